@@ -1,0 +1,183 @@
+"""What one failure does to passengers: Leis's sections 3.2 and 3.3, with the corrected equations."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from reliability.delay.envelope import unit_failure
+from reliability.delay.line import Array, Line, Place, Trip
+from reliability.delay.reach import Rider, derive_reach, listed_riders, listed_share
+from reliability.delay.restore import RestoreTime
+
+EFFECTS = ("stop", "slow", "vehicle_out", "closure", "none")
+
+
+class Failure(NamedTuple):
+    """How a failure acts. Trips that are not listed are derived from the place and the demand."""
+
+    effect: str = "stop"
+    place: Place | None = None
+    anywhere: bool = False
+    """On any link, in proportion to its running time."""
+    ratio: float | None = None
+    """Speed, or vehicles in service, ÷ normal. For `vehicle_out`, one vehicle is missing if this is not given."""
+    cushion_minutes: float | None = None
+    """Headway closure: how long each vehicle runs on after the one ahead has stopped."""
+    station_trips: tuple[Trip, ...] | None = None
+    delayed_trips: tuple[Rider, ...] | None = None
+    stopped_trips: tuple[Rider, ...] | None = None
+
+
+class Impact(NamedTuple):
+    """Passengers and passenger-minutes per failure, averaged over the operating day."""
+
+    station_passengers: Any = 0.0
+    station_minutes: Any = 0.0
+    route_passengers: Any = 0.0
+    route_minutes: Any = 0.0
+    stopped_passengers: Any = 0.0
+    stopped_minutes: Any = 0.0
+
+    @property
+    def passengers(self) -> Any:
+        return self.station_passengers + self.route_passengers
+
+    @property
+    def minutes(self) -> Any:
+        return self.station_minutes + self.route_minutes
+
+
+class Response(NamedTuple):
+    """The coefficients that turn a restore time T into an Impact."""
+
+    queued: float = 0.0
+    """× T"""
+    queue_minutes: float = 0.0
+    """× T²"""
+    aboard: float = 0.0
+    boarding: float = 0.0
+    """× T: those who board a slow vehicle."""
+    aboard_minutes: float = 0.0
+    """× T"""
+    stopped: float = 0.0
+
+
+@dataclass(frozen=True)
+class _Tails:
+    """Sums over the platforms whose load factor exceeds a ratio, found by bisection."""
+
+    load_factors: list[float]
+    sums: list[list[float]]
+
+    @classmethod
+    def of(cls, load_factors: Array, columns: list[Array]) -> "_Tails":
+        order = np.argsort(load_factors, axis=None)
+        table = np.column_stack([column.ravel()[order] for column in columns])
+        sums = np.vstack([np.cumsum(table[::-1], axis=0)[::-1], np.zeros(len(columns))])
+        return cls(load_factors.ravel()[order].tolist(), sums.tolist())
+
+    def over(self, ratio: float) -> list[float]:
+        return self.sums[bisect_right(self.load_factors, ratio * (1 + 1e-12))]
+
+
+class DelayModel:
+    """Prices failures on one line. Delays of no more than `threshold_minutes` do not count as a delayed trip."""
+
+    def __init__(self, line: Line, threshold_minutes: float = 0.0) -> None:
+        self.line, self.threshold_minutes = line, threshold_minutes
+        unit, weights = unit_failure(line), line.weights[:, None]
+        self._queued = weights * unit.passengers / unit.stop_minutes
+        self._queue_minutes = weights * unit.passenger_minutes / unit.stop_minutes**2
+        self._responses: dict[Failure, Response] = {}
+        self._tails: dict[Failure, _Tails] = {}
+
+    def impact(self, failure: Failure, restore: RestoreTime) -> Impact:
+        response, threshold = self.response(failure), self.threshold_minutes
+        counted, excess = restore.chance_reaching(threshold), restore.mean_excess(threshold)  # 3.3.6 and eq. 26
+        stopped, stopped_minutes = response.stopped * counted, response.stopped * restore.mean
+        if failure.cushion_minutes and failure.stopped_trips is None:
+            stopped, stopped_minutes = self._closing_up(failure.cushion_minutes, restore)
+        return Impact(
+            response.queued * excess,
+            response.queue_minutes * restore.mean_square,
+            response.aboard * counted + response.boarding * excess,
+            response.aboard_minutes * restore.mean,
+            stopped,
+            stopped_minutes,
+        )
+
+    def response(self, failure: Failure) -> Response:
+        if failure not in self._responses:
+            self._responses[failure] = self._respond(failure)
+        return self._responses[failure]
+
+    def _respond(self, failure: Failure) -> Response:
+        line = self.line
+        if failure.effect == "none":
+            return Response()
+        if failure.effect in ("slow", "vehicle_out"):
+            response = self._reduced_capacity(failure)
+        elif failure.anywhere:
+            each = [self.response(failure._replace(place=link, anywhere=False)) for link in line.links]
+            return Response(*np.average(each, axis=0, weights=line.link_minutes).tolist())
+        else:  # eqs 9, 10, 22, 23, 27 and 43
+            reach = derive_reach(line, failure.effect == "closure", failure.place)
+            share = reach.trip_share if failure.station_trips is None else listed_share(line, failure.station_trips)
+            queued, minutes = (float(share @ part.sum(axis=1)) for part in (self._queued, self._queue_minutes))
+            response = Response(queued, minutes, reach.delayed, 0.0, reach.delayed, reach.stopped)
+        if failure.delayed_trips is not None:
+            aboard = listed_riders(line, failure.delayed_trips)
+            lost = 1 - (failure.ratio or 0.0) if failure.effect == "slow" else 1.0
+            response = response._replace(aboard=aboard, aboard_minutes=aboard * lost)
+        if failure.stopped_trips is not None:
+            response = response._replace(stopped=listed_riders(line, failure.stopped_trips))
+        return response
+
+    def _reduced_capacity(self, failure: Failure) -> Response:
+        """Eqs 13, 14, 17 and 18: a queue forms only where the load factor exceeds the ratio."""
+        line, ratio = self.line, failure.ratio
+        if ratio is None:
+            ratio = 1 - float(line.weights @ (1 / line.vehicles))
+        if ratio >= 1:
+            return Response()
+        tails = self._platform_tails(failure._replace(ratio=None))
+        queued, minutes, minutes_per_load, boarding, boarding_per_load, aboard, places = tails.over(ratio)
+        lost = 1 - ratio / line.recovery
+        response = Response(queued * lost, max(0.0, minutes - ratio * minutes_per_load) * lost)
+        if failure.effect == "vehicle_out":
+            return response
+        # Eqs 39 and 42, with the riders already aboard, and with no vehicle carrying more than it holds.
+        _, _, _, all_boarding, _, all_aboard, _ = tails.sums[0]
+        carried = places + ((all_aboard - aboard) / ratio if ratio else 0.0)
+        boarders = all_boarding - boarding + ratio * boarding_per_load
+        return response._replace(aboard=all_aboard, boarding=boarders, aboard_minutes=carried * (1 - ratio))
+
+    def _platform_tails(self, failure: Failure) -> _Tails:
+        if failure not in self._tails:
+            line = self.line
+            slowed, share = np.ones(len(line.links)), np.ones((len(line.periods), 1))
+            if failure.effect == "slow" and failure.place:
+                slowed = np.isin(np.arange(len(line.links)), line.links_at(failure.place)) * 1.0
+            elif failure.effect == "slow" and failure.anywhere:
+                slowed = line.link_minutes / line.link_minutes.sum()
+            if failure.station_trips is not None:
+                share = listed_share(line, failure.station_trips)[:, None]
+            weights, loads = line.weights[:, None], np.where(line.load_factors > 0, line.load_factors, 1.0)
+            entering = weights * (line.boardings if slowed.min() == 1 else line.loads * slowed)
+            minutes, riding = self._queue_minutes * share, weights * line.link_minutes * slowed
+            columns = [self._queued * share, minutes, minutes / loads, entering, entering / loads]
+            self._tails[failure] = _Tails.of(line.load_factors, [*columns, riding * line.loads, riding * line.capacity])
+        return self._tails[failure]
+
+    def _closing_up(self, cushion: float, restore: RestoreTime) -> tuple[Any, Any]:
+        """Eqs 31 to 38 with whole vehicles: the k-th follower stops k cushions after the failure."""
+        line = self.line
+        each = line.weights * (line.loads @ line.link_minutes) / line.vehicles
+        passengers = minutes = 0.0
+        for follower in range(line.vehicles.max()):
+            riders = float(each[line.vehicles > follower].sum())
+            passengers = passengers + riders * restore.chance_over(follower * cushion + self.threshold_minutes)
+            minutes = minutes + riders * restore.mean_excess(follower * cushion)
+        return passengers, minutes

@@ -1,0 +1,45 @@
+"""Station queues after a full stop: Leis's unit failure response (section 3.2.1)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from reliability.delay.line import Array, Line
+
+UNIT_HEADWAYS = 2
+
+
+@dataclass(frozen=True)
+class Envelopes:
+    """The queue at the start of each link (columns) in each period (rows).
+
+    It rises to `peak` while the line stands, runs straight to the knee, then falls to zero at `clear_minutes`.
+    The knee and the end are counted from the moment service resumes.
+    """
+
+    stop_minutes: Array
+    peak: Array
+    knee_minutes: Array
+    knee: Array
+    clear_minutes: Array
+
+    @property
+    def passengers(self) -> Array:
+        """PD*: all who arrive before the queue has gone."""
+        return np.asarray(self.peak * (1 + self.clear_minutes / self.stop_minutes))
+
+    @property
+    def passenger_minutes(self) -> Array:
+        """D*: the area under the envelope."""
+        return np.asarray((self.peak * (self.stop_minutes + self.knee_minutes) + self.knee * self.clear_minutes) / 2)
+
+
+def unit_failure(line: Line) -> Envelopes:
+    """The response to a stop of two headways."""
+    stop = UNIT_HEADWAYS * line.headways[:, None]
+    spare = line.recovery * line.capacity - line.loads
+    clear = stop * line.loads / spare  # eqs 4, 6 and 8
+    # The station has the spare capacity to itself once the queue upstream has gone and its last vehicle has arrived.
+    knee_minutes = np.minimum(clear, np.roll(clear + line.link_minutes, 1, axis=1))
+    knee = np.minimum(spare * (clear - knee_minutes), line.boardings * (stop + knee_minutes))  # no more than arrived
+    return Envelopes(stop, line.boardings * stop, knee_minutes, knee, clear)

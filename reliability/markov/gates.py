@@ -1,0 +1,98 @@
+"""Failure rate and odds of being down for series, K-out-of-N and identical copies.
+
+Every function takes numbers or arrays that broadcast, and adds positive terms only.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Repairable(NamedTuple):
+    rate: Any
+    """Failures per hour of uptime, λ."""
+    odds: Any
+    """Unavailability ÷ availability, ρ = λr."""
+
+    @property
+    def down_hours(self) -> Any:
+        return self.odds / np.where(self.rate > 0, self.rate, 1.0)
+
+    def share(self, part: float) -> "Repairable":
+        return Repairable(self.rate * part, self.odds * part)
+
+
+def series(members: Sequence[Repairable]) -> Repairable:
+    """λ = Σλᵢ and 1+ρ = Π(1+ρᵢ)."""
+    rate, odds = members[0]
+    for member in members[1:]:
+        rate, odds = rate + member.rate, odds + member.odds + odds * member.odds
+    return Repairable(rate, odds)
+
+
+def repeated(item: Repairable, quantity: int) -> Repairable:
+    """Identical items in series."""
+    if quantity == 1:
+        return item
+    return Repairable(item.rate * quantity, np.expm1(np.minimum(quantity * np.log1p(item.odds), 60.0)))
+
+
+def k_out_of_n(required: int, members: Sequence[Repairable], common_cause: float = 0.0) -> Repairable:
+    """Works while `required` members work: λ = failure frequency ÷ availability (Singh eq. 10.3)."""
+    spare = len(members) - required
+    # weight[j] is the probability of j members down, and flow[j] the frequency of one more failing from there.
+    weight: list[Any] = [1.0] + [0.0] * spare
+    flow: list[Any] = [0.0] * (spare + 1)
+    down: Any = 0.0
+    for member in members:
+        rate, odds = member.share(1 - common_cause)
+        up = 1 / (1 + odds)
+        down = down + weight[spare] * odds * up
+        for j in range(spare, 0, -1):
+            flow[j] = (flow[j] + weight[j] * rate + flow[j - 1] * odds) * up
+            weight[j] = (weight[j] + weight[j - 1] * odds) * up
+        flow[0] = (flow[0] + weight[0] * rate) * up
+        weight[0] = weight[0] * up
+    available = sum(weight)
+    return _with_common_cause(Repairable(flow[spare] / available, down / available), members, common_cause)
+
+
+def copies(
+    unit: Repairable, units: int, required: int, crews: int | None = None, cold: bool = False, common_cause: float = 0.0
+) -> Repairable:
+    """The birth-death chain of identical copies. Survivors go on failing while the group is down."""
+    if units == 1:
+        return unit
+    rate, odds = unit.share(1 - common_cause)
+    spare = units - required
+    # Weights are kept relative to the states so far, so that none overflows.
+    last: Any = 1.0
+    down: Any = 0.0
+    group_rate: Any = 0.0
+    for failed in range(units):
+        running = min(units - failed, required) if cold else units - failed
+        if failed == spare:
+            group_rate = last * running * rate
+        last = last * running * odds / min(failed + 1, crews or units)
+        if failed < spare:
+            last = last / (1 + last)
+        else:
+            down = down + last
+    return _with_common_cause(Repairable(group_rate, down), [unit], common_cause)
+
+
+def _with_common_cause(independent: Repairable, members: Sequence[Repairable], share: float) -> Repairable:
+    """The beta-factor model: `share` of the members' mean rate acts as one more element in series."""
+    if not share:
+        return independent
+    total = Repairable(sum(member.rate for member in members), sum(member.odds for member in members))
+    return series([independent, total.share(share / len(members))])
+
+
+def critical_probability(required: int, others: Sequence[float]) -> float:
+    """The chance that exactly `required` − 1 of the other members, given by their odds, are up."""
+    count = np.ones(1)
+    for odds in others:
+        count = np.convolve(count, [odds / (1 + odds), 1 / (1 + odds)])
+    return float(count[required - 1])

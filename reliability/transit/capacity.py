@@ -1,0 +1,40 @@
+"""Loss-of-capacity expectation against a daily demand profile (Singh eq. 10.8 and section 10.9.1)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reliability.transit.levels import ServiceLevels
+
+
+@dataclass(frozen=True)
+class DemandPeriod:
+    name: str
+    hours: float
+    vehicles_required: int
+
+
+def steady_loss(levels: ServiceLevels, periods: Sequence[DemandPeriod], stopped: float = 0.0) -> list[float]:
+    """The chance in each period that demand is not met; `stopped` is the chance that the wayside stops the line."""
+    return [_or_stopped(levels.at_most(period.vehicles_required - 1).probability, period, stopped) for period in periods]
+
+
+def daily_loss(levels: ServiceLevels, periods: Sequence[DemandPeriod], stopped: float = 0.0) -> list[float]:
+    """The same by the transient solution, with every vehicle repaired by the start of the first period."""
+    chain = levels.chain()
+    now, losses = {chain.states[0]: 1.0}, []
+    for period in periods:
+        shares = chain.occupancy(now, period.hours)
+        short = sum(share for state, share in shares.items() if state[0] < period.vehicles_required)
+        losses.append(_or_stopped(short, period, stopped))
+        now = chain.transient(now, period.hours)
+    return losses
+
+
+def expectation(periods: Sequence[DemandPeriod], losses: Sequence[float]) -> float:
+    """LOCE: the share of operating time in which demand is not met."""
+    lost = sum(period.hours * loss for period, loss in zip(periods, losses, strict=True))
+    return lost / sum(period.hours for period in periods)
+
+
+def _or_stopped(short: float, period: DemandPeriod, stopped: float) -> float:
+    return short + stopped * (1 - short) if period.vehicles_required else 0.0

@@ -1,0 +1,145 @@
+"""A fleet with spare vehicles and vehicles on maintenance (Singh sections 10.3.2 and 10.3.3)."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from reliability.markov import ChainError
+from reliability.markov.gth import Array
+from reliability.transit.levels import ServiceLevels, Skeleton, incidents, settled_probabilities
+from reliability.transit.vehicle import Vehicle
+
+State = TypeVar("State", bound=Hashable)
+
+MAX_STATES = 200_000
+BATCH_CELLS = 20_000_000
+
+
+class Pool(NamedTuple):
+    """Where the vehicles that work are. The rest are under repair."""
+
+    operating: int
+    spare: int
+    on_maintenance: int
+
+    def after_failure(self) -> "Pool":
+        return self._replace(spare=self.spare - 1) if self.spare else self._replace(operating=self.operating - 1)
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """`exposure` is the share of retrievals that happen within a station, where other vehicles can pass."""
+
+    vehicle: Vehicle
+    operating: int
+    spares: int = 0
+    on_maintenance: int = 0
+    maintenance_hours: float = 1.0
+    exposure: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.operating < 1 or self.spares < 0 or self.on_maintenance < 0:
+            raise ChainError("A fleet needs at least one operating vehicle, and no count may be negative.")
+        if not (0 <= self.exposure <= 1 and 0 < self.maintenance_hours < math.inf):
+            raise ChainError("The exposure factor must lie between 0 and 1, and the maintenance time above 0.")
+        if self.spares + (self.on_maintenance + 1) * (self.operating + 2) > MAX_STATES:
+            raise ChainError(f"This fleet has more than {MAX_STATES:,} states. Model one line or depot at a time.")
+
+    @property
+    def full(self) -> Pool:
+        return Pool(self.operating, self.spares, self.on_maintenance)
+
+    def returns(self, pool: Pool) -> Iterator[tuple[Pool, float]]:
+        """The moves by which a repaired or a maintained vehicle comes back, with their rates."""
+        operating, spare, maintained = pool
+        short = operating < self.operating
+        if failed := sum(self.full) - sum(pool):
+            rate = failed / self.vehicle.repair_hours
+            if short:
+                yield Pool(operating + 1, 0, maintained), rate
+            elif maintained < self.on_maintenance and spare == min(1, self.spares):
+                yield Pool(operating, spare, maintained + 1), rate
+            else:
+                yield Pool(operating, spare + 1, maintained), rate
+        # A fleet without spares keeps no vehicle on standby: one leaves maintenance only to fill a gap.
+        if maintained and not spare and (short or self.spares):
+            back = Pool(operating + 1, 0, maintained - 1) if short else Pool(operating, 1, maintained - 1)
+            yield back, maintained / self.maintenance_hours
+
+
+def build_skeleton(
+    start: State,
+    pool_of: Callable[[State], Pool],
+    failures: Callable[[State], Iterable[tuple[State, int, int]]],
+    returns: Callable[[State], Iterable[tuple[State, float]]],
+) -> Skeleton:
+    """Explore the settled states, and order them by vehicles under repair, which keeps the band narrow."""
+    states, seen = [start], {start}
+    failing: list[tuple[State, State, int, int]] = []
+    returning: list[tuple[State, State, float]] = []
+    for state in states:
+        down, back = list(failures(state)), list(returns(state))
+        failing += [(state, *move) for move in down]
+        returning += [(state, *move) for move in back]
+        for target in [move[0] for move in down] + [move[0] for move in back]:
+            if target not in seen:
+                seen.add(target)
+                states.append(target)
+    states.sort(key=lambda state: (-sum(pool_of(state)), -pool_of(state).on_maintenance))
+    index = {state: i for i, state in enumerate(states)}
+    return Skeleton(
+        tuple(states),
+        np.array([pool_of(state).operating for state in states]),
+        np.array([(index[i], index[j], exposed, serving) for i, j, exposed, serving in failing]),
+        np.array([(index[i], index[j]) for i, j, _ in returning]),
+        np.array([rate for _, _, rate in returning]),
+    )
+
+
+@lru_cache(maxsize=64)
+def _skeleton(fleet: Fleet) -> Skeleton:
+    def failures(pool: Pool) -> Iterator[tuple[Pool, int, int]]:
+        if pool.operating:
+            after = pool.after_failure()
+            yield after, pool.operating, after.operating
+
+    return build_skeleton(fleet.full, lambda pool: pool, failures, fleet.returns)
+
+
+def solve_fleet(fleet: Fleet) -> ServiceLevels:
+    return ServiceLevels(_skeleton(fleet), fleet.vehicle, fleet.exposure)
+
+
+class Losses(NamedTuple):
+    """Columns follow the scales asked for. Row k of a shortage is k + 1 vehicles short, with the line open."""
+
+    blockages_per_hour: Array
+    shortage_probability: Array
+    shortages_per_hour: Array
+
+
+def fleet_losses(fleet: Fleet, scale: Array) -> Losses:
+    """What service the fleet loses, with its failure rates multiplied by each `scale`."""
+    skeleton = _skeleton(fleet)
+    batch = max(1, BATCH_CELLS // (len(skeleton.states) * (2 * fleet.on_maintenance + 7)))
+    if len(scale) > batch:
+        parts = [fleet_losses(fleet, scale[i : i + batch]) for i in range(0, len(scale), batch)]
+        return Losses(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+    line, station, partial = kinds = incidents(skeleton, fleet.vehicle, fleet.exposure)
+    settled = settled_probabilities(skeleton, kinds, scale)
+    failing = settled[skeleton.failures[:, 0]] * scale
+    probability, frequency = np.zeros((2, fleet.operating + 1, len(scale)))
+    np.add.at(probability, skeleton.operating, settled)
+    for kind in (station, partial):
+        np.add.at(probability, kind.in_service, failing * (kind.rates * kind.hours)[:, None])
+    for moves, flows in (
+        (skeleton.failures[:, :2], failing * (line.rates + station.rates + partial.rates)[:, None]),
+        (skeleton.returns, settled[skeleton.returns[:, 0]] * skeleton.return_rates[:, None]),
+    ):
+        before, after = skeleton.operating[moves.T]
+        np.add.at(frequency, after[before != after], flows[before != after])
+    return Losses(line.rates @ failing, probability[-2::-1], frequency[-2::-1])

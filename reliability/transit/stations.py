@@ -1,0 +1,105 @@
+"""Off-line stations of types A and B, and their system (Singh section 10.5)."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from reliability.markov import Chain, ChainError, Measures
+
+
+@dataclass(frozen=True)
+class TwoState:
+    """Anything that is either up or down: a lane, the guideway, command and control."""
+
+    mtbf_hours: float
+    mttr_hours: float
+
+    def __post_init__(self) -> None:
+        if not (0 < self.mtbf_hours < math.inf and 0 < self.mttr_hours < math.inf):
+            raise ChainError("Mean times to failure and to repair must be above 0.")
+
+    @property
+    def odds(self) -> float:
+        return self.mttr_hours / self.mtbf_hours
+
+    def down(self) -> Measures:
+        cycle = self.mtbf_hours + self.mttr_hours
+        return Measures(self.mttr_hours / cycle, 1 / cycle)
+
+
+class Condition(NamedTuple):
+    lanes: int
+    lanes_up: int
+    express_up: bool
+
+    @property
+    def blocks_line(self) -> bool:
+        return not self.lanes_up and not self.express_up
+
+
+CONDITIONS = tuple(
+    Condition(lanes, up, express) for lanes in (1, 2) for express in (True, False) for up in range(lanes, -1, -1)
+)
+"""Type A: U, D, L-bar, L. Type B: U, D, 2D, L-bar 2, L-bar 1, L."""
+
+Counts = tuple[int, ...]
+"""The number of stations in each of the CONDITIONS."""
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Type A has one station lane and type B two. States less likely than `truncate` are left out."""
+
+    type_a: int
+    type_b: int
+    lane: TwoState
+    express: TwoState
+    truncate: float = 0.0
+
+    def __post_init__(self) -> None:
+        if min(self.type_a, self.type_b) < 0 or not self.type_a + self.type_b:
+            raise ChainError("There must be at least one station, and no count may be negative.")
+
+    def chain(self) -> Chain[Counts]:
+        return Chain.explore((self.type_a, 0, 0, 0, self.type_b, 0, 0, 0, 0, 0), self._moves)
+
+    def open_stations(self) -> Chain[tuple[int, int]]:
+        """The chain merged by how many stations of each type passengers can use; (0, 0) while the line is blocked."""
+
+        def usable(counts: Counts) -> tuple[int, int]:
+            if _blocked(counts):
+                return 0, 0
+            serving = [count * bool(condition.lanes_up) for count, condition in zip(counts, CONDITIONS, strict=True)]
+            return sum(serving[:4]), sum(serving[4:])
+
+        return self.chain().merge(usable)
+
+    def _moves(self, counts: Counts) -> Iterator[tuple[Counts, float]]:
+        failing = not _blocked(counts)
+        for here, (lanes, up, express) in enumerate(CONDITIONS):
+            changes = (
+                ((lanes, up - 1, express), failing * up / self.lane.mtbf_hours),
+                ((lanes, up + 1, express), (lanes - up) / self.lane.mttr_hours),
+                ((lanes, up, False), failing * express / self.express.mtbf_hours),
+                ((lanes, up, True), (not express) / self.express.mttr_hours),
+            )
+            for condition, rate in changes:
+                if rate and counts[here]:
+                    after = list(counts)
+                    after[here] -= 1
+                    after[CONDITIONS.index(Condition(*condition))] += 1
+                    if not self.truncate or self._log_weight(after) >= min(math.log(self.truncate), 0.0):
+                        yield tuple(after), rate * counts[here]
+
+    def _log_weight(self, counts: list[int]) -> float:
+        """How likely a state is beside the one with all up, if the stations were independent."""
+        weight = math.lgamma(self.type_a + 1) + math.lgamma(self.type_b + 1)
+        for count, (lanes, up, express) in zip(counts, CONDITIONS, strict=True):
+            odds = math.comb(lanes, up) * self.lane.odds ** (lanes - up) * (1 if express else self.express.odds)
+            weight += count * math.log(odds) - math.lgamma(count + 1)
+        return weight
+
+
+def _blocked(counts: Counts) -> bool:
+    return any(count and condition.blocks_line for count, condition in zip(counts, CONDITIONS, strict=True))

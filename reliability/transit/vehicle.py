@@ -1,0 +1,50 @@
+"""One vehicle, from its components' two failure modes (Singh section 10.3.1). Times are in hours."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reliability.markov import Chain, ChainError
+
+
+@dataclass(frozen=True)
+class VehiclePart:
+    retrieval_rate: float
+    """Failures an hour that strand the vehicle."""
+    partial_rate: float
+    """Failures an hour after which it clears the track under its own power."""
+    repair_hours: float
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    retrieval_rate: float
+    partial_rate: float
+    retrieval_hours: float
+    clear_hours: float
+    repair_hours: float
+
+    def __post_init__(self) -> None:
+        if not all(0 <= rate < math.inf for rate in (self.retrieval_rate, self.partial_rate)):
+            raise ChainError("A vehicle's failure rates must be finite, not negative.")
+        if not all(0 < hours < math.inf for hours in (self.retrieval_hours, self.clear_hours, self.repair_hours)):
+            raise ChainError("A vehicle's retrieval, clearing and repair times must be above 0.")
+
+    @classmethod
+    def from_parts(cls, parts: Sequence[VehiclePart], retrieval_hours: float, clear_hours: float) -> "Vehicle":
+        """Rates add (eq. 10.9), and the repair time is their weighted mean (eq. 10.12)."""
+        retrieval, partial = sum(part.retrieval_rate for part in parts), sum(part.partial_rate for part in parts)
+        if not retrieval + partial:
+            raise ChainError("At least one part of the vehicle must have a failure rate.")
+        repairing = sum((part.retrieval_rate + part.partial_rate) * part.repair_hours for part in parts)
+        return cls(retrieval, partial, retrieval_hours, clear_hours, repairing / (retrieval + partial))
+
+    def chain(self) -> Chain[str]:
+        """The equivalent model of Figure 10.3."""
+        moves = {
+            "operating": [("retrieval", self.retrieval_rate), ("partial", self.partial_rate)],
+            "retrieval": [("repair", 1 / self.retrieval_hours)],
+            "partial": [("repair", 1 / self.clear_hours)],
+            "repair": [("operating", 1 / self.repair_hours)],
+        }
+        return Chain.explore("operating", moves.__getitem__)
