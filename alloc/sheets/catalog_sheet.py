@@ -1,0 +1,175 @@
+"""Reads offers from the Catalog sheet and from suppliers' own files."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from alloc.sheets.cells import Grid
+from alloc.sheets.files import TEXT_FILES, WORKBOOKS, Inputs, files_in
+from alloc.sheets.headers import sheets_named, squash
+from alloc.sheets.layout import find_layout
+from alloc.sheets.settings_sheet import cap_name
+from alloc.sheets.spec import CAP, CATALOG, SETTING_ROWS, Table
+from alloc.sheets.tables import Reader, Record
+from alloc.study.names import Names, name_key
+from alloc.study.problems import Findings, InputError, Origin
+from alloc.study.settings import Rate, Settings
+from alloc.study.types import COST_PARTS, Element, Offer, Study
+
+RATES_AGREE_WITHIN = 0.01
+RATE_COLUMNS = [column.name for column in CATALOG.columns if column.kind in ("rate", "interval")]
+OFFER_COLUMNS = frozenset(Offer.__dataclass_fields__).intersection(column.name for column in CATALOG.columns)
+
+
+def catalog_table(caps: Iterable[str]) -> Table:
+    """The Catalog with the user's own capped columns."""
+    known = {column.name for column in CATALOG.columns}
+    extra = tuple(replace(CAP, name=name, meaning="Counted against a cap.") for name in caps if name not in known)
+    return replace(CATALOG, columns=CATALOG.columns + extra)
+
+
+def read_offers(reader: Reader, grid: Grid, table: Table, components: Names) -> list[Record]:
+    own = {squash(column.name) for column in table.columns[len(CATALOG.columns) :]}
+    layout = find_layout(grid, table)
+    for index, text in layout.texts.items():
+        if squash(cap_name(text)) in own:  # its unit is only a label: the cap is in the same one
+            grid.rows[layout.row][index] = cap_name(text)
+    return reader.records(grid, table, components.find) or []
+
+
+def read_bids(reader: Reader, inputs: Inputs, paths: Iterable[Path], table: Table, components: Names) -> list[Record]:
+    records = []
+    for given in paths:
+        files = files_in(given, WORKBOOKS + TEXT_FILES) if given.is_dir() else [given]
+        if not files:
+            reader.findings.error(Origin(str(given)), None, "The folder has no workbook or CSV file.")
+        for path in files:
+            if any(path.exists() and path.samefile(seen) for seen in inputs.hashes):
+                continue
+            try:
+                found = _read_bid(reader, inputs, path, table, components)
+            except InputError as error:
+                reader.findings.errors.update(dict.fromkeys(error.problems))
+                continue
+            for record in found:
+                record.values.setdefault("supplier", path.stem)
+            records += found
+    return records
+
+
+def _read_bid(reader: Reader, inputs: Inputs, path: Path, table: Table, components: Names) -> list[Record]:
+    book = inputs.open(path)
+    named = sheets_named(list(book), CATALOG)
+    grids = [book[name]() for name in named or book]
+    layouts = [find_layout(grid, table) for grid in grids]
+    tables = [grid for grid, layout in zip(grids, layouts, strict=True) if not layout.missing and len(layout.columns) > 2]
+    tables = tables or grids[:1]
+    for name in book:
+        if len(book) > 1 and name not in [grid.name for grid in tables]:
+            reader.note(Origin(path.name, name), None, name, "sheet not used")
+            if squash(name) != "instructions":
+                reader.findings.warn(Origin(path.name, name), None, "Only the offers in a bid are read, not this sheet.")
+    records = [record for grid in tables for record in read_offers(reader, grid, table, components)]
+    # A bid form lists every component, and a supplier leaves blank those that it does not offer.
+    records = [record for record in records if not record.values.keys() <= {"component", "supplier", "currency"}]
+    if not records:
+        reader.findings.warn(Origin(path.name), None, "The file holds no offer.")
+    return records
+
+
+def build_offers(
+    records: list[Record], elements: Mapping[str, Element], names: Names, settings: Settings, findings: Findings
+) -> tuple[Offer, ...]:
+    caps = _sound_caps(records, settings, findings)
+    tree, suppliers, offers = Study(settings, elements, ()), Names(), []
+    for record in records:
+        origin, values, faulty = record
+        component = names.find(values["component"])
+        if component is None and "component" not in faulty and elements:
+            findings.error(origin, "component", f'"{values["component"]}" is not in Structure.{names.hint(values["component"])}')
+        elif component in elements and elements[component].children:
+            findings.error(origin, "component", f'"{component}" is a group. Make the offer for one of its components.')
+        fields = {name: value for name, value in values.items() if name in OFFER_COLUMNS}
+        if values.get("supplier"):
+            fields["supplier"] = suppliers.find(values["supplier"]) or suppliers.add(values["supplier"])
+        if "alternative" not in values and "supplier" not in values:
+            findings.error(origin, "alternative", "The offer has no name. Give an alternative or a supplier.")
+        fields |= {"component": component, "alternative": values.get("alternative") or fields.get("supplier", "")}
+        rate = _stated_rate(record, settings, tree.items.get(component or "", 1), findings)
+        offer = Offer(**fields, rate=rate or Rate(1e-5), capped=_capped(record, caps, findings), origin=origin)
+        _check_uncertainty(offer, findings)
+        if rate is None and offer.evidence:
+            offer = replace(offer, rate=offer.evidence)
+        elif rate is None:
+            column = next((name for name in origin.columns if name in RATE_COLUMNS), None)
+            findings.error(origin, column, "The offer has no failure rate. Give one, such as failure_rate or mtbf_hours.")
+        if offer.lcc is None and all(part not in values for part in COST_PARTS):
+            findings.error(origin, "lcc", "The offer has no cost. Give lcc, or capital_cost and its other parts.")
+        if component in elements and not elements[component].children:
+            offers.append(offer)
+    return _with_unique_names(offers, findings)
+
+
+def _check_uncertainty(offer: Offer, findings: Findings) -> None:
+    exposures = bool(offer.observed_hours) + bool(offer.observed_km)
+    if exposures != (offer.observed_failures is not None):
+        message = "Give observed_failures with one of observed_hours and observed_km."
+        findings.error(offer.origin, "observed_failures", message)
+    elif exposures and offer.error_factor:
+        findings.error(offer.origin, "error_factor", "Give an error_factor or field evidence, not both.")
+
+
+def _stated_rate(record: Record, settings: Settings, items: int, findings: Findings) -> Rate | None:
+    origin, values, faulty = record
+    rates = [(name, value) for name, value in values.items() if type(value) is Rate]
+    for name, other in rates[1:] if faulty.isdisjoint(name for name, _ in rates) else []:
+        first, second = settings.hourly(rates[0][1], items), settings.hourly(other, items)
+        if not math.isclose(first, second, rel_tol=RATES_AGREE_WITHIN):
+            why = "cannot be compared without train_km_per_year" if math.isnan(first + second) else "disagree"
+            pair = f"{rates[0][0]} ({origin.cell(rates[0][0])}) and {name.partition('#')[0]}"
+            findings.error(origin, name, f"{pair} {why}. Keep the one that is right.")
+    return rates[0][1] if rates else None
+
+
+def _sound_caps(records: list[Record], settings: Settings, findings: Findings) -> list[str]:
+    sound = []
+    for name, cap in settings.caps.items():
+        origin = settings.origin(f"max_{name}")
+        if name == "lcc" or isinstance(cap, Rate):
+            findings.error(origin, "setting", f"Use {'budget' if name == 'lcc' else 'max_failure_rate'} for this limit.")
+        elif records and not any(name in record.origin.columns for record in records):
+            hint = Names(column.name for column in SETTING_ROWS.columns).hint(f"max_{name}")
+            hint = " It is a rule of the Constraints sheet." if name == "suppliers" else hint
+            findings.error(origin, "setting", f'"max_{name}" is not a setting, and Catalog has no column "{name}".{hint}')
+        else:
+            sound.append(name)
+    return sound
+
+
+def _capped(record: Record, caps: list[str], findings: Findings) -> dict[str, float] | None:
+    for name in caps:
+        if name not in record.values:
+            findings.error(record.origin, name, f"{name} is blank, but max_{name} caps it. Enter a number, 0 if none.")
+    return {name: record.values.get(name, 0.0) for name in caps} or None
+
+
+def _with_unique_names(offers: list[Offer], findings: Findings) -> tuple[Offer, ...]:
+    """Suppliers cannot know each other's names for their offers, so across files the supplier tells them apart."""
+    if len({offer.origin.file for offer in offers}) > 1:
+        uses = {(offer.component, name_key(offer.alternative), offer.origin.file, offer.supplier) for offer in offers}
+        files, suppliers = (Counter(use[:2] for use in {(*use[:2], use[at]) for use in uses}) for at in (2, 3))
+        for i, offer in enumerate(offers):
+            key = (offer.component, name_key(offer.alternative))
+            if files[key] > 1 and suppliers[key] > 1 and offer.supplier:
+                offers[i] = replace(offer, alternative=f"{offer.alternative} ({offer.supplier})")
+                findings.warn(offer.origin, "alternative", "Rival offers share a name, so the supplier is added to it.")
+    seen: dict[tuple[str, str], Offer] = {}
+    for offer in offers:
+        first = seen.setdefault((offer.component, name_key(offer.alternative)), offer)
+        if first is not offer and offer.alternative:
+            place = f"{first.origin.file} {first.origin.cell('alternative')}"
+            message = f'"{offer.component}: {offer.alternative}" is already at {place}. Rename or remove the duplicate.'
+            findings.error(offer.origin, "alternative", message)
+    return tuple(seen.values())

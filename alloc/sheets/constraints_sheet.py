@@ -1,0 +1,52 @@
+"""Reads the rules of the tender."""
+
+import re
+
+from alloc.sheets.references import Directory
+from alloc.sheets.tables import Record
+from alloc.study.types import Constraint
+
+CELLS = {
+    "fix": ("subject",),
+    "ban": ("subject",),
+    "requires": ("subject", "other"),
+    "excludes": ("subject", "other"),
+    "same_supplier": ("subject", "other"),
+    "max_suppliers": ("value",),
+    "bundle_discount": ("subject", "value"),
+}
+
+
+def build_constraints(records: list[Record], directory: Directory) -> tuple[Constraint, ...]:
+    return tuple(filter(None, (_constraint(record, directory) for record in records if not record.faulty)))
+
+
+def _constraint(record: Record, directory: Directory) -> Constraint | None:
+    origin, values, _ = record
+    rule, error = values["rule"], directory.findings.error
+    wrong = [column for column in ("subject", "other", "value") if (column in values) != (column in CELLS[rule])]
+    for column in wrong:
+        error(origin, column, f"{rule} takes no {column}. Clear it." if column in values else f"{rule} needs a {column}.")
+    if wrong:
+        return None
+    if rule == "max_suppliers":
+        if values["value"] < 1 or values["value"] % 1:
+            error(origin, "value", "max_suppliers needs a whole number, 1 or more.")
+        return Constraint(rule, value=values["value"], origin=origin)
+    if rule == "same_supplier":
+        first, second = (directory.element(values[column], origin, column) for column in CELLS[rule])
+        return Constraint(rule, components=(first, second), origin=origin) if first and second else None
+    if rule == "bundle_discount":
+        texts = [(text.strip(), "subject") for text in re.split("[;；]", values["subject"]) if text.strip()]
+    else:
+        texts = [(values[column], column) for column in CELLS[rule]]
+    offers = [offer for text, column in texts if (offer := directory.offer(text, origin, column))]
+    if len(offers) < len(texts):
+        return None
+    if rule == "bundle_discount":
+        offers = list(dict.fromkeys(offers))
+        if not offers:
+            error(origin, "subject", "bundle_discount needs its offers, separated by ;.")
+        if len({component for component, _ in offers}) < len(offers):
+            directory.findings.warn(origin, "subject", "The bundle has two offers for one component, so it never applies.")
+    return Constraint(rule, tuple(offers), value=values.get("value", 0.0), origin=origin)

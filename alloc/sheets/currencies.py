@@ -1,0 +1,35 @@
+"""Currency signs and codes."""
+
+import re
+
+CODES = frozenset(
+    "AED ARS AUD BDT BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES KRW KWD KZT "
+    "MAD MXN MYR NGN NOK NZD PEN PHP PKR PLN QAR RON RSD RUB SAR SEK SGD THB TRY TWD UAH USD VND ZAR".split()
+)
+SIGNS = {
+    **{"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY"},
+    **{"₪": "ILS", "฿": "THB", "₫": "VND", "₱": "PHP", "ZŁ": "PLN", "KČ": "CZK", "円": "JPY", "RMB": "CNY"},
+    **{"US$": "USD", "NT$": "TWD", "NTD": "TWD", "HK$": "HKD", "S$": "SGD", "A$": "AUD", "AU$": "AUD"},
+    **{"C$": "CAD", "CA$": "CAD", "NZ$": "NZD", "R$": "BRL", "DOLLARS": "$", "KR.": "KR"},
+}
+SHARED_SIGNS = {
+    "$": ("USD", "TWD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP"),
+    "¥": ("JPY", "CNY"),
+    "元": ("CNY", "TWD"),
+    "KR": ("SEK", "NOK", "DKK", "ISK"),
+}
+
+
+def currency_of(text: str) -> str | None:
+    """The ISO code for a sign or code, or the sign itself where several currencies share it."""
+    token = text.strip().upper().replace("￥", "¥")
+    token = SIGNS.get(token, token)
+    return token if token in CODES or token in SHARED_SIGNS else None
+
+
+def format_currency(number_format: str) -> str | None:
+    """The currency that a spreadsheet's number format shows."""
+    if tagged := re.search(r"\[\$([^\]-]+)", number_format):
+        return currency_of(tagged[1]) or tagged[1]
+    literal = re.sub(r'\[[^\]]*\]|[_*].|["\\]', "", number_format)
+    return next(filter(None, map(currency_of, re.split(r"[\s\d#?,.;()@+-]+", literal))), None)

@@ -1,0 +1,18 @@
+"""Reads the Fleet sheet."""
+
+from alloc.sheets.references import Directory
+from alloc.sheets.tables import Record
+from alloc.study.types import FleetPolicy, Subject
+
+
+def build_fleets(records: list[Record], directory: Directory) -> dict[Subject, FleetPolicy]:
+    fleets: dict[Subject, FleetPolicy] = {}
+    for record in records:
+        subject = directory.subject(record)
+        if subject in fleets:
+            message = f'"{subject[0]}" is already in row {fleets[subject].origin.row}. Keep one row.'
+            directory.findings.error(record.origin, "component", message)
+        elif subject:
+            figures = {name: value for name, value in record.values.items() if name in FleetPolicy._fields}
+            fleets[subject] = FleetPolicy(**figures, origin=record.origin)
+    return fleets

@@ -1,0 +1,115 @@
+"""Reads Failure modes, and the places and trips that they name."""
+
+import re
+from typing import Any
+
+from alloc.sheets.references import Directory
+from alloc.sheets.tables import Record
+from alloc.study.names import Names, name_key
+from alloc.study.problems import Findings
+from alloc.study.types import Mode, Subject
+from reliability.delay import Failure, Line, LineError, Place
+from reliability.delay.reach import Rider, listed_riders
+
+SHARES_ADD_WITHIN = 0.005
+ARROW = re.compile(r"\s*(?:->|>|→)\s*")
+TRIP_COLUMNS = ("station_trips", "delayed_trips", "stopped_trips")
+
+
+class Places:
+    """Reads the names of stations, links and trips on one line."""
+
+    def __init__(self, line: Line) -> None:
+        self.line, self._stations = line, Names(line.stations)
+
+    def place(self, text: str) -> Place:
+        """`A`, `A > B`, or Leis's `S-A` and `L-AB`."""
+        station, code = self._stations.find(text), name_key(text)
+        if station is None and code.startswith("s-"):
+            station = self._stations.find(code[2:])
+        if station:
+            return Place(station)
+        for link in self.line.links if code.startswith("l-") else ():
+            if name_key(f"l-{link.station}{link.to}") == code:
+                return link
+        link = Place(*self._pair(text))
+        self.line.links_at(link)
+        return link
+
+    def riders(self, text: str) -> tuple[Rider, ...]:
+        if name_key(text) in ("all", "none"):
+            return tuple((trip, None) for trip in self.line.trips if name_key(text) == "all")
+        entries = [entry.partition("@") for entry in text.split(";") if entry.strip()]
+        riders = tuple((self._pair(trip), self.place(link.strip()) if link else None) for trip, _, link in entries)
+        listed_riders(self.line, riders)
+        return riders
+
+    def _pair(self, text: str) -> tuple[str, str]:
+        written = ARROW.split(text.strip())
+        names = [self._stations.find(name) or "" for name in written]
+        for name, found in zip(written, names, strict=True):
+            if not found:
+                raise LineError(f'"{name}" is not in Line.{self._stations.hint(name)}')
+        if len(names) != 2:
+            raise LineError(f'Write "{text.strip()}" as two stations: A > B.')
+        return names[0], names[1]
+
+
+def read_failure(record: Record, places: Places | None, findings: Findings) -> Failure:
+    origin, values, _ = record
+    effect = values.get("effect") or "stop"
+    fields: dict[str, Any] = {name: values[name] for name in ("ratio", "cushion_minutes") if name in values}
+    if effect == "slow" and "ratio" not in values:
+        findings.error(origin, "ratio", "A slow-down needs its ratio: the speed ÷ the normal speed.")
+    if effect in ("stop", "closure") and values.get("ratio"):
+        findings.error(origin, "ratio", f"A {effect} has no ratio. Clear it, or make the effect slow or vehicle_out.")
+    if effect != "stop" and "cushion_minutes" in values:
+        findings.error(origin, "cushion_minutes", "cushion_minutes applies only to a stop. Clear it.")
+    for column in filter(values.get, ("location", *TRIP_COLUMNS, "cushion_minutes")):
+        try:
+            if places is None:
+                raise LineError(f"{column} needs the sheets Line and Demand.")
+            if column == "location" and name_key(values[column]) == "anywhere":
+                fields["anywhere"] = True
+            elif column == "location":
+                fields["place"] = places.place(values[column])
+            elif column in TRIP_COLUMNS:
+                riders = places.riders(values[column])
+                fields[column] = tuple(trip for trip, _ in riders) if column == "station_trips" else riders
+        except LineError as fault:
+            findings.error(origin, column, str(fault))
+    return Failure(effect, **fields)
+
+
+def build_modes(
+    records: list[Record], directory: Directory, line: Line | None, line_is_faulty: bool
+) -> dict[Subject, tuple[Mode, ...]]:
+    findings, places = directory.findings, Places(line) if line else None
+    grouped: dict[Subject, list[Record]] = {}
+    for record in records:
+        if subject := directory.subject(record, groups=True):
+            grouped.setdefault(subject, []).append(record)
+    modes = {}
+    for subject, rows in grouped.items():
+        given = sum(row.values.get("share", 0.0) for row in rows)
+        blank = [row for row in rows if "share" not in row.values]
+        name = ": ".join(filter(None, subject))
+        if len(blank) > 1:
+            findings.error(blank[1].origin, "share", f'"{name}" has several modes with no share. Give each its share.')
+        elif given > 1 + SHARES_ADD_WITHIN and not any("share" in row.faulty for row in rows):
+            findings.error(rows[-1].origin, "share", f'The shares of "{name}" add up to {given:.1%}. Make them 100%.')
+        elif not blank and given < 1 - SHARES_ADD_WITHIN:
+            message = f'The shares of "{name}" add up to {given:.1%}. Its other failures are taken to have no effect.'
+            findings.warn(rows[-1].origin, "share", message)
+        modes[subject] = tuple(
+            Mode(
+                row.values.get("mode") or row.values.get("effect") or "stop",
+                row.values.get("share", max(0.0, 1 - given)),
+                read_failure(row, places, Findings() if line_is_faulty else findings),
+                row.values.get("restore_minutes"),
+                row.values.get("restore_cv"),
+                row.origin,
+            )
+            for row in rows
+        )
+    return modes

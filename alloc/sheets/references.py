@@ -1,0 +1,62 @@
+"""Resolves the components and offers that other sheets name."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from alloc.sheets.tables import Record
+from alloc.study.names import Names
+from alloc.study.problems import Findings, Origin
+from alloc.study.types import Element, Offer, Subject
+
+
+class Directory:
+    def __init__(self, elements: Mapping[str, Element], offers: Iterable[Offer], findings: Findings) -> None:
+        self.elements, self.names, self.findings = elements, Names(elements), findings
+        self._offers: dict[str, list[str]] = {}
+        self._alternatives: dict[str, Names] = {}
+        for offer in offers:
+            self._offers.setdefault(offer.component, []).append(offer.alternative)
+
+    def alternatives(self, component: str) -> Names:
+        if component not in self._alternatives:
+            self._alternatives[component] = Names(self._offers.get(component, []))
+        return self._alternatives[component]
+
+    def element(self, text: str, origin: Origin, column: str, groups: bool = False) -> str | None:
+        name = self.names.find(text)
+        if name is None:
+            self.findings.error(origin, column, f'"{text}" is not in Structure.{self.names.hint(text)}')
+        elif self.elements[name].children and not groups:
+            self.findings.error(origin, column, f'"{name}" is a group. Name one of its components.')
+            return None
+        return name
+
+    def alternative(self, component: str, text: str, origin: Origin, column: str) -> str | None:
+        name = self.alternatives(component).find(text)
+        if name is None:
+            offers = self._offers.get(component, [])
+            hint = self.alternatives(component).hint(text) or f" It has: {', '.join(offers[:8]) or 'none'}."
+            self.findings.error(origin, column, f'"{component}" has no offer "{text}".{hint}')
+        return name
+
+    def subject(self, record: Record, groups: bool = False) -> Subject | None:
+        """The component of a row, and its alternative if it names one."""
+        origin, values, faulty = record
+        if faulty & {"component", "alternative"} or not (name := self.element(values["component"], origin, "component", groups)):
+            return None
+        if "alternative" not in values:
+            return name, None
+        alternative = self.alternative(name, values["alternative"], origin, "alternative")
+        return (name, alternative) if alternative else None
+
+    def offer(self, text: str, origin: Origin, column: str) -> tuple[str, str] | None:
+        """An offer written `component: alternative`. Either name may itself hold a colon."""
+        splits = [(text[: colon.start()].strip(), text[colon.end() :].strip()) for colon in re.finditer("[:：]", text)]
+        if not splits:
+            self.findings.error(origin, column, f'{column} is "{text}". Write an offer as component: alternative.')
+            return None
+        named = [(name, right) for left, right in splits if (name := self.names.find(left))]
+        left, right = next((pair for pair in named if self.alternatives(pair[0]).find(pair[1])), (named or splits)[0])
+        component = self.element(left, origin, column)
+        alternative = component and self.alternative(component, right, origin, column)
+        return (component, alternative) if component and alternative else None

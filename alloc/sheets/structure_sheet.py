@@ -1,0 +1,91 @@
+"""Reads Structure into a tree of elements."""
+
+import re
+
+from alloc.sheets.cells import Grid, cell_text
+from alloc.sheets.layout import find_layout
+from alloc.sheets.numbers import plain
+from alloc.sheets.spec import STRUCTURE
+from alloc.sheets.tables import Reader, Record
+from alloc.study.names import Names
+from alloc.study.problems import Findings, Origin
+from alloc.study.types import Element
+
+MAX_DEPTH = 100
+VOTING = re.compile(r"(\d{1,4})[ -]*(?:oo|out[ -]of|of)[ -]*(\d{1,4})")
+
+
+def read_structure(reader: Reader, grid: Grid) -> tuple[dict[str, Element], Names]:
+    """The elements under the system, parents first, and the names of all rows, sound or not."""
+    column = find_layout(grid, STRUCTURE).columns.get("parent", 0)
+    parent_names = Names(cell_text(row[column]) for row in grid.rows.values() if column < len(row) and row[column])
+    records = reader.records(grid, STRUCTURE, parent_names.find)
+    findings, names = reader.findings, Names()
+    rows: dict[str, Record] = {}
+    for record in records or []:
+        if record.values["element"] and (first := rows.setdefault(names.add(record.values["element"]), record)) is not record:
+            message = f'"{record.values["element"]}" is already in row {first.origin.row}. Give each element its own name.'
+            findings.error(record.origin, "element", message)
+    children: dict[str, list[str]] = {name: [] for name in rows}
+    parents: dict[str, str] = {}
+    for name, (origin, values, faulty) in rows.items():
+        if parent := names.find(values.get("parent", "")):
+            parents[name] = parent
+            children[parent].append(name)
+        elif "parent" in values and "parent" not in faulty:
+            findings.error(origin, "parent", f'"{values["parent"]}" is not in Structure.{names.hint(values["parent"])}')
+    _report_cycles(rows, parents, findings)
+    roots = sorted((name for name in rows if "parent" not in rows[name].values), key=lambda name: not children[name])
+    for name in roots[1:]:
+        findings.error(rows[name].origin, "parent", f'"{name}" has no parent, but "{roots[0]}" is the system. Give it one.')
+    if not roots or not children[roots[0]]:
+        if records is not None:
+            message = "Structure needs one row with no parent, the system, and at least one element under it."
+            findings.error(Origin(grid.file, grid.name), None, message)
+        return {}, names
+    elements, pending = {}, [(roots[0], 0)]
+    while pending:
+        name, depth = pending.pop()
+        if depth > MAX_DEPTH:
+            findings.error(rows[name].origin, "parent", f"Structure is nested deeper than the limit of {MAX_DEPTH}.")
+            return {}, names
+        elements[name] = _element(name, parents.get(name), tuple(children[name]), rows[name], findings)
+        pending += [(child, depth + 1) for child in reversed(children[name])]
+    return elements, names
+
+
+def _report_cycles(rows: dict[str, Record], parents: dict[str, str], findings: Findings) -> None:
+    done: set[str] = set()
+    for start in rows:
+        path, name = [], start
+        while name in parents and name not in done:
+            done.add(name)
+            path.append(name)
+            name = parents[name]
+        if name in path:
+            cycle = " > ".join([*path[path.index(name) :][:10], name])
+            findings.error(rows[name].origin, "parent", f"The parents form a cycle: {cycle}. Change one of them.")
+
+
+def _element(name: str, parent: str | None, children: tuple[str, ...], record: Record, findings: Findings) -> Element:
+    values = {key: value for key, value in record.values.items() if key not in record.faulty and "#" not in key}
+    written = values.pop("gate", "")
+    text, gate, required = plain(written).casefold(), "OR", len(children)
+    voting = VOTING.fullmatch(text)
+    if not children and text not in ("", "or", "-"):
+        findings.error(record.origin, "gate", f'"{name}" has a gate but no children. Add them, or use units for copies.')
+    elif text in ("and", "parallel"):
+        gate, required = "AND", 1
+    elif voting and 1 <= int(voting[1]) <= int(voting[2]) == len(children):
+        gate, required = "KooN", int(voting[1])
+    elif voting:
+        message = f'The gate is {written}, but "{name}" has {len(children)} children. In KooN, N counts them and K is 1 to N.'
+        findings.error(record.origin, "gate", message)
+    elif children and text not in ("", "or", "series"):
+        findings.error(record.origin, "gate", f'gate is "{written}". Enter OR, AND, or a vote such as 2oo3.')
+    elif not text and parent and len(children) > 1 and "gate" not in record.faulty:
+        findings.warn(record.origin, "gate", "A group with no gate is read as OR: it fails when any child fails.")
+    if "units" in record.faulty:
+        values["units"] = range(max(2, values.get("units_required", 1)), 201)
+    del values["element"]
+    return Element(name, children=children, gate=gate, required=required, origin=record.origin, **values | {"parent": parent})

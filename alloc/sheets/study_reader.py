@@ -1,0 +1,131 @@
+"""Reads a whole study, and reports every problem at once."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from alloc.sheets import spec
+from alloc.sheets.catalog_sheet import build_offers, catalog_table, read_bids, read_offers
+from alloc.sheets.cells import Book, Grid
+from alloc.sheets.constraints_sheet import CELLS, build_constraints
+from alloc.sheets.files import Inputs
+from alloc.sheets.fleet_sheet import build_fleets
+from alloc.sheets.headers import sheet_key, sheets_named, squash
+from alloc.sheets.layout import find_layout
+from alloc.sheets.line_sheets import read_line
+from alloc.sheets.modes_sheet import build_modes
+from alloc.sheets.money import convert_money
+from alloc.sheets.references import Directory
+from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
+from alloc.sheets.structure_sheet import read_structure
+from alloc.sheets.tables import Reader, Record
+from alloc.study.checks import check_study
+from alloc.study.names import Names
+from alloc.study.problems import InputError, Origin
+from alloc.study.types import Study
+
+FilePath = str | PathLike[str]
+
+
+def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | None, need_offers: bool = True) -> Study:
+    path, bids = Path(path), [Path(each) for each in catalogs]
+    inputs, reader = Inputs(encoding), Reader()
+    findings, file = reader.findings, Origin(path.name or str(path))
+    required = [spec.SETTINGS, spec.STRUCTURE] + [spec.CATALOG] * (need_offers and not bids)
+    grids = find_sheets(reader, inputs.open(path), file, spec.STUDY_TABLES, required)
+
+    def records(table: spec.Table, known: Names) -> list[Record]:
+        return (reader.records(grids[table], table, known.find) or []) if table in grids else []
+
+    settings_grid = grids.get(spec.SETTINGS)
+    given = read_settings(reader, settings_grid) if settings_grid else {}
+    sheet = Origin(settings_grid.file, settings_grid.name) if settings_grid else file
+    settings = build_settings(given, sheet)
+    elements, names = read_structure(reader, grids[spec.STRUCTURE]) if spec.STRUCTURE in grids else ({}, Names())
+    components = Names(name for name, element in elements.items() if not element.children)
+
+    table, before = catalog_table(settings.caps), len(findings.errors)
+    rows = read_offers(reader, grids[spec.CATALOG], table, components) if spec.CATALOG in grids else []
+    rows += read_bids(reader, inputs, bids, table, components)
+    catalog_is_lost = not rows and (len(findings.errors) > before or not (bids or spec.CATALOG in grids))
+    rows = [row for row in rows if len(row.values) > 1 or not _is_section(row, names, components)]
+    rules = records(spec.CONSTRAINTS, Names(CELLS))
+    currency = convert_money([*given.values(), *rows, *rules], settings.currency, settings.exchange_rates, findings)
+    settings = replace(build_settings(given, sheet), currency=currency)
+
+    periods = records(spec.PERIODS, Names())
+    day = sum(record.values["hours_per_day"] for record in periods)
+    if day > 24 + 1e-9:
+        findings.error(periods[-1].origin, "hours_per_day", f"The periods add up to {day:g} hours, more than a day.")
+    line = read_line(reader, grids.get(spec.LINE), grids.get(spec.DEMAND), periods, settings)
+    line_is_faulty = line is None and bool(grids.keys() & {spec.LINE, spec.DEMAND})
+    settings = with_defaults(settings, line, day, findings)
+    if line_is_faulty:  # what it would have supplied is not a second problem
+        settings = replace(settings, trains_online=1.0, passengers_per_train=1.0, train_hours_per_year=1.0)
+
+    offers = build_offers(rows, elements, names, settings, findings)
+    if not elements:
+        findings.raise_errors()
+    directory = Directory(elements, offers, findings)
+    study = Study(
+        settings,
+        elements,
+        offers,
+        build_constraints(rules, directory) if need_offers else (),
+        line,
+        build_modes(records(spec.FAILURE_MODES, names), directory, line, line_is_faulty) if need_offers else {},
+        build_fleets([row for row in records(spec.FLEET, names) if need_offers or "alternative" not in row.values], directory),
+    )
+    if need_offers:
+        check_study(study, findings, need_offers=not catalog_is_lost)
+    if "operating_hours_per_year" not in given and not periods and _hours_matter(study):
+        findings.warn(sheet, None, "operating_hours_per_year is not given, so the line is taken to run 8,760 hours a year.")
+    findings.raise_errors()
+    return replace(study, warnings=findings.warnings, readings=tuple(reader.readings), files=inputs.hashes)
+
+
+def find_sheets(
+    reader: Reader, book: Book, file: Origin, tables: Iterable[spec.Table], required: list[spec.Table]
+) -> dict[spec.Table, Grid]:
+    """The sheet of each table. An optional sheet with nothing under its headings counts as absent."""
+    grids, unused, absent = {}, list(book), []
+    for table in tables:
+        names = sheets_named(unused, table)
+        unused = [name for name in unused if name not in names]
+        if len(names) > 1:
+            reader.findings.error(file, None, f'Both "{names[0]}" and "{names[1]}" could be {table.name}. Rename one.')
+        if not names:
+            absent.append(table)
+            continue
+        try:
+            grid = book[names[0]]()
+        except InputError as error:
+            reader.findings.errors.update(dict.fromkeys(error.problems))
+            continue
+        if table in required or (grid.rows and max(grid.rows) > find_layout(grid, table).row) or len(grid.rows) > 1:
+            grids[table] = grid
+    for name in unused:
+        meant = Names(squash(table.name) for table in absent).closest(sheet_key(name), 0.8)
+        if table_meant := next((table for table in absent if squash(table.name) == meant), None):
+            absent.remove(table_meant)
+            reader.findings.error(file._replace(sheet=name), None, f'Did you mean "{table_meant.name}"? If not, rename the sheet.')
+        else:
+            reader.note(file._replace(sheet=name), None, name, "sheet not used")
+            if sheet_key(name) not in ("notes", "readme", "about", "instructions", "cover"):
+                reader.findings.warn(file._replace(sheet=name), None, "This sheet is not used.")
+    for table in filter(required.__contains__, absent):
+        message = f"There is no {table.name} sheet (in a folder, {table.name.lower()}.csv). `railalloc init` shows the layout."
+        reader.findings.error(file, None, message)
+    return grids
+
+
+def _is_section(row: Record, names: Names, components: Names) -> bool:
+    """A row that holds only the name of a group heads a section of the Catalog."""
+    return bool(names.find(row.values["component"]) and not components.find(row.values["component"]))
+
+
+def _hours_matter(study: Study) -> bool:
+    settings = study.settings
+    by_distance = settings.rate_unit == "per_km" and all(settings.basis(offer.rate) == "km" for offer in study.offers)
+    return not (by_distance and settings.rules == "lai" and "train_hours_per_year" in settings.origins and not study.line)

@@ -1,0 +1,74 @@
+"""Reads .xlsx and .xlsm."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from io import BytesIO
+from typing import Any
+
+from openpyxl import load_workbook
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+
+from alloc.sheets.cells import MAX_COLUMNS, NO_RESULT, Book, Cell, Grid, Style, Styled, error_value, too_large
+
+
+class _Parser(WorkSheetParser):
+    """openpyxl's public readers show a formula with no stored result as blank, and trust the stated dimension."""
+
+    def parse_cell(self, element: Any) -> Any:
+        cell: Any = super().parse_cell(element)
+        if cell["data_type"] == "e":
+            cell["value"] = error_value(cell["value"])
+        elif not cell["value"] and element.find(FORMULA_TAG) is not None:
+            blank_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
+            cell["formula"] = not blank_text
+        return cell
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about features that are dropped on saving, which we never do
+        yield
+
+
+def read_xlsx(data: bytes, file: str, uncalculated: bool) -> Book:
+    """With `uncalculated`, a formula's stored 0 is only the placeholder of the program that wrote it."""
+    with _quietly():
+        book: Any = load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
+    styles = [Style.of(_number_format(book, style.numFmtId)) for style in book._cell_styles]
+    return {sheet.title: partial(_grid, book, sheet, dict(enumerate(styles)), file, uncalculated) for sheet in book.worksheets}
+
+
+def _number_format(book: Any, number: int) -> str:
+    if number < BUILTIN_FORMATS_MAX_SIZE:
+        return BUILTIN_FORMATS.get(number, "").replace("$", "")  # built-in formats show the reader's own currency
+    return str(book._number_formats[number - BUILTIN_FORMATS_MAX_SIZE])
+
+
+def _grid(book: Any, sheet: Any, styles: dict[int, Style | None], file: str, uncalculated: bool) -> Grid:
+    grid = Grid(file, sheet.title)
+    with _quietly(), sheet._get_source() as source:
+        parser: Any = _Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
+        for number, cells in parser.parse():
+            row: list[Cell] = []
+            for cell in cells:
+                value = cell["value"]
+                if cell.get("formula") and (value is None or (uncalculated and value is not False)):
+                    value = NO_RESULT
+                elif value is None:
+                    continue
+                elif cell["data_type"] == "n" and (style := styles.get(cell["style_id"])):
+                    value = Styled(value, style)
+                if cell["column"] > MAX_COLUMNS:
+                    raise too_large(sheet.title)
+                row += [None] * (cell["column"] - len(row))
+                row[cell["column"] - 1] = value
+            grid.add(number, row)
+            if parser.row_dimensions.pop(str(number), {}).get("hidden") in ("1", "true"):
+                grid.hidden.append(number)
+    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
+        grid.fill_down(merged.min_col - 1, merged.min_row, merged.max_row)
+    return grid

@@ -1,0 +1,1 @@
+"""A study as frozen types, and the checks that it must pass."""

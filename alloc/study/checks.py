@@ -1,0 +1,131 @@
+"""The checks that span rows and sheets. Each names the cell to mend."""
+
+import math
+
+from alloc.study.costs import discounted_parts
+from alloc.study.delay_checks import check_delay_data
+from alloc.study.problems import Findings
+from alloc.study.settings import HOURS_IN_YEAR
+from alloc.study.types import COST_PARTS, Element, Offer, Study
+
+PLAUSIBLE_RATES = (1e-10, 1.0)
+PLAUSIBLE_REPAIR_HOURS = 2_000
+PLAUSIBLE_PRICE_SPREAD = 500
+
+
+def check_study(study: Study, findings: Findings, need_offers: bool = True) -> None:
+    check_settings(study, findings)
+    for element in study.elements.values():
+        _check_element(study, element, findings)
+    for name, offers in study.offers_for.items():
+        if need_offers and not offers:
+            findings.error(study.elements[name].origin, "element", f'"{name}" has no offer. Add one to Catalog.')
+        _check_offers(study, study.elements[name], offers, findings)
+    check_delay_data(study, findings)
+    _check_fleets(study, findings)
+    _check_suppliers(study, findings)
+
+
+def check_settings(study: Study, findings: Findings) -> None:
+    settings = study.settings
+
+    def needs(setting: str, what: str) -> None:
+        findings.error(settings.origin(setting), "value", f"{setting} needs {what}.")
+
+    if not settings.train_km_per_year:
+        if settings.rate_unit == "per_km":
+            needs("rate_unit", "train_km_per_year in Settings, since it is per_km")
+        else:
+            rates = [(offer.origin, rate) for offer in study.offers for rate in (offer.rate, offer.evidence)]
+            rates += [(element.origin, element.max_failure_rate) for element in study.elements.values()]
+            rates.append((settings.origin("max_failure_rate"), settings.max_failure_rate))
+            for origin in [origin for origin, rate in rates if rate and rate.per == "km"][:1]:
+                findings.error(origin, "mdbf_km", "A rate by distance needs train_km_per_year. Add it to Settings.")
+    if settings.min_service_reliability is not None and not settings.train_hours_per_year:
+        needs("min_service_reliability", "train_hours_per_year or trains_online in Settings")
+    if settings.passenger_time_value is not None and not settings.passengers_per_train:
+        needs("passenger_time_value", "passengers_per_train in Settings")
+    if settings.operating_hours_per_year > HOURS_IN_YEAR + 24:
+        message = "This is more hours than a year has. Train-hours belong in train_hours_per_year."
+        findings.warn(settings.origin("operating_hours_per_year"), "value", message)
+    if settings.discount_rate > 0.3:
+        findings.warn(settings.origin("discount_rate"), "value", "The discount rate is above 30% a year.")
+
+
+def _check_element(study: Study, element: Element, findings: Findings) -> None:
+    def refuse(column: str, message: str) -> None:
+        findings.error(element.origin, column, message)
+
+    has_copies = element.units[-1] > 1
+    if element.parent is None and element.gate != "OR":
+        refuse("gate", "The system's gate must be OR. Put the redundant group one level down.")
+    if study.settings.rules == "lai":
+        unsupported = {"gate": element.gate == "KooN", "units": has_copies, "common_cause": element.common_cause}
+        for column in [column for column, used in unsupported.items() if used]:
+            refuse(column, f"The lai rules have no {'KooN gate' if column == 'gate' else column}. Set rules to markov.")
+    if element.children and has_copies:
+        refuse("units", "Only a component can have units. For copies of a group, list each under an AND or KooN gate.")
+    if element.units_required > element.units[0]:
+        refuse("units_required", f"units_required is {element.units_required}, but units allows {element.units[0]}.")
+    if not has_copies:
+        report = findings.error if element.children else findings.warn
+        for column in ["repair_crews"] * bool(element.repair_crews) + ["standby"] * (element.standby == "cold"):
+            report(element.origin, column, f"{column} applies only to the copies under units. Clear this cell.")
+        if element.common_cause and not element.is_redundant_group:
+            report(element.origin, "common_cause", "common_cause needs a redundant gate or units. Clear this cell.")
+    if element.train_delay_minutes is not None:
+        trains = study.settings.trains_online
+        if not trains:
+            refuse("train_delay_minutes", "train_delay_minutes needs trains_online. Add it to Settings.")
+        elif element.delay_per_failure is not None and not math.isclose(
+            element.delay_per_failure, element.train_delay_minutes * trains / 60, rel_tol=0.01
+        ):
+            refuse("train_delay_minutes", "train_delay_minutes disagrees with delay_per_failure. Keep one of them.")
+
+
+def _check_offers(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
+    settings = study.settings
+    repaired = settings.rules == "markov" and (
+        study.block_of[component.name] != component.name or component.units[-1] > component.units_required
+    )
+    for offer in offers:
+        if not offer.mttr_hours and (repaired or study.fleet(offer)):
+            why = "is redundant" if repaired else "is a fleet"
+            findings.error(offer.origin, "mttr_hours", f'"{component.name}" {why}, so it needs an mttr_hours above 0.')
+        if (offer.mttr_hours or 0) > PLAUSIBLE_REPAIR_HOURS:
+            findings.warn(offer.origin, "mttr_hours", "The repair time is very long. Check its unit.")
+        rate = study.unit_rate(offer)
+        if not rate:
+            findings.warn(offer.origin, "failure_rate", "A failure rate of 0 says that the offer never fails.")
+        elif rate < PLAUSIBLE_RATES[0] or rate > PLAUSIBLE_RATES[1]:
+            findings.warn(offer.origin, "failure_rate", "The failure rate is implausibly high or low. Check its unit.")
+        if offer.lcc is not None and any(getattr(offer, part) for part in COST_PARTS[1:]):
+            total = sum(discounted_parts(offer, settings, rate, settings.annuity))
+            if not math.isclose(total, offer.lcc, rel_tol=0.01):
+                findings.warn(offer.origin, "lcc", "lcc is used, though its parts add up to a different figure.")
+    priced = sorted((offer.lcc or offer.capital_cost or 0.0, i) for i, offer in enumerate(offers))
+    if priced and priced[0][0] and priced[-1][0] > PLAUSIBLE_PRICE_SPREAD * priced[0][0]:
+        message = f"The price is under 1/{PLAUSIBLE_PRICE_SPREAD} of a rival's. Check its scale."
+        findings.warn(offers[priced[0][1]].origin, "lcc", message)
+
+
+def _check_fleets(study: Study, findings: Findings) -> None:
+    for (name, _), fleet in study.fleets.items():
+        if study.settings.rules == "lai" or study.block_of[name] != name:
+            findings.error(fleet.origin, "component", "A fleet needs the markov rules, and no redundant gate above it.")
+        if study.items[name] > 1 or study.elements[name].units[-1] > 1:
+            message = f'Fleet counts the vehicles of "{name}". Clear its quantity and units, and any quantity above it.'
+            findings.error(fleet.origin, "operating", message)
+        if fleet.on_maintenance and not fleet.maintenance_hours:
+            findings.error(fleet.origin, "maintenance_hours", "Vehicles on maintenance need maintenance_hours.")
+        for offer in study.offers_for[name]:
+            if not study.fleet(offer):
+                findings.error(offer.origin, "alternative", f'Other offers for "{name}" have a Fleet row. Add one.')
+
+
+def _check_suppliers(study: Study, findings: Findings) -> None:
+    for constraint in study.constraints:
+        for name in study.components if constraint.rule == "max_suppliers" else constraint.components:
+            for offer in study.offers_for[name]:
+                if not offer.supplier:
+                    findings.error(offer.origin, "supplier", f"The rule {constraint.rule} needs this offer's supplier.")

@@ -1,0 +1,35 @@
+"""Life-cycle cost from its parts, as a present value."""
+
+import math
+from typing import NamedTuple
+
+from alloc.study.settings import Settings
+from alloc.study.types import Offer
+
+
+class CostParts(NamedTuple):
+    """Present values for one unit. `repairs` is for a unit that runs all the time; `residual` is a credit."""
+
+    given: float = 0.0
+    capital: float = 0.0
+    renewals: float = 0.0
+    running: float = 0.0
+    repairs: float = 0.0
+    disposal: float = 0.0
+    residual: float = 0.0
+
+
+def discounted_parts(offer: Offer, settings: Settings, failures_per_hour: float, annuity: float) -> CostParts:
+    horizon, growth = settings.horizon_years, 1 + settings.discount_rate
+    capital, life = offer.capital_cost or 0.0, offer.life_years or horizon
+    lives = max(1, math.ceil(horizon / life - 1e-9))
+    renewed = math.fsum(growth ** -(life * number) for number in range(1, lives))
+    life_left = max(0.0, lives - horizon / life) if settings.residual_value == "straight_line" else 0.0
+    return CostParts(
+        capital=capital,
+        renewals=capital * renewed,
+        running=(offer.annual_cost or 0.0) * annuity,
+        repairs=(offer.repair_cost or 0.0) * failures_per_hour * settings.operating_hours_per_year * annuity,
+        disposal=(offer.disposal_cost or 0.0) * (renewed + growth**-horizon),
+        residual=0.0 - capital * life_left * growth**-horizon,
+    )

@@ -1,0 +1,79 @@
+"""Checks that every block has a delay, and that no delay data stands where it would be ignored."""
+
+from alloc.study.delay_rules import DelaySource, delay_source, failure_modes, has_down_time, lasts_down_time
+from alloc.study.problems import Findings
+from alloc.study.types import Offer, Study
+from reliability.delay.allowance import TripMeasures
+
+DOWN_TIME_WARNING = (
+    "With no restore time given, each failure is taken to stop service for the whole repair time. "
+    "A depot repair is no shutdown: give restore_minutes or Failure modes."
+)
+
+
+def passenger_limits(study: Study) -> TripMeasures:
+    return TripMeasures(*(getattr(study.settings, f"max_{measure}") for measure in TripMeasures._fields))
+
+
+def check_delay_data(study: Study, findings: Findings, for_passengers: bool = False) -> None:
+    for measure, limit in passenger_limits(study)._asdict().items():
+        if limit is not None:
+            for_passengers = True
+            if study.line is None and not findings.errors:
+                message = f"max_{measure} needs the sheets Line and Demand."
+                findings.error(study.settings.origin(f"max_{measure}"), "value", message)
+    for block, components in study.blocks.items():
+        lone = components == [block]
+        for offer in study.offers_for[block] if lone else [None]:
+            _check_block(study, block, offer, findings, for_passengers)
+        if not lone:
+            _check_members(study, block, components, findings)
+    for (name, _), modes in study.modes.items():
+        if name not in study.blocks:
+            above = [each for each in study.ancestors[name] if each in study.blocks]
+            advice = f'Move them to "{above[0]}".' if above else "Give them for its components."
+            findings.error(modes[0].origin, "component", f'"{name}" cannot have Failure modes of its own. {advice}')
+
+
+def _check_block(study: Study, block: str, offer: Offer | None, findings: Findings, for_passengers: bool) -> None:
+    origin = offer.origin if offer else study.elements[block].origin
+    source, modes = delay_source(study, block, offer), failure_modes(study, block, offer)
+    if offer and source is DelaySource.FLEET:
+        for column in _delay_columns(offer):
+            findings.error(origin, column, f"The Fleet sheet sets this offer's delay. Clear {column}.")
+        if modes[0].origin.row:
+            findings.error(modes[0].origin, "component", "The Fleet sheet sets this delay. Remove these modes.")
+        return
+    by_modes = source not in (DelaySource.CATALOG, DelaySource.ELEMENT)
+    untimed = [mode for mode in modes if lasts_down_time(mode)]
+    if untimed and has_down_time(study, offer):
+        if by_modes or for_passengers:
+            findings.warn(origin, "mttr_hours", DOWN_TIME_WARNING)
+    elif untimed and source is DelaySource.DOWN_TIME:
+        message = f'"{block}" has no delay. Give it, or an element above it, a delay_per_failure in Structure'
+        findings.error(origin, "delay_per_failure", message + (", or give restore_minutes here." if offer else "."))
+        return
+    elif untimed and (by_modes or for_passengers):
+        message = f'"{block}" has no restore time, so its effect on passengers is unknown. Give restore_minutes.'
+        findings.error(untimed[0].origin if untimed[0].origin.row else origin, "restore_minutes", message)
+    if by_modes and not study.settings.trains_online and not study.line:
+        message = "Turning a restore time into train delay needs trains_online, or the sheets Line and Demand."
+        findings.error(study.settings.origin("trains_online"), None, message)
+
+
+def _check_members(study: Study, block: str, components: list[str], findings: Findings) -> None:
+    advice = f'Only the failure of "{block}" as a whole delays trains. Give the delay there, and clear this cell.'
+    paths = ((*study.ancestors[name], name) for name in components)
+    for name in dict.fromkeys(name for path in paths for name in path[path.index(block) + 1 :]):
+        element = study.elements[name]
+        for column in ("delay_per_failure", "train_delay_minutes"):
+            if getattr(element, column) is not None:
+                findings.error(element.origin, column, advice)
+        for offer in study.offers_for.get(name, []):
+            for column in _delay_columns(offer):
+                findings.error(offer.origin, column, advice)
+
+
+def _delay_columns(offer: Offer) -> list[str]:
+    given = [column for column in ("delay_per_failure", "restore_minutes") if getattr(offer, column) is not None]
+    return given + ["service_affecting_share"] * (offer.service_affecting_share != 1)

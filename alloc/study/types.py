@@ -1,0 +1,221 @@
+"""The parts of a study."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from alloc.study.problems import Origin
+from alloc.study.settings import Rate, Settings
+from reliability.delay import Failure, Line
+
+NOWHERE = Origin("")
+COST_PARTS = ("capital_cost", "annual_cost", "repair_cost", "disposal_cost")
+
+
+@dataclass(frozen=True, slots=True)
+class Element:
+    """A row of Structure. `gate` is OR, AND or KooN; a group works while `required` of its children do."""
+
+    name: str
+    parent: str | None = None
+    children: tuple[str, ...] = ()
+    gate: str = "OR"
+    required: int = 0
+    quantity: int = 1
+    units: range = range(1, 2)
+    units_required: int = 1
+    repair_crews: int | None = None
+    standby: str = "active"
+    common_cause: float = 0.0
+    delay_per_failure: float | None = None
+    train_delay_minutes: float | None = None
+    max_failure_rate: Rate | None = None
+    origin: Origin = field(default=NOWHERE, compare=False, repr=False)
+
+    @property
+    def is_redundant_group(self) -> bool:
+        return bool(self.children) and self.gate != "OR"
+
+    @property
+    def gate_label(self) -> str:
+        return f"{self.required}oo{len(self.children)}" if self.gate == "KooN" else self.gate
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """A row of Catalog, with money in the study's currency. `capped` holds its figures for the max_<column> caps."""
+
+    component: str
+    alternative: str
+    rate: Rate
+    supplier: str | None = None
+    lcc: float | None = None
+    capital_cost: float | None = None
+    annual_cost: float | None = None
+    repair_cost: float | None = None
+    life_years: float | None = None
+    disposal_cost: float | None = None
+    mttr_hours: float | None = None
+    restore_minutes: float | None = None
+    service_affecting_share: float = 1.0
+    delay_per_failure: float | None = None
+    error_factor: float | None = None
+    observed_failures: float | None = None
+    observed_hours: float | None = None
+    observed_km: float | None = None
+    capped: Mapping[str, float] | None = None
+    origin: Origin = field(default=NOWHERE, compare=False, repr=False)
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.component, self.alternative
+
+    @property
+    def evidence(self) -> Rate | None:
+        """The mean of the gamma distribution that the field evidence gives, from Jeffreys's prior."""
+        exposure = self.observed_hours or self.observed_km
+        if self.observed_failures is None or not exposure:
+            return None
+        return Rate((self.observed_failures + 0.5) / exposure, "hour" if self.observed_hours else "km")
+
+
+class Constraint(NamedTuple):
+    """A row of Constraints. `offers` are (component, alternative); `components` belong to same_supplier."""
+
+    rule: str
+    offers: tuple[tuple[str, str], ...] = ()
+    components: tuple[str, ...] = ()
+    value: float = 0.0
+    origin: Origin = NOWHERE
+
+    def __str__(self) -> str:
+        names = [f'"{component}: {alternative}"' for component, alternative in self.offers]
+        if self.rule in ("requires", "excludes"):
+            return f" {self.rule} ".join(names)
+        if self.rule == "same_supplier":
+            return "same_supplier for " + " and ".join(f'"{name}"' for name in self.components)
+        return f"max_suppliers {self.value:g}" if self.rule == "max_suppliers" else f"{self.rule} {' + '.join(names)}"
+
+
+class Mode(NamedTuple):
+    """A row of Failure modes. Without a restore time it lasts the element's down time."""
+
+    name: str
+    share: float = 1.0
+    failure: Failure = Failure()
+    restore_minutes: float | None = None
+    restore_cv: float | None = None
+    origin: Origin = NOWHERE
+
+
+class FleetPolicy(NamedTuple):
+    """A row of Fleet."""
+
+    operating: int
+    retrieval_share: float
+    retrieval_hours: float
+    clear_hours: float
+    spares: range = range(1)
+    on_maintenance: int = 0
+    maintenance_hours: float | None = None
+    exposure: float = 0.0
+    origin: Origin = NOWHERE
+
+
+class Choice(NamedTuple):
+    """One line of a plan. `units` and `spares` may be left out where the study allows one number only."""
+
+    component: str
+    alternative: str
+    units: int | None = None
+    spares: int | None = None
+
+
+class Reading(NamedTuple):
+    """How one column or row of the input was understood."""
+
+    file: str
+    place: str
+    found: str
+    read_as: str
+
+
+Subject = tuple[str, str | None]
+"""An element and one alternative, or None for all its offers."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """A checked study. `elements` starts with the system, and each parent comes before its children."""
+
+    settings: Settings
+    elements: Mapping[str, Element]
+    offers: tuple[Offer, ...]
+    constraints: tuple[Constraint, ...] = ()
+    line: Line | None = None
+    modes: Mapping[Subject, tuple[Mode, ...]] = field(default_factory=dict)
+    fleets: Mapping[Subject, FleetPolicy] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    readings: tuple[Reading, ...] = ()
+    files: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each input file, by its path."""
+
+    def __repr__(self) -> str:
+        return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"
+
+    @property
+    def system(self) -> Element:
+        return next(iter(self.elements.values()))
+
+    @cached_property
+    def components(self) -> tuple[str, ...]:
+        return tuple(name for name, element in self.elements.items() if not element.children)
+
+    @cached_property
+    def offers_for(self) -> dict[str, list[Offer]]:
+        found: dict[str, list[Offer]] = {name: [] for name in self.components}
+        for offer in self.offers:
+            found[offer.component].append(offer)
+        return found
+
+    @cached_property
+    def ancestors(self) -> dict[str, tuple[str, ...]]:
+        """From the system down to the parent."""
+        found: dict[str, tuple[str, ...]] = {}
+        for name, element in self.elements.items():
+            found[name] = (*found[element.parent], element.parent) if element.parent else ()
+        return found
+
+    @cached_property
+    def items(self) -> dict[str, int]:
+        """How many of each element the whole system has."""
+        found: dict[str, int] = {}
+        for name, element in self.elements.items():
+            found[name] = element.quantity * (found[element.parent] if element.parent else 1)
+        return found
+
+    @cached_property
+    def blocks(self) -> dict[str, list[str]]:
+        """The elements whose failure delays trains, each with the components whose choices interact in it."""
+        found: dict[str, list[str]] = {}
+        for name in self.components:
+            path = (*self.ancestors[name], name)
+            groups = path[1:] if self.settings.rules == "lai" else [n for n in path if self.elements[n].is_redundant_group]
+            found.setdefault(groups[0] if groups else name, []).append(name)
+        return found
+
+    @cached_property
+    def block_of(self) -> dict[str, str]:
+        return {component: block for block, components in self.blocks.items() for component in components}
+
+    def subsystem_of(self, name: str) -> str:
+        return (*self.ancestors[name], name)[1]
+
+    def fleet(self, offer: Offer) -> FleetPolicy | None:
+        return (self.fleets.get(offer.key) or self.fleets.get((offer.component, None))) if self.fleets else None
+
+    def unit_rate(self, offer: Offer, rate: Rate | None = None) -> float:
+        """Failures an hour of one copy or vehicle: at the offer's stated rate, or at another given for it."""
+        fleet = self.fleet(offer)
+        return self.settings.hourly(rate or offer.rate, fleet.operating if fleet else self.items[offer.component])
