@@ -1,0 +1,1 @@
+"""Optimal plans, fronts and sweeps over priced blocks."""

@@ -1,0 +1,95 @@
+"""Says why there is no plan: a smallest set of limits that conflict, and how far each would have to give."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from alloc.optimize.optimum import best_picks
+from alloc.pricing.blocks import price_blocks
+from alloc.pricing.evaluation import Evaluation
+from alloc.pricing.limits import DELAY, LCC, Limit
+from alloc.pricing.menu import Menu
+from alloc.results import Conflict, InfeasibleError
+from alloc.study.problems import InputError
+
+
+def explain_infeasible(menu: Menu, limits: Sequence[Limit], model: str | None = None) -> InfeasibleError:
+    core = _smallest_conflict(menu, limits)
+    lines, conflict = [], []
+    for number in core:
+        limit, nearest, enough = limits[number], None, True
+        if not limit.rule:
+            nearest = _nearest(menu, limit, [other for i, other in enumerate(limits) if i != number])
+            if nearest is None:
+                nearest, enough = _nearest(menu, limit, [limits[i] for i in core if i != number]), False
+        conflict.append(Conflict(limit.name, limit.stated, nearest))
+        lines.append(f"  {limit.name}" + (f" is {limit.stated:,.12g}" if limit.stated is not None else ""))
+        if nearest is not None:
+            lines[-1] += f"; the nearest value that can be met is {_met_value(limit, nearest)}"
+            lines[-1] += "" if enough else " (other limits must then give too)"
+    opening = "This limit cannot be met" if len(core) == 1 else f"These {len(core)} cannot hold together; one must give"
+    return InfeasibleError("\n".join([f"The study is infeasible. {opening}:", *lines]), tuple(conflict), model)
+
+
+def _met_value(limit: Limit, nearest: float) -> str:
+    """Rounded to the side that can be met, so that it can be typed back in."""
+    if nearest <= 0:
+        return f"{nearest:,.6g}"
+    unit = 10.0 ** (math.floor(math.log10(nearest)) - (11 if limit.measure == LCC else 6))
+    unit = max(unit, 0.01) if limit.measure == LCC and nearest > 100 else unit
+    if limit.measure == DELAY:
+        unit = min(unit, 10.0 ** math.floor(math.log10(max(1 - nearest, 1e-9)) - 2))
+        rounded = math.floor(nearest / unit + 1e-7) * unit
+        return f"{rounded:.12g} ({rounded * 100:.10g}%)"
+    return f"{math.ceil(nearest / unit * (1 - 1e-13)) * unit:,.13g}"
+
+
+def _best(menu: Menu, limits: Iterable[Limit], measure: str = LCC) -> Evaluation | None:
+    blocks = price_blocks(menu, list(limits), measure=measure)
+    picks = best_picks(blocks, [measure])
+    return None if picks is None else Evaluation.of(menu, blocks.menu_rows(picks))
+
+
+def _nearest(menu: Menu, limit: Limit, others: list[Limit]) -> float | None:
+    best = _best(menu, others, limit.measure)
+    return None if best is None else limit.as_stated(menu.study, float(best.total(limit.measure)))
+
+
+def _smallest_conflict(menu: Menu, limits: Sequence[Limit]) -> list[int]:
+    """Any conflict includes one of the limits that each plan breaks. So try the smallest set that does, until it is one."""
+    broken_sets: list[list[int]] = []
+    kept: list[int] = []
+
+    def best(numbers: list[int]) -> Evaluation | None:
+        return _best(menu, (limits[i] for i in numbers))
+
+    def broken_by(plan: Evaluation) -> list[int]:
+        return [i for i, limit in enumerate(limits) if not plan.meets(limit)]
+
+    try:
+        while plan := best(kept):
+            # Meet as many more as can be met, so that the set still broken is small.
+            pending = [broken_by(plan)]
+            while pending:
+                broken = broken_by(plan)
+                trying = [i for i in pending.pop() if i in broken]
+                if better := trying and best([i for i in range(len(limits)) if i in trying or i not in broken]):
+                    plan = better
+                elif len(trying) > 1:
+                    pending += [trying[len(trying) // 2 :], trying[: len(trying) // 2]]
+            broken_sets.append(broken_by(plan))
+            if not broken_sets[-1]:
+                break
+            kept = _smallest_hitting_set(broken_sets, len(limits))
+    except InputError:  # without its bans a group is too large to price, so they cannot be tried without
+        return list(range(len(limits)))
+    return kept or list(range(len(limits)))
+
+
+def _smallest_hitting_set(sets: list[list[int]], count: int) -> list[int]:
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    table = np.array([np.isin(np.arange(count), each) for each in sets], dtype=float)
+    solved = milp(np.ones(count), constraints=LinearConstraint(table, lb=1), integrality=np.ones(count), bounds=Bounds(0, 1))
+    return list(np.flatnonzero(solved.x > 0.5).tolist())

@@ -1,0 +1,54 @@
+"""Lai's seven models."""
+
+from typing import NamedTuple
+
+from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, Limit, all_limits
+from alloc.study.problems import InputError
+from alloc.study.settings import Settings
+from alloc.study.types import Study
+
+
+class Model(NamedTuple):
+    name: str
+    objectives: tuple[str, ...]
+    """Minimised in turn: each breaks the ties of the one before."""
+    budget: bool = False
+    floor: bool = False
+
+    def lacks(self, settings: Settings) -> list[str]:
+        needs = {"time_value": TOTAL in self.objectives, "budget": self.budget, "min_service_reliability": self.floor}
+        return [name for name, needed in needs.items() if needed and getattr(settings, name) is None]
+
+    def limits(self, study: Study) -> list[Limit]:
+        return all_limits(study, self.budget, self.floor)
+
+
+MODELS = {
+    model.name: model
+    for model in (
+        Model("msysrm", (RATE, LCC, DELAY), budget=True),
+        Model("mserrm", (DELAY, LCC), budget=True),
+        Model("mcm", (LCC, DELAY), floor=True),
+        Model("im", (TOTAL, LCC)),
+        Model("im-b", (TOTAL, LCC), budget=True),
+        Model("im-r", (TOTAL, LCC), floor=True),
+        Model("im-br", (TOTAL, LCC), budget=True, floor=True),
+    )
+}
+
+
+def choose_model(settings: Settings, name: str | None) -> Model:
+    """The model named, or else IM with whichever of budget and floor are given; with no time value, MSerRM or MCM."""
+    if name is None:
+        suffix = "b" * (settings.budget is not None) + "r" * (settings.min_service_reliability is not None)
+        if settings.time_value is None and suffix:
+            name = "mcm" if suffix == "r" else "mserrm"
+        else:
+            name = f"im-{suffix}".rstrip("-")
+    model = MODELS.get(name.lower())
+    if model is None:
+        raise InputError(f'"{name}" is not a model. Choose from: {", ".join(MODELS)}.')
+    if missing := model.lacks(settings):
+        flags = " and ".join(f"--{each.replace('_', '-')}" for each in missing)
+        raise InputError(f"The model {model.name} needs {' and '.join(missing)}. Add to Settings, give {flags}, or choose another --model.")
+    return model

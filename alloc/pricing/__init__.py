@@ -1,0 +1,1 @@
+"""From a study to blocks of options with additive figures, and the evaluation of one plan."""

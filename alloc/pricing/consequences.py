@@ -1,0 +1,124 @@
+"""What failures cost in train delay and do to passengers."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alloc.study.delay_rules import DelaySource, delay_source, element_delay, failure_modes
+from alloc.study.problems import InputError, Problem
+from alloc.study.types import FleetPolicy, Mode, Offer, Study
+from reliability.delay import DelayModel, Failure, RestoreTime
+from reliability.delay.line import Array
+
+
+class Effects(NamedTuple):
+    """Train-hours a year, and Leis's three measures per trip. A measure that cannot be known is NaN."""
+
+    delay_hours: Any
+    delay_probability: Any
+    expected_delay_minutes: Any
+    stoppage_probability: Any
+
+    def times(self, factor: Any) -> "Effects":
+        return Effects(*(figure * factor for figure in self))
+
+
+class Disruption(NamedTuple):
+    """One way in which service is upset. `rate` is per hour, or per failure of the block."""
+
+    name: str
+    rate: Any
+    failure: Failure
+    restore: RestoreTime
+
+
+class Consequences:
+    def __init__(self, study: Study) -> None:
+        self.study, self.settings = study, study.settings
+        self.model = DelayModel(study.line, study.settings.delay_threshold_minutes) if study.line else None
+
+    def disruptions(self, block: str, offer: Offer | None, down_hours: Any) -> list[Disruption]:
+        """Per failure of the block."""
+        share = offer.service_affecting_share if offer else 1.0
+        return [
+            Disruption(mode.name, share * mode.share, mode.failure, self._restore(mode, down_hours))
+            for mode in failure_modes(self.study, block, offer)
+        ]
+
+    def per_failure_rate(self, block: str, offer: Offer | None, down_hours: Any) -> Effects:
+        """The effects of one failure of the block an hour."""
+        given = self.given_delay(block, offer)
+        if given is None:
+            return self.effects(self.disruptions(block, offer, down_hours), self.settings.trains_online)
+        delay = given * self.settings.operating_hours_per_year
+        if self.model is None:
+            return Effects(delay, math.nan, math.nan, math.nan)
+        return self.effects(self.disruptions(block, offer, down_hours), None)._replace(delay_hours=delay)
+
+    def given_delay(self, block: str, offer: Offer | None) -> float | None:
+        """Train-hours per failure, where the study states them."""
+        source = delay_source(self.study, block, offer)
+        if source not in (DelaySource.CATALOG, DelaySource.ELEMENT):
+            return None
+        given = offer.delay_per_failure if offer and source is DelaySource.CATALOG else element_delay(self.study, block)
+        return (given or 0.0) * (offer.service_affecting_share if offer else 1.0)
+
+    def effects(self, disruptions: Iterable[Disruption], trains: float | None) -> Effects:
+        hours, model = self.settings.operating_hours_per_year, self.model
+        if model is None:
+            lost = sum(each.rate * each.restore.mean * _trains_held(each.failure, trains or 0.0) for each in disruptions)
+            return Effects(lost / 60 * hours, math.nan, math.nan, math.nan)
+        passengers = minutes = stopped = 0.0
+        for _, rate, failure, restore in disruptions:
+            impact = model.impact(failure, restore)
+            passengers = passengers + rate * impact.passengers
+            minutes = minutes + rate * impact.minutes
+            stopped = stopped + rate * impact.stopped_passengers
+        trips, load = model.line.trips_per_hour, self.settings.passengers_per_train or math.nan
+        return Effects(minutes / 60 / load * hours, passengers / trips, minutes / trips, stopped / trips)
+
+    def fleet_disruptions(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> list[Disruption]:
+        """Per hour: blockages of the line first, then spells of running 1, 2, ... vehicles short."""
+        from reliability.markov import ChainError
+        from reliability.transit.fleet import Fleet, fleet_losses
+        from reliability.transit.vehicle import Vehicle
+
+        rate, cv, needed = self.study.unit_rate(offer), self.settings.restore_cv, policy.operating
+        try:
+            vehicle = Vehicle(
+                rate * policy.retrieval_share,
+                rate * (1 - policy.retrieval_share),
+                policy.retrieval_hours,
+                policy.clear_hours,
+                offer.mttr_hours or 0.0,
+            )
+            fleet = Fleet(vehicle, needed, spares, policy.on_maintenance, policy.maintenance_hours or 1.0, policy.exposure)
+            blockages, shares, spells = (part.reshape(*part.shape[:-1], *scale.shape) for part in fleet_losses(fleet, scale.ravel()))
+        except ChainError as fault:
+            raise InputError([Problem(policy.origin.file, policy.origin.cell("operating"), str(fault))]) from fault
+        found = [Disruption("vehicle stranded", blockages, Failure(), RestoreTime(60 * policy.retrieval_hours, cv))]
+        for short, (share, frequency) in enumerate(zip(shares, spells, strict=True), 1):
+            if share.max() > 1e-18 * shares.max():
+                spell = RestoreTime(60 * share / np.where(frequency > 0, frequency, 1.0), cv)
+                found.append(Disruption("vehicles short", frequency, Failure("vehicle_out", ratio=1 - short / needed), spell))
+        return found
+
+    def fleet_effects(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> Effects:
+        """A blockage costs what any full stop does. Each vehicle-hour short counts as one train-hour of delay."""
+        blockage, *shortages = disruptions = self.fleet_disruptions(offer, policy, spares, scale)
+        short = sum(each.rate * each.restore.mean * _trains_held(each.failure, policy.operating) for each in shortages)
+        delay = self.effects([blockage], policy.operating).delay_hours + short / 60 * self.settings.operating_hours_per_year
+        return self.effects(disruptions, policy.operating)._replace(delay_hours=delay)
+
+    def _restore(self, mode: Mode, down_hours: Any) -> RestoreTime:
+        minutes = 60 * down_hours if mode.restore_minutes is None else mode.restore_minutes
+        cv = self.settings.restore_cv if mode.restore_cv is None else mode.restore_cv
+        return RestoreTime(0.0 if mode.failure.effect == "none" else minutes, cv)
+
+
+def _trains_held(failure: Failure, trains: float) -> float:
+    if failure.effect in ("slow", "vehicle_out"):
+        return 1.0 if failure.ratio is None else trains * (1 - failure.ratio)
+    return trains

@@ -1,0 +1,60 @@
+"""Finds the points that no other point beats. Comparisons here are exact, so nothing is dropped on a rounding."""
+
+import numpy as np
+
+from reliability.delay.line import Array
+
+
+def staircase(first: Array, second: Array) -> Array:
+    """The nondominated points of two criteria, by rising first. Of equal points one is kept."""
+    order = np.argsort(first, kind="stable")
+    falling = second[order]
+    keep = np.ones(len(order), dtype=bool)
+    np.less(falling[1:], np.minimum.accumulate(falling)[:-1], out=keep[1:])
+    order = order[keep]
+    rising = first[order]
+    keep = np.ones(len(order), dtype=bool)
+    np.not_equal(rising[:-1], rising[1:], out=keep[:-1])
+    return order[keep]
+
+
+def nondominated(criteria: Array, kinds: Array | None = None) -> Array:
+    """The rows of `criteria` that are not beaten by a row of the same kind; `kinds` has whole numbers."""
+    if len(criteria) < 2:
+        return np.arange(len(criteria))
+    if criteria.shape[1] > 2:
+        criteria = criteria[:, (criteria != criteria[0]).any(axis=0)]
+    if criteria.shape[1] < 2:
+        criteria = np.column_stack([criteria, np.zeros((len(criteria), 2 - criteria.shape[1]))])
+    labels = None if kinds is None else _labels(kinds)
+    if criteria.shape[1] == 2 and labels is None:
+        return staircase(criteria[:, 0], criteria[:, 1])
+    if labels is None:
+        return _in_many_criteria(criteria)
+    if criteria.shape[1] == 2:
+        # Ranks are offset so that each kind lies below and to the right of the last, and none beats another.
+        first, second = (np.unique(column, return_inverse=True)[1] for column in criteria.T)
+        return staircase(first + labels * len(labels), second - labels * len(labels))
+    order = np.argsort(labels, kind="stable")
+    groups = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+    return np.concatenate([group[_in_many_criteria(criteria[group])] if len(group) > 1 else group for group in groups])
+
+
+def _in_many_criteria(criteria: Array) -> Array:
+    import moocore
+
+    if criteria.shape[1] > 30:  # beyond what the library takes; keeping every point is always safe
+        return np.arange(len(criteria))
+    return np.flatnonzero(moocore.is_nondominated(np.ascontiguousarray(criteria)))
+
+
+def _labels(kinds: Array) -> Array | None:
+    varying = kinds[:, (kinds != kinds[0]).any(axis=0)].astype(np.int64)
+    if not varying.shape[1]:
+        return None
+    labels = np.zeros(len(kinds), dtype=np.int64)
+    for column in (varying - varying.min(axis=0)).T:
+        if labels.max() > 2**40:
+            labels = np.unique(labels, return_inverse=True)[1]
+        labels = labels * (column.max() + 1) + column
+    return np.unique(labels, return_inverse=True)[1]

@@ -1,0 +1,182 @@
+"""What the commands return: plans, fronts and sweeps. Field names are the JSON keys."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from alloc.study.types import Choice
+from reliability.delay.line import Array
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def _frame(rows: Iterable[Any]) -> "pandas.DataFrame":
+    import pandas
+
+    return pandas.DataFrame([asdict(row) for row in rows])
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`lcc` and `failure_rate` count all items and copies. `delay_per_failure` is that of the component's block."""
+
+    component: str
+    alternative: str
+    supplier: str | None
+    units: int
+    spares: int | None
+    lcc: float
+    subsystem: str
+    failure_rate: float
+    delay_per_failure: float | None
+    delay_source: str
+    source: str
+
+    @property
+    def choice(self) -> Choice:
+        return Choice(self.component, self.alternative, self.units, self.spares or 0)
+
+
+@dataclass(frozen=True)
+class Subsystem:
+    subsystem: str
+    failure_rate: float
+    lcc: float
+    delay_hours: float
+    delay_cost: float | None
+
+
+@dataclass(frozen=True)
+class LimitCheck:
+    """`stated` and `value` are in the limit's own unit, and None for a rule of the tender."""
+
+    limit: str
+    stated: float | None
+    value: float | None
+    met: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`status` is optimal, time_limit or evaluated. A figure that the study cannot give is None."""
+
+    status: str
+    model: str | None
+    gap: float | None
+    lcc: float
+    failure_rate: float
+    delay_hours: float
+    delay_cost: float | None
+    total_cost: float | None
+    service_reliability: float | None
+    selection: tuple[Selection, ...]
+    subsystems: tuple[Subsystem, ...]
+    cost_breakdown: Mapping[str, float]
+    limits: tuple[LimitCheck, ...]
+    delay_probability: float | None
+    expected_delay_minutes: float | None
+    stoppage_probability: float | None
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row per component."""
+        return _frame(self.selection)
+
+    def subsystems_frame(self) -> "pandas.DataFrame":
+        return _frame(self.subsystems)
+
+
+@dataclass(frozen=True)
+class Corner:
+    """A point of the front that IM chooses for time values from `start` to `end`; None has no end."""
+
+    point: int
+    start: float
+    end: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Front:
+    """The efficient plans by rising cost.
+
+    If it is not `exact`, then for every efficient plan that was dropped it holds one that costs no more and
+    has at most (1 + `tolerance`) times the delay.
+    """
+
+    exact: bool
+    tolerance: float
+    lcc: Array
+    delay_hours: Array
+    service_reliability: Array | None
+    corners: tuple[Corner, ...]
+    _choices: Callable[[Array], list[list[Choice]]] = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.lcc)
+
+    def selection(self, point: int) -> list[Choice]:
+        """The plan at one point, in the form that `evaluate` takes."""
+        return self.selections([point])[0]
+
+    def selections(self, points: Iterable[int]) -> list[list[Choice]]:
+        import numpy
+
+        return self._choices(numpy.arange(len(self))[list(points)])
+
+    def to_frame(self) -> "pandas.DataFrame":
+        import pandas
+
+        frame = pandas.DataFrame({name: getattr(self, name) for name in ("lcc", "delay_hours", "service_reliability")})
+        return frame.assign(corner=frame.index.isin([corner.point for corner in self.corners]))
+
+
+@dataclass(frozen=True)
+class Step:
+    """The plan that is best from `start` to `end`. On a grid the two are equal, and with no plan the figures are None."""
+
+    start: float
+    end: float
+    lcc: float | None
+    delay_hours: float | None
+    service_reliability: float | None
+    _choices: Callable[[], list[Choice]] = field(repr=False, compare=False)
+
+    def selection(self) -> list[Choice]:
+        return self._choices()
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`infeasible` is the part of the range in which no plan meets the limits."""
+
+    model: str
+    over: str
+    steps: tuple[Step, ...]
+    infeasible: tuple[float, float] | None
+
+    def to_frame(self) -> "pandas.DataFrame":
+        import pandas
+
+        rows = [(step.start, step.end, step.lcc, step.delay_hours, step.service_reliability) for step in self.steps]
+        return pandas.DataFrame(rows, columns=["from", "to", "lcc", "delay_hours", "service_reliability"])
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """One of the limits that cannot hold together. `nearest` is the closest value of it that can be met."""
+
+    limit: str
+    stated: float | None
+    nearest: float | None
+
+
+class InfeasibleError(Exception):
+    """No plan meets the limits. `conflict` is a smallest set of them that cannot hold together."""
+
+    def __init__(self, message: str, conflict: tuple[Conflict, ...] = (), model: str | None = None) -> None:
+        super().__init__(message)
+        self.conflict, self.model = conflict, model
+
+
+class SolverError(Exception):
+    """The search stopped, at a limit or on a fault, with no plan and no proof that there is none."""
