@@ -10,7 +10,7 @@ from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, Limit
 from alloc.pricing.menu import Menu
-from alloc.results import Conflict, InfeasibleError
+from alloc.results.plans import Conflict, InfeasibleError
 from alloc.study.problems import InputError
 
 

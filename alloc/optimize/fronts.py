@@ -9,12 +9,15 @@ from alloc.optimize.watch import Progress, quiet
 from alloc.pricing.blocks import Blocks, price_blocks
 from alloc.pricing.limits import standing_limits
 from alloc.pricing.menu import Menu
-from alloc.results import Corner, Front
+from alloc.results.plans import Corner, Front
+from alloc.study.problems import InputError
 from alloc.study.types import Choice
 from reliability.delay.line import Array
 
 
 def study_front(menu: Menu, tolerance: float = 0.0, progress: Progress = quiet) -> Front:
+    if not 0 <= tolerance <= 1:
+        raise InputError("The tolerance is a share from 0 to 1, such as 0.001.")
     settings, limits = menu.study.settings, standing_limits(menu.study)
     blocks = price_blocks(menu, limits)
     points = efficient_points(blocks, tolerance, progress)

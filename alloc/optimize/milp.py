@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -101,6 +102,13 @@ def readable_model(menu: Menu, problem: Knapsack, objective: str) -> Any:
     model.lcc = Expression(expr=_total(problem.figures(LCC), choose))
     model.delay_hours = Expression(expr=_total(problem.figures(DELAY), choose))
     return model
+
+
+def write_model(model: Any, path: Path) -> None:
+    import pyomo.repn.plugins
+
+    pyomo.repn.plugins.load()
+    model.write(str(path), format=path.suffix[1:].lower(), io_options={"symbolic_solver_labels": True})
 
 
 def safe_names(texts: Iterable[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """The best plan for given objectives: the exact search, and HiGHS on what the search leaves open."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +10,7 @@ from alloc.optimize.search import Outcome, Search, first_in_order
 from alloc.optimize.watch import Watch
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.limits import LCC, RATE
-from alloc.results import SolverError
+from alloc.results.plans import SolverError
 from alloc.study.settings import just_above
 from reliability.delay.line import Array
 
@@ -17,14 +18,17 @@ CONFIRMING_NODES = 200
 CONFIRMING_SECONDS = 2.0
 
 
-def optimum(blocks: Blocks, objectives: Sequence[str], watch: Watch, confirm: bool = False) -> Outcome:
-    """With `confirm`, HiGHS solves the reduced model even if the search has proved its plan, and the better is kept."""
+def optimum(blocks: Blocks, objectives: Sequence[str], watch: Watch, confirm: bool = False, cutoff: float = math.inf) -> Outcome:
+    """With `confirm`, HiGHS solves the reduced model even if the search has proved its plan, and the better is kept.
+
+    Plans whose first objective is above `cutoff` need not be found.
+    """
     if objectives[0] == RATE and blocks.rate_is_largest:
         return _least_largest_rate(blocks, objectives[1:] or [LCC], watch, confirm)
     problem = Knapsack.whole(blocks).tightened()
     if problem is None:
         return Outcome(None, True)
-    search = Search(problem, objectives)
+    search = Search(problem, objectives, cutoff)
     found = search.run(watch)
     if (found.proved and (found.picks is None or not confirm)) or watch.expired:
         return found
@@ -41,9 +45,9 @@ def optimum(blocks: Blocks, objectives: Sequence[str], watch: Watch, confirm: bo
     return Outcome(best, found.proved or (solved.proved and solved.picks is not None), max(found.bound, solved.bound))
 
 
-def best_picks(blocks: Blocks, objectives: Sequence[str]) -> Array | None:
+def best_picks(blocks: Blocks, objectives: Sequence[str], cutoff: float = math.inf) -> Array | None:
     """The proved optimum, or None if there is no plan."""
-    outcome = optimum(blocks, objectives, Watch())
+    outcome = optimum(blocks, objectives, Watch(), cutoff=cutoff)
     if not outcome.proved:
         raise SolverError("HiGHS could not settle a plan that lies within its tolerance of a limit. Move the limit a little.")
     return outcome.picks

@@ -43,7 +43,7 @@ def first_in_order(totals: Array) -> int:
 
 
 class Search:
-    def __init__(self, problem: Knapsack, objectives: Sequence[str]) -> None:
+    def __init__(self, problem: Knapsack, objectives: Sequence[str], cutoff: float = math.inf) -> None:
         self.problem, self.space = problem, Coordinates(problem, objectives, problem.rows)
         space, cost = self.space, problem.figures(objectives[0])
         prices = multipliers(problem, cost)
@@ -68,7 +68,7 @@ class Search:
         self.most_to_come = to_come(problem.most(use)[self.order])
         self.base_to_come = to_come(space.figures[self.base[self.order]])
         self.root = float(self.bound_to_come[0].max())
-        self.ceiling = just_above(float(problem.most(cost).sum())) + float(rounding[0])
+        self.ceiling = min(cutoff, just_above(float(problem.most(cost).sum())) + float(rounding[0]))
         self._work = 0
 
     def core(self) -> Knapsack:

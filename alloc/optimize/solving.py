@@ -11,7 +11,7 @@ from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
 from alloc.pricing.summary import summarise
-from alloc.results import Plan, SolverError
+from alloc.results.plans import Plan, SolverError
 
 WHOLE_GROUPS_UP_TO = 20_000
 """A user's own constraint may need a combination that ours do not, so smaller groups are handed out whole."""

@@ -19,7 +19,7 @@ from alloc.pricing.blocks import Blocks, price_blocks
 from alloc.pricing.dominance import staircase
 from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, all_limits, budget_limit, floor_limit
 from alloc.pricing.menu import Menu
-from alloc.results import Step, Sweep
+from alloc.results.plans import Step, Sweep
 from alloc.study.problems import InputError
 from alloc.study.settings import TOLERANCE, just_above, just_below
 from reliability.delay.line import Array

@@ -95,7 +95,7 @@ class Consequences:
                 offer.mttr_hours or 0.0,
             )
             fleet = Fleet(vehicle, needed, spares, policy.on_maintenance, policy.maintenance_hours or 1.0, policy.exposure)
-            blockages, shares, spells = (part.reshape(*part.shape[:-1], *scale.shape) for part in fleet_losses(fleet, scale.ravel()))
+            blockages, shares, spells = (part.reshape(part.shape[:-1] + scale.shape) for part in fleet_losses(fleet, scale.ravel()))
         except ChainError as fault:
             raise InputError([Problem(policy.origin.file, policy.origin.cell("operating"), str(fault))]) from fault
         found = [Disruption("vehicle stranded", blockages, Failure(), RestoreTime(60 * policy.retrieval_hours, cv))]

@@ -43,6 +43,12 @@ class Priced(NamedTuple):
     def at(self, index: Any) -> "Priced":
         return Priced(self.lcc[index], self.rate[index], self.odds[index], Effects(*(e[index] for e in self.effects)))
 
+    def with_rows(self, index: Array, rows: "Priced") -> "Priced":
+        columns = [column.copy() for column in (*self[:3], *self.effects)]
+        for column, figures in zip(columns, (*rows[:3], *rows.effects), strict=True):
+            column[index] = figures
+        return Priced(columns[0], columns[1], columns[2], Effects(*columns[3:]))
+
 
 class Menu:
     def __init__(self, study: Study) -> None:

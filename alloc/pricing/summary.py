@@ -4,7 +4,7 @@ import math
 
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, RATE, Limit, all_limits
-from alloc.results import LimitCheck, Plan, Selection, Subsystem
+from alloc.results.plans import LimitCheck, Plan, Selection, Subsystem
 from alloc.study.costs import CostParts
 from alloc.study.delay_rules import delay_source
 from reliability.delay.allowance import TripMeasures

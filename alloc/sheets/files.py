@@ -15,6 +15,7 @@ from alloc.sheets.delimited import read_csv
 from alloc.sheets.headers import sheets_named
 from alloc.sheets.layout import find_layout
 from alloc.sheets.spec import Table
+from alloc.study.names import Names
 from alloc.study.problems import InputError, Problem
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -83,6 +84,12 @@ def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:
     with _explained(folder):
         found = sorted(folder.iterdir())
     return [path for path in found if path.suffix.lower() in suffixes and not path.name.startswith(("~$", "."))]
+
+
+def sheet_called(book: Book, wanted: str, path: Path) -> str:
+    if name := Names(book).find(wanted):
+        return name
+    raise InputError(f'{path} has no sheet "{wanted}". It has: {", ".join(book)}.')
 
 
 def _load(path: Path, sheet: Callable[[], Grid]) -> Grid:

@@ -49,7 +49,7 @@ def read_line(reader: Reader, line: Grid | None, demand: Grid | None, periods: l
     ]
     if find_layout(demand, DEMAND).missing:
         day = sum(row["hours_per_day"] * row.get("demand_factor", 1.0) for row in rows)
-        trips = _from_matrix(reader, demand, stops, stations, settings, day)
+        trips = _from_matrix(reader, demand, stops, settings, day)
     else:
         trips = _from_list(reader, demand, stations, period_names, settings)
     for record in periods:
@@ -110,7 +110,7 @@ def _from_list(reader: Reader, grid: Grid, stations: Names, periods: Names, sett
     return trips
 
 
-def _from_matrix(reader: Reader, grid: Grid, stops: list[Record], stations: Names, settings: Settings, day: float) -> Demand:
+def _from_matrix(reader: Reader, grid: Grid, stops: list[Record], settings: Settings, day: float) -> Demand:
     matrix = read_matrix(reader, grid, settings.demand_rows)
     if matrix is None:
         return {}
@@ -120,12 +120,8 @@ def _from_matrix(reader: Reader, grid: Grid, stops: list[Record], stations: Name
             message = f'"{values["station"]}" is not in the Demand matrix.{published.hint(values["station"])}'
             reader.findings.error(origin, "station", message)
     hours = (day or 1.0) if settings.demand_unit == "per_day" else 1.0
-    on_line = {name: served for name in matrix.stations if (served := stations.find(name))}
-    kept = {
-        (on_line[start], on_line[end]): count / hours
-        for (start, end), count in matrix.trips.items()
-        if start in on_line and end in on_line and start != end
-    }
+    on_line = [record.values["station"] for record in stops if published.find(record.values["station"])]
+    kept = {trip: count / hours for trip, count in matrix.corridor(on_line).items()}
     if len(on_line) < len(matrix.stations):
         message = (
             f"The line is a corridor of {len(on_line)} of the matrix's {len(matrix.stations)} stations. Only the "

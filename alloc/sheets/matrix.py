@@ -1,17 +1,20 @@
 """Reads an origin-destination matrix, as agencies publish them: with a title, totals and notes around it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice, takewhile
+from pathlib import Path
 
 from alloc.sheets.cells import Cell, Grid, cell_text
+from alloc.sheets.files import Inputs, sheet_called
 from alloc.sheets.layout import HEADER_SEARCH_ROWS
 from alloc.sheets.spec import DEMAND
 from alloc.sheets.tables import Reader
 from alloc.sheets.units import Unit
 from alloc.sheets.values import CellError, proved_marks, read_value
-from alloc.study.names import name_key
-from alloc.study.problems import Origin
+from alloc.study.names import Names, name_key
+from alloc.study.problems import InputError, Origin
 
 TOTALS = re.compile(r"(?i)(grand )?totals?( .*)?|entries|exits|sum|boardings|alightings")
 SIDES = re.compile(r"(?i)\b(?:(origins?|from|entry|entries|boardings?)|destinations?|to|exits?|alightings?)\b")
@@ -29,6 +32,16 @@ class Matrix:
     @property
     def total(self) -> float:
         return sum(self.trips.values())
+
+    def corridor(self, stations: Iterable[str]) -> dict[tuple[str, str], float]:
+        """The trips between two different ones of these stations, under their names as given."""
+        names, given = Names(self.stations), {}
+        for station in map(str.strip, stations):
+            if (name := names.find(station)) is None:
+                raise InputError(f'"{station}" is not in the matrix.{names.hint(station)}')
+            given[name] = station
+        inside = ((start, end) for start, end in self.trips if start != end and start in given and end in given)
+        return {(given[start], given[end]): self.trips[start, end] for start, end in inside}
 
 
 def read_matrix(reader: Reader, grid: Grid, rows_are: str | None) -> Matrix | None:
@@ -70,6 +83,17 @@ def read_matrix(reader: Reader, grid: Grid, rows_are: str | None) -> Matrix | No
         reader.findings.warn(origin, left, message)
     reader.note(origin, left, f"{len(stations)} stations", f"matrix of {matrix.total:,.3f} trips; rows are {rows_are}")
     return matrix
+
+
+def read_published_matrix(path: Path, sheet: str | None, rows_are: str | None, encoding: str | None) -> tuple[Matrix, Reader]:
+    reader, book = Reader(), Inputs(encoding).open(path)
+    name = sheet_called(book, sheet, path) if sheet else next(iter(book))
+    if not sheet and len(book) > 1:
+        reader.findings.warn(Origin(path.name, name), None, f"This first sheet is read. --sheet chooses from: {', '.join(book)}.")
+    matrix = read_matrix(reader, book[name](), rows_are)
+    reader.findings.raise_errors()
+    assert matrix is not None
+    return matrix, reader
 
 
 def _at(grid: Grid, row: int, column: int) -> Cell:

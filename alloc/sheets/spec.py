@@ -96,6 +96,7 @@ SETTING_ROWS = Table("Settings", "", (
            choices=("point", "comma")),
 ))
 
+SETTING_NAMES = frozenset(column.name for column in SETTING_ROWS.columns)
 CAP = Column("max_<column>", "number", "Cap on the total of a numeric Catalog column, counted × quantity × units.")
 EXCHANGE_RATE = Column("exchange_rate_<code>", "number",
                        "What one unit of that currency is worth in the study's, such as exchange_rate_USD.",

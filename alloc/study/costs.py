@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from alloc.study.settings import Settings
-from alloc.study.types import Offer
+from alloc.study.types import Offer, Study
 
 
 class CostParts(NamedTuple):
@@ -33,3 +33,10 @@ def discounted_parts(offer: Offer, settings: Settings, failures_per_hour: float,
         disposal=(offer.disposal_cost or 0.0) * (renewed + growth**-horizon),
         residual=0.0 - capital * life_left * growth**-horizon,
     )
+
+
+def unit_cost(study: Study, offer: Offer) -> float:
+    """The life-cycle cost of one unit."""
+    if offer.lcc is not None:
+        return offer.lcc
+    return sum(discounted_parts(offer, study.settings, study.unit_rate(offer), study.settings.annuity))

@@ -219,3 +219,7 @@ class Study:
         """Failures an hour of one copy or vehicle: at the offer's stated rate, or at another given for it."""
         fleet = self.fleet(offer)
         return self.settings.hourly(rate or offer.rate, fleet.operating if fleet else self.items[offer.component])
+
+    def catalog_rate(self, offer: Offer) -> float:
+        """The offer's rate as a bare failure_rate would state it."""
+        return self.unit_rate(offer) / self.unit_rate(offer, Rate(1.0))

@@ -7,8 +7,6 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from reliability.markov import gth, transient
 from reliability.markov.gth import Array, ChainError
@@ -118,10 +116,14 @@ class Chain(Generic[State]):
 
     @cached_property
     def _matrix(self) -> Any:
+        from scipy import sparse  # on demand: pricing needs only the gates, and SciPy triples its start-up
+
         return sparse.csr_array((self._rates, (self._sources, self._targets)), shape=(len(self.states),) * 2)
 
     @cached_property
     def _steady(self) -> Array:
+        from scipy.sparse import csgraph
+
         outside = np.flatnonzero(self._classes())
         if len(outside):
             raise ChainError(
@@ -135,6 +137,8 @@ class Chain(Generic[State]):
 
     def _classes(self) -> Array:
         """True for the states that do not communicate with the first."""
+        from scipy.sparse import csgraph
+
         labels = csgraph.connected_components(self._matrix, connection="strong")[1]
         return np.asarray(labels != labels[0])
 

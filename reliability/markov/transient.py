@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import sparse, special
 
 from reliability.markov.gth import Array, ChainError
 
@@ -13,6 +12,8 @@ MAX_DENSE_STATES = 2_000
 
 
 def _jump_matrix(rates: Any) -> tuple[Any, float]:
+    from scipy import sparse
+
     leaving = np.asarray(rates.sum(axis=1)).ravel()
     clock = 1.02 * float(leaving.max(initial=0.0)) or 1.0
     return (rates / clock + sparse.diags_array(1 - leaving / clock)).T.tocsr(), clock
@@ -33,6 +34,8 @@ def _weighted_sum(jump: Any, start: Array, weights: Array) -> Array:
 
 
 def _after(jump: Any, start: Array, mean: float) -> Array:
+    from scipy import special
+
     counts = _jump_counts(mean)
     return _weighted_sum(jump, start, np.exp(special.xlogy(counts, mean) - mean - special.gammaln(counts + 1)))
 
@@ -52,5 +55,7 @@ def probabilities_at(rates: Any, start: Array, time: float) -> Array:
 
 def mean_probabilities(rates: Any, start: Array, time: float) -> Array:
     """The share of the interval from 0 to `time` that is spent in each state."""
+    from scipy import special
+
     jump, clock = _jump_matrix(rates)
     return _weighted_sum(jump, start, special.gammainc(_jump_counts(clock * time) + 1, clock * time))

@@ -1,4 +1,4 @@
-"""What the commands return: plans, fronts and sweeps. Field names are the JSON keys."""
+"""Plans, fronts and sweeps."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field

@@ -1,0 +1,78 @@
+"""Assesses a plan by Leis's measures, against the specification."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from alloc.pricing.evaluation import Evaluation
+from alloc.pricing.limits import standing_limits
+from alloc.pricing.summary import check_limit
+from alloc.results.decisions import Allowance, Assessment, LinkLoad, ModeShare
+from alloc.study.delay_checks import check_delay_data, passenger_limits
+from alloc.study.problems import Findings, InputError
+from alloc.study.types import Study
+from reliability.delay import DelayModel, Impact, Line, RestoreTime
+from reliability.delay.allowance import TripMeasures, allowable_rates, trip_measures
+
+RIDER_TRIPS_PER_YEAR = 500
+"""Leis's daily rider."""
+RESTORE_MINUTES = (0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 45, 60)
+
+
+def delay_model(plan: Evaluation) -> DelayModel:
+    """The line's model, once it is sure that every block of the plan has a restore time."""
+    model = plan.menu.consequences.model
+    if model is None:
+        raise InputError("Passenger delay needs the sheets Line and Demand. Add them to the study.")
+    plan_findings(plan).raise_errors()
+    return model
+
+
+def plan_findings(plan: Evaluation) -> Findings:
+    findings = Findings()
+    chosen = tuple(entry.offer for entry in plan.entries.values())
+    check_delay_data(replace(plan.menu.study, offers=chosen), findings, for_passengers=True)
+    return findings
+
+
+def assess_passengers(plan: Evaluation) -> Assessment:
+    study, model = plan.menu.study, delay_model(plan)
+    line, totals = model.line, TripMeasures(*map(plan.total, TripMeasures._fields))
+    causes: dict[tuple[str, str], list[list[float]]] = {}
+    for block in study.blocks:
+        for name, rate, failure, restore in plan.disruptions(block):
+            figures = [rate * figure for figure in (1, restore.mean, *model.impact(failure, restore))]
+            causes.setdefault((block, name), []).append(figures)
+    modes, whole = [], np.zeros(len(Impact._fields))
+    for (block, name), parts in causes.items():
+        rate, minutes, *impact = np.sum(parts, axis=0).tolist()
+        measures = trip_measures(line, Impact(*impact))
+        shares = (figure / (total or 1) for figure, total in zip(measures, totals, strict=True))
+        modes.append(ModeShare(block, name, rate * study.settings.operating_hours_per_year, minutes / (rate or 1), *measures, *shares))
+        whole += impact
+    at_stations = trip_measures(line, Impact(*whole[:2].tolist()))
+    limits = tuple(check_limit(plan, limit) for limit in standing_limits(study) if limit.measure in TripMeasures._fields)
+    return Assessment(
+        **totals._asdict(),
+        compliant=all(limit.met for limit in limits),
+        station_delay_probability=at_stations.delay_probability,
+        station_delay_minutes=at_stations.expected_delay_minutes,
+        rider_delays_per_year=RIDER_TRIPS_PER_YEAR * totals.delay_probability,
+        rider_minutes_per_year=RIDER_TRIPS_PER_YEAR * totals.expected_delay_minutes,
+        trips_per_hour=line.trips_per_hour,
+        mean_trip_minutes=line.mean_trip_minutes,
+        limits=limits,
+        modes=tuple(sorted(modes, key=lambda mode: -mode.expected_delay_minutes)),
+        allowable=tuple(_allowance(study, line, minutes) for minutes in RESTORE_MINUTES) if limits else (),
+        links=tuple(
+            LinkLoad(period.name, str(link), 60 * float(line.loads[p, i]), float(line.load_factors[p, i]))
+            for p, period in enumerate(line.periods)
+            for i, link in enumerate(line.links)
+        ),
+    )
+
+
+def _allowance(study: Study, line: Line, minutes: float) -> Allowance:
+    rates = allowable_rates(line, passenger_limits(study), RestoreTime(minutes, study.settings.restore_cv))
+    most = min(rate for rate in rates if rate is not None)
+    return Allowance(minutes, *rates, most, 1 / most if most else None)

@@ -1,0 +1,34 @@
+"""Draws the offers' true failure rates, as multiples of the stated ones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import special
+
+from alloc.pricing.menu import Menu
+from alloc.study.types import Study
+from reliability.delay.line import Array
+
+Z_95 = 1.6448536269514722
+
+
+def is_uncertain(study: Study) -> bool:
+    return any(offer.evidence or (offer.error_factor or study.settings.error_factor or 1) > 1 for offer in study.offers)
+
+
+def draw_scales(menu: Menu, seed: Sequence[int], count: int) -> Array:
+    """One row for each menu entry. The offers of one supplier are joined by a Gaussian copula."""
+    study, rng = menu.study, np.random.default_rng(seed)
+    sources = {source: i for i, source in enumerate(dict.fromkeys(offer.supplier or offer.key for offer in study.offers))}
+    shared = rng.standard_normal((len(sources), count))[[sources[offer.supplier or offer.key] for offer in study.offers]]
+    correlation = study.settings.supplier_correlation
+    scores = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * rng.standard_normal(shared.shape)
+    for score, offer in zip(scores, study.offers, strict=True):
+        if evidence := offer.evidence:
+            shape = (offer.observed_failures or 0) + 0.5
+            mean = study.unit_rate(offer, evidence) / (study.unit_rate(offer) or np.inf)
+            score[:] = special.gammaincinv(shape, special.ndtr(score)) / shape * mean
+        else:
+            score[:] = (offer.error_factor or study.settings.error_factor or 1.0) ** (score / Z_95)
+    number = {offer.key: i for i, offer in enumerate(study.offers)}
+    return np.asarray(scores[[number[entry.offer.key] for entry in menu.entries]])

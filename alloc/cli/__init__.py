@@ -1,0 +1,39 @@
+"""The command line: flags in, results out. Each command imports what it needs, which keeps `--help` quick."""
+
+import sys
+from io import TextIOWrapper
+
+import click
+
+from alloc.cli import decision_commands, engine_commands, passenger_commands, plan_commands, study_commands
+
+COMMANDS = [
+    *study_commands.COMMANDS,
+    *plan_commands.COMMANDS,
+    *decision_commands.COMMANDS,
+    *passenger_commands.COMMANDS,
+    *engine_commands.COMMANDS,
+]
+
+
+class _InOrder(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)
+
+
+@click.group(cls=_InOrder, commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="railalloc")
+def railalloc() -> None:
+    """Choose among rail suppliers' offers, prove the choice optimal, and see what more budget buys.
+
+    Start with `railalloc init study.xlsx`, then `railalloc report study.xlsx`.
+
+    Exit status: 0 done, 2 bad input, 3 infeasible or specification not met, 4 stopped without proof.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a legacy Windows code page cannot hold every name
+    railalloc(prog_name="railalloc")

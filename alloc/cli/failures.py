@@ -1,0 +1,41 @@
+"""Turns each kind of failure into a plain message and an exit status."""
+
+import sys
+from typing import Any
+
+import click
+
+BAD_INPUT, NOT_MET, NO_PROOF = 2, 3, 4
+
+
+class Command(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        from alloc.engine_path import check_engines
+
+        try:
+            check_engines()
+        except ImportError as error:
+            click.echo(str(error), err=True)
+            ctx.exit(BAD_INPUT)
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            message, status = "Interrupted. Nothing was written.", NO_PROOF
+        except MemoryError:
+            message, status = "Out of memory. Make the study smaller, or give --tolerance for a front.", NO_PROOF
+        except Exception as error:
+            from alloc.report.as_json import no_plan_json, write_json
+            from alloc.results.plans import InfeasibleError, SolverError
+            from alloc.study.problems import InputError
+            from reliability.markov import ChainError
+
+            if not isinstance(error, InputError | ChainError | InfeasibleError | SolverError):
+                raise
+            message, status = str(error), {InfeasibleError: NOT_MET, SolverError: NO_PROOF}.get(type(error), BAD_INPUT)
+            if ctx.params.get("as_json") and status != BAD_INPUT:
+                write_json(no_plan_json("infeasible" if status == NOT_MET else "time_limit", error), sys.stdout)
+        click.echo(message, err=True)
+        ctx.exit(status)

@@ -1,0 +1,80 @@
+"""The flags that commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from alloc.cli.failures import Command
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+PATH = click.Path(path_type=Path, readable=False)
+MODEL_NAMES = ("msysrm", "mserrm", "mcm", "im", "im-b", "im-r", "im-br")
+
+
+class Figure(click.ParamType):  # type: ignore[type-arg]
+    """A number, written as it could be in a cell: 97.7%, 100bn, 30min."""
+
+    name = "x"
+
+    def __init__(self, kind: str, positive: bool = False, below_one: bool = False) -> None:
+        self.kind, self.positive, self.below_one = kind, positive, below_one
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not isinstance(value, str):
+            return value
+        from alloc.sheets.spec import Column
+        from alloc.sheets.units import Unit
+        from alloc.sheets.values import CellError, read_value
+
+        try:
+            number = read_value(value, Column("", self.kind, ""), Unit(), None if "," in value else ".")
+        except CellError as fault:
+            self.fail(f"it {str(fault).replace(', or set decimal_mark in Settings', '').replace(', in the unit of the heading', '')}", param, ctx)
+        if not isinstance(number, float):
+            self.fail("give the amount in the study's currency, without a sign or code.", param, ctx)
+        if (self.positive and not number) or (self.below_one and number >= 1):
+            self.fail(f"it must be above 0{' and below 1' * self.below_one}.", param, ctx)
+        return number
+
+
+HOURS, SHARE, AMOUNT = Figure("hours", positive=True), Figure("share"), Figure("money")
+CONFIDENCE = Figure("share", positive=True, below_one=True)
+
+
+def command(name: str | None = None) -> Callable[[Callable[..., Any]], click.Command]:
+    return click.command(name, cls=Command)
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    def decorate(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+encoding = click.option("--encoding", metavar="NAME", help="Code page of CSV files that are not Unicode, such as big5.")
+study = together(
+    click.argument("study", type=PATH),
+    click.option("--catalog", "catalogs", type=PATH, multiple=True, help="A supplier's file, or a folder of them. Repeatable."),
+    encoding,
+)
+max_failure_rate = click.option("--max-failure-rate", type=Figure("number"), help="Replaces the setting.")
+settings = together(
+    click.option("--budget", type=AMOUNT, help="Replaces the setting, such as 100bn."),
+    click.option("--min-service-reliability", type=SHARE, help="Replaces the setting, such as 97.7%."),
+    max_failure_rate,
+    click.option("--time-value", type=AMOUNT, help="Replaces the setting: money per train-hour."),
+)
+model = together(
+    click.option("--model", type=click.Choice(MODEL_NAMES, case_sensitive=False), help="Default: IM with whichever of budget and floor are given."),
+    settings,
+)
+plan = together(click.option("--plan", type=PATH, help="A plan to look at. Without it, --model is solved."), model)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+output = together(as_json, click.option("--out", type=PATH, metavar="FILE", help="Also write the tables to .xlsx, or the first to .csv."))
+seed = click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
+tolerance = click.option("--tolerance", type=SHARE, default=0.0, help="Thin the front, missing no plan's delay by more than this share.")

@@ -1,0 +1,132 @@
+"""Commands that find or work out plans."""
+
+import sys
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from alloc.cli import options
+from alloc.cli.failures import NO_PROOF
+
+if TYPE_CHECKING:
+    from alloc.cli.run import Run
+    from alloc.results.plans import Plan
+
+MOST_POINTS_SHOWN = 100
+
+
+def _show_plan(run: "Run", plan: "Plan") -> None:
+    from alloc.cli.run import warn
+    from alloc.report import narrative, plan_tables
+
+    settings = run.study.settings
+    start = f"The model {plan.model} ignores and" if plan.model else "The plan"
+    warn(f"{start} breaks {each.limit}." for each in plan.limits if not each.met)
+    selection = plan_tables.selection_table(plan, settings)
+    others = [plan_tables.subsystem_table(plan, settings), plan_tables.limits_table(plan.limits), plan_tables.totals_table(plan, settings)]
+    parts = [selection.without("source", "delay_source", "delay_per_failure", "failure_rate"), *others, f"\n{narrative.verdict(plan)}"]
+    run.finish(plan, parts + [narrative.LAI_CAVEAT] * (settings.rules == "lai"), [selection, *others])
+
+
+@options.command()
+@options.study
+@options.model
+@click.option("--time-limit", type=options.Figure("number"), metavar="SECONDS", help="Then return the best plan so far.")
+@click.option("--write-model", type=options.PATH, metavar="FILE", help="Also write the MILP as .lp or .mps.")
+@options.output
+def solve(time_limit: float | None, **flags: Any) -> None:
+    """Find the optimal plan, and prove it."""
+    from alloc.cli.progress import progress
+    from alloc.cli.run import Run
+    from alloc.optimize.solving import pyomo_model, solve_model
+    from alloc.optimize.watch import Watch
+    from alloc.saving import saving
+
+    run = Run(flags)
+    run.check("write_model", (".lp", ".mps"))
+    menu, model = run.menu, run.model
+    if path := flags["write_model"]:
+        from alloc.optimize.milp import write_model
+
+        with saving(path, run.inputs) as draft:
+            write_model(pyomo_model(menu, model), draft)
+    with progress() as shown:
+        plan = solve_model(menu, model, Watch(time_limit, shown)).plan
+    _show_plan(run, plan)
+    if plan.status != "optimal":
+        sys.exit(NO_PROOF)
+
+
+@options.command()
+@options.study
+@options.plan
+@options.output
+def evaluate(**flags: Any) -> None:
+    """Work out a plan that you give with --plan."""
+    from alloc.cli.run import Run
+    from alloc.pricing.summary import summarise
+
+    run = Run(flags)
+    _show_plan(run, summarise(run.plan()) if flags["plan"] else summarise(run.optimum(), "optimal", run.model.name, 0.0))
+
+
+@options.command()
+@options.study
+@options.tolerance
+@click.option("--plans", is_flag=True, help="Add each point's selection.")
+@options.max_failure_rate
+@options.output
+def front(tolerance: float, plans: bool, **flags: Any) -> None:
+    """List every plan that no other beats on both cost and delay."""
+    from alloc.cli.progress import progress
+    from alloc.cli.run import Run, warn
+    from alloc.optimize.fronts import study_front
+    from alloc.report.as_json import write_front_json
+    from alloc.report.plan_tables import front_sentence, front_table
+    from alloc.report.table import Table
+
+    run = Run(flags)
+    with progress() as shown:
+        found = study_front(run.menu, tolerance, shown)
+    warn([front_sentence(found)] * (not found.exact))
+
+    def table(points: list[int]) -> Table:
+        return front_table(found, run.study.settings, points, found.selections(points) if plans else None)
+
+    if flags["out"]:
+        run.save([table(list(range(len(found))))])
+    if flags["as_json"]:
+        write_front_json(found, plans, sys.stdout)
+        return
+    from alloc.report.terminal import print_results
+
+    points = sorted({*range(0, len(found), -(-len(found) // MOST_POINTS_SHOWN)), len(found) - 1})
+    print_results([table(points), *[f"{len(points)} of them are shown. Use --json or --out for them all."] * (len(points) < len(found))])
+
+
+@options.command()
+@options.study
+@click.option("--over", type=click.Choice(["time-value", "budget", "service-reliability"]), required=True)
+@click.option("--from", "start", required=True, metavar="A")
+@click.option("--to", "end", required=True, metavar="B")
+@click.option("--steps", type=int, help="Solve at this many even points, in place of the exact breakpoints.")
+@options.model
+@options.output
+def sweep(over: str, start: str, end: str, steps: int | None, **flags: Any) -> None:
+    """Show how the best plan changes with a setting."""
+    from alloc.cli.progress import progress
+    from alloc.cli.run import Run, warn
+    from alloc.optimize.sweeps import study_sweep
+    from alloc.report.as_json import sweep_json
+    from alloc.report.plan_tables import sweep_table
+
+    low, high = ((options.SHARE if over == "service-reliability" else options.AMOUNT).convert(text, None, None) for text in (start, end))
+    run = Run(flags)
+    with progress() as shown:
+        found = study_sweep(run.menu, flags["model"], over, low, high, steps, shown)
+    table = sweep_table(found, run.study.settings)
+    warn([table.note] * bool(table.note and flags["as_json"]))
+    run.finish(sweep_json(found), [table])
+
+
+COMMANDS = [solve, evaluate, front, sweep]

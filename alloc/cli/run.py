@@ -1,0 +1,118 @@
+"""One run of a command: its inputs and its outputs."""
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from alloc.cli.progress import progress
+from alloc.optimize.models import Model, choose_model
+from alloc.optimize.watch import Watch
+from alloc.report.as_json import write_json
+from alloc.report.table import Table
+from alloc.saving import check_target, saving
+from alloc.study.overrides import REPLACEABLE, with_overrides
+from alloc.study.types import Study
+
+if TYPE_CHECKING:
+    from alloc.pricing.evaluation import Evaluation
+    from alloc.pricing.menu import Menu
+
+
+
+def warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        click.echo(f"Warning: {message}", err=True)
+
+
+@dataclass
+class Run:
+    """`flags` are the shared ones that the command was given."""
+
+    flags: dict[str, Any]
+    inputs: list[str | Path] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.inputs += filter(None, [self.flags.get("plan")])
+        self.check("out", (".xlsx", ".csv"))
+
+    def check(self, flag: str, suffixes: tuple[str, ...]) -> None:
+        if self.flags.get(flag):
+            check_target(self.flags[flag], self.inputs, suffixes)
+
+    @cached_property
+    def study(self) -> Study:
+        from alloc.sheets.study_reader import load_study
+
+        study = load_study(self.flags["study"], self.flags["catalogs"], self.flags["encoding"])
+        warn(study.warnings)
+        self.inputs += study.files
+        self.check("out", ())
+        return with_overrides(study, **{name: self.flags.get(name) for name in REPLACEABLE})
+
+    @cached_property
+    def menu(self) -> "Menu":
+        from alloc.pricing.menu import Menu
+
+        return Menu(self.study)
+
+    @cached_property
+    def model(self) -> Model:
+        model = choose_model(self.study.settings, self.flags["model"])
+        if self.flags["model"] is None and not model.name.startswith("im"):
+            warn([f"With no time_value, IM cannot be solved, so {model.name} is used."])
+        return model
+
+    def optimum(self) -> "Evaluation":
+        from alloc.optimize.solving import solve_model
+
+        with progress() as shown:
+            plan, evaluation = solve_model(self.menu, self.model, Watch(progress=shown))
+        if plan.status != "optimal":
+            raise KeyboardInterrupt
+        warn(f"The model {plan.model} ignores {each.limit}, and its plan breaks it." for each in plan.limits if not each.met)
+        return evaluation
+
+    def plan(self, to_assess: bool = False) -> "Evaluation":
+        """The plan given, or else the optimum. `to_assess` lets a study with one possible plan do without a model."""
+        from alloc.pricing.evaluation import Evaluation
+        from alloc.sheets.plan_sheet import read_plan
+
+        menu = self.menu
+        if self.flags["plan"]:
+            return Evaluation.of(menu, menu.rows_of(read_plan(self.study, self.flags["plan"], self.flags["encoding"])))
+        if to_assess and len(menu.entries) == len(self.study.components):
+            return Evaluation.of(menu, menu.rows_of(entry.choice for entry in menu.entries))
+        return self.optimum()
+
+    def save(self, tables: Sequence[Table]) -> None:
+        if out := self.flags.get("out"):
+            from alloc.report.spreadsheet import write_csv, write_tables
+
+            with saving(out, self.inputs) as draft:
+                if out.suffix.lower() == ".csv":
+                    write_csv(draft, tables[0])
+                else:
+                    write_tables(draft, [table for table in tables if table.rows] or tables[:1])
+
+    def finish(self, result: Any, parts: Sequence[Table | str], saved: Sequence[Table] | None = None) -> None:
+        """Write `--out`, then print the result as JSON, or the parts as text."""
+        self.save(saved or [part for part in parts if isinstance(part, Table)])
+        if self.flags["as_json"]:
+            write_json(result, sys.stdout)
+        else:
+            from alloc.report.terminal import print_results
+
+            print_results(parts)
+
+    def plot(self, draw: Callable[[], Any]) -> None:
+        if path := self.flags["plot"]:
+            from alloc.report.drawing import PICTURES, drawing, save_chart
+
+            self.check("plot", PICTURES)
+            with drawing(), saving(path, self.inputs) as draft:
+                save_chart(draw(), draft)

@@ -1,0 +1,62 @@
+"""Results as JSON, unrounded."""
+
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any, TextIO
+
+from alloc.results.plans import Front, InfeasibleError, Plan, Sweep
+from alloc.study.types import Choice
+
+POINTS_AT_A_TIME = 2_000
+
+
+def plain(value: Any) -> Any:
+    if isinstance(value, Choice):
+        return value._asdict()
+    if is_dataclass(value):
+        value = vars(value)
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items() if not key.startswith("_")}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def write_json(value: Any, stream: TextIO) -> None:
+    stream.write(json.dumps(plain(value), indent=1, allow_nan=False) + "\n")
+
+
+def no_plan_json(status: str, error: Exception) -> dict[str, Any]:
+    """The keys of a plan, empty, with the reason."""
+    found: dict[str, Any] = dict.fromkeys(field.name for field in fields(Plan))
+    found |= {"status": status, "selection": [], "subsystems": [], "message": str(error)}
+    return found | {"model": error.model, "conflict": error.conflict} if isinstance(error, InfeasibleError) else found
+
+
+def sweep_json(sweep: Sweep) -> dict[str, Any]:
+    steps = [
+        {"from": step.start, "to": step.end, "lcc": step.lcc, "delay_hours": step.delay_hours, "service_reliability": step.service_reliability}
+        for step in sweep.steps
+    ]
+    return vars(sweep) | {"steps": steps}
+
+
+def write_front_json(front: Front, with_plans: bool, stream: TextIO) -> None:
+    """Written in pieces, since a front with its plans can be larger than memory."""
+    corners = {corner.point: {"time_value_from": corner.start, "time_value_to": corner.end} for corner in front.corners}
+    stream.write(f'{{"exact": {json.dumps(front.exact)}, "tolerance": {front.tolerance!r}, "points": [')
+    for start in range(0, len(front), POINTS_AT_A_TIME):
+        some = slice(start, min(start + POINTS_AT_A_TIME, len(front)))
+        numbers = range(some.start, some.stop)
+        reliability = [None] * len(numbers) if front.service_reliability is None else front.service_reliability[some].tolist()
+        points: list[dict[str, Any]] = [
+            {"lcc": lcc, "delay_hours": delay, "service_reliability": share, "corner": number in corners, **corners.get(number, {})}
+            for number, lcc, delay, share in zip(numbers, front.lcc[some].tolist(), front.delay_hours[some].tolist(), reliability, strict=True)
+        ]
+        for point, choices in zip(points, front.selections(numbers) if with_plans else (), strict=False):
+            point["selection"] = [choice._asdict() for choice in choices]
+        stream.write(",\n" * bool(start) + json.dumps(points)[1:-1])
+    stream.write("]}\n")

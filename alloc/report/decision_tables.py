@@ -1,0 +1,140 @@
+"""The tables of reasons, risk and passenger delay."""
+
+from alloc.report.plan_tables import choices_text, money, rate
+from alloc.report.table import Table
+from alloc.results.decisions import Assessment, Explanation, Risk
+from alloc.study.settings import Settings
+
+MOST_CHANGES_LISTED = 12
+
+
+def objective_field(settings: Settings, objective: str, key: str, heading: str) -> tuple[str, str, str]:
+    if objective == "failure_rate":
+        return rate(settings, key, heading)
+    return (key, f"{heading} (train-hours a year)", "hours") if objective == "delay_hours" else money(settings, key, heading)
+
+
+def _offer_rows(explanation: Explanation, selected: bool) -> list[dict[str, object]]:
+    rows = []
+    for offer in explanation.offers:
+        if offer.selected == selected:
+            changes = offer.best_plan.changes if offer.best_plan else ()
+            listed = [choice for choice in changes if selected or choice.component != offer.component]
+            text = choices_text(listed[:MOST_CHANGES_LISTED]) + "; ..." * (len(listed) > MOST_CHANGES_LISTED)
+            cut = None if offer.price_to_win is None or not offer.lcc else 1 - offer.price_to_win / offer.lcc
+            rows.append(vars(offer) | {"changes": text if offer.best_plan else "no plan meets the limits", "cut": cut})
+    return rows
+
+
+def winners_table(explanation: Explanation, settings: Settings) -> Table:
+    fields = [
+        ("component", "Component"),
+        ("alternative", "Winner"),
+        money(settings, "lcc", "Price per item"),
+        money(settings, "price_to_lose", "Wins up to"),
+        objective_field(settings, explanation.objective, "margin", "Margin"),
+        ("changes", "Best plan without it"),
+    ]
+    note = "Prices are life-cycle costs. The margin is how much worse the best plan without the offer is."
+    return Table.of("Winning offers", fields, _offer_rows(explanation, True), note)
+
+
+def losers_table(explanation: Explanation, settings: Settings) -> Table:
+    fields = [
+        ("component", "Component"),
+        ("alternative", "Offer"),
+        money(settings, "lcc", "Price per item"),
+        money(settings, "price_to_win", "Price to win"),
+        ("cut", "Cut needed", "share"),
+        rate(settings),
+        rate(settings, "rate_to_win", "Rate to win"),
+        objective_field(settings, explanation.objective, "worse_by", "Best plan with it is worse by"),
+        ("changes", "That plan also changes"),
+    ]
+    note = "An offer enters the optimum below its price to win, or below its rate to win. Blank: not even at zero."
+    return Table.of("Losing offers", fields, _offer_rows(explanation, False), note)
+
+
+def importance_table(explanation: Explanation) -> Table:
+    fields = [
+        ("component", "Component"),
+        ("delay_hours", "Delay (train-hours a year)", "hours"),
+        ("delay_share", "Share of delay", "share"),
+        ("birnbaum", "Birnbaum importance", "hours"),
+    ]
+    return Table.of("Where the delay comes from", fields, sorted(explanation.components, key=lambda each: -each.delay_hours))
+
+
+def spread_table(risk: Risk, settings: Settings) -> Table:
+    spreads = [
+        ("Delay (train-hours a year)", risk.delay_hours, "hours"),
+        ("Service reliability", risk.service_reliability, "reliability"),
+        (money(settings, "", "Total cost")[1], risk.total_cost, "money"),
+    ]
+    tail = 50 * (1 - risk.confidence)
+    fields = [("figure", "Figure"), ("mean", "Mean", "own"), ("low", f"{tail:.3g}% point", "own"), ("median", "Median", "own"), ("high", f"{100 - tail:.4g}% point", "own")]
+    rows = [vars(spread) | {"figure": name, "kind": kind} for name, spread, kind in spreads if spread]
+    return Table.of("The plan under uncertain rates", fields, rows, f"{risk.samples:,} samples, seed {risk.seed}.")
+
+
+def chances_table(risk: Risk, settings: Settings) -> Table:
+    _, regret, kind = objective_field(settings, risk.objective, "", "Expected regret")
+    figures = [
+        ("Chance that the plan meets the service floor", risk.floor_probability, "share"),
+        ("Chance that it meets all the model's limits", risk.feasible_probability, "share"),
+        ("Chance that it is still the optimum", risk.optimal_probability, "share"),
+        ("Chance that no plan meets the limits", risk.no_plan_probability, "share"),
+        (regret, risk.expected_regret, kind),
+    ]
+    note = "Regret is how much better the best plan for the true rates would have been, where this plan meets the limits."
+    return Table.figures("Chances", figures, note)
+
+
+def wins_table(risk: Risk) -> Table:
+    fields = [("component", "Component"), ("alternative", "Offer"), ("selected", "In the plan", "yes"), ("win_share", "Wins", "share")]
+    rows = [offer for offer in risk.offers if offer.selected or offer.win_share]
+    return Table.of("How often each offer wins", fields, rows, "Of the samples in which a plan exists. Offers that never win are not listed.")
+
+
+def passenger_table(assessment: Assessment) -> Table:
+    figures = [
+        ("Chance that a trip is delayed", assessment.delay_probability, "number"),
+        ("Mean delay of a trip (minutes)", assessment.expected_delay_minutes, "number"),
+        ("Chance of a stop between stations", assessment.stoppage_probability, "number"),
+        ("Delayed trips a year for a daily rider", assessment.rider_delays_per_year, "hours"),
+        ("Minutes lost a year by a daily rider", assessment.rider_minutes_per_year, "hours"),
+        ("Trips an hour", assessment.trips_per_hour, "hours"),
+        ("Mean trip time (minutes)", assessment.mean_trip_minutes, "hours"),
+        ("Highest load factor", max(link.load_factor for link in assessment.links), "share"),
+    ]
+    return Table.figures("Passengers", figures, "A daily rider makes 500 trips a year.")
+
+
+def modes_table(assessment: Assessment, most: int | None = None) -> Table:
+    fields = [
+        ("component", "Component"),
+        ("mode", "Failure mode"),
+        ("failures_per_year", "Failures a year", "hours"),
+        ("restore_minutes", "Restore (minutes)", "hours"),
+        ("expected_delay_share", "Share of minutes lost", "share"),
+        ("delay_probability_share", "Share of delayed trips", "share"),
+        ("stoppage_share", "Share of stops", "share"),
+    ]
+    return Table.of("Causes of passenger delay", fields, assessment.modes[:most])
+
+
+def allowance_table(assessment: Assessment) -> Table:
+    fields = [
+        ("restore_minutes", "Restore (minutes)", "number"),
+        ("by_delay_probability", "By chance of delay", "rate"),
+        ("by_expected_delay", "By mean delay", "rate"),
+        ("by_stoppage_probability", "By chance of a stop", "rate"),
+        ("failures_per_hour", "Allowed", "rate"),
+        ("min_mtbf_hours", "Least MTBF (hours)", "hours"),
+    ]
+    return Table.of("Allowable full stops an hour", fields, assessment.allowable, "For the whole line, by Leis's short-cut method.")
+
+
+def links_table(assessment: Assessment) -> Table:
+    fields = [("period", "Period"), ("link", "Link"), ("passengers_per_hour", "Passengers an hour", "hours"), ("load_factor", "Load factor", "share")]
+    return Table.of("Link loads", fields, assessment.links)

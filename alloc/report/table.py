@@ -1,0 +1,75 @@
+"""A table of results, and how its figures are written as text."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+TEXT_KINDS = ("text", "yes")
+
+
+class Field(NamedTuple):
+    """`kind` is text, yes, count, money, hours, number, rate, share or reliability."""
+
+    key: str
+    heading: str
+    kind: str = "text"
+
+
+@dataclass(frozen=True)
+class Table:
+    """A row may give its own `kind`, for its cells in columns of kind "own"."""
+
+    title: str
+    fields: Sequence[Field]
+    rows: Sequence[Mapping[str, Any]]
+    note: str = ""
+
+    @classmethod
+    def of(cls, title: str, fields: Iterable[tuple[str, ...]], rows: Iterable[Any], note: str = "") -> "Table":
+        """From records or dataclasses. Columns that are blank throughout are left out."""
+        records = [row if isinstance(row, Mapping) else vars(row) for row in rows]
+        filled = [Field(*field) for field in fields if not records or any(row.get(field[0]) is not None for row in records)]
+        return cls(title, filled, records, note)
+
+    @classmethod
+    def figures(cls, title: str, rows: Iterable[tuple[str, Any, str]], note: str = "") -> "Table":
+        """One figure a row, from (name, value, kind)."""
+        records = [{"figure": name, "value": value, "kind": kind} for name, value, kind in rows if value is not None]
+        return cls(title, [Field("figure", "Figure"), Field("value", "Value", "own")], records, note)
+
+    def cells(self, row: Mapping[str, Any]) -> list[tuple[Any, str]]:
+        return [(row.get(key), row["kind"] if kind == "own" else kind) for key, _, kind in self.fields]
+
+    def without(self, *keys: str) -> "Table":
+        return Table(self.title, [field for field in self.fields if field.key not in keys], self.rows, self.note)
+
+
+def reliability_digits(value: float) -> int:
+    """Decimals of the percentage: enough to show three figures of what is lost."""
+    return min(10, max(2, -math.floor(math.log10(1 - value)))) if value < 1 else 2
+
+
+def as_text(value: Any, kind: str) -> str:
+    if value is None or isinstance(value, str):
+        return value or ""
+    if kind == "yes":
+        return "yes" if value else "no"
+    size = abs(value)
+    if kind == "reliability":
+        return f"{value:.{reliability_digits(value)}%}"
+    if kind == "share":
+        return f"{value:.1%}" if size >= 0.01 or not size else f"{100 * value:.2g}%" if size > 1e-6 else "<0.0001%"
+    if kind == "rate" and size:
+        return f"{value:.3e}"
+    if kind == "count" or (1e15 > size >= (100 if kind == "money" else 10_000)):
+        return f"{value:,.0f}"
+    if kind == "hours" and 1e15 > size >= 10:
+        return f"{value:,.1f}"
+    return f"{value:,.{3 if kind == 'hours' else 6}g}"
+
+
+def money_in_words(amount: float, currency: str) -> str:
+    scale, word = next(((scale, word) for scale, word in ((1e9, "billion"), (1e6, "million")) if abs(amount) >= scale), (1, ""))
+    figure = f"{amount / scale:,.{3 if abs(amount) < 10 * scale and scale > 1e6 else 2}f}" if word else as_text(amount, "money")
+    return " ".join(filter(None, (figure, word, currency)))

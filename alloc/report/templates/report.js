@@ -1,0 +1,184 @@
+// Draws the front, and shows the plan that a click or a slider picks. Users' text is only ever set as text.
+(() => {
+  "use strict";
+  const $ = (id) => document.getElementById(id);
+  const data = JSON.parse($("data").textContent);
+  const { lcc, delay, recommended, trainHours } = data;
+  const TOLERANCE = 1e-12, last = lcc.length - 1;
+  const BLUE = "#0072b2", ORANGE = "#d55e00", GREEN = "#007a59", GREY = "#5a6573";
+  let shown = recommended;
+
+  const figure = (value, digits) => value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+  const scaleOf = (value) => [[1e9, "billion"], [1e6, "million"]].find(([size]) => Math.abs(value) >= size) || [1, ""];
+  const words = (...parts) => parts.filter(Boolean).join(" ");
+  function money(value) {
+    const [size, word] = scaleOf(value), small = Math.abs(value) < (size > 1 ? 10 * size : 100);
+    return words(figure(value / size, size > 1e6 && small ? 3 : size > 1 || small ? 2 : 0), word, data.currency);
+  }
+  const hours = (value) => Math.abs(value) >= 10 ? figure(value, 1) : String(+value.toPrecision(3));
+  const service = (lost) => trainHours ? 100 * (1 - lost / trainHours) : lost;
+  const percent = (lost) => figure(service(lost), lost ? Math.min(10, Math.max(2, -Math.floor(Math.log10(lost / trainHours)))) : 2) + "%";
+
+  function add(parent, tag, attributes = {}, text = "") {
+    const node = parent instanceof SVGElement ? document.createElementNS(parent.namespaceURI, tag) : document.createElement(tag);
+    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+    node.textContent = text;
+    return parent.appendChild(node);
+  }
+
+  function planAt(point) {
+    const options = [];
+    for (let i = 0; i <= point; i++) for (const option of data.changes[i]) options[data.options[option][0]] = option;
+    return { lcc: lcc[point], delay: delay[point], options };
+  }
+
+  function forBudget(budget) {
+    let point = -1;
+    while (point < last && lcc[point + 1] <= budget + TOLERANCE * Math.abs(budget)) point++;
+    return point < 0 ? null : planAt(point);
+  }
+
+  function forTimeValue(value) {
+    const totals = lcc.map((cost, i) => cost + data.annuity * value * delay[i]);
+    const least = totals.reduce((a, b) => Math.min(a, b));
+    return planAt(totals.findIndex((total) => total <= least + TOLERANCE * Math.abs(least)));
+  }
+
+  function show(plan, title, snapped = data.thinned) {
+    const panel = $("shown"), rows = $("whole-plan");
+    shown = plan;
+    panel.replaceChildren();
+    rows.replaceChildren();
+    Object.assign(panel.dataset, { lcc: plan ? plan.lcc : "", delayHours: plan ? plan.delay : "" });
+    add(panel, "h3", {}, title);
+    draw();
+    if (!plan) return add(panel, "p", {}, `No plan is this cheap. The cheapest costs ${money(lcc[0])}.`);
+    const differ = plan.options.flatMap((option, i) => option === recommended.options[i] ? [] : [i]);
+    const against = (change, format) => differ.length ? ` (${change < 0 ? "−" : "+"}${format(Math.abs(change))})` : "";
+    add(panel, "p", {}, `Cost: ${money(plan.lcc)}${against(plan.lcc - recommended.lcc, money)}`);
+    add(panel, "p", {}, `Delay: ${hours(plan.delay)} train-hours a year${against(plan.delay - recommended.delay, hours)}`);
+    if (trainHours) add(panel, "p", {}, `Service reliability: ${percent(plan.delay)}`);
+    if (data.budget !== null && plan.lcc > data.budget * (1 + TOLERANCE)) add(panel, "p", { class: "broken" }, "Over the study's budget.");
+    if (data.floor !== null && plan.delay > (1 - data.floor + 2e-16) * trainHours * (1 + TOLERANCE)) add(panel, "p", { class: "broken" }, "Below the service floor.");
+    if (snapped) add(panel, "p", { class: "note" }, "Snapped to the plans that this page holds.");
+    if (plan !== recommended) add(panel, "p", {}, differ.length ? "Changes from the recommended plan:" : "This is the recommended plan.");
+    const list = add(panel, "ul");
+    for (const i of differ) add(list, "li", {}, `${data.components[i]}: ${data.options[recommended.options[i]][1]} → ${data.options[plan.options[i]][1]}`);
+    plan.options.forEach((option, i) => {
+      const row = add(rows, "tr");
+      for (const text of [data.components[i], ...data.options[option].slice(1)]) add(row, "td", {}, text);
+    });
+  }
+
+  function axis(values, from, to, count) {
+    let low = Math.min(...values), high = Math.max(...values);
+    const margin = 0.05 * (high - low) || 0.01 * Math.abs(high) || 1;
+    [low, high] = [low - margin, high + margin];
+    const power = 10 ** Math.floor(Math.log10((high - low) / count));
+    const step = power * [1, 2, 5, 10].find((size) => size * power >= (high - low) / count), ticks = [];
+    for (let i = Math.ceil(low / step); i * step <= high && ticks.length < 20; i++) ticks.push(i * step);
+    const digits = Math.min(12, Math.max(0, -Math.floor(Math.log10(step) + 1e-9)));
+    return { at: (value) => from + (to - from) * (value - low) / (high - low), ticks, digits };
+  }
+
+  function draw(width = $("chart").clientWidth) {
+    const narrow = width < 520, height = narrow ? 290 : 370, left = 66, right = width - 8, top = 8, bottom = height - 40;
+    const marked = [recommended, ...data.models], [size, word] = scaleOf(lcc[last] / 2);
+    const costs = [lcc[0], lcc[last], ...marked.map((plan) => plan.lcc)];
+    const levels = [delay[0], delay[last], ...marked.map((plan) => plan.delay)].map(service);
+    // A limit far outside the front would flatten it, so it is named at the edge instead.
+    const near = (value, values) => value !== null && Math.abs(2 * value - Math.min(...values) - Math.max(...values)) <= 3 * (Math.max(...values) - Math.min(...values));
+    const floor = data.floor === null ? null : 100 * data.floor;
+    const hasBudget = near(data.budget, costs), hasFloor = near(floor, levels);
+    const across = axis([...costs, ...(hasBudget ? [data.budget] : [])].map((cost) => cost / size), left, right, narrow ? 4 : 8);
+    const up = axis([...levels, ...(hasFloor ? [floor] : [])], bottom, top, 6);
+    const x = (cost) => across.at(cost / size), y = (lost) => up.at(service(lost));
+
+    $("chart").innerHTML = `<svg class="drawn" role="img" aria-label="The efficient plans" viewBox="0 0 ${width} ${height}"></svg>`;
+    const svg = $("chart").firstChild;
+    const line = (x1, y1, x2, y2, stroke, dashes = "") => add(svg, "line", { x1, y1, x2, y2, stroke, "stroke-dasharray": dashes });
+    const text = (px, py, anchor, content, more = {}) => add(svg, "text", { x: px, y: py, "text-anchor": anchor, ...more }, content);
+    const dot = (plan, r, paint) => add(svg, "circle", { cx: x(plan.lcc), cy: y(plan.delay), r, ...paint });
+    for (const tick of across.ticks) {
+      line(across.at(tick), top, across.at(tick), bottom, "#e9ecef");
+      text(across.at(tick), bottom + 15, "middle", figure(tick, across.digits));
+    }
+    for (const tick of up.ticks) {
+      line(left, up.at(tick), right, up.at(tick), "#e9ecef");
+      text(left - 5, up.at(tick) + 4, "end", figure(tick, up.digits));
+    }
+    const unit = words(word, data.currency);
+    text((left + right) / 2, height - 5, "middle", `Life-cycle cost${unit && ` (${unit})`}`);
+    text(-(top + bottom) / 2, 11, "middle", trainHours ? "Service reliability (%)" : "Delay (train-hours a year)", { transform: "rotate(-90)" });
+    if (hasBudget) line(x(data.budget), top, x(data.budget), bottom, GREY, "6 4");
+    if (data.budget !== null) text(hasBudget ? x(data.budget) - 4 : right, bottom - 6, "end", hasBudget ? "Budget" : "Budget: off the chart", { class: "label" });
+    if (hasFloor) line(left, up.at(floor), right, up.at(floor), GREEN, "6 4");
+    if (floor !== null) text(right, hasFloor ? up.at(floor) - 5 : bottom - 22, "end", hasFloor ? "Service floor" : "Floor: off the chart", { class: "label" });
+
+    const steps = lcc.map((cost, i) => `${i ? "H" : "M"}${x(cost).toFixed(1)}${i ? "V" : " "}${y(delay[i]).toFixed(1)}`);
+    add(svg, "path", { d: steps.join(""), fill: "none", stroke: BLUE, "stroke-width": 1.5 });
+    const at = (i) => ({ lcc: lcc[i], delay: delay[i] });
+    if (lcc.length <= 400) lcc.forEach((_, i) => dot(at(i), 2.2, { fill: BLUE }));
+    if (data.corners.length <= 200) data.corners.forEach((i) => dot(at(i), 3.8, { fill: BLUE }));
+
+    const groups = new Map([[`${recommended.lcc} ${recommended.delay}`, { plan: recommended, names: ["Recommended"] }]]);
+    for (const plan of data.models) {
+      const key = `${plan.lcc} ${plan.delay}`;
+      if (!groups.has(key)) groups.set(key, { plan, names: [] });
+      groups.get(key).names.push(plan.name);
+    }
+    let used = -Infinity;
+    for (const { plan, names } of [...groups.values()].sort((a, b) => y(a.plan.delay) - y(b.plan.delay))) {
+      const best = plan === recommended, px = x(plan.lcc), py = y(plan.delay);
+      const label = best && names.length > 1 && !narrow ? `${names[0]}: ${names.slice(1).join(", ")}` : best ? names[0] : names.join(", ");
+      const fits = px + 26 + 6.8 * label.length < width, side = fits ? 1 : -1;
+      used = Math.min(Math.max(py + 22, used + 16), bottom + 2);
+      line(px, py, px + 22 * side, used - 4, GREY);
+      dot(plan, best ? 7 : 5, { fill: best ? ORANGE : "#fff", stroke: ORANGE, "stroke-width": 2 });
+      text(px + 25 * side, used, fits ? "start" : "end", label, { class: "label" });
+    }
+    if (shown && shown !== recommended) dot(shown, 10, { id: "picked", fill: "none", stroke: "#1b2430", "stroke-width": 2 });
+
+    svg.addEventListener("click", (event) => {
+      const box = svg.getBoundingClientRect(), zoom = width / box.width;
+      const away = (plan) => Math.hypot(x(plan.lcc) - (event.clientX - box.left) * zoom, y(plan.delay) - (event.clientY - box.top) * zoom);
+      const point = lcc.reduce((best, _, i) => away(at(i)) < away(at(best)) ? i : best, 0);
+      const group = [...groups.values()].sort((a, b) => away(a.plan) - away(b.plan))[0];
+      if (away(group.plan) <= away(at(point)) + 1) show(group.plan, group.names.join(", "), false);
+      else show(planAt(point), "The plan you clicked", false);
+      set("budget", shown.lcc);
+    });
+  }
+
+  function set(id, value) {
+    $(id).value = value;
+    $(`${id}-box`).value = value;
+  }
+
+  function slider(id, least, most, choose) {
+    Object.assign($(id), { min: least, max: most });
+    for (const [input, twin] of [[$(id), $(`${id}-box`)], [$(`${id}-box`), $(id)]]) {
+      input.addEventListener("input", () => {
+        if (!(input.valueAsNumber >= 0)) return;
+        const value = input.type === "range" && most - least > 1000 ? Math.ceil(input.valueAsNumber) : input.valueAsNumber;
+        twin.value = value;
+        choose(value);
+      });
+    }
+  }
+
+  function reset() {
+    set("budget", data.budget ?? Math.ceil(recommended.lcc));
+    set("time-value", data.timeValue ?? 0);
+    show(recommended, "The recommended plan", false);
+  }
+
+  slider("budget", lcc[0], lcc[last], (value) => show(forBudget(value), `Least delay for ${money(value)}`));
+  slider("time-value", 0, data.mostTimeValue, (value) => show(forTimeValue(value), `Lowest total at ${money(value)} a train-hour`));
+  $("reset").addEventListener("click", reset);
+  $("explore").hidden = $("whole").hidden = false;
+  addEventListener("resize", () => draw());
+  addEventListener("beforeprint", () => draw(720));
+  addEventListener("afterprint", () => draw());
+  reset();
+})();

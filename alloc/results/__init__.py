@@ -1,0 +1,1 @@
+"""What the commands return. Field names are the JSON keys."""

@@ -1,0 +1,195 @@
+"""The reasons for a plan, its risk, its effect on passengers, and the whole that a report shows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from alloc.results.plans import Front, LimitCheck, Plan, Sweep
+from alloc.study.types import Choice, Study
+
+
+@dataclass(frozen=True)
+class OfferReason:
+    """Prices are per item and rates as in the Catalog. `worse_by` and `margin` are in the model's objective.
+
+    For a loser, `best_plan` is the best that contains it; for a winner, the best that does without it.
+    """
+
+    component: str
+    alternative: str
+    supplier: str | None
+    selected: bool
+    lcc: float
+    failure_rate: float
+    price_to_win: float | None = None
+    rate_to_win: float | None = None
+    worse_by: float | None = None
+    margin: float | None = None
+    price_to_lose: float | None = None
+    best_plan: "OtherPlan | None" = None
+
+
+@dataclass(frozen=True)
+class OtherPlan:
+    """`changes` are its choices that differ from the plan explained."""
+
+    lcc: float
+    delay_hours: float
+    service_reliability: float | None
+    extra_lcc: float
+    extra_delay_hours: float
+    changes: tuple[Choice, ...]
+
+
+@dataclass(frozen=True)
+class LimitReason(LimitCheck):
+    """A limit binds if the optimum is better without it, by `cost` in the model's first objective."""
+
+    binding: bool
+    cost: float
+
+
+@dataclass(frozen=True)
+class Importance:
+    component: str
+    delay_hours: float
+    delay_share: float
+    birnbaum: float | None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    model: str
+    objective: str
+    offers: tuple[OfferReason, ...]
+    limits: tuple[LimitReason, ...]
+    next_step: OtherPlan | None
+    components: tuple[Importance, ...]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """`low` and `high` hold the central share of the samples that the confidence names."""
+
+    mean: float
+    low: float
+    median: float
+    high: float
+
+
+@dataclass(frozen=True)
+class WinShare:
+    component: str
+    alternative: str
+    selected: bool
+    win_share: float
+
+
+@dataclass(frozen=True)
+class SafePlan(OtherPlan):
+    """`floor_probability` is measured on samples that played no part in choosing the plan."""
+
+    floor_probability: float
+    fresh_samples: int
+    within_budget: bool
+    selection: tuple[Choice, ...]
+
+
+@dataclass(frozen=True)
+class Risk:
+    """`expected_regret` is in the model's objective, over the samples in which the plan meets the model's limits."""
+
+    model: str
+    objective: str
+    samples: int
+    seed: int
+    confidence: float
+    delay_hours: Spread
+    total_cost: Spread | None
+    service_reliability: Spread | None
+    floor_probability: float | None
+    feasible_probability: float
+    optimal_probability: float
+    no_plan_probability: float
+    expected_regret: float | None
+    offers: tuple[WinShare, ...]
+    safe_plan: SafePlan | None
+
+
+@dataclass(frozen=True)
+class ModeShare:
+    component: str
+    mode: str
+    failures_per_year: float
+    restore_minutes: float
+    delay_probability: float
+    expected_delay_minutes: float
+    stoppage_probability: float
+    delay_probability_share: float
+    expected_delay_share: float
+    stoppage_share: float
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """The most full stops an hour that each limit allows, and the least MTBF that meets them all."""
+
+    restore_minutes: float
+    by_delay_probability: float | None
+    by_expected_delay: float | None
+    by_stoppage_probability: float | None
+    failures_per_hour: float
+    min_mtbf_hours: float | None
+
+
+@dataclass(frozen=True)
+class LinkLoad:
+    period: str
+    link: str
+    passengers_per_hour: float
+    load_factor: float
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """Leis's measures per average trip. With no limit given, `compliant` is true."""
+
+    delay_probability: float
+    expected_delay_minutes: float
+    stoppage_probability: float
+    compliant: bool
+    station_delay_probability: float
+    station_delay_minutes: float
+    rider_delays_per_year: float
+    rider_minutes_per_year: float
+    trips_per_hour: float
+    mean_trip_minutes: float
+    limits: tuple[LimitCheck, ...]
+    modes: tuple[ModeShare, ...]
+    allowable: tuple[Allowance, ...]
+    links: tuple[LinkLoad, ...]
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The points of a front that a report holds. Each left out has a cheaper one within `tolerance` of its delay."""
+
+    points: list[int]
+    selections: list[list[Choice]]
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """Text in place of a result says why there is none."""
+
+    study: Study
+    plan: Plan
+    models: Mapping[str, Plan | str]
+    front: Front
+    sample: Sample
+    time_sweeps: Mapping[str, Sweep]
+    floor_plans: Mapping[float, Plan]
+    explanation: Explanation
+    risk: Risk | str
+    passengers: Assessment | str
+    versions: Mapping[str, str]

@@ -1,0 +1,82 @@
+"""Reads the workbook of `railalloc transit`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from alloc.sheets.files import Inputs
+from alloc.sheets.settings_sheet import read_settings
+from alloc.sheets.spec import PROFILE, SETTINGS, TRANSIT_ROWS, VEHICLE
+from alloc.sheets.study_reader import find_sheets
+from alloc.sheets.tables import Reader
+from alloc.study.problems import Origin
+from reliability.transit import Fleet, Stations, Substations, TwoState, Vehicle, VehiclePart
+from reliability.transit.capacity import DemandPeriod
+from reliability.transit.system import TransitLine
+
+EXACT_UP_TO_STATIONS = 6
+DEFAULT_TRUNCATION = 1e-15
+VEHICLE_SETTINGS = ("mtbf_retrieval_hours", "mtbf_partial_hours", "repair_hours")
+TOGETHER = (
+    ("substations", "substation_mtbf_hours", "substation_mttr_hours"),
+    ("control_mtbf_hours", "control_mttr_hours"),
+    ("guideway_mtbf_hours", "guideway_mttr_hours"),
+)
+
+
+def read_transit(path: Path, inputs: Inputs) -> tuple[TransitLine, Reader]:
+    reader, file = Reader(), Origin(path.name)
+    grids = find_sheets(reader, inputs.open(path), file, (SETTINGS, VEHICLE, PROFILE), [SETTINGS])
+    reader.findings.raise_errors()
+    records = read_settings(reader, grids[SETTINGS], TRANSIT_ROWS)
+    given: dict[str, Any] = {name: record.values["value"] for name, record in records.items()}
+    parts, periods = ([row.values for row in reader.records(grids[table], table) or []] if table in grids else [] for table in (VEHICLE, PROFILE))
+
+    needed = [column.name for column in TRANSIT_ROWS.columns if column.required]
+    needed += [name for group in TOGETHER if given.keys() & set(group) for name in group]
+    needed += ["maintenance_hours"] * bool(given.get("on_maintenance")) + ([] if parts else list(VEHICLE_SETTINGS))
+    for name in needed:
+        if name not in given:
+            reader.findings.error(Origin(grids[SETTINGS].file, grids[SETTINGS].name), None, f"The setting {name} is missing.")
+    for name in filter(given.__contains__, VEHICLE_SETTINGS if parts else ()):
+        reader.findings.error(records[name].origin, "value", f"The Vehicle sheet gives {name}. Clear one of the two.")
+    lengths = [int(each) if each.isdecimal() and len(each) < 6 else 0 for each in re.split(r"[;,\s]+", given.get("train_lengths", "")) if each]
+    if len(lengths) == 1 and lengths[0]:
+        lengths *= given.get("operating", 0) // lengths[0] or 1
+    if lengths and (min(lengths) < 1 or sum(lengths) != given.get("operating")):
+        message = "train_lengths must be whole numbers that make up the operating vehicles."
+        reader.findings.error(records["train_lengths"].origin, "value", message)
+    reader.findings.raise_errors()
+
+    day = periods or [{"period": "all day", "hours": 24.0, "vehicles_required": given["operating"]}]
+    profile = tuple(DemandPeriod(row["period"], row["hours"], row["vehicles_required"]) for row in day)
+    line = TransitLine(_fleet(given, parts or [given]), tuple(lengths), _stations(given), _systems(given), profile, given.get("lane_includes_vehicles") != "no")
+    return line, reader
+
+
+def _fleet(given: dict[str, Any], parts: list[dict[str, Any]]) -> Fleet:
+    def part(row: dict[str, Any]) -> VehiclePart:
+        retrieval, partial = (1 / row[name] if name in row else 0.0 for name in VEHICLE_SETTINGS[:2])
+        return VehiclePart(retrieval, partial, row["repair_hours"])
+
+    vehicle = Vehicle.from_parts(list(map(part, parts)), given["retrieval_hours"], given["clear_hours"])
+    sizes = {name: given[name] for name in ("spares", "on_maintenance", "maintenance_hours", "exposure") if name in given}
+    return Fleet(vehicle, given["operating"], **sizes)
+
+
+def _two_state(given: dict[str, Any], name: str) -> TwoState:
+    return TwoState(given[f"{name}_mtbf_hours"], given[f"{name}_mttr_hours"])
+
+
+def _stations(given: dict[str, Any]) -> Stations:
+    type_a, type_b = given.get("type_a_stations", 0), given.get("type_b_stations", 0)
+    truncate = given.get("truncate", DEFAULT_TRUNCATION * (type_a + type_b > EXACT_UP_TO_STATIONS))
+    return Stations(type_a, type_b, _two_state(given, "lane"), _two_state(given, "express"), truncate)
+
+
+def _systems(given: dict[str, Any]) -> dict[str, TwoState]:
+    systems = {name: _two_state(given, name) for name in ("control", "guideway") if f"{name}_mtbf_hours" in given}
+    if count := given.get("substations"):
+        supply = Substations(count, given.get("substations_required", count), _two_state(given, "substation"))
+        systems = {"substations": supply.equivalent()} | systems
+    return systems

@@ -1,0 +1,29 @@
+"""A whole line: its fleet, its stations, the systems that can stop it, and the demand on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from reliability.transit.capacity import DemandPeriod
+from reliability.transit.fleet import Fleet
+from reliability.transit.levels import ServiceLevels
+from reliability.transit.stations import Stations, TwoState
+from reliability.transit.wayside import Wayside
+
+
+@dataclass(frozen=True)
+class TransitLine:
+    fleet: Fleet
+    train_lengths: tuple[int, ...]
+    stations: Stations
+    systems: Mapping[str, TwoState]
+    profile: tuple[DemandPeriod, ...]
+    lane_includes_vehicles: bool = True
+
+    def wayside(self, levels: ServiceLevels) -> Wayside:
+        stations = self.stations
+        if not self.lane_includes_vehicles:  # a stranded vehicle closes the lane until it is retrieved (eq. 10.28)
+            stranded = levels.station_lane_rate(stations.type_a + stations.type_b)
+            rate = 1 / stations.lane.mtbf_hours + stranded
+            odds = stations.lane.odds + stranded * self.fleet.vehicle.retrieval_hours
+            stations = replace(stations, lane=TwoState(1 / rate, odds / rate))
+        return Wayside(stations, tuple(self.systems.values()))
