@@ -34,7 +34,9 @@ def solve(study: Study, model: str | None = None, *, time_limit: float | None = 
     return solve_model(Menu(study), choose_model(study.settings, model), Watch(time_limit)).plan
 
 
-def evaluate(study: Study, plan: FilePath | Plan | Mapping[str, str] | Iterable[Choice], **settings: float | None) -> Plan:
+def evaluate(
+    study: Study, plan: FilePath | Plan | Mapping[str, str] | Iterable[Choice], **settings: float | None
+) -> Plan:
     """Work out a plan given as a file, a Plan, a mapping from component to alternative, or Choices."""
     menu = Menu(with_overrides(study, **settings))
     if isinstance(plan, str | PathLike):
@@ -52,7 +54,14 @@ def front(study: Study, *, tolerance: float = 0.0, **settings: float | None) -> 
 
 
 def sweep(
-    study: Study, over: str, start: float, end: float, *, model: str | None = None, steps: int | None = None, **settings: float | None
+    study: Study,
+    over: str,
+    start: float,
+    end: float,
+    *,
+    model: str | None = None,
+    steps: int | None = None,
+    **settings: float | None,
 ) -> Sweep:
     """The best plans over "time-value", "budget" or "service-reliability": exactly, or at `steps` even points."""
     return study_sweep(Menu(with_overrides(study, **settings)), model, over.replace("_", "-"), start, end, steps)
@@ -65,7 +74,13 @@ def build_model(study: Study, model: str | None = None, **settings: float | None
 
 
 def write_report(
-    study: Study, folder: FilePath, *, model: str | None = None, samples: int = 500, seed: int = 0, **settings: float | None
+    study: Study,
+    folder: FilePath,
+    *,
+    model: str | None = None,
+    samples: int = 500,
+    seed: int = 0,
+    **settings: float | None,
 ) -> tuple[Path, Path]:
     """Write report.html and report.xlsx, and return their paths."""
     from alloc.analysis.dossier import build_dossier

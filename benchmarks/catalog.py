@@ -1,4 +1,4 @@
-"""The seeded benchmark catalog."""
+"""The seeded benchmark catalog, and the textbook front against which ours is tested and timed."""
 
 import csv
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 SUBSYSTEMS = 10
+HOURS = 6500
 
 
 def catalog_sheets(components, offers, seed=1):
@@ -25,7 +26,7 @@ def catalog_sheets(components, offers, seed=1):
     return {
         "Settings": [
             ["setting", "value"],
-            ["operating_hours_per_year", 6500],
+            ["operating_hours_per_year", HOURS],
             ["trains_online", 30],
             ["time_value", 5e7],
             ["budget", float(cheapest + 0.3 * (dearest - cheapest))],
@@ -41,3 +42,29 @@ def write_folder(sheets, folder):
         with Path(folder, f"{name.lower().replace(' ', '_')}.csv").open("w", newline="", encoding="utf-8") as stream:
             csv.writer(stream).writerows(rows)
     return folder
+
+
+def offers_by_component(sheets):
+    """The cost and yearly delay of each component's offers, straight from the sheets."""
+    per_failure = {name: delay for name, _, _, delay in sheets["Structure"][1:]}
+    parent = {name: above for name, above, _, _ in sheets["Structure"][1:]}
+    offers = {}
+    for name, _, cost, rate in sheets["Catalog"][1:]:
+        offers.setdefault(name, []).append((cost, rate * HOURS * per_failure[parent[name]]))
+    return [np.array(each).T for each in offers.values()]
+
+
+def nondominated(lcc, delay):
+    order = np.lexsort((delay, lcc))
+    lcc, delay = lcc[order], delay[order]
+    keep = np.append(True, delay[1:] < np.minimum.accumulate(delay)[:-1])
+    return lcc[keep], delay[keep]
+
+
+def textbook_front(sheets):
+    """Add one component's nondominated offers, lexsort all sums, drop the dominated. No plan can be recovered."""
+    lcc, delay = np.zeros(1), np.zeros(1)
+    for offers in offers_by_component(sheets):
+        costs, delays = nondominated(*offers)
+        lcc, delay = nondominated((costs[:, None] + lcc).ravel(), (delays[:, None] + delay).ravel())
+    return lcc, delay

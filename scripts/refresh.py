@@ -23,7 +23,9 @@ ABOUT = {
         "Each delay per failure is Table 1's delay ÷ (failure rate × 5,411,347 train-km).",
     ],
 }
-MANUAL_TABLES = {table.name: table for table in (*spec.STUDY_TABLES, spec.PLAN, spec.FAILURE_LOG, spec.VEHICLE, spec.PROFILE)}
+MANUAL_TABLES = {
+    table.name: table for table in (*spec.STUDY_TABLES, spec.PLAN, spec.FAILURE_LOG, spec.VEHICLE, spec.PROFILE)
+}
 MANUAL_TABLES["Settings"] = spec.Table("", "", (*spec.SETTING_ROWS.columns, spec.CAP, spec.EXCHANGE_RATE))
 MANUAL_TABLES["Transit"] = spec.TRANSIT_ROWS
 
@@ -70,7 +72,9 @@ def main():
     study = alloc.read_study(ROOT / "data" / "metro.xlsx")
     front = alloc.front(study)
     with drawing():
-        save_chart(front_chart(front, list(range(len(front))), alloc.solve(study), study.settings), ROOT / "docs" / "front.png")
+        save_chart(
+            front_chart(front, list(range(len(front))), alloc.solve(study), study.settings), ROOT / "docs" / "front.png"
+        )
 
 
 if __name__ == "__main__":

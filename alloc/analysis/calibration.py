@@ -7,7 +7,9 @@ from typing import Any
 from scipy.special import gammaincinv
 
 
-def calibrate(incidents: Iterable[tuple[str, float]], exposure: float, per: str, confidence: float) -> list[dict[str, Any]]:
+def calibrate(
+    incidents: Iterable[tuple[str, float]], exposure: float, per: str, confidence: float
+) -> list[dict[str, Any]]:
     """One row per cause, from (cause, minutes of delay). `per` is hour or km.
 
     The interval is Garwood's exact one for a Poisson count. The mean delay is over all incidents, those with

@@ -8,7 +8,7 @@ import numpy as np
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, RATE
 from alloc.results.decisions import OtherPlan
-from alloc.study.settings import TOLERANCE, Settings
+from alloc.study.settings import TOLERANCE, Settings, just_above
 
 
 def other_plan(other: Evaluation, plan: Evaluation) -> OtherPlan:
@@ -20,6 +20,11 @@ def other_plan(other: Evaluation, plan: Evaluation) -> OtherPlan:
 
 def in_shown_unit(settings: Settings, measure: str, figure: float) -> float:
     return float(figure) / settings.rate_factor if measure == RATE else float(figure)
+
+
+def shortfall(settings: Settings, measure: str, worse: float, better: float) -> float:
+    """0 for a tie."""
+    return 0.0 if worse <= just_above(better) else in_shown_unit(settings, measure, worse - better)
 
 
 def no_worse(first: Sequence[Any], second: Sequence[Any]) -> Any:

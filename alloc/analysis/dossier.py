@@ -36,7 +36,9 @@ EXACT_SWEEP_UP_TO = 60
 FLOOR_LEVELS = 5
 
 
-def build_dossier(menu: Menu, model: Model, samples: int, seed: int, tolerance: float, workers: int, progress: Progress) -> Dossier:
+def build_dossier(
+    menu: Menu, model: Model, samples: int, seed: int, tolerance: float, workers: int, progress: Progress
+) -> Dossier:
     study = menu.study
     plan, evaluation = solve_model(menu, model, Watch(progress=progress))
     if plan.status != "optimal":
@@ -87,7 +89,10 @@ def sample_front(front: Front, marked: list[float], components: int) -> Sample:
     points, tolerance = np.arange(len(front)), 0.0
     if len(front) > most:
         corners = [corner.point for corner in front.corners]
-        kept = [*(corners if len(corners) < 0.7 * most else []), *(np.searchsorted(front.lcc, np.array(marked) * (1 + 1e-12)) - 1)]
+        kept = [
+            *(corners if len(corners) < 0.7 * most else []),
+            *(np.searchsorted(front.lcc, np.array(marked) * (1 + 1e-12)) - 1),
+        ]
         step = (delay[0] / delay[-2]) ** (1 / (most - len(kept))) - 1
         points = np.union1d(thinned(delay, step), np.maximum(kept, 0)).astype(int)
         tolerance = float((delay[points[:-1]] / delay[points[1:] - 1]).max() - 1)
@@ -115,7 +120,11 @@ def _floor_plans(menu: Menu, front: Front) -> dict[float, Plan]:
     digits = int(np.clip(2 - np.floor(np.log10(max(high - low, 1e-12))), 3, 12))
     blocks, plans = price_blocks(menu, standing_limits(menu.study)), {}
     for floor in (np.floor(np.linspace(low, high, FLOOR_LEVELS) * 10**digits) / 10**digits).tolist():
-        if floor >= 0 and (picks := best_picks(blocks.within([floor_limit(menu.study, floor)]), MODELS["mcm"].objectives)) is not None:
+        if (
+            floor >= 0
+            and (picks := best_picks(blocks.within([floor_limit(menu.study, floor)]), MODELS["mcm"].objectives))
+            is not None
+        ):
             plans[floor] = summarise(Evaluation.of(menu, blocks.menu_rows(picks)), "optimal", "mcm", 0.0)
     return plans
 

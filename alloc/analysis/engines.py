@@ -36,7 +36,10 @@ def redundancy_results(group: MOutOfN, hours: Sequence[float]) -> dict[str, Any]
         "mtbsaf_hours": finite(exact),
         "approximate_mtbsaf_hours": finite(approximate),
         "approximation_error": finite(approximate / exact - 1),
-        "reliability": [{"hours": time, "reliability": group.reliability(time), "unreliability": group.unreliability(time)} for time in times],
+        "reliability": [
+            {"hours": time, "reliability": group.reliability(time), "unreliability": group.unreliability(time)}
+            for time in times
+        ],
     }
 
 
@@ -68,7 +71,13 @@ def transit_results(line: TransitLine) -> dict[str, Any]:
         "loce": expectation(line.profile, steady),
         "loce_transient": expectation(line.profile, daily),
         "periods": [
-            {"period": period.name, "hours": period.hours, "vehicles_required": period.vehicles_required, "steady": one, "transient": other}
+            {
+                "period": period.name,
+                "hours": period.hours,
+                "vehicles_required": period.vehicles_required,
+                "steady": one,
+                "transient": other,
+            }
             for period, one, other in zip(line.profile, steady, daily, strict=True)
         ],
     }

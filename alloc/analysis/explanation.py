@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, replace
 
-from alloc.analysis.comparison import in_shown_unit, no_worse, other_plan
+from alloc.analysis.comparison import no_worse, other_plan, shortfall
 from alloc.analysis.importance import importances
 from alloc.analysis.thresholds import Contest
 from alloc.optimize.models import Model
@@ -40,7 +40,7 @@ def _offer_reason(contest: Contest, best: Evaluation, offer: Offer) -> OfferReas
     reason = OfferReason(*offer.key, offer.supplier, selected, unit_cost(study, offer), rate)
     held_to = set(menu.span[offer.component]).difference(rows) if selected else rows
     other = contest.best(contest.blocks(offer.component, held_to).within(contest.budget))
-    gap = max(0.0, in_shown_unit(study.settings, first, other.total(first) - best.total(first))) if other else None
+    gap = shortfall(study.settings, first, other.total(first), best.total(first)) if other else None
     reason = replace(reason, best_plan=other_plan(other, best) if other else None)
     if selected:
         return replace(reason, margin=gap, price_to_lose=contest.winning_price(offer, other) if other else None)
@@ -56,7 +56,7 @@ def _limit_reason(contest: Contest, best: Evaluation, plan: Evaluation, limit: L
     except InputError:  # a ban that keeps a group small enough to price
         freed = best
     with_it, without = ([each.total(name) for name in objectives] for each in (best, freed))
-    cost = max(0.0, in_shown_unit(best.menu.study.settings, objectives[0], with_it[0] - without[0]))
+    cost = shortfall(best.menu.study.settings, objectives[0], with_it[0], without[0])
     return LimitReason(**asdict(check_limit(plan, limit)), binding=not no_worse(with_it, without), cost=cost)
 
 

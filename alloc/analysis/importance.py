@@ -30,7 +30,9 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
             birnbaum |= dict(zip(group.children, (birnbaum[group.name] * others_up * critical).tolist(), strict=True))
         if group.name in delay:
             delay |= dict(zip(group.children, (delay[group.name] * causes / (causes.sum() or 1)).tolist(), strict=True))
-    return tuple(Importance(name, delay[name], delay[name] / (total or 1), birnbaum.get(name)) for name in study.components)
+    return tuple(
+        Importance(name, delay[name], delay[name] / (total or 1), birnbaum.get(name)) for name in study.components
+    )
 
 
 def _critical(group: Element, rates: Array, odds: Array) -> tuple[Array, Array]:

@@ -29,8 +29,15 @@ def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: flo
     total, trips = Impact(*map(math.fsum, zip(*penalties, strict=True))), hours * model.line.trips_per_hour
     names = ("passengers delayed", "passenger-minutes lost", "passengers stopped en route")
     scores = [
-        {"measure": name, "achieved": achieved, "allowed": limit and limit * trips, "met": limit is None or achieved <= just_above(limit * trips)}
-        for name, achieved, limit in zip(names, (total.passengers, total.minutes, total.stopped_passengers), passenger_limits(study), strict=True)
+        {
+            "measure": name,
+            "achieved": achieved,
+            "allowed": limit and limit * trips,
+            "met": limit is None or achieved <= just_above(limit * trips),
+        }
+        for name, achieved, limit in zip(
+            names, (total.passengers, total.minutes, total.stopped_passengers), passenger_limits(study), strict=True
+        )
     ]
     failures = [
         {
@@ -44,7 +51,13 @@ def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: flo
         }
         for (failure, minutes), impact in zip(log, penalties, strict=True)
     ]
-    return {"compliant": all(score["met"] for score in scores), "hours": hours, "trips": trips, "scores": scores, "failures": failures}
+    return {
+        "compliant": all(score["met"] for score in scores),
+        "hours": hours,
+        "trips": trips,
+        "scores": scores,
+        "failures": failures,
+    }
 
 
 def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, progress: Progress) -> dict[str, Any]:
@@ -60,7 +73,12 @@ def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, pr
         owners += [block] * len(mine)
     try:
         run = simulate(
-            sources, study.line or trains, settings.operating_hours_per_year, years, seed, lambda year: progress("Simulating", year, years)
+            sources,
+            study.line or trains,
+            settings.operating_hours_per_year,
+            years,
+            seed,
+            lambda year: progress("Simulating", year, years),
         )
     except LineError as fault:
         raise InputError(str(fault)) from fault
@@ -84,7 +102,12 @@ def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, pr
             **{name: float(np.quantile(run.lost_by_year, level)) for name, level in QUANTILES.items()},
         },
         "distribution": [
-            {"from_minutes": low, "to_minutes": high if high < math.inf else None, "failures_per_year": count / years, "share": count / max(1, len(minutes))}
+            {
+                "from_minutes": low,
+                "to_minutes": high if high < math.inf else None,
+                "failures_per_year": count / years,
+                "share": count / max(1, len(minutes)),
+            }
             for low, high, count in zip(MINUTE_CLASSES, MINUTE_CLASSES[1:], counts, strict=False)
         ],
         "components": [
@@ -103,4 +126,7 @@ def _sources(plan: Evaluation, block: str, trains: float) -> list[Source]:
         share = offer.service_affecting_share if offer else 1.0
         restore = RestoreTime(60 * given / (share or 1) / trains, study.settings.restore_cv)
         return [Source(float(plan.rate(block)) * share, Failure(), restore)]
-    return [Source(float(rate), failure, restore._replace(mean=float(restore.mean))) for _, rate, failure, restore in plan.disruptions(block)]
+    return [
+        Source(float(rate), failure, restore._replace(mean=float(restore.mean)))
+        for _, rate, failure, restore in plan.disruptions(block)
+    ]

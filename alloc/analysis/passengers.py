@@ -48,10 +48,16 @@ def assess_passengers(plan: Evaluation) -> Assessment:
         rate, minutes, *impact = np.sum(parts, axis=0).tolist()
         measures = trip_measures(line, Impact(*impact))
         shares = (figure / (total or 1) for figure, total in zip(measures, totals, strict=True))
-        modes.append(ModeShare(block, name, rate * study.settings.operating_hours_per_year, minutes / (rate or 1), *measures, *shares))
+        modes.append(
+            ModeShare(
+                block, name, rate * study.settings.operating_hours_per_year, minutes / (rate or 1), *measures, *shares
+            )
+        )
         whole += impact
     at_stations = trip_measures(line, Impact(*whole[:2].tolist()))
-    limits = tuple(check_limit(plan, limit) for limit in standing_limits(study) if limit.measure in TripMeasures._fields)
+    limits = tuple(
+        check_limit(plan, limit) for limit in standing_limits(study) if limit.measure in TripMeasures._fields
+    )
     return Assessment(
         **totals._asdict(),
         compliant=all(limit.met for limit in limits),

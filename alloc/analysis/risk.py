@@ -55,7 +55,9 @@ def sample_batch(study: Study, model: Model, rows: Array, seed: int, samples: in
         feasible &= plan.meets(limit)
     own = [plan.total(name) for name in model.objectives]
     optimal = feasible & no_worse(own, list(best))
-    return Batch(plan.total(DELAY), plan.total(TOTAL), feasible, optimal, np.where(optimal, 0, own[0] - best[0]), winners)
+    return Batch(
+        plan.total(DELAY), plan.total(TOTAL), feasible, optimal, np.where(optimal, 0, own[0] - best[0]), winners
+    )
 
 
 def assess_risk(
@@ -82,7 +84,9 @@ def assess_risk(
     wins = np.bincount(winners.ravel(), minlength=len(menu.entries)) / max(1, len(winners))
 
     def spread(values: Array) -> Spread:
-        return Spread(float(values.mean()), *np.quantile(values, [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]).tolist())
+        return Spread(
+            float(values.mean()), *np.quantile(values, [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]).tolist()
+        )
 
     floor = None if settings.min_service_reliability is None else floor_limit(study, settings.min_service_reliability)
     regret = drawn.regret[drawn.feasible]
@@ -94,14 +98,18 @@ def assess_risk(
         confidence=confidence,
         delay_hours=spread(drawn.delay),
         total_cost=None if settings.time_value is None else spread(drawn.total),
-        service_reliability=spread(1 - drawn.delay / settings.train_hours_per_year) if settings.train_hours_per_year else None,
+        service_reliability=spread(1 - drawn.delay / settings.train_hours_per_year)
+        if settings.train_hours_per_year
+        else None,
         floor_probability=float(np.mean(drawn.delay <= just_above(floor.bound))) if floor else None,
         feasible_probability=float(drawn.feasible.mean()),
         optimal_probability=float(drawn.optimal.mean()),
         no_plan_probability=1 - len(winners) / samples,
         expected_regret=in_shown_unit(settings, model.objectives[0], regret.mean()) if len(regret) else None,
         offers=tuple(
-            WinShare(*offer.key, plan.entries[offer.component].offer is offer, float(wins[menu.offer_rows(offer.key)].sum()))
+            WinShare(
+                *offer.key, plan.entries[offer.component].offer is offer, float(wins[menu.offer_rows(offer.key)].sum())
+            )
             for offer in study.offers
         ),
         safe_plan=safe_plan(plan, floor, confidence, seed, list(winners[:200])) if floor else None,

@@ -39,7 +39,9 @@ def safe_plan(plan: Evaluation, floor: Limit, confidence: float, seed: int, also
 
     candidates = [plan.rows, *also]
     for scale in (np.ones(len(scales)), scales.mean(axis=1), np.quantile(scales, confidence, axis=1)):
-        candidates += _near_the_edge(menu, menu.price(everything, scale), standing, lambda rows: chance(rows) >= confidence)
+        candidates += _near_the_edge(
+            menu, menu.price(everything, scale), standing, lambda rows: chance(rows) >= confidence
+        )
     unique = [Evaluation.of(menu, rows) for rows in np.unique(candidates, axis=0)]
     passing = (
         each
@@ -60,10 +62,14 @@ def safe_plan(plan: Evaluation, floor: Limit, confidence: float, seed: int, also
     return None
 
 
-def _near_the_edge(menu: Menu, priced: Priced, limits: list[Limit], is_safe: Callable[[Array], bool]) -> Iterator[Array]:
+def _near_the_edge(
+    menu: Menu, priced: Priced, limits: list[Limit], is_safe: Callable[[Array], bool]
+) -> Iterator[Array]:
     """The plans of one front around the point where they become safe, and some dearer ones."""
     if not np.array_equal(priced.rate, menu.stated.rate):
-        limits = [limit for limit in limits if limit.rule or limit.measure.startswith(CAPPED)]  # the rest hold as stated
+        limits = [
+            limit for limit in limits if limit.rule or limit.measure.startswith(CAPPED)
+        ]  # the rest hold as stated
     blocks = price_blocks(menu, limits, priced)
     points = efficient_points(blocks, 1e-4 if len(menu.entries) < SMALL_MENU else 1e-3, quiet)
     if points is None:
@@ -76,4 +82,6 @@ def _near_the_edge(menu: Menu, priced: Priced, limits: list[Limit], is_safe: Cal
     count = len(points.lcc)
     edge = bisect_left(range(count), True, key=lambda point: is_safe(rows(point)))
     dearer = [edge + 2**power for power in range(20)]
-    yield from (rows(point) for point in [*range(edge - LOOK_AROUND, edge + 10), *dearer, count - 1] if 0 <= point < count)
+    yield from (
+        rows(point) for point in [*range(edge - LOOK_AROUND, edge + 10), *dearer, count - 1] if 0 <= point < count
+    )

@@ -19,8 +19,12 @@ def is_uncertain(study: Study) -> bool:
 def draw_scales(menu: Menu, seed: Sequence[int], count: int) -> Array:
     """One row for each menu entry. The offers of one supplier are joined by a Gaussian copula."""
     study, rng = menu.study, np.random.default_rng(seed)
-    sources = {source: i for i, source in enumerate(dict.fromkeys(offer.supplier or offer.key for offer in study.offers))}
-    shared = rng.standard_normal((len(sources), count))[[sources[offer.supplier or offer.key] for offer in study.offers]]
+    sources = {
+        source: i for i, source in enumerate(dict.fromkeys(offer.supplier or offer.key for offer in study.offers))
+    }
+    shared = rng.standard_normal((len(sources), count))[
+        [sources[offer.supplier or offer.key] for offer in study.offers]
+    ]
     correlation = study.settings.supplier_correlation
     scores = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * rng.standard_normal(shared.shape)
     for score, offer in zip(scores, study.offers, strict=True):

@@ -57,7 +57,9 @@ def _on_cluster(task: Callable[[int], Result], count: int, scheduler: str) -> It
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler needs Dask. Install railalloc with its extra: pip install ".[cluster]".') from None
+        raise InputError(
+            '--scheduler needs Dask. Install railalloc with its extra: pip install ".[cluster]".'
+        ) from None
     try:
         client = distributed.Client(scheduler, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

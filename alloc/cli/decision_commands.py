@@ -27,7 +27,11 @@ def explain(**flags: Any) -> None:
     with progress() as shown:
         found = explain(best, run.model, run.plan() if flags["plan"] else None, progress=shown)
     losers = decision_tables.losers_table(found, settings)
-    others = [decision_tables.winners_table(found, settings), decision_tables.importance_table(found), limits_table(found.limits)]
+    others = [
+        decision_tables.winners_table(found, settings),
+        decision_tables.importance_table(found),
+        limits_table(found.limits),
+    ]
     run.finish(found, [losers.without("changes"), *others, "", *narrative.reasons(found, settings)], [losers, *others])
 
 
@@ -36,11 +40,19 @@ def explain(**flags: Any) -> None:
 @options.plan
 @click.option("--samples", type=click.IntRange(1, 1_000_000), default=1000, show_default=True)
 @options.seed
-@click.option("--confidence", type=options.CONFIDENCE, default=0.9, show_default=True, help="Of the intervals and of the safe plan.")
+@click.option(
+    "--confidence",
+    type=options.CONFIDENCE,
+    default=0.9,
+    show_default=True,
+    help="Of the intervals and of the safe plan.",
+)
 @workers
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
 @options.output
-def robust(samples: int, seed: int, confidence: float, workers: int | None, scheduler: str | None, **flags: Any) -> None:
+def robust(
+    samples: int, seed: int, confidence: float, workers: int | None, scheduler: str | None, **flags: Any
+) -> None:
     """Test a plan against uncertain failure rates."""
     from alloc.analysis.risk import assess_risk
     from alloc.analysis.workers import all_cores
@@ -52,7 +64,11 @@ def robust(samples: int, seed: int, confidence: float, workers: int | None, sche
     plan, settings = run.plan(), run.study.settings
     with progress() as shown:
         risk = assess_risk(plan, run.model, samples, seed, confidence, workers or all_cores(), scheduler, shown)
-    tables = [decision_tables.wins_table(risk), decision_tables.spread_table(risk, settings), decision_tables.chances_table(risk, settings)]
+    tables = [
+        decision_tables.wins_table(risk),
+        decision_tables.spread_table(risk, settings),
+        decision_tables.chances_table(risk, settings),
+    ]
     run.finish(risk, [*tables, "", *narrative.risk_summary(risk, settings)])
 
 
@@ -61,7 +77,13 @@ def robust(samples: int, seed: int, confidence: float, workers: int | None, sche
 @click.option("--out", "folder", type=options.PATH, default="report", metavar="DIR", show_default=True)
 @options.model
 @options.tolerance
-@click.option("--samples", type=click.IntRange(0, 1_000_000), default=500, show_default=True, help="For the risk; 0 leaves it out.")
+@click.option(
+    "--samples",
+    type=click.IntRange(0, 1_000_000),
+    default=500,
+    show_default=True,
+    help="For the risk; 0 leaves it out.",
+)
 @options.seed
 @workers
 @options.as_json
@@ -70,15 +92,16 @@ def report(folder: Path, tolerance: float, samples: int, seed: int, workers: int
     from alloc.analysis.dossier import build_dossier
     from alloc.analysis.workers import all_cores
     from alloc.cli.progress import progress
-    from alloc.cli.run import Run
+    from alloc.cli.run import Run, warn
     from alloc.report.files import report_paths, save_report
-    from alloc.report.narrative import recommendation
+    from alloc.report.narrative import broken_limits, recommendation
 
     run = Run(flags)
     page, book = paths = report_paths(folder, run.study)
     with progress() as shown:
         dossier = build_dossier(run.menu, run.model, samples, seed, tolerance, workers or all_cores(), shown)
     save_report(dossier, paths)
+    warn(broken_limits(dossier.plan))
     words = recommendation(dossier.plan, run.study.settings)
     run.finish({"html": str(page), "xlsx": str(book), "plan": dossier.plan}, [*words, f"Wrote {page} and {book}."])
 

@@ -8,7 +8,9 @@ import click
 from alloc.cli import options
 
 RATE = options.Figure("number", positive=True)
-plot = click.option("--plot", type=options.PATH, metavar="FILE", help="Draw Singh's sensitivity studies as .png, .svg or .pdf.")
+plot = click.option(
+    "--plot", type=options.PATH, metavar="FILE", help="Draw Singh's sensitivity studies as .png, .svg or .pdf."
+)
 
 
 def _plot_sensitivities(run: Any, fleet: Any) -> None:
@@ -26,10 +28,19 @@ def _plot_sensitivities(run: Any, fleet: Any) -> None:
 @click.option("--failure-rate", type=RATE, help="Or its failures an hour.")
 @click.option("--mttr", type=options.HOURS, required=True, help="Hours to repair one unit.")
 @click.option("--crews", type=int, help="Default: one for each unit.")
-@click.option("--time", "times", type=options.Figure("hours"), multiple=True, help="Hours at which to give R(t). Repeatable.")
+@click.option(
+    "--time", "times", type=options.Figure("hours"), multiple=True, help="Hours at which to give R(t). Repeatable."
+)
 @options.output
 def redundancy(
-    units: int, required: int, mtbf: float | None, failure_rate: float | None, mttr: float, crews: int | None, times: tuple[float, ...], **flags: Any
+    units: int,
+    required: int,
+    mtbf: float | None,
+    failure_rate: float | None,
+    mttr: float,
+    crews: int | None,
+    times: tuple[float, ...],
+    **flags: Any,
 ) -> None:
     """MTBSAF and R(t) of M-out-of-N units (Li)."""
     from alloc.analysis.engines import redundancy_results
@@ -39,7 +50,9 @@ def redundancy(
 
     if (mtbf is None) == (failure_rate is None):
         raise click.UsageError("Give one of --mtbf and --failure-rate.")
-    result = redundancy_results(MOutOfN(required, units, 1 / mtbf if mtbf else failure_rate or 0.0, 1 / mttr, crews), times)
+    result = redundancy_results(
+        MOutOfN(required, units, 1 / mtbf if mtbf else failure_rate or 0.0, 1 / mttr, crews), times
+    )
     Run(flags).finish(result, redundancy_tables(result))
 
 
@@ -67,7 +80,14 @@ def fleet(**flags: Any) -> None:
         raise click.UsageError("--on-maintenance needs --maintenance-time.")
     times = (flags[f"{name}_time"] for name in ("retrieval", "clear", "repair"))
     vehicle = Vehicle(1 / flags["mtbf_retrieval"], 1 / flags["mtbf_partial"], *times)
-    model = Fleet(vehicle, flags["operating"], flags["spares"], flags["on_maintenance"], flags["maintenance_time"] or 1.0, flags["exposure"])
+    model = Fleet(
+        vehicle,
+        flags["operating"],
+        flags["spares"],
+        flags["on_maintenance"],
+        flags["maintenance_time"] or 1.0,
+        flags["exposure"],
+    )
     run, result = Run(flags), fleet_results(solve_fleet(model))
     _plot_sensitivities(run, model)
     run.finish(result, fleet_tables(result))

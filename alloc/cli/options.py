@@ -31,7 +31,11 @@ class Figure(click.ParamType):  # type: ignore[type-arg]
         try:
             number = read_value(value, Column("", self.kind, ""), Unit(), None if "," in value else ".")
         except CellError as fault:
-            self.fail(f"it {str(fault).replace(', or set decimal_mark in Settings', '').replace(', in the unit of the heading', '')}", param, ctx)
+            self.fail(
+                f"it {str(fault).replace(', or set decimal_mark in Settings', '').replace(', in the unit of the heading', '')}",
+                param,
+                ctx,
+            )
         if not isinstance(number, float):
             self.fail("give the amount in the study's currency, without a sign or code.", param, ctx)
         if (self.positive and not number) or (self.below_one and number >= 1):
@@ -59,7 +63,9 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function
 encoding = click.option("--encoding", metavar="NAME", help="Code page of CSV files that are not Unicode, such as big5.")
 study = together(
     click.argument("study", type=PATH),
-    click.option("--catalog", "catalogs", type=PATH, multiple=True, help="A supplier's file, or a folder of them. Repeatable."),
+    click.option(
+        "--catalog", "catalogs", type=PATH, multiple=True, help="A supplier's file, or a folder of them. Repeatable."
+    ),
     encoding,
 )
 max_failure_rate = click.option("--max-failure-rate", type=Figure("number"), help="Replaces the setting.")
@@ -70,11 +76,20 @@ settings = together(
     click.option("--time-value", type=AMOUNT, help="Replaces the setting: money per train-hour."),
 )
 model = together(
-    click.option("--model", type=click.Choice(MODEL_NAMES, case_sensitive=False), help="Default: IM with whichever of budget and floor are given."),
+    click.option(
+        "--model",
+        type=click.Choice(MODEL_NAMES, case_sensitive=False),
+        help="Default: IM with whichever of budget and floor are given.",
+    ),
     settings,
 )
 plan = together(click.option("--plan", type=PATH, help="A plan to look at. Without it, --model is solved."), model)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-output = together(as_json, click.option("--out", type=PATH, metavar="FILE", help="Also write the tables to .xlsx, or the first to .csv."))
+output = together(
+    as_json,
+    click.option("--out", type=PATH, metavar="FILE", help="Also write the tables to .xlsx, or the first to .csv."),
+)
 seed = click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
-tolerance = click.option("--tolerance", type=SHARE, default=0.0, help="Thin the front, missing no plan's delay by more than this share.")
+tolerance = click.option(
+    "--tolerance", type=SHARE, default=0.0, help="Thin the front, missing no plan's delay by more than this share."
+)

@@ -13,7 +13,9 @@ from alloc.cli.failures import NOT_MET
 @options.command()
 @options.study
 @options.plan
-@click.option("--plot", type=options.PATH, metavar="FILE", help="Draw the allowable failure rates as .png, .svg or .pdf.")
+@click.option(
+    "--plot", type=options.PATH, metavar="FILE", help="Draw the allowable failure rates as .png, .svg or .pdf."
+)
 @options.output
 def delay(**flags: Any) -> None:
     """Assess a plan's passenger delay against the specification."""
@@ -33,8 +35,15 @@ def delay(**flags: Any) -> None:
         if not found.allowable:
             raise InputError("--plot needs a passenger limit, such as max_delay_probability, in Settings.")
         run.plot(lambda: allowance_chart(found))
-    tables = [decision_tables.modes_table(found), decision_tables.allowance_table(found), decision_tables.passenger_table(found), limits_table(found.limits)]
-    run.finish(found, [*tables, f"\n{narrative.passenger_summary(found)}"], [*tables, decision_tables.links_table(found)])
+    tables = [
+        decision_tables.modes_table(found),
+        decision_tables.allowance_table(found),
+        decision_tables.passenger_table(found),
+        limits_table(found.limits),
+    ]
+    run.finish(
+        found, [*tables, f"\n{narrative.passenger_summary(found)}"], [*tables, decision_tables.links_table(found)]
+    )
     if not found.compliant:
         sys.exit(NOT_MET)
 
@@ -43,7 +52,13 @@ def delay(**flags: Any) -> None:
 @options.study
 @click.argument("log", type=options.PATH)
 @click.option("--hours", type=options.HOURS, required=True, help="The operating hours that the log covers.")
-@click.option("--penalties", type=click.Choice(["average", "location"]), default="average", show_default=True, help="En route: Leis's averages over like failures, or those of the place itself.")
+@click.option(
+    "--penalties",
+    type=click.Choice(["average", "location"]),
+    default="average",
+    show_default=True,
+    help="En route: Leis's averages over like failures, or those of the place itself.",
+)
 @options.plan
 @options.output
 def monitor(log: Path, hours: float, penalties: str, **flags: Any) -> None:
@@ -59,7 +74,9 @@ def monitor(log: Path, hours: float, penalties: str, **flags: Any) -> None:
     failures, reader = read_failure_log(log, delay_model(plan).line, flags["encoding"])
     warn(reader.findings.warnings)
     result = score_log(plan, failures, hours, penalties == "average")
-    run.finish(result, [*monitor_tables(result), f"The period is {'within' if result['compliant'] else 'OVER'} its allowance."])
+    run.finish(
+        result, [*monitor_tables(result), f"The period is {'within' if result['compliant'] else 'OVER'} its allowance."]
+    )
     if not result["compliant"]:
         sys.exit(NOT_MET)
 
@@ -102,9 +119,21 @@ def demand(matrix: Path, sheet: str | None, rows: str | None, stations: str | No
     found, reader = read_published_matrix(matrix, sheet, rows, flags["encoding"])
     warn(reader.findings.warnings)
     kept = found.corridor(stations.split(",") if stations else found.stations)
-    trips = [{"origin": start, "destination": end, "trips_per_hour": count / hours} for (start, end), count in kept.items()]
-    table = Table.of("Demand", [("origin", "origin"), ("destination", "destination"), ("trips_per_hour", "trips_per_hour", "number")], trips)
-    result = {"stations": found.stations, "rows": found.rows, "total": found.total, "kept": sum(kept.values()), "trips": trips}
+    trips = [
+        {"origin": start, "destination": end, "trips_per_hour": count / hours} for (start, end), count in kept.items()
+    ]
+    table = Table.of(
+        "Demand",
+        [("origin", "origin"), ("destination", "destination"), ("trips_per_hour", "trips_per_hour", "number")],
+        trips,
+    )
+    result = {
+        "stations": found.stations,
+        "rows": found.rows,
+        "total": found.total,
+        "kept": sum(kept.values()),
+        "trips": trips,
+    }
     summary = (
         f"{len(found.stations)} stations and {found.total:,.3f} trips; the rows are {found.rows}. "
         f"{result['kept']:,.3f} of them run between two different stations{' of the corridor' * bool(stations)}."

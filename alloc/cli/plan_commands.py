@@ -20,26 +20,35 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
     from alloc.report import narrative, plan_tables
 
     settings = run.study.settings
-    start = f"The model {plan.model} ignores and" if plan.model else "The plan"
-    warn(f"{start} breaks {each.limit}." for each in plan.limits if not each.met)
+    warn(narrative.broken_limits(plan))
     selection = plan_tables.selection_table(plan, settings)
-    others = [plan_tables.subsystem_table(plan, settings), plan_tables.limits_table(plan.limits), plan_tables.totals_table(plan, settings)]
-    parts = [selection.without("source", "delay_source", "delay_per_failure", "failure_rate"), *others, f"\n{narrative.verdict(plan)}"]
+    others = [
+        plan_tables.subsystem_table(plan, settings),
+        plan_tables.limits_table(plan.limits),
+        plan_tables.totals_table(plan, settings),
+    ]
+    parts = [
+        selection.without("source", "delay_source", "delay_per_failure", "failure_rate"),
+        *others,
+        f"\n{narrative.verdict(plan)}",
+    ]
     run.finish(plan, parts + [narrative.LAI_CAVEAT] * (settings.rules == "lai"), [selection, *others])
+    if plan.status == "time_limit":
+        sys.exit(NO_PROOF)
 
 
 @options.command()
 @options.study
 @options.model
-@click.option("--time-limit", type=options.Figure("number"), metavar="SECONDS", help="Then return the best plan so far.")
+@click.option(
+    "--time-limit", type=options.Figure("number"), metavar="SECONDS", help="Then return the best plan so far."
+)
 @click.option("--write-model", type=options.PATH, metavar="FILE", help="Also write the MILP as .lp or .mps.")
 @options.output
 def solve(time_limit: float | None, **flags: Any) -> None:
     """Find the optimal plan, and prove it."""
-    from alloc.cli.progress import progress
     from alloc.cli.run import Run
-    from alloc.optimize.solving import pyomo_model, solve_model
-    from alloc.optimize.watch import Watch
+    from alloc.optimize.solving import pyomo_model
     from alloc.saving import saving
 
     run = Run(flags)
@@ -50,11 +59,7 @@ def solve(time_limit: float | None, **flags: Any) -> None:
 
         with saving(path, run.inputs) as draft:
             write_model(pyomo_model(menu, model), draft)
-    with progress() as shown:
-        plan = solve_model(menu, model, Watch(time_limit, shown)).plan
-    _show_plan(run, plan)
-    if plan.status != "optimal":
-        sys.exit(NO_PROOF)
+    _show_plan(run, run.solve(time_limit).plan)
 
 
 @options.command()
@@ -67,7 +72,7 @@ def evaluate(**flags: Any) -> None:
     from alloc.pricing.summary import summarise
 
     run = Run(flags)
-    _show_plan(run, summarise(run.plan()) if flags["plan"] else summarise(run.optimum(), "optimal", run.model.name, 0.0))
+    _show_plan(run, summarise(run.plan()) if flags["plan"] else run.solve().plan)
 
 
 @options.command()
@@ -101,7 +106,12 @@ def front(tolerance: float, plans: bool, **flags: Any) -> None:
     from alloc.report.terminal import print_results
 
     points = sorted({*range(0, len(found), -(-len(found) // MOST_POINTS_SHOWN)), len(found) - 1})
-    print_results([table(points), *[f"{len(points)} of them are shown. Use --json or --out for them all."] * (len(points) < len(found))])
+    print_results(
+        [
+            table(points),
+            *[f"{len(points)} of them are shown. Use --json or --out for them all."] * (len(points) < len(found)),
+        ]
+    )
 
 
 @options.command()
@@ -120,7 +130,10 @@ def sweep(over: str, start: str, end: str, steps: int | None, **flags: Any) -> N
     from alloc.report.as_json import sweep_json
     from alloc.report.plan_tables import sweep_table
 
-    low, high = ((options.SHARE if over == "service-reliability" else options.AMOUNT).convert(text, None, None) for text in (start, end))
+    low, high = (
+        (options.SHARE if over == "service-reliability" else options.AMOUNT).convert(text, None, None)
+        for text in (start, end)
+    )
     run = Run(flags)
     with progress() as shown:
         found = study_sweep(run.menu, flags["model"], over, low, high, steps, shown)

@@ -32,5 +32,3 @@ def progress(at_once: bool = False) -> Iterator[Progress]:
     finally:
         if shown and on_terminal:
             click.echo(f"\r{'':70}\r", err=True, nl=False)
-
-

@@ -13,15 +13,16 @@ from alloc.cli.progress import progress
 from alloc.optimize.models import Model, choose_model
 from alloc.optimize.watch import Watch
 from alloc.report.as_json import write_json
+from alloc.report.narrative import broken_limits
 from alloc.report.table import Table
 from alloc.saving import check_target, saving
 from alloc.study.overrides import REPLACEABLE, with_overrides
 from alloc.study.types import Study
 
 if TYPE_CHECKING:
+    from alloc.optimize.solving import Solution
     from alloc.pricing.evaluation import Evaluation
     from alloc.pricing.menu import Menu
-
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -67,14 +68,17 @@ class Run:
             warn([f"With no time_value, IM cannot be solved, so {model.name} is used."])
         return model
 
-    def optimum(self) -> "Evaluation":
+    def solve(self, seconds: float | None = None) -> "Solution":
         from alloc.optimize.solving import solve_model
 
         with progress() as shown:
-            plan, evaluation = solve_model(self.menu, self.model, Watch(progress=shown))
+            return solve_model(self.menu, self.model, Watch(seconds, shown))
+
+    def optimum(self) -> "Evaluation":
+        plan, evaluation = self.solve()
         if plan.status != "optimal":
             raise KeyboardInterrupt
-        warn(f"The model {plan.model} ignores {each.limit}, and its plan breaks it." for each in plan.limits if not each.met)
+        warn(broken_limits(plan))
         return evaluation
 
     def plan(self, to_assess: bool = False) -> "Evaluation":

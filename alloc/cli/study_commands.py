@@ -29,7 +29,9 @@ def init(path: Path, transit: bool) -> None:
     _new_workbook(path)
     with saving(path) as draft:
         (write_transit_starter if transit else write_starter)(draft)
-    click.echo(f'Wrote {path}. Put in your own figures, then run: railalloc {"transit" if transit else "report"} "{path}"')
+    click.echo(
+        f'Wrote {path}. Put in your own figures, then run: railalloc {"transit" if transit else "report"} "{path}"'
+    )
 
 
 @options.command()
@@ -52,10 +54,20 @@ def check(**flags: Any) -> None:
             Run({"as_json": True}).finish({"ok": False, "problems": [each._asdict() for each in error.problems]}, [])
         click.echo(str(error), err=True)
         raise SystemExit(BAD_INPUT) from None
-    readings, counts = assumptions.readings_table(study), {"components": len(study.components), "offers": len(study.offers)}
+    readings, counts = (
+        assumptions.readings_table(study),
+        {"components": len(study.components), "offers": len(study.offers)},
+    )
     verdict = f"\nNo problems: {counts['components']:,} components, {counts['offers']:,} offers, warnings: {len(study.warnings)}."
     sources = assumptions.delay_sources_table(study)
-    result = {"ok": True, "problems": [], **counts, "warnings": study.warnings, "readings": readings.rows, "delay_sources": sources.rows}
+    result = {
+        "ok": True,
+        "problems": [],
+        **counts,
+        "warnings": study.warnings,
+        "readings": readings.rows,
+        "delay_sources": sources.rows,
+    }
     run.finish(result, [readings, assumptions.settings_table(study), sources, verdict])
 
 
@@ -83,14 +95,20 @@ def bid_form(study: Path, encoding: str | None, out: Path) -> None:
 @click.option("--delay-unit", type=click.Choice(["minutes", "seconds", "hours"]), default="minutes", show_default=True)
 @click.option("--hours", type=options.HOURS, help="Exposure: the operating hours that the log covers.")
 @click.option("--km", type=options.Figure("km", positive=True), help="Or the train-km that it covers.")
-@click.option("--items", type=click.IntRange(1), default=1, help="With --hours: the items in service, for a rate per item.")
+@click.option(
+    "--items", type=click.IntRange(1), default=1, help="With --hours: the items in service, for a rate per item."
+)
 @click.option("--map", "code_map", type=options.PATH, help="A table of codes (EU* is fine) and the subsystem of each.")
 @click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Default: every sheet that has both columns.")
-@click.option("--min-delay", type=options.Figure("minutes"), default=0.0, help="Leave out incidents with fewer minutes.")
+@click.option(
+    "--min-delay", type=options.Figure("minutes"), default=0.0, help="Leave out incidents with fewer minutes."
+)
 @click.option("--confidence", type=options.CONFIDENCE, default=0.95, show_default=True)
 @options.encoding
 @options.output
-def calibrate(logs: tuple[Path, ...], hours: float | None, km: float | None, items: int, confidence: float, **flags: Any) -> None:
+def calibrate(
+    logs: tuple[Path, ...], hours: float | None, km: float | None, items: int, confidence: float, **flags: Any
+) -> None:
     """Estimate failure rates and delays from an incident log."""
     from alloc.analysis.calibration import calibrate
     from alloc.cli.run import Run, warn
@@ -102,7 +120,11 @@ def calibrate(logs: tuple[Path, ...], hours: float | None, km: float | None, ite
 
     if (hours is None) == (km is None) or (km and items > 1):
         raise click.UsageError("Give the exposure as --hours (with any --items) or as --km.")
-    reader, inputs, unit = Reader(), Inputs(flags["encoding"]), {"minutes": 1, "seconds": 1 / 60, "hours": 60}[flags["delay_unit"]]
+    reader, inputs, unit = (
+        Reader(),
+        Inputs(flags["encoding"]),
+        {"minutes": 1, "seconds": 1 / 60, "hours": 60}[flags["delay_unit"]],
+    )
     incidents = read_incidents(reader, inputs, logs, flags["cause"], flags["delay"], flags["sheets"])
     incidents = [(cause, delay * unit) for cause, delay in incidents if delay * unit >= flags["min_delay"]]
     if not incidents:
@@ -112,10 +134,19 @@ def calibrate(logs: tuple[Path, ...], hours: float | None, km: float | None, ite
     warn(reader.findings.warnings)
     exposure, per = (km, "km") if km else ((hours or 0.0) * items, "hour")
     rows, minutes = calibrate(incidents, exposure, per, confidence), sum(delay for _, delay in incidents)
-    result = {"incidents": len(incidents), "total_minutes": minutes, "exposure": exposure, "per": per, "confidence": confidence, "causes": rows}
+    result = {
+        "incidents": len(incidents),
+        "total_minutes": minutes,
+        "exposure": exposure,
+        "per": per,
+        "confidence": confidence,
+        "causes": rows,
+    }
     table = calibration_table(rows, per, confidence)
     shown = table.without("observed_failures", "observed_hours", "observed_km")
-    Run(flags, list(inputs.hashes)).finish(result, [shown, f"{len(incidents):,} incidents, {minutes:,.10g} minutes."], [table])
+    Run(flags, list(inputs.hashes)).finish(
+        result, [shown, f"{len(incidents):,} incidents, {minutes:,.10g} minutes."], [table]
+    )
 
 
 COMMANDS = [init, check, bid_form, calibrate]

@@ -91,5 +91,7 @@ def _smallest_hitting_set(sets: list[list[int]], count: int) -> list[int]:
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     table = np.array([np.isin(np.arange(count), each) for each in sets], dtype=float)
-    solved = milp(np.ones(count), constraints=LinearConstraint(table, lb=1), integrality=np.ones(count), bounds=Bounds(0, 1))
+    solved = milp(
+        np.ones(count), constraints=LinearConstraint(table, lb=1), integrality=np.ones(count), bounds=Bounds(0, 1)
+    )
     return list(np.flatnonzero(solved.x > 0.5).tolist())

@@ -51,7 +51,9 @@ class Knapsack:
 
     def keeping(self, keep: Array) -> "Knapsack":
         starts = np.concatenate([[0], np.cumsum(keep)])[self.starts]
-        return Knapsack(self.blocks, self.options[keep], starts, [row._replace(figures=row.figures[keep]) for row in self.rows])
+        return Knapsack(
+            self.blocks, self.options[keep], starts, [row._replace(figures=row.figures[keep]) for row in self.rows]
+        )
 
     def with_row(self, row: Row) -> "Knapsack":
         return Knapsack(self.blocks, self.options, self.starts, [*self.rows, row])
@@ -102,7 +104,9 @@ class Coordinates:
 
         self.objectives = np.array([weights(measure) for measure in objectives])
         unit = dict(zip(own, np.eye(self.figures.shape[1])[len(shared) :], strict=True))
-        self.rows = np.array([unit[i] if i in unit else weights(row.measure) for i, row in enumerate(rows)]).reshape(len(rows), len(self.figures.T))
+        self.rows = np.array([unit[i] if i in unit else weights(row.measure) for i, row in enumerate(rows)]).reshape(
+            len(rows), len(self.figures.T)
+        )
         self.own_rows, self.shared = own, len(shared)
         self.continuous = len(shared) + sum(rows[i].measure is not None for i in own)
 

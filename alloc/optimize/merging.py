@@ -59,8 +59,13 @@ def _add(lcc: Array, delay: Array, more_lcc: Array, more_delay: Array) -> tuple[
     size, count = len(lcc), len(more_lcc)
     if count > 1 and size * count > BATCH * STRIDE:
         half = count // 2
-        low, high = _add(lcc, delay, more_lcc[:half], more_delay[:half]), _add(lcc, delay, more_lcc[half:], more_delay[half:])
-        costs, delays, codes = (np.concatenate(pair) for pair in zip(low, (*high[:2], high[2] + half * size), strict=True))
+        low, high = (
+            _add(lcc, delay, more_lcc[:half], more_delay[:half]),
+            _add(lcc, delay, more_lcc[half:], more_delay[half:]),
+        )
+        costs, delays, codes = (
+            np.concatenate(pair) for pair in zip(low, (*high[:2], high[2] + half * size), strict=True)
+        )
         keep = staircase(costs, delays)
         return costs[keep], delays[keep], codes[keep]
     if size * count < DIRECT_BELOW or size < 4 * STRIDE:

@@ -93,12 +93,18 @@ def readable_model(menu: Menu, problem: Knapsack, objective: str) -> Any:
         for number, rows in enumerate(members.tolist()):
             words = [name] if rows else [name, "on" if number else "off"]
             for entry in map(menu.entries.__getitem__, rows):
-                words += [entry.offer.alternative, f"x{entry.units}" * (entry.units > 1), f"spares{entry.spares}" * bool(entry.spares)]
+                words += [
+                    entry.offer.alternative,
+                    f"x{entry.units}" * (entry.units > 1),
+                    f"spares{entry.spares}" * bool(entry.spares),
+                ]
                 containing[entry.offer.key].append(len(labels))
             labels.append(" ".join(filter(None, words)))
     model = create_model(problem, objective, safe_names(labels))
     choose = list(model.choose.values())
-    model.take = Expression(list(containing), rule=lambda _, *key: quicksum([choose[i] for i in containing[key]], 0 * choose[0]))
+    model.take = Expression(
+        list(containing), rule=lambda _, *key: quicksum([choose[i] for i in containing[key]], 0 * choose[0])
+    )
     model.lcc = Expression(expr=_total(problem.figures(LCC), choose))
     model.delay_hours = Expression(expr=_total(problem.figures(DELAY), choose))
     return model
@@ -115,7 +121,10 @@ def safe_names(texts: Iterable[str]) -> list[str]:
     """Unique names of letters, digits and underscores, which no model file can take for anything else."""
     names: dict[str, None] = {}
     for text in texts:
-        letters = "".join(each if each.isascii() else f"u{ord(each):x}" * each.isalnum() for each in unicodedata.normalize("NFKD", text))
+        letters = "".join(
+            each if each.isascii() else f"u{ord(each):x}" * each.isalnum()
+            for each in unicodedata.normalize("NFKD", text)
+        )
         name = re.sub(r"[^A-Za-z0-9]+", "_", letters).strip("_")[:150]
         while not name or name in names:
             name += f"_{len(names)}"

@@ -56,7 +56,9 @@ def _jointly(problem: Knapsack, cost: Array, use: Array, bounds: Array, start: A
         level, excess = (cost[picks].sum() - floor) / cost_range, use[picks].sum(axis=0) - bounds
         if (value := level + prices @ excess / cost_range) > best_value:
             best, best_value = prices, value
-        master.addRow(-np.inf, level, count + 1, np.arange(count + 1, dtype=np.int32), np.append(-excess / use_range, 1))
+        master.addRow(
+            -np.inf, level, count + 1, np.arange(count + 1, dtype=np.int32), np.append(-excess / use_range, 1)
+        )
         master.run()
         *scaled, ceiling = master.getSolution().col_value
         if ceiling - best_value < 1e-9 or best_value > 1:

@@ -18,7 +18,9 @@ CONFIRMING_NODES = 200
 CONFIRMING_SECONDS = 2.0
 
 
-def optimum(blocks: Blocks, objectives: Sequence[str], watch: Watch, confirm: bool = False, cutoff: float = math.inf) -> Outcome:
+def optimum(
+    blocks: Blocks, objectives: Sequence[str], watch: Watch, confirm: bool = False, cutoff: float = math.inf
+) -> Outcome:
     """With `confirm`, HiGHS solves the reduced model even if the search has proved its plan, and the better is kept.
 
     Plans whose first objective is above `cutoff` need not be found.
@@ -35,7 +37,9 @@ def optimum(blocks: Blocks, objectives: Sequence[str], watch: Watch, confirm: bo
     from alloc.optimize.highs import solve_milp
 
     if found.proved:
-        solved = solve_milp(search.core(), objectives[:1], Watch(min(CONFIRMING_SECONDS, watch.seconds_left)), CONFIRMING_NODES)
+        solved = solve_milp(
+            search.core(), objectives[:1], Watch(min(CONFIRMING_SECONDS, watch.seconds_left)), CONFIRMING_NODES
+        )
     else:
         solved = solve_milp(search.core(), objectives, watch)
     plans = [picks for picks in (found.picks, solved.picks) if picks is not None]
@@ -49,7 +53,9 @@ def best_picks(blocks: Blocks, objectives: Sequence[str], cutoff: float = math.i
     """The proved optimum, or None if there is no plan."""
     outcome = optimum(blocks, objectives, Watch(), cutoff=cutoff)
     if not outcome.proved:
-        raise SolverError("HiGHS could not settle a plan that lies within its tolerance of a limit. Move the limit a little.")
+        raise SolverError(
+            "HiGHS could not settle a plan that lies within its tolerance of a limit. Move the limit a little."
+        )
     return outcome.picks
 
 

@@ -75,10 +75,10 @@ class Search:
         """Only the options that a plan as good as the best so far can contain."""
         return self.problem.keeping(self.bound_to_come[0, 0] + self.reduced <= self.ceiling)
 
-    def run(self, watch: Watch, widths: Sequence[int] | None = None) -> Outcome:
+    def run(self, watch: Watch) -> Outcome:
         found: list[Array] = []
-        bound = self.root
-        for number, width in enumerate(WIDTHS if widths is None else widths):
+        bound, dropped = self.root, -math.inf
+        for number, width in enumerate(WIDTHS):
             dropped = self._pass(width, found, watch if number else Watch())
             bound = max(bound, min(dropped, float(self.ceiling)))
             if dropped > self.ceiling or dropped == -math.inf or watch.expired:

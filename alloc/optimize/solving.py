@@ -33,7 +33,9 @@ def solve_model(menu: Menu, model: Model, watch: Watch) -> Solution:
         raise SolverError("The search stopped before it found any plan. Allow more time.")
     evaluation = Evaluation.of(menu, blocks.menu_rows(outcome.picks))
     if broken := [limit.name for limit in limits if not evaluation.meets(limit)]:
-        raise SolverError(f"The best plan lies within rounding of {broken[0]}, and cannot be proved to meet it. Move it a little.")
+        raise SolverError(
+            f"The best plan lies within rounding of {broken[0]}, and cannot be proved to meet it. Move it a little."
+        )
     if outcome.proved:
         return Solution(summarise(evaluation, "optimal", model.name, 0.0), evaluation)
     value = float(evaluation.total(model.objectives[0]))

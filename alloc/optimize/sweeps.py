@@ -61,7 +61,14 @@ def study_sweep(
         if found is None:
             return Step(low, high, None, None, None, list)
         reliability = settings.service_reliability(found.delay)
-        return Step(low, high, found.lcc, found.delay, reliability, lambda: choices_of(menu, sweeper.blocks, found.picks()[None])[0])
+        return Step(
+            low,
+            high,
+            found.lcc,
+            found.delay,
+            reliability,
+            lambda: choices_of(menu, sweeper.blocks, found.picks()[None])[0],
+        )
 
     infeasible = next((gap for gap in gaps if gap[0] < gap[1]), None)
     return Sweep(model.name, over, tuple(step(*interval) for interval in intervals), infeasible)
@@ -82,7 +89,9 @@ def _swept_model(menu: Menu, name: str | None, over: str, start: float, end: flo
         name = "mcm"
     model = choose_model(replace(settings, **swept), name)
     if not {"time-value": TOTAL in model.objectives, "budget": model.budget, "service-reliability": model.floor}[over]:
-        raise InputError(f"The model {model.name} ignores the {over.replace('-', ' ')}. Choose another --model, or leave it out.")
+        raise InputError(
+            f"The model {model.name} ignores the {over.replace('-', ' ')}. Choose another --model, or leave it out."
+        )
     return model
 
 
@@ -135,7 +144,9 @@ class _Sweeper:
             used = found.lcc if by_budget else found.delay
             if used <= just_above(tightest):
                 break
-            if len(plans) == WALK_FIRST and (rest := self._off_the_front(by_budget, just_below(used), just_above(tightest))):
+            if len(plans) == WALK_FIRST and (
+                rest := self._off_the_front(by_budget, just_below(used), just_above(tightest))
+            ):
                 plans += rest
                 break
             found = self._best(self.blocks.under(measure, just_below(used)))
@@ -155,7 +166,9 @@ class _Sweeper:
             return None
         totals = {LCC: points.lcc, DELAY: points.delay, TOTAL: points.lcc + blocks.delay_price * points.delay}
         used = totals[LCC if by_budget else DELAY]
-        usable = np.logical_and.reduce([used <= loosest, *(totals[row.measure or LCC] <= row.bound for row in blocks.rows)])
+        usable = np.logical_and.reduce(
+            [used <= loosest, *(totals[row.measure or LCC] <= row.bound for row in blocks.rows)]
+        )
         order = np.flatnonzero(usable)[:: 1 if by_budget else -1]
         winners: list[int] = []
         best = math.inf
@@ -176,4 +189,8 @@ class _Sweeper:
         self.solved += 1
         self.progress("Sweeping", self.solved, None)
         picks = best_picks(blocks, self.model.objectives)
-        return None if picks is None else Found(blocks.total(LCC, picks), blocks.total(DELAY, picks), partial(np.asarray, picks))
+        return (
+            None
+            if picks is None
+            else Found(blocks.total(LCC, picks), blocks.total(DELAY, picks), partial(np.asarray, picks))
+        )

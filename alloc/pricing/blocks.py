@@ -97,7 +97,9 @@ def price_blocks(
     resources = {name: menu.capped(name.removeprefix(CAPPED)) for name in wanted if name.startswith(CAPPED)}
     watched = _inside_a_block(menu, measure or "")
     marks = [(row.marks, row.any_only) for row in rules.rows]
-    pricer = GroupPricer(menu, priced, rules.allowed, local, effects, list(resources.values()), marks, watched, keep_up_to)
+    pricer = GroupPricer(
+        menu, priced, rules.allowed, local, effects, list(resources.values()), marks, watched, keep_up_to
+    )
 
     members, values = _options(pricer, rules, {} if memo is None else memo)
     names = [name for name, _ in rules.switches] + list(study.blocks)
@@ -134,7 +136,9 @@ def _inside_a_block(menu: Menu, measure: str) -> str | None:
 def _options(pricer: GroupPricer, rules: TenderRules, memo: dict[Any, Any]) -> tuple[list[Array], dict[str, Array]]:
     """Each block's options. A lone component's are its menu entries: no series is ever enumerated."""
     menu, priced, study = pricer.menu, pricer.priced, pricer.menu.study
-    rate = priced.rate * np.repeat([study.items[name] for name in menu.span], [len(span) for span in menu.span.values()])
+    rate = priced.rate * np.repeat(
+        [study.items[name] for name in menu.span], [len(span) for span in menu.span.values()]
+    )
     lone = {LCC: priced.lcc, RATE: rate, "watched": np.zeros(len(rate))}
     lone |= {name: getattr(priced.effects, name) for name in (DELAY, *pricer.effects)}
     # Every option is first given a place in one long table: the menu's entries, then switches and combinations.

@@ -68,7 +68,9 @@ class Consequences:
     def effects(self, disruptions: Iterable[Disruption], trains: float | None) -> Effects:
         hours, model = self.settings.operating_hours_per_year, self.model
         if model is None:
-            lost = sum(each.rate * each.restore.mean * _trains_held(each.failure, trains or 0.0) for each in disruptions)
+            lost = sum(
+                each.rate * each.restore.mean * _trains_held(each.failure, trains or 0.0) for each in disruptions
+            )
             return Effects(lost / 60 * hours, math.nan, math.nan, math.nan)
         passengers = minutes = stopped = 0.0
         for _, rate, failure, restore in disruptions:
@@ -94,22 +96,30 @@ class Consequences:
                 policy.clear_hours,
                 offer.mttr_hours or 0.0,
             )
-            fleet = Fleet(vehicle, needed, spares, policy.on_maintenance, policy.maintenance_hours or 1.0, policy.exposure)
-            blockages, shares, spells = (part.reshape(part.shape[:-1] + scale.shape) for part in fleet_losses(fleet, scale.ravel()))
+            fleet = Fleet(
+                vehicle, needed, spares, policy.on_maintenance, policy.maintenance_hours or 1.0, policy.exposure
+            )
+            blockages, shares, spells = (
+                part.reshape(part.shape[:-1] + scale.shape) for part in fleet_losses(fleet, scale.ravel())
+            )
         except ChainError as fault:
             raise InputError([Problem(policy.origin.file, policy.origin.cell("operating"), str(fault))]) from fault
         found = [Disruption("vehicle stranded", blockages, Failure(), RestoreTime(60 * policy.retrieval_hours, cv))]
         for short, (share, frequency) in enumerate(zip(shares, spells, strict=True), 1):
             if share.max() > 1e-18 * shares.max():
                 spell = RestoreTime(60 * share / np.where(frequency > 0, frequency, 1.0), cv)
-                found.append(Disruption("vehicles short", frequency, Failure("vehicle_out", ratio=1 - short / needed), spell))
+                found.append(
+                    Disruption("vehicles short", frequency, Failure("vehicle_out", ratio=1 - short / needed), spell)
+                )
         return found
 
     def fleet_effects(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> Effects:
         """A blockage costs what any full stop does. Each vehicle-hour short counts as one train-hour of delay."""
         blockage, *shortages = disruptions = self.fleet_disruptions(offer, policy, spares, scale)
         short = sum(each.rate * each.restore.mean * _trains_held(each.failure, policy.operating) for each in shortages)
-        delay = self.effects([blockage], policy.operating).delay_hours + short / 60 * self.settings.operating_hours_per_year
+        delay = (
+            self.effects([blockage], policy.operating).delay_hours + short / 60 * self.settings.operating_hours_per_year
+        )
         return self.effects(disruptions, policy.operating)._replace(delay_hours=delay)
 
     def _restore(self, mode: Mode, down_hours: Any) -> RestoreTime:

@@ -31,7 +31,10 @@ class Evaluation:
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
-        return {name: self.menu.entries[row] for name, row in zip(self.menu.study.components, self.rows.tolist(), strict=True)}
+        return {
+            name: self.menu.entries[row]
+            for name, row in zip(self.menu.study.components, self.rows.tolist(), strict=True)
+        }
 
     @cached_property
     def items(self) -> dict[str, Repairable]:
@@ -49,7 +52,10 @@ class Evaluation:
         """Of each block."""
         study = self.menu.study
         lone = dict(zip(study.components, map(Effects, *self.priced.effects), strict=True))
-        return {name: lone[name] if name in lone else group_effects(self.menu, name, self.items[name]) for name in study.blocks}
+        return {
+            name: lone[name] if name in lone else group_effects(self.menu, name, self.items[name])
+            for name in study.blocks
+        }
 
     @cached_property
     def discounts(self) -> list[Constraint]:
@@ -80,7 +86,12 @@ class Evaluation:
             suppliers = {self.entries[name].offer.supplier for name in rule.components or self.entries}
             return len(suppliers) <= (1 if rule.components else rule.value)
         first, *others = self._taken(rule)
-        return {"fix": first, "ban": not first, "requires": not first or all(others), "excludes": not (first and all(others))}[rule.rule]
+        return {
+            "fix": first,
+            "ban": not first,
+            "requires": not first or all(others),
+            "excludes": not (first and all(others)),
+        }[rule.rule]
 
     def disruptions(self, block: str) -> list[Disruption]:
         """Per hour, for all the block's items."""

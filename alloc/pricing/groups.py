@@ -29,7 +29,9 @@ class Combinations(NamedTuple):
     """The rate of the watched element where it lies within, else zeros."""
 
     def at(self, index: Array) -> "Combinations":
-        return Combinations(self.rows[index], Repairable(self.item.rate[index], self.item.odds[index]), self.watched[index])
+        return Combinations(
+            self.rows[index], Repairable(self.item.rate[index], self.item.odds[index]), self.watched[index]
+        )
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,9 @@ class GroupPricer:
         if not element.children:
             span = self.menu.span[element.name]
             rows = span.start + np.flatnonzero(self.allowed[span.start : span.stop]).astype(np.int32)
-            found = Combinations(rows[:, None], Repairable(self.priced.rate[rows], self.priced.odds[rows]), np.zeros(len(rows)))
+            found = Combinations(
+                rows[:, None], Repairable(self.priced.rate[rows], self.priced.odds[rows]), np.zeros(len(rows))
+            )
         else:
             parts = []
             for child in map(study.elements.__getitem__, element.children):

@@ -63,19 +63,28 @@ class Menu:
             for offer in offers:
                 fleet, rate = study.fleet(offer), study.unit_rate(offer)
                 down = math.nan if offer.mttr_hours is None else offer.mttr_hours
-                effects = self.consequences.per_failure_rate(name, offer, down) if name in study.blocks and not fleet else (0.0,) * 4
+                effects = (
+                    self.consequences.per_failure_rate(name, offer, down)
+                    if name in study.blocks and not fleet
+                    else (0.0,) * 4
+                )
                 if fleet:
                     fixed = fleet.operating + fleet.on_maintenance
                     ways = [Entry(offer, 1, spares, fixed + spares, fleet.operating) for spares in fleet.spares]
                 else:
                     cold = element.standby == "cold"
-                    ways = [Entry(offer, n, 0, items * n, items * (element.units_required if cold else n)) for n in element.units]
+                    ways = [
+                        Entry(offer, n, 0, items * n, items * (element.units_required if cold else n))
+                        for n in element.units
+                    ]
                 for entry in ways:
                     if fleet or entry.units > 1:
                         special.append(len(self.entries))
                     parts = self.cost_parts(entry)
                     self.entries.append(entry)
-                    figures.append((sum(parts) - parts.repairs, parts.repairs, rate, offer.mttr_hours or 0.0, items, *effects))
+                    figures.append(
+                        (sum(parts) - parts.repairs, parts.repairs, rate, offer.mttr_hours or 0.0, items, *effects)
+                    )
             self.span[name] = range(first, len(self.entries))
         self._figures = np.array(figures, dtype=float).T
         self._special = np.zeros(len(self.entries), dtype=bool)
@@ -105,7 +114,9 @@ class Menu:
 
     def price(self, rows: Array, scale: Array) -> Priced:
         """These entries, with each one's failure rate multiplied by its row of `scale`."""
-        fixed, repairs, unit_rate, mttr, items, *per_rate = self._figures[:, rows].reshape(-1, len(rows), *[1] * (scale.ndim - 1))
+        fixed, repairs, unit_rate, mttr, items, *per_rate = self._figures[:, rows].reshape(
+            -1, len(rows), *[1] * (scale.ndim - 1)
+        )
         rate = unit_rate * scale
         priced = Priced(fixed + repairs * scale, rate, rate * mttr, Effects(*per_rate).times(rate * items))
         for i in np.flatnonzero(self._special[rows]).tolist():

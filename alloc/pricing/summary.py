@@ -15,10 +15,15 @@ def check_limit(evaluation: Evaluation, limit: Limit) -> LimitCheck:
     return LimitCheck(limit.name, limit.stated, total, bool(evaluation.meets(limit)))
 
 
-def summarise(evaluation: Evaluation, status: str = "evaluated", model: str | None = None, gap: float | None = None) -> Plan:
+def summarise(
+    evaluation: Evaluation, status: str = "evaluated", model: str | None = None, gap: float | None = None
+) -> Plan:
     menu, study = evaluation.menu, evaluation.menu.study
     settings, price = study.settings, study.settings.delay_price
-    selection = [_selection(evaluation, name, cost) for name, cost in zip(study.components, evaluation.priced.lcc.tolist(), strict=True)]
+    selection = [
+        _selection(evaluation, name, cost)
+        for name, cost in zip(study.components, evaluation.priced.lcc.tolist(), strict=True)
+    ]
     costs: dict[str, list[float]] = {name: [] for name in study.system.children}
     delays: dict[str, list[float]] = {name: [] for name in study.system.children}
     for each in selection:
@@ -28,7 +33,9 @@ def summarise(evaluation: Evaluation, status: str = "evaluated", model: str | No
     subsystems = []
     for name in costs:
         rate, hours = float(evaluation.rate(name)) / settings.rate_factor, math.fsum(delays[name])
-        subsystems.append(Subsystem(name, rate, math.fsum(costs[name]), hours, None if price is None else price * hours))
+        subsystems.append(
+            Subsystem(name, rate, math.fsum(costs[name]), hours, None if price is None else price * hours)
+        )
     lcc, delay = evaluation.total(LCC), evaluation.total(DELAY)
     parts = zip(*(menu.cost_parts(entry) for entry in evaluation.entries.values()), strict=True)
     breakdown = dict(zip(CostParts._fields, map(math.fsum, parts), strict=True))

@@ -32,7 +32,10 @@ class TenderRules:
 
     def add(self, rules: Iterable[Constraint]) -> None:
         for rule in rules:
-            name, offers = f"{rule.rule} row {rule.origin.row}", [self._marks(self.menu.offer_rows(key)) for key in rule.offers]
+            name, offers = (
+                f"{rule.rule} row {rule.origin.row}",
+                [self._marks(self.menu.offer_rows(key)) for key in rule.offers],
+            )
             if rule.rule == "ban":
                 self.allowed &= offers[0] == 0
             elif rule.rule == "fix":
@@ -43,7 +46,9 @@ class TenderRules:
                 self.rows.append(RuleRow(name, offers[0] + offers[1], {}, 1))
             elif rule.rule == "same_supplier":
                 first, second = (self._by_supplier(self.menu.span[component]) for component in rule.components)
-                self.rows += [RuleRow(f"{name} {each}", marks - second.get(each, 0), {}, 0) for each, marks in first.items()]
+                self.rows += [
+                    RuleRow(f"{name} {each}", marks - second.get(each, 0), {}, 0) for each, marks in first.items()
+                ]
             elif rule.rule == "max_suppliers":
                 self._limit_suppliers(name, int(rule.value))
             else:

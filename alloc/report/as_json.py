@@ -38,7 +38,13 @@ def no_plan_json(status: str, error: Exception) -> dict[str, Any]:
 
 def sweep_json(sweep: Sweep) -> dict[str, Any]:
     steps = [
-        {"from": step.start, "to": step.end, "lcc": step.lcc, "delay_hours": step.delay_hours, "service_reliability": step.service_reliability}
+        {
+            "from": step.start,
+            "to": step.end,
+            "lcc": step.lcc,
+            "delay_hours": step.delay_hours,
+            "service_reliability": step.service_reliability,
+        }
         for step in sweep.steps
     ]
     return vars(sweep) | {"steps": steps}
@@ -51,10 +57,20 @@ def write_front_json(front: Front, with_plans: bool, stream: TextIO) -> None:
     for start in range(0, len(front), POINTS_AT_A_TIME):
         some = slice(start, min(start + POINTS_AT_A_TIME, len(front)))
         numbers = range(some.start, some.stop)
-        reliability = [None] * len(numbers) if front.service_reliability is None else front.service_reliability[some].tolist()
+        reliability = (
+            [None] * len(numbers) if front.service_reliability is None else front.service_reliability[some].tolist()
+        )
         points: list[dict[str, Any]] = [
-            {"lcc": lcc, "delay_hours": delay, "service_reliability": share, "corner": number in corners, **corners.get(number, {})}
-            for number, lcc, delay, share in zip(numbers, front.lcc[some].tolist(), front.delay_hours[some].tolist(), reliability, strict=True)
+            {
+                "lcc": lcc,
+                "delay_hours": delay,
+                "service_reliability": share,
+                "corner": number in corners,
+                **corners.get(number, {}),
+            }
+            for number, lcc, delay, share in zip(
+                numbers, front.lcc[some].tolist(), front.delay_hours[some].tolist(), reliability, strict=True
+            )
         ]
         for point, choices in zip(points, front.selections(numbers) if with_plans else (), strict=False):
             point["selection"] = [choice._asdict() for choice in choices]

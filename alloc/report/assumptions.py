@@ -22,15 +22,30 @@ def settings_table(study: Study) -> Table:
     rows = []
     for name, value in values.items():
         origin = settings.origins.get(name)
-        if value in (None, "") or isinstance(value, Mapping) or (name in LINE_SETTINGS and not study.line and not origin):
+        if (
+            value in (None, "")
+            or isinstance(value, Mapping)
+            or (name in LINE_SETTINGS and not study.line and not origin)
+        ):
             continue
         if isinstance(value, Rate):
             name, value = f"{name} (per {settings.basis(value)})", value.value
-        source = "default or derived" if origin is None else origin.cell("value") or "given for this run"
+        source = (
+            ("derived" if value != getattr(Settings, name, None) else "default")
+            if origin is None
+            else origin.cell("value") or "given for this run"
+        )
         rows.append({"setting": name, "value": value, "source": source, "kind": "number"})
-    rows.append({"setting": "H, present value of 1 a year", "value": settings.annuity, "source": "derived", "kind": "number"})
-    rows += [{"setting": str(rule), "value": rule.value or None, "source": rule.origin.cell("rule"), "kind": "number"} for rule in study.constraints]
-    return Table.of("Settings and rules in force", [("setting", "Setting"), ("value", "Value", "own"), ("source", "From")], rows)
+    rows.append(
+        {"setting": "H, present value of 1 a year", "value": settings.annuity, "source": "derived", "kind": "number"}
+    )
+    rows += [
+        {"setting": str(rule), "value": rule.value or None, "source": rule.origin.cell("rule"), "kind": "number"}
+        for rule in study.constraints
+    ]
+    return Table.of(
+        "Settings and rules in force", [("setting", "Setting"), ("value", "Value", "own"), ("source", "From")], rows
+    )
 
 
 def files_table(study: Study) -> Table:
@@ -45,12 +60,20 @@ def versions_table(versions: Mapping[str, str]) -> Table:
 
 def readings_table(study: Study) -> Table:
     rows = [reading._asdict() for reading in study.readings]
-    return Table.of("How the study was read", [("file", "File"), ("place", "Cell"), ("found", "Found"), ("read_as", "Read as")], rows)
+    return Table.of(
+        "How the study was read",
+        [("file", "File"), ("place", "Cell"), ("found", "Found"), ("read_as", "Read as")],
+        rows,
+    )
 
 
 def delay_sources_table(study: Study) -> Table:
     rows = []
     for block in study.blocks:
-        sources = dict.fromkeys(DELAY_SOURCES[delay_source(study, block, offer)] for offer in study.offers_for.get(block, [None]))
+        sources = dict.fromkeys(
+            DELAY_SOURCES[delay_source(study, block, offer)] for offer in study.offers_for.get(block, [None])
+        )
         rows.append({"element": block, "delay_source": ", ".join(sources)})
-    return Table.of("Where each delay per failure comes from", [("element", "Element"), ("delay_source", "Delay from")], rows)
+    return Table.of(
+        "Where each delay per failure comes from", [("element", "Element"), ("delay_source", "Delay from")], rows
+    )

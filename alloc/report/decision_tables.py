@@ -11,7 +11,11 @@ MOST_CHANGES_LISTED = 12
 def objective_field(settings: Settings, objective: str, key: str, heading: str) -> tuple[str, str, str]:
     if objective == "failure_rate":
         return rate(settings, key, heading)
-    return (key, f"{heading} (train-hours a year)", "hours") if objective == "delay_hours" else money(settings, key, heading)
+    return (
+        (key, f"{heading} (train-hours a year)", "hours")
+        if objective == "delay_hours"
+        else money(settings, key, heading)
+    )
 
 
 def _offer_rows(explanation: Explanation, selected: bool) -> list[dict[str, object]]:
@@ -51,7 +55,10 @@ def losers_table(explanation: Explanation, settings: Settings) -> Table:
         objective_field(settings, explanation.objective, "worse_by", "Best plan with it is worse by"),
         ("changes", "That plan also changes"),
     ]
-    note = "An offer enters the optimum below its price to win, or below its rate to win. Blank: not even at zero."
+    note = (
+        "An offer enters the optimum below its price to win, or below its rate to win; blank means not even at zero. "
+    )
+    note += "Where the best plan is blank, no plan with the offer meets the limits."
     return Table.of("Losing offers", fields, _offer_rows(explanation, False), note)
 
 
@@ -62,7 +69,9 @@ def importance_table(explanation: Explanation) -> Table:
         ("delay_share", "Share of delay", "share"),
         ("birnbaum", "Birnbaum importance", "hours"),
     ]
-    return Table.of("Where the delay comes from", fields, sorted(explanation.components, key=lambda each: -each.delay_hours))
+    return Table.of(
+        "Where the delay comes from", fields, sorted(explanation.components, key=lambda each: -each.delay_hours)
+    )
 
 
 def spread_table(risk: Risk, settings: Settings) -> Table:
@@ -72,7 +81,13 @@ def spread_table(risk: Risk, settings: Settings) -> Table:
         (money(settings, "", "Total cost")[1], risk.total_cost, "money"),
     ]
     tail = 50 * (1 - risk.confidence)
-    fields = [("figure", "Figure"), ("mean", "Mean", "own"), ("low", f"{tail:.3g}% point", "own"), ("median", "Median", "own"), ("high", f"{100 - tail:.4g}% point", "own")]
+    fields = [
+        ("figure", "Figure"),
+        ("mean", "Mean", "own"),
+        ("low", f"{tail:.3g}% point", "own"),
+        ("median", "Median", "own"),
+        ("high", f"{100 - tail:.4g}% point", "own"),
+    ]
     rows = [vars(spread) | {"figure": name, "kind": kind} for name, spread, kind in spreads if spread]
     return Table.of("The plan under uncertain rates", fields, rows, f"{risk.samples:,} samples, seed {risk.seed}.")
 
@@ -86,21 +101,65 @@ def chances_table(risk: Risk, settings: Settings) -> Table:
         ("Chance that no plan meets the limits", risk.no_plan_probability, "share"),
         (regret, risk.expected_regret, kind),
     ]
-    note = "Regret is how much better the best plan for the true rates would have been, where this plan meets the limits."
+    note = (
+        "Regret is how much better the best plan for the true rates would have been, where this plan meets the limits."
+    )
     return Table.figures("Chances", figures, note)
 
 
 def wins_table(risk: Risk) -> Table:
-    fields = [("component", "Component"), ("alternative", "Offer"), ("selected", "In the plan", "yes"), ("win_share", "Wins", "share")]
+    fields = [
+        ("component", "Component"),
+        ("alternative", "Offer"),
+        ("selected", "In the plan", "yes"),
+        ("win_share", "Wins", "share"),
+    ]
     rows = [offer for offer in risk.offers if offer.selected or offer.win_share]
-    return Table.of("How often each offer wins", fields, rows, "Of the samples in which a plan exists. Offers that never win are not listed.")
+    return Table.of(
+        "How often each offer wins",
+        fields,
+        rows,
+        "Of the samples in which a plan exists. Offers that never win are not listed.",
+    )
+
+
+def rivals_table(risk: Risk) -> Table:
+    """One row per component: the plan's offer, and the rival that wins most often."""
+    rivals = {
+        offer.component: offer
+        for offer in sorted(risk.offers, key=lambda offer: offer.win_share)
+        if offer.win_share and not offer.selected
+    }
+    rows = [
+        vars(offer)
+        | (
+            {"rival": rival.alternative, "rival_share": rival.win_share}
+            if (rival := rivals.get(offer.component))
+            else {}
+        )
+        for offer in risk.offers
+        if offer.selected
+    ]
+    fields = [
+        ("component", "Component"),
+        ("alternative", "Offer in the plan"),
+        ("win_share", "Wins", "share"),
+        ("rival", "Main rival"),
+        ("rival_share", "Wins", "share"),
+    ]
+    return Table.of(
+        "How often each offer wins when the plan is chosen again",
+        fields,
+        rows,
+        "Of the samples in which a plan exists.",
+    )
 
 
 def passenger_table(assessment: Assessment) -> Table:
     figures = [
-        ("Chance that a trip is delayed", assessment.delay_probability, "number"),
-        ("Mean delay of a trip (minutes)", assessment.expected_delay_minutes, "number"),
-        ("Chance of a stop between stations", assessment.stoppage_probability, "number"),
+        ("Chance that a trip is delayed", assessment.delay_probability, "share"),
+        ("Mean delay of a trip (minutes)", assessment.expected_delay_minutes, "hours"),
+        ("Chance of a stop between stations", assessment.stoppage_probability, "share"),
         ("Delayed trips a year for a daily rider", assessment.rider_delays_per_year, "hours"),
         ("Minutes lost a year by a daily rider", assessment.rider_minutes_per_year, "hours"),
         ("Trips an hour", assessment.trips_per_hour, "hours"),
@@ -132,9 +191,16 @@ def allowance_table(assessment: Assessment) -> Table:
         ("failures_per_hour", "Allowed", "rate"),
         ("min_mtbf_hours", "Least MTBF (hours)", "hours"),
     ]
-    return Table.of("Allowable full stops an hour", fields, assessment.allowable, "For the whole line, by Leis's short-cut method.")
+    return Table.of(
+        "Allowable full stops an hour", fields, assessment.allowable, "For the whole line, by Leis's short-cut method."
+    )
 
 
 def links_table(assessment: Assessment) -> Table:
-    fields = [("period", "Period"), ("link", "Link"), ("passengers_per_hour", "Passengers an hour", "hours"), ("load_factor", "Load factor", "share")]
+    fields = [
+        ("period", "Period"),
+        ("link", "Link"),
+        ("passengers_per_hour", "Passengers an hour", "hours"),
+        ("load_factor", "Load factor", "share"),
+    ]
     return Table.of("Link loads", fields, assessment.links)

@@ -49,7 +49,11 @@ def as_svg(figure: Figure) -> str:
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = text.getvalue()
     head, _, body = svg[svg.index("<svg") :].partition(">")
-    return re.sub(r' (xmlns(:xlink)?|width|height)="[^"]*"', "", head) + ' role="img">' + re.sub(r'<g id="[a-z.2]+_\d+"', "<g", body)
+    return (
+        re.sub(r' (xmlns(:xlink)?|width|height)="[^"]*"', "", head)
+        + ' role="img">'
+        + re.sub(r'<g id="[a-z.2]+_\d+"', "<g", body)
+    )
 
 
 def save_chart(figure: Figure, path: Path) -> None:
@@ -69,7 +73,7 @@ def with_legend(axes: Any) -> Figure:
 
 
 def plain_log_ticks(axis: Any) -> None:
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}" if 1e-3 <= value < 1e6 else f"{value:.0e}"))
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:,.10g}" if 1e-3 <= value < 1e6 else f"{value:.0e}")
+    )
     axis.set_minor_formatter(NullFormatter())
-
-

@@ -14,9 +14,16 @@ from reliability.transit.sensitivity import Sensitivity
 
 def allowance_chart(assessment: Assessment) -> Figure:
     """Leis's Exhibit 4."""
-    axes, rows = new_axes("Allowable full stops", "Mean restore time (minutes)", "Failures an hour", (5.4, 3.8)), assessment.allowable
+    axes, rows = (
+        new_axes("Allowable full stops", "Mean restore time (minutes)", "Failures an hour", (5.4, 3.8)),
+        assessment.allowable,
+    )
     minutes = [row.restore_minutes for row in rows]
-    names = {"by_delay_probability": "Chance of delay", "by_expected_delay": "Mean delay", "by_stoppage_probability": "Chance of a stop"}
+    names = {
+        "by_delay_probability": "Chance of delay",
+        "by_expected_delay": "Mean delay",
+        "by_stoppage_probability": "Chance of a stop",
+    }
     for key, label in names.items():
         if getattr(rows[0], key) is not None:
             axes.plot(minutes, [getattr(row, key) for row in rows], label=label)
@@ -25,14 +32,19 @@ def allowance_chart(assessment: Assessment) -> Figure:
         plain_log_ticks(axes.xaxis)
         plain_log_ticks(axes.yaxis)
     bottom = axes.get_ylim()[0]
-    axes.fill_between(minutes, bottom, [row.failures_per_hour for row in rows], color=SERIES[2], alpha=0.15, label="Acceptable")
+    axes.fill_between(
+        minutes, bottom, [row.failures_per_hour for row in rows], color=SERIES[2], alpha=0.15, label="Acceptable"
+    )
     axes.set_ylim(bottom)
     return with_legend(axes)
 
 
 def envelope_chart(line: Line) -> Figure:
     """Each station's queue after the unit failure, in the first period (Leis's Figure 3-4 and Exhibit 10)."""
-    axes, unit = new_axes("Delay envelopes", "Minutes from the failure", "Passengers waiting", (6, 3.8)), unit_failure(line)
+    axes, unit = (
+        new_axes("Delay envelopes", "Minutes from the failure", "Passengers waiting", (6, 3.8)),
+        unit_failure(line),
+    )
     stop = unit.stop_minutes[0, 0]
     for i, link in enumerate(line.links):
         times = [0, stop, stop + unit.knee_minutes[0, i], stop + unit.clear_minutes[0, i]]
@@ -49,7 +61,13 @@ def sensitivity_chart(studies: Sequence[Sensitivity], vehicles: int) -> Figure:
     for study, row in zip(studies, figure.subplots(len(studies), 3, squeeze=False), strict=True):
         for axes, (measure, label) in zip(row, measures.items(), strict=True):
             for number, (name, curve) in enumerate(study.curves.items()):
-                axes.plot(study.values, [getattr(point, measure) for point in curve], marker=".", linestyle=("-", "-", "--")[number], label=name)
+                axes.plot(
+                    study.values,
+                    [getattr(point, measure) for point in curve],
+                    marker=".",
+                    linestyle=("-", "-", "--")[number],
+                    label=name,
+                )
             axes.set(xlabel=study.variable, ylabel=label)
             low, high = axes.dataLim.intervaly
             if 0 < 30 * low < high:

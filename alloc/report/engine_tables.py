@@ -26,16 +26,30 @@ def redundancy_tables(result: Result) -> list[Table]:
 
 
 def fleet_tables(result: Result) -> list[Table]:
-    partial = [("partial_probability", "With a partial failure", "number"), ("partial_frequency_per_day", "Its frequency (per day)", "number")]
+    partial = [
+        ("partial_probability", "With a partial failure", "number"),
+        ("partial_frequency_per_day", "Its frequency (per day)", "number"),
+    ]
     return [
-        Table.of("That many vehicles in service or fewer", [("vehicles", "Vehicles", "count"), *MEASURES], result["cumulative"]),
-        Table.of("Exactly that many vehicles", [("vehicles", "Vehicles", "count"), *MEASURES[:2], *partial], result["exact"]),
+        Table.of(
+            "That many vehicles in service or fewer",
+            [("vehicles", "Vehicles", "count"), *MEASURES],
+            result["cumulative"],
+        ),
+        Table.of(
+            "Exactly that many vehicles", [("vehicles", "Vehicles", "count"), *MEASURES[:2], *partial], result["exact"]
+        ),
         Table.of("Line blocked by a retrieval", MEASURES, [result["retrieval"]]),
     ]
 
 
 def transit_tables(result: Result) -> list[Table]:
-    states = [("type_a", "Type A open", "count"), ("type_b", "Type B open", "count"), ("relation", "Vehicles"), ("vehicles", "Number", "count")]
+    states = [
+        ("type_a", "Type A open", "count"),
+        ("type_b", "Type B open", "count"),
+        ("relation", "Vehicles"),
+        ("vehicles", "Number", "count"),
+    ]
     periods = [
         ("period", "Period"),
         ("hours", "Hours", "number"),
@@ -45,7 +59,9 @@ def transit_tables(result: Result) -> list[Table]:
     ]
     whole_day = {"period": "LOCE, whole day", "steady": result["loce"], "transient": result["loce_transient"]}
     return [
-        Table.of("The whole line", [*states, *MEASURES], result["system"], "No station is open while the line is stopped."),
+        Table.of(
+            "The whole line", [*states, *MEASURES], result["system"], "No station is open while the line is stopped."
+        ),
         Table.of("Down states", [("subsystem", "Subsystem"), *MEASURES], result["subsystems"]),
         *fleet_tables(result["fleet"]),
         Table.of("Chance that demand is not met", periods, [*result["periods"], whole_day]),
@@ -62,13 +78,25 @@ def monitor_tables(result: Result) -> list[Table]:
         ("station_delay", "Delayed at stations", "hours"),
         ("passenger_minutes", "Passenger-minutes", "hours"),
     ]
-    scores = [("measure", "Measure"), ("achieved", "Achieved", "hours"), ("allowed", "Allowed", "hours"), ("met", "Met", "yes")]
+    scores = [
+        ("measure", "Measure"),
+        ("achieved", "Achieved", "hours"),
+        ("allowed", "Allowed", "hours"),
+        ("met", "Met", "yes"),
+    ]
     note = f"{result['trips']:,.0f} trips in {result['hours']:g} hours."
-    return [Table.of("Penalties", failures, result["failures"]), Table.of("Against the allowance", scores, result["scores"], note)]
+    return [
+        Table.of("Penalties", failures, result["failures"]),
+        Table.of("Against the allowance", scores, result["scores"], note),
+    ]
 
 
 def simulation_tables(result: Result) -> list[Table]:
-    delay, (low, high), level = result["vehicle_delay_hours"], result["availability_interval"], f"{result['confidence']:.0%}"
+    delay, (low, high), level = (
+        result["vehicle_delay_hours"],
+        result["availability_interval"],
+        f"{result['confidence']:.0%}",
+    )
     figures = [
         ("Availability (Toye's eq. 8)", result["availability"], "reliability"),
         (f"{level} interval, from", low, "reliability"),
@@ -80,7 +108,12 @@ def simulation_tables(result: Result) -> list[Table]:
         ("In a bad year (95% point)", delay["p95"], "hours"),
     ]
     yearly = ("failures_per_year", "Failures a year", "hours")
-    classes = [("from_minutes", "From (minutes)", "number"), ("to_minutes", "to", "number"), yearly, ("share", "Share", "share")]
+    classes = [
+        ("from_minutes", "From (minutes)", "number"),
+        ("to_minutes", "to", "number"),
+        yearly,
+        ("share", "Share", "share"),
+    ]
     causes = [("component", "Component"), yearly, ("vehicle_delay_hours", "Vehicle-hours lost a year", "hours")]
     return [
         Table.figures("Simulation", figures, f"{result['years']:,} years, seed {result['seed']}."),

@@ -18,16 +18,31 @@ MOST_ELEMENTS_DRAWN = 600
 
 
 def render_page(dossier: Dossier) -> str:
-    environment = Environment(loader=PackageLoader("alloc.report"), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        loader=PackageLoader("alloc.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals |= {"as_text": as_text, "TEXT_KINDS": TEXT_KINDS, "MOST_ROWS": MOST_ROWS}
     study, settings = dossier.study, dossier.study.settings
     with drawing():
         charts = {
-            "front": as_svg(front_chart(dossier.front, dossier.sample.points[:: 1 + len(dossier.sample.points) // 2000], dossier.plan, settings)),
+            "front": as_svg(
+                front_chart(
+                    dossier.front,
+                    dossier.sample.points[:: 1 + len(dossier.sample.points) // 2000],
+                    dossier.plan,
+                    settings,
+                )
+            ),
             "time_value": as_svg(time_value_chart(dossier.time_sweeps, settings)),
         }
-        floors = [as_svg(figure) for figure in floor_charts(dossier.floor_plans, settings)] if dossier.floor_plans else []
+        floors = (
+            [as_svg(figure) for figure in floor_charts(dossier.floor_plans, settings)] if dossier.floor_plans else []
+        )
         riders = dossier.passengers
         allowance = as_svg(allowance_chart(riders)) if not isinstance(riders, str) and riders.allowable else ""
     return environment.get_template("report.html").render(
@@ -36,7 +51,12 @@ def render_page(dossier: Dossier) -> str:
         charts=charts | {"floors": floors, "allowance": allowance},
         data=page_data(dossier),
         front_note=sample_sentence(dossier),
-        tree=_node(dossier, study.system, len(study.elements) <= MOST_ELEMENTS_DRAWN, {each.component: each for each in dossier.plan.selection}),
+        tree=_node(
+            dossier,
+            study.system,
+            len(study.elements) <= MOST_ELEMENTS_DRAWN,
+            {each.component: each for each in dossier.plan.selection},
+        ),
         amount=lambda figure: money_in_words(figure, settings.currency),
         assumptions=assumptions,
         decisions=decision_tables,
@@ -46,7 +66,11 @@ def render_page(dossier: Dossier) -> str:
 
 
 def _node(dossier: Dossier, element: Element, whole: bool, chosen: dict[str, Any]) -> dict[str, Any]:
-    gates = {"OR": "all must work", "AND": "one must work", "KooN": f"{element.required} of {len(element.children)} must work"}
+    gates = {
+        "OR": "all must work",
+        "AND": "one must work",
+        "KooN": f"{element.required} of {len(element.children)} must work",
+    }
     if element.children:
         detail = f"{element.gate_label}: {gates[element.gate]}"
     else:
@@ -56,6 +80,7 @@ def _node(dossier: Dossier, element: Element, whole: bool, chosen: dict[str, Any
     return {
         "name": element.name + f" ({element.quantity} items)" * (element.quantity > 1),
         "detail": detail + f" ({len(element.children):,} parts, not all drawn)" * (len(shown) < len(element.children)),
-        "redundant": element.is_redundant_group or (not element.children and chosen[element.name].units > element.units_required),
+        "redundant": element.is_redundant_group
+        or (not element.children and chosen[element.name].units > element.units_required),
         "children": [_node(dossier, dossier.study.elements[name], whole, chosen) for name in shown],
     }

@@ -3,6 +3,7 @@
 from typing import Any
 
 from alloc.report.plan_tables import MODEL_NAMES, choice_label, front_sentence
+from alloc.report.table import bound_as_text
 from alloc.results.decisions import Dossier
 from alloc.results.plans import Plan
 from alloc.study.types import Choice
@@ -14,7 +15,7 @@ def sample_sentence(dossier: Dossier) -> str:
         return front_sentence(front)
     return (
         f"{front_sentence(front)} This report is thinned to {len(sample.points):,} of them, and snaps to those. For each "
-        f"plan left out, it holds one that costs no more and has at most {100 * sample.tolerance:.2g}% more delay."
+        f"plan left out, it holds one that costs no more and has at most {bound_as_text(sample.tolerance)} more delay."
     )
 
 
@@ -35,14 +36,18 @@ def page_data(dossier: Dossier) -> dict[str, Any]:
         changes.append([number(choice) for choice in choices if choice not in before])
         before = set(choices)
     recommended = whole(dossier.plan)
-    models = [whole(plan) | {"name": MODEL_NAMES[name][0]} for name, plan in dossier.models.items() if isinstance(plan, Plan)]
+    models = [
+        whole(plan) | {"name": MODEL_NAMES[name][0]} for name, plan in dossier.models.items() if isinstance(plan, Plan)
+    ]
     component = {name: i for i, name in enumerate(study.components)}
     suppliers = {offer.key: offer.supplier for offer in study.offers}
     corners = {corner.point for corner in front.corners}
     middle = front.corners[len(front.corners) * 4 // 5].start
     return {
         "components": study.components,
-        "options": [[component[choice.component], choice_label(choice), suppliers[choice[:2]] or ""] for choice in options],
+        "options": [
+            [component[choice.component], choice_label(choice), suppliers[choice[:2]] or ""] for choice in options
+        ],
         "lcc": front.lcc[sample.points].tolist(),
         "delay": front.delay_hours[sample.points].tolist(),
         "changes": changes,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from alloc.report.table import Field, Table
+from alloc.report.table import Field, Table, bound_as_text
 from alloc.results.plans import Front, LimitCheck, Plan, Sweep
 from alloc.study.settings import Settings
 from alloc.study.types import Choice
@@ -20,9 +20,9 @@ MODEL_NAMES = {
 DELAY_SOURCES = {
     "catalog": "Catalog",
     "failure_modes": "Failure modes",
-    "restore_minutes": "restore time",
+    "restore_minutes": "Restore time",
     "structure": "Structure",
-    "down_time": "repair time",
+    "down_time": "Repair time",
     "fleet": "Fleet",
 }
 COST_PARTS = {
@@ -37,7 +37,9 @@ COST_PARTS = {
 }
 DELAY = ("delay_hours", "Delay (train-hours a year)", "hours")
 RELIABILITY = ("service_reliability", "Service reliability", "reliability")
-RELIABILITY_NOTE = "Service reliability is the share of train-hours not lost to failures, not the share of trains on time."
+RELIABILITY_NOTE = (
+    "Service reliability is the share of train-hours not lost to failures, not the share of trains on time."
+)
 
 
 def money(settings: Settings, key: str, heading: str) -> tuple[str, str, str]:
@@ -89,13 +91,30 @@ def selection_table(plan: Plan, settings: Settings) -> Table:
         ("delay_source", "Delay from"),
         ("source", "Offer read from"),
     ]
-    return Table.of("Plan", fields, [vars(each) | {"delay_source": DELAY_SOURCES[each.delay_source]} for each in plan.selection])
+    note = "Costs and rates count all items. A member of a redundant group shows the delay per failure of the group."
+    return Table.of(
+        "Plan",
+        fields,
+        [vars(each) | {"delay_source": DELAY_SOURCES[each.delay_source]} for each in plan.selection],
+        note,
+    )
 
 
 def subsystem_table(plan: Plan, settings: Settings) -> Table:
-    fields = [("subsystem", "Subsystem"), money(settings, "lcc", "Life-cycle cost"), DELAY, money(settings, "delay_cost", "Delay cost"), rate(settings)]
+    fields = [
+        ("subsystem", "Subsystem"),
+        money(settings, "lcc", "Life-cycle cost"),
+        DELAY,
+        money(settings, "delay_cost", "Delay cost"),
+        rate(settings),
+    ]
     discount = plan.cost_breakdown["discounts"]
-    return Table.of("Subsystems", fields, plan.subsystems, f"Bundle discounts of {-discount:,.0f} come off the total." * bool(discount))
+    return Table.of(
+        "Subsystems",
+        fields,
+        plan.subsystems,
+        f"Bundle discounts of {-discount:,.0f} come off the total." * bool(discount),
+    )
 
 
 def cost_table(plan: Plan, settings: Settings) -> Table:
@@ -105,7 +124,13 @@ def cost_table(plan: Plan, settings: Settings) -> Table:
 
 
 def limits_table(limits: Sequence[LimitCheck]) -> Table:
-    fields = [("limit", "Limit"), ("stated", "Set at", "own"), ("value", "This plan", "own"), ("met", "Met", "yes"), ("binding", "Binds", "yes")]
+    fields = [
+        ("limit", "Limit"),
+        ("stated", "Set at", "own"),
+        ("value", "This plan", "own"),
+        ("met", "Met", "yes"),
+        ("binding", "Binds", "yes"),
+    ]
     kinds = {"min_service_reliability": "reliability", "budget": "money"}
     return Table.of("Limits", fields, [vars(each) | {"kind": kinds.get(each.limit, "number")} for each in limits])
 
@@ -120,22 +145,37 @@ def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
     ]
     broken = {name: ", ".join(each.limit for each in plan.limits if not each.met) for name, plan in plans.items()}
     if any(broken.values()):
-        rows.append({"figure": "Ignores and breaks", "kind": "text"} | {name: text.replace("min_service_reliability", "floor") for name, text in broken.items()})
+        rows.append(
+            {"figure": "Ignores and breaks", "kind": "text"}
+            | {name: text.replace("min_service_reliability", "floor") for name, text in broken.items()}
+        )
     for choices in zip(*(plan.selection for plan in plans.values()), strict=True):
         labels = [choice_label(each.choice) for each in choices]
         if len(set(labels)) > 1:
             rows.append({"figure": choices[0].component, "kind": "text", **dict(zip(plans, labels, strict=True))})
     fields = [Field("figure", "Figure or component"), *(Field(name, MODEL_NAMES[name][0], "own") for name in plans)]
     left_out = [f"{MODEL_NAMES[name][0]}. {reason}" for name, reason in models.items() if isinstance(reason, str)]
-    return Table("The models side by side", fields, rows, " ".join(["Components on which all models agree are not listed.", *left_out]))
+    return Table(
+        "The models side by side",
+        fields,
+        rows,
+        " ".join(["Components on which all models agree are not listed.", *left_out]),
+    )
 
 
-def front_table(front: Front, settings: Settings, points: Sequence[int], selections: Sequence[list[Choice]] | None = None) -> Table:
+def front_table(
+    front: Front, settings: Settings, points: Sequence[int], selections: Sequence[list[Choice]] | None = None
+) -> Table:
     corners = {corner.point: corner for corner in front.corners}
     lcc, delay = front.lcc[points].tolist(), front.delay_hours[points].tolist()
     rows = []
     for i, point in enumerate(points):
-        row: dict[str, Any] = {"plan": point + 1, "lcc": lcc[i], "delay_hours": delay[i], "service_reliability": settings.service_reliability(delay[i])}
+        row: dict[str, Any] = {
+            "plan": point + 1,
+            "lcc": lcc[i],
+            "delay_hours": delay[i],
+            "service_reliability": settings.service_reliability(delay[i]),
+        }
         if i:
             row["cost_per_hour_saved"] = (lcc[i] - lcc[i - 1]) / (delay[i - 1] - delay[i])
         if point in corners:
@@ -161,19 +201,36 @@ def front_sentence(front: Front) -> str:
         return f"The front is exact: {len(front):,} efficient plan{'s' * (len(front) > 1)}, of which a time value can reach {len(front.corners):,}."
     return (
         f"The front is NOT exact: it is thinned to {len(front):,} efficient plans. For each plan left out, "
-        f"one of these costs no more and has at most {100 * front.tolerance:.3g}% more delay."
+        f"one of these costs no more and has at most {bound_as_text(front.tolerance)} more delay."
     )
 
 
 def sweep_table(sweep: Sweep, settings: Settings) -> Table:
-    what, kind = sweep.over.replace("-", " ").replace("service reliability", "floor"), "reliability" if sweep.over == "service-reliability" else "money"
-    fields = [("from", f"From {what}", kind), ("to", "to", kind), money(settings, "lcc", "Life-cycle cost"), DELAY, RELIABILITY]
+    what, kind = (
+        sweep.over.replace("-", " ").replace("service reliability", "floor"),
+        "reliability" if sweep.over == "service-reliability" else "money",
+    )
+    fields = [
+        ("from", f"From {what}", kind),
+        ("to", "to", kind),
+        money(settings, "lcc", "Life-cycle cost"),
+        DELAY,
+        RELIABILITY,
+    ]
     rows = [vars(step) | {"from": step.start, "to": step.end} for step in sweep.steps]
-    note = "No plan meets the limits between {:,.10g} and {:,.10g}.".format(*sweep.infeasible) if sweep.infeasible else ""
+    note = (
+        "No plan meets the limits between {:,.10g} and {:,.10g}.".format(*sweep.infeasible) if sweep.infeasible else ""
+    )
     return Table.of(f"{MODEL_NAMES[sweep.model][0]} by {what}", fields, rows, note)
 
 
 def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:
-    fields = [("floor", "Service floor", "reliability"), ("subsystem", "Subsystem"), money(settings, "lcc", "Life-cycle cost"), rate(settings), DELAY]
+    fields = [
+        ("floor", "Service floor", "reliability"),
+        ("subsystem", "Subsystem"),
+        money(settings, "lcc", "Life-cycle cost"),
+        rate(settings),
+        DELAY,
+    ]
     rows = [vars(each) | {"floor": floor} for floor, plan in plans.items() for each in plan.subsystems]
     return Table.of("The cheapest plan at each service floor", fields, rows)

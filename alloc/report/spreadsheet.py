@@ -15,6 +15,8 @@ from alloc.study.problems import InputError
 
 MOST_ROWS = 1_048_000
 FORMULA_LIKE = re.compile(r"[=+\-@'\t\r]")
+WRAPPED = range(68, 400)
+"""Lengths of text that are set on several lines."""
 NAVY = "#1F3A5F"
 
 
@@ -25,7 +27,9 @@ def write_csv(path: Path, table: Table) -> None:
         writer.writerow(field.key for field in table.fields)
         for row in table.rows:
             cells = (row.get(field.key) for field in table.fields)
-            writer.writerow(f"'{cell}" if isinstance(cell, str) and FORMULA_LIKE.match(cell) else cell for cell in cells)
+            writer.writerow(
+                f"'{cell}" if isinstance(cell, str) and FORMULA_LIKE.match(cell) else cell for cell in cells
+            )
 
 
 def write_tables(path: Path, tables: Sequence[Table]) -> None:
@@ -62,7 +66,7 @@ class Sheet:
         self.book, self.name, self.row = book, name, 0
         self.cells = book.book.add_worksheet(name)
         self.cells.hide_gridlines(2)
-        self.cells.set_landscape()
+        self.cells.set_paper(9)
         self.cells.fit_to_pages(1, 0)
         self._widths: dict[int, int] = {}
 
@@ -97,6 +101,9 @@ class Sheet:
         for number, row in zip(figures, table.rows, strict=True):
             for column, (value, kind) in enumerate(table.cells(row)):
                 self._write(number, column, value, kind, table.fields[column].kind in TEXT_KINDS)
+            longest = max((len(value) for value, _ in table.cells(row) if isinstance(value, str)), default=0)
+            if longest in WRAPPED:
+                self.cells.set_row(number, 15 * (1 + longest // WRAPPED.start))
         self.row = figures.stop
         if titled:
             self.paragraph(table.note, italic=True, font_color="#666666")
@@ -109,15 +116,24 @@ class Sheet:
         text = as_text(value, kind)
         self._widen(column, len(text))
         if isinstance(value, str) or kind == "yes":
-            self.cells.write_string(row, column, text, self.book.style(align="left" if left else "right", indent=1, text_wrap=68 < len(text) < 400))
+            self.cells.write_string(
+                row,
+                column,
+                text,
+                self.book.style(align="left" if left else "right", indent=1, text_wrap=len(text) in WRAPPED),
+            )
         else:
-            self.cells.write_number(row, column, value, self.book.style(num_format=number_format(value, kind), align="right", indent=1))
+            self.cells.write_number(
+                row, column, value, self.book.style(num_format=number_format(value, kind), align="right", indent=1)
+            )
 
     def _widen(self, column: int, characters: int) -> None:
         width = min(72, characters + 4)
         if width > self._widths.get(column, 0):
             self._widths[column] = width
             self.cells.set_column(column, column, width)
+            if sum(self._widths.values()) > 125:
+                self.cells.set_landscape()
 
 
 @contextmanager

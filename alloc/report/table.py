@@ -29,7 +29,9 @@ class Table:
     def of(cls, title: str, fields: Iterable[tuple[str, ...]], rows: Iterable[Any], note: str = "") -> "Table":
         """From records or dataclasses. Columns that are blank throughout are left out."""
         records = [row if isinstance(row, Mapping) else vars(row) for row in rows]
-        filled = [Field(*field) for field in fields if not records or any(row.get(field[0]) is not None for row in records)]
+        filled = [
+            Field(*field) for field in fields if not records or any(row.get(field[0]) is not None for row in records)
+        ]
         return cls(title, filled, records, note)
 
     @classmethod
@@ -59,7 +61,7 @@ def as_text(value: Any, kind: str) -> str:
     if kind == "reliability":
         return f"{value:.{reliability_digits(value)}%}"
     if kind == "share":
-        return f"{value:.1%}" if size >= 0.01 or not size else f"{100 * value:.2g}%" if size > 1e-6 else "<0.0001%"
+        return f"{value:.1%}" if size >= 0.1 or not size else f"{100 * value:.3g}%" if size > 1e-6 else "<0.0001%"
     if kind == "rate" and size:
         return f"{value:.3e}"
     if kind == "count" or (1e15 > size >= (100 if kind == "money" else 10_000)):
@@ -69,7 +71,19 @@ def as_text(value: Any, kind: str) -> str:
     return f"{value:,.{3 if kind == 'hours' else 6}g}"
 
 
+def bound_as_text(share: float) -> str:
+    """A percentage rounded up to three figures, so that it is still a bound."""
+    unit = 10.0 ** (math.floor(math.log10(share)) - 2) if share > 0 else 1.0
+    return f"{100 * math.ceil(share / unit - 1e-9) * unit:.3g}%"
+
+
 def money_in_words(amount: float, currency: str) -> str:
-    scale, word = next(((scale, word) for scale, word in ((1e9, "billion"), (1e6, "million")) if abs(amount) >= scale), (1, ""))
-    figure = f"{amount / scale:,.{3 if abs(amount) < 10 * scale and scale > 1e6 else 2}f}" if word else as_text(amount, "money")
+    scale, word = next(
+        ((scale, word) for scale, word in ((1e9, "billion"), (1e6, "million")) if abs(amount) >= scale), (1, "")
+    )
+    figure = (
+        f"{amount / scale:,.{3 if abs(amount) < 10 * scale and scale > 1e6 else 2}f}"
+        if word
+        else as_text(amount, "money")
+    )
     return " ".join(filter(None, (figure, word, currency)))

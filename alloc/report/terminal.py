@@ -33,7 +33,13 @@ def _print_table(console: Console, table: Table) -> None:
         least = max(map(len, unbroken), default=1)
         needed += least + 2
         width = min(60, max(least, *map(len, cells), min(len(field.heading), 14)))
-        drawn.add_column(Text(field.heading), justify="left" if is_text else "right", min_width=least, max_width=max(least, width), overflow="fold")
+        drawn.add_column(
+            Text(field.heading),
+            justify="left" if is_text else "right",
+            min_width=least,
+            max_width=max(least, width),
+            overflow="fold",
+        )
     for row in rows:
         drawn.add_row(*map(Text, row))
     console.print()

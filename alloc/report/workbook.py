@@ -1,5 +1,6 @@
 """The report as a workbook, with native charts and a Plan sheet that `evaluate` reads back."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -18,11 +19,20 @@ def write_workbook(path: Path, dossier: Dossier) -> None:
     with workbook(path) as book:
         summary = book.sheet("Summary")
         summary.text(settings.name or "Allocation report", bold=True, font_size=16, font_color=NAVY)
-        lines = narrative.recommendation(plan, settings) + narrative.reasons(explanation, settings)
+        lines = (
+            narrative.recommendation(plan, settings)
+            + narrative.broken_limits(plan)
+            + narrative.reasons(explanation, settings)
+        )
         for line in lines + [narrative.LAI_CAVEAT] * (settings.rules == "lai"):
             summary.paragraph(line)
         summary.row += 1
-        _tables(summary, plan_tables.totals_table(plan, settings), plan_tables.limits_table(explanation.limits), plan_tables.cost_table(plan, settings))
+        _tables(
+            summary,
+            plan_tables.totals_table(plan, settings),
+            plan_tables.limits_table(explanation.limits),
+            plan_tables.cost_table(plan, settings),
+        )
         book.sheet("Plan").table(plan_tables.selection_table(plan, settings), titled=False)
         _tables(book.sheet("Models"), plan_tables.models_table(dossier.models, settings))
         _front(book, dossier)
@@ -36,11 +46,26 @@ def write_workbook(path: Path, dossier: Dossier) -> None:
             sheet = book.sheet("Risk")
             sheet.paragraph(" ".join(narrative.risk_summary(risk, settings)))
             sheet.row += 1
-            _tables(sheet, decision_tables.spread_table(risk, settings), decision_tables.chances_table(risk, settings), decision_tables.wins_table(risk))
+            _tables(
+                sheet,
+                decision_tables.spread_table(risk, settings),
+                decision_tables.chances_table(risk, settings),
+                decision_tables.wins_table(risk),
+            )
         if not isinstance(riders := dossier.passengers, str):
-            _tables(book.sheet("Passengers"), decision_tables.passenger_table(riders), decision_tables.modes_table(riders), decision_tables.allowance_table(riders))
+            _tables(
+                book.sheet("Passengers"),
+                decision_tables.passenger_table(riders),
+                decision_tables.modes_table(riders),
+                decision_tables.allowance_table(riders),
+            )
         sheet = book.sheet("Assumptions")
-        _tables(sheet, assumptions.settings_table(dossier.study), assumptions.files_table(dossier.study), assumptions.versions_table(dossier.versions))
+        _tables(
+            sheet,
+            assumptions.settings_table(dossier.study),
+            assumptions.files_table(dossier.study),
+            assumptions.versions_table(dossier.versions),
+        )
         for warning in dossier.study.warnings:
             sheet.paragraph(f"Warning: {warning}")
 
@@ -68,22 +93,52 @@ def _chart(book: Book, kind: dict[str, str], title: str, across: str, up: str, *
 
 def _front(book: Book, dossier: Dossier) -> None:
     settings, front, sample = dossier.study.settings, dossier.front, dossier.sample
-    listed = len(sample.points) * sum(len(each.component) + len(each.alternative) + 4 for each in dossier.plan.selection) < MOST_CELL_TEXT
+    listed = (
+        len(sample.points) * sum(len(each.component) + len(each.alternative) + 4 for each in dossier.plan.selection)
+        < MOST_CELL_TEXT
+    )
     recommended = {each.choice for each in dossier.plan.selection}
     changes = [[choice for choice in choices if choice not in recommended] for choices in sample.selections]
     table = plan_tables.front_table(front, settings, sample.points, changes if listed else None)
-    table = Table(table.title, [field._replace(heading="Differs from the recommended plan by") if field.key == "selection" else field for field in table.fields], table.rows, "")
+    table = Table(
+        table.title,
+        [
+            field._replace(heading="Differs from the recommended plan by") if field.key == "selection" else field
+            for field in table.fields
+        ],
+        table.rows,
+        "",
+    )
     sheet = book.sheet("Front")
     sheet.paragraph(sample_sentence(dossier))
     top, sheet.row = sheet.row, sheet.row + 20
-    mark = Table.of("Recommended plan", [("plan", "Plan"), *table.fields[1:3]], [vars(dossier.plan) | {"plan": "chosen"}])
+    mark = Table.of(
+        "Recommended plan", [("plan", "Plan"), *table.fields[1:3]], [vars(dossier.plan) | {"plan": "chosen"}]
+    )
     marked, rows = sheet.table(mark), sheet.table(table)
     sheet.cells.print_area(0, 0, min(rows[-1], 100), min(6, sheet.columns - 1))
-    margin = 0.02 * float(front.lcc[-1] - front.lcc[0]) or 1.0
-    chart = _chart(book, {"type": "scatter"}, "What more money buys", table.fields[1].heading, table.fields[2].heading, min=float(front.lcc[0]) - margin)
-    for name, source, span, colour, size in (("Efficient plans", table, rows, SERIES[0], 4), ("Recommended", mark, marked, SERIES[1], 10)):
+    step = 10 ** math.floor(math.log10(float(front.lcc[-1] - front.lcc[0]) or 1.0))
+    chart = _chart(
+        book,
+        {"type": "scatter"},
+        "What more money buys",
+        table.fields[1].heading,
+        table.fields[2].heading,
+        min=float(front.lcc[0]) // step * step,
+    )
+    for name, source, span, colour, size in (
+        ("Efficient plans", table, rows, SERIES[0], 4),
+        ("Recommended", mark, marked, SERIES[1], 10),
+    ):
         marker = {"type": "circle", "size": size, "fill": {"color": colour}, "border": {"color": colour}}
-        chart.add_series({"name": name, "categories": _column(sheet, source, span, "lcc"), "values": _column(sheet, source, span, "delay_hours"), "marker": marker})
+        chart.add_series(
+            {
+                "name": name,
+                "categories": _column(sheet, source, span, "lcc"),
+                "values": _column(sheet, source, span, "delay_hours"),
+                "marker": marker,
+            }
+        )
     sheet.cells.insert_chart(top, 0, chart)
 
 
@@ -92,7 +147,14 @@ def _subsystems(book: Book, dossier: Dossier) -> None:
     rows = sheet.table(table)
     for field, colour in zip(table.fields[1:3], SERIES, strict=False):
         chart = _chart(book, {"type": "column"}, f"{field.heading.partition(' (')[0]} by subsystem", "", field.heading)
-        chart.add_series({"categories": _column(sheet, table, rows, "subsystem"), "values": _column(sheet, table, rows, field.key), "fill": {"color": colour}, "gap": 60})
+        chart.add_series(
+            {
+                "categories": _column(sheet, table, rows, "subsystem"),
+                "values": _column(sheet, table, rows, field.key),
+                "fill": {"color": colour},
+                "gap": 60,
+            }
+        )
         chart.set_legend({"none": True})
         sheet.cells.insert_chart(sheet.row, 0, chart)
         sheet.row += 20
@@ -101,17 +163,35 @@ def _subsystems(book: Book, dossier: Dossier) -> None:
 def _sweeps(book: Book, dossier: Dossier) -> None:
     settings, sheet = dossier.study.settings, book.sheet("Time value")
     across = plan_tables.money(settings, "", "Time value per train-hour")[1]
-    chart = _chart(book, {"type": "scatter", "subtype": "straight"}, "The plan chosen at each time value", across, plan_tables.DELAY[1])
+    chart = _chart(
+        book,
+        {"type": "scatter", "subtype": "straight"},
+        "The plan chosen at each time value",
+        across,
+        plan_tables.DELAY[1],
+    )
     sheet.row = 20
     for sweep in dossier.time_sweeps.values():
         sheet.table(plan_tables.sweep_table(sweep, settings))
+    sheet.cells.print_area(0, 0, sheet.row, 7)
     for number, (name, sweep) in enumerate(dossier.time_sweeps.items()):
         label = plan_tables.MODEL_NAMES[name][0]
-        steps = [{"at": at, "delay_hours": step.delay_hours} for step in sweep.steps for at in dict.fromkeys((step.start, step.end))]
+        steps = [
+            {"at": at, "delay_hours": step.delay_hours}
+            for step in sweep.steps
+            for at in dict.fromkeys((step.start, step.end))
+        ]
         table = Table.of(f"Chart data for {label}", [("at", across, "money"), plan_tables.DELAY], steps)
         rows = sheet.table(table)
         line = {"color": SERIES[number], "width": 4.5 - number}
-        chart.add_series({"name": label, "categories": _column(sheet, table, rows, "at"), "values": _column(sheet, table, rows, "delay_hours"), "line": line})
+        chart.add_series(
+            {
+                "name": label,
+                "categories": _column(sheet, table, rows, "at"),
+                "values": _column(sheet, table, rows, "delay_hours"),
+                "line": line,
+            }
+        )
     sheet.cells.insert_chart(0, 0, chart)
     if dossier.floor_plans:
         _tables(book.sheet("Service floor"), plan_tables.floor_table(dossier.floor_plans, settings))

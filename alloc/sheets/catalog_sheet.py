@@ -64,13 +64,17 @@ def _read_bid(reader: Reader, inputs: Inputs, path: Path, table: Table, componen
     named = sheets_named(list(book), CATALOG)
     grids = [book[name]() for name in named or book]
     layouts = [find_layout(grid, table) for grid in grids]
-    tables = [grid for grid, layout in zip(grids, layouts, strict=True) if not layout.missing and len(layout.columns) > 2]
+    tables = [
+        grid for grid, layout in zip(grids, layouts, strict=True) if not layout.missing and len(layout.columns) > 2
+    ]
     tables = tables or grids[:1]
     for name in book:
         if len(book) > 1 and name not in [grid.name for grid in tables]:
             reader.note(Origin(path.name, name), None, name, "sheet not used")
             if squash(name) != "instructions":
-                reader.findings.warn(Origin(path.name, name), None, "Only the offers in a bid are read, not this sheet.")
+                reader.findings.warn(
+                    Origin(path.name, name), None, "Only the offers in a bid are read, not this sheet."
+                )
     records = [record for grid in tables for record in read_offers(reader, grid, table, components)]
     # A bid form lists every component, and a supplier leaves blank those that it does not offer.
     records = [record for record in records if not record.values.keys() <= {"component", "supplier", "currency"}]
@@ -88,7 +92,9 @@ def build_offers(
         origin, values, faulty = record
         component = names.find(values["component"])
         if component is None and "component" not in faulty and elements:
-            findings.error(origin, "component", f'"{values["component"]}" is not in Structure.{names.hint(values["component"])}')
+            findings.error(
+                origin, "component", f'"{values["component"]}" is not in Structure.{names.hint(values["component"])}'
+            )
         elif component in elements and elements[component].children:
             findings.error(origin, "component", f'"{component}" is a group. Make the offer for one of its components.')
         fields = {name: value for name, value in values.items() if name in OFFER_COLUMNS}
@@ -104,7 +110,9 @@ def build_offers(
             offer = replace(offer, rate=offer.evidence)
         elif rate is None:
             column = next((name for name in origin.columns if name in RATE_COLUMNS), None)
-            findings.error(origin, column, "The offer has no failure rate. Give one, such as failure_rate or mtbf_hours.")
+            findings.error(
+                origin, column, "The offer has no failure rate. Give one, such as failure_rate or mtbf_hours."
+            )
         if offer.lcc is None and all(part not in values for part in COST_PARTS):
             findings.error(origin, "lcc", "The offer has no cost. Give lcc, or capital_cost and its other parts.")
         if component in elements and not elements[component].children:
@@ -138,11 +146,15 @@ def _sound_caps(records: list[Record], settings: Settings, findings: Findings) -
     for name, cap in settings.caps.items():
         origin = settings.origin(f"max_{name}")
         if name == "lcc" or isinstance(cap, Rate):
-            findings.error(origin, "setting", f"Use {'budget' if name == 'lcc' else 'max_failure_rate'} for this limit.")
+            findings.error(
+                origin, "setting", f"Use {'budget' if name == 'lcc' else 'max_failure_rate'} for this limit."
+            )
         elif records and not any(name in record.origin.columns for record in records):
             hint = Names(column.name for column in SETTING_ROWS.columns).hint(f"max_{name}")
             hint = " It is a rule of the Constraints sheet." if name == "suppliers" else hint
-            findings.error(origin, "setting", f'"max_{name}" is not a setting, and Catalog has no column "{name}".{hint}')
+            findings.error(
+                origin, "setting", f'"max_{name}" is not a setting, and Catalog has no column "{name}".{hint}'
+            )
         else:
             sound.append(name)
     return sound

@@ -26,7 +26,9 @@ def _constraint(record: Record, directory: Directory) -> Constraint | None:
     rule, error = values["rule"], directory.findings.error
     wrong = [column for column in ("subject", "other", "value") if (column in values) != (column in CELLS[rule])]
     for column in wrong:
-        error(origin, column, f"{rule} takes no {column}. Clear it." if column in values else f"{rule} needs a {column}.")
+        error(
+            origin, column, f"{rule} takes no {column}. Clear it." if column in values else f"{rule} needs a {column}."
+        )
     if wrong:
         return None
     if rule == "max_suppliers":
@@ -48,5 +50,7 @@ def _constraint(record: Record, directory: Directory) -> Constraint | None:
         if not offers:
             error(origin, "subject", "bundle_discount needs its offers, separated by ;.")
         if len({component for component, _ in offers}) < len(offers):
-            directory.findings.warn(origin, "subject", "The bundle has two offers for one component, so it never applies.")
+            directory.findings.warn(
+                origin, "subject", "The bundle has two offers for one component, so it never applies."
+            )
     return Constraint(rule, tuple(offers), value=values.get("value", 0.0), origin=origin)

@@ -43,7 +43,9 @@ def _code_page(samples: Sequence[bytes]) -> str:
     """One guess for all the legacy files of a folder, so that their names still match each other."""
     from charset_normalizer import from_bytes
 
-    data = b"\n".join(sample[:200_000].rpartition(b"\n")[0] or sample for sample in samples if not _unicode_encoding(sample))
+    data = b"\n".join(
+        sample[:200_000].rpartition(b"\n")[0] or sample for sample in samples if not _unicode_encoding(sample)
+    )
     if not NOT_WESTERN.search(data.decode("cp1252", "replace")):
         return "cp1252"
     words = b" ".join(dict.fromkeys(word for word in re.split(rb"[,;\t\r\n]", data) if not word.isascii()))
@@ -94,4 +96,6 @@ def _fit(text: str, separator: str) -> tuple[int, int]:
     """The right separator reveals the most headings, and then the most rows of one width."""
     rows = [row for row in islice(_rows(text, separator), 60) if len(row) > 1]
     headings = max((sum(map(is_heading, row[:60])) for row in rows), default=0)
-    return headings * (headings > 1), max((count * width for width, count in Counter(map(len, rows)).items()), default=0)
+    return headings * (headings > 1), max(
+        (count * width for width, count in Counter(map(len, rows)).items()), default=0
+    )

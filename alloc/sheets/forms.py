@@ -51,9 +51,14 @@ class Form:
         amount = self.book.add_format({"align": "left", "num_format": "#,##0"})
         columns = {column.name: column for column in table.columns}
         for row, name in enumerate(dict.fromkeys([*columns, *values]), 1):
-            column, value = columns.get(name) or (spec.CAP if name.startswith("max_") else spec.EXCHANGE_RATE), values.get(name)
+            column, value = (
+                columns.get(name) or (spec.CAP if name.startswith("max_") else spec.EXCHANGE_RATE),
+                values.get(name),
+            )
             sheet.write_string(row, 0, name)
-            sheet.write(row, 1, value, amount if isinstance(value, int | float) and value >= 1000 and not value % 1 else left)
+            sheet.write(
+                row, 1, value, amount if isinstance(value, int | float) and value >= 1000 and not value % 1 else left
+            )
             sheet.write_string(row, 2, describe(column), grey)
             if column.choices:
                 sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": list(column.choices)})
@@ -62,8 +67,12 @@ class Form:
         """`lists` gives the range of cells from which a column's drop-down is filled."""
         used = [column for column in table.columns if any(column.name in row for row in rows)]
         columns = used + [column for column in table.columns if all_columns and column not in used]
-        widths = [max([len(column.name), *(len(str(row.get(column.name, ""))) for row in rows)]) + 4 for column in columns]
-        sheet = self._sheet(table.name, [column.name for column in columns], widths, [column.kind for column in columns])
+        widths = [
+            max([len(column.name), *(len(str(row.get(column.name, ""))) for row in rows)]) + 4 for column in columns
+        ]
+        sheet = self._sheet(
+            table.name, [column.name for column in columns], widths, [column.kind for column in columns]
+        )
         for index, column in enumerate(columns):
             sheet.write_comment(0, index, describe(column), {"width": 280, "height": 100})
             source = ["OR", "AND", "1oo2", "2oo3", "2oo4", "3oo4"] if column.name == "gate" else list(column.choices)
@@ -86,7 +95,9 @@ class Form:
         return sheet
 
 
-def write_study(path: Path, about: Sequence[str], settings: Mapping[str, Any], sheets: Mapping[str, Rows], blank_too: bool = True) -> None:
+def write_study(
+    path: Path, about: Sequence[str], settings: Mapping[str, Any], sheets: Mapping[str, Rows], blank_too: bool = True
+) -> None:
     """With `blank_too`, the sheets and columns that are not used are there to be filled in."""
     elements, stations = f"=Structure!$A$2:$A${PREPARED_ROWS}", f"=Line!$A$2:$A${PREPARED_ROWS}"
     lists = {"parent": elements, "component": elements, "origin": stations, "destination": stations}
@@ -95,8 +106,17 @@ def write_study(path: Path, about: Sequence[str], settings: Mapping[str, Any], s
         form.settings(spec.SETTING_ROWS, settings)
         for table in spec.STUDY_TABLES[1:]:
             if blank_too or table.name in sheets:
-                caps = [name.removeprefix("max_") for name in settings if name.startswith("max_") and name not in spec.SETTING_NAMES]
-                form.table(catalog_table(caps) if table is spec.CATALOG else table, sheets.get(table.name, []), lists, blank_too)
+                caps = [
+                    name.removeprefix("max_")
+                    for name in settings
+                    if name.startswith("max_") and name not in spec.SETTING_NAMES
+                ]
+                form.table(
+                    catalog_table(caps) if table is spec.CATALOG else table,
+                    sheets.get(table.name, []),
+                    lists,
+                    blank_too,
+                )
 
 
 def write_transit(path: Path, about: Sequence[str], settings: Mapping[str, Any], profile: Rows) -> None:

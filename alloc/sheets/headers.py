@@ -74,9 +74,10 @@ def _is_some_unit(text: str) -> bool:
 
 def likely_meant(text: str, table: Table) -> Column | None:
     """The column of which an unknown heading is probably a misspelling."""
-    aliases = _aliases(table)
-    written = squash(BRACKETS.sub(" ", text))
-    close = Names(alias for alias in aliases if len(alias) > 4 and abs(len(alias) - len(written)) < 3).closest(written, 0.82)
+    aliases, written = _aliases(table), squash(BRACKETS.sub(" ", text))
+    # A supplier changes no figure, and its synonyms are close to ordinary headings such as "Contract".
+    alike = (alias for alias, column in aliases.items() if len(alias) > 4 and column.name != "supplier")
+    close = Names(alias for alias in alike if abs(len(alias) - len(written)) < 2).closest(written, 0.82)
     return aliases[close] if close else None
 
 

@@ -10,8 +10,12 @@ from alloc.sheets.numbers import NotANumber, parse_number
 from alloc.sheets.spec import TEXT_KINDS, Column, Table
 
 HEADER_SEARCH_ROWS = 100
-TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?\b.*|.*\b(sub-?)?totals?:?|sum:?|summe|gesamt|average|[合总總小][计計]", re.I)
-NOTE = re.compile(r"(notes?|source|sources|remarks?|n\.?b|prepared|generated|exported|page)\b.*|[*#(†].*|.*[.!]|(\S+ ){4}.*", re.I)
+TOTAL = re.compile(
+    r"((grand|sub)[ -]?)?totals?\b.*|.*\b(sub-?)?totals?:?|sum:?|summe|gesamt|average|[合总總小][计計]", re.I
+)
+NOTE = re.compile(
+    r"(notes?|source|sources|remarks?|n\.?b|prepared|generated|exported|page)\b.*|[*#(†].*|.*[.!]|(\S+ ){4}.*", re.I
+)
 
 
 @dataclass
@@ -50,7 +54,9 @@ def find_layout(grid: Grid, table: Table) -> Layout:
     below, above = grid.rows.get(best.row + 1, []), best.texts
     units = {i: cell for i, cell in enumerate(below) if cell is not None and cell != above.get(i)}
     numeric = {i for i, heading in best.headings.items() if heading.column.kind not in TEXT_KINDS}
-    if numeric.intersection(units) and all(_may_be_unit(cell, i in numeric or i not in best.headings) for i, cell in units.items()):
+    if numeric.intersection(units) and all(
+        _may_be_unit(cell, i in numeric or i not in best.headings) for i, cell in units.items()
+    ):
         texts = {i: f"{text} ({units[i].strip('()[]')})" if i in units else text for i, text in above.items()}
         return _layout_of(best.row, best.row + 1, texts, table)
     return best
@@ -97,5 +103,3 @@ def _is_figure(cell: Cell) -> bool:
         return not isinstance(cell, str) or len(parse_number(cell, ".").unit) < 8
     except NotANumber:
         return False
-
-

@@ -18,7 +18,9 @@ Demand = dict[str | None, dict[tuple[str, str], float]]
 """Trips an hour by period; under None, those that hold in every period."""
 
 
-def read_line(reader: Reader, line: Grid | None, demand: Grid | None, periods: list[Record], settings: Settings) -> Line | None:
+def read_line(
+    reader: Reader, line: Grid | None, demand: Grid | None, periods: list[Record], settings: Settings
+) -> Line | None:
     findings, before = reader.findings, len(reader.findings.errors)
     if line is None or demand is None:
         if given := line or demand:
@@ -94,7 +96,11 @@ def _from_list(reader: Reader, grid: Grid, stations: Names, periods: Names, sett
     trips: Demand = {}
     for origin, values, faulty in reader.records(grid, DEMAND, stations.find) or []:
         found: dict[str, str] = {}
-        for column, names, sheet in (("origin", stations, "Line"), ("destination", stations, "Line"), ("period", periods, "Periods")):
+        for column, names, sheet in (
+            ("origin", stations, "Line"),
+            ("destination", stations, "Line"),
+            ("period", periods, "Periods"),
+        ):
             if column in values and column not in faulty:
                 found[column] = names.find(values[column]) or ""
                 if not found[column]:

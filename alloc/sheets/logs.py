@@ -47,7 +47,9 @@ def read_incidents(
             else:
                 reader.findings.warn(Origin(grid.file, grid.name), None, "The sheet lacks the columns and is left out.")
         if not found:
-            message = f'No sheet has the columns "{cause}" and "{delay}". The first cells are: {", ".join(headings[:12])}.'
+            message = (
+                f'No sheet has the columns "{cause}" and "{delay}". The first cells are: {", ".join(headings[:12])}.'
+            )
             reader.findings.error(Origin(str(path)), None, message)
     reader.findings.raise_errors()
     return incidents
@@ -75,8 +77,14 @@ class CodeMap:
             for number, row in grid.rows.items():
                 for column in columns if number > top else ():
                     code, name = (cell_text(row[at]) if at < len(row) else "" for at in (column, column + 1))
-                    if code and name and self._names.setdefault(name_key(code), spelling.add(name)) != spelling.add(name):
-                        message = f'The code "{code}" is mapped twice. The first, "{self._names[name_key(code)]}", is used.'
+                    if (
+                        code
+                        and name
+                        and self._names.setdefault(name_key(code), spelling.add(name)) != spelling.add(name)
+                    ):
+                        message = (
+                            f'The code "{code}" is mapped twice. The first, "{self._names[name_key(code)]}", is used.'
+                        )
                         reader.findings.warn(Origin(grid.file, grid.name, number), column, message)
         if not self._names:
             raise InputError(f'{path} maps no code. It needs a column headed "code" with the names in the next column.')
@@ -85,17 +93,23 @@ class CodeMap:
     def apply(self, incidents: list[tuple[str, float]]) -> list[tuple[str, float]]:
         names = {code: self._name(code) for code, _ in incidents}
         if unmapped := [code for code, name in names.items() if name is None]:
-            self._findings.warn(self._file, None, f"Codes that are not mapped keep their own rows: {', '.join(unmapped[:20])}.")
+            self._findings.warn(
+                self._file, None, f"Codes that are not mapped keep their own rows: {', '.join(unmapped[:20])}."
+            )
         return [(names[code] or code, minutes) for code, minutes in incidents]
 
     def _name(self, code: str) -> str | None:
         key = name_key(code)
-        return self._names.get(key) or next((name for pattern, name in self._patterns if fnmatchcase(key, pattern)), None)
+        return self._names.get(key) or next(
+            (name for pattern, name in self._patterns if fnmatchcase(key, pattern)), None
+        )
 
     @staticmethod
     def _code_columns(grid: Grid) -> tuple[int, list[int]]:
         for number, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
             texts = [squash(cell_text(cell)) for cell in row]
-            if columns := [i for i, text in enumerate(texts[:-1]) if text.endswith(("code", "codes", "cause")) and texts[i + 1]]:
+            if columns := [
+                i for i, text in enumerate(texts[:-1]) if text.endswith(("code", "codes", "cause")) and texts[i + 1]
+            ]:
                 return number, columns
         return 0, []

@@ -85,11 +85,15 @@ def read_matrix(reader: Reader, grid: Grid, rows_are: str | None) -> Matrix | No
     return matrix
 
 
-def read_published_matrix(path: Path, sheet: str | None, rows_are: str | None, encoding: str | None) -> tuple[Matrix, Reader]:
+def read_published_matrix(
+    path: Path, sheet: str | None, rows_are: str | None, encoding: str | None
+) -> tuple[Matrix, Reader]:
     reader, book = Reader(), Inputs(encoding).open(path)
     name = sheet_called(book, sheet, path) if sheet else next(iter(book))
     if not sheet and len(book) > 1:
-        reader.findings.warn(Origin(path.name, name), None, f"This first sheet is read. --sheet chooses from: {', '.join(book)}.")
+        reader.findings.warn(
+            Origin(path.name, name), None, f"This first sheet is read. --sheet chooses from: {', '.join(book)}."
+        )
     matrix = read_matrix(reader, book[name](), rows_are)
     reader.findings.raise_errors()
     assert matrix is not None
@@ -114,7 +118,11 @@ def _find(grid: Grid) -> tuple[int, int, dict[int, str], dict[int, str]] | None:
             while len(down) <= 2 * len(across) and (label := cell_text(_at(grid, top + len(down) + 1, left))):
                 down[top + len(down) + 1] = label
             across, down = _to_totals(across), _to_totals(down)
-            down = {number: name for number, name in down.items() if any(_at(grid, number, c) is not None for c in across) or name in across.values()}
+            down = {
+                number: name
+                for number, name in down.items()
+                if any(_at(grid, number, c) is not None for c in across) or name in across.values()
+            }
             shared = {name_key(name) for name in across.values()}.intersection(map(name_key, down.values()))
             if len(shared) >= max(2, 0.6 * max(len(across), len(down))):
                 return top, left, across, down
@@ -142,14 +150,21 @@ def _mark_by_totals(cells: dict[tuple[int, int], Cell], across: dict[int, str], 
 
 
 def _orientation(
-    reader: Reader, grid: Grid, origin: Origin, left: int, labels: tuple[dict[int, str], dict[int, str]], given: str | None
+    reader: Reader,
+    grid: Grid,
+    origin: Origin,
+    left: int,
+    labels: tuple[dict[int, str], dict[int, str]],
+    given: str | None,
 ) -> str:
     def side(text: str) -> bool | None:
         match = SIDES.search(text)
         return bool(match[1]) if match else None
 
     above = origin.row - 1
-    of_rows = [cell_text(_at(grid, row, left)) for row in (origin.row, above) if len(cell_text(_at(grid, row, left))) < 30]
+    of_rows = [
+        cell_text(_at(grid, row, left)) for row in (origin.row, above) if len(cell_text(_at(grid, row, left))) < 30
+    ]
     if of_rows[1:] and len(SIDES.findall(of_rows[1])) > 1:  # a title, such as "Origin-destination matrix"
         del of_rows[1]
     of_rows += [name for name in labels[0].values() if TOTALS.fullmatch(name)]  # the last column totals each row

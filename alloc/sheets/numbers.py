@@ -11,7 +11,7 @@ SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 NUMBER = re.compile(
     r"(?P<sign>[-+])?\s*(?P<before>[^\d\s.,+\-(]{1,4}\.?(?=\s)|[^\d\s.,+\-(]{0,4})\s*(?P<late_sign>[-+])?"
     r"(?P<digits>\d+(?:[.,' ]\d+)*(?:[.,](?=[eE]|$))?|[.,]\d+)"
-    r"(?:(?:\s?[eE]|\s*[x×*·]\s*10\s*\^\s*)(?P<exponent>[-+]?\d{1,3})(?![\d.,]))?"
+    r"(?:(?:\s?[eE]|\s*[x×*·]\s*10\s*\^\s*)(?P<exponent>[-+]?\d+)(?![\d.,]))?"
     r"\s*(?P<after>[^\d\s.,+\-].*)?",
     re.ASCII,
 )
@@ -43,7 +43,7 @@ def parse_number(text: str, mark: str | None = None) -> Typed:
     text = re.sub(r"(?<=\d)[.,]-+$", "", plain(text).removeprefix("'"))
     bracketed = text[:1] == "(" and text[-1:] == ")"
     match = NUMBER.fullmatch(text[1:-1].strip() if bracketed else text) if len(text) < 80 else None
-    if not match or (match["sign"] and match["late_sign"]):
+    if not match or (match["sign"] and match["late_sign"]) or (match["after"] or " ")[0].isdigit():
         raise NotANumber("Enter a number.")
     digits = match["digits"]
     proved = _decimal_mark(digits, bool(match["exponent"]))
@@ -54,7 +54,9 @@ def parse_number(text: str, mark: str | None = None) -> Typed:
             "or set decimal_mark in Settings."
         )
     whole, _, fraction = digits.partition((mark if proved == "?" else proved) or "_")
-    if not re.fullmatch(r"\d*", fraction) or not re.fullmatch(r"\d*|[1-9]\d{0,2}(\D)(\d{3}\1)*\d{3}|[1-9]\d?,(\d\d,)+\d{3}", whole):
+    if not re.fullmatch(r"\d*", fraction) or not re.fullmatch(
+        r"\d*|[1-9]\d{0,2}(\D)(\d{3}\1)*\d{3}|[1-9]\d?,(\d\d,)+\d{3}", whole
+    ):
         raise NotANumber("Its separators do not make a number.")
     value = float(f"{re.sub('[^0-9]', '', whole) or 0}.{fraction or 0}e{match['exponent'] or 0}")
     if not math.isfinite(value):

@@ -37,11 +37,16 @@ def _resolve(study: Study, records: list[Record], sheet: Origin, findings: Findi
         if offer.component in chosen:
             findings.error(record.origin, "component", f'"{offer.component}" is in the plan twice. Keep one row.')
         fleet, counts = study.fleet(offer), []
-        for column, allowed in (("units", study.elements[offer.component].units), ("spares", fleet.spares if fleet else range(1))):
+        for column, allowed in (
+            ("units", study.elements[offer.component].units),
+            ("spares", fleet.spares if fleet else range(1)),
+        ):
             counts.append(record.values.get(column, allowed[0] if len(allowed) == 1 else None))
             if counts[-1] not in allowed and column not in record.faulty:
                 span = f"{allowed[0]} to {allowed[-1]}" if len(allowed) > 1 else allowed[0]
-                findings.error(record.origin, column, f'"{offer.component}" needs its {column}: the study allows {span}.')
+                findings.error(
+                    record.origin, column, f'"{offer.component}" needs its {column}: the study allows {span}.'
+                )
         chosen[offer.component] = Choice(*offer.key, *counts)
     named = {directory.names.find(record.values["component"]) for record in records}
     for name in study.components:

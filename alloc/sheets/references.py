@@ -42,7 +42,9 @@ class Directory:
     def subject(self, record: Record, groups: bool = False) -> Subject | None:
         """The component of a row, and its alternative if it names one."""
         origin, values, faulty = record
-        if faulty & {"component", "alternative"} or not (name := self.element(values["component"], origin, "component", groups)):
+        if faulty & {"component", "alternative"} or not (
+            name := self.element(values["component"], origin, "component", groups)
+        ):
             return None
         if "alternative" not in values:
             return name, None

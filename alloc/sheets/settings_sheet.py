@@ -52,7 +52,9 @@ def read_settings(reader: Reader, grid: Grid, table: Table = SETTING_ROWS) -> di
     records: dict[str, Record] = {}
     for origin, (column, stated), cell in given:
         if column.name in records:
-            reader.findings.error(origin, "setting", f"{column.name} is already set in row {records[column.name].origin.row}.")
+            reader.findings.error(
+                origin, "setting", f"{column.name} is already set in row {records[column.name].origin.row}."
+            )
         try:
             mark = reader.settle(proved, proved) or reader.fallback(grid, cell, proved)
             value = str(cell) if column.name == "name" else read_value(cell, column, stated or Unit(), mark)
@@ -63,7 +65,9 @@ def read_settings(reader: Reader, grid: Grid, table: Table = SETTING_ROWS) -> di
                 records[column.name] = Record(origin, {"value": stand_in(column)}, frozenset(["value"]))
     if "format" in records and records["format"].values["value"] > FORMAT:
         origin = records["format"].origin
-        raise InputError([Problem(origin.file, origin.cell("value"), "This format is newer than this railalloc. Upgrade it.")])
+        raise InputError(
+            [Problem(origin.file, origin.cell("value"), "This format is newer than this railalloc. Upgrade it.")]
+        )
     return records
 
 
@@ -75,7 +79,9 @@ def _heading(text: str, table: Table) -> Heading | None:
     if cap := re.fullmatch(r"(?i)max(?:imum)?[ _.-]+(.+)", text):
         known = match_heading(cap[1], CATALOG)
         if known and known.column.kind not in TEXT_KINDS:
-            return known._replace(column=replace(known.column, name=f"max_{known.column.name}", least=0, positive=False))
+            return known._replace(
+                column=replace(known.column, name=f"max_{known.column.name}", least=0, positive=False)
+            )
         return Heading(replace(CAP, name=f"max_{cap_name(cap[1])}"), Unit())
     return None
 
@@ -108,7 +114,9 @@ def with_defaults(settings: Settings, line: Line | None, hours_per_day: float | 
     if settings.passenger_time_value is not None and load:
         derived = settings.passenger_time_value * 60 * load
         if value is not None and not math.isclose(value, derived, rel_tol=0.01):
-            message = f"passenger_time_value gives {derived:,.0f} a train-hour, but time_value is {value:,.0f}. Keep one."
+            message = (
+                f"passenger_time_value gives {derived:,.0f} a train-hour, but time_value is {value:,.0f}. Keep one."
+            )
             findings.error(settings.origin("passenger_time_value"), "value", message)
         value = derived if value is None else value
     return replace(

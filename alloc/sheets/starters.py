@@ -9,7 +9,9 @@ from alloc.sheets.forms import Rows, write_study, write_transit
 
 def rows(headings: str, *cells: tuple[Any, ...]) -> Rows:
     """Rows by heading. None, or a short row, leaves cells blank."""
-    return [{name: cell for name, cell in zip(headings.split(), row, strict=False) if cell is not None} for row in cells]
+    return [
+        {name: cell for name, cell in zip(headings.split(), row, strict=False) if cell is not None} for row in cells
+    ]
 
 
 def write_starter(path: Path) -> None:
@@ -67,10 +69,29 @@ def write_transit_starter(path: Path) -> None:
     ]
     settings = {"name": "Singh's loop", "operating": 10, "spares": 2, "on_maintenance": 2, "exposure": 0.3}
     settings |= {"type_a_stations": 3, "type_b_stations": 1, "substations": 4, "substations_required": 2}
-    hours = {"mtbf_retrieval": 5000, "mtbf_partial": 500, "repair": 2.5, "retrieval": 0.5, "clear": 0.25, "maintenance": 3}
-    pairs = {"lane": (3260.88, 1.97), "express": (466666.9, 10), "substation": (20000, 0.5), "control": (1666.67, 2.58), "guideway": (50000, 10)}
+    hours = {
+        "mtbf_retrieval": 5000,
+        "mtbf_partial": 500,
+        "repair": 2.5,
+        "retrieval": 0.5,
+        "clear": 0.25,
+        "maintenance": 3,
+    }
+    pairs = {
+        "lane": (3260.88, 1.97),
+        "express": (466666.9, 10),
+        "substation": (20000, 0.5),
+        "control": (1666.67, 2.58),
+        "guideway": (50000, 10),
+    }
     for name, (mtbf, mttr) in pairs.items():
         hours |= {f"{name}_mtbf": mtbf, f"{name}_mttr": mttr}
     settings |= {f"{name}_hours": value for name, value in hours.items()}
-    profile = rows("period hours vehicles_required", ("Morning peak", 3, 10), ("Midday", 6, 7), ("Evening peak", 3, 10), ("Evening", 6, 5))
+    profile = rows(
+        "period hours vehicles_required",
+        ("Morning peak", 3, 10),
+        ("Midday", 6, 7),
+        ("Evening peak", 3, 10),
+        ("Evening", 6, 5),
+    )
     write_transit(path, about, settings, profile)

@@ -23,8 +23,13 @@ def read_structure(reader: Reader, grid: Grid) -> tuple[dict[str, Element], Name
     findings, names = reader.findings, Names()
     rows: dict[str, Record] = {}
     for record in records or []:
-        if record.values["element"] and (first := rows.setdefault(names.add(record.values["element"]), record)) is not record:
-            message = f'"{record.values["element"]}" is already in row {first.origin.row}. Give each element its own name.'
+        if (
+            record.values["element"]
+            and (first := rows.setdefault(names.add(record.values["element"]), record)) is not record
+        ):
+            message = (
+                f'"{record.values["element"]}" is already in row {first.origin.row}. Give each element its own name.'
+            )
             findings.error(record.origin, "element", message)
     children: dict[str, list[str]] = {name: [] for name in rows}
     parents: dict[str, str] = {}
@@ -37,7 +42,9 @@ def read_structure(reader: Reader, grid: Grid) -> tuple[dict[str, Element], Name
     _report_cycles(rows, parents, findings)
     roots = sorted((name for name in rows if "parent" not in rows[name].values), key=lambda name: not children[name])
     for name in roots[1:]:
-        findings.error(rows[name].origin, "parent", f'"{name}" has no parent, but "{roots[0]}" is the system. Give it one.')
+        findings.error(
+            rows[name].origin, "parent", f'"{name}" has no parent, but "{roots[0]}" is the system. Give it one.'
+        )
     if not roots or not children[roots[0]]:
         if records is not None:
             message = "Structure needs one row with no parent, the system, and at least one element under it."
@@ -73,13 +80,17 @@ def _element(name: str, parent: str | None, children: tuple[str, ...], record: R
     text, gate, required = plain(written).casefold(), "OR", len(children)
     voting = VOTING.fullmatch(text)
     if not children and text not in ("", "or", "-"):
-        findings.error(record.origin, "gate", f'"{name}" has a gate but no children. Add them, or use units for copies.')
+        findings.error(
+            record.origin, "gate", f'"{name}" has a gate but no children. Add them, or use units for copies.'
+        )
     elif text in ("and", "parallel"):
         gate, required = "AND", 1
     elif voting and 1 <= int(voting[1]) <= int(voting[2]) == len(children):
         gate, required = "KooN", int(voting[1])
     elif voting:
-        message = f'The gate is {written}, but "{name}" has {len(children)} children. In KooN, N counts them and K is 1 to N.'
+        message = (
+            f'The gate is {written}, but "{name}" has {len(children)} children. In KooN, N counts them and K is 1 to N.'
+        )
         findings.error(record.origin, "gate", message)
     elif children and text not in ("", "or", "series"):
         findings.error(record.origin, "gate", f'gate is "{written}". Enter OR, AND, or a vote such as 2oo3.')
@@ -88,4 +99,6 @@ def _element(name: str, parent: str | None, children: tuple[str, ...], record: R
     if "units" in record.faulty:
         values["units"] = range(max(2, values.get("units_required", 1)), 201)
     del values["element"]
-    return Element(name, children=children, gate=gate, required=required, origin=record.origin, **values | {"parent": parent})
+    return Element(
+        name, children=children, gate=gate, required=required, origin=record.origin, **values | {"parent": parent}
+    )

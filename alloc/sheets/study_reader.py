@@ -75,12 +75,16 @@ def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | Non
         build_constraints(rules, directory) if need_offers else (),
         line,
         build_modes(records(spec.FAILURE_MODES, names), directory, line, line_is_faulty) if need_offers else {},
-        build_fleets([row for row in records(spec.FLEET, names) if need_offers or "alternative" not in row.values], directory),
+        build_fleets(
+            [row for row in records(spec.FLEET, names) if need_offers or "alternative" not in row.values], directory
+        ),
     )
     if need_offers:
         check_study(study, findings, need_offers=not catalog_is_lost)
     if "operating_hours_per_year" not in given and not periods and _hours_matter(study):
-        findings.warn(sheet, None, "operating_hours_per_year is not given, so the line is taken to run 8,760 hours a year.")
+        findings.warn(
+            sheet, None, "operating_hours_per_year is not given, so the line is taken to run 8,760 hours a year."
+        )
     findings.raise_errors()
     return replace(study, warnings=findings.warnings, readings=tuple(reader.readings), files=inputs.hashes)
 
@@ -109,7 +113,9 @@ def find_sheets(
         meant = Names(squash(table.name) for table in absent).closest(sheet_key(name), 0.8)
         if table_meant := next((table for table in absent if squash(table.name) == meant), None):
             absent.remove(table_meant)
-            reader.findings.error(file._replace(sheet=name), None, f'Did you mean "{table_meant.name}"? If not, rename the sheet.')
+            reader.findings.error(
+                file._replace(sheet=name), None, f'Did you mean "{table_meant.name}"? If not, rename the sheet.'
+            )
         else:
             reader.note(file._replace(sheet=name), None, name, "sheet not used")
             if sheet_key(name) not in ("notes", "readme", "about", "instructions", "cover"):
@@ -128,4 +134,6 @@ def _is_section(row: Record, names: Names, components: Names) -> bool:
 def _hours_matter(study: Study) -> bool:
     settings = study.settings
     by_distance = settings.rate_unit == "per_km" and all(settings.basis(offer.rate) == "km" for offer in study.offers)
-    return not (by_distance and settings.rules == "lai" and "train_hours_per_year" in settings.origins and not study.line)
+    return not (
+        by_distance and settings.rules == "lai" and "train_hours_per_year" in settings.origins and not study.line
+    )

@@ -121,7 +121,12 @@ class Reader:
         if layout.names[index] != column.name and column.kind not in ("rate", "interval"):
             first = layout.texts[layout.columns[column.name]]
             self.findings.error(origin, index, f'"{first}" and "{text}" both mean {column.name}. Keep or rename one.')
-        if column.kind in ("hours", "minutes") and not unit.measured and not column.per and column.name != "delay_per_failure":
+        if (
+            column.kind in ("hours", "minutes")
+            and not unit.measured
+            and not column.per
+            and column.name != "delay_per_failure"
+        ):
             self.findings.warn(origin, index, f'"{text}" names no unit and is read as {column.kind}.')
         how = [column.name, f"× {unit.factor:.6g}" * (unit.factor != 1), f"in {unit.currency}" * bool(unit.currency)]
         if column.kind in ("rate", "interval") and unit.per:
@@ -151,7 +156,9 @@ class Reader:
                 skipped = "a note"
             else:
                 if grid.separator and len(row) > len(header) and (regular or any(row[len(header) :])):
-                    message = f'The row has more cells than headings. Put quotes round text with "{grid.separator}" in it.'
+                    message = (
+                        f'The row has more cells than headings. Put quotes round text with "{grid.separator}" in it.'
+                    )
                     self.findings.error(origin, len(header), message)
                 else:
                     yield origin, row

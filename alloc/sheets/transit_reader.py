@@ -30,17 +30,26 @@ def read_transit(path: Path, inputs: Inputs) -> tuple[TransitLine, Reader]:
     reader.findings.raise_errors()
     records = read_settings(reader, grids[SETTINGS], TRANSIT_ROWS)
     given: dict[str, Any] = {name: record.values["value"] for name, record in records.items()}
-    parts, periods = ([row.values for row in reader.records(grids[table], table) or []] if table in grids else [] for table in (VEHICLE, PROFILE))
+    parts, periods = (
+        [row.values for row in reader.records(grids[table], table) or []] if table in grids else []
+        for table in (VEHICLE, PROFILE)
+    )
 
     needed = [column.name for column in TRANSIT_ROWS.columns if column.required]
     needed += [name for group in TOGETHER if given.keys() & set(group) for name in group]
     needed += ["maintenance_hours"] * bool(given.get("on_maintenance")) + ([] if parts else list(VEHICLE_SETTINGS))
     for name in needed:
         if name not in given:
-            reader.findings.error(Origin(grids[SETTINGS].file, grids[SETTINGS].name), None, f"The setting {name} is missing.")
+            reader.findings.error(
+                Origin(grids[SETTINGS].file, grids[SETTINGS].name), None, f"The setting {name} is missing."
+            )
     for name in filter(given.__contains__, VEHICLE_SETTINGS if parts else ()):
         reader.findings.error(records[name].origin, "value", f"The Vehicle sheet gives {name}. Clear one of the two.")
-    lengths = [int(each) if each.isdecimal() and len(each) < 6 else 0 for each in re.split(r"[;,\s]+", given.get("train_lengths", "")) if each]
+    lengths = [
+        int(each) if each.isdecimal() and len(each) < 6 else 0
+        for each in re.split(r"[;,\s]+", given.get("train_lengths", ""))
+        if each
+    ]
     if len(lengths) == 1 and lengths[0]:
         lengths *= given.get("operating", 0) // lengths[0] or 1
     if lengths and (min(lengths) < 1 or sum(lengths) != given.get("operating")):
@@ -50,7 +59,14 @@ def read_transit(path: Path, inputs: Inputs) -> tuple[TransitLine, Reader]:
 
     day = periods or [{"period": "all day", "hours": 24.0, "vehicles_required": given["operating"]}]
     profile = tuple(DemandPeriod(row["period"], row["hours"], row["vehicles_required"]) for row in day)
-    line = TransitLine(_fleet(given, parts or [given]), tuple(lengths), _stations(given), _systems(given), profile, given.get("lane_includes_vehicles") != "no")
+    line = TransitLine(
+        _fleet(given, parts or [given]),
+        tuple(lengths),
+        _stations(given),
+        _systems(given),
+        profile,
+        given.get("lane_includes_vehicles") != "no",
+    )
     return line, reader
 
 
@@ -60,7 +76,9 @@ def _fleet(given: dict[str, Any], parts: list[dict[str, Any]]) -> Fleet:
         return VehiclePart(retrieval, partial, row["repair_hours"])
 
     vehicle = Vehicle.from_parts(list(map(part, parts)), given["retrieval_hours"], given["clear_hours"])
-    sizes = {name: given[name] for name in ("spares", "on_maintenance", "maintenance_hours", "exposure") if name in given}
+    sizes = {
+        name: given[name] for name in ("spares", "on_maintenance", "maintenance_hours", "exposure") if name in given
+    }
     return Fleet(vehicle, given["operating"], **sizes)
 
 

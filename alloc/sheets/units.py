@@ -45,8 +45,7 @@ SHORT_FORMS = {
     "pa": "per year",
 }
 FILLERS = frozenset(
-    "in of x × 1 failure failures f train passenger operating each unit item repair fraction "
-    "pv npv optional required".split()
+    ["in", "of", "x", "×", "1", "failure", "failures", "f", "train", "passenger", "operating", "each", "unit", "item", "repair", "fraction", "pv", "npv", "optional", "required"]
 )
 TOKEN = re.compile(r"10\^-?\d{1,2}|1e[-+]?\d{1,2}|\d+(?:[,.]000)*s?|[^\W\d_]{0,2}\$|[^\W\d_]+|[^\s_,;:.*'()\[\]-]")
 
@@ -77,7 +76,9 @@ class Unit(NamedTuple):
 
 
 def _tokens(text: str) -> list[str]:
-    text = re.sub(r"\b(h|hr|km)\s?\^?-1\b", r"per \1", plain(text).lower().replace("p.a", "pa").replace("per cent", "%"))
+    text = re.sub(
+        r"\b(h|hr|km)\s?\^?-1\b", r"per \1", plain(text).lower().replace("p.a", "pa").replace("per cent", "%")
+    )
     tokens = []
     for token in TOKEN.findall(text.replace("/", " per ")):
         if token[0] in "km" and not currency_of(token) and currency_of(token[1:]):
@@ -133,7 +134,11 @@ def read_unit(text: str, column: Column) -> Unit:
         return Unit(unit.scale * size, dimension, measured=True)
     own = MEASURES.get(column.per or "" if kind == "count" else kind)
     # Minutes under delay_per_failure could be train-minutes, or Lai's minutes for every train.
-    if own is None or own[0] != dimension or (column.name == "delay_per_failure" and size != 1 and "train" not in text.lower()):
+    if (
+        own is None
+        or own[0] != dimension
+        or (column.name == "delay_per_failure" and size != 1 and "train" not in text.lower())
+    ):
         raise UnitError(text)
     return Unit(unit.scale * (size / own[1]), measured=True)
 

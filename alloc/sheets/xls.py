@@ -11,7 +11,10 @@ from alloc.sheets.cells import Book, Cell, Grid, Style, Styled, error_value
 
 def read_xls(data: bytes, file: str) -> Book:
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=StringIO())
-    formats = (book.format_map.get(style.format_key) if style.format_key > 44 or style.format_key in (9, 10) else None for style in book.xf_list)
+    formats = (
+        book.format_map.get(style.format_key) if style.format_key > 44 or style.format_key in (9, 10) else None
+        for style in book.xf_list
+    )
     styles = [Style.of(each.format_str) if each and each.format_str else None for each in formats]
     return {sheet.name: partial(_grid, book, sheet, styles, file) for sheet in book.sheets()}
 

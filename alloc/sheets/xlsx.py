@@ -39,7 +39,10 @@ def read_xlsx(data: bytes, file: str, uncalculated: bool) -> Book:
     with _quietly():
         book: Any = load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
     styles = [Style.of(_number_format(book, style.numFmtId)) for style in book._cell_styles]
-    return {sheet.title: partial(_grid, book, sheet, dict(enumerate(styles)), file, uncalculated) for sheet in book.worksheets}
+    return {
+        sheet.title: partial(_grid, book, sheet, dict(enumerate(styles)), file, uncalculated)
+        for sheet in book.worksheets
+    }
 
 
 def _number_format(book: Any, number: int) -> str:
@@ -51,7 +54,9 @@ def _number_format(book: Any, number: int) -> str:
 def _grid(book: Any, sheet: Any, styles: dict[int, Style | None], file: str, uncalculated: bool) -> Grid:
     grid = Grid(file, sheet.title)
     with _quietly(), sheet._get_source() as source:
-        parser: Any = _Parser(source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats)
+        parser: Any = _Parser(
+            source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
+        )
         for number, cells in parser.parse():
             row: list[Cell] = []
             for cell in cells:

@@ -16,7 +16,9 @@ FOR_THIS_RUN = Origin("")
 def with_overrides(study: Study, **given: float | None) -> Study:
     """None leaves a setting as the study has it."""
     if unknown := given.keys() - set(REPLACEABLE):
-        raise TypeError(f"Unknown setting {', '.join(sorted(unknown))}. These can be replaced: {', '.join(REPLACEABLE)}.")
+        raise TypeError(
+            f"Unknown setting {', '.join(sorted(unknown))}. These can be replaced: {', '.join(REPLACEABLE)}."
+        )
     values: dict[str, Any] = {name: float(value) for name, value in given.items() if value is not None}
     if not values:
         return study

@@ -51,7 +51,9 @@ class InputError(ValueError):
                 continue
             lines.append(f"{file} has {len(mine):,} problem{'s' * (len(mine) > 1)}:")
             width = max(len(problem.place) for problem in mine)
-            lines += [f"  {problem.place:{width}}{'   ' * bool(width)}{problem.message}" for problem in mine[:MOST_LISTED]]
+            lines += [
+                f"  {problem.place:{width}}{'   ' * bool(width)}{problem.message}" for problem in mine[:MOST_LISTED]
+            ]
             if len(mine) > MOST_LISTED:
                 lines.append(f"  ... and {len(mine) - MOST_LISTED:,} more.")
         return "\n".join(lines)

@@ -201,7 +201,9 @@ class Study:
         found: dict[str, list[str]] = {}
         for name in self.components:
             path = (*self.ancestors[name], name)
-            groups = path[1:] if self.settings.rules == "lai" else [n for n in path if self.elements[n].is_redundant_group]
+            groups = (
+                path[1:] if self.settings.rules == "lai" else [n for n in path if self.elements[n].is_redundant_group]
+            )
             found.setdefault(groups[0] if groups else name, []).append(name)
         return found
 

@@ -38,5 +38,7 @@ def short_cut(line: Line, restore: RestoreTime) -> Impact:
 def allowable_rates(line: Line, limits: TripMeasures, restore: RestoreTime) -> TripMeasures:
     """The most full stops an hour that each limit allows, by the short-cut method (Exhibits 3 and 4)."""
     each = trip_measures(line, short_cut(line, restore))
-    rates = (None if limit is None else limit / use if use else math.inf for limit, use in zip(limits, each, strict=True))
+    rates = (
+        None if limit is None else limit / use if use else math.inf for limit, use in zip(limits, each, strict=True)
+    )
     return TripMeasures(*rates)

@@ -90,7 +90,9 @@ class _PeriodRun:
         self.vehicle_weight = fleet / self.vehicles
         self.expected = np.array([source.failures_per_hour * minutes / 60 for source in sources])
         if self.expected.sum() * self.vehicles > MAX_CELLS:
-            raise LineError(f"About {self.expected.sum():,.0f} failures a year are too many to simulate. Check the rates.")
+            raise LineError(
+                f"About {self.expected.sum():,.0f} failures a year are too many to simulate. Check the rates."
+            )
         self.holds = [self._hold(source.failure) for source in sources]
         self.stops_all = np.array([bool(share.min() == 1 and not wait.any()) for wait, share in self.holds])
 
@@ -107,9 +109,14 @@ class _PeriodRun:
         begins, shares = np.empty((2, len(source), self.vehicles))
         for number in np.unique(source).tolist():
             these = np.flatnonzero(source == number)
-            behind = (np.arange(self.vehicles) - self._first_vehicle(number, start[these], rng)[:, None]) % self.vehicles
+            behind = (
+                np.arange(self.vehicles) - self._first_vehicle(number, start[these], rng)[:, None]
+            ) % self.vehicles
             wait, share = self.holds[number]
-            begins[these], shares[these] = np.minimum(start[these, None] + wait[behind], end[these, None]), share[behind]
+            begins[these], shares[these] = (
+                np.minimum(start[these, None] + wait[behind], end[these, None]),
+                share[behind],
+            )
         held = ((begins < end[:, None]) & (shares > 0)).sum(axis=1)
         return source, _lost_once(begins, end, shares) * self.vehicle_weight / 60, held
 

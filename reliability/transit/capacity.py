@@ -15,7 +15,9 @@ class DemandPeriod:
 
 def steady_loss(levels: ServiceLevels, periods: Sequence[DemandPeriod], stopped: float = 0.0) -> list[float]:
     """The chance in each period that demand is not met; `stopped` is the chance that the wayside stops the line."""
-    return [_or_stopped(levels.at_most(period.vehicles_required - 1).probability, period, stopped) for period in periods]
+    return [
+        _or_stopped(levels.at_most(period.vehicles_required - 1).probability, period, stopped) for period in periods
+    ]
 
 
 def daily_loss(levels: ServiceLevels, periods: Sequence[DemandPeriod], stopped: float = 0.0) -> list[float]:

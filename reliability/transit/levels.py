@@ -108,7 +108,10 @@ class ServiceLevels:
             for move in np.flatnonzero(kind.rates).tolist():
                 source, target = self._skeleton.failures[move, :2]
                 states.append((int(kind.in_service[move]), number, move))
-                moves += [(settled[source], states[-1], kind.rates[move]), (states[-1], settled[target], 1 / kind.hours)]
+                moves += [
+                    (settled[source], states[-1], kind.rates[move]),
+                    (states[-1], settled[target], 1 / kind.hours),
+                ]
         return Chain(states, moves)
 
     @cached_property
@@ -146,4 +149,6 @@ class ServiceLevels:
 
     def _measures(self, inside: Array) -> Measures:
         probability, sources, targets, flows = self._by_class
-        return Measures(min(1.0, float(probability[inside].sum())), float(flows[~inside[sources] & inside[targets]].sum()))
+        return Measures(
+            min(1.0, float(probability[inside].sum())), float(flows[~inside[sources] & inside[targets]].sum())
+        )

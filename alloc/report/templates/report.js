@@ -111,7 +111,10 @@
     text((left + right) / 2, height - 5, "middle", `Life-cycle cost${unit && ` (${unit})`}`);
     text(-(top + bottom) / 2, 11, "middle", trainHours ? "Service reliability (%)" : "Delay (train-hours a year)", { transform: "rotate(-90)" });
     if (hasBudget) line(x(data.budget), top, x(data.budget), bottom, GREY, "6 4");
-    if (data.budget !== null) text(hasBudget ? x(data.budget) - 4 : right, bottom - 6, "end", hasBudget ? "Budget" : "Budget: off the chart", { class: "label" });
+    if (data.budget !== null) {
+      const beside = hasBudget && x(data.budget) < right - 55;
+      text(hasBudget ? x(data.budget) + (beside ? 4 : -4) : right, bottom - 6, beside ? "start" : "end", hasBudget ? "Budget" : "Budget: off the chart", { class: "label" });
+    }
     if (hasFloor) line(left, up.at(floor), right, up.at(floor), GREEN, "6 4");
     if (floor !== null) text(right, hasFloor ? up.at(floor) - 5 : bottom - 22, "end", hasFloor ? "Service floor" : "Floor: off the chart", { class: "label" });
 
@@ -152,7 +155,7 @@
 
   function set(id, value) {
     $(id).value = value;
-    $(`${id}-box`).value = value;
+    $(`${id}-box`).value = Math.ceil(value * 100) / 100;
   }
 
   function slider(id, least, most, choose) {

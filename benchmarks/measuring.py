@@ -1,0 +1,43 @@
+"""Times and peak memory."""
+
+import gc
+import subprocess
+import sys
+import time
+
+
+def timed(work, repeats=1):
+    """The least seconds over the repeats, and the result."""
+    seconds = []
+    for _ in range(repeats):
+        gc.collect()
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return min(seconds), result
+
+
+def python(*arguments):
+    subprocess.run(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=True
+    )
+
+
+def peak_megabytes(code):
+    """Of a fresh process that runs the code. Linux only: its other counter inherits the parent's peak."""
+    report = "\nprint(next(line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')))"
+    return (
+        int(subprocess.run([sys.executable, "-c", code + report], capture_output=True, check=True).stdout.split()[-1])
+        / 1000
+    )
+
+
+def row(work, against, target, ours, theirs, remark=""):
+    ratio = theirs / ours
+    return (
+        work,
+        against,
+        target,
+        f"{ratio:,.1f}×" if ratio < 100 else f"{ratio:,.0f}×",
+        f"{ours:.3g} s against {theirs:.3g} s{remark and '; '}{remark}",
+    )

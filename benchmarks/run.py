@@ -1,0 +1,15 @@
+"""Prints the benchmark table. Name some benchmarks as arguments to run only those."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import optimiser
+import others
+
+print("| Work | Against | Target | Reached | Measured |\n|---|---|---|---|---|")
+for benchmark in optimiser.BENCHMARKS + others.BENCHMARKS:
+    if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
+        with tempfile.TemporaryDirectory() as folder:
+            for cells in benchmark(Path(folder)):
+                print(f"| {' | '.join(cells)} |", flush=True)

@@ -1,0 +1,141 @@
+import hashlib
+import json
+import os
+import re
+import shutil
+
+import numpy as np
+import openpyxl
+import pytest
+from conftest import DATA, near, run, run_json
+
+import alloc
+from benchmarks.catalog import catalog_sheets, write_folder
+
+METRO = DATA / "metro.xlsx"
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    run("report", METRO, "--out", folder, "--samples", 50)
+    return folder
+
+
+def test_the_page_holds_every_section_and_what_it_rests_on(report):
+    page = (report / "report.html").read_text(encoding="utf-8")
+    assert re.findall(r'<section id="(\w+)"', page) == [
+        "front",
+        "plan",
+        "structure",
+        "models",
+        "reasons",
+        "risk",
+        "passengers",
+        "assumptions",
+    ]
+    assert all(
+        words in page
+        for words in (
+            hashlib.sha256(METRO.read_bytes()).hexdigest(),
+            "highspy",
+            "daily rider",
+            "Residual value",
+            "MSysRM",
+        )
+    )
+    assert not re.search(r"https?://", page)
+
+
+def test_the_workbook_has_numbers_native_charts_and_a_plan_that_evaluate_reads(report):
+    book, solved = openpyxl.load_workbook(report / "report.xlsx"), run_json("solve", METRO)
+    cost = book["Plan"]["F2"]
+    assert (book["Plan"]["F1"].value, cost.value, cost.number_format) == (
+        "Life-cycle cost (EUR)",
+        near(solved["selection"][0]["lcc"]),
+        "#,##0",
+    )
+    assert [len(book[name]._charts) for name in ("Front", "Subsystems", "Time value")] == [1, 2, 1]
+    assert run_json("evaluate", METRO, "--plan", report / "report.xlsx")["selection"] == solved["selection"]
+
+
+def test_a_model_without_its_limit_is_left_out_with_the_reason_and_lai_rules_carry_their_caveat(study, tmp_path):
+    page = alloc.write_report(study({"rules": "lai"}), tmp_path)[0].read_text(encoding="utf-8")
+    assert all(
+        words in page
+        for words in ("MSerRM. Left out: budget is not given", "understate failures", "No rate is uncertain")
+    )
+
+
+def test_a_study_with_one_plan_and_no_delay_still_has_a_report(study, tmp_path):
+    catalog = "component,alternative,lcc,failure_rate\nDoors,A,0,0\nSignals,A,0,0"
+    assert "1 efficient plan," in alloc.write_report(study({"error_factor": 2}, catalog=catalog), tmp_path)[
+        0
+    ].read_text(encoding="utf-8")
+
+
+def test_the_page_of_a_large_front_is_small_and_says_how_it_was_thinned(tmp_path):
+    study = alloc.read_study(write_folder(catalog_sheets(220, 10), tmp_path / "study"))
+    front, path = alloc.front(study), alloc.write_report(study, tmp_path)[0]
+    page = path.read_text(encoding="utf-8")
+    data = json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
+    bound = float(re.search(r"at most ([\d.]+)% more delay", page)[1]) / 100
+    held = np.array(data["delay"])[np.searchsorted(data["lcc"], front.lcc, side="right") - 1]
+    assert (len(front) > 280_000, path.stat().st_size < 10e6, "snaps to those" in page) == (True, True, True)
+    assert (held <= front.delay_hours * (1 + bound)).all()
+
+
+@pytest.fixture
+def browser():
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not found and not os.environ.get("RAILALLOC_NEED_BROWSER"):
+        pytest.skip("Chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=found, args=["--disable-background-networking", "--disable-component-update"]
+        )
+
+
+def test_sliders_and_a_click_show_the_plans_that_solve_gives(report, browser):
+    study, page, faults, requests = (
+        alloc.read_study(METRO),
+        browser.new_page(viewport={"width": 1280, "height": 800}),
+        [],
+        [],
+    )
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto((report / "report.html").as_uri())
+
+    def shows(plan):
+        offers = [
+            text.split(" ×")[0].split(" + ")[0]
+            for text in page.locator("#whole-plan td:nth-child(2)").all_text_contents()
+        ]
+        figures = [float(page.get_attribute("#shown", name)) for name in ("data-lcc", "data-delay-hours")]
+        assert figures == near([plan.lcc, plan.delay_hours])
+        expected = [each.alternative for each in plan.selection]
+        # The three interlocking channels are alike, so which of them takes which offer is a tie.
+        assert (offers[:10], sorted(offers[10:13]), offers[13:]) == (
+            expected[:10],
+            sorted(expected[10:13]),
+            expected[13:],
+        )
+
+    shows(alloc.solve(study))
+    assert page.locator("#chart").bounding_box()["y"] + page.locator("#chart").bounding_box()["height"] < 800
+    for slider, model in (("budget", "mserrm"), ("time-value", "im")):
+        for along in (20, 70, 150):
+            page.locator(f"#{slider}").click(position={"x": along, "y": 8})
+            shows(alloc.solve(study, model, **{slider.replace("-", "_"): float(page.input_value(f"#{slider}-box"))}))
+    page.locator("#chart").click(position={"x": 450, "y": 40})
+    shows(alloc.solve(study, "mserrm", budget=float(page.input_value("#budget-box"))))
+    assert "→" in page.inner_text("#shown")
+    page.fill("#budget-box", "1")
+    assert "No plan is this cheap" in page.inner_text("#shown")
+    page.set_viewport_size({"width": 360, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert (faults, requests) == ([], [(report / "report.html").as_uri()])
