@@ -76,12 +76,12 @@ def one_optimum(folder):
 
 
 def a_million_plans(folder):
-    path = write_folder(catalog_sheets(420, 10), folder)
+    path = write_folder(catalog_sheets(460, 10), folder)
     code = (
         f"import alloc; front = alloc.front(alloc.read_study({str(path)!r})); assert front.exact and len(front) > 1e6"
     )
     seconds, memory = timed(lambda: peak_megabytes(code))
-    yield "Front of 420 × 10, over a million plans", "", "exact", "exact", f"{seconds:.3g} s; {memory:.0f} MB"
+    yield "Front of 460 × 10, over a million plans", "", "exact", "exact", f"{seconds:.3g} s; {memory:.0f} MB"
 
 
 def constrained_front(folder):
@@ -90,7 +90,7 @@ def constrained_front(folder):
     sheets = catalog_sheets(30, 5)
     weights = np.random.default_rng(2).integers(1, 20, (30, 5))
     rates = np.array([cells[3] for cells in sheets["Catalog"][1:]]).reshape(30, 5)
-    most_rate, offers = 1.5 * rates.min(axis=1).sum(), offers_by_component(sheets)
+    most_rate, offers = 3 * rates.min(axis=1).sum(), offers_by_component(sheets)
     sheets["Catalog"] = [
         [*cells, weight] for cells, weight in zip(sheets["Catalog"], ["weight", *weights.ravel()], strict=True)
     ]

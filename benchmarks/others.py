@@ -29,6 +29,7 @@ def large_fleet(folder):
     described = "Fleet(Vehicle(1 / 5000, 1 / 500, 0.5, 0.25, 2.5), 500, 10, 10, 3, 0.3)"
     fleet = Fleet(Vehicle(1 / 5000, 1 / 500, 0.5, 0.25, 2.5), 500, 10, 10, 3, 0.3)
     ours, states = timed(lambda: solve_fleet(fleet).state_probabilities())
+    states = dict(reversed(states.items()))  # gth_solve overflows unless the likely states come last
     index = {state: i for i, state in enumerate(states)}
     rates = np.zeros((len(index), len(index)))
     for pool, i in index.items():  # eqs 10.18 to 10.20

@@ -83,6 +83,7 @@ compare(
 cheapest = alloc.solve(study, "mcm", min_service_reliability=0.975)
 compare("Case II", [("LCC at 97.5% (billion NTD)", 97.25, cheapest.lcc / 1e9, "NOT reproduced")])
 print(
-    f"\nTotals differ from the print by the rounding of its rows. Case II cannot be reproduced: the paper's own offers\n"
-    f"reach {cheapest.service_reliability:.2%} for less, and its floors from 98.5% up need offers that it does not disclose."
+    "\nTotals differ from the print by the rounding of its rows.\n"
+    f"Case II cannot be reproduced: the paper's own offers reach {cheapest.service_reliability:.2%} for less,\n"
+    "and its floors from 98.5% up need offers that it does not disclose."
 )

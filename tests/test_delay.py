@@ -254,7 +254,14 @@ def test_a_passenger_limit_never_counts_a_missing_restore_time_as_zero(folder):
     assert "no restore time" in run("delay", path, status=2).stderr
 
 
-MATRIX = 'Exit stations,Entry stations->,,WEEKDAY\n,A,B,19,Exits,,note\nA, 5 ,"1,200", -  ,"1,205",,7\nB,300,2,40,342\n19,10,20,0,30\nEntries,315,"1,222",40,"1,577"'
+MATRIX = """
+    Exit stations,Entry stations->,,WEEKDAY
+    ,A,B,19,Exits,,note
+    A, 5 ,"1,200", -  ,"1,205",,7
+    B,300,2,40,342
+    19,10,20,0,30
+    Entries,315,"1,222",40,"1,577"
+    """
 
 
 def test_a_published_matrix_is_read_by_its_labels_and_a_corridor_is_cut(folder, tmp_path):

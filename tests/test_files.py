@@ -148,7 +148,12 @@ def test_two_rates_must_agree(folder, study):
 
 
 def test_currencies_in_text_in_a_column_and_in_a_number_format_need_an_exchange_rate(workbook):
-    catalog = "component,alternative,currency,lcc,mtbf_hours\nDoors,A,,€100,9\nDoors,B,usd,100,9\nDoors,C,,$100,9\nSignals,A,,100,9"
+    catalog = """
+        component,alternative,currency,lcc,mtbf_hours
+        Doors,A,,€100,9
+        Doors,B,usd,100,9
+        Doors,C,,$100,9
+        Signals,A,,100,9"""
 
     def change(book):
         book["Catalog"]["D5"].number_format = "[$£-809]#,##0"
@@ -224,7 +229,8 @@ def ods(path, last_price='office:value-type="float" office:value="55000"/>'):
             return f'<table:table-cell office:value-type="float" office:value="{value}"/>'
         return f'<table:table-cell office:value-type="string"><text:p>{value or ""}</text:p></table:table-cell>'
 
-    blank = '<table:table-row table:number-rows-repeated="1048000"><table:table-cell table:number-columns-repeated="16384"/></table:table-row>'
+    blank = '<table:table-row table:number-rows-repeated="1048000">'
+    blank += '<table:table-cell table:number-columns-repeated="16384"/></table:table-row>'
     rows = {
         name: "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in typed_rows(sheet))
         for name, sheet in SMALL.items()

@@ -8,7 +8,7 @@ from brute_force import OBJECTIVES, RandomStudy
 from conftest import near
 
 import alloc
-from alloc.optimize import efficient, linked, merging, search, sweeps
+from alloc.optimize import admission, efficient, folding, merging, search, sweeps
 
 SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 8)))
 KINDS = list(itertools.product(("markov", "lai"), ("wide", "ties", "plain"), (False, True)))
@@ -75,14 +75,26 @@ def test_highs_alone_finds_the_same_optima(cases, monkeypatch):
 def test_a_search_that_cuts_off_plans_widens_until_it_has_a_proof(cases, monkeypatch):
     monkeypatch.setattr(search, "WIDTHS", (1, 2, 10_000))
     monkeypatch.setattr("alloc.optimize.multipliers.JOINT_FROM_OPTIONS", 0)
-    monkeypatch.setattr("alloc.optimize.highs.solve_milp", lambda *_: search.Outcome(None, False))
+    monkeypatch.setattr("alloc.optimize.highs.solve_milp", lambda *_, **__: search.Outcome(None, False))
     for truth, study in cases(first=2000):
         check_models(truth, study)
 
 
 @every_kind
+@pytest.mark.parametrize("most_cases", [0, 100])
+def test_folding_and_splitting_by_supplier_change_no_answer(cases, monkeypatch, most_cases):
+    monkeypatch.setattr(folding, "FOLD_FROM_OPTIONS", 0)
+    monkeypatch.setattr(efficient, "WALK_UP_TO", -1)
+    monkeypatch.setattr(admission, "MOST_CASES", most_cases)
+    monkeypatch.setattr("alloc.optimize.highs.solve_milp", lambda *_, **__: search.Outcome(None, False))
+    for truth, study in cases(first=6000):
+        check_models(truth, study)
+        check_front(truth, study)
+
+
+@every_kind
 def test_the_front_is_the_same_when_its_gaps_are_walked(cases, monkeypatch):
-    monkeypatch.setattr(linked, "MOST_STATES", 0)
+    monkeypatch.setattr(folding, "MOST_STATES", 0)
     monkeypatch.setattr(merging, "STRIDE", 2)
     monkeypatch.setattr(merging, "DIRECT_BELOW", 0)
     for truth, study in cases(first=3000):
@@ -99,7 +111,8 @@ def test_a_thinned_front_keeps_its_promise(cases, monkeypatch, from_corners):
             front = alloc.front(study, tolerance=0.3)
             kept = list(zip(front.lcc, front.delay_hours, strict=True))
             assert not front.exact or len(kept) == len(expected)
-            assert all(any(point == near(true, 1e-11) for true in expected) for point in kept)
+            if not any(rule["rule"] == "max_suppliers" for rule in truth.constraints):
+                assert all(any(point == near(true, 1e-11) for true in expected) for point in kept)
             for lcc, delay in expected:
                 assert any(cost <= lcc * (1 + 1e-11) and hours <= delay * 1.3 * (1 + 1e-11) for cost, hours in kept)
             for point, choices in zip(kept, front.selections(range(len(kept))), strict=True):

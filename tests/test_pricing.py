@@ -107,7 +107,9 @@ def test_train_delay_minutes_and_passenger_time_value_follow_lai(study):
 @pytest.mark.parametrize(("life", "renewals", "left"), [(4, (4, 8), 0.5), (5, (5,), 0), (40, (), 0.75), ("", (), 0)])
 @pytest.mark.parametrize("residual", ["straight_line", "none"])
 def test_life_cycle_cost_from_its_parts(study, life, renewals, left, residual):
-    catalog = f"component,alternative,capital_cost,annual_cost,repair_cost,life_years,disposal_cost,mtbf_hours\nPump,A,1000,50,30,{life},80,2500"
+    catalog = f"""
+        component,alternative,capital_cost,annual_cost,repair_cost,life_years,disposal_cost,mtbf_hours
+        Pump,A,1000,50,30,{life},80,2500"""
     plan = alloc.solve(
         study({"discount_rate": 0.05, "residual_value": residual}, structure=ONE.format(3, 1), catalog=catalog)
     )

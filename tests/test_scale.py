@@ -10,7 +10,7 @@ import pytest
 from conftest import near, run, run_json
 
 import alloc
-from alloc.optimize import efficient, linked, merging, search
+from alloc.optimize import efficient, folding, merging, search
 from benchmarks.catalog import catalog_sheets, textbook_front, write_folder
 
 
@@ -66,9 +66,9 @@ def test_a_front_that_outgrows_the_limit_is_thinned_aloud_within_its_bound(progr
     assert (kept_delay[np.searchsorted(kept_lcc, lcc, side="right") - 1] <= delay * 1.01 * (1 + 1e-11)).all()
 
 
-@pytest.mark.parametrize("states", [linked.MOST_STATES, 0])
+@pytest.mark.parametrize("states", [folding.MOST_STATES, 0])
 def test_a_front_under_a_rate_limit_and_a_cap_equals_enumeration(folder, monkeypatch, states):
-    monkeypatch.setattr(linked, "MOST_STATES", states)
+    monkeypatch.setattr(folding, "MOST_STATES", states)
     figures = np.random.default_rng(4).uniform(1, 9, (8, 5, 4))
     totals = figures[0]
     for more in figures[1:]:

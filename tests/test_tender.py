@@ -111,7 +111,13 @@ def test_an_infeasible_study_gives_the_nearest_value_and_that_value_works(folder
 
 
 def test_the_nearest_rate_of_a_member_of_a_redundant_group(folder):
-    structure = "element,parent,gate,delay_per_failure,max_failure_rate\nLine,,,1,\nPair,Line,AND,,\nX,Pair,,,0.001\nY,Pair,,,\nZ,Line,,,"
+    structure = """
+        element,parent,gate,delay_per_failure,max_failure_rate
+        Line,,,1,
+        Pair,Line,AND,,
+        X,Pair,,,0.001
+        Y,Pair,,,
+        Z,Line,,,"""
     catalog = SIX["catalog"].replace("hours", "hours,mttr_hours").replace("00", "00,2")
     assert run_json("front", folder(structure=structure, catalog=catalog), status=3)["conflict"] == [
         {"limit": 'max_failure_rate of "X"', "stated": 0.001, "nearest": near(0.002)}

@@ -28,7 +28,8 @@ def agrees(ours, row, with_print):
 
 
 def fleet_json(spares):
-    times = "--mtbf-retrieval 5000 --mtbf-partial 500 --retrieval-time 0.5 --clear-time 0.25 --maintenance-time 3 --repair-time 2.5"
+    times = "--mtbf-retrieval 5000 --mtbf-partial 500 --retrieval-time 0.5 --clear-time 0.25"
+    times += " --maintenance-time 3 --repair-time 2.5"
     return run_json(
         "fleet", "--operating", 10, "--spares", spares, "--on-maintenance", spares, "--exposure", 0.3, *times.split()
     )

@@ -29,7 +29,7 @@ def shortfall(settings: Settings, measure: str, worse: float, better: float) -> 
 
 def no_worse(first: Sequence[Any], second: Sequence[Any]) -> Any:
     """Whether the first objectives are at least as good as the second, each breaking the ties of the one before."""
-    verdict = np.True_
+    verdict: Any = np.True_
     for mine, theirs in zip(reversed(first), reversed(second), strict=True):
         verdict = np.where(np.abs(mine - theirs) <= TOLERANCE * np.abs(theirs), verdict, mine < theirs)
     return verdict

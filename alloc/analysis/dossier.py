@@ -11,10 +11,11 @@ from alloc.analysis.explanation import explain
 from alloc.analysis.passengers import assess_passengers
 from alloc.analysis.risk import NO_UNCERTAINTY, assess_risk
 from alloc.analysis.sampling import is_uncertain
-from alloc.optimize.efficient import thinned
+from alloc.optimize.folding import folded
 from alloc.optimize.fronts import study_front
 from alloc.optimize.models import MODELS, Model
 from alloc.optimize.optimum import best_picks
+from alloc.optimize.points import thinned
 from alloc.optimize.solving import solve_model
 from alloc.optimize.sweeps import study_sweep
 from alloc.optimize.watch import Progress, Watch
@@ -118,7 +119,7 @@ def _floor_plans(menu: Menu, front: Front) -> dict[float, Plan]:
         return {}
     low, high = max(0.0, float(front.service_reliability[0])), float(front.service_reliability[-1])
     digits = int(np.clip(2 - np.floor(np.log10(max(high - low, 1e-12))), 3, 12))
-    blocks, plans = price_blocks(menu, standing_limits(menu.study)), {}
+    blocks, plans = folded(price_blocks(menu, standing_limits(menu.study))), {}
     for floor in (np.floor(np.linspace(low, high, FLOOR_LEVELS) * 10**digits) / 10**digits).tolist():
         if (
             floor >= 0

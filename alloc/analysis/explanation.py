@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from alloc.analysis.comparison import no_worse, other_plan, shortfall
 from alloc.analysis.importance import importances
 from alloc.analysis.thresholds import Contest
+from alloc.optimize.folding import folded
 from alloc.optimize.models import Model
 from alloc.optimize.watch import Progress, quiet
 from alloc.pricing.blocks import price_blocks
@@ -52,7 +53,8 @@ def _offer_reason(contest: Contest, best: Evaluation, offer: Offer) -> OfferReas
 def _limit_reason(contest: Contest, best: Evaluation, plan: Evaluation, limit: Limit) -> LimitReason:
     objectives = contest.model.objectives
     try:
-        freed = contest.best(price_blocks(best.menu, [other for other in contest.limits if other is not limit])) or best
+        others = [other for other in contest.limits if other is not limit]
+        freed = contest.best(folded(price_blocks(best.menu, others), objectives)) or best
     except InputError:  # a ban that keeps a group small enough to price
         freed = best
     with_it, without = ([each.total(name) for name in objectives] for each in (best, freed))

@@ -9,6 +9,7 @@ from alloc.analysis.comparison import in_shown_unit, no_worse
 from alloc.analysis.safe_plan import safe_plan
 from alloc.analysis.sampling import draw_scales, is_uncertain
 from alloc.analysis.workers import run_tasks
+from alloc.optimize.folding import folded
 from alloc.optimize.models import Model
 from alloc.optimize.optimum import best_picks
 from alloc.optimize.watch import Progress, quiet
@@ -46,7 +47,7 @@ def sample_batch(study: Study, model: Model, rows: Array, seed: int, samples: in
     priced = menu.price(np.arange(len(menu.entries)), draw_scales(menu, (seed, 0, number), BATCH)[:, :count])
     winners, best = np.full((count, len(rows)), -1), np.zeros((len(model.objectives), count))
     for sample in range(count):
-        blocks = price_blocks(menu, limits, priced.at(np.s_[:, sample]))
+        blocks = folded(price_blocks(menu, limits, priced.at(np.s_[:, sample])), model.objectives)
         if (picks := best_picks(blocks, model.objectives)) is not None:
             winners[sample] = blocks.menu_rows(picks)
             best[:, sample] = [blocks.total(name, picks) for name in model.objectives]

@@ -9,6 +9,7 @@ import numpy as np
 from alloc.analysis.comparison import other_plan
 from alloc.analysis.sampling import draw_scales
 from alloc.optimize.efficient import efficient_points
+from alloc.optimize.folding import folded
 from alloc.optimize.watch import quiet
 from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
@@ -70,14 +71,14 @@ def _near_the_edge(
         limits = [
             limit for limit in limits if limit.rule or limit.measure.startswith(CAPPED)
         ]  # the rest hold as stated
-    blocks = price_blocks(menu, limits, priced)
+    blocks = folded(price_blocks(menu, limits, priced))
     points = efficient_points(blocks, 1e-4 if len(menu.entries) < SMALL_MENU else 1e-3, quiet)
     if points is None:
         return
 
     @cache
     def rows(point: int) -> Array:
-        return blocks.menu_rows(points.picks(np.array([point]))[0])
+        return np.asarray(points.plans(np.array([point]))[0])
 
     count = len(points.lcc)
     edge = bisect_left(range(count), True, key=lambda point: is_safe(rows(point)))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from alloc.analysis.comparison import no_worse
+from alloc.optimize.folding import folded
 from alloc.optimize.models import Model
 from alloc.optimize.optimum import best_picks
 from alloc.pricing.blocks import Blocks, price_blocks
@@ -37,7 +38,7 @@ class Contest:
             allowed[self.menu.span[component]] = False
             allowed[list(rows)] = True
         limits = [limit for limit in self.limits if limit.measure != LCC]
-        return price_blocks(self.menu, limits, priced, allowed, memo=self._memo)
+        return folded(price_blocks(self.menu, limits, priced, allowed, memo=self._memo), self.model.objectives)
 
     def best(self, blocks: Blocks, objectives: Sequence[str] | None = None) -> Evaluation | None:
         picks = best_picks(blocks, objectives or self.model.objectives)

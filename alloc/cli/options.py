@@ -1,5 +1,6 @@
 """The flags that commands share."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -31,11 +32,8 @@ class Figure(click.ParamType):  # type: ignore[type-arg]
         try:
             number = read_value(value, Column("", self.kind, ""), Unit(), None if "," in value else ".")
         except CellError as fault:
-            self.fail(
-                f"it {str(fault).replace(', or set decimal_mark in Settings', '').replace(', in the unit of the heading', '')}",
-                param,
-                ctx,
-            )
+            remedy = re.sub(r", (or set decimal_mark in Settings|in the unit of the heading)", "", str(fault))
+            self.fail(f"it {remedy}", param, ctx)
         if not isinstance(number, float):
             self.fail("give the amount in the study's currency, without a sign or code.", param, ctx)
         if (self.positive and not number) or (self.below_one and number >= 1):

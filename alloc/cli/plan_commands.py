@@ -10,6 +10,7 @@ from alloc.cli.failures import NO_PROOF
 
 if TYPE_CHECKING:
     from alloc.cli.run import Run
+    from alloc.report.table import Table
     from alloc.results.plans import Plan
 
 MOST_POINTS_SHOWN = 100
@@ -27,7 +28,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         plan_tables.limits_table(plan.limits),
         plan_tables.totals_table(plan, settings),
     ]
-    parts = [
+    parts: list[Table | str] = [
         selection.without("source", "delay_source", "delay_per_failure", "failure_rate"),
         *others,
         f"\n{narrative.verdict(plan)}",
@@ -88,14 +89,13 @@ def front(tolerance: float, plans: bool, **flags: Any) -> None:
     from alloc.optimize.fronts import study_front
     from alloc.report.as_json import write_front_json
     from alloc.report.plan_tables import front_sentence, front_table
-    from alloc.report.table import Table
 
     run = Run(flags)
     with progress() as shown:
         found = study_front(run.menu, tolerance, shown)
     warn([front_sentence(found)] * (not found.exact))
 
-    def table(points: list[int]) -> Table:
+    def table(points: list[int]) -> "Table":
         return front_table(found, run.study.settings, points, found.selections(points) if plans else None)
 
     if flags["out"]:

@@ -58,7 +58,8 @@ def check(**flags: Any) -> None:
         assumptions.readings_table(study),
         {"components": len(study.components), "offers": len(study.offers)},
     )
-    verdict = f"\nNo problems: {counts['components']:,} components, {counts['offers']:,} offers, warnings: {len(study.warnings)}."
+    verdict = "\nNo problems in {components:,} components and {offers:,} offers.".format(**counts)
+    verdict += f" Warnings, shown above: {len(study.warnings)}." * bool(study.warnings)
     sources = assumptions.delay_sources_table(study)
     result = {
         "ok": True,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from alloc.optimize.folding import folded
 from alloc.optimize.optimum import best_picks
 from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
@@ -46,7 +47,7 @@ def _met_value(limit: Limit, nearest: float) -> str:
 
 
 def _best(menu: Menu, limits: Iterable[Limit], measure: str = LCC) -> Evaluation | None:
-    blocks = price_blocks(menu, list(limits), measure=measure)
+    blocks = folded(price_blocks(menu, list(limits), measure=measure), [measure])
     picks = best_picks(blocks, [measure])
     return None if picks is None else Evaluation.of(menu, blocks.menu_rows(picks))
 
@@ -57,7 +58,7 @@ def _nearest(menu: Menu, limit: Limit, others: list[Limit]) -> float | None:
 
 
 def _smallest_conflict(menu: Menu, limits: Sequence[Limit]) -> list[int]:
-    """Any conflict includes one of the limits that each plan breaks. So try the smallest set that does, until it is one."""
+    """A conflict has one of the limits that each plan breaks. Try the smallest such set until no plan meets it."""
     broken_sets: list[list[int]] = []
     kept: list[int] = []
 

@@ -22,13 +22,15 @@ RESCALE_AT = 100
 OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
 
 
-def solve_milp(problem: Knapsack, objectives: Sequence[str], watch: Watch, nodes: int | None = None) -> Outcome:
-    """Minimise each objective in turn, with those before it held at their best."""
+def solve_milp(
+    problem: Knapsack, objectives: Sequence[str], watch: Watch, nodes: int | None = None, start: Array | None = None
+) -> Outcome:
+    """Minimise each objective in turn, with those before it held at their best. `start` is a plan already known."""
     picks, bound = None, -math.inf
     current = problem.tightened()
     for number, measure in enumerate(objectives):
         while current is not None:
-            outcome = _minimise(current, measure, watch, nodes)
+            outcome = _minimise(current, measure, watch, nodes, start if picks is None else picks)
             bound = bound if number else max(bound, outcome.bound)
             if outcome.picks is None:
                 return Outcome(picks, outcome.proved, bound)
@@ -50,9 +52,11 @@ def _spread(problem: Knapsack, measure: str) -> float:
     return float((problem.most(figures) - problem.least(figures)).max())
 
 
-def _minimise(problem: Knapsack, measure: str, watch: Watch, nodes: int | None) -> Outcome:
+def _minimise(problem: Knapsack, measure: str, watch: Watch, nodes: int | None, start: Array | None) -> Outcome:
     model = create_model(problem, measure)
     solver, columns = _load(model)
+    if start is not None:
+        solver.setSolution(len(columns), columns, np.isin(problem.options, start).astype(float))
     if nodes is not None:
         solver.setOptionValue("mip_max_nodes", nodes)
 

@@ -11,6 +11,8 @@ from alloc.pricing.dominance import nondominated
 from alloc.pricing.limits import DELAY, LCC, TOTAL
 from reliability.delay.line import Array
 
+MOST_BLOCKS_ORDERED = 300
+
 
 @dataclass(frozen=True)
 class Knapsack:
@@ -77,13 +79,33 @@ class Knapsack:
             problem = problem.keeping(keep)
         return None
 
+    def touches(self, row: Row) -> Array:
+        """The blocks in which the choice matters to the row."""
+        return np.asarray(self.most(row.figures) > self.least(row.figures))
+
     def linked(self, rows: Sequence[Row]) -> list[list[int]]:
         """The sets of blocks that these rows tie together. Blocks that no row touches are left out."""
-        label = np.full(len(self.sizes), -1)
-        for number, row in enumerate(rows):
-            touched = self.most(row.figures) > self.least(row.figures)
-            label[touched | np.isin(label, label[touched & (label >= 0)])] = number
-        return [np.flatnonzero(label == number).tolist() for number in np.unique(label[label >= 0])]
+        if not rows:
+            return []
+        label, touched = np.full(len(self.sizes), -1), np.array([self.touches(row) for row in rows])
+        for number, blocks in enumerate(touched):
+            label[blocks | np.isin(label, label[blocks & (label >= 0)])] = number
+        groups = (np.flatnonzero(label == number) for number in np.unique(label[label >= 0]))
+        return [group[_closing_order(touched[:, group])].tolist() for group in groups]
+
+
+def _closing_order(touched: Array) -> list[int]:
+    """An order of the blocks (columns) that leaves few rows begun and unfinished at any time."""
+    waiting, order = list(range(touched.shape[1])), []
+    if not 2 < len(waiting) <= MOST_BLOCKS_ORDERED:
+        return waiting
+    ties = np.unique(touched, axis=0).astype(float)
+    left, begun = ties.sum(axis=1), np.zeros(len(ties), dtype=bool)
+    while waiting:
+        change = np.where(begun, -1.0 * (left == 1) - 0.01, left > 1) @ ties[:, waiting]
+        order.append(waiting.pop(int(change.argmin())))
+        left, begun = left - ties[:, order[-1]], begun | (ties[:, order[-1]] > 0)
+    return order
 
 
 class Coordinates:

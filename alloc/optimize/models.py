@@ -50,7 +50,5 @@ def choose_model(settings: Settings, name: str | None) -> Model:
         raise InputError(f'"{name}" is not a model. Choose from: {", ".join(MODELS)}.')
     if missing := model.lacks(settings):
         flags = " and ".join(f"--{each.replace('_', '-')}" for each in missing)
-        raise InputError(
-            f"The model {model.name} needs {' and '.join(missing)}. Add to Settings, give {flags}, or choose another --model."
-        )
+        raise InputError(f"The model {model.name} needs {' and '.join(missing)}. Fill in Settings, or give {flags}.")
     return model

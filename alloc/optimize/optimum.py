@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from alloc.optimize.admission import splits_by_supplier, supplier_cases
 from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.search import Outcome, Search, first_in_order
 from alloc.optimize.watch import Watch
@@ -31,32 +32,62 @@ def optimum(
     if problem is None:
         return Outcome(None, True)
     search = Search(problem, objectives, cutoff)
-    found = search.run(watch)
-    if (found.proved and (found.picks is None or not confirm)) or watch.expired:
-        return found
-    from alloc.optimize.highs import solve_milp
+    outcome = (
+        _by_supplier(search, objectives, watch) if splits_by_supplier(problem) else _settle(search, objectives, watch)
+    )
+    if confirm and outcome.proved and outcome.picks is not None and not watch.expired:
+        from alloc.optimize.highs import solve_milp
 
-    if found.proved:
-        solved = solve_milp(
-            search.core(), objectives[:1], Watch(min(CONFIRMING_SECONDS, watch.seconds_left)), CONFIRMING_NODES
-        )
-    else:
-        solved = solve_milp(search.core(), objectives, watch)
-    plans = [picks for picks in (found.picks, solved.picks) if picks is not None]
-    if not plans:
-        return solved
-    best = plans[first_in_order(np.array([[blocks.total(name, picks) for name in objectives] for picks in plans]))]
-    return Outcome(best, found.proved or (solved.proved and solved.picks is not None), max(found.bound, solved.bound))
+        search.ceiling = just_above(blocks.total(objectives[0], outcome.picks))
+        brief = Watch(min(CONFIRMING_SECONDS, watch.seconds_left))
+        second = solve_milp(search.core(), objectives[:1], brief, CONFIRMING_NODES)
+        return outcome._replace(picks=_best_of(blocks, objectives, [outcome.picks, second.picks]))
+    return outcome
 
 
 def best_picks(blocks: Blocks, objectives: Sequence[str], cutoff: float = math.inf) -> Array | None:
     """The proved optimum, or None if there is no plan."""
     outcome = optimum(blocks, objectives, Watch(), cutoff=cutoff)
     if not outcome.proved:
-        raise SolverError(
-            "HiGHS could not settle a plan that lies within its tolerance of a limit. Move the limit a little."
-        )
+        raise SolverError("HiGHS could not settle a plan that lies within its tolerance of a limit. Move the limit.")
     return outcome.picks
+
+
+def _best_of(blocks: Blocks, objectives: Sequence[str], found: Sequence[Array | None]) -> Array | None:
+    plans = [picks for picks in found if picks is not None]
+    totals = np.array([[blocks.total(name, picks) for name in objectives] for picks in plans])
+    return plans[first_in_order(totals)] if plans else None
+
+
+def _settle(search: Search, objectives: Sequence[str], watch: Watch) -> Outcome:
+    found = search.run(watch)
+    if found.proved or watch.expired:
+        return found
+    from alloc.optimize.highs import solve_milp
+
+    solved = solve_milp(search.core(), objectives, watch, start=found.picks)
+    proved = solved.proved and (solved.picks is not None or found.picks is None)
+    best = _best_of(search.problem.blocks, objectives, [found.picks, solved.picks])
+    return Outcome(best, proved, max(found.bound, solved.bound))
+
+
+def _by_supplier(whole: Search, objectives: Sequence[str], watch: Watch) -> Outcome:
+    blocks, cutoff = whole.problem.blocks, whole.ceiling
+    found: list[Array | None] = []
+    open_bounds = []
+    for least, case in supplier_cases(whole.problem, whole.reduced):
+        bound = max(whole.root, float(whole.bound_to_come[0, 0]) + least)
+        if bound > cutoff:
+            break
+        if watch.expired and found:
+            open_bounds.append(bound)
+            break
+        outcome = _settle(Search(case, objectives, cutoff), objectives, watch)
+        open_bounds += [] if outcome.proved else [max(bound, outcome.bound)]
+        if outcome.picks is not None:
+            found.append(outcome.picks)
+            cutoff = min(cutoff, just_above(blocks.total(objectives[0], outcome.picks)))
+    return Outcome(_best_of(blocks, objectives, found), not open_bounds, min([cutoff, *open_bounds]))
 
 
 def _least_largest_rate(blocks: Blocks, then: Sequence[str], watch: Watch, confirm: bool) -> Outcome:

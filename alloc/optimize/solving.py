@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from alloc.optimize.conflicts import explain_infeasible
+from alloc.optimize.folding import folded
 from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.models import Model
 from alloc.optimize.optimum import optimum
@@ -25,7 +26,7 @@ class Solution(NamedTuple):
 def solve_model(menu: Menu, model: Model, watch: Watch) -> Solution:
     limits = model.limits(menu.study)
     with watch.catching_interrupts():
-        blocks = price_blocks(menu, limits)
+        blocks = folded(price_blocks(menu, limits), model.objectives)
         outcome = optimum(blocks, model.objectives, watch, confirm=True)
     if outcome.picks is None and outcome.proved:
         raise explain_infeasible(menu, limits, model.name)

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc.optimize.conflicts import explain_infeasible
-from alloc.optimize.efficient import MERGE_TO_THIN_UP_TO, efficient_points
+from alloc.optimize.efficient import Window, efficient_points
+from alloc.optimize.folding import folded
 from alloc.optimize.fronts import choices_of
 from alloc.optimize.hull import break_prices, convex_corners
 from alloc.optimize.models import Model, choose_model
@@ -25,14 +26,16 @@ from alloc.study.settings import TOLERANCE, just_above, just_below
 from reliability.delay.line import Array
 
 SETTING_OF = {"time-value": "time_value", "budget": "budget", "service-reliability": "min_service_reliability"}
-WALK_FIRST = 30
-"""After this many plans one at a time, a sweep with no other rows reads the rest off the front."""
+WALK_FIRST = 20
+"""After this many plans one at a time, a sweep reads the rest off the front."""
+FRONT_UP_TO_COMPONENTS = 500
 
 
 class Found(NamedTuple):
     lcc: float
     delay: float
-    picks: Callable[[], Array]
+    plan: Callable[[], Array]
+    """Its menu entries, as one row."""
 
 
 Interval = tuple[float, float, Found | None]
@@ -45,7 +48,7 @@ def study_sweep(
     model = _swept_model(menu, name, over, start, end, steps)
     start, end = sorted((start, end))
     limits = all_limits(study, model.budget and over != "budget", model.floor and over != "service-reliability")
-    sweeper = _Sweeper(menu, model, over, price_blocks(menu, limits), progress)
+    sweeper = _Sweeper(menu, model, over, folded(price_blocks(menu, limits), model.objectives), progress)
     intervals: list[Interval]
     if steps:
         intervals = [(value, value, sweeper.best_at(value)) for value in np.linspace(start, end, steps).tolist()]
@@ -67,7 +70,7 @@ def study_sweep(
             found.lcc,
             found.delay,
             reliability,
-            lambda: choices_of(menu, sweeper.blocks, found.picks()[None])[0],
+            lambda: choices_of(menu, found.plan())[0],
         )
 
     infeasible = next((gap for gap in gaps if gap[0] < gap[1]), None)
@@ -145,29 +148,34 @@ class _Sweeper:
             if used <= just_above(tightest):
                 break
             if len(plans) == WALK_FIRST and (
-                rest := self._off_the_front(by_budget, just_below(used), just_above(tightest))
+                rest := self._off_the_front(start if by_budget else end, just_below(used), just_above(tightest))
             ):
                 plans += rest
                 break
             found = self._best(self.blocks.under(measure, just_below(used)))
         if by_budget:
             edges = [end, *(min(end, max(start, plan.lcc)) for plan in plans)]
-            return [(edges[i + 1], edges[i], plan) for i, plan in enumerate(plans)][::-1]
+            return [(edges[i + 1], edges[i], plans[i]) for i in reversed(range(len(plans)))]
         edges = [start, *(max(start, min(end, settings.service_reliability(plan.delay) or 0.0)) for plan in plans)]
         return [(edges[i], edges[i + 1], plan) for i, plan in enumerate(plans)]
 
-    def _off_the_front(self, by_budget: bool, loosest: float, tightest: float) -> list[Found] | None:
-        blocks = self.blocks
-        others = [row for row in blocks.rows if row.measure not in (LCC, DELAY)]
-        if others or RATE in self.model.objectives or blocks.starts[-1] > 2 * MERGE_TO_THIN_UP_TO:
+    def _off_the_front(self, tight_end: float, loosest: float, tightest: float) -> list[Found] | None:
+        """The plans that use from `loosest` of the limit to `tightest`. None if the front cannot tell."""
+        blocks, by_budget = self.blocks, self.over == "budget"
+        if RATE in self.model.objectives or len(self.menu.span) > FRONT_UP_TO_COMPONENTS:
             return None
-        points = efficient_points(replace(blocks, rows=()), 0.0, self.progress)
+        far = self.best_at(tight_end)
+        far_lcc, far_delay = (just_above(far.lcc), just_above(far.delay)) if far else (math.inf, math.inf)
+        window = Window(loosest, far_delay) if by_budget else Window(far_lcc, loosest)
+        ceilings = [row for row in blocks.rows if row.measure in (LCC, DELAY)]
+        others = tuple(row for row in blocks.rows if row.measure not in (LCC, DELAY))
+        points = efficient_points(replace(blocks, rows=others), 0.0, self.progress, window)
         if points is None or points.tolerance:
             return None
         totals = {LCC: points.lcc, DELAY: points.delay, TOTAL: points.lcc + blocks.delay_price * points.delay}
         used = totals[LCC if by_budget else DELAY]
         usable = np.logical_and.reduce(
-            [used <= loosest, *(totals[row.measure or LCC] <= row.bound for row in blocks.rows)]
+            [used <= loosest, *(totals[row.measure or LCC] <= row.bound for row in ceilings)]
         )
         order = np.flatnonzero(usable)[:: 1 if by_budget else -1]
         winners: list[int] = []
@@ -179,11 +187,10 @@ class _Sweeper:
                     winners.clear()
                 winners.append(point)
                 best = min(best, value)
-
-        def picks(point: int) -> Array:
-            return np.asarray(points.picks(np.array([point]))[0])
-
-        return [Found(float(points.lcc[i]), float(points.delay[i]), partial(picks, i)) for i in reversed(winners)]
+        return [
+            Found(float(points.lcc[i]), float(points.delay[i]), partial(points.plans, np.array([i])))
+            for i in winners[::-1]
+        ]
 
     def _best(self, blocks: Blocks) -> Found | None:
         self.solved += 1
@@ -192,5 +199,5 @@ class _Sweeper:
         return (
             None
             if picks is None
-            else Found(blocks.total(LCC, picks), blocks.total(DELAY, picks), partial(np.asarray, picks))
+            else Found(blocks.total(LCC, picks), blocks.total(DELAY, picks), partial(blocks.plans, picks[None]))
         )

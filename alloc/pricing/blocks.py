@@ -15,6 +15,9 @@ from alloc.pricing.tender_rules import TenderRules
 from alloc.study.settings import just_above
 from reliability.delay.line import Array
 
+ADMITTED = "admitted"
+"""1 for the option that turns a supplier's switch on."""
+
 
 class Row(NamedTuple):
     """Σ figures of the options taken ≤ bound. The bound includes any tolerance."""
@@ -24,6 +27,10 @@ class Row(NamedTuple):
     bound: float
     measure: str | None = None
     """None for a rule of the tender, whose figures are small whole numbers."""
+    on_suppliers: bool = False
+    """Whether it belongs to max_suppliers."""
+    switch: int | None = None
+    """The switch of the supplier whose offers it counts."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,9 @@ class Blocks:
     rate_is_largest: bool
     """Under the lai rules the system's rate is its largest block's, not their sum."""
     delay_price: float = 0.0
+    suppliers: int = 0
+    """Under max_suppliers, the first this many blocks are the suppliers' switches, of which `most_suppliers` are on."""
+    most_suppliers: int = 0
 
     def figures(self, measure: str) -> Array:
         return self.values[LCC] + self.delay_price * self.values[DELAY] if measure == TOTAL else self.values[measure]
@@ -62,8 +72,12 @@ class Blocks:
 
     def menu_rows(self, picks: Array) -> Array:
         """The plan that takes one option of each block, as one menu entry per component."""
-        local = (picks - self.starts[:-1]).tolist()
-        return np.sort(np.concatenate([members[pick] for members, pick in zip(self.members, local, strict=True)]))
+        return np.asarray(self.plans(picks[None])[0])
+
+    def plans(self, picks: Array) -> Array:
+        """The same for each row of picks."""
+        places = (picks - self.starts[:-1]).T
+        return np.sort(np.hstack([members[place] for members, place in zip(self.members, places, strict=True)]))
 
 
 def price_blocks(
@@ -81,8 +95,8 @@ def price_blocks(
     """
     study, priced = menu.study, priced or menu.stated
     rules = TenderRules(menu, np.ones(len(menu.entries), dtype=bool) if allowed is None else allowed.copy())
-    rules.add([limit.rule for limit in limits if limit.rule])
-    rules.add(rule for rule in study.constraints if rule.rule == "bundle_discount")
+    bundles = [rule for rule in study.constraints if rule.rule == "bundle_discount"]
+    rules.add([limit.rule for limit in limits if limit.rule] + bundles)
     check_sizes(study, menu, rules.allowed)
 
     local: dict[str, float] = {}
@@ -113,6 +127,7 @@ def price_blocks(
         element = name.removeprefix(ELEMENT_RATE)
         below = [False] * len(rules.switches) + [element in study.ancestors[each] for each in study.blocks]
         values[name] = values["watched"] if element == watched else values[RATE] * np.array(below)[block]
+    values[ADMITTED] = (block < rules.suppliers) * (np.arange(starts[-1]) % 2.0)
     rows = []
     for rule in rules.rows:
         figures = np.bincount(option, rule.marks[entry], starts[-1]).astype(float)
@@ -120,9 +135,13 @@ def price_blocks(
         figures = np.minimum(figures, 1) if rule.any_only else figures
         for switch, sign in rule.switches.items():
             figures[2 * switch + 1] = sign * weight
-        rows.append(Row(rule.name, figures, rule.bound))
+        switch_of = next(iter(rule.switches)) if rule.any_only else None
+        on_suppliers = any(switch < rules.suppliers for switch in rule.switches)
+        rows.append(Row(rule.name, figures, rule.bound, None, on_suppliers, switch_of))
     lai, price = study.settings.rules == "lai", study.settings.delay_price or 0.0
-    return Blocks(names, starts, members, values, tuple(rows), lai, price).within(summed)
+    return Blocks(
+        names, starts, members, values, tuple(rows), lai, price, rules.suppliers, rules.most_suppliers
+    ).within(summed)
 
 
 def _inside_a_block(menu: Menu, measure: str) -> str | None:

@@ -4,6 +4,8 @@ import numpy as np
 
 from reliability.delay.line import Array
 
+MOST_IN_MANY_CRITERIA = 3_000
+
 
 def staircase(first: Array, second: Array) -> Array:
     """The nondominated points of two criteria, by rising first. Of equal points one is kept."""
@@ -43,7 +45,8 @@ def nondominated(criteria: Array, kinds: Array | None = None) -> Array:
 def _in_many_criteria(criteria: Array) -> Array:
     import moocore
 
-    if criteria.shape[1] > 30:  # beyond what the library takes; keeping every point is always safe
+    count, width = criteria.shape
+    if width > 30 or (width > 4 and count > MOST_IN_MANY_CRITERIA):  # too slow to compare; keeping all is always safe
         return np.arange(len(criteria))
     return np.flatnonzero(moocore.is_nondominated(np.ascontiguousarray(criteria)))
 

@@ -1,6 +1,6 @@
 """The rules of a tender as linear rows over menu entries and yes-or-no switches."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -29,8 +29,12 @@ class TenderRules:
     rows: list[RuleRow] = field(default_factory=list)
     switches: list[tuple[str, float]] = field(default_factory=list)
     """The name of each, and what it adds to the life-cycle cost when it is on."""
+    suppliers: int = 0
+    most_suppliers: int = 0
 
-    def add(self, rules: Iterable[Constraint]) -> None:
+    def add(self, rules: Sequence[Constraint]) -> None:
+        if most := [int(rule.value) for rule in rules if rule.rule == "max_suppliers"]:
+            self._limit_suppliers("max_suppliers", min(most))
         for rule in rules:
             name, offers = (
                 f"{rule.rule} row {rule.origin.row}",
@@ -49,15 +53,14 @@ class TenderRules:
                 self.rows += [
                     RuleRow(f"{name} {each}", marks - second.get(each, 0), {}, 0) for each, marks in first.items()
                 ]
-            elif rule.rule == "max_suppliers":
-                self._limit_suppliers(name, int(rule.value))
-            else:
+            elif rule.rule == "bundle_discount":
                 switch = self._switch(name, -rule.value)
                 self.rows += [RuleRow(f"{name} part {i}", -marks, {switch: 1}, 0) for i, marks in enumerate(offers, 1)]
 
     def _limit_suppliers(self, name: str, most: int) -> None:
         suppliers = self._by_supplier(range(len(self.menu.entries)))
         if len(suppliers) > most:
+            self.suppliers, self.most_suppliers = len(suppliers), most
             switches = [self._switch(f"supplier {supplier}", 0.0) for supplier in suppliers]
             for switch, (supplier, marks) in zip(switches, suppliers.items(), strict=True):
                 self.rows.append(RuleRow(f"{name} {supplier}", marks, {switch: -1}, 0, any_only=True))

@@ -24,7 +24,7 @@ def _offer_rows(explanation: Explanation, selected: bool) -> list[dict[str, obje
         if offer.selected == selected:
             changes = offer.best_plan.changes if offer.best_plan else ()
             listed = [choice for choice in changes if selected or choice.component != offer.component]
-            text = choices_text(listed[:MOST_CHANGES_LISTED]) + "; ..." * (len(listed) > MOST_CHANGES_LISTED)
+            text = choices_text(listed, MOST_CHANGES_LISTED)
             cut = None if offer.price_to_win is None or not offer.lcc else 1 - offer.price_to_win / offer.lcc
             rows.append(vars(offer) | {"changes": text if offer.best_plan else "no plan meets the limits", "cut": cut})
     return rows

@@ -14,8 +14,9 @@ def sample_sentence(dossier: Dossier) -> str:
     if len(sample.points) == len(front):
         return front_sentence(front)
     return (
-        f"{front_sentence(front)} This report is thinned to {len(sample.points):,} of them, and snaps to those. For each "
-        f"plan left out, it holds one that costs no more and has at most {bound_as_text(sample.tolerance)} more delay."
+        f"{front_sentence(front)} This report is thinned to {len(sample.points):,} of them, and snaps to those. "
+        "For each plan left out, it holds "
+        f"one that costs no more and has at most {bound_as_text(sample.tolerance)} more delay."
     )
 
 

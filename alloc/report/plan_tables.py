@@ -1,6 +1,6 @@
 """The tables of plans, fronts and sweeps."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from alloc.report.table import Field, Table, bound_as_text
@@ -55,8 +55,9 @@ def choice_label(choice: Choice) -> str:
     return f"{choice.alternative}{copies}" + f" + {choice.spares} spare" * bool(choice.spares)
 
 
-def choices_text(choices: Iterable[Choice]) -> str:
-    return "; ".join(f"{choice.component}: {choice_label(choice)}" for choice in choices)
+def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
+    listed = [f"{choice.component}: {choice_label(choice)}" for choice in choices[:most]]
+    return "; ".join(listed) + f" and {len(choices) - len(listed):,} more" * (len(listed) < len(choices))
 
 
 def _totals(settings: Settings) -> list[tuple[str, str, str]]:
@@ -198,9 +199,10 @@ def front_table(
 
 def front_sentence(front: Front) -> str:
     if front.exact:
-        return f"The front is exact: {len(front):,} efficient plan{'s' * (len(front) > 1)}, of which a time value can reach {len(front.corners):,}."
+        plans = f"{len(front):,} efficient plan{'s' * (len(front) > 1)}"
+        return f"The front is exact: {plans}, of which a time value can reach {len(front.corners):,}."
     return (
-        f"The front is NOT exact: it is thinned to {len(front):,} efficient plans. For each plan left out, "
+        f"The front is NOT exact: it is thinned to {len(front):,} plans. For each efficient plan left out, "
         f"one of these costs no more and has at most {bound_as_text(front.tolerance)} more delay."
     )
 

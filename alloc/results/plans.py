@@ -132,7 +132,7 @@ class Front:
 
 @dataclass(frozen=True)
 class Step:
-    """The plan that is best from `start` to `end`. On a grid the two are equal, and with no plan the figures are None."""
+    """The plan that is best from `start` to `end`. On a grid they are equal; with no plan the figures are None."""
 
     start: float
     end: float

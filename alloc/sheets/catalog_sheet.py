@@ -90,8 +90,8 @@ def build_offers(
     tree, suppliers, offers = Study(settings, elements, ()), Names(), []
     for record in records:
         origin, values, faulty = record
-        component = names.find(values["component"])
-        if component is None and "component" not in faulty and elements:
+        component = names.find(values["component"]) or ""
+        if not component and "component" not in faulty and elements:
             findings.error(
                 origin, "component", f'"{values["component"]}" is not in Structure.{names.hint(values["component"])}'
             )
@@ -103,7 +103,7 @@ def build_offers(
         if "alternative" not in values and "supplier" not in values:
             findings.error(origin, "alternative", "The offer has no name. Give an alternative or a supplier.")
         fields |= {"component": component, "alternative": values.get("alternative") or fields.get("supplier", "")}
-        rate = _stated_rate(record, settings, tree.items.get(component or "", 1), findings)
+        rate = _stated_rate(record, settings, tree.items.get(component, 1), findings)
         offer = Offer(**fields, rate=rate or Rate(1e-5), capped=_capped(record, caps, findings), origin=origin)
         _check_uncertainty(offer, findings)
         if rate is None and offer.evidence:

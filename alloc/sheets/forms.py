@@ -133,11 +133,12 @@ def write_bid_form(path: Path, study: Study) -> None:
     # A bare failure_rate would take its unit from a setting that the supplier cannot see.
     columns = tuple(column for column in catalog.columns if column.name not in (*BUYERS_COLUMNS, "failure_rate"))
     fleets = {name: policy.operating for (name, _), policy in study.fleets.items()}
+    currency = f", in {settings.currency} unless you name another currency" * bool(settings.currency)
     lines = [
         f"Bid form{f': {settings.name}' if settings.name else ''}",
         "Fill in the Catalog sheet, one row for each offer. Copy a row to make a second offer for a component, and "
         "leave blank the components that you do not offer. Each heading has a note.",
-        f"Prices are for one item{f', in {settings.currency} unless you name another currency' if settings.currency else ''}. "
+        f"Prices are for one item{currency}. "
         f"Give either lcc, a present value over {settings.horizon_years} years discounted at "
         f"{settings.discount_rate:.2%} a year, or capital_cost and the other parts.",
         "Give one failure rate for each offer, such as mtbf_hours, and the mean time to repair. "

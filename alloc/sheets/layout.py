@@ -13,6 +13,7 @@ HEADER_SEARCH_ROWS = 100
 TOTAL = re.compile(
     r"((grand|sub)[ -]?)?totals?\b.*|.*\b(sub-?)?totals?:?|sum:?|summe|gesamt|average|[合总總小][计計]", re.I
 )
+NOTE_LABEL = re.compile(r"(notes?|sources?|prepared by)\s*:|notes?$|\*+$", re.I)
 NOTE = re.compile(
     r"(notes?|source|sources|remarks?|n\.?b|prepared|generated|exported|page)\b.*|[*#(†].*|.*[.!]|(\S+ ){4}.*", re.I
 )
@@ -91,11 +92,11 @@ def is_total(row: list[Cell], first: str, filled: list[int], labels: list[int]) 
 
 
 def is_note(row: list[Cell], filled: list[int], first: str, apart: bool, at_end: bool) -> bool:
-    if not all(type(row[index]) is str and not _is_figure(row[index]) for index in filled):
-        return False
     if len(filled) == 1:
-        return apart or bool(NOTE.fullmatch(first)) or (at_end and ":" in first)
-    return bool(re.match(r"(?i)(notes?|source|prepared by)\b|[*#]", first))
+        worded = apart or bool(NOTE.fullmatch(first)) or (at_end and ":" in first)
+    else:
+        worded = bool(NOTE_LABEL.match(first))
+    return worded and all(type(row[index]) is str and not _is_figure(row[index]) for index in filled)
 
 
 def _is_figure(cell: Cell) -> bool:

@@ -1,5 +1,6 @@
 """Reads operators' logs: failures for `monitor`, and incidents with their codes for `calibrate`."""
 
+import re
 from collections.abc import Sequence
 from fnmatch import fnmatchcase
 from itertools import islice
@@ -16,6 +17,7 @@ from alloc.study.names import Names, name_key
 from alloc.study.problems import InputError, Origin
 from reliability.delay import Failure, Line
 
+CAUSE_NOT_TOTAL = re.compile(r"(?i)total (?!for |of |\d).+")
 NO_CAUSE = "(no cause given)"
 INCIDENTS = Table("The log", "", (Column("cause", "text", ""), Column("delay", "number", "", required=True)))
 
@@ -42,7 +44,7 @@ def read_incidents(
             headings += [cell_text(cell) for row in islice(grid.rows.values(), 5) for cell in row if type(cell) is str]
             if table := _with_headings(grid, cause, delay):
                 found = True
-                for record in reader.records(table, INCIDENTS, strict=False) or []:
+                for record in reader.records(table, INCIDENTS, CAUSE_NOT_TOTAL.fullmatch, strict=False) or []:
                     incidents.append((causes.add(record.values.get("cause", NO_CAUSE)), record.values["delay"]))
             else:
                 reader.findings.warn(Origin(grid.file, grid.name), None, "The sheet lacks the columns and is left out.")

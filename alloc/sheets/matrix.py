@@ -47,7 +47,7 @@ class Matrix:
 def read_matrix(reader: Reader, grid: Grid, rows_are: str | None) -> Matrix | None:
     found = _find(grid)
     if found is None:
-        message = "Demand needs the headings origin, destination and trips_per_hour, or a matrix with the same stations down and across."
+        message = "Head the columns origin, destination and trips_per_hour, or give the same stations down and across."
         reader.findings.error(Origin(grid.file, grid.name), None, message)
         return None
     top, left, across, down = found

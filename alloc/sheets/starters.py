@@ -17,7 +17,7 @@ def rows(headings: str, *cells: tuple[Any, ...]) -> Rows:
 def write_starter(path: Path) -> None:
     about = [
         "A railalloc study",
-        "The figures here are illustrative. Replace them with your own, then run: railalloc check, and railalloc report.",
+        "The figures are illustrative. Replace them with your own, then run railalloc check and railalloc report.",
         "Settings, Structure and Catalog are required. The other sheets may stay empty. "
         "A blank cell means not given, and each heading has a note.",
         *(f"{table.name}: {table.purpose}" for table in spec.STUDY_TABLES),

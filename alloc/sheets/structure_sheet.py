@@ -99,6 +99,5 @@ def _element(name: str, parent: str | None, children: tuple[str, ...], record: R
     if "units" in record.faulty:
         values["units"] = range(max(2, values.get("units_required", 1)), 201)
     del values["element"]
-    return Element(
-        name, children=children, gate=gate, required=required, origin=record.origin, **values | {"parent": parent}
-    )
+    values["parent"] = parent
+    return Element(name, children=children, gate=gate, required=required, origin=record.origin, **values)

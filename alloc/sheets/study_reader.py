@@ -121,7 +121,7 @@ def find_sheets(
             if sheet_key(name) not in ("notes", "readme", "about", "instructions", "cover"):
                 reader.findings.warn(file._replace(sheet=name), None, "This sheet is not used.")
     for table in filter(required.__contains__, absent):
-        message = f"There is no {table.name} sheet (in a folder, {table.name.lower()}.csv). `railalloc init` shows the layout."
+        message = f"There is no {table.name} sheet or {table.name.lower()}.csv. `railalloc init` shows the layout."
         reader.findings.error(file, None, message)
     return grids
 

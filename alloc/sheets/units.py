@@ -45,7 +45,28 @@ SHORT_FORMS = {
     "pa": "per year",
 }
 FILLERS = frozenset(
-    ["in", "of", "x", "×", "1", "failure", "failures", "f", "train", "passenger", "operating", "each", "unit", "item", "repair", "fraction", "pv", "npv", "optional", "required"]
+    [
+        "in",
+        "of",
+        "x",
+        "×",
+        "1",
+        "failure",
+        "failures",
+        "f",
+        "train",
+        "passenger",
+        "operating",
+        "each",
+        "unit",
+        "item",
+        "repair",
+        "fraction",
+        "pv",
+        "npv",
+        "optional",
+        "required",
+    ]
 )
 TOKEN = re.compile(r"10\^-?\d{1,2}|1e[-+]?\d{1,2}|\d+(?:[,.]000)*s?|[^\W\d_]{0,2}\$|[^\W\d_]+|[^\s_,;:.*'()\[\]-]")
 

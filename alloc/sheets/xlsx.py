@@ -6,16 +6,32 @@ from contextlib import contextmanager
 from functools import partial
 from io import BytesIO
 from typing import Any
+from xml.etree.ElementTree import iterparse
 
 from openpyxl import load_workbook
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
-from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
+from openpyxl.worksheet.cell_range import CellRange
 
 from alloc.sheets.cells import MAX_COLUMNS, NO_RESULT, Book, Cell, Grid, Style, Styled, error_value, too_large
 
 
 class _Parser(WorkSheetParser):
     """openpyxl's public readers show a formula with no stored result as blank, and trust the stated dimension."""
+
+    def rows(self) -> Iterator[tuple[int, list[Any], bool]]:
+        """Each row's number, its cells and whether it is hidden. Merged ranges are left in `merges`."""
+        self.merges: list[CellRange] = []
+        # openpyxl would take defusedxml's parser, which is three times slower. Expat itself limits entity expansion.
+        element: Any
+        for _, element in iterparse(self.source):
+            if element.tag == ROW_TAG:
+                hidden = element.get("hidden") in ("1", "true")
+                element.attrib = {key: value for key, value in element.items() if key == "r"}
+                yield *self.parse_row(element), hidden
+                element.clear()
+            elif element.tag.endswith("}mergeCell"):
+                self.merges.append(CellRange(element.get("ref")))
 
     def parse_cell(self, element: Any) -> Any:
         cell: Any = super().parse_cell(element)
@@ -57,7 +73,7 @@ def _grid(book: Any, sheet: Any, styles: dict[int, Style | None], file: str, unc
         parser: Any = _Parser(
             source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
         )
-        for number, cells in parser.parse():
+        for number, cells, hidden in parser.rows():
             row: list[Cell] = []
             for cell in cells:
                 value = cell["value"]
@@ -72,8 +88,8 @@ def _grid(book: Any, sheet: Any, styles: dict[int, Style | None], file: str, unc
                 row += [None] * (cell["column"] - len(row))
                 row[cell["column"] - 1] = value
             grid.add(number, row)
-            if parser.row_dimensions.pop(str(number), {}).get("hidden") in ("1", "true"):
+            if hidden:
                 grid.hidden.append(number)
-    for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
+    for merged in parser.merges:
         grid.fill_down(merged.min_col - 1, merged.min_row, merged.max_row)
     return grid

@@ -23,7 +23,8 @@ class Origin(NamedTuple):
         if not self.row:
             return self.sheet
         index = self.columns.get(column) if isinstance(column, str) else column
-        return f"{self.sheet}!{column_letters(min(self.columns.values(), default=0) if index is None else index)}{self.row}"
+        index = min(self.columns.values(), default=0) if index is None else index
+        return f"{self.sheet}!{column_letters(index)}{self.row}"
 
 
 class Problem(NamedTuple):

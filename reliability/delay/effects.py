@@ -157,7 +157,8 @@ class DelayModel:
     def _platform_tails(self, failure: Failure) -> _Tails:
         if failure not in self._tails:
             line = self.line
-            slowed, share = np.ones(len(line.links)), np.ones((len(line.periods), 1))
+            slowed: Array = np.ones(len(line.links))
+            share: Array = np.ones((len(line.periods), 1))
             if failure.effect == "slow" and failure.place:
                 slowed = np.isin(np.arange(len(line.links)), line.links_at(failure.place)) * 1.0
             elif failure.effect == "slow" and failure.anywhere:

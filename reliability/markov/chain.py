@@ -133,7 +133,8 @@ class Chain(Generic[State]):
         given = np.arange(len(self.states))
         narrowed = np.argsort(csgraph.reverse_cuthill_mckee(self._matrix))
         place = min(given, narrowed, key=lambda order: gth.bandwidth(order[self._sources], order[self._targets]))
-        return gth.steady_state(len(place), place[self._sources], place[self._targets], self._rates)[place]
+        solved = gth.steady_state(len(place), place[self._sources], place[self._targets], self._rates)
+        return np.asarray(solved[place])
 
     def _classes(self) -> Array:
         """True for the states that do not communicate with the first."""
