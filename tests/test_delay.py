@@ -307,3 +307,12 @@ def test_the_bart_files_read_as_published(name, stations, total, en_to_rm):
     assert next(
         trip["trips_per_hour"] for trip in result["trips"] if (trip["origin"], trip["destination"]) == ("EN", "RM")
     ) == near(en_to_rm, 1e-5)
+
+
+def test_blank_rows_and_columns_lose_no_part_of_a_matrix_and_a_station_on_one_side_is_refused(tmp_path):
+    matrix = "From,A,B,,C\nA,0,1,,2\nB,3,0,,4\n,,,,\nC,5,6,,0\nCounted in May"
+    assert run_json("demand", write_csv(tmp_path / "od.csv", matrix))["total"] == 21
+    assert (
+        "only one side"
+        in run("demand", write_csv(tmp_path / "od.csv", matrix.replace("\nC,", "\nD,")), status=2).stderr
+    )

@@ -299,3 +299,11 @@ def test_files_beyond_the_limits_are_refused_before_they_are_unpacked(workbook, 
     long = folder()
     (long / "catalog.csv").write_text("a,b\n" * 500_001)
     assert "500,000 rows" in problems(long)[""]
+
+
+def test_a_decimal_mark_borrowed_from_another_column_warns_and_a_stray_byte_is_placed(folder, study):
+    found = study(catalog='component,alternative,lcc,mtbf_hours\nDoors,A,"1,5","18,000"\nSignals,A,2,9')
+    assert 'catalog!D2: "," is read as a decimal mark' in found.warnings[0]
+    path = folder()
+    (path / "catalog.csv").write_bytes("component,alternative\nDoors,éèàü\nSignals,".encode() + b"\xe9")
+    assert "Line 3 is not text in utf-8" in problems(path)[""]

@@ -227,3 +227,9 @@ def test_the_ttc_logs_read_as_published(name, rows, minutes, doors):
         assert any(
             each["component"].startswith("Door Problems") and each["incidents"] >= 15 for each in named["causes"]
         )
+
+
+def test_calibrate_heeds_the_unit_in_the_heading_and_a_cause_that_starts_with_total(tmp_path):
+    log = write_csv(tmp_path / "log.csv", "Cause,Delay (s)\nTotal power loss,90\nDoors,2 min\nTotal,210")
+    result = run_json("calibrate", log, "--cause", "Cause", "--delay", "Delay (s)", "--hours", 10)
+    assert (result["incidents"], result["total_minutes"]) == (2, 3.5)

@@ -93,7 +93,9 @@ def bid_form(study: Path, encoding: str | None, out: Path) -> None:
 @click.argument("logs", metavar="LOG...", type=options.PATH, nargs=-1, required=True)
 @click.option("--cause", required=True, metavar="COLUMN", help="Heading of the column with the cause or code.")
 @click.option("--delay", required=True, metavar="COLUMN", help="Heading of the column with the delay.")
-@click.option("--delay-unit", type=click.Choice(["minutes", "seconds", "hours"]), default="minutes", show_default=True)
+@click.option(
+    "--delay-unit", type=click.Choice(["minutes", "seconds", "hours"]), help="Default: the heading's, else minutes."
+)
 @click.option("--hours", type=options.HOURS, help="Exposure: the operating hours that the log covers.")
 @click.option("--km", type=options.Figure("km", positive=True), help="Or the train-km that it covers.")
 @click.option(
@@ -121,13 +123,11 @@ def calibrate(
 
     if (hours is None) == (km is None) or (km and items > 1):
         raise click.UsageError("Give the exposure as --hours (with any --items) or as --km.")
-    reader, inputs, unit = (
-        Reader(),
-        Inputs(flags["encoding"]),
-        {"minutes": 1, "seconds": 1 / 60, "hours": 60}[flags["delay_unit"]],
+    reader, inputs = Reader(), Inputs(flags["encoding"])
+    incidents = read_incidents(
+        reader, inputs, logs, *(flags[name] for name in ("cause", "delay", "delay_unit", "sheets"))
     )
-    incidents = read_incidents(reader, inputs, logs, flags["cause"], flags["delay"], flags["sheets"])
-    incidents = [(cause, delay * unit) for cause, delay in incidents if delay * unit >= flags["min_delay"]]
+    incidents = [incident for incident in incidents if incident[1] >= flags["min_delay"]]
     if not incidents:
         raise InputError("The log has no incident to count.")
     if flags["code_map"]:

@@ -32,11 +32,10 @@ def _unicode_encoding(data: bytes) -> str | None:
             return encoding
     if data[:2000].count(0) > len(data[:2000]) / 8:
         return "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    # Text in a code page is rarely valid UTF-8 for long, so mostly valid text is UTF-8 with a fault in it.
+    text = data.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) >= 4 * faults else None
 
 
 def _code_page(samples: Sequence[bytes]) -> str:
@@ -55,14 +54,19 @@ def _code_page(samples: Sequence[bytes]) -> str:
 
 def read_csv(data: bytes, file: str, name: str, encoding: str | None, siblings: Sequence[bytes] = ()) -> Grid:
     """`encoding` is the code page of a file that is not Unicode."""
-    grid, codec = Grid(file, name), _unicode_encoding(data) or encoding
+    grid, codec = Grid(file, name), _unicode_encoding(data)
+    if encoding and (codec is None or (codec == "utf-8" and "\ufffd" in data.decode(errors="replace"))):
+        codec = encoding
     if codec is None:
         codec = _code_page(siblings or [data])
         grid.remark = f"The file is not Unicode and was read as {codec}. If names look wrong, give --encoding."
     try:
         text = data.decode(codec)
-    except (UnicodeError, LookupError):
-        raise FileFault(f"It is not text in {codec}. Save it as CSV UTF-8, or give the right --encoding.") from None
+    except LookupError:
+        raise FileFault(f'"{codec}" is not a known encoding. Try one such as cp1252, big5 or gbk.') from None
+    except UnicodeDecodeError as fault:
+        line = data.count(b"\n", 0, fault.start) + 1
+        raise FileFault(f"Line {line} is not text in {codec}. Save it as CSV UTF-8, or give --encoding.") from None
     if "\0" in text.rstrip("\0"):
         raise FileFault("It is not a spreadsheet or a text file. Save it as .xlsx or CSV.")
     if len(text) > MAX_ROWS and sum(1 for _ in islice(re.finditer(r"\w[^\r\n]*", text), MAX_ROWS + 1)) > MAX_ROWS:

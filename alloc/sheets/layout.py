@@ -85,6 +85,7 @@ def _is_own(text: str, column: Column) -> bool:
 
 
 def is_total(row: list[Cell], first: str, filled: list[int], labels: list[int]) -> bool:
+    """`first` is the row's first label, and `labels` are the table's text columns."""
     if not TOTAL.fullmatch(first):
         return False
     others = [row[index] for index in labels if index in filled and cell_text(row[index]) != first]

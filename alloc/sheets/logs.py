@@ -13,13 +13,14 @@ from alloc.sheets.layout import HEADER_SEARCH_ROWS
 from alloc.sheets.modes_sheet import Places, read_failure
 from alloc.sheets.spec import FAILURE_LOG, Column, Table
 from alloc.sheets.tables import Reader
+from alloc.sheets.units import MEASURES
 from alloc.study.names import Names, name_key
 from alloc.study.problems import InputError, Origin
 from reliability.delay import Failure, Line
 
 CAUSE_NOT_TOTAL = re.compile(r"(?i)total (?!for |of |\d).+")
 NO_CAUSE = "(no cause given)"
-INCIDENTS = Table("The log", "", (Column("cause", "text", ""), Column("delay", "number", "", required=True)))
+INCIDENTS = Table("The log", "", (Column("cause", "text", ""), Column("delay", "minutes", "", required=True)))
 
 
 def read_failure_log(path: Path, line: Line, encoding: str | None) -> tuple[list[tuple[Failure, float]], Reader]:
@@ -33,16 +34,24 @@ def read_failure_log(path: Path, line: Line, encoding: str | None) -> tuple[list
 
 
 def read_incidents(
-    reader: Reader, inputs: Inputs, paths: Sequence[Path], cause: str, delay: str, sheets: Sequence[str]
+    reader: Reader,
+    inputs: Inputs,
+    paths: Sequence[Path],
+    cause: str,
+    delay: str,
+    unit: str | None,
+    sheets: Sequence[str],
 ) -> list[tuple[str, float]]:
-    """The cause and the delay of each row, from every sheet that has both columns."""
+    """The cause and the minutes of delay of each row, from every sheet that has both columns."""
+    named = [word for word in re.findall(r"[^\W_]+", delay.lower()) if MEASURES.get(word, ("",))[0] == "hour"]
+    unit = unit or next(reversed(named), "minutes")
     incidents, causes = [], Names()
     for path in paths:
         book, found, headings = inputs.open(path), False, []
         for name in [sheet_called(book, wanted, path) for wanted in sheets] or list(book):
             grid = book[name]()
             headings += [cell_text(cell) for row in islice(grid.rows.values(), 5) for cell in row if type(cell) is str]
-            if table := _with_headings(grid, cause, delay):
+            if table := _with_headings(grid, cause, delay, unit):
                 found = True
                 for record in reader.records(table, INCIDENTS, CAUSE_NOT_TOTAL.fullmatch, strict=False) or []:
                     incidents.append((causes.add(record.values.get("cause", NO_CAUSE)), record.values["delay"]))
@@ -57,12 +66,12 @@ def read_incidents(
     return incidents
 
 
-def _with_headings(grid: Grid, cause: str, delay: str) -> Grid | None:
+def _with_headings(grid: Grid, cause: str, delay: str, unit: str) -> Grid | None:
     """The grid from its header row on, with the two columns under our names and the others under none that we know."""
-    wanted = {squash(cause): "cause", squash(delay): "delay"}
+    wanted = {squash(cause): "cause", squash(delay): f"delay ({unit})"}
     for number, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
         renamed = [wanted.get(squash(cell_text(cell)), "other") for cell in row]
-        if {"cause", "delay"} <= set(renamed):
+        if set(wanted.values()) <= set(renamed) and len(wanted) == 2:
             grid.rows = {at: renamed if cells == row else cells for at, cells in grid.rows.items() if at >= number}
             return grid
     return None

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice, takewhile
+from itertools import islice
 from pathlib import Path
 
 from alloc.sheets.cells import Cell, Grid, cell_text
@@ -59,6 +59,9 @@ def read_matrix(reader: Reader, grid: Grid, rows_are: str | None) -> Matrix | No
         if len(set(keys)) < len(keys):
             twice = next(key for key in keys if keys.count(key) > 1)
             reader.findings.error(origin, left, f'The station "{twice}" is in the matrix twice.')
+    for name in sorted(_stations(across) ^ _stations(down)):
+        message = f'"{name}" is on only one side of the matrix. Give each station a row and a column.'
+        reader.findings.error(origin, left, message)
     cells = {(row, column): _at(grid, row, column) for row in down for column in across}
     proved = proved_marks(cells.values())
     mark = reader.settle(proved, proved) or _mark_by_totals(cells, across, down)
@@ -110,28 +113,32 @@ def _count(cell: Cell, mark: str | None) -> float:
 
 
 def _find(grid: Grid) -> tuple[int, int, dict[int, str], dict[int, str]] | None:
-    """The header row, the label column, and the labels along each."""
+    """The header row, the label column, and the labels along each. Blank rows and columns may lie between."""
     for top, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
+        below = list(islice((number for number in grid.rows if number > top), 2 * len(row)))
         for left in range(min(len(row), 20)):
-            across = dict(enumerate(takewhile(bool, map(cell_text, row[left + 1 :])), left + 1))
-            down: dict[int, str] = {}
-            while len(down) <= 2 * len(across) and (label := cell_text(_at(grid, top + len(down) + 1, left))):
-                down[top + len(down) + 1] = label
-            across, down = _to_totals(across), _to_totals(down)
-            down = {
-                number: name
-                for number, name in down.items()
-                if any(_at(grid, number, c) is not None for c in across) or name in across.values()
-            }
-            shared = {name_key(name) for name in across.values()}.intersection(map(name_key, down.values()))
-            if len(shared) >= max(2, 0.6 * max(len(across), len(down))):
-                return top, left, across, down
+            across = _to_totals((column, row[column]) for column in range(left + 1, len(row)))
+            down = _to_totals((number, _at(grid, number, left)) for number in below)
+            shared = _stations(across) & _stations(down)
+            if len(shared) >= max(2, 0.6 * len(_stations(across))):
+                notes = [at for at in down if all(_at(grid, at, column) is None for column in across)]
+                kept = {at: name for at, name in down.items() if name_key(name) in shared or at not in notes}
+                return top, left, across, kept
     return None
 
 
-def _to_totals(labels: dict[int, str]) -> dict[int, str]:
-    last = next((at for at, name in list(labels.items())[1:] if TOTALS.fullmatch(name)), None)
-    return {at: name for at, name in labels.items() if last is None or at <= last}
+def _stations(labels: dict[int, str]) -> set[str]:
+    return {name_key(name) for name in labels.values() if not TOTALS.fullmatch(name)}
+
+
+def _to_totals(cells: Iterable[tuple[int, Cell]]) -> dict[int, str]:
+    labels: dict[int, str] = {}
+    for at, cell in cells:
+        if name := cell_text(cell):
+            labels[at] = name
+            if len(labels) > 1 and TOTALS.fullmatch(name):
+                break
+    return labels
 
 
 def _mark_by_totals(cells: dict[tuple[int, int], Cell], across: dict[int, str], down: dict[int, str]) -> str | None:

@@ -75,7 +75,8 @@ def _report_cycles(rows: dict[str, Record], parents: dict[str, str], findings: F
 
 
 def _element(name: str, parent: str | None, children: tuple[str, ...], record: Record, findings: Findings) -> Element:
-    values = {key: value for key, value in record.values.items() if key not in record.faulty and "#" not in key}
+    dropped = record.faulty - {"delay_per_failure"}  # its stand-in keeps "no delay" from being a second problem
+    values = {key: value for key, value in record.values.items() if key not in dropped and "#" not in key}
     written = values.pop("gate", "")
     text, gate, required = plain(written).casefold(), "OR", len(children)
     voting = VOTING.fullmatch(text)

@@ -15,6 +15,7 @@ from alloc.study.problems import Findings, Origin
 from alloc.study.settings import Rate
 from alloc.study.types import Reading
 
+UNSETTLED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 REMARK_HEADING = re.compile(r"notes?|comments?|remarks?|description|meaning|source|unit|#|no\.?|id", re.I)
 
 
@@ -51,6 +52,7 @@ class Reader:
         numeric = [index for index, heading in layout.headings.items() if heading.column.kind not in TEXT_KINDS]
         proved = {index: proved_marks(row[index] for _, row in rows if index < len(row)) for index in numeric}
         marks = {index: self.settle(proved[index], set().union(*proved.values())) for index in numeric}
+        self._warn_of_borrowed_marks(rows, {index: marks[index] for index in numeric if not proved[index]})
         records = []
         for origin, row in rows:
             values: dict[str, Any] = {}
@@ -73,6 +75,15 @@ class Reader:
                     values[column.name] = stand_in(column)
             records.append(Record(origin, values, frozenset(faulty)))
         return records
+
+    def _warn_of_borrowed_marks(self, rows: list[tuple[Origin, list[Cell]]], marks: dict[int, str | None]) -> None:
+        """A sheet put together from several sources may not keep to one decimal mark."""
+        for index, mark in marks.items():
+            for origin, row in rows if mark and mark != self.mark else ():
+                found = UNSETTLED.search(row[index]) if index < len(row) and type(row[index]) is str else None
+                if found and "," in (found[1], mark):
+                    meaning = "decimal mark" if found[1] == mark else "thousands separator"
+                    self.findings.warn(origin, index, f'"{found[1]}" is read as a {meaning}, as in other columns.')
 
     def settle(self, in_column: set[str], in_sheet: set[str]) -> str | None:
         """The decimal mark for text such as 1,234: from its column, else its sheet, else the setting."""
@@ -148,9 +159,10 @@ class Reader:
             apart, previous = number > last_full and (apart or number > previous + 1), number
             filled = [index for index in used if index < len(row) and row[index] is not None]
             first = cell_text(next(cell for cell in row if cell is not None))
+            label = next((cell_text(row[index]) for index in labels if index in filled), first)
             if row == header or not filled:
                 skipped = "repeated headings" if filled else "outside the table"
-            elif is_total(row, first, filled, labels) and not known(first):
+            elif any(is_total(row, text, filled, labels) and not known(text) for text in {first, label}):
                 skipped = "a total"
             elif is_note(row, filled, first, apart, number > last_full) and not known(first):
                 skipped = "a note"
