@@ -1,5 +1,6 @@
 """Writes the workbooks that users fill in, with notes, drop-downs and frozen headings from the specification."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from pathlib import Path
@@ -13,6 +14,7 @@ from alloc.sheets.spec import Column, Table
 from alloc.study.types import Study
 
 Rows = Sequence[Mapping[str, Any]]
+NOTE_WIDTH = 120
 PREPARED_ROWS = 2_000
 BUYERS_COLUMNS = ("delay_per_failure", "error_factor")
 NUMBER_FORMATS = {"money": "#,##0", "text": "@", "range": "@"}
@@ -39,9 +41,10 @@ class Form:
     def notes(self, name: str, lines: Sequence[str]) -> None:
         sheet = self.book.add_worksheet(name)
         sheet.hide_gridlines(2)
-        sheet.set_column(0, 0, 110, self.book.add_format({"text_wrap": True, "valign": "top"}))
+        sheet.set_column(0, 0, NOTE_WIDTH)
+        sheet.set_landscape()
         sheet.write_string(0, 0, lines[0], self.book.add_format({"bold": True, "font_size": 14}))
-        for row, line in enumerate(lines[1:], 2):
+        for row, line in enumerate((part for line in lines[1:] for part in textwrap.wrap(line, NOTE_WIDTH - 10) or [""]), 2):
             sheet.write_string(row, 0, line)
         sheet.fit_to_pages(1, 0)
 
@@ -143,6 +146,7 @@ def write_bid_form(path: Path, study: Study) -> None:
         f"{settings.discount_rate:.2%} a year, or capital_cost and the other parts.",
         "Give one failure rate for each offer, such as mtbf_hours, and the mean time to repair. "
         f"The line runs {settings.operating_hours_per_year:,.0f} hours a year.",
+        "",
         "Items wanted:",
     ]
     for name in study.components:

@@ -1,6 +1,6 @@
 """Checks that every block has a delay, and that no delay data stands where it would be ignored."""
 
-from alloc.study.delay_rules import DelaySource, delay_source, failure_modes, has_down_time, lasts_down_time
+from alloc.study.delay_rules import DelaySource, delay_source, failure_modes, has_down_time, lasts_down_time, listed_modes
 from alloc.study.problems import Findings
 from alloc.study.types import Offer, Study
 from reliability.delay.allowance import TripMeasures
@@ -45,6 +45,9 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
             findings.error(modes[0].origin, "component", "The Fleet sheet sets this delay. Remove these modes.")
         return
     by_modes = source not in (DelaySource.CATALOG, DelaySource.ELEMENT)
+    timed = [mode for mode in listed_modes(study, block, offer) if not lasts_down_time(mode)]
+    if offer and offer.restore_minutes is not None and len(timed) == len(modes):
+        findings.warn(origin, "restore_minutes", "restore_minutes is not used: the Failure modes give their own times.")
     untimed = [mode for mode in modes if lasts_down_time(mode)]
     if untimed and has_down_time(study, offer):
         if by_modes or for_passengers:
