@@ -1,6 +1,8 @@
 """Writes files atomically, and never over an input."""
 
 import os
+import re
+import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,6 +17,18 @@ def check_target(path: Path, inputs: Iterable[str | Path], suffixes: tuple[str, 
         raise InputError(f"Cannot write {path}: it is a folder.")
     if os.path.exists(path) and any(os.path.exists(each) and path.samefile(each) for each in inputs):
         raise InputError(f"Cannot write {path}: it is an input of this run. Choose another name.")
+    if _is_a_study(path):
+        raise InputError(f"Cannot write {path}: it holds a study or a bid. Choose another name.")
+
+
+def _is_a_study(path: Path) -> bool:
+    with (
+        suppress(OSError, KeyError, zipfile.BadZipFile),
+        zipfile.ZipFile(path) as book,
+        book.open("xl/workbook.xml") as names,
+    ):
+        return bool(re.search(rb'(?i)name="(settings|structure|catalog)"', names.read(1_000_000)))
+    return False
 
 
 @contextmanager

@@ -1,5 +1,7 @@
 """The front and the optimum against their peers. Each benchmark checks that both sides agree."""
 
+import itertools
+
 import numpy as np
 from catalog import HOURS, catalog_sheets, offers_by_component, textbook_front, write_folder
 from measuring import peak_megabytes, python, row, timed
@@ -126,51 +128,44 @@ def against_repyability(folder):
     from repyability import ComponentOption, NonRepairableRBD
     from surpyval import FixedEventProbability
 
-    def peer(options, units):
-        names = [f"C{i}" for i in range(len(options))]
-        diagram = NonRepairableRBD(
-            list(zip(["in", *names], [*names, "out"], strict=True)),
-            dict.fromkeys(names, FixedEventProbability.from_params(0.1)),
-        )
+    def compare(work, target, sheets, stages, options, units):
+        """`stages` are in series, and the nodes of each in parallel. `options` are (reliability, cost) by node."""
+        study = alloc.read_study(write_folder(sheets, folder / work))
+        nodes, layers = [name for stage in stages for name in stage], [["in"], *stages, ["out"]]
+        edges = [edge for pair in itertools.pairwise(layers) for edge in itertools.product(*pair)]
+        diagram = NonRepairableRBD(edges, dict.fromkeys(nodes, FixedEventProbability.from_params(0.1)))
         costs = {
-            name: [ComponentOption(f"O{j}", *pair) for j, pair in enumerate(each)]
-            for name, each in zip(names, options, strict=True)
+            name: [ComponentOption(j, *pair) for j, pair in enumerate(each)]
+            for name, each in zip(nodes, options, strict=True)
         }
-        return timed(lambda: diagram.redundancy_front(costs, max_units=units))
-
-    def compare(work, target, sheets, options, units):
-        study = alloc.read_study(write_folder(sheets, folder / str(units)))
-        (ours, front), (theirs, designs) = timed(lambda: alloc.front(study), 5), peer(options, units)
+        ours, front = timed(lambda: alloc.front(study), 5)
+        theirs, designs = timed(lambda: diagram.redundancy_front(costs, max_units=units))
         assert np.array_equal(front.lcc, [design.cost for design in designs])
         return row(f"{work} ({len(front):,} plans)", "RePyability `redundancy_front`", target, ours, theirs)
 
     sheets = catalog_sheets(100, 5)
     options = [list(zip(np.exp(-delay / 1e3), cost, strict=True)) for cost, delay in offers_by_component(sheets)]
-    yield compare("Front, 100 in series × 5", "50×", sheets, options, 1)
+    yield compare("Front, 100 in series × 5", "50×", sheets, [[f"C{i}"] for i in range(100)], options, 1)
 
-    # RePyability may leave a pair's second place empty, so ours has a free offer that is always down. The lai rules
-    # multiply the two chances of being down, as it does, and these are small enough to add in series.
-    first = catalog_sheets(10, 5)
-    offers = [[(cost, 10 * rate) for name, _, cost, rate in first["Catalog"][1:] if name == f"C{i}"] for i in range(10)]
-    structure = [["element", "parent", "gate", "delay_per_failure"], ["Line", None, "OR", 1]]
-    catalog = [["component", "alternative", "lcc", "failure_rate"]]
-    for i, each in enumerate(offers):
-        structure += [[f"P{i}", "Line", "AND", None], [f"P{i}a", f"P{i}", None, None], [f"P{i}b", f"P{i}", None, None]]
-        catalog += [[f"P{i}{side}", f"O{j}", *offer] for side in "ab" for j, offer in enumerate(each)] + [
-            [f"P{i}b", "none", 0, 1]
-        ]
-    sheets = {
-        "Settings": [["setting", "value"], ["rules", "lai"], ["operating_hours_per_year", HOURS]],
-        "Structure": structure,
-        "Catalog": catalog,
-    }
-    yield compare(
-        "Front, 10 redundant pairs × 5",
-        "500×",
-        sheets,
-        [[(1 - down, cost) for cost, down in each] for each in offers],
-        2,
-    )
+    # The lai rules multiply two chances of being down, as RePyability does, and these are small enough to add in series.
+    def pairs(sides):
+        structure = [["element", "parent", "gate", "delay_per_failure"], ["Line", None, "OR", 1]]
+        catalog = [["component", "alternative", "lcc", "failure_rate"]]
+        structure += [[f"P{i}", "Line", "AND", None] for i in range(len(sides) // 2)]
+        for i, offers in enumerate(sides):
+            structure.append([f"C{i}", f"P{i // 2}", None, None])
+            catalog += [[f"C{i}", f"O{j}", *offer] for j, offer in enumerate(offers)]
+        settings = [["setting", "value"], ["rules", "lai"], ["operating_hours_per_year", HOURS]]
+        return {"Settings": settings, "Structure": structure, "Catalog": catalog}
+
+    rows = catalog_sheets(10, 5)["Catalog"][1:]
+    offers = [[(cost, 10 * rate) for name, _, cost, rate in rows if name == f"C{i}"] for i in range(10)]
+    options = [[(1 - down, cost) for cost, down in each] for each in offers]
+    # A node with two places may leave one empty, so ours has a free offer that is always down.
+    sheets = pairs([side for each in offers for side in (each, [*each, (0, 1)])])
+    yield compare("Front, 10 pairs × 5, each pair one node", "500×", sheets, [[f"P{i}"] for i in range(10)], options, 2)
+    stages = [[f"C{i}", f"C{i + 1}"] for i in (0, 2, 4, 6)]
+    yield compare("Front, 4 pairs × 5, each member its own node", "500×", pairs(offers[:8]), stages, options[:8], 1)
 
 
 def wide_groups(folder):

@@ -1,5 +1,6 @@
 import csv
 import os
+import re
 import subprocess
 import sys
 
@@ -180,3 +181,18 @@ def test_another_package_named_reliability_gets_a_clear_message(tmp_path):
     (tmp_path / "reliability" / "__init__.py").touch()
     result = python("-m", "alloc", "solve", TAIWAN, PYTHONPATH=str(tmp_path))
     assert (result.returncode, "pipx" in result.stderr, "Traceback" in result.stderr) == (2, True, False)
+
+
+def test_another_study_is_not_overwritten_and_each_kind_of_workbook_names_its_command(folder, tmp_path):
+    run("init", tmp_path / "other.xlsx")
+    run("init", tmp_path / "line.xlsx", "--transit")
+    assert "holds a study" in run("solve", folder(), "--out", tmp_path / "other.xlsx", status=2).stderr
+    assert "railalloc transit" in run("check", tmp_path / "line.xlsx", status=2).stderr
+    assert "init --transit" in run("transit", tmp_path / "other.xlsx", status=2).stderr
+
+
+def test_a_narrow_terminal_breaks_no_figure():
+    lines = python("-m", "alloc", "explain", TAIWAN, FORCE_COLOR="1", TERM="xterm", COLUMNS="70").stdout
+    plain = re.sub(r"\x1b\[[\d;]*m", "", lines)
+    assert max(map(len, plain.splitlines())) <= 70
+    assert all(words in plain for words in ("(continued)", "20,230,000,000"))

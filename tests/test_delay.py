@@ -316,3 +316,12 @@ def test_blank_rows_and_columns_lose_no_part_of_a_matrix_and_a_station_on_one_si
         "only one side"
         in run("demand", write_csv(tmp_path / "od.csv", matrix.replace("\nC,", "\nD,")), status=2).stderr
     )
+
+
+def test_settings_and_a_fleet_that_disagree_with_the_timetable_warn(tmp_path):
+    path = shutil.copytree(DATA / "metro", tmp_path / "metro")
+    with (path / "settings.csv").open("a") as stream:
+        stream.write("operating_hours_per_year,3000\ntrains_online,30\n")
+    (path / "fleet.csv").write_text((path / "fleet.csv").read_text().replace("Trains,16", "Trains,6"))
+    warnings = " ".join(alloc.read_study(path).warnings)
+    assert all(words in warnings for words in ("Periods gives 6,935", "12.3 trains", "about 16 vehicles"))

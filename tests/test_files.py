@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
-from conftest import SMALL, as_rows, near, problems
+from conftest import SMALL, as_rows, near, problems, write_csv
 
 import alloc
 
@@ -307,3 +307,75 @@ def test_a_decimal_mark_borrowed_from_another_column_warns_and_a_stray_byte_is_p
     path = folder()
     (path / "catalog.csv").write_bytes("component,alternative\nDoors,éèàü\nSignals,".encode() + b"\xe9")
     assert "Line 3 is not text in utf-8" in problems(path)[""]
+
+
+@pytest.mark.parametrize(
+    ("bid", "words"),
+    [
+        ("All prices in USD\nComponent,Price,MTBF (h)\nDoors,9,100", "bid!A1 says USD"),
+        ("Currency:,USD\nComponent,Price,MTBF (h)\nDoors,9,100", "bid!B1 says USD"),
+        ("Component,Price,MTBF (h)\nDoors,9,100\nNote: prices are in US$.", "bid!A3 says USD"),
+        ("Component,Price,MTBF (h),Remarks\nDoors,9,100,price in USD", "bid!D2 says USD"),
+        ("Component,Price (USD),Annual cost,MTBF (h)\nDoors,9,2,100", "bid!B2 says USD"),
+        ("Prices in million EUR\nComponent,Price,MTBF (h)\nDoors,9,100", 'speaks of "million"'),
+        ("Component,Price,MTBF,Unit\nDoors,9,100,km", 'The unit "km" is not applied'),
+    ],
+)
+def test_a_currency_scale_or_unit_stated_beside_the_figures_is_never_ignored(folder, tmp_path, bid, words):
+    path = folder({"currency": "EUR", "exchange_rate_USD": 0.9})
+    assert words in "".join(problems(path, catalogs=[write_csv(tmp_path / "bid.csv", bid)]).values())
+
+
+def test_a_bid_with_declined_items_tax_and_a_footer(folder, tmp_path):
+    bid = """
+        CAD/AVL lot; all prices in EUR
+        Component,Model,"Price (EUR, excl. VAT)",Cost per year,MTBF (h),Restore time (min),Unit
+        Doors,Z,9,1,100,0:04:30,each
+        Signals,No bid
+        Signals,-,-,-,-
+        VAT 20%,,1.8
+        Valid until,31 March"""
+    offers = alloc.read_study(folder(), catalogs=[write_csv(tmp_path / "bid.csv", bid)]).offers[4:]
+    assert [(offer.capital_cost, offer.annual_cost, offer.restore_minutes) for offer in offers] == [(9, 1, 4.5)]
+
+
+def test_units_in_number_formats_are_applied_unless_they_only_scale_the_display(workbook):
+    def change(book):
+        formats = {"D2": '#,##0 "k€"', "D3": '0.0,,"m"', "E2": '0 "days"', "E3": '0 "est."'}
+        for cell, code in formats.items():
+            book["Catalog"][cell].number_format = code
+
+    first, second, *_ = alloc.read_study(workbook(change)).offers
+    assert (first.lcc, second.lcc, 1 / first.rate.value, 1 / second.rate.value) == near((1e6, 4000, 24_000, 2000))
+
+
+def test_what_a_reader_would_not_count_is_left_out_or_warned_of(workbook, tmp_path):
+    def change(book):
+        book["Catalog"].row_dimensions[2].hidden = True
+        book["Catalog"]["B3"].font = openpyxl.styles.Font(strike=True)
+        book["Catalog"].merge_cells("D3:D4")
+        book["Catalog"]["D5"] = 0
+        book["Structure"]["F3"], book["Structure"]["F4"] = 14, 3
+        book["Settings"].append(["budget", None, 5000])
+
+    bid = openpyxl.Workbook()
+    for sheet, model in ((bid.active, "New"), (bid.create_sheet("Old"), "Old")):
+        sheet.append(["component", "alternative", "lcc", "mtbf_hours"])
+        sheet.append(["Doors", model, 900, 900])
+    bid["Old"].sheet_state = "hidden"
+    (tmp_path / "bids").mkdir()
+    bid.save(tmp_path / "bids" / "Cole.xlsx")
+    (tmp_path / "bids" / "Dyna.pdf").touch()
+    study = alloc.read_study(workbook(change), catalogs=[tmp_path / "bids"])
+    expected = [
+        "Hidden rows",
+        "struck through",
+        "merged over",
+        "no purchase price",
+        "no heading",
+        "value column",
+        "Dyna.pdf",
+        "xlsx Old",
+    ]
+    assert [words for words in expected if words not in " ".join(study.warnings)] == []
+    assert [offer.alternative for offer in study.offers[4:]] == ["New"]

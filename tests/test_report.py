@@ -49,8 +49,8 @@ def test_the_page_holds_every_section_and_what_it_rests_on(report):
 
 def test_the_workbook_has_numbers_native_charts_and_a_plan_that_evaluate_reads(report):
     book, solved = openpyxl.load_workbook(report / "report.xlsx"), run_json("solve", METRO)
-    cost = book["Plan"]["F2"]
-    assert (book["Plan"]["F1"].value, cost.value, cost.number_format) == (
+    cost = book["Plan"]["G2"]
+    assert (book["Plan"]["G1"].value, cost.value, cost.number_format) == (
         "Life-cycle cost (EUR)",
         near(solved["selection"][0]["lcc"]),
         "#,##0",

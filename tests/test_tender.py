@@ -233,3 +233,17 @@ def test_calibrate_heeds_the_unit_in_the_heading_and_a_cause_that_starts_with_to
     log = write_csv(tmp_path / "log.csv", "Cause,Delay (s)\nTotal power loss,90\nDoors,2 min\nTotal,210")
     result = run_json("calibrate", log, "--cause", "Cause", "--delay", "Delay (s)", "--hours", 10)
     assert (result["incidents"], result["total_minutes"]) == (2, 3.5)
+
+
+def test_a_cap_and_its_column_must_share_a_unit_which_the_bid_form_states(folder, tmp_path):
+    catalog = "component,alternative,lcc,mtbf_hours,Weight (t)\nDoors,A,1,9,5\nSignals,A,1,9,5"
+    assert 'in "t" here, but in "kg"' in problems(folder({"max_weight (kg)": 600}, catalog=catalog))["catalog!E1"]
+    run("bid-form", folder({"max_weight": 600}, catalog=catalog), "--out", tmp_path / "form.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "form.xlsx")["Catalog"][1][-1].value == "weight (t)"
+
+
+def test_check_warns_of_rules_that_contradict_and_of_a_discount_that_looks_like_a_share(folder):
+    rules = "rule,subject,value\nfix,Doors: A,\nban,Doors: A,\nbundle_discount,Doors: B; Signals: A,0.05"
+    discount, conflict = run_json("check", folder(constraints=rules))["warnings"]
+    assert "amount of money" in discount
+    assert "cannot hold together" in conflict

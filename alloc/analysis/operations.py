@@ -33,7 +33,7 @@ def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: flo
             "measure": name,
             "achieved": achieved,
             "allowed": limit and limit * trips,
-            "met": limit is None or achieved <= just_above(limit * trips),
+            "met": None if limit is None else achieved <= just_above(limit * trips),
         }
         for name, achieved, limit in zip(
             names, (total.passengers, total.minutes, total.stopped_passengers), passenger_limits(study), strict=True
@@ -52,7 +52,7 @@ def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: flo
         for (failure, minutes), impact in zip(log, penalties, strict=True)
     ]
     return {
-        "compliant": all(score["met"] for score in scores),
+        "compliant": all(score["met"] is not False for score in scores),
         "hours": hours,
         "trips": trips,
         "scores": scores,

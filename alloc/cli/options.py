@@ -32,7 +32,7 @@ class Figure(click.ParamType):  # type: ignore[type-arg]
         try:
             number = read_value(value, Column("", self.kind, ""), Unit(), None if "," in value else ".")
         except CellError as fault:
-            remedy = re.sub(r", (or set decimal_mark in Settings|in the unit of the heading)", "", str(fault))
+            remedy = re.sub(r", (or in a study set decimal_mark|in the unit of the heading)", "", str(fault))
             self.fail(f"it {remedy}", param, ctx)
         if not isinstance(number, float):
             self.fail("give the amount in the study's currency, without a sign or code.", param, ctx)

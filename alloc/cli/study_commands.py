@@ -1,5 +1,6 @@
 """Commands that make or check input."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,9 @@ def _new_workbook(path: Path) -> None:
     from alloc.saving import check_target
     from alloc.study.problems import InputError
 
-    check_target(path, (), (".xlsx",))
-    if path.exists():
+    if os.path.exists(path):
         raise InputError(f"{path} already exists, and may hold your work. Choose another name, or delete it.")
+    check_target(path, (), (".xlsx",))
 
 
 @options.command()
@@ -39,33 +40,34 @@ def init(path: Path, transit: bool) -> None:
 @options.output
 def check(**flags: Any) -> None:
     """List every problem in a study, and show how it was read."""
-    from alloc.cli.run import Run
-    from alloc.pricing.blocks import price_blocks
-    from alloc.pricing.limits import standing_limits
+    from alloc.cli.run import Run, warn
+    from alloc.optimize.conflicts import standing_conflict
     from alloc.report import assumptions
     from alloc.study.problems import InputError
 
     run = Run(flags)
     try:
         study = run.study
-        price_blocks(run.menu, standing_limits(study))
+        conflict = standing_conflict(run.menu)
     except InputError as error:
         if flags["as_json"]:
             Run({"as_json": True}).finish({"ok": False, "problems": [each._asdict() for each in error.problems]}, [])
         click.echo(str(error), err=True)
         raise SystemExit(BAD_INPUT) from None
+    warn(conflict)
+    warnings = (*study.warnings, *conflict)
     readings, counts = (
         assumptions.readings_table(study),
         {"components": len(study.components), "offers": len(study.offers)},
     )
     verdict = "\nNo problems in {components:,} components and {offers:,} offers.".format(**counts)
-    verdict += f" Warnings, shown above: {len(study.warnings)}." * bool(study.warnings)
+    verdict += f" Warnings, shown above: {len(warnings)}." * bool(warnings)
     sources = assumptions.delay_sources_table(study)
     result = {
         "ok": True,
         "problems": [],
         **counts,
-        "warnings": study.warnings,
+        "warnings": warnings,
         "readings": readings.rows,
         "delay_sources": sources.rows,
     }

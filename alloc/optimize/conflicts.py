@@ -6,13 +6,16 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from alloc.optimize.folding import folded
-from alloc.optimize.optimum import best_picks
+from alloc.optimize.optimum import best_picks, optimum
+from alloc.optimize.watch import Watch
 from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, LCC, Limit
+from alloc.pricing.limits import DELAY, LCC, Limit, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.results.plans import Conflict, InfeasibleError
 from alloc.study.problems import InputError
+
+BRIEF_SECONDS = 2.0
 
 
 def explain_infeasible(menu: Menu, limits: Sequence[Limit], model: str | None = None) -> InfeasibleError:
@@ -31,6 +34,13 @@ def explain_infeasible(menu: Menu, limits: Sequence[Limit], model: str | None = 
             lines[-1] += "" if enough else " (other limits must then give too)"
     opening = "This limit cannot be met" if len(core) == 1 else f"These {len(core)} cannot hold together; one must give"
     return InfeasibleError("\n".join([f"The study is infeasible. {opening}:", *lines]), tuple(conflict), model)
+
+
+def standing_conflict(menu: Menu) -> list[str]:
+    """The explanation, if a brief search proves that the limits of every model leave no plan."""
+    limits = standing_limits(menu.study)
+    outcome = optimum(folded(price_blocks(menu, limits)), [LCC], Watch(BRIEF_SECONDS))
+    return [str(explain_infeasible(menu, limits))] if outcome.proved and outcome.picks is None else []
 
 
 def _met_value(limit: Limit, nearest: float) -> str:

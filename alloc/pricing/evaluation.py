@@ -97,7 +97,7 @@ class Evaluation:
         """Per hour, for all the block's items."""
         menu, entry, item = self.menu, self.entries.get(block), self.items[block]
         if entry and (fleet := menu.study.fleet(entry.offer)):
-            return menu.consequences.fleet_disruptions(entry.offer, fleet, entry.spares, np.ones(()))
+            return menu.consequences.fleet_disruptions(entry.offer, fleet, entry.spares or 0, np.ones(()))
         offer = entry.offer if entry else None
         each = menu.consequences.disruptions(block, offer, menu.down_hours(offer, item))
         return [disruption._replace(rate=disruption.rate * self.rate(block)) for disruption in each]

@@ -18,7 +18,7 @@ from reliability.markov.gates import Repairable, copies
 class Entry(NamedTuple):
     offer: Offer
     units: int
-    spares: int
+    spares: int | None
     bought: int
     """Items × copies, or all the vehicles of a fleet."""
     running: int
@@ -74,7 +74,7 @@ class Menu:
                 else:
                     cold = element.standby == "cold"
                     ways = [
-                        Entry(offer, n, 0, items * n, items * (element.units_required if cold else n))
+                        Entry(offer, n, None, items * n, items * (element.units_required if cold else n))
                         for n in element.units
                     ]
                 for entry in ways:
@@ -134,7 +134,7 @@ class Menu:
     def _price_special(self, entry: Entry, unit: Repairable, scale: Array) -> tuple[Repairable, Effects]:
         offer, study = entry.offer, self.study
         if fleet := study.fleet(offer):
-            effects = self.consequences.fleet_effects(offer, fleet, entry.spares, scale)
+            effects = self.consequences.fleet_effects(offer, fleet, entry.spares or 0, scale)
             blocked = unit.rate * fleet.operating * fleet.retrieval_share * (1 - fleet.exposure) * fleet.retrieval_hours
             return Repairable(unit.rate * fleet.operating, blocked), effects
         element = study.elements[offer.component]

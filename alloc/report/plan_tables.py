@@ -52,7 +52,7 @@ def rate(settings: Settings, key: str = "failure_rate", heading: str = "Failure 
 
 def choice_label(choice: Choice) -> str:
     copies = f" ×{choice.units}" * ((choice.units or 1) > 1)
-    return f"{choice.alternative}{copies}" + f" + {choice.spares} spare" * bool(choice.spares)
+    return f"{choice.alternative}{copies}" + f" + {choice.spares} spare" * (choice.spares is not None)
 
 
 def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
@@ -86,6 +86,7 @@ def selection_table(plan: Plan, settings: Settings) -> Table:
         ("supplier", "Supplier"),
         ("units", "Units", "count"),
         ("spares", "Spares", "count"),
+        ("bought", "Bought", "count"),
         money(settings, "lcc", "Life-cycle cost"),
         rate(settings),
         ("delay_per_failure", "Train-hours per failure", "hours"),

@@ -19,34 +19,45 @@ def print_results(parts: Iterable[Table | str]) -> None:
         console.width = PIPED_WIDTH
     for part in parts:
         if isinstance(part, str):
-            console.print(part, soft_wrap=True)
+            console.print(part, soft_wrap=not console.is_terminal)
         elif part.rows:
             _print_table(console, part)
 
 
 def _print_table(console: Console, table: Table) -> None:
-    rows = [[as_text(*cell) for cell in table.cells(row)] for row in table.rows[:MOST_ROWS]]
-    drawn, needed = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True), 0
-    for field, cells in zip(table.fields, zip(*rows, strict=True), strict=True):
-        is_text = field.kind in TEXT_KINDS
-        unbroken = [*field.heading.split(), *(part for cell in cells for part in (cell.split() if is_text else [cell]))]
-        least = max(map(len, unbroken), default=1)
-        needed += least + 2
-        width = min(60, max(least, *map(len, cells), min(len(field.heading), 14)))
-        drawn.add_column(
-            Text(field.heading),
-            justify="left" if is_text else "right",
-            min_width=least,
-            max_width=max(least, width),
-            overflow="fold",
+    """A table too wide for the window goes on below, under its first columns again, so that no figure is broken."""
+    columns = list(zip(*([as_text(*cell) for cell in table.cells(row)] for row in table.rows[:MOST_ROWS]), strict=True))
+    least = []
+    for field, cells in zip(table.fields, columns, strict=True):
+        unbroken = (
+            part for cell in cells for part in (cell.split() if field.kind in TEXT_KINDS and len(cell) > 20 else [cell])
         )
-    for row in rows:
-        drawn.add_row(*map(Text, row))
-    console.print()
-    console.print(table.title, style="bold")
-    # A table too wide for the window runs on, so that no figure is ever cut short.
-    console.print(drawn, width=max(console.width, needed), crop=False)
+        least.append(max(map(len, [*field.heading.split(), *unbroken]), default=1))
+    labels = list(range(min(len(columns), 1 + (len(columns) > 2 and table.fields[1].kind == "text"))))
+    pieces = [labels.copy()]
+    for index in range(len(labels), len(columns)):
+        if len(pieces[-1]) > len(labels) and sum(least[i] + 2 for i in (*pieces[-1], index)) > console.width:
+            pieces.append(labels.copy())
+        pieces[-1].append(index)
+    for number, piece in enumerate(pieces):
+        drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        spare = max(0, console.width - sum(least[i] + 2 for i in piece))
+        for i in piece:
+            field = table.fields[i]
+            extra = min(spare, max(0, min(60, max(*map(len, columns[i]), min(len(field.heading), 14))) - least[i]))
+            spare -= extra
+            drawn.add_column(
+                Text(field.heading),
+                justify="left" if field.kind in TEXT_KINDS else "right",
+                width=least[i] + extra,
+                overflow="fold",
+            )
+        for row in zip(*(columns[i] for i in piece), strict=True):
+            drawn.add_row(*map(Text, row))
+        console.print()
+        console.print(table.title + " (continued)" * bool(number), style="bold")
+        console.print(drawn)
     if len(table.rows) > MOST_ROWS:
         console.print(f"... and {len(table.rows) - MOST_ROWS:,} more rows. Use --json or --out for them all.")
     if table.note:
-        console.print(table.note, style="dim", soft_wrap=True)
+        console.print(table.note, style="dim", soft_wrap=not console.is_terminal)

@@ -26,6 +26,7 @@ class Selection:
     supplier: str | None
     units: int
     spares: int | None
+    bought: int
     lcc: float
     subsystem: str
     failure_rate: float
@@ -35,7 +36,7 @@ class Selection:
 
     @property
     def choice(self) -> Choice:
-        return Choice(self.component, self.alternative, self.units, self.spares or 0)
+        return Choice(self.component, self.alternative, self.units, self.spares)
 
 
 @dataclass(frozen=True)

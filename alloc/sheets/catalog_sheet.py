@@ -6,11 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from alloc.sheets.cells import Grid
 from alloc.sheets.files import TEXT_FILES, WORKBOOKS, Inputs, files_in
 from alloc.sheets.headers import sheets_named, squash
 from alloc.sheets.layout import find_layout
-from alloc.sheets.settings_sheet import cap_name
 from alloc.sheets.spec import CAP, CATALOG, SETTING_ROWS, Table
 from alloc.sheets.tables import Reader, Record
 from alloc.study.names import Names, name_key
@@ -30,21 +28,15 @@ def catalog_table(caps: Iterable[str]) -> Table:
     return replace(CATALOG, columns=CATALOG.columns + extra)
 
 
-def read_offers(reader: Reader, grid: Grid, table: Table, components: Names) -> list[Record]:
-    own = {squash(column.name) for column in table.columns[len(CATALOG.columns) :]}
-    layout = find_layout(grid, table)
-    for index, text in layout.texts.items():
-        if squash(cap_name(text)) in own:  # its unit is only a label: the cap is in the same one
-            grid.rows[layout.row][index] = cap_name(text)
-    return reader.records(grid, table, components.find) or []
-
-
 def read_bids(reader: Reader, inputs: Inputs, paths: Iterable[Path], table: Table, components: Names) -> list[Record]:
     records = []
     for given in paths:
         files = files_in(given, WORKBOOKS + TEXT_FILES) if given.is_dir() else [given]
         if not files:
             reader.findings.error(Origin(str(given)), None, "The folder has no workbook or CSV file.")
+        for other in files_in(given) if given.is_dir() else ():
+            if other not in files:
+                reader.findings.warn(Origin(other.name), None, "This is not a workbook or CSV file, and is not read.")
         for path in files:
             if any(path.exists() and path.samefile(seen) for seen in inputs.hashes):
                 continue
@@ -63,6 +55,7 @@ def _read_bid(reader: Reader, inputs: Inputs, path: Path, table: Table, componen
     book = inputs.open(path)
     named = sheets_named(list(book), CATALOG)
     grids = [book[name]() for name in named or book]
+    grids = [grid for grid in grids if not grid.is_hidden] or grids
     layouts = [find_layout(grid, table) for grid in grids]
     tables = [
         grid for grid, layout in zip(grids, layouts, strict=True) if not layout.missing and len(layout.columns) > 2
@@ -73,9 +66,11 @@ def _read_bid(reader: Reader, inputs: Inputs, path: Path, table: Table, componen
             reader.note(Origin(path.name, name), None, name, "sheet not used")
             if squash(name) != "instructions":
                 reader.findings.warn(
-                    Origin(path.name, name), None, "Only the offers in a bid are read, not this sheet."
+                    Origin(path.name, name),
+                    None,
+                    "This sheet of the bid is hidden or is not its offers, and is not read.",
                 )
-    records = [record for grid in tables for record in read_offers(reader, grid, table, components)]
+    records = [record for grid in tables for record in reader.records(grid, table, components.find) or []]
     # A bid form lists every component, and a supplier leaves blank those that it does not offer.
     records = [record for record in records if not record.values.keys() <= {"component", "supplier", "currency"}]
     if not records:
@@ -89,7 +84,7 @@ def build_offers(
     caps = _sound_caps(records, settings, findings)
     tree, suppliers, offers = Study(settings, elements, ()), Names(), []
     for record in records:
-        origin, values, faulty = record
+        origin, values, faulty, _ = record
         component = names.find(values["component"]) or ""
         if not component and "component" not in faulty and elements:
             findings.error(
@@ -130,7 +125,7 @@ def _check_uncertainty(offer: Offer, findings: Findings) -> None:
 
 
 def _stated_rate(record: Record, settings: Settings, items: int, findings: Findings) -> Rate | None:
-    origin, values, faulty = record
+    origin, values, faulty, _ = record
     rates = [(name, value) for name, value in values.items() if type(value) is Rate]
     for name, other in rates[1:] if faulty.isdisjoint(name for name, _ in rates) else []:
         first, second = settings.hourly(rates[0][1], items), settings.hourly(other, items)

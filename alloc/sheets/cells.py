@@ -14,6 +14,10 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 20_000_000
 MAX_TEXT = 32_767
 
+HIDDEN_ROW = "Hidden rows are read like any other. Delete those that should not count."
+STRUCK_OUT = "Cells that are struck through are read like any other. Delete those that should not count."
+MERGED_FIGURE = "A figure merged over several rows counts in full for each of them."
+
 INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
 ERROR_VALUE = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 
@@ -41,12 +45,19 @@ class Style(NamedTuple):
     currency: str | None = None
     percent: bool = False
     digits: int = 0
+    unit: str = ""
+    """Words that the format prints beside the number."""
 
     @staticmethod
     def of(number_format: str) -> "Style | None":
-        percent = "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
-        style = Style(format_currency(number_format), percent, len(number_format) * (set(number_format) == {"0"}))
-        return style if style.currency or style.percent or style.digits > 1 else None
+        first = number_format.split(";")[0]
+        code = re.sub(r'"[^"]*"|\\.|\[[^\]]*\]', "", first)
+        words = "".join(quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', first)).strip()
+        # Commas at the end of the digits divide only what is shown, so a word after them is no scale of the value.
+        unit = words if re.search(r"[^\W\d]", words) and not re.search(r"[0#],+(?![0#,])", code) else ""
+        zeros = len(first) if len(first) > 1 and set(first) == {"0"} else 0
+        style = Style(format_currency(number_format), "%" in code, zeros, unit)
+        return style if any(style) else None
 
 
 class Styled(NamedTuple):
@@ -73,7 +84,9 @@ class Grid:
     file: str
     name: str
     rows: dict[int, list[Cell]] = field(default_factory=dict)
-    hidden: list[int] = field(default_factory=list)
+    doubts: dict[str, list[tuple[int, int | None]]] = field(default_factory=dict)
+    """Warnings about how rows or cells look, each with its rows and columns."""
+    is_hidden: bool = False
     separator: str | None = None
     remark: str | None = None
     _cells: int = 0
@@ -87,6 +100,9 @@ class Grid:
         if len(self.rows) > MAX_ROWS or self._cells > MAX_CELLS or any(cell is not None for cell in row[MAX_COLUMNS:]):
             raise too_large(self.name)
 
+    def doubt(self, message: str, row: int, column: int | None = None) -> None:
+        self.doubts.setdefault(message, []).append((row, column))
+
     def fill_down(self, column: int, first: int, last: int) -> None:
         """Give each row of a merged range its value."""
         top = self.rows.get(first, [])
@@ -95,6 +111,8 @@ class Grid:
                 if row := self.rows.get(number):
                     row += [None] * (column + 1 - len(row))
                     row[column] = top[column]
+                    if isinstance(top[column], int | float | Styled):
+                        self.doubt(MERGED_FIGURE, number, column)
 
 
 Book = dict[str, Callable[[], Grid]]

@@ -22,7 +22,7 @@ def build_constraints(records: list[Record], directory: Directory) -> tuple[Cons
 
 
 def _constraint(record: Record, directory: Directory) -> Constraint | None:
-    origin, values, _ = record
+    origin, values, *_ = record
     rule, error = values["rule"], directory.findings.error
     wrong = [column for column in ("subject", "other", "value") if (column in values) != (column in CELLS[rule])]
     for column in wrong:

@@ -79,11 +79,12 @@ class Inputs:
         return {name: partial(_load, path, sheet) for name, sheet in book.items()}
 
 
-def files_in(folder: Path, suffixes: Sequence[str]) -> list[Path]:
+def files_in(folder: Path, suffixes: Sequence[str] = ()) -> list[Path]:
     """Without the lock files and hidden files that office programs leave."""
     with _explained(folder):
         found = sorted(folder.iterdir())
-    return [path for path in found if path.suffix.lower() in suffixes and not path.name.startswith(("~$", "."))]
+    shown = [path for path in found if not path.name.startswith(("~$", "."))]
+    return [path for path in shown if path.suffix.lower() in suffixes or not suffixes]
 
 
 def sheet_called(book: Book, wanted: str, path: Path) -> str:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,8 @@ class Form:
         sheet.set_column(0, 0, NOTE_WIDTH)
         sheet.set_landscape()
         sheet.write_string(0, 0, lines[0], self.book.add_format({"bold": True, "font_size": 14}))
-        for row, line in enumerate((part for line in lines[1:] for part in textwrap.wrap(line, NOTE_WIDTH - 10) or [""]), 2):
+        wrapped = (part for paragraph in lines[1:] for part in textwrap.wrap(paragraph, NOTE_WIDTH - 10) or [""])
+        for row, line in enumerate(wrapped, 2):
             sheet.write_string(row, 0, line)
         sheet.fit_to_pages(1, 0)
 
@@ -135,6 +137,10 @@ def write_bid_form(path: Path, study: Study) -> None:
     settings, catalog = study.settings, catalog_table(study.settings.caps)
     # A bare failure_rate would take its unit from a setting that the supplier cannot see.
     columns = tuple(column for column in catalog.columns if column.name not in (*BUYERS_COLUMNS, "failure_rate"))
+    units = settings.cap_units
+    columns = tuple(
+        replace(each, name=f"{each.name} ({units[each.name]})") if each.name in units else each for each in columns
+    )
     fleets = {name: policy.operating for (name, _), policy in study.fleets.items()}
     currency = f", in {settings.currency} unless you name another currency" * bool(settings.currency)
     lines = [

@@ -1,6 +1,7 @@
 """Matches headings and sheet names to the specification, whatever their case, spacing, synonym or unit."""
 
 import re
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -42,6 +43,10 @@ def match_heading(text: str, table: Table) -> Heading | None:
         if name in aliases:
             starts.append((aliases[name], name, head[word.end() :]))
     for column, name, rest in reversed(starts):
+        if column.kind == "amount":
+            if not squash(rest):
+                return Heading(replace(column, label=unit_label(text)), Unit())
+            continue
         if column.kind in TEXT_KINDS:
             if squash(rest) in ("", "name", "names", "s"):
                 return Heading(column, Unit())
@@ -60,6 +65,10 @@ def match_heading(text: str, table: Table) -> Heading | None:
         except UnitError:
             return Heading(column, None)
     return None
+
+
+def unit_label(text: str) -> str:
+    return " ".join(BRACKETS.findall(text)).strip()
 
 
 def _is_some_unit(text: str) -> bool:

@@ -11,8 +11,11 @@ from alloc.sheets.spec import TEXT_KINDS, Column, Table
 
 HEADER_SEARCH_ROWS = 100
 TOTAL = re.compile(
-    r"((grand|sub)[ -]?)?totals?\b.*|.*\b(sub-?)?totals?:?|sum:?|summe|gesamt|average|[合总總小][计計]", re.I
+    r"((grand|sub)[ -]?)?totals?\b.*|.*\b(sub-?)?totals?:?"
+    r"|(vat|gst|tax)\b[ \d.,%()@]*|sum:?|summe|gesamt|average|[合总總小][计計]",
+    re.I,
 )
+DECLINED = re.compile(r"no (bid|offer|quote)|not (offered|bid|quoted)|declined|[-–—]+", re.I)
 NOTE_LABEL = re.compile(r"(notes?|sources?|prepared by)\s*:|notes?$|\*+$", re.I)
 NOTE = re.compile(
     r"(notes?|source|sources|remarks?|n\.?b|prepared|generated|exported|page)\b.*|[*#(†].*|.*[.!]|(\S+ ){4}.*", re.I
@@ -64,7 +67,7 @@ def find_layout(grid: Grid, table: Table) -> Layout:
 
 
 def _may_be_unit(cell: Cell, over_numbers: bool) -> bool:
-    return over_numbers and type(cell) is str and not _is_figure(cell.removeprefix("1/"))
+    return over_numbers and type(cell) is str and not is_figure(cell.removeprefix("1/"))
 
 
 def _layout_of(row: int, last_row: int, texts: dict[int, str], table: Table) -> Layout:
@@ -89,7 +92,7 @@ def is_total(row: list[Cell], first: str, filled: list[int], labels: list[int]) 
     if not TOTAL.fullmatch(first):
         return False
     others = [row[index] for index in labels if index in filled and cell_text(row[index]) != first]
-    return not others or (first.casefold().rstrip(":") in ("total", "grand total") and all(map(_is_figure, others)))
+    return not others or (first.casefold().rstrip(":") in ("total", "grand total") and all(map(is_figure, others)))
 
 
 def is_note(row: list[Cell], filled: list[int], first: str, apart: bool, at_end: bool) -> bool:
@@ -97,10 +100,17 @@ def is_note(row: list[Cell], filled: list[int], first: str, apart: bool, at_end:
         worded = apart or bool(NOTE.fullmatch(first)) or (at_end and ":" in first)
     else:
         worded = bool(NOTE_LABEL.match(first))
-    return worded and all(type(row[index]) is str and not _is_figure(row[index]) for index in filled)
+    return worded and all(type(row[index]) is str and not is_figure(row[index]) for index in filled)
 
 
-def _is_figure(cell: Cell) -> bool:
+def is_declined(row: list[Cell], figures: list[int], filled: list[int]) -> bool:
+    """A row that says "no bid", or has dashes where all its figures would be."""
+    if figures:
+        return all(type(row[index]) is str and DECLINED.fullmatch(row[index]) for index in figures)
+    return any(DECLINED.fullmatch(cell_text(row[index])) for index in filled)
+
+
+def is_figure(cell: Cell) -> bool:
     try:
         return not isinstance(cell, str) or len(parse_number(cell, ".").unit) < 8
     except NotANumber:

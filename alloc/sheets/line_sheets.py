@@ -94,7 +94,7 @@ def _from_list(reader: Reader, grid: Grid, stations: Names, periods: Names, sett
     if settings.demand_unit == "per_day":
         findings.error(settings.origin("demand_unit"), "value", "demand_unit is for a matrix. A list is per hour.")
     trips: Demand = {}
-    for origin, values, faulty in reader.records(grid, DEMAND, stations.find) or []:
+    for origin, values, faulty, _ in reader.records(grid, DEMAND, stations.find) or []:
         found: dict[str, str] = {}
         for column, names, sheet in (
             ("origin", stations, "Line"),
@@ -121,7 +121,7 @@ def _from_matrix(reader: Reader, grid: Grid, stops: list[Record], settings: Sett
     if matrix is None:
         return {}
     published = Names(matrix.stations)
-    for origin, values, _ in stops:
+    for origin, values, *_ in stops:
         if not published.find(values["station"]):
             message = f'"{values["station"]}" is not in the Demand matrix.{published.hint(values["station"])}'
             reader.findings.error(origin, "station", message)

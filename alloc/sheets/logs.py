@@ -46,7 +46,7 @@ def read_incidents(
     named = [word for word in re.findall(r"[^\W_]+", delay.lower()) if MEASURES.get(word, ("",))[0] == "hour"]
     unit = unit or next(reversed(named), "minutes")
     incidents, causes = [], Names()
-    for path in paths:
+    for path in {path.resolve(): path for path in paths}.values():
         book, found, headings = inputs.open(path), False, []
         for name in [sheet_called(book, wanted, path) for wanted in sheets] or list(book):
             grid = book[name]()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from alloc.sheets.cells import Cell, Grid, cell_text
 from alloc.sheets.files import Inputs, sheet_called
-from alloc.sheets.layout import HEADER_SEARCH_ROWS
+from alloc.sheets.layout import HEADER_SEARCH_ROWS, is_figure
 from alloc.sheets.spec import DEMAND
 from alloc.sheets.tables import Reader
 from alloc.sheets.units import Unit
@@ -84,6 +84,13 @@ def read_matrix(reader: Reader, grid: Grid, rows_are: str | None) -> Matrix | No
     if stated and abs(sum(stated.values()) - matrix.total) > 0.01 * matrix.total:
         message = f"The trips add up to {matrix.total:,.0f}, but the totals column says {sum(stated.values()):,.0f}."
         reader.findings.warn(origin, left, message)
+    for number, later in grid.rows.items():
+        if (
+            number > max(down)
+            and sum(cell is not None and is_figure(cell) for cell in later[left + 1 : max(across) + 1]) > 1
+        ):
+            message = "Only the first matrix on a sheet is read. For demand by period, use a list or demand_factor."
+            reader.findings.warn(origin._replace(row=number), left, message)
     reader.note(origin, left, f"{len(stations)} stations", f"matrix of {matrix.total:,.3f} trips; rows are {rows_are}")
     return matrix
 

@@ -56,7 +56,7 @@ class Places:
 
 
 def read_failure(record: Record, places: Places | None, findings: Findings) -> Failure:
-    origin, values, _ = record
+    origin, values, *_ = record
     effect = values.get("effect") or "stop"
     fields: dict[str, Any] = {name: values[name] for name in ("ratio", "cushion_minutes") if name in values}
     if effect == "slow" and "ratio" not in values:

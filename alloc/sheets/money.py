@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from alloc.sheets.currencies import SHARED_SIGNS, currency_of
 from alloc.sheets.spec import CATALOG
+from alloc.sheets.surroundings import Mention
 from alloc.sheets.tables import Record
 from alloc.sheets.values import Money
 from alloc.study.problems import Findings
@@ -13,15 +14,26 @@ MONEY_COLUMNS = [column.name for column in CATALOG.columns if column.kind == "mo
 
 def convert_money(records: Iterable[Record], label: str, rates: Mapping[str, float], findings: Findings) -> str:
     """Replace each marked amount by a number, and return the currency's label."""
-    marked = []
+    marked, doubted = [], []
     for record in records:
         _apply_row_currency(record, findings)
-        marked += [(record, name) for name, value in record.values.items() if type(value) is Money]
-    seen = list(dict.fromkeys(record.values[name].currency for record, name in marked))
+        own = [(record, name) for name, value in record.values.items() if type(value) is Money]
+        marked += own
+        if own or record.mentions:
+            near = [Mention(record.origin.cell(name), record.values[name].currency) for _, name in own]
+            bare = [name for name in MONEY_COLUMNS if type(record.values.get(name)) is float and record.values[name]]
+            doubted += [(record, name, near or record.mentions) for name in bare]
+    seen = [record.values[name].currency for record, name in marked] + [near[0].currency for *_, near in doubted]
     if not label:
-        own = [each for each in seen if not _candidates(each, rates)]
-        label = next((each for each in own if each not in SHARED_SIGNS), own[0] if own else "")
-    known = {**rates, currency_of(label) or label.upper(): 1.0}
+        lone = [each for each in dict.fromkeys(seen) if not _candidates(each, rates)]
+        label = next((each for each in lone if each not in SHARED_SIGNS), lone[0] if lone else "")
+    home = {currency_of(label) or label.upper(): 1.0}
+    for record, name, mentions in doubted:
+        if not any(_candidates(each.currency, home) for each in mentions):
+            place, currency = mentions[0]
+            message = f"{place} says {currency}, but this amount is not marked. Put its currency in the heading."
+            findings.error(record.origin, name, message)
+    known = {**rates, **home}
     for record, name in marked:
         amount, currency = record.values[name]
         fits = _candidates(currency, known)

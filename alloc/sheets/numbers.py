@@ -51,7 +51,7 @@ def parse_number(text: str, mark: str | None = None) -> Typed:
         as_thousands, as_decimal = re.sub("[.,]", "", digits), digits.replace(",", ".")
         raise Ambiguous(
             f"It could mean {as_thousands} or {as_decimal}. Type {as_thousands} or {as_decimal}0, "
-            "or set decimal_mark in Settings."
+            "or in a study set decimal_mark."
         )
     whole, _, fraction = digits.partition((mark if proved == "?" else proved) or "_")
     if not re.fullmatch(r"\d*", fraction) or not re.fullmatch(

@@ -1,16 +1,31 @@
 """Reads OpenDocument spreadsheets. The usual libraries lose error values, or expand a million blank rows."""
 
-from datetime import datetime
+import re
+from datetime import datetime, timedelta
 from functools import partial
 from typing import IO
 from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
-from alloc.sheets.cells import MAX_COLUMNS, MAX_ROWS, NO_RESULT, Book, Cell, Grid, Style, Styled, error_value, too_large
+from alloc.sheets.cells import (
+    HIDDEN_ROW,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    NO_RESULT,
+    Book,
+    Cell,
+    Grid,
+    Style,
+    Styled,
+    error_value,
+    too_large,
+)
 from alloc.sheets.currencies import currency_of
+from alloc.sheets.units import MEASURES
 
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
+DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
@@ -31,7 +46,7 @@ def read_ods(content: IO[bytes], file: str) -> Book:
             for offset in range(1, repeats + 1) if row else ():
                 grid.add(number + offset, row)
                 if element.get(TABLE + "visibility", "visible") != "visible":
-                    grid.hidden.append(number + offset)
+                    grid.doubt(HIDDEN_ROW, number + offset)
             merged += [(column, number + 1, number + span) for column, span in spans]
             number += repeats
             element.clear()
@@ -66,11 +81,15 @@ def _value(cell: Element) -> Cell:
         return error_value(text)
     if kind in ("float", "percentage", "currency"):
         number = float(cell.get(OFFICE + "value", "nan"))
-        sign = cell.get(OFFICE + "currency") or currency_of(text.strip("0123456789.,-() \xa0\u202f"))
-        style = Style(sign, kind == "percentage", len(text) * (text[:1] == "0" and text.isdigit() and len(text) > 1))
+        words = text.strip("0123456789.,-() \xa0\u202f")
+        zeros = len(text) * (text[:1] == "0" and text.isdigit() and len(text) > 1)
+        unit = words * (words.lower() in MEASURES)  # a scale here may belong only to the way that the value is shown
+        style = Style(cell.get(OFFICE + "currency") or currency_of(words), kind == "percentage", zeros, unit)
         return Styled(number, style) if any(style) else number
     if kind == "date":
         return datetime.fromisoformat(cell.get(OFFICE + "date-value", ""))
+    if kind == "time" and (parts := DURATION.fullmatch(cell.get(OFFICE + "time-value", ""))):
+        return timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3]))
     if kind == "boolean":
         return cell.get(OFFICE + "boolean-value") == "true"
     if kind is None and not paragraphs and cell.get(TABLE + "formula"):

@@ -47,7 +47,7 @@ def _resolve(study: Study, records: list[Record], sheet: Origin, findings: Findi
                 findings.error(
                     record.origin, column, f'"{offer.component}" needs its {column}: the study allows {span}.'
                 )
-        chosen[offer.component] = Choice(*offer.key, *counts)
+        chosen[offer.component] = Choice(*offer.key, counts[0], counts[1] if fleet else None)
     named = {directory.names.find(record.values["component"]) for record in records}
     for name in study.components:
         if name not in named:

@@ -7,7 +7,8 @@ from typing import Any
 
 from alloc.sheets.cells import Grid, cell_text
 from alloc.sheets.currencies import currency_of
-from alloc.sheets.headers import BRACKETS, Heading, match_heading, squash
+from alloc.sheets.headers import BRACKETS, Heading, match_heading, squash, unit_label
+from alloc.sheets.layout import is_figure
 from alloc.sheets.spec import CAP, CATALOG, EXCHANGE_RATE, SETTING_ROWS, SETTINGS, TEXT_KINDS, Table
 from alloc.sheets.tables import Reader, Record, stand_in
 from alloc.sheets.units import Unit
@@ -28,6 +29,19 @@ def read_settings(reader: Reader, grid: Grid, table: Table = SETTING_ROWS) -> di
         return {}
     at_name, at_value = layout.columns["setting"], layout.columns["value"]
     at_unit = next((index for index, text in layout.texts.items() if squash(text) in ("unit", "units")), None)
+    named = {squash(cell_text(row[at_name])) for row in grid.rows.values() if at_name < len(row)}
+    if ("lanemtbfhours" in named) != (table is not SETTING_ROWS) and named & {
+        "lanemtbfhours",
+        "timevalue",
+        "budget",
+        "rules",
+    }:
+        kind = (
+            "a line for `railalloc transit`, not a study"
+            if table is SETTING_ROWS
+            else "a study. `railalloc init --transit` writes the workbook for transit"
+        )
+        raise InputError([Problem(grid.file, "", f"This is {kind}.")])
     given = []
     for origin, row in reader.data_rows(grid, layout, lambda text: _heading(text, table)):
         cells = dict(enumerate(row))
@@ -44,7 +58,12 @@ def read_settings(reader: Reader, grid: Grid, table: Table = SETTING_ROWS) -> di
             reader.findings.error(origin, "setting", f'"{text}" is not a setting.{hint}')
         elif heading.unit is None:
             reader.findings.error(origin, "setting", f'The unit in "{text}" is not understood. Use a usual unit.')
-        elif cells.get(at_value) is not None:
+        elif cells.get(at_value) is None:
+            for index in (i for i, cell in cells.items() if i != at_name and cell is not None and is_figure(cell)):
+                if index > at_value:
+                    reader.findings.warn(origin, index, "This figure is not in the value column, and is not used.")
+        else:
+            reader.check_label(origin, at_name, heading.column.name.removeprefix("max_"), heading.column.label)
             given.append((origin, heading, cells[at_value]))
             if heading.column.name == "decimal_mark":
                 reader.mark = MARKS.get(squash(cell_text(cells[at_value])))
@@ -82,7 +101,7 @@ def _heading(text: str, table: Table) -> Heading | None:
             return known._replace(
                 column=replace(known.column, name=f"max_{known.column.name}", least=0, positive=False)
             )
-        return Heading(replace(CAP, name=f"max_{cap_name(cap[1])}"), Unit())
+        return Heading(replace(CAP, name=f"max_{cap_name(cap[1])}", label=unit_label(text)), Unit())
     return None
 
 
@@ -108,8 +127,14 @@ def with_defaults(settings: Settings, line: Line | None, hours_per_day: float | 
     if "operating_hours_per_year" not in settings.origins and hours_per_day:
         hours = hours_per_day * DAYS_IN_YEAR
     trains, load, value = settings.trains_online, settings.passengers_per_train, settings.time_value
+    if hours_per_day and not math.isclose(hours, hours_per_day * DAYS_IN_YEAR, rel_tol=0.2):
+        message = f"This value is used, though Periods gives {hours_per_day * DAYS_IN_YEAR:,.0f} hours a year."
+        findings.warn(settings.origin("operating_hours_per_year"), "value", message)
     if line:
         running = float(line.weights @ (line.link_minutes.sum() / line.headways))
+        if trains and not math.isclose(trains, running, rel_tol=0.2):
+            message = f"This value is used, though the Line and its headways give {running:.3g} trains on average."
+            findings.warn(settings.origin("trains_online"), "value", message)
         trains, load = trains or running, load or line.passengers_aboard / (trains or running)
     if settings.passenger_time_value is not None and load:
         derived = settings.passenger_time_value * 60 * load

@@ -9,7 +9,9 @@ TEXT_KINDS = ("text", "choice", "range")
 
 @dataclass(frozen=True)
 class Column:
-    """`kind` is text, choice, range, count, number, share, money, hours, minutes, years, km, rate or interval."""
+    """`kind` is text, choice, range, count, number, share, money, hours, minutes, years, km, rate or interval,
+    or amount for a column of the user's own, whose unit is only a label.
+    """
 
     name: str
     kind: str
@@ -25,6 +27,8 @@ class Column:
     per: str | None = None
     """What a rate or an amount is per, and what an interval is in."""
     scale: float = 1.0
+    label: str = ""
+    """The unit of an amount."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +101,7 @@ SETTING_ROWS = Table("Settings", "", (
 ))
 
 SETTING_NAMES = frozenset(column.name for column in SETTING_ROWS.columns)
-CAP = Column("max_<column>", "number", "Cap on the total of a numeric Catalog column, counted × quantity × units.")
+CAP = Column("max_<column>", "amount", "Cap on the total of a numeric Catalog column, counted × quantity × units.")
 EXCHANGE_RATE = Column("exchange_rate_<code>", "number",
                        "What one unit of that currency is worth in the study's, such as exchange_rate_USD.",
                        positive=True)
@@ -141,7 +145,8 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
     Column("capital_cost", "money", "Paid at year 0 and at each renewal.", "0",
            "capital, capex, price, unit price, purchase price, purchase cost, acquisition cost, cost, unit cost"),
     Column("annual_cost", "money", "Paid at the end of each year.", "0",
-           "opex, yearly cost, annual maintenance, annual maintenance cost, annual operating cost", per="year"),
+           "opex, yearly cost, cost per year, annual maintenance, annual maintenance cost, annual operating cost",
+           per="year"),
     Column("repair_cost", "money", "Paid for each failure of a unit.", "0", "cost per repair, cost per failure"),
     Column("life_years", "years", "Years between renewals.", "the horizon",
            "life, service life, design life, lifetime, useful life", least=0.01),

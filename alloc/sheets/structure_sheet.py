@@ -33,7 +33,7 @@ def read_structure(reader: Reader, grid: Grid) -> tuple[dict[str, Element], Name
             findings.error(record.origin, "element", message)
     children: dict[str, list[str]] = {name: [] for name in rows}
     parents: dict[str, str] = {}
-    for name, (origin, values, faulty) in rows.items():
+    for name, (origin, values, faulty, _) in rows.items():
         if parent := names.find(values.get("parent", "")):
             parents[name] = parent
             children[parent].append(name)

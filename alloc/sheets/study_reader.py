@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from alloc.sheets import spec
-from alloc.sheets.catalog_sheet import build_offers, catalog_table, read_bids, read_offers
+from alloc.sheets.catalog_sheet import build_offers, catalog_table, read_bids
 from alloc.sheets.cells import Book, Grid
 from alloc.sheets.constraints_sheet import CELLS, build_constraints
 from alloc.sheets.files import Inputs
@@ -46,13 +46,13 @@ def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | Non
     components = Names(name for name, element in elements.items() if not element.children)
 
     table, before = catalog_table(settings.caps), len(findings.errors)
-    rows = read_offers(reader, grids[spec.CATALOG], table, components) if spec.CATALOG in grids else []
+    rows = (reader.records(grids[spec.CATALOG], table, components.find) or []) if spec.CATALOG in grids else []
     rows += read_bids(reader, inputs, bids, table, components)
     catalog_is_lost = not rows and (len(findings.errors) > before or not (bids or spec.CATALOG in grids))
     rows = [row for row in rows if len(row.values) > 1 or not _is_section(row, names, components)]
     rules = records(spec.CONSTRAINTS, Names(CELLS))
     currency = convert_money([*given.values(), *rows, *rules], settings.currency, settings.exchange_rates, findings)
-    settings = replace(build_settings(given, sheet), currency=currency)
+    settings = replace(build_settings(given, sheet), currency=currency, cap_units=reader.labels)
 
     periods = records(spec.PERIODS, Names())
     day = sum(record.values["hours_per_day"] for record in periods)

@@ -3,20 +3,23 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from alloc.sheets.cells import Cell, Grid, Unreadable, cell_text
 from alloc.sheets.headers import likely_meant
-from alloc.sheets.layout import Layout, find_layout, is_note, is_total
-from alloc.sheets.spec import TEXT_KINDS, Column, Table
+from alloc.sheets.layout import Layout, find_layout, is_declined, is_figure, is_note, is_total
+from alloc.sheets.spec import CATALOG, TEXT_KINDS, Column, Table
+from alloc.sheets.surroundings import Mention, check_scale, check_unused_columns, currencies_named, texts_around
 from alloc.sheets.units import Unit
 from alloc.sheets.values import CellError, proved_marks, read_value
+from alloc.study.names import name_key
 from alloc.study.problems import Findings, Origin
 from alloc.study.settings import Rate
 from alloc.study.types import Reading
 
+PRICES = [column for column in CATALOG.columns if column.kind == "money"]
 UNSETTLED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
-REMARK_HEADING = re.compile(r"notes?|comments?|remarks?|description|meaning|source|unit|#|no\.?|id", re.I)
 
 
 class Record(NamedTuple):
@@ -25,6 +28,8 @@ class Record(NamedTuple):
     origin: Origin
     values: dict[str, Any]
     faulty: frozenset[str] = frozenset()
+    mentions: tuple[Mention, ...] = ()
+    """Currencies that are named near the row, but not on its amounts."""
 
 
 @dataclass
@@ -34,6 +39,13 @@ class Reader:
     findings: Findings = field(default_factory=Findings)
     readings: list[Reading] = field(default_factory=list)
     mark: str | None = None
+    labels: dict[str, str] = field(default_factory=dict)
+    """The unit in which each capped column of the user's own was first given."""
+
+    def check_label(self, origin: Origin, index: int, name: str, label: str) -> None:
+        if label and name_key(self.labels.setdefault(name, label)) != name_key(label):
+            message = f'{name} is in "{label}" here, but in "{self.labels[name]}" elsewhere. Use one unit throughout.'
+            self.findings.error(origin, index, message)
 
     def note(self, origin: Origin, column: int | None, found: str, read_as: str) -> None:
         self.readings.append(Reading(origin.file, origin.cell(column), found[:80], read_as))
@@ -53,7 +65,10 @@ class Reader:
         proved = {index: proved_marks(row[index] for _, row in rows if index < len(row)) for index in numeric}
         marks = {index: self.settle(proved[index], set().union(*proved.values())) for index in numeric}
         self._warn_of_borrowed_marks(rows, {index: marks[index] for index in numeric if not proved[index]})
-        records = []
+        if strict:
+            check_unused_columns(grid, layout, rows, self.findings)
+        check_scale(grid, layout, rows, self.findings)
+        in_sheet, records = currencies_named(texts_around(grid, layout, rows)), []
         for origin, row in rows:
             values: dict[str, Any] = {}
             faulty = []
@@ -73,7 +88,10 @@ class Reader:
                     self.findings.error(origin, column.name, f"{column.name} is blank. Fill it in, or remove the row.")
                     faulty.append(column.name)
                     values[column.name] = stand_in(column)
-            records.append(Record(origin, values, frozenset(faulty)))
+            beside = (
+                (origin.cell(i), cell) for i, cell in enumerate(row) if i not in layout.headings and type(cell) is str
+            )
+            records.append(Record(origin, values, frozenset(faulty), currencies_named(beside) or in_sheet))
         return records
 
     def _warn_of_borrowed_marks(self, rows: list[tuple[Origin, list[Cell]]], marks: dict[int, str | None]) -> None:
@@ -114,13 +132,19 @@ class Reader:
                 self.findings.error(origin, index, message)
             else:
                 self.note(origin, index, text, "not used")
-                if strict and not REMARK_HEADING.fullmatch(text):
-                    self.findings.warn(origin, index, f'The column "{text[:60]}" is not used.')
         for index, cell in enumerate(grid.rows[layout.row]):
             if isinstance(cell, Unreadable):
                 self.findings.error(origin, index, f"The heading {cell.reason}.")
-        if set(grid.hidden).intersection(grid.rows):
-            self.findings.warn(sheet, None, "Hidden rows are read like any other. Delete those that should not count.")
+        for message, places in grid.doubts.items():
+            for number, at in places:
+                if number > layout.row and number in grid.rows and at in (None, *layout.headings):
+                    self.findings.warn(sheet._replace(row=number), at, message)
+        if grid.is_hidden:
+            self.findings.warn(sheet, None, "This sheet is hidden, and is read like any other.")
+        for number, row in takewhile(lambda item: item[0] < layout.row, grid.rows.items()):
+            self.note(
+                sheet._replace(row=number), None, " ".join(filter(None, map(cell_text, row))), "row skipped: a title"
+            )
         return layout
 
     def _check_heading(self, origin: Origin, index: int, text: str, layout: Layout) -> None:
@@ -132,13 +156,9 @@ class Reader:
         if layout.names[index] != column.name and column.kind not in ("rate", "interval"):
             first = layout.texts[layout.columns[column.name]]
             self.findings.error(origin, index, f'"{first}" and "{text}" both mean {column.name}. Keep or rename one.')
-        if (
-            column.kind in ("hours", "minutes")
-            and not unit.measured
-            and not column.per
-            and column.name != "delay_per_failure"
-        ):
-            self.findings.warn(origin, index, f'"{text}" names no unit and is read as {column.kind}.')
+        if not unit.measured and column.name.endswith(("_hours", "_minutes", "_km")):
+            self.findings.warn(origin, index, f'"{text}" names no unit and is read as {column.name.split("_")[-1]}.')
+        self.check_label(origin, index, column.name, column.label)
         how = [column.name, f"× {unit.factor:.6g}" * (unit.factor != 1), f"in {unit.currency}" * bool(unit.currency)]
         if column.kind in ("rate", "interval") and unit.per:
             how.append(f"(failures per {unit.per})" if column.kind == "rate" else f"({unit.per} between failures)")
@@ -152,6 +172,15 @@ class Reader:
         used = sorted(layout.headings)
         labels = [index for index in used if layout.headings[index].column.kind == "text"]
         last_full = next((number for number, row in reversed(body) if len(row) - row.count(None) > 1), layout.row)
+        prices = [index for index in used if layout.headings[index].column in PRICES]
+        last_priced = next(
+            (
+                at
+                for at, row in reversed(body)
+                if any(is_figure(cell) for i, cell in enumerate(row) if i in prices and cell)
+            ),
+            0,
+        )
         regular = any(len(row) == len(header) for _, row in body)
         apart, previous = False, layout.last_row
         for number, row in body:
@@ -166,6 +195,21 @@ class Reader:
                 skipped = "a total"
             elif is_note(row, filled, first, apart, number > last_full) and not known(first):
                 skipped = "a note"
+                if len(filled) == 1 and len(first.split()) < 4 and not is_note(row, filled, first, False, False):
+                    self.findings.warn(
+                        origin, filled[0], f'"{first}" stands alone below the table, and is taken for a note.'
+                    )
+            elif prices and is_declined(row, [index for index in filled if index not in labels], filled):
+                skipped = "no offer made"
+            elif (
+                0 < last_priced < number
+                and set(filled) <= set(labels)
+                and not any(known(cell_text(row[i])) for i in filled)
+            ):
+                skipped = "a footer"
+                self.findings.warn(
+                    origin, filled[0], "A row below the last price, with no figures, is taken for a footer."
+                )
             else:
                 if grid.separator and len(row) > len(header) and (regular or any(row[len(header) :])):
                     message = (

@@ -27,8 +27,9 @@ TOGETHER = (
 def read_transit(path: Path, inputs: Inputs) -> tuple[TransitLine, Reader]:
     reader, file = Reader(), Origin(path.name)
     grids = find_sheets(reader, inputs.open(path), file, (SETTINGS, VEHICLE, PROFILE), [SETTINGS])
-    reader.findings.raise_errors()
-    records = read_settings(reader, grids[SETTINGS], TRANSIT_ROWS)
+    records = read_settings(reader, grids[SETTINGS], TRANSIT_ROWS) if SETTINGS in grids else {}
+    if not records:
+        reader.findings.raise_errors()
     given: dict[str, Any] = {name: record.values["value"] for name, record in records.items()}
     parts, periods = (
         [row.values for row in reader.records(grids[table], table) or []] if table in grids else []

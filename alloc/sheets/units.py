@@ -100,7 +100,7 @@ def _tokens(text: str) -> list[str]:
     text = re.sub(
         r"\b(h|hr|km)\s?\^?-1\b", r"per \1", plain(text).lower().replace("p.a", "pa").replace("per cent", "%")
     )
-    tokens = []
+    text, tokens = re.sub(r"\b(ex|excl|excluding|incl|including|net of)\W+(vat|gst|tax)\b", "", text), []
     for token in TOKEN.findall(text.replace("/", " per ")):
         if token[0] in "km" and not currency_of(token) and currency_of(token[1:]):
             tokens += [token[0], token[1:]]

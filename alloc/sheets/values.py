@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from alloc.sheets.cells import Cell, Styled, Unreadable, cell_text
+from alloc.sheets.cells import Cell, Style, Styled, Unreadable, cell_text
 from alloc.sheets.currencies import SHARED_SIGNS
 from alloc.sheets.headers import squash
 from alloc.sheets.numbers import NotANumber, parse_number, plain
 from alloc.sheets.spec import Column
-from alloc.sheets.units import Unit, UnitError, read_unit
+from alloc.sheets.units import MEASURES, Unit, UnitError, read_unit
 from alloc.study.settings import Rate
 
 DATES = (datetime.date, datetime.time, datetime.timedelta)
@@ -70,11 +70,10 @@ def read_value(cell: Cell, column: Column, unit: Unit, mark: str | None = None) 
 def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[float, Unit]:
     if type(cell) is float or type(cell) is int:
         return _scaled(cell, unit.factor), unit
+    if column.kind in ("hours", "minutes") and (seconds := _clock_seconds(cell, column)) is not None:
+        return seconds / (3600 if column.kind == "hours" else 60), unit
     if isinstance(cell, Styled):
-        number = cell.value
-        own = Unit(percent=cell.style.percent, currency=cell.style.currency if column.kind == "money" else None)
-        if own.percent and column.kind == "money":
-            raise CellError("is shown as a percentage. Enter an amount of money.")
+        number, own = cell.value, _shown_unit(cell.style, column)
     elif isinstance(cell, str):
         try:
             number, written, _ = parse_number(cell, mark)
@@ -102,6 +101,32 @@ def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[f
     return _scaled(number, factor), unit._replace(currency=currency)
 
 
+def _shown_unit(style: Style, column: Column) -> Unit:
+    if style.percent and column.kind == "money":
+        raise CellError("is shown as a percentage. Enter an amount of money.")
+    try:
+        unit = read_unit(style.unit, column)
+    except UnitError:
+        if style.unit.lower() in MEASURES and column.kind != "amount":
+            raise CellError(f'is shown in "{style.unit}", which does not fit this column.') from None
+        unit = read_unit("", column)
+    currency = unit.currency or (style.currency if column.kind == "money" else None)
+    return Unit(percent=True) if style.percent else unit._replace(currency=currency)
+
+
+def _clock_seconds(cell: Cell, column: Column) -> float | None:
+    """A duration written 1:30:00, or held as a time."""
+    if isinstance(cell, str) and (parts := re.fullmatch(r"(\d{1,5}):([0-5]\d):([0-5]\d)", cell)):
+        return float(3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3]))
+    if isinstance(cell, datetime.time):
+        cell = datetime.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+    if not isinstance(cell, datetime.timedelta):
+        return None
+    if column.kind == "minutes" and cell.total_seconds() >= 3600 and not cell.seconds % 60:
+        raise CellError(f"is the time {cell}. Excel reads 5:30 as hours and minutes, so enter a number of minutes.")
+    return cell.total_seconds()
+
+
 def _scaled(number: float, factor: float) -> float:
     """Rounded so that 20.06 billion is the same number as 20,060,000,000."""
     number = float(min(number, 1e300))
@@ -115,7 +140,7 @@ def _check_size(number: float, column: Column, cell: Cell) -> None:
     if number < 0:
         raise CellError(f"is {shown}. It cannot be negative.")
     if number == 0 and column.positive:
-        raise CellError("is 0. Enter a number above 0, or leave it blank if it is not known.")
+        raise CellError("is 0. Enter a number above 0.")
     if column.kind == "share" and number > 1:
         raise CellError(f"is {shown}. Enter a fraction up to 1, or a percentage with its % sign.")
     if number or column.least:

@@ -6,7 +6,7 @@ from typing import Any
 
 import xlrd
 
-from alloc.sheets.cells import Book, Cell, Grid, Style, Styled, error_value
+from alloc.sheets.cells import HIDDEN_ROW, Book, Cell, Grid, Style, Styled, error_value
 
 
 def read_xls(data: bytes, file: str) -> Book:
@@ -30,7 +30,8 @@ def _grid(book: Any, sheet: Any, styles: list[Style | None], file: str) -> Grid:
         style = styles[cell.xf_index] if cell.ctype == xlrd.XL_CELL_NUMBER else None
         return Styled(cell.value, style) if style else cell.value
 
-    grid = Grid(file, sheet.name, hidden=[index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden])
+    grid = Grid(file, sheet.name, is_hidden=bool(sheet.visibility))
+    grid.doubts[HIDDEN_ROW] = [(index + 1, None) for index, row in sheet.rowinfo_map.items() if row.hidden]
     for index in range(sheet.nrows):
         grid.add(index + 1, map(value, sheet.row(index)))
     for first, last, column, _ in sheet.merged_cells:

@@ -13,7 +13,19 @@ from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
 from openpyxl.worksheet.cell_range import CellRange
 
-from alloc.sheets.cells import MAX_COLUMNS, NO_RESULT, Book, Cell, Grid, Style, Styled, error_value, too_large
+from alloc.sheets.cells import (
+    HIDDEN_ROW,
+    MAX_COLUMNS,
+    NO_RESULT,
+    STRUCK_OUT,
+    Book,
+    Cell,
+    Grid,
+    Style,
+    Styled,
+    error_value,
+    too_large,
+)
 
 
 class _Parser(WorkSheetParser):
@@ -68,7 +80,8 @@ def _number_format(book: Any, number: int) -> str:
 
 
 def _grid(book: Any, sheet: Any, styles: dict[int, Style | None], file: str, uncalculated: bool) -> Grid:
-    grid = Grid(file, sheet.title)
+    grid = Grid(file, sheet.title, is_hidden=sheet.sheet_state != "visible")
+    struck = {number for number, style in enumerate(book._cell_styles) if book._fonts[style.fontId].strike}
     with _quietly(), sheet._get_source() as source:
         parser: Any = _Parser(
             source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
@@ -85,11 +98,13 @@ def _grid(book: Any, sheet: Any, styles: dict[int, Style | None], file: str, unc
                     value = Styled(value, style)
                 if cell["column"] > MAX_COLUMNS:
                     raise too_large(sheet.title)
+                if cell["style_id"] in struck:
+                    grid.doubt(STRUCK_OUT, number, cell["column"] - 1)
                 row += [None] * (cell["column"] - len(row))
                 row[cell["column"] - 1] = value
             grid.add(number, row)
             if hidden:
-                grid.hidden.append(number)
+                grid.doubt(HIDDEN_ROW, number)
     for merged in parser.merges:
         grid.fill_down(merged.min_col - 1, merged.min_row, merged.max_row)
     return grid

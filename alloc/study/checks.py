@@ -1,8 +1,9 @@
 """The checks that span rows and sheets. Each names the cell to mend."""
 
 import math
+import re
 
-from alloc.study.costs import discounted_parts
+from alloc.study.costs import discounted_parts, unit_cost
 from alloc.study.delay_checks import check_delay_data
 from alloc.study.problems import Findings
 from alloc.study.settings import HOURS_IN_YEAR
@@ -10,6 +11,7 @@ from alloc.study.types import COST_PARTS, Element, Offer, Study
 
 PLAUSIBLE_RATES = (1e-10, 1.0)
 PLAUSIBLE_REPAIR_HOURS = 2_000
+PLAUSIBLE_LIFE_YEARS = 150
 PLAUSIBLE_PRICE_SPREAD = 500
 
 
@@ -24,6 +26,7 @@ def check_study(study: Study, findings: Findings, need_offers: bool = True) -> N
     check_delay_data(study, findings)
     _check_fleets(study, findings)
     _check_suppliers(study, findings)
+    _check_bundles(study, findings)
 
 
 def check_settings(study: Study, findings: Findings) -> None:
@@ -48,6 +51,11 @@ def check_settings(study: Study, findings: Findings) -> None:
     if settings.operating_hours_per_year > HOURS_IN_YEAR + 24:
         message = "This is more hours than a year has. Train-hours belong in train_hours_per_year."
         findings.warn(settings.origin("operating_hours_per_year"), "value", message)
+    if settings.operating_hours_per_year < 200:
+        findings.warn(settings.origin("operating_hours_per_year"), "value", "These are very few hours for a year.")
+    if re.search(r"(?i)[£€$] ?(m|k|bn)$|^[mk] ?[£€$]|illion|housand", settings.currency):
+        message = "The currency is only a label. Every amount, time_value too, must be on its scale."
+        findings.warn(settings.origin("currency"), "value", message)
     if settings.discount_rate > 0.3:
         findings.warn(settings.origin("discount_rate"), "value", "The discount rate is above 30% a year.")
 
@@ -94,6 +102,8 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
             findings.error(offer.origin, "mttr_hours", f'"{component.name}" {why}, so it needs an mttr_hours above 0.')
         if (offer.mttr_hours or 0) > PLAUSIBLE_REPAIR_HOURS:
             findings.warn(offer.origin, "mttr_hours", "The repair time is very long. Check its unit.")
+        if (offer.life_years or 0) > PLAUSIBLE_LIFE_YEARS:
+            findings.warn(offer.origin, "life_years", "The life is very long. Check its unit.")
         rate = study.unit_rate(offer)
         if not rate:
             findings.warn(offer.origin, "failure_rate", "A failure rate of 0 says that the offer never fails.")
@@ -103,10 +113,36 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
             total = sum(discounted_parts(offer, settings, rate, settings.annuity))
             if not math.isclose(total, offer.lcc, rel_tol=0.01):
                 findings.warn(offer.origin, "lcc", "lcc is used, though its parts add up to a different figure.")
-    priced = sorted((offer.lcc or offer.capital_cost or 0.0, i) for i, offer in enumerate(offers))
-    if priced and priced[0][0] and priced[-1][0] > PLAUSIBLE_PRICE_SPREAD * priced[0][0]:
-        message = f"The price is under 1/{PLAUSIBLE_PRICE_SPREAD} of a rival's. Check its scale."
-        findings.warn(offers[priced[0][1]].origin, "lcc", message)
+    prices = [offer.lcc or offer.capital_cost or 0.0 for offer in offers]
+    for offer, price in (
+        zip(offers, prices, strict=True)
+        if max(prices, default=0) > PLAUSIBLE_PRICE_SPREAD * min(prices, default=0)
+        else ()
+    ):
+        if not price:
+            findings.warn(
+                offer.origin, "lcc", "The offer has no purchase price, unlike a rival. If it is no bid, remove it."
+            )
+        elif max(prices) > PLAUSIBLE_PRICE_SPREAD * price:
+            findings.warn(
+                offer.origin, "lcc", f"The price is under 1/{PLAUSIBLE_PRICE_SPREAD} of a rival's. Check its scale."
+            )
+
+
+def _check_bundles(study: Study, findings: Findings) -> None:
+    bundles = [rule for rule in study.constraints if rule.rule == "bundle_discount"]
+    offers = {offer.key: offer for offer in study.offers} if bundles else {}
+    for rule in bundles:
+        price = sum(unit_cost(study, offers[key]) * _most_bought(study, offers[key]) for key in rule.offers)
+        if rule.value > price or rule.value < min(1, price / PLAUSIBLE_PRICE_SPREAD):
+            message = f"The discount is an amount of money, and is implausible beside offers that cost {price:,.0f}."
+            findings.warn(rule.origin, "value", message)
+
+
+def _most_bought(study: Study, offer: Offer) -> int:
+    if fleet := study.fleet(offer):
+        return fleet.operating + fleet.on_maintenance + fleet.spares[-1]
+    return study.items[offer.component] * study.elements[offer.component].units[-1]
 
 
 def _check_fleets(study: Study, findings: Findings) -> None:
@@ -116,6 +152,9 @@ def _check_fleets(study: Study, findings: Findings) -> None:
         if study.items[name] > 1 or study.elements[name].units[-1] > 1:
             message = f'Fleet counts the vehicles of "{name}". Clear its quantity and units, and any quantity above it.'
             findings.error(fleet.origin, "operating", message)
+        needed = study.line.vehicles.max() if study.line else study.settings.trains_online or 0
+        if fleet.operating < 0.9 * needed and len({component for component, _ in study.fleets}) == 1:
+            findings.warn(fleet.origin, "operating", f"The service needs about {needed:g} vehicles, more than operate.")
         if fleet.on_maintenance and not fleet.maintenance_hours:
             findings.error(fleet.origin, "maintenance_hours", "Vehicles on maintenance need maintenance_hours.")
         for offer in study.offers_for[name]:

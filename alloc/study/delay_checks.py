@@ -1,6 +1,13 @@
 """Checks that every block has a delay, and that no delay data stands where it would be ignored."""
 
-from alloc.study.delay_rules import DelaySource, delay_source, failure_modes, has_down_time, lasts_down_time, listed_modes
+from alloc.study.delay_rules import (
+    DelaySource,
+    delay_source,
+    failure_modes,
+    has_down_time,
+    lasts_down_time,
+    listed_modes,
+)
 from alloc.study.problems import Findings
 from alloc.study.types import Offer, Study
 from reliability.delay.allowance import TripMeasures

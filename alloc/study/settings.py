@@ -68,6 +68,7 @@ class Settings:
     supplier_correlation: float = 0.0
     decimal_mark: str | None = None
     caps: Mapping[str, float] = field(default_factory=dict)
+    cap_units: Mapping[str, str] = field(default_factory=dict)
     exchange_rates: Mapping[str, float] = field(default_factory=dict)
     origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)
     """Where each given setting stands; under "" the sheet itself."""

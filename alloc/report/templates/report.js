@@ -130,14 +130,16 @@
       if (!groups.has(key)) groups.set(key, { plan, names: [] });
       groups.get(key).names.push(plan.name);
     }
+    for (const { plan } of [...groups.values()].reverse()) {
+      dot(plan, plan === recommended ? 7 : 5, { fill: plan === recommended ? ORANGE : "#fff", stroke: ORANGE, "stroke-width": 2 });
+    }
     let used = -Infinity;
     for (const { plan, names } of [...groups.values()].sort((a, b) => y(a.plan.delay) - y(b.plan.delay))) {
       const best = plan === recommended, px = x(plan.lcc), py = y(plan.delay);
       const label = best && names.length > 1 && !narrow ? `${names[0]}: ${names.slice(1).join(", ")}` : best ? names[0] : names.join(", ");
-      const fits = px + 26 + 6.8 * label.length < width, side = fits ? 1 : -1;
+      const fits = px + 26 + 7.8 * label.length < width, side = fits ? 1 : -1;
       used = Math.min(Math.max(py + 22, used + 16), bottom + 2);
       line(px, py, px + 22 * side, used - 4, GREY);
-      dot(plan, best ? 7 : 5, { fill: best ? ORANGE : "#fff", stroke: ORANGE, "stroke-width": 2 });
       text(px + 25 * side, used, fits ? "start" : "end", label, { class: "label" });
     }
     if (shown && shown !== recommended) dot(shown, 10, { id: "picked", fill: "none", stroke: "#1b2430", "stroke-width": 2 });
