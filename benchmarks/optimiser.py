@@ -147,7 +147,7 @@ def against_repyability(folder):
     options = [list(zip(np.exp(-delay / 1e3), cost, strict=True)) for cost, delay in offers_by_component(sheets)]
     yield compare("Front, 100 in series × 5", "50×", sheets, [[f"C{i}"] for i in range(100)], options, 1)
 
-    # The lai rules multiply two chances of being down, as RePyability does, and these are small enough to add in series.
+    # The lai rules multiply two chances of being down, as RePyability does, and these are small enough to add up.
     def pairs(sides):
         structure = [["element", "parent", "gate", "delay_per_failure"], ["Line", None, "OR", 1]]
         catalog = [["component", "alternative", "lcc", "failure_rate"]]

@@ -11,13 +11,27 @@ from pathlib import Path
 from comparison import DATA, compare
 
 import alloc
-from alloc.report.drawing import drawing, save_chart
-from alloc.report.engine_charts import envelope_chart
+from alloc.report.drawing import drawing, new_axes, save_chart, with_legend
+from alloc.report.palette import SERIES
 from reliability.delay import RestoreTime
 from reliability.delay.allowance import TripMeasures, allowable_rates, alpha
 from reliability.delay.envelope import unit_failure
 
 HEADWAY = 1.5
+
+
+def envelope_chart(line):
+    """Each station's queue after the unit failure, in the first period (Leis's Figure 3-4 and Exhibit 10)."""
+    axes, unit = (
+        new_axes("Delay envelopes", "Minutes from the failure", "Passengers waiting", (6, 3.8)),
+        unit_failure(line),
+    )
+    stop = unit.stop_minutes[0, 0]
+    for i, link in enumerate(line.links):
+        times = [0, stop, stop + unit.knee_minutes[0, i], stop + unit.clear_minutes[0, i]]
+        axes.plot(times, [0, unit.peak[0, i], unit.knee[0, i], 0], marker=".", label=f"Station {link.station}")
+    axes.axvspan(0, stop, color=SERIES[6], alpha=0.12, label="Line stopped")
+    return with_legend(axes)
 
 
 def command(*arguments):

@@ -1,4 +1,5 @@
 import csv
+import json
 import os
 import re
 import subprocess
@@ -196,3 +197,20 @@ def test_a_narrow_terminal_breaks_no_figure():
     plain = re.sub(r"\x1b\[[\d;]*m", "", lines)
     assert max(map(len, plain.splitlines())) <= 70
     assert all(words in plain for words in ("(continued)", "20,230,000,000"))
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.MPS"])
+def test_standard_output_holds_only_json_when_a_model_is_written(tmp_path, name):
+    assert (
+        json.loads(python("-m", "alloc", "solve", TAIWAN, "--json", "--write-model", tmp_path / name).stdout)["gap"]
+        == 0
+    )
+
+
+def test_a_sweep_that_starts_on_a_breakpoint_starts_with_the_plan_that_solve_gives(folder):
+    steps = run_json("sweep", folder(), "--over", "time-value", "--from", 60, "--to", 70)["steps"]
+    assert [step["lcc"] for step in steps] == [21_000, 24_000]
+
+
+def test_a_time_limit_also_ends_the_search_for_a_conflict(folder):
+    assert "no time to find" in run("solve", folder(), "--budget", 1, "--time-limit", 0, status=3).stderr

@@ -325,3 +325,39 @@ def test_settings_and_a_fleet_that_disagree_with_the_timetable_warn(tmp_path):
     (path / "fleet.csv").write_text((path / "fleet.csv").read_text().replace("Trains,16", "Trains,6"))
     warnings = " ".join(alloc.read_study(path).warnings)
     assert all(words in warnings for words in ("Periods gives 6,935", "12.3 trains", "about 16 vehicles"))
+
+
+@pytest.mark.parametrize("minutes", [0.5, 5, 16, 300])
+@pytest.mark.parametrize("cv", [0, 1])
+def test_a_slow_down_never_costs_more_than_a_stop_and_at_no_speed_is_one(minutes, cv):
+    model = DelayModel(
+        Line("loop", ("A", "B"), (20, 20), 100, (Period("day", 10, 4, {("A", "B"): 300, ("B", "A"): 300}),))
+    )
+    costs = [
+        model.impact(Failure("slow", ratio=ratio), RestoreTime(minutes, cv)).minutes
+        for ratio in (0, 0.1, 0.25, 0.6, 0.9, 1)
+    ]
+    assert costs[0] == near(200 * minutes + 10 / 0.8 * minutes**2 * (1 + cv**2) / 2)
+    assert (costs, costs[-1]) == (sorted(costs, reverse=True), 0)
+
+
+def test_a_threshold_counts_only_slowed_riders_who_lose_that_much():
+    model = DelayModel(loop(*EXHIBIT_2), threshold_minutes=0.4)
+    assert model.impact(Failure("slow", ratio=0.95), RestoreTime(60)).passengers == 0
+    two_links = (6 + 3) / 26  # each loses 0.44 at 0.82 of the speed, and a ride of one link 0.22
+    boarding = 16 + 10 * 0.82 / (10 / 12)
+    assert model.impact(Failure("slow", ratio=0.82), RestoreTime(60)).route_passengers == near(
+        two_links * (35 + boarding * (60 - 0.4 / 0.18))
+    )
+
+
+def test_one_vehicle_out_is_judged_in_each_period_by_its_own_fleet():
+    def queued(peak_trips):
+        periods = (Period("peak", 6, 2, {("A", "B"): peak_trips}), Period("night", 12, 10, {("A", "B"): 60}))
+        return (
+            DelayModel(Line("loop", ("A", "B"), (20, 20), 100, periods))
+            .impact(Failure("vehicle_out"), RestoreTime(60))
+            .passengers
+        )
+
+    assert (queued(2700), queued(2940)) == near((0, 49 / 0.02 * 60 * 0.05 / 3))

@@ -59,3 +59,13 @@ def test_a_stated_delay_per_failure_is_reproduced(folder):
     low, high = result["vehicle_delay_hours"]["mean_interval"]
     assert low < 45 < high
     assert sum(each["share"] for each in result["distribution"]) == near(1)
+
+
+def test_a_vehicle_short_is_one_vehicle_however_many_trains_run(folder):
+    sheets = {
+        "structure": "element,parent\nLine,\nTrains,Line",
+        "catalog": "component,alternative,lcc,mtbf_hours,mttr_hours\nTrains,A,1,500,4",
+        "fleet": "component,operating,retrieval_share,retrieval_hours,clear_hours\nTrains,10,0,1,0.1",
+    }
+    path = folder({"trains_online": 30}, **sheets)
+    assert run_json("simulate", path)["vehicle_delay_hours"]["mean"] == near(5000 * 10 * 4 / 504, 0.08)

@@ -11,15 +11,14 @@ from alloc.analysis.explanation import explain
 from alloc.analysis.passengers import assess_passengers
 from alloc.analysis.risk import NO_UNCERTAINTY, assess_risk
 from alloc.analysis.sampling import is_uncertain
-from alloc.optimize.folding import folded
+from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.fronts import study_front
 from alloc.optimize.models import MODELS, Model
 from alloc.optimize.optimum import best_picks
 from alloc.optimize.points import thinned
-from alloc.optimize.solving import solve_model
+from alloc.optimize.solving import proved_optimum
 from alloc.optimize.sweeps import study_sweep
-from alloc.optimize.watch import Progress, Watch
-from alloc.pricing.blocks import price_blocks
+from alloc.optimize.watch import Progress
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import floor_limit, standing_limits
 from alloc.pricing.menu import Menu
@@ -27,6 +26,7 @@ from alloc.pricing.summary import summarise
 from alloc.results.decisions import Assessment, Dossier, Risk, Sample
 from alloc.results.plans import Front, InfeasibleError, Plan, Sweep
 from alloc.study.problems import InputError
+from alloc.study.settings import just_above
 
 MOST_POINTS = 20_000
 MOST_CHOICES = 600_000
@@ -41,9 +41,7 @@ def build_dossier(
     menu: Menu, model: Model, samples: int, seed: int, tolerance: float, workers: int, progress: Progress
 ) -> Dossier:
     study = menu.study
-    plan, evaluation = solve_model(menu, model, Watch(progress=progress))
-    if plan.status != "optimal":
-        raise KeyboardInterrupt
+    plan, evaluation = proved_optimum(menu, model, progress)
     front = study_front(menu, tolerance, progress)
     models = {name: plan if each is model else _plan_or_reason(menu, each, progress) for name, each in MODELS.items()}
     small = len(study.offers) <= MOST_OFFERS_EXPLAINED
@@ -76,12 +74,9 @@ def _plan_or_reason(menu: Menu, model: Model, progress: Progress) -> Plan | str:
     if missing := model.lacks(menu.study.settings):
         return f"Left out: {' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} not given."
     try:
-        plan = solve_model(menu, model, Watch(progress=progress)).plan
+        return proved_optimum(menu, model, progress).plan
     except InfeasibleError as error:
         return " ".join(str(error).split())
-    if plan.status != "optimal":
-        raise KeyboardInterrupt
-    return plan
 
 
 def sample_front(front: Front, marked: list[float], components: int) -> Sample:
@@ -92,7 +87,7 @@ def sample_front(front: Front, marked: list[float], components: int) -> Sample:
         corners = [corner.point for corner in front.corners]
         kept = [
             *(corners if len(corners) < 0.7 * most else []),
-            *(np.searchsorted(front.lcc, np.array(marked) * (1 + 1e-12)) - 1),
+            *(np.searchsorted(front.lcc, list(map(just_above, marked))) - 1),
         ]
         step = (delay[0] / delay[-2]) ** (1 / (most - len(kept))) - 1
         points = np.union1d(thinned(delay, step), np.maximum(kept, 0)).astype(int)
@@ -119,7 +114,7 @@ def _floor_plans(menu: Menu, front: Front) -> dict[float, Plan]:
         return {}
     low, high = max(0.0, float(front.service_reliability[0])), float(front.service_reliability[-1])
     digits = int(np.clip(2 - np.floor(np.log10(max(high - low, 1e-12))), 3, 12))
-    blocks, plans = folded(price_blocks(menu, standing_limits(menu.study))), {}
+    blocks, plans = prepared_blocks(menu, standing_limits(menu.study)), {}
     for floor in (np.floor(np.linspace(low, high, FLOOR_LEVELS) * 10**digits) / 10**digits).tolist():
         if (
             floor >= 0

@@ -5,10 +5,9 @@ from dataclasses import asdict, replace
 from alloc.analysis.comparison import no_worse, other_plan, shortfall
 from alloc.analysis.importance import importances
 from alloc.analysis.thresholds import Contest
-from alloc.optimize.folding import folded
+from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.models import Model
 from alloc.optimize.watch import Progress, quiet
-from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, Limit
 from alloc.pricing.summary import check_limit
@@ -54,7 +53,7 @@ def _limit_reason(contest: Contest, best: Evaluation, plan: Evaluation, limit: L
     objectives = contest.model.objectives
     try:
         others = [other for other in contest.limits if other is not limit]
-        freed = contest.best(folded(price_blocks(best.menu, others), objectives)) or best
+        freed = contest.best(prepared_blocks(best.menu, others, objectives)) or best
     except InputError:  # a ban that keeps a group small enough to price
         freed = best
     with_it, without = ([each.total(name) for name in objectives] for each in (best, freed))

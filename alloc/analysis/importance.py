@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY
 from alloc.results.decisions import Importance
 from alloc.study.types import Element
-from reliability.delay.line import Array
 from reliability.markov.gates import critical_probability, repeated
 
 

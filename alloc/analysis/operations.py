@@ -63,7 +63,7 @@ def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: flo
 def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, progress: Progress) -> dict[str, Any]:
     study, settings = plan.menu.study, plan.menu.study.settings
     fleets = [fleet.operating for entry in plan.entries.values() if (fleet := study.fleet(entry.offer))]
-    trains = settings.trains_online or sum(fleets)
+    trains = float(study.line.weights @ study.line.vehicles) if study.line else settings.trains_online or sum(fleets)
     if not trains:
         raise InputError("The simulation needs the sheets Line and Demand, or trains_online in Settings.")
     sources, owners = [], []
@@ -126,7 +126,9 @@ def _sources(plan: Evaluation, block: str, trains: float) -> list[Source]:
         share = offer.service_affecting_share if offer else 1.0
         restore = RestoreTime(60 * given / (share or 1) / trains, study.settings.restore_cv)
         return [Source(float(plan.rate(block)) * share, Failure(), restore)]
-    return [
-        Source(float(rate), failure, restore._replace(mean=float(restore.mean)))
-        for _, rate, failure, restore in plan.disruptions(block)
-    ]
+    sources, fleet = [], study.fleet(offer) if offer else None
+    for _, rate, failure, restore in plan.disruptions(block):
+        if fleet and failure.ratio is not None:  # so many vehicles short, of those that are simulated
+            failure = failure._replace(ratio=max(0.0, 1 - (1 - failure.ratio) * fleet.operating / trains))
+        sources.append(Source(float(rate), failure, restore._replace(mean=float(restore.mean))))
+    return sources

@@ -9,11 +9,11 @@ from alloc.analysis.comparison import in_shown_unit, no_worse
 from alloc.analysis.safe_plan import safe_plan
 from alloc.analysis.sampling import draw_scales, is_uncertain
 from alloc.analysis.workers import run_tasks
-from alloc.optimize.folding import folded
+from alloc.arrays import Array
+from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.models import Model
 from alloc.optimize.optimum import best_picks
 from alloc.optimize.watch import Progress, quiet
-from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, TOTAL, floor_limit
 from alloc.pricing.menu import Menu
@@ -21,7 +21,6 @@ from alloc.results.decisions import Risk, Spread, WinShare
 from alloc.study.problems import InputError, Problem
 from alloc.study.settings import just_above
 from alloc.study.types import Study
-from reliability.delay.line import Array
 
 BATCH = 50
 """Samples in one task. It is part of what a seed means, so it never depends on the number of workers."""
@@ -47,7 +46,7 @@ def sample_batch(study: Study, model: Model, rows: Array, seed: int, samples: in
     priced = menu.price(np.arange(len(menu.entries)), draw_scales(menu, (seed, 0, number), BATCH)[:, :count])
     winners, best = np.full((count, len(rows)), -1), np.zeros((len(model.objectives), count))
     for sample in range(count):
-        blocks = folded(price_blocks(menu, limits, priced.at(np.s_[:, sample])), model.objectives)
+        blocks = prepared_blocks(menu, limits, model.objectives, priced=priced.at(np.s_[:, sample]))
         if (picks := best_picks(blocks, model.objectives)) is not None:
             winners[sample] = blocks.menu_rows(picks)
             best[:, sample] = [blocks.total(name, picks) for name in model.objectives]

@@ -8,15 +8,14 @@ import numpy as np
 
 from alloc.analysis.comparison import other_plan
 from alloc.analysis.sampling import draw_scales
+from alloc.arrays import Array
 from alloc.optimize.efficient import efficient_points
-from alloc.optimize.folding import folded
+from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.watch import quiet
-from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import CAPPED, LCC, Limit, all_limits, standing_limits
 from alloc.pricing.menu import Menu, Priced
 from alloc.results.decisions import SafePlan
-from reliability.delay.line import Array
 
 SCREENING, CHECKING = 1, 2
 """Streams of random numbers. Stream 0 is the re-optimised samples."""
@@ -71,7 +70,7 @@ def _near_the_edge(
         limits = [
             limit for limit in limits if limit.rule or limit.measure.startswith(CAPPED)
         ]  # the rest hold as stated
-    blocks = folded(price_blocks(menu, limits, priced))
+    blocks = prepared_blocks(menu, limits, priced=priced)
     points = efficient_points(blocks, 1e-4 if len(menu.entries) < SMALL_MENU else 1e-3, quiet)
     if points is None:
         return

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 
+from alloc.arrays import Array
 from alloc.pricing.menu import Menu
 from alloc.study.types import Study
-from reliability.delay.line import Array
 
 Z_95 = 1.6448536269514722
 

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from alloc.analysis.comparison import no_worse
-from alloc.optimize.folding import folded
+from alloc.arrays import Array
+from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.models import Model
 from alloc.optimize.optimum import best_picks
-from alloc.pricing.blocks import Blocks, price_blocks
+from alloc.pricing.blocks import Blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, TOTAL
 from alloc.pricing.menu import Menu, Priced
 from alloc.study.costs import unit_cost
-from alloc.study.settings import just_above, just_below
+from alloc.study.settings import TOLERANCE, just_above, just_below
 from alloc.study.types import Offer
-from reliability.delay.line import Array
 
 GRID = np.linspace(0, 1, 129)
 PRECISION = 1e-10
@@ -38,7 +38,9 @@ class Contest:
             allowed[self.menu.span[component]] = False
             allowed[list(rows)] = True
         limits = [limit for limit in self.limits if limit.measure != LCC]
-        return folded(price_blocks(self.menu, limits, priced, allowed, memo=self._memo), self.model.objectives)
+        return prepared_blocks(
+            self.menu, limits, self.model.objectives, priced=priced, allowed=allowed, memo=self._memo
+        )
 
     def best(self, blocks: Blocks, objectives: Sequence[str] | None = None) -> Evaluation | None:
         picks = best_picks(blocks, objectives or self.model.objectives)
@@ -50,7 +52,8 @@ class Contest:
         for row in self.menu.offer_rows(offer.key):
             cut = self._least_cut(self.blocks(offer.component, [row]), rival)
             prices.append(unit_cost(self.menu.study, offer) - cut / self.menu.entries[row].bought)
-        return max(prices) if max(prices) >= 0 else None
+        rounding = TOLERANCE * max(unit_cost(self.menu.study, offer), abs(rival.total(LCC)))
+        return max(0.0, *prices) if max(prices) >= -rounding else None
 
     def _least_cut(self, blocks: Blocks, rival: Evaluation) -> float:
         """The least that must come off the cost of all these plans for one of them to match the rival."""

@@ -29,7 +29,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         plan_tables.totals_table(plan, settings),
     ]
     parts: list[Table | str] = [
-        selection.without("source", "delay_source", "delay_per_failure", "failure_rate"),
+        plan_tables.brief_selection_table(plan, settings),
         *others,
         f"\n{narrative.verdict(plan)}",
     ]

@@ -75,9 +75,10 @@ class Run:
             return solve_model(self.menu, self.model, Watch(seconds, shown))
 
     def optimum(self) -> "Evaluation":
-        plan, evaluation = self.solve()
-        if plan.status != "optimal":
-            raise KeyboardInterrupt
+        from alloc.optimize.solving import proved_optimum
+
+        with progress() as shown:
+            plan, evaluation = proved_optimum(self.menu, self.model, shown)
         warn(broken_limits(plan))
         return evaluation
 

@@ -6,9 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.knapsack import Knapsack
 from alloc.pricing.blocks import ADMITTED
-from reliability.delay.line import Array
 
 MOST_CASES = 20_000
 MOST_CELLS = 400_000_000

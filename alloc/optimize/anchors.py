@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.hull import break_prices, convex_corners
 from alloc.optimize.knapsack import Knapsack, to_come
 from alloc.optimize.merging import merge_parts
@@ -14,7 +15,6 @@ from alloc.optimize.watch import Progress
 from alloc.pricing.dominance import staircase
 from alloc.pricing.limits import DELAY, LCC
 from alloc.study.settings import just_above
-from reliability.delay.line import Array
 
 BATCH_CELLS = 4_000_000
 

@@ -1,32 +1,45 @@
 """Says why there is no plan: a smallest set of limits that conflict, and how far each would have to give."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from alloc.optimize.folding import folded
-from alloc.optimize.optimum import best_picks, optimum
+from alloc.optimize.folding import prepared_blocks
+from alloc.optimize.optimum import optimum
 from alloc.optimize.watch import Watch
-from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, Limit, standing_limits
 from alloc.pricing.menu import Menu
-from alloc.results.plans import Conflict, InfeasibleError
+from alloc.results.plans import Conflict, InfeasibleError, SolverError
 from alloc.study.problems import InputError
 
 BRIEF_SECONDS = 2.0
+Best = Callable[[Sequence[Limit], str], Evaluation | None]
+"""The plan that is best on a measure under some of the limits."""
 
 
-def explain_infeasible(menu: Menu, limits: Sequence[Limit], model: str | None = None) -> InfeasibleError:
-    core = _smallest_conflict(menu, limits)
+def explain_infeasible(
+    menu: Menu, limits: Sequence[Limit], model: str | None = None, watch: Watch | None = None
+) -> InfeasibleError:
+    try:
+        return _explain(partial(_best, menu, watch or Watch()), limits, model)
+    except SolverError:
+        names = "; ".join(limit.name for limit in limits[:20])
+        message = f"The study is infeasible. There was no time to find which of its limits conflict: {names}."
+        return InfeasibleError(message, tuple(Conflict(limit.name, limit.stated, None) for limit in limits), model)
+
+
+def _explain(best: Best, limits: Sequence[Limit], model: str | None) -> InfeasibleError:
+    core = _smallest_conflict(best, limits)
     lines, conflict = [], []
     for number in core:
         limit, nearest, enough = limits[number], None, True
         if not limit.rule:
-            nearest = _nearest(menu, limit, [other for i, other in enumerate(limits) if i != number])
+            nearest = _nearest(best, limit, [other for i, other in enumerate(limits) if i != number])
             if nearest is None:
-                nearest, enough = _nearest(menu, limit, [limits[i] for i in core if i != number]), False
+                nearest, enough = _nearest(best, limit, [limits[i] for i in core if i != number]), False
         conflict.append(Conflict(limit.name, limit.stated, nearest))
         lines.append(f"  {limit.name}" + (f" is {limit.stated:,.12g}" if limit.stated is not None else ""))
         if nearest is not None:
@@ -39,8 +52,12 @@ def explain_infeasible(menu: Menu, limits: Sequence[Limit], model: str | None = 
 def standing_conflict(menu: Menu) -> list[str]:
     """The explanation, if a brief search proves that the limits of every model leave no plan."""
     limits = standing_limits(menu.study)
-    outcome = optimum(folded(price_blocks(menu, limits)), [LCC], Watch(BRIEF_SECONDS))
-    return [str(explain_infeasible(menu, limits))] if outcome.proved and outcome.picks is None else []
+    outcome = optimum(prepared_blocks(menu, limits), [LCC], Watch(BRIEF_SECONDS))
+    return (
+        [str(explain_infeasible(menu, limits, watch=Watch(5 * BRIEF_SECONDS)))]
+        if outcome.proved and outcome.picks is None
+        else []
+    )
 
 
 def _met_value(limit: Limit, nearest: float) -> str:
@@ -56,24 +73,27 @@ def _met_value(limit: Limit, nearest: float) -> str:
     return f"{math.ceil(nearest / unit * (1 - 1e-13)) * unit:,.13g}"
 
 
-def _best(menu: Menu, limits: Iterable[Limit], measure: str = LCC) -> Evaluation | None:
-    blocks = folded(price_blocks(menu, list(limits), measure=measure), [measure])
-    picks = best_picks(blocks, [measure])
-    return None if picks is None else Evaluation.of(menu, blocks.menu_rows(picks))
+def _best(menu: Menu, watch: Watch, limits: Sequence[Limit], measure: str) -> Evaluation | None:
+    watch.progress("Finding the limits that conflict", len(limits), None)
+    blocks = prepared_blocks(menu, limits, [measure], measure=measure)
+    outcome = optimum(blocks, [measure], watch)
+    if watch.expired or not outcome.proved:
+        raise SolverError
+    return None if outcome.picks is None else Evaluation.of(menu, blocks.menu_rows(outcome.picks))
 
 
-def _nearest(menu: Menu, limit: Limit, others: list[Limit]) -> float | None:
-    best = _best(menu, others, limit.measure)
-    return None if best is None else limit.as_stated(menu.study, float(best.total(limit.measure)))
+def _nearest(best: Best, limit: Limit, others: list[Limit]) -> float | None:
+    plan = best(others, limit.measure)
+    return None if plan is None else limit.as_stated(plan.menu.study, float(plan.total(limit.measure)))
 
 
-def _smallest_conflict(menu: Menu, limits: Sequence[Limit]) -> list[int]:
+def _smallest_conflict(cheapest: Best, limits: Sequence[Limit]) -> list[int]:
     """A conflict has one of the limits that each plan breaks. Try the smallest such set until no plan meets it."""
     broken_sets: list[list[int]] = []
     kept: list[int] = []
 
     def best(numbers: list[int]) -> Evaluation | None:
-        return _best(menu, (limits[i] for i in numbers))
+        return cheapest([limits[i] for i in numbers], LCC)
 
     def broken_by(plan: Evaluation) -> list[int]:
         return [i for i, limit in enumerate(limits) if not plan.meets(limit)]

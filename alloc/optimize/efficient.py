@@ -11,7 +11,7 @@ from alloc.optimize.folding import folded, regrouped
 from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.points import Points, thinned, union
 from alloc.optimize.walking import Walk
-from alloc.optimize.watch import Progress
+from alloc.optimize.watch import Progress, quiet
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.limits import DELAY, LCC
 from alloc.study.settings import just_above
@@ -43,10 +43,12 @@ def efficient_points(blocks: Blocks, tolerance: float, progress: Progress, windo
         return _one_case(problem, tolerance, progress, window)
     lcc, delay = problem.figures(LCC), problem.figures(DELAY)
     found: list[Points] = []
-    for _, case in supplier_cases(problem, lcc / (lcc.std() or 1) + delay / (delay.std() or 1)):
+    sets = math.comb(blocks.suppliers, blocks.most_suppliers)
+    for done, (_, case) in enumerate(supplier_cases(problem, lcc / (lcc.std() or 1) + delay / (delay.std() or 1))):
+        progress("Trying each set of suppliers", done, sets)
         if found and _covers(found[0], Relaxation(case).corners()):
             continue
-        if points := efficient_points(regrouped(case, [], [LCC, DELAY]), tolerance, progress, window):
+        if points := efficient_points(regrouped(case, [], [LCC, DELAY]), tolerance, quiet, window):
             found = [union([*found, points], max(each.tolerance for each in (*found, points)))]
     return found[0] if found else None
 

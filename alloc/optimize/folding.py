@@ -5,13 +5,15 @@ A rule between a few components, or a limit on one subsystem, then costs the lat
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.knapsack import Coordinates, Knapsack, to_come
-from alloc.pricing.blocks import ADMITTED, Blocks, Row
-from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL
-from reliability.delay.line import Array
+from alloc.pricing.blocks import ADMITTED, Blocks, Row, price_blocks
+from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, Limit
+from alloc.pricing.menu import Menu
 
 FOLD_FROM_OPTIONS = 200
 MOST_STATES = 150_000
@@ -23,6 +25,11 @@ LONGEST_SERIES = 25
 
 Group = tuple[list[int], Array]
 """Some blocks, and for each of their joint options the option taken in each."""
+
+
+def prepared_blocks(menu: Menu, limits: Sequence[Limit], objectives: Sequence[str] = (), **pricing: Any) -> Blocks:
+    """Priced, with the arguments of `price_blocks`, and folded."""
+    return folded(price_blocks(menu, limits, **pricing), objectives)
 
 
 def folded(blocks: Blocks, objectives: Sequence[str] = (), everything: bool = False) -> Blocks:

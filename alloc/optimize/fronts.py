@@ -2,25 +2,24 @@
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.conflicts import explain_infeasible
 from alloc.optimize.efficient import efficient_points
-from alloc.optimize.folding import folded
+from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.hull import break_prices, convex_corners
 from alloc.optimize.watch import Progress, quiet
-from alloc.pricing.blocks import price_blocks
 from alloc.pricing.limits import standing_limits
 from alloc.pricing.menu import Menu
 from alloc.results.plans import Corner, Front
 from alloc.study.problems import InputError
 from alloc.study.types import Choice
-from reliability.delay.line import Array
 
 
 def study_front(menu: Menu, tolerance: float = 0.0, progress: Progress = quiet) -> Front:
     if not 0 <= tolerance <= 1:
         raise InputError("The tolerance is a share from 0 to 1, such as 0.001.")
     settings, limits = menu.study.settings, standing_limits(menu.study)
-    points = efficient_points(folded(price_blocks(menu, limits)), tolerance, progress)
+    points = efficient_points(prepared_blocks(menu, limits), tolerance, progress)
     if points is None:
         raise explain_infeasible(menu, limits)
     corners = convex_corners(points.lcc, points.delay)

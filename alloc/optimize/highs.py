@@ -9,13 +9,13 @@ from typing import Any
 import highspy
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.milp import create_model
 from alloc.optimize.search import Outcome
 from alloc.optimize.watch import Watch
 from alloc.pricing.blocks import Row
 from alloc.study.settings import just_above
-from reliability.delay.line import Array
 
 MOST_CUTS = 200
 RESCALE_AT = 100

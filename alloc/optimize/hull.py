@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.study.settings import TOLERANCE
-from reliability.delay.line import Array
 
 
 def convex_corners(lcc: Array, delay: Array) -> Array:

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.pricing.blocks import Blocks, Row
 from alloc.pricing.dominance import nondominated
 from alloc.pricing.limits import DELAY, LCC, TOTAL
-from reliability.delay.line import Array
 
 MOST_BLOCKS_ORDERED = 300
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.watch import Progress
 from alloc.pricing.dominance import staircase
-from reliability.delay.line import Array
 
 STRIDE = 16
 DIRECT_BELOW = 1_500

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from pyomo.core import Binary, ConcreteModel, Constraint, Expression, NonNegativeReals, Objective, Var, quicksum
 
+from alloc.arrays import Array
 from alloc.optimize.knapsack import Knapsack
 from alloc.pricing.limits import DELAY, LCC, RATE
 from alloc.pricing.menu import Menu
-from reliability.delay.line import Array
 
 SCALED_SIZE = 1e5
 """Rows and objectives are brought near this size, so that the solver's absolute tolerances are far below them."""
@@ -114,7 +114,11 @@ def write_model(model: Any, path: Path) -> None:
     import pyomo.repn.plugins
 
     pyomo.repn.plugins.load()
-    model.write(str(path), format=path.suffix[1:].lower(), io_options={"symbolic_solver_labels": True})
+    model.write(
+        str(path),
+        format="mps" if path.suffix.lower() == ".mps" else "cpxlp",
+        io_options={"symbolic_solver_labels": True},
+    )
 
 
 def safe_names(texts: Iterable[str]) -> list[str]:

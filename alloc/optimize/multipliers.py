@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.knapsack import Knapsack
-from reliability.delay.line import Array
 
 JOINT_FROM_OPTIONS = 150
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.admission import splits_by_supplier, supplier_cases
 from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.search import Outcome, Search, first_in_order
@@ -13,7 +14,6 @@ from alloc.pricing.blocks import Blocks
 from alloc.pricing.limits import LCC, RATE
 from alloc.results.plans import SolverError
 from alloc.study.settings import just_above
-from reliability.delay.line import Array
 
 CONFIRMING_NODES = 200
 CONFIRMING_SECONDS = 2.0

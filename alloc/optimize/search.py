@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.knapsack import Coordinates, Knapsack, to_come
 from alloc.optimize.multipliers import multipliers
 from alloc.optimize.watch import Watch
 from alloc.pricing.dominance import staircase
 from alloc.study.settings import TOLERANCE, just_above
-from reliability.delay.line import Array
 
 WIDTHS = (60, 2_000, 60_000)
 """The most partial plans kept in each pass. A pass that drops nothing that could win is a proof."""

@@ -3,11 +3,11 @@
 from typing import Any, NamedTuple
 
 from alloc.optimize.conflicts import explain_infeasible
-from alloc.optimize.folding import folded
+from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.models import Model
 from alloc.optimize.optimum import optimum
-from alloc.optimize.watch import Watch
+from alloc.optimize.watch import Progress, Watch
 from alloc.pricing.blocks import price_blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
@@ -26,10 +26,10 @@ class Solution(NamedTuple):
 def solve_model(menu: Menu, model: Model, watch: Watch) -> Solution:
     limits = model.limits(menu.study)
     with watch.catching_interrupts():
-        blocks = folded(price_blocks(menu, limits), model.objectives)
+        blocks = prepared_blocks(menu, limits, model.objectives)
         outcome = optimum(blocks, model.objectives, watch, confirm=True)
     if outcome.picks is None and outcome.proved:
-        raise explain_infeasible(menu, limits, model.name)
+        raise explain_infeasible(menu, limits, model.name, watch)
     if outcome.picks is None:
         raise SolverError("The search stopped before it found any plan. Allow more time.")
     evaluation = Evaluation.of(menu, blocks.menu_rows(outcome.picks))
@@ -42,6 +42,14 @@ def solve_model(menu: Menu, model: Model, watch: Watch) -> Solution:
     value = float(evaluation.total(model.objectives[0]))
     gap = max(0.0, value - outcome.bound) / abs(value) if value else 0.0
     return Solution(summarise(evaluation, "time_limit", model.name, gap), evaluation)
+
+
+def proved_optimum(menu: Menu, model: Model, progress: Progress) -> Solution:
+    """For work that builds on the optimum."""
+    solution = solve_model(menu, model, Watch(progress=progress))
+    if solution.plan.status != "optimal":
+        raise SolverError("Stopped before the plan was proved optimal. `railalloc solve` gives the best plan so far.")
+    return solution
 
 
 def pyomo_model(menu: Menu, model: Model) -> Any:

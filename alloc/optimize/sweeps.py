@@ -8,22 +8,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.conflicts import explain_infeasible
 from alloc.optimize.efficient import Window, efficient_points
-from alloc.optimize.folding import folded
+from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.fronts import choices_of
 from alloc.optimize.hull import break_prices, convex_corners
 from alloc.optimize.models import Model, choose_model
 from alloc.optimize.optimum import best_picks
 from alloc.optimize.watch import Progress, quiet
-from alloc.pricing.blocks import Blocks, price_blocks
+from alloc.pricing.blocks import Blocks
 from alloc.pricing.dominance import staircase
 from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, all_limits, budget_limit, floor_limit
 from alloc.pricing.menu import Menu
 from alloc.results.plans import Step, Sweep
 from alloc.study.problems import InputError
 from alloc.study.settings import TOLERANCE, just_above, just_below
-from reliability.delay.line import Array
 
 SETTING_OF = {"time-value": "time_value", "budget": "budget", "service-reliability": "min_service_reliability"}
 WALK_FIRST = 20
@@ -48,7 +48,7 @@ def study_sweep(
     model = _swept_model(menu, name, over, start, end, steps)
     start, end = sorted((start, end))
     limits = all_limits(study, model.budget and over != "budget", model.floor and over != "service-reliability")
-    sweeper = _Sweeper(menu, model, over, folded(price_blocks(menu, limits), model.objectives), progress)
+    sweeper = _Sweeper(menu, model, over, prepared_blocks(menu, limits, model.objectives), progress)
     intervals: list[Interval]
     if steps:
         intervals = [(value, value, sweeper.best_at(value)) for value in np.linspace(start, end, steps).tolist()]
@@ -134,7 +134,9 @@ class _Sweeper:
         order = order[convex_corners(lcc[order], delay[order])]
         edges = [start, *np.clip(break_prices(lcc[order], delay[order]) / annuity, start, end).tolist(), end]
         intervals: list[Interval] = [(edges[i], edges[i + 1], plans[plan]) for i, plan in enumerate(order)]
-        return [each for each in intervals if each[0] < each[1]] or intervals[:1]
+        return intervals[:1] + [
+            each for each in intervals[1:] if each[0] < each[1]
+        ]  # a tie at the start goes to the first
 
     def by_limit(self, start: float, end: float) -> list[Interval]:
         """From the loose end, tighten the limit to just beyond each plan in turn."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.optimize.anchors import Anchors
 from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.multipliers import multipliers
@@ -14,7 +15,6 @@ from alloc.optimize.search import Search
 from alloc.optimize.watch import Progress
 from alloc.pricing.limits import DELAY, LCC, TOTAL
 from alloc.study.settings import just_below
-from reliability.delay.line import Array
 
 BAND_AFTER = 3
 """Plans walked one at a time before bands are tried."""

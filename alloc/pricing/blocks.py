@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.pricing.consequences import Effects
 from alloc.pricing.groups import GroupPricer, check_sizes
 from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_RATE, LCC, RATE, TOTAL, Limit
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.tender_rules import TenderRules
 from alloc.study.settings import just_above
-from reliability.delay.line import Array
 
 ADMITTED = "admitted"
 """1 for the option that turns a supplier's switch on."""

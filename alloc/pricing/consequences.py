@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.study.delay_rules import DelaySource, delay_source, element_delay, failure_modes
 from alloc.study.problems import InputError, Problem
 from alloc.study.types import FleetPolicy, Mode, Offer, Study
-from reliability.delay import DelayModel, Failure, RestoreTime
-from reliability.delay.line import Array
+from reliability.delay import DelayModel, Failure, Impact, RestoreTime
+from reliability.delay.allowance import trip_measures
 
 
 class Effects(NamedTuple):
@@ -72,14 +73,13 @@ class Consequences:
                 each.rate * each.restore.mean * _trains_held(each.failure, trains or 0.0) for each in disruptions
             )
             return Effects(lost / 60 * hours, math.nan, math.nan, math.nan)
-        passengers = minutes = stopped = 0.0
+        total = Impact()
         for _, rate, failure, restore in disruptions:
-            impact = model.impact(failure, restore)
-            passengers = passengers + rate * impact.passengers
-            minutes = minutes + rate * impact.minutes
-            stopped = stopped + rate * impact.stopped_passengers
-        trips, load = model.line.trips_per_hour, self.settings.passengers_per_train or math.nan
-        return Effects(minutes / 60 / load * hours, passengers / trips, minutes / trips, stopped / trips)
+            total = Impact(
+                *(before + rate * part for before, part in zip(total, model.impact(failure, restore), strict=True))
+            )
+        load = self.settings.passengers_per_train or math.nan
+        return Effects(total.minutes / 60 / load * hours, *trip_measures(model.line, total))
 
     def fleet_disruptions(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> list[Disruption]:
         """Per hour: blockages of the line first, then spells of running 1, 2, ... vehicles short."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from reliability.delay.line import Array
+from alloc.arrays import Array
 
 MOST_IN_MANY_CRITERIA = 3_000
 

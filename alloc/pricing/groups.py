@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.pricing.dominance import nondominated
 from alloc.pricing.limits import DELAY, LCC, RATE
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.rules import combine, group_effects
 from alloc.study.problems import InputError, Problem
 from alloc.study.types import Element, Study
-from reliability.delay.line import Array
 from reliability.markov.gates import Repairable, repeated
 
 MAX_COMBINATIONS = 5_000_000

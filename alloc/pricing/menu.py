@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.pricing.consequences import Consequences, Effects
 from alloc.study.costs import CostParts, discounted_parts
 from alloc.study.delay_rules import has_down_time
 from alloc.study.types import Choice, Offer, Study
-from reliability.delay.line import Array
 from reliability.markov.gates import Repairable, copies
 
 

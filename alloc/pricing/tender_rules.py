@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from alloc.arrays import Array
 from alloc.pricing.menu import Menu
 from alloc.study.types import Constraint
-from reliability.delay.line import Array
 
 
 class RuleRow(NamedTuple):

@@ -7,8 +7,6 @@ from matplotlib.figure import Figure
 from alloc.report.drawing import new_axes, plain_log_ticks, with_legend
 from alloc.report.palette import SERIES
 from alloc.results.decisions import Assessment
-from reliability.delay import Line
-from reliability.delay.envelope import unit_failure
 from reliability.transit.sensitivity import Sensitivity
 
 
@@ -36,20 +34,6 @@ def allowance_chart(assessment: Assessment) -> Figure:
         minutes, bottom, [row.failures_per_hour for row in rows], color=SERIES[2], alpha=0.15, label="Acceptable"
     )
     axes.set_ylim(bottom)
-    return with_legend(axes)
-
-
-def envelope_chart(line: Line) -> Figure:
-    """Each station's queue after the unit failure, in the first period (Leis's Figure 3-4 and Exhibit 10)."""
-    axes, unit = (
-        new_axes("Delay envelopes", "Minutes from the failure", "Passengers waiting", (6, 3.8)),
-        unit_failure(line),
-    )
-    stop = unit.stop_minutes[0, 0]
-    for i, link in enumerate(line.links):
-        times = [0, stop, stop + unit.knee_minutes[0, i], stop + unit.clear_minutes[0, i]]
-        axes.plot(times, [0, unit.peak[0, i], unit.knee[0, i], 0], marker=".", label=f"Station {link.station}")
-    axes.axvspan(0, stop, color=SERIES[6], alpha=0.12, label="Line stopped")
     return with_legend(axes)
 
 

@@ -102,6 +102,13 @@ def selection_table(plan: Plan, settings: Settings) -> Table:
     )
 
 
+def brief_selection_table(plan: Plan, settings: Settings) -> Table:
+    """Narrow enough for a terminal."""
+    shown = ("component", "alternative", "supplier", "bought", "lcc")
+    rows = [vars(each) | {"alternative": choice_label(each.choice)} for each in plan.selection]
+    return Table.of("Plan", [field for field in selection_table(plan, settings).fields if field.key in shown], rows)
+
+
 def subsystem_table(plan: Plan, settings: Settings) -> Table:
     fields = [
         ("subsystem", "Subsystem"),

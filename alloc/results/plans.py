@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from alloc.arrays import Array
 from alloc.study.types import Choice
-from reliability.delay.line import Array
 
 if TYPE_CHECKING:
     import pandas

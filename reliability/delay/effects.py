@@ -62,6 +62,8 @@ class Response(NamedTuple):
     aboard_minutes: float = 0.0
     """× T"""
     stopped: float = 0.0
+    long_rides: float = 1.0
+    """The share of riders who are slowed for long enough to pass the threshold."""
 
 
 @dataclass(frozen=True)
@@ -95,15 +97,20 @@ class DelayModel:
 
     def impact(self, failure: Failure, restore: RestoreTime) -> Impact:
         response, threshold = self.response(failure), self.threshold_minutes
-        counted, excess = restore.chance_reaching(threshold), restore.mean_excess(threshold)  # 3.3.6 and eq. 26
+        queued, route_minutes = response.queued * restore.mean_excess(threshold), response.aboard_minutes * restore.mean
+        if failure.effect == "slow" and (lost := 1 - (failure.ratio or 0.0)):
+            # Nobody loses more than that share of the time that is left when they board.
+            most = lost * (response.aboard * restore.mean + response.boarding * restore.mean_square / 2)
+            route_minutes, threshold = np.minimum(route_minutes, most), threshold / lost
+        counted = restore.chance_reaching(threshold)  # section 3.3.6
         stopped, stopped_minutes = response.stopped * counted, response.stopped * restore.mean
         if failure.cushion_minutes and failure.stopped_trips is None:
             stopped, stopped_minutes = self._closing_up(failure.cushion_minutes, restore)
         return Impact(
-            response.queued * excess,
+            queued,  # eqs 9 and 26
             response.queue_minutes * restore.mean_square,
-            response.aboard * counted + response.boarding * excess,
-            response.aboard_minutes * restore.mean,
+            (response.aboard * counted + response.boarding * restore.mean_excess(threshold)) * response.long_rides,
+            route_minutes,
             stopped,
             stopped_minutes,
         )
@@ -124,7 +131,7 @@ class DelayModel:
             return Response(*np.average(each, axis=0, weights=line.link_minutes).tolist())
         else:  # eqs 9, 10, 22, 23, 27 and 43
             reach = derive_reach(line, failure.effect == "closure", failure.place)
-            share = reach.trip_share if failure.station_trips is None else listed_share(line, failure.station_trips)
+            share = reach.trip_share if failure.station_trips is None else self._listed_share(failure)[:, 0]
             queued, minutes = (float(share @ part.sum(axis=1)) for part in (self._queued, self._queue_minutes))
             response = Response(queued, minutes, reach.delayed, 0.0, reach.delayed, reach.stopped)
         if failure.delayed_trips is not None:
@@ -139,7 +146,7 @@ class DelayModel:
         """Eqs 13, 14, 17 and 18: a queue forms only where the load factor exceeds the ratio."""
         line, ratio = self.line, failure.ratio
         if ratio is None:
-            ratio = 1 - float(line.weights @ (1 / line.vehicles))
+            return self._one_vehicle_out(failure)
         if ratio >= 1:
             return Response()
         tails = self._platform_tails(failure._replace(ratio=None))
@@ -152,19 +159,42 @@ class DelayModel:
         _, _, _, all_boarding, _, all_aboard, _ = tails.sums[0]
         carried = places + ((all_aboard - aboard) / ratio if ratio else 0.0)
         boarders = all_boarding - boarding + ratio * boarding_per_load
-        return response._replace(aboard=all_aboard, boarding=boarders, aboard_minutes=carried * (1 - ratio))
+        return Response(
+            *response[:2], all_aboard, boarders, carried * (1 - ratio), 0.0, self._long_rides(failure, ratio)
+        )
+
+    def _one_vehicle_out(self, failure: Failure) -> Response:
+        """The same with each period's own ratio."""
+        line = self.line
+        ratio, share = (1 - 1 / line.vehicles)[:, None], self._listed_share(failure)
+        lost = (line.load_factors > ratio * (1 + 1e-12)) * (1 - ratio / line.recovery) * share
+        queuing = 1 - ratio / np.where(line.load_factors > 0, line.load_factors, 1.0)
+        return Response(float((self._queued * lost).sum()), float((self._queue_minutes * lost * queuing).sum()))
+
+    def _listed_share(self, failure: Failure) -> Array:
+        trips = failure.station_trips
+        return np.ones((len(self.line.periods), 1)) if trips is None else listed_share(self.line, trips)[:, None]
+
+    def _long_rides(self, failure: Failure, ratio: float) -> float:
+        line, shortest = self.line, self.threshold_minutes * ratio / (1 - ratio)
+        if not shortest:
+            return 1.0
+        if failure.place or failure.anywhere:
+            links = line.links_at(failure.place) if failure.place else slice(None)
+            minutes, riders = line.link_minutes[links], (line.weights @ line.loads)[links]
+        else:
+            minutes, riders = line.trip_minutes, line.weights @ line.demand
+        return float(riders[minutes > shortest].sum() / (riders.sum() or 1))
 
     def _platform_tails(self, failure: Failure) -> _Tails:
         if failure not in self._tails:
             line = self.line
             slowed: Array = np.ones(len(line.links))
-            share: Array = np.ones((len(line.periods), 1))
+            share = self._listed_share(failure)
             if failure.effect == "slow" and failure.place:
                 slowed = np.isin(np.arange(len(line.links)), line.links_at(failure.place)) * 1.0
             elif failure.effect == "slow" and failure.anywhere:
                 slowed = line.link_minutes / line.link_minutes.sum()
-            if failure.station_trips is not None:
-                share = listed_share(line, failure.station_trips)[:, None]
             weights, loads = line.weights[:, None], np.where(line.load_factors > 0, line.load_factors, 1.0)
             entering = weights * (line.boardings if slowed.min() == 1 else line.loads * slowed)
             minutes, riding = self._queue_minutes * share, weights * line.link_minutes * slowed

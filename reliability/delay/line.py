@@ -112,6 +112,10 @@ class Line:
         return np.asarray(self.steps < self.route[1][:, None])
 
     @cached_property
+    def trip_minutes(self) -> Array:
+        return np.asarray(self.rides @ self.link_minutes)
+
+    @cached_property
     def boardings(self) -> Array:
         """Passengers a minute who board at the start of each link, by period."""
         return np.array([np.bincount(self.route[0], trips, len(self.links)) for trips in self.demand])
