@@ -1,6 +1,8 @@
 """Reads a whole study, and reports every problem at once."""
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -28,6 +30,19 @@ from alloc.study.types import Study
 FilePath = str | PathLike[str]
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes many objects and no cycles. Scanning them again and again makes its time outgrow the file."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_collection()
 def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | None, need_offers: bool = True) -> Study:
     path, bids = Path(path), [Path(each) for each in catalogs]
     inputs, reader = Inputs(encoding), Reader()
