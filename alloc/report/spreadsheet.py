@@ -17,6 +17,7 @@ MOST_ROWS = 1_048_000
 FORMULA_LIKE = re.compile(r"[=+\-@'\t\r]")
 WRAPPED = range(68, 400)
 """Lengths of text that are set on several lines."""
+MOST_ROWS_WRAPPED = 100
 NAVY = "#1F3A5F"
 
 
@@ -69,6 +70,7 @@ class Sheet:
         self.cells.set_paper(9)
         self.cells.fit_to_pages(1, 0)
         self._widths: dict[int, int] = {}
+        self._wraps = True
 
     @property
     def columns(self) -> int:
@@ -84,6 +86,7 @@ class Sheet:
 
     def table(self, table: Table, titled: bool = True) -> range:
         """Returns the rows that hold its figures. A table alone on its sheet has its headings frozen."""
+        self._wraps = len(table.rows) <= MOST_ROWS_WRAPPED
         if len(table.rows) > MOST_ROWS:
             raise InputError(f"{len(table.rows):,} rows are more than a sheet holds. Write CSV, or give --tolerance.")
         if titled:
@@ -93,7 +96,9 @@ class Sheet:
             self.cells.repeat_rows(self.row)
         for column, field in enumerate(table.fields):
             align = "left" if field.kind in TEXT_KINDS else "right"
-            style = self.book.style(bold=True, font_color="white", bg_color=NAVY, text_wrap=True, align=align, indent=1)
+            style = self.book.style(
+                bold=True, font_color="white", bg_color=NAVY, text_wrap=True, align=align, indent=int(align == "left")
+            )
             self.cells.write_string(self.row, column, field.heading, style)
             self._widen(column, max(len(field.heading) // 2 + 2, *map(len, field.heading.split() or [""])))
         self.cells.set_row(self.row, 32)
@@ -102,7 +107,7 @@ class Sheet:
             for column, (value, kind) in enumerate(table.cells(row)):
                 self._write(number, column, value, kind, table.fields[column].kind in TEXT_KINDS)
             longest = max((len(value) for value, _ in table.cells(row) if isinstance(value, str)), default=0)
-            if longest in WRAPPED:
+            if self._wraps and longest in WRAPPED:
                 self.cells.set_row(number, 15 * (1 + longest // WRAPPED.start))
         self.row = figures.stop
         if titled:
@@ -120,11 +125,13 @@ class Sheet:
                 row,
                 column,
                 text,
-                self.book.style(align="left" if left else "right", indent=1, text_wrap=len(text) in WRAPPED),
+                self.book.style(
+                    align="left" if left else "right", indent=int(left), text_wrap=self._wraps and len(text) in WRAPPED
+                ),
             )
         else:
             self.cells.write_number(
-                row, column, value, self.book.style(num_format=number_format(value, kind), align="right", indent=1)
+                row, column, value, self.book.style(num_format=number_format(value, kind), align="right")
             )
 
     def _widen(self, column: int, characters: int) -> None:

@@ -128,7 +128,7 @@ def _front(book: Book, dossier: Dossier) -> None:
     )
     for name, source, span, colour, size in (
         ("Efficient plans", table, rows, SERIES[0], 4),
-        ("Recommended", mark, marked, SERIES[1], 10),
+        ("Recommended", mark, marked, SERIES[1], 14),
     ):
         marker = {"type": "circle", "size": size, "fill": {"color": colour}, "border": {"color": colour}}
         chart.add_series(
@@ -173,7 +173,7 @@ def _sweeps(book: Book, dossier: Dossier) -> None:
     sheet.row = 20
     for sweep in dossier.time_sweeps.values():
         sheet.table(plan_tables.sweep_table(sweep, settings))
-    sheet.cells.print_area(0, 0, sheet.row, 7)
+    sheet.cells.print_area(0, 0, sheet.row - 1, 7)
     for number, (name, sweep) in enumerate(dossier.time_sweeps.items()):
         label = plan_tables.MODEL_NAMES[name][0]
         steps = [

@@ -112,8 +112,8 @@
     text(-(top + bottom) / 2, 11, "middle", trainHours ? "Service reliability (%)" : "Delay (train-hours a year)", { transform: "rotate(-90)" });
     if (hasBudget) line(x(data.budget), top, x(data.budget), bottom, GREY, "6 4");
     if (data.budget !== null) {
-      const beside = hasBudget && x(data.budget) < right - 55;
-      text(hasBudget ? x(data.budget) + (beside ? 4 : -4) : right, bottom - 6, beside ? "start" : "end", hasBudget ? "Budget" : "Budget: off the chart", { class: "label" });
+      const beside = hasBudget && x(data.budget) < left + 55;
+      text(hasBudget ? x(data.budget) + (beside ? 4 : -4) : right, hasBudget ? top + 11 : bottom - 6, beside ? "start" : "end", hasBudget ? "Budget" : "Budget: off the chart", { class: "label" });
     }
     if (hasFloor) line(left, up.at(floor), right, up.at(floor), GREEN, "6 4");
     if (floor !== null) text(right, hasFloor ? up.at(floor) - 5 : bottom - 22, "end", hasFloor ? "Service floor" : "Floor: off the chart", { class: "label" });
