@@ -66,6 +66,7 @@ def test_a_catalog_as_a_buyer_lays_it_out(workbook):
         [],
         [None, 3, " signals", None, "A", "Acme", "€20", 500],
         [None, 4, "Signals", None, "B", "Bolt", 55, 2500],
+        [None, None, "Signals", None, "Subtotal", None, 75, 3000],
         [None, "Total", None, None, None, None, 80],
         [],
         [None, None, "Prices exclude tax"],
@@ -296,6 +297,8 @@ def test_files_beyond_the_limits_are_refused_before_they_are_unpacked(workbook, 
         for _ in range(26):
             member.write(bytes(10_000_000))
     assert "unpacks to more" in problems(path)[""]
+    rows = b"<row><c><v>1</v></c></row>" * 500_001 + b"<not even well formed"
+    assert "500,000 rows" in problems(rewrite(workbook(), "xl/worksheets/sheet3.xml", lambda data: rows))[""]
     long = folder()
     (long / "catalog.csv").write_text("a,b\n" * 500_001)
     assert "500,000 rows" in problems(long)[""]

@@ -1,25 +1,14 @@
-"""Where a table stands in a sheet: its headings, and which rows are totals or notes."""
+"""Where a table stands in a sheet: its headings and their units."""
 
-import re
 from dataclasses import dataclass
 from itertools import islice
 
-from alloc.sheets.cells import Cell, Grid, cell_text
+from alloc.sheets.cells import Cell, Grid
 from alloc.sheets.headers import Heading, match_heading
 from alloc.sheets.numbers import NotANumber, parse_number
 from alloc.sheets.spec import TEXT_KINDS, Column, Table
 
 HEADER_SEARCH_ROWS = 100
-TOTAL = re.compile(
-    r"((grand|sub)[ -]?)?totals?\b.*|.*\b(sub-?)?totals?:?"
-    r"|(vat|gst|tax)\b[ \d.,%()@]*|sum:?|summe|gesamt|average|[合总總小][计計]",
-    re.I,
-)
-DECLINED = re.compile(r"no (bid|offer|quote)|not (offered|bid|quoted)|declined|[-–—]+", re.I)
-NOTE_LABEL = re.compile(r"(notes?|sources?|prepared by)\s*:|notes?$|\*+$", re.I)
-NOTE = re.compile(
-    r"(notes?|source|sources|remarks?|n\.?b|prepared|generated|exported|page)\b.*|[*#(†].*|.*[.!]|(\S+ ){4}.*", re.I
-)
 
 
 @dataclass
@@ -85,29 +74,6 @@ def _layout_of(row: int, last_row: int, texts: dict[int, str], table: Table) -> 
 
 def _is_own(text: str, column: Column) -> bool:
     return text.casefold().startswith(column.name)
-
-
-def is_total(row: list[Cell], first: str, filled: list[int], labels: list[int]) -> bool:
-    """`first` is the row's first label, and `labels` are the table's text columns."""
-    if not TOTAL.fullmatch(first):
-        return False
-    others = [row[index] for index in labels if index in filled and cell_text(row[index]) != first]
-    return not others or (first.casefold().rstrip(":") in ("total", "grand total") and all(map(is_figure, others)))
-
-
-def is_note(row: list[Cell], filled: list[int], first: str, apart: bool, at_end: bool) -> bool:
-    if len(filled) == 1:
-        worded = apart or bool(NOTE.fullmatch(first)) or (at_end and ":" in first)
-    else:
-        worded = bool(NOTE_LABEL.match(first))
-    return worded and all(type(row[index]) is str and not is_figure(row[index]) for index in filled)
-
-
-def is_declined(row: list[Cell], figures: list[int], filled: list[int]) -> bool:
-    """A row that says "no bid", or has dashes where all its figures would be."""
-    if figures:
-        return all(type(row[index]) is str and DECLINED.fullmatch(row[index]) for index in figures)
-    return any(DECLINED.fullmatch(cell_text(row[index])) for index in filled)
 
 
 def is_figure(cell: Cell) -> bool:

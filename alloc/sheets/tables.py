@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from alloc.sheets.cells import Cell, Grid, Unreadable, cell_text
 from alloc.sheets.headers import likely_meant
-from alloc.sheets.layout import Layout, find_layout, is_declined, is_figure, is_note, is_total
-from alloc.sheets.spec import CATALOG, TEXT_KINDS, Column, Table
+from alloc.sheets.layout import Layout, find_layout
+from alloc.sheets.rows import data_rows
+from alloc.sheets.spec import TEXT_KINDS, Column, Table
 from alloc.sheets.surroundings import Mention, check_scale, check_unused_columns, currencies_named, texts_around
 from alloc.sheets.units import Unit
 from alloc.sheets.values import CellError, proved_marks, read_value
@@ -18,7 +19,6 @@ from alloc.study.problems import Findings, Origin
 from alloc.study.settings import Rate
 from alloc.study.types import Reading
 
-PRICES = [column for column in CATALOG.columns if column.kind == "money"]
 UNSETTLED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 
 
@@ -167,59 +167,7 @@ class Reader:
     def data_rows(
         self, grid: Grid, layout: Layout, known: Callable[[str], object]
     ) -> Iterator[tuple[Origin, list[Cell]]]:
-        header = grid.rows[layout.row]
-        body = [(number, row) for number, row in grid.rows.items() if number > layout.last_row]
-        used = sorted(layout.headings)
-        labels = [index for index in used if layout.headings[index].column.kind == "text"]
-        last_full = next((number for number, row in reversed(body) if len(row) - row.count(None) > 1), layout.row)
-        prices = [index for index in used if layout.headings[index].column in PRICES]
-        last_priced = next(
-            (
-                at
-                for at, row in reversed(body)
-                if any(is_figure(cell) for i, cell in enumerate(row) if i in prices and cell)
-            ),
-            0,
-        )
-        regular = any(len(row) == len(header) for _, row in body)
-        apart, previous = False, layout.last_row
-        for number, row in body:
-            origin = Origin(grid.file, grid.name, number, layout.columns)
-            apart, previous = number > last_full and (apart or number > previous + 1), number
-            filled = [index for index in used if index < len(row) and row[index] is not None]
-            first = cell_text(next(cell for cell in row if cell is not None))
-            label = next((cell_text(row[index]) for index in labels if index in filled), first)
-            if row == header or not filled:
-                skipped = "repeated headings" if filled else "outside the table"
-            elif any(is_total(row, text, filled, labels) and not known(text) for text in {first, label}):
-                skipped = "a total"
-            elif is_note(row, filled, first, apart, number > last_full) and not known(first):
-                skipped = "a note"
-                if len(filled) == 1 and len(first.split()) < 4 and not is_note(row, filled, first, False, False):
-                    self.findings.warn(
-                        origin, filled[0], f'"{first}" stands alone below the table, and is taken for a note.'
-                    )
-            elif prices and is_declined(row, [index for index in filled if index not in labels], filled):
-                skipped = "no offer made"
-            elif (
-                0 < last_priced < number
-                and set(filled) <= set(labels)
-                and not any(known(cell_text(row[i])) for i in filled)
-            ):
-                skipped = "a footer"
-                self.findings.warn(
-                    origin, filled[0], "A row below the last price, with no figures, is taken for a footer."
-                )
-            else:
-                if grid.separator and len(row) > len(header) and (regular or any(row[len(header) :])):
-                    message = (
-                        f'The row has more cells than headings. Put quotes round text with "{grid.separator}" in it.'
-                    )
-                    self.findings.error(origin, len(header), message)
-                else:
-                    yield origin, row
-                continue
-            self.note(origin, None, first, f"row skipped: {skipped}")
+        return data_rows(grid, layout, known, self.findings, self.note)
 
 
 def stand_in(column: Column) -> Any:
