@@ -9,7 +9,7 @@ MOST_IN_MANY_CRITERIA = 3_000
 
 def staircase(first: Array, second: Array) -> Array:
     """The nondominated points of two criteria, by rising first. Of equal points one is kept."""
-    order = np.argsort(first, kind="stable")
+    order = first.argsort(kind="stable")
     falling = second[order]
     keep = np.ones(len(order), dtype=bool)
     np.less(falling[1:], np.minimum.accumulate(falling)[:-1], out=keep[1:])

@@ -53,11 +53,14 @@ class GroupPricer:
     """A block with no more combinations than this keeps them all."""
 
     def options(self, block: str) -> tuple[Array, dict[str, Array]]:
-        found = self._combinations(self.menu.study.elements[block])
+        study = self.menu.study
+        found = self._combinations(study.elements[block])
         effects = group_effects(self.menu, block, found.item)
-        values = {RATE: found.item.rate * self.menu.study.items[block], "watched": found.watched}
+        values = {RATE: found.item.rate * study.items[block], "watched": found.watched}
         values |= {name: getattr(effects, name) for name in (DELAY, *self.effects)}
         values[LCC] = self._totals(self.priced.lcc, found.rows)
+        if study.settings.rules == "lai" and len(study.elements[block].children) > 1:
+            return found.rows, values  # the last step dropped what is beaten
         keep = self._efficient(found.rows, list(values.values()))
         return found.rows[keep], {name: figures[keep] for name, figures in values.items()}
 
@@ -65,7 +68,7 @@ class GroupPricer:
         study = self.menu.study
         if not element.children:
             span = self.menu.span[element.name]
-            rows = span.start + np.flatnonzero(self.allowed[span.start : span.stop]).astype(np.int32)
+            rows = span.start + self.allowed[span.start : span.stop].nonzero()[0].astype(np.int32)
             found = Combinations(
                 rows[:, None], Repairable(self.priced.rate[rows], self.priced.odds[rows]), np.zeros(len(rows))
             )
@@ -83,7 +86,8 @@ class GroupPricer:
                 for part in parts[1:]:
                     found = self._product(element, [found, part])
                     cost = self._totals(self.priced.lcc, found.rows)
-                    found = found.at(self._efficient(found.rows, [cost, found.item.rate, found.watched]))
+                    watched = [found.watched] if self.watched else []
+                    found = found.at(self._efficient(found.rows, [cost, found.item.rate, *watched]))
         rate = found.item.rate * study.items[element.name]
         if element.name == self.watched:
             found = found._replace(watched=rate)
@@ -97,7 +101,9 @@ class GroupPricer:
         refuse_if_too_large(group, count, width)
         rows, members, watched, column = np.empty((count, width), dtype=np.int32), [], np.zeros(count), 0
         for i, part in enumerate(parts):
-            pick = np.tile(np.repeat(np.arange(sizes[i]), math.prod(sizes[i + 1 :])), math.prod(sizes[:i]))
+            grid = np.empty((math.prod(sizes[:i]), sizes[i], math.prod(sizes[i + 1 :])), dtype=np.intp)
+            grid[:] = np.arange(sizes[i])[:, None]
+            pick = grid.ravel()
             rows[:, column : column + part.rows.shape[1]] = part.rows[pick]
             column += part.rows.shape[1]
             members.append(Repairable(part.item.rate[pick], part.item.odds[pick]))
@@ -108,7 +114,7 @@ class GroupPricer:
         if len(rows) <= self.keep_up_to:
             return np.arange(len(rows))
         criteria = criteria + [self._totals(figures, rows) for figures in self.resources]
-        inside = np.flatnonzero(np.bincount(rows.ravel()))
+        inside = np.flatnonzero(np.bincount(rows.ravel())) if self.marks else None
         kinds = [
             np.minimum(self._totals(mark, rows), 1 if any_only else rows.shape[1]).astype(np.int16)
             for mark, any_only in self.marks
