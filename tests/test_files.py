@@ -83,6 +83,21 @@ def test_a_catalog_as_a_buyer_lays_it_out(workbook):
     assert totals(next(iter(study.files))) == CLEAN
 
 
+@pytest.mark.parametrize(
+    ("supplier", "is_offer"), [("Total", True), ("Total Rail", True), ("Acme", False), (None, False)]
+)
+def test_an_alternative_called_total_is_never_dropped_in_silence(workbook, supplier, is_offer):
+    catalog = [
+        ["component", "alternative", "supplier", "lcc", "mtbf_hours"],
+        ["Doors", "A", "Acme", 1000, 1000],
+        ["Doors", "Total", supplier, 500, 2000],
+        ["Signals", "A", "Acme", 20000, 500],
+    ]
+    study = alloc.read_study(workbook(catalog=catalog))
+    assert len(study.offers) == 2 + is_offer
+    assert any("B3" in warning and "taken for a total" in warning for warning in study.warnings) != is_offer
+
+
 @pytest.mark.parametrize("separator", ",;\t|")
 @pytest.mark.parametrize(
     ("encoding", "name"),

@@ -44,7 +44,7 @@ def data_rows(
         0,
     )
     regular = any(len(row) == len(header) for _, row in body)
-    alternative = layout.columns.get("alternative", -1)
+    alternative, supplier = (layout.columns.get(name, -1) for name in ("alternative", "supplier"))
     apart, previous = False, layout.last_row
     for number, row in body:
         origin = Origin(grid.file, grid.name, number, layout.columns)
@@ -52,11 +52,17 @@ def data_rows(
         filled = [index for index in used if index < len(row) and row[index] is not None]
         first = cell_text(next(cell for cell in row if cell is not None))
         label = next((cell_text(row[index]) for index in labels if index in filled), first)
-        subtotal = alternative in filled and SUBTOTAL.fullmatch(cell_text(row[alternative]))
+        subtotal = prices and alternative in filled and SUBTOTAL.fullmatch(cell_text(row[alternative]))
         if row == header or not filled:
             skipped = "repeated headings" if filled else "outside the table"
-        elif subtotal or any(_is_total(row, text, filled, labels) and not known(text) for text in {first, label}):
+        elif any(_is_total(row, text, filled, labels) and not known(text) for text in {first, label}):
             skipped = "a total"
+        elif subtotal and (subtotal[1] or supplier not in filled or "total" not in cell_text(row[supplier]).casefold()):
+            skipped = "a total"
+            if not subtotal[1]:  # Total is also a firm's name
+                findings.warn(
+                    origin, alternative, f'"{subtotal[0]}" is taken for a total. Rename it if it is an offer.'
+                )
         elif _is_note(row, filled, first, apart, number > last_full) and not known(first):
             skipped = "a note"
             if len(filled) == 1 and len(first.split()) < 4 and not _is_note(row, filled, first, False, False):
