@@ -10,7 +10,7 @@ from functools import partial
 from io import BytesIO
 from pathlib import Path
 
-from alloc.sheets.cells import MAX_FILE_BYTES, MAX_ROWS, MAX_UNPACKED_BYTES, Book, FileFault, Grid, too_large
+from alloc.sheets.cells import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Book, FileFault, Grid
 from alloc.sheets.delimited import read_csv
 from alloc.sheets.headers import sheets_named
 from alloc.sheets.layout import find_layout
@@ -112,11 +112,6 @@ def _open_archive(data: bytes, file: str) -> Book:
         from alloc.sheets.ods import read_ods
 
         return read_ods(archive.open("content.xml"), file)
-    for member in archive.infolist():  # counting is far quicker than parsing up to the limit
-        if member.file_size > 20 * MAX_ROWS and "worksheets/" in member.filename:
-            text = archive.read(member)
-            if text.count(b"</v></c></row>") + text.count(b"</is></c></row>") > MAX_ROWS:
-                raise too_large(Path(member.filename).stem)
     from alloc.sheets.xlsx import read_xlsx
 
     workbook = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from io import BytesIO
+from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import iterparse
+from zipfile import ZipFile
 
 from openpyxl import load_workbook
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
@@ -16,6 +18,7 @@ from openpyxl.worksheet.cell_range import CellRange
 from alloc.sheets.cells import (
     HIDDEN_ROW,
     MAX_COLUMNS,
+    MAX_ROWS,
     NO_RESULT,
     STRUCK_OUT,
     Book,
@@ -64,6 +67,7 @@ def _quietly() -> Iterator[None]:
 
 def read_xlsx(data: bytes, file: str, uncalculated: bool) -> Book:
     """With `uncalculated`, a formula's stored 0 is only the placeholder of the program that wrote it."""
+    _refuse_long_sheets(ZipFile(BytesIO(data)))
     with _quietly():
         book: Any = load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
     styles = [Style.of(_number_format(book, style.numFmtId)) for style in book._cell_styles]
@@ -71,6 +75,15 @@ def read_xlsx(data: bytes, file: str, uncalculated: bool) -> Book:
         sheet.title: partial(_grid, book, sheet, dict(enumerate(styles)), file, uncalculated)
         for sheet in book.worksheets
     }
+
+
+def _refuse_long_sheets(archive: ZipFile) -> None:
+    """Counting is far quicker than parsing, and merely opening the workbook parses a sheet that states no dimension."""
+    for member in archive.infolist():
+        if member.file_size > 20 * MAX_ROWS and "worksheets/" in member.filename:
+            text = archive.read(member)
+            if text.count(b"</v></c></row>") + text.count(b"</is></c></row>") > MAX_ROWS:
+                raise too_large(Path(member.filename).stem)
 
 
 def _number_format(book: Any, number: int) -> str:
