@@ -56,6 +56,8 @@ def test_a_budget_sweep_is_exact_or_on_a_grid_and_says_where_nothing_fits(folder
         (40_000, 24_000),
         (60_000, 59_000),
     ]
+    assert run_json(*arguments, "--steps", 3)["infeasible"] == [20_000, 21_000]
+    assert run_json(*arguments, "--from", 30_000, "--steps", 1)["infeasible"] is None
 
 
 def test_a_model_says_what_it_lacks_and_what_it_ignores(folder):

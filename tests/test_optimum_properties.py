@@ -149,6 +149,9 @@ def test_each_step_of_a_sweep_is_best_just_inside_its_ends(cases, monkeypatch, w
                     )
                 else:
                     assert (result.steps[0].start, result.steps[-1].end) == (start, end)
+                if gap := alloc.sweep(study, over, start, end, model=model, steps=2).infeasible:
+                    assert gap[0] == near(gap[1]) or best(model, sum(gap) / 2) is None
+                    assert gap == near(result.infeasible)
                 for step in result.steps:
                     assert truth.find(step.selection())["lcc"] == near(step.lcc)
                     for share in (1e-3, 1 - 1e-3) if step.end - step.start > 1e-6 * step.end else ():

@@ -14,7 +14,7 @@ from alloc.optimize.efficient import Window, efficient_points
 from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.fronts import choices_of
 from alloc.optimize.hull import break_prices, convex_corners
-from alloc.optimize.models import Model, choose_model
+from alloc.optimize.models import MODELS, Model, choose_model
 from alloc.optimize.optimum import best_picks
 from alloc.optimize.watch import Progress, quiet
 from alloc.pricing.blocks import Blocks
@@ -58,7 +58,10 @@ def study_sweep(
     if not feasible:
         loosest = [budget_limit(end)] if over == "budget" else [floor_limit(study, start)] * (over != "time-value")
         raise explain_infeasible(menu, loosest + limits, model.name)
-    gaps = [(start, feasible[0][0]), (feasible[-1][1], end)]
+    low, high = feasible[0][0], feasible[-1][1]
+    if steps and (low, high) != (start, end):  # the plans run out somewhere between two points of the grid
+        low, high = sweeper.feasible_range()
+    gaps = [(start, low), (high, end)]
 
     def step(low: float, high: float, found: Found | None) -> Step:
         if found is None:
@@ -112,6 +115,16 @@ class _Sweeper:
             return self._best(replace(self.blocks, delay_price=value * self.menu.study.settings.annuity))
         limit = budget_limit(value) if self.over == "budget" else floor_limit(self.menu.study, value)
         return self._best(self.blocks.within([limit]))
+
+    def feasible_range(self) -> tuple[float, float]:
+        """The values at which there is a plan, given that there is one at some value."""
+        if self.over == "time-value":
+            return 0.0, math.inf
+        picks = best_picks(self.blocks, MODELS["mcm" if self.over == "budget" else "mserrm"].objectives)
+        assert picks is not None
+        if self.over == "budget":
+            return self.blocks.total(LCC, picks), math.inf
+        return 0.0, self.menu.study.settings.service_reliability(self.blocks.total(DELAY, picks)) or 0.0
 
     def by_time_value(self, start: float, end: float) -> list[Interval]:
         """Where two plans cost the same in total, either a third is better or that is a breakpoint."""
