@@ -5,10 +5,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from alloc.optimize.fronts import study_front
-from alloc.optimize.models import choose_model
-from alloc.optimize.solving import pyomo_model, solve_model
-from alloc.optimize.sweeps import study_sweep
+from alloc.analysis.fronts import study_front
+from alloc.analysis.models import choose_model
+from alloc.analysis.solving import pyomo_model, solve_model
+from alloc.analysis.sweeps import study_sweep
 from alloc.optimize.watch import Watch, quiet
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu

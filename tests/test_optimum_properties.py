@@ -8,7 +8,8 @@ from brute_force import OBJECTIVES, RandomStudy
 from conftest import near
 
 import alloc
-from alloc.optimize import admission, efficient, folding, merging, search, sweeps
+from alloc.analysis import sweeps
+from alloc.optimize import admission, efficient, folding, merging, search
 
 SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 8)))
 KINDS = list(itertools.product(("markov", "lai"), ("wide", "ties", "plain"), (False, True)))

@@ -8,16 +8,16 @@ from importlib.metadata import PackageNotFoundError, version
 import numpy as np
 
 from alloc.analysis.explanation import explain
+from alloc.analysis.fronts import study_front
+from alloc.analysis.models import MODELS, Model
 from alloc.analysis.passengers import assess_passengers
 from alloc.analysis.risk import NO_UNCERTAINTY, assess_risk
 from alloc.analysis.sampling import is_uncertain
+from alloc.analysis.solving import proved_optimum
+from alloc.analysis.sweeps import study_sweep
 from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.fronts import study_front
-from alloc.optimize.models import MODELS, Model
 from alloc.optimize.optimum import best_picks
 from alloc.optimize.points import thinned
-from alloc.optimize.solving import proved_optimum
-from alloc.optimize.sweeps import study_sweep
 from alloc.optimize.watch import Progress
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import floor_limit, standing_limits

@@ -4,9 +4,9 @@ from dataclasses import asdict, replace
 
 from alloc.analysis.comparison import no_worse, other_plan, shortfall
 from alloc.analysis.importance import importances
+from alloc.analysis.models import Model
 from alloc.analysis.thresholds import Contest
 from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.models import Model
 from alloc.optimize.watch import Progress, quiet
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, Limit

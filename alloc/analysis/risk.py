@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.analysis.comparison import in_shown_unit, no_worse
+from alloc.analysis.models import Model
 from alloc.analysis.safe_plan import safe_plan
 from alloc.analysis.sampling import draw_scales, is_uncertain
 from alloc.analysis.workers import run_tasks
 from alloc.arrays import Array
 from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.models import Model
 from alloc.optimize.optimum import best_picks
 from alloc.optimize.watch import Progress, quiet
 from alloc.pricing.evaluation import Evaluation

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from alloc.analysis.comparison import no_worse
+from alloc.analysis.models import Model
 from alloc.arrays import Array
 from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.models import Model
 from alloc.optimize.optimum import best_picks
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.evaluation import Evaluation

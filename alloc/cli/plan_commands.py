@@ -48,8 +48,8 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
 @options.output
 def solve(time_limit: float | None, **flags: Any) -> None:
     """Find the optimal plan, and prove it."""
+    from alloc.analysis.solving import pyomo_model
     from alloc.cli.run import Run
-    from alloc.optimize.solving import pyomo_model
     from alloc.saving import saving
 
     run = Run(flags)
@@ -84,9 +84,9 @@ def evaluate(**flags: Any) -> None:
 @options.output
 def front(tolerance: float, plans: bool, **flags: Any) -> None:
     """List every plan that no other beats on both cost and delay."""
+    from alloc.analysis.fronts import study_front
     from alloc.cli.progress import progress
     from alloc.cli.run import Run, warn
-    from alloc.optimize.fronts import study_front
     from alloc.report.as_json import write_front_json
     from alloc.report.plan_tables import front_sentence, front_table
 
@@ -124,9 +124,9 @@ def front(tolerance: float, plans: bool, **flags: Any) -> None:
 @options.output
 def sweep(over: str, start: str, end: str, steps: int | None, **flags: Any) -> None:
     """Show how the best plan changes with a setting."""
+    from alloc.analysis.sweeps import study_sweep
     from alloc.cli.progress import progress
     from alloc.cli.run import Run, warn
-    from alloc.optimize.sweeps import study_sweep
     from alloc.report.as_json import sweep_json
     from alloc.report.plan_tables import sweep_table
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from alloc.analysis.models import Model, choose_model
 from alloc.cli.progress import progress
-from alloc.optimize.models import Model, choose_model
 from alloc.optimize.watch import Watch
 from alloc.report.as_json import write_json
 from alloc.report.narrative import broken_limits
@@ -20,7 +20,7 @@ from alloc.study.overrides import REPLACEABLE, with_overrides
 from alloc.study.types import Study
 
 if TYPE_CHECKING:
-    from alloc.optimize.solving import Solution
+    from alloc.analysis.solving import Solution
     from alloc.pricing.evaluation import Evaluation
     from alloc.pricing.menu import Menu
 
@@ -69,13 +69,13 @@ class Run:
         return model
 
     def solve(self, seconds: float | None = None) -> "Solution":
-        from alloc.optimize.solving import solve_model
+        from alloc.analysis.solving import solve_model
 
         with progress() as shown:
             return solve_model(self.menu, self.model, Watch(seconds, shown))
 
     def optimum(self) -> "Evaluation":
-        from alloc.optimize.solving import proved_optimum
+        from alloc.analysis.solving import proved_optimum
 
         with progress() as shown:
             plan, evaluation = proved_optimum(self.menu, self.model, shown)

@@ -40,8 +40,8 @@ def init(path: Path, transit: bool) -> None:
 @options.output
 def check(**flags: Any) -> None:
     """List every problem in a study, and show how it was read."""
+    from alloc.analysis.conflicts import standing_conflict
     from alloc.cli.run import Run, warn
-    from alloc.optimize.conflicts import standing_conflict
     from alloc.report import assumptions
     from alloc.study.problems import InputError
 

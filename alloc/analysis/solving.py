@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from alloc.optimize.conflicts import explain_infeasible
+from alloc.analysis.conflicts import explain_infeasible
+from alloc.analysis.models import Model
 from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.knapsack import Knapsack
-from alloc.optimize.models import Model
 from alloc.optimize.optimum import optimum
 from alloc.optimize.watch import Progress, Watch
 from alloc.pricing.blocks import price_blocks

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from alloc.analysis.conflicts import explain_infeasible
 from alloc.arrays import Array
-from alloc.optimize.conflicts import explain_infeasible
 from alloc.optimize.efficient import efficient_points
 from alloc.optimize.folding import prepared_blocks
 from alloc.optimize.hull import break_prices, convex_corners

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from alloc.analysis.conflicts import explain_infeasible
+from alloc.analysis.fronts import choices_of
+from alloc.analysis.models import MODELS, Model, choose_model
 from alloc.arrays import Array
-from alloc.optimize.conflicts import explain_infeasible
 from alloc.optimize.efficient import Window, efficient_points
 from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.fronts import choices_of
 from alloc.optimize.hull import break_prices, convex_corners
-from alloc.optimize.models import MODELS, Model, choose_model
 from alloc.optimize.optimum import best_picks
 from alloc.optimize.watch import Progress, quiet
 from alloc.pricing.blocks import Blocks
