@@ -4,11 +4,13 @@ import random
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from conftest import near, run, run_json, shared
 
 from reliability.transit import Fleet, Stations, TwoState, Vehicle, VehiclePart, solve_fleet, solve_trains
 from reliability.transit.capacity import DemandPeriod, daily_loss, steady_loss
+from reliability.transit.fleet import fleet_losses
 from reliability.transit.sensitivity import sensitivities
 
 VEHICLE = Vehicle(1 / 5000, 1 / 500, 0.5, 0.25, 2.5)
@@ -180,3 +182,15 @@ def test_shortage_grows_with_repair_time_contrary_to_section_10_8_2():
     assert [each.probability for each in found] == near([3.5e-3, 4.4e-3, 7.4e-3], 0.015)
     by_spares = [each.probability for each in next(iter(sensitivities(FLEETS["1"])[2].curves.values()))]
     assert by_spares == sorted(by_spares, reverse=True)
+
+
+@pytest.mark.parametrize(("spares", "on_maintenance", "scale"), [(0, 0, 1), (30, 6, 1), (12, 6, 40), (3, 8, 0.01)])
+def test_a_large_fleets_losses_equal_those_of_its_whole_chain(spares, on_maintenance, scale):
+    def fleet(times):
+        return Fleet(Vehicle(times * 1e-5, times * 4e-4, 0.5, 0.25, 24), 120, spares, on_maintenance, 4)
+
+    whole, cut = solve_fleet(fleet(scale)), fleet_losses(fleet(1), np.array([scale], dtype=float))
+    short = [whole.exactly(running).probability + whole.partial(running).probability for running in range(119, -1, -1)]
+    assert np.arange(1, 121) @ cut.shortage_probability[:, 0] == pytest.approx(
+        np.arange(1, 121) @ short, rel=1e-12, abs=0
+    )

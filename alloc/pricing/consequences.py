@@ -105,12 +105,13 @@ class Consequences:
         except ChainError as fault:
             raise InputError([Problem(policy.origin.file, policy.origin.cell("operating"), str(fault))]) from fault
         found = [Disruption("vehicle stranded", blockages, Failure(), RestoreTime(60 * policy.retrieval_hours, cv))]
-        for short, (share, frequency) in enumerate(zip(shares, spells, strict=True), 1):
-            if share.max() > 1e-18 * shares.max():
-                spell = RestoreTime(60 * share / np.where(frequency > 0, frequency, 1.0), cv)
-                found.append(
-                    Disruption("vehicles short", frequency, Failure("vehicle_out", ratio=1 - short / needed), spell)
-                )
+        largest = shares.reshape(len(shares), -1).max(axis=1)
+        for level in np.flatnonzero(largest > 1e-18 * largest.max()).tolist():
+            share, frequency, short = shares[level], spells[level], level + 1
+            spell = RestoreTime(60 * share / np.where(frequency > 0, frequency, 1.0), cv)
+            found.append(
+                Disruption("vehicles short", frequency, Failure("vehicle_out", ratio=1 - short / needed), spell)
+            )
         return found
 
     def fleet_effects(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> Effects:

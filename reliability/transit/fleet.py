@@ -17,6 +17,8 @@ State = TypeVar("State", bound=Hashable)
 
 MAX_STATES = 200_000
 BATCH_CELLS = 20_000_000
+NEGLIGIBLE = 1e-17
+CUT_OFF_MARGIN = 1e-3
 
 
 class Pool(NamedTuple):
@@ -27,7 +29,8 @@ class Pool(NamedTuple):
     on_maintenance: int
 
     def after_failure(self) -> "Pool":
-        return self._replace(spare=self.spare - 1) if self.spare else self._replace(operating=self.operating - 1)
+        operating, spare, maintained = self
+        return Pool(operating, spare - 1, maintained) if spare else Pool(operating - 1, 0, maintained)
 
 
 @dataclass(frozen=True)
@@ -100,10 +103,12 @@ def build_skeleton(
     )
 
 
-@lru_cache(maxsize=64)
-def _skeleton(fleet: Fleet) -> Skeleton:
+@lru_cache(maxsize=512)
+def _skeleton(fleet: Fleet, least_working: int = 0) -> Skeleton:
+    """Nothing fails once only `least_working` vehicles work."""
+
     def failures(pool: Pool) -> Iterator[tuple[Pool, int, int]]:
-        if pool.operating:
+        if pool.operating and sum(pool) > least_working:
             after = pool.after_failure()
             yield after, pool.operating, after.operating
 
@@ -123,12 +128,33 @@ class Losses(NamedTuple):
 
 
 def fleet_losses(fleet: Fleet, scale: Array) -> Losses:
-    """What service the fleet loses, with its failure rates multiplied by each `scale`."""
-    skeleton = _skeleton(fleet)
+    """What service the fleet loses, with its failure rates multiplied by each `scale`.
+
+    The chain is cut off where its states are too unlikely to change a loss in double precision. That is judged
+    against the chance of a shortage, so even a very rare shortage keeps its relative accuracy.
+    """
+    vehicle, size = fleet.vehicle, sum(fleet.full)
+    load = fleet.operating * (vehicle.retrieval_rate + vehicle.partial_rate) * vehicle.repair_hours * scale.max()
+    # A shortage is possible once the spares are gone, and certain once those on maintenance are gone too.
+    for first_short in (fleet.spares + 1, fleet.spares + fleet.on_maintenance + 1):
+        under_repair, likelihood = first_short, 1.0
+        while likelihood > NEGLIGIBLE * CUT_OFF_MARGIN and under_repair < size:
+            under_repair += 1
+            likelihood *= min(1.0, load / under_repair)  # one more under repair is at most this much as likely
+        losses, at_cut_off = _losses(fleet, max(0, size - under_repair), scale)
+        if under_repair >= size or (at_cut_off <= NEGLIGIBLE * losses.shortage_probability.sum(axis=0)).all():
+            break
+    return losses
+
+
+def _losses(fleet: Fleet, least_working: int, scale: Array) -> tuple[Losses, Array]:
+    """With the chance that only `least_working` vehicles work."""
+    skeleton = _skeleton(fleet, least_working)
     batch = max(1, BATCH_CELLS // (len(skeleton.states) * (2 * fleet.on_maintenance + 7)))
     if len(scale) > batch:
-        parts = [fleet_losses(fleet, scale[i : i + batch]) for i in range(0, len(scale), batch)]
-        return Losses(*(np.concatenate(arrays, axis=-1) for arrays in zip(*parts, strict=True)))
+        parts = [_losses(fleet, least_working, scale[i : i + batch]) for i in range(0, len(scale), batch)]
+        joined = (np.concatenate(arrays, axis=-1) for arrays in zip(*(losses for losses, _ in parts), strict=True))
+        return Losses(*joined), np.concatenate([at_cut_off for _, at_cut_off in parts])
     line, station, partial = kinds = incidents(skeleton, fleet.vehicle, fleet.exposure)
     settled = settled_probabilities(skeleton, kinds, scale)
     failing = settled[skeleton.failures[:, 0]] * scale
@@ -142,4 +168,5 @@ def fleet_losses(fleet: Fleet, scale: Array) -> Losses:
     ):
         before, after = skeleton.operating[moves.T]
         np.add.at(frequency, after[before != after], flows[before != after])
-    return Losses(line.rates @ failing, probability[-2::-1], frequency[-2::-1])
+    at_cut_off = np.delete(settled, skeleton.failures[:, 0], axis=0).sum(axis=0)
+    return Losses(line.rates @ failing, probability[-2::-1], frequency[-2::-1]), at_cut_off
