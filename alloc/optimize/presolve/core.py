@@ -1,0 +1,155 @@
+"""Reduced-cost fixing, and dynamic programming over the core of options that it leaves.
+
+The program opens one block after another. It drops a partial plan only if it must break a row, if its Lagrangian
+bound is above the ceiling, or if another dominates it. Where more than `width` remain it keeps the most promising, as
+a beam search does, and the least bound among the others becomes the bound of the result. It adds the figures
+themselves, so it settles ties and limits to 1e-12, where a MILP solver's tolerances are near 1e-6.
+"""
+
+import math
+
+import numpy as np
+
+from alloc.arrays import Array
+from alloc.control import Control
+from alloc.optimize.knapsack import Knapsack, to_come
+from alloc.optimize.presolve.multipliers import lagrangian_bound
+from alloc.optimize.question import Found, first_in_order
+from alloc.pricing.dominance import nondominated
+
+VARIATIONS = np.array([-1, -0.5, -0.2, -0.05, 0.05, 0.2, 0.6, 2])
+"""A partial plan's bound is the best at the multipliers, and with each in turn changed by these shares."""
+MOST_ROWS_VARIED = 10
+CHILDREN_PER_STATE = 6
+"""Of the width: the most partial plans that are looked at closely in one step."""
+DOMINANCE_FROM = 100
+DOMINANCE_UP_TO_ROWS = 3
+
+
+def reduced_costs(knapsack: Knapsack, multipliers: Array) -> tuple[float, Array]:
+    """A bound on the value of any plan, and what each option adds to it."""
+    priced = multipliers[knapsack.rows] @ knapsack.use
+    bound = lagrangian_bound(knapsack.least(priced), multipliers[knapsack.rows], knapsack.bounds)
+    return float(bound), knapsack.above_least(priced)
+
+
+def fixed(knapsack: Knapsack, multipliers: Array, ceiling: float) -> Knapsack | None:
+    """Without the options that no plan within the ceiling can take. `multipliers` are for the question's rows."""
+    bound, reduced = reduced_costs(knapsack, multipliers)
+    return knapsack.keeping(bound + reduced <= ceiling).tightened(ceiling)
+
+
+def search_core(
+    knapsack: Knapsack, multipliers: Array, ceiling: float, *, size: int, width: int, control: Control | None
+) -> Found:
+    """Among the plans within the ceiling that take only the `size` options of least reduced cost.
+
+    `knapsack` is as `fixed` gives it.
+    """
+    bound, reduced = reduced_costs(knapsack, multipliers)
+    core: Knapsack | None = knapsack
+    left_out = math.inf
+    if len(reduced) > (count := len(knapsack.sizes) + size):
+        dearest = np.partition(reduced, count - 1)[count - 1]
+        left_out = bound + reduced[reduced > dearest].min(initial=math.inf)
+        core = knapsack.keeping(reduced <= dearest).tightened(ceiling)
+    if core is None:
+        return Found(None, left_out)
+    found = _Program(core, multipliers[core.rows], ceiling).run(width, control)
+    return found._replace(bound=max(bound, min(found.bound, left_out)))
+
+
+class _Program:
+    """A state is a column of totals: the knapsack's rows, then its tie-breaks."""
+
+    def __init__(self, core: Knapsack, multipliers: Array, ceiling: float) -> None:
+        self.core, self.ceiling = core, ceiling
+        self.figures = np.vstack([core.use, core.ties])
+        self.order = _block_order(core, multipliers)
+        self.multipliers = _varied(core, multipliers)
+        least = core.least(self.multipliers @ core.use)
+        allowance = least.sum(axis=1) - lagrangian_bound(least, self.multipliers, core.bounds)
+        self.bound_to_come = to_come(least[:, self.order]) - allowance[:, None]
+        self.reduced = core.above_least(self.multipliers[0] @ core.use)
+        self.room = core.bounds_at(ceiling)[:, None] - to_come(core.least_use[:, self.order])
+        # Below the total at which a limit is sure to hold, states differ in nothing, and the rest is sure slack.
+        most_to_come = to_come(core.most_use[:, self.order])
+        self.sure = core.bounds[:, None] - most_to_come - 1e-11 * (np.abs(core.bounds[:, None]) + np.abs(most_to_come))
+        self.sure[core.slopes > 0] = -math.inf
+        matters = core.spread[:, self.order] > 0
+        self.is_open = (np.cumsum(matters, axis=1) > 0) & (to_come(matters)[:, 1:] > 0) | (core.slopes[:, None] > 0)
+
+    def run(self, width: int, control: Control | None) -> Found:
+        core, rows = self.core, len(self.core.rows)
+        picks = core.starts[:-1].copy()
+        states = self.figures[:, picks[core.sizes == 1]].sum(axis=1, keepdims=True)
+        bounds, dropped = self.multipliers[0] @ states[:rows] + self.bound_to_come[0, 0], math.inf
+        trail: list[tuple[Array, Array]] = []
+        for step, block in enumerate(self.order.tolist(), 1):
+            if control and control.stopped:
+                return Found(None, -math.inf)
+            first, end = core.starts[block : block + 2].tolist()
+            rough = (self.reduced[first:end, None] + bounds).ravel()
+            children, cut = _lowest(rough, rough <= self.ceiling, CHILDREN_PER_STATE * width)
+            options, parents = np.divmod(children, len(bounds))
+            options += first
+            states = states.take(parents, axis=1) + self.figures.take(options, axis=1)
+            np.maximum(states[:rows], self.sure[:, step, None], out=states[:rows])
+            each_bound = self.multipliers @ states[:rows] + self.bound_to_come[:, step, None]
+            tightest = each_bound.max(axis=0)
+            alive = (tightest <= self.ceiling) & (states[:rows] <= self.room[:, step, None]).all(axis=0)
+            if len(alive) >= min(DOMINANCE_FROM, width):
+                alive = self._undominated(states, alive, step)
+            keep, beyond_width = _lowest(tightest, alive, width)
+            dropped = min(dropped, cut, beyond_width)
+            if not len(keep):
+                return Found(None, dropped)
+            trail.append((parents[keep].astype(np.int32), options[keep].astype(np.int32)))
+            states, bounds = states.take(keep, axis=1), each_bound[0, keep]
+        state = first_in_order(np.column_stack([core.values(states), states[rows:].T]))
+        for block, (parents, options) in zip(self.order[::-1], trail[::-1], strict=True):
+            picks[block], state = options[state], parents[state]
+        return Found(core.options[picks], dropped)
+
+    def _undominated(self, states: Array, alive: Array, step: int) -> Array:
+        """Among many open rows few states dominate, so it is not worth looking."""
+        core, is_open = self.core, self.is_open[:, step - 1]
+        limits, rules = np.flatnonzero(is_open & ~core.is_rule), np.flatnonzero(is_open & core.is_rule)
+        if len(limits) + len(rules) > DOMINANCE_UP_TO_ROWS:
+            return alive
+        living = np.flatnonzero(alive)
+        criteria = np.concatenate([limits, rules, np.arange(len(core.rows), len(states))])
+        undominated = np.zeros_like(alive)
+        undominated[living[nondominated(states[criteria[:, None], living].T)]] = True
+        return undominated
+
+
+def _lowest(bounds: Array, alive: Array, most: int) -> tuple[Array, float]:
+    """At most this many of the living, and the least bound among the rest of them."""
+    living = np.flatnonzero(alive)
+    if len(living) <= most:
+        return living, math.inf
+    ranked = living[np.argpartition(bounds[living], most)]
+    return ranked[:most], float(bounds[ranked[most]])
+
+
+def _block_order(core: Knapsack, multipliers: Array) -> Array:
+    """The blocks with a choice. Those that move the priced rows most come first: what follows then corrects little."""
+    weight = np.where(core.is_rule, 0.0, multipliers) @ core.spread
+    free = np.flatnonzero(core.sizes > 1)
+    return np.asarray(free[np.argsort(-weight[free], kind="stable")])
+
+
+def _varied(core: Knapsack, multipliers: Array) -> Array:
+    """One set of multipliers a row. The first is that given."""
+    spread = core.spread.sum(axis=1)
+    rows = np.flatnonzero(~core.is_rule & (spread > 0))
+    rows = rows[np.argsort(-(multipliers * spread)[rows], kind="stable")[:MOST_ROWS_VARIED]]
+    # A row that costs nothing yet is tried at a small share of the dearest row's weight.
+    size = np.where(multipliers[rows] > 0, multipliers[rows], 0.1 * (multipliers * spread).max() / spread[rows])
+    changes = np.zeros((len(rows), len(VARIATIONS), len(multipliers)))
+    changes[np.arange(len(rows)), :, rows] = size[:, None] * VARIATIONS
+    varied = multipliers + np.vstack([np.zeros_like(multipliers), *changes])
+    weight = varied @ core.slopes
+    usable = (weight > 0) & (varied >= 0).all(axis=1)
+    return np.asarray(varied[usable] / weight[usable, None])

@@ -1,0 +1,74 @@
+"""Under max_suppliers a question splits into one case for each subset of the suppliers, with no such rule in it.
+
+One pass over the options bounds every case at once, so that few of them need a closer look.
+"""
+
+import math
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from alloc.arrays import Array
+from alloc.pricing.blocks import Layout
+
+MOST_SUBSETS = 20_000
+MOST_CELLS = 60_000_000
+"""Subsets × kinds of option."""
+
+
+class Subsets:
+    """The subsets that can supply every block. With no limit on suppliers, or too many subsets, there is one: all.
+
+    Options of one block that need the same suppliers are of one *kind*.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, limit = layout, layout.suppliers
+        self.obey_limit = limit is None
+        """Whether every plan of a case obeys max_suppliers."""
+        self._kind, self._admits = layout.block, np.ones((1, len(layout.sizes)), dtype=bool)
+        self._kind_block = np.arange(len(layout.sizes))
+        if limit and (count := math.comb(len(limit.names), limit.most)) <= MOST_SUBSETS:
+            table = np.column_stack([layout.block, np.packbits(limit.needs, axis=1)])
+            _, examples, kind = np.unique(table, axis=0, return_index=True, return_inverse=True)
+            if count * len(examples) <= MOST_CELLS:
+                shut_out = np.ones((count, len(limit.names)), dtype=np.float32)
+                np.put_along_axis(shut_out, np.array(list(combinations(range(len(limit.names)), limit.most))), 0, 1)
+                self._admits = shut_out @ limit.needs[examples].T.astype(np.float32) == 0
+                self._kind, self._kind_block, self.obey_limit = kind.ravel(), layout.block[examples], True
+        self._by_kind = np.argsort(self._kind, kind="stable")
+        self._kind_starts = np.flatnonzero(np.diff(self._kind[self._by_kind], prepend=-1))
+        self._kinds: list[Array] = []
+        self._block_starts: list[Array] = []
+        complete = []
+        for number, admits in enumerate(self._admits if layout.sizes.all() else ()):
+            kinds = np.flatnonzero(admits).astype(np.int32)
+            block_starts = np.flatnonzero(np.diff(self._kind_block[kinds], prepend=-1))
+            if len(block_starts) == len(layout.sizes):
+                complete.append(number)
+                self._kinds.append(kinds)
+                self._block_starts.append(block_starts)
+        self._admits = self._admits[complete]
+
+    def __len__(self) -> int:
+        return len(self._kinds)
+
+    def admits(self, subset: int) -> Array:
+        """Whether each option is open to this subset."""
+        return np.asarray(self._admits[subset][self._kind])
+
+    def least(self, figures: Array, subsets: Array) -> Array:
+        """By subset and block: the least figure of an option that is open to it."""
+        if not len(subsets):
+            return np.zeros((0, len(self.layout.sizes)))
+        by_kind = np.minimum.reduceat(figures[self._by_kind], self._kind_starts)
+        kinds = [self._kinds[each] for each in subsets.tolist()]
+        offsets = np.cumsum([0, *map(len, kinds[:-1])])
+        starts = np.array([self._block_starts[each] for each in subsets.tolist()]) + offsets[:, None]
+        return np.minimum.reduceat(by_kind.take(np.concatenate(kinds)), starts.ravel()).reshape(starts.shape)
+
+
+@lru_cache(maxsize=2)
+def supplier_subsets(layout: Layout) -> Subsets:
+    return Subsets(layout)
