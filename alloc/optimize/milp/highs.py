@@ -1,0 +1,85 @@
+"""Hands a Pyomo model to HiGHS in memory."""
+
+import math
+from typing import Any
+
+import highspy
+import numpy as np
+from pyomo.core import Constraint, Var
+from pyomo.repn import generate_standard_repn
+
+from alloc.control import Control
+from alloc.optimize.highs_calls import Matrix, checked, new_highs, pass_model, set_options
+from alloc.optimize.milp.runs import Limits, Run, Status
+from alloc.results.plans import SolverError
+
+Model = highspy.HighsModelStatus
+STATUSES = {
+    Model.kOptimal: Status.OPTIMAL,
+    Model.kInfeasible: Status.INFEASIBLE,
+    Model.kObjectiveBound: Status.INFEASIBLE,
+    Model.kInterrupt: Status.STOPPED,
+    Model.kTimeLimit: Status.STOPPED,
+    Model.kSolutionLimit: Status.STOPPED,  # the limit on nodes
+    Model.kIterationLimit: Status.STOPPED,
+}
+CUTOFF_MARGIN = 1e-3
+"""Well above the solver's tolerances, so that a plan at the cutoff itself is found."""
+
+
+def run_highs(model: Any, limits: Limits, control: Control) -> Run:
+    highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=limits.absolute_gap)
+    set_options(highs, objective_bound=limits.cutoff * (1 + 1e-9) + CUTOFF_MARGIN)
+    if limits.nodes is not None:
+        set_options(highs, mip_max_nodes=limits.nodes)
+    _load(highs, model)
+
+    def interrupt_if_stopped(event: Any) -> None:
+        if control.stopped:
+            event.interrupt()
+
+    highs.cbMipInterrupt.subscribe(interrupt_if_stopped)
+    status = _run(highs, control)
+    if status is Status.INFEASIBLE:  # its presolve can misjudge a row that is met almost exactly
+        set_options(highs, presolve="off")
+        status = _run(highs, control)
+    info = highs.getInfo()
+    has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    taken = np.array(highs.getSolution().col_value[: len(model.choose)]) if has_solution else None
+    return Run(status, taken, info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf)
+
+
+def _run(highs: Any, control: Control) -> Status:
+    set_options(highs, time_limit=control.seconds_left)
+    checked(highs.run(), "solving the model")
+    if (status := highs.getModelStatus()) not in STATUSES:
+        said = highs.modelStatusToString(status)
+        raise SolverError(f'HiGHS ended with the status "{said}". Try another solver with --solver.')
+    return STATUSES[status]
+
+
+def _load(highs: Any, model: Any) -> None:
+    """Pyomo's own interface to HiGHS is several times slower to load, and takes over standard output."""
+    variables = list(model.component_data_objects(Var))
+    column = {id(variable): number for number, variable in enumerate(variables)}
+    starts, columns, figures, lower, upper = [0], [], [], [], []
+    for constraint in model.component_data_objects(Constraint):
+        body = generate_standard_repn(constraint.body, quadratic=False)
+        columns += [column[id(variable)] for variable in body.linear_vars]
+        figures += body.linear_coefs
+        starts.append(len(columns))
+        lower.append(constraint.lb - body.constant if constraint.has_lb() else -math.inf)
+        upper.append(constraint.ub - body.constant if constraint.has_ub() else math.inf)
+    objective, cost = generate_standard_repn(model.objective.expr, quadratic=False), np.zeros(len(variables))
+    cost[[column[id(variable)] for variable in objective.linear_vars]] = objective.linear_coefs
+    pass_model(
+        highs,
+        cost=cost,
+        column_bounds=(
+            np.array([variable.lb for variable in variables], dtype=float),
+            np.array([variable.ub if variable.has_ub() else math.inf for variable in variables], dtype=float),
+        ),
+        matrix=Matrix(np.array(starts), np.array(columns), np.array(figures, dtype=float)),
+        row_bounds=(np.array(lower, dtype=float), np.array(upper, dtype=float)),
+        integer=np.array([variable.is_integer() for variable in variables]),
+    )
