@@ -1,0 +1,1 @@
+"""The plans that no other beats on both cost and delay. See `efficient`."""

@@ -1,0 +1,106 @@
+"""Aggregates blocks that a rule or a local limit ties together into one part: their efficient ways to obey it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc.arrays import Array
+from alloc.optimize.knapsack import Knapsack, to_come
+from alloc.pricing.dominance import nondominated, staircase
+
+MOST_STATES = 30_000
+MOST_CELLS = 10_000_000
+LONGEST_LOCAL = 25
+"""Blocks under one limit. A longer series has too many efficient options to be worth trying."""
+MOST_BLOCKS_ORDERED = 300
+
+
+class Part(NamedTuple):
+    """The front of some blocks, by rising cost. `picks` has a row for each point and a column for each block."""
+
+    blocks: list[int]
+    picks: Array
+    lcc: Array
+    delay: Array
+
+
+def is_local(knapsack: Knapsack) -> Array:
+    """For each row: whether it is a rule, or a limit on few of the blocks."""
+    touched = np.count_nonzero(knapsack.spread, axis=1)
+    few = touched <= min(LONGEST_LOCAL, len(knapsack.sizes) / 2)
+    return np.asarray((knapsack.slopes == 0) & (knapsack.is_rule | few))
+
+
+def aggregate(knapsack: Knapsack, lcc: Array, delay: Array) -> tuple[list[Part], bool]:
+    """Independent parts that cover all the blocks, and whether every row holds in any sum of their points.
+
+    `lcc` and `delay` are by column. A part with no points means that there is no plan.
+    """
+    touches, parts = knapsack.spread > 0, []
+    alone, held = np.ones(len(knapsack.sizes), dtype=bool), knapsack.slopes > 0
+    local = is_local(knapsack)
+    for rows in (local, knapsack.is_rule) if (local != knapsack.is_rule).any() else (local,):
+        for group in _linked(touches[rows]):
+            own_rows = rows & touches[:, group].any(axis=1)
+            if alone[group].all() and (part := _joint_front(knapsack, group, own_rows, lcc, delay)):
+                parts.append(part)
+                alone[group], held[own_rows] = False, True
+    for block in np.flatnonzero(alone).tolist():
+        first, end = knapsack.starts[block : block + 2].tolist()
+        columns = first + staircase(lcc[first:end], delay[first:end])
+        parts.append(Part([block], knapsack.options[columns, None], lcc[columns], delay[columns]))
+    return parts, bool(held.all())
+
+
+def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, delay: Array) -> Part | None:
+    """Dynamic programming over cost, delay and the totals of the rows. None if it grows too large."""
+    figures = np.vstack([lcc, delay, knapsack.use[rows]])
+    bounds = knapsack.bounds[rows] - np.delete(knapsack.least_use[rows], group, axis=1).sum(axis=1)
+    room = bounds[:, None] - to_come(knapsack.least_use[rows][:, group])
+    sure = bounds[:, None] - to_come(knapsack.most_use[rows][:, group])
+    is_rule = np.append([False, False], knapsack.is_rule[rows])
+    states, trail = np.zeros((len(figures), 1)), []
+    for step, block in enumerate(group, 1):
+        options = figures[:, knapsack.starts[block] : knapsack.starts[block + 1]]
+        if states.shape[1] > MOST_STATES or options.size * states.shape[1] > MOST_CELLS:
+            return None
+        grown = (options[:, :, None] + states[:, None]).reshape(len(figures), -1)
+        keep = np.flatnonzero((grown[2:] <= room[:, step, None]).all(axis=0))
+        compared = grown[:, keep]
+        np.maximum(compared[2:], sure[:, step, None], out=compared[2:])  # below this level a total does not matter
+        kinds = np.round(compared[is_rule].T) if is_rule.any() else None
+        keep = keep[nondominated(compared[~is_rule].T, kinds)]
+        trail.append((keep, max(1, states.shape[1])))
+        states = grown[:, keep]
+    efficient = points = staircase(states[0], states[1])
+    picks = np.empty((len(points), len(group)), dtype=np.intp)
+    for step in reversed(range(len(group))):
+        kept, states_before = trail[step]
+        place, points = np.divmod(kept[points], states_before)
+        picks[:, step] = knapsack.options[knapsack.starts[group[step]] + place]
+    return Part(group, picks, states[0, efficient], states[1, efficient])
+
+
+def _linked(touches: Array) -> list[list[int]]:
+    """The sets of blocks (columns) that rows tie together. Blocks that no row touches are left out."""
+    label = np.full(touches.shape[1], -1)
+    for number, blocks in enumerate(touches):
+        label[blocks | np.isin(label, label[blocks & (label >= 0)])] = number
+    groups = (np.flatnonzero(label == number) for number in np.unique(label[label >= 0]))
+    return [group[_closing_order(touches[:, group])].tolist() for group in groups]
+
+
+def _closing_order(touches: Array) -> list[int]:
+    """An order of the blocks (columns) that leaves few rows begun and unfinished at any time."""
+    waiting, order = list(range(touches.shape[1])), []
+    if not 2 < len(waiting) <= MOST_BLOCKS_ORDERED:
+        return waiting
+    ties = np.unique(touches, axis=0)
+    blocks_left, begun = ties.sum(axis=1), np.zeros(len(ties), dtype=bool)
+    while waiting:
+        opens, closes = ~begun & (blocks_left > 1), begun & (blocks_left == 1)
+        change = np.select([opens, closes, begun], [1.0, -1.0, -0.01])  # on a tie, go on with a row that is begun
+        order.append(waiting.pop(int((change @ ties[:, waiting]).argmin())))
+        blocks_left[ties[:, order[-1]]] -= 1
+        begun |= ties[:, order[-1]]
+    return order

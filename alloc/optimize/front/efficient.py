@@ -1,0 +1,134 @@
+"""Every efficient plan, or enough of them that the rest are within a proved tolerance.
+
+The relaxed front costs microseconds a plan, and the ε-constraint method milliseconds. So the relaxed front comes
+first, and the ε-constraint method fills the gaps where a limit on the whole system rules its plans out.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from alloc.arrays import Array
+from alloc.optimize.front.aggregation import is_local
+from alloc.optimize.front.coverage import Coverage, Tolerance
+from alloc.optimize.front.epsilon_constraint import EpsilonConstraint, Gap, Window, above
+from alloc.optimize.front.relaxed import Relaxed, relaxed_front
+from alloc.optimize.optimiser import Optimiser
+from alloc.optimize.presolve.supplier_subsets import supplier_subsets
+from alloc.optimize.question import Question
+from alloc.pricing.blocks import Blocks
+from alloc.pricing.limits import DELAY, LCC
+from alloc.results.plans import SolverError
+from alloc.study.settings import just_above, just_below
+
+DEFAULT_TOLERANCE = 1e-3
+"""For a front that has too many plans to list."""
+OUTLINE_SOLVES = 10
+CHECKED_CELLS = 4_000_000
+EXACT, WHOLE = Tolerance(), Window()
+
+
+def efficient_points(
+    blocks: Blocks,
+    optimiser: Optimiser,
+    tolerance: Tolerance = EXACT,
+    *,
+    window: Window = WHOLE,
+    most_solves: int | None = None,
+) -> Coverage | None:
+    """None if there is no plan."""
+    if not blocks.layout.sizes.all():
+        return None
+    least_delay = float(np.minimum.reduceat(blocks.figures(DELAY), blocks.layout.starts[:-1]).sum())
+    search = EpsilonConstraint(
+        blocks, optimiser, tolerance, window, [Gap(just_below(least_delay), math.inf, -math.inf)]
+    )
+    known, skips_plans = None, False
+    if _relaxing_pays(search, optimiser):
+        relaxed = relaxed_front(blocks, bool(tolerance.delay), optimiser.control, _PlanFinder(blocks))
+        if relaxed:
+            if not (relaxed.is_whole or tolerance.delay or optimiser.control.stopped):
+                tolerance = tolerance._replace(delay=DEFAULT_TOLERANCE)
+            usable = _usable(blocks, relaxed, window)
+            kept, gaps = _keep_and_find_gaps(relaxed, usable, tolerance.delay)
+            known, skips_plans = relaxed.points.at(kept), len(kept) < len(usable) or not relaxed.is_whole
+            search = EpsilonConstraint(blocks, optimiser, tolerance, window, gaps)
+    search.run(most_solves)
+    found = search.result(known, skips_plans)
+    if found is None and not search.is_proved:
+        raise SolverError("The search stopped before it found any plan. Allow more time.")
+    return found
+
+
+def _relaxing_pays(search: EpsilonConstraint, optimiser: Optimiser) -> bool:
+    """Under max_suppliers it takes a front for each subset. That is wasted if the limits bind nearly all along."""
+    blocks = search.blocks
+    if optimiser.effort.solver:
+        return False
+    if len(supplier_subsets(blocks.layout)) <= 1:
+        return True
+    search.run(OUTLINE_SOLVES)
+    outline = search.result(None, False)
+    if outline is None or not search.gaps or optimiser.control.stopped:
+        return False
+    local = is_local(Question.minimising(blocks, [LCC]).knapsack(np.arange(len(blocks.allowed))))[1:]
+    freed = replace(blocks, rows=tuple(row for row, keep in zip(blocks.rows, local, strict=False) if keep))
+    unbound = [
+        optimiser.minimise(freed.under(DELAY, just_above(delay)), [LCC], just_below(lcc * (1 - search.tolerance.cost)))
+        for lcc, delay in zip(outline.points.lcc[1::2], outline.points.delay[1::2], strict=True)
+    ]
+    return sum(1 for outcome in unbound if outcome.picks is None) > len(unbound) / 3
+
+
+class _PlanFinder:
+    """Finds a plan again from its cost, whenever it is asked for: the time limit of the front does not apply."""
+
+    def __init__(self, blocks: Blocks) -> None:
+        self._blocks, self._optimiser = blocks, Optimiser()
+
+    def __call__(self, lcc: float) -> Array:
+        picks = self._optimiser.minimise(self._blocks.under(LCC, just_above(lcc)), [DELAY, LCC]).picks
+        assert picks is not None
+        return picks
+
+
+def _usable(blocks: Blocks, relaxed: Relaxed, window: Window) -> Array:
+    """The relaxed points within the window that meet every limit."""
+    points = relaxed.points
+    wanted = np.flatnonzero((points.lcc <= window.most_lcc) & (points.delay <= window.most_delay))
+    if relaxed.meets_all or not len(wanted):
+        return wanted
+    question = Question.minimising(blocks, [LCC])
+    batches = np.array_split(wanted, min(len(wanted), 1 + len(wanted) * len(blocks.layout.sizes) // CHECKED_CELLS))
+    return np.concatenate([some[question.meeting_limits(points.picks(some))] for some in batches])
+
+
+def _keep_and_find_gaps(relaxed: Relaxed, usable: Array, tolerance: float) -> tuple[Array, list[Gap]]:
+    """The usable points that the tolerance needs, and the ranges of delay for which they cannot answer."""
+    lcc, delay = relaxed.points.lcc, relaxed.points.delay
+    least_delay = just_below(float(delay[-1]))
+    if not len(usable):
+        return usable, [Gap(least_delay, math.inf, float(lcc[0]))]
+    kept = _thinned(relaxed, usable, tolerance) if tolerance else usable
+    gaps = [] if kept[0] == 0 else [Gap(above(delay[kept[0]]), math.inf, float(lcc[0]), float(lcc[kept[0]]))]
+    covered_to = delay[kept] / (1 + tolerance)
+    next_needed = np.searchsorted(-delay, -covered_to, side="right")
+    follows_on = next_needed[:-1] >= kept[1:] if relaxed.is_whole else next_needed[:-1] > kept[1:]
+    for place in np.flatnonzero(~follows_on).tolist():
+        this, following = kept[place : place + 2]
+        gaps.append(Gap(above(delay[following]), just_below(covered_to[place]), lcc[this], lcc[following]))
+    if kept[-1] < len(delay) - 1:
+        gaps.append(Gap(least_delay, just_below(delay[kept[-1]]), float(lcc[kept[-1]])))
+    return kept, gaps
+
+
+def _thinned(relaxed: Relaxed, usable: Array, tolerance: float) -> Array:
+    """From each point kept, the first that it does not cover if nothing lies between; else the last that it covers."""
+    rising, kept = -relaxed.points.delay, [0]
+    while kept[-1] < len(usable) - 1:
+        first_uncovered = np.searchsorted(rising, rising[usable[kept[-1]]] / (1 + tolerance), side="right")
+        place = int(np.searchsorted(usable, first_uncovered))
+        follows_on = relaxed.is_whole and place < len(usable) and usable[place] == first_uncovered
+        kept.append(place if follows_on else max(place - 1, kept[-1] + 1))
+    return np.asarray(usable[kept])

@@ -1,0 +1,143 @@
+"""The ε-constraint method: the cheapest plan with a delay of at most ε is efficient, and hides none up to ε.
+
+The ranges of delay that are still to be searched are kept as gaps, and the widest is searched first. So whenever the
+work ends, the points are spread over the whole front and the gaps give a proved bound on what is missing.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from alloc.arrays import Array
+from alloc.optimize.front.coverage import Coverage, Ideal, Tolerance, coverage
+from alloc.optimize.front.points import Points, union
+from alloc.optimize.optimiser import Optimiser
+from alloc.pricing.blocks import Blocks
+from alloc.pricing.limits import DELAY, LCC
+from alloc.study.settings import just_above, just_below
+
+HALVINGS = 7
+"""A gap is halved so many times at most, and then walked from its top. Each halving costs about one solve more."""
+
+
+class Window(NamedTuple):
+    """The part of the front that is wanted. Points outside it may be missing."""
+
+    most_lcc: float = math.inf
+    most_delay: float = math.inf
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Delays from `low` to `top`. No plan with such a delay costs less than `least_cost`."""
+
+    low: float
+    top: float
+    least_cost: float
+    cost_below: float = math.inf
+    """Of a known plan whose delay is below the gap, if there is one."""
+    halvings_left: int = HALVINGS
+    optimiser: Optimiser | None = None
+    """As it was after a solve beside this gap, so that its plans and multipliers fit."""
+
+    @property
+    def width(self) -> float:
+        return self.top / self.low if self.low > 0 else math.inf
+
+    def __lt__(self, other: "Gap") -> bool:
+        """For the heap: the widest first."""
+        return (self.width, self.top) > (other.width, other.top)
+
+
+class EpsilonConstraint:
+    def __init__(
+        self, blocks: Blocks, optimiser: Optimiser, tolerance: Tolerance, window: Window, gaps: list[Gap]
+    ) -> None:
+        self.blocks, self.tolerance, self.window = blocks, tolerance, window
+        self._optimiser = optimiser
+        self._most_gap = tolerance.cost / (1 + tolerance.cost)
+        self._effort = optimiser.effort._replace(gap=0.999 * self._most_gap)  # clear of rounding
+        self.gaps: list[Gap] = []
+        self.solves = 0
+        self._found: list[Array] = []
+        self._unproved: list[Ideal] = []
+        self._has_far_end, self._had_gaps = False, bool(gaps)
+        for gap in gaps:
+            self._add(gap)
+
+    def run(self, most_solves: int | None = None) -> None:
+        """The first solve is made even with no time left."""
+        control = self._optimiser.control
+        while self.gaps and self.solves != most_solves and not (control.stopped and self.solves):
+            gap = heapq.heappop(self.gaps)
+            if gap.top < math.inf and gap.cost_below == math.inf and not self._has_far_end:
+                self._find_far_end(gap)
+            else:
+                self._search(gap)
+            self.solves += 1
+            control.progress("Finding efficient plans", len(self._found), None)
+
+    def result(self, known: Points | None, skips_plans: bool) -> Coverage | None:
+        """With the points already `known`, from which `skips_plans` says if any were left out. None with no plan."""
+        parts = [known] if known else []
+        if self._found:
+            parts.append(Points.of(self.blocks, np.array(self._found)))
+        if not parts:
+            return None
+        points = union(parts) if self._found else parts[0]
+        granted = self.tolerance if self._had_gaps else Tolerance(self.tolerance.delay if skips_plans else 0.0)
+        return coverage(points, granted, [Ideal(gap.least_cost, gap.low) for gap in self.gaps], self._unproved)
+
+    @property
+    def is_proved(self) -> bool:
+        return not self.gaps and not self._unproved
+
+    def _add(self, gap: Gap) -> None:
+        gap = replace(gap, top=min(gap.top, self.window.most_delay))
+        if gap.low <= gap.top and gap.least_cost <= min(self.window.most_lcc, self._worth_finding(gap)):
+            heapq.heappush(self.gaps, gap)
+
+    def _worth_finding(self, gap: Gap) -> float:
+        """The known plan below the gap stands for any plan in it that costs more than this."""
+        cost = gap.cost_below
+        return min(just_below(cost), cost / (1 + self.tolerance.cost)) if cost < math.inf else math.inf
+
+    def _find_far_end(self, gap: Gap) -> None:
+        self._has_far_end = True
+        outcome = self._optimiser.minimise(self.blocks.under(DELAY, gap.top), [DELAY, LCC])
+        if outcome.picks is not None and outcome.proved:
+            self._found.append(outcome.picks.astype(np.int32))
+            self._add(replace(gap, low=above(outcome.value), cost_below=self.blocks.total(LCC, outcome.picks)))
+        elif not outcome.proved:
+            self._add(replace(gap, low=max(gap.low, outcome.bound)))
+
+    def _search(self, gap: Gap) -> None:
+        is_halved = gap.halvings_left > 0 and (1 + self.tolerance.delay) ** 4 < gap.width < math.inf
+        epsilon = math.sqrt(gap.low) * math.sqrt(gap.top) if is_halved else gap.top
+        halvings_left = gap.halvings_left - 1 if is_halved else gap.halvings_left
+        blocks = self.blocks.under(DELAY, epsilon) if epsilon < math.inf else self.blocks
+        cutoff = min(self._worth_finding(gap), self.window.most_lcc)
+        optimiser = (gap.optimiser or self._optimiser).fork(effort=self._effort)
+        outcome, gap = optimiser.minimise(blocks, [LCC, DELAY], cutoff), replace(gap, optimiser=optimiser)
+        least_cost = max(gap.least_cost, outcome.bound)
+        above_epsilon = replace(gap, low=math.nextafter(epsilon, math.inf), halvings_left=0)
+        if outcome.picks is None:
+            if not outcome.proved:
+                self._unproved.append(Ideal(least_cost, gap.low))
+        else:
+            self._found.append(outcome.picks.astype(np.int32))
+            covered_to = self.blocks.total(DELAY, outcome.picks) / (1 + self.tolerance.delay)
+            if not (outcome.proved or outcome.gap < self._most_gap):
+                self._unproved.append(Ideal(least_cost, max(gap.low, covered_to)))
+            self._add(replace(gap, top=just_below(covered_to), least_cost=least_cost, halvings_left=halvings_left))
+            above_epsilon = replace(above_epsilon, cost_below=outcome.value, halvings_left=halvings_left)
+        if is_halved:
+            self._add(above_epsilon)
+
+
+def above(delay: float) -> float:
+    """The least delay that counts as more."""
+    return math.nextafter(just_above(delay), math.inf)

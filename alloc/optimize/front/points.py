@@ -1,0 +1,78 @@
+"""Points of a front, and how they are told apart and thinned."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from alloc.arrays import Array
+from alloc.pricing.blocks import Blocks
+from alloc.pricing.dominance import staircase
+from alloc.pricing.limits import DELAY, LCC
+from alloc.study.settings import TOLERANCE, just_above, just_below
+
+
+@dataclass(frozen=True)
+class Points:
+    """By rising cost. `picks` gives, for some of the points, a row with the option taken in each block."""
+
+    lcc: Array
+    delay: Array
+    picks: Callable[[Array], Array]
+
+    @classmethod
+    def of(cls, blocks: Blocks, picks: Array) -> "Points":
+        lcc, delay = (blocks.figures(name)[picks].sum(axis=1) for name in (LCC, DELAY))
+        return cls(lcc, delay, picks.__getitem__)
+
+    def __len__(self) -> int:
+        return len(self.lcc)
+
+    def at(self, index: Array) -> "Points":
+        return Points(self.lcc[index], self.delay[index], lambda some: self.picks(index[some]))
+
+
+def union(parts: Sequence[Points]) -> Points:
+    """The points of all the parts that no other beats."""
+    lcc, delay = np.concatenate([part.lcc for part in parts]), np.concatenate([part.delay for part in parts])
+    starts = np.cumsum([0, *(len(part.lcc) for part in parts)])
+    keep = staircase(lcc, delay)
+    keep = keep[distinct(lcc[keep], delay[keep])]
+    owner = np.searchsorted(starts, keep, side="right") - 1
+    sources = {number: parts[number].picks for number in np.unique(owner).tolist()}
+
+    def picks(some: Array) -> Array:
+        order = np.argsort(owner[some], kind="stable")
+        groups = np.split(some[order], np.flatnonzero(np.diff(owner[some][order])) + 1)
+        found = [sources[owner[group[0]]](keep[group] - starts[owner[group[0]]]) for group in groups]
+        return np.asarray(np.concatenate(found)[np.argsort(order)])
+
+    return Points(lcc[keep], delay[keep], picks)
+
+
+def distinct(lcc: Array, delay: Array) -> Array:
+    """Of a staircase, the points that no other beats or equals within the tolerance."""
+    same_cost = np.diff(lcc) <= TOLERANCE * np.abs(lcc[:-1])
+    same_delay = -np.diff(delay) <= TOLERANCE * delay[:-1]
+    close = np.concatenate([[False], same_cost | same_delay, [False]])
+    keep = np.ones(len(lcc), dtype=bool)
+    for start, stop in (np.flatnonzero(np.diff(close)).reshape(-1, 2) + np.array([0, 1])).tolist():
+        keep[start:stop], point = False, start
+        while point < stop:
+            cheapest = point
+            while point + 1 < stop and lcc[point + 1] <= just_above(lcc[cheapest]):
+                point += 1
+            keep[point], needed = True, just_below(delay[point])
+            while point < stop and delay[point] > needed:
+                point += 1
+    return np.flatnonzero(keep)
+
+
+def thinned(delay: Array, tolerance: float) -> Array:
+    """Both ends, and enough between that each point left out has a cheaper one within the tolerance of its delay."""
+    if not tolerance:
+        return np.arange(len(delay))
+    rising, kept = -delay, [0]
+    while (point := int(np.searchsorted(rising, rising[kept[-1]] / (1 + tolerance), side="right"))) < len(delay):
+        kept.append(point)
+    return np.unique([*kept, len(delay) - 1])
