@@ -1,0 +1,93 @@
+"""Runs tasks on a Dask cluster. Whatever goes wrong there, the tasks that are left come back to be done here."""
+
+import logging
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from importlib.metadata import version
+from typing import Any
+
+from alloc.analysis.workers import POLL_SECONDS, run_pickled
+from alloc.control import Control
+from alloc.study.problems import InputError
+
+ANSWER_SECONDS = 10.0
+"""For the scheduler to answer, for a worker to say what it has installed, and for a lost worker to come back."""
+FIRST_WORKER_SECONDS = 60.0
+PACKAGES = ("railalloc", "numpy", "highspy")
+"""Other versions of these might give other figures from the same seed."""
+
+
+class _ClusterError(Exception):
+    """In words for the user."""
+
+
+def on_cluster(
+    payload: bytes, numbers: Sequence[int], address: str, control: Control, warn: Callable[[str], None] | None
+) -> Generator[tuple[int, Any], None, None]:
+    try:
+        import distributed
+    except ImportError:
+        message = '--scheduler needs Dask. Install railalloc with its extra: pip install ".[cluster]".'
+        raise InputError(message) from None
+    with _dask_silenced():
+        try:
+            client = distributed.Client(address, timeout=ANSWER_SECONDS, set_as_default=False)
+        except Exception as error:
+            raise InputError(f"No Dask scheduler of this version answers at {address}: {error}") from error
+        try:
+            yield from _results(client, payload, numbers, control)
+        except Exception as error:
+            cause = str(error) if isinstance(error, _ClusterError) else f"it failed ({type(error).__name__}: {error})"
+            if warn:
+                warn(f"The Dask cluster at {address} cannot go on: {cause}. The rest is done on this machine.")
+        finally:
+            with suppress(Exception):
+                client.close(timeout=1)
+
+
+def _results(client: Any, payload: bytes, numbers: Sequence[int], control: Control) -> Iterator[tuple[int, Any]]:
+    last_staffed, patience = time.monotonic(), FIRST_WORKER_SECONDS
+    checked: set[str] = set()
+    waiting: dict[int, Any] = {}
+    left = set(numbers)
+    while left and not control.stopped:
+        if client.status != "running":
+            raise _ClusterError("the scheduler is lost")
+        if workers := set(client.sync(client.scheduler.ncores, callback_timeout=ANSWER_SECONDS)):
+            last_staffed, patience = time.monotonic(), ANSWER_SECONDS
+            _check_versions(client, sorted(workers - checked))
+            checked |= workers
+            waiting = waiting or {number: client.submit(run_pickled, payload, number, pure=False) for number in left}
+        elif time.monotonic() - last_staffed > patience:
+            raise _ClusterError("it has no workers")
+        for number in [number for number, future in waiting.items() if future.done()]:
+            yield number, waiting.pop(number).result(timeout=ANSWER_SECONDS)
+            left.remove(number)
+        time.sleep(POLL_SECONDS)
+
+
+def _check_versions(client: Any, workers: list[str]) -> None:
+    """`version` is of the standard library, so a worker can run it whatever it lacks."""
+    for package in PACKAGES if workers else ():
+        found = client.run(version, package, workers=workers, on_error="return", callback_timeout=ANSWER_SECONDS)
+        for worker, theirs in found.items():
+            if theirs != version(package):
+                has = f"has {package} {theirs}" if isinstance(theirs, str) else f"lacks {package}"
+                raise _ClusterError(f"the worker {worker} {has}, and needs version {version(package)}")
+
+
+@contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Dask logs a traceback for each connection that it loses."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado", "asyncio")]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    finally:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
