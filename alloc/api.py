@@ -1,6 +1,7 @@
 """The public functions. Import them from `alloc`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,10 @@ from alloc.analysis.fronts import study_front
 from alloc.analysis.models import choose_model
 from alloc.analysis.solving import pyomo_model, solve_model
 from alloc.analysis.sweeps import study_sweep
-from alloc.optimize.watch import Watch, quiet
+from alloc.control import Control
+from alloc.optimize.front.coverage import Tolerance
+from alloc.optimize.optimiser import Optimiser
+from alloc.optimize.question import Effort
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
 from alloc.pricing.summary import summarise
@@ -25,13 +29,28 @@ def read_study(path: FilePath, *, catalogs: Iterable[FilePath] = (), encoding: s
     return load_study(path, [catalogs] if isinstance(catalogs, str | PathLike) else catalogs, encoding)
 
 
-def solve(study: Study, model: str | None = None, *, time_limit: float | None = None, **settings: float | None) -> Plan:
+@contextmanager
+def _optimising(time_limit: float | None, solver: str | None) -> Iterator[Optimiser]:
+    control = Control(time_limit)
+    with control.catching_interrupts():
+        yield Optimiser(control, Effort(solver=solver))
+
+
+def solve(
+    study: Study,
+    model: str | None = None,
+    *,
+    time_limit: float | None = None,
+    solver: str | None = None,
+    **settings: float | None,
+) -> Plan:
     """The optimal plan. Raises InfeasibleError if there is none.
 
     `settings` may replace the study's budget, min_service_reliability, max_failure_rate and time_value.
     """
     study = with_overrides(study, **settings)
-    return solve_model(Menu(study), choose_model(study.settings, model), Watch(time_limit)).plan
+    with _optimising(time_limit, solver) as optimiser:
+        return solve_model(Menu(study), choose_model(study.settings, model), optimiser).plan
 
 
 def evaluate(
@@ -48,9 +67,18 @@ def evaluate(
     return summarise(Evaluation.of(menu, menu.rows_of(choices)))
 
 
-def front(study: Study, *, tolerance: float = 0.0, **settings: float | None) -> Front:
+def front(
+    study: Study,
+    *,
+    tolerance: float = 0.0,
+    cost_tolerance: float = 0.0,
+    time_limit: float | None = None,
+    solver: str | None = None,
+    **settings: float | None,
+) -> Front:
     """Every efficient plan, or with `tolerance` enough of them that no delay is missed by more than that share."""
-    return study_front(Menu(with_overrides(study, **settings)), tolerance)
+    with _optimising(time_limit, solver) as optimiser:
+        return study_front(Menu(with_overrides(study, **settings)), optimiser, Tolerance(tolerance, cost_tolerance))
 
 
 def sweep(
@@ -61,10 +89,14 @@ def sweep(
     *,
     model: str | None = None,
     steps: int | None = None,
+    time_limit: float | None = None,
+    solver: str | None = None,
     **settings: float | None,
 ) -> Sweep:
     """The best plans over "time-value", "budget" or "service-reliability": exactly, or at `steps` even points."""
-    return study_sweep(Menu(with_overrides(study, **settings)), model, over.replace("_", "-"), start, end, steps)
+    menu = Menu(with_overrides(study, **settings))
+    with _optimising(time_limit, solver) as optimiser:
+        return study_sweep(menu, optimiser, model, over.replace("_", "-"), (start, end), steps)
 
 
 def build_model(study: Study, model: str | None = None, **settings: float | None) -> Any:
@@ -84,9 +116,14 @@ def write_report(
 ) -> tuple[Path, Path]:
     """Write report.html and report.xlsx, and return their paths."""
     from alloc.analysis.dossier import build_dossier
+    from alloc.analysis.workers import Workers
     from alloc.report.files import report_paths, save_report
 
     study = with_overrides(study, **settings)
     paths = report_paths(Path(folder), study)
-    save_report(build_dossier(Menu(study), choose_model(study.settings, model), samples, seed, 0.0, 1, quiet), paths)
+    chosen = choose_model(study.settings, model)
+    dossier = build_dossier(
+        Menu(study), chosen, Optimiser(), Workers(), samples=samples, seed=seed, tolerance=Tolerance()
+    )
+    save_report(dossier, paths)
     return paths

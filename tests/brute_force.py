@@ -15,7 +15,35 @@ def at_most(value, bound):
     return value <= bound + 1e-12 * abs(bound)
 
 
-class RandomStudy:
+class Enumerated:
+    """The answers, from a list of every plan."""
+
+    annuity = YEARS
+
+    def best(self, model, budget=None, most_delay=None, time_value=None, among=None):
+        plans = [plan for plan in (self.plans if among is None else among) if plan["allowed"]]
+        if time_value is not None:
+            plans = [{**plan, "total": plan["lcc"] + self.annuity * time_value * plan["delay"]} for plan in plans]
+        if model in WITH_BUDGET:
+            plans = [plan for plan in plans if at_most(plan["lcc"], self.budget if budget is None else budget)]
+        if model in WITH_FLOOR:
+            plans = [
+                plan for plan in plans if at_most(plan["delay"], self.most_delay if most_delay is None else most_delay)
+            ]
+        for objective in OBJECTIVES[model]:
+            least = min((plan[objective] for plan in plans), default=0)
+            plans = [plan for plan in plans if at_most(plan[objective], least)]
+        return plans[0] if plans else None
+
+    def front(self):
+        points, left = [], self.plans
+        while best := self.best("mcm", most_delay=math.inf, among=left):
+            points.append((best["lcc"], best["delay"]))
+            left = [plan for plan in left if plan["delay"] < best["delay"] * (1 - 1e-12)]
+        return points
+
+
+class RandomStudy(Enumerated):
     """`wide` spreads rates from 1e-12 to 1e-1 and costs from 1 to 1e12; `ties` draws both from a few values."""
 
     def __init__(self, seed, rules="markov", kind="wide", tender=False, components=6):
@@ -95,7 +123,7 @@ class RandomStudy:
                 offer, units = choice[name]
                 bought.append((offer, count * units))
                 rate = offer["failure_rate"] * (KM / HOURS / count if self.per_km else 1)
-                rate, odds = _copies(rate, offer["mttr_hours"], units, row, beta if units > 1 else 0)
+                rate, odds = copies(rate, offer["mttr_hours"], units, row, beta if units > 1 else 0)
             else:
                 members = [visit(child, count, inside or owner) for child in self.children[name]]
                 rate, odds = self._gate(row["gate"], members, beta)
@@ -191,34 +219,12 @@ class RandomStudy:
         structure = [{"element": None, "parent": None, **row} for row in self.elements.values()]
         return {"settings": settings, "structure": structure, "catalog": catalog, "constraints": self.constraints}
 
-    def best(self, model, budget=None, most_delay=None, time_value=None, among=None):
-        plans = [plan for plan in (self.plans if among is None else among) if plan["allowed"]]
-        if time_value is not None:
-            plans = [{**plan, "total": plan["lcc"] + YEARS * time_value * plan["delay"]} for plan in plans]
-        if model in WITH_BUDGET:
-            plans = [plan for plan in plans if at_most(plan["lcc"], self.budget if budget is None else budget)]
-        if model in WITH_FLOOR:
-            plans = [
-                plan for plan in plans if at_most(plan["delay"], self.most_delay if most_delay is None else most_delay)
-            ]
-        for objective in OBJECTIVES[model]:
-            least = min((plan[objective] for plan in plans), default=0)
-            plans = [plan for plan in plans if at_most(plan[objective], least)]
-        return plans[0] if plans else None
-
-    def front(self):
-        points, left = [], self.plans
-        while best := self.best("mcm", most_delay=math.inf, among=left):
-            points.append((best["lcc"], best["delay"]))
-            left = [plan for plan in left if plan["delay"] < best["delay"] * (1 - 1e-12)]
-        return points
-
     def find(self, choices):
         wanted = {each.component: (each.alternative, each.units) for each in choices}
         return next(plan for plan in self.plans if plan["choice"] == wanted)
 
 
-def _copies(rate, repair_hours, units, row, beta):
+def copies(rate, repair_hours, units, row, beta):
     required, weights, running = row.get("units_required", 1), [1.0], []
     for failed in range(units):
         running.append(min(required, units - failed) if row.get("standby") == "cold" else units - failed)

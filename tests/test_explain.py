@@ -1,8 +1,10 @@
 import copy
+import re
 
 import pytest
 from brute_force import OBJECTIVES, RandomStudy
-from conftest import near, run_json
+from conftest import near, run, run_json
+from random_tender import RandomTender
 
 import alloc
 
@@ -81,3 +83,55 @@ def test_each_threshold_holds_when_re_solved_just_either_side(folder, model, rul
                 elif not offer["selected"]:
                     assert not wins(number, column, 1e-30)
     assert checked
+
+
+THRESHOLDS = {
+    "capital_to_win": lambda offer, value: {"capital_cost": value},
+    "capital_to_lose": lambda offer, value: {"capital_cost": value},
+    "price_to_win": lambda offer, value: {"lcc_change": value - offer["lcc"]},
+    "price_to_lose": lambda offer, value: {"lcc_change": value - offer["lcc"]},
+    "rate_to_win": lambda offer, value: {"failure_rate": value},
+}
+
+
+@pytest.mark.parametrize(("seed", "model"), list(enumerate([*OBJECTIVES, "im-br", "mserrm"])))
+def test_each_threshold_in_a_tender_with_every_feature_holds_by_enumeration(folder, monkeypatch, seed, model):
+    if seed >= len(OBJECTIVES):
+        monkeypatch.setattr("alloc.pricing.pricer.WHOLE_GROUPS_UP_TO", 0)
+    truth, checked = RandomTender(seed), set()
+    offers = run_json("explain", folder(base=truth.sheets()), "--model", model, "--workers", 1)["offers"]
+    for number, offer in enumerate(offers):
+        assert not offer["unproved"]
+        for key, change in THRESHOLDS.items():
+            if (value := offer[key]) is not None:
+                below, above = (change(offer, value * side) for side in (1 - 1e-6, 1 + 1e-6))
+                assert (truth.wins(model, number, **below), truth.wins(model, number, **above)) == (True, False)
+                checked.add(key)
+            elif not offer["selected"] and key.endswith("win"):
+                assert not truth.wins(model, number, **change(offer, 1e-30))
+    assert "capital_to_lose" in checked
+
+
+def test_an_offer_just_over_a_cap_on_capital_wins_at_the_cap(folder):
+    catalog = """
+        component,alternative,capital_cost,life_years,mtbf_hours
+        Doors,A,101000,,100000
+        Doors,B,90000,,10
+        Signals,A,0,,1000"""
+    path = folder({"max_capital_cost": 100_000}, catalog=catalog)
+    loser, winner, _ = run_json("explain", path)["offers"]
+    assert (loser["capital_cost"], loser["capital_to_win"], loser["price_to_win"]) == (101_000, 100_000, None)
+    assert winner["capital_to_lose"] is None
+    assert re.search(r"Quoted price +Price to win.*Doors +A +101,000 +100,000", run("explain", path).stdout, re.DOTALL)
+
+
+def test_the_capital_to_win_counts_renewals_and_is_null_without_a_capital_cost(folder):
+    """B is bought twice in ten years, so 2 × 1,500 is what it takes to match A's 3,000."""
+    catalog = """
+        component,alternative,lcc,capital_cost,life_years,mtbf_hours
+        Doors,A,3000,,,1000
+        Doors,B,,2000,5,1000
+        Signals,A,1,,,1000"""
+    stated, quoted, _ = run_json("explain", folder(catalog=catalog))["offers"]
+    assert (quoted["price_to_win"], quoted["capital_to_win"]) == near((3000, 1500))
+    assert (stated["capital_cost"], stated["capital_to_lose"], stated["price_to_lose"]) == (None, None, near(4000))

@@ -2,17 +2,23 @@
 
 import itertools
 import os
+import shutil
 
 import pytest
 from brute_force import OBJECTIVES, RandomStudy
 from conftest import near
+from random_tender import RandomTender
 
 import alloc
 from alloc.analysis import sweeps
-from alloc.optimize import admission, efficient, folding, merging, search
+from alloc.optimize import search
+from alloc.optimize.front import aggregation, efficient, merging, relaxed
+from alloc.optimize.presolve import core, multipliers, supplier_subsets
+from alloc.optimize.question import Found
 
 SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 8)))
 KINDS = list(itertools.product(("markov", "lai"), ("wide", "ties", "plain"), (False, True)))
+KINDS.append(("markov", "everything", True))
 FIELDS = {"lcc": "lcc", "delay": "delay_hours", "rate": "failure_rate", "total": "total_cost"}
 every_kind = pytest.mark.parametrize(("rules", "kind", "tender"), KINDS)
 
@@ -21,34 +27,36 @@ every_kind = pytest.mark.parametrize(("rules", "kind", "tender"), KINDS)
 def cases(folder, rules, kind, tender):
     def make(seeds=SEEDS, first=0):
         for seed in seeds:
-            truth = RandomStudy(first + seed, rules, kind, tender)
+            truth = (
+                RandomTender(first + seed) if kind == "everything" else RandomStudy(first + seed, rules, kind, tender)
+            )
             sheets = truth.sheets()
             yield truth, alloc.read_study(folder(base=sheets))
 
     return make
 
 
-def check_models(truth, study):
+def check_models(truth, study, **options):
     for model, objectives in OBJECTIVES.items():
         best = truth.best(model)
         if best is None:
             with pytest.raises(alloc.InfeasibleError):
-                alloc.solve(study, model)
+                alloc.solve(study, model, **options)
             continue
-        plan = alloc.solve(study, model)
+        plan = alloc.solve(study, model, **options)
         found = truth.find(plan.selection)
         assert (plan.status, plan.gap, found["allowed"]) == ("optimal", 0, True)
         assert [found[name] for name in objectives] == near([best[name] for name in objectives], 1.1e-12)
         assert [getattr(plan, field) for field in FIELDS.values()] == near([found[name] for name in FIELDS], 1e-12)
 
 
-def check_front(truth, study):
+def check_front(truth, study, **options):
     expected = truth.front()
     if not expected:
         with pytest.raises(alloc.InfeasibleError):
-            alloc.front(study)
+            alloc.front(study, **options)
         return
-    front = alloc.front(study)
+    front = alloc.front(study, **options)
     assert front.exact
     assert list(front.lcc) == near([lcc for lcc, _ in expected], 3e-12)
     assert list(front.delay_hours) == near([delay for _, delay in expected], 3e-12)
@@ -66,64 +74,85 @@ def test_every_model_and_the_front_equal_brute_force(cases):
 
 
 @every_kind
-def test_highs_alone_finds_the_same_optima(cases, monkeypatch):
-    monkeypatch.setattr(search, "WIDTHS", ())
+def test_highs_finds_the_same_optima_when_the_presolve_settles_nothing(cases, monkeypatch):
+    monkeypatch.setattr(search, "PASSES", ())
     for truth, study in cases(SEEDS[: len(SEEDS) // 2], first=1000):
         check_models(truth, study)
 
 
+@pytest.mark.parametrize(("rules", "kind", "tender"), [each for each in KINDS if each[2]])
+@pytest.mark.parametrize(("solver", "program"), [("highs", None), ("cbc", "cbc"), ("glpk", "glpsol")])
+def test_a_solver_alone_finds_the_same_optima(cases, solver, program):
+    if program and not shutil.which(program) and not os.environ.get("RAILALLOC_NEED_SOLVERS"):
+        pytest.skip(f"{program} is not on the PATH")
+    for truth, study in cases(SEEDS[: len(SEEDS) // 4], first=7000):
+        check_models(truth, study, solver=solver)
+        check_front(truth, study, solver=solver)
+
+
 @every_kind
-def test_a_search_that_cuts_off_plans_widens_until_it_has_a_proof(cases, monkeypatch):
-    monkeypatch.setattr(search, "WIDTHS", (1, 2, 10_000))
-    monkeypatch.setattr("alloc.optimize.multipliers.JOINT_FROM_OPTIONS", 0)
-    monkeypatch.setattr("alloc.optimize.highs.solve_milp", lambda *_, **__: search.Outcome(None, False))
+def test_the_presolve_alone_finds_them_through_splits_dominance_and_cutting_planes(cases, monkeypatch):
+    monkeypatch.setattr(search, "PASSES", (search.CorePass(1, 1), search.CorePass(1000, 10_000)))
+    monkeypatch.setattr(search, "SPLIT_ABOVE", 1)
+    monkeypatch.setattr(core, "DOMINANCE_FROM", 0)
+    monkeypatch.setattr(multipliers, "CUTTING_PLANES_FROM", 2)
+    monkeypatch.setattr("alloc.optimize.milp.solving.solve_knapsack", lambda *_: Found(None, -float("inf")))
     for truth, study in cases(first=2000):
         check_models(truth, study)
 
 
 @every_kind
-@pytest.mark.parametrize("most_cases", [0, 100])
-def test_folding_and_splitting_by_supplier_change_no_answer(cases, monkeypatch, most_cases):
-    monkeypatch.setattr(folding, "FOLD_FROM_OPTIONS", 0)
-    monkeypatch.setattr(efficient, "WALK_UP_TO", -1)
-    monkeypatch.setattr(admission, "MOST_CASES", most_cases)
-    monkeypatch.setattr("alloc.optimize.highs.solve_milp", lambda *_, **__: search.Outcome(None, False))
+def test_pruned_groups_and_suppliers_as_rows_change_no_answer(cases, monkeypatch):
+    monkeypatch.setattr("alloc.pricing.pricer.WHOLE_GROUPS_UP_TO", 0)
+    monkeypatch.setattr("alloc.pricing.groups.PRICED_AT_A_TIME", 5)
+    monkeypatch.setattr(supplier_subsets, "MOST_SUBSETS", 0)
     for truth, study in cases(first=6000):
         check_models(truth, study)
         check_front(truth, study)
 
 
 @every_kind
-def test_the_front_is_the_same_when_its_gaps_are_walked(cases, monkeypatch):
-    monkeypatch.setattr(folding, "MOST_STATES", 0)
+@pytest.mark.parametrize("most_states", [0, 1000])
+def test_the_front_is_the_same_from_the_relaxed_front_with_or_without_aggregation(cases, monkeypatch, most_states):
+    monkeypatch.setattr(efficient, "_relaxing_pays", lambda *_: True)
+    monkeypatch.setattr(aggregation, "MOST_STATES", most_states)
     monkeypatch.setattr(merging, "STRIDE", 2)
     monkeypatch.setattr(merging, "DIRECT_BELOW", 0)
     for truth, study in cases(first=3000):
         check_front(truth, study)
 
 
+def check_promise(truth, front):
+    """Each point is a plan that meets the limits, and each efficient plan has a point within the stated bounds."""
+    expected, kept = truth.front(), list(zip(front.lcc, front.delay_hours, strict=True))
+    assert not front.exact or len(kept) == len(expected)
+    more_cost, more_delay = 1 + front.cost_tolerance + 1e-11, 1 + front.tolerance + 1e-11
+    for lcc, delay in expected:
+        assert any(cost <= lcc * more_cost and hours <= delay * more_delay for cost, hours in kept)
+    for point, choices in zip(kept, front.selections(range(len(kept))), strict=True):
+        plan = truth.find(choices)
+        assert (plan["lcc"], plan["delay"], plan["allowed"]) == near((*point, True))
+
+
 @every_kind
-@pytest.mark.parametrize("from_corners", [False, True])
-def test_a_thinned_front_keeps_its_promise(cases, monkeypatch, from_corners):
-    if from_corners:
-        monkeypatch.setattr(efficient, "MERGE_TO_THIN_UP_TO", -1)
+@pytest.mark.parametrize("method", ["merged", "supported points", "ε-constraint"])
+def test_a_thinned_front_keeps_its_promise(cases, monkeypatch, method):
+    monkeypatch.setattr(efficient, "_relaxing_pays", lambda *_: method != "ε-constraint")
+    if method == "supported points":
+        monkeypatch.setattr(relaxed, "MERGE_TO_THIN_UP_TO", -1)
     for truth, study in cases(first=4000):
-        if expected := truth.front():
-            front = alloc.front(study, tolerance=0.3)
-            kept = list(zip(front.lcc, front.delay_hours, strict=True))
-            assert not front.exact or len(kept) == len(expected)
-            if not any(rule["rule"] == "max_suppliers" for rule in truth.constraints):
-                assert all(any(point == near(true, 1e-11) for true in expected) for point in kept)
-            for lcc, delay in expected:
-                assert any(cost <= lcc * (1 + 1e-11) and hours <= delay * 1.3 * (1 + 1e-11) for cost, hours in kept)
-            for point, choices in zip(kept, front.selections(range(len(kept))), strict=True):
-                assert (truth.find(choices)["lcc"], truth.find(choices)["delay"]) == near(point)
+        for delay, cost in [(0.3, 0), (0.1, 0.2), (0, 0.05)] if (expected := truth.front()) else []:
+            front = alloc.front(study, tolerance=delay, cost_tolerance=cost)
+            assert (front.tolerance <= delay, front.cost_tolerance <= cost, front.stopped) == (True, True, False)
+            check_promise(truth, front)
+            for point in [] if cost else zip(front.lcc, front.delay_hours, strict=True):
+                assert any(point == near(true, 1e-11) for true in expected)
 
 
 @pytest.mark.parametrize(("rules", "kind", "tender"), [each for each in KINDS if each[1] != "wide"])
-@pytest.mark.parametrize("walk_first", [1, 1000])
-def test_each_step_of_a_sweep_is_best_just_inside_its_ends(cases, monkeypatch, walk_first):
-    monkeypatch.setattr(sweeps, "WALK_FIRST", walk_first)
+@pytest.mark.parametrize("solves_first", [1, 1000])
+def test_each_step_of_a_sweep_is_best_just_inside_its_ends(cases, monkeypatch, solves_first):
+    monkeypatch.setattr(sweeps, "SOLVES_BEFORE_FRONT", solves_first)
     for truth, study in cases(first=5000):
         dearest = max(plan["lcc"] for plan in truth.plans)
         for over, models, start, end in (

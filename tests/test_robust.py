@@ -1,13 +1,8 @@
 import math
-import os
-from functools import partial
 from statistics import NormalDist
 
 import pytest
 from conftest import DATA, near, run, run_json
-
-from alloc.analysis.workers import run_tasks
-from alloc.optimize.watch import quiet
 
 NORMAL = NormalDist()
 SIGMA = math.log(2) / NORMAL.inv_cdf(0.95)
@@ -17,13 +12,6 @@ QUICK = ["robust", DATA / "metro.xlsx", "--samples", 120, "--seed", 4]
 
 def robust(folder, catalog, settings=None, structure=ONE):
     return run_json("robust", folder(settings, structure=structure, catalog=catalog), "--samples", 4000, "--workers", 1)
-
-
-def dies_once(marker, number):
-    if number == 3 and not os.path.exists(marker):
-        open(marker, "w").close()
-        os._exit(1)
-    return number**2
 
 
 def test_a_lognormal_rate_against_a_certain_rival_gives_the_closed_forms(folder):
@@ -80,34 +68,12 @@ def test_a_study_with_no_uncertainty_says_how_to_add_it(folder):
     assert "error_factor" in run("robust", folder(), status=2).stderr
 
 
-def test_one_seed_gives_one_result_on_any_workers_and_on_dask():
+def test_one_seed_gives_one_result_on_any_workers_and_on_dask(monkeypatch):
+    monkeypatch.setattr("alloc.analysis.workers.WORTH_SHARING_SECONDS", 0)
     distributed = pytest.importorskip("distributed")
     alone = run_json(*QUICK, "--workers", 1)
     assert run_json(*QUICK, "--workers", 2) == alone
     with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
     ) as cluster:
         assert run_json(*QUICK, "--scheduler", cluster.scheduler_address) == alone
-
-
-def test_the_work_of_a_process_that_dies_is_done_again(tmp_path):
-    assert run_tasks(partial(dies_once, str(tmp_path / "died")), 8, 2, None, quiet) == [0, 1, 4, 9, 16, 25, 36, 49]
-    assert (tmp_path / "died").exists()
-
-
-def test_the_work_of_a_dask_worker_that_dies_is_done_again(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    ) as cluster:
-        assert run_tasks(partial(dies_once, str(tmp_path / "died")), 8, 1, cluster.scheduler_address, quiet) == [
-            0,
-            1,
-            4,
-            9,
-            16,
-            25,
-            36,
-            49,
-        ]
-    assert (tmp_path / "died").exists()

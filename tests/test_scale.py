@@ -10,7 +10,8 @@ import pytest
 from conftest import near, run, run_json
 
 import alloc
-from alloc.optimize import efficient, folding, merging, search
+from alloc.optimize import search
+from alloc.optimize.front import efficient, merging, relaxed
 from benchmarks.catalog import catalog_sheets, textbook_front, write_folder
 
 
@@ -56,7 +57,7 @@ def test_reduced_cost_fixing_finds_the_point_of_the_front_for_any_budget_or_floo
 
 
 def test_a_front_that_outgrows_the_limit_is_thinned_aloud_within_its_bound(programme, monkeypatch):
-    monkeypatch.setattr(efficient, "MOST_POINTS", 3000)
+    monkeypatch.setattr(relaxed, "MOST_POINTS", 3000)
     monkeypatch.setattr(efficient, "DEFAULT_TOLERANCE", 0.01)
     path, _, lcc, delay = programme
     assert "NOT exact" in run("front", path).stderr
@@ -66,9 +67,7 @@ def test_a_front_that_outgrows_the_limit_is_thinned_aloud_within_its_bound(progr
     assert (kept_delay[np.searchsorted(kept_lcc, lcc, side="right") - 1] <= delay * 1.01 * (1 + 1e-11)).all()
 
 
-@pytest.mark.parametrize("states", [folding.MOST_STATES, 0])
-def test_a_front_under_a_rate_limit_and_a_cap_equals_enumeration(folder, monkeypatch, states):
-    monkeypatch.setattr(folding, "MOST_STATES", states)
+def test_a_front_under_a_rate_limit_and_a_cap_equals_enumeration(folder):
     figures = np.random.default_rng(4).uniform(1, 9, (8, 5, 4))
     totals = figures[0]
     for more in figures[1:]:
@@ -126,15 +125,15 @@ def test_a_group_too_large_is_refused_by_name_and_a_series_never_is(folder):
 @pytest.mark.parametrize("interrupt", [False, True])
 def test_at_a_time_limit_or_ctrl_c_the_best_plan_comes_back_with_a_true_gap(programme, monkeypatch, interrupt):
     path, study, lcc, delay = programme
-    first_pass = search.Search._pass
+    first_pass = search.Search._make_pass
 
     def interrupted(*arguments):
         signal.raise_signal(signal.SIGINT)
         return first_pass(*arguments)
 
-    monkeypatch.setattr(search, "WIDTHS", (1, 100_000))
+    monkeypatch.setattr(search, "PASSES", (search.CorePass(5, 3), search.CorePass(1000, 100_000)))
     if interrupt:
-        monkeypatch.setattr(search.Search, "_pass", interrupted)
+        monkeypatch.setattr(search.Search, "_make_pass", interrupted)
     plan = run_json("solve", path, "--model", "mserrm", *["--time-limit", 0] * (not interrupt), status=4)
     best = delay[lcc <= study.settings.budget].min()
     assert (plan["status"], plan["lcc"] <= study.settings.budget, plan["gap"] > 0) == ("time_limit", True, True)

@@ -25,7 +25,7 @@ def test_toyes_availabilities_lie_within_their_intervals(folder, minutes, exact,
 def test_one_seed_gives_one_result_and_progress_stays_off_standard_output():
     first, again, other = (run("simulate", DATA / "leis", "--years", 5, "--seed", seed, "--json") for seed in (1, 1, 2))
     assert first.stdout == again.stdout != other.stdout
-    assert "Simulating [" in first.stderr
+    assert "Simulating" in first.stderr
 
 
 @pytest.mark.parametrize(

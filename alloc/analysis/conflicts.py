@@ -6,25 +6,28 @@ from functools import partial
 
 import numpy as np
 
-from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.optimum import optimum
-from alloc.optimize.watch import Watch
+from alloc.control import Control
+from alloc.optimize.optimiser import Optimiser
+from alloc.optimize.question import Effort
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, Limit, standing_limits
 from alloc.pricing.menu import Menu
+from alloc.pricing.pricer import Pricer
 from alloc.results.plans import Conflict, InfeasibleError, SolverError
 from alloc.study.problems import InputError
 
 BRIEF_SECONDS = 2.0
+ANY_PLAN = Effort(gap=1.0)
 Best = Callable[[Sequence[Limit], str], Evaluation | None]
 """The plan that is best on a measure under some of the limits."""
 
 
 def explain_infeasible(
-    menu: Menu, limits: Sequence[Limit], model: str | None = None, watch: Watch | None = None
+    menu: Menu, limits: Sequence[Limit], optimiser: Optimiser, model: str | None = None
 ) -> InfeasibleError:
+    exact = Optimiser(optimiser.control, optimiser.effort._replace(gap=0.0))
     try:
-        return _explain(partial(_best, menu, watch or Watch()), limits, model)
+        return _explain(partial(_best, menu, exact), limits, model)
     except SolverError:
         names = "; ".join(limit.name for limit in limits[:20])
         message = f"The study is infeasible. There was no time to find which of its limits conflict: {names}."
@@ -52,12 +55,10 @@ def _explain(best: Best, limits: Sequence[Limit], model: str | None) -> Infeasib
 def standing_conflict(menu: Menu) -> list[str]:
     """The explanation, if a brief search proves that the limits of every model leave no plan."""
     limits = standing_limits(menu.study)
-    outcome = optimum(prepared_blocks(menu, limits), [LCC], Watch(BRIEF_SECONDS))
-    return (
-        [str(explain_infeasible(menu, limits, watch=Watch(5 * BRIEF_SECONDS)))]
-        if outcome.proved and outcome.picks is None
-        else []
-    )
+    outcome = Optimiser(Control(BRIEF_SECONDS), ANY_PLAN).minimise(Pricer(menu, limits).stated, [LCC])
+    if outcome.picks is not None or not outcome.proved:
+        return []
+    return [str(explain_infeasible(menu, limits, Optimiser(Control(5 * BRIEF_SECONDS))))]
 
 
 def _met_value(limit: Limit, nearest: float) -> str:
@@ -73,11 +74,11 @@ def _met_value(limit: Limit, nearest: float) -> str:
     return f"{math.ceil(nearest / unit * (1 - 1e-13)) * unit:,.13g}"
 
 
-def _best(menu: Menu, watch: Watch, limits: Sequence[Limit], measure: str) -> Evaluation | None:
-    watch.progress("Finding the limits that conflict", len(limits), None)
-    blocks = prepared_blocks(menu, limits, [measure], measure=measure)
-    outcome = optimum(blocks, [measure], watch)
-    if watch.expired or not outcome.proved:
+def _best(menu: Menu, optimiser: Optimiser, limits: Sequence[Limit], measure: str) -> Evaluation | None:
+    optimiser.control.progress("Finding the limits that conflict", 0, None)
+    blocks = Pricer(menu, limits, also=[measure]).stated
+    outcome = optimiser.minimise(blocks, [measure])
+    if optimiser.control.stopped or not outcome.proved:
         raise SolverError
     return None if outcome.picks is None else Evaluation.of(menu, blocks.menu_rows(outcome.picks))
 

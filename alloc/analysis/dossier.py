@@ -8,75 +8,110 @@ from importlib.metadata import PackageNotFoundError, version
 import numpy as np
 
 from alloc.analysis.explanation import explain
-from alloc.analysis.fronts import study_front
+from alloc.analysis.fronts import lone_plan_front, study_front
+from alloc.analysis.importance import importances
 from alloc.analysis.models import MODELS, Model
 from alloc.analysis.passengers import assess_passengers
 from alloc.analysis.risk import NO_UNCERTAINTY, assess_risk
 from alloc.analysis.sampling import is_uncertain
-from alloc.analysis.solving import proved_optimum
-from alloc.analysis.sweeps import study_sweep
-from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.optimum import best_picks
-from alloc.optimize.points import thinned
-from alloc.optimize.watch import Progress
+from alloc.analysis.solving import Solution, plan_of, solve_model
+from alloc.analysis.sweeps import TIME_VALUE, study_sweep
+from alloc.analysis.workers import Workers
+from alloc.optimize.front.coverage import Tolerance
+from alloc.optimize.front.points import thinned
+from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import floor_limit, standing_limits
 from alloc.pricing.menu import Menu
-from alloc.pricing.summary import summarise
-from alloc.results.decisions import Assessment, Dossier, Risk, Sample
-from alloc.results.plans import Front, InfeasibleError, Plan, Sweep
+from alloc.pricing.pricer import Pricer
+from alloc.results.decisions import Assessment, Dossier, Explanation, Risk, Sample
+from alloc.results.plans import Front, InfeasibleError, Plan, SolverError, Sweep
 from alloc.study.problems import InputError
 from alloc.study.settings import just_above
 
 MOST_POINTS = 20_000
 MOST_CHOICES = 600_000
 """Points × components that a page holds, which keeps it under 10 MB however much neighbouring plans differ."""
-MOST_OFFERS_EXPLAINED = 300
+MOST_OFFERS_EXPLAINED = 2_000
+MOST_OFFERS_SAMPLED = 5_000
+FRONT_SOLVES, LARGE_FRONT_SOLVES = 1_000, 300
+"""Where limits bind, each efficient plan takes a solve. A study is large above SMALL_STUDY offers."""
+SMALL_STUDY = 500
 EXACT_SWEEP_UP_TO = 60
 """With more corners than this in its range, a time-value sweep is on a grid."""
+SWEEP_STEPS = 25
 FLOOR_LEVELS = 5
+CONFIDENCE = 0.9
+STOPPED = "Left out: the work was stopped."
 
 
 def build_dossier(
-    menu: Menu, model: Model, samples: int, seed: int, tolerance: float, workers: int, progress: Progress
+    menu: Menu, model: Model, optimiser: Optimiser, workers: Workers, *, samples: int, seed: int, tolerance: Tolerance
 ) -> Dossier:
-    study = menu.study
-    plan, evaluation = proved_optimum(menu, model, progress)
-    front = study_front(menu, tolerance, progress)
-    models = {name: plan if each is model else _plan_or_reason(menu, each, progress) for name, each in MODELS.items()}
-    small = len(study.offers) <= MOST_OFFERS_EXPLAINED
-    risk: Risk | str = NO_UNCERTAINTY
-    if is_uncertain(study):
-        risk = "Left out to keep the report quick. Run `railalloc robust`."
-        if small and samples:
-            risk = assess_risk(evaluation, model, samples, seed, workers=workers, progress=progress)
-    passengers: Assessment | str
+    """The recommended plan is proved. The rest is limited by counts, so that one input gives one report."""
+    study, is_small = menu.study, len(menu.study.offers) <= SMALL_STUDY
+    solution = plan, evaluation = solve_model(menu, model, optimiser)
+    bounded = optimiser.fork(effort=optimiser.effort._replace(is_bounded=True))
     try:
-        passengers = assess_passengers(evaluation)
-    except InputError as error:
-        passengers = " ".join(map(str, error.problems[:3]))
+        front = study_front(menu, bounded, tolerance, FRONT_SOLVES if is_small else LARGE_FRONT_SOLVES)
+    except SolverError:
+        front = lone_plan_front(evaluation)
+    models = {name: plan if each is model else _plan_or_reason(menu, each, bounded) for name, each in MODELS.items()}
+    marked = [each.lcc for each in models.values() if isinstance(each, Plan)]
     return Dossier(
-        study,
-        plan,
-        models,
-        front,
-        sample_front(front, [each.lcc for each in models.values() if isinstance(each, Plan)], len(study.components)),
-        _time_sweeps(menu, front, progress),
-        _floor_plans(menu, front),
-        explain(evaluation, model, with_offers=small, progress=progress),
-        risk,
-        passengers,
-        _versions(),
+        study=study,
+        plan=plan,
+        models=models,
+        front=front,
+        sample=sample_front(front, marked, len(study.components)),
+        time_sweeps=_time_sweeps(menu, front, bounded),
+        floor_plans=_floor_plans(menu, front, bounded),
+        explanation=_explanation(solution, model, bounded, workers),
+        risk=_risk(evaluation, model, bounded, workers, samples, seed),
+        passengers=_passengers(evaluation),
+        versions=_versions(),
+        stopped=optimiser.control.stopped,
     )
 
 
-def _plan_or_reason(menu: Menu, model: Model, progress: Progress) -> Plan | str:
+def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | str:
     if missing := model.lacks(menu.study.settings):
         return f"Left out: {' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} not given."
+    if optimiser.control.stopped:
+        return STOPPED
     try:
-        return proved_optimum(menu, model, progress).plan
+        return solve_model(menu, model, optimiser, cross_check=False).plan
     except InfeasibleError as error:
         return " ".join(str(error).split())
+    except SolverError:
+        return f"No plan was found, though there may be one. Run `railalloc solve --model {model.name}`."
+
+
+def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers: Workers) -> Explanation:
+    """A plan that is not proved optimal has no reasons."""
+    plan, evaluation = solution
+    if plan.status != "optimal":
+        shares = importances(evaluation)
+        return Explanation(model.name, model.objectives[0], (), (), None, shares, next_step_proved=False, stopped=True)
+    with_offers = len(evaluation.menu.study.offers) <= MOST_OFFERS_EXPLAINED
+    return explain(evaluation, model, optimiser, workers, with_offers=with_offers)
+
+
+def _risk(
+    plan: Evaluation, model: Model, optimiser: Optimiser, workers: Workers, samples: int, seed: int
+) -> Risk | str:
+    if not is_uncertain(plan.menu.study):
+        return NO_UNCERTAINTY
+    if not samples or len(plan.menu.study.offers) > MOST_OFFERS_SAMPLED:
+        return "Left out to keep the report quick. Run `railalloc robust`."
+    return assess_risk(plan, model, optimiser, workers, samples=samples, seed=seed, confidence=CONFIDENCE)
+
+
+def _passengers(plan: Evaluation) -> Assessment | str:
+    try:
+        return assess_passengers(plan)
+    except InputError as error:
+        return " ".join(map(str, error.problems[:3]))
 
 
 def sample_front(front: Front, marked: list[float], components: int) -> Sample:
@@ -95,33 +130,31 @@ def sample_front(front: Front, marked: list[float], components: int) -> Sample:
     return Sample(points.tolist(), front.selections(points), (1 + tolerance) * (1 + front.tolerance) - 1)
 
 
-def _time_sweeps(menu: Menu, front: Front, progress: Progress) -> dict[str, Sweep]:
+def _time_sweeps(menu: Menu, front: Front, optimiser: Optimiser) -> dict[str, Sweep]:
     """Lai's Figure 6: from nothing to three times the study's time value, or to beyond the middle breakpoint."""
     settings = menu.study.settings
     end = 3 * (settings.time_value or front.corners[len(front.corners) // 2].start) or 1.0
-    steps = None if sum(corner.start <= end for corner in front.corners) <= EXACT_SWEEP_UP_TO else 25
+    steps = None if sum(1 for corner in front.corners if corner.start <= end) <= EXACT_SWEEP_UP_TO else SWEEP_STEPS
     sweeps = {}
     for name in ("im", "im-b", "im-r", "im-br"):
-        if not MODELS[name].lacks(replace(settings, time_value=0.0)):
+        if not MODELS[name].lacks(replace(settings, time_value=0.0)) and not optimiser.control.stopped:
             with suppress(InfeasibleError):
-                sweeps[name] = study_sweep(menu, name, "time-value", 0.0, end, steps, progress)
-    return sweeps
+                sweeps[name] = study_sweep(menu, optimiser, name, TIME_VALUE, (0.0, end), steps)
+    return {name: sweep for name, sweep in sweeps.items() if sweep.steps}
 
 
-def _floor_plans(menu: Menu, front: Front) -> dict[float, Plan]:
+def _floor_plans(menu: Menu, front: Front, optimiser: Optimiser) -> dict[float, Plan]:
     """Lai's Figure 4: the cheapest plan at each of a few service floors."""
-    if front.service_reliability is None or len(front) < 2:
+    if front.service_reliability is None or len(front) < 2 or optimiser.control.stopped:
         return {}
     low, high = max(0.0, float(front.service_reliability[0])), float(front.service_reliability[-1])
     digits = int(np.clip(2 - np.floor(np.log10(max(high - low, 1e-12))), 3, 12))
-    blocks, plans = prepared_blocks(menu, standing_limits(menu.study)), {}
+    blocks, plans = Pricer(menu, standing_limits(menu.study)).stated, {}
     for floor in (np.floor(np.linspace(low, high, FLOOR_LEVELS) * 10**digits) / 10**digits).tolist():
-        if (
-            floor >= 0
-            and (picks := best_picks(blocks.within([floor_limit(menu.study, floor)]), MODELS["mcm"].objectives))
-            is not None
-        ):
-            plans[floor] = summarise(Evaluation.of(menu, blocks.menu_rows(picks)), "optimal", "mcm", 0.0)
+        if floor >= 0 and not optimiser.control.stopped:
+            outcome = optimiser.minimise(blocks.within([floor_limit(menu.study, floor)]), MODELS["mcm"].objectives)
+            if outcome.picks is not None:
+                plans[floor] = plan_of(Evaluation.of(menu, blocks.menu_rows(outcome.picks)), "mcm", outcome, optimiser)
     return plans
 
 

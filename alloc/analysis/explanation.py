@@ -1,67 +1,125 @@
 """Why the optimum is what it is."""
 
-from dataclasses import asdict, replace
+import math
+from dataclasses import asdict, dataclass
+from functools import cached_property
 
 from alloc.analysis.comparison import no_worse, other_plan, shortfall
 from alloc.analysis.importance import importances
 from alloc.analysis.models import Model
+from alloc.analysis.offer_reasons import component_reasons, unexamined_reasons
 from alloc.analysis.thresholds import Contest
-from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.watch import Progress, quiet
+from alloc.analysis.workers import Workers, run_tasks
+from alloc.arrays import Array
+from alloc.control import Control
+from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, Limit
+from alloc.pricing.menu import Menu
+from alloc.pricing.pricer import Pricer
 from alloc.pricing.summary import check_limit
-from alloc.results.decisions import Explanation, LimitReason, OfferReason, OtherPlan
-from alloc.study.costs import unit_cost
+from alloc.results.decisions import Explanation, LimitReason, OfferReason, OtherPlan, Range
 from alloc.study.problems import InputError
-from alloc.study.settings import just_below
-from alloc.study.types import Offer
+from alloc.study.settings import just_above, just_below
+
+
+@dataclass(frozen=True)
+class _Components:
+    """A task: the reasons for one component's offers. Each starts from the same plans and multipliers."""
+
+    menu: Menu
+    model: Model
+    best_rows: Array
+    optimiser: Optimiser
+
+    @cached_property
+    def pricer(self) -> Pricer:
+        return Pricer(self.menu, self.model.limits(self.menu.study))
+
+    def __call__(self, number: int, control: Control) -> list[OfferReason]:
+        contest = Contest(self.pricer, self.model, self.optimiser.fork(control))
+        return component_reasons(
+            contest, Evaluation.of(self.menu, self.best_rows), self.menu.study.components[number + 1]
+        )
 
 
 def explain(
-    best: Evaluation, model: Model, plan: Evaluation | None = None, with_offers: bool = True, progress: Progress = quiet
+    best: Evaluation,
+    model: Model,
+    optimiser: Optimiser,
+    workers: Workers,
+    *,
+    plan: Evaluation | None = None,
+    with_offers: bool = True,
 ) -> Explanation:
     """`best` is the model's optimum. With `plan`, the components' shares and the limits' values are that plan's."""
-    study, contest, plan = best.menu.study, Contest(best.menu, model), plan or best
-    offers = []
-    for offer in study.offers if with_offers else ():
-        offers.append(_offer_reason(contest, best, offer))
-        progress("Explaining", len(offers), len(study.offers))
-    limits = tuple(_limit_reason(contest, best, plan, limit) for limit in contest.limits)
-    budget_binds = any(reason.binding and reason.limit == "budget" for reason in limits)
-    step = _next_step(contest, best, model.objectives[0] if budget_binds else DELAY)
-    return Explanation(model.name, model.objectives[0], tuple(offers), limits, step, importances(plan))
+    limits, plan = model.limits(best.menu.study), plan or best
+    contest = Contest(Pricer(best.menu, limits), model, optimiser)
+    reasons: list[LimitReason] = []
+    for limit in limits:
+        optimiser.control.progress("Finding the limits that bind", len(reasons), len(limits))
+        reasons.append(_limit_reason(contest, best, plan, limit, [other for other in limits if other is not limit]))
+    budget_binds = any(reason.binding and reason.limit == "budget" for reason in reasons)
+    step, step_proved = _next_step(contest, best, model.objectives[0] if budget_binds else DELAY)
+    offers = _offer_reasons(contest, best, workers) if with_offers else ()
+    is_proved = step_proved and not any(each.unproved for each in offers) and not any(each.unproved for each in reasons)
+    return Explanation(
+        model=model.name,
+        objective=model.objectives[0],
+        offers=offers,
+        limits=tuple(reasons),
+        next_step=step,
+        components=importances(plan),
+        next_step_proved=step_proved,
+        stopped=optimiser.control.stopped and not is_proved,
+    )
 
 
-def _offer_reason(contest: Contest, best: Evaluation, offer: Offer) -> OfferReason:
-    menu, study, first = best.menu, best.menu.study, contest.model.objectives[0]
-    selected, rows = best.entries[offer.component].offer is offer, menu.offer_rows(offer.key)
-    rate = study.catalog_rate(offer)
-    reason = OfferReason(*offer.key, offer.supplier, selected, unit_cost(study, offer), rate)
-    held_to = set(menu.span[offer.component]).difference(rows) if selected else rows
-    other = contest.best(contest.blocks(offer.component, held_to).within(contest.budget))
-    gap = shortfall(study.settings, first, other.total(first), best.total(first)) if other else None
-    reason = replace(reason, best_plan=other_plan(other, best) if other else None)
-    if selected:
-        return replace(reason, margin=gap, price_to_lose=contest.winning_price(offer, other) if other else None)
-    scale = contest.winning_scale(offer, best)
-    rate_to_win = None if scale is None else scale * rate
-    return replace(reason, worse_by=gap, price_to_win=contest.winning_price(offer, best), rate_to_win=rate_to_win)
+def _offer_reasons(contest: Contest, best: Evaluation, workers: Workers) -> tuple[OfferReason, ...]:
+    """The first component is done here, so that what it teaches the optimiser serves all the others."""
+    study, optimiser = best.menu.study, contest.optimiser
+    first, *others = study.components
+    done = {} if optimiser.control.stopped else {first: component_reasons(contest, best, first)}
+    task = _Components(best.menu, contest.model, best.rows, optimiser.fork(Control()))
+    for number, reasons in run_tasks(task, len(others), workers, optimiser.control, "Explaining").items():
+        done[others[number]] = reasons
+    if left := [name for name in study.components if name not in done]:
+        bounds = optimiser.option_bounds(contest.pricer.stated, contest.model.objectives[0])
+        done |= {name: unexamined_reasons(contest, best, name, bounds) for name in left}
+    by_offer = {(each.component, each.alternative): each for reasons in done.values() for each in reasons}
+    return tuple(by_offer[offer.key] for offer in study.offers)
 
 
-def _limit_reason(contest: Contest, best: Evaluation, plan: Evaluation, limit: Limit) -> LimitReason:
-    objectives = contest.model.objectives
-    try:
-        others = [other for other in contest.limits if other is not limit]
-        freed = contest.best(prepared_blocks(best.menu, others, objectives)) or best
-    except InputError:  # a ban that keeps a group small enough to price
-        freed = best
-    with_it, without = ([each.total(name) for name in objectives] for each in (best, freed))
-    cost = shortfall(best.menu.study.settings, objectives[0], with_it[0], without[0])
-    return LimitReason(**asdict(check_limit(plan, limit)), binding=not no_worse(with_it, without), cost=cost)
+def _limit_reason(
+    contest: Contest, best: Evaluation, plan: Evaluation, limit: Limit, others: list[Limit]
+) -> LimitReason:
+    objectives, settings = contest.model.objectives, best.menu.study.settings
+    with_it = without = [best.total(name) for name in objectives]
+    bound, is_proved = -math.inf, False
+    if not contest.optimiser.control.stopped:
+        try:
+            blocks = Pricer(best.menu, others).stated
+        except InputError:  # a ban that keeps a group small enough to price
+            is_proved = True
+        else:
+            outcome = contest.optimiser.minimise(blocks, objectives, just_above(just_above(with_it[0])))
+            bound, is_proved = outcome.bound, outcome.proved
+            if outcome.picks is not None:
+                without = [blocks.total(name, outcome.picks) for name in objectives]
+    cost, binds = shortfall(settings, objectives[0], with_it[0], without[0]), not no_worse(with_it, without)
+    check = asdict(check_limit(plan, limit))
+    if is_proved:
+        return LimitReason(**check, binding=binds, cost=cost)
+    most = shortfall(settings, objectives[0], with_it[0], max(bound, contest.model.least_possible(best.menu.study)))
+    return LimitReason(**check, binding=binds or None, cost=cost, unproved={"cost": Range(cost, most)})
 
 
-def _next_step(contest: Contest, best: Evaluation, measure: str) -> OtherPlan | None:
-    """The cheapest plan that is better on the measure."""
-    step = contest.best(contest.blocks().under(measure, just_below(float(best.total(measure)))), [LCC, DELAY])
-    return other_plan(step, best) if step else None
+def _next_step(contest: Contest, best: Evaluation, measure: str) -> tuple[OtherPlan | None, bool]:
+    """The cheapest plan that is better on the measure, whatever the budget; and whether that is proved."""
+    if contest.optimiser.control.stopped:
+        return None, False
+    blocks = contest.pricer.stated.without(LCC).under(measure, just_below(float(best.total(measure))))
+    outcome = contest.optimiser.minimise(blocks, [LCC, DELAY])
+    if outcome.picks is None:
+        return None, outcome.proved
+    return other_plan(Evaluation.of(best.menu, blocks.menu_rows(outcome.picks)), best), outcome.proved

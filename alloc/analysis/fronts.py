@@ -1,37 +1,62 @@
 """The front of a study."""
 
+import math
+
 import numpy as np
 
 from alloc.analysis.conflicts import explain_infeasible
 from alloc.arrays import Array
-from alloc.optimize.efficient import efficient_points
-from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.hull import break_prices, convex_corners
-from alloc.optimize.watch import Progress, quiet
-from alloc.pricing.limits import standing_limits
+from alloc.optimize.front.coverage import Tolerance
+from alloc.optimize.front.efficient import efficient_points
+from alloc.optimize.front.hull import break_prices, convex_corners
+from alloc.optimize.optimiser import Optimiser
+from alloc.pricing.evaluation import Evaluation
+from alloc.pricing.limits import DELAY, LCC, standing_limits
 from alloc.pricing.menu import Menu
+from alloc.pricing.pricer import Pricer
 from alloc.results.plans import Corner, Front
 from alloc.study.problems import InputError
 from alloc.study.types import Choice
 
 
-def study_front(menu: Menu, tolerance: float = 0.0, progress: Progress = quiet) -> Front:
-    if not 0 <= tolerance <= 1:
-        raise InputError("The tolerance is a share from 0 to 1, such as 0.001.")
+def study_front(menu: Menu, optimiser: Optimiser, tolerance: Tolerance, most_solves: int | None = None) -> Front:
+    if not all(0 <= share <= 1 for share in tolerance):
+        raise InputError("A tolerance is a share from 0 to 1, such as 0.001.")
     settings, limits = menu.study.settings, standing_limits(menu.study)
-    points = efficient_points(prepared_blocks(menu, limits), tolerance, progress)
-    if points is None:
-        raise explain_infeasible(menu, limits)
+    blocks = Pricer(menu, limits).stated
+    found = efficient_points(blocks, optimiser, tolerance, most_solves=most_solves)
+    if found is None:
+        raise explain_infeasible(menu, limits, optimiser)
+    points = found.points
     corners = convex_corners(points.lcc, points.delay)
     breaks = (break_prices(points.lcc[corners], points.delay[corners]) / settings.annuity).tolist()
     return Front(
-        exact=not points.tolerance,
-        tolerance=points.tolerance,
+        exact=found.is_finished and not any(found.tolerance),
+        tolerance=found.tolerance.delay,
         lcc=points.lcc,
         delay_hours=points.delay,
         service_reliability=1 - points.delay / settings.train_hours_per_year if settings.train_hours_per_year else None,
         corners=tuple(map(Corner, corners.tolist(), [0.0, *breaks], [*breaks, None])),
-        _choices=lambda some: choices_of(menu, points.plans(some)) if len(some) else [],
+        _choices=lambda some: choices_of(menu, blocks.layout.plans(points.picks(some))) if len(some) else [],
+        cost_tolerance=found.tolerance.cost,
+        stopped=not found.is_finished and optimiser.control.stopped,
+    )
+
+
+def lone_plan_front(plan: Evaluation) -> Front:
+    """For a report that was stopped before the front had a plan of its own. It bounds nothing."""
+    lcc, delay = np.array([plan.total(LCC)]), np.array([plan.total(DELAY)])
+    train_hours = plan.menu.study.settings.train_hours_per_year
+    return Front(
+        exact=False,
+        tolerance=math.inf,
+        lcc=lcc,
+        delay_hours=delay,
+        service_reliability=1 - delay / train_hours if train_hours else None,
+        corners=(Corner(0, 0.0, None),),
+        _choices=lambda some: choices_of(plan.menu, plan.rows[None]) * len(some),
+        cost_tolerance=math.inf,
+        stopped=True,
     )
 
 

@@ -22,6 +22,11 @@ class Model(NamedTuple):
     def limits(self, study: Study) -> list[Limit]:
         return all_limits(study, self.budget, self.floor)
 
+    def least_possible(self, study: Study) -> float:
+        """A bound on the first objective that needs no search: only a discount can take it below 0."""
+        discounts = sum(rule.value for rule in study.constraints if rule.rule == "bundle_discount")
+        return -discounts if self.objectives[0] in (LCC, TOTAL) else 0.0
+
 
 MODELS = {
     model.name: model

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from alloc.analysis.passengers import delay_model
-from alloc.optimize.watch import Progress
+from alloc.control import Progress
 from alloc.pricing.evaluation import Evaluation
 from alloc.study.delay_checks import passenger_limits
 from alloc.study.delay_rules import failure_modes, lasts_down_time

@@ -1,6 +1,9 @@
-"""What if the claimed failure rates are wrong? Samples the rates, and re-optimises in each sample."""
+"""What if the claimed failure rates are wrong? Samples the rates, and solves the model again in each sample."""
 
-from functools import partial
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -9,108 +12,178 @@ from alloc.analysis.comparison import in_shown_unit, no_worse
 from alloc.analysis.models import Model
 from alloc.analysis.safe_plan import safe_plan
 from alloc.analysis.sampling import draw_scales, is_uncertain
-from alloc.analysis.workers import run_tasks
+from alloc.analysis.workers import Workers, run_tasks
 from alloc.arrays import Array
-from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.optimum import best_picks
-from alloc.optimize.watch import Progress, quiet
+from alloc.control import Control
+from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, TOTAL, floor_limit
 from alloc.pricing.menu import Menu
+from alloc.pricing.pricer import Pricer
 from alloc.results.decisions import Risk, Spread, WinShare
 from alloc.study.problems import InputError, Problem
 from alloc.study.settings import just_above
 from alloc.study.types import Study
 
-BATCH = 50
-"""Samples in one task. It is part of what a seed means, so it never depends on the number of workers."""
+DRAWN_TOGETHER = 50
+"""It is part of what a seed means, so it never depends on the number of workers."""
+TASK_SAMPLES = 10
+EVALUATED_TOGETHER = 20 * DRAWN_TOGETHER
+NO_PLAN = -1
+WINNERS_TRIED_AS_SAFE = 200
 NO_UNCERTAINTY = (
     "No rate is uncertain. Give offers an error_factor, or observed_failures with observed_hours or observed_km, "
     "or set error_factor in Settings for them all."
 )
 
 
-class Batch(NamedTuple):
-    """By sample. `winners` has the menu entries of the optimum, or -1 where no plan meets the limits."""
+class _Own(NamedTuple):
+    """The plan's figures, by sample."""
 
     delay: Array
     total: Array
     feasible: Array
-    optimal: Array
-    regret: Array
-    winners: Array
+    objectives: Array
 
 
-def sample_batch(study: Study, model: Model, rows: Array, seed: int, samples: int, number: int) -> Batch:
-    menu, limits, count = Menu(study), model.limits(study), min(BATCH, samples - number * BATCH)
-    priced = menu.price(np.arange(len(menu.entries)), draw_scales(menu, (seed, 0, number), BATCH)[:, :count])
-    winners, best = np.full((count, len(rows)), -1), np.zeros((len(model.objectives), count))
-    for sample in range(count):
-        blocks = prepared_blocks(menu, limits, model.objectives, priced=priced.at(np.s_[:, sample]))
-        if (picks := best_picks(blocks, model.objectives)) is not None:
-            winners[sample] = blocks.menu_rows(picks)
-            best[:, sample] = [blocks.total(name, picks) for name in model.objectives]
-    plan, feasible = Evaluation(menu, rows, priced.at(rows)), np.ones(count, dtype=bool)
-    for limit in limits:
-        feasible &= plan.meets(limit)
-    own = [plan.total(name) for name in model.objectives]
-    optimal = feasible & no_worse(own, list(best))
-    return Batch(
-        plan.total(DELAY), plan.total(TOTAL), feasible, optimal, np.where(optimal, 0, own[0] - best[0]), winners
-    )
+class _Best(NamedTuple):
+    """The optimum, by sample: its menu entries or NO_PLAN, its objectives, and whether and how well it is proved."""
+
+    rows: Array
+    objectives: Array
+    proved: Array
+    gap: Array
+
+    @classmethod
+    def blank(cls, samples: int, components: int, objectives: int) -> "_Best":
+        rows, values = np.full((samples, components), NO_PLAN), np.full((samples, objectives), math.inf)
+        return cls(rows, values, np.zeros(samples, dtype=bool), np.zeros(samples))
+
+
+def _scales(menu: Menu, seed: int, batch: int) -> Array:
+    return draw_scales(menu, (seed, 0, batch), DRAWN_TOGETHER)
+
+
+@dataclass(frozen=True)
+class _Samples:
+    """A task: the optimum in a few samples. Each starts from the same plans and multipliers."""
+
+    menu: Menu
+    model: Model
+    optimiser: Optimiser
+    seed: int
+    samples: int
+
+    @cached_property
+    def pricer(self) -> Pricer:
+        return Pricer(self.menu, self.model.limits(self.menu.study))
+
+    def __call__(self, number: int, control: Control) -> _Best:
+        menu, objectives, optimiser = self.menu, self.model.objectives, self.optimiser.fork(control)
+        batch, first = divmod(number * TASK_SAMPLES, DRAWN_TOGETHER)
+        size = min(TASK_SAMPLES, self.samples - number * TASK_SAMPLES)
+        priced = menu.price(np.arange(len(menu.entries)), _scales(menu, self.seed, batch)[:, first : first + size])
+        best = _Best.blank(size, len(menu.span), len(objectives))
+        for sample in takewhile(lambda _: not control.stopped, range(size)):
+            blocks = self.pricer.blocks(priced.at(np.s_[:, sample]))
+            outcome = optimiser.minimise(blocks, objectives)
+            best.proved[sample] = outcome.proved
+            if outcome.picks is not None:
+                best.rows[sample], best.gap[sample] = blocks.menu_rows(outcome.picks), outcome.gap
+                best.objectives[sample] = [blocks.total(name, outcome.picks) for name in objectives]
+        return best
 
 
 def assess_risk(
     plan: Evaluation,
     model: Model,
+    optimiser: Optimiser,
+    workers: Workers,
+    *,
     samples: int,
-    seed: int = 0,
-    confidence: float = 0.9,
-    workers: int = 1,
-    scheduler: str | None = None,
-    progress: Progress = quiet,
+    seed: int,
+    confidence: float,
 ) -> Risk:
-    menu, study, settings = plan.menu, plan.menu.study, plan.menu.study.settings
-    if not is_uncertain(study):
-        raise InputError(NO_UNCERTAINTY)
-    for offer in study.offers:
-        if offer.evidence and not offer.rate.value:
-            message = "A stated rate of 0 cannot stand beside field evidence. Clear it."
-            raise InputError([Problem(offer.origin.file, offer.origin.cell("failure_rate"), message)])
-    task = partial(sample_batch, study, model, plan.rows, seed, samples)
-    batches = run_tasks(task, -(-samples // BATCH), workers, scheduler, progress)
-    drawn = Batch(*(np.concatenate(column) for column in zip(*batches, strict=True)))
-    winners = drawn.winners[drawn.winners[:, 0] >= 0]
+    menu, study, settings, control = plan.menu, plan.menu.study, plan.menu.study.settings, optimiser.control
+    _check_uncertainty(study)
+    own = _own_figures(plan, model, seed, samples, control)
+    samples = len(own.delay)
+    best = _optima(_Samples(menu, model, optimiser.fork(Control()), seed, samples), workers, control)
+    solved = len(best.rows)
+    feasible, objectives = own.feasible[:solved], own.objectives[:solved]
+    has_plan = best.rows[:, 0] != NO_PLAN
+    optimal = feasible & (~has_plan | no_worse(list(objectives.T), list(best.objectives.T)))
+    regret = np.where(optimal, 0.0, objectives[:, 0] - best.objectives[:, 0])[feasible]
+    winners = best.rows[has_plan]
     wins = np.bincount(winners.ravel(), minlength=len(menu.entries)) / max(1, len(winners))
+    floor = None if settings.min_service_reliability is None else floor_limit(study, settings.min_service_reliability)
+    safe = safe_plan(plan, floor, optimiser, confidence, seed, list(winners[:WINNERS_TRIED_AS_SAFE])) if floor else None
 
     def spread(values: Array) -> Spread:
-        return Spread(
-            float(values.mean()), *np.quantile(values, [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]).tolist()
-        )
+        points = np.quantile(values, [(1 - confidence) / 2, 0.5, (1 + confidence) / 2])
+        return Spread(float(values.mean()), *points.tolist())
 
-    floor = None if settings.min_service_reliability is None else floor_limit(study, settings.min_service_reliability)
-    regret = drawn.regret[drawn.feasible]
+    train_hours = settings.train_hours_per_year
     return Risk(
         model=model.name,
         objective=model.objectives[0],
         samples=samples,
         seed=seed,
         confidence=confidence,
-        delay_hours=spread(drawn.delay),
-        total_cost=None if settings.time_value is None else spread(drawn.total),
-        service_reliability=spread(1 - drawn.delay / settings.train_hours_per_year)
-        if settings.train_hours_per_year
-        else None,
-        floor_probability=float(np.mean(drawn.delay <= just_above(floor.bound))) if floor else None,
-        feasible_probability=float(drawn.feasible.mean()),
-        optimal_probability=float(drawn.optimal.mean()),
-        no_plan_probability=1 - len(winners) / samples,
+        delay_hours=spread(own.delay),
+        total_cost=None if settings.time_value is None else spread(own.total),
+        service_reliability=spread(1 - own.delay / train_hours) if train_hours else None,
+        floor_probability=float(np.mean(own.delay <= just_above(floor.bound))) if floor else None,
+        feasible_probability=float(own.feasible.mean()),
+        optimal_probability=float(optimal.mean()) if solved else None,
+        no_plan_probability=float(np.mean(~has_plan & ~feasible)) if solved else None,
         expected_regret=in_shown_unit(settings, model.objectives[0], regret.mean()) if len(regret) else None,
         offers=tuple(
             WinShare(
-                *offer.key, plan.entries[offer.component].offer is offer, float(wins[menu.offer_rows(offer.key)].sum())
+                *offer.key,
+                selected=plan.entries[offer.component].offer is offer,
+                win_share=float(wins[menu.offer_rows(offer.key)].sum()) if solved else None,
             )
             for offer in study.offers
         ),
-        safe_plan=safe_plan(plan, floor, confidence, seed, list(winners[:200])) if floor else None,
+        safe_plan=safe,
+        samples_solved=solved,
+        samples_unproved=int(np.count_nonzero(~best.proved)),
+        gap=float(best.gap.max(initial=0.0)),
+        stopped=control.stopped,
     )
+
+
+def _check_uncertainty(study: Study) -> None:
+    if not is_uncertain(study):
+        raise InputError(NO_UNCERTAINTY)
+    for offer in study.offers:
+        if offer.evidence and not offer.rate.value:
+            message = "A stated rate of 0 cannot stand beside field evidence. Clear it."
+            raise InputError([Problem(offer.origin.file, offer.origin.cell("failure_rate"), message)])
+
+
+def _own_figures(plan: Evaluation, model: Model, seed: int, samples: int, control: Control) -> _Own:
+    """Quick, since nothing is solved. If the work is stopped it ends after a first thousand samples."""
+    menu, limits, parts = plan.menu, model.limits(plan.menu.study), list[_Own]()
+    for first in range(0, samples, EVALUATED_TOGETHER):
+        if parts and control.stopped:
+            break
+        control.progress("Sampling the plan", first, samples)
+        size = min(EVALUATED_TOGETHER, samples - first)
+        batches = range(first // DRAWN_TOGETHER, math.ceil((first + size) / DRAWN_TOGETHER))
+        scales = np.hstack([_scales(menu, seed, batch)[plan.rows] for batch in batches])[:, :size]
+        sampled, feasible = Evaluation(menu, plan.rows, menu.price(plan.rows, scales)), np.ones(size, dtype=bool)
+        for limit in limits:
+            feasible &= sampled.meets(limit)
+        objectives = np.column_stack([sampled.total(name) for name in model.objectives])
+        parts.append(_Own(sampled.total(DELAY), sampled.total(TOTAL), feasible, objectives))
+    return _Own(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _optima(task: _Samples, workers: Workers, control: Control) -> _Best:
+    """Of the samples from the first on, with no hole: those that are quick to solve may not be typical."""
+    results = run_tasks(task, math.ceil(task.samples / TASK_SAMPLES), workers, control, "Sampling")
+    parts = [results[number] for number in takewhile(results.__contains__, count())]
+    none = _Best.blank(0, len(task.menu.span), len(task.model.objectives))
+    return _Best(*map(np.concatenate, zip(none, *parts, strict=True)))

@@ -1,7 +1,10 @@
 """The cheapest plan found that meets the service floor with a stated confidence."""
 
+import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,44 +12,66 @@ import numpy as np
 from alloc.analysis.comparison import other_plan
 from alloc.analysis.sampling import draw_scales
 from alloc.arrays import Array
-from alloc.optimize.efficient import efficient_points
-from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.watch import quiet
+from alloc.optimize.front.coverage import Tolerance
+from alloc.optimize.front.efficient import WHOLE, efficient_points
+from alloc.optimize.front.epsilon_constraint import Window
+from alloc.optimize.optimiser import Optimiser
+from alloc.pricing.blocks import Blocks
+from alloc.pricing.consequences import Effects
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import CAPPED, LCC, Limit, all_limits, standing_limits
-from alloc.pricing.menu import Menu, Priced
+from alloc.pricing.limits import LCC, Limit, all_limits, standing_limits
+from alloc.pricing.menu import Priced
+from alloc.pricing.pricer import Pricer
 from alloc.results.decisions import SafePlan
+from alloc.results.plans import SolverError
 
 SCREENING, CHECKING = 1, 2
 """Streams of random numbers. Stream 0 is the re-optimised samples."""
 MOST_SAMPLES = 5_000
 MOST_CELLS = 10_000_000
-LOOK_AROUND = 60
+LOOK_BACK, LOOK_ON = 60, 10
 MOST_CHECKS = 30
 SMALL_MENU = 400
+FRONT_SOLVES = 30
 
 
-def safe_plan(plan: Evaluation, floor: Limit, confidence: float, seed: int, also: list[Array]) -> SafePlan | None:
-    """Candidates are the plans `also`, and the fronts at the stated, the mean and pessimistic rates."""
-    menu, study = plan.menu, plan.menu.study
+def safe_plan(
+    plan: Evaluation, floor: Limit, optimiser: Optimiser, confidence: float, seed: int, also: list[Array]
+) -> SafePlan | None:
+    """Candidates are the plans `also`, and the fronts at the stated, the mean and pessimistic rates.
+
+    None if no candidate is safe, or if the work is stopped.
+    """
+    menu, study, control = plan.menu, plan.menu.study, optimiser.control
+    if control.stopped:
+        return None
+    control.progress("Looking for a safer plan", 0, None)
     count = int(np.clip(MOST_CELLS // len(menu.entries), 200, MOST_SAMPLES))
     scales, standing = draw_scales(menu, (seed, SCREENING), count), standing_limits(study)
-    everything = np.arange(len(menu.entries))
-    sampled = menu.price(everything, scales)
+    pricer, everything = Pricer(menu, standing), np.arange(len(menu.entries))
+    searcher = optimiser.fork(effort=optimiser.effort._replace(is_bounded=True))  # a candidate needs no proof
 
-    def chance(rows: Array) -> float:
-        return float(Evaluation(menu, rows, sampled.at(rows)).meets(floor).mean())
+    @cache
+    def sampled(entry: int) -> list[Array]:
+        lcc, rate, odds, effects = menu.price(np.array([entry]), scales[entry, None]).at(0)
+        return [lcc, rate, odds, *effects]
+
+    def is_safe(rows: Array) -> bool:
+        lcc, rate, odds, *effects = map(np.array, zip(*map(sampled, rows.tolist()), strict=True))
+        priced = Priced(lcc, rate, odds, Effects(*effects))
+        return bool(Evaluation(menu, rows, priced).meets(floor).mean() >= confidence)
 
     candidates = [plan.rows, *also]
     for scale in (np.ones(len(scales)), scales.mean(axis=1), np.quantile(scales, confidence, axis=1)):
-        candidates += _near_the_edge(
-            menu, menu.price(everything, scale), standing, lambda rows: chance(rows) >= confidence
-        )
-    unique = [Evaluation.of(menu, rows) for rows in np.unique(candidates, axis=0)]
+        # Cost and delay follow the scale. The limits hold at the stated rates.
+        blocks = replace(pricer.stated, values=pricer.stated_options_at(menu.price(everything, scale)).values)
+        tolerance = Tolerance(1e-4 if len(menu.entries) < SMALL_MENU else 1e-3)
+        if not control.stopped:
+            with suppress(SolverError):
+                candidates += _near_the_edge(blocks, searcher, tolerance, is_safe)
+    by_cost = sorted((Evaluation.of(menu, rows) for rows in np.unique(candidates, axis=0)), key=lambda x: x.total(LCC))
     passing = (
-        each
-        for each in sorted(unique, key=lambda each: each.total(LCC))
-        if chance(each.rows) >= confidence and all(map(each.meets, standing))
+        each for each in by_cost if not control.stopped and is_safe(each.rows) and all(map(each.meets, standing))
     )
     for attempt, each in zip(range(MOST_CHECKS), passing, strict=False):
         fresh = menu.price(each.rows, draw_scales(menu, (seed, CHECKING, attempt), count)[each.rows])
@@ -63,25 +88,24 @@ def safe_plan(plan: Evaluation, floor: Limit, confidence: float, seed: int, also
 
 
 def _near_the_edge(
-    menu: Menu, priced: Priced, limits: list[Limit], is_safe: Callable[[Array], bool]
-) -> Iterator[Array]:
-    """The plans of one front around the point where they become safe, and some dearer ones."""
-    if not np.array_equal(priced.rate, menu.stated.rate):
-        limits = [
-            limit for limit in limits if limit.rule or limit.measure.startswith(CAPPED)
-        ]  # the rest hold as stated
-    blocks = prepared_blocks(menu, limits, priced=priced)
-    points = efficient_points(blocks, 1e-4 if len(menu.entries) < SMALL_MENU else 1e-3, quiet)
-    if points is None:
-        return
+    blocks: Blocks, optimiser: Optimiser, tolerance: Tolerance, is_safe: Callable[[Array], bool], window: Window = WHOLE
+) -> list[Array]:
+    """The plans of one front around the point where they become safe, and some dearer ones.
 
-    @cache
-    def rows(point: int) -> Array:
-        return np.asarray(points.plans(np.array([point]))[0])
+    Where each plan takes a solve, the front is only outlined, and then filled in around that point.
+    """
+    front = efficient_points(blocks, optimiser, tolerance, window=window, most_solves=FRONT_SOLVES)
+    if front is None:
+        return []
+    points = front.points
 
-    count = len(points.lcc)
-    edge = bisect_left(range(count), True, key=lambda point: is_safe(rows(point)))
-    dearer = [edge + 2**power for power in range(20)]
-    yield from (
-        rows(point) for point in [*range(edge - LOOK_AROUND, edge + 10), *dearer, count - 1] if 0 <= point < count
-    )
+    def plans(some: list[int]) -> Array:
+        return blocks.layout.plans(points.picks(np.array(some)))
+
+    edge = bisect_left(range(len(points)), True, key=lambda point: is_safe(plans([point])[0]))
+    near = [*range(edge - LOOK_BACK, edge + LOOK_ON), *(edge + 2**power for power in range(20)), len(points) - 1]
+    found = list(plans([point for point in near if 0 <= point < len(points)]))
+    if window is WHOLE and not front.is_finished and edge < len(points):
+        closer = Window(points.lcc[edge], points.delay[edge - 1] if edge else math.inf)
+        found += _near_the_edge(blocks, optimiser, tolerance, is_safe, closer)
+    return found

@@ -1,16 +1,18 @@
 """Solves one model of a study, and hands out its Pyomo model."""
 
+import math
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from alloc.analysis.conflicts import explain_infeasible
 from alloc.analysis.models import Model
-from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.knapsack import Knapsack
-from alloc.optimize.optimum import optimum
-from alloc.optimize.watch import Progress, Watch
-from alloc.pricing.blocks import price_blocks
+from alloc.optimize.optimiser import Optimiser
+from alloc.optimize.question import Outcome, Question
+from alloc.pricing.blocks import Blocks
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.menu import Menu
+from alloc.pricing.menu import Entry, Menu
+from alloc.pricing.pricer import Pricer
 from alloc.pricing.summary import summarise
 from alloc.results.plans import Plan, SolverError
 
@@ -23,40 +25,74 @@ class Solution(NamedTuple):
     evaluation: Evaluation
 
 
-def solve_model(menu: Menu, model: Model, watch: Watch) -> Solution:
+def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, cross_check: bool = True) -> Solution:
+    """The best plan found, with its status. Raises InfeasibleError, or SolverError if stopped with no plan."""
     limits = model.limits(menu.study)
-    with watch.catching_interrupts():
-        blocks = prepared_blocks(menu, limits, model.objectives)
-        outcome = optimum(blocks, model.objectives, watch, confirm=True)
+    blocks = Pricer(menu, limits).stated
+    optimiser.control.progress(f"Solving {model.name}", 0, None)
+    outcome = optimiser.minimise(blocks, model.objectives, cross_check=cross_check)
     if outcome.picks is None and outcome.proved:
-        raise explain_infeasible(menu, limits, model.name, watch)
+        raise explain_infeasible(menu, limits, optimiser, model.name)
     if outcome.picks is None:
         raise SolverError("The search stopped before it found any plan. Allow more time.")
-    evaluation = Evaluation.of(menu, blocks.menu_rows(outcome.picks))
+    picks = Question.minimising(blocks, model.objectives).first_of_equals(outcome.picks)
+    evaluation = Evaluation.of(menu, blocks.menu_rows(picks))
     if broken := [limit.name for limit in limits if not evaluation.meets(limit)]:
         raise SolverError(
             f"The best plan lies within rounding of {broken[0]}, and cannot be proved to meet it. Move it a little."
         )
+    return Solution(plan_of(evaluation, model.name, outcome, optimiser), evaluation)
+
+
+def plan_of(evaluation: Evaluation, model: str, outcome: Outcome, optimiser: Optimiser) -> Plan:
     if outcome.proved:
-        return Solution(summarise(evaluation, "optimal", model.name, 0.0), evaluation)
-    value = float(evaluation.total(model.objectives[0]))
-    gap = max(0.0, value - outcome.bound) / abs(value) if value else 0.0
-    return Solution(summarise(evaluation, "time_limit", model.name, gap), evaluation)
+        return summarise(evaluation, "optimal", model, 0.0)
+    # Where a plan's value is 0 it cannot be bettered, since no objective but a discounted cost is ever negative.
+    gap = outcome.gap if outcome.gap < math.inf else 0.0
+    return summarise(evaluation, "time_limit" if optimiser.control.stopped else "within_gap", model, gap)
 
 
-def proved_optimum(menu: Menu, model: Model, progress: Progress) -> Solution:
+def proved_optimum(menu: Menu, model: Model, optimiser: Optimiser) -> Solution:
     """For work that builds on the optimum."""
-    solution = solve_model(menu, model, Watch(progress=progress))
+    solution = solve_model(menu, model, optimiser)
     if solution.plan.status != "optimal":
         raise SolverError("Stopped before the plan was proved optimal. `railalloc solve` gives the best plan so far.")
     return solution
 
 
 def pyomo_model(menu: Menu, model: Model) -> Any:
-    from alloc.optimize.milp import readable_model
+    """With named options, and the expressions `take[component, alternative]`, `lcc` and `delay_hours`."""
+    from pyomo.core import Expression, quicksum
+
+    from alloc.optimize.milp.readable import readable_model
 
     limits = model.limits(menu.study)
-    problem = Knapsack.whole(price_blocks(menu, limits, keep_up_to=WHOLE_GROUPS_UP_TO))
-    if not problem.sizes.all():
-        raise explain_infeasible(menu, limits, model.name)
-    return readable_model(menu, problem, model.objectives[0])
+    blocks = Pricer(menu, limits, whole_up_to=WHOLE_GROUPS_UP_TO).stated
+    if len(np.unique(blocks.layout.block[blocks.allowed])) < len(blocks.layout.names):
+        raise explain_infeasible(menu, limits, Optimiser(), model.name)
+    options = _allowed_options(menu, blocks)
+    pyomo = readable_model(blocks, model.objectives[0], [label for label, _ in options])
+    choose = list(pyomo.choose.values())
+    containing: dict[tuple[str, ...], list[Any]] = {offer.key: [] for offer in menu.study.offers}
+    for variable, (_, entries) in zip(choose, options, strict=True):
+        for entry in entries:
+            containing[entry.offer.key].append(variable)
+    pyomo.take = Expression(list(containing), rule=lambda _, *key: quicksum(containing[key], 0 * choose[0]))
+    return pyomo
+
+
+def _allowed_options(menu: Menu, blocks: Blocks) -> list[tuple[str, list[Entry]]]:
+    """The name and the entries of each."""
+    options = []
+    for block, (name, members) in enumerate(zip(blocks.layout.names, blocks.layout.members, strict=True)):
+        for place in np.flatnonzero(blocks.allowed[blocks.layout.span(block)]).tolist():
+            entries = [menu.entries[row] for row in members[place].tolist()]
+            words = [_label(entry) for entry in entries] or ["on" if place else "off"]
+            options.append((" ".join([name, *words]), entries))
+    return options
+
+
+def _label(entry: Entry) -> str:
+    copies = f" x{entry.units}" if entry.units > 1 else ""
+    spares = f" spares{entry.spares}" if entry.spares else ""
+    return f"{entry.offer.alternative}{copies}{spares}"

@@ -1,100 +1,99 @@
-"""How the best plan changes with the time value, the budget or the service floor."""
+"""How the best plan changes with the time value, the budget or the service floor.
+
+A sweep goes from its loosest end to its tightest, so the objective never falls along the way. If it is stopped, the
+last plan proved therefore bounds all that is missing.
+"""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from alloc.analysis.comparison import in_shown_unit
 from alloc.analysis.conflicts import explain_infeasible
 from alloc.analysis.fronts import choices_of
 from alloc.analysis.models import MODELS, Model, choose_model
 from alloc.arrays import Array
-from alloc.optimize.efficient import Window, efficient_points
-from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.hull import break_prices, convex_corners
-from alloc.optimize.optimum import best_picks
-from alloc.optimize.watch import Progress, quiet
+from alloc.optimize.front.efficient import efficient_points
+from alloc.optimize.front.epsilon_constraint import Window
+from alloc.optimize.front.hull import break_prices, convex_corners
+from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.dominance import staircase
-from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, all_limits, budget_limit, floor_limit
+from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, Limit, all_limits, budget_limit, floor_limit
 from alloc.pricing.menu import Menu
-from alloc.results.plans import Step, Sweep
+from alloc.pricing.pricer import Pricer
+from alloc.results.plans import Missing, SolverError, Step, Sweep
 from alloc.study.problems import InputError
 from alloc.study.settings import TOLERANCE, just_above, just_below
 
-SETTING_OF = {"time-value": "time_value", "budget": "budget", "service-reliability": "min_service_reliability"}
-WALK_FIRST = 20
+TIME_VALUE, BUDGET, FLOOR = "time-value", "budget", "service-reliability"
+SETTING_OF = {TIME_VALUE: "time_value", BUDGET: "budget", FLOOR: "min_service_reliability"}
+SOLVES_BEFORE_FRONT = 20
 """After this many plans one at a time, a sweep reads the rest off the front."""
 FRONT_UP_TO_COMPONENTS = 500
+FRONT_SOLVES = 100
+"""A front that needs more solves than this is no quicker than the sweep's own."""
 
 
-class Found(NamedTuple):
+class _Found(NamedTuple):
     lcc: float
     delay: float
-    plan: Callable[[], Array]
-    """Its menu entries, as one row."""
+    picks: Callable[[], Array]
+    """As one row."""
 
 
-Interval = tuple[float, float, Found | None]
+class _Interval(NamedTuple):
+    start: float
+    end: float
+    plan: _Found | None
+
+
+class _StoppedError(Exception):
+    """A solve ended with no answer that a sweep can use."""
 
 
 def study_sweep(
-    menu: Menu, name: str | None, over: str, start: float, end: float, steps: int | None, progress: Progress = quiet
+    menu: Menu, optimiser: Optimiser, name: str | None, over: str, ends: tuple[float, float], steps: int | None
 ) -> Sweep:
-    study, settings = menu.study, menu.study.settings
-    model = _swept_model(menu, name, over, start, end, steps)
-    start, end = sorted((start, end))
-    limits = all_limits(study, model.budget and over != "budget", model.floor and over != "service-reliability")
-    sweeper = _Sweeper(menu, model, over, prepared_blocks(menu, limits, model.objectives), progress)
-    intervals: list[Interval]
-    if steps:
-        intervals = [(value, value, sweeper.best_at(value)) for value in np.linspace(start, end, steps).tolist()]
-    else:
-        intervals = sweeper.by_time_value(start, end) if over == "time-value" else sweeper.by_limit(start, end)
-    feasible = [interval for interval in intervals if interval[2]]
-    if not feasible:
-        loosest = [budget_limit(end)] if over == "budget" else [floor_limit(study, start)] * (over != "time-value")
-        raise explain_infeasible(menu, loosest + limits, model.name)
-    low, high = feasible[0][0], feasible[-1][1]
-    if steps and (low, high) != (start, end):  # the plans run out somewhere between two points of the grid
-        low, high = sweeper.feasible_range()
-    gaps = [(start, low), (high, end)]
-
-    def step(low: float, high: float, found: Found | None) -> Step:
-        if found is None:
-            return Step(low, high, None, None, None, list)
-        reliability = settings.service_reliability(found.delay)
-        return Step(
-            low,
-            high,
-            found.lcc,
-            found.delay,
-            reliability,
-            lambda: choices_of(menu, found.plan())[0],
-        )
-
-    infeasible = next((gap for gap in gaps if gap[0] < gap[1]), None)
-    return Sweep(model.name, over, tuple(step(*interval) for interval in intervals), infeasible)
+    model = _swept_model(menu, name, over, ends, steps)
+    start, end = sorted(ends)
+    limits = all_limits(menu.study, model.budget and over != BUDGET, model.floor and over != FLOOR)
+    sweeper = _Sweeper(menu, optimiser, model, over, Pricer(menu, limits).stated)
+    intervals, missing = sweeper.run(start, end, steps)
+    feasible = [interval for interval in intervals if interval.plan]
+    if not feasible and not missing:
+        loosest = [] if over == TIME_VALUE else [sweeper.limit_at(end if over == BUDGET else start)]
+        raise explain_infeasible(menu, loosest + limits, optimiser, model.name)
+    infeasible = None
+    if feasible and not missing:
+        low, high = feasible[0].start, feasible[-1].end
+        if steps and (low, high) != (start, end):  # the plans run out somewhere between two points of the grid
+            with suppress(_StoppedError):
+                low, high = sweeper.feasible_range()
+        infeasible = next((gap for gap in [(start, low), (high, end)] if gap[0] < gap[1]), None)
+    return Sweep(model.name, over, tuple(map(sweeper.step, intervals)), infeasible, missing, sweeper.gap)
 
 
-def _swept_model(menu: Menu, name: str | None, over: str, start: float, end: float, steps: int | None) -> Model:
+def _swept_model(menu: Menu, name: str | None, over: str, ends: tuple[float, float], steps: int | None) -> Model:
     settings = menu.study.settings
     if over not in SETTING_OF:
         raise InputError(f'A sweep cannot be over "{over}". Choose from: {", ".join(SETTING_OF)}.')
-    if not all(0 <= value < (1 + 1e-15 if over == "service-reliability" else math.inf) for value in (start, end)):
+    if not all(0 <= value < (1 + 1e-15 if over == FLOOR else math.inf) for value in ends):
         raise InputError("The ends of a sweep cannot be negative, and a service reliability is at most 1 (100%).")
     if steps is not None and not 1 <= steps <= 100_000:
         raise InputError("A grid has from 1 to 100,000 steps.")
-    if over == "service-reliability" and not settings.train_hours_per_year:
+    if over == FLOOR and not settings.train_hours_per_year:
         raise InputError("Service reliability needs train_hours_per_year or trains_online in Settings.")
-    swept: dict[str, Any] = {SETTING_OF[over]: start}
-    if name is None and over == "service-reliability" and settings.time_value is None:
+    swept: dict[str, Any] = {SETTING_OF[over]: ends[0]}
+    if name is None and over == FLOOR and settings.time_value is None:
         name = "mcm"
     model = choose_model(replace(settings, **swept), name)
-    if not {"time-value": TOTAL in model.objectives, "budget": model.budget, "service-reliability": model.floor}[over]:
+    if not {TIME_VALUE: TOTAL in model.objectives, BUDGET: model.budget, FLOOR: model.floor}[over]:
         raise InputError(
             f"The model {model.name} ignores the {over.replace('-', ' ')}. Choose another --model, or leave it out."
         )
@@ -104,95 +103,125 @@ def _swept_model(menu: Menu, name: str | None, over: str, start: float, end: flo
 @dataclass
 class _Sweeper:
     menu: Menu
+    optimiser: Optimiser
     model: Model
     over: str
     blocks: Blocks
-    progress: Progress
     solved: int = 0
+    gap: float = 0.0
+    """The largest of any plan that was taken without a proof."""
+    bound: float = -math.inf
+    """On the objective, from the last solve in the sweep's direction."""
 
-    def best_at(self, value: float) -> Found | None:
-        if self.over == "time-value":
-            return self._best(replace(self.blocks, delay_price=value * self.menu.study.settings.annuity))
-        limit = budget_limit(value) if self.over == "budget" else floor_limit(self.menu.study, value)
-        return self._best(self.blocks.within([limit]))
+    def run(self, start: float, end: float, steps: int | None) -> tuple[list[_Interval], Missing | None]:
+        """The intervals in rising order, and what a stop left undone."""
+        walk: Iterator[_Interval]
+        if steps:
+            values = np.linspace(start, end, steps).tolist()
+            walk = (_Interval(at, at, self._best_at(at)) for at in (values[::-1] if self.over == BUDGET else values))
+        else:
+            walk = self._by_time_value(start, end) if self.over == TIME_VALUE else self._by_limit(start, end)
+        intervals, missing = [], None
+        try:
+            for interval in walk:
+                intervals.append(interval)
+        except _StoppedError:
+            if intervals:
+                start, end = (start, intervals[-1].start) if self.over == BUDGET else (intervals[-1].end, end)
+            bound = in_shown_unit(self.menu.study.settings, self.model.objectives[0], self.bound)
+            missing = Missing(start, end, self.model.objectives[0], bound)
+        return intervals[::-1] if self.over == BUDGET else intervals, missing
+
+    def step(self, interval: _Interval) -> Step:
+        start, end, plan = interval
+        if plan is None:
+            return Step(start, end, None, None, None, list)
+        menu, layout = self.menu, self.blocks.layout
+        reliability = menu.study.settings.service_reliability(plan.delay)
+        return Step(
+            start, end, plan.lcc, plan.delay, reliability, lambda: choices_of(menu, layout.plans(plan.picks()))[0]
+        )
+
+    def limit_at(self, value: float) -> Limit:
+        return budget_limit(value) if self.over == BUDGET else floor_limit(self.menu.study, value)
 
     def feasible_range(self) -> tuple[float, float]:
         """The values at which there is a plan, given that there is one at some value."""
-        if self.over == "time-value":
+        if self.over == TIME_VALUE:
             return 0.0, math.inf
-        picks = best_picks(self.blocks, MODELS["mcm" if self.over == "budget" else "mserrm"].objectives)
-        assert picks is not None
-        if self.over == "budget":
-            return self.blocks.total(LCC, picks), math.inf
-        return 0.0, self.menu.study.settings.service_reliability(self.blocks.total(DELAY, picks)) or 0.0
+        plan = self._best(self.blocks, MODELS["mcm" if self.over == BUDGET else "mserrm"], bounds_rest=False)
+        assert plan is not None
+        return (plan.lcc, math.inf) if self.over == BUDGET else (0.0, self._as_stated(plan))
 
-    def by_time_value(self, start: float, end: float) -> list[Interval]:
-        """Where two plans cost the same in total, either a third is better or that is a breakpoint."""
-        first, last = self.best_at(start), self.best_at(end)
-        if first is None or last is None:
-            return []
-        plans, pending, annuity = [first, last], [(first, last)], self.menu.study.settings.annuity
-        while pending:
-            cheap, dear = pending.pop()
-            if dear.delay < cheap.delay and dear.lcc > cheap.lcc:
-                price = (dear.lcc - cheap.lcc) / (cheap.delay - dear.delay)
-                between = self.best_at(price / annuity)
-                if between and between.lcc + price * between.delay <= just_below(cheap.lcc + price * cheap.delay):
-                    plans.append(between)
-                    pending += [(cheap, between), (between, dear)]
-        lcc, delay = np.array([plan[:2] for plan in plans]).T
-        order = staircase(lcc, delay)
-        if math.isclose(first.delay, last.delay, rel_tol=TOLERANCE):
-            return [(start, end, first)]
-        order = order[convex_corners(lcc[order], delay[order])]
-        edges = [start, *np.clip(break_prices(lcc[order], delay[order]) / annuity, start, end).tolist(), end]
-        intervals: list[Interval] = [(edges[i], edges[i + 1], plans[plan]) for i, plan in enumerate(order)]
-        return intervals[:1] + [
-            each for each in intervals[1:] if each[0] < each[1]
-        ]  # a tie at the start goes to the first
+    def _by_time_value(self, start: float, end: float) -> Iterator[_Interval]:
+        """The dichotomic search: where two plans tie, either a third is better or that is a breakpoint."""
+        annuity = self.menu.study.settings.annuity
+        first = self._best_at(start)
+        if first is None:
+            return
+        plans, proved_to, stop = [first], start, None
+        try:
+            last = self._best_at(end, bounds_rest=False)
+            pending = [(end, last)] if last else []
+            while pending:
+                cheap, (at, dear) = plans[-1], pending[-1]
+                if dear.delay < cheap.delay and dear.lcc > cheap.lcc:
+                    price = (dear.lcc - cheap.lcc) / (cheap.delay - dear.delay)
+                    between = self._best_at(price / annuity, bounds_rest=False)
+                    if between and between.lcc + price * between.delay <= just_below(cheap.lcc + price * cheap.delay):
+                        pending.append((price / annuity, between))
+                        continue
+                plans.append(pending.pop()[1])
+                proved_to, self.bound = at, dear.lcc + at * annuity * dear.delay
+        except _StoppedError as error:
+            stop = error
+        yield from _lower_envelope(plans, start, proved_to, annuity)
+        if stop:
+            raise stop
 
-    def by_limit(self, start: float, end: float) -> list[Interval]:
+    def _by_limit(self, start: float, end: float) -> Iterator[_Interval]:
+        edge = end if self.over == BUDGET else start
+        for plan in self._ever_tighter(start, end):
+            holds_to = min(end, max(start, self._as_stated(plan)))
+            yield _Interval(min(edge, holds_to), max(edge, holds_to), plan)
+            edge = holds_to
+
+    def _ever_tighter(self, start: float, end: float) -> Iterator[_Found]:
         """From the loose end, tighten the limit to just beyond each plan in turn."""
-        settings, by_budget = self.menu.study.settings, self.over == "budget"
-        measure, tightest = (LCC, start) if by_budget else (DELAY, settings.delay_allowed(end))
-        plans: list[Found] = []
-        found = self.best_at(end if by_budget else start)
-        while found:
-            plans.append(found)
-            used = found.lcc if by_budget else found.delay
-            if used <= just_above(tightest):
-                break
-            if len(plans) == WALK_FIRST and (
-                rest := self._off_the_front(start if by_budget else end, just_below(used), just_above(tightest))
-            ):
-                plans += rest
-                break
-            found = self._best(self.blocks.under(measure, just_below(used)))
-        if by_budget:
-            edges = [end, *(min(end, max(start, plan.lcc)) for plan in plans)]
-            return [(edges[i + 1], edges[i], plans[i]) for i in reversed(range(len(plans)))]
-        edges = [start, *(max(start, min(end, settings.service_reliability(plan.delay) or 0.0)) for plan in plans)]
-        return [(edges[i], edges[i + 1], plan) for i, plan in enumerate(plans)]
+        loose_end, tight_end = (end, start) if self.over == BUDGET else (start, end)
+        tightest = self.limit_at(tight_end)
+        plan = self._best_at(loose_end)
+        while plan:
+            yield plan
+            used = plan.lcc if self.over == BUDGET else plan.delay
+            if used <= just_above(tightest.bound):
+                return
+            if self.solved == SOLVES_BEFORE_FRONT and (rest := self._off_the_front(tight_end, just_below(used))):
+                yield from rest
+                return
+            plan = self._best(self.blocks.under(tightest.measure, just_below(used)), self.model)
 
-    def _off_the_front(self, tight_end: float, loosest: float, tightest: float) -> list[Found] | None:
-        """The plans that use from `loosest` of the limit to `tightest`. None if the front cannot tell."""
-        blocks, by_budget = self.blocks, self.over == "budget"
+    def _off_the_front(self, tight_end: float, loosest: float) -> list[_Found] | None:
+        """The plans that use from `loosest` of the limit to its tight end. None if the front cannot tell quickly."""
+        blocks, by_budget = self.blocks, self.over == BUDGET
         if RATE in self.model.objectives or len(self.menu.span) > FRONT_UP_TO_COMPONENTS:
             return None
-        far = self.best_at(tight_end)
+        far = self._best_at(tight_end, bounds_rest=False)
         far_lcc, far_delay = (just_above(far.lcc), just_above(far.delay)) if far else (math.inf, math.inf)
         window = Window(loosest, far_delay) if by_budget else Window(far_lcc, loosest)
-        ceilings = [row for row in blocks.rows if row.measure in (LCC, DELAY)]
-        others = tuple(row for row in blocks.rows if row.measure not in (LCC, DELAY))
-        points = efficient_points(replace(blocks, rows=others), 0.0, self.progress, window)
-        if points is None or points.tolerance:
+        try:
+            front = efficient_points(
+                blocks.without(LCC, DELAY), self.optimiser, window=window, most_solves=FRONT_SOLVES
+            )
+        except SolverError:
             return None
+        if front is None or not front.is_finished or any(front.tolerance):
+            return None
+        points = front.points
         totals = {LCC: points.lcc, DELAY: points.delay, TOTAL: points.lcc + blocks.delay_price * points.delay}
-        used = totals[LCC if by_budget else DELAY]
-        usable = np.logical_and.reduce(
-            [used <= loosest, *(totals[row.measure or LCC] <= row.bound for row in ceilings)]
-        )
-        order = np.flatnonzero(usable)[:: 1 if by_budget else -1]
+        used, tightest = totals[LCC if by_budget else DELAY], just_above(self.limit_at(tight_end).bound)
+        within = [totals[row.measure] <= row.bound for row in blocks.rows if row.measure in totals]
+        order = np.flatnonzero(np.logical_and.reduce([used <= loosest, *within]))[:: 1 if by_budget else -1]
         winners: list[int] = []
         best = math.inf
         for point, value in zip(order.tolist(), totals[self.model.objectives[0]][order].tolist(), strict=True):
@@ -203,16 +232,46 @@ class _Sweeper:
                 winners.append(point)
                 best = min(best, value)
         return [
-            Found(float(points.lcc[i]), float(points.delay[i]), partial(points.plans, np.array([i])))
+            _Found(float(points.lcc[i]), float(points.delay[i]), partial(points.picks, np.array([i])))
             for i in winners[::-1]
         ]
 
-    def _best(self, blocks: Blocks) -> Found | None:
+    def _as_stated(self, plan: _Found) -> float:
+        """The tightest budget or floor that the plan meets."""
+        return plan.lcc if self.over == BUDGET else self.menu.study.settings.service_reliability(plan.delay) or 0.0
+
+    def _best_at(self, value: float, bounds_rest: bool = True) -> _Found | None:
+        if self.over == TIME_VALUE:
+            blocks = replace(self.blocks, delay_price=value * self.menu.study.settings.annuity)
+        else:
+            blocks = self.blocks.within([self.limit_at(value)])
+        return self._best(blocks, self.model, bounds_rest)
+
+    def _best(self, blocks: Blocks, model: Model, bounds_rest: bool = True) -> _Found | None:
+        """`bounds_rest` says that no value still to come is looser than this one."""
+        control = self.optimiser.control
+        if self.solved and control.stopped:
+            raise _StoppedError
         self.solved += 1
-        self.progress("Sweeping", self.solved, None)
-        picks = best_picks(blocks, self.model.objectives)
-        return (
-            None
-            if picks is None
-            else Found(blocks.total(LCC, picks), blocks.total(DELAY, picks), partial(blocks.plans, picks[None]))
-        )
+        control.progress("Sweeping", self.solved, None)
+        outcome = self.optimiser.minimise(blocks, model.objectives)
+        if bounds_rest and (outcome.proved or self.solved == 1):
+            self.bound = max(self.bound, outcome.bound)
+        if not outcome.proved and (control.stopped or outcome.picks is None):
+            raise _StoppedError
+        if (picks := outcome.picks) is None:
+            return None
+        self.gap = max(self.gap, outcome.gap)
+        return _Found(blocks.total(LCC, picks), blocks.total(DELAY, picks), partial(np.atleast_2d, picks))
+
+
+def _lower_envelope(plans: list[_Found], start: float, end: float, annuity: float) -> list[_Interval]:
+    """The time values at which each of these plans has the least total cost. A tie at the start goes to the first."""
+    if math.isclose(plans[0].delay, plans[-1].delay, rel_tol=TOLERANCE):
+        return [_Interval(start, end, plans[0])]
+    lcc, delay = np.array([(plan.lcc, plan.delay) for plan in plans]).T
+    order = staircase(lcc, delay)
+    order = order[convex_corners(lcc[order], delay[order])]
+    edges = [start, *np.clip(break_prices(lcc[order], delay[order]) / annuity, start, end).tolist(), end]
+    first, *others = (_Interval(edges[i], edges[i + 1], plans[plan]) for i, plan in enumerate(order))
+    return [first, *(each for each in others if each.start < each.end)]

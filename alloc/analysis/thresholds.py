@@ -1,123 +1,226 @@
-"""The price and the failure rate at which an offer just wins."""
+"""The price and the failure rate at which an offer just wins.
+
+An offer wins when some plan with it meets the limits and is no worse than a target: the best plan without it.
+"""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from alloc.analysis.comparison import no_worse
 from alloc.analysis.models import Model
 from alloc.arrays import Array
-from alloc.optimize.folding import prepared_blocks
-from alloc.optimize.optimum import best_picks
+from alloc.optimize.optimiser import Optimiser
+from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks
-from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, TOTAL
 from alloc.pricing.menu import Menu, Priced
-from alloc.study.costs import unit_cost
+from alloc.pricing.pricer import Pricer
 from alloc.study.settings import TOLERANCE, just_above, just_below
 from alloc.study.types import Offer
 
 GRID = np.linspace(0, 1, 129)
 PRECISION = 1e-10
+FIRST_STEP = 5e-9
+"""How far beyond the best scale so far the next search looks, as a share of it."""
+TELLING = 1e-7
+"""An objective that a rate moves by less than this share may stay tied, so that the next objective decides."""
+TIED_SCALES = 10 * TOLERANCE / TELLING
+
+Target = Sequence[float]
+"""A plan's objectives, in the model's order."""
+Condition = dict[str, float]
+"""Bounds on some objectives."""
 
 
+class Bracket(NamedTuple):
+    """The true figure lies from the best that was `found` to the `bound`. With a proof they are equal."""
+
+    found: float
+    bound: float
+
+
+@dataclass(frozen=True)
 class Contest:
-    """Re-solves one model with a component held to some of its menu entries."""
+    """One model's blocks, with a component held to some of its menu entries."""
 
-    def __init__(self, menu: Menu, model: Model) -> None:
-        self.menu, self.model, self.limits = menu, model, model.limits(menu.study)
-        self.budget = [limit for limit in self.limits if limit.measure == LCC]
-        self._memo: dict[Any, Any] = {}
+    pricer: Pricer
+    model: Model
+    optimiser: Optimiser
 
-    def blocks(self, component: str | None = None, rows: Iterable[int] = (), priced: Priced | None = None) -> Blocks:
-        """Under all the model's limits but its budget."""
-        allowed = np.ones(len(self.menu.entries), dtype=bool)
-        if component:
-            allowed[self.menu.span[component]] = False
-            allowed[list(rows)] = True
-        limits = [limit for limit in self.limits if limit.measure != LCC]
-        return prepared_blocks(
-            self.menu, limits, self.model.objectives, priced=priced, allowed=allowed, memo=self._memo
-        )
+    def holding(self, entries: Sequence[int], priced: Priced | None = None) -> Blocks:
+        menu = self.pricer.menu
+        allowed = np.ones(len(menu.entries), dtype=bool)
+        allowed[menu.span[menu.entries[entries[0]].offer.component]] = False
+        allowed[list(entries)] = True
+        return self.pricer.blocks(priced, allowed)
 
-    def best(self, blocks: Blocks, objectives: Sequence[str] | None = None) -> Evaluation | None:
-        picks = best_picks(blocks, objectives or self.model.objectives)
-        return None if picks is None else Evaluation.of(self.menu, blocks.menu_rows(picks))
+    def conditions(self, target: Target, moving: Collection[str]) -> Iterator[Condition]:
+        """The ways to win: tie on some objectives and beat the next. A tie on one that moves lasts only an instant."""
+        tied: Condition = {}
+        for number, (measure, value) in enumerate(zip(self.model.objectives, target, strict=False), 1):
+            if measure in moving or number == len(target):
+                yield tied | {measure: value if measure in moving else just_above(value)}
+                return
+            yield tied | {measure: just_below(value)}
+            tied = tied | {measure: just_above(value)}
 
-    def winning_price(self, offer: Offer, rival: Evaluation) -> float | None:
-        """The highest price per item at which some plan with the offer is as good as `rival`, which is without it."""
-        prices = []
-        for row in self.menu.offer_rows(offer.key):
-            cut = self._least_cut(self.blocks(offer.component, [row]), rival)
-            prices.append(unit_cost(self.menu.study, offer) - cut / self.menu.entries[row].bought)
-        rounding = TOLERANCE * max(unit_cost(self.menu.study, offer), abs(rival.total(LCC)))
-        return max(0.0, *prices) if max(prices) >= -rounding else None
+    def least_easing(self, blocks: Blocks, condition: Condition, slopes: Mapping[str, float], most: float) -> Outcome:
+        """The least t, up to `most`, at which a plan wins if each measure falls by its slope × t. It may be −∞."""
+        for measure, bound in condition.items():
+            blocks = blocks.under(measure, bound)
+        if any(slopes.get(row.measure) for row in blocks.rows):
+            return self.optimiser.answer(Question.easing(blocks, slopes), most)
+        any_plan = self.optimiser.minimise(blocks, [LCC])
+        if any_plan.picks is not None:
+            return Outcome(any_plan.picks, -math.inf, -math.inf, True)
+        return any_plan._replace(bound=math.inf if any_plan.proved else -math.inf)
 
-    def _least_cut(self, blocks: Blocks, rival: Evaluation) -> float:
-        """The least that must come off the cost of all these plans for one of them to match the rival."""
-        first = self.model.objectives[0]
-        target, budget = float(rival.total(first)), self.budget[0].bound if self.budget else math.inf
 
-        def least(measure: str, among: Blocks) -> float:
-            picks = best_picks(among, [measure])
-            return math.inf if picks is None else among.total(measure, picks)
+def least_cut(
+    contest: Contest, entries: Sequence[int], target: Target, falls: Mapping[str, float], most: float
+) -> Bracket:
+    """The least cut in an item's price, up to `most`, with which one of these entries wins; infinite if none.
 
-        if first not in (LCC, TOTAL):  # be better and within the budget, or as good and cheaper
-            as_good = least(LCC, blocks.under(first, just_above(target)))
-            better = least(LCC, blocks.under(first, just_below(target))) if as_good < math.inf else as_good
-            return min(better - budget, as_good - float(rival.total(LCC)))
-        picks = best_picks(blocks, [first])
-        if picks is None or blocks.total(LCC, picks) - budget <= blocks.total(first, picks) - target:
-            return math.inf if picks is None else blocks.total(first, picks) - target
-        # A plan needs the larger of two cuts: to the budget and to the rival's total. Which is larger depends on
-        # its delay alone. Take the best of those held back by the budget, then of the cheaper ones, which are not.
-        most_delay = (target - budget) / blocks.delay_price if blocks.delay_price else math.inf
-        cost = least(LCC, blocks.under(DELAY, just_above(most_delay)))
-        return min(cost - budget, least(TOTAL, blocks.under(LCC, just_below(cost))) - target)
+    `falls` is how much each measure falls for each unit cut from each item. A negative cut is a rise.
+    """
+    pricer, found, bound = contest.pricer, math.inf, math.inf
+    moving = [measure for measure, slope in falls.items() if slope]
+    for entry in entries:
+        # A limit that moves needs no tolerance, and the answer is a round figure without it.
+        blocks = contest.holding([entry]).without(*moving)
+        for limit in (limit for limit in pricer.wanted.summed if limit.measure in moving):
+            blocks = blocks.under(limit.measure, limit.bound)
+        slopes = {measure: slope * pricer.menu.entries[entry].bought for measure, slope in falls.items()}
+        for condition in contest.conditions(target, moving):
+            outcome = contest.least_easing(blocks, condition, slopes, min(most, found))
+            found = min(found, outcome.value)
+            bound = bound if outcome.proved else min(bound, outcome.bound)
+            if found == -math.inf:
+                return Bracket(found, found)
+    return Bracket(found, min(found, bound))
 
-    def winning_scale(self, offer: Offer, rival: Evaluation) -> float | None:
-        """The largest share of its stated failure rate, up to 1, at which the offer wins."""
-        rows, target = np.array(self.menu.offer_rows(offer.key)), [rival.total(name) for name in self.model.objectives]
 
-        def winner(scale: float) -> Array | None:
-            priced = self.menu.stated.with_rows(rows, self.menu.price(rows, np.full(len(rows), scale)))
-            blocks = self.blocks(offer.component, rows, priced).within(self.budget)
-            picks = best_picks(blocks, self.model.objectives, just_above(target[0]))
-            if picks is None or not no_worse([blocks.total(name, picks) for name in self.model.objectives], target):
-                return None
-            return blocks.menu_rows(picks)
+def winning_scale(contest: Contest, offer: Offer, target: Target) -> Bracket:
+    """The largest share of its stated failure rate, up to 1, at which the offer wins; −∞ if not even at 0.
 
-        # Each winning plan gives the exact scale up to which it wins; then ask if any plan wins beyond that.
-        low, high, plan, tries = 0.0, 1.0, winner(0.0), 0
-        if plan is None:
-            return None
-        while plan is not None:
-            low, tries = self._wins_up_to(plan, np.isin(plan, rows), low, high, target), tries + 1
-            if high - low <= 100 * PRECISION * high:
+    Dinkelbach's idea: at some scale, find the plan that wins with most to spare; move to just beyond the scale up to
+    which that plan wins; and repeat until no plan wins.
+    """
+    menu = contest.pricer.menu
+    entries = np.array(menu.offer_rows(offer.key))
+    best, probe, step, is_exact = -math.inf, 0.0, FIRST_STEP, True
+    guide: _Option | None = None
+    while probe < 1:
+        priced = menu.stated.with_rows(entries, menu.price(entries, np.full(len(entries), probe)))
+        blocks = contest.holding(entries.tolist(), priced)
+        guide = guide or _Option.likeliest(contest, offer, blocks)
+        if guide is None:
+            break
+        falls = guide.falls(0.0, 1.0)
+        moving = [name for name, at in zip(contest.model.objectives, target, strict=True) if falls[name] > TELLING * at]
+        conditions = list(contest.conditions(target, moving))
+        slopes = guide.falls(probe, probe * 1.001) if probe and not _is_linear(menu, offer) else falls
+        outcomes = [contest.least_easing(blocks, condition, slopes, 0.0) for condition in conditions]
+        plans = [_Option.of(contest, offer, blocks, each.picks) for each in outcomes if each.picks is not None]
+        is_proved = all(each.proved for each in outcomes)
+        if plans:
+            reach = [plan.wins_up_to(probe, conditions) for plan in plans]
+            best, guide, is_exact = max(reach), plans[int(np.argmax(reach))], True
+            if is_proved and _is_linear(menu, offer):
                 break
-            if tries > 1 and (plan := winner(middle := (low + high) / 2)) is not None:
-                low = middle
-                continue
-            high = (low + high) / 2 if tries > 1 else high
-            beyond = low * (1 + 50 * PRECISION) or PRECISION
-            plan = winner(beyond)
-            low = low if plan is None else beyond
-        return low
+            is_creeping = best <= probe * (1 + step)  # rounding hides so small a step
+            step = 4 * step if is_creeping else FIRST_STEP
+            probe = best * (1 + step) or PRECISION
+        elif is_proved:
+            break
+        else:  # look further out, for a scale at which it can be proved that no plan wins
+            is_exact = False
+            probe = 1.0 if contest.optimiser.control.stopped else probe + max(9 * (probe - max(best, 0.0)), 1e-3)
+    if guide and best > 0:  # where the objective is tied, the next one decides
+        best = guide.wins_up_to(max(0.0, best - TIED_SCALES), list(contest.conditions(target, ())))
+    return Bracket(best, best if is_exact else min(1.0, probe))
 
-    def _wins_up_to(self, plan: Array, scaled: Array, low: float, high: float, target: list[Any]) -> float:
-        stated, at = self.menu.stated.at(np.repeat(plan[:, None], len(GRID), axis=1)), np.flatnonzero(scaled)
+
+def _is_linear(menu: Menu, offer: Offer) -> bool:
+    """Whether the offer's figures are in proportion to its rate, and the same in every plan."""
+    entries = menu.offer_rows(offer.key)
+    is_lone = menu.study.block_of[offer.component] == offer.component
+    return is_lone and len(entries) == 1 and menu.entries[entries[0]].units == 1 and not menu.study.fleet(offer)
+
+
+@dataclass(frozen=True)
+class _Option:
+    """One option of the offer's block, with the totals of the other blocks of a plan."""
+
+    contest: Contest
+    component: str
+    members: Array
+    others: Mapping[str, float]
+
+    @classmethod
+    def of(cls, contest: Contest, offer: Offer, blocks: Blocks, picks: Array) -> "_Option":
+        block = contest.pricer.number[contest.pricer.menu.study.block_of[offer.component]]
+        rest = np.delete(picks, block)
+        others = {measure: blocks.total(measure, rest) if len(rest) else 0.0 for measure in blocks.values}
+        members = blocks.layout.members[block][picks[block] - blocks.layout.starts[block]]
+        return cls(contest, offer.component, members, others)
+
+    @classmethod
+    def likeliest(cls, contest: Contest, offer: Offer, blocks: Blocks) -> "_Option | None":
+        """The one that is best on its own, if the block has any."""
+        block = contest.pricer.number[contest.pricer.menu.study.block_of[offer.component]]
+        span = blocks.layout.span(block)
+        places = np.flatnonzero(blocks.allowed[span])
+        if not len(places):
+            return None
+        place = places[blocks.figures(contest.model.objectives[0])[span][places].argmin()]
+        return cls(contest, offer.component, blocks.layout.members[block][place], {})
+
+    def falls(self, low: float, high: float) -> dict[str, float]:
+        """How much each measure falls for each unit of scale, between these two."""
+        figures, _ = self._figures(np.array([low, high]))
+        return {name: max(0.0, float(each[1] - each[0]) / (high - low)) for name, each in figures.items()}
+
+    def wins_up_to(self, low: float, conditions: Sequence[Condition]) -> float:
+        """Given that the plan wins at `low`."""
+        high = 1.0
         for _ in range(9):
             scales = low + (high - low) * GRID
-            trial = Evaluation(self.menu, plan, stated.with_rows(at, self.menu.price(plan[at], scales[None])))
-            wins = no_worse([trial.total(name) for name in self.model.objectives], target)
-            for limit in self.limits:
-                wins = wins & trial.meets(limit)
-            if wins[1:].all():
+            wins = self._wins(scales[1:], conditions)
+            if wins.all():
                 return high
-            last = int(np.argmin(wins[1:]))
+            last = int(np.argmin(wins))
             low, high = scales[last : last + 2].tolist()
             if high - low <= PRECISION * high:
                 break
         return low
+
+    def _wins(self, scales: Array, conditions: Sequence[Condition]) -> Array:
+        stated = self.contest.pricer.stated
+        figures, wins = self._figures(scales)
+        totals = {
+            name: own + self.others[name] if stated.is_additive(name) else np.maximum(own, self.others[name])
+            for name, own in figures.items()
+            if name != TOTAL
+        }
+        totals[TOTAL] = totals[LCC] + stated.delay_price * totals[DELAY]
+        for limit in self.contest.pricer.wanted.summed:
+            if limit.measure in totals:
+                wins &= totals[limit.measure] <= just_above(limit.bound)
+        met = [np.all([totals[name] <= bound for name, bound in each.items()], axis=0) for each in conditions]
+        return np.asarray(wins & np.any(met, axis=0))
+
+    def _figures(self, scales: Array) -> tuple[dict[str, Array], Array]:
+        """The block's own at each scale, and whether it is within its rate limits there."""
+        pricer, menu = self.contest.pricer, self.contest.pricer.menu
+        parts = [
+            menu.price(np.array([entry]), scales[None]).at(0)
+            if menu.entries[entry].offer.component == self.component
+            else menu.stated.at(entry)
+            for entry in self.members.tolist()
+        ]
+        figures, within_bounds = pricer.figures(menu.study.block_of[self.component], parts)
+        return figures | {TOTAL: figures[LCC] + pricer.stated.delay_price * figures[DELAY]}, within_bounds

@@ -1,75 +1,139 @@
-"""Runs numbered tasks here, on this machine's cores or on a Dask cluster. Results come back in the tasks' order."""
+"""Runs numbered tasks here, on this machine's cores or on a Dask cluster."""
 
 import multiprocessing
 import os
+import pickle
 import signal
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
+import threading
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
-from typing import TypeVar
+from contextlib import closing, contextmanager, suppress
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeVar
 
-from alloc.optimize.watch import Progress
-from alloc.study.problems import InputError
+from alloc.control import Control
 
 Result = TypeVar("Result")
+Task = Callable[[int, Control], Result]
+"""Its result must depend on its number alone: it may run anywhere, and again if its worker dies."""
+
 MOST_WORKERS = 61  # the most that Windows allows
+WORTH_SHARING_SECONDS = 3.0
+"""Starting the workers takes about a second, so less work than this is done here."""
+POLL_SECONDS = 0.1
+ATTEMPTS = 3
+LAST_SECONDS = 1.0
+"""For a worker to end tidily once it is told to."""
+_WORKER_CONTROL = Control()
+
+
+class Workers(NamedTuple):
+    processes: int = 1
+    scheduler: str | None = None
+    warn: Callable[[str], None] | None = None
+    """Told when a cluster fails and the work goes on here."""
 
 
 def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_tasks(
-    task: Callable[[int], Result], count: int, workers: int, scheduler: str | None, progress: Progress
-) -> list[Result]:
-    """A task whose worker dies is run again, so each must depend on its number alone."""
+def run_tasks(task: Task[Result], count: int, workers: Workers, control: Control, title: str) -> dict[int, Result]:
+    """The results by number: all of them, unless the work is stopped."""
     results: dict[int, Result] = {}
+    shared = workers.scheduler or workers.processes > 1
+    payload = pickle.dumps(task) if shared else b""
 
-    def collect(done: Iterator[tuple[int, Result]]) -> None:
-        for number, result in done:
+    def left() -> list[int]:
+        return [] if control.stopped else [number for number in range(count) if number not in results]
+
+    def collect(finished: Iterator[tuple[int, Result]]) -> None:
+        for number, result in finished:
             results[number] = result
-            progress("Sampling", len(results), count)
+            control.progress(title, len(results), count)
 
-    if scheduler:
-        collect(_on_cluster(task, count, scheduler))
-    for _ in range(3):
-        left = [number for number in range(count) if number not in results]
-        if workers > 1 and len(left) > 1:
-            with suppress(BrokenProcessPool):
-                collect(_on_cores(task, left, min(workers, len(left), MOST_WORKERS)))
-    collect((number, task(number)) for number in range(count) if number not in results)
-    return [results[number] for number in range(count)]
+    control.progress(title, 0, count)
+    if workers.scheduler and left():
+        from alloc.analysis.cluster import on_cluster
+
+        with closing(on_cluster(payload, left(), workers.scheduler, control, workers.warn)) as finished:
+            collect(finished)
+    collect(_here(task, left(), control, until_worth_sharing=workers.processes > 1))
+    for _ in range(ATTEMPTS):
+        if workers.processes > 1 and len(numbers := left()) > 1:
+            with suppress(BrokenProcessPool), closing(_on_cores(payload, numbers, workers.processes, control)) as each:
+                collect(each)
+    collect(_here(task, left(), control, until_worth_sharing=False))
+    return results
 
 
-def _on_cores(task: Callable[[int], Result], numbers: Sequence[int], workers: int) -> Iterator[tuple[int, Result]]:
-    ignore_interrupts = (signal.SIGINT, signal.SIG_IGN)
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), signal.signal, ignore_interrupts)
+def run_pickled(payload: bytes, number: int) -> Any:
+    """What a worker runs."""
+    return _unpickled(payload)(number, _WORKER_CONTROL)
+
+
+@lru_cache(maxsize=1)
+def _unpickled(payload: bytes) -> Any:
+    """Once a process, so that a task may keep what it has priced."""
+    return pickle.loads(payload)
+
+
+def _here(
+    task: Task[Result], numbers: Sequence[int], control: Control, until_worth_sharing: bool
+) -> Iterator[tuple[int, Result]]:
+    began = time.monotonic()
+    for done, number in enumerate(numbers, 1):
+        result = task(number, control)
+        if control.stopped:  # it may have been cut short
+            return
+        yield number, result
+        to_go = (time.monotonic() - began) / done * (len(numbers) - done)
+        if until_worth_sharing and to_go > WORTH_SHARING_SECONDS:
+            return
+
+
+def _on_cores(
+    payload: bytes, numbers: Sequence[int], processes: int, control: Control
+) -> Generator[tuple[int, Any], None, None]:
+    context = multiprocessing.get_context("spawn")
+    lifeline, held_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(processes, len(numbers), MOST_WORKERS), context, _start_worker, (lifeline,))
     try:
-        futures = {pool.submit(task, number): number for number in numbers}
-        for future in as_completed(futures):
-            yield futures[future], future.result()
+        with _interrupts_blocked():
+            waiting = {pool.submit(run_pickled, payload, number): number for number in numbers}
+        while waiting and not control.stopped:
+            for future in wait(waiting, POLL_SECONDS, FIRST_COMPLETED).done:
+                yield waiting.pop(future), future.result()
     finally:
+        held_end.close()
         pool.shutdown(cancel_futures=True)
+        lifeline.close()
 
 
-def _on_cluster(task: Callable[[int], Result], count: int, scheduler: str) -> Iterator[tuple[int, Result]]:
+@contextmanager
+def _interrupts_blocked() -> Iterator[None]:
+    """Workers inherit this, so that a Ctrl-C while they start reaches only us."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        import distributed
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. Install railalloc with its extra: pip install ".[cluster]".'
-        ) from None
-    try:
-        client = distributed.Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {scheduler}: {error}") from error
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise InputError(f"The Dask scheduler at {scheduler} has no workers.") from None
-        futures = {client.submit(task, number, pure=False): number for number in range(count)}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            with suppress(distributed.KilledWorker):
-                yield futures[future], future.result()
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(lifeline: Any) -> None:
+    """A worker ends when the other end of its lifeline closes: we are done, were stopped, or were killed."""
+
+    def end_with_parent() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv()
+        _WORKER_CONTROL.interrupted = True
+        time.sleep(LAST_SECONDS)
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=end_with_parent, daemon=True).start()

@@ -1,5 +1,7 @@
 """The command line: flags in, results out. Each command imports what it needs, which keeps `--help` quick."""
 
+import os
+import signal
 import sys
 from io import TextIOWrapper
 
@@ -35,6 +37,9 @@ def railalloc() -> None:
 
 
 def main() -> None:
+    # Our matrices are small, and the threads of one worker's linear algebra would only hold up the others.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that drafts and workers are cleared
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy Windows code page cannot hold every name

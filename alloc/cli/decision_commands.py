@@ -1,31 +1,37 @@
 """Commands that turn an optimum into a decision."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
 from alloc.cli import options
+from alloc.cli.failures import NO_PROOF
 
-workers = click.option("--workers", type=click.IntRange(1), help="Processes for sampling. Default: all cores.")
+workers = click.option("--workers", type=click.IntRange(1), help="Processes to share the work. Default: all cores.")
 
 
 @options.command()
 @options.study
 @options.plan
+@workers
+@options.solving
 @options.output
 def explain(**flags: Any) -> None:
     """Say why each offer wins or loses, and what would change that."""
     from alloc.analysis.explanation import explain
-    from alloc.cli.progress import progress
-    from alloc.cli.run import Run
+    from alloc.analysis.solving import proved_optimum
+    from alloc.cli.run import Run, warn
     from alloc.report import decision_tables, narrative
     from alloc.report.plan_tables import limits_table
 
     run = Run(flags)
-    settings, best = run.study.settings, run.optimum()
-    with progress() as shown:
-        found = explain(best, run.model, run.plan() if flags["plan"] else None, progress=shown)
+    settings, model, given = run.study.settings, run.model, run.plan() if flags["plan"] else None
+    with run.optimising() as optimiser:
+        plan, best = proved_optimum(run.menu, model, optimiser)
+        found = explain(best, model, optimiser, run.workers, plan=given)
+    warn(narrative.broken_limits(plan) + (narrative.unproved_reasons(found) if flags["as_json"] else []))
     losers = decision_tables.losers_table(found, settings)
     others = [
         decision_tables.winners_table(found, settings),
@@ -33,6 +39,8 @@ def explain(**flags: Any) -> None:
         limits_table(found.limits),
     ]
     run.finish(found, [losers.without("changes"), *others, "", *narrative.reasons(found, settings)], [losers, *others])
+    if found.stopped:
+        sys.exit(NO_PROOF)
 
 
 @options.command()
@@ -49,27 +57,32 @@ def explain(**flags: Any) -> None:
 )
 @workers
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+@options.solving
 @options.output
-def robust(
-    samples: int, seed: int, confidence: float, workers: int | None, scheduler: str | None, **flags: Any
-) -> None:
+def robust(samples: int, seed: int, confidence: float, **flags: Any) -> None:
     """Test a plan against uncertain failure rates."""
     from alloc.analysis.risk import assess_risk
-    from alloc.analysis.workers import all_cores
-    from alloc.cli.progress import progress
-    from alloc.cli.run import Run
+    from alloc.analysis.solving import proved_optimum
+    from alloc.cli.run import Run, warn
     from alloc.report import decision_tables, narrative
 
     run = Run(flags)
-    plan, settings = run.plan(), run.study.settings
-    with progress() as shown:
-        risk = assess_risk(plan, run.model, samples, seed, confidence, workers or all_cores(), scheduler, shown)
+    settings, model, plan = run.study.settings, run.model, run.plan() if flags["plan"] else None
+    broken = []
+    with run.optimising() as optimiser:
+        if plan is None:
+            optimum, plan = proved_optimum(run.menu, model, optimiser)
+            broken = narrative.broken_limits(optimum)
+        risk = assess_risk(plan, model, optimiser, run.workers, samples=samples, seed=seed, confidence=confidence)
+    warn(broken + (narrative.unproved_samples(risk) if flags["as_json"] else []))
     tables = [
         decision_tables.wins_table(risk),
         decision_tables.spread_table(risk, settings),
         decision_tables.chances_table(risk, settings),
     ]
     run.finish(risk, [*tables, "", *narrative.risk_summary(risk, settings)])
+    if risk.stopped:
+        sys.exit(NO_PROOF)
 
 
 @options.command()
@@ -86,24 +99,29 @@ def robust(
 )
 @options.seed
 @workers
+@options.solving
 @options.as_json
-def report(folder: Path, tolerance: float, samples: int, seed: int, workers: int | None, **flags: Any) -> None:
+def report(folder: Path, tolerance: float, cost_tolerance: float, samples: int, seed: int, **flags: Any) -> None:
     """Write report.html and report.xlsx for a board."""
     from alloc.analysis.dossier import build_dossier
-    from alloc.analysis.workers import all_cores
-    from alloc.cli.progress import progress
     from alloc.cli.run import Run, warn
+    from alloc.optimize.front.coverage import Tolerance
     from alloc.report.files import report_paths, save_report
-    from alloc.report.narrative import broken_limits, recommendation
+    from alloc.report.narrative import STOPPED_REPORT, broken_limits, recommendation
 
     run = Run(flags)
     page, book = paths = report_paths(folder, run.study)
-    with progress() as shown:
-        dossier = build_dossier(run.menu, run.model, samples, seed, tolerance, workers or all_cores(), shown)
-    save_report(dossier, paths)
-    warn(broken_limits(dossier.plan))
+    model, within = run.model, Tolerance(tolerance, cost_tolerance)
+    with run.optimising() as optimiser:
+        dossier = build_dossier(run.menu, model, optimiser, run.workers, samples=samples, seed=seed, tolerance=within)
+        optimiser.control.progress("Writing the report", 0, None)
+        save_report(dossier, paths)
+    warn(broken_limits(dossier.plan) + ([STOPPED_REPORT] if dossier.stopped else []))
     words = recommendation(dossier.plan, run.study.settings)
-    run.finish({"html": str(page), "xlsx": str(book), "plan": dossier.plan}, [*words, f"Wrote {page} and {book}."])
+    result = {"html": str(page), "xlsx": str(book), "plan": dossier.plan, "stopped": dossier.stopped}
+    run.finish(result, [*words, f"Wrote {page} and {book}."])
+    if dossier.stopped:
+        sys.exit(NO_PROOF)
 
 
 COMMANDS = [report, explain, robust]

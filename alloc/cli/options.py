@@ -12,6 +12,7 @@ from alloc.cli.failures import Command
 Function = TypeVar("Function", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)
 MODEL_NAMES = ("msysrm", "mserrm", "mcm", "im", "im-b", "im-r", "im-br")
+SOLVER_NAMES = ("highs", "cbc", "glpk", "gurobi")
 
 
 class Figure(click.ParamType):  # type: ignore[type-arg]
@@ -88,6 +89,19 @@ output = together(
     click.option("--out", type=PATH, metavar="FILE", help="Also write the tables to .xlsx, or the first to .csv."),
 )
 seed = click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
-tolerance = click.option(
-    "--tolerance", type=SHARE, default=0.0, help="Thin the front, missing no plan's delay by more than this share."
+tolerance = together(
+    click.option(
+        "--tolerance", type=SHARE, default=0.0, help="Thin the front, missing no plan's delay by more than this share."
+    ),
+    click.option("--cost-tolerance", type=SHARE, default=0.0, help="The same for its life-cycle cost."),
+)
+solving = together(
+    click.option(
+        "--time-limit", type=Figure("number"), metavar="SECONDS", help="Then give what there is, with a bound."
+    ),
+    click.option(
+        "--solver",
+        type=click.Choice(SOLVER_NAMES, case_sensitive=False),
+        help="Hand the whole model to this solver alone, with no presolve. It is much slower.",
+    ),
 )

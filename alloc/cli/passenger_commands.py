@@ -97,7 +97,7 @@ def simulate(years: int, seed: int, confidence: float, **flags: Any) -> None:
 
     run = Run(flags)
     plan = run.plan(to_assess=True)
-    with progress(at_once=True) as shown:
+    with progress("Simulating", at_once=True) as shown:
         result = simulate_plan(plan, years, seed, confidence, shown)
     run.finish(result, simulation_tables(result))
 

@@ -41,12 +41,10 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
 @options.command()
 @options.study
 @options.model
-@click.option(
-    "--time-limit", type=options.Figure("number"), metavar="SECONDS", help="Then return the best plan so far."
-)
+@options.solving
 @click.option("--write-model", type=options.PATH, metavar="FILE", help="Also write the MILP as .lp or .mps.")
 @options.output
-def solve(time_limit: float | None, **flags: Any) -> None:
+def solve(**flags: Any) -> None:
     """Find the optimal plan, and prove it."""
     from alloc.analysis.solving import pyomo_model
     from alloc.cli.run import Run
@@ -56,11 +54,11 @@ def solve(time_limit: float | None, **flags: Any) -> None:
     run.check("write_model", (".lp", ".mps"))
     menu, model = run.menu, run.model
     if path := flags["write_model"]:
-        from alloc.optimize.milp import write_model
+        from alloc.optimize.milp.readable import write_model
 
         with saving(path, run.inputs) as draft:
             write_model(pyomo_model(menu, model), draft)
-    _show_plan(run, run.solve(time_limit).plan)
+    _show_plan(run, run.solve().plan)
 
 
 @options.command()
@@ -81,18 +79,19 @@ def evaluate(**flags: Any) -> None:
 @options.tolerance
 @click.option("--plans", is_flag=True, help="Add each point's selection.")
 @options.max_failure_rate
+@options.solving
 @options.output
-def front(tolerance: float, plans: bool, **flags: Any) -> None:
+def front(tolerance: float, cost_tolerance: float, plans: bool, **flags: Any) -> None:
     """List every plan that no other beats on both cost and delay."""
     from alloc.analysis.fronts import study_front
-    from alloc.cli.progress import progress
     from alloc.cli.run import Run, warn
+    from alloc.optimize.front.coverage import Tolerance
     from alloc.report.as_json import write_front_json
     from alloc.report.plan_tables import front_sentence, front_table
 
     run = Run(flags)
-    with progress() as shown:
-        found = study_front(run.menu, tolerance, shown)
+    with run.optimising() as optimiser:
+        found = study_front(run.menu, optimiser, Tolerance(tolerance, cost_tolerance))
     warn([front_sentence(found)] * (not found.exact))
 
     def table(points: list[int]) -> "Table":
@@ -102,16 +101,16 @@ def front(tolerance: float, plans: bool, **flags: Any) -> None:
         run.save([table(list(range(len(found))))])
     if flags["as_json"]:
         write_front_json(found, plans, sys.stdout)
-        return
-    from alloc.report.terminal import print_results
+    else:
+        from alloc.report.terminal import print_results
 
-    points = sorted({*range(0, len(found), -(-len(found) // MOST_POINTS_SHOWN)), len(found) - 1})
-    print_results(
-        [
-            table(points),
-            *[f"{len(points)} of them are shown. Use --json or --out for them all."] * (len(points) < len(found)),
-        ]
-    )
+        points = sorted({*range(0, len(found), -(-len(found) // MOST_POINTS_SHOWN)), len(found) - 1})
+        more = (
+            [f"{len(points)} of them are shown. Use --json or --out for them all."] if len(points) < len(found) else []
+        )
+        print_results([table(points), *more])
+    if found.stopped:
+        sys.exit(NO_PROOF)
 
 
 @options.command()
@@ -121,11 +120,11 @@ def front(tolerance: float, plans: bool, **flags: Any) -> None:
 @click.option("--to", "end", required=True, metavar="B")
 @click.option("--steps", type=int, help="Solve at this many even points, in place of the exact breakpoints.")
 @options.model
+@options.solving
 @options.output
 def sweep(over: str, start: str, end: str, steps: int | None, **flags: Any) -> None:
     """Show how the best plan changes with a setting."""
     from alloc.analysis.sweeps import study_sweep
-    from alloc.cli.progress import progress
     from alloc.cli.run import Run, warn
     from alloc.report.as_json import sweep_json
     from alloc.report.plan_tables import sweep_table
@@ -135,11 +134,13 @@ def sweep(over: str, start: str, end: str, steps: int | None, **flags: Any) -> N
         for text in (start, end)
     )
     run = Run(flags)
-    with progress() as shown:
-        found = study_sweep(run.menu, flags["model"], over, low, high, steps, shown)
+    with run.optimising() as optimiser:
+        found = study_sweep(run.menu, optimiser, flags["model"], over, (low, high), steps)
     table = sweep_table(found, run.study.settings)
-    warn([table.note] * bool(table.note and flags["as_json"]))
+    warn([table.note] * bool(table.note and (flags["as_json"] or not table.rows)))
     run.finish(sweep_json(found), [table])
+    if found.missing:
+        sys.exit(NO_PROOF)
 
 
 COMMANDS = [solve, evaluate, front, sweep]

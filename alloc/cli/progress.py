@@ -1,34 +1,56 @@
 """Progress on standard error."""
 
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import click
 
-from alloc.optimize.watch import Progress
+from alloc.control import Progress
 
 QUIET_SECONDS = 1.0
+REDRAW_SECONDS = 0.1
 LINE_EVERY_SECONDS = 3.0
+WIDTH = 76
 
 
 @contextmanager
-def progress(at_once: bool = False) -> Iterator[Progress]:
-    """A bar on a terminal and an occasional line elsewhere, once the work has taken a moment."""
-    due = time.monotonic() + (0 if at_once else QUIET_SECONDS)
-    on_terminal, shown = sys.stderr.isatty(), False
+def progress(first_task: str, at_once: bool = False) -> Iterator[Progress]:
+    """A bar on a terminal and an occasional line elsewhere, once the work has taken a moment.
 
-    def show(task: str, done: float, total: float | None) -> None:
-        nonlocal due, shown
-        if time.monotonic() >= due:
-            due, shown = time.monotonic() + (0.1 if on_terminal else LINE_EVERY_SECONDS), True
-            share = min(1.0, max(0.0, done / total)) if total else None
-            text = f"{task}: {done:,.0f}" if share is None else f"{task} [{'#' * round(30 * share):-<30}] {share:.0%}"
-            click.echo(f"\r{text:70}" if on_terminal else text, err=True, nl=not on_terminal)
+    A thread draws it, so the seconds go on counting through a long step that reports nothing.
+    """
+    began, finished, on_terminal = time.monotonic(), threading.Event(), sys.stderr.isatty()
+    latest: tuple[str, float, float | None] = (first_task, 0, None)
 
+    def note(task: str, done: float, total: float | None) -> None:
+        nonlocal latest
+        latest = task, done, total
+
+    def draw() -> None:
+        if not at_once and finished.wait(QUIET_SECONDS):
+            return
+        while True:
+            text = f"{_words(*latest)} ({time.monotonic() - began:.0f} s)"
+            click.echo(f"\r{text:{WIDTH}}" if on_terminal else text, err=True, nl=not on_terminal)
+            if finished.wait(REDRAW_SECONDS if on_terminal else LINE_EVERY_SECONDS):
+                break
+        if on_terminal:
+            click.echo(f"\r{'':{WIDTH}}\r", err=True, nl=False)
+
+    drawer = threading.Thread(target=draw, daemon=True)
+    drawer.start()
     try:
-        yield show
+        yield note
     finally:
-        if shown and on_terminal:
-            click.echo(f"\r{'':70}\r", err=True, nl=False)
+        finished.set()
+        drawer.join()
+
+
+def _words(task: str, done: float, total: float | None) -> str:
+    if total:
+        share = min(1.0, max(0.0, done / total))
+        return f"{task} [{'#' * round(25 * share):-<25}] {share:.0%}"
+    return f"{task}: {done:,.0f}" if done else task

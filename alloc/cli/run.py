@@ -1,7 +1,8 @@
 """One run of a command: its inputs and its outputs."""
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +12,7 @@ import click
 
 from alloc.analysis.models import Model, choose_model
 from alloc.cli.progress import progress
-from alloc.optimize.watch import Watch
+from alloc.control import Control
 from alloc.report.as_json import write_json
 from alloc.report.narrative import broken_limits
 from alloc.report.table import Table
@@ -21,6 +22,8 @@ from alloc.study.types import Study
 
 if TYPE_CHECKING:
     from alloc.analysis.solving import Solution
+    from alloc.analysis.workers import Workers
+    from alloc.optimize.optimiser import Optimiser
     from alloc.pricing.evaluation import Evaluation
     from alloc.pricing.menu import Menu
 
@@ -49,7 +52,8 @@ class Run:
     def study(self) -> Study:
         from alloc.sheets.study_reader import load_study
 
-        study = load_study(self.flags["study"], self.flags["catalogs"], self.flags["encoding"])
+        with progress("Reading the study"):
+            study = load_study(self.flags["study"], self.flags["catalogs"], self.flags["encoding"])
         warn(study.warnings)
         self.inputs += study.files
         self.check("out", ())
@@ -59,7 +63,11 @@ class Run:
     def menu(self) -> "Menu":
         from alloc.pricing.menu import Menu
 
-        return Menu(self.study)
+        study = self.study
+        with progress("Pricing the offers"):
+            menu = Menu(study)
+            menu.stated  # noqa: B018
+        return menu
 
     @cached_property
     def model(self) -> Model:
@@ -68,17 +76,37 @@ class Run:
             warn([f"With no time_value, IM cannot be solved, so {model.name} is used."])
         return model
 
-    def solve(self, seconds: float | None = None) -> "Solution":
+    @property
+    def workers(self) -> "Workers":
+        from alloc.analysis.workers import Workers, all_cores
+
+        return Workers(self.flags.get("workers") or all_cores(), self.flags.get("scheduler"), lambda text: warn([text]))
+
+    @contextmanager
+    def optimising(self) -> Iterator["Optimiser"]:
+        """Under --time-limit and --solver, with progress. Ctrl-C stops the work and keeps what it has."""
+        from alloc.optimize.optimiser import Optimiser
+        from alloc.optimize.question import Effort
+
+        self.menu  # noqa: B018
+        with progress("Pricing the blocks") as shown:
+            control = Control(self.flags.get("time_limit"), shown)
+            with control.catching_interrupts():
+                yield Optimiser(control, Effort(solver=self.flags.get("solver")))
+
+    def solve(self) -> "Solution":
         from alloc.analysis.solving import solve_model
 
-        with progress() as shown:
-            return solve_model(self.menu, self.model, Watch(seconds, shown))
+        model = self.model
+        with self.optimising() as optimiser:
+            return solve_model(self.menu, model, optimiser)
 
     def optimum(self) -> "Evaluation":
         from alloc.analysis.solving import proved_optimum
 
-        with progress() as shown:
-            plan, evaluation = proved_optimum(self.menu, self.model, shown)
+        model = self.model
+        with self.optimising() as optimiser:
+            plan, evaluation = proved_optimum(self.menu, model, optimiser)
         warn(broken_limits(plan))
         return evaluation
 
@@ -98,7 +126,7 @@ class Run:
         if out := self.flags.get("out"):
             from alloc.report.spreadsheet import write_csv, write_tables
 
-            with saving(out, self.inputs) as draft:
+            with progress(f"Writing {out.name}"), saving(out, self.inputs) as draft:
                 if out.suffix.lower() == ".csv":
                     write_csv(draft, tables[0])
                 else:

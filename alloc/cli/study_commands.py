@@ -41,6 +41,7 @@ def init(path: Path, transit: bool) -> None:
 def check(**flags: Any) -> None:
     """List every problem in a study, and show how it was read."""
     from alloc.analysis.conflicts import standing_conflict
+    from alloc.cli.progress import progress
     from alloc.cli.run import Run, warn
     from alloc.report import assumptions
     from alloc.study.problems import InputError
@@ -48,7 +49,9 @@ def check(**flags: Any) -> None:
     run = Run(flags)
     try:
         study = run.study
-        conflict = standing_conflict(run.menu)
+        menu = run.menu
+        with progress("Checking that the limits leave a plan"):
+            conflict = standing_conflict(menu)
     except InputError as error:
         if flags["as_json"]:
             Run({"as_json": True}).finish({"ok": False, "problems": [each._asdict() for each in error.problems]}, [])

@@ -1,1 +1,1 @@
-"""Optimal plans, fronts and sweeps over priced blocks."""
+"""Blocks to plans: a presolve, the Pyomo model solved by HiGHS, and an exact check. See `optimiser`."""

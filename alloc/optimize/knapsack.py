@@ -1,31 +1,32 @@
-"""The options and rows of a problem that are still in play."""
+"""The options and rows of a question that are still in play, as a matrix."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from alloc.arrays import Array
-from alloc.pricing.blocks import Blocks, Row
-from alloc.pricing.dominance import nondominated
-from alloc.pricing.limits import DELAY, LCC, TOTAL
-
-MOST_BLOCKS_ORDERED = 300
+from alloc.study.settings import TOLERANCE
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Knapsack:
-    """`options` are numbered as in `blocks`. Picks, starts and figures here count only those in play."""
+    """Take one option of each block, for the least t with use·x ≤ bounds + slopes × t.
 
-    blocks: Blocks
+    Block b has the columns starts[b] to starts[b+1]. `options` and `rows` are the question's own numbers for the
+    columns and rows. In every method, the last axis of `figures` runs over the columns.
+    """
+
     options: Array
     starts: Array
-    rows: Sequence[Row]
-
-    @classmethod
-    def whole(cls, blocks: Blocks) -> "Knapsack":
-        return cls(blocks, np.arange(blocks.starts[-1]), blocks.starts, blocks.rows)
+    rows: Array
+    use: Array
+    bounds: Array
+    slopes: Array
+    is_rule: Array
+    ties: Array
+    """A row of figures for each measure that breaks ties."""
 
     @cached_property
     def sizes(self) -> Array:
@@ -33,114 +34,103 @@ class Knapsack:
 
     @cached_property
     def block(self) -> Array:
-        """Of each option."""
+        """Of each column."""
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
-    def figures(self, measure: str) -> Array:
-        return np.asarray(self.blocks.figures(measure)[self.options])
+    @cached_property
+    def least_use(self) -> Array:
+        """By row and block."""
+        return self.least(self.use)
+
+    @cached_property
+    def most_use(self) -> Array:
+        return self.most(self.use)
+
+    @cached_property
+    def spread(self) -> Array:
+        """By row and block: how much the choice can matter."""
+        return np.asarray(self.most_use - self.least_use)
 
     def least(self, figures: Array) -> Array:
         """By block."""
-        return np.minimum.reduceat(figures, self.starts[:-1])
+        return np.minimum.reduceat(figures, self.starts[:-1], axis=-1)
 
     def most(self, figures: Array) -> Array:
-        return np.maximum.reduceat(figures, self.starts[:-1])
+        return np.maximum.reduceat(figures, self.starts[:-1], axis=-1)
+
+    def above_least(self, figures: Array) -> Array:
+        """Less the least of each column's block."""
+        return np.asarray(figures - np.repeat(self.least(figures), self.sizes, axis=-1))
 
     def lowest(self, figures: Array) -> Array:
-        """The first option of each block with the least figure."""
-        numbers = np.arange(len(figures))
-        return self.least(np.where(figures == self.least(figures)[self.block], numbers, len(figures)))
+        """The first column of each block with the least figure."""
+        columns = np.arange(len(figures))
+        return self.least(np.where(self.above_least(figures) == 0, columns, len(figures)))
+
+    def values(self, totals: Array) -> Array:
+        """For each column of row totals: the least t at which the rows with a slope hold."""
+        sloped = np.flatnonzero(self.slopes)
+        return np.asarray(((totals[sloped] - self.bounds[sloped, None]) / self.slopes[sloped, None]).max(axis=0))
+
+    def bounds_at(self, ceiling: float) -> Array:
+        """What the rows allow a plan whose value is at most `ceiling`, with room for rounding where t counts."""
+        sloped, bounds = np.flatnonzero(self.slopes), self.bounds.copy()
+        eased = self.slopes[sloped] * ceiling
+        bounds[sloped] += eased + TOLERANCE * (np.abs(eased) + np.abs(bounds[sloped]))
+        return bounds
 
     def keeping(self, keep: Array) -> "Knapsack":
-        starts = np.concatenate([[0], np.cumsum(keep)])[self.starts]
-        return Knapsack(
-            self.blocks, self.options[keep], starts, [row._replace(figures=row.figures[keep]) for row in self.rows]
+        """Only the columns where `keep` is true."""
+        columns = np.flatnonzero(keep)
+        return replace(
+            self,
+            options=self.options[columns],
+            starts=np.searchsorted(columns, self.starts),
+            use=self.use.take(columns, axis=1),
+            ties=self.ties.take(columns, axis=1),
         )
 
-    def with_row(self, row: Row) -> "Knapsack":
-        return Knapsack(self.blocks, self.options, self.starts, [*self.rows, row])
+    def keeping_rows(self, keep: Array) -> "Knapsack":
+        fields = {name: getattr(self, name)[keep] for name in ("rows", "use", "bounds", "slopes", "is_rule")}
+        return replace(self, **fields)
 
-    def tightened(self) -> "Knapsack | None":
-        """Without the options that break a row whatever else is taken, and the rows that cannot bind.
+    def tightened(self, ceiling: float = math.inf) -> "Knapsack | None":
+        """Bound propagation: without the options that break a row whatever else is taken, and rows that cannot bind.
 
-        None if that leaves no plan.
+        None if no plan with a value of at most `ceiling` is left.
         """
-        problem = self
-        while problem.sizes.all():
-            keep, binding = np.ones(len(problem.options), dtype=bool), []
-            for row in problem.rows:
-                if problem.most(row.figures).sum() > row.bound:
-                    least = problem.least(row.figures)
-                    keep &= row.figures - least[problem.block] <= row.bound - least.sum()
-                    binding.append(row)
-            problem = Knapsack(self.blocks, problem.options, problem.starts, binding)
-            if keep.all():
-                return problem
-            problem = problem.keeping(keep)
+        knapsack = self
+        while knapsack.sizes.all():
+            bounds = knapsack.bounds_at(ceiling)
+            room = bounds - knapsack.least_use.sum(axis=1)
+            tight = np.flatnonzero(knapsack.spread.max(axis=1) > room)
+            fits = (knapsack.above_least(knapsack.use[tight]) <= room[tight, None]).all(axis=0)
+            matters = (knapsack.most_use.sum(axis=1) > bounds) | (knapsack.slopes > 0)
+            if not matters.all():
+                knapsack = knapsack.keeping_rows(matters)
+            if fits.all():
+                return knapsack
+            knapsack = knapsack.keeping(fits)
         return None
 
-    def touches(self, row: Row) -> Array:
-        """The blocks in which the choice matters to the row."""
-        return np.asarray(self.most(row.figures) > self.least(row.figures))
+    def without_ties(self) -> "Knapsack":
+        return replace(self, ties=self.ties[:0])
 
-    def linked(self, rows: Sequence[Row]) -> list[list[int]]:
-        """The sets of blocks that these rows tie together. Blocks that no row touches are left out."""
-        if not rows:
-            return []
-        label, touched = np.full(len(self.sizes), -1), np.array([self.touches(row) for row in rows])
-        for number, blocks in enumerate(touched):
-            label[blocks | np.isin(label, label[blocks & (label >= 0)])] = number
-        groups = (np.flatnonzero(label == number) for number in np.unique(label[label >= 0]))
-        return [group[_closing_order(touched[:, group])].tolist() for group in groups]
-
-
-def _closing_order(touched: Array) -> list[int]:
-    """An order of the blocks (columns) that leaves few rows begun and unfinished at any time."""
-    waiting, order = list(range(touched.shape[1])), []
-    if not 2 < len(waiting) <= MOST_BLOCKS_ORDERED:
-        return waiting
-    ties = np.unique(touched, axis=0).astype(float)
-    left, begun = ties.sum(axis=1), np.zeros(len(ties), dtype=bool)
-    while waiting:
-        change = np.where(begun, -1.0 * (left == 1) - 0.01, left > 1) @ ties[:, waiting]
-        order.append(waiting.pop(int(change.argmin())))
-        left, begun = left - ties[:, order[-1]], begun | (ties[:, order[-1]] > 0)
-    return order
-
-
-class Coordinates:
-    """The running totals that tell two partial plans apart. Objectives and rows are weighted sums of them."""
-
-    def __init__(self, problem: Knapsack, objectives: Sequence[str], rows: Sequence[Row]) -> None:
-        def parts(measure: str) -> dict[str, float]:
-            return {LCC: 1.0, DELAY: problem.blocks.delay_price} if measure == TOTAL else {measure: 1.0}
-
-        shared = list(dict.fromkeys(name for measure in objectives for name in parts(measure)))
-        own = [i for i, row in enumerate(rows) if not (row.measure and set(parts(row.measure)) <= set(shared))]
-        own.sort(key=lambda i: rows[i].measure is None)
-        self.figures = np.column_stack([problem.figures(name) for name in shared] + [rows[i].figures for i in own])
-        self.bounds = np.array([row.bound for row in rows], dtype=float)
-
-        def weights(measure: str | None) -> list[float]:
-            return [parts(measure or "").get(name, 0.0) for name in shared] + [0.0] * len(own)
-
-        self.objectives = np.array([weights(measure) for measure in objectives])
-        unit = dict(zip(own, np.eye(self.figures.shape[1])[len(shared) :], strict=True))
-        self.rows = np.array([unit[i] if i in unit else weights(row.measure) for i, row in enumerate(rows)]).reshape(
-            len(rows), len(self.figures.T)
+    def next_objective(self, ceiling: float) -> "Knapsack":
+        """With the value held to `ceiling`, and the first tie-break as the objective."""
+        return replace(
+            self,
+            rows=np.append(self.rows, -1),
+            use=np.vstack([self.use, self.ties[0]]),
+            bounds=np.append(self.bounds + self.slopes * ceiling, 0.0),
+            slopes=np.append(np.zeros_like(self.slopes), 1.0),
+            is_rule=np.append(self.is_rule, False),
+            ties=self.ties[1:],
         )
-        self.own_rows, self.shared = own, len(shared)
-        self.continuous = len(shared) + sum(rows[i].measure is not None for i in own)
-
-    def efficient(self, states: Array, most_to_come: Array) -> Array:
-        """The states that no other beats. Below the level at which a row is sure to hold, its total does not matter."""
-        if self.own_rows:
-            bounds, states = self.bounds[self.own_rows], states.copy()
-            np.maximum(states[:, self.shared :], bounds - most_to_come[self.own_rows], out=states[:, self.shared :])
-        kinds = states[:, self.continuous :]
-        return nondominated(states[:, : self.continuous], kinds if kinds.size else None)
 
 
 def to_come(figures: Array) -> Array:
-    """Row i holds the sum of rows i onward, and a last row holds zeros."""
-    return np.concatenate([np.cumsum(figures[::-1], axis=0)[::-1], np.zeros((1, *figures.shape[1:]))])
+    """Along the last axis: place i holds the sum from i onward, and one more place holds 0."""
+    sums = np.zeros((*figures.shape[:-1], figures.shape[-1] + 1))
+    sums[..., :-1] = np.cumsum(figures[..., ::-1], axis=-1)[..., ::-1]
+    return sums

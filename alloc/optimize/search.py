@@ -1,163 +1,189 @@
-"""An exact search that fixes options on their reduced cost and proves an optimum to 1e-12.
+"""The search for the answer to one question: branch and bound over cases, lowest bound first."""
 
-A MILP solver's tolerances are near 1e-6, far coarser than the ties and limits of a study. This search adds the
-figures themselves. It starts from each block's best option at the Lagrange multipliers, opens the blocks in the
-order in which a change costs least, and drops a partial plan only if another beats it or its bound is too high.
-"""
-
+import heapq
+import itertools
 import math
-from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from alloc.arrays import Array
-from alloc.optimize.knapsack import Coordinates, Knapsack, to_come
-from alloc.optimize.multipliers import multipliers
-from alloc.optimize.watch import Watch
-from alloc.pricing.dominance import staircase
-from alloc.study.settings import TOLERANCE, just_above
-
-WIDTHS = (60, 2_000, 60_000)
-"""The most partial plans kept in each pass. A pass that drops nothing that could win is a proof."""
-BAND_WIDTH = 30_000
-WORK_LIMIT = 60_000_000
-STEP_LIMIT = 30_000_000
-SCALES = np.array([1, 0, 0.3, 0.7, 0.9, 0.98, 0.998, 1.002, 1.02, 1.1, 1.4, 3])
-"""The bound is the best of those at these multiples of the multipliers."""
-
-Trail = list[tuple[Array, Array]]
-"""For each step: the state from which each state came, and the option that it added."""
+from alloc.control import Control
+from alloc.optimize.knapsack import Knapsack
+from alloc.optimize.presolve.branching import halves
+from alloc.optimize.presolve.core import fixed, reduced_costs, search_core
+from alloc.optimize.presolve.multipliers import best_multipliers
+from alloc.optimize.presolve.subset_bounds import Hints, SubsetBounds
+from alloc.optimize.presolve.supplier_subsets import supplier_subsets
+from alloc.optimize.question import Effort, Found, Outcome, Question
+from alloc.study.settings import just_above
 
 
-class Outcome(NamedTuple):
-    """`picks` has one option of `blocks` for each block. Proved with no picks means that there is no plan."""
-
-    picks: Array | None
-    proved: bool
-    bound: float = -math.inf
-    """No plan has a lower first objective."""
+class CorePass(NamedTuple):
+    size: int
+    """Options beyond one for each block."""
+    width: int
 
 
-def first_in_order(totals: Array) -> int:
-    """The best row, where each column breaks the ties of those before it."""
-    rows = np.arange(len(totals))
-    for column in totals.T:
-        rows = rows[column[rows] <= just_above(column[rows].min())]
-    return int(rows[0])
+PASSES = (CorePass(size=50, width=100), CorePass(size=1_000, width=3_000))
+"""The first finds a good plan, whose value then fixes most options. The second seeks the proof."""
+SPLIT_ABOVE = 70
+"""A core with more options than this is split before the second pass."""
+MOST_SPLITS = 200
+BOUNDED_SPLITS, BOUNDED_MODELS = 60, 3
+"""Where the effort is bounded: the most splits, and the most cases handed to HiGHS."""
+STEPS_TO_A_FIRST_PLAN = 25
+CROSS_CHECK = Effort(is_bounded=True)
+
+
+@dataclass(order=True)
+class Case:
+    """Some of the plans: those of one subset of the suppliers, or a part of them."""
+
+    bound: float
+    """On those that have not been seen."""
+    knapsack: Knapsack = field(compare=False)
+    multipliers: Array = field(compare=False)
+    passes_made: int = field(default=0, compare=False)
 
 
 class Search:
-    def __init__(self, problem: Knapsack, objectives: Sequence[str], cutoff: float = math.inf) -> None:
-        self.problem, self.space = problem, Coordinates(problem, objectives, problem.rows)
-        space, cost = self.space, problem.figures(objectives[0])
-        prices = multipliers(problem, cost)
-        scaled = np.outer(SCALES if prices.any() else [1], prices)
-        self.weights = (space.objectives[0] + scaled @ space.rows).T
-        priced = space.figures @ self.weights
-        least = problem.least(priced)
-        self.reduced = priced[:, 0] - least[problem.block, 0]
-        self.base = problem.lowest(priced[:, 0])
-        others = self.reduced.copy()
-        others[self.base] = math.inf
-        self.entry = problem.least(others)
-        """The least that leaving its base option adds to the bound, by block."""
-        ruled = [block for group in problem.linked([row for row in problem.rows if not row.measure]) for block in group]
-        self.entry[ruled] = -math.inf
-        by_entry = np.argsort(self.entry, kind="stable")[len(ruled) :]
-        self.order = np.concatenate([ruled, by_entry]).astype(int)
-        rounding = TOLERANCE * (np.abs(least).sum(axis=0) + scaled @ np.abs(space.bounds))
-        self.bound_to_come = to_come(least[self.order]) - scaled @ space.bounds - rounding
-        use = space.figures @ space.rows.T
-        self.room = space.bounds - to_come(problem.least(use)[self.order])
-        self.most_to_come = to_come(problem.most(use)[self.order])
-        self.base_to_come = to_come(space.figures[self.base[self.order]])
-        self.root = float(self.bound_to_come[0].max())
-        self.ceiling = min(cutoff, just_above(float(problem.most(cost).sum())) + float(rounding[0]))
-        self._work = 0
+    """A case is settled once its bound is above the ceiling. The answer is proved when all are."""
 
-    def core(self) -> Knapsack:
-        """Only the options that a plan as good as the best so far can contain."""
-        return self.problem.keeping(self.bound_to_come[0, 0] + self.reduced <= self.ceiling)
+    def __init__(self, question: Question, cutoff: float, effort: Effort, control: Control) -> None:
+        self.question, self.effort, self.control = question, effort, control
+        self.cutoff = min(cutoff, question.worst_value)
+        self.picks: Array | None = None
+        self.value = math.inf
+        """The least of any plan seen. That of `picks` may be a little higher, if it won a tie."""
+        self._winner: Case | None = None
+        self._waiting: list[Case] = []
+        """A heap of the cases on which the presolve has more to do."""
+        self._presolved: list[Case] = []
+        self._least_dropped = math.inf
+        self._splits_left = BOUNDED_SPLITS if effort.is_bounded else MOST_SPLITS
 
-    def run(self, watch: Watch) -> Outcome:
-        found: list[Array] = []
-        bound, dropped = self.root, -math.inf
-        for number, width in enumerate(WIDTHS):
-            dropped = self._pass(width, found, watch if number else Watch())
-            bound = max(bound, min(dropped, float(self.ceiling)))
-            if dropped > self.ceiling or dropped == -math.inf or watch.expired:
-                break
-        proved = bool(self.root > self.ceiling or dropped > self.ceiling)
-        if not found:
-            return Outcome(None, proved, bound)
-        totals = np.array([self.space.figures[picks].sum(axis=0) for picks in found]) @ self.space.objectives.T
-        return Outcome(self.problem.options[found[first_in_order(totals)]], proved, bound)
+    @property
+    def ceiling(self) -> float:
+        """Plans above it are of no interest."""
+        if self.picks is None:
+            return self.cutoff
+        return self.value - self.effort.gap * abs(self.value) if self.effort.gap else just_above(self.value)
 
-    def all_efficient(self) -> Array | None:
-        """Every plan within the cutoff that no other beats on cost and delay, by rising cost. None if too many."""
-        states, trail, dropped = self._grow(BAND_WIDTH, None, Watch())
-        if dropped < math.inf:
-            return None
-        ending = self._endings(states, len(trail))[0]
-        return np.asarray(self.problem.options[self._trace(trail, ending[staircase(*states[ending, :2].T)])])
+    def consider(self, picks: Array) -> bool:
+        """Keep the plan if it is the best so far. False if it fails the exact check."""
+        value = self.question.value(picks)
+        if value <= min(self.cutoff, just_above(self.value)):
+            self.picks = picks if self.picks is None else self.question.best_of([self.picks, picks])
+            self.value = min(self.value, value)
+        return value < math.inf
 
-    def _pass(self, width: int, found: list[Array], watch: Watch) -> float:
-        """Add the best plans met to `found`, and return the least bound among the partial plans cut off."""
-        best: Trail = []
-        states, trail, dropped = self._grow(width, best, watch)
-        if best:
-            found.append(self._trace(best, np.zeros(1, dtype=int))[0])
-        ending, totals = self._endings(states, len(trail))
-        if len(ending):
-            self.ceiling = min(self.ceiling, just_above(totals[:, 0].min()))
-            found.append(self._trace(trail, ending[[first_in_order(totals)]])[0])
-        return dropped
+    def run(self, hints: Hints, cross_check: bool) -> Outcome:
+        subsets = supplier_subsets(self.question.blocks.layout)
+        if not len(subsets):
+            return self._outcome(math.inf)
+        unopened = SubsetBounds(self.question, subsets, hints)
+        self._presolve(unopened)
+        for case in sorted(self._presolved)[: BOUNDED_MODELS if self.effort.is_bounded else None]:
+            if case.bound <= self.ceiling and not self.control.stopped:
+                self._solve_model(case, self.effort)
+        if self._winner:
+            hints.of_winner = self._winner.multipliers
+            if cross_check and not self.control.stopped:
+                self._solve_model(self._winner, CROSS_CHECK)
+        bounds = [case.bound for case in self._waiting + self._presolved]
+        return self._outcome(min(unopened.bounds.min(), self._least_dropped, *bounds))
 
-    def _grow(self, width: int, best: Trail | None, watch: Watch) -> tuple[Array, Trail, float]:
-        """With `best`, each better plan met lowers the ceiling and leaves its trail there."""
-        space, starts = self.space, self.problem.starts
-        states, lowest, dropped = np.zeros((1, space.figures.shape[1])), self.bound_to_come[0, 0], math.inf
-        trail: Trail = []
-        for step, block in enumerate(self.order.tolist(), 1):
-            if lowest + self.entry[block] > min(self.ceiling, dropped):
-                break
-            options = np.arange(starts[block], starts[block + 1])
-            options = options[lowest + self.reduced[options] <= self.ceiling]
-            self._work += (work := len(options) * states.size)
-            if work > STEP_LIMIT or self._work > WORK_LIMIT or watch.expired or (best is None and dropped < math.inf):
-                return states, trail, -math.inf
-            grown = (space.figures[options][:, None] + states).reshape(-1, states.shape[1])
-            bounds = self.weights.T @ grown.T + self.bound_to_come[step][:, None]
-            tightest = bounds.max(axis=0)
-            keep = np.flatnonzero(tightest <= self.ceiling)
-            keep = keep[(space.rows @ grown[keep].T <= self.room[step][:, None]).all(axis=0)]
-            keep = keep[space.efficient(grown[keep], self.most_to_come[step])]
-            if not len(keep):
-                return states[:0], trail, dropped
-            if best is not None:
-                ending, totals = self._endings(grown[keep], step)
-                if len(ending) and just_above(totals[:, 0].min()) < self.ceiling:
-                    self.ceiling, winner = just_above(totals[:, 0].min()), keep[ending[totals[:, :1].argmin(axis=0)]]
-                    best[:] = [*trail, (winner % len(states), options[winner // len(states)])]
-            if len(keep) > width:
-                ranked = keep[np.argpartition(tightest[keep], width)]
-                keep, dropped = ranked[:width], min(dropped, float(tightest[ranked[width]]))
-            trail.append(((keep % len(states)).astype(np.int32), options[keep // len(states)].astype(np.int32)))
-            states, lowest = grown[keep], bounds[0, keep].min()
-            if step % 50 == 0:
-                watch.progress("Searching", step, None)
-        return states, trail, dropped
+    def by_solver_alone(self) -> Outcome:
+        from alloc.optimize.milp.solving import solve_knapsack
 
-    def _endings(self, states: Array, step: int) -> tuple[Array, Array]:
-        """The states that make a plan when every later block takes its base option, and their objectives."""
-        whole = states + self.base_to_come[step]
-        ending = np.flatnonzero((self.space.rows @ whole.T <= self.space.bounds[:, None]).all(axis=0))
-        return ending, whole[ending] @ self.space.objectives.T
+        whole = self.question.knapsack(np.flatnonzero(self.question.blocks.allowed))
+        found = solve_knapsack(whole, self.question.blocks.layout.suppliers, self.cutoff, self.effort, self.control)
+        passes_check = found.picks is None or self.consider(found.picks)
+        return self._outcome(found.bound if passes_check else -math.inf)
 
-    def _trace(self, trail: Trail, states: Array) -> Array:
-        picks = np.tile(self.base, (len(states), 1))
-        for step in reversed(range(len(trail))):
-            parents, options = trail[step]
-            picks[:, self.order[step]], states = options[states], parents[states]
-        return picks
+    def _outcome(self, unseen: float) -> Outcome:
+        """`unseen` bounds all the plans that were not considered."""
+        proved = unseen > (self.cutoff if self.picks is None else just_above(self.value))
+        return Outcome(self.picks, self.value, float(min(unseen, self.value)), bool(proved))
+
+    def _presolve(self, unopened: SubsetBounds) -> None:
+        """Even with no time left, this takes a few steps towards a first plan."""
+        for step in itertools.count():
+            must_go_on = self.picks is None and step < STEPS_TO_A_FIRST_PLAN
+            if not must_go_on and self.control.stopped:
+                return
+            least_waiting = self._waiting[0].bound if self._waiting else math.inf
+            subset, bound = unopened.most_promising(min(self.ceiling, least_waiting))
+            if min(bound, least_waiting) > self.ceiling:
+                return
+            if bound < least_waiting:
+                unopened.learn(subset, self._add_case(unopened.open(subset), bound), self.ceiling)
+            else:
+                self._advance(heapq.heappop(self._waiting))
+
+    def _add_case(self, knapsack: Knapsack, bound: float) -> Array:
+        """Bounds it by its linear relaxation, and returns the multipliers."""
+        multipliers = np.zeros(len(self.question.bounds))
+        multipliers[knapsack.rows] = best_multipliers(knapsack)
+        bound = max(bound, reduced_costs(knapsack, multipliers)[0])
+        if bound <= self.ceiling:
+            heapq.heappush(self._waiting, Case(bound, knapsack, multipliers))
+        else:
+            self._least_dropped = min(self._least_dropped, bound)
+        return multipliers
+
+    def _advance(self, case: Case) -> None:
+        """One step: a pass over the core, or a split. A case for which neither is left waits for HiGHS."""
+        core = fixed(case.knapsack, case.multipliers, self.ceiling)
+        if core is None:
+            self._drop()
+            return
+        case.knapsack = core
+        is_large = len(core.options) - len(core.sizes) > SPLIT_ABOVE
+        if case.passes_made and (is_large or case.passes_made == len(PASSES)) and self._split(case):
+            self._drop()
+        elif case.passes_made < len(PASSES):
+            self._make_pass(case, PASSES[case.passes_made])
+            case.passes_made += 1
+            heapq.heappush(self._waiting, case)
+        else:
+            self._presolved.append(case)
+
+    def _split(self, case: Case) -> bool:
+        parts = halves(case.knapsack, case.multipliers, self.ceiling) if self._splits_left else []
+        self._splits_left -= len(parts) // 2
+        for part in parts:
+            self._add_case(part, case.bound)
+        return bool(parts)
+
+    def _drop(self) -> None:
+        """Notes that plans above the ceiling have been left unseen."""
+        self._least_dropped = min(self._least_dropped, math.nextafter(self.ceiling, math.inf))
+
+    def _make_pass(self, case: Case, core_pass: CorePass) -> None:
+        control = self.control if case.passes_made else None  # a first pass is too short to need stopping
+        size, width = core_pass
+        found = search_core(case.knapsack, case.multipliers, self.ceiling, size=size, width=width, control=control)
+        self._take(case, found)
+
+    def _solve_model(self, case: Case, effort: Effort) -> None:
+        from alloc.optimize.milp.solving import solve_knapsack
+
+        core, layout = fixed(case.knapsack, case.multipliers, self.ceiling), self.question.blocks.layout
+        if core is None:
+            self._take(case, Found(None, math.inf))
+            return
+        if effort is CROSS_CHECK:
+            core = core.without_ties()
+        suppliers = None if supplier_subsets(layout).obey_limit else layout.suppliers
+        self._take(case, solve_knapsack(core, suppliers, self.ceiling, effort, self.control))
+
+    def _take(self, case: Case, found: Found) -> None:
+        """What a method found under the present ceiling. It saw nothing above that, so it bounds nothing higher."""
+        unseen, before = min(found.bound, math.nextafter(self.ceiling, math.inf)), self.picks
+        if found.picks is None or self.consider(found.picks):
+            case.bound = max(case.bound, unseen)
+        if found.picks is not None and (self.picks is not before or self._winner is None):
+            self._winner = case

@@ -1,133 +1,39 @@
-"""Prices the combinations of offers inside a block that has several components."""
+"""The combinations of offers inside a block that has several components."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.pricing.block_figures import Wanted, block_figures
 from alloc.pricing.dominance import nondominated
-from alloc.pricing.limits import DELAY, LCC, RATE
 from alloc.pricing.menu import Menu, Priced
-from alloc.pricing.rules import combine, group_effects
+from alloc.pricing.rules import combine
+from alloc.pricing.tender_rules import TenderRules
 from alloc.study.problems import InputError, Problem
-from alloc.study.types import Element, Study
+from alloc.study.types import Element
 from reliability.markov.gates import Repairable, repeated
 
 MAX_COMBINATIONS = 5_000_000
 MAX_CELLS = 80_000_000
+PRICED_AT_A_TIME = 100_000
 
 
-class Combinations(NamedTuple):
-    """`rows` has the menu entries of each combination, and `item` its rate and odds."""
-
-    rows: Array
-    item: Repairable
-    watched: Array
-    """The rate of the watched element where it lies within, else zeros."""
-
-    def at(self, index: Array) -> "Combinations":
-        return Combinations(
-            self.rows[index], Repairable(self.item.rate[index], self.item.odds[index]), self.watched[index]
-        )
+def entries_of(menu: Menu, component: str, allowed: Array) -> Array:
+    span = menu.span[component]
+    return span.start + np.flatnonzero(allowed[span.start : span.stop]).astype(np.int32)
 
 
-@dataclass(frozen=True)
-class GroupPricer:
-    """Dropping a combination is safe only if another is as good on everything that any limit or rule can see."""
-
-    menu: Menu
-    priced: Priced
-    allowed: Array
-    rate_bounds: Mapping[str, float]
-    effects: Sequence[str]
-    """The passenger measures that are limited."""
-    resources: Sequence[Array]
-    """By menu entry: the capped figures."""
-    marks: Sequence[tuple[Array, bool]]
-    """By menu entry: what each rule of the tender counts, and whether it only asks if there is any."""
-    watched: str | None
-    keep_up_to: int
-    """A block with no more combinations than this keeps them all."""
-
-    def options(self, block: str) -> tuple[Array, dict[str, Array]]:
-        study = self.menu.study
-        found = self._combinations(study.elements[block])
-        effects = group_effects(self.menu, block, found.item)
-        values = {RATE: found.item.rate * study.items[block], "watched": found.watched}
-        values |= {name: getattr(effects, name) for name in (DELAY, *self.effects)}
-        values[LCC] = self._totals(self.priced.lcc, found.rows)
-        if study.settings.rules == "lai" and len(study.elements[block].children) > 1:
-            return found.rows, values  # the last step dropped what is beaten
-        keep = self._efficient(found.rows, list(values.values()))
-        return found.rows[keep], {name: figures[keep] for name, figures in values.items()}
-
-    def _combinations(self, element: Element) -> Combinations:
-        study = self.menu.study
-        if not element.children:
-            span = self.menu.span[element.name]
-            rows = span.start + self.allowed[span.start : span.stop].nonzero()[0].astype(np.int32)
-            found = Combinations(
-                rows[:, None], Repairable(self.priced.rate[rows], self.priced.odds[rows]), np.zeros(len(rows))
-            )
-        else:
-            parts = []
-            for child in map(study.elements.__getitem__, element.children):
-                part = self._combinations(child)
-                parts.append(part._replace(item=repeated(part.item, child.quantity)))
-            if study.settings.rules == "markov":
-                # A redundant group's rate can fall when a member's down time rises, so no member is dropped early.
-                found = self._product(element, parts)
-            else:
-                # A largest rate and a product never fall when a rate rises, so each step can drop what is beaten.
-                found = parts[0]
-                for part in parts[1:]:
-                    found = self._product(element, [found, part])
-                    cost = self._totals(self.priced.lcc, found.rows)
-                    watched = [found.watched] if self.watched else []
-                    found = found.at(self._efficient(found.rows, [cost, found.item.rate, *watched]))
-        rate = found.item.rate * study.items[element.name]
-        if element.name == self.watched:
-            found = found._replace(watched=rate)
-        if element.name in self.rate_bounds:
-            found = found.at(np.flatnonzero(rate <= self.rate_bounds[element.name]))
-        return found
-
-    def _product(self, group: Element, parts: list[Combinations]) -> Combinations:
-        sizes = [len(part.rows) for part in parts]
-        count, width = math.prod(sizes), sum(part.rows.shape[1] for part in parts)
-        refuse_if_too_large(group, count, width)
-        rows, members, watched, column = np.empty((count, width), dtype=np.int32), [], np.zeros(count), 0
-        for i, part in enumerate(parts):
-            grid = np.empty((math.prod(sizes[:i]), sizes[i], math.prod(sizes[i + 1 :])), dtype=np.intp)
-            grid[:] = np.arange(sizes[i])[:, None]
-            pick = grid.ravel()
-            rows[:, column : column + part.rows.shape[1]] = part.rows[pick]
-            column += part.rows.shape[1]
-            members.append(Repairable(part.item.rate[pick], part.item.odds[pick]))
-            watched += part.watched[pick]
-        return Combinations(rows, combine(self.menu.study.settings, group, members), watched)
-
-    def _efficient(self, rows: Array, criteria: list[Array]) -> Array:
-        if len(rows) <= self.keep_up_to:
-            return np.arange(len(rows))
-        criteria = criteria + [self._totals(figures, rows) for figures in self.resources]
-        inside = np.flatnonzero(np.bincount(rows.ravel())) if self.marks else None
-        kinds = [
-            np.minimum(self._totals(mark, rows), 1 if any_only else rows.shape[1]).astype(np.int16)
-            for mark, any_only in self.marks
-            if mark[inside].any()
-        ]
-        return np.sort(nondominated(np.column_stack(criteria), np.column_stack(kinds) if kinds else None))
-
-    @staticmethod
-    def _totals(figures: Array, rows: Array) -> Array:
-        total = np.zeros(len(rows))
-        for column in rows.T:
-            total += figures[column]
-        return total
+def all_combinations(entries: Sequence[Array]) -> Array:
+    """One row for each way to take one entry of each list."""
+    sizes = [len(each) for each in entries]
+    members = np.empty((math.prod(sizes), len(entries)), dtype=np.int32)
+    for column, each in enumerate(entries):
+        members[:, column] = np.tile(np.repeat(each, math.prod(sizes[column + 1 :])), math.prod(sizes[:column]))
+    return members
 
 
 def refuse_if_too_large(group: Element, combinations: int, components: int) -> None:
@@ -141,10 +47,89 @@ def refuse_if_too_large(group: Element, combinations: int, components: int) -> N
         raise InputError([Problem(group.origin.file, group.origin.cell("element"), message)])
 
 
-def check_sizes(study: Study, menu: Menu, allowed: Array) -> None:
-    """Refuse a group that is too large before any is priced."""
-    for block, components in study.blocks.items() if study.settings.rules == "markov" else ():
-        if components != [block]:
-            spans = map(menu.span.__getitem__, components)
-            count = math.prod(int(allowed[span.start : span.stop].sum()) for span in spans)
-            refuse_if_too_large(study.elements[block], count, len(components))
+class _Partial(NamedTuple):
+    """Combinations for part of a Lai subsystem."""
+
+    members: Array
+    rate: Array
+    """Of one item."""
+    watched: Array
+    """A column for each element within whose rate is a measure."""
+
+    def at(self, index: Array) -> "_Partial":
+        return _Partial(*(column[index] for column in self))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dominance:
+    """Drops a combination only if another is as good on everything that any objective, limit or rule can see."""
+
+    menu: Menu
+    priced: Priced
+    allowed: Array
+    wanted: Wanted
+    rules: TenderRules
+
+    def combinations(self, block: str) -> Array:
+        study = self.menu.study
+        if study.settings.rules == "lai":
+            return self._step_by_step(study.elements[block]).members
+        # A redundant group's rate can fall when a member's down time rises, so no member is dropped early.
+        entries = [entries_of(self.menu, name, self.allowed) for name in study.blocks[block]]
+        members, kept, criteria = all_combinations(entries), [], []
+        for some in np.array_split(members, 1 + len(members) // PRICED_AT_A_TIME):
+            parts = [self.priced.at(column) for column in some.T]
+            values, within_bounds = block_figures(self.menu, self.wanted, block, parts)
+            figures = np.array(list(values.values()))[:, within_bounds]
+            efficient = self._efficient(some[within_bounds], list(figures))
+            kept.append(some[within_bounds][efficient])
+            criteria.append(figures[:, efficient])
+        members = np.concatenate(kept)
+        return np.asarray(members[self._efficient(members, list(np.hstack(criteria)))])
+
+    def _step_by_step(self, element: Element) -> _Partial:
+        """Under the lai rules a largest rate and a product never fall when a rate rises, so each step can drop."""
+        study = self.menu.study
+        if element.children:
+            parts = []
+            for child in map(study.elements.__getitem__, element.children):
+                part = self._step_by_step(child)
+                parts.append(part._replace(rate=repeated(_never_down(part.rate), child.quantity).rate))
+            found = parts[0]
+            for part in parts[1:]:
+                found = self._join(element, found, part)
+        else:
+            entries = entries_of(self.menu, element.name, self.allowed)
+            found = _Partial(entries[:, None], self.priced.rate[entries], np.empty((len(entries), 0)))
+        rate = found.rate * study.items[element.name]
+        if element.name in self.wanted.elements:
+            found = found._replace(watched=np.column_stack([found.watched, rate]))
+        return found.at(rate <= self.wanted.rate_bounds.get(element.name, math.inf))
+
+    def _join(self, group: Element, first: _Partial, second: _Partial) -> _Partial:
+        width = first.members.shape[1] + second.members.shape[1]
+        refuse_if_too_large(group, len(first.rate) * len(second.rate), width)
+        left, right = np.indices((len(first.rate), len(second.rate))).reshape(2, -1)
+        first, second = first.at(left), second.at(right)
+        rate = combine(self.menu.study.settings, group, [_never_down(first.rate), _never_down(second.rate)]).rate
+        both = _Partial(np.hstack([first.members, second.members]), rate, np.hstack([first.watched, second.watched]))
+        return both.at(self._efficient(both.members, [totals(self.priced.lcc, both.members), rate, *both.watched.T]))
+
+    def _efficient(self, members: Array, criteria: list[Array]) -> Array:
+        criteria = criteria + [totals(self.menu.capped(column), members) for column in self.wanted.capped]
+        inside = np.flatnonzero(np.bincount(members.ravel()))
+        kinds = [totals(row.marks, members) for row in self.rules.rows if row.marks[inside].any()]
+        kinds += [np.minimum(totals(marks, members), 1) for marks in self.rules.suppliers.values()]
+        return np.sort(nondominated(np.column_stack(criteria), np.column_stack(kinds) if kinds else None))
+
+
+def totals(figures: Array, members: Array) -> Array:
+    """For each row of members, the sum of their figures. The last axis of `figures` runs over the menu's entries."""
+    total = np.zeros((*figures.shape[:-1], len(members)), dtype=figures.dtype)
+    for column in members.T:
+        total += figures[..., column]
+    return total
+
+
+def _never_down(rate: Array) -> Repairable:
+    return Repairable(rate, np.zeros_like(rate))

@@ -1,6 +1,6 @@
-"""The rules of a tender as linear rows over menu entries and yes-or-no switches."""
+"""The rules of a tender as linear rows over menu entries. Each rule is one function, listed in RULES."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -12,73 +12,106 @@ from alloc.study.types import Constraint
 
 
 class RuleRow(NamedTuple):
-    """Σ marks of the entries taken + Σ weights of the switches that are on ≤ bound."""
+    """Σ marks of the entries taken + `weight` if the discount numbered `discount` is on ≤ bound."""
 
     name: str
     marks: Array
-    switches: Mapping[int, float]
     bound: int
-    any_only: bool = False
-    """A block counts once however many of its entries are marked, and the switch outweighs all blocks."""
+    discount: int | None = None
+    weight: int = 0
+
+
+class Discount(NamedTuple):
+    name: str
+    amount: float
 
 
 @dataclass
 class TenderRules:
+    """What the rules add up to."""
+
     menu: Menu
     allowed: Array
     rows: list[RuleRow] = field(default_factory=list)
-    switches: list[tuple[str, float]] = field(default_factory=list)
-    """The name of each, and what it adds to the life-cycle cost when it is on."""
-    suppliers: int = 0
+    discounts: list[Discount] = field(default_factory=list)
+    suppliers: dict[str, Array] = field(default_factory=dict)
+    """The entries of each supplier, where `most_suppliers` is fewer than there are."""
     most_suppliers: int = 0
 
-    def add(self, rules: Sequence[Constraint]) -> None:
-        if most := [int(rule.value) for rule in rules if rule.rule == "max_suppliers"]:
-            self._limit_suppliers("max_suppliers", min(most))
-        for rule in rules:
-            name, offers = (
-                f"{rule.rule} row {rule.origin.row}",
-                [self._marks(self.menu.offer_rows(key)) for key in rule.offers],
-            )
-            if rule.rule == "ban":
-                self.allowed &= offers[0] == 0
-            elif rule.rule == "fix":
-                self.allowed &= self._marks(self.menu.span[rule.offers[0][0]]) == offers[0]
-            elif rule.rule == "requires":
-                self.rows.append(RuleRow(name, offers[0] - offers[1], {}, 0))
-            elif rule.rule == "excludes":
-                self.rows.append(RuleRow(name, offers[0] + offers[1], {}, 1))
-            elif rule.rule == "same_supplier":
-                first, second = (self._by_supplier(self.menu.span[component]) for component in rule.components)
-                self.rows += [
-                    RuleRow(f"{name} {each}", marks - second.get(each, 0), {}, 0) for each, marks in first.items()
-                ]
-            elif rule.rule == "bundle_discount":
-                switch = self._switch(name, -rule.value)
-                self.rows += [RuleRow(f"{name} part {i}", -marks, {switch: 1}, 0) for i, marks in enumerate(offers, 1)]
+    @classmethod
+    def of(cls, menu: Menu, constraints: Iterable[Constraint]) -> "TenderRules":
+        rules = cls(menu, np.ones(len(menu.entries), dtype=bool))
+        for constraint in constraints:
+            RULES[constraint.rule](rules, constraint)
+        return rules
 
-    def _limit_suppliers(self, name: str, most: int) -> None:
-        suppliers = self._by_supplier(range(len(self.menu.entries)))
-        if len(suppliers) > most:
-            self.suppliers, self.most_suppliers = len(suppliers), most
-            switches = [self._switch(f"supplier {supplier}", 0.0) for supplier in suppliers]
-            for switch, (supplier, marks) in zip(switches, suppliers.items(), strict=True):
-                self.rows.append(RuleRow(f"{name} {supplier}", marks, {switch: -1}, 0, any_only=True))
-            # Admitting a supplier obliges nobody to buy from it, so exactly `most` can be admitted.
-            self.rows.append(RuleRow(name, self._marks([]), dict.fromkeys(switches, 1), most))
-            self.rows.append(RuleRow(f"{name} all admitted", self._marks([]), dict.fromkeys(switches, -1), -most))
-
-    def _switch(self, name: str, cost: float) -> int:
-        self.switches.append((name, cost))
-        return len(self.switches) - 1
-
-    def _by_supplier(self, rows: Iterable[int]) -> dict[str | None, Array]:
-        found: dict[str | None, list[int]] = {}
-        for row in rows:
-            found.setdefault(self.menu.entries[row].offer.supplier, []).append(row)
-        return {supplier: self._marks(each) for supplier, each in found.items()}
-
-    def _marks(self, rows: Iterable[int]) -> Array:
-        marks = np.zeros(len(self.menu.entries), dtype=np.int8)
+    def marks(self, rows: Iterable[int]) -> Array:
+        """1 for these menu entries, and 0 for the others."""
+        marks = np.zeros(len(self.menu.entries), dtype=np.int16)
         marks[list(rows)] = 1
         return marks
+
+    def offers(self, rule: Constraint) -> list[Array]:
+        """The marks of each offer that the rule names."""
+        return [self.marks(self.menu.offer_rows(key)) for key in rule.offers]
+
+    def by_supplier(self, rows: Iterable[int]) -> dict[str, Array]:
+        found: dict[str, list[int]] = {}
+        for row in rows:
+            found.setdefault(self.menu.entries[row].offer.supplier or "", []).append(row)
+        return {supplier: self.marks(each) for supplier, each in found.items()}
+
+
+def _name(rule: Constraint) -> str:
+    return f"{rule.rule} row {rule.origin.row}"
+
+
+def ban(rules: TenderRules, rule: Constraint) -> None:
+    (offer,) = rules.offers(rule)
+    rules.allowed &= offer == 0
+
+
+def fix(rules: TenderRules, rule: Constraint) -> None:
+    (offer,), (component, _) = rules.offers(rule), rule.offers[0]
+    rivals = rules.marks(rules.menu.span[component]) - offer
+    rules.allowed &= rivals == 0
+
+
+def requires(rules: TenderRules, rule: Constraint) -> None:
+    """x(subject) ≤ x(other)."""
+    subject, other = rules.offers(rule)
+    rules.rows.append(RuleRow(_name(rule), subject - other, 0))
+
+
+def excludes(rules: TenderRules, rule: Constraint) -> None:
+    """x(subject) + x(other) ≤ 1."""
+    subject, other = rules.offers(rule)
+    rules.rows.append(RuleRow(_name(rule), subject + other, 1))
+
+
+def same_supplier(rules: TenderRules, rule: Constraint) -> None:
+    """For each supplier: Σ x(its offers for the first) ≤ Σ x(its offers for the second)."""
+    first, second = (rules.by_supplier(rules.menu.span[component]) for component in rule.components)
+    for supplier, marks in first.items():
+        rules.rows.append(RuleRow(f"{_name(rule)} {supplier}", marks - second.get(supplier, 0), 0))
+
+
+def bundle_discount(rules: TenderRules, rule: Constraint) -> None:
+    """The discount is on if, and only if, every offer is taken: on ≤ each x, and Σ x − on ≤ their number − 1."""
+    offers, discount = rules.offers(rule), len(rules.discounts)
+    rules.discounts.append(Discount(_name(rule), rule.value))
+    for number, offer in enumerate(offers, 1):
+        rules.rows.append(RuleRow(f"{_name(rule)} part {number}", -offer, 0, discount, 1))
+    rules.rows.append(RuleRow(f"{_name(rule)} earned", np.sum(offers, axis=0), len(offers) - 1, discount, -1))
+
+
+def max_suppliers(rules: TenderRules, rule: Constraint) -> None:
+    suppliers = rules.by_supplier(range(len(rules.menu.entries)))
+    most = rules.most_suppliers if rules.suppliers else len(suppliers)
+    if rule.value < most:
+        rules.suppliers, rules.most_suppliers = suppliers, int(rule.value)
+
+
+RULES: dict[str, Callable[[TenderRules, Constraint], None]] = {
+    rule.__name__: rule for rule in (ban, fix, requires, excludes, same_supplier, bundle_discount, max_suppliers)
+}

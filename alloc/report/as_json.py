@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any, TextIO
 
+from alloc.results.decisions import Range
 from alloc.results.plans import Front, InfeasibleError, Plan, Sweep
 from alloc.study.types import Choice
 
@@ -13,8 +14,8 @@ POINTS_AT_A_TIME = 2_000
 
 
 def plain(value: Any) -> Any:
-    if isinstance(value, Choice):
-        return value._asdict()
+    if isinstance(value, Choice | Range):
+        value = value._asdict()
     if is_dataclass(value):
         value = vars(value)
     if isinstance(value, Mapping):
@@ -47,13 +48,26 @@ def sweep_json(sweep: Sweep) -> dict[str, Any]:
         }
         for step in sweep.steps
     ]
-    return vars(sweep) | {"steps": steps}
+    missing = sweep.missing and {
+        "from": sweep.missing.start,
+        "to": sweep.missing.end,
+        "objective": sweep.missing.objective,
+        "at_least": sweep.missing.at_least,
+    }
+    return {
+        "model": sweep.model,
+        "over": sweep.over,
+        "steps": steps,
+        "infeasible": sweep.infeasible,
+        "missing": missing,
+    }
 
 
 def write_front_json(front: Front, with_plans: bool, stream: TextIO) -> None:
     """Written in pieces, since a front with its plans can be larger than memory."""
     corners = {corner.point: {"time_value_from": corner.start, "time_value_to": corner.end} for corner in front.corners}
-    stream.write(f'{{"exact": {json.dumps(front.exact)}, "tolerance": {front.tolerance!r}, "points": [')
+    opening = {name: getattr(front, name) for name in ("exact", "tolerance", "cost_tolerance", "stopped")}
+    stream.write(json.dumps(plain(opening)).removesuffix("}") + ', "points": [')
     for start in range(0, len(front), POINTS_AT_A_TIME):
         some = slice(start, min(start + POINTS_AT_A_TIME, len(front)))
         numbers = range(some.start, some.stop)

@@ -1,8 +1,10 @@
 """The tables of reasons, risk and passenger delay."""
 
+from collections.abc import Sequence
+
 from alloc.report.plan_tables import choices_text, money, rate
-from alloc.report.table import Table
-from alloc.results.decisions import Assessment, Explanation, Risk
+from alloc.report.table import Table, range_as_text
+from alloc.results.decisions import Assessment, Explanation, OfferReason, Risk
 from alloc.study.settings import Settings
 
 MOST_CHANGES_LISTED = 12
@@ -18,48 +20,72 @@ def objective_field(settings: Settings, objective: str, key: str, heading: str) 
     )
 
 
-def _offer_rows(explanation: Explanation, selected: bool) -> list[dict[str, object]]:
-    rows = []
-    for offer in explanation.offers:
-        if offer.selected == selected:
-            changes = offer.best_plan.changes if offer.best_plan else ()
-            listed = [choice for choice in changes if selected or choice.component != offer.component]
-            text = choices_text(listed, MOST_CHANGES_LISTED)
-            cut = None if offer.price_to_win is None or not offer.lcc else 1 - offer.price_to_win / offer.lcc
-            rows.append(vars(offer) | {"changes": text if offer.best_plan else "no plan meets the limits", "cut": cut})
-    return rows
+def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[str, object]:
+    """A figure that is not proved is shown as its range."""
+    if offer.best_plan:
+        listed = [each for each in offer.best_plan.changes if offer.selected or each.component != offer.component]
+        changes = choices_text(listed, MOST_CHANGES_LISTED)
+    else:
+        changes = "none found" if offer.unproved.keys() & {"margin", "worse_by"} else "no plan meets the limits"
+    row = vars(offer) | {"changes": changes, "cut": _cut_needed(offer)}
+    for key, _, kind in (field for field in fields if field[0] in offer.unproved):
+        row[key] = range_as_text(*offer.unproved[key], kind)
+    return row
+
+
+def _cut_needed(offer: OfferReason) -> float | None:
+    """Of the quoted price, where there is one."""
+    if offer.capital_to_win is not None and offer.capital_cost and "capital_to_win" not in offer.unproved:
+        return 1 - offer.capital_to_win / offer.capital_cost
+    if offer.price_to_win is not None and offer.lcc and not offer.capital_cost and "price_to_win" not in offer.unproved:
+        return 1 - offer.price_to_win / offer.lcc
+    return None
+
+
+def _offers_table(title: str, offers: list[OfferReason], fields: Sequence[tuple[str, ...]], note: str) -> Table:
+    if any(offer.unproved for offer in offers):
+        note += " A range stands where a figure was not proved exactly; the true figure is proved to lie in it."
+    return Table.of(title, fields, [_offer_row(offer, fields) for offer in offers], note)
 
 
 def winners_table(explanation: Explanation, settings: Settings) -> Table:
     fields = [
         ("component", "Component"),
         ("alternative", "Winner"),
-        money(settings, "lcc", "Price per item"),
-        money(settings, "price_to_lose", "Wins up to"),
+        money(settings, "capital_cost", "Quoted price"),
+        money(settings, "capital_to_lose", "Wins up to a price of"),
+        money(settings, "lcc", "Life-cycle cost"),
+        money(settings, "price_to_lose", "Wins up to a life-cycle cost of"),
         objective_field(settings, explanation.objective, "margin", "Margin"),
         ("changes", "Best plan without it"),
     ]
-    note = "Prices are life-cycle costs. The margin is how much worse the best plan without the offer is."
-    return Table.of("Winning offers", fields, _offer_rows(explanation, True), note)
+    note = "Prices and costs are per item. The margin is how much worse the best plan without the offer is."
+    return _offers_table("Winning offers", [offer for offer in explanation.offers if offer.selected], fields, note)
 
 
 def losers_table(explanation: Explanation, settings: Settings) -> Table:
+    losers = [offer for offer in explanation.offers if not offer.selected]
+    quoted = [money(settings, "capital_cost", "Quoted price"), money(settings, "capital_to_win", "Price to win")]
+    whole_life = [money(settings, "lcc", "Life-cycle cost"), money(settings, "price_to_win", "Life-cycle cost to win")]
+    has_quotes = any(offer.capital_cost is not None for offer in losers)
+    cut = ("cut", "Cut needed", "share")
     fields = [
         ("component", "Component"),
         ("alternative", "Offer"),
-        money(settings, "lcc", "Price per item"),
-        money(settings, "price_to_win", "Price to win"),
-        ("cut", "Cut needed", "share"),
+        *([*quoted, cut, *whole_life] if has_quotes else [*whole_life, cut]),
         rate(settings),
         rate(settings, "rate_to_win", "Rate to win"),
         objective_field(settings, explanation.objective, "worse_by", "Best plan with it is worse by"),
         ("changes", "That plan also changes"),
     ]
     note = (
-        "An offer enters the optimum below its price to win, or below its rate to win; blank means not even at zero. "
+        "Prices and costs are per item. An offer enters the optimum below any one of its figures to win; blank means "
     )
+    note += "that this figure alone cannot do it, even at zero. "
+    if has_quotes:
+        note += "Renewals and any cap on capital follow the price to win, but not the life-cycle cost to win. "
     note += "Where the best plan is blank, no plan with the offer meets the limits."
-    return Table.of("Losing offers", fields, _offer_rows(explanation, False), note)
+    return _offers_table("Losing offers", losers, fields, note)
 
 
 def importance_table(explanation: Explanation) -> Table:
@@ -114,7 +140,7 @@ def wins_table(risk: Risk) -> Table:
         ("selected", "In the plan", "yes"),
         ("win_share", "Wins", "share"),
     ]
-    rows = [offer for offer in risk.offers if offer.selected or offer.win_share]
+    rows = [offer for offer in risk.offers if offer.win_share is not None and (offer.selected or offer.win_share)]
     return Table.of(
         "How often each offer wins",
         fields,
@@ -127,7 +153,7 @@ def rivals_table(risk: Risk) -> Table:
     """One row per component: the plan's offer, and the rival that wins most often."""
     rivals = {
         offer.component: offer
-        for offer in sorted(risk.offers, key=lambda offer: offer.win_share)
+        for offer in sorted(risk.offers, key=lambda offer: offer.win_share or 0.0)
         if offer.win_share and not offer.selected
     }
     rows = [
@@ -138,7 +164,7 @@ def rivals_table(risk: Risk) -> Table:
             else {}
         )
         for offer in risk.offers
-        if offer.selected
+        if offer.selected and offer.win_share is not None
     ]
     fields = [
         ("component", "Component"),

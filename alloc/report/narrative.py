@@ -12,6 +12,7 @@ LAI_CAVEAT = (
     "This study uses the lai rules, as the paper prints them. They understate failures in series and ignore repair. "
     "Use them to reproduce the paper, and the markov rules for a decision."
 )
+STOPPED_REPORT = "The work was stopped early, so this report is incomplete. Each part says what is missing or unproved."
 
 
 def verdict(plan: Plan) -> str:
@@ -50,36 +51,69 @@ def recommendation(plan: Plan, settings: Settings) -> list[str]:
         service += f" against a floor of {100 * settings.min_service_reliability:.10g}%"
     return [
         f"Buy {bought}{source} for {amount(plan.lcc)} over {settings.horizon_years} years{under}. {service}.",
-        f"At the stated failure rates it is proved to have {MODEL_NAMES[plan.model or 'im'][1]}.",
+        f"At the stated failure rates it is proved to have {MODEL_NAMES[plan.model or 'im'][1]}."
+        if plan.status == "optimal"
+        else verdict(plan),
     ]
+
+
+def unproved_reasons(explanation: Explanation) -> list[str]:
+    count = sum(1 for offer in explanation.offers if offer.unproved)
+    offers = f"{count:,} of {len(explanation.offers):,} offers have a range in place of some figure."
+    if explanation.stopped:
+        return [f"The work was stopped before all the reasons were found. {offers if count else ''}".strip()]
+    return [f"{offers} `railalloc explain` finds them all exactly."] if count else []
+
+
+def unproved_samples(risk: Risk) -> list[str]:
+    lines = []
+    if risk.samples_solved < risk.samples:
+        missing = bound_as_text(1 - risk.samples_solved / risk.samples)
+        lines.append(
+            f"The work was stopped with the model solved again in {risk.samples_solved:,} of the {risk.samples:,} "
+            f"samples. The others could move the chance of being the optimum by at most {missing}."
+        )
+    elif risk.stopped:
+        lines.append(f"The work was stopped early, with {risk.samples:,} samples.")
+    if risk.samples_unproved:
+        lines.append(
+            f"In {risk.samples_unproved:,} samples the best plan is not proved; "
+            f"where one was found, it is within {bound_as_text(risk.gap)} of the best."
+        )
+    return lines
 
 
 def reasons(explanation: Explanation, settings: Settings) -> list[str]:
     binding = [limit.limit for limit in explanation.limits if limit.binding]
-    lines = [
-        f"Limits that bind: {'; '.join(binding)}. The optimum would be better without any one of them."
-        if binding
-        else "No single limit binds."
-    ]
+    lines = unproved_reasons(explanation)
+    if binding:
+        lines.append(f"Limits that bind: {'; '.join(binding)}. The optimum would be better without any one of them.")
+    elif not explanation.stopped and all(limit.binding is not None for limit in explanation.limits):
+        lines.append("No single limit binds.")
     if tied := [offer.component for offer in explanation.offers if offer.selected and offer.margin == 0]:
         lines.append(
             f"Another plan is as good on the model's objective with a different offer for: {', '.join(tied[:8])}."
         )
     if step := explanation.next_step:
         saved = -step.extra_delay_hours
-        line = f"The next step costs {money_in_words(step.extra_lcc, settings.currency)} more"
+        name = "The next step" if explanation.next_step_proved else "The cheapest next step found"
+        line = f"{name} costs {money_in_words(step.extra_lcc, settings.currency)} more"
         if saved > 0:
             line += f" and saves {as_text(saved, 'hours')} train-hours a year"
             if step.extra_lcc > 0:
                 pays = money_in_words(step.extra_lcc / saved / settings.annuity, settings.currency)
                 line += f", which pays at a time value above {pays}"
         lines.append(f"{line}. It takes {choices_text(step.changes, 8)}.")
-    else:
+    elif explanation.next_step_proved:
         lines.append("No more money can improve on this plan.")
     return lines
 
 
 def risk_summary(risk: Risk, settings: Settings) -> list[str]:
+    return _risk_findings(risk, settings) + unproved_samples(risk)
+
+
+def _risk_findings(risk: Risk, settings: Settings) -> list[str]:
     low, high = (as_text(end, "hours") for end in (risk.delay_hours.low, risk.delay_hours.high))
     level = f"{100 * risk.confidence:.4g}%"
     spread = f"With the rates uncertain, yearly delay lies between {low} and {high} train-hours in {level} of samples."
@@ -88,7 +122,7 @@ def risk_summary(risk: Risk, settings: Settings) -> list[str]:
     spread += f" The plan meets the service floor in {risk.floor_probability:.1%} of samples."
     safe, aim = risk.safe_plan, f"meets the floor with {level} confidence"
     if safe is None:
-        return [spread, f"No plan was found that {aim}."]
+        return [spread, f"No plan was found{' before the stop' if risk.stopped else ''} that {aim}."]
     checked = f"{safe.floor_probability:.1%} of {safe.fresh_samples:,} fresh samples"
     if not safe.changes:
         return [spread, f"It is also the cheapest plan found that {aim} ({checked})."]

@@ -38,7 +38,7 @@ def render_page(dossier: Dossier) -> str:
                     settings,
                 )
             ),
-            "time_value": as_svg(time_value_chart(dossier.time_sweeps, settings)),
+            "time_value": as_svg(time_value_chart(dossier.time_sweeps, settings)) if dossier.time_sweeps else "",
         }
         floors = (
             [as_svg(figure) for figure in floor_charts(dossier.floor_plans, settings)] if dossier.floor_plans else []

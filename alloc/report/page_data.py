@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from alloc.report.plan_tables import MODEL_NAMES, choice_label, front_sentence
-from alloc.report.table import bound_as_text
+from alloc.report.plan_tables import MODEL_NAMES, choice_label, front_sentence, within_text
 from alloc.results.decisions import Dossier
 from alloc.results.plans import Plan
 from alloc.study.types import Choice
@@ -15,8 +14,7 @@ def sample_sentence(dossier: Dossier) -> str:
         return front_sentence(front)
     return (
         f"{front_sentence(front)} This report is thinned to {len(sample.points):,} of them, and snaps to those. "
-        "For each plan left out, it holds "
-        f"one that costs no more and has at most {bound_as_text(sample.tolerance)} more delay."
+        f"For each plan left out, it holds one that {within_text(front.cost_tolerance, sample.tolerance)}."
     )
 
 
@@ -55,7 +53,7 @@ def page_data(dossier: Dossier) -> dict[str, Any]:
         "corners": [i for i, point in enumerate(sample.points) if point in corners],
         "recommended": recommended,
         "models": models,
-        "thinned": bool(sample.tolerance),
+        "thinned": bool(sample.tolerance) or not front.exact,
         "currency": settings.currency,
         "budget": settings.budget,
         "floor": settings.min_service_reliability,

@@ -1,9 +1,10 @@
 """The tables of plans, fronts and sweeps."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from alloc.report.table import Field, Table, bound_as_text
+from alloc.report.table import Field, Table, as_text, bound_as_text
 from alloc.results.plans import Front, LimitCheck, Plan, Sweep
 from alloc.study.settings import Settings
 from alloc.study.types import Choice
@@ -141,7 +142,11 @@ def limits_table(limits: Sequence[LimitCheck]) -> Table:
         ("binding", "Binds", "yes"),
     ]
     kinds = {"min_service_reliability": "reliability", "budget": "money"}
-    return Table.of("Limits", fields, [vars(each) | {"kind": kinds.get(each.limit, "number")} for each in limits])
+    rows = [vars(each) | {"kind": kinds.get(each.limit, "number")} for each in limits]
+    for row in rows:
+        if row.get("binding", False) is None:
+            row["binding"] = "not settled"
+    return Table.of("Limits", fields, rows)
 
 
 def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
@@ -158,6 +163,8 @@ def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
             {"figure": "Ignores and breaks", "kind": "text"}
             | {name: text.replace("min_service_reliability", "floor") for name, text in broken.items()}
         )
+    if gaps := {name: bound_as_text(plan.gap or 0.0) for name, plan in plans.items() if plan.status != "optimal"}:
+        rows.append({"figure": "Not proved: the best may be better by", "kind": "text"} | gaps)
     for choices in zip(*(plan.selection for plan in plans.values()), strict=True):
         labels = [choice_label(each.choice) for each in choices]
         if len(set(labels)) > 1:
@@ -209,10 +216,17 @@ def front_sentence(front: Front) -> str:
     if front.exact:
         plans = f"{len(front):,} efficient plan{'s' * (len(front) > 1)}"
         return f"The front is exact: {plans}, of which a time value can reach {len(front.corners):,}."
+    how = "the work was stopped at" if front.stopped else "it is thinned to"
     return (
-        f"The front is NOT exact: it is thinned to {len(front):,} plans. For each efficient plan left out, "
-        f"one of these costs no more and has at most {bound_as_text(front.tolerance)} more delay."
+        f"The front is NOT exact: {how} {len(front):,} plan{'s' if len(front) > 1 else ''}. "
+        f"For each efficient plan left out, one of these {within_text(front.cost_tolerance, front.tolerance)}."
     )
+
+
+def within_text(more_cost: float, more_delay: float) -> str:
+    cost = f"costs at most {bound_as_text(more_cost)} more" if more_cost else "costs no more"
+    delay = f"has at most {bound_as_text(more_delay)} more delay" if more_delay else "has no more delay"
+    return f"{cost} and {delay}"
 
 
 def sweep_table(sweep: Sweep, settings: Settings) -> Table:
@@ -228,10 +242,19 @@ def sweep_table(sweep: Sweep, settings: Settings) -> Table:
         RELIABILITY,
     ]
     rows = [vars(step) | {"from": step.start, "to": step.end} for step in sweep.steps]
-    note = (
-        "No plan meets the limits between {:,.10g} and {:,.10g}.".format(*sweep.infeasible) if sweep.infeasible else ""
-    )
-    return Table.of(f"{MODEL_NAMES[sweep.model][0]} by {what}", fields, rows, note)
+    notes = []
+    if sweep.infeasible:
+        notes.append("No plan meets the limits between {:,.10g} and {:,.10g}.".format(*sweep.infeasible))
+    if missing := sweep.missing:
+        _, objective, unit = next(field for field in _totals(settings) if field[0] == missing.objective)
+        notes.append(
+            f"The work was stopped, and the range from {missing.start:,.10g} to {missing.end:,.10g} is missing."
+        )
+        if math.isfinite(missing.at_least):
+            notes.append(f"{objective} is at least {as_text(missing.at_least, unit)} for any plan there.")
+    if sweep.gap:
+        notes.append(f"Not proved: a plan may be up to {bound_as_text(sweep.gap)} worse than the best.")
+    return Table.of(f"{MODEL_NAMES[sweep.model][0]} by {what}", fields, rows, " ".join(notes))
 
 
 def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:
@@ -243,4 +266,13 @@ def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:
         DELAY,
     ]
     rows = [vars(each) | {"floor": floor} for floor, plan in plans.items() for each in plan.subsystems]
-    return Table.of("The cheapest plan at each service floor", fields, rows)
+    return Table.of("The cheapest plan at each service floor", fields, rows, floor_note(plans))
+
+
+def floor_note(plans: Mapping[float, Plan]) -> str:
+    gap = max((plan.gap or 0.0 for plan in plans.values()), default=0.0)
+    return (
+        f"Not proved: a plan at a service floor may cost up to {bound_as_text(gap)} more than the cheapest."
+        if gap
+        else ""
+    )

@@ -71,10 +71,21 @@ def as_text(value: Any, kind: str) -> str:
     return f"{value:,.{3 if kind == 'hours' else 6}g}"
 
 
+def range_as_text(low: float | None, high: float | None, kind: str) -> str:
+    """Of a figure that is not proved. An end of None means that there may be no such figure."""
+    if low is None:
+        return "not examined" if high is None else f"at most {as_text(high, kind)}, if any"
+    if high is None:
+        return f"at least {as_text(low, kind)}, if any"
+    return f"{as_text(low, kind)} to {as_text(high, kind)}"
+
+
 def bound_as_text(share: float) -> str:
     """A percentage rounded up to three figures, so that it is still a bound."""
+    if share == math.inf:
+        return "an unknown share"
     unit = 10.0 ** (math.floor(math.log10(share)) - 2) if share > 0 else 1.0
-    return f"{100 * math.ceil(share / unit - 1e-9) * unit:.3g}%"
+    return f"{100 * math.ceil(share / unit - 1e-9) * unit:,.6g}%"
 
 
 def money_in_words(amount: float, currency: str) -> str:

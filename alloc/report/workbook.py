@@ -21,6 +21,7 @@ def write_workbook(path: Path, dossier: Dossier) -> None:
         summary.text(settings.name or "Allocation report", bold=True, font_size=16, font_color=NAVY)
         lines = (
             narrative.recommendation(plan, settings)
+            + ([narrative.STOPPED_REPORT] if dossier.stopped else [])
             + narrative.broken_limits(plan)
             + narrative.reasons(explanation, settings)
         )
@@ -37,7 +38,10 @@ def write_workbook(path: Path, dossier: Dossier) -> None:
         _tables(book.sheet("Models"), plan_tables.models_table(dossier.models, settings))
         _front(book, dossier)
         _subsystems(book, dossier)
-        _sweeps(book, dossier)
+        if dossier.time_sweeps:
+            _sweeps(book, dossier)
+        if dossier.floor_plans:
+            _tables(book.sheet("Service floor"), plan_tables.floor_table(dossier.floor_plans, settings))
         if explanation.offers:
             _tables(book.sheet("Winners"), decision_tables.winners_table(explanation, settings))
             _tables(book.sheet("Losers"), decision_tables.losers_table(explanation, settings))
@@ -193,5 +197,3 @@ def _sweeps(book: Book, dossier: Dossier) -> None:
             }
         )
     sheet.cells.insert_chart(0, 0, chart)
-    if dossier.floor_plans:
-        _tables(book.sheet("Service floor"), plan_tables.floor_table(dossier.floor_plans, settings))

@@ -1,10 +1,18 @@
 """The reasons for a plan, its risk, its effect on passengers, and the whole that a report shows."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from alloc.results.plans import Front, LimitCheck, Plan, Sweep
 from alloc.study.types import Choice, Study
+
+
+class Range(NamedTuple):
+    """Where a figure is proved to lie. An end of None means that there may be no such figure at all."""
+
+    low: float | None
+    high: float | None
 
 
 @dataclass(frozen=True)
@@ -12,6 +20,8 @@ class OfferReason:
     """Prices are per item and rates as in the Catalog. `worse_by` and `margin` are in the model's objective.
 
     For a loser, `best_plan` is the best that contains it; for a winner, the best that does without it.
+    `price_to_win` and `price_to_lose` are life-cycle costs; `capital_to_win` and `capital_to_lose` are quoted prices.
+    A figure named in `unproved` is only the best found, or None if none was; its Range says where the true one lies.
     """
 
     component: str
@@ -26,6 +36,10 @@ class OfferReason:
     margin: float | None = None
     price_to_lose: float | None = None
     best_plan: "OtherPlan | None" = None
+    capital_cost: float | None = None
+    capital_to_win: float | None = None
+    capital_to_lose: float | None = None
+    unproved: Mapping[str, Range] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -42,10 +56,14 @@ class OtherPlan:
 
 @dataclass(frozen=True)
 class LimitReason(LimitCheck):
-    """A limit binds if the optimum is better without it, by `cost` in the model's first objective."""
+    """A limit binds if the optimum is better without it, by `cost` in the model's first objective.
 
-    binding: bool
+    Without a proof, `unproved` has the range of `cost`, and `binding` is None unless a better plan was found.
+    """
+
+    binding: bool | None
     cost: float
+    unproved: Mapping[str, Range] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -58,12 +76,16 @@ class Importance:
 
 @dataclass(frozen=True)
 class Explanation:
+    """`stopped` says that a time limit or Ctrl-C left some figures unproved."""
+
     model: str
     objective: str
     offers: tuple[OfferReason, ...]
     limits: tuple[LimitReason, ...]
     next_step: OtherPlan | None
     components: tuple[Importance, ...]
+    next_step_proved: bool = True
+    stopped: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,7 +103,7 @@ class WinShare:
     component: str
     alternative: str
     selected: bool
-    win_share: float
+    win_share: float | None
 
 
 @dataclass(frozen=True)
@@ -96,7 +118,12 @@ class SafePlan(OtherPlan):
 
 @dataclass(frozen=True)
 class Risk:
-    """`expected_regret` is in the model's objective, over the samples in which the plan meets the model's limits."""
+    """`expected_regret` is in the model's objective, over the samples in which the plan meets the model's limits.
+
+    The plan's own spreads and chances are of all the `samples`. The figures that need the model solved again are of
+    the first `samples_solved`, which are fewer only if the work was `stopped`; None if there are none.
+    `samples_unproved` of those have a plan that is not proved best, but is within `gap` of it.
+    """
 
     model: str
     objective: str
@@ -108,11 +135,15 @@ class Risk:
     service_reliability: Spread | None
     floor_probability: float | None
     feasible_probability: float
-    optimal_probability: float
-    no_plan_probability: float
+    optimal_probability: float | None
+    no_plan_probability: float | None
     expected_regret: float | None
     offers: tuple[WinShare, ...]
     safe_plan: SafePlan | None
+    samples_solved: int
+    samples_unproved: int
+    gap: float
+    stopped: bool
 
 
 @dataclass(frozen=True)
@@ -193,3 +224,4 @@ class Dossier:
     risk: Risk | str
     passengers: Assessment | str
     versions: Mapping[str, str]
+    stopped: bool

@@ -60,7 +60,7 @@ class LimitCheck:
 
 @dataclass(frozen=True)
 class Plan:
-    """`status` is optimal, time_limit or evaluated. A figure that the study cannot give is None."""
+    """`status` is optimal, within_gap, time_limit or evaluated. A figure that the study cannot give is None."""
 
     status: str
     model: str | None
@@ -100,8 +100,8 @@ class Corner:
 class Front:
     """The efficient plans by rising cost.
 
-    If it is not `exact`, then for every efficient plan that was dropped it holds one that costs no more and
-    has at most (1 + `tolerance`) times the delay.
+    If it is not `exact`, then for every efficient plan it holds one with at most 1 + `cost_tolerance` times the cost
+    and 1 + `tolerance` times the delay. If it was `stopped`, these are what could be proved by then.
     """
 
     exact: bool
@@ -111,6 +111,8 @@ class Front:
     service_reliability: Array | None
     corners: tuple[Corner, ...]
     _choices: Callable[[Array], list[list[Choice]]] = field(repr=False)
+    cost_tolerance: float = 0.0
+    stopped: bool = False
 
     def __len__(self) -> int:
         return len(self.lcc)
@@ -147,13 +149,28 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Missing:
+    """The part of a sweep's range that was not reached. No plan in it has an `objective` below `at_least`."""
+
+    start: float
+    end: float
+    objective: str
+    at_least: float
+
+
+@dataclass(frozen=True)
 class Sweep:
-    """`infeasible` is the part of the range in which no plan meets the limits."""
+    """`infeasible` is the part of the range in which no plan meets the limits.
+
+    `gap` is 0 unless a report bounded the work: each plan is then within that share of the best.
+    """
 
     model: str
     over: str
     steps: tuple[Step, ...]
     infeasible: tuple[float, float] | None
+    missing: Missing | None = None
+    gap: float = 0.0
 
     def to_frame(self) -> "pandas.DataFrame":
         import pandas

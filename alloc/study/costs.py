@@ -1,6 +1,7 @@
 """Life-cycle cost from its parts, as a present value."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 from alloc.study.settings import Settings
@@ -40,3 +41,11 @@ def unit_cost(study: Study, offer: Offer) -> float:
     if offer.lcc is not None:
         return offer.lcc
     return sum(discounted_parts(offer, study.settings, study.unit_rate(offer), study.settings.annuity))
+
+
+def capital_factor(offer: Offer, settings: Settings) -> float:
+    """What 1 more of capital_cost adds to the LCC, with renewals and residual value. 0 where lcc is stated."""
+    if offer.lcc is not None:
+        return 0.0
+    parts = discounted_parts(replace(offer, capital_cost=1.0), settings, 0.0, 0.0)
+    return parts.capital + parts.renewals + parts.residual

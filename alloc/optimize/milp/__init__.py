@@ -1,0 +1,1 @@
+"""The Pyomo model, and the solvers that take it."""
