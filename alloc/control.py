@@ -9,6 +9,9 @@ from contextlib import contextmanager
 
 Progress = Callable[[str, float, float | None], None]
 """Told what is being done, how much of it is done, and how much there is if that is known."""
+STOPPING = "Stopping, and keeping what is done"
+SOLVER_THREAD = "railalloc solver"
+"""The name of a thread that may outlive a stop, because the solver in it is slow to heed one."""
 
 
 def quiet(task: str, done: float, total: float | None) -> None:
@@ -46,7 +49,7 @@ class Control:
             if self.interrupted:
                 raise KeyboardInterrupt
             self.interrupted = True
-            self._progress("Stopping, and keeping what is done", 0, None)
+            self._progress(STOPPING, 0, None)
 
         before = signal.signal(signal.SIGINT, stop)
         try:

@@ -3,11 +3,13 @@
 import os
 import signal
 import sys
+import threading
 from io import TextIOWrapper
 
 import click
 
 from alloc.cli import decision_commands, engine_commands, passenger_commands, plan_commands, study_commands
+from alloc.control import SOLVER_THREAD
 
 COMMANDS = [
     *study_commands.COMMANDS,
@@ -43,4 +45,10 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy Windows code page cannot hold every name
-    railalloc(prog_name="railalloc")
+    try:
+        railalloc(prog_name="railalloc")
+    except SystemExit as ending:
+        if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):  # do not wait for it
+            sys.stdout.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else 0)
+        raise

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 import click
 
-from alloc.control import Progress
+from alloc.control import STOPPING, Progress
 
 QUIET_SECONDS = 1.0
 REDRAW_SECONDS = 0.1
@@ -30,14 +30,16 @@ def progress(first_task: str, at_once: bool = False) -> Iterator[Progress]:
         latest = task, done, total
 
     def draw() -> None:
-        if not at_once and finished.wait(QUIET_SECONDS):
-            return
+        due, shown = 0.0 if at_once else QUIET_SECONDS, None
         while True:
-            text = f"{_words(*latest)} ({time.monotonic() - began:.0f} s)"
-            click.echo(f"\r{text:{WIDTH}}" if on_terminal else text, err=True, nl=not on_terminal)
-            if finished.wait(REDRAW_SECONDS if on_terminal else LINE_EVERY_SECONDS):
+            state, seconds = latest, time.monotonic() - began
+            if seconds >= due or (state[0] == STOPPING and shown != STOPPING):
+                text = f"{_words(*state)} ({seconds:.0f} s)"
+                click.echo(f"\r{text:{WIDTH}}" if on_terminal else text, err=True, nl=not on_terminal)
+                due, shown = seconds + (0 if on_terminal else LINE_EVERY_SECONDS), state[0]
+            if finished.wait(REDRAW_SECONDS):
                 break
-        if on_terminal:
+        if on_terminal and shown:
             click.echo(f"\r{'':{WIDTH}}\r", err=True, nl=False)
 
     drawer = threading.Thread(target=draw, daemon=True)

@@ -1,6 +1,7 @@
 """Hands a Pyomo model to HiGHS in memory."""
 
 import math
+import threading
 from typing import Any
 
 import highspy
@@ -8,7 +9,7 @@ import numpy as np
 from pyomo.core import Constraint, Var
 from pyomo.repn import generate_standard_repn
 
-from alloc.control import Control
+from alloc.control import SOLVER_THREAD, Control
 from alloc.optimize.highs_calls import Matrix, checked, new_highs, pass_model, set_options
 from alloc.optimize.milp.runs import Limits, Run, Status
 from alloc.results.plans import SolverError
@@ -19,10 +20,10 @@ STATUSES = {
     Model.kInfeasible: Status.INFEASIBLE,
     Model.kObjectiveBound: Status.INFEASIBLE,
     Model.kInterrupt: Status.STOPPED,
-    Model.kTimeLimit: Status.STOPPED,
     Model.kSolutionLimit: Status.STOPPED,  # the limit on nodes
     Model.kIterationLimit: Status.STOPPED,
 }
+POLL_SECONDS, GRACE_SECONDS = 0.05, 1.0
 CUTOFF_MARGIN = 1e-3
 """Well above the solver's tolerances, so that a plan at the cutoff itself is found."""
 
@@ -34,28 +35,49 @@ def run_highs(model: Any, limits: Limits, control: Control) -> Run:
         set_options(highs, mip_max_nodes=limits.nodes)
     _load(highs, model)
 
-    def interrupt_if_stopped(event: Any) -> None:
-        if control.stopped:
+    run = _run(highs, len(model.choose), control)
+    if run.status is Status.INFEASIBLE:  # its presolve can misjudge a row that is met almost exactly
+        set_options(highs, presolve="off")
+        run = _run(highs, len(model.choose), control)
+    return run
+
+
+def _run(highs: Any, options: int, control: Control) -> Run:
+    """In a thread of its own: HiGHS can go a minute without heeding an interrupt, and is then left to end alone."""
+    give_up, best, statuses = threading.Event(), [Run(Status.STOPPED)], []
+
+    def interrupt(event: Any) -> None:
+        if give_up.is_set():
             event.interrupt()
 
-    highs.cbMipInterrupt.subscribe(interrupt_if_stopped)
-    status = _run(highs, control)
-    if status is Status.INFEASIBLE:  # its presolve can misjudge a row that is met almost exactly
-        set_options(highs, presolve="off")
-        status = _run(highs, control)
-    info = highs.getInfo()
-    has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    taken = np.array(highs.getSolution().col_value[: len(model.choose)]) if has_solution else None
-    return Run(status, taken, info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf)
+    def keep(event: Any) -> None:
+        best[0] = Run(Status.STOPPED, np.array(event.data_out.mip_solution[:options]))
 
+    def work() -> None:
+        statuses.append(highs.run())
+        highspy.Highs.resetGlobalScheduler(False)  # or the thread may never end on Windows
 
-def _run(highs: Any, control: Control) -> Status:
-    set_options(highs, time_limit=control.seconds_left)
-    checked(highs.run(), "solving the model")
+    highs.cbMipInterrupt.subscribe(interrupt)
+    highs.cbMipImprovingSolution.subscribe(keep)
+    thread = threading.Thread(target=work, name=SOLVER_THREAD)
+    thread.start()
+    try:
+        while thread.is_alive() and not control.stopped:
+            thread.join(POLL_SECONDS)
+    finally:
+        give_up.set()
+    thread.join(GRACE_SECONDS)
+    if thread.is_alive():
+        return best[0]
+    highs.clearCallbacks()
+    checked(statuses[0], "solving the model")
     if (status := highs.getModelStatus()) not in STATUSES:
         said = highs.modelStatusToString(status)
         raise SolverError(f'HiGHS ended with the status "{said}". Try another solver with --solver.')
-    return STATUSES[status]
+    info = highs.getInfo()
+    has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    taken = np.array(highs.getSolution().col_value[:options]) if has_solution else None
+    return Run(STATUSES[status], taken, info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf)
 
 
 def _load(highs: Any, model: Any) -> None:
