@@ -83,6 +83,8 @@ class Search:
         subsets = supplier_subsets(self.question.blocks.layout)
         if not len(subsets):
             return self._outcome(math.inf)
+        if not subsets.obey_limit:  # the relaxation then ignores max_suppliers, and no split would bring it closer
+            self._splits_left = 0
         unopened = SubsetBounds(self.question, subsets, hints)
         self._presolve(unopened)
         for case in sorted(self._presolved)[: BOUNDED_MODELS if self.effort.is_bounded else None]:

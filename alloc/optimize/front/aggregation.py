@@ -8,7 +8,7 @@ from alloc.arrays import Array
 from alloc.optimize.knapsack import Knapsack, to_come
 from alloc.pricing.dominance import nondominated, staircase
 
-MOST_STATES = 30_000
+MOST_STATES = 100_000
 MOST_CELLS = 10_000_000
 LONGEST_LOCAL = 25
 """Blocks under one limit. A longer series has too many efficient options to be worth trying."""
@@ -31,15 +31,15 @@ def is_local(knapsack: Knapsack) -> Array:
     return np.asarray((knapsack.slopes == 0) & (knapsack.is_rule | few))
 
 
-def aggregate(knapsack: Knapsack, lcc: Array, delay: Array) -> tuple[list[Part], bool]:
+def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) -> tuple[list[Part], bool]:
     """Independent parts that cover all the blocks, and whether every row holds in any sum of their points.
 
-    `lcc` and `delay` are by column. A part with no points means that there is no plan.
+    `lcc` and `delay` are by column. A part with no points means that there is no plan. `try_all` allows a second
+    or so for trying to aggregate the whole system.
     """
     touches, parts = knapsack.spread > 0, []
     alone, held = np.ones(len(knapsack.sizes), dtype=bool), knapsack.slopes > 0
-    local = is_local(knapsack)
-    for rows in (local, knapsack.is_rule) if (local != knapsack.is_rule).any() else (local,):
+    for rows in _rows_to_try(knapsack, try_all):
         for group in _linked(touches[rows]):
             own_rows = rows & touches[:, group].any(axis=1)
             if alone[group].all() and (part := _joint_front(knapsack, group, own_rows, lcc, delay)):
@@ -50,6 +50,13 @@ def aggregate(knapsack: Knapsack, lcc: Array, delay: Array) -> tuple[list[Part],
         columns = first + staircase(lcc[first:end], delay[first:end])
         parts.append(Part([block], knapsack.options[columns, None], lcc[columns], delay[columns]))
     return parts, bool(held.all())
+
+
+def _rows_to_try(knapsack: Knapsack, try_all: bool) -> list[Array]:
+    """From the most to the fewest. One limit on the whole system can still be carried, as a third criterion."""
+    limits_and_rules, local = knapsack.slopes == 0, is_local(knapsack)
+    tries = [limits_and_rules] if try_all and np.count_nonzero(limits_and_rules & ~knapsack.is_rule) == 1 else []
+    return list({rows.tobytes(): rows for rows in (*tries, local, knapsack.is_rule) if rows.any()}.values())
 
 
 def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, delay: Array) -> Part | None:

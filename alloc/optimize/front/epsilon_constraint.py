@@ -123,7 +123,7 @@ class EpsilonConstraint:
         optimiser = (gap.optimiser or self._optimiser).fork(effort=self._effort)
         outcome, gap = optimiser.minimise(blocks, [LCC, DELAY], cutoff), replace(gap, optimiser=optimiser)
         least_cost = max(gap.least_cost, outcome.bound)
-        above_epsilon = replace(gap, low=math.nextafter(epsilon, math.inf), halvings_left=0)
+        above_epsilon = replace(gap, low=math.nextafter(epsilon, math.inf), halvings_left=halvings_left)
         if outcome.picks is None:
             if not outcome.proved:
                 self._unproved.append(Ideal(least_cost, gap.low))
@@ -133,7 +133,7 @@ class EpsilonConstraint:
             if not (outcome.proved or outcome.gap < self._most_gap):
                 self._unproved.append(Ideal(least_cost, max(gap.low, covered_to)))
             self._add(replace(gap, top=just_below(covered_to), least_cost=least_cost, halvings_left=halvings_left))
-            above_epsilon = replace(above_epsilon, cost_below=outcome.value, halvings_left=halvings_left)
+            above_epsilon = replace(above_epsilon, cost_below=self.blocks.total(LCC, outcome.picks))
         if is_halved:
             self._add(above_epsilon)
 

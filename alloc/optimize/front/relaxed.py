@@ -51,7 +51,9 @@ def relaxed_front(
         knapsack = question.knapsack(np.flatnonzero(subsets.admits(subset) & blocks.allowed)).tightened()
         if knapsack is None:
             continue
-        parts, rows_hold = aggregate(knapsack, lcc[knapsack.options], delay[knapsack.options])
+        parts, rows_hold = aggregate(
+            knapsack, lcc[knapsack.options], delay[knapsack.options], try_all=len(subsets) == 1
+        )
         if not all(len(part.lcc) for part in parts) or (found and _covers(found, _supported_points(parts))):
             continue
         points, meets_all = None, meets_all and rows_hold
