@@ -8,6 +8,14 @@ from alloc.results.decisions import Assessment, Explanation, OfferReason, Risk
 from alloc.study.settings import Settings
 
 MOST_CHANGES_LISTED = 12
+STATED = {
+    "capital_to_win": "capital_cost",
+    "capital_to_lose": "capital_cost",
+    "price_to_win": "lcc",
+    "price_to_lose": "lcc",
+    "rate_to_win": "failure_rate",
+}
+"""The offer's own figure, which bounds each threshold without any search."""
 
 
 def objective_field(settings: Settings, objective: str, key: str, heading: str) -> tuple[str, str, str]:
@@ -29,7 +37,9 @@ def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[st
         changes = "none found" if offer.unproved.keys() & {"margin", "worse_by"} else "no plan meets the limits"
     row = vars(offer) | {"changes": changes, "cut": _cut_needed(offer)}
     for key, _, kind in (field for field in fields if field[0] in offer.unproved):
-        row[key] = range_as_text(*offer.unproved[key], kind)
+        ends = offer.unproved[key]
+        says_nothing = row[key] is None and all(end in (None, 0, row.get(STATED.get(key, ""))) for end in ends)
+        row[key] = "not settled" if says_nothing else range_as_text(*ends, kind)
     return row
 
 

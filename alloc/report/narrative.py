@@ -21,7 +21,9 @@ def verdict(plan: Plan) -> str:
     name, aim = MODEL_NAMES[plan.model]
     if plan.status == "optimal":
         return f"{name}: {aim}. Proved optimal."
-    gap = bound_as_text(plan.gap or 0)
+    if not plan.gap:
+        return f"{name}: {aim}. Stopped early: no plan is better on that, but a tie is NOT settled."
+    gap = bound_as_text(plan.gap)
     return f"{name}: {aim}. Stopped early and NOT proved optimal: the best plan may be up to {gap} better."
 
 
@@ -76,10 +78,8 @@ def unproved_samples(risk: Risk) -> list[str]:
     elif risk.stopped:
         lines.append(f"The work was stopped early, with {risk.samples:,} samples.")
     if risk.samples_unproved:
-        lines.append(
-            f"In {risk.samples_unproved:,} samples the best plan is not proved; "
-            f"where one was found, it is within {bound_as_text(risk.gap)} of the best."
-        )
+        line = f"In {risk.samples_unproved:,} of the samples the search ended without a proof."
+        lines.append(f"{line} Each plan found is within {bound_as_text(risk.gap)} of the best." if risk.gap else line)
     return lines
 
 

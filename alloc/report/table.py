@@ -74,7 +74,7 @@ def as_text(value: Any, kind: str) -> str:
 def range_as_text(low: float | None, high: float | None, kind: str) -> str:
     """Of a figure that is not proved. An end of None means that there may be no such figure."""
     if low is None:
-        return "not examined" if high is None else f"at most {as_text(high, kind)}, if any"
+        return f"at most {as_text(high, kind)}, if any"
     if high is None:
         return f"at least {as_text(low, kind)}, if any"
     return f"{as_text(low, kind)} to {as_text(high, kind)}"
