@@ -68,3 +68,23 @@ def textbook_front(sheets):
         costs, delays = nondominated(*offers)
         lcc, delay = nondominated((costs[:, None] + lcc).ravel(), (delays[:, None] + delay).ravel())
     return lcc, delay
+
+
+def with_caps(sheets, caps, seed=2):
+    """Each offer uses 1 to 99 of each resource, and each cap is 45 a component: a tenth below the average plan."""
+    offers = sheets["Catalog"][1:]
+    use = np.random.default_rng(seed).integers(1, 100, (len(offers), caps)).tolist()
+    components = len({cells[0] for cells in offers})
+    names = [f"resource_{letter}" for letter in "abcdefgh"[:caps]]
+    return sheets | {
+        "Settings": sheets["Settings"] + [[f"max_{name}", 45 * components] for name in names],
+        "Catalog": [sheets["Catalog"][0] + names, *(cells + more for cells, more in zip(offers, use, strict=True))],
+    }
+
+
+def with_rate_limit(sheets, times_least):
+    """A limit on the system's rate, as a multiple of the least that any plan has."""
+    least = {}
+    for component, _, _, rate, *_ in sheets["Catalog"][1:]:
+        least[component] = min(rate, least.get(component, rate))
+    return sheets | {"Settings": [*sheets["Settings"], ["max_failure_rate", times_least * sum(least.values())]]}

@@ -32,12 +32,20 @@ def peak_megabytes(code):
     )
 
 
-def row(work, against, target, ours, theirs, remark=""):
+def command(*arguments):
+    """The seconds and the peak megabytes of a whole command, in its largest process; and what it prints."""
+    start = time.perf_counter()
+    launch = ["/usr/bin/time", "-f", "%M", sys.executable, "-m", "alloc", *map(str, arguments)]
+    done = subprocess.run(launch, capture_output=True, text=True)
+    assert done.returncode in (0, 4), done.stderr
+    return time.perf_counter() - start, int(done.stderr.split()[-1]) / 1000, done.stdout
+
+
+def row(work, against, ours, theirs, remark=""):
     ratio = theirs / ours
     return (
         work,
         against,
-        target,
         f"{ratio:,.1f}×" if ratio < 100 else f"{ratio:,.0f}×",
         f"{ours:.3g} s against {theirs:.3g} s{remark and '; '}{remark}",
     )

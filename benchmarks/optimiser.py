@@ -44,7 +44,6 @@ def exact_front(folder):
     yield row(
         f"Exact front, 200 × 10 ({len(front):,} plans)",
         "textbook dynamic program",
-        "5×, under 1 GB",
         ours,
         theirs,
         f"{memory:.0f} MB",
@@ -52,16 +51,13 @@ def exact_front(folder):
     yield row(
         "The whole `front --json` command",
         "the same",
-        "2×",
         timed(lambda: python("-m", "alloc", "front", folder, "--json"), 2)[0],
         theirs,
     )
     least_delay, points = whole_knapsack(offers_by_component(sheets))[1], np.linspace(1, len(front) - 2, 20).astype(int)
     seconds, delays = timed(lambda: [least_delay(front.lcc[point] + 1) for point in points])
     assert np.allclose(delays, front.delay_hours[points], rtol=1e-5)
-    yield row(
-        "The same front, per plan", "one HiGHS solve, 20 sampled", "10,000×", ours / len(front), seconds / len(points)
-    )
+    yield row("The same front, per plan", "one HiGHS solve, 20 sampled", ours / len(front), seconds / len(points))
 
 
 def one_optimum(folder):
@@ -71,10 +67,16 @@ def one_optimum(folder):
     ours, plan = timed(lambda: alloc.solve(study, "mserrm"), 2)
     theirs, delay = timed(lambda: whole_knapsack(offers)[1](study.settings.budget))
     assert np.isclose(plan.delay_hours, delay, rtol=1e-7)
-    yield row("One proved optimum, 5,000 × 10, under a budget", "whole knapsack in Pyomo and HiGHS", "5×", ours, theirs)
+    yield row("One proved optimum, 5,000 × 10, under a budget", "whole knapsack in Pyomo and HiGHS", ours, theirs)
     seconds, front = timed(lambda: alloc.front(study, tolerance=0.001))
     memory = peak_megabytes(f"import alloc; alloc.front(alloc.read_study({str(folder)!r}), tolerance=0.001)")
-    yield "Front of 5,000 × 10 at 0.1%", "", "under 2 GB", f"{memory:.0f} MB", f"{seconds:.3g} s; {len(front):,} plans"
+    yield "Front of 5,000 × 10 at 0.1%", "", f"{memory:.0f} MB", f"{seconds:.3g} s; {len(front):,} plans"
+    yield row(
+        "The same with no tolerance given, so thinned unasked",
+        "the same at 0.1%",
+        timed(lambda: alloc.front(study))[0],
+        seconds,
+    )
 
 
 def a_million_plans(folder):
@@ -83,7 +85,7 @@ def a_million_plans(folder):
         f"import alloc; front = alloc.front(alloc.read_study({str(path)!r})); assert front.exact and len(front) > 1e6"
     )
     seconds, memory = timed(lambda: peak_megabytes(code))
-    yield "Front of 460 × 10, over a million plans", "", "exact", "exact", f"{seconds:.3g} s; {memory:.0f} MB"
+    yield "Front of 460 × 10, over a million plans", "", "exact", f"{seconds:.3g} s; {memory:.0f} MB"
 
 
 def constrained_front(folder):
@@ -116,19 +118,18 @@ def constrained_front(folder):
     yield row(
         f"Front of 30 × 5 under a rate limit, a cap and rules ({len(front):,} plans), per plan",
         against,
-        "1×",
         ours / len(front),
         seconds / len(points),
     )
     ours, sweep = timed(lambda: alloc.sweep(study, "budget", 0, front.lcc[-1], model="mserrm"))
-    yield row("Budget sweep of the same, per plan", against, "1×", ours / len(sweep.steps), seconds / len(points))
+    yield row("Budget sweep of the same, per plan", against, ours / len(sweep.steps), seconds / len(points))
 
 
 def against_repyability(folder):
     from repyability import ComponentOption, NonRepairableRBD
     from surpyval import FixedEventProbability
 
-    def compare(work, target, sheets, stages, options, units):
+    def compare(work, sheets, stages, options, units):
         """`stages` are in series, and the nodes of each in parallel. `options` are (reliability, cost) by node."""
         study = alloc.read_study(write_folder(sheets, folder / work))
         nodes, layers = [name for stage in stages for name in stage], [["in"], *stages, ["out"]]
@@ -141,11 +142,11 @@ def against_repyability(folder):
         ours, front = timed(lambda: alloc.front(study), 5)
         theirs, designs = timed(lambda: diagram.redundancy_front(costs, max_units=units))
         assert np.array_equal(front.lcc, [design.cost for design in designs])
-        return row(f"{work} ({len(front):,} plans)", "RePyability `redundancy_front`", target, ours, theirs)
+        return row(f"{work} ({len(front):,} plans)", "RePyability `redundancy_front`", ours, theirs)
 
     sheets = catalog_sheets(100, 5)
     options = [list(zip(np.exp(-delay / 1e3), cost, strict=True)) for cost, delay in offers_by_component(sheets)]
-    yield compare("Front, 100 in series × 5", "50×", sheets, [[f"C{i}"] for i in range(100)], options, 1)
+    yield compare("Front, 100 in series × 5", sheets, [[f"C{i}"] for i in range(100)], options, 1)
 
     # The lai rules multiply two chances of being down, as RePyability does, and these are small enough to add up.
     def pairs(sides):
@@ -163,9 +164,9 @@ def against_repyability(folder):
     options = [[(1 - down, cost) for cost, down in each] for each in offers]
     # A node with two places may leave one empty, so ours has a free offer that is always down.
     sheets = pairs([side for each in offers for side in (each, [*each, (0, 1)])])
-    yield compare("Front, 10 pairs × 5, each pair one node", "500×", sheets, [[f"P{i}"] for i in range(10)], options, 2)
+    yield compare("Front, 10 pairs × 5, each pair one node", sheets, [[f"P{i}"] for i in range(10)], options, 2)
     stages = [[f"C{i}", f"C{i + 1}"] for i in (0, 2, 4, 6)]
-    yield compare("Front, 4 pairs × 5, each member its own node", "500×", pairs(offers[:8]), stages, options[:8], 1)
+    yield compare("Front, 4 pairs × 5, each member its own node", pairs(offers[:8]), stages, options[:8], 1)
 
 
 def wide_groups(folder):
@@ -183,7 +184,7 @@ def wide_groups(folder):
         sheets["Catalog"] = [[*cells, 2 + i % 7 if i else "mttr_hours"] for i, cells in enumerate(sheets["Catalog"])]
         code = f"import alloc; alloc.solve(alloc.read_study({str(write_folder(sheets, folder / rules))!r}))"
         seconds, memory = timed(lambda code=code: peak_megabytes(code))
-        yield name, "", "under 2 GB", f"{memory:.0f} MB", f"{seconds:.3g} s, with start-up"
+        yield name, "", f"{memory:.0f} MB", f"{seconds:.3g} s, with start-up"
 
 
 BENCHMARKS = [exact_front, a_million_plans, against_repyability, one_optimum, constrained_front, wide_groups]

@@ -43,11 +43,19 @@ def large_fleet(folder):
     yield row(
         f"Fleet of 500 + 10 + 10 ({len(index):,} states)",
         "quantecon `gth_solve`",
-        "10×, under 500 MB",
         ours,
         theirs,
         f"{memory:.0f} MB",
     )
+
+
+def fleet_pricing(folder):
+    from reliability.transit.fleet import fleet_losses
+
+    fleets = [Fleet(Vehicle(1.5e-5, 3e-4, 0.5, 0.25, 24), 300, spares, 20, 4) for spares in range(61)]
+    ours, _ = timed(lambda: [fleet_losses(fleet, np.ones(1)) for fleet in fleets])
+    theirs, _ = timed(lambda: [solve_fleet(fleet).at_most(299) for fleet in fleets])
+    yield row("Pricing one offer for a fleet of 300 + 20, with 0 to 60 spares", "the whole chains", ours, theirs)
 
 
 def passenger_pricing(folder):
@@ -85,7 +93,6 @@ def passenger_pricing(folder):
     yield row(
         "Pricing 2,000 offers × 5 modes, 50 stations, 4 periods",
         "reading that workbook",
-        "1×",
         timed(lambda: Menu(study).stated, 3)[0],
         reading,
     )
@@ -100,12 +107,11 @@ def reading(folder):
         memory = peak_megabytes(f"import alloc; alloc.read_study({str(path)!r})") - empty
         found.append((timed(lambda path=path: alloc.read_study(path), 3)[0], memory))
     theirs = timed(lambda: pandas.read_excel(path, sheet_name=None), 3)[0]
-    yield row("Reading and checking 50,000 offers", "`pandas.read_excel`", "0.5×", found[1][0], theirs)
+    yield row("Reading and checking 50,000 offers", "`pandas.read_excel`", found[1][0], theirs)
     (short, small), (long, large) = found
     yield (
         "Reading 50,000 offers",
         "reading 5,000",
-        "linear: 10 times",
         f"time {long / short:.1f}, memory {large / small:.1f} times",
         f"{large:.0f} MB above start-up",
     )
@@ -118,12 +124,11 @@ def commands(folder):
     yield row(
         "`railalloc --help`",
         "importing `pyomo.environ`",
-        "3×",
         seconds("-m", "alloc", "--help"),
         seconds("-c", "import pyomo.environ"),
     )
     explain, solve = (seconds("-m", "alloc", command, METRO, repeats=3) for command in ("explain", "solve"))
-    yield row("`explain` on the metro example", "ten `solve` commands", "1×", explain, 10 * solve)
+    yield row("`explain` on the metro example", "ten `solve` commands", explain, 10 * solve)
 
 
-BENCHMARKS = [large_fleet, passenger_pricing, reading, commands]
+BENCHMARKS = [large_fleet, fleet_pricing, passenger_pricing, reading, commands]

@@ -4,11 +4,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+import methods
 import optimiser
 import others
+import tenders
 
-print("| Work | Against | Target | Reached | Measured |\n|---|---|---|---|---|")
-for benchmark in optimiser.BENCHMARKS + others.BENCHMARKS:
+print("| Work | Against | Reached | Measured |\n|---|---|---|---|")
+for benchmark in tenders.BENCHMARKS + methods.BENCHMARKS + optimiser.BENCHMARKS + others.BENCHMARKS:
     if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
         with tempfile.TemporaryDirectory() as folder:
             for cells in benchmark(Path(folder)):

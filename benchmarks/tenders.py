@@ -1,0 +1,84 @@
+"""Whole commands on tenders with every feature, beside one plain HiGHS solve for each answer that they give."""
+
+import json
+
+import highspy
+from catalog import catalog_sheets, with_caps, with_rate_limit, write_folder
+from measuring import command, row, timed
+from tender import write_tender
+
+import alloc
+
+PLAIN = "one plain HiGHS solve an answer"
+PLAIN_SECONDS = 120
+
+
+def plain_solve(path, *flags, seconds=PLAIN_SECONDS):
+    """The seconds that HiGHS takes for the whole model at a gap of 0, and the gap that it reaches."""
+    command("solve", path, *flags, "--write-model", path.with_suffix(".lp"), "--time-limit", 0)
+    highs = highspy.Highs()
+    for option, value in {
+        "output_flag": False,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
+        "time_limit": float(seconds),
+    }.items():
+        highs.setOptionValue(option, value)
+    highs.readModel(str(path.with_suffix(".lp")))
+    return timed(highs.run)[0], highs.getInfo().mip_gap
+
+
+def reports(folder):
+    """The answers counted are the models, the samples, and one for each offer. Thresholds and the front are not."""
+    for components, offers in ((25, 4), (60, 6), (150, 8)):
+        path = write_tender(components, offers, 1, folder / str(components))
+        answers = 7 + 500 + components * offers
+        seconds, memory, _ = command("report", path, "--out", folder)
+        work = f"`report` on a tender of {components} × {offers} ({answers:,} answers)"
+        yield row(work, PLAIN, seconds, answers * plain_solve(path)[0], f"{memory:.0f} MB")
+
+
+def tender_fronts(folder):
+    path = write_tender(60, 6, 1, folder / "tender")
+    each = plain_solve(path, "--model", "mcm")[0]
+    for name, flags in (("exact", []), ("within 0.1% and 0.5%", ["--cost-tolerance", "0.1%", "--tolerance", "0.5%"])):
+        seconds, memory, output = command("front", path, "--json", *flags)
+        plans = len(json.loads(output)["points"])
+        yield row(
+            f"`front` of the 60 × 6 tender, {name} ({plans} plans)", PLAIN, seconds, plans * each, f"{memory:.0f} MB"
+        )
+
+
+def large_solve(folder):
+    path = write_tender(500, 8, 1, folder / "tender")
+    seconds, memory, output = command("solve", path, "--json")
+    assert json.loads(output)["status"] == "optimal"
+    theirs, gap = plain_solve(path)
+    remark = f"{memory:.0f} MB" + (f"; HiGHS was stopped at a gap of {gap:.2%}" if gap > 1e-9 else "")
+    yield row("`solve` of a tender of 500 × 8, proved", "plain HiGHS", seconds, theirs, remark)
+
+
+def binding_rate_limit(folder):
+    path = write_folder(with_rate_limit(catalog_sheets(60, 6), 1.6), folder / "study")
+    study = alloc.read_study(path)
+    seconds, front = timed(lambda: alloc.front(study))
+    budgets = front.lcc[1 :: len(front) // 10] + 1
+    each = sum(plain_solve(path, "--model", "mserrm", "--budget", budget)[0] for budget in budgets) / len(budgets)
+    yield row(
+        f"Front of 60 × 6 under a rate limit that binds ({len(front):,} plans)", PLAIN, seconds, len(front) * each
+    )
+
+
+def six_caps(folder):
+    path = write_folder(with_caps(catalog_sheets(300, 8), 6), folder / "study")
+    ours = json.loads(command("solve", path, "--model", "mserrm", "--time-limit", 25, "--json")[2])["gap"]
+    theirs = plain_solve(path, "--model", "mserrm", seconds=25)[1]
+    yield (
+        "Six caps that all bind on 300 × 8: the gap after 25 s",
+        "plain HiGHS",
+        f"{theirs / ours:.1f}×",
+        f"{ours:.3%} against {theirs:.3%}",
+    )
+
+
+BENCHMARKS = [reports, tender_fronts, large_solve, binding_rate_limit, six_caps]
