@@ -117,7 +117,7 @@ def write_report(
     """Write report.html and report.xlsx, and return their paths."""
     from alloc.analysis.dossier import build_dossier
     from alloc.analysis.workers import Workers
-    from alloc.report.files import report_paths, save_report
+    from alloc.report.saving import report_paths, save_report
 
     study = with_overrides(study, **settings)
     paths = report_paths(Path(folder), study)

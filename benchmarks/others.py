@@ -101,7 +101,7 @@ def passenger_pricing(folder):
 def reading(folder):
     import pandas
 
-    empty, found = peak_megabytes("import alloc.api, alloc.sheets.xlsx"), []
+    empty, found = peak_megabytes("import alloc.api, alloc.files.xlsx"), []
     for components in (500, 5000):
         path = write_workbook(catalog_sheets(components, 10), folder / f"{components}.xlsx")
         memory = peak_megabytes(f"import alloc; alloc.read_study({str(path)!r})") - empty

@@ -11,8 +11,8 @@ from pathlib import Path
 from comparison import DATA, compare
 
 import alloc
-from alloc.report.drawing import drawing, new_axes, save_chart, with_legend
-from alloc.report.palette import SERIES
+from alloc.report.charts.drawing import drawing, new_axes, save_chart, with_legend
+from alloc.report.charts.palette import SERIES
 from reliability.delay import RestoreTime
 from reliability.delay.allowance import TripMeasures, allowable_rates, alpha
 from reliability.delay.envelope import unit_failure

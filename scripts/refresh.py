@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 
 import alloc
-from alloc.report.drawing import drawing, save_chart
-from alloc.report.plan_charts import front_chart
+from alloc.report.charts.drawing import drawing, save_chart
+from alloc.report.charts.plans import front_chart
+from alloc.report.forms.blank import write_study
 from alloc.sheets import spec
-from alloc.sheets.forms import write_study
 
 ROOT = Path(__file__).parent.parent
 ABOUT = {

@@ -23,8 +23,9 @@ def explain(**flags: Any) -> None:
     from alloc.analysis.explanation import explain
     from alloc.analysis.solving import proved_optimum
     from alloc.cli.run import Run, warn
-    from alloc.report import decision_tables, narrative
-    from alloc.report.plan_tables import limits_table
+    from alloc.report import narrative
+    from alloc.report.tables import decisions as decision_tables
+    from alloc.report.tables.plans import limits_table
 
     run = Run(flags)
     settings, model, given = run.study.settings, run.model, run.plan() if flags["plan"] else None
@@ -64,7 +65,8 @@ def robust(samples: int, seed: int, confidence: float, **flags: Any) -> None:
     from alloc.analysis.risk import assess_risk
     from alloc.analysis.solving import proved_optimum
     from alloc.cli.run import Run, warn
-    from alloc.report import decision_tables, narrative
+    from alloc.report import narrative
+    from alloc.report.tables import decisions as decision_tables
 
     run = Run(flags)
     settings, model, plan = run.study.settings, run.model, run.plan() if flags["plan"] else None
@@ -106,8 +108,8 @@ def report(folder: Path, tolerance: float, cost_tolerance: float, samples: int, 
     from alloc.analysis.dossier import build_dossier
     from alloc.cli.run import Run, warn
     from alloc.optimize.front.coverage import Tolerance
-    from alloc.report.files import report_paths, save_report
     from alloc.report.narrative import STOPPED_REPORT, broken_limits, recommendation
+    from alloc.report.saving import report_paths, save_report
 
     run = Run(flags)
     page, book = paths = report_paths(folder, run.study)

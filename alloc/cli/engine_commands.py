@@ -15,7 +15,7 @@ plot = click.option(
 
 def _plot_sensitivities(run: Any, fleet: Any) -> None:
     if run.flags["plot"]:
-        from alloc.report.engine_charts import sensitivity_chart
+        from alloc.report.charts.engines import sensitivity_chart
         from reliability.transit.sensitivity import sensitivities
 
         run.plot(lambda: sensitivity_chart(sensitivities(fleet), fleet.operating))
@@ -45,7 +45,7 @@ def redundancy(
     """MTBSAF and R(t) of M-out-of-N units (Li)."""
     from alloc.analysis.engines import redundancy_results
     from alloc.cli.run import Run
-    from alloc.report.engine_tables import redundancy_tables
+    from alloc.report.tables.engines import redundancy_tables
     from reliability.markov import MOutOfN
 
     if (mtbf is None) == (failure_rate is None):
@@ -73,7 +73,7 @@ def fleet(**flags: Any) -> None:
     """Vehicles in service for a fleet with spares (Singh). Times are in hours."""
     from alloc.analysis.engines import fleet_results
     from alloc.cli.run import Run
-    from alloc.report.engine_tables import fleet_tables
+    from alloc.report.tables.engines import fleet_tables
     from reliability.transit import Fleet, Vehicle, solve_fleet
 
     if flags["on_maintenance"] and not flags["maintenance_time"]:
@@ -102,8 +102,8 @@ def transit(file: Path, **flags: Any) -> None:
     """Reliability of a whole line (Singh). `init --transit` writes its workbook."""
     from alloc.analysis.engines import transit_results
     from alloc.cli.run import Run, warn
-    from alloc.report.engine_tables import transit_tables
-    from alloc.sheets.files import Inputs
+    from alloc.files.opening import Inputs
+    from alloc.report.tables.engines import transit_tables
     from alloc.sheets.transit_reader import read_transit
 
     inputs = Inputs(flags["encoding"])

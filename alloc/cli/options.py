@@ -27,8 +27,8 @@ class Figure(click.ParamType):  # type: ignore[type-arg]
         if not isinstance(value, str):
             return value
         from alloc.sheets.spec import Column
-        from alloc.sheets.units import Unit
-        from alloc.sheets.values import CellError, read_value
+        from alloc.tables.units import Unit
+        from alloc.tables.values import CellError, read_value
 
         try:
             number = read_value(value, Column("", self.kind, ""), Unit(), None if "," in value else ".")

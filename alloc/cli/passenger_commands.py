@@ -21,8 +21,9 @@ def delay(**flags: Any) -> None:
     """Assess a plan's passenger delay against the specification."""
     from alloc.analysis.passengers import assess_passengers, plan_findings
     from alloc.cli.run import Run, warn
-    from alloc.report import decision_tables, narrative
-    from alloc.report.plan_tables import limits_table
+    from alloc.report import narrative
+    from alloc.report.tables import decisions as decision_tables
+    from alloc.report.tables.plans import limits_table
     from alloc.study.problems import InputError
 
     run = Run(flags)
@@ -30,7 +31,7 @@ def delay(**flags: Any) -> None:
     found = assess_passengers(plan)
     warn(plan_findings(plan).warnings if not any("whole repair time" in each for each in run.study.warnings) else ())
     if flags["plot"]:
-        from alloc.report.engine_charts import allowance_chart
+        from alloc.report.charts.engines import allowance_chart
 
         if not found.allowable:
             raise InputError("--plot needs a passenger limit, such as max_delay_probability, in Settings.")
@@ -66,7 +67,7 @@ def monitor(log: Path, hours: float, penalties: str, **flags: Any) -> None:
     from alloc.analysis.operations import score_log
     from alloc.analysis.passengers import delay_model
     from alloc.cli.run import Run, warn
-    from alloc.report.engine_tables import monitor_tables
+    from alloc.report.tables.engines import monitor_tables
     from alloc.sheets.logs import read_failure_log
 
     run = Run(flags, [log])
@@ -93,7 +94,7 @@ def simulate(years: int, seed: int, confidence: float, **flags: Any) -> None:
     from alloc.analysis.operations import simulate_plan
     from alloc.cli.progress import progress
     from alloc.cli.run import Run
-    from alloc.report.engine_tables import simulation_tables
+    from alloc.report.tables.engines import simulation_tables
 
     run = Run(flags)
     plan = run.plan(to_assess=True)
@@ -113,8 +114,8 @@ def simulate(years: int, seed: int, confidence: float, **flags: Any) -> None:
 def demand(matrix: Path, sheet: str | None, rows: str | None, stations: str | None, hours: float, **flags: Any) -> None:
     """Turn a published trip matrix into a Demand list."""
     from alloc.cli.run import Run, warn
-    from alloc.report.table import Table
-    from alloc.sheets.matrix import read_published_matrix
+    from alloc.report.tables.table import Table
+    from alloc.tables.matrix import read_published_matrix
 
     found, reader = read_published_matrix(matrix, sheet, rows, flags["encoding"])
     warn(reader.findings.warnings)

@@ -10,7 +10,7 @@ from alloc.cli.failures import NO_PROOF
 
 if TYPE_CHECKING:
     from alloc.cli.run import Run
-    from alloc.report.table import Table
+    from alloc.report.tables.table import Table
     from alloc.results.plans import Plan
 
 MOST_POINTS_SHOWN = 100
@@ -18,7 +18,8 @@ MOST_POINTS_SHOWN = 100
 
 def _show_plan(run: "Run", plan: "Plan") -> None:
     from alloc.cli.run import warn
-    from alloc.report import narrative, plan_tables
+    from alloc.report import narrative
+    from alloc.report.tables import plans as plan_tables
 
     settings = run.study.settings
     warn(narrative.broken_limits(plan))
@@ -48,7 +49,7 @@ def solve(**flags: Any) -> None:
     """Find the optimal plan, and prove it."""
     from alloc.analysis.solving import pyomo_model
     from alloc.cli.run import Run
-    from alloc.saving import saving
+    from alloc.files.saving import saving
 
     run = Run(flags)
     run.check("write_model", (".lp", ".mps"))
@@ -87,7 +88,7 @@ def front(tolerance: float, cost_tolerance: float, plans: bool, **flags: Any) ->
     from alloc.cli.run import Run, warn
     from alloc.optimize.front.coverage import Tolerance
     from alloc.report.as_json import write_front_json
-    from alloc.report.plan_tables import front_sentence, front_table
+    from alloc.report.tables.plans import front_sentence, front_table
 
     run = Run(flags)
     with run.optimising() as optimiser:
@@ -127,7 +128,7 @@ def sweep(over: str, start: str, end: str, steps: int | None, **flags: Any) -> N
     from alloc.analysis.sweeps import study_sweep
     from alloc.cli.run import Run, warn
     from alloc.report.as_json import sweep_json
-    from alloc.report.plan_tables import sweep_table
+    from alloc.report.tables.plans import sweep_table
 
     low, high = (
         (options.SHARE if over == "service-reliability" else options.AMOUNT).convert(text, None, None)

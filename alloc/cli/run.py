@@ -13,10 +13,10 @@ import click
 from alloc.analysis.models import Model, choose_model
 from alloc.cli.progress import progress
 from alloc.control import Control
+from alloc.files.saving import check_target, saving
 from alloc.report.as_json import write_json
 from alloc.report.narrative import broken_limits
-from alloc.report.table import Table
-from alloc.saving import check_target, saving
+from alloc.report.tables.table import Table
 from alloc.study.overrides import REPLACEABLE, with_overrides
 from alloc.study.types import Study
 
@@ -124,7 +124,7 @@ class Run:
 
     def save(self, tables: Sequence[Table]) -> None:
         if out := self.flags.get("out"):
-            from alloc.report.spreadsheet import write_csv, write_tables
+            from alloc.report.workbook.spreadsheet import write_csv, write_tables
 
             with progress(f"Writing {out.name}"), saving(out, self.inputs) as draft:
                 if out.suffix.lower() == ".csv":
@@ -144,7 +144,7 @@ class Run:
 
     def plot(self, draw: Callable[[], Any]) -> None:
         if path := self.flags["plot"]:
-            from alloc.report.drawing import PICTURES, drawing, save_chart
+            from alloc.report.charts.drawing import PICTURES, drawing, save_chart
 
             self.check("plot", PICTURES)
             with drawing(), saving(path, self.inputs) as draft:

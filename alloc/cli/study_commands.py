@@ -11,7 +11,7 @@ from alloc.cli.failures import BAD_INPUT
 
 
 def _new_workbook(path: Path) -> None:
-    from alloc.saving import check_target
+    from alloc.files.saving import check_target
     from alloc.study.problems import InputError
 
     if os.path.exists(path):
@@ -24,8 +24,8 @@ def _new_workbook(path: Path) -> None:
 @click.option("--transit", is_flag=True, help="Write the workbook of `railalloc transit` instead.")
 def init(path: Path, transit: bool) -> None:
     """Write a starter workbook with a small worked example."""
-    from alloc.saving import saving
-    from alloc.sheets.starters import write_starter, write_transit_starter
+    from alloc.files.saving import saving
+    from alloc.report.forms.starters import write_starter, write_transit_starter
 
     _new_workbook(path)
     with saving(path) as draft:
@@ -43,7 +43,7 @@ def check(**flags: Any) -> None:
     from alloc.analysis.conflicts import standing_conflict
     from alloc.cli.progress import progress
     from alloc.cli.run import Run, warn
-    from alloc.report import assumptions
+    from alloc.report.tables import assumptions
     from alloc.study.problems import InputError
 
     run = Run(flags)
@@ -83,8 +83,8 @@ def check(**flags: Any) -> None:
 @click.option("--out", type=options.PATH, default="bid-form.xlsx", show_default=True)
 def bid_form(study: Path, encoding: str | None, out: Path) -> None:
     """Write the blank form to send to suppliers."""
-    from alloc.saving import saving
-    from alloc.sheets.forms import write_bid_form
+    from alloc.files.saving import saving
+    from alloc.report.forms.blank import write_bid_form
     from alloc.sheets.study_reader import load_study
 
     _new_workbook(out)
@@ -120,11 +120,11 @@ def calibrate(
     """Estimate failure rates and delays from an incident log."""
     from alloc.analysis.calibration import calibrate
     from alloc.cli.run import Run, warn
-    from alloc.report.engine_tables import calibration_table
-    from alloc.sheets.files import Inputs
+    from alloc.files.opening import Inputs
+    from alloc.report.tables.engines import calibration_table
     from alloc.sheets.logs import CodeMap, read_incidents
-    from alloc.sheets.tables import Reader
     from alloc.study.problems import InputError
+    from alloc.tables.reader import Reader
 
     if (hours is None) == (km is None) or (km and items > 1):
         raise click.UsageError("Give the exposure as --hours (with any --items) or as --km.")

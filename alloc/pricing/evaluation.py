@@ -9,9 +9,9 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.consequences import Disruption, Effects
+from alloc.pricing.gates import combine, group_effects
 from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_RATE, LCC, RATE, TOTAL, Limit
 from alloc.pricing.menu import Entry, Menu, Priced
-from alloc.pricing.rules import combine, group_effects
 from alloc.study.settings import just_above
 from alloc.study.types import Constraint
 from reliability.markov.gates import Repairable, repeated

@@ -10,8 +10,8 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.pricing.block_figures import Wanted, block_figures
 from alloc.pricing.dominance import nondominated
+from alloc.pricing.gates import combine
 from alloc.pricing.menu import Menu, Priced
-from alloc.pricing.rules import combine
 from alloc.pricing.tender_rules import TenderRules
 from alloc.study.problems import InputError, Problem
 from alloc.study.types import Element

@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from alloc.report.plan_tables import MODEL_NAMES, choices_text
-from alloc.report.table import as_text, bound_as_text, money_in_words
+from alloc.report.tables.plans import MODEL_NAMES, choices_text
+from alloc.report.tables.table import as_text, bound_as_text, money_in_words
 from alloc.results.decisions import Assessment, Explanation, Risk
 from alloc.results.plans import Plan
 from alloc.study.settings import Settings, just_above

@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from alloc.report.table import TEXT_KINDS, Table, as_text
+from alloc.report.tables.table import TEXT_KINDS, Table, as_text
 
 MOST_ROWS = 300
 PIPED_WIDTH = 200

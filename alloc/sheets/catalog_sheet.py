@@ -6,15 +6,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from alloc.sheets.files import TEXT_FILES, WORKBOOKS, Inputs, files_in
-from alloc.sheets.headers import sheets_named, squash
-from alloc.sheets.layout import find_layout
+from alloc.files.opening import TEXT_FILES, WORKBOOKS, Inputs, files_in
 from alloc.sheets.spec import CAP, CATALOG, SETTING_ROWS, Table
-from alloc.sheets.tables import Reader, Record
 from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings, InputError, Origin
 from alloc.study.settings import Rate, Settings
 from alloc.study.types import COST_PARTS, Element, Offer, Study
+from alloc.tables.headers import sheets_named, squash
+from alloc.tables.layout import find_layout
+from alloc.tables.reader import Reader, Record
 
 RATES_AGREE_WITHIN = 0.01
 RATE_COLUMNS = [column.name for column in CATALOG.columns if column.kind in ("rate", "interval")]

@@ -3,8 +3,8 @@
 import re
 
 from alloc.sheets.references import Directory
-from alloc.sheets.tables import Record
 from alloc.study.types import Constraint
+from alloc.tables.reader import Record
 
 CELLS = {
     "fix": ("subject",),

@@ -1,8 +1,8 @@
 """Reads the Fleet sheet."""
 
 from alloc.sheets.references import Directory
-from alloc.sheets.tables import Record
 from alloc.study.types import FleetPolicy, Subject
+from alloc.tables.reader import Record
 
 
 def build_fleets(records: list[Record], directory: Directory) -> dict[Subject, FleetPolicy]:

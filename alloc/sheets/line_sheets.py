@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from alloc.sheets.cells import Grid
-from alloc.sheets.layout import find_layout
-from alloc.sheets.matrix import read_matrix
+from alloc.files.cells import Grid
 from alloc.sheets.spec import DEMAND, LINE
-from alloc.sheets.tables import Reader, Record
 from alloc.study.names import Names
 from alloc.study.problems import Origin
 from alloc.study.settings import Settings
+from alloc.tables.layout import find_layout
+from alloc.tables.matrix import read_matrix
+from alloc.tables.reader import Reader, Record
 from reliability.delay import Line, LineError, Period
 
 MAX_STATIONS = 300

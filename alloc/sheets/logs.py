@@ -6,16 +6,16 @@ from fnmatch import fnmatchcase
 from itertools import islice
 from pathlib import Path
 
-from alloc.sheets.cells import Grid, cell_text
-from alloc.sheets.files import Inputs, sheet_called
-from alloc.sheets.headers import squash
-from alloc.sheets.layout import HEADER_SEARCH_ROWS
+from alloc.files.cells import Grid, cell_text
+from alloc.files.opening import Inputs, sheet_called
 from alloc.sheets.modes_sheet import Places, read_failure
 from alloc.sheets.spec import FAILURE_LOG, Column, Table
-from alloc.sheets.tables import Reader
-from alloc.sheets.units import MEASURES
 from alloc.study.names import Names, name_key
 from alloc.study.problems import InputError, Origin
+from alloc.tables.headers import squash
+from alloc.tables.layout import HEADER_SEARCH_ROWS
+from alloc.tables.reader import Reader
+from alloc.tables.units import MEASURES
 from reliability.delay import Failure, Line
 
 CAUSE_NOT_TOTAL = re.compile(r"(?i)total (?!for |of |\d).+")

@@ -4,10 +4,10 @@ import re
 from typing import Any
 
 from alloc.sheets.references import Directory
-from alloc.sheets.tables import Record
 from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings
 from alloc.study.types import Mode, Subject
+from alloc.tables.reader import Record
 from reliability.delay import Failure, Line, LineError, Place
 from reliability.delay.reach import Rider, listed_riders
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from alloc.sheets.files import Inputs
+from alloc.files.opening import Inputs
 from alloc.sheets.references import Directory
 from alloc.sheets.spec import PLAN
-from alloc.sheets.tables import Reader, Record
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import Choice, Study
+from alloc.tables.reader import Reader, Record
 
 
 def read_plan(study: Study, path: Path, encoding: str | None = None) -> list[Choice]:

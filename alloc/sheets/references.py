@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from alloc.sheets.tables import Record
 from alloc.study.names import Names
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import Element, Offer, Subject
+from alloc.tables.reader import Record
 
 
 class Directory:

@@ -5,17 +5,17 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from alloc.sheets.cells import Grid, cell_text
-from alloc.sheets.currencies import currency_of
-from alloc.sheets.headers import BRACKETS, Heading, match_heading, squash, unit_label
-from alloc.sheets.layout import is_figure
+from alloc.files.cells import Grid, cell_text
 from alloc.sheets.spec import CAP, CATALOG, EXCHANGE_RATE, SETTING_ROWS, SETTINGS, TEXT_KINDS, Table
-from alloc.sheets.tables import Reader, Record, stand_in
-from alloc.sheets.units import Unit
-from alloc.sheets.values import CellError, proved_marks, read_value
 from alloc.study.names import Names
 from alloc.study.problems import Findings, InputError, Origin, Problem
 from alloc.study.settings import FORMAT, Settings
+from alloc.tables.currencies import currency_of
+from alloc.tables.headers import BRACKETS, Heading, match_heading, squash, unit_label
+from alloc.tables.layout import is_figure
+from alloc.tables.reader import Reader, Record, stand_in
+from alloc.tables.units import Unit
+from alloc.tables.values import CellError, proved_marks, read_value
 from reliability.delay import Line
 
 MARKS = {"point": ".", "comma": ","}

@@ -2,14 +2,14 @@
 
 import re
 
-from alloc.sheets.cells import Grid, cell_text
-from alloc.sheets.layout import find_layout
-from alloc.sheets.numbers import plain
+from alloc.files.cells import Grid, cell_text
 from alloc.sheets.spec import STRUCTURE
-from alloc.sheets.tables import Reader, Record
 from alloc.study.names import Names
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import Element
+from alloc.tables.layout import find_layout
+from alloc.tables.numbers import plain
+from alloc.tables.reader import Reader, Record
 
 MAX_DEPTH = 100
 VOTING = re.compile(r"(\d{1,4})[ -]*(?:oo|out[ -]of|of)[ -]*(\d{1,4})")

@@ -7,25 +7,25 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
+from alloc.files.cells import Book, Grid
+from alloc.files.opening import Inputs
 from alloc.sheets import spec
 from alloc.sheets.catalog_sheet import build_offers, catalog_table, read_bids
-from alloc.sheets.cells import Book, Grid
 from alloc.sheets.constraints_sheet import CELLS, build_constraints
-from alloc.sheets.files import Inputs
 from alloc.sheets.fleet_sheet import build_fleets
-from alloc.sheets.headers import sheet_key, sheets_named, squash
-from alloc.sheets.layout import find_layout
 from alloc.sheets.line_sheets import read_line
 from alloc.sheets.modes_sheet import build_modes
-from alloc.sheets.money import convert_money
 from alloc.sheets.references import Directory
 from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
 from alloc.sheets.structure_sheet import read_structure
-from alloc.sheets.tables import Reader, Record
 from alloc.study.checks import check_study
 from alloc.study.names import Names
 from alloc.study.problems import InputError, Origin
 from alloc.study.types import Study
+from alloc.tables.headers import sheet_key, sheets_named, squash
+from alloc.tables.layout import find_layout
+from alloc.tables.money import convert_money
+from alloc.tables.reader import Reader, Record
 
 FilePath = str | PathLike[str]
 

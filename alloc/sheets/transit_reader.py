@@ -4,12 +4,12 @@ import re
 from pathlib import Path
 from typing import Any
 
-from alloc.sheets.files import Inputs
+from alloc.files.opening import Inputs
 from alloc.sheets.settings_sheet import read_settings
 from alloc.sheets.spec import PROFILE, SETTINGS, TRANSIT_ROWS, VEHICLE
 from alloc.sheets.study_reader import find_sheets
-from alloc.sheets.tables import Reader
 from alloc.study.problems import Origin
+from alloc.tables.reader import Reader
 from reliability.transit import Fleet, Stations, Substations, TwoState, Vehicle, VehiclePart
 from reliability.transit.capacity import DemandPeriod
 from reliability.transit.system import TransitLine

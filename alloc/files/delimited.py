@@ -1,0 +1,105 @@
+"""Reads CSV in any usual encoding, with any usual separator."""
+
+import codecs
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from io import StringIO
+from itertools import islice
+
+from alloc.files.cells import MAX_ROWS, FileFault, Grid, too_large
+from alloc.tables.headers import is_heading
+
+SEPARATORS = ",;\t|"
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+CODE_PAGES = ["cp950", "gb18030", "cp932", "cp949", "cp1251", "cp1250", "cp1253", "cp1254", "cp1252", "cp850"]
+NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\x00-\x7f\xa0€£¥°µ²³×·–—‘’“”„«»…§©®™ºªœŒÀ-ÿ]")
+END = "\uffff"
+"""Put after the last row. An open quotation mark swallows it, along with the rows before it."""
+GUARDED = re.compile(r"^'(?=[=+\-@'])")
+"""The apostrophe that keeps a name such as =1+1 from being taken for a formula."""
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    if data[:2000].count(0) > len(data[:2000]) / 8:
+        return "utf-16-le" if data[1:2000:2].count(0) > data[:2000:2].count(0) else "utf-16-be"
+    # Text in a code page is rarely valid UTF-8 for long, so mostly valid text is UTF-8 with a fault in it.
+    text = data.decode(errors="replace")
+    faults = text.count("\ufffd")
+    return "utf-8" if len(text) - len(text.encode("ascii", "ignore")) >= 4 * faults else None
+
+
+def _code_page(samples: Sequence[bytes]) -> str:
+    """One guess for all the legacy files of a folder, so that their names still match each other."""
+    from charset_normalizer import from_bytes
+
+    data = b"\n".join(
+        sample[:200_000].rpartition(b"\n")[0] or sample for sample in samples if not _unicode_encoding(sample)
+    )
+    if not NOT_WESTERN.search(data.decode("cp1252", "replace")):
+        return "cp1252"
+    words = b" ".join(dict.fromkeys(word for word in re.split(rb"[,;\t\r\n]", data) if not word.isascii()))
+    best = from_bytes(words, cp_isolation=CODE_PAGES).best()
+    return best.encoding if best else "cp1252"
+
+
+def read_csv(data: bytes, file: str, name: str, encoding: str | None, siblings: Sequence[bytes] = ()) -> Grid:
+    """`encoding` is the code page of a file that is not Unicode."""
+    grid, codec = Grid(file, name), _unicode_encoding(data)
+    if encoding and (codec is None or (codec == "utf-8" and "\ufffd" in data.decode(errors="replace"))):
+        codec = encoding
+    if codec is None:
+        codec = _code_page(siblings or [data])
+        grid.remark = f"The file is not Unicode and was read as {codec}. If names look wrong, give --encoding."
+    try:
+        text = data.decode(codec)
+    except LookupError:
+        raise FileFault(f'"{codec}" is not a known encoding. Try one such as cp1252, big5 or gbk.') from None
+    except UnicodeDecodeError as fault:
+        line = data.count(b"\n", 0, fault.start) + 1
+        raise FileFault(f"Line {line} is not text in {codec}. Save it as CSV UTF-8, or give --encoding.") from None
+    if "\0" in text.rstrip("\0"):
+        raise FileFault("It is not a spreadsheet or a text file. Save it as .xlsx or CSV.")
+    if len(text) > MAX_ROWS and sum(1 for _ in islice(re.finditer(r"\w[^\r\n]*", text), MAX_ROWS + 1)) > MAX_ROWS:
+        raise too_large(name)
+    if stated := re.match(r'"?sep=(.)"?\r?\n', text, re.IGNORECASE):
+        text = text[stated.end() :]
+    grid.separator = stated[1] if stated else max(SEPARATORS, key=lambda separator: _fit(text[:100_000], separator))
+    number = 0
+    try:
+        for number, row in enumerate(_rows(text.rstrip("\0\x1a") + "\n" + END, grid.separator), 1):
+            if row and row[-1].endswith(END):
+                if row != [END]:
+                    raise csv.Error
+                break
+            grid.add(number, [GUARDED.sub("", cell) if cell[:1] == "'" else _literal(cell) for cell in row])
+    except csv.Error:
+        raise FileFault(f"A quotation mark near row {number} is never closed. Mend or remove it.") from None
+    return grid
+
+
+def _literal(cell: str) -> str:
+    """Exports write ="007" to keep a name's zeros."""
+    return cell[2:-1] if cell[:2] == '="' and cell.count('"') == 2 and cell[-1] == '"' else cell
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    return csv.reader(StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+
+
+def _fit(text: str, separator: str) -> tuple[int, int]:
+    """The right separator reveals the most headings, and then the most rows of one width."""
+    rows = [row for row in islice(_rows(text, separator), 60) if len(row) > 1]
+    headings = max((sum(map(is_heading, row[:60])) for row in rows), default=0)
+    return headings * (headings > 1), max(
+        (count * width for width, count in Counter(map(len, rows)).items()), default=0
+    )

@@ -1,0 +1,79 @@
+"""The common look of charts, and their output as SVG for the page or as files."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import StringIO
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from cycler import cycler
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, NullFormatter
+
+from alloc.report.charts.palette import SERIES
+
+PICTURES = (".png", ".svg", ".pdf")
+STYLE: Any = {
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.prop_cycle": cycler(color=SERIES),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlesize": 11,
+    "figure.constrained_layout.use": True,
+    "font.size": 10,
+    "grid.color": "#E3E6EA",
+    "legend.fontsize": 9,
+    "legend.frameon": False,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "railalloc",
+    "text.parse_math": False,  # a name with $ in it is text
+}
+SMALL = (4.8, 3.5)
+
+
+@contextmanager
+def drawing() -> Iterator[None]:
+    """Charts are made and saved inside this."""
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # the browser, not matplotlib, sets a page's text
+        yield
+
+
+def as_svg(figure: Figure) -> str:
+    text = StringIO()
+    figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    svg = text.getvalue()
+    head, _, body = svg[svg.index("<svg") :].partition(">")
+    return (
+        re.sub(r' (xmlns(:xlink)?|width|height)="[^"]*"', "", head)
+        + ' role="img">'
+        + re.sub(r'<g id="[a-z.2]+_\d+"', "<g", body)
+    )
+
+
+def save_chart(figure: Figure, path: Path) -> None:
+    figure.savefig(path, dpi=130)
+
+
+def new_axes(title: str, across: str, up: str, size: tuple[float, float] = SMALL) -> Any:
+    axes = Figure(size).add_subplot()
+    axes.set(title=title, xlabel=across, ylabel=up)
+    return axes
+
+
+def with_legend(axes: Any) -> Figure:
+    axes.legend()
+    figure: Figure = axes.figure
+    return figure
+
+
+def plain_log_ticks(axis: Any) -> None:
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:,.10g}" if 1e-3 <= value < 1e6 else f"{value:.0e}")
+    )
+    axis.set_minor_formatter(NullFormatter())

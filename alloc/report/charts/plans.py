@@ -1,0 +1,123 @@
+"""Charts of plans: Lai's Figures 4 to 6."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from alloc.report.charts.drawing import new_axes, plain_log_ticks, with_legend
+from alloc.report.charts.palette import SERIES
+from alloc.report.tables.plans import MODEL_NAMES
+from alloc.results.plans import Front, Plan, Sweep
+from alloc.study.settings import Settings
+
+
+def _money_scale(largest: float, currency: str) -> tuple[float, str]:
+    scale, word = next((pair for pair in ((1e9, "billion"), (1e6, "million")) if largest >= 2 * pair[0]), (1.0, ""))
+    unit = f"{word} {currency}".strip()
+    return scale, f" ({unit})" if unit else ""
+
+
+def _service(settings: Settings, delay: Any) -> tuple[Any, str]:
+    if settings.train_hours_per_year:
+        return 100 * (1 - np.asarray(delay) / settings.train_hours_per_year), "Service reliability (%)"
+    return np.asarray(delay), "Delay (train-hours a year)"
+
+
+def front_chart(front: Front, points: Sequence[int], plan: Plan, settings: Settings) -> Figure:
+    scale, unit = _money_scale(float(front.lcc[-1]), settings.currency)
+    service, label = _service(settings, front.delay_hours)
+    axes = new_axes("What more money buys", f"Life-cycle cost{unit}", label, (8, 3.8))
+    axes.step(
+        front.lcc[points] / scale,
+        service[points],
+        where="post",
+        label="Efficient plans",
+        marker="." * (len(points) < 400),
+    )
+    corners = [corner.point for corner in front.corners][:: 1 + len(front.corners) // 200]
+    axes.plot(
+        front.lcc[corners] / scale,
+        service[corners],
+        "o",
+        color=SERIES[0],
+        markersize=4,
+        label="Best at some time value",
+    )
+    axes.plot(
+        plan.lcc / scale,
+        _service(settings, plan.delay_hours)[0],
+        "*",
+        markersize=16,
+        color=SERIES[1],
+        label="Recommended",
+    )
+    if settings.budget is not None and settings.budget < 1.5 * front.lcc[-1]:
+        axes.axvline(settings.budget / scale, color=SERIES[6], linestyle="--", linewidth=1, label="Budget")
+    if settings.min_service_reliability is not None:
+        axes.axhline(
+            100 * settings.min_service_reliability, color=SERIES[2], linestyle="--", linewidth=1, label="Service floor"
+        )
+    return with_legend(axes)
+
+
+def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
+    """Lai's Figure 6."""
+    axes = new_axes(
+        "The plan chosen at each time value",
+        f"Time value ({settings.currency or 'money'} per train-hour)",
+        _service(settings, 0)[1],
+    )
+    for number, (name, sweep) in enumerate(sweeps.items()):
+        ends = [(at, step.delay_hours) for step in sweep.steps for at in (step.start, step.end)]
+        values, delays = np.array(ends, dtype=float).T
+        axes.plot(
+            values,
+            _service(settings, delays)[0],
+            label=MODEL_NAMES[name][0],
+            linewidth=5.5 - 1.45 * number if len(sweeps) > 1 else 2,
+        )
+    if settings.time_value is not None:
+        axes.axvline(settings.time_value, color=SERIES[6], linestyle="--", linewidth=1, label="This study")
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    return with_legend(axes)
+
+
+def floor_charts(plans: Mapping[float, Plan], settings: Settings) -> list[Figure]:
+    """Lai's Figures 4a and 4b."""
+    scale, unit = _money_scale(max(plan.lcc for plan in plans.values()), settings.currency)
+    costs = new_axes("Cost by subsystem (MCM)", "Service floor (%)", f"Life-cycle cost{unit}")
+    rates = new_axes("Failure rate by subsystem (MCM)", "Service floor (%)", f"Failures {settings.rate_label}")
+    floors, below, lines = [f"{100 * floor:.10g}" for floor in plans], np.zeros(len(plans)), []
+    subsystems = list(zip(*(plan.subsystems for plan in plans.values()), strict=True))
+    subsystems.sort(key=lambda series: -series[-1].lcc)
+    for series in subsystems[: len(SERIES)]:
+        height = np.array([each.lcc / scale for each in series])
+        costs.bar(floors, height, 0.65, bottom=below)
+        lines += rates.plot(floors, [each.failure_rate for each in series], marker="o")
+        below = below + height
+    if len(subsystems) > len(SERIES):
+        costs.bar(
+            floors,
+            [sum(series[i].lcc for series in subsystems[len(SERIES) :]) / scale for i in range(len(plans))],
+            0.65,
+            bottom=below,
+            color="#CCCCCC",
+        )
+    if all(each.failure_rate > 0 for series in subsystems for each in series):
+        shown = [each.failure_rate for series in subsystems[: len(SERIES)] for each in series]
+        if max(shown) > 30 * min(shown):
+            rates.set_yscale("log")
+            plain_log_ticks(rates.yaxis)
+    for axes in (costs, rates):
+        axes.grid(axis="x", visible=False)
+        axes.figure.legend(
+            lines,
+            [f" {series[0].subsystem[:20]}" for series in subsystems[: len(SERIES)]],
+            loc="outside lower center",
+            ncols=3,
+        )
+    return [costs.figure, rates.figure]

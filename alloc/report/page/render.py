@@ -1,0 +1,89 @@
+"""The report as one offline HTML page."""
+
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from alloc.report import narrative
+from alloc.report.charts.drawing import as_svg, drawing
+from alloc.report.charts.engines import allowance_chart
+from alloc.report.charts.plans import floor_charts, front_chart, time_value_chart
+from alloc.report.page.data import page_data, sample_sentence
+from alloc.report.tables import assumptions
+from alloc.report.tables import decisions as decision_tables
+from alloc.report.tables import plans as plan_tables
+from alloc.report.tables.table import TEXT_KINDS, as_text, money_in_words
+from alloc.results.decisions import Dossier
+from alloc.study.types import Element
+
+MOST_ROWS = 400
+MOST_ELEMENTS_DRAWN = 600
+
+
+def render_page(dossier: Dossier) -> str:
+    environment = Environment(
+        loader=PackageLoader("alloc.report.page"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.globals |= {"as_text": as_text, "TEXT_KINDS": TEXT_KINDS, "MOST_ROWS": MOST_ROWS}
+    study, settings = dossier.study, dossier.study.settings
+    with drawing():
+        charts = {
+            "front": as_svg(
+                front_chart(
+                    dossier.front,
+                    dossier.sample.points[:: 1 + len(dossier.sample.points) // 2000],
+                    dossier.plan,
+                    settings,
+                )
+            ),
+            "time_value": as_svg(time_value_chart(dossier.time_sweeps, settings)) if dossier.time_sweeps else "",
+        }
+        floors = (
+            [as_svg(figure) for figure in floor_charts(dossier.floor_plans, settings)] if dossier.floor_plans else []
+        )
+        riders = dossier.passengers
+        allowance = as_svg(allowance_chart(riders)) if not isinstance(riders, str) and riders.allowable else ""
+    return environment.get_template("report.html").render(
+        **vars(dossier),
+        settings=settings,
+        charts=charts | {"floors": floors, "allowance": allowance},
+        data=page_data(dossier),
+        front_note=sample_sentence(dossier),
+        tree=_node(
+            dossier,
+            study.system,
+            len(study.elements) <= MOST_ELEMENTS_DRAWN,
+            {each.component: each for each in dossier.plan.selection},
+        ),
+        amount=lambda figure: money_in_words(figure, settings.currency),
+        assumptions=assumptions,
+        decisions=decision_tables,
+        narrative=narrative,
+        plans=plan_tables,
+    )
+
+
+def _node(dossier: Dossier, element: Element, whole: bool, chosen: dict[str, Any]) -> dict[str, Any]:
+    gates = {
+        "OR": "all must work",
+        "AND": "one must work",
+        "KooN": f"{element.required} of {len(element.children)} must work",
+    }
+    if element.children:
+        detail = f"{element.gate_label}: {gates[element.gate]}"
+    else:
+        choice = chosen[element.name]
+        detail = plan_tables.choice_label(choice.choice) + f", {element.units_required} must work" * (choice.units > 1)
+    shown = element.children if whole else element.children[:MOST_ROWS] if element.parent is None else ()
+    return {
+        "name": element.name + f" ({element.quantity} items)" * (element.quantity > 1),
+        "detail": detail + f" ({len(element.children):,} parts, not all drawn)" * (len(shown) < len(element.children)),
+        "redundant": element.is_redundant_group
+        or (not element.children and chosen[element.name].units > element.units_required),
+        "children": [_node(dossier, dossier.study.elements[name], whole, chosen) for name in shown],
+    }

@@ -1,0 +1,25 @@
+"""Saves a report."""
+
+from pathlib import Path
+
+from alloc.files.saving import check_target, saving
+from alloc.results.decisions import Dossier
+from alloc.study.types import Study
+
+
+def report_paths(folder: Path, study: Study) -> tuple[Path, Path]:
+    """Checked before the work starts."""
+    paths = folder / "report.html", folder / "report.xlsx"
+    for path in paths:
+        check_target(path, study.files)
+    return paths
+
+
+def save_report(dossier: Dossier, paths: tuple[Path, Path]) -> None:
+    from alloc.report.page.render import render_page
+    from alloc.report.workbook.dossier import write_workbook
+
+    # The workbook is the one that Excel may hold open, so it goes in place first: the two never disagree.
+    with saving(paths[0]) as page, saving(paths[1]) as book:
+        page.write_text(render_page(dossier), encoding="utf-8")
+        write_workbook(book, dossier)

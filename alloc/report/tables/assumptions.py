@@ -1,0 +1,79 @@
+"""What a result rests on: the settings in force, and the files and versions used."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from alloc.report.tables.plans import DELAY_SOURCES
+from alloc.report.tables.table import Table
+from alloc.study.delay_rules import delay_source
+from alloc.study.settings import Rate, Settings
+from alloc.study.types import Study
+
+LINE_SETTINGS = ("restore_cv", "delay_threshold_minutes", "recovery_speed_ratio", "recovery_vehicle_ratio")
+
+
+def settings_table(study: Study) -> Table:
+    settings: Settings = study.settings
+    values: dict[str, Any] = {each.name: getattr(settings, each.name) for each in fields(settings)}
+    values |= {f"max_{name}": cap for name, cap in settings.caps.items()}
+    values |= {f"exchange_rate_{code}": rate for code, rate in settings.exchange_rates.items()}
+    rows = []
+    for name, value in values.items():
+        origin = settings.origins.get(name)
+        if (
+            value in (None, "")
+            or isinstance(value, Mapping)
+            or (name in LINE_SETTINGS and not study.line and not origin)
+        ):
+            continue
+        if isinstance(value, Rate):
+            name, value = f"{name} (per {settings.basis(value)})", value.value
+        source = (
+            ("derived" if value != getattr(Settings, name, None) else "default")
+            if origin is None
+            else origin.cell("value") or "given for this run"
+        )
+        rows.append({"setting": name, "value": value, "source": source, "kind": "number"})
+    rows.append(
+        {"setting": "H, present value of 1 a year", "value": settings.annuity, "source": "derived", "kind": "number"}
+    )
+    rows += [
+        {"setting": str(rule), "value": rule.value or None, "source": rule.origin.cell("rule"), "kind": "number"}
+        for rule in study.constraints
+    ]
+    return Table.of(
+        "Settings and rules in force", [("setting", "Setting"), ("value", "Value", "own"), ("source", "From")], rows
+    )
+
+
+def files_table(study: Study) -> Table:
+    rows = [{"file": Path(path).name, "sha256": digest} for path, digest in study.files.items()]
+    return Table.of("Input files", [("file", "File"), ("sha256", "SHA-256")], rows)
+
+
+def versions_table(versions: Mapping[str, str]) -> Table:
+    rows = [{"software": name, "version": version} for name, version in versions.items()]
+    return Table.of("Versions", [("software", "Software"), ("version", "Version")], rows)
+
+
+def readings_table(study: Study) -> Table:
+    rows = [reading._asdict() for reading in study.readings]
+    return Table.of(
+        "How the study was read",
+        [("file", "File"), ("place", "Cell"), ("found", "Found"), ("read_as", "Read as")],
+        rows,
+    )
+
+
+def delay_sources_table(study: Study) -> Table:
+    rows = []
+    for block in study.blocks:
+        sources = dict.fromkeys(
+            DELAY_SOURCES[delay_source(study, block, offer)] for offer in study.offers_for.get(block, [None])
+        )
+        rows.append({"element": block, "delay_source": ", ".join(sources)})
+    return Table.of(
+        "Where each delay per failure comes from", [("element", "Element"), ("delay_source", "Delay from")], rows
+    )

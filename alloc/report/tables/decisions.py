@@ -1,0 +1,242 @@
+"""The tables of reasons, risk and passenger delay."""
+
+from collections.abc import Sequence
+
+from alloc.report.tables.plans import choices_text, money, rate
+from alloc.report.tables.table import Table, range_as_text
+from alloc.results.decisions import Assessment, Explanation, OfferReason, Risk
+from alloc.study.settings import Settings
+
+MOST_CHANGES_LISTED = 12
+STATED = {
+    "capital_to_win": "capital_cost",
+    "capital_to_lose": "capital_cost",
+    "price_to_win": "lcc",
+    "price_to_lose": "lcc",
+    "rate_to_win": "failure_rate",
+}
+"""The offer's own figure, which bounds each threshold without any search."""
+
+
+def objective_field(settings: Settings, objective: str, key: str, heading: str) -> tuple[str, str, str]:
+    if objective == "failure_rate":
+        return rate(settings, key, heading)
+    return (
+        (key, f"{heading} (train-hours a year)", "hours")
+        if objective == "delay_hours"
+        else money(settings, key, heading)
+    )
+
+
+def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[str, object]:
+    """A figure that is not proved is shown as its range."""
+    if offer.best_plan:
+        listed = [each for each in offer.best_plan.changes if offer.selected or each.component != offer.component]
+        changes = choices_text(listed, MOST_CHANGES_LISTED)
+    else:
+        changes = "none found" if offer.unproved.keys() & {"margin", "worse_by"} else "no plan meets the limits"
+    row = vars(offer) | {"changes": changes, "cut": _cut_needed(offer)}
+    for key, _, kind in (field for field in fields if field[0] in offer.unproved):
+        ends = offer.unproved[key]
+        says_nothing = row[key] is None and all(end in (None, 0, row.get(STATED.get(key, ""))) for end in ends)
+        row[key] = "not settled" if says_nothing else range_as_text(*ends, kind)
+    return row
+
+
+def _cut_needed(offer: OfferReason) -> float | None:
+    """Of the quoted price, where there is one."""
+    if offer.capital_to_win is not None and offer.capital_cost and "capital_to_win" not in offer.unproved:
+        return 1 - offer.capital_to_win / offer.capital_cost
+    if offer.price_to_win is not None and offer.lcc and not offer.capital_cost and "price_to_win" not in offer.unproved:
+        return 1 - offer.price_to_win / offer.lcc
+    return None
+
+
+def _offers_table(title: str, offers: list[OfferReason], fields: Sequence[tuple[str, ...]], note: str) -> Table:
+    if any(offer.unproved for offer in offers):
+        note += " A range stands where a figure was not proved exactly; the true figure is proved to lie in it."
+    return Table.of(title, fields, [_offer_row(offer, fields) for offer in offers], note)
+
+
+def winners_table(explanation: Explanation, settings: Settings) -> Table:
+    fields = [
+        ("component", "Component"),
+        ("alternative", "Winner"),
+        money(settings, "capital_cost", "Quoted price"),
+        money(settings, "capital_to_lose", "Wins up to a price of"),
+        money(settings, "lcc", "Life-cycle cost"),
+        money(settings, "price_to_lose", "Wins up to a life-cycle cost of"),
+        objective_field(settings, explanation.objective, "margin", "Margin"),
+        ("changes", "Best plan without it"),
+    ]
+    note = "Prices and costs are per item. The margin is how much worse the best plan without the offer is."
+    return _offers_table("Winning offers", [offer for offer in explanation.offers if offer.selected], fields, note)
+
+
+def losers_table(explanation: Explanation, settings: Settings) -> Table:
+    losers = [offer for offer in explanation.offers if not offer.selected]
+    quoted = [money(settings, "capital_cost", "Quoted price"), money(settings, "capital_to_win", "Price to win")]
+    whole_life = [money(settings, "lcc", "Life-cycle cost"), money(settings, "price_to_win", "Life-cycle cost to win")]
+    has_quotes = any(offer.capital_cost is not None for offer in losers)
+    cut = ("cut", "Cut needed", "share")
+    fields = [
+        ("component", "Component"),
+        ("alternative", "Offer"),
+        *([*quoted, cut, *whole_life] if has_quotes else [*whole_life, cut]),
+        rate(settings),
+        rate(settings, "rate_to_win", "Rate to win"),
+        objective_field(settings, explanation.objective, "worse_by", "Best plan with it is worse by"),
+        ("changes", "That plan also changes"),
+    ]
+    note = (
+        "Prices and costs are per item. An offer enters the optimum below any one of its figures to win; blank means "
+    )
+    note += "that this figure alone cannot do it, even at zero. "
+    if has_quotes:
+        note += "Renewals and any cap on capital follow the price to win, but not the life-cycle cost to win. "
+    note += "Where the best plan is blank, no plan with the offer meets the limits."
+    return _offers_table("Losing offers", losers, fields, note)
+
+
+def importance_table(explanation: Explanation) -> Table:
+    fields = [
+        ("component", "Component"),
+        ("delay_hours", "Delay (train-hours a year)", "hours"),
+        ("delay_share", "Share of delay", "share"),
+        ("birnbaum", "Birnbaum importance", "hours"),
+    ]
+    return Table.of(
+        "Where the delay comes from", fields, sorted(explanation.components, key=lambda each: -each.delay_hours)
+    )
+
+
+def spread_table(risk: Risk, settings: Settings) -> Table:
+    spreads = [
+        ("Delay (train-hours a year)", risk.delay_hours, "hours"),
+        ("Service reliability", risk.service_reliability, "reliability"),
+        (money(settings, "", "Total cost")[1], risk.total_cost, "money"),
+    ]
+    tail = 50 * (1 - risk.confidence)
+    fields = [
+        ("figure", "Figure"),
+        ("mean", "Mean", "own"),
+        ("low", f"{tail:.3g}% point", "own"),
+        ("median", "Median", "own"),
+        ("high", f"{100 - tail:.4g}% point", "own"),
+    ]
+    rows = [vars(spread) | {"figure": name, "kind": kind} for name, spread, kind in spreads if spread]
+    return Table.of("The plan under uncertain rates", fields, rows, f"{risk.samples:,} samples, seed {risk.seed}.")
+
+
+def chances_table(risk: Risk, settings: Settings) -> Table:
+    _, regret, kind = objective_field(settings, risk.objective, "", "Expected regret")
+    figures = [
+        ("Chance that the plan meets the service floor", risk.floor_probability, "share"),
+        ("Chance that it meets all the model's limits", risk.feasible_probability, "share"),
+        ("Chance that it is still the optimum", risk.optimal_probability, "share"),
+        ("Chance that no plan meets the limits", risk.no_plan_probability, "share"),
+        (regret, risk.expected_regret, kind),
+    ]
+    note = (
+        "Regret is how much better the best plan for the true rates would have been, where this plan meets the limits."
+    )
+    return Table.figures("Chances", figures, note)
+
+
+def wins_table(risk: Risk) -> Table:
+    fields = [
+        ("component", "Component"),
+        ("alternative", "Offer"),
+        ("selected", "In the plan", "yes"),
+        ("win_share", "Wins", "share"),
+    ]
+    rows = [offer for offer in risk.offers if offer.win_share is not None and (offer.selected or offer.win_share)]
+    return Table.of(
+        "How often each offer wins",
+        fields,
+        rows,
+        "Of the samples in which a plan exists. Offers that never win are not listed.",
+    )
+
+
+def rivals_table(risk: Risk) -> Table:
+    """One row per component: the plan's offer, and the rival that wins most often."""
+    rivals = {
+        offer.component: offer
+        for offer in sorted(risk.offers, key=lambda offer: offer.win_share or 0.0)
+        if offer.win_share and not offer.selected
+    }
+    rows = [
+        vars(offer)
+        | (
+            {"rival": rival.alternative, "rival_share": rival.win_share}
+            if (rival := rivals.get(offer.component))
+            else {}
+        )
+        for offer in risk.offers
+        if offer.selected and offer.win_share is not None
+    ]
+    fields = [
+        ("component", "Component"),
+        ("alternative", "Offer in the plan"),
+        ("win_share", "Wins", "share"),
+        ("rival", "Main rival"),
+        ("rival_share", "Wins", "share"),
+    ]
+    return Table.of(
+        "How often each offer wins when the plan is chosen again",
+        fields,
+        rows,
+        "Of the samples in which a plan exists.",
+    )
+
+
+def passenger_table(assessment: Assessment) -> Table:
+    figures = [
+        ("Chance that a trip is delayed", assessment.delay_probability, "share"),
+        ("Mean delay of a trip (minutes)", assessment.expected_delay_minutes, "hours"),
+        ("Chance of a stop between stations", assessment.stoppage_probability, "share"),
+        ("Delayed trips a year for a daily rider", assessment.rider_delays_per_year, "hours"),
+        ("Minutes lost a year by a daily rider", assessment.rider_minutes_per_year, "hours"),
+        ("Trips an hour", assessment.trips_per_hour, "hours"),
+        ("Mean trip time (minutes)", assessment.mean_trip_minutes, "hours"),
+        ("Highest load factor", max(link.load_factor for link in assessment.links), "share"),
+    ]
+    return Table.figures("Passengers", figures, "A daily rider makes 500 trips a year.")
+
+
+def modes_table(assessment: Assessment, most: int | None = None) -> Table:
+    fields = [
+        ("component", "Component"),
+        ("mode", "Failure mode"),
+        ("failures_per_year", "Failures a year", "hours"),
+        ("restore_minutes", "Restore (minutes)", "hours"),
+        ("expected_delay_share", "Share of minutes lost", "share"),
+        ("delay_probability_share", "Share of delayed trips", "share"),
+        ("stoppage_share", "Share of stops", "share"),
+    ]
+    return Table.of("Causes of passenger delay", fields, assessment.modes[:most])
+
+
+def allowance_table(assessment: Assessment) -> Table:
+    fields = [
+        ("restore_minutes", "Restore (minutes)", "number"),
+        ("by_delay_probability", "By chance of delay", "rate"),
+        ("by_expected_delay", "By mean delay", "rate"),
+        ("by_stoppage_probability", "By chance of a stop", "rate"),
+        ("failures_per_hour", "Allowed", "rate"),
+        ("min_mtbf_hours", "Least MTBF (hours)", "hours"),
+    ]
+    return Table.of(
+        "Allowable full stops an hour", fields, assessment.allowable, "For the whole line, by Leis's short-cut method."
+    )
+
+
+def links_table(assessment: Assessment) -> Table:
+    fields = [
+        ("period", "Period"),
+        ("link", "Link"),
+        ("passengers_per_hour", "Passengers an hour", "hours"),
+        ("load_factor", "Load factor", "share"),
+    ]
+    return Table.of("Link loads", fields, assessment.links)

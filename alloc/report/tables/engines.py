@@ -1,0 +1,131 @@
+"""The tables of the commands whose results are plain records."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from alloc.report.tables.table import Table
+
+Result = Mapping[str, Any]
+MEASURES = [
+    ("probability", "Probability", "number"),
+    ("frequency_per_day", "Frequency (per day)", "number"),
+    ("cycle_days", "Cycle time (days)", "number"),
+    ("duration_days", "Duration (days)", "number"),
+]
+
+
+def redundancy_tables(result: Result) -> list[Table]:
+    figures = [
+        ("MTBSAF, exact (hours)", result["mtbsaf_hours"], "number"),
+        ("MTBSAF by Li's eq. 29 (hours)", result["approximate_mtbsaf_hours"], "number"),
+        ("Error of eq. 29", result["approximation_error"], "share"),
+    ]
+    fields = [("hours", "Hours", "number"), ("reliability", "R(t)", "number"), ("unreliability", "1 - R(t)", "number")]
+    title = f"{result['required']} out of {result['units']}, repair crews: {result['crews']}"
+    return [Table.figures(title, figures), Table.of("Reliability", fields, result["reliability"])]
+
+
+def fleet_tables(result: Result) -> list[Table]:
+    partial = [
+        ("partial_probability", "With a partial failure", "number"),
+        ("partial_frequency_per_day", "Its frequency (per day)", "number"),
+    ]
+    return [
+        Table.of(
+            "That many vehicles in service or fewer",
+            [("vehicles", "Vehicles", "count"), *MEASURES],
+            result["cumulative"],
+        ),
+        Table.of(
+            "Exactly that many vehicles", [("vehicles", "Vehicles", "count"), *MEASURES[:2], *partial], result["exact"]
+        ),
+        Table.of("Line blocked by a retrieval", MEASURES, [result["retrieval"]]),
+    ]
+
+
+def transit_tables(result: Result) -> list[Table]:
+    states = [
+        ("type_a", "Type A open", "count"),
+        ("type_b", "Type B open", "count"),
+        ("relation", "Vehicles"),
+        ("vehicles", "Number", "count"),
+    ]
+    periods = [
+        ("period", "Period"),
+        ("hours", "Hours", "number"),
+        ("vehicles_required", "Vehicles required", "count"),
+        ("steady", "Steady state", "number"),
+        ("transient", "From a sound start", "number"),
+    ]
+    whole_day = {"period": "LOCE, whole day", "steady": result["loce"], "transient": result["loce_transient"]}
+    return [
+        Table.of(
+            "The whole line", [*states, *MEASURES], result["system"], "No station is open while the line is stopped."
+        ),
+        Table.of("Down states", [("subsystem", "Subsystem"), *MEASURES], result["subsystems"]),
+        *fleet_tables(result["fleet"]),
+        Table.of("Chance that demand is not met", periods, [*result["periods"], whole_day]),
+    ]
+
+
+def monitor_tables(result: Result) -> list[Table]:
+    failures = [
+        ("location", "Location"),
+        ("effect", "Effect"),
+        ("restore_minutes", "Restore (minutes)", "number"),
+        ("route_delay", "Delayed en route", "number"),
+        ("route_stop", "Stopped en route", "number"),
+        ("station_delay", "Delayed at stations", "hours"),
+        ("passenger_minutes", "Passenger-minutes", "hours"),
+    ]
+    scores = [
+        ("measure", "Measure"),
+        ("achieved", "Achieved", "hours"),
+        ("allowed", "Allowed", "hours"),
+        ("met", "Met", "yes"),
+    ]
+    note = f"{result['trips']:,.0f} trips in {result['hours']:g} hours."
+    return [
+        Table.of("Penalties", failures, result["failures"]),
+        Table.of("Against the allowance", scores, result["scores"], note),
+    ]
+
+
+def simulation_tables(result: Result) -> list[Table]:
+    delay, (low, high), level = (
+        result["vehicle_delay_hours"],
+        result["availability_interval"],
+        f"{result['confidence']:.0%}",
+    )
+    figures = [
+        ("Availability (Toye's eq. 8)", result["availability"], "reliability"),
+        (f"{level} interval, from", low, "reliability"),
+        (f"{level} interval, to", high, "reliability"),
+        ("Failures a year", result["failures_per_year"], "hours"),
+        ("Vehicle-hours lost a year, mean", delay["mean"], "hours"),
+        ("In a good year (5% point)", delay["p05"], "hours"),
+        ("In the median year", delay["median"], "hours"),
+        ("In a bad year (95% point)", delay["p95"], "hours"),
+    ]
+    yearly = ("failures_per_year", "Failures a year", "hours")
+    classes = [
+        ("from_minutes", "From (minutes)", "number"),
+        ("to_minutes", "to", "number"),
+        yearly,
+        ("share", "Share", "share"),
+    ]
+    causes = [("component", "Component"), yearly, ("vehicle_delay_hours", "Vehicle-hours lost a year", "hours")]
+    return [
+        Table.figures("Simulation", figures, f"{result['years']:,} years, seed {result['seed']}."),
+        Table.of("Failures by the mean delay of a held vehicle", classes, result["distribution"]),
+        Table.of("Causes", causes, result["components"]),
+    ]
+
+
+def calibration_table(rows: Sequence[Result], per: str, confidence: float) -> Table:
+    """Its headings are the study's own, so that the columns paste into Catalog and Structure."""
+    rate = f"failure_rate_per_{per}"
+    records = [{rate if key == "failure_rate" else key: value for key, value in row.items()} for row in rows]
+    kinds = {"component": "text", rate: "rate", "rate_low": "rate", "rate_high": "rate"}
+    note = f"Rates are per {per}, with a {confidence:.0%} interval. The mean delay is over all incidents."
+    return Table.of("Calibration", [(key, key, kinds.get(key, "number")) for key in records[0]], records, note)

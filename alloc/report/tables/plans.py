@@ -1,0 +1,278 @@
+"""The tables of plans, fronts and sweeps."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from alloc.report.tables.table import Field, Table, as_text, bound_as_text
+from alloc.results.plans import Front, LimitCheck, Plan, Sweep
+from alloc.study.settings import Settings
+from alloc.study.types import Choice
+
+MODEL_NAMES = {
+    "msysrm": ("MSysRM", "the lowest failure rate within the budget"),
+    "mserrm": ("MSerRM", "the least delay within the budget"),
+    "mcm": ("MCM", "the lowest life-cycle cost that meets the service floor"),
+    "im": ("IM", "the lowest sum of life-cycle cost and delay cost"),
+    "im-b": ("IM-B", "the lowest sum of life-cycle cost and delay cost within the budget"),
+    "im-r": ("IM-R", "the lowest sum of life-cycle cost and delay cost that meets the service floor"),
+    "im-br": ("IM-BR", "the lowest sum of life-cycle cost and delay cost within the budget and the service floor"),
+}
+DELAY_SOURCES = {
+    "catalog": "Catalog",
+    "failure_modes": "Failure modes",
+    "restore_minutes": "Restore time",
+    "structure": "Structure",
+    "down_time": "Repair time",
+    "fleet": "Fleet",
+}
+COST_PARTS = {
+    "given": "Stated as lcc",
+    "capital": "Capital",
+    "renewals": "Renewals",
+    "running": "Yearly costs",
+    "repairs": "Repairs",
+    "disposal": "Disposal",
+    "residual": "Residual value",
+    "discounts": "Bundle discounts",
+}
+DELAY = ("delay_hours", "Delay (train-hours a year)", "hours")
+RELIABILITY = ("service_reliability", "Service reliability", "reliability")
+RELIABILITY_NOTE = (
+    "Service reliability is the share of train-hours not lost to failures, not the share of trains on time."
+)
+
+
+def money(settings: Settings, key: str, heading: str) -> tuple[str, str, str]:
+    return key, f"{heading} ({settings.currency})" if settings.currency else heading, "money"
+
+
+def rate(settings: Settings, key: str = "failure_rate", heading: str = "Failure rate") -> tuple[str, str, str]:
+    return key, f"{heading} ({settings.rate_label})", "rate"
+
+
+def choice_label(choice: Choice) -> str:
+    copies = f" ×{choice.units}" * ((choice.units or 1) > 1)
+    return f"{choice.alternative}{copies}" + f" + {choice.spares} spare" * (choice.spares is not None)
+
+
+def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
+    listed = [f"{choice.component}: {choice_label(choice)}" for choice in choices[:most]]
+    return "; ".join(listed) + f" and {len(choices) - len(listed):,} more" * (len(listed) < len(choices))
+
+
+def _totals(settings: Settings) -> list[tuple[str, str, str]]:
+    return [
+        money(settings, "lcc", "Life-cycle cost"),
+        DELAY,
+        RELIABILITY,
+        rate(settings),
+        money(settings, "delay_cost", "Delay cost"),
+        money(settings, "total_cost", "Total cost"),
+        ("delay_probability", "Chance that a trip is delayed", "share"),
+        ("expected_delay_minutes", "Mean delay of a trip (minutes)", "hours"),
+        ("stoppage_probability", "Chance of a stop between stations", "share"),
+    ]
+
+
+def totals_table(plan: Plan, settings: Settings) -> Table:
+    figures = [(heading, getattr(plan, key), kind) for key, heading, kind in _totals(settings)]
+    return Table.figures("Totals", figures, RELIABILITY_NOTE * (plan.service_reliability is not None))
+
+
+def selection_table(plan: Plan, settings: Settings) -> Table:
+    fields = [
+        ("component", "Component"),
+        ("alternative", "Alternative"),
+        ("supplier", "Supplier"),
+        ("units", "Units", "count"),
+        ("spares", "Spares", "count"),
+        ("bought", "Bought", "count"),
+        money(settings, "lcc", "Life-cycle cost"),
+        rate(settings),
+        ("delay_per_failure", "Train-hours per failure", "hours"),
+        ("delay_source", "Delay from"),
+        ("source", "Offer read from"),
+    ]
+    note = "Costs and rates count all items. A member of a redundant group shows the delay per failure of the group."
+    return Table.of(
+        "Plan",
+        fields,
+        [vars(each) | {"delay_source": DELAY_SOURCES[each.delay_source]} for each in plan.selection],
+        note,
+    )
+
+
+def brief_selection_table(plan: Plan, settings: Settings) -> Table:
+    """Narrow enough for a terminal."""
+    shown = ("component", "alternative", "supplier", "bought", "lcc")
+    rows = [vars(each) | {"alternative": choice_label(each.choice)} for each in plan.selection]
+    return Table.of("Plan", [field for field in selection_table(plan, settings).fields if field.key in shown], rows)
+
+
+def subsystem_table(plan: Plan, settings: Settings) -> Table:
+    fields = [
+        ("subsystem", "Subsystem"),
+        money(settings, "lcc", "Life-cycle cost"),
+        DELAY,
+        money(settings, "delay_cost", "Delay cost"),
+        rate(settings),
+    ]
+    discount = plan.cost_breakdown["discounts"]
+    return Table.of(
+        "Subsystems",
+        fields,
+        plan.subsystems,
+        f"Bundle discounts of {-discount:,.0f} come off the total." * bool(discount),
+    )
+
+
+def cost_table(plan: Plan, settings: Settings) -> Table:
+    rows = [{"part": COST_PARTS[part], "amount": amount} for part, amount in plan.cost_breakdown.items() if amount]
+    fields = [("part", "Part"), money(settings, "amount", "Present value")]
+    return Table.of("Life-cycle cost by part", fields, [*rows, {"part": "Life-cycle cost", "amount": plan.lcc}])
+
+
+def limits_table(limits: Sequence[LimitCheck]) -> Table:
+    fields = [
+        ("limit", "Limit"),
+        ("stated", "Set at", "own"),
+        ("value", "This plan", "own"),
+        ("met", "Met", "yes"),
+        ("binding", "Binds", "yes"),
+    ]
+    kinds = {"min_service_reliability": "reliability", "budget": "money"}
+    rows = [vars(each) | {"kind": kinds.get(each.limit, "number")} for each in limits]
+    for row in rows:
+        if row.get("binding", False) is None:
+            row["binding"] = "not settled"
+    return Table.of("Limits", fields, rows)
+
+
+def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
+    """The models side by side: their totals, then their choices."""
+    plans = {name: plan for name, plan in models.items() if isinstance(plan, Plan)}
+    rows: list[dict[str, Any]] = [
+        {"figure": heading, "kind": kind} | {name: getattr(plan, key) for name, plan in plans.items()}
+        for key, heading, kind in _totals(settings)[:6]
+        if any(getattr(plan, key) is not None for plan in plans.values())
+    ]
+    broken = {name: ", ".join(each.limit for each in plan.limits if not each.met) for name, plan in plans.items()}
+    if any(broken.values()):
+        rows.append(
+            {"figure": "Ignores and breaks", "kind": "text"}
+            | {name: text.replace("min_service_reliability", "floor") for name, text in broken.items()}
+        )
+    if gaps := {name: bound_as_text(plan.gap or 0.0) for name, plan in plans.items() if plan.status != "optimal"}:
+        rows.append({"figure": "Not proved: the best may be better by", "kind": "text"} | gaps)
+    for choices in zip(*(plan.selection for plan in plans.values()), strict=True):
+        labels = [choice_label(each.choice) for each in choices]
+        if len(set(labels)) > 1:
+            rows.append({"figure": choices[0].component, "kind": "text", **dict(zip(plans, labels, strict=True))})
+    fields = [Field("figure", "Figure or component"), *(Field(name, MODEL_NAMES[name][0], "own") for name in plans)]
+    left_out = [f"{MODEL_NAMES[name][0]}. {reason}" for name, reason in models.items() if isinstance(reason, str)]
+    return Table(
+        "The models side by side",
+        fields,
+        rows,
+        " ".join(["Components on which all models agree are not listed.", *left_out]),
+    )
+
+
+def front_table(
+    front: Front, settings: Settings, points: Sequence[int], selections: Sequence[list[Choice]] | None = None
+) -> Table:
+    corners = {corner.point: corner for corner in front.corners}
+    lcc, delay = front.lcc[points].tolist(), front.delay_hours[points].tolist()
+    rows = []
+    for i, point in enumerate(points):
+        row: dict[str, Any] = {
+            "plan": point + 1,
+            "lcc": lcc[i],
+            "delay_hours": delay[i],
+            "service_reliability": settings.service_reliability(delay[i]),
+        }
+        if i:
+            row["cost_per_hour_saved"] = (lcc[i] - lcc[i - 1]) / (delay[i - 1] - delay[i])
+        if point in corners:
+            row |= {"time_value_from": corners[point].start, "time_value_to": corners[point].end}
+        if selections:
+            row["selection"] = choices_text(selections[i])
+        rows.append(row)
+    fields = [
+        ("plan", "Plan", "count"),
+        money(settings, "lcc", "Life-cycle cost"),
+        DELAY,
+        RELIABILITY,
+        money(settings, "cost_per_hour_saved", "Extra cost per yearly train-hour saved"),
+        ("time_value_from", "Best from time value", "money"),
+        ("time_value_to", "to", "money"),
+        ("selection", "Offers"),
+    ]
+    return Table.of("Efficient plans", fields, rows, front_sentence(front))
+
+
+def front_sentence(front: Front) -> str:
+    if front.exact:
+        plans = f"{len(front):,} efficient plan{'s' * (len(front) > 1)}"
+        return f"The front is exact: {plans}, of which a time value can reach {len(front.corners):,}."
+    how = "the work was stopped at" if front.stopped else "it is thinned to"
+    return (
+        f"The front is NOT exact: {how} {len(front):,} plan{'s' if len(front) > 1 else ''}. "
+        f"For each efficient plan left out, one of these {within_text(front.cost_tolerance, front.tolerance)}."
+    )
+
+
+def within_text(more_cost: float, more_delay: float) -> str:
+    cost = f"costs at most {bound_as_text(more_cost)} more" if more_cost else "costs no more"
+    delay = f"has at most {bound_as_text(more_delay)} more delay" if more_delay else "has no more delay"
+    return f"{cost} and {delay}"
+
+
+def sweep_table(sweep: Sweep, settings: Settings) -> Table:
+    what, kind = (
+        sweep.over.replace("-", " ").replace("service reliability", "floor"),
+        "reliability" if sweep.over == "service-reliability" else "money",
+    )
+    fields = [
+        ("from", f"From {what}", kind),
+        ("to", "to", kind),
+        money(settings, "lcc", "Life-cycle cost"),
+        DELAY,
+        RELIABILITY,
+    ]
+    rows = [vars(step) | {"from": step.start, "to": step.end} for step in sweep.steps]
+    notes = []
+    if sweep.infeasible:
+        notes.append("No plan meets the limits between {:,.10g} and {:,.10g}.".format(*sweep.infeasible))
+    if missing := sweep.missing:
+        _, objective, unit = next(field for field in _totals(settings) if field[0] == missing.objective)
+        notes.append(
+            f"The work was stopped, and the range from {missing.start:,.10g} to {missing.end:,.10g} is missing."
+        )
+        if math.isfinite(missing.at_least):
+            notes.append(f"{objective} is at least {as_text(missing.at_least, unit)} for any plan there.")
+    if sweep.gap:
+        notes.append(f"Not proved: a plan may be up to {bound_as_text(sweep.gap)} worse than the best.")
+    return Table.of(f"{MODEL_NAMES[sweep.model][0]} by {what}", fields, rows, " ".join(notes))
+
+
+def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:
+    fields = [
+        ("floor", "Service floor", "reliability"),
+        ("subsystem", "Subsystem"),
+        money(settings, "lcc", "Life-cycle cost"),
+        rate(settings),
+        DELAY,
+    ]
+    rows = [vars(each) | {"floor": floor} for floor, plan in plans.items() for each in plan.subsystems]
+    return Table.of("The cheapest plan at each service floor", fields, rows, floor_note(plans))
+
+
+def floor_note(plans: Mapping[float, Plan]) -> str:
+    gap = max((plan.gap or 0.0 for plan in plans.values()), default=0.0)
+    return (
+        f"Not proved: a plan at a service floor may cost up to {bound_as_text(gap)} more than the cheapest."
+        if gap
+        else ""
+    )

@@ -1,0 +1,151 @@
+"""Tables in workbooks and CSV files: numbers as numbers, and text always as text."""
+
+import csv
+import math
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from alloc.report.tables.table import TEXT_KINDS, Table, as_text, reliability_digits
+from alloc.study.problems import InputError
+
+MOST_ROWS = 1_048_000
+FORMULA_LIKE = re.compile(r"[=+\-@'\t\r]")
+WRAPPED = range(68, 400)
+"""Lengths of text that are set on several lines."""
+MOST_ROWS_WRAPPED = 100
+NAVY = "#1F3A5F"
+
+
+def write_csv(path: Path, table: Table) -> None:
+    """Text that a spreadsheet would run as a formula gets an apostrophe, which our own reader takes off again."""
+    with path.open("w", newline="", encoding="utf-8-sig") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(field.key for field in table.fields)
+        for row in table.rows:
+            cells = (row.get(field.key) for field in table.fields)
+            writer.writerow(
+                f"'{cell}" if isinstance(cell, str) and FORMULA_LIKE.match(cell) else cell for cell in cells
+            )
+
+
+def write_tables(path: Path, tables: Sequence[Table]) -> None:
+    with workbook(path) as book:
+        for table in tables:
+            book.sheet(table.title).table(table, titled=False)
+
+
+def number_format(value: float, kind: str) -> str:
+    size = abs(value)
+    if kind in ("reliability", "share"):
+        return f"0.{'0' * (reliability_digits(value) if kind == 'reliability' else 1 + 2 * (0 < size < 0.01))}%"
+    if kind == "rate" or 0 < size < 1e-3 or size >= 1e15:
+        return "0.000E+00"
+    if kind == "count" or (kind in ("money", "number") and (size >= 1000 or not size % 1)):
+        return "#,##0"
+    return {"money": "#,##0.00", "hours": "#,##0.0" if size >= 10 else "0.000"}.get(kind, "0.0#####")
+
+
+class Book:
+    def __init__(self, book: Any) -> None:
+        self.book = book
+        self.style = cache(lambda **properties: book.add_format({"valign": "top", **properties}))
+
+    def sheet(self, title: str) -> "Sheet":
+        name = re.sub(r"[\[\]:*?/\\]", "", title)
+        return Sheet(self, name if len(name) <= 31 else name[:32].rpartition(" ")[0])
+
+
+class Sheet:
+    """Filled from the top down."""
+
+    def __init__(self, book: Book, name: str) -> None:
+        self.book, self.name, self.row = book, name, 0
+        self.cells = book.book.add_worksheet(name)
+        self.cells.hide_gridlines(2)
+        self.cells.set_paper(9)
+        self.cells.fit_to_pages(1, 0)
+        self._widths: dict[int, int] = {}
+        self._wraps = True
+
+    @property
+    def columns(self) -> int:
+        return len(self._widths)
+
+    def text(self, text: str, **style: Any) -> None:
+        self.cells.write_string(self.row, 0, text, self.book.style(**style))
+        self.row += 1
+
+    def paragraph(self, text: str, **style: Any) -> None:
+        for line in textwrap.wrap(text, 110):
+            self.text(line, **style)
+
+    def table(self, table: Table, titled: bool = True) -> range:
+        """Returns the rows that hold its figures. A table alone on its sheet has its headings frozen."""
+        self._wraps = len(table.rows) <= MOST_ROWS_WRAPPED
+        if len(table.rows) > MOST_ROWS:
+            raise InputError(f"{len(table.rows):,} rows are more than a sheet holds. Write CSV, or give --tolerance.")
+        if titled:
+            self.text(table.title, bold=True, font_size=13, font_color=NAVY)
+        else:
+            self.cells.freeze_panes(self.row + 1, 1)
+            self.cells.repeat_rows(self.row)
+        for column, field in enumerate(table.fields):
+            align = "left" if field.kind in TEXT_KINDS else "right"
+            style = self.book.style(
+                bold=True, font_color="white", bg_color=NAVY, text_wrap=True, align=align, indent=int(align == "left")
+            )
+            self.cells.write_string(self.row, column, field.heading, style)
+            self._widen(column, max(len(field.heading) // 2 + 2, *map(len, field.heading.split() or [""])))
+        self.cells.set_row(self.row, 32)
+        figures = range(self.row + 1, self.row + 1 + len(table.rows))
+        for number, row in zip(figures, table.rows, strict=True):
+            for column, (value, kind) in enumerate(table.cells(row)):
+                self._write(number, column, value, kind, table.fields[column].kind in TEXT_KINDS)
+            longest = max((len(value) for value, _ in table.cells(row) if isinstance(value, str)), default=0)
+            if self._wraps and longest in WRAPPED:
+                self.cells.set_row(number, 15 * (1 + longest // WRAPPED.start))
+        self.row = figures.stop
+        if titled:
+            self.paragraph(table.note, italic=True, font_color="#666666")
+        self.row += 1
+        return figures
+
+    def _write(self, row: int, column: int, value: Any, kind: str, left: bool) -> None:
+        if value is None or (isinstance(value, float) and not math.isfinite(value)):
+            return
+        text = as_text(value, kind)
+        self._widen(column, len(text))
+        if isinstance(value, str) or kind == "yes":
+            self.cells.write_string(
+                row,
+                column,
+                text,
+                self.book.style(
+                    align="left" if left else "right", indent=int(left), text_wrap=self._wraps and len(text) in WRAPPED
+                ),
+            )
+        else:
+            self.cells.write_number(
+                row, column, value, self.book.style(num_format=number_format(value, kind), align="right")
+            )
+
+    def _widen(self, column: int, characters: int) -> None:
+        width = min(72, characters + 4)
+        if width > self._widths.get(column, 0):
+            self._widths[column] = width
+            self.cells.set_column(column, column, width)
+            if sum(self._widths.values()) > 125:
+                self.cells.set_landscape()
+
+
+@contextmanager
+def workbook(path: Path) -> Iterator[Book]:
+    import xlsxwriter
+
+    with path.open("wb") as stream, xlsxwriter.Workbook(stream) as book:
+        yield Book(book)

@@ -1,0 +1,1 @@
+"""A grid to typed records: finding the table, its headings, numbers, units and money."""

@@ -1,0 +1,105 @@
+"""Matches headings and sheet names to the specification, whatever their case, spacing, synonym or unit."""
+
+import re
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from alloc.sheets.spec import FAILURE_LOG, PLAN, STUDY_TABLES, TEXT_KINDS, Column, Table
+from alloc.study.names import Names
+from alloc.tables.numbers import plain
+from alloc.tables.units import Unit, UnitError, read_unit
+
+WORD = re.compile(r"[^\W_]+")
+BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+LONGEST_HEADING = 200
+
+
+class Heading(NamedTuple):
+    """`unit` is None where the heading names this column with a unit that cannot be understood."""
+
+    column: Column
+    unit: Unit | None
+
+
+def squash(text: str) -> str:
+    return "".join(WORD.findall(plain(text).casefold()))
+
+
+@cache
+def _aliases(table: Table) -> dict[str, Column]:
+    found = {squash(word): column for column in table.columns for word in column.synonyms.split(",") if word}
+    return found | {squash(column.name): column for column in table.columns}
+
+
+def match_heading(text: str, table: Table) -> Heading | None:
+    if len(text) > LONGEST_HEADING:
+        return None
+    aliases, text = _aliases(table), plain(text)
+    head, notes = BRACKETS.sub(" ", text), BRACKETS.findall(text)
+    name, starts = "", []
+    for word in WORD.finditer(head):
+        name += word[0].casefold()
+        if name in aliases:
+            starts.append((aliases[name], name, head[word.end() :]))
+    for column, name, rest in reversed(starts):
+        if column.kind == "amount":
+            if not squash(rest):
+                return Heading(replace(column, label=unit_label(text)), Unit())
+            continue
+        if column.kind in TEXT_KINDS:
+            if squash(rest) in ("", "name", "names", "s"):
+                return Heading(column, Unit())
+            continue
+        # A name such as mttr_hours states its unit, and another unit after it is a contradiction.
+        own = column.name.rpartition("_")[2] if name == squash(column.name) else ""
+        stated = own if own in ("hours", "minutes", "years", "km") and column.kind != "number" else ""
+        try:
+            read_unit(rest, column)
+        except UnitError:
+            if not _is_some_unit(rest):
+                continue
+        units = [note for note in notes if aliases.get(squash(note)) is not column or column.scale != 1]
+        try:
+            return Heading(column, read_unit(" ".join([stated, rest, *units]), column))
+        except UnitError:
+            return Heading(column, None)
+    return None
+
+
+def unit_label(text: str) -> str:
+    return " ".join(BRACKETS.findall(text)).strip()
+
+
+def _is_some_unit(text: str) -> bool:
+    for kind in ("money", "interval", "rate", "share"):
+        try:
+            read_unit(text, Column("", kind, ""))
+        except UnitError:
+            continue
+        return True
+    return False
+
+
+def likely_meant(text: str, table: Table) -> Column | None:
+    """The column of which an unknown heading is probably a misspelling."""
+    aliases, written = _aliases(table), squash(BRACKETS.sub(" ", text))
+    # A supplier changes no figure, and its synonyms are close to ordinary headings such as "Contract".
+    alike = (alias for alias, column in aliases.items() if len(alias) > 4 and column.name != "supplier")
+    close = Names(alias for alias in alike if abs(len(alias) - len(written)) < 2).closest(written, 0.82)
+    return aliases[close] if close else None
+
+
+def is_heading(text: str) -> bool:
+    return any(match_heading(text, table) for table in (*STUDY_TABLES, PLAN, FAILURE_LOG))
+
+
+def sheet_key(name: str) -> str:
+    """A sheet's name without a file ending or a leading number."""
+    return squash(re.sub(r"(?i)^\d+[ ._)-]+|\.(csv|tsv|txt)$", "", name))
+
+
+def sheets_named(names: list[str], table: Table) -> list[str]:
+    """The sheets with the table's own name, or else with a synonym."""
+    own = [name for name in names if sheet_key(name) == squash(table.name)]
+    return own or [name for name in names if sheet_key(name) in map(squash, filter(None, table.synonyms.split(",")))]

@@ -1,0 +1,65 @@
+"""Brings every amount into the study's currency."""
+
+from collections.abc import Iterable, Mapping
+
+from alloc.sheets.spec import CATALOG
+from alloc.study.problems import Findings
+from alloc.tables.currencies import SHARED_SIGNS, currency_of
+from alloc.tables.reader import Record
+from alloc.tables.surroundings import Mention
+from alloc.tables.values import Money
+
+MONEY_COLUMNS = [column.name for column in CATALOG.columns if column.kind == "money"]
+
+
+def convert_money(records: Iterable[Record], label: str, rates: Mapping[str, float], findings: Findings) -> str:
+    """Replace each marked amount by a number, and return the currency's label."""
+    marked, doubted = [], []
+    for record in records:
+        _apply_row_currency(record, findings)
+        own = [(record, name) for name, value in record.values.items() if type(value) is Money]
+        marked += own
+        if own or record.mentions:
+            near = [Mention(record.origin.cell(name), record.values[name].currency) for _, name in own]
+            bare = [name for name in MONEY_COLUMNS if type(record.values.get(name)) is float and record.values[name]]
+            doubted += [(record, name, near or record.mentions) for name in bare]
+    seen = [record.values[name].currency for record, name in marked] + [near[0].currency for *_, near in doubted]
+    if not label:
+        lone = [each for each in dict.fromkeys(seen) if not _candidates(each, rates)]
+        label = next((each for each in lone if each not in SHARED_SIGNS), lone[0] if lone else "")
+    home = {currency_of(label) or label.upper(): 1.0}
+    for record, name, mentions in doubted:
+        if not any(_candidates(each.currency, home) for each in mentions):
+            place, currency = mentions[0]
+            message = f"{place} says {currency}, but this amount is not marked. Put its currency in the heading."
+            findings.error(record.origin, name, message)
+    known = {**rates, **home}
+    for record, name in marked:
+        amount, currency = record.values[name]
+        fits = _candidates(currency, known)
+        record.values[name] = amount * known[fits[0]] if fits else amount
+        if len(fits) > 1:
+            findings.error(record.origin, name, f"{currency} could be {' or '.join(fits)}. Write the currency's code.")
+        elif not fits:
+            code = SHARED_SIGNS.get(currency, [currency])[0]
+            message = f"The amount is in {currency}, but the study is in {label}. Add exchange_rate_{code} to Settings."
+            findings.error(record.origin, name, message)
+    return label
+
+
+def _candidates(currency: str, known: Mapping[str, float]) -> list[str]:
+    if currency in known:
+        return [currency]
+    if currency in SHARED_SIGNS:
+        return [code for code in known if code in SHARED_SIGNS[currency]]
+    return [sign for sign in known if SHARED_SIGNS.get(sign, [None])[0] == currency]
+
+
+def _apply_row_currency(record: Record, findings: Findings) -> None:
+    if written := record.values.pop("currency", None):
+        currency = currency_of(written) or written.upper()
+        for name in filter(record.values.__contains__, MONEY_COLUMNS):
+            value = record.values[name]
+            if type(value) is Money and not _candidates(value.currency, {currency: 1.0}):
+                findings.error(record.origin, name, f"The amount is in {value.currency}, but its row says {written}.")
+            record.values[name] = Money(value.amount if type(value) is Money else value, currency)

@@ -1,0 +1,77 @@
+"""Numbers typed as text. What could mean two things is refused."""
+
+import math
+import re
+import unicodedata
+from typing import NamedTuple
+
+from alloc.tables.currencies import currency_of
+
+SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+NUMBER = re.compile(
+    r"(?P<sign>[-+])?\s*(?P<before>[^\d\s.,+\-(]{1,4}\.?(?=\s)|[^\d\s.,+\-(]{0,4})\s*(?P<late_sign>[-+])?"
+    r"(?P<digits>\d+(?:[.,' ]\d+)*(?:[.,](?=[eE]|$))?|[.,]\d+)"
+    r"(?:(?:\s?[eE]|\s*[x×*·]\s*10\s*\^\s*)(?P<exponent>[-+]?\d+)(?![\d.,]))?"
+    r"\s*(?P<after>[^\d\s.,+\-].*)?",
+    re.ASCII,
+)
+
+
+class NotANumber(ValueError):
+    """The message follows `lcc is "TBC"` and gives the remedy."""
+
+
+class Ambiguous(NotANumber):
+    """Text such as 1,234, whose decimal mark is not known."""
+
+
+class Typed(NamedTuple):
+    value: float
+    unit: str
+    """The text before and after the digits."""
+    mark: str | None
+    """The decimal mark that this text proves."""
+
+
+def plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", SUPERSCRIPT.sub(lambda power: "^" + power[0], text))
+    return " ".join(text.translate({0x2212: "-", 0x2013: "-", 0x2019: "'"}).split())
+
+
+def parse_number(text: str, mark: str | None = None) -> Typed:
+    """`mark` is used only where the text itself leaves the decimal mark open."""
+    text = re.sub(r"(?<=\d)[.,]-+$", "", plain(text).removeprefix("'"))
+    bracketed = text[:1] == "(" and text[-1:] == ")"
+    match = NUMBER.fullmatch(text[1:-1].strip() if bracketed else text) if len(text) < 80 else None
+    if not match or (match["sign"] and match["late_sign"]) or (match["after"] or " ")[0].isdigit():
+        raise NotANumber("Enter a number.")
+    digits = match["digits"]
+    proved = _decimal_mark(digits, bool(match["exponent"]))
+    if proved == "?" and mark is None:
+        as_thousands, as_decimal = re.sub("[.,]", "", digits), digits.replace(",", ".")
+        raise Ambiguous(
+            f"It could mean {as_thousands} or {as_decimal}. Type {as_thousands} or {as_decimal}0, "
+            "or in a study set decimal_mark."
+        )
+    whole, _, fraction = digits.partition((mark if proved == "?" else proved) or "_")
+    if not re.fullmatch(r"\d*", fraction) or not re.fullmatch(
+        r"\d*|[1-9]\d{0,2}(\D)(\d{3}\1)*\d{3}|[1-9]\d?,(\d\d,)+\d{3}", whole
+    ):
+        raise NotANumber("Its separators do not make a number.")
+    value = float(f"{re.sub('[^0-9]', '', whole) or 0}.{fraction or 0}e{match['exponent'] or 0}")
+    if not math.isfinite(value):
+        raise NotANumber("It is too large.")
+    negative = bracketed or "-" in (match["sign"], match["late_sign"])
+    unit = f"{match['before']} {match['after'] or ''}".strip()
+    if match["before"] and not currency_of(match["before"]):
+        raise NotANumber("Enter a number.")
+    return Typed(-value if negative else value, unit, None if proved == "?" else proved)
+
+
+def _decimal_mark(digits: str, has_exponent: bool) -> str | None:
+    marks = re.findall("[.,]", digits)
+    if not marks:
+        return None
+    if len(marks) > 1 and len(set(marks)) == 1:
+        return "," if marks[0] == "." else "."
+    return "?" if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) and not has_exponent else str(marks[-1])

@@ -1,0 +1,176 @@
+"""Units and scales, as written in a heading or after a number."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from alloc.sheets.spec import Column
+from alloc.tables.currencies import currency_of
+from alloc.tables.numbers import plain
+
+MILE = 1.609344
+SCALES = {
+    word: size
+    for words, size in (
+        ("k thousand thousands 000 000s 千", 1e3),
+        ("万 萬", 1e4),
+        ("m mm mn mio mil mln million millions 百万 百萬", 1e6),
+        ("亿 億", 1e8),
+        ("b bn billion billions mrd", 1e9),
+    )
+    for word in words.split()
+}
+MEASURES = {
+    word: measure
+    for words, measure in (
+        ("s sec secs second seconds", ("hour", 1 / 3600)),
+        ("min mins minute minutes", ("hour", 1 / 60)),
+        ("h hr hrs hour hours 小时 小時", ("hour", 1.0)),
+        ("d day days", ("hour", 24.0)),
+        ("month months", ("year", 1 / 12)),
+        ("y yr yrs year years a annum", ("year", 1.0)),
+        ("km kms kilometre kilometres kilometer kilometers", ("km", 1.0)),
+        ("mi mile miles", ("km", MILE)),
+    )
+    for word in words.split()
+}
+SHORT_FORMS = {
+    "fpmh": "per million h",
+    "fit": "per billion h",
+    "fits": "per billion h",
+    "fpmk": "per million km",
+    "fpmkm": "per million km",
+    "fpmm": "per million mi",
+    "pa": "per year",
+}
+FILLERS = frozenset(
+    [
+        "in",
+        "of",
+        "x",
+        "×",
+        "1",
+        "failure",
+        "failures",
+        "f",
+        "train",
+        "passenger",
+        "operating",
+        "each",
+        "unit",
+        "item",
+        "repair",
+        "fraction",
+        "pv",
+        "npv",
+        "optional",
+        "required",
+    ]
+)
+TOKEN = re.compile(r"10\^-?\d{1,2}|1e[-+]?\d{1,2}|\d+(?:[,.]000)*s?|[^\W\d_]{0,2}\$|[^\W\d_]+|[^\s_,;:.*'()\[\]-]")
+
+
+class UnitError(ValueError):
+    pass
+
+
+@dataclass
+class _Written:
+    scale: float = 1.0
+    per_scale: float = 1.0
+    measure: tuple[str, float] | None = None
+    per_measure: tuple[str, float] | None = None
+    currency: str | None = None
+    percent: bool = False
+
+
+class Unit(NamedTuple):
+    """`factor` turns the number as written into the column's own unit. `per` is hour, km or year for a rate."""
+
+    factor: float = 1.0
+    per: str | None = None
+    currency: str | None = None
+    percent: bool = False
+    measured: bool = False
+    """Whether a unit of time or distance was named."""
+
+
+def _tokens(text: str) -> list[str]:
+    text = re.sub(
+        r"\b(h|hr|km)\s?\^?-1\b", r"per \1", plain(text).lower().replace("p.a", "pa").replace("per cent", "%")
+    )
+    text, tokens = re.sub(r"\b(ex|excl|excluding|incl|including|net of)\W+(vat|gst|tax)\b", "", text), []
+    for token in TOKEN.findall(text.replace("/", " per ")):
+        if token[0] in "km" and not currency_of(token) and currency_of(token[1:]):
+            tokens += [token[0], token[1:]]
+        else:
+            tokens += SHORT_FORMS.get(token, token).split()
+    return tokens
+
+
+def _scale(token: str) -> float | None:
+    if power := re.fullmatch(r"(?:10\^|1e)([-+]?\d+)", token):
+        return float(f"1e{power[1]}")
+    if re.fullmatch(r"10{2,9}s?|10{0,2}([,.]000)+s?", token):
+        return float(re.sub(r"\D", "", token))
+    return SCALES.get(token)
+
+
+def _parse(text: str) -> _Written:
+    unit, below = _Written(), False
+    for token in _tokens(text):
+        side = "per_" * below
+        if token == "per":
+            below = True
+        elif token in ("%", "percent", "pct") and not unit.percent:
+            unit.percent = True
+        elif (scale := _scale(token)) and getattr(unit, side + "scale") == 1:
+            setattr(unit, side + "scale", scale)
+        elif token in MEASURES and getattr(unit, side + "measure") in (None, MEASURES[token]):
+            setattr(unit, side + "measure", MEASURES[token])
+        elif (currency := currency_of(token)) and unit.currency in (None, "$", currency):
+            unit.currency = currency
+        elif token not in FILLERS:
+            raise UnitError(text)
+    return unit
+
+
+@lru_cache(maxsize=4096)
+def read_unit(text: str, column: Column) -> Unit:
+    """What `text` means for this column. A unit that does not fit it is an error."""
+    unit, kind = _parse(text), column.kind
+    if (unit.currency and kind != "money") or (unit.percent and kind not in ("share", "number")):
+        raise UnitError(text)
+    if kind == "rate":
+        return _rate_unit(unit, column, text)
+    if unit.per_scale != 1 or unit.per_measure not in (None, MEASURES.get(column.per or "")):
+        raise UnitError(text)
+    if kind != "money" and unit.scale != 1 and {"m", "mm", "b", "mil"}.intersection(_tokens(text)):
+        raise UnitError(text)  # minutes, metres or miles as likely as millions
+    if unit.measure is None:
+        return Unit(unit.scale / (100 if unit.percent else 1), column.per, unit.currency, unit.percent)
+    dimension, size = unit.measure
+    if kind == "interval":
+        return Unit(unit.scale * size, dimension, measured=True)
+    own = MEASURES.get(column.per or "" if kind == "count" else kind)
+    # Minutes under delay_per_failure could be train-minutes, or Lai's minutes for every train.
+    if (
+        own is None
+        or own[0] != dimension
+        or (column.name == "delay_per_failure" and size != 1 and "train" not in text.lower())
+    ):
+        raise UnitError(text)
+    return Unit(unit.scale * (size / own[1]), measured=True)
+
+
+def _rate_unit(unit: _Written, column: Column, text: str) -> Unit:
+    # "Failure rate (×10^6)" is written both for values that were multiplied and for values that must be.
+    if unit.measure or unit.scale > 1 or (unit.per_scale != 1 and not unit.per_measure):
+        raise UnitError(text)
+    if unit.per_measure is None:
+        return Unit(unit.scale * column.scale, column.per)
+    found = Unit(unit.scale / (unit.per_scale * unit.per_measure[1]), unit.per_measure[0], measured=True)
+    if column.per and (found.per, f"{found.factor:.9g}") != (column.per, f"{column.scale:.9g}"):
+        raise UnitError(text)
+    return found

@@ -1,0 +1,168 @@
+"""Turns one cell into the value that its column asks for."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from alloc.files.cells import Cell, Style, Styled, Unreadable, cell_text
+from alloc.sheets.spec import Column
+from alloc.study.settings import Rate
+from alloc.tables.currencies import SHARED_SIGNS
+from alloc.tables.headers import squash
+from alloc.tables.numbers import NotANumber, parse_number, plain
+from alloc.tables.units import MEASURES, Unit, UnitError, read_unit
+
+DATES = (datetime.date, datetime.time, datetime.timedelta)
+RANGE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?(?:\s*(?:to|-|—|\.\.+|~)\s*(\d{1,9}))?", re.IGNORECASE)
+CHOICE_SYNONYMS = {
+    **{"hot": "active", "true": "yes", "y": "yes", "false": "no", "n": "no", "pertrainkm": "perkm"},
+    **{"origin": "origins", "destination": "destinations", "require": "requires", "exclude": "excludes"},
+}
+SMALLEST = 1e-100
+
+
+class CellError(ValueError):
+    """The message follows the column's name."""
+
+
+class Money(NamedTuple):
+    """An amount whose currency is marked, before it is converted."""
+
+    amount: float
+    currency: str
+
+
+def proved_marks(cells: Iterable[Cell]) -> set[str]:
+    """The decimal marks that these cells prove."""
+    marks = set()
+    for cell in cells:
+        if type(cell) is str and ("." in cell or "," in cell):
+            try:
+                marks.add(parse_number(cell).mark)
+            except NotANumber:
+                continue
+    return {mark for mark in marks if mark}
+
+
+def read_value(cell: Cell, column: Column, unit: Unit, mark: str | None = None) -> Any:
+    if type(cell) is Unreadable:
+        raise CellError(f"{cell.reason}.")
+    if column.kind == "text":
+        if isinstance(cell, DATES):
+            raise CellError("is a date; Excel may have made it from a name. Format the cell as Text and type it again.")
+        return cell if type(cell) is str else cell_text(cell)
+    if column.kind == "choice":
+        return _choice(cell, column)
+    if column.kind == "range":
+        return _range(cell, column)
+    number, unit = _number(cell, column, unit, mark)
+    _check_size(number, column, cell)
+    if column.kind == "count":
+        if abs(number - round(number)) > 1e-9:
+            raise CellError(f"is {number:g}. Enter a whole number.")
+        return round(number)
+    if column.kind in ("rate", "interval"):
+        return Rate(number if column.kind == "rate" else 1 / number, unit.per)
+    return Money(number, unit.currency) if unit.currency else number
+
+
+def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[float, Unit]:
+    if type(cell) is float or type(cell) is int:
+        return _scaled(cell, unit.factor), unit
+    if column.kind in ("hours", "minutes") and (seconds := _clock_seconds(cell, column)) is not None:
+        return seconds / (3600 if column.kind == "hours" else 60), unit
+    if isinstance(cell, Styled):
+        number, own = cell.value, _shown_unit(cell.style, column)
+    elif isinstance(cell, str):
+        try:
+            number, written, _ = parse_number(cell, mark)
+            if not written:
+                return _scaled(number, unit.factor), unit
+            own = read_unit(written, column)
+        except NotANumber as fault:
+            raise CellError(f'is "{cell[:60]}". {fault}') from None
+        except UnitError:
+            raise CellError(f'is "{cell[:60]}". Enter a number, in the unit of the heading.') from None
+    else:
+        raise CellError(f"is {'a date or time' if isinstance(cell, DATES) else str(cell).upper()}. Enter a number.")
+    if own.currency and unit.currency not in (None, "$", own.currency) and own.currency != "$":
+        raise CellError(f"is in {own.currency}, but its heading says {unit.currency}. Make them agree.")
+    currency = unit.currency if own.currency == "$" and unit.currency else own.currency or unit.currency
+    if own.currency == "$" and currency not in ("$", *SHARED_SIGNS["$"]):
+        raise CellError(f"is in $, but its heading says {currency}. Make them agree.")
+    if own.percent or own.measured:  # a complete unit of its own
+        return _scaled(number, own.factor), own
+    if own.factor == column.scale:
+        return _scaled(number, unit.factor), unit._replace(currency=currency)
+    if unit.factor not in (column.scale, own.factor) and not unit.measured:
+        raise CellError(f'is "{cell}", but its heading has another scale. Give the scale in one place.')
+    factor = own.factor if unit.factor == own.factor else own.factor * unit.factor / column.scale
+    return _scaled(number, factor), unit._replace(currency=currency)
+
+
+def _shown_unit(style: Style, column: Column) -> Unit:
+    if style.percent and column.kind == "money":
+        raise CellError("is shown as a percentage. Enter an amount of money.")
+    try:
+        unit = read_unit(style.unit, column)
+    except UnitError:
+        if style.unit.lower() in MEASURES and column.kind != "amount":
+            raise CellError(f'is shown in "{style.unit}", which does not fit this column.') from None
+        unit = read_unit("", column)
+    currency = unit.currency or (style.currency if column.kind == "money" else None)
+    return Unit(percent=True) if style.percent else unit._replace(currency=currency)
+
+
+def _clock_seconds(cell: Cell, column: Column) -> float | None:
+    """A duration written 1:30:00, or held as a time."""
+    if isinstance(cell, str) and (parts := re.fullmatch(r"(\d{1,5}):([0-5]\d):([0-5]\d)", cell)):
+        return float(3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3]))
+    if isinstance(cell, datetime.time):
+        cell = datetime.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
+    if not isinstance(cell, datetime.timedelta):
+        return None
+    if column.kind == "minutes" and cell.total_seconds() >= 3600 and not cell.seconds % 60:
+        raise CellError(f"is the time {cell}. Excel reads 5:30 as hours and minutes, so enter a number of minutes.")
+    return cell.total_seconds()
+
+
+def _scaled(number: float, factor: float) -> float:
+    """Rounded so that 20.06 billion is the same number as 20,060,000,000."""
+    number = float(min(number, 1e300))
+    return number if factor == 1 else float(f"{number * factor:.15g}")
+
+
+def _check_size(number: float, column: Column, cell: Cell) -> None:
+    if SMALLEST < number <= (1 if column.kind == "share" else column.most) and number >= column.least:
+        return
+    shown = cell_text(cell)[:60]
+    if number < 0:
+        raise CellError(f"is {shown}. It cannot be negative.")
+    if number == 0 and column.positive:
+        raise CellError("is 0. Enter a number above 0.")
+    if column.kind == "share" and number > 1:
+        raise CellError(f"is {shown}. Enter a fraction up to 1, or a percentage with its % sign.")
+    if number or column.least:
+        raise CellError(f"is {shown}. Enter a number from {column.least:g} to {column.most:g}.")
+
+
+def _choice(cell: Cell, column: Column) -> str:
+    key = squash(cell_text(cell))
+    for choice in column.choices:
+        if squash(choice) in (key, CHOICE_SYNONYMS.get(key)):
+            return choice
+    raise CellError(f'is "{cell_text(cell)[:60]}". Choose from: {", ".join(column.choices)}.')
+
+
+def _range(cell: Cell, column: Column) -> range:
+    if isinstance(cell, DATES):
+        raise CellError('is a date: Excel turns 1-3 into one. Type it as "1 to 3".')
+    match = RANGE.fullmatch(plain(cell_text(cell)))
+    numbers = range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0)
+    if not numbers or numbers[0] < column.least or numbers[-1] > column.most:
+        raise CellError(
+            f'is "{cell_text(cell)[:60]}". Enter a whole number from {column.least:g} to {column.most:g}, '
+            'or a range such as "1 to 3". (Excel turns 1-3 into a date.)'
+        )
+    return numbers
