@@ -102,11 +102,12 @@ def transit(file: Path, **flags: Any) -> None:
     """Reliability of a whole line (Singh). `init --transit` writes its workbook."""
     from alloc.analysis.engines import transit_results
     from alloc.cli.run import Run, warn
-    from alloc.files.opening import Inputs
     from alloc.report.tables.engines import transit_tables
+    from alloc.sheets.spec import HEADED_TABLES
     from alloc.sheets.transit_reader import read_transit
+    from alloc.tables.finding import inputs_for
 
-    inputs = Inputs(flags["encoding"])
+    inputs = inputs_for(HEADED_TABLES, flags["encoding"])
     line, reader = read_transit(file, inputs)
     warn(reader.findings.warnings)
     run, result = Run(flags, list(inputs.hashes)), transit_results(line)

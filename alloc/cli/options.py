@@ -26,12 +26,12 @@ class Figure(click.ParamType):  # type: ignore[type-arg]
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if not isinstance(value, str):
             return value
-        from alloc.sheets.spec import Column
+        from alloc.tables.columns import Column, Kind
         from alloc.tables.units import Unit
         from alloc.tables.values import CellError, read_value
 
         try:
-            number = read_value(value, Column("", self.kind, ""), Unit(), None if "," in value else ".")
+            number = read_value(value, Column("", Kind(self.kind), ""), Unit(), None if "," in value else ".")
         except CellError as fault:
             remedy = re.sub(r", (or in a study set decimal_mark|in the unit of the heading)", "", str(fault))
             self.fail(f"it {remedy}", param, ctx)

@@ -115,7 +115,7 @@ def demand(matrix: Path, sheet: str | None, rows: str | None, stations: str | No
     """Turn a published trip matrix into a Demand list."""
     from alloc.cli.run import Run, warn
     from alloc.report.tables.table import Table
-    from alloc.tables.matrix import read_published_matrix
+    from alloc.sheets.trips import read_published_matrix
 
     found, reader = read_published_matrix(matrix, sheet, rows, flags["encoding"])
     warn(reader.findings.warnings)

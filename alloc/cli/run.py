@@ -117,7 +117,7 @@ class Run:
 
         menu = self.menu
         if self.flags["plan"]:
-            return Evaluation.of(menu, menu.rows_of(read_plan(self.study, self.flags["plan"], self.flags["encoding"])))
+            return Evaluation.of(menu, menu.rows_of(read_plan(self.study, self.flags["plan"])))
         if to_assess and len(menu.entries) == len(self.study.components):
             return Evaluation.of(menu, menu.rows_of(entry.choice for entry in menu.entries))
         return self.optimum()

@@ -120,15 +120,16 @@ def calibrate(
     """Estimate failure rates and delays from an incident log."""
     from alloc.analysis.calibration import calibrate
     from alloc.cli.run import Run, warn
-    from alloc.files.opening import Inputs
     from alloc.report.tables.engines import calibration_table
     from alloc.sheets.logs import CodeMap, read_incidents
+    from alloc.sheets.spec import HEADED_TABLES
     from alloc.study.problems import InputError
+    from alloc.tables.finding import inputs_for
     from alloc.tables.reader import Reader
 
     if (hours is None) == (km is None) or (km and items > 1):
         raise click.UsageError("Give the exposure as --hours (with any --items) or as --km.")
-    reader, inputs = Reader(), Inputs(flags["encoding"])
+    reader, inputs = Reader(), inputs_for(HEADED_TABLES, flags["encoding"])
     incidents = read_incidents(
         reader, inputs, logs, *(flags[name] for name in ("cause", "delay", "delay_unit", "sheets"))
     )

@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from alloc.tables.currencies import format_currency
-
 MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 250_000_000
 MAX_ROWS = 500_000
@@ -19,6 +17,8 @@ STRUCK_OUT = "Cells that are struck through are read like any other. Delete thos
 MERGED_FIGURE = "A figure merged over several rows counts in full for each of them."
 
 INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
+DIGITS_ONLY = re.compile(r"(?i)general|[0#?,.e+@ -]*")
+LEADING_ZEROS = re.compile(r"(00+)(;.*)?")
 ERROR_VALUE = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 
 
@@ -39,39 +39,26 @@ def error_value(text: object) -> Unreadable:
     return Unreadable(f"holds the error {text}. Mend the formula, or type the value")
 
 
-class Style(NamedTuple):
-    """What a number format says about a cell's meaning."""
+class Formatted(NamedTuple):
+    """A number whose format shows more than its digits. `number_format` is a code as Excel writes it."""
 
-    currency: str | None = None
-    percent: bool = False
-    digits: int = 0
-    unit: str = ""
-    """Words that the format prints beside the number."""
-
-    @staticmethod
-    def of(number_format: str) -> "Style | None":
-        first = number_format.split(";")[0]
-        code = re.sub(r'"[^"]*"|\\.|\[[^\]]*\]', "", first)
-        words = "".join(quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', first)).strip()
-        # Commas at the end of the digits divide only what is shown, so a word after them is no scale of the value.
-        unit = words if re.search(r"[^\W\d]", words) and not re.search(r"[0#],+(?![0#,])", code) else ""
-        zeros = len(first) if len(first) > 1 and set(first) == {"0"} else 0
-        style = Style(format_currency(number_format), "%" in code, zeros, unit)
-        return style if any(style) else None
-
-
-class Styled(NamedTuple):
     value: float
-    style: Style
+    number_format: str
+
+
+def telling_format(number_format: str) -> str:
+    """The format if it shows words, signs or leading zeros, and else nothing."""
+    return "" if DIGITS_ONLY.fullmatch(number_format) and not LEADING_ZEROS.fullmatch(number_format) else number_format
 
 
 Cell = Any
-"""None, text, a number, a truth value, a date or time, Styled or Unreadable."""
+"""None, text, a number, a truth value, a date or time, Formatted or Unreadable."""
 
 
 def cell_text(cell: Cell) -> str:
-    if isinstance(cell, Styled):
-        return cell_text(cell.value).zfill(cell.style.digits)
+    if isinstance(cell, Formatted):
+        zeros = LEADING_ZEROS.fullmatch(cell.number_format)
+        return cell_text(cell.value).zfill(len(zeros[1]) if zeros else 0)
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return "" if cell is None or isinstance(cell, Unreadable) else str(cell)
@@ -111,7 +98,7 @@ class Grid:
                 if row := self.rows.get(number):
                     row += [None] * (column + 1 - len(row))
                     row[column] = top[column]
-                    if isinstance(top[column], int | float | Styled):
+                    if isinstance(top[column], int | float | Formatted):
                         self.doubt(MERGED_FIGURE, number, column)
 
 

@@ -4,12 +4,11 @@ import codecs
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from io import StringIO
 from itertools import islice
 
 from alloc.files.cells import MAX_ROWS, FileFault, Grid, too_large
-from alloc.tables.headers import is_heading
 
 SEPARATORS = ",;\t|"
 MARKS = (
@@ -52,8 +51,15 @@ def _code_page(samples: Sequence[bytes]) -> str:
     return best.encoding if best else "cp1252"
 
 
-def read_csv(data: bytes, file: str, name: str, encoding: str | None, siblings: Sequence[bytes] = ()) -> Grid:
-    """`encoding` is the code page of a file that is not Unicode."""
+def read_csv(
+    data: bytes,
+    file: str,
+    name: str,
+    encoding: str | None,
+    is_expected: Callable[[str], bool],
+    siblings: Sequence[bytes] = (),
+) -> Grid:
+    """`encoding` is the code page of a file that is not Unicode. A text that `is_expected` shows a true separator."""
     grid, codec = Grid(file, name), _unicode_encoding(data)
     if encoding and (codec is None or (codec == "utf-8" and "\ufffd" in data.decode(errors="replace"))):
         codec = encoding
@@ -73,7 +79,8 @@ def read_csv(data: bytes, file: str, name: str, encoding: str | None, siblings: 
         raise too_large(name)
     if stated := re.match(r'"?sep=(.)"?\r?\n', text, re.IGNORECASE):
         text = text[stated.end() :]
-    grid.separator = stated[1] if stated else max(SEPARATORS, key=lambda separator: _fit(text[:100_000], separator))
+    sample = text[:100_000]
+    grid.separator = stated[1] if stated else max(SEPARATORS, key=lambda each: _fit(sample, each, is_expected))
     number = 0
     try:
         for number, row in enumerate(_rows(text.rstrip("\0\x1a") + "\n" + END, grid.separator), 1):
@@ -96,10 +103,9 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
 
 
-def _fit(text: str, separator: str) -> tuple[int, int]:
-    """The right separator reveals the most headings, and then the most rows of one width."""
+def _fit(text: str, separator: str, is_expected: Callable[[str], bool]) -> tuple[int, int]:
+    """The right separator reveals the most expected texts in one row, and then the most cells in rows of one width."""
     rows = [row for row in islice(_rows(text, separator), 60) if len(row) > 1]
-    headings = max((sum(map(is_heading, row[:60])) for row in rows), default=0)
-    return headings * (headings > 1), max(
-        (count * width for width, count in Counter(map(len, rows)).items()), default=0
-    )
+    expected = max((len(list(filter(is_expected, row[:60]))) for row in rows), default=0)
+    regular_cells = max((count * width for width, count in Counter(map(len, rows)).items()), default=0)
+    return expected if expected > 1 else 0, regular_cells

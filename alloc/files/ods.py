@@ -3,8 +3,8 @@
 import re
 from datetime import datetime, timedelta
 from functools import partial
-from typing import IO
 from xml.etree.ElementTree import Element
+from zipfile import ZipFile
 
 from defusedxml.ElementTree import iterparse
 
@@ -15,31 +15,37 @@ from alloc.files.cells import (
     NO_RESULT,
     Book,
     Cell,
+    Formatted,
     Grid,
-    Style,
-    Styled,
     error_value,
+    telling_format,
     too_large,
 )
-from alloc.tables.currencies import currency_of
-from alloc.tables.units import MEASURES
+from alloc.files.ods_styles import Styles
 
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
 DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 
 
-def read_ods(content: IO[bytes], file: str) -> Book:
+def read_ods(archive: ZipFile, file: str) -> Book:
     book: Book = {}
+    styles, column_styles = Styles(), list[str | None]()
+    for _, element in iterparse(archive.open("styles.xml")) if "styles.xml" in archive.namelist() else ():
+        styles.add(element)
     grid, number = Grid(file, ""), 0
     merged: list[tuple[int, int, int]] = []
-    for event, element in iterparse(content, ("start", "end")):
+    for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
         if element.tag == TABLE + "table" and event == "start":
             grid, number, merged = Grid(file, element.get(TABLE + "name", "")), 0, []
+            column_styles = []
+        elif element.tag == TABLE + "table-column" and event == "end":
+            repeats = min(int(element.get(TABLE + "number-columns-repeated", 1)), MAX_COLUMNS - len(column_styles))
+            column_styles += [element.get(TABLE + "default-cell-style-name")] * repeats
         elif element.tag == TABLE + "table":
             book[grid.name] = partial(_with_merges, grid, merged)
         elif element.tag == TABLE + "table-row" and event == "end":
-            row, spans = _row(element, grid.name)
+            row, spans = _row(element, grid.name, styles, column_styles)
             repeats = int(element.get(TABLE + "number-rows-repeated", 1))
             if row and repeats > MAX_ROWS:
                 raise too_large(grid.name)
@@ -50,6 +56,8 @@ def read_ods(content: IO[bytes], file: str) -> Book:
             merged += [(column, number + 1, number + span) for column, span in spans]
             number += repeats
             element.clear()
+        elif event == "end":
+            styles.add(element)
     return book
 
 
@@ -59,7 +67,9 @@ def _with_merges(grid: Grid, merged: list[tuple[int, int, int]]) -> Grid:
     return grid
 
 
-def _row(element: Element, sheet: str) -> tuple[list[Cell], list[tuple[int, int]]]:
+def _row(
+    element: Element, sheet: str, styles: Styles, column_styles: list[str | None]
+) -> tuple[list[Cell], list[tuple[int, int]]]:
     row: list[Cell] = []
     spans, column = [], 0
     for cell in element:
@@ -67,11 +77,26 @@ def _row(element: Element, sheet: str) -> tuple[list[Cell], list[tuple[int, int]
         if cell.tag == TABLE + "table-cell" and (value := _value(cell)) is not None:
             if column + repeats > MAX_COLUMNS:
                 raise too_large(sheet)
-            row += [None] * (column - len(row)) + [value] * repeats
+            row += [None] * (column - len(row))
+            if type(value) is float:
+                inherited = column_styles[column : column + repeats] + [None] * (column + repeats - len(column_styles))
+                own = cell.get(TABLE + "style-name")
+                row += [_formatted(cell, value, styles.number_format(own or each)) for each in inherited[:repeats]]
+            else:
+                row += [value] * repeats
             if (span := int(cell.get(TABLE + "number-rows-spanned", 1))) > 1:
                 spans.append((column, span))
         column += repeats
     return row, spans
+
+
+def _formatted(cell: Element, number: float, number_format: str) -> Cell:
+    """The kind of value that the cell states holds even if its style is missing."""
+    if cell.get(OFFICE + "value-type") == "percentage":
+        number_format = "0%"
+    elif currency := cell.get(OFFICE + "currency"):
+        number_format = f"[${currency}]{number_format}"
+    return Formatted(number, number_format) if telling_format(number_format) else number
 
 
 def _value(cell: Element) -> Cell:
@@ -80,12 +105,7 @@ def _value(cell: Element) -> Cell:
     if cell.get(CALC_TYPE) == "error":
         return error_value(text)
     if kind in ("float", "percentage", "currency"):
-        number = float(cell.get(OFFICE + "value", "nan"))
-        words = text.strip("0123456789.,-() \xa0\u202f")
-        zeros = len(text) * (text[:1] == "0" and text.isdigit() and len(text) > 1)
-        unit = words * (words.lower() in MEASURES)  # a scale here may belong only to the way that the value is shown
-        style = Style(cell.get(OFFICE + "currency") or currency_of(words), kind == "percentage", zeros, unit)
-        return Styled(number, style) if any(style) else number
+        return float(cell.get(OFFICE + "value", "nan"))
     if kind == "date":
         return datetime.fromisoformat(cell.get(OFFICE + "date-value", ""))
     if kind == "time" and (parts := DURATION.fullmatch(cell.get(OFFICE + "time-value", ""))):

@@ -12,11 +12,7 @@ from pathlib import Path
 
 from alloc.files.cells import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Book, FileFault, Grid
 from alloc.files.delimited import read_csv
-from alloc.sheets.spec import Table
-from alloc.study.names import Names
 from alloc.study.problems import InputError, Problem
-from alloc.tables.headers import sheets_named
-from alloc.tables.layout import find_layout
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 TEXT_FILES = (".csv", ".tsv", ".txt")
@@ -28,7 +24,9 @@ DAMAGED = "It is damaged, cut short or not a workbook. Open it in Excel and save
 class Inputs:
     """Opens files, and remembers the hash of each."""
 
-    encoding: str | None = None
+    encoding: str | None
+    is_expected: Callable[[str], bool]
+    """Whether a text is one that the caller looks for, which helps to tell a CSV file's separator."""
     hashes: dict[str, str] = field(default_factory=dict)
 
     def open(self, path: Path) -> Book:
@@ -40,12 +38,6 @@ class Inputs:
         texts = list(contents.values())
         return {each.name: partial(self._csv, each, data, texts) for each, data in contents.items()}
 
-    def sheet_for(self, path: Path, table: Table) -> Grid:
-        """The sheet with the table's name, or else the first with its headings, or else the first."""
-        book = self.open(path)
-        grids = [book[name]() for name in sheets_named(list(book), table) or book]
-        return next((grid for grid in grids if not find_layout(grid, table).missing), grids[0])
-
     def _read(self, path: Path) -> bytes:
         with _explained(path), path.open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
@@ -56,7 +48,7 @@ class Inputs:
 
     def _csv(self, path: Path, data: bytes, siblings: Sequence[bytes] = ()) -> Grid:
         with _explained(path):
-            return read_csv(data, path.name, path.stem, self.encoding, siblings)
+            return read_csv(data, path.name, path.stem, self.encoding, self.is_expected, siblings)
 
     def _open_file(self, path: Path, data: bytes) -> Book:
         with _explained(path):
@@ -87,12 +79,6 @@ def files_in(folder: Path, suffixes: Sequence[str] = ()) -> list[Path]:
     return [path for path in shown if path.suffix.lower() in suffixes or not suffixes]
 
 
-def sheet_called(book: Book, wanted: str, path: Path) -> str:
-    if name := Names(book).find(wanted):
-        return name
-    raise InputError(f'{path} has no sheet "{wanted}". It has: {", ".join(book)}.')
-
-
 def _load(path: Path, sheet: Callable[[], Grid]) -> Grid:
     with _explained(path):
         return sheet()
@@ -111,7 +97,7 @@ def _open_archive(data: bytes, file: str) -> Book:
             raise FileFault(ENCRYPTED)
         from alloc.files.ods import read_ods
 
-        return read_ods(archive.open("content.xml"), file)
+        return read_ods(archive, file)
     from alloc.files.xlsx import read_xlsx
 
     workbook = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""

@@ -23,10 +23,10 @@ from alloc.files.cells import (
     STRUCK_OUT,
     Book,
     Cell,
+    Formatted,
     Grid,
-    Style,
-    Styled,
     error_value,
+    telling_format,
     too_large,
 )
 
@@ -70,9 +70,9 @@ def read_xlsx(data: bytes, file: str, uncalculated: bool) -> Book:
     _refuse_long_sheets(ZipFile(BytesIO(data)))
     with _quietly():
         book: Any = load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    styles = [Style.of(_number_format(book, style.numFmtId)) for style in book._cell_styles]
+    formats = [telling_format(_number_format(book, style.numFmtId)) for style in book._cell_styles]
     return {
-        sheet.title: partial(_grid, book, sheet, dict(enumerate(styles)), file, uncalculated)
+        sheet.title: partial(_grid, book, sheet, dict(enumerate(formats)), file, uncalculated)
         for sheet in book.worksheets
     }
 
@@ -92,7 +92,7 @@ def _number_format(book: Any, number: int) -> str:
     return str(book._number_formats[number - BUILTIN_FORMATS_MAX_SIZE])
 
 
-def _grid(book: Any, sheet: Any, styles: dict[int, Style | None], file: str, uncalculated: bool) -> Grid:
+def _grid(book: Any, sheet: Any, formats: dict[int, str], file: str, uncalculated: bool) -> Grid:
     grid = Grid(file, sheet.title, is_hidden=sheet.sheet_state != "visible")
     struck = {number for number, style in enumerate(book._cell_styles) if book._fonts[style.fontId].strike}
     with _quietly(), sheet._get_source() as source:
@@ -107,8 +107,8 @@ def _grid(book: Any, sheet: Any, styles: dict[int, Style | None], file: str, unc
                     value = NO_RESULT
                 elif value is None:
                     continue
-                elif cell["data_type"] == "n" and (style := styles.get(cell["style_id"])):
-                    value = Styled(value, style)
+                elif cell["data_type"] == "n" and (number_format := formats.get(cell["style_id"])):
+                    value = Formatted(value, number_format)
                 if cell["column"] > MAX_COLUMNS:
                     raise too_large(sheet.title)
                 if cell["style_id"] in struck:

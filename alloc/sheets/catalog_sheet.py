@@ -7,17 +7,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from alloc.files.opening import TEXT_FILES, WORKBOOKS, Inputs, files_in
-from alloc.sheets.spec import CAP, CATALOG, SETTING_ROWS, Table
+from alloc.sheets.spec import CAP, CATALOG, SETTING_ROWS
 from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings, InputError, Origin
 from alloc.study.settings import Rate, Settings
 from alloc.study.types import COST_PARTS, Element, Offer, Study
+from alloc.tables.columns import RATE_KINDS, Table
 from alloc.tables.headers import sheets_named, squash
 from alloc.tables.layout import find_layout
 from alloc.tables.reader import Reader, Record
 
 RATES_AGREE_WITHIN = 0.01
-RATE_COLUMNS = [column.name for column in CATALOG.columns if column.kind in ("rate", "interval")]
+RATE_COLUMNS = [column.name for column in CATALOG.columns if column.kind in RATE_KINDS]
 OFFER_COLUMNS = frozenset(Offer.__dataclass_fields__).intersection(column.name for column in CATALOG.columns)
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from alloc.files.cells import Grid
 from alloc.sheets.spec import DEMAND, LINE
 from alloc.study.names import Names
 from alloc.study.problems import Origin
 from alloc.study.settings import Settings
+from alloc.tables.finding import Sheet
 from alloc.tables.layout import find_layout
 from alloc.tables.matrix import read_matrix
 from alloc.tables.reader import Reader, Record
@@ -19,7 +19,7 @@ Demand = dict[str | None, dict[tuple[str, str], float]]
 
 
 def read_line(
-    reader: Reader, line: Grid | None, demand: Grid | None, periods: list[Record], settings: Settings
+    reader: Reader, line: Sheet | None, demand: Sheet | None, periods: list[Record], settings: Settings
 ) -> Line | None:
     findings, before = reader.findings, len(reader.findings.errors)
     if line is None or demand is None:
@@ -89,7 +89,7 @@ def _period(row: Mapping[str, float], trips: Demand, settings: Settings) -> Peri
     return Period(name, row["hours_per_day"], headway, everyday | trips.get(name, {}))
 
 
-def _from_list(reader: Reader, grid: Grid, stations: Names, periods: Names, settings: Settings) -> Demand:
+def _from_list(reader: Reader, grid: Sheet, stations: Names, periods: Names, settings: Settings) -> Demand:
     findings = reader.findings
     if settings.demand_unit == "per_day":
         findings.error(settings.origin("demand_unit"), "value", "demand_unit is for a matrix. A list is per hour.")
@@ -116,8 +116,8 @@ def _from_list(reader: Reader, grid: Grid, stations: Names, periods: Names, sett
     return trips
 
 
-def _from_matrix(reader: Reader, grid: Grid, stops: list[Record], settings: Settings, day: float) -> Demand:
-    matrix = read_matrix(reader, grid, settings.demand_rows)
+def _from_matrix(reader: Reader, grid: Sheet, stops: list[Record], settings: Settings, day: float) -> Demand:
+    matrix = read_matrix(reader, grid, DEMAND.column("trips_per_hour"), settings.demand_rows)
     if matrix is None:
         return {}
     published = Names(matrix.stations)

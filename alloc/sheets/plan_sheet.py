@@ -3,17 +3,17 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from alloc.files.opening import Inputs
 from alloc.sheets.references import Directory
-from alloc.sheets.spec import PLAN
+from alloc.sheets.spec import HEADED_TABLES, PLAN
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import Choice, Study
+from alloc.tables.finding import inputs_for, sheet_for
 from alloc.tables.reader import Reader, Record
 
 
-def read_plan(study: Study, path: Path, encoding: str | None = None) -> list[Choice]:
+def read_plan(study: Study, path: Path) -> list[Choice]:
     reader, directory = Reader(), Directory(study.elements, (), Findings())
-    grid = Inputs(encoding).sheet_for(path, PLAN)
+    grid = sheet_for(inputs_for(HEADED_TABLES, study.encoding).open(path), PLAN)
     records = reader.records(grid, PLAN, directory.names.find, strict=False)
     if records is None:
         reader.findings.raise_errors()

@@ -5,89 +5,45 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from alloc.files.cells import Grid, cell_text
-from alloc.sheets.spec import CAP, CATALOG, EXCHANGE_RATE, SETTING_ROWS, SETTINGS, TEXT_KINDS, Table
+from alloc.sheets.spec import CAP, CATALOG, EXCHANGE_RATE, SETTING_ROWS, SETTINGS
 from alloc.study.names import Names
 from alloc.study.problems import Findings, InputError, Origin, Problem
 from alloc.study.settings import FORMAT, Settings
+from alloc.tables.columns import TEXT_KINDS, Table
 from alloc.tables.currencies import currency_of
+from alloc.tables.finding import Sheet, column_texts
 from alloc.tables.headers import BRACKETS, Heading, match_heading, squash, unit_label
-from alloc.tables.layout import is_figure
-from alloc.tables.reader import Reader, Record, stand_in
+from alloc.tables.pairs import read_pairs
+from alloc.tables.reader import Reader, Record
 from alloc.tables.units import Unit
-from alloc.tables.values import CellError, proved_marks, read_value
 from reliability.delay import Line
 
-MARKS = {"point": ".", "comma": ","}
 DAYS_IN_YEAR = 365
 
 
-def read_settings(reader: Reader, grid: Grid, table: Table = SETTING_ROWS) -> dict[str, Record]:
+def read_settings(reader: Reader, sheet: Sheet, table: Table = SETTING_ROWS) -> dict[str, Record]:
     """Each given setting as a record with one `value`. Caps are keyed max_<column>, exchange rates by their code."""
-    layout = reader.layout(grid, SETTINGS)
-    if layout is None:
-        return {}
-    at_name, at_value = layout.columns["setting"], layout.columns["value"]
-    at_unit = next((index for index, text in layout.texts.items() if squash(text) in ("unit", "units")), None)
-    named = {squash(cell_text(row[at_name])) for row in grid.rows.values() if at_name < len(row)}
-    if ("lanemtbfhours" in named) != (table is not SETTING_ROWS) and named & {
-        "lanemtbfhours",
-        "timevalue",
-        "budget",
-        "rules",
-    }:
-        kind = (
-            "a line for `railalloc transit`, not a study"
-            if table is SETTING_ROWS
-            else "a study. `railalloc init --transit` writes the workbook for transit"
-        )
-        raise InputError([Problem(grid.file, "", f"This is {kind}.")])
-    given = []
-    for origin, row in reader.data_rows(grid, layout, lambda text: _heading(text, table)):
-        cells = dict(enumerate(row))
-        text, unit = cell_text(cells.get(at_name)), "" if at_unit is None else cell_text(cells.get(at_unit))
-        heading = _heading(text, table)
-        if heading and unit and heading.column.kind not in TEXT_KINDS:
-            with_unit = _heading(f"{text} ({unit})", table)
-            if with_unit and with_unit.unit:
-                heading = with_unit
-            else:
-                reader.findings.warn(origin, at_unit, f'The unit "{unit}" is not understood, and is not applied.')
-        if heading is None:
-            hint = Names(column.name for column in table.columns).hint(text)
-            reader.findings.error(origin, "setting", f'"{text}" is not a setting.{hint}')
-        elif heading.unit is None:
-            reader.findings.error(origin, "setting", f'The unit in "{text}" is not understood. Use a usual unit.')
-        elif cells.get(at_value) is None:
-            for index in (i for i, cell in cells.items() if i != at_name and cell is not None and is_figure(cell)):
-                if index > at_value:
-                    reader.findings.warn(origin, index, "This figure is not in the value column, and is not used.")
-        else:
-            reader.check_label(origin, at_name, heading.column.name.removeprefix("max_"), heading.column.label)
-            given.append((origin, heading, cells[at_value]))
-            if heading.column.name == "decimal_mark":
-                reader.mark = MARKS.get(squash(cell_text(cells[at_value])))
-    proved = proved_marks(cell for _, heading, cell in given if heading.column.kind not in TEXT_KINDS)
-    records: dict[str, Record] = {}
-    for origin, (column, stated), cell in given:
-        if column.name in records:
-            reader.findings.error(
-                origin, "setting", f"{column.name} is already set in row {records[column.name].origin.row}."
-            )
-        try:
-            mark = reader.settle(proved, proved) or reader.fallback(grid, cell, proved)
-            value = str(cell) if column.name == "name" else read_value(cell, column, stated or Unit(), mark)
-            records[column.name] = Record(origin, {"value": value})
-        except CellError as fault:
-            reader.findings.error(origin, "value", f"{column.name} {fault}")
-            if column.kind not in TEXT_KINDS:
-                records[column.name] = Record(origin, {"value": stand_in(column)}, frozenset(["value"]))
+    _refuse_the_other_kind(sheet, wants_study=table is SETTING_ROWS)
+    usual = Names(column.name for column in table.columns)
+    pairs = read_pairs(reader, sheet, SETTINGS, lambda text: _heading(text, table), usual)
+    for column, record in pairs.values():
+        reader.check_label(record.origin, "setting", column.name.removeprefix("max_"), column.label)
+    records = {name: pair.record for name, pair in pairs.items()}
     if "format" in records and records["format"].values["value"] > FORMAT:
         origin = records["format"].origin
         raise InputError(
             [Problem(origin.file, origin.cell("value"), "This format is newer than this railalloc. Upgrade it.")]
         )
     return records
+
+
+def _refuse_the_other_kind(sheet: Sheet, wants_study: bool) -> None:
+    named = set(map(squash, column_texts(sheet, SETTINGS, "setting")))
+    if wants_study and "lanemtbfhours" in named:
+        raise InputError([Problem(sheet.file, "", "This is a line for `railalloc transit`, not a study.")])
+    if not wants_study and "lanemtbfhours" not in named and named & {"timevalue", "budget", "rules"}:
+        message = "This is a study. `railalloc init --transit` writes the workbook for transit."
+        raise InputError([Problem(sheet.file, "", message)])
 
 
 def _heading(text: str, table: Table) -> Heading | None:

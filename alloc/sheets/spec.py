@@ -1,317 +1,294 @@
 """The one description of every sheet and column. The reader, the blank workbooks and the manual come from it."""
 
-from dataclasses import dataclass
-
+from alloc.tables.columns import Column, Kind, Quotes, Table
 from reliability.delay.effects import EFFECTS
-
-TEXT_KINDS = ("text", "choice", "range")
-
-
-@dataclass(frozen=True)
-class Column:
-    """`kind` is text, choice, range, count, number, share, money, hours, minutes, years, km, rate or interval,
-    or amount for a column of the user's own, whose unit is only a label.
-    """
-
-    name: str
-    kind: str
-    meaning: str
-    default: str = ""
-    synonyms: str = ""
-    """Other headings, without their unit, separated by commas."""
-    required: bool = False
-    positive: bool = False
-    least: float = 0.0
-    most: float = 1e30
-    choices: tuple[str, ...] = ()
-    per: str | None = None
-    """What a rate or an amount is per, and what an interval is in."""
-    scale: float = 1.0
-    label: str = ""
-    """The unit of an amount."""
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    name: str
-    purpose: str
-    columns: tuple[Column, ...]
-    synonyms: str = ""
-
-    def column(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
-
 
 # fmt: off
 SETTINGS = Table("Settings", "One setting a row.", (
-    Column("setting", "text", "The name of the setting.", synonyms="parameter, name, key, item, option", required=True),
-    Column("value", "text", "Its value. Blank means not given.", required=True),
+    Column("setting", Kind.TEXT, "The name of the setting.", synonyms="parameter, name, key, item, option",
+           required=True),
+    Column("value", Kind.TEXT, "Its value. Blank means not given.", required=True),
 ), "setting, parameters, assumptions, config, configuration")
 
 SETTING_ROWS = Table("Settings", "", (
-    Column("format", "count", "Version of this layout.", "1", positive=True),
-    Column("name", "text", "Title of the study.", synonyms="title, study name, project, project name"),
-    Column("currency", "text", "Label of all money, such as EUR.", "a lone currency sign in the cells"),
-    Column("rules", "choice", "markov: failure and repair. lai: the paper as printed.", "markov",
+    Column("format", Kind.COUNT, "Version of this layout.", "1", positive=True),
+    Column("name", Kind.TEXT, "Title of the study.", synonyms="title, study name, project, project name",
+           may_be_date=True),
+    Column("currency", Kind.TEXT, "Label of all money, such as EUR.", "a lone currency sign in the cells"),
+    Column("rules", Kind.CHOICE, "markov: failure and repair. lai: the paper as printed.", "markov",
            choices=("markov", "lai")),
-    Column("rate_unit", "choice", "Unit of a bare failure_rate, of max_failure_rate and of every rate printed.",
+    Column("rate_unit", Kind.CHOICE, "Unit of a bare failure_rate, of max_failure_rate and of every rate printed.",
            "per_hour", choices=("per_hour", "per_km")),
-    Column("operating_hours_per_year", "hours", "Hours a year in which the line runs.",
+    Column("operating_hours_per_year", Kind.HOURS, "Hours a year in which the line runs.",
            "from Periods, else 8760 with a warning", "operating hours", positive=True, per="year"),
-    Column("train_km_per_year", "km", "Train-km a year. Needed for rates by distance.", "", "train km",
+    Column("train_km_per_year", Kind.KM, "Train-km a year. Needed for rates by distance.", "", "train km",
            positive=True, per="year"),
-    Column("trains_online", "number", "Trains in service, on average (Lai's N).", "from Line",
+    Column("trains_online", Kind.NUMBER, "Trains in service, on average (Lai's N).", "from Line",
            "trains in service", positive=True),
-    Column("passengers_per_train", "number", "The load that turns passenger-hours into train-hours.", "from Line",
+    Column("passengers_per_train", Kind.NUMBER, "The load that turns passenger-hours into train-hours.", "from Line",
            positive=True),
-    Column("train_hours_per_year", "hours", "Train-hours run a year (Lai's P).", "trains × hours", "train hours",
+    Column("train_hours_per_year", Kind.HOURS, "Train-hours run a year (Lai's P).", "trains × hours", "train hours",
            positive=True, per="year"),
-    Column("horizon_years", "count", "Whole years over which costs are counted.", "30", "horizon, planning horizon",
+    Column("horizon_years", Kind.COUNT, "Whole years over which costs are counted.", "30", "horizon, planning horizon",
            positive=True, most=1000, per="year"),
-    Column("discount_rate", "share", "Yearly discount rate.", "0", per="year"),
-    Column("residual_value", "choice", "Credit for life left at the horizon.", "straight_line",
+    Column("discount_rate", Kind.SHARE, "Yearly discount rate.", "0", per="year"),
+    Column("residual_value", Kind.CHOICE, "Credit for life left at the horizon.", "straight_line",
            choices=("straight_line", "none")),
-    Column("time_value", "money", "Money per train-hour of delay.", "", "value of time", per="hour"),
-    Column("passenger_time_value", "money", "Or money per passenger-minute of delay.", per="minute"),
-    Column("budget", "money", "The most life-cycle cost allowed (Lai's B)."),
-    Column("min_service_reliability", "share", "The service floor (Lai's R), such as 97.7%.", "",
+    Column("time_value", Kind.MONEY, "Money per train-hour of delay.", "", "value of time", per="hour"),
+    Column("passenger_time_value", Kind.MONEY, "Or money per passenger-minute of delay.", per="minute"),
+    Column("budget", Kind.MONEY, "The most life-cycle cost allowed (Lai's B)."),
+    Column("min_service_reliability", Kind.SHARE, "The service floor (Lai's R), such as 97.7%.", "",
            "minimum service reliability, service floor"),
-    Column("max_failure_rate", "rate", "Limit on the system's failure rate (Lai's E).", "", "maximum failure rate"),
-    Column("line_type", "choice", "How vehicles run over the Line.", choices=("loop", "two_way", "shuttle")),
-    Column("headway_minutes", "minutes", "Time between vehicles, where Periods gives none.", "", "headway",
+    Column("max_failure_rate", Kind.RATE, "Limit on the system's failure rate (Lai's E).", "", "maximum failure rate"),
+    Column("line_type", Kind.CHOICE, "How vehicles run over the Line.", choices=("loop", "two_way", "shuttle")),
+    Column("headway_minutes", Kind.MINUTES, "Time between vehicles, where Periods gives none.", "", "headway",
            positive=True),
-    Column("vehicle_capacity", "number", "Passengers that one vehicle or train holds.", "", "train capacity",
+    Column("vehicle_capacity", Kind.NUMBER, "Passengers that one vehicle or train holds.", "", "train capacity",
            positive=True),
-    Column("restore_cv", "number", "Spread ÷ mean of restore times: 1 is exponential, 0 is fixed.", "1", most=100),
-    Column("max_delay_probability", "share", "Limit on the chance that a trip is delayed."),
-    Column("max_expected_delay_minutes", "minutes", "Limit on the mean delay of a trip.", "", "max expected delay"),
-    Column("max_stoppage_probability", "share", "Limit on the chance that a trip is stopped between stations."),
-    Column("delay_threshold_minutes", "minutes", "A shorter delay does not count as a delayed or stopped trip.", "0",
+    Column("restore_cv", Kind.NUMBER, "Spread ÷ mean of restore times: 1 is exponential, 0 is fixed.", "1", most=100),
+    Column("max_delay_probability", Kind.SHARE, "Limit on the chance that a trip is delayed."),
+    Column("max_expected_delay_minutes", Kind.MINUTES, "Limit on the mean delay of a trip.", "", "max expected delay"),
+    Column("max_stoppage_probability", Kind.SHARE, "Limit on the chance that a trip is stopped between stations."),
+    Column("delay_threshold_minutes", Kind.MINUTES, "A shorter delay does not count as a delayed or stopped trip.", "0",
            "delay threshold"),
-    Column("recovery_speed_ratio", "number", "Speed while queues clear ÷ normal speed.", "1", least=1),
-    Column("recovery_vehicle_ratio", "number", "Vehicles while queues clear ÷ normal number.", "1", least=1),
-    Column("demand_rows", "choice", "What the rows of a Demand matrix are.", "from its labels, else origins",
+    Column("recovery_speed_ratio", Kind.NUMBER, "Speed while queues clear ÷ normal speed.", "1", least=1),
+    Column("recovery_vehicle_ratio", Kind.NUMBER, "Vehicles while queues clear ÷ normal number.", "1", least=1),
+    Column("demand_rows", Kind.CHOICE, "What the rows of a Demand matrix are.", "from its labels, else origins",
            choices=("origins", "destinations")),
-    Column("demand_unit", "choice", "Whether a Demand matrix counts trips an hour or a day.", "per_hour",
+    Column("demand_unit", Kind.CHOICE, "Whether a Demand matrix counts trips an hour or a day.", "per_hour",
            choices=("per_hour", "per_day")),
-    Column("error_factor", "number", "Error factor of every offer that states no uncertainty.", least=1, most=1000),
-    Column("supplier_correlation", "share", "How far one supplier's errors move together: 1 is one shared error.", "0"),
-    Column("decimal_mark", "choice", "Settles text such as 1,234 where nothing else in its sheet does.",
+    Column("error_factor", Kind.NUMBER, "Error factor of every offer that states no uncertainty.", least=1, most=1000),
+    Column("supplier_correlation", Kind.SHARE, "How far one supplier's errors move together: 1 is one shared error.",
+           "0"),
+    Column("decimal_mark", Kind.CHOICE, "Settles text such as 1,234 where nothing else in its sheet does.",
            choices=("point", "comma")),
 ))
 
 SETTING_NAMES = frozenset(column.name for column in SETTING_ROWS.columns)
-CAP = Column("max_<column>", "amount", "Cap on the total of a numeric Catalog column, counted × quantity × units.")
-EXCHANGE_RATE = Column("exchange_rate_<code>", "number",
+CAP = Column("max_<column>", Kind.AMOUNT, "Cap on the total of a numeric Catalog column, counted × quantity × units.")
+EXCHANGE_RATE = Column("exchange_rate_<code>", Kind.NUMBER,
                        "What one unit of that currency is worth in the study's, such as exchange_rate_USD.",
                        positive=True)
 
 STRUCTURE = Table("Structure", "One row per element. The row with no parent is the system.", (
-    Column("element", "text", "Its name. An element with no children is a component.", "",
+    Column("element", Kind.TEXT, "Its name. An element with no children is a component.", "",
            "name, item, node, component", required=True),
-    Column("parent", "text", "The element that it is part of.", "", "parent element, part of, belongs to",
-           required=True),
-    Column("gate", "text", "OR: fails when any child fails. AND: when all have. 2oo3: works while 2 of 3 work.", "OR",
+    Column("parent", Kind.TEXT, "The element that it is part of.", "", "parent element, part of, belongs to",
+           required=True, may_be_blank=True),
+    Column("gate", Kind.TEXT, "OR: fails when any child fails. AND: when all have. 2oo3: works while 2 of 3 work.",
+           "OR",
            "logic, gate type, relationship"),
-    Column("delay_per_failure", "hours", "Train-hours lost per failure. Children inherit it."),
-    Column("train_delay_minutes", "minutes", "Or minutes that every train loses (Lai's Q).", "", "train delay"),
-    Column("max_failure_rate", "rate", "Limit on this element's failure rate (Lai's G).", "", "maximum failure rate"),
-    Column("quantity", "count", "Identical items in series.", "1", "qty, count, number of items", positive=True,
+    Column("delay_per_failure", Kind.HOURS, "Train-hours lost per failure. Children inherit it.", counted_for="train"),
+    Column("train_delay_minutes", Kind.MINUTES, "Or minutes that every train loses (Lai's Q).", "", "train delay"),
+    Column("max_failure_rate", Kind.RATE, "Limit on this element's failure rate (Lai's G).", "",
+           "maximum failure rate"),
+    Column("quantity", Kind.COUNT, "Identical items in series.", "1", "qty, count, number of items", positive=True,
            most=1e7),
-    Column("units", "range", "Redundant copies of the chosen offer: 2, or 1 to 3 to let the optimiser choose.", "1",
+    Column("units", Kind.RANGE, "Redundant copies of the chosen offer: 2, or 1 to 3 to let the optimiser choose.", "1",
            "copies", least=1, most=200),
-    Column("units_required", "count", "How many copies must work.", "1", "required units, copies required",
+    Column("units_required", Kind.COUNT, "How many copies must work.", "1", "required units, copies required",
            positive=True),
-    Column("repair_crews", "count", "Crews that repair the copies.", "one per copy", "crews", positive=True),
-    Column("standby", "choice", "Whether spare copies run, and so can fail.", "active", "standby mode",
+    Column("repair_crews", Kind.COUNT, "Crews that repair the copies.", "one per copy", "crews", positive=True),
+    Column("standby", Kind.CHOICE, "Whether spare copies run, and so can fail.", "active", "standby mode",
            choices=("active", "cold")),
-    Column("common_cause", "share", "Share of failures that strike all members or copies at once.", "0",
+    Column("common_cause", Kind.SHARE, "Share of failures that strike all members or copies at once.", "0",
            "beta, beta factor, ccf, common cause share"),
 ), "system, system structure, breakdown, hierarchy, elements, tree")
 
-COMPONENT = Column("component", "text", "A component in Structure.", "", "item, equipment, element, part",
+COMPONENT = Column("component", Kind.TEXT, "A component in Structure.", "", "item, equipment, element, part",
                    required=True)
 ALTERNATIVE_SYNONYMS = "option, offer, model, product, variant, bid, alt"
 
 CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else is known.", (
     COMPONENT,
-    Column("alternative", "text", "The offer's name, unique within the component.", "the supplier",
+    Column("alternative", Kind.TEXT, "The offer's name, unique within the component.", "the supplier",
            ALTERNATIVE_SYNONYMS),
-    Column("supplier", "text", "Who offers it.", "the name of a --catalog file",
+    Column("supplier", Kind.TEXT, "Who offers it.", "the name of a --catalog file",
            "vendor, manufacturer, bidder, tenderer, maker, contractor, company"),
-    Column("currency", "text", "Currency of this row's money.", "the study's", "ccy"),
-    Column("lcc", "money", "Life-cycle cost of one item, as a present value. Or give its parts.", "",
+    Column("currency", Kind.TEXT, "Currency of this row's money.", "the study's", "ccy"),
+    Column("lcc", Kind.MONEY, "Life-cycle cost of one item, as a present value. Or give its parts.", "",
            "life cycle cost, life cycle costs, whole life cost, total cost, total cost of ownership, tco"),
-    Column("capital_cost", "money", "Paid at year 0 and at each renewal.", "0",
+    Column("capital_cost", Kind.MONEY, "Paid at year 0 and at each renewal.", "0",
            "capital, capex, price, unit price, purchase price, purchase cost, acquisition cost, cost, unit cost"),
-    Column("annual_cost", "money", "Paid at the end of each year.", "0",
+    Column("annual_cost", Kind.MONEY, "Paid at the end of each year.", "0",
            "opex, yearly cost, cost per year, annual maintenance, annual maintenance cost, annual operating cost",
            per="year"),
-    Column("repair_cost", "money", "Paid for each failure of a unit.", "0", "cost per repair, cost per failure"),
-    Column("life_years", "years", "Years between renewals.", "the horizon",
+    Column("repair_cost", Kind.MONEY, "Paid for each failure of a unit.", "0", "cost per repair, cost per failure"),
+    Column("life_years", Kind.YEARS, "Years between renewals.", "the horizon",
            "life, service life, design life, lifetime, useful life", least=0.01),
-    Column("disposal_cost", "money", "Paid at the end of each life and at the horizon.", "0", "disposal"),
-    Column("failure_rate", "rate", "Failures, in the study's rate_unit.", "", "lambda, λ, failures"),
-    Column("mtbf_hours", "interval", "Or mean hours between failures of one item.", "",
+    Column("disposal_cost", Kind.MONEY, "Paid at the end of each life and at the horizon.", "0", "disposal"),
+    Column("failure_rate", Kind.RATE, "Failures, in the study's rate_unit.", "", "lambda, λ, failures"),
+    Column("mtbf_hours", Kind.INTERVAL, "Or mean hours between failures of one item.", "",
            "mtbf, mttf, mean time between failures, mean time between failure, mean time to failure",
            positive=True, per="hour"),
-    Column("mdbf_km", "interval", "Or mean train-km between failures of all items together.", "",
+    Column("mdbf_km", Kind.INTERVAL, "Or mean train-km between failures of all items together.", "",
            "mdbf, mkbf, mean distance between failures, mean distance between failure", positive=True, per="km"),
-    Column("fpmh", "rate", "Or failures per million hours.", per="hour", scale=1e-6),
-    Column("fit", "rate", "Or failures per billion hours.", "", "fits", per="hour", scale=1e-9),
-    Column("fpmk", "rate", "Or failures per million train-km.", "", "fpmkm", per="km", scale=1e-6),
-    Column("failures_per_year", "rate", "Or failures a year of one item.", "", "annual failures, annual failure rate",
+    Column("fpmh", Kind.RATE, "Or failures per million hours.", per="hour", scale=1e-6),
+    Column("fit", Kind.RATE, "Or failures per billion hours.", "", "fits", per="hour", scale=1e-9),
+    Column("fpmk", Kind.RATE, "Or failures per million train-km.", "", "fpmkm", per="km", scale=1e-6),
+    Column("failures_per_year", Kind.RATE, "Or failures a year of one item.", "",
+           "annual failures, annual failure rate",
            per="year"),
-    Column("mttr_hours", "hours", "Mean time to repair. Needed under redundancy and for a fleet.", "",
+    Column("mttr_hours", Kind.HOURS, "Mean time to repair. Needed under redundancy and for a fleet.", "",
            "mttr, mean time to repair, repair time, repair", most=1e9),
-    Column("restore_minutes", "minutes", "Mean time until service resumes.", "",
+    Column("restore_minutes", Kind.MINUTES, "Mean time until service resumes.", "",
            "restore, restore time, time to restore, mean time to restore, ttr", most=1e9),
-    Column("service_affecting_share", "share", "Share of the failures that affect service.", "1", "service affecting"),
-    Column("delay_per_failure", "hours", "Train-hours lost per failure of this offer."),
-    Column("error_factor", "number", "95th percentile ÷ median of the rate; the stated rate is the median.", "", "ef",
+    Column("service_affecting_share", Kind.SHARE, "Share of the failures that affect service.", "1",
+           "service affecting"),
+    Column("delay_per_failure", Kind.HOURS, "Train-hours lost per failure of this offer.", counted_for="train"),
+    Column("error_factor", Kind.NUMBER, "95th percentile ÷ median of the rate; the stated rate is the median.", "",
+           "ef",
            least=1, most=1000),
-    Column("observed_failures", "count", "Or field evidence: the failures seen...", "", "failures observed"),
-    Column("observed_hours", "hours", "...in this many unit-hours...", "", "hours observed", positive=True),
-    Column("observed_km", "km", "...or in this many train-km.", "", "km observed", positive=True),
-), "catalogue, offers, bids, alternatives, supplier offers, quotes, options, tenders, bid")
+    Column("observed_failures", Kind.COUNT, "Or field evidence: the failures seen...", "", "failures observed"),
+    Column("observed_hours", Kind.HOURS, "...in this many unit-hours...", "", "hours observed", positive=True),
+    Column("observed_km", Kind.KM, "...or in this many train-km.", "", "km observed", positive=True),
+), "catalogue, offers, bids, alternatives, supplier offers, quotes, options, tenders, bid",
+    Quotes("alternative", "supplier"))
 
 CONSTRAINTS = Table("Constraints", "The rules of the tender. An offer is written component: alternative.", (
-    Column("rule", "choice", "The kind of rule.", "", "constraint, type", required=True,
+    Column("rule", Kind.CHOICE, "The kind of rule.", "", "constraint, type", required=True,
            choices=("fix", "ban", "requires", "excludes", "same_supplier", "max_suppliers", "bundle_discount")),
-    Column("subject", "text", "An offer; a component for same_supplier; offers separated by ; for a bundle."),
-    Column("other", "text", "The second offer of requires and excludes, or component of same_supplier.", "", "object"),
-    Column("value", "money", "The number for max_suppliers; the amount off for bundle_discount.", "", "amount"),
+    Column("subject", Kind.TEXT, "An offer; a component for same_supplier; offers separated by ; for a bundle."),
+    Column("other", Kind.TEXT, "The second offer of requires and excludes, or component of same_supplier.", "",
+           "object"),
+    Column("value", Kind.MONEY, "The number for max_suppliers; the amount off for bundle_discount.", "", "amount"),
 ), "constraint, rules, tender rules")
 
-OF_ALTERNATIVE = Column("alternative", "text", "The offer that this row is for.", "every offer without its own",
+OF_ALTERNATIVE = Column("alternative", Kind.TEXT, "The offer that this row is for.", "every offer without its own",
                         ALTERNATIVE_SYNONYMS)
 
 FLEET = Table("Fleet", "Prices a component by Singh's fleet model. Its offers are then per vehicle.", (
     COMPONENT,
     OF_ALTERNATIVE,
-    Column("operating", "count", "Vehicles needed in service. A train counts as one vehicle.", "",
+    Column("operating", Kind.COUNT, "Vehicles needed in service. A train counts as one vehicle.", "",
            "operating vehicles", required=True, positive=True, most=2000),
-    Column("spares", "range", "Spare vehicles: 2, or 0 to 4 to let the optimiser choose.", "0", "spare vehicles",
+    Column("spares", Kind.RANGE, "Spare vehicles: 2, or 0 to 4 to let the optimiser choose.", "0", "spare vehicles",
            most=200),
-    Column("on_maintenance", "count", "Vehicles on planned maintenance.", "0", most=50),
-    Column("retrieval_share", "share", "Share of failures that strand the vehicle.", required=True),
-    Column("retrieval_hours", "hours", "Mean time to retrieve a stranded vehicle.", "", "retrieval, retrieval time",
+    Column("on_maintenance", Kind.COUNT, "Vehicles on planned maintenance.", "0", most=50),
+    Column("retrieval_share", Kind.SHARE, "Share of failures that strand the vehicle.", required=True),
+    Column("retrieval_hours", Kind.HOURS, "Mean time to retrieve a stranded vehicle.", "", "retrieval, retrieval time",
            required=True, positive=True),
-    Column("clear_hours", "hours", "Mean time for any other failed vehicle to leave the line.", "", "clear, clear time",
+    Column("clear_hours", Kind.HOURS, "Mean time for any other failed vehicle to leave the line.", "",
+           "clear, clear time",
            required=True, positive=True),
-    Column("maintenance_hours", "hours", "Mean time of planned maintenance.", "", "maintenance, maintenance time",
+    Column("maintenance_hours", Kind.HOURS, "Mean time of planned maintenance.", "", "maintenance, maintenance time",
            positive=True),
-    Column("exposure", "share", "Share of retrievals that others can pass, as in an off-line station.", "0",
+    Column("exposure", Kind.SHARE, "Share of retrievals that others can pass, as in an off-line station.", "0",
            "exposure factor"),
 ), "fleets")
 
 LINE = Table("Line", "The stations in running order.", (
-    Column("station", "text", "Its name.", "", "stop, name", required=True),
-    Column("run_minutes", "minutes", "Running time to the next station. A loop's last closes the circle.", "",
+    Column("station", Kind.TEXT, "Its name.", "", "stop, name", required=True),
+    Column("run_minutes", Kind.MINUTES, "Running time to the next station. A loop's last closes the circle.", "",
            "run, run time, running time, travel time", positive=True),
 ), "stations, route")
 
 DEMAND = Table("Demand", "Trips between stations, as this list or as a matrix.", (
-    Column("origin", "text", "Where the trip starts.", "", "from, origin station, entry station", required=True),
-    Column("destination", "text", "Where it ends.", "", "to, destination station, exit station", required=True),
-    Column("trips_per_hour", "number", "Passengers an hour.", "", "trips, passengers, demand", required=True,
+    Column("origin", Kind.TEXT, "Where the trip starts.", "", "from, origin station, entry station", required=True),
+    Column("destination", Kind.TEXT, "Where it ends.", "", "to, destination station, exit station", required=True),
+    Column("trips_per_hour", Kind.NUMBER, "Passengers an hour.", "", "trips, passengers, demand", required=True,
            per="hour"),
-    Column("period", "text", "The period in which it holds.", "every period"),
+    Column("period", Kind.TEXT, "The period in which it holds.", "every period"),
 ), "od, od matrix, ridership, origin destination")
 
 PERIODS = Table("Periods", "The parts of the operating day.", (
-    Column("period", "text", "Its name.", "", "name", required=True),
-    Column("hours_per_day", "hours", "Its length.", "", "hours, duration", required=True, positive=True, most=24,
+    Column("period", Kind.TEXT, "Its name.", "", "name", required=True),
+    Column("hours_per_day", Kind.HOURS, "Its length.", "", "hours, duration", required=True, positive=True, most=24,
            per="day"),
-    Column("headway_minutes", "minutes", "Time between vehicles.", "the setting", "headway", positive=True),
-    Column("demand_factor", "number", "Multiplies the demand that names no period.", "1"),
+    Column("headway_minutes", Kind.MINUTES, "Time between vehicles.", "the setting", "headway", positive=True),
+    Column("demand_factor", Kind.NUMBER, "Multiplies the demand that names no period.", "1"),
 ), "period, time periods")
 
-EFFECT = Column("effect", "choice", "What it does to service.", "stop", choices=EFFECTS)
-RATIO = Column("ratio", "share", "slow: speed ÷ normal. vehicle_out: vehicles left ÷ normal.",
+EFFECT = Column("effect", Kind.CHOICE, "What it does to service.", "stop", choices=EFFECTS)
+RATIO = Column("ratio", Kind.SHARE, "slow: speed ÷ normal. vehicle_out: vehicles left ÷ normal.",
                "one vehicle out, for vehicle_out")
-LOCATION = Column("location", "text", "A station, a link A > B, or anywhere.", "the whole line", "place, where")
+LOCATION = Column("location", Kind.TEXT, "A station, a link A > B, or anywhere.", "the whole line", "place, where")
 
 FAILURE_MODES = Table("Failure modes", "How a component or a redundant group fails in service.", (
-    Column("component", "text", "A component, or a redundant group.", "", "element, item, equipment", required=True),
+    Column("component", Kind.TEXT, "A component, or a redundant group.", "", "element, item, equipment", required=True),
     OF_ALTERNATIVE,
-    Column("mode", "text", "Its name.", "the effect", "failure mode"),
-    Column("share", "share", "Its share of the failure rate.", "what the other modes leave"),
+    Column("mode", Kind.TEXT, "Its name.", "the effect", "failure mode"),
+    Column("share", Kind.SHARE, "Its share of the failure rate.", "what the other modes leave"),
     EFFECT,
-    Column("restore_minutes", "minutes", "Mean time until service resumes.", "the offer's, else the down time",
+    Column("restore_minutes", Kind.MINUTES, "Mean time until service resumes.", "the offer's, else the down time",
            "restore, restore time, time to restore, ttr", most=1e9),
-    Column("restore_cv", "number", "Spread ÷ mean of that time.", "the setting", most=100),
+    Column("restore_cv", Kind.NUMBER, "Spread ÷ mean of that time.", "the setting", most=100),
     RATIO,
     LOCATION,
-    Column("cushion_minutes", "minutes", "Headway closure: how long each vehicle runs on after the one ahead stops.",
+    Column("cushion_minutes", Kind.MINUTES, "Headway closure: how long each vehicle runs on after the one ahead stops.",
            "", "cushion", positive=True),
-    Column("station_trips", "text", "Trips held at stations: A > B; A > C, or all, or none.", "derived"),
-    Column("delayed_trips", "text", "Trips delayed en route. A > C @ A > B is trip A to C on link A to B.", "derived"),
-    Column("stopped_trips", "text", "Trips stopped between stations, written the same way.", "derived"),
+    Column("station_trips", Kind.TEXT, "Trips held at stations: A > B; A > C, or all, or none.", "derived"),
+    Column("delayed_trips", Kind.TEXT, "Trips delayed en route. A > C @ A > B is trip A to C on link A to B.",
+           "derived"),
+    Column("stopped_trips", Kind.TEXT, "Trips stopped between stations, written the same way.", "derived"),
 ), "modes, failure mode, fmea, fmdea")
 
 STUDY_TABLES = (SETTINGS, STRUCTURE, CATALOG, CONSTRAINTS, FLEET, LINE, DEMAND, PERIODS, FAILURE_MODES)
 
 PLAN = Table("Plan", "A plan for --plan: one row per component.", (
     COMPONENT,
-    Column("alternative", "text", "The offer chosen.", "", ALTERNATIVE_SYNONYMS, required=True),
-    Column("units", "count", "Copies, where Structure gives a range.", "", "copies", positive=True),
-    Column("spares", "count", "Spare vehicles, where Fleet gives a range."),
+    Column("alternative", Kind.TEXT, "The offer chosen.", "", ALTERNATIVE_SYNONYMS, required=True),
+    Column("units", Kind.COUNT, "Copies, where Structure gives a range.", "", "copies", positive=True),
+    Column("spares", Kind.COUNT, "Spare vehicles, where Fleet gives a range."),
 ), "selection, recommended plan")
 
 FAILURE_LOG = Table("Log", "A failure log for monitor: one row per failure.", (
-    Column("restore_minutes", "minutes", "Time until service resumed.", "",
+    Column("restore_minutes", Kind.MINUTES, "Time until service resumed.", "",
            "ttr, restore, restore time, time to restore, duration", required=True),
     LOCATION,
     EFFECT,
-    Column("shunt", "choice", "Or Leis's way to say it: yes is a closure, no is a stop.", choices=("yes", "no")),
+    Column("shunt", Kind.CHOICE, "Or Leis's way to say it: yes is a closure, no is a stop.", choices=("yes", "no")),
     RATIO,
 ), "failure log, failures")
 
+HEADED_TABLES = (*STUDY_TABLES, PLAN, FAILURE_LOG)
+
 TRANSIT_ROWS = Table("Settings", "", (
-    Column("name", "text", "Title of the line."),
-    Column("operating", "count", "Vehicles in service.", required=True, positive=True),
-    Column("spares", "count", "Spare vehicles.", "0"),
-    Column("on_maintenance", "count", "Vehicles on planned maintenance.", "0"),
-    Column("train_lengths", "text", "Vehicles in each train: 4, or 4; 4; 2.", "single vehicles"),
-    Column("mtbf_retrieval_hours", "hours", "Mean time between failures that strand a vehicle.", "from Vehicle",
+    Column("name", Kind.TEXT, "Title of the line.", may_be_date=True),
+    Column("operating", Kind.COUNT, "Vehicles in service.", required=True, positive=True),
+    Column("spares", Kind.COUNT, "Spare vehicles.", "0"),
+    Column("on_maintenance", Kind.COUNT, "Vehicles on planned maintenance.", "0"),
+    Column("train_lengths", Kind.TEXT, "Vehicles in each train: 4, or 4; 4; 2.", "single vehicles"),
+    Column("mtbf_retrieval_hours", Kind.HOURS, "Mean time between failures that strand a vehicle.", "from Vehicle",
            positive=True),
-    Column("mtbf_partial_hours", "hours", "Mean time between its other failures.", "from Vehicle", positive=True),
-    Column("repair_hours", "hours", "Mean time to repair a vehicle.", "from Vehicle", positive=True),
-    Column("retrieval_hours", "hours", "Mean time to retrieve a stranded vehicle.", required=True, positive=True),
-    Column("clear_hours", "hours", "Mean time to clear a partial failure.", required=True, positive=True),
-    Column("maintenance_hours", "hours", "Mean time of planned maintenance.", positive=True),
-    Column("exposure", "share", "Share of retrievals within station limits.", "0"),
-    Column("type_a_stations", "count", "Stations with one station lane and an express lane.", "0", most=500),
-    Column("type_b_stations", "count", "Stations with two station lanes and an express lane.", "0", most=500),
-    Column("lane_mtbf_hours", "hours", "Of a station lane.", required=True, positive=True),
-    Column("lane_mttr_hours", "hours", "Of a station lane.", required=True, positive=True),
-    Column("lane_includes_vehicles", "choice", "With no, vehicles stranded in stations are added (eq. 10.28).", "yes",
+    Column("mtbf_partial_hours", Kind.HOURS, "Mean time between its other failures.", "from Vehicle", positive=True),
+    Column("repair_hours", Kind.HOURS, "Mean time to repair a vehicle.", "from Vehicle", positive=True),
+    Column("retrieval_hours", Kind.HOURS, "Mean time to retrieve a stranded vehicle.", required=True, positive=True),
+    Column("clear_hours", Kind.HOURS, "Mean time to clear a partial failure.", required=True, positive=True),
+    Column("maintenance_hours", Kind.HOURS, "Mean time of planned maintenance.", positive=True),
+    Column("exposure", Kind.SHARE, "Share of retrievals within station limits.", "0"),
+    Column("type_a_stations", Kind.COUNT, "Stations with one station lane and an express lane.", "0", most=500),
+    Column("type_b_stations", Kind.COUNT, "Stations with two station lanes and an express lane.", "0", most=500),
+    Column("lane_mtbf_hours", Kind.HOURS, "Of a station lane.", required=True, positive=True),
+    Column("lane_mttr_hours", Kind.HOURS, "Of a station lane.", required=True, positive=True),
+    Column("lane_includes_vehicles", Kind.CHOICE, "With no, vehicles stranded in stations are added (eq. 10.28).",
+           "yes",
            choices=("yes", "no")),
-    Column("express_mtbf_hours", "hours", "Of an express lane.", required=True, positive=True),
-    Column("express_mttr_hours", "hours", "Of an express lane.", required=True, positive=True),
-    Column("truncate", "share", "Station states less likely than this are left out.", "0 up to 6 stations, else 1e-15"),
-    Column("substations", "count", "Number of substations.", "none", positive=True, most=1000),
-    Column("substations_required", "count", "How many must work.", "all", positive=True),
-    Column("substation_mtbf_hours", "hours", "Of one substation.", positive=True),
-    Column("substation_mttr_hours", "hours", "Of one substation.", positive=True),
-    Column("control_mtbf_hours", "hours", "Of command and control.", "never fails", positive=True),
-    Column("control_mttr_hours", "hours", "Of command and control.", positive=True),
-    Column("guideway_mtbf_hours", "hours", "Of the guideway.", "never fails", positive=True),
-    Column("guideway_mttr_hours", "hours", "Of the guideway.", positive=True),
+    Column("express_mtbf_hours", Kind.HOURS, "Of an express lane.", required=True, positive=True),
+    Column("express_mttr_hours", Kind.HOURS, "Of an express lane.", required=True, positive=True),
+    Column("truncate", Kind.SHARE, "Station states less likely than this are left out.",
+           "0 up to 6 stations, else 1e-15"),
+    Column("substations", Kind.COUNT, "Number of substations.", "none", positive=True, most=1000),
+    Column("substations_required", Kind.COUNT, "How many must work.", "all", positive=True),
+    Column("substation_mtbf_hours", Kind.HOURS, "Of one substation.", positive=True),
+    Column("substation_mttr_hours", Kind.HOURS, "Of one substation.", positive=True),
+    Column("control_mtbf_hours", Kind.HOURS, "Of command and control.", "never fails", positive=True),
+    Column("control_mttr_hours", Kind.HOURS, "Of command and control.", positive=True),
+    Column("guideway_mtbf_hours", Kind.HOURS, "Of the guideway.", "never fails", positive=True),
+    Column("guideway_mttr_hours", Kind.HOURS, "Of the guideway.", positive=True),
 ))
 
 VEHICLE = Table("Vehicle", "The components of one vehicle, in place of the three vehicle settings.", (
-    Column("component", "text", "Its name.", required=True),
-    Column("mtbf_retrieval_hours", "hours", "Mean time between its failures that strand the vehicle.", "never",
+    Column("component", Kind.TEXT, "Its name.", required=True),
+    Column("mtbf_retrieval_hours", Kind.HOURS, "Mean time between its failures that strand the vehicle.", "never",
            positive=True),
-    Column("mtbf_partial_hours", "hours", "Mean time between its other failures.", "never", positive=True),
-    Column("repair_hours", "hours", "Mean time to repair it.", required=True, positive=True),
+    Column("mtbf_partial_hours", Kind.HOURS, "Mean time between its other failures.", "never", positive=True),
+    Column("repair_hours", Kind.HOURS, "Mean time to repair it.", required=True, positive=True),
 ))
 
 PROFILE = Table("Profile", "The demand for vehicles through the day, in order.", (
-    Column("period", "text", "Its name.", required=True),
-    Column("hours", "hours", "Its length.", required=True, positive=True, most=24),
-    Column("vehicles_required", "count", "Vehicles needed to meet the demand.", required=True),
+    Column("period", Kind.TEXT, "Its name.", required=True),
+    Column("hours", Kind.HOURS, "Its length.", required=True, positive=True, most=24),
+    Column("vehicles_required", Kind.COUNT, "Vehicles needed to meet the demand.", required=True),
 ), "periods, demand")
 # fmt: on

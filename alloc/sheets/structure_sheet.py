@@ -2,12 +2,11 @@
 
 import re
 
-from alloc.files.cells import Grid, cell_text
 from alloc.sheets.spec import STRUCTURE
 from alloc.study.names import Names
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import Element
-from alloc.tables.layout import find_layout
+from alloc.tables.finding import Sheet, column_texts
 from alloc.tables.numbers import plain
 from alloc.tables.reader import Reader, Record
 
@@ -15,10 +14,9 @@ MAX_DEPTH = 100
 VOTING = re.compile(r"(\d{1,4})[ -]*(?:oo|out[ -]of|of)[ -]*(\d{1,4})")
 
 
-def read_structure(reader: Reader, grid: Grid) -> tuple[dict[str, Element], Names]:
+def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Names]:
     """The elements under the system, parents first, and the names of all rows, sound or not."""
-    column = find_layout(grid, STRUCTURE).columns.get("parent", 0)
-    parent_names = Names(cell_text(row[column]) for row in grid.rows.values() if column < len(row) and row[column])
+    parent_names = Names(column_texts(grid, STRUCTURE, "parent"))
     records = reader.records(grid, STRUCTURE, parent_names.find)
     findings, names = reader.findings, Names()
     rows: dict[str, Record] = {}

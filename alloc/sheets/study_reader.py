@@ -7,8 +7,6 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from alloc.files.cells import Book, Grid
-from alloc.files.opening import Inputs
 from alloc.sheets import spec
 from alloc.sheets.catalog_sheet import build_offers, catalog_table, read_bids
 from alloc.sheets.constraints_sheet import CELLS, build_constraints
@@ -20,14 +18,15 @@ from alloc.sheets.settings_sheet import build_settings, read_settings, with_defa
 from alloc.sheets.structure_sheet import read_structure
 from alloc.study.checks import check_study
 from alloc.study.names import Names
-from alloc.study.problems import InputError, Origin
+from alloc.study.problems import Origin
 from alloc.study.types import Study
-from alloc.tables.headers import sheet_key, sheets_named, squash
-from alloc.tables.layout import find_layout
+from alloc.tables.columns import Kind, Table
+from alloc.tables.finding import find_sheets, inputs_for
 from alloc.tables.money import convert_money
 from alloc.tables.reader import Reader, Record
 
 FilePath = str | PathLike[str]
+PRICES = [column.name for column in spec.CATALOG.columns if column.kind == Kind.MONEY]
 
 
 @contextmanager
@@ -45,12 +44,12 @@ def _without_collection() -> Iterator[None]:
 @_without_collection()
 def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | None, need_offers: bool = True) -> Study:
     path, bids = Path(path), [Path(each) for each in catalogs]
-    inputs, reader = Inputs(encoding), Reader()
+    inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
     findings, file = reader.findings, Origin(path.name or str(path))
     required = [spec.SETTINGS, spec.STRUCTURE] + [spec.CATALOG] * (need_offers and not bids)
     grids = find_sheets(reader, inputs.open(path), file, spec.STUDY_TABLES, required)
 
-    def records(table: spec.Table, known: Names) -> list[Record]:
+    def records(table: Table, known: Names) -> list[Record]:
         return (reader.records(grids[table], table, known.find) or []) if table in grids else []
 
     settings_grid = grids.get(spec.SETTINGS)
@@ -66,7 +65,9 @@ def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | Non
     catalog_is_lost = not rows and (len(findings.errors) > before or not (bids or spec.CATALOG in grids))
     rows = [row for row in rows if len(row.values) > 1 or not _is_section(row, names, components)]
     rules = records(spec.CONSTRAINTS, Names(CELLS))
-    currency = convert_money([*given.values(), *rows, *rules], settings.currency, settings.exchange_rates, findings)
+    currency = convert_money(
+        [*given.values(), *rows, *rules], PRICES, settings.currency, settings.exchange_rates, findings
+    )
     settings = replace(build_settings(given, sheet), currency=currency, cap_units=reader.labels)
 
     periods = records(spec.PERIODS, Names())
@@ -101,44 +102,9 @@ def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | Non
             sheet, None, "operating_hours_per_year is not given, so the line is taken to run 8,760 hours a year."
         )
     findings.raise_errors()
-    return replace(study, warnings=findings.warnings, readings=tuple(reader.readings), files=inputs.hashes)
-
-
-def find_sheets(
-    reader: Reader, book: Book, file: Origin, tables: Iterable[spec.Table], required: list[spec.Table]
-) -> dict[spec.Table, Grid]:
-    """The sheet of each table. An optional sheet with nothing under its headings counts as absent."""
-    grids, unused, absent = {}, list(book), []
-    for table in tables:
-        names = sheets_named(unused, table)
-        unused = [name for name in unused if name not in names]
-        if len(names) > 1:
-            reader.findings.error(file, None, f'Both "{names[0]}" and "{names[1]}" could be {table.name}. Rename one.')
-        if not names:
-            absent.append(table)
-            continue
-        try:
-            grid = book[names[0]]()
-        except InputError as error:
-            reader.findings.errors.update(dict.fromkeys(error.problems))
-            continue
-        if table in required or (grid.rows and max(grid.rows) > find_layout(grid, table).row) or len(grid.rows) > 1:
-            grids[table] = grid
-    for name in unused:
-        meant = Names(squash(table.name) for table in absent).closest(sheet_key(name), 0.8)
-        if table_meant := next((table for table in absent if squash(table.name) == meant), None):
-            absent.remove(table_meant)
-            reader.findings.error(
-                file._replace(sheet=name), None, f'Did you mean "{table_meant.name}"? If not, rename the sheet.'
-            )
-        else:
-            reader.note(file._replace(sheet=name), None, name, "sheet not used")
-            if sheet_key(name) not in ("notes", "readme", "about", "instructions", "cover"):
-                reader.findings.warn(file._replace(sheet=name), None, "This sheet is not used.")
-    for table in filter(required.__contains__, absent):
-        message = f"There is no {table.name} sheet or {table.name.lower()}.csv. `railalloc init` shows the layout."
-        reader.findings.error(file, None, message)
-    return grids
+    return replace(
+        study, warnings=findings.warnings, readings=tuple(reader.readings), files=inputs.hashes, encoding=encoding
+    )
 
 
 def _is_section(row: Record, names: Names, components: Names) -> bool:

@@ -7,8 +7,8 @@ from typing import Any
 from alloc.files.opening import Inputs
 from alloc.sheets.settings_sheet import read_settings
 from alloc.sheets.spec import PROFILE, SETTINGS, TRANSIT_ROWS, VEHICLE
-from alloc.sheets.study_reader import find_sheets
 from alloc.study.problems import Origin
+from alloc.tables.finding import find_sheets
 from alloc.tables.reader import Reader
 from reliability.transit import Fleet, Stations, Substations, TwoState, Vehicle, VehiclePart
 from reliability.transit.capacity import DemandPeriod

@@ -160,6 +160,8 @@ class Study:
     readings: tuple[Reading, ...] = ()
     files: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each input file, by its path."""
+    encoding: str | None = None
+    """The code page that was given for its CSV files, which also serves for a plan or a log."""
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"

@@ -1,62 +1,10 @@
 """Currency signs and codes."""
 
-import re
-
-CODES = frozenset(
-    [
-        "AED",
-        "ARS",
-        "AUD",
-        "BDT",
-        "BGN",
-        "BRL",
-        "CAD",
-        "CHF",
-        "CLP",
-        "CNY",
-        "COP",
-        "CZK",
-        "DKK",
-        "EGP",
-        "EUR",
-        "GBP",
-        "HKD",
-        "HUF",
-        "IDR",
-        "ILS",
-        "INR",
-        "ISK",
-        "JPY",
-        "KES",
-        "KRW",
-        "KWD",
-        "KZT",
-        "MAD",
-        "MXN",
-        "MYR",
-        "NGN",
-        "NOK",
-        "NZD",
-        "PEN",
-        "PHP",
-        "PKR",
-        "PLN",
-        "QAR",
-        "RON",
-        "RSD",
-        "RUB",
-        "SAR",
-        "SEK",
-        "SGD",
-        "THB",
-        "TRY",
-        "TWD",
-        "UAH",
-        "USD",
-        "VND",
-        "ZAR",
-    ]
-)
+_CODES = """
+AED ARS AUD BDT BGN BRL CAD CHF CLP CNY COP CZK DKK EGP EUR GBP HKD HUF IDR ILS INR ISK JPY KES KRW KWD
+KZT MAD MXN MYR NGN NOK NZD PEN PHP PKR PLN QAR RON RSD RUB SAR SEK SGD THB TRY TWD UAH USD VND ZAR
+"""
+CODES = frozenset(_CODES.split())
 SIGNS = {
     **{"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "₹": "INR", "₩": "KRW", "₽": "RUB", "₺": "TRY"},
     **{"₪": "ILS", "฿": "THB", "₫": "VND", "₱": "PHP", "ZŁ": "PLN", "KČ": "CZK", "円": "JPY", "RMB": "CNY"},
@@ -76,11 +24,3 @@ def currency_of(text: str) -> str | None:
     token = text.strip().upper().replace("￥", "¥")
     token = SIGNS.get(token, token)
     return token if token in CODES or token in SHARED_SIGNS else None
-
-
-def format_currency(number_format: str) -> str | None:
-    """The currency that a spreadsheet's number format shows."""
-    if tagged := re.search(r"\[\$([^\]-]+)", number_format):
-        return currency_of(tagged[1]) or tagged[1]
-    literal = re.sub(r'\[[^\]]*\]|[_*].|["\\]', "", number_format)
-    return next(filter(None, map(currency_of, re.split(r"[\s\d#?,.;()@+-]+", literal))), None)

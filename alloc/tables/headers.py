@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from alloc.sheets.spec import FAILURE_LOG, PLAN, STUDY_TABLES, TEXT_KINDS, Column, Table
 from alloc.study.names import Names
+from alloc.tables.columns import TEXT_KINDS, Column, Kind, Table
 from alloc.tables.numbers import plain
 from alloc.tables.units import Unit, UnitError, read_unit
 
@@ -43,7 +43,7 @@ def match_heading(text: str, table: Table) -> Heading | None:
         if name in aliases:
             starts.append((aliases[name], name, head[word.end() :]))
     for column, name, rest in reversed(starts):
-        if column.kind == "amount":
+        if column.kind == Kind.AMOUNT:
             if not squash(rest):
                 return Heading(replace(column, label=unit_label(text)), Unit())
             continue
@@ -53,7 +53,7 @@ def match_heading(text: str, table: Table) -> Heading | None:
             continue
         # A name such as mttr_hours states its unit, and another unit after it is a contradiction.
         own = column.name.rpartition("_")[2] if name == squash(column.name) else ""
-        stated = own if own in ("hours", "minutes", "years", "km") and column.kind != "number" else ""
+        stated = own if own in ("hours", "minutes", "years", "km") and column.kind != Kind.NUMBER else ""
         try:
             read_unit(rest, column)
         except UnitError:
@@ -72,7 +72,7 @@ def unit_label(text: str) -> str:
 
 
 def _is_some_unit(text: str) -> bool:
-    for kind in ("money", "interval", "rate", "share"):
+    for kind in (Kind.MONEY, Kind.INTERVAL, Kind.RATE, Kind.SHARE):
         try:
             read_unit(text, Column("", kind, ""))
         except UnitError:
@@ -84,14 +84,11 @@ def _is_some_unit(text: str) -> bool:
 def likely_meant(text: str, table: Table) -> Column | None:
     """The column of which an unknown heading is probably a misspelling."""
     aliases, written = _aliases(table), squash(BRACKETS.sub(" ", text))
-    # A supplier changes no figure, and its synonyms are close to ordinary headings such as "Contract".
-    alike = (alias for alias, column in aliases.items() if len(alias) > 4 and column.name != "supplier")
+    # A bidder's name changes no figure, and its synonyms are close to ordinary headings such as "Contract".
+    bidder = table.quotes.bidder if table.quotes else None
+    alike = (alias for alias, column in aliases.items() if len(alias) > 4 and column.name != bidder)
     close = Names(alias for alias in alike if abs(len(alias) - len(written)) < 2).closest(written, 0.82)
     return aliases[close] if close else None
-
-
-def is_heading(text: str) -> bool:
-    return any(match_heading(text, table) for table in (*STUDY_TABLES, PLAN, FAILURE_LOG))
 
 
 def sheet_key(name: str) -> str:

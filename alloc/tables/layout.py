@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from alloc.files.cells import Cell, Grid
-from alloc.sheets.spec import TEXT_KINDS, Column, Table
+from alloc.tables.columns import TEXT_KINDS, Column, Kind, Table
 from alloc.tables.headers import Heading, match_heading
 from alloc.tables.numbers import NotANumber, parse_number
 
@@ -28,7 +28,7 @@ class Layout:
             name = heading.column.name
             self.names[index] = f"{name}#{index}" if name in self.columns else name
             self.columns[self.names[index]] = index
-        self.required = [column for column in self.table.columns if column.required and column.name != "parent"]
+        self.required = [column for column in self.table.columns if column.required and not column.may_be_blank]
 
     @property
     def missing(self) -> list[str]:
@@ -67,7 +67,7 @@ def _layout_of(row: int, last_row: int, texts: dict[int, str], table: Table) -> 
     kept = {
         index: heading
         for index, heading in headings.items()
-        if heading.column not in own or heading.column.kind != "text" or _is_own(texts[index], heading.column)
+        if heading.column not in own or heading.column.kind != Kind.TEXT or _is_own(texts[index], heading.column)
     }
     return Layout(row, last_row, texts, kept, table)
 

@@ -4,13 +4,11 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
-from pathlib import Path
 
 from alloc.files.cells import Cell, Grid, cell_text
-from alloc.files.opening import Inputs, sheet_called
-from alloc.sheets.spec import DEMAND
 from alloc.study.names import Names, name_key
 from alloc.study.problems import InputError, Origin
+from alloc.tables.columns import Column
 from alloc.tables.layout import HEADER_SEARCH_ROWS, is_figure
 from alloc.tables.reader import Reader
 from alloc.tables.units import Unit
@@ -18,7 +16,6 @@ from alloc.tables.values import CellError, proved_marks, read_value
 
 TOTALS = re.compile(r"(?i)(grand )?totals?( .*)?|entries|exits|sum|boardings|alightings")
 SIDES = re.compile(r"(?i)\b(?:(origins?|from|entry|entries|boardings?)|destinations?|to|exits?|alightings?)\b")
-TRIPS = DEMAND.column("trips_per_hour")
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ class Matrix:
         return {(given[start], given[end]): self.trips[start, end] for start, end in inside}
 
 
-def read_matrix(reader: Reader, grid: Grid, rows_are: str | None) -> Matrix | None:
+def read_matrix(reader: Reader, grid: Grid, counted: Column, rows_are: str | None) -> Matrix | None:
     found = _find(grid)
     if found is None:
         message = "Head the columns origin, destination and trips_per_hour, or give the same stations down and across."
@@ -64,14 +61,14 @@ def read_matrix(reader: Reader, grid: Grid, rows_are: str | None) -> Matrix | No
         reader.findings.error(origin, left, message)
     cells = {(row, column): _at(grid, row, column) for row in down for column in across}
     proved = proved_marks(cells.values())
-    mark = reader.settle(proved, proved) or _mark_by_totals(cells, across, down)
+    mark = reader.settle(proved, proved) or _mark_by_totals(cells, counted, across, down)
     trips: dict[tuple[str, str], float] = {}
     stated: dict[int, float] = {}
     for (row, column), cell in cells.items():
         if TOTALS.fullmatch(down[row]):
             continue
         try:
-            count = _count(cell, mark or reader.fallback(grid, cell, proved))
+            count = _count(cell, counted, mark or reader.fallback(grid, cell, proved))
         except CellError as fault:
             reader.findings.error(origin._replace(row=row), column, f"The number of trips {fault}")
             continue
@@ -95,28 +92,13 @@ def read_matrix(reader: Reader, grid: Grid, rows_are: str | None) -> Matrix | No
     return matrix
 
 
-def read_published_matrix(
-    path: Path, sheet: str | None, rows_are: str | None, encoding: str | None
-) -> tuple[Matrix, Reader]:
-    reader, book = Reader(), Inputs(encoding).open(path)
-    name = sheet_called(book, sheet, path) if sheet else next(iter(book))
-    if not sheet and len(book) > 1:
-        reader.findings.warn(
-            Origin(path.name, name), None, f"This first sheet is read. --sheet chooses from: {', '.join(book)}."
-        )
-    matrix = read_matrix(reader, book[name](), rows_are)
-    reader.findings.raise_errors()
-    assert matrix is not None
-    return matrix, reader
-
-
 def _at(grid: Grid, row: int, column: int) -> Cell:
     cells = grid.rows.get(row, [])
     return cells[column] if column < len(cells) else None
 
 
-def _count(cell: Cell, mark: str | None) -> float:
-    return 0.0 if cell in (None, "-", "–") else float(read_value(cell, TRIPS, Unit(), mark))
+def _count(cell: Cell, counted: Column, mark: str | None) -> float:
+    return 0.0 if cell in (None, "-", "–") else float(read_value(cell, counted, Unit(), mark))
 
 
 def _find(grid: Grid) -> tuple[int, int, dict[int, str], dict[int, str]] | None:
@@ -148,13 +130,15 @@ def _to_totals(cells: Iterable[tuple[int, Cell]]) -> dict[int, str]:
     return labels
 
 
-def _mark_by_totals(cells: dict[tuple[int, int], Cell], across: dict[int, str], down: dict[int, str]) -> str | None:
+def _mark_by_totals(
+    cells: dict[tuple[int, int], Cell], counted: Column, across: dict[int, str], down: dict[int, str]
+) -> str | None:
     """The decimal mark under which every row adds up to its total, if only one does."""
     totals = [column for column, name in across.items() if TOTALS.fullmatch(name)]
 
     def adds_up(mark: str) -> bool:
         try:
-            rows = [{column: _count(cells[row, column], mark) for column in across} for row in down]
+            rows = [{column: _count(cells[row, column], counted, mark) for column in across} for row in down]
         except CellError:
             return False
         return all(abs(sum(row.values()) - 2 * row[totals[0]]) <= len(row) / 2 for row in rows)

@@ -1,27 +1,29 @@
 """Brings every amount into the study's currency."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
-from alloc.sheets.spec import CATALOG
 from alloc.study.problems import Findings
 from alloc.tables.currencies import SHARED_SIGNS, currency_of
 from alloc.tables.reader import Record
 from alloc.tables.surroundings import Mention
 from alloc.tables.values import Money
 
-MONEY_COLUMNS = [column.name for column in CATALOG.columns if column.kind == "money"]
 
+def convert_money(
+    records: Iterable[Record], prices: Sequence[str], label: str, rates: Mapping[str, float], findings: Findings
+) -> str:
+    """Replace each marked amount by a number, and return the currency's label.
 
-def convert_money(records: Iterable[Record], label: str, rates: Mapping[str, float], findings: Findings) -> str:
-    """Replace each marked amount by a number, and return the currency's label."""
+    `prices` are the columns to which a currency named in or near a row applies.
+    """
     marked, doubted = [], []
     for record in records:
-        _apply_row_currency(record, findings)
+        _apply_row_currency(record, prices, findings)
         own = [(record, name) for name, value in record.values.items() if type(value) is Money]
         marked += own
         if own or record.mentions:
             near = [Mention(record.origin.cell(name), record.values[name].currency) for _, name in own]
-            bare = [name for name in MONEY_COLUMNS if type(record.values.get(name)) is float and record.values[name]]
+            bare = [name for name in prices if type(record.values.get(name)) is float and record.values[name]]
             doubted += [(record, name, near or record.mentions) for name in bare]
     seen = [record.values[name].currency for record, name in marked] + [near[0].currency for *_, near in doubted]
     if not label:
@@ -55,10 +57,10 @@ def _candidates(currency: str, known: Mapping[str, float]) -> list[str]:
     return [sign for sign in known if SHARED_SIGNS.get(sign, [None])[0] == currency]
 
 
-def _apply_row_currency(record: Record, findings: Findings) -> None:
+def _apply_row_currency(record: Record, prices: Sequence[str], findings: Findings) -> None:
     if written := record.values.pop("currency", None):
         currency = currency_of(written) or written.upper()
-        for name in filter(record.values.__contains__, MONEY_COLUMNS):
+        for name in filter(record.values.__contains__, prices):
             value = record.values[name]
             if type(value) is Money and not _candidates(value.currency, {currency: 1.0}):
                 findings.error(record.origin, name, f"The amount is in {value.currency}, but its row says {written}.")

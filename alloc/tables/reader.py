@@ -7,11 +7,11 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from alloc.files.cells import Cell, Grid, Unreadable, cell_text
-from alloc.sheets.spec import TEXT_KINDS, Column, Table
 from alloc.study.names import name_key
 from alloc.study.problems import Findings, Origin
 from alloc.study.settings import Rate
 from alloc.study.types import Reading
+from alloc.tables.columns import RATE_KINDS, TEXT_KINDS, Column, Kind, Table
 from alloc.tables.headers import likely_meant
 from alloc.tables.layout import Layout, find_layout
 from alloc.tables.rows import data_rows
@@ -42,7 +42,7 @@ class Reader:
     labels: dict[str, str] = field(default_factory=dict)
     """The unit in which each capped column of the user's own was first given."""
 
-    def check_label(self, origin: Origin, index: int, name: str, label: str) -> None:
+    def check_label(self, origin: Origin, index: int | str, name: str, label: str) -> None:
         if label and name_key(self.labels.setdefault(name, label)) != name_key(label):
             message = f'{name} is in "{label}" here, but in "{self.labels[name]}" elsewhere. Use one unit throughout.'
             self.findings.error(origin, index, message)
@@ -153,15 +153,15 @@ class Reader:
             message = f'The unit in "{text}" is not understood for {column.name}. Use a usual unit, or convert it.'
             self.findings.error(origin, index, message)
             return
-        if layout.names[index] != column.name and column.kind not in ("rate", "interval"):
+        if layout.names[index] != column.name and column.kind not in RATE_KINDS:
             first = layout.texts[layout.columns[column.name]]
             self.findings.error(origin, index, f'"{first}" and "{text}" both mean {column.name}. Keep or rename one.')
         if not unit.measured and column.name.endswith(("_hours", "_minutes", "_km")):
             self.findings.warn(origin, index, f'"{text}" names no unit and is read as {column.name.split("_")[-1]}.')
         self.check_label(origin, index, column.name, column.label)
         how = [column.name, f"× {unit.factor:.6g}" * (unit.factor != 1), f"in {unit.currency}" * bool(unit.currency)]
-        if column.kind in ("rate", "interval") and unit.per:
-            how.append(f"(failures per {unit.per})" if column.kind == "rate" else f"({unit.per} between failures)")
+        if column.kind in RATE_KINDS and unit.per:
+            how.append(f"(failures per {unit.per})" if column.kind == Kind.RATE else f"({unit.per} between failures)")
         self.note(origin, index, text, " ".join(filter(None, how)))
 
     def data_rows(
@@ -172,6 +172,6 @@ class Reader:
 
 def stand_in(column: Column) -> Any:
     """A harmless value for a refused cell, so that the checks can go on to find the other problems."""
-    if column.kind in ("rate", "interval"):
+    if column.kind in RATE_KINDS:
         return Rate(1e-5, "hour")
     return {"text": "", "choice": "", "range": range(1, 2), "count": 1}.get(column.kind, 1.0)

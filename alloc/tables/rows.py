@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterator
 
 from alloc.files.cells import Cell, Grid, cell_text
-from alloc.sheets.spec import CATALOG
 from alloc.study.problems import Findings, Origin
+from alloc.tables.columns import Kind
 from alloc.tables.layout import Layout, is_figure
 
 TOTAL = re.compile(
@@ -18,7 +18,6 @@ NOTE_LABEL = re.compile(r"(notes?|sources?|prepared by)\s*:|notes?$|\*+$", re.I)
 NOTE = re.compile(
     r"(notes?|source|sources|remarks?|n\.?b|prepared|generated|exported|page)\b.*|[*#(†].*|.*[.!]|(\S+ ){4}.*", re.I
 )
-PRICES = [column for column in CATALOG.columns if column.kind == "money"]
 SUBTOTAL = re.compile(r"(?i)(sub-?)?total:?")
 
 
@@ -32,9 +31,9 @@ def data_rows(
     header = grid.rows[layout.row]
     body = [(number, row) for number, row in grid.rows.items() if number > layout.last_row]
     used = sorted(layout.headings)
-    labels = [index for index in used if layout.headings[index].column.kind == "text"]
+    labels = [index for index in used if layout.headings[index].column.kind == Kind.TEXT]
     last_full = next((number for number, row in reversed(body) if len(row) - row.count(None) > 1), layout.row)
-    prices = [index for index in used if layout.headings[index].column in PRICES]
+    prices = [index for index in used if layout.table.quotes and layout.headings[index].column.kind == Kind.MONEY]
     last_priced = next(
         (
             at
@@ -44,7 +43,7 @@ def data_rows(
         0,
     )
     regular = any(len(row) == len(header) for _, row in body)
-    alternative, supplier = (layout.columns.get(name, -1) for name in ("alternative", "supplier"))
+    alternative, supplier = (layout.columns.get(name, -1) for name in layout.table.quotes or ("", ""))
     apart, previous = False, layout.last_row
     for number, row in body:
         origin = Origin(grid.file, grid.name, number, layout.columns)

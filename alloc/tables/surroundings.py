@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from alloc.files.cells import Cell, Grid, Styled
+from alloc.files.cells import Cell, Formatted, Grid
 from alloc.study.problems import Findings, Origin
+from alloc.tables.columns import Kind
 from alloc.tables.currencies import CODES, currency_of
 from alloc.tables.layout import Layout
 from alloc.tables.units import MEASURES, SHORT_FORMS
@@ -45,7 +46,7 @@ def currencies_named(texts: Iterator[tuple[str, str]]) -> tuple[Mention, ...]:
 
 
 def check_scale(grid: Grid, layout: Layout, rows: Rows, findings: Findings) -> None:
-    money = {index: unit for index, (column, unit) in layout.headings.items() if column.kind == "money"}
+    money = {index: unit for index, (column, unit) in layout.headings.items() if column.kind == Kind.MONEY}
     if not money or any(unit and unit.factor != 1 for unit in money.values()):
         return
     for place, text in texts_around(grid, layout, rows):
@@ -81,7 +82,7 @@ def check_unused_columns(grid: Grid, layout: Layout, rows: Rows, findings: Findi
 
 
 def _figure(cell: Cell) -> float:
-    value = cell.value if isinstance(cell, Styled) else cell
+    value = cell.value if isinstance(cell, Formatted) else cell
     if type(value) is str and re.fullmatch(r"\d+([.,]\d+)?", value):
         return float(value.replace(",", "."))
     return float(min(value, 1e300)) if type(value) in (int, float) else 0.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from alloc.sheets.spec import Column
+from alloc.tables.columns import Column, Kind
 from alloc.tables.currencies import currency_of
 from alloc.tables.numbers import plain
 
@@ -44,30 +44,8 @@ SHORT_FORMS = {
     "fpmm": "per million mi",
     "pa": "per year",
 }
-FILLERS = frozenset(
-    [
-        "in",
-        "of",
-        "x",
-        "×",
-        "1",
-        "failure",
-        "failures",
-        "f",
-        "train",
-        "passenger",
-        "operating",
-        "each",
-        "unit",
-        "item",
-        "repair",
-        "fraction",
-        "pv",
-        "npv",
-        "optional",
-        "required",
-    ]
-)
+_FILLERS = "in of x × 1 failure failures f train passenger operating each unit item repair fraction pv npv"
+FILLERS = frozenset([*_FILLERS.split(), "optional", "required"])
 TOKEN = re.compile(r"10\^-?\d{1,2}|1e[-+]?\d{1,2}|\d+(?:[,.]000)*s?|[^\W\d_]{0,2}\$|[^\W\d_]+|[^\s_,;:.*'()\[\]-]")
 
 
@@ -140,26 +118,21 @@ def _parse(text: str) -> _Written:
 def read_unit(text: str, column: Column) -> Unit:
     """What `text` means for this column. A unit that does not fit it is an error."""
     unit, kind = _parse(text), column.kind
-    if (unit.currency and kind != "money") or (unit.percent and kind not in ("share", "number")):
+    if (unit.currency and kind != Kind.MONEY) or (unit.percent and kind not in (Kind.SHARE, Kind.NUMBER)):
         raise UnitError(text)
-    if kind == "rate":
+    if kind == Kind.RATE:
         return _rate_unit(unit, column, text)
     if unit.per_scale != 1 or unit.per_measure not in (None, MEASURES.get(column.per or "")):
         raise UnitError(text)
-    if kind != "money" and unit.scale != 1 and {"m", "mm", "b", "mil"}.intersection(_tokens(text)):
+    if kind != Kind.MONEY and unit.scale != 1 and {"m", "mm", "b", "mil"}.intersection(_tokens(text)):
         raise UnitError(text)  # minutes, metres or miles as likely as millions
     if unit.measure is None:
         return Unit(unit.scale / (100 if unit.percent else 1), column.per, unit.currency, unit.percent)
     dimension, size = unit.measure
-    if kind == "interval":
+    if kind == Kind.INTERVAL:
         return Unit(unit.scale * size, dimension, measured=True)
-    own = MEASURES.get(column.per or "" if kind == "count" else kind)
-    # Minutes under delay_per_failure could be train-minutes, or Lai's minutes for every train.
-    if (
-        own is None
-        or own[0] != dimension
-        or (column.name == "delay_per_failure" and size != 1 and "train" not in text.lower())
-    ):
+    own = MEASURES.get(column.per or "" if kind == Kind.COUNT else kind)
+    if own is None or own[0] != dimension or (size != 1 and column.counted_for not in text.lower()):
         raise UnitError(text)
     return Unit(unit.scale * (size / own[1]), measured=True)
 

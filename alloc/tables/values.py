@@ -5,11 +5,12 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from alloc.files.cells import Cell, Style, Styled, Unreadable, cell_text
-from alloc.sheets.spec import Column
+from alloc.files.cells import Cell, Formatted, Unreadable, cell_text
 from alloc.study.settings import Rate
+from alloc.tables.columns import RATE_KINDS, Column, Kind
 from alloc.tables.currencies import SHARED_SIGNS
 from alloc.tables.headers import squash
+from alloc.tables.number_formats import Shown, shown_by
 from alloc.tables.numbers import NotANumber, parse_number, plain
 from alloc.tables.units import MEASURES, Unit, UnitError, read_unit
 
@@ -48,32 +49,35 @@ def proved_marks(cells: Iterable[Cell]) -> set[str]:
 def read_value(cell: Cell, column: Column, unit: Unit, mark: str | None = None) -> Any:
     if type(cell) is Unreadable:
         raise CellError(f"{cell.reason}.")
-    if column.kind == "text":
-        if isinstance(cell, DATES):
+    if column.kind == Kind.TEXT:
+        if isinstance(cell, DATES) and not column.may_be_date:
             raise CellError("is a date; Excel may have made it from a name. Format the cell as Text and type it again.")
         return cell if type(cell) is str else cell_text(cell)
-    if column.kind == "choice":
+    if column.kind == Kind.CHOICE:
         return _choice(cell, column)
-    if column.kind == "range":
+    if column.kind == Kind.RANGE:
         return _range(cell, column)
     number, unit = _number(cell, column, unit, mark)
     _check_size(number, column, cell)
-    if column.kind == "count":
+    if column.kind == Kind.COUNT:
         if abs(number - round(number)) > 1e-9:
             raise CellError(f"is {number:g}. Enter a whole number.")
         return round(number)
-    if column.kind in ("rate", "interval"):
-        return Rate(number if column.kind == "rate" else 1 / number, unit.per)
+    if column.kind in RATE_KINDS:
+        return Rate(number if column.kind == Kind.RATE else 1 / number, unit.per)
     return Money(number, unit.currency) if unit.currency else number
 
 
 def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[float, Unit]:
+    shown = shown_by(cell.number_format) if isinstance(cell, Formatted) else None
+    if isinstance(cell, Formatted) and not shown:
+        cell = cell.value
     if type(cell) is float or type(cell) is int:
         return _scaled(cell, unit.factor), unit
-    if column.kind in ("hours", "minutes") and (seconds := _clock_seconds(cell, column)) is not None:
-        return seconds / (3600 if column.kind == "hours" else 60), unit
-    if isinstance(cell, Styled):
-        number, own = cell.value, _shown_unit(cell.style, column)
+    if column.kind in (Kind.HOURS, Kind.MINUTES) and (seconds := _clock_seconds(cell, column)) is not None:
+        return seconds / (3600 if column.kind == Kind.HOURS else 60), unit
+    if shown:
+        number, own = cell.value, _shown_unit(shown, column)
     elif isinstance(cell, str):
         try:
             number, written, _ = parse_number(cell, mark)
@@ -101,17 +105,17 @@ def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[f
     return _scaled(number, factor), unit._replace(currency=currency)
 
 
-def _shown_unit(style: Style, column: Column) -> Unit:
-    if style.percent and column.kind == "money":
+def _shown_unit(shown: Shown, column: Column) -> Unit:
+    if shown.percent and column.kind == Kind.MONEY:
         raise CellError("is shown as a percentage. Enter an amount of money.")
     try:
-        unit = read_unit(style.unit, column)
+        unit = read_unit(shown.unit, column)
     except UnitError:
-        if style.unit.lower() in MEASURES and column.kind != "amount":
-            raise CellError(f'is shown in "{style.unit}", which does not fit this column.') from None
+        if shown.unit.lower() in MEASURES and column.kind != Kind.AMOUNT:
+            raise CellError(f'is shown in "{shown.unit}", which does not fit this column.') from None
         unit = read_unit("", column)
-    currency = unit.currency or (style.currency if column.kind == "money" else None)
-    return Unit(percent=True) if style.percent else unit._replace(currency=currency)
+    currency = unit.currency or (shown.currency if column.kind == Kind.MONEY else None)
+    return Unit(percent=True) if shown.percent else unit._replace(currency=currency)
 
 
 def _clock_seconds(cell: Cell, column: Column) -> float | None:
@@ -122,7 +126,7 @@ def _clock_seconds(cell: Cell, column: Column) -> float | None:
         cell = datetime.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
     if not isinstance(cell, datetime.timedelta):
         return None
-    if column.kind == "minutes" and cell.total_seconds() >= 3600 and not cell.seconds % 60:
+    if column.kind == Kind.MINUTES and cell.total_seconds() >= 3600 and not cell.seconds % 60:
         raise CellError(f"is the time {cell}. Excel reads 5:30 as hours and minutes, so enter a number of minutes.")
     return cell.total_seconds()
 
@@ -134,14 +138,14 @@ def _scaled(number: float, factor: float) -> float:
 
 
 def _check_size(number: float, column: Column, cell: Cell) -> None:
-    if SMALLEST < number <= (1 if column.kind == "share" else column.most) and number >= column.least:
+    if SMALLEST < number <= (1 if column.kind == Kind.SHARE else column.most) and number >= column.least:
         return
     shown = cell_text(cell)[:60]
     if number < 0:
         raise CellError(f"is {shown}. It cannot be negative.")
     if number == 0 and column.positive:
         raise CellError("is 0. Enter a number above 0.")
-    if column.kind == "share" and number > 1:
+    if column.kind == Kind.SHARE and number > 1:
         raise CellError(f"is {shown}. Enter a fraction up to 1, or a percentage with its % sign.")
     if number or column.least:
         raise CellError(f"is {shown}. Enter a number from {column.least:g} to {column.most:g}.")

@@ -4,8 +4,9 @@ import random
 import pytest
 from conftest import near
 
-from alloc.sheets.spec import CATALOG, STUDY_TABLES, Column
+from alloc.sheets.spec import CATALOG, STUDY_TABLES
 from alloc.study.settings import Rate
+from alloc.tables.columns import Column
 from alloc.tables.headers import match_heading
 from alloc.tables.numbers import Ambiguous, NotANumber, parse_number
 from alloc.tables.units import Unit

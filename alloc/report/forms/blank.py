@@ -11,8 +11,8 @@ import xlsxwriter
 
 from alloc.sheets import spec
 from alloc.sheets.catalog_sheet import catalog_table
-from alloc.sheets.spec import Column, Table
 from alloc.study.types import Study
+from alloc.tables.columns import Column, Table
 
 Rows = Sequence[Mapping[str, Any]]
 NOTE_WIDTH = 120

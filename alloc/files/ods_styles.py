@@ -1,0 +1,54 @@
+"""OpenDocument's cell styles, with each number style written as the format code that Excel would have."""
+
+import math
+from xml.etree.ElementTree import Element
+
+STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
+NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
+NUMBER_STYLES = (NUMBER + "number-style", NUMBER + "currency-style", NUMBER + "percentage-style")
+MOST_ANCESTORS = 20
+MOST_DIGITS = 30
+
+
+class Styles:
+    def __init__(self) -> None:
+        self._codes: dict[str, str] = {}
+        self._if_positive: dict[str, str] = {}
+        self._cell_styles: dict[str, tuple[str | None, str | None]] = {}
+        """The number style and the parent of each."""
+
+    def add(self, element: Element) -> None:
+        """Any element of styles.xml or content.xml. Most are of no interest."""
+        if element.tag == STYLE + "style":
+            own = element.get(STYLE + "data-style-name"), element.get(STYLE + "parent-style-name")
+            self._cell_styles[element.get(STYLE + "name", "")] = own
+        elif element.tag in NUMBER_STYLES:
+            name, is_percentage = element.get(STYLE + "name", ""), element.tag == NUMBER + "percentage-style"
+            self._codes[name] = "".join(_code(part, is_percentage) for part in element)
+            for branch in element.findall(STYLE + "map"):
+                if branch.get(STYLE + "condition") in ("value()>=0", "value()>0"):
+                    self._if_positive[name] = branch.get(STYLE + "apply-style-name", "")
+
+    def number_format(self, cell_style: str | None) -> str:
+        for _ in range(MOST_ANCESTORS):
+            number_style, cell_style = self._cell_styles.get(cell_style or "", (None, None))
+            if number_style or not cell_style:
+                break
+        return self._codes.get(self._if_positive.get(number_style or "", number_style or ""), "")
+
+
+def _code(part: Element, is_percentage: bool) -> str:
+    text = (part.text or "").replace('"', "")
+    if part.tag == NUMBER + "currency-symbol":
+        return f"[${text}]"
+    if part.tag == NUMBER + "text":
+        return "%" if is_percentage and text.strip() == "%" else f'"{text}"'
+    if part.tag == NUMBER + "scientific-number":
+        return "0E+00"
+    if part.tag != NUMBER + "number":
+        return ""
+    digits = "0" * min(int(part.get(NUMBER + "min-integer-digits", 1)), MOST_DIGITS) or "#"
+    grouping = "#,##" if part.get(NUMBER + "grouping") == "true" else ""
+    decimals = ".0" if int(part.get(NUMBER + "decimal-places", 0)) else ""
+    thousands = round(math.log(max(1.0, float(part.get(NUMBER + "display-factor", 1))), 1000))
+    return grouping + digits + decimals + "," * thousands

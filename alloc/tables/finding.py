@@ -1,0 +1,113 @@
+"""Finds the sheet that holds a table. To those who call it, a sheet is only something to hand to a Reader."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import islice
+from pathlib import Path
+
+from alloc.files.cells import Book, Grid, cell_text
+from alloc.files.opening import Inputs
+from alloc.study.names import Names
+from alloc.study.problems import InputError, Origin
+from alloc.tables.columns import Table
+from alloc.tables.headers import match_heading, sheet_key, sheets_named, squash
+from alloc.tables.layout import HEADER_SEARCH_ROWS, find_layout
+from alloc.tables.reader import Reader
+
+Sheet = Grid
+EXPECTED_EXTRAS = ("notes", "readme", "about", "instructions", "cover")
+MISSPELT_WITHIN = 0.8
+
+
+def inputs_for(tables: Sequence[Table], encoding: str | None) -> Inputs:
+    """The headings of these tables help to tell which separator a CSV file has."""
+    return Inputs(encoding, partial(_is_heading, tables))
+
+
+def _is_heading(tables: Sequence[Table], text: str) -> bool:
+    return any(match_heading(text, table) for table in tables)
+
+
+def sheet_for(book: Book, table: Table) -> Sheet:
+    """The sheet with the table's name, or else the first with its headings, or else the first."""
+    grids = [book[name]() for name in sheets_named(list(book), table) or book]
+    return next((grid for grid in grids if not find_layout(grid, table).missing), grids[0])
+
+
+def sheet_called(book: Book, wanted: str, path: Path) -> str:
+    if name := Names(book).find(wanted):
+        return name
+    raise InputError(f'{path} has no sheet "{wanted}". It has: {", ".join(book)}.')
+
+
+def find_sheets(
+    reader: Reader, book: Book, file: Origin, tables: Iterable[Table], required: list[Table]
+) -> dict[Table, Sheet]:
+    """The sheet of each table. An optional sheet with nothing under its headings counts as absent."""
+    grids, unused, absent = {}, list(book), []
+    for table in tables:
+        names = sheets_named(unused, table)
+        unused = [name for name in unused if name not in names]
+        if len(names) > 1:
+            reader.findings.error(file, None, f'Both "{names[0]}" and "{names[1]}" could be {table.name}. Rename one.')
+        if not names:
+            absent.append(table)
+            continue
+        try:
+            grid = book[names[0]]()
+        except InputError as error:
+            reader.findings.errors.update(dict.fromkeys(error.problems))
+            continue
+        if table in required or len(grid.rows) > 1 or (grid.rows and max(grid.rows) > find_layout(grid, table).row):
+            grids[table] = grid
+    for name in unused:
+        sheet = file._replace(sheet=name)
+        meant = Names(squash(table.name) for table in absent).closest(sheet_key(name), MISSPELT_WITHIN)
+        if table_meant := next((table for table in absent if squash(table.name) == meant), None):
+            absent.remove(table_meant)
+            reader.findings.error(sheet, None, f'Did you mean "{table_meant.name}"? If not, rename the sheet.')
+        else:
+            reader.note(sheet, None, name, "sheet not used")
+            if sheet_key(name) not in EXPECTED_EXTRAS:
+                reader.findings.warn(sheet, None, "This sheet is not used.")
+    for table in (table for table in absent if table in required):
+        message = f"There is no {table.name} sheet or {table.name.lower()}.csv. `railalloc init` shows the layout."
+        reader.findings.error(file, None, message)
+    return grids
+
+
+def column_texts(sheet: Sheet, table: Table, name: str) -> list[str]:
+    """All that stands in a column of the table, titles and notes too."""
+    index = find_layout(sheet, table).columns.get(name)
+    rows = sheet.rows.values()
+    return [] if index is None else [cell_text(row[index]) for row in rows if index < len(row) and row[index]]
+
+
+def first_texts(sheet: Sheet) -> list[str]:
+    """For a message that shows what a sheet holds."""
+    return [cell for row in islice(sheet.rows.values(), 5) for cell in row if type(cell) is str]
+
+
+def with_headings(sheet: Sheet, renamed: Mapping[str, str]) -> Sheet | None:
+    """The sheet from the row with all these headings on. They are renamed, and the others get a name of no meaning."""
+    wanted = {squash(heading): name for heading, name in renamed.items()}
+    for number, row in islice(sheet.rows.items(), HEADER_SEARCH_ROWS):
+        names = [wanted.get(squash(cell_text(cell)), "other") for cell in row]
+        if set(renamed.values()) <= set(names):
+            sheet.rows = {at: names if cells == row else cells for at, cells in sheet.rows.items() if at >= number}
+            return sheet
+    return None
+
+
+def adjacent_pairs(sheet: Sheet, endings: tuple[str, ...]) -> Iterator[tuple[Origin, int, str, str]]:
+    """Each text under a heading with such an ending, with the text to its right. Tables may stand side by side."""
+    top, columns = 0, []
+    for top, row in islice(sheet.rows.items(), HEADER_SEARCH_ROWS):  # noqa: B007
+        texts = [squash(cell_text(cell)) for cell in row]
+        if columns := [i for i, text in enumerate(texts[:-1]) if text.endswith(endings) and texts[i + 1]]:
+            break
+    for number, row in sheet.rows.items():
+        for column in columns if number > top else ():
+            left, right = (cell_text(row[at]) if at < len(row) else "" for at in (column, column + 1))
+            if left and right:
+                yield Origin(sheet.file, sheet.name, number), column, left, right

@@ -1,0 +1,37 @@
+"""What a cell's number format says about its meaning. Every file format gives its formats as Excel's codes."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from alloc.tables.currencies import currency_of
+
+LITERAL = re.compile(r'"([^"]*)"|\\(.)')
+NOT_DIGIT_CODE = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
+DIVIDING_COMMAS = re.compile(r"[0#],+(?![0#,])")
+
+
+class Shown(NamedTuple):
+    currency: str | None
+    percent: bool
+    unit: str
+    """Words that the format prints beside the number."""
+
+
+@lru_cache(maxsize=1024)
+def shown_by(number_format: str) -> Shown | None:
+    """None if the format says nothing."""
+    for_positive = number_format.split(";")[0]
+    digit_code = NOT_DIGIT_CODE.sub("", for_positive)
+    words = "".join(quoted or escaped for quoted, escaped in LITERAL.findall(for_positive)).strip()
+    # Commas at the end of the digits divide only what is shown, so a word after them is no scale of the value.
+    is_unit = re.search(r"[^\W\d]", words) and not DIVIDING_COMMAS.search(digit_code)
+    shown = Shown(_currency(number_format), "%" in digit_code, words if is_unit else "")
+    return shown if any(shown) else None
+
+
+def _currency(number_format: str) -> str | None:
+    if tagged := re.search(r"\[\$([^\]-]+)", number_format):
+        return currency_of(tagged[1]) or tagged[1]
+    literal = re.sub(r'\[[^\]]*\]|[_*].|["\\]', "", number_format)
+    return next(filter(None, map(currency_of, re.split(r"[\s\d#?,.;()@+-]+", literal))), None)

@@ -1,0 +1,82 @@
+"""Reads a sheet that has a name and a value in each row."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from alloc.files.cells import Cell, Grid, cell_text
+from alloc.study.names import Names
+from alloc.study.problems import Origin
+from alloc.tables.columns import TEXT_KINDS, Column, Table
+from alloc.tables.headers import Heading, squash
+from alloc.tables.layout import Layout, is_figure
+from alloc.tables.reader import Reader, Record, stand_in
+from alloc.tables.units import Unit
+from alloc.tables.values import CellError, proved_marks, read_value
+
+DECIMAL_MARK = "decimal_mark"
+"""The name whose value settles the decimal mark, here and in every sheet read after."""
+MARKS = {"point": ".", "comma": ","}
+
+
+class Pair(NamedTuple):
+    column: Column
+    record: Record
+    """With one `value`."""
+
+
+class _Given(NamedTuple):
+    origin: Origin
+    heading: Heading
+    cell: Cell
+
+
+def read_pairs(
+    reader: Reader, grid: Grid, table: Table, heading_of: Callable[[str], Heading | None], usual: Names
+) -> dict[str, Pair]:
+    """`table` has the columns `setting` and `value`. The `usual` names are suggested for one that is not known."""
+    layout = reader.layout(grid, table)
+    given = list(_given(reader, grid, layout, heading_of, usual)) if layout else []
+    for each in given:
+        if each.heading.column.name == DECIMAL_MARK:
+            reader.mark = MARKS.get(squash(cell_text(each.cell)))
+    proved = proved_marks(each.cell for each in given if each.heading.column.kind not in TEXT_KINDS)
+    pairs: dict[str, Pair] = {}
+    for origin, (column, unit), cell in given:
+        if column.name in pairs:
+            message = f"{column.name} is already set in row {pairs[column.name].record.origin.row}."
+            reader.findings.error(origin, "setting", message)
+        try:
+            mark = reader.settle(proved, proved) or reader.fallback(grid, cell, proved)
+            pairs[column.name] = Pair(column, Record(origin, {"value": read_value(cell, column, unit or Unit(), mark)}))
+        except CellError as fault:
+            reader.findings.error(origin, "value", f"{column.name} {fault}")
+            if column.kind not in TEXT_KINDS:
+                pairs[column.name] = Pair(column, Record(origin, {"value": stand_in(column)}, frozenset(["value"])))
+    return pairs
+
+
+def _given(
+    reader: Reader, grid: Grid, layout: Layout, heading_of: Callable[[str], Heading | None], usual: Names
+) -> Iterator[_Given]:
+    at_name, at_value = layout.columns["setting"], layout.columns["value"]
+    at_unit = next((index for index, text in layout.texts.items() if squash(text) in ("unit", "units")), None)
+    for origin, row in reader.data_rows(grid, layout, heading_of):
+        cells = dict(enumerate(row))
+        text, unit = cell_text(cells.get(at_name)), "" if at_unit is None else cell_text(cells.get(at_unit))
+        heading = heading_of(text)
+        if heading and unit and heading.column.kind not in TEXT_KINDS:
+            with_unit = heading_of(f"{text} ({unit})")
+            if with_unit and with_unit.unit:
+                heading = with_unit
+            else:
+                reader.findings.warn(origin, at_unit, f'The unit "{unit}" is not understood, and is not applied.')
+        if heading is None:
+            reader.findings.error(origin, "setting", f'"{text}" is not a setting.{usual.hint(text)}')
+        elif heading.unit is None:
+            reader.findings.error(origin, "setting", f'The unit in "{text}" is not understood. Use a usual unit.')
+        elif cells.get(at_value) is not None:
+            yield _Given(origin, heading, cells[at_value])
+        else:
+            for index, cell in cells.items():
+                if index > at_value and index != at_name and cell is not None and is_figure(cell):
+                    reader.findings.warn(origin, index, "This figure is not in the value column, and is not used.")
