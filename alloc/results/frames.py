@@ -1,0 +1,27 @@
+"""Results as pandas tables, and as tables in a notebook."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas
+
+NOTEBOOK_ROWS = 60
+
+
+class Tabular(ABC):
+    @abstractmethod
+    def to_frame(self) -> "pandas.DataFrame":
+        """The result's main table."""
+
+    def _repr_html_(self) -> str:
+        return self.to_frame().to_html(max_rows=NOTEBOOK_ROWS, na_rep="")
+
+
+def frame(rows: Iterable[Any], without: Iterable[str] = ()) -> "pandas.DataFrame":
+    """From dataclasses or mappings."""
+    import pandas
+
+    table = pandas.DataFrame([row if isinstance(row, Mapping) else vars(row) for row in rows])
+    return table.drop(columns=list(without), errors="ignore")
