@@ -7,10 +7,27 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from alloc.api import build_model, evaluate, front, read_study, solve, sweep, write_report
+    from alloc.api.decisions import explain, robust, write_report
+    from alloc.api.engines import fleet, redundancy, transit
+    from alloc.api.passengers import delay, monitor, simulate
+    from alloc.api.plans import build_model, evaluate, front, solve, sweep
+    from alloc.api.records import calibrate, demand
+    from alloc.api.studies import bid_form, check, init, read_study
     from alloc.results.plans import Front, InfeasibleError, Plan, SolverError, Sweep
     from alloc.study.problems import InputError
     from alloc.study.types import Choice, Study
+
+_HOMES = {
+    "alloc.api.decisions": ("explain", "robust", "write_report"),
+    "alloc.api.engines": ("fleet", "redundancy", "transit"),
+    "alloc.api.passengers": ("delay", "monitor", "simulate"),
+    "alloc.api.plans": ("build_model", "evaluate", "front", "solve", "sweep"),
+    "alloc.api.records": ("calibrate", "demand"),
+    "alloc.api.studies": ("bid_form", "check", "init", "read_study"),
+    "alloc.results.plans": ("Front", "InfeasibleError", "Plan", "SolverError", "Sweep"),
+    "alloc.study.problems": ("InputError",),
+    "alloc.study.types": ("Choice", "Study"),
+}
 
 __all__ = [
     "Choice",
@@ -21,22 +38,35 @@ __all__ = [
     "SolverError",
     "Study",
     "Sweep",
+    "bid_form",
     "build_model",
+    "calibrate",
+    "check",
+    "delay",
+    "demand",
     "evaluate",
+    "explain",
+    "fleet",
     "front",
+    "init",
+    "monitor",
     "read_study",
+    "redundancy",
+    "robust",
+    "simulate",
     "solve",
     "sweep",
+    "transit",
     "write_report",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    if name not in __all__:
+    home = next((module for module, names in _HOMES.items() if name in names), None)
+    if home is None:
         raise AttributeError(f"module 'alloc' has no attribute {name!r}")
     import_module("alloc.engine_path").check_engines()
-    modules = map(import_module, ("alloc.study.problems", "alloc.study.types", "alloc.results.plans", "alloc.api"))
-    return next(getattr(module, name) for module in modules if hasattr(module, name))
+    return getattr(import_module(home), name)
 
 
 def __dir__() -> list[str]:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from alloc.control import Control
+from alloc.control import Control, Progress
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Effort
 from alloc.pricing.evaluation import Evaluation
@@ -52,13 +52,13 @@ def _explain(best: Best, limits: Sequence[Limit], model: str | None) -> Infeasib
     return InfeasibleError("\n".join([f"The study is infeasible. {opening}:", *lines]), tuple(conflict), model)
 
 
-def standing_conflict(menu: Menu) -> list[str]:
+def standing_conflict(menu: Menu, progress: Progress | None) -> list[str]:
     """The explanation, if a brief search proves that the limits of every model leave no plan."""
     limits = standing_limits(menu.study)
-    outcome = Optimiser(Control(BRIEF_SECONDS), ANY_PLAN).minimise(Pricer(menu, limits).stated, [LCC])
+    outcome = Optimiser(Control(BRIEF_SECONDS, progress), ANY_PLAN).minimise(Pricer(menu, limits).stated, [LCC])
     if outcome.picks is not None or not outcome.proved:
         return []
-    return [str(explain_infeasible(menu, limits, Optimiser(Control(5 * BRIEF_SECONDS))))]
+    return [str(explain_infeasible(menu, limits, Optimiser(Control(5 * BRIEF_SECONDS, progress))))]
 
 
 def _met_value(limit: Limit, nearest: float) -> str:

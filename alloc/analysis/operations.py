@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from alloc.analysis.passengers import delay_model
+from alloc.arrays import Array
 from alloc.control import Progress
 from alloc.pricing.evaluation import Evaluation
+from alloc.results.operations import DelayClass, Monitoring, Penalty, Score, SimulatedCause, Simulation, YearlyLoss
 from alloc.study.delay_checks import passenger_limits
 from alloc.study.delay_rules import failure_modes, lasts_down_time
 from alloc.study.problems import InputError
@@ -18,62 +19,53 @@ from reliability.delay.monitoring import penalty
 from reliability.delay.simulation import Source, simulate
 
 MINUTE_CLASSES = (0, 1, 2, 5, 10, 20, 30, 60, 120, math.inf)
-QUANTILES = {"p05": 0.05, "median": 0.5, "p95": 0.95}
+QUANTILES = (0.05, 0.5, 0.95)
 
 
-def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: float, averaged: bool) -> dict[str, Any]:
+def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: float, averaged: bool) -> Monitoring:
     """`log` has each failure and its restore minutes, over `hours` of operation."""
     study, model = plan.menu.study, delay_model(plan)
     design = [(each.failure, float(each.rate)) for block in study.blocks for each in plan.disruptions(block)]
-    penalties = [penalty(model, design, failure, minutes, averaged) for failure, minutes in log]
-    total, trips = Impact(*map(math.fsum, zip(*penalties, strict=True))), hours * model.line.trips_per_hour
-    names = ("passengers delayed", "passenger-minutes lost", "passengers stopped en route")
-    scores = [
-        {
-            "measure": name,
-            "achieved": achieved,
-            "allowed": limit and limit * trips,
-            "met": None if limit is None else achieved <= just_above(limit * trips),
-        }
-        for name, achieved, limit in zip(
-            names, (total.passengers, total.minutes, total.stopped_passengers), passenger_limits(study), strict=True
+    impacts = [penalty(model, design, failure, minutes, averaged) for failure, minutes in log]
+    total, trips = Impact(*map(math.fsum, zip(*impacts, strict=True))), hours * model.line.trips_per_hour
+
+    def score(measure: str, achieved: float, per_trip: float | None) -> Score:
+        if per_trip is None:
+            return Score(measure, achieved, None, None)
+        return Score(measure, achieved, per_trip * trips, achieved <= just_above(per_trip * trips))
+
+    limits = passenger_limits(study)
+    scores = (
+        score("passengers delayed", total.passengers, limits.delay_probability),
+        score("passenger-minutes lost", total.minutes, limits.expected_delay_minutes),
+        score("passengers stopped en route", total.stopped_passengers, limits.stoppage_probability),
+    )
+    penalties = (
+        Penalty(
+            location=str(failure.place or ("anywhere" if failure.anywhere else "whole line")),
+            effect=failure.effect,
+            restore_minutes=minutes,
+            route_delay=impact.route_passengers,
+            route_stop=impact.stopped_passengers,
+            station_delay=impact.station_passengers,
+            passenger_minutes=impact.minutes,
         )
-    ]
-    failures = [
-        {
-            "location": str(failure.place or ("anywhere" if failure.anywhere else "whole line")),
-            "effect": failure.effect,
-            "restore_minutes": minutes,
-            "route_delay": impact.route_passengers,
-            "route_stop": impact.stopped_passengers,
-            "station_delay": impact.station_passengers,
-            "passenger_minutes": impact.minutes,
-        }
-        for (failure, minutes), impact in zip(log, penalties, strict=True)
-    ]
-    return {
-        "compliant": all(score["met"] is not False for score in scores),
-        "hours": hours,
-        "trips": trips,
-        "scores": scores,
-        "failures": failures,
-    }
+        for (failure, minutes), impact in zip(log, impacts, strict=True)
+    )
+    return Monitoring(all(each.met is not False for each in scores), hours, trips, scores, tuple(penalties))
 
 
-def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, progress: Progress) -> dict[str, Any]:
+def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, progress: Progress) -> Simulation:
     study, settings = plan.menu.study, plan.menu.study.settings
     fleets = [fleet.operating for entry in plan.entries.values() if (fleet := study.fleet(entry.offer))]
     trains = float(study.line.weights @ study.line.vehicles) if study.line else settings.trains_online or sum(fleets)
     if not trains:
         raise InputError("The simulation needs the sheets Line and Demand, or trains_online in Settings.")
-    sources, owners = [], []
-    for block in study.blocks:
-        mine = _sources(plan, block, trains)
-        sources += mine
-        owners += [block] * len(mine)
+    blocks = list(study.blocks)
+    owned = [(number, source) for number, block in enumerate(blocks) for source in _sources(plan, block, trains)]
     try:
         run = simulate(
-            sources,
+            [source for _, source in owned],
             study.line or trains,
             settings.operating_hours_per_year,
             years,
@@ -82,39 +74,36 @@ def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, pr
         )
     except LineError as fault:
         raise InputError(str(fault)) from fault
-    blocks = list(study.blocks)
-    cause = np.array([blocks.index(owner) for owner in owners])[run.source]
-    failures, lost = (np.bincount(cause, weights, len(blocks)) / years for weights in (None, run.lost))
-    minutes = 60 * run.lost[run.vehicles_held > 0] / run.vehicles_held[run.vehicles_held > 0]
+    block_of_failure = np.array([number for number, _ in owned])[run.source]
+    failures = np.bincount(block_of_failure, minlength=len(blocks)) / years
+    lost = np.bincount(block_of_failure, run.lost, len(blocks)) / years
+    holds_vehicles = run.vehicles_held > 0
+    low, high = run.availability_interval(confidence)
+    mean_interval = (1 - high) * run.scheduled_per_year, (1 - low) * run.scheduled_per_year
+    return Simulation(
+        availability=run.availability,
+        availability_interval=(low, high),
+        confidence=confidence,
+        years=years,
+        seed=seed,
+        failures_per_year=len(run.source) / years,
+        vehicle_hours_per_year=run.scheduled_per_year,
+        vehicle_delay_hours=YearlyLoss(
+            float(run.lost_by_year.mean()), mean_interval, *np.quantile(run.lost_by_year, QUANTILES).tolist()
+        ),
+        distribution=_delay_classes(60 * run.lost[holds_vehicles] / run.vehicles_held[holds_vehicles], years),
+        components=tuple(
+            SimulatedCause(blocks[i], float(failures[i]), float(lost[i])) for i in np.argsort(-lost, kind="stable")
+        ),
+    )
+
+
+def _delay_classes(minutes: Array, years: int) -> tuple[DelayClass, ...]:
     counts = np.histogram(minutes, MINUTE_CLASSES)[0].tolist()
-    interval = run.availability_interval(confidence)
-    return {
-        "availability": run.availability,
-        "availability_interval": list(interval),
-        "confidence": confidence,
-        "years": years,
-        "seed": seed,
-        "failures_per_year": len(run.source) / years,
-        "vehicle_hours_per_year": run.scheduled_per_year,
-        "vehicle_delay_hours": {
-            "mean": float(run.lost_by_year.mean()),
-            "mean_interval": [(1 - end) * run.scheduled_per_year for end in interval[::-1]],
-            **{name: float(np.quantile(run.lost_by_year, level)) for name, level in QUANTILES.items()},
-        },
-        "distribution": [
-            {
-                "from_minutes": low,
-                "to_minutes": high if high < math.inf else None,
-                "failures_per_year": count / years,
-                "share": count / max(1, len(minutes)),
-            }
-            for low, high, count in zip(MINUTE_CLASSES, MINUTE_CLASSES[1:], counts, strict=False)
-        ],
-        "components": [
-            {"component": blocks[i], "failures_per_year": float(failures[i]), "vehicle_delay_hours": float(lost[i])}
-            for i in np.argsort(-lost, kind="stable")
-        ],
-    }
+    return tuple(
+        DelayClass(low, high if high < math.inf else None, count / years, count / max(1, len(minutes)))
+        for low, high, count in zip(MINUTE_CLASSES, MINUTE_CLASSES[1:], counts, strict=False)
+    )
 
 
 def _sources(plan: Evaluation, block: str, trains: float) -> list[Source]:

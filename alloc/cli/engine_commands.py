@@ -5,20 +5,13 @@ from typing import Any
 
 import click
 
+import alloc
 from alloc.cli import options
 
 RATE = options.Figure("number", positive=True)
 plot = click.option(
     "--plot", type=options.PATH, metavar="FILE", help="Draw Singh's sensitivity studies as .png, .svg or .pdf."
 )
-
-
-def _plot_sensitivities(run: Any, fleet: Any) -> None:
-    if run.flags["plot"]:
-        from alloc.report.charts.engines import sensitivity_chart
-        from reliability.transit.sensitivity import sensitivities
-
-        run.plot(lambda: sensitivity_chart(sensitivities(fleet), fleet.operating))
 
 
 @options.command()
@@ -32,28 +25,14 @@ def _plot_sensitivities(run: Any, fleet: Any) -> None:
     "--time", "times", type=options.Figure("hours"), multiple=True, help="Hours at which to give R(t). Repeatable."
 )
 @options.output
-def redundancy(
-    units: int,
-    required: int,
-    mtbf: float | None,
-    failure_rate: float | None,
-    mttr: float,
-    crews: int | None,
-    times: tuple[float, ...],
-    **flags: Any,
-) -> None:
+def redundancy(**flags: Any) -> None:
     """MTBSAF and R(t) of M-out-of-N units (Li)."""
-    from alloc.analysis.engines import redundancy_results
     from alloc.cli.run import Run
     from alloc.report.tables.engines import redundancy_tables
-    from reliability.markov import MOutOfN
 
-    if (mtbf is None) == (failure_rate is None):
-        raise click.UsageError("Give one of --mtbf and --failure-rate.")
-    result = redundancy_results(
-        MOutOfN(required, units, 1 / mtbf if mtbf else failure_rate or 0.0, 1 / mttr, crews), times
-    )
-    Run(flags).finish(result, redundancy_tables(result))
+    run = Run(flags)
+    found = run.call(alloc.redundancy)
+    run.finish(found, redundancy_tables(found))
 
 
 @options.command()
@@ -71,26 +50,12 @@ def redundancy(
 @options.output
 def fleet(**flags: Any) -> None:
     """Vehicles in service for a fleet with spares (Singh). Times are in hours."""
-    from alloc.analysis.engines import fleet_results
     from alloc.cli.run import Run
     from alloc.report.tables.engines import fleet_tables
-    from reliability.transit import Fleet, Vehicle, solve_fleet
 
-    if flags["on_maintenance"] and not flags["maintenance_time"]:
-        raise click.UsageError("--on-maintenance needs --maintenance-time.")
-    times = (flags[f"{name}_time"] for name in ("retrieval", "clear", "repair"))
-    vehicle = Vehicle(1 / flags["mtbf_retrieval"], 1 / flags["mtbf_partial"], *times)
-    model = Fleet(
-        vehicle,
-        flags["operating"],
-        flags["spares"],
-        flags["on_maintenance"],
-        flags["maintenance_time"] or 1.0,
-        flags["exposure"],
-    )
-    run, result = Run(flags), fleet_results(solve_fleet(model))
-    _plot_sensitivities(run, model)
-    run.finish(result, fleet_tables(result))
+    run = Run(flags)
+    found = run.call(alloc.fleet)
+    run.finish(found, fleet_tables(found))
 
 
 @options.command()
@@ -100,19 +65,12 @@ def fleet(**flags: Any) -> None:
 @options.output
 def transit(file: Path, **flags: Any) -> None:
     """Reliability of a whole line (Singh). `init --transit` writes its workbook."""
-    from alloc.analysis.engines import transit_results
-    from alloc.cli.run import Run, warn
+    from alloc.cli.run import Run
     from alloc.report.tables.engines import transit_tables
-    from alloc.sheets.spec import HEADED_TABLES
-    from alloc.sheets.transit_reader import read_transit
-    from alloc.tables.finding import inputs_for
 
-    inputs = inputs_for(HEADED_TABLES, flags["encoding"])
-    line, reader = read_transit(file, inputs)
-    warn(reader.findings.warnings)
-    run, result = Run(flags, list(inputs.hashes)), transit_results(line)
-    _plot_sensitivities(run, line.fleet)
-    run.finish(result, transit_tables(result))
+    run = Run(flags, [file])
+    found = run.call(alloc.transit, file)
+    run.finish(found, transit_tables(found))
 
 
 COMMANDS = [redundancy, fleet, transit]

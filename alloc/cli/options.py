@@ -1,6 +1,5 @@
 """The flags that commands share."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -26,19 +25,14 @@ class Figure(click.ParamType):  # type: ignore[type-arg]
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if not isinstance(value, str):
             return value
-        from alloc.tables.columns import Column, Kind
-        from alloc.tables.units import Unit
-        from alloc.tables.values import CellError, read_value
+        from alloc.api.arguments import read_figure
 
         try:
-            number = read_value(value, Column("", Kind(self.kind), ""), Unit(), None if "," in value else ".")
-        except CellError as fault:
-            remedy = re.sub(r", (or in a study set decimal_mark|in the unit of the heading)", "", str(fault))
-            self.fail(f"it {remedy}", param, ctx)
-        if not isinstance(number, float):
-            self.fail("give the amount in the study's currency, without a sign or code.", param, ctx)
+            number = read_figure(value, self.kind)
+        except ValueError as fault:
+            self.fail(str(fault), param, ctx)
         if (self.positive and not number) or (self.below_one and number >= 1):
-            self.fail(f"it must be above 0{' and below 1' * self.below_one}.", param, ctx)
+            self.fail("it must be above 0 and below 1." if self.below_one else "it must be above 0.", param, ctx)
         return number
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+import alloc
 from alloc.cli import options
 from alloc.cli.failures import NOT_MET
 
@@ -19,32 +20,20 @@ from alloc.cli.failures import NOT_MET
 @options.output
 def delay(**flags: Any) -> None:
     """Assess a plan's passenger delay against the specification."""
-    from alloc.analysis.passengers import assess_passengers, plan_findings
-    from alloc.cli.run import Run, warn
+    from alloc.cli.run import Run
     from alloc.report import narrative
-    from alloc.report.tables import decisions as decision_tables
+    from alloc.report.tables import decisions
     from alloc.report.tables.plans import limits_table
-    from alloc.study.problems import InputError
 
     run = Run(flags)
-    plan = run.plan(to_assess=True)
-    found = assess_passengers(plan)
-    warn(plan_findings(plan).warnings if not any("whole repair time" in each for each in run.study.warnings) else ())
-    if flags["plot"]:
-        from alloc.report.charts.engines import allowance_chart
-
-        if not found.allowable:
-            raise InputError("--plot needs a passenger limit, such as max_delay_probability, in Settings.")
-        run.plot(lambda: allowance_chart(found))
+    found = run.call(alloc.delay)
     tables = [
-        decision_tables.modes_table(found),
-        decision_tables.allowance_table(found),
-        decision_tables.passenger_table(found),
+        decisions.modes_table(found),
+        decisions.allowance_table(found),
+        decisions.passenger_table(found),
         limits_table(found.limits),
     ]
-    run.finish(
-        found, [*tables, f"\n{narrative.passenger_summary(found)}"], [*tables, decision_tables.links_table(found)]
-    )
+    run.finish(found, [*tables, f"\n{narrative.passenger_summary(found)}"], [*tables, decisions.links_table(found)])
     if not found.compliant:
         sys.exit(NOT_MET)
 
@@ -62,23 +51,17 @@ def delay(**flags: Any) -> None:
 )
 @options.plan
 @options.output
-def monitor(log: Path, hours: float, penalties: str, **flags: Any) -> None:
+def monitor(log: Path, **flags: Any) -> None:
     """Score a period's failure log against the allowance."""
-    from alloc.analysis.operations import score_log
-    from alloc.analysis.passengers import delay_model
-    from alloc.cli.run import Run, warn
+    from alloc.cli.run import Run
     from alloc.report.tables.engines import monitor_tables
-    from alloc.sheets.logs import read_failure_log
 
     run = Run(flags, [log])
-    plan = run.plan(to_assess=True)
-    failures, reader = read_failure_log(log, delay_model(plan).line, flags["encoding"])
-    warn(reader.findings.warnings)
-    result = score_log(plan, failures, hours, penalties == "average")
+    found = run.call(alloc.monitor, log)
     run.finish(
-        result, [*monitor_tables(result), f"The period is {'within' if result['compliant'] else 'OVER'} its allowance."]
+        found, [*monitor_tables(found), f"The period is {'within' if found.compliant else 'OVER'} its allowance."]
     )
-    if not result["compliant"]:
+    if not found.compliant:
         sys.exit(NOT_MET)
 
 
@@ -89,18 +72,14 @@ def monitor(log: Path, hours: float, penalties: str, **flags: Any) -> None:
 @options.seed
 @click.option("--confidence", type=options.CONFIDENCE, default=0.95, show_default=True)
 @options.output
-def simulate(years: int, seed: int, confidence: float, **flags: Any) -> None:
+def simulate(**flags: Any) -> None:
     """Simulate years of operation for Toye's availability."""
-    from alloc.analysis.operations import simulate_plan
-    from alloc.cli.progress import progress
     from alloc.cli.run import Run
     from alloc.report.tables.engines import simulation_tables
 
     run = Run(flags)
-    plan = run.plan(to_assess=True)
-    with progress("Simulating", at_once=True) as shown:
-        result = simulate_plan(plan, years, seed, confidence, shown)
-    run.finish(result, simulation_tables(result))
+    found = run.call(alloc.simulate, announced="Simulating")
+    run.finish(found, simulation_tables(found))
 
 
 @options.command()
@@ -111,35 +90,19 @@ def simulate(years: int, seed: int, confidence: float, **flags: Any) -> None:
 @click.option("--hours", type=options.HOURS, default=1.0, help="The hours that the counts cover, such as 20 for a day.")
 @options.encoding
 @options.output
-def demand(matrix: Path, sheet: str | None, rows: str | None, stations: str | None, hours: float, **flags: Any) -> None:
+def demand(matrix: Path, stations: str | None, **flags: Any) -> None:
     """Turn a published trip matrix into a Demand list."""
-    from alloc.cli.run import Run, warn
-    from alloc.report.tables.table import Table
-    from alloc.sheets.trips import read_published_matrix
+    from alloc.cli.run import Run
+    from alloc.report.tables.engines import demand_table
 
-    found, reader = read_published_matrix(matrix, sheet, rows, flags["encoding"])
-    warn(reader.findings.warnings)
-    kept = found.corridor(stations.split(",") if stations else found.stations)
-    trips = [
-        {"origin": start, "destination": end, "trips_per_hour": count / hours} for (start, end), count in kept.items()
-    ]
-    table = Table.of(
-        "Demand",
-        [("origin", "origin"), ("destination", "destination"), ("trips_per_hour", "trips_per_hour", "number")],
-        trips,
-    )
-    result = {
-        "stations": found.stations,
-        "rows": found.rows,
-        "total": found.total,
-        "kept": sum(kept.values()),
-        "trips": trips,
-    }
+    run = Run(flags | {"stations": stations.split(",") if stations else None}, [matrix])
+    found = run.call(alloc.demand, matrix)
+    table, among = demand_table(found), " of the corridor" if stations else ""
     summary = (
         f"{len(found.stations)} stations and {found.total:,.3f} trips; the rows are {found.rows}. "
-        f"{result['kept']:,.3f} of them run between two different stations{' of the corridor' * bool(stations)}."
+        f"{found.kept:,.3f} of them run between two different stations{among}."
     )
-    Run(flags, [matrix]).finish(result, [table, summary] if stations and not flags["out"] else [summary], [table])
+    run.finish(found, [table, summary] if stations and not flags["out"] else [summary], [table])
 
 
 COMMANDS = [delay, monitor, simulate, demand]

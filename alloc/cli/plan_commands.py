@@ -1,10 +1,13 @@
 """Commands that find or work out plans."""
 
+import math
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+import alloc
 from alloc.cli import options
 from alloc.cli.failures import NO_PROOF
 
@@ -34,7 +37,9 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         *others,
         f"\n{narrative.verdict(plan)}",
     ]
-    run.finish(plan, parts + [narrative.LAI_CAVEAT] * (settings.rules == "lai"), [selection, *others])
+    if settings.rules == "lai":
+        parts.append(narrative.LAI_CAVEAT)
+    run.finish(plan, parts, [selection, *others])
     if plan.status == "time_limit":
         sys.exit(NO_PROOF)
 
@@ -47,32 +52,26 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
 @options.output
 def solve(**flags: Any) -> None:
     """Find the optimal plan, and prove it."""
-    from alloc.analysis.solving import pyomo_model
     from alloc.cli.run import Run
-    from alloc.files.saving import saving
 
     run = Run(flags)
-    run.check("write_model", (".lp", ".mps"))
-    menu, model = run.menu, run.model
-    if path := flags["write_model"]:
-        from alloc.optimize.milp.readable import write_model
-
-        with saving(path, run.inputs) as draft:
-            write_model(pyomo_model(menu, model), draft)
-    _show_plan(run, run.solve().plan)
+    run.warn_of_model()
+    _show_plan(run, run.call(alloc.solve))
 
 
 @options.command()
 @options.study
 @options.plan
 @options.output
-def evaluate(**flags: Any) -> None:
+def evaluate(plan: Path | None, model: str | None, **flags: Any) -> None:
     """Work out a plan that you give with --plan."""
     from alloc.cli.run import Run
-    from alloc.pricing.summary import summarise
 
-    run = Run(flags)
-    _show_plan(run, summarise(run.plan()) if flags["plan"] else run.solve().plan)
+    if plan is None:
+        click.get_current_context().invoke(solve, model=model, **flags)
+    else:
+        run = Run(flags, [plan])
+        _show_plan(run, run.call(alloc.evaluate, plan))
 
 
 @options.command()
@@ -82,18 +81,16 @@ def evaluate(**flags: Any) -> None:
 @options.max_failure_rate
 @options.solving
 @options.output
-def front(tolerance: float, cost_tolerance: float, plans: bool, **flags: Any) -> None:
+def front(plans: bool, **flags: Any) -> None:
     """List every plan that no other beats on both cost and delay."""
-    from alloc.analysis.fronts import study_front
     from alloc.cli.run import Run, warn
-    from alloc.optimize.front.coverage import Tolerance
     from alloc.report.as_json import write_front_json
     from alloc.report.tables.plans import front_sentence, front_table
 
     run = Run(flags)
-    with run.optimising() as optimiser:
-        found = study_front(run.menu, optimiser, Tolerance(tolerance, cost_tolerance))
-    warn([front_sentence(found)] * (not found.exact))
+    found = run.call(alloc.front)
+    if not found.exact:
+        warn([front_sentence(found)])
 
     def table(points: list[int]) -> "Table":
         return front_table(found, run.study.settings, points, found.selections(points) if plans else None)
@@ -105,11 +102,9 @@ def front(tolerance: float, cost_tolerance: float, plans: bool, **flags: Any) ->
     else:
         from alloc.report.terminal import print_results
 
-        points = sorted({*range(0, len(found), -(-len(found) // MOST_POINTS_SHOWN)), len(found) - 1})
-        more = (
-            [f"{len(points)} of them are shown. Use --json or --out for them all."] if len(points) < len(found) else []
-        )
-        print_results([table(points), *more])
+        points = sorted({*range(0, len(found), math.ceil(len(found) / MOST_POINTS_SHOWN)), len(found) - 1})
+        more = f"{len(points)} of them are shown. Use --json or --out for them all."
+        print_results([table(points), more] if len(points) < len(found) else [table(points)])
     if found.stopped:
         sys.exit(NO_PROOF)
 
@@ -123,22 +118,19 @@ def front(tolerance: float, cost_tolerance: float, plans: bool, **flags: Any) ->
 @options.model
 @options.solving
 @options.output
-def sweep(over: str, start: str, end: str, steps: int | None, **flags: Any) -> None:
+def sweep(over: str, start: str, end: str, **flags: Any) -> None:
     """Show how the best plan changes with a setting."""
-    from alloc.analysis.sweeps import study_sweep
     from alloc.cli.run import Run, warn
     from alloc.report.as_json import sweep_json
     from alloc.report.tables.plans import sweep_table
 
-    low, high = (
-        (options.SHARE if over == "service-reliability" else options.AMOUNT).convert(text, None, None)
-        for text in (start, end)
-    )
+    figure = options.SHARE if over == "service-reliability" else options.AMOUNT
+    ends = [figure.convert(text, None, None) for text in (start, end)]
     run = Run(flags)
-    with run.optimising() as optimiser:
-        found = study_sweep(run.menu, optimiser, flags["model"], over, (low, high), steps)
+    found = run.call(alloc.sweep, over, *ends)
     table = sweep_table(found, run.study.settings)
-    warn([table.note] * bool(table.note and (flags["as_json"] or not table.rows)))
+    if table.note and (flags["as_json"] or not table.rows):
+        warn([table.note])
     run.finish(sweep_json(found), [table])
     if found.missing:
         sys.exit(NO_PROOF)

@@ -1,31 +1,24 @@
-"""One run of a command: its inputs and its outputs."""
+"""One run of a command: the study that it reads, the call that it makes, and where the result goes."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, TypeVar
 
 import click
 
-from alloc.analysis.models import Model, choose_model
+import alloc
 from alloc.cli.progress import progress
-from alloc.control import Control
-from alloc.files.saving import check_target, saving
 from alloc.report.as_json import write_json
-from alloc.report.narrative import broken_limits
+from alloc.report.saving import check_tables_target, save_tables
 from alloc.report.tables.table import Table
 from alloc.study.overrides import REPLACEABLE, with_overrides
 from alloc.study.types import Study
 
-if TYPE_CHECKING:
-    from alloc.analysis.solving import Solution
-    from alloc.analysis.workers import Workers
-    from alloc.optimize.optimiser import Optimiser
-    from alloc.pricing.evaluation import Evaluation
-    from alloc.pricing.menu import Menu
+Result = TypeVar("Result")
+OWN_FLAGS = ("study", "catalogs", "as_json", "out", *REPLACEABLE)
+"""The others are passed on to the command's function, whose arguments have the same names."""
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -33,104 +26,44 @@ def warn(messages: Iterable[str]) -> None:
         click.echo(f"Warning: {message}", err=True)
 
 
-@dataclass
 class Run:
-    """`flags` are the shared ones that the command was given."""
-
-    flags: dict[str, Any]
-    inputs: list[str | Path] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        self.inputs += filter(None, [self.flags.get("plan")])
-        self.check("out", (".xlsx", ".csv"))
-
-    def check(self, flag: str, suffixes: tuple[str, ...]) -> None:
-        if self.flags.get(flag):
-            check_target(self.flags[flag], self.inputs, suffixes)
+    def __init__(self, flags: dict[str, Any], inputs: Iterable[Path | None] = ()) -> None:
+        self.flags = flags
+        self._inputs: list[str | Path] = []
+        self._protect(filter(None, [*inputs, flags.get("plan")]))
 
     @cached_property
     def study(self) -> Study:
-        from alloc.sheets.study_reader import load_study
-
+        """With the settings that flags replace."""
         with progress("Reading the study"):
-            study = load_study(self.flags["study"], self.flags["catalogs"], self.flags["encoding"])
+            study = alloc.read_study(
+                self.flags["study"], catalogs=self.flags["catalogs"], encoding=self.flags["encoding"]
+            )
         warn(study.warnings)
-        self.inputs += study.files
-        self.check("out", ())
+        self._protect(map(Path, study.files))
         return with_overrides(study, **{name: self.flags.get(name) for name in REPLACEABLE})
 
-    @cached_property
-    def menu(self) -> "Menu":
-        from alloc.pricing.menu import Menu
+    def warn_of_model(self) -> None:
+        from alloc.api.shared import model_warnings
 
-        study = self.study
-        with progress("Pricing the offers"):
-            menu = Menu(study)
-            menu.stated  # noqa: B018
-        return menu
+        warn(model_warnings(self.study, self.flags["model"]))
 
-    @cached_property
-    def model(self) -> Model:
-        model = choose_model(self.study.settings, self.flags["model"])
-        if self.flags["model"] is None and not model.name.startswith("im"):
-            warn([f"With no time_value, IM cannot be solved, so {model.name} is used."])
-        return model
-
-    @property
-    def workers(self) -> "Workers":
-        from alloc.analysis.workers import Workers, all_cores
-
-        return Workers(self.flags.get("workers") or all_cores(), self.flags.get("scheduler"), lambda text: warn([text]))
-
-    @contextmanager
-    def optimising(self) -> Iterator["Optimiser"]:
-        """Under --time-limit and --solver, with progress. Ctrl-C stops the work and keeps what it has."""
-        from alloc.optimize.optimiser import Optimiser
-        from alloc.optimize.question import Effort
-
-        self.menu  # noqa: B018
-        with progress("Pricing the blocks") as shown:
-            control = Control(self.flags.get("time_limit"), shown)
-            with control.catching_interrupts():
-                yield Optimiser(control, Effort(solver=self.flags.get("solver")))
-
-    def solve(self) -> "Solution":
-        from alloc.analysis.solving import solve_model
-
-        model = self.model
-        with self.optimising() as optimiser:
-            return solve_model(self.menu, model, optimiser)
-
-    def optimum(self) -> "Evaluation":
-        from alloc.analysis.solving import proved_optimum
-
-        model = self.model
-        with self.optimising() as optimiser:
-            plan, evaluation = proved_optimum(self.menu, model, optimiser)
-        warn(broken_limits(plan))
-        return evaluation
-
-    def plan(self, to_assess: bool = False) -> "Evaluation":
-        """The plan given, or else the optimum. `to_assess` lets a study with one possible plan do without a model."""
-        from alloc.pricing.evaluation import Evaluation
-        from alloc.sheets.plan_sheet import read_plan
-
-        menu = self.menu
-        if self.flags["plan"]:
-            return Evaluation.of(menu, menu.rows_of(read_plan(self.study, self.flags["plan"])))
-        if to_assess and len(menu.entries) == len(self.study.components):
-            return Evaluation.of(menu, menu.rows_of(entry.choice for entry in menu.entries))
-        return self.optimum()
+    def call(self, function: Callable[..., Result], *first: Any, announced: str = "") -> Result:
+        """With the study, if the command has one, these arguments and the flags. Progress and warnings are shown."""
+        passed = {name: value for name, value in self.flags.items() if name not in OWN_FLAGS}
+        said: tuple[str, ...] = ()
+        if "study" in self.flags:
+            first, said = (self.study, *first), self.study.warnings
+            del passed["encoding"]
+        with progress(announced or "Starting", at_once=bool(announced)) as shown:
+            result = function(*first, **passed, progress=shown)
+        warn(warning for warning in getattr(result, "warnings", ()) if warning not in said)
+        return result
 
     def save(self, tables: Sequence[Table]) -> None:
         if out := self.flags.get("out"):
-            from alloc.report.workbook.spreadsheet import write_csv, write_tables
-
-            with progress(f"Writing {out.name}"), saving(out, self.inputs) as draft:
-                if out.suffix.lower() == ".csv":
-                    write_csv(draft, tables[0])
-                else:
-                    write_tables(draft, [table for table in tables if table.rows] or tables[:1])
+            with progress(f"Writing {out.name}"):
+                save_tables(out, tables, self._inputs)
 
     def finish(self, result: Any, parts: Sequence[Table | str], saved: Sequence[Table] | None = None) -> None:
         """Write `--out`, then print the result as JSON, or the parts as text."""
@@ -142,10 +75,9 @@ class Run:
 
             print_results(parts)
 
-    def plot(self, draw: Callable[[], Any]) -> None:
-        if path := self.flags["plot"]:
-            from alloc.report.charts.drawing import PICTURES, drawing, save_chart
-
-            self.check("plot", PICTURES)
-            with drawing(), saving(path, self.inputs) as draft:
-                save_chart(draw(), draft)
+    def _protect(self, paths: Iterable[Path]) -> None:
+        """`--out` is checked against the inputs before any work starts."""
+        for path in paths:
+            self._inputs += path.glob("*") if path.is_dir() else [path]
+        if out := self.flags.get("out"):
+            check_tables_target(out, self._inputs)

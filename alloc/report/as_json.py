@@ -6,15 +6,13 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any, TextIO
 
-from alloc.results.decisions import Range
 from alloc.results.plans import Front, InfeasibleError, Plan, Sweep
-from alloc.study.types import Choice
 
 POINTS_AT_A_TIME = 2_000
 
 
 def plain(value: Any) -> Any:
-    if isinstance(value, Choice | Range):
+    if hasattr(value, "_asdict"):
         value = value._asdict()
     if is_dataclass(value):
         value = vars(value)
@@ -88,5 +86,5 @@ def write_front_json(front: Front, with_plans: bool, stream: TextIO) -> None:
         ]
         for point, choices in zip(points, front.selections(numbers) if with_plans else (), strict=False):
             point["selection"] = [choice._asdict() for choice in choices]
-        stream.write(",\n" * bool(start) + json.dumps(points)[1:-1])
+        stream.write((",\n" if start else "") + json.dumps(points)[1:-1])
     stream.write("]}\n")

@@ -1,8 +1,10 @@
-"""Saves a report."""
+"""Saves a report, or some tables."""
 
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from alloc.files.saving import check_target, saving
+from alloc.report.tables.table import Table
 from alloc.results.decisions import Dossier
 from alloc.study.types import Study
 
@@ -23,3 +25,18 @@ def save_report(dossier: Dossier, paths: tuple[Path, Path]) -> None:
     with saving(paths[0]) as page, saving(paths[1]) as book:
         page.write_text(render_page(dossier), encoding="utf-8")
         write_workbook(book, dossier)
+
+
+def check_tables_target(path: Path, inputs: Iterable[str | Path]) -> None:
+    check_target(path, inputs, (".xlsx", ".csv"))
+
+
+def save_tables(path: Path, tables: Sequence[Table], inputs: Iterable[str | Path]) -> None:
+    """Those with rows as a workbook, or the first as CSV."""
+    from alloc.report.workbook.spreadsheet import write_csv, write_tables
+
+    with saving(path, inputs) as draft:
+        if path.suffix.lower() == ".csv":
+            write_csv(draft, tables[0])
+        else:
+            write_tables(draft, [table for table in tables if table.rows] or tables[:1])

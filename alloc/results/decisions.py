@@ -2,10 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from alloc.results.frames import Tabular, frame
 from alloc.results.plans import Front, LimitCheck, Plan, Sweep
 from alloc.study.types import Choice, Study
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class Range(NamedTuple):
@@ -75,7 +80,7 @@ class Importance:
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Tabular):
     """`stopped` says that a time limit or Ctrl-C left some figures unproved."""
 
     model: str
@@ -86,6 +91,11 @@ class Explanation:
     components: tuple[Importance, ...]
     next_step_proved: bool = True
     stopped: bool = False
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row per offer."""
+        return frame(self.offers, without=["best_plan"])
 
 
 @dataclass(frozen=True)
@@ -117,7 +127,7 @@ class SafePlan(OtherPlan):
 
 
 @dataclass(frozen=True)
-class Risk:
+class Risk(Tabular):
     """`expected_regret` is in the model's objective, over the samples in which the plan meets the model's limits.
 
     The plan's own spreads and chances are of all the `samples`. The figures that need the model solved again are of
@@ -144,6 +154,11 @@ class Risk:
     samples_unproved: int
     gap: float
     stopped: bool
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """How often each offer wins."""
+        return frame(self.offers)
 
 
 @dataclass(frozen=True)
@@ -181,7 +196,7 @@ class LinkLoad:
 
 
 @dataclass(frozen=True)
-class Assessment:
+class Assessment(Tabular):
     """Leis's measures per average trip. With no limit given, `compliant` is true."""
 
     delay_probability: float
@@ -198,6 +213,11 @@ class Assessment:
     modes: tuple[ModeShare, ...]
     allowable: tuple[Allowance, ...]
     links: tuple[LinkLoad, ...]
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """One row per failure mode."""
+        return frame(self.modes)
 
 
 @dataclass(frozen=True)
@@ -225,3 +245,37 @@ class Dossier:
     passengers: Assessment | str
     versions: Mapping[str, str]
     stopped: bool
+
+
+class Report(tuple[Path, Path]):
+    """The paths of the page and the workbook, as a pair and by name, with the plan that they recommend."""
+
+    _plan: Plan
+    _stopped: bool
+
+    def __new__(cls, html: Path, xlsx: Path, plan: Plan, stopped: bool) -> "Report":
+        report = super().__new__(cls, (html, xlsx))
+        report._plan, report._stopped = plan, stopped
+        return report
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return *self, self._plan, self._stopped
+
+    @property
+    def html(self) -> Path:
+        return self[0]
+
+    @property
+    def xlsx(self) -> Path:
+        return self[1]
+
+    @property
+    def plan(self) -> Plan:
+        return self._plan
+
+    @property
+    def stopped(self) -> bool:
+        return self._stopped
+
+    def to_frame(self) -> "pandas.DataFrame":
+        return self._plan.to_frame()

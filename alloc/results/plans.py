@@ -1,20 +1,15 @@
 """Plans, fronts and sweeps."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from alloc.arrays import Array
+from alloc.results.frames import Tabular, frame
 from alloc.study.types import Choice
 
 if TYPE_CHECKING:
     import pandas
-
-
-def _frame(rows: Iterable[Any]) -> "pandas.DataFrame":
-    import pandas
-
-    return pandas.DataFrame([asdict(row) for row in rows])
 
 
 @dataclass(frozen=True)
@@ -59,7 +54,7 @@ class LimitCheck:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(Tabular):
     """`status` is optimal, within_gap, time_limit or evaluated. A figure that the study cannot give is None."""
 
     status: str
@@ -81,10 +76,14 @@ class Plan:
 
     def to_frame(self) -> "pandas.DataFrame":
         """One row per component."""
-        return _frame(self.selection)
+        return frame(self.selection)
 
     def subsystems_frame(self) -> "pandas.DataFrame":
-        return _frame(self.subsystems)
+        return frame(self.subsystems)
+
+    def _repr_html_(self) -> str:
+        totals = ("status", "model", "gap", "lcc", "delay_hours", "service_reliability", "total_cost")
+        return frame([{name: getattr(self, name) for name in totals}]).to_html(index=False) + super()._repr_html_()
 
 
 @dataclass(frozen=True)
@@ -97,7 +96,7 @@ class Corner:
 
 
 @dataclass(frozen=True, eq=False)
-class Front:
+class Front(Tabular):
     """The efficient plans by rising cost.
 
     If it is not `exact`, then for every efficient plan it holds one with at most 1 + `cost_tolerance` times the cost
@@ -129,8 +128,8 @@ class Front:
     def to_frame(self) -> "pandas.DataFrame":
         import pandas
 
-        frame = pandas.DataFrame({name: getattr(self, name) for name in ("lcc", "delay_hours", "service_reliability")})
-        return frame.assign(corner=frame.index.isin([corner.point for corner in self.corners]))
+        table = pandas.DataFrame({name: getattr(self, name) for name in ("lcc", "delay_hours", "service_reliability")})
+        return table.assign(corner=table.index.isin([corner.point for corner in self.corners]))
 
 
 @dataclass(frozen=True)
@@ -159,7 +158,7 @@ class Missing:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Tabular):
     """`infeasible` is the part of the range in which no plan meets the limits.
 
     `gap` is 0 unless a report bounded the work: each plan is then within that share of the best.

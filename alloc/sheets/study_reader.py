@@ -4,7 +4,6 @@ import gc
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
 from alloc.sheets import spec
@@ -19,13 +18,12 @@ from alloc.sheets.structure_sheet import read_structure
 from alloc.study.checks import check_study
 from alloc.study.names import Names
 from alloc.study.problems import Origin
-from alloc.study.types import Study
+from alloc.study.types import FilePath, Study
 from alloc.tables.columns import Kind, Table
 from alloc.tables.finding import find_sheets, inputs_for
 from alloc.tables.money import convert_money
 from alloc.tables.reader import Reader, Record
 
-FilePath = str | PathLike[str]
 PRICES = [column.name for column in spec.CATALOG.columns if column.kind == Kind.MONEY]
 
 
@@ -46,7 +44,9 @@ def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | Non
     path, bids = Path(path), [Path(each) for each in catalogs]
     inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
     findings, file = reader.findings, Origin(path.name or str(path))
-    required = [spec.SETTINGS, spec.STRUCTURE] + [spec.CATALOG] * (need_offers and not bids)
+    required = [spec.SETTINGS, spec.STRUCTURE]
+    if need_offers and not bids:
+        required.append(spec.CATALOG)
     grids = find_sheets(reader, inputs.open(path), file, spec.STUDY_TABLES, required)
 
     def records(table: Table, known: Names) -> list[Record]:

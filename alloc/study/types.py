@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from typing import NamedTuple
 
 from alloc.study.problems import Origin
 from alloc.study.settings import Rate, Settings
 from reliability.delay import Failure, Line
 
+FilePath = str | PathLike[str]
 NOWHERE = Origin("")
 COST_PARTS = ("capital_cost", "annual_cost", "repair_cost", "disposal_cost")
 

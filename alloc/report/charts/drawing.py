@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from io import StringIO
 from pathlib import Path
@@ -13,6 +13,7 @@ from cycler import cycler
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
+from alloc.files.saving import check_target, saving
 from alloc.report.charts.palette import SERIES
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -58,6 +59,12 @@ def as_svg(figure: Figure) -> str:
 
 def save_chart(figure: Figure, path: Path) -> None:
     figure.savefig(path, dpi=130)
+
+
+def save_picture(draw: Callable[[], Figure], path: Path, inputs: Iterable[str]) -> None:
+    check_target(path, inputs, PICTURES)
+    with drawing(), saving(path, inputs) as draft:
+        save_chart(draw(), draft)
 
 
 def new_axes(title: str, across: str, up: str, size: tuple[float, float] = SMALL) -> Any:

@@ -1,15 +1,16 @@
 """What a result rests on: the settings in force, and the files and versions used."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from alloc.report.tables.plans import DELAY_SOURCES
 from alloc.report.tables.table import Table
+from alloc.results.inputs import BlockDelay
 from alloc.study.delay_rules import delay_source
 from alloc.study.settings import Rate, Settings
-from alloc.study.types import Study
+from alloc.study.types import Reading, Study
 
 LINE_SETTINGS = ("restore_cv", "delay_threshold_minutes", "recovery_speed_ratio", "recovery_vehicle_ratio")
 
@@ -58,22 +59,21 @@ def versions_table(versions: Mapping[str, str]) -> Table:
     return Table.of("Versions", [("software", "Software"), ("version", "Version")], rows)
 
 
-def readings_table(study: Study) -> Table:
-    rows = [reading._asdict() for reading in study.readings]
-    return Table.of(
-        "How the study was read",
-        [("file", "File"), ("place", "Cell"), ("found", "Found"), ("read_as", "Read as")],
-        rows,
-    )
+def readings_table(readings: Sequence[Reading], title: str = "How the study was read") -> Table:
+    fields = [("file", "File"), ("place", "Cell"), ("found", "Found"), ("read_as", "Read as")]
+    return Table.of(title, fields, [reading._asdict() for reading in readings])
 
 
-def delay_sources_table(study: Study) -> Table:
-    rows = []
-    for block in study.blocks:
-        sources = dict.fromkeys(
-            DELAY_SOURCES[delay_source(study, block, offer)] for offer in study.offers_for.get(block, [None])
-        )
-        rows.append({"element": block, "delay_source": ", ".join(sources)})
-    return Table.of(
-        "Where each delay per failure comes from", [("element", "Element"), ("delay_source", "Delay from")], rows
-    )
+def delay_sources(study: Study) -> tuple[BlockDelay, ...]:
+    """For each block, in words."""
+
+    def sources(block: str) -> str:
+        offers = study.offers_for.get(block, [None])
+        return ", ".join(dict.fromkeys(DELAY_SOURCES[delay_source(study, block, offer)] for offer in offers))
+
+    return tuple(BlockDelay(block, sources(block)) for block in study.blocks)
+
+
+def delay_sources_table(sources: Sequence[BlockDelay]) -> Table:
+    fields = [("element", "Element"), ("delay_source", "Delay from")]
+    return Table.of("Where each delay per failure comes from", fields, sources)

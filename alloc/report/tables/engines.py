@@ -1,11 +1,10 @@
-"""The tables of the commands whose results are plain records."""
-
-from collections.abc import Mapping, Sequence
-from typing import Any
+"""The tables of the engines, and of logs and trips."""
 
 from alloc.report.tables.table import Table
+from alloc.results.engines import FleetService, Redundancy, TransitService
+from alloc.results.inputs import Calibration, Demand
+from alloc.results.operations import Monitoring, Simulation
 
-Result = Mapping[str, Any]
 MEASURES = [
     ("probability", "Probability", "number"),
     ("frequency_per_day", "Frequency (per day)", "number"),
@@ -14,18 +13,18 @@ MEASURES = [
 ]
 
 
-def redundancy_tables(result: Result) -> list[Table]:
+def redundancy_tables(result: Redundancy) -> list[Table]:
     figures = [
-        ("MTBSAF, exact (hours)", result["mtbsaf_hours"], "number"),
-        ("MTBSAF by Li's eq. 29 (hours)", result["approximate_mtbsaf_hours"], "number"),
-        ("Error of eq. 29", result["approximation_error"], "share"),
+        ("MTBSAF, exact (hours)", result.mtbsaf_hours, "number"),
+        ("MTBSAF by Li's eq. 29 (hours)", result.approximate_mtbsaf_hours, "number"),
+        ("Error of eq. 29", result.approximation_error, "share"),
     ]
     fields = [("hours", "Hours", "number"), ("reliability", "R(t)", "number"), ("unreliability", "1 - R(t)", "number")]
-    title = f"{result['required']} out of {result['units']}, repair crews: {result['crews']}"
-    return [Table.figures(title, figures), Table.of("Reliability", fields, result["reliability"])]
+    title = f"{result.required} out of {result.units}, repair crews: {result.crews}"
+    return [Table.figures(title, figures), Table.of("Reliability", fields, result.reliability)]
 
 
-def fleet_tables(result: Result) -> list[Table]:
+def fleet_tables(result: FleetService) -> list[Table]:
     partial = [
         ("partial_probability", "With a partial failure", "number"),
         ("partial_frequency_per_day", "Its frequency (per day)", "number"),
@@ -34,16 +33,16 @@ def fleet_tables(result: Result) -> list[Table]:
         Table.of(
             "That many vehicles in service or fewer",
             [("vehicles", "Vehicles", "count"), *MEASURES],
-            result["cumulative"],
+            result.cumulative,
         ),
         Table.of(
-            "Exactly that many vehicles", [("vehicles", "Vehicles", "count"), *MEASURES[:2], *partial], result["exact"]
+            "Exactly that many vehicles", [("vehicles", "Vehicles", "count"), *MEASURES[:2], *partial], result.exact
         ),
-        Table.of("Line blocked by a retrieval", MEASURES, [result["retrieval"]]),
+        Table.of("Line blocked by a retrieval", MEASURES, [result.retrieval]),
     ]
 
 
-def transit_tables(result: Result) -> list[Table]:
+def transit_tables(result: TransitService) -> list[Table]:
     states = [
         ("type_a", "Type A open", "count"),
         ("type_b", "Type B open", "count"),
@@ -57,18 +56,18 @@ def transit_tables(result: Result) -> list[Table]:
         ("steady", "Steady state", "number"),
         ("transient", "From a sound start", "number"),
     ]
-    whole_day = {"period": "LOCE, whole day", "steady": result["loce"], "transient": result["loce_transient"]}
+    whole_day = {"period": "LOCE, whole day", "steady": result.loce, "transient": result.loce_transient}
     return [
         Table.of(
-            "The whole line", [*states, *MEASURES], result["system"], "No station is open while the line is stopped."
+            "The whole line", [*states, *MEASURES], result.system, "No station is open while the line is stopped."
         ),
-        Table.of("Down states", [("subsystem", "Subsystem"), *MEASURES], result["subsystems"]),
-        *fleet_tables(result["fleet"]),
-        Table.of("Chance that demand is not met", periods, [*result["periods"], whole_day]),
+        Table.of("Down states", [("subsystem", "Subsystem"), *MEASURES], result.subsystems),
+        *fleet_tables(result.fleet),
+        Table.of("Chance that demand is not met", periods, [*result.periods, whole_day]),
     ]
 
 
-def monitor_tables(result: Result) -> list[Table]:
+def monitor_tables(result: Monitoring) -> list[Table]:
     failures = [
         ("location", "Location"),
         ("effect", "Effect"),
@@ -84,28 +83,24 @@ def monitor_tables(result: Result) -> list[Table]:
         ("allowed", "Allowed", "hours"),
         ("met", "Met", "yes"),
     ]
-    note = f"{result['trips']:,.0f} trips in {result['hours']:g} hours."
+    note = f"{result.trips:,.0f} trips in {result.hours:g} hours."
     return [
-        Table.of("Penalties", failures, result["failures"]),
-        Table.of("Against the allowance", scores, result["scores"], note),
+        Table.of("Penalties", failures, result.failures),
+        Table.of("Against the allowance", scores, result.scores, note),
     ]
 
 
-def simulation_tables(result: Result) -> list[Table]:
-    delay, (low, high), level = (
-        result["vehicle_delay_hours"],
-        result["availability_interval"],
-        f"{result['confidence']:.0%}",
-    )
+def simulation_tables(result: Simulation) -> list[Table]:
+    delay, (low, high), level = result.vehicle_delay_hours, result.availability_interval, f"{result.confidence:.0%}"
     figures = [
-        ("Availability (Toye's eq. 8)", result["availability"], "reliability"),
+        ("Availability (Toye's eq. 8)", result.availability, "reliability"),
         (f"{level} interval, from", low, "reliability"),
         (f"{level} interval, to", high, "reliability"),
-        ("Failures a year", result["failures_per_year"], "hours"),
-        ("Vehicle-hours lost a year, mean", delay["mean"], "hours"),
-        ("In a good year (5% point)", delay["p05"], "hours"),
-        ("In the median year", delay["median"], "hours"),
-        ("In a bad year (95% point)", delay["p95"], "hours"),
+        ("Failures a year", result.failures_per_year, "hours"),
+        ("Vehicle-hours lost a year, mean", delay.mean, "hours"),
+        ("In a good year (5% point)", delay.p05, "hours"),
+        ("In the median year", delay.median, "hours"),
+        ("In a bad year (95% point)", delay.p95, "hours"),
     ]
     yearly = ("failures_per_year", "Failures a year", "hours")
     classes = [
@@ -116,16 +111,24 @@ def simulation_tables(result: Result) -> list[Table]:
     ]
     causes = [("component", "Component"), yearly, ("vehicle_delay_hours", "Vehicle-hours lost a year", "hours")]
     return [
-        Table.figures("Simulation", figures, f"{result['years']:,} years, seed {result['seed']}."),
-        Table.of("Failures by the mean delay of a held vehicle", classes, result["distribution"]),
-        Table.of("Causes", causes, result["components"]),
+        Table.figures("Simulation", figures, f"{result.years:,} years, seed {result.seed}."),
+        Table.of("Failures by the mean delay of a held vehicle", classes, result.distribution),
+        Table.of("Causes", causes, result.components),
     ]
 
 
-def calibration_table(rows: Sequence[Result], per: str, confidence: float) -> Table:
+def calibration_table(result: Calibration) -> Table:
     """Its headings are the study's own, so that the columns paste into Catalog and Structure."""
-    rate = f"failure_rate_per_{per}"
-    records = [{rate if key == "failure_rate" else key: value for key, value in row.items()} for row in rows]
-    kinds = {"component": "text", rate: "rate", "rate_low": "rate", "rate_high": "rate"}
-    note = f"Rates are per {per}, with a {confidence:.0%} interval. The mean delay is over all incidents."
-    return Table.of("Calibration", [(key, key, kinds.get(key, "number")) for key in records[0]], records, note)
+    unused = "observed_km" if result.per == "hour" else "observed_hours"
+    kinds = {"component": "text", "failure_rate": "rate", "rate_low": "rate", "rate_high": "rate"}
+    headings = {"failure_rate": f"failure_rate_per_{result.per}"}
+    fields = [
+        (key, headings.get(key, key), kinds.get(key, "number")) for key in vars(result.causes[0]) if key != unused
+    ]
+    note = f"Rates are per {result.per}, with a {result.confidence:.0%} interval. The mean delay is over all incidents."
+    return Table.of("Calibration", fields, result.causes, note)
+
+
+def demand_table(result: Demand) -> Table:
+    fields = [("origin", "origin"), ("destination", "destination"), ("trips_per_hour", "trips_per_hour", "number")]
+    return Table.of("Demand", fields, result.trips)

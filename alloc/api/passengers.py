@@ -1,0 +1,78 @@
+"""What a plan does to passengers. Each function looks at `plan`, or else at the optimum of `model`."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from alloc.analysis.operations import score_log, simulate_plan
+from alloc.analysis.passengers import assess_passengers, delay_model, plan_findings
+from alloc.api.arguments import check_choice, check_confidence, check_positive
+from alloc.api.shared import GivenPlan, plan_to_assess, priced_menu
+from alloc.control import Progress, quiet
+from alloc.results.decisions import Assessment
+from alloc.results.operations import Monitoring, Simulation
+from alloc.sheets.logs import read_failure_log
+from alloc.study.problems import InputError
+from alloc.study.types import FilePath, Study
+
+
+def delay(
+    study: Study,
+    model: str | None = None,
+    *,
+    plan: GivenPlan | None = None,
+    plot: FilePath | None = None,
+    progress: Progress | None = None,
+    **settings: float | None,
+) -> Assessment:
+    """Leis's passenger delay, against the specification. `plot` draws the allowable rates as .png, .svg or .pdf."""
+    assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
+    found = assess_passengers(assessed)
+    if not any("whole repair time" in each for each in study.warnings):
+        warnings += plan_findings(assessed).warnings
+    if plot is not None:
+        from alloc.report.charts.drawing import save_picture
+        from alloc.report.charts.engines import allowance_chart
+
+        if not found.allowable:
+            raise InputError("--plot needs a passenger limit, such as max_delay_probability, in Settings.")
+        save_picture(lambda: allowance_chart(found), Path(plot), study.files)
+    return replace(found, warnings=warnings)
+
+
+def monitor(
+    study: Study,
+    log: FilePath,
+    *,
+    hours: float,
+    penalties: str = "average",
+    model: str | None = None,
+    plan: GivenPlan | None = None,
+    progress: Progress | None = None,
+    **settings: float | None,
+) -> Monitoring:
+    """Score a log of failures over so many operating hours. En-route `penalties` are "average" or by "location"."""
+    check_positive(hours=hours)
+    check_choice("penalties", penalties, ("average", "location"))
+    assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
+    failures, reader = read_failure_log(Path(log), delay_model(assessed).line, study.encoding)
+    found = score_log(assessed, failures, hours, averaged=penalties == "average")
+    return replace(found, warnings=warnings + reader.findings.warnings)
+
+
+def simulate(
+    study: Study,
+    model: str | None = None,
+    *,
+    plan: GivenPlan | None = None,
+    years: int = 100,
+    seed: int = 0,
+    confidence: float = 0.95,
+    progress: Progress | None = None,
+    **settings: float | None,
+) -> Simulation:
+    """Simulate years of operation, for Toye's availability."""
+    check_confidence(confidence)
+    if years < 2:
+        raise InputError(f"years is {years}. An interval needs at least 2.")
+    assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
+    return replace(simulate_plan(assessed, years, seed, confidence, progress or quiet), warnings=warnings)

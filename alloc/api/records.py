@@ -1,0 +1,77 @@
+"""Figures for a study, from an operator's own records."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+from alloc.api.arguments import check_choice, check_confidence, check_positive
+from alloc.control import Progress, quiet
+from alloc.results.inputs import Calibration, Demand, Trips
+from alloc.sheets.logs import CodeMap, read_incidents
+from alloc.sheets.spec import HEADED_TABLES
+from alloc.sheets.trips import read_published_matrix
+from alloc.study.problems import InputError
+from alloc.study.types import FilePath
+from alloc.tables.finding import inputs_for
+from alloc.tables.reader import Reader
+
+
+def calibrate(
+    logs: FilePath | Iterable[FilePath],
+    *,
+    cause: str,
+    delay: str,
+    delay_unit: str | None = None,
+    hours: float | None = None,
+    km: float | None = None,
+    items: int = 1,
+    code_map: FilePath | None = None,
+    sheets: Sequence[str] = (),
+    min_delay: float = 0.0,
+    confidence: float = 0.95,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> Calibration:
+    """Failure rates and delays from incident logs. `cause` and `delay` are headings.
+
+    The exposure is the operating `hours` that the logs cover, for so many `items`, or the train-`km`.
+    """
+    from alloc.analysis.calibration import calibration
+
+    if (hours is None) == (km is None) or (km and items > 1):
+        raise InputError("Give the exposure as --hours (with any --items) or as --km.")
+    check_positive(hours=hours, km=km, items=items)
+    check_confidence(confidence)
+    check_choice("delay_unit", delay_unit, ("minutes", "seconds", "hours"))
+    (progress or quiet)("Reading the log", 0, None)
+    paths = [Path(logs)] if isinstance(logs, str | PathLike) else list(map(Path, logs))
+    reader, inputs = Reader(), inputs_for(HEADED_TABLES, encoding)
+    incidents = read_incidents(reader, inputs, paths, cause, delay, delay_unit, sheets)
+    incidents = [(name, minutes) for name, minutes in incidents if minutes >= min_delay]
+    if not incidents:
+        raise InputError("The log has no incident to count.")
+    if code_map is not None:
+        incidents = CodeMap(reader, inputs, Path(code_map)).apply(incidents)
+    exposure, per = (km, "km") if km else ((hours or 0.0) * items, "hour")
+    return replace(calibration(incidents, exposure, per, confidence), warnings=reader.findings.warnings)
+
+
+def demand(
+    matrix: FilePath,
+    *,
+    sheet: str | None = None,
+    rows: str | None = None,
+    stations: Sequence[str] | None = None,
+    hours: float = 1.0,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> Demand:
+    """A published matrix of trips, counted over so many hours, as a Demand list; or only those among `stations`."""
+    check_positive(hours=hours)
+    check_choice("rows", rows, ("origins", "destinations"))
+    (progress or quiet)("Reading the trips", 0, None)
+    found, reader = read_published_matrix(Path(matrix), sheet, rows, encoding)
+    kept = found.corridor(stations or found.stations)
+    trips = tuple(Trips(origin, destination, count / hours) for (origin, destination), count in kept.items())
+    return Demand(found.stations, found.rows, found.total, sum(kept.values()), trips, reader.findings.warnings)

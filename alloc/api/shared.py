@@ -1,0 +1,76 @@
+"""What the public functions have in common."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from os import PathLike
+from pathlib import Path
+
+from alloc.analysis.models import Model, choose_model
+from alloc.analysis.solving import proved_optimum
+from alloc.control import Control, Progress, quiet
+from alloc.optimize.optimiser import Optimiser
+from alloc.optimize.question import Effort
+from alloc.pricing.evaluation import Evaluation
+from alloc.pricing.menu import Menu
+from alloc.report.narrative import broken_limits
+from alloc.results.plans import Plan
+from alloc.sheets.plan_sheet import check_plan, read_plan
+from alloc.study.overrides import with_overrides
+from alloc.study.types import Choice, FilePath, Study
+
+GivenPlan = FilePath | Plan | Mapping[str, str] | Iterable[Choice]
+"""A file, a Plan, a mapping from component to alternative, or Choices."""
+
+
+def priced_menu(study: Study, settings: Mapping[str, float | None], progress: Progress | None) -> Menu:
+    """`settings` replace the study's own."""
+    (progress or quiet)("Pricing the offers", 0, None)
+    return Menu(with_overrides(study, **settings))
+
+
+@contextmanager
+def optimising(
+    progress: Progress | None, time_limit: float | None = None, solver: str | None = None
+) -> Iterator[Optimiser]:
+    """Within it, Ctrl-C stops the work and keeps what it has."""
+    control = Control(time_limit, progress)
+    with control.catching_interrupts():
+        yield Optimiser(control, Effort(solver=solver))
+
+
+def given_plan(menu: Menu, plan: GivenPlan) -> Evaluation:
+    if isinstance(plan, str | PathLike):
+        choices = read_plan(menu.study, Path(plan))
+    elif isinstance(plan, Plan):
+        choices = check_plan(menu.study, (each.choice for each in plan.selection))
+    else:
+        rows = plan.items() if isinstance(plan, Mapping) else plan
+        choices = check_plan(menu.study, (Choice(*each) for each in rows))
+    return Evaluation.of(menu, menu.rows_of(choices))
+
+
+def optimum(menu: Menu, model: Model, optimiser: Optimiser) -> tuple[Evaluation, tuple[str, ...]]:
+    """With a warning for each limit that the model ignores and its plan breaks."""
+    plan, evaluation = proved_optimum(menu, model, optimiser)
+    return evaluation, tuple(broken_limits(plan))
+
+
+def plan_to_assess(
+    menu: Menu, plan: GivenPlan | None, model: str | None, progress: Progress | None
+) -> tuple[Evaluation, tuple[str, ...]]:
+    """The plan given, or the only one that there is, or else the optimum; and any warnings."""
+    if plan is not None:
+        return given_plan(menu, plan), ()
+    if len(menu.entries) == len(menu.study.components):
+        return Evaluation.of(menu, menu.rows_of(entry.choice for entry in menu.entries)), ()
+    with optimising(progress) as optimiser:
+        evaluation, warnings = optimum(menu, choose_model(menu.study.settings, model), optimiser)
+    return evaluation, (*model_warnings(menu.study, model), *warnings)
+
+
+def model_warnings(study: Study, model: str | None) -> list[str]:
+    """Says so if the default model is not IM."""
+    chosen = choose_model(study.settings, model)
+    if model is None and study.settings.time_value is None:
+        return [f"With no time_value, IM cannot be solved, so {chosen.name} is used."]
+    return []

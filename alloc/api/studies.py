@@ -1,0 +1,63 @@
+"""Starting, reading and checking a study."""
+
+import os
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from alloc.control import Progress
+from alloc.files.saving import check_target, saving
+from alloc.results.inputs import Check
+from alloc.sheets.study_reader import load_study
+from alloc.study.problems import InputError
+from alloc.study.types import FilePath, Study
+
+
+def init(path: FilePath = "study.xlsx", *, transit: bool = False) -> Path:
+    """Write a starter workbook with a small worked example; with `transit`, one for `transit`."""
+    from alloc.report.forms.starters import write_starter, write_transit_starter
+
+    with saving(_new_workbook(path)) as draft:
+        (write_transit_starter if transit else write_starter)(draft)
+    return Path(path)
+
+
+def read_study(path: FilePath, *, catalogs: Iterable[FilePath] = (), encoding: str | None = None) -> Study:
+    """Read a workbook or a CSV folder, with the bids in `catalogs`. Raises InputError with every problem found."""
+    return load_study(path, [catalogs] if isinstance(catalogs, str | PathLike) else catalogs, encoding)
+
+
+def check(study: Study, *, progress: Progress | None = None) -> Check:
+    """How the study was read. It also warns if a brief search proves that the limits leave no plan."""
+    from alloc.analysis.conflicts import standing_conflict
+    from alloc.api.shared import priced_menu
+    from alloc.report.tables.assumptions import delay_sources
+
+    conflict = standing_conflict(priced_menu(study, {}, progress), progress)
+    return Check(
+        ok=True,
+        problems=(),
+        components=len(study.components),
+        offers=len(study.offers),
+        warnings=(*study.warnings, *conflict),
+        readings=study.readings,
+        delay_sources=delay_sources(study),
+    )
+
+
+def bid_form(study: Study | FilePath, out: FilePath = "bid-form.xlsx", *, encoding: str | None = None) -> Path:
+    """Write the blank form to send to suppliers. A study given as a file needs no offers yet."""
+    from alloc.report.forms.blank import write_bid_form
+
+    path = _new_workbook(out)
+    wanted = study if isinstance(study, Study) else load_study(study, [], encoding, need_offers=False)
+    with saving(path) as draft:
+        write_bid_form(draft, wanted)
+    return path
+
+
+def _new_workbook(path: FilePath) -> Path:
+    if os.path.exists(path):
+        raise InputError(f"{path} already exists, and may hold your work. Choose another name, or delete it.")
+    check_target(Path(path), (), (".xlsx",))
+    return Path(path)
