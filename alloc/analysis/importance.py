@@ -6,7 +6,8 @@ from alloc.arrays import Array
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY
 from alloc.results.decisions import Importance
-from alloc.study.types import Element
+from alloc.study.settings import LAI
+from alloc.study.types import OR, Element
 from reliability.markov.gates import critical_probability, repeated
 
 
@@ -22,8 +23,8 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
     for group in (element for element in study.elements.values() if element.children):
         members = [repeated(plan.items[name], study.elements[name].quantity) for name in group.children]
         rates, odds = (np.array(figures, dtype=float) for figures in zip(*members, strict=True))
-        if study.settings.rules == "lai":
-            causes = (rates == rates.max()) * 1.0 if group.gate == "OR" else np.ones(len(rates))
+        if study.settings.rules == LAI:
+            causes = (rates == rates.max()) * 1.0 if group.gate == OR else np.ones(len(rates))
         else:
             critical, causes = _critical(group, rates, odds)
             others_up = (1 + float(plan.items[group.name].odds)) ** (1 - group.quantity)
@@ -37,7 +38,7 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
 
 def _critical(group: Element, rates: Array, odds: Array) -> tuple[Array, Array]:
     """For each member: the chance that it is critical, and how often the group fails through it."""
-    if group.gate == "OR":
+    if group.gate == OR:
         logs = np.log1p(odds)
         return np.exp(logs - logs.sum()), rates
     share = group.common_cause

@@ -24,7 +24,7 @@ class Model(NamedTuple):
 
     def least_possible(self, study: Study) -> float:
         """A bound on the first objective that needs no search: only a discount can take it below 0."""
-        discounts = sum(rule.value for rule in study.constraints if rule.rule == "bundle_discount")
+        discounts = sum(rule.value for rule in study.discounts)
         return -discounts if self.objectives[0] in (LCC, TOTAL) else 0.0
 
 
@@ -45,7 +45,8 @@ MODELS = {
 def choose_model(settings: Settings, name: str | None) -> Model:
     """The model named, or else IM with whichever of budget and floor are given; with no time value, MSerRM or MCM."""
     if name is None:
-        suffix = "b" * (settings.budget is not None) + "r" * (settings.min_service_reliability is not None)
+        given = {"b": settings.budget, "r": settings.min_service_reliability}
+        suffix = "".join(letter for letter, limit in given.items() if limit is not None)
         if settings.time_value is None and suffix:
             name = "mcm" if suffix == "r" else "mserrm"
         else:

@@ -17,7 +17,6 @@ from alloc.optimize.front.efficient import WHOLE, efficient_points
 from alloc.optimize.front.epsilon_constraint import Window
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
-from alloc.pricing.consequences import Effects
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import LCC, Limit, all_limits, standing_limits
 from alloc.pricing.menu import Priced
@@ -52,13 +51,11 @@ def safe_plan(
     searcher = optimiser.fork(effort=optimiser.effort._replace(is_bounded=True))  # a candidate needs no proof
 
     @cache
-    def sampled(entry: int) -> list[Array]:
-        lcc, rate, odds, effects = menu.price(np.array([entry]), scales[entry, None]).at(0)
-        return [lcc, rate, odds, *effects]
+    def sampled(entry: int) -> tuple[Array, ...]:
+        return menu.price(np.array([entry]), scales[entry, None]).at(0).columns
 
     def is_safe(rows: Array) -> bool:
-        lcc, rate, odds, *effects = map(np.array, zip(*map(sampled, rows.tolist()), strict=True))
-        priced = Priced(lcc, rate, odds, Effects(*effects))
+        priced = Priced.of(map(np.array, zip(*map(sampled, rows.tolist()), strict=True)))
         return bool(Evaluation(menu, rows, priced).meets(floor).mean() >= confidence)
 
     candidates = [plan.rows, *also]

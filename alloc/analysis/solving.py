@@ -11,9 +11,10 @@ from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.menu import Entry, Menu
+from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.pricing.summary import summarise
+from alloc.pricing.ways import Entry
 from alloc.results.plans import Plan, SolverError
 
 WHOLE_GROUPS_UP_TO = 20_000

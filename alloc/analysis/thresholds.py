@@ -148,7 +148,7 @@ def _is_linear(menu: Menu, offer: Offer) -> bool:
     """Whether the offer's figures are in proportion to its rate, and the same in every plan."""
     entries = menu.offer_rows(offer.key)
     is_lone = menu.study.block_of[offer.component] == offer.component
-    return is_lone and len(entries) == 1 and menu.entries[entries[0]].units == 1 and not menu.study.fleet(offer)
+    return is_lone and len(entries) == 1 and bool(menu.is_plain[entries[0]])
 
 
 @dataclass(frozen=True)

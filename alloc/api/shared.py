@@ -24,8 +24,9 @@ GivenPlan = FilePath | Plan | Mapping[str, str] | Iterable[Choice]
 
 def priced_menu(study: Study, settings: Mapping[str, float | None], progress: Progress | None) -> Menu:
     """`settings` replace the study's own."""
-    (progress or quiet)("Pricing the offers", 0, None)
-    return Menu(with_overrides(study, **settings))
+    progress = progress or quiet
+    progress("Pricing the offers", 0, None)
+    return Menu(with_overrides(study, **settings), progress)
 
 
 @contextmanager

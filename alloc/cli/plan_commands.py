@@ -10,6 +10,7 @@ import click
 import alloc
 from alloc.cli import options
 from alloc.cli.failures import NO_PROOF
+from alloc.study.settings import LAI
 
 if TYPE_CHECKING:
     from alloc.cli.run import Run
@@ -37,7 +38,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         *others,
         f"\n{narrative.verdict(plan)}",
     ]
-    if settings.rules == "lai":
+    if settings.rules == LAI:
         parts.append(narrative.LAI_CAVEAT)
     run.finish(plan, parts, [selection, *others])
     if plan.status == "time_limit":

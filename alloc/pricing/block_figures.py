@@ -9,7 +9,7 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.consequences import Effects
-from alloc.pricing.gates import combine, group_effects
+from alloc.pricing.gates import combine
 from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_RATE, LCC, RATE, Limit
 from alloc.pricing.menu import Menu, Priced
 from alloc.study.settings import just_above
@@ -80,7 +80,7 @@ def block_figures(menu: Menu, wanted: Wanted, block: str, parts: Sequence[Priced
         return found
 
     whole = item(block)
-    effects = parts[0].effects if components == [block] else group_effects(menu, block, whole)
+    effects = parts[0].effects if components == [block] else menu.consequences.of_items(block, None, whole)
     values = {LCC: sum(part.lcc for part in parts), RATE: rates[block]}
     values |= {name: getattr(effects, name) for name in wanted.effects}
     for element in wanted.elements:

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
-from alloc.study.delay_rules import DelaySource, delay_source, element_delay, failure_modes
+from alloc.study.delay_rules import DelaySource, delay_source, element_delay, failure_modes, has_down_time
 from alloc.study.problems import InputError, Problem
 from alloc.study.types import FleetPolicy, Mode, Offer, Study
 from reliability.delay import DelayModel, Failure, Impact, RestoreTime
 from reliability.delay.allowance import trip_measures
+from reliability.markov.gates import Repairable
 
 
 class Effects(NamedTuple):
@@ -24,6 +25,9 @@ class Effects(NamedTuple):
 
     def times(self, factor: Any) -> "Effects":
         return Effects(*(figure * factor for figure in self))
+
+
+NO_EFFECTS = Effects(0.0, 0.0, 0.0, 0.0)
 
 
 class Disruption(NamedTuple):
@@ -57,6 +61,15 @@ class Consequences:
         if self.model is None:
             return Effects(delay, math.nan, math.nan, math.nan)
         return self.effects(self.disruptions(block, offer, down_hours), None)._replace(delay_hours=delay)
+
+    def of_items(self, block: str, offer: Offer | None, item: Repairable) -> Effects:
+        """The effects of all the items of a block: of a component with this offer, or of a group."""
+        per_rate = self.per_failure_rate(block, offer, self.down_hours(offer, item))
+        return per_rate.times(item.rate * self.study.items[block])
+
+    def down_hours(self, offer: Offer | None, item: Repairable) -> Any:
+        """NaN where the study does not tell."""
+        return item.down_hours if has_down_time(self.study, offer) else math.nan
 
     def given_delay(self, block: str, offer: Offer | None) -> float | None:
         """Train-hours per failure, where the study states them."""

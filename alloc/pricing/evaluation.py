@@ -9,11 +9,13 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.consequences import Disruption, Effects
-from alloc.pricing.gates import combine, group_effects
+from alloc.pricing.gates import combine
 from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_RATE, LCC, RATE, TOTAL, Limit
-from alloc.pricing.menu import Entry, Menu, Priced
+from alloc.pricing.menu import Menu, Priced
+from alloc.pricing.tender_rules import RULES
+from alloc.pricing.ways import Entry
 from alloc.study.settings import just_above
-from alloc.study.types import Constraint
+from alloc.study.types import Constraint, Offer
 from reliability.markov.gates import Repairable, repeated
 
 
@@ -53,14 +55,14 @@ class Evaluation:
         study = self.menu.study
         lone = dict(zip(study.components, map(Effects, *self.priced.effects), strict=True))
         return {
-            name: lone[name] if name in lone else group_effects(self.menu, name, self.items[name])
+            name: lone[name] if name in lone else self.menu.consequences.of_items(name, None, self.items[name])
             for name in study.blocks
         }
 
     @cached_property
     def discounts(self) -> list[Constraint]:
-        bundles = (rule for rule in self.menu.study.constraints if rule.rule == "bundle_discount")
-        return [rule for rule in bundles if all(self._taken(rule))]
+        """Those that the plan earns."""
+        return [rule for rule in self.menu.study.discounts if self._obeys(rule)]
 
     def rate(self, element: str) -> Any:
         """Failures an hour of all its items."""
@@ -79,31 +81,23 @@ class Evaluation:
         return _sum(np.array([getattr(each, measure) for each in self.effects.values()]))
 
     def meets(self, limit: Limit) -> Any:
-        rule = limit.rule
-        if rule is None:
-            return self.total(limit.measure) <= just_above(limit.bound)
-        if rule.rule in ("same_supplier", "max_suppliers"):
-            suppliers = {self.entries[name].offer.supplier for name in rule.components or self.entries}
-            return len(suppliers) <= (1 if rule.components else rule.value)
-        first, *others = self._taken(rule)
-        return {
-            "fix": first,
-            "ban": not first,
-            "requires": not first or all(others),
-            "excludes": not (first and all(others)),
-        }[rule.rule]
+        return self._obeys(limit.rule) if limit.rule else self.total(limit.measure) <= just_above(limit.bound)
 
     def disruptions(self, block: str) -> list[Disruption]:
         """Per hour, for all the block's items."""
         menu, entry, item = self.menu, self.entries.get(block), self.items[block]
-        if entry and (fleet := menu.study.fleet(entry.offer)):
-            return menu.consequences.fleet_disruptions(entry.offer, fleet, entry.spares or 0, np.ones(()))
+        if entry and (own := entry.way.disruptions(menu.consequences, entry)) is not None:
+            return own
         offer = entry.offer if entry else None
-        each = menu.consequences.disruptions(block, offer, menu.down_hours(offer, item))
+        each = menu.consequences.disruptions(block, offer, menu.consequences.down_hours(offer, item))
         return [disruption._replace(rate=disruption.rate * self.rate(block)) for disruption in each]
 
-    def _taken(self, rule: Constraint) -> list[bool]:
-        return [self.entries[component].offer.alternative == alternative for component, alternative in rule.offers]
+    def _obeys(self, rule: Constraint) -> bool:
+        return RULES[rule.rule].holds(rule, self._offers)
+
+    @cached_property
+    def _offers(self) -> dict[str, Offer]:
+        return {name: entry.offer for name, entry in self.entries.items()}
 
 
 def _sum(figures: Array) -> Any:

@@ -14,6 +14,7 @@ from alloc.pricing.gates import combine
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.tender_rules import TenderRules
 from alloc.study.problems import InputError, Problem
+from alloc.study.settings import LAI
 from alloc.study.types import Element
 from reliability.markov.gates import Repairable, repeated
 
@@ -72,7 +73,7 @@ class Dominance:
 
     def combinations(self, block: str) -> Array:
         study = self.menu.study
-        if study.settings.rules == "lai":
+        if study.settings.rules == LAI:
             return self._step_by_step(study.elements[block]).members
         # A redundant group's rate can fall when a member's down time rises, so no member is dropped early.
         entries = [entries_of(self.menu, name, self.allowed) for name in study.blocks[block]]

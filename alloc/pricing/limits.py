@@ -52,7 +52,7 @@ def standing_limits(study: Study) -> list[Limit]:
         if most is not None:
             limits.append(Limit(f"max_{measure}", measure, most, most))
     for rule in study.constraints:
-        if rule.rule != "bundle_discount":
+        if not rule.is_discount:
             limits.append(Limit(f"{rule} ({rule.origin.cell('rule')})", rule=rule))
     return limits
 

@@ -8,25 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
-from alloc.pricing.consequences import Consequences, Effects
+from alloc.control import Progress, quiet
+from alloc.pricing.consequences import NO_EFFECTS, Consequences, Effects
+from alloc.pricing.ways import Entry, Plain, way_for
 from alloc.study.costs import CostParts, discounted_parts
-from alloc.study.delay_rules import has_down_time
-from alloc.study.types import Choice, Offer, Study
-from reliability.markov.gates import Repairable, copies
-
-
-class Entry(NamedTuple):
-    offer: Offer
-    units: int
-    spares: int | None
-    bought: int
-    """Items × copies, or all the vehicles of a fleet."""
-    running: int
-    """Those of them that can fail."""
-
-    @property
-    def choice(self) -> Choice:
-        return Choice(*self.offer.key, self.units, self.spares)
+from alloc.study.types import Choice, Study
 
 
 class Priced(NamedTuple):
@@ -40,55 +26,54 @@ class Priced(NamedTuple):
     odds: Array
     effects: Effects
 
+    @property
+    def columns(self) -> tuple[Array, ...]:
+        return self.lcc, self.rate, self.odds, *self.effects
+
+    @classmethod
+    def of(cls, columns: Iterable[Array]) -> "Priced":
+        lcc, rate, odds, *effects = columns
+        return cls(lcc, rate, odds, Effects(*effects))
+
     def at(self, index: Any) -> "Priced":
-        return Priced(self.lcc[index], self.rate[index], self.odds[index], Effects(*(e[index] for e in self.effects)))
+        return Priced.of(column[index] for column in self.columns)
 
     def with_rows(self, index: Array, rows: "Priced") -> "Priced":
-        columns = [column.copy() for column in (*self[:3], *self.effects)]
-        for column, figures in zip(columns, (*rows[:3], *rows.effects), strict=True):
+        columns = [column.copy() for column in self.columns]
+        for column, figures in zip(columns, rows.columns, strict=True):
             column[index] = figures
-        return Priced(columns[0], columns[1], columns[2], Effects(*columns[3:]))
+        return Priced.of(columns)
+
+
+class _Stated(NamedTuple):
+    """By entry, at the rates that the offers state."""
+
+    fixed_cost: Array
+    repair_cost: Array
+    unit_rate: Array
+    repair_hours: Array
+    items: Array
+    effects_per_rate: Effects
+    """Of one failure an hour; only for a plain entry that is a block."""
 
 
 class Menu:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, progress: Progress = quiet) -> None:
         self.study, self.consequences = study, Consequences(study)
         self.entries: list[Entry] = []
         self.span: dict[str, range] = {}
         """The entries of each component."""
-        self._annuity = study.settings.annuity
-        figures, special = [], []
         for name, offers in study.offers_for.items():
-            first, element, items = len(self.entries), study.elements[name], study.items[name]
+            first = len(self.entries)
             for offer in offers:
-                fleet, rate = study.fleet(offer), study.unit_rate(offer)
-                down = math.nan if offer.mttr_hours is None else offer.mttr_hours
-                effects = (
-                    self.consequences.per_failure_rate(name, offer, down)
-                    if name in study.blocks and not fleet
-                    else (0.0,) * 4
-                )
-                if fleet:
-                    fixed = fleet.operating + fleet.on_maintenance
-                    ways = [Entry(offer, 1, spares, fixed + spares, fleet.operating) for spares in fleet.spares]
-                else:
-                    cold = element.standby == "cold"
-                    ways = [
-                        Entry(offer, n, None, items * n, items * (element.units_required if cold else n))
-                        for n in element.units
-                    ]
-                for entry in ways:
-                    if fleet or entry.units > 1:
-                        special.append(len(self.entries))
-                    parts = self.cost_parts(entry)
-                    self.entries.append(entry)
-                    figures.append(
-                        (sum(parts) - parts.repairs, parts.repairs, rate, offer.mttr_hours or 0.0, items, *effects)
-                    )
+                self.entries += way_for(study, offer).entries(study, offer)
             self.span[name] = range(first, len(self.entries))
-        self._figures = np.array(figures, dtype=float).T
-        self._special = np.zeros(len(self.entries), dtype=bool)
-        self._special[special] = True
+        self.is_plain = np.array([type(entry.way) is Plain for entry in self.entries])
+        """Whether each entry's figures are in proportion to its failure rate."""
+        self._annuity = study.settings.annuity
+        self._stated = self._stated_figures()
+        self.stated = self.price(np.arange(len(self.entries)), np.ones(len(self.entries)), progress)
+        """Every entry, at the rates that the offers state."""
 
     def cost_parts(self, entry: Entry) -> CostParts:
         """For all that the entry buys."""
@@ -102,48 +87,51 @@ class Menu:
         return np.array([next(row for row in self.span[c.component] if self.entries[row].choice == c) for c in choices])
 
     def offer_rows(self, key: tuple[str, str]) -> list[int]:
-        return [row for row in self.span[key[0]] if self.entries[row].offer.alternative == key[1]]
+        component, alternative = key
+        return [row for row in self.span[component] if self.entries[row].offer.alternative == alternative]
 
     def capped(self, column: str) -> Array:
         return self._capped[column]
 
-    @cached_property
-    def stated(self) -> Priced:
-        """Every entry, at the rates that the offers state."""
-        return self.price(np.arange(len(self.entries)), np.ones(len(self.entries)))
+    def price(self, rows: Array, scale: Array, progress: Progress = quiet) -> Priced:
+        """These entries, with each one's failure rate multiplied by its row of `scale`.
 
-    def price(self, rows: Array, scale: Array) -> Priced:
-        """These entries, with each one's failure rate multiplied by its row of `scale`."""
-        fixed, repairs, unit_rate, mttr, items, *per_rate = self._figures[:, rows].reshape(
-            -1, len(rows), *[1] * (scale.ndim - 1)
+        All are first priced together as if they were plain. The way of each other entry then prices it in turn.
+        """
+        stated, by_row = self._stated, rows.reshape(-1, *[1] * (scale.ndim - 1))
+        rate = stated.unit_rate[by_row] * scale
+        priced = Priced(
+            lcc=stated.fixed_cost[by_row] + stated.repair_cost[by_row] * scale,
+            rate=rate,
+            odds=rate * stated.repair_hours[by_row],
+            effects=Effects(*(each[by_row] for each in stated.effects_per_rate)).times(rate * stated.items[by_row]),
         )
-        rate = unit_rate * scale
-        priced = Priced(fixed + repairs * scale, rate, rate * mttr, Effects(*per_rate).times(rate * items))
-        for i in np.flatnonzero(self._special[rows]).tolist():
-            entry = self.entries[rows[i]]
-            item, effects = self._price_special(entry, Repairable(rate[i], priced.odds[i]), np.asarray(scale[i]))
-            priced.rate[i], priced.odds[i] = item
-            for column, figure in zip(priced.effects, effects, strict=True):
-                column[i] = figure
+        others = np.flatnonzero(~self.is_plain[rows]).tolist()
+        for done, place in enumerate(others):
+            progress("Pricing the offers", done, len(others))
+            entry = self.entries[rows[place]]
+            item, effects = entry.way.price(self.consequences, entry, np.asarray(scale[place]))
+            for column, figure in zip(priced.columns[1:], (*item, *effects), strict=True):
+                column[place] = figure
         return priced
 
-    def down_hours(self, offer: Offer | None, item: Repairable) -> Any:
-        """Of a component with this offer, or of a group. NaN where the study does not tell."""
-        return item.down_hours if has_down_time(self.study, offer) else math.nan
+    def _stated_figures(self) -> _Stated:
+        offers, costs = [entry.offer for entry in self.entries], list(map(self.cost_parts, self.entries))
+        return _Stated(
+            fixed_cost=np.array([sum(parts) - parts.repairs for parts in costs], dtype=float),
+            repair_cost=np.array([parts.repairs for parts in costs], dtype=float),
+            unit_rate=np.array(list(map(self.study.unit_rate, offers)), dtype=float),
+            repair_hours=np.array([offer.mttr_hours or 0.0 for offer in offers], dtype=float),
+            items=np.array([self.study.items[offer.component] for offer in offers], dtype=float),
+            effects_per_rate=Effects(*np.array(list(map(self._effects_per_rate, self.entries)), dtype=float).T),
+        )
 
-    def _price_special(self, entry: Entry, unit: Repairable, scale: Array) -> tuple[Repairable, Effects]:
-        offer, study = entry.offer, self.study
-        if fleet := study.fleet(offer):
-            effects = self.consequences.fleet_effects(offer, fleet, entry.spares or 0, scale)
-            blocked = unit.rate * fleet.operating * fleet.retrieval_share * (1 - fleet.exposure) * fleet.retrieval_hours
-            return Repairable(unit.rate * fleet.operating, blocked), effects
-        element = study.elements[offer.component]
-        cold = element.standby == "cold"
-        item = copies(unit, entry.units, element.units_required, element.repair_crews, cold, element.common_cause)
-        if element.name not in study.blocks:
-            return item, Effects(0.0, 0.0, 0.0, 0.0)
-        effects = self.consequences.per_failure_rate(element.name, offer, self.down_hours(offer, item))
-        return item, effects.times(item.rate * study.items[element.name])
+    def _effects_per_rate(self, entry: Entry) -> Effects:
+        offer = entry.offer
+        if type(entry.way) is not Plain or offer.component not in self.study.blocks:
+            return NO_EFFECTS
+        down_hours = math.nan if offer.mttr_hours is None else offer.mttr_hours
+        return self.consequences.per_failure_rate(offer.component, offer, down_hours)
 
     @cached_property
     def _capped(self) -> dict[str, Array]:

@@ -14,6 +14,7 @@ from alloc.pricing.groups import Dominance, all_combinations, entries_of, refuse
 from alloc.pricing.limits import CAPPED, ELEMENT_RATE, LCC, RATE, Limit
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.tender_rules import TenderRules
+from alloc.study.settings import LAI, MARKOV
 
 WHOLE_GROUPS_UP_TO = 2_000
 """A group with no more combinations keeps them all, so that its options serve for any rates and any ban."""
@@ -28,8 +29,7 @@ class Pricer:
     ) -> None:
         study = menu.study
         self.menu, self.wanted = menu, Wanted.of(study, limits, also)
-        discounts = [rule for rule in study.constraints if rule.rule == "bundle_discount"]
-        self._rules = TenderRules.of(menu, [limit.rule for limit in limits if limit.rule] + discounts)
+        self._rules = TenderRules.of(menu, [limit.rule for limit in limits if limit.rule] + study.discounts)
         self.number = {name: number for number, name in enumerate(study.blocks)}
         """Of each block. Those of the discounts follow."""
         self._large = self._large_groups(WHOLE_GROUPS_UP_TO if whole_up_to is None else whole_up_to)
@@ -100,7 +100,7 @@ class Pricer:
         for name, components in study.blocks.items():
             if components != [name]:
                 count = math.prod(len(entries_of(self.menu, each, self._rules.allowed)) for each in components)
-                if study.settings.rules == "markov":
+                if study.settings.rules == MARKOV:
                     refuse_if_too_large(study.elements[name], count, len(components))
                 if count > whole_up_to:
                     large.add(name)
@@ -160,7 +160,7 @@ class Pricer:
             layout,
             values,
             allowed=np.ones(layout.starts[-1], dtype=bool),
-            rate_is_largest=study.settings.rules == "lai",
+            rate_is_largest=study.settings.rules == LAI,
             delay_price=study.settings.delay_price or 0.0,
         )
         return self._price_singly(blocks, priced, self._priced_singly)

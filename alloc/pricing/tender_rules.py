@@ -1,14 +1,14 @@
-"""The rules of a tender as linear rows over menu entries. Each rule is one function, listed in RULES."""
+"""The rules of a tender as linear rows over menu entries. Each rule is one class, listed in RULES."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.menu import Menu
-from alloc.study.types import Constraint
+from alloc.study.types import Constraint, Offer
 
 
 class RuleRow(NamedTuple):
@@ -42,7 +42,7 @@ class TenderRules:
     def of(cls, menu: Menu, constraints: Iterable[Constraint]) -> "TenderRules":
         rules = cls(menu, np.ones(len(menu.entries), dtype=bool))
         for constraint in constraints:
-            RULES[constraint.rule](rules, constraint)
+            RULES[constraint.rule].add(constraint, rules)
         return rules
 
     def marks(self, rows: Iterable[int]) -> Array:
@@ -62,56 +62,112 @@ class TenderRules:
         return {supplier: self.marks(each) for supplier, each in found.items()}
 
 
+Taken = Mapping[str, Offer]
+"""The offer of each component in a plan."""
+
+
+class Rule(Protocol):
+    """`add` states the rule for the optimiser. `holds` checks a plan on its own, as a guard on those rows."""
+
+    def add(self, rule: Constraint, to: TenderRules) -> None: ...
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool: ...
+
+
+class Ban:
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        (offer,) = to.offers(rule)
+        to.allowed &= offer == 0
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        return not any(_has(rule, taken))
+
+
+class Fix:
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        (offer,), (component, _) = to.offers(rule), rule.offers[0]
+        rivals = to.marks(to.menu.span[component]) - offer
+        to.allowed &= rivals == 0
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        return all(_has(rule, taken))
+
+
+class Requires:
+    """x(subject) ≤ x(other)."""
+
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        subject, other = to.offers(rule)
+        to.rows.append(RuleRow(_name(rule), subject - other, 0))
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        has_subject, has_other = _has(rule, taken)
+        return has_other or not has_subject
+
+
+class Excludes:
+    """x(subject) + x(other) ≤ 1."""
+
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        subject, other = to.offers(rule)
+        to.rows.append(RuleRow(_name(rule), subject + other, 1))
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        return not all(_has(rule, taken))
+
+
+class SameSupplier:
+    """For each supplier: Σ x(its offers for the first) ≤ Σ x(its offers for the second)."""
+
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        first, second = (to.by_supplier(to.menu.span[component]) for component in rule.components)
+        for supplier, marks in first.items():
+            to.rows.append(RuleRow(f"{_name(rule)} {supplier}", marks - second.get(supplier, 0), 0))
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        return len({taken[component].supplier for component in rule.components}) == 1
+
+
+class BundleDiscount:
+    """It is on if, and only if, every offer is taken: on ≤ each x, and Σ x − on ≤ their number − 1."""
+
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        offers, discount = to.offers(rule), len(to.discounts)
+        to.discounts.append(Discount(_name(rule), rule.value))
+        for number, offer in enumerate(offers, 1):
+            to.rows.append(RuleRow(f"{_name(rule)} part {number}", -offer, 0, discount, 1))
+        to.rows.append(RuleRow(f"{_name(rule)} earned", np.sum(offers, axis=0), len(offers) - 1, discount, -1))
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        """Whether it is earned."""
+        return all(_has(rule, taken))
+
+
+class MaxSuppliers:
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        suppliers = to.by_supplier(range(len(to.menu.entries)))
+        if rule.value < (to.most_suppliers if to.suppliers else len(suppliers)):
+            to.suppliers, to.most_suppliers = suppliers, int(rule.value)
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        return len({offer.supplier for offer in taken.values()}) <= rule.value
+
+
+RULES: dict[str, Rule] = {
+    "ban": Ban(),
+    "fix": Fix(),
+    "requires": Requires(),
+    "excludes": Excludes(),
+    "same_supplier": SameSupplier(),
+    "bundle_discount": BundleDiscount(),
+    "max_suppliers": MaxSuppliers(),
+}
+
+
 def _name(rule: Constraint) -> str:
     return f"{rule.rule} row {rule.origin.row}"
 
 
-def ban(rules: TenderRules, rule: Constraint) -> None:
-    (offer,) = rules.offers(rule)
-    rules.allowed &= offer == 0
-
-
-def fix(rules: TenderRules, rule: Constraint) -> None:
-    (offer,), (component, _) = rules.offers(rule), rule.offers[0]
-    rivals = rules.marks(rules.menu.span[component]) - offer
-    rules.allowed &= rivals == 0
-
-
-def requires(rules: TenderRules, rule: Constraint) -> None:
-    """x(subject) ≤ x(other)."""
-    subject, other = rules.offers(rule)
-    rules.rows.append(RuleRow(_name(rule), subject - other, 0))
-
-
-def excludes(rules: TenderRules, rule: Constraint) -> None:
-    """x(subject) + x(other) ≤ 1."""
-    subject, other = rules.offers(rule)
-    rules.rows.append(RuleRow(_name(rule), subject + other, 1))
-
-
-def same_supplier(rules: TenderRules, rule: Constraint) -> None:
-    """For each supplier: Σ x(its offers for the first) ≤ Σ x(its offers for the second)."""
-    first, second = (rules.by_supplier(rules.menu.span[component]) for component in rule.components)
-    for supplier, marks in first.items():
-        rules.rows.append(RuleRow(f"{_name(rule)} {supplier}", marks - second.get(supplier, 0), 0))
-
-
-def bundle_discount(rules: TenderRules, rule: Constraint) -> None:
-    """The discount is on if, and only if, every offer is taken: on ≤ each x, and Σ x − on ≤ their number − 1."""
-    offers, discount = rules.offers(rule), len(rules.discounts)
-    rules.discounts.append(Discount(_name(rule), rule.value))
-    for number, offer in enumerate(offers, 1):
-        rules.rows.append(RuleRow(f"{_name(rule)} part {number}", -offer, 0, discount, 1))
-    rules.rows.append(RuleRow(f"{_name(rule)} earned", np.sum(offers, axis=0), len(offers) - 1, discount, -1))
-
-
-def max_suppliers(rules: TenderRules, rule: Constraint) -> None:
-    suppliers = rules.by_supplier(range(len(rules.menu.entries)))
-    most = rules.most_suppliers if rules.suppliers else len(suppliers)
-    if rule.value < most:
-        rules.suppliers, rules.most_suppliers = suppliers, int(rule.value)
-
-
-RULES: dict[str, Callable[[TenderRules, Constraint], None]] = {
-    rule.__name__: rule for rule in (ban, fix, requires, excludes, same_supplier, bundle_discount, max_suppliers)
-}
+def _has(rule: Constraint, taken: Taken) -> list[bool]:
+    """Whether the plan has each offer that the rule names."""
+    return [taken[component].alternative == alternative for component, alternative in rule.offers]

@@ -18,6 +18,7 @@ from alloc.sheets.structure_sheet import read_structure
 from alloc.study.checks import check_study
 from alloc.study.names import Names
 from alloc.study.problems import Origin
+from alloc.study.settings import LAI
 from alloc.study.types import FilePath, Study
 from alloc.tables.columns import Kind, Table
 from alloc.tables.finding import find_sheets, inputs_for
@@ -115,6 +116,4 @@ def _is_section(row: Record, names: Names, components: Names) -> bool:
 def _hours_matter(study: Study) -> bool:
     settings = study.settings
     by_distance = settings.rate_unit == "per_km" and all(settings.basis(offer.rate) == "km" for offer in study.offers)
-    return not (
-        by_distance and settings.rules == "lai" and "train_hours_per_year" in settings.origins and not study.line
-    )
+    return not (by_distance and settings.rules == LAI and "train_hours_per_year" in settings.origins and not study.line)

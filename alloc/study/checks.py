@@ -6,8 +6,8 @@ import re
 from alloc.study.costs import discounted_parts, unit_cost
 from alloc.study.delay_checks import check_delay_data
 from alloc.study.problems import Findings
-from alloc.study.settings import HOURS_IN_YEAR
-from alloc.study.types import COST_PARTS, Element, Offer, Study
+from alloc.study.settings import HOURS_IN_YEAR, LAI, MARKOV
+from alloc.study.types import COST_PARTS, K_OF_N, OR, Element, Offer, Study
 
 PLAUSIBLE_RATES = (1e-10, 1.0)
 PLAUSIBLE_REPAIR_HOURS = 2_000
@@ -65,10 +65,10 @@ def _check_element(study: Study, element: Element, findings: Findings) -> None:
         findings.error(element.origin, column, message)
 
     has_copies = element.units[-1] > 1
-    if element.parent is None and element.gate != "OR":
+    if element.parent is None and element.gate != OR:
         refuse("gate", "The system's gate must be OR. Put the redundant group one level down.")
-    if study.settings.rules == "lai":
-        unsupported = {"gate": element.gate == "KooN", "units": has_copies, "common_cause": element.common_cause}
+    if study.settings.rules == LAI:
+        unsupported = {"gate": element.gate == K_OF_N, "units": has_copies, "common_cause": element.common_cause}
         for column in [column for column, used in unsupported.items() if used]:
             refuse(column, f"The lai rules have no {'KooN gate' if column == 'gate' else column}. Set rules to markov.")
     if element.children and has_copies:
@@ -93,7 +93,7 @@ def _check_element(study: Study, element: Element, findings: Findings) -> None:
 
 def _check_offers(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
     settings = study.settings
-    repaired = settings.rules == "markov" and (
+    repaired = settings.rules == MARKOV and (
         study.block_of[component.name] != component.name or component.units[-1] > component.units_required
     )
     for offer in offers:
@@ -147,7 +147,7 @@ def _most_bought(study: Study, offer: Offer) -> int:
 
 def _check_fleets(study: Study, findings: Findings) -> None:
     for (name, _), fleet in study.fleets.items():
-        if study.settings.rules == "lai" or study.block_of[name] != name:
+        if study.settings.rules == LAI or study.block_of[name] != name:
             findings.error(fleet.origin, "component", "A fleet needs the markov rules, and no redundant gate above it.")
         if study.items[name] > 1 or study.elements[name].units[-1] > 1:
             message = f'Fleet counts the vehicles of "{name}". Clear its quantity and units, and any quantity above it.'

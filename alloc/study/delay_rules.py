@@ -2,6 +2,7 @@
 
 from enum import StrEnum
 
+from alloc.study.settings import MARKOV
 from alloc.study.types import Mode, Offer, Study
 
 FULL_STOP = "full stop"
@@ -61,4 +62,4 @@ def lasts_down_time(mode: Mode) -> bool:
 
 
 def has_down_time(study: Study, offer: Offer | None) -> bool:
-    return offer.mttr_hours is not None if offer else study.settings.rules == "markov"
+    return offer.mttr_hours is not None if offer else study.settings.rules == MARKOV

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from alloc.study.problems import Origin
 
 FORMAT = 1
+MARKOV, LAI = "markov", "lai"
+"""The values of the setting `rules`."""
 HOURS_IN_YEAR = 8760.0
 TOLERANCE = 1e-12
 """Two totals are equal, for ties, dominance and limits, within this relative difference."""
@@ -37,7 +39,7 @@ class Settings:
     format: int = FORMAT
     name: str = ""
     currency: str = ""
-    rules: str = "markov"
+    rules: str = MARKOV
     rate_unit: str = "per_hour"
     operating_hours_per_year: float = HOURS_IN_YEAR
     train_km_per_year: float | None = None

@@ -7,10 +7,11 @@ from os import PathLike
 from typing import NamedTuple
 
 from alloc.study.problems import Origin
-from alloc.study.settings import Rate, Settings
+from alloc.study.settings import LAI, Rate, Settings
 from reliability.delay import Failure, Line
 
 FilePath = str | PathLike[str]
+OR, AND, K_OF_N = "OR", "AND", "KooN"
 NOWHERE = Origin("")
 COST_PARTS = ("capital_cost", "annual_cost", "repair_cost", "disposal_cost")
 
@@ -22,7 +23,7 @@ class Element:
     name: str
     parent: str | None = None
     children: tuple[str, ...] = ()
-    gate: str = "OR"
+    gate: str = OR
     required: int = 0
     quantity: int = 1
     units: range = range(1, 2)
@@ -37,11 +38,11 @@ class Element:
 
     @property
     def is_redundant_group(self) -> bool:
-        return bool(self.children) and self.gate != "OR"
+        return bool(self.children) and self.gate != OR
 
     @property
     def gate_label(self) -> str:
-        return f"{self.required}oo{len(self.children)}" if self.gate == "KooN" else self.gate
+        return f"{self.required}oo{len(self.children)}" if self.gate == K_OF_N else self.gate
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +91,11 @@ class Constraint(NamedTuple):
     components: tuple[str, ...] = ()
     value: float = 0.0
     origin: Origin = NOWHERE
+
+    @property
+    def is_discount(self) -> bool:
+        """It limits nothing, and takes its value off the cost of a plan that earns it."""
+        return self.rule == "bundle_discount"
 
     def __str__(self) -> str:
         names = [f'"{component}: {alternative}"' for component, alternative in self.offers]
@@ -206,7 +212,7 @@ class Study:
         for name in self.components:
             path = (*self.ancestors[name], name)
             groups = (
-                path[1:] if self.settings.rules == "lai" else [n for n in path if self.elements[n].is_redundant_group]
+                path[1:] if self.settings.rules == LAI else [n for n in path if self.elements[n].is_redundant_group]
             )
             found.setdefault(groups[0] if groups else name, []).append(name)
         return found
@@ -214,6 +220,10 @@ class Study:
     @cached_property
     def block_of(self) -> dict[str, str]:
         return {component: block for block, components in self.blocks.items() for component in components}
+
+    @property
+    def discounts(self) -> list[Constraint]:
+        return [rule for rule in self.constraints if rule.is_discount]
 
     def subsystem_of(self, name: str) -> str:
         return (*self.ancestors[name], name)[1]

@@ -13,6 +13,7 @@ from alloc.report.tables import plans as plan_tables
 from alloc.report.tables.table import Table
 from alloc.report.workbook.spreadsheet import NAVY, Book, Sheet, workbook
 from alloc.results.decisions import Dossier, Risk
+from alloc.study.settings import LAI
 
 MOST_CELL_TEXT = 5_000_000
 
@@ -28,7 +29,7 @@ def write_workbook(path: Path, dossier: Dossier) -> None:
             + narrative.broken_limits(plan)
             + narrative.reasons(explanation, settings)
         )
-        for line in lines + [narrative.LAI_CAVEAT] * (settings.rules == "lai"):
+        for line in lines + [narrative.LAI_CAVEAT] * (settings.rules == LAI):
             summary.paragraph(line)
         summary.row += 1
         _tables(
