@@ -29,17 +29,19 @@ CUTOFF_MARGIN = 1e-3
 
 
 def run_highs(model: Any, limits: Limits, control: Control) -> Run:
-    highs = new_highs(mip_rel_gap=0.0, mip_abs_gap=limits.absolute_gap)
+    run = _run(_prepared(model, limits, presolve="choose"), len(model.choose), control)
+    if run.status is Status.INFEASIBLE:  # its presolve can misjudge a row that is met almost exactly
+        run = _run(_prepared(model, limits, presolve="off"), len(model.choose), control)
+    return run
+
+
+def _prepared(model: Any, limits: Limits, presolve: str) -> Any:
+    highs = new_highs(presolve=presolve, mip_rel_gap=0.0, mip_abs_gap=limits.absolute_gap)
     set_options(highs, objective_bound=limits.cutoff * (1 + 1e-9) + CUTOFF_MARGIN)
     if limits.nodes is not None:
         set_options(highs, mip_max_nodes=limits.nodes)
     _load(highs, model)
-
-    run = _run(highs, len(model.choose), control)
-    if run.status is Status.INFEASIBLE:  # its presolve can misjudge a row that is met almost exactly
-        set_options(highs, presolve="off")
-        run = _run(highs, len(model.choose), control)
-    return run
+    return highs
 
 
 def _run(highs: Any, options: int, control: Control) -> Run:
@@ -69,7 +71,6 @@ def _run(highs: Any, options: int, control: Control) -> Run:
     thread.join(GRACE_SECONDS)
     if thread.is_alive():
         return best[0]
-    highs.clearCallbacks()
     checked(statuses[0], "solving the model")
     if (status := highs.getModelStatus()) not in STATUSES:
         said = highs.modelStatusToString(status)
