@@ -2,8 +2,7 @@
 
 from comparison import compare
 
-from reliability.transit import Fleet, Stations, Substations, TwoState, Vehicle, Wayside, solve_fleet
-from reliability.transit.wayside import both
+from reliability.transit import Fleet, Stations, Substations, TwoState, Vehicle, Wayside, both, solve_fleet
 
 INDEXING = "the book's indexing error"
 

@@ -2,8 +2,7 @@
 
 from comparison import compare
 
-from reliability.delay import Failure, RestoreTime
-from reliability.delay.simulation import Source, simulate
+from reliability.delay import Failure, RestoreTime, Source, simulate
 
 rows = []
 for hours, printed in ((0.5, 0.952), (0.1, 0.990)):

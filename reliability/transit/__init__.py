@@ -5,7 +5,7 @@ from reliability.transit.levels import ServiceLevels
 from reliability.transit.stations import Stations, TwoState
 from reliability.transit.trains import solve_trains
 from reliability.transit.vehicle import Vehicle, VehiclePart
-from reliability.transit.wayside import Substations, Wayside
+from reliability.transit.wayside import Substations, Wayside, both
 
 __all__ = [
     "Fleet",
@@ -16,6 +16,7 @@ __all__ = [
     "Vehicle",
     "VehiclePart",
     "Wayside",
+    "both",
     "solve_fleet",
     "solve_trains",
 ]
