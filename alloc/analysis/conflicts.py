@@ -17,6 +17,7 @@ from alloc.results.plans import Conflict, InfeasibleError, SolverError
 from alloc.study.problems import InputError
 
 BRIEF_SECONDS = 2.0
+CENT = 0.01
 ANY_PLAN = Effort(gap=1.0)
 Best = Callable[[Sequence[Limit], str], Evaluation | None]
 """The plan that is best on a measure under some of the limits."""
@@ -65,13 +66,18 @@ def _met_value(limit: Limit, nearest: float) -> str:
     """Rounded to the side that can be met, so that it can be typed back in."""
     if nearest <= 0:
         return f"{nearest:,.6g}"
-    unit = 10.0 ** (math.floor(math.log10(nearest)) - (11 if limit.measure == LCC else 6))
-    unit = max(unit, 0.01) if limit.measure == LCC and nearest > 100 else unit
-    if limit.measure == DELAY:
-        unit = min(unit, 10.0 ** math.floor(math.log10(max(1 - nearest, 1e-9)) - 2))
+    if limit.measure == DELAY:  # a floor: seven figures, or three of what is lost
+        unit = min(_power_below(nearest) / 1e6, _power_below(max(1 - nearest, 1e-9)) / 100)
         rounded = math.floor(nearest / unit + 1e-7) * unit
         return f"{rounded:.12g} ({rounded * 100:.10g}%)"
+    unit = _power_below(nearest) / (1e11 if limit.measure == LCC else 1e6)
+    if limit.measure == LCC and nearest > 100:
+        unit = max(unit, CENT)
     return f"{math.ceil(nearest / unit * (1 - 1e-13)) * unit:,.13g}"
+
+
+def _power_below(figure: float) -> float:
+    return float(10.0 ** math.floor(math.log10(figure)))
 
 
 def _best(menu: Menu, optimiser: Optimiser, limits: Sequence[Limit], measure: str) -> Evaluation | None:

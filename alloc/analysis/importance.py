@@ -24,7 +24,7 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
         members = [repeated(plan.items[name], study.elements[name].quantity) for name in group.children]
         rates, odds = (np.array(figures, dtype=float) for figures in zip(*members, strict=True))
         if study.settings.rules == LAI:
-            causes = (rates == rates.max()) * 1.0 if group.gate == OR else np.ones(len(rates))
+            causes = np.where(rates == rates.max(), 1.0, 0.0) if group.gate == OR else np.ones(len(rates))
         else:
             critical, causes = _critical(group, rates, odds)
             others_up = (1 + float(plan.items[group.name].odds)) ** (1 - group.quantity)

@@ -39,7 +39,7 @@ class Way(Protocol):
 
 
 class Plain:
-    """One unit for each item. Its figures are in proportion to its rate, so the menu prices all such entries at once."""
+    """One unit for each item. Its figures are in proportion to its rate, so the menu prices all of them at once."""
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
         items = study.items[offer.component]

@@ -6,6 +6,7 @@ from alloc.report.tables.plans import MODEL_NAMES, choices_text
 from alloc.report.tables.table import as_text, bound_as_text, money_in_words
 from alloc.results.decisions import Assessment, Explanation, Risk
 from alloc.results.plans import Plan
+from alloc.study.names import counted
 from alloc.study.settings import Settings, just_above
 
 LAI_CAVEAT = (
@@ -41,7 +42,7 @@ def recommendation(plan: Plan, settings: Settings) -> list[str]:
 
     suppliers = Counter(each.supplier for each in plan.selection if each.supplier)
     bought = f"the {len(plan.selection)} offers of this plan" if len(plan.selection) > 1 else "the offer of this plan"
-    source = f", from {len(suppliers)} supplier{'s' * (len(suppliers) > 1)}," * bool(suppliers)
+    source = f", from {counted(len(suppliers), 'supplier')}," if suppliers else ""
     under = ""
     if settings.budget is not None:
         side = "under" if plan.lcc <= just_above(settings.budget) else "OVER"

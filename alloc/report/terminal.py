@@ -33,7 +33,7 @@ def _print_table(console: Console, table: Table) -> None:
             part for cell in cells for part in (cell.split() if field.kind in TEXT_KINDS and len(cell) > 20 else [cell])
         )
         least.append(max(map(len, [*field.heading.split(), *unbroken]), default=1))
-    labels = list(range(min(len(columns), 1 + (len(columns) > 2 and table.fields[1].kind == "text"))))
+    labels = [0, 1] if len(columns) > 2 and table.fields[1].kind == "text" else [0]
     pieces = [labels.copy()]
     for index in range(len(labels), len(columns)):
         if len(pieces[-1]) > len(labels) and sum(least[i] + 2 for i in (*pieces[-1], index)) > console.width:
@@ -55,7 +55,7 @@ def _print_table(console: Console, table: Table) -> None:
         for row in zip(*(columns[i] for i in piece), strict=True):
             drawn.add_row(*map(Text, row))
         console.print()
-        console.print(table.title + " (continued)" * bool(number), style="bold")
+        console.print(f"{table.title} (continued)" if number else table.title, style="bold")
         console.print(drawn)
     if len(table.rows) > MOST_ROWS:
         console.print(f"... and {len(table.rows) - MOST_ROWS:,} more rows. Use --json or --out for them all.")

@@ -117,8 +117,8 @@ def build_offers(
 
 
 def _check_uncertainty(offer: Offer, findings: Findings) -> None:
-    exposures = bool(offer.observed_hours) + bool(offer.observed_km)
-    if exposures != (offer.observed_failures is not None):
+    exposures = [each for each in (offer.observed_hours, offer.observed_km) if each]
+    if len(exposures) != (0 if offer.observed_failures is None else 1):
         message = "Give observed_failures with one of observed_hours and observed_km."
         findings.error(offer.origin, "observed_failures", message)
     elif exposures and offer.error_factor:

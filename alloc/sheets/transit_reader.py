@@ -38,7 +38,10 @@ def read_transit(path: Path, inputs: Inputs) -> tuple[TransitLine, Reader]:
 
     needed = [column.name for column in TRANSIT_ROWS.columns if column.required]
     needed += [name for group in TOGETHER if given.keys() & set(group) for name in group]
-    needed += ["maintenance_hours"] * bool(given.get("on_maintenance")) + ([] if parts else list(VEHICLE_SETTINGS))
+    if given.get("on_maintenance"):
+        needed.append("maintenance_hours")
+    if not parts:
+        needed += VEHICLE_SETTINGS
     for name in needed:
         if name not in given:
             reader.findings.error(
@@ -89,7 +92,7 @@ def _two_state(given: dict[str, Any], name: str) -> TwoState:
 
 def _stations(given: dict[str, Any]) -> Stations:
     type_a, type_b = given.get("type_a_stations", 0), given.get("type_b_stations", 0)
-    truncate = given.get("truncate", DEFAULT_TRUNCATION * (type_a + type_b > EXACT_UP_TO_STATIONS))
+    truncate = given.get("truncate", DEFAULT_TRUNCATION if type_a + type_b > EXACT_UP_TO_STATIONS else 0.0)
     return Stations(type_a, type_b, _two_state(given, "lane"), _two_state(given, "express"), truncate)
 
 

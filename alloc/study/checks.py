@@ -77,7 +77,8 @@ def _check_element(study: Study, element: Element, findings: Findings) -> None:
         refuse("units_required", f"units_required is {element.units_required}, but units allows {element.units[0]}.")
     if not has_copies:
         report = findings.error if element.children else findings.warn
-        for column in ["repair_crews"] * bool(element.repair_crews) + ["standby"] * (element.standby == "cold"):
+        given = {"repair_crews": bool(element.repair_crews), "standby": element.standby == "cold"}
+        for column in (column for column, is_given in given.items() if is_given):
             report(element.origin, column, f"{column} applies only to the copies under units. Clear this cell.")
         if element.common_cause and not element.is_redundant_group:
             report(element.origin, "common_cause", "common_cause needs a redundant gate or units. Clear this cell.")

@@ -86,4 +86,4 @@ def _check_members(study: Study, block: str, components: list[str], findings: Fi
 
 def _delay_columns(offer: Offer) -> list[str]:
     given = [column for column in ("delay_per_failure", "restore_minutes") if getattr(offer, column) is not None]
-    return given + ["service_affecting_share"] * (offer.service_affecting_share != 1)
+    return given if offer.service_affecting_share == 1 else [*given, "service_affecting_share"]

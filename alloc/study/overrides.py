@@ -24,7 +24,8 @@ def with_overrides(study: Study, **given: float | None) -> Study:
         return study
     for name, value in values.items():
         if not 0 <= value < math.inf or (name == "min_service_reliability" and value > 1):
-            raise InputError(f"{name} is {value:g}. It must be a number from 0{' to 1' * (0 <= value < math.inf)}.")
+            span = "from 0 to 1" if name == "min_service_reliability" else "from 0"
+            raise InputError(f"{name} is {value:g}. It must be a number {span}.")
     if "max_failure_rate" in values:
         values["max_failure_rate"] = Rate(values["max_failure_rate"])
     origins = {**study.settings.origins, **dict.fromkeys(values, FOR_THIS_RUN)}

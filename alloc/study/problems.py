@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from alloc.study.names import counted
+
 MOST_LISTED = 200
 
 
@@ -50,11 +52,10 @@ class InputError(ValueError):
             if not file:
                 lines += [str(problem) for problem in mine]
                 continue
-            lines.append(f"{file} has {len(mine):,} problem{'s' * (len(mine) > 1)}:")
-            width = max(len(problem.place) for problem in mine)
-            lines += [
-                f"  {problem.place:{width}}{'   ' * bool(width)}{problem.message}" for problem in mine[:MOST_LISTED]
-            ]
+            lines.append(f"{file} has {counted(len(mine), 'problem')}:")
+            longest = max(len(problem.place) for problem in mine)
+            width = longest + 3 if longest else 0
+            lines += [f"  {problem.place.ljust(width)}{problem.message}" for problem in mine[:MOST_LISTED]]
             if len(mine) > MOST_LISTED:
                 lines.append(f"  ... and {len(mine) - MOST_LISTED:,} more.")
         return "\n".join(lines)

@@ -82,10 +82,8 @@ def read_matrix(reader: Reader, grid: Grid, counted: Column, rows_are: str | Non
         message = f"The trips add up to {matrix.total:,.0f}, but the totals column says {sum(stated.values()):,.0f}."
         reader.findings.warn(origin, left, message)
     for number, later in grid.rows.items():
-        if (
-            number > max(down)
-            and sum(cell is not None and is_figure(cell) for cell in later[left + 1 : max(across) + 1]) > 1
-        ):
+        figures = [cell for cell in later[left + 1 : max(across) + 1] if cell is not None and is_figure(cell)]
+        if number > max(down) and len(figures) > 1:
             message = "Only the first matrix on a sheet is read. For demand by period, use a list or demand_factor."
             reader.findings.warn(origin._replace(row=number), left, message)
     reader.note(origin, left, f"{len(stations)} stations", f"matrix of {matrix.total:,.3f} trips; rows are {rows_are}")

@@ -119,7 +119,7 @@ class Reader:
             self.findings.warn(Origin(grid.file), None, grid.remark)
         layout = find_layout(grid, table)
         if missing := layout.missing:
-            place = Origin(grid.file, grid.name, layout.row * bool(layout.headings))
+            place = Origin(grid.file, grid.name, layout.row if layout.headings else 0)
             names = " and ".join(f'"{name}"' for name in missing)
             self.findings.error(place, None, f"{table.name} has no column headed {names}. Add or rename the heading.")
             return None
@@ -159,10 +159,14 @@ class Reader:
         if not unit.measured and column.name.endswith(("_hours", "_minutes", "_km")):
             self.findings.warn(origin, index, f'"{text}" names no unit and is read as {column.name.split("_")[-1]}.')
         self.check_label(origin, index, column.name, column.label)
-        how = [column.name, f"× {unit.factor:.6g}" * (unit.factor != 1), f"in {unit.currency}" * bool(unit.currency)]
+        how = [column.name]
+        if unit.factor != 1:
+            how.append(f"× {unit.factor:.6g}")
+        if unit.currency:
+            how.append(f"in {unit.currency}")
         if column.kind in RATE_KINDS and unit.per:
             how.append(f"(failures per {unit.per})" if column.kind == Kind.RATE else f"({unit.per} between failures)")
-        self.note(origin, index, text, " ".join(filter(None, how)))
+        self.note(origin, index, text, " ".join(how))
 
     def data_rows(
         self, grid: Grid, layout: Layout, known: Callable[[str], object]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.study.problems import Findings, Origin
@@ -21,6 +22,13 @@ NOTE = re.compile(
 SUBTOTAL = re.compile(r"(?i)(sub-?)?total:?")
 
 
+class _Skip(NamedTuple):
+    reason: str
+    doubt: str = ""
+    """A warning, where the row might have been meant."""
+    column: int | None = None
+
+
 def data_rows(
     grid: Grid,
     layout: Layout,
@@ -28,61 +36,99 @@ def data_rows(
     findings: Findings,
     note: Callable[[Origin, None, str, str], None],
 ) -> Iterator[tuple[Origin, list[Cell]]]:
-    header = grid.rows[layout.row]
-    body = [(number, row) for number, row in grid.rows.items() if number > layout.last_row]
-    used = sorted(layout.headings)
-    labels = [index for index in used if layout.headings[index].column.kind == Kind.TEXT]
-    last_full = next((number for number, row in reversed(body) if len(row) - row.count(None) > 1), layout.row)
-    prices = [index for index in used if layout.table.quotes and layout.headings[index].column.kind == Kind.MONEY]
-    last_priced = next(
-        (
-            at
-            for at, row in reversed(body)
-            if any(is_figure(cell) for i, cell in enumerate(row) if i in prices and cell)
-        ),
-        0,
-    )
-    regular = any(len(row) == len(header) for _, row in body)
-    alternative, supplier = (layout.columns.get(name, -1) for name in layout.table.quotes or ("", ""))
-    apart, previous = False, layout.last_row
-    for number, row in body:
+    """A row that starts with a `known` name is never a total or a note. Each row that is skipped is noted."""
+    body = _Body(grid, layout, known)
+    is_apart, previous = False, layout.last_row
+    for number, row in body.rows:
         origin = Origin(grid.file, grid.name, number, layout.columns)
-        apart, previous = number > last_full and (apart or number > previous + 1), number
-        filled = [index for index in used if index < len(row) and row[index] is not None]
-        first = cell_text(next(cell for cell in row if cell is not None))
-        label = next((cell_text(row[index]) for index in labels if index in filled), first)
-        subtotal = prices and alternative in filled and SUBTOTAL.fullmatch(cell_text(row[alternative]))
-        if row == header or not filled:
-            skipped = "repeated headings" if filled else "outside the table"
-        elif any(_is_total(row, text, filled, labels) and not known(text) for text in {first, label}):
-            skipped = "a total"
-        elif subtotal and (subtotal[1] or supplier not in filled or "total" not in cell_text(row[supplier]).casefold()):
-            skipped = "a total"
-            if not subtotal[1]:  # Total is also a firm's name
-                findings.warn(
-                    origin, alternative, f'"{subtotal[0]}" is taken for a total. Rename it if it is an offer.'
-                )
-        elif _is_note(row, filled, first, apart, number > last_full) and not known(first):
-            skipped = "a note"
-            if len(filled) == 1 and len(first.split()) < 4 and not _is_note(row, filled, first, False, False):
-                findings.warn(origin, filled[0], f'"{first}" stands alone below the table, and is taken for a note.')
-        elif prices and _is_declined(row, [index for index in filled if index not in labels], filled):
-            skipped = "no offer made"
-        elif (
-            0 < last_priced < number
-            and set(filled) <= set(labels)
-            and not any(known(cell_text(row[i])) for i in filled)
-        ):
-            skipped = "a footer"
-            findings.warn(origin, filled[0], "A row below the last price, with no figures, is taken for a footer.")
+        is_apart, previous = number > body.last_full and (is_apart or number > previous + 1), number
+        if skip := body.skip(number, row, is_apart):
+            note(origin, None, _first_text(row), f"row skipped: {skip.reason}")
+            if skip.doubt:
+                findings.warn(origin, skip.column, skip.doubt)
+        elif body.overflows(row):
+            message = f'The row has more cells than headings. Put quotes round text with "{grid.separator}" in it.'
+            findings.error(origin, len(body.header), message)
         else:
-            if grid.separator and len(row) > len(header) and (regular or any(row[len(header) :])):
-                message = f'The row has more cells than headings. Put quotes round text with "{grid.separator}" in it.'
-                findings.error(origin, len(header), message)
-            else:
-                yield origin, row
-            continue
-        note(origin, None, first, f"row skipped: {skipped}")
+            yield origin, row
+
+
+class _Body:
+    """The rows under a table's headings."""
+
+    def __init__(self, grid: Grid, layout: Layout, known: Callable[[str], object]) -> None:
+        self.header, self._is_text_file, self._known = grid.rows[layout.row], bool(grid.separator), known
+        self.rows = [(number, row) for number, row in grid.rows.items() if number > layout.last_row]
+        kinds = {index: layout.headings[index].column.kind for index in sorted(layout.headings)}
+        self._used = list(kinds)
+        self._labels = [index for index, kind in kinds.items() if kind == Kind.TEXT]
+        self._prices = [index for index, kind in kinds.items() if kind == Kind.MONEY and layout.table.quotes]
+        self._variant, self._bidder = (layout.columns.get(name, -1) for name in layout.table.quotes or ("", ""))
+        self._has_whole_rows = any(len(row) == len(self.header) for _, row in self.rows)
+        self.last_full = self._last(lambda row: len(row) - row.count(None) > 1, layout.row)
+        self._last_priced = self._last(self._has_price, 0) if self._prices else 0
+
+    def skip(self, number: int, row: list[Cell], is_apart: bool) -> _Skip | None:
+        """`is_apart` says that the row lies below the table, with a blank row between."""
+        filled = [index for index in self._used if index < len(row) and row[index] is not None]
+        if not filled:
+            return _Skip("outside the table")
+        if row == self.header:
+            return _Skip("repeated headings")
+        return (
+            self._total(row, filled)
+            or self._note(row, filled, is_apart, number > self.last_full)
+            or self._declined(row, filled)
+            or self._footer(number, row, filled)
+        )
+
+    def overflows(self, row: list[Cell]) -> bool:
+        extra = row[len(self.header) :]
+        return self._is_text_file and bool(extra) and (self._has_whole_rows or any(extra))
+
+    def _total(self, row: list[Cell], filled: list[int]) -> _Skip | None:
+        first = _first_text(row)
+        label = next((cell_text(row[index]) for index in self._labels if index in filled), first)
+        if any(_is_total(row, text, filled, self._labels) and not self._known(text) for text in {first, label}):
+            return _Skip("a total")
+        subtotal = (
+            SUBTOTAL.fullmatch(cell_text(row[self._variant])) if self._prices and self._variant in filled else None
+        )
+        if not subtotal:
+            return None
+        if subtotal[1]:
+            return _Skip("a total")
+        if self._bidder in filled and "total" in cell_text(row[self._bidder]).casefold():  # Total is also a firm
+            return None
+        return _Skip("a total", f'"{subtotal[0]}" is taken for a total. Rename it if it is an offer.', self._variant)
+
+    def _note(self, row: list[Cell], filled: list[int], is_apart: bool, at_end: bool) -> _Skip | None:
+        first = _first_text(row)
+        if not _is_note(row, filled, first, is_apart, at_end) or self._known(first):
+            return None
+        if len(filled) == 1 and len(first.split()) < 4 and not _is_note(row, filled, first, False, False):
+            return _Skip("a note", f'"{first}" stands alone below the table, and is taken for a note.', filled[0])
+        return _Skip("a note")
+
+    def _declined(self, row: list[Cell], filled: list[int]) -> _Skip | None:
+        figures = [index for index in filled if index not in self._labels]
+        return _Skip("no offer made") if self._prices and _is_declined(row, figures, filled) else None
+
+    def _footer(self, number: int, row: list[Cell], filled: list[int]) -> _Skip | None:
+        is_only_text = 0 < self._last_priced < number and set(filled) <= set(self._labels)
+        if is_only_text and not any(self._known(cell_text(row[index])) for index in filled):
+            return _Skip("a footer", "A row below the last price, with no figures, is taken for a footer.", filled[0])
+        return None
+
+    def _has_price(self, row: list[Cell]) -> bool:
+        return any(index < len(row) and row[index] and is_figure(row[index]) for index in self._prices)
+
+    def _last(self, fits: Callable[[list[Cell]], bool], otherwise: int) -> int:
+        return next((number for number, row in reversed(self.rows) if fits(row)), otherwise)
+
+
+def _first_text(row: list[Cell]) -> str:
+    return cell_text(next(cell for cell in row if cell is not None))
 
 
 def _is_total(row: list[Cell], first: str, filled: list[int], labels: list[int]) -> bool:

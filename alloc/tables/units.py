@@ -98,7 +98,7 @@ def _scale(token: str) -> float | None:
 def _parse(text: str) -> _Written:
     unit, below = _Written(), False
     for token in _tokens(text):
-        side = "per_" * below
+        side = "per_" if below else ""
         if token == "per":
             below = True
         elif token in ("%", "percent", "pct") and not unit.percent:

@@ -167,7 +167,7 @@ class DelayModel:
         """The same with each period's own ratio."""
         line = self.line
         ratio, share = (1 - 1 / line.vehicles)[:, None], self._listed_share(failure)
-        lost = (line.load_factors > ratio * (1 + 1e-12)) * (1 - ratio / line.recovery) * share
+        lost = np.where(line.load_factors > ratio * (1 + 1e-12), (1 - ratio / line.recovery) * share, 0.0)
         queuing = 1 - ratio / np.where(line.load_factors > 0, line.load_factors, 1.0)
         return Response(float((self._queued * lost).sum()), float((self._queue_minutes * lost * queuing).sum()))
 
@@ -192,7 +192,7 @@ class DelayModel:
             slowed: Array = np.ones(len(line.links))
             share = self._listed_share(failure)
             if failure.effect == "slow" and failure.place:
-                slowed = np.isin(np.arange(len(line.links)), line.links_at(failure.place)) * 1.0
+                slowed = np.isin(np.arange(len(line.links)), line.links_at(failure.place)).astype(float)
             elif failure.effect == "slow" and failure.anywhere:
                 slowed = line.link_minutes / line.link_minutes.sum()
             weights, loads = line.weights[:, None], np.where(line.load_factors > 0, line.load_factors, 1.0)

@@ -52,7 +52,7 @@ class Line:
         count = len(self.stations)
         if self.kind not in ("loop", "two_way", "shuttle"):
             raise LineError(f'The kind of line is "{self.kind}". Use loop, two_way or shuttle.')
-        if count < 2 or len(self.run_minutes) != count - (self.kind != "loop"):
+        if count < 2 or len(self.run_minutes) != (count if self.kind == "loop" else count - 1):
             raise LineError("A line needs at least two stations, and a running time from each to the next.")
         sizes = [*self.run_minutes, *(size for p in self.periods for size in (p.hours_per_day, p.headway_minutes))]
         if not self.periods or min(self.vehicle_capacity, *sizes) <= 0 or self.recovery < 1:

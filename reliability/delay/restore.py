@@ -18,7 +18,7 @@ class RestoreTime(NamedTuple):
     def chance_over(self, minutes: float) -> Any:
         """P(T > minutes)."""
         if not (self.cv and minutes):
-            return (self.mean > minutes) * 1.0
+            return np.where(self.mean > minutes, 1.0, 0.0)[()]
         return self._tail(0, minutes)
 
     def chance_reaching(self, minutes: float) -> Any:

@@ -70,7 +70,7 @@ class Stations:
         def usable(counts: Counts) -> tuple[int, int]:
             if _blocked(counts):
                 return 0, 0
-            serving = [count * bool(condition.lanes_up) for count, condition in zip(counts, CONDITIONS, strict=True)]
+            serving = [count if condition.lanes_up else 0 for count, condition in zip(counts, CONDITIONS, strict=True)]
             return sum(serving[:4]), sum(serving[4:])
 
         return self.chain().merge(usable)

@@ -35,7 +35,7 @@ def front_chart(front: Front, points: Sequence[int], plan: Plan, settings: Setti
         service[points],
         where="post",
         label="Efficient plans",
-        marker="." * (len(points) < 400),
+        marker="." if len(points) < 400 else "",
     )
     corners = [corner.point for corner in front.corners][:: 1 + len(front.corners) // 200]
     axes.plot(

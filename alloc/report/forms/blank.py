@@ -142,7 +142,7 @@ def write_bid_form(path: Path, study: Study) -> None:
         replace(each, name=f"{each.name} ({units[each.name]})") if each.name in units else each for each in columns
     )
     fleets = {name: policy.operating for (name, _), policy in study.fleets.items()}
-    currency = f", in {settings.currency} unless you name another currency" * bool(settings.currency)
+    currency = f", in {settings.currency} unless you name another currency" if settings.currency else ""
     lines = [
         f"Bid form{f': {settings.name}' if settings.name else ''}",
         "Fill in the Catalog sheet, one row for each offer. Copy a row to make a second offer for a component, and "
@@ -157,9 +157,11 @@ def write_bid_form(path: Path, study: Study) -> None:
     ]
     for name in study.components:
         count = f"{fleets[name]} in service, and spares" if name in fleets else str(study.items[name])
-        member = study.block_of[name] != name
-        remarks = ["mttr_hours is required"] * (member or name in fleets or study.elements[name].units[-1] > 1)
-        remarks += ["leave restore_minutes and service_affecting_share blank"] * (member or name in fleets)
+        is_member_or_fleet, remarks = study.block_of[name] != name or name in fleets, []
+        if is_member_or_fleet or study.elements[name].units[-1] > 1:
+            remarks.append("mttr_hours is required")
+        if is_member_or_fleet:
+            remarks.append("leave restore_minutes and service_affecting_share blank")
         lines.append("; ".join([f"    {name}: {count}", *remarks]))
     with Form(path) as form:
         form.notes("Instructions", lines)

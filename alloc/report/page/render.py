@@ -14,7 +14,8 @@ from alloc.report.tables import decisions as decision_tables
 from alloc.report.tables import plans as plan_tables
 from alloc.report.tables.table import TEXT_KINDS, as_text, money_in_words
 from alloc.results.decisions import Dossier
-from alloc.study.types import Element
+from alloc.results.plans import Selection
+from alloc.study.types import AND, K_OF_N, OR, Element
 
 MOST_ROWS = 400
 MOST_ELEMENTS_DRAWN = 600
@@ -68,22 +69,23 @@ def render_page(dossier: Dossier) -> str:
     )
 
 
-def _node(dossier: Dossier, element: Element, whole: bool, chosen: dict[str, Any]) -> dict[str, Any]:
-    gates = {
-        "OR": "all must work",
-        "AND": "one must work",
-        "KooN": f"{element.required} of {len(element.children)} must work",
-    }
+def _node(dossier: Dossier, element: Element, whole: bool, chosen: dict[str, Selection]) -> dict[str, Any]:
+    """An element of the drawn tree. Unless the tree is drawn `whole`, only the subsystems are."""
+    subsystems = element.children[:MOST_ROWS] if element.parent is None else ()
+    shown = element.children if whole else subsystems
     if element.children:
-        detail = f"{element.gate_label}: {gates[element.gate]}"
+        needs = {OR: "all", AND: "one", K_OF_N: f"{element.required} of {len(element.children)}"}[element.gate]
+        detail, is_redundant = f"{element.gate_label}: {needs} must work", element.is_redundant_group
     else:
         choice = chosen[element.name]
-        detail = plan_tables.choice_label(choice.choice) + f", {element.units_required} must work" * (choice.units > 1)
-    shown = element.children if whole else element.children[:MOST_ROWS] if element.parent is None else ()
+        detail, is_redundant = plan_tables.choice_label(choice.choice), choice.units > element.units_required
+        if choice.units > 1:
+            detail += f", {element.units_required} must work"
+    if len(shown) < len(element.children):
+        detail += f" ({len(element.children):,} parts, not all drawn)"
     return {
-        "name": element.name + f" ({element.quantity} items)" * (element.quantity > 1),
-        "detail": detail + f" ({len(element.children):,} parts, not all drawn)" * (len(shown) < len(element.children)),
-        "redundant": element.is_redundant_group
-        or (not element.children and chosen[element.name].units > element.units_required),
+        "name": f"{element.name} ({element.quantity} items)" if element.quantity > 1 else element.name,
+        "detail": detail,
+        "redundant": is_redundant,
         "children": [_node(dossier, dossier.study.elements[name], whole, chosen) for name in shown],
     }

@@ -120,13 +120,15 @@ def simulation_tables(result: Simulation) -> list[Table]:
 def calibration_table(result: Calibration) -> Table:
     """Its headings are the study's own, so that the columns paste into Catalog and Structure."""
     unused = "observed_km" if result.per == "hour" else "observed_hours"
-    kinds = {"component": "text", "failure_rate": "rate", "rate_low": "rate", "rate_high": "rate"}
-    headings = {"failure_rate": f"failure_rate_per_{result.per}"}
-    fields = [
-        (key, headings.get(key, key), kinds.get(key, "number")) for key in vars(result.causes[0]) if key != unused
+    rate = f"failure_rate_per_{result.per}"
+    rows = [
+        {rate if key == "failure_rate" else key: value for key, value in vars(cause).items() if key != unused}
+        for cause in result.causes
     ]
+    kinds = {"component": "text", rate: "rate", "rate_low": "rate", "rate_high": "rate"}
+    fields = [(key, key, kinds.get(key, "number")) for key in rows[0]]
     note = f"Rates are per {result.per}, with a {result.confidence:.0%} interval. The mean delay is over all incidents."
-    return Table.of("Calibration", fields, result.causes, note)
+    return Table.of("Calibration", fields, rows, note)
 
 
 def demand_table(result: Demand) -> Table:

@@ -6,6 +6,7 @@ from typing import Any
 
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text
 from alloc.results.plans import Front, LimitCheck, Plan, Sweep
+from alloc.study.names import counted
 from alloc.study.settings import Settings
 from alloc.study.types import Choice
 
@@ -52,13 +53,15 @@ def rate(settings: Settings, key: str = "failure_rate", heading: str = "Failure 
 
 
 def choice_label(choice: Choice) -> str:
-    copies = f" ×{choice.units}" * ((choice.units or 1) > 1)
-    return f"{choice.alternative}{copies}" + f" + {choice.spares} spare" * (choice.spares is not None)
+    copies = f" ×{choice.units}" if (choice.units or 1) > 1 else ""
+    spares = "" if choice.spares is None else f" + {choice.spares} spare"
+    return f"{choice.alternative}{copies}{spares}"
 
 
 def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
     listed = [f"{choice.component}: {choice_label(choice)}" for choice in choices[:most]]
-    return "; ".join(listed) + f" and {len(choices) - len(listed):,} more" * (len(listed) < len(choices))
+    more = f" and {len(choices) - len(listed):,} more" if len(listed) < len(choices) else ""
+    return "; ".join(listed) + more
 
 
 def _totals(settings: Settings) -> list[tuple[str, str, str]]:
@@ -77,7 +80,7 @@ def _totals(settings: Settings) -> list[tuple[str, str, str]]:
 
 def totals_table(plan: Plan, settings: Settings) -> Table:
     figures = [(heading, getattr(plan, key), kind) for key, heading, kind in _totals(settings)]
-    return Table.figures("Totals", figures, RELIABILITY_NOTE * (plan.service_reliability is not None))
+    return Table.figures("Totals", figures, "" if plan.service_reliability is None else RELIABILITY_NOTE)
 
 
 def selection_table(plan: Plan, settings: Settings) -> Table:
@@ -123,7 +126,7 @@ def subsystem_table(plan: Plan, settings: Settings) -> Table:
         "Subsystems",
         fields,
         plan.subsystems,
-        f"Bundle discounts of {-discount:,.0f} come off the total." * bool(discount),
+        f"Bundle discounts of {-discount:,.0f} come off the total." if discount else "",
     )
 
 
@@ -214,11 +217,11 @@ def front_table(
 
 def front_sentence(front: Front) -> str:
     if front.exact:
-        plans = f"{len(front):,} efficient plan{'s' * (len(front) > 1)}"
+        plans = counted(len(front), "efficient plan")
         return f"The front is exact: {plans}, of which a time value can reach {len(front.corners):,}."
     how = "the work was stopped at" if front.stopped else "it is thinned to"
     return (
-        f"The front is NOT exact: {how} {len(front):,} plan{'s' if len(front) > 1 else ''}. "
+        f"The front is NOT exact: {how} {counted(len(front), 'plan')}. "
         f"For each efficient plan left out, one of these {within_text(front.cost_tolerance, front.tolerance)}."
     )
 

@@ -29,7 +29,9 @@ def write_workbook(path: Path, dossier: Dossier) -> None:
             + narrative.broken_limits(plan)
             + narrative.reasons(explanation, settings)
         )
-        for line in lines + [narrative.LAI_CAVEAT] * (settings.rules == LAI):
+        if settings.rules == LAI:
+            lines.append(narrative.LAI_CAVEAT)
+        for line in lines:
             summary.paragraph(line)
         summary.row += 1
         _tables(

@@ -41,8 +41,10 @@ def write_tables(path: Path, tables: Sequence[Table]) -> None:
 
 def number_format(value: float, kind: str) -> str:
     size = abs(value)
-    if kind in ("reliability", "share"):
-        return f"0.{'0' * (reliability_digits(value) if kind == 'reliability' else 1 + 2 * (0 < size < 0.01))}%"
+    if kind == "reliability":
+        return f"0.{'0' * reliability_digits(value)}%"
+    if kind == "share":
+        return "0.000%" if 0 < size < 0.01 else "0.0%"
     if kind == "rate" or 0 < size < 1e-3 or size >= 1e15:
         return "0.000E+00"
     if kind == "count" or (kind in ("money", "number") and (size >= 1000 or not size % 1)):
@@ -97,7 +99,12 @@ class Sheet:
         for column, field in enumerate(table.fields):
             align = "left" if field.kind in TEXT_KINDS else "right"
             style = self.book.style(
-                bold=True, font_color="white", bg_color=NAVY, text_wrap=True, align=align, indent=int(align == "left")
+                bold=True,
+                font_color="white",
+                bg_color=NAVY,
+                text_wrap=True,
+                align=align,
+                indent=1 if align == "left" else 0,
             )
             self.cells.write_string(self.row, column, field.heading, style)
             self._widen(column, max(len(field.heading) // 2 + 2, *map(len, field.heading.split() or [""])))
