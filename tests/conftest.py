@@ -55,6 +55,12 @@ SMALL = {
 }
 """Delays are 10 and 5 for the doors and 40 and 8 for the signals, and an hour a year is worth 1,000. IM takes B, A."""
 
+SIX = {
+    "structure": "element,parent,delay_per_failure\nLine,,1\n" + "\n".join(f"{name},Line," for name in "XYZ"),
+    "catalog": "component,alternative,supplier,lcc,mtbf_hours\n"
+    + "\n".join(f"{name},A,P,10,100\n{name},B,Q,30,500" for name in "XYZ"),
+}
+
 
 @pytest.fixture
 def folder(tmp_path):
