@@ -131,7 +131,7 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
 
 
 def _check_bundles(study: Study, findings: Findings) -> None:
-    bundles = [rule for rule in study.constraints if rule.rule == "bundle_discount"]
+    bundles = study.discounts
     offers = {offer.key: offer for offer in study.offers} if bundles else {}
     for rule in bundles:
         price = sum(unit_cost(study, offers[key]) * _most_bought(study, offers[key]) for key in rule.offers)

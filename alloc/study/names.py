@@ -8,12 +8,12 @@ from functools import lru_cache
 MOST_SUGGESTIONS = 300
 
 
-@lru_cache(maxsize=65_536)
 def counted(count: int, noun: str) -> str:
     """As in "1 offer" and "1,200 offers"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+@lru_cache(maxsize=65_536)
 def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
