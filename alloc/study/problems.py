@@ -20,13 +20,16 @@ class Origin(NamedTuple):
     sheet: str = ""
     row: int = 0
     columns: Mapping[str, int] = {}
+    is_transposed: bool = False
+    """Whether the row is a column of the file."""
 
     def cell(self, column: str | int | None = None) -> str:
         if not self.row:
             return self.sheet
         index = self.columns.get(column) if isinstance(column, str) else column
         index = min(self.columns.values(), default=0) if index is None else index
-        return f"{self.sheet}!{column_letters(index)}{self.row}"
+        across, down = (self.row - 1, index + 1) if self.is_transposed else (index, self.row)
+        return f"{self.sheet}!{column_letters(across)}{down}"
 
 
 class Problem(NamedTuple):
@@ -53,20 +56,33 @@ class InputError(ValueError):
                 lines += [str(problem) for problem in mine]
                 continue
             lines.append(f"{file} has {counted(len(mine), 'problem')}:")
-            longest = max(len(problem.place) for problem in mine)
-            width = longest + 3 if longest else 0
-            lines += [f"  {problem.place.ljust(width)}{problem.message}" for problem in mine[:MOST_LISTED]]
-            if len(mine) > MOST_LISTED:
-                lines.append(f"  ... and {len(mine) - MOST_LISTED:,} more.")
+            places_of: dict[str, list[str]] = {}
+            for problem in mine:
+                places_of.setdefault(problem.message, []).append(problem.place)
+            rows = [(_and_more(places), message) for message, places in places_of.items()]
+            longest = max(len(place) for place, _ in rows)
+            lines += [
+                f"  {place.ljust(longest + 3 if longest else 0)}{message}" for place, message in rows[:MOST_LISTED]
+            ]
+            if len(rows) > MOST_LISTED:
+                lines.append(f"  ... and {len(rows) - MOST_LISTED:,} more.")
         return "\n".join(lines)
+
+
+def _and_more(places: list[str]) -> str:
+    return f"{places[0]} and {len(places) - 1:,} more" if len(places) > 1 else places[0]
 
 
 @dataclass
 class Findings:
-    """Errors stop the run. Warnings do not, and the same warning in many cells is given once."""
+    """Errors stop the run. Warnings do not, and the same warning in many cells is given once.
+
+    A question is a warning that a figure may be misread, so it comes first.
+    """
 
     errors: dict[Problem, None] = field(default_factory=dict)
     _warnings: dict[str, list[str]] = field(default_factory=dict)
+    _questions: dict[str, list[str]] = field(default_factory=dict)
 
     def error(self, origin: Origin, column: str | int | None, message: str) -> None:
         self.errors[Problem(origin.file, origin.cell(column), message)] = None
@@ -74,13 +90,18 @@ class Findings:
     def warn(self, origin: Origin, column: str | int | None, message: str) -> None:
         self._warnings.setdefault(message, []).append(f"{origin.file} {origin.cell(column)}".strip())
 
+    def ask(self, origin: Origin, column: str | int | None, message: str) -> None:
+        self._questions.setdefault(message, []).append(f"{origin.file} {origin.cell(column)}".strip())
+
     def raise_errors(self) -> None:
         if self.errors:
             raise InputError(self.errors)
 
     @property
+    def questions(self) -> tuple[str, ...]:
+        return tuple(f"{_and_more(places)}: {message}" for message, places in self._questions.items())
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(
-            f"{places[0]}{f' and {len(places) - 1:,} more' if len(places) > 1 else ''}: {message}"
-            for message, places in self._warnings.items()
-        )
+        """With the questions first."""
+        return *self.questions, *(f"{_and_more(places)}: {message}" for message, places in self._warnings.items())

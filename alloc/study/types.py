@@ -141,12 +141,13 @@ class Choice(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """How one column or row of the input was understood."""
+    """One decision about the input: how a column, row or sheet was understood, and why."""
 
     file: str
     place: str
     found: str
     read_as: str
+    evidence: str = ""
 
 
 Subject = tuple[str, str | None]
@@ -170,6 +171,8 @@ class Study:
     """The SHA-256 of each input file, by its path."""
     encoding: str | None = None
     """The code page that was given for its CSV files, which also serves for a plan or a log."""
+    questions: tuple[str, ...] = ()
+    """Those of the warnings that a figure may be misread."""
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"
