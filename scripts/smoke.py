@@ -11,8 +11,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-import openpyxl
-
 DATA = Path(__file__).parent.parent / "data"
 MARKED_UP, CHINESE = "<r>a & b</r>", "列车车门系统与站台门"
 COMMANDS = (
@@ -59,5 +57,5 @@ with tempfile.TemporaryDirectory() as scratch:
     assert json.loads(run(here, "solve gbk --json"))["selection"][0]["component"] == CHINESE
     write_study(here / "marked-up", MARKED_UP, "utf-8")
     run(here, "solve marked-up --out plan.xlsx")
-    assert openpyxl.load_workbook(here / "plan.xlsx")["Plan"]["A2"].value == MARKED_UP
-print(f"{len(COMMANDS) + 4} commands ran.")
+    assert json.loads(run(here, "evaluate marked-up --plan plan.xlsx --json"))["selection"][0]["component"] == MARKED_UP
+print(f"{len(COMMANDS) + 5} commands ran.")

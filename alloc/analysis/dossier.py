@@ -160,7 +160,7 @@ def _floor_plans(menu: Menu, front: Front, optimiser: Optimiser) -> dict[float, 
 
 def _versions() -> dict[str, str]:
     found = {"Python": platform.python_version()}
-    for package in ("railalloc", "pyomo", "highspy", "numpy", "scipy", "openpyxl"):
+    for package in ("railalloc", "pyomo", "highspy", "numpy", "scipy"):
         with suppress(PackageNotFoundError):
             found[package] = version(package)
     return found

@@ -1,29 +1,22 @@
-"""Sheets as rows of cells, whatever file they came from, and the limits on their size."""
+"""Sheets as rows of cells, whatever file they came from."""
 
 import re
-from collections.abc import Callable, Iterable
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-MAX_FILE_BYTES = 100_000_000
-MAX_UNPACKED_BYTES = 250_000_000
-MAX_ROWS = 500_000
-MAX_COLUMNS = 2_000
-MAX_CELLS = 20_000_000
-MAX_TEXT = 32_767
+from alloc.files.limits import MAX_COLUMNS, MAX_ROWS, MAX_TEXT, Allowance, too_large
+from alloc.study.problems import Origin
 
 HIDDEN_ROW = "Hidden rows are read like any other. Delete those that should not count."
 STRUCK_OUT = "Cells that are struck through are read like any other. Delete those that should not count."
 MERGED_FIGURE = "A figure merged over several rows counts in full for each of them."
 
-INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff]")
-DIGITS_ONLY = re.compile(r"(?i)general|[0#?,.e+@ -]*")
+INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u2060\ud800-\udfff\ufeff\ufffe\uffff]")
+DIGITS_ONLY = re.compile(r"(?i)general|@|(?:[0#?.e+ -]|,(?=[0#?]))*")
 LEADING_ZEROS = re.compile(r"(00+)(;.*)?")
 ERROR_VALUE = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
-
-
-class FileFault(ValueError):
-    """A whole file cannot be read. The message says why, and what to do."""
 
 
 class Unreadable(NamedTuple):
@@ -46,13 +39,24 @@ class Formatted(NamedTuple):
     number_format: str
 
 
+class Duration(NamedTuple):
+    """A length of time, or a time of day. Where `shows_seconds` is false, it is shown as hours and minutes."""
+
+    seconds: float
+    shows_seconds: bool = True
+
+    def __str__(self) -> str:
+        minutes, seconds = divmod(round(self.seconds), 60)
+        return f"{minutes // 60}:{minutes % 60:02}" + (f":{seconds:02}" if self.shows_seconds else "")
+
+
 def telling_format(number_format: str) -> str:
-    """The format if it shows words, signs or leading zeros, and else nothing."""
+    """The format if it shows words, signs or leading zeros, or divides by thousands; else nothing."""
     return "" if DIGITS_ONLY.fullmatch(number_format) and not LEADING_ZEROS.fullmatch(number_format) else number_format
 
 
 Cell = Any
-"""None, text, a number, a truth value, a date or time, Formatted or Unreadable."""
+"""None, text, a number, a truth value, a datetime, Duration, Formatted or Unreadable."""
 
 
 def cell_text(cell: Cell) -> str:
@@ -64,56 +68,98 @@ def cell_text(cell: Cell) -> str:
     return "" if cell is None or isinstance(cell, Unreadable) else str(cell)
 
 
+class Merge(NamedTuple):
+    """Rows count from 1 and columns from 0. Both ends are included."""
+
+    first_row: int
+    last_row: int
+    first_column: int
+    last_column: int
+
+
 @dataclass
 class Grid:
     """The rows that are not blank, by their number from 1."""
 
     file: str
     name: str
+    allowance: Allowance = field(default_factory=Allowance)
     rows: dict[int, list[Cell]] = field(default_factory=dict)
     doubts: dict[str, list[tuple[int, int | None]]] = field(default_factory=dict)
     """Warnings about how rows or cells look, each with its rows and columns."""
+    hidden_columns: set[int] = field(default_factory=set)
+    spans: dict[tuple[int, int], int] = field(default_factory=dict)
+    """For a cell that is merged across: its last column, by its row and first column."""
     is_hidden: bool = False
+    is_transposed: bool = False
+    """Whether `rows` are the file's columns."""
     separator: str | None = None
     remark: str | None = None
-    _cells: int = 0
+
+    def origin(self, row: int = 0, columns: Mapping[str, int] | None = None) -> Origin:
+        return Origin(self.file, self.name, row, columns or {}, self.is_transposed)
+
+    def at(self, row: int, column: int) -> Cell:
+        cells = self.rows.get(row, ())
+        return cells[column] if 0 <= column < len(cells) else None
 
     def add(self, number: int, cells: Iterable[Cell]) -> None:
-        row = [_clean(cell) if type(cell) is str else cell for cell in cells]
+        row = [clean(cell) if type(cell) is str else cell for cell in cells]
         if row.count(None) == len(row):
             return
         self.rows[number] = row
-        self._cells += len(row)
-        if len(self.rows) > MAX_ROWS or self._cells > MAX_CELLS or any(cell is not None for cell in row[MAX_COLUMNS:]):
+        if len(self.rows) > MAX_ROWS or any(cell is not None for cell in row[MAX_COLUMNS:]):
             raise too_large(self.name)
+        self.allowance.spend(rows=1, cells=len(row))
 
     def doubt(self, message: str, row: int, column: int | None = None) -> None:
         self.doubts.setdefault(message, []).append((row, column))
 
-    def fill_down(self, column: int, first: int, last: int) -> None:
-        """Give each row of a merged range its value."""
-        top = self.rows.get(first, [])
-        if column < len(top) and top[column] is not None:
-            for number in range(first + 1, min(last, next(reversed(self.rows))) + 1):
-                if row := self.rows.get(number):
-                    row += [None] * (column + 1 - len(row))
-                    row[column] = top[column]
-                    if isinstance(top[column], int | float | Formatted):
-                        self.doubt(MERGED_FIGURE, number, column)
+    def merge(self, ranges: Iterable[Merge]) -> None:
+        """Each row of a merged range gets its value. A merge across is only noted, for the tables to judge."""
+        numbers = sorted(self.rows)
+        for first_row, last_row, column, last_column in ranges:
+            if (value := self.at(first_row, column)) is None:
+                continue
+            if last_column > column:
+                self.spans[first_row, column] = min(last_column, MAX_COLUMNS)
+            below = numbers[bisect_right(numbers, first_row) : bisect_right(numbers, last_row)]
+            self.allowance.spend(cells=sum(max(1, column + 1 - len(self.rows[number])) for number in below))
+            for number in below:
+                row = self.rows[number]
+                row += [None] * (column + 1 - len(row))
+                row[column] = value
+                if isinstance(value, int | float | Formatted):
+                    self.doubt(MERGED_FIGURE, number, column)
+
+    def spread(self, number: int) -> dict[int, Cell]:
+        """A row's cells by column, with each that is merged across standing in all its columns."""
+        cells = {column: cell for column, cell in enumerate(self.rows.get(number, ())) if cell is not None}
+        for column, cell in list(cells.items()):
+            cells |= dict.fromkeys(range(column + 1, self.spans.get((number, column), column) + 1), cell)
+        return cells
+
+    def transposed(self) -> "Grid":
+        turned = Grid(self.file, self.name, is_hidden=self.is_hidden, is_transposed=True, remark=self.remark)
+        rows = [self.spread(number) for number in range(1, max(self.rows, default=0) + 1)]
+        for column in sorted(set().union(*rows)):
+            turned.add(column + 1, (row.get(column) for row in rows))
+        for column in self.hidden_columns:
+            turned.doubt("Hidden columns are read like any other. Delete those that should not count.", column + 1)
+        for message, places in self.doubts.items():
+            for row, at in places:
+                if at is None:
+                    turned.hidden_columns.add(row - 1)
+                else:
+                    turned.doubt(message, at + 1, row - 1)
+        return turned
 
 
 Book = dict[str, Callable[[], Grid]]
 """The sheets of a file by name. Each is read only when it is called for."""
 
 
-def too_large(sheet: str) -> FileFault:
-    return FileFault(
-        f'The sheet "{sheet}" is beyond the limit of {MAX_ROWS:,} rows, {MAX_COLUMNS:,} columns '
-        f"or {MAX_CELLS:,} cells. Remove what the study does not need."
-    )
-
-
-def _clean(text: str) -> Cell:
+def clean(text: str) -> Cell:
     if len(text) > MAX_TEXT:
         return Unreadable(f"is longer than {MAX_TEXT:,} characters. Shorten it")
     if not text.isprintable():

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from io import StringIO
 from itertools import islice
 
-from alloc.files.cells import MAX_ROWS, FileFault, Grid, too_large
+from alloc.files.cells import Grid
+from alloc.files.limits import MAX_ROWS, FileFault, too_large
 
 SEPARATORS = ",;\t|"
 MARKS = (
@@ -51,32 +52,32 @@ def _code_page(samples: Sequence[bytes]) -> str:
     return best.encoding if best else "cp1252"
 
 
-def read_csv(
-    data: bytes,
-    file: str,
-    name: str,
-    encoding: str | None,
-    is_expected: Callable[[str], bool],
-    siblings: Sequence[bytes] = (),
-) -> Grid:
-    """`encoding` is the code page of a file that is not Unicode. A text that `is_expected` shows a true separator."""
-    grid, codec = Grid(file, name), _unicode_encoding(data)
+def decoded(data: bytes, encoding: str | None, siblings: Sequence[bytes] = ()) -> tuple[str, str | None]:
+    """The text, and a warning if its code page is a guess. `encoding` is that of a file that is not Unicode."""
+    codec, remark = _unicode_encoding(data), None
     if encoding and (codec is None or (codec == "utf-8" and "\ufffd" in data.decode(errors="replace"))):
         codec = encoding
     if codec is None:
         codec = _code_page(siblings or [data])
-        grid.remark = f"The file is not Unicode and was read as {codec}. If names look wrong, give --encoding."
+        remark = f"The file is not Unicode and was read as {codec}. If names look wrong, give --encoding."
     try:
-        text = data.decode(codec)
+        return data.decode(codec), remark
     except LookupError:
         raise FileFault(f'"{codec}" is not a known encoding. Try one such as cp1252, big5 or gbk.') from None
     except UnicodeDecodeError as fault:
         line = data.count(b"\n", 0, fault.start) + 1
         raise FileFault(f"Line {line} is not text in {codec}. Save it as CSV UTF-8, or give --encoding.") from None
+
+
+def read_csv(
+    data: bytes, grid: Grid, encoding: str | None, is_expected: Callable[[str], bool], siblings: Sequence[bytes] = ()
+) -> Grid:
+    """Fills the grid. A text that `is_expected` shows a true separator."""
+    text, grid.remark = decoded(data, encoding, siblings)
     if "\0" in text.rstrip("\0"):
         raise FileFault("It is not a spreadsheet or a text file. Save it as .xlsx or CSV.")
     if len(text) > MAX_ROWS and sum(1 for _ in islice(re.finditer(r"\w[^\r\n]*", text), MAX_ROWS + 1)) > MAX_ROWS:
-        raise too_large(name)
+        raise too_large(grid.name)
     if stated := re.match(r'"?sep=(.)"?\r?\n', text, re.IGNORECASE):
         text = text[stated.end() :]
     sample = text[:100_000]

@@ -6,39 +6,45 @@ from typing import Any
 
 import xlrd
 
-from alloc.files.cells import HIDDEN_ROW, Book, Cell, Formatted, Grid, error_value, telling_format
+from alloc.files.cells import HIDDEN_ROW, STRUCK_OUT, Book, Cell, Grid, Merge, error_value
+from alloc.files.excel_formats import BUILT_IN, reading_of
+from alloc.files.limits import Allowance
 
-LAST_BUILT_IN = 44
-PERCENTAGES = (9, 10)
-
-
-def read_xls(data: bytes, file: str) -> Book:
-    book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=StringIO())
-    formats = [telling_format(_number_format(book, style.format_key)) for style in book.xf_list]
-    return {sheet.name: partial(_grid, book, sheet, formats, file) for sheet in book.sheets()}
+MACHINE_CURRENCY = (5, 6, 7, 8)
+"""Excel writes these formats out with the currency of the machine, whatever the sheet means."""
 
 
-def _number_format(book: Any, key: int) -> str:
-    """Built-in formats show the reader's own currency, so of them only the percentages say anything."""
-    found = book.format_map.get(key) if key > LAST_BUILT_IN or key in PERCENTAGES else None
-    return (found and found.format_str) or ""
+def read_xls(data: bytes, file: str, allowance: Allowance) -> Book:
+    options = {"formatting_info": True, "ragged_rows": True, "on_demand": True, "ignore_workbook_corruption": True}
+    book = xlrd.open_workbook(file_contents=data, logfile=StringIO(), **options)
+    allowance.spend(sheets=book.nsheets)
+    return {name: partial(_grid, book, name, file, allowance) for name in book.sheet_names()}
 
 
-def _grid(book: Any, sheet: Any, formats: list[str], file: str) -> Grid:
+def _grid(book: Any, name: str, file: str, allowance: Allowance) -> Grid:
+    codes = BUILT_IN | {each.format_key: each.format_str for each in book.format_list}
+    codes |= dict.fromkeys(MACHINE_CURRENCY, "")
+    readings = [reading_of(codes.get(style.format_key, ""), bool(book.datemode)) for style in book.xf_list]
+    struck = {number for number, style in enumerate(book.xf_list) if book.font_list[style.font_index].struck_out}
+
     def value(cell: Any) -> Cell:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return error_value(xlrd.error_text_from_code.get(cell.value, "value"))
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
-        number_format = formats[cell.xf_index] if cell.ctype == xlrd.XL_CELL_NUMBER else ""
-        return Formatted(cell.value, number_format) if number_format else cell.value
+        read = readings[cell.xf_index] if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE) else None
+        return read(cell.value) if read else cell.value
 
-    grid = Grid(file, sheet.name, is_hidden=bool(sheet.visibility))
-    grid.doubts[HIDDEN_ROW] = [(index + 1, None) for index, row in sheet.rowinfo_map.items() if row.hidden]
+    sheet = book.sheet_by_name(name)
+    grid = Grid(file, name, allowance, is_hidden=bool(sheet.visibility))
+    grid.hidden_columns = {index for index, column in sheet.colinfo_map.items() if column.hidden}
     for index in range(sheet.nrows):
-        grid.add(index + 1, map(value, sheet.row(index)))
-    for first, last, column, _ in sheet.merged_cells:
-        grid.fill_down(column, first + 1, last)
+        cells = sheet.row(index)
+        grid.add(index + 1, map(value, cells))
+        if index in sheet.rowinfo_map and sheet.rowinfo_map[index].hidden:
+            grid.doubt(HIDDEN_ROW, index + 1)
+        for column, cell in enumerate(cells if struck else ()):
+            if cell.xf_index in struck and cell.value != "":
+                grid.doubt(STRUCK_OUT, index + 1, column)
+    grid.merge(Merge(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells)
     return grid

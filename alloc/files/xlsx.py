@@ -1,123 +1,199 @@
-"""Reads .xlsx and .xlsm."""
+"""Reads .xlsx and .xlsm, in the transitional and the strict form.
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import partial
-from io import BytesIO
-from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import iterparse
+The usual libraries refuse a whole workbook for one odd colour, show a formula with no result as blank, and lose the
+currency of an Accounting format. So this reads the few parts that it needs, and nothing else can spoil the file.
+"""
+
+import posixpath
+import re
+from collections.abc import Callable, Iterator
+from datetime import datetime
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, fromstring, iterparse  # Expat itself limits the expansion of entities
 from zipfile import ZipFile
 
-from openpyxl import load_workbook
-from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
-from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, VALUE_TAG, WorkSheetParser
-from openpyxl.worksheet.cell_range import CellRange
+from alloc.files.cells import HIDDEN_ROW, NO_RESULT, STRUCK_OUT, Book, Cell, Duration, Grid, Merge, error_value
+from alloc.files.excel_formats import BUILT_IN, reading_of
+from alloc.files.limits import MAX_COLUMNS, MAX_ROWS, Allowance, too_large
 
-from alloc.files.cells import (
-    HIDDEN_ROW,
-    MAX_COLUMNS,
-    MAX_ROWS,
-    NO_RESULT,
-    STRUCK_OUT,
-    Book,
-    Cell,
-    Formatted,
-    Grid,
-    error_value,
-    telling_format,
-    too_large,
-)
+YES = ("1", "true")
+ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
+ADDRESS = re.compile(r"\$?([A-Za-z]+)\$?(\d+)")
 
 
-class _Parser(WorkSheetParser):
-    """openpyxl's public readers show a formula with no stored result as blank, and trust the stated dimension."""
-
-    def rows(self) -> Iterator[tuple[int, list[Any], bool]]:
-        """Each row's number, its cells and whether it is hidden. Merged ranges are left in `merges`."""
-        self.merges: list[CellRange] = []
-        # openpyxl would take defusedxml's parser, which is three times slower. Expat itself limits entity expansion.
-        element: Any
-        for _, element in iterparse(self.source):
-            if element.tag == ROW_TAG:
-                hidden = element.get("hidden") in ("1", "true")
-                element.attrib = {key: value for key, value in element.items() if key == "r"}
-                yield *self.parse_row(element), hidden
-                element.clear()
-            elif element.tag.endswith("}mergeCell"):
-                self.merges.append(CellRange(element.get("ref")))
-
-    def parse_cell(self, element: Any) -> Any:
-        cell: Any = super().parse_cell(element)
-        if cell["data_type"] == "e":
-            cell["value"] = error_value(cell["value"])
-        elif not cell["value"] and element.find(FORMULA_TAG) is not None:
-            blank_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
-            cell["formula"] = not blank_text
-        return cell
+class _Style(NamedTuple):
+    read: Callable[[float], Cell] | None = None
+    is_struck: bool = False
 
 
-@contextmanager
-def _quietly() -> Iterator[None]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about features that are dropped on saving, which we never do
-        yield
+PLAIN = _Style()
 
 
-def read_xlsx(data: bytes, file: str, uncalculated: bool) -> Book:
-    """With `uncalculated`, a formula's stored 0 is only the placeholder of the program that wrote it."""
-    _refuse_long_sheets(ZipFile(BytesIO(data)))
-    with _quietly():
-        book: Any = load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    formats = [telling_format(_number_format(book, style.numFmtId)) for style in book._cell_styles]
-    return {
-        sheet.title: partial(_grid, book, sheet, dict(enumerate(formats)), file, uncalculated)
-        for sheet in book.worksheets
-    }
+def read_xlsx(archive: ZipFile, file: str, allowance: Allowance) -> Book:
+    book = _Workbook(archive, file, allowance)
+    sheets = [each for each in _within(book.root, "sheet") if "worksheet" in book.part_of(each)[0]]
+    allowance.spend(sheets=len(sheets))
+    return {_decoded(sheet.get("name", "")): partial(book.grid, sheet) for sheet in sheets}
 
 
-def _refuse_long_sheets(archive: ZipFile) -> None:
-    """Counting is far quicker than parsing, and merely opening the workbook parses a sheet that states no dimension."""
-    for member in archive.infolist():
-        if member.file_size > 20 * MAX_ROWS and "worksheets/" in member.filename:
-            text = archive.read(member)
+class _Workbook:
+    def __init__(self, archive: ZipFile, file: str, allowance: Allowance) -> None:
+        self._archive, self._file, self._allowance = archive, file, allowance
+        self._members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+        main = next((path for kind, path in self._links("").values() if kind == "officeDocument"), "xl/workbook.xml")
+        self.root, self._parts = self._parsed(main), self._links(main)
+        self._from_1904 = any(each.get("date1904") in YES for each in _within(self.root, "workbookPr"))
+        self._is_uncalculated = any(each.get("fullCalcOnLoad") in YES for each in _within(self.root, "calcPr"))
+        """A formula's stored 0 is then only the placeholder of the program that wrote it."""
+
+    def part_of(self, sheet: Element) -> tuple[str, str]:
+        """Its kind and its path."""
+        return self._parts.get(next((value for key, value in sheet.items() if key.endswith("}id")), ""), ("", ""))
+
+    def grid(self, sheet: Element) -> Grid:
+        name, member = _decoded(sheet.get("name", "")), self._members[self.part_of(sheet)[1].lower()]
+        grid = Grid(self._file, name, self._allowance, is_hidden=sheet.get("state", "visible") != "visible")
+        if self._archive.getinfo(member).file_size > 20 * MAX_ROWS:  # counting is far quicker than parsing
+            text = self._archive.read(member)
             if text.count(b"</v></c></row>") + text.count(b"</is></c></row>") > MAX_ROWS:
-                raise too_large(Path(member.filename).stem)
+                raise too_large(name)
+        number, merges = 0, []
+        for _, element in iterparse(self._archive.open(member)):
+            tag = _local(element.tag)
+            if tag == "row":
+                number = int(element.get("r") or number + 1)
+                grid.add(number, self._row(element, grid, number))
+                if element.get("hidden") in YES:
+                    grid.doubt(HIDDEN_ROW, number)
+                element.clear()
+            elif tag == "col" and (element.get("hidden") in YES or element.get("width") == "0"):
+                first, last = int(element.get("min", 1)), int(element.get("max", 1))
+                grid.hidden_columns.update(range(max(0, first - 1), min(last, MAX_COLUMNS)))
+            elif tag == "mergeCell" and len(ends := ADDRESS.findall(element.get("ref", ""))) == 2:
+                (left, top), (right, bottom) = ends
+                merges.append(Merge(int(top), int(bottom), _column(left), _column(right)))
+        grid.rows = dict(sorted(grid.rows.items()))
+        grid.merge(merges)
+        return grid
+
+    def _row(self, element: Element, grid: Grid, number: int) -> list[Cell]:
+        row: list[Cell] = []
+        column, styles = -1, self._styles
+        for cell in element:
+            address = cell.get("r")
+            column = _column(address.rstrip("0123456789")) if address else column + 1
+            style = styles.get(cell.get("s", "0"), PLAIN)
+            if len(cell) and (value := self._value(cell, style)) is not None:
+                if column >= MAX_COLUMNS:
+                    raise too_large(grid.name)
+                if style.is_struck:
+                    grid.doubt(STRUCK_OUT, number, column)
+                row += [None] * (column + 1 - len(row))
+                row[column] = value
+        return row
+
+    def _value(self, cell: Element, style: _Style) -> Cell:
+        kind, stored, has_formula = cell.get("t", "n"), None, False
+        for part in cell:
+            tag = _local(part.tag)
+            if tag == "v":
+                stored = part.text or ""
+            elif tag == "is":
+                return _rich_text(part)
+            has_formula = has_formula or tag == "f"
+        is_placeholder = kind == "n" and (not stored or (self._is_uncalculated and stored == "0"))
+        if has_formula and (stored is None or is_placeholder):
+            return NO_RESULT
+        if not stored:
+            return None
+        if kind == "n":
+            return style.read(float(stored)) if style.read else float(stored)
+        if kind == "s":
+            return self._strings[int(stored)]
+        if kind == "d":
+            return _iso_moment(stored)
+        if kind == "b":
+            return stored in YES
+        return error_value(stored) if kind == "e" else _decoded(stored)
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        strings = []
+        for _, element in iterparse(self._archive.open(self._members[self._path_of("sharedStrings")])):
+            if _local(element.tag) == "si":
+                strings.append(_rich_text(element))
+                element.clear()
+        return strings
+
+    @cached_property
+    def _styles(self) -> dict[str, _Style]:
+        if self._path_of("styles") not in self._members:
+            return {}
+        parts = {_local(part.tag): part for part in self._parsed(self._path_of("styles"))}
+        codes = {str(number): code for number, code in BUILT_IN.items()}
+        codes |= {each.get("numFmtId", ""): each.get("formatCode", "") for each in parts.get("numFmts", ())}
+        struck = {
+            str(number)
+            for number, font in enumerate(parts.get("fonts", ()))
+            if any(mark.get("val", "1") in YES for mark in _within(font, "strike"))
+        }
+        return {
+            str(number): _Style(
+                reading_of(codes.get(each.get("numFmtId", ""), ""), self._from_1904), each.get("fontId") in struck
+            )
+            for number, each in enumerate(parts.get("cellXfs", ()))
+        }
+
+    def _path_of(self, kind: str) -> str:
+        return next((path for each, path in self._parts.values() if each == kind), f"xl/{kind}.xml").lower()
+
+    def _links(self, owner: str) -> dict[str, tuple[str, str]]:
+        """The kind and the path of each part that a part refers to, by its id."""
+        folder, name = posixpath.split(owner)
+        path = posixpath.join(folder, "_rels", f"{name}.rels")
+        return {
+            link.get("Id", ""): (
+                link.get("Type", "").rpartition("/")[2],
+                posixpath.normpath(posixpath.join(folder, link.get("Target", "").replace("\\", "/"))).lstrip("/"),
+            )
+            for link in (self._parsed(path) if path.lower() in self._members else ())
+        }
+
+    def _parsed(self, path: str) -> Element:
+        return fromstring(self._archive.read(self._members[path.lower()]))
 
 
-def _number_format(book: Any, number: int) -> str:
-    if number < BUILTIN_FORMATS_MAX_SIZE:
-        return BUILTIN_FORMATS.get(number, "").replace("$", "")  # built-in formats show the reader's own currency
-    return str(book._number_formats[number - BUILTIN_FORMATS_MAX_SIZE])
+@lru_cache(maxsize=256)
+def _local(tag: str) -> str:
+    return tag.rpartition("}")[2]
 
 
-def _grid(book: Any, sheet: Any, formats: dict[int, str], file: str, uncalculated: bool) -> Grid:
-    grid = Grid(file, sheet.title, is_hidden=sheet.sheet_state != "visible")
-    struck = {number for number, style in enumerate(book._cell_styles) if book._fonts[style.fontId].strike}
-    with _quietly(), sheet._get_source() as source:
-        parser: Any = _Parser(
-            source, sheet._shared_strings, True, book.epoch, book._date_formats, book._timedelta_formats
-        )
-        for number, cells, hidden in parser.rows():
-            row: list[Cell] = []
-            for cell in cells:
-                value = cell["value"]
-                if cell.get("formula") and (value is None or (uncalculated and value is not False)):
-                    value = NO_RESULT
-                elif value is None:
-                    continue
-                elif cell["data_type"] == "n" and (number_format := formats.get(cell["style_id"])):
-                    value = Formatted(value, number_format)
-                if cell["column"] > MAX_COLUMNS:
-                    raise too_large(sheet.title)
-                if cell["style_id"] in struck:
-                    grid.doubt(STRUCK_OUT, number, cell["column"] - 1)
-                row += [None] * (cell["column"] - len(row))
-                row[cell["column"] - 1] = value
-            grid.add(number, row)
-            if hidden:
-                grid.doubt(HIDDEN_ROW, number)
-    for merged in parser.merges:
-        grid.fill_down(merged.min_col - 1, merged.min_row, merged.max_row)
-    return grid
+def _within(element: Element, tag: str) -> Iterator[Element]:
+    return (each for each in element.iter() if _local(each.tag) == tag)
+
+
+@lru_cache(maxsize=4096)
+def _column(letters: str) -> int:
+    number = 0
+    for letter in letters.strip("$").upper()[:4]:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def _rich_text(element: Element) -> str:
+    """Without the phonetic guide that Japanese text may carry."""
+    runs = (part for part in element if _local(part.tag) in ("t", "r"))
+    return _decoded("".join(text.text or "" for run in runs for text in _within(run, "t")))
+
+
+def _decoded(text: str) -> str:
+    """_x000D_ stands for a carriage return (ECMA-376 22.9.2.19)."""
+    return ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
+
+
+def _iso_moment(text: str) -> Cell:
+    """The strict form stores dates and times as text."""
+    if clock := re.fullmatch(r"T?(\d+):(\d\d)(?::([\d.]+))?Z?", text):
+        return Duration(3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3] or 0))
+    return datetime.fromisoformat(text).replace(tzinfo=None)
