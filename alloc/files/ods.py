@@ -1,8 +1,9 @@
 """Reads OpenDocument spreadsheets. The usual libraries lose error values, or expand a million blank rows."""
 
 import re
-from datetime import datetime, timedelta
-from functools import partial
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
@@ -10,93 +11,137 @@ from defusedxml.ElementTree import iterparse
 
 from alloc.files.cells import (
     HIDDEN_ROW,
-    MAX_COLUMNS,
-    MAX_ROWS,
     NO_RESULT,
+    STRUCK_OUT,
     Book,
     Cell,
+    Duration,
     Formatted,
     Grid,
+    Merge,
+    clean,
     error_value,
     telling_format,
-    too_large,
 )
+from alloc.files.limits import MAX_COLUMNS, MAX_ROWS, Allowance, too_large
 from alloc.files.ods_styles import Styles
 
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
-DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
+DURATION = re.compile(r"(-)?P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
+SECONDS_IN = (86_400, 3_600, 60, 1)
 
 
-def read_ods(archive: ZipFile, file: str) -> Book:
-    book: Book = {}
-    styles, column_styles = Styles(), list[str | None]()
+class _Run(NamedTuple):
+    """A row that is repeated so many times, from the row `first`."""
+
+    first: int
+    repeats: int
+    cells: list[Cell]
+    struck: list[int]
+    is_hidden: bool
+
+
+@dataclass
+class _Sheet:
+    """Rows stay as runs until the whole file is known to be within its limits, and the sheet is called for."""
+
+    grid: Grid
+    runs: list[_Run] = field(default_factory=list)
+    merges: list[Merge] = field(default_factory=list)
+    column_styles: list[str | None] = field(default_factory=list)
+    rows_passed: int = 0
+    rows_used: int = 0
+
+    def add_columns(self, element: Element) -> None:
+        first = len(self.column_styles)
+        repeats = min(_count(element, "number-columns-repeated"), MAX_COLUMNS - first)
+        self.column_styles += [element.get(TABLE + "default-cell-style-name")] * repeats
+        if element.get(TABLE + "visibility", "visible") != "visible":
+            self.grid.hidden_columns.update(range(first, first + repeats))
+
+    def add_rows(self, element: Element, styles: Styles) -> None:
+        number, repeats = self.rows_passed + 1, _count(element, "number-rows-repeated")
+        run = _Run(number, repeats, [], [], element.get(TABLE + "visibility", "visible") != "visible")
+        column = 0
+        for cell in element:
+            across = _count(cell, "number-columns-repeated")
+            if cell.tag == TABLE + "table-cell" and (value := _value(cell)) is not None:
+                if column + across > MAX_COLUMNS:
+                    raise too_large(self.grid.name)
+                self.grid.allowance.spend(cells=repeats * (column + across - len(run.cells)))
+                run.cells.extend([None] * (column - len(run.cells)))
+                for at in range(column, column + across):
+                    inherited = self.column_styles[at] if at < len(self.column_styles) else None
+                    style = (
+                        cell.get(TABLE + "style-name") or element.get(TABLE + "default-cell-style-name") or inherited
+                    )
+                    run.cells.append(_styled(cell, value, styles.number_format(style)))
+                    if styles.is_struck(style):
+                        run.struck.append(at)
+                down, wide = _count(cell, "number-rows-spanned"), _count(cell, "number-columns-spanned")
+                if down > 1 or wide > 1:
+                    self.merges.append(Merge(number, number + down - 1, column, column + wide - 1))
+            column += across
+        self.rows_passed += repeats
+        if run.cells:
+            self.rows_used += repeats
+            if self.rows_used > MAX_ROWS:
+                raise too_large(self.grid.name)
+            self.grid.allowance.spend(rows=repeats)
+            self.runs.append(run)
+
+    def expanded(self) -> Grid:
+        for first, repeats, cells, struck, is_hidden in self.runs:
+            for number in range(first, first + repeats):
+                self.grid.rows[number] = cells.copy()
+                if is_hidden:
+                    self.grid.doubt(HIDDEN_ROW, number)
+                for column in struck:
+                    self.grid.doubt(STRUCK_OUT, number, column)
+        self.grid.merge(self.merges)
+        self.runs, self.merges = [], []
+        return self.grid
+
+
+def read_ods(archive: ZipFile, file: str, allowance: Allowance) -> Book:
+    styles, sheets = Styles(), list[_Sheet]()
     for _, element in iterparse(archive.open("styles.xml")) if "styles.xml" in archive.namelist() else ():
         styles.add(element)
-    grid, number = Grid(file, ""), 0
-    merged: list[tuple[int, int, int]] = []
     for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
-        if element.tag == TABLE + "table" and event == "start":
-            grid, number, merged = Grid(file, element.get(TABLE + "name", "")), 0, []
-            column_styles = []
-        elif element.tag == TABLE + "table-column" and event == "end":
-            repeats = min(int(element.get(TABLE + "number-columns-repeated", 1)), MAX_COLUMNS - len(column_styles))
-            column_styles += [element.get(TABLE + "default-cell-style-name")] * repeats
-        elif element.tag == TABLE + "table":
-            book[grid.name] = partial(_with_merges, grid, merged)
-        elif element.tag == TABLE + "table-row" and event == "end":
-            row, spans = _row(element, grid.name, styles, column_styles)
-            repeats = int(element.get(TABLE + "number-rows-repeated", 1))
-            if row and repeats > MAX_ROWS:
-                raise too_large(grid.name)
-            for offset in range(1, repeats + 1) if row else ():
-                grid.add(number + offset, row)
-                if element.get(TABLE + "visibility", "visible") != "visible":
-                    grid.doubt(HIDDEN_ROW, number + offset)
-            merged += [(column, number + 1, number + span) for column, span in spans]
-            number += repeats
+        if event == "start":
+            if element.tag == TABLE + "table":
+                allowance.spend(sheets=1)
+                is_hidden = styles.hides_sheet(element.get(TABLE + "style-name"))
+                sheets.append(_Sheet(Grid(file, element.get(TABLE + "name", ""), allowance, is_hidden=is_hidden)))
+        elif element.tag == TABLE + "table-column":
+            sheets[-1].add_columns(element)
+        elif element.tag == TABLE + "table-row":
+            sheets[-1].add_rows(element, styles)
             element.clear()
-        elif event == "end":
+        else:
             styles.add(element)
-    return book
+    return {sheet.grid.name: sheet.expanded for sheet in sheets}
 
 
-def _with_merges(grid: Grid, merged: list[tuple[int, int, int]]) -> Grid:
-    for column, first, last in merged:
-        grid.fill_down(column, first, last)
-    return grid
+def _count(element: Element, name: str) -> int:
+    return max(1, int(element.get(TABLE + name, 1)))
 
 
-def _row(
-    element: Element, sheet: str, styles: Styles, column_styles: list[str | None]
-) -> tuple[list[Cell], list[tuple[int, int]]]:
-    row: list[Cell] = []
-    spans, column = [], 0
-    for cell in element:
-        repeats = int(cell.get(TABLE + "number-columns-repeated", 1))
-        if cell.tag == TABLE + "table-cell" and (value := _value(cell)) is not None:
-            if column + repeats > MAX_COLUMNS:
-                raise too_large(sheet)
-            row += [None] * (column - len(row))
-            if type(value) is float:
-                inherited = column_styles[column : column + repeats] + [None] * (column + repeats - len(column_styles))
-                own = cell.get(TABLE + "style-name")
-                row += [_formatted(cell, value, styles.number_format(own or each)) for each in inherited[:repeats]]
-            else:
-                row += [value] * repeats
-            if (span := int(cell.get(TABLE + "number-rows-spanned", 1))) > 1:
-                spans.append((column, span))
-        column += repeats
-    return row, spans
-
-
-def _formatted(cell: Element, number: float, number_format: str) -> Cell:
+def _styled(cell: Element, value: Cell, number_format: str) -> Cell:
     """The kind of value that the cell states holds even if its style is missing."""
+    if isinstance(value, Duration):
+        return value._replace(shows_seconds="s" in number_format or not number_format)
+    if type(value) is not float:
+        return value
     if cell.get(OFFICE + "value-type") == "percentage":
         number_format = "0%"
-    elif currency := cell.get(OFFICE + "currency"):
+    elif "[$]" in number_format:  # the currency of the writer's locale, which only the text shown names
+        sign = re.sub(r"[\d\s.,()'-]", "", "".join(map(_text, cell.findall(TEXT + "p"))))
+        number_format = number_format.replace("[$]", f"[${sign or cell.get(OFFICE + 'currency', '')}]")
+    elif (currency := cell.get(OFFICE + "currency")) and "[$" not in number_format:
         number_format = f"[${currency}]{number_format}"
-    return Formatted(number, number_format) if telling_format(number_format) else number
+    return Formatted(value, number_format) if telling_format(number_format) else value
 
 
 def _value(cell: Element) -> Cell:
@@ -107,14 +152,16 @@ def _value(cell: Element) -> Cell:
     if kind in ("float", "percentage", "currency"):
         return float(cell.get(OFFICE + "value", "nan"))
     if kind == "date":
-        return datetime.fromisoformat(cell.get(OFFICE + "date-value", ""))
+        return datetime.fromisoformat(cell.get(OFFICE + "date-value", "")).replace(tzinfo=None)
     if kind == "time" and (parts := DURATION.fullmatch(cell.get(OFFICE + "time-value", ""))):
-        return timedelta(hours=int(parts[1]), minutes=int(parts[2]), seconds=float(parts[3]))
+        minus, *counts = parts.groups()
+        seconds = round(sum(float(count or 0) * size for count, size in zip(counts, SECONDS_IN, strict=True)), 3)
+        return Duration(-seconds if minus else seconds)
     if kind == "boolean":
         return cell.get(OFFICE + "boolean-value") == "true"
     if kind is None and not paragraphs and cell.get(TABLE + "formula"):
         return NO_RESULT
-    return text or cell.get(OFFICE + "string-value") or None
+    return clean(text or cell.get(OFFICE + "string-value") or "")
 
 
 def _text(element: Element) -> str:

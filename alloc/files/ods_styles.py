@@ -5,7 +5,10 @@ from xml.etree.ElementTree import Element
 
 STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
-NUMBER_STYLES = (NUMBER + "number-style", NUMBER + "currency-style", NUMBER + "percentage-style")
+NUMBER_STYLES = tuple(f"{NUMBER}{kind}-style" for kind in ("number", "currency", "percentage", "time", "text"))
+"""A format of four sections, such as Accounting, is a text style that maps numbers to other styles."""
+TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+CLOCK_PARTS = {NUMBER + "hours": "h", NUMBER + "minutes": "mm", NUMBER + "seconds": "ss"}
 MOST_ANCESTORS = 20
 MOST_DIGITS = 30
 
@@ -16,18 +19,30 @@ class Styles:
         self._if_positive: dict[str, str] = {}
         self._cell_styles: dict[str, tuple[str | None, str | None]] = {}
         """The number style and the parent of each."""
+        self._struck: set[str | None] = set()
+        self._hiding: set[str | None] = set()
 
     def add(self, element: Element) -> None:
         """Any element of styles.xml or content.xml. Most are of no interest."""
         if element.tag == STYLE + "style":
             own = element.get(STYLE + "data-style-name"), element.get(STYLE + "parent-style-name")
             self._cell_styles[element.get(STYLE + "name", "")] = own
+            if any(part.get(STYLE + "text-line-through-style", "none") != "none" for part in element):
+                self._struck.add(element.get(STYLE + "name"))
+            if any(part.get(TABLE + "display") == "false" for part in element):
+                self._hiding.add(element.get(STYLE + "name"))
         elif element.tag in NUMBER_STYLES:
             name, is_percentage = element.get(STYLE + "name", ""), element.tag == NUMBER + "percentage-style"
             self._codes[name] = "".join(_code(part, is_percentage) for part in element)
             for branch in element.findall(STYLE + "map"):
                 if branch.get(STYLE + "condition") in ("value()>=0", "value()>0"):
                     self._if_positive[name] = branch.get(STYLE + "apply-style-name", "")
+
+    def is_struck(self, cell_style: str | None) -> bool:
+        return cell_style in self._struck or self._cell_styles.get(cell_style or "", (None, None))[1] in self._struck
+
+    def hides_sheet(self, table_style: str | None) -> bool:
+        return table_style in self._hiding
 
     def number_format(self, cell_style: str | None) -> str:
         for _ in range(MOST_ANCESTORS):
@@ -46,7 +61,7 @@ def _code(part: Element, is_percentage: bool) -> str:
     if part.tag == NUMBER + "scientific-number":
         return "0E+00"
     if part.tag != NUMBER + "number":
-        return ""
+        return CLOCK_PARTS.get(part.tag, "")
     digits = "0" * min(int(part.get(NUMBER + "min-integer-digits", 1)), MOST_DIGITS) or "#"
     grouping = "#,##" if part.get(NUMBER + "grouping") == "true" else ""
     decimals = ".0" if int(part.get(NUMBER + "decimal-places", 0)) else ""

@@ -1,21 +1,28 @@
-"""Opens a workbook, a CSV file or a folder of them. The content decides the format, not the name."""
+"""Opens a workbook, a CSV file, an archive or a folder of them. The content decides the format, not the name."""
 
+import gzip
 import hashlib
+import os
 import re
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cache, partial
 from io import BytesIO
-from pathlib import Path
+from pathlib import Path, PurePath
 
-from alloc.files.cells import MAX_FILE_BYTES, MAX_UNPACKED_BYTES, Book, FileFault, Grid
-from alloc.files.delimited import read_csv
+from alloc.files.cells import Book, Grid
+from alloc.files.delimited import decoded, read_csv
+from alloc.files.limits import MAX_FILE_BYTES, Allowance, FileFault
 from alloc.study.problems import InputError, Problem
 
-WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 TEXT_FILES = (".csv", ".tsv", ".txt")
+OTHER_FILES = (".zip", ".gz", ".htm", ".html", ".xml")
+READABLE = WORKBOOKS + TEXT_FILES + OTHER_FILES
+ZIP, GZIP, OLD_OFFICE = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+MOST_NESTING = 3
 ENCRYPTED = "It is protected by a password. Save a copy without the password, and use that."
 DAMAGED = "It is damaged, cut short or not a workbook. Open it in Excel and save it again, or ask for a new copy."
 
@@ -30,13 +37,36 @@ class Inputs:
     hashes: dict[str, str] = field(default_factory=dict)
 
     def open(self, path: Path) -> Book:
-        if not path.is_dir():
-            return self._open_file(path, self._read(path))
+        """The sheets of a file, or of all the files in an archive; or a folder's CSV files as sheets."""
+        if path.is_dir():
+            return self._folder(path)
+        books = self.open_each(path)
+        if len(books) == 1:
+            return next(iter(books.values()))
+        return {
+            name if name == PurePath(file).name else f"{file}: {name}": sheet
+            for file, book in books.items()
+            for name, sheet in book.items()
+        }
+
+    def open_each(self, path: Path) -> dict[str, Book]:
+        """A file, or each file in an archive, by its name."""
+        data = self._read(path)
+        with _explained(path):
+            books = dict(self._books(shown_name(path.name), data, Allowance(), 0))
+            if not books or not all(books.values()):
+                raise FileFault(DAMAGED if books else "The archive holds no workbook or CSV file.")
+        return {file: {name: _once(path, sheet) for name, sheet in book.items()} for file, book in books.items()}
+
+    def _folder(self, path: Path) -> Book:
         contents = {each: self._read(each) for each in files_in(path, TEXT_FILES)}
         if not contents:
-            raise InputError([Problem(str(path), "", "The folder has no CSV files. Name a workbook, or a CSV folder.")])
+            raise _fault(path, "The folder has no CSV files. Name a workbook, or a CSV folder.")
         texts = list(contents.values())
-        return {each.name: partial(self._csv, each, data, texts) for each, data in contents.items()}
+        return {
+            shown_name(each.name): _once(each, partial(self._csv, shown_name(each.name), data, Allowance(), texts))
+            for each, data in contents.items()
+        }
 
     def _read(self, path: Path) -> bytes:
         with _explained(path), path.open("rb") as stream:
@@ -46,62 +76,108 @@ class Inputs:
         self.hashes[str(path)] = hashlib.sha256(data).hexdigest()
         return data
 
-    def _csv(self, path: Path, data: bytes, siblings: Sequence[bytes] = ()) -> Grid:
-        with _explained(path):
-            return read_csv(data, path.name, path.stem, self.encoding, self.is_expected, siblings)
+    def _csv(self, file: str, data: bytes, allowance: Allowance, siblings: Sequence[bytes] = ()) -> Grid:
+        grid = Grid(file, PurePath(file).stem, allowance)
+        return read_csv(data, grid, self.encoding, self.is_expected, siblings)
 
-    def _open_file(self, path: Path, data: bytes) -> Book:
-        with _explained(path):
-            if not data:
-                raise FileFault("The file is empty.")
-            if data.startswith(b"PK\x03\x04"):
-                book = _open_archive(data, path.name)
-            elif data.startswith(b"\xd0\xcf\x11\xe0"):
-                if "EncryptedPackage".encode("utf-16-le") in data:
-                    raise FileFault(ENCRYPTED)
-                from alloc.files.xls import read_xls
+    def _books(self, file: str, data: bytes, allowance: Allowance, depth: int) -> Iterator[tuple[str, Book]]:
+        if depth > MOST_NESTING:
+            raise FileFault("It holds archives within archives. Unpack it first.")
+        if not data:
+            raise FileFault(f"{file} in it is empty." if depth else "The file is empty.")
+        if data.startswith(GZIP):
+            unpacked = gzip.GzipFile(fileobj=BytesIO(data)).read(allowance.bytes + 1)
+            allowance.unpack(len(unpacked))
+            yield from self._books(re.sub(r"(?i)\.gz(ip)?$", "", file), unpacked, allowance, depth + 1)
+        elif not data.startswith(ZIP):
+            yield file, self._unpacked_book(file, data, allowance)
+        elif (book := _packed_book(file, data, archive := _checked_archive(data, allowance), allowance)) is not None:
+            yield file, book
+        else:
+            for name in sorted(archive.namelist()):
+                member = PurePath(name)
+                if member.suffix.lower() in READABLE and not _is_litter(member.name) and "__MACOSX" not in name:
+                    allowance.spend(sheets=1)
+                    yield from self._books(name, archive.read(name), allowance, depth + 1)
 
-                book = read_xls(data, path.name)
-            elif path.suffix.lower() in WORKBOOKS:
-                raise FileFault(DAMAGED)
-            else:
-                return {path.name: partial(self._csv, path, data)}
-            if not book:
-                raise FileFault(DAMAGED)
-        return {name: partial(_load, path, sheet) for name, sheet in book.items()}
+    def _unpacked_book(self, file: str, data: bytes, allowance: Allowance) -> Book:
+        if data.startswith(OLD_OFFICE):
+            if "EncryptedPackage".encode("utf-16-le") in data:
+                raise FileFault(ENCRYPTED)
+            from alloc.files.xls import read_xls
+
+            return read_xls(data, file, allowance)
+        opening = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
+        if re.match(rb"<(\?xml|!|html|head|body|meta|table|div|style|(ss:)?workbook)", opening):
+            from alloc.files import markup
+
+            if re.search(rb"<(ss:)?workbook\b", opening) and b"<html" not in opening:
+                return markup.read_spreadsheet_xml(data, file, allowance)
+            declared = re.search(rb"charset=[\"']?([\w-]+)", opening)
+            text, _ = decoded(data, self.encoding or (declared[1].decode() if declared else None))
+            return markup.read_html(text, file, allowance)
+        is_table_text = re.search(rb"[\t,;|].*\n", opening) and not re.search(rb"[\x01-\x08]", opening)
+        if PurePath(file).suffix.lower() in WORKBOOKS and not is_table_text:
+            raise FileFault(DAMAGED)
+        return {PurePath(file).name: partial(self._csv, file, data, allowance)}
 
 
 def files_in(folder: Path, suffixes: Sequence[str] = ()) -> list[Path]:
-    """Without the lock files and hidden files that office programs leave."""
     with _explained(folder):
         found = sorted(folder.iterdir())
-    shown = [path for path in found if not path.name.startswith(("~$", "."))]
-    return [path for path in shown if path.suffix.lower() in suffixes or not suffixes]
+    return [path for path in found if not _is_litter(path.name) and (path.suffix.lower() in suffixes or not suffixes)]
 
 
-def _load(path: Path, sheet: Callable[[], Grid]) -> Grid:
-    with _explained(path):
-        return sheet()
+def shown_name(name: str | Path) -> str:
+    """A name that is not UTF-8 could be written to no page or workbook."""
+    return os.fsencode(name).decode("utf-8", "replace")
 
 
-def _open_archive(data: bytes, file: str) -> Book:
+def _is_litter(name: str) -> bool:
+    """A lock file or a hidden file, as office programs leave."""
+    return name.startswith(("~$", "."))
+
+
+def _checked_archive(data: bytes, allowance: Allowance) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(BytesIO(data))
-    names = archive.namelist()
     # zipfile never yields more than a member's stated size, so the stated sizes are a true bound.
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-        raise FileFault(f"It unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB.")
+    allowance.unpack(sum(member.file_size for member in archive.infolist()))
     if any(member.flag_bits & 1 for member in archive.infolist()):
         raise FileFault(ENCRYPTED)
-    if "content.xml" in names or "encrypted-package" in names:
-        if "META-INF/manifest.xml" in names and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+    return archive
+
+
+def _packed_book(file: str, data: bytes, archive: zipfile.ZipFile, allowance: Allowance) -> Book | None:
+    """None if the archive is not itself a workbook."""
+    names = {name.replace("\\", "/").lower() for name in archive.namelist()}
+    if names & {"content.xml", "encrypted-package"}:
+        if "meta-inf/manifest.xml" in names and b"encryption-data" in archive.read("META-INF/manifest.xml"):
             raise FileFault(ENCRYPTED)
         from alloc.files.ods import read_ods
 
-        return read_ods(archive, file)
-    from alloc.files.xlsx import read_xlsx
+        return read_ods(archive, file, allowance)
+    if "xl/workbook.bin" in names:
+        from alloc.files.xlsb import read_xlsb
 
-    workbook = archive.read("xl/workbook.xml") if "xl/workbook.xml" in names else b""
-    return read_xlsx(data, file, bool(re.search(rb'fullCalcOnLoad="(1|true)"', workbook)))
+        return read_xlsb(data, file, allowance)
+    if names & {"[content_types].xml", "xl/workbook.xml"}:
+        from alloc.files.xlsx import read_xlsx
+
+        return read_xlsx(archive, file, allowance)
+    return None
+
+
+def _once(path: Path, sheet: Callable[[], Grid]) -> Callable[[], Grid]:
+    @cache
+    def load() -> Grid:
+        with _explained(path):
+            return sheet()
+
+    return load
+
+
+def _fault(path: Path, message: str) -> InputError:
+    return InputError([Problem(shown_name(path), "", message)])
 
 
 @contextmanager
@@ -119,4 +195,4 @@ def _explained(path: Path) -> Iterator[None]:
             message = f"It cannot be read: {error.strerror}."
         else:
             message = ENCRYPTED if "encrypted" in str(error) else DAMAGED
-        raise InputError([Problem(str(path), "", message)]) from error
+        raise _fault(path, message) from error
