@@ -41,6 +41,8 @@ class Column:
     """Of a required column: only its heading is required."""
     may_be_date: bool = False
     """Of text, which otherwise refuses a date as a name that Excel has spoilt."""
+    overrides: bool = False
+    """Whether a figure here takes the place of the other figures of its kind in the row."""
     positive: bool = False
     least: float = 0.0
     most: float = 1e30

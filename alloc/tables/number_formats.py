@@ -16,6 +16,8 @@ class Shown(NamedTuple):
     percent: bool
     unit: str
     """Words that the format prints beside the number."""
+    divisor: float = 1.0
+    """What is shown is the value ÷ this."""
 
 
 @lru_cache(maxsize=1024)
@@ -25,13 +27,17 @@ def shown_by(number_format: str) -> Shown | None:
     digit_code = NOT_DIGIT_CODE.sub("", for_positive)
     words = "".join(quoted or escaped for quoted, escaped in LITERAL.findall(for_positive)).strip()
     # Commas at the end of the digits divide only what is shown, so a word after them is no scale of the value.
-    is_unit = re.search(r"[^\W\d]", words) and not DIVIDING_COMMAS.search(digit_code)
-    shown = Shown(_currency(number_format), "%" in digit_code, words if is_unit else "")
-    return shown if any(shown) else None
+    commas = DIVIDING_COMMAS.search(digit_code)
+    is_unit = re.search(r"[^\W\d]", words) and not commas
+    divisor = 1000.0 ** min(5, commas[0].count(",")) if commas else 1.0
+    shown = Shown(_currency(number_format), "%" in digit_code, words if is_unit else "", divisor)
+    return None if shown == Shown(None, False, "") else shown
 
 
 def _currency(number_format: str) -> str | None:
     if tagged := re.search(r"\[\$([^\]-]+)", number_format):
-        return currency_of(tagged[1]) or tagged[1]
+        return currency_of(tagged[1]) or currency_of(tagged[1][1:]) or tagged[1]
     literal = re.sub(r'\[[^\]]*\]|[_*].|["\\]', "", number_format)
-    return next(filter(None, map(currency_of, re.split(r"[\s\d#?,.;()@+-]+", literal))), None)
+    words = re.split(r"[\s\d#?,.;()@+-]+", literal)
+    unscaled = [word[1:] for word in words if word[:1] in ("k", "K", "m", "M")]
+    return next(filter(None, map(currency_of, words + unscaled)), None)

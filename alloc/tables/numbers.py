@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from alloc.tables.currencies import currency_of
 
+IN_A_STUDY = ", or in a study set decimal_mark"
 SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 NUMBER = re.compile(
     r"(?P<sign>[-+])?\s*(?P<before>[^\d\s.,+\-(]{1,4}\.?(?=\s)|[^\d\s.,+\-(]{0,4})\s*(?P<late_sign>[-+])?"
@@ -50,8 +51,7 @@ def parse_number(text: str, mark: str | None = None) -> Typed:
     if proved == "?" and mark is None:
         as_thousands, as_decimal = re.sub("[.,]", "", digits), digits.replace(",", ".")
         raise Ambiguous(
-            f"It could mean {as_thousands} or {as_decimal}. Type {as_thousands} or {as_decimal}0, "
-            "or in a study set decimal_mark."
+            f"It could mean {as_thousands} or {as_decimal}. Type {as_thousands} or {as_decimal}0{IN_A_STUDY}."
         )
     whole, _, fraction = digits.partition((mark if proved == "?" else proved) or "_")
     if not re.fullmatch(r"\d*", fraction) or not re.fullmatch(

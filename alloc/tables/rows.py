@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import accumulate
 from typing import NamedTuple
 
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.study.problems import Findings, Origin
 from alloc.tables.columns import Kind
 from alloc.tables.layout import Layout, is_figure
+from alloc.tables.totals import adds_up
+from alloc.tables.values import figure_of
 
 TOTAL = re.compile(
     r"((grand|sub)[ -]?)?totals?\b.*|.*\b(sub-?)?totals?:?"
@@ -19,11 +22,13 @@ NOTE_LABEL = re.compile(r"(notes?|sources?|prepared by)\s*:|notes?$|\*+$", re.I)
 NOTE = re.compile(
     r"(notes?|source|sources|remarks?|n\.?b|prepared|generated|exported|page)\b.*|[*#(†].*|.*[.!]|(\S+ ){4}.*", re.I
 )
+MOST_SUMS_TRIED = 200
 SUBTOTAL = re.compile(r"(?i)(sub-?)?total:?")
 
 
 class _Skip(NamedTuple):
     reason: str
+    evidence: str
     doubt: str = ""
     """A warning, where the row might have been meant."""
     column: int | None = None
@@ -34,22 +39,23 @@ def data_rows(
     layout: Layout,
     known: Callable[[str], object],
     findings: Findings,
-    note: Callable[[Origin, None, str, str], None],
+    note: Callable[[Origin, None, str, str, str], None],
 ) -> Iterator[tuple[Origin, list[Cell]]]:
     """A row that starts with a `known` name is never a total or a note. Each row that is skipped is noted."""
     body = _Body(grid, layout, known)
     is_apart, previous = False, layout.last_row
     for number, row in body.rows:
-        origin = Origin(grid.file, grid.name, number, layout.columns)
+        origin = grid.origin(number, layout.columns)
         is_apart, previous = number > body.last_full and (is_apart or number > previous + 1), number
         if skip := body.skip(number, row, is_apart):
-            note(origin, None, _first_text(row), f"row skipped: {skip.reason}")
+            note(origin, None, _first_text(row), f"row skipped: {skip.reason}", skip.evidence)
             if skip.doubt:
                 findings.warn(origin, skip.column, skip.doubt)
         elif body.overflows(row):
             message = f'The row has more cells than headings. Put quotes round text with "{grid.separator}" in it.'
             findings.error(origin, len(body.header), message)
         else:
+            body.count(row)
             yield origin, row
 
 
@@ -60,7 +66,7 @@ class _Body:
         self.header, self._is_text_file, self._known = grid.rows[layout.row], bool(grid.separator), known
         self.rows = [(number, row) for number, row in grid.rows.items() if number > layout.last_row]
         kinds = {index: layout.headings[index].column.kind for index in sorted(layout.headings)}
-        self._used = list(kinds)
+        self._used, self._counted, self._sums_left = list(kinds), list[list[Cell]](), MOST_SUMS_TRIED
         self._labels = [index for index, kind in kinds.items() if kind == Kind.TEXT]
         self._prices = [index for index, kind in kinds.items() if kind == Kind.MONEY and layout.table.quotes]
         self._variant, self._bidder = (layout.columns.get(name, -1) for name in layout.table.quotes or ("", ""))
@@ -72,11 +78,12 @@ class _Body:
         """`is_apart` says that the row lies below the table, with a blank row between."""
         filled = [index for index in self._used if index < len(row) and row[index] is not None]
         if not filled:
-            return _Skip("outside the table")
+            return _Skip("outside the table", "it has nothing under the headings")
         if row == self.header:
-            return _Skip("repeated headings")
+            return _Skip("repeated headings", "it equals the header row")
         return (
-            self._total(row, filled)
+            self._sum(row)
+            or self._total(row, filled)
             or self._note(row, filled, is_apart, number > self.last_full)
             or self._declined(row, filled)
             or self._footer(number, row, filled)
@@ -86,38 +93,80 @@ class _Body:
         extra = row[len(self.header) :]
         return self._is_text_file and bool(extra) and (self._has_whole_rows or any(extra))
 
+    def count(self, row: list[Cell]) -> None:
+        """A row of data, towards the sums."""
+        self._counted.append(row)
+
+    def _sum(self, row: list[Cell]) -> _Skip | None:
+        """A row with no known name, whose figures are the sums of those above, is a total in any language.
+
+        One with no name at all needs only its price to add up. A misspelt offer has a rate that does not.
+        """
+        names = [cell_text(row[index]) for index in self._labels if index < len(row) and row[index]]
+        if not self._prices or any(map(self._known, names)):
+            return None
+        self._sums_left -= 1
+        stated = [
+            index for index in self._used if index not in self._labels and index < len(row) and figure_of(row[index])
+        ]
+        sums = {index for index in stated if self._sums_left > 0 and self._is_sum(index, figure_of(row[index]) or 0.0)}
+        if sums.intersection(self._prices) and (not names or sums == set(stated)):
+            return _Skip("a total", "its price is the sum of the rows above")
+        return None
+
+    def _is_sum(self, index: int, stated: float) -> bool:
+        """Of two or more of the rows just above."""
+        above = [figure for each in self._counted[::-1] if index < len(each) and (figure := figure_of(each[index]))]
+        return any(adds_up(stated, total, 1e-6) for total in list(accumulate(above))[1:])
+
     def _total(self, row: list[Cell], filled: list[int]) -> _Skip | None:
         first = _first_text(row)
         label = next((cell_text(row[index]) for index in self._labels if index in filled), first)
         if any(_is_total(row, text, filled, self._labels) and not self._known(text) for text in {first, label}):
-            return _Skip("a total")
+            return _Skip("a total", "its label")
         subtotal = (
             SUBTOTAL.fullmatch(cell_text(row[self._variant])) if self._prices and self._variant in filled else None
         )
         if not subtotal:
             return None
         if subtotal[1]:
-            return _Skip("a total")
+            return _Skip("a total", "its label")
         if self._bidder in filled and "total" in cell_text(row[self._bidder]).casefold():  # Total is also a firm
             return None
-        return _Skip("a total", f'"{subtotal[0]}" is taken for a total. Rename it if it is an offer.', self._variant)
+        return _Skip(
+            "a total", "its label", f'"{subtotal[0]}" is taken for a total. Rename it if it is an offer.', self._variant
+        )
 
     def _note(self, row: list[Cell], filled: list[int], is_apart: bool, at_end: bool) -> _Skip | None:
         first = _first_text(row)
         if not _is_note(row, filled, first, is_apart, at_end) or self._known(first):
             return None
         if len(filled) == 1 and len(first.split()) < 4 and not _is_note(row, filled, first, False, False):
-            return _Skip("a note", f'"{first}" stands alone below the table, and is taken for a note.', filled[0])
-        return _Skip("a note")
+            return _Skip(
+                "a note",
+                "it has no figure",
+                f'"{first}" stands alone below the table, and is taken for a note.',
+                filled[0],
+            )
+        return _Skip("a note", "it has no figure")
 
     def _declined(self, row: list[Cell], filled: list[int]) -> _Skip | None:
         figures = [index for index in filled if index not in self._labels]
-        return _Skip("no offer made") if self._prices and _is_declined(row, figures, filled) else None
+        return (
+            _Skip("no offer made", "its words, or its dashes")
+            if self._prices and _is_declined(row, figures, filled)
+            else None
+        )
 
     def _footer(self, number: int, row: list[Cell], filled: list[int]) -> _Skip | None:
         is_only_text = 0 < self._last_priced < number and set(filled) <= set(self._labels)
         if is_only_text and not any(self._known(cell_text(row[index])) for index in filled):
-            return _Skip("a footer", "A row below the last price, with no figures, is taken for a footer.", filled[0])
+            return _Skip(
+                "a footer",
+                "it is below the last price",
+                "A row below the last price, with no figures, is taken for a footer.",
+                filled[0],
+            )
         return None
 
     def _has_price(self, row: list[Cell]) -> bool:

@@ -13,11 +13,13 @@ MILE = 1.609344
 SCALES = {
     word: size
     for words, size in (
-        ("k thousand thousands 000 000s 千", 1e3),
-        ("万 萬", 1e4),
-        ("m mm mn mio mil mln million millions 百万 百萬", 1e6),
+        ("k thousand thousands 000 000s tsd tausend millier milliers 千 仟 천", 1e3),
+        ("万 萬 만", 1e4),
+        ("lakh lakhs", 1e5),
+        ("m mm mn mio mil mln million millions millionen millones milioni 百万 百萬 백만", 1e6),
+        ("crore crores", 1e7),
         ("亿 億", 1e8),
-        ("b bn billion billions mrd", 1e9),
+        ("b bn billion billions mrd milliard milliards milliarden", 1e9),
     )
     for word in words.split()
 }
@@ -74,20 +76,29 @@ class Unit(NamedTuple):
     """Whether a unit of time or distance was named."""
 
 
-def _tokens(text: str) -> list[str]:
+def unit_tokens(text: str) -> list[str]:
     text = re.sub(
         r"\b(h|hr|km)\s?\^?-1\b", r"per \1", plain(text).lower().replace("p.a", "pa").replace("per cent", "%")
     )
-    text, tokens = re.sub(r"\b(ex|excl|excluding|incl|including|net of)\W+(vat|gst|tax)\b", "", text), []
+    text = re.sub(r"\b(ex|excl|excluding|incl|including|net of)\W+(vat|gst|tax)\b", "", text)
+    tokens: list[str] = []
     for token in TOKEN.findall(text.replace("/", " per ")):
-        if token[0] in "km" and not currency_of(token) and currency_of(token[1:]):
-            tokens += [token[0], token[1:]]
-        else:
-            tokens += SHORT_FORMS.get(token, token).split()
+        tokens += scale_and_currency(token) or SHORT_FORMS.get(token, token).split()
     return tokens
 
 
-def _scale(token: str) -> float | None:
+def scale_and_currency(token: str) -> list[str]:
+    """The two parts of one word such as keur, teur, eurm or 千元. Empty if it is no such word."""
+    for cut in () if currency_of(token) else range(1, len(token)):
+        before, after = token[:cut], token[cut:]
+        if (before in SCALES or (before == "t" and len(after) == 3)) and currency_of(after):
+            return ["k" if before == "t" else before, after]
+        if after in SCALES and currency_of(before):
+            return [after, before]
+    return []
+
+
+def scale_of(token: str) -> float | None:
     if power := re.fullmatch(r"(?:10\^|1e)([-+]?\d+)", token):
         return float(f"1e{power[1]}")
     if re.fullmatch(r"10{2,9}s?|10{0,2}([,.]000)+s?", token):
@@ -97,13 +108,13 @@ def _scale(token: str) -> float | None:
 
 def _parse(text: str) -> _Written:
     unit, below = _Written(), False
-    for token in _tokens(text):
+    for token in unit_tokens(text):
         side = "per_" if below else ""
         if token == "per":
             below = True
         elif token in ("%", "percent", "pct") and not unit.percent:
             unit.percent = True
-        elif (scale := _scale(token)) and getattr(unit, side + "scale") == 1:
+        elif (scale := scale_of(token)) and getattr(unit, side + "scale") == 1:
             setattr(unit, side + "scale", scale)
         elif token in MEASURES and getattr(unit, side + "measure") in (None, MEASURES[token]):
             setattr(unit, side + "measure", MEASURES[token])
@@ -118,13 +129,13 @@ def _parse(text: str) -> _Written:
 def read_unit(text: str, column: Column) -> Unit:
     """What `text` means for this column. A unit that does not fit it is an error."""
     unit, kind = _parse(text), column.kind
-    if (unit.currency and kind != Kind.MONEY) or (unit.percent and kind not in (Kind.SHARE, Kind.NUMBER)):
+    if (unit.currency and kind != Kind.MONEY) or (unit.percent and kind not in (Kind.SHARE, Kind.NUMBER, Kind.RATE)):
         raise UnitError(text)
     if kind == Kind.RATE:
         return _rate_unit(unit, column, text)
     if unit.per_scale != 1 or unit.per_measure not in (None, MEASURES.get(column.per or "")):
         raise UnitError(text)
-    if kind != Kind.MONEY and unit.scale != 1 and {"m", "mm", "b", "mil"}.intersection(_tokens(text)):
+    if kind != Kind.MONEY and unit.scale != 1 and {"m", "mm", "b", "mil"}.intersection(unit_tokens(text)):
         raise UnitError(text)  # minutes, metres or miles as likely as millions
     if unit.measure is None:
         return Unit(unit.scale / (100 if unit.percent else 1), column.per, unit.currency, unit.percent)
@@ -141,9 +152,13 @@ def _rate_unit(unit: _Written, column: Column, text: str) -> Unit:
     # "Failure rate (×10^6)" is written both for values that were multiplied and for values that must be.
     if unit.measure or unit.scale > 1 or (unit.per_scale != 1 and not unit.per_measure):
         raise UnitError(text)
+    share = 0.01 if unit.percent else 1.0
     if unit.per_measure is None:
-        return Unit(unit.scale * column.scale, column.per)
-    found = Unit(unit.scale / (unit.per_scale * unit.per_measure[1]), unit.per_measure[0], measured=True)
-    if column.per and (found.per, f"{found.factor:.9g}") != (column.per, f"{column.scale:.9g}"):
+        if unit.percent and (not column.per or column.scale != 1):  # a percentage of what time?
+            raise UnitError(text)
+        return Unit(unit.scale * column.scale * share, column.per, percent=unit.percent)
+    per, size = unit.per_measure
+    factor = unit.scale / (unit.per_scale * size)
+    if column.per and (per, f"{factor:.9g}") != (column.per, f"{column.scale:.9g}"):
         raise UnitError(text)
-    return found
+    return Unit(factor * share, per, percent=unit.percent, measured=True)

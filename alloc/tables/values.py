@@ -1,11 +1,13 @@
 """Turns one cell into the value that its column asks for."""
 
 import datetime
+import math
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from alloc.files.cells import Cell, Formatted, Unreadable, cell_text
+from alloc.files.cells import Cell, Duration, Formatted, Unreadable, cell_text
 from alloc.study.settings import Rate
 from alloc.tables.columns import RATE_KINDS, Column, Kind
 from alloc.tables.currencies import SHARED_SIGNS
@@ -14,7 +16,7 @@ from alloc.tables.number_formats import Shown, shown_by
 from alloc.tables.numbers import NotANumber, parse_number, plain
 from alloc.tables.units import MEASURES, Unit, UnitError, read_unit
 
-DATES = (datetime.date, datetime.time, datetime.timedelta)
+DATES = (datetime.date, Duration)
 RANGE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?(?:\s*(?:to|-|—|\.\.+|~)\s*(\d{1,9}))?", re.IGNORECASE)
 CHOICE_SYNONYMS = {
     **{"hot": "active", "true": "yes", "y": "yes", "false": "no", "n": "no", "pertrainkm": "perkm"},
@@ -44,6 +46,16 @@ def proved_marks(cells: Iterable[Cell]) -> set[str]:
             except NotANumber:
                 continue
     return {mark for mark in marks if mark}
+
+
+def figure_of(cell: Cell, mark: str | None = ".") -> float | None:
+    """The bare number in a cell, for weighing evidence. None if it has none."""
+    value = cell.value if isinstance(cell, Formatted) else cell
+    if type(value) is str and len(value) < 40 and any(character.isdigit() for character in value):
+        with suppress(NotANumber):
+            typed = parse_number(value, mark)
+            return typed.value if len(typed.unit) < 8 else None
+    return float(value) if type(value) in (int, float) and math.isfinite(value) else None
 
 
 def read_value(cell: Cell, column: Column, unit: Unit, mark: str | None = None) -> Any:
@@ -76,6 +88,12 @@ def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[f
         return _scaled(cell, unit.factor), unit
     if column.kind in (Kind.HOURS, Kind.MINUTES) and (seconds := _clock_seconds(cell, column)) is not None:
         return seconds / (3600 if column.kind == Kind.HOURS else 60), unit
+    if column.kind in RATE_KINDS and (share := _percentage(cell, shown, mark)) is not None:
+        return _rate_of_percentage(share, column, unit)
+    if shown and shown.divisor != 1 and unit.factor != column.scale and column.kind not in RATE_KINDS:
+        if shown.divisor != unit.factor:
+            raise CellError("is shown divided by one scale, under a heading with another. Give the scale in one place.")
+        unit = unit._replace(factor=column.scale)  # the heading describes what is shown
     if shown:
         number, own = cell.value, _shown_unit(shown, column)
     elif isinstance(cell, str):
@@ -105,9 +123,31 @@ def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[f
     return _scaled(number, factor), unit._replace(currency=currency)
 
 
+def _percentage(cell: Cell, shown: Shown | None, mark: str | None) -> float | None:
+    """The fraction, if the cell is a percentage and says no more."""
+    if shown:
+        return cell.value if shown.percent else None
+    if isinstance(cell, str) and cell.endswith("%"):
+        with suppress(NotANumber):
+            number, written, _ = parse_number(cell, mark)
+            return number / 100 if written == "%" else None
+    return None
+
+
+def _rate_of_percentage(share: float, column: Column, unit: Unit) -> tuple[float, Unit]:
+    if column.kind == Kind.INTERVAL:
+        raise CellError("is a percentage. Enter a time or a distance.")
+    if not unit.per or column.scale != 1:
+        raise CellError(
+            'is a percentage, but of no time. Give its unit, such as "per year", in the heading or Headings.'
+        )
+    return _scaled(share, unit.factor * 100 if unit.percent else unit.factor), unit
+
+
 def _shown_unit(shown: Shown, column: Column) -> Unit:
-    if shown.percent and column.kind == Kind.MONEY:
-        raise CellError("is shown as a percentage. Enter an amount of money.")
+    if shown.percent and column.kind not in (Kind.SHARE, Kind.NUMBER, Kind.AMOUNT):
+        wanted = "an amount of money" if column.kind == Kind.MONEY else "a plain number"
+        raise CellError(f"is shown as a percentage. Enter {wanted}.")
     try:
         unit = read_unit(shown.unit, column)
     except UnitError:
@@ -122,13 +162,11 @@ def _clock_seconds(cell: Cell, column: Column) -> float | None:
     """A duration written 1:30:00, or held as a time."""
     if isinstance(cell, str) and (parts := re.fullmatch(r"(\d{1,5}):([0-5]\d):([0-5]\d)", cell)):
         return float(3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3]))
-    if isinstance(cell, datetime.time):
-        cell = datetime.timedelta(hours=cell.hour, minutes=cell.minute, seconds=cell.second)
-    if not isinstance(cell, datetime.timedelta):
+    if not isinstance(cell, Duration):
         return None
-    if column.kind == Kind.MINUTES and cell.total_seconds() >= 3600 and not cell.seconds % 60:
+    if column.kind == Kind.MINUTES and cell.seconds >= 3600 and not cell.seconds % 60:
         raise CellError(f"is the time {cell}. Excel reads 5:30 as hours and minutes, so enter a number of minutes.")
-    return cell.total_seconds()
+    return cell.seconds
 
 
 def _scaled(number: float, factor: float) -> float:
@@ -141,6 +179,8 @@ def _check_size(number: float, column: Column, cell: Cell) -> None:
     if SMALLEST < number <= (1 if column.kind == Kind.SHARE else column.most) and number >= column.least:
         return
     shown = cell_text(cell)[:60]
+    if math.isnan(number):
+        raise CellError(f"is {shown}. Enter a number.")
     if number < 0:
         raise CellError(f"is {shown}. It cannot be negative.")
     if number == 0 and column.positive:
