@@ -1,0 +1,128 @@
+"""Says how each heading of a table is read, and what is wrong or doubtful about them."""
+
+from collections.abc import Iterator
+from itertools import takewhile
+
+from alloc.files.cells import Formatted, Grid, Unreadable, cell_text
+from alloc.study.problems import Findings, Origin
+from alloc.study.types import Reading
+from alloc.tables.answers import IGNORE, line_to_add
+from alloc.tables.columns import RATE_KINDS, Column, Kind
+from alloc.tables.headers import likely_meant, squash
+from alloc.tables.layout import Layout
+from alloc.tables.number_formats import shown_by
+from alloc.tables.units import Unit
+
+UNIT_ENDINGS = ("_hours", "_minutes", "_km")
+
+
+def without_hidden_overrides(grid: Grid, layout: Layout, findings: Findings) -> Layout:
+    """A hidden column never takes the place of one that a reader of the sheet would see."""
+    visible = [heading.column for index, heading in layout.headings.items() if index not in grid.hidden_columns]
+    for index in sorted(grid.hidden_columns & (layout.headings.keys() - layout.answered.keys())):
+        column, text = layout.headings[index].column, layout.texts[index]
+        rivals = RATE_KINDS if column.kind in RATE_KINDS else [column.kind] if column.overrides else []
+        if any(other.name == column.name or other.kind in rivals for other in visible):
+            layout = layout.without(index, "it is hidden, and would override a visible column")
+            message = f'The hidden column "{text}" is not used. To use it, {line_to_add(grid.file, text, column.name)}'
+        else:
+            message = f'The hidden column "{text}" is read. To leave it out, {line_to_add(grid.file, text, IGNORE)}'
+        findings.ask(grid.origin(layout.row), index, message)
+    return layout
+
+
+def check_layout(
+    grid: Grid, layout: Layout, findings: Findings, *, strict: bool, rate_basis: str | None
+) -> list[Reading]:
+    """Without `strict`, a heading that looks misspelt is no error."""
+    if grid.remark:
+        findings.warn(Origin(grid.file), None, grid.remark)
+    if layout.missing:
+        findings.error(grid.origin(layout.row if layout.headings else 0), None, _missing(grid, layout))
+        return []
+    origin, readings = grid.origin(layout.row), list(_titles(grid, layout))
+    for index, text in sorted(layout.texts.items()):
+        evidence = layout.evidence.get(index, "")
+        if index in layout.headings:
+            column, unit = layout.headings[index]
+            _check_heading(grid, layout, index, findings, rate_basis)
+            if unit:
+                read_as = _described(column, unit, rate_basis)
+                readings.append(Reading(grid.file, origin.cell(index), text[:80], read_as, evidence or "its heading"))
+        elif (
+            strict and not evidence and (meant := likely_meant(text, layout.table)) and meant.name not in layout.columns
+        ):
+            advice = line_to_add(grid.file, text, f"{meant.name} (or {IGNORE})")
+            findings.error(
+                origin, index, f'"{text}" is not a known column. Did you mean "{meant.name}"? Rename it, or {advice}'
+            )
+        else:
+            readings.append(
+                Reading(grid.file, origin.cell(index), text[:80], "not used", evidence or "no column is so called")
+            )
+    for index, cell in enumerate(grid.rows[layout.row]):
+        if isinstance(cell, Unreadable):
+            findings.error(origin, index, f"The heading {cell.reason}.")
+    for message, places in grid.doubts.items():
+        for number, at in places:
+            if number > layout.row and number in grid.rows and (at is None or at in layout.headings):
+                findings.warn(grid.origin(number), at, message)
+    if grid.is_hidden:
+        findings.warn(grid.origin(), None, "This sheet is hidden, and is read like any other.")
+    return readings
+
+
+def _missing(grid: Grid, layout: Layout) -> str:
+    names = " and ".join(f'"{name}"' for name in layout.missing)
+    message = f"{layout.table.name} has no column headed {names}. Add or rename the heading"
+    unknown = [text for index, text in layout.texts.items() if index not in layout.headings]
+    if unknown and layout.table.quotes:
+        return f"{message}, or {line_to_add(grid.file, unknown[0], layout.missing[0])}"
+    return f"{message}."
+
+
+def _titles(grid: Grid, layout: Layout) -> Iterator[Reading]:
+    for number, row in takewhile(lambda item: item[0] < layout.row, grid.rows.items()):
+        text = " ".join(filter(None, map(cell_text, row)))[:80]
+        yield Reading(grid.file, grid.origin(number).cell(), text, "row skipped: a title", "it is above the headings")
+
+
+def _check_heading(grid: Grid, layout: Layout, index: int, findings: Findings, rate_basis: str | None) -> None:
+    (column, unit), text, origin = layout.headings[index], layout.texts[index], grid.origin(layout.row)
+    to_state_unit = line_to_add(grid.file, text, column.name, "its unit")
+    if unit is None:
+        if (answer := layout.answered.get(index)) and answer.unit:
+            findings.error(answer.origin, "unit", f'The unit "{answer.unit}" is not understood for {column.name}.')
+        else:
+            message = f'The unit in "{text}" is not understood for {column.name}. Use a usual unit, or {to_state_unit}'
+            findings.error(origin, index, message)
+        return
+    if layout.names[index] != column.name and column.kind not in RATE_KINDS:
+        first, advice = layout.texts[layout.columns[column.name]], line_to_add(grid.file, text, IGNORE)
+        findings.error(origin, index, f'"{first}" and "{text}" both mean {column.name}. Rename one, or {advice}')
+    if not unit.measured and column.name.endswith(UNIT_ENDINGS) and index not in layout.answered:
+        findings.warn(origin, index, f'"{text}" names no unit and is read as {column.name.split("_")[-1]}.')
+    cells = [row[index] for number, row in grid.rows.items() if number > layout.last_row and index < len(row)]
+    is_our_own = text == column.name or (rate_basis is not None and squash(text) == squash(column.name))
+    if column.kind == Kind.RATE and not unit.per and not is_our_own and any(cell is not None for cell in cells):
+        message = f'"{text}" names no unit and is read per {rate_basis or "hour"}. If it has another, {to_state_unit}'
+        findings.ask(origin, index, message)
+    formats = {cell.number_format for cell in cells if type(cell) is Formatted} if unit.factor != 1 else ()
+    if any(shown and shown.divisor == unit.factor for shown in map(shown_by, formats)):
+        message = (
+            f'The cells under "{text}" hold whole amounts and only show them scaled, so the scale is applied once.'
+        )
+        findings.warn(origin, index, message)
+
+
+def _described(column: Column, unit: Unit, rate_basis: str | None) -> str:
+    how = [column.name]
+    if unit.factor != 1:
+        how.append(f"× {unit.factor:.6g}")
+    if unit.currency:
+        how.append(f"in {unit.currency}")
+    if column.kind == Kind.RATE:
+        how.append(f"(failures per {unit.per or rate_basis or 'hour'})")
+    elif column.kind == Kind.INTERVAL:
+        how.append(f"({unit.per} between failures)")
+    return " ".join(how)

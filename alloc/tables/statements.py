@@ -1,0 +1,105 @@
+"""Finds where a title or a note states a unit for a column: "All prices in kEUR", "MTBF is in days"."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import pairwise
+
+from alloc.tables.columns import RATE_KINDS, Column, Kind
+from alloc.tables.currencies import currency_of
+from alloc.tables.headers import squash
+from alloc.tables.units import MEASURES, Unit, UnitError, read_unit, scale_of, unit_tokens
+
+SENTENCE_END = re.compile(r"[;\n]|\.\s+(?=[A-Z][a-z])|,\s+(?=[^\W\d]{3})")
+TOPICS = {
+    Kind.MONEY: re.compile(r"(?i)price|cost|amount|currenc|figure|value|quote|lcc"),
+    Kind.RATE: re.compile(r"(?i)fail|fault|λ|lambda|reliab|\brates?\b.*\b(fpmh|fits?)\b"),
+    Kind.INTERVAL: re.compile(r"(?i)\bm[tdk][bt]\w*f|between fail|reliab|\btimes\b"),
+    Kind.HOURS: re.compile(r"(?i)\btimes\b|durations"),
+    Kind.MINUTES: re.compile(r"(?i)\btimes\b|durations"),
+}
+PER_PERIOD = re.compile(r"(?i)\b(annual|annuali[sz]ed|yearly|monthly|daily)\b")
+SHORT_SCALES = ("k", "m", "b", "mm", "mn", "mil", "bn")
+LONGEST_UNIT = 4
+LONGEST_TEXT = 500
+
+
+@lru_cache(maxsize=4096)
+def stated_unit(text: str, column: Column) -> tuple[str, Unit | None] | None:
+    """The words and their meaning, if the text states a unit for this column. A unit of None cannot be applied."""
+    found: tuple[str, Unit | None] | None
+    for sentence in SENTENCE_END.split(text[:LONGEST_TEXT]):
+        tokens = unit_tokens(sentence)
+        is_named = any(name in squash(sentence) for name in _names(column))
+        topic = TOPICS.get(column.kind)
+        is_about = is_named or bool(topic and topic.search(sentence))
+        if column.kind == Kind.MONEY:
+            found = _scale(tokens, is_about) or (_period(tokens, column) if is_named else None)
+        elif column.kind == Kind.RATE:
+            found = _basis(sentence, tokens, is_about)
+        else:
+            found = next(_measures(tokens, column), None) if is_about else None
+        if found:
+            return found
+    return None
+
+
+def _names(column: Column) -> list[str]:
+    return [name for name in map(squash, [column.name, *column.synonyms.split(",")]) if len(name) > 3]
+
+
+def _scale(tokens: list[str], is_about: bool) -> tuple[str, Unit] | None:
+    """A scale that belongs to no number: "EUR m" is one, and "EUR 5m" is not."""
+    for at, token in enumerate(tokens):
+        before, after = tokens[max(0, at - 2) : at], tokens[at + 1 : at + 3]
+        scale = scale_of(token)
+        if not scale or scale < 1000 or "per" in before[-1:] or any(each[0].isdigit() for each in before[-1:]):
+            continue
+        if after[:1] and (after[0] in MEASURES or after[0][0].isdigit()):
+            continue
+        beside_currency = any(map(currency_of, before[-1:] + after))
+        if token[0].isdigit() and not token.startswith("000"):
+            is_scale = before[-1:] in (["x"], ["×"], ["in"]) or token.endswith("s")
+        else:
+            is_scale = token not in SHORT_SCALES or beside_currency or before[-1:] == ["in"]
+        if is_scale and (is_about or beside_currency or len(tokens) <= 3):
+            return token, Unit(scale)
+    return None
+
+
+def _period(tokens: list[str], column: Column) -> tuple[str, None] | None:
+    """A yearly cost that is said to be for some other time."""
+    for word, following in pairwise(tokens):
+        if column.per and word == "per" and MEASURES.get(following, MEASURES[column.per]) != MEASURES[column.per]:
+            return f"per {following}", None
+    return None
+
+
+def _basis(sentence: str, tokens: list[str], is_about: bool) -> tuple[str, Unit | None] | None:
+    for at in (at for at, token in enumerate(tokens) if token == "per"):
+        lead = at - 1 if at and tokens[at - 1] == "%" else at
+        for end in range(min(len(tokens), at + LONGEST_UNIT), at + 1, -1):
+            phrase = " ".join(tokens[lead:end])
+            with suppress(UnitError):
+                unit = read_unit(phrase, Column("", Kind.RATE, ""))
+                is_short_form = re.search(r"(?i)\bfpm[hkm]+\b", sentence) or re.search(r"\bFITs?\b", sentence)
+                if unit.measured and (is_about or is_short_form or (lead == 0 and end == len(tokens))):
+                    return phrase, unit
+    if is_about and (period := PER_PERIOD.search(sentence)) and not TOPICS[Kind.MONEY].search(sentence):
+        return period[0], None
+    if is_about and (power := next((each for each in tokens if re.match(r"10\^|1e", each)), None)):
+        return power, None
+    return None
+
+
+def _measures(tokens: list[str], column: Column) -> Iterator[tuple[str, Unit]]:
+    """A unit that follows no number: "in days" is one, and "within 90 days" is not."""
+    for at, token in enumerate(tokens):
+        start = at - 1 if at and scale_of(tokens[at - 1]) and "in" in tokens[max(0, at - 3) : at] else at
+        follows_number = start > 0 and (tokens[start - 1][0].isdigit() or tokens[start - 1] == "per")
+        is_word = len(token) > 1 or (column.kind in RATE_KINDS and at == len(tokens) - 1)
+        if token in MEASURES and is_word and not follows_number:
+            phrase = " ".join(tokens[start : at + 1])
+            with suppress(UnitError):
+                yield phrase, read_unit(phrase, column)
