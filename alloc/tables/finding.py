@@ -1,6 +1,6 @@
 """Finds the sheet that holds a table. To those who call it, a sheet is only something to hand to a Reader."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -13,8 +13,10 @@ from alloc.tables.columns import Table
 from alloc.tables.headers import match_heading, sheet_key, sheets_named, squash
 from alloc.tables.layout import HEADER_SEARCH_ROWS, find_layout
 from alloc.tables.reader import Reader
+from alloc.tables.tabulation import parts_of
 
 Sheet = Grid
+Sheets = Book
 EXPECTED_EXTRAS = ("notes", "readme", "about", "instructions", "cover")
 MISSPELT_WITHIN = 0.8
 
@@ -67,7 +69,7 @@ def find_sheets(
             absent.remove(table_meant)
             reader.findings.error(sheet, None, f'Did you mean "{table_meant.name}"? If not, rename the sheet.')
         else:
-            reader.note(sheet, None, name, "sheet not used")
+            reader.note(sheet, None, name, "sheet not used", "no table is so called")
             if sheet_key(name) not in EXPECTED_EXTRAS:
                 reader.findings.warn(sheet, None, "This sheet is not used.")
     for table in (table for table in absent if table in required):
@@ -76,27 +78,28 @@ def find_sheets(
     return grids
 
 
-def column_texts(sheet: Sheet, table: Table, name: str) -> list[str]:
+def column_texts(reader: Reader, sheet: Sheet, table: Table, name: str) -> list[str]:
     """All that stands in a column of the table, titles and notes too."""
-    index = find_layout(sheet, table).columns.get(name)
+    index = find_layout(sheet, table, reader.answers).columns.get(name)
     rows = sheet.rows.values()
     return [] if index is None else [cell_text(row[index]) for row in rows if index < len(row) and row[index]]
 
 
-def first_texts(sheet: Sheet) -> list[str]:
-    """For a message that shows what a sheet holds."""
-    return [cell for row in islice(sheet.rows.values(), 5) for cell in row if type(cell) is str]
+def sheet_texts(sheet: Sheet) -> Iterator[str]:
+    return (cell for row in sheet.rows.values() for cell in row if type(cell) is str)
 
 
-def with_headings(sheet: Sheet, renamed: Mapping[str, str]) -> Sheet | None:
-    """The sheet from the row with all these headings on. They are renamed, and the others get a name of no meaning."""
-    wanted = {squash(heading): name for heading, name in renamed.items()}
-    for number, row in islice(sheet.rows.items(), HEADER_SEARCH_ROWS):
-        names = [wanted.get(squash(cell_text(cell)), "other") for cell in row]
-        if set(renamed.values()) <= set(names):
-            sheet.rows = {at: names if cells == row else cells for at, cells in sheet.rows.items() if at >= number}
-            return sheet
-    return None
+def quoting_sheets(reader: Reader, book: Book, table: Table, known: Callable[[str], object]) -> list[Sheet]:
+    """The visible sheets that hold the table, or else the one that comes nearest, so that its faults are named."""
+    grids = [book[name]() for name in sheets_named(list(book), table) or book]
+    grids = [grid for grid in grids if not grid.is_hidden] or grids
+    fits = (
+        [parts_of(grid, table, reader.answers, known)[0].layout.fit for grid in grids]
+        if len(grids) > 1
+        else [(True, 0)]
+    )
+    whole = [grid for grid, (has_required, columns) in zip(grids, fits, strict=True) if has_required and columns > 2]
+    return whole or [grids[fits.index(max(fits))]]
 
 
 def adjacent_pairs(sheet: Sheet, endings: tuple[str, ...]) -> Iterator[tuple[Origin, int, str, str]]:
@@ -110,4 +113,4 @@ def adjacent_pairs(sheet: Sheet, endings: tuple[str, ...]) -> Iterator[tuple[Ori
         for column in columns if number > top else ():
             left, right = (cell_text(row[at]) if at < len(row) else "" for at in (column, column + 1))
             if left and right:
-                yield Origin(sheet.file, sheet.name, number), column, left, right
+                yield sheet.origin(number), column, left, right

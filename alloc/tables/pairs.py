@@ -8,7 +8,7 @@ from alloc.study.names import Names
 from alloc.study.problems import Origin
 from alloc.tables.columns import TEXT_KINDS, Column, Table
 from alloc.tables.headers import Heading, squash
-from alloc.tables.layout import Layout, is_figure
+from alloc.tables.layout import Layout, find_layout, is_figure
 from alloc.tables.reader import Reader, Record, stand_in
 from alloc.tables.units import Unit
 from alloc.tables.values import CellError, proved_marks, read_value
@@ -34,8 +34,8 @@ def read_pairs(
     reader: Reader, grid: Grid, table: Table, heading_of: Callable[[str], Heading | None], usual: Names
 ) -> dict[str, Pair]:
     """`table` has the columns `setting` and `value`. The `usual` names are suggested for one that is not known."""
-    layout = reader.layout(grid, table)
-    given = list(_given(reader, grid, layout, heading_of, usual)) if layout else []
+    layout = find_layout(grid, table)
+    given = list(_given(reader, grid, layout, heading_of, usual)) if reader.accept(grid, layout) else []
     for each in given:
         if each.heading.column.name == DECIMAL_MARK:
             reader.mark = MARKS.get(squash(cell_text(each.cell)))
