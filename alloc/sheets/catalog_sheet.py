@@ -4,17 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from pathlib import Path
 
-from alloc.files.opening import TEXT_FILES, WORKBOOKS, Inputs, files_in
 from alloc.sheets.spec import CAP, CATALOG, SETTING_ROWS
 from alloc.study.names import Names, name_key
-from alloc.study.problems import Findings, InputError, Origin
+from alloc.study.problems import Findings, Origin
 from alloc.study.settings import Rate, Settings
 from alloc.study.types import COST_PARTS, Element, Offer, Study
-from alloc.tables.columns import RATE_KINDS, Table
-from alloc.tables.headers import sheets_named, squash
-from alloc.tables.layout import find_layout
+from alloc.tables.columns import RATE_KINDS, Kind, Table
 from alloc.tables.reader import Reader, Record
 
 RATES_AGREE_WITHIN = 0.01
@@ -29,63 +25,14 @@ def catalog_table(caps: Iterable[str]) -> Table:
     return replace(CATALOG, columns=CATALOG.columns + extra)
 
 
-def read_bids(reader: Reader, inputs: Inputs, paths: Iterable[Path], table: Table, components: Names) -> list[Record]:
-    records = []
-    for given in paths:
-        files = files_in(given, WORKBOOKS + TEXT_FILES) if given.is_dir() else [given]
-        if not files:
-            reader.findings.error(Origin(str(given)), None, "The folder has no workbook or CSV file.")
-        for other in files_in(given) if given.is_dir() else ():
-            if other not in files:
-                reader.findings.warn(Origin(other.name), None, "This is not a workbook or CSV file, and is not read.")
-        for path in files:
-            if any(path.exists() and path.samefile(seen) for seen in inputs.hashes):
-                continue
-            try:
-                found = _read_bid(reader, inputs, path, table, components)
-            except InputError as error:
-                reader.findings.errors.update(dict.fromkeys(error.problems))
-                continue
-            for record in found:
-                record.values.setdefault("supplier", path.stem)
-            records += found
-    return records
-
-
-def _read_bid(reader: Reader, inputs: Inputs, path: Path, table: Table, components: Names) -> list[Record]:
-    book = inputs.open(path)
-    named = sheets_named(list(book), CATALOG)
-    grids = [book[name]() for name in named or book]
-    grids = [grid for grid in grids if not grid.is_hidden] or grids
-    layouts = [find_layout(grid, table) for grid in grids]
-    tables = [
-        grid for grid, layout in zip(grids, layouts, strict=True) if not layout.missing and len(layout.columns) > 2
-    ]
-    tables = tables or grids[:1]
-    for name in book:
-        if len(book) > 1 and name not in [grid.name for grid in tables]:
-            reader.note(Origin(path.name, name), None, name, "sheet not used")
-            if squash(name) != "instructions":
-                reader.findings.warn(
-                    Origin(path.name, name),
-                    None,
-                    "This sheet of the bid is hidden or is not its offers, and is not read.",
-                )
-    records = [record for grid in tables for record in reader.records(grid, table, components.find) or []]
-    # A bid form lists every component, and a supplier leaves blank those that it does not offer.
-    records = [record for record in records if not record.values.keys() <= {"component", "supplier", "currency"}]
-    if not records:
-        reader.findings.warn(Origin(path.name), None, "The file holds no offer.")
-    return records
-
-
 def build_offers(
-    records: list[Record], elements: Mapping[str, Element], names: Names, settings: Settings, findings: Findings
+    records: list[Record], elements: Mapping[str, Element], names: Names, settings: Settings, reader: Reader
 ) -> tuple[Offer, ...]:
+    findings = reader.findings
     caps = _sound_caps(records, settings, findings)
     tree, suppliers, offers = Study(settings, elements, ()), Names(), []
     for record in records:
-        origin, values, faulty, _ = record
+        origin, values, faulty, *_ = record
         component = names.find(values["component"]) or ""
         if not component and "component" not in faulty and elements:
             findings.error(
@@ -106,14 +53,20 @@ def build_offers(
             offer = replace(offer, rate=offer.evidence)
         elif rate is None:
             column = next((name for name in origin.columns if name in RATE_COLUMNS), None)
-            findings.error(
-                origin, column, "The offer has no failure rate. Give one, such as failure_rate or mtbf_hours."
-            )
+            remedy = _suspect(reader, origin, RATE_KINDS) or "Give one, such as failure_rate or mtbf_hours."
+            findings.error(origin, column, f"The offer has no failure rate. {remedy}")
         if offer.lcc is None and all(part not in values for part in COST_PARTS):
-            findings.error(origin, "lcc", "The offer has no cost. Give lcc, or capital_cost and its other parts.")
+            remedy = _suspect(reader, origin, [Kind.MONEY]) or "Give lcc, or capital_cost and its other parts."
+            findings.error(origin, "lcc", f"The offer has no cost. {remedy}")
         if component in elements and not elements[component].children:
             offers.append(offer)
     return _with_unique_names(offers, findings)
+
+
+def _suspect(reader: Reader, origin: Origin, kinds: Iterable[Kind]) -> str | None:
+    """The question on an unused column of the offer's sheet that looks like one of these kinds."""
+    suspects = reader.suspects.get((origin.file, origin.sheet), {})
+    return next((suspects[kind] for kind in kinds if kind in suspects), None)
 
 
 def _check_uncertainty(offer: Offer, findings: Findings) -> None:
@@ -126,7 +79,7 @@ def _check_uncertainty(offer: Offer, findings: Findings) -> None:
 
 
 def _stated_rate(record: Record, settings: Settings, items: int, findings: Findings) -> Rate | None:
-    origin, values, faulty, _ = record
+    origin, values, faulty, *_ = record
     rates = [(name, value) for name, value in values.items() if type(value) is Rate]
     for name, other in rates[1:] if faulty.isdisjoint(name for name, _ in rates) else []:
         first, second = settings.hourly(rates[0][1], items), settings.hourly(other, items)

@@ -41,7 +41,7 @@ class Directory:
 
     def subject(self, record: Record, groups: bool = False) -> Subject | None:
         """The component of a row, and its alternative if it names one."""
-        origin, values, faulty, _ = record
+        origin, values, faulty, *_ = record
         if faulty & {"component", "alternative"} or not (
             name := self.element(values["component"], origin, "component", groups)
         ):

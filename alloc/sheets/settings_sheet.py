@@ -23,7 +23,7 @@ DAYS_IN_YEAR = 365
 
 def read_settings(reader: Reader, sheet: Sheet, table: Table = SETTING_ROWS) -> dict[str, Record]:
     """Each given setting as a record with one `value`. Caps are keyed max_<column>, exchange rates by their code."""
-    _refuse_the_other_kind(sheet, wants_study=table is SETTING_ROWS)
+    _refuse_the_other_kind(reader, sheet, wants_study=table is SETTING_ROWS)
     usual = Names(column.name for column in table.columns)
     pairs = read_pairs(reader, sheet, SETTINGS, lambda text: _heading(text, table), usual)
     for column, record in pairs.values():
@@ -37,8 +37,8 @@ def read_settings(reader: Reader, sheet: Sheet, table: Table = SETTING_ROWS) -> 
     return records
 
 
-def _refuse_the_other_kind(sheet: Sheet, wants_study: bool) -> None:
-    named = set(map(squash, column_texts(sheet, SETTINGS, "setting")))
+def _refuse_the_other_kind(reader: Reader, sheet: Sheet, wants_study: bool) -> None:
+    named = set(map(squash, column_texts(reader, sheet, SETTINGS, "setting")))
     if wants_study and "lanemtbfhours" in named:
         raise InputError([Problem(sheet.file, "", "This is a line for `railalloc transit`, not a study.")])
     if not wants_study and "lanemtbfhours" not in named and named & {"timevalue", "budget", "rules"}:

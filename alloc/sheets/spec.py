@@ -107,7 +107,8 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
            "vendor, manufacturer, bidder, tenderer, maker, contractor, company"),
     Column("currency", Kind.TEXT, "Currency of this row's money.", "the study's", "ccy"),
     Column("lcc", Kind.MONEY, "Life-cycle cost of one item, as a present value. Or give its parts.", "",
-           "life cycle cost, life cycle costs, whole life cost, total cost, total cost of ownership, tco"),
+           "life cycle cost, life cycle costs, whole life cost, total cost, total cost of ownership, tco",
+           overrides=True),
     Column("capital_cost", Kind.MONEY, "Paid at year 0 and at each renewal.", "0",
            "capital, capex, price, unit price, purchase price, purchase cost, acquisition cost, cost, unit cost"),
     Column("annual_cost", Kind.MONEY, "Paid at the end of each year.", "0",
@@ -127,8 +128,7 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
     Column("fit", Kind.RATE, "Or failures per billion hours.", "", "fits", per="hour", scale=1e-9),
     Column("fpmk", Kind.RATE, "Or failures per million train-km.", "", "fpmkm", per="km", scale=1e-6),
     Column("failures_per_year", Kind.RATE, "Or failures a year of one item.", "",
-           "annual failures, annual failure rate",
-           per="year"),
+           "annual failures, annual failure rate, afr", per="year"),
     Column("mttr_hours", Kind.HOURS, "Mean time to repair. Needed under redundancy and for a fleet.", "",
            "mttr, mean time to repair, repair time, repair", most=1e9),
     Column("restore_minutes", Kind.MINUTES, "Mean time until service resumes.", "",
@@ -137,8 +137,7 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
            "service affecting"),
     Column("delay_per_failure", Kind.HOURS, "Train-hours lost per failure of this offer.", counted_for="train"),
     Column("error_factor", Kind.NUMBER, "95th percentile ÷ median of the rate; the stated rate is the median.", "",
-           "ef",
-           least=1, most=1000),
+           "ef", least=1, most=1000),
     Column("observed_failures", Kind.COUNT, "Or field evidence: the failures seen...", "", "failures observed"),
     Column("observed_hours", Kind.HOURS, "...in this many unit-hours...", "", "hours observed", positive=True),
     Column("observed_km", Kind.KM, "...or in this many train-km.", "", "km observed", positive=True),
@@ -223,7 +222,14 @@ FAILURE_MODES = Table("Failure modes", "How a component or a redundant group fai
     Column("stopped_trips", Kind.TEXT, "Trips stopped between stations, written the same way.", "derived"),
 ), "modes, failure mode, fmea, fmdea")
 
-STUDY_TABLES = (SETTINGS, STRUCTURE, CATALOG, CONSTRAINTS, FLEET, LINE, DEMAND, PERIODS, FAILURE_MODES)
+HEADINGS = Table("Headings", "What a heading in any other sheet or in a bidder's file means.", (
+    Column("file", Kind.TEXT, "The name of the file, such as Acme.xlsx.", "every file"),
+    Column("heading", Kind.TEXT, "The heading as it is written there.", required=True),
+    Column("means", Kind.TEXT, "One of our columns, or ignore.", "what it is read as already"),
+    Column("unit", Kind.TEXT, "The unit of its figures, such as kEUR, km or per year.", "the heading's own"),
+))
+
+STUDY_TABLES = (SETTINGS, STRUCTURE, CATALOG, CONSTRAINTS, FLEET, LINE, DEMAND, PERIODS, FAILURE_MODES, HEADINGS)
 
 PLAN = Table("Plan", "A plan for --plan: one row per component.", (
     COMPONENT,

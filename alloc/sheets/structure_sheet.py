@@ -11,12 +11,13 @@ from alloc.tables.numbers import plain
 from alloc.tables.reader import Reader, Record
 
 MAX_DEPTH = 100
+MAX_ITEMS = 10**12
 VOTING = re.compile(r"(\d{1,4})[ -]*(?:oo|out[ -]of|of)[ -]*(\d{1,4})")
 
 
 def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Names]:
     """The elements under the system, parents first, and the names of all rows, sound or not."""
-    parent_names = Names(column_texts(grid, STRUCTURE, "parent"))
+    parent_names = Names(column_texts(reader, grid, STRUCTURE, "parent"))
     records = reader.records(grid, STRUCTURE, parent_names.find)
     findings, names = reader.findings, Names()
     rows: dict[str, Record] = {}
@@ -31,7 +32,7 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
             findings.error(record.origin, "element", message)
     children: dict[str, list[str]] = {name: [] for name in rows}
     parents: dict[str, str] = {}
-    for name, (origin, values, faulty, _) in rows.items():
+    for name, (origin, values, faulty, *_) in rows.items():
         if parent := names.find(values.get("parent", "")):
             parents[name] = parent
             children[parent].append(name)
@@ -48,14 +49,20 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
             message = "Structure needs one row with no parent, the system, and at least one element under it."
             findings.error(Origin(grid.file, grid.name), None, message)
         return {}, names
-    elements, pending = {}, [(roots[0], 0)]
+    elements, pending = {}, [(roots[0], 0, 1)]
     while pending:
-        name, depth = pending.pop()
+        name, depth, above = pending.pop()
         if depth > MAX_DEPTH:
             findings.error(rows[name].origin, "parent", f"Structure is nested deeper than the limit of {MAX_DEPTH}.")
             return {}, names
         elements[name] = _element(name, parents.get(name), tuple(children[name]), rows[name], findings)
-        pending += [(child, depth + 1) for child in reversed(children[name])]
+        if (items := above * elements[name].quantity) > MAX_ITEMS:
+            message = (
+                f'With its parents\' quantities, "{name}" has more than {MAX_ITEMS:,} items. Check the quantities.'
+            )
+            findings.error(rows[name].origin, "quantity", message)
+            return {}, names
+        pending += [(child, depth + 1, items) for child in reversed(children[name])]
     return elements, names
 
 

@@ -6,10 +6,13 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from alloc.files.opening import shown_name
 from alloc.sheets import spec
-from alloc.sheets.catalog_sheet import build_offers, catalog_table, read_bids
+from alloc.sheets.bids import drop_line_totals, read_bids
+from alloc.sheets.catalog_sheet import build_offers, catalog_table
 from alloc.sheets.constraints_sheet import CELLS, build_constraints
 from alloc.sheets.fleet_sheet import build_fleets
+from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
 from alloc.sheets.line_sheets import read_line
 from alloc.sheets.modes_sheet import build_modes
 from alloc.sheets.references import Directory
@@ -44,7 +47,7 @@ def _without_collection() -> Iterator[None]:
 def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | None, need_offers: bool = True) -> Study:
     path, bids = Path(path), [Path(each) for each in catalogs]
     inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
-    findings, file = reader.findings, Origin(path.name or str(path))
+    findings, file = reader.findings, Origin(shown_name(path.name or path))
     required = [spec.SETTINGS, spec.STRUCTURE]
     if need_offers and not bids:
         required.append(spec.CATALOG)
@@ -57,13 +60,20 @@ def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | Non
     given = read_settings(reader, settings_grid) if settings_grid else {}
     sheet = Origin(settings_grid.file, settings_grid.name) if settings_grid else file
     settings = build_settings(given, sheet)
+    if "rate_unit" in given:
+        reader.rate_basis = settings.rate_unit.removeprefix("per_")
+    if spec.HEADINGS in grids:
+        reader.answers.given = read_answers(reader, grids[spec.HEADINGS], settings.caps)
     elements, names = read_structure(reader, grids[spec.STRUCTURE]) if spec.STRUCTURE in grids else ({}, Names())
     components = Names(name for name, element in elements.items() if not element.children)
 
     table, before = catalog_table(settings.caps), len(findings.errors)
     rows = (reader.records(grids[spec.CATALOG], table, components.find) or []) if spec.CATALOG in grids else []
+    before_bids = len(findings.errors)
     rows += read_bids(reader, inputs, bids, table, components)
-    catalog_is_lost = not rows and (len(findings.errors) > before or not (bids or spec.CATALOG in grids))
+    has_source = bool(bids) or spec.CATALOG in grids
+    # A component with no offer is no second problem where its offers may be in a table that was refused.
+    catalog_is_lost = len(findings.errors) > (before_bids if rows else before) or not has_source
     rows = [row for row in rows if len(row.values) > 1 or not _is_section(row, names, components)]
     rules = records(spec.CONSTRAINTS, Names(CELLS))
     currency = convert_money(
@@ -81,7 +91,8 @@ def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | Non
     if line_is_faulty:  # what it would have supplied is not a second problem
         settings = replace(settings, trains_online=1.0, passengers_per_train=1.0, train_hours_per_year=1.0)
 
-    offers = build_offers(rows, elements, names, settings, findings)
+    drop_line_totals(reader, rows, Study(settings, elements, ()).items, components)
+    offers = build_offers(rows, elements, names, settings, reader)
     if not elements:
         findings.raise_errors()
     directory = Directory(elements, offers, findings)
@@ -102,9 +113,15 @@ def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | Non
         findings.warn(
             sheet, None, "operating_hours_per_year is not given, so the line is taken to run 8,760 hours a year."
         )
+    warn_of_unused_answers(reader, has_bids=bool(bids))
     findings.raise_errors()
     return replace(
-        study, warnings=findings.warnings, readings=tuple(reader.readings), files=inputs.hashes, encoding=encoding
+        study,
+        warnings=findings.warnings,
+        questions=findings.questions,
+        readings=tuple(reader.readings),
+        files=inputs.hashes,
+        encoding=encoding,
     )
 
 

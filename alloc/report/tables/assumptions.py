@@ -5,6 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from alloc.files.opening import shown_name
 from alloc.report.tables.plans import DELAY_SOURCES
 from alloc.report.tables.table import Table
 from alloc.results.inputs import BlockDelay
@@ -50,7 +51,7 @@ def settings_table(study: Study) -> Table:
 
 
 def files_table(study: Study) -> Table:
-    rows = [{"file": Path(path).name, "sha256": digest} for path, digest in study.files.items()]
+    rows = [{"file": shown_name(Path(path).name), "sha256": digest} for path, digest in study.files.items()]
     return Table.of("Input files", [("file", "File"), ("sha256", "SHA-256")], rows)
 
 
@@ -60,7 +61,7 @@ def versions_table(versions: Mapping[str, str]) -> Table:
 
 
 def readings_table(readings: Sequence[Reading], title: str = "How the study was read") -> Table:
-    fields = [("file", "File"), ("place", "Cell"), ("found", "Found"), ("read_as", "Read as")]
+    fields = [("file", "File"), ("place", "Cell"), ("found", "Found"), ("read_as", "Read as"), ("evidence", "Evidence")]
     return Table.of(title, fields, [reading._asdict() for reading in readings])
 
 

@@ -1,0 +1,40 @@
+"""Reads the Headings sheet, in which the buyer says what a bidder's headings mean."""
+
+from collections.abc import Iterable
+
+from alloc.sheets.spec import HEADINGS, STUDY_TABLES
+from alloc.study.names import Names
+from alloc.tables.answers import IGNORE, Answer
+from alloc.tables.finding import Sheet, sheet_texts
+from alloc.tables.layout import find_layout
+from alloc.tables.reader import Reader
+
+
+def read_answers(reader: Reader, sheet: Sheet, caps: Iterable[str]) -> list[Answer]:
+    if find_layout(sheet, HEADINGS).missing:  # a sheet of the user's own that has this name
+        reader.findings.warn(sheet.origin(), None, 'This sheet has no column headed "heading", and is not used.')
+        return []
+    meanings = Names([IGNORE, *caps, *(column.name for table in STUDY_TABLES for column in table.columns)])
+    answers: dict[tuple[str, str], Answer] = {}
+    for origin, values, *_ in reader.records(sheet, HEADINGS, Names(sheet_texts(sheet)).find, strict=False) or []:
+        written, file, heading = values.get("means", ""), values.get("file", ""), values["heading"]
+        means = meanings.find(written) or meanings.find(written.replace(" ", "_")) or ""
+        if written and not means:
+            reader.findings.error(origin, "means", f'"{written}" is not one of our columns.{meanings.hint(written)}')
+        elif not written and "unit" not in values:
+            reader.findings.error(origin, "means", "Say what the heading means, or give its unit.")
+        elif first := answers.get(key := (file.casefold(), heading.casefold())):
+            reader.findings.error(origin, "heading", f'"{heading}" is already in row {first.origin.row}. Keep one.')
+        else:
+            answers[key] = Answer(file, heading, means, values.get("unit", ""), origin)
+    return list(answers.values())
+
+
+def warn_of_unused_answers(reader: Reader, has_bids: bool) -> None:
+    """Where no bids are given this time, an answer for a bid is no fault."""
+    files = {reading.file for reading in reader.readings}
+    for answer in reader.answers.given:
+        could_apply = has_bids or (answer.file and any(map(answer.is_for, files)))
+        if could_apply and answer.origin.row not in reader.answers.used:
+            where = f"in {answer.file}" if answer.file else "in any file"
+            reader.findings.ask(answer.origin, "heading", f'No column {where} is headed "{answer.heading}".')
