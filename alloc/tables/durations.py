@@ -1,0 +1,171 @@
+"""Lengths of time in a log: the unit that a heading names, and the minutes in a cell or between two."""
+
+import datetime
+import re
+from contextlib import suppress
+from typing import NamedTuple
+
+from alloc.files.cells import Cell, Duration, Unreadable, cell_text
+from alloc.tables.columns import Column, Kind
+from alloc.tables.headers import BRACKETS
+from alloc.tables.numbers import plain
+from alloc.tables.units import Unit
+from alloc.tables.values import CellError, figure_of, read_value
+
+MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
+HOURS_MINUTES, MINUTES_SECONDS, FULL_CLOCK = "h:mm", "mm:ss", "h:mm:ss"
+_PLAIN_WORDS = {
+    "seconds": r"\w*(seconds|secs|secondes|sekunden|seconden|segundos|secondi)|(delay|duration|time)?sec|sek|сек\w*",
+    "minutes": r"\w*(minutes|minuten|minutos|minuti)|(delay|duration|time)?mins?|minute|minuter|minut|mn|мин\w*",
+    "hours": r"\w*(hours|stunden)|(delay|duration|time)?hrs|heures|horas|uren|timmar|std|час\w*",
+    "days": r"days|jours|tage|d[ií]as",
+}
+_LAST_WORDS = {"seconds": "s|second", "minutes": "m", "hours": "h|hr|hour|heure|uur|ore", "days": "d|day"}
+"""These are units only in brackets or at the end: not in "Second delay", "Peak hour delay" or "Minutes d'arrêt"."""
+_IDEOGRAPHS = {"seconds": "秒|초", "minutes": "分[钟鐘]|分(?!\\w)|분(?!\\w)", "hours": "小[时時]|\\(時間\\)"}
+CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+IN_PARTS = re.compile(
+    r"(?i)P?(?:(\d{1,4}) ?d(?:ays?)?)?[T ]?(?:(\d{1,5}) ?h(?:ours?|rs?)?)? ?"
+    r"(?:(\d{1,5}) ?m(?:in(?:ute)?s?)?)? ?(?:(\d{1,6}) ?s(?:ec(?:ond)?s?)?)?"
+)
+MOMENT = re.compile(
+    r"(?i)(?:(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4}),?[ T])?(\d{1,2})[:h](\d\d)(?::(\d\d))? ?(?:([ap])\.?m\.?)?"
+)
+DELAY = Column("delay", Kind.MINUTES, "", most=1e9)
+EXCEL_EPOCH, EXCEL_DAYS = datetime.datetime(1899, 12, 30), (20_000, 80_000)
+DAY_MINUTES = MINUTES_IN["days"]
+
+
+def units_named(text: str) -> set[str]:
+    """Brackets that hold only a unit outweigh the other words."""
+    text = plain(text[:300])
+    if clock := re.search(r"(?i)\b(hh?\]?:mm(:ss)?|mm?\]?:ss)\b", text):
+        return {FULL_CLOCK if clock[2] else HOURS_MINUTES if clock[1][0] in "hH" else MINUTES_SECONDS}
+    for inside in BRACKETS.findall(text):
+        words = [word for word in _words(inside) if word not in ("in", "en", "decimal")]
+        if len(words) == 1 and (unit := _unit_of(words[0], is_last=True)):
+            return {unit}
+    words = _words(re.sub(r"(?i)(\bper\b|/)\s*(day|hour|h\b|d\b).*|\d+\s*[^\W\d]+", "", text))
+    found = {_unit_of(word, is_last=at == len(words) - 1) for at, word in enumerate(words)}
+    return {unit for unit in found if unit} | {unit for unit, signs in _IDEOGRAPHS.items() if re.search(signs, text)}
+
+
+def unit_stated(text: str) -> str | None:
+    """By a title or a note: "Delays in seconds" states one, and "Incidents in peak hours" does not."""
+    phrases = [*BRACKETS.findall(text), *re.findall(r"(?i)(?:\b(?:in|en)\s|\bunits?\s?[:=])\s*([\w:]+)", text)]
+    found = {unit for phrase in phrases if " " not in phrase.strip() for unit in units_named(phrase)}
+    return found.pop() if len(found) == 1 else None
+
+
+def _words(text: str) -> list[str]:
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])|'s\b|(?<=\w)\(s\)(?=\s)", " ", text)
+    return re.findall(r"[^\W_]+", apart.casefold())
+
+
+def _unit_of(word: str, *, is_last: bool) -> str | None:
+    for unit, pattern in _PLAIN_WORDS.items():
+        if re.fullmatch(pattern, word) or (is_last and re.fullmatch(_LAST_WORDS[unit], word)):
+            return unit
+    return None
+
+
+def is_not_known(cell: Cell) -> bool:
+    """Blank, a word such as NULL, or a negative code such as -1."""
+    if isinstance(cell, Unreadable):
+        return "#N/A" in cell.reason
+    if cell is None or (type(cell) is str and not any(map(str.isdigit, cell))):
+        return True
+    return (figure_of(cell) or 0.0) < 0
+
+
+def is_typed_as_hours(cell: Cell, unit: str | None) -> bool:
+    """A spreadsheet takes 0:45 for hours and minutes, whatever its heading says."""
+    if unit != MINUTES_SECONDS or not isinstance(cell, Duration):
+        return False
+    return not cell.shows_seconds or (cell.seconds >= 24 * 3600 and not cell.seconds % 60)
+
+
+def minutes_of(cell: Cell, unit: str | None, mark: str | None) -> float:
+    """`unit` is that of a plain number, and settles a time in two parts. Raises CellError."""
+    if isinstance(cell, Duration):
+        return cell.seconds / (3600 if is_typed_as_hours(cell, unit) else 60)
+    if type(cell) is str and (clock := CLOCK.fullmatch(cell)):
+        if not clock[3] and unit not in (HOURS_MINUTES, MINUTES_SECONDS, "hours"):
+            raise CellError("has two parts, which may be h:mm or mm:ss. Say which with --delay-unit.")
+        minutes = 60 * int(clock[1]) + int(clock[2]) + float(clock[3] or 0) / 60
+        return minutes / 60 if unit == MINUTES_SECONDS and not clock[3] else minutes
+    if type(cell) is str and (parts := IN_PARTS.fullmatch(cell)) and any(parts.groups()):
+        sizes = reversed(MINUTES_IN.values())
+        return sum(int(count or 0) * size for count, size in zip(parts.groups(), sizes, strict=True))
+    if unit and unit not in MINUTES_IN and type(cell) in (int, float, str) and _is_bare_number(cell):
+        raise CellError(f"is a plain number, where times are written {unit}. Write it so, or give --delay-unit.")
+    return float(read_value(cell, DELAY, Unit(MINUTES_IN.get(unit or "", 1.0), measured=True), mark))
+
+
+def _is_bare_number(cell: Cell) -> bool:
+    return bool(figure_of(cell)) and not re.search(r"[^\W\d_e]|:", cell_text(cell))
+
+
+def needs_unit(cell: Cell) -> bool:
+    """Whether the cell's meaning depends on the unit of its column."""
+    return not isinstance(cell, Duration) and not is_not_known(cell) and _is_bare_number(cell)
+
+
+class Moment(NamedTuple):
+    minutes: float
+    """Since midnight."""
+    dates: tuple[datetime.date | None, datetime.date | None] | None = None
+    """With the day first, and with the month first. None for a bare time of day."""
+
+
+def moment_of(cell: Cell) -> Moment:
+    """Raises CellError."""
+    if isinstance(cell, Duration):
+        return Moment(cell.seconds / 60)
+    if type(cell) is float and EXCEL_DAYS[0] < cell < EXCEL_DAYS[1]:
+        cell = EXCEL_EPOCH + datetime.timedelta(seconds=round(cell * 86_400))
+    if type(cell) is str and (match := MOMENT.fullmatch(cell)) and (found := _written_moment(match)):
+        return found
+    if type(cell) is str and len(cell) > len("2000-01-01"):
+        with suppress(ValueError, OverflowError):
+            cell = datetime.datetime.fromisoformat(cell.replace(" UTC", "Z"))
+            cell = cell.astimezone(datetime.UTC) if cell.tzinfo else cell
+    if isinstance(cell, datetime.datetime):
+        return Moment(60 * cell.hour + cell.minute + cell.second / 60, (cell.date(), cell.date()))
+    raise CellError(f'is "{cell_text(cell)[:60]}". Enter a time such as 08:05 or 2024-01-31 08:05.')
+
+
+def _written_moment(match: re.Match[str]) -> Moment | None:
+    hour, minute, second = (int(match[at] or 0) for at in (4, 5, 6))
+    if match[7]:
+        hour = hour % 12 + (12 if match[7].lower() == "p" else 0)
+    if minute > 59 or second > 60 or hour > 47:  # timetables run on past 24:00
+        return None
+    minutes = 60 * hour + minute + second / 60
+    if not match[1]:
+        return Moment(minutes)
+    first, middle, last = (int(match[at]) for at in (1, 2, 3))
+    year = last + 2000 if last < 100 else last
+    is_iso = len(match[1]) == 4
+    dates = (_date(first, middle, last),) * 2 if is_iso else (_date(year, middle, first), _date(year, first, middle))
+    return Moment(minutes, dates) if any(dates) else None
+
+
+def _date(year: int, month: int, day: int) -> datetime.date | None:
+    try:
+        return datetime.date(year, month, day)
+    except ValueError:
+        return None
+
+
+def minutes_between(start: Moment, end: Moment, orders: tuple[int, ...]) -> set[float]:
+    """Under each of these `orders` of day and month that does not end before it starts.
+
+    A bare time of day that is earlier than the start is on the next day.
+    """
+    clock = end.minutes - start.minutes
+    if not start.dates or not end.dates:
+        return {clock % DAY_MINUTES}
+    pairs = [(start.dates[order], end.dates[order]) for order in orders]
+    lengths = {(last - first).days * DAY_MINUTES + clock for first, last in pairs if first and last}
+    return {length for length in lengths if length >= 0}

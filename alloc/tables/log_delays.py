@@ -1,0 +1,143 @@
+"""The delay of each row of a log: from one column, or from a start and an end."""
+
+import statistics
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import chain
+
+from alloc.files.cells import Cell, Duration, Grid
+from alloc.tables import durations
+from alloc.tables.headers import squash
+from alloc.tables.log_layout import LogLayout
+from alloc.tables.reader import Reader
+from alloc.tables.values import CellError, proved_marks
+
+Rows = dict[int, list[Cell]]
+LIKE_TIME_OF_DAY_MINUTES = 240
+HALF_A_DAY_MINUTES = 720
+
+
+@dataclass
+class Delays:
+    """By row. A row that is in neither has no known delay. Its fault matters only if it proves to be an incident."""
+
+    minutes: dict[int, float] = field(default_factory=dict)
+    faults: dict[int, tuple[int, str]] = field(default_factory=dict)
+    doubts: dict[int, str] = field(default_factory=dict)
+
+
+def units_row(grid: Grid, layout: LogLayout) -> str | None:
+    """The text under the delay's heading, if that row holds units and not an incident."""
+    row = grid.rows.get(layout.row + 1, [])
+    under = layout.cell(row, "delay") or layout.cell(row, "start")
+    has_no_figure = all(cell is None or (type(cell) is str and not any(map(str.isdigit, cell))) for cell in row)
+    return under if under and has_no_figure and durations.units_named(f"({under.strip('()[]')})") else None
+
+
+def delays_in_column(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, given_unit: str | None) -> Delays:
+    index, found = layout.columns["delay"], Delays()
+    cells = {
+        number: cell for number, row in rows.items() if not durations.is_not_known(cell := layout.cell(row, "delay"))
+    }
+    own_units = {} if given_unit else _units_beside(grid, layout, rows)
+    is_needed = any(durations.needs_unit(cell) for number, cell in cells.items() if number not in own_units)
+    unit = _column_unit(reader, grid, layout, rows, given_unit, is_needed)
+    proved = proved_marks(cells.values())
+    for number, cell in cells.items():
+        try:
+            mark = reader.settle(proved, proved) or reader.fallback(grid, cell, proved)
+            found.minutes[number] = durations.minutes_of(cell, own_units.get(number, unit), mark)
+        except CellError as fault:
+            found.faults[number] = index, f'"{layout.heading("delay")}" {fault}'
+        if durations.is_typed_as_hours(cell, unit):
+            found.doubts[number] = "The cell holds hours and minutes, but is read as mm:ss, as it was typed."
+        elif unit == "minutes" and isinstance(cell, Duration) and not cell.shows_seconds and cell.seconds >= 3600:
+            found.doubts[number] = "This time is read as hours and minutes. If it is not, add --delay-unit mm:ss."
+    clocks = [minutes for number, minutes in found.minutes.items() if ":" in str(cells[number])]
+    if clocks and statistics.median(clocks) > LIKE_TIME_OF_DAY_MINUTES and max(clocks) < durations.DAY_MINUTES:
+        message = "These delays look like times of day. If they are, use --start and --end in place of --delay."
+        reader.findings.ask(grid.origin(layout.row), index, message)
+    return found
+
+
+def _units_beside(grid: Grid, layout: LogLayout, rows: Rows) -> dict[int, str]:
+    """By row, from a column that gives each delay's unit."""
+    beside = [index for index, text in layout.texts.items() if squash(text).endswith(("unit", "units", "uom"))]
+    texts = {number: cell for index in beside for number in rows if type(cell := grid.at(number, index)) is str}
+    named = {text: durations.units_named(f"({text})") for text in set(texts.values())}
+    return {number: min(named[text]) for number, text in texts.items() if len(named[text]) == 1}
+
+
+def _column_unit(
+    reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, given: str | None, is_needed: bool
+) -> str | None:
+    origin, index, heading = grid.origin(layout.row), layout.columns["delay"], layout.heading("delay")
+    named, evidence = durations.units_named(heading), "its heading"
+    if under := units_row(grid, layout):
+        named, evidence = named | durations.units_named(f"({under.strip('()[]')})"), f'"{under}" under the heading'
+    around = next(_units_around(grid, layout, rows), None)
+    unit = given or min(named, default=None)
+    if given:
+        evidence = "--delay-unit"
+        if named and given not in named and given in durations.MINUTES_IN:
+            reader.findings.ask(origin, index, f'"{heading}" speaks of {min(named)}, but is read as {given}, as asked.')
+    elif len(named) > 1:
+        message = f'"{heading}" may be in {" or ".join(sorted(named))}. Say which with --delay-unit.'
+        reader.findings.error(origin, index, message)
+    elif around and around[1] != unit:
+        place, stated = around
+        if not unit:
+            unit, evidence = stated, f"the text in {place}"
+        message = f'{place} speaks of {stated}, and "{heading}" is read as {unit}. Confirm it with --delay-unit.'
+        reader.findings.ask(origin, index, message)
+    elif not unit:
+        evidence = "the default" if is_needed else "its cells"
+        if is_needed:
+            message = f'"{heading}" names no unit and is read as minutes. Confirm it with --delay-unit.'
+            reader.findings.ask(origin, index, message)
+    reader.note(origin, index, heading, f"delay in {unit or 'minutes'}" if unit or is_needed else "delay", evidence)
+    return unit
+
+
+def _units_around(grid: Grid, layout: LogLayout, rows: Rows) -> Iterator[tuple[str, str]]:
+    """In the titles, in a band over the heading, and in the notes at the foot."""
+    titles = (number for number in grid.rows if number < layout.row)
+    notes = (number for number in list(rows)[-10:] if len(rows[number]) - rows[number].count(None) == 1)
+    for number in chain(titles, notes):
+        for index, cell in grid.spread(number).items():
+            is_over = (number, index) == (layout.row - 1, layout.columns["delay"]) and " " not in str(cell)
+            if type(cell) is str and (unit := durations.unit_stated(f"({cell})" if is_over else cell)):
+                yield grid.origin(number).cell(index), unit
+
+
+def delays_between(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) -> Delays:
+    found, spans = Delays(), {}
+    for role in ("start", "end"):
+        reader.note(
+            grid.origin(layout.row), layout.columns[role], layout.heading(role), f"{role} of the delay", f"--{role}"
+        )
+    for number, row in rows.items():
+        moments = []
+        for role in ("start", "end"):
+            try:
+                if not durations.is_not_known(cell := layout.cell(row, role)):
+                    moments.append(durations.moment_of(cell))
+            except CellError as fault:
+                found.faults[number] = layout.columns[role], f'"{layout.heading(role)}" {fault}'
+        if len(moments) == 2:
+            spans[number] = moments[0], moments[1]
+    dates = [moment.dates for span in spans.values() for moment in span if moment.dates]
+    orders = tuple(order for order in (0, 1) if all(each[order] for each in dates)) or (0, 1)
+    for number, (start, end) in spans.items():
+        lengths = durations.minutes_between(start, end, orders)
+        if not lengths:
+            found.doubts[number] = "The incident ends before it starts, so its delay is not known."
+            continue
+        found.minutes[number] = min(lengths)
+        if len(lengths) > 1:
+            found.doubts[number] = "The day or the month may come first. The shorter delay is taken."
+        elif not (start.dates and end.dates) and min(lengths) > HALF_A_DAY_MINUTES and end.minutes < start.minutes:
+            found.doubts[number] = "The end is earlier than the start, and is taken to be on the next day."
+    if spans and not any(moment.minutes for span in spans.values() for moment in span):
+        reader.findings.ask(grid.origin(layout.row), layout.columns["end"], "These are dates with no time of day.")
+    return found

@@ -1,0 +1,95 @@
+"""Finds the columns of a log by the headings that the user names, and questions those that are left over."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import islice
+
+from alloc.files.cells import Cell, Grid, cell_text
+from alloc.study.names import name_key
+from alloc.study.problems import Findings
+from alloc.tables.headers import BRACKETS, squash
+from alloc.tables.layout import HEADER_SEARCH_ROWS
+from alloc.tables.values import figure_of
+
+_THINGS = r"incident|event|failure|fault|occurrence|case|ticket|disruption|st[oö]rung|vorfall|ereignis|panne|incidencia"
+ID_HEADING = re.compile(
+    rf"(?i)(({_THINGS}|record|ref\w*|log)s?\W?_?(id|no|nr|num\w*|ref\w*|key|#)?|(n\W?|\w?id|ref\w*)(\W+({_THINGS}))?)\W*"
+)
+COUNT_HEADING = re.compile(
+    rf"(?i)((no|n|nb|num\w*|#|total|count|anzahl|nombre)\W*_?(of|de|d)?\W?_?)?({_THINGS})(s|en|se)(\W?_?count)?|"
+    rf"(({_THINGS})\W?_?)?(count|freq\w*|qty|quantity|anzahl|nombre|aantal|cantidad|件数|件數|次數|次数)|n"
+)
+
+
+@dataclass(frozen=True)
+class LogLayout:
+    row: int
+    texts: dict[int, str]
+    columns: dict[str, int]
+    """By role: cause, delay, start, end, count or id."""
+
+    def heading(self, role: str) -> str:
+        return self.texts[self.columns[role]]
+
+    def cell(self, row: list[Cell], role: str) -> Cell:
+        index = self.columns.get(role, len(row))
+        return row[index] if index < len(row) else None
+
+
+def find_log(grid: Grid, wanted: Mapping[str, str], findings: Findings) -> LogLayout | None:
+    """`wanted` gives the heading for each role. None if no row has them all."""
+    for number, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
+        texts = {index: cell_text(cell) for index, cell in enumerate(row) if cell is not None}
+        matches = {role: _matching(heading, texts) for role, heading in wanted.items()}
+        if not all(matches.values()) or len({found[0] for found in matches.values()}) < len(wanted):
+            continue
+        for role, (first, *others) in matches.items():
+            if any(grid.at(at, first) != grid.at(at, other) for other in others for at in grid.rows):
+                ways = " or ".join(f'"{wanted[role]}#{place}"' for place in range(1, len(others) + 2))
+                message = f'{len(others) + 1} columns are headed "{texts[first]}". Choose one with --{role} {ways}.'
+                findings.error(grid.origin(number), others[0], message)
+        return LogLayout(number, texts, {role: found[0] for role, found in matches.items()})
+    return None
+
+
+def _matching(heading: str, texts: dict[int, str]) -> list[int]:
+    """The closest matches. "Kind#2" is the second column headed Kind."""
+    for key in (name_key, squash, lambda text: squash(BRACKETS.sub("", text))):
+        is_bare = key in (name_key, squash) or not BRACKETS.search(heading)
+        if is_bare and key(heading) and (found := [at for at, text in texts.items() if key(text) == key(heading)]):
+            return found
+    if numbered := re.fullmatch(r"(.+)#([1-9]\d?)", heading):
+        return _matching(numbered[1], texts)[int(numbered[2]) - 1 :][:1]
+    return []
+
+
+def first_texts(grid: Grid) -> list[str]:
+    """For a message that shows what a sheet holds: its fullest row near the top."""
+    rows = ([cell for cell in row if type(cell) is str] for row in islice(grid.rows.values(), 10))
+    return max(rows, key=len, default=[])
+
+
+def question_unused_columns(grid: Grid, layout: LogLayout, rows: list[list[Cell]], findings: Findings) -> None:
+    """A column may show that a row is not one incident."""
+    for index, text in layout.texts.items():
+        is_count, is_id = COUNT_HEADING.fullmatch(text), ID_HEADING.fullmatch(text)
+        if index in layout.columns.values() or not (is_count or is_id):
+            continue
+        cells = [row[index] for row in rows if index < len(row) and row[index] is not None]
+        figures = [figure_of(cell) for cell in cells]
+        are_counts = all(figure is not None and figure.is_integer() for figure in figures)
+        are_numbered = figures == list(range(1, len(figures) + 1)) and len(figures) > 3
+        if is_count and are_counts and "count" not in layout.columns and set(figures) - {1} and not are_numbered:
+            message = f'Each row counts as one incident. If "{text}" gives their number, add --count "{text}".'
+        elif is_id and not is_count and "id" not in layout.columns and _repeats_an_id(cells):
+            message = f'"{text}" repeats, but each row counts as one incident. To count each once, add --id "{text}".'
+        else:
+            continue
+        findings.ask(grid.origin(layout.row), index, message)
+
+
+def _repeats_an_id(cells: list[Cell]) -> bool:
+    texts = [cell_text(cell) for cell in cells]
+    ids = [text for text in texts if any(map(str.isdigit, text))]
+    return len(set(ids)) < len(ids) and 2 * len(ids) > len(texts)
