@@ -1,35 +1,40 @@
 """Failure rates and delays from an operator's incidents."""
 
+import math
 import statistics
 from collections.abc import Sequence
 
 from scipy.special import gammaincinv
 
-from alloc.results.inputs import Calibration, Cause
+from alloc.results.inputs import Calibration, Cause, Incident
 
 
-def calibration(incidents: Sequence[tuple[str, float]], exposure: float, per: str, confidence: float) -> Calibration:
-    """From each incident's cause and minutes of delay. `per` is hour or km. The causes of most delay come first."""
-    delays_of: dict[str, list[float]] = {}
-    for cause, minutes in incidents:
-        delays_of.setdefault(cause, []).append(minutes)
-    causes = [_cause(name, delays, exposure, per, confidence) for name, delays in delays_of.items()]
+def calibration(incidents: Sequence[Incident], exposure: float, per: str, confidence: float) -> Calibration:
+    """`per` is hour or km. The causes of most delay come first."""
+    by_cause: dict[str, list[Incident]] = {}
+    for incident in incidents:
+        by_cause.setdefault(incident.cause, []).append(incident)
+    causes = [_cause(name, own, exposure, per, confidence) for name, own in by_cause.items()]
     causes.sort(key=lambda cause: (-cause.total_minutes, cause.component))
-    total = sum(minutes for _, minutes in incidents)
-    return Calibration(len(incidents), total, exposure, per, confidence, tuple(causes))
+    count, total = sum(each.number for each in incidents), sum(each.minutes or 0.0 for each in incidents)
+    return Calibration(count, total, exposure, per, confidence, tuple(causes))
 
 
-def _cause(name: str, delays: list[float], exposure: float, per: str, confidence: float) -> Cause:
+def _cause(name: str, incidents: list[Incident], exposure: float, per: str, confidence: float) -> Cause:
     """The interval is Garwood's exact one for a Poisson count.
 
-    The mean delay is over all incidents, those with no delay too, so that it goes with the rate of all incidents.
+    The mean delay is over all incidents whose delay is known, those of 0 too, so that it goes with the rate.
+    Rows that each add up several incidents give no spread.
     """
-    count, mean, tail = len(delays), statistics.fmean(delays), (1 - confidence) / 2
-    spread = statistics.stdev(delays) if count > 1 else None
+    count, tail = sum(each.number for each in incidents), (1 - confidence) / 2
+    delays = [each.minutes for each in incidents if each.minutes is not None]
+    known = sum(each.number for each in incidents if each.minutes is not None)
+    mean = math.fsum(delays) / known if known else None
+    spread = statistics.stdev(delays) if known == len(delays) > 1 else None
     return Cause(
         component=name,
         incidents=count,
-        incidents_with_delay=count - delays.count(0),
+        incidents_with_delay=sum(each.number for each in incidents if each.minutes),
         total_minutes=sum(delays),
         failure_rate=count / exposure,
         rate_low=float(gammaincinv(count, tail)) / exposure,
@@ -40,4 +45,5 @@ def _cause(name: str, delays: list[float], exposure: float, per: str, confidence
         observed_failures=count,
         observed_hours=exposure if per == "hour" else None,
         observed_km=exposure if per == "km" else None,
+        unknown_delays=count - known,
     )

@@ -1,7 +1,7 @@
 """What is found in input: a study checked, an incident log calibrated, and a matrix of trips listed."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from alloc.results.frames import Tabular, frame
 from alloc.study.problems import Problem
@@ -33,6 +33,14 @@ class Check(Tabular):
         return frame(reading._asdict() for reading in self.readings)
 
 
+class Incident(NamedTuple):
+    """A row of a log. `minutes` is the delay of all its `number` incidents, or None if that is not known."""
+
+    cause: str
+    minutes: float | None
+    number: int = 1
+
+
 @dataclass(frozen=True)
 class Cause:
     """Named as the study's own columns are. The exposure is in `observed_hours` or in `observed_km`."""
@@ -50,6 +58,7 @@ class Cause:
     observed_failures: int
     observed_hours: float | None
     observed_km: float | None
+    unknown_delays: int = 0
 
 
 @dataclass(frozen=True)
@@ -63,6 +72,7 @@ class Calibration(Tabular):
     confidence: float
     causes: tuple[Cause, ...]
     warnings: tuple[str, ...] = ()
+    readings: tuple[Reading, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         return frame(self.causes)
@@ -85,6 +95,7 @@ class Demand(Tabular):
     kept: float
     trips: tuple[Trips, ...]
     warnings: tuple[str, ...] = ()
+    readings: tuple[Reading, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         return frame(self.trips)

@@ -119,15 +119,17 @@ def simulation_tables(result: Simulation) -> list[Table]:
 
 def calibration_table(result: Calibration) -> Table:
     """Its headings are the study's own, so that the columns paste into Catalog and Structure."""
-    unused = "observed_km" if result.per == "hour" else "observed_hours"
+    unused = {"observed_km" if result.per == "hour" else "observed_hours"}
+    if not any(cause.unknown_delays for cause in result.causes):
+        unused.add("unknown_delays")
     rate = f"failure_rate_per_{result.per}"
     rows = [
-        {rate if key == "failure_rate" else key: value for key, value in vars(cause).items() if key != unused}
+        {rate if key == "failure_rate" else key: value for key, value in vars(cause).items() if key not in unused}
         for cause in result.causes
     ]
     kinds = {"component": "text", rate: "rate", "rate_low": "rate", "rate_high": "rate"}
     fields = [(key, key, kinds.get(key, "number")) for key in rows[0]]
-    note = f"Rates are per {result.per}, with a {result.confidence:.0%} interval. The mean delay is over all incidents."
+    note = f"Rates are per {result.per}, with a {result.confidence:.0%} interval. The mean is over all known delays."
     return Table.of("Calibration", fields, rows, note)
 
 

@@ -1,0 +1,176 @@
+"""Reads an operator's incidents, and the names of their codes."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
+
+from alloc.files.opening import Inputs, shown_name
+from alloc.results.inputs import Incident
+from alloc.study.names import Names, counted, name_key
+from alloc.study.problems import InputError, Origin
+from alloc.tables.finding import adjacent_pairs, sheet_called
+from alloc.tables.log_layout import first_texts
+from alloc.tables.log_rows import LogRow, read_log
+from alloc.tables.reader import Reader
+from alloc.tables.totals import adds_up
+
+NO_CAUSE = "(no cause given)"
+Logs = dict[tuple[Path, str], list[LogRow]]
+
+
+def read_incidents(
+    reader: Reader,
+    inputs: Inputs,
+    paths: Sequence[Path],
+    headings: Mapping[str, str],
+    unit: str | None,
+    sheets: Sequence[str],
+) -> list[Incident]:
+    """From the `sheets`, or else every sheet that has the columns. `headings` are by role, as in LogLayout."""
+    logs: Logs = {}
+    for path in {path.resolve(): path for path in paths}.values():
+        logs |= _read_file(reader, inputs, path, headings, unit, sheets)
+    reader.findings.raise_errors()
+    logs = {key: rows for key, rows in logs.items() if rows}
+    if not sheets:
+        logs = _without_summaries(reader, logs)
+    incidents, causes = [], Names()
+    _question_shared_ids(reader, logs.values())
+    for rows in logs.values():
+        merged = _merged_by_id(reader, rows)
+        count, minutes = sum(row.incidents for row in merged), sum(row.minutes or 0.0 for row in merged)
+        sheet, read_as = _sheet_of(rows), f"{counted(count, 'incident')}, {minutes:,.10g} minutes"
+        reader.note(sheet, None, counted(len(rows), "row"), read_as, "the sheet has the columns")
+        incidents += [Incident(causes.add(row.cause or NO_CAUSE), row.minutes, row.incidents) for row in merged]
+    return [incident for incident in incidents if incident.number]
+
+
+def _read_file(
+    reader: Reader, inputs: Inputs, path: Path, headings: Mapping[str, str], unit: str | None, sheets: Sequence[str]
+) -> Logs:
+    book, logs, seen = inputs.open(path), Logs(), list[str]()
+    for name in dict.fromkeys(sheet_called(book, wanted, path) for wanted in sheets) or list(book):
+        grid = book[name]()
+        if (rows := read_log(reader, grid, headings, unit)) is not None:
+            logs[path, name] = rows
+        elif grid.rows:
+            seen += first_texts(grid)
+            reader.note(grid.origin(), None, name, "sheet not used", "it lacks the columns")
+            reader.findings.warn(grid.origin(), None, "The sheet lacks the columns and is left out.")
+    if not logs:
+        wanted = " and ".join(f'"{heading}"' for heading in headings.values())
+        message = f"No sheet has the columns {wanted}. The first cells are: {', '.join(seen[:20])}."
+        reader.findings.error(Origin(shown_name(path)), None, message)
+    return logs
+
+
+def _sheet_of(rows: list[LogRow]) -> Origin:
+    return Origin(rows[0].origin.file, rows[0].origin.sheet)
+
+
+def _minutes_by_cause(rows: Iterable[LogRow]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for row in rows:
+        if row.minutes:
+            found[name_key(row.cause)] = found.get(name_key(row.cause), 0.0) + row.minutes
+    return found
+
+
+def _without_summaries(reader: Reader, logs: Logs) -> Logs:
+    """A sheet that adds up to what the others do, cause by cause, tells of the same incidents again."""
+    kept = dict(logs)
+    last_first = list(reversed(logs))
+    for key in sorted(last_first, key=lambda key: len(logs[key])) if 1 < len(logs) <= 100 else ():
+        rows, others = logs[key], [each for other, each in kept.items() if other != key]
+        together = [row for each in others for row in each]
+        if others and any(_repeats(rows, each) for each in [together, *others]):
+            del kept[key]
+            reader.note(_sheet_of(rows), None, key[1], "sheet not used", "its delays are those of the other sheets")
+            message = "This sheet repeats or sums the others, and is left out. --sheet chooses the sheets to read."
+            reader.findings.ask(_sheet_of(rows), None, message)
+        elif others and _is_like_a_summary(rows, together):
+            message = "This sheet looks like a summary, but is added to the others. --sheet chooses the sheets to read."
+            reader.findings.ask(_sheet_of(rows), None, message)
+    rows_seen = Counter(cells for rows in kept.values() for cells in {row.cells for row in rows} if len(cells) > 2)
+    for rows in list(kept.values())[1:]:
+        if 2 * sum(rows_seen[row.cells] > 1 for row in rows) > len(rows):
+            reader.findings.ask(_sheet_of(rows), None, "Most of these rows are on another sheet too, and count twice.")
+    return kept
+
+
+def _repeats(rows: list[LogRow], others: list[LogRow]) -> bool:
+    if len(rows) >= len(others):
+        are_detailed = len(rows) == len(others) > 1 and len(rows[0].cells) > 2
+        return are_detailed and Counter(row.cells for row in rows) == Counter(row.cells for row in others)
+    own, theirs = _minutes_by_cause(rows), _minutes_by_cause(others)
+    return bool(own) and own.keys() == theirs.keys() and all(adds_up(own[key], theirs[key], 0.01) for key in own)
+
+
+def _is_like_a_summary(rows: list[LogRow], others: list[LogRow]) -> bool:
+    """Each cause once, with fewer columns than the rest, or with much longer delays."""
+    causes = [name_key(row.cause) for row in rows]
+    if len(set(causes)) < len(causes) or len({name_key(row.cause) for row in others}) == len(others):
+        return False
+    own, theirs = (sum(_minutes_by_cause(each).values()) for each in (rows, others))
+    return len(rows[0].cells) < len(others[0].cells) or (len(rows) < len(others) / 2 and own > theirs / 2)
+
+
+def _merged_by_id(reader: Reader, rows: list[LogRow]) -> list[LogRow]:
+    """The rows with one id are one incident, with the sum of their delays."""
+    groups: dict[str | int, list[LogRow]] = {}
+    for row in rows:
+        groups.setdefault(name_key(row.id) or row.origin.row, []).append(row)
+    several = [group for group in groups.values() if len(group) > 1]
+    for group in several:
+        if len({name_key(row.cause) for row in group if row.cause}) > 1:
+            reader.findings.ask(group[0].origin, "cause", "The incident's rows give several causes. The first is used.")
+    if several and all(len({row.minutes for row in group}) == 1 for group in several):
+        message = "The rows of each incident have the same delay, and these are added. Check that it is not a repeat."
+        reader.findings.ask(several[0][0].origin, "id", message)
+    merged = []
+    for group in groups.values():
+        known = [row.minutes for row in group if row.minutes is not None]
+        cause = next((row.cause for row in group if row.cause), "")
+        merged.append(group[0]._replace(cause=cause, minutes=sum(known) if known else None))
+    return merged
+
+
+def _question_shared_ids(reader: Reader, logs: Iterable[list[LogRow]]) -> None:
+    seen: set[str] = set()
+    for rows in logs:
+        if again := next((row for row in rows if row.id in seen), None):
+            reader.findings.ask(again.origin, "id", "This id is on another sheet too, and counts once on each.")
+        seen.update(row.id for row in rows if row.id)
+
+
+class CodeMap:
+    """Codes, or patterns such as EU*, and the names that they stand for. Tables may stand side by side."""
+
+    def __init__(self, reader: Reader, inputs: Inputs, path: Path) -> None:
+        self._names: dict[str, str] = {}
+        self._findings, self._file, spelling = reader.findings, Origin(shown_name(path.name)), Names()
+        for sheet in inputs.open(path).values():
+            for origin, column, code, written in adjacent_pairs(sheet(), ("code", "codes", "cause")):
+                name = spelling.add(written)
+                if (first := self._names.setdefault(name_key(code), name)) != name:
+                    reader.findings.warn(
+                        origin, column, f'The code "{code}" is mapped twice. The first, "{first}", is used.'
+                    )
+        if not self._names:
+            raise InputError(f'{path} maps no code. It needs a column headed "code" with the names in the next column.')
+        self._patterns = [(code, name) for code, name in self._names.items() if "*" in code or "?" in code]
+
+    def apply(self, incidents: list[Incident]) -> list[Incident]:
+        names = {code: self._name(code) for code in dict.fromkeys(each.cause for each in incidents)}
+        if unmapped := [code for code, name in names.items() if name is None]:
+            self._findings.warn(
+                self._file, None, f"Codes that are not mapped keep their own rows: {', '.join(unmapped[:20])}."
+            )
+        return [each._replace(cause=names[each.cause] or each.cause) for each in incidents]
+
+    def _name(self, code: str) -> str | None:
+        key = name_key(code)
+        return self._names.get(key) or next(
+            (name for pattern, name in self._patterns if fnmatchcase(key, pattern)), None
+        )
