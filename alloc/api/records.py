@@ -8,20 +8,26 @@ from pathlib import Path
 from alloc.api.arguments import check_choice, check_confidence, check_positive
 from alloc.control import Progress, quiet
 from alloc.results.inputs import Calibration, Demand, Trips
-from alloc.sheets.logs import CodeMap, read_incidents
+from alloc.sheets.incidents import CodeMap, read_incidents
 from alloc.sheets.spec import HEADED_TABLES
-from alloc.sheets.trips import read_published_matrix
+from alloc.sheets.trips import read_published_trips
 from alloc.study.problems import InputError
 from alloc.study.types import FilePath
 from alloc.tables.finding import inputs_for
 from alloc.tables.reader import Reader
+
+DELAY_UNITS = ("minutes", "seconds", "hours", "h:mm", "mm:ss")
 
 
 def calibrate(
     logs: FilePath | Iterable[FilePath],
     *,
     cause: str,
-    delay: str,
+    delay: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    count: str | None = None,
+    id: str | None = None,
     delay_unit: str | None = None,
     hours: float | None = None,
     km: float | None = None,
@@ -33,8 +39,9 @@ def calibrate(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Calibration:
-    """Failure rates and delays from incident logs. `cause` and `delay` are headings.
+    """Failure rates and delays from incident logs. `cause` and `delay`, or `start` and `end`, are headings.
 
+    So are `count`, where a row stands for several incidents, and `id`, where an incident has several rows.
     The exposure is the operating `hours` that the logs cover, for so many `items`, or the train-`km`.
     """
     from alloc.analysis.calibration import calibration
@@ -43,18 +50,25 @@ def calibrate(
         raise InputError("Give the exposure as --hours (with any --items) or as --km.")
     check_positive(hours=hours, km=km, items=items)
     check_confidence(confidence)
-    check_choice("delay_unit", delay_unit, ("minutes", "seconds", "hours"))
+    check_choice("delay_unit", delay_unit, DELAY_UNITS)
+    if bool(start) != bool(end) or bool(delay) == bool(start) or (start and delay_unit):
+        raise InputError("Give the delay as --delay (with any --delay-unit), or as --start and --end.")
+    if count and id:
+        raise InputError("Give --count where a row has several incidents, or --id where an incident has several rows.")
+    roles = {"cause": cause, "delay": delay, "start": start, "end": end, "count": count, "id": id}
+    headings = {role: heading for role, heading in roles.items() if heading is not None}
     (progress or quiet)("Reading the log", 0, None)
     paths = [Path(logs)] if isinstance(logs, str | PathLike) else list(map(Path, logs))
     reader, inputs = Reader(), inputs_for(HEADED_TABLES, encoding)
-    incidents = read_incidents(reader, inputs, paths, cause, delay, delay_unit, sheets)
-    incidents = [(name, minutes) for name, minutes in incidents if minutes >= min_delay]
+    incidents = read_incidents(reader, inputs, paths, headings, delay_unit, sheets)
+    incidents = [each for each in incidents if each.minutes is None or each.minutes >= min_delay * each.number]
     if not incidents:
         raise InputError("The log has no incident to count.")
     if code_map is not None:
         incidents = CodeMap(reader, inputs, Path(code_map)).apply(incidents)
     exposure, per = (km, "km") if km else ((hours or 0.0) * items, "hour")
-    return replace(calibration(incidents, exposure, per, confidence), warnings=reader.findings.warnings)
+    found = calibration(incidents, exposure, per, confidence)
+    return replace(found, warnings=reader.findings.warnings, readings=tuple(reader.readings))
 
 
 def demand(
@@ -67,11 +81,15 @@ def demand(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Demand:
-    """A published matrix of trips, counted over so many hours, as a Demand list; or only those among `stations`."""
+    """A published matrix or list of trips, counted over so many hours, as a Demand list.
+
+    With `stations`, only the trips among them.
+    """
     check_positive(hours=hours)
     check_choice("rows", rows, ("origins", "destinations"))
     (progress or quiet)("Reading the trips", 0, None)
-    found, reader = read_published_matrix(Path(matrix), sheet, rows, encoding)
+    found, reader = read_published_trips(Path(matrix), sheet, rows, hours, encoding)
     kept = found.corridor(stations or found.stations)
     trips = tuple(Trips(origin, destination, count / hours) for (origin, destination), count in kept.items())
-    return Demand(found.stations, found.rows, found.total, sum(kept.values()), trips, reader.findings.warnings)
+    said = reader.findings.warnings, tuple(reader.readings)
+    return Demand(found.stations, found.rows, found.total, sum(kept.values()), trips, *said)

@@ -85,14 +85,19 @@ def simulate(**flags: Any) -> None:
 @options.command()
 @click.argument("matrix", type=options.PATH)
 @click.option("--sheet", metavar="NAME", help="Default: the first.")
-@click.option("--rows", type=click.Choice(["origins", "destinations"]), help="Default: from the matrix's labels.")
+@click.option(
+    "--rows",
+    type=click.Choice(["origins", "destinations"]),
+    help="What the rows, or a list's first names, are. Default: by the labels.",
+)
 @click.option("--stations", metavar="A,B,C", help="Cut out the trips among these stations.")
 @click.option("--hours", type=options.HOURS, default=1.0, help="The hours that the counts cover, such as 20 for a day.")
 @options.encoding
 @options.output
 def demand(matrix: Path, stations: str | None, **flags: Any) -> None:
-    """Turn a published trip matrix into a Demand list."""
+    """Turn a published matrix or list of trips into a Demand list."""
     from alloc.cli.run import Run
+    from alloc.report.tables.assumptions import readings_table
     from alloc.report.tables.engines import demand_table
 
     run = Run(flags | {"stations": stations.split(",") if stations else None}, [matrix])
@@ -102,7 +107,9 @@ def demand(matrix: Path, stations: str | None, **flags: Any) -> None:
         f"{len(found.stations)} stations and {found.total:,.3f} trips; the rows are {found.rows}. "
         f"{found.kept:,.3f} of them run between two different stations{among}."
     )
-    run.finish(found, [table, summary] if stations and not flags["out"] else [summary], [table])
+    readings = readings_table(found.readings, "How the trips were read")
+    listed = [table] if stations and not flags["out"] else []
+    run.finish(found, [readings, *listed, summary], [table, readings])
 
 
 COMMANDS = [delay, monitor, simulate, demand]

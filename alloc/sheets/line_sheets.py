@@ -6,9 +6,9 @@ from alloc.sheets.spec import DEMAND, LINE
 from alloc.study.names import Names
 from alloc.study.problems import Origin
 from alloc.study.settings import Settings
-from alloc.tables.finding import Sheet
+from alloc.tables.finding import Sheet, sheet_texts
 from alloc.tables.layout import find_layout
-from alloc.tables.matrix import read_matrix
+from alloc.tables.matrix import find_matrix, read_matrix
 from alloc.tables.reader import Reader, Record
 from reliability.delay import Line, LineError, Period
 
@@ -28,7 +28,7 @@ def read_line(
             findings.error(Origin(given.file, given.name), None, message)
         return None
     sheet = Origin(line.file, line.name)
-    in_demand = Names(cell for row in demand.rows.values() for cell in row if type(cell) is str)
+    in_demand = Names(sheet_texts(demand))
     stops = reader.records(line, LINE, in_demand.find) or []
     if not 2 <= len(stops) <= MAX_STATIONS:
         findings.error(sheet, None, f"A line needs from 2 to {MAX_STATIONS} stations.")
@@ -49,7 +49,7 @@ def read_line(
     rows = [record.values for record in periods] or [
         {"period": ALL_DAY, "hours_per_day": min(24, settings.operating_hours_per_year / 365)}
     ]
-    if find_layout(demand, DEMAND).missing:
+    if find_layout(demand, DEMAND, reader.answers).missing:
         day = sum(row["hours_per_day"] * row.get("demand_factor", 1.0) for row in rows)
         trips = _from_matrix(reader, demand, stops, settings, day)
     else:
@@ -94,7 +94,7 @@ def _from_list(reader: Reader, grid: Sheet, stations: Names, periods: Names, set
     if settings.demand_unit == "per_day":
         findings.error(settings.origin("demand_unit"), "value", "demand_unit is for a matrix. A list is per hour.")
     trips: Demand = {}
-    for origin, values, faulty, _ in reader.records(grid, DEMAND, stations.find) or []:
+    for origin, values, faulty, *_ in reader.records(grid, DEMAND, stations.find) or []:
         found: dict[str, str] = {}
         for column, names, sheet in (
             ("origin", stations, "Line"),
@@ -117,9 +117,11 @@ def _from_list(reader: Reader, grid: Sheet, stations: Names, periods: Names, set
 
 
 def _from_matrix(reader: Reader, grid: Sheet, stops: list[Record], settings: Settings, day: float) -> Demand:
-    matrix = read_matrix(reader, grid, DEMAND.column("trips_per_hour"), settings.demand_rows)
-    if matrix is None:
+    if not (frame := find_matrix(grid)):
+        message = "Head the columns origin, destination and trips_per_hour, or give the same stations down and across."
+        reader.findings.error(grid.origin(), None, message)
         return {}
+    matrix = read_matrix(reader, grid, frame, DEMAND.column("trips_per_hour"), settings.demand_rows)
     published = Names(matrix.stations)
     for origin, values, *_ in stops:
         if not published.find(values["station"]):

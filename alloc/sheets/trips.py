@@ -1,23 +1,47 @@
-"""Reads a published matrix of trips, for `demand`."""
+"""Reads a published matrix or list of trips, for `demand`."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from alloc.sheets.spec import DEMAND, HEADED_TABLES
-from alloc.study.problems import Origin
-from alloc.tables.finding import inputs_for, sheet_called
-from alloc.tables.matrix import Matrix, read_matrix
+from alloc.study.problems import InputError, Problem
+from alloc.tables.finding import Sheet, inputs_for, sheet_called
+from alloc.tables.matrix import Matrix, find_matrix, read_matrix
+from alloc.tables.numbers import IN_A_STUDY
 from alloc.tables.reader import Reader
+from alloc.tables.trip_list import is_list, read_trip_list, with_list_headings
+
+NEITHER = "Head three columns origin, destination and trips, or give the same stations down and across."
+COUNTS = replace(
+    DEMAND.column("trips_per_hour"),
+    name="trips",
+    synonyms="passengers, demand, count, trip count, journeys, riders, ridership, flow, volume, number of trips",
+)
+PUBLISHED_LIST = replace(DEMAND, columns=(DEMAND.column("origin"), DEMAND.column("destination"), COUNTS))
 
 
-def read_published_matrix(
-    path: Path, sheet: str | None, rows_are: str | None, encoding: str | None
+def read_published_trips(
+    path: Path, sheet: str | None, rows_are: str | None, hours: float, encoding: str | None
 ) -> tuple[Matrix, Reader]:
     reader, book = Reader(), inputs_for(HEADED_TABLES, encoding).open(path)
-    name = sheet_called(book, sheet, path) if sheet else next(iter(book))
+    grid = book[sheet_called(book, sheet, path) if sheet else next(iter(book))]()
     if not sheet and len(book) > 1:
-        message = f"This first sheet is read. --sheet chooses from: {', '.join(book)}."
-        reader.findings.warn(Origin(path.name, name), None, message)
-    matrix = read_matrix(reader, book[name](), DEMAND.column("trips_per_hour"), rows_are)
-    reader.findings.raise_errors()
-    assert matrix is not None
+        reader.findings.warn(grid.origin(), None, f"This first sheet is read. --sheet chooses from: {', '.join(book)}.")
+    if is_list(grid, PUBLISHED_LIST):
+        matrix = read_trip_list(reader, grid, PUBLISHED_LIST)
+        _question_rates(reader, grid, hours)
+    elif frame := find_matrix(grid):
+        matrix = read_matrix(reader, grid, frame, COUNTS, rows_are)
+    elif headed := with_list_headings(reader, grid, PUBLISHED_LIST, rows_are):
+        matrix = read_trip_list(reader, headed, PUBLISHED_LIST)
+    else:
+        raise InputError([Problem(grid.file, grid.name, NEITHER)])
+    if reader.findings.errors:  # `demand` has no setting to offer
+        raise InputError(each._replace(message=each.message.replace(IN_A_STUDY, "")) for each in reader.findings.errors)
     return matrix, reader
+
+
+def _question_rates(reader: Reader, grid: Sheet, hours: float) -> None:
+    headings = [reading.found for reading in reader.readings if reading.read_as.startswith(COUNTS.name)]
+    if hours != 1 and any("hour" in heading.casefold() for heading in headings):
+        reader.findings.ask(grid.origin(), None, f'"{headings[0]}" is per hour already, but is divided by --hours.')

@@ -1,21 +1,28 @@
 """Reads an origin-destination matrix, as agencies publish them: with a title, totals and notes around it."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.study.names import Names, name_key
 from alloc.study.problems import InputError, Origin
 from alloc.tables.columns import Column
 from alloc.tables.layout import HEADER_SEARCH_ROWS, is_figure
+from alloc.tables.orientation import ORIGINS, orientation
 from alloc.tables.reader import Reader
+from alloc.tables.totals import TOTAL_LABEL, adds_up
 from alloc.tables.units import Unit
-from alloc.tables.values import CellError, proved_marks, read_value
+from alloc.tables.values import CellError, figure_of, proved_marks, read_value
 
-TOTALS = re.compile(r"(?i)(grand )?totals?( .*)?|entries|exits|sum|boardings|alightings")
-SIDES = re.compile(r"(?i)\b(?:(origins?|from|entry|entries|boardings?)|destinations?|to|exits?|alightings?)\b")
+TOTALS = re.compile(
+    rf"(?i)(grand )?totals? .*|entries|exits|boardings|alightings|all( stations)?|{TOTAL_LABEL.pattern[4:]}"
+)
+ROUNDING = 0.01
+SUMS = "it is the sum of the others"
+Labels = dict[int, str]
 
 
 @dataclass(frozen=True)
@@ -41,85 +48,37 @@ class Matrix:
         return {(given[start], given[end]): self.trips[start, end] for start, end in inside}
 
 
-def read_matrix(reader: Reader, grid: Grid, counted: Column, rows_are: str | None) -> Matrix | None:
-    found = _find(grid)
-    if found is None:
-        message = "Head the columns origin, destination and trips_per_hour, or give the same stations down and across."
-        reader.findings.error(Origin(grid.file, grid.name), None, message)
-        return None
-    top, left, across, down = found
-    origin = Origin(grid.file, grid.name, top)
-    rows_are = _orientation(reader, grid, origin, left, (across, down), rows_are)
-    stations = {name_key(name): name for name in across.values() if not TOTALS.fullmatch(name)}
-    for labels in (across, down):
-        keys = [name_key(name) for name in labels.values() if not TOTALS.fullmatch(name)]
-        if len(set(keys)) < len(keys):
-            twice = next(key for key in keys if keys.count(key) > 1)
-            reader.findings.error(origin, left, f'The station "{twice}" is in the matrix twice.')
-    for name in sorted(_stations(across) ^ _stations(down)):
-        message = f'"{name}" is on only one side of the matrix. Give each station a row and a column.'
-        reader.findings.error(origin, left, message)
-    cells = {(row, column): _at(grid, row, column) for row in down for column in across}
-    proved = proved_marks(cells.values())
-    mark = reader.settle(proved, proved) or _mark_by_totals(cells, counted, across, down)
-    trips: dict[tuple[str, str], float] = {}
-    stated: dict[int, float] = {}
-    for (row, column), cell in cells.items():
-        if TOTALS.fullmatch(down[row]):
-            continue
-        try:
-            count = _count(cell, counted, mark or reader.fallback(grid, cell, proved))
-        except CellError as fault:
-            reader.findings.error(origin._replace(row=row), column, f"The number of trips {fault}")
-            continue
-        if TOTALS.fullmatch(across[column]):
-            stated[row] = count
-        else:
-            pair = stations.setdefault(name_key(down[row]), down[row]), across[column]
-            trips[pair if rows_are == "origins" else (pair[1], pair[0])] = count
-    matrix = Matrix(tuple(stations.values()), trips, rows_are)
-    if stated and abs(sum(stated.values()) - matrix.total) > 0.01 * matrix.total:
-        message = f"The trips add up to {matrix.total:,.0f}, but the totals column says {sum(stated.values()):,.0f}."
-        reader.findings.warn(origin, left, message)
-    for number, later in grid.rows.items():
-        figures = [cell for cell in later[left + 1 : max(across) + 1] if cell is not None and is_figure(cell)]
-        if number > max(down) and len(figures) > 1:
-            message = "Only the first matrix on a sheet is read. For demand by period, use a list or demand_factor."
-            reader.findings.warn(origin._replace(row=number), left, message)
-    reader.note(origin, left, f"{len(stations)} stations", f"matrix of {matrix.total:,.3f} trips; rows are {rows_are}")
-    return matrix
+@dataclass(frozen=True)
+class Frame:
+    """The header row, the column of labels, and the labels along each."""
+
+    top: int
+    left: int
+    across: Labels
+    down: Labels
 
 
-def _at(grid: Grid, row: int, column: int) -> Cell:
-    cells = grid.rows.get(row, [])
-    return cells[column] if column < len(cells) else None
-
-
-def _count(cell: Cell, counted: Column, mark: str | None) -> float:
-    return 0.0 if cell in (None, "-", "–") else float(read_value(cell, counted, Unit(), mark))
-
-
-def _find(grid: Grid) -> tuple[int, int, dict[int, str], dict[int, str]] | None:
-    """The header row, the label column, and the labels along each. Blank rows and columns may lie between."""
+def find_matrix(grid: Grid) -> Frame | None:
+    """Blank rows and columns may lie between the labels."""
     for top, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
         below = list(islice((number for number in grid.rows if number > top), 2 * len(row)))
         for left in range(min(len(row), 20)):
             across = _to_totals((column, row[column]) for column in range(left + 1, len(row)))
-            down = _to_totals((number, _at(grid, number, left)) for number in below)
+            down = _to_totals((number, grid.at(number, left)) for number in below)
             shared = _stations(across) & _stations(down)
             if len(shared) >= max(2, 0.6 * len(_stations(across))):
-                notes = [at for at in down if all(_at(grid, at, column) is None for column in across)]
+                notes = [at for at in down if all(grid.at(at, column) is None for column in across)]
                 kept = {at: name for at, name in down.items() if name_key(name) in shared or at not in notes}
-                return top, left, across, kept
+                return Frame(top, left, across, kept)
     return None
 
 
-def _stations(labels: dict[int, str]) -> set[str]:
+def _stations(labels: Labels) -> set[str]:
     return {name_key(name) for name in labels.values() if not TOTALS.fullmatch(name)}
 
 
-def _to_totals(cells: Iterable[tuple[int, Cell]]) -> dict[int, str]:
-    labels: dict[int, str] = {}
+def _to_totals(cells: Iterable[tuple[int, Cell]]) -> Labels:
+    labels: Labels = {}
     for at, cell in cells:
         if name := cell_text(cell):
             labels[at] = name
@@ -128,49 +87,94 @@ def _to_totals(cells: Iterable[tuple[int, Cell]]) -> dict[int, str]:
     return labels
 
 
-def _mark_by_totals(
-    cells: dict[tuple[int, int], Cell], counted: Column, across: dict[int, str], down: dict[int, str]
-) -> str | None:
-    """The decimal mark under which every row adds up to its total, if only one does."""
-    totals = [column for column, name in across.items() if TOTALS.fullmatch(name)]
-
-    def adds_up(mark: str) -> bool:
+def read_matrix(reader: Reader, grid: Grid, frame: Frame, counted: Column, rows_are: str | None) -> Matrix:
+    origin, left = grid.origin(frame.top), frame.left
+    proved = proved_marks(grid.at(row, column) for row in frame.down for column in frame.across)
+    mark = reader.settle(proved, proved) or _mark_by_totals(reader, grid, frame)
+    total_columns, total_rows = _totals(grid, frame, mark or ".")
+    across = {column: name for column, name in frame.across.items() if column not in total_columns}
+    down = {row: name for row, name in frame.down.items() if row not in total_rows}
+    for column, evidence in total_columns.items():
+        reader.note(origin, column, frame.across.get(column, ""), "column skipped: totals", evidence)
+    for row, evidence in total_rows.items():
+        reader.note(grid.origin(row), left, frame.down.get(row, ""), "row skipped: totals", evidence)
+    labels = [frame.across.get(at, "") for at in total_columns], [frame.down.get(at, "") for at in total_rows]
+    rows_are, evidence = orientation(reader, grid, (frame.top, left), labels, rows_are)
+    _check_stations(reader, origin, left, across, down)
+    stations, trips = {name_key(name): name for name in across.values()}, {}
+    for row, column in product(down, across):
+        cell = grid.at(row, column)
         try:
-            rows = [{column: _count(cells[row, column], counted, mark) for column in across} for row in down]
-        except CellError:
-            return False
-        return all(abs(sum(row.values()) - 2 * row[totals[0]]) <= len(row) / 2 for row in rows)
+            count = _count(cell, counted, mark or reader.fallback(grid, cell, proved))
+        except CellError as fault:
+            reader.findings.error(grid.origin(row), column, f"The number of trips {fault}")
+            continue
+        pair = stations.setdefault(name_key(down[row]), down[row]), across[column]
+        trips[pair if rows_are == ORIGINS else (pair[1], pair[0])] = count
+    matrix = Matrix(tuple(stations.values()), trips, rows_are)
+    for column in islice(total_columns, 1):
+        stated = sum(figure_of(grid.at(row, column), mark or ".") or 0.0 for row in down)
+        if not adds_up(matrix.total, stated, ROUNDING):
+            message = f"The trips add up to {matrix.total:,.0f}, but the totals column says {stated:,.0f}."
+            reader.findings.warn(origin, left, message)
+    for number, later in grid.rows.items():
+        figures = [cell for cell in later[left + 1 : max(frame.across) + 1] if cell is not None and is_figure(cell)]
+        if number > max([*frame.down, *total_rows]) and len(figures) > 1:
+            message = "Only the first matrix on a sheet is read. For demand by period, use a list or demand_factor."
+            reader.findings.warn(grid.origin(number), left, message)
+    read_as = f"matrix of {matrix.total:,.3f} trips; rows are {rows_are}"
+    reader.note(origin, left, f"{len(stations)} stations", read_as, evidence)
+    return matrix
 
-    fitting = [mark for mark in ".," if totals and adds_up(mark)]
-    return fitting[0] if len(fitting) == 1 else None
+
+def _check_stations(reader: Reader, origin: Origin, left: int, across: Labels, down: Labels) -> None:
+    for labels in (across, down):
+        for key, times in Counter(map(name_key, labels.values())).items():
+            if times > 1:
+                reader.findings.error(origin, left, f'The station "{key}" is in the matrix twice.')
+    for name in sorted(_stations(across) ^ _stations(down)):
+        message = f'"{name}" is on only one side of the matrix. Give each station a row and a column.'
+        reader.findings.error(origin, left, message)
 
 
-def _orientation(
-    reader: Reader,
-    grid: Grid,
-    origin: Origin,
-    left: int,
-    labels: tuple[dict[int, str], dict[int, str]],
-    given: str | None,
-) -> str:
-    def side(text: str) -> bool | None:
-        match = SIDES.search(text)
-        return bool(match[1]) if match else None
+def _count(cell: Cell, counted: Column, mark: str | None) -> float:
+    return 0.0 if cell in (None, "-", "–") else float(read_value(cell, counted, Unit(), mark))
 
-    above = origin.row - 1
-    of_rows = [
-        cell_text(_at(grid, row, left)) for row in (origin.row, above) if len(cell_text(_at(grid, row, left))) < 30
-    ]
-    if of_rows[1:] and len(SIDES.findall(of_rows[1])) > 1:  # a title, such as "Origin-destination matrix"
-        del of_rows[1]
-    of_rows += [name for name in labels[0].values() if TOTALS.fullmatch(name)]  # the last column totals each row
-    of_columns = [cell_text(_at(grid, above, left + 1)), *filter(TOTALS.fullmatch, labels[1].values())]
-    votes = {side(text) for text in of_rows} | {None if side(text) is None else not side(text) for text in of_columns}
-    said = ["origins" if vote else "destinations" for vote in votes if vote is not None]
-    if len(said) > 1 and not given:
-        reader.findings.error(origin, left, "The labels disagree on whether rows are origins. Set demand_rows.")
-    elif len(said) == 1 and given and given != said[0]:
-        reader.findings.error(origin, left, f"The labels say that rows are {said[0]}, but demand_rows says {given}.")
-    elif not said and not given:
-        reader.findings.warn(origin, left, "The matrix's rows are read as origins. Set demand_rows to confirm it.")
-    return given or (said[0] if said else "origins")
+
+def _totals(grid: Grid, frame: Frame, mark: str) -> tuple[dict[int, str], dict[int, str]]:
+    """The columns and the rows of totals, each with its evidence. They stand first, last, or unlabelled after."""
+    columns = _lines_of_totals(frame.across, frame.down, lambda column, row: figure_of(grid.at(row, column), mark))
+    rows = _lines_of_totals(frame.down, frame.across, lambda row, column: figure_of(grid.at(row, column), mark))
+
+    def confirmed(lines: dict[int, str], own: Labels, crossing: dict[int, str], other: Labels) -> dict[int, str]:
+        """A name on both sides is a station, unless it is a total on both."""
+        stations = _stations({at: name for at, name in other.items() if at not in crossing})
+        return {at: evidence for at, evidence in lines.items() if name_key(own.get(at, "")) not in stations}
+
+    return confirmed(columns, frame.across, rows, frame.down), confirmed(rows, frame.down, columns, frame.across)
+
+
+def _lines_of_totals(lines: Labels, crossing: Labels, figure: Callable[[int, int], float | None]) -> dict[int, str]:
+    found = {at: "its label" for at, name in lines.items() if TOTALS.fullmatch(name)}
+    for line in (max(lines) + 1, max(lines), min(lines)):
+        others = lines.keys() - {line} - found.keys()
+        stated = {at: total for at in (*crossing, max(crossing) + 1) if (total := figure(line, at)) is not None}
+        is_filled = len(others) > 1 and len(stated) > 1 and 2 * len(stated) > len(crossing) and any(stated.values())
+        added = {at: sum(figure(other, at) or 0.0 for other in others) for at in stated}
+        if is_filled and all(adds_up(stated[at], added[at], ROUNDING) for at in stated if added[at] or at in crossing):
+            found[line] = SUMS
+    return found
+
+
+def _mark_by_totals(reader: Reader, grid: Grid, frame: Frame) -> str | None:
+    """The decimal mark under which the totals add up, if only one does."""
+    if not any(type(grid.at(row, column)) is str for row in frame.down for column in frame.across):
+        return None
+    added = {mark: sum(SUMS in lines.values() for lines in _totals(grid, frame, mark)) for mark in ".,"}
+    if added["."] == added[","]:
+        return None
+    mark = max(added, key=added.__getitem__)
+    reader.note(
+        grid.origin(frame.top), frame.left, "numbers as text", f'"{mark}" is the decimal mark', "the totals add up"
+    )
+    return mark
