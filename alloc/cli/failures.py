@@ -1,6 +1,8 @@
 """Turns each kind of failure into a plain message and an exit status."""
 
+import os
 import sys
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -21,11 +23,18 @@ class Command(click.Command):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            result = super().invoke(ctx)
+            sys.stdout.flush()
+            return result
         except KeyboardInterrupt:
             message, status = "Interrupted. Nothing was written.", NO_PROOF
         except MemoryError:
             message, status = "Out of memory. Make the study smaller, or give --tolerance for a front.", NO_PROOF
+        except BrokenPipeError:
+            raise  # click ends quietly, as a pipe to `head` expects
+        except OSError as error:
+            message, status = f"Cannot write the result: {error.strerror or error}.", BAD_INPUT
+            _discard_output()
         except Exception as error:
             from alloc.report.as_json import no_plan_json, write_json
             from alloc.results.plans import InfeasibleError, SolverError
@@ -39,3 +48,9 @@ class Command(click.Command):
                 write_json(no_plan_json("infeasible" if status == NOT_MET else "time_limit", error), sys.stdout)
         click.echo(message, err=True)
         ctx.exit(status)
+
+
+def _discard_output() -> None:
+    """Python would try the failed write again as it exits."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,6 +1,7 @@
 """Tables in the terminal. Users' text is never read as markup."""
 
-from collections.abc import Iterable
+import textwrap
+from collections.abc import Iterable, Sequence
 
 from rich import box
 from rich.console import Console
@@ -19,9 +20,32 @@ def print_results(parts: Iterable[Table | str]) -> None:
         console.width = PIPED_WIDTH
     for part in parts:
         if isinstance(part, str):
-            console.print(part, soft_wrap=not console.is_terminal)
+            console.print(_wrapped(part, console), soft_wrap=True)
         elif part.rows:
             _print_table(console, part)
+
+
+def _wrapped(text: str, console: Console) -> str:
+    """Only between words, so that no figure is broken."""
+    text = text.encode("utf-8", "replace").decode()  # it may name a file whose name is not UTF-8
+    if not console.is_terminal:
+        return text
+    lines = (
+        textwrap.fill(line, console.width, break_long_words=False, break_on_hyphens=False) for line in text.split("\n")
+    )
+    return "\n".join(lines)
+
+
+def _print_records(console: Console, table: Table, columns: Sequence[Sequence[str]]) -> None:
+    """One figure a line, for a window in which not even one column fits beside the labels."""
+    console.print()
+    console.print(table.title, style="bold")
+    for row in zip(*columns, strict=True):
+        for field, cell in zip(table.fields, row, strict=True):
+            if cell:
+                line = f"{field.heading}: {cell}"
+                console.print(line if len(line) <= console.width else f"{field.heading}:\n{cell}", soft_wrap=True)
+        console.print()
 
 
 def _print_table(console: Console, table: Table) -> None:
@@ -39,6 +63,9 @@ def _print_table(console: Console, table: Table) -> None:
         if len(pieces[-1]) > len(labels) and sum(least[i] + 2 for i in (*pieces[-1], index)) > console.width:
             pieces.append(labels.copy())
         pieces[-1].append(index)
+    if any(sum(least[i] + 2 for i in piece) > console.width for piece in pieces):
+        _print_records(console, table, columns)
+        pieces = []
     for number, piece in enumerate(pieces):
         drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         spare = max(0, console.width - sum(least[i] + 2 for i in piece))
@@ -60,4 +87,4 @@ def _print_table(console: Console, table: Table) -> None:
     if len(table.rows) > MOST_ROWS:
         console.print(f"... and {len(table.rows) - MOST_ROWS:,} more rows. Use --json or --out for them all.")
     if table.note:
-        console.print(table.note, style="dim", soft_wrap=not console.is_terminal)
+        console.print(_wrapped(table.note, console), style="dim", soft_wrap=True)

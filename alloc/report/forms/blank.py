@@ -1,14 +1,14 @@
 """Writes the workbooks that users fill in, with notes, drop-downs and frozen headings from the specification."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
-
+from alloc.report.workbook.spreadsheet import Book, workbook
 from alloc.sheets import spec
 from alloc.sheets.catalog_sheet import catalog_table
 from alloc.study.types import Study
@@ -27,17 +27,11 @@ def describe(column: Column) -> str:
 
 
 class Form:
-    def __init__(self, path: Path) -> None:
-        self.book = xlsxwriter.Workbook(path, {"strings_to_formulas": False, "strings_to_urls": False})
+    def __init__(self, book: Book) -> None:
+        self.book = book.book
         self.book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same content gives the same file
         self._heading = self.book.add_format({"bold": True, "font_color": "white", "bg_color": "#1F3A5F"})
         self._formats = {kind: self.book.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
-
-    def __enter__(self) -> "Form":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.book.close()
 
     def notes(self, name: str, lines: Sequence[str]) -> None:
         sheet = self.book.add_worksheet(name)
@@ -100,13 +94,19 @@ class Form:
         return sheet
 
 
+@contextmanager
+def new_form(path: Path) -> Iterator[Form]:
+    with workbook(path) as book:
+        yield Form(book)
+
+
 def write_study(
     path: Path, about: Sequence[str], settings: Mapping[str, Any], sheets: Mapping[str, Rows], blank_too: bool = True
 ) -> None:
     """With `blank_too`, the sheets and columns that are not used are there to be filled in."""
     elements, stations = f"=Structure!$A$2:$A${PREPARED_ROWS}", f"=Line!$A$2:$A${PREPARED_ROWS}"
     lists = {"parent": elements, "component": elements, "origin": stations, "destination": stations}
-    with Form(path) as form:
+    with new_form(path) as form:
         form.notes("About", about)
         form.settings(spec.SETTING_ROWS, settings)
         for table in spec.STUDY_TABLES[1:]:
@@ -125,7 +125,7 @@ def write_study(
 
 
 def write_transit(path: Path, about: Sequence[str], settings: Mapping[str, Any], profile: Rows) -> None:
-    with Form(path) as form:
+    with new_form(path) as form:
         form.notes("About", about)
         form.settings(spec.TRANSIT_ROWS, settings)
         form.table(spec.VEHICLE, [])
@@ -163,6 +163,6 @@ def write_bid_form(path: Path, study: Study) -> None:
         if is_member_or_fleet:
             remarks.append("leave restore_minutes and service_affecting_share blank")
         lines.append("; ".join([f"    {name}: {count}", *remarks]))
-    with Form(path) as form:
+    with new_form(path) as form:
         form.notes("Instructions", lines)
         form.table(Table(catalog.name, "", columns), [{"component": name} for name in study.components])

@@ -7,13 +7,15 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
-from alloc.report.tables.table import TEXT_KINDS, Table, as_text, reliability_digits
+from alloc.report.tables.table import TEXT_KINDS, Field, Table, as_text, reliability_digits
 from alloc.study.problems import InputError
 
 MOST_ROWS = 1_048_000
+LONGEST_CELL = 32_767
 FORMULA_LIKE = re.compile(r"[=+\-@'\t\r]")
 WRAPPED = range(68, 400)
 """Lengths of text that are set on several lines."""
@@ -52,6 +54,32 @@ def number_format(value: float, kind: str) -> str:
     return {"money": "#,##0.00", "hours": "#,##0.0" if size >= 10 else "0.000"}.get(kind, "0.0#####")
 
 
+def _with_long_texts_continued(table: Table) -> Table:
+    """What one cell cannot hold goes on in further columns."""
+    fields, rows = list[Field](), table.rows
+    for field in table.fields:
+        fields.append(field)
+        texts = [text for row in rows if isinstance(text := row.get(field.key), str)] if field.kind == "text" else []
+        if not any(len(text) > LONGEST_CELL // 2 for text in texts):
+            continue
+        pieces = [_pieces(row.get(field.key) or "") for row in rows]
+        keys = [field.key, *(f"{field.key}#{number}" for number in range(2, max(map(len, pieces)) + 1))]
+        fields += [Field(key, f"{field.heading} (continued)") for key in keys[1:]]
+        rows = [{**row, **dict(zip(keys, own, strict=False))} for row, own in zip(rows, pieces, strict=True)]
+    return Table(table.title, fields, rows, table.note)
+
+
+def _pieces(text: str) -> list[str]:
+    """Cut between the items of a list where there is one. Excel counts a character beyond U+FFFF twice."""
+    most = LONGEST_CELL if max(text, default="") <= "\uffff" else LONGEST_CELL // 2
+    pieces = []
+    while len(text) > most:
+        cut = text.rfind("; ", 0, most) + 2 if "; " in text[:most] else most
+        pieces.append(text[:cut])
+        text = text[cut:]
+    return [*pieces, text]
+
+
 class Book:
     def __init__(self, book: Any) -> None:
         self.book = book
@@ -88,7 +116,7 @@ class Sheet:
 
     def table(self, table: Table, titled: bool = True) -> range:
         """Returns the rows that hold its figures. A table alone on its sheet has its headings frozen."""
-        self._wraps = len(table.rows) <= MOST_ROWS_WRAPPED
+        self._wraps, table = len(table.rows) <= MOST_ROWS_WRAPPED, _with_long_texts_continued(table)
         if len(table.rows) > MOST_ROWS:
             raise InputError(f"{len(table.rows):,} rows are more than a sheet holds. Write CSV, or give --tolerance.")
         if titled:
@@ -152,7 +180,11 @@ class Sheet:
 
 @contextmanager
 def workbook(path: Path) -> Iterator[Book]:
+    """Put together in memory, so that a full disk is one plain OSError."""
     import xlsxwriter
 
-    with path.open("wb") as stream, xlsxwriter.Workbook(stream) as book:
-        yield Book(book)
+    packed = BytesIO()
+    book = xlsxwriter.Workbook(packed, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
+    yield Book(book)
+    book.close()
+    path.write_bytes(packed.getbuffer())
