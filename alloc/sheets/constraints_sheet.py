@@ -3,7 +3,8 @@
 import re
 
 from alloc.sheets.references import Directory
-from alloc.study.types import Constraint
+from alloc.study.settings import Settings
+from alloc.study.types import Constraint, Study
 from alloc.tables.reader import Record
 
 CELLS = {
@@ -14,6 +15,8 @@ CELLS = {
     "same_supplier": ("subject", "other"),
     "max_suppliers": ("value",),
     "bundle_discount": ("subject", "value"),
+    "max_lots": ("subject", "value"),
+    "all_or_none": ("subject", "other"),
 }
 
 
@@ -25,6 +28,8 @@ def _constraint(record: Record, directory: Directory) -> Constraint | None:
     origin, values, *_ = record
     rule, error = values["rule"], directory.findings.error
     wrong = [column for column in ("subject", "other", "value") if (column in values) != (column in CELLS[rule])]
+    if rule == "max_lots" and "subject" in wrong:  # then it holds for each supplier
+        wrong.remove("subject")
     for column in wrong:
         error(
             origin, column, f"{rule} takes no {column}. Clear it." if column in values else f"{rule} needs a {column}."
@@ -35,6 +40,8 @@ def _constraint(record: Record, directory: Directory) -> Constraint | None:
         if values["value"] < 1 or values["value"] % 1:
             error(origin, "value", "max_suppliers needs a whole number, 1 or more.")
         return Constraint(rule, value=values["value"], origin=origin)
+    if rule in ("max_lots", "all_or_none"):
+        return _on_a_supplier(record, directory)
     if rule == "same_supplier":
         first, second = (directory.element(values[column], origin, column) for column in CELLS[rule])
         return Constraint(rule, components=(first, second), origin=origin) if first and second else None
@@ -54,3 +61,21 @@ def _constraint(record: Record, directory: Directory) -> Constraint | None:
                 origin, "subject", "The bundle has two offers for one component, so it never applies."
             )
     return Constraint(rule, tuple(offers), value=values.get("value", 0.0), origin=origin)
+
+
+def _on_a_supplier(record: Record, directory: Directory) -> Constraint | None:
+    origin, values, *_ = record
+    rule, tree = values["rule"], Study(Settings(), directory.elements, ())
+    supplier = directory.supplier(values["subject"], origin, "subject") if "subject" in values else None
+    if "subject" in values and not supplier:
+        return None
+    if rule == "max_lots":
+        if values["value"] % 1 or not tree.lots:
+            directory.findings.error(origin, "value", "max_lots needs a whole number, and lots in Structure.")
+        firsts = tuple(components[0] for components in tree.lots.values())
+        return Constraint(rule, components=firsts, value=values["value"], origin=origin, supplier=supplier)
+    if not directory.names.find(values["other"]) and (lot := directory.lots.find(values["other"])):
+        return Constraint(rule, components=tree.lots[lot], origin=origin, supplier=supplier, name=lot)
+    if not (element := directory.element(values["other"], origin, "other", groups=True)):
+        return None
+    return Constraint(rule, components=tree.components_of(element), origin=origin, supplier=supplier, name=element)

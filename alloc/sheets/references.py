@@ -14,7 +14,10 @@ class Directory:
         self.elements, self.names, self.findings = elements, Names(elements), findings
         self._offers: dict[str, list[str]] = {}
         self._alternatives: dict[str, Names] = {}
+        self.lots, self.suppliers = Names(element.lot for element in elements.values() if element.lot), Names()
         for offer in offers:
+            if offer.supplier:
+                self.suppliers.add(offer.supplier)
             self._offers.setdefault(offer.component, []).append(offer.alternative)
 
     def alternatives(self, component: str) -> Names:
@@ -37,6 +40,11 @@ class Directory:
             offers = self._offers.get(component, [])
             hint = self.alternatives(component).hint(text) or f" It has: {', '.join(offers[:8]) or 'none'}."
             self.findings.error(origin, column, f'"{component}" has no offer "{text}".{hint}')
+        return name
+
+    def supplier(self, text: str, origin: Origin, column: str) -> str | None:
+        if (name := self.suppliers.find(text)) is None:
+            self.findings.error(origin, column, f'"{text}" has made no offer.{self.suppliers.hint(text)}')
         return name
 
     def subject(self, record: Record, groups: bool = False) -> Subject | None:

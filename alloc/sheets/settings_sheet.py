@@ -107,4 +107,5 @@ def with_defaults(settings: Settings, line: Line | None, hours_per_day: float | 
         passengers_per_train=load,
         train_hours_per_year=settings.train_hours_per_year or (trains and trains * hours),
         time_value=value,
+        delay_unit="passenger-weighted train-hours" if line else settings.delay_unit,
     )

@@ -10,6 +10,15 @@ SETTINGS = Table("Settings", "One setting a row.", (
     Column("value", Kind.TEXT, "Its value. Blank means not given.", required=True),
 ), "setting, parameters, assumptions, config, configuration")
 
+MEASURE_LIMITS = (
+    Column("min_mtbf_hours", Kind.HOURS, "The least mean time between its failures.", "", "min mtbf, minimum mtbf",
+           positive=True),
+    Column("min_mdbf_km", Kind.KM, "The least mean train-km between its failures.", "", "min mdbf, minimum mdbf",
+           positive=True),
+    Column("min_availability", Kind.SHARE, "The least share of the time that it works, such as 99.5%.", "",
+           "minimum availability", positive=True),
+)
+
 SETTING_ROWS = Table("Settings", "", (
     Column("format", Kind.COUNT, "Version of this layout.", "1", positive=True),
     Column("name", Kind.TEXT, "Title of the study.", synonyms="title, study name, project, project name",
@@ -32,6 +41,8 @@ SETTING_ROWS = Table("Settings", "", (
     Column("horizon_years", Kind.COUNT, "Whole years over which costs are counted.", "30", "horizon, planning horizon",
            positive=True, most=1000, per="year"),
     Column("discount_rate", Kind.SHARE, "Yearly discount rate.", "0", per="year"),
+    Column("escalation_rate", Kind.SHARE, "Yearly rise of every cost but a stated lcc and the time value.", "0",
+           "escalation", per="year"),
     Column("residual_value", Kind.CHOICE, "Credit for life left at the horizon.", "straight_line",
            choices=("straight_line", "none")),
     Column("time_value", Kind.MONEY, "Money per train-hour of delay.", "", "value of time", per="hour"),
@@ -40,6 +51,12 @@ SETTING_ROWS = Table("Settings", "", (
     Column("min_service_reliability", Kind.SHARE, "The service floor (Lai's R), such as 97.7%.", "",
            "minimum service reliability, service floor"),
     Column("max_failure_rate", Kind.RATE, "Limit on the system's failure rate (Lai's E).", "", "maximum failure rate"),
+    *MEASURE_LIMITS,
+    Column("bid_checks", Kind.CHOICE, "strict refuses a blank, or a buyer's figure in a bid, until it is adjusted.",
+           "warn", choices=("warn", "strict")),
+    Column("price_weight", Kind.SHARE, "Weight of price against the technical score, for score."),
+    Column("price_basis", Kind.CHOICE, "The price that is scored.", "lcc",
+           choices=("lcc", "capital_cost", "total_cost")),
     Column("line_type", Kind.CHOICE, "How vehicles run over the Line.", choices=("loop", "two_way", "shuttle")),
     Column("headway_minutes", Kind.MINUTES, "Time between vehicles, where Periods gives none.", "", "headway",
            positive=True),
@@ -82,6 +99,8 @@ STRUCTURE = Table("Structure", "One row per element. The row with no parent is t
     Column("train_delay_minutes", Kind.MINUTES, "Or minutes that every train loses (Lai's Q).", "", "train delay"),
     Column("max_failure_rate", Kind.RATE, "Limit on this element's failure rate (Lai's G).", "",
            "maximum failure rate"),
+    *MEASURE_LIMITS,
+    Column("lot", Kind.TEXT, "The lot that it is in, which one supplier wins whole. Children inherit it."),
     Column("quantity", Kind.COUNT, "Identical items in series.", "1", "qty, count, number of items", positive=True,
            most=1e7),
     Column("units", Kind.RANGE, "Redundant copies of the chosen offer: 2, or 1 to 3 to let the optimiser choose.", "1",
@@ -105,6 +124,7 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
            ALTERNATIVE_SYNONYMS),
     Column("supplier", Kind.TEXT, "Who offers it.", "the name of a --catalog file",
            "vendor, manufacturer, bidder, tenderer, maker, contractor, company"),
+    Column("lot", Kind.TEXT, "Only a label, as on the bid form. Structure decides the lots."),
     Column("currency", Kind.TEXT, "Currency of this row's money.", "the study's", "ccy"),
     Column("lcc", Kind.MONEY, "Life-cycle cost of one item, as a present value. Or give its parts.", "",
            "life cycle cost, life cycle costs, whole life cost, total cost, total cost of ownership, tco",
@@ -128,7 +148,8 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
     Column("fit", Kind.RATE, "Or failures per billion hours.", "", "fits", per="hour", scale=1e-9),
     Column("fpmk", Kind.RATE, "Or failures per million train-km.", "", "fpmkm", per="km", scale=1e-6),
     Column("failures_per_year", Kind.RATE, "Or failures a year of one item.", "",
-           "annual failures, annual failure rate, afr", per="year"),
+           "annual failures, annual failure rate, afr, annualized failure rate, annualised failure rate, "
+           "yearly failure rate", per="year"),
     Column("mttr_hours", Kind.HOURS, "Mean time to repair. Needed under redundancy and for a fleet.", "",
            "mttr, mean time to repair, repair time, repair", most=1e9),
     Column("restore_minutes", Kind.MINUTES, "Mean time until service resumes.", "",
@@ -146,11 +167,11 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
 
 CONSTRAINTS = Table("Constraints", "The rules of the tender. An offer is written component: alternative.", (
     Column("rule", Kind.CHOICE, "The kind of rule.", "", "constraint, type", required=True,
-           choices=("fix", "ban", "requires", "excludes", "same_supplier", "max_suppliers", "bundle_discount")),
-    Column("subject", Kind.TEXT, "An offer; a component for same_supplier; offers separated by ; for a bundle."),
-    Column("other", Kind.TEXT, "The second offer of requires and excludes, or component of same_supplier.", "",
-           "object"),
-    Column("value", Kind.MONEY, "The number for max_suppliers; the amount off for bundle_discount.", "", "amount"),
+           choices=("fix", "ban", "requires", "excludes", "same_supplier", "max_suppliers", "bundle_discount",
+                    "max_lots", "all_or_none")),
+    Column("subject", Kind.TEXT, "An offer, a component or a supplier; for a bundle, offers separated by ;."),
+    Column("other", Kind.TEXT, "The second offer or component; for all_or_none, an element or a lot.", "", "object"),
+    Column("value", Kind.MONEY, "The number of suppliers or lots; the amount off for a bundle.", "", "amount"),
 ), "constraint, rules, tender rules")
 
 OF_ALTERNATIVE = Column("alternative", Kind.TEXT, "The offer that this row is for.", "every offer without its own",
@@ -229,7 +250,25 @@ HEADINGS = Table("Headings", "What a heading in any other sheet or in a bidder's
     Column("unit", Kind.TEXT, "The unit of its figures, such as kEUR, km or per year.", "the heading's own"),
 ))
 
-STUDY_TABLES = (SETTINGS, STRUCTURE, CATALOG, CONSTRAINTS, FLEET, LINE, DEMAND, PERIODS, FAILURE_MODES, HEADINGS)
+LOT_BIDS = Table("Lot bids", "What belongs to a supplier's bid for a whole lot.", (
+    Column("lot", Kind.TEXT, "A lot in Structure.", required=True),
+    Column("supplier", Kind.TEXT, "The bidder.", "", "bidder, tenderer, vendor", required=True),
+    Column("technical_score", Kind.NUMBER, "The panel's mark, from 0 to 100.", "", "quality score, technical",
+           most=100),
+    Column("lump_sum", Kind.MONEY, "Replaces the first purchase of the lot's items.", "the items' own prices"),
+))
+
+ADJUSTMENTS = Table("Adjustments", "Figures that replace a bid's own, each with its reason.", (
+    Column("offer", Kind.TEXT, "Written component: alternative.", required=True),
+    Column("column", Kind.TEXT, "A figure's column of Catalog.", required=True),
+    Column("value", Kind.TEXT, "The figure to use, in the study's currency.", "none: the figure is blank",
+           may_be_date=True),
+    Column("reason", Kind.TEXT, "Why. The report lists it.", required=True),
+))
+
+TENDER_TABLES = (LOT_BIDS, ADJUSTMENTS, HEADINGS)
+"""A sheet of the user's own may have one of these names, so without the columns it is only left out."""
+STUDY_TABLES = (SETTINGS, STRUCTURE, CATALOG, CONSTRAINTS, FLEET, LINE, DEMAND, PERIODS, FAILURE_MODES, *TENDER_TABLES)
 
 PLAN = Table("Plan", "A plan for --plan: one row per component.", (
     COMPONENT,

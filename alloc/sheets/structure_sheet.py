@@ -1,6 +1,7 @@
 """Reads Structure into a tree of elements."""
 
 import re
+from dataclasses import replace
 
 from alloc.sheets.spec import STRUCTURE
 from alloc.study.names import Names
@@ -49,13 +50,15 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
             message = "Structure needs one row with no parent, the system, and at least one element under it."
             findings.error(Origin(grid.file, grid.name), None, message)
         return {}, names
-    elements, pending = {}, [(roots[0], 0, 1)]
+    elements, pending, lots = dict[str, Element](), [(roots[0], 0, 1)], Names()
     while pending:
         name, depth, above = pending.pop()
         if depth > MAX_DEPTH:
             findings.error(rows[name].origin, "parent", f"Structure is nested deeper than the limit of {MAX_DEPTH}.")
             return {}, names
-        elements[name] = _element(name, parents.get(name), tuple(children[name]), rows[name], findings)
+        element = _element(name, parents.get(name), tuple(children[name]), rows[name], findings)
+        inherited = elements[element.parent].lot if element.parent else None
+        elements[name] = replace(element, lot=lots.add(element.lot) if element.lot else inherited)
         if (items := above * elements[name].quantity) > MAX_ITEMS:
             message = (
                 f'With its parents\' quantities, "{name}" has more than {MAX_ITEMS:,} items. Check the quantities.'

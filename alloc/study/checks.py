@@ -5,6 +5,8 @@ import re
 
 from alloc.study.costs import discounted_parts, unit_cost
 from alloc.study.delay_checks import check_delay_data
+from alloc.study.limit_checks import check_limits
+from alloc.study.lot_checks import check_lots
 from alloc.study.problems import Findings
 from alloc.study.settings import HOURS_IN_YEAR, LAI, MARKOV
 from alloc.study.types import COST_PARTS, K_OF_N, OR, Element, Offer, Study
@@ -27,6 +29,7 @@ def check_study(study: Study, findings: Findings, need_offers: bool = True) -> N
     _check_fleets(study, findings)
     _check_suppliers(study, findings)
     _check_bundles(study, findings)
+    check_lots(study, findings, need_offers)
 
 
 def check_settings(study: Study, findings: Findings) -> None:
@@ -56,6 +59,9 @@ def check_settings(study: Study, findings: Findings) -> None:
     if re.search(r"(?i)[£€$] ?(m|k|bn)$|^[mk] ?[£€$]|illion|housand", settings.currency):
         message = "The currency is only a label. Every amount, time_value too, must be on its scale."
         findings.warn(settings.origin("currency"), "value", message)
+    check_limits(study, findings)
+    if settings.escalation_rate > 0.15:
+        findings.warn(settings.origin("escalation_rate"), "value", "Costs escalate by more than 15% a year.")
     if settings.discount_rate > 0.3:
         findings.warn(settings.origin("discount_rate"), "value", "The discount rate is above 30% a year.")
 
@@ -111,9 +117,10 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
         elif rate < PLAUSIBLE_RATES[0] or rate > PLAUSIBLE_RATES[1]:
             findings.warn(offer.origin, "failure_rate", "The failure rate is implausibly high or low. Check its unit.")
         if offer.lcc is not None and any(getattr(offer, part) for part in COST_PARTS[1:]):
-            total = sum(discounted_parts(offer, settings, rate, settings.annuity))
+            total = sum(discounted_parts(offer, settings, rate))
             if not math.isclose(total, offer.lcc, rel_tol=0.01):
                 findings.warn(offer.origin, "lcc", "lcc is used, though its parts add up to a different figure.")
+    offers = [offer for offer in offers if study.lump_sum(offer) is None]
     prices = [offer.lcc or offer.capital_cost or 0.0 for offer in offers]
     for offer, price in (
         zip(offers, prices, strict=True)
@@ -134,16 +141,10 @@ def _check_bundles(study: Study, findings: Findings) -> None:
     bundles = study.discounts
     offers = {offer.key: offer for offer in study.offers} if bundles else {}
     for rule in bundles:
-        price = sum(unit_cost(study, offers[key]) * _most_bought(study, offers[key]) for key in rule.offers)
+        price = sum(unit_cost(study, offers[key]) * study.purchase_range(offers[key])[1] for key in rule.offers)
         if rule.value > price or rule.value < min(1, price / PLAUSIBLE_PRICE_SPREAD):
             message = f"The discount is an amount of money, and is implausible beside offers that cost {price:,.0f}."
             findings.warn(rule.origin, "value", message)
-
-
-def _most_bought(study: Study, offer: Offer) -> int:
-    if fleet := study.fleet(offer):
-        return fleet.operating + fleet.on_maintenance + fleet.spares[-1]
-    return study.items[offer.component] * study.elements[offer.component].units[-1]
 
 
 def _check_fleets(study: Study, findings: Findings) -> None:

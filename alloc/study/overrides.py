@@ -32,4 +32,4 @@ def with_overrides(study: Study, **given: float | None) -> Study:
     study, findings = replace(study, settings=replace(study.settings, **values, origins=origins)), Findings()
     check_settings(study, findings)
     findings.raise_errors()
-    return study
+    return replace(study, warnings=tuple(dict.fromkeys((*study.warnings, *findings.warnings))))

@@ -99,9 +99,13 @@ class Findings:
 
     @property
     def questions(self) -> tuple[str, ...]:
-        return tuple(f"{_and_more(places)}: {message}" for message, places in self._questions.items())
+        return _placed(self._questions)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """With the questions first."""
-        return *self.questions, *(f"{_and_more(places)}: {message}" for message, places in self._warnings.items())
+        return *self.questions, *_placed(self._warnings)
+
+
+def _placed(messages: Mapping[str, list[str]]) -> tuple[str, ...]:
+    return tuple(f"{_and_more(places)}: {message}".removeprefix(": ") for message, places in messages.items())

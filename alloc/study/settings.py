@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from alloc.study.problems import Origin
@@ -10,6 +11,8 @@ from alloc.study.problems import Origin
 FORMAT = 1
 MARKOV, LAI = "markov", "lai"
 """The values of the setting `rules`."""
+STRICT = "strict"
+"""The value of `bid_checks` that refuses bids which are not alike."""
 HOURS_IN_YEAR = 8760.0
 TOLERANCE = 1e-12
 """Two totals are equal, for ties, dominance and limits, within this relative difference."""
@@ -74,6 +77,15 @@ class Settings:
     exchange_rates: Mapping[str, float] = field(default_factory=dict)
     origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)
     """Where each given setting stands; under "" the sheet itself."""
+    escalation_rate: float = 0.0
+    min_mtbf_hours: float | None = None
+    min_mdbf_km: float | None = None
+    min_availability: float | None = None
+    bid_checks: str = "warn"
+    price_weight: float | None = None
+    price_basis: str = "lcc"
+    delay_unit: str = "train-hours"
+    """What delay is counted in. It is no setting, but follows from whether there is a Line."""
 
     def origin(self, setting: str) -> Origin:
         return self.origins.get(setting) or self.origins.get("") or Origin("")
@@ -82,6 +94,15 @@ class Settings:
     def annuity(self) -> float:
         """Lai's H: the present value of 1 at the end of each year."""
         return math.fsum((1 + self.discount_rate) ** -year for year in range(1, self.horizon_years + 1))
+
+    @cached_property
+    def cost_annuity(self) -> float:
+        """The same for a cost, which escalates."""
+        return math.fsum(self.present_value(year) for year in range(1, self.horizon_years + 1))
+
+    def present_value(self, year: float) -> float:
+        """Of a payment in that year that is 1 at today's prices."""
+        return float(((1 + self.discount_rate) / (1 + self.escalation_rate)) ** -year)
 
     @property
     def delay_price(self) -> float | None:

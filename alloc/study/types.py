@@ -35,6 +35,11 @@ class Element:
     train_delay_minutes: float | None = None
     max_failure_rate: Rate | None = None
     origin: Origin = field(default=NOWHERE, compare=False, repr=False)
+    lot: str | None = None
+    """Its own, or the one that it inherits."""
+    min_mtbf_hours: float | None = None
+    min_mdbf_km: float | None = None
+    min_availability: float | None = None
 
     @property
     def is_redundant_group(self) -> bool:
@@ -69,6 +74,9 @@ class Offer:
     observed_km: float | None = None
     capped: Mapping[str, float] | None = None
     origin: Origin = field(default=NOWHERE, compare=False, repr=False)
+    rate_column: str = field(default="failure_rate", compare=False, repr=False)
+    buyers_figures: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """The columns that are the buyer's to fill, but that the bidder's own file states."""
 
     @property
     def key(self) -> tuple[str, str]:
@@ -84,13 +92,16 @@ class Offer:
 
 
 class Constraint(NamedTuple):
-    """A row of Constraints. `offers` are (component, alternative); `components` belong to same_supplier."""
+    """A row of Constraints. `offers` are (component, alternative); `components` belong to the rules on suppliers."""
 
     rule: str
     offers: tuple[tuple[str, str], ...] = ()
     components: tuple[str, ...] = ()
     value: float = 0.0
     origin: Origin = NOWHERE
+    supplier: str | None = None
+    name: str = ""
+    """Of the lot, or of the element, that the components make up."""
 
     @property
     def is_discount(self) -> bool:
@@ -101,6 +112,12 @@ class Constraint(NamedTuple):
         names = [f'"{component}: {alternative}"' for component, alternative in self.offers]
         if self.rule in ("requires", "excludes"):
             return f" {self.rule} ".join(names)
+        if self.rule == "lot":
+            return f'one supplier for the lot "{self.name}"'
+        if self.rule == "all_or_none":
+            return f'all_or_none of "{self.name}" from {self.supplier}'
+        if self.rule == "max_lots":
+            return f"max_lots {self.value:g} for {self.supplier or 'each supplier'}"
         if self.rule == "same_supplier":
             return "same_supplier for " + " and ".join(f'"{name}"' for name in self.components)
         return f"max_suppliers {self.value:g}" if self.rule == "max_suppliers" else f"{self.rule} {' + '.join(names)}"
@@ -150,6 +167,47 @@ class Reading(NamedTuple):
     evidence: str = ""
 
 
+class LotBid(NamedTuple):
+    """A row of Lot bids."""
+
+    technical_score: float | None = None
+    lump_sum: float | None = None
+    origin: Origin = NOWHERE
+
+
+@dataclass(frozen=True)
+class Query:
+    """A figure that makes an offer unlike its rivals. `kind` is blank, outlier or buyers_figure.
+
+    `value` is the offer's figure and `rivals_median` theirs. `changes_award` says whether the optimum changes when
+    that takes its place, or for a buyer's figure the study's own; `changes_award_together`, when that is done for all
+    the supplier's queries at once. They are None where that was not worked out.
+    """
+
+    supplier: str | None
+    component: str
+    alternative: str
+    column: str
+    kind: str
+    value: float | None = None
+    rivals_median: float | None = None
+    source: str = ""
+    changes_award: bool | None = None
+    changes_award_together: bool | None = None
+
+
+class Adjustment(NamedTuple):
+    """A row of Adjustments. `bid` is what the offer stated. None is a blank."""
+
+    component: str
+    alternative: str
+    supplier: str | None
+    column: str
+    bid: float | str | None
+    value: float | str | None
+    reason: str
+
+
 Subject = tuple[str, str | None]
 """An element and one alternative, or None for all its offers."""
 
@@ -173,6 +231,12 @@ class Study:
     """The code page that was given for its CSV files, which also serves for a plan or a log."""
     questions: tuple[str, ...] = ()
     """Those of the warnings that a figure may be misread."""
+    lot_bids: Mapping[tuple[str, str], LotBid] = field(default_factory=dict)
+    """By lot and supplier."""
+    queries: tuple[Query, ...] = ()
+    adjustments: tuple[Adjustment, ...] = ()
+    sources: tuple[FilePath, ...] = ()
+    """The study's own path, and then those of its bids."""
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"
@@ -228,11 +292,49 @@ class Study:
     def discounts(self) -> list[Constraint]:
         return [rule for rule in self.constraints if rule.is_discount]
 
+    @cached_property
+    def lots(self) -> dict[str, tuple[str, ...]]:
+        """The components of each. The first stands for the lot: its supplier is the lot's."""
+        found: dict[str, tuple[str, ...]] = {}
+        for name in self.components:
+            if lot := self.elements[name].lot:
+                found[lot] = (*found.get(lot, ()), name)
+        return found
+
+    @cached_property
+    def bidders(self) -> dict[str, tuple[str, ...]]:
+        """For each lot: the suppliers that offer all of it."""
+        found = {}
+        for lot, components in self.lots.items():
+            first, *others = ([offer.supplier for offer in self.offers_for[name]] for name in components)
+            found[lot] = tuple(each for each in dict.fromkeys(first) if each and all(each in rest for rest in others))
+        return found
+
+    @property
+    def lot_rules(self) -> list[Constraint]:
+        return [Constraint("lot", components=components, name=lot) for lot, components in self.lots.items()]
+
+    def lump_sum(self, offer: Offer) -> float | None:
+        """Of the supplier's bid for the lot that the offer is in."""
+        bid = self.lot_bids and self.lot_bids.get((self.elements[offer.component].lot or "", offer.supplier or ""))
+        return bid.lump_sum if bid else None
+
+    def components_of(self, element: str) -> tuple[str, ...]:
+        return tuple(name for name in self.components if name == element or element in self.ancestors[name])
+
     def subsystem_of(self, name: str) -> str:
         return (*self.ancestors[name], name)[1]
 
     def fleet(self, offer: Offer) -> FleetPolicy | None:
         return (self.fleets.get(offer.key) or self.fleets.get((offer.component, None))) if self.fleets else None
+
+    def purchase_range(self, offer: Offer) -> tuple[int, int]:
+        """The fewest and the most of an offer that a plan with it may buy."""
+        if fleet := self.fleet(offer):
+            always = fleet.operating + fleet.on_maintenance
+            return always + fleet.spares[0], always + fleet.spares[-1]
+        units, items = self.elements[offer.component].units, self.items[offer.component]
+        return items * units[0], items * units[-1]
 
     def unit_rate(self, offer: Offer, rate: Rate | None = None) -> float:
         """Failures an hour of one copy or vehicle: at the offer's stated rate, or at another given for it."""

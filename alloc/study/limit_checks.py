@@ -1,0 +1,40 @@
+"""Checks that each limit on a rate or an availability can be judged, and is what its column means."""
+
+from alloc.study.problems import Findings, Origin
+from alloc.study.settings import LAI, Settings
+from alloc.study.types import Element, Study
+
+NO_REPAIR_TIME = "min_availability needs this offer's mttr_hours. Without it, the offer would count as never down."
+
+
+def check_limits(study: Study, findings: Findings) -> None:
+    _check(study, study.settings, study.system.name, findings)
+    for element in study.elements.values():
+        _check(study, element, element.name, findings)
+
+
+def _check(study: Study, limits: Settings | Element, element: str, findings: Findings) -> None:
+    settings = study.settings
+
+    def cell(column: str) -> tuple[Origin, str]:
+        return (settings.origin(column), "value") if isinstance(limits, Settings) else (limits.origin, column)
+
+    if (rate := limits.max_failure_rate) and rate.value >= (1000 if settings.basis(rate) == "year" else 1):
+        message = (
+            f"max_failure_rate allows {rate.value:,.6g} failures per {settings.basis(rate)}, which any plan meets. "
+            "If it is a time or a distance between failures, give it as min_mtbf_hours or min_mdbf_km."
+        )
+        findings.ask(*cell("max_failure_rate"), message)
+    for column in ("min_mtbf_hours", "min_mdbf_km"):
+        if (getattr(limits, column) or 1) < 1:
+            findings.ask(*cell(column), f"{column} is below 1. If it is a rate, give it as max_failure_rate.")
+    if limits.min_mdbf_km and not settings.train_km_per_year:
+        findings.error(*cell("min_mdbf_km"), "min_mdbf_km needs train_km_per_year. Add it to Settings.")
+    if limits.min_availability is None:
+        return
+    if settings.rules == LAI:
+        findings.error(*cell("min_availability"), "The lai rules have no availability. Set rules to markov.")
+    for component in study.components_of(element):
+        for offer in study.offers_for[component]:
+            if offer.mttr_hours is None:
+                findings.error(offer.origin, "mttr_hours", NO_REPAIR_TIME)
