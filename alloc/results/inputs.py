@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from alloc.results.frames import Tabular, frame
 from alloc.study.problems import Problem
-from alloc.study.types import Reading
+from alloc.study.types import Adjustment, Query, Reading
 
 if TYPE_CHECKING:
     import pandas
@@ -28,6 +28,8 @@ class Check(Tabular):
     warnings: tuple[str, ...]
     readings: tuple[Reading, ...]
     delay_sources: tuple[BlockDelay, ...]
+    queries: tuple[Query, ...] = ()
+    adjustments: tuple[Adjustment, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         return frame(reading._asdict() for reading in self.readings)

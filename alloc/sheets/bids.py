@@ -15,7 +15,7 @@ from alloc.tables.headers import squash
 from alloc.tables.reader import Reader, Record
 from alloc.tables.surroundings import is_about_equal
 
-NAMES_ONLY = frozenset(["component", "supplier", "currency"])
+NAMES_ONLY = frozenset(["component", "lot", "supplier", "currency"])
 """A bid form lists every component, and a supplier leaves blank those that it does not offer."""
 MAY_BE_LINE_TOTAL = re.compile(r"(?i)total\W*cost\W*(?!of\b)")
 

@@ -2,14 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 from alloc.sheets.spec import CAP, CATALOG, SETTING_ROWS
 from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings, Origin
+from alloc.study.queries import BUYERS_COLUMNS
 from alloc.study.settings import Rate, Settings
-from alloc.study.types import COST_PARTS, Element, Offer, Study
+from alloc.study.types import COST_PARTS, Offer, Study
 from alloc.tables.columns import RATE_KINDS, Kind, Table
 from alloc.tables.reader import Reader, Record
 
@@ -25,13 +26,15 @@ def catalog_table(caps: Iterable[str]) -> Table:
     return replace(CATALOG, columns=CATALOG.columns + extra)
 
 
-def build_offers(
-    records: list[Record], elements: Mapping[str, Element], names: Names, settings: Settings, reader: Reader
-) -> tuple[Offer, ...]:
-    findings = reader.findings
+def build_offers(records: list[Record], tree: Study, names: Names, reader: Reader, first_bid: int) -> tuple[Offer, ...]:
+    """`tree` is the study with no offers yet. The records from `first_bid` on are from the bidders' own files."""
+    findings, settings, elements = reader.findings, tree.settings, tree.elements
+    lump_sums = {
+        (lot, name_key(supplier)) for (lot, supplier), bid in tree.lot_bids.items() if bid.lump_sum is not None
+    }
     caps = _sound_caps(records, settings, findings)
-    tree, suppliers, offers = Study(settings, elements, ()), Names(), []
-    for record in records:
+    suppliers, offers = Names(), []
+    for number, record in enumerate(records):
         origin, values, faulty, *_ = record
         component = names.find(values["component"]) or ""
         if not component and "component" not in faulty and elements:
@@ -47,7 +50,16 @@ def build_offers(
             findings.error(origin, "alternative", "The offer has no name. Give an alternative or a supplier.")
         fields |= {"component": component, "alternative": values.get("alternative") or fields.get("supplier", "")}
         rate = _stated_rate(record, settings, tree.items.get(component, 1), findings)
-        offer = Offer(**fields, rate=rate or Rate(1e-5), capped=_capped(record, caps, findings), origin=origin)
+        lot = elements[component].lot if lump_sums and component in elements else None
+        in_lump_sum = bool(lot) and (lot, name_key(values.get("supplier", ""))) in lump_sums
+        offer = Offer(
+            **fields,
+            rate=rate or Rate(1e-5),
+            capped=_capped(record, caps, findings, in_lump_sum),
+            origin=origin,
+            rate_column=next((name for name in RATE_COLUMNS if name in values), "failure_rate"),
+            buyers_figures=tuple(name for name in BUYERS_COLUMNS if name in values) if number >= first_bid else (),
+        )
         _check_uncertainty(offer, findings)
         if rate is None and offer.evidence:
             offer = replace(offer, rate=offer.evidence)
@@ -55,7 +67,7 @@ def build_offers(
             column = next((name for name in origin.columns if name in RATE_COLUMNS), None)
             remedy = _suspect(reader, origin, RATE_KINDS) or "Give one, such as failure_rate or mtbf_hours."
             findings.error(origin, column, f"The offer has no failure rate. {remedy}")
-        if offer.lcc is None and all(part not in values for part in COST_PARTS):
+        if offer.lcc is None and not in_lump_sum and all(part not in values for part in COST_PARTS):
             remedy = _suspect(reader, origin, [Kind.MONEY]) or "Give lcc, or capital_cost and its other parts."
             findings.error(origin, "lcc", f"The offer has no cost. {remedy}")
         if component in elements and not elements[component].children:
@@ -100,7 +112,7 @@ def _sound_caps(records: list[Record], settings: Settings, findings: Findings) -
             )
         elif records and not any(name in record.origin.columns for record in records):
             hint = Names(column.name for column in SETTING_ROWS.columns).hint(f"max_{name}")
-            hint = " It is a rule of the Constraints sheet." if name == "suppliers" else hint
+            hint = " It is a rule of the Constraints sheet." if name in ("suppliers", "lots") else hint
             findings.error(
                 origin, "setting", f'"max_{name}" is not a setting, and Catalog has no column "{name}".{hint}'
             )
@@ -109,9 +121,9 @@ def _sound_caps(records: list[Record], settings: Settings, findings: Findings) -
     return sound
 
 
-def _capped(record: Record, caps: list[str], findings: Findings) -> dict[str, float] | None:
+def _capped(record: Record, caps: list[str], findings: Findings, in_lump_sum: bool) -> dict[str, float] | None:
     for name in caps:
-        if name not in record.values:
+        if name not in record.values and not (in_lump_sum and name == "capital_cost"):
             findings.error(record.origin, name, f"{name} is blank, but max_{name} caps it. Enter a number, 0 if none.")
     return {name: record.values.get(name, 0.0) for name in caps} or None
 

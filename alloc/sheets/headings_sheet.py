@@ -6,14 +6,10 @@ from alloc.sheets.spec import HEADINGS, STUDY_TABLES
 from alloc.study.names import Names
 from alloc.tables.answers import IGNORE, Answer
 from alloc.tables.finding import Sheet, sheet_texts
-from alloc.tables.layout import find_layout
 from alloc.tables.reader import Reader
 
 
 def read_answers(reader: Reader, sheet: Sheet, caps: Iterable[str]) -> list[Answer]:
-    if find_layout(sheet, HEADINGS).missing:  # a sheet of the user's own that has this name
-        reader.findings.warn(sheet.origin(), None, 'This sheet has no column headed "heading", and is not used.')
-        return []
     meanings = Names([IGNORE, *caps, *(column.name for table in STUDY_TABLES for column in table.columns)])
     answers: dict[tuple[str, str], Answer] = {}
     for origin, values, *_ in reader.records(sheet, HEADINGS, Names(sheet_texts(sheet)).find, strict=False) or []:

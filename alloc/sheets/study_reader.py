@@ -6,14 +6,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from alloc.files.opening import shown_name
+from alloc.files.opening import Inputs, shown_name
 from alloc.sheets import spec
+from alloc.sheets.adjustments_sheet import apply_adjustments, listed, typed_adjustments
 from alloc.sheets.bids import drop_line_totals, read_bids
 from alloc.sheets.catalog_sheet import build_offers, catalog_table
 from alloc.sheets.constraints_sheet import CELLS, build_constraints
 from alloc.sheets.fleet_sheet import build_fleets
 from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
 from alloc.sheets.line_sheets import read_line
+from alloc.sheets.lot_bids_sheet import build_lot_bids
 from alloc.sheets.modes_sheet import build_modes
 from alloc.sheets.references import Directory
 from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
@@ -21,14 +23,19 @@ from alloc.sheets.structure_sheet import read_structure
 from alloc.study.checks import check_study
 from alloc.study.names import Names
 from alloc.study.problems import Origin
-from alloc.study.settings import LAI
-from alloc.study.types import FilePath, Study
+from alloc.study.queries import UnsettledQueriesError, find_queries, refuse_unsettled
+from alloc.study.settings import LAI, STRICT, Settings
+from alloc.study.types import FilePath, LotBid, Study
 from alloc.tables.columns import Kind, Table
-from alloc.tables.finding import find_sheets, inputs_for
+from alloc.tables.finding import Sheet, find_sheets, inputs_for, sheet_texts
+from alloc.tables.layout import find_layout
 from alloc.tables.money import convert_money
 from alloc.tables.reader import Reader, Record
+from reliability.delay import Line
 
-PRICES = [column.name for column in spec.CATALOG.columns if column.kind == Kind.MONEY]
+PRICES = [
+    column.name for table in (spec.CATALOG, spec.LOT_BIDS) for column in table.columns if column.kind == Kind.MONEY
+]
 
 
 @contextmanager
@@ -44,90 +51,156 @@ def _without_collection() -> Iterator[None]:
 
 
 @_without_collection()
-def load_study(path: FilePath, catalogs: Iterable[FilePath], encoding: str | None, need_offers: bool = True) -> Study:
+def load_study(
+    path: FilePath,
+    catalogs: Iterable[FilePath],
+    encoding: str | None,
+    need_offers: bool = True,
+    is_one_round: bool = False,
+) -> Study:
+    """Without `need_offers`, what depends on offers is left out. In one round, some bidders may be absent."""
     path, bids = Path(path), [Path(each) for each in catalogs]
     inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
-    findings, file = reader.findings, Origin(shown_name(path.name or path))
-    required = [spec.SETTINGS, spec.STRUCTURE]
-    if need_offers and not bids:
-        required.append(spec.CATALOG)
-    grids = find_sheets(reader, inputs.open(path), file, spec.STUDY_TABLES, required)
-
-    def records(table: Table, known: Names) -> list[Record]:
-        return (reader.records(grids[table], table, known.find) or []) if table in grids else []
-
-    settings_grid = grids.get(spec.SETTINGS)
-    given = read_settings(reader, settings_grid) if settings_grid else {}
-    sheet = Origin(settings_grid.file, settings_grid.name) if settings_grid else file
-    settings = build_settings(given, sheet)
-    if "rate_unit" in given:
-        reader.rate_basis = settings.rate_unit.removeprefix("per_")
-    if spec.HEADINGS in grids:
-        reader.answers.given = read_answers(reader, grids[spec.HEADINGS], settings.caps)
-    elements, names = read_structure(reader, grids[spec.STRUCTURE]) if spec.STRUCTURE in grids else ({}, Names())
-    components = Names(name for name, element in elements.items() if not element.children)
-
-    table, before = catalog_table(settings.caps), len(findings.errors)
-    rows = (reader.records(grids[spec.CATALOG], table, components.find) or []) if spec.CATALOG in grids else []
-    before_bids = len(findings.errors)
-    rows += read_bids(reader, inputs, bids, table, components)
-    has_source = bool(bids) or spec.CATALOG in grids
-    # A component with no offer is no second problem where its offers may be in a table that was refused.
-    catalog_is_lost = len(findings.errors) > (before_bids if rows else before) or not has_source
-    rows = [row for row in rows if len(row.values) > 1 or not _is_section(row, names, components)]
-    rules = records(spec.CONSTRAINTS, Names(CELLS))
-    currency = convert_money(
-        [*given.values(), *rows, *rules], PRICES, settings.currency, settings.exchange_rates, findings
-    )
-    settings = replace(build_settings(given, sheet), currency=currency, cap_units=reader.labels)
-
-    periods = records(spec.PERIODS, Names())
-    day = sum(record.values["hours_per_day"] for record in periods)
-    if day > 24 + 1e-9:
-        findings.error(periods[-1].origin, "hours_per_day", f"The periods add up to {day:g} hours, more than a day.")
-    line = read_line(reader, grids.get(spec.LINE), grids.get(spec.DEMAND), periods, settings)
-    line_is_faulty = line is None and bool(grids.keys() & {spec.LINE, spec.DEMAND})
-    settings = with_defaults(settings, line, day, findings)
-    if line_is_faulty:  # what it would have supplied is not a second problem
-        settings = replace(settings, trains_online=1.0, passengers_per_train=1.0, train_hours_per_year=1.0)
-
-    drop_line_totals(reader, rows, Study(settings, elements, ()).items, components)
-    offers = build_offers(rows, elements, names, settings, reader)
-    if not elements:
-        findings.raise_errors()
-    directory = Directory(elements, offers, findings)
-    study = Study(
-        settings,
-        elements,
-        offers,
-        build_constraints(rules, directory) if need_offers else (),
-        line,
-        build_modes(records(spec.FAILURE_MODES, names), directory, line, line_is_faulty) if need_offers else {},
-        build_fleets(
-            [row for row in records(spec.FLEET, names) if need_offers or "alternative" not in row.values], directory
-        ),
-    )
+    required = [spec.SETTINGS, spec.STRUCTURE, *([spec.CATALOG] if need_offers and not bids else [])]
+    file = Origin(shown_name(path.name or path))
+    source = _StudyFile(reader, file, find_sheets(reader, inputs.open(path), file, spec.STUDY_TABLES, required))
+    source.read_bids(inputs, bids)
+    study, findings = source.study(need_offers, is_one_round or not need_offers), reader.findings
     if need_offers:
-        check_study(study, findings, need_offers=not catalog_is_lost)
-    if "operating_hours_per_year" not in given and not periods and _hours_matter(study):
-        findings.warn(
-            sheet, None, "operating_hours_per_year is not given, so the line is taken to run 8,760 hours a year."
-        )
-    warn_of_unused_answers(reader, has_bids=bool(bids))
+        check_study(study, findings, need_offers=not source.catalog_is_lost)
+    if "operating_hours_per_year" not in source.given and not source.periods and _hours_matter(study):
+        message = "operating_hours_per_year is not given, so the line is taken to run 8,760 hours a year."
+        findings.warn(study.settings.origin(""), None, message)
+    warn_of_unused_answers(reader, has_bids=bool(bids) and not is_one_round)
     findings.raise_errors()
-    return replace(
+    study = replace(
         study,
         warnings=findings.warnings,
         questions=findings.questions,
         readings=tuple(reader.readings),
         files=inputs.hashes,
         encoding=encoding,
+        queries=find_queries(study),
+        sources=(path, *bids),
     )
+    if need_offers and study.settings.bid_checks == STRICT:
+        refuse_unsettled(study, findings)
+    if findings.errors:
+        raise UnsettledQueriesError(findings.errors, study.queries)
+    return study
+
+
+class _StudyFile:
+    """The sheets of a study, read in the order in which each needs the others."""
+
+    def __init__(self, reader: Reader, file: Origin, sheets: dict[Table, Sheet]) -> None:
+        self._reader, self._findings, self._sheets = reader, reader.findings, sheets
+        for table in spec.TENDER_TABLES:
+            if table in sheets and (missing := find_layout(sheets[table], table).missing):
+                message = f'This sheet has no column headed "{missing[0]}", and is not used.'
+                reader.findings.ask(sheets.pop(table).origin(), None, message)
+        self.given = read_settings(reader, sheets[spec.SETTINGS]) if spec.SETTINGS in sheets else {}
+        self._settings_sheet = sheets[spec.SETTINGS].origin() if spec.SETTINGS in sheets else file
+        settings = build_settings(self.given, self._settings_sheet)
+        if "rate_unit" in self.given:
+            reader.rate_basis = settings.rate_unit.removeprefix("per_")
+        if spec.HEADINGS in sheets:
+            reader.answers.given = read_answers(reader, sheets[spec.HEADINGS], settings.caps)
+        structure = sheets.get(spec.STRUCTURE)
+        self._elements, self._names = read_structure(reader, structure) if structure else ({}, Names())
+        self._components = Names(name for name, element in self._elements.items() if not element.children)
+        self._catalog, errors_before = catalog_table(settings.caps), len(self._findings.errors)
+        rows = (
+            reader.records(sheets[spec.CATALOG], self._catalog, self._components.find) if spec.CATALOG in sheets else []
+        )
+        self._rows = [row for row in rows or [] if not _is_section(row, self._names, self._components)]
+        self._first_bid = len(self._rows)
+        self.catalog_is_lost = not rows and len(self._findings.errors) > errors_before
+        """A component with no offer is then no second problem: its offers may be in a table that was refused."""
+        self.periods: list[Record] = []
+
+    def read_bids(self, inputs: Inputs, bids: list[Path]) -> None:
+        errors_before = len(self._findings.errors)
+        self._rows += read_bids(self._reader, inputs, bids, self._catalog, self._components)
+        has_source = bool(bids) or spec.CATALOG in self._sheets
+        self.catalog_is_lost |= len(self._findings.errors) > errors_before or not has_source
+
+    def study(self, with_offers: bool, may_be_absent: bool) -> Study:
+        reader, findings, rows = self._reader, self._findings, self._rows
+        rules, lot_rows = self._records(spec.CONSTRAINTS, Names(CELLS)), self._records(spec.LOT_BIDS)
+        adjusting = []
+        if sheet := self._sheets.get(spec.ADJUSTMENTS):
+            adjusting = typed_adjustments(reader, sheet, self._records(spec.ADJUSTMENTS), self._catalog)
+        settings = self._in_one_currency([*rows, *rules, *lot_rows, *(each.record for each in adjusting)])
+        settings, line, line_is_faulty = self._with_line(settings)
+        tree = Study(settings, self._elements, (), lot_bids=self._lump_sums(lot_rows))
+        drop_line_totals(reader, rows, tree.items, self._components)
+        applied = apply_adjustments(adjusting, rows, findings, may_be_absent or self.catalog_is_lost)
+        offers = build_offers(rows, tree, self._names, reader, self._first_bid)
+        if not self._elements:
+            findings.raise_errors()
+        directory = Directory(self._elements, offers, findings)
+        modes, fleets = (self._records(table, self._names) for table in (spec.FAILURE_MODES, spec.FLEET))
+        if not with_offers:
+            rules, modes, fleets = [], _for_every_offer(modes), _for_every_offer(fleets)
+        return Study(
+            settings,
+            self._elements,
+            offers,
+            build_constraints(rules, directory),
+            line,
+            build_modes(modes, directory, line, line_is_faulty),
+            build_fleets(fleets, directory),
+            lot_bids=build_lot_bids(lot_rows, directory, may_be_absent or self.catalog_is_lost),
+            adjustments=listed(applied, offers),
+        )
+
+    def _records(self, table: Table, known: Names | None = None) -> list[Record]:
+        """Every text of a sheet of the tender is known, so that a supplier called Total is not taken for one."""
+        if table not in self._sheets:
+            return []
+        known = known or Names(sheet_texts(self._sheets[table]) if table in spec.TENDER_TABLES else ())
+        return self._reader.records(self._sheets[table], table, known.find) or []
+
+    def _in_one_currency(self, records: list[Record]) -> Settings:
+        stated = build_settings(self.given, self._settings_sheet)
+        records = [*self.given.values(), *records]
+        currency = convert_money(records, PRICES, stated.currency, stated.exchange_rates, self._findings)
+        return replace(
+            build_settings(self.given, self._settings_sheet), currency=currency, cap_units=self._reader.labels
+        )
+
+    def _with_line(self, settings: Settings) -> tuple[Settings, Line | None, bool]:
+        """And whether the line is there but was refused."""
+        self.periods = periods = self._records(spec.PERIODS)
+        day = sum(record.values["hours_per_day"] for record in periods)
+        if day > 24 + 1e-9:
+            message = f"The periods add up to {day:g} hours, more than a day."
+            self._findings.error(periods[-1].origin, "hours_per_day", message)
+        line = read_line(self._reader, self._sheets.get(spec.LINE), self._sheets.get(spec.DEMAND), periods, settings)
+        is_faulty = line is None and bool(self._sheets.keys() & {spec.LINE, spec.DEMAND})
+        settings = with_defaults(settings, line, day, self._findings)
+        if is_faulty:  # what it would have supplied is not a second problem
+            settings = replace(settings, trains_online=1.0, passengers_per_train=1.0, train_hours_per_year=1.0)
+        return settings, line, is_faulty
+
+    def _lump_sums(self, records: list[Record]) -> dict[tuple[str, str], LotBid]:
+        """Before the offers are built: an offer within a lump sum needs no price of its own."""
+        lots = Names(element.lot for element in self._elements.values() if element.lot)
+        return {
+            (lots.find(values["lot"]) or "", values["supplier"]): LotBid(lump_sum=values.get("lump_sum"))
+            for _, values, *_ in records
+        }
+
+
+def _for_every_offer(records: list[Record]) -> list[Record]:
+    return [record for record in records if "alternative" not in record.values]
 
 
 def _is_section(row: Record, names: Names, components: Names) -> bool:
     """A row that holds only the name of a group heads a section of the Catalog."""
-    return bool(names.find(row.values["component"]) and not components.find(row.values["component"]))
+    name = row.values["component"]
+    return len(row.values) == 1 and bool(names.find(name) and not components.find(name))
 
 
 def _hours_matter(study: Study) -> bool:

@@ -1,0 +1,135 @@
+"""What makes one bid unlike its rivals: a blank, a figure far from theirs, or one that is the buyer's to give."""
+
+import statistics
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from alloc.study.delay_rules import DelaySource, delay_source, lasts_down_time, listed_modes
+from alloc.study.problems import Findings, InputError, Problem
+from alloc.study.settings import Rate, just_above
+from alloc.study.types import COST_PARTS, Offer, Query, Study
+
+BLANK, OUTLIER, BUYERS_FIGURE = "blank", "outlier", "buyers_figure"
+BUYERS_COLUMNS = ("delay_per_failure", "service_affecting_share", "error_factor")
+COVERED_BY_LCC = (*COST_PARTS, "life_years")
+TIMES = ("mttr_hours", "restore_minutes")
+PRICES = ("lcc", "capital_cost", "annual_cost", "repair_cost")
+RATE, INTERVALS = "failure_rate", {"mtbf_hours": "hour", "mdbf_km": "km"}
+TIMES_OFF = 10
+
+
+class UnsettledQueriesError(InputError):
+    """Under strict bid_checks. It carries the queries, so that they can still be sent to the suppliers."""
+
+    def __init__(self, problems: Iterable[Problem], queries: tuple[Query, ...] = ()) -> None:
+        super().__init__(problems)
+        self.queries = queries
+
+
+def find_queries(study: Study) -> tuple[Query, ...]:
+    """An offer's rivals are the other suppliers' offers for its component. An adjusted figure is settled."""
+    settled = {(each.component, each.alternative, each.column) for each in study.adjustments}
+    found = (
+        query
+        for offers in study.offers_for.values()
+        for search in (_blanks, _outliers, _buyers_figures)
+        for query in search(study, offers)
+    )
+    return tuple(query for query in found if (query.component, query.alternative, query.column) not in settled)
+
+
+def refuse_unsettled(study: Study, findings: Findings) -> None:
+    offers = {offer.key: offer for offer in study.offers} if study.queries else {}
+    for query in (query for query in study.queries if query.kind != OUTLIER):
+        fault = "is blank, though rivals give it" if query.kind == BLANK else "is the buyer's to give, not the bidder's"
+        row = f"offer: {query.component}: {query.alternative} | column: {query.column} | value | reason"
+        message = f"{query.column} {fault}. bid_checks is strict, so settle it in the study's Adjustments sheet: {row}"
+        findings.error(offers[query.component, query.alternative].origin, query.column, message)
+
+
+def made_alike(study: Study, offer: Offer, query: Query) -> Offer:
+    """With the rivals' median in place of the figure; for a buyer's figure, the study's own if it has one."""
+    figure: Any = query.rivals_median
+    if query.column == RATE or query.column in INTERVALS:
+        rate = Rate(figure) if query.column == RATE else Rate(1 / figure, INTERVALS[query.column])
+        return replace(offer, rate=rate)
+    if query.kind == BUYERS_FIGURE:
+        has_no_other = delay_source(study, offer.component, replace(offer, delay_per_failure=None))
+        if query.column != "delay_per_failure" or has_no_other is not DelaySource.DOWN_TIME:
+            figure = 1.0 if query.column == "service_affecting_share" else None
+        elif figure is None and offer.mttr_hours is None:
+            return offer
+    capped = offer.capped and {name: figure if name == query.column else each for name, each in offer.capped.items()}
+    return replace(offer, capped=capped, **{query.column: figure})
+
+
+def _query(offer: Offer, column: str, kind: str, value: float | None, median: float | None) -> Query:
+    source = f"{offer.origin.file} {offer.origin.cell(column)}"
+    return Query(offer.supplier, *offer.key, column, kind, value, median, source)
+
+
+def _rivals(offer: Offer, figures: list[tuple[Offer, float]]) -> list[float]:
+    return [
+        figure
+        for other, figure in figures
+        if other is not offer and (not offer.supplier or other.supplier != offer.supplier)
+    ]
+
+
+def _given(offers: list[Offer], column: str) -> list[tuple[Offer, float]]:
+    return [(offer, figure) for offer in offers if (figure := getattr(offer, column)) is not None]
+
+
+def _blanks(study: Study, offers: list[Offer]) -> Iterator[Query]:
+    for column in (*COVERED_BY_LCC, *TIMES):
+        given = _given(offers, column)
+        for offer in offers if 0 < len(given) < len(offers) else ():
+            if (
+                getattr(offer, column) is None
+                and _is_wanted(study, offer, column)
+                and any(rivals := _rivals(offer, given))
+            ):
+                yield _query(offer, column, BLANK, None, statistics.median(rivals))
+
+
+def _is_wanted(study: Study, offer: Offer, column: str) -> bool:
+    """False where another figure stands in for it."""
+    if column == "capital_cost" and study.lump_sum(offer) is not None:  # only renewals still need it
+        return (offer.life_years or study.settings.horizon_years) < study.settings.horizon_years
+    if column == "restore_minutes":
+        modes = listed_modes(study, offer.component, offer)
+        is_set_by_buyer = offer.delay_per_failure is not None and "delay_per_failure" not in offer.buyers_figures
+        return not is_set_by_buyer and (not modes or any(map(lasts_down_time, modes)))
+    return offer.lcc is None or column not in COVERED_BY_LCC
+
+
+def _outliers(study: Study, offers: list[Offer]) -> Iterator[Query]:
+    for column in PRICES:
+        for offer, figure, median in _far_off(_given(offers, column)):
+            yield _query(offer, column, OUTLIER, figure, median)
+    for offer, rate, median in _far_off([(offer, study.catalog_rate(offer)) for offer in offers]):
+        if offer.rate_column in INTERVALS and rate:
+            own = study.unit_rate(offer, Rate(1.0, INTERVALS[offer.rate_column])) / study.unit_rate(offer, Rate(1.0))
+            yield _query(offer, offer.rate_column, OUTLIER, own / rate, own / median)
+        else:
+            yield _query(offer, RATE, OUTLIER, rate, median)
+
+
+def _far_off(figures: list[tuple[Offer, float]]) -> Iterator[tuple[Offer, float, float]]:
+    sizes, medians = [figure for _, figure in figures], dict[object, float]()
+    for offer, figure in figures if sizes and max(sizes) > TIMES_OFF * min(sizes) else ():
+        if (bidder := offer.supplier or offer.key) not in medians:
+            medians[bidder] = statistics.median(_rivals(offer, figures) or [0.0])
+        median = medians[bidder]
+        if median and max(figure, median) > just_above(TIMES_OFF * min(figure, median)):
+            yield offer, figure, median
+
+
+def _buyers_figures(study: Study, offers: list[Offer]) -> Iterator[Query]:
+    for offer in offers:
+        for column in offer.buyers_figures:
+            rivals = _rivals(offer, _given(offers, column))
+            yield _query(
+                offer, column, BUYERS_FIGURE, getattr(offer, column), statistics.median(rivals) if rivals else None
+            )
