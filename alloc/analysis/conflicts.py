@@ -10,7 +10,7 @@ from alloc.control import Control, Progress
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Effort
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, LCC, Limit, standing_limits
+from alloc.pricing.limits import LCC, Limit, Written, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.results.plans import Conflict, InfeasibleError, SolverError
@@ -66,7 +66,10 @@ def _met_value(limit: Limit, nearest: float) -> str:
     """Rounded to the side that can be met, so that it can be typed back in."""
     if nearest <= 0:
         return f"{nearest:,.6g}"
-    if limit.measure == DELAY:  # a floor: seven figures, or three of what is lost
+    if limit.written is Written.AS_INTERVAL:
+        unit = _power_below(nearest) / 1e6
+        return f"{math.floor(nearest / unit + 1e-7) * unit:,.12g}"
+    if limit.written is not Written.IN_PROPORTION:  # a share: seven figures, or three of what is lost
         unit = min(_power_below(nearest) / 1e6, _power_below(max(1 - nearest, 1e-9)) / 100)
         rounded = math.floor(nearest / unit + 1e-7) * unit
         return f"{rounded:.12g} ({rounded * 100:.10g}%)"

@@ -12,10 +12,12 @@ from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Effort
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
+from alloc.pricing.summary import split_lots
 from alloc.report.narrative import broken_limits
 from alloc.results.plans import Plan
 from alloc.sheets.plan_sheet import check_plan, read_plan
 from alloc.study.overrides import with_overrides
+from alloc.study.problems import InputError
 from alloc.study.types import Choice, FilePath, Study
 
 GivenPlan = FilePath | Plan | Mapping[str, str] | Iterable[Choice]
@@ -47,7 +49,11 @@ def given_plan(menu: Menu, plan: GivenPlan) -> Evaluation:
     else:
         rows = plan.items() if isinstance(plan, Mapping) else plan
         choices = check_plan(menu.study, (Choice(*each) for each in rows))
-    return Evaluation.of(menu, menu.rows_of(choices))
+    evaluation, study = Evaluation.of(menu, menu.rows_of(choices)), menu.study
+    for rule in filter(None, (limit.rule for limit in split_lots(evaluation))):
+        if any(study.lump_sum(evaluation.entries[name].offer) is not None for name in rule.components):
+            raise InputError(f'The plan splits the lot "{rule.name}", so its lump sum has no meaning. Give it whole.')
+    return evaluation
 
 
 def optimum(menu: Menu, model: Model, optimiser: Optimiser) -> tuple[Evaluation, tuple[str, ...]]:

@@ -38,6 +38,15 @@ class SupplierLimit(NamedTuple):
     most: int
 
 
+class Lot(NamedTuple):
+    """All the options taken that buy from the lot do so from one bidder. `needs` is as in SupplierLimit."""
+
+    bidders: Sequence[str]
+    needs: Array
+    as_rows: Rules
+    """The same, for a method that does not take the awards one by one."""
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     """What stays the same when rates, prices and bounds change. The options of block b are starts[b] to starts[b+1].
@@ -51,6 +60,17 @@ class Layout:
     """For each block: the menu entries of each of its options."""
     rules: Rules
     suppliers: SupplierLimit | None
+    lots: Sequence[Lot] = ()
+
+    def with_rows_for(self, lots: Sequence[Lot]) -> "Layout":
+        """These lots become rules like any other."""
+        names, figures, bounds = zip(self.rules, *(lot.as_rows for lot in lots), strict=True)
+        rules = Rules([name for each in names for name in each], np.vstack(figures), np.concatenate(bounds))
+        return replace(self, rules=rules, lots=[lot for lot in self.lots if all(lot is not each for each in lots)])
+
+    @cached_property
+    def with_lots_as_rows(self) -> "Layout":
+        return self.with_rows_for(self.lots) if self.lots else self
 
     @cached_property
     def sizes(self) -> Array:
@@ -106,6 +126,10 @@ class Blocks:
     def without(self, *measures: str) -> "Blocks":
         """With no row on these measures."""
         return replace(self, rows=tuple(row for row in self.rows if row.measure not in measures))
+
+    @property
+    def with_lots_as_rows(self) -> "Blocks":
+        return replace(self, layout=self.layout.with_lots_as_rows)
 
     def menu_rows(self, picks: Array) -> Array:
         """The plan that takes one option of each block, as one menu entry per component."""

@@ -40,9 +40,9 @@ class Disruption(NamedTuple):
 
 
 class Consequences:
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, model: DelayModel | None = None) -> None:
         self.study, self.settings = study, study.settings
-        self.model = DelayModel(study.line, study.settings.delay_threshold_minutes) if study.line else None
+        self.model = model or (DelayModel(study.line, study.settings.delay_threshold_minutes) if study.line else None)
 
     def disruptions(self, block: str, offer: Offer | None, down_hours: Any) -> list[Disruption]:
         """Per failure of the block."""

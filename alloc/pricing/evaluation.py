@@ -10,7 +10,7 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.pricing.consequences import Disruption, Effects
 from alloc.pricing.gates import combine
-from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_RATE, LCC, RATE, TOTAL, Limit
+from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, TOTAL, Limit
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.tender_rules import RULES
 from alloc.pricing.ways import Entry
@@ -68,6 +68,12 @@ class Evaluation:
         """Failures an hour of all its items."""
         return self.items[element].rate * self.menu.study.items[element]
 
+    def downtime(self, element: str) -> Any:
+        """−log of the chance that all its items work. It is added up by block, since a long series overflows odds."""
+        study = self.menu.study
+        within = [block for block in study.blocks if element in study.ancestors[block]] or [element]
+        return _sum(np.array([np.log1p(self.items[name].odds) * study.items[name] for name in within]))
+
     def total(self, measure: str) -> Any:
         study = self.menu.study
         if measure == LCC:
@@ -76,6 +82,8 @@ class Evaluation:
             return self.total(LCC) + (study.settings.delay_price or 0.0) * self.total(DELAY)
         if measure == RATE or measure.startswith(ELEMENT_RATE):
             return self.rate(study.system.name if measure == RATE else measure.removeprefix(ELEMENT_RATE))
+        if measure.startswith(ELEMENT_DOWN):
+            return self.downtime(measure.removeprefix(ELEMENT_DOWN))
         if measure.startswith(CAPPED):
             return _sum(self.menu.capped(measure.removeprefix(CAPPED))[self.rows])
         return _sum(np.array([getattr(each, measure) for each in self.effects.values()]))

@@ -11,6 +11,7 @@ from alloc.arrays import Array
 from alloc.pricing.block_figures import Wanted, block_figures
 from alloc.pricing.dominance import nondominated
 from alloc.pricing.gates import combine
+from alloc.pricing.limits import ELEMENT_RATE
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.tender_rules import TenderRules
 from alloc.study.problems import InputError, Problem
@@ -103,9 +104,9 @@ class Dominance:
             entries = entries_of(self.menu, element.name, self.allowed)
             found = _Partial(entries[:, None], self.priced.rate[entries], np.empty((len(entries), 0)))
         rate = found.rate * study.items[element.name]
-        if element.name in self.wanted.elements:
+        if ELEMENT_RATE + element.name in self.wanted.of_elements:
             found = found._replace(watched=np.column_stack([found.watched, rate]))
-        return found.at(rate <= self.wanted.rate_bounds.get(element.name, math.inf))
+        return found.at(rate <= self.wanted.bounds.get(ELEMENT_RATE + element.name, math.inf))
 
     def _join(self, group: Element, first: _Partial, second: _Partial) -> _Partial:
         width = first.members.shape[1] + second.members.shape[1]
@@ -121,6 +122,8 @@ class Dominance:
         inside = np.flatnonzero(np.bincount(members.ravel()))
         kinds = [totals(row.marks, members) for row in self.rules.rows if row.marks[inside].any()]
         kinds += [np.minimum(totals(marks, members), 1) for marks in self.rules.suppliers.values()]
+        bidders = (marks for lot in self.rules.lots for marks in lot.bidders.values() if marks[inside].any())
+        kinds += [np.minimum(totals(marks, members), 1) for marks in bidders]
         return np.sort(nondominated(np.column_stack(criteria), np.column_stack(kinds) if kinds else None))
 
 

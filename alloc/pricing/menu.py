@@ -58,8 +58,10 @@ class _Stated(NamedTuple):
 
 
 class Menu:
-    def __init__(self, study: Study, progress: Progress = quiet) -> None:
-        self.study, self.consequences = study, Consequences(study)
+    def __init__(self, study: Study, progress: Progress = quiet, like: "Menu | None" = None) -> None:
+        """`like` is the menu of the same study with some other offers. Those that they share are not priced again."""
+        self.study = study
+        self.consequences: Consequences = Consequences(study, like.consequences.model if like else None)
         self.entries: list[Entry] = []
         self.span: dict[str, range] = {}
         """The entries of each component."""
@@ -70,18 +72,31 @@ class Menu:
             self.span[name] = range(first, len(self.entries))
         self.is_plain = np.array([type(entry.way) is Plain for entry in self.entries])
         """Whether each entry's figures are in proportion to its failure rate."""
-        self._annuity = study.settings.annuity
         self._stated = self._stated_figures()
-        self.stated = self.price(np.arange(len(self.entries)), np.ones(len(self.entries)), progress)
+        self.stated = self._priced_as_stated(like, progress)
         """Every entry, at the rates that the offers state."""
 
     def cost_parts(self, entry: Entry) -> CostParts:
-        """For all that the entry buys."""
+        """For all that the entry buys. A lump sum is carried by the first component of its lot."""
         offer = entry.offer
         if offer.lcc is not None:
-            return CostParts(offer.lcc * entry.bought)
-        each = discounted_parts(offer, self.study.settings, self.study.unit_rate(offer), self._annuity)
-        return CostParts(*(part * entry.bought for part in each))._replace(repairs=each.repairs * entry.running)
+            parts = CostParts(offer.lcc * entry.bought)
+        else:
+            each = discounted_parts(offer, self.study.settings, self.study.unit_rate(offer))
+            parts = CostParts(*(part * entry.bought for part in each))._replace(repairs=each.repairs * entry.running)
+        if self.study.lump_sum(offer) is None:
+            return parts
+        replaced = 0.0 if offer.lcc is None else (offer.capital_cost or 0.0) * entry.bought
+        return parts._replace(given=parts.given - replaced, capital=self.first_purchase(entry))
+
+    def first_purchase(self, entry: Entry) -> float:
+        """NaN where the offer states only its lcc."""
+        offer, study = entry.offer, self.study
+        if (lump_sum := study.lump_sum(offer)) is not None:
+            return lump_sum if study.lots[study.elements[offer.component].lot or ""][0] == offer.component else 0.0
+        if offer.capital_cost is None and offer.lcc is not None:
+            return math.nan
+        return (offer.capital_cost or 0.0) * entry.bought
 
     def rows_of(self, choices: Iterable[Choice]) -> Array:
         return np.array([next(row for row in self.span[c.component] if self.entries[row].choice == c) for c in choices])
@@ -115,6 +130,13 @@ class Menu:
                 column[place] = figure
         return priced
 
+    def _priced_as_stated(self, like: "Menu | None", progress: Progress) -> Priced:
+        known = {(id(entry.offer), entry.choice): row for row, entry in enumerate(like.entries if like else ())}
+        places = np.array([known.get((id(entry.offer), entry.choice), -1) for entry in self.entries], dtype=int)
+        new = np.flatnonzero(places < 0)
+        priced = self.price(new, np.ones(len(new)), progress)
+        return like.stated.at(places).with_rows(new, priced) if like else priced
+
     def _stated_figures(self) -> _Stated:
         offers, costs = [entry.offer for entry in self.entries], list(map(self.cost_parts, self.entries))
         return _Stated(
@@ -135,7 +157,14 @@ class Menu:
 
     @cached_property
     def _capped(self) -> dict[str, Array]:
+        def total(entry: Entry, column: str) -> float:
+            return (
+                self.first_purchase(entry)
+                if column == "capital_cost"
+                else (entry.offer.capped or {})[column] * entry.bought
+            )
+
         return {
-            column: np.array([(entry.offer.capped or {})[column] * entry.bought for entry in self.entries], dtype=float)
+            column: np.array([total(entry, column) for entry in self.entries], dtype=float)
             for column in self.study.settings.caps
         }

@@ -9,16 +9,18 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.block_figures import Figures, Wanted, block_figures, deciding_block
-from alloc.pricing.blocks import Blocks, Layout, Rules, SupplierLimit
+from alloc.pricing.blocks import Blocks, Layout, Lot, Rules, SupplierLimit
 from alloc.pricing.groups import Dominance, all_combinations, entries_of, refuse_if_too_large, totals
-from alloc.pricing.limits import CAPPED, ELEMENT_RATE, LCC, RATE, Limit
+from alloc.pricing.limits import CAPPED, LCC, OF_ONE_ITEM, RATE, Limit, element_measure
 from alloc.pricing.menu import Menu, Priced
-from alloc.pricing.tender_rules import TenderRules
+from alloc.pricing.tender_rules import RuleRow, TenderRules
 from alloc.study.settings import LAI, MARKOV
+from reliability.markov.gates import Repairable
 
 WHOLE_GROUPS_UP_TO = 2_000
 """A group with no more combinations keeps them all, so that its options serve for any rates and any ban."""
 DISCOUNT_ON = 1
+MOST_AWARDS = 50_000
 
 
 class Pricer:
@@ -29,12 +31,13 @@ class Pricer:
     ) -> None:
         study = menu.study
         self.menu, self.wanted = menu, Wanted.of(study, limits, also)
-        self._rules = TenderRules.of(menu, [limit.rule for limit in limits if limit.rule] + study.discounts)
+        rules = [limit.rule for limit in limits if limit.rule]
+        self._rules = TenderRules.of(menu, [*study.lot_rules, *rules, *study.discounts])
         self.number = {name: number for number, name in enumerate(study.blocks)}
         """Of each block. Those of the discounts follow."""
         self._large = self._large_groups(WHOLE_GROUPS_UP_TO if whole_up_to is None else whole_up_to)
         groups = (name for name, components in study.blocks.items() if components != [name])
-        watched = (deciding_block(study, name) for name in (*self.wanted.rate_bounds, *self.wanted.elements))
+        watched = (deciding_block(study, name) for name in self.wanted.watched)
         self._priced_singly = list(dict.fromkeys([*groups, *filter(None, watched)]))
 
     @cached_property
@@ -126,18 +129,26 @@ class Pricer:
             table = np.array(marks, dtype=np.int16)
             return np.hstack([totals(table, each) for each in members])
 
-        figures = by_option([row.marks for row in rules.rows])
-        for row, row_figures in zip(rules.rows, figures, strict=True):
-            if row.discount is not None:
-                row_figures[starts[len(self.number) + row.discount] + DISCOUNT_ON] = row.weight
-        needs = by_option(list(rules.suppliers.values())).T > 0
-        return Layout(
+        def as_rules(rows: list[RuleRow]) -> Rules:
+            figures = by_option([row.marks for row in rows])
+            for row, row_figures in zip(rows, figures, strict=True):
+                if row.discount is not None:
+                    row_figures[starts[len(self.number) + row.discount] + DISCOUNT_ON] = row.weight
+            return Rules([row.name for row in rows], figures, np.array([row.bound for row in rows], float))
+
+        def needs(suppliers: dict[str, Array]) -> Array:
+            return by_option(list(suppliers.values())).T > 0
+
+        limit = SupplierLimit(list(rules.suppliers), needs(rules.suppliers), rules.most_suppliers)
+        layout = Layout(
             names=[*self.number, *(discount.name for discount in rules.discounts)],
             starts=starts,
             members=members,
-            rules=Rules([row.name for row in rules.rows], figures, np.array([row.bound for row in rules.rows], float)),
-            suppliers=SupplierLimit(list(rules.suppliers), needs, rules.most_suppliers) if rules.suppliers else None,
+            rules=as_rules(rules.rows),
+            suppliers=limit if rules.suppliers else None,
+            lots=[Lot(list(lot.bidders), needs(lot.bidders), as_rules(lot.rows)) for lot in rules.lots],
         )
+        return layout.with_rows_for(_beyond_enumeration(layout)) if layout.lots else layout
 
     def _priced(self, layout: Layout, priced: Priced) -> Blocks:
         """First as if each option's figures were the sum of its entries', which is so for a lone component."""
@@ -150,10 +161,12 @@ class Pricer:
         by_entry |= {name: getattr(priced.effects, name) for name in self.wanted.effects}
         by_entry |= {CAPPED + column: menu.capped(column) for column in self.wanted.capped}
         values = {name: _sums(option, figures[entry], layout.starts[-1]) for name, figures in by_entry.items()}
-        for element in self.wanted.elements:
+        for prefix, element in filter(None, map(element_measure, self.wanted.of_elements)):
+            of_items = OF_ONE_ITEM[prefix](Repairable(priced.rate, priced.odds)) * items
+            summed = _sums(option, of_items[entry], layout.starts[-1])
             lies_below = np.zeros(len(layout.names), dtype=bool)
             lies_below[: len(self.number)] = [element in study.ancestors[name] for name in self.number]
-            values[ELEMENT_RATE + element] = np.where(lies_below[layout.block], values[RATE], 0.0)
+            values[prefix + element] = np.where(lies_below[layout.block], summed, 0.0)
         for number, discount in enumerate(self._rules.discounts, len(self.number)):
             values[LCC][layout.starts[number] + DISCOUNT_ON] = -discount.amount
         blocks = Blocks(
@@ -173,6 +186,17 @@ class Pricer:
             for measure, figures in values.items():
                 blocks.values[measure][span] = figures
         return blocks
+
+
+def _beyond_enumeration(layout: Layout) -> list[Lot]:
+    """The lots that must be rows, so that the search has few enough awards to bound. The smallest go first."""
+    awards, left_over = 1, []
+    for lot in sorted(layout.lots, key=lambda lot: -len(lot.as_rows.names)):
+        if awards * len(lot.bidders) <= MOST_AWARDS:
+            awards *= len(lot.bidders)
+        else:
+            left_over.append(lot)
+    return left_over
 
 
 def _sums(option: Array, figures: Array, count: int) -> Array:

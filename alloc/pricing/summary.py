@@ -1,13 +1,19 @@
 """Turns an evaluation into the Plan that users see."""
 
 import math
+from typing import Any
 
+from alloc.pricing.cash_flow import cash_flow
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, RATE, Limit, all_limits
+from alloc.pricing.shares import Cost, component_costs, lot_awards, supplier_shares
 from alloc.results.plans import LimitCheck, Plan, Selection, Subsystem
 from alloc.study.costs import CostParts
 from alloc.study.delay_rules import delay_source
+from alloc.study.settings import MARKOV
 from reliability.delay.allowance import TripMeasures
+
+LARGEST_EXPONENT = 700
 
 
 def check_limit(evaluation: Evaluation, limit: Limit) -> LimitCheck:
@@ -20,22 +26,24 @@ def summarise(
 ) -> Plan:
     menu, study = evaluation.menu, evaluation.menu.study
     settings, price = study.settings, study.settings.delay_price
-    selection = [
-        _selection(evaluation, name, cost)
-        for name, cost in zip(study.components, evaluation.priced.lcc.tolist(), strict=True)
-    ]
+    own_costs = component_costs(evaluation)
+    selection = [_selection(evaluation, name, cost) for name, cost in own_costs.items()]
     costs: dict[str, list[float]] = {name: [] for name in study.system.children}
     delays: dict[str, list[float]] = {name: [] for name in study.system.children}
     for each in selection:
         costs[each.subsystem].append(each.lcc)
     for block, effects in evaluation.effects.items():
         delays[study.subsystem_of(block)].append(effects.delay_hours)
+    downtimes = dict.fromkeys(costs, 0.0)
+    for block in study.blocks:
+        downtimes[study.subsystem_of(block)] += math.log1p(evaluation.items[block].odds) * study.items[block]
+    untimed = {study.subsystem_of(name) for name, entry in evaluation.entries.items() if entry.offer.mttr_hours is None}
     subsystems = []
     for name in costs:
         rate, hours = float(evaluation.rate(name)) / settings.rate_factor, math.fsum(delays[name])
-        subsystems.append(
-            Subsystem(name, rate, math.fsum(costs[name]), hours, None if price is None else price * hours)
-        )
+        delay_cost = None if price is None else price * hours
+        measures = _measures(evaluation, name, name not in untimed, downtimes[name])
+        subsystems.append(Subsystem(name, rate, math.fsum(costs[name]), hours, delay_cost, **measures))
     lcc, delay = evaluation.total(LCC), evaluation.total(DELAY)
     parts = zip(*(menu.cost_parts(entry) for entry in evaluation.entries.values()), strict=True)
     breakdown = dict(zip(CostParts._fields, map(math.fsum, parts), strict=True))
@@ -54,12 +62,36 @@ def summarise(
         selection=tuple(selection),
         subsystems=tuple(subsystems),
         cost_breakdown=breakdown,
-        limits=tuple(check_limit(evaluation, limit) for limit in all_limits(study)),
+        limits=tuple(check_limit(evaluation, limit) for limit in (*all_limits(study), *split_lots(evaluation))),
+        capital_cost=Cost.total(own_costs.values()).known_capital,
+        suppliers=supplier_shares(evaluation),
+        lots=lot_awards(evaluation),
+        cash_flow=cash_flow(evaluation),
+        queries=study.queries,
+        **_measures(evaluation, study.system.name, not untimed, math.fsum(downtimes.values())),
         **{name: None if math.isnan(figure) else figure for name, figure in passengers.items()},
     )
 
 
-def _selection(evaluation: Evaluation, name: str, lcc: float) -> Selection:
+def split_lots(evaluation: Evaluation) -> list[Limit]:
+    """Only a plan that the user gives can have any."""
+    lots = (Limit(str(rule), rule=rule) for rule in evaluation.menu.study.lot_rules)
+    return [limit for limit in lots if not evaluation.meets(limit)]
+
+
+def _measures(evaluation: Evaluation, element: str, is_timed: bool, downtime: float) -> dict[str, Any]:
+    """Of all its items in series. Availability needs every repair time, and what never fails has no MTBF."""
+    settings, rate = evaluation.menu.study.settings, float(evaluation.rate(element))
+    is_timed = is_timed and settings.rules == MARKOV
+    return {
+        "mtbf_hours": 1 / rate if rate else None,
+        "mdbf_km": settings.km_per_hour / rate if rate and settings.train_km_per_year else None,
+        "availability": math.exp(-downtime) if is_timed else None,
+        "mean_down_hours": math.expm1(downtime) / rate if is_timed and rate and downtime < LARGEST_EXPONENT else None,
+    }
+
+
+def _selection(evaluation: Evaluation, name: str, cost: Cost) -> Selection:
     study, entry = evaluation.menu.study, evaluation.entries[name]
     block, offer = study.block_of[name], entry.offer
     rate, delay = float(evaluation.rate(block)), float(evaluation.effects[block].delay_hours)
@@ -70,10 +102,13 @@ def _selection(evaluation: Evaluation, name: str, lcc: float) -> Selection:
         units=entry.units,
         spares=entry.spares,
         bought=entry.bought,
-        lcc=lcc,
+        lcc=cost.lcc,
         subsystem=study.subsystem_of(name),
         failure_rate=float(evaluation.rate(name)) / study.settings.rate_factor,
         delay_per_failure=delay / rate / study.settings.operating_hours_per_year if rate else None,
         delay_source=delay_source(study, block, offer if block == name else None).value,
         source=f"{offer.origin.file} {offer.origin.cell('component')}",
+        lot=study.elements[name].lot,
+        capital_cost=cost.known_capital,
+        mtbf_hours=1 / float(evaluation.rate(name)) if evaluation.rate(name) else None,
     )

@@ -1,5 +1,6 @@
 """The rules of a tender as linear rows over menu entries. Each rule is one class, listed in RULES."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
@@ -26,6 +27,12 @@ class Discount(NamedTuple):
     amount: float
 
 
+class LotRule(NamedTuple):
+    bidders: dict[str, Array]
+    """The entries of each."""
+    rows: list[RuleRow]
+
+
 @dataclass
 class TenderRules:
     """What the rules add up to."""
@@ -37,6 +44,7 @@ class TenderRules:
     suppliers: dict[str, Array] = field(default_factory=dict)
     """The entries of each supplier, where `most_suppliers` is fewer than there are."""
     most_suppliers: int = 0
+    lots: list[LotRule] = field(default_factory=list)
 
     @classmethod
     def of(cls, menu: Menu, constraints: Iterable[Constraint]) -> "TenderRules":
@@ -128,6 +136,56 @@ class SameSupplier:
         return len({taken[component].supplier for component in rule.components}) == 1
 
 
+class Lot:
+    """For each bidder and each further component: Σ x(its offers for the first) ≤ Σ x(its offers for that one).
+
+    Each component has one supplier, so these make all of them the first one's.
+    """
+
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        bidders = to.menu.study.bidders[rule.name]
+        first, *others = supplied = [to.by_supplier(to.menu.span[component]) for component in rule.components]
+        for by_supplier in supplied:
+            for supplier in by_supplier.keys() - set(bidders):
+                to.allowed &= by_supplier[supplier] == 0
+        rows = [
+            RuleRow(f"lot {rule.name} {bidder} {component}", first[bidder] - other[bidder], 0)
+            for bidder in bidders
+            for component, other in zip(rule.components[1:], others, strict=True)
+        ]
+        if len(bidders) > 1:
+            to.lots.append(LotRule({name: np.sum([each[name] for each in supplied], axis=0) for name in bidders}, rows))
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        return len({taken[component].supplier for component in rule.components}) == 1
+
+
+class MaxLots:
+    """For the supplier, or for each: Σ x(its offers for the first component of each lot) ≤ the number."""
+
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        firsts = to.by_supplier(row for component in rule.components for row in to.menu.span[component])
+        for supplier, marks in firsts.items():
+            if rule.supplier in (None, supplier):
+                to.rows.append(RuleRow(f"{_name(rule)} {supplier}", marks, int(rule.value)))
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        won = Counter(taken[component].supplier for component in rule.components)
+        return all(count <= rule.value for supplier, count in won.items() if rule.supplier in (None, supplier))
+
+
+class AllOrNone:
+    """Round the components in a ring: Σ x(the supplier's offers for one) ≤ Σ x(its offers for the next)."""
+
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        own = [to.by_supplier(to.menu.span[name]).get(rule.supplier or "", to.marks(())) for name in rule.components]
+        for number, marks in enumerate(own if len(own) > 1 else ()):
+            to.rows.append(RuleRow(f"{_name(rule)} part {number + 1}", marks - own[(number + 1) % len(own)], 0))
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        return len({taken[component].supplier == rule.supplier for component in rule.components}) == 1
+
+
 class BundleDiscount:
     """It is on if, and only if, every offer is taken: on ≤ each x, and Σ x − on ≤ their number − 1."""
 
@@ -161,6 +219,9 @@ RULES: dict[str, Rule] = {
     "same_supplier": SameSupplier(),
     "bundle_discount": BundleDiscount(),
     "max_suppliers": MaxSuppliers(),
+    "lot": Lot(),
+    "max_lots": MaxLots(),
+    "all_or_none": AllOrNone(),
 }
 
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from alloc.arrays import Array
 from alloc.results.frames import Tabular, frame
-from alloc.study.types import Choice
+from alloc.study.costs import CostParts
+from alloc.study.types import Choice, Query
 
 if TYPE_CHECKING:
     import pandas
@@ -28,6 +29,9 @@ class Selection:
     delay_per_failure: float | None
     delay_source: str
     source: str
+    lot: str | None = None
+    capital_cost: float | None = None
+    mtbf_hours: float | None = None
 
     @property
     def choice(self) -> Choice:
@@ -41,6 +45,54 @@ class Subsystem:
     lcc: float
     delay_hours: float
     delay_cost: float | None
+    mtbf_hours: float | None = None
+    mdbf_km: float | None = None
+    availability: float | None = None
+    mean_down_hours: float | None = None
+
+
+@dataclass(frozen=True)
+class SupplierShare:
+    """`capital_cost` is the first purchase: the contract price. `lcc` is after its share of any bundle discount."""
+
+    supplier: str | None
+    lots: tuple[str, ...]
+    capital_cost: float | None
+    lcc: float
+
+
+@dataclass(frozen=True)
+class LotAward:
+    lot: str
+    supplier: str | None
+    capital_cost: float | None
+    lcc: float
+
+
+@dataclass(frozen=True)
+class Payment:
+    year: int
+    amount: float
+    present_value: float
+
+
+@dataclass(frozen=True)
+class CostLine:
+    """What one offer's life-cycle cost is built from, and its `parts`. With a stated lcc, only the price is given."""
+
+    offer: str
+    bought: int
+    stated_lcc: float | None
+    price: float
+    lump_sum: float | None
+    life_years: float
+    annual_cost: float
+    failures_per_year: float
+    repair_cost: float
+    disposal_cost: float
+    lives: int
+    renewal_factor: float
+    parts: CostParts
 
 
 @dataclass(frozen=True)
@@ -73,6 +125,15 @@ class Plan(Tabular):
     delay_probability: float | None
     expected_delay_minutes: float | None
     stoppage_probability: float | None
+    capital_cost: float | None = None
+    mtbf_hours: float | None = None
+    mdbf_km: float | None = None
+    availability: float | None = None
+    mean_down_hours: float | None = None
+    suppliers: tuple[SupplierShare, ...] = ()
+    lots: tuple[LotAward, ...] = ()
+    cash_flow: tuple[Payment, ...] = ()
+    queries: tuple[Query, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         """One row per component."""
