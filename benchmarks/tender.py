@@ -62,7 +62,7 @@ def structure(draw, components, without):
     return rows, [*blocks, (rows[-1], 1, rows[-1:])]
 
 
-def offers(draw, row, suppliers, count):
+def offers(draw, row, suppliers, count, bidders=None):
     """More reliable offers cost more to buy, weigh more and cost less to run. The first supplier bids for all."""
     price, rate, weight = (
         10 ** draw.uniform(5, 6.3) / row.get("quantity", 1) ** 0.5,
@@ -71,7 +71,7 @@ def offers(draw, row, suppliers, count):
     )
     price, rate = (3e5, 6e-4) if row["element"] == "Trains" else (price, rate * (30 if row["parent"][0] == "G" else 1))
     others = sorted(suppliers[1:], key=lambda name: draw.expovariate(1 / (2 + suppliers.index(name))))
-    for number, supplier in enumerate(itertools.islice(itertools.cycle([suppliers[0], *others]), count)):
+    for number, supplier in enumerate(itertools.islice(itertools.cycle(bidders or [suppliers[0], *others]), count)):
         grade = draw.uniform(1, 5)
         capital = round(price * grade ** draw.uniform(0.3, 0.6), -2)
         yield {
@@ -117,17 +117,27 @@ def figures(block, chosen, copies):
     return lcc, delay * HOURS, rate, *(bought * sum(o[column] for o in chosen) for column in ("capital_cost", "weight"))
 
 
-def tender(components, count, seed, without=()):
+def tender(components, count, seed, without=(), lots=0):
+    """With `lots`, the subsystems fall into so many, and up to six suppliers bid for the whole of each."""
     draw, without = random.Random(seed), {name for each in without for name in FEATURES.get(each, [each])}
     suppliers = [f"V{i}" for i in range(draw.randint(max(6, min(count, 12)), 12))]
     rows, blocks = structure(draw, components, without)
-    catalog = {row["element"]: list(offers(draw, row, suppliers, count)) for _, _, members in blocks for row in members}
+    bidders = {f"Lot {n}": [suppliers[0], *draw.sample(suppliers[1:], min(count, 6) - 1)] for n in range(lots)}
+    for number, system in enumerate(row for row in rows if lots and row.get("parent") == "Line"):
+        system["lot"] = f"Lot {number % lots}"
+    catalog = {
+        row["element"]: list(offers(draw, row, suppliers, count, bidders.get(system.get("lot"))))
+        for system, _, members in blocks
+        for row in members
+    }
     admitted = {suppliers[0], *draw.sample(suppliers[1:], min(len(suppliers) // 2 - 1, components // 3))}
     prices, plan, totals = (1, 0.8 * TIME_VALUE * ANNUITY, 6e9, 0.3, 1e5), {}, []
+    winners = {lot: draw.choice(sorted(admitted.intersection(names))) for lot, names in bidders.items()}
     for block in blocks:
+        open_to = [winners[block[0]["lot"]]] if lots else admitted
         copies = range(1, 6 if "delay_per_failure" not in block[0] else 4 if "units" in block[2][0] else 2)
         ways = itertools.product(
-            itertools.product(*([o for o in catalog[row["element"]] if o["supplier"] in admitted] for row in block[2])),
+            itertools.product(*([o for o in catalog[row["element"]] if o["supplier"] in open_to] for row in block[2])),
             copies,
         )
         best = min(
@@ -208,9 +218,9 @@ def constraints(draw, catalog, plan, suppliers, most):
             )
 
 
-def write_tender(components, offers, seed, folder):
+def write_tender(components, offers, seed, folder, lots=0):
     folder.mkdir(parents=True, exist_ok=True)
-    for sheet, rows in tender(components, offers, seed).items():
+    for sheet, rows in tender(components, offers, seed, lots=lots).items():
         with open(folder / f"{sheet}.csv", "w", newline="") as stream:
             writer = csv.DictWriter(stream, list(dict.fromkeys(key for row in rows for key in row)))
             writer.writeheader()

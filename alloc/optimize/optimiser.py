@@ -8,7 +8,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -47,6 +47,8 @@ class Optimiser:
         """With `cross_check`, HiGHS solves the winning case even where the presolve has settled it."""
         if not question.blocks.layout.sizes.all():
             return Outcome(None, math.inf, math.inf, True)
+        if self.effort.solver:
+            question = replace(question, blocks=question.blocks.with_lots_as_rows)
         search = Search(question, cutoff, self.effort, self.control)
         if self.effort.solver:
             outcome = search.by_solver_alone()

@@ -151,7 +151,7 @@ class Question:
             return math.inf
         if layout.suppliers and layout.suppliers.needs[picks].any(axis=0).sum() > layout.suppliers.most:
             return math.inf
-        return value
+        return math.inf if any(lot.needs[picks].any(axis=0).sum() > 1 for lot in layout.lots) else value
 
     def meeting_limits(self, plans: Array) -> Array:
         """For many plans at once, one a row: whether each meets the rules and the rows that have no slope."""
@@ -162,6 +162,8 @@ class Question:
             meets &= figures[plans[:, blocks]].sum(axis=1) <= bound
         if layout.suppliers:
             meets &= sum(needs[plans].any(axis=1) for needs in layout.suppliers.needs.T) <= layout.suppliers.most
+        for lot in layout.lots:
+            meets &= sum(needs[plans].any(axis=1) for needs in lot.needs.T) <= 1
         return np.asarray(meets)
 
     def first_of_equals(self, picks: Array) -> Array:

@@ -7,6 +7,7 @@ import shutil
 import pytest
 from brute_force import OBJECTIVES, RandomStudy
 from conftest import near
+from random_lots import RandomLots
 from random_tender import RandomTender
 
 import alloc
@@ -18,7 +19,8 @@ from alloc.optimize.question import Found
 
 SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 8)))
 KINDS = list(itertools.product(("markov", "lai"), ("wide", "ties", "plain"), (False, True)))
-KINDS.append(("markov", "everything", True))
+WHOLE_TENDERS = {"everything": RandomTender, "lots": RandomLots}
+KINDS += [("markov", kind, True) for kind in WHOLE_TENDERS]
 FIELDS = {"lcc": "lcc", "delay": "delay_hours", "rate": "failure_rate", "total": "total_cost"}
 every_kind = pytest.mark.parametrize(("rules", "kind", "tender"), KINDS)
 
@@ -27,9 +29,8 @@ every_kind = pytest.mark.parametrize(("rules", "kind", "tender"), KINDS)
 def cases(folder, rules, kind, tender):
     def make(seeds=SEEDS, first=0):
         for seed in seeds:
-            truth = (
-                RandomTender(first + seed) if kind == "everything" else RandomStudy(first + seed, rules, kind, tender)
-            )
+            whole = WHOLE_TENDERS.get(kind)
+            truth = whole(first + seed) if whole else RandomStudy(first + seed, rules, kind, tender)
             sheets = truth.sheets()
             yield truth, alloc.read_study(folder(base=sheets))
 
@@ -106,6 +107,8 @@ def test_pruned_groups_and_suppliers_as_rows_change_no_answer(cases, monkeypatch
     monkeypatch.setattr("alloc.pricing.pricer.WHOLE_GROUPS_UP_TO", 0)
     monkeypatch.setattr("alloc.pricing.groups.PRICED_AT_A_TIME", 5)
     monkeypatch.setattr(supplier_subsets, "MOST_SUBSETS", 0)
+    monkeypatch.setattr("alloc.pricing.pricer.MOST_AWARDS", 4)
+    monkeypatch.setattr("alloc.optimize.presolve.awards.MOST_CASES", 8)
     for truth, study in cases(first=6000):
         check_models(truth, study)
         check_front(truth, study)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,10 +40,13 @@ def relaxed_front(
 
     `find_plan` gives the plan of least delay within a cost, for a front too large to keep a pointer to each.
     """
+    limit_is_dropped = bool(blocks.layout.lots and blocks.layout.suppliers)
+    if blocks.layout.lots:  # one front for each lot is far less work than one for each award
+        blocks = replace(blocks, layout=replace(blocks.layout.with_lots_as_rows, suppliers=None))
     question, subsets = Question.minimising(blocks, [LCC]), supplier_subsets(blocks.layout)
     lcc, delay = blocks.figures(LCC), blocks.figures(DELAY)
     found: Points | None = None
-    is_whole, meets_all = True, subsets.obey_limit
+    is_whole, meets_all = True, subsets.obey_limit and not limit_is_dropped
     balanced = np.where(blocks.allowed, lcc / (lcc.std() or 1) + delay / (delay.std() or 1), math.inf)
     for done, subset in enumerate(np.argsort(subsets.least(balanced, np.arange(len(subsets))).sum(axis=1)).tolist()):
         if done and control.stopped:
@@ -58,7 +62,7 @@ def relaxed_front(
             continue
         points, meets_all = None, meets_all and rows_hold
         if is_whole and not (thinned and sum(len(part.lcc) - 1 for part in parts) > MERGE_TO_THIN_UP_TO):
-            points = _whole_front(parts, control, find_plan if rows_hold and len(subsets) == 1 else None)
+            points = _whole_front(parts, control, find_plan if meets_all and len(subsets) == 1 else None)
         if points is None:
             points, is_whole = _supported_points(parts), False
         found = union([found, points]) if found else points.at(distinct(points.lcc, points.delay))

@@ -10,6 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.optimize.presolve.awards import Awards
 from alloc.pricing.blocks import Layout
 
 MOST_SUBSETS = 20_000
@@ -70,5 +71,5 @@ class Subsets:
 
 
 @lru_cache(maxsize=2)
-def supplier_subsets(layout: Layout) -> Subsets:
-    return Subsets(layout)
+def supplier_subsets(layout: Layout) -> Subsets | Awards:
+    return Awards(layout) if layout.lots else Subsets(layout)

@@ -1,0 +1,99 @@
+"""With lots, a question splits into one case for each award: one bidder for each lot.
+
+A bound adds up over the lots, so a table by lot and bidder bounds every award at once.
+"""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from alloc.arrays import Array
+from alloc.pricing.blocks import Layout, SupplierLimit
+
+MOST_CASES = 60_000
+
+
+class Awards:
+    """It serves as Subsets does. Under max_suppliers, a case also names the suppliers open to the other blocks."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout, lots = layout, layout.lots
+        sizes = [len(lot.bidders) for lot in lots]
+        self._cases = np.indices(sizes).reshape(len(sizes), -1).T
+        """A row for each case, and a column for each choice: a lot's bidder, and last any set of suppliers."""
+        self._open = [~(lot.needs.sum(axis=1) - lot.needs.T).astype(bool) for lot in lots]
+        """For each choice: by its value, the options that are open."""
+        self.obey_limit = True
+        if layout.suppliers:
+            self._limit_suppliers(layout.suppliers)
+        self._tabulate()
+
+    def __len__(self) -> int:
+        return len(self._cases)
+
+    def admits(self, subset: int) -> Array:
+        is_open = [each[value] for each, value in zip(self._open, self._cases[subset], strict=True)]
+        return np.asarray(np.logical_and.reduce(is_open))
+
+    def least(self, figures: Array, subsets: Array) -> Array:
+        """By case: figures that add up to the least of any plan in it. Their signs are kept apart, for rounding."""
+        least = np.minimum.reduceat(figures[self._options], self._starts)
+        gains, costs = (np.bincount(self._slot, part(least, 0.0)) for part in (np.minimum, np.maximum))
+        slots = self._slots[:, subsets]
+        return np.column_stack([gains[slots].sum(axis=0), costs[slots].sum(axis=0)])
+
+    def _limit_suppliers(self, limit: SupplierLimit) -> None:
+        lots, count = self.layout.lots, len(limit.names)
+        used = np.zeros((len(self._cases), count), dtype=bool)
+        for lot, bidders in zip(lots, self._cases.T, strict=True):
+            numbers = np.array([limit.names.index(name) for name in lot.bidders])
+            used[np.arange(len(used)), numbers[bidders]] = True
+        within = used.sum(axis=1) <= limit.most
+        self._cases, used = self._cases[within], used[within]
+        of_lots = np.zeros_like(limit.needs)
+        for lot in lots:
+            of_lots[:, [limit.names.index(name) for name in lot.bidders]] |= lot.needs
+        if (of_lots == limit.needs).all():
+            return
+        ways = (math.comb(count - size, limit.most - size) for size in used.sum(axis=1).tolist())
+        if sum(ways) > MOST_CASES:
+            self.obey_limit = False
+            return
+        sets, cases = dict[frozenset[int], int](), []
+        for award, winners in zip(self._cases.tolist(), used, strict=True):
+            own, others = np.flatnonzero(winners).tolist(), np.flatnonzero(~winners).tolist()
+            for more in combinations(others, limit.most - len(own)):
+                cases.append([*award, sets.setdefault(frozenset([*own, *more]), len(sets))])
+        self._cases = np.array(cases, dtype=int).reshape(-1, len(lots) + 1)
+        beyond = limit.needs & ~of_lots
+        is_open = [~np.delete(beyond, list(each), axis=1).any(axis=1) for each in sets]
+        self._open.append(np.array(is_open, dtype=bool).reshape(len(sets), len(beyond)))
+
+    def _tabulate(self) -> None:
+        """Blocks that the same choices affect are a part. A slot is a part under one value of those choices."""
+        layout, parts = self.layout, dict[tuple[int, ...], list[int]]()
+        affects = np.array([np.bincount(layout.block, ~each.all(axis=0), len(layout.sizes)) for each in self._open])
+        for block, choices in enumerate(affects.T):
+            parts.setdefault(tuple(np.flatnonzero(choices).tolist()), []).append(block)
+        options, slot_of_run, slots = [], list[int](), []
+        is_complete, slot = np.ones(len(self._cases), dtype=bool), 0
+        for choices, blocks in parts.items():
+            values, which = np.unique(self._cases[:, list(choices)], axis=0, return_inverse=True)
+            slots.append(slot + which.ravel())
+            in_part = np.isin(layout.block, blocks)
+            for value in values:
+                is_open = np.logical_and.reduce(
+                    [in_part, *(self._open[c][v] for c, v in zip(choices, value, strict=True))]
+                )
+                own = np.flatnonzero(is_open)
+                runs = np.split(own, np.flatnonzero(np.diff(layout.block[own])) + 1)
+                if not len(own) or len(runs) < len(blocks):
+                    is_complete &= slots[-1] != slot
+                    runs = [np.zeros(1, dtype=int)]
+                options += runs
+                slot_of_run += [slot] * len(runs)
+                slot += 1
+        self._cases, self._slots = self._cases[is_complete], np.array(slots)[:, is_complete]
+        self._options, self._slot = np.concatenate([np.zeros(0, dtype=int), *options]), np.array(slot_of_run, dtype=int)
+        self._starts = np.cumsum([0, *map(len, options[:-1])])
