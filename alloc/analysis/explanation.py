@@ -6,6 +6,7 @@ from functools import cached_property
 
 from alloc.analysis.comparison import no_worse, other_plan, shortfall
 from alloc.analysis.importance import importances
+from alloc.analysis.lot_reasons import lot_reasons
 from alloc.analysis.models import Model
 from alloc.analysis.offer_reasons import component_reasons, unexamined_reasons
 from alloc.analysis.thresholds import Contest
@@ -61,8 +62,10 @@ def explain(
         reasons.append(_limit_reason(contest, best, plan, limit, [other for other in limits if other is not limit]))
     budget_binds = any(reason.binding and reason.limit == "budget" for reason in reasons)
     step, step_proved = _next_step(contest, best, model.objectives[0] if budget_binds else DELAY)
+    lots = () if optimiser.control.stopped else lot_reasons(contest, best)
     offers = _offer_reasons(contest, best, workers) if with_offers else ()
-    is_proved = step_proved and not any(each.unproved for each in offers) and not any(each.unproved for each in reasons)
+    unproved = [each.unproved for part in (offers, reasons, lots) for each in part]
+    is_proved = step_proved and not any(unproved) and bool(lots) == bool(best.menu.study.lots)
     return Explanation(
         model=model.name,
         objective=model.objectives[0],
@@ -72,6 +75,7 @@ def explain(
         components=importances(plan),
         next_step_proved=step_proved,
         stopped=optimiser.control.stopped and not is_proved,
+        lots=lots,
     )
 
 

@@ -1,39 +1,28 @@
 """Why each offer for one component wins or loses, and what would change that."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from alloc.analysis.comparison import other_plan, shortfall
+from alloc.analysis.rivals import Rival, behind, best_with, objectives_of, runner_up
 from alloc.analysis.thresholds import Bracket, Contest, Target, least_cut, winning_scale
 from alloc.arrays import Array
-from alloc.optimize.question import first_in_order
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import CAPPED, LCC, TOTAL
+from alloc.pricing.limits import CAPITAL, LCC, TOTAL
 from alloc.results.decisions import OfferReason, Range
 from alloc.study.costs import capital_factor, unit_cost
 from alloc.study.settings import TOLERANCE
-from alloc.study.types import Offer
-
-CAPITAL = CAPPED + "capital_cost"
-
-
-@dataclass(frozen=True)
-class _Rival:
-    """The best plan found with some other offer, and a bound on the objective of any such plan."""
-
-    plan: Evaluation | None
-    bound: float
-    proved: bool
+from alloc.study.types import Offer, Study
 
 
 def component_reasons(contest: Contest, best: Evaluation, component: str) -> list[OfferReason]:
     """In the order of the Catalog. The best plan without the winner is the best of those with each loser."""
     offers, winner = best.menu.study.offers_for[component], best.entries[component].offer
-    rivals = {offer.key: _best_with(contest, offer) for offer in offers if offer is not winner}
+    rivals = {offer.key: best_with(contest, best.menu.offer_rows(offer.key)) for offer in offers if offer is not winner}
     return [
-        _winner(contest, best, offer, _runner_up(contest, list(rivals.values())))
+        _winner(contest, best, offer, runner_up(contest, list(rivals.values())))
         if offer is winner
         else _loser(contest, best, offer, rivals[offer.key])
         for offer in offers
@@ -53,56 +42,32 @@ def unexamined_reasons(contest: Contest, best: Evaluation, component: str, optio
         least = bounds[~takes_it if offer is winner else takes_it].min(initial=math.inf)
         if least == math.inf or not contest.pricer.keeps_all(block):
             least = -math.inf
-        behind = Range(shortfall(study.settings, first, least, best.total(first)), None)
+        lag = Range(shortfall(study.settings, first, least, best.total(first)), None)
         if offer is winner:
-            unproved = {"margin": behind, "price_to_lose": Range(reason.lcc, None)}
-            unproved |= {"capital_to_lose": Range(offer.capital_cost, None)} if offer.capital_cost is not None else {}
+            unproved = {"margin": lag, "price_to_lose": Range(reason.lcc, None)}
+            unproved |= {"capital_to_lose": Range(offer.capital_cost, None)} if reason.capital_cost is not None else {}
         else:
-            unproved = {"worse_by": behind, "price_to_win": Range(None, reason.lcc)}
-            unproved |= {"capital_to_win": Range(None, offer.capital_cost)} if offer.capital_cost is not None else {}
+            unproved = {"worse_by": lag, "price_to_win": Range(None, reason.lcc)}
+            unproved |= {"capital_to_win": Range(None, offer.capital_cost)} if reason.capital_cost is not None else {}
             unproved["rate_to_win"] = Range(None, reason.failure_rate)
         reasons.append(replace(reason, unproved=unproved))
     return reasons
 
 
+def _quoted_price(study: Study, offer: Offer) -> float | None:
+    """Within a lump sum an item has none: the price to win is then the lot's."""
+    return offer.capital_cost if study.lump_sum(offer) is None else None
+
+
 def _bare(best: Evaluation, offer: Offer) -> OfferReason:
     study, selected = best.menu.study, best.entries[offer.component].offer is offer
     lcc, rate = unit_cost(study, offer), study.catalog_rate(offer)
-    return OfferReason(*offer.key, offer.supplier, selected, lcc, rate, capital_cost=offer.capital_cost)
+    return OfferReason(*offer.key, offer.supplier, selected, lcc, rate, capital_cost=_quoted_price(study, offer))
 
 
-def _best_with(contest: Contest, offer: Offer) -> _Rival:
-    menu = contest.pricer.menu
-    blocks = contest.holding(menu.offer_rows(offer.key))
-    outcome = contest.optimiser.minimise(blocks, contest.model.objectives)
-    if outcome.picks is None:
-        return _Rival(None, math.inf if outcome.proved else outcome.bound, outcome.proved)
-    return _Rival(Evaluation.of(menu, blocks.menu_rows(outcome.picks)), outcome.bound, outcome.proved)
-
-
-def _runner_up(contest: Contest, rivals: list[_Rival]) -> _Rival:
-    plans = [rival.plan for rival in rivals if rival.plan]
-    plan = plans[first_in_order(np.array([_target(contest, each) for each in plans]))] if plans else None
-    value = _target(contest, plan)[0] if plan else math.inf
-    is_proved = all(rival.proved or rival.bound > value for rival in rivals)
-    return _Rival(plan, min((rival.bound for rival in rivals), default=math.inf), is_proved)
-
-
-def _target(contest: Contest, plan: Evaluation) -> Target:
-    return [float(plan.total(measure)) for measure in contest.model.objectives]
-
-
-def _behind(contest: Contest, best: Evaluation, rival: _Rival, key: str) -> tuple[float | None, dict[str, Range]]:
-    """How much worse the rival is, with its range under `key` if that is not proved."""
-    settings, first = best.menu.study.settings, contest.model.objectives[0]
-    found = shortfall(settings, first, rival.plan.total(first), best.total(first)) if rival.plan else None
-    least = shortfall(settings, first, rival.bound, best.total(first))
-    return found, {} if rival.proved else {key: Range(least, found)}
-
-
-def _loser(contest: Contest, best: Evaluation, offer: Offer, rival: _Rival) -> OfferReason:
-    reason, target = _bare(best, offer), _target(contest, best)
-    worse_by, unproved = _behind(contest, best, rival, "worse_by")
+def _loser(contest: Contest, best: Evaluation, offer: Offer, rival: Rival) -> OfferReason:
+    reason, target = _bare(best, offer), objectives_of(contest, best)
+    worse_by, unproved = behind(contest, best, rival, "worse_by")
 
     def settle(key: str, bracket: Bracket, stated: float) -> float | None:
         low, high = (min(stated, each) if each > -math.inf else None for each in bracket)
@@ -124,16 +89,18 @@ def _loser(contest: Contest, best: Evaluation, offer: Offer, rival: _Rival) -> O
     )
 
 
-def _winner(contest: Contest, best: Evaluation, offer: Offer, rival: _Rival) -> OfferReason:
+def _winner(contest: Contest, best: Evaluation, offer: Offer, rival: Rival) -> OfferReason:
     """With no plan but its own, it has nobody to lose to."""
     reason, size = _bare(best, offer), float(best.total(LCC))
-    margin, unproved = _behind(contest, best, rival, "margin")
+    margin, unproved = behind(contest, best, rival, "margin")
     unopposed = Bracket(math.inf, math.inf)
     found = (
-        _highest_prices(contest, offer, _target(contest, rival.plan), best, size) if rival.plan else (unopposed,) * 2
+        _highest_prices(contest, offer, objectives_of(contest, rival.plan), best, size)
+        if rival.plan
+        else (unopposed,) * 2
     )
     # If a better rival may exist, the offer is only sure to hold against the best that there could be.
-    strongest = [max(rival.bound, _target(contest, best)[0])]
+    strongest = [max(rival.bound, objectives_of(contest, best)[0])]
     sure = found if rival.proved else _highest_prices(contest, offer, strongest, best, size)
 
     def settle(key: str, pick: int, stated: float) -> float | None:
@@ -152,7 +119,7 @@ def _winner(contest: Contest, best: Evaluation, offer: Offer, rival: _Rival) -> 
         margin=margin,
         best_plan=other_plan(rival.plan, best) if rival.plan else None,
         price_to_lose=settle("price_to_lose", 0, reason.lcc),
-        capital_to_lose=None if offer.capital_cost is None else settle("capital_to_lose", 1, offer.capital_cost),
+        capital_to_lose=None if reason.capital_cost is None else settle("capital_to_lose", 1, reason.capital_cost),
         unproved=unproved,
     )
 
@@ -166,19 +133,19 @@ def _highest_prices(
     """
     menu, study = contest.pricer.menu, contest.pricer.menu.study
     entries = sorted(menu.offer_rows(offer.key), key=lambda row: likely is None or row not in likely.rows)
-    lcc = unit_cost(study, offer)
+    ways, lcc = [([row], menu.entries[row].bought) for row in entries], unit_cost(study, offer)
     rounding = TOLERANCE * max(abs(lcc), abs(plan_cost))
 
     def prices(stated: float, cut: Bracket) -> Bracket:
         return Bracket(*(max(0.0, stated - each) if each <= stated + rounding else -math.inf for each in cut))
 
-    lcc_cut = least_cut(contest, entries, target, {LCC: 1.0, TOTAL: 1.0}, lcc + rounding)
-    if offer.capital_cost is None:
+    lcc_cut, _ = least_cut(contest, ways, target, {LCC: 1.0, TOTAL: 1.0}, lcc + rounding)
+    if (quoted := _quoted_price(study, offer)) is None:
         return prices(lcc, lcc_cut), None
     factor = capital_factor(offer, study.settings)
     if factor and "capital_cost" not in study.settings.caps:
         capital_cut = Bracket(*(each / factor for each in lcc_cut))
     else:
         falls = {LCC: factor, TOTAL: factor, CAPITAL: 1.0}
-        capital_cut = least_cut(contest, entries, target, falls, offer.capital_cost + rounding)
-    return prices(lcc, lcc_cut), prices(offer.capital_cost, capital_cut)
+        capital_cut, _ = least_cut(contest, ways, target, falls, quoted + rounding)
+    return prices(lcc, lcc_cut), prices(quoted, capital_cut)

@@ -30,6 +30,7 @@ DRAWN_TOGETHER = 50
 TASK_SAMPLES = 10
 EVALUATED_TOGETHER = 20 * DRAWN_TOGETHER
 NO_PLAN = -1
+DELAYS_KEPT = 5_000
 WINNERS_TRIED_AS_SAFE = 200
 NO_UNCERTAINTY = (
     "No rate is uncertain. Give offers an error_factor, or observed_failures with observed_hours or observed_km, "
@@ -151,6 +152,7 @@ def assess_risk(
         samples_unproved=int(np.count_nonzero(~best.proved)),
         gap=float(best.gap.max(initial=0.0)),
         stopped=control.stopped,
+        _delays=tuple(own.delay[:DELAYS_KEPT].tolist()),
     )
 
 

@@ -21,6 +21,7 @@ from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import LCC, Limit, all_limits, standing_limits
 from alloc.pricing.menu import Priced
 from alloc.pricing.pricer import Pricer
+from alloc.pricing.shares import Cost, component_costs, lot_awards
 from alloc.results.decisions import SafePlan
 from alloc.results.plans import SolverError
 
@@ -80,6 +81,8 @@ def safe_plan(
                 fresh_samples=count,
                 within_budget=all(each.meets(limit) for limit in all_limits(study, floor=False)),
                 selection=tuple(entry.choice for entry in each.entries.values()),
+                capital_cost=Cost.total(component_costs(each).values()).known_capital,
+                lots=lot_awards(each),
             )
     return None
 

@@ -1,12 +1,14 @@
 """Solves one model of a study, and hands out its Pyomo model."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from alloc.analysis.conflicts import explain_infeasible
 from alloc.analysis.models import Model
+from alloc.analysis.what_if import weighed_queries
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks
@@ -45,6 +47,12 @@ def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, cross_check: 
     return Solution(plan_of(evaluation, model.name, outcome, optimiser), evaluation)
 
 
+def with_queries(solution: Solution, model: Model, optimiser: Optimiser) -> Plan:
+    """The plan, with whether each query would change it."""
+    plan, evaluation = solution
+    return replace(plan, queries=weighed_queries(evaluation, model, optimiser)) if plan.status == "optimal" else plan
+
+
 def plan_of(evaluation: Evaluation, model: str, outcome: Outcome, optimiser: Optimiser) -> Plan:
     if outcome.proved:
         return summarise(evaluation, "optimal", model, 0.0)
@@ -68,7 +76,7 @@ def pyomo_model(menu: Menu, model: Model) -> Any:
     from alloc.optimize.milp.readable import readable_model
 
     limits = model.limits(menu.study)
-    blocks = Pricer(menu, limits, whole_up_to=WHOLE_GROUPS_UP_TO).stated
+    blocks = Pricer(menu, limits, whole_up_to=WHOLE_GROUPS_UP_TO).stated.with_lots_as_rows
     if len(np.unique(blocks.layout.block[blocks.allowed])) < len(blocks.layout.names):
         raise explain_infeasible(menu, limits, Optimiser(), model.name)
     options = _allowed_options(menu, blocks)

@@ -15,6 +15,7 @@ from alloc.arrays import Array
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks
+from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, TOTAL
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.pricer import Pricer
@@ -80,27 +81,29 @@ class Contest:
 
 
 def least_cut(
-    contest: Contest, entries: Sequence[int], target: Target, falls: Mapping[str, float], most: float
-) -> Bracket:
-    """The least cut in an item's price, up to `most`, with which one of these entries wins; infinite if none.
+    contest: Contest, ways: Sequence[tuple[Sequence[int], int]], target: Target, falls: Mapping[str, float], most: float
+) -> tuple[Bracket, Evaluation | None]:
+    """The least cut in an item's price, up to `most`, with which a plan wins in one of these ways; infinite if none.
 
-    `falls` is how much each measure falls for each unit cut from each item. A negative cut is a rise.
+    A way is some entries of one component, and the number of items that they buy. `falls` is how much each measure
+    falls for each unit cut from each item. A negative cut is a rise. With it comes the plan that then wins.
     """
-    pricer, found, bound = contest.pricer, math.inf, math.inf
+    pricer, found, bound, plan = contest.pricer, math.inf, math.inf, None
     moving = [measure for measure, slope in falls.items() if slope]
-    for entry in entries:
+    for entries, bought in ways:
         # A limit that moves needs no tolerance, and the answer is a round figure without it.
-        blocks = contest.holding([entry]).without(*moving)
+        blocks = contest.holding(entries).without(*moving)
         for limit in (limit for limit in pricer.wanted.summed if limit.measure in moving):
             blocks = blocks.under(limit.measure, limit.bound)
-        slopes = {measure: slope * pricer.menu.entries[entry].bought for measure, slope in falls.items()}
+        slopes = {measure: slope * bought for measure, slope in falls.items()}
         for condition in contest.conditions(target, moving):
             outcome = contest.least_easing(blocks, condition, slopes, min(most, found))
-            found = min(found, outcome.value)
+            if outcome.picks is not None and outcome.value < found:
+                found, plan = outcome.value, Evaluation.of(pricer.menu, blocks.menu_rows(outcome.picks))
             bound = bound if outcome.proved else min(bound, outcome.bound)
             if found == -math.inf:
-                return Bracket(found, found)
-    return Bracket(found, min(found, bound))
+                return Bracket(found, found), plan
+    return Bracket(found, min(found, bound)), plan
 
 
 def winning_scale(contest: Contest, offer: Offer, target: Target) -> Bracket:

@@ -5,7 +5,7 @@ from typing import Any
 
 from alloc.analysis.fronts import study_front
 from alloc.analysis.models import choose_model
-from alloc.analysis.solving import pyomo_model, solve_model
+from alloc.analysis.solving import pyomo_model, solve_model, with_queries
 from alloc.analysis.sweeps import study_sweep
 from alloc.api.shared import GivenPlan, given_plan, optimising, priced_menu
 from alloc.control import Progress
@@ -37,7 +37,7 @@ def solve(
         with saving(Path(write_model), study.files) as draft:
             readable.write_model(pyomo_model(menu, chosen), draft)
     with optimising(progress, time_limit, solver) as optimiser:
-        return solve_model(menu, chosen, optimiser).plan
+        return with_queries(solve_model(menu, chosen, optimiser), chosen, optimiser)
 
 
 def evaluate(study: Study, plan: GivenPlan, *, progress: Progress | None = None, **settings: float | None) -> Plan:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from alloc.results.frames import Tabular, frame
-from alloc.results.plans import Front, LimitCheck, Plan, Sweep
-from alloc.study.types import Choice, Study
+from alloc.results.plans import CostLine, Front, LimitCheck, LotAward, Plan, Sweep
+from alloc.results.tender import Scoring
+from alloc.study.types import Choice, Query, Study
 
 if TYPE_CHECKING:
     import pandas
@@ -44,6 +45,29 @@ class OfferReason:
     capital_cost: float | None = None
     capital_to_win: float | None = None
     capital_to_lose: float | None = None
+    unproved: Mapping[str, Range] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class LotReason:
+    """A bidder's standing in a lot. `capital_cost` and `lcc` are of the whole lot, as it wins or comes nearest.
+
+    The figures to win and to lose follow from one discount or rise on the first purchase. Otherwise as OfferReason.
+    """
+
+    lot: str
+    supplier: str
+    selected: bool
+    capital_cost: float | None = None
+    lcc: float | None = None
+    worse_by: float | None = None
+    capital_to_win: float | None = None
+    price_to_win: float | None = None
+    margin: float | None = None
+    runner_up: str | None = None
+    capital_to_lose: float | None = None
+    price_to_lose: float | None = None
+    best_plan: "OtherPlan | None" = None
     unproved: Mapping[str, Range] = field(default_factory=dict)
 
 
@@ -92,6 +116,7 @@ class Explanation(Tabular):
     next_step_proved: bool = True
     stopped: bool = False
     warnings: tuple[str, ...] = ()
+    lots: tuple[LotReason, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         """One row per offer."""
@@ -124,6 +149,8 @@ class SafePlan(OtherPlan):
     fresh_samples: int
     within_budget: bool
     selection: tuple[Choice, ...]
+    capital_cost: float | None = None
+    lots: tuple[LotAward, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -155,6 +182,11 @@ class Risk(Tabular):
     gap: float
     stopped: bool
     warnings: tuple[str, ...] = ()
+    _delays: tuple[float, ...] = field(default=(), repr=False)
+
+    def sampled_delays(self) -> tuple[float, ...]:
+        """The plan's delay in the first few thousand samples."""
+        return self._delays
 
     def to_frame(self) -> "pandas.DataFrame":
         """How often each offer wins."""
@@ -243,6 +275,8 @@ class Dossier:
     explanation: Explanation
     risk: Risk | str
     passengers: Assessment | str
+    scoring: Scoring | str | None
+    cost_lines: tuple[CostLine, ...]
     versions: Mapping[str, str]
     stopped: bool
 
@@ -272,6 +306,10 @@ class Report(tuple[Path, Path]):
     @property
     def plan(self) -> Plan:
         return self._plan
+
+    @property
+    def queries(self) -> tuple[Query, ...]:
+        return self._plan.queries
 
     @property
     def stopped(self) -> bool:
