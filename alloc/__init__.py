@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from alloc.api.plans import build_model, evaluate, front, solve, sweep
     from alloc.api.records import calibrate, demand
     from alloc.api.studies import bid_form, check, init, read_study
+    from alloc.api.tender import compare, score
     from alloc.results.plans import Front, InfeasibleError, Plan, SolverError, Sweep
     from alloc.study.problems import InputError
     from alloc.study.types import Choice, Study
@@ -24,6 +25,7 @@ _HOMES = {
     "alloc.api.plans": ("build_model", "evaluate", "front", "solve", "sweep"),
     "alloc.api.records": ("calibrate", "demand"),
     "alloc.api.studies": ("bid_form", "check", "init", "read_study"),
+    "alloc.api.tender": ("compare", "score"),
     "alloc.results.plans": ("Front", "InfeasibleError", "Plan", "SolverError", "Sweep"),
     "alloc.study.problems": ("InputError",),
     "alloc.study.types": ("Choice", "Study"),
@@ -42,6 +44,7 @@ __all__ = [
     "build_model",
     "calibrate",
     "check",
+    "compare",
     "delay",
     "demand",
     "evaluate",
@@ -53,6 +56,7 @@ __all__ = [
     "read_study",
     "redundancy",
     "robust",
+    "score",
     "simulate",
     "solve",
     "sweep",

@@ -14,18 +14,21 @@ from alloc.analysis.models import MODELS, Model
 from alloc.analysis.passengers import assess_passengers
 from alloc.analysis.risk import NO_UNCERTAINTY, assess_risk
 from alloc.analysis.sampling import is_uncertain
-from alloc.analysis.solving import Solution, plan_of, solve_model
+from alloc.analysis.scoring import score_bids
+from alloc.analysis.solving import Solution, plan_of, solve_model, with_queries
 from alloc.analysis.sweeps import TIME_VALUE, study_sweep
 from alloc.analysis.workers import Workers
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.front.points import thinned
 from alloc.optimize.optimiser import Optimiser
+from alloc.pricing.cash_flow import cost_lines
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import floor_limit, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.results.decisions import Assessment, Dossier, Explanation, Risk, Sample
 from alloc.results.plans import Front, InfeasibleError, Plan, SolverError, Sweep
+from alloc.results.tender import Scoring
 from alloc.study.problems import InputError
 from alloc.study.settings import just_above
 
@@ -50,7 +53,8 @@ def build_dossier(
 ) -> Dossier:
     """The recommended plan is proved. The rest is limited by counts, so that one input gives one report."""
     study, is_small = menu.study, len(menu.study.offers) <= SMALL_STUDY
-    solution = plan, evaluation = solve_model(menu, model, optimiser)
+    solution = solve_model(menu, model, optimiser)
+    plan, evaluation = with_queries(solution, model, optimiser), solution.evaluation
     bounded = optimiser.fork(effort=optimiser.effort._replace(is_bounded=True))
     try:
         front = study_front(menu, bounded, tolerance, FRONT_SOLVES if is_small else LARGE_FRONT_SOLVES)
@@ -58,6 +62,7 @@ def build_dossier(
         front = lone_plan_front(evaluation)
     models = {name: plan if each is model else _plan_or_reason(menu, each, bounded) for name, each in MODELS.items()}
     marked = [each.lcc for each in models.values() if isinstance(each, Plan)]
+    scoring = None if study.settings.price_weight is None else _scoring(menu, plan, optimiser)
     return Dossier(
         study=study,
         plan=plan,
@@ -69,6 +74,8 @@ def build_dossier(
         explanation=_explanation(solution, model, bounded, workers),
         risk=_risk(evaluation, model, bounded, workers, samples, seed),
         passengers=_passengers(evaluation),
+        scoring=scoring,
+        cost_lines=tuple(cost_lines(evaluation)),
         versions=_versions(),
         stopped=optimiser.control.stopped,
     )
@@ -105,6 +112,13 @@ def _risk(
     if not samples or len(plan.menu.study.offers) > MOST_OFFERS_SAMPLED:
         return "Left out to keep the report quick. Run `railalloc robust`."
     return assess_risk(plan, model, optimiser, workers, samples=samples, seed=seed, confidence=CONFIDENCE)
+
+
+def _scoring(menu: Menu, optimum: Plan, optimiser: Optimiser) -> Scoring | str:
+    try:
+        return STOPPED if optimiser.control.stopped else score_bids(menu, optimum, optimiser)
+    except (InputError, InfeasibleError, SolverError) as error:
+        return " ".join(str(error).split())
 
 
 def _passengers(plan: Evaluation) -> Assessment | str:

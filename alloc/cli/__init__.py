@@ -8,13 +8,21 @@ from io import TextIOWrapper
 
 import click
 
-from alloc.cli import decision_commands, engine_commands, passenger_commands, plan_commands, study_commands
+from alloc.cli import (
+    decision_commands,
+    engine_commands,
+    passenger_commands,
+    plan_commands,
+    study_commands,
+    tender_commands,
+)
 from alloc.control import SOLVER_THREAD
 
 COMMANDS = [
     *study_commands.COMMANDS,
     *plan_commands.COMMANDS,
     *decision_commands.COMMANDS,
+    *tender_commands.COMMANDS,
     *passenger_commands.COMMANDS,
     *engine_commands.COMMANDS,
 ]

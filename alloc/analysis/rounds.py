@@ -1,0 +1,123 @@
+"""What changed between two rounds of bids, and which changes moved the award."""
+
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import fields, replace
+
+from alloc.analysis.models import Model
+from alloc.analysis.solving import Solution
+from alloc.analysis.what_if import is_upset
+from alloc.optimize.optimiser import Optimiser
+from alloc.pricing.evaluation import Evaluation
+from alloc.results.plans import SolverError
+from alloc.results.tender import AwardChange, ChangedOffer, Comparison, FigureChange, SupplierChange
+from alloc.study.names import name_key
+from alloc.study.settings import TOLERANCE
+from alloc.study.types import Offer, Study
+
+Identity = tuple[str, str, str]
+NOT_FIGURES = ("component", "alternative", "supplier", "rate", "capped")
+
+
+def compare_rounds(before: Solution, after: Solution, model: Model, optimiser: Optimiser) -> Comparison:
+    rounds = _Round(before.evaluation), _Round(after.evaluation)
+    first, second = rounds
+    changed = dict(_changed_offers(first, second))
+    changes = tuple(_award_changes(first, second))
+
+    def moved(identities: Collection[Identity]) -> bool:
+        if not changes or (first.taken | second.taken).isdisjoint(identities):
+            return False
+        optimiser.control.progress("Finding what moved the award", 0, None)
+        for own, other in (rounds[::-1], rounds):
+            verdict = is_upset(own.plan, own.with_those_of(other, identities), model, optimiser)
+            if verdict is None:
+                raise SolverError("The work was stopped before the rounds were compared.")
+            if verdict:
+                return True
+        return False
+
+    by_supplier: dict[str | None, list[Identity]] = {}
+    for identity, offer in changed.items():
+        by_supplier.setdefault(offer.supplier, []).append(identity)
+    return Comparison(
+        before.plan,
+        after.plan,
+        changes,
+        tuple(replace(offer, moved_award=moved([identity])) for identity, offer in changed.items()),
+        tuple(SupplierChange(supplier, len(own), moved(own)) for supplier, own in by_supplier.items()),
+        second.study.settings,
+        tuple(_doubts(first.study, second.study)),
+    )
+
+
+class _Round:
+    def __init__(self, plan: Evaluation) -> None:
+        self.plan, self.study = plan, plan.menu.study
+        self.offers = {_identity(offer): offer for offer in self.study.offers}
+        self.taken = {_identity(entry.offer) for entry in plan.entries.values()}
+
+    def with_those_of(self, other: "_Round", identities: Collection[Identity]) -> list[Offer]:
+        """An offer keeps the name that it has in this round, by which the other sheets know it."""
+        offers = dict(self.offers)
+        for identity in identities:
+            if (theirs := other.offers.get(identity)) is None:
+                del offers[identity]
+            elif own := offers.get(identity):
+                offers[identity] = replace(theirs, alternative=own.alternative, supplier=own.supplier)
+            else:
+                is_taken = any(offer.key == theirs.key for offer in offers.values())
+                offers[identity] = replace(theirs, alternative=" ".join(identity)) if is_taken else theirs
+        return list(offers.values())
+
+
+def _identity(offer: Offer) -> Identity:
+    """A name has its supplier added in a round in which a rival shares it."""
+    alternative = offer.alternative.removesuffix(f" ({offer.supplier})")
+    return offer.component, name_key(alternative), name_key(offer.supplier or "")
+
+
+def _figures(study: Study, offer: Offer) -> dict[str, float | None]:
+    named = (each.name for each in fields(offer) if each.compare and each.name not in NOT_FIGURES)
+    figures = {name: figure for name in named if isinstance(figure := getattr(offer, name), int | float | None)}
+    rate = study.unit_rate(offer)
+    return {**figures, "mtbf_hours": 1 / rate if rate else None, **(offer.capped or {})}
+
+
+def _changed_offers(first: _Round, second: _Round) -> Iterator[tuple[Identity, ChangedOffer]]:
+    for identity, offer in (first.offers | second.offers).items():
+        old, new = first.offers.get(identity), second.offers.get(identity)
+        if old and new:
+            was, now = _figures(first.study, old), _figures(second.study, new)
+            figures = tuple(FigureChange(name, was[name], now[name]) for name in was if _differ(was[name], now[name]))
+            if figures:
+                yield identity, ChangedOffer(*offer.key, offer.supplier, "revised", figures)
+        else:
+            yield identity, ChangedOffer(*offer.key, offer.supplier, "added" if new else "withdrawn", ())
+
+
+def _differ(first: float | None, second: float | None) -> bool:
+    if first is None or second is None:
+        return first is not second
+    return not math.isclose(first, second, rel_tol=TOLERANCE)
+
+
+def _award_changes(first: _Round, second: _Round) -> Iterator[AwardChange]:
+    for name, old in first.plan.entries.items():
+        new = second.plan.entries[name]
+        if (_identity(old.offer), *old.choice[2:]) != (_identity(new.offer), *new.choice[2:]):
+            lot = first.study.elements[name].lot
+            yield AwardChange(
+                name, old.offer.alternative, new.offer.alternative, lot, old.offer.supplier, new.offer.supplier
+            )
+
+
+def _doubts(before: Study, after: Study) -> Iterator[str]:
+    staying = {name_key(offer.supplier or "") for offer in after.offers}
+    for supplier in dict.fromkeys(offer.supplier for offer in before.offers):
+        if supplier and name_key(supplier) not in staying:
+            yield f"{supplier} has no offer in the later round. If its first bid stands, put that among the later ones."
+    if {each[:4] for each in before.adjustments} & {each[:4] for each in after.adjustments}:
+        yield "Adjustments replace the same figures in both rounds, so a bidder's change to those is not seen."
+    if any(bid.lump_sum is not None for bid in after.lot_bids.values()):
+        yield "Lump sums are read from the study, and so are the same in both rounds."

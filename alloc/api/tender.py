@@ -1,0 +1,72 @@
+"""Running the tender: the published formula, and rounds of bids."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from os import PathLike
+
+from alloc.analysis.models import choose_model
+from alloc.analysis.rounds import compare_rounds
+from alloc.analysis.scoring import score_bids
+from alloc.analysis.solving import proved_optimum
+from alloc.api.shared import optimising, priced_menu
+from alloc.control import Progress
+from alloc.results.plans import InfeasibleError
+from alloc.results.tender import Comparison, Scoring
+from alloc.sheets.study_reader import load_study
+from alloc.study.problems import InputError
+from alloc.study.types import FilePath, Study
+
+Bids = FilePath | Iterable[FilePath]
+
+
+def score(
+    study: Study,
+    model: str | None = None,
+    *,
+    price_weight: float | None = None,
+    progress: Progress | None = None,
+    **settings: float | None,
+) -> Scoring:
+    """The award by price and technical score, beside the optimum of `model`. `price_weight` replaces the setting."""
+    if price_weight is not None:
+        if not 0 <= price_weight <= 1:
+            raise InputError(f"price_weight is {price_weight:g}. It must be from 0 to 1.")
+        study = replace(study, settings=replace(study.settings, price_weight=price_weight))
+    menu, optimum, warnings = priced_menu(study, settings, progress), None, list[str]()
+    given = menu.study.settings
+    has_aim = model or any(each is not None for each in (given.time_value, given.budget, given.min_service_reliability))
+    with optimising(progress) as optimiser:
+        try:
+            optimum = proved_optimum(menu, choose_model(given, model), optimiser).plan if has_aim else None
+        except InfeasibleError as error:
+            warnings.append(f"There is no optimum to compare with. {error}")
+        found = score_bids(menu, optimum, optimiser)
+    return replace(found, warnings=(*found.warnings, *warnings))
+
+
+def compare(
+    study: Study | FilePath,
+    before: Bids,
+    after: Bids,
+    model: str | None = None,
+    *,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+    **settings: float | None,
+) -> Comparison:
+    """The optimum under each of two sets of bids. A study given as a file needs no offers of its own."""
+    path, *standing = study.sources if isinstance(study, Study) else (study,)
+    encoding = encoding or (study.encoding if isinstance(study, Study) else None)
+    rounds, solutions = {"Before": before, "After": after}, []
+    with optimising(progress) as optimiser:
+        for name, bids in rounds.items():
+            files = [*standing, *([bids] if isinstance(bids, str | PathLike) else bids)]
+            menu = priced_menu(load_study(path, files, encoding, is_one_round=True), settings, progress)
+            chosen = choose_model(menu.study.settings, model)
+            try:
+                solutions.append(proved_optimum(menu, chosen, optimiser))
+            except InfeasibleError as error:
+                raise InfeasibleError(f"{name}: {error}", error.conflict, error.model) from None
+        found = compare_rounds(solutions[0], solutions[1], chosen, optimiser)
+    read = (warning for solution in solutions for warning in solution.evaluation.menu.study.warnings)
+    return replace(found, warnings=tuple(dict.fromkeys((*read, *found.warnings))))

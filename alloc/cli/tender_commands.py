@@ -1,0 +1,63 @@
+"""Commands that run the tender: the published formula, and rounds of bids."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+import alloc
+from alloc.cli import options
+
+
+@options.command()
+@options.study
+@click.option("--price-weight", type=options.SHARE, help="Replaces the setting, such as 60%.")
+@options.model
+@options.output
+def score(**flags: Any) -> None:
+    """Award the lots by price and quality, and show what that gives up."""
+    from alloc.cli.run import Run
+    from alloc.report import narrative
+    from alloc.report.tables import tender
+    from alloc.report.tables.plans import selection_table
+
+    run = Run(flags)
+    found, settings = run.call(alloc.score), run.study.settings
+    plans = {"By score": found.plan} | ({"Optimum": found.optimum} if found.optimum else {})
+    tables = [
+        tender.scores_table(found, settings),
+        tender.weights_table(found),
+        tender.side_by_side("The award against the optimum", plans, settings),
+    ]
+    said = narrative.score_summary(found, settings)
+    run.finish(found, [*tables, "", *said], [*tables, selection_table(found.plan, settings)])
+
+
+@options.command()
+@options.study
+@click.option("--before", type=options.PATH, required=True, multiple=True, help="The earlier bids: a file or a folder.")
+@click.option("--after", type=options.PATH, required=True, multiple=True, help="All the bids of the later round.")
+@options.model
+@options.output
+def compare(study: Path, catalogs: tuple[Path, ...], **flags: Any) -> None:
+    """Show what changed between two rounds of bids, and what moved the award."""
+    from alloc.cli.run import Run
+    from alloc.report.tables import tender
+    from alloc.study.names import counted
+    from alloc.study.overrides import REPLACEABLE
+
+    rounds = [[*catalogs, *flags.pop(name)] for name in ("before", "after")]
+    run = Run(flags, [study, *rounds[0], *rounds[1]])
+    found = run.call(partial(alloc.compare, **{name: flags[name] for name in REPLACEABLE}), study, *rounds)
+    tables = [
+        tender.changed_offers_table(found),
+        tender.supplier_changes_table(found),
+        tender.award_changes_table(found),
+        tender.side_by_side("The two awards", {"Before": found.before, "After": found.after}, found.settings),
+    ]
+    moved = f"changes for {counted(len(found.changes), 'component')}" if found.changes else "stands"
+    run.finish(found, [*tables, f"\n{counted(len(found.changed_offers), 'offer')} changed, and the award {moved}."])
+
+
+COMMANDS = [score, compare]
