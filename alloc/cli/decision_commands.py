@@ -32,7 +32,12 @@ def explain(**flags: Any) -> None:
     if flags["as_json"]:
         warn(narrative.unproved_reasons(found))
     losers = decisions.losers_table(found, settings)
-    others = [decisions.winners_table(found, settings), decisions.importance_table(found), limits_table(found.limits)]
+    others = [
+        decisions.winners_table(found, settings),
+        decisions.importance_table(found, settings),
+        limits_table(found.limits),
+        decisions.lot_reasons_table(found, settings),
+    ]
     run.finish(found, [losers.without("changes"), *others, "", *narrative.reasons(found, settings)], [losers, *others])
     if found.stopped:
         sys.exit(NO_PROOF)
@@ -94,14 +99,15 @@ def robust(**flags: Any) -> None:
 def report(folder: Path, **flags: Any) -> None:
     """Write report.html and report.xlsx for a board."""
     from alloc.cli.run import Run, warn
-    from alloc.report import narrative
+    from alloc.report import board, narrative
 
     run = Run(flags)
     run.warn_of_model()
     written = run.call(alloc.write_report, folder)
     warn(narrative.broken_limits(written.plan) + ([narrative.STOPPED_REPORT] if written.stopped else []))
-    result = {"html": str(written.html), "xlsx": str(written.xlsx), "plan": written.plan, "stopped": written.stopped}
-    words = narrative.recommendation(written.plan, run.study.settings)
+    plan, paths = written.plan, {"html": str(written.html), "xlsx": str(written.xlsx)}
+    result = {**paths, "plan": plan, "queries": plan.queries, "stopped": written.stopped}
+    words = [board.headline(plan, run.study.settings), narrative.verdict(plan), *board.decisive_queries(plan.queries)]
     run.finish(result, [*words, f"Wrote {written.html} and {written.xlsx}."])
     if written.stopped:
         sys.exit(NO_PROOF)

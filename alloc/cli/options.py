@@ -66,7 +66,7 @@ settings = together(
     click.option("--budget", type=AMOUNT, help="Replaces the setting, such as 100bn."),
     click.option("--min-service-reliability", type=SHARE, help="Replaces the setting, such as 97.7%."),
     max_failure_rate,
-    click.option("--time-value", type=AMOUNT, help="Replaces the setting: money per train-hour."),
+    click.option("--time-value", type=AMOUNT, help="Replaces the setting: money per train-hour of delay."),
 )
 model = together(
     click.option(

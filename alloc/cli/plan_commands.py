@@ -22,25 +22,33 @@ MOST_POINTS_SHOWN = 100
 
 def _show_plan(run: "Run", plan: "Plan") -> None:
     from alloc.cli.run import warn
-    from alloc.report import narrative
+    from alloc.report import board, narrative
     from alloc.report.tables import plans as plan_tables
+    from alloc.report.tables import tender
 
     settings = run.study.settings
     warn(narrative.broken_limits(plan))
     selection = plan_tables.selection_table(plan, settings)
     others = [
+        tender.lots_table(plan, settings),
         plan_tables.subsystem_table(plan, settings),
         plan_tables.limits_table(plan.limits),
         plan_tables.totals_table(plan, settings),
+        tender.queries_table(plan.queries),
     ]
     parts: list[Table | str] = [
         plan_tables.brief_selection_table(plan, settings),
         *others,
         f"\n{narrative.verdict(plan)}",
+        *board.decisive_queries(plan.queries),
     ]
     if settings.rules == LAI:
         parts.append(narrative.LAI_CAVEAT)
-    run.finish(plan, parts, [selection, *others])
+    run.finish(
+        plan,
+        parts,
+        [selection, *others, tender.suppliers_table(plan, settings), tender.cash_flow_table(plan, settings)],
+    )
     if plan.status == "time_limit":
         sys.exit(NO_PROOF)
 

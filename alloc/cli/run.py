@@ -13,7 +13,9 @@ from alloc.cli.progress import progress
 from alloc.report.as_json import write_json
 from alloc.report.saving import check_tables_target, save_tables
 from alloc.report.tables.table import Table
+from alloc.study.names import counted
 from alloc.study.overrides import REPLACEABLE, with_overrides
+from alloc.study.queries import OUTLIER
 from alloc.study.types import Study
 
 Result = TypeVar("Result")
@@ -39,9 +41,12 @@ class Run:
             study = alloc.read_study(
                 self.flags["study"], catalogs=self.flags["catalogs"], encoding=self.flags["encoding"]
             )
-        warn(study.warnings)
         self._protect(map(Path, study.files))
-        return with_overrides(study, **{name: self.flags.get(name) for name in REPLACEABLE})
+        study = with_overrides(study, **{name: self.flags.get(name) for name in REPLACEABLE})
+        warn(study.warnings)
+        if unlike := sum(1 for query in study.queries if query.kind != OUTLIER):
+            warn([f"The bids are not alike in {counted(unlike, 'figure')}. `railalloc check` lists these queries."])
+        return study
 
     def warn_of_model(self) -> None:
         from alloc.api.shared import model_warnings

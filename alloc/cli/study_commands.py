@@ -23,26 +23,32 @@ def init(path: Path, transit: bool) -> None:
 @options.study
 @options.output
 def check(**flags: Any) -> None:
-    """List every problem in a study, and show how it was read."""
+    """List every problem and query, and show how the study was read. --out writes the questions for suppliers."""
     from alloc.cli.run import Run
-    from alloc.report.tables import assumptions
+    from alloc.report.tables import assumptions, tender
+    from alloc.study.queries import UnsettledQueriesError
 
-    run = Run(flags)
+    run = Run(flags, [flags["study"], *flags["catalogs"]])
     try:
         found = run.call(alloc.check)
     except alloc.InputError as error:
+        queries = error.queries if isinstance(error, UnsettledQueriesError) else ()
+        if queries:
+            run.save(tender.questions_tables(queries))
         if flags["as_json"]:
-            Run({"as_json": True}).finish({"ok": False, "problems": error.problems}, [])
+            Run({"as_json": True}).finish({"ok": False, "problems": error.problems, "queries": queries}, [])
         raise
     verdict = f"\nNo problems in {found.components:,} components and {found.offers:,} offers."
-    if found.warnings:
-        verdict += f" Warnings, shown above: {len(found.warnings)}."
+    for name, listed in (("Warnings", found.warnings), ("Queries", found.queries)):
+        verdict += f" {name}, shown above: {len(listed)}." if listed else ""
     tables = [
         assumptions.readings_table(found.readings),
         assumptions.settings_table(run.study),
         assumptions.delay_sources_table(found.delay_sources),
+        tender.adjustments_table(found.adjustments),
     ]
-    run.finish(found, [*tables, verdict])
+    saved = tender.questions_tables(found.queries) or tables
+    run.finish(found, [*tables, tender.queries_table(found.queries), verdict], saved)
 
 
 @options.command("bid-form")

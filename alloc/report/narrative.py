@@ -1,13 +1,11 @@
 """The results in plain words."""
 
-from collections import Counter
-
 from alloc.report.tables.plans import MODEL_NAMES, choices_text
 from alloc.report.tables.table import as_text, bound_as_text, money_in_words
 from alloc.results.decisions import Assessment, Explanation, Risk
 from alloc.results.plans import Plan
-from alloc.study.names import counted
-from alloc.study.settings import Settings, just_above
+from alloc.results.tender import Scoring
+from alloc.study.settings import Settings
 
 LAI_CAVEAT = (
     "This study uses the lai rules, as the paper prints them. They understate failures in series and ignore repair. "
@@ -33,30 +31,6 @@ def broken_limits(plan: Plan) -> list[str]:
     return [
         f"The model {plan.model} ignores {name}, and its plan breaks it." if plan.model else f"The plan breaks {name}."
         for name in broken
-    ]
-
-
-def recommendation(plan: Plan, settings: Settings) -> list[str]:
-    def amount(figure: float) -> str:
-        return money_in_words(figure, settings.currency)
-
-    suppliers = Counter(each.supplier for each in plan.selection if each.supplier)
-    bought = f"the {len(plan.selection)} offers of this plan" if len(plan.selection) > 1 else "the offer of this plan"
-    source = f", from {counted(len(suppliers), 'supplier')}," if suppliers else ""
-    under = ""
-    if settings.budget is not None:
-        side = "under" if plan.lcc <= just_above(settings.budget) else "OVER"
-        under = f", {amount(abs(settings.budget - plan.lcc))} {side} the budget"
-    service = f"Failures would cost {as_text(plan.delay_hours, 'hours')} train-hours a year"
-    if plan.service_reliability is not None:
-        service += f", a service reliability of {as_text(plan.service_reliability, 'reliability')}"
-    if settings.min_service_reliability is not None:
-        service += f" against a floor of {100 * settings.min_service_reliability:.10g}%"
-    return [
-        f"Buy {bought}{source} for {amount(plan.lcc)} over {settings.horizon_years} years{under}. {service}.",
-        f"At the stated failure rates it is proved to have {MODEL_NAMES[plan.model or 'im'][1]}."
-        if plan.status == "optimal"
-        else verdict(plan),
     ]
 
 
@@ -100,7 +74,7 @@ def reasons(explanation: Explanation, settings: Settings) -> list[str]:
         name = "The next step" if explanation.next_step_proved else "The cheapest next step found"
         line = f"{name} costs {money_in_words(step.extra_lcc, settings.currency)} more"
         if saved > 0:
-            line += f" and saves {as_text(saved, 'hours')} train-hours a year"
+            line += f" and saves {as_text(saved, 'hours')} {settings.delay_unit} a year"
             if step.extra_lcc > 0:
                 pays = money_in_words(step.extra_lcc / saved / settings.annuity, settings.currency)
                 line += f", which pays at a time value above {pays}"
@@ -117,7 +91,9 @@ def risk_summary(risk: Risk, settings: Settings) -> list[str]:
 def _risk_findings(risk: Risk, settings: Settings) -> list[str]:
     low, high = (as_text(end, "hours") for end in (risk.delay_hours.low, risk.delay_hours.high))
     level = f"{100 * risk.confidence:.4g}%"
-    spread = f"With the rates uncertain, yearly delay lies between {low} and {high} train-hours in {level} of samples."
+    spread = (
+        f"With the rates uncertain, {level} of samples have from {low} to {high} {settings.delay_unit} of delay a year."
+    )
     if risk.floor_probability is None:
         return [spread]
     spread += f" The plan meets the service floor in {risk.floor_probability:.1%} of samples."
@@ -133,10 +109,45 @@ def _risk_findings(risk: Risk, settings: Settings) -> list[str]:
     return [spread, f"{found} It takes {choices_text(safe.changes, 20)}."]
 
 
-def passenger_summary(assessment: Assessment) -> str:
+def score_summary(scoring: Scoring, settings: Settings) -> list[str]:
+    standing, lines = scoring.standing, []
+
+    def amount(figure: float) -> str:
+        return money_in_words(abs(figure), settings.currency)
+
+    def hours(figure: float) -> str:
+        return f"{as_text(abs(figure), 'hours')} {settings.delay_unit} a year"
+
+    if standing.on_front:
+        lines.append("The award by score is on the front: no plan beats it on both cost and delay.")
+    elif standing.lcc_saving or standing.delay_saving_hours:
+        lines.append(
+            f"The award by score is off the front. Another plan has no more delay for "
+            f"{amount(standing.lcc_saving or 0)} less, and for no more money one saves "
+            f"{hours(standing.delay_saving_hours or 0)}."
+        )
+    else:
+        lines.append("The award by score is off the front, because it breaks a limit that the front obeys.")
+    if standing.extra_lcc == standing.extra_delay_hours == 0:
+        lines.append("It is the optimum.")
+    elif standing.extra_lcc is not None and standing.extra_delay_hours is not None:
+        cost = f"{amount(standing.extra_lcc)} {'more' if standing.extra_lcc > 0 else 'less'}"
+        lost = f"{hours(standing.extra_delay_hours)} {'more' if standing.extra_delay_hours > 0 else 'less'}"
+        lines.append(f"Against the optimum it costs {cost}, and loses {lost}.")
+        if extra := standing.extra_total_cost:
+            lines.append(f"With the cost of delay, it {'gives up' if extra > 0 else 'saves'} {amount(extra)}.")
+    return lines
+
+
+def rider_sentence(assessment: Assessment) -> str:
     chance, minutes = assessment.delay_probability, as_text(assessment.rider_minutes_per_year, "hours")
     trips = f"One trip in {1 / chance:,.0f}" if 0 < chance < 0.5 else f"{chance:.0%} of trips"
-    text = f"{trips} would be delayed, and a daily rider would lose {minutes} minutes a year."
+    return f"{trips} would be delayed, and a daily rider would lose {minutes} minutes a year."
+
+
+def passenger_summary(assessment: Assessment) -> str:
+    text = rider_sentence(assessment)
     if broken := ", ".join(limit.limit for limit in assessment.limits if not limit.met):
         return f"{text} The plan FAILS the specification: {broken}."
-    return f"{text} {'The plan meets the passenger specification' if assessment.limits else 'No limit is set'}."
+    verdict = "The plan meets the passenger specification" if assessment.limits else "No limit is set to judge that by"
+    return f"{text} {verdict}."

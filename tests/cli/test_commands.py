@@ -35,7 +35,7 @@ def test_the_json_keys_of_the_contract():
         "service_reliability",
     }
     assert plan["selection"][0].keys() >= {"component", "alternative", "supplier", "units", "lcc"}
-    assert plan["subsystems"][0].keys() == {"subsystem", "failure_rate", "lcc", "delay_hours", "delay_cost"}
+    assert plan["subsystems"][0].keys() >= {"subsystem", "failure_rate", "lcc", "delay_hours", "delay_cost"}
     front = run_json("front", TAIWAN, "--plans")
     assert (front["exact"], len(front["points"]), sum(point["corner"] for point in front["points"])) == (True, 23, 8)
     assert [each["alternative"] for each in front["points"][-1]["selection"]] == list("CACCB")
@@ -161,7 +161,7 @@ def test_names_stay_text_in_every_output(folder, tmp_path):
             for cell in row
         ]
         assert any(cell.value == "=1+1" for cell in cells)
-        assert all(cell.data_type != "f" for cell in cells)
+        assert all(cell.data_type != "f" for cell in cells if cell.parent.title != "Cost build-up" or cell.column == 1)
 
 
 def test_the_starter_has_notes_drop_downs_and_frozen_headings_and_checks_clean(tmp_path):

@@ -27,6 +27,8 @@ def settings_table(study: Study) -> Table:
         if (
             value in (None, "")
             or isinstance(value, Mapping)
+            or name == "delay_unit"
+            or (name == "price_basis" and settings.price_weight is None)
             or (name in LINE_SETTINGS and not study.line and not origin)
         ):
             continue

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from alloc.report.tables.plans import choices_text, money, rate
+from alloc.report.tables.plans import choices_text, delay, money, rate
 from alloc.report.tables.table import Table, range_as_text
 from alloc.results.decisions import Assessment, Explanation, OfferReason, Risk
 from alloc.study.settings import Settings
@@ -21,11 +21,7 @@ STATED = {
 def objective_field(settings: Settings, objective: str, key: str, heading: str) -> tuple[str, str, str]:
     if objective == "failure_rate":
         return rate(settings, key, heading)
-    return (
-        (key, f"{heading} (train-hours a year)", "hours")
-        if objective == "delay_hours"
-        else money(settings, key, heading)
-    )
+    return delay(settings, key, heading) if objective == "delay_hours" else money(settings, key, heading)
 
 
 def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[str, object]:
@@ -35,15 +31,28 @@ def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[st
         changes = choices_text(listed, MOST_CHANGES_LISTED)
     else:
         changes = "none found" if offer.unproved.keys() & {"margin", "worse_by"} else "no plan meets the limits"
-    row = vars(offer) | {"changes": changes, "cut": _cut_needed(offer)}
+    row = vars(offer) | {"changes": changes, "cut": cut_needed(offer)}
     for key, _, kind in (field for field in fields if field[0] in offer.unproved):
         ends = offer.unproved[key]
         says_nothing = row[key] is None and all(end in (None, 0, row.get(STATED.get(key, ""))) for end in ends)
         row[key] = "not settled" if says_nothing else range_as_text(*ends, kind)
-    return row
+    return row | {"interval": _interval(offer.failure_rate), "interval_to_win": _interval_to_win(offer)}
 
 
-def _cut_needed(offer: OfferReason) -> float | None:
+def _interval(rate: float | None) -> float | str | None:
+    return None if rate is None else 1 / rate if rate else "never fails"
+
+
+def _interval_to_win(offer: OfferReason) -> float | str | None:
+    if "rate_to_win" not in offer.unproved:
+        return _interval(offer.rate_to_win)
+    low, high = offer.unproved["rate_to_win"]
+    if not low and high in (None, 0, offer.failure_rate):
+        return "not settled"
+    return range_as_text(1 / high if high else None, 1 / low if low else None, "interval")
+
+
+def cut_needed(offer: OfferReason) -> float | None:
     """Of the quoted price, where there is one."""
     if offer.capital_to_win is not None and offer.capital_cost and "capital_to_win" not in offer.unproved:
         return 1 - offer.capital_to_win / offer.capital_cost
@@ -78,30 +87,58 @@ def losers_table(explanation: Explanation, settings: Settings) -> Table:
     quoted = [money(settings, "capital_cost", "Quoted price"), money(settings, "capital_to_win", "Price to win")]
     whole_life = [money(settings, "lcc", "Life-cycle cost"), money(settings, "price_to_win", "Life-cycle cost to win")]
     has_quotes = any(offer.capital_cost is not None for offer in losers)
+    measure, unit = ("MDBF", "train-km") if settings.rate_unit == "per_km" else ("MTBF", "hours")
     cut = ("cut", "Cut needed", "share")
     fields = [
         ("component", "Component"),
         ("alternative", "Offer"),
         *([*quoted, cut, *whole_life] if has_quotes else [*whole_life, cut]),
-        rate(settings),
-        rate(settings, "rate_to_win", "Rate to win"),
+        ("interval", f"{measure} ({unit})", "interval"),
+        ("interval_to_win", f"{measure} to win ({unit})", "interval"),
         objective_field(settings, explanation.objective, "worse_by", "Best plan with it is worse by"),
         ("changes", "That plan also changes"),
     ]
     note = (
-        "Prices and costs are per item. An offer enters the optimum below any one of its figures to win; blank means "
+        "Prices and costs are per item. An offer enters the optimum beyond any one of its figures to win; blank means "
     )
-    note += "that this figure alone cannot do it, even at zero. "
+    note += "that this figure alone cannot do it. "
     if has_quotes:
         note += "Renewals and any cap on capital follow the price to win, but not the life-cycle cost to win. "
     note += "Where the best plan is blank, no plan with the offer meets the limits."
     return _offers_table("Losing offers", losers, fields, note)
 
 
-def importance_table(explanation: Explanation) -> Table:
+def lot_reasons_table(explanation: Explanation, settings: Settings) -> Table:
+    has_prices = all(each.capital_cost is not None for each in explanation.lots if each.lcc is not None)
+    to_win, to_lose = ("capital_to_win", "capital_to_lose") if has_prices else ("price_to_win", "price_to_lose")
+    price = "contract price" if has_prices else "life-cycle cost"
+    fields = [
+        ("lot", "Lot"),
+        ("supplier", "Bidder"),
+        ("selected", "Wins", "yes"),
+        money(settings, "capital_cost", "Contract price"),
+        money(settings, "lcc", "Life-cycle cost"),
+        objective_field(settings, explanation.objective, "margin", "Ahead by"),
+        money(settings, to_lose, f"Wins up to a {price} of"),
+        objective_field(settings, explanation.objective, "worse_by", "Behind by"),
+        money(settings, to_win, f"Would win at a {price} of"),
+    ]
+    rows = []
+    for each in explanation.lots:
+        ranges = {key: range_as_text(*each.unproved[key], kind[0]) for key, _, *kind in fields if key in each.unproved}
+        has_no_plan = not each.selected and each.worse_by is None and "worse_by" not in each.unproved
+        rows.append(vars(each) | ranges | ({"worse_by": "no plan meets the limits"} if has_no_plan else {}))
+    note = (
+        "Ahead and behind are for the whole plan, with the other lots awarded afresh. The price to win follows from "
+        "one discount on the first purchase. Blank means that no discount is enough."
+    )
+    return Table.of("Each bidder in each lot", fields, rows, note)
+
+
+def importance_table(explanation: Explanation, settings: Settings) -> Table:
     fields = [
         ("component", "Component"),
-        ("delay_hours", "Delay (train-hours a year)", "hours"),
+        delay(settings),
         ("delay_share", "Share of delay", "share"),
         ("birnbaum", "Birnbaum importance", "hours"),
     ]
@@ -112,7 +149,7 @@ def importance_table(explanation: Explanation) -> Table:
 
 def spread_table(risk: Risk, settings: Settings) -> Table:
     spreads = [
-        ("Delay (train-hours a year)", risk.delay_hours, "hours"),
+        (delay(settings)[1], risk.delay_hours, "hours"),
         ("Service reliability", risk.service_reliability, "reliability"),
         (money(settings, "", "Total cost")[1], risk.total_cost, "money"),
     ]

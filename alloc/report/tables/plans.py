@@ -37,11 +37,32 @@ COST_PARTS = {
     "residual": "Residual value",
     "discounts": "Bundle discounts",
 }
-DELAY = ("delay_hours", "Delay (train-hours a year)", "hours")
 RELIABILITY = ("service_reliability", "Service reliability", "reliability")
-RELIABILITY_NOTE = (
-    "Service reliability is the share of train-hours not lost to failures, not the share of trains on time."
-)
+AVAILABILITY = ("availability", "Availability", "reliability")
+PLAIN_LIMITS = {"budget": "the budget", "min_service_reliability": "the service floor"}
+
+
+def delay_note(settings: Settings) -> str:
+    weighted = (
+        "A passenger-weighted train-hour is an hour lost by as many passengers as an average train carries, "
+        f"{settings.passengers_per_train or 0:,.0f}. A stop counts for more than its trains × its length, because "
+        "those who wait for them lose time too. "
+    )
+    share = "Service reliability is the share of train-hours not lost to failures, not the share of trains on time."
+    return (weighted if settings.delay_unit != Settings.delay_unit else "") + share
+
+
+def delay(settings: Settings, key: str = "delay_hours", heading: str = "Delay") -> tuple[str, str, str]:
+    return key, f"{heading} ({settings.delay_unit} a year)", "hours"
+
+
+def measures() -> list[tuple[str, str, str]]:
+    return [
+        ("mtbf_hours", "MTBF (hours)", "interval"),
+        ("mdbf_km", "MDBF (train-km)", "interval"),
+        AVAILABILITY,
+        ("mean_down_hours", "Mean down time (hours)", "hours"),
+    ]
 
 
 def money(settings: Settings, key: str, heading: str) -> tuple[str, str, str]:
@@ -66,21 +87,26 @@ def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
 
 def _totals(settings: Settings) -> list[tuple[str, str, str]]:
     return [
+        money(settings, "capital_cost", "Contract price"),
         money(settings, "lcc", "Life-cycle cost"),
-        DELAY,
+        *measures(),
+        delay(settings),
         RELIABILITY,
-        rate(settings),
         money(settings, "delay_cost", "Delay cost"),
         money(settings, "total_cost", "Total cost"),
-        ("delay_probability", "Chance that a trip is delayed", "share"),
-        ("expected_delay_minutes", "Mean delay of a trip (minutes)", "hours"),
-        ("stoppage_probability", "Chance of a stop between stations", "share"),
     ]
 
 
 def totals_table(plan: Plan, settings: Settings) -> Table:
-    figures = [(heading, getattr(plan, key), kind) for key, heading, kind in _totals(settings)]
-    return Table.figures("Totals", figures, "" if plan.service_reliability is None else RELIABILITY_NOTE)
+    fields = [
+        *_totals(settings),
+        rate(settings),
+        ("delay_probability", "Chance that a trip is delayed", "share"),
+        ("expected_delay_minutes", "Mean delay of a trip (minutes)", "hours"),
+        ("stoppage_probability", "Chance of a stop between stations", "share"),
+    ]
+    figures = [(heading, getattr(plan, key), kind) for key, heading, kind in fields]
+    return Table.figures("Totals", figures, "" if plan.service_reliability is None else delay_note(settings))
 
 
 def selection_table(plan: Plan, settings: Settings) -> Table:
@@ -92,8 +118,11 @@ def selection_table(plan: Plan, settings: Settings) -> Table:
         ("spares", "Spares", "count"),
         ("bought", "Bought", "count"),
         money(settings, "lcc", "Life-cycle cost"),
+        money(settings, "capital_cost", "Contract price"),
+        ("lot", "Lot"),
+        measures()[0],
         rate(settings),
-        ("delay_per_failure", "Train-hours per failure", "hours"),
+        ("delay_per_failure", f"Delay per failure ({settings.delay_unit})", "hours"),
         ("delay_source", "Delay from"),
         ("source", "Offer read from"),
     ]
@@ -117,9 +146,9 @@ def subsystem_table(plan: Plan, settings: Settings) -> Table:
     fields = [
         ("subsystem", "Subsystem"),
         money(settings, "lcc", "Life-cycle cost"),
-        DELAY,
+        *measures(),
+        delay(settings),
         money(settings, "delay_cost", "Delay cost"),
-        rate(settings),
     ]
     discount = plan.cost_breakdown["discounts"]
     return Table.of(
@@ -144,8 +173,8 @@ def limits_table(limits: Sequence[LimitCheck]) -> Table:
         ("met", "Met", "yes"),
         ("binding", "Binds", "yes"),
     ]
-    kinds = {"min_service_reliability": "reliability", "budget": "money"}
-    rows = [vars(each) | {"kind": kinds.get(each.limit, "number")} for each in limits]
+    kinds = {"min_service_reliability": "reliability", "min_availability": "reliability", "budget": "money"}
+    rows = [vars(each) | {"kind": kinds.get(each.limit.split()[0], "number")} for each in limits]
     for row in rows:
         if row.get("binding", False) is None:
             row["binding"] = "not settled"
@@ -157,7 +186,7 @@ def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
     plans = {name: plan for name, plan in models.items() if isinstance(plan, Plan)}
     rows: list[dict[str, Any]] = [
         {"figure": heading, "kind": kind} | {name: getattr(plan, key) for name, plan in plans.items()}
-        for key, heading, kind in _totals(settings)[:6]
+        for key, heading, kind in _totals(settings)
         if any(getattr(plan, key) is not None for plan in plans.values())
     ]
     broken = {name: ", ".join(each.limit for each in plan.limits if not each.met) for name, plan in plans.items()}
@@ -186,17 +215,17 @@ def front_table(
     front: Front, settings: Settings, points: Sequence[int], selections: Sequence[list[Choice]] | None = None
 ) -> Table:
     corners = {corner.point: corner for corner in front.corners}
-    lcc, delay = front.lcc[points].tolist(), front.delay_hours[points].tolist()
+    lcc, hours = front.lcc[points].tolist(), front.delay_hours[points].tolist()
     rows = []
     for i, point in enumerate(points):
         row: dict[str, Any] = {
             "plan": point + 1,
             "lcc": lcc[i],
-            "delay_hours": delay[i],
-            "service_reliability": settings.service_reliability(delay[i]),
+            "delay_hours": hours[i],
+            "service_reliability": settings.service_reliability(hours[i]),
         }
         if i:
-            row["cost_per_hour_saved"] = (lcc[i] - lcc[i - 1]) / (delay[i - 1] - delay[i])
+            row["cost_per_hour_saved"] = (lcc[i] - lcc[i - 1]) / (hours[i - 1] - hours[i])
         if point in corners:
             row |= {"time_value_from": corners[point].start, "time_value_to": corners[point].end}
         if selections:
@@ -205,9 +234,9 @@ def front_table(
     fields = [
         ("plan", "Plan", "count"),
         money(settings, "lcc", "Life-cycle cost"),
-        DELAY,
+        delay(settings),
         RELIABILITY,
-        money(settings, "cost_per_hour_saved", "Extra cost per yearly train-hour saved"),
+        money(settings, "cost_per_hour_saved", "Extra cost per yearly hour of delay saved"),
         ("time_value_from", "Best from time value", "money"),
         ("time_value_to", "to", "money"),
         ("selection", "Offers"),
@@ -241,7 +270,7 @@ def sweep_table(sweep: Sweep, settings: Settings) -> Table:
         ("from", f"From {what}", kind),
         ("to", "to", kind),
         money(settings, "lcc", "Life-cycle cost"),
-        DELAY,
+        delay(settings),
         RELIABILITY,
     ]
     rows = [vars(step) | {"from": step.start, "to": step.end} for step in sweep.steps]
@@ -249,7 +278,9 @@ def sweep_table(sweep: Sweep, settings: Settings) -> Table:
     if sweep.infeasible:
         notes.append("No plan meets the limits between {:,.10g} and {:,.10g}.".format(*sweep.infeasible))
     if missing := sweep.missing:
-        _, objective, unit = next(field for field in _totals(settings) if field[0] == missing.objective)
+        _, objective, unit = next(
+            field for field in (*_totals(settings), rate(settings)) if field[0] == missing.objective
+        )
         notes.append(
             f"The work was stopped, and the range from {missing.start:,.10g} to {missing.end:,.10g} is missing."
         )
@@ -265,8 +296,8 @@ def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:
         ("floor", "Service floor", "reliability"),
         ("subsystem", "Subsystem"),
         money(settings, "lcc", "Life-cycle cost"),
-        rate(settings),
-        DELAY,
+        *measures()[:2],
+        delay(settings),
     ]
     rows = [vars(each) | {"floor": floor} for floor, plan in plans.items() for each in plan.subsystems]
     return Table.of("The cheapest plan at each service floor", fields, rows, floor_note(plans))

@@ -9,7 +9,7 @@ TEXT_KINDS = ("text", "yes")
 
 
 class Field(NamedTuple):
-    """`kind` is text, yes, count, money, hours, number, rate, share or reliability."""
+    """`kind` is text, yes, count, money, hours, interval, number, score, rate, share or reliability."""
 
     key: str
     heading: str
@@ -62,8 +62,14 @@ def as_text(value: Any, kind: str) -> str:
         return f"{value:.{reliability_digits(value)}%}"
     if kind == "share":
         return f"{value:.1%}" if size >= 0.1 or not size else f"{100 * value:.3g}%" if size > 1e-6 else "<0.0001%"
+    if kind == "score":
+        return f"{value:.2f}"
     if kind == "rate" and size:
         return f"{value:.3e}"
+    if not math.isfinite(size):
+        return "no end"
+    if kind == "interval":
+        kind = "money" if size >= 100 else "hours"
     if kind == "count" or (1e15 > size >= (100 if kind == "money" else 10_000)):
         return f"{value:,.0f}"
     if kind == "hours" and 1e15 > size >= 10:
@@ -73,6 +79,8 @@ def as_text(value: Any, kind: str) -> str:
 
 def range_as_text(low: float | None, high: float | None, kind: str) -> str:
     """Of a figure that is not proved. An end of None means that there may be no such figure."""
+    if low is None and high is None:
+        return "not settled"
     if low is None:
         return f"at most {as_text(high, kind)}, if any"
     if high is None:
