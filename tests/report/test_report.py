@@ -1,13 +1,16 @@
 import hashlib
+import itertools
 import json
 import os
 import re
 import shutil
+import subprocess
 
 import numpy as np
 import openpyxl
 import pytest
 from conftest import DATA, near, run, run_json
+from random_lots import RandomLots
 
 import alloc
 from benchmarks.catalog import catalog_sheets, write_folder
@@ -27,6 +30,7 @@ def test_the_page_holds_every_section_and_what_it_rests_on(report):
     assert re.findall(r'<section id="(\w+)"', page) == [
         "front",
         "plan",
+        "scores",
         "structure",
         "models",
         "reasons",
@@ -57,6 +61,33 @@ def test_the_workbook_has_numbers_native_charts_and_a_plan_that_evaluate_reads(r
     )
     assert [len(book[name]._charts) for name in ("Front", "Subsystems", "Time value")] == [1, 2, 1]
     assert run_json("evaluate", METRO, "--plan", report / "report.xlsx")["selection"] == solved["selection"]
+
+
+def test_the_first_screen_has_the_award_and_no_jargon(report):
+    top = (report / "report.html").read_text(encoding="utf-8").partition("<header")[2].partition("<nav")[0]
+    words, plan = re.sub(r"<svg.*?</svg>|<[^>]+>", " ", top, flags=re.DOTALL), run_json("solve", METRO)
+    assert all(each["lot"] in words and each["supplier"] in words for each in plan["lots"])
+    assert all(each in words for each in ("Contract price", "Runner-up", "MTBF", "A safer plan", "Approved by"))
+    assert not re.search(r"\b(IM|MCM|MSerRM|MSysRM)\b|\w_\w|![A-Z]\d|\de-\d", words)
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+def test_libreoffice_recalculates_the_cost_formulas_to_our_figure(report, folder, tmp_path):
+    stated = "component,alternative,lcc,capital_cost,life_years,mtbf_hours\nDoors,A,900,400,3,500\nSignals,A,,70,4,500"
+    studies = {"lump sums": folder(base=RandomLots(3).sheets()), "stated": folder(catalog=stated)}
+    books = {"metro": (report / "report.xlsx", run_json("solve", METRO)["lcc"])}
+    for name, path in studies.items():
+        written = alloc.write_report(alloc.read_study(path), tmp_path / name, samples=0)
+        books[name] = written.xlsx, written.plan.lcc
+    for name, (path, _) in books.items():
+        openpyxl.load_workbook(path).save(tmp_path / f"{name}.xlsx")  # this drops the stored results
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", tmp_path / "saved"]
+    subprocess.run([*command, *tmp_path.glob("*.xlsx")], check=True, capture_output=True)
+    for name, (_, lcc) in books.items():
+        sheet = openpyxl.load_workbook(tmp_path / "saved" / f"{name}.xlsx", data_only=True)["Cost build-up"]
+        row = next(row for row in sheet.values if row[0] == "Life-cycle cost")
+        assert [cell for cell in row[1:] if cell is not None] == [near(lcc)]
 
 
 def test_a_model_without_its_limit_is_left_out_with_the_reason_and_lai_rules_carry_their_caveat(study, tmp_path):
@@ -127,13 +158,24 @@ def test_sliders_and_a_click_show_the_plans_that_solve_gives(report, browser):
 
     shows(alloc.solve(study))
     assert page.locator("#chart").bounding_box()["y"] + page.locator("#chart").bounding_box()["height"] < 800
-    for slider, model in (("budget", "mserrm"), ("time-value", "im")):
-        for along in (20, 70, 150):
+    page.fill("#time-value-box", str(study.settings.time_value + 1))
+    shows(alloc.solve(study))
+    moved = {"time_value": study.settings.time_value + 1}
+    for slider, places in (("budget", (110, 150)), ("time-value", (10, 70, 150))):
+        for along in places:
             page.locator(f"#{slider}").click(position={"x": along, "y": 8})
-            shows(alloc.solve(study, model, **{slider.replace("-", "_"): float(page.input_value(f"#{slider}-box"))}))
-    page.locator("#chart").click(position={"x": 450, "y": 40})
-    shows(alloc.solve(study, "mserrm", budget=float(page.input_value("#budget-box"))))
+            moved[slider.replace("-", "_")] = float(page.input_value(f"#{slider}-box"))
+            shows(alloc.solve(study, **moved))
+    page.locator("#chart").click(position={"x": 700, "y": 20})
+    shows(alloc.solve(study, "mserrm", budget=float(page.get_attribute("#shown", "data-lcc"))))
     assert "→" in page.inner_text("#shown")
+    boxes = [label.bounding_box() for label in page.locator("#chart .label").all()]
+    for one, two in itertools.combinations(boxes, 2):
+        assert any(
+            a[at] + a[size] <= b[at]
+            for a, b in ((one, two), (two, one))
+            for at, size in (("x", "width"), ("y", "height"))
+        )
     page.fill("#budget-box", "1")
     assert "No plan is this cheap" in page.inner_text("#shown")
     page.set_viewport_size({"width": 360, "height": 700})

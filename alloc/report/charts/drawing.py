@@ -73,6 +73,12 @@ def new_axes(title: str, across: str, up: str, size: tuple[float, float] = SMALL
     return axes
 
 
+def money_scale(largest: float, currency: str) -> tuple[float, str]:
+    scale, word = next((pair for pair in ((1e9, "billion"), (1e6, "million")) if largest >= 2 * pair[0]), (1.0, ""))
+    unit = f"{word} {currency}".strip()
+    return scale, f" ({unit})" if unit else ""
+
+
 def with_legend(axes: Any) -> Figure:
     axes.legend()
     figure: Figure = axes.figure

@@ -7,27 +7,21 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from alloc.report.charts.drawing import new_axes, plain_log_ticks, with_legend
+from alloc.report.charts.drawing import money_scale, new_axes, plain_log_ticks, with_legend
 from alloc.report.charts.palette import SERIES
 from alloc.report.tables.plans import MODEL_NAMES
 from alloc.results.plans import Front, Plan, Sweep
 from alloc.study.settings import Settings
 
 
-def _money_scale(largest: float, currency: str) -> tuple[float, str]:
-    scale, word = next((pair for pair in ((1e9, "billion"), (1e6, "million")) if largest >= 2 * pair[0]), (1.0, ""))
-    unit = f"{word} {currency}".strip()
-    return scale, f" ({unit})" if unit else ""
-
-
 def _service(settings: Settings, delay: Any) -> tuple[Any, str]:
     if settings.train_hours_per_year:
         return 100 * (1 - np.asarray(delay) / settings.train_hours_per_year), "Service reliability (%)"
-    return np.asarray(delay), "Delay (train-hours a year)"
+    return np.asarray(delay), f"Delay ({settings.delay_unit} a year)"
 
 
 def front_chart(front: Front, points: Sequence[int], plan: Plan, settings: Settings) -> Figure:
-    scale, unit = _money_scale(float(front.lcc[-1]), settings.currency)
+    scale, unit = money_scale(float(front.lcc[-1]), settings.currency)
     service, label = _service(settings, front.delay_hours)
     axes = new_axes("What more money buys", f"Life-cycle cost{unit}", label, (8, 3.8))
     axes.step(
@@ -67,7 +61,7 @@ def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
     """Lai's Figure 6."""
     axes = new_axes(
         "The plan chosen at each time value",
-        f"Time value ({settings.currency or 'money'} per train-hour)",
+        f"Time value ({settings.currency or 'money'} per hour of delay)",
         _service(settings, 0)[1],
     )
     for number, (name, sweep) in enumerate(sweeps.items()):
@@ -88,16 +82,21 @@ def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
 
 def floor_charts(plans: Mapping[float, Plan], settings: Settings) -> list[Figure]:
     """Lai's Figures 4a and 4b."""
-    scale, unit = _money_scale(max(plan.lcc for plan in plans.values()), settings.currency)
+    scale, unit = money_scale(max(plan.lcc for plan in plans.values()), settings.currency)
     costs = new_axes("Cost by subsystem (MCM)", "Service floor (%)", f"Life-cycle cost{unit}")
-    rates = new_axes("Failure rate by subsystem (MCM)", "Service floor (%)", f"Failures {settings.rate_label}")
+    rates = new_axes("Failures by subsystem (MCM)", "Service floor (%)", "Failures a year")
+    yearly = settings.rate_factor * settings.operating_hours_per_year
+    for axes in (costs, rates):
+        axes.tick_params(
+            axis="x", labelsize=9, labelrotation=30 if any(len(f"{100 * floor:.10g}") > 6 for floor in plans) else 0
+        )
     floors, below, lines = [f"{100 * floor:.10g}" for floor in plans], np.zeros(len(plans)), []
     subsystems = list(zip(*(plan.subsystems for plan in plans.values()), strict=True))
     subsystems.sort(key=lambda series: -series[-1].lcc)
     for series in subsystems[: len(SERIES)]:
         height = np.array([each.lcc / scale for each in series])
         costs.bar(floors, height, 0.65, bottom=below)
-        lines += rates.plot(floors, [each.failure_rate for each in series], marker="o")
+        lines += rates.plot(floors, [each.failure_rate * yearly for each in series], marker="o")
         below = below + height
     if len(subsystems) > len(SERIES):
         costs.bar(

@@ -1,8 +1,9 @@
 """The plans that the page's script holds."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from alloc.report.tables.plans import MODEL_NAMES, choice_label, front_sentence, within_text
+from alloc.report.tables.plans import choice_label, front_sentence, within_text
 from alloc.results.decisions import Dossier
 from alloc.results.plans import Plan
 from alloc.study.types import Choice
@@ -28,16 +29,22 @@ def page_data(dossier: Dossier) -> dict[str, Any]:
     def number(choice: Choice) -> int:
         return options.setdefault(choice, len(options))
 
-    def whole(plan: Plan) -> dict[str, Any]:
-        return {"lcc": plan.lcc, "delay": plan.delay_hours, "options": [number(each.choice) for each in plan.selection]}
+    def whole(choices: Iterable[Choice], lcc: float, delay: float, name: str = "") -> dict[str, Any]:
+        return {"lcc": lcc, "delay": delay, "options": list(map(number, choices)), "name": name}
+
+    def of_plan(plan: Plan, name: str = "") -> dict[str, Any]:
+        return whole((each.choice for each in plan.selection), plan.lcc, plan.delay_hours, name)
 
     for choices in sample.selections:
         changes.append([number(choice) for choice in choices if choice not in before])
         before = set(choices)
-    recommended = whole(dossier.plan)
-    models = [
-        whole(plan) | {"name": MODEL_NAMES[name][0]} for name, plan in dossier.models.items() if isinstance(plan, Plan)
-    ]
+    recommended, marked = of_plan(dossier.plan, "Recommended"), []
+    if not isinstance(dossier.risk, str) and (safe := dossier.risk.safe_plan) and safe.changes:
+        marked.append(whole(safe.selection, safe.lcc, safe.delay_hours, "Safer plan"))
+    if dossier.scoring and not isinstance(dossier.scoring, str):
+        marked.append(of_plan(dossier.scoring.plan, "By score"))
+    models = [of_plan(plan) for plan in dossier.models.values() if isinstance(plan, Plan)]
+    model = dossier.plan.model or "im"
     component = {name: i for i, name in enumerate(study.components)}
     suppliers = {offer.key: offer.supplier for offer in study.offers}
     corners = {corner.point for corner in front.corners}
@@ -52,7 +59,12 @@ def page_data(dossier: Dossier) -> dict[str, Any]:
         "changes": changes,
         "corners": [i for i, point in enumerate(sample.points) if point in corners],
         "recommended": recommended,
+        "marked": marked,
         "models": models,
+        "aim": {"mserrm": "delay", "msysrm": "delay", "mcm": "lcc"}.get(model, "total"),
+        "obeysBudget": model in ("msysrm", "mserrm", "im-b", "im-br"),
+        "obeysFloor": model in ("mcm", "im-r", "im-br"),
+        "delayUnit": settings.delay_unit,
         "thinned": bool(sample.tolerance) or not front.exact,
         "currency": settings.currency,
         "budget": settings.budget,

@@ -1,10 +1,14 @@
 """The report as one offline HTML page."""
 
+from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
 
-from alloc.report import narrative
+from alloc.report import board, narrative
+from alloc.report.charts.decisions import cash_flow_chart, delay_chart, price_to_win_chart, risk_chart
 from alloc.report.charts.drawing import as_svg, drawing
 from alloc.report.charts.engines import allowance_chart
 from alloc.report.charts.plans import floor_charts, front_chart, time_value_chart
@@ -12,9 +16,11 @@ from alloc.report.page.data import page_data, sample_sentence
 from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
 from alloc.report.tables import plans as plan_tables
-from alloc.report.tables.table import TEXT_KINDS, as_text, money_in_words
+from alloc.report.tables import tender as tender_tables
+from alloc.report.tables.table import TEXT_KINDS, as_text
 from alloc.results.decisions import Dossier
 from alloc.results.plans import Selection
+from alloc.study.names import counted
 from alloc.study.types import AND, K_OF_N, OR, Element
 
 MOST_ROWS = 400
@@ -30,29 +36,16 @@ def render_page(dossier: Dossier) -> str:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.globals |= {"as_text": as_text, "TEXT_KINDS": TEXT_KINDS, "MOST_ROWS": MOST_ROWS}
+    environment.globals |= {"as_text": as_text, "counted": counted, "TEXT_KINDS": TEXT_KINDS, "MOST_ROWS": MOST_ROWS}
     study, settings = dossier.study, dossier.study.settings
     with drawing():
-        charts = {
-            "front": as_svg(
-                front_chart(
-                    dossier.front,
-                    dossier.sample.points[:: 1 + len(dossier.sample.points) // 2000],
-                    dossier.plan,
-                    settings,
-                )
-            ),
-            "time_value": as_svg(time_value_chart(dossier.time_sweeps, settings)) if dossier.time_sweeps else "",
-        }
-        floors = (
-            [as_svg(figure) for figure in floor_charts(dossier.floor_plans, settings)] if dossier.floor_plans else []
-        )
-        riders = dossier.passengers
-        allowance = as_svg(allowance_chart(riders)) if not isinstance(riders, str) and riders.allowable else ""
+        charts = {name: as_svg(figure) for name, figure in _charts(dossier) if figure}
     return environment.get_template("report.html").render(
         **vars(dossier),
+        dossier=dossier,
         settings=settings,
-        charts=charts | {"floors": floors, "allowance": allowance},
+        today=f"{date.today().day} {date.today():%B %Y}",
+        charts=charts,
         data=page_data(dossier),
         front_note=sample_sentence(dossier),
         tree=_node(
@@ -61,12 +54,29 @@ def render_page(dossier: Dossier) -> str:
             len(study.elements) <= MOST_ELEMENTS_DRAWN,
             {each.component: each for each in dossier.plan.selection},
         ),
-        amount=lambda figure: money_in_words(figure, settings.currency),
+        board=board,
+        tender=tender_tables,
         assumptions=assumptions,
         decisions=decision_tables,
         narrative=narrative,
         plans=plan_tables,
     )
+
+
+def _charts(dossier: Dossier) -> Iterator[tuple[str, Figure | None]]:
+    settings, plan, points = dossier.study.settings, dossier.plan, dossier.sample.points
+    yield "front", front_chart(dossier.front, points[:: 1 + len(points) // 2000], plan, settings)
+    yield "cash_flow", cash_flow_chart(plan, settings)
+    yield "delay", delay_chart(plan, settings)
+    yield "price_to_win", price_to_win_chart(dossier.explanation)
+    if dossier.time_sweeps:
+        yield "time_value", time_value_chart(dossier.time_sweeps, settings)
+    if dossier.floor_plans:
+        yield from zip(("floor_costs", "floor_rates"), floor_charts(dossier.floor_plans, settings), strict=True)
+    if not isinstance(dossier.risk, str):
+        yield "risk", risk_chart(dossier.risk, plan, settings)
+    if not isinstance(dossier.passengers, str) and dossier.passengers.allowable:
+        yield "allowance", allowance_chart(dossier.passengers)
 
 
 def _node(dossier: Dossier, element: Element, whole: bool, chosen: dict[str, Selection]) -> dict[str, Any]:

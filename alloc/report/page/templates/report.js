@@ -6,6 +6,8 @@
   const { lcc, delay, recommended, trainHours } = data;
   const TOLERANCE = 1e-12, last = lcc.length - 1;
   const BLUE = "#0072b2", ORANGE = "#d55e00", GREEN = "#007a59", GREY = "#5a6573";
+  const atMost = (value, bound) => value <= bound + TOLERANCE * Math.abs(bound);
+  const allowedDelay = (1 - data.floor + 2e-16) * trainHours, moved = { budget: null, timeValue: null };
   let shown = recommended;
 
   const figure = (value, digits) => value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
@@ -32,16 +34,26 @@
     return { lcc: lcc[point], delay: delay[point], options };
   }
 
-  function forBudget(budget) {
-    let point = -1;
-    while (point < last && lcc[point + 1] <= budget + TOLERANCE * Math.abs(budget)) point++;
-    return point < 0 ? null : planAt(point);
+  // The study's own model, with what the sliders have changed. A time value makes the aim the total cost.
+  function best(moved) {
+    const budget = moved.budget ?? (data.obeysBudget ? data.budget : Infinity);
+    const mostDelay = data.obeysFloor ? allowedDelay : Infinity, price = data.annuity * (moved.timeValue ?? data.timeValue);
+    const aim = moved.timeValue === null ? data.aim : "total";
+    const value = (plan) => aim === "total" ? plan.lcc + price * plan.delay : plan[aim];
+    const plans = [recommended, ...data.models, ...lcc.map((cost, point) => ({ lcc: cost, delay: delay[point], point }))]
+      .filter((plan) => atMost(plan.lcc, budget) && atMost(plan.delay, mostDelay));
+    const least = plans.reduce((sofar, plan) => Math.min(sofar, value(plan)), Infinity);
+    const tied = plans.filter((plan) => atMost(value(plan), least));
+    const found = tied.find((plan) => tied.every((other) => atMost(plan.lcc, other.lcc)));
+    const title = { total: "Lowest total cost", delay: "Least delay", lcc: "Lowest cost" }[aim];
+    const within = [budget < Infinity && money(budget), data.obeysFloor && "the service floor"].filter(Boolean).join(" and ");
+    show(found && (found.options ? found : planAt(found.point)), words(title, within && `within ${within}`));
   }
 
-  function forTimeValue(value) {
-    const totals = lcc.map((cost, i) => cost + data.annuity * value * delay[i]);
-    const least = totals.reduce((a, b) => Math.min(a, b));
-    return planAt(totals.findIndex((total) => total <= least + TOLERANCE * Math.abs(least)));
+  function whyNone() {
+    const point = delay.findIndex((lost) => !data.obeysFloor || atMost(lost, allowedDelay));
+    const cheapest = Math.min(lcc[point] ?? Infinity, recommended.lcc);
+    return `No plan is this cheap. The cheapest${data.obeysFloor ? " that meets the floor" : ""} costs ${money(cheapest)}.`;
   }
 
   function show(plan, title, snapped = data.thinned) {
@@ -52,14 +64,14 @@
     Object.assign(panel.dataset, { lcc: plan ? plan.lcc : "", delayHours: plan ? plan.delay : "" });
     add(panel, "h3", {}, title);
     draw();
-    if (!plan) return add(panel, "p", {}, `No plan is this cheap. The cheapest costs ${money(lcc[0])}.`);
+    if (!plan) return add(panel, "p", {}, whyNone());
     const differ = plan.options.flatMap((option, i) => option === recommended.options[i] ? [] : [i]);
     const against = (change, format) => differ.length ? ` (${change < 0 ? "−" : "+"}${format(Math.abs(change))})` : "";
     add(panel, "p", {}, `Cost: ${money(plan.lcc)}${against(plan.lcc - recommended.lcc, money)}`);
-    add(panel, "p", {}, `Delay: ${hours(plan.delay)} train-hours a year${against(plan.delay - recommended.delay, hours)}`);
+    add(panel, "p", {}, `Delay: ${hours(plan.delay)} ${data.delayUnit} a year${against(plan.delay - recommended.delay, hours)}`);
     if (trainHours) add(panel, "p", {}, `Service reliability: ${percent(plan.delay)}`);
-    if (data.budget !== null && plan.lcc > data.budget * (1 + TOLERANCE)) add(panel, "p", { class: "broken" }, "Over the study's budget.");
-    if (data.floor !== null && plan.delay > (1 - data.floor + 2e-16) * trainHours * (1 + TOLERANCE)) add(panel, "p", { class: "broken" }, "Below the service floor.");
+    if (data.budget !== null && !atMost(plan.lcc, data.budget)) add(panel, "p", { class: "broken" }, "Over the study's budget.");
+    if (data.floor !== null && !atMost(plan.delay, allowedDelay)) add(panel, "p", { class: "broken" }, "Below the service floor.");
     if (snapped) add(panel, "p", { class: "note" }, "Snapped to the plans that this page holds.");
     if (plan !== recommended) add(panel, "p", {}, differ.length ? "Changes from the recommended plan:" : "This is the recommended plan.");
     const list = add(panel, "ul");
@@ -82,8 +94,8 @@
   }
 
   function draw(width = $("chart").clientWidth) {
-    const narrow = width < 520, height = narrow ? 290 : 370, left = 66, right = width - 8, top = 8, bottom = height - 40;
-    const marked = [recommended, ...data.models], [size, word] = scaleOf(lcc[last] / 2);
+    const narrow = width < 520, height = narrow ? 270 : 290, left = 66, right = width - 8, top = 8, bottom = height - 40;
+    const marked = [recommended, ...data.marked], [size, word] = scaleOf(lcc[last] / 2);
     const costs = [lcc[0], lcc[last], ...marked.map((plan) => plan.lcc)];
     const levels = [delay[0], delay[last], ...marked.map((plan) => plan.delay)].map(service);
     // A limit far outside the front would flatten it, so it is named at the edge instead.
@@ -109,14 +121,25 @@
     }
     const unit = words(word, data.currency);
     text((left + right) / 2, height - 5, "middle", `Life-cycle cost${unit && ` (${unit})`}`);
-    text(-(top + bottom) / 2, 11, "middle", trainHours ? "Service reliability (%)" : "Delay (train-hours a year)", { transform: "rotate(-90)" });
-    if (hasBudget) line(x(data.budget), top, x(data.budget), bottom, GREY, "6 4");
-    if (data.budget !== null) {
-      const beside = hasBudget && x(data.budget) < left + 55;
-      text(hasBudget ? x(data.budget) + (beside ? 4 : -4) : right, hasBudget ? top + 11 : bottom - 6, beside ? "start" : "end", hasBudget ? "Budget" : "Budget: off the chart", { class: "label" });
+    text(-(top + bottom) / 2, 11, "middle", trainHours ? "Service reliability (%)" : "Delay (hours a year)", { transform: "rotate(-90)" });
+    // Each label takes the first free place round its point, so that none covers another or a marked plan.
+    const taken = marked.map((plan) => ({ x: x(plan.lcc) - 8, y: y(plan.delay) - 8, w: 16, h: 16 }));
+    function label(content, places, from) {
+      const boxes = places.map(([px, py, side]) => ({ x: side > 0 ? px : px - 7.4 * content.length, y: py - 14, w: 7.4 * content.length, h: 20, px, py, side }));
+      const clashes = (a) => (a.x < left || a.x + a.w > width || a.y < 0 || a.y + a.h > bottom ? 9 : 0)
+        + taken.filter((b) => a.x < b.x + b.w && b.x < a.x + a.w && a.y < b.y + b.h && b.y < a.y + a.h).length;
+      const box = boxes.reduce((a, b) => clashes(b) < clashes(a) ? b : a);
+      taken.push(box);
+      if (from) line(...from, box.px - 3 * box.side, box.py - 4, GREY);
+      text(box.px, box.py, box.side > 0 ? "start" : "end", content, { class: "label" });
     }
+    const corner = [6, 22, 38].map((rise) => [right, bottom - rise, -1]);
+    if (hasBudget) line(x(data.budget), top, x(data.budget), bottom, GREY, "6 4");
+    if (hasBudget) label("Budget", [bottom - 6, top + 11].flatMap((py) => [1, -1].map((side) => [x(data.budget) + 4 * side, py, side])));
+    else if (data.budget !== null) label("Budget: off the chart", corner);
     if (hasFloor) line(left, up.at(floor), right, up.at(floor), GREEN, "6 4");
-    if (floor !== null) text(right, hasFloor ? up.at(floor) - 5 : bottom - 22, "end", hasFloor ? "Service floor" : "Floor: off the chart", { class: "label" });
+    if (hasFloor) label("Service floor", [-5, 14].flatMap((dy) => [[right, up.at(floor) + dy, -1], [left + 4, up.at(floor) + dy, 1]]));
+    else if (floor !== null) label("Floor: off the chart", corner);
 
     const steps = lcc.map((cost, i) => `${i ? "H" : "M"}${x(cost).toFixed(1)}${i ? "V" : " "}${y(delay[i]).toFixed(1)}`);
     add(svg, "path", { d: steps.join(""), fill: "none", stroke: BLUE, "stroke-width": 1.5 });
@@ -124,23 +147,12 @@
     if (lcc.length <= 400) lcc.forEach((_, i) => dot(at(i), 2.2, { fill: BLUE }));
     if (data.corners.length <= 200) data.corners.forEach((i) => dot(at(i), 3.8, { fill: BLUE }));
 
-    const groups = new Map([[`${recommended.lcc} ${recommended.delay}`, { plan: recommended, names: ["Recommended"] }]]);
-    for (const plan of data.models) {
-      const key = `${plan.lcc} ${plan.delay}`;
-      if (!groups.has(key)) groups.set(key, { plan, names: [] });
-      groups.get(key).names.push(plan.name);
-    }
-    for (const { plan } of [...groups.values()].reverse()) {
+    for (const plan of [...marked].reverse()) {
       dot(plan, plan === recommended ? 7 : 5, { fill: plan === recommended ? ORANGE : "#fff", stroke: ORANGE, "stroke-width": 2 });
     }
-    let used = -Infinity;
-    for (const { plan, names } of [...groups.values()].sort((a, b) => y(a.plan.delay) - y(b.plan.delay))) {
-      const best = plan === recommended, px = x(plan.lcc), py = y(plan.delay);
-      const label = best && names.length > 1 && !narrow ? `${names[0]}: ${names.slice(1).join(", ")}` : best ? names[0] : names.join(", ");
-      const fits = px + 26 + 7.8 * label.length < width, side = fits ? 1 : -1;
-      used = Math.min(Math.max(py + 22, used + 16), bottom + 2);
-      line(px, py, px + 22 * side, used - 4, GREY);
-      text(px + 25 * side, used, fits ? "start" : "end", label, { class: "label" });
+    for (const plan of marked) {
+      const px = x(plan.lcc), py = y(plan.delay);
+      label(plan.name, [26, 44, -18, 62, -36, 80].flatMap((dy) => [1, -1].map((side) => [px + 24 * side, py + dy, side])), [px, py]);
     }
     if (shown && shown !== recommended) dot(shown, 10, { id: "picked", fill: "none", stroke: "#1b2430", "stroke-width": 2 });
 
@@ -148,10 +160,9 @@
       const box = svg.getBoundingClientRect(), zoom = width / box.width;
       const away = (plan) => Math.hypot(x(plan.lcc) - (event.clientX - box.left) * zoom, y(plan.delay) - (event.clientY - box.top) * zoom);
       const point = lcc.reduce((best, _, i) => away(at(i)) < away(at(best)) ? i : best, 0);
-      const group = [...groups.values()].sort((a, b) => away(a.plan) - away(b.plan))[0];
-      if (away(group.plan) <= away(at(point)) + 1) show(group.plan, group.names.join(", "), false);
+      const mark = [...marked].sort((a, b) => away(a) - away(b))[0];
+      if (away(mark) <= away(at(point)) + 1) show(mark, mark.name, false);
       else show(planAt(point), "The plan you clicked", false);
-      set("budget", shown.lcc);
     });
   }
 
@@ -173,13 +184,14 @@
   }
 
   function reset() {
-    set("budget", data.budget ?? Math.ceil(recommended.lcc));
+    Object.assign(moved, { budget: null, timeValue: null });
+    set("budget", data.obeysBudget ? data.budget : Math.ceil(lcc[last]));
     set("time-value", data.timeValue ?? 0);
     show(recommended, "The recommended plan", false);
   }
 
-  slider("budget", lcc[0], lcc[last], (value) => show(forBudget(value), `Least delay for ${money(value)}`));
-  slider("time-value", 0, data.mostTimeValue, (value) => show(forTimeValue(value), `Lowest total at ${money(value)} a train-hour`));
+  slider("budget", lcc[0], Math.max(lcc[last], data.budget ?? 0), (budget) => best(Object.assign(moved, { budget })));
+  slider("time-value", 0, data.mostTimeValue, (timeValue) => best(Object.assign(moved, { timeValue })));
   $("reset").addEventListener("click", reset);
   $("explore").hidden = $("whole").hidden = false;
   addEventListener("resize", () => draw());

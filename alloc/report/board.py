@@ -1,0 +1,211 @@
+"""What a board member needs to decide, in words that need no manual: no model's name, setting or cell."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from alloc.report import narrative
+from alloc.report.tables.plans import MODEL_NAMES, PLAIN_LIMITS, choices_text
+from alloc.report.tables.table import Field, Table, as_text, bound_as_text, money_in_words
+from alloc.report.tables.tender import figure_name
+from alloc.results.decisions import Dossier, LotReason, Risk
+from alloc.results.plans import Plan
+from alloc.study.names import counted
+from alloc.study.queries import BLANK, OUTLIER
+from alloc.study.settings import LAI, Settings, just_above
+from alloc.study.types import Query, Study
+
+MOST_SUPPLIERS, MOST_ALERTS = 6, 3
+CELL = re.compile(r"\S*![A-Z]+\d+")
+LAI_CAVEAT = (
+    "This study follows a published paper's simpler rules, which understate failures. Do not decide on it alone."
+)
+
+
+def headline(plan: Plan, settings: Settings) -> str:
+    suppliers = sum(1 for each in plan.suppliers if each.supplier)
+    source = f" {'to' if plan.lots else 'from'} {counted(suppliers, 'supplier')}" if suppliers else ""
+    what = f"Award {counted(len(plan.lots), 'lot')}" if plan.lots else f"Buy {counted(len(plan.selection), 'offer')}"
+    price = "" if plan.capital_cost is None else f", at a contract price of {_amount(plan.capital_cost, settings)}"
+    cost = f"The life-cycle cost over {settings.horizon_years} years is {_amount(plan.lcc, settings)}"
+    if settings.budget is not None:
+        side = "under" if plan.lcc <= just_above(settings.budget) else "OVER"
+        cost += f", {_amount(abs(settings.budget - plan.lcc), settings)} {side} the budget"
+    return f"{what}{source}{price}. {cost}."
+
+
+def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (), objective: str = "") -> Table:
+    """By lot; or, where there are none, by supplier."""
+    fields = [("price", "Contract price", "money"), ("lcc", "Life-cycle cost", "money")]
+
+    def prices(each: Any) -> dict[str, str | None]:
+        capital = None if each.capital_cost is None else money_in_words(each.capital_cost, "")
+        return {"price": capital, "lcc": money_in_words(each.lcc, "")}
+
+    unit = f"Money is in {settings.currency}. " if settings.currency else ""
+    if not plan.lots:
+        rows = []
+        for each in plan.suppliers[:MOST_SUPPLIERS]:
+            parts = [chosen.component for chosen in plan.selection if chosen.supplier == each.supplier]
+            supplies = ", ".join(parts) if len(parts) < 4 else f"{', '.join(parts[:2])} and {len(parts) - 2} more"
+            rows.append({"supplier": each.supplier or "Not named", "supplies": supplies, **prices(each)})
+        more = len(plan.suppliers) - len(rows)
+        note = unit + (f"{counted(more, 'smaller supplier')} below." if more else "")
+        return Table.of("Who supplies what", [("supplier", "Supplier"), ("supplies", "Supplies"), *fields], rows, note)
+    winners = {each.lot: _runner_up(each, settings, objective) for each in reasons if each.selected}
+    rows = [
+        {"lot": each.lot, "supplier": each.supplier, **prices(each), **winners.get(each.lot, {})} for each in plan.lots
+    ]
+    if outside := sum(1 for each in plan.selection if not each.lot):
+        rest = plan.lcc - sum(each.lcc for each in plan.lots)
+        rows.append({"lot": f"{counted(outside, 'component')} in no lot", "lcc": money_in_words(rest, "")})
+    table = Table.of("Who wins each lot", [("lot", "Lot"), ("supplier", "Winner"), *fields], rows)
+    margin = [Field("runner_up", "Runner-up"), Field("margin", "Margin", "money")] if winners else []
+    note = f"The margin is how much worse the whole plan would be{_measured_on(objective)}." if winners else ""
+    return Table(table.title, [*table.fields, *margin], rows, unit + note)
+
+
+def runner_up_plan(dossier: Dossier) -> str:
+    """For a study with no lots."""
+    explanation, settings = dossier.explanation, dossier.study.settings
+    rivals = [each for each in explanation.offers if each.selected and each.margin is not None and each.best_plan]
+    closest = min(rivals, key=lambda each: each.margin or 0.0, default=None)
+    if dossier.plan.lots or not closest or not closest.best_plan:
+        return ""
+    margin = _margin(closest.margin or 0.0, settings, explanation.objective, settings.currency)
+    behind = f"is {margin} behind{_measured_on(explanation.objective)}" if closest.margin else "is as good"
+    return f"The runner-up plan takes {choices_text(closest.best_plan.changes, 3)}. It {behind}."
+
+
+def tiles(plan: Plan, settings: Settings) -> list[tuple[str, str]]:
+    figures = [
+        ("Time between failures (MTBF)", plan.mtbf_hours, "interval", " hours"),
+        ("Distance between failures (MDBF)", plan.mdbf_km, "interval", " km"),
+        ("Availability of all equipment", plan.availability, "reliability", ""),
+        ("Service not lost to failures", plan.service_reliability, "reliability", ""),
+    ]
+    shown = [(name, as_text(figure, kind) + unit) for name, figure, kind, unit in figures if figure is not None]
+    return shown + [(f"Delay, {settings.delay_unit} a year", as_text(plan.delay_hours, "hours"))] * (len(shown) < 4)
+
+
+def for_passengers(dossier: Dossier) -> str:
+    plan, settings, riders = dossier.plan, dossier.study.settings, dossier.passengers
+    floor = settings.min_service_reliability
+    against = "" if floor is None else f" The service floor is {100 * floor:.10g}%."
+    if isinstance(riders, str):
+        return f"Failures would cost {as_text(plan.delay_hours, 'hours')} {settings.delay_unit} a year.{against}"
+    return narrative.rider_sentence(riders) + against
+
+
+def how_sure(dossier: Dossier) -> list[str]:
+    plan, risk = dossier.plan, dossier.risk
+    if plan.status == "optimal":
+        lines = [f"At the stated failure rates, it is proved to have {MODEL_NAMES[plan.model or 'im'][1]}."]
+    else:
+        gap = bound_as_text(plan.gap or 0)
+        lines = [f"The search was stopped, and this plan is NOT proved best: one may be {gap} better."]
+    if not isinstance(risk, Risk):
+        return [*lines, "What happens if those rates are wrong has not been tested."]
+    chances = [
+        ("meets the service floor", risk.floor_probability),
+        ("is still the best plan", risk.optimal_probability),
+    ]
+    said = " and ".join(f"{what} in {_percent(share)}" for what, share in chances if share is not None)
+    return [*lines, f"With the rates uncertain, it {said} of samples."] if said else lines
+
+
+def safer_plan(dossier: Dossier) -> str:
+    risk, settings = dossier.risk, dossier.study.settings
+    if not isinstance(risk, Risk) or risk.floor_probability is None or risk.floor_probability >= risk.confidence:
+        return ""
+    if (safe := risk.safe_plan) is None:
+        return f"No plan was found that meets the service floor in {_percent(risk.confidence)} of samples."
+    if not safe.changes:
+        return ""
+    won = {each.lot: each.supplier for each in dossier.plan.lots}
+    moved = [f"{each.lot} to {each.supplier}" for each in safe.lots if each.supplier != won[each.lot]]
+    how = f"It gives {', '.join(moved[:3])}" if moved else f"It takes {choices_text(safe.changes, 2)}"
+    premium = f"{_amount(abs(safe.extra_lcc), settings)} {'more' if safe.extra_lcc >= 0 else 'less'}"
+    over = "" if safe.within_budget else ", which is over the budget"
+    chance = _percent(safe.floor_probability)
+    return f"For {premium}{over}, the floor is met in {chance} of samples. {how}."
+
+
+def by_score(dossier: Dossier) -> str:
+    if dossier.scoring is None or isinstance(dossier.scoring, str):
+        return ""
+    won, extra = {each.lot: each.supplier for each in dossier.plan.lots}, dossier.scoring.standing.extra_total_cost
+    moved = [f"{each.lot} to {each.supplier}" for each in dossier.scoring.plan.lots if each.supplier != won[each.lot]]
+    if not moved:
+        return "The published formula of price and quality gives every lot to the same winner."
+    more = f" and {len(moved) - 3} more" if len(moved) > 3 else ""
+    cost = (
+        f" That is {_amount(extra, dossier.study.settings)} worse, with the cost of delay."
+        if extra and extra > 0
+        else ""
+    )
+    return f"The published formula of price and quality would give {', '.join(moved[:3])}{more}.{cost}"
+
+
+def alerts(plan: Plan, study: Study) -> list[str]:
+    """What could make the recommendation wrong."""
+    broken = [PLAIN_LIMITS.get(each.limit, "a limit") for each in plan.limits if not each.met]
+    misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
+    lines = [LAI_CAVEAT] if study.settings.rules == LAI else []
+    lines += [f"The way of choosing that was asked for ignores {name}, and this plan breaks it." for name in broken]
+    return lines + _first_few(list(decisive_queries(plan.queries))) + _first_few(misread)
+
+
+def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
+    """One sentence for each supplier."""
+    decisive = [each for each in queries if each.changes_award or each.changes_award_together]
+    for supplier in dict.fromkeys(each.supplier for each in decisive):
+        own = [each for each in decisive if each.supplier == supplier]
+        first = next((each for each in own if each.changes_award), own[0])
+        figure = figure_name(first.column)
+        fault = {BLANK: f"gives no {figure}", OUTLIER: f"is far from its rivals in {figure}"}
+        what = (
+            f"{supplier or first.alternative} {fault.get(first.kind, f'sets its own {figure}')} for {first.component}"
+        )
+        others = f", with {len(own) - 1} more like it" if len(own) > 1 else ""
+        yield f"The award depends on a query: {what}{others}. With the bids made alike, another plan wins."
+
+
+def _first_few(lines: list[str]) -> list[str]:
+    more = len(lines) - MOST_ALERTS
+    return lines if more <= 1 else [*lines[:MOST_ALERTS], f"There are {more} more like these, below."]
+
+
+def _without_cells(question: str) -> str:
+    message = CELL.sub("A note", question.split(": ", 1)[-1] if CELL.search(question.split(": ")[0]) else question)
+    return re.split(r"(?<=\.) (?=[A-Z])", message)[0].replace("_", " ")
+
+
+def _runner_up(reason: LotReason, settings: Settings, objective: str) -> dict[str, str]:
+    if reason.margin is None:
+        return {"runner_up": "not settled" if reason.unproved else "none can win"}
+    about = "at most " if "margin" in reason.unproved else ""
+    return {"runner_up": reason.runner_up or "", "margin": about + _margin(reason.margin, settings, objective, "")}
+
+
+def _margin(margin: float, settings: Settings, objective: str, currency: str) -> str:
+    if objective == "failure_rate":
+        return f"{as_text(margin * settings.rate_factor * settings.operating_hours_per_year, 'hours')} failures a year"
+    return (
+        f"{as_text(margin, 'hours')} hours of delay a year"
+        if objective == "delay_hours"
+        else money_in_words(margin, currency)
+    )
+
+
+def _measured_on(objective: str) -> str:
+    return ", with the cost of delay" if objective == "total_cost" else ""
+
+
+def _amount(figure: float, settings: Settings) -> str:
+    return money_in_words(figure, settings.currency)
+
+
+def _percent(share: float) -> str:
+    """Never rounded to a certainty that the samples do not show."""
+    return "over 99%" if 0.99 < share < 1 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
