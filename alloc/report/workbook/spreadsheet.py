@@ -1,6 +1,7 @@
 """Tables in workbooks and CSV files: numbers as numbers, and text always as text."""
 
 import csv
+import itertools
 import math
 import re
 import textwrap
@@ -17,7 +18,7 @@ from alloc.study.problems import InputError
 MOST_ROWS = 1_048_000
 LONGEST_CELL = 32_767
 FORMULA_LIKE = re.compile(r"[=+\-@'\t\r]")
-WRAPPED = range(68, 400)
+WRAPPED = range(46, 400)
 """Lengths of text that are set on several lines."""
 MOST_ROWS_WRAPPED = 100
 NAVY = "#1F3A5F"
@@ -43,6 +44,8 @@ def write_tables(path: Path, tables: Sequence[Table]) -> None:
 
 def number_format(value: float, kind: str) -> str:
     size = abs(value)
+    if kind == "interval":
+        kind = "count" if size >= 100 else "hours"
     if kind == "reliability":
         return f"0.{'0' * reliability_digits(value)}%"
     if kind == "share":
@@ -51,7 +54,7 @@ def number_format(value: float, kind: str) -> str:
         return "0.000E+00"
     if kind == "count" or (kind in ("money", "number") and (size >= 1000 or not size % 1)):
         return "#,##0"
-    return {"money": "#,##0.00", "hours": "#,##0.0" if size >= 10 else "0.000"}.get(kind, "0.0#####")
+    return {"money": "#,##0.00", "score": "0.00", "hours": "#,##0.0" if size >= 10 else "0.000"}.get(kind, "0.0#####")
 
 
 def _with_long_texts_continued(table: Table) -> Table:
@@ -87,7 +90,10 @@ class Book:
 
     def sheet(self, title: str) -> "Sheet":
         name = re.sub(r"[\[\]:*?/\\]", "", title)
-        return Sheet(self, name if len(name) <= 31 else name[:32].rpartition(" ")[0])
+        name = (name if len(name) <= 31 else name[:32].rpartition(" ")[0] or name[:31]).strip("' ") or "Sheet"
+        taken = {sheet.name.casefold() for sheet in self.book.worksheets()}
+        numbered = (f"{name[:27]} {number}" for number in itertools.count(2))
+        return Sheet(self, next(each for each in itertools.chain([name], numbered) if each.casefold() not in taken))
 
 
 class Sheet:
@@ -99,6 +105,8 @@ class Sheet:
         self.cells.hide_gridlines(2)
         self.cells.set_paper(9)
         self.cells.fit_to_pages(1, 0)
+        self.cells.set_margins(left=0.4, right=0.4, top=0.6, bottom=0.7)
+        self.cells.set_footer("&L&A&CPrinted &D&RPage &P of &N")
         self._widths: dict[int, int] = {}
         self._wraps = True
 
@@ -135,8 +143,9 @@ class Sheet:
                 indent=1 if align == "left" else 0,
             )
             self.cells.write_string(self.row, column, field.heading, style)
-            self._widen(column, max(len(field.heading) // 2 + 2, *map(len, field.heading.split() or [""])))
-        self.cells.set_row(self.row, 32)
+            self._widen(column, max(len(field.heading) // 3, *map(len, field.heading.split() or [""])))
+        lines = (textwrap.wrap(field.heading, self._widths[at] - 2) for at, field in enumerate(table.fields))
+        self.cells.set_row(self.row, 4 + 15 * max(map(len, lines), default=1))
         figures = range(self.row + 1, self.row + 1 + len(table.rows))
         for number, row in zip(figures, table.rows, strict=True):
             for column, (value, kind) in enumerate(table.cells(row)):
@@ -170,11 +179,11 @@ class Sheet:
             )
 
     def _widen(self, column: int, characters: int) -> None:
-        width = min(72, characters + 4)
+        width = min(WRAPPED.start + 6, characters + 4)
         if width > self._widths.get(column, 0):
             self._widths[column] = width
             self.cells.set_column(column, column, width)
-            if sum(self._widths.values()) > 125:
+            if sum(self._widths.values()) > 100:
                 self.cells.set_landscape()
 
 

@@ -1,0 +1,146 @@
+"""The sheets of the report that have native charts."""
+
+import math
+from typing import Any
+
+from alloc.report.charts.palette import SERIES
+from alloc.report.page.data import sample_sentence
+from alloc.report.tables import plans as plan_tables
+from alloc.report.tables.table import Table
+from alloc.report.tables.tender import cash_flow_table
+from alloc.report.workbook.spreadsheet import Book, Sheet
+from alloc.results.decisions import Dossier
+
+MOST_CELL_TEXT = 5_000_000
+
+
+def _column(sheet: Sheet, table: Table, rows: range, key: str) -> list[Any]:
+    column = [field.key for field in table.fields].index(key)
+    return [sheet.name, rows[0], column, rows[-1], column]
+
+
+def _chart(book: Book, kind: dict[str, str], title: str, across: str, up: str, **x_axis: Any) -> Any:
+    chart, grid = book.book.add_chart(kind), {"visible": True, "line": {"color": "#E3E6EA"}}
+    chart.set_title({"name": title, "name_font": {"size": 12}})
+    chart.set_x_axis({"name": across, "num_format": "#,##0", **x_axis})
+    chart.set_y_axis({"name": up, "major_gridlines": grid, "num_format": "#,##0" if "ost" in up else "General"})
+    chart.set_legend({"position": "bottom"})
+    chart.set_size({"width": 720, "height": 380})
+    return chart
+
+
+def write_front(book: Book, dossier: Dossier) -> None:
+    settings, front, sample = dossier.study.settings, dossier.front, dossier.sample
+    listed = (
+        len(sample.points) * sum(len(each.component) + len(each.alternative) + 4 for each in dossier.plan.selection)
+        < MOST_CELL_TEXT
+    )
+    recommended = {each.choice for each in dossier.plan.selection}
+    changes = [[choice for choice in choices if choice not in recommended] for choices in sample.selections]
+    table = plan_tables.front_table(front, settings, sample.points, changes if listed else None)
+    table = Table(
+        table.title,
+        [
+            field._replace(heading="Differs from the recommended plan by") if field.key == "selection" else field
+            for field in table.fields
+        ],
+        table.rows,
+        "",
+    )
+    sheet = book.sheet("Front")
+    sheet.paragraph(sample_sentence(dossier))
+    top, sheet.row = sheet.row, sheet.row + 20
+    mark = Table.of(
+        "Recommended plan", [("plan", "Plan"), *table.fields[1:3]], [vars(dossier.plan) | {"plan": "chosen"}]
+    )
+    marked, rows = sheet.table(mark), sheet.table(table)
+    sheet.cells.print_area(0, 0, min(rows[-1], 100), min(6, sheet.columns - 1))
+    step = 10 ** math.floor(math.log10(float(front.lcc[-1] - front.lcc[0]) or 1.0))
+    chart = _chart(
+        book,
+        {"type": "scatter"},
+        "What more money buys",
+        table.fields[1].heading,
+        table.fields[2].heading,
+        min=float(front.lcc[0]) // step * step,
+    )
+    for name, source, span, colour, size in (
+        ("Efficient plans", table, rows, SERIES[0], 4),
+        ("Recommended", mark, marked, SERIES[1], 14),
+    ):
+        marker = {"type": "circle", "size": size, "fill": {"color": colour}, "border": {"color": colour}}
+        chart.add_series(
+            {
+                "name": name,
+                "categories": _column(sheet, source, span, "lcc"),
+                "values": _column(sheet, source, span, "delay_hours"),
+                "marker": marker,
+            }
+        )
+    sheet.cells.insert_chart(top, 0, chart)
+
+
+def write_subsystems(book: Book, dossier: Dossier) -> None:
+    sheet, table = book.sheet("Subsystems"), plan_tables.subsystem_table(dossier.plan, dossier.study.settings)
+    rows = sheet.table(table)
+    for field, colour in zip(
+        (each for each in table.fields if each.key in ("lcc", "delay_hours")), SERIES, strict=False
+    ):
+        chart = _chart(book, {"type": "column"}, f"{field.heading.partition(' (')[0]} by subsystem", "", field.heading)
+        chart.add_series(
+            {
+                "categories": _column(sheet, table, rows, "subsystem"),
+                "values": _column(sheet, table, rows, field.key),
+                "fill": {"color": colour},
+                "gap": 60,
+            }
+        )
+        chart.set_legend({"none": True})
+        sheet.cells.insert_chart(sheet.row, 0, chart)
+        sheet.row += 20
+
+
+def write_sweeps(book: Book, dossier: Dossier) -> None:
+    settings, sheet = dossier.study.settings, book.sheet("Time value")
+    across = plan_tables.money(settings, "", "Time value per hour of delay")[1]
+    chart = _chart(
+        book,
+        {"type": "scatter", "subtype": "straight"},
+        "The plan chosen at each time value",
+        across,
+        plan_tables.delay(settings)[1],
+    )
+    sheet.row = 20
+    for sweep in dossier.time_sweeps.values():
+        sheet.table(plan_tables.sweep_table(sweep, settings))
+    sheet.cells.print_area(0, 0, sheet.row - 1, 7)
+    for number, (name, sweep) in enumerate(dossier.time_sweeps.items()):
+        label = plan_tables.MODEL_NAMES[name][0]
+        steps = [
+            {"at": at, "delay_hours": step.delay_hours}
+            for step in sweep.steps
+            for at in dict.fromkeys((step.start, step.end))
+        ]
+        table = Table.of(f"Chart data for {label}", [("at", across, "money"), plan_tables.delay(settings)], steps)
+        rows = sheet.table(table)
+        line = {"color": SERIES[number], "width": 4.5 - number}
+        chart.add_series(
+            {
+                "name": label,
+                "categories": _column(sheet, table, rows, "at"),
+                "values": _column(sheet, table, rows, "delay_hours"),
+                "line": line,
+            }
+        )
+    sheet.cells.insert_chart(0, 0, chart)
+
+
+def write_cash_flow(book: Book, dossier: Dossier) -> None:
+    sheet, table = book.sheet("Cash flow"), cash_flow_table(dossier.plan, dossier.study.settings)
+    rows = sheet.table(table)
+    chart = _chart(book, {"type": "column"}, "What is paid each year", "Year", "Cost", label_position="low")
+    for field, colour in zip(table.fields[1:], (SERIES[5], SERIES[0]), strict=True):
+        columns = {"categories": _column(sheet, table, rows, "year"), "values": _column(sheet, table, rows, field.key)}
+        chart.add_series({"name": field.heading, "fill": {"color": colour}, "gap": 40, **columns})
+    sheet.cells.insert_chart(1, 4, chart)
+    sheet.cells.set_landscape()
