@@ -42,12 +42,14 @@ def check(study: Study, *, progress: Progress | None = None) -> Check:
         warnings=(*study.warnings, *conflict),
         readings=study.readings,
         delay_sources=delay_sources(study),
+        queries=study.queries,
+        adjustments=study.adjustments,
     )
 
 
 def bid_form(study: Study | FilePath, out: FilePath = "bid-form.xlsx", *, encoding: str | None = None) -> Path:
     """Write the blank form to send to suppliers. A study given as a file needs no offers yet."""
-    from alloc.report.forms.blank import write_bid_form
+    from alloc.report.forms.bid_form import write_bid_form
 
     path = _new_workbook(out)
     wanted = study if isinstance(study, Study) else load_study(study, [], encoding, need_offers=False)

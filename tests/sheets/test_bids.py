@@ -26,19 +26,22 @@ def test_the_bid_form_tells_nothing_of_the_buyer_and_reads_back_when_filled(tmp_
     run("bid-form", DATA / "metro.xlsx", "--out", form)
     with zipfile.ZipFile(form) as archive:
         text = b"".join(archive.read(name) for name in archive.namelist()).decode()
-    assert not re.search(r"545,?000|budget|time_value|Supplier [A-E]|Modular|8,?200,?000|0\.994", text)
+    assert not re.search(
+        r"575,?000|budget|time_value|Supplier [A-E]|Modular|8,?200,?000|0\.993|service_affecting", text
+    )
     book = openpyxl.load_workbook(form)
+    said = str(list(book["Instructions"].values))
+    assert all(words in said for words in ("2,800,000 train-km", "'8 to 12'", "'17 to 20'", "'Stations'"))
     sheet = book["Catalog"]
-    column = {cell.value: cell.column for cell in sheet[1]}
-    row = next(cells[0].row for cells in sheet.iter_rows() if cells[0].value == "Data network")
-    for name, value in {"capital_cost": 1e6, "mtbf_hours": 90_000, "restore_minutes": 3}.items():
-        sheet.cell(row, column[name], value)
+    figures = {"capital_cost": 2e5, "life_years": 30, "mtbf_hours": 20_000, "mttr_hours": 2, "restore_minutes": 3}
+    for row in (row for row in sheet.iter_rows(min_row=2) if row[1].value == "Stations"):
+        for cell in (cell for cell in row if cell.fill.fgColor.rgb == "FFFFF6D5"):
+            cell.value = figures.get(sheet.cell(1, cell.column).value, 5000)
     book.save(form)
     study = alloc.read_study(DATA / "metro.xlsx", catalogs=[form])
-    assert not study.warnings
-    assert [each.component for each in alloc.solve(study).selection if each.supplier == "Supplier F"] == [
-        "Data network"
-    ]
+    assert (study.warnings, [query for query in study.queries if query.kind != "outlier"]) == ((), [])
+    assert [each.lot for each in alloc.solve(study).lots if each.supplier == "Supplier F"] == ["Stations"]
+    assert len(sheet.data_validations.dataValidation) > 8
     assert "already exists" in run("bid-form", DATA / "metro.xlsx", "--out", form, status=2).stderr
 
 

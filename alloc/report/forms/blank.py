@@ -3,21 +3,29 @@
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from alloc.report.workbook.spreadsheet import Book, workbook
+from alloc.report.workbook.spreadsheet import NAVY, Book, workbook
 from alloc.sheets import spec
 from alloc.sheets.catalog_sheet import catalog_table
-from alloc.study.types import Study
 from alloc.tables.columns import Column, Table
 
 Rows = Sequence[Mapping[str, Any]]
 NOTE_WIDTH = 120
 PREPARED_ROWS = 2_000
-BUYERS_COLUMNS = ("delay_per_failure", "error_factor")
+SETTING_GROUPS = {
+    "Start here": "name currency operating_hours_per_year trains_online horizon_years discount_rate time_value budget "
+    "min_service_reliability",
+    "Reliability limits": "min_mtbf_hours min_mdbf_km min_availability max_failure_rate train_km_per_year",
+    "The tender": "bid_checks price_weight price_basis escalation_rate residual_value",
+    "Risk": "error_factor supplier_correlation",
+    "Passengers": "line_type headway_minutes vehicle_capacity passenger_time_value passengers_per_train "
+    "max_delay_probability max_expected_delay_minutes max_stoppage_probability delay_threshold_minutes restore_cv "
+    "recovery_speed_ratio recovery_vehicle_ratio demand_rows demand_unit",
+    "Seldom changed": "rate_unit train_hours_per_year decimal_mark rules format",
+}
 NUMBER_FORMATS = {"money": "#,##0", "text": "@", "range": "@"}
 
 
@@ -28,9 +36,9 @@ def describe(column: Column) -> str:
 
 class Form:
     def __init__(self, book: Book) -> None:
-        self.book = book.book
+        self.book, self.style, self.new_sheet = book.book, book.style, book.sheet
         self.book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same content gives the same file
-        self._heading = self.book.add_format({"bold": True, "font_color": "white", "bg_color": "#1F3A5F"})
+        self._heading = self.book.add_format({"bold": True, "font_color": "white", "bg_color": NAVY})
         self._formats = {kind: self.book.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
 
     def notes(self, name: str, lines: Sequence[str]) -> None:
@@ -44,21 +52,22 @@ class Form:
             sheet.write_string(row, 0, line)
         sheet.fit_to_pages(1, 0)
 
-    def settings(self, table: Table, values: Mapping[str, Any]) -> None:
-        sheet = self._sheet(table.name, ["setting", "value", "meaning"], [30, 34, 120])
-        left, grey = self.book.add_format({"align": "left"}), self.book.add_format({"font_color": "#666666"})
-        amount = self.book.add_format({"align": "left", "num_format": "#,##0"})
+    def settings(self, table: Table, values: Mapping[str, Any], grouped: bool = False) -> None:
+        groups = {title: names.split() for title, names in SETTING_GROUPS.items() if grouped}
+        headings, widths = ["setting", "value", *(["group"] if groups else []), "meaning"], [30, 34, 18, 120]
+        sheet = self.sheet(table.name, headings, widths if groups else [30, 34, 120])
         columns = {column.name: column for column in table.columns}
-        for row, name in enumerate(dict.fromkeys([*columns, *values]), 1):
-            column, value = (
-                columns.get(name) or (spec.CAP if name.startswith("max_") else spec.EXCHANGE_RATE),
-                values.get(name),
-            )
-            sheet.write_string(row, 0, name)
-            sheet.write(
-                row, 1, value, amount if isinstance(value, int | float) and value >= 1000 and not value % 1 else left
-            )
-            sheet.write_string(row, 2, describe(column), grey)
+        titles = {names[0]: title for title, names in groups.items()}
+        ordered = dict.fromkeys([*(name for names in groups.values() for name in names), *columns, *values])
+        for row, name in enumerate(ordered, 1):
+            column = columns.get(name) or (spec.CAP if name.startswith("max_") else spec.EXCHANGE_RATE)
+            value, rule = values.get(name), {"top": 1} if name in titles else {}
+            is_large = isinstance(value, int | float) and value >= 1000 and not value % 1
+            sheet.write_string(row, 0, name, self.style(**rule))
+            sheet.write(row, 1, value, self.style(align="left", num_format="#,##0" if is_large else "General", **rule))
+            if name in titles:
+                sheet.write_string(row, 2, titles[name], self.style(bold=True, font_color=NAVY, **rule))
+            sheet.write_string(row, len(headings) - 1, describe(column), self.style(font_color="#666666", **rule))
             if column.choices:
                 sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": list(column.choices)})
 
@@ -69,9 +78,7 @@ class Form:
         widths = [
             max([len(column.name), *(len(str(row.get(column.name, ""))) for row in rows)]) + 4 for column in columns
         ]
-        sheet = self._sheet(
-            table.name, [column.name for column in columns], widths, [column.kind for column in columns]
-        )
+        sheet = self.sheet(table.name, [column.name for column in columns], widths, [column.kind for column in columns])
         for index, column in enumerate(columns):
             sheet.write_comment(0, index, describe(column), {"width": 280, "height": 100})
             source = ["OR", "AND", "1oo2", "2oo3", "2oo4", "3oo4"] if column.name == "gate" else list(column.choices)
@@ -82,7 +89,7 @@ class Form:
                 if column.name in row:
                     sheet.write(number, index, row[column.name])
 
-    def _sheet(self, name: str, headings: list[str], widths: list[int], kinds: Sequence[str] = ()) -> Any:
+    def sheet(self, name: str, headings: list[str], widths: list[int], kinds: Sequence[str] = ()) -> Any:
         sheet = self.book.add_worksheet(name)
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
         for index, width in enumerate(widths):
@@ -108,7 +115,7 @@ def write_study(
     lists = {"parent": elements, "component": elements, "origin": stations, "destination": stations}
     with new_form(path) as form:
         form.notes("About", about)
-        form.settings(spec.SETTING_ROWS, settings)
+        form.settings(spec.SETTING_ROWS, settings, grouped=True)
         for table in spec.STUDY_TABLES[1:]:
             if blank_too or table.name in sheets:
                 caps = [
@@ -130,39 +137,3 @@ def write_transit(path: Path, about: Sequence[str], settings: Mapping[str, Any],
         form.settings(spec.TRANSIT_ROWS, settings)
         form.table(spec.VEHICLE, [])
         form.table(spec.PROFILE, profile)
-
-
-def write_bid_form(path: Path, study: Study) -> None:
-    """The components and the basis of pricing. Nothing of the buyer's limits, values or other bids goes in."""
-    settings, catalog = study.settings, catalog_table(study.settings.caps)
-    # A bare failure_rate would take its unit from a setting that the supplier cannot see.
-    columns = tuple(column for column in catalog.columns if column.name not in (*BUYERS_COLUMNS, "failure_rate"))
-    units = settings.cap_units
-    columns = tuple(
-        replace(each, name=f"{each.name} ({units[each.name]})") if each.name in units else each for each in columns
-    )
-    fleets = {name: policy.operating for (name, _), policy in study.fleets.items()}
-    currency = f", in {settings.currency} unless you name another currency" if settings.currency else ""
-    lines = [
-        f"Bid form{f': {settings.name}' if settings.name else ''}",
-        "Fill in the Catalog sheet, one row for each offer. Copy a row to make a second offer for a component, and "
-        "leave blank the components that you do not offer. Each heading has a note.",
-        f"Prices are for one item{currency}. "
-        f"Give either lcc, a present value over {settings.horizon_years} years discounted at "
-        f"{settings.discount_rate:.2%} a year, or capital_cost and the other parts.",
-        "Give one failure rate for each offer, such as mtbf_hours, and the mean time to repair. "
-        f"The line runs {settings.operating_hours_per_year:,.0f} hours a year.",
-        "",
-        "Items wanted:",
-    ]
-    for name in study.components:
-        count = f"{fleets[name]} in service, and spares" if name in fleets else str(study.items[name])
-        is_member_or_fleet, remarks = study.block_of[name] != name or name in fleets, []
-        if is_member_or_fleet or study.elements[name].units[-1] > 1:
-            remarks.append("mttr_hours is required")
-        if is_member_or_fleet:
-            remarks.append("leave restore_minutes and service_affecting_share blank")
-        lines.append("; ".join([f"    {name}: {count}", *remarks]))
-    with new_form(path) as form:
-        form.notes("Instructions", lines)
-        form.table(Table(catalog.name, "", columns), [{"component": name} for name in study.components])

@@ -34,6 +34,7 @@ def write_starter(path: Path) -> None:
         "budget": 175_000_000,
         "min_service_reliability": 0.99,
         "error_factor": 1.5,
+        "bid_checks": "strict",
     }
     structure = rows(
         "element parent gate delay_per_failure quantity",

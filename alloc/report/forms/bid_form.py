@@ -1,0 +1,161 @@
+"""The form for suppliers. It holds what they need to bid alike, and none of the buyer's money, values or other bids."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from alloc.report.forms.blank import PREPARED_ROWS, Form, describe, new_form
+from alloc.report.tables.table import Table as Listing
+from alloc.report.workbook.spreadsheet import NAVY, Sheet
+from alloc.sheets.catalog_sheet import catalog_table
+from alloc.study.delay_rules import element_delay, lasts_down_time, listed_modes
+from alloc.study.settings import MARKOV, Settings
+from alloc.study.types import Element, Study
+from alloc.tables.columns import TEXT_KINDS, Column, Kind
+
+ASKED = "component lot alternative supplier currency capital_cost annual_cost repair_cost life_years disposal_cost lcc"
+ASKED += " mtbf_hours mdbf_km mttr_hours restore_minutes observed_failures observed_hours"
+"""A bare failure_rate would take its unit from a setting that the supplier cannot see."""
+ALWAYS_NEEDED = (
+    "capital_cost",
+    "annual_cost",
+    "repair_cost",
+    "life_years",
+    "disposal_cost",
+    "mtbf_hours",
+    "mttr_hours",
+)
+NEEDED, NOT_WANTED = "#FFF6D5", "#D9D9D9"
+
+
+def write_bid_form(path: Path, study: Study) -> None:
+    with new_form(path) as form:
+        _instructions(form.new_sheet("Instructions"), study)
+        _catalog(form, study)
+
+
+def _instructions(sheet: Sheet, study: Study) -> None:
+    settings = study.settings
+    sheet.text(f"Bid form{f': {settings.name}' if settings.name else ''}", bold=True, font_size=14, font_color=NAVY)
+    for paragraph in _paragraphs(study):
+        sheet.paragraph(paragraph)
+    sheet.row += 1
+    wanted = [
+        {"component": name, "lot": study.elements[name].lot, **_wanted(study, name), "remarks": _remarks(study, name)}
+        for name in study.components
+    ]
+    fields = [
+        ("component", "Component"),
+        ("lot", "Lot"),
+        ("count", "Units to be bought", "count"),
+        ("how", "Made up of"),
+    ]
+    sheet.table(Listing.of("Items wanted", [*fields, ("remarks", "Remarks")], wanted))
+    needs = [{"element": "The whole system", "need": each} for each in _requirements(settings, settings)]
+    for name, element in study.elements.items():
+        needs += [{"element": name, "need": each} for each in _requirements(element, settings)]
+    for column, cap in settings.caps.items():
+        if catalog_table([column]).column(column).kind != Kind.MONEY:
+            unit = settings.cap_units.get(column, "")
+            needs.append({"element": "The whole system", "need": f"Total {column} of at most {cap:,.6g} {unit}"})
+    if needs:
+        note = "Each holds for all the element's items and copies together, within one item of its parent."
+        sheet.table(Listing.of("Requirements", [("element", "For"), ("need", "Requirement")], needs, note))
+
+
+def _paragraphs(study: Study) -> Iterator[str]:
+    settings = study.settings
+    yield (
+        "Fill in the Catalog sheet, one row for each offer. Copy a row to make a second offer for a component, and "
+        "leave blank the components that you do not offer. Each heading has a note."
+    )
+    yield "Fill in every yellow cell of an offer, with 0 where there is no such cost. Leave the grey cells blank."
+    if study.lots:
+        yield "One supplier wins the whole of a lot. To bid for a lot, offer every component in it."
+    currency = f", in {settings.currency} unless you name another currency" if settings.currency else ""
+    escalation = f", escalated at {settings.escalation_rate:.2%} a year" if settings.escalation_rate else ""
+    yield (
+        f"Prices are for one unit, at today's prices{currency}. They are counted over {settings.horizon_years} years"
+        f"{escalation} and discounted at {settings.discount_rate:.2%} a year. Give lcc, that present value, only in "
+        "place of the other costs."
+    )
+    distance = f" and {settings.train_km_per_year:,.0f} train-km" if settings.train_km_per_year else ""
+    yield f"The line runs {settings.operating_hours_per_year:,.0f} hours{distance} a year."
+    yield (
+        "mtbf_hours is for one unit. mttr_hours is the time until a failed unit is repaired, in a depot if need be. "
+        "restore_minutes is the time until trains run again."
+    )
+
+
+def _wanted(study: Study, name: str) -> dict[str, Any]:
+    element, items = study.elements[name], study.items[name]
+    if fleet := next((policy for (component, _), policy in study.fleets.items() if component == name), None):
+        always = fleet.operating + fleet.on_maintenance
+        upkeep = f", {fleet.on_maintenance} on maintenance" if fleet.on_maintenance else ""
+        how = f"{fleet.operating} in service{upkeep} and {_span(fleet.spares)} spare"
+        return {"count": _span(range(always + fleet.spares.start, always + fleet.spares.stop)), "how": how}
+    how = f"{items} × {_span(element.units)} copies, of which {element.units_required} must work"
+    counts = range(items * element.units[0], items * element.units[-1] + 1)
+    return {"count": _span(counts), "how": how if element.units[-1] > 1 else None}
+
+
+def _span(numbers: range) -> int | str:
+    return numbers[0] if len(numbers) == 1 else f"{numbers[0]} to {numbers[-1]}"
+
+
+def _remarks(study: Study, name: str) -> str | None:
+    block = study.block_of[name]
+    return f"A member of {block}" if block != name and study.settings.rules == MARKOV else None
+
+
+def _requirements(given: Settings | Element, settings: Settings) -> Iterator[str]:
+    if given.min_mtbf_hours:
+        yield f"MTBF of at least {given.min_mtbf_hours:,.10g} hours"
+    if given.min_mdbf_km:
+        yield f"MDBF of at least {given.min_mdbf_km:,.10g} train-km"
+    if given.min_availability:
+        yield f"Availability of at least {100 * given.min_availability:.10g}%"
+    if rate := given.max_failure_rate:
+        per = settings.basis(rate).replace("km", "train-km")
+        between = f" (one in {1 / rate.value:,.6g})" if rate.value else ""
+        yield f"At most {rate.value:.6g} failures per {per}{between}"
+
+
+def _takes_restore_time(study: Study, name: str) -> bool:
+    """Elsewhere it would be refused, or would override the buyer's own figure."""
+    if study.block_of[name] != name or any(component == name for component, _ in study.fleets):
+        return False
+    modes = listed_modes(study, name, None)
+    return any(map(lasts_down_time, modes)) if modes else element_delay(study, name) is None
+
+
+def _columns(study: Study) -> list[Column]:
+    settings, catalog = study.settings, catalog_table(study.settings.caps)
+    left_out = [] if study.lots else ["lot"]
+    left_out += [] if settings.train_km_per_year else ["mdbf_km"]
+    names = [name for name in dict.fromkeys([*ASKED.split(), *settings.caps]) if name not in left_out]
+    return [catalog.column(name) for name in names]
+
+
+def _catalog(form: Form, study: Study) -> None:
+    columns, units, last = _columns(study), study.settings.cap_units, len(study.components) + PREPARED_ROWS
+    headings = [f"{each.name} ({units[each.name]})" if each.name in units else each.name for each in columns]
+    widths = [max(map(len, study.components)) + 4, *(len(heading) + 3 for heading in headings[1:])]
+    widths[1:3] = [max(16, width) for width in widths[1:3]]
+    sheet = form.sheet("Catalog", headings, widths, [column.kind for column in columns])
+    for index, column in enumerate(columns):
+        sheet.write_comment(0, index, describe(replace(column, default="")), {"width": 280, "height": 100})
+        if column.kind not in TEXT_KINDS:
+            above = {"criteria": ">" if column.positive or column.least else ">=", "value": 0}
+            message = f"Enter a number {'above 0' if above['criteria'] == '>' else 'of 0 or more'}, with no unit."
+            sheet.data_validation(1, index, last, index, {"validate": "decimal", "error_message": message, **above})
+        for row, name in enumerate(study.components, 1):
+            colour = NEEDED if column.name in (*ALWAYS_NEEDED, *study.settings.caps) else None
+            if column.name == "restore_minutes":
+                colour = NEEDED if _takes_restore_time(study, name) else NOT_WANTED
+            if text := {"component": name, "lot": study.elements[name].lot}.get(column.name):
+                sheet.write_string(row, index, text)
+            elif colour:
+                style = "#,##0" if column.kind == Kind.MONEY else "General"
+                sheet.write_blank(row, index, None, form.style(bg_color=colour, num_format=style, border=7))
