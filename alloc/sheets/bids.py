@@ -9,10 +9,12 @@ from alloc.files.opening import READABLE, Inputs, files_in, shown_name
 from alloc.study.names import Names
 from alloc.study.problems import InputError, Origin
 from alloc.tables.answers import IGNORE, line_to_add
-from alloc.tables.columns import Table
-from alloc.tables.finding import Sheets, quoting_sheets
+from alloc.tables.columns import Kind, Table
+from alloc.tables.finding import Sheets, quoting_sheets, sheet_texts
 from alloc.tables.headers import squash
+from alloc.tables.layout import states_unit
 from alloc.tables.reader import Reader, Record
+from alloc.tables.statements import stated_unit
 from alloc.tables.surroundings import is_about_equal
 
 NAMES_ONLY = frozenset(["component", "lot", "supplier", "currency"])
@@ -56,11 +58,24 @@ def _read_bid(reader: Reader, file: str, book: Sheets, table: Table, components:
                 reader.findings.warn(Origin(file, name), None, message)
     records = [record for sheet in sheets for record in reader.records(sheet, table, components.find) or []]
     records = [record for record in records if not record.values.keys() <= NAMES_ONLY]
+    _question_instructions(reader, book, [sheet.name for sheet in sheets], records)
     if not records:
         reader.findings.warn(Origin(file), None, "The file holds no offer.")
     for record in records:
         record.values.setdefault("supplier", PurePath(file).stem)
     return records
+
+
+def _question_instructions(reader: Reader, book: Sheets, read: list[str], records: list[Record]) -> None:
+    """That sheet is left out with no warning, so a scale on it would pass unseen."""
+    headings = (each for record in records if record.layout for each in record.layout.numeric.values())
+    prices = [each for each in headings if each.column.kind == Kind.MONEY]
+    if not prices or any(map(states_unit, prices)):
+        return
+    for sheet in (book[name]() for name in book if squash(name) == "instructions" and name not in read):
+        if stated := next(filter(None, (stated_unit(text, prices[0].column) for text in sheet_texts(sheet))), None):
+            message = f'This sheet speaks of "{stated[0]}", but the prices do not. If it applies, say so in Headings.'
+            reader.findings.ask(sheet.origin(), None, message)
 
 
 def drop_line_totals(reader: Reader, records: list[Record], items: Mapping[str, int], components: Names) -> None:

@@ -10,6 +10,7 @@ SIGNS = {
     **{"₪": "ILS", "฿": "THB", "₫": "VND", "₱": "PHP", "ZŁ": "PLN", "KČ": "CZK", "円": "JPY", "RMB": "CNY"},
     **{"US$": "USD", "NT$": "TWD", "NTD": "TWD", "HK$": "HKD", "S$": "SGD", "A$": "AUD", "AU$": "AUD"},
     **{"C$": "CAD", "CA$": "CAD", "NZ$": "NZD", "R$": "BRL", "DOLLARS": "$", "KR.": "KR"},
+    **{"STERLING": "GBP", "ЕВРО": "EUR", "원": "KRW"},
 }
 SHARED_SIGNS = {
     "$": ("USD", "TWD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN", "ARS", "CLP", "COP"),

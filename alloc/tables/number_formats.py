@@ -8,6 +8,7 @@ from alloc.tables.currencies import currency_of
 
 LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 NOT_DIGIT_CODE = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')
+SCALED_SIGN = re.compile(r"(?<![^\W\d])[kKT][€£]|(?<=\[\$)[kKMT](€|£|EUR|USD|GBP|CHF)")
 DIVIDING_COMMAS = re.compile(r"[0#],+(?![0#,])")
 
 
@@ -26,9 +27,11 @@ def shown_by(number_format: str) -> Shown | None:
     for_positive = number_format.split(";")[0]
     digit_code = NOT_DIGIT_CODE.sub("", for_positive)
     words = "".join(quoted or escaped for quoted, escaped in LITERAL.findall(for_positive)).strip()
+    if scaled := SCALED_SIGN.search(LITERAL.sub("", for_positive)):
+        words = f"{words} {scaled[0]}".strip()
     # Commas at the end of the digits divide only what is shown, so a word after them is no scale of the value.
     commas = DIVIDING_COMMAS.search(digit_code)
-    is_unit = re.search(r"[^\W\d]", words) and not commas
+    is_unit = re.search(r"[^\W\d]|%", words) and not commas
     divisor = 1000.0 ** min(5, commas[0].count(",")) if commas else 1.0
     shown = Shown(_currency(number_format), "%" in digit_code, words if is_unit else "", divisor)
     return None if shown == Shown(None, False, "") else shown

@@ -21,6 +21,14 @@ TOPICS = {
 }
 PER_PERIOD = re.compile(r"(?i)\b(annual|annuali[sz]ed|yearly|monthly|daily)\b")
 SHORT_SCALES = ("k", "m", "b", "mm", "mn", "mil", "bn")
+LEADS_TO_A_SCALE = frozenset(["x", "×", "in", "en", "unit", "units", "scale", "multiplier"])
+NAMING = re.compile(
+    r"\b(19|20)\d\d\b|(?<![\w^.,'])[1-9]\d?(?=\s*[(\[:]|\s+[-–]\s)|(?<![€$£])(?<![A-Z]{3} )\bB\b(?![€$£])"
+)
+"""Years, and the 2 and the B of "Lot 2: kEUR" and "Annex B (EUR)": they are neither amounts nor scales."""
+IN_PERCENT = re.compile(r"(?i)(\b(in|as|are)\s+|[(\[])(%|per ?cent)")
+ABOUT_RATES = re.compile(r"(?i)fail|fault|λ|lambda|\bafr\b|\brates\b")
+UPKEEP_PRICE = re.compile(r"(?i)\b(maintenance|service)\s+(is\s+)?(price|cost|fee|quoted)")
 LONGEST_UNIT = 4
 LONGEST_TEXT = 500
 
@@ -35,9 +43,10 @@ def stated_unit(text: str, column: Column) -> tuple[str, Unit | None] | None:
         topic = TOPICS.get(column.kind)
         is_about = is_named or bool(topic and topic.search(sentence))
         if column.kind == Kind.MONEY:
-            found = _scale(tokens, is_about) or (_period(tokens, column) if is_named else None)
+            is_its_price = is_named or UPKEEP_PRICE.search(sentence)
+            found = _scale(sentence, is_about) or (_period(tokens, column) if is_its_price else None)
         elif column.kind == Kind.RATE:
-            found = _basis(sentence, tokens, is_about)
+            found = (None if column.per else _basis(sentence, tokens, is_about)) or _percent(sentence, column)
         else:
             found = next(_measures(tokens, column), None) if is_about else None
         if found:
@@ -49,8 +58,15 @@ def _names(column: Column) -> list[str]:
     return [name for name in map(squash, [column.name, *column.synonyms.split(",")]) if len(name) > 3]
 
 
-def _scale(tokens: list[str], is_about: bool) -> tuple[str, Unit] | None:
+def stated_scale(text: str) -> str | None:
+    """The word by which a title or a note scales the figures of its sheet."""
+    found = _scale(text[:LONGEST_TEXT], is_about=True)
+    return found[0] if found else None
+
+
+def _scale(sentence: str, is_about: bool) -> tuple[str, Unit] | None:
     """A scale that belongs to no number: "EUR m" is one, and "EUR 5m" is not."""
+    tokens = unit_tokens(NAMING.sub(" ", sentence))
     for at, token in enumerate(tokens):
         before, after = tokens[max(0, at - 2) : at], tokens[at + 1 : at + 3]
         scale = scale_of(token)
@@ -59,13 +75,22 @@ def _scale(tokens: list[str], is_about: bool) -> tuple[str, Unit] | None:
         if after[:1] and (after[0] in MEASURES or after[0][0].isdigit()):
             continue
         beside_currency = any(map(currency_of, before[-1:] + after))
+        lead = [each for each in before if not currency_of(each)][-1:]
+        is_led = not LEADS_TO_A_SCALE.isdisjoint(lead)
         if token[0].isdigit() and not token.startswith("000"):
-            is_scale = before[-1:] in (["x"], ["×"], ["in"]) or token.endswith("s")
+            is_scale = is_led or token.endswith("s") or (beside_currency and ("^" in token or len(tokens) == 2))
         else:
-            is_scale = token not in SHORT_SCALES or beside_currency or before[-1:] == ["in"]
-        if is_scale and (is_about or beside_currency or len(tokens) <= 3):
+            starts_a_name = re.match(rf"\W*{re.escape(token.title())}(?<!s) [A-Z][a-z]", sentence)  # Thousand Oaks
+            is_scale = beside_currency or is_led or not (token in SHORT_SCALES or starts_a_name)
+        if is_scale and (is_about or beside_currency or len(tokens) <= 3 or (is_led and not after)):
             return token, Unit(scale)
     return None
+
+
+def _percent(sentence: str, column: Column) -> tuple[str, Unit | None] | None:
+    if column.scale != 1 or not (IN_PERCENT.search(sentence) and ABOUT_RATES.search(sentence)):
+        return None
+    return "%", Unit(0.01, column.per, percent=True) if column.per else None
 
 
 def _period(tokens: list[str], column: Column) -> tuple[str, None] | None:
@@ -73,7 +98,7 @@ def _period(tokens: list[str], column: Column) -> tuple[str, None] | None:
     for word, following in pairwise(tokens):
         if column.per and word == "per" and MEASURES.get(following, MEASURES[column.per]) != MEASURES[column.per]:
             return f"per {following}", None
-    return None
+    return ("monthly", None) if column.per and tokens[-1:] == ["monthly"] else None
 
 
 def _basis(sentence: str, tokens: list[str], is_about: bool) -> tuple[str, Unit | None] | None:
@@ -86,7 +111,8 @@ def _basis(sentence: str, tokens: list[str], is_about: bool) -> tuple[str, Unit 
                 is_short_form = re.search(r"(?i)\bfpm[hkm]+\b", sentence) or re.search(r"\bFITs?\b", sentence)
                 if unit.measured and (is_about or is_short_form or (lead == 0 and end == len(tokens))):
                     return phrase, unit
-    if is_about and (period := PER_PERIOD.search(sentence)) and not TOPICS[Kind.MONEY].search(sentence):
+    is_about_rates = is_about and ABOUT_RATES.search(sentence) and not TOPICS[Kind.MONEY].search(sentence)
+    if is_about_rates and (period := PER_PERIOD.search(sentence)):
         return period[0], None
     if is_about and (power := next((each for each in tokens if re.match(r"10\^|1e", each)), None)):
         return power, None
@@ -99,7 +125,8 @@ def _measures(tokens: list[str], column: Column) -> Iterator[tuple[str, Unit]]:
         start = at - 1 if at and scale_of(tokens[at - 1]) and "in" in tokens[max(0, at - 3) : at] else at
         follows_number = start > 0 and (tokens[start - 1][0].isdigit() or tokens[start - 1] == "per")
         is_word = len(token) > 1 or (column.kind in RATE_KINDS and at == len(tokens) - 1)
-        if token in MEASURES and is_word and not follows_number:
+        is_a_span = tokens[at + 1 : at + 2] == ["of"] and "in" not in tokens[:at]  # ten years of service
+        if token in MEASURES and is_word and not follows_number and not is_a_span:
             phrase = " ".join(tokens[start : at + 1])
             with suppress(UnitError):
                 yield phrase, read_unit(phrase, column)

@@ -20,7 +20,10 @@ from alloc.tables.statements import stated_unit
 from alloc.tables.units import MEASURES, SHORT_FORMS, Unit, UnitError, read_unit, scale_of, unit_tokens
 from alloc.tables.values import figure_of
 
-CURRENCY = re.compile(rf"\b[kKMT]?({'|'.join(sorted(CODES))}|NTD|RMB|[Ee]uros?)[km]?\b|([A-Z]{{0,2}}\$|[€£¥₹₩])")
+_CURRENCY_WORDS = "|".join([*sorted(CODES), "NTD", "RMB", "[Ee]uros?", "[Dd]ollars", "[Ss]terling(?! [A-Z])"])
+CURRENCY = re.compile(rf"\b[kKMT]?({_CURRENCY_WORDS})[km]?\b|([A-Z]{{0,2}}\$|[€£¥₹₩])")
+IN_A_CURRENCY = re.compile(rf"(?:(?<!\S)[a-z]{{1,2}} |[(\[])(?:{CURRENCY.pattern})(?! ?\w)")
+"""In brackets or after a preposition, and with no amount: "Angebot (CHF)", "Ceny v CZK"."""
 ABOUT_MONEY = re.compile(r"(?i)price|cost|amount|currenc|figure|value|quote|lcc|^\W*(in )?\S{1,4}\W*$")
 UNIT_HEADING = re.compile(r"(?i)(.* )?(units?|uom|scale|basis)( of measure)?")
 REMARK_HEADING = re.compile(r"(?i)notes?|comments?|remarks?|description|meaning|source|units?|uom")
@@ -48,13 +51,21 @@ def texts_around(grid: Grid, layout: Layout, rows: Rows) -> Iterator[tuple[str, 
             yield from ((grid.origin(number).cell(i), cell) for i, cell in texts)
             if len(texts) == 2:  # a label and its value, such as "Prices:" and "thousands"
                 yield grid.origin(number).cell(texts[1][0]), f"{texts[0][1]} {texts[1][1]}"
+            for index, label in texts:
+                if (figure := grid.at(number, index + 1)) in (1e3, 1e6):  # such as "Scale" and 1000
+                    yield grid.origin(number).cell(index + 1), f"{label} {figure:.0f}"
+    for index, text in layout.texts.items() if grid.is_transposed else ():
+        # The titles and notes of a transposed table stand among its headings.
+        is_unused = index not in layout.headings and index not in layout.answered
+        if is_unused and all(grid.at(number, index) in (None, text) for number in data):
+            yield grid.origin(layout.row).cell(index), text
 
 
 def currencies_named(texts: Iterator[tuple[str, str]]) -> tuple[Mention, ...]:
     return tuple(
         Mention(place, currency)
         for place, text in texts
-        if (signs := CURRENCY.findall(text)) and ABOUT_MONEY.search(text)
+        if (signs := CURRENCY.findall(text)) and (ABOUT_MONEY.search(text) or IN_A_CURRENCY.search(text))
         for currency in filter(None, (currency_of(code or sign) for code, sign in signs))
     )
 
@@ -65,7 +76,7 @@ def check_statements(grid: Grid, layout: Layout, rows: Rows, usual_rate: str, fi
     has_scales = any(each.column.kind == Kind.MONEY and states_unit(each) for each in layout.numeric.values())
     for index, heading in layout.numeric.items():
         column, answer = heading.column, layout.answered.get(index)
-        if states_unit(heading) or (answer and answer.unit) or (column.kind == Kind.RATE and column.per):
+        if states_unit(heading) or (answer and answer.unit):
             continue
         assumed = heading.unit or Unit()
         is_bare = texts and any(index < len(row) and _bare_figure(row[index]) for _, row in rows)
@@ -86,12 +97,16 @@ def check_statements(grid: Grid, layout: Layout, rows: Rows, usual_rate: str, fi
 def _remarks(layout: Layout, rows: Rows) -> Iterator[tuple[str, str]]:
     """The first place of each short text in the columns that are not used."""
     seen: set[str] = set()
-    unused = [index for index in layout.texts if index not in layout.headings and index not in layout.answered]
+    width = max((len(row) for _, row in rows), default=0)
+    unused = [index for index in range(width) if index not in layout.headings and index not in layout.answered]
     for origin, row in rows if unused else ():
         for index in unused:
             if index < len(row) and type(row[index]) is str and row[index] not in seen and len(seen) < 200:
                 seen.add(row[index])
-                if len(row[index].split()) > 1:
+                is_lone_scale = _is_scaled_currency(row[index]) and not UNIT_HEADING.fullmatch(
+                    layout.texts.get(index, "")
+                )
+                if len(row[index].split()) > 1 or is_lone_scale:
                     yield origin.cell(index), row[index]
 
 
@@ -144,10 +159,13 @@ def check_unused_columns(grid: Grid, layout: Layout, rows: Rows, findings: Findi
     return suspects
 
 
-def _is_unit(text: str) -> bool:
+def _is_scaled_currency(text: str) -> bool:
     tokens = unit_tokens(text)
-    has_scale = any(not token[0].isdigit() and scale_of(token) for token in tokens) and any(map(currency_of, tokens))
-    return has_scale or text.lower().split("/")[-1].removeprefix("per ") in (*MEASURES, *SHORT_FORMS)
+    return any(not token[0].isdigit() and scale_of(token) for token in tokens) and any(map(currency_of, tokens))
+
+
+def _is_unit(text: str) -> bool:
+    return _is_scaled_currency(text) or text.lower().split("/")[-1].removeprefix("per ") in (*MEASURES, *SHORT_FORMS)
 
 
 def _looks_like(text: str, cells: list[Cell], layout: Layout) -> Column | None:
@@ -198,7 +216,8 @@ def line_totals(layout: Layout, rows: Rows) -> dict[int, str]:
         for price in (index for index in prices if any(table[index])):
             product = [each * times for each, times in zip(table[price], table[count], strict=True)]
             for total in table.keys() - {price, count} - layout.answered.keys():
-                may_be_total = total in unused or layout.headings[total].column.overrides
+                column = layout.headings[total].column if total in prices else None
+                may_be_total = not column or column.overrides or column is layout.headings[price].column
                 if may_be_total and any(product) and all(map(is_about_equal, product, table[total])):
                     found[total] = f'it is "{layout.texts.get(price)}" × "{layout.texts.get(count)}" in every row'
                     found[count] = "it is the quantity of a line total"

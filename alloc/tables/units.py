@@ -14,9 +14,11 @@ SCALES = {
     word: size
     for words, size in (
         ("k thousand thousands 000 000s tsd tausend millier milliers 千 仟 천", 1e3),
+        ("duizend duizenden tusen migliaia milhares tys тыс", 1e3),
         ("万 萬 만", 1e4),
         ("lakh lakhs", 1e5),
         ("m mm mn mio mil mln million millions millionen millones milioni 百万 百萬 백만", 1e6),
+        ("miljoen miljoenen miljoner milhões млн", 1e6),
         ("crore crores", 1e7),
         ("亿 億", 1e8),
         ("b bn billion billions mrd milliard milliards milliarden", 1e9),
@@ -28,10 +30,10 @@ MEASURES = {
     for words, measure in (
         ("s sec secs second seconds", ("hour", 1 / 3600)),
         ("min mins minute minutes", ("hour", 1 / 60)),
-        ("h hr hrs hour hours 小时 小時", ("hour", 1.0)),
+        ("h hr hrs hour hours stunden heures horas 小时 小時", ("hour", 1.0)),
         ("d day days", ("hour", 24.0)),
         ("month months", ("year", 1 / 12)),
-        ("y yr yrs year years a annum", ("year", 1.0)),
+        ("y yr yrs year years a annum jahr jahre ans año años", ("year", 1.0)),
         ("km kms kilometre kilometres kilometer kilometers", ("km", 1.0)),
         ("mi mile miles", ("km", MILE)),
     )
@@ -45,10 +47,18 @@ SHORT_FORMS = {
     "fpmkm": "per million km",
     "fpmm": "per million mi",
     "pa": "per year",
+    "kh": "thousand h",
 }
 _FILLERS = "in of x × 1 failure failures f train passenger operating each unit item repair fraction pv npv"
-FILLERS = frozenset([*_FILLERS.split(), "optional", "required"])
+FILLERS = frozenset([*_FILLERS.split(), "optional", "required", "net", "ht", "pc", "pcs", "piece", "op"])
 TOKEN = re.compile(r"10\^-?\d{1,2}|1e[-+]?\d{1,2}|\d+(?:[,.]000)*s?|[^\W\d_]{0,2}\$|[^\W\d_]+|[^\s_,;:.*'()\[\]-]")
+RESPELT = (
+    (re.compile(r"\bt(?=€|kr\b|euro\b)"), "k"),
+    (re.compile(r"\bmiles de\b"), "thousands"),
+    (re.compile(r"\b(d'|de |di )(?=euro|dollar)"), ""),
+    (re.compile(r"(?:[百백]?[万萬만]|[千仟천亿億])[元円원]"), r" \g<0> "),
+    (re.compile(r"(?<![\w.])e-(?=\d)"), "1e-"),
+)
 
 
 class UnitError(ValueError):
@@ -81,6 +91,8 @@ def unit_tokens(text: str) -> list[str]:
         r"\b(h|hr|km)\s?\^?-1\b", r"per \1", plain(text).lower().replace("p.a", "pa").replace("per cent", "%")
     )
     text = re.sub(r"\b(ex|excl|excluding|incl|including|net of)\W+(vat|gst|tax)\b", "", text)
+    for written, meant in RESPELT:
+        text = written.sub(meant, text)
     tokens: list[str] = []
     for token in TOKEN.findall(text.replace("/", " per ")):
         tokens += scale_and_currency(token) or SHORT_FORMS.get(token, token).split()
@@ -135,7 +147,7 @@ def read_unit(text: str, column: Column) -> Unit:
         return _rate_unit(unit, column, text)
     if unit.per_scale != 1 or unit.per_measure not in (None, MEASURES.get(column.per or "")):
         raise UnitError(text)
-    if kind != Kind.MONEY and unit.scale != 1 and {"m", "mm", "b", "mil"}.intersection(unit_tokens(text)):
+    if kind != Kind.MONEY and unit.scale != 1 and {"m", "mm", "mn", "b", "mil"}.intersection(unit_tokens(text)):
         raise UnitError(text)  # minutes, metres or miles as likely as millions
     if unit.measure is None:
         return Unit(unit.scale / (100 if unit.percent else 1), column.per, unit.currency, unit.percent)

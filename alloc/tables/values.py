@@ -14,7 +14,7 @@ from alloc.tables.currencies import SHARED_SIGNS
 from alloc.tables.headers import squash
 from alloc.tables.number_formats import Shown, shown_by
 from alloc.tables.numbers import NotANumber, parse_number, plain
-from alloc.tables.units import MEASURES, Unit, UnitError, read_unit
+from alloc.tables.units import MEASURES, Unit, UnitError, read_unit, scale_of, unit_tokens
 
 DATES = (datetime.date, Duration)
 RANGE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?(?:\s*(?:to|-|—|\.\.+|~)\s*(\d{1,9}))?", re.IGNORECASE)
@@ -126,7 +126,7 @@ def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[f
 def _percentage(cell: Cell, shown: Shown | None, mark: str | None) -> float | None:
     """The fraction, if the cell is a percentage and says no more."""
     if shown:
-        return cell.value if shown.percent else None
+        return cell.value if shown.percent else cell.value / 100 if shown.unit == "%" else None
     if isinstance(cell, str) and cell.endswith("%"):
         with suppress(NotANumber):
             number, written, _ = parse_number(cell, mark)
@@ -151,7 +151,8 @@ def _shown_unit(shown: Shown, column: Column) -> Unit:
     try:
         unit = read_unit(shown.unit, column)
     except UnitError:
-        if shown.unit.lower() in MEASURES and column.kind != Kind.AMOUNT:
+        is_scaled = column.kind == Kind.MONEY and any(map(scale_of, unit_tokens(shown.unit)))
+        if is_scaled or (shown.unit.lower() in MEASURES and column.kind != Kind.AMOUNT):
             raise CellError(f'is shown in "{shown.unit}", which does not fit this column.') from None
         unit = read_unit("", column)
     currency = unit.currency or (shown.currency if column.kind == Kind.MONEY else None)

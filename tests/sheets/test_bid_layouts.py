@@ -194,3 +194,58 @@ def test_sound_workbooks_that_libraries_refuse(bid, read, changes):
                 data = data.replace(old, new)
             archive.writestr(name, data)
     assert figures(read(path)) == {"Acme": (1000, 0.002)}
+
+
+HEADINGS = ["Item", "Price", "MTBF (h)"]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        *("Alle Beträge in T€", "Prix en milliers d'euros", "Importes en miles de euros", "Bedragen x € 1.000"),
+        *("單位:新台幣千元", "Unit: 1000 EUR", "Price schedule 2025 (k€)", "Lot 2 - kEUR", "Preise in USD"),
+        *("Angebot (CHF)", "Prices in US dollars", "Offer for the doors of the new line, in thousands"),
+    ],
+)
+def test_a_scale_or_currency_in_a_title_is_never_passed_over(bid, tender, title):
+    study = tender()
+    with (study / "settings.csv").open("a") as settings:
+        settings.write("\ncurrency,EUR\n")
+    assert "A1" in " ".join(problems(study, catalogs=[bid([[title], HEADINGS, ["Doors", 1.5, 1000]])]).values())
+
+
+@pytest.mark.parametrize("title", ["Thousand Oaks price schedule", "Annex B (EUR)", "Quote no. 1000"])
+def test_a_name_in_a_title_is_no_scale(bid, read, title):
+    study = read(bid([[title], HEADINGS, ["Doors", 1500, 1000]]))
+    assert (figures(study), study.warnings) == ({"Acme": (1500, 0.001)}, ())
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Scale", 1000], HEADINGS, ["Doors", 1.5, 1000]],
+        [["Item", "Price", None, "MTBF (h)"], ["Doors", 1.5, "kEUR", 1000]],
+        [["Prices in k€"], ["Item", "Doors"], ["Price", 1.5], ["MTBF (h)", 1000]],
+        [["Failure rates in %"], ["Item", "Price", "AFR"], ["Doors", 1500, 5]],
+    ],
+)
+def test_a_unit_beside_the_figures_is_refused_with_the_line_that_settles_it(bid, tender, rows):
+    assert "Headings sheet" in " ".join(problems(tender(), catalogs=[bid(rows)]).values())
+
+
+def test_a_scale_on_the_instructions_sheet_is_a_question(bid, read):
+    def instruct(sheet):
+        sheet.parent.create_sheet("Instructions").append(["All prices are in kEUR"])
+
+    assert 'speaks of "k"' in read(bid([HEADINGS, ["Doors", 1.5, 1000]], instruct)).warnings[0]
+
+
+@pytest.mark.parametrize("code", ['0.0 "T€"', '0.0 "k€ HT"', "0.0 k€", "0.0 [$k€]"])
+def test_a_scale_and_a_percent_sign_that_a_format_prints_are_applied(bid, read, code):
+    study = read(bid([["Item", "Price", "AFR"], ["Doors", 1.5, 5]], B2=code, C2='0"%"'))
+    assert (figures(study), study.warnings) == ({"Acme": (1500, 0.05 / 5000)}, ())
+
+
+def test_a_line_total_may_have_a_heading_that_means_a_price(bid, read):
+    study = read(bid([["Item", "Qty", "Unit price", "Cost", "MTBF (h)"], ["Doors", 4, 1500, 6000, 1000]]), quantity=4)
+    assert (figures(study), study.warnings) == ({"Acme": (1500, 0.001)}, ())
