@@ -1,5 +1,6 @@
 """Where a table stands in a sheet: its headings, and the units in the rows under and over them."""
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -112,10 +113,22 @@ def _answered(text: str, column: Column, answer: Answer, match: Heading | None) 
         return Heading(column, Unit())
     if not answer.unit and match and match.column is column:
         return match
+    written = answer.unit or " ".join([_unit_at_end(BRACKETS.sub(" ", text), column), *BRACKETS.findall(text)])
     try:
-        return Heading(column, read_unit(answer.unit or " ".join(BRACKETS.findall(text)), column))
+        return Heading(column, read_unit(written, column))
     except UnitError:
         return Heading(column, None)
+
+
+def _unit_at_end(text: str, column: Column) -> str:
+    """The last words of a heading such as "Preis k€", if they are a unit. The A of "Variant A" is none."""
+    words = text.replace("_", " ").split()
+    for ending in (" ".join(words[start:]) for start in range(1, len(words))):
+        with suppress(UnitError):
+            read_unit(ending, column)
+            if ending == "h" or not re.fullmatch(r"[A-Za-z]( .*)?|\d+", ending) or ending[:2] in ("k ", "x "):
+                return ending
+    return ""
 
 
 def with_named_rows(grid: Grid, layout: Layout, known: Callable[[str], object]) -> Layout:
@@ -142,10 +155,7 @@ def with_named_rows(grid: Grid, layout: Layout, known: Callable[[str], object]) 
 def with_units(grid: Grid, layout: Layout) -> Layout:
     """Joined with a row of units under the headings, and with a band that is merged over them."""
     under = {i: cell for i, cell in grid.spread(layout.row + 1).items() if cell != layout.texts.get(i)}
-    is_units = layout.numeric.keys() & under.keys() and all(
-        _may_be_unit(cell) and (index in layout.numeric or index not in layout.headings)
-        for index, cell in under.items()
-    )
+    is_units = _are_units(layout, under)
     headings, evidence, used = dict(layout.headings), dict(layout.evidence), set()
     for index, heading in layout.numeric.items():
         if index in layout.answered and layout.answered[index].unit:
@@ -155,7 +165,7 @@ def with_units(grid: Grid, layout: Layout) -> Layout:
             evidence[index] = f'"{under[index]}" under the heading'
         elif (band := _band_over(grid, layout, index)) and not states_unit(heading):
             text = cell_text(grid.at(*band))
-            for written in (text, " ".join(BRACKETS.findall(text))):
+            for written in (text, " ".join(BRACKETS.findall(text)), text.rpartition(" in ")[2]):
                 joined = _joined(layout, index, heading, written.strip("()[]"))
                 if joined.unit and joined.unit != heading.unit:
                     headings[index], evidence[index] = joined, f'"{text}" over the heading'
@@ -163,6 +173,17 @@ def with_units(grid: Grid, layout: Layout) -> Layout:
                     break
     last_row = layout.row + 1 if is_units else layout.row
     return replace(layout, last_row=last_row, headings=headings, evidence=evidence, unit_cells=used)
+
+
+def _are_units(layout: Layout, under: dict[int, Cell]) -> bool:
+    """With text under a heading of names too, such as "Unit", each cell under the figures must be understood."""
+    numeric = {index: each for index, each in layout.numeric.items() if index in under}
+    if not numeric or not all(map(_may_be_unit, under.values())):
+        return False
+    if under.keys() & layout.headings.keys() == numeric.keys():
+        return True
+    units = [_joined(layout, index, each, under[index].strip("()[]")).unit for index, each in numeric.items()]
+    return all(units) and units != [each.unit for each in numeric.values()]
 
 
 def states_unit(heading: Heading) -> bool:

@@ -75,7 +75,9 @@ class Reader:
         if not table.quotes:
             return self._table_records(grid, find_layout(grid, table, self.answers), known, strict)
         records = []
-        for part, layout, bidder in parts_of(grid, table, self.answers, known):
+        for part, layout, bidder, left_out in parts_of(grid, table, self.answers, known):
+            for name in left_out:
+                self.note(part.origin(), None, name, "columns not used", "that is no bidder's name")
             if part.is_transposed:
                 self.note(part.origin(), None, part.name, "one offer in each column", "the headings run down")
             found = self._table_records(part, layout, known, strict)

@@ -22,6 +22,7 @@ NOTE_LABEL = re.compile(r"(notes?|sources?|prepared by)\s*:|notes?$|\*+$", re.I)
 NOTE = re.compile(
     r"(notes?|source|sources|remarks?|n\.?b|prepared|generated|exported|page)\b.*|[*#(†].*|.*[.!]|(\S+ ){4}.*", re.I
 )
+PERCENTAGE = re.compile(r"(\d{1,2}(?:[.,]\d{1,2})?) ?%")
 MOST_SUMS_TRIED = 200
 SUBTOTAL = re.compile(r"(?i)(sub-?)?total:?")
 
@@ -83,6 +84,7 @@ class _Body:
             return _Skip("repeated headings", "it equals the header row")
         return (
             self._sum(row)
+            or self._tax(row)
             or self._total(row, filled)
             or self._note(row, filled, is_apart, number > self.last_full)
             or self._declined(row, filled)
@@ -109,10 +111,27 @@ class _Body:
         stated = [
             index for index in self._used if index not in self._labels and index < len(row) and figure_of(row[index])
         ]
+        if not stated and self._sums_left > 0:  # such as under a column of line totals, which is not used
+            others = ((at, figure_of(cell)) for at, cell in enumerate(row) if at not in self._used)
+            if any(figure and self._is_sum(at, figure) for at, figure in others if at > min(self._prices)):
+                return _Skip("a total", "its figure is the sum of the rows above")
         sums = {index for index in stated if self._sums_left > 0 and self._is_sum(index, figure_of(row[index]) or 0.0)}
         if sums.intersection(self._prices) and (not names or sums == set(stated)):
             return _Skip("a total", "its price is the sum of the rows above")
         return None
+
+    def _tax(self, row: list[Cell]) -> _Skip | None:
+        """Such as "TVA 20%", whose only figure is that share of the rows above. A gross total then includes it."""
+        share = PERCENTAGE.search(_first_text(row)) if self._prices and self._sums_left > 0 else None
+        names = [cell_text(row[index]) for index in self._labels if index < len(row) and row[index]]
+        stated = [at for at in self._used if at not in self._labels and at < len(row) and row[at] is not None]
+        if not share or len(stated) != 1 or stated[0] not in self._prices or any(map(self._known, names)):
+            return None
+        net = sum(figure_of(each[stated[0]]) or 0.0 for each in self._counted if stated[0] < len(each))
+        if not adds_up(figure_of(row[stated[0]]) or 0.0, net * float(share[1].replace(",", ".")) / 100):
+            return None
+        self.count(row)
+        return _Skip("a tax", f"its price is {share[0]} of the rows above")
 
     def _is_sum(self, index: int, stated: float) -> bool:
         """Of two or more of the rows just above."""

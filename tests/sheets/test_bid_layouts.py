@@ -249,3 +249,50 @@ def test_a_scale_and_a_percent_sign_that_a_format_prints_are_applied(bid, read, 
 def test_a_line_total_may_have_a_heading_that_means_a_price(bid, read):
     study = read(bid([["Item", "Qty", "Unit price", "Cost", "MTBF (h)"], ["Doors", 4, 1500, 6000, 1000]]), quantity=4)
     assert (figures(study), study.warnings) == ({"Acme": (1500, 0.001)}, ())
+
+
+RIVALS = {"Alder": (1000, 0.002), "New Flyer": (1500, 0.001)}
+PAIRED = [["Item", "Price", "MTBF (h)", "Price", "MTBF (h)"], ["Doors", 1000, 500, 1500, 1000]]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[None, "Alder", None, "New Flyer"], *PAIRED],
+        [[None, "Alder", None, "New Flyer"], [], *PAIRED],
+        [[None, *RIVALS], ["Item", "Doors", "Doors"], ["Price", 1000, 1500], ["MTBF (h)", 500, 1000]],
+        [
+            ["Supplier", "Unit", *RIVALS],
+            ["Item", None, "Doors", "Doors"],
+            ["Price", "k€", 1, 1.5],
+            ["MTBF", "h", 500, 1000],
+        ],
+        [["Item", None, *RIVALS, "Estimate"], ["Doors", "Price", 1000, 1500, 9], [None, "MTBF (h)", 500, 1000, 9]],
+    ],
+)
+def test_no_bidder_is_lost_from_a_tabulation(bid, read, rows):
+    study = read(bid(rows))
+    assert (figures(study), study.warnings) == (RIVALS, ())
+
+
+def test_a_fault_in_a_stacked_tabulation_is_given_its_own_cell(bid, tender):
+    rows = [["Item", None, *RIVALS], ["Doors", "Price", 1000, 1500], ["Doors", "MTBF (h)", 500, "TBC"]]
+    assert list(problems(tender(), catalogs=[bid(rows)])) == ["Sheet!D3"]
+
+
+def test_answers_apply_to_a_tabulation_and_keep_the_unit_of_their_heading(bid, read):
+    rows = [[None, "Alder", None, "New Flyer"], ["Item", *["Preis k€", "MTBSAF h"] * 2], ["Doors", 1, 500, 1.5, 1000]]
+    study = read(bid(rows), headings="heading,means\nPreis k€,capital_cost\nMTBSAF h,mtbf_hours")
+    assert (figures(study), study.warnings) == (RIVALS, ())
+
+
+def test_a_tax_is_known_by_its_share_of_the_rows_above(bid, read):
+    offers = [["Doors", 1000, 500, "Alder"], ["Doors", 1500, 1000, "New Flyer"]]
+    study = read(bid([[*HEADINGS, "Supplier"], *offers, ["Netto", 2500], ["MwSt. 19%", 475], ["Brutto", 2975]]))
+    assert (figures(study), study.warnings) == (RIVALS, ())
+
+
+def test_a_total_under_the_line_totals_is_known_by_its_sum(bid, read):
+    offers = [["Doors", 1000, 500, "Alder", 4, 4000], ["Doors", 1500, 1000, "New Flyer", 4, 6000]]
+    study = read(bid([[*HEADINGS, "Supplier", "Qty", "Amount"], *offers, ["Yhteensä", *[None] * 4, 10000]]), quantity=4)
+    assert (figures(study), study.warnings) == (RIVALS, ())
