@@ -5,9 +5,10 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from alloc.files.cells import Cell, Duration, Unreadable, cell_text
+from alloc.files.cells import Cell, Duration, Formatted, Unreadable, cell_text
 from alloc.tables.columns import Column, Kind
 from alloc.tables.headers import BRACKETS
+from alloc.tables.number_formats import shown_by
 from alloc.tables.numbers import plain
 from alloc.tables.units import Unit
 from alloc.tables.values import CellError, figure_of, read_value
@@ -23,14 +24,21 @@ _PLAIN_WORDS = {
 _LAST_WORDS = {"seconds": "s|second", "minutes": "m", "hours": "h|hr|hour|heure|uur|ore", "days": "d|day"}
 """These are units only in brackets or at the end: not in "Second delay", "Peak hour delay" or "Minutes d'arrêt"."""
 _IDEOGRAPHS = {"seconds": "秒|초", "minutes": "分[钟鐘]|分(?!\\w)|분(?!\\w)", "hours": "小[时時]|\\(時間\\)"}
+PART_OF_A_UNIT = re.compile(r"(?i)milli|micro|centi|tenths|hundredths|\bhalf[ -](min|hour)|\b1/10")
 CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
+DAYS_AND_CLOCK = re.compile(r"(\d{1,4})(?: days?,? |\.)(\d\d?:[0-5]\d:[0-5]\d(?:\.\d+)?)")
+"""As Python, pandas and .NET write a length of time."""
+HOURS_THEN_MINUTES = re.compile(r"(\d{1,3}) ?h ?([0-5]\d)")
 IN_PARTS = re.compile(
     r"(?i)P?(?:(\d{1,4}) ?d(?:ays?)?)?[T ]?(?:(\d{1,5}) ?h(?:ours?|rs?)?)? ?"
     r"(?:(\d{1,5}) ?m(?:in(?:ute)?s?)?)? ?(?:(\d{1,6}) ?s(?:ec(?:ond)?s?)?)?"
 )
 MOMENT = re.compile(
-    r"(?i)(?:(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4}),?[ T])?(\d{1,2})[:h](\d\d)(?::(\d\d))? ?(?:([ap])\.?m\.?)?"
+    r"(?i)(?:(\d{1,4})[-/.](\d{1,2})[-/.](\d{1,4}),?[ T])?(\d{1,2})[:h](\d\d)(?::(\d\d)(?:\.\d+)?)?"
+    r" ?(?:([ap])\.?m\.?|uhr|h|hrs)?"
 )
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+NAMED_MONTH = re.compile(rf"(?i)^(\d\d?)[ -]({'|'.join(MONTHS)})[a-z]*[ -](\d\d)?(\d\d)\b")
 DELAY = Column("delay", Kind.MINUTES, "", most=1e9)
 EXCEL_EPOCH, EXCEL_DAYS = datetime.datetime(1899, 12, 30), (20_000, 80_000)
 DAY_MINUTES = MINUTES_IN["days"]
@@ -39,6 +47,8 @@ DAY_MINUTES = MINUTES_IN["days"]
 def units_named(text: str) -> set[str]:
     """Brackets that hold only a unit outweigh the other words."""
     text = plain(text[:300])
+    if PART_OF_A_UNIT.search(text):
+        return set()
     if clock := re.search(r"(?i)\b(hh?\]?:mm(:ss)?|mm?\]?:ss)\b", text):
         return {FULL_CLOCK if clock[2] else HOURS_MINUTES if clock[1][0] in "hH" else MINUTES_SECONDS}
     for inside in BRACKETS.findall(text):
@@ -89,6 +99,12 @@ def minutes_of(cell: Cell, unit: str | None, mark: str | None) -> float:
     """`unit` is that of a plain number, and settles a time in two parts. Raises CellError."""
     if isinstance(cell, Duration):
         return cell.seconds / (3600 if is_typed_as_hours(cell, unit) else 60)
+    if with_unit := _with_own_unit(cell):
+        cell, unit = with_unit
+    if type(cell) is str and (long := DAYS_AND_CLOCK.fullmatch(cell)):
+        return int(long[1]) * DAY_MINUTES + minutes_of(long[2], FULL_CLOCK, mark)
+    if type(cell) is str and (short := HOURS_THEN_MINUTES.fullmatch(cell)):
+        return 60.0 * int(short[1]) + int(short[2])
     if type(cell) is str and (clock := CLOCK.fullmatch(cell)):
         if not clock[3] and unit not in (HOURS_MINUTES, MINUTES_SECONDS, "hours"):
             raise CellError("has two parts, which may be h:mm or mm:ss. Say which with --delay-unit.")
@@ -102,13 +118,26 @@ def minutes_of(cell: Cell, unit: str | None, mark: str | None) -> float:
     return float(read_value(cell, DELAY, Unit(MINUTES_IN.get(unit or "", 1.0), measured=True), mark))
 
 
+def _with_own_unit(cell: Cell) -> tuple[Cell, str] | None:
+    """The number and the unit of a cell that says, or is formatted to show, "2 Std." or "5 mn"."""
+    number: Cell
+    if isinstance(cell, Formatted) and (shown := shown_by(cell.number_format)):
+        number, word = cell.value, shown.unit
+    elif type(cell) is str and (written := re.fullmatch(r"([\d.,]+) ?([^\W\d]+\.?)", cell)):
+        number, word = written[1], written[2]
+    else:
+        return None
+    units = units_named(f"({word})") & MINUTES_IN.keys()
+    return (number, min(units)) if len(units) == 1 else None
+
+
 def _is_bare_number(cell: Cell) -> bool:
     return bool(figure_of(cell)) and not re.search(r"[^\W\d_e]|:", cell_text(cell))
 
 
 def needs_unit(cell: Cell) -> bool:
     """Whether the cell's meaning depends on the unit of its column."""
-    return not isinstance(cell, Duration) and not is_not_known(cell) and _is_bare_number(cell)
+    return not (isinstance(cell, Duration) or is_not_known(cell) or _with_own_unit(cell)) and _is_bare_number(cell)
 
 
 class Moment(NamedTuple):
@@ -124,7 +153,11 @@ def moment_of(cell: Cell) -> Moment:
         return Moment(cell.seconds / 60)
     if type(cell) is float and EXCEL_DAYS[0] < cell < EXCEL_DAYS[1]:
         cell = EXCEL_EPOCH + datetime.timedelta(seconds=round(cell * 86_400))
-    if type(cell) is str and (match := MOMENT.fullmatch(cell)) and (found := _written_moment(match)):
+    if (
+        type(cell) is str
+        and (match := MOMENT.fullmatch(NAMED_MONTH.sub(_in_digits, cell)))
+        and (found := _written_moment(match))
+    ):
         return found
     if type(cell) is str and len(cell) > len("2000-01-01"):
         with suppress(ValueError, OverflowError):
@@ -133,6 +166,10 @@ def moment_of(cell: Cell) -> Moment:
     if isinstance(cell, datetime.datetime):
         return Moment(60 * cell.hour + cell.minute + cell.second / 60, (cell.date(), cell.date()))
     raise CellError(f'is "{cell_text(cell)[:60]}". Enter a time such as 08:05 or 2024-01-31 08:05.')
+
+
+def _in_digits(date: re.Match[str]) -> str:
+    return f"{date[3] or 20}{date[4]}-{MONTHS.index(date[2].casefold()) + 1}-{date[1]}"
 
 
 def _written_moment(match: re.Match[str]) -> Moment | None:

@@ -15,6 +15,7 @@ from alloc.tables.values import CellError, proved_marks
 Rows = dict[int, list[Cell]]
 LIKE_TIME_OF_DAY_MINUTES = 240
 HALF_A_DAY_MINUTES = 720
+NINES = frozenset([999, 9999, 99999, "999", "9999", "99999"])
 
 
 @dataclass
@@ -53,11 +54,21 @@ def delays_in_column(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, 
             found.doubts[number] = "The cell holds hours and minutes, but is read as mm:ss, as it was typed."
         elif unit == "minutes" and isinstance(cell, Duration) and not cell.shows_seconds and cell.seconds >= 3600:
             found.doubts[number] = "This time is read as hours and minutes. If it is not, add --delay-unit mm:ss."
+    _doubt_codes(cells, found)
     clocks = [minutes for number, minutes in found.minutes.items() if ":" in str(cells[number])]
     if clocks and statistics.median(clocks) > LIKE_TIME_OF_DAY_MINUTES and max(clocks) < durations.DAY_MINUTES:
         message = "These delays look like times of day. If they are, use --start and --end in place of --delay."
         reader.findings.ask(grid.origin(layout.row), index, message)
     return found
+
+
+def _doubt_codes(cells: dict[int, Cell], found: Delays) -> None:
+    """Old systems fill a field with nines for a value that is not known."""
+    coded = [number for number in found.minutes if cells[number] in NINES]
+    longest = max((found.minutes[number] for number in found.minutes.keys() - coded), default=None) if coded else None
+    for number in coded:
+        if longest is not None and found.minutes[number] > 10 * longest:
+            found.doubts[number] = "This delay is used, but may be a code for one that is not known. If so, clear it."
 
 
 def _units_beside(grid: Grid, layout: LogLayout, rows: Rows) -> dict[int, str]:

@@ -1,15 +1,17 @@
 """Finds the columns of a log by the headings that the user names, and questions those that are left over."""
 
+import datetime
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import islice
+from itertools import groupby, islice
 
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.study.names import name_key
 from alloc.study.problems import Findings
 from alloc.tables.headers import BRACKETS, squash
 from alloc.tables.layout import HEADER_SEARCH_ROWS
+from alloc.tables.totals import MAY_BE_TOTAL
 from alloc.tables.values import figure_of
 
 _THINGS = r"incident|event|failure|fault|occurrence|case|ticket|disruption|st[oö]rung|vorfall|ereignis|panne|incidencia"
@@ -20,6 +22,9 @@ COUNT_HEADING = re.compile(
     rf"(?i)((no|n|nb|num\w*|#|total|count|anzahl|nombre)\W*_?(of|de|d)?\W?_?)?({_THINGS})(s|en|se)(\W?_?count)?|"
     rf"(({_THINGS})\W?_?)?(count|freq\w*|qty|quantity|anzahl|nombre|aantal|cantidad|件数|件數|次數|次数)|n"
 )
+DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b.*")
+LIKE_A_PERIOD = re.compile(r"(?i)(fy ?)?(19|20)\d\d(\D{1,2}\d{1,2}|[01]\d([0-3]\d)?)?|\D+(19|20)?\d\d?|.*:.*")
+MOST_IN_A_SMALL_COUNT = 999
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,17 @@ class LogLayout:
     def cell(self, row: list[Cell], role: str) -> Cell:
         index = self.columns.get(role, len(row))
         return row[index] if index < len(row) else None
+
+    def is_repeated(self, row: list[Cell]) -> bool:
+        """Whether the row has the headings again."""
+        return all(cell_text(self.cell(row, role)) == self.heading(role) for role in self.columns)
+
+
+def is_date(cell: Cell) -> bool:
+    """The subtotal "2024-01-31 Total" is none."""
+    if type(cell) is str:
+        return bool(DATE.fullmatch(cell)) and not (" " in cell and MAY_BE_TOTAL.fullmatch(cell))
+    return isinstance(cell, datetime.date)
 
 
 def find_log(grid: Grid, wanted: Mapping[str, str], findings: Findings) -> LogLayout | None:
@@ -72,8 +88,12 @@ def first_texts(grid: Grid) -> list[str]:
 
 def question_unused_columns(grid: Grid, layout: LogLayout, rows: list[list[Cell]], findings: Findings) -> None:
     """A column may show that a row is not one incident."""
+    causes = [cell_text(layout.cell(row, "cause")) for row in rows]
+    unused = [index for index in layout.texts if index not in layout.columns.values()]
+    like_a_count = _count_of_a_summary(unused, rows) if len(set(causes)) == len(causes) > 2 else None
     for index, text in layout.texts.items():
-        is_count, is_id = COUNT_HEADING.fullmatch(text), ID_HEADING.fullmatch(text)
+        is_count = COUNT_HEADING.fullmatch(text) or index == like_a_count
+        is_id = ID_HEADING.fullmatch(text) or (index in unused[:2] and _is_like_an_id(index, rows, causes))
         if index in layout.columns.values() or not (is_count or is_id):
             continue
         cells = [row[index] for row in rows if index < len(row) and row[index] is not None]
@@ -87,6 +107,25 @@ def question_unused_columns(grid: Grid, layout: LogLayout, rows: list[list[Cell]
         else:
             continue
         findings.ask(grid.origin(layout.row), index, message)
+
+
+def _count_of_a_summary(unused: list[int], rows: list[list[Cell]]) -> int | None:
+    """In an undated table with each cause once, the only other column, if it holds small numbers that differ."""
+    cells = [row[unused[0]] for row in rows if unused[0] < len(row)] if len(unused) == 1 else []
+    figures = [figure for figure in map(figure_of, cells) if figure is not None]
+    are_in_turn = figures == [figures[0] + step for step in range(len(figures))] if figures else True
+    if len(figures) < len(rows) or are_in_turn or len(set(figures)) < 2:
+        return None
+    return unused[0] if max(figures) <= MOST_IN_A_SMALL_COUNT else None
+
+
+def _is_like_an_id(index: int, rows: list[list[Cell]], causes: list[str]) -> bool:
+    """Codes in rising order, where the rows that share one share their cause too."""
+    texts = [cell_text(row[index]) if index < len(row) else "" for row in rows]
+    if any(len(text) < 3 or is_date(text) or LIKE_A_PERIOD.fullmatch(text) for text in texts):
+        return False
+    runs = [text for (text, _), _ in groupby(zip(texts, causes, strict=True))]
+    return len(set(causes)) > 1 and runs == sorted(set(texts))
 
 
 def _repeats_an_id(cells: list[Cell]) -> bool:

@@ -171,3 +171,60 @@ def test_a_summary_sheet_is_left_out_and_each_sheet_is_shown_with_its_count(tmp_
     assert (found["incidents"], found["total_minutes"], "Overview" in found["warnings"][0]) == (3, 19, True)
     assert "2 incidents, 14 minutes" in run(*arguments).stdout
     assert run_json(*arguments, "--sheet", "Overview")["incidents"] == 2
+
+
+DATED = "Date,Cause,Minutes\n2024-01-01,Door,5\n2024-01-02,Door,10\n2024-01-03,Points,20\n"
+UNDATED = "Cause,Minutes\nDoor,5\nDoor,10\nPoints,20\n"
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        DATED + "Gesamt,,35\nMittelwert,,11.67",
+        DATED + "Prepared by,J Smith,",
+        DATED + "\nDate,Cause,Minutes\n,Door,15\n,Points,20\n,Total,35",
+        DATED + "Number of incidents,,3",
+        DATED + "2024-01-31,Total,35",
+        DATED + "\nSummary,,\n,Door,15\n,Points,20",
+        DATED + "2024-02-01 08:00 report generated,,\nPrinted on,2024-02-01,",
+        DATED.replace("Minutes\n", "Minutes\nYhteensä,,35\n"),
+        UNDATED + "Summe,35\nDurchschnitt,11.67\nQuelle: Leitstelle,",
+        "Cause,Minutes\nDoor,5\nDoor,10\nDoor Ergebnis,15\nPoints,20\nPoints Ergebnis,20\nGesamtergebnis,35",
+        "Date,Cause,Minutes\n2024-01-01,,\n,Door,5\n,Door,10\n2024-01-02,,\n,Points,20",
+        "Date,Cause,Minutes\n1/1/24,Door,5\n,Door,10\n1/1/24 Total,,15\n3/1/24,Points,20\n3/1/24 Total,,20",
+    ],
+)
+def test_summaries_around_the_incidents_are_not_counted(read, log):
+    found = read(log)
+    assert (found.incidents, found.total_minutes, found.warnings) == (3, 35, ())
+
+
+@pytest.mark.parametrize(
+    ("log", "incidents", "words"),
+    [
+        (UNDATED + "Yhteensä,35", 3, "taken for a total"),
+        ("Cause,Minutes\nDoor,5\nDoor,10\nTotal power loss,15\nPoints,5", 4, "counted as an incident"),
+        (DATED + "\n,Others,7", 4, "counted as an incident"),
+        (UNDATED + "Door,9999", 4, "may be a code"),
+        ("Cause,Liczba,Minutes\nDoor,12,60\nPoints,8,40\nPower,3,9", 3, '--count "Liczba"'),
+        ("Häiriö,Cause,Minutes\nI-101,Points,5\nI-101,Points,10\nI-102,Door,20", 3, '--id "Häiriö"'),
+        ("Cause,DelayMilliseconds\nDoor,5", 1, "--delay-unit"),
+    ],
+)
+def test_evidence_that_could_be_chance_is_a_question(read, log, incidents, words):
+    found = read(log)
+    assert (found.incidents, words in found.warnings[0]) == (incidents, True)
+
+
+@pytest.mark.parametrize(
+    ("cell", "minutes"),
+    [("5 mn", 5), ("2 Std.", 120), ("5分", 5), ("1h30", 90), ("0 days 00:05:00", 5), ("1.02:00:00", 1560)],
+)
+def test_a_delay_that_states_its_own_unit(read, cell, minutes):
+    found = read(f"Cause,Delay\nDoor,{cell}")
+    assert (found.total_minutes, found.warnings) == (near(minutes), ())
+
+
+def test_a_month_may_be_named_and_seconds_may_have_a_fraction(read):
+    found = read("Cause,From,To\nDoor,31-Jan-24 23:50,2024/02/01 00:10:00.000", start="From", end="To")
+    assert (found.total_minutes, found.warnings) == (20, ())

@@ -1,0 +1,185 @@
+"""Tells a log's incidents from its totals, summaries and notes."""
+
+import statistics
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from alloc.files.cells import Cell, Grid, cell_text
+from alloc.study.names import counted, name_key
+from alloc.tables.log_delays import Delays, Rows
+from alloc.tables.log_layout import LogLayout, is_date
+from alloc.tables.reader import Reader
+from alloc.tables.rows import NOTE
+from alloc.tables.totals import AVERAGE_LABEL, MAY_BE_TOTAL, TOTAL_LABEL, adds_up
+from alloc.tables.values import figure_of
+
+ROWS_BEYOND_CHANCE = 8
+"""A first or last row that equals the sum of so many delays is a total, even if it looks like the others."""
+ROWS_WORTH_A_QUESTION = 3
+MOST_STATISTICS = 6
+ROUNDING = 0.01
+MAY_BE_MEANT = "This row is taken for a total, and is left out. If it is an incident, give it a date and a cause."
+MAY_BE_A_TOTAL = "This row is counted as an incident. Remove it if it is a total."
+
+
+class _Skip(NamedTuple):
+    reason: str
+    evidence: str
+    question: str = ""
+
+
+class Sieve:
+    """A row is judged by its date, by its sum, and by how few of its cells are filled."""
+
+    def __init__(self, reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, delays: Delays) -> None:
+        self._reader, self._grid, self._layout, self._rows = reader, grid, layout, rows
+        self._minutes, self._timed = delays.minutes, {*delays.minutes, *delays.faults}
+        self._order = sorted(self._timed)
+        self._first_timed, self._last_timed = min(self._timed, default=0), max(self._timed, default=0)
+        sample = [rows[number] for number in self._order[:200]]
+        self._usual_labels = statistics.median_high(len(self._labels(row)) for row in sample) if sample else 1
+        self._causes = {number: name_key(cell_text(layout.cell(rows[number], "cause"))) for number in self._order}
+        self._uses = Counter(self._causes.values())
+        self._dated = {number for number, row in rows.items() if any(map(is_date, row))}
+        self._last_dated = max(self._dated & self._timed, default=0)
+        self._dated_causes = {self._causes[number] for number in self._dated & self._timed} - {""}
+        self._subtotals = self._subtotals_by_cause()
+        self._section, self._whole = list[float](), list[float]()
+        self._by_cause = defaultdict[str, float](float)
+        self._totals = dict[int, str]()
+        """The cause of each row that has been taken for a total."""
+        self._is_past_the_end = False
+
+    def incidents(self) -> Rows:
+        skips = {}
+        for number, row in self._rows.items():
+            if number > self._last_dated > 0 and (number - 1 not in self._rows or number - 1 in skips):
+                self._is_past_the_end = True
+            if skip := self._skip(number, row):
+                skips[number] = skip
+            elif minutes := self._minutes.get(number):
+                self._section.append(minutes)
+                self._whole.append(minutes)
+                self._by_cause[self._causes[number]] += minutes
+        if by_chance := self._sum_by_chance(skips):
+            del skips[by_chance]
+            self._ask(by_chance, MAY_BE_A_TOTAL)
+        for number, (reason, evidence, question) in skips.items():
+            label = next(iter(self._labels(self._rows[number])), "")
+            self._reader.note(self._grid.origin(number), None, label, f"row skipped: {reason}", evidence)
+            if question:
+                self._ask(number, question)
+        return {number: row for number, row in self._rows.items() if number not in skips}
+
+    def _ask(self, number: int, question: str) -> None:
+        self._reader.findings.ask(self._grid.origin(number), None, question)
+
+    def _labels(self, row: list[Cell]) -> list[str]:
+        """The cause, and the other cells that are not figures."""
+        cause, delay = self._layout.columns["cause"], self._layout.columns.get("delay")
+        cells = [cell for at, cell in enumerate(row) if at == cause or (at != delay and figure_of(cell) is None)]
+        return [text for text in map(cell_text, cells) if text]
+
+    def _skip(self, number: int, row: list[Cell]) -> _Skip | None:
+        if number not in self._timed:
+            return self._note(number, row)
+        if number in self._dated:
+            skip = self._dated_total(number)
+        else:
+            skip = self._summary(number) or self._total(number, self._labels(row))
+            if not skip and self._is_past_the_end:
+                self._ask(number, MAY_BE_A_TOTAL)
+        if skip:
+            self._section, self._totals[number] = [], self._causes[number]
+        return skip
+
+    def _rows_added(self, number: int) -> int:
+        """How many rows this one is the sum of: those just above, all above, or for the first row all below."""
+        stated, groups = self._minutes.get(number, -1.0), [self._section, self._whole]
+        if number == self._first_timed:
+            groups = [[minutes for other, minutes in self._minutes.items() if other != number and minutes]]
+        return max((len(each) for each in groups if adds_up(stated, sum(each))), default=0)
+
+    def _dated_total(self, number: int) -> _Skip | None:
+        """A dated row is an incident, unless both its cause and its sum say otherwise."""
+        cause = self._causes[number]
+        if not TOTAL_LABEL.fullmatch(cause) or self._rows_added(number) < (1 if self._totals else 2):
+            return None
+        question = "This dated row is the sum of others, and is left out. If it is an incident, rename its cause."
+        return _Skip("a total", "its label and its sum", "" if cause == "total" else question)
+
+    def _total(self, number: int, labels: list[str]) -> _Skip | None:
+        cause, is_last = self._causes[number], number == self._last_timed
+        is_bare = len(labels) < min(2, self._usual_labels) and cause not in self._dated_causes
+        is_worded = any(map(MAY_BE_TOTAL.fullmatch, labels))
+        is_named = any(TOTAL_LABEL.fullmatch(label) or AVERAGE_LABEL.fullmatch(label) for label in labels)
+        is_unique = number in (self._first_timed, self._last_timed) and self._uses[cause] < 2
+        added = self._rows_added(number) if is_bare or is_worded or is_named or is_unique else 0
+        summed = _Skip("a total", f"its delay is the sum of {counted(added, 'other row')}")
+        if added and (is_named or (is_worded and is_bare)):
+            return summed
+        if added > 1 and (is_worded or is_bare or self._totals or added >= ROWS_BEYOND_CHANCE):
+            return summed
+        if added >= ROWS_WORTH_A_QUESTION and is_last:
+            return summed._replace(question=MAY_BE_MEANT)
+        if (is_named and (is_bare or is_last or not self._section)) or (is_worded and is_bare):
+            message = f'"{labels[0]}" is not the sum of the rows above, but is left out. Date it if it is an incident.'
+            return _Skip("a total", "its label", "" if any(map(AVERAGE_LABEL.fullmatch, labels)) else message)
+        if is_named or added >= ROWS_WORTH_A_QUESTION:
+            self._ask(number, MAY_BE_A_TOTAL)
+        return None
+
+    def _sum_by_chance(self, skips: dict[int, _Skip]) -> int | None:
+        """Subtotals do not come singly: a lone sum with a cause, amid the incidents, is one of them."""
+        number, cause = next(iter(self._totals.items()), (0, ""))
+        is_amid = self._first_timed < number < self._last_timed and number not in self._dated
+        if len(self._totals) != 1 or not cause or not is_amid or skips[number].question:
+            return None
+        labels = self._labels(self._rows[number])
+        is_called_so = any(TOTAL_LABEL.fullmatch(word) for word in (*labels, *cause.split()[-1:]))
+        return None if is_called_so or any(map(AVERAGE_LABEL.fullmatch, labels)) else number
+
+    def _summary(self, number: int) -> _Skip | None:
+        """A subtotal of one cause, or a figure about the whole log that stands at its foot."""
+        cause, stated = self._causes[number], self._minutes.get(number, -1.0)
+        if number in self._subtotals or (self._is_past_the_end and adds_up(stated, self._by_cause.get(cause, -2.0))):
+            return _Skip("a total", "its delay is the sum for its cause")
+        is_under_a_total = bool(self._totals) and not self._section and self._uses[cause] < 2
+        has_no_cause = number > self._last_dated > 0 and not cause
+        if len(self._whole) < 2 or number not in self._order[-MOST_STATISTICS:]:
+            return None
+        if not (is_under_a_total or has_no_cause):
+            return None
+        figures = {"mean": statistics.fmean(self._whole), "standard deviation": statistics.stdev(self._whole)}
+        if self._last_dated:
+            figures |= {"count": len(self._whole), "largest": max(self._whole), "least": min(self._whole)}
+        name = next((name for name, figure in figures.items() if adds_up(stated, figure, ROUNDING)), None)
+        return _Skip("a statistic", f"it is the {name} of the delays above") if name else None
+
+    def _subtotals_by_cause(self) -> set[int]:
+        """A spreadsheet's own subtotals: each run of one cause is followed by its sum, as "Door" by "Door Ergebnis"."""
+        sums, cause, run = defaultdict[str, dict[int, str]](dict), "", 0.0
+        for number in self._order:
+            own, minutes = self._causes[number], self._minutes.get(number, 0.0)
+            if cause and own != cause and cause in own and adds_up(minutes, run):
+                sums[own.replace(cause, "", 1)][number] = cause
+            cause, run = own, minutes + (run if own == cause else 0.0)
+        return {number for each in sums.values() if len(set(each.values())) > 1 for number in each}
+
+    def _note(self, number: int, row: list[Cell]) -> _Skip | None:
+        cause, is_alone = cell_text(self._layout.cell(row, "cause")), len(row) - row.count(None) == 1
+        if number in self._dated:
+            is_only_a_date = is_alone or (number > self._last_timed and is_date(self._layout.cell(row, "cause")))
+            return _Skip("a note", "it has a date, but no cause and no delay") if is_only_a_date else None
+        is_full = len(self._labels(row)) >= max(2, self._usual_labels)
+        if (cause and name_key(cause) in self._uses) or (is_full and number < self._last_timed):
+            return None
+        if not cause or TOTAL_LABEL.fullmatch(cause):
+            return _Skip("a note", "it has no cause and no delay")
+        is_below = number > self._last_timed
+        is_apart = is_below and any(at not in self._grid.rows for at in range(self._last_timed + 1, number))
+        is_worded = is_below and bool(NOTE.fullmatch(cause) or (is_alone and ": " in cause))
+        lacks_its_date = self._is_past_the_end or (is_below and self._last_dated == self._last_timed > 0)
+        if (is_alone and (self._usual_labels > 1 or is_apart)) or is_worded or lacks_its_date:
+            return _Skip("a note", "it has no delay, and is not a cause of any other row")
+        return None
