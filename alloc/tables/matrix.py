@@ -2,24 +2,27 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from itertools import islice, product
 
-from alloc.files.cells import Cell, Grid, cell_text
+from alloc.files.cells import Cell, Formatted, Grid, cell_text
 from alloc.study.names import Names, name_key
 from alloc.study.problems import InputError, Origin
 from alloc.tables.columns import Column
 from alloc.tables.layout import HEADER_SEARCH_ROWS, is_figure
 from alloc.tables.orientation import ORIGINS, orientation
 from alloc.tables.reader import Reader
+from alloc.tables.statements import stated_scale
 from alloc.tables.totals import TOTAL_LABEL, adds_up
 from alloc.tables.units import Unit
 from alloc.tables.values import CellError, figure_of, proved_marks, read_value
 
 TOTALS = re.compile(
-    rf"(?i)(grand )?totals? .*|entries|exits|boardings|alightings|all( stations)?|{TOTAL_LABEL.pattern[4:]}"
+    rf"(?i)(grand )?totals? .*|entries|exits|boardings|alightings|all( stations)?|(?!suma$){TOTAL_LABEL.pattern[4:]}"
 )
+"""Suma is also a station, so only its sum can show it to be a total."""
+ROUGHLY = 0.1
 ROUNDING = 0.01
 SUMS = "it is the sum of the others"
 Labels = dict[int, str]
@@ -104,6 +107,8 @@ def read_matrix(reader: Reader, grid: Grid, frame: Frame, counted: Column, rows_
     stations, trips = {name_key(name): name for name in across.values()}, {}
     for row, column in product(down, across):
         cell = grid.at(row, column)
+        if _is_crossed_out(cell, down[row], across[column]):
+            cell = None
         try:
             count = _count(cell, counted, mark or reader.fallback(grid, cell, proved))
         except CellError as fault:
@@ -122,9 +127,30 @@ def read_matrix(reader: Reader, grid: Grid, frame: Frame, counted: Column, rows_
         if number > max([*frame.down, *total_rows]) and len(figures) > 1:
             message = "Only the first matrix on a sheet is read. For demand by period, use a list or demand_factor."
             reader.findings.warn(grid.origin(number), left, message)
+    question_scales(reader, grid, {frame.top, *frame.down})
+    if any(_is_percentage(grid.at(row, column)) for row, column in product(down, across)):
+        reader.findings.ask(origin, left, "The matrix holds percentages, which are read as trips. Give the counts.")
     read_as = f"matrix of {matrix.total:,.3f} trips; rows are {rows_are}"
     reader.note(origin, left, f"{len(stations)} stations", read_as, evidence)
     return matrix
+
+
+def question_scales(reader: Reader, grid: Grid, rows_of_figures: Container[int]) -> None:
+    """A title or a note such as "Trips in thousands"."""
+    for number, row in grid.rows.items():
+        for column, cell in enumerate(row) if number not in rows_of_figures else ():
+            if type(cell) is str and figure_of(cell) is None and (scale := stated_scale(cell)):
+                message = f'This speaks of "{scale}", but the trips are read as they stand. If it applies, scale them.'
+                reader.findings.ask(grid.origin(number), column, message)
+
+
+def _is_percentage(cell: Cell) -> bool:
+    return "%" in (cell.number_format if isinstance(cell, Formatted) else str(cell))
+
+
+def _is_crossed_out(cell: Cell, start: str, end: str) -> bool:
+    """A mark such as x, for the trips from a station to itself."""
+    return type(cell) is str and name_key(start) == name_key(end) and not any(map(str.isdigit, cell))
 
 
 def _check_stations(reader: Reader, origin: Origin, left: int, across: Labels, down: Labels) -> None:
@@ -138,7 +164,7 @@ def _check_stations(reader: Reader, origin: Origin, left: int, across: Labels, d
 
 
 def _count(cell: Cell, counted: Column, mark: str | None) -> float:
-    return 0.0 if cell in (None, "-", "–") else float(read_value(cell, counted, Unit(), mark))
+    return 0.0 if cell in (None, "-", "–", "—") else float(read_value(cell, counted, Unit(), mark))
 
 
 def _totals(grid: Grid, frame: Frame, mark: str) -> tuple[dict[int, str], dict[int, str]]:
@@ -163,7 +189,17 @@ def _lines_of_totals(lines: Labels, crossing: Labels, figure: Callable[[int, int
         added = {at: sum(figure(other, at) or 0.0 for other in others) for at in stated}
         if is_filled and all(adds_up(stated[at], added[at], ROUNDING) for at in stated if added[at] or at in crossing):
             found[line] = SUMS
+        elif line not in found and len(others) > 2 and len(stated) > 3 and _are_roughly_sums(stated, added):
+            found[line] = "it is about the sum of the others"
     return found
+
+
+def _are_roughly_sums(stated: dict[int, float], added: dict[int, float]) -> bool:
+    """As where the counts are rounded, or the small ones withheld. The largest must be the grand total."""
+    *parts, grand = sorted(stated.values())
+    are_near = all(added[at] <= (1 + ROUGHLY) * stated[at] for at in stated)
+    are_near = are_near and adds_up(sum(stated.values()), sum(added.values()), ROUGHLY)
+    return grand > 0 and are_near and adds_up(grand, sum(parts), ROUGHLY)
 
 
 def _mark_by_totals(reader: Reader, grid: Grid, frame: Frame) -> str | None:

@@ -13,6 +13,7 @@ SIDE = re.compile(rf"(?i)(?<![^\W_]){_SIDE}(?![^\W_])")
 FILLER = re.compile(
     r"(?i)stations?|stops?|zones?|codes?|names?|ids?|trips|passengers|travell?ing|totals?|all|down|across"
 )
+WAY = re.compile(r"(?i)(↓|⬇|\bdown\b|\brows?\b)|→|➡|\bacross\b|\bcolumns?\b")
 SENTENCE = re.compile(rf"(?i)\b(row|column)s?\s*(?:[:=]|are|is|show|give)\s*(?:the\s+)?{_SIDE}\b")
 
 
@@ -44,12 +45,14 @@ def orientation(
 
 
 def _votes(grid: Grid, top: int, left: int, totals: tuple[Iterable[str], Iterable[str]]) -> Iterator[Vote]:
-    corner, above = cell_text(grid.at(top, left)), cell_text(grid.at(top - 1, left))
-    sides = [match[0].casefold() for match in SIDE.finditer(corner)]
-    if _is_label(corner) or (len(sides) == 1 and sides[0] not in ("from", "to")):
-        yield from _vote(corner, of_rows=True)
-    beside = (cell_text(grid.at(row, left - 1)) for row in (top, top + 1))
-    for text in (above, *beside, *totals[0]):
+    # "To" beside a date gives the period of the count.
+    has_value = any(character.isdigit() for character in cell_text(grid.at(top - 1, left + 1)))
+    above = "" if has_value else cell_text(grid.at(top - 1, left))
+    beside = [cell_text(grid.at(row, left - 1)) for row in (top, top + 1)]
+    under = grid.rows.get(top + 1, [])
+    over_rows = cell_text(grid.at(top + 1, left)) if len(under) - under.count(None) == 1 else ""
+    yield from _corner_votes(cell_text(grid.at(top, left)), (*beside, over_rows))
+    for text in (above, *beside, over_rows, *totals[0]):
         if _is_label(text) and len(SIDE.findall(text)) == 1:  # "Origin-destination" is a title
             yield from _vote(text, of_rows=True)
     for text in (cell_text(grid.at(top - 1, left + 1)), *totals[1]):
@@ -60,6 +63,27 @@ def _votes(grid: Grid, top: int, left: int, totals: tuple[Iterable[str], Iterabl
             for match in SENTENCE.finditer(text):
                 is_origin, of_rows = bool(match[2]), match[1].casefold() == "row"
                 yield Vote(ORIGINS if is_origin == of_rows else DESTINATIONS, match[0])
+
+
+def _corner_votes(corner: str, row_labels: Iterable[str]) -> Iterator[Vote]:
+    """A corner names the rows, unless it points across, or the rows have a label of their own, as pandas gives them."""
+    sides, ways = list(SIDE.finditer(corner)), list(WAY.finditer(corner))
+    if sides and len(ways) == len(sides):
+        yield Vote(ORIGINS if bool(sides[0][1]) == bool(ways[0][1]) else DESTINATIONS, corner)
+    elif len(sides) == 1 and any(_is_label(text) and _is_opposite(text, corner) for text in row_labels):
+        return
+    elif _is_label(corner) or (len(sides) == 1 and sides[0][0].casefold() not in ("from", "to")):
+        yield from _vote(corner, of_rows=True)
+
+
+def starts_trips(text: str) -> bool | None:
+    """Whether a heading names the origin or the destination. None if it names neither, or both."""
+    sides = list(SIDE.finditer(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)))
+    return bool(sides[0][1]) if len(sides) == 1 else None
+
+
+def _is_opposite(first: str, second: str) -> bool:
+    return {starts_trips(first), starts_trips(second)} == {True, False}
 
 
 def _is_label(text: str) -> bool:

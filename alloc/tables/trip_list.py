@@ -7,8 +7,8 @@ from alloc.files.cells import Grid, cell_text
 from alloc.study.names import Names, counted, name_key
 from alloc.tables.columns import Table
 from alloc.tables.layout import ROWS_WEIGHED, find_layout
-from alloc.tables.matrix import ROUNDING, SUMS, TOTALS, Matrix
-from alloc.tables.orientation import DESTINATIONS, ORIGINS
+from alloc.tables.matrix import ROUNDING, SUMS, TOTALS, Matrix, question_scales
+from alloc.tables.orientation import DESTINATIONS, ORIGINS, starts_trips
 from alloc.tables.reader import Reader
 from alloc.tables.totals import adds_up
 from alloc.tables.values import figure_of
@@ -27,12 +27,16 @@ def with_list_headings(reader: Reader, grid: Grid, table: Table, rows_are: str |
     def has_figures(column: int) -> bool:
         return 2 * sum(figure_of(grid.at(number, column)) is not None for number in sample) > len(sample)
 
-    pairs = [at for at in range(min(width, 20) - 2) if names(at) & names(at + 1) and not has_figures(at)]
+    pairs = [at for at in range(min(width, 20) - 2) if names(at) & names(at + 1)]
+    pairs = pairs if width == 3 else [at for at in pairs if not has_figures(at)]  # stations may be numbered
     counts = [column for column in range(pairs[0] + 2, width) if has_figures(column)] if len(pairs) == 1 else []
     if len(counts) != 1:
         return None
     first = next(number for number in sample if figure_of(grid.at(number, counts[0])) is not None)
     origin, destination, trips = (column.name for column in table.columns[:3])
+    headed = [starts_trips(cell_text(grid.at(first - 1, column))) for column in (pairs[0], pairs[0] + 1)]
+    if set(headed) == {True, False}:
+        rows_are = ORIGINS if headed[0] else DESTINATIONS
     sides = (destination, origin) if rows_are == DESTINATIONS else (origin, destination)
     headings = {pairs[0]: sides[0], pairs[0] + 1: sides[1], counts[0]: trips}
     if not rows_are:
@@ -41,6 +45,7 @@ def with_list_headings(reader: Reader, grid: Grid, table: Table, rows_are: str |
         )
         reader.findings.ask(grid.origin(first), pairs[0], message)
     reader.note(grid.origin(first), pairs[0], "a list", f"{sides[0]}, {sides[1]} and trips", "two columns share names")
+    question_scales(reader, grid, range(first, max(grid.rows) + 1))
     rows = {number: row for number, row in grid.rows.items() if number >= first}
     return replace(grid, rows={first - 1: [headings.get(column) for column in range(width)], **rows})
 
@@ -52,7 +57,9 @@ def is_list(grid: Grid, table: Table) -> bool:
 def read_trip_list(reader: Reader, grid: Grid, table: Table) -> Matrix:
     """`table` has the origin, the destination and the trips, in that order. Rows for one pair are added."""
     start, end, count = (column.name for column in table.columns[:3])
-    records, stations, trips = reader.records(grid, table, strict=False) or [], Names(), Trips()
+    records = reader.records(_without_bare_totals(reader, grid, table), table, strict=False) or []
+    question_scales(reader, grid, {find_layout(grid, table).row, *(record.origin.row for record in records)})
+    stations, trips = Names(), Trips()
     for _, values, *_ in records:
         pair = stations.add(values[start]), stations.add(values[end])
         trips[pair] = trips.get(pair, 0.0) + values[count]
@@ -70,11 +77,34 @@ def read_trip_list(reader: Reader, grid: Grid, table: Table) -> Matrix:
     return matrix
 
 
+def _without_bare_totals(reader: Reader, grid: Grid, table: Table) -> Grid:
+    """Such a row lacks a station, and its trips are the sum of those above."""
+    layout, rows, added = find_layout(grid, table), dict(grid.rows), 0.0
+    start, end, count = (layout.columns[column.name] for column in table.columns[:3])
+    for number in (number for number in grid.rows if number > layout.last_row):
+        trips = figure_of(grid.at(number, count)) or 0.0
+        if grid.at(number, start) is not None and grid.at(number, end) is not None:
+            added += trips
+        elif trips and adds_up(trips, added):
+            del rows[number]
+            reader.note(grid.origin(number), None, cell_text(grid.at(number, start)), "row skipped: a total", SUMS)
+    return replace(grid, rows=rows)
+
+
 def _is_sum(name: str, names: list[str], trips: Trips) -> bool:
-    """Whether the trips to this name, from everywhere and from itself, are those to all the others."""
-    if len(names) < 3 or not trips.get((name, name)):
+    """Whether the trips to this name, from everywhere and from itself, are those to all the others.
+
+    A list may instead give only the totals of each origin, or only the grand total.
+    """
+    others, to_itself = [other for other in names if other != name], trips.get((name, name))
+    if len(others) < 2:
         return False
-    others = [other for other in names if other != name]
+    is_an_origin = any((name, end) in trips for end in others)
+    origins = [start for start in others if (start, name) in trips]
+    if to_itself and not is_an_origin and not origins:
+        return adds_up(2 * to_itself, sum(trips.values()))
+    if not to_itself and (is_an_origin or len(origins) < 2):
+        return False
     return all(
         adds_up(trips.get((start, name), 0.0), sum(trips.get((start, end), 0.0) for end in others), ROUNDING)
         for start in names

@@ -55,3 +55,38 @@ def test_the_totals_settle_the_thousands_separator(read):
 def test_lists_with_and_without_headings(read, text, warnings):
     found = read(text)
     assert (trips(found), len(found.warnings)) == (BOTH_WAYS, warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "destination,Ash,Bay\norigin,,\nAsh,0,10\nBay,30,0",
+        ",To,Ash,Bay\nFrom,Ash,x,10\n,Bay,30,x",
+        "To → / From ↓,Ash,Bay\nAsh,—,10\nBay,30,—",
+        "Origin (across) / Destination (down),Ash,Bay\nAsh,0,30\nBay,10,0",
+        "Origins in columns,Ash,Bay\nAsh,0,30\nBay,10,0",
+        "From,1 May,\nTo,31 May,\nOrigin,Ash,Bay\nAsh,0,10\nBay,30,0",
+        "From,Ash,Suma,Bay\nAsh,0,0,10\nSuma,0,0,0\nBay,30,0,0",
+        "to_stop,from_stop,n\nBay,Ash,10\nAsh,Bay,30",
+        "From,To,Trips\nAsh,Bay,10\nBay,Ash,30\nSumma,,40",
+        "From,To,Trips\nAsh,Bay,10\nBay,Ash,30\nKaikki,Kaikki,40",
+        "From,To,Trips\nAsh,Bay,10\nAsh,Kaikki,10\nBay,Ash,30\nBay,Kaikki,30",
+    ],
+)
+def test_labels_and_totals_as_other_programs_write_them(read, text):
+    found = read(text)
+    assert (trips(found), found.total, found.warnings) == (BOTH_WAYS, 40, ())
+
+
+def test_totals_of_rounded_counts_are_no_station(read):
+    found = read("From,A,B,C,Kaikki\nA,0,10,1,11\nB,30,0,1,32\nC,1,1,0,3\nKaikki,31,12,2,45")
+    assert (found.stations, found.total) == (("A", "B", "C"), 44)
+
+
+def test_a_list_of_numbered_stations(read):
+    assert trips(read("origin,destination,pax\n1,2,10\n2,1,30")) == {("1", "2"): 10, ("2", "1"): 30}
+
+
+@pytest.mark.parametrize("table", ["From,Ash,Bay\nAsh,0,10\nBay,30,0", "From,To,Trips\nAsh,Bay,10\nBay,Ash,30"])
+def test_a_scale_in_a_title_is_a_question(read, table):
+    assert 'speaks of "thousands"' in read(f"Trips in thousands,,\n{table}").warnings[0]
