@@ -151,8 +151,10 @@ def _shown_unit(shown: Shown, column: Column) -> Unit:
     try:
         unit = read_unit(shown.unit, column)
     except UnitError:
-        is_scaled = column.kind == Kind.MONEY and any(map(scale_of, unit_tokens(shown.unit)))
-        if is_scaled or (shown.unit.lower() in MEASURES and column.kind != Kind.AMOUNT):
+        tokens = unit_tokens(shown.unit)
+        is_scaled = column.kind == Kind.MONEY and any(map(scale_of, tokens))
+        is_measured = shown.unit.lower() in MEASURES or ("per" in tokens and tokens[-1] in MEASURES)
+        if is_scaled or (is_measured and column.kind != Kind.AMOUNT):
             raise CellError(f'is shown in "{shown.unit}", which does not fit this column.') from None
         unit = read_unit("", column)
     currency = unit.currency or (shown.currency if column.kind == Kind.MONEY else None)

@@ -296,3 +296,8 @@ def test_a_total_under_the_line_totals_is_known_by_its_sum(bid, read):
     offers = [["Doors", 1000, 500, "Alder", 4, 4000], ["Doors", 1500, 1000, "New Flyer", 4, 6000]]
     study = read(bid([[*HEADINGS, "Supplier", "Qty", "Amount"], *offers, ["Yhteensä", *[None] * 4, 10000]]), quantity=4)
     assert (figures(study), study.warnings) == (RIVALS, ())
+
+
+def test_a_period_in_a_format_that_contradicts_its_heading_is_refused(bid, tender):
+    path = bid([[*HEADINGS, "Annual cost"], ["Doors", 1000, 500, 10]], D2='0 "€/month"')
+    assert "does not fit" in problems(tender(), catalogs=[path])["Sheet!D2"]
