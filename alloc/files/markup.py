@@ -73,9 +73,16 @@ class _Tables(HTMLParser):
         self.tables: list[_Table] = []
         self._open: list[_Table] = []
         self._file, self._allowance, self._before, self._is_code = file, allowance, "", False
+        self._hidden_spans = 0
+        """How many are open. Pages put a key for sorting in one, beside the figure."""
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         self._is_code = tag in ("script", "style", "title", "xml")
+        if tag in ("td", "th", "table"):
+            self._hidden_spans = 0
+        elif tag == "span":
+            is_hidden = "display:none" in (dict(attrs).get("style") or "").replace(" ", "").lower()
+            self._hidden_spans += bool(is_hidden or self._hidden_spans)
         if tag == "table":
             self._allowance.spend(sheets=1)
             self.tables.append(_Table(Grid(self._file, f"Table {len(self.tables) + 1}", self._allowance), self._before))
@@ -91,15 +98,19 @@ class _Tables(HTMLParser):
 
     def handle_endtag(self, tag: str) -> None:
         self._is_code = False
-        if self._open and tag == "table":
+        if tag == "span":
+            self._hidden_spans = max(0, self._hidden_spans - 1)
+        elif self._open and tag == "table":
             self._open.pop()
         elif self._open and tag in ("td", "th"):
             self._open[-1].is_in_cell = False
 
     def handle_data(self, data: str) -> None:
-        if self._open and not self._is_code:
+        if self._is_code or self._hidden_spans:
+            return
+        if self._open:
             self._open[-1].write(data)
-        elif not self._is_code:
+        else:
             self._before = self._before[-1000:] + data
 
 

@@ -108,7 +108,7 @@ class Inputs:
 
             return read_xls(data, file, allowance)
         opening = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
-        if re.match(rb"<(\?xml|!|html|head|body|meta|table|div|style|(ss:)?workbook)", opening):
+        if re.match(rb"<(\?xml|!|html|head|body|meta|table|div|style|(ss:)?workbook|(?s:.*)<table)", opening):
             from alloc.files import markup
 
             if re.search(rb"<(ss:)?workbook\b", opening) and b"<html" not in opening:

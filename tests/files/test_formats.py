@@ -397,3 +397,10 @@ def test_what_a_reader_would_not_count_is_left_out_or_warned_of(workbook, tmp_pa
     ]
     assert [words for words in expected if words not in " ".join(study.warnings)] == []
     assert [offer.alternative for offer in study.offers[4:]] == ["New"]
+
+
+def test_a_fragment_of_a_page_is_read_without_its_hidden_text(tmp_path):
+    figure = '<span style="display: none">9<span>9</span>9</span>15'
+    page = f"<h1>Log</h1><table><tr><th>Cause<th>Minutes<tr><td>Door<td>{figure}</table>"
+    (tmp_path / "log.xls").write_text(page)
+    assert alloc.calibrate(tmp_path / "log.xls", cause="Cause", delay="Minutes", hours=1).total_minutes == 15
