@@ -30,11 +30,13 @@ def plain_solve(path, *flags, seconds=PLAIN_SECONDS):
 
 def reports(folder):
     """The answers counted are the models, the samples, and one for each offer. Thresholds and the front are not."""
-    for components, offers in ((25, 4), (60, 6), (150, 8)):
-        path = write_tender(components, offers, 1, folder / str(components))
+    for components, offers, lots in ((25, 4, 0), (60, 6, 0), (150, 8, 0), (60, 6, 5)):
+        path = write_tender(components, offers, 1, folder / f"{components}-{lots}", lots)
         answers = 7 + 500 + components * offers
         seconds, memory, _ = command("report", path, "--out", folder)
-        work = f"`report` on a tender of {components} × {offers} ({answers:,} answers)"
+        work = (
+            f"`report` on a tender of {components} × {offers}{f' in {lots} lots' if lots else ''} ({answers:,} answers)"
+        )
         yield row(work, PLAIN, seconds, answers * plain_solve(path)[0], f"{memory:.0f} MB")
 
 

@@ -144,6 +144,10 @@ def by_score(dossier: Dossier) -> str:
         if extra and extra > 0
         else ""
     )
+    broken = dict.fromkeys(
+        PLAIN_LIMITS.get(each.limit, "a limit") for each in dossier.scoring.plan.limits if not each.met
+    )
+    cost += f" It breaks {' and '.join(broken)}." if broken else ""
     return f"The published formula of price and quality would give {', '.join(moved[:3])}{more}.{cost}"
 
 

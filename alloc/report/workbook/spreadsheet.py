@@ -183,7 +183,7 @@ class Sheet:
         if width > self._widths.get(column, 0):
             self._widths[column] = width
             self.cells.set_column(column, column, width)
-            if sum(self._widths.values()) > 100:
+            if sum(self._widths.values()) > 125:
                 self.cells.set_landscape()
 
 

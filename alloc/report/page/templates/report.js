@@ -152,7 +152,8 @@
     }
     for (const plan of marked) {
       const px = x(plan.lcc), py = y(plan.delay);
-      label(plan.name, [26, 44, -18, 62, -36, 80].flatMap((dy) => [1, -1].map((side) => [px + 24 * side, py + dy, side])), [px, py]);
+      const sides = marked.some((other) => x(other.lcc) > px && x(other.lcc) < px + 120 && Math.abs(y(other.delay) - py) < 40) ? [-1, 1] : [1, -1];
+      label(plan.name, sides.flatMap((side) => [26, -14, 46, -32, 66, 86].map((dy) => [px + 16 * side, py + dy, side])), [px, py]);
     }
     if (shown && shown !== recommended) dot(shown, 10, { id: "picked", fill: "none", stroke: "#1b2430", "stroke-width": 2 });
 
