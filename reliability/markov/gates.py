@@ -41,12 +41,17 @@ def repeated(item: Repairable, quantity: int) -> Repairable:
 def k_out_of_n(required: int, members: Sequence[Repairable], common_cause: float = 0.0) -> Repairable:
     """Works while `required` members work: λ = failure frequency ÷ availability (Singh eq. 10.3)."""
     spare = len(members) - required
-    # weight[j] is the probability of j members down, and flow[j] the frequency of one more failing from there.
+    weight, flow, down = _by_number_down(spare, [member.share(1 - common_cause) for member in members])
+    available = sum(weight)
+    return _with_common_cause(Repairable(flow[spare] / available, down / available), members, common_cause)
+
+
+def _by_number_down(spare: int, members: Sequence[Repairable]) -> tuple[list[Any], list[Any], Any]:
+    """For j up to `spare`: the chance of j down, and the frequency of one more failing. Then the chance of more."""
     weight: list[Any] = [1.0] + [0.0] * spare
     flow: list[Any] = [0.0] * (spare + 1)
     down: Any = 0.0
-    for member in members:
-        rate, odds = member.share(1 - common_cause)
+    for rate, odds in members:
         up = 1 / (1 + odds)
         down = down + weight[spare] * odds * up
         for j in range(spare, 0, -1):
@@ -54,8 +59,23 @@ def k_out_of_n(required: int, members: Sequence[Repairable], common_cause: float
             weight[j] = (weight[j] + weight[j - 1] * odds) * up
         flow[0] = (flow[0] + weight[0] * rate) * up
         weight[0] = weight[0] * up
-    available = sum(weight)
-    return _with_common_cause(Repairable(flow[spare] / available, down / available), members, common_cause)
+    return weight, flow, down
+
+
+def vote_criteria(spare: int, some: Sequence[Repairable], others: int, common_cause: float = 0.0) -> list[Any]:
+    """Figures of `some` members of a K-out-of-N group. If none of them rises, neither does the group's λ or ρ.
+
+    That holds whatever the `others` are, provided that their odds add up to at most 1. Given that at most `spare` of
+    these are down, let P(j) be the chance of j and f(j) the frequency of one more. Q and g are those of the others.
+    λ = (Σ P(j)·g(spare − j) + Σ f(j)·Q(spare − j)) ÷ Σ P(j)·Q(at most spare − j). The proviso makes g fall with its
+    argument, so λ rises with each f(j) and each tail of P.
+    """
+    weight, flow, down = _by_number_down(spare, [member.share(1 - common_cause) for member in some])
+    available, most = sum(weight), min(spare, len(some))
+    tails = [sum(weight[j:]) / available for j in range(max(1, spare + 1 - others), most + 1)]
+    flows = [flow[j] / available for j in range(max(0, spare - others), min(spare, len(some) - 1) + 1)]
+    shocks = [sum(figures) for figures in zip(*some, strict=True)] if common_cause else []
+    return [*tails, *flows, *shocks, *([down] if len(some) > spare else [])]
 
 
 def copies(

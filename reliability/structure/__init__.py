@@ -1,0 +1,1 @@
+"""Structures with shared members, networks and fault trees, by binary decision diagrams."""

@@ -1,0 +1,1 @@
+"""Wear, overhauls and spare parts."""
