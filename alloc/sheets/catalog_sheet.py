@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from alloc.sheets.spec import CAP, CATALOG, SETTING_ROWS
@@ -11,19 +11,25 @@ from alloc.study.problems import Findings, Origin
 from alloc.study.queries import BUYERS_COLUMNS
 from alloc.study.settings import Rate, Settings
 from alloc.study.types import COST_PARTS, Offer, Study
-from alloc.tables.columns import RATE_KINDS, Kind, Table
+from alloc.tables.columns import RATE_KINDS, Column, Kind, Table
 from alloc.tables.reader import Reader, Record
+from reliability.upkeep.wear import rate_of_scale
 
 RATES_AGREE_WITHIN = 0.01
 RATE_COLUMNS = [column.name for column in CATALOG.columns if column.kind in RATE_KINDS]
 OFFER_COLUMNS = frozenset(Offer.__dataclass_fields__).intersection(column.name for column in CATALOG.columns)
 
 
-def catalog_table(caps: Iterable[str]) -> Table:
+def catalog_table(caps: Collection[str]) -> Table:
     """The Catalog with the user's own capped columns."""
-    known = {column.name for column in CATALOG.columns}
-    extra = tuple(replace(CAP, name=name, meaning="Counted against a cap.") for name in caps if name not in known)
-    return replace(CATALOG, columns=CATALOG.columns + extra)
+    ours = {column.name: column for column in CATALOG.columns if column.name not in caps or not is_users_own(column)}
+    extra = (replace(CAP, name=name, meaning="Counted against a cap.") for name in caps if name not in ours)
+    return replace(CATALOG, columns=(*ours.values(), *extra))
+
+
+def is_users_own(capped: Column) -> bool:
+    """A study may have capped a column of its own before we gave that heading a meaning. It keeps the study's."""
+    return capped.is_later and capped.kind != Kind.MONEY
 
 
 def build_offers(records: list[Record], tree: Study, names: Names, reader: Reader, first_bid: int) -> tuple[Offer, ...]:
@@ -34,6 +40,8 @@ def build_offers(records: list[Record], tree: Study, names: Names, reader: Reade
     }
     caps = _sound_caps(records, settings, findings)
     suppliers, offers = Names(), []
+    users_own = {column.name for column in CATALOG.columns if column.name in settings.caps and is_users_own(column)}
+    figures = OFFER_COLUMNS - users_own - {"overhaul_hours"}
     for number, record in enumerate(records):
         origin, values, faulty, *_ = record
         component = names.find(values["component"]) or ""
@@ -43,13 +51,15 @@ def build_offers(records: list[Record], tree: Study, names: Names, reader: Reade
             )
         elif component in elements and elements[component].children:
             findings.error(origin, "component", f'"{component}" is a group. Make the offer for one of its components.')
-        fields = {name: value for name, value in values.items() if name in OFFER_COLUMNS}
+        fields = {name: value for name, value in values.items() if name in figures}
         if values.get("supplier"):
             fields["supplier"] = suppliers.find(values["supplier"]) or suppliers.add(values["supplier"])
         if "alternative" not in values and "supplier" not in values:
             findings.error(origin, "alternative", "The offer has no name. Give an alternative or a supplier.")
         fields |= {"component": component, "alternative": values.get("alternative") or fields.get("supplier", "")}
         rate = _stated_rate(record, settings, tree.items.get(component, 1), findings)
+        if "weibull_scale_hours" in values and "weibull_scale_hours" not in users_own:
+            rate = _weibull_rate(record, rate, tree, findings)
         lot = elements[component].lot if lump_sums and component in elements else None
         in_lump_sum = bool(lot) and (lot, name_key(values.get("supplier", ""))) in lump_sums
         offer = Offer(
@@ -100,6 +110,17 @@ def _stated_rate(record: Record, settings: Settings, items: int, findings: Findi
             pair = f"{rates[0][0]} ({origin.cell(rates[0][0])}) and {name.partition('#')[0]}"
             findings.error(origin, name, f"{pair} {why}. Keep the one that is right.")
     return rates[0][1] if rates else None
+
+
+def _weibull_rate(record: Record, stated: Rate | None, tree: Study, findings: Findings) -> Rate | None:
+    if "weibull_shape" not in record.values:
+        findings.error(record.origin, "weibull_scale_hours", "weibull_scale_hours needs its weibull_shape.")
+        return stated or Rate(1e-5)
+    rate = rate_of_scale(record.values["weibull_shape"], record.values["weibull_scale_hours"])
+    if stated and not math.isclose(tree.settings.hourly(stated), rate, rel_tol=RATES_AGREE_WITHIN):
+        message = f"The Weibull figures are used, not the stated rate. With no overhaul, their MTBF is {1 / rate:,.0f}."
+        findings.warn(record.origin, "weibull_scale_hours", message)
+    return Rate(rate, "hour")
 
 
 def _sound_caps(records: list[Record], settings: Settings, findings: Findings) -> list[str]:

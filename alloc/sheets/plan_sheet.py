@@ -1,12 +1,13 @@
 """Reads a plan that the user typed, or that a report wrote."""
 
+import math
 from collections.abc import Iterable
 from pathlib import Path
 
 from alloc.sheets.references import Directory
 from alloc.sheets.spec import HEADED_TABLES, PLAN
 from alloc.study.problems import Findings, Origin
-from alloc.study.types import Choice, Study
+from alloc.study.types import BEST, Choice, Offer, Study
 from alloc.tables.finding import inputs_for, sheet_for
 from alloc.tables.reader import Reader, Record
 
@@ -29,28 +30,56 @@ def check_plan(study: Study, choices: Iterable[Choice]) -> list[Choice]:
 def _resolve(study: Study, records: list[Record], sheet: Origin, findings: Findings) -> list[Choice]:
     directory = Directory(study.elements, study.offers, findings)
     offers = {offer.key: offer for offer in study.offers}
-    chosen: dict[str, Choice] = {}
+    chosen: dict[str, list[Choice]] = {}
     for record in records:
         if not (subject := directory.subject(record)):
             continue
         offer = offers[subject[0], subject[1] or ""]
-        if offer.component in chosen:
+        earlier = chosen.setdefault(offer.component, [])
+        if earlier and (not study.elements[offer.component].mixing or offer.key in [each[:2] for each in earlier]):
             findings.error(record.origin, "component", f'"{offer.component}" is in the plan twice. Keep one row.')
-        fleet, counts = study.fleet(offer), []
-        for column, allowed in (
-            ("units", study.elements[offer.component].units),
-            ("spares", fleet.spares if fleet else range(1)),
-        ):
-            counts.append(record.values.get(column, allowed[0] if len(allowed) == 1 else None))
-            if counts[-1] not in allowed and column not in record.faulty:
-                span = f"{allowed[0]} to {allowed[-1]}" if len(allowed) > 1 else allowed[0]
-                findings.error(
-                    record.origin, column, f'"{offer.component}" needs its {column}: the study allows {span}.'
-                )
-        chosen[offer.component] = Choice(*offer.key, counts[0], counts[1] if fleet else None)
+        earlier.append(_choice(study, offer, record, findings))
     named = {directory.names.find(record.values["component"]) for record in records}
     for name in study.components:
+        element, units = study.elements[name], sum(each.units or 0 for each in chosen.get(name, ()))
         if name not in named:
             findings.error(sheet, None, f'The plan has no row for "{name}". Add one.')
+        elif element.mixing and units not in element.units:
+            findings.error(sheet, None, f'"{name}" has {units} units in all: the study allows {_span(element.units)}.')
     findings.raise_errors()
-    return [chosen[name] for name in study.components]
+    return [choice for name in study.components for choice in chosen[name]]
+
+
+def _choice(study: Study, offer: Offer, record: Record, findings: Findings) -> Choice:
+    element, fleet = study.elements[offer.component], study.fleet(offer)
+
+    def count(column: str, allowed: range, usual: range) -> int | None:
+        given = record.values.get(column, usual[0] if len(usual) == 1 else None)
+        if given not in allowed and column not in record.faulty:
+            message = f'"{offer.component}" needs its {column}: the study allows {_span(allowed)}.'
+            findings.error(record.origin, column, message)
+        return given
+
+    units = count("units", range(1, element.units.stop) if element.mixing else element.units, element.units)
+    spares = count("spares", *[fleet.spares if fleet else range(1)] * 2)
+    stock = count("stock", element.stock, element.stock) if element.stock else None
+    return Choice(*offer.key, units, spares if fleet else None, _interval(offer, record, findings), stock)
+
+
+def _interval(offer: Offer, record: Record, findings: Findings) -> float | None:
+    """Under `best`, any is allowed. A listed one may have been rounded."""
+    given, allowed = record.values.get("overhaul_hours"), offer.overhaul_hours
+    if BEST in allowed or not allowed:
+        return given if allowed else None
+    listed = [hours for hours in allowed if isinstance(hours, float)]
+    if given is None and (None in allowed or len(allowed) == 1):
+        return None if None in allowed else listed[0]
+    if given and (near := [hours for hours in listed if math.isclose(hours, given, rel_tol=1e-3)]):
+        return min(near, key=lambda hours: abs(hours - given))
+    choices = ", ".join(f"{hours:.6g}" for hours in listed)
+    findings.error(record.origin, "overhaul_hours", f'"{offer.component}" needs its overhaul_hours: one of {choices}.')
+    return None
+
+
+def _span(allowed: range) -> str:
+    return f"{allowed[0]} to {allowed[-1]}" if len(allowed) > 1 else str(allowed[0])

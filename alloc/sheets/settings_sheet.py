@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+from alloc.sheets.catalog_sheet import is_users_own
 from alloc.sheets.spec import CAP, CATALOG, EXCHANGE_RATE, SETTING_ROWS, SETTINGS
 from alloc.study.names import Names
 from alloc.study.problems import Findings, InputError, Origin, Problem
@@ -53,7 +54,7 @@ def _heading(text: str, table: Table) -> Heading | None:
         return Heading(replace(EXCHANGE_RATE, name=f"exchange_rate_{currency_of(rate[1]) or rate[1].upper()}"), Unit())
     if cap := re.fullmatch(r"(?i)max(?:imum)?[ _.-]+(.+)", text):
         known = match_heading(cap[1], CATALOG)
-        if known and known.column.kind not in TEXT_KINDS:
+        if known and known.column.kind not in TEXT_KINDS and not is_users_own(known.column):
             return known._replace(
                 column=replace(known.column, name=f"max_{known.column.name}", least=0, positive=False)
             )

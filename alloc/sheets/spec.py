@@ -1,7 +1,15 @@
 """The one description of every sheet and column. The reader, the blank workbooks and the manual come from it."""
 
+from dataclasses import replace
+
 from alloc.tables.columns import Column, Kind, Quotes, Table
 from reliability.delay.effects import EFFECTS
+
+
+def later(*columns: Column) -> tuple[Column, ...]:
+    """Columns that came after the first release."""
+    return tuple(replace(column, is_later=True) for column in columns)
+
 
 # fmt: off
 SETTINGS = Table("Settings", "One setting a row.", (
@@ -10,7 +18,7 @@ SETTINGS = Table("Settings", "One setting a row.", (
     Column("value", Kind.TEXT, "Its value. Blank means not given.", required=True),
 ), "setting, parameters, assumptions, config, configuration")
 
-MEASURE_LIMITS = (
+MEASURE_LIMITS = later(
     Column("min_mtbf_hours", Kind.HOURS, "The least mean time between its failures.", "", "min mtbf, minimum mtbf",
            positive=True),
     Column("min_mdbf_km", Kind.KM, "The least mean train-km between its failures.", "", "min mdbf, minimum mdbf",
@@ -92,15 +100,14 @@ STRUCTURE = Table("Structure", "One row per element. The row with no parent is t
            "name, item, node, component", required=True),
     Column("parent", Kind.TEXT, "The element that it is part of.", "", "parent element, part of, belongs to",
            required=True, may_be_blank=True),
-    Column("gate", Kind.TEXT, "OR: fails when any child fails. AND: when all have. 2oo3: works while 2 of 3 work.",
+    Column("gate", Kind.TEXT, "OR: fails when any child fails. AND: when all have. 2oo3: works while 2 of 3 work. "
+           "NETWORK: works while its links connect.",
            "OR",
            "logic, gate type, relationship"),
     Column("delay_per_failure", Kind.HOURS, "Train-hours lost per failure. Children inherit it.", counted_for="train"),
     Column("train_delay_minutes", Kind.MINUTES, "Or minutes that every train loses (Lai's Q).", "", "train delay"),
     Column("max_failure_rate", Kind.RATE, "Limit on this element's failure rate (Lai's G).", "",
            "maximum failure rate"),
-    *MEASURE_LIMITS,
-    Column("lot", Kind.TEXT, "The lot that it is in, which one supplier wins whole. Children inherit it."),
     Column("quantity", Kind.COUNT, "Identical items in series.", "1", "qty, count, number of items", positive=True,
            most=1e7),
     Column("units", Kind.RANGE, "Redundant copies of the chosen offer: 2, or 1 to 3 to let the optimiser choose.", "1",
@@ -112,6 +119,16 @@ STRUCTURE = Table("Structure", "One row per element. The row with no parent is t
            choices=("active", "cold")),
     Column("common_cause", Kind.SHARE, "Share of failures that strike all members or copies at once.", "0",
            "beta, beta factor, ccf, common cause share"),
+    *MEASURE_LIMITS,
+    *later(
+        Column("lot", Kind.TEXT, "The lot that it is in, which one supplier wins whole. Children inherit it."),
+        Column("also_under", Kind.TEXT, "Further parents of a shared element, separated by ;."),
+        Column("connects", Kind.TEXT, "A link's two ends, A; B. For a NETWORK, the nodes that must stay connected.",
+               "for a NETWORK, all"),
+        Column("mixing", Kind.CHOICE, "Whether the copies may be different offers.", "no", choices=("yes", "no")),
+        Column("stock", Kind.RANGE, "Spare parts in store: 2, or 0 to 6 to let the optimiser choose.",
+               "a part is always at hand", most=1000),
+    ),
 ), "system, system structure, breakdown, hierarchy, elements, tree")
 
 COMPONENT = Column("component", Kind.TEXT, "A component in Structure.", "", "item, equipment, element, part",
@@ -124,7 +141,6 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
            ALTERNATIVE_SYNONYMS),
     Column("supplier", Kind.TEXT, "Who offers it.", "the name of a --catalog file",
            "vendor, manufacturer, bidder, tenderer, maker, contractor, company"),
-    Column("lot", Kind.TEXT, "Only a label, as on the bid form. Structure decides the lots."),
     Column("currency", Kind.TEXT, "Currency of this row's money.", "the study's", "ccy"),
     Column("lcc", Kind.MONEY, "Life-cycle cost of one item, as a present value. Or give its parts.", "",
            "life cycle cost, life cycle costs, whole life cost, total cost, total cost of ownership, tco",
@@ -162,6 +178,22 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
     Column("observed_failures", Kind.COUNT, "Or field evidence: the failures seen...", "", "failures observed"),
     Column("observed_hours", Kind.HOURS, "...in this many unit-hours...", "", "hours observed", positive=True),
     Column("observed_km", Kind.KM, "...or in this many train-km.", "", "km observed", positive=True),
+    *later(
+        Column("lot", Kind.TEXT, "Only a label, as on the bid form. Structure decides the lots."),
+        Column("weibull_shape", Kind.NUMBER, "Weibull's β. Above 1, the unit wears out.", "no wear", least=0.1,
+               most=50),
+        Column("weibull_scale_hours", Kind.HOURS, "Weibull's η. It takes the place of a rate.", "from the MTBF",
+               "weibull scale, characteristic life", positive=True),
+        Column("repair_effect", Kind.CHOICE, "Whether a repair leaves the unit as new, or as old as it was.", "as_new",
+               choices=("as_new", "as_old")),
+        Column("overhaul_cost", Kind.MONEY, "Paid for each overhaul of a unit."),
+        Column("overhaul_hours", Kind.TEXT, "Running hours between overhauls: a figure, a list such as 2000; 4000; "
+               "none, or best.", "no overhaul"),
+        Column("overhaul_years", Kind.TEXT, "Or the same in years."),
+        Column("overhaul_km", Kind.TEXT, "Or in the train-km of one item."),
+        Column("resupply_days", Kind.NUMBER, "Days until a part that is taken from the stock is replaced.", most=1e4),
+        Column("spare_cost", Kind.MONEY, "Of one part in stock, paid at year 0.", "capital_cost"),
+    ),
 ), "catalogue, offers, bids, alternatives, supplier offers, quotes, options, tenders, bid",
     Quotes("alternative", "supplier"))
 
@@ -248,7 +280,7 @@ HEADINGS = Table("Headings", "What a heading in any other sheet or in a bidder's
     Column("heading", Kind.TEXT, "The heading as it is written there.", required=True),
     Column("means", Kind.TEXT, "One of our columns, or ignore.", "what it is read as already"),
     Column("unit", Kind.TEXT, "The unit of its figures, such as kEUR, km or per year.", "the heading's own"),
-))
+), is_later=True)
 
 LOT_BIDS = Table("Lot bids", "What belongs to a supplier's bid for a whole lot.", (
     Column("lot", Kind.TEXT, "A lot in Structure.", required=True),
@@ -256,7 +288,7 @@ LOT_BIDS = Table("Lot bids", "What belongs to a supplier's bid for a whole lot."
     Column("technical_score", Kind.NUMBER, "The panel's mark, from 0 to 100.", "", "quality score, technical",
            most=100),
     Column("lump_sum", Kind.MONEY, "Replaces the first purchase of the lot's items.", "the items' own prices"),
-))
+), is_later=True)
 
 ADJUSTMENTS = Table("Adjustments", "Figures that replace a bid's own, each with its reason.", (
     Column("offer", Kind.TEXT, "Written component: alternative.", required=True),
@@ -264,17 +296,20 @@ ADJUSTMENTS = Table("Adjustments", "Figures that replace a bid's own, each with 
     Column("value", Kind.TEXT, "The figure to use, in the study's currency.", "none: the figure is blank",
            may_be_date=True),
     Column("reason", Kind.TEXT, "Why. The report lists it.", required=True),
-))
+), is_later=True)
 
 TENDER_TABLES = (LOT_BIDS, ADJUSTMENTS, HEADINGS)
 """A sheet of the user's own may have one of these names, so without the columns it is only left out."""
 STUDY_TABLES = (SETTINGS, STRUCTURE, CATALOG, CONSTRAINTS, FLEET, LINE, DEMAND, PERIODS, FAILURE_MODES, *TENDER_TABLES)
 
-PLAN = Table("Plan", "A plan for --plan: one row per component.", (
+PLAN = Table("Plan", "A plan for --plan: one row per component, or per offer of mixed copies.", (
     COMPONENT,
     Column("alternative", Kind.TEXT, "The offer chosen.", "", ALTERNATIVE_SYNONYMS, required=True),
     Column("units", Kind.COUNT, "Copies, where Structure gives a range.", "", "copies", positive=True),
     Column("spares", Kind.COUNT, "Spare vehicles, where Fleet gives a range."),
+    Column("overhaul_hours", Kind.HOURS, "The interval, where the offer has a choice.", "no overhaul",
+           "overhaul every", positive=True),
+    Column("stock", Kind.COUNT, "Spare parts, where Structure gives a range."),
 ), "selection, recommended plan")
 
 FAILURE_LOG = Table("Log", "A failure log for monitor: one row per failure.", (

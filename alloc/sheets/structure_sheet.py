@@ -18,7 +18,8 @@ VOTING = re.compile(r"(\d{1,4})[ -]*(?:oo|out[ -]of|of)[ -]*(\d{1,4})")
 
 def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Names]:
     """The elements under the system, parents first, and the names of all rows, sound or not."""
-    parent_names = Names(column_texts(reader, grid, STRUCTURE, "parent"))
+    further = (name for text in column_texts(reader, grid, STRUCTURE, "also_under") for name in _listed(text))
+    parent_names = Names([*column_texts(reader, grid, STRUCTURE, "parent"), *further])
     records = reader.records(grid, STRUCTURE, parent_names.find)
     findings, names = reader.findings, Names()
     rows: dict[str, Record] = {}
@@ -40,6 +41,10 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
         elif "parent" in values and "parent" not in faulty:
             findings.error(origin, "parent", f'"{values["parent"]}" is not in Structure.{names.hint(values["parent"])}')
     _report_cycles(rows, parents, findings)
+    also_under = _further_parents(rows, parents, names, findings)
+    for name, others in also_under.items():
+        for other in others:
+            children[other].append(name)
     roots = sorted((name for name in rows if "parent" not in rows[name].values), key=lambda name: not children[name])
     for name in roots[1:]:
         findings.error(
@@ -51,6 +56,7 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
             findings.error(Origin(grid.file, grid.name), None, message)
         return {}, names
     elements, pending, lots = dict[str, Element](), [(roots[0], 0, 1)], Names()
+    nodes = Names()
     while pending:
         name, depth, above = pending.pop()
         if depth > MAX_DEPTH:
@@ -58,15 +64,53 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
             return {}, names
         element = _element(name, parents.get(name), tuple(children[name]), rows[name], findings)
         inherited = elements[element.parent].lot if element.parent else None
-        elements[name] = replace(element, lot=lots.add(element.lot) if element.lot else inherited)
+        elements[name] = replace(
+            element,
+            lot=lots.add(element.lot) if element.lot else inherited,
+            also_under=also_under.get(name, ()),
+            connects=tuple(dict.fromkeys(map(nodes.add, element.connects))),
+        )
         if (items := above * elements[name].quantity) > MAX_ITEMS:
             message = (
                 f'With its parents\' quantities, "{name}" has more than {MAX_ITEMS:,} items. Check the quantities.'
             )
             findings.error(rows[name].origin, "quantity", message)
             return {}, names
-        pending += [(child, depth + 1, items) for child in reversed(children[name])]
-    return elements, names
+        pending += [(child, depth + 1, items) for child in reversed(children[name]) if parents.get(child) == name]
+    is_cut_off = any(other not in elements for name in also_under for other in (name, *also_under[name]))
+    return ({} if is_cut_off else elements), names
+
+
+def _listed(text: str) -> list[str]:
+    return [part.strip() for part in re.split("[;；]", text) if part.strip()]
+
+
+def _further_parents(
+    rows: dict[str, Record], parents: dict[str, str], names: Names, findings: Findings
+) -> dict[str, tuple[str, ...]]:
+    """Only those that close no cycle."""
+    found: dict[str, tuple[str, ...]] = {}
+
+    def is_above(name: str, element: str) -> bool:
+        pending, seen = [element], set[str]()
+        while pending and name not in seen:
+            if (each := pending.pop()) not in seen:
+                seen.add(each)
+                pending += filter(None, (parents.get(each), *found.get(each, ())))
+        return name in seen
+
+    for name, (origin, values, *_) in rows.items():
+        text = values.get("also_under", "")
+        for written in [text] if names.find(text) else _listed(text):
+            if not (other := names.find(written)):
+                findings.error(origin, "also_under", f'"{written}" is not in Structure.{names.hint(written)}')
+            elif other in (parents.get(name), *found.get(name, ())):
+                findings.error(origin, "also_under", f'"{other}" is its parent already. Name each parent once.')
+            elif is_above(name, other):
+                findings.error(origin, "also_under", f'"{other}" is part of "{name}", so it cannot be its parent.')
+            else:
+                found[name] = (*found.get(name, ()), other)
+    return found
 
 
 def _report_cycles(rows: dict[str, Record], parents: dict[str, str], findings: Findings) -> None:
@@ -94,6 +138,8 @@ def _element(name: str, parent: str | None, children: tuple[str, ...], record: R
         )
     elif text in ("and", "parallel"):
         gate, required = "AND", 1
+    elif text == "network":
+        gate = "NETWORK"
     elif voting and 1 <= int(voting[1]) <= int(voting[2]) == len(children):
         gate, required = "KooN", int(voting[1])
     elif voting:
@@ -102,11 +148,13 @@ def _element(name: str, parent: str | None, children: tuple[str, ...], record: R
         )
         findings.error(record.origin, "gate", message)
     elif children and text not in ("", "or", "series"):
-        findings.error(record.origin, "gate", f'gate is "{written}". Enter OR, AND, or a vote such as 2oo3.')
+        findings.error(record.origin, "gate", f'gate is "{written}". Enter OR, AND, NETWORK, or a vote such as 2oo3.')
     elif not text and parent and len(children) > 1 and "gate" not in record.faulty:
         findings.warn(record.origin, "gate", "A group with no gate is read as OR: it fails when any child fails.")
     if "units" in record.faulty:
         values["units"] = range(max(2, values.get("units_required", 1)), 201)
     del values["element"]
-    values["parent"] = parent
+    values.pop("also_under", None)
+    values |= {"parent": parent, "connects": tuple(_listed(values.get("connects", "")))}
+    values["mixing"] = values.get("mixing") == "yes"
     return Element(name, children=children, gate=gate, required=required, origin=record.origin, **values)

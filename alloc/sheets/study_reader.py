@@ -17,6 +17,7 @@ from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
 from alloc.sheets.line_sheets import read_line
 from alloc.sheets.lot_bids_sheet import build_lot_bids
 from alloc.sheets.modes_sheet import build_modes
+from alloc.sheets.overhauls import wear_cells, with_intervals
 from alloc.sheets.references import Directory
 from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
 from alloc.sheets.structure_sheet import read_structure
@@ -137,13 +138,14 @@ class _StudyFile:
         drop_line_totals(reader, rows, tree.items, self._components)
         applied = apply_adjustments(adjusting, rows, findings, may_be_absent or self.catalog_is_lost)
         offers = build_offers(rows, tree, self._names, reader, self._first_bid)
+        wear = wear_cells(rows, settings)
         if not self._elements:
             findings.raise_errors()
         directory = Directory(self._elements, offers, findings)
         modes, fleets = (self._records(table, self._names) for table in (spec.FAILURE_MODES, spec.FLEET))
         if not with_offers:
             rules, modes, fleets = [], _for_every_offer(modes), _for_every_offer(fleets)
-        return Study(
+        study = Study(
             settings,
             self._elements,
             offers,
@@ -154,6 +156,7 @@ class _StudyFile:
             lot_bids=build_lot_bids(lot_rows, directory, may_be_absent or self.catalog_is_lost),
             adjustments=listed(applied, offers),
         )
+        return with_intervals(study, wear, reader)
 
     def _records(self, table: Table, known: Names | None = None) -> list[Record]:
         """Every text of a sheet of the tender is known, so that a supplier called Total is not taken for one."""

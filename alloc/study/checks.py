@@ -9,7 +9,9 @@ from alloc.study.limit_checks import check_limits
 from alloc.study.lot_checks import check_lots
 from alloc.study.problems import Findings
 from alloc.study.settings import HOURS_IN_YEAR, LAI, MARKOV
-from alloc.study.types import COST_PARTS, K_OF_N, OR, Element, Offer, Study
+from alloc.study.sharing_checks import check_sharing
+from alloc.study.types import AND, COST_PARTS, OR, Element, Offer, Study
+from alloc.study.upkeep_checks import check_upkeep
 
 PLAUSIBLE_RATES = (1e-10, 1.0)
 PLAUSIBLE_REPAIR_HOURS = 2_000
@@ -25,7 +27,10 @@ def check_study(study: Study, findings: Findings, need_offers: bool = True) -> N
         if need_offers and not offers:
             findings.error(study.elements[name].origin, "element", f'"{name}" has no offer. Add one to Catalog.')
         _check_offers(study, study.elements[name], offers, findings)
-    check_delay_data(study, findings)
+    check_sharing(study, findings)
+    check_upkeep(study, findings)
+    if len(study.block_of) == len(study.components):  # else the structure has been refused
+        check_delay_data(study, findings)
     _check_fleets(study, findings)
     _check_suppliers(study, findings)
     _check_bundles(study, findings)
@@ -74,9 +79,13 @@ def _check_element(study: Study, element: Element, findings: Findings) -> None:
     if element.parent is None and element.gate != OR:
         refuse("gate", "The system's gate must be OR. Put the redundant group one level down.")
     if study.settings.rules == LAI:
-        unsupported = {"gate": element.gate == K_OF_N, "units": has_copies, "common_cause": element.common_cause}
+        unsupported = {"gate": element.gate not in (OR, AND), "units": has_copies, "stock": element.stock}
+        unsupported |= {name: getattr(element, name) for name in ("common_cause", "also_under", "mixing")}
         for column in [column for column, used in unsupported.items() if used]:
-            refuse(column, f"The lai rules have no {'KooN gate' if column == 'gate' else column}. Set rules to markov.")
+            refuse(
+                column,
+                f"The lai rules have no {f'{element.gate} gate' if column == 'gate' else column}. Set rules to markov.",
+            )
     if element.children and has_copies:
         refuse("units", "Only a component can have units. For copies of a group, list each under an AND or KooN gate.")
     if element.units_required > element.units[0]:
@@ -101,7 +110,7 @@ def _check_element(study: Study, element: Element, findings: Findings) -> None:
 def _check_offers(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
     settings = study.settings
     repaired = settings.rules == MARKOV and (
-        study.block_of[component.name] != component.name or component.units[-1] > component.units_required
+        component.name in study.members or component.units[-1] > component.units_required
     )
     for offer in offers:
         if not offer.mttr_hours and (repaired or study.fleet(offer)):
@@ -149,7 +158,7 @@ def _check_bundles(study: Study, findings: Findings) -> None:
 
 def _check_fleets(study: Study, findings: Findings) -> None:
     for (name, _), fleet in study.fleets.items():
-        if study.settings.rules == LAI or study.block_of[name] != name:
+        if study.settings.rules == LAI or name in study.members:
             findings.error(fleet.origin, "component", "A fleet needs the markov rules, and no redundant gate above it.")
         if study.items[name] > 1 or study.elements[name].units[-1] > 1:
             message = f'Fleet counts the vehicles of "{name}". Clear its quantity and units, and any quantity above it.'

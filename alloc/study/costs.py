@@ -18,6 +18,8 @@ class CostParts(NamedTuple):
     repairs: float = 0.0
     disposal: float = 0.0
     residual: float = 0.0
+    overhauls: float = 0.0
+    stock: float = 0.0
 
 
 def lives_needed(offer: Offer, settings: Settings) -> tuple[float, int, float]:
@@ -26,6 +28,16 @@ def lives_needed(offer: Offer, settings: Settings) -> tuple[float, int, float]:
     life = offer.life_years or horizon
     lives = max(1, math.ceil(horizon / life - 1e-9))
     return life, lives, max(0.0, lives - horizon / life) if settings.residual_value == "straight_line" else 0.0
+
+
+def overhaul_dates(offer: Offer, settings: Settings, hours: float) -> list[float]:
+    """In years. A renewal starts the count again, and none falls on a renewal or the horizon."""
+    life, lives, _ = lives_needed(offer, settings)
+    every, dates = hours / settings.operating_hours_per_year, []
+    for start in (life * number for number in range(lives)):
+        count = math.ceil(min(life, settings.horizon_years - start) / every - 1e-9) - 1
+        dates += [start + every * number for number in range(1, count + 1)]
+    return dates
 
 
 def discounted_parts(offer: Offer, settings: Settings, failures_per_hour: float) -> CostParts:

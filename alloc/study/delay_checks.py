@@ -37,7 +37,7 @@ def check_delay_data(study: Study, findings: Findings, for_passengers: bool = Fa
             _check_members(study, block, components, findings)
     for (name, _), modes in study.modes.items():
         if name not in study.blocks:
-            above = [each for each in study.ancestors[name] if each in study.blocks]
+            above = [each for each in study.above[name] if each in study.blocks]
             advice = f'Move them to "{above[0]}".' if above else "Give them for its components."
             findings.error(modes[0].origin, "component", f'"{name}" cannot have Failure modes of its own. {advice}')
 
@@ -73,8 +73,9 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
 
 def _check_members(study: Study, block: str, components: list[str], findings: Findings) -> None:
     advice = f'Only the failure of "{block}" as a whole delays trains. Give the delay there, and clear this cell.'
-    paths = ((*study.ancestors[name], name) for name in components)
-    for name in dict.fromkeys(name for path in paths for name in path[path.index(block) + 1 :]):
+    inside = (each for name in components for each in (*study.above[name], name) if block in study.above[each])
+    also_outside = {name for paths in study.places.values() for path in paths for name in path} if study.shared else ()
+    for name in (name for name in dict.fromkeys(inside) if name not in also_outside):
         element = study.elements[name]
         for column in ("delay_per_failure", "train_delay_minutes"):
             if getattr(element, column) is not None:

@@ -17,10 +17,15 @@ class DelaySource(StrEnum):
     FLEET = "fleet"
 
 
-def element_delay(study: Study, name: str) -> float | None:
-    """Train-hours per failure from the element or its nearest ancestor."""
-    for each in (name, *reversed(study.ancestors[name])):
-        element = study.elements[each]
+def element_delay(study: Study, block: str) -> float | None:
+    """Train-hours per failure from Structure, in all the places that the block serves. None if one has no figure."""
+    delays = [place_delay(study, path) for path in study.places.get(block, ())]
+    return None if None in delays or not delays else sum(filter(None, delays), 0.0)
+
+
+def place_delay(study: Study, path: tuple[str, ...]) -> float | None:
+    """From the last element of the path, or the nearest before it."""
+    for element in map(study.elements.__getitem__, reversed(path)):
         if element.delay_per_failure is not None:
             return element.delay_per_failure
         if element.train_delay_minutes is not None:
@@ -59,6 +64,12 @@ def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, 
 
 def lasts_down_time(mode: Mode) -> bool:
     return mode.restore_minutes is None and mode.failure.effect != "none"
+
+
+def depends_on_down_time(study: Study, block: str, offer: Offer | None) -> bool:
+    """Whether a longer repair makes a failure of the block cost more delay."""
+    is_given = delay_source(study, block, offer) in (DelaySource.CATALOG, DelaySource.ELEMENT)
+    return not is_given and any(map(lasts_down_time, failure_modes(study, block, offer)))
 
 
 def has_down_time(study: Study, offer: Offer | None) -> bool:

@@ -12,7 +12,7 @@ from alloc.study.types import COST_PARTS, Offer, Query, Study
 
 BLANK, OUTLIER, BUYERS_FIGURE = "blank", "outlier", "buyers_figure"
 BUYERS_COLUMNS = ("delay_per_failure", "service_affecting_share", "error_factor")
-COVERED_BY_LCC = (*COST_PARTS, "life_years")
+COVERED_BY_LCC = (*COST_PARTS, "overhaul_cost", "life_years")
 TIMES = ("mttr_hours", "restore_minutes")
 PRICES = ("lcc", "capital_cost", "annual_cost", "repair_cost")
 RATE, INTERVALS = "failure_rate", {"mtbf_hours": "hour", "mdbf_km": "km"}
@@ -54,6 +54,10 @@ def made_alike(study: Study, offer: Offer, query: Query) -> Offer:
     if query.column == RATE or query.column in INTERVALS:
         rate = Rate(figure) if query.column == RATE else Rate(1 / figure, INTERVALS[query.column])
         return replace(offer, rate=rate)
+    if query.column == "overhaul_cost":  # it comes with an interval
+        listed = (each for rival in study.offers_for[offer.component] for each in rival.overhaul_hours)
+        intervals = [hours for hours in listed if isinstance(hours, float)]
+        offer = replace(offer, overhaul_hours=(statistics.median(intervals),)) if intervals else offer
     if query.kind == BUYERS_FIGURE:
         has_no_other = delay_source(study, offer.component, replace(offer, delay_per_failure=None))
         if query.column != "delay_per_failure" or has_no_other is not DelaySource.DOWN_TIME:

@@ -1,24 +1,30 @@
 """The parts of a study."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from os import PathLike
 from typing import NamedTuple
 
+from alloc.study.choices import Choice as Choice
 from alloc.study.problems import Origin
 from alloc.study.settings import LAI, Rate, Settings
 from reliability.delay import Failure, Line
 
 FilePath = str | PathLike[str]
-OR, AND, K_OF_N = "OR", "AND", "KooN"
+OR, AND, K_OF_N, NETWORK = "OR", "AND", "KooN", "NETWORK"
+AS_NEW, AS_OLD, BEST = "as_new", "as_old", "best"
+MOST_PLACES = 20_000
 NOWHERE = Origin("")
 COST_PARTS = ("capital_cost", "annual_cost", "repair_cost", "disposal_cost")
 
 
 @dataclass(frozen=True, slots=True)
 class Element:
-    """A row of Structure. `gate` is OR, AND or KooN; a group works while `required` of its children do."""
+    """A row of Structure. `gate` is OR, AND, KooN or NETWORK; a vote works while `required` of its children do.
+
+    `children` include those that it shares with their own `parent`.
+    """
 
     name: str
     parent: str | None = None
@@ -40,6 +46,14 @@ class Element:
     min_mtbf_hours: float | None = None
     min_mdbf_km: float | None = None
     min_availability: float | None = None
+    also_under: tuple[str, ...] = ()
+    connects: tuple[str, ...] = ()
+    mixing: bool = False
+    stock: range | None = None
+
+    @property
+    def parents(self) -> tuple[str, ...]:
+        return (self.parent, *self.also_under) if self.parent else ()
 
     @property
     def is_redundant_group(self) -> bool:
@@ -77,6 +91,13 @@ class Offer:
     rate_column: str = field(default="failure_rate", compare=False, repr=False)
     buyers_figures: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """The columns that are the buyer's to fill, but that the bidder's own file states."""
+    weibull_shape: float | None = None
+    repair_effect: str = AS_NEW
+    overhaul_cost: float | None = None
+    overhaul_hours: tuple[float | str | None, ...] = ()
+    """The intervals to choose from, in a unit's running hours. BEST may be among them, and None for no overhaul."""
+    resupply_days: float | None = None
+    spare_cost: float | None = None
 
     @property
     def key(self) -> tuple[str, str]:
@@ -146,15 +167,6 @@ class FleetPolicy(NamedTuple):
     maintenance_hours: float | None = None
     exposure: float = 0.0
     origin: Origin = NOWHERE
-
-
-class Choice(NamedTuple):
-    """One line of a plan. `units` and `spares` may be left out where the study allows one number only."""
-
-    component: str
-    alternative: str
-    units: int | None = None
-    spares: int | None = None
 
 
 class Reading(NamedTuple):
@@ -273,20 +285,62 @@ class Study:
         return found
 
     @cached_property
+    def shared(self) -> tuple[str, ...]:
+        return tuple(name for name, element in self.elements.items() if element.also_under)
+
+    @cached_property
+    def above(self) -> Mapping[str, Collection[str]]:
+        """Everything that each element is part of, through any of its parents."""
+        if not self.shared:
+            return self.ancestors
+
+        @cache
+        def of(name: str) -> frozenset[str]:
+            parents = self.elements[name].parents
+            return frozenset(parents).union(*map(of, parents))
+
+        return {name: of(name) for name in self.elements}
+
+    @cached_property
+    def places(self) -> dict[str, list[tuple[str, ...]]]:
+        """For each block: every path to it from the system. The search ends just beyond MOST_PLACES of them."""
+        found: dict[str, list[tuple[str, ...]]] = {}
+        paths: list[tuple[str, ...]] = [(self.system.name, child) for child in reversed(self.system.children)]
+        repeats = 0
+        while paths and repeats <= MOST_PLACES:
+            path = paths.pop()
+            element = self.elements[path[-1]]
+            if element.children and not element.is_redundant_group and self.settings.rules != LAI:
+                paths += [(*path, child) for child in reversed(element.children)]
+            else:
+                repeats += element.name in found
+                found.setdefault(element.name, []).append(path)
+        return found
+
+    @cached_property
+    def fails_with(self) -> dict[str, set[str]]:
+        """For each block: the elements above it that fail whenever it does."""
+        return {block: {name for path in paths for name in path[:-1]} for block, paths in self.places.items()}
+
+    @cached_property
     def blocks(self) -> dict[str, list[str]]:
-        """The elements whose failure delays trains, each with the components whose choices interact in it."""
-        found: dict[str, list[str]] = {}
+        """The elements whose failure delays trains, each with its components. A shared one may be in several."""
+        found: dict[str, list[str]] = {name: [] for name in self.places}
         for name in self.components:
-            path = (*self.ancestors[name], name)
-            groups = (
-                path[1:] if self.settings.rules == LAI else [n for n in path if self.elements[n].is_redundant_group]
-            )
-            found.setdefault(groups[0] if groups else name, []).append(name)
+            for block in (each for each in (*self.above[name], name) if each in found):
+                found[block].append(name)
         return found
 
     @cached_property
     def block_of(self) -> dict[str, str]:
-        return {component: block for block, components in self.blocks.items() for component in components}
+        """Itself, if the component is a block; else the first that it is in."""
+        found = {name: block for block, components in reversed(self.blocks.items()) for name in components}
+        return found | {name: name for name in self.components if name in self.blocks}
+
+    @cached_property
+    def members(self) -> frozenset[str]:
+        """The components that are in a block other than themselves."""
+        return frozenset(name for block, components in self.blocks.items() for name in components if name != block)
 
     @property
     def discounts(self) -> list[Constraint]:
@@ -320,7 +374,7 @@ class Study:
         return bid.lump_sum if bid else None
 
     def components_of(self, element: str) -> tuple[str, ...]:
-        return tuple(name for name in self.components if name == element or element in self.ancestors[name])
+        return tuple(name for name in self.components if name == element or element in self.above[name])
 
     def subsystem_of(self, name: str) -> str:
         return (*self.ancestors[name], name)[1]
@@ -334,12 +388,16 @@ class Study:
             always = fleet.operating + fleet.on_maintenance
             return always + fleet.spares[0], always + fleet.spares[-1]
         units, items = self.elements[offer.component].units, self.items[offer.component]
-        return items * units[0], items * units[-1]
+        return items * (1 if self.elements[offer.component].mixing else units[0]), items * units[-1]
 
     def unit_rate(self, offer: Offer, rate: Rate | None = None) -> float:
         """Failures an hour of one copy or vehicle: at the offer's stated rate, or at another given for it."""
         fleet = self.fleet(offer)
         return self.settings.hourly(rate or offer.rate, fleet.operating if fleet else self.items[offer.component])
+
+    def hours_of_km(self, offer: Offer, km: float) -> float:
+        """The running hours in which one unit covers that distance."""
+        return km / self.unit_rate(offer, Rate(1.0, "km"))
 
     def catalog_rate(self, offer: Offer) -> float:
         """The offer's rate as a bare failure_rate would state it."""

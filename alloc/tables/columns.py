@@ -43,6 +43,8 @@ class Column:
     """Of text, which otherwise refuses a date as a name that Excel has spoilt."""
     overrides: bool = False
     """Whether a figure here takes the place of the other figures of its kind in the row."""
+    is_later: bool = False
+    """Whether a saved study may be older than the column. A heading that is only like it is then no error."""
     positive: bool = False
     least: float = 0.0
     most: float = 1e30
@@ -71,6 +73,8 @@ class Table:
     synonyms: str = ""
     quotes: Quotes | None = None
     """Such a table may also hold subtotals, footers and rows that decline to quote."""
+    is_later: bool = False
+    """As for a column."""
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

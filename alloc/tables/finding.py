@@ -67,7 +67,8 @@ def find_sheets(
         meant = Names(squash(table.name) for table in absent).closest(sheet_key(name), MISSPELT_WITHIN)
         if table_meant := next((table for table in absent if squash(table.name) == meant), None):
             absent.remove(table_meant)
-            reader.findings.error(sheet, None, f'Did you mean "{table_meant.name}"? If not, rename the sheet.')
+            report = reader.findings.ask if table_meant.is_later else reader.findings.error
+            report(sheet, None, f'Did you mean "{table_meant.name}"? If not, rename the sheet.')
         else:
             reader.note(sheet, None, name, "sheet not used", "no table is so called")
             if sheet_key(name) not in EXPECTED_EXTRAS:

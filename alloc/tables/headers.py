@@ -86,7 +86,9 @@ def likely_meant(text: str, table: Table) -> Column | None:
     aliases, written = _aliases(table), squash(BRACKETS.sub(" ", text))
     # A bidder's name changes no figure, and its synonyms are close to ordinary headings such as "Contract".
     bidder = table.quotes.bidder if table.quotes else None
-    alike = (alias for alias, column in aliases.items() if len(alias) > 4 and column.name != bidder)
+    alike = (
+        alias for alias, column in aliases.items() if len(alias) > 4 and column.name != bidder and not column.is_later
+    )
     close = Names(alias for alias in alike if abs(len(alias) - len(written)) < 2).closest(written, 0.82)
     return aliases[close] if close else None
 

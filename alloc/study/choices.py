@@ -1,0 +1,59 @@
+"""One line of a plan."""
+
+from typing import Any, NamedTuple
+
+
+class _Line(NamedTuple):
+    component: str
+    alternative: str
+    units: int | None = None
+    spares: int | None = None
+
+
+class Choice(_Line):
+    """One line of a plan. A figure may be left out where the study allows one value only.
+
+    It unpacks into its first four fields. `overhaul_hours` and `stock` are reached by name.
+    """
+
+    overhaul_hours: float | None
+    stock: int | None
+
+    def __new__(
+        cls,
+        component: str,
+        alternative: str,
+        units: int | None = None,
+        spares: int | None = None,
+        overhaul_hours: float | None = None,
+        stock: int | None = None,
+    ) -> "Choice":
+        choice = super().__new__(cls, component, alternative, units, spares)
+        choice.overhaul_hours, choice.stock = overhaul_hours, stock
+        return choice
+
+    @property
+    def upkeep(self) -> dict[str, Any]:
+        """Those of the two that it has."""
+        return {name: figure for name, figure in vars(self).items() if figure is not None}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, tuple) and (*self,) == (*other,) and self.upkeep == getattr(other, "upkeep", {})
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+    def __repr__(self) -> str:
+        return f"Choice({', '.join(f'{name}={figure!r}' for name, figure in self._asdict().items())})"
+
+    def _asdict(self) -> dict[str, Any]:
+        return dict(zip(self._fields, self, strict=True)) | self.upkeep
+
+    def _replace(self, **changes: Any) -> "Choice":
+        return Choice(**self._asdict() | changes)
+
+    @classmethod
+    def _make(cls, fields: Any) -> "Choice":  # type: ignore[override]
+        return cls(*fields)

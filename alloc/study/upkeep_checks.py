@@ -1,0 +1,104 @@
+"""Checks on mixed copies, wear and spare parts. What cannot be priced exactly is refused by name."""
+
+import math
+
+from alloc.study.delay_rules import depends_on_down_time, failure_modes
+from alloc.study.problems import Findings
+from alloc.study.settings import LAI
+from alloc.study.types import BEST, Element, Offer, Study
+
+MOST_MIXES = 50_000
+MOST_OVERHAULS = 20_000
+UPKEEP_COLUMNS = ("weibull_shape", "overhaul_hours", "resupply_days")
+
+
+def check_upkeep(study: Study, findings: Findings) -> None:
+    for name, element in study.elements.items():
+        for column in ("stock", "mixing") if element.children else ():
+            if getattr(element, column):
+                findings.error(element.origin, column, f"Only a component can have {column}. Move it to one.")
+        offers = study.offers_for.get(name, [])
+        if element.mixing and offers:
+            _check_mixing(study, element, offers, findings)
+        if element.stock and offers:
+            _check_stock(study, element, offers, findings)
+        for offer in offers:
+            _check_offer(study, element, offer, findings)
+
+
+def _check_offer(study: Study, component: Element, offer: Offer, findings: Findings) -> None:
+    origin, settings = offer.origin, study.settings
+    for column in UPKEEP_COLUMNS if settings.rules == LAI else ():
+        if getattr(offer, column):
+            findings.error(origin, column, f"The lai rules have no {column}. Set rules to markov.")
+    if offer.resupply_days and not component.stock:
+        findings.warn(origin, "resupply_days", "resupply_days is not used: Structure gives no stock. Enter 0 for none.")
+    if offer.overhaul_cost and not offer.overhaul_hours:
+        findings.ask(
+            origin, "overhaul_cost", "overhaul_cost is not counted, as it has no interval. Give overhaul_years."
+        )
+    if not any(offer.overhaul_hours):
+        return
+    if offer.overhaul_cost is None:
+        findings.error(origin, "overhaul_cost", "An overhaul needs its overhaul_cost. Enter it, 0 if none.")
+    elif offer.lcc is not None:
+        findings.warn(
+            origin, "overhaul_cost", "The overhauls are added to the stated lcc. Check that it leaves them out."
+        )
+    if (offer.weibull_shape or 1) <= 1 and (BEST in offer.overhaul_hours or len(offer.overhaul_hours) > 1):
+        message = "With no weibull_shape above 1, an overhaul prevents no failure, so the fewest are chosen."
+        findings.warn(origin, "weibull_shape", message)
+    shortest = min((hours for hours in offer.overhaul_hours if isinstance(hours, float)), default=math.inf)
+    if settings.horizon_years * settings.operating_hours_per_year > MOST_OVERHAULS * shortest:
+        findings.error(origin, "overhaul_hours", f"This is more than {MOST_OVERHAULS:,} overhauls. Check the unit.")
+
+
+def _check_mixing(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
+    def refuse(what: str) -> None:
+        findings.error(component.origin, "mixing", f"Mixed copies cannot be priced exactly with {what}. Clear one.")
+
+    if component.units[-1] == 1:
+        findings.warn(component.origin, "mixing", "mixing needs units above 1.")
+        return
+    obstacles = {
+        "shared repair_crews": (component.repair_crews or math.inf) < component.units[-1],
+        "cold standby": component.standby == "cold",
+        "a stock": component.stock,
+        "an overhaul interval of best": any(BEST in offer.overhaul_hours for offer in offers),
+    }
+    for what in (what for what, is_there in obstacles.items() if is_there):
+        refuse(what)
+    delays = [
+        (
+            offer.delay_per_failure,
+            offer.service_affecting_share,
+            [mode[:-1] for mode in failure_modes(study, component.name, offer)],
+        )
+        for offer in offers
+    ]
+    if any(each != delays[0] for each in delays):
+        refuse("offers that differ in restore_minutes, delay_per_failure, service_affecting_share or Failure modes")
+    if math.comb(component.units[-1] + len(offers), len(offers)) > MOST_MIXES:
+        message = f"There are more than {MOST_MIXES:,} ways to mix these copies. Allow fewer units or offers."
+        findings.error(component.origin, "units", message)
+
+
+def _check_stock(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
+    name = component.name
+    if any(map(study.fleet, offers)):
+        findings.error(component.origin, "stock", "A fleet cannot be priced exactly with a stock. Use Fleet's spares.")
+        return
+    for offer in offers:
+        for column in ("resupply_days", "mttr_hours"):
+            if getattr(offer, column) is None:
+                findings.error(offer.origin, column, f'"{name}" has a stock, so this offer needs its {column}.')
+        if offer.spare_cost is None and offer.capital_cost is None and component.stock != range(1):
+            findings.error(offer.origin, "spare_cost", f'"{name}" has a stock, so give spare_cost or capital_cost.')
+    limits = [
+        study.settings.min_availability,
+        *(study.elements[each].min_availability for each in (name, *study.above[name])),
+    ]
+    is_redundant = name in study.members or component.units[-1] > component.units_required
+    if not (is_redundant or any(limits) or any(depends_on_down_time(study, name, offer) for offer in offers)):
+        message = "The stock changes no delay: this component's delay per failure does not depend on its down time."
+        findings.warn(component.origin, "stock", message)
