@@ -45,8 +45,8 @@ class Consequences:
         self.model = model or (DelayModel(study.line, study.settings.delay_threshold_minutes) if study.line else None)
 
     def disruptions(self, block: str, offer: Offer | None, down_hours: Any) -> list[Disruption]:
-        """Per failure of the block."""
-        share = offer.service_affecting_share if offer else 1.0
+        """Per failure of the block, in all the places that it serves."""
+        share = (offer.service_affecting_share if offer else 1.0) * len(self.study.places[block])
         return [
             Disruption(mode.name, share * mode.share, mode.failure, self._restore(mode, down_hours))
             for mode in failure_modes(self.study, block, offer)
@@ -76,7 +76,9 @@ class Consequences:
         source = delay_source(self.study, block, offer)
         if source not in (DelaySource.CATALOG, DelaySource.ELEMENT):
             return None
-        given = offer.delay_per_failure if offer and source is DelaySource.CATALOG else element_delay(self.study, block)
+        given = element_delay(self.study, block)
+        if offer and source is DelaySource.CATALOG:
+            given = (offer.delay_per_failure or 0.0) * len(self.study.places[block])
         return (given or 0.0) * (offer.service_affecting_share if offer else 1.0)
 
     def effects(self, disruptions: Iterable[Disruption], trains: float | None) -> Effects:

@@ -1,8 +1,8 @@
-"""Every way to buy each component (an offer, a number of copies, a number of spares), priced as arrays."""
+"""Every way to buy each component (its offers, copies, spares, stock and overhauls), priced as arrays."""
 
 import math
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +10,11 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.control import Progress, quiet
 from alloc.pricing.consequences import NO_EFFECTS, Consequences, Effects
-from alloc.pricing.ways import Entry, Plain, way_for
-from alloc.study.costs import CostParts, discounted_parts
+from alloc.pricing.entries import Entry, hourly_costs, unit_of
+from alloc.pricing.entry_costs import capped_total, cost_parts, line_parts
+from alloc.pricing.structure import Structure
+from alloc.pricing.upkeep import with_upkeep
+from alloc.pricing.ways import MIXED, PLAIN, Plain, way_for
 from alloc.study.types import Choice, Study
 
 
@@ -38,6 +41,9 @@ class Priced(NamedTuple):
     def at(self, index: Any) -> "Priced":
         return Priced.of(column[index] for column in self.columns)
 
+    def differs_from(self, other: "Priced") -> Array:
+        return np.asarray((self.rate != other.rate) | (self.odds != other.odds) | (self.lcc != other.lcc))
+
     def with_rows(self, index: Array, rows: "Priced") -> "Priced":
         columns = [column.copy() for column in self.columns]
         for column, figures in zip(columns, rows.columns, strict=True):
@@ -57,62 +63,54 @@ class _Stated(NamedTuple):
     """Of one failure an hour; only for a plain entry that is a block."""
 
 
+Scales = Callable[[Array], Array]
+"""From the numbers of some offers: what each one's failure rate is multiplied by, with a column for each sample."""
+
+
 class Menu:
-    def __init__(self, study: Study, progress: Progress = quiet, like: "Menu | None" = None) -> None:
-        """`like` is the menu of the same study with some other offers. Those that they share are not priced again."""
+    def __init__(
+        self, study: Study, progress: Progress = quiet, like: "Menu | None" = None, also: Iterable[Choice] = ()
+    ) -> None:
+        """`like` is the menu of the same structure with some other offers. What they share is not priced again.
+
+        The intervals of the choices `also` are on the menu, even if `best` would not list them.
+        """
         self.study = study
         self.consequences: Consequences = Consequences(study, like.consequences.model if like else None)
+        self.structure: Structure = like.structure if like else Structure(study)
         self.entries: list[Entry] = []
         self.span: dict[str, range] = {}
         """The entries of each component."""
-        for name, offers in study.offers_for.items():
+        intervals = {choice[:2]: [choice.overhaul_hours] for choice in also}
+        for name in study.components:
             first = len(self.entries)
-            for offer in offers:
-                self.entries += way_for(study, offer).entries(study, offer)
+            self.entries += self._entries_of(name, intervals)
             self.span[name] = range(first, len(self.entries))
-        self.is_plain = np.array([type(entry.way) is Plain for entry in self.entries])
+        self.offer_number = {offer.key: number for number, offer in enumerate(study.offers)}
+        self._offer_of = np.array([self.offer_number[entry.offer.key] for entry in self.entries], dtype=int)
+        self.is_plain = np.array(list(map(_is_plain, self.entries)), dtype=bool)
         """Whether each entry's figures are in proportion to its failure rate."""
         self._stated = self._stated_figures()
         self.stated = self._priced_as_stated(like, progress)
         """Every entry, at the rates that the offers state."""
 
-    def cost_parts(self, entry: Entry) -> CostParts:
-        """For all that the entry buys. A lump sum is carried by the first component of its lot."""
-        offer = entry.offer
-        if offer.lcc is not None:
-            parts = CostParts(offer.lcc * entry.bought)
-        else:
-            each = discounted_parts(offer, self.study.settings, self.study.unit_rate(offer))
-            parts = CostParts(*(part * entry.bought for part in each))._replace(repairs=each.repairs * entry.running)
-        if self.study.lump_sum(offer) is None:
-            return parts
-        replaced = 0.0 if offer.lcc is None else (offer.capital_cost or 0.0) * entry.bought
-        return parts._replace(given=parts.given - replaced, capital=self.first_purchase(entry))
-
-    def first_purchase(self, entry: Entry) -> float:
-        """NaN where the offer states only its lcc."""
-        offer, study = entry.offer, self.study
-        if (lump_sum := study.lump_sum(offer)) is not None:
-            return lump_sum if study.lots[study.elements[offer.component].lot or ""][0] == offer.component else 0.0
-        if offer.capital_cost is None and offer.lcc is not None:
-            return math.nan
-        return (offer.capital_cost or 0.0) * entry.bought
-
     def rows_of(self, choices: Iterable[Choice]) -> Array:
-        return np.array([next(row for row in self.span[c.component] if self.entries[row].choice == c) for c in choices])
+        """One for each component, in the order of the choices."""
+        wanted: dict[str, set[Choice]] = {}
+        for choice in choices:
+            wanted.setdefault(choice.component, set()).add(choice)
+        return np.array([self._row_of(component, own) for component, own in wanted.items()])
 
     def offer_rows(self, key: tuple[str, str]) -> list[int]:
-        component, alternative = key
-        return [row for row in self.span[component] if self.entries[row].offer.alternative == alternative]
+        """The entries that buy any of the offer."""
+        return [row for row in self.span[key[0]] if any(line.offer.key == key for line in self.entries[row].lines)]
 
     def capped(self, column: str) -> Array:
         return self._capped[column]
 
-    def price(self, rows: Array, scale: Array, progress: Progress = quiet) -> Priced:
-        """These entries, with each one's failure rate multiplied by its row of `scale`.
-
-        All are first priced together as if they were plain. The way of each other entry then prices it in turn.
-        """
+    def price(self, rows: Array, scales: Scales, progress: Progress = quiet) -> Priced:
+        """All are first priced together as if they were plain. The way of each other entry then prices it in turn."""
+        scale = scales(self._offer_of[rows])
         stated, by_row = self._stated, rows.reshape(-1, *[1] * (scale.ndim - 1))
         rate = stated.unit_rate[by_row] * scale
         priced = Priced(
@@ -124,23 +122,56 @@ class Menu:
         others = np.flatnonzero(~self.is_plain[rows]).tolist()
         for done, place in enumerate(others):
             progress("Pricing the offers", done, len(others))
-            entry = self.entries[rows[place]]
-            item, effects = entry.way.price(self.consequences, entry, np.asarray(scale[place]))
-            for column, figure in zip(priced.columns[1:], (*item, *effects), strict=True):
+            for column, figure in zip(priced.columns, self._price_one(rows[place], scales), strict=True):
                 column[place] = figure
         return priced
 
+    def _price_one(self, row: int, scales: Scales) -> tuple[Any, ...]:
+        entry, settings = self.entries[row], self.study.settings
+        own = scales(np.array([self.offer_number[line.offer.key] for line in entry.lines]))
+        units = list(map(partial(unit_of, self.study), entry.lines, own.tolist() if own.ndim == 1 else own))
+        hourly = sum(sum(hourly_costs(line, unit)) for line, unit in zip(entry.lines, units, strict=True))
+        lcc = self._stated.fixed_cost[row] + hourly * settings.operating_hours_per_year * settings.cost_annuity
+        item, effects = entry.way.price(self.consequences, entry, [unit.failures for unit in units])
+        return lcc, *item, *effects
+
+    def _entries_of(self, component: str, intervals: Mapping[tuple[Any, ...], list[float | None]]) -> Iterator[Entry]:
+        study, element = self.study, self.study.elements[component]
+
+        def kept_up(entries: list[Entry]) -> list[Entry]:
+            offer = entries[0].offer
+            if not (element.stock or offer.overhaul_hours):
+                return entries
+            return list(with_upkeep(self.consequences, entries, intervals.get(offer.key, ())))
+
+        offers = study.offers_for[component]
+        for offer in offers:
+            yield from kept_up(way_for(study, offer).entries(study, offer))
+        if element.mixing and len(offers) > 1:
+            yield from MIXED.mixes(study, [kept_up(PLAIN.entries(study, offer)) for offer in offers])
+
+    def _row_of(self, component: str, choices: set[Choice]) -> int:
+        return next(row for row in self.span[component] if set(self.entries[row].choices) == choices)
+
     def _priced_as_stated(self, like: "Menu | None", progress: Progress) -> Priced:
-        known = {(id(entry.offer), entry.choice): row for row, entry in enumerate(like.entries if like else ())}
-        places = np.array([known.get((id(entry.offer), entry.choice), -1) for entry in self.entries], dtype=int)
+        def identity(entry: Entry) -> tuple[Any, ...]:
+            return *(id(line.offer) for line in entry.lines), *entry.choices
+
+        if like is None:
+            return self.price(np.arange(len(self.entries)), as_stated, progress)
+        known = {identity(entry): row for row, entry in enumerate(like.entries)}
+        places = np.array([known.get(identity(entry), -1) for entry in self.entries], dtype=int)
         new = np.flatnonzero(places < 0)
-        priced = self.price(new, np.ones(len(new)), progress)
-        return like.stated.at(places).with_rows(new, priced) if like else priced
+        return like.stated.at(places).with_rows(new, self.price(new, as_stated, progress))
 
     def _stated_figures(self) -> _Stated:
-        offers, costs = [entry.offer for entry in self.entries], list(map(self.cost_parts, self.entries))
+        offers, costs = [entry.offer for entry in self.entries], [cost_parts(self.study, each) for each in self.entries]
+        by_age = [
+            sum(line_parts(self.study, line).overhauls for line in entry.lines if line.is_overhauled_by_age)
+            for entry in self.entries
+        ]
         return _Stated(
-            fixed_cost=np.array([sum(parts) - parts.repairs for parts in costs], dtype=float),
+            fixed_cost=np.array([sum(parts) - parts.repairs for parts in costs], dtype=float) - by_age,
             repair_cost=np.array([parts.repairs for parts in costs], dtype=float),
             unit_rate=np.array(list(map(self.study.unit_rate, offers)), dtype=float),
             repair_hours=np.array([offer.mttr_hours or 0.0 for offer in offers], dtype=float),
@@ -150,21 +181,22 @@ class Menu:
 
     def _effects_per_rate(self, entry: Entry) -> Effects:
         offer = entry.offer
-        if type(entry.way) is not Plain or offer.component not in self.study.blocks:
+        if not _is_plain(entry) or offer.component not in self.study.blocks:
             return NO_EFFECTS
         down_hours = math.nan if offer.mttr_hours is None else offer.mttr_hours
         return self.consequences.per_failure_rate(offer.component, offer, down_hours)
 
     @cached_property
     def _capped(self) -> dict[str, Array]:
-        def total(entry: Entry, column: str) -> float:
-            return (
-                self.first_purchase(entry)
-                if column == "capital_cost"
-                else (entry.offer.capped or {})[column] * entry.bought
-            )
-
         return {
-            column: np.array([total(entry, column) for entry in self.entries], dtype=float)
+            column: np.array([capped_total(self.study, entry, column) for entry in self.entries], dtype=float)
             for column in self.study.settings.caps
         }
+
+
+def as_stated(offers: Array) -> Array:
+    return np.ones(len(offers))
+
+
+def _is_plain(entry: Entry) -> bool:
+    return type(entry.way) is Plain and not entry.offer.weibull_shape and entry.stock is None

@@ -4,8 +4,11 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from alloc.pricing.entry_costs import first_purchase, line_parts
 from alloc.pricing.evaluation import Evaluation
 from alloc.results.plans import LotAward, SupplierShare
+
+Key = tuple[str, str]
 
 
 class Cost(NamedTuple):
@@ -23,28 +26,28 @@ class Cost(NamedTuple):
         return None if math.isnan(self.capital) else self.capital
 
 
-def component_costs(plan: Evaluation) -> dict[str, Cost]:
-    """Before discounts. A lump sum is spread over its lot in proportion to the items' own prices."""
-    menu, entries = plan.menu, plan.entries
-    costs = {
-        name: Cost(menu.first_purchase(entry), lcc)
-        for (name, entry), lcc in zip(entries.items(), plan.priced.lcc.tolist(), strict=True)
-    }
-    for components in menu.study.lots.values():
-        if (lump_sum := menu.study.lump_sum(entries[components[0]].offer)) is not None:
-            prices = {name: (entries[name].offer.capital_cost or 0.0) * entries[name].bought for name in components}
-            for name, part in _spread(lump_sum, prices).items():
-                costs[name] = Cost(part, costs[name].lcc - costs[name].capital + part)
+def line_costs(plan: Evaluation) -> dict[Key, Cost]:
+    """By offer, before discounts. A lump sum is spread over its lot in proportion to the items' own prices."""
+    study, costs = plan.menu.study, {}
+    for entry, lcc in zip(plan.entries.values(), plan.priced.lcc.tolist(), strict=True):
+        for line in entry.lines:
+            is_whole = not entry.mix and study.lump_sum(line.offer) is None
+            costs[line.offer.key] = Cost(first_purchase(study, line), lcc if is_whole else sum(line_parts(study, line)))
+    for components in study.lots.values():
+        lines = [line for name in components for line in plan.entries[name].lines]
+        if (lump_sum := study.lump_sum(lines[0].offer)) is not None:
+            prices = {line.offer.key: (line.offer.capital_cost or 0.0) * line.bought for line in lines}
+            costs |= {key: Cost(part, costs[key].lcc + part) for key, part in _spread(lump_sum, prices).items()}
     return costs
 
 
-def discounted_costs(plan: Evaluation) -> dict[str, Cost]:
+def discounted_costs(plan: Evaluation) -> dict[Key, Cost]:
     """With each bundle discount spread over its offers in proportion to their life-cycle costs."""
-    before = component_costs(plan)
+    before = line_costs(plan)
     costs = dict(before)
     for rule in plan.discounts:
-        for name, part in _spread(rule.value, {name: before[name].lcc for name, _ in rule.offers}).items():
-            costs[name] = costs[name]._replace(lcc=costs[name].lcc - part)
+        for key, part in _spread(rule.value, {key: before[key].lcc for key in rule.offers}).items():
+            costs[key] = costs[key]._replace(lcc=costs[key].lcc - part)
     return costs
 
 
@@ -52,24 +55,24 @@ def lot_awards(plan: Evaluation) -> tuple[LotAward, ...]:
     lots, awards = plan.menu.study.lots, []
     costs = discounted_costs(plan) if lots else {}
     for lot, components in lots.items():
-        cost = Cost.total(costs[name] for name in components)
+        cost = Cost.total(costs[line.offer.key] for name in components for line in plan.entries[name].lines)
         awards.append(LotAward(lot, plan.entries[components[0]].offer.supplier, cost.known_capital, cost.lcc))
     return tuple(awards)
 
 
 def supplier_shares(plan: Evaluation) -> tuple[SupplierShare, ...]:
     """The largest first."""
-    costs, elements, supplied = discounted_costs(plan), plan.menu.study.elements, dict[str | None, list[str]]()
-    for name, entry in plan.entries.items():
-        supplied.setdefault(entry.offer.supplier, []).append(name)
+    costs, elements, supplied = discounted_costs(plan), plan.menu.study.elements, dict[str | None, list[Key]]()
+    for line in plan.lines:
+        supplied.setdefault(line.offer.supplier, []).append(line.offer.key)
     shares = []
-    for supplier, components in supplied.items():
-        lots = tuple(dict.fromkeys(filter(None, (elements[name].lot for name in components))))
-        cost = Cost.total(costs[name] for name in components)
+    for supplier, keys in supplied.items():
+        lots = tuple(dict.fromkeys(filter(None, (elements[component].lot for component, _ in keys))))
+        cost = Cost.total(costs[key] for key in keys)
         shares.append(SupplierShare(supplier, lots, cost.known_capital, cost.lcc))
     return tuple(sorted(shares, key=lambda share: -share.lcc))
 
 
-def _spread(amount: float, weights: dict[str, float]) -> dict[str, float]:
+def _spread(amount: float, weights: dict[Key, float]) -> dict[Key, float]:
     total = math.fsum(weights.values())
     return {name: amount * (weight / total if total else 1 / len(weights)) for name, weight in weights.items()}

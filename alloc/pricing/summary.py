@@ -4,13 +4,16 @@ import math
 from typing import Any
 
 from alloc.pricing.cash_flow import cash_flow
+from alloc.pricing.entries import Entry
+from alloc.pricing.entry_costs import cost_parts
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, RATE, Limit, all_limits
-from alloc.pricing.shares import Cost, component_costs, lot_awards, supplier_shares
+from alloc.pricing.shares import Cost, line_costs, lot_awards, supplier_shares
 from alloc.results.plans import LimitCheck, Plan, Selection, Subsystem
 from alloc.study.costs import CostParts
-from alloc.study.delay_rules import delay_source
+from alloc.study.delay_rules import DelaySource, delay_source, place_delay
 from alloc.study.settings import MARKOV
+from alloc.study.types import Study
 from reliability.delay.allowance import TripMeasures
 
 LARGEST_EXPONENT = 700
@@ -24,20 +27,23 @@ def check_limit(evaluation: Evaluation, limit: Limit) -> LimitCheck:
 def summarise(
     evaluation: Evaluation, status: str = "evaluated", model: str | None = None, gap: float | None = None
 ) -> Plan:
-    menu, study = evaluation.menu, evaluation.menu.study
+    study = evaluation.menu.study
     settings, price = study.settings, study.settings.delay_price
-    own_costs = component_costs(evaluation)
-    selection = [_selection(evaluation, name, cost) for name, cost in own_costs.items()]
+    own_costs = line_costs(evaluation)
+    selection = [_selection(evaluation, line, own_costs[line.offer.key]) for line in evaluation.lines]
     costs: dict[str, list[float]] = {name: [] for name in study.system.children}
     delays: dict[str, list[float]] = {name: [] for name in study.system.children}
     for each in selection:
         costs[each.subsystem].append(each.lcc)
     for block, effects in evaluation.effects.items():
-        delays[study.subsystem_of(block)].append(effects.delay_hours)
+        for subsystem, share in _shares_by_place(study, block, evaluation.entries.get(block)):
+            delays[subsystem].append(share * effects.delay_hours)
     downtimes = dict.fromkeys(costs, 0.0)
     for block in study.blocks:
         downtimes[study.subsystem_of(block)] += math.log1p(evaluation.items[block].odds) * study.items[block]
-    untimed = {study.subsystem_of(name) for name, entry in evaluation.entries.items() if entry.offer.mttr_hours is None}
+    downtimes = {name: float(evaluation.downtime(name)) for name in costs} if study.shared else downtimes
+    no_time = (line.offer.component for line in evaluation.lines if line.offer.mttr_hours is None)
+    untimed = {each for name in no_time for each in (name, *study.above[name])}
     subsystems = []
     for name in costs:
         rate, hours = float(evaluation.rate(name)) / settings.rate_factor, math.fsum(delays[name])
@@ -45,7 +51,7 @@ def summarise(
         measures = _measures(evaluation, name, name not in untimed, downtimes[name])
         subsystems.append(Subsystem(name, rate, math.fsum(costs[name]), hours, delay_cost, **measures))
     lcc, delay = evaluation.total(LCC), evaluation.total(DELAY)
-    parts = zip(*(menu.cost_parts(entry) for entry in evaluation.entries.values()), strict=True)
+    parts = zip(*(cost_parts(study, entry) for entry in evaluation.entries.values()), strict=True)
     breakdown = dict(zip(CostParts._fields, map(math.fsum, parts), strict=True))
     breakdown["discounts"] = 0.0 - math.fsum(rule.value for rule in evaluation.discounts)
     passengers = {name: evaluation.total(name) if study.line else math.nan for name in TripMeasures._fields}
@@ -68,7 +74,7 @@ def summarise(
         lots=lot_awards(evaluation),
         cash_flow=cash_flow(evaluation),
         queries=study.queries,
-        **_measures(evaluation, study.system.name, not untimed, math.fsum(downtimes.values())),
+        **_measures(evaluation, study.system.name, not untimed, float(evaluation.downtime(study.system.name))),
         **{name: None if math.isnan(figure) else figure for name, figure in passengers.items()},
     )
 
@@ -91,8 +97,17 @@ def _measures(evaluation: Evaluation, element: str, is_timed: bool, downtime: fl
     }
 
 
-def _selection(evaluation: Evaluation, name: str, cost: Cost) -> Selection:
-    study, entry = evaluation.menu.study, evaluation.entries[name]
+def _shares_by_place(study: Study, block: str, entry: Entry | None) -> list[tuple[str, float]]:
+    """The subsystem of each place that a block serves, with that place's share of its delay."""
+    paths = study.places[block]
+    weights = [1.0] * len(paths)
+    if len(paths) > 1 and delay_source(study, block, entry.offer if entry else None) is DelaySource.ELEMENT:
+        weights = [place_delay(study, path) or 0.0 for path in paths]
+    return [(path[1], weight / (sum(weights) or 1.0)) for path, weight in zip(paths, weights, strict=True)]
+
+
+def _selection(evaluation: Evaluation, entry: Entry, cost: Cost) -> Selection:
+    study, name = evaluation.menu.study, entry.offer.component
     block, offer = study.block_of[name], entry.offer
     rate, delay = float(evaluation.rate(block)), float(evaluation.effects[block].delay_hours)
     return Selection(
@@ -108,6 +123,8 @@ def _selection(evaluation: Evaluation, name: str, cost: Cost) -> Selection:
         delay_per_failure=delay / rate / study.settings.operating_hours_per_year if rate else None,
         delay_source=delay_source(study, block, offer if block == name else None).value,
         source=f"{offer.origin.file} {offer.origin.cell('component')}",
+        overhaul_hours=entry.overhaul_hours,
+        stock=entry.stock,
         lot=study.elements[name].lot,
         capital_cost=cost.known_capital,
         mtbf_hours=1 / float(evaluation.rate(name)) if evaluation.rate(name) else None,

@@ -8,8 +8,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.pricing.entries import Entry
 from alloc.pricing.menu import Menu
-from alloc.study.types import Constraint, Offer
+from alloc.study.types import Constraint
 
 
 class RuleRow(NamedTuple):
@@ -66,12 +67,19 @@ class TenderRules:
     def by_supplier(self, rows: Iterable[int]) -> dict[str, Array]:
         found: dict[str, list[int]] = {}
         for row in rows:
-            found.setdefault(self.menu.entries[row].offer.supplier or "", []).append(row)
+            for supplier in dict.fromkeys(line.offer.supplier for line in self.menu.entries[row].lines):
+                found.setdefault(supplier or "", []).append(row)
         return {supplier: self.marks(each) for supplier, each in found.items()}
 
+    def keep_unmixed(self, components: Iterable[str], supplier: str | None = None) -> None:
+        """Rules out the mixed copies that have several suppliers; or only those with this one among them."""
+        for row in (row for component in components for row in self.menu.span[component]):
+            suppliers = self.menu.entries[row].suppliers
+            self.allowed[row] &= len(suppliers) == 1 or (supplier is not None and supplier not in suppliers)
 
-Taken = Mapping[str, Offer]
-"""The offer of each component in a plan."""
+
+Taken = Mapping[str, Entry]
+"""The entry of each component in a plan."""
 
 
 class Rule(Protocol):
@@ -128,12 +136,13 @@ class SameSupplier:
     """For each supplier: Σ x(its offers for the first) ≤ Σ x(its offers for the second)."""
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
+        to.keep_unmixed(rule.components)
         first, second = (to.by_supplier(to.menu.span[component]) for component in rule.components)
         for supplier, marks in first.items():
             to.rows.append(RuleRow(f"{_name(rule)} {supplier}", marks - second.get(supplier, 0), 0))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        return len({taken[component].supplier for component in rule.components}) == 1
+        return len(_suppliers(rule.components, taken)) == 1
 
 
 class Lot:
@@ -157,7 +166,7 @@ class Lot:
             to.lots.append(LotRule({name: np.sum([each[name] for each in supplied], axis=0) for name in bidders}, rows))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        return len({taken[component].supplier for component in rule.components}) == 1
+        return len(_suppliers(rule.components, taken)) == 1
 
 
 class MaxLots:
@@ -170,7 +179,7 @@ class MaxLots:
                 to.rows.append(RuleRow(f"{_name(rule)} {supplier}", marks, int(rule.value)))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        won = Counter(taken[component].supplier for component in rule.components)
+        won = Counter(taken[component].offer.supplier for component in rule.components)
         return all(count <= rule.value for supplier, count in won.items() if rule.supplier in (None, supplier))
 
 
@@ -178,12 +187,13 @@ class AllOrNone:
     """Round the components in a ring: Σ x(the supplier's offers for one) ≤ Σ x(its offers for the next)."""
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
+        to.keep_unmixed(rule.components, rule.supplier)
         own = [to.by_supplier(to.menu.span[name]).get(rule.supplier or "", to.marks(())) for name in rule.components]
         for number, marks in enumerate(own if len(own) > 1 else ()):
             to.rows.append(RuleRow(f"{_name(rule)} part {number + 1}", marks - own[(number + 1) % len(own)], 0))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        return len({taken[component].supplier == rule.supplier for component in rule.components}) == 1
+        return len({supplier == rule.supplier for supplier in _suppliers(rule.components, taken)}) == 1
 
 
 class BundleDiscount:
@@ -208,7 +218,7 @@ class MaxSuppliers:
             to.suppliers, to.most_suppliers = suppliers, int(rule.value)
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        return len({offer.supplier for offer in taken.values()}) <= rule.value
+        return len(_suppliers(taken, taken)) <= rule.value
 
 
 RULES: dict[str, Rule] = {
@@ -231,4 +241,8 @@ def _name(rule: Constraint) -> str:
 
 def _has(rule: Constraint, taken: Taken) -> list[bool]:
     """Whether the plan has each offer that the rule names."""
-    return [taken[component].alternative == alternative for component, alternative in rule.offers]
+    return [any(line.offer.key == key for line in taken[key[0]].lines) for key in rule.offers]
+
+
+def _suppliers(components: Iterable[str], taken: Taken) -> set[str | None]:
+    return {supplier for component in components for supplier in taken[component].suppliers}

@@ -1,53 +1,30 @@
 """The ways to buy a component. Each is one class here, and `way_for` says which an offer takes."""
 
-from typing import NamedTuple, Protocol
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.consequences import NO_EFFECTS, Consequences, Disruption, Effects
-from alloc.study.types import Choice, FleetPolicy, Offer, Study
-from reliability.markov.gates import Repairable, copies
+from alloc.pricing.entries import Entry, Way, unit_of
+from alloc.study.types import FleetPolicy, Offer, Study
+from reliability.markov.gates import Repairable, copies, k_out_of_n
 
-
-class Entry(NamedTuple):
-    """One line of the menu."""
-
-    offer: Offer
-    way: "Way"
-    bought: int
-    """Items × copies, or all the vehicles of a fleet."""
-    running: int
-    """Those of them that can fail."""
-    units: int = 1
-    spares: int | None = None
-
-    @property
-    def choice(self) -> Choice:
-        return Choice(*self.offer.key, self.units, self.spares)
-
-
-class Way(Protocol):
-    def entries(self, study: Study, offer: Offer) -> list[Entry]:
-        """One for each decision that the way leaves to the optimiser."""
-
-    def price(self, consequences: Consequences, entry: Entry, scale: Array) -> tuple[Repairable, Effects]:
-        """One item, and the effects of all the items, with the offer's failure rate multiplied by each `scale`."""
-
-    def disruptions(self, consequences: Consequences, entry: Entry) -> list[Disruption] | None:
-        """Per hour, if the way upsets service otherwise than by the failure modes of its block."""
+Units = Sequence[Repairable]
 
 
 class Plain:
-    """One unit for each item. Its figures are in proportion to its rate, so the menu prices all of them at once."""
+    """One unit for each item."""
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
         items = study.items[offer.component]
         return [Entry(offer, self, bought=items, running=items)]
 
-    def price(self, consequences: Consequences, entry: Entry, scale: Array) -> tuple[Repairable, Effects]:
-        unit = _unit(consequences.study, entry.offer, scale)
-        return unit, _effects_of_items(consequences, entry.offer, unit)
+    def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
+        return units[0], _effects_of_items(consequences, entry.offer, units[0])
 
     def disruptions(self, consequences: Consequences, entry: Entry) -> None:
         return None
@@ -63,16 +40,41 @@ class Copies(Plain):
             entries.append(Entry(offer, self if units > 1 else PLAIN, items * units, items * running, units))
         return entries
 
-    def price(self, consequences: Consequences, entry: Entry, scale: Array) -> tuple[Repairable, Effects]:
+    def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
         element = consequences.study.elements[entry.offer.component]
         item = copies(
-            _unit(consequences.study, entry.offer, scale),
+            units[0],
             entry.units,
             element.units_required,
             crews=element.repair_crews,
             cold=element.standby == "cold",
             common_cause=element.common_cause,
         )
+        return item, _effects_of_items(consequences, entry.offer, item)
+
+
+class MixedCopies(Plain):
+    """Copies of two or more offers, each repaired on its own. Their offers have the same delay per failure."""
+
+    def mixes(self, study: Study, singles: Sequence[Sequence[Entry]]) -> Iterator[Entry]:
+        """`singles` has, for each offer, its entries of one unit. A lot has one supplier, and so has each mix in it."""
+        element, items = study.elements[singles[0][0].offer.component], singles[0][0].bought
+        for units in element.units:
+            for taken in map(Counter, itertools.combinations_with_replacement(range(len(singles)), units)):
+                suppliers = {singles[number][0].offer.supplier for number in taken}
+                if len(taken) == 1 or (element.lot and len(suppliers) > 1):
+                    continue
+                for ones in itertools.product(*(singles[number] for number in taken)):
+                    lines = tuple(
+                        one._replace(bought=items * count, running=items * count, units=count)
+                        for one, count in zip(ones, taken.values(), strict=True)
+                    )
+                    yield Entry(lines[0].offer, self, items * units, items * units, units, mix=lines)
+
+    def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
+        element = consequences.study.elements[entry.offer.component]
+        members = [unit for unit, line in zip(units, entry.lines, strict=True) for _ in range(line.units)]
+        item = k_out_of_n(element.units_required, members, element.common_cause)
         return item, _effects_of_items(consequences, entry.offer, item)
 
 
@@ -85,17 +87,19 @@ class Fleet(NamedTuple):
         operating, always_bought = self.policy.operating, self.policy.operating + self.policy.on_maintenance
         return [Entry(offer, self, always_bought + spares, operating, spares=spares) for spares in self.policy.spares]
 
-    def price(self, consequences: Consequences, entry: Entry, scale: Array) -> tuple[Repairable, Effects]:
+    def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
         """Every failure counts towards the rate. The fleet is down while a stranded vehicle blocks the line."""
-        policy, rate = self.policy, _unit(consequences.study, entry.offer, scale).rate * self.policy.operating
+        policy, rate = self.policy, units[0].rate * self.policy.operating
         blocked = rate * policy.retrieval_share * (1 - policy.exposure) * policy.retrieval_hours
+        scale = _scale(consequences.study, entry, units[0])
         return Repairable(rate, blocked), consequences.fleet_effects(entry.offer, policy, entry.spares or 0, scale)
 
     def disruptions(self, consequences: Consequences, entry: Entry) -> list[Disruption]:
-        return consequences.fleet_disruptions(entry.offer, self.policy, entry.spares or 0, np.ones(()))
+        scale = _scale(consequences.study, entry, unit_of(consequences.study, entry).failures)
+        return consequences.fleet_disruptions(entry.offer, self.policy, entry.spares or 0, scale)
 
 
-PLAIN, COPIES = Plain(), Copies()
+PLAIN, COPIES, MIXED = Plain(), Copies(), MixedCopies()
 
 
 def way_for(study: Study, offer: Offer) -> Way:
@@ -104,9 +108,9 @@ def way_for(study: Study, offer: Offer) -> Way:
     return COPIES if study.elements[offer.component].units[-1] > 1 else PLAIN
 
 
-def _unit(study: Study, offer: Offer, scale: Array) -> Repairable:
-    rate = study.unit_rate(offer) * scale
-    return Repairable(rate, rate * (offer.mttr_hours or 0.0))
+def _scale(study: Study, entry: Entry, unit: Repairable) -> Array:
+    """The unit's rate as a multiple of the offer's."""
+    return np.asarray(unit.rate / (study.unit_rate(entry.offer) or 1.0))
 
 
 def _effects_of_items(consequences: Consequences, offer: Offer, item: Repairable) -> Effects:

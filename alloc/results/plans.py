@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Selection:
-    """`lcc` and `failure_rate` count all items and copies. `delay_per_failure` is that of the component's block."""
+    """`lcc` and `failure_rate` count all items and copies. `delay_per_failure` is that of the component's block.
+
+    Mixed copies have one for each offer. Its `failure_rate` and `mtbf_hours` are then of the whole mix.
+    """
 
     component: str
     alternative: str
@@ -32,10 +35,12 @@ class Selection:
     lot: str | None = None
     capital_cost: float | None = None
     mtbf_hours: float | None = None
+    overhaul_hours: float | None = None
+    stock: int | None = None
 
     @property
     def choice(self) -> Choice:
-        return Choice(self.component, self.alternative, self.units, self.spares)
+        return Choice(self.component, self.alternative, self.units, self.spares, self.overhaul_hours, self.stock)
 
 
 @dataclass(frozen=True)
@@ -78,7 +83,7 @@ class Payment:
 
 @dataclass(frozen=True)
 class CostLine:
-    """What one offer's life-cycle cost is built from, and its `parts`. With a stated lcc, only the price is given."""
+    """What one offer's life-cycle cost is built from, and its `parts`."""
 
     offer: str
     bought: int
@@ -90,6 +95,13 @@ class CostLine:
     failures_per_year: float
     repair_cost: float
     disposal_cost: float
+    overhaul_cost: float
+    overhauls_per_year: float
+    """By age, of all the units."""
+    overhaul_years: float | None
+    """Between those on fixed dates."""
+    stocked: int
+    spare_cost: float
     lives: int
     renewal_factor: float
     parts: CostParts
@@ -136,7 +148,7 @@ class Plan(Tabular):
     queries: tuple[Query, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
-        """One row per component."""
+        """One row per offer that is bought."""
         return frame(self.selection)
 
     def subsystems_frame(self) -> "pandas.DataFrame":
