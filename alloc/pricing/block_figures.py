@@ -4,18 +4,20 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.consequences import Effects
-from alloc.pricing.gates import combine
-from alloc.pricing.limits import CAPPED, DELAY, LCC, OF_ONE_ITEM, RATE, Limit, element_measure
+from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_RATE, LCC, OF_ONE_ITEM, RATE, Limit, element_measure
 from alloc.pricing.menu import Menu, Priced
+from alloc.pricing.parts import Part
+from alloc.pricing.structure import Items
 from alloc.study.settings import just_above
 from alloc.study.types import Study
-from reliability.markov.gates import Repairable, repeated
+from reliability.markov.gates import Repairable
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class Wanted:
     """Catalog columns."""
     of_elements: Sequence[str]
     """The measures that are of one element."""
+    measures: Sequence[str]
 
     @cached_property
     def watched(self) -> dict[str, list[str]]:
@@ -57,6 +60,7 @@ class Wanted:
             effects=[name for name in measures if name in Effects._fields],
             capped=[name.removeprefix(CAPPED) for name in measures if name.startswith(CAPPED)],
             of_elements=[name for name in measures if element_measure(name)],
+            measures=list(measures),
         )
 
 
@@ -67,35 +71,39 @@ class Figures(NamedTuple):
 
 
 def deciding_block(study: Study, element: str) -> str | None:
-    """The block that the element is, or lies in."""
-    return next((name for name in (*study.ancestors[element], element) if name in study.blocks), None)
+    """A block that the element is, or lies in."""
+    if element in study.blocks:
+        return element
+    return min((name for name in study.above[element] if name in study.blocks), default=None)
 
 
-def block_figures(menu: Menu, wanted: Wanted, block: str, parts: Sequence[Priced]) -> Figures:
-    """`parts` has, for each component of the block in turn, its entry in each option. Their arrays may broadcast."""
-    study, components = menu.study, menu.study.blocks[block]
-    part_of, inside = dict(zip(components, parts, strict=True)), dict[str, Any]()
+def block_figures(menu: Menu, wanted: Wanted, part: Part, entries: Sequence[Priced]) -> Figures:
+    """`entries` has, for each component of the part in turn, its entry in each option. Their arrays may broadcast."""
+    study, entry_of = menu.study, dict(zip(part.components, entries, strict=True))
+    items = Items(menu.structure, {name: Repairable(each.rate, each.odds) for name, each in entry_of.items()})
 
-    def item(name: str) -> Repairable:
-        element = study.elements[name]
-        if element.children:
-            children = [repeated(item(child), study.elements[child].quantity) for child in element.children]
-            found = combine(study.settings, element, children)
-        else:
-            found = Repairable(part_of[name].rate, part_of[name].odds)
-        for prefix in wanted.watched.get(name, ()):
-            inside[prefix + name] = OF_ONE_ITEM[prefix](found) * study.items[name]
-        return found
+    def share_of(prefix: str, element: str) -> Any:
+        """What the part adds to an element's measure."""
+        if (block := deciding_block(study, element)) is not None:
+            return OF_ONE_ITEM[prefix](items[element]) * study.items[element] if block in part.blocks else 0.0
+        below = [block for block in part.blocks if element in study.fails_with[block]]
+        if len(below) > 1:
+            parents = study.items[below[0]] // study.elements[below[0]].quantity
+            return OF_ONE_ITEM[prefix](items.in_series(below)) * parents
+        return OF_ONE_ITEM[prefix](items[below[0]]) * study.items[below[0]] if below else 0.0
 
-    whole = item(block)
-    effects = parts[0].effects if components == [block] else menu.consequences.of_items(block, None, whole)
-    values = {LCC: sum(part.lcc for part in parts), RATE: whole.rate * study.items[block]}
-    values |= {name: getattr(effects, name) for name in wanted.effects}
-    for prefix, element in filter(None, map(element_measure, wanted.of_elements)):
-        is_above = element in study.ancestors[block]
-        figure = OF_ONE_ITEM[prefix](whole) * study.items[block] if is_above else inside.get(prefix + element, 0.0)
-        values[prefix + element] = figure + np.zeros_like(values[RATE])
-    within_bounds = np.ones(np.shape(values[RATE]), dtype=bool)
-    for measure in inside.keys() & wanted.bounds.keys():
-        within_bounds &= inside[measure] <= wanted.bounds[measure]
-    return Figures(values, within_bounds)
+    effects = [
+        entry_of[block].effects if block in entry_of else menu.consequences.of_items(block, None, items[block])
+        for block in part.blocks
+    ]
+    values = {name: sum(getattr(each, name) for each in effects) for name in wanted.effects}
+    values[LCC] = sum(each.lcc for each in compress(entries, part.pays_for))
+    values[RATE] = share_of(ELEMENT_RATE, study.system.name)
+    values |= {
+        prefix + name: share_of(prefix, name) for prefix, name in filter(None, map(element_measure, wanted.of_elements))
+    }
+    zeros = np.zeros(np.broadcast_shapes(*(np.shape(each.rate) for each in entries)))
+    within_bounds = zeros == 0
+    for prefix, element in filter(None, map(element_measure, wanted.bounds)):
+        within_bounds &= share_of(prefix, element) <= wanted.bounds[prefix + element]
+    return Figures({name: figures + zeros for name, figures in values.items()}, within_bounds)

@@ -29,6 +29,11 @@ class Rules(NamedTuple):
     figures: Array
     bounds: Array
 
+    @classmethod
+    def joined(cls, some: Sequence["Rules"]) -> "Rules":
+        names, figures, bounds = zip(*some, strict=True)
+        return cls([name for each in names for name in each], np.vstack(figures), np.concatenate(bounds))
+
 
 class SupplierLimit(NamedTuple):
     """At most `most` suppliers. `needs[option, supplier]` is true where the option buys from that supplier."""
@@ -57,15 +62,16 @@ class Layout:
     names: Sequence[str]
     starts: Array
     members: Sequence[Array]
-    """For each block: the menu entries of each of its options."""
+    """For each block: the menu entries that each of its options pays for."""
+    inputs: Sequence[Array]
+    """The same, with the entries of the shared components that another block pays for."""
     rules: Rules
     suppliers: SupplierLimit | None
     lots: Sequence[Lot] = ()
 
     def with_rows_for(self, lots: Sequence[Lot]) -> "Layout":
         """These lots become rules like any other."""
-        names, figures, bounds = zip(self.rules, *(lot.as_rows for lot in lots), strict=True)
-        rules = Rules([name for each in names for name in each], np.vstack(figures), np.concatenate(bounds))
+        rules = Rules.joined([self.rules, *(lot.as_rows for lot in lots)])
         return replace(self, rules=rules, lots=[lot for lot in self.lots if all(lot is not each for each in lots)])
 
     @cached_property

@@ -20,7 +20,7 @@ def staircase(first: Array, second: Array) -> Array:
     return order[keep]
 
 
-def nondominated(criteria: Array, kinds: Array | None = None) -> Array:
+def nondominated(criteria: Array, kinds: Array | None = None, most_compared: int = MOST_IN_MANY_CRITERIA) -> Array:
     """The rows of `criteria` that are not beaten by a row of the same kind; `kinds` has whole numbers."""
     if len(criteria) < 2:
         return np.arange(len(criteria))
@@ -32,21 +32,23 @@ def nondominated(criteria: Array, kinds: Array | None = None) -> Array:
     if criteria.shape[1] == 2 and labels is None:
         return staircase(criteria[:, 0], criteria[:, 1])
     if labels is None:
-        return _in_many_criteria(criteria)
+        return _in_many_criteria(criteria, most_compared)
     if criteria.shape[1] == 2:
         # Ranks are offset so that each kind lies below and to the right of the last, and none beats another.
         first, second = (np.unique(column, return_inverse=True)[1] for column in criteria.T)
         return staircase(first + labels * len(labels), second - labels * len(labels))
     order = np.argsort(labels, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
-    return np.concatenate([group[_in_many_criteria(criteria[group])] if len(group) > 1 else group for group in groups])
+    return np.concatenate(
+        [group[_in_many_criteria(criteria[group], most_compared)] if len(group) > 1 else group for group in groups]
+    )
 
 
-def _in_many_criteria(criteria: Array) -> Array:
+def _in_many_criteria(criteria: Array, most_compared: int) -> Array:
     import moocore
 
     count, width = criteria.shape
-    if width > 30 or (width > 4 and count > MOST_IN_MANY_CRITERIA):  # too slow to compare; keeping all is always safe
+    if width > 30 or (width > 4 and count > most_compared):  # too slow to compare; keeping all is always safe
         return np.arange(len(criteria))
     return np.flatnonzero(moocore.is_nondominated(np.ascontiguousarray(criteria)))
 

@@ -9,14 +9,14 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.consequences import Disruption, Effects
-from alloc.pricing.gates import combine
+from alloc.pricing.entries import Entry
 from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, TOTAL, Limit
 from alloc.pricing.menu import Menu, Priced
+from alloc.pricing.structure import Items
 from alloc.pricing.tender_rules import RULES
-from alloc.pricing.ways import Entry
 from alloc.study.settings import just_above
-from alloc.study.types import Constraint, Offer
-from reliability.markov.gates import Repairable, repeated
+from alloc.study.types import Choice, Constraint, Offer
+from reliability.markov.gates import Repairable
 
 
 @dataclass(frozen=True)
@@ -38,15 +38,26 @@ class Evaluation:
             for name, row in zip(self.menu.study.components, self.rows.tolist(), strict=True)
         }
 
+    @property
+    def lines(self) -> list[Entry]:
+        """One for each offer that is bought."""
+        return [line for entry in self.entries.values() for line in entry.lines]
+
+    @property
+    def choices(self) -> list[Choice]:
+        return [choice for entry in self.entries.values() for choice in entry.choices]
+
+    def has(self, offer: Offer) -> bool:
+        return self.entries[offer.component].line_of(offer) is not None
+
     @cached_property
-    def items(self) -> dict[str, Repairable]:
+    def items(self) -> Items:
         """One item of each element."""
         study = self.menu.study
-        found = dict(zip(study.components, map(Repairable, self.priced.rate, self.priced.odds), strict=True))
+        components = dict(zip(study.components, map(Repairable, self.priced.rate, self.priced.odds), strict=True))
+        found = Items(self.menu.structure, components)
         with np.errstate(over="ignore", invalid="ignore"):  # a long series may overflow its odds, which nothing uses
-            for group in reversed([element for element in study.elements.values() if element.children]):
-                children = [repeated(found[name], study.elements[name].quantity) for name in group.children]
-                found[group.name] = combine(study.settings, group, children)
+            found.update({name: found[name] for name in reversed(list(study.elements))})
         return found
 
     @cached_property
@@ -71,7 +82,8 @@ class Evaluation:
     def downtime(self, element: str) -> Any:
         """−log of the chance that all its items work. It is added up by block, since a long series overflows odds."""
         study = self.menu.study
-        within = [block for block in study.blocks if element in study.ancestors[block]] or [element]
+        within = [block for block in study.blocks if element in study.ancestors[block]]
+        within = within if within and not study.shared else [element]
         return _sum(np.array([np.log1p(self.items[name].odds) * study.items[name] for name in within]))
 
     def total(self, measure: str) -> Any:
@@ -101,11 +113,7 @@ class Evaluation:
         return [disruption._replace(rate=disruption.rate * self.rate(block)) for disruption in each]
 
     def _obeys(self, rule: Constraint) -> bool:
-        return RULES[rule.rule].holds(rule, self._offers)
-
-    @cached_property
-    def _offers(self) -> dict[str, Offer]:
-        return {name: entry.offer for name, entry in self.entries.items()}
+        return RULES[rule.rule].holds(rule, self.entries)
 
 
 def _sum(figures: Array) -> Any:

@@ -40,7 +40,7 @@ GROUPS: dict[tuple[str, str], Callable[[Settings, Element, Children], Repairable
     (LAI, OR): largest_rate,
     (LAI, AND): product_of_rates,
 }
-"""By the study's rules and the group's gate."""
+"""By the study's rules and the group's gate. A network, or a group that shares members, takes a diagram instead."""
 
 
 def combine(settings: Settings, group: Element, children: Children) -> Repairable:

@@ -1,7 +1,7 @@
-"""The combinations of offers inside a block that has several components."""
+"""The efficient combinations of offers inside a block that has several components."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,44 +9,19 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.block_figures import Wanted, block_figures
+from alloc.pricing.bounded_search import BoundedSearch
+from alloc.pricing.combinations import all_combinations, entries_of, is_too_large, refuse_if_too_large, totals
 from alloc.pricing.dominance import nondominated
 from alloc.pricing.gates import combine
 from alloc.pricing.limits import ELEMENT_RATE
 from alloc.pricing.menu import Menu, Priced
+from alloc.pricing.parts import Part
 from alloc.pricing.tender_rules import TenderRules
-from alloc.study.problems import InputError, Problem
 from alloc.study.settings import LAI
 from alloc.study.types import Element
 from reliability.markov.gates import Repairable, repeated
 
-MAX_COMBINATIONS = 5_000_000
-MAX_CELLS = 80_000_000
 PRICED_AT_A_TIME = 100_000
-
-
-def entries_of(menu: Menu, component: str, allowed: Array) -> Array:
-    span = menu.span[component]
-    return span.start + np.flatnonzero(allowed[span.start : span.stop]).astype(np.int32)
-
-
-def all_combinations(entries: Sequence[Array]) -> Array:
-    """One row for each way to take one entry of each list."""
-    sizes = [len(each) for each in entries]
-    members = np.empty((math.prod(sizes), len(entries)), dtype=np.int32)
-    for column, each in enumerate(entries):
-        members[:, column] = np.tile(np.repeat(each, math.prod(sizes[column + 1 :])), math.prod(sizes[:column]))
-    return members
-
-
-def refuse_if_too_large(group: Element, combinations: int, components: int) -> None:
-    if combinations > MAX_COMBINATIONS or combinations * components > MAX_CELLS:
-        most = min(MAX_COMBINATIONS, MAX_CELLS // components)
-        count = f"{combinations:,}" if combinations < 10**15 else f"about 1e{round(math.log10(combinations))}"
-        message = (
-            f'"{group.name}" has {count} combinations of offers, too many to price (the limit is {most:,}). '
-            "Make identical members one component with units, split the group, or ban or remove some offers."
-        )
-        raise InputError([Problem(group.origin.file, group.origin.cell("element"), message)])
 
 
 class _Partial(NamedTuple):
@@ -71,23 +46,33 @@ class Dominance:
     allowed: Array
     wanted: Wanted
     rules: TenderRules
+    tied: Collection[str]
+    """The components that are in more than one part."""
 
-    def combinations(self, block: str) -> Array:
+    def combinations(self, part: Part) -> Array:
         study = self.menu.study
         if study.settings.rules == LAI:
-            return self._step_by_step(study.elements[block]).members
-        # A redundant group's rate can fall when a member's down time rises, so no member is dropped early.
-        entries = [entries_of(self.menu, name, self.allowed) for name in study.blocks[block]]
-        members, kept, criteria = all_combinations(entries), [], []
-        for some in np.array_split(members, 1 + len(members) // PRICED_AT_A_TIME):
-            parts = [self.priced.at(column) for column in some.T]
-            values, within_bounds = block_figures(self.menu, self.wanted, block, parts)
+            return self._step_by_step(study.elements[part.blocks[0]]).members
+        entries = [entries_of(self.menu, name, self.allowed) for name in part.components]
+        if is_too_large(math.prod(map(len, entries)), len(entries)):
+            candidates = BoundedSearch(
+                self.menu, self.priced, self.wanted, part, self.allowed, self._kinds
+            ).candidates()
+        else:  # A redundant group's rate can fall when a member's down time rises, so no member is dropped early.
+            members = all_combinations(entries)
+            candidates = iter(np.array_split(members, 1 + len(members) // PRICED_AT_A_TIME))
+        kept, criteria = [np.empty((0, len(entries)), dtype=np.int32)], []
+        for some in candidates:
+            values, within_bounds = block_figures(
+                self.menu, self.wanted, part, [self.priced.at(each) for each in some.T]
+            )
             figures = np.array(list(values.values()))[:, within_bounds]
             efficient = self._efficient(some[within_bounds], list(figures))
             kept.append(some[within_bounds][efficient])
             criteria.append(figures[:, efficient])
+            refuse_if_too_large(study, part.blocks, sum(map(len, kept)), len(entries))
         members = np.concatenate(kept)
-        return np.asarray(members[self._efficient(members, list(np.hstack(criteria)))])
+        return np.asarray(members[self._efficient(members, list(np.hstack(criteria)))]) if criteria else members
 
     def _step_by_step(self, element: Element) -> _Partial:
         """Under the lai rules a largest rate and a product never fall when a rate rises, so each step can drop."""
@@ -110,7 +95,7 @@ class Dominance:
 
     def _join(self, group: Element, first: _Partial, second: _Partial) -> _Partial:
         width = first.members.shape[1] + second.members.shape[1]
-        refuse_if_too_large(group, len(first.rate) * len(second.rate), width)
+        refuse_if_too_large(self.menu.study, [group.name], len(first.rate) * len(second.rate), width)
         left, right = np.indices((len(first.rate), len(second.rate))).reshape(2, -1)
         first, second = first.at(left), second.at(right)
         rate = combine(self.menu.study.settings, group, [_never_down(first.rate), _never_down(second.rate)]).rate
@@ -119,20 +104,17 @@ class Dominance:
 
     def _efficient(self, members: Array, criteria: list[Array]) -> Array:
         criteria = criteria + [totals(self.menu.capped(column), members) for column in self.wanted.capped]
-        inside = np.flatnonzero(np.bincount(members.ravel()))
+        return np.sort(nondominated(np.column_stack(criteria), self._kinds(members)))
+
+    def _kinds(self, members: Array) -> Array | None:
+        """What the rules can see of each combination, and its entries of components that other blocks share."""
+        inside, study = np.flatnonzero(np.bincount(members.ravel())), self.menu.study
         kinds = [totals(row.marks, members) for row in self.rules.rows if row.marks[inside].any()]
-        kinds += [np.minimum(totals(marks, members), 1) for marks in self.rules.suppliers.values()]
         bidders = (marks for lot in self.rules.lots for marks in lot.bidders.values() if marks[inside].any())
-        kinds += [np.minimum(totals(marks, members), 1) for marks in bidders]
-        return np.sort(nondominated(np.column_stack(criteria), np.column_stack(kinds) if kinds else None))
-
-
-def totals(figures: Array, members: Array) -> Array:
-    """For each row of members, the sum of their figures. The last axis of `figures` runs over the menu's entries."""
-    total = np.zeros((*figures.shape[:-1], len(members)), dtype=figures.dtype)
-    for column in members.T:
-        total += figures[..., column]
-    return total
+        kinds += [np.minimum(totals(marks, members), 1) for marks in (*self.rules.suppliers.values(), *bidders)]
+        for column in members.T if study.shared and len(members) else ():
+            kinds += [column] if self.menu.entries[column[0]].offer.component in self.tied else []
+        return np.column_stack(kinds) if kinds else None
 
 
 def _never_down(rate: Array) -> Repairable:

@@ -1,5 +1,6 @@
 """Turns a menu into blocks, once; and again, quickly, for other rates or with some entries ruled out."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -10,11 +11,13 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.pricing.block_figures import Figures, Wanted, block_figures, deciding_block
 from alloc.pricing.blocks import Blocks, Layout, Lot, Rules, SupplierLimit
-from alloc.pricing.groups import Dominance, all_combinations, entries_of, refuse_if_too_large, totals
+from alloc.pricing.combinations import all_combinations, entries_of, is_too_large, refuse_if_too_large, totals
+from alloc.pricing.groups import Dominance
 from alloc.pricing.limits import CAPPED, LCC, OF_ONE_ITEM, RATE, Limit, element_measure
 from alloc.pricing.menu import Menu, Priced
+from alloc.pricing.parts import Part, divide
 from alloc.pricing.tender_rules import RuleRow, TenderRules
-from alloc.study.settings import LAI, MARKOV
+from alloc.study.settings import LAI
 from reliability.markov.gates import Repairable
 
 WHOLE_GROUPS_UP_TO = 2_000
@@ -33,12 +36,18 @@ class Pricer:
         self.menu, self.wanted = menu, Wanted.of(study, limits, also)
         rules = [limit.rule for limit in limits if limit.rule]
         self._rules = TenderRules.of(menu, [*study.lot_rules, *rules, *study.discounts])
-        self.number = {name: number for number, name in enumerate(study.blocks)}
-        """Of each block. Those of the discounts follow."""
-        self._large = self._large_groups(WHOLE_GROUPS_UP_TO if whole_up_to is None else whole_up_to)
-        groups = (name for name, components in study.blocks.items() if components != [name])
-        watched = (deciding_block(study, name) for name in self.wanted.watched)
-        self._priced_singly = list(dict.fromkeys([*groups, *filter(None, watched)]))
+        self.parts = divide(study, self.wanted.measures)
+        self.number = {name: number for number, name in enumerate(self.parts)}
+        """Of each part's block in the knapsack. Those of the discounts follow."""
+        self.parts_with: dict[str, list[str]] = {name: [] for name in study.components}
+        """For each component; the part that pays for it comes first."""
+        for name, part in self.parts.items():
+            for component, pays in zip(part.components, part.pays_for, strict=True):
+                self.parts_with[component].insert(0 if pays else len(self.parts), name)
+        most = WHOLE_GROUPS_UP_TO if whole_up_to is None else whole_up_to
+        self._large = {name for name, part in self.parts.items() if not part.is_lone and self._count(part) > most}
+        watched = {deciding_block(study, name) for name in self.wanted.watched}
+        self._priced_singly = [name for name, part in self.parts.items() if not part.is_lone or name in watched]
 
     @cached_property
     def stated(self) -> Blocks:
@@ -51,15 +60,15 @@ class Pricer:
         The layout is that of `stated`, unless the change touches a large group.
         """
         priced = priced or self.menu.stated
-        repriced = priced.rate != self.menu.stated.rate
+        repriced = priced.differs_from(self.menu.stated)
         changed = repriced if allowed is None else repriced | ~allowed
         layout = self.stated.layout
         if stale := self._large and self._large & self._blocks_of(np.flatnonzero(changed)):
             usable = self._rules.allowed if allowed is None else self._rules.allowed & allowed
-            members = list(layout.members[: len(self.number)])
+            inputs = list(layout.inputs[: len(self.number)])
             for name in stale:
-                members[self.number[name]] = self._members(name, priced, usable)
-            blocks = self._priced(self._layout(members), priced).within(self.wanted.summed)
+                inputs[self.number[name]] = self._inputs(name, priced, usable)
+            blocks = self._priced(self._layout(inputs), priced).within(self.wanted.summed)
         elif repriced.any():
             blocks = self.stated_options_at(priced).within(self.wanted.summed)
         else:
@@ -69,58 +78,73 @@ class Pricer:
         remains = blocks.allowed.copy()
         for name in self._blocks_of(np.flatnonzero(~allowed)):
             number = self.number[name]
-            remains[blocks.layout.span(number)] &= allowed[blocks.layout.members[number]].all(axis=1)
+            remains[blocks.layout.span(number)] &= allowed[blocks.layout.inputs[number]].all(axis=1)
         return replace(blocks, allowed=remains)
 
     def stated_options_at(self, priced: Priced) -> Blocks:
         """The options of `stated` priced anew, under no row. A large group may lack some that are now efficient."""
         stated = self._stated_without_rows
-        repriced = np.flatnonzero(priced.rate != self.menu.stated.rate)
+        repriced = np.flatnonzero(priced.differs_from(self.menu.stated))
         names = self._blocks_of(repriced)
         if len(names) > len(self._priced_singly):
             return self._priced(stated.layout, priced)
         values = {measure: figures.copy() for measure, figures in stated.values.items()}
         return self._price_singly(replace(stated, values=values, allowed=stated.allowed.copy()), priced, names)
 
-    def keeps_all(self, block: str) -> bool:
-        """Whether the block's options are all its combinations, and not only the efficient ones."""
-        return block not in self._large
+    def keeps_all(self, part: str) -> bool:
+        """Whether the part's options are all its combinations, and not only the efficient ones."""
+        return part not in self._large
 
-    def figures(self, block: str, parts: Sequence[Priced]) -> Figures:
-        return block_figures(self.menu, self.wanted, block, parts)
+    @property
+    def has_searched_group(self) -> bool:
+        """Such a group takes seconds to price again."""
+        return any(
+            is_too_large(self._count(self.parts[name]), len(self.parts[name].components)) for name in self._large
+        )
+
+    def figures(self, part: str, entries: Sequence[Priced]) -> Figures:
+        return block_figures(self.menu, self.wanted, self.parts[part], entries)
 
     @cached_property
     def _stated_without_rows(self) -> Blocks:
-        members = [self._members(name, self.menu.stated, self._rules.allowed) for name in self.number]
-        return self._priced(self._layout(members), self.menu.stated)
+        inputs = [self._inputs(name, self.menu.stated, self._rules.allowed) for name in self.number]
+        return self._priced(self._layout(inputs), self.menu.stated)
 
     def _blocks_of(self, entries: Array) -> set[str]:
-        return {self.menu.study.block_of[self.menu.entries[row].offer.component] for row in entries.tolist()}
+        components = {self.menu.entries[row].offer.component for row in entries.tolist()}
+        return {name for component in components for name in self.parts_with[component]}
 
-    def _large_groups(self, whole_up_to: int) -> set[str]:
-        """Refuses a group that is too large before any is priced."""
-        study, large = self.menu.study, set()
-        for name, components in study.blocks.items():
-            if components != [name]:
-                count = math.prod(len(entries_of(self.menu, each, self._rules.allowed)) for each in components)
-                if study.settings.rules == MARKOV:
-                    refuse_if_too_large(study.elements[name], count, len(components))
-                if count > whole_up_to:
-                    large.add(name)
-        return large
+    def _count(self, part: Part) -> int:
+        return math.prod(len(entries_of(self.menu, name, self._rules.allowed)) for name in part.components)
 
-    def _members(self, block: str, priced: Priced, allowed: Array) -> Array:
-        components = self.menu.study.blocks[block]
-        if components == [block]:
-            return entries_of(self.menu, block, allowed)[:, None]
-        if block not in self._large:
-            return all_combinations([entries_of(self.menu, name, allowed) for name in components])
-        dominance = Dominance(menu=self.menu, priced=priced, allowed=allowed, wanted=self.wanted, rules=self._rules)
-        return dominance.combinations(block)
+    def _inputs(self, name: str, priced: Priced, allowed: Array) -> Array:
+        part = self.parts[name]
+        if part.is_lone:
+            return entries_of(self.menu, name, allowed)[:, None]
+        if name not in self._large:
+            refuse_if_too_large(self.menu.study, part.blocks, self._count(part), len(part.components))
+            return all_combinations([entries_of(self.menu, each, allowed) for each in part.components])
+        tied = [component for component in part.components if len(self.parts_with[component]) > 1]
+        return Dominance(
+            menu=self.menu, priced=priced, allowed=allowed, wanted=self.wanted, rules=self._rules, tied=tied
+        ).combinations(part)
 
-    def _layout(self, members: list[Array]) -> Layout:
-        rules = self._rules
-        members = members + [np.empty((2, 0), dtype=np.int32)] * len(rules.discounts)
+    def _ties(self, inputs: list[Array], starts: Array) -> Rules:
+        """For each entry of a shared component: x(it, in the part that pays) ≤ x(it, in each other part)."""
+        names, rows = [], []
+        for component, (payer, *others) in self.parts_with.items():
+            for other, entry in itertools.product(others, self.menu.span[component]) if others else ():
+                rows.append(np.zeros(starts[-1], dtype=np.int16))
+                names.append(f"shared {component} {entry} {other}")
+                for name, sign in ((payer, 1), (other, -1)):
+                    number, column = self.number[name], self.parts[name].components.index(component)
+                    rows[-1][starts[number] + np.flatnonzero(inputs[number][:, column] == entry)] = sign
+        return Rules(names, np.array(rows, dtype=np.int16).reshape(len(rows), starts[-1]), np.zeros(len(rows)))
+
+    def _layout(self, inputs: list[Array]) -> Layout:
+        rules, paid = self._rules, (part.pays_for for part in self.parts.values())
+        switches = [np.empty((2, 0), dtype=np.int32)] * len(rules.discounts)
+        members = [each if all(pays) else each[:, pays] for each, pays in zip(inputs, paid, strict=True)] + switches
         starts = np.cumsum([0, *map(len, members)])
 
         def by_option(marks: list[Array]) -> Array:
@@ -144,7 +168,8 @@ class Pricer:
             names=[*self.number, *(discount.name for discount in rules.discounts)],
             starts=starts,
             members=members,
-            rules=as_rules(rules.rows),
+            inputs=inputs + switches,
+            rules=Rules.joined([as_rules(rules.rows), self._ties(inputs, starts)]),
             suppliers=limit if rules.suppliers else None,
             lots=[Lot(list(lot.bidders), needs(lot.bidders), as_rules(lot.rows)) for lot in rules.lots],
         )
@@ -165,7 +190,8 @@ class Pricer:
             of_items = OF_ONE_ITEM[prefix](Repairable(priced.rate, priced.odds)) * items
             summed = _sums(option, of_items[entry], layout.starts[-1])
             lies_below = np.zeros(len(layout.names), dtype=bool)
-            lies_below[: len(self.number)] = [element in study.ancestors[name] for name in self.number]
+            if deciding_block(study, element) is None:
+                lies_below[: len(self.number)] = [element in study.fails_with[name] for name in self.number]
             values[prefix + element] = np.where(lies_below[layout.block], summed, 0.0)
         for number, discount in enumerate(self._rules.discounts, len(self.number)):
             values[LCC][layout.starts[number] + DISCOUNT_ON] = -discount.amount
@@ -181,7 +207,7 @@ class Pricer:
     def _price_singly(self, blocks: Blocks, priced: Priced, names: Iterable[str]) -> Blocks:
         """Overwrites the figures of these blocks."""
         for number, name in ((self.number[name], name) for name in names):
-            span, members = blocks.layout.span(number), blocks.layout.members[number]
+            span, members = blocks.layout.span(number), blocks.layout.inputs[number]
             values, blocks.allowed[span] = self.figures(name, [priced.at(column) for column in members.T])
             for measure, figures in values.items():
                 blocks.values[measure][span] = figures

@@ -7,6 +7,7 @@ import shutil
 import pytest
 from brute_force import OBJECTIVES, RandomStudy
 from conftest import near
+from random_equipment import RandomEquipment
 from random_lots import RandomLots
 from random_tender import RandomTender
 
@@ -19,7 +20,7 @@ from alloc.optimize.question import Found
 
 SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 8)))
 KINDS = list(itertools.product(("markov", "lai"), ("wide", "ties", "plain"), (False, True)))
-WHOLE_TENDERS = {"everything": RandomTender, "lots": RandomLots}
+WHOLE_TENDERS = {"everything": RandomTender, "lots": RandomLots, "equipment": RandomEquipment}
 KINDS += [("markov", kind, True) for kind in WHOLE_TENDERS]
 FIELDS = {"lcc": "lcc", "delay": "delay_hours", "rate": "failure_rate", "total": "total_cost"}
 every_kind = pytest.mark.parametrize(("rules", "kind", "tender"), KINDS)

@@ -1,0 +1,61 @@
+"""Combinations of menu entries, one a row."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from alloc.arrays import Array
+from alloc.pricing.menu import Menu
+from alloc.study.problems import InputError, Problem
+from alloc.study.types import Study
+
+MAX_COMBINATIONS = 5_000_000
+MAX_CELLS = 80_000_000
+
+
+def entries_of(menu: Menu, component: str, allowed: Array) -> Array:
+    span = menu.span[component]
+    return span.start + np.flatnonzero(allowed[span.start : span.stop]).astype(np.int32)
+
+
+def all_combinations(entries: Sequence[Array]) -> Array:
+    """One row for each way to take one entry of each list."""
+    sizes = [len(each) for each in entries]
+    members = np.empty((math.prod(sizes), len(entries)), dtype=np.int32)
+    for column, each in enumerate(entries):
+        members[:, column] = np.tile(np.repeat(each, math.prod(sizes[column + 1 :])), math.prod(sizes[:column]))
+    return members
+
+
+def totals(figures: Array, members: Array) -> Array:
+    """For each row of members, the sum of their figures. The last axis of `figures` runs over the menu's entries."""
+    total = np.zeros((*figures.shape[:-1], len(members)), dtype=figures.dtype)
+    for column in members.T:
+        total += figures[..., column]
+    return total
+
+
+def is_too_large(combinations: int, components: int) -> bool:
+    return combinations > MAX_COMBINATIONS or combinations * components > MAX_CELLS
+
+
+def refuse_if_too_large(study: Study, blocks: Sequence[str], combinations: int, components: int) -> None:
+    if is_too_large(combinations, components):
+        raise too_many(study, blocks, combinations)
+
+
+def too_many(study: Study, blocks: Sequence[str], combinations: int) -> InputError:
+    count = f"{combinations:,}" if combinations < 10**15 else f"about 1e{round(math.log10(combinations))}"
+    origin, what = study.elements[blocks[0]].origin, f"{count} combinations of offers, too many to price"
+    if len(blocks) > 1:
+        message = (
+            f'"{blocks[0]}" and {len(blocks) - 1:,} other blocks share elements, so their joint failure rate and '
+            f"availability have {what}. Choose by delay, and limit each block on its own."
+        )
+    else:
+        message = (
+            f'"{blocks[0]}" has {what}, and no bound that we can prove rules out enough of them. '
+            "Make identical members one component with units, split the group, or ban or remove some offers."
+        )
+    return InputError([Problem(origin.file, origin.cell("element"), message)])

@@ -1,0 +1,46 @@
+"""Divides a study among the blocks of the knapsack."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from alloc.pricing.limits import RATE, element_measure
+from alloc.study.sharing import clusters
+from alloc.study.types import Study
+
+
+class Part(NamedTuple):
+    """One block of the study, or several that are priced together.
+
+    A shared component is paid for by one part. Rows tie each other part that has it to the same entry.
+    """
+
+    blocks: list[str]
+    components: list[str]
+    pays_for: list[bool]
+
+    @property
+    def is_lone(self) -> bool:
+        return self.blocks == self.components and len(self.blocks) == 1
+
+
+def divide(study: Study, measures: Collection[str]) -> dict[str, Part]:
+    """Delays add up over blocks that share components, but rates and availabilities do not.
+
+    So such blocks stay apart unless one of the `measures` is of an element that spans two of them. The sum of their
+    rates then only orders options that are otherwise equal.
+    """
+    spanning = {of[1] for of in map(element_measure, measures) if of} | (
+        {study.system.name} if RATE in measures else set()
+    )
+    joined: dict[str, list[str]] = {}
+    for cluster in clusters(study):
+        if any(sum(1 for block in cluster if element in study.fails_with[block]) > 1 for element in spanning):
+            joined |= dict.fromkeys(cluster, cluster)
+    parts = {}
+    for block, components in study.blocks.items():
+        if block not in joined:
+            parts[block] = Part([block], components, [study.block_of[name] == block for name in components])
+        elif block == joined[block][0]:
+            together = list(dict.fromkeys(name for each in joined[block] for name in study.blocks[each]))
+            parts[block] = Part(joined[block], together, [True] * len(together))
+    return parts

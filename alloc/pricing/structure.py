@@ -1,0 +1,106 @@
+"""How the groups of a structure follow from its components: child by child, or by a diagram where those interact."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from alloc.pricing.gates import combine
+from alloc.study.problems import InputError, Problem
+from alloc.study.sharing import entangled, sharing_within
+from alloc.study.types import NETWORK, Element, Study
+from reliability.markov.gates import Repairable, repeated
+from reliability.structure.diagram import Builder, Diagram, TooLargeError, deep_recursion
+from reliability.structure.measures import repairable
+
+
+class Logic(NamedTuple):
+    members: list[str]
+    """They fail independently of one another."""
+    diagram: Diagram
+    vote: int | None
+    """How many members must work, if that is all that it comes to, as in a ring."""
+
+
+class Structure:
+    """Each diagram is built once, when it is first needed."""
+
+    def __init__(self, study: Study) -> None:
+        self.study, self._entangled, self._sharing = study, entangled(study), sharing_within(study)
+        self._known: dict[tuple[tuple[str, ...], bool], Logic] = {}
+
+    def needs_diagram(self, group: Element) -> bool:
+        return group.gate == NETWORK or group.name in self._sharing
+
+    def logic(self, elements: tuple[str, ...], *, open_up: bool = False) -> Logic:
+        """Of these elements in series. With `open_up`, they are groups and are not themselves members."""
+        if (elements, open_up) not in self._known:
+            try:
+                with deep_recursion():
+                    self._known[elements, open_up] = self._built(elements, open_up)
+            except TooLargeError:
+                origin = self.study.elements[elements[0]].origin
+                message = f'"{elements[0]}" is too interwoven to work out exactly. Share less, or split the network.'
+                raise InputError([Problem(origin.file, origin.cell("element"), message)]) from None
+        return self._known[elements, open_up]
+
+    def _built(self, elements: tuple[str, ...], open_up: bool) -> Logic:
+        builder, members, functions = Builder(), list[str](), dict[str, int]()
+
+        def works(name: str) -> int:
+            if name not in functions and (name in self._entangled or (open_up and name in elements)):
+                functions[name] = group_works(self.study.elements[name])
+            elif name not in functions:
+                functions[name] = builder.member(len(members))
+                members.append(name)
+            return functions[name]
+
+        def group_works(group: Element) -> int:
+            if group.gate != NETWORK:
+                return builder.at_least(group.required, [works(child) for child in group.children])
+            links = _outward([self.study.elements[child] for child in group.children])
+            terminals = group.connects or list(dict.fromkeys(end for link in links for end in link.connects))
+            return builder.connected(
+                [(link.connects[0], link.connects[1], works(link.name)) for link in links], terminals
+            )
+
+        root = builder.all_of([works(name) for name in elements])
+        is_network = open_up and self.study.elements[elements[0]].gate == NETWORK
+        each = [builder.member(number) for number in range(len(members))]
+        is_ring = is_network and len(each) > 1 and builder.at_least(len(each) - 1, each) == root
+        return Logic(members, builder.diagram(root), len(each) - 1 if is_ring else None)
+
+
+def _outward(links: Sequence[Element]) -> list[Element]:
+    """From one end, breadth first, which keeps neighbours close in the diagram."""
+    nodes, ordered = list(links[0].connects[:1]), dict[str, Element]()
+    for node in nodes:  # it grows as it is walked
+        for link in (link for link in links if node in link.connects and link.name not in ordered):
+            ordered[link.name] = link
+            nodes += [end for end in link.connects if end not in nodes]
+    return list((ordered | {link.name: link for link in links}).values())
+
+
+class Items(dict[str, Repairable]):
+    """One item of each element, worked out when it is asked for."""
+
+    def __init__(self, structure: Structure, components: Mapping[str, Repairable]) -> None:
+        super().__init__(components)
+        self._structure, self._study = structure, structure.study
+
+    def __missing__(self, name: str) -> Repairable:
+        group = self._study.elements[name]
+        if self._structure.needs_diagram(group):
+            self[name] = self._by(self._structure.logic((name,), open_up=True))
+        else:
+            self[name] = combine(self._study.settings, group, list(map(self.whole, group.children)))
+        return self[name]
+
+    def whole(self, name: str) -> Repairable:
+        """All its items within one item of its parent."""
+        return repeated(self[name], self._study.elements[name].quantity)
+
+    def in_series(self, elements: Sequence[str]) -> Repairable:
+        """Of elements that may share members."""
+        return self._by(self._structure.logic(tuple(elements)))
+
+    def _by(self, logic: Logic) -> Repairable:
+        return repairable(logic.diagram, list(map(self.whole, logic.members)))
