@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from alloc.api.decisions import explain, robust, write_report
     from alloc.api.engines import fleet, redundancy, transit
+    from alloc.api.fault_trees import fault_tree
     from alloc.api.passengers import delay, monitor, simulate
     from alloc.api.plans import build_model, evaluate, front, solve, sweep
     from alloc.api.records import calibrate, demand
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "alloc.api.decisions": ("explain", "robust", "write_report"),
     "alloc.api.engines": ("fleet", "redundancy", "transit"),
+    "alloc.api.fault_trees": ("fault_tree",),
     "alloc.api.passengers": ("delay", "monitor", "simulate"),
     "alloc.api.plans": ("build_model", "evaluate", "front", "solve", "sweep"),
     "alloc.api.records": ("calibrate", "demand"),
@@ -49,6 +51,7 @@ __all__ = [
     "demand",
     "evaluate",
     "explain",
+    "fault_tree",
     "fleet",
     "front",
     "init",

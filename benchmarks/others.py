@@ -1,5 +1,7 @@
 """The engines, the reader and the command line."""
 
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +13,7 @@ import alloc
 from alloc.pricing.menu import Menu
 from reliability.transit import Fleet, Vehicle, solve_fleet
 
+ARALIA = Path(__file__).parents[2] / "shared" / "public-data" / "aralia"
 METRO = Path(__file__).parent.parent / "data" / "metro.xlsx"
 
 
@@ -131,4 +134,12 @@ def commands(folder):
     yield row("`explain` on the metro example", "ten `solve` commands", explain, 10 * solve)
 
 
-BENCHMARKS = [large_fleet, fleet_pricing, passenger_pricing, reading, commands]
+def fault_trees(folder):
+    """Only where SCRAM and the Aralia trees are at hand."""
+    for tree in sorted(ARALIA.glob("*.xml")) if shutil.which("scram") else ():
+        scram = ["scram", "--bdd", "--probability", "true", "-l", "1", "-o", folder / "out.xml", tree]
+        theirs = timed(lambda scram=scram: subprocess.run(scram, check=True, capture_output=True), 3)[0]
+        yield row(f"Fault tree {tree.stem}", "SCRAM", timed(lambda tree=tree: alloc.fault_tree(tree), 3)[0], theirs)
+
+
+BENCHMARKS = [fault_trees, large_fleet, fleet_pricing, passenger_pricing, reading, commands]

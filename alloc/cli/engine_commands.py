@@ -73,4 +73,28 @@ def transit(file: Path, **flags: Any) -> None:
     run.finish(found, transit_tables(found))
 
 
-COMMANDS = [redundancy, fleet, transit]
+@options.command("fault-tree")
+@click.argument("file", metavar="FILE.xml", type=options.PATH)
+@click.option("--top", metavar="GATE", help="Default: the one gate that is the input of no other.")
+@options.output
+def fault_tree(file: Path, **flags: Any) -> None:
+    """Work out an Open-PSA fault tree. --out writes it as a Structure sheet."""
+    from alloc.cli.run import Run
+    from alloc.report.tables.table import Table
+
+    run = Run(flags, [file])
+    found = run.call(alloc.fault_tree, file)
+    structure = Table.of(
+        "Structure", [(name, name) for name in ("element", "parent", "gate", "also_under")], found.structure
+    )
+    events = [row for row in found.structure if row.probability is not None]
+    chances = Table.of("Basic events", [("element", "element"), ("probability", "probability", "rate")], events)
+    counts = f"{found.gates:,} gates and {found.basic_events:,} basic events"
+    run.finish(
+        found,
+        [f'The top event "{found.top}" has a probability of {found.probability:.6g}, from {counts}.'],
+        [structure, chances],
+    )
+
+
+COMMANDS = [fault_tree, redundancy, fleet, transit]
