@@ -13,7 +13,7 @@ from alloc.study.settings import TOLERANCE, Settings, just_above
 
 def other_plan(other: Evaluation, plan: Evaluation) -> OtherPlan:
     lcc, delay = other.total(LCC), other.total(DELAY)
-    changes = tuple(other.menu.entries[row].choice for row in other.rows[other.rows != plan.rows])
+    changes = tuple(each for row in other.rows[other.rows != plan.rows] for each in other.menu.entries[row].choices)
     reliability = plan.menu.study.settings.service_reliability(delay)
     return OtherPlan(lcc, delay, reliability, lcc - plan.total(LCC), delay - plan.total(DELAY), changes)
 

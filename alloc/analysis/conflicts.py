@@ -10,7 +10,7 @@ from alloc.control import Control, Progress
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Effort
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import LCC, Limit, Written, standing_limits
+from alloc.pricing.limits import CAPPED, LCC, Limit, Written, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.results.plans import Conflict, InfeasibleError, SolverError
@@ -28,19 +28,20 @@ def explain_infeasible(
 ) -> InfeasibleError:
     exact = Optimiser(optimiser.control, optimiser.effort._replace(gap=0.0))
     try:
-        return _explain(partial(_best, menu, exact), limits, model)
+        return _explain(partial(_best, menu, exact), limits, model, Pricer(menu, limits).has_searched_group)
     except SolverError:
         names = "; ".join(limit.name for limit in limits[:20])
         message = f"The study is infeasible. There was no time to find which of its limits conflict: {names}."
         return InfeasibleError(message, tuple(Conflict(limit.name, limit.stated, None) for limit in limits), model)
 
 
-def _explain(best: Best, limits: Sequence[Limit], model: str | None) -> InfeasibleError:
-    core = _smallest_conflict(best, limits)
+def _explain(best: Best, limits: Sequence[Limit], model: str | None, needs_caps: bool) -> InfeasibleError:
+    """A group that is searched with bounds `needs_caps`: without one, it may be out of reach."""
+    core = list(range(len(limits))) if needs_caps else _smallest_conflict(best, limits)
     lines, conflict = [], []
     for number in core:
         limit, nearest, enough = limits[number], None, True
-        if not limit.rule:
+        if not limit.rule and not (needs_caps and limit.measure.startswith(CAPPED)):
             nearest = _nearest(best, limit, [other for i, other in enumerate(limits) if i != number])
             if nearest is None:
                 nearest, enough = _nearest(best, limit, [limits[i] for i in core if i != number]), False
@@ -93,7 +94,10 @@ def _best(menu: Menu, optimiser: Optimiser, limits: Sequence[Limit], measure: st
 
 
 def _nearest(best: Best, limit: Limit, others: list[Limit]) -> float | None:
-    plan = best(others, limit.measure)
+    try:
+        plan = best(others, limit.measure)
+    except InputError:  # without the limit, a group is too large to price
+        return None
     return None if plan is None else limit.as_stated(plan.menu.study, float(plan.total(limit.measure)))
 
 

@@ -88,7 +88,7 @@ def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | st
         return STOPPED
     try:
         return solve_model(menu, model, optimiser, cross_check=False).plan
-    except InfeasibleError as error:
+    except (InfeasibleError, InputError) as error:
         return " ".join(str(error).split())
     except SolverError:
         return f"No plan was found, though there may be one. Run `railalloc solve --model {model.name}`."
@@ -101,6 +101,7 @@ def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers
         shares = importances(evaluation)
         return Explanation(model.name, model.objectives[0], (), (), None, shares, next_step_proved=False, stopped=True)
     with_offers = len(evaluation.menu.study.offers) <= MOST_OFFERS_EXPLAINED
+    with_offers = with_offers and not model.pricer(evaluation.menu).has_searched_group
     return explain(evaluation, model, optimiser, workers, with_offers=with_offers)
 
 
@@ -109,7 +110,8 @@ def _risk(
 ) -> Risk | str:
     if not is_uncertain(plan.menu.study):
         return NO_UNCERTAINTY
-    if not samples or len(plan.menu.study.offers) > MOST_OFFERS_SAMPLED:
+    is_slow = len(plan.menu.study.offers) > MOST_OFFERS_SAMPLED or model.pricer(plan.menu).has_searched_group
+    if not samples or is_slow:
         return "Left out to keep the report quick. Run `railalloc robust`."
     return assess_risk(plan, model, optimiser, workers, samples=samples, seed=seed, confidence=CONFIDENCE)
 

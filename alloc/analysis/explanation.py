@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 
 from alloc.analysis.comparison import no_worse, other_plan, shortfall
-from alloc.analysis.importance import importances
+from alloc.analysis.importance import cut_sets, importances
 from alloc.analysis.lot_reasons import lot_reasons
 from alloc.analysis.models import Model
 from alloc.analysis.offer_reasons import component_reasons, unexamined_reasons
@@ -35,7 +35,7 @@ class _Components:
 
     @cached_property
     def pricer(self) -> Pricer:
-        return Pricer(self.menu, self.model.limits(self.menu.study))
+        return self.model.pricer(self.menu)
 
     def __call__(self, number: int, control: Control) -> list[OfferReason]:
         contest = Contest(self.pricer, self.model, self.optimiser.fork(control))
@@ -55,7 +55,7 @@ def explain(
 ) -> Explanation:
     """`best` is the model's optimum. With `plan`, the components' shares and the limits' values are that plan's."""
     limits, plan = model.limits(best.menu.study), plan or best
-    contest = Contest(Pricer(best.menu, limits), model, optimiser)
+    contest = Contest(model.pricer(best.menu), model, optimiser)
     reasons: list[LimitReason] = []
     for limit in limits:
         optimiser.control.progress("Finding the limits that bind", len(reasons), len(limits))
@@ -76,6 +76,7 @@ def explain(
         next_step_proved=step_proved,
         stopped=optimiser.control.stopped and not is_proved,
         lots=lots,
+        cut_sets=cut_sets(plan),
     )
 
 
@@ -102,9 +103,9 @@ def _limit_reason(
     bound, is_proved = -math.inf, False
     if not contest.optimiser.control.stopped:
         try:
-            blocks = Pricer(best.menu, others).stated
-        except InputError:  # a ban that keeps a group small enough to price
-            is_proved = True
+            blocks = contest.model.pricer(best.menu, others).stated
+        except InputError:  # without it, a group is too large to price
+            is_proved = False
         else:
             outcome = contest.optimiser.minimise(blocks, objectives, just_above(just_above(with_it[0])))
             bound, is_proved = outcome.bound, outcome.proved

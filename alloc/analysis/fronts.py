@@ -1,6 +1,7 @@
 """The front of a study."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -61,5 +62,5 @@ def lone_plan_front(plan: Evaluation) -> Front:
 
 
 def choices_of(menu: Menu, rows: Array) -> list[list[Choice]]:
-    choices = {row: menu.entries[row].choice for row in np.flatnonzero(np.bincount(rows.ravel())).tolist()}
-    return [list(map(choices.__getitem__, plan)) for plan in rows.tolist()]
+    choices = {row: menu.entries[row].choices for row in np.flatnonzero(np.bincount(rows.ravel())).tolist()}
+    return [list(chain.from_iterable(map(choices.__getitem__, plan))) for plan in rows.tolist()]

@@ -1,14 +1,22 @@
-"""Each component's share of the delay, and its Birnbaum importance."""
+"""Each component's share of the delay and its Birnbaum importance, and the smallest cut sets."""
+
+import math
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY
-from alloc.results.decisions import Importance
+from alloc.results.decisions import CutSet, Importance
 from alloc.study.settings import LAI
-from alloc.study.types import OR, Element
-from reliability.markov.gates import critical_probability, repeated
+from alloc.study.types import NETWORK, OR, Element
+from reliability.markov.gates import critical_probability
+from reliability.structure.measures import birnbaum, smallest_cut_sets
+
+MOST_CUT_SETS = 15
+"""For one block."""
 
 
 def importances(plan: Evaluation) -> tuple[Importance, ...]:
@@ -18,22 +26,66 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
     repair time counts as always up. The lai rules have no probabilities, so it is None under them.
     """
     study, total = plan.menu.study, plan.total(DELAY)
-    delay = {block: float(effects.delay_hours) for block, effects in plan.effects.items()}
-    birnbaum = {study.system.name: 1.0}
-    for group in (element for element in study.elements.values() if element.children):
-        members = [repeated(plan.items[name], study.elements[name].quantity) for name in group.children]
-        rates, odds = (np.array(figures, dtype=float) for figures in zip(*members, strict=True))
-        if study.settings.rules == LAI:
-            causes = np.where(rates == rates.max(), 1.0, 0.0) if group.gate == OR else np.ones(len(rates))
-        else:
-            critical, causes = _critical(group, rates, odds)
-            others_up = (1 + float(plan.items[group.name].odds)) ** (1 - group.quantity)
-            birnbaum |= dict(zip(group.children, (birnbaum[group.name] * others_up * critical).tolist(), strict=True))
-        if group.name in delay:
-            delay |= dict(zip(group.children, (delay[group.name] * causes / (causes.sum() or 1)).tolist(), strict=True))
+    delay, critical_to_system = dict.fromkeys(study.components, 0.0), dict[str, float]()
+
+    @cache
+    def members_of(name: str) -> tuple[Sequence[str], Array, Array]:
+        return _members(plan, study.elements[name])
+
+    def share_out(name: str, hours: float) -> None:
+        if name in delay:
+            delay[name] += hours
+            return
+        members, _, causes = members_of(name)
+        for member, share in zip(members, (causes / (causes.sum() or 1)).tolist(), strict=True):
+            share_out(member, hours * share)
+
+    def pass_down(name: str, importance: float) -> None:
+        critical_to_system[name], group = importance, study.elements[name]
+        if group.children:
+            members, critical, _ = members_of(name)
+            others_up = (1 + float(plan.items[name].odds)) ** (1 - group.quantity)
+            for member, chance in zip(members, critical.tolist(), strict=True):
+                pass_down(member, importance * others_up * chance)
+
+    for block, effects in plan.effects.items():
+        share_out(block, float(effects.delay_hours))
+    if study.settings.rules != LAI:
+        pass_down(study.system.name, 1.0)
     return tuple(
-        Importance(name, delay[name], delay[name] / (total or 1), birnbaum.get(name)) for name in study.components
+        Importance(name, delay[name], delay[name] / (total or 1), critical_to_system.get(name))
+        for name in study.components
     )
+
+
+def _members(plan: Evaluation, group: Element) -> tuple[Sequence[str], Array, Array]:
+    """The group's independent members; the chance that each is critical; and how often the group fails through it."""
+    structure = plan.menu.structure
+    logic = structure.logic((group.name,), open_up=True) if structure.needs_diagram(group) else None
+    members = logic.members if logic else group.children
+    rates, odds = (np.array(figures, dtype=float) for figures in zip(*map(plan.items.whole, members), strict=True))
+    if logic:
+        critical = np.array(birnbaum(logic.diagram, odds.tolist()))
+        return members, critical, critical * rates / (1 + odds)
+    if plan.menu.study.settings.rules == LAI:
+        return members, odds, np.where(rates == rates.max(), 1.0, 0.0) if group.gate == OR else np.ones(len(rates))
+    return members, *_critical(group, rates, odds)
+
+
+def cut_sets(plan: Evaluation) -> tuple[CutSet, ...]:
+    """The smallest sets whose failure brings down each block that is a network or has a shared member."""
+    study, found = plan.menu.study, []
+    for block, components in study.blocks.items():
+        is_shared = any(each in study.shared for name in components for each in (name, *study.above[name]))
+        if components != [block] and (is_shared or study.elements[block].gate == NETWORK):
+            logic = plan.menu.structure.logic((block,), open_up=True)
+            down = [float(odds / (1 + odds)) for _, odds in map(plan.items.whole, logic.members)]
+            own = [
+                CutSet(block, tuple(logic.members[at] for at in sorted(each)), math.prod(down[at] for at in each))
+                for each in smallest_cut_sets(logic.diagram)
+            ]
+            found += sorted(own, key=lambda each: (len(each.members), -each.probability))[:MOST_CUT_SETS]
+    return tuple(found)
 
 
 def _critical(group: Element, rates: Array, odds: Array) -> tuple[Array, Array]:

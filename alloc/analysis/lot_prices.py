@@ -10,7 +10,8 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
-from alloc.pricing.groups import totals
+from alloc.pricing.combinations import totals
+from alloc.pricing.entry_costs import first_purchase
 from alloc.pricing.limits import DELAY, LCC, TOTAL, Limit, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import DISCOUNT_ON, Pricer
@@ -93,7 +94,7 @@ def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
     shut_out = np.zeros(len(menu.entries), dtype=bool)
     for key in (rule.offers[0] for rule in menu.study.constraints if rule.rule == "fix"):
         rows = menu.offer_rows(key)
-        if menu.entries[rows[0]].offer.supplier == bidder:
+        if menu.study.offers[menu.offer_number[key]].supplier == bidder:
             shut_out[[row for row in menu.span[key[0]] if row not in rows]] = True
     return shut_out
 
@@ -101,7 +102,7 @@ def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
 def _option_prices(pricer: Pricer, lot: str, is_in_lot: Array) -> Array:
     menu, study, blocks = pricer.menu, pricer.menu.study, pricer.stated
     if study.settings.price_basis == "capital_cost":
-        capital = np.nan_to_num([menu.first_purchase(entry) for entry in menu.entries])
+        capital = np.nan_to_num([first_purchase(study, entry) for entry in menu.entries])
         return by_option(blocks, np.where(is_in_lot, capital, 0.0))
     prices = by_option(blocks, np.where(is_in_lot, menu.stated.lcc, 0.0))
     for number, rule in enumerate(study.discounts, len(pricer.number)):
@@ -109,5 +110,9 @@ def _option_prices(pricer: Pricer, lot: str, is_in_lot: Array) -> Array:
             on = blocks.layout.starts[number] + DISCOUNT_ON
             prices[on] = blocks.values[LCC][on]
     if study.settings.price_basis == TOTAL:
-        prices += np.where(by_option(blocks, is_in_lot.astype(float)) > 0, blocks.delay_price * blocks.values[DELAY], 0)
+        prices += np.where(
+            np.concatenate([is_in_lot[each].any(axis=1) for each in blocks.layout.inputs]),
+            blocks.delay_price * blocks.values[DELAY],
+            0,
+        )
     return prices

@@ -41,7 +41,7 @@ def _bare(plan: Evaluation, lot: str, *, selected: bool) -> LotReason:
 
 
 def _cut(contest: Contest, entries: list[int], target: Target) -> tuple[Bracket, Evaluation | None]:
-    return least_cut(contest, [(entries, 1)], target, OFF_THE_FIRST_PURCHASE, math.inf)
+    return least_cut(contest, [(entries, OFF_THE_FIRST_PURCHASE)], target, math.inf)
 
 
 def _loser(contest: Contest, best: Evaluation, lot: str, bidder: str, rival: Rival) -> LotReason:

@@ -1,8 +1,11 @@
 """Lai's seven models."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, Limit, all_limits
+from alloc.pricing.menu import Menu
+from alloc.pricing.pricer import Pricer
 from alloc.study.problems import InputError
 from alloc.study.settings import Settings
 from alloc.study.types import Study
@@ -21,6 +24,11 @@ class Model(NamedTuple):
 
     def limits(self, study: Study) -> list[Limit]:
         return all_limits(study, self.budget, self.floor)
+
+    def pricer(self, menu: Menu, limits: Sequence[Limit] | None = None, whole_up_to: int | None = None) -> Pricer:
+        """Under its own limits, unless others are given."""
+        limits = self.limits(menu.study) if limits is None else limits
+        return Pricer(menu, limits, also=self.objectives, whole_up_to=whole_up_to)
 
     def least_possible(self, study: Study) -> float:
         """A bound on the first objective that needs no search: only a discount can take it below 0."""

@@ -7,10 +7,12 @@ import numpy as np
 
 from alloc.analysis.comparison import other_plan, shortfall
 from alloc.analysis.rivals import Rival, behind, best_with, objectives_of, runner_up
-from alloc.analysis.thresholds import Bracket, Contest, Target, least_cut, winning_scale
+from alloc.analysis.thresholds import Bracket, Contest, Target, Way, least_cut, winning_scale
 from alloc.arrays import Array
+from alloc.pricing.entry_costs import line_parts
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import CAPITAL, LCC, TOTAL
+from alloc.pricing.menu import Menu
 from alloc.results.decisions import OfferReason, Range
 from alloc.study.costs import capital_factor, unit_cost
 from alloc.study.settings import TOLERANCE
@@ -19,11 +21,18 @@ from alloc.study.types import Offer, Study
 
 def component_reasons(contest: Contest, best: Evaluation, component: str) -> list[OfferReason]:
     """In the order of the Catalog. The best plan without the winner is the best of those with each loser."""
-    offers, winner = best.menu.study.offers_for[component], best.entries[component].offer
-    rivals = {offer.key: best_with(contest, best.menu.offer_rows(offer.key)) for offer in offers if offer is not winner}
+    menu, offers = best.menu, best.menu.study.offers_for[component]
+    rivals = {offer.key: best_with(contest, menu.offer_rows(offer.key)) for offer in offers if not best.has(offer)}
+
+    def best_without(offer: Offer) -> Rival:
+        others = sorted(set(menu.span[component]) - set(menu.offer_rows(offer.key)))
+        if menu.study.elements[component].mixing and others:  # a plan with a loser may have the winner too
+            return best_with(contest, others)
+        return runner_up(contest, list(rivals.values()))
+
     return [
-        _winner(contest, best, offer, runner_up(contest, list(rivals.values())))
-        if offer is winner
+        _winner(contest, best, offer, best_without(offer))
+        if best.has(offer)
         else _loser(contest, best, offer, rivals[offer.key])
         for offer in offers
     ]
@@ -32,18 +41,18 @@ def component_reasons(contest: Contest, best: Evaluation, component: str) -> lis
 def unexamined_reasons(contest: Contest, best: Evaluation, component: str, option_bounds: Array) -> list[OfferReason]:
     """What can be said with no search, from the bound on the plans that take each option."""
     study, layout = best.menu.study, contest.pricer.stated.layout
-    block, first = study.block_of[component], contest.model.objectives[0]
-    number, winner = contest.pricer.number[block], best.entries[component].offer
-    entries = layout.members[number][:, study.blocks[block].index(component)]
+    block, first = contest.pricer.parts_with[component][0], contest.model.objectives[0]
+    number = contest.pricer.number[block]
+    entries = layout.inputs[number][:, contest.pricer.parts[block].components.index(component)]
     bounds = option_bounds[layout.span(number)]
     reasons = []
     for offer in study.offers_for[component]:
         reason, takes_it = _bare(best, offer), np.isin(entries, best.menu.offer_rows(offer.key))
-        least = bounds[~takes_it if offer is winner else takes_it].min(initial=math.inf)
+        least = bounds[~takes_it if reason.selected else takes_it].min(initial=math.inf)
         if least == math.inf or not contest.pricer.keeps_all(block):
             least = -math.inf
         lag = Range(shortfall(study.settings, first, least, best.total(first)), None)
-        if offer is winner:
+        if reason.selected:
             unproved = {"margin": lag, "price_to_lose": Range(reason.lcc, None)}
             unproved |= {"capital_to_lose": Range(offer.capital_cost, None)} if reason.capital_cost is not None else {}
         else:
@@ -59,9 +68,18 @@ def _quoted_price(study: Study, offer: Offer) -> float | None:
     return offer.capital_cost if study.lump_sum(offer) is None else None
 
 
+def _unit_cost(menu: Menu, offer: Offer) -> float:
+    """With the overhauls of its first interval, which under `best` is the best."""
+    study = menu.study
+    if not offer.weibull_shape and not offer.overhaul_hours:
+        return unit_cost(study, offer)
+    one = menu.entries[menu.offer_rows(offer.key)[0]]._replace(bought=1, running=1, stock=None)
+    return sum(line_parts(replace(study, lot_bids={}), one))
+
+
 def _bare(best: Evaluation, offer: Offer) -> OfferReason:
-    study, selected = best.menu.study, best.entries[offer.component].offer is offer
-    lcc, rate = unit_cost(study, offer), study.catalog_rate(offer)
+    study, selected = best.menu.study, best.has(offer)
+    lcc, rate = _unit_cost(best.menu, offer), study.catalog_rate(offer)
     return OfferReason(*offer.key, offer.supplier, selected, lcc, rate, capital_cost=_quoted_price(study, offer))
 
 
@@ -133,19 +151,30 @@ def _highest_prices(
     """
     menu, study = contest.pricer.menu, contest.pricer.menu.study
     entries = sorted(menu.offer_rows(offer.key), key=lambda row: likely is None or row not in likely.rows)
-    ways, lcc = [([row], menu.entries[row].bought) for row in entries], unit_cost(study, offer)
+    lines = {row: line for row in entries if (line := menu.entries[row].line_of(offer))}
+    lcc = _unit_cost(menu, offer)
+
+    def ways(per_item: float, per_spare: float, of_capital: float) -> list[Way]:
+        """The entries that buy as many of the offer go together."""
+        alike: dict[tuple[int, float], list[int]] = {}
+        for row, line in lines.items():
+            alike.setdefault((line.bought, per_item * line.bought + per_spare * (line.stock or 0)), []).append(row)
+        return [
+            (rows, {LCC: fall, TOTAL: fall, CAPITAL: of_capital * bought}) for (bought, fall), rows in alike.items()
+        ]
+
     rounding = TOLERANCE * max(abs(lcc), abs(plan_cost))
 
     def prices(stated: float, cut: Bracket) -> Bracket:
         return Bracket(*(max(0.0, stated - each) if each <= stated + rounding else -math.inf for each in cut))
 
-    lcc_cut, _ = least_cut(contest, ways, target, {LCC: 1.0, TOTAL: 1.0}, lcc + rounding)
+    lcc_cut, _ = least_cut(contest, ways(1.0, 0.0, 0.0), target, lcc + rounding)
     if (quoted := _quoted_price(study, offer)) is None:
         return prices(lcc, lcc_cut), None
     factor = capital_factor(offer, study.settings)
-    if factor and "capital_cost" not in study.settings.caps:
+    prices_spares = bool(study.elements[offer.component].stock) and offer.spare_cost is None
+    if factor and "capital_cost" not in study.settings.caps and not prices_spares:
         capital_cut = Bracket(*(each / factor for each in lcc_cut))
     else:
-        falls = {LCC: factor, TOTAL: factor, CAPITAL: 1.0}
-        capital_cut, _ = least_cut(contest, ways, target, falls, quoted + rounding)
+        capital_cut, _ = least_cut(contest, ways(factor, 1.0 if prices_spares else 0.0, 1.0), target, quoted + rounding)
     return prices(lcc, lcc_cut), prices(quoted, capital_cut)

@@ -30,7 +30,7 @@ def delay_model(plan: Evaluation) -> DelayModel:
 
 def plan_findings(plan: Evaluation) -> Findings:
     findings = Findings()
-    chosen = tuple(entry.offer for entry in plan.entries.values())
+    chosen = tuple(line.offer for line in plan.lines)
     check_delay_data(replace(plan.menu.study, offers=chosen), findings, for_passengers=True)
     return findings
 

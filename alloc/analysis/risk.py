@@ -77,13 +77,15 @@ class _Samples:
 
     @cached_property
     def pricer(self) -> Pricer:
-        return Pricer(self.menu, self.model.limits(self.menu.study))
+        return self.model.pricer(self.menu)
 
     def __call__(self, number: int, control: Control) -> _Best:
         menu, objectives, optimiser = self.menu, self.model.objectives, self.optimiser.fork(control)
         batch, first = divmod(number * TASK_SAMPLES, DRAWN_TOGETHER)
         size = min(TASK_SAMPLES, self.samples - number * TASK_SAMPLES)
-        priced = menu.price(np.arange(len(menu.entries)), _scales(menu, self.seed, batch)[:, first : first + size])
+        priced = menu.price(
+            np.arange(len(menu.entries)), _scales(menu, self.seed, batch)[:, first : first + size].__getitem__
+        )
         best = _Best.blank(size, len(menu.span), len(objectives))
         for sample in takewhile(lambda _: not control.stopped, range(size)):
             blocks = self.pricer.blocks(priced.at(np.s_[:, sample]))
@@ -142,7 +144,7 @@ def assess_risk(
         offers=tuple(
             WinShare(
                 *offer.key,
-                selected=plan.entries[offer.component].offer is offer,
+                selected=plan.has(offer),
                 win_share=float(wins[menu.offer_rows(offer.key)].sum()) if solved else None,
             )
             for offer in study.offers
@@ -174,8 +176,11 @@ def _own_figures(plan: Evaluation, model: Model, seed: int, samples: int, contro
         control.progress("Sampling the plan", first, samples)
         size = min(EVALUATED_TOGETHER, samples - first)
         batches = range(first // DRAWN_TOGETHER, math.ceil((first + size) / DRAWN_TOGETHER))
-        scales = np.hstack([_scales(menu, seed, batch)[plan.rows] for batch in batches])[:, :size]
-        sampled, feasible = Evaluation(menu, plan.rows, menu.price(plan.rows, scales)), np.ones(size, dtype=bool)
+        scales = np.hstack([_scales(menu, seed, batch) for batch in batches])[:, :size]
+        sampled, feasible = (
+            Evaluation(menu, plan.rows, menu.price(plan.rows, scales.__getitem__)),
+            np.ones(size, dtype=bool),
+        )
         for limit in limits:
             feasible &= sampled.meets(limit)
         objectives = np.column_stack([sampled.total(name) for name in model.objectives])

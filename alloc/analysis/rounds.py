@@ -8,6 +8,7 @@ from alloc.analysis.models import Model
 from alloc.analysis.solving import Solution
 from alloc.analysis.what_if import is_upset
 from alloc.optimize.optimiser import Optimiser
+from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation
 from alloc.results.plans import SolverError
 from alloc.results.tender import AwardChange, ChangedOffer, Comparison, FigureChange, SupplierChange
@@ -55,7 +56,7 @@ class _Round:
     def __init__(self, plan: Evaluation) -> None:
         self.plan, self.study = plan, plan.menu.study
         self.offers = {_identity(offer): offer for offer in self.study.offers}
-        self.taken = {_identity(entry.offer) for entry in plan.entries.values()}
+        self.taken = {_identity(entry.offer) for entry in plan.lines}
 
     def with_those_of(self, other: "_Round", identities: Collection[Identity]) -> list[Offer]:
         """An offer keeps the name that it has in this round, by which the other sheets know it."""
@@ -80,8 +81,13 @@ def _identity(offer: Offer) -> Identity:
 def _figures(study: Study, offer: Offer) -> dict[str, float | None]:
     named = (each.name for each in fields(offer) if each.compare and each.name not in NOT_FIGURES)
     figures = {name: figure for name in named if isinstance(figure := getattr(offer, name), int | float | None)}
-    rate = study.unit_rate(offer)
-    return {**figures, "mtbf_hours": 1 / rate if rate else None, **(offer.capped or {})}
+    rate, intervals = study.unit_rate(offer), [hours for hours in offer.overhaul_hours if isinstance(hours, float)]
+    return {
+        **figures,
+        "overhaul_hours": min(intervals, default=None),
+        "mtbf_hours": 1 / rate if rate else None,
+        **(offer.capped or {}),
+    }
 
 
 def _changed_offers(first: _Round, second: _Round) -> Iterator[tuple[Identity, ChangedOffer]]:
@@ -105,11 +111,18 @@ def _differ(first: float | None, second: float | None) -> bool:
 def _award_changes(first: _Round, second: _Round) -> Iterator[AwardChange]:
     for name, old in first.plan.entries.items():
         new = second.plan.entries[name]
-        if (_identity(old.offer), *old.choice[2:]) != (_identity(new.offer), *new.choice[2:]):
+        if _bought(old) != _bought(new):
             lot = first.study.elements[name].lot
-            yield AwardChange(
-                name, old.offer.alternative, new.offer.alternative, lot, old.offer.supplier, new.offer.supplier
-            )
+            yield AwardChange(name, _names(old), _names(new), lot, old.offer.supplier, new.offer.supplier)
+
+
+def _bought(entry: Entry) -> set[tuple[object, ...]]:
+    """The interval between overhauls is no part of the award."""
+    return {(_identity(line.offer), line.units, line.spares, line.stock) for line in entry.lines}
+
+
+def _names(entry: Entry) -> str:
+    return " + ".join(line.offer.alternative for line in entry.lines)
 
 
 def _doubts(before: Study, after: Study) -> Iterator[str]:

@@ -21,7 +21,7 @@ from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import LCC, Limit, all_limits, standing_limits
 from alloc.pricing.menu import Priced
 from alloc.pricing.pricer import Pricer
-from alloc.pricing.shares import Cost, component_costs, lot_awards
+from alloc.pricing.shares import Cost, line_costs, lot_awards
 from alloc.results.decisions import SafePlan
 from alloc.results.plans import SolverError
 
@@ -53,7 +53,7 @@ def safe_plan(
 
     @cache
     def sampled(entry: int) -> tuple[Array, ...]:
-        return menu.price(np.array([entry]), scales[entry, None]).at(0).columns
+        return menu.price(np.array([entry]), scales.__getitem__).at(0).columns
 
     def is_safe(rows: Array) -> bool:
         priced = Priced.of(map(np.array, zip(*map(sampled, rows.tolist()), strict=True)))
@@ -62,7 +62,9 @@ def safe_plan(
     candidates = [plan.rows, *also]
     for scale in (np.ones(len(scales)), scales.mean(axis=1), np.quantile(scales, confidence, axis=1)):
         # Cost and delay follow the scale. The limits hold at the stated rates.
-        blocks = replace(pricer.stated, values=pricer.stated_options_at(menu.price(everything, scale)).values)
+        blocks = replace(
+            pricer.stated, values=pricer.stated_options_at(menu.price(everything, scale.__getitem__)).values
+        )
         tolerance = Tolerance(1e-4 if len(menu.entries) < SMALL_MENU else 1e-3)
         if not control.stopped:
             with suppress(SolverError):
@@ -72,7 +74,7 @@ def safe_plan(
         each for each in by_cost if not control.stopped and is_safe(each.rows) and all(map(each.meets, standing))
     )
     for attempt, each in zip(range(MOST_CHECKS), passing, strict=False):
-        fresh = menu.price(each.rows, draw_scales(menu, (seed, CHECKING, attempt), count)[each.rows])
+        fresh = menu.price(each.rows, draw_scales(menu, (seed, CHECKING, attempt), count).__getitem__)
         checked = float(Evaluation(menu, each.rows, fresh).meets(floor).mean())
         if checked >= confidence:
             return SafePlan(
@@ -80,8 +82,8 @@ def safe_plan(
                 floor_probability=checked,
                 fresh_samples=count,
                 within_budget=all(each.meets(limit) for limit in all_limits(study, floor=False)),
-                selection=tuple(entry.choice for entry in each.entries.values()),
-                capital_cost=Cost.total(component_costs(each).values()).known_capital,
+                selection=tuple(each.choices),
+                capital_cost=Cost.total(line_costs(each).values()).known_capital,
                 lots=lot_awards(each),
             )
     return None

@@ -17,7 +17,7 @@ def is_uncertain(study: Study) -> bool:
 
 
 def draw_scales(menu: Menu, seed: Sequence[int], count: int) -> Array:
-    """One row for each menu entry. The offers of one supplier are joined by a Gaussian copula."""
+    """One row for each offer. The offers of one supplier are joined by a Gaussian copula."""
     study, rng = menu.study, np.random.default_rng(seed)
     sources = {
         source: i for i, source in enumerate(dict.fromkeys(offer.supplier or offer.key for offer in study.offers))
@@ -34,5 +34,4 @@ def draw_scales(menu: Menu, seed: Sequence[int], count: int) -> Array:
             score[:] = special.gammaincinv(shape, special.ndtr(score)) / shape * mean
         else:
             score[:] = (offer.error_factor or study.settings.error_factor or 1.0) ** (score / Z_95)
-    number = {offer.key: i for i, offer in enumerate(study.offers)}
-    return np.asarray(scores[[number[entry.offer.key] for entry in menu.entries]])
+    return np.asarray(scores)

@@ -12,11 +12,10 @@ from alloc.analysis.what_if import weighed_queries
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks
+from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
-from alloc.pricing.pricer import Pricer
 from alloc.pricing.summary import summarise
-from alloc.pricing.ways import Entry
 from alloc.results.plans import Plan, SolverError
 
 WHOLE_GROUPS_UP_TO = 20_000
@@ -31,7 +30,7 @@ class Solution(NamedTuple):
 def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, cross_check: bool = True) -> Solution:
     """The best plan found, with its status. Raises InfeasibleError, or SolverError if stopped with no plan."""
     limits = model.limits(menu.study)
-    blocks = Pricer(menu, limits).stated
+    blocks = model.pricer(menu).stated
     optimiser.control.progress(f"Solving {model.name}", 0, None)
     outcome = optimiser.minimise(blocks, model.objectives, cross_check=cross_check)
     if outcome.picks is None and outcome.proved:
@@ -76,7 +75,7 @@ def pyomo_model(menu: Menu, model: Model) -> Any:
     from alloc.optimize.milp.readable import readable_model
 
     limits = model.limits(menu.study)
-    blocks = Pricer(menu, limits, whole_up_to=WHOLE_GROUPS_UP_TO).stated.with_lots_as_rows
+    blocks = model.pricer(menu, whole_up_to=WHOLE_GROUPS_UP_TO).stated.with_lots_as_rows
     if len(np.unique(blocks.layout.block[blocks.allowed])) < len(blocks.layout.names):
         raise explain_infeasible(menu, limits, Optimiser(), model.name)
     options = _allowed_options(menu, blocks)
@@ -84,8 +83,8 @@ def pyomo_model(menu: Menu, model: Model) -> Any:
     choose = list(pyomo.choose.values())
     containing: dict[tuple[str, ...], list[Any]] = {offer.key: [] for offer in menu.study.offers}
     for variable, (_, entries) in zip(choose, options, strict=True):
-        for entry in entries:
-            containing[entry.offer.key].append(variable)
+        for line in (line for entry in entries for line in entry.lines):
+            containing[line.offer.key].append(variable)
     pyomo.take = Expression(list(containing), rule=lambda _, *key: quicksum(containing[key], 0 * choose[0]))
     return pyomo
 
@@ -96,7 +95,8 @@ def _allowed_options(menu: Menu, blocks: Blocks) -> list[tuple[str, list[Entry]]
     for block, (name, members) in enumerate(zip(blocks.layout.names, blocks.layout.members, strict=True)):
         for place in np.flatnonzero(blocks.allowed[blocks.layout.span(block)]).tolist():
             entries = [menu.entries[row] for row in members[place].tolist()]
-            words = [_label(entry) for entry in entries] or ["on" if place else "off"]
+            words = [_label(line) for entry in entries for line in entry.lines]
+            words = words or [f"option{place}" if name in menu.study.blocks else "on" if place else "off"]
             options.append((" ".join([name, *words]), entries))
     return options
 
@@ -104,4 +104,6 @@ def _allowed_options(menu: Menu, blocks: Blocks) -> list[tuple[str, list[Entry]]
 def _label(entry: Entry) -> str:
     copies = f" x{entry.units}" if entry.units > 1 else ""
     spares = f" spares{entry.spares}" if entry.spares else ""
-    return f"{entry.offer.alternative}{copies}{spares}"
+    overhaul = f" overhaul{entry.overhaul_hours:.0f}" if entry.overhaul_hours else ""
+    stock = f" stock{entry.stock}" if entry.stock else ""
+    return f"{entry.offer.alternative}{copies}{spares}{overhaul}{stock}"

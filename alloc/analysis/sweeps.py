@@ -26,7 +26,6 @@ from alloc.pricing.blocks import Blocks
 from alloc.pricing.dominance import staircase
 from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, Limit, all_limits, budget_limit, floor_limit
 from alloc.pricing.menu import Menu
-from alloc.pricing.pricer import Pricer
 from alloc.results.plans import Missing, SolverError, Step, Sweep
 from alloc.study.problems import InputError
 from alloc.study.settings import TOLERANCE, just_above, just_below
@@ -63,7 +62,7 @@ def study_sweep(
     model = _swept_model(menu, name, over, ends, steps)
     start, end = sorted(ends)
     limits = all_limits(menu.study, model.budget and over != BUDGET, model.floor and over != FLOOR)
-    sweeper = _Sweeper(menu, optimiser, model, over, Pricer(menu, limits).stated)
+    sweeper = _Sweeper(menu, optimiser, model, over, model.pricer(menu, limits).stated)
     intervals, missing = sweeper.run(start, end, steps)
     feasible = [interval for interval in intervals if interval.plan]
     if not feasible and not missing:

@@ -17,7 +17,7 @@ from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, TOTAL
-from alloc.pricing.menu import Menu, Priced
+from alloc.pricing.menu import Menu, Priced, Scales
 from alloc.pricing.pricer import Pricer
 from alloc.study.settings import TOLERANCE, just_above, just_below
 from alloc.study.types import Offer
@@ -34,6 +34,10 @@ Target = Sequence[float]
 """A plan's objectives, in the model's order."""
 Condition = dict[str, float]
 """Bounds on some objectives."""
+
+
+Way = tuple[Sequence[int], Mapping[str, float]]
+"""Some entries of one component, and how much each measure of a plan with one of them falls for each unit cut."""
 
 
 class Bracket(NamedTuple):
@@ -80,22 +84,18 @@ class Contest:
         return any_plan._replace(bound=math.inf if any_plan.proved else -math.inf)
 
 
-def least_cut(
-    contest: Contest, ways: Sequence[tuple[Sequence[int], int]], target: Target, falls: Mapping[str, float], most: float
-) -> tuple[Bracket, Evaluation | None]:
-    """The least cut in an item's price, up to `most`, with which a plan wins in one of these ways; infinite if none.
+def least_cut(contest: Contest, ways: Sequence[Way], target: Target, most: float) -> tuple[Bracket, Evaluation | None]:
+    """The least cut in a price, up to `most`, with which a plan wins in one of these ways; infinite if none.
 
-    A way is some entries of one component, and the number of items that they buy. `falls` is how much each measure
-    falls for each unit cut from each item. A negative cut is a rise. With it comes the plan that then wins.
+    A negative cut is a rise. With it comes the plan that then wins.
     """
     pricer, found, bound, plan = contest.pricer, math.inf, math.inf, None
-    moving = [measure for measure, slope in falls.items() if slope]
-    for entries, bought in ways:
+    for entries, slopes in ways:
+        moving = [measure for measure, slope in slopes.items() if slope]
         # A limit that moves needs no tolerance, and the answer is a round figure without it.
         blocks = contest.holding(entries).without(*moving)
         for limit in (limit for limit in pricer.wanted.summed if limit.measure in moving):
             blocks = blocks.under(limit.measure, limit.bound)
-        slopes = {measure: slope * bought for measure, slope in falls.items()}
         for condition in contest.conditions(target, moving):
             outcome = contest.least_easing(blocks, condition, slopes, min(most, found))
             if outcome.picks is not None and outcome.value < found:
@@ -117,7 +117,7 @@ def winning_scale(contest: Contest, offer: Offer, target: Target) -> Bracket:
     best, probe, step, is_exact = -math.inf, 0.0, FIRST_STEP, True
     guide: _Option | None = None
     while probe < 1:
-        priced = menu.stated.with_rows(entries, menu.price(entries, np.full(len(entries), probe)))
+        priced = menu.stated.with_rows(entries, menu.price(entries, _scaling(menu, offer, np.asarray(probe))))
         blocks = contest.holding(entries.tolist(), priced)
         guide = guide or _Option.likeliest(contest, offer, blocks)
         if guide is None:
@@ -147,40 +147,52 @@ def winning_scale(contest: Contest, offer: Offer, target: Target) -> Bracket:
     return Bracket(best, best if is_exact else min(1.0, probe))
 
 
+def _scaling(menu: Menu, offer: Offer, scales: Array) -> Scales:
+    """Of this offer's rate alone."""
+    own = menu.offer_number[offer.key]
+    return lambda offers: np.where((offers == own).reshape(-1, *[1] * scales.ndim), scales, 1.0)
+
+
 def _is_linear(menu: Menu, offer: Offer) -> bool:
     """Whether the offer's figures are in proportion to its rate, and the same in every plan."""
     entries = menu.offer_rows(offer.key)
-    is_lone = menu.study.block_of[offer.component] == offer.component
+    is_lone = offer.component not in menu.study.members
     return is_lone and len(entries) == 1 and bool(menu.is_plain[entries[0]])
 
 
 @dataclass(frozen=True)
 class _Option:
-    """One option of the offer's block, with the totals of the other blocks of a plan."""
+    """One option of each block that has the offer, with the totals of the other blocks of a plan."""
 
     contest: Contest
-    component: str
-    members: Array
+    offer: Offer
+    inputs: Mapping[str, Array]
     others: Mapping[str, float]
 
     @classmethod
     def of(cls, contest: Contest, offer: Offer, blocks: Blocks, picks: Array) -> "_Option":
-        block = contest.pricer.number[contest.pricer.menu.study.block_of[offer.component]]
-        rest = np.delete(picks, block)
+        own, layout = (
+            {name: contest.pricer.number[name] for name in contest.pricer.parts_with[offer.component]},
+            blocks.layout,
+        )
+        rest = np.delete(picks, list(own.values()))
         others = {measure: blocks.total(measure, rest) if len(rest) else 0.0 for measure in blocks.values}
-        members = blocks.layout.members[block][picks[block] - blocks.layout.starts[block]]
-        return cls(contest, offer.component, members, others)
+        inputs = {name: layout.inputs[block][picks[block] - layout.starts[block]] for name, block in own.items()}
+        return cls(contest, offer, inputs, others)
 
     @classmethod
     def likeliest(cls, contest: Contest, offer: Offer, blocks: Blocks) -> "_Option | None":
-        """The one that is best on its own, if the block has any."""
-        block = contest.pricer.number[contest.pricer.menu.study.block_of[offer.component]]
-        span = blocks.layout.span(block)
-        places = np.flatnonzero(blocks.allowed[span])
-        if not len(places):
-            return None
-        place = places[blocks.figures(contest.model.objectives[0])[span][places].argmin()]
-        return cls(contest, offer.component, blocks.layout.members[block][place], {})
+        """Those that are best on their own, if each block has any."""
+        inputs = {}
+        for name in contest.pricer.parts_with[offer.component]:
+            block = contest.pricer.number[name]
+            span = blocks.layout.span(block)
+            if not len(places := np.flatnonzero(blocks.allowed[span])):
+                return None
+            inputs[name] = blocks.layout.inputs[block][
+                places[blocks.figures(contest.model.objectives[0])[span][places].argmin()]
+            ]
+        return cls(contest, offer, inputs, {})
 
     def falls(self, low: float, high: float) -> dict[str, float]:
         """How much each measure falls for each unit of scale, between these two."""
@@ -217,13 +229,18 @@ class _Option:
         return np.asarray(wins & np.any(met, axis=0))
 
     def _figures(self, scales: Array) -> tuple[dict[str, Array], Array]:
-        """The block's own at each scale, and whether it is within its rate limits there."""
+        """The blocks' own at each scale, and whether they are within their rate limits there."""
         pricer, menu = self.contest.pricer, self.contest.pricer.menu
-        parts = [
-            menu.price(np.array([entry]), scales[None]).at(0)
-            if menu.entries[entry].offer.component == self.component
-            else menu.stated.at(entry)
-            for entry in self.members.tolist()
-        ]
-        figures, within_bounds = pricer.figures(menu.study.block_of[self.component], parts)
+        scaling, figures = _scaling(menu, self.offer, scales), dict[str, Array]()
+        within_bounds = np.ones(len(scales), dtype=bool)
+        for name, inputs in self.inputs.items():
+            entries = [
+                menu.price(np.array([entry]), scaling).at(0)
+                if menu.entries[entry].offer.component == self.offer.component
+                else menu.stated.at(entry)
+                for entry in inputs.tolist()
+            ]
+            own = pricer.figures(name, entries)
+            figures = {measure: figures.get(measure, 0.0) + each for measure, each in own.values.items()}
+            within_bounds &= own.within_bounds
         return figures | {TOTAL: figures[LCC] + pricer.stated.delay_price * figures[DELAY]}, within_bounds

@@ -1,17 +1,17 @@
 """Whether a plan is still the optimum when some offers are otherwise."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from alloc.analysis.comparison import no_worse
 from alloc.analysis.models import Model
 from alloc.optimize.optimiser import Optimiser
+from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
-from alloc.pricing.pricer import Pricer
 from alloc.study.queries import BLANK, made_alike
 from alloc.study.settings import just_above
-from alloc.study.types import COST_PARTS, Offer, Query, Study
+from alloc.study.types import COST_PARTS, Choice, Offer, Query, Study
 
 
 def is_upset(plan: Evaluation, offers: Iterable[Offer], model: Model, optimiser: Optimiser) -> bool | None:
@@ -19,19 +19,32 @@ def is_upset(plan: Evaluation, offers: Iterable[Offer], model: Model, optimiser:
     if optimiser.control.stopped:
         return None
     study = replace(plan.menu.study, offers=tuple(offers))
-    if not {entry.offer.key for entry in plan.entries.values()} <= {offer.key for offer in study.offers}:
+    if not {line.offer.key for line in plan.lines} <= {offer.key for offer in study.offers}:
         return True
     menu, limits = Menu(study, like=plan.menu), model.limits(study)
-    same = Evaluation.of(menu, menu.rows_of(entry.choice for entry in plan.entries.values()))
+    same = Evaluation.of(menu, menu.rows_of(_as_offered(menu, plan)))
     if not all(map(same.meets, limits)):
         return True
-    own, blocks = [same.total(name) for name in model.objectives], Pricer(menu, limits).stated
+    own, blocks = [same.total(name) for name in model.objectives], model.pricer(menu).stated
     outcome = optimiser.minimise(blocks, model.objectives, just_above(just_above(own[0])))
     if outcome.picks is not None and not no_worse(
         own, [blocks.total(name, outcome.picks) for name in model.objectives]
     ):
         return True
     return False if outcome.proved else None
+
+
+def _as_offered(menu: Menu, plan: Evaluation) -> Iterator[Choice]:
+    """The plan's choices. Where its interval between overhauls is no longer on the menu, the cheapest that is."""
+    totals = menu.stated.lcc + (menu.study.settings.delay_price or 0.0) * menu.stated.effects.delay_hours
+
+    def bought(entry: Entry) -> set[tuple[object, ...]]:
+        return {(*choice, choice.stock) for choice in entry.choices}
+
+    for name, entry in plan.entries.items():
+        alike = [row for row in menu.span[name] if bought(menu.entries[row]) == bought(entry)]
+        same = [row for row in alike if set(menu.entries[row].choices) == set(entry.choices)]
+        yield from menu.entries[min(same or alike, key=totals.__getitem__)].choices
 
 
 def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tuple[Query, ...]:
@@ -60,7 +73,7 @@ def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tup
 
 def _cannot_matter(best: Evaluation, query: Query) -> bool:
     """An offer that loses would still lose if it were dearer."""
-    is_loser = best.entries[query.component].offer.alternative != query.alternative
+    is_loser = all(line.offer.alternative != query.alternative for line in best.entries[query.component].lines)
     is_raised = query.kind == BLANK or (query.value or 0.0) < (query.rivals_median or 0.0)
     return query.column == "error_factor" or (is_loser and is_raised and query.column in ("lcc", *COST_PARTS))
 

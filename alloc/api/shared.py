@@ -18,7 +18,7 @@ from alloc.results.plans import Plan
 from alloc.sheets.plan_sheet import check_plan, read_plan
 from alloc.study.overrides import with_overrides
 from alloc.study.problems import InputError
-from alloc.study.types import Choice, FilePath, Study
+from alloc.study.types import BEST, Choice, FilePath, Study
 
 GivenPlan = FilePath | Plan | Mapping[str, str] | Iterable[Choice]
 """A file, a Plan, a mapping from component to alternative, or Choices."""
@@ -48,7 +48,9 @@ def given_plan(menu: Menu, plan: GivenPlan) -> Evaluation:
         choices = check_plan(menu.study, (each.choice for each in plan.selection))
     else:
         rows = plan.items() if isinstance(plan, Mapping) else plan
-        choices = check_plan(menu.study, (Choice(*each) for each in rows))
+        choices = check_plan(menu.study, (each if isinstance(each, Choice) else Choice(*each) for each in rows))
+    if any(BEST in offer.overhaul_hours for offer in menu.study.offers):  # the plan may have any interval
+        menu = Menu(menu.study, like=menu, also=choices)
     evaluation, study = Evaluation.of(menu, menu.rows_of(choices)), menu.study
     for rule in filter(None, (limit.rule for limit in split_lots(evaluation))):
         if any(study.lump_sum(evaluation.entries[name].offer) is not None for name in rule.components):
@@ -69,7 +71,7 @@ def plan_to_assess(
     if plan is not None:
         return given_plan(menu, plan), ()
     if len(menu.entries) == len(menu.study.components):
-        return Evaluation.of(menu, menu.rows_of(entry.choice for entry in menu.entries)), ()
+        return Evaluation.of(menu, menu.rows_of(each for entry in menu.entries for each in entry.choices)), ()
     with optimising(progress) as optimiser:
         evaluation, warnings = optimum(menu, choose_model(menu.study.settings, model), optimiser)
     return evaluation, (*model_warnings(menu.study, model), *warnings)

@@ -35,6 +35,7 @@ def explain(**flags: Any) -> None:
     others = [
         decisions.winners_table(found, settings),
         decisions.importance_table(found, settings),
+        decisions.cut_sets_table(found),
         limits_table(found.limits),
         decisions.lot_reasons_table(found, settings),
     ]

@@ -104,6 +104,15 @@ class Importance:
 
 
 @dataclass(frozen=True)
+class CutSet:
+    """The `element` fails when all these `members` are down, which has this `probability` at any time."""
+
+    element: str
+    members: tuple[str, ...]
+    probability: float
+
+
+@dataclass(frozen=True)
 class Explanation(Tabular):
     """`stopped` says that a time limit or Ctrl-C left some figures unproved."""
 
@@ -117,6 +126,7 @@ class Explanation(Tabular):
     stopped: bool = False
     warnings: tuple[str, ...] = ()
     lots: tuple[LotReason, ...] = ()
+    cut_sets: tuple[CutSet, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         """One row per offer."""

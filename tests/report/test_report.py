@@ -10,6 +10,7 @@ import numpy as np
 import openpyxl
 import pytest
 from conftest import DATA, near, run, run_json
+from random_equipment import RandomEquipment
 from random_lots import RandomLots
 
 import alloc
@@ -75,6 +76,7 @@ def test_the_first_screen_has_the_award_and_no_jargon(report):
 def test_libreoffice_recalculates_the_cost_formulas_to_our_figure(report, folder, tmp_path):
     stated = "component,alternative,lcc,capital_cost,life_years,mtbf_hours\nDoors,A,900,400,3,500\nSignals,A,,70,4,500"
     studies = {"lump sums": folder(base=RandomLots(3).sheets()), "stated": folder(catalog=stated)}
+    studies |= {f"equipment {seed}": folder(base=RandomEquipment(seed).sheets()) for seed in (0, 1)}
     books = {"metro": (report / "report.xlsx", run_json("solve", METRO)["lcc"])}
     for name, path in studies.items():
         written = alloc.write_report(alloc.read_study(path), tmp_path / name, samples=0)
@@ -142,19 +144,11 @@ def test_sliders_and_a_click_show_the_plans_that_solve_gives(report, browser):
     page.goto((report / "report.html").as_uri())
 
     def shows(plan):
-        offers = [
-            text.split(" ×")[0].split(" + ")[0]
-            for text in page.locator("#whole-plan td:nth-child(2)").all_text_contents()
-        ]
         figures = [float(page.get_attribute("#shown", name)) for name in ("data-lcc", "data-delay-hours")]
         assert figures == near([plan.lcc, plan.delay_hours])
-        expected = [each.alternative for each in plan.selection]
-        # The three interlocking channels are alike, so which of them takes which offer is a tie.
-        assert (offers[:10], sorted(offers[10:13]), offers[13:]) == (
-            expected[:10],
-            sorted(expected[10:13]),
-            expected[13:],
-        )
+        rows = [row.locator("td").all_text_contents() for row in page.locator("#whole-plan tr").all()]
+        shown = {component: offer for component, offer, _ in rows}
+        assert all(each.alternative in shown[each.component] for each in plan.selection)
 
     shows(alloc.solve(study))
     assert page.locator("#chart").bounding_box()["y"] + page.locator("#chart").bounding_box()["height"] < 800

@@ -16,6 +16,7 @@ from alloc.tables.columns import TEXT_KINDS, Column, Kind
 
 ASKED = "component lot alternative supplier currency capital_cost annual_cost repair_cost life_years disposal_cost lcc"
 ASKED += " mtbf_hours mdbf_km mttr_hours restore_minutes observed_failures observed_hours"
+ASKED += " overhaul_cost overhaul_years weibull_shape resupply_days spare_cost"
 """A bare failure_rate would take its unit from a setting that the supplier cannot see."""
 ALWAYS_NEEDED = (
     "capital_cost",
@@ -86,6 +87,10 @@ def _paragraphs(study: Study) -> Iterator[str]:
         "mtbf_hours is for one unit. mttr_hours is the time until a failed unit is repaired, in a depot if need be. "
         "restore_minutes is the time until trains run again."
     )
+    yield (
+        "If a unit needs overhauls, give their cost and interval. If it wears out, give weibull_shape too; "
+        "mtbf_hours is then its mean life with no overhaul."
+    )
 
 
 def _wanted(study: Study, name: str) -> dict[str, Any]:
@@ -105,8 +110,16 @@ def _span(numbers: range) -> int | str:
 
 
 def _remarks(study: Study, name: str) -> str | None:
-    block = study.block_of[name]
-    return f"A member of {block}" if block != name and study.settings.rules == MARKOV else None
+    element, remarks = study.elements[name], []
+    if name in study.members and study.settings.rules == MARKOV:
+        remarks.append(
+            f"A member of {', '.join(block for block, own in study.blocks.items() if name in own and block != name)}"
+        )
+    if element.mixing:
+        remarks.append("The copies may be of different offers")
+    if element.stock:
+        remarks.append(f"And {_span(element.stock)} spare parts")
+    return ". ".join(remarks) or None
 
 
 def _requirements(given: Settings | Element, settings: Settings) -> Iterator[str]:
@@ -124,7 +137,11 @@ def _requirements(given: Settings | Element, settings: Settings) -> Iterator[str
 
 def _takes_restore_time(study: Study, name: str) -> bool:
     """Elsewhere it would be refused, or would override the buyer's own figure."""
-    if study.block_of[name] != name or any(component == name for component, _ in study.fleets):
+    if (
+        study.block_of[name] != name
+        or study.elements[name].mixing
+        or any(component == name for component, _ in study.fleets)
+    ):
         return False
     modes = listed_modes(study, name, None)
     return any(map(lasts_down_time, modes)) if modes else element_delay(study, name) is None
@@ -134,6 +151,8 @@ def _columns(study: Study) -> list[Column]:
     settings, catalog = study.settings, catalog_table(study.settings.caps)
     left_out = [] if study.lots else ["lot"]
     left_out += [] if settings.train_km_per_year else ["mdbf_km"]
+    left_out += [] if settings.rules == MARKOV else ["overhaul_cost", "overhaul_years", "weibull_shape"]
+    left_out += [] if any(each.stock for each in study.elements.values()) else ["resupply_days", "spare_cost"]
     names = [name for name in dict.fromkeys([*ASKED.split(), *settings.caps]) if name not in left_out]
     return [catalog.column(name) for name in names]
 
@@ -154,6 +173,8 @@ def _catalog(form: Form, study: Study) -> None:
             colour = NEEDED if column.name in (*ALWAYS_NEEDED, *study.settings.caps) else None
             if column.name == "restore_minutes":
                 colour = NEEDED if _takes_restore_time(study, name) else NOT_WANTED
+            if column.name in ("resupply_days", "spare_cost"):
+                colour = NEEDED if study.elements[name].stock else NOT_WANTED
             if text := {"component": name, "lot": study.elements[name].lot}.get(column.name):
                 sheet.write_string(row, index, text)
             elif colour:

@@ -81,7 +81,11 @@ class Form:
         sheet = self.sheet(table.name, [column.name for column in columns], widths, [column.kind for column in columns])
         for index, column in enumerate(columns):
             sheet.write_comment(0, index, describe(column), {"width": 280, "height": 100})
-            source = ["OR", "AND", "1oo2", "2oo3", "2oo4", "3oo4"] if column.name == "gate" else list(column.choices)
+            source = (
+                ["OR", "AND", "NETWORK", "1oo2", "2oo3", "2oo4", "3oo4"]
+                if column.name == "gate"
+                else list(column.choices)
+            )
             if offered := source or (lists or {}).get(column.name):
                 rule = {"validate": "list", "source": offered, "show_error": bool(column.choices)}
                 sheet.data_validation(1, index, len(rows) + PREPARED_ROWS, index, rule)

@@ -1,9 +1,11 @@
 """The plans that the page's script holds."""
 
 from collections.abc import Iterable
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
-from alloc.report.tables.plans import choice_label, front_sentence, within_text
+from alloc.report.tables.plans import front_sentence, labels_by_component, within_text
 from alloc.results.decisions import Dossier
 from alloc.results.plans import Plan
 from alloc.study.types import Choice
@@ -22,22 +24,23 @@ def sample_sentence(dossier: Dossier) -> str:
 def page_data(dossier: Dossier) -> dict[str, Any]:
     """Each option is a number, and each point lists only the options that differ from the point before."""
     study, settings, front, sample = dossier.study, dossier.study.settings, dossier.front, dossier.sample
-    options: dict[Choice, int] = {}
+    options: dict[tuple[Choice, ...], int] = {}
     changes: list[list[int]] = []
-    before: set[Choice] = set()
+    before: set[int] = set()
 
-    def number(choice: Choice) -> int:
-        return options.setdefault(choice, len(options))
+    def numbers(choices: Iterable[Choice]) -> list[int]:
+        """One for each component."""
+        return [options.setdefault(tuple(own), len(options)) for _, own in groupby(choices, itemgetter(0))]
 
     def whole(choices: Iterable[Choice], lcc: float, delay: float, name: str = "") -> dict[str, Any]:
-        return {"lcc": lcc, "delay": delay, "options": list(map(number, choices)), "name": name}
+        return {"lcc": lcc, "delay": delay, "options": numbers(choices), "name": name}
 
     def of_plan(plan: Plan, name: str = "") -> dict[str, Any]:
         return whole((each.choice for each in plan.selection), plan.lcc, plan.delay_hours, name)
 
-    for choices in sample.selections:
-        changes.append([number(choice) for choice in choices if choice not in before])
-        before = set(choices)
+    for taken in map(numbers, sample.selections):
+        changes.append([option for option in taken if option not in before])
+        before = set(taken)
     recommended, marked = of_plan(dossier.plan, "Recommended"), []
     if not isinstance(dossier.risk, str) and (safe := dossier.risk.safe_plan) and safe.changes:
         marked.append(whole(safe.selection, safe.lcc, safe.delay_hours, "Safer plan"))
@@ -52,7 +55,9 @@ def page_data(dossier: Dossier) -> dict[str, Any]:
     return {
         "components": study.components,
         "options": [
-            [component[choice.component], choice_label(choice), suppliers[choice[:2]] or ""] for choice in options
+            [component[name], label, ", ".join(dict.fromkeys(suppliers[choice[:2]] or "" for choice in choices))]
+            for choices in options
+            for name, label in labels_by_component(choices).items()
         ],
         "lcc": front.lcc[sample.points].tolist(),
         "delay": front.delay_hours[sample.points].tolist(),

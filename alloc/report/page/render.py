@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
@@ -11,20 +10,21 @@ from alloc.report import board, narrative
 from alloc.report.charts.decisions import cash_flow_chart, delay_chart, price_to_win_chart, risk_chart
 from alloc.report.charts.drawing import as_svg, drawing
 from alloc.report.charts.engines import allowance_chart
+from alloc.report.charts.networks import network_chart
 from alloc.report.charts.plans import floor_charts, front_chart, time_value_chart
 from alloc.report.page.data import page_data, sample_sentence
+from alloc.report.page.tree import tree_of
 from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
 from alloc.report.tables import plans as plan_tables
 from alloc.report.tables import tender as tender_tables
 from alloc.report.tables.table import TEXT_KINDS, as_text
 from alloc.results.decisions import Dossier
-from alloc.results.plans import Selection
 from alloc.study.names import counted
-from alloc.study.types import AND, K_OF_N, OR, Element
+from alloc.study.types import NETWORK
 
 MOST_ROWS = 400
-MOST_ELEMENTS_DRAWN = 600
+MOST_NETWORKS = 12
 
 
 def render_page(dossier: Dossier) -> str:
@@ -37,7 +37,7 @@ def render_page(dossier: Dossier) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     environment.globals |= {"as_text": as_text, "counted": counted, "TEXT_KINDS": TEXT_KINDS, "MOST_ROWS": MOST_ROWS}
-    study, settings = dossier.study, dossier.study.settings
+    settings = dossier.study.settings
     with drawing():
         charts = {name: as_svg(figure) for name, figure in _charts(dossier) if figure}
     return environment.get_template("report.html").render(
@@ -48,12 +48,8 @@ def render_page(dossier: Dossier) -> str:
         charts=charts,
         data=page_data(dossier),
         front_note=sample_sentence(dossier),
-        tree=_node(
-            dossier,
-            study.system,
-            len(study.elements) <= MOST_ELEMENTS_DRAWN,
-            {each.component: each for each in dossier.plan.selection},
-        ),
+        tree=tree_of(dossier),
+        networks=[svg for name, svg in charts.items() if name.startswith("network")],
         board=board,
         tender=tender_tables,
         assumptions=assumptions,
@@ -69,6 +65,9 @@ def _charts(dossier: Dossier) -> Iterator[tuple[str, Figure | None]]:
     yield "cash_flow", cash_flow_chart(plan, settings)
     yield "delay", delay_chart(plan, settings)
     yield "price_to_win", price_to_win_chart(dossier.explanation)
+    networks = [element for element in dossier.study.elements.values() if element.gate == NETWORK]
+    for number, network in enumerate(networks[:MOST_NETWORKS]):
+        yield f"network {number}", network_chart(dossier.study, network)
     if dossier.time_sweeps:
         yield "time_value", time_value_chart(dossier.time_sweeps, settings)
     if dossier.floor_plans:
@@ -77,25 +76,3 @@ def _charts(dossier: Dossier) -> Iterator[tuple[str, Figure | None]]:
         yield "risk", risk_chart(dossier.risk, plan, settings)
     if not isinstance(dossier.passengers, str) and dossier.passengers.allowable:
         yield "allowance", allowance_chart(dossier.passengers)
-
-
-def _node(dossier: Dossier, element: Element, whole: bool, chosen: dict[str, Selection]) -> dict[str, Any]:
-    """An element of the drawn tree. Unless the tree is drawn `whole`, only the subsystems are."""
-    subsystems = element.children[:MOST_ROWS] if element.parent is None else ()
-    shown = element.children if whole else subsystems
-    if element.children:
-        needs = {OR: "all", AND: "one", K_OF_N: f"{element.required} of {len(element.children)}"}[element.gate]
-        detail, is_redundant = f"{element.gate_label}: {needs} must work", element.is_redundant_group
-    else:
-        choice = chosen[element.name]
-        detail, is_redundant = plan_tables.choice_label(choice.choice), choice.units > element.units_required
-        if choice.units > 1:
-            detail += f", {element.units_required} must work"
-    if len(shown) < len(element.children):
-        detail += f" ({len(element.children):,} parts, not all drawn)"
-    return {
-        "name": f"{element.name} ({element.quantity} items)" if element.quantity > 1 else element.name,
-        "detail": detail,
-        "redundant": is_redundant,
-        "children": [_node(dossier, dossier.study.elements[name], whole, chosen) for name in shown],
-    }

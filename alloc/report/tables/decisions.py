@@ -135,6 +135,14 @@ def lot_reasons_table(explanation: Explanation, settings: Settings) -> Table:
     return Table.of("Each bidder in each lot", fields, rows, note)
 
 
+def cut_sets_table(explanation: Explanation) -> Table:
+    rows = [
+        vars(each) | {"members": "; ".join(each.members), "size": len(each.members)} for each in explanation.cut_sets
+    ]
+    fields = [("element", "Fails"), ("members", "When these are down"), ("size", "Members", "count")]
+    return Table.of("Smallest cut sets", [*fields, ("probability", "Chance at any time", "rate")], rows)
+
+
 def importance_table(explanation: Explanation, settings: Settings) -> Table:
     fields = [
         ("component", "Component"),

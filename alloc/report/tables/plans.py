@@ -1,7 +1,7 @@
 """The tables of plans, fronts and sweeps."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text
@@ -33,6 +33,8 @@ COST_PARTS = {
     "renewals": "Renewals",
     "running": "Yearly costs",
     "repairs": "Repairs",
+    "overhauls": "Overhauls",
+    "stock": "Stock of parts",
     "disposal": "Disposal",
     "residual": "Residual value",
     "discounts": "Bundle discounts",
@@ -76,12 +78,23 @@ def rate(settings: Settings, key: str = "failure_rate", heading: str = "Failure 
 def choice_label(choice: Choice) -> str:
     copies = f" ×{choice.units}" if (choice.units or 1) > 1 else ""
     spares = "" if choice.spares is None else f" + {choice.spares} spare"
-    return f"{choice.alternative}{copies}{spares}"
+    overhaul = f", overhaul at {as_text(choice.overhaul_hours, 'interval')} h" if choice.overhaul_hours else ""
+    stock = "" if choice.stock is None else f", {choice.stock} in stock"
+    return f"{choice.alternative}{copies}{spares}{overhaul}{stock}"
+
+
+def labels_by_component(choices: Iterable[Choice]) -> dict[str, str]:
+    """Mixed copies have several choices for one component."""
+    labels: dict[str, list[str]] = {}
+    for choice in choices:
+        labels.setdefault(choice.component, []).append(choice_label(choice))
+    return {component: " with ".join(each) for component, each in labels.items()}
 
 
 def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
-    listed = [f"{choice.component}: {choice_label(choice)}" for choice in choices[:most]]
-    more = f" and {len(choices) - len(listed):,} more" if len(listed) < len(choices) else ""
+    labels = list(labels_by_component(choices).items())
+    listed = [f"{component}: {label}" for component, label in labels[:most]]
+    more = f" and {len(labels) - len(listed):,} more" if len(listed) < len(labels) else ""
     return "; ".join(listed) + more
 
 
@@ -120,6 +133,8 @@ def selection_table(plan: Plan, settings: Settings) -> Table:
         money(settings, "lcc", "Life-cycle cost"),
         money(settings, "capital_cost", "Contract price"),
         ("lot", "Lot"),
+        ("overhaul_hours", "Overhaul every (hours)", "interval"),
+        ("stock", "Stock", "count"),
         measures()[0],
         rate(settings),
         ("delay_per_failure", f"Delay per failure ({settings.delay_unit})", "hours"),
@@ -197,10 +212,11 @@ def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
         )
     if gaps := {name: bound_as_text(plan.gap or 0.0) for name, plan in plans.items() if plan.status != "optimal"}:
         rows.append({"figure": "Not proved: the best may be better by", "kind": "text"} | gaps)
-    for choices in zip(*(plan.selection for plan in plans.values()), strict=True):
-        labels = [choice_label(each.choice) for each in choices]
-        if len(set(labels)) > 1:
-            rows.append({"figure": choices[0].component, "kind": "text", **dict(zip(plans, labels, strict=True))})
+    chosen = {name: labels_by_component(each.choice for each in plan.selection) for name, plan in plans.items()}
+    for component in next(iter(chosen.values()), {}):
+        labels = {name: own[component] for name, own in chosen.items()}
+        if len(set(labels.values())) > 1:
+            rows.append({"figure": component, "kind": "text", **labels})
     fields = [Field("figure", "Figure or component"), *(Field(name, MODEL_NAMES[name][0], "own") for name in plans)]
     left_out = [f"{MODEL_NAMES[name][0]}. {reason}" for name, reason in models.items() if isinstance(reason, str)]
     return Table(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from alloc.report.tables.plans import choice_label, delay, measures, money
+from alloc.report.tables.plans import delay, labels_by_component, measures, money
 from alloc.report.tables.table import Field, Table, as_text
 from alloc.results.plans import Plan
 from alloc.results.tender import ChangedOffer, Comparison, Scoring
@@ -16,6 +16,7 @@ FIGURE_NAMES = {
     "annual_cost": "yearly cost",
     "repair_cost": "cost of a repair",
     "disposal_cost": "cost of disposal",
+    "overhaul_cost": "cost of an overhaul",
     "life_years": "service life",
     "mttr_hours": "time to repair",
     "restore_minutes": "time to restore service",
@@ -147,8 +148,7 @@ def side_by_side(title: str, plans: dict[str, Plan], settings: Settings) -> Tabl
 
 def award_changes_table(comparison: Comparison) -> Table:
     before, after = (
-        {each.component: choice_label(each.choice) for each in plan.selection}
-        for plan in (comparison.before, comparison.after)
+        labels_by_component(each.choice for each in plan.selection) for plan in (comparison.before, comparison.after)
     )
     rows = [
         vars(each) | {"before": before[each.component], "after": after[each.component]} for each in comparison.changes

@@ -31,6 +31,11 @@ COLUMNS = (
     _Column("failures_per_year", "Repairs a year, all units", "#,##0.000"),
     _Column("repair_cost", "Cost of a repair", MONEY),
     _Column("disposal_cost", "Disposal of one", MONEY),
+    _Column("overhaul_cost", "Cost of an overhaul", MONEY),
+    _Column("overhauls_per_year", "Overhauls by age a year, all units", "#,##0.000"),
+    _Column("overhaul_years", "Or years between overhauls", "0.000"),
+    _Column("stocked", "Parts in stock", MONEY),
+    _Column("spare_cost", "Price of a part", MONEY),
     _Column("lives", "Lives", "0", "MAX(1,ROUNDUP({horizon}/{life_years}-1E-9,0))"),
     _Column(
         "renewal_factor",
@@ -38,6 +43,19 @@ COLUMNS = (
         FACTOR,
         "IF({factor}=1,{lives}-1,({factor}^{life_years}-{factor}^({life_years}*{lives}))/(1-{factor}^{life_years}))",
     ),
+)
+LAST_LIFE = "{life_years}*({lives}-1)"
+
+
+def _overhauls_within(years: str) -> str:
+    """The present value, at its start, of 1 at each overhaul within so many years."""
+    count, step = f"(ROUNDUP(({years})/{{overhaul_years}}-1E-9,0)-1)", "{factor}^{overhaul_years}"
+    return f"IF({{factor}}=1,{count},{step}*(1-({step})^{count})/(1-{step}))"
+
+
+DATED = (
+    f"(1+{{renewal_factor}}-{{factor}}^({LAST_LIFE}))*{_overhauls_within('{life_years}')}"
+    f"+{{factor}}^({LAST_LIFE})*{_overhauls_within('{horizon}-' + LAST_LIFE)}"
 )
 PARTS = (
     _Column(
@@ -52,9 +70,16 @@ PARTS = (
         MONEY,
         "IF(ISBLANK({lump_sum}),IF(ISBLANK({stated_lcc}),{bought}*{price},0),{lump_sum})",
     ),
-    _Column("renewals", "Renewals", MONEY, "{bought}*{price}*{renewal_factor}"),
+    _Column("renewals", "Renewals", MONEY, "IF(ISBLANK({stated_lcc}),{bought}*{price}*{renewal_factor},0)"),
     _Column("running", "Yearly costs", MONEY, "{bought}*{annual_cost}*{annuity}"),
     _Column("repairs", "Repairs", MONEY, "{failures_per_year}*{repair_cost}*{annuity}"),
+    _Column(
+        "overhauls",
+        "Overhauls",
+        MONEY,
+        "{overhaul_cost}*IF(ISBLANK({overhaul_years}),{overhauls_per_year}*{annuity},{bought}*(" + DATED + "))",
+    ),
+    _Column("stock", "Stock of parts", MONEY, "{stocked}*{spare_cost}"),
     _Column("disposal", "Disposal", MONEY, "{bought}*{disposal_cost}*({renewal_factor}+{factor}^{horizon})"),
     _Column(
         "residual",

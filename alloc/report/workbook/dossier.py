@@ -42,6 +42,7 @@ def write_workbook(path: Path, dossier: Dossier) -> None:
         _sheet(book, "Winners", decision_tables.winners_table(explanation, settings))
         _sheet(book, "Losers", decision_tables.losers_table(explanation, settings))
         _sheet(book, "Delay by component", decision_tables.importance_table(explanation, settings))
+        _sheet(book, "Cut sets", decision_tables.cut_sets_table(explanation))
         if isinstance(risk := dossier.risk, Risk):
             spreads = decision_tables.spread_table(risk, settings), decision_tables.chances_table(risk, settings)
             _sheet(

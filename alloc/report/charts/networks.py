@@ -1,0 +1,64 @@
+"""Draws a network: its nodes round a circle, in the order in which its links lead from one to the next."""
+
+import math
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from alloc.report.charts.palette import SERIES
+from alloc.study.types import Element, Study
+
+MOST_NAMED_LINKS = 24
+BOW = 0.35
+"""How far a second link between the same nodes bends away."""
+
+
+def network_chart(study: Study, network: Element) -> Figure:
+    links = [study.elements[name] for name in network.children]
+    nodes = _walked(links)
+    angles = {node: math.pi - 2 * math.pi * number / len(nodes) for number, node in enumerate(nodes)}
+    at = {node: np.array([1.7 * math.cos(angle), math.sin(angle)]) for node, angle in angles.items()}
+    figure = Figure((5.6, 3.4))
+    axes: Any = figure.add_subplot()
+    drawn = Counter[frozenset[str]]()
+    axes.set(title=f"{network.name}: the dark nodes must stay connected", xlim=(-2.3, 2.3), ylim=(-1.3, 1.3))
+    axes.set_axis_off()
+    for link in links:
+        start, end = (at[node] for node in sorted(link.connects))
+        number = drawn[frozenset(link.connects)]
+        drawn[frozenset(link.connects)] += 1
+        across = np.array([start[1] - end[1], end[0] - start[0]]) / np.linalg.norm(end - start)
+        along = np.linspace(0, 1, 21)[:, None]
+        points = (
+            start
+            + (end - start) * along
+            + 4 * BOW * math.ceil(number / 2) * (-1) ** number * along * (1 - along) * across
+        )
+        axes.plot(*points.T, color=SERIES[0], linestyle="--" if link.also_under else "-")
+        is_through_centre = np.linalg.norm(points[10]) < 0.2 and len(nodes) > 3  # where another may cross it
+        if len(links) <= MOST_NAMED_LINKS:
+            label = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
+            axes.text(
+                *points[6 if is_through_centre else 10], link.name[:22], ha="center", va="center", size=8, bbox=label
+            )
+    for node in nodes:
+        is_needed = node in (network.connects or nodes)
+        box = {"boxstyle": "round,pad=0.35", "facecolor": "#1F3A5F" if is_needed else "white", "edgecolor": "#1F3A5F"}
+        axes.text(
+            *at[node], node[:16], ha="center", va="center", size=9, color="white" if is_needed else "black", bbox=box
+        )
+    return figure
+
+
+def _walked(links: list[Element]) -> list[str]:
+    """Depth first, and to the node with the fewest links first, so that a ring comes out as one."""
+    ends = Counter(end for link in links for end in link.connects)
+    nodes, pending = list[str](), [*reversed(ends)]
+    while pending:
+        if (node := pending.pop()) not in nodes:
+            nodes.append(node)
+            beside = [end for link in links if node in link.connects for end in link.connects]
+            pending += sorted(beside, key=lambda end: -ends[end])
+    return nodes

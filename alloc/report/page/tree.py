@@ -1,0 +1,47 @@
+"""The structure as the page draws it."""
+
+from collections import Counter
+from typing import Any
+
+from alloc.report.tables.plans import labels_by_component
+from alloc.results.decisions import Dossier
+from alloc.study.types import AND, K_OF_N, NETWORK, OR, Element
+
+MOST_ELEMENTS, MOST_SUBSYSTEMS = 600, 400
+
+
+def tree_of(dossier: Dossier) -> dict[str, Any]:
+    """A large structure shows only its subsystems. A shared element is drawn whole under its own parent only."""
+    study, selection = dossier.study, dossier.plan.selection
+    labels, units = labels_by_component(each.choice for each in selection), Counter[str]()
+    for each in selection:
+        units[each.component] += each.units
+
+    def node(element: Element, parent: str | None) -> dict[str, Any]:
+        shown = element.children if len(study.elements) <= MOST_ELEMENTS else ()
+        shown = element.children[:MOST_SUBSYSTEMS] if parent is None else shown
+        if parent != element.parent:
+            shown, detail = (), f"Shared: see {element.parent}"
+        elif element.children:
+            more = f" ({len(element.children):,} parts, not all drawn)" if len(shown) < len(element.children) else ""
+            detail = f"{element.gate_label}: {_needs(element)}{more}"
+        else:
+            detail = labels[element.name] + (f", {element.units_required} must work" if units[element.name] > 1 else "")
+        also = (
+            f". Also serves {', '.join(element.also_under)}" if element.also_under and parent == element.parent else ""
+        )
+        return {
+            "name": f"{element.name} ({element.quantity} items)" if element.quantity > 1 else element.name,
+            "detail": detail + also,
+            "redundant": element.is_redundant_group or units[element.name] > element.units_required,
+            "shared": bool(element.also_under),
+            "children": [node(study.elements[name], element.name) for name in shown],
+        }
+
+    return node(study.system, None)
+
+
+def _needs(group: Element) -> str:
+    if group.gate == NETWORK:
+        return f"{', '.join(group.connects) or 'all nodes'} must stay connected"
+    return {OR: "all", AND: "one", K_OF_N: f"{group.required} of {len(group.children)}"}[group.gate] + " must work"
