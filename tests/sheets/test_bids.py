@@ -27,7 +27,7 @@ def test_the_bid_form_tells_nothing_of_the_buyer_and_reads_back_when_filled(tmp_
     with zipfile.ZipFile(form) as archive:
         text = b"".join(archive.read(name) for name in archive.namelist()).decode()
     assert not re.search(
-        r"582,?000|budget|time_value|Supplier [A-E]|Modular|8,?200,?000|0\.993|service_affecting", text
+        r"585,?000|budget|time_value|Supplier [A-E]|Modular|8,?200,?000|0\.993|service_affecting", text
     )
     book = openpyxl.load_workbook(form)
     said = str(list(book["Instructions"].values))
