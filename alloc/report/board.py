@@ -97,13 +97,16 @@ def for_passengers(dossier: Dossier) -> str:
     return narrative.rider_sentence(riders) + against
 
 
-def how_sure(dossier: Dossier) -> list[str]:
-    plan, risk = dossier.plan, dossier.risk
+def proof(plan: Plan) -> str:
     if plan.status == "optimal":
-        lines = [f"At the stated failure rates, it is proved to have {MODEL_NAMES[plan.model or 'im'][1]}."]
-    else:
-        gap = bound_as_text(plan.gap or 0)
-        lines = [f"The search was stopped, and this plan is NOT proved best: one may be {gap} better."]
+        return f"At the stated failure rates, it is proved to have {MODEL_NAMES[plan.model or 'im'][1]}."
+    return (
+        f"The search was stopped, and this plan is NOT proved best: one may be {bound_as_text(plan.gap or 0)} better."
+    )
+
+
+def how_sure(dossier: Dossier) -> list[str]:
+    lines, risk = [proof(dossier.plan)], dossier.risk
     if not isinstance(risk, Risk):
         return [*lines, "What happens if those rates are wrong has not been tested."]
     chances = [
@@ -161,7 +164,7 @@ def alerts(plan: Plan, study: Study) -> list[str]:
 
 
 def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
-    """One sentence for each supplier."""
+    """One sentence for each supplier, and one for any queries that were not weighed."""
     decisive = [each for each in queries if each.changes_award or each.changes_award_together]
     for supplier in dict.fromkeys(each.supplier for each in decisive):
         own = [each for each in decisive if each.supplier == supplier]
@@ -173,6 +176,8 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
         )
         others = f", with {len(own) - 1} more like it" if len(own) > 1 else ""
         yield f"The award depends on a query: {what}{others}. With the bids made alike, another plan wins."
+    if unweighed := sum(each.changes_award is None for each in queries):
+        yield f"Queries that were not weighed, and may change the award: {unweighed:,} of {len(queries):,}."
 
 
 def _first_few(lines: list[str]) -> list[str]:

@@ -1,10 +1,14 @@
 """Over 10 years with no discounting, and 1,000 for an hour of delay a year. Each offer here has 10 hours."""
 
+import itertools
+
+import numpy as np
 import openpyxl
 import pytest
 from conftest import near, problems, run, run_json, write_csv
 
 import alloc
+from alloc.analysis import weighing
 
 STRUCTURE = "element,parent,delay_per_failure\nLine,,2\nDoors,Line,"
 HEADING = "component,capital_cost,annual_cost,life_years,mtbf_hours"
@@ -116,3 +120,30 @@ def test_limits_on_mtbf_and_mdbf_give_their_nearest_values(study):
 
 def test_an_offer_with_no_repair_time_cannot_meet_an_availability(folder):
     assert "never down" in problems(folder({"min_availability": 0.99}))["catalog!A2"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_each_verdict_in_a_catalog_of_outliers_equals_enumeration(study, monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    rates = 10 ** rng.uniform(-5.5, -3, (4, 4))
+    costs = np.round(30 * rates**-0.4 * rng.uniform(0.7, 1.3, (4, 4)))
+    budget = costs.min(axis=1).sum() * 1.3
+
+    def optimum(rates):
+        plans = [plan for plan in itertools.product(range(4), repeat=4) if costs[range(4), plan].sum() <= budget]
+        return min(plans, key=lambda plan: (costs + rates * 5000 * 2 * 1000)[range(4), plan].sum())
+
+    def is_changed(query):
+        alike = rates.copy()
+        alike[int(query.component[1]), int(query.alternative)] = query.rivals_median
+        return optimum(alike) != optimum(rates)
+
+    structure = "element,parent,delay_per_failure\nLine,,2\n" + "\n".join(f"C{at},Line," for at in range(4))
+    rows = [f"C{at},{offer},{costs[at, offer]},{rates[at, offer]}" for at, offer in np.ndindex(4, 4)]
+    catalog = "\n".join(["component,alternative,lcc,failure_rate", *rows])
+    tender = study({"budget": budget}, structure=structure, catalog=catalog)
+    queries = [each for each in alloc.solve(tender).queries if each.column == "failure_rate"]
+    assert queries
+    assert [each.changes_award for each in queries] == list(map(is_changed, queries))
+    monkeypatch.setattr(weighing, "MOST_WORK_ON_OUTLIERS", 0)
+    assert "were not weighed" in run("solve", tender.sources[0]).stdout
