@@ -61,7 +61,8 @@ def names():
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             found[path] = parameters(value)
             if inspect.isclass(value):
-                members = {key: getattr(value, key) for key in vars(value) if not key.startswith("_")}
+                ours = [each for each in value.__mro__ if each.__module__.startswith(("alloc", "reliability"))]
+                members = {key: getattr(value, key) for each in ours for key in vars(each) if not key.startswith("_")}
                 members |= (
                     {each.name: None for each in dataclasses.fields(value)} if dataclasses.is_dataclass(value) else {}
                 )
