@@ -52,7 +52,8 @@ def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: flo
         )
         for (failure, minutes), impact in zip(log, impacts, strict=True)
     )
-    return Monitoring(all(each.met is not False for each in scores), hours, trips, scores, tuple(penalties))
+    judged = [each.met for each in scores if each.met is not None]
+    return Monitoring(all(judged) if judged else None, hours, trips, scores, tuple(penalties))
 
 
 def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, progress: Progress) -> Simulation:

@@ -60,7 +60,7 @@ def assess_passengers(plan: Evaluation) -> Assessment:
     )
     return Assessment(
         **totals._asdict(),
-        compliant=all(limit.met for limit in limits),
+        compliant=all(limit.met for limit in limits) if limits else None,
         station_delay_probability=at_stations.delay_probability,
         station_delay_minutes=at_stations.expected_delay_minutes,
         rider_delays_per_year=RIDER_TRIPS_PER_YEAR * totals.delay_probability,

@@ -154,6 +154,7 @@ def assess_risk(
         samples_unproved=int(np.count_nonzero(~best.proved)),
         gap=float(best.gap.max(initial=0.0)),
         stopped=control.stopped,
+        has_limits=bool(model.limits(study)),
         _delays=tuple(own.delay[:DELAYS_KEPT].tolist()),
     )
 

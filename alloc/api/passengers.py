@@ -56,6 +56,8 @@ def monitor(
     assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
     failures, reader = read_failure_log(Path(log), delay_model(assessed).line, study.encoding)
     found = score_log(assessed, failures, hours, averaged=penalties == "average")
+    if found.compliant is None:
+        warnings += ("No passenger limit is set, so there is nothing to judge the log by.",)
     return replace(found, warnings=warnings + reader.findings.warnings)
 
 

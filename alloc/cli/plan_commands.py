@@ -40,7 +40,8 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         plan_tables.brief_selection_table(plan, settings),
         *others,
         f"\n{narrative.verdict(plan)}",
-        *board.decisive_queries(plan.queries),
+        *([] if plan.model or plan.limits else ["The study sets no limit to judge it by."]),
+        *(board.decisive_queries(plan.queries) if plan.model else ()),
     ]
     if settings.rules == LAI:
         parts.append(narrative.LAI_CAVEAT)

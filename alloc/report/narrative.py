@@ -3,6 +3,7 @@
 from alloc.report.tables.plans import MODEL_NAMES, choices_text
 from alloc.report.tables.table import as_text, bound_as_text, money_in_words
 from alloc.results.decisions import Assessment, Explanation, Risk
+from alloc.results.operations import Monitoring
 from alloc.results.plans import Plan
 from alloc.results.tender import Scoring
 from alloc.study.settings import Settings
@@ -64,7 +65,7 @@ def reasons(explanation: Explanation, settings: Settings) -> list[str]:
     if binding:
         lines.append(f"Limits that bind: {'; '.join(binding)}. The optimum would be better without any one of them.")
     elif not explanation.stopped and all(limit.binding is not None for limit in explanation.limits):
-        lines.append("No single limit binds.")
+        lines.append("No single limit binds." if explanation.limits else "The model has no limit to meet.")
     if tied := [offer.component for offer in explanation.offers if offer.selected and offer.margin == 0]:
         lines.append(
             f"Another plan is as good on the model's objective with a different offer for: {', '.join(tied[:8])}."
@@ -137,6 +138,14 @@ def score_summary(scoring: Scoring, settings: Settings) -> list[str]:
         if extra := standing.extra_total_cost:
             lines.append(f"With the cost of delay, it {'gives up' if extra > 0 else 'saves'} {amount(extra)}.")
     return lines
+
+
+def monitor_verdict(result: Monitoring) -> str:
+    if result.compliant is None:
+        return "There is nothing to judge the period by. Set a passenger limit, such as max_delay_probability."
+    unjudged = [each.measure for each in result.scores if each.met is None]
+    rest = f" No limit is set on {' or '.join(unjudged)}." if unjudged else ""
+    return f"The period is {'within' if result.compliant else 'OVER'} its allowance.{rest}"
 
 
 def rider_sentence(assessment: Assessment) -> str:

@@ -192,6 +192,7 @@ class Risk(Tabular):
     gap: float
     stopped: bool
     warnings: tuple[str, ...] = ()
+    has_limits: bool = True
     _delays: tuple[float, ...] = field(default=(), repr=False)
 
     def sampled_delays(self) -> tuple[float, ...]:
@@ -239,12 +240,12 @@ class LinkLoad:
 
 @dataclass(frozen=True)
 class Assessment(Tabular):
-    """Leis's measures per average trip. With no limit given, `compliant` is true."""
+    """Leis's measures per average trip. With no limit given, `compliant` is None."""
 
     delay_probability: float
     expected_delay_minutes: float
     stoppage_probability: float
-    compliant: bool
+    compliant: bool | None
     station_delay_probability: float
     station_delay_minutes: float
     rider_delays_per_year: float

@@ -32,7 +32,9 @@ class Penalty:
 
 @dataclass(frozen=True)
 class Monitoring(Tabular):
-    compliant: bool
+    """With no passenger limit there is nothing to judge by, and `compliant` is None."""
+
+    compliant: bool | None
     hours: float
     trips: float
     scores: tuple[Score, ...]

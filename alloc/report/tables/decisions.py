@@ -177,9 +177,13 @@ def chances_table(risk: Risk, settings: Settings) -> Table:
     _, regret, kind = objective_field(settings, risk.objective, "", "Expected regret")
     figures = [
         ("Chance that the plan meets the service floor", risk.floor_probability, "share"),
-        ("Chance that it meets all the model's limits", risk.feasible_probability, "share"),
+        (
+            "Chance that it meets all the model's limits",
+            risk.feasible_probability if risk.has_limits else None,
+            "share",
+        ),
         ("Chance that it is still the optimum", risk.optimal_probability, "share"),
-        ("Chance that no plan meets the limits", risk.no_plan_probability, "share"),
+        ("Chance that no plan meets the limits", risk.no_plan_probability if risk.has_limits else None, "share"),
         (regret, risk.expected_regret, kind),
     ]
     note = (
