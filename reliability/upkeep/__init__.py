@@ -1,1 +1,1 @@
-"""Wear, overhauls and spare parts."""
+"""Equipment in service: wear, overhauls, spare parts and demonstration tests."""
