@@ -20,12 +20,15 @@ from alloc.study.overrides import with_overrides
 from alloc.study.problems import InputError
 from alloc.study.types import BEST, Choice, FilePath, Study
 
+NO_OFFERS = "The study has no offers yet. Fill in its Catalog sheet or catalog.csv, or give the bids with --catalog."
 GivenPlan = FilePath | Plan | Mapping[str, str] | Iterable[Choice]
 """A file, a Plan, a mapping from component to alternative, or Choices."""
 
 
 def priced_menu(study: Study, settings: Mapping[str, float | None], progress: Progress | None) -> Menu:
     """`settings` replace the study's own."""
+    if not study.offers:
+        raise InputError(NO_OFFERS)
     progress = progress or quiet
     progress("Pricing the offers", 0, None)
     return Menu(with_overrides(study, **settings), progress)

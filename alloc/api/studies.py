@@ -12,6 +12,11 @@ from alloc.sheets.study_reader import load_study
 from alloc.study.problems import InputError
 from alloc.study.types import FilePath, Study
 
+BEFORE_BIDS = (
+    "The study has no offers yet. `railalloc apportion` can set each component's target, and `railalloc bid-form` "
+    "writes the form for suppliers. Then give the bids with --catalog."
+)
+
 
 def init(path: FilePath = "study.xlsx", *, transit: bool = False) -> Path:
     """Write a starter workbook with a small worked example; with `transit`, one for `transit`."""
@@ -22,9 +27,14 @@ def init(path: FilePath = "study.xlsx", *, transit: bool = False) -> Path:
     return Path(path)
 
 
-def read_study(path: FilePath, *, catalogs: Iterable[FilePath] = (), encoding: str | None = None) -> Study:
-    """Read a workbook or a CSV folder, with the bids in `catalogs`. Raises InputError with every problem found."""
-    return load_study(path, [catalogs] if isinstance(catalogs, str | PathLike) else catalogs, encoding)
+def read_study(
+    path: FilePath, *, catalogs: Iterable[FilePath] = (), encoding: str | None = None, answers: FilePath | None = None
+) -> Study:
+    """Read a workbook or a CSV folder, with the bids in `catalogs`. Raises InputError with every problem found.
+
+    The Headings, Adjustments and Constraints of the workbook `answers` are added to the study's own.
+    """
+    return load_study(path, [catalogs] if isinstance(catalogs, str | PathLike) else catalogs, encoding, answers=answers)
 
 
 def check(study: Study, *, progress: Progress | None = None) -> Check:
@@ -33,7 +43,7 @@ def check(study: Study, *, progress: Progress | None = None) -> Check:
     from alloc.api.shared import priced_menu
     from alloc.report.tables.assumptions import delay_sources
 
-    conflict = standing_conflict(priced_menu(study, {}, progress), progress)
+    conflict = standing_conflict(priced_menu(study, {}, progress), progress) if study.offers else [BEFORE_BIDS]
     return Check(
         ok=True,
         problems=(),
@@ -41,7 +51,7 @@ def check(study: Study, *, progress: Progress | None = None) -> Check:
         offers=len(study.offers),
         warnings=(*study.warnings, *conflict),
         readings=study.readings,
-        delay_sources=delay_sources(study),
+        delay_sources=delay_sources(study) if study.offers else (),
         queries=study.queries,
         adjustments=study.adjustments,
     )

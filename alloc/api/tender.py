@@ -51,17 +51,21 @@ def compare(
     model: str | None = None,
     *,
     encoding: str | None = None,
+    answers: FilePath | None = None,
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Comparison:
     """The optimum under each of two sets of bids. A study given as a file needs no offers of its own."""
     path, *standing = study.sources if isinstance(study, Study) else (study,)
     encoding = encoding or (study.encoding if isinstance(study, Study) else None)
+    answers = answers or (study.answers if isinstance(study, Study) else None)
     rounds, solutions = {"Before": before, "After": after}, []
     with optimising(progress) as optimiser:
         for name, bids in rounds.items():
             files = [*standing, *([bids] if isinstance(bids, str | PathLike) else bids)]
-            menu = priced_menu(load_study(path, files, encoding, is_one_round=True), settings, progress)
+            menu = priced_menu(
+                load_study(path, files, encoding, is_one_round=True, answers=answers), settings, progress
+            )
             chosen = choose_model(menu.study.settings, model)
             try:
                 solutions.append(proved_optimum(menu, chosen, optimiser))

@@ -64,23 +64,12 @@ def bid_form(study: Path, encoding: str | None, out: Path) -> None:
 @options.command()
 @click.argument("logs", metavar="LOG...", type=options.PATH, nargs=-1, required=True)
 @click.option("--cause", required=True, metavar="COLUMN", help="Heading of the column with the cause or code.")
-@click.option("--delay", metavar="COLUMN", help="Heading of the column with the delay.")
-@click.option(
-    "--delay-unit",
-    type=click.Choice(["minutes", "seconds", "hours", "h:mm", "mm:ss"]),
-    help="Default: the heading's, else minutes with a warning.",
-)
-@click.option("--start", metavar="COLUMN", help="In place of --delay: the time at which it starts...")
-@click.option("--end", metavar="COLUMN", help="...and the time at which it ends.")
-@click.option("--count", metavar="COLUMN", help="The number of incidents in a row, whose delay is then their sum.")
-@click.option("--id", metavar="COLUMN", help="Rows with the same id are one incident, and their delays are added.")
+@options.log
 @click.option("--hours", type=options.HOURS, help="Exposure: the operating hours that the log covers.")
 @click.option("--km", type=options.Figure("km", positive=True), help="Or the train-km that it covers.")
 @click.option(
     "--items", type=click.IntRange(1), default=1, help="With --hours: the items in service, for a rate per item."
 )
-@click.option("--map", "code_map", type=options.PATH, help="A table of codes (EU* is fine) and the subsystem of each.")
-@click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Default: every sheet that has the columns.")
 @click.option(
     "--min-delay", type=options.Figure("minutes"), default=0.0, help="Leave out incidents with fewer minutes."
 )

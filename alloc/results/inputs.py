@@ -1,5 +1,6 @@
 """What is found in input: a study checked, an incident log calibrated, and a matrix of trips listed."""
 
+import datetime
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -41,6 +42,8 @@ class Incident(NamedTuple):
     cause: str
     minutes: float | None
     number: int = 1
+    date: datetime.date | None = None
+    is_chargeable: bool = True
 
 
 @dataclass(frozen=True)

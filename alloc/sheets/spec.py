@@ -65,6 +65,7 @@ SETTING_ROWS = Table("Settings", "", (
     Column("price_weight", Kind.SHARE, "Weight of price against the technical score, for score."),
     Column("price_basis", Kind.CHOICE, "The price that is scored.", "lcc",
            choices=("lcc", "capital_cost", "total_cost")),
+    Column("damages_per_failure", Kind.MONEY, "For track: due for each chargeable failure above those promised."),
     Column("line_type", Kind.CHOICE, "How vehicles run over the Line.", choices=("loop", "two_way", "shuttle")),
     Column("headway_minutes", Kind.MINUTES, "Time between vehicles, where Periods gives none.", "", "headway",
            positive=True),
@@ -94,6 +95,20 @@ CAP = Column("max_<column>", Kind.AMOUNT, "Cap on the total of a numeric Catalog
 EXCHANGE_RATE = Column("exchange_rate_<code>", Kind.NUMBER,
                        "What one unit of that currency is worth in the study's, such as exchange_rate_USD.",
                        positive=True)
+
+FOR_TARGETS = (
+    Column("reference_failure_rate", Kind.RATE, "For apportion: the rate of one unit today."),
+    Column("reference_mtbf_hours", Kind.INTERVAL, "Or its MTBF.", "", "reference mtbf", positive=True, per="hour"),
+    Column("reference_mttr_hours", Kind.HOURS, "Its repair time. Children inherit it.", "", "reference mttr",
+           positive=True),
+    Column("reference_cost", Kind.MONEY, "What one unit costs at the reference rate.", positive=True),
+    Column("cost_exponent", Kind.NUMBER, "Its cost goes as its rate to the power of minus this.", positive=True,
+           most=20),
+    Column("modules", Kind.NUMBER, "For agree: the complexity of one item.", "its children's", positive=True),
+    Column("importance", Kind.SHARE, "For agree: the chance that its failure fails the system.", "1", positive=True),
+    Column("rating", Kind.NUMBER, "For feasibility: the product of its four ratings. Higher may fail more.",
+           "its children's", positive=True),
+)
 
 STRUCTURE = Table("Structure", "One row per element. The row with no parent is the system.", (
     Column("element", Kind.TEXT, "Its name. An element with no children is a component.", "",
@@ -128,6 +143,7 @@ STRUCTURE = Table("Structure", "One row per element. The row with no parent is t
         Column("mixing", Kind.CHOICE, "Whether the copies may be different offers.", "no", choices=("yes", "no")),
         Column("stock", Kind.RANGE, "Spare parts in store: 2, or 0 to 6 to let the optimiser choose.",
                "a part is always at hand", most=1000),
+        *FOR_TARGETS,
     ),
 ), "system, system structure, breakdown, hierarchy, elements, tree")
 

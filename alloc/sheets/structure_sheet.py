@@ -2,14 +2,16 @@
 
 import re
 from dataclasses import replace
+from typing import Any
 
-from alloc.sheets.spec import STRUCTURE
+from alloc.sheets.spec import FOR_TARGETS, STRUCTURE
 from alloc.study.names import Names
 from alloc.study.problems import Findings, Origin
-from alloc.study.types import Element
+from alloc.study.types import Element, Reference
 from alloc.tables.finding import Sheet, column_texts
 from alloc.tables.numbers import plain
 from alloc.tables.reader import Reader, Record
+from alloc.tables.values import Money
 
 MAX_DEPTH = 100
 MAX_ITEMS = 10**12
@@ -126,6 +128,21 @@ def _report_cycles(rows: dict[str, Record], parents: dict[str, str], findings: F
             findings.error(rows[name].origin, "parent", f"The parents form a cycle: {cycle}. Change one of them.")
 
 
+def _reference(values: dict[str, Any], record: Record, findings: Findings) -> Reference:
+    """Takes its columns out of `values`. They change no plan, so a fault in one does not stop the study."""
+    given = {column.name: values.pop(column.name, None) for column in FOR_TARGETS}
+    for name in record.faulty.intersection(given):
+        for problem in [each for each in findings.errors if each[:2] == (record.origin.file, record.origin.cell(name))]:
+            del findings.errors[problem]
+            findings.warn(record.origin, name, f"This cell is not used. {problem.message}")
+    rate, interval, mttr_hours, cost, *others = given.values()
+    if rate and interval:
+        findings.warn(record.origin, "reference_mtbf_hours", "reference_failure_rate is used, and this is not.")
+    if type(cost) is Money:
+        findings.warn(record.origin, "reference_cost", f"reference_cost stays in {cost.currency}: it is not converted.")
+    return Reference(rate or interval, mttr_hours, cost.amount if type(cost) is Money else cost, *others)
+
+
 def _element(name: str, parent: str | None, children: tuple[str, ...], record: Record, findings: Findings) -> Element:
     dropped = record.faulty - {"delay_per_failure"}  # its stand-in keeps "no delay" from being a second problem
     values = {key: value for key, value in record.values.items() if key not in dropped and "#" not in key}
@@ -155,6 +172,7 @@ def _element(name: str, parent: str | None, children: tuple[str, ...], record: R
         values["units"] = range(max(2, values.get("units_required", 1)), 201)
     del values["element"]
     values.pop("also_under", None)
+    values["reference"] = _reference(values, record, findings)
     values |= {"parent": parent, "connects": tuple(_listed(values.get("connects", "")))}
     values["mixing"] = values.get("mixing") == "yes"
     return Element(name, children=children, gate=gate, required=required, origin=record.origin, **values)

@@ -21,7 +21,7 @@ from alloc.sheets.overhauls import wear_cells, with_intervals
 from alloc.sheets.references import Directory
 from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
 from alloc.sheets.structure_sheet import read_structure
-from alloc.study.checks import check_study
+from alloc.study.checks import check_before_bids, check_study
 from alloc.study.names import Names
 from alloc.study.problems import Origin
 from alloc.study.queries import UnsettledQueriesError, find_queries, refuse_unsettled
@@ -34,6 +34,7 @@ from alloc.tables.money import convert_money
 from alloc.tables.reader import Reader, Record
 from reliability.delay import Line
 
+ANSWER_TABLES = (spec.HEADINGS, spec.ADJUSTMENTS, spec.CONSTRAINTS)
 PRICES = [
     column.name for table in (spec.CATALOG, spec.LOT_BIDS) for column in table.columns if column.kind == Kind.MONEY
 ]
@@ -58,17 +59,30 @@ def load_study(
     encoding: str | None,
     need_offers: bool = True,
     is_one_round: bool = False,
+    answers: FilePath | None = None,
 ) -> Study:
-    """Without `need_offers`, what depends on offers is left out. In one round, some bidders may be absent."""
+    """Without `need_offers`, or with none at all, what depends on offers is left out.
+
+    In one round, some bidders may be absent.
+    """
     path, bids = Path(path), [Path(each) for each in catalogs]
     inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
-    required = [spec.SETTINGS, spec.STRUCTURE, *([spec.CATALOG] if need_offers and not bids else [])]
+    required = [spec.SETTINGS, spec.STRUCTURE]
     file = Origin(shown_name(path.name or path))
-    source = _StudyFile(reader, file, find_sheets(reader, inputs.open(path), file, spec.STUDY_TABLES, required))
+    sheets = find_sheets(reader, inputs.open(path), file, spec.STUDY_TABLES, required)
+    further = (
+        find_sheets(reader, inputs.open(Path(answers)), Origin(Path(answers).name), ANSWER_TABLES, [])
+        if answers
+        else {}
+    )
+    source = _StudyFile(reader, file, sheets, further)
     source.read_bids(inputs, bids)
+    need_offers = need_offers and (bool(bids) or source.has_offers)
     study, findings = source.study(need_offers, is_one_round or not need_offers), reader.findings
     if need_offers:
         check_study(study, findings, need_offers=not source.catalog_is_lost)
+    else:
+        check_before_bids(study, findings)
     if "operating_hours_per_year" not in source.given and not source.periods and _hours_matter(study):
         message = "operating_hours_per_year is not given, so the line is taken to run 8,760 hours a year."
         findings.warn(study.settings.origin(""), None, message)
@@ -83,6 +97,7 @@ def load_study(
         encoding=encoding,
         queries=find_queries(study),
         sources=(path, *bids),
+        answers=answers,
     )
     if need_offers and study.settings.bid_checks == STRICT:
         refuse_unsettled(study, findings)
@@ -94,8 +109,9 @@ def load_study(
 class _StudyFile:
     """The sheets of a study, read in the order in which each needs the others."""
 
-    def __init__(self, reader: Reader, file: Origin, sheets: dict[Table, Sheet]) -> None:
-        self._reader, self._findings, self._sheets = reader, reader.findings, sheets
+    def __init__(self, reader: Reader, file: Origin, sheets: dict[Table, Sheet], further: dict[Table, Sheet]) -> None:
+        """The rows of the `further` sheets follow the study's own."""
+        self._reader, self._findings, self._sheets, self._further = reader, reader.findings, sheets, further
         for table in spec.TENDER_TABLES:
             if table in sheets and (missing := find_layout(sheets[table], table).missing):
                 message = f'This sheet has no column headed "{missing[0]}", and is not used.'
@@ -105,8 +121,8 @@ class _StudyFile:
         settings = build_settings(self.given, self._settings_sheet)
         if "rate_unit" in self.given:
             reader.rate_basis = settings.rate_unit.removeprefix("per_")
-        if spec.HEADINGS in sheets:
-            reader.answers.given = read_answers(reader, sheets[spec.HEADINGS], settings.caps)
+        for sheet in reversed(self._all(spec.HEADINGS)):  # the first that fits is followed
+            reader.answers.given += read_answers(reader, sheet, settings.caps)
         structure = sheets.get(spec.STRUCTURE)
         self._elements, self._names = read_structure(reader, structure) if structure else ({}, Names())
         self._components = Names(name for name, element in self._elements.items() if not element.children)
@@ -123,15 +139,18 @@ class _StudyFile:
     def read_bids(self, inputs: Inputs, bids: list[Path]) -> None:
         errors_before = len(self._findings.errors)
         self._rows += read_bids(self._reader, inputs, bids, self._catalog, self._components)
-        has_source = bool(bids) or spec.CATALOG in self._sheets
-        self.catalog_is_lost |= len(self._findings.errors) > errors_before or not has_source
+        self.catalog_is_lost |= len(self._findings.errors) > errors_before
+
+    @property
+    def has_offers(self) -> bool:
+        return bool(self._rows) or self.catalog_is_lost
 
     def study(self, with_offers: bool, may_be_absent: bool) -> Study:
         reader, findings, rows = self._reader, self._findings, self._rows
         rules, lot_rows = self._records(spec.CONSTRAINTS, Names(CELLS)), self._records(spec.LOT_BIDS)
         adjusting = []
-        if sheet := self._sheets.get(spec.ADJUSTMENTS):
-            adjusting = typed_adjustments(reader, sheet, self._records(spec.ADJUSTMENTS), self._catalog)
+        for sheet in self._all(spec.ADJUSTMENTS):
+            adjusting += typed_adjustments(reader, sheet, self._read(sheet, spec.ADJUSTMENTS), self._catalog)
         settings = self._in_one_currency([*rows, *rules, *lot_rows, *(each.record for each in adjusting)])
         settings, line, line_is_faulty = self._with_line(settings)
         tree = Study(settings, self._elements, (), lot_bids=self._lump_sums(lot_rows))
@@ -158,12 +177,16 @@ class _StudyFile:
         )
         return with_intervals(study, wear, reader)
 
+    def _all(self, table: Table) -> list[Sheet]:
+        return [sheets[table] for sheets in (self._sheets, self._further) if table in sheets]
+
     def _records(self, table: Table, known: Names | None = None) -> list[Record]:
+        return [record for sheet in self._all(table) for record in self._read(sheet, table, known)]
+
+    def _read(self, sheet: Sheet, table: Table, known: Names | None = None) -> list[Record]:
         """Every text of a sheet of the tender is known, so that a supplier called Total is not taken for one."""
-        if table not in self._sheets:
-            return []
-        known = known or Names(sheet_texts(self._sheets[table]) if table in spec.TENDER_TABLES else ())
-        return self._reader.records(self._sheets[table], table, known.find) or []
+        known = known or Names(sheet_texts(sheet) if table in spec.TENDER_TABLES else ())
+        return self._reader.records(sheet, table, known.find) or []
 
     def _in_one_currency(self, records: list[Record]) -> Settings:
         stated = build_settings(self.given, self._settings_sheet)

@@ -37,6 +37,13 @@ def check_study(study: Study, findings: Findings, need_offers: bool = True) -> N
     check_lots(study, findings, need_offers)
 
 
+def check_before_bids(study: Study, findings: Findings) -> None:
+    check_settings(study, findings)
+    for element in study.elements.values():
+        _check_element(study, element, findings)
+    check_sharing(study, findings)
+
+
 def check_settings(study: Study, findings: Findings) -> None:
     settings = study.settings
 

@@ -84,6 +84,7 @@ class Settings:
     bid_checks: str = "warn"
     price_weight: float | None = None
     price_basis: str = "lcc"
+    damages_per_failure: float | None = None
     delay_unit: str = "train-hours"
     """What delay is counted in. It is no setting, but follows from whether there is a Line."""
 

@@ -19,6 +19,21 @@ NOWHERE = Origin("")
 COST_PARTS = ("capital_cost", "annual_cost", "repair_cost", "disposal_cost")
 
 
+class Reference(NamedTuple):
+    """What Structure says of an element before there are bids."""
+
+    rate: Rate | None = None
+    mttr_hours: float | None = None
+    cost: float | None = None
+    cost_exponent: float | None = None
+    modules: float | None = None
+    importance: float | None = None
+    rating: float | None = None
+
+
+NO_REFERENCE = Reference()
+
+
 @dataclass(frozen=True, slots=True)
 class Element:
     """A row of Structure. `gate` is OR, AND, KooN or NETWORK; a vote works while `required` of its children do.
@@ -50,6 +65,7 @@ class Element:
     connects: tuple[str, ...] = ()
     mixing: bool = False
     stock: range | None = None
+    reference: Reference = NO_REFERENCE
 
     @property
     def parents(self) -> tuple[str, ...]:
@@ -249,6 +265,8 @@ class Study:
     adjustments: tuple[Adjustment, ...] = ()
     sources: tuple[FilePath, ...] = ()
     """The study's own path, and then those of its bids."""
+    answers: FilePath | None = None
+    """The file with further Headings, Adjustments and Constraints."""
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"

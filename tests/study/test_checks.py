@@ -67,7 +67,6 @@ def test_every_problem_is_reported_at_once_with_its_cell(folder):
         ({}, {"catalog": SMALL["catalog"].replace("supplier", "Life-cycle cost")}, "catalog!D1", "both mean lcc"),
         ({}, {"catalog": SMALL["catalog"].replace("4000", "4,000")}, "catalog!F3", "more cells than headings"),
         ({}, {"catalog": SMALL["catalog"] + "\nDoors"}, "catalog!D6", "no cost"),
-        ({}, {"catalog": None}, "", "no Catalog sheet"),
         ({}, {"constrains": "rule,subject\nban,Doors: A"}, "constrains.csv", 'Did you mean "Constraints"'),
         ({}, {"constraints": "rule,subject\nban,Doors: Z"}, "constraints!B2", 'no offer "Z"'),
         ({}, {"constraints": "rule,subject\nrequires,Doors: A"}, "constraints!A2", "needs a"),

@@ -131,8 +131,9 @@ def _requirements(given: Settings | Element, settings: Settings) -> Iterator[str
         yield f"Availability of at least {100 * given.min_availability:.10g}%"
     if rate := given.max_failure_rate:
         per = settings.basis(rate).replace("km", "train-km")
-        between = f" (one in {1 / rate.value:,.6g})" if rate.value else ""
-        yield f"At most {rate.value:.6g} failures per {per}{between}"
+        measure = {"hour": "MTBF of at least {:,.0f} hours", "train-km": "MDBF of at least {:,.0f} train-km"}.get(per)
+        most = f"{rate.value:.6g} failures per {per}"
+        yield f"{measure.format(1 / rate.value)} ({most})" if measure and 0 < rate.value < 0.1 else f"At most {most}"
 
 
 def _takes_restore_time(study: Study, name: str) -> bool:
