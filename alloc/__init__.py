@@ -7,7 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from alloc.api.contract import apportion, track
     from alloc.api.decisions import explain, robust, write_report
+    from alloc.api.demonstration import demonstrate
     from alloc.api.engines import fleet, redundancy, transit
     from alloc.api.fault_trees import fault_tree
     from alloc.api.passengers import delay, monitor, simulate
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
     from alloc.study.types import Choice, Study
 
 _HOMES = {
+    "alloc.api.contract": ("apportion", "track"),
+    "alloc.api.demonstration": ("demonstrate",),
     "alloc.api.decisions": ("explain", "robust", "write_report"),
     "alloc.api.engines": ("fleet", "redundancy", "transit"),
     "alloc.api.fault_trees": ("fault_tree",),
@@ -42,6 +46,7 @@ __all__ = [
     "SolverError",
     "Study",
     "Sweep",
+    "apportion",
     "bid_form",
     "build_model",
     "calibrate",
@@ -49,6 +54,7 @@ __all__ = [
     "compare",
     "delay",
     "demand",
+    "demonstrate",
     "evaluate",
     "explain",
     "fault_tree",
@@ -63,6 +69,7 @@ __all__ = [
     "simulate",
     "solve",
     "sweep",
+    "track",
     "transit",
     "write_report",
 ]

@@ -59,6 +59,7 @@ study = together(
     click.option(
         "--catalog", "catalogs", type=PATH, multiple=True, help="A supplier's file, or a folder of them. Repeatable."
     ),
+    click.option("--answers", type=PATH, metavar="FILE", help="Further Headings, Adjustments and Constraints."),
     encoding,
 )
 max_failure_rate = click.option("--max-failure-rate", type=Figure("number"), help="Replaces the setting.")
@@ -98,4 +99,18 @@ solving = together(
         type=click.Choice(SOLVER_NAMES, case_sensitive=False),
         help="Hand the whole model to this solver alone, with no presolve. It is much slower.",
     ),
+)
+log = together(
+    click.option("--delay", metavar="COLUMN", help="Heading of the column with the delay."),
+    click.option(
+        "--delay-unit",
+        type=click.Choice(["minutes", "seconds", "hours", "h:mm", "mm:ss"]),
+        help="Default: the heading's, else minutes with a warning.",
+    ),
+    click.option("--start", metavar="COLUMN", help="In place of --delay: the time at which it starts..."),
+    click.option("--end", metavar="COLUMN", help="...and the time at which it ends."),
+    click.option("--count", metavar="COLUMN", help="The number of incidents in a row, whose delay is then their sum."),
+    click.option("--id", metavar="COLUMN", help="Rows with the same id are one incident, and their delays are added."),
+    click.option("--map", "code_map", type=PATH, help="A table of codes (EU* is fine) and the subsystem of each."),
+    click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Default: every sheet that has the columns."),
 )

@@ -34,7 +34,7 @@ def delay(**flags: Any) -> None:
         limits_table(found.limits),
     ]
     run.finish(found, [*tables, f"\n{narrative.passenger_summary(found)}"], [*tables, decisions.links_table(found)])
-    if not found.compliant:
+    if found.compliant is False:
         sys.exit(NOT_MET)
 
 
@@ -54,14 +54,13 @@ def delay(**flags: Any) -> None:
 def monitor(log: Path, **flags: Any) -> None:
     """Score a period's failure log against the allowance."""
     from alloc.cli.run import Run
+    from alloc.report.narrative import monitor_verdict
     from alloc.report.tables.engines import monitor_tables
 
     run = Run(flags, [log])
     found = run.call(alloc.monitor, log)
-    run.finish(
-        found, [*monitor_tables(found), f"The period is {'within' if found.compliant else 'OVER'} its allowance."]
-    )
-    if not found.compliant:
+    run.finish(found, [*monitor_tables(found), monitor_verdict(found)])
+    if found.compliant is False:
         sys.exit(NOT_MET)
 
 

@@ -32,14 +32,17 @@ class Run:
     def __init__(self, flags: dict[str, Any], inputs: Iterable[Path | None] = ()) -> None:
         self.flags = flags
         self._inputs: list[str | Path] = []
-        self._protect(filter(None, [*inputs, flags.get("plan")]))
+        self._protect(filter(None, [*inputs, flags.get("plan"), flags.get("answers")]))
 
     @cached_property
     def study(self) -> Study:
         """With the settings that flags replace."""
         with progress("Reading the study"):
             study = alloc.read_study(
-                self.flags["study"], catalogs=self.flags["catalogs"], encoding=self.flags["encoding"]
+                self.flags["study"],
+                catalogs=self.flags["catalogs"],
+                encoding=self.flags["encoding"],
+                answers=self.flags["answers"],
             )
         self._protect(map(Path, study.files))
         study = with_overrides(study, **{name: self.flags.get(name) for name in REPLACEABLE})
@@ -59,7 +62,7 @@ class Run:
         said: tuple[str, ...] = ()
         if "study" in self.flags:
             first, said = (self.study, *first), self.study.warnings
-            del passed["encoding"]
+            del passed["encoding"], passed["answers"]
         with progress(announced or "Starting", at_once=bool(announced)) as shown:
             result = function(*first, **passed, progress=shown)
         warn(warning for warning in getattr(result, "warnings", ()) if warning not in said)

@@ -11,7 +11,8 @@ from alloc.study.names import Names, counted, name_key
 from alloc.study.problems import InputError, Origin
 from alloc.tables.finding import adjacent_pairs, sheet_called
 from alloc.tables.log_layout import first_texts
-from alloc.tables.log_rows import LogRow, read_log
+from alloc.tables.log_marks import charges_of, dates_of
+from alloc.tables.log_rows import LogRow, read_log, with_optional
 from alloc.tables.reader import Reader
 from alloc.tables.totals import adds_up
 
@@ -26,11 +27,15 @@ def read_incidents(
     headings: Mapping[str, str],
     unit: str | None,
     sheets: Sequence[str],
+    optional: Mapping[str, Sequence[str]] | None = None,
 ) -> list[Incident]:
-    """From the `sheets`, or else every sheet that has the columns. `headings` are by role, as in LogLayout."""
+    """From the `sheets`, or else every sheet that has the columns.
+
+    `headings` are by role, as in LogLayout. `optional` has the usual headings of further roles.
+    """
     logs: Logs = {}
     for path in {path.resolve(): path for path in paths}.values():
-        logs |= _read_file(reader, inputs, path, headings, unit, sheets)
+        logs |= _read_file(reader, inputs, path, headings, optional or {}, unit, sheets)
     reader.findings.raise_errors()
     logs = {key: rows for key, rows in logs.items() if rows}
     if not sheets:
@@ -42,17 +47,28 @@ def read_incidents(
         count, minutes = sum(row.incidents for row in merged), sum(row.minutes or 0.0 for row in merged)
         sheet, read_as = _sheet_of(rows), f"{counted(count, 'incident')}, {minutes:,.10g} minutes"
         reader.note(sheet, None, counted(len(rows), "row"), read_as, "the sheet has the columns")
-        incidents += [Incident(causes.add(row.cause or NO_CAUSE), row.minutes, row.incidents) for row in merged]
+        marks = zip(merged, dates_of(merged, reader.findings), charges_of(merged, reader.findings), strict=True)
+        incidents += [
+            Incident(causes.add(row.cause or NO_CAUSE), row.minutes, row.incidents, day, counts)
+            for row, day, counts in marks
+        ]
+    reader.findings.raise_errors()
     return [incident for incident in incidents if incident.number]
 
 
 def _read_file(
-    reader: Reader, inputs: Inputs, path: Path, headings: Mapping[str, str], unit: str | None, sheets: Sequence[str]
+    reader: Reader,
+    inputs: Inputs,
+    path: Path,
+    headings: Mapping[str, str],
+    optional: Mapping[str, Sequence[str]],
+    unit: str | None,
+    sheets: Sequence[str],
 ) -> Logs:
     book, logs, seen = inputs.open(path), Logs(), list[str]()
     for name in dict.fromkeys(sheet_called(book, wanted, path) for wanted in sheets) or list(book):
         grid = book[name]()
-        if (rows := read_log(reader, grid, headings, unit)) is not None:
+        if (rows := read_log(reader, grid, with_optional(grid, headings, optional), unit)) is not None:
             logs[path, name] = rows
         elif grid.rows:
             seen += first_texts(grid)

@@ -32,7 +32,7 @@ class LogLayout:
     row: int
     texts: dict[int, str]
     columns: dict[str, int]
-    """By role: cause, delay, start, end, count or id."""
+    """By role: cause, delay, start, end, count, id, date or chargeable."""
 
     def heading(self, role: str) -> str:
         return self.texts[self.columns[role]]

@@ -1,16 +1,17 @@
 """Reads the incidents on one sheet of a log."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from alloc.files.cells import Cell, Grid, Unreadable, cell_text
-from alloc.study.problems import Origin
+from alloc.study.problems import Findings, Origin
 from alloc.tables.columns import Column, Kind
 from alloc.tables.log_delays import Delays, Rows, delays_between, delays_in_column, units_row
 from alloc.tables.log_layout import LogLayout, find_log, question_unused_columns
 from alloc.tables.log_sieve import Sieve
 from alloc.tables.reader import Reader
+from alloc.tables.totals import TOTAL_LABEL
 from alloc.tables.units import Unit
 from alloc.tables.values import CellError, read_value
 
@@ -25,21 +26,40 @@ class LogRow(NamedTuple):
     id: str
     cells: tuple[Cell, ...]
 
+    def cell(self, role: str) -> Cell:
+        index = self.origin.columns.get(role, len(self.cells))
+        return self.cells[index] if index < len(self.cells) else None
+
+
+def with_optional(grid: Grid, wanted: Mapping[str, str], optional: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    """With each further role for which the sheet has one of its usual headings."""
+    found = dict(wanted)
+    for role, headings in optional.items():
+        there = (heading for heading in headings if find_log(grid, found | {role: heading}, Findings()))
+        if role not in found and (heading := next(there, None)):
+            found[role] = heading
+    return found
+
 
 def read_log(reader: Reader, grid: Grid, wanted: Mapping[str, str], unit: str | None) -> list[LogRow] | None:
     """None if the sheet lacks the columns. `wanted` gives the heading for each role of LogLayout."""
     layout = find_log(grid, wanted, reader.findings)
     if layout is None:
         return None
-    for role in (role for role in ("cause", "count", "id") if role in wanted):
+    for role in (role for role in ("cause", "count", "id", "date", "chargeable") if role in wanted):
         reader.note(grid.origin(layout.row), layout.columns[role], layout.heading(role), role, f"--{role}")
     last_heading = layout.row + 1 if units_row(grid, layout) else layout.row
     rows = {number: row for number, row in grid.rows.items() if number > last_heading and not layout.is_repeated(row)}
     if "delay" in wanted:
         delays = delays_in_column(reader, grid, layout, rows, unit)
-    else:
+    elif "start" in wanted:
         delays = delays_between(reader, grid, layout, rows)
-    kept = Sieve(reader, grid, layout, rows, delays).incidents()
+    else:
+        delays = None
+    kept = (
+        Sieve(reader, grid, layout, rows, delays).incidents() if delays else _with_a_cause(reader, grid, layout, rows)
+    )
+    delays = delays or Delays()
     question_unused_columns(grid, layout, list(kept.values()), reader.findings)
     _warn_of_looks(reader, grid, layout, kept)
     found = [_incident(reader, grid, layout, number, row, delays) for number, row in kept.items()]
@@ -48,6 +68,16 @@ def read_log(reader: Reader, grid: Grid, wanted: Mapping[str, str], unit: str | 
         message = f'"{layout.heading("delay")}" holds words, and no delay. Name the column of figures with --delay.'
         reader.findings.error(words[0].origin, "delay", message)
     return found
+
+
+def _with_a_cause(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) -> Rows:
+    """A log with no delays has no sums to tell its totals by."""
+    kept = {
+        number: row for number, row in rows.items() if not TOTAL_LABEL.fullmatch(cell_text(layout.cell(row, "cause")))
+    }
+    for number in rows.keys() - kept.keys():
+        reader.note(grid.origin(number), None, "", "row skipped: a total", "its label")
+    return kept
 
 
 def _incident(reader: Reader, grid: Grid, layout: LogLayout, number: int, row: list[Cell], delays: Delays) -> LogRow:
@@ -60,7 +90,7 @@ def _incident(reader: Reader, grid: Grid, layout: LogLayout, number: int, row: l
         findings.error(origin, *delays.faults[number])
     elif number in delays.doubts:
         findings.ask(origin, timed, delays.doubts[number])
-    elif number not in delays.minutes:
+    elif number not in delays.minutes and timed in layout.columns:
         findings.warn(origin, timed, "The delay is not known. The incident counts towards the rate, but not the mean.")
     if isinstance(cause := layout.cell(row, "cause"), Unreadable):
         findings.warn(origin, "cause", f"The incident is counted with no cause. The cell {cause.reason}.")

@@ -26,7 +26,7 @@ def function_of(command):
     return getattr(alloc, {"report": "write_report"}.get(command, command.replace("-", "_")))
 
 
-@pytest.mark.parametrize("command", railalloc.commands)
+@pytest.mark.parametrize("command", sorted(railalloc.commands.keys() - {"app"}))
 def test_each_command_has_a_function_that_reports_progress_if_it_can_be_long(command):
     assert ("progress" in inspect.signature(function_of(command)).parameters) == (command not in ("init", "bid-form"))
 

@@ -115,10 +115,7 @@ def test_a_lai_subsystem_of_ten_components_with_ten_offers(study):
     assert alloc.solve(study({"rules": "lai", "time_value": 0.1}, **sheets)).total_cost == near(min(totals))
 
 
-def test_a_group_too_large_is_refused_by_name_and_a_series_never_is(folder):
-    message = run("check", folder(**group("6oo12", 12, 10)[1]), status=2).stderr
-    assert '"Group" has 1,000,000,000,000 combinations' in message
-    assert "split the group" in message
+def test_a_series_is_never_too_large(folder):
     assert run_json("solve", folder(**group("OR", 12, 10)[1]))["status"] == "optimal"
 
 

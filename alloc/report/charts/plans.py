@@ -20,7 +20,7 @@ def _service(settings: Settings, delay: Any) -> tuple[Any, str]:
     return np.asarray(delay), f"Delay ({settings.delay_unit} a year)"
 
 
-def front_chart(front: Front, points: Sequence[int], plan: Plan, settings: Settings) -> Figure:
+def front_chart(front: Front, points: Sequence[int], plan: Plan | None, settings: Settings) -> Figure:
     scale, unit = money_scale(float(front.lcc[-1]), settings.currency)
     service, label = _service(settings, front.delay_hours)
     axes = new_axes("What more money buys", f"Life-cycle cost{unit}", label, (8, 3.8))
@@ -40,14 +40,9 @@ def front_chart(front: Front, points: Sequence[int], plan: Plan, settings: Setti
         markersize=4,
         label="Best at some time value",
     )
-    axes.plot(
-        plan.lcc / scale,
-        _service(settings, plan.delay_hours)[0],
-        "*",
-        markersize=16,
-        color=SERIES[1],
-        label="Recommended",
-    )
+    if plan:
+        level = _service(settings, plan.delay_hours)[0]
+        axes.plot(plan.lcc / scale, level, "*", markersize=16, color=SERIES[1], label="Recommended")
     if settings.budget is not None and settings.budget < 1.5 * front.lcc[-1]:
         axes.axvline(settings.budget / scale, color=SERIES[6], linestyle="--", linewidth=1, label="Budget")
     if settings.min_service_reliability is not None:

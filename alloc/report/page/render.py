@@ -1,9 +1,7 @@
 """The report as one offline HTML page."""
 
 from collections.abc import Iterator
-from datetime import date
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
 from alloc.report import board, narrative
@@ -13,49 +11,42 @@ from alloc.report.charts.engines import allowance_chart
 from alloc.report.charts.networks import network_chart
 from alloc.report.charts.plans import floor_charts, front_chart, time_value_chart
 from alloc.report.page.data import page_data, sample_sentence
+from alloc.report.page.templating import environment, today
 from alloc.report.page.tree import tree_of
 from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
 from alloc.report.tables import plans as plan_tables
 from alloc.report.tables import tender as tender_tables
-from alloc.report.tables.table import TEXT_KINDS, as_text
 from alloc.results.decisions import Dossier
-from alloc.study.names import counted
 from alloc.study.types import NETWORK
 
-MOST_ROWS = 400
 MOST_NETWORKS = 12
 
 
 def render_page(dossier: Dossier) -> str:
-    environment = Environment(
-        loader=PackageLoader("alloc.report.page"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.globals |= {"as_text": as_text, "counted": counted, "TEXT_KINDS": TEXT_KINDS, "MOST_ROWS": MOST_ROWS}
     settings = dossier.study.settings
     with drawing():
         charts = {name: as_svg(figure) for name, figure in _charts(dossier) if figure}
-    return environment.get_template("report.html").render(
-        **vars(dossier),
-        dossier=dossier,
-        settings=settings,
-        today=f"{date.today().day} {date.today():%B %Y}",
-        charts=charts,
-        data=page_data(dossier),
-        front_note=sample_sentence(dossier),
-        tree=tree_of(dossier),
-        networks=[svg for name, svg in charts.items() if name.startswith("network")],
-        board=board,
-        tender=tender_tables,
-        assumptions=assumptions,
-        decisions=decision_tables,
-        narrative=narrative,
-        plans=plan_tables,
+    return (
+        environment()
+        .get_template("report.html")
+        .render(
+            **vars(dossier),
+            dossier=dossier,
+            settings=settings,
+            today=today(),
+            charts=charts,
+            data=page_data(dossier),
+            front_note=sample_sentence(dossier),
+            tree=tree_of(dossier),
+            networks=[svg for name, svg in charts.items() if name.startswith("network")],
+            board=board,
+            tender=tender_tables,
+            assumptions=assumptions,
+            decisions=decision_tables,
+            narrative=narrative,
+            plans=plan_tables,
+        )
     )
 
 

@@ -81,6 +81,13 @@ def queries_table(queries: Sequence[Query]) -> Table:
     return Table.of("Queries", fields, rows, note)
 
 
+def query_in_words(query: Query) -> str:
+    figure, who = figure_name(query.column), f"{query.supplier or query.alternative}, {query.component}"
+    usual = "" if query.rivals_median is None else f" The rivals' median is {as_text(query.rivals_median, 'number')}."
+    faults = {BLANK: "is not given", OUTLIER: "is over ten times off", BUYERS_FIGURE: "is the buyer's to give"}
+    return f"{who}: the {figure} {faults[query.kind]}.{usual}"
+
+
 def questions_tables(queries: Sequence[Query]) -> list[Table]:
     """All of them, and then one table for each supplier. They tell nothing of any rival's figures."""
     fields = [Field("component", "Component"), Field("alternative", "Offer"), Field("column", "Column")]
