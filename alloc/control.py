@@ -18,6 +18,17 @@ def quiet(task: str, done: float, total: float | None) -> None:
     """Progress that is not shown."""
 
 
+class Stoppable:
+    """Progress that is kept for another thread to read, and by which that thread can stop the work."""
+
+    def __init__(self) -> None:
+        self.latest: tuple[str, float, float | None] = ("Waiting", 0, None)
+        self.is_stopped = False
+
+    def __call__(self, task: str, done: float, total: float | None) -> None:
+        self.latest = task, done, total
+
+
 class Control:
     """Long work asks `stopped` often. Once it is true, the work returns what it has."""
 
@@ -28,6 +39,8 @@ class Control:
 
     @property
     def seconds_left(self) -> float:
+        if isinstance(self._progress, Stoppable) and self._progress.is_stopped:
+            self.interrupted = True
         return 0.0 if self.interrupted else max(0.0, self._deadline - time.monotonic())
 
     @property

@@ -1,5 +1,6 @@
 """The user's answers on what headings mean. They outweigh all other evidence."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import NamedTuple
@@ -8,6 +9,7 @@ from alloc.study.names import name_key
 from alloc.study.problems import Origin
 
 IGNORE = "ignore"
+ADVICE = "add to the study's Headings sheet: "
 
 
 class Answer(NamedTuple):
@@ -37,8 +39,15 @@ class Answers:
         return sorted(found, key=lambda each: not each.file)
 
 
+def asked_in(message: str) -> dict[str, str] | None:
+    """The cells of the row that a message proposes, if it was made with `line_to_add`."""
+    _, found, row = message.partition(ADVICE)
+    cells = dict(re.findall(r"(?:^| \| )(file|heading|means|unit): (.*?)(?= \| (?:heading|means|unit): |$)", row))
+    return cells if found else None
+
+
 def line_to_add(file: str, heading: str, means: str, unit: str = "") -> str:
     """For a message."""
-    cells = {"file": PurePath(file).name, "heading": heading[:60], "means": means, "unit": unit}
+    cells = {"file": PurePath(file).name, "heading": heading[:200], "means": means, "unit": unit}
     row = " | ".join(f"{name}: {text}" for name, text in cells.items() if text)
-    return f"add to the study's Headings sheet: {row}"
+    return ADVICE + row
