@@ -67,6 +67,7 @@ def with_tables(text):
 def main():
     for name in ABOUT:
         write_workbook(name, ROOT / "data" / f"{name}.xlsx")
+    write_workbook("metro", ROOT / "alloc" / "app" / "metro.xlsx")
     for page in (ROOT / "docs").glob("*.md"):
         page.write_text(with_tables(page.read_text(encoding="utf-8")), encoding="utf-8")
     study = alloc.read_study(ROOT / "data" / "metro.xlsx")

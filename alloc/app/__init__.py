@@ -1,0 +1,1 @@
+"""The workbench: the whole job in a browser, on the user's own machine."""
