@@ -26,6 +26,9 @@ COMMANDS = (
     "simulate leis --years 3",
     "calibrate incidents.csv --cause Code --delay 'Delay (min)' --hours 6000",
     "transit line.xlsx",
+    "score metro.xlsx",
+    "apportion metro.xlsx --method arinc",
+    "demonstrate --mtbf 1000 --ratio 2 --sequential --plot test.png",
 )
 
 

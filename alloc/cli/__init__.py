@@ -9,6 +9,8 @@ from io import TextIOWrapper
 import click
 
 from alloc.cli import (
+    app_command,
+    contract_commands,
     decision_commands,
     engine_commands,
     passenger_commands,
@@ -18,29 +20,44 @@ from alloc.cli import (
 )
 from alloc.control import SOLVER_THREAD
 
-COMMANDS = [
-    *study_commands.COMMANDS,
-    *plan_commands.COMMANDS,
-    *decision_commands.COMMANDS,
-    *tender_commands.COMMANDS,
-    *passenger_commands.COMMANDS,
-    *engine_commands.COMMANDS,
-]
+MODULES = (
+    app_command,
+    study_commands,
+    contract_commands,
+    plan_commands,
+    decision_commands,
+    tender_commands,
+    passenger_commands,
+    engine_commands,
+)
+STAGES = {
+    "Start": "app init check",
+    "Before the tender": "calibrate demand fault-tree apportion bid-form",
+    "Choosing": "solve evaluate front sweep score compare",
+    "Defending the award": "report explain robust delay simulate",
+    "After delivery": "demonstrate track monitor",
+    "Calculators": "redundancy fleet transit",
+}
 
 
-class _InOrder(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.commands)
+class _ByStage(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for stage, names in STAGES.items():
+            with formatter.section(stage):
+                rows = [(name, self.commands[name].get_short_help_str(formatter.width - 15)) for name in names.split()]
+                formatter.write_dl([(name.ljust(11), text) for name, text in rows])
 
 
 @click.group(
-    cls=_InOrder, commands=COMMANDS, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
+    cls=_ByStage,
+    commands=[command for module in MODULES for command in module.COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="railalloc")
 def railalloc() -> None:
     """Choose among rail suppliers' offers, prove the choice optimal, and see what more budget buys.
 
-    Start with `railalloc init study.xlsx`, then `railalloc report study.xlsx`.
+    Start with `railalloc app`; or with `railalloc init study.xlsx`, then `railalloc report study.xlsx`.
 
     Exit status: 0 done, 2 bad input, 3 infeasible or specification not met, 4 stopped without proof.
     """

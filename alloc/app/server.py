@@ -1,0 +1,45 @@
+"""Serves the workbench on this machine alone."""
+
+import logging
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from waitress.server import create_server
+
+from alloc.api.notices import MAX_FILE_BYTES
+from alloc.app.bench import Bench
+from alloc.app.desk import Desk
+from alloc.app.routes import FORM_BYTES, create_app
+from alloc.study.problems import InputError
+
+LOOPBACK = "127.0.0.1"
+
+
+def serve(
+    study: Path | None, bids: list[Path], encoding: str | None, port: int, on_ready: Callable[[str], None]
+) -> None:
+    """Until Ctrl-C. `on_ready` is given the address. A port of 0 is any that is free."""
+    if missing := [path for path in (study, *bids) if path and not path.exists()]:
+        raise InputError(f"There is no such file or folder: {missing[0]}")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    token = secrets.token_urlsafe(32)
+    with TemporaryDirectory(prefix="railalloc-", ignore_cleanup_errors=True) as folder:
+        bench = Bench(Desk(Path(folder), study, bids, encoding))
+        try:
+            try:
+                server = create_server(
+                    create_app(bench, token),
+                    host=LOOPBACK,
+                    port=port,
+                    max_request_body_size=MAX_FILE_BYTES + FORM_BYTES,
+                )
+            except OSError as error:
+                raise InputError(
+                    f"Port {port} cannot be used: {error.strerror}. Choose another, or leave it out."
+                ) from None
+            on_ready(f"http://{LOOPBACK}:{server.effective_port}/?token={token}")  # type: ignore[union-attr]
+            server.run()
+        finally:
+            bench.close()
