@@ -1,6 +1,8 @@
 import csv
 import itertools
 import json
+import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -82,6 +84,19 @@ def folder(tmp_path):
 @pytest.fixture
 def study(folder):
     return lambda settings=None, **sheets: alloc.read_study(folder(settings, **sheets))
+
+
+@pytest.fixture
+def browser():
+    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not found and not os.environ.get("RAILALLOC_NEED_BROWSER"):
+        pytest.skip("Chromium is not on the PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=found, args=["--disable-background-networking", "--disable-component-update"]
+        )
 
 
 def run(*arguments, status=0):

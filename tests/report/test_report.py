@@ -1,7 +1,6 @@
 import hashlib
 import itertools
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -116,19 +115,6 @@ def test_the_page_of_a_large_front_is_small_and_says_how_it_was_thinned(tmp_path
     held = np.array(data["delay"])[np.searchsorted(data["lcc"], front.lcc, side="right") - 1]
     assert (len(front) > 280_000, path.stat().st_size < 10e6, "snaps to those" in page) == (True, True, True)
     assert (held <= front.delay_hours * (1 + bound)).all()
-
-
-@pytest.fixture
-def browser():
-    found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not found and not os.environ.get("RAILALLOC_NEED_BROWSER"):
-        pytest.skip("Chromium is not on the PATH")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=found, args=["--disable-background-networking", "--disable-component-update"]
-        )
 
 
 def test_sliders_and_a_click_show_the_plans_that_solve_gives(report, browser):
