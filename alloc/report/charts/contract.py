@@ -34,7 +34,7 @@ def demonstration_chart(test: Demonstration) -> Figure:
     for axes in (curve, lines):
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.xaxis.set_major_formatter(GROUPED)
-        axes.legend()
+        axes.legend(frameon=True)
     return figure
 
 
