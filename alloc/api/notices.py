@@ -1,7 +1,7 @@
-"""What a front needs in order to show problems beside their cells, and to keep the user's answers. It is not public."""
+"""Puts each problem beside its cells, with the answer that it may take. It serves the workbench, and is not public."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,23 +9,33 @@ from pathlib import Path
 from alloc.files.limits import MAX_FILE_BYTES as MAX_FILE_BYTES
 from alloc.files.opening import READABLE as READABLE
 from alloc.files.opening import files_in
-from alloc.files.saving import saving
-from alloc.results.notices import Notice
+from alloc.report.tables.tender import figure_name
+from alloc.results.notices import PROBLEM, QUERY, QUESTION, WARNING, Notice, OpenFigure, OpenHeading
 from alloc.sheets import spec
-from alloc.sheets.study_reader import ANSWER_TABLES
-from alloc.study.problems import InputError, Origin, Problem
-from alloc.study.types import Query
+from alloc.sheets.adjustments_sheet import NAMES
+from alloc.study.names import name_key
+from alloc.study.problems import InputError, Problem
+from alloc.study.types import Query, Study
 from alloc.tables.answers import ADVICE, IGNORE, asked_in
-from alloc.tables.excerpts import excerpt_of
-from alloc.tables.finding import Sheet, find_sheets, inputs_for
-from alloc.tables.reader import Reader
+from alloc.tables.columns import Table
+from alloc.tables.excerpts import column_at, excerpt_of, row_by_column
+from alloc.tables.finding import Sheet, inputs_for
 
-Answers = dict[str, list[dict[str, str]]]
-"""The rows of each sheet of an answers workbook, by its name."""
-MOST_NOTICES = 60
-PLACED = re.compile(r"(?P<where>.*?!(?P<cell>[A-Z]+\d+))(?P<more> and [\d,]+ more)?: (?P<message>.*)", re.DOTALL)
+MOST_WITH_CELLS = 400
+PLACED = re.compile(r"(?P<where>.*?![A-Z]+\d+(?: and [\d,]+ more)?): (?P<message>.*)", re.DOTALL)
+OTHER_PLACES = re.compile(r" and [\d,]+ more$")
 ON_A_HEADING = re.compile(r'(?:The column )?"(.+?)" (?:is not used\.|names no unit)')
-MEANINGS = {IGNORE: "Leave the column out."} | {column.name: column.meaning for column in spec.CATALOG.columns}
+ARCHIVES = (".zip", ".gz")
+
+
+def meanings(table: Table) -> dict[str, str]:
+    """What a heading can mean, by the name that Headings takes."""
+    words = {column.name: figure_name(column.name) for column in table.columns}
+    return {name: text[0].upper() + text[1:] for name, text in words.items()} | {IGNORE: "Nothing: leave it out"}
+
+
+FIGURES = {name: words for name, words in meanings(spec.CATALOG).items() if name not in (*NAMES, IGNORE)}
+"""The columns that Adjustments can change."""
 
 
 class Cells:
@@ -36,45 +46,50 @@ class Cells:
         self._paths = [file for path in paths for file in (files_in(path, READABLE) if path.is_dir() else [path])]
         self._sheets: dict[Path, list[Sheet]] = {}
 
-    def notices(self, problems: Iterable[Problem], warnings: Iterable[str], questions: Sequence[str]) -> list[Notice]:
+    def of_problems(self, problems: Iterable[Problem]) -> list[Notice]:
         """A problem that repeats is one notice."""
         places: dict[tuple[str, str], list[str]] = {}
         for problem in problems:
             places.setdefault((problem.file, problem.message), []).append(problem.place)
-        found = [
-            Notice("problem", f"{file} {own[0]}".strip() + (f" and {len(own) - 1:,} more" if own[1:] else ""), message)
-            for (file, message), own in places.items()
-        ]
-        for text in warnings:
-            kind, placed = "question" if text in questions else "warning", PLACED.fullmatch(text)
-            found.append(
-                Notice(kind, placed["where"] + (placed["more"] or ""), placed["message"])
-                if placed
-                else Notice(kind, "", text)
-            )
-        return [*map(self._with_cells, found[:MOST_NOTICES]), *found[MOST_NOTICES:]]
+        found = []
+        for (file, message), (first, *others) in places.items():
+            where = f"{file} {first}".strip() + (f" and {len(others):,} more" if others else "")
+            found.append(Notice(PROBLEM, where, message))
+        return self._with_cells(found)
+
+    def of_warnings(self, study: Study) -> list[Notice]:
+        found = []
+        for text in study.warnings:
+            kind, placed = QUESTION if text in study.questions else WARNING, PLACED.fullmatch(text)
+            found.append(Notice(kind, placed["where"], placed["message"]) if placed else Notice(kind, "", text))
+        return self._with_cells(found)
 
     def of_queries(self, queries: Sequence[Query]) -> list[Notice]:
-        found = [Notice("query", query.source, "", query=query) for query in queries]
-        return [*map(self._with_cells, found[:MOST_NOTICES]), *found[MOST_NOTICES:]]
+        found = []
+        for query in queries:
+            figure = OpenFigure(f"{query.component}: {query.alternative}", query.column)
+            found.append(Notice(QUERY, query.source, "", figure=figure, query=query))
+        return self._with_cells(found)
 
-    def _with_cells(self, notice: Notice) -> Notice:
-        where, _, address = re.sub(r" and [\d,]+ more$", "", notice.where).rpartition("!")
-        sheet = next((each for each in self._near(where) if where == f"{each.file} {each.name}"), None)
-        heading, message = asked_in(notice.message), notice.message
-        if heading:
-            heading |= {
-                "means": heading.get("means", "").partition(" ")[0],
-                "unit": heading.get("unit", "").replace("its unit", ""),
-            }
-            message = message.partition(ADVICE)[0] + "answer below."
-        elif sheet and (named := ON_A_HEADING.match(message)):
-            heading = {"file": Path(sheet.file).name, "heading": named[1], "means": "", "unit": ""}
-        excerpt = excerpt_of(sheet, address, heading.get("heading") if heading else None) if sheet else None
-        return replace(notice, message=message, excerpt=excerpt, heading=heading)
+    def _with_cells(self, notices: list[Notice]) -> list[Notice]:
+        return [*map(self._placed, notices[:MOST_WITH_CELLS]), *notices[MOST_WITH_CELLS:]]
 
-    def _near(self, where: str) -> Iterator[Sheet]:
-        for path in (path for path in self._paths if where.startswith(path.name) or path.suffix in (".zip", ".gz")):
+    def _placed(self, notice: Notice) -> Notice:
+        where, _, address = OTHER_PLACES.sub("", notice.where).rpartition("!")
+        sheet = next((each for each in self._sheets_near(where) if where == f"{each.file} {each.name}"), None)
+        heading = _open_heading(notice.message, sheet)
+        if ADVICE in notice.message:
+            notice = replace(notice, message=notice.message.partition(ADVICE)[0] + "answer below.")
+        if sheet is None:
+            return replace(notice, heading=heading)
+        if notice.kind == PROBLEM and not heading:
+            notice = replace(notice, figure=_open_figure(sheet, address))
+        return replace(
+            notice, heading=heading, excerpt=excerpt_of(sheet, address, heading.heading if heading else None)
+        )
+
+    def _sheets_near(self, where: str) -> Iterator[Sheet]:
+        for path in (path for path in self._paths if where.startswith(path.name) or path.suffix in ARCHIVES):
             if path not in self._sheets:
                 self._sheets[path] = []
                 with suppress(InputError):
@@ -82,22 +97,28 @@ class Cells:
             yield from self._sheets[path]
 
 
-def read_answers(path: Path) -> Answers:
-    """As they are typed. A file that does not exist has none."""
-    found: Answers = {table.name: [] for table in ANSWER_TABLES}
-    if path.exists():
-        reader = Reader()
-        for table, sheet in find_sheets(
-            reader, inputs_for(ANSWER_TABLES, None).open(path), Origin(path.name), ANSWER_TABLES, []
-        ).items():
-            found[table.name] = [dict(record.values) for record in reader.records(sheet, table, lambda _: True) or []]
-        reader.findings.raise_errors()
-    return found
+def _table_of(sheet: Sheet | None) -> Table:
+    """A bidder's sheet may have any name."""
+    name = name_key(sheet.name.replace("_", " ")) if sheet else ""
+    return next((table for table in spec.STUDY_TABLES if name_key(table.name) == name), spec.CATALOG)
 
 
-def write_answers(path: Path, answers: Mapping[str, Sequence[Mapping[str, str]]]) -> None:
-    from alloc.report.forms.blank import new_form
+def _open_heading(message: str, sheet: Sheet | None) -> OpenHeading | None:
+    choices = meanings(_table_of(sheet))
+    if row := asked_in(message):
+        means = row.get("means", "").partition(" ")[0]  # the rest names other choices
+        unit = row.get("unit", "").replace("its unit", "")
+        return OpenHeading(row.get("file", ""), row.get("heading", ""), means, unit, choices)
+    if sheet and (named := ON_A_HEADING.match(message)):
+        return OpenHeading(Path(sheet.file).name, named[1], "", "", choices)
+    return None
 
-    with saving(path) as draft, new_form(draft) as form:
-        for table in ANSWER_TABLES:
-            form.table(table, answers.get(table.name, []))
+
+def _open_figure(sheet: Sheet, address: str) -> OpenFigure | None:
+    """Where the cell is a figure of an offer that its row names."""
+    column = column_at(sheet, address, spec.CATALOG)
+    row = row_by_column(sheet, address, spec.CATALOG)
+    if _table_of(sheet) is not spec.CATALOG or column not in FIGURES or not row.get("component"):
+        return None
+    name = row.get("alternative") or row.get("supplier") or Path(sheet.file).stem
+    return OpenFigure(f"{row['component']}: {name}", column)
