@@ -1,188 +1,152 @@
-"""The workbench's state, and the one thread that does its long work."""
+"""The one thread that does the workbench's long work, so that the page never waits for it."""
 
 import logging
 import threading
-from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import NamedTuple
+from dataclasses import replace
+from enum import IntEnum
+from functools import partial
+from typing import Any
 
-import alloc
-from alloc.api.notices import Cells
+from alloc.app import steps
 from alloc.app.desk import Desk
 from alloc.app.scenario import Scenario
+from alloc.app.steps import Changes, Files, State, Step
 from alloc.control import Stoppable
-from alloc.results.decisions import Report
-from alloc.results.notices import Notice
-from alloc.results.plans import Conflict, Front, Plan
-from alloc.study.queries import UnsettledQueriesError
-from alloc.study.types import Study
+from alloc.results.notices import PROBLEM, Notice
+from alloc.study.problems import InputError
 
-EXACT_FRONT_UP_TO_OFFERS = 150
-THINNED = 0.005, 0.001
-"""The tolerances on delay and cost of a larger study's front."""
-READ, SOLVE, FRONT, REPORT = STEPS = "read", "solve", "front", "report"
 UNEXPECTED = "Something went wrong that should not have. The details are in the window where railalloc was started."
+SECONDS_TO_CLOSE = 10
 
 
-class Pin(NamedTuple):
-    name: str
-    scenario: Scenario
-    plan: Plan
+class Work(IntEnum):
+    """In the order in which it is done."""
 
-
-@dataclass(frozen=True)
-class State:
-    """It is replaced whole, so a page is always drawn from one moment."""
-
-    study: Study | None = None
-    notices: list[Notice] = field(default_factory=list)
-    scenario: Scenario = field(default_factory=Scenario)
-    solved: tuple[Scenario, Study] | None = None
-    """What the plan, or the refusal, is for."""
-    plan: Plan | None = None
-    earlier: Plan | None = None
-    refusal: str = ""
-    conflict: tuple[Conflict, ...] = ()
-    front: Front | None = None
-    report: Report | None = None
-    pins: tuple[Pin, ...] = ()
-    fault: str = ""
+    READ, SOLVE, FRONT, REPORT = range(4)
 
 
 class Bench:
-    """A change makes some steps due. They run in order, and one that a change has outdated is stopped and dropped."""
+    """A change makes some work due. Work in hand that it outdates is stopped, and its result dropped.
+
+    Hold `lock` to change the desk, or to see the desk and the state at one moment.
+    """
 
     def __init__(self, desk: Desk) -> None:
         self.desk, self.state, self.lock = desk, State(), threading.Condition()
+        self.revision = 0
+        """It rises whenever the page would look different, its progress apart."""
         self.progress: Stoppable | None = None
-        self._due: set[str] = set()
-        self._running: str | None = None
-        self._stamp: object = None
-        self._reports, self._is_closed = 0, False
+        """Of the work in hand, unless that is outdated."""
+        self._due: set[Work] = set()
+        self._running: Work | None = None
+        self._stamp = desk.stamp()
+        self._is_closed = False
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
         self.files_changed()
 
     @property
-    def steps_left(self) -> set[str]:
+    def work_left(self) -> set[Work]:
         with self.lock:
-            return self._due | ({self._running} if self._running else set())
+            return self._due if self._running is None else self._due | {self._running}
 
     def files_changed(self) -> None:
         with self.lock:
+            self._stamp = self.desk.stamp()
             if self.desk.study:
-                self._schedule(READ, SOLVE, FRONT, front=None, report=None)
+                self._schedule({Work.READ, Work.SOLVE, Work.FRONT}, front=None)
 
     def notice_saves(self) -> None:
-        with self.lock, suppress(OSError):
-            if READ not in self.steps_left and self.desk.stamp() != self._stamp:
+        with self.lock:
+            if self.desk.stamp() != self._stamp:
                 self.files_changed()
 
     def set_scenario(self, scenario: Scenario) -> None:
+        """The front depends on its rules only."""
         with self.lock:
-            front = self.state.front if scenario.rules == self.state.scenario.rules else None
-            self._schedule(SOLVE, *([] if front else [FRONT]), scenario=scenario, front=front, report=None)
+            front = self.state.front
+            if front and not front.stopped and scenario.rules == self.state.scenario.rules:
+                self._schedule({Work.SOLVE}, scenario=scenario)
+            else:
+                self._schedule({Work.SOLVE, Work.FRONT}, scenario=scenario, front=None)
 
     def write_report(self) -> None:
         with self.lock:
-            self._due.add(REPORT)
+            self._due.add(Work.REPORT)
+            self.update(fault="")
+
+    def start_again(self) -> None:
+        with self.lock:
+            self._drop_work_in_hand()
+            self.desk.clear()
+            self._due, self.state = set(), State()
+            self.update()
+
+    def update(self, **changes: Any) -> None:
+        with self.lock:
+            self.state = replace(self.state, **changes)
+            self.revision += 1
             self.lock.notify()
 
-    def update(self, **changes: object) -> None:
-        with self.lock:
-            self.state = replace(self.state, **changes)  # type: ignore[arg-type]
-
     def stop(self) -> None:
-        """The step in hand gives what it has."""
+        """The work in hand gives what it has. Files are still read, and an award that is outdated is taken away."""
         with self.lock:
-            self._due.clear()
+            is_outdated = Work.SOLVE in self._due
+            self._due &= {Work.READ}
             if self.progress:
                 self.progress.is_stopped = True
+            self.update(**self.state.awarded(None) if is_outdated else {})
 
     def close(self) -> None:
         with self.lock:
             self._is_closed = True
             self.stop()
-            self.lock.notify()
-        self._thread.join(10)
+        self._thread.join(SECONDS_TO_CLOSE)
 
-    def _schedule(self, *steps: str, **changes: object) -> None:
-        if self.progress and (self._running != READ or READ in steps):
-            self.progress.is_stopped, self.progress = True, None
-        self._due = (self._due - {REPORT}) | set(steps)
-        self.update(fault="", **changes)
-        self.lock.notify()
+    def _schedule(self, work: set[Work], **changes: Any) -> None:
+        if self._running != Work.READ or Work.READ in work:
+            self._drop_work_in_hand()
+        self._due = (self._due - {Work.REPORT}) | work
+        self.update(fault="", report=None, **changes)
+
+    def _drop_work_in_hand(self) -> None:
+        if self.progress:
+            self.progress.is_stopped = True
+        self.progress = None
 
     def _work(self) -> None:
-        steps: dict[str, Callable[[State, Stoppable], dict[str, object]]]
-        steps = {READ: self._read, SOLVE: self._solve, FRONT: self._front, REPORT: self._report}
         while True:
             with self.lock:
-                self._running = self.progress = None
                 self.lock.wait_for(lambda: self._due or self._is_closed)
                 if self._is_closed:
                     return
-                self._running = step = min(self._due, key=STEPS.index)
-                self._due.remove(step)
+                self._running = work = min(self._due)
+                self._due.remove(work)
                 self.progress = progress = Stoppable()
-            try:
-                changes = steps[step](self.state, progress)
-            except (alloc.InputError, alloc.InfeasibleError, alloc.SolverError) as error:
-                changes = {"fault": str(error)} if step == REPORT else {}
-            except Exception:  # the page must go on working
-                logging.exception("The step %s failed.", step)
-                changes = {"fault": UNEXPECTED}
+            changes = self._changes_from(work, progress)
             with self.lock:
-                if self.progress is progress:
-                    self.update(**changes)
+                is_current = self.progress is progress
+                self._running = self.progress = None
+                self.update(**changes if is_current else {})
 
-    def _read(self, state: State, progress: Stoppable) -> dict[str, object]:
-        progress("Reading the files", 0, None)
-        with self.lock, suppress(OSError):
-            (path, *bids), answers, self._stamp = self.desk.paths, self.desk.answered, None
-            self._stamp = self.desk.stamp()
-        cells, study = Cells([path, *bids], self.desk.encoding), None
+    def _changes_from(self, work: Work, progress: Stoppable) -> Changes:
         try:
-            study = alloc.read_study(path, catalogs=bids, encoding=self.desk.encoding, answers=answers)
-            notices = cells.of_queries(study.queries) + cells.notices((), study.warnings, study.questions)
-        except UnsettledQueriesError as error:
-            notices = cells.of_queries(error.queries)
-        except alloc.InputError as error:
-            notices = cells.notices(error.problems, (), ())
-        lost: dict[str, object] = {"plan": None, "earlier": state.plan or state.earlier, "solved": None, "refusal": ""}
-        return {"study": study, "notices": notices} | ({} if study and study.offers else lost)
+            with self.lock:
+                step, state = self._step(work), self.state
+            return step(state, progress)
+        except InputError as error:  # the file of answers cannot be read
+            return steps.unread(self.state, [Notice(PROBLEM, "", str(error))])
+        except Exception:  # the page must go on working, and must not show an outdated award
+            logging.exception("The step %s failed.", work.name.lower())
+            outdated = {Work.READ: steps.unread(self.state, []), Work.SOLVE: self.state.awarded(None)}
+            return {"fault": UNEXPECTED} | outdated.get(work, {})
 
-    def _solve(self, state: State, progress: Stoppable) -> dict[str, object]:
-        if not state.study or not state.study.offers:
-            return {}
-        changes: dict[str, object] = {
-            "plan": None,
-            "earlier": state.plan or state.earlier,
-            "refusal": "",
-            "conflict": (),
-        }
-        study = state.study
-        try:
-            study = state.scenario.applied_to(study)
-            changes["plan"] = alloc.solve(study, state.scenario.model, progress=progress)
-        except (alloc.InputError, alloc.InfeasibleError, alloc.SolverError) as error:
-            changes |= {"refusal": str(error), "conflict": getattr(error, "conflict", ())}
-        return changes | {"solved": (state.scenario, study)}
-
-    def _front(self, state: State, progress: Stoppable) -> dict[str, object]:
-        if not state.study or not state.study.offers:
-            return {}
-        study, is_small = state.scenario.applied_to(state.study), len(state.study.offers) <= EXACT_FRONT_UP_TO_OFFERS
-        delay, cost = (0.0, 0.0) if is_small else THINNED
-        return {"front": alloc.front(study, tolerance=delay, cost_tolerance=cost, progress=progress)}
-
-    def _report(self, state: State, progress: Stoppable) -> dict[str, object]:
-        if not state.study:
-            return {}
-        self._reports += 1
-        study, folder = state.scenario.applied_to(state.study), Path(self.desk.folder, f"report {self._reports}")
-        return {
-            "report": alloc.write_report(study, folder, model=state.scenario.model, workers=None, progress=progress)
-        }
+    def _step(self, work: Work) -> Step:
+        desk = self.desk
+        if work == Work.READ and desk.study:
+            desk.read_answers_again()
+            answers = desk.answers_file if desk.answers_file.exists() else None
+            return partial(steps.read, Files(desk.study, desk.bids, answers, desk.encoding))
+        if work == Work.REPORT:
+            return partial(steps.report, desk.new_path("report"))
+        return steps.front if work == Work.FRONT else steps.solve

@@ -2,48 +2,63 @@
 
 import re
 import shutil
+from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
 import alloc
-from alloc.api.notices import READABLE, Answers, read_answers, write_answers
+from alloc.api.answers import Answers, answers_beside, no_answers, read_answers, write_answers
+from alloc.api.notices import READABLE
 from alloc.study.problems import InputError
 
 EXAMPLE = Path(__file__).with_name("metro.xlsx")
 MOST_BIDS = 200
+LONGEST_NAME_BYTES = 150
 KEYS = {"Headings": ("file", "heading"), "Adjustments": ("offer", "column")}
 """A later answer replaces one with the same cells in these columns."""
+NOT_IN_A_NAME = re.compile(r'[\x00-\x1f<>:"|?*]')
+WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
 class Desk:
     def __init__(self, folder: Path, study: Path | None, bids: list[Path], encoding: str | None) -> None:
         """`folder` is temporary. The answers on a study from disk are kept beside it, and taken up again."""
         self.folder, self.study, self.bids, self.encoding = folder, study, bids, encoding
-        self.is_on_disk, self._uploads = study is not None, 0
-        own = study.resolve() if study else None
-        self.answers_file = own.with_name(f"{own.stem} answers.xlsx") if own else folder / "answers.xlsx"
+        self.is_on_disk = study is not None
+        self.answers_file = answers_beside(study) if study else folder / "answers.xlsx"
         self.answers: Answers = read_answers(self.answers_file)
+        self._folders = 0
 
     @property
     def paths(self) -> list[Path]:
         return [self.study, *self.bids] if self.study else []
 
-    @property
-    def answered(self) -> Path | None:
-        return self.answers_file if any(self.answers.values()) else None
-
     def stamp(self) -> list[tuple[Path, int, int]]:
-        """It changes when a file is saved. While Excel is replacing one, this raises OSError."""
-        files = (file for path in self.paths for file in (sorted(path.iterdir()) if path.is_dir() else [path]))
-        return [(file, file.stat().st_mtime_ns, file.stat().st_size) for file in files if file.name[0] not in "~."]
+        """It changes when a file is saved, added or removed. Excel's own working files are left out."""
+        stamps = []
+        for path in (*self.paths, self.answers_file):
+            with suppress(OSError):
+                files = [each for each in path.iterdir() if each.name[0] not in "~."] if path.is_dir() else [path]
+                stamps += [(file, file.stat().st_mtime_ns, file.stat().st_size) for file in sorted(files)]
+        return stamps
 
-    def start_from(self, kind: str) -> None:
-        path = self._new_path("metro.xlsx" if kind == "example" else "study.xlsx")
-        self._take_study(Path(shutil.copy(EXAMPLE, path)) if kind == "example" else alloc.init(path))
-        self.bids, self.answers = [], {name: [] for name in self.answers}
+    def clear(self) -> None:
+        """Nothing on the user's disk is removed."""
+        self.study, self.bids, self.is_on_disk = None, [], False
+        self.answers_file, self.answers = self.new_path("answers.xlsx"), no_answers()
+
+    def open_example(self) -> None:
+        self.study = Path(shutil.copy(EXAMPLE, self.new_path(EXAMPLE.name)))
+
+    def open_starter(self) -> None:
+        self.study = alloc.init(self.new_path("study.xlsx"))
 
     def upload_study(self, name: str, content: IO[bytes]) -> None:
-        self._take_study(self._stored(name, content))
+        """The answers go with the bids, so they stay."""
+        self.study = self._stored(name, content)
+        if self.is_on_disk:
+            self.is_on_disk, self.answers_file = False, self.new_path("answers.xlsx")
+            self._keep(self.answers)
 
     def upload_bid(self, name: str, content: IO[bytes]) -> None:
         """It replaces any bid of the same name."""
@@ -59,31 +74,34 @@ class Desk:
     def take_back(self, sheet: str, number: int) -> None:
         self._keep(self.answers | {sheet: [row for at, row in enumerate(self.answers[sheet]) if at != number]})
 
+    def read_answers_again(self) -> None:
+        """They may have been edited in Excel."""
+        self.answers = read_answers(self.answers_file)
+
+    def new_path(self, name: str) -> Path:
+        """In a temporary folder of its own."""
+        self._folders += 1
+        folder = self.folder / str(self._folders)
+        folder.mkdir()
+        return folder / name
+
     def _keep(self, answers: Answers) -> None:
+        read_answers(self.answers_file)  # it refuses a file that now holds something else too
         write_answers(self.answers_file, answers)
         self.answers = answers
 
-    def _take_study(self, path: Path) -> None:
-        """The answers go with the bids, so they stay."""
-        self.study, self.is_on_disk, self.answers_file = path, False, self.folder / "answers.xlsx"
-        self._keep(self.answers)
-
     def _stored(self, name: str, content: IO[bytes]) -> Path:
-        """Only the last part of the name is kept, because it is the supplier's."""
-        own = PureWindowsPath(re.sub(r'[\x00-\x1f<>:"|?*]', " ", name).replace("/", "\\").rpartition("\\")[2])
-        stem, ending = (
-            own.stem.strip(" .~$").encode("utf-8", "replace")[:150].decode("utf-8", "ignore"),
-            own.suffix.lower(),
-        )
-        if ending not in READABLE or not stem:
-            raise InputError(f'"{name[:80]}" is not a workbook or a CSV file. These are read: {" ".join(READABLE)}.')
-        is_device = re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem)
-        path = self._new_path(f"{'_' if is_device else ''}{stem}{ending}")
+        path = self.new_path(_safe_name(name))
         with path.open("wb") as stream:
             shutil.copyfileobj(content, stream)
         return path
 
-    def _new_path(self, name: str) -> Path:
-        self._uploads += 1
-        (self.folder / str(self._uploads)).mkdir()
-        return self.folder / str(self._uploads) / name
+
+def _safe_name(name: str) -> str:
+    """The last part of an upload's name is kept, because it names the supplier."""
+    last = PureWindowsPath(NOT_IN_A_NAME.sub(" ", name).replace("/", "\\").rpartition("\\")[2])
+    stem = last.stem.strip(" .~$").encode("utf-8", "replace")[:LONGEST_NAME_BYTES].decode("utf-8", "ignore")
+    ending = last.suffix.lower()
+    if ending not in READABLE or not stem:
+        raise InputError(f'"{name[:80]}" is not a workbook or a CSV file. These are read: {" ".join(READABLE)}.')
+    return f"_{stem}{ending}" if WINDOWS_DEVICE.fullmatch(stem) else f"{stem}{ending}"

@@ -15,6 +15,7 @@ HEADERS = {
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
 }
+PICTURE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; sandbox"
 NO_TOKEN = "Open the address that railalloc printed when it started, with its token."
 
 

@@ -6,17 +6,34 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from alloc.api.arguments import read_figure
-from alloc.report.tables.plans import MODEL_NAMES
 from alloc.study.overrides import with_overrides
 from alloc.study.problems import InputError, Origin
 from alloc.study.types import Constraint, Study
 
+
+class Setting(NamedTuple):
+    label: str
+    kind: str
+
+
 SETTINGS = {
-    "budget": ("Budget", "money"),
-    "min_service_reliability": ("Service floor", "share"),
-    "time_value": ("Value of an hour of delay", "money"),
+    "budget": Setting("Budget", "money"),
+    "min_service_reliability": Setting("Service floor", "share"),
+    "time_value": Setting("Value of an hour of delay", "money"),
 }
+AIMS = {
+    "im-br": "Least total cost, within budget and floor",
+    "im-b": "Least total cost, within budget",
+    "im-r": "Least total cost, above the floor",
+    "im": "Least total cost, with delay",
+    "mcm": "Least cost, above the floor",
+    "mserrm": "Least delay, within budget",
+    "msysrm": "Fewest failures, within budget",
+}
+FIX, BAN = "fix", "ban"
 HERE = Origin("", "set here")
+GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+"""As the page itself shows a figure. 2,500 is then no decimal."""
 
 
 class Rule(NamedTuple):
@@ -37,28 +54,26 @@ class Rule(NamedTuple):
     def constraints(self, study: Study) -> list[Constraint]:
         """To fix a supplier is to ban its rivals wherever it bids. What is no longer on offer is passed over."""
         if self.offer:
-            return [Constraint(self.action, (self.offer,), origin=HERE)] if self.offer in _keys(study) else []
-        own = [
-            offer for offer in study.offers if offer.supplier == self.supplier and self._covers(study, offer.component)
-        ]
-        rivals = (offer for name in dict.fromkeys(each.component for each in own) for offer in study.offers_for[name])
-        banned = own if self.action == "ban" else [offer for offer in rivals if offer.supplier != self.supplier]
-        return [Constraint("ban", (offer.key,), origin=HERE) for offer in banned]
+            is_offered = any(offer.key == self.offer for offer in study.offers)
+            return [Constraint(self.action, (self.offer,), origin=HERE)] if is_offered else []
+        own = [each for each in study.offers if each.supplier == self.supplier and self._covers(study, each.component)]
+        components = {offer.component for offer in own}
+        rivals = [each for each in study.offers if each.component in components and each.supplier != self.supplier]
+        return [Constraint(BAN, (offer.key,), origin=HERE) for offer in (own if self.action == BAN else rivals)]
 
     def _covers(self, study: Study, component: str) -> bool:
         lot = study.elements[component].lot
         return self.lot in (None, lot) and (lot is None or self.supplier in study.bidders[lot])
 
 
-def subjects(study: Study) -> list[Rule]:
-    """All that can be fixed or banned."""
-    suppliers = [Rule("", supplier=name) for name in sorted({offer.supplier or "" for offer in study.offers} - {""})]
-    bids = [Rule("", supplier=name, lot=lot) for lot, names in study.bidders.items() for name in names]
-    return [*suppliers, *bids, *(Rule("", key) for key in _keys(study))]
-
-
-def _keys(study: Study) -> list[tuple[str, str]]:
-    return [offer.key for offer in study.offers]
+def subjects(study: Study) -> dict[str, list[Rule]]:
+    """All that can be fixed or banned, by kind."""
+    suppliers = sorted({offer.supplier for offer in study.offers if offer.supplier})
+    return {
+        "Suppliers": [Rule("", supplier=name) for name in suppliers],
+        "Bids for a lot": [Rule("", supplier=name, lot=lot) for lot, names in study.bidders.items() for name in names],
+        "Offers": [Rule("", offer.key) for offer in study.offers],
+    }
 
 
 @dataclass(frozen=True)
@@ -69,40 +84,36 @@ class Scenario:
 
     def changed(self, typed: Mapping[str, str]) -> "Scenario":
         """A blank leaves a setting as the study has it."""
-        settings: dict[str, float] = {}
-        for name, (label, kind) in SETTINGS.items():
-            try:
-                text = typed.get(name, "").strip()
-                settings |= (
-                    {name: read_figure(text.replace(",", "") if _is_grouped(text) else text, kind)} if text else {}
-                )
-            except ValueError as fault:
-                raise InputError(f"{label}: {fault}") from None
-        return replace(self, settings=settings, model=typed["model"] if typed.get("model") in MODEL_NAMES else None)
+        texts = {name: typed.get(name, "").strip() for name in SETTINGS}
+        settings = {name: _figure(text, SETTINGS[name]) for name, text in texts.items() if text}
+        return replace(self, settings=settings, model=typed["model"] if typed.get("model") in AIMS else None)
 
     def constraints(self, study: Study) -> list[Constraint]:
         return [each for rule in self.rules for each in rule.constraints(study)]
 
     def applied_to(self, study: Study) -> Study:
-        return with_overrides(
-            replace(study, constraints=(*study.constraints, *self.constraints(study))), **self.settings
-        )
+        ruled = replace(study, constraints=(*study.constraints, *self.constraints(study)))
+        return with_overrides(ruled, **self.settings)
 
     def words(self) -> list[str]:
-        settings = [f"{SETTINGS[name][0]} {shown(name, figure)}" for name, figure in self.settings.items()]
-        return [*settings, *([f"Aim: {MODEL_NAMES[self.model][1]}"] if self.model else []), *map(str, self.rules)]
+        settings = [f"{SETTINGS[name].label} {shown(name, figure)}" for name, figure in self.settings.items()]
+        aim = [AIMS[self.model]] if self.model else []
+        return [*settings, *aim, *map(str, self.rules)]
 
     def flags(self) -> str:
-        given = [*self.settings.items(), *([("model", self.model)] if self.model else [])]
-        return " ".join(f"--{name.replace('_', '-')} {figure}" for name, figure in given)
+        given = [f"--{name.replace('_', '-')} {figure:.15g}" for name, figure in self.settings.items()]
+        return " ".join([*given, f"--model {self.model}"] if self.model else given)
 
 
 def shown(name: str | None, figure: float | None) -> str:
+    """So that it can be typed back in."""
     if figure is None:
         return ""
-    return f"{100 * figure:.10g}%" if name == "min_service_reliability" else f"{figure:,.13g}"
+    return f"{100 * figure:.12g}%" if name == "min_service_reliability" else f"{figure:,.15g}"
 
 
-def _is_grouped(text: str) -> bool:
-    """As the page itself shows a figure: 2,500 is then no decimal."""
-    return bool(re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text))
+def _figure(text: str, setting: Setting) -> float:
+    try:
+        return read_figure(text.replace(",", "") if GROUPED.fullmatch(text) else text, setting.kind)
+    except ValueError as fault:
+        raise InputError(f"{setting.label}: {fault}") from None

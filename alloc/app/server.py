@@ -5,13 +5,14 @@ import secrets
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
+from flask import Flask
 from waitress.server import create_server
 
-from alloc.api.notices import MAX_FILE_BYTES
 from alloc.app.bench import Bench
 from alloc.app.desk import Desk
-from alloc.app.routes import FORM_BYTES, create_app
+from alloc.app.routes import MOST_REQUEST_BYTES, create_app
 from alloc.study.problems import InputError
 
 LOOPBACK = "127.0.0.1"
@@ -28,18 +29,15 @@ def serve(
     with TemporaryDirectory(prefix="railalloc-", ignore_cleanup_errors=True) as folder:
         bench = Bench(Desk(Path(folder), study, bids, encoding))
         try:
-            try:
-                server = create_server(
-                    create_app(bench, token),
-                    host=LOOPBACK,
-                    port=port,
-                    max_request_body_size=MAX_FILE_BYTES + FORM_BYTES,
-                )
-            except OSError as error:
-                raise InputError(
-                    f"Port {port} cannot be used: {error.strerror}. Choose another, or leave it out."
-                ) from None
-            on_ready(f"http://{LOOPBACK}:{server.effective_port}/?token={token}")  # type: ignore[union-attr]
+            server = _listening(create_app(bench, token), port)
+            on_ready(f"http://{LOOPBACK}:{server.effective_port}/?token={token}")
             server.run()
         finally:
             bench.close()
+
+
+def _listening(app: Flask, port: int) -> Any:
+    try:
+        return create_server(app, host=LOOPBACK, port=port, max_request_body_size=MOST_REQUEST_BYTES)
+    except OSError as error:
+        raise InputError(f"Port {port} cannot be used: {error.strerror}. Choose another, or leave it out.") from None

@@ -1,0 +1,99 @@
+"""Words and tables that set a plan against the one before, against the pinned ones, and limits against each other."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from alloc.app.scenario import SETTINGS, shown
+from alloc.app.steps import Pin
+from alloc.report.tables import plans, tender
+from alloc.report.tables.table import Table, as_text, money_in_words
+from alloc.results.plans import Conflict, Plan
+from alloc.study.settings import Settings
+from alloc.study.types import Study
+
+MOST_CHANGES = 12
+NEAREST_DIGITS = 8
+
+
+def what_changed(plan: Plan, earlier: Plan, settings: Settings) -> list[str]:
+    """The first line is what it costs. There is none if the plans are for other components."""
+    now, then = _offers(plan), _offers(earlier)
+    if now.keys() != then.keys():
+        return []
+    winners, old_winners = _winners(plan), _winners(earlier)
+    moved = [lot for lot in winners if old_winners.get(lot, winners[lot]) != winners[lot]]
+    elsewhere = dict.fromkeys(each.component for each in plan.selection if each.lot not in moved)
+    changes = [f"{lot}: {old_winners[lot]} → {winners[lot]}" for lot in moved]
+    changes += [f"{name}: {then[name]} → {now[name]}" for name in elsewhere if now[name] != then[name]]
+    if len(changes) > MOST_CHANGES:
+        changes[MOST_CHANGES:] = [f"and {len(changes) - MOST_CHANGES} more"]
+    opening = "Against the plan before, it" if changes else "The offers chosen are the same as before. The plan"
+    differences = list(_differences(plan, earlier, settings))
+    if not differences and not changes:
+        return ["The award is the same as before."]
+    return [f"{opening} {' and '.join(differences) or 'has the same cost and delay'}.", *changes]
+
+
+def _differences(plan: Plan, earlier: Plan, settings: Settings) -> Iterator[str]:
+    if not math.isclose(plan.lcc, earlier.lcc):
+        amount = money_in_words(abs(plan.lcc - earlier.lcc), settings.currency)
+        yield f"costs {amount} {'more' if plan.lcc > earlier.lcc else 'less'} over its life"
+    if not math.isclose(plan.delay_hours, earlier.delay_hours):
+        hours = as_text(abs(plan.delay_hours - earlier.delay_hours), "hours")
+        way = "more" if plan.delay_hours > earlier.delay_hours else "fewer"
+        yield f"loses {hours} {way} {settings.delay_unit} a year"
+
+
+def _offers(plan: Plan) -> dict[str, str]:
+    return plans.labels_by_component(each.choice for each in plan.selection)
+
+
+def _winners(plan: Plan) -> dict[str, str]:
+    return {each.lot: each.supplier or "" for each in plan.lots}
+
+
+def pins_table(pins: Sequence[Pin], study: Study | None, settings: Settings) -> Table:
+    """Under the totals stands each lot's winner; or with no lots, each component on which the plans differ."""
+
+    def row(label: str, cells: Sequence[str | None]) -> dict[str, Any]:
+        return {"figure": label, "kind": "text"} | {pin.name: cell for pin, cell in zip(pins, cells, strict=True)}
+
+    files = frozenset(study.files.values() if study else ())
+    notes = [row("Changed from the study", ["; ".join(pin.scenario.words()) or "Nothing" for pin in pins])]
+    if any(pin.files != files for pin in pins):
+        notes.append(row("Files and answers", ["As now" if pin.files == files else "Changed since" for pin in pins]))
+    if any(pin.plan.status != "optimal" for pin in pins):
+        notes.append(row("Proved best", ["Yes" if pin.plan.status == "optimal" else "No" for pin in pins]))
+    has_lots = any(pin.plan.lots for pin in pins)
+    chosen = [_winners(pin.plan) if has_lots else _offers(pin.plan) for pin in pins]
+    cells = {subject: [own.get(subject) for own in chosen] for each in chosen for subject in each}
+    choices = [row(subject, own) for subject, own in cells.items() if has_lots or len(set(own)) > 1]
+    totals = tender.side_by_side("Side by side", {pin.name: pin.plan for pin in pins}, settings)
+    return replace(totals, rows=[*notes, *totals.rows, *choices])
+
+
+class Obstacle(NamedTuple):
+    """A limit in a conflict. `setting` is its name if it can be changed on the page."""
+
+    label: str
+    stated: str
+    nearest: str
+    setting: str | None
+
+
+def obstacles(conflict: Sequence[Conflict]) -> Iterator[Obstacle]:
+    for each in conflict:
+        setting = each.limit if each.limit in SETTINGS else None
+        label = SETTINGS[setting].label if setting else each.limit
+        yield Obstacle(label, shown(setting, each.stated), shown(setting, _can_be_met(each)), setting)
+
+
+def _can_be_met(conflict: Conflict) -> float | None:
+    """The nearest value, rounded away from the one that cannot be met, so that it can be typed back in."""
+    if not conflict.nearest or conflict.stated is None:
+        return conflict.nearest
+    unit = min(1.0, 10.0 ** (math.floor(math.log10(abs(conflict.nearest))) + 1 - NEAREST_DIGITS))
+    rounding = math.ceil if conflict.nearest > conflict.stated else math.floor
+    return rounding(round(conflict.nearest / unit, 5)) * unit

@@ -1,0 +1,127 @@
+"""The workbench's state, and the steps of long work that change it. Each step returns its changes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import alloc
+from alloc.api.notices import Cells
+from alloc.app.scenario import Scenario
+from alloc.control import Progress
+from alloc.results.decisions import Report
+from alloc.results.notices import Notice
+from alloc.results.plans import Conflict, Front, InfeasibleError, Plan, SolverError
+from alloc.study.problems import InputError
+from alloc.study.queries import UnsettledQueriesError
+from alloc.study.types import Study
+
+EXACT_FRONT_UP_TO_OFFERS = 150
+THINNED = {"tolerance": 0.005, "cost_tolerance": 0.001}
+REFUSALS = (InputError, InfeasibleError, SolverError)
+
+
+class Award(NamedTuple):
+    """The answer for one scenario: a plan, or why there is none. `study` has the scenario in it."""
+
+    scenario: Scenario
+    study: Study
+    plan: Plan | None = None
+    refusal: str = ""
+    conflict: tuple[Conflict, ...] = ()
+
+
+class Pin(NamedTuple):
+    """`files` are the hashes of the inputs that the plan came from."""
+
+    name: str
+    scenario: Scenario
+    plan: Plan
+    files: frozenset[str]
+
+
+@dataclass(frozen=True)
+class State:
+    """It is replaced whole, so a page is always drawn from one moment."""
+
+    study: Study | None = None
+    notices: list[Notice] = field(default_factory=list)
+    scenario: Scenario = field(default_factory=Scenario)
+    award: Award | None = None
+    earlier: Plan | None = None
+    """The plan before the award's."""
+    front: Front | None = None
+    report: Report | None = None
+    pins: tuple[Pin, ...] = ()
+    fault: str = ""
+    pictures: int = 0
+    """It rises with each award, so that the browser asks for the front's picture again."""
+
+    @property
+    def plan(self) -> Plan | None:
+        return self.award.plan if self.award else None
+
+    def awarded(self, award: Award | None) -> "Changes":
+        return {"award": award, "earlier": self.plan or self.earlier, "pictures": self.pictures + 1}
+
+
+class Files(NamedTuple):
+    study: Path
+    bids: list[Path]
+    answers: Path | None
+    encoding: str | None
+
+
+Changes = dict[str, Any]
+"""New values for some fields of the State."""
+Step = Callable[[State, Progress], Changes]
+
+
+def read(files: Files, state: State, progress: Progress) -> Changes:
+    progress("Reading the files", 0, None)
+    cells = Cells([files.study, *files.bids, *filter(None, [files.answers])], files.encoding)
+    try:
+        study = alloc.read_study(files.study, catalogs=files.bids, encoding=files.encoding, answers=files.answers)
+    except UnsettledQueriesError as error:
+        return unread(state, cells.of_queries(error.queries))
+    except InputError as error:
+        return unread(state, cells.of_problems(error.problems))
+    notices = cells.of_queries(study.queries) + cells.of_warnings(study)
+    return {"study": study, "notices": notices} | ({} if study.offers else state.awarded(None))
+
+
+def unread(state: State, notices: list[Notice]) -> Changes:
+    return {"study": None, "notices": notices} | state.awarded(None)
+
+
+def solve(state: State, progress: Progress) -> Changes:
+    if not state.study or not state.study.offers:
+        return {}
+    scenario, study = state.scenario, state.study
+    try:
+        study = scenario.applied_to(study)
+        return state.awarded(Award(scenario, study, alloc.solve(study, scenario.model, progress=progress)))
+    except REFUSALS as error:
+        conflict = error.conflict if isinstance(error, InfeasibleError) else ()
+        return state.awarded(Award(scenario, study, None, str(error), conflict))
+
+
+def front(state: State, progress: Progress) -> Changes:
+    if not state.award:
+        return {}
+    study = state.award.study
+    thinning: Any = THINNED if len(study.offers) > EXACT_FRONT_UP_TO_OFFERS else {}
+    try:
+        return {"front": alloc.front(study, progress=progress, **thinning)}
+    except REFUSALS as error:  # where there is no plan, the award says why
+        return {"fault": f"There is no front. {error}"} if state.plan else {}
+
+
+def report(folder: Path, state: State, progress: Progress) -> Changes:
+    if not state.award:
+        return {}
+    scenario, study, *_ = state.award
+    try:
+        return {"report": alloc.write_report(study, folder, model=scenario.model, workers=None, progress=progress)}
+    except REFUSALS as error:
+        return {"fault": f"The paper was not written. {error}"}
