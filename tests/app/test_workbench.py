@@ -168,7 +168,7 @@ def test_a_study_on_disk_is_read_again_when_saved_and_keeps_its_answers_beside_i
     assert before == {file: file.read_bytes() for file in path.iterdir()}
     (path / "catalog.csv").write_text(before[path / "catalog.csv"].decode().replace("2000", "2500"))
     page.wait_for_selector("#headline:has-text('3,500')")
-    assert not run_json("check", path, "--answers", path.with_name(f"{path.name} answers.xlsx"))["warnings"]
+    assert not run_json("check", path, "--answers", path.with_name(f"{path.name}.answers.xlsx"))["warnings"]
 
 
 def test_only_the_browser_with_the_token_is_answered(served):

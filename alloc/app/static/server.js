@@ -1,0 +1,72 @@
+// Asks the server, and puts in place the parts of the page that it draws. The server holds all state.
+export const $ = (id) => document.getElementById(id);
+const BUSY_MS = 100, IDLE_MS = 1000;
+const CLOSED = "railalloc has been closed. Start it again, and open the new address that it prints.";
+const drawn = new Map();
+let timer, revision, asked = 0, answered = 0;
+
+export function say(message) {
+  $("error").textContent = message;
+  $("error").hidden = !message;
+}
+
+// Its form's purpose and its own name. Its id will not do: that changes as the notices above it are settled.
+function identity(field) {
+  const subject = [...field.form.querySelectorAll("[type=hidden]")].map((each) => each.value);
+  return JSON.stringify([field.form.getAttribute("action"), ...subject, field.name]);
+}
+
+// What the user is in the middle of outlives a redrawing: the focus, open details, and text that is not yet sent.
+function redraw(region, html) {
+  const focused = region.contains(document.activeElement) ? document.activeElement : null;
+  const open = [...region.querySelectorAll("details[open]")].map((each) => each.id);
+  const typed = new Map([...region.querySelectorAll("form [data-typed]")].map((field) => [identity(field), field.value]));
+  region.innerHTML = html;
+  for (const id of open) $(id)?.setAttribute("open", "");
+  const fields = [...region.querySelectorAll("form input:not([type=hidden]), form select")];
+  for (const field of fields.filter((each) => typed.has(identity(each)))) {
+    field.value = typed.get(identity(field));
+    field.dataset.typed = "";
+  }
+  if (!focused) return;
+  const same = (focused.form && fields.find((each) => identity(each) === identity(focused))) || $(focused.id);
+  region.tabIndex = -1;
+  (same ?? region).focus({ preventScroll: true });
+  if (same && typeof focused.selectionStart === "number") same.setSelectionRange(focused.selectionStart, focused.selectionEnd);
+}
+
+function show(answer) {
+  revision = answer.revision;
+  for (const [name, html] of Object.entries(answer.regions)) {
+    if (drawn.get(name) !== html) redraw($(name), html);
+    drawn.set(name, html);
+  }
+  $("status").hidden = !answer.busy;
+  if ($("task").textContent !== answer.task) $("task").textContent = answer.task;
+  if (answer.share === null) $("share").removeAttribute("value");
+  else $("share").value = answer.share;
+}
+
+// Sends the body to an action; with none, asks for news. Returns the server's refusal, or "" if there was none.
+export async function ask(address = `/state?seen=${revision ?? ""}`, body = undefined) {
+  const number = ++asked;
+  let answer;
+  clearTimeout(timer);
+  if (body) document.body.dataset.busy = true;
+  try {
+    const response = await fetch(address, body && { method: "POST", body });
+    answer = await response.json().catch(() => ({ error: `The request was refused (${response.status}).` }));
+  } catch {
+    answer = { error: CLOSED };
+  }
+  if (body || answer.error || $("error").textContent === CLOSED) say(answer.error ?? "");
+  if (!answer.error && number > answered) {
+    answered = number;
+    show(answer);
+  }
+  if (number === asked) {
+    document.body.dataset.busy = Boolean(answer.busy);
+    timer = setTimeout(ask, answer.busy ? BUSY_MS : IDLE_MS);
+  }
+  return answer.error ?? "";
+}
