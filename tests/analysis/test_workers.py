@@ -34,6 +34,8 @@ def slow_square(number, control):
 def local_cluster(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "ANSWER_SECONDS", 3.0)
+    timeouts = pytest.importorskip("dask.config").config["distributed"]["comm"]["timeouts"]
+    monkeypatch.setitem(timeouts, "connect", "4s")  # closing a cluster waits this long for a scheduler that is gone
     return partial(
         distributed.LocalCluster,
         threads_per_worker=1,
