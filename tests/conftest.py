@@ -3,6 +3,8 @@ import itertools
 import json
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -124,3 +126,25 @@ def chosen(plan):
 
 def near(expected, rel=1e-9):
     return pytest.approx(expected, rel=rel, abs=0)
+
+
+@pytest.fixture
+def served(tmp_path):
+    """Starts the workbench and gives its address. It must leave no temporary file.
+
+    RAILALLOC_APP_PYTHON names another environment to serve it from, such as the wheel's.
+    """
+    python, processes, scratch = os.environ.get("RAILALLOC_APP_PYTHON", sys.executable), [], tmp_path / "scratch"
+    scratch.mkdir()
+
+    def start(*arguments):
+        command = [python, "-m", "alloc", "app", "--no-browser", *arguments]
+        environment = os.environ | {"TMPDIR": str(scratch)}
+        processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path, env=environment))
+        return processes[-1].stdout.readline().strip()
+
+    yield start
+    for process in processes:
+        process.terminate()
+        process.communicate(timeout=20)
+    assert sys.platform == "win32" or not list(scratch.iterdir())

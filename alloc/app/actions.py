@@ -108,7 +108,7 @@ def _pin(bench: Bench) -> None:
     wanted = _typed("name").get("name", "")[:LONGEST_PIN_NAME] or f"Scenario {len(pins) + 1}"
     names = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
     name = next(each for each in names if each not in (*ROW_KEYS, *(pin.name for pin in pins)))
-    bench.update(pins=(*pins, Pin(name, award.scenario, award.plan, frozenset(award.study.files.values()))))
+    bench.update(pins=(*pins, Pin(name, award.scenario, award.study, award.plan)))
 
 
 def _unpin(bench: Bench) -> None:

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from alloc.app.scenario import SETTINGS, shown
-from alloc.app.steps import Pin
+from alloc.app.scenario import HERE, SETTINGS, shown
+from alloc.app.steps import Award, Pin
 from alloc.report.tables import plans, tender
 from alloc.report.tables.table import Table, as_text, money_in_words
 from alloc.results.plans import Conflict, Plan
@@ -54,24 +55,32 @@ def _winners(plan: Plan) -> dict[str, str]:
     return {each.lot: each.supplier or "" for each in plan.lots}
 
 
-def pins_table(pins: Sequence[Pin], study: Study | None, settings: Settings) -> Table:
+def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:
     """Under the totals stands each lot's winner; or with no lots, each component on which the plans differ."""
 
     def row(label: str, cells: Sequence[str | None]) -> dict[str, Any]:
         return {"figure": label, "kind": "text"} | {pin.name: cell for pin, cell in zip(pins, cells, strict=True)}
 
-    files = frozenset(study.files.values() if study else ())
+    is_current = [study is not None and _inputs(pin.study) == _inputs(study) for pin in pins]
     notes = [row("Changed from the study", ["; ".join(pin.scenario.words()) or "Nothing" for pin in pins])]
-    if any(pin.files != files for pin in pins):
-        notes.append(row("Files and answers", ["As now" if pin.files == files else "Changed since" for pin in pins]))
+    if not all(is_current):
+        notes.append(row("Files and answers", ["As now" if each else "Changed since" for each in is_current]))
     if any(pin.plan.status != "optimal" for pin in pins):
         notes.append(row("Proved best", ["Yes" if pin.plan.status == "optimal" else "No" for pin in pins]))
     has_lots = any(pin.plan.lots for pin in pins)
     chosen = [_winners(pin.plan) if has_lots else _offers(pin.plan) for pin in pins]
     cells = {subject: [own.get(subject) for own in chosen] for each in chosen for subject in each}
     choices = [row(subject, own) for subject, own in cells.items() if has_lots or len(set(own)) > 1]
-    totals = tender.side_by_side("Side by side", {pin.name: pin.plan for pin in pins}, settings)
-    return replace(totals, rows=[*notes, *totals.rows, *choices])
+    totals = tender.side_by_side("Side by side", {pin.name: pin.plan for pin in pins}, pins[-1].study.settings)
+    service = [as_text(pin.plan.service_reliability, "reliability") for pin in pins]
+    measures = [*totals.rows, row("Service not lost to failures", service)] if any(service) else totals.rows
+    return replace(totals, rows=[*notes, *measures, *choices])
+
+
+def _inputs(study: Study) -> tuple[object, ...]:
+    """The answers count by what they do to the offers, since their file is written anew each time."""
+    answers = Path(study.answers).name if study.answers else None
+    return {digest for path, digest in study.files.items() if Path(path).name != answers}, study.offers
 
 
 class Obstacle(NamedTuple):
@@ -83,11 +92,17 @@ class Obstacle(NamedTuple):
     setting: str | None
 
 
-def obstacles(conflict: Sequence[Conflict]) -> Iterator[Obstacle]:
-    for each in conflict:
+def obstacles(award: Award) -> list[Obstacle]:
+    """A supplier that is fixed or banned here is one obstacle, however many offers that rules out."""
+    set_here = {
+        f"{each} ({HERE.cell()})": str(rule) for rule in award.scenario.rules for each in rule.constraints(award.study)
+    }
+    found = []
+    for each in award.conflict:
         setting = each.limit if each.limit in SETTINGS else None
-        label = SETTINGS[setting].label if setting else each.limit
-        yield Obstacle(label, shown(setting, each.stated), shown(setting, _can_be_met(each)), setting)
+        label = SETTINGS[setting].label if setting else set_here.get(each.limit, each.limit)
+        found.append(Obstacle(label, shown(setting, each.stated), shown(setting, _can_be_met(each)), setting))
+    return list(dict.fromkeys(found))
 
 
 def _can_be_met(conflict: Conflict) -> float | None:

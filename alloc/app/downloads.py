@@ -84,6 +84,6 @@ def front_picture(front: Front, award: Award) -> bytes:
     points = sorted({*range(0, len(front), 1 + len(front) // MOST_POINTS_DRAWN), len(front) - 1})
     with drawing():
         figure = front_chart(front, points, award.plan, award.study.settings)
-        figure.set_size_inches(9, 3.9)
+        figure.set_size_inches(8.4, 3.64)
         figure.savefig(picture, format="svg")
     return picture.getvalue()

@@ -32,12 +32,10 @@ class Award(NamedTuple):
 
 
 class Pin(NamedTuple):
-    """`files` are the hashes of the inputs that the plan came from."""
-
     name: str
     scenario: Scenario
+    study: Study
     plan: Plan
-    files: frozenset[str]
 
 
 @dataclass(frozen=True)

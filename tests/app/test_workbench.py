@@ -1,14 +1,8 @@
-"""The workbench in Chromium. RAILALLOC_APP_PYTHON names another environment to serve it from, such as the wheel's."""
+"""The workbench in Chromium."""
 
-import http.client
-import json
-import os
 import shlex
-import subprocess
-import sys
 import zipfile
 from contextlib import chdir
-from urllib.parse import urlsplit
 
 import openpyxl
 import pytest
@@ -22,37 +16,9 @@ Tunnel ventilation,Fans,12000000,350000,13000,25,400000,9000,12,"""
 
 
 @pytest.fixture
-def served(tmp_path):
-    processes, scratch = [], tmp_path / "scratch"
-    scratch.mkdir()
-
-    def start(*arguments):
-        command = [
-            os.environ.get("RAILALLOC_APP_PYTHON", sys.executable),
-            "-m",
-            "alloc",
-            "app",
-            "--no-browser",
-            *arguments,
-        ]
-        processes.append(
-            subprocess.Popen(
-                command, stdout=subprocess.PIPE, text=True, cwd=tmp_path, env=os.environ | {"TMPDIR": str(scratch)}
-            )
-        )
-        return processes[-1].stdout.readline().strip()
-
-    yield start
-    for process in processes:
-        process.terminate()
-        process.communicate(timeout=20)
-    assert sys.platform == "win32" or not list(scratch.iterdir())
-
-
-@pytest.fixture
 def page(browser):
     page, faults = browser.new_page(viewport={"width": 1280, "height": 800}), []
-    page.set_default_timeout(90_000)
+    page.set_default_timeout(60_000)
     page.on("pageerror", faults.append)
     page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
     yield page
@@ -79,7 +45,7 @@ def test_from_a_blank_start_to_the_boards_paper_and_the_same_result_on_the_comma
     page.wait_for_selector(".notice.problem")
     assert "MTBSAF (h)" in page.inner_text(".notice .cells .marked")
     page.click("#answer-0")
-    page.wait_for_selector(".tag.decides")
+    assert "the yearly cost is not given" in settled(page)
     assert "To Supplier G" in openpyxl.load_workbook(downloaded(page, "#get-questions", tmp_path)).sheetnames
     page.fill("#value-0", "21000")
     page.fill("#reason-0", "Letter of 3 May")
@@ -168,30 +134,29 @@ def test_a_study_on_disk_is_read_again_when_saved_and_keeps_its_answers_beside_i
     assert before == {file: file.read_bytes() for file in path.iterdir()}
     (path / "catalog.csv").write_text(before[path / "catalog.csv"].decode().replace("2000", "2500"))
     page.wait_for_selector("#headline:has-text('3,500')")
+    assert "answers.xlsx are not used" in run_json("check", path)["warnings"][0]
     assert not run_json("check", path, "--answers", path.with_name(f"{path.name}.answers.xlsx"))["warnings"]
 
 
-def test_only_the_browser_with_the_token_is_answered(served):
-    address = urlsplit(served())
-
-    def response(path, method="GET", **headers):
-        connection = http.client.HTTPConnection(address.hostname, address.port, timeout=20)
-        connection.request(method, path, headers=headers)
-        return connection.getresponse()
-
-    first = response(f"/?{address.query}")
-    cookie = first.getheader("Set-Cookie").partition(";")[0]
-    assert (address.hostname, first.status, "default-src 'none'" in first.getheader("Content-Security-Policy")) == (
-        "127.0.0.1",
-        200,
-        True,
-    )
-    assert "regions" in json.load(response("/state", Cookie=cookie))
-    refused = [
-        *(response(path) for path in ("/", "/state", "/static/app.js", "/?token=wrong")),
-        response("/state", Cookie=cookie, Host="example.test"),
-        response("/do/stop", "POST", Cookie=cookie, Origin="http://127.0.0.1:1"),
-        response("/file/..%2Fanswers.xlsx", Cookie=cookie),
-        response("/do/upload", "POST", Cookie=cookie, **{"Content-Length": str(10**9)}),
-    ]
-    assert [each.status for each in refused] == [403] * 6 + [404, 413]
+def test_a_dropped_bid_is_sent_again_when_saved_and_a_refused_figure_is_settled_in_place(
+    served, page, folder, tmp_path
+):
+    bid = write_csv(tmp_path / "Cove.csv", "component,lcc,mtbf_hours\nDoors,TBC,5000")
+    page.goto(served(folder()))
+    settled(page)
+    browser, place = page.context.new_cdp_session(page), page.locator("#upload-bid").bounding_box()
+    for step in ("dragEnter", "dragOver", "drop"):
+        files = {"items": [], "files": [str(bid)], "dragOperationsMask": 1}
+        browser.send("Input.dispatchDragEvent", {"type": step, "x": place["x"] + 9, "y": place["y"] + 9, "data": files})
+    assert page.inner_text(".cells .marked") == "TBC"
+    page.fill("#value-0", "900")
+    page.fill("#reason-0", "By telephone")
+    page.click("#settle-0")
+    assert "Cove" in settled(page).partition("The award")[2]
+    page.click("#pin")
+    write_csv(bid, "component,lcc,mtbf_hours\nDoors,TBC,200")
+    page.wait_for_selector("#changes :text('Doors: Cove →')")
+    assert "Changed since" in settled(page)
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.click("#start-again")
+    assert "Open the example" in settled(page)

@@ -1,0 +1,71 @@
+"""The workbench's work, without a browser."""
+
+import time
+
+import openpyxl
+import pytest
+from conftest import DATA, near
+
+import alloc
+from alloc.app.bench import Bench
+from alloc.app.comparisons import obstacles
+from alloc.app.desk import Desk
+from alloc.app.scenario import BAN, FIX, Rule, Scenario
+
+
+@pytest.fixture
+def bench(folder, tmp_path):
+    (tmp_path / "scratch").mkdir()
+    bench = Bench(Desk(tmp_path / "scratch", folder(), [], None))
+    yield bench
+    bench.close()
+
+
+def settled(bench):
+    while bench.work_left:
+        time.sleep(0.01)
+    return bench.state
+
+
+def test_the_last_of_many_quick_changes_is_the_one_that_is_shown(bench):
+    for budget in (90_000, 1, 60_000, 21_000):
+        bench.set_scenario(Scenario({"budget": budget}))
+    assert settled(bench).plan.lcc == near(21_000)
+
+
+def test_stopping_never_leaves_the_award_of_other_figures(bench):
+    settled(bench)
+    with bench.lock:
+        bench.set_scenario(Scenario({"budget": 1}))
+        bench.stop()
+    assert settled(bench).award is None
+
+
+@pytest.mark.parametrize("limit", [{"budget": 1}, {"min_service_reliability": 0.99999}])
+def test_the_nearest_value_that_is_shown_can_be_typed_back_in(bench, limit):
+    bench.set_scenario(Scenario(limit))
+    (obstacle,) = obstacles(settled(bench).award)
+    bench.set_scenario(Scenario().changed({obstacle.setting: obstacle.nearest}))
+    assert settled(bench).plan.status == "optimal"
+
+
+@pytest.mark.parametrize(("action", "wins"), [(FIX, True), (BAN, False)])
+def test_a_fixed_bidder_wins_its_lot_and_a_banned_one_does_not(action, wins):
+    study = alloc.read_study(DATA / "metro")
+    for bidder in study.bidders["Stations"]:
+        plan = alloc.solve(Scenario(rules=(Rule(action, supplier=bidder, lot="Stations"),)).applied_to(study), "im")
+        assert ({each.lot: each.supplier for each in plan.lots}["Stations"] == bidder) == wins
+
+
+def test_a_conflict_names_a_rule_as_the_user_set_it(bench):
+    bench.set_scenario(Scenario({"budget": 21_500}, rules=(Rule(FIX, supplier="Bolt"),)))
+    assert [each.label for each in obstacles(settled(bench).award)] == ["Budget", "Fix Bolt"]
+
+
+def test_a_workbook_of_the_users_own_is_never_taken_for_the_answers(bench):
+    settled(bench)
+    openpyxl.Workbook().save(bench.desk.answers_file)
+    before = bench.desk.answers_file.read_bytes()
+    with pytest.raises(alloc.InputError, match="has a sheet that is not"):
+        bench.desk.answer("Headings", {"heading": "Extra", "means": "ignore"})
+    assert bench.desk.answers_file.read_bytes() == before
