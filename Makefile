@@ -22,7 +22,7 @@ bench: $(VENV)/installed-bench
 cases: $(VENV)/installed
 	for name in lai singh li leis toye; do $(BIN)/python cases/$$name.py || exit 1; done
 
-refresh: $(VENV)/installed
+refresh: $(VENV)/installed-test
 	$(BIN)/python scripts/refresh.py
 
 $(VENV)/pyvenv.cfg:

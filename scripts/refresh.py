@@ -2,11 +2,11 @@
 
 import csv
 import re
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
-import alloc
-from alloc.report.charts.drawing import drawing, save_chart
-from alloc.report.charts.plans import front_chart
 from alloc.report.forms.blank import write_study
 from alloc.sheets import spec
 
@@ -64,18 +64,35 @@ def with_tables(text):
     )
 
 
+def photograph_workbench(path):
+    """The example, after one bidder is ruled out."""
+    from playwright.sync_api import sync_playwright
+
+    command = [sys.executable, "-m", "alloc", "app", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
+        try:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            page = browser.new_page(viewport={"width": 1240, "height": 1000})
+            page.goto(server.stdout.readline().strip())
+            page.click("#start-example")
+            page.wait_for_selector("#headline")
+            page.select_option("#subject", "Supplier C for Rolling stock")
+            page.click("#ban")
+            page.wait_for_selector("body[data-busy=false]")
+            page.locator("#front img").evaluate("picture => picture.decode()")
+            page.click("nav a[href='#award']")
+            page.screenshot(path=path)
+        finally:
+            server.terminate()
+
+
 def main():
     for name in ABOUT:
         write_workbook(name, ROOT / "data" / f"{name}.xlsx")
     write_workbook("metro", ROOT / "alloc" / "app" / "metro.xlsx")
     for page in (ROOT / "docs").glob("*.md"):
         page.write_text(with_tables(page.read_text(encoding="utf-8")), encoding="utf-8")
-    study = alloc.read_study(ROOT / "data" / "metro.xlsx")
-    front = alloc.front(study)
-    with drawing():
-        save_chart(
-            front_chart(front, list(range(len(front))), alloc.solve(study), study.settings), ROOT / "docs" / "front.png"
-        )
+    photograph_workbench(ROOT / "docs" / "workbench.png")
 
 
 if __name__ == "__main__":
