@@ -1,6 +1,8 @@
 """Whole commands on tenders with every feature, beside one plain HiGHS solve for each answer that they give."""
 
 import json
+import math
+import random
 
 import highspy
 from catalog import catalog_sheets, with_caps, with_rate_limit, write_folder
@@ -56,8 +58,37 @@ def large_solve(folder):
     seconds, memory, output = command("solve", path, "--json")
     assert json.loads(output)["status"] == "optimal"
     theirs, gap = plain_solve(path)
-    remark = f"{memory:.0f} MB" + (f"; HiGHS was stopped at a gap of {gap:.2%}" if gap > 1e-9 else "")
+    reached = "with no plan" if math.isinf(gap) else f"at a gap of {gap:.2%}"
+    remark = f"{memory:.0f} MB" + (f"; HiGHS was stopped {reached}" if gap > 1e-9 else "")
     yield row("`solve` of a tender of 500 × 8, proved", "plain HiGHS", seconds, theirs, remark)
+
+
+def shared_feeds(folder):
+    """Each substation feeds the sections on both sides of it, so every section shares with its neighbours."""
+    rng, count = random.Random(1), 30
+    structure = [["element", "parent", "gate", "also_under", "delay_per_failure"], ["Line", None, "OR", None, 300]]
+    structure += [[f"Section {at}", "Line", "AND", None, None] for at in range(count - 1)]
+    catalog = [["component", "alternative", "lcc", "failure_rate", "mttr_hours"]]
+    for at in range(count):
+        first, *other = (f"Section {near}" for near in (at - 1, at) if 0 <= near < count - 1)
+        structure.append([f"Substation {at}", first, None, "".join(other), None])
+        for offer in range(5):
+            rate = 10 ** rng.uniform(-4, -3)
+            catalog.append([f"Substation {at}", offer, round(4e4 * rng.uniform(0.9, 1.1) / rate**0.4), rate, 24])
+    settings = [["setting", "value"], ["operating_hours_per_year", 6500], ["time_value", 9000], ["budget", 33e6]]
+    path = write_folder({"Settings": settings, "Structure": structure, "Catalog": catalog}, folder / "shared")
+    seconds, _, output = command("solve", path, "--json")
+    assert json.loads(output)["status"] == "optimal"
+    yield row(
+        "`solve` of 30 substations × 5, each feeding two sections",
+        "`solve` of two components",
+        seconds,
+        start_up(folder),
+    )
+
+
+def start_up(folder):
+    return command("solve", write_folder(catalog_sheets(2, 5), folder / "least"))[0]
 
 
 def binding_rate_limit(folder):
@@ -83,4 +114,4 @@ def six_caps(folder):
     )
 
 
-BENCHMARKS = [reports, tender_fronts, large_solve, binding_rate_limit, six_caps]
+BENCHMARKS = [reports, tender_fronts, large_solve, shared_feeds, binding_rate_limit, six_caps]
