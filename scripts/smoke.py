@@ -29,6 +29,7 @@ COMMANDS = (
     "score metro.xlsx",
     "apportion metro.xlsx --method arinc",
     "demonstrate --mtbf 1000 --ratio 2 --sequential --plot test.png",
+    "track metro.xlsx warranty-log.csv --hours 3440 --out review",
 )
 
 
