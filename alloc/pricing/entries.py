@@ -6,12 +6,10 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from alloc.pricing.consequences import Consequences, Disruption, Effects
-from alloc.study.types import AS_NEW, Choice, Offer, Study
+from alloc.study.types import AS_NEW, DAYS_IN_YEAR, Choice, Offer, Study
 from reliability.markov.gates import Repairable
 from reliability.upkeep.spares import expected_backorders
 from reliability.upkeep.wear import age_replacement, minimal_repair
-
-DAYS_IN_YEAR = 365
 
 
 class Entry(NamedTuple):

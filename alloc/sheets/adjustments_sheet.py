@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from alloc.sheets.spec import INTERVAL_COLUMNS
 from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings, Problem
 from alloc.study.settings import Rate
@@ -103,13 +104,18 @@ def _key(text: str) -> str:
 
 
 def _figure(column: Column) -> str:
+    """Columns that state one figure in different units have the same answer."""
+    if column.name in INTERVAL_COLUMNS and column.kind == Kind.TEXT:
+        return INTERVAL_COLUMNS[0]
     return "rate" if column.kind in RATE_KINDS else column.name
 
 
 def _adjusted(row: Record, column: Column, value: Any, findings: Findings) -> tuple[Record, Any]:
-    """With what the bid stated. A rate replaces the bid's in whichever column it stands."""
+    """With what the bid stated. A rate, or an overhaul interval, replaces the bid's in whichever column it stands."""
     is_rate = column.kind in RATE_KINDS
     replaced = [name for name, old in row.values.items() if name == column.name or (is_rate and type(old) is Rate)]
+    if _figure(column) == INTERVAL_COLUMNS[0]:
+        replaced = [name for name in INTERVAL_COLUMNS if type(row.values.get(name)) is str]
     bid = next(("not a figure" if name in row.faulty else row.values[name] for name in replaced), None)
     refused: set[Problem] = set()
     for name in row.faulty.intersection(replaced):

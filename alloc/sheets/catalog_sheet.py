@@ -41,7 +41,7 @@ def build_offers(records: list[Record], tree: Study, names: Names, reader: Reade
     caps = _sound_caps(records, settings, findings)
     suppliers, offers = Names(), []
     users_own = {column.name for column in CATALOG.columns if column.name in settings.caps and is_users_own(column)}
-    figures = OFFER_COLUMNS - users_own - {"overhaul_hours"}
+    figures = OFFER_COLUMNS - users_own - {"overhaul_hours", "resupply_days"}  # those are read last
     for number, record in enumerate(records):
         origin, values, faulty, *_ = record
         component = names.find(values["component"]) or ""

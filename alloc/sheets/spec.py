@@ -196,22 +196,29 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
     Column("observed_km", Kind.KM, "...or in this many train-km.", "", "km observed", positive=True),
     *later(
         Column("lot", Kind.TEXT, "Only a label, as on the bid form. Structure decides the lots."),
-        Column("weibull_shape", Kind.NUMBER, "Weibull's β. Above 1, the unit wears out.", "no wear", least=0.1,
-               most=50),
+        Column("weibull_shape", Kind.NUMBER, "Weibull's β. Above 1, the unit wears out.", "no wear",
+               "β, weibull β, weibull beta, weibull shape parameter", least=0.1, most=50),
         Column("weibull_scale_hours", Kind.HOURS, "Weibull's η. It takes the place of a rate.", "from the MTBF",
                "weibull scale, characteristic life", positive=True),
         Column("repair_effect", Kind.CHOICE, "Whether a repair leaves the unit as new, or as old as it was.", "as_new",
                choices=("as_new", "as_old")),
-        Column("overhaul_cost", Kind.MONEY, "Paid for each overhaul of a unit."),
+        Column("overhaul_cost", Kind.MONEY, "Paid for each overhaul of a unit.", "",
+               "cost per overhaul, overhaul price"),
         Column("overhaul_hours", Kind.TEXT, "Running hours between overhauls: a figure, a list such as 2000; 4000; "
-               "none, or best.", "no overhaul"),
-        Column("overhaul_years", Kind.TEXT, "Or the same in years."),
-        Column("overhaul_km", Kind.TEXT, "Or in the train-km of one item."),
-        Column("resupply_days", Kind.NUMBER, "Days until a part that is taken from the stock is replaced.", most=1e4),
-        Column("spare_cost", Kind.MONEY, "Of one part in stock, paid at year 0.", "capital_cost"),
+               "none, or best.", "no overhaul", "overhaul interval hours"),
+        Column("overhaul_years", Kind.TEXT, "Or the same in years.", "", "overhaul interval years"),
+        Column("overhaul_km", Kind.TEXT, "Or in the train-km of one item.", "", "overhaul interval km"),
+        Column("overhaul_interval", Kind.TEXT, "Or with a unit in the heading or the cell, such as 18 months.", "",
+               "overhaul every, overhaul period, time between overhauls, tbo"),
+        Column("resupply_days", Kind.TEXT, "Days until a part that is taken from the stock is replaced.", "",
+               "resupply, resupply time, resupply time days, resupply lead time, spares lead time"),
+        Column("spare_cost", Kind.MONEY, "Of one part in stock, paid at year 0.", "capital_cost",
+               "spare price, spare part cost, spare part price, cost per spare"),
     ),
 ), "catalogue, offers, bids, alternatives, supplier offers, quotes, options, tenders, bid",
     Quotes("alternative", "supplier"))
+
+INTERVAL_COLUMNS = ("overhaul_hours", "overhaul_years", "overhaul_km", "overhaul_interval")
 
 CONSTRAINTS = Table("Constraints", "The rules of the tender. An offer is written component: alternative.", (
     Column("rule", Kind.CHOICE, "The kind of rule.", "", "constraint, type", required=True,

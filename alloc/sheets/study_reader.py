@@ -17,10 +17,10 @@ from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
 from alloc.sheets.line_sheets import read_line
 from alloc.sheets.lot_bids_sheet import build_lot_bids
 from alloc.sheets.modes_sheet import build_modes
-from alloc.sheets.overhauls import wear_cells, with_intervals
 from alloc.sheets.references import Directory
 from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
 from alloc.sheets.structure_sheet import read_structure
+from alloc.sheets.upkeep_columns import upkeep_cells, with_upkeep_times
 from alloc.study.checks import check_before_bids, check_study
 from alloc.study.names import Names
 from alloc.study.problems import Origin
@@ -157,7 +157,6 @@ class _StudyFile:
         drop_line_totals(reader, rows, tree.items, self._components)
         applied = apply_adjustments(adjusting, rows, findings, may_be_absent or self.catalog_is_lost)
         offers = build_offers(rows, tree, self._names, reader, self._first_bid)
-        wear = wear_cells(rows, settings)
         if not self._elements:
             findings.raise_errors()
         directory = Directory(self._elements, offers, findings)
@@ -175,7 +174,7 @@ class _StudyFile:
             lot_bids=build_lot_bids(lot_rows, directory, may_be_absent or self.catalog_is_lost),
             adjustments=listed(applied, offers),
         )
-        return with_intervals(study, wear, reader)
+        return with_upkeep_times(study, upkeep_cells(rows, applied, settings), reader)
 
     def _all(self, table: Table) -> list[Sheet]:
         return [sheets[table] for sheets in (self._sheets, self._further) if table in sheets]

@@ -15,6 +15,7 @@ FilePath = str | PathLike[str]
 OR, AND, K_OF_N, NETWORK = "OR", "AND", "KooN", "NETWORK"
 AS_NEW, AS_OLD, BEST = "as_new", "as_old", "best"
 MOST_PLACES = 20_000
+DAYS_IN_YEAR = 365
 NOWHERE = Origin("")
 COST_PARTS = ("capital_cost", "annual_cost", "repair_cost", "disposal_cost")
 

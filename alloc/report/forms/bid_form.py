@@ -16,8 +16,9 @@ from alloc.tables.columns import TEXT_KINDS, Column, Kind
 
 ASKED = "component lot alternative supplier currency capital_cost annual_cost repair_cost life_years disposal_cost lcc"
 ASKED += " mtbf_hours mdbf_km mttr_hours restore_minutes observed_failures observed_hours"
-ASKED += " overhaul_cost overhaul_years weibull_shape resupply_days spare_cost"
 """A bare failure_rate would take its unit from a setting that the supplier cannot see."""
+ON_WEAR = ("overhaul_cost", "overhaul_years", "overhaul_hours", "overhaul_km", "weibull_shape", "repair_effect")
+ON_SPARES = ("resupply_days", "spare_cost")
 ALWAYS_NEEDED = (
     "capital_cost",
     "annual_cost",
@@ -87,10 +88,14 @@ def _paragraphs(study: Study) -> Iterator[str]:
         "mtbf_hours is for one unit. mttr_hours is the time until a failed unit is repaired, in a depot if need be. "
         "restore_minutes is the time until trains run again."
     )
-    yield (
-        "If a unit needs overhauls, give their cost and interval. If it wears out, give weibull_shape too; "
-        "mtbf_hours is then its mean life with no overhaul."
-    )
+    if settings.rules == MARKOV:
+        yield (
+            "If a unit needs overhauls, give their cost, and their interval in one of its columns. Several intervals "
+            "to choose from are written 4; 6. If it wears out, give weibull_shape and repair_effect too; mtbf_hours "
+            "is then its mean life with no overhaul."
+        )
+    if any(each.stock for each in study.elements.values()):
+        yield "Where spare parts are wanted, give the price of one, and the days until one that is used is replaced."
 
 
 def _wanted(study: Study, name: str) -> dict[str, Any]:
@@ -151,10 +156,11 @@ def _takes_restore_time(study: Study, name: str) -> bool:
 def _columns(study: Study) -> list[Column]:
     settings, catalog = study.settings, catalog_table(study.settings.caps)
     left_out = [] if study.lots else ["lot"]
-    left_out += [] if settings.train_km_per_year else ["mdbf_km"]
-    left_out += [] if settings.rules == MARKOV else ["overhaul_cost", "overhaul_years", "weibull_shape"]
-    left_out += [] if any(each.stock for each in study.elements.values()) else ["resupply_days", "spare_cost"]
-    names = [name for name in dict.fromkeys([*ASKED.split(), *settings.caps]) if name not in left_out]
+    left_out += [] if settings.train_km_per_year else ["mdbf_km", "overhaul_km"]
+    left_out += [] if settings.rules == MARKOV else ON_WEAR
+    left_out += [] if any(each.stock for each in study.elements.values()) else ON_SPARES
+    asked = [name for name in (*ASKED.split(), *ON_WEAR, *ON_SPARES) if name not in left_out]
+    names = dict.fromkeys([*asked, *settings.caps])
     return [catalog.column(name) for name in names]
 
 
@@ -170,11 +176,13 @@ def _catalog(form: Form, study: Study) -> None:
             above = {"criteria": ">" if column.positive or column.least else ">=", "value": 0}
             message = f"Enter a number {'above 0' if above['criteria'] == '>' else 'of 0 or more'}, with no unit."
             sheet.data_validation(1, index, last, index, {"validate": "decimal", "error_message": message, **above})
+        elif column.choices:
+            sheet.data_validation(1, index, last, index, {"validate": "list", "source": list(column.choices)})
         for row, name in enumerate(study.components, 1):
             colour = NEEDED if column.name in (*ALWAYS_NEEDED, *study.settings.caps) else None
             if column.name == "restore_minutes":
                 colour = NEEDED if _takes_restore_time(study, name) else NOT_WANTED
-            if column.name in ("resupply_days", "spare_cost"):
+            if column.name in ON_SPARES and column.name not in study.settings.caps:
                 colour = NEEDED if study.elements[name].stock else NOT_WANTED
             if text := {"component": name, "lot": study.elements[name].lot}.get(column.name):
                 sheet.write_string(row, index, text)

@@ -1,0 +1,185 @@
+"""Reads the intervals between overhauls and the resupply times.
+
+Their cells are text until here, since one may hold a list, and since the unit decides what it measures: running hours,
+the calendar or distance. A distance depends on the fleet, so they are read last.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from alloc.sheets.adjustments_sheet import Applied
+from alloc.sheets.spec import INTERVAL_COLUMNS
+from alloc.study.problems import Origin
+from alloc.study.settings import Settings
+from alloc.study.types import BEST, DAYS_IN_YEAR, Offer, Study
+from alloc.tables.answers import IGNORE, line_to_add
+from alloc.tables.columns import Column, Kind
+from alloc.tables.headers import squash, unit_label
+from alloc.tables.numbers import NotANumber, parse_number
+from alloc.tables.reader import Reader, Record
+from alloc.tables.units import Unit, UnitError, read_unit
+from alloc.tables.values import CellError
+
+RESUPPLY = "resupply_days"
+UNIT_IN_NAME = {"overhaul_hours": "hour", "overhaul_years": "year", "overhaul_km": "km", RESUPPLY: "day"}
+WORDS = {"best": BEST, "none": None, "never": None}
+ANY_SPAN = Column("", Kind.INTERVAL, "")
+CALENDAR_DAYS = {"d": 1, "day": 1, "days": 1, "wk": 7, "wks": 7, "week": 7, "weeks": 7}
+CALENDAR_WORD = re.compile(rf"(?i)\b(?:calendar )?({'|'.join(CALENDAR_DAYS)})\b")
+LIST_WITH_COMMA = re.compile(r"\d{3},\d{4}|\d{4},\d{3}")
+"""Such as 2000,4000, which would otherwise pass for 2000.4."""
+MOST_RESUPPLY_DAYS = 10_000
+
+
+class Written(NamedTuple):
+    """A cell as it was typed, with what is known of its unit."""
+
+    column: str
+    text: str
+    heading: str
+    origin: Origin
+    place: str
+    """Its column within `origin`."""
+    is_answered: bool = False
+    """Whether the Headings sheet says what the heading means..."""
+    answered_unit: str = ""
+    """...and the unit that it gives."""
+
+    @property
+    def has_our_name(self) -> bool:
+        """One of those that state a unit, so that no bidder would choose it by chance."""
+        return self.column in UNIT_IN_NAME and squash(self.heading).startswith(squash(self.column))
+
+
+Cells = dict[int, list[Written]]
+"""By the identity of a row's origin, which its offer keeps."""
+
+
+def upkeep_cells(records: Iterable[Record], adjustments: Iterable[Applied], settings: Settings) -> Cells:
+    """A column that the study caps is the user's own, whatever it is called."""
+    columns = [name for name in (*INTERVAL_COLUMNS, RESUPPLY) if name not in settings.caps]
+    adjusted = {(id(each.row.origin), each.adjusting.column.name): each.adjusting.record for each in adjustments}
+    cells: Cells = {}
+    for record in records:
+        for name in (name for name in columns if record.values.get(name)):
+            cell = Written(name, record.values[name], heading=name, origin=record.origin, place=name)
+            if adjustment := adjusted.get((id(record.origin), name)):
+                cell = cell._replace(heading=adjustment.values["column"], origin=adjustment.origin, place="value")
+            elif layout := record.layout:
+                cell = cell._replace(heading=layout.texts[layout.columns[name]])
+                if answer := layout.answered.get(layout.columns[name]):
+                    cell = cell._replace(is_answered=True, answered_unit=answer.unit)
+            cells.setdefault(id(record.origin), []).append(cell)
+    return cells
+
+
+def with_upkeep_times(study: Study, cells: Cells, reader: Reader) -> Study:
+    def completed(offer: Offer) -> Offer:
+        own = [cell for cell in cells.get(id(offer.origin), ()) if _is_wanted(study, offer, cell, reader)]
+        intervals = [cell for cell in own if cell.column != RESUPPLY]
+        for extra in intervals[1:]:
+            message = f"{intervals[0].column} and {extra.column} are both given. Keep one."
+            reader.findings.error(extra.origin, extra.place, message)
+        for cell in own:
+            try:
+                if cell.column == RESUPPLY:
+                    offer = replace(offer, resupply_days=_resupply_days(cell, reader.mark))
+                else:
+                    offer = replace(offer, overhaul_hours=_intervals(study, offer, cell, reader.mark))
+            except CellError as fault:
+                reader.findings.error(cell.origin, cell.place, f"{cell.column} {fault}")
+                if cell.column == RESUPPLY:  # so that its absence is not a second problem
+                    offer = replace(offer, resupply_days=0.0)
+        return offer
+
+    return replace(study, offers=tuple(map(completed, study.offers))) if cells else study
+
+
+def _is_wanted(study: Study, offer: Offer, cell: Written, reader: Reader) -> bool:
+    """Under a bidder's own heading, a figure that could change nothing may be a mere remark, and is not read."""
+    if cell.has_our_name or cell.is_answered:
+        return True
+    if cell.column == RESUPPLY and not study.elements[offer.component].stock:
+        reader.findings.warn(cell.origin, cell.place, "The resupply time is not used: Structure gives no stock.")
+        return False
+    if cell.column != RESUPPLY and offer.overhaul_cost is None:
+        message = "The overhauls are not counted, as they have no cost. Give overhaul_cost, 0 if none."
+        reader.findings.ask(cell.origin, cell.place, message)
+        return False
+    return True
+
+
+def _intervals(study: Study, offer: Offer, cell: Written, mark: str | None) -> tuple[float | str | None, ...]:
+    """In a unit's running hours."""
+    intervals: list[float | str | None] = []
+    for word in filter(None, map(str.strip, re.split("[;；]", cell.text))):
+        if word.lower() in WORDS:
+            intervals.append(WORDS[word.lower()])
+            continue
+        size, per = _span(word, cell, mark)
+        if size <= 0:
+            raise CellError(f"is {word}. Enter a number above 0, or none.")
+        if per == "km" and not study.settings.train_km_per_year:
+            raise CellError("is a distance, which needs train_km_per_year. Add it to Settings.")
+        if per == "km":
+            intervals.append(study.hours_of_km(offer, size))
+        else:
+            intervals.append(size * study.settings.operating_hours_per_year if per == "year" else size)
+    return tuple(dict.fromkeys(intervals))
+
+
+def _resupply_days(cell: Written, mark: str | None) -> float:
+    size, per = _span(cell.text, cell, mark)
+    days = size * DAYS_IN_YEAR if per == "year" else size / 24
+    if per == "km" or not 0 <= days <= MOST_RESUPPLY_DAYS:
+        raise CellError(f'is "{cell.text[:60]}". Enter a time from 0 to {MOST_RESUPPLY_DAYS:,} days.')
+    return float(f"{days:.12g}")
+
+
+def _span(word: str, cell: Written, mark: str | None) -> tuple[float, str]:
+    """One figure of the cell, and what it is in: hour, year or km. A unit after the figure outweighs the heading's."""
+    advice = "" if cell.column == RESUPPLY else " A list is written 2000; 4000, or write best."
+    if LIST_WITH_COMMA.search(word):
+        raise CellError(f'is "{word[:60]}". Enter one number.{advice}')
+    may_be_grouped = "," in word or word.endswith("00")  # a cell's own number never ends in .500
+    try:
+        figure, written, _ = parse_number(word, mark or (None if may_be_grouped else "."))
+        own = _unit(written)
+    except NotANumber as fault:
+        raise CellError(f'is "{word[:60]}". {fault}{advice}') from None
+    except UnitError:
+        raise CellError(f'is "{word[:60]}". Enter a number, in the unit of the heading.{advice}') from None
+    if own.per:
+        return figure * own.factor, own.per
+    factor, per = _heading_unit(cell)
+    return figure * own.factor * factor, per
+
+
+def _heading_unit(cell: Written) -> tuple[float, str]:
+    """From the Headings sheet, else the heading's brackets, else its name."""
+    advice = line_to_add(cell.origin.file, cell.heading, f"{cell.column} (or {IGNORE})", "its unit")
+    try:
+        stated = _unit(cell.answered_unit or unit_label(cell.heading))
+    except UnitError:
+        written = cell.answered_unit or cell.heading
+        raise CellError(f'has a unit that is not understood, in "{written}". Use a usual one, or {advice}') from None
+    word = UNIT_IN_NAME.get(cell.column, "")
+    named = _unit(word if cell.is_answered or word in cell.heading.lower() else "")
+    if stated.per and named.per not in (None, stated.per) and not cell.is_answered:
+        raise CellError(f'has two units in "{cell.heading}". Keep one, or {advice}')
+    if stated.per:
+        return stated.factor, stated.per
+    if named.per:
+        return stated.factor * named.factor, named.per
+    raise CellError(f'has no unit. Put one in the heading, as in "{cell.heading} (months)", or {advice}')
+
+
+def _unit(words: str) -> Unit:
+    """Days and weeks are those of the calendar, so they count as parts of a year and not as running hours."""
+    calendar = CALENDAR_WORD.search(words)
+    unit = read_unit(CALENDAR_WORD.sub("years", words, count=1), ANY_SPAN)
+    if calendar:
+        return unit._replace(factor=unit.factor * CALENDAR_DAYS[calendar[1].lower()] / DAYS_IN_YEAR)
+    return unit
