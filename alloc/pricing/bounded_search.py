@@ -42,17 +42,33 @@ class _Some(NamedTuple):
     members: Array
 
 
-@dataclass(frozen=True)
+class _Vote(NamedTuple):
+    required: int
+    voters: list[str]
+
+
+@dataclass(frozen=True, kw_only=True)
 class BoundedSearch:
+    """For a part with two or more components."""
+
     menu: Menu
     priced: Priced
     wanted: Wanted
     part: Part
     allowed: Array
     kinds: Callable[[Array], Array | None]
+    """What the rules can see of some combinations. One beats another only if they are of the same kind."""
+
+    @property
+    def has_caps(self) -> bool:
+        return bool(self._caps)
 
     def candidates(self) -> Iterator[Array]:
-        """In batches, with a column for each component of the part. The two shortest lists are always joined next."""
+        """In batches, with a column for each component of the part. Raises InputError if too many are left.
+
+        Each combination that can be in a plan within the limits is among them, or else one that is at least as good in
+        every respect. The two shortest lists are always joined next.
+        """
         lists = self._first_lists()
         while len(lists) > 2:
             first, second, *lists = sorted(lists, key=lambda some: len(some.members))
@@ -64,7 +80,7 @@ class BoundedSearch:
     def _first_lists(self) -> list[_Some]:
         """One for each member of a vote, or else for each component."""
         lists = []
-        for voter in self._vote[1] if self._vote else self.part.components:
+        for voter in self._vote.voters if self._vote else self.part.components:
             some = _Some([], [voter], np.empty((1, 0), dtype=np.int32))
             for name in self.menu.study.components_of(voter):
                 some = self._joined(some, _Some([name], [], entries_of(self.menu, name, self.allowed)[:, None]))
@@ -81,49 +97,63 @@ class BoundedSearch:
         return _Some(components, first.voters + second.voters, np.concatenate(batches))
 
     def _pairs(self, first: _Some, second: _Some) -> Iterator[Array]:
-        components, priced_so_far = first.components + second.components, 0
-        if len(first.members) * len(second.members) > (
-            MOST_PAIRS_UNDER_CAPS if self._caps or self._lots else MOST_PAIRS
-        ):
+        """In batches: each combination of the first with each of the second, if no cap, lot or availability forbids."""
+        most_pairs = MOST_PAIRS_UNDER_CAPS if self._caps or self._lots else MOST_PAIRS
+        if len(first.members) * len(second.members) > most_pairs:
             raise self._refusal()
-        step = max(1, PAIRS_AT_A_TIME // max(1, len(second.members)))
+        components = first.components + second.components
         others = [name for name in self.menu.study.components if name not in components]
-        rooms = [(use, totals(use, second.members), cap - self._least(use, others)) for use, cap in self._caps]
-        for some in (first.members[start : start + step] for start in range(0, len(first.members), step)):
-            fits = np.ones((len(some), len(second.members)), dtype=bool)
-            for use, of_second, room in rooms:
-                fits &= totals(use, some)[:, None] + of_second <= room
-            for lot in self._lots:
-                own, theirs = (
-                    [at for at, name in enumerate(each.components) if name in lot] for each in (first, second)
-                )
-                if own and theirs:
-                    fits &= self._supplier[some[:, own[0]], None] == self._supplier[second.members[:, theirs[0]]]
+        caps = [(use, totals(use, second.members), cap - self._least(use, others)) for use, cap in self._caps]
+        step = max(1, PAIRS_AT_A_TIME // max(1, len(second.members)))
+        priced_so_far = 0
+        for start in range(0, len(first.members), step):
+            batch = first._replace(members=first.members[start : start + step])
+            fits = self._keep_lots_whole(batch, second)
+            for use, use_of_second, room in caps:
+                fits &= totals(use, batch.members)[:, None] + use_of_second <= room
             left, right = np.nonzero(fits)
-            if (priced_so_far := priced_so_far + len(left)) > MOST_PAIRS:
+            priced_so_far += len(left)
+            if priced_so_far > MOST_PAIRS:
                 raise self._refusal()
-            members = np.hstack([some[left], second.members[right]])
-            if len(members := members[self._may_be_available(components, members)]):
+            members = np.hstack([batch.members[left], second.members[right]])
+            members = members[self._may_be_available(components, members)]
+            if len(members):
                 yield members
 
+    def _keep_lots_whole(self, first: _Some, second: _Some) -> Array:
+        """For each pair: whether both have the same supplier in every lot. Each has only one there already."""
+        agree = np.ones((len(first.members), len(second.members)), dtype=bool)
+        for lot in self._lots:
+            in_first = [column for column, name in enumerate(first.components) if name in lot]
+            in_second = [column for column, name in enumerate(second.components) if name in lot]
+            if in_first and in_second:
+                supplier_of_first = self._supplier[first.members[:, in_first[0]]]
+                supplier_of_second = self._supplier[second.members[:, in_second[0]]]
+                agree &= supplier_of_first[:, None] == supplier_of_second
+        return agree
+
     def _may_be_available(self, components: list[str], members: Array) -> Array:
-        study, keep = self.menu.study, np.ones(len(members), dtype=bool)
+        """Whether each combination meets the limits on availability if the best entries complete it."""
         items = self._items(components, members)
+        keep = np.ones(len(members), dtype=bool)
         for block, most in self._most_downtime.items():
-            keep &= np.log1p(items[block].odds) * study.items[block] <= just_above(most)
+            keep &= np.log1p(items[block].odds) * self.menu.study.items[block] <= just_above(most)
         return keep
 
     def _undominated(self, some: _Some) -> _Some:
+        """In a vote: without those that another matches or beats however the group is completed."""
         if not self._vote or not 1 < len(some.members) <= MOST_COMPARED:
             return some
-        (required, voters), items = self._vote, self._items(some.components, some.members)
-        common_cause = self.menu.study.elements[self.part.blocks[0]].common_cause
-        others = len(voters) - len(some.voters)
-        criteria = vote_criteria(len(voters) - required, list(map(items.whole, some.voters)), others, common_cause)
-        criteria += [
-            totals(each, some.members) for each in (self.priced.lcc, *map(self.menu.capped, self.wanted.capped))
-        ]
-        kept = nondominated(np.column_stack(criteria), self.kinds(some.members), most_compared=MOST_COMPARED)
+        items = self._items(some.components, some.members)
+        reliability = vote_criteria(
+            spare=len(self._vote.voters) - self._vote.required,
+            some=[items.whole(voter) for voter in some.voters],
+            others=len(self._vote.voters) - len(some.voters),
+            common_cause=self.menu.study.elements[self.part.blocks[0]].common_cause,
+        )
+        additive = [self.priced.lcc, *map(self.menu.capped, self.wanted.capped)]
+        criteria = np.column_stack([*reliability, *(totals(figures, some.members) for figures in additive)])
+        kept = nondominated(criteria, self.kinds(some.members), most_compared=MOST_COMPARED)
         return some._replace(members=some.members[np.sort(kept)])
 
     def _items(self, components: list[str], members: Array) -> Items:
@@ -147,7 +177,7 @@ class BoundedSearch:
 
     @cached_property
     def _caps(self) -> list[tuple[Array, float]]:
-        """Not the budget or the cap on capital, which a price to win moves."""
+        """Each entry's use, and the cap. Not the budget or the cap on capital, which a price to win moves."""
         caps = (limit for limit in self.wanted.summed if limit.measure.startswith(CAPPED) and limit.measure != CAPITAL)
         return [(self.menu.capped(cap.measure.removeprefix(CAPPED)), just_above(just_above(cap.bound))) for cap in caps]
 
@@ -162,8 +192,9 @@ class BoundedSearch:
 
     @cached_property
     def _most_downtime(self) -> dict[str, float]:
-        """A block in series is down no more than what it is part of."""
-        study, most = self.menu.study, dict[str, float]()
+        """By block, as −log of its availability. A block in series is down no more than what it is part of."""
+        study = self.menu.study
+        most: dict[str, float] = {}
         limits = [
             *self.wanted.bounds.items(),
             *((limit.measure, just_above(limit.bound)) for limit in self.wanted.summed),
@@ -174,22 +205,24 @@ class BoundedSearch:
         return most
 
     @cached_property
-    def _vote(self) -> tuple[int, list[str]] | None:
-        """The number required and the members, if the group is a vote to which `vote_criteria` applies."""
-        study, structure, (block, *others) = self.menu.study, self.menu.structure, self.part.blocks
-        group = study.elements[block]
-        watches_inside = any(block in study.above[name] for name in self.wanted.watched)
-        grows_faster_than_down_time = study.line and any(map(lasts_down_time, failure_modes(study, block, None)))
-        if others or watches_inside or grows_faster_than_down_time:
+    def _vote(self) -> _Vote | None:
+        """The group as a vote, if `vote_criteria` applies to it."""
+        study, structure = self.menu.study, self.menu.structure
+        if len(self.part.blocks) > 1:
             return None
-        required, voters = group.required, list(group.children)
+        group = study.elements[self.part.blocks[0]]
+        has_limit_inside = any(group.name in study.above[name] for name in self.wanted.watched)
+        modes = failure_modes(study, group.name, None)
+        grows_faster_than_down_time = study.line and any(map(lasts_down_time, modes))
+        if has_limit_inside or grows_faster_than_down_time:
+            return None
+        vote = _Vote(group.required, list(group.children))
         if structure.needs_diagram(group):
-            logic = structure.logic((block,), open_up=True)
-            required, voters = logic.vote or 0, logic.members
-        spans = {name: self.priced.odds[self.menu.span[name]] for name in self.part.components}
-        worst = Items(structure, {name: Repairable(0.0, odds.max()) for name, odds in spans.items()})
-        return (
-            (required, voters)
-            if required and len(voters) > 1 and sum(worst.whole(name).odds for name in voters) <= 1
-            else None
-        )
+            logic = structure.logic((group.name,), open_up=True)
+            if logic.vote is None:
+                return None
+            vote = _Vote(logic.vote, logic.members)
+        worst_odds = {name: self.priced.odds[self.menu.span[name]].max() for name in self.part.components}
+        worst = Items(structure, {name: Repairable(0.0, odds) for name, odds in worst_odds.items()})
+        is_seldom_down = sum(worst.whole(name).odds for name in vote.voters) <= 1
+        return vote if len(vote.voters) > 1 and is_seldom_down else None

@@ -1,7 +1,7 @@
 """The efficient combinations of offers inside a block that has several components."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -53,26 +53,33 @@ class Dominance:
         study = self.menu.study
         if study.settings.rules == LAI:
             return self._step_by_step(study.elements[part.blocks[0]]).members
-        entries = [entries_of(self.menu, name, self.allowed) for name in part.components]
-        if is_too_large(math.prod(map(len, entries)), len(entries)):
-            candidates = BoundedSearch(
-                self.menu, self.priced, self.wanted, part, self.allowed, self._kinds
-            ).candidates()
-        else:  # A redundant group's rate can fall when a member's down time rises, so no member is dropped early.
-            members = all_combinations(entries)
-            candidates = iter(np.array_split(members, 1 + len(members) // PRICED_AT_A_TIME))
-        kept, criteria = [np.empty((0, len(entries)), dtype=np.int32)], []
-        for some in candidates:
-            values, within_bounds = block_figures(
-                self.menu, self.wanted, part, [self.priced.at(each) for each in some.T]
-            )
+        width = len(part.components)
+        kept, kept_figures = [np.empty((0, width), dtype=np.int32)], []
+        for batch in self._candidates(part):
+            entries = [self.priced.at(column) for column in batch.T]
+            values, within_bounds = block_figures(self.menu, self.wanted, part, entries)
+            members = batch[within_bounds]
             figures = np.array(list(values.values()))[:, within_bounds]
-            efficient = self._efficient(some[within_bounds], list(figures))
-            kept.append(some[within_bounds][efficient])
-            criteria.append(figures[:, efficient])
-            refuse_if_too_large(study, part.blocks, sum(map(len, kept)), len(entries))
+            efficient = self._efficient(members, list(figures))
+            kept.append(members[efficient])
+            kept_figures.append(figures[:, efficient])
+            refuse_if_too_large(study, part.blocks, sum(map(len, kept)), width)
         members = np.concatenate(kept)
-        return np.asarray(members[self._efficient(members, list(np.hstack(criteria)))]) if criteria else members
+        if not kept_figures:
+            return members
+        return np.asarray(members[self._efficient(members, list(np.hstack(kept_figures)))])
+
+    def _candidates(self, part: Part) -> Iterator[Array]:
+        """In batches. A redundant group's rate can fall when a member's down time rises, so few can be dropped."""
+        entries = [entries_of(self.menu, name, self.allowed) for name in part.components]
+        count = math.prod(map(len, entries))
+        search = BoundedSearch(
+            menu=self.menu, priced=self.priced, wanted=self.wanted, part=part, allowed=self.allowed, kinds=self._kinds
+        )
+        search_pays = count > PRICED_AT_A_TIME and search.has_caps
+        if len(entries) > 1 and (search_pays or is_too_large(count, len(entries))):
+            return search.candidates()
+        return iter(np.array_split(all_combinations(entries), 1 + count // PRICED_AT_A_TIME))
 
     def _step_by_step(self, element: Element) -> _Partial:
         """Under the lai rules a largest rate and a product never fall when a rate rises, so each step can drop."""
@@ -108,12 +115,12 @@ class Dominance:
 
     def _kinds(self, members: Array) -> Array | None:
         """What the rules can see of each combination, and its entries of components that other blocks share."""
-        inside, study = np.flatnonzero(np.bincount(members.ravel())), self.menu.study
+        inside = np.flatnonzero(np.bincount(members.ravel()))
         kinds = [totals(row.marks, members) for row in self.rules.rows if row.marks[inside].any()]
         bidders = (marks for lot in self.rules.lots for marks in lot.bidders.values() if marks[inside].any())
         kinds += [np.minimum(totals(marks, members), 1) for marks in (*self.rules.suppliers.values(), *bidders)]
-        for column in members.T if study.shared and len(members) else ():
-            kinds += [column] if self.menu.entries[column[0]].offer.component in self.tied else []
+        if self.tied and len(members):
+            kinds += [column for column in members.T if self.menu.entries[column[0]].offer.component in self.tied]
         return np.column_stack(kinds) if kinds else None
 
 
