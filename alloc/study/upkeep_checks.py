@@ -5,10 +5,12 @@ import math
 from alloc.study.delay_rules import depends_on_down_time, failure_modes
 from alloc.study.problems import Findings
 from alloc.study.settings import LAI
-from alloc.study.types import BEST, Element, Offer, Study
+from alloc.study.types import AS_OLD, BEST, Element, Offer, Study
+from reliability.upkeep.wear import minimal_repair
 
 MOST_MIXES = 50_000
 MOST_OVERHAULS = 20_000
+PLAUSIBLE_WEAR = 10
 UPKEEP_COLUMNS = ("weibull_shape", "overhaul_hours", "resupply_days")
 
 
@@ -38,6 +40,7 @@ def _check_offer(study: Study, component: Element, offer: Offer, findings: Findi
             origin, "overhaul_cost", "overhaul_cost is not counted, as it has no interval. Give overhaul_years."
         )
     if not any(offer.overhaul_hours):
+        _check_wear_for_life(study, offer, findings)
         return
     if offer.overhaul_cost is None:
         findings.error(origin, "overhaul_cost", "An overhaul needs its overhaul_cost. Enter it, 0 if none.")
@@ -51,6 +54,18 @@ def _check_offer(study: Study, component: Element, offer: Offer, findings: Findi
     shortest = min((hours for hours in offer.overhaul_hours if isinstance(hours, float)), default=math.inf)
     if settings.horizon_years * settings.operating_hours_per_year > MOST_OVERHAULS * shortest:
         findings.error(origin, "overhaul_hours", f"This is more than {MOST_OVERHAULS:,} overhauls. Check the unit.")
+
+
+def _check_wear_for_life(study: Study, offer: Offer, findings: Findings) -> None:
+    """A unit that is never made new may fail far more often than its MTBF suggests."""
+    rate, settings = study.unit_rate(offer), study.settings
+    if not offer.weibull_shape or offer.repair_effect != AS_OLD or not rate:
+        return
+    life_hours = (offer.life_years or settings.horizon_years) * settings.operating_hours_per_year
+    times = minimal_repair(rate, offer.weibull_shape, life_hours) / rate
+    if times > PLAUSIBLE_WEAR:
+        message = f"As old, and with no overhaul in its life, it fails {times:,.3g} times as often as its MTBF says."
+        findings.warn(offer.origin, "repair_effect", f"{message} Check its life and its overhauls.")
 
 
 def _check_mixing(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
@@ -78,9 +93,18 @@ def _check_mixing(study: Study, component: Element, offers: list[Offer], finding
     ]
     if any(each != delays[0] for each in delays):
         refuse("offers that differ in restore_minutes, delay_per_failure, service_affecting_share or Failure modes")
-    if math.comb(component.units[-1] + len(offers), len(offers)) > MOST_MIXES:
-        message = f"There are more than {MOST_MIXES:,} ways to mix these copies. Allow fewer units or offers."
-        findings.error(component.origin, "units", message)
+    if _count_mixes(component.units, offers) > MOST_MIXES:
+        message = f"There are more than {MOST_MIXES:,} ways to mix these copies."
+        findings.error(component.origin, "units", f"{message} Allow fewer units, offers or overhaul intervals.")
+
+
+def _count_mixes(units: range, offers: list[Offer]) -> int:
+    """The copies of one offer all have the same one of its intervals."""
+    ways = [1] + [0] * units[-1]  # by the number of copies, with the offers so far
+    for offer in offers:
+        intervals = len(offer.overhaul_hours) or 1
+        ways = [without + intervals * sum(ways[:copies]) for copies, without in enumerate(ways)]
+    return sum(ways[copies] for copies in units)
 
 
 def _check_stock(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:

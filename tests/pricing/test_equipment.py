@@ -197,6 +197,32 @@ def test_a_group_searched_with_bounds_gives_the_front_of_one_that_is_listed(stud
     assert (list(searched.lcc), list(searched.delay_hours)) == (near(list(listed.lcc)), near(list(listed.delay_hours)))
 
 
+def test_a_group_that_no_bound_cuts_down_is_refused_by_name(study):
+    """Four bridges side by side are no vote, and have no cap or limit."""
+    structure = [{"element": "Line", "parent": None}]
+    structure += [{"element": "Mesh", "parent": "Line", "gate": "NETWORK", "connects": "S; T", "delay_per_failure": 1}]
+    structure += [
+        {"element": f"{name}/{n}", "parent": "Mesh", "connects": ends.replace("A", f"A{n}").replace("B", f"B{n}")}
+        for n in range(4)
+        for name, ends in BRIDGE.items()
+    ]
+    catalog = [
+        {"component": link["element"], "alternative": n, "lcc": n, "mtbf_hours": 1000 * n, "mttr_hours": 5}
+        for link in structure[2:]
+        for n in (1, 2, 3)
+    ]
+    with pytest.raises(alloc.InputError, match=f'A3 +"Mesh" has {3**20:,} combinations'):
+        alloc.solve(study(structure=structure, catalog=catalog))
+
+
+def test_the_mixes_that_are_counted_include_each_offers_intervals(folder):
+    """Five copies of 12 offers mix in 4,368 ways, and in over a million with four intervals each."""
+    structure = "element,parent,delay_per_failure,units,mixing\nLine,,1\nGear,Line,,5,yes"
+    catalog = "component,alternative,capital_cost,mtbf_hours,mttr_hours,overhaul_cost,overhaul_years\n"
+    catalog += "\n".join(f"Gear,{n},1,900,2,1,1; 2; 3; 4" for n in range(12))
+    assert "ways to mix" in "".join(problems(folder(structure=structure, catalog=catalog)).values())
+
+
 @pytest.mark.parametrize(
     ("settings", "structure", "words"),
     [
