@@ -24,7 +24,7 @@ def line_parts(study: Study, line: Entry) -> CostParts:
     if offer.repair_cost or line.overhaul_hours:
         hours = settings.operating_hours_per_year * settings.cost_annuity
         repairs, by_age = (float(cost) * hours for cost in hourly_costs(line, unit_of(study, line)))
-        dated = math.fsum(amount * settings.present_value(date) for date, amount in dated_overhauls(study, line))
+        dated = dated_overhaul_cost(study, line, line.overhaul_hours)
         parts = parts._replace(repairs=repairs, overhauls=by_age + dated)
     if line.stock:
         parts = parts._replace(stock=line.stock * spare_cost(line))
@@ -44,6 +44,12 @@ def dated_overhauls(study: Study, line: Entry) -> list[tuple[float, float]]:
         return []
     cost = (line.offer.overhaul_cost or 0.0) * line.bought
     return [(date, cost) for date in overhaul_dates(line.offer, study.settings, line.overhaul_hours)]
+
+
+def dated_overhaul_cost(study: Study, line: Entry, hours: float | None) -> float:
+    """Their present value, at this interval."""
+    payments = dated_overhauls(study, line._replace(overhaul_hours=hours))
+    return math.fsum(amount * study.settings.present_value(date) for date, amount in payments)
 
 
 def first_purchase(study: Study, entry: Entry) -> float:

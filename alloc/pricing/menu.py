@@ -1,7 +1,7 @@
 """Every way to buy each component (its offers, copies, spares, stock and overhauls), priced as arrays."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -11,11 +11,14 @@ from alloc.arrays import Array
 from alloc.control import Progress, quiet
 from alloc.pricing.consequences import NO_EFFECTS, Consequences, Effects
 from alloc.pricing.entries import Entry, hourly_costs, unit_of
-from alloc.pricing.entry_costs import capped_total, cost_parts, line_parts
+from alloc.pricing.entry_costs import capped_total, cost_parts, dated_overhaul_cost, line_parts
 from alloc.pricing.structure import Structure
-from alloc.pricing.upkeep import with_upkeep
+from alloc.pricing.upkeep import with_best_intervals, with_upkeep
 from alloc.pricing.ways import MIXED, PLAIN, Plain, way_for
-from alloc.study.types import Choice, Study
+from alloc.study.types import BEST, Choice, Study
+
+LEAST_SCALE = 1e-12
+"""Stands for 0 where an interval is divided by it."""
 
 
 class Priced(NamedTuple):
@@ -81,10 +84,10 @@ class Menu:
         self.entries: list[Entry] = []
         self.span: dict[str, range] = {}
         """The entries of each component."""
-        intervals = {choice[:2]: [choice.overhaul_hours] for choice in also}
-        for name in study.components:
+        listed = {name: list(self._entries_of(name)) for name in study.components}
+        for name, entries in with_best_intervals(self.consequences, self.structure, listed, list(also)).items():
             first = len(self.entries)
-            self.entries += self._entries_of(name, intervals)
+            self.entries += entries
             self.span[name] = range(first, len(self.entries))
         self.offer_number = {offer.key: number for number, offer in enumerate(study.offers)}
         self._offer_of = np.array([self.offer_number[entry.offer.key] for entry in self.entries], dtype=int)
@@ -122,12 +125,32 @@ class Menu:
         others = np.flatnonzero(~self.is_plain[rows]).tolist()
         for done, place in enumerate(others):
             progress("Pricing the offers", done, len(others))
-            for column, figure in zip(priced.columns, self._price_one(rows[place], scales), strict=True):
+            figures = self._price_one(rows[place], scales, self.entries[rows[place]])
+            for column, figure in zip(priced.columns, figures, strict=True):
                 column[place] = figure
         return priced
 
-    def _price_one(self, row: int, scales: Scales) -> tuple[Any, ...]:
-        entry, settings = self.entries[row], self.study.settings
+    def price_retimed(self, rows: Array, scales: Scales) -> Priced:
+        """As `price`, where the bid itself would state the other rate: an interval under `best` then follows the life.
+
+        That is the best interval again where a failure costs the same at any rate, and otherwise close to it.
+        """
+        priced = self.price(rows, scales)
+        for place, row in enumerate(rows.tolist()):
+            entry = self.entries[row]
+            if BEST in entry.offer.overhaul_hours and entry.overhaul_hours:
+                scale = scales(self._offer_of[[row]])[0]
+                hours = entry.overhaul_hours / np.maximum(scale, LEAST_SCALE)
+                lcc, *others = self._price_one(row, scales, entry._replace(overhaul_hours=hours))
+                dated = np.vectorize(partial(dated_overhaul_cost, self.study, entry), otypes=[float])
+                lcc += dated(hours) - dated(entry.overhaul_hours)
+                for column, figure in zip(priced.columns, (lcc, *others), strict=True):
+                    column[place] = figure
+        return priced
+
+    def _price_one(self, row: int, scales: Scales, entry: Entry) -> tuple[Any, ...]:
+        """The columns of Priced. `entry` is that of the row, perhaps with other intervals."""
+        settings = self.study.settings
         own = scales(np.array([self.offer_number[line.offer.key] for line in entry.lines]))
         units = list(map(partial(unit_of, self.study), entry.lines, own.tolist() if own.ndim == 1 else own))
         hourly = sum(sum(hourly_costs(line, unit)) for line, unit in zip(entry.lines, units, strict=True))
@@ -135,20 +158,12 @@ class Menu:
         item, effects = entry.way.price(self.consequences, entry, [unit.failures for unit in units])
         return lcc, *item, *effects
 
-    def _entries_of(self, component: str, intervals: Mapping[tuple[Any, ...], list[float | None]]) -> Iterator[Entry]:
-        study, element = self.study, self.study.elements[component]
-
-        def kept_up(entries: list[Entry]) -> list[Entry]:
-            offer = entries[0].offer
-            if not (element.stock or offer.overhaul_hours):
-                return entries
-            return list(with_upkeep(self.consequences, entries, intervals.get(offer.key, ())))
-
-        offers = study.offers_for[component]
+    def _entries_of(self, component: str) -> Iterator[Entry]:
+        study, offers = self.study, self.study.offers_for[component]
         for offer in offers:
-            yield from kept_up(way_for(study, offer).entries(study, offer))
-        if element.mixing and len(offers) > 1:
-            yield from MIXED.mixes(study, [kept_up(PLAIN.entries(study, offer)) for offer in offers])
+            yield from with_upkeep(study, way_for(study, offer).entries(study, offer))
+        if study.elements[component].mixing and len(offers) > 1:
+            yield from MIXED.mixes(study, [with_upkeep(study, PLAIN.entries(study, offer)) for offer in offers])
 
     def _row_of(self, component: str, choices: set[Choice]) -> int:
         return next(row for row in self.span[component] if set(self.entries[row].choices) == choices)

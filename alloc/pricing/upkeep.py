@@ -1,64 +1,89 @@
 """The decisions on upkeep that go with any way to buy: the stock of parts, and the interval between overhauls."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
 
-import numpy as np
-
-from alloc.arrays import Array
+from alloc.pricing.best_intervals import TO_BE_FOUND, BestInterval, best_alone, best_in_groups, interval_range
 from alloc.pricing.consequences import Consequences
-from alloc.pricing.entries import Entry, hourly_costs, unit_of
-from alloc.study.types import AS_NEW
-from alloc.study.upkeep_checks import MOST_OVERHAULS
+from alloc.pricing.entries import Entry, unit_of
+from alloc.pricing.entry_costs import cost_parts
+from alloc.pricing.limits import all_limits
+from alloc.pricing.structure import Structure
+from alloc.study.types import AS_OLD, BEST, Choice, Study
 
 OTHER_INTERVALS = (0.25, 0.4, 0.6, 0.8, 1.4, 2.0)
 """Multiples of the best interval, for a limit to choose from."""
-GRID, ZOOMS = np.linspace(0, 1, 33), 7
-WORTH_AN_OVERHAUL = 1e-9
-LONGEST_IN_MEAN_LIVES = 10
 
 
-def with_upkeep(consequences: Consequences, entries: list[Entry], also: Sequence[float | None] = ()) -> Iterator[Entry]:
-    """These entries of one offer, with each stock and interval. `also` are further intervals to allow."""
+def with_upkeep(study: Study, entries: list[Entry]) -> list[Entry]:
+    """These entries of one offer, with each stock and each listed interval. `best` stands as TO_BE_FOUND."""
     offer = entries[0].offer
-    for entry in entries:
-        for stock in consequences.study.elements[offer.component].stock or [None]:
-            stocked, intervals = entry._replace(stock=stock), list[float | None]()
-            for given in offer.overhaul_hours or [None]:
-                intervals += _around_best(consequences, stocked) if isinstance(given, str) else [given]
-            yield from (stocked._replace(overhaul_hours=hours) for hours in dict.fromkeys([*intervals, *also]))
-
-
-def _around_best(consequences: Consequences, entry: Entry) -> list[float | None]:
-    """The best comes first. For a member of a group, only its repairs can be weighed before its partners are known."""
-    study, offer = consequences.study, entry.offer
-    rate, hours = study.unit_rate(offer), study.settings.operating_hours_per_year
-    if (offer.weibull_shape or 1) <= 1 or not rate:
-        return [None]
-    shortest = study.settings.horizon_years * hours / MOST_OVERHAULS
-    life = (offer.life_years or study.settings.horizon_years) * hours
-    longest = LONGEST_IN_MEAN_LIVES / rate if offer.repair_effect == AS_NEW else life
-    low, high = np.log([shortest, max(longest, 2 * shortest)])
-    for _ in range(ZOOMS):
-        logs = low + (high - low) * GRID
-        costs = _long_run_cost(consequences, entry, np.exp(logs))
-        at = int(costs.argmin())
-        low, high = logs[max(0, at - 1)], logs[min(len(GRID) - 1, at + 1)]
-    pays = costs[at] < _long_run_cost(consequences, entry, np.array([longest]))[0] * (1 - WORTH_AN_OVERHAUL)
-    centre = float(f"{np.exp(logs[at]):.7g}") if pays else min(1 / rate, life) / 2
-    others = [
-        each for each in (float(f"{centre * times:.3g}") for times in OTHER_INTERVALS) if shortest <= each < longest
+    stocks = study.elements[offer.component].stock
+    if not stocks and not offer.overhaul_hours:
+        return entries
+    wears_out = (offer.weibull_shape or 1) > 1 and study.unit_rate(offer) > 0
+    best = TO_BE_FOUND if wears_out else None
+    intervals = dict.fromkeys(best if isinstance(given, str) else given for given in offer.overhaul_hours or [None])
+    return [
+        entry._replace(stock=stock, overhaul_hours=hours)
+        for entry in entries
+        for stock in stocks or [None]
+        for hours in intervals
     ]
-    return [centre, *others, None] if pays else [None, *others]
 
 
-def _long_run_cost(consequences: Consequences, entry: Entry, intervals: Array) -> Array:
-    """The present value of the overhauls, repairs and delay, if each went on at its mean rate."""
-    settings = consequences.settings
-    hours: Any = intervals
-    unit = unit_of(consequences.study, entry._replace(overhaul_hours=hours))
-    if entry.offer.repair_effect != AS_NEW:
-        unit = unit._replace(overhauls=entry.bought / entry.running / intervals)
-    delay = entry.way.price(consequences, entry, [unit.failures])[1].delay_hours
-    paid = sum(hourly_costs(entry, unit)) * settings.operating_hours_per_year * settings.cost_annuity
-    return np.asarray(paid + (settings.delay_price or 0.0) * delay)
+def with_best_intervals(
+    consequences: Consequences, structure: Structure, entries: Mapping[str, list[Entry]], also: Sequence[Choice]
+) -> dict[str, list[Entry]]:
+    """By component, with real intervals in place of TO_BE_FOUND. Under `best`, those of the choices `also` too."""
+    study = consequences.study
+    if not any(BEST in offer.overhaul_hours for offer in study.offers):
+        return dict(entries)
+    in_groups = best_in_groups(consequences, structure, entries)
+    has_limit = any(not limit.rule for limit in all_limits(study))
+    planned = {(choice.component, choice.alternative): choice.overhaul_hours for choice in also}
+
+    def intervals(component: str, number: int, entry: Entry) -> Iterator[float | None]:
+        if entry.overhaul_hours != TO_BE_FOUND:
+            yield entry.overhaul_hours
+        elif component in study.members:
+            yield from _around(study, entry, in_groups[component, number])
+        else:
+            found = _around(study, entry, [best_alone(consequences, entry)])
+            yield from found if has_limit else _without_lucky_dates(consequences, entry, found)
+        if BEST in entry.offer.overhaul_hours and entry.offer.key in planned:
+            yield planned[entry.offer.key]
+
+    def completed(component: str) -> list[Entry]:
+        timed = (
+            entry._replace(overhaul_hours=hours)
+            for number, entry in enumerate(entries[component])
+            for hours in intervals(component, number, entry)
+        )
+        return list({tuple(entry.choices): entry for entry in timed}.values())
+
+    return {component: completed(component) for component in entries}
+
+
+def _around(study: Study, entry: Entry, best: Sequence[BestInterval]) -> list[float | None]:
+    """The best come first. Multiples of the first follow, and no overhaul at all."""
+    shortest, longest = interval_range(study, entry.offer)
+    centre = best[0] or min(1 / study.unit_rate(entry.offer), longest) / 2
+    multiples = (float(f"{centre * times:.3g}") for times in OTHER_INTERVALS)
+    return [*best, *(hours for hours in multiples if shortest <= hours < longest), None]
+
+
+def _without_lucky_dates(consequences: Consequences, entry: Entry, intervals: list[float | None]) -> list[float | None]:
+    """With no limit to meet, `best` means the first of these, which is best in the long run.
+
+    Where overhauls are paid on their dates, another may cost less only because one of them just misses the horizon.
+    """
+    if entry.offer.repair_effect != AS_OLD:
+        return intervals
+    totals = [_total_cost(consequences, entry._replace(overhaul_hours=hours)) for hours in intervals]
+    return [hours for hours, total in zip(intervals, totals, strict=True) if total >= totals[0]]
+
+
+def _total_cost(consequences: Consequences, entry: Entry) -> float:
+    study = consequences.study
+    _, effects = entry.way.price(consequences, entry, [unit_of(study, entry).failures])
+    return sum(cost_parts(study, entry)) + (study.settings.delay_price or 0.0) * float(effects.delay_hours)
