@@ -11,18 +11,25 @@ IN_PROGRESS = -1
 
 
 def analyse_tree(gates: Mapping[str, Gate], probabilities: Mapping[str, float], top: str | None) -> FaultTree:
+    """Exact for independent basic events, however often each appears."""
     top = _top(gates, top)
-    builder, down, functions, parents = Builder(), list[float](), dict[str, int](), {top: list[str]()}
+    builder = Builder()
+    down: list[float] = []  # the probability of each basic event, in the diagram's order
+    functions: dict[str, int] = {}
+    parents: dict[str, list[str]] = {top: []}
 
     def works(name: str) -> int:
+        """The function that is true while this event has not occurred."""
         if functions.get(name) == IN_PROGRESS:
             raise InputError(f'The gate "{name}" is among its own inputs. A fault tree has no cycle.')
         if name not in functions and name in gates:
-            functions[name], (inputs, failing) = IN_PROGRESS, gates[name]
+            functions[name] = IN_PROGRESS
+            inputs, failing = gates[name]
             for each in inputs:
                 parents.setdefault(each, []).append(name)
             gates_first = sorted(inputs, key=lambda each: each not in gates)  # it gives the smaller diagram
-            functions[name] = builder.at_least(len(inputs) - failing + 1, [works(each) for each in gates_first])
+            required = len(inputs) - failing + 1
+            functions[name] = builder.at_least(required, [works(each) for each in gates_first])
         elif name not in functions:
             functions[name] = builder.member(len(down))
             down.append(probabilities[name])

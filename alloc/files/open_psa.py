@@ -10,6 +10,7 @@ from alloc.study.fault_gates import Gate
 from alloc.study.problems import InputError, Problem
 
 REFERENCES = ("gate", "basic-event", "house-event", "event")
+DEFINITIONS = tuple(f"define-{kind}" for kind in REFERENCES)
 NOT_COHERENT = ("not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 REMARKS = ("label", "attributes")
 
@@ -36,17 +37,20 @@ def read_open_psa(path: Path) -> FaultTreeModel:
 
 class _Reading:
     def __init__(self, file: str, root: Element) -> None:
-        self.gates, self.probabilities, self.problems = dict[str, Gate](), dict[str, float](), list[Problem]()
-        self._file, self._parameters = file, {each.get("name"): _body(each) for each in root.iter("define-parameter")}
+        self.gates: dict[str, Gate] = {}
+        self.probabilities: dict[str, float] = {}
+        self.problems: list[Problem] = []
+        self._file = file
+        self._parameters = {each.get("name"): _body(each) for each in root.iter("define-parameter")}
         for definition in root.iter():
             name, body = definition.get("name", ""), _body(definition)
             if definition.tag in ("define-CCF-group", "define-substitution"):
                 self._refuse(name, f"{definition.tag} is not read, and would change the result. Expand it into gates.")
-            elif definition.tag.removeprefix("define-") in REFERENCES and definition.tag not in REFERENCES:
+            elif definition.tag in DEFINITIONS:
                 if name in self.gates or name in self.probabilities:
                     self._refuse(name, "It is defined twice. Keep one.")
-                elif definition.tag == "define-gate" and body is not None:
-                    self._add_gate(name, body, name)
+                elif definition.tag == "define-gate":
+                    self._add_gate(name, Element("or") if body is None else body, name)
                 else:
                     self.probabilities[name] = self._probability(name, body)
         if not self.gates and not self.problems:

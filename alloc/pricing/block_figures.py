@@ -79,18 +79,23 @@ def deciding_block(study: Study, element: str) -> str | None:
 
 def block_figures(menu: Menu, wanted: Wanted, part: Part, entries: Sequence[Priced]) -> Figures:
     """`entries` has, for each component of the part in turn, its entry in each option. Their arrays may broadcast."""
-    study, entry_of = menu.study, dict(zip(part.components, entries, strict=True))
+    study = menu.study
+    entry_of = dict(zip(part.components, entries, strict=True))
     items = Items(menu.structure, {name: Repairable(each.rate, each.odds) for name, each in entry_of.items()})
 
     def share_of(prefix: str, element: str) -> Any:
         """What the part adds to an element's measure."""
+        of_one_item = OF_ONE_ITEM[prefix]
         if (block := deciding_block(study, element)) is not None:
-            return OF_ONE_ITEM[prefix](items[element]) * study.items[element] if block in part.blocks else 0.0
+            return of_one_item(items[element]) * study.items[element] if block in part.blocks else 0.0
         below = [block for block in part.blocks if element in study.fails_with[block]]
-        if len(below) > 1:
-            parents = study.items[below[0]] // study.elements[below[0]].quantity
-            return OF_ONE_ITEM[prefix](items.in_series(below)) * parents
-        return OF_ONE_ITEM[prefix](items[below[0]]) * study.items[below[0]] if below else 0.0
+        if not below:
+            return 0.0
+        if len(below) == 1:
+            return of_one_item(items[below[0]]) * study.items[below[0]]
+        # Blocks that share members lie within one item of a common parent, so they have as many parents' items.
+        parent_items = study.items[below[0]] // study.elements[below[0]].quantity
+        return of_one_item(items.in_series(below)) * parent_items
 
     effects = [
         entry_of[block].effects if block in entry_of else menu.consequences.of_items(block, None, items[block])

@@ -29,9 +29,9 @@ def divide(study: Study, measures: Collection[str]) -> dict[str, Part]:
     So such blocks stay apart unless one of the `measures` is of an element that spans two of them. The sum of their
     rates then only orders options that are otherwise equal.
     """
-    spanning = {of[1] for of in map(element_measure, measures) if of} | (
-        {study.system.name} if RATE in measures else set()
-    )
+    spanning = {element for _, element in filter(None, map(element_measure, measures))}
+    if RATE in measures:
+        spanning.add(study.system.name)
     joined: dict[str, list[str]] = {}
     for cluster in clusters(study):
         if any(sum(1 for block in cluster if element in study.fails_with[block]) > 1 for element in spanning):

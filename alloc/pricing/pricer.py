@@ -130,15 +130,25 @@ class Pricer:
         ).combinations(part)
 
     def _ties(self, inputs: list[Array], starts: Array) -> Rules:
-        """For each entry of a shared component: x(it, in the part that pays) ≤ x(it, in each other part)."""
+        """For each entry of a shared component: x(it, in the part that pays) ≤ x(it, in each other part).
+
+        Each part takes exactly one entry of it, so these rows make all of them take the same.
+        """
+
+        def takes(part: str, component: str, entry: int) -> Array:
+            """The options of the part that have this entry."""
+            number = self.number[part]
+            column = self.parts[part].components.index(component)
+            return np.asarray(starts[number] + np.flatnonzero(inputs[number][:, column] == entry))
+
         names, rows = [], []
         for component, (payer, *others) in self.parts_with.items():
             for other, entry in itertools.product(others, self.menu.span[component]) if others else ():
-                rows.append(np.zeros(starts[-1], dtype=np.int16))
+                row = np.zeros(starts[-1], dtype=np.int16)
+                row[takes(payer, component, entry)] = 1
+                row[takes(other, component, entry)] = -1
+                rows.append(row)
                 names.append(f"shared {component} {entry} {other}")
-                for name, sign in ((payer, 1), (other, -1)):
-                    number, column = self.number[name], self.parts[name].components.index(component)
-                    rows[-1][starts[number] + np.flatnonzero(inputs[number][:, column] == entry)] = sign
         return Rules(names, np.array(rows, dtype=np.int16).reshape(len(rows), starts[-1]), np.zeros(len(rows)))
 
     def _layout(self, inputs: list[Array]) -> Layout:

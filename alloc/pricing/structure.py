@@ -24,7 +24,9 @@ class Structure:
     """Each diagram is built once, when it is first needed."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self._entangled, self._sharing = study, entangled(study), sharing_within(study)
+        self.study = study
+        self._entangled = entangled(study)
+        self._sharing = sharing_within(study)
         self._known: dict[tuple[tuple[str, ...], bool], Logic] = {}
 
     def needs_diagram(self, group: Element) -> bool:
@@ -43,12 +45,17 @@ class Structure:
         return self._known[elements, open_up]
 
     def _built(self, elements: tuple[str, ...], open_up: bool) -> Logic:
-        builder, members, functions = Builder(), list[str](), dict[str, int]()
+        """A group is opened into its children only where it must be, so the members are few and independent."""
+        builder = Builder()
+        members: list[str] = []
+        functions: dict[str, int] = {}
 
         def works(name: str) -> int:
-            if name not in functions and (name in self._entangled or (open_up and name in elements)):
+            if name in functions:
+                return functions[name]
+            if name in self._entangled or (open_up and name in elements):
                 functions[name] = group_works(self.study.elements[name])
-            elif name not in functions:
+            else:
                 functions[name] = builder.member(len(members))
                 members.append(name)
             return functions[name]
@@ -64,19 +71,22 @@ class Structure:
 
         root = builder.all_of([works(name) for name in elements])
         is_network = open_up and self.study.elements[elements[0]].gate == NETWORK
-        each = [builder.member(number) for number in range(len(members))]
-        is_ring = is_network and len(each) > 1 and builder.at_least(len(each) - 1, each) == root
-        return Logic(members, builder.diagram(root), len(each) - 1 if is_ring else None)
+        all_but_one = len(members) - 1
+        each_member = [builder.member(number) for number in range(len(members))]
+        is_ring = is_network and all_but_one > 0 and builder.at_least(all_but_one, each_member) == root
+        return Logic(members, builder.diagram(root), all_but_one if is_ring else None)
 
 
 def _outward(links: Sequence[Element]) -> list[Element]:
-    """From one end, breadth first, which keeps neighbours close in the diagram."""
-    nodes, ordered = list(links[0].connects[:1]), dict[str, Element]()
+    """From one end, breadth first, which keeps neighbours close in the diagram. Links that are cut off come last."""
+    nodes = [links[0].connects[0]]
+    ordered: dict[str, Element] = {}
     for node in nodes:  # it grows as it is walked
-        for link in (link for link in links if node in link.connects and link.name not in ordered):
-            ordered[link.name] = link
-            nodes += [end for end in link.connects if end not in nodes]
-    return list((ordered | {link.name: link for link in links}).values())
+        for link in links:
+            if node in link.connects and link.name not in ordered:
+                ordered[link.name] = link
+                nodes += [end for end in link.connects if end not in nodes]
+    return [*ordered.values(), *(link for link in links if link.name not in ordered)]
 
 
 class Items(dict[str, Repairable]):

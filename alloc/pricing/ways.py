@@ -58,18 +58,21 @@ class MixedCopies(Plain):
 
     def mixes(self, study: Study, singles: Sequence[Sequence[Entry]]) -> Iterator[Entry]:
         """`singles` has, for each offer, its entries of one unit. A lot has one supplier, and so has each mix in it."""
-        element, items = study.elements[singles[0][0].offer.component], singles[0][0].bought
+        one = singles[0][0]
+        element = study.elements[one.offer.component]
         for units in element.units:
-            for taken in map(Counter, itertools.combinations_with_replacement(range(len(singles)), units)):
-                suppliers = {singles[number][0].offer.supplier for number in taken}
-                if len(taken) == 1 or (element.lot and len(suppliers) > 1):
+            for numbers in itertools.combinations_with_replacement(range(len(singles)), units):
+                copies_of = Counter(numbers)
+                suppliers = {singles[number][0].offer.supplier for number in copies_of}
+                if len(copies_of) == 1 or (element.lot and len(suppliers) > 1):
                     continue
-                for ones in itertools.product(*(singles[number] for number in taken)):
+                for taken in itertools.product(*(singles[number] for number in copies_of)):
                     lines = tuple(
-                        one._replace(bought=items * count, running=items * count, units=count)
-                        for one, count in zip(ones, taken.values(), strict=True)
+                        line._replace(bought=one.bought * count, running=one.bought * count, units=count)
+                        for line, count in zip(taken, copies_of.values(), strict=True)
                     )
-                    yield Entry(lines[0].offer, self, items * units, items * units, units, mix=lines)
+                    bought = one.bought * units
+                    yield Entry(lines[0].offer, self, bought=bought, running=bought, units=units, mix=lines)
 
     def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
         element = consequences.study.elements[entry.offer.component]

@@ -12,18 +12,26 @@ def entangled(study: Study) -> set[str]:
     found: set[str] = set()
     for name in study.shared:
         parents = study.elements[name].parents
-        paths = [{parent, *study.above[parent]} for parent in parents]
-        found |= set.union(*paths) - set.intersection(*paths)
-        found |= {each for each in set.intersection(*paths) if not all(_is_only_way(study, each, p) for p in parents)}
-    for name, element in study.elements.items() if study.shared else ():
-        if element.children and not element.is_redundant_group:
-            found |= {name} if any(each in study.shared for each in (name, *study.above[name])) else set()
+        above_each_parent = [{parent, *study.above[parent]} for parent in parents]
+        for group in set.union(*above_each_parent):
+            holds_every_use = all(
+                group in above and _is_only_way(study, group, parent)
+                for parent, above in zip(parents, above_each_parent, strict=True)
+            )
+            if not holds_every_use:
+                found.add(group)
+    shared = set(study.shared)
+    for name, element in study.elements.items():
+        is_series = element.children and not element.is_redundant_group
+        if is_series and not shared.isdisjoint((name, *study.above[name])):
+            found.add(name)
     return found
 
 
 def _is_only_way(study: Study, group: str, element: str) -> bool:
     """Whether every path from the system to the element passes through the group."""
-    pending, seen = [element], {group}
+    pending = [element]
+    seen = {group}
     while pending:
         if (name := pending.pop()) not in seen:
             if not study.elements[name].parents:

@@ -59,6 +59,7 @@ class Builder:
         return self._fold(UP, parts)
 
     def at_least(self, required: int, parts: Sequence[int]) -> int:
+        """Whether so many of the parts work. `reached[k]` is whether at least k of those so far do."""
         if required in (1, len(parts)):
             return self.any_of(parts) if required == 1 else self.all_of(parts)
         reached = [UP] + [DOWN] * required
@@ -67,7 +68,11 @@ class Builder:
         return reached[required]
 
     def connected(self, links: Sequence[tuple[Hashable, Hashable, int]], terminals: Sequence[Hashable]) -> int:
-        """Whether the links that work join all the terminals. A link is its two ends and its function."""
+        """Whether the links that work join all the terminals. A link is its two ends and its function.
+
+        `reached[node]` is whether the first terminal reaches that node. It grows along the links until nothing changes,
+        and then covers every path.
+        """
         reached = {terminals[0]: UP}
         before: dict[Hashable, int] = {}
         while reached != before:
@@ -79,7 +84,9 @@ class Builder:
         return self.all_of(reached.get(terminal, DOWN) for terminal in terminals)
 
     def diagram(self, root: int) -> Diagram:
-        used, pending = {DOWN, UP}, [root]
+        """Only the nodes that the root leads to, numbered anew."""
+        used = {DOWN, UP}
+        pending = [root]
         while pending:
             if (node := pending.pop()) not in used:
                 used.add(node)

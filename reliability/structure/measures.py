@@ -4,7 +4,7 @@ Members are independent. Their figures may be arrays that broadcast.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,46 +12,62 @@ from reliability.markov.gates import Repairable
 from reliability.structure.diagram import DOWN, UP, Diagram, deep_recursion
 
 
+class _Chances(NamedTuple):
+    """Of the structure below a node. Both chances are kept, so neither is ever 1 − the other."""
+
+    works: Any
+    fails: Any
+    frequency: Any = 0.0
+    """Of its failures."""
+
+
+NEVER_WORKS, ALWAYS_WORKS = _Chances(0.0, 1.0), _Chances(1.0, 0.0)
+
+
 def repairable(diagram: Diagram, members: Sequence[Repairable]) -> Repairable:
-    """frequency = Σ Iᵢ·aᵢ·λᵢ, and λ = frequency ÷ availability. Both chances are kept, so neither is 1 − the other."""
+    """frequency = Σ Iᵢ·aᵢ·λᵢ, and λ = frequency ÷ availability: exact, in one pass from the ends to the root."""
     ups = [1 / (1 + member.odds) for member in members]
     downs = [member.odds * up for member, up in zip(members, ups, strict=True)]
-    last_use = {child: number for number, node in enumerate(diagram) for child in node[1:]}
-    figures: dict[int, tuple[Any, Any, Any]] = {DOWN: (0.0, 1.0, 0.0), UP: (1.0, 0.0, 0.0)}
+    last_use = {child: number for number, node in enumerate(diagram) for child in (node.if_down, node.if_up)}
+    chances = {DOWN: NEVER_WORKS, UP: ALWAYS_WORKS}
     for number, (member, if_down, if_up) in enumerate(diagram[2:], 2):
-        works, fails, frequency = (
-            ups[member] * high + downs[member] * low for high, low in zip(figures[if_up], figures[if_down], strict=True)
-        )
-        critical = _difference(figures[if_up], figures[if_down])
-        figures[number] = works, fails, frequency + critical * ups[member] * members[member].rate
+        mixed = _mixed(ups[member], chances[if_up], downs[member], chances[if_down])
+        own_frequency = _critical(chances[if_up], chances[if_down]) * ups[member] * members[member].rate
+        chances[number] = mixed._replace(frequency=mixed.frequency + own_frequency)
         for child in {if_down, if_up} - {DOWN, UP}:
             if last_use[child] == number:  # arrays over many options would fill the memory
-                del figures[child]
-    works, fails, frequency = figures[len(diagram) - 1]
-    return Repairable(frequency / works, fails / works)
+                del chances[child]
+    root = chances[len(diagram) - 1]
+    return Repairable(root.frequency / root.works, root.fails / root.works)
 
 
-def _difference(if_up: Sequence[Any], if_down: Sequence[Any]) -> Any:
+def _mixed(up: Any, if_up: _Chances, down: Any, if_down: _Chances) -> _Chances:
+    """Over the two states of a member, which have the chances `up` and `down`."""
+    return _Chances(*(up * with_it + down * without for with_it, without in zip(if_up, if_down, strict=True)))
+
+
+def _critical(if_up: _Chances, if_down: _Chances) -> Any:
     """The chance of working with the member, less that without it: from whichever pair of chances is the smaller."""
-    return np.where(if_down[1] < 0.5, if_down[1] - if_up[1], if_up[0] - if_down[0])
+    return np.where(if_down.fails < 0.5, if_down.fails - if_up.fails, if_up.works - if_down.works)
 
 
 def birnbaum(diagram: Diagram, odds: Sequence[float]) -> list[float]:
-    """For each member: the chance that the structure works if, and only if, it does."""
+    """For each member: the chance that the structure works if, and only if, it does.
+
+    That is the sum, over the member's nodes, of the chance of reaching the node × the chance of being critical there.
+    """
     ups = [1 / (1 + each) for each in odds]
-    chances = [(0.0, 1.0), (1.0, 0.0)]
+    downs = [each * up for each, up in zip(odds, ups, strict=True)]
+    chances = [NEVER_WORKS, ALWAYS_WORKS]
     for member, if_down, if_up in diagram[2:]:
-        works, fails = (
-            ups[member] * (high + odds[member] * low)
-            for high, low in zip(chances[if_up], chances[if_down], strict=True)
-        )
-        chances.append((works, fails))
-    reached, importance = [0.0] * (len(diagram) - 1) + [1.0], [0.0] * len(odds)
+        chances.append(_mixed(ups[member], chances[if_up], downs[member], chances[if_down]))
+    reached = [0.0] * (len(diagram) - 1) + [1.0]
+    importance = [0.0] * len(odds)
     for number in range(len(diagram) - 1, UP, -1):
         member, if_down, if_up = diagram[number]
         reached[if_up] += reached[number] * ups[member]
-        reached[if_down] += reached[number] * ups[member] * odds[member]
-        importance[member] += reached[number] * float(_difference(chances[if_up], chances[if_down]))
+        reached[if_down] += reached[number] * downs[member]
+        importance[member] += reached[number] * float(_critical(chances[if_up], chances[if_down]))
     return importance
 
 
@@ -60,7 +76,7 @@ def smallest_cut_sets(diagram: Diagram, larger_by: int = 1, most: int = 2_000) -
 
     Rauzy's recursion (1993). Of each node's sets, no more than the `most` smallest are kept.
     """
-    least = [0, len(diagram)]
+    least = [0, len(diagram)]  # by node: the size of its smallest cut set
     for _, if_down, if_up in diagram[2:]:
         least.append(min(least[if_up], 1 + least[if_down]))
 
