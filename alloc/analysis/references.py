@@ -1,103 +1,148 @@
 """What each component is like before there are bids: from Structure, or else fitted to an earlier tender."""
 
 import statistics
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from alloc.arrays import Array
 from alloc.study.costs import unit_cost
 from alloc.study.delay_checks import check_delay_data
 from alloc.study.problems import Findings
 from alloc.study.settings import MARKOV, Rate
-from alloc.study.types import Offer, Reference, Study
+from alloc.study.types import NO_REFERENCE, Element, Offer, Reference, Study, Subject
 
 BASE_RATE = 1e-4
 """Failures an hour of the stand-in offer. Targets are multiples of it."""
+FLAT = 1e-9
+"""In logarithms: a smaller spread of rates, or a smaller slope, is rounding."""
 
 
 def references(study: Study, findings: Findings) -> dict[str, Reference]:
-    """By element, with each rate per hour of one unit."""
-    found: dict[str, Reference] = {}
+    """By element, with each rate per hour of one unit. What Structure states comes before what is fitted."""
     fitted = {name: _fit(study, offers) for name, offers in study.offers_for.items() if offers}
-    exponents = [each.cost_exponent for each in fitted.values() if each.cost_exponent]
+    usual_exponent = _median(each.cost_exponent for each in fitted.values())
+    found = {}
     for name, element in study.elements.items():
-        own, fit = element.reference, fitted.get(name, Reference())
-        if name in fitted and exponents and not (own.cost_exponent or fit.cost_exponent):
-            fit = fit._replace(cost_exponent=statistics.median(exponents))
+        fit = fitted.get(name, NO_REFERENCE)
+        lacks_exponent = element.reference.cost_exponent is None and fit.cost_exponent is None
+        if name in fitted and lacks_exponent and usual_exponent:
+            fit = fit._replace(cost_exponent=usual_exponent)
             message = "Its offers do not cost more as they fail less, so it takes the others' median cost_exponent."
             findings.warn(element.origin, "element", message)
-        fleet = study.fleets.get((name, None))
-        rate = own.rate and Rate(
-            study.settings.hourly(own.rate, fleet.operating if fleet else study.items[name]), "hour"
-        )
-        if rate and fit.rate and fit.cost and (exponent := own.cost_exponent or fit.cost_exponent):
-            fit = fit._replace(cost=fit.cost * (rate.value / fit.rate.value) ** -exponent if rate.value else None)
-        above = (study.elements[each].reference.mttr_hours for each in reversed(study.ancestors[name]))
-        found[name] = own._replace(
-            rate=rate or fit.rate,
-            mttr_hours=own.mttr_hours or next(filter(None, above), None) or fit.mttr_hours,
-            cost=own.cost or fit.cost,
-            cost_exponent=own.cost_exponent or fit.cost_exponent,
-        )
+        found[name] = _completed(study, element, fit)
     return found
 
 
-def _fit(study: Study, offers: list[Offer]) -> Reference:
-    """A straight line through log cost against log rate. It takes prices if all the offers have one."""
-    has_prices = all(offer.capital_cost and offer.lcc is None for offer in offers)
-    points = [
-        (study.unit_rate(offer), offer.capital_cost if has_prices else unit_cost(study, offer)) for offer in offers
-    ]
-    logs: Array = np.log([(rate, cost) for rate, cost in points if rate and cost]).reshape(-1, 2)
-    repairs = [offer.mttr_hours for offer in offers if offer.mttr_hours]
-    mttr_hours = statistics.median(repairs) if repairs else None
-    if not len(logs):
-        return Reference(mttr_hours=mttr_hours)
-    rate, cost = np.exp(logs.mean(axis=0)).tolist()
-    slope = float(np.polyfit(logs[:, 0], logs[:, 1], 1)[0]) if np.ptp(logs[:, 0]) > 1e-9 else 0.0
-    return Reference(Rate(rate, "hour"), mttr_hours, cost, -slope if slope < -1e-9 else None)
+def running_items(study: Study, name: str) -> int:
+    """In the whole system. Those of a fleet are its operating vehicles."""
+    fleet = study.fleets.get((name, None))
+    return fleet.operating if fleet else study.items[name]
 
 
-def stand_in_study(study: Study, known: dict[str, Reference], findings: Findings) -> Study:
-    """With one offer for each component, in its fewest copies and spares, and with no decision left."""
-    settings, offers = study.settings, []
-    for name in study.components:
-        element, mttr_hours = study.elements[name], known[name].mttr_hours
-        is_repaired = name in study.members or element.units[0] > element.units_required or (name, None) in study.fleets
-        wants_availability = settings.min_availability or study.system.min_availability
-        if not mttr_hours and settings.rules == MARKOV and (is_repaired or wants_availability):
-            findings.error(
-                element.origin, "reference_mttr_hours", f'"{name}" needs a reference_mttr_hours, here or above it.'
-            )
-        restores = [offer.restore_minutes for offer in study.offers_for[name] if offer.restore_minutes is not None]
-        restore = statistics.median(restores) if restores else None
-        offers.append(
-            Offer(
-                name,
-                "target",
-                Rate(BASE_RATE, "hour"),
-                lcc=0.0,
-                mttr_hours=mttr_hours,
-                restore_minutes=restore,
-                origin=element.origin,
-            )
-        )
-    standing = Study(
-        replace(settings, caps={}),
-        {
-            name: replace(each, units=each.units[:1], stock=None, mixing=False, lot=None)
-            for name, each in study.elements.items()
-        },
-        tuple(offers),
-        line=study.line,
-        modes={subject: modes for subject, modes in study.modes.items() if subject[1] is None},
-        fleets={
-            subject: each._replace(spares=each.spares[:1])
-            for subject, each in study.fleets.items()
-            if subject[1] is None
-        },
+def _median(figures: Iterable[float | None]) -> float | None:
+    stated = [figure for figure in figures if figure is not None]
+    return statistics.median(stated) if stated else None
+
+
+def _completed(study: Study, element: Element, fit: Reference) -> Reference:
+    """A fitted cost is moved along its line to the rate that Structure states."""
+    stated = element.reference
+    exponent = stated.cost_exponent or fit.cost_exponent
+    rate, fitted_cost = fit.rate, fit.cost
+    if stated.rate is not None:
+        rate = Rate(study.settings.hourly(stated.rate, running_items(study, element.name)), "hour")
+        if rate.value and fit.rate and fit.cost and exponent:
+            fitted_cost = fit.cost * (rate.value / fit.rate.value) ** -exponent
+    return stated._replace(
+        rate=rate,
+        mttr_hours=_inherited_repair(study, element.name) or fit.mttr_hours,
+        cost=stated.cost or fitted_cost,
+        cost_exponent=exponent,
     )
+
+
+def _inherited_repair(study: Study, name: str) -> float | None:
+    for each in (name, *reversed(study.ancestors[name])):
+        if hours := study.elements[each].reference.mttr_hours:
+            return hours
+    return None
+
+
+def _fit(study: Study, offers: list[Offer]) -> Reference:
+    """The least-squares line through log cost against log rate. It takes prices if all the offers have one."""
+    has_prices = all(offer.capital_cost and offer.lcc is None for offer in offers)
+    rates = [study.unit_rate(offer) for offer in offers]
+    costs = [offer.capital_cost if has_prices else unit_cost(study, offer) for offer in offers]
+    points = [(rate, cost) for rate, cost in zip(rates, costs, strict=True) if rate and cost and cost > 0]
+    mttr_hours = _median(offer.mttr_hours for offer in offers)
+    if not points:
+        return Reference(mttr_hours=mttr_hours)
+    log_rates, log_costs = np.log(points).T
+    slope = float(np.polyfit(log_rates, log_costs, 1)[0]) if np.ptp(log_rates) > FLAT else 0.0
+    return Reference(
+        rate=Rate(float(np.exp(log_rates.mean())), "hour"),
+        mttr_hours=mttr_hours,
+        cost=float(np.exp(log_costs.mean())),
+        cost_exponent=-slope if slope < -FLAT else None,
+    )
+
+
+def stand_in_study(study: Study, known: Mapping[str, Reference], findings: Findings) -> Study:
+    """With one offer for each component, in its fewest copies and spares, and with no decision left."""
+    for name in study.components:
+        if _needs_repair_time(study, name) and not known[name].mttr_hours:
+            message = f'"{name}" needs a reference_mttr_hours, here or above it.'
+            findings.error(study.elements[name].origin, "reference_mttr_hours", message)
+    for name in dict.fromkeys(name for name, _ in study.fleets if (name, None) not in study.fleets):
+        message = f'Fleet has rows only for offers of "{name}". To set its target, add one with no alternative.'
+        findings.error(study.elements[name].origin, "element", message)
+    elements = {
+        name: replace(element, units=element.units[:1], stock=None, mixing=False, lot=None)
+        for name, element in study.elements.items()
+    }
+    modes = {subject: modes for subject, modes in study.modes.items() if _is_for_every_offer(subject)}
+    fleets = {
+        subject: fleet._replace(spares=fleet.spares[:1])
+        for subject, fleet in study.fleets.items()
+        if _is_for_every_offer(subject)
+    }
+    offers = tuple(_stand_in_offer(study, name, known[name]) for name in study.components)
+    settings = replace(study.settings, caps={})
+    stand_in = Study(settings, elements, offers, line=study.line, modes=modes, fleets=fleets)
     if settings.min_service_reliability is not None:
-        check_delay_data(standing, findings)
-    return standing
+        check_delay_data(stand_in, findings)
+    return stand_in
+
+
+def _is_for_every_offer(subject: Subject) -> bool:
+    _, alternative = subject
+    return alternative is None
+
+
+def _needs_repair_time(study: Study, component: str) -> bool:
+    if study.settings.rules != MARKOV:
+        return False
+    element = study.elements[component]
+    is_redundant = component in study.members or element.units[0] > element.units_required
+    is_fleet = (component, None) in study.fleets
+    has_availability_target = any(each.min_availability for each in (study.settings, study.system))
+    return is_redundant or is_fleet or has_availability_target
+
+
+def _stand_in_offer(study: Study, component: str, reference: Reference) -> Offer:
+    """Its failures do to the service what those of the median earlier offer do."""
+    earlier = study.offers_for[component]
+    share = _median(offer.service_affecting_share for offer in earlier)
+    delays = [offer.delay_per_failure for offer in earlier]
+    return Offer(
+        component,
+        "target",
+        Rate(BASE_RATE, "hour"),
+        lcc=0.0,
+        mttr_hours=reference.mttr_hours,
+        restore_minutes=_median(offer.restore_minutes for offer in earlier),
+        service_affecting_share=1.0 if share is None else share,
+        delay_per_failure=None if None in delays else _median(delays),
+        origin=study.elements[component].origin,
+    )

@@ -2,128 +2,204 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
 
+from alloc.analysis.references import running_items
 from alloc.arrays import Array
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.gates import combine
 from alloc.pricing.menu import Menu
 from alloc.pricing.structure import Items
 from alloc.study.problems import Findings
-from alloc.study.types import NETWORK, OR, Element, Reference
+from alloc.study.types import NETWORK, OR, Element, Reference, Study
 from reliability.markov.gates import Repairable, repeated
 
+EQUAL, ARINC, AGREE, FEASIBILITY = "equal", "arinc", "agree", "feasibility"
+NEEDS = {
+    AGREE: "modules",
+    FEASIBILITY: "a rating",
+    ARINC: "a reference_failure_rate above 0, or a reference_mtbf_hours,",
+}
 MOST_DECADES = 25
-COLUMNS = {"agree": "modules", "feasibility": "rating", "arinc": "reference_failure_rate or reference_mtbf_hours"}
+SMALLEST = 1e-300
+SAME_DOWN_TIME = 1e-9
 
 
-def rising_root(function: Callable[[float], float], start: float) -> float | None:
-    """Where a rising function of a positive number is 0, if it is anywhere near `start`."""
-    factor = 10.0 if function(start) < 0 else 0.1
-    for _ in range(MOST_DECADES):
-        if (function(start * factor) < 0) != (factor > 1):
-            ends = sorted((start, start * factor))
-            return float(brentq(function, *ends, xtol=1e-300, rtol=1e-15))
-        start *= factor
+def where_one(ratio_at: Callable[[float], float], start: float) -> float | None:
+    """Where a rising, positive function is 1, to the last digits. None if that is not within MOST_DECADES of `start`.
+
+    Rates go nearly as powers of one another, so in logarithms the search takes few steps.
+    """
+
+    @cache
+    def excess(decades: float) -> float:
+        return math.log(max(ratio_at(start * 10**decades), SMALLEST))
+
+    is_below = excess(0) < 0
+    step = 1 if is_below else -1
+    for near in range(0, step * MOST_DECADES, step):
+        if (excess(near + step) < 0) != is_below:
+            return float(start * 10 ** brentq(excess, near, near + step, xtol=1e-15, rtol=1e-15))
     return None
 
 
 class Splitter:
-    """Siblings' rates, each with its own quantity, are in proportion to their weights. Under arinc, all units' are."""
+    """Shares a group's rate among its children, each with its whole quantity, in proportion to their weights.
 
-    def __init__(self, menu: Menu, known: Mapping[str, Reference], method: str) -> None:
-        self._menu, self._study, self._known, self._method = menu, menu.study, known, method
-        self._findings, self._weights = Findings(), dict[str, float]()
-        self._down_hours = {name: self._usual_repair(name) for name in self._study.elements}
-        if method == "arinc":
-            self._anchors = dict.fromkeys(filter(None, map(self._nearest_reference, self._study.components)))
-        else:
-            self._weigh_children(self._study.system)
-        self._findings.raise_errors()
+    Under arinc it is the units' rates that are in proportion, to their references. Where a group has the reference in
+    place of its components, the split below it is equal. Raises InputError if the study lacks the method's figures.
+    """
+
+    def __init__(self, menu: Menu, known: Mapping[str, Reference], method: str, findings: Findings) -> None:
+        self._menu = menu
+        self._study = study = menu.study
+        self._down_hours = {name: _usual_repair(study, known, name) for name in study.elements}
+        self._weights: dict[str, float] = {}
+        self._references: dict[str, float] = {}
+        self._source_of: dict[str, str] = {}
+        """Under arinc: the element whose reference each component follows."""
+        if method == ARINC:
+            self._find_references(known, findings)
+        elif method != EQUAL:
+            self._weights = _Weigher(study, method, findings).weights
+        findings.raise_errors()
 
     def rates(self, scale: float) -> Array:
         """Of one unit of each component. They rise with `scale`, which is near the system's rate."""
-        found: dict[str, float] = {}
-        if self._method == "arinc":
-            references = {name: rate.value for name in self._anchors if (rate := self._known[name].rate)}
-            for name, reference in references.items():
-                own = scale * reference / sum(references.values())
-                if not self._study.elements[name].children:
-                    found[name] = own
-                    continue
-                below = self._split(name, own)
-                found |= {each: below[each] for each in below if self._nearest_reference(each) == name}
-        else:
-            found = self._split(self._study.system.name, scale)
+        found = self._by_references(scale) if self._references else self._split(self._study.system.name, scale)
         return np.array([found[name] for name in self._study.components])
 
-    def learn(self, plan: Evaluation) -> None:
-        self._down_hours = {name: float(item.down_hours) for name, item in plan.items.items()}
+    def learn(self, plan: Evaluation) -> bool:
+        """Takes the down times of the members of redundant groups from a plan. True if that changed any."""
+        groups = [element for element in self._study.elements.values() if element.is_redundant_group]
+        learnt = {child: float(plan.items[child].down_hours) for group in groups for child in group.children}
+        before = [self._down_hours[name] for name in learnt]
+        self._down_hours |= learnt
+        return not np.allclose(before, list(learnt.values()), rtol=SAME_DOWN_TIME, atol=0)
+
+    def _find_references(self, known: Mapping[str, Reference], findings: Findings) -> None:
+        study = self._study
+        given = {name: each.rate.value for name, each in known.items() if each.rate and each.rate.value}
+        for component in study.components:
+            upward = (component, *reversed(study.ancestors[component]))
+            source = next((name for name in upward if name in given), None)
+            if source is None:
+                _refuse(findings, study.elements[component], ARINC)
+            else:
+                self._source_of[component] = source
+                self._references[source] = given[source]
+        for name in (name for name in given if name not in self._references):
+            message = "This group's reference rate is not used, since its components have their own."
+            findings.warn(study.elements[name].origin, "element", message)
+
+    def _by_references(self, scale: float) -> dict[str, float]:
+        total = sum(self._references.values())
+        found: dict[str, float] = {}
+        for name, reference in self._references.items():
+            rate = scale * reference / total
+            below = self._split(name, rate) if self._study.elements[name].children else {name: rate}
+            found |= {component: own for component, own in below.items() if self._source_of[component] == name}
+        return found
 
     def _split(self, name: str, item_rate: float) -> dict[str, float]:
-        """A shared component gets the lowest rate that any of its places asks."""
-        element, found = self._study.elements[name], dict[str, float]()
+        """The units' rates at which one item fails at `item_rate`. A shared one gets the lowest that any place asks."""
+        element = self._study.elements[name]
         if not element.children:
             return {name: self._unit_rate(name, item_rate)}
-        shares = {child: self._weights.get(child, 1.0) for child in element.children}
-        scale = item_rate / sum(shares.values())
-        if element.gate != OR:
-            scale = rising_root(lambda each: self._group_rate(element, shares, each) / item_rate - 1, scale) or scale
-        for child, share in shares.items():
-            for component, rate in self._split(child, scale * share / self._study.elements[child].quantity).items():
+        found: dict[str, float] = {}
+        for child, child_rate in self._children_rates(element, item_rate).items():
+            for component, rate in self._split(child, child_rate).items():
                 found[component] = min(rate, found.get(component, math.inf))
         return found
 
-    def _group_rate(self, group: Element, shares: Mapping[str, float], scale: float) -> float:
-        elements, structure = self._study.elements, self._menu.structure
-        rates = {child: scale * share / elements[child].quantity for child, share in shares.items()}
+    def _children_rates(self, group: Element, item_rate: float) -> dict[str, float]:
+        """Of one item of each child."""
+        weights = {child: self._weights.get(child, 1.0) for child in group.children}
+
+        def rates_at(scale: float) -> dict[str, float]:
+            return {child: scale * weight / self._study.elements[child].quantity for child, weight in weights.items()}
+
+        in_series = item_rate / sum(weights.values())
+        if group.gate == OR:
+            return rates_at(in_series)
+        redundant = where_one(lambda scale: self._group_rate(group, rates_at(scale)) / item_rate, in_series)
+        return rates_at(redundant or in_series)
+
+    def _group_rate(self, group: Element, rates: Mapping[str, float]) -> float:
+        """Links of a network that share parts are taken to be in series."""
+        structure = self._menu.structure
         items = {child: Repairable(rate, rate * self._down_hours[child]) for child, rate in rates.items()}
+        wholes = [repeated(item, self._study.elements[child].quantity) for child, item in items.items()]
         if group.gate != NETWORK:
-            wholes = [repeated(item, elements[child].quantity) for child, item in items.items()]
             return float(combine(self._study.settings, group, wholes).rate)
         if set(structure.logic((group.name,), open_up=True).members) <= items.keys():
             return float(Items(structure, items)[group.name].rate)
-        return scale * sum(shares.values())  # links that share parts are split as if in series
+        return float(sum(whole.rate for whole in wholes))
 
     def _unit_rate(self, component: str, item_rate: float) -> float:
+        """Of one copy or vehicle."""
         entry = self._menu.entries[self._menu.span[component][0]]
         if entry.units == 1:
             return item_rate * self._study.items[component] / entry.running
 
-        def excess(rate: float) -> float:
+        def rate_of_copies(rate: float) -> float:
             unit = Repairable(rate, rate * (entry.offer.mttr_hours or 0.0))
-            return float(entry.way.price(self._menu.consequences, entry, [unit])[0].rate) / item_rate - 1
+            item, _ = entry.way.price(self._menu.consequences, entry, [unit])
+            return float(item.rate)
 
-        return rising_root(excess, item_rate) or item_rate
+        return where_one(lambda rate: rate_of_copies(rate) / item_rate, item_rate) or item_rate
 
-    def _usual_repair(self, name: str) -> float:
-        return float(np.mean([self._known[each].mttr_hours or 0.0 for each in self._study.components_of(name)]))
 
-    def _nearest_reference(self, component: str) -> str | None:
-        """Under a group that has the reference, the split is equal."""
-        path = (component, *reversed(self._study.ancestors[component]))
-        name = next((each for each in path if (rate := self._known[each].rate) and rate.value), None)
-        if name is None:
-            self._refuse(component)
-        return name
+class _Weigher:
+    """The weights of agree, modules ÷ importance, and of feasibility, the rating; each times the element's number.
+
+    A group with no figure of its own weighs what its children do. Children with none share their group's equally.
+    """
+
+    def __init__(self, study: Study, method: str, findings: Findings) -> None:
+        self._study = study
+        self._method = method
+        self._findings = findings
+        self.weights: dict[str, float] = {}
+        self._weigh_children(study.system)
 
     def _weigh_children(self, group: Element) -> float | None:
-        """Returns their sum. Where none of them has a weight but the group has, they are equal."""
-        weights = {child: self._weight(self._study.elements[child]) for child in group.children}
-        if self._method == "equal" or (not any(weights.values()) and group.parent):
+        """Returns their sum, or None if they have no figures."""
+        children = [self._study.elements[name] for name in group.children]
+        weights = [self._weight(child) for child in children]
+        if group.parent and not any(weights):
+            self.weights |= {child.name: 1 / self._importance(child) for child in children}
             return None
-        for child, weight in weights.items():
-            self._weights[child] = weight or self._refuse(child)
-        return sum(filter(None, weights.values()))
+        for child, weight in zip(children, weights, strict=True):
+            if weight is None:
+                _refuse(self._findings, child, self._method)
+            else:
+                self.weights[child.name] = weight
+        return sum(filter(None, weights))
 
     def _weight(self, element: Element) -> float | None:
-        of_children, own = self._weigh_children(element) if element.children else None, self._known[element.name]
-        weight = (own.modules if self._method == "agree" else own.rating) or of_children
-        return weight and element.quantity * weight / (own.importance or 1.0 if self._method == "agree" else 1.0)
+        stated = element.reference.modules if self._method == AGREE else element.reference.rating
+        of_children = self._weigh_children(element) if element.children else None
+        of_one_item = stated or of_children
+        if of_one_item is None:
+            return None
+        parents = self._study.items[element.name] // element.quantity
+        number = running_items(self._study, element.name) / parents
+        return number * of_one_item / self._importance(element)
 
-    def _refuse(self, name: str) -> float:
-        message = f"The {self._method} method needs {COLUMNS[self._method]} for this element."
-        self._findings.error(self._study.elements[name].origin, "element", message)
-        return 1.0
+    def _importance(self, element: Element) -> float:
+        stated = element.reference.importance
+        return stated if self._method == AGREE and stated else 1.0
+
+
+def _usual_repair(study: Study, known: Mapping[str, Reference], name: str) -> float:
+    """A first guess at an element's down time."""
+    components = study.components_of(name) if study.elements[name].children else (name,)
+    return float(np.mean([known[each].mttr_hours or 0.0 for each in components]))
+
+
+def _refuse(findings: Findings, element: Element, method: str) -> None:
+    findings.error(element.origin, "element", f"The {method} method needs {NEEDS[method]} for this element.")

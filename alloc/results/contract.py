@@ -49,6 +49,7 @@ class Apportionment(Tabular):
     cost: float | None
     methods: tuple[MethodCost, ...]
     warnings: tuple[str, ...] = ()
+    rate_unit: str = "per_hour"
 
     def to_frame(self) -> "pandas.DataFrame":
         return frame(self.targets)
@@ -91,9 +92,9 @@ class Demonstration(Tabular):
     expected_days: float | None
     boundaries: tuple[Boundary, ...]
     characteristic: tuple[Characteristic, ...]
-    failures: int | None
-    exposure: float | None
-    verdict: str | None
+    failures: int | None = None
+    exposure: float | None = None
+    verdict: str | None = None
     """accept, reject or continue."""
     warnings: tuple[str, ...] = ()
 
@@ -122,6 +123,8 @@ class Tracked:
     observed_mtbf_hours: float | None
     mtbf_low: float
     mtbf_high: float | None
+    is_mixed: bool = False
+    """Whether its copies are of several offers."""
 
 
 @dataclass(frozen=True)

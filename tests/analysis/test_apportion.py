@@ -119,3 +119,53 @@ def test_a_study_with_no_bids_is_accepted_and_says_what_can_be_done(folder):
     assert "no offers yet" in run("solve", path, status=2).stderr
     assert "no target to split" in run("apportion", path, status=2).stderr
     assert "needs modules" in run("apportion", path, "--method", "agree", "--max-failure-rate", 0.01, status=2).stderr
+
+
+def test_limits_are_written_in_the_order_of_the_structures_rows(folder, tmp_path):
+    structure = "element,parent,gate\nA,G\nLine,,OR\nC,Line\nG,Line,OR\nB,G"
+    study = folder({"max_failure_rate": 0.008}, structure=structure, catalog=None)
+    run("apportion", study, "--out", tmp_path / "limits.csv")
+    _, *rows = csv.reader((tmp_path / "limits.csv").read_text("utf-8-sig").splitlines())
+    assert [name for name, _ in rows] == ["A", "Line", "C", "G", "B"]
+    assert [float(limit) for _, limit in rows] == near([0.002, 0.008, 0.004, 0.004, 0.002], 1e-8)
+
+
+def test_least_cost_in_a_long_series_meets_lagranges_condition(targets):
+    """Cost × exponent ÷ rate is then the same for all."""
+    rng = random.Random(1)
+    figures = {f"C{number}": (10 ** rng.uniform(1, 6), rng.uniform(0.2, 2)) for number in range(300)}
+    rows = (f"{name},Line,1e-4,{cost},{exponent}" for name, (cost, exponent) in figures.items())
+    found = rates(
+        targets("cost", {"max_failure_rate": 0.05}, "reference_failure_rate,reference_cost,cost_exponent", *rows)
+    )
+    margins = [
+        cost * (found[name] / 1e-4) ** -exponent * exponent / found[name] for name, (cost, exponent) in figures.items()
+    ]
+    assert (sum(found.values()), max(margins)) == near((0.05, min(margins)), 1e-6)
+
+
+def test_least_cost_where_two_limits_bind(targets):
+    """A + B = 0.03 and 9A + B = 0.1. Under either limit alone, the cheapest rates would break the other."""
+    columns = "reference_failure_rate,reference_cost,cost_exponent,delay_per_failure"
+    limits = {"min_service_reliability": 0.99, "max_failure_rate": 0.03}
+    found = targets("cost", limits, columns, "A,Line,0.01,100,1,9", "B,Line,0.01,100,1,1")
+    assert rates(found) == near({"A": 0.00875, "B": 0.02125}, 1e-6)
+
+
+def test_a_target_that_limits_nothing_is_warned_of(targets):
+    columns = "reference_failure_rate,reference_cost,cost_exponent,delay_per_failure"
+    found = targets("cost", {"min_service_reliability": 0.99}, columns, "A,Line,0.01,100,1,0", "B,Line,0.01,100,1,1")
+    assert "fail every hour" in found["warnings"][-1]
+
+
+def test_agree_heeds_importance_among_children_with_no_modules(targets):
+    found = targets("agree", {"max_failure_rate": 0.003}, "modules,importance", "G,Line,2", "A,G,,0.5", "B,G")
+    assert rates(found) == near({"A": 0.002, "B": 0.001})
+
+
+@pytest.mark.parametrize("limit", ["min_availability", "min_service_reliability"])
+def test_perfection_cannot_be_split(folder, limit):
+    structure = "element,parent,reference_mttr_hours,delay_per_failure\nLine,,2,1\nA,Line"
+    assert (
+        "no failure at all" in run("apportion", folder({limit: 1}, structure=structure, catalog=None), status=2).stderr
+    )
