@@ -1,5 +1,8 @@
 """Plans and judges a test of reliability."""
 
+import math
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +15,16 @@ from alloc.study.types import FilePath
 from reliability.upkeep import demonstration as plans
 
 USUAL_RISK = 0.1
-OVERRUN = "The exposure is beyond where the test ends. Judge it by the failures up to that point."
-CURVE_POINTS = 31
+USUAL_RATIO = 3
+"""Only for how far the operating characteristic is drawn."""
+HOURS_IN_DAY = 24.0
+CURVE_POINTS = 41
 MOST_SEQUENTIAL_FAILURES = 500
+WIDEST_RATIO = 1e6
+"""Of the design's mean, or of a test's length, to the least acceptable mean."""
+OVERRUN = 1.01
+WEAK_TEST = 0.5
+"""A consumer's risk above this is warned of, even where none was asked for."""
 
 
 def demonstrate(
@@ -22,8 +32,8 @@ def demonstrate(
     mtbf: float | None = None,
     mdbf: float | None = None,
     ratio: float | None = None,
-    producer_risk: float = USUAL_RISK,
-    consumer_risk: float = USUAL_RISK,
+    producer_risk: float | None = None,
+    consumer_risk: float | None = None,
     duration: float | None = None,
     accept: int | None = None,
     sequential: bool = False,
@@ -36,50 +46,30 @@ def demonstrate(
 ) -> Demonstration:
     """A test that the mean between failures is at least `mtbf` hours or `mdbf` km. The design's is `ratio` × that.
 
-    Each of the `units` on test runs `per_day` hours or km. `failures` and `exposure` are those so far.
+    A test is planned to risks of 10% unless others are given. Each of the `units` on test runs `per_day` hours or km.
+    `failures` and `exposure` are those so far.
     """
     check_positive(mtbf=mtbf, mdbf=mdbf, duration=duration, units=units, per_day=per_day)
-    if (mtbf is None) == (mdbf is None):
+    _check_counts(accept=accept, failures=failures, units=units)
+    least = mtbf or mdbf
+    if least is None or (mtbf and mdbf):
         raise InputError("Give the least acceptable mean as --mtbf in hours, or as --mdbf in km.")
-    if (failures is None) != (exposure is None) or min(failures or 0, exposure or 0, accept or 0) < 0:
-        raise InputError("For a verdict, give both --failures and --exposure so far. No figure may be negative.")
-    if (mdbf and units and not per_day) or (mtbf and (per_day or 0) > 24):
-        raise InputError("--per-day is what one unit runs in a day: up to 24 hours, or with --mdbf its km.")
+    unit = "hours" if mtbf else "km"
+    daily = _daily_exposure(unit, units, per_day)
+    _check_progress(failures, exposure)
+    _check_ratio(ratio)
+    producer, consumer = _risks(producer_risk, consumer_risk)
     (progress or quiet)("Planning the test", 0, None)
-    least = mtbf or mdbf or 0.0
-    lines = _lines(ratio, producer_risk, consumer_risk, duration and duration / least, accept, sequential)
-    longest, at_design = least * lines.accept[-1], plans.outcome(lines, ratio) if ratio else None
-    daily = (units or 1) * (per_day or 24.0) if units or per_day else None
-    means = np.linspace(0.4, 1.5 * (ratio or 3), CURVE_POINTS).tolist()
-    curve = zip(means, (plans.outcome(lines, mean) for mean in means), strict=True)
-    found = Demonstration(
-        sequential=sequential,
-        unit="hours" if mtbf else "km",
-        least_mean=least,
-        design_mean=ratio and ratio * least,
-        duration_hours=longest if mtbf else None,
-        duration_km=longest if mdbf else None,
-        accept_failures=len(lines.accept) - 1,
-        producer_risk=1 - at_design[0] if at_design else None,
-        consumer_risk=plans.outcome(lines, 1.0)[0],
-        expected_exposure=least * at_design[1] if at_design else None,
-        days=daily and longest / daily,
-        expected_days=least * at_design[1] / daily if daily and at_design else None,
-        boundaries=(
-            *(
-                Boundary(n, least * ok, least * bad if bad > 0 else None)
-                for n, (ok, bad) in enumerate(zip(*lines, strict=True))
-            ),
-            Boundary(len(lines.accept), None, longest),
-        ),
-        characteristic=tuple(Characteristic(least * mean, chance, least * length) for mean, (chance, length) in curve),
-        failures=failures,
-        exposure=exposure,
-        verdict=None if failures is None or exposure is None else plans.verdict(lines, failures, exposure / least),
-        warnings=(OVERRUN,)
-        if failures and (exposure or 0) > 1.01 * lines.accept[min(failures, len(lines.accept) - 1)] * least
-        else (),
-    )
+    if accept is None and duration is None:
+        lines = _planned_lines(ratio, producer, consumer, sequential)
+        producer_risk, consumer_risk = producer, consumer
+    else:
+        lines = _given_lines(accept, None if duration is None else duration / least, consumer, sequential)
+    found = _described(lines, least, unit, ratio, daily, sequential)
+    if failures is not None and exposure is not None:
+        verdict = plans.verdict(lines, failures, exposure / least)
+        found = replace(found, failures=failures, exposure=exposure, verdict=verdict)
+    found = replace(found, warnings=(*_risk_warnings(found, producer_risk, consumer_risk), *_verdict_warnings(found)))
     if plot is not None:
         from alloc.report.charts.contract import demonstration_chart
         from alloc.report.charts.drawing import save_picture
@@ -88,24 +78,128 @@ def demonstrate(
     return found
 
 
-def _lines(
-    ratio: float | None, producer: float, consumer: float, duration: float | None, accept: int | None, sequential: bool
-) -> plans.Lines:
-    if not (0 < producer < 1 and 0 < consumer < 1 and producer + consumer < 1):
-        raise InputError("Each risk must be above 0, and the two must add up to less than 1.")
-    if ratio is not None and not 1 < ratio < 1e6:
+def _check_counts(**counts: int | None) -> None:
+    for name, count in counts.items():
+        if count is not None and not (isinstance(count, int | np.integer) and count >= 0):
+            raise InputError(f"{name} is {count}. It must be a whole number, and not negative.")
+
+
+def _check_progress(failures: int | None, exposure: float | None) -> None:
+    if (failures is None) != (exposure is None):
+        raise InputError("For a verdict, give both --failures and --exposure so far.")
+    if exposure is not None and not 0 <= exposure < math.inf:
+        raise InputError(f"exposure is {exposure:g}. It must be 0 or more.")
+
+
+def _check_ratio(ratio: float | None) -> None:
+    if ratio is not None and not 1 < ratio < WIDEST_RATIO:
         raise InputError(
-            f"ratio is {ratio:g}. The design's mean must be above the least acceptable, so give more than 1."
+            f"ratio is {ratio:g}. It is the design's mean ÷ the least acceptable: above 1, and usually 1.5 to 3."
         )
-    if (duration and accept is None) or (sequential and accept is not None) or (accept or 0) > plans.MOST_FAILURES:
+
+
+def _risks(producer_risk: float | None, consumer_risk: float | None) -> tuple[float, float]:
+    producer, consumer = (USUAL_RISK if risk is None else risk for risk in (producer_risk, consumer_risk))
+    if not (producer > 0 and consumer > 0 and producer + consumer < 1):
+        raise InputError("Each risk must be above 0, and the two must add up to less than 1. For 90% confidence: 10%.")
+    return producer, consumer
+
+
+def _daily_exposure(unit: str, units: int | None, per_day: float | None) -> float | None:
+    """Of all the units together. None if nothing is said of them."""
+    if per_day is None:
+        if units is None:
+            return None
+        if unit == "km":
+            raise InputError("With --mdbf, --units needs --per-day: the km that one unit runs in a day.")
+        per_day = HOURS_IN_DAY
+    if unit == "hours" and per_day > HOURS_IN_DAY:
         raise InputError(
-            f"--duration needs --accept, of at most {plans.MOST_FAILURES:,}. A sequential plan takes neither."
+            f"--per-day is {per_day:g}. With --mtbf it is the hours that one unit runs in a day, up to 24."
         )
-    if accept is not None:
-        return plans.fixed_lines(accept, duration or plans.shortest_time(accept, consumer))
+    return (units or 1) * per_day
+
+
+def _planned_lines(ratio: float | None, producer: float, consumer: float, sequential: bool) -> plans.Lines:
     if ratio is None:
         raise InputError("Give --ratio, the design's mean ÷ the least acceptable; or --accept, the failures allowed.")
     fixed = plans.fixed_length(ratio, producer, consumer)
-    if fixed is None or (sequential and len(fixed.accept) > MOST_SEQUENTIAL_FAILURES):
-        raise InputError("Such a test would need too many failures. Raise --ratio or the risks.")
-    return plans.sequential(ratio, producer, consumer, len(fixed.accept) - 1) if sequential else fixed
+    most = MOST_SEQUENTIAL_FAILURES if sequential else plans.MOST_FAILURES
+    if fixed is None or fixed.most_failures > most:
+        raise InputError(f"Such a test would need more than {most:,} failures. Raise --ratio or the risks.")
+    return plans.sequential(ratio, producer, consumer, fixed.most_failures) if sequential else fixed
+
+
+def _given_lines(accept: int | None, duration: float | None, consumer: float, sequential: bool) -> plans.Lines:
+    """`duration` is in multiples of the least acceptable mean."""
+    if sequential:
+        raise InputError("A sequential plan follows from --ratio and the risks. Leave out --accept and --duration.")
+    if accept is None:
+        raise InputError("--duration needs --accept, the failures allowed in it.")
+    if accept > plans.MOST_FAILURES:
+        raise InputError(f"--accept is {accept:,}. It may be at most {plans.MOST_FAILURES:,}.")
+    if duration is not None and not 1 / WIDEST_RATIO < duration < WIDEST_RATIO:
+        raise InputError(f"--duration is {duration:g} times the least acceptable mean. Give both in the same unit.")
+    return plans.fixed_lines(accept, duration or plans.shortest_time(accept, consumer))
+
+
+def _described(
+    lines: plans.Lines, least: float, unit: str, ratio: float | None, daily: float | None, sequential: bool
+) -> Demonstration:
+    """The plan in hours or km, with no verdict yet."""
+    longest = least * lines.longest
+    at_design = plans.outcome(lines, ratio) if ratio else None
+    expected = least * at_design.expected_exposure if at_design else None
+    return Demonstration(
+        sequential=sequential,
+        unit=unit,
+        least_mean=least,
+        design_mean=least * ratio if ratio else None,
+        duration_hours=longest if unit == "hours" else None,
+        duration_km=longest if unit == "km" else None,
+        accept_failures=lines.most_failures,
+        producer_risk=at_design.reject_probability if at_design else None,
+        consumer_risk=plans.outcome(lines, 1.0).accept_probability,
+        expected_exposure=expected,
+        days=longest / daily if daily else None,
+        expected_days=expected / daily if expected and daily else None,
+        boundaries=tuple(_boundaries(lines, least)),
+        characteristic=tuple(_characteristic(lines, least, ratio or USUAL_RATIO)),
+    )
+
+
+def _boundaries(lines: plans.Lines, least: float) -> Iterator[Boundary]:
+    for failures, (accept, reject) in enumerate(zip(lines.accept, lines.reject, strict=True)):
+        yield Boundary(failures, least * accept, least * reject if reject > 0 else None)
+    yield Boundary(lines.most_failures + 1, None, least * lines.longest)
+
+
+def _characteristic(lines: plans.Lines, least: float, ratio: float) -> Iterator[Characteristic]:
+    """From as far below the least acceptable mean, in proportion, as it goes above the design's."""
+    margin = min(ratio, 2.0)
+    for mean in np.geomspace(1 / margin, ratio * margin, CURVE_POINTS).tolist():
+        outcome = plans.outcome(lines, mean)
+        yield Characteristic(least * mean, outcome.accept_probability, least * outcome.expected_exposure)
+
+
+def _risk_warnings(test: Demonstration, producer_risk: float | None, consumer_risk: float | None) -> Iterator[str]:
+    """Of each exact risk that is above the one asked for."""
+    remedy = " Ask for a lower one, or take the fixed-length plan." if test.sequential else ""
+    pairs = {"producer": (test.producer_risk, producer_risk), "consumer": (test.consumer_risk, consumer_risk)}
+    for party, (exact, asked) in pairs.items():
+        if exact is not None and asked is not None and exact > asked * (1 + 1e-6):
+            yield f"The {party}'s exact risk is {100 * exact:.4g}%, above the {100 * asked:.4g}% asked for.{remedy}"
+    if consumer_risk is None and test.consumer_risk > WEAK_TEST:
+        yield (
+            f"This test shows little: the least acceptable mean passes it {test.consumer_risk:.1%} of the time. "
+            f"--duration is in {test.unit}, of all the units together."
+        )
+
+
+def _verdict_warnings(test: Demonstration) -> Iterator[str]:
+    """Failures that came after the end do not count, and totals cannot tell when they came."""
+    if not test.failures or test.exposure is None:
+        return
+    end = test.boundaries[min(test.failures, test.accept_failures)].accept_from
+    if end is not None and test.exposure > OVERRUN * end:
+        yield f"The test ends by {end:,.0f} {test.unit}, before this exposure. Judge it by the failures up to there."

@@ -8,9 +8,11 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammainc, gammaincc, gammainccinv, gammaln
+from scipy.special import gammainc, gammainccinv, gammaincinv, gammaln
 
 MOST_FAILURES = 5_000
+ACCEPT, REJECT, CONTINUE = "accept", "reject", "continue"
+ROUNDING = 1e-12
 
 
 class Lines(NamedTuple):
@@ -22,17 +24,37 @@ class Lines(NamedTuple):
     accept: Sequence[float]
     reject: Sequence[float]
 
+    @property
+    def most_failures(self) -> int:
+        return len(self.accept) - 1
+
+    @property
+    def longest(self) -> float:
+        return self.accept[-1]
+
+
+class Outcome(NamedTuple):
+    """The two chances add up to 1. Each is worked out on its own, so that a small one keeps its digits."""
+
+    accept_probability: float
+    reject_probability: float
+    expected_exposure: float
+
 
 def shortest_time(accept: int, consumer_risk: float) -> float:
+    """The exposure in which the least acceptable mean gives at most `accept` failures with just that chance."""
     return float(gammainccinv(accept + 1, consumer_risk))
 
 
 def fixed_length(ratio: float, producer_risk: float, consumer_risk: float) -> Lines | None:
-    """The smallest accept number that can meet both risks. None if it is beyond MOST_FAILURES."""
-    numbers = np.arange(1, MOST_FAILURES + 2)
-    meets = gammainc(numbers, gammainccinv(numbers, consumer_risk) / ratio) <= producer_risk
-    accept = int(meets.argmax())
-    return fixed_lines(accept, shortest_time(accept, consumer_risk)) if meets.any() else None
+    """The smallest accept number that can meet both risks, in its shortest time. None if it is beyond MOST_FAILURES."""
+    failures_to_reject = np.arange(1, MOST_FAILURES + 2)
+    durations = gammainccinv(failures_to_reject, consumer_risk)
+    meets_both = gammainc(failures_to_reject, durations / ratio) <= producer_risk
+    if not meets_both.any():
+        return None
+    accept = int(meets_both.argmax())
+    return fixed_lines(accept, float(durations[accept]))
 
 
 def fixed_lines(accept: int, duration: float) -> Lines:
@@ -40,35 +62,46 @@ def fixed_lines(accept: int, duration: float) -> Lines:
 
 
 def sequential(ratio: float, producer_risk: float, consumer_risk: float, most_failures: int) -> Lines:
-    """Wald's lines, cut off as Epstein does: at one failure more than the fixed-length plan accepts."""
-    slope, step = 1 - 1 / ratio, math.log(ratio)
-    low, high = math.log(consumer_risk / (1 - producer_risk)), math.log((1 - consumer_risk) / producer_risk)
-    longest = ratio * float(gammainccinv(most_failures + 1, 1 - producer_risk))
-    numbers = range(most_failures + 1)
-    accept = [min(longest, (number * step - low) / slope) for number in numbers]
-    return Lines(accept, [min(longest, (number * step - high) / slope) for number in numbers])
+    """Wald's lines, cut off as Epstein does. Their exact risks may be above or below those that are given."""
+    evidence_of_a_failure = math.log(ratio)
+    evidence_of_exposure = 1 - 1 / ratio
+    to_accept = math.log(consumer_risk / (1 - producer_risk))
+    to_reject = math.log((1 - consumer_risk) / producer_risk)
+    longest = ratio * float(gammaincinv(most_failures + 1, producer_risk))
+
+    def line(log_likelihood_ratio: float) -> list[float]:
+        evidence = (failures * evidence_of_a_failure for failures in range(most_failures + 1))
+        return [min(longest, (each - log_likelihood_ratio) / evidence_of_exposure) for each in evidence]
+
+    return Lines(line(to_accept), line(to_reject))
 
 
-def outcome(lines: Lines, true_mean: float) -> tuple[float, float]:
-    """The exact chance of acceptance, and the expected exposure. It carries each count's chance from line to line."""
-    accept, reject, counts = np.array(lines.accept), np.array(lines.reject), np.arange(len(lines.accept))
-    if accept[0] == accept[-1] and (reject <= 0).all():
-        mean = accept[0] / true_mean
-        return float(gammaincc(len(counts), mean)), true_mean * float(gammainc(counts + 1, mean).sum())
-    going = np.where(counts == 0, 1.0, 0.0)
-    now = accepted = exposure = 0.0
+def outcome(lines: Lines, true_mean: float) -> Outcome:
+    """Exact, by Aroian's direct method: the chance of each count is carried from one step of the lines to the next."""
+    accept, reject = np.array(lines.accept), np.array(lines.reject)
+    counts = np.arange(len(accept))
+    running = np.array([1.0])  # by count of failures: the chance that the test is still going
+    now = accepted = rejected = exposure = 0.0
     for time in np.unique([*accept, *reject[reject > 0]]).tolist():
-        mean, allowed = (time - now) / true_mean, int((reject <= now).sum())
-        waits = true_mean * np.cumsum(gammainc(counts + 1, mean))  # until one more than so many further failures
-        exposure += float(going[:allowed] @ waits[:allowed][::-1])
-        going = np.convolve(going, np.exp(counts * math.log(mean) - mean - gammaln(counts + 1)))[: len(counts)]
-        going[allowed:] = 0.0
-        accepted += float(going[accept <= time].sum())
-        going[accept <= time], now = 0.0, time
-    return accepted, exposure
+        expected = (time - now) / true_mean
+        count_to_reject = int((reject <= now).sum())
+        beyond = gammainc(counts + 1, expected)  # the chance of more than so many further failures in this step
+        room = count_to_reject - 1 - counts[: len(running)]
+        rejected += float(running @ beyond[room])
+        exposure += true_mean * float(running @ np.cumsum(beyond)[room])
+        further = np.exp(counts * math.log(expected) - expected - gammaln(counts + 1))
+        running = np.convolve(running, further)[:count_to_reject]
+        passes = accept[: len(running)] <= time
+        accepted += float(running[passes].sum())
+        running[passes] = 0.0
+        now = time
+    return Outcome(min(accepted, 1.0), min(rejected, 1.0), exposure)
 
 
 def verdict(lines: Lines, failures: int, exposure: float) -> str:
-    if failures >= len(lines.accept) or (failures and exposure <= lines.reject[failures] < lines.accept[failures]):
-        return "reject"
-    return "accept" if exposure >= lines.accept[failures] * (1 - 1e-12) else "continue"
+    """For a test that has met neither line before."""
+    if failures > lines.most_failures:
+        return REJECT
+    if exposure >= lines.accept[failures] * (1 - ROUNDING):
+        return ACCEPT
+    return REJECT if exposure <= lines.reject[failures] else CONTINUE
