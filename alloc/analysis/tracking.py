@@ -1,5 +1,6 @@
 """What was promised against what the log shows."""
 
+import calendar
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -11,36 +12,45 @@ from alloc.pricing.entries import Entry, unit_of
 from alloc.pricing.evaluation import Evaluation
 from alloc.results.contract import Month, SupplierRecord, Tracked, Tracking
 from alloc.results.inputs import Incident
+from alloc.study.types import Study
 
+MET, MISSED, UNDECIDED = "met", "missed", "undecided"
 FEWEST_FOR_A_TREND = 5
+SHORTEST_TREND_DAYS = 28
 MOST_MONTHS = 600
+DAYS_IN_YEAR = 365
+FEWEST_TO_SHOW_A_PERIOD = 10
+"""So many failures seldom fall in less than half of the period that they came from."""
+MOST_NAMED = 8
 
 
 def track_log(plan: Evaluation, log: Sequence[Incident], hours: float, confidence: float) -> Tracking:
     """Each incident's cause is a component. Mixed copies are one line, since a log does not tell them apart."""
+    study = plan.menu.study
     logged: dict[str, list[Incident]] = {name: [] for name in plan.entries}
     for incident in log:
         logged[incident.cause].append(incident)
-    components = tuple(_tracked(plan, entry, logged[name], hours, confidence) for name, entry in plan.entries.items())
-    suppliers = []
-    for supplier in dict.fromkeys(each.supplier for each in components):
-        own = [each for each in components if each.supplier == supplier]
-        failures, expected = sum(each.failures for each in own), sum(each.expected_failures for each in own)
-        damages = None if own[0].damages is None else sum(each.damages or 0.0 for each in own)
-        suppliers.append(
-            SupplierRecord(supplier, failures, expected, _verdict(failures, expected, confidence), damages)
-        )
-    dated = [(each.date, each.number) for each in log if each.date and each.is_chargeable]
-    span = [each.date for each in log if each.date]
-    months = tuple(_months(dated, span, sum(each.expected_failures for each in components))) if span else ()
-    return Tracking(hours, confidence, components, tuple(suppliers), months, _trend(dated, span, confidence))
+    components = [_tracked(study, entry, logged[name], hours, confidence) for name, entry in plan.entries.items()]
+    expected = sum(each.expected_failures for each in components)
+    return Tracking(
+        hours=hours,
+        confidence=confidence,
+        components=tuple(components),
+        suppliers=tuple(_supplier_records(components, confidence)),
+        months=tuple(_months(log, expected)),
+        trend=_trend(log, confidence),
+        warnings=(*_period_warnings(study, log, hours), *_promise_warnings(plan)),
+    )
 
 
-def _tracked(plan: Evaluation, entry: Entry, log: list[Incident], hours: float, confidence: float) -> Tracked:
-    study, unit_hours = plan.menu.study, entry.running * hours
+def _tracked(study: Study, entry: Entry, log: list[Incident], hours: float, confidence: float) -> Tracked:
+    """The bounds on the MTBF are the chi-squared ones of a test that ends at a set time."""
+    unit_hours = entry.running * hours
     expected = hours * sum(float(unit_of(study, line).failures.rate) * line.running for line in entry.lines)
-    failures, price = sum(each.number for each in log if each.is_chargeable), study.settings.damages_per_failure
-    delays = [each.minutes for each in log if each.is_chargeable and each.minutes is not None]
+    chargeable = [incident for incident in log if incident.is_chargeable]
+    failures = _count(chargeable)
+    delays = [incident.minutes for incident in chargeable if incident.minutes is not None]
+    price = study.settings.damages_per_failure
     return Tracked(
         component=entry.offer.component,
         alternative=" + ".join(line.offer.alternative for line in entry.lines),
@@ -49,47 +59,121 @@ def _tracked(plan: Evaluation, entry: Entry, log: list[Incident], hours: float, 
         expected_failures=expected,
         verdict=_verdict(failures, expected, confidence),
         damages=None if price is None else price * max(0.0, failures - expected),
-        other_failures=sum(each.number for each in log) - failures,
+        other_failures=_count(log) - failures,
         delay_minutes=sum(delays) if delays else None,
         unit_hours=unit_hours,
         promised_mtbf_hours=unit_hours / expected if expected else None,
         observed_mtbf_hours=unit_hours / failures if failures else None,
         mtbf_low=unit_hours / float(gammainccinv(failures + 1, 1 - confidence)),
         mtbf_high=unit_hours / float(gammaincinv(failures, 1 - confidence)) if failures else None,
+        is_mixed=len(entry.lines) > 1,
     )
 
 
+def _count(log: Sequence[Incident]) -> int:
+    return sum(incident.number for incident in log)
+
+
 def _verdict(failures: int, expected: float, confidence: float) -> str:
-    """By the chance of so many failures, or of so few, at the promised rate."""
-    if failures and gammainc(failures, expected) <= 1 - confidence:
-        return "missed"
-    return "met" if gammaincc(failures + 1, expected) <= 1 - confidence else "undecided"
+    """By the Poisson chance of so many failures, or of so few, at the promised rate."""
+    chance_of_so_many = gammainc(failures, expected) if failures else 1.0
+    chance_of_so_few = gammaincc(failures + 1, expected)
+    if chance_of_so_many <= 1 - confidence:
+        return MISSED
+    return MET if chance_of_so_few <= 1 - confidence else UNDECIDED
 
 
-def _number(day: date) -> int:
+def _supplier_records(components: Sequence[Tracked], confidence: float) -> Iterator[SupplierRecord]:
+    for supplier in dict.fromkeys(each.supplier for each in components):
+        own = [each for each in components if each.supplier == supplier]
+        failures = sum(each.failures for each in own)
+        expected = sum(each.expected_failures for each in own)
+        damages = [each.damages for each in own if each.damages is not None]
+        verdict = _verdict(failures, expected, confidence)
+        yield SupplierRecord(supplier, failures, expected, verdict, sum(damages) if damages else None)
+
+
+def _dates(log: Sequence[Incident]) -> list[date]:
+    return sorted(incident.date for incident in log if incident.date)
+
+
+def _month_number(day: date) -> int:
     return 12 * day.year + day.month - 1
 
 
-def _first_day(month: int) -> int:
-    return date(month // 12, month % 12 + 1, 1).toordinal()
+def _days_in(month: int) -> int:
+    year, months_before = divmod(month, 12)
+    return calendar.monthrange(year, months_before + 1)[1]
 
 
-def _months(dated: list[tuple[date, int]], span: list[date], expected: float) -> Iterator[Month]:
-    """The log is taken to cover its first and last months whole, and to run evenly."""
-    first, last, counts = _number(min(span)), _number(max(span)), Counter[int]()
-    for day, number in dated:
-        counts[_number(day)] += number
-    for month in range(first, last + 1) if last - first < MOST_MONTHS else ():
-        share = (_first_day(month + 1) - _first_day(month)) / (_first_day(last + 1) - _first_day(first))
-        yield Month(f"{month // 12}-{month % 12 + 1:02}", counts[month], expected * share)
+def _months_touched(log: Sequence[Incident]) -> range:
+    dates = _dates(log)
+    return range(_month_number(dates[0]), _month_number(dates[-1]) + 1) if dates else range(0)
 
 
-def _trend(dated: list[tuple[date, int]], span: list[date], confidence: float) -> str | None:
-    """Laplace's test: whether the failures' mean date is off the middle of the months covered."""
+def _months(log: Sequence[Incident], expected: float) -> Iterator[Month]:
+    """The line is taken to run evenly through the whole of each month that the log touches."""
+    months = _months_touched(log)
+    if len(months) > MOST_MONTHS:
+        return
+    failures = Counter[int]()
+    for incident in log:
+        if incident.date and incident.is_chargeable:
+            failures[_month_number(incident.date)] += incident.number
+    days = sum(map(_days_in, months))
+    for month in months:
+        yield Month(f"{month // 12}-{month % 12 + 1:02}", failures[month], expected * _days_in(month) / days)
+
+
+def _trend(log: Sequence[Incident], confidence: float) -> str | None:
+    """Laplace's test: at a constant rate, the failures between the first and the last fall evenly between them.
+
+    So it holds wherever in a month the log starts or ends.
+    """
+    dated = [(each.date.toordinal(), each.number) for each in log if each.date and each.is_chargeable]
     count = sum(number for _, number in dated)
-    if count < FEWEST_FOR_A_TREND or not 2 <= _number(max(span)) - _number(min(span)) < MOST_MONTHS:
+    if count < FEWEST_FOR_A_TREND or len(_months_touched(log)) > MOST_MONTHS:
         return None
-    start, end = _first_day(_number(min(span))), _first_day(_number(max(span)) + 1)
-    mean = sum((day.toordinal() + 0.5 - start) * number for day, number in dated) / count / (end - start)
-    score = (mean - 0.5) * math.sqrt(12 * count)
-    return "steady" if abs(score) < ndtri((1 + confidence) / 2) else "rising" if score > 0 else "falling"
+    first = min(day for day, _ in dated)
+    length = max(day for day, _ in dated) - first
+    if length < SHORTEST_TREND_DAYS:
+        return None
+    # The first and the last are at −½ and ½, and cancel.
+    off_centre = sum(((day - first) / length - 0.5) * number for day, number in dated)
+    score = off_centre * math.sqrt(12 / (count - 2))
+    if abs(score) < ndtri((1 + confidence) / 2):
+        return "steady"
+    return "rising" if score > 0 else "falling"
+
+
+def _period_warnings(study: Study, log: Sequence[Incident], hours: float) -> Iterator[str]:
+    """Every verdict rests on the hours, and the log's dates are the only check on them."""
+    if not log:
+        yield "The log has no failure at all. The verdicts hold only if it is complete."
+    dates = _dates(log)
+    if not dates:
+        return
+    hours_a_day = study.settings.operating_hours_per_year / DAYS_IN_YEAR
+    between = hours_a_day * (dates[-1] - dates[0]).days
+    in_whole_months = hours_a_day * sum(map(_days_in, _months_touched(log)))
+    period = f"The log runs from {dates[0]} to {dates[-1]}, about {between + hours_a_day:,.0f} operating hours"
+    if between > 1.25 * hours + hours_a_day:
+        yield f"{period}, but --hours is {hours:,.0f}. Check both: too few hours count against the suppliers."
+    elif hours > 2 * in_whole_months and len(dates) >= FEWEST_TO_SHOW_A_PERIOD:
+        yield f"{period}, but --hours is {hours:,.0f}. Give the line's hours, not the sum over its units."
+
+
+def _promise_warnings(plan: Evaluation) -> Iterator[str]:
+    if mixed := [name for name, entry in plan.entries.items() if len(entry.lines) > 1]:
+        yield f"Mixed copies are judged together, and give no evidence of any one offer: {_listed(mixed)}."
+    wearing = [line.offer.component for line in plan.lines if (line.offer.weibull_shape or 1) > 1]
+    if wearing:
+        yield (
+            "Where units wear out, the promise is their mean rate over a life or between overhauls. "
+            f"New ones fail less, so an early log flatters them: {_listed(wearing)}."
+        )
+
+
+def _listed(names: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:MOST_NAMED]) + (" and others" if len(distinct) > MOST_NAMED else "")

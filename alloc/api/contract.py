@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import islice
 from os import PathLike
 from pathlib import Path
 
 from alloc.api.arguments import check_choice, check_confidence, check_positive
-from alloc.api.records import DELAY_UNITS
+from alloc.api.records import DELAY_UNITS, log_headings, log_paths
 from alloc.api.shared import GivenPlan, plan_to_assess, priced_menu
 from alloc.control import Progress, quiet
 from alloc.results.contract import Apportionment, Tracking
@@ -22,8 +23,9 @@ from alloc.study.types import FilePath, Study
 from alloc.tables.finding import inputs_for
 from alloc.tables.reader import Reader
 
-USUAL_HEADINGS = {"date": ["date"], "chargeable": ["chargeable"], "delay": ["delay_minutes", "delay"]}
 MISSPELT_WITHIN = 0.85
+MOST_SPELLINGS_CHECKED = 200
+NO_PLAN = "No plan was given, so the log is held against the optimum. Give the award with --plan."
 
 
 def apportion(
@@ -40,12 +42,14 @@ def apportion(
     from alloc.analysis.apportionment import METHODS, apportion_targets
 
     check_choice("method", method, METHODS)
-    (progress or quiet)("Splitting the target", 0, None)
-    read = (
-        study if isinstance(study, Study) else load_study(study, catalogs, encoding, need_offers=False, answers=answers)
-    )
-    found = apportion_targets(read := with_overrides(read, **settings), method)
-    return found if isinstance(study, Study) else replace(found, warnings=(*read.warnings, *found.warnings))
+    progress = progress or quiet
+    progress("Splitting the target", 0, None)
+    of_reading: tuple[str, ...] = ()
+    if not isinstance(study, Study):
+        study = load_study(study, catalogs, encoding, need_offers=False, answers=answers)
+        of_reading = with_overrides(study, **settings).warnings
+    found = apportion_targets(with_overrides(study, **settings), method, progress)
+    return replace(found, warnings=(*of_reading, *found.warnings))
 
 
 def track(
@@ -79,41 +83,62 @@ def track(
 
     check_positive(hours=hours)
     check_confidence(confidence)
+    if confidence < 0.5:
+        raise InputError(f"confidence is {confidence:g}. It must be at least 50%, and is usually 90%.")
     check_choice("delay_unit", delay_unit, DELAY_UNITS)
-    if bool(start) != bool(end) or (start and delay) or (count and id):
-        raise InputError("Give --start with --end, and then no --delay. Give only one of --count and --id.")
-    tracked, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
-    if plan is None and len(study.offers) > len(study.components):
-        warnings += ("No plan was given, so the log is held against the optimum. Give the award with --plan.",)
-    roles = {"cause": cause, "date": date, "chargeable": chargeable, "delay": delay, "start": start, "end": end}
-    headings = {role: heading for role, heading in (roles | {"count": count, "id": id}).items() if heading}
-    optional = {role: usual for role, usual in USUAL_HEADINGS.items() if role != "delay" or not start}
-    paths = [Path(logs)] if isinstance(logs, str | PathLike) else list(map(Path, logs))
-    reader, inputs = Reader(), inputs_for(HEADED_TABLES, study.encoding)
-    log = read_incidents(reader, inputs, paths, headings, delay_unit, sheets, optional)
+    date = None if date == start else date  # the start gives the date by itself
+    headings = log_headings(
+        cause=cause, date=date, chargeable=chargeable, delay=delay, start=start, end=end, count=count, id=id
+    )
+    menu = priced_menu(study, settings, progress)
+    award, of_plan = plan_to_assess(menu, plan, model, progress)
+    if plan is None and len(menu.entries) > len(study.components):
+        of_plan = (NO_PLAN, *of_plan)
+    paths = log_paths(logs)
+    reader = Reader()
+    inputs = inputs_for(HEADED_TABLES, study.encoding)
+    log = read_incidents(reader, inputs, paths, headings, delay_unit, sheets, Names(study.components))
     if code_map is not None:
-        log = CodeMap(reader, inputs, Path(code_map)).apply(log)
-    found = track_log(tracked, _of_components(study, log, Origin(paths[0].name), reader.findings), hours, confidence)
-    found = replace(found, warnings=(*reader.findings.warnings, *warnings), readings=tuple(reader.readings))
+        log = CodeMap(reader, inputs, Path(code_map)).apply(log, Names(study.components))
+    log = _of_components(study, log, Origin(", ".join(path.name for path in paths)), reader.findings)
+    found = track_log(award, log, hours, confidence)
+    warnings = (*reader.findings.warnings, *of_plan, *found.warnings)
+    found = replace(found, warnings=warnings, readings=tuple(reader.readings))
     if folder is not None:
         from alloc.report.review import save_review
 
-        given = [plan] if isinstance(plan, str | PathLike) else []
-        save_review(found, study, Path(folder), [*study.files, *inputs.hashes, *map(Path, given)])
+        plan_files = [Path(plan)] if isinstance(plan, str | PathLike) else []
+        save_review(found, study, Path(folder), [*study.files, *inputs.hashes, *plan_files])
     return found
 
 
 def _of_components(study: Study, log: list[Incident], file: Origin, findings: Findings) -> list[Incident]:
-    """Leaving a failure out flatters a supplier, so a name that is nearly a component's is refused."""
-    names, others = Names(study.components), Counter[str]()
-    for incident in (each for each in log if not names.find(each.cause)):
-        others[incident.cause] += incident.number
-    for cause in (cause for cause in list(others)[:200] if names.closest(cause, MISSPELT_WITHIN)):
-        findings.error(file, None, f'"{cause}" is not a component.{names.hint(cause)} Mend it, or give --map.')
+    """The incidents of the study's components, under the study's spelling."""
+    components = Names(study.components)
+    found = []
+    others = Counter[str]()
+    for incident in log:
+        if name := components.find(incident.cause):
+            found.append(incident._replace(cause=name))
+        elif incident.is_chargeable:
+            others[incident.cause] += incident.number
+    _refuse_near_misses(study, others, file, findings)
     listed = ", ".join(f"{cause} ({number:,})" for cause, number in others.most_common(12))
-    if others and others.total() == sum(each.number for each in log):
+    if others and not found:
         findings.error(file, None, f"The log names no component of the study, but: {listed}. Give --map or --cause.")
     elif others:
         findings.ask(file, None, f"These are not components, and are not counted: {listed}. --map can assign them.")
     findings.raise_errors()
-    return [each._replace(cause=name) for each in log if (name := names.find(each.cause))]
+    return found
+
+
+def _refuse_near_misses(study: Study, causes: Iterable[str], file: Origin, findings: Findings) -> None:
+    """Leaving a failure out flatters a supplier, so a group's name is refused, and one that is nearly a component's."""
+    components, elements = Names(study.components), Names(study.elements)
+    for cause in islice(causes, MOST_SPELLINGS_CHECKED):
+        if group := elements.find(cause):
+            example = study.components_of(group)[0]
+            message = f'"{cause}" is a group. Name the component that failed, such as "{example}", or give --map.'
+            findings.error(file, None, message)
+        elif components.closest(cause, MISSPELT_WITHIN):
+            findings.error(file, None, f'"{cause}" is not a component.{components.hint(cause)} Mend it, or give --map.')

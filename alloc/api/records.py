@@ -51,16 +51,12 @@ def calibrate(
     check_positive(hours=hours, km=km, items=items)
     check_confidence(confidence)
     check_choice("delay_unit", delay_unit, DELAY_UNITS)
-    if bool(start) != bool(end) or bool(delay) == bool(start) or (start and delay_unit):
+    if bool(delay) == bool(start or end) or (start and delay_unit):
         raise InputError("Give the delay as --delay (with any --delay-unit), or as --start and --end.")
-    if count and id:
-        raise InputError("Give --count where a row has several incidents, or --id where an incident has several rows.")
-    roles = {"cause": cause, "delay": delay, "start": start, "end": end, "count": count, "id": id}
-    headings = {role: heading for role, heading in roles.items() if heading is not None}
+    headings = log_headings(cause=cause, delay=delay, start=start, end=end, count=count, id=id)
     (progress or quiet)("Reading the log", 0, None)
-    paths = [Path(logs)] if isinstance(logs, str | PathLike) else list(map(Path, logs))
     reader, inputs = Reader(), inputs_for(HEADED_TABLES, encoding)
-    incidents = read_incidents(reader, inputs, paths, headings, delay_unit, sheets)
+    incidents = read_incidents(reader, inputs, log_paths(logs), headings, delay_unit, sheets)
     incidents = [each for each in incidents if each.minutes is None or each.minutes >= min_delay * each.number]
     if not incidents:
         raise InputError("The log has no incident to count.")
@@ -69,6 +65,24 @@ def calibrate(
     exposure, per = (km, "km") if km else ((hours or 0.0) * items, "hour")
     found = calibration(incidents, exposure, per, confidence)
     return replace(found, warnings=reader.findings.warnings, readings=tuple(reader.readings))
+
+
+def log_paths(logs: FilePath | Iterable[FilePath]) -> list[Path]:
+    paths = [Path(logs)] if isinstance(logs, str | PathLike) else list(map(Path, logs))
+    if not paths:
+        raise InputError("Give at least one log.")
+    return paths
+
+
+def log_headings(**by_role: str | None) -> dict[str, str]:
+    """Those that are given, if they can be used together."""
+    headings = {role: heading for role, heading in by_role.items() if heading is not None}
+    timing = headings.keys() & {"delay", "start", "end"}
+    if timing not in (set(), {"delay"}, {"start", "end"}):
+        raise InputError("Give the delay as --delay (with any --delay-unit), or as --start and --end.")
+    if headings.keys() >= {"count", "id"}:
+        raise InputError("Give --count where a row has several incidents, or --id where an incident has several rows.")
+    return headings
 
 
 def demand(

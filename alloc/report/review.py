@@ -11,39 +11,66 @@ from alloc.report.tables import contract
 from alloc.report.tables.assumptions import readings_table
 from alloc.report.workbook.spreadsheet import NAVY, workbook, write_csv
 from alloc.results.contract import Tracking
+from alloc.study.settings import Settings
 from alloc.study.types import Study
+
+READINGS = "How the log was read"
 
 
 def save_review(review: Tracking, study: Study, folder: Path, inputs: Sequence[str | Path]) -> None:
-    paths, settings = [folder / name for name in ("review.html", "review.xlsx", "evidence.csv")], study.settings
-    for path in paths:
+    """Writes all three files, or none."""
+    page, book, evidence = (folder / name for name in ("review.html", "review.xlsx", "evidence.csv"))
+    for path in (page, book, evidence):
         check_target(path, inputs)
-    title, summary = (
-        f"Contract review{f': {settings.name}' if settings.name else ''}",
-        contract.review_summary(review, settings),
+    # The workbook is the one that Excel may hold open, so it goes in place first.
+    with saving(page) as page_draft, saving(evidence) as evidence_draft, saving(book) as book_draft:
+        page_draft.write_text(_page(review, study.settings), encoding="utf-8")
+        write_csv(evidence_draft, contract.evidence_table(review))
+        _write_workbook(book_draft, review, study.settings)
+
+
+def _title(settings: Settings) -> str:
+    return f"Contract review: {settings.name}" if settings.name else "Contract review"
+
+
+def _page(review: Tracking, settings: Settings) -> str:
+    with drawing():
+        charts = [as_svg(promise_chart(review))]
+        if review.months:
+            charts.append(as_svg(month_chart(review)))
+    template = environment().get_template("review.html")
+    return template.render(
+        title=_title(settings),
+        today=today(),
+        summary=contract.review_summary(review, settings),
+        warnings=review.warnings,
+        records=contract.records_table(review, settings),
+        charts=charts,
+        details=[
+            contract.tracked_table(review, settings),
+            contract.bounds_table(review),
+            readings_table(review.readings, READINGS),
+        ],
     )
-    records, tracked = contract.records_table(review, settings), contract.tracked_table(review, settings)
-    others = [
+
+
+def _write_workbook(path: Path, review: Tracking, settings: Settings) -> None:
+    details = [
+        contract.tracked_table(review, settings),
+        contract.bounds_table(review),
         contract.months_table(review),
         contract.evidence_table(review),
-        readings_table(review.readings, "How the log was read"),
+        readings_table(review.readings, READINGS),
     ]
-    with drawing():
-        charts = [as_svg(promise_chart(review)), *([as_svg(month_chart(review))] if review.months else [])]
-    with saving(paths[0]) as page, saving(paths[2]) as evidence, saving(paths[1]) as draft, workbook(draft) as book:
-        shown = {"title": title, "summary": summary, "records": records, "tracked": tracked, "readings": others[-1]}
-        text = (
-            environment()
-            .get_template("review.html")
-            .render(shown, warnings=review.warnings, charts=charts, today=today())
-        )
-        page.write_text(text, encoding="utf-8")
-        write_csv(evidence, others[1])
+    with workbook(path) as book:
         sheet = book.sheet("Review")
-        sheet.text(title, bold=True, font_size=16, font_color=NAVY)
-        for line in (*summary, *(f"Warning: {warning}" for warning in review.warnings)):
+        sheet.text(_title(settings), bold=True, font_size=16, font_color=NAVY)
+        for line in contract.review_summary(review, settings):
             sheet.paragraph(line)
+        for warning in review.warnings:
+            sheet.paragraph(f"Warning: {warning}")
         sheet.row += 1
-        sheet.table(records)
-        for table in (each for each in (tracked, *others) if each.rows):
-            book.sheet(table.title).table(table, titled=False)
+        sheet.table(contract.records_table(review, settings))
+        for table in details:
+            if table.rows:
+                book.sheet(table.title).table(table, titled=False)

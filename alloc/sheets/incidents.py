@@ -12,7 +12,7 @@ from alloc.study.problems import InputError, Origin
 from alloc.tables.finding import adjacent_pairs, sheet_called
 from alloc.tables.log_layout import first_texts
 from alloc.tables.log_marks import charges_of, dates_of
-from alloc.tables.log_rows import LogRow, read_log, with_optional
+from alloc.tables.log_rows import LogRow, read_log
 from alloc.tables.reader import Reader
 from alloc.tables.totals import adds_up
 
@@ -27,15 +27,15 @@ def read_incidents(
     headings: Mapping[str, str],
     unit: str | None,
     sheets: Sequence[str],
-    optional: Mapping[str, Sequence[str]] | None = None,
+    components: Names | None = None,
 ) -> list[Incident]:
     """From the `sheets`, or else every sheet that has the columns.
 
-    `headings` are by role, as in LogLayout. `optional` has the usual headings of further roles.
+    `headings` are by role, as in LogLayout. `components` are given for a log of a study's own.
     """
     logs: Logs = {}
     for path in {path.resolve(): path for path in paths}.values():
-        logs |= _read_file(reader, inputs, path, headings, optional or {}, unit, sheets)
+        logs |= _read_file(reader, inputs, path, headings, components, unit, sheets)
     reader.findings.raise_errors()
     logs = {key: rows for key, rows in logs.items() if rows}
     if not sheets:
@@ -44,16 +44,22 @@ def read_incidents(
     _question_shared_ids(reader, logs.values())
     for rows in logs.values():
         merged = _merged_by_id(reader, rows)
-        count, minutes = sum(row.incidents for row in merged), sum(row.minutes or 0.0 for row in merged)
-        sheet, read_as = _sheet_of(rows), f"{counted(count, 'incident')}, {minutes:,.10g} minutes"
-        reader.note(sheet, None, counted(len(rows), "row"), read_as, "the sheet has the columns")
-        marks = zip(merged, dates_of(merged, reader.findings), charges_of(merged, reader.findings), strict=True)
+        _note_totals(reader, rows, merged)
+        dates = [None] * len(merged) if components is None else dates_of(merged, reader.findings)
+        marks = zip(merged, dates, charges_of(merged, reader.findings), strict=True)
         incidents += [
-            Incident(causes.add(row.cause or NO_CAUSE), row.minutes, row.incidents, day, counts)
-            for row, day, counts in marks
+            Incident(causes.add(row.cause or NO_CAUSE), row.minutes, row.incidents, day, is_chargeable)
+            for row, day, is_chargeable in marks
         ]
     reader.findings.raise_errors()
     return [incident for incident in incidents if incident.number]
+
+
+def _note_totals(reader: Reader, rows: list[LogRow], merged: list[LogRow]) -> None:
+    read_as = counted(sum(row.incidents for row in merged), "incident")
+    if rows[0].origin.columns.keys() & {"delay", "start"}:
+        read_as += f", {sum(row.minutes or 0.0 for row in merged):,.10g} minutes"
+    reader.note(_sheet_of(rows), None, counted(len(rows), "row"), read_as, "the sheet has the columns")
 
 
 def _read_file(
@@ -61,14 +67,14 @@ def _read_file(
     inputs: Inputs,
     path: Path,
     headings: Mapping[str, str],
-    optional: Mapping[str, Sequence[str]],
+    components: Names | None,
     unit: str | None,
     sheets: Sequence[str],
 ) -> Logs:
     book, logs, seen = inputs.open(path), Logs(), list[str]()
     for name in dict.fromkeys(sheet_called(book, wanted, path) for wanted in sheets) or list(book):
         grid = book[name]()
-        if (rows := read_log(reader, grid, with_optional(grid, headings, optional), unit)) is not None:
+        if (rows := read_log(reader, grid, headings, unit, components)) is not None:
             logs[path, name] = rows
         elif grid.rows:
             seen += first_texts(grid)
@@ -76,7 +82,9 @@ def _read_file(
             reader.findings.warn(grid.origin(), None, "The sheet lacks the columns and is left out.")
     if not logs:
         wanted = " and ".join(f'"{heading}"' for heading in headings.values())
-        message = f"No sheet has the columns {wanted}. The first cells are: {', '.join(seen[:20])}."
+        message = f"No sheet has the columns {wanted}. The first cells are: {', '.join(seen[:20]) or 'empty'}."
+        if components is not None and len(headings) == 1:
+            message += " Name the column of components with --cause."
         reader.findings.error(Origin(shown_name(path)), None, message)
     return logs
 
@@ -141,7 +149,11 @@ def _merged_by_id(reader: Reader, rows: list[LogRow]) -> list[LogRow]:
     for group in several:
         if len({name_key(row.cause) for row in group if row.cause}) > 1:
             reader.findings.ask(group[0].origin, "cause", "The incident's rows give several causes. The first is used.")
-    if several and all(len({row.minutes for row in group}) == 1 for group in several):
+        if len({row.chargeable_text for row in group}) > 1:
+            message = "The incident's rows differ on whether it is chargeable. The first is used."
+            reader.findings.ask(group[0].origin, "chargeable", message)
+    are_timed = any(row.minutes for group in several for row in group)
+    if are_timed and all(len({row.minutes for row in group}) == 1 for group in several):
         message = "The rows of each incident have the same delay, and these are added. Check that it is not a repeat."
         reader.findings.ask(several[0][0].origin, "id", message)
     merged = []
@@ -177,16 +189,18 @@ class CodeMap:
             raise InputError(f'{path} maps no code. It needs a column headed "code" with the names in the next column.')
         self._patterns = [(code, name) for code, name in self._names.items() if "*" in code or "?" in code]
 
-    def apply(self, incidents: list[Incident]) -> list[Incident]:
-        names = {code: self._name(code) for code in dict.fromkeys(each.cause for each in incidents)}
+    def apply(self, incidents: list[Incident], known: Names | None = None) -> list[Incident]:
+        """A cause that is among the `known` names is no code, whatever pattern it fits."""
+        known = known or Names()
+        names = {
+            code: self._names.get(name_key(code)) or known.find(code) or self._by_pattern(code)
+            for code in dict.fromkeys(each.cause for each in incidents)
+        }
         if unmapped := [code for code, name in names.items() if name is None]:
             self._findings.warn(
                 self._file, None, f"Codes that are not mapped keep their own rows: {', '.join(unmapped[:20])}."
             )
         return [each._replace(cause=names[each.cause] or each.cause) for each in incidents]
 
-    def _name(self, code: str) -> str | None:
-        key = name_key(code)
-        return self._names.get(key) or next(
-            (name for pattern, name in self._patterns if fnmatchcase(key, pattern)), None
-        )
+    def _by_pattern(self, code: str) -> str | None:
+        return next((name for pattern, name in self._patterns if fnmatchcase(name_key(code), pattern)), None)

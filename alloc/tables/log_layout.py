@@ -25,6 +25,12 @@ COUNT_HEADING = re.compile(
 DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b.*")
 LIKE_A_PERIOD = re.compile(r"(?i)(fy ?)?(19|20)\d\d(\D{1,2}\d{1,2}|[01]\d([0-3]\d)?)?|\D+(19|20)?\d\d?|.*:.*")
 MOST_IN_A_SMALL_COUNT = 999
+YES = frozenset(["yes", "y", "true", "1", "x", "chargeable", "ja", "j", "wahr", "oui", "vrai", "si", "sí", "是", "✓"])
+NO = frozenset(
+    ["no", "n", "false", "0", "nonchargeable", "notchargeable", "nein", "falsch", "nee", "non", "faux", "否"]
+)
+FAILURE_COUNTS = ("failures", "failurecount", "numberoffailures", "nooffailures")
+CHARGE_HEADING = re.compile(r"(?i)charg|relevan|attribut|liab|warrant|responsib|accountab|at.fault")
 
 
 @dataclass(frozen=True)
@@ -107,6 +113,39 @@ def question_unused_columns(grid: Grid, layout: LogLayout, rows: list[list[Cell]
         else:
             continue
         findings.ask(grid.origin(layout.row), index, message)
+
+
+def question_unused_charges(grid: Grid, layout: LogLayout, rows: list[list[Cell]], findings: Findings) -> None:
+    """For a log that is read with no column of what is chargeable, though it may have one."""
+    for index, text in layout.texts.items():
+        if index in layout.columns.values():
+            continue
+        words = {squash(cell_text(row[index])) for row in rows if index < len(row)} - {""}
+        is_yes_or_no = words <= YES | NO and bool(words & NO - {"0"})
+        if is_yes_or_no or CHARGE_HEADING.search(text):
+            message = f'Every failure counts as chargeable. If "{text}" says which are, add --chargeable "{text}".'
+            findings.ask(grid.origin(layout.row), index, message)
+
+
+def heading_of_dates(grid: Grid, layout: LogLayout) -> str | None:
+    """Of the first unused column that holds mostly dates."""
+    rows = list(islice((row for number, row in grid.rows.items() if number > layout.row), 50))
+    for index, text in layout.texts.items():
+        dates = sum(is_date(row[index]) for row in rows if index < len(row))
+        if index not in layout.columns.values() and 2 * dates > len(rows):
+            return text
+    return None
+
+
+def heading_of_counts(grid: Grid, layout: LogLayout) -> str | None:
+    """Of a column that says that it counts failures, and holds only figures."""
+    rows = [row for number, row in grid.rows.items() if number > layout.row]
+    for index, text in layout.texts.items():
+        if squash(text) in FAILURE_COUNTS and index not in layout.columns.values():
+            cells = [row[index] for row in rows if index < len(row) and row[index] is not None]
+            if cells and all(figure_of(cell) is not None for cell in cells):
+                return text
+    return None
 
 
 def _count_of_a_summary(unused: list[int], rows: list[list[Cell]]) -> int | None:

@@ -1,55 +1,81 @@
 """The date of each row of a log, and whether it is chargeable to the supplier."""
 
+import re
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
-from alloc.files.cells import cell_text
+from alloc.files.cells import Cell, cell_text
+from alloc.study.names import name_key
 from alloc.study.problems import Findings
-from alloc.tables.durations import moment_of
+from alloc.tables.durations import MONTHS, moment_of
 from alloc.tables.headers import squash
+from alloc.tables.log_layout import NO, YES
 from alloc.tables.log_rows import LogRow
 from alloc.tables.values import CellError
 
-YES, NO = (
-    ("yes", "y", "true", "1", "x", "chargeable", "ja", "oui"),
-    ("no", "n", "false", "0", "nonchargeable", "nein", "non"),
-)
+RUN_TOGETHER = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)")
+MONTH_THEN_DAY = re.compile(rf"(?i)((?:{'|'.join(MONTHS)})[a-z]*)\.? (\d\d?),? (\d{{4}})")
+
+
+class _BothWays(NamedTuple):
+    """Each is None if the cell cannot be read that way."""
+
+    day_first: date | None = None
+    month_first: date | None = None
 
 
 def dates_of(rows: Sequence[LogRow], findings: Findings) -> list[date | None]:
-    """None throughout if it cannot be told whether the day or the month comes first."""
-    both_ways = [_both_ways(row, findings) for row in rows]
-    orders = [order for order in (0, 1) if all(each[order] for each in both_ways if any(each))]
-    if orders and (len(orders) == 1 or all(first == second for first, second in both_ways)):
-        return [each[orders[0]] for each in both_ways]
-    findings.warn(
-        rows[0].origin, "date", "The day or the month may come first, so no trend is given. Write 2024-01-31."
-    )
+    """In the one order of day and month that fits every row. None throughout if there is no such single order.
+
+    With no column of dates, they are those of the start of the delay, if it has any.
+    """
+    role = "date" if "date" in rows[0].origin.columns else "start"
+    readings = [_both_ways(row.cell(role)) for row in rows]
+    if role == "start" and not any(map(any, readings)):
+        return [None] * len(rows)
+    for row, reading in zip(rows, readings, strict=True):
+        if not any(reading):
+            findings.warn(row.origin, role, "This is no date. The failure is counted, but is left out of the months.")
+    dated = [reading for reading in readings if any(reading)]
+    fits_day_first = all(reading.day_first for reading in dated)
+    fits_month_first = all(reading.month_first for reading in dated)
+    is_same_both_ways = all(reading.day_first == reading.month_first for reading in dated)
+    if is_same_both_ways or fits_day_first != fits_month_first:
+        return [reading.day_first if fits_day_first else reading.month_first for reading in readings]
+    doubt = "The day or the month may come first" if fits_day_first else "Some dates have the day first, and some not"
+    findings.warn(rows[0].origin, role, f"{doubt}, so no months and no trend are given. Write them as 2024-01-31.")
     return [None] * len(rows)
 
 
-def _both_ways(row: LogRow, findings: Findings) -> tuple[date | None, date | None]:
-    if "date" not in row.origin.columns:
-        return None, None
-    for cell in (row.cell("date"), f"{cell_text(row.cell('date'))} 0:00"):
+def _both_ways(cell: Cell) -> _BothWays:
+    if cell is None:
+        return _BothWays()
+    text = MONTH_THEN_DAY.sub(r"\2 \1 \3", cell_text(cell))
+    if digits := RUN_TOGETHER.fullmatch(text):
+        text = "-".join(digits.groups())
+    for written in (cell, text, f"{text} 0:00"):
         try:
-            if dates := moment_of(cell).dates:
-                return dates
+            dates = moment_of(written).dates
         except CellError:
             continue
-    findings.warn(row.origin, "date", "This is no date. The failure is counted, but is left out of the months.")
-    return None, None
+        if dates:
+            return _BothWays(*dates)
+    return _BothWays()
 
 
 def charges_of(rows: Sequence[LogRow], findings: Findings) -> list[bool]:
-    charges = []
-    for row in rows:
-        word = squash(cell_text(row.cell("chargeable")))
-        if not word and "chargeable" in row.origin.columns:
-            findings.ask(row.origin, "chargeable", "This is blank, and the failure is counted as chargeable.")
-        elif word and word not in (*YES, *NO):
-            findings.error(
-                row.origin, "chargeable", f'chargeable is "{cell_text(row.cell("chargeable"))[:40]}". Enter yes or no.'
-            )
-        charges.append(word not in NO)
-    return charges
+    """A failure is chargeable unless the log says that it is not."""
+    return [_is_chargeable(row, findings) if "chargeable" in row.origin.columns else True for row in rows]
+
+
+def _is_chargeable(row: LogRow, findings: Findings) -> bool:
+    text = cell_text(row.cell("chargeable"))
+    words = {squash(text), name_key(text)}
+    if words & NO:
+        return False
+    if not text:
+        findings.ask(row.origin, "chargeable", "This is blank, and the failure is counted as chargeable.")
+    elif not words & YES:
+        findings.error(row.origin, "chargeable", f'chargeable is "{text[:40]}". Enter yes or no.')
+    return True

@@ -1,14 +1,22 @@
 """Reads the incidents on one sheet of a log."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from alloc.files.cells import Cell, Grid, Unreadable, cell_text
+from alloc.study.names import Names
 from alloc.study.problems import Findings, Origin
 from alloc.tables.columns import Column, Kind
 from alloc.tables.log_delays import Delays, Rows, delays_between, delays_in_column, units_row
-from alloc.tables.log_layout import LogLayout, find_log, question_unused_columns
+from alloc.tables.log_layout import (
+    LogLayout,
+    find_log,
+    heading_of_counts,
+    heading_of_dates,
+    question_unused_charges,
+    question_unused_columns,
+)
 from alloc.tables.log_sieve import Sieve
 from alloc.tables.reader import Reader
 from alloc.tables.totals import TOTAL_LABEL
@@ -16,6 +24,8 @@ from alloc.tables.units import Unit
 from alloc.tables.values import CellError, read_value
 
 COUNT = Column("count", Kind.COUNT, "", most=1e9)
+USUAL_HEADINGS = {"date": ["date"], "chargeable": ["chargeable"], "delay": ["delay_minutes", "delay"]}
+"""Of the columns that a log of a study's components may have."""
 
 
 class LogRow(NamedTuple):
@@ -30,51 +40,79 @@ class LogRow(NamedTuple):
         index = self.origin.columns.get(role, len(self.cells))
         return self.cells[index] if index < len(self.cells) else None
 
-
-def with_optional(grid: Grid, wanted: Mapping[str, str], optional: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    """With each further role for which the sheet has one of its usual headings."""
-    found = dict(wanted)
-    for role, headings in optional.items():
-        there = (heading for heading in headings if find_log(grid, found | {role: heading}, Findings()))
-        if role not in found and (heading := next(there, None)):
-            found[role] = heading
-    return found
+    @property
+    def chargeable_text(self) -> str:
+        return cell_text(self.cell("chargeable")).casefold()
 
 
-def read_log(reader: Reader, grid: Grid, wanted: Mapping[str, str], unit: str | None) -> list[LogRow] | None:
-    """None if the sheet lacks the columns. `wanted` gives the heading for each role of LogLayout."""
-    layout = find_log(grid, wanted, reader.findings)
+def read_log(
+    reader: Reader, grid: Grid, wanted: Mapping[str, str], unit: str | None, components: Names | None = None
+) -> list[LogRow] | None:
+    """None if the sheet lacks the columns. `wanted` gives the heading for each role of LogLayout.
+
+    A log of a study's `components` may also have the usual columns, and a row that names one is no note.
+    """
+    headings = wanted if components is None else _with_usual_columns(grid, wanted)
+    layout = find_log(grid, headings, reader.findings)
     if layout is None:
         return None
-    for role in (role for role in ("cause", "count", "id", "date", "chargeable") if role in wanted):
-        reader.note(grid.origin(layout.row), layout.columns[role], layout.heading(role), role, f"--{role}")
+    for role in (role for role in ("cause", "count", "id", "date", "chargeable") if role in headings):
+        evidence = f"--{role}" if role in wanted else "its heading or its cells"
+        reader.note(grid.origin(layout.row), layout.columns[role], layout.heading(role), role, evidence)
     last_heading = layout.row + 1 if units_row(grid, layout) else layout.row
     rows = {number: row for number, row in grid.rows.items() if number > last_heading and not layout.is_repeated(row)}
-    if "delay" in wanted:
-        delays = delays_in_column(reader, grid, layout, rows, unit)
-    elif "start" in wanted:
-        delays = delays_between(reader, grid, layout, rows)
+    delays = _delays(reader, grid, layout, rows, unit)
+    if delays is None:
+        kept, delays = _without_totals(reader, grid, layout, rows, components or Names()), Delays()
     else:
-        delays = None
-    kept = (
-        Sieve(reader, grid, layout, rows, delays).incidents() if delays else _with_a_cause(reader, grid, layout, rows)
-    )
-    delays = delays or Delays()
+        kept = Sieve(reader, grid, layout, rows, delays, components or Names()).incidents()
     question_unused_columns(grid, layout, list(kept.values()), reader.findings)
+    if components is not None and "chargeable" not in headings:
+        question_unused_charges(grid, layout, list(kept.values()), reader.findings)
     _warn_of_looks(reader, grid, layout, kept)
     found = [_incident(reader, grid, layout, number, row, delays) for number, row in kept.items()]
-    words = [row for row in found if row.minutes is None and type(layout.cell(list(row.cells), "delay")) is str]
-    if words and not kept.keys() & {*delays.minutes, *delays.faults}:
+    words = [row for row in found if row.minutes is None and type(row.cell("delay")) is str]
+    if words and "delay" in wanted and not kept.keys() & {*delays.minutes, *delays.faults}:
         message = f'"{layout.heading("delay")}" holds words, and no delay. Name the column of figures with --delay.'
         reader.findings.error(words[0].origin, "delay", message)
     return found
 
 
-def _with_a_cause(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) -> Rows:
+def _with_usual_columns(grid: Grid, wanted: Mapping[str, str]) -> dict[str, str]:
+    """With each further role for which the sheet has a usual heading. Dates and counts are known by their cells too."""
+    found = dict(wanted)
+    for role, usual in USUAL_HEADINGS.items():
+        if role in wanted or (role == "delay" and "start" in wanted):
+            continue
+        for heading in usual:
+            if find_log(grid, found | {role: heading}, Findings()):
+                found[role] = heading
+                break
+    layout = find_log(grid, found, Findings())
+    if layout is None:
+        return found
+    if "date" not in found and (dates := heading_of_dates(grid, layout)):
+        found["date"] = dates
+    if not found.keys() & {"count", "id"} and (counts := heading_of_counts(grid, layout)):
+        found["count"] = counts
+    return found
+
+
+def _delays(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, unit: str | None) -> Delays | None:
+    if "delay" in layout.columns:
+        return delays_in_column(reader, grid, layout, rows, unit)
+    return delays_between(reader, grid, layout, rows) if "start" in layout.columns else None
+
+
+def _without_totals(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, components: Names) -> Rows:
     """A log with no delays has no sums to tell its totals by."""
-    kept = {
-        number: row for number, row in rows.items() if not TOTAL_LABEL.fullmatch(cell_text(layout.cell(row, "cause")))
-    }
+
+    def is_total(row: list[Cell]) -> bool:
+        cause = cell_text(layout.cell(row, "cause"))
+        is_labelled = any(map(TOTAL_LABEL.fullmatch, (cause, cell_text(row[0]))))
+        return is_labelled and components.find(cause) is None
+
+    kept = {number: row for number, row in rows.items() if not is_total(row)}
     for number in rows.keys() - kept.keys():
         reader.note(grid.origin(number), None, "", "row skipped: a total", "its label")
     return kept

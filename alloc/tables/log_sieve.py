@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from alloc.files.cells import Cell, Grid, cell_text
-from alloc.study.names import counted, name_key
+from alloc.study.names import Names, counted, name_key
 from alloc.tables.log_delays import Delays, Rows
 from alloc.tables.log_layout import LogLayout, is_date
 from alloc.tables.reader import Reader
@@ -29,9 +29,13 @@ class _Skip(NamedTuple):
 
 
 class Sieve:
-    """A row is judged by its date, by its sum, and by how few of its cells are filled."""
+    """A row is judged by its date, by its sum, and by how few of its cells are filled.
 
-    def __init__(self, reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, delays: Delays) -> None:
+    One whose cause is among the `known` is an incident, unless it sums that cause or calls itself a total.
+    """
+
+    def __init__(self, reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, delays: Delays, known: Names) -> None:
+        self._known = known
         self._reader, self._grid, self._layout, self._rows = reader, grid, layout, rows
         self._minutes, self._timed = delays.minutes, {*delays.minutes, *delays.faults}
         self._order = sorted(self._timed)
@@ -81,14 +85,17 @@ class Sieve:
         return [text for text in map(cell_text, cells) if text]
 
     def _skip(self, number: int, row: list[Cell]) -> _Skip | None:
+        is_known = self._known.find(cell_text(self._layout.cell(row, "cause"))) is not None
         if number not in self._timed:
-            return self._note(number, row)
+            return None if is_known else self._note(number, row)
         if number in self._dated:
             skip = self._dated_total(number)
+        elif is_known and not any(map(TOTAL_LABEL.fullmatch, self._labels(row))):
+            skip = self._total_of_its_cause(number)
         else:
             skip = self._summary(number) or self._total(number, self._labels(row))
-            if not skip and self._is_past_the_end:
-                self._ask(number, MAY_BE_A_TOTAL)
+        if not skip and self._is_past_the_end and number not in self._dated:
+            self._ask(number, MAY_BE_A_TOTAL)
         if skip:
             self._section, self._totals[number] = [], self._causes[number]
         return skip
@@ -139,11 +146,17 @@ class Sieve:
         is_called_so = any(TOTAL_LABEL.fullmatch(word) for word in (*labels, *cause.split()[-1:]))
         return None if is_called_so or any(map(AVERAGE_LABEL.fullmatch, labels)) else number
 
-    def _summary(self, number: int) -> _Skip | None:
-        """A subtotal of one cause, or a figure about the whole log that stands at its foot."""
+    def _total_of_its_cause(self, number: int) -> _Skip | None:
         cause, stated = self._causes[number], self._minutes.get(number, -1.0)
         if number in self._subtotals or (self._is_past_the_end and adds_up(stated, self._by_cause.get(cause, -2.0))):
             return _Skip("a total", "its delay is the sum for its cause")
+        return None
+
+    def _summary(self, number: int) -> _Skip | None:
+        """A subtotal of one cause, or a figure about the whole log that stands at its foot."""
+        if subtotal := self._total_of_its_cause(number):
+            return subtotal
+        cause, stated = self._causes[number], self._minutes.get(number, -1.0)
         is_under_a_total = bool(self._totals) and not self._section and self._uses[cause] < 2
         has_no_cause = number > self._last_dated > 0 and not cause
         if len(self._whole) < 2 or number not in self._order[-MOST_STATISTICS:]:

@@ -1,73 +1,94 @@
 """Charts of a demonstration test and of a contract review."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from alloc.report.charts.drawing import new_axes, with_legend
 from alloc.report.charts.palette import SERIES
+from alloc.report.tables.contract import worst_first
 from alloc.results.contract import Demonstration, Tracking
 
 MOST_COMPONENTS = 30
 VERDICT_COLOURS = {"met": SERIES[2], "missed": SERIES[1], "undecided": SERIES[6]}
+VERDICT_MARKS = {"met": "s", "missed": "X", "undecided": "o"}
+"""So that they can be told apart in grey."""
 GROUPED = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
 def demonstration_chart(test: Demonstration) -> Figure:
-    figure, name = Figure((10, 4)), "MTBF" if test.unit == "hours" else "MDBF"
-    curve, lines = figure.subplots(1, 2)
-    curve.set(title="Operating characteristic", xlabel=f"True {name} ({test.unit})", ylabel="Chance of acceptance")
-    curve.plot(*np.array([(each.true_mean, each.accept_probability) for each in test.characteristic]).T)
-    curve.plot(test.least_mean, test.consumer_risk, "o", label=f"Least acceptable: {test.consumer_risk:.1%} pass")
-    if test.design_mean and test.producer_risk is not None:
-        curve.plot(test.design_mean, 1 - test.producer_risk, "s", label=f"Design: {test.producer_risk:.1%} fail")
-    curve.yaxis.set_major_formatter(PercentFormatter(1))
-    lines.set(title="When the test ends", xlabel=f"Exposure of all units ({test.unit})", ylabel="Failures")
-    accept = [(each.accept_from, each.failures) for each in test.boundaries if each.accept_from]
-    reject = [(each.reject_until, each.failures) for each in test.boundaries if each.reject_until]
-    lines.step(*np.array([*accept, (accept[-1][0], reject[-1][1])]).T, where="post", color=SERIES[2], label="Accept")
-    lines.step(*np.array([(0, reject[0][1]), *reject]).T, where="pre", color=SERIES[1], label="Reject")
-    if test.exposure is not None and test.failures is not None:
-        lines.plot(test.exposure, test.failures, "*", markersize=14, color="black", label=f"So far: {test.verdict}")
-    lines.yaxis.set_major_locator(MaxNLocator(integer=True))
-    lines.set_xlim(left=0)
-    for axes in (curve, lines):
+    figure = Figure((10, 4))
+    characteristic, lines = figure.subplots(1, 2)
+    _draw_characteristic(characteristic, test)
+    _draw_lines(lines, test)
+    for axes in (characteristic, lines):
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.xaxis.set_major_formatter(GROUPED)
         axes.legend(frameon=True)
     return figure
 
 
+def _draw_characteristic(axes: Any, test: Demonstration) -> None:
+    mean = "MTBF" if test.unit == "hours" else "MDBF"
+    axes.set(title="Operating characteristic", xlabel=f"True {mean} ({test.unit})", ylabel="Chance of acceptance")
+    curve = test.characteristic
+    axes.plot([point.true_mean for point in curve], [point.accept_probability for point in curve])
+    axes.plot(test.least_mean, test.consumer_risk, "o", label=f"Least acceptable: {test.consumer_risk:.1%} pass")
+    if test.design_mean is not None and test.producer_risk is not None:
+        axes.plot(test.design_mean, 1 - test.producer_risk, "s", label=f"Design: {test.producer_risk:.1%} fail")
+    axes.set_ylim(-0.03, 1.03)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+
+
+def _draw_lines(axes: Any, test: Demonstration) -> None:
+    """A test's record climbs a step at each failure. It ends on running into one line, or on climbing to the other."""
+    axes.set(title="When the test ends", xlabel=f"Exposure of all units ({test.unit})", ylabel="Failures")
+    accept = [(each.accept_from, each.failures) for each in test.boundaries if each.accept_from]
+    reject = [(each.reject_until, each.failures) for each in test.boundaries if each.reject_until]
+    corner = reject[-1]
+    start = (0.0, reject[0][1])
+    axes.step(*np.transpose([*accept, corner]), where="post", color=VERDICT_COLOURS["met"], label="Accept")
+    axes.step(*np.transpose([start, *reject]), where="pre", color=VERDICT_COLOURS["missed"], label="Reject")
+    if test.exposure is not None and test.failures is not None:
+        axes.plot(test.exposure, test.failures, "*", markersize=14, color="black", label=f"So far: {test.verdict}")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set_xlim(left=0)
+
+
 def promise_chart(review: Tracking) -> Figure:
-    """The components with the most failures above their promise."""
-    promised = [each for each in review.components if each.promised_mtbf_hours]
-    shown = sorted(promised, key=lambda each: each.expected_failures - each.failures)[:MOST_COMPONENTS]
-    axes = new_axes(
-        "Failures against the promise", "Observed ÷ promised, with its bounds", "", (6, 1.4 + 0.24 * len(shown))
-    )
-    for row, each in enumerate(shown):
-        promise, colour = each.promised_mtbf_hours or 0.0, VERDICT_COLOURS[each.verdict]
-        axes.plot(
-            [promise / each.mtbf_high if each.mtbf_high else 0, promise / each.mtbf_low], [row, row], color=colour
-        )
-        axes.plot(each.failures / each.expected_failures, row, "o", color=colour)
+    """The components that are furthest from their promise. Its line crosses the bounds of each that is undecided."""
+    shown = [each for each in worst_first(review) if each.expected_failures][:MOST_COMPONENTS]
+    size = (6, 1.6 + 0.24 * len(shown))
+    axes = new_axes("Failures against the promise", "Observed ÷ promised, with its bounds", "", size)
+    ratios = [each.failures / each.expected_failures for each in shown]
+    for row, (each, ratio) in enumerate(zip(shown, ratios, strict=True)):
+        promised_mtbf = each.unit_hours / each.expected_failures
+        lowest = promised_mtbf / each.mtbf_high if each.mtbf_high else 0.0
+        highest = promised_mtbf / each.mtbf_low
+        axes.plot([lowest, highest], [row, row], color=VERDICT_COLOURS[each.verdict])
+        axes.plot(ratio, row, VERDICT_MARKS[each.verdict], color=VERDICT_COLOURS[each.verdict])
     for verdict, colour in VERDICT_COLOURS.items():
-        axes.plot([], [], "o-", color=colour, label=verdict.capitalize())
+        axes.plot([], [], marker=VERDICT_MARKS[verdict], color=colour, label=verdict.capitalize())
     axes.axvline(1, color="black", linewidth=0.8)
     axes.set_yticks(range(len(shown)), [each.component[:28] for each in shown])
-    axes.set_xlim(-0.1, max([3, *(1.3 * each.failures / each.expected_failures for each in shown)]))
-    axes.invert_yaxis()
+    widest = max(3.0, 1.3 * max(ratios, default=0.0))
+    axes.set_xlim(-0.02 * widest, widest)
+    axes.set_ylim(max(len(shown), 1) - 0.4, -0.6)
     figure: Figure = axes.figure
     figure.legend(loc="outside lower center", ncols=3)
     return figure
 
 
 def month_chart(review: Tracking) -> Figure:
-    axes, places = new_axes("Chargeable failures by month", "", "Failures", (5.6, 3.4)), range(len(review.months))
+    axes = new_axes("Chargeable failures by month", "", "Failures", (5.6, 3.4))
+    places = range(len(review.months))
     axes.bar(places, [each.failures for each in review.months], color=SERIES[5], label="Observed")
     axes.plot(places, [each.expected_failures for each in review.months], "_-", color=SERIES[1], label="Promised")
     labelled = places[:: 1 + len(places) // 7]
     axes.set_xticks(labelled, [review.months[at].month for at in labelled], fontsize=9)
     axes.grid(axis="x", visible=False)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.margins(y=0.25)
     return with_legend(axes)

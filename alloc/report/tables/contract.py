@@ -1,10 +1,17 @@
 """The tables and words of targets, demonstration tests and contract reviews."""
 
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any
+
 from alloc.report.tables.plans import measures, money
 from alloc.report.tables.table import Table, as_text, money_in_words
-from alloc.results.contract import Apportionment, Demonstration, Tracking
+from alloc.results.contract import Apportionment, Demonstration, SupplierRecord, Tracked, Tracking
 from alloc.study.names import counted
 from alloc.study.settings import Settings
+
+COUNTS = [("failures", "Chargeable failures", "count"), ("expected_failures", "Promised", "hours")]
+TRENDS = {"rising": "Failures are rising.", "falling": "Failures are falling.", "steady": "The log shows no trend."}
 
 
 def limits_for_structure(found: Apportionment) -> Table:
@@ -12,13 +19,13 @@ def limits_for_structure(found: Apportionment) -> Table:
 
 
 def targets_table(found: Apportionment) -> Table:
-    fields = [
-        ("element", "Element"),
-        *measures()[:2],
-        ("failure_rate", "Failure rate", "rate"),
-        ("cost", "Cost", "money"),
-    ]
-    note = "A component's figures are what an offer would state. A group's are for its own quantity."
+    mtbf, mdbf, *_ = measures()
+    rate_heading = f"Failures per {'train-km' if found.rate_unit == 'per_km' else 'hour'}"
+    fields = [("element", "Element"), mtbf, mdbf, ("failure_rate", rate_heading, "rate"), ("cost", "Cost", "money")]
+    note = (
+        "A component's figures are as an offer would state them: hours for one unit, train-km for all its items. "
+        "A group's are for its own quantity."
+    )
     return Table.of("Targets", fields, found.targets, note)
 
 
@@ -43,98 +50,106 @@ def plan_of_test_table(test: Demonstration) -> Table:
 
 
 def boundaries_table(test: Demonstration) -> Table:
-    fields = [("failures", "Failures", "count"), ("accept_from", f"Accept from ({test.unit})", "hours")]
-    return Table.of(
-        "When the test ends", [*fields, ("reject_until", f"Reject up to ({test.unit})", "hours")], test.boundaries
-    )
+    fields = [
+        ("failures", "Failures", "count"),
+        ("accept_from", f"Accept from ({test.unit})", "hours"),
+        ("reject_until", f"Reject up to ({test.unit})", "hours"),
+    ]
+    return Table.of("When the test ends", fields, test.boundaries)
 
 
 def characteristic_table(test: Demonstration) -> Table:
     fields = [
         ("true_mean", f"True mean ({test.unit})", "interval"),
         ("accept_probability", "Chance of acceptance", "share"),
+        ("expected_exposure", f"Expected exposure ({test.unit})", "hours"),
     ]
-    return Table.of(
-        "Operating characteristic", [*fields, ("expected_exposure", "Expected exposure", "hours")], test.characteristic
-    )
+    return Table.of("Operating characteristic", fields, test.characteristic)
 
 
 def verdict_of_test(test: Demonstration) -> list[str]:
-    if test.failures is None:
+    if test.failures is None or test.exposure is None:
         return []
-    so_far = f"With {counted(test.failures, 'failure')} in {as_text(test.exposure, 'number')} {test.unit}"
-    if test.verdict == "continue":
-        left = (test.boundaries[test.failures].accept_from or 0.0) - (test.exposure or 0.0)
-        return [f"{so_far}: continue. It passes after {as_text(left, 'hours')} more {test.unit} with no failure."]
-    return [f"{so_far}: {test.verdict}."]
+    so_far = f"\nWith {counted(test.failures, 'failure')} in {as_text(test.exposure, 'number')} {test.unit}"
+    accept_from = test.boundaries[test.failures].accept_from if test.verdict == "continue" else None
+    if accept_from is None:
+        return [f"{so_far}: {test.verdict}."]
+    left = as_text(accept_from - test.exposure, "hours")
+    return [f"{so_far}: continue. It passes after {left} more {test.unit} with no failure."]
 
 
 def _record_fields(settings: Settings) -> list[tuple[str, ...]]:
-    counts = [("failures", "Chargeable failures", "count"), ("expected_failures", "Promised", "hours")]
-    return [("supplier", "Supplier"), *counts, ("verdict", "Verdict"), money(settings, "damages", "Damages")]
+    return [("supplier", "Supplier"), *COUNTS, ("verdict", "Verdict"), money(settings, "damages", "Damages")]
+
+
+def _with_rounded_damages(records: Iterable[Tracked | SupplierRecord]) -> list[dict[str, Any]]:
+    return [vars(each) | {"damages": None if each.damages is None else round(each.damages, 2)} for each in records]
+
+
+def worst_first(review: Tracking) -> list[Tracked]:
+    """The missed promises, and then by the failures above those promised."""
+    return sorted(
+        review.components, key=lambda each: (each.verdict != "missed", each.expected_failures - each.failures)
+    )
 
 
 def records_table(review: Tracking, settings: Settings) -> Table:
-    return Table.of("By supplier", _record_fields(settings), review.suppliers)
+    note = "A supplier's verdict is on all its components together. Its damages are the sum of theirs."
+    return Table.of("By supplier", _record_fields(settings), _with_rounded_damages(review.suppliers), note)
 
 
 def tracked_table(review: Tracking, settings: Settings) -> Table:
+    fields = [("component", "Component"), *_record_fields(settings)]
+    note = f"Each verdict has {100 * review.confidence:.4g}% confidence. Undecided means that the log cannot yet tell."
+    if settings.damages_per_failure is not None:
+        price = money_in_words(settings.damages_per_failure, settings.currency)
+        note += f" Damages are {price} for each failure above those promised, whatever the verdict."
+    return Table.of("By component", fields, _with_rounded_damages(worst_first(review)), note)
+
+
+def bounds_table(review: Tracking) -> Table:
     fields = [
         ("component", "Component"),
-        *_record_fields(settings),
         ("promised_mtbf_hours", "Promised MTBF", "interval"),
         ("observed_mtbf_hours", "Observed MTBF", "interval"),
         ("mtbf_low", "At least", "interval"),
         ("mtbf_high", "At most", "interval"),
         ("other_failures", "Not chargeable", "count"),
-        ("delay_minutes", "Delay (minutes)", "hours"),
+        ("delay_minutes", "Delay (minutes)", "number"),
     ]
-    note = (
-        f"MTBF is in hours, for one unit. Each bound, and each verdict, has {100 * review.confidence:.4g}% confidence. "
-        "Undecided means that the log is too short to tell. Damages are for the failures above those promised."
-    )
-    return Table.of(
-        "By component", fields, sorted(review.components, key=lambda each: each.expected_failures - each.failures), note
-    )
+    note = f"MTBF is in hours, for one unit. Each bound has {100 * review.confidence:.4g}% confidence on its own."
+    return Table.of("MTBF and delay", fields, worst_first(review), note)
 
 
 def months_table(review: Tracking) -> Table:
-    fields = [
-        ("month", "Month"),
-        ("failures", "Chargeable failures", "count"),
-        ("expected_failures", "Promised", "hours"),
-    ]
-    return Table.of(
-        "By month", fields, review.months, "The hours are spread evenly over the months that the log touches."
-    )
+    note = "The hours are spread evenly over the whole of the months that the log touches."
+    return Table.of("By month", [("month", "Month"), *COUNTS], review.months, note)
 
 
 def evidence_table(review: Tracking) -> Table:
-    """Its headings are the Catalog's own."""
+    """Its headings are the Catalog's own. Mixed copies are left out, since they are no one offer."""
     rows = [
         vars(each) | {"observed_failures": each.failures, "observed_hours": each.unit_hours}
         for each in review.components
+        if not each.is_mixed
     ]
     names = [(name, name) for name in ("component", "alternative", "supplier")]
-    return Table.of(
-        "Evidence", [*names, *((name, name, "count") for name in ("observed_failures", "observed_hours"))], rows
-    )
+    figures = [(name, name, "count") for name in ("observed_failures", "observed_hours")]
+    return Table.of("Evidence", [*names, *figures], rows)
 
 
 def review_summary(review: Tracking, settings: Settings) -> list[str]:
-    failures, expected = (
-        sum(getattr(each, key) for each in review.suppliers) for key in ("failures", "expected_failures")
-    )
-    verdicts = [each.verdict for each in review.components]
-    observed = counted(failures, "chargeable failure")
+    observed = counted(sum(each.failures for each in review.components), "chargeable failure")
+    promised = as_text(sum(each.expected_failures for each in review.components), "hours")
+    verdicts = Counter(each.verdict for each in review.components)
     lines = [
-        f"In {review.hours:,.0f} hours: {observed}, against {as_text(expected, 'hours')} promised.",
-        f"The promise is missed for {counted(verdicts.count('missed'), 'component')}, met for {verdicts.count('met')}, "
-        f"and undecided for {verdicts.count('undecided')}.",
+        f"In {as_text(review.hours, 'number')} hours: {observed}, against {promised} promised.",
+        f"The promise is missed for {counted(verdicts['missed'], 'component')}, met for {verdicts['met']:,}, "
+        f"and undecided for {verdicts['undecided']:,}.",
     ]
     if settings.damages_per_failure is not None:
-        lines.append(
-            f"Damages come to {money_in_words(sum(each.damages or 0 for each in review.suppliers), settings.currency)}."
-        )
-    trends = {"rising": "Failures are rising.", "falling": "Failures are falling.", "steady": "The log shows no trend."}
-    return lines + ([trends[review.trend]] if review.trend else [])
+        damages = sum(each.damages or 0.0 for each in review.components)
+        lines.append(f"Damages come to {money_in_words(round(damages, 2), settings.currency)}.")
+    if review.trend:
+        lines.append(TRENDS[review.trend])
+    return lines
