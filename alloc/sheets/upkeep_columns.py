@@ -46,6 +46,8 @@ class Written(NamedTuple):
     """Whether the Headings sheet says what the heading means..."""
     answered_unit: str = ""
     """...and the unit that it gives."""
+    unit_under: str = ""
+    """From a row of units under the headings."""
 
     @property
     def has_our_name(self) -> bool:
@@ -68,8 +70,9 @@ def upkeep_cells(records: Iterable[Record], adjustments: Iterable[Applied], sett
             if adjustment := adjusted.get((id(record.origin), name)):
                 cell = cell._replace(heading=adjustment.values["column"], origin=adjustment.origin, place="value")
             elif layout := record.layout:
-                cell = cell._replace(heading=layout.texts[layout.columns[name]])
-                if answer := layout.answered.get(layout.columns[name]):
+                index = layout.columns[name]
+                cell = cell._replace(heading=layout.texts[index], unit_under=layout.unit_words.get(index, ""))
+                if answer := layout.answered.get(index):
                     cell = cell._replace(is_answered=True, answered_unit=answer.unit)
             cells.setdefault(id(record.origin), []).append(cell)
     return cells
@@ -158,12 +161,12 @@ def _span(word: str, cell: Written, mark: str | None) -> tuple[float, str]:
 
 
 def _heading_unit(cell: Written) -> tuple[float, str]:
-    """From the Headings sheet, else the heading's brackets, else its name."""
+    """From the Headings sheet, else the heading's brackets and the row under it, else its name."""
     advice = line_to_add(cell.origin.file, cell.heading, f"{cell.column} (or {IGNORE})", "its unit")
     try:
-        stated = _unit(cell.answered_unit or unit_label(cell.heading))
+        stated = _unit(cell.answered_unit or _words_at_heading(cell))
     except UnitError:
-        written = cell.answered_unit or cell.heading
+        written = cell.answered_unit or f"{cell.heading} {cell.unit_under}".strip()
         raise CellError(f'has a unit that is not understood, in "{written}". Use a usual one, or {advice}') from None
     word = UNIT_IN_NAME.get(cell.column, "")
     named = _unit(word if cell.is_answered or word in cell.heading.lower() else "")
@@ -174,6 +177,11 @@ def _heading_unit(cell: Written) -> tuple[float, str]:
     if named.per:
         return stated.factor * named.factor, named.per
     raise CellError(f'has no unit. Put one in the heading, as in "{cell.heading} (months)", or {advice}')
+
+
+def _words_at_heading(cell: Written) -> str:
+    """A unit that stands both in the heading and under it counts once."""
+    return " ".join(dict.fromkeys(filter(None, (cell.unit_under, unit_label(cell.heading)))))
 
 
 def _unit(words: str) -> Unit:

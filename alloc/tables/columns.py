@@ -41,6 +41,8 @@ class Column:
     """Of a required column: only its heading is required."""
     may_be_date: bool = False
     """Of text, which otherwise refuses a date as a name that Excel has spoilt."""
+    has_unit: bool = False
+    """Of text that holds figures. Its own reader works out their unit, from the words that the layout keeps."""
     overrides: bool = False
     """Whether a figure here takes the place of the other figures of its kind in the row."""
     is_later: bool = False

@@ -100,7 +100,7 @@ def _check_heading(grid: Grid, layout: Layout, index: int, findings: Findings, r
     if layout.names[index] != column.name and column.kind not in RATE_KINDS:
         first, advice = layout.texts[layout.columns[column.name]], line_to_add(grid.file, text, IGNORE)
         findings.error(origin, index, f'"{first}" and "{text}" both mean {column.name}. Rename one, or {advice}')
-    has_unit_in_name = column.name.endswith(UNIT_ENDINGS)
+    has_unit_in_name = column.name.endswith(UNIT_ENDINGS) and not column.has_unit
     if has_unit_in_name and not unit.measured and text != column.name and index not in layout.answered:
         findings.warn(origin, index, f'"{text}" names no unit and is read as {column.name.split("_")[-1]}.')
     cells = [row[index] for number, row in grid.rows.items() if number > layout.last_row and index < len(row)]

@@ -33,6 +33,8 @@ class Layout:
     answered: dict[int, Answer] = field(default_factory=dict)
     unit_cells: set[tuple[int, int]] = field(default_factory=set)
     """The cells over the headings that gave a unit."""
+    unit_words: dict[int, str] = field(default_factory=dict)
+    """What a row of units says under each column of text that has a unit."""
 
     def __post_init__(self) -> None:
         self.names: dict[int, str] = {}
@@ -171,16 +173,25 @@ def with_units(grid: Grid, layout: Layout) -> Layout:
                     headings[index], evidence[index] = joined, f'"{text}" over the heading'
                     used.add(band)
                     break
-    last_row = layout.row + 1 if is_units else layout.row
-    return replace(layout, last_row=last_row, headings=headings, evidence=evidence, unit_cells=used)
+    layout = replace(layout, headings=headings, evidence=evidence, unit_cells=used)
+    if not is_units:
+        return replace(layout, last_row=layout.row)
+    words = {index: under[index].strip("()[]") for index in _texts_with_unit(layout) if index in under}
+    evidence |= {index: f'"{under[index]}" under the heading' for index in words}
+    return replace(layout, last_row=layout.row + 1, evidence=evidence, unit_words=words)
+
+
+def _texts_with_unit(layout: Layout) -> set[int]:
+    return {index for index, each in layout.headings.items() if each.column.has_unit}
 
 
 def _are_units(layout: Layout, under: dict[int, Cell]) -> bool:
     """With text under a heading of names too, such as "Unit", each cell under the figures must be understood."""
     numeric = {index: each for index, each in layout.numeric.items() if index in under}
-    if not numeric or not all(map(_may_be_unit, under.values())):
+    measured = numeric.keys() | (_texts_with_unit(layout) & under.keys())
+    if not measured or not all(map(_may_be_unit, under.values())):
         return False
-    if under.keys() & layout.headings.keys() == numeric.keys():
+    if under.keys() & layout.headings.keys() == measured:
         return True
     units = [_joined(layout, index, each, under[index].strip("()[]")).unit for index, each in numeric.items()]
     return all(units) and units != [each.unit for each in numeric.values()]

@@ -71,3 +71,13 @@ def test_the_bid_form_asks_for_wear_and_spares(folder, tmp_path):
     headings = {cell.value for cell in openpyxl.load_workbook(tmp_path / "form.xlsx")["Catalog"][1]}
     assert headings >= {"overhaul_cost", "overhaul_years", "overhaul_hours", "overhaul_km"}
     assert headings >= {"weibull_shape", "repair_effect", "resupply_days", "spare_cost"}
+
+
+@pytest.mark.parametrize(
+    ("heading", "under", "hours"), [("Overhaul interval", "years", 10_000), ("overhaul_hours", "thousands", 2000)]
+)
+@pytest.mark.parametrize("beside", ["", "hours"])
+def test_a_row_of_units_gives_an_interval_its_unit(study, heading, under, hours, beside):
+    catalog = f"component,alternative,lcc,mtbf_hours,overhaul_cost,{heading}\n,,,{beside},,{under}\nGear,A,1,900,5,2"
+    (offer,) = study(structure="element,parent,delay_per_failure\nLine,,1\nGear,Line,", catalog=catalog).offers
+    assert offer.overhaul_hours == (hours,)
