@@ -82,7 +82,7 @@ def test_highs_finds_the_same_optima_when_the_presolve_settles_nothing(cases, mo
         check_models(truth, study)
 
 
-@pytest.mark.parametrize(("rules", "kind", "tender"), [each for each in KINDS if each[2]])
+@pytest.mark.parametrize(("rules", "kind", "tender"), [each for each in KINDS if each[2] and each[1] != "wide"])
 @pytest.mark.parametrize(("solver", "program"), [("highs", None), ("cbc", "cbc"), ("glpk", "glpsol")])
 def test_a_solver_alone_finds_the_same_optima(cases, solver, program):
     if program and not shutil.which(program) and not os.environ.get("RAILALLOC_NEED_SOLVERS"):

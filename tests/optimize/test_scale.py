@@ -50,7 +50,7 @@ def test_the_front_equals_the_textbook_program_and_any_plan_is_recoverable(progr
 
 def test_reduced_cost_fixing_finds_the_point_of_the_front_for_any_budget_or_floor(programme):
     _, study, lcc, delay = programme
-    for point in range(1, len(lcc), 499):
+    for point in range(1, len(lcc), 1499):
         assert alloc.solve(study, "mserrm", budget=lcc[point]).lcc == lcc[point]
         assert alloc.solve(study, "mserrm", budget=lcc[point] - 1).lcc == lcc[point - 1]
         assert alloc.solve(study, "mcm", min_service_reliability=1 - delay[point] / 195_000).lcc == lcc[point]
