@@ -3,16 +3,18 @@
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import fields, replace
+from itertools import zip_longest
 
 from alloc.analysis.models import Model
-from alloc.analysis.solving import Solution
+from alloc.analysis.solving import Solution, with_queries
 from alloc.analysis.what_if import is_upset
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation
-from alloc.results.plans import SolverError
+from alloc.results.plans import Plan, SolverError
 from alloc.results.tender import AwardChange, ChangedOffer, Comparison, FigureChange, SupplierChange
-from alloc.study.names import name_key
+from alloc.study.names import counted, name_key
+from alloc.study.queries import OUTLIER
 from alloc.study.settings import TOLERANCE
 from alloc.study.types import Offer, Study
 
@@ -41,14 +43,15 @@ def compare_rounds(before: Solution, after: Solution, model: Model, optimiser: O
     by_supplier: dict[str | None, list[Identity]] = {}
     for identity, offer in changed.items():
         by_supplier.setdefault(offer.supplier, []).append(identity)
+    plans = [with_queries(solution, model, optimiser) for solution in (before, after)]
     return Comparison(
-        before.plan,
-        after.plan,
+        plans[0],
+        plans[1],
         changes,
         tuple(replace(offer, moved_award=moved([identity])) for identity, offer in changed.items()),
         tuple(SupplierChange(supplier, len(own), moved(own)) for supplier, own in by_supplier.items()),
         second.study.settings,
-        tuple(_doubts(first.study, second.study)),
+        (*_unlike_bids(plans[1]), *_doubts(first.study, second.study)),
     )
 
 
@@ -79,27 +82,34 @@ def _identity(offer: Offer) -> Identity:
 
 
 def _figures(study: Study, offer: Offer) -> dict[str, float | None]:
+    """Its numbers, by column, but for the intervals between overhauls."""
     named = (each.name for each in fields(offer) if each.compare and each.name not in NOT_FIGURES)
     figures = {name: figure for name in named if isinstance(figure := getattr(offer, name), int | float | None)}
-    rate, intervals = study.unit_rate(offer), [hours for hours in offer.overhaul_hours if isinstance(hours, float)]
-    return {
-        **figures,
-        "overhaul_hours": min(intervals, default=None),
-        "mtbf_hours": 1 / rate if rate else None,
-        **(offer.capped or {}),
-    }
+    rate = study.unit_rate(offer)
+    return {**figures, "mtbf_hours": 1 / rate if rate else None, **(offer.capped or {})}
+
+
+def _intervals(offer: Offer) -> list[float]:
+    return sorted(hours for hours in offer.overhaul_hours if isinstance(hours, float))
+
+
+def _terms(offer: Offer) -> set[str]:
+    """What it states in words."""
+    return {offer.repair_effect, *(each for each in offer.overhaul_hours if isinstance(each, str))}
 
 
 def _changed_offers(first: _Round, second: _Round) -> Iterator[tuple[Identity, ChangedOffer]]:
     for identity, offer in (first.offers | second.offers).items():
         old, new = first.offers.get(identity), second.offers.get(identity)
-        if old and new:
-            was, now = _figures(first.study, old), _figures(second.study, new)
-            figures = tuple(FigureChange(name, was[name], now[name]) for name in was if _differ(was[name], now[name]))
-            if figures:
-                yield identity, ChangedOffer(*offer.key, offer.supplier, "revised", figures)
-        else:
+        if old is None or new is None:
             yield identity, ChangedOffer(*offer.key, offer.supplier, "added" if new else "withdrawn", ())
+            continue
+        was, now = _figures(first.study, old), _figures(second.study, new)
+        pairs = [FigureChange(name, was[name], now[name]) for name in was]
+        pairs += [FigureChange("overhaul_hours", *hours) for hours in zip_longest(_intervals(old), _intervals(new))]
+        figures = tuple(pair for pair in pairs if _differ(pair.before, pair.after))
+        if figures or _terms(old) != _terms(new):
+            yield identity, ChangedOffer(*offer.key, offer.supplier, "revised", figures)
 
 
 def _differ(first: float | None, second: float | None) -> bool:
@@ -123,6 +133,15 @@ def _bought(entry: Entry) -> set[tuple[object, ...]]:
 
 def _names(entry: Entry) -> str:
     return " + ".join(line.offer.alternative for line in entry.lines)
+
+
+def _unlike_bids(after: Plan) -> Iterator[str]:
+    """A final offer can win by a blank as a first one can."""
+    decisive = [query for query in after.queries if query.changes_award or query.changes_award_together]
+    for bidder in dict.fromkeys(query.supplier or query.alternative for query in decisive):
+        yield f"The later award depends on a query to {bidder}: with the bids made alike, another plan wins."
+    if unlike := sum(query.kind != OUTLIER for query in after.queries):
+        yield f"The later bids are not alike in {counted(unlike, 'figure')}. `railalloc check` lists these queries."
 
 
 def _doubts(before: Study, after: Study) -> Iterator[str]:

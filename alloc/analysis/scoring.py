@@ -71,6 +71,8 @@ def score_bids(menu: Menu, optimum: Plan | None, optimiser: Optimiser) -> Scorin
         rivals = (bid for bid in bids if bid.priced.lot == lot and bid is not winner)
         if any(abs(bid.score(weight) - winner.score(weight)) <= TIED_WITHIN for bid in rivals):
             warnings.append(f'The lot "{lot}" is tied on score. Check the tie against the rules that were published.')
+    if any(bid.technical is None for bid in bids):
+        warnings.append("Some bids have no technical_score. The ranges of price_weight count it as 0.")
     standing = _standing(award.plan, plan, optimum, optimiser)
     return Scoring(weight, study.settings.price_basis, tuple(scores), plan, optimum, ranges, standing, tuple(warnings))
 
@@ -110,10 +112,8 @@ def _awarder(menu: Menu, bids: Sequence[_Bid], optimiser: Optimiser) -> Callable
     allowed = np.array([study.elements[entry.offer.component].lot is None for entry in menu.entries])
     for bid in bids:
         allowed[bid.priced.entries] = True
-    blocks, by_first = (
-        Pricer(menu, rules, whole_up_to=WHOLE).blocks(allowed=allowed),
-        {b.priced.entries[0]: b for b in bids},
-    )
+    blocks = Pricer(menu, rules, whole_up_to=WHOLE).blocks(allowed=allowed)
+    by_first = {bid.priced.entries[0]: bid for bid in bids}
 
     def best_at(weight: float) -> _Award:
         lost = np.zeros(len(menu.entries))

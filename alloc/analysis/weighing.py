@@ -107,10 +107,20 @@ def _is_on_a_winner(best: Evaluation, query: Query) -> bool:
 
 
 def _cannot_matter(best: Evaluation, query: Query) -> bool:
-    """An offer that loses would still lose if it were dearer."""
+    """An offer that loses would still lose if it were dearer.
+
+    Under a lump sum a higher item price may make it cheaper, since it is not paid at first but has a residual value.
+    """
+    if query.column == "error_factor":
+        return True
+    study = best.menu.study
+    if query.column == "capital_cost" and study.lot_bids:
+        offer = next(each for each in study.offers_for[query.component] if each.alternative == query.alternative)
+        if study.lump_sum(offer) is not None:
+            return False
     is_raised = query.kind == BLANK or (query.value or 0.0) < (query.rivals_median or 0.0)
     is_dearer = is_raised and query.column in ("lcc", *COST_PARTS)
-    return query.column == "error_factor" or (is_dearer and not _is_on_a_winner(best, query))
+    return is_dearer and not _is_on_a_winner(best, query)
 
 
 def _made_alike(study: Study, queries: Iterable[Query]) -> Iterable[Offer]:

@@ -143,3 +143,44 @@ def test_compare_names_the_changes_that_moved_the_award(folder, tmp_path):
         ("Cove", "withdrawn", False),
     ]
     assert found["changed_offers"][1]["figures"] == [{"column": "lcc", "before": 55_000, "after": 50_000}]
+
+
+@pytest.fixture
+def rounds(folder, tmp_path):
+    """Compares two rounds of bids for the doors alone."""
+
+    def compare(columns, before, after):
+        heading = f"component,alternative,supplier,capital_cost,mtbf_hours,{columns}\n"
+        study = folder(structure="element,parent,delay_per_failure\nLine,,2\nDoors,Line", catalog=None)
+        first = write_csv(tmp_path / "first.csv", heading + before)
+        final = write_csv(tmp_path / "final.csv", heading + after)
+        return run_json("compare", study, "--before", first, "--after", final)
+
+    return compare
+
+
+def test_a_final_offer_that_wins_by_a_blank_is_warned_of(rounds):
+    bids = "Doors,A,Acme,1000,1000,100\nDoors,B,Bolt,1200,1000,"
+    found = rounds("annual_cost", bids + "100", bids)
+    assert found["after"]["queries"][0]["changes_award"]
+    assert "depends on a query to Bolt" in " ".join(found["warnings"])
+
+
+@pytest.mark.parametrize("revised", ["as_old,500;900", "as_new,500;700"])
+def test_a_change_to_the_terms_of_overhaul_is_a_revision(rounds, revised):
+    bid = "Doors,A,Acme,1000,1000,3,5,"
+    found = rounds("weibull_shape,overhaul_cost,repair_effect,overhaul_hours", bid + "as_new,500;900", bid + revised)
+    assert [each["change"] for each in found["changed_offers"]] == ["revised"]
+
+
+def test_under_a_lump_sum_a_losers_low_item_price_can_change_the_award(study):
+    """Three quarters of the price is left after 10 years: Acme costs 250, and Bolt 800 − 7.5, or 800 − 750 if alike."""
+    plan = alloc.solve(
+        study(
+            structure="element,parent,delay_per_failure,lot\nLine,,2,All\nDoors,Line",
+            catalog="component,alternative,supplier,capital_cost,life_years,mtbf_hours\n"
+            "Doors,A,Acme,1000,40,1000\nDoors,B,Bolt,10,40,1000",
+            lot_bids="lot,supplier,lump_sum\nAll,Bolt,800",
+        )
+    )
+    assert next(query for query in plan.queries if query.supplier == "Bolt").changes_award
