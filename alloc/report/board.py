@@ -17,6 +17,7 @@ from alloc.study.types import Query, Study
 
 MOST_SUPPLIERS, MOST_ALERTS = 6, 3
 CELL = re.compile(r"\S*![A-Z]+\d+")
+OF_AN_ELEMENT = re.compile(r'(?:min|max)_\w+ of "(.+)"')
 LAI_CAVEAT = (
     "This study follows a published paper's simpler rules, which understate failures. Do not decide on it alone."
 )
@@ -147,16 +148,16 @@ def by_score(dossier: Dossier) -> str:
         if extra and extra > 0
         else ""
     )
-    broken = dict.fromkeys(
-        PLAIN_LIMITS.get(each.limit, "a limit") for each in dossier.scoring.plan.limits if not each.met
-    )
-    cost += f" It breaks {' and '.join(broken)}." if broken else ""
+    broken = _broken_limits(dossier.scoring.plan)
+    if broken:
+        named = broken if len(broken) <= 2 else [broken[0], counted(len(broken) - 1, "other requirement")]
+        cost += f" It breaks {' and '.join(named)}."
     return f"The published formula of price and quality would give {', '.join(moved[:3])}{more}.{cost}"
 
 
 def alerts(plan: Plan, study: Study) -> list[str]:
     """What could make the recommendation wrong."""
-    broken = [PLAIN_LIMITS.get(each.limit, "a limit") for each in plan.limits if not each.met]
+    broken = _broken_limits(plan)
     misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
     lines = [LAI_CAVEAT] if study.settings.rules == LAI else []
     lines += [f"The way of choosing that was asked for ignores {name}, and this plan breaks it." for name in broken]
@@ -178,6 +179,15 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
         yield f"The award depends on a query: {what}{others}. With the bids made alike, another plan wins."
     if unweighed := sum(each.changes_award is None for each in queries):
         yield f"Queries that were not weighed, and may change the award: {unweighed:,} of {len(queries):,}."
+
+
+def _broken_limits(plan: Plan) -> list[str]:
+    """In plain words, each once."""
+    names = []
+    for limit in (each.limit for each in plan.limits if not each.met):
+        of_element = OF_AN_ELEMENT.fullmatch(limit)
+        names.append(f"a requirement on {of_element[1]}" if of_element else PLAIN_LIMITS.get(limit, "a requirement"))
+    return list(dict.fromkeys(names))
 
 
 def _first_few(lines: list[str]) -> list[str]:

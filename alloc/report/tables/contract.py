@@ -110,14 +110,14 @@ def tracked_table(review: Tracking, settings: Settings) -> Table:
 def bounds_table(review: Tracking) -> Table:
     fields = [
         ("component", "Component"),
-        ("promised_mtbf_hours", "Promised MTBF", "interval"),
-        ("observed_mtbf_hours", "Observed MTBF", "interval"),
+        ("promised_mtbf_hours", "Promised MTBF (hours)", "interval"),
+        ("observed_mtbf_hours", "Observed MTBF (hours)", "interval"),
         ("mtbf_low", "At least", "interval"),
         ("mtbf_high", "At most", "interval"),
         ("other_failures", "Not chargeable", "count"),
         ("delay_minutes", "Delay (minutes)", "number"),
     ]
-    note = f"MTBF is in hours, for one unit. Each bound has {100 * review.confidence:.4g}% confidence on its own."
+    note = f"MTBF is for one unit. Each bound has {100 * review.confidence:.4g}% confidence on its own."
     return Table.of("MTBF and delay", fields, worst_first(review), note)
 
 

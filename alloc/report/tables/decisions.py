@@ -140,7 +140,8 @@ def cut_sets_table(explanation: Explanation) -> Table:
         vars(each) | {"members": "; ".join(each.members), "size": len(each.members)} for each in explanation.cut_sets
     ]
     fields = [("element", "Fails"), ("members", "When these are down"), ("size", "Members", "count")]
-    return Table.of("Smallest cut sets", [*fields, ("probability", "Chance at any time", "rate")], rows)
+    note = "Only for networks, and for groups with a shared member."
+    return Table.of("Smallest cut sets", [*fields, ("probability", "Chance at any time", "rate")], rows, note)
 
 
 def importance_table(explanation: Explanation, settings: Settings) -> Table:

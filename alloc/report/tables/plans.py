@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text
@@ -141,13 +142,22 @@ def selection_table(plan: Plan, settings: Settings) -> Table:
         ("delay_source", "Delay from"),
         ("source", "Offer read from"),
     ]
-    note = "Costs and rates count all items. A member of a redundant group shows the delay per failure of the group."
+    note = "Costs, MTBF and rates count all items. A member of a redundant group shows the group's delay per failure."
     return Table.of(
         "Plan",
         fields,
         [vars(each) | {"delay_source": DELAY_SOURCES[each.delay_source]} for each in plan.selection],
         note,
     )
+
+
+def page_selection_table(plan: Plan, settings: Settings) -> Table:
+    """Narrow enough for a page: copies, spares, stock and overhauls stand beside the offer's name."""
+    table = selection_table(plan, settings).without(
+        "units", "spares", "stock", "overhaul_hours", "failure_rate", "source"
+    )
+    labels = (choice_label(each.choice) for each in plan.selection)
+    return replace(table, rows=[{**row, "alternative": label} for row, label in zip(table.rows, labels, strict=True)])
 
 
 def brief_selection_table(plan: Plan, settings: Settings) -> Table:

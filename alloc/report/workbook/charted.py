@@ -12,6 +12,7 @@ from alloc.report.workbook.spreadsheet import Book, Sheet
 from alloc.results.decisions import Dossier
 
 MOST_CELL_TEXT = 5_000_000
+MOST_PLANS_PRINTED = 60
 
 
 def _column(sheet: Sheet, table: Table, rows: range, key: str) -> list[Any]:
@@ -49,12 +50,14 @@ def write_front(book: Book, dossier: Dossier) -> None:
     )
     sheet = book.sheet("Front")
     sheet.paragraph(sample_sentence(dossier))
+    if len(table.rows) > MOST_PLANS_PRINTED:
+        sheet.paragraph(f"Only the {MOST_PLANS_PRINTED} cheapest of the plans below are printed.")
     top, sheet.row = sheet.row, sheet.row + 20
     mark = Table.of(
         "Recommended plan", [("plan", "Plan"), *table.fields[1:3]], [vars(dossier.plan) | {"plan": "chosen"}]
     )
     marked, rows = sheet.table(mark), sheet.table(table)
-    sheet.cells.print_area(0, 0, min(rows[-1], 100), min(6, sheet.columns - 1))
+    sheet.cells.print_area(0, 0, rows[:MOST_PLANS_PRINTED][-1], min(6, sheet.columns - 1))
     step = 10 ** math.floor(math.log10(float(front.lcc[-1] - front.lcc[0]) or 1.0))
     chart = _chart(
         book,

@@ -116,6 +116,8 @@ class Sheet:
 
     def text(self, text: str, **style: Any) -> None:
         self.cells.write_string(self.row, 0, text, self.book.style(**style))
+        if size := style.get("font_size"):  # LibreOffice does not make room for a title by itself
+            self.cells.set_row(self.row, 1.4 * size)
         self.row += 1
 
     def paragraph(self, text: str, **style: Any) -> None:
