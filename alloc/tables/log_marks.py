@@ -14,6 +14,7 @@ from alloc.tables.log_layout import NO, YES
 from alloc.tables.log_rows import LogRow
 from alloc.tables.values import CellError
 
+EXCEL_SERIAL = re.compile(r"[0-9]{5}(\.[0-9]+)?")
 RUN_TOGETHER = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)")
 MONTH_THEN_DAY = re.compile(rf"(?i)((?:{'|'.join(MONTHS)})[a-z]*)\.? (\d\d?),? (\d{{4}})")
 
@@ -51,6 +52,8 @@ def dates_of(rows: Sequence[LogRow], findings: Findings) -> list[date | None]:
 def _both_ways(cell: Cell) -> _BothWays:
     if cell is None:
         return _BothWays()
+    if type(cell) is str and EXCEL_SERIAL.fullmatch(cell):
+        cell = float(cell)
     text = MONTH_THEN_DAY.sub(r"\2 \1 \3", cell_text(cell))
     if digits := RUN_TOGETHER.fullmatch(text):
         text = "-".join(digits.groups())

@@ -115,3 +115,9 @@ def test_the_promise_covers_running_units_and_mixed_copies_give_no_evidence(fold
     found = run_json("track", study, log, "--plan", plan, "--hours", 1000, "--out", tmp_path / "evidence.csv")
     assert [each["expected_failures"] for each in found["components"]] == near([8, 1, 1 + 2, 10])
     assert "Fan" not in (tmp_path / "evidence.csv").read_text("utf-8")
+
+
+def test_dates_as_they_are_exported(track):
+    dates = ["3-Jan-26", '"Feb 5, 2026"', "20260304", "46120", "2026-05-01T10:00:00"]
+    found = run_json(*track("date,component", *(f"{each},Doors" for each in dates)))
+    assert [(each["month"], each["failures"]) for each in found["months"]] == [(f"2026-0{n}", 1) for n in range(1, 6)]
