@@ -58,6 +58,8 @@ def monitor(
     found = score_log(assessed, failures, hours, averaged=penalties == "average")
     if found.compliant is None:
         warnings += ("No passenger limit is set, so there is nothing to judge the log by.",)
+    elif not failures:
+        warnings += ("The log has no failure at all. The verdict holds only if it is complete.",)
     return replace(found, warnings=warnings + reader.findings.warnings)
 
 

@@ -12,3 +12,8 @@ def test_with_no_passenger_limit_there_is_no_verdict(folder, tmp_path):
     assert "nothing to judge" in run("monitor", path, log, "--hours", 500).stdout
     assert run_json("monitor", path, log, "--hours", 500)["compliant"] is None
     assert run_json("delay", path)["compliant"] is None
+
+
+def test_a_pass_on_an_empty_log_is_warned_of(tmp_path):
+    log = write_csv(tmp_path / "log.csv", "restore_minutes")
+    assert "no failure at all" in run("monitor", DATA / "leis", log, "--hours", 500).stderr
