@@ -92,7 +92,7 @@ def stand_in_study(study: Study, known: Mapping[str, Reference], findings: Findi
     """With one offer for each component, in its fewest copies and spares, and with no decision left."""
     for name in study.components:
         if _needs_repair_time(study, name) and not known[name].mttr_hours:
-            message = f'"{name}" needs a reference_mttr_hours, here or above it.'
+            message = "This needs a reference_mttr_hours, here or above it. One on the system's row serves all."
             findings.error(study.elements[name].origin, "reference_mttr_hours", message)
     for name in dict.fromkeys(name for name, _ in study.fleets if (name, None) not in study.fleets):
         message = f'Fleet has rows only for offers of "{name}". To set its target, add one with no alternative.'
