@@ -61,11 +61,15 @@ class Desk:
             self._keep(self.answers)
 
     def upload_bid(self, name: str, content: IO[bytes]) -> None:
-        """It replaces any bid of the same name."""
+        """It takes the place of any bid of the same name."""
         if len(self.bids) >= MOST_BIDS:
             raise InputError(f"There are {MOST_BIDS} bids already. Remove some, or put them in one zip file.")
         path = self._stored(name, content)
-        self.bids = [*(bid for bid in self.bids if bid.name.casefold() != path.name.casefold()), path]
+        for folder in filter(Path.is_dir, self.bids):
+            if any(_has_same_name(file, path) for file in folder.iterdir()):  # the old offers would still compete
+                raise InputError(f"{path.name} is in the folder {folder.name} already. Save the new one over it there.")
+        bids = [path if _has_same_name(bid, path) else bid for bid in self.bids]
+        self.bids = list(dict.fromkeys([*bids, path]))
 
     def answer(self, sheet: str, row: dict[str, str]) -> None:
         others = [each for each in self.answers[sheet] if any(each.get(key) != row.get(key) for key in KEYS[sheet])]
@@ -95,6 +99,10 @@ class Desk:
         with path.open("wb") as stream:
             shutil.copyfileobj(content, stream)
         return path
+
+
+def _has_same_name(one: Path, other: Path) -> bool:
+    return one.name.casefold() == other.name.casefold()
 
 
 def _safe_name(name: str) -> str:

@@ -1,5 +1,6 @@
 """What the workbench hands out."""
 
+import shlex
 import zipfile
 from collections.abc import Iterator
 from io import BytesIO
@@ -48,10 +49,21 @@ def named(name: str, desk: Desk, state: State) -> Download | None:
 
 def command_line(desk: Desk, scenario: Scenario) -> str:
     """It repeats the result in the folder that the record unpacks to."""
-    words = ["railalloc report", f'"study/{desk.study.name}"' if desk.study else ""]
-    words += ["--catalog bids" if desk.bids else "", "--answers answers.xlsx", scenario.flags()]
+    words = ["railalloc report", _quoted(f"study/{desk.study.name}") if desk.study else ""]
+    words += [f"--catalog {folder}" for folder in _bid_folders(desk)]
+    words += ["--answers answers.xlsx", scenario.flags()]
     words += [f"--encoding {desk.encoding}" if desk.encoding else ""]
     return " ".join(filter(None, words))
+
+
+def _quoted(path: str) -> str:
+    """Every shell takes double quotes, but PowerShell and sh expand $ and ` within them."""
+    return shlex.quote(path) if set(path) & set('$`"') else f'"{path}"'
+
+
+def _bid_folders(desk: Desk) -> dict[str, Path]:
+    """One for each bid, because their order settles a tie, and two of them may have one name."""
+    return {f"bids/{number}": bid for number, bid in enumerate(desk.bids, 1)}
 
 
 def _write_record(folder: Path, desk: Desk, state: State) -> Path:
@@ -69,9 +81,10 @@ def _write_record(folder: Path, desk: Desk, state: State) -> Path:
 
 def _inputs(desk: Desk) -> Iterator[tuple[Path, str]]:
     """Each file, with its place in the record."""
-    for path in desk.paths:
-        of_study = f"study/{path.name}" if path.is_dir() else "study"
-        folder = of_study if path == desk.study else "bids"
+    folders = _bid_folders(desk)
+    if desk.study:
+        folders[f"study/{desk.study.name}" if desk.study.is_dir() else "study"] = desk.study
+    for folder, path in folders.items():
         files = path.iterdir() if path.is_dir() else [path]
         yield from ((file, f"{folder}/{file.name}") for file in files if file.is_file())
 

@@ -1,6 +1,7 @@
 """Serves the workbench on this machine alone."""
 
 import logging
+import os
 import secrets
 from collections.abc import Callable
 from pathlib import Path
@@ -24,6 +25,7 @@ def serve(
     """Until Ctrl-C. `on_ready` is given the address. A port of 0 is any that is free."""
     if missing := [path for path in (study, *bids) if path and not path.exists()]:
         raise InputError(f"There is no such file or folder: {missing[0]}")
+    study, bids = study and _named(study), [_named(bid) for bid in bids]
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     token = secrets.token_urlsafe(32)
     with TemporaryDirectory(prefix="railalloc-", ignore_cleanup_errors=True) as folder:
@@ -34,6 +36,11 @@ def serve(
             server.run()
         finally:
             bench.close()
+
+
+def _named(path: Path) -> Path:
+    """The page and the record need a name for the folders . and .. too."""
+    return Path(os.path.abspath(path))
 
 
 def _listening(app: Flask, port: int) -> Any:

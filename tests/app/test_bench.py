@@ -1,12 +1,17 @@
 """The workbench's work, without a browser."""
 
+import shlex
 import time
+import zipfile
+from contextlib import chdir
+from io import BytesIO
 
 import openpyxl
 import pytest
-from conftest import DATA, near
+from conftest import DATA, near, run_json, write_csv
 
 import alloc
+from alloc.app import downloads
 from alloc.app.bench import Bench
 from alloc.app.comparisons import obstacles
 from alloc.app.desk import Desk
@@ -25,6 +30,13 @@ def settled(bench):
     while bench.work_left:
         time.sleep(0.01)
     return bench.state
+
+
+def drop(bench, name, text):
+    with bench.lock:
+        bench.desk.upload_bid(name, BytesIO(text.encode()))
+        bench.files_changed()
+    return settled(bench)
 
 
 def test_the_last_of_many_quick_changes_is_the_one_that_is_shown(bench):
@@ -69,3 +81,19 @@ def test_a_workbook_of_the_users_own_is_never_taken_for_the_answers(bench):
     with pytest.raises(alloc.InputError, match="has a sheet that is not"):
         bench.desk.answer("Headings", {"heading": "Extra", "means": "ignore"})
     assert bench.desk.answers_file.read_bytes() == before
+
+
+def test_the_record_settles_a_tie_as_the_page_does(bench, tmp_path):
+    for name in ("Zed.csv", "Abe.csv"):
+        plan = drop(bench, name, "component,lcc,mtbf_hours\nDoors,900,3000").plan
+    zipfile.ZipFile(BytesIO(downloads.named("record.zip", bench.desk, bench.state).content)).extractall(tmp_path / "r")
+    with chdir(tmp_path / "r"):
+        again = run_json("solve", *shlex.split((tmp_path / "r" / "command.txt").read_text())[2:])
+    assert [each["supplier"] for each in again["selection"]] == [each.supplier for each in plan.selection]
+
+
+def test_a_new_bid_never_competes_with_its_old_self_in_a_folder(bench, tmp_path):
+    (tmp_path / "bids").mkdir()
+    bench.desk.bids = [write_csv(tmp_path / "bids" / "Cove.csv", "component,lcc,mtbf_hours\nDoors,900,3000").parent]
+    with pytest.raises(alloc.InputError, match="in the folder bids already"):
+        drop(bench, "cove.csv", "component,lcc,mtbf_hours\nDoors,1900,3000")
