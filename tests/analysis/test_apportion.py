@@ -2,6 +2,7 @@ import csv
 import math
 import random
 
+import openpyxl
 import pytest
 from conftest import near, run, run_json
 from random_equipment import RandomEquipment
@@ -168,4 +169,14 @@ def test_perfection_cannot_be_split(folder, limit):
     structure = "element,parent,reference_mttr_hours,delay_per_failure\nLine,,2,1\nA,Line"
     assert (
         "no failure at all" in run("apportion", folder({limit: 1}, structure=structure, catalog=None), status=2).stderr
+    )
+
+
+def test_the_bid_form_states_a_limit_for_one_unit_too(folder, tmp_path):
+    structure = "element,parent,quantity,max_failure_rate\nLine,,,\nDoors,Line,4,0.0005"
+    run("bid-form", folder(structure=structure, catalog=None), "--out", tmp_path / "form.xlsx")
+    words = str(list(openpyxl.load_workbook(tmp_path / "form.xlsx")["Instructions"].values))
+    assert ("MTBF of at least 2,000 hours" in words, "each needs an mtbf_hours of at least 8,000" in words) == (
+        True,
+        True,
     )

@@ -1,5 +1,6 @@
 """The form for suppliers. It holds what they need to bid alike, and none of the buyer's money, values or other bids."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,7 @@ from alloc.report.tables.table import Table as Listing
 from alloc.report.workbook.spreadsheet import NAVY, Sheet
 from alloc.sheets.catalog_sheet import catalog_table
 from alloc.study.delay_rules import element_delay, lasts_down_time, listed_modes
-from alloc.study.settings import MARKOV, Settings
+from alloc.study.settings import MARKOV, Rate, Settings
 from alloc.study.types import Element, Study
 from alloc.tables.columns import TEXT_KINDS, Column, Kind
 
@@ -56,7 +57,8 @@ def _instructions(sheet: Sheet, study: Study) -> None:
     sheet.table(Listing.of("Items wanted", [*fields, ("remarks", "Remarks")], wanted))
     needs = [{"element": "The whole system", "need": each} for each in _requirements(settings, settings)]
     for name, element in study.elements.items():
-        needs += [{"element": name, "need": each} for each in _requirements(element, settings)]
+        own = [*_requirements(element, settings), *_for_one_unit(study, element)]
+        needs += [{"element": name, "need": each} for each in own]
     for column, cap in settings.caps.items():
         if catalog_table([column]).column(column).kind != Kind.MONEY:
             unit = settings.cap_units.get(column, "")
@@ -139,6 +141,25 @@ def _requirements(given: Settings | Element, settings: Settings) -> Iterator[str
         measure = {"hour": "MTBF of at least {:,.0f} hours", "train-km": "MDBF of at least {:,.0f} train-km"}.get(per)
         most = f"{rate.value:.6g} failures per {per}"
         yield f"{measure.format(1 / rate.value)} ({most})" if measure and 0 < rate.value < 0.1 else f"At most {most}"
+
+
+def _for_one_unit(study: Study, element: Element) -> Iterator[str]:
+    """A limit covers all the units, and a bid states the figure of one."""
+    settings, name = study.settings, element.name
+    rates = [element.max_failure_rate]
+    rates += [
+        Rate(1 / mean, per) for mean, per in ((element.min_mtbf_hours, "hour"), (element.min_mdbf_km, "km")) if mean
+    ]
+    parents = study.items[name] // element.quantity
+    most = min((settings.hourly(rate, parents) for rate in rates if rate), default=0.0)
+    if element.children or not most:
+        return
+    fleet = study.fleets.get((name, None))
+    if element.units[-1] > 1:
+        yield "That is for the copies together, so it also depends on their mttr_hours"
+    elif (units := fleet.operating if fleet else element.quantity) > 1:
+        least = f"{'about' if fleet else 'at least'} {math.ceil(units / most):,}"
+        yield f"That is for all {units:,} in service together, so each needs an mtbf_hours of {least}"
 
 
 def _takes_restore_time(study: Study, name: str) -> bool:
