@@ -14,7 +14,7 @@ from reliability.delay.allowance import TripMeasures
 
 DOWN_TIME_WARNING = (
     "With no restore time given, each failure is taken to stop service for the whole repair time. "
-    "A depot repair is no shutdown: give restore_minutes or Failure modes."
+    "A depot repair is no shutdown:"
 )
 
 
@@ -44,6 +44,7 @@ def check_delay_data(study: Study, findings: Findings, for_passengers: bool = Fa
 
 def _check_block(study: Study, block: str, offer: Offer | None, findings: Findings, for_passengers: bool) -> None:
     origin = offer.origin if offer else study.elements[block].origin
+    is_bid = origin != study.elements[block].origin  # a target's stand-in offer has its element's row
     source, modes = delay_source(study, block, offer), failure_modes(study, block, offer)
     if offer and source is DelaySource.FLEET:
         for column in _delay_columns(offer):
@@ -58,10 +59,11 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
     untimed = [mode for mode in modes if lasts_down_time(mode)]
     if untimed and has_down_time(study, offer):
         if by_modes or for_passengers:
-            findings.warn(origin, "mttr_hours", DOWN_TIME_WARNING)
+            remedy = "restore_minutes" if is_bid or not offer else "a delay_per_failure"
+            findings.warn(origin, "mttr_hours", f"{DOWN_TIME_WARNING} give {remedy} or Failure modes.")
     elif untimed and source is DelaySource.DOWN_TIME:
         message = f'"{block}" has no delay. Give it, or an element above it, a delay_per_failure in Structure'
-        findings.error(origin, "delay_per_failure", message + (", or give restore_minutes here." if offer else "."))
+        findings.error(origin, "delay_per_failure", message + (", or give restore_minutes here." if is_bid else "."))
         return
     elif untimed and (by_modes or for_passengers):
         message = f'"{block}" has no restore time, so its effect on passengers is unknown. Give restore_minutes.'
