@@ -10,6 +10,7 @@ import alloc
 from alloc.api.answers import Answers, answers_beside, no_answers, read_answers, write_answers
 from alloc.api.notices import READABLE
 from alloc.study.problems import InputError
+from alloc.study.types import Study
 
 EXAMPLE = Path(__file__).with_name("metro.xlsx")
 MOST_BIDS = 200
@@ -41,6 +42,11 @@ class Desk:
                 files = [each for each in path.iterdir() if each.name[0] not in "~."] if path.is_dir() else [path]
                 stamps += [(file, file.stat().st_mtime_ns, file.stat().st_size) for file in sorted(files)]
         return stamps
+
+    def own_offers(self, study: Study) -> int:
+        """How many stand in the study's own Catalog, and not in a bid."""
+        files = {Path(file).name for file in study.files if self.study in (Path(file), Path(file).parent)}
+        return sum(offer.origin.file in files for offer in study.offers)
 
     def clear(self) -> None:
         """Nothing on the user's disk is removed."""

@@ -52,10 +52,9 @@ class Rule(NamedTuple):
         return f"{self.action.capitalize()} {self.subject}"
 
     def constraints(self, study: Study) -> list[Constraint]:
-        """To fix a supplier is to ban its rivals wherever it bids. What is no longer on offer is passed over."""
+        """To fix a supplier is to ban its rivals wherever it bids."""
         if self.offer:
-            is_offered = any(offer.key == self.offer for offer in study.offers)
-            return [Constraint(self.action, (self.offer,), origin=HERE)] if is_offered else []
+            return [Constraint(self.action, (self.offer,), origin=HERE)]
         own = [each for each in study.offers if each.supplier == self.supplier and self._covers(study, each.component)]
         components = {offer.component for offer in own}
         rivals = [each for each in study.offers if each.component in components and each.supplier != self.supplier]
@@ -92,6 +91,11 @@ class Scenario:
         return [each for rule in self.rules for each in rule.constraints(study)]
 
     def applied_to(self, study: Study) -> Study:
+        """A rule on what is no longer offered is refused: the offer may only have been renamed, and could then win."""
+        offered = {rule for rules in subjects(study).values() for rule in rules}
+        for rule in self.rules:
+            if rule._replace(action="") not in offered:
+                raise InputError(f'"{rule}" names nothing that is now on offer. Undo it, and pick again from the list.')
         ruled = replace(study, constraints=(*study.constraints, *self.constraints(study)))
         return with_overrides(ruled, **self.settings)
 

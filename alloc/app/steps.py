@@ -105,7 +105,7 @@ def solve(state: State, progress: Progress) -> Changes:
 
 
 def front(state: State, progress: Progress) -> Changes:
-    if not state.award:
+    if not state.award or not (state.award.plan or state.award.conflict):  # the scenario itself may be refused
         return {}
     study = state.award.study
     thinning: Any = THINNED if len(study.offers) > EXACT_FRONT_UP_TO_OFFERS else {}
@@ -116,10 +116,13 @@ def front(state: State, progress: Progress) -> Changes:
 
 
 def report(folder: Path, state: State, progress: Progress) -> Changes:
-    if not state.award:
+    """The paper finds its plan anew, so that takes the place of an award whose search was stopped."""
+    if not state.award or not state.award.plan:
         return {}
     scenario, study, *_ = state.award
     try:
-        return {"report": alloc.write_report(study, folder, model=scenario.model, workers=None, progress=progress)}
+        paper = alloc.write_report(study, folder, model=scenario.model, workers=None, progress=progress)
     except REFUSALS as error:
         return {"fault": f"The paper was not written. {error}"}
+    is_proved = state.award.plan.status == "optimal"
+    return {"report": paper} | ({} if is_proved else state.awarded(Award(scenario, study, paper.plan)))

@@ -57,6 +57,7 @@ def drawn(bench: Bench, seen: int | None) -> dict[str, Any]:
             "notices": _by_urgency(state),
             "command": command_line(bench.desk, state.scenario),
             "picture": state.pictures,
+            "own_offers": bench.desk.own_offers(state.study) if state.study else 0,
         }
         return status | {"regions": {name: template(f"{name}.html").render(context).strip() for name in REGIONS}}
 

@@ -4,6 +4,7 @@ import shlex
 import time
 import zipfile
 from contextlib import chdir
+from dataclasses import replace
 from io import BytesIO
 
 import openpyxl
@@ -11,7 +12,7 @@ import pytest
 from conftest import DATA, near, run_json, write_csv
 
 import alloc
-from alloc.app import downloads
+from alloc.app import downloads, steps
 from alloc.app.bench import Bench
 from alloc.app.comparisons import obstacles
 from alloc.app.desk import Desk
@@ -97,3 +98,19 @@ def test_a_new_bid_never_competes_with_its_old_self_in_a_folder(bench, tmp_path)
     bench.desk.bids = [write_csv(tmp_path / "bids" / "Cove.csv", "component,lcc,mtbf_hours\nDoors,900,3000").parent]
     with pytest.raises(alloc.InputError, match="in the folder bids already"):
         drop(bench, "cove.csv", "component,lcc,mtbf_hours\nDoors,1900,3000")
+
+
+def test_a_ban_does_not_lapse_when_a_rivals_bid_renames_the_offer(bench):
+    drop(bench, "Zed.csv", "component,alternative,lcc,mtbf_hours\nDoors,Std,900,3000")
+    bench.set_scenario(Scenario(rules=(Rule(BAN, ("Doors", "Std")),)))
+    state = drop(bench, "Abe.csv", "component,alternative,lcc,mtbf_hours\nDoors,Std,990,3000")
+    assert state.plan is None
+    assert '"Ban Doors: Std" names nothing' in state.award.refusal
+    assert bench.desk.own_offers(state.study) == 4
+
+
+def test_the_papers_plan_replaces_an_award_that_was_stopped(bench, monkeypatch, tmp_path):
+    state = settled(bench)
+    monkeypatch.setattr(alloc, "write_report", lambda *_, **__: steps.Report(tmp_path, tmp_path, state.plan, False))
+    stopped = replace(state, award=state.award._replace(plan=replace(state.plan, status="stopped")))
+    assert steps.report(tmp_path, stopped, None)["award"].plan is state.plan
