@@ -7,17 +7,17 @@ from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
 
-from alloc.analysis.explanation import explain
 from alloc.analysis.fronts import lone_plan_front, study_front
-from alloc.analysis.importance import importances
 from alloc.analysis.models import MODELS, Model
-from alloc.analysis.passengers import assess_passengers
-from alloc.analysis.risk import NO_UNCERTAINTY, assess_risk
-from alloc.analysis.sampling import is_uncertain
-from alloc.analysis.scoring import score_bids
+from alloc.analysis.parallel.workers import Workers
+from alloc.analysis.reasons.explanation import explain
+from alloc.analysis.reasons.importance import importances
+from alloc.analysis.service.passengers import assess_passengers
 from alloc.analysis.solving import Solution, plan_of, solve_model, with_queries
 from alloc.analysis.sweeps import TIME_VALUE, study_sweep
-from alloc.analysis.workers import Workers
+from alloc.analysis.tender.scoring import score_bids
+from alloc.analysis.uncertainty.risk import NO_UNCERTAINTY, assess_risk
+from alloc.analysis.uncertainty.sampling import is_uncertain
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.front.points import thinned
 from alloc.optimize.optimiser import Optimiser

@@ -8,7 +8,7 @@ import numpy as np
 
 from alloc.analysis.conflicts import explain_infeasible
 from alloc.analysis.models import Model
-from alloc.analysis.weighing import weighed_queries
+from alloc.analysis.tender.weighing import weighed_queries
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks

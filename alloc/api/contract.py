@@ -39,7 +39,7 @@ def apportion(
     **settings: float | None,
 ) -> Apportionment:
     """Each element's target, by equal, arinc, agree, feasibility or cost. A study given as a file may lack offers."""
-    from alloc.analysis.apportionment import METHODS, apportion_targets
+    from alloc.analysis.targets.apportionment import METHODS, apportion_targets
 
     check_choice("method", method, METHODS)
     progress = progress or quiet
@@ -79,7 +79,7 @@ def track(
 
     With a `folder`, it writes review.html, review.xlsx and evidence.csv there.
     """
-    from alloc.analysis.tracking import track_log
+    from alloc.analysis.service.tracking import track_log
 
     check_positive(hours=hours)
     check_confidence(confidence)

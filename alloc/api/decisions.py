@@ -7,9 +7,9 @@ work under `if __name__ == "__main__":`.
 from dataclasses import replace
 from pathlib import Path
 
-from alloc.analysis import explanation
 from alloc.analysis.models import choose_model
-from alloc.analysis.workers import Workers, all_cores
+from alloc.analysis.parallel.workers import Workers, all_cores
+from alloc.analysis.reasons import explanation
 from alloc.api.arguments import check_confidence, check_positive
 from alloc.api.shared import GivenPlan, given_plan, optimising, optimum, priced_menu
 from alloc.control import Progress
@@ -54,7 +54,7 @@ def robust(
     **settings: float | None,
 ) -> Risk:
     """Test `plan`, or else the optimum, against uncertain failure rates. `scheduler` is a Dask address."""
-    from alloc.analysis.risk import assess_risk
+    from alloc.analysis.uncertainty.risk import assess_risk
 
     check_positive(samples=samples)
     check_confidence(confidence)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from alloc.analysis.operations import score_log, simulate_plan
-from alloc.analysis.passengers import assess_passengers, delay_model, plan_findings
+from alloc.analysis.service.operations import score_log, simulate_plan
+from alloc.analysis.service.passengers import assess_passengers, delay_model, plan_findings
 from alloc.api.arguments import check_choice, check_confidence, check_positive
 from alloc.api.shared import GivenPlan, plan_to_assess, priced_menu
 from alloc.control import Progress, quiet

@@ -44,7 +44,7 @@ def calibrate(
     So are `count`, where a row stands for several incidents, and `id`, where an incident has several rows.
     The exposure is the operating `hours` that the logs cover, for so many `items`, or the train-`km`.
     """
-    from alloc.analysis.calibration import calibration
+    from alloc.analysis.service.calibration import calibration
 
     if (hours is None) == (km is None) or (km and items > 1):
         raise InputError("Give the exposure as --hours (with any --items) or as --km.")

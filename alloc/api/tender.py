@@ -5,9 +5,9 @@ from dataclasses import replace
 from os import PathLike
 
 from alloc.analysis.models import choose_model
-from alloc.analysis.rounds import compare_rounds
-from alloc.analysis.scoring import score_bids
 from alloc.analysis.solving import proved_optimum
+from alloc.analysis.tender.rounds import compare_rounds
+from alloc.analysis.tender.scoring import score_bids
 from alloc.api.shared import optimising, priced_menu
 from alloc.control import Progress
 from alloc.results.plans import InfeasibleError

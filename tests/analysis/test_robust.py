@@ -69,7 +69,7 @@ def test_a_study_with_no_uncertainty_says_how_to_add_it(folder):
 
 
 def test_one_seed_gives_one_result_on_any_workers_and_on_dask(monkeypatch):
-    monkeypatch.setattr("alloc.analysis.workers.WORTH_SHARING_SECONDS", 0)
+    monkeypatch.setattr("alloc.analysis.parallel.workers.WORTH_SHARING_SECONDS", 0)
     distributed = pytest.importorskip("distributed")
     alone = run_json(*QUICK, "--workers", 1)
     assert run_json(*QUICK, "--workers", 2) == alone

@@ -14,7 +14,7 @@ from test_properties import FIELDS, check_promise
 import alloc
 from alloc.analysis import dossier
 from alloc.analysis.models import MODELS
-from alloc.analysis.workers import Workers
+from alloc.analysis.parallel.workers import Workers
 from alloc.control import Control
 from alloc.optimize import search
 from alloc.optimize.front.coverage import Tolerance

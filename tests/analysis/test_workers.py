@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 from conftest import DATA
 
-from alloc.analysis import cluster, workers
-from alloc.analysis.workers import Workers, run_tasks
+from alloc.analysis.parallel import cluster, workers
+from alloc.analysis.parallel.workers import Workers, run_tasks
 from alloc.control import Control
 
 SQUARES = {number: number**2 for number in range(8)}

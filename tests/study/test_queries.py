@@ -8,7 +8,7 @@ import pytest
 from conftest import near, problems, run, run_json, write_csv
 
 import alloc
-from alloc.analysis import weighing
+from alloc.analysis.tender import weighing
 
 STRUCTURE = "element,parent,delay_per_failure\nLine,,2\nDoors,Line,"
 HEADING = "component,capital_cost,annual_cost,life_years,mtbf_hours"

@@ -6,7 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alloc.analysis.lot_prices import WHOLE, LotPrice, by_option, check_prices, lot_prices, proved_best, with_measure
+from alloc.analysis.tender.lot_prices import (
+    WHOLE,
+    LotPrice,
+    by_option,
+    check_prices,
+    lot_prices,
+    proved_best,
+    with_measure,
+)
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, LCC, TOTAL, standing_limits

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from alloc.analysis.comparison import other_plan, shortfall
-from alloc.analysis.rivals import Rival, behind, best_with, objectives_of, runner_up
-from alloc.analysis.thresholds import Bracket, Contest, Target, Way, least_cut, winning_scale
+from alloc.analysis.reasons.rivals import Rival, behind, best_with, objectives_of, runner_up
+from alloc.analysis.reasons.thresholds import Bracket, Contest, Target, Way, least_cut, winning_scale
 from alloc.arrays import Array
 from alloc.pricing.entry_costs import line_parts
 from alloc.pricing.evaluation import Evaluation

@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 
 from alloc.analysis.comparison import no_worse, other_plan, shortfall
-from alloc.analysis.importance import cut_sets, importances
-from alloc.analysis.lot_reasons import lot_reasons
 from alloc.analysis.models import Model
-from alloc.analysis.offer_reasons import component_reasons, unexamined_reasons
-from alloc.analysis.thresholds import Contest
-from alloc.analysis.workers import Workers, run_tasks
+from alloc.analysis.parallel.workers import Workers, run_tasks
+from alloc.analysis.reasons.importance import cut_sets, importances
+from alloc.analysis.reasons.lot_reasons import lot_reasons
+from alloc.analysis.reasons.offer_reasons import component_reasons, unexamined_reasons
+from alloc.analysis.reasons.thresholds import Contest
 from alloc.arrays import Array
 from alloc.control import Control
 from alloc.optimize.optimiser import Optimiser

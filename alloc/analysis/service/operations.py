@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alloc.analysis.passengers import delay_model
+from alloc.analysis.service.passengers import delay_model
 from alloc.arrays import Array
 from alloc.control import Progress
 from alloc.pricing.evaluation import Evaluation

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alloc.analysis.comparison import shortfall
-from alloc.analysis.thresholds import Contest, Target
+from alloc.analysis.reasons.thresholds import Contest, Target
 from alloc.optimize.question import first_in_order
 from alloc.pricing.evaluation import Evaluation
 from alloc.results.decisions import Range

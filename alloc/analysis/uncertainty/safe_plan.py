@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from alloc.analysis.comparison import other_plan
-from alloc.analysis.sampling import draw_scales
+from alloc.analysis.uncertainty.sampling import draw_scales
 from alloc.arrays import Array
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.front.efficient import WHOLE, efficient_points

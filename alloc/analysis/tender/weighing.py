@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from alloc.analysis.models import Model
-from alloc.analysis.what_if import is_beaten, is_upset
+from alloc.analysis.tender.what_if import is_beaten, is_upset
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu, Priced

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from alloc.analysis.references import running_items
+from alloc.analysis.targets.references import running_items
 from alloc.arrays import Array
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.gates import combine

@@ -56,7 +56,7 @@ def run_tasks(task: Task[Result], count: int, workers: Workers, control: Control
 
     control.progress(title, 0, count)
     if workers.scheduler and left():
-        from alloc.analysis.cluster import on_cluster
+        from alloc.analysis.parallel.cluster import on_cluster
 
         with closing(on_cluster(payload, left(), workers.scheduler, control, workers.warn)) as finished:
             collect(finished)

@@ -10,9 +10,9 @@ import numpy as np
 
 from alloc.analysis.comparison import in_shown_unit, no_worse
 from alloc.analysis.models import Model
-from alloc.analysis.safe_plan import safe_plan
-from alloc.analysis.sampling import draw_scales, is_uncertain
-from alloc.analysis.workers import Workers, run_tasks
+from alloc.analysis.parallel.workers import Workers, run_tasks
+from alloc.analysis.uncertainty.safe_plan import safe_plan
+from alloc.analysis.uncertainty.sampling import draw_scales, is_uncertain
 from alloc.arrays import Array
 from alloc.control import Control
 from alloc.optimize.optimiser import Optimiser

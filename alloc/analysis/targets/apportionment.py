@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from alloc.analysis.references import BASE_RATE, references, running_items, stand_in_study
-from alloc.analysis.splitting import AGREE, ARINC, EQUAL, FEASIBILITY, SMALLEST, Splitter, where_one
+from alloc.analysis.targets.references import BASE_RATE, references, running_items, stand_in_study
+from alloc.analysis.targets.splitting import AGREE, ARINC, EQUAL, FEASIBILITY, SMALLEST, Splitter, where_one
 from alloc.arrays import Array
 from alloc.control import Progress, quiet
 from alloc.pricing.evaluation import Evaluation

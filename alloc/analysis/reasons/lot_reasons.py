@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from alloc.analysis.comparison import other_plan
-from alloc.analysis.rivals import Rival, behind, best_with, objectives_of, runner_up
-from alloc.analysis.thresholds import Bracket, Contest, Target, least_cut
+from alloc.analysis.reasons.rivals import Rival, behind, best_with, objectives_of, runner_up
+from alloc.analysis.reasons.thresholds import Bracket, Contest, Target, least_cut
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import CAPITAL, LCC, TOTAL
 from alloc.pricing.shares import lot_awards

@@ -1,0 +1,1 @@
+"""Why each offer and bidder wins or loses, and what would change that."""

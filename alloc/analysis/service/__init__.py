@@ -1,0 +1,1 @@
+"""A line in service: what passengers see, and what its logs show."""

@@ -1,0 +1,1 @@
+"""Each component's target, before there are bids."""

@@ -1,0 +1,1 @@
+"""Queries, scores and rounds of bids."""

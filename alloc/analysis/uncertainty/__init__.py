@@ -1,0 +1,1 @@
+"""What follows if the claimed failure rates are wrong."""
