@@ -24,8 +24,8 @@ def check_choice(name: str, given: str | None, choices: tuple[str, ...]) -> None
 def read_figure(text: str, kind: str) -> float:
     """A number written as it could be in a cell: 97.7%, 100bn, 30min. The error's message follows its name."""
     from alloc.tables.columns import Column, Kind
-    from alloc.tables.units import Unit
-    from alloc.tables.values import CellError, read_value
+    from alloc.tables.figures.units import Unit
+    from alloc.tables.figures.values import CellError, read_value
 
     try:
         number = read_value(text, Column("", Kind(kind), ""), Unit(), None if "," in text else ".")

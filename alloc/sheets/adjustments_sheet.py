@@ -10,10 +10,10 @@ from alloc.study.problems import Findings, Problem
 from alloc.study.settings import Rate
 from alloc.study.types import Adjustment, Offer
 from alloc.tables.columns import RATE_KINDS, Column, Kind, Table
+from alloc.tables.figures.values import CellError, read_value
 from alloc.tables.finding import Sheet
 from alloc.tables.headers import match_heading
 from alloc.tables.reader import Reader, Record
-from alloc.tables.values import CellError, read_value
 
 NAMES = ("component", "alternative", "supplier", "lot", "currency")
 

@@ -10,9 +10,9 @@ from alloc.results.inputs import Incident
 from alloc.study.names import Names, counted, name_key
 from alloc.study.problems import InputError, Origin
 from alloc.tables.finding import adjacent_pairs, sheet_called
-from alloc.tables.log_layout import first_texts
-from alloc.tables.log_marks import charges_of, dates_of
-from alloc.tables.log_rows import LogRow, read_log
+from alloc.tables.logs.layout import first_texts
+from alloc.tables.logs.marks import charges_of, dates_of
+from alloc.tables.logs.rows import LogRow, read_log
 from alloc.tables.reader import Reader
 from alloc.tables.totals import adds_up
 

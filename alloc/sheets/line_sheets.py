@@ -8,8 +8,8 @@ from alloc.study.problems import Origin
 from alloc.study.settings import Settings
 from alloc.tables.finding import Sheet, sheet_texts
 from alloc.tables.layout import find_layout
-from alloc.tables.matrix import find_matrix, read_matrix
 from alloc.tables.reader import Reader, Record
+from alloc.tables.trips.matrix import find_matrix, read_matrix
 from reliability.delay import Line, LineError, Period
 
 MAX_STATIONS = 300

@@ -11,12 +11,12 @@ from alloc.study.names import Names
 from alloc.study.problems import Findings, InputError, Origin, Problem
 from alloc.study.settings import FORMAT, Settings
 from alloc.tables.columns import TEXT_KINDS, Table
-from alloc.tables.currencies import currency_of
+from alloc.tables.figures.currencies import currency_of
+from alloc.tables.figures.units import Unit
 from alloc.tables.finding import Sheet, column_texts
 from alloc.tables.headers import BRACKETS, Heading, match_heading, squash, unit_label
 from alloc.tables.pairs import read_pairs
 from alloc.tables.reader import Reader, Record
-from alloc.tables.units import Unit
 from reliability.delay import Line
 
 DAYS_IN_YEAR = 365

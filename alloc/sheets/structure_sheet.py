@@ -8,10 +8,10 @@ from alloc.sheets.spec import FOR_TARGETS, STRUCTURE
 from alloc.study.names import Names
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import Element, Reference
+from alloc.tables.figures.numbers import plain
+from alloc.tables.figures.values import Money
 from alloc.tables.finding import Sheet, column_texts
-from alloc.tables.numbers import plain
 from alloc.tables.reader import Reader, Record
-from alloc.tables.values import Money
 
 MAX_DEPTH = 100
 MAX_ITEMS = 10**12

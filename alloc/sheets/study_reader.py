@@ -28,9 +28,9 @@ from alloc.study.queries import UnsettledQueriesError, find_queries, refuse_unse
 from alloc.study.settings import LAI, STRICT, Settings
 from alloc.study.types import FilePath, LotBid, Study
 from alloc.tables.columns import Kind, Table
+from alloc.tables.figures.money import convert_money
 from alloc.tables.finding import Sheet, find_sheets, inputs_for, sheet_texts
 from alloc.tables.layout import find_layout
-from alloc.tables.money import convert_money
 from alloc.tables.reader import Reader, Record
 from reliability.delay import Line
 

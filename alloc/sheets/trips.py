@@ -5,11 +5,11 @@ from pathlib import Path
 
 from alloc.sheets.spec import DEMAND, HEADED_TABLES
 from alloc.study.problems import InputError, Problem
+from alloc.tables.figures.numbers import IN_A_STUDY
 from alloc.tables.finding import Sheet, inputs_for, sheet_called
-from alloc.tables.matrix import Matrix, find_matrix, read_matrix
-from alloc.tables.numbers import IN_A_STUDY
 from alloc.tables.reader import Reader
-from alloc.tables.trip_list import is_list, read_trip_list, with_list_headings
+from alloc.tables.trips.matrix import Matrix, find_matrix, read_matrix
+from alloc.tables.trips.trip_list import is_list, read_trip_list, with_list_headings
 
 NEITHER = "Head three columns origin, destination and trips, or give the same stations down and across."
 COUNTS = replace(

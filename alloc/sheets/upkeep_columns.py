@@ -16,11 +16,11 @@ from alloc.study.settings import Settings
 from alloc.study.types import BEST, DAYS_IN_YEAR, Offer, Study
 from alloc.tables.answers import IGNORE, line_to_add
 from alloc.tables.columns import Column, Kind
+from alloc.tables.figures.numbers import NotANumber, parse_number
+from alloc.tables.figures.units import Unit, UnitError, read_unit
+from alloc.tables.figures.values import CellError
 from alloc.tables.headers import squash, unit_label
-from alloc.tables.numbers import NotANumber, parse_number
 from alloc.tables.reader import Reader, Record
-from alloc.tables.units import Unit, UnitError, read_unit
-from alloc.tables.values import CellError
 
 RESUPPLY = "resupply_days"
 UNIT_IN_NAME = {"overhaul_hours": "hour", "overhaul_years": "year", "overhaul_km": "km", RESUPPLY: "day"}

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from alloc.study.names import Names
 from alloc.tables.columns import TEXT_KINDS, Column, Kind, Table
-from alloc.tables.numbers import plain
-from alloc.tables.units import Unit, UnitError, read_unit
+from alloc.tables.figures.numbers import plain
+from alloc.tables.figures.units import Unit, UnitError, read_unit
 
 WORD = re.compile(r"[^\W_]+")
 BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")

@@ -8,10 +8,10 @@ from alloc.study.problems import Findings, Origin
 from alloc.study.types import Reading
 from alloc.tables.answers import IGNORE, line_to_add
 from alloc.tables.columns import RATE_KINDS, Column, Kind
+from alloc.tables.figures.number_formats import shown_by
+from alloc.tables.figures.units import Unit
 from alloc.tables.headers import likely_meant, squash
 from alloc.tables.layout import Layout
-from alloc.tables.number_formats import shown_by
-from alloc.tables.units import Unit
 
 UNIT_ENDINGS = ("_hours", "_minutes", "_km")
 

@@ -9,9 +9,9 @@ from itertools import islice
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.tables.answers import IGNORE, Answer, Answers
 from alloc.tables.columns import TEXT_KINDS, Column, Kind, Table
+from alloc.tables.figures.numbers import NotANumber, parse_number
+from alloc.tables.figures.units import Unit, UnitError, read_unit
 from alloc.tables.headers import BRACKETS, Heading, match_heading, unit_label
-from alloc.tables.numbers import NotANumber, parse_number
-from alloc.tables.units import Unit, UnitError, read_unit
 
 HEADER_SEARCH_ROWS = 100
 ROWS_WEIGHED = 200

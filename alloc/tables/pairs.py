@@ -7,11 +7,11 @@ from alloc.files.cells import Cell, Grid, cell_text
 from alloc.study.names import Names
 from alloc.study.problems import Origin
 from alloc.tables.columns import TEXT_KINDS, Column, Table
+from alloc.tables.figures.units import Unit
+from alloc.tables.figures.values import CellError, proved_marks, read_value
 from alloc.tables.headers import Heading, squash
 from alloc.tables.layout import Layout, find_layout, is_figure
 from alloc.tables.reader import Reader, Record, stand_in
-from alloc.tables.units import Unit
-from alloc.tables.values import CellError, proved_marks, read_value
 
 DECIMAL_MARK = "decimal_mark"
 """The name whose value settles the decimal mark, here and in every sheet read after."""

@@ -12,6 +12,8 @@ from alloc.study.settings import Rate
 from alloc.study.types import Reading
 from alloc.tables.answers import Answers
 from alloc.tables.columns import RATE_KINDS, Column, Kind, Table
+from alloc.tables.figures.units import Unit
+from alloc.tables.figures.values import CellError, proved_marks, read_value
 from alloc.tables.heading_checks import check_layout, without_hidden_overrides
 from alloc.tables.layout import Layout, find_layout
 from alloc.tables.rows import data_rows
@@ -25,8 +27,6 @@ from alloc.tables.surroundings import (
     texts_around,
 )
 from alloc.tables.tabulation import parts_of
-from alloc.tables.units import Unit
-from alloc.tables.values import CellError, proved_marks, read_value
 
 UNSETTLED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
 

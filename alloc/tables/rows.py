@@ -8,9 +8,9 @@ from typing import NamedTuple
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.study.problems import Findings, Origin
 from alloc.tables.columns import Kind
+from alloc.tables.figures.values import figure_of
 from alloc.tables.layout import Layout, is_figure
 from alloc.tables.totals import adds_up
-from alloc.tables.values import figure_of
 
 TOTAL = re.compile(
     r"((grand|sub)[ -]?)?totals?\b.*|.*\b(sub-?)?totals?:?"

@@ -7,9 +7,9 @@ from functools import lru_cache
 from itertools import pairwise
 
 from alloc.tables.columns import RATE_KINDS, Column, Kind
-from alloc.tables.currencies import currency_of
+from alloc.tables.figures.currencies import currency_of
+from alloc.tables.figures.units import MEASURES, Unit, UnitError, read_unit, scale_of, unit_tokens
 from alloc.tables.headers import squash
-from alloc.tables.units import MEASURES, Unit, UnitError, read_unit, scale_of, unit_tokens
 
 SENTENCE_END = re.compile(r"[;\n]|\.\s+(?=[A-Z][a-z])|,\s+(?=[^\W\d]{3})")
 TOPICS = {

@@ -12,13 +12,13 @@ from alloc.files.cells import Cell, Formatted, Grid
 from alloc.study.problems import Findings, Origin
 from alloc.tables.answers import IGNORE, line_to_add
 from alloc.tables.columns import Column, Kind
-from alloc.tables.currencies import CODES, currency_of
+from alloc.tables.figures.currencies import CODES, currency_of
+from alloc.tables.figures.number_formats import shown_by
+from alloc.tables.figures.units import MEASURES, SHORT_FORMS, Unit, UnitError, read_unit, scale_of, unit_tokens
+from alloc.tables.figures.values import figure_of
 from alloc.tables.headers import BRACKETS
 from alloc.tables.layout import Layout, states_unit
-from alloc.tables.number_formats import shown_by
 from alloc.tables.statements import stated_unit
-from alloc.tables.units import MEASURES, SHORT_FORMS, Unit, UnitError, read_unit, scale_of, unit_tokens
-from alloc.tables.values import figure_of
 
 _CURRENCY_WORDS = "|".join([*sorted(CODES), "NTD", "RMB", "[Ee]uros?", "[Dd]ollars", "[Ss]terling(?! [A-Z])"])
 CURRENCY = re.compile(rf"\b[kKMT]?({_CURRENCY_WORDS})[km]?\b|([A-Z]{{0,2}}\$|[€£¥₹₩])")

@@ -11,10 +11,10 @@ from alloc.files.cells import Grid, cell_text
 from alloc.files.limits import MAX_COLUMNS
 from alloc.tables.answers import Answers
 from alloc.tables.columns import TEXT_KINDS, Table
+from alloc.tables.figures.units import Unit
 from alloc.tables.headers import Heading, match_heading
 from alloc.tables.layout import Layout, find_layout, is_figure, layout_of, with_named_rows, with_units
 from alloc.tables.stacked import stacked_views
-from alloc.tables.units import Unit
 
 TABULATION_SEARCH_ROWS = 30
 SEPARATORS = " :-–—/,_"

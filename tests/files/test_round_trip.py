@@ -14,9 +14,9 @@ from openpyxl.styles import Font
 from alloc import InputError
 from alloc.files.cells import Duration, Formatted, Unreadable
 from alloc.files.opening import Inputs
-from alloc.tables import durations
-from alloc.tables.number_formats import shown_by
-from alloc.tables.values import CellError
+from alloc.tables.figures.number_formats import shown_by
+from alloc.tables.figures.values import CellError
+from alloc.tables.logs import durations
 
 FORMATS = [
     *("General", "0.00", "#,##0", "0%", "0.0%", "0.00E+00", "#,##0,", '0.0,," m"', '0" k€"', '0" km"', '0.0" h"'),

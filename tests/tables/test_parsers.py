@@ -7,10 +7,10 @@ from conftest import near
 from alloc.sheets.spec import CATALOG, STUDY_TABLES
 from alloc.study.settings import Rate
 from alloc.tables.columns import Column
+from alloc.tables.figures.numbers import Ambiguous, NotANumber, parse_number
+from alloc.tables.figures.units import Unit
+from alloc.tables.figures.values import CellError, Money, read_value
 from alloc.tables.headers import match_heading
-from alloc.tables.numbers import Ambiguous, NotANumber, parse_number
-from alloc.tables.units import Unit
-from alloc.tables.values import CellError, Money, read_value
 
 
 def read(heading, cell):

@@ -8,8 +8,10 @@ from alloc.files.cells import Cell, Grid, Unreadable, cell_text
 from alloc.study.names import Names
 from alloc.study.problems import Findings, Origin
 from alloc.tables.columns import Column, Kind
-from alloc.tables.log_delays import Delays, Rows, delays_between, delays_in_column, units_row
-from alloc.tables.log_layout import (
+from alloc.tables.figures.units import Unit
+from alloc.tables.figures.values import CellError, read_value
+from alloc.tables.logs.delays import Delays, Rows, delays_between, delays_in_column, units_row
+from alloc.tables.logs.layout import (
     LogLayout,
     find_log,
     heading_of_counts,
@@ -17,11 +19,9 @@ from alloc.tables.log_layout import (
     question_unused_charges,
     question_unused_columns,
 )
-from alloc.tables.log_sieve import Sieve
+from alloc.tables.logs.sieve import Sieve
 from alloc.tables.reader import Reader
 from alloc.tables.totals import TOTAL_LABEL
-from alloc.tables.units import Unit
-from alloc.tables.values import CellError, read_value
 
 COUNT = Column("count", Kind.COUNT, "", most=1e9)
 USUAL_HEADINGS = {"date": ["date"], "chargeable": ["chargeable"], "delay": ["delay_minutes", "delay"]}

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from alloc.tables.currencies import currency_of
+from alloc.tables.figures.currencies import currency_of
 
 IN_A_STUDY = ", or in a study set decimal_mark"
 SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")

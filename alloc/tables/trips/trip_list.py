@@ -6,12 +6,12 @@ from itertools import islice
 from alloc.files.cells import Grid, cell_text
 from alloc.study.names import Names, counted, name_key
 from alloc.tables.columns import Table
+from alloc.tables.figures.values import figure_of
 from alloc.tables.layout import ROWS_WEIGHED, find_layout
-from alloc.tables.matrix import ROUNDING, SUMS, TOTALS, Matrix, question_scales
-from alloc.tables.orientation import DESTINATIONS, ORIGINS, starts_trips
 from alloc.tables.reader import Reader
 from alloc.tables.totals import adds_up
-from alloc.tables.values import figure_of
+from alloc.tables.trips.matrix import ROUNDING, SUMS, TOTALS, Matrix, question_scales
+from alloc.tables.trips.orientation import DESTINATIONS, ORIGINS, starts_trips
 
 Trips = dict[tuple[str, str], float]
 

@@ -9,10 +9,10 @@ from itertools import groupby, islice
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.study.names import name_key
 from alloc.study.problems import Findings
+from alloc.tables.figures.values import figure_of
 from alloc.tables.headers import BRACKETS, squash
 from alloc.tables.layout import HEADER_SEARCH_ROWS
 from alloc.tables.totals import MAY_BE_TOTAL
-from alloc.tables.values import figure_of
 
 _THINGS = r"incident|event|failure|fault|occurrence|case|ticket|disruption|st[oö]rung|vorfall|ereignis|panne|incidencia"
 ID_HEADING = re.compile(

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from alloc.tables.currencies import currency_of
+from alloc.tables.figures.currencies import currency_of
 
 LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 NOT_DIGIT_CODE = re.compile(r'"[^"]*"|\\.|\[[^\]]*\]')

@@ -6,8 +6,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from alloc.tables.columns import Column, Kind
-from alloc.tables.currencies import currency_of
-from alloc.tables.numbers import plain
+from alloc.tables.figures.currencies import currency_of
+from alloc.tables.figures.numbers import plain
 
 MILE = 1.609344
 SCALES = {

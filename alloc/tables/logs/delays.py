@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from itertools import chain
 
 from alloc.files.cells import Cell, Duration, Grid
-from alloc.tables import durations
+from alloc.tables.figures.values import CellError, proved_marks
 from alloc.tables.headers import squash
-from alloc.tables.log_layout import LogLayout
+from alloc.tables.logs import durations
+from alloc.tables.logs.layout import LogLayout
 from alloc.tables.reader import Reader
-from alloc.tables.values import CellError, proved_marks
 
 Rows = dict[int, list[Cell]]
 LIKE_TIME_OF_DAY_MINUTES = 240

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.study.names import Names, counted, name_key
-from alloc.tables.log_delays import Delays, Rows
-from alloc.tables.log_layout import LogLayout, is_date
+from alloc.tables.figures.values import figure_of
+from alloc.tables.logs.delays import Delays, Rows
+from alloc.tables.logs.layout import LogLayout, is_date
 from alloc.tables.reader import Reader
 from alloc.tables.rows import NOTE
 from alloc.tables.totals import AVERAGE_LABEL, MAY_BE_TOTAL, TOTAL_LABEL, adds_up
-from alloc.tables.values import figure_of
 
 ROWS_BEYOND_CHANCE = 8
 """A first or last row that equals the sum of so many delays is a total, even if it looks like the others."""

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from alloc.study.problems import Findings
-from alloc.tables.currencies import SHARED_SIGNS, currency_of
+from alloc.tables.figures.currencies import SHARED_SIGNS, currency_of
+from alloc.tables.figures.values import Money
 from alloc.tables.reader import Record
 from alloc.tables.surroundings import Mention
-from alloc.tables.values import Money
 
 
 def convert_money(

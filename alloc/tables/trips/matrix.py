@@ -10,13 +10,13 @@ from alloc.files.cells import Cell, Formatted, Grid, cell_text
 from alloc.study.names import Names, name_key
 from alloc.study.problems import InputError, Origin
 from alloc.tables.columns import Column
+from alloc.tables.figures.units import Unit
+from alloc.tables.figures.values import CellError, figure_of, proved_marks, read_value
 from alloc.tables.layout import HEADER_SEARCH_ROWS, is_figure
-from alloc.tables.orientation import ORIGINS, orientation
 from alloc.tables.reader import Reader
 from alloc.tables.statements import stated_scale
 from alloc.tables.totals import TOTAL_LABEL, adds_up
-from alloc.tables.units import Unit
-from alloc.tables.values import CellError, figure_of, proved_marks, read_value
+from alloc.tables.trips.orientation import ORIGINS, orientation
 
 TOTALS = re.compile(
     rf"(?i)(grand )?totals? .*|entries|exits|boardings|alightings|all( stations)?|(?!suma$){TOTAL_LABEL.pattern[4:]}"

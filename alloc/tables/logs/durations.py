@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from alloc.files.cells import Cell, Duration, Formatted, Unreadable, cell_text
 from alloc.tables.columns import Column, Kind
+from alloc.tables.figures.number_formats import shown_by
+from alloc.tables.figures.numbers import plain
+from alloc.tables.figures.units import Unit
+from alloc.tables.figures.values import CellError, figure_of, read_value
 from alloc.tables.headers import BRACKETS
-from alloc.tables.number_formats import shown_by
-from alloc.tables.numbers import plain
-from alloc.tables.units import Unit
-from alloc.tables.values import CellError, figure_of, read_value
 
 MINUTES_IN = {"seconds": 1 / 60, "minutes": 1.0, "hours": 60.0, "days": 1440.0}
 HOURS_MINUTES, MINUTES_SECONDS, FULL_CLOCK = "h:mm", "mm:ss", "h:mm:ss"

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from alloc.files.cells import Cell, cell_text
 from alloc.study.names import name_key
 from alloc.study.problems import Findings
-from alloc.tables.durations import MONTHS, moment_of
+from alloc.tables.figures.values import CellError
 from alloc.tables.headers import squash
-from alloc.tables.log_layout import NO, YES
-from alloc.tables.log_rows import LogRow
-from alloc.tables.values import CellError
+from alloc.tables.logs.durations import MONTHS, moment_of
+from alloc.tables.logs.layout import NO, YES
+from alloc.tables.logs.rows import LogRow
 
 EXCEL_SERIAL = re.compile(r"[0-9]{5}(\.[0-9]+)?")
 RUN_TOGETHER = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)")

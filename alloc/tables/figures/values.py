@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from alloc.files.cells import Cell, Duration, Formatted, Unreadable, cell_text
 from alloc.study.settings import Rate
 from alloc.tables.columns import RATE_KINDS, Column, Kind
-from alloc.tables.currencies import SHARED_SIGNS
+from alloc.tables.figures.currencies import SHARED_SIGNS
+from alloc.tables.figures.number_formats import Shown, shown_by
+from alloc.tables.figures.numbers import NotANumber, parse_number, plain
+from alloc.tables.figures.units import MEASURES, Unit, UnitError, read_unit, scale_of, unit_tokens
 from alloc.tables.headers import squash
-from alloc.tables.number_formats import Shown, shown_by
-from alloc.tables.numbers import NotANumber, parse_number, plain
-from alloc.tables.units import MEASURES, Unit, UnitError, read_unit, scale_of, unit_tokens
 
 DATES = (datetime.date, Duration)
 RANGE = re.compile(r"(\d{1,9})(?:[.,]0{1,2})?(?:\s*(?:to|-|—|\.\.+|~)\s*(\d{1,9}))?", re.IGNORECASE)

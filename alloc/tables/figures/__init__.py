@@ -1,0 +1,1 @@
+"""One cell to one value: numbers, units, formats and currencies."""
