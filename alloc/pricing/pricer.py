@@ -11,8 +11,8 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.pricing.block_figures import Figures, Wanted, block_figures, deciding_block
 from alloc.pricing.blocks import Blocks, Layout, Lot, Rules, SupplierLimit
-from alloc.pricing.combinations import all_combinations, entries_of, is_too_large, refuse_if_too_large, totals
-from alloc.pricing.groups import Dominance
+from alloc.pricing.grouping.combinations import all_combinations, entries_of, is_too_large, refuse_if_too_large, totals
+from alloc.pricing.grouping.efficient import Dominance
 from alloc.pricing.limits import CAPPED, LCC, OF_ONE_ITEM, RATE, Limit, element_measure
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import Part, divide

@@ -106,7 +106,7 @@ def test_the_presolve_alone_finds_them_through_splits_dominance_and_cutting_plan
 @every_kind
 def test_pruned_groups_and_suppliers_as_rows_change_no_answer(cases, monkeypatch):
     monkeypatch.setattr("alloc.pricing.pricer.WHOLE_GROUPS_UP_TO", 0)
-    monkeypatch.setattr("alloc.pricing.groups.PRICED_AT_A_TIME", 5)
+    monkeypatch.setattr("alloc.pricing.grouping.efficient.PRICED_AT_A_TIME", 5)
     monkeypatch.setattr(supplier_subsets, "MOST_SUBSETS", 0)
     monkeypatch.setattr("alloc.pricing.pricer.MOST_AWARDS", 4)
     monkeypatch.setattr("alloc.optimize.presolve.awards.MOST_CASES", 8)

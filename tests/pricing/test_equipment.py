@@ -12,7 +12,7 @@ from conftest import near, problems, run, run_json, shared
 from random_equipment import RandomEquipment, by_states
 
 import alloc
-from alloc.pricing import combinations
+from alloc.pricing.grouping import combinations
 from reliability.upkeep.spares import expected_backorders
 
 ONE = "element,parent,delay_per_failure,stock\nLine,,,\nGear,Line,0,"

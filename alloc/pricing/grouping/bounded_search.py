@@ -16,8 +16,8 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.block_figures import Wanted
-from alloc.pricing.combinations import MAX_COMBINATIONS, entries_of, too_many, totals
 from alloc.pricing.dominance import nondominated
+from alloc.pricing.grouping.combinations import MAX_COMBINATIONS, entries_of, too_many, totals
 from alloc.pricing.limits import CAPITAL, CAPPED, ELEMENT_DOWN
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import Part

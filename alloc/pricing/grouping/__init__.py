@@ -1,0 +1,1 @@
+"""The combinations of offers that a block of several components may take."""
