@@ -1,5 +1,6 @@
 """What each of the page's forms does. An action runs under the bench's lock, and leaves long work to the bench."""
 
+import hashlib
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import count
@@ -23,9 +24,13 @@ def _typed(*names: str) -> dict[str, str]:
     return {name: text for name, text in cells.items() if text}
 
 
-def _number() -> int:
-    """Of the item in a list that the button stands beside."""
-    return request.form.get("number", -1, type=int)
+def mark(item: object) -> str:
+    """How a button names the item beside it. Its place will not do: a second click or tab would hit the next one."""
+    return hashlib.sha256(ascii(item).encode()).hexdigest()[:16]
+
+
+def _is_meant(item: object) -> bool:
+    return mark(item) == request.form.get("item")
 
 
 def _start(bench: Bench) -> None:
@@ -46,7 +51,7 @@ def _upload(bench: Bench) -> None:
 
 
 def _remove_bid(bench: Bench) -> None:
-    bench.desk.bids = [bid for at, bid in enumerate(bench.desk.bids) if at != _number()]
+    bench.desk.bids = [bid for bid in bench.desk.bids if not _is_meant(bid)]
     bench.files_changed()
 
 
@@ -69,7 +74,7 @@ def _adjust(bench: Bench) -> None:
 def _take_back(bench: Bench) -> None:
     if request.form["sheet"] not in KEYS:
         abort(400)
-    bench.desk.take_back(request.form["sheet"], _number())
+    bench.desk.take_back(request.form["sheet"], _is_meant)
     bench.files_changed()
 
 
@@ -95,7 +100,7 @@ def _add_rule(bench: Bench) -> None:
 
 
 def _drop_rule(bench: Bench) -> None:
-    rules = tuple(rule for at, rule in enumerate(bench.state.scenario.rules) if at != _number())
+    rules = tuple(rule for rule in bench.state.scenario.rules if not _is_meant(rule))
     bench.set_scenario(replace(bench.state.scenario, rules=rules))
 
 
@@ -112,12 +117,13 @@ def _pin(bench: Bench) -> None:
 
 
 def _unpin(bench: Bench) -> None:
-    bench.update(pins=tuple(pin for at, pin in enumerate(bench.state.pins) if at != _number()))
+    bench.update(pins=tuple(pin for pin in bench.state.pins if not _is_meant(pin.name)))
 
 
 def _recall(bench: Bench) -> None:
-    if 0 <= _number() < len(bench.state.pins):
-        bench.set_scenario(bench.state.pins[_number()].scenario)
+    for pin in bench.state.pins:
+        if _is_meant(pin.name):
+            bench.set_scenario(pin.scenario)
 
 
 ACTIONS: dict[str, Callable[[Bench], None]] = {

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import IO
@@ -81,8 +82,8 @@ class Desk:
         others = [each for each in self.answers[sheet] if any(each.get(key) != row.get(key) for key in KEYS[sheet])]
         self._keep(self.answers | {sheet: [*others, row]})
 
-    def take_back(self, sheet: str, number: int) -> None:
-        self._keep(self.answers | {sheet: [row for at, row in enumerate(self.answers[sheet]) if at != number]})
+    def take_back(self, sheet: str, is_meant: Callable[[object], bool]) -> None:
+        self._keep(self.answers | {sheet: [row for row in self.answers[sheet] if not is_meant(row)]})
 
     def read_answers_again(self) -> None:
         """They may have been edited in Excel."""

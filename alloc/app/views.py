@@ -8,6 +8,7 @@ from jinja2 import Environment, Template
 
 from alloc.api.notices import FIGURES
 from alloc.app import comparisons, scenario
+from alloc.app.actions import mark
 from alloc.app.bench import Bench, Work
 from alloc.app.downloads import command_line
 from alloc.app.steps import State
@@ -26,7 +27,7 @@ REGIONS = ("files", "checks", "controls", "award", "front", "scenarios", "papers
 def _environment() -> Environment:
     found = environment("alloc.app")
     found.globals |= {"board": board, "plans": plans, "tender": tender, "assumptions": assumptions}
-    found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES}
+    found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES, "mark": mark}
     return found
 
 

@@ -13,9 +13,11 @@ from conftest import DATA, near, run_json, write_csv
 
 import alloc
 from alloc.app import downloads, steps
+from alloc.app.actions import mark
 from alloc.app.bench import Bench
 from alloc.app.comparisons import obstacles
 from alloc.app.desk import Desk
+from alloc.app.routes import create_app
 from alloc.app.scenario import BAN, FIX, Rule, Scenario
 
 
@@ -38,6 +40,11 @@ def drop(bench, name, text):
         bench.desk.upload_bid(name, BytesIO(text.encode()))
         bench.files_changed()
     return settled(bench)
+
+
+def send(bench, path, **form):
+    client = create_app(bench, "token").test_client()
+    return client.open(f"http://127.0.0.1:8000{path}?token=token", method="POST" if form else "GET", data=form)
 
 
 def test_the_last_of_many_quick_changes_is_the_one_that_is_shown(bench):
@@ -114,3 +121,11 @@ def test_the_papers_plan_replaces_an_award_that_was_stopped(bench, monkeypatch, 
     monkeypatch.setattr(alloc, "write_report", lambda *_, **__: steps.Report(tmp_path, tmp_path, state.plan, False))
     stopped = replace(state, award=state.award._replace(plan=replace(state.plan, status="stopped")))
     assert steps.report(tmp_path, stopped, None)["award"].plan is state.plan
+
+
+def test_a_button_that_is_pressed_twice_removes_only_its_own_bid(bench):
+    for name in ("Abe.csv", "Zed.csv"):
+        drop(bench, name, "component,lcc,mtbf_hours\nDoors,900,3000")
+    for item in [mark(bench.desk.bids[0])] * 2:
+        assert send(bench, "/do/remove-bid", item=item).status_code == 200
+    assert [bid.name for bid in bench.desk.bids] == ["Zed.csv"]
