@@ -1,10 +1,13 @@
 """Puts each problem beside its cells, with the answer that it may take. It serves the workbench, and is not public."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from alloc.files.limits import MAX_FILE_BYTES as MAX_FILE_BYTES
 from alloc.files.opening import READABLE as READABLE
@@ -13,19 +16,45 @@ from alloc.report.tables.tender import figure_name
 from alloc.results.notices import PROBLEM, QUERY, QUESTION, WARNING, Notice, OpenFigure, OpenHeading
 from alloc.sheets import spec
 from alloc.sheets.adjustments_sheet import NAMES
+from alloc.sheets.headings_sheet import read_answers
 from alloc.study.names import name_key
 from alloc.study.problems import InputError, Problem
 from alloc.study.types import Query, Study
-from alloc.tables.answers import ADVICE, IGNORE, asked_in
-from alloc.tables.columns import Table
-from alloc.tables.excerpts import column_at, excerpt_of, row_by_column
+from alloc.tables.answers import ADVICE, IGNORE, Answers, asked_in
+from alloc.tables.columns import Column, Kind, Table
+from alloc.tables.excerpts import HeadedSheet, excerpt_of
 from alloc.tables.finding import Sheet, inputs_for
+from alloc.tables.reader import Reader
 
-MOST_WITH_CELLS = 400
+MOST_WITH_CELLS, MOST_UNKNOWN_HEADINGS = 400, 12
 PLACED = re.compile(r"(?P<where>.*?![A-Z]+\d+(?: and [\d,]+ more)?): (?P<message>.*)", re.DOTALL)
 OTHER_PLACES = re.compile(r" and [\d,]+ more$")
 ON_A_HEADING = re.compile(r'(?:The column )?"(.+?)" (?:is not used\.|names no unit)')
+LACKS_A_COLUMN = re.compile(r"The offer has no (cost|failure rate)|Catalog has no column headed")
 ARCHIVES = (".zip", ".gz")
+PLURALS = {"hour": "hours", "km": "train-km"}
+
+
+class _Place(NamedTuple):
+    path: Path
+    sheet: HeadedSheet
+    address: str
+
+
+def unit_of(column: Column) -> str:
+    """What a figure that is typed for the column is in, whatever the bid's heading says. Blank if it has no unit."""
+    if column.kind == Kind.MONEY:
+        return "the study's currency, in full, for one item"
+    if column.kind == Kind.RATE:
+        many = {1e-6: "million ", 1e-9: "billion "}.get(column.scale, "")
+        return (
+            f"failures per {many}{PLURALS[column.per] if many else column.per}"
+            if column.per
+            else "the study's rate unit"
+        )
+    if column.kind == Kind.INTERVAL:
+        return PLURALS[column.per or "hour"]
+    return column.kind if column.kind in (Kind.HOURS, Kind.MINUTES, Kind.YEARS, Kind.KM) else ""
 
 
 def meanings(table: Table) -> dict[str, str]:
@@ -34,28 +63,45 @@ def meanings(table: Table) -> dict[str, str]:
     return {name: text[0].upper() + text[1:] for name, text in words.items()} | {IGNORE: "Nothing: leave it out"}
 
 
-FIGURES = {name: words for name, words in meanings(spec.CATALOG).items() if name not in (*NAMES, IGNORE)}
+UNITS = {column.name: unit_of(column) for column in spec.CATALOG.columns if column.name not in NAMES}
+FIGURES = {
+    name: f"{words} ({UNITS[name]})" if UNITS[name] else words
+    for name, words in meanings(spec.CATALOG).items()
+    if name in UNITS
+}
 """The columns that Adjustments can change."""
 
 
-class Cells:
-    """The sheets of a study and its bids, opened only if a notice needs them."""
+def offer_name(component: str, alternative: str | None, supplier: str | None) -> str:
+    """For Adjustments. It holds the supplier, so that it can never come to mean a rival's offer of the same name."""
+    if alternative and supplier and alternative != supplier and not alternative.endswith(f" ({supplier})"):
+        return f"{component}: {alternative} ({supplier})"
+    return f"{component}: {alternative or supplier}"
 
-    def __init__(self, paths: Sequence[Path], encoding: str | None) -> None:
+
+class Cells:
+    """The sheets of a study, its bids and the answers, opened only if a notice needs them."""
+
+    def __init__(self, study: Path, bids: Sequence[Path], answers: Path | None, encoding: str | None) -> None:
         self._inputs = inputs_for(spec.HEADED_TABLES, encoding)
-        self._paths = [file for path in paths for file in (files_in(path, READABLE) if path.is_dir() else [path])]
+        self._answers_file = answers
+        self._own = _files([answers, study] if answers else [study])
+        self._paths = [*self._own, *_files(bids)]
         self._sheets: dict[Path, list[Sheet]] = {}
+        self._headed: dict[str, HeadedSheet] = {}
 
     def of_problems(self, problems: Iterable[Problem]) -> list[Notice]:
         """A problem that repeats is one notice."""
         places: dict[tuple[str, str], list[str]] = {}
+        names = {str(path): path.name for path in self._paths}
         for problem in problems:
-            places.setdefault((problem.file, problem.message), []).append(problem.place)
+            places.setdefault((names.get(problem.file, problem.file), problem.message), []).append(problem.place)
         found = []
         for (file, message), (first, *others) in places.items():
             where = f"{file} {first}".strip() + (f" and {len(others):,} more" if others else "")
             found.append(Notice(PROBLEM, where, message))
-        return self._with_cells(found)
+        placed = self._with_cells(found)
+        return placed + self._with_cells(self._unknown_headings(placed))
 
     def of_warnings(self, study: Study) -> list[Notice]:
         found = []
@@ -67,58 +113,103 @@ class Cells:
     def of_queries(self, queries: Sequence[Query]) -> list[Notice]:
         found = []
         for query in queries:
-            figure = OpenFigure(f"{query.component}: {query.alternative}", query.column)
+            figure = OpenFigure(offer_name(query.component, query.alternative, query.supplier), query.column)
             found.append(Notice(QUERY, query.source, "", figure=figure, query=query))
         return self._with_cells(found)
+
+    def _unknown_headings(self, problems: list[Notice]) -> list[Notice]:
+        """A refusal comes without the warnings on unused columns, though one of them may hold what is lacking."""
+        asked = {(each.heading.file, each.heading.heading) for each in problems if each.heading}
+        found: dict[str, Notice] = {}
+        for problem in problems[:MOST_WITH_CELLS]:
+            if LACKS_A_COLUMN.match(problem.message) and (place := self._find(problem.where)):
+                file = place.sheet.grid.file
+                for cell, text in islice(place.sheet.unknown_headings().items(), MOST_UNKNOWN_HEADINGS):
+                    if (Path(file).name, text) not in asked:
+                        message = f'The column "{text}" is not used. If it holds what is missing, say what it means.'
+                        found[f"{file} {cell}"] = Notice(QUESTION, f"{file} {cell}", message)
+        return list(found.values())
 
     def _with_cells(self, notices: list[Notice]) -> list[Notice]:
         return [*map(self._placed, notices[:MOST_WITH_CELLS]), *notices[MOST_WITH_CELLS:]]
 
     def _placed(self, notice: Notice) -> Notice:
-        where, _, address = OTHER_PLACES.sub("", notice.where).rpartition("!")
-        sheet = next((each for each in self._sheets_near(where) if where == f"{each.file} {each.name}"), None)
-        heading = _open_heading(notice.message, sheet)
+        place = self._find(notice.where)
+        heading = _open_heading(notice.message, place.sheet if place else None)
         if ADVICE in notice.message:
             notice = replace(notice, message=notice.message.partition(ADVICE)[0] + "answer below.")
-        if sheet is None:
+        if place is None:
             return replace(notice, heading=heading)
-        if notice.kind == PROBLEM and not heading:
-            notice = replace(notice, figure=_open_figure(sheet, address))
-        return replace(
-            notice, heading=heading, excerpt=excerpt_of(sheet, address, heading.heading if heading else None)
-        )
+        excerpt = excerpt_of(place.sheet.grid, place.address, heading.heading if heading else None)
+        notice = replace(notice, heading=heading, excerpt=excerpt)
+        if notice.kind != PROBLEM or heading:
+            return notice
+        if place.path == self._answers_file:
+            return _asked_again(notice, place)
+        return replace(notice, figure=_open_figure(place, is_bid=place.path not in self._own))
 
-    def _sheets_near(self, where: str) -> Iterator[Sheet]:
-        for path in (path for path in self._paths if where.startswith(path.name) or path.suffix in ARCHIVES):
-            if path not in self._sheets:
-                self._sheets[path] = []
-                with suppress(InputError):
-                    self._sheets[path] = [sheet() for sheet in self._inputs.open(path).values()]
-            yield from self._sheets[path]
+    def _find(self, where: str) -> _Place | None:
+        name, _, address = OTHER_PLACES.sub("", where).rpartition("!")
+        for path in (path for path in self._paths if name.startswith(path.name) or path.suffix in ARCHIVES):
+            for sheet in (each for each in self._sheets_of(path) if name == f"{each.file} {each.name}"):
+                if name not in self._headed:
+                    table = _table_of(sheet) if path in self._own else spec.CATALOG
+                    self._headed[name] = HeadedSheet(sheet, table, self._answers)
+                return _Place(path, self._headed[name], address)
+        return None
+
+    @cached_property
+    def _answers(self) -> Answers:
+        sheets = (each for path in self._own for each in self._sheets_of(path) if _table_of(each) is spec.HEADINGS)
+        return Answers([answer for sheet in sheets for answer in read_answers(Reader(), sheet, caps=())])
+
+    def _sheets_of(self, path: Path) -> list[Sheet]:
+        if path not in self._sheets:
+            self._sheets[path] = []
+            with suppress(InputError):
+                self._sheets[path] = [sheet() for sheet in self._inputs.open(path).values()]
+        return self._sheets[path]
 
 
-def _table_of(sheet: Sheet | None) -> Table:
-    """A bidder's sheet may have any name."""
-    name = name_key(sheet.name.replace("_", " ")) if sheet else ""
+def _files(paths: Sequence[Path]) -> list[Path]:
+    return [file for path in paths for file in (files_in(path, READABLE) if path.is_dir() else [path])]
+
+
+def _table_of(sheet: Sheet) -> Table:
+    """Of a sheet of the study. Its Catalog has many names."""
+    name = name_key(sheet.name.replace("_", " "))
     return next((table for table in spec.STUDY_TABLES if name_key(table.name) == name), spec.CATALOG)
 
 
-def _open_heading(message: str, sheet: Sheet | None) -> OpenHeading | None:
-    choices = meanings(_table_of(sheet))
+def _open_heading(message: str, sheet: HeadedSheet | None) -> OpenHeading | None:
+    choices = meanings(sheet.table if sheet else spec.CATALOG)
     if row := asked_in(message):
         means = row.get("means", "").partition(" ")[0]  # the rest names other choices
         unit = row.get("unit", "").replace("its unit", "")
         return OpenHeading(row.get("file", ""), row.get("heading", ""), means, unit, choices)
     if sheet and (named := ON_A_HEADING.match(message)):
-        return OpenHeading(Path(sheet.file).name, named[1], "", "", choices)
+        return OpenHeading(Path(sheet.grid.file).name, named[1], "", "", choices)
     return None
 
 
-def _open_figure(sheet: Sheet, address: str) -> OpenFigure | None:
+def _open_figure(place: _Place, is_bid: bool) -> OpenFigure | None:
     """Where the cell is a figure of an offer that its row names."""
-    column = column_at(sheet, address, spec.CATALOG)
-    row = row_by_column(sheet, address, spec.CATALOG)
-    if _table_of(sheet) is not spec.CATALOG or column not in FIGURES or not row.get("component"):
+    figure = place.sheet.figure_at(place.address)
+    if place.sheet.table is not spec.CATALOG or not figure or figure.column not in FIGURES:
         return None
-    name = row.get("alternative") or row.get("supplier") or Path(sheet.file).stem
-    return OpenFigure(f"{row['component']}: {name}", column)
+    component, alternative = figure.row.get("component"), figure.row.get("alternative")
+    supplier = figure.row.get("supplier") or (Path(place.sheet.grid.file).stem if is_bid else None)
+    if not component or not (alternative or supplier):
+        return None
+    return OpenFigure(offer_name(component, alternative, supplier), figure.column)
+
+
+def _asked_again(notice: Notice, place: _Place) -> Notice:
+    """A figure or a unit that was typed and is refused can be typed again."""
+    column, row = place.sheet.figure_at(place.address) or ("", {})
+    if place.sheet.table is spec.ADJUSTMENTS and column == "value":
+        return replace(notice, figure=OpenFigure(row.get("offer", ""), row.get("column", "")))
+    if place.sheet.table is spec.HEADINGS and column == "unit" and row.get("means") in UNITS:
+        file, heading, unit = (row.get(name, "") for name in ("file", "heading", "unit"))
+        return replace(notice, heading=OpenHeading(file, heading, row["means"], unit, meanings(spec.CATALOG)))
+    return notice

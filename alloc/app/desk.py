@@ -98,6 +98,11 @@ class Desk:
 
     def _keep(self, answers: Answers) -> None:
         read_answers(self.answers_file)  # it refuses a file that now holds something else too
+        write_answers(trial := self.folder / "trial.xlsx", answers)
+        try:
+            read_answers(trial)
+        except InputError as error:  # such as #REF!. Once saved, it could not even be taken back
+            raise InputError(f"That answer cannot be kept: {error.problems[0].message}") from None
         write_answers(self.answers_file, answers)
         self.answers = answers
 

@@ -77,7 +77,7 @@ Step = Callable[[State, Progress], Changes]
 
 def read(files: Files, state: State, progress: Progress) -> Changes:
     progress("Reading the files", 0, None)
-    cells = Cells([files.study, *files.bids, *filter(None, [files.answers])], files.encoding)
+    cells = Cells(*files)
     try:
         study = alloc.read_study(files.study, catalogs=files.bids, encoding=files.encoding, answers=files.answers)
     except UnsettledQueriesError as error:

@@ -6,7 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, Template
 
-from alloc.api.notices import FIGURES
+from alloc.api.notices import FIGURES, UNITS, offer_name
 from alloc.app import comparisons, scenario
 from alloc.app.actions import mark
 from alloc.app.bench import Bench, Work
@@ -28,6 +28,7 @@ def _environment() -> Environment:
     found = environment("alloc.app")
     found.globals |= {"board": board, "plans": plans, "tender": tender, "assumptions": assumptions}
     found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES, "mark": mark}
+    found.globals |= {"UNITS": UNITS, "offer_name": offer_name}
     return found
 
 

@@ -2,12 +2,16 @@
 
 import re
 from itertools import count
+from typing import NamedTuple
 
 from alloc.files.cells import Grid, Unreadable, cell_text
 from alloc.results.notices import Excerpt
 from alloc.study.problems import column_letters
+from alloc.tables.answers import Answers
 from alloc.tables.columns import Table
-from alloc.tables.headers import match_heading
+from alloc.tables.layout import find_layout
+from alloc.tables.surroundings import REMARK_HEADING
+from alloc.tables.tabulation import Part, parts_of
 
 ADDRESS = re.compile(r"([A-Z]{1,3})(\d{1,7})")
 COLUMNS_BESIDE, ROWS_UNDER_HEADINGS, LONGEST_TEXT = 3, 2, 40
@@ -31,17 +35,42 @@ def excerpt_of(grid: Grid, address: str, heading: str | None = None) -> Excerpt 
     return Excerpt(list(map(column_letters, columns)), rows, (row, columns.index(column)))
 
 
-def column_at(grid: Grid, address: str, table: Table) -> str | None:
-    """The name of the table's column that the cell is under."""
-    place = _place(address)
-    return _columns_above(grid, place[0], table).get(place[1]) if place else None
+class Figure(NamedTuple):
+    """The name of a cell's column, and the text in its row by the name of each column."""
+
+    column: str
+    row: dict[str, str]
 
 
-def row_by_column(grid: Grid, address: str, table: Table) -> dict[str, str]:
-    """The text in the cell's row, by the name of each column."""
-    place = _place(address)
-    columns = _columns_above(grid, place[0], table) if place else {}
-    return {name: _text(grid, place[0], at) for at, name in columns.items() if place}
+class HeadedSheet:
+    """A sheet as the readers take it: with the user's answers, and whichever way its table runs."""
+
+    def __init__(self, grid: Grid, table: Table, answers: Answers) -> None:
+        self.grid, self.table = grid, table
+        if table.quotes:
+            self._parts = parts_of(grid, table, answers, known=lambda _: False)
+        else:
+            self._parts = [Part(grid, find_layout(grid, table, answers))]
+
+    def figure_at(self, address: str) -> Figure | None:
+        if not (place := _place(address)):
+            return None
+        for grid, layout, bidder, _ in self._parts:
+            row, column = (place[1] + 1, place[0] - 1) if grid.is_transposed else place
+            if column in layout.names and row > layout.last_row and row in grid.rows:
+                above = {self.table.quotes.bidder: bidder} if bidder and self.table.quotes else {}
+                texts = {name: text for at, name in layout.names.items() if (text := _text(grid, row, at))}
+                return Figure(layout.names[column], above | texts)
+        return None
+
+    def unknown_headings(self) -> dict[str, str]:
+        """The text of each that is neither understood nor answered, by its cell."""
+        grid, layout, *_ = self._parts[0]
+        return {
+            grid.origin(layout.row).cell(at): text
+            for at, text in layout.texts.items()
+            if at not in layout.headings and at not in layout.evidence and not REMARK_HEADING.fullmatch(text)
+        }
 
 
 def _place(address: str) -> tuple[int, int] | None:
@@ -54,12 +83,6 @@ def _headings_row(grid: Grid, row: int) -> int:
     """The first of those down to `row` that has the most text."""
     above = [number for number in grid.rows if number <= row][:HEADINGS_WITHIN_ROWS]
     return max(above, key=lambda number: sum(type(cell) is str for cell in grid.rows[number]), default=row)
-
-
-def _columns_above(grid: Grid, row: int, table: Table) -> dict[int, str]:
-    top = _headings_row(grid, row)
-    headings = (match_heading(cell_text(cell), table) for cell in grid.rows.get(top, ()) if top < row)
-    return {at: heading.column.name for at, heading in enumerate(headings) if heading}
 
 
 def _text(grid: Grid, row: int, column: int) -> str:

@@ -129,3 +129,30 @@ def test_a_button_that_is_pressed_twice_removes_only_its_own_bid(bench):
     for item in [mark(bench.desk.bids[0])] * 2:
         assert send(bench, "/do/remove-bid", item=item).status_code == 200
     assert [bid.name for bid in bench.desk.bids] == ["Zed.csv"]
+
+
+def test_headings_that_hide_the_cost_and_the_rate_are_asked_for_and_their_cells_can_be_settled(bench):
+    state = drop(bench, "Cove.csv", "component,alternative,Wonga,Zuverl.,mttr_hours\nDoors,A,900,TBC,2")
+    assert [each.heading.heading for each in state.notices if each.heading] == ["Wonga", "Zuverl."]
+    send(bench, "/do/heading", file="Cove.csv", heading="Wonga", means="lcc")
+    send(bench, "/do/heading", file="Cove.csv", heading="Zuverl.", means="mtbf_hours")
+    for typed in ("3,000", "3000"):  # the first is refused, and asked for again
+        (figure,) = {each.figure for each in settled(bench).notices}
+        assert "Give it in <b>hours</b>" in send(bench, "/state").json["regions"]["checks"]
+        send(bench, "/do/adjust", **figure._asdict(), value=typed, reason="Letter")
+    assert settled(bench).plan.selection[0].supplier == "Cove"  # though Acme's offer is called A too
+
+
+def test_a_figure_is_settled_for_its_own_offer_where_the_offers_run_across(bench):
+    state = drop(bench, "Cove.csv", "component,Doors,Signals\nalternative,X,Y\nlcc,900,TBC\nmtbf_hours,3000,800")
+    assert [each.figure for each in state.notices] == [("Signals: Y (Cove)", "lcc")]
+
+
+def test_an_answer_that_could_not_be_read_back_is_not_kept(bench):
+    with pytest.raises(alloc.InputError, match="cannot be kept"):
+        bench.desk.answer("Adjustments", {"offer": "Doors: A", "column": "lcc", "value": "#REF!", "reason": "Pasted"})
+    assert not bench.desk.answers_file.exists()
+
+
+def test_a_bad_upload_is_called_by_its_name_alone(bench):
+    assert [each.where for each in drop(bench, "Empty.csv", "").notices] == ["Empty.csv"]
