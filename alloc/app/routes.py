@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException
 from alloc.api.notices import MAX_FILE_BYTES
 from alloc.app import downloads, views
 from alloc.app.actions import ACTIONS
-from alloc.app.bench import Bench
+from alloc.app.bench import Bench, Work
 from alloc.app.guards import PICTURE_POLICY, guard
 from alloc.study.problems import InputError
 
@@ -54,6 +54,9 @@ def create_app(bench: Bench, token: str) -> Flask:
 
     @app.get("/file/<name>")
     def download(name: str) -> Response:
+        bench.notice_saves()
+        if Work.READ in bench.work_left:
+            raise InputError("The files have changed, and are being read again. Try once more when that is done.")
         found = downloads.named(name, bench.desk, bench.state) or abort(404, "There is no such file yet.")
         return send_file(BytesIO(found.content), as_attachment=True, download_name=found.name)
 

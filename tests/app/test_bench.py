@@ -156,3 +156,10 @@ def test_an_answer_that_could_not_be_read_back_is_not_kept(bench):
 
 def test_a_bad_upload_is_called_by_its_name_alone(bench):
     assert [each.where for each in drop(bench, "Empty.csv", "").notices] == ["Empty.csv"]
+
+
+def test_nothing_is_handed_out_between_a_save_and_its_reading(bench):
+    settled(bench)
+    with bench.lock:
+        write_csv(bench.desk.study / "catalog.csv", "component,alternative,lcc,mtbf_hours\nDoors,Z,1,1")
+        assert "being read again" in send(bench, "/file/record.zip").json["error"]

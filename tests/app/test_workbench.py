@@ -118,6 +118,9 @@ def test_bad_files_and_figures_get_plain_messages(served, page):
     ):
         page.set_input_files("#upload-study", {"name": name, "mimeType": "text/plain", "buffer": content})
         page.wait_for_selector(f":text('{words}')")
+    settled(page)
+    page.click("#get-form")
+    assert "It is damaged" in page.inner_text("#error:visible")
     page.set_input_files("#upload-study", DATA / "taiwan.xlsx")
     page.fill("#min_service_reliability", "97")
     page.click("#solve")

@@ -1,5 +1,5 @@
 // Hands the user's forms and files to the server.
-import { upload } from "./files.js";
+import { download, upload } from "./files.js";
 import { ask } from "./server.js";
 
 document.addEventListener("submit", async (event) => {
@@ -10,6 +10,13 @@ document.addEventListener("submit", async (event) => {
   for (const field of sent) delete field.dataset.typed;
   const fault = await ask(form.getAttribute("action"), new FormData(form, event.submitter));
   if (fault) for (const field of sent) field.dataset.typed = "";
+});
+
+document.addEventListener("click", (event) => {
+  const link = event.target.closest("a[download][href^='/file/']");
+  if (!link) return;
+  event.preventDefault();
+  download(link);
 });
 
 document.addEventListener("input", (event) => { event.target.dataset.typed = ""; });

@@ -1,6 +1,6 @@
-// Sends files. Edge and Chrome give a handle on a dropped file, so that it can be sent again when Excel saves it.
-import { $, ask, say } from "./server.js";
-const WATCH_MS = 1000, MOST_BYTES = Number(document.body.dataset.mostBytes);
+// Sends and fetches files. Edge and Chrome give a handle on a dropped file, so that it can be sent again when Excel saves it.
+import { $, ask, CLOSED, say } from "./server.js";
+const WATCH_MS = 1000, SAVE_MS = 60_000, MOST_BYTES = Number(document.body.dataset.mostBytes);
 const watched = new Map();
 
 // There is one study, and one bid of each name.
@@ -29,6 +29,20 @@ export async function upload(kind, files, handles = []) {
     else watched.delete(slot(kind, file.name));
   }
   say(faults.join("\n"));
+}
+
+// The browser would show a refusal in place of the page, or save it as the file.
+export async function download(link) {
+  try {
+    const response = await fetch(link.href);
+    if (!response.ok) return say((await response.json()).error);
+    const href = URL.createObjectURL(await response.blob());
+    Object.assign(document.createElement("a"), { href, download: link.download }).click();
+    setTimeout(() => URL.revokeObjectURL(href), SAVE_MS);
+    say("");
+  } catch {
+    say(CLOSED);
+  }
 }
 
 // A file that has left the page must not come back.

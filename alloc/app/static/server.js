@@ -1,7 +1,7 @@
 // Asks the server, and puts in place the parts of the page that it draws. The server holds all state.
 export const $ = (id) => document.getElementById(id);
 const BUSY_MS = 100, IDLE_MS = 1000;
-const CLOSED = "railalloc has been closed. Start it again, and open the new address that it prints.";
+export const CLOSED = "railalloc has been closed. Start it again, and open the new address that it prints.";
 const drawn = new Map();
 let timer, revision, asked = 0, answered = 0;
 
