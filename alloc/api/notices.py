@@ -16,9 +16,12 @@ from alloc.report.tables.tender import figure_name
 from alloc.results.notices import PROBLEM, QUERY, QUESTION, WARNING, Notice, OpenFigure, OpenHeading
 from alloc.sheets import spec
 from alloc.sheets.adjustments_sheet import NAMES
+from alloc.sheets.catalog_sheet import catalog_table
 from alloc.sheets.headings_sheet import read_answers
+from alloc.sheets.settings_sheet import build_settings, read_settings
 from alloc.study.names import name_key
 from alloc.study.problems import InputError, Problem
+from alloc.study.queries import BLANK
 from alloc.study.types import Query, Study
 from alloc.tables.answers import ADVICE, IGNORE, Answers, asked_in
 from alloc.tables.columns import Column, Kind, Table
@@ -101,7 +104,7 @@ class Cells:
             where = f"{file} {first}".strip() + (f" and {len(others):,} more" if others else "")
             found.append(Notice(PROBLEM, where, message))
         placed = self._with_cells(found)
-        return placed + self._with_cells(self._unknown_headings(placed))
+        return placed + self._unknown_headings([each for each in placed if LACKS_A_COLUMN.match(each.message)])
 
     def of_warnings(self, study: Study) -> list[Notice]:
         found = []
@@ -117,18 +120,23 @@ class Cells:
             found.append(Notice(QUERY, query.source, "", figure=figure, query=query))
         return self._with_cells(found)
 
-    def _unknown_headings(self, problems: list[Notice]) -> list[Notice]:
+    def of_unsettled(self, queries: Sequence[Query]) -> list[Notice]:
+        """The queries for which strict bid checks refuse the study."""
+        placed = self.of_queries(queries)
+        return placed + self._unknown_headings([each for each in placed if each.query and each.query.kind == BLANK])
+
+    def _unknown_headings(self, lacking: list[Notice]) -> list[Notice]:
         """A refusal comes without the warnings on unused columns, though one of them may hold what is lacking."""
-        asked = {(each.heading.file, each.heading.heading) for each in problems if each.heading}
+        asked = {(each.heading.file, each.heading.heading) for each in lacking if each.heading}
         found: dict[str, Notice] = {}
-        for problem in problems[:MOST_WITH_CELLS]:
-            if LACKS_A_COLUMN.match(problem.message) and (place := self._find(problem.where)):
+        for notice in lacking[:MOST_WITH_CELLS]:
+            if place := self._find(notice.where):
                 file = place.sheet.grid.file
                 for cell, text in islice(place.sheet.unknown_headings().items(), MOST_UNKNOWN_HEADINGS):
                     if (Path(file).name, text) not in asked:
                         message = f'The column "{text}" is not used. If it holds what is missing, say what it means.'
                         found[f"{file} {cell}"] = Notice(QUESTION, f"{file} {cell}", message)
-        return list(found.values())
+        return self._with_cells(list(found.values()))
 
     def _with_cells(self, notices: list[Notice]) -> list[Notice]:
         return [*map(self._placed, notices[:MOST_WITH_CELLS]), *notices[MOST_WITH_CELLS:]]
@@ -154,14 +162,24 @@ class Cells:
             for sheet in (each for each in self._sheets_of(path) if name == f"{each.file} {each.name}"):
                 if name not in self._headed:
                     table = _table_of(sheet) if path in self._own else spec.CATALOG
+                    table = catalog_table(self._caps) if table is spec.CATALOG else table
                     self._headed[name] = HeadedSheet(sheet, table, self._answers)
                 return _Place(path, self._headed[name], address)
         return None
 
     @cached_property
     def _answers(self) -> Answers:
-        sheets = (each for path in self._own for each in self._sheets_of(path) if _table_of(each) is spec.HEADINGS)
-        return Answers([answer for sheet in sheets for answer in read_answers(Reader(), sheet, caps=())])
+        sheets = self._own_sheets(spec.HEADINGS)
+        return Answers([answer for sheet in sheets for answer in read_answers(Reader(), sheet, self._caps)])
+
+    @cached_property
+    def _caps(self) -> list[str]:
+        """The columns that the study adds to Catalog."""
+        sheets = self._own_sheets(spec.SETTINGS)
+        return [name for each in sheets for name in build_settings(read_settings(Reader(), each), each.origin()).caps]
+
+    def _own_sheets(self, table: Table) -> list[Sheet]:
+        return [sheet for path in self._own for sheet in self._sheets_of(path) if _table_of(sheet) is table]
 
     def _sheets_of(self, path: Path) -> list[Sheet]:
         if path not in self._sheets:
@@ -195,7 +213,7 @@ def _open_heading(message: str, sheet: HeadedSheet | None) -> OpenHeading | None
 def _open_figure(place: _Place, is_bid: bool) -> OpenFigure | None:
     """Where the cell is a figure of an offer that its row names."""
     figure = place.sheet.figure_at(place.address)
-    if place.sheet.table is not spec.CATALOG or not figure or figure.column not in FIGURES:
+    if place.sheet.table.name != spec.CATALOG.name or not figure or figure.column not in FIGURES:
         return None
     component, alternative = figure.row.get("component"), figure.row.get("alternative")
     supplier = figure.row.get("supplier") or (Path(place.sheet.grid.file).stem if is_bid else None)

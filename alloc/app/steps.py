@@ -81,7 +81,7 @@ def read(files: Files, state: State, progress: Progress) -> Changes:
     try:
         study = alloc.read_study(files.study, catalogs=files.bids, encoding=files.encoding, answers=files.answers)
     except UnsettledQueriesError as error:
-        return unread(state, cells.of_queries(error.queries))
+        return unread(state, cells.of_unsettled(error.queries))
     except InputError as error:
         return unread(state, cells.of_problems(error.problems))
     notices = cells.of_queries(study.queries) + cells.of_warnings(study)

@@ -163,3 +163,11 @@ def test_nothing_is_handed_out_between_a_save_and_its_reading(bench):
     with bench.lock:
         write_csv(bench.desk.study / "catalog.csv", "component,alternative,lcc,mtbf_hours\nDoors,Z,1,1")
         assert "being read again" in send(bench, "/file/record.zip").json["error"]
+
+
+def test_strict_checks_ask_for_the_heading_that_may_hold_a_blank_figure(bench, folder):
+    catalog = "component,alternative,lcc,mtbf_hours,mttr_hours,weight\nDoors,A,1000,900,2,1\nSignals,A,2000,900,2,1"
+    bench.desk.study = folder({"bid_checks": "strict", "max_weight": 9}, catalog=catalog)
+    state = drop(bench, "Cove.csv", "component,lcc,mtbf_hours,Dauer,weight\nDoors,900,3000,2,1")
+    assert state.study is None
+    assert [each.heading.heading for each in state.notices if each.heading] == ["Dauer"]
