@@ -31,7 +31,7 @@ AIMS = {
     "msysrm": "Fewest failures, within budget",
 }
 FIX, BAN = "fix", "ban"
-HERE = Origin("", "set here")
+HERE = Origin("", "set in the workbench")
 GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 """As the page itself shows a figure. 2,500 is then no decimal."""
 
