@@ -74,7 +74,9 @@ def find_sheets(
             if sheet_key(name) not in EXPECTED_EXTRAS:
                 reader.findings.warn(sheet, None, "This sheet is not used.")
     for table in (table for table in absent if table in required):
-        message = f"There is no {table.name} sheet or {table.name.lower()}.csv. `railalloc init` shows the layout."
+        message = (
+            f"There is no {table.name} sheet or {table.name.lower()}.csv. A starter, as from `railalloc init`, has one."
+        )
         reader.findings.error(file, None, message)
     return grids
 

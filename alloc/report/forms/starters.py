@@ -47,12 +47,12 @@ def write_starter(path: Path) -> None:
     )
     catalog = rows(
         "component alternative supplier lcc mtbf_hours mttr_hours",
-        ("Trains", "Standard", "Supplier A", 11_000_000, 500),
-        ("Trains", "Improved", "Supplier B", 11_600_000, 800),
-        ("Trains", "Premium", "Supplier C", 13_000_000, 1200),
-        ("Signalling", "Fixed block", "Supplier A", 30_000_000, 250),
-        ("Signalling", "Moving block", "Supplier B", 35_000_000, 600),
-        ("Signalling", "Duplicated", "Supplier C", 43_000_000, 1100),
+        ("Trains", "Standard", "Supplier A", 11_000_000, 500, 4),
+        ("Trains", "Improved", "Supplier B", 11_600_000, 800, 4),
+        ("Trains", "Premium", "Supplier C", 13_000_000, 1200, 3),
+        ("Signalling", "Fixed block", "Supplier A", 30_000_000, 250, 2),
+        ("Signalling", "Moving block", "Supplier B", 35_000_000, 600, 2),
+        ("Signalling", "Duplicated", "Supplier C", 43_000_000, 1100, 1),
         ("Main substation", "Oil cooled", "Supplier A", 9_000_000, 900, 48),
         ("Main substation", "Dry type", "Supplier C", 9_400_000, 2500, 24),
         ("Backup substation", "Oil cooled", "Supplier A", 7_000_000, 900, 48),
