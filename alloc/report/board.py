@@ -161,7 +161,21 @@ def alerts(plan: Plan, study: Study) -> list[str]:
     misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
     lines = [LAI_CAVEAT] if study.settings.rules == LAI else []
     lines += [f"The way of choosing that was asked for ignores {name}, and this plan breaks it." for name in broken]
+    lines += _fixed_and_banned(study)
     return lines + _first_few(list(decisive_queries(plan.queries))) + _first_few(misread)
+
+
+def _fixed_and_banned(study: Study) -> list[str]:
+    """The proof holds only among what the buyer allows, so a board must be told."""
+    supplier_of = {offer.key: offer.supplier for offer in study.offers}
+    parts = []
+    for rule, verb in (("fix", "fixed"), ("ban", "ruled out")):
+        offers = dict.fromkeys(key for each in study.constraints if each.rule == rule for key in each.offers)
+        suppliers = sorted({name for key in offers if (name := supplier_of.get(key))})
+        source = ", ".join(suppliers) if len(suppliers) <= MOST_ALERTS else counted(len(suppliers), "supplier")
+        if offers:
+            parts.append(f"{verb} {counted(len(offers), 'offer')}{f' from {source}' if source else ''}")
+    return [f"The choice was not free: the buyer has {' and '.join(parts)}."] if parts else []
 
 
 def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
