@@ -1,6 +1,7 @@
 """The common look of charts, and their output as SVG for the page or as files."""
 
 import re
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -35,12 +36,14 @@ STYLE: Any = {
     "text.parse_math": False,  # a name with $ in it is text
 }
 SMALL = (4.8, 3.5)
+_ONE_AT_A_TIME = threading.RLock()
+"""The style is global, and the workbench draws in several threads."""
 
 
 @contextmanager
 def drawing() -> Iterator[None]:
     """Charts are made and saved inside this."""
-    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # the browser, not matplotlib, sets a page's text
         yield
 
