@@ -8,7 +8,7 @@ from itertools import count
 from flask import abort, request
 
 from alloc.app.bench import Bench, Work
-from alloc.app.desk import KEYS
+from alloc.app.desk import KEYS, NAME_OF_ANSWERS
 from alloc.app.scenario import BAN, FIX, Scenario, subjects
 from alloc.app.steps import Pin
 from alloc.study.problems import InputError
@@ -44,9 +44,14 @@ def _start(bench: Bench) -> None:
 
 
 def _upload(bench: Bench) -> None:
-    take = bench.desk.upload_study if request.form.get("kind") == "study" else bench.desk.upload_bid
     file = request.files["file"]
-    take(file.filename or "", file.stream)
+    name = file.filename or ""
+    if NAME_OF_ANSWERS.fullmatch(name):
+        bench.desk.upload_answers(name, file.stream)
+    elif request.form.get("kind") == "study":
+        bench.desk.upload_study(name, file.stream)
+    else:
+        bench.desk.upload_bid(name, file.stream)
     bench.files_changed()
 
 

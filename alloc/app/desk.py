@@ -16,8 +16,13 @@ from alloc.study.types import Study
 EXAMPLE = Path(__file__).with_name("metro.xlsx")
 MOST_BIDS = 200
 LONGEST_NAME_BYTES = 150
-KEYS = {"Headings": ("file", "heading"), "Adjustments": ("offer", "column")}
+KEYS = {
+    "Headings": ("file", "heading"),
+    "Adjustments": ("offer", "column"),
+    "Constraints": ("rule", "subject", "other"),
+}
 """A later answer replaces one with the same cells in these columns."""
+NAME_OF_ANSWERS = re.compile(r"(?i)(.*\.)?answers\.xlsx")
 NOT_IN_A_NAME = re.compile(r'[\x00-\x1f<>:"|?*]')
 WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
@@ -78,9 +83,14 @@ class Desk:
         bids = [path if _has_same_name(bid, path) else bid for bid in self.bids]
         self.bids = list(dict.fromkeys([*bids, path]))
 
-    def answer(self, sheet: str, row: dict[str, str]) -> None:
-        others = [each for each in self.answers[sheet] if any(each.get(key) != row.get(key) for key in KEYS[sheet])]
-        self._keep(self.answers | {sheet: [*others, row]})
+    def upload_answers(self, name: str, content: IO[bytes]) -> None:
+        """From a record. They are added to those given so far, and replace any on the same point."""
+        for sheet, rows in read_answers(self._stored(name, content)).items():
+            self.answer(sheet, *rows)
+
+    def answer(self, sheet: str, *rows: dict[str, str]) -> None:
+        by_point = {tuple(map(row.get, KEYS[sheet])): row for row in (*self.answers[sheet], *rows)}
+        self._keep(self.answers | {sheet: list(by_point.values())})
 
     def take_back(self, sheet: str, is_meant: Callable[[object], bool]) -> None:
         self._keep(self.answers | {sheet: [row for row in self.answers[sheet] if not is_meant(row)]})

@@ -34,6 +34,7 @@ FIX, BAN = "fix", "ban"
 HERE = Origin("", "set in the workbench")
 GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 """As the page itself shows a figure. 2,500 is then no decimal."""
+MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 class Rule(NamedTuple):
@@ -117,6 +118,10 @@ def shown(name: str | None, figure: float | None) -> str:
 
 
 def _figure(text: str, setting: Setting) -> float:
+    if setting.kind == "money" and MAY_BE_GROUPED.fullmatch(text):
+        raise InputError(
+            f'{setting.label}: "{text}" could mean two things. Write thousands as {text.replace(".", "")}.'
+        )
     try:
         return read_figure(text.replace(",", "") if GROUPED.fullmatch(text) else text, setting.kind)
     except ValueError as fault:

@@ -19,6 +19,7 @@ from alloc.app.comparisons import obstacles
 from alloc.app.desk import Desk
 from alloc.app.routes import create_app
 from alloc.app.scenario import BAN, FIX, Rule, Scenario
+from alloc.report import board
 
 
 @pytest.fixture
@@ -171,3 +172,20 @@ def test_strict_checks_ask_for_the_heading_that_may_hold_a_blank_figure(bench, f
     state = drop(bench, "Cove.csv", "component,lcc,mtbf_hours,Dauer,weight\nDoors,900,3000,2,1")
     assert state.study is None
     assert [each.heading.heading for each in state.notices if each.heading] == ["Dauer"]
+
+
+def test_a_records_answers_are_taken_up_again_with_its_bans(bench):
+    bench.set_scenario(Scenario(rules=(Rule(BAN, supplier="Bolt"),)))
+    with zipfile.ZipFile(BytesIO(downloads.named("record.zip", bench.desk, settled(bench)).content)) as record:
+        answers = record.read("answers.xlsx")
+    bench.set_scenario(Scenario())
+    assert settled(bench).plan.lcc == near(24_000)
+    send(bench, "/do/upload", kind="bid", file=(BytesIO(answers), "answers.xlsx"))
+    award = settled(bench).award
+    assert award.plan.lcc == near(21_000)
+    assert "the buyer has ruled out 2 offers from Bolt" in board.alerts(award.plan, award.study)[0]
+
+
+def test_a_figure_that_could_mean_two_things_is_refused():
+    with pytest.raises(alloc.InputError, match="Write thousands as 4299"):
+        Scenario().changed({"time_value": "4.299"})
