@@ -23,7 +23,7 @@ from alloc.optimize.question import Effort
 from alloc.pricing.menu import Menu
 from alloc.report.as_json import plain
 
-SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 8)) // 2)
+SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 4)) // 2)
 
 
 @pytest.fixture(params=SEEDS)

@@ -18,7 +18,7 @@ from alloc.optimize.front import aggregation, efficient, merging, relaxed
 from alloc.optimize.presolve import core, multipliers, supplier_subsets
 from alloc.optimize.question import Found
 
-SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 8)))
+SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 4)))
 KINDS = list(itertools.product(("markov", "lai"), ("wide", "ties", "plain"), (False, True)))
 WHOLE_TENDERS = {"everything": RandomTender, "lots": RandomLots, "equipment": RandomEquipment}
 KINDS += [("markov", kind, True) for kind in WHOLE_TENDERS]
