@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,8 @@ from alloc.study.types import BEST, Choice, Study
 
 LEAST_SCALE = 1e-12
 """Stands for 0 where an interval is divided by it."""
+NEW = -1
+"""The place on another menu of an entry that is not on it."""
 
 
 class Priced(NamedTuple):
@@ -65,6 +68,18 @@ class _Stated(NamedTuple):
     effects_per_rate: Effects
     """Of one failure an hour; only for a plain entry that is a block."""
 
+    @property
+    def columns(self) -> tuple[Array, ...]:
+        return *self[:-1], *self.effects_per_rate
+
+    def mixed_with(self, places: Array, others: "_Stated") -> "_Stated":
+        """Its own figures at `places`, and the others in turn wherever a place is NEW."""
+        columns = [column[places] for column in self.columns]
+        for column, figures in zip(columns, others.columns, strict=True):
+            column[places == NEW] = figures
+        fixed_cost, repair_cost, unit_rate, repair_hours, items, *effects = columns
+        return _Stated(fixed_cost, repair_cost, unit_rate, repair_hours, items, Effects(*effects))
+
 
 Scales = Callable[[Array], Array]
 """From the numbers of some offers: what each one's failure rate is multiplied by, with a column for each sample."""
@@ -93,9 +108,10 @@ class Menu:
         self._offer_of = np.array([self.offer_number[entry.offer.key] for entry in self.entries], dtype=int)
         self.is_plain = np.array(list(map(_is_plain, self.entries)), dtype=bool)
         """Whether each entry's figures are in proportion to its failure rate."""
-        self._stated = self._stated_figures()
-        self.stated = self._priced_as_stated(like, progress)
+        self._stated: _Stated
+        self.stated: Priced
         """Every entry, at the rates that the offers state."""
+        self._price_as_stated(like, progress)
 
     def rows_of(self, choices: Iterable[Choice]) -> Array:
         """One for each component, in the order of the choices."""
@@ -168,30 +184,31 @@ class Menu:
     def _row_of(self, component: str, choices: set[Choice]) -> int:
         return next(row for row in self.span[component] if set(self.entries[row].choices) == choices)
 
-    def _priced_as_stated(self, like: "Menu | None", progress: Progress) -> Priced:
-        def identity(entry: Entry) -> tuple[Any, ...]:
-            return *(id(line.offer) for line in entry.lines), *entry.choices
-
+    def _price_as_stated(self, like: "Menu | None", progress: Progress) -> None:
         if like is None:
-            return self.price(np.arange(len(self.entries)), as_stated, progress)
-        known = {identity(entry): row for row, entry in enumerate(like.entries)}
-        places = np.array([known.get(identity(entry), -1) for entry in self.entries], dtype=int)
-        new = np.flatnonzero(places < 0)
-        return like.stated.at(places).with_rows(new, self.price(new, as_stated, progress))
+            self._stated = self._stated_figures(self.entries)
+            self.stated = self.price(np.arange(len(self.entries)), as_stated, progress)
+            return
+        known = {_identity(entry): row for row, entry in enumerate(like.entries)}
+        places = np.array([known.get(_identity(entry), NEW) for entry in self.entries], dtype=int)
+        new = np.flatnonzero(places == NEW)
+        self._stated = like._stated.mixed_with(places, self._stated_figures([self.entries[row] for row in new]))
+        self.stated = like.stated.at(places).with_rows(new, self.price(new, as_stated, progress))
 
-    def _stated_figures(self) -> _Stated:
-        offers, costs = [entry.offer for entry in self.entries], [cost_parts(self.study, each) for each in self.entries]
+    def _stated_figures(self, entries: list[Entry]) -> _Stated:
+        offers, costs = [entry.offer for entry in entries], [cost_parts(self.study, each) for each in entries]
         by_age = [
             sum(line_parts(self.study, line).overhauls for line in entry.lines if line.is_overhauled_by_age)
-            for entry in self.entries
+            for entry in entries
         ]
+        effects = np.fromiter(chain.from_iterable(map(self._effects_per_rate, entries)), dtype=float)
         return _Stated(
             fixed_cost=np.array([sum(parts) - parts.repairs for parts in costs], dtype=float) - by_age,
             repair_cost=np.array([parts.repairs for parts in costs], dtype=float),
             unit_rate=np.array(list(map(self.study.unit_rate, offers)), dtype=float),
             repair_hours=np.array([offer.mttr_hours or 0.0 for offer in offers], dtype=float),
             items=np.array([self.study.items[offer.component] for offer in offers], dtype=float),
-            effects_per_rate=Effects(*np.array(list(map(self._effects_per_rate, self.entries)), dtype=float).T),
+            effects_per_rate=Effects(*effects.reshape(-1, len(NO_EFFECTS)).T),
         )
 
     def _effects_per_rate(self, entry: Entry) -> Effects:
@@ -211,6 +228,13 @@ class Menu:
 
 def as_stated(offers: Array) -> Array:
     return np.ones(len(offers))
+
+
+def _identity(entry: Entry) -> tuple[Any, ...]:
+    """The same only for the very same offers, bought in the same way."""
+    if entry.mix:
+        return tuple(map(_identity, entry.mix))
+    return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours, entry.stock
 
 
 def _is_plain(entry: Entry) -> bool:
