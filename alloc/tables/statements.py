@@ -29,6 +29,8 @@ NAMING = re.compile(
 IN_PERCENT = re.compile(r"(?i)(\b(in|as|are)\s+|[(\[])(%|per ?cent)")
 ABOUT_RATES = re.compile(r"(?i)fail|fault|λ|lambda|\bafr\b|\brates\b")
 UPKEEP_PRICE = re.compile(r"(?i)\b(maintenance|service)\s+(is\s+)?(price|cost|fee|quoted)")
+SMALL_SCALE = re.compile(r"(?i)\bin (?:(?:euro|[A-Z]{2,3}) ?)?(cents|centimes|pence|hundreds)\b")
+PRICE_OF_SEVERAL = re.compile(r"(?i)\bper (?:pair|dozen|hundred|thousand|10{2,3}(?! ?[a-z])|\w+ of \d+)\b")
 LONGEST_UNIT = 4
 LONGEST_TEXT = 500
 
@@ -51,6 +53,19 @@ def stated_unit(text: str, column: Column) -> tuple[str, Unit | None] | None:
             found = next(_measures(tokens, column), None) if is_about else None
         if found:
             return found
+    return None
+
+
+def doubtful_scale(text: str) -> str | None:
+    """Words that may scale the prices, but too weakly to refuse a file: "Hinnat 1000 €" could also be a fee."""
+    text = text[:LONGEST_TEXT]
+    for sentence in filter(TOPICS[Kind.MONEY].search, SENTENCE_END.split(text)):
+        if found := SMALL_SCALE.search(sentence) or PRICE_OF_SEVERAL.search(sentence):
+            return found[0]
+    tokens = unit_tokens(re.sub(r"(?<=\d)\s(?=000)", "", text))
+    for amount, following in pairwise(tokens[-2:] if len(tokens) <= LONGEST_UNIT else ()):
+        if amount[0].isdigit() and scale_of(amount) in (1e3, 1e6) and currency_of(following):
+            return f"{amount} {following}"
     return None
 
 

@@ -18,7 +18,7 @@ from alloc.tables.figures.units import MEASURES, SHORT_FORMS, Unit, UnitError, r
 from alloc.tables.figures.values import figure_of
 from alloc.tables.headers import BRACKETS
 from alloc.tables.layout import Layout, states_unit
-from alloc.tables.statements import stated_unit
+from alloc.tables.statements import doubtful_scale, stated_unit
 
 _CURRENCY_WORDS = "|".join([*sorted(CODES), "NTD", "RMB", "[Ee]uros?", "[Dd]ollars", "[Ss]terling(?! [A-Z])"])
 CURRENCY = re.compile(rf"\b[kKMT]?({_CURRENCY_WORDS})[km]?\b|([A-Z]{{0,2}}\$|[€£¥₹₩])")
@@ -82,6 +82,13 @@ def check_statements(grid: Grid, layout: Layout, rows: Rows, usual_rate: str, fi
         is_bare = texts and any(index < len(row) and _bare_figure(row[index]) for _, row in rows)
         for place, text in texts if is_bare else ():
             words, unit = stated_unit(text, column) or ("", assumed)
+            if column.kind == Kind.MONEY and not words and (doubt := doubtful_scale(text)):
+                advice = line_to_add(grid.file, layout.texts[index], column.name, "its unit, or each")
+                message = (
+                    f'{place} speaks of "{doubt}", but these are read as whole prices of one. To settle it, {advice}'
+                )
+                findings.ask(grid.origin(layout.row), index, message)
+                continue
             if unit and unit.factor == assumed.factor and unit.per in (None, assumed.per or usual_rate):
                 continue
             if column.kind == Kind.MONEY and unit and has_scales and assumed.currency:

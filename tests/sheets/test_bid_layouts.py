@@ -214,7 +214,9 @@ def test_a_scale_or_currency_in_a_title_is_never_passed_over(bid, tender, title)
     assert "A1" in " ".join(problems(study, catalogs=[bid([[title], HEADINGS, ["Doors", 1.5, 1000]])]).values())
 
 
-@pytest.mark.parametrize("title", ["Thousand Oaks price schedule", "Annex B (EUR)", "Quote no. 1000"])
+@pytest.mark.parametrize(
+    "title", ["Thousand Oaks price schedule", "Annex B (EUR)", "Quote no. 1000", "Prices in dollars and cents"]
+)
 def test_a_name_in_a_title_is_no_scale(bid, read, title):
     study = read(bid([[title], HEADINGS, ["Doors", 1500, 1000]]))
     assert (figures(study), study.warnings) == ({"Acme": (1500, 0.001)}, ())
@@ -231,6 +233,23 @@ def test_a_name_in_a_title_is_no_scale(bid, read, title):
 )
 def test_a_unit_beside_the_figures_is_refused_with_the_line_that_settles_it(bid, tender, rows):
     assert "Headings sheet" in " ".join(problems(tender(), catalogs=[bid(rows)]).values())
+
+
+@pytest.mark.parametrize(
+    ("title", "unit", "price"),
+    [
+        ("Prices in cents", "cents", 15),
+        ("All amounts in hundreds", "hundreds", 150_000),
+        ("Hinnat 1000 €", "1000", 1_500_000),
+        ("Prices per 100", "hundredths", 15),
+        ("Prices are per pair", "each", 1500),
+    ],
+)
+def test_words_that_may_scale_the_prices_are_a_question_that_headings_settles(bid, read, title, unit, price):
+    path = bid([[title], HEADINGS, ["Doors", 1500, 1000]])
+    assert "A1 speaks of" in read(path).warnings[0]
+    study = read(path, headings=f"heading,means,unit\nPrice,capital_cost,{unit}")
+    assert (figures(study), study.warnings) == ({"Acme": (near(price), 0.001)}, ())
 
 
 def test_a_scale_on_the_instructions_sheet_is_a_question(bid, read):

@@ -45,7 +45,9 @@ def test_the_unit_is_taken_from_the_heading_with_no_warning(read, heading, minut
     assert (found.total_minutes, found.warnings) == (near(minutes), ())
 
 
-@pytest.mark.parametrize("heading", ["Delay", "Durée d'arrêt", "Second delay", "Peak hour delay", "Driver's delay"])
+@pytest.mark.parametrize(
+    "heading", ["Delay", "Durée d'arrêt", "Second delay", "Peak hour delay", "Driver's delay", "Delay type D"]
+)
 def test_minutes_by_default_is_a_warning_that_the_flag_settles(read, heading):
     log = f"Cause,{heading}\nDoor,50\nDoor,70"
     assert (read(log).total_minutes, "read as minutes" in read(log).warnings[0]) == (120, True)

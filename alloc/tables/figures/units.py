@@ -13,6 +13,8 @@ MILE = 1.609344
 SCALES = {
     word: size
     for words, size in (
+        ("cents hundredths", 1e-2),
+        ("hundred hundreds", 1e2),
         ("k thousand thousands 000 000s tsd tausend millier milliers 千 仟 천", 1e3),
         ("duizend duizenden tusen migliaia milhares tys тыс", 1e3),
         ("万 萬 만", 1e4),

@@ -24,6 +24,7 @@ _PLAIN_WORDS = {
 _LAST_WORDS = {"seconds": "s|second", "minutes": "m", "hours": "h|hr|hour|heure|uur|ore", "days": "d|day"}
 """These are units only in brackets or at the end: not in "Second delay", "Peak hour delay" or "Minutes d'arrêt"."""
 _IDEOGRAPHS = {"seconds": "秒|초", "minutes": "分[钟鐘]|分(?!\\w)|분(?!\\w)", "hours": "小[时時]|\\(時間\\)"}
+LETTER_AS_NAME = re.compile(r"(?i)\b(type|class|category|code|group|grade|level|line|route|zone|column) [a-z]\b")
 PART_OF_A_UNIT = re.compile(r"(?i)milli|micro|centi|tenths|hundredths|\bhalf[ -](min|hour)|\b1/10")
 CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 DAYS_AND_CLOCK = re.compile(r"(\d{1,4})(?: days?,? |\.)(\d\d?:[0-5]\d:[0-5]\d(?:\.\d+)?)")
@@ -46,7 +47,7 @@ DAY_MINUTES = MINUTES_IN["days"]
 
 def units_named(text: str) -> set[str]:
     """Brackets that hold only a unit outweigh the other words."""
-    text = plain(text[:300])
+    text = LETTER_AS_NAME.sub(r"\1", plain(text[:300]))
     if PART_OF_A_UNIT.search(text):
         return set()
     if clock := re.search(r"(?i)\b(hh?\]?:mm(:ss)?|mm?\]?:ss)\b", text):
