@@ -72,7 +72,7 @@ def photograph_workbench(path):
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
         try:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-            page = browser.new_page(viewport={"width": 1240, "height": 1000})
+            page = browser.new_page(viewport={"width": 1240, "height": 1090})
             page.goto(server.stdout.readline().strip())
             page.click("#start-example")
             page.wait_for_selector("#headline")
