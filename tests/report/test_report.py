@@ -63,6 +63,12 @@ def test_the_workbook_has_numbers_native_charts_and_a_plan_that_evaluate_reads(r
     assert run_json("evaluate", METRO, "--plan", report / "report.xlsx")["selection"] == solved["selection"]
 
 
+def test_a_table_alone_on_its_sheet_has_its_headings_on_every_printed_page(report):
+    book = openpyxl.load_workbook(report / "report.xlsx")
+    repeated = [book[name].print_title_rows for name in ("Plan", "Losers", "Assumptions")]
+    assert repeated == ["$1:$1", "$2:$2", None]
+
+
 def test_the_first_screen_has_the_award_and_no_jargon(report):
     top = (report / "report.html").read_text(encoding="utf-8").partition("<header")[2].partition("<nav")[0]
     words, plan = re.sub(r"<svg.*?</svg>|<[^>]+>", " ", top, flags=re.DOTALL), run_json("solve", METRO)

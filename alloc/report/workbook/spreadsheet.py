@@ -86,6 +86,7 @@ def _pieces(text: str) -> list[str]:
 class Book:
     def __init__(self, book: Any) -> None:
         self.book = book
+        self.sheets: list[Sheet] = []
         self.style = cache(lambda **properties: book.add_format({"valign": "top", **properties}))
 
     def sheet(self, title: str) -> "Sheet":
@@ -93,7 +94,9 @@ class Book:
         name = (name if len(name) <= 31 else name[:32].rpartition(" ")[0] or name[:31]).strip("' ") or "Sheet"
         taken = {sheet.name.casefold() for sheet in self.book.worksheets()}
         numbered = (f"{name[:27]} {number}" for number in itertools.count(2))
-        return Sheet(self, next(each for each in itertools.chain([name], numbered) if each.casefold() not in taken))
+        free = next(each for each in itertools.chain([name], numbered) if each.casefold() not in taken)
+        self.sheets.append(Sheet(self, free))
+        return self.sheets[-1]
 
 
 class Sheet:
@@ -109,6 +112,7 @@ class Sheet:
         self.cells.set_footer("&L&A&CPrinted &D&RPage &P of &N")
         self._widths: dict[int, int] = {}
         self._wraps = True
+        self._heading_rows: list[int] = []
 
     @property
     def columns(self) -> int:
@@ -125,15 +129,13 @@ class Sheet:
             self.text(line, **style)
 
     def table(self, table: Table, titled: bool = True) -> range:
-        """Returns the rows that hold its figures. A table alone on its sheet has its headings frozen."""
+        """Returns the rows that hold its figures."""
         self._wraps, table = len(table.rows) <= MOST_ROWS_WRAPPED, _with_long_texts_continued(table)
         if len(table.rows) > MOST_ROWS:
             raise InputError(f"{len(table.rows):,} rows are more than a sheet holds. Write CSV, or give --tolerance.")
         if titled:
             self.text(table.title, bold=True, font_size=13, font_color=NAVY)
-        else:
-            self.cells.freeze_panes(self.row + 1, 1)
-            self.cells.repeat_rows(self.row)
+        self._heading_rows.append(self.row)
         for column, field in enumerate(table.fields):
             align = "left" if field.kind in TEXT_KINDS else "right"
             style = self.book.style(
@@ -160,6 +162,12 @@ class Sheet:
             self.paragraph(table.note, italic=True, font_color="#666666")
         self.row += 1
         return figures
+
+    def keep_headings_in_view(self) -> None:
+        """On screen and on each printed page, where the sheet starts with its only table."""
+        if self._heading_rows in ([0], [1]):
+            self.cells.freeze_panes(self._heading_rows[0] + 1, 1)
+            self.cells.repeat_rows(self._heading_rows[0])
 
     def _write(self, row: int, column: int, value: Any, kind: str, left: bool) -> None:
         if value is None or (isinstance(value, float) and not math.isfinite(value)):
@@ -196,6 +204,9 @@ def workbook(path: Path) -> Iterator[Book]:
 
     packed = BytesIO()
     book = xlsxwriter.Workbook(packed, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
-    yield Book(book)
+    filled = Book(book)
+    yield filled
+    for sheet in filled.sheets:
+        sheet.keep_headings_in_view()
     book.close()
     path.write_bytes(packed.getbuffer())
