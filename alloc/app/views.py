@@ -72,7 +72,7 @@ def _by_urgency(state: State) -> list[Notice]:
     ]
 
     def urgency(notice: Notice) -> tuple[int, bool]:
-        decides = notice.query and (notice.query.changes_award or notice.query.changes_award_together)
+        decides = notice.query and notice.query.is_decisive
         return KINDS.index(notice.kind), not decides
 
     return sorted(notices, key=urgency)

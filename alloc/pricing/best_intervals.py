@@ -9,7 +9,7 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.consequences import Consequences
-from alloc.pricing.entries import Entry, hourly_costs, unit_of
+from alloc.pricing.entries import Entry, unit_of, upkeep_cost
 from alloc.pricing.entry_costs import cost_parts
 from alloc.pricing.structure import Items, Structure
 from alloc.study.sharing import clusters
@@ -51,7 +51,7 @@ def interval_range(study: Study, offer: Offer) -> tuple[float, float]:
     if offer.repair_effect == AS_NEW:
         longest = LONGEST_IN_MEAN_LIVES / study.unit_rate(offer)
     else:
-        longest = (offer.life_years or settings.horizon_years) * settings.operating_hours_per_year
+        longest = study.life_hours(offer)
     return shortest, max(longest, 2 * shortest)
 
 
@@ -88,14 +88,13 @@ def best_in_groups(
 
 def _running(consequences: Consequences, entry: Entry, intervals: Any = None) -> _Running:
     """At these intervals, or else at the entry's own, whose dated overhauls are then not counted."""
-    study, settings = consequences.study, consequences.settings
+    study = consequences.study
     lines = entry.lines if intervals is None else [entry._replace(overhaul_hours=intervals)]
     units = [unit_of(study, line) for line in lines]
     if intervals is not None and entry.offer.repair_effect != AS_NEW:
         units = [units[0]._replace(overhauls=entry.bought / entry.running / intervals)]
-    hourly = sum(sum(hourly_costs(line, unit)) for line, unit in zip(lines, units, strict=True))
     item, effects = entry.way.price(consequences, entry, [unit.failures for unit in units])
-    return _Running(item, hourly * settings.operating_hours_per_year * settings.cost_annuity, effects.delay_hours)
+    return _Running(item, upkeep_cost(study, lines, units), effects.delay_hours)
 
 
 def _least_costly(cost: Callable[[Array], Array], shortest: float, longest: float, zooms: int) -> Array:

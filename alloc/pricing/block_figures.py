@@ -94,8 +94,7 @@ def block_figures(menu: Menu, wanted: Wanted, part: Part, entries: Sequence[Pric
         if len(below) == 1:
             return of_one_item(items[below[0]]) * study.items[below[0]]
         # Blocks that share members lie within one item of a common parent, so they have as many parents' items.
-        parent_items = study.items[below[0]] // study.elements[below[0]].quantity
-        return of_one_item(items.in_series(below)) * parent_items
+        return of_one_item(items.in_series(below)) * study.parent_items(below[0])
 
     effects = [
         entry_of[block].effects if block in entry_of else menu.consequences.of_items(block, None, items[block])

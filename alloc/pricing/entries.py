@@ -77,7 +77,7 @@ def unit_of(study: Study, line: Entry, scale: Any = 1.0) -> Unit:
     offer, hours = line.offer, study.settings.operating_hours_per_year
     rate, overhauls = study.unit_rate(offer) * scale, 0.0
     if offer.weibull_shape and offer.repair_effect != AS_NEW:
-        life = (offer.life_years or study.settings.horizon_years) * hours
+        life = study.life_hours(offer)
         age = life if line.overhaul_hours is None else np.minimum(line.overhaul_hours, life)
         rate = minimal_repair(rate, offer.weibull_shape, age)
     elif offer.weibull_shape and line.overhaul_hours is not None:
@@ -94,3 +94,9 @@ def hourly_costs(line: Entry, unit: Unit) -> tuple[Any, Any]:
     offer = line.offer
     repair_cost = 0.0 if offer.lcc is not None else offer.repair_cost or 0.0
     return line.running * repair_cost * unit.failures.rate, line.running * (offer.overhaul_cost or 0.0) * unit.overhauls
+
+
+def upkeep_cost(study: Study, lines: Sequence[Entry], units: Sequence[Unit]) -> Any:
+    """The present value of the hourly costs of some lines, from one unit of each."""
+    hourly = sum(sum(hourly_costs(line, unit)) for line, unit in zip(lines, units, strict=True))
+    return hourly * study.settings.operating_hours_per_year * study.settings.cost_annuity

@@ -102,7 +102,7 @@ def all_limits(study: Study, budget: bool = True, floor: bool = True) -> list[Li
 
 def _measure_limits(study: Study, given: Settings | Element, element: str, of: str) -> Iterator[Limit]:
     """A limit in hours is for the element within one item of its parent. One in train-km covers all items."""
-    parents, measure = study.items[element] // study.elements[element].quantity, rate_measure(study, element)
+    parents, measure = study.parent_items(element), rate_measure(study, element)
 
     def per_stated(per: str | None) -> float:
         return study.settings.hourly(Rate(1.0, per), parents) * parents

@@ -11,7 +11,7 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.control import Progress, quiet
 from alloc.pricing.consequences import NO_EFFECTS, Consequences, Effects
-from alloc.pricing.entries import Entry, hourly_costs, unit_of
+from alloc.pricing.entries import Entry, unit_of, upkeep_cost
 from alloc.pricing.entry_costs import capped_total, cost_parts, dated_overhaul_cost, line_parts
 from alloc.pricing.structure import Structure
 from alloc.pricing.upkeep import with_best_intervals, with_upkeep
@@ -166,11 +166,9 @@ class Menu:
 
     def _price_one(self, row: int, scales: Scales, entry: Entry) -> tuple[Any, ...]:
         """The columns of Priced. `entry` is that of the row, perhaps with other intervals."""
-        settings = self.study.settings
         own = scales(np.array([self.offer_number[line.offer.key] for line in entry.lines]))
         units = list(map(partial(unit_of, self.study), entry.lines, own.tolist() if own.ndim == 1 else own))
-        hourly = sum(sum(hourly_costs(line, unit)) for line, unit in zip(entry.lines, units, strict=True))
-        lcc = self._stated.fixed_cost[row] + hourly * settings.operating_hours_per_year * settings.cost_annuity
+        lcc = self._stated.fixed_cost[row] + upkeep_cost(self.study, entry.lines, units)
         item, effects = entry.way.price(self.consequences, entry, [unit.failures for unit in units])
         return lcc, *item, *effects
 

@@ -180,7 +180,7 @@ def _fixed_and_banned(study: Study) -> list[str]:
 
 def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
     """One sentence for each supplier, and one for any queries that were not weighed."""
-    decisive = [each for each in queries if each.changes_award or each.changes_award_together]
+    decisive = [each for each in queries if each.is_decisive]
     for supplier in dict.fromkeys(each.supplier for each in decisive):
         own = [each for each in decisive if each.supplier == supplier]
         first = next((each for each in own if each.changes_award), own[0])

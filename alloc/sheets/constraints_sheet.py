@@ -1,8 +1,7 @@
 """Reads the rules of the tender."""
 
-import re
-
 from alloc.sheets.references import Directory
+from alloc.study.names import split_list
 from alloc.study.settings import Settings
 from alloc.study.types import Constraint, Study
 from alloc.tables.reader import Record
@@ -46,7 +45,7 @@ def _constraint(record: Record, directory: Directory) -> Constraint | None:
         first, second = (directory.element(values[column], origin, column) for column in CELLS[rule])
         return Constraint(rule, components=(first, second), origin=origin) if first and second else None
     if rule == "bundle_discount":
-        texts = [(text.strip(), "subject") for text in re.split("[;；]", values["subject"]) if text.strip()]
+        texts = [(text, "subject") for text in split_list(values["subject"])]
     else:
         texts = [(values[column], column) for column in CELLS[rule]]
     offers = [offer for text, column in texts if (offer := directory.offer(text, origin, column))]

@@ -6,6 +6,7 @@ from alloc.sheets.spec import DEMAND, LINE
 from alloc.study.names import Names
 from alloc.study.problems import Origin
 from alloc.study.settings import Settings
+from alloc.study.types import DAYS_IN_YEAR
 from alloc.tables.finding import Sheet, sheet_texts
 from alloc.tables.layout import find_layout
 from alloc.tables.reader import Reader, Record
@@ -47,7 +48,7 @@ def read_line(
         if getattr(settings, name) is None:
             findings.error(settings.origin(name), None, f"The Line sheet needs the setting {name}. Add it.")
     rows = [record.values for record in periods] or [
-        {"period": ALL_DAY, "hours_per_day": min(24, settings.operating_hours_per_year / 365)}
+        {"period": ALL_DAY, "hours_per_day": min(24, settings.operating_hours_per_year / DAYS_IN_YEAR)}
     ]
     if find_layout(demand, DEMAND, reader.answers).missing:
         day = sum(row["hours_per_day"] * row.get("demand_factor", 1.0) for row in rows)

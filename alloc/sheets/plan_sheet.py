@@ -6,6 +6,7 @@ from pathlib import Path
 
 from alloc.sheets.references import Directory
 from alloc.sheets.spec import HEADED_TABLES, PLAN
+from alloc.study.names import as_written
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import BEST, Choice, Offer, Study
 from alloc.tables.finding import inputs_for, sheet_for
@@ -45,7 +46,9 @@ def _resolve(study: Study, records: list[Record], sheet: Origin, findings: Findi
         if name not in named:
             findings.error(sheet, None, f'The plan has no row for "{name}". Add one.')
         elif element.mixing and units not in element.units:
-            findings.error(sheet, None, f'"{name}" has {units} units in all: the study allows {_span(element.units)}.')
+            findings.error(
+                sheet, None, f'"{name}" has {units} units in all: the study allows {as_written(element.units)}.'
+            )
     findings.raise_errors()
     return [choice for name in study.components for choice in chosen[name]]
 
@@ -56,7 +59,7 @@ def _choice(study: Study, offer: Offer, record: Record, findings: Findings) -> C
     def count(column: str, allowed: range, usual: range) -> int | None:
         given = record.values.get(column, usual[0] if len(usual) == 1 else None)
         if given not in allowed and column not in record.faulty:
-            message = f'"{offer.component}" needs its {column}: the study allows {_span(allowed)}.'
+            message = f'"{offer.component}" needs its {column}: the study allows {as_written(allowed)}.'
             findings.error(record.origin, column, message)
         return given
 
@@ -71,7 +74,7 @@ def _interval(offer: Offer, record: Record, findings: Findings) -> float | None:
     given, allowed = record.values.get("overhaul_hours"), offer.overhaul_hours
     if BEST in allowed or not allowed:
         return given if allowed else None
-    listed = [hours for hours in allowed if isinstance(hours, float)]
+    listed = offer.listed_intervals
     if given is None and (None in allowed or len(allowed) == 1):
         return None if None in allowed else listed[0]
     if given and (near := [hours for hours in listed if math.isclose(hours, given, rel_tol=1e-3)]):
@@ -79,7 +82,3 @@ def _interval(offer: Offer, record: Record, findings: Findings) -> float | None:
     choices = ", ".join(f"{hours:.6g}" for hours in listed)
     findings.error(record.origin, "overhaul_hours", f'"{offer.component}" needs its overhaul_hours: one of {choices}.')
     return None
-
-
-def _span(allowed: range) -> str:
-    return f"{allowed[0]} to {allowed[-1]}" if len(allowed) > 1 else str(allowed[0])

@@ -10,6 +10,7 @@ from alloc.sheets.spec import CAP, CATALOG, EXCHANGE_RATE, SETTING_ROWS, SETTING
 from alloc.study.names import Names
 from alloc.study.problems import Findings, InputError, Origin, Problem
 from alloc.study.settings import FORMAT, Settings
+from alloc.study.types import DAYS_IN_YEAR
 from alloc.tables.columns import TEXT_KINDS, Table
 from alloc.tables.figures.currencies import currency_of
 from alloc.tables.figures.units import Unit
@@ -18,8 +19,6 @@ from alloc.tables.headers import BRACKETS, Heading, match_heading, squash, unit_
 from alloc.tables.pairs import read_pairs
 from alloc.tables.reader import Reader, Record
 from reliability.delay import Line
-
-DAYS_IN_YEAR = 365
 
 
 def read_settings(reader: Reader, sheet: Sheet, table: Table = SETTING_ROWS) -> dict[str, Record]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from alloc.sheets.spec import FOR_TARGETS, STRUCTURE
-from alloc.study.names import Names
+from alloc.study.names import Names, split_list
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import Element, Reference
 from alloc.tables.figures.numbers import plain
@@ -20,7 +20,7 @@ VOTING = re.compile(r"(\d{1,4})[ -]*(?:oo|out[ -]of|of)[ -]*(\d{1,4})")
 
 def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Names]:
     """The elements under the system, parents first, and the names of all rows, sound or not."""
-    further = (name for text in column_texts(reader, grid, STRUCTURE, "also_under") for name in _listed(text))
+    further = (name for text in column_texts(reader, grid, STRUCTURE, "also_under") for name in split_list(text))
     parent_names = Names([*column_texts(reader, grid, STRUCTURE, "parent"), *further])
     records = reader.records(grid, STRUCTURE, parent_names.find)
     findings, names = reader.findings, Names()
@@ -83,10 +83,6 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
     return ({} if is_cut_off else elements), names
 
 
-def _listed(text: str) -> list[str]:
-    return [part.strip() for part in re.split("[;；]", text) if part.strip()]
-
-
 def _further_parents(
     rows: dict[str, Record], parents: dict[str, str], names: Names, findings: Findings
 ) -> dict[str, tuple[str, ...]]:
@@ -103,7 +99,7 @@ def _further_parents(
 
     for name, (origin, values, *_) in rows.items():
         text = values.get("also_under", "")
-        for written in [text] if names.find(text) else _listed(text):
+        for written in [text] if names.find(text) else split_list(text):
             if not (other := names.find(written)):
                 findings.error(origin, "also_under", f'"{written}" is not in Structure.{names.hint(written)}')
             elif other in (parents.get(name), *found.get(name, ())):
@@ -173,6 +169,6 @@ def _element(name: str, parent: str | None, children: tuple[str, ...], record: R
     del values["element"]
     values.pop("also_under", None)
     values["reference"] = _reference(values, record, findings)
-    values |= {"parent": parent, "connects": tuple(_listed(values.get("connects", "")))}
+    values |= {"parent": parent, "connects": tuple(split_list(values.get("connects", "")))}
     values["mixing"] = values.get("mixing") == "yes"
     return Element(name, children=children, gate=gate, required=required, origin=record.origin, **values)

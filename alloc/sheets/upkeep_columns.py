@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from alloc.sheets.adjustments_sheet import Applied
 from alloc.sheets.spec import INTERVAL_COLUMNS
+from alloc.study.names import split_list
 from alloc.study.problems import Origin
 from alloc.study.settings import Settings
 from alloc.study.types import BEST, DAYS_IN_YEAR, Offer, Study
@@ -117,7 +118,7 @@ def _is_wanted(study: Study, offer: Offer, cell: Written, reader: Reader) -> boo
 def _intervals(study: Study, offer: Offer, cell: Written, mark: str | None) -> tuple[float | str | None, ...]:
     """In a unit's running hours."""
     intervals: list[float | str | None] = []
-    for word in filter(None, map(str.strip, re.split("[;；]", cell.text))):
+    for word in split_list(cell.text):
         if word.lower() in WORDS:
             intervals.append(WORDS[word.lower()])
             continue

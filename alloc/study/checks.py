@@ -116,9 +116,7 @@ def _check_element(study: Study, element: Element, findings: Findings) -> None:
 
 def _check_offers(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
     settings = study.settings
-    repaired = settings.rules == MARKOV and (
-        component.name in study.members or component.units[-1] > component.units_required
-    )
+    repaired = settings.rules == MARKOV and study.may_be_redundant(component.name)
     for offer in offers:
         if not offer.mttr_hours and (repaired or study.fleet(offer)):
             why = "is redundant" if repaired else "is a fleet"

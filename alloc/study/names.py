@@ -1,5 +1,6 @@
 """Names that match whatever their case and spacing."""
 
+import re
 import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -11,6 +12,16 @@ MOST_SUGGESTIONS = 300
 def counted(count: int, noun: str) -> str:
     """As in "1 offer" and "1,200 offers"."""
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def as_written(numbers: range) -> int | str:
+    """As in a cell: 2, or "0 to 6"."""
+    return numbers[0] if len(numbers) == 1 else f"{numbers[0]} to {numbers[-1]}"
+
+
+def split_list(text: str) -> list[str]:
+    """The items of a cell such as "A; B"."""
+    return [part.strip() for part in re.split("[;；]", text) if part.strip()]
 
 
 @lru_cache(maxsize=65_536)

@@ -55,8 +55,7 @@ def made_alike(study: Study, offer: Offer, query: Query) -> Offer:
         rate = Rate(figure) if query.column == RATE else Rate(1 / figure, INTERVALS[query.column])
         return replace(offer, rate=rate)
     if query.column == "overhaul_cost":  # it comes with an interval
-        listed = (each for rival in study.offers_for[offer.component] for each in rival.overhaul_hours)
-        intervals = [hours for hours in listed if isinstance(hours, float)]
+        intervals = [hours for rival in study.offers_for[offer.component] for hours in rival.listed_intervals]
         offer = replace(offer, overhaul_hours=(statistics.median(intervals),)) if intervals else offer
     if query.kind == BUYERS_FIGURE:
         has_no_other = delay_source(study, offer.component, replace(offer, delay_per_failure=None))

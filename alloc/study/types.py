@@ -121,6 +121,11 @@ class Offer:
         return self.component, self.alternative
 
     @property
+    def listed_intervals(self) -> list[float]:
+        """Those of its overhaul_hours that are figures."""
+        return [hours for hours in self.overhaul_hours if isinstance(hours, float)]
+
+    @property
     def evidence(self) -> Rate | None:
         """The mean of the gamma distribution that the field evidence gives, from Jeffreys's prior."""
         exposure = self.observed_hours or self.observed_km
@@ -223,6 +228,11 @@ class Query:
     source: str = ""
     changes_award: bool | None = None
     changes_award_together: bool | None = None
+
+    @property
+    def is_decisive(self) -> bool:
+        """Whether it is known to change the award, alone or with its supplier's others."""
+        return bool(self.changes_award or self.changes_award_together)
 
 
 class Adjustment(NamedTuple):
@@ -395,6 +405,15 @@ class Study:
     def components_of(self, element: str) -> tuple[str, ...]:
         return tuple(name for name in self.components if name == element or element in self.above[name])
 
+    def parent_items(self, name: str) -> int:
+        """How many items of the element's parent the system has."""
+        return self.items[name] // self.elements[name].quantity
+
+    def may_be_redundant(self, component: str) -> bool:
+        """In a group, or by the most copies that it may have."""
+        element = self.elements[component]
+        return component in self.members or element.units[-1] > element.units_required
+
     def subsystem_of(self, name: str) -> str:
         return (*self.ancestors[name], name)[1]
 
@@ -413,6 +432,10 @@ class Study:
         """Failures an hour of one copy or vehicle: at the offer's stated rate, or at another given for it."""
         fleet = self.fleet(offer)
         return self.settings.hourly(rate or offer.rate, fleet.operating if fleet else self.items[offer.component])
+
+    def life_hours(self, offer: Offer) -> float:
+        """The running hours until one unit is renewed."""
+        return (offer.life_years or self.settings.horizon_years) * self.settings.operating_hours_per_year
 
     def hours_of_km(self, offer: Offer, km: float) -> float:
         """The running hours in which one unit covers that distance."""

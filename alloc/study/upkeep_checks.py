@@ -51,18 +51,17 @@ def _check_offer(study: Study, component: Element, offer: Offer, findings: Findi
     if (offer.weibull_shape or 1) <= 1 and (BEST in offer.overhaul_hours or len(offer.overhaul_hours) > 1):
         message = "With no weibull_shape above 1, an overhaul prevents no failure, so the fewest are chosen."
         findings.warn(origin, "weibull_shape", message)
-    shortest = min((hours for hours in offer.overhaul_hours if isinstance(hours, float)), default=math.inf)
+    shortest = min(offer.listed_intervals, default=math.inf)
     if settings.horizon_years * settings.operating_hours_per_year > MOST_OVERHAULS * shortest:
         findings.error(origin, "overhaul_hours", f"This is more than {MOST_OVERHAULS:,} overhauls. Check the unit.")
 
 
 def _check_wear_for_life(study: Study, offer: Offer, findings: Findings) -> None:
     """A unit that is never made new may fail far more often than its MTBF suggests."""
-    rate, settings = study.unit_rate(offer), study.settings
+    rate = study.unit_rate(offer)
     if not offer.weibull_shape or offer.repair_effect != AS_OLD or not rate:
         return
-    life_hours = (offer.life_years or settings.horizon_years) * settings.operating_hours_per_year
-    times = minimal_repair(rate, offer.weibull_shape, life_hours) / rate
+    times = minimal_repair(rate, offer.weibull_shape, study.life_hours(offer)) / rate
     if times > PLAUSIBLE_WEAR:
         message = f"As old, and with no overhaul in its life, it fails {times:,.3g} times as often as its MTBF says."
         findings.warn(offer.origin, "repair_effect", f"{message} Check its life and its overhauls.")
@@ -122,7 +121,7 @@ def _check_stock(study: Study, component: Element, offers: list[Offer], findings
         study.settings.min_availability,
         *(study.elements[each].min_availability for each in (name, *study.above[name])),
     ]
-    is_redundant = name in study.members or component.units[-1] > component.units_required
+    is_redundant = study.may_be_redundant(name)
     if not (is_redundant or any(limits) or any(depends_on_down_time(study, name, offer) for offer in offers)):
         message = "The stock changes no delay: this component's delay per failure does not depend on its down time."
         findings.warn(component.origin, "stock", message)

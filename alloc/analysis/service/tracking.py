@@ -12,13 +12,12 @@ from alloc.pricing.entries import Entry, unit_of
 from alloc.pricing.evaluation import Evaluation
 from alloc.results.contract import Month, SupplierRecord, Tracked, Tracking
 from alloc.results.inputs import Incident
-from alloc.study.types import Study
+from alloc.study.types import DAYS_IN_YEAR, Study
 
 MET, MISSED, UNDECIDED = "met", "missed", "undecided"
 FEWEST_FOR_A_TREND = 5
 SHORTEST_TREND_DAYS = 28
 MOST_MONTHS = 600
-DAYS_IN_YEAR = 365
 FEWEST_TO_SHOW_A_PERIOD = 10
 """So many failures seldom fall in less than half of the period that they came from."""
 MOST_NAMED = 8

@@ -104,7 +104,7 @@ def _targets(plan: Evaluation, rates: Array, costs: Array | None) -> tuple[Targe
 def _target(plan: Evaluation, name: str, unit_rate: float | None, cost: float | None) -> Target:
     """A group has no `unit_rate`. A rate per hour is of one unit or group, and one per train-km is of them all."""
     study, settings = plan.menu.study, plan.menu.study.settings
-    parents = study.items[name] // study.elements[name].quantity
+    parents = study.parent_items(name)
     rate_in_one_parent = float(plan.rate(name)) / parents
     hourly = rate_in_one_parent if unit_rate is None else unit_rate
     number = parents if unit_rate is None else running_items(study, name)

@@ -186,8 +186,7 @@ class _Weigher:
         of_one_item = stated or of_children
         if of_one_item is None:
             return None
-        parents = self._study.items[element.name] // element.quantity
-        number = running_items(self._study, element.name) / parents
+        number = running_items(self._study, element.name) / self._study.parent_items(element.name)
         return number * of_one_item / self._importance(element)
 
     def _importance(self, element: Element) -> float:

@@ -89,10 +89,6 @@ def _figures(study: Study, offer: Offer) -> dict[str, float | None]:
     return {**figures, "mtbf_hours": 1 / rate if rate else None, **(offer.capped or {})}
 
 
-def _intervals(offer: Offer) -> list[float]:
-    return sorted(hours for hours in offer.overhaul_hours if isinstance(hours, float))
-
-
 def _terms(offer: Offer) -> set[str]:
     """What it states in words."""
     return {offer.repair_effect, *(each for each in offer.overhaul_hours if isinstance(each, str))}
@@ -106,7 +102,8 @@ def _changed_offers(first: _Round, second: _Round) -> Iterator[tuple[Identity, C
             continue
         was, now = _figures(first.study, old), _figures(second.study, new)
         pairs = [FigureChange(name, was[name], now[name]) for name in was]
-        pairs += [FigureChange("overhaul_hours", *hours) for hours in zip_longest(_intervals(old), _intervals(new))]
+        intervals = zip_longest(sorted(old.listed_intervals), sorted(new.listed_intervals))
+        pairs += [FigureChange("overhaul_hours", *hours) for hours in intervals]
         figures = tuple(pair for pair in pairs if _differ(pair.before, pair.after))
         if figures or _terms(old) != _terms(new):
             yield identity, ChangedOffer(*offer.key, offer.supplier, "revised", figures)
@@ -137,7 +134,7 @@ def _names(entry: Entry) -> str:
 
 def _unlike_bids(after: Plan) -> Iterator[str]:
     """A final offer can win by a blank as a first one can."""
-    decisive = [query for query in after.queries if query.changes_award or query.changes_award_together]
+    decisive = [query for query in after.queries if query.is_decisive]
     for bidder in dict.fromkeys(query.supplier or query.alternative for query in decisive):
         yield f"The later award depends on a query to {bidder}: with the bids made alike, another plan wins."
     if unlike := sum(query.kind != OUTLIER for query in after.queries):

@@ -11,6 +11,7 @@ from alloc.report.tables.table import Table as Listing
 from alloc.report.workbook.spreadsheet import NAVY, Sheet
 from alloc.sheets.catalog_sheet import catalog_table
 from alloc.study.delay_rules import element_delay, lasts_down_time, listed_modes
+from alloc.study.names import as_written
 from alloc.study.settings import MARKOV, Rate, Settings
 from alloc.study.types import Element, Study
 from alloc.tables.columns import TEXT_KINDS, Column, Kind
@@ -105,15 +106,11 @@ def _wanted(study: Study, name: str) -> dict[str, Any]:
     if fleet := next((policy for (component, _), policy in study.fleets.items() if component == name), None):
         always = fleet.operating + fleet.on_maintenance
         upkeep = f", {fleet.on_maintenance} on maintenance" if fleet.on_maintenance else ""
-        how = f"{fleet.operating} in service{upkeep} and {_span(fleet.spares)} spare"
-        return {"count": _span(range(always + fleet.spares.start, always + fleet.spares.stop)), "how": how}
-    how = f"{items} × {_span(element.units)} copies, of which {element.units_required} must work"
+        how = f"{fleet.operating} in service{upkeep} and {as_written(fleet.spares)} spare"
+        return {"count": as_written(range(always + fleet.spares.start, always + fleet.spares.stop)), "how": how}
+    how = f"{items} × {as_written(element.units)} copies, of which {element.units_required} must work"
     counts = range(items * element.units[0], items * element.units[-1] + 1)
-    return {"count": _span(counts), "how": how if element.units[-1] > 1 else None}
-
-
-def _span(numbers: range) -> int | str:
-    return numbers[0] if len(numbers) == 1 else f"{numbers[0]} to {numbers[-1]}"
+    return {"count": as_written(counts), "how": how if element.units[-1] > 1 else None}
 
 
 def _remarks(study: Study, name: str) -> str | None:
@@ -125,7 +122,7 @@ def _remarks(study: Study, name: str) -> str | None:
     if element.mixing:
         remarks.append("The copies may be of different offers")
     if element.stock:
-        remarks.append(f"And {_span(element.stock)} spare parts")
+        remarks.append(f"And {as_written(element.stock)} spare parts")
     return ". ".join(remarks) or None
 
 
@@ -150,7 +147,7 @@ def _for_one_unit(study: Study, element: Element) -> Iterator[str]:
     rates += [
         Rate(1 / mean, per) for mean, per in ((element.min_mtbf_hours, "hour"), (element.min_mdbf_km, "km")) if mean
     ]
-    parents = study.items[name] // element.quantity
+    parents = study.parent_items(name)
     most = min((settings.hourly(rate, parents) for rate in rates if rate), default=0.0)
     if element.children or not most:
         return
