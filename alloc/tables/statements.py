@@ -56,6 +56,7 @@ def stated_unit(text: str, column: Column) -> tuple[str, Unit | None] | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def doubtful_scale(text: str) -> str | None:
     """Words that may scale the prices, but too weakly to refuse a file: "Hinnat 1000 €" could also be a fee."""
     text = text[:LONGEST_TEXT]

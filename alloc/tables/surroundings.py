@@ -83,10 +83,8 @@ def check_statements(grid: Grid, layout: Layout, rows: Rows, usual_rate: str, fi
         for place, text in texts if is_bare else ():
             words, unit = stated_unit(text, column) or ("", assumed)
             if column.kind == Kind.MONEY and not words and (doubt := doubtful_scale(text)):
-                advice = line_to_add(grid.file, layout.texts[index], column.name, "its unit, or each")
-                message = (
-                    f'{place} speaks of "{doubt}", but these are read as whole prices of one. To settle it, {advice}'
-                )
+                advice = line_to_add(grid.file, layout.texts[index], column.name, "its unit")
+                message = f'{place} speaks of "{doubt}", but these are read in the unit "each". To settle it, {advice}'
                 findings.ask(grid.origin(layout.row), index, message)
                 continue
             if unit and unit.factor == assumed.factor and unit.per in (None, assumed.per or usual_rate):

@@ -144,6 +144,14 @@ def test_headings_that_hide_the_cost_and_the_rate_are_asked_for_and_their_cells_
     assert settled(bench).plan.selection[0].supplier == "Cove"  # though Acme's offer is called A too
 
 
+def test_a_hint_of_a_scale_is_asked_with_an_empty_unit_and_settled_by_one(bench):
+    state = drop(bench, "Cove.csv", "Prices in cents\ncomponent,lcc,mtbf_hours\nDoors,90000,3000")
+    (asked,) = [each.heading for each in state.notices if each.heading]
+    assert (asked.heading, asked.unit) == ("lcc", "")
+    send(bench, "/do/heading", file="Cove.csv", heading="lcc", means="lcc", unit="cents")
+    assert settled(bench).study.offers_for["Doors"][-1].lcc == near(900)
+
+
 def test_a_figure_is_settled_for_its_own_offer_where_the_offers_run_across(bench):
     state = drop(bench, "Cove.csv", "component,Doors,Signals\nalternative,X,Y\nlcc,900,TBC\nmtbf_hours,3000,800")
     assert [each.figure for each in state.notices] == [("Signals: Y (Cove)", "lcc")]
