@@ -44,12 +44,12 @@ def apportion(
     check_choice("method", method, METHODS)
     progress = progress or quiet
     progress("Splitting the target", 0, None)
-    of_reading: tuple[str, ...] = ()
+    is_read_here = not isinstance(study, Study)
     if not isinstance(study, Study):
         study = load_study(study, catalogs, encoding, need_offers=False, answers=answers)
-        of_reading = with_overrides(study, **settings).warnings
-    found = apportion_targets(with_overrides(study, **settings), method, progress)
-    return replace(found, warnings=(*of_reading, *found.warnings))
+    study = with_overrides(study, **settings)
+    found = apportion_targets(study, method, progress)
+    return replace(found, warnings=(*study.warnings, *found.warnings)) if is_read_here else found
 
 
 def track(

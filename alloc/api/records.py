@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
 from alloc.api.arguments import check_choice, check_confidence, check_positive
 from alloc.control import Progress, quiet
+from alloc.files.paths import as_paths
 from alloc.results.inputs import Calibration, Demand, Trips
 from alloc.sheets.incidents import CodeMap, read_incidents
 from alloc.sheets.spec import HEADED_TABLES
@@ -68,7 +68,7 @@ def calibrate(
 
 
 def log_paths(logs: FilePath | Iterable[FilePath]) -> list[Path]:
-    paths = [Path(logs)] if isinstance(logs, str | PathLike) else list(map(Path, logs))
+    paths = as_paths(logs)
     if not paths:
         raise InputError("Give at least one log.")
     return paths

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 
 from alloc.api.answers import answers_beside
@@ -36,8 +35,7 @@ def read_study(
 
     The Headings, Adjustments and Constraints of the workbook `answers` are added to the study's own.
     """
-    bids = [catalogs] if isinstance(catalogs, str | PathLike) else catalogs
-    study, saved = load_study(path, bids, encoding, answers=answers), answers_beside(Path(path))
+    study, saved = load_study(path, catalogs, encoding, answers=answers), answers_beside(Path(path))
     if answers is None and os.path.exists(saved):
         warning = f"The workbench's answers in {saved.name} are not used. To use them, give that file as --answers."
         return replace(study, warnings=(warning, *study.warnings))

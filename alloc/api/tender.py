@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from os import PathLike
 
 from alloc.analysis.models import choose_model
 from alloc.analysis.solving import proved_optimum
@@ -10,6 +9,7 @@ from alloc.analysis.tender.rounds import compare_rounds
 from alloc.analysis.tender.scoring import score_bids
 from alloc.api.shared import optimising, priced_menu
 from alloc.control import Progress
+from alloc.files.paths import as_paths
 from alloc.results.plans import InfeasibleError
 from alloc.results.tender import Comparison, Scoring
 from alloc.sheets.study_reader import load_study
@@ -62,7 +62,7 @@ def compare(
     rounds, solutions = {"Before": before, "After": after}, []
     with optimising(progress) as optimiser:
         for name, bids in rounds.items():
-            files = [*standing, *([bids] if isinstance(bids, str | PathLike) else bids)]
+            files = [*standing, *as_paths(bids)]
             menu = priced_menu(
                 load_study(path, files, encoding, is_one_round=True, answers=answers), settings, progress
             )

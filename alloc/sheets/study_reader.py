@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from alloc.files.opening import Inputs, shown_name
+from alloc.files.paths import as_paths
 from alloc.sheets import spec
 from alloc.sheets.adjustments_sheet import apply_adjustments, listed, typed_adjustments
 from alloc.sheets.bids import drop_line_totals, read_bids
@@ -65,7 +66,7 @@ def load_study(
 
     In one round, some bidders may be absent.
     """
-    path, bids = Path(path), [Path(each) for each in catalogs]
+    path, bids = Path(path), as_paths(catalogs)
     inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
     required = [spec.SETTINGS, spec.STRUCTURE]
     file = Origin(shown_name(path.name or path))

@@ -4,7 +4,7 @@ import random
 
 import openpyxl
 import pytest
-from conftest import near, run, run_json
+from conftest import near, run, run_json, write_csv
 from random_equipment import RandomEquipment
 
 import alloc
@@ -66,6 +66,12 @@ def test_references_are_fitted_to_an_earlier_tender(folder):
     exponent = math.log(2.75) / math.log(5)
     margins = 2 * 1000 * (doors / 1e-3) ** -2 / doors, exponent * 20_000 * (signals / 2e-3) ** -exponent / signals
     assert (doors + signals, margins[0]) == near((0.001, margins[1]), 1e-5)
+
+
+def test_an_earlier_tender_may_be_given_as_one_path(folder, tmp_path):
+    earlier = write_csv(tmp_path / "Acme.csv", "component,lcc,mtbf_hours\nDoors,1,1000\nSignals,1,250")
+    found = alloc.apportion(folder({"max_failure_rate": 0.001}, catalog=None), "arinc", catalogs=str(earlier))
+    assert [each.failure_rate for each in found.targets if each.is_component] == near([0.0002, 0.0008])
 
 
 @pytest.mark.parametrize("method", ["equal", "arinc", "agree", "feasibility", "cost"])
