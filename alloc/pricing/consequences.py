@@ -76,10 +76,11 @@ class Consequences:
         source = delay_source(self.study, block, offer)
         if source not in (DelaySource.CATALOG, DelaySource.ELEMENT):
             return None
-        given = element_delay(self.study, block)
         if offer and source is DelaySource.CATALOG:
             given = (offer.delay_per_failure or 0.0) * len(self.study.places[block])
-        return (given or 0.0) * (offer.service_affecting_share if offer else 1.0)
+        else:
+            given = element_delay(self.study, block) or 0.0
+        return given * (offer.service_affecting_share if offer else 1.0)
 
     def effects(self, disruptions: Iterable[Disruption], trains: float | None) -> Effects:
         hours, model = self.settings.operating_hours_per_year, self.model

@@ -23,7 +23,7 @@ def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tup
     study = best.menu.study
     if not study.queries:
         return ()
-    scales = _Scales(best, model, optimiser)
+    weigher = _Weigher(best, model, optimiser)
     by_supplier: dict[str, list[Query]] = {}
     for query in study.queries:
         if query.supplier:
@@ -32,18 +32,18 @@ def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tup
     alone: dict[Query, bool | None] = {}
     for query in sorted(study.queries, key=lambda each: not _is_on_a_winner(best, each)):
         optimiser.control.progress("Weighing the queries", len(alone), steps)
-        alone[query] = scales.alone(query)
+        alone[query] = weigher.alone(query)
     together: dict[str | None, bool | None] = {}
     for supplier, own in by_supplier.items():
         optimiser.control.progress("Weighing the queries", len(alone) + len(together), steps)
-        together[supplier] = scales.together(own) if len(own) > 1 else alone[own[0]]
+        together[supplier] = weigher.together(own) if len(own) > 1 else alone[own[0]]
     return tuple(
         replace(query, changes_award=alone[query], changes_award_together=together.get(query.supplier, alone[query]))
         for query in study.queries
     )
 
 
-class _Scales:
+class _Weigher:
     """Most queries change only the figures of their own entries, so those are priced together, on one more menu."""
 
     def __init__(self, best: Evaluation, model: Model, optimiser: Optimiser) -> None:
