@@ -24,7 +24,7 @@ def switched_off(name, work, *changes):
     return row(name, WITHOUT, ours, theirs)
 
 
-def presolve(folder):
+def search_methods(folder):
     study = alloc.read_study(write_tender(60, 6, 5, folder / "60"))
     large = alloc.read_study(write_tender(150, 8, 1, folder / "150"))
     many = alloc.read_study(write_tender(25, 4, 2, folder / "25"))
@@ -35,10 +35,12 @@ def presolve(folder):
             step.lcc for step in alloc.sweep(tender, "time-value", 0, 30_000, model="im", steps=steps).steps
         )
 
-    subsets = ("presolve.supplier_subsets.MOST_SUBSETS", 0)
+    subsets = ("search.supplier_subsets.MOST_SUBSETS", 0)
     yield switched_off("Subsets of suppliers: 2 solves of a 60 × 6 tender", sweep(study, 2), subsets)
-    yield switched_off("The core program: 30 solves of it", sweep(study, 30), ("search.PASSES", ()))
-    yield switched_off("Splitting: 30 solves of a 150 × 8 tender", sweep(large, 30), ("search.MOST_SPLITS", 0))
+    yield switched_off("The core program: 30 solves of it", sweep(study, 30), ("search.branch_and_bound.PASSES", ()))
+    yield switched_off(
+        "Splitting: 30 solves of a 150 × 8 tender", sweep(large, 30), ("search.branch_and_bound.MOST_SPLITS", 0)
+    )
     yield switched_off(
         "The pool of plans and multipliers: 100 solves of a 25 × 4 tender",
         sweep(many, 100),
@@ -48,7 +50,7 @@ def presolve(folder):
     yield switched_off(
         "Cutting planes: a solve of 5,000 × 10",
         lambda: alloc.solve(tidy, "mserrm").lcc,
-        ("presolve.multipliers.CUTTING_PLANES_FROM", math.inf),
+        ("search.multipliers.CUTTING_PLANES_FROM", math.inf),
     )
 
 
@@ -74,4 +76,4 @@ def front_methods(folder):
     )
 
 
-BENCHMARKS = [presolve, front_methods]
+BENCHMARKS = [search_methods, front_methods]

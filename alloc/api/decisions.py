@@ -83,7 +83,7 @@ def write_report(
     **settings: float | None,
 ) -> Report:
     """Write report.html and report.xlsx. The result is also the pair of their paths."""
-    from alloc.analysis.dossier import build_dossier
+    from alloc.analysis.report_data import build_report_data
     from alloc.report.saving import report_paths, save_report
 
     paths = report_paths(Path(folder), study)
@@ -91,7 +91,7 @@ def write_report(
     chosen, shared_by = choose_model(menu.study.settings, model), Workers(workers or all_cores())
     within = Tolerance(tolerance, cost_tolerance)
     with optimising(progress, time_limit, solver) as optimiser:
-        dossier = build_dossier(menu, chosen, optimiser, shared_by, samples=samples, seed=seed, tolerance=within)
+        report = build_report_data(menu, chosen, optimiser, shared_by, samples=samples, seed=seed, tolerance=within)
         optimiser.control.progress("Writing the report", 0, None)
-        save_report(dossier, paths)
-    return Report(*paths, dossier.plan, dossier.stopped)
+        save_report(report, paths)
+    return Report(*paths, report.plan, report.stopped)

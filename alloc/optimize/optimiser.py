@@ -15,10 +15,10 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.control import Control
 from alloc.optimize.pool import Pool
-from alloc.optimize.presolve.subset_bounds import Hints, option_bounds
-from alloc.optimize.presolve.supplier_subsets import supplier_subsets
 from alloc.optimize.question import EXACT, Effort, Outcome, Question
-from alloc.optimize.search import Search
+from alloc.optimize.search.branch_and_bound import Search
+from alloc.optimize.search.subset_bounds import Hints, option_bounds
+from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.limits import LCC
 from alloc.results.plans import SolverError

@@ -10,7 +10,7 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.optimize.knapsack import Knapsack
-from alloc.optimize.presolve.supplier_subsets import supplier_subsets
+from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks, Row
 from alloc.pricing.limits import DELAY, LCC, RATE
 from alloc.study.settings import TOLERANCE, just_above

@@ -13,7 +13,7 @@ from alloc.arrays import Array
 from alloc.pricing.consequences import Effects
 from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_RATE, LCC, OF_ONE_ITEM, RATE, Limit, element_measure
 from alloc.pricing.menu import Menu, Priced
-from alloc.pricing.parts import Part
+from alloc.pricing.parts import BlockScope
 from alloc.pricing.structure import Items
 from alloc.study.settings import just_above
 from alloc.study.types import Study
@@ -77,7 +77,7 @@ def deciding_block(study: Study, element: str) -> str | None:
     return min((name for name in study.above[element] if name in study.blocks), default=None)
 
 
-def block_figures(menu: Menu, wanted: Wanted, part: Part, entries: Sequence[Priced]) -> Figures:
+def block_figures(menu: Menu, wanted: Wanted, part: BlockScope, entries: Sequence[Priced]) -> Figures:
     """`entries` has, for each component of the part in turn, its entry in each option. Their arrays may broadcast."""
     study = menu.study
     entry_of = dict(zip(part.components, entries, strict=True))

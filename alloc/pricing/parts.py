@@ -8,7 +8,7 @@ from alloc.study.sharing import clusters
 from alloc.study.types import Study
 
 
-class Part(NamedTuple):
+class BlockScope(NamedTuple):
     """One block of the study, or several that are priced together.
 
     A shared component is paid for by one part. Rows tie each other part that has it to the same entry.
@@ -23,7 +23,7 @@ class Part(NamedTuple):
         return self.blocks == self.components and len(self.blocks) == 1
 
 
-def divide(study: Study, measures: Collection[str]) -> dict[str, Part]:
+def divide(study: Study, measures: Collection[str]) -> dict[str, BlockScope]:
     """Delays add up over blocks that share components, but rates and availabilities do not.
 
     So such blocks stay apart unless one of the `measures` is of an element that spans two of them. The sum of their
@@ -39,8 +39,8 @@ def divide(study: Study, measures: Collection[str]) -> dict[str, Part]:
     parts = {}
     for block, components in study.blocks.items():
         if block not in joined:
-            parts[block] = Part([block], components, [study.block_of[name] == block for name in components])
+            parts[block] = BlockScope([block], components, [study.block_of[name] == block for name in components])
         elif block == joined[block][0]:
             together = list(dict.fromkeys(name for each in joined[block] for name in study.blocks[each]))
-            parts[block] = Part(joined[block], together, [True] * len(together))
+            parts[block] = BlockScope(joined[block], together, [True] * len(together))
     return parts

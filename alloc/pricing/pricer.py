@@ -15,7 +15,7 @@ from alloc.pricing.grouping.combinations import all_combinations, entries_of, is
 from alloc.pricing.grouping.efficient import Dominance
 from alloc.pricing.limits import CAPPED, LCC, OF_ONE_ITEM, RATE, Limit, element_measure
 from alloc.pricing.menu import Menu, Priced
-from alloc.pricing.parts import Part, divide
+from alloc.pricing.parts import BlockScope, divide
 from alloc.pricing.tender_rules import RuleRow, TenderRules
 from alloc.study.settings import LAI
 from reliability.markov.gates import Repairable
@@ -114,7 +114,7 @@ class Pricer:
         components = {self.menu.entries[row].offer.component for row in entries.tolist()}
         return {name for component in components for name in self.parts_with[component]}
 
-    def _count(self, part: Part) -> int:
+    def _count(self, part: BlockScope) -> int:
         return math.prod(len(entries_of(self.menu, name, self._rules.allowed)) for name in part.components)
 
     def _inputs(self, name: str, priced: Priced, allowed: Array) -> Array:

@@ -8,7 +8,7 @@ from alloc.report import narrative
 from alloc.report.tables.plans import MODEL_NAMES, PLAIN_LIMITS, choices_text
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text, money_in_words
 from alloc.report.tables.tender import figure_name
-from alloc.results.decisions import Dossier, LotReason, Risk
+from alloc.results.decisions import LotReason, ReportData, Risk
 from alloc.results.plans import Plan
 from alloc.study.names import counted
 from alloc.study.queries import BLANK, OUTLIER
@@ -66,12 +66,12 @@ def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (
     return Table(table.title, [*table.fields, *margin], rows, unit + note)
 
 
-def runner_up_plan(dossier: Dossier) -> str:
+def runner_up_plan(report: ReportData) -> str:
     """For a study with no lots."""
-    explanation, settings = dossier.explanation, dossier.study.settings
+    explanation, settings = report.explanation, report.study.settings
     rivals = [each for each in explanation.offers if each.selected and each.margin is not None and each.best_plan]
     closest = min(rivals, key=lambda each: each.margin or 0.0, default=None)
-    if dossier.plan.lots or not closest or not closest.best_plan:
+    if report.plan.lots or not closest or not closest.best_plan:
         return ""
     margin = _margin(closest.margin or 0.0, settings, explanation.objective, settings.currency)
     behind = f"is {margin} behind{_measured_on(explanation.objective)}" if closest.margin else "is as good"
@@ -89,8 +89,8 @@ def tiles(plan: Plan, settings: Settings) -> list[tuple[str, str]]:
     return shown + [(f"Delay, {settings.delay_unit} a year", as_text(plan.delay_hours, "hours"))] * (len(shown) < 4)
 
 
-def for_passengers(dossier: Dossier) -> str:
-    plan, settings, riders = dossier.plan, dossier.study.settings, dossier.passengers
+def for_passengers(report: ReportData) -> str:
+    plan, settings, riders = report.plan, report.study.settings, report.passengers
     floor = settings.min_service_reliability
     against = "" if floor is None else f" The service floor is {100 * floor:.10g}%."
     if isinstance(riders, str):
@@ -106,8 +106,8 @@ def proof(plan: Plan) -> str:
     )
 
 
-def how_sure(dossier: Dossier) -> list[str]:
-    lines, risk = [proof(dossier.plan)], dossier.risk
+def how_sure(report: ReportData) -> list[str]:
+    lines, risk = [proof(report.plan)], report.risk
     if not isinstance(risk, Risk):
         return [*lines, "What happens if those rates are wrong has not been tested."]
     chances = [
@@ -118,15 +118,15 @@ def how_sure(dossier: Dossier) -> list[str]:
     return [*lines, f"With the rates uncertain, it {said} of samples."] if said else lines
 
 
-def safer_plan(dossier: Dossier) -> str:
-    risk, settings = dossier.risk, dossier.study.settings
+def safer_plan(report: ReportData) -> str:
+    risk, settings = report.risk, report.study.settings
     if not isinstance(risk, Risk) or risk.floor_probability is None or risk.floor_probability >= risk.confidence:
         return ""
     if (safe := risk.safe_plan) is None:
         return f"No plan was found that meets the service floor in {_percent(risk.confidence)} of samples."
     if not safe.changes:
         return ""
-    won = {each.lot: each.supplier for each in dossier.plan.lots}
+    won = {each.lot: each.supplier for each in report.plan.lots}
     moved = [f"{each.lot} to {each.supplier}" for each in safe.lots if each.supplier != won[each.lot]]
     how = f"It gives {', '.join(moved[:3])}" if moved else f"It takes {choices_text(safe.changes, 2)}"
     premium = f"{_amount(abs(safe.extra_lcc), settings)} {'more' if safe.extra_lcc >= 0 else 'less'}"
@@ -135,20 +135,20 @@ def safer_plan(dossier: Dossier) -> str:
     return f"For {premium}{over}, the floor is met in {chance} of samples. {how}."
 
 
-def by_score(dossier: Dossier) -> str:
-    if dossier.scoring is None or isinstance(dossier.scoring, str):
+def by_score(report: ReportData) -> str:
+    if report.scoring is None or isinstance(report.scoring, str):
         return ""
-    won, extra = {each.lot: each.supplier for each in dossier.plan.lots}, dossier.scoring.standing.extra_total_cost
-    moved = [f"{each.lot} to {each.supplier}" for each in dossier.scoring.plan.lots if each.supplier != won[each.lot]]
+    won, extra = {each.lot: each.supplier for each in report.plan.lots}, report.scoring.standing.extra_total_cost
+    moved = [f"{each.lot} to {each.supplier}" for each in report.scoring.plan.lots if each.supplier != won[each.lot]]
     if not moved:
         return "The published formula of price and quality gives every lot to the same winner."
     more = f" and {len(moved) - 3} more" if len(moved) > 3 else ""
     cost = (
-        f" That is {_amount(extra, dossier.study.settings)} worse, with the cost of delay."
+        f" That is {_amount(extra, report.study.settings)} worse, with the cost of delay."
         if extra and extra > 0
         else ""
     )
-    broken = _broken_limits(dossier.scoring.plan)
+    broken = _broken_limits(report.scoring.plan)
     if broken:
         named = broken if len(broken) <= 2 else [broken[0], counted(len(broken) - 1, "other requirement")]
         cost += f" It breaks {' and '.join(named)}."

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from alloc.files.saving import check_target, saving
 from alloc.report.tables.table import Table
-from alloc.results.decisions import Dossier
+from alloc.results.decisions import ReportData
 from alloc.study.types import Study
 
 
@@ -17,14 +17,14 @@ def report_paths(folder: Path, study: Study) -> tuple[Path, Path]:
     return paths
 
 
-def save_report(dossier: Dossier, paths: tuple[Path, Path]) -> None:
+def save_report(report: ReportData, paths: tuple[Path, Path]) -> None:
     from alloc.report.page.render import render_page
-    from alloc.report.workbook.dossier import write_workbook
+    from alloc.report.workbook.report_workbook import write_workbook
 
     # The workbook is the one that Excel may hold open, so it goes in place first: the two never disagree.
     with saving(paths[0]) as page, saving(paths[1]) as book:
-        page.write_text(render_page(dossier), encoding="utf-8")
-        write_workbook(book, dossier)
+        page.write_text(render_page(report), encoding="utf-8")
+        write_workbook(book, report)
 
 
 def check_tables_target(path: Path, inputs: Iterable[str | Path]) -> None:

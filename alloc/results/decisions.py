@@ -273,7 +273,7 @@ class Sample:
 
 
 @dataclass(frozen=True)
-class Dossier:
+class ReportData:
     """Text in place of a result says why there is none."""
 
     study: Study

@@ -12,14 +12,14 @@ from random_tender import RandomTender
 from test_properties import FIELDS, check_promise
 
 import alloc
-from alloc.analysis import dossier
+from alloc.analysis import report_data
 from alloc.analysis.models import MODELS
 from alloc.analysis.parallel.workers import Workers
 from alloc.control import Control
-from alloc.optimize import search
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Effort
+from alloc.optimize.search import branch_and_bound as search
 from alloc.pricing.menu import Menu
 from alloc.report.as_json import plain
 
@@ -149,9 +149,9 @@ def test_a_report_that_runs_out_of_its_counts_states_true_bounds(tender, monkeyp
     exact = run_json("explain", path, "--workers", 1)["offers"]
     for name, value in {"PASSES": passes, "BOUNDED_SPLITS": 0, "BOUNDED_MODELS": models}.items():
         monkeypatch.setattr(search, name, value)
-    monkeypatch.setattr(dossier, "FRONT_SOLVES", 5)
+    monkeypatch.setattr(report_data, "FRONT_SOLVES", 5)
     menu, optimiser = Menu(alloc.read_study(path)), Optimiser(Control(), Effort())
-    found = dossier.build_dossier(
+    found = report_data.build_report_data(
         menu, MODELS["im-br"], optimiser, Workers(), samples=20, seed=0, tolerance=Tolerance()
     )
     assert (found.plan.status, found.plan.total_cost) == ("optimal", near(truth.best("im-br")["total"]))

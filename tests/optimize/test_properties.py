@@ -13,10 +13,10 @@ from random_tender import RandomTender
 
 import alloc
 from alloc.analysis import sweeps
-from alloc.optimize import search
 from alloc.optimize.front import aggregation, efficient, merging, relaxed
-from alloc.optimize.presolve import core, multipliers, supplier_subsets
 from alloc.optimize.question import Found
+from alloc.optimize.search import branch_and_bound as search
+from alloc.optimize.search import core, multipliers, supplier_subsets
 
 SEEDS = range(int(os.environ.get("RAILALLOC_SEEDS", 4)))
 KINDS = list(itertools.product(("markov", "lai"), ("wide", "ties", "plain"), (False, True)))
@@ -109,7 +109,7 @@ def test_pruned_groups_and_suppliers_as_rows_change_no_answer(cases, monkeypatch
     monkeypatch.setattr("alloc.pricing.grouping.efficient.PRICED_AT_A_TIME", 5)
     monkeypatch.setattr(supplier_subsets, "MOST_SUBSETS", 0)
     monkeypatch.setattr("alloc.pricing.pricer.MOST_AWARDS", 4)
-    monkeypatch.setattr("alloc.optimize.presolve.awards.MOST_CASES", 8)
+    monkeypatch.setattr("alloc.optimize.search.awards.MOST_CASES", 8)
     for truth, study in cases(first=6000):
         check_models(truth, study)
         check_front(truth, study)

@@ -15,7 +15,7 @@ LONGEST_LOCAL = 25
 MOST_BLOCKS_ORDERED = 300
 
 
-class Part(NamedTuple):
+class PartialFront(NamedTuple):
     """The front of some blocks, by rising cost. `picks` has a row for each point and a column for each block."""
 
     blocks: list[int]
@@ -31,7 +31,7 @@ def is_local(knapsack: Knapsack) -> Array:
     return np.asarray((knapsack.slopes == 0) & (knapsack.is_rule | few))
 
 
-def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) -> tuple[list[Part], bool]:
+def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) -> tuple[list[PartialFront], bool]:
     """Independent parts that cover all the blocks, and whether every row holds in any sum of their points.
 
     `lcc` and `delay` are by column. A part with no points means that there is no plan. `try_all` allows a second
@@ -48,7 +48,7 @@ def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) ->
     for block in np.flatnonzero(alone).tolist():
         first, end = knapsack.starts[block : block + 2].tolist()
         columns = first + staircase(lcc[first:end], delay[first:end])
-        parts.append(Part([block], knapsack.options[columns, None], lcc[columns], delay[columns]))
+        parts.append(PartialFront([block], knapsack.options[columns, None], lcc[columns], delay[columns]))
     return parts, bool(held.all())
 
 
@@ -59,7 +59,7 @@ def _rows_to_try(knapsack: Knapsack, try_all: bool) -> list[Array]:
     return list({rows.tobytes(): rows for rows in (*tries, local, knapsack.is_rule) if rows.any()}.values())
 
 
-def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, delay: Array) -> Part | None:
+def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, delay: Array) -> PartialFront | None:
     """Dynamic programming over cost, delay and the totals of the rows. None if it grows too large."""
     figures = np.vstack([lcc, delay, knapsack.use[rows]])
     bounds = knapsack.bounds[rows] - np.delete(knapsack.least_use[rows], group, axis=1).sum(axis=1)
@@ -85,7 +85,7 @@ def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, 
         kept, states_before = trail[step]
         place, points = np.divmod(kept[points], states_before)
         picks[:, step] = knapsack.options[knapsack.starts[group[step]] + place]
-    return Part(group, picks, states[0, efficient], states[1, efficient])
+    return PartialFront(group, picks, states[0, efficient], states[1, efficient])
 
 
 def _linked(touches: Array) -> list[list[int]]:

@@ -15,8 +15,8 @@ from alloc.optimize.front.coverage import Coverage, Tolerance
 from alloc.optimize.front.epsilon_constraint import EpsilonConstraint, Gap, Window, above
 from alloc.optimize.front.relaxed import Relaxed, relaxed_front
 from alloc.optimize.optimiser import Optimiser
-from alloc.optimize.presolve.supplier_subsets import supplier_subsets
 from alloc.optimize.question import Question
+from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.limits import DELAY, LCC
 from alloc.results.plans import SolverError

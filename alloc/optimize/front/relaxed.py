@@ -9,13 +9,13 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.control import Control
-from alloc.optimize.front.aggregation import Part, aggregate
+from alloc.optimize.front.aggregation import PartialFront, aggregate
 from alloc.optimize.front.hull import break_prices, convex_corners
 from alloc.optimize.front.merging import merge_parts
 from alloc.optimize.front.points import Points, distinct, union
 from alloc.optimize.knapsack import to_come
-from alloc.optimize.presolve.supplier_subsets import supplier_subsets
 from alloc.optimize.question import Question
+from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.limits import DELAY, LCC
 from alloc.study.settings import just_above
@@ -71,7 +71,9 @@ def relaxed_front(
     return Relaxed(found, is_whole, meets_all) if found else None
 
 
-def _whole_front(parts: list[Part], control: Control, find_plan: Callable[[float], Array] | None) -> Points | None:
+def _whole_front(
+    parts: list[PartialFront], control: Control, find_plan: Callable[[float], Array] | None
+) -> Points | None:
     merged = merge_parts([(part.lcc, part.delay) for part in parts], MOST_POINTS, control)
     if merged is None:
         return None
@@ -82,7 +84,7 @@ def _whole_front(parts: list[Part], control: Control, find_plan: Callable[[float
     return Points(merged.lcc, merged.delay, lambda some: np.array([find_plan(cost) for cost in merged.lcc[some]]))
 
 
-def _supported_points(parts: list[Part]) -> Points:
+def _supported_points(parts: list[PartialFront]) -> Points:
     """Every part's steps from one convex corner to the next, taken in the order of their price."""
     corners = [convex_corners(part.lcc, part.delay) for part in parts]
     hulls = [(part.lcc[each], part.delay[each]) for part, each in zip(parts, corners, strict=True)]
@@ -99,7 +101,7 @@ def _supported_points(parts: list[Part]) -> Points:
     return Points(cheapest + np.append(0, np.cumsum(added)), least_delay + to_come(saved), picks)
 
 
-def _picks(parts: list[Part], points_of_parts: dict[int, Array]) -> Array:
+def _picks(parts: list[PartialFront], points_of_parts: dict[int, Array]) -> Array:
     picks = np.empty((sum(len(part.blocks) for part in parts), len(points_of_parts[0])), dtype=np.intp)
     for number, points in points_of_parts.items():
         picks[parts[number].blocks] = parts[number].picks[points].T

@@ -20,7 +20,7 @@ from alloc.pricing.dominance import nondominated
 from alloc.pricing.grouping.combinations import MAX_COMBINATIONS, entries_of, too_many, totals
 from alloc.pricing.limits import CAPITAL, CAPPED, ELEMENT_DOWN
 from alloc.pricing.menu import Menu, Priced
-from alloc.pricing.parts import Part
+from alloc.pricing.parts import BlockScope
 from alloc.pricing.structure import Items
 from alloc.study.delay_rules import failure_modes, lasts_down_time
 from alloc.study.problems import InputError
@@ -54,7 +54,7 @@ class BoundedSearch:
     menu: Menu
     priced: Priced
     wanted: Wanted
-    part: Part
+    part: BlockScope
     allowed: Array
     kinds: Callable[[Array], Array | None]
     """What the rules can see of some combinations. One beats another only if they are of the same kind."""

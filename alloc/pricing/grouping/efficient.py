@@ -15,7 +15,7 @@ from alloc.pricing.grouping.bounded_search import BoundedSearch
 from alloc.pricing.grouping.combinations import all_combinations, entries_of, is_too_large, refuse_if_too_large, totals
 from alloc.pricing.limits import ELEMENT_RATE
 from alloc.pricing.menu import Menu, Priced
-from alloc.pricing.parts import Part
+from alloc.pricing.parts import BlockScope
 from alloc.pricing.tender_rules import TenderRules
 from alloc.study.settings import LAI
 from alloc.study.types import Element
@@ -49,7 +49,7 @@ class Dominance:
     tied: Collection[str]
     """The components that are in more than one part."""
 
-    def combinations(self, part: Part) -> Array:
+    def combinations(self, part: BlockScope) -> Array:
         study = self.menu.study
         if study.settings.rules == LAI:
             return self._step_by_step(study.elements[part.blocks[0]]).members
@@ -69,7 +69,7 @@ class Dominance:
             return members
         return np.asarray(members[self._efficient(members, list(np.hstack(kept_figures)))])
 
-    def _candidates(self, part: Part) -> Iterator[Array]:
+    def _candidates(self, part: BlockScope) -> Iterator[Array]:
         """In batches. A redundant group's rate can fall when a member's down time rises, so few can be dropped."""
         entries = [entries_of(self.menu, name, self.allowed) for name in part.components]
         count = math.prod(map(len, entries))

@@ -6,13 +6,13 @@ from operator import itemgetter
 from typing import Any
 
 from alloc.report.tables.plans import front_sentence, labels_by_component, within_text
-from alloc.results.decisions import Dossier
+from alloc.results.decisions import ReportData
 from alloc.results.plans import Plan
 from alloc.study.types import Choice
 
 
-def sample_sentence(dossier: Dossier) -> str:
-    front, sample = dossier.front, dossier.sample
+def sample_sentence(report: ReportData) -> str:
+    front, sample = report.front, report.sample
     if len(sample.points) == len(front):
         return front_sentence(front)
     return (
@@ -21,9 +21,9 @@ def sample_sentence(dossier: Dossier) -> str:
     )
 
 
-def page_data(dossier: Dossier) -> dict[str, Any]:
+def page_data(report: ReportData) -> dict[str, Any]:
     """Each option is a number, and each point lists only the options that differ from the point before."""
-    study, settings, front, sample = dossier.study, dossier.study.settings, dossier.front, dossier.sample
+    study, settings, front, sample = report.study, report.study.settings, report.front, report.sample
     options: dict[tuple[Choice, ...], int] = {}
     changes: list[list[int]] = []
     before: set[int] = set()
@@ -41,13 +41,13 @@ def page_data(dossier: Dossier) -> dict[str, Any]:
     for taken in map(numbers, sample.selections):
         changes.append([option for option in taken if option not in before])
         before = set(taken)
-    recommended, marked = of_plan(dossier.plan, "Recommended"), []
-    if not isinstance(dossier.risk, str) and (safe := dossier.risk.safe_plan) and safe.changes:
+    recommended, marked = of_plan(report.plan, "Recommended"), []
+    if not isinstance(report.risk, str) and (safe := report.risk.safe_plan) and safe.changes:
         marked.append(whole(safe.selection, safe.lcc, safe.delay_hours, "Safer plan"))
-    if dossier.scoring and not isinstance(dossier.scoring, str):
-        marked.append(of_plan(dossier.scoring.plan, "By score"))
-    models = [of_plan(plan) for plan in dossier.models.values() if isinstance(plan, Plan)]
-    model = dossier.plan.model or "im"
+    if report.scoring and not isinstance(report.scoring, str):
+        marked.append(of_plan(report.scoring.plan, "By score"))
+    models = [of_plan(plan) for plan in report.models.values() if isinstance(plan, Plan)]
+    model = report.plan.model or "im"
     component = {name: i for i, name in enumerate(study.components)}
     suppliers = {offer.key: offer.supplier for offer in study.offers}
     corners = {corner.point for corner in front.corners}

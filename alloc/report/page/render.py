@@ -17,28 +17,28 @@ from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
 from alloc.report.tables import plans as plan_tables
 from alloc.report.tables import tender as tender_tables
-from alloc.results.decisions import Dossier
+from alloc.results.decisions import ReportData
 from alloc.study.types import NETWORK
 
 MOST_NETWORKS = 12
 
 
-def render_page(dossier: Dossier) -> str:
-    settings = dossier.study.settings
+def render_page(report: ReportData) -> str:
+    settings = report.study.settings
     with drawing():
-        charts = {name: as_svg(figure) for name, figure in _charts(dossier) if figure}
+        charts = {name: as_svg(figure) for name, figure in _charts(report) if figure}
     return (
         environment()
         .get_template("report.html")
         .render(
-            **vars(dossier),
-            dossier=dossier,
+            **vars(report),
+            report=report,
             settings=settings,
             today=today(),
             charts=charts,
-            data=page_data(dossier),
-            front_note=sample_sentence(dossier),
-            tree=tree_of(dossier),
+            data=page_data(report),
+            front_note=sample_sentence(report),
+            tree=tree_of(report),
             networks=[svg for name, svg in charts.items() if name.startswith("network")],
             board=board,
             tender=tender_tables,
@@ -50,20 +50,20 @@ def render_page(dossier: Dossier) -> str:
     )
 
 
-def _charts(dossier: Dossier) -> Iterator[tuple[str, Figure | None]]:
-    settings, plan, points = dossier.study.settings, dossier.plan, dossier.sample.points
-    yield "front", front_chart(dossier.front, points[:: 1 + len(points) // 2000], plan, settings)
+def _charts(report: ReportData) -> Iterator[tuple[str, Figure | None]]:
+    settings, plan, points = report.study.settings, report.plan, report.sample.points
+    yield "front", front_chart(report.front, points[:: 1 + len(points) // 2000], plan, settings)
     yield "cash_flow", cash_flow_chart(plan, settings)
     yield "delay", delay_chart(plan, settings)
-    yield "price_to_win", price_to_win_chart(dossier.explanation)
-    networks = [element for element in dossier.study.elements.values() if element.gate == NETWORK]
+    yield "price_to_win", price_to_win_chart(report.explanation)
+    networks = [element for element in report.study.elements.values() if element.gate == NETWORK]
     for number, network in enumerate(networks[:MOST_NETWORKS]):
-        yield f"network {number}", network_chart(dossier.study, network)
-    if dossier.time_sweeps:
-        yield "time_value", time_value_chart(dossier.time_sweeps, settings)
-    if dossier.floor_plans:
-        yield from zip(("floor_costs", "floor_rates"), floor_charts(dossier.floor_plans, settings), strict=True)
-    if not isinstance(dossier.risk, str):
-        yield "risk", risk_chart(dossier.risk, plan, settings)
-    if not isinstance(dossier.passengers, str) and dossier.passengers.allowable:
-        yield "allowance", allowance_chart(dossier.passengers)
+        yield f"network {number}", network_chart(report.study, network)
+    if report.time_sweeps:
+        yield "time_value", time_value_chart(report.time_sweeps, settings)
+    if report.floor_plans:
+        yield from zip(("floor_costs", "floor_rates"), floor_charts(report.floor_plans, settings), strict=True)
+    if not isinstance(report.risk, str):
+        yield "risk", risk_chart(report.risk, plan, settings)
+    if not isinstance(report.passengers, str) and report.passengers.allowable:
+        yield "allowance", allowance_chart(report.passengers)

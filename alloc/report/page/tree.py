@@ -4,15 +4,15 @@ from collections import Counter
 from typing import Any
 
 from alloc.report.tables.plans import labels_by_component
-from alloc.results.decisions import Dossier
+from alloc.results.decisions import ReportData
 from alloc.study.types import AND, K_OF_N, NETWORK, OR, Element
 
 MOST_ELEMENTS, MOST_SUBSYSTEMS = 600, 400
 
 
-def tree_of(dossier: Dossier) -> dict[str, Any]:
+def tree_of(report: ReportData) -> dict[str, Any]:
     """A large structure shows only its subsystems. A shared element is drawn whole under its own parent only."""
-    study, selection = dossier.study, dossier.plan.selection
+    study, selection = report.study, report.plan.selection
     labels, units = labels_by_component(each.choice for each in selection), Counter[str]()
     for each in selection:
         units[each.component] += each.units

@@ -9,7 +9,7 @@ from alloc.report.tables import plans as plan_tables
 from alloc.report.tables.table import Table
 from alloc.report.tables.tender import cash_flow_table
 from alloc.report.workbook.spreadsheet import Book, Sheet
-from alloc.results.decisions import Dossier
+from alloc.results.decisions import ReportData
 
 MOST_CELL_TEXT = 5_000_000
 MOST_PLANS_PRINTED = 60
@@ -30,13 +30,13 @@ def _chart(book: Book, kind: dict[str, str], title: str, across: str, up: str, *
     return chart
 
 
-def write_front(book: Book, dossier: Dossier) -> None:
-    settings, front, sample = dossier.study.settings, dossier.front, dossier.sample
+def write_front(book: Book, report: ReportData) -> None:
+    settings, front, sample = report.study.settings, report.front, report.sample
     listed = (
-        len(sample.points) * sum(len(each.component) + len(each.alternative) + 4 for each in dossier.plan.selection)
+        len(sample.points) * sum(len(each.component) + len(each.alternative) + 4 for each in report.plan.selection)
         < MOST_CELL_TEXT
     )
-    recommended = {each.choice for each in dossier.plan.selection}
+    recommended = {each.choice for each in report.plan.selection}
     changes = [[choice for choice in choices if choice not in recommended] for choices in sample.selections]
     table = plan_tables.front_table(front, settings, sample.points, changes if listed else None)
     table = Table(
@@ -49,12 +49,12 @@ def write_front(book: Book, dossier: Dossier) -> None:
         "",
     )
     sheet = book.sheet("Front")
-    sheet.paragraph(sample_sentence(dossier))
+    sheet.paragraph(sample_sentence(report))
     if len(table.rows) > MOST_PLANS_PRINTED:
         sheet.paragraph(f"Only the {MOST_PLANS_PRINTED} cheapest of the plans below are printed.")
     top, sheet.row = sheet.row, sheet.row + 20
     mark = Table.of(
-        "Recommended plan", [("plan", "Plan"), *table.fields[1:3]], [vars(dossier.plan) | {"plan": "chosen"}]
+        "Recommended plan", [("plan", "Plan"), *table.fields[1:3]], [vars(report.plan) | {"plan": "chosen"}]
     )
     marked, rows = sheet.table(mark), sheet.table(table)
     sheet.cells.print_area(0, 0, rows[:MOST_PLANS_PRINTED][-1], min(6, sheet.columns - 1))
@@ -83,8 +83,8 @@ def write_front(book: Book, dossier: Dossier) -> None:
     sheet.cells.insert_chart(top, 0, chart)
 
 
-def write_subsystems(book: Book, dossier: Dossier) -> None:
-    sheet, table = book.sheet("Subsystems"), plan_tables.subsystem_table(dossier.plan, dossier.study.settings)
+def write_subsystems(book: Book, report: ReportData) -> None:
+    sheet, table = book.sheet("Subsystems"), plan_tables.subsystem_table(report.plan, report.study.settings)
     rows = sheet.table(table)
     for field, colour in zip(
         (each for each in table.fields if each.key in ("lcc", "delay_hours")), SERIES, strict=False
@@ -103,8 +103,8 @@ def write_subsystems(book: Book, dossier: Dossier) -> None:
         sheet.row += 20
 
 
-def write_sweeps(book: Book, dossier: Dossier) -> None:
-    settings, sheet = dossier.study.settings, book.sheet("Time value")
+def write_sweeps(book: Book, report: ReportData) -> None:
+    settings, sheet = report.study.settings, book.sheet("Time value")
     across = plan_tables.money(settings, "", "Time value per hour of delay")[1]
     chart = _chart(
         book,
@@ -114,10 +114,10 @@ def write_sweeps(book: Book, dossier: Dossier) -> None:
         plan_tables.delay(settings)[1],
     )
     sheet.row = 20
-    for sweep in dossier.time_sweeps.values():
+    for sweep in report.time_sweeps.values():
         sheet.table(plan_tables.sweep_table(sweep, settings))
     sheet.cells.print_area(0, 0, sheet.row - 1, 7)
-    for number, (name, sweep) in enumerate(dossier.time_sweeps.items()):
+    for number, (name, sweep) in enumerate(report.time_sweeps.items()):
         label = plan_tables.MODEL_NAMES[name][0]
         steps = [
             {"at": at, "delay_hours": step.delay_hours}
@@ -138,8 +138,8 @@ def write_sweeps(book: Book, dossier: Dossier) -> None:
     sheet.cells.insert_chart(0, 0, chart)
 
 
-def write_cash_flow(book: Book, dossier: Dossier) -> None:
-    sheet, table = book.sheet("Cash flow"), cash_flow_table(dossier.plan, dossier.study.settings)
+def write_cash_flow(book: Book, report: ReportData) -> None:
+    sheet, table = book.sheet("Cash flow"), cash_flow_table(report.plan, report.study.settings)
     rows = sheet.table(table)
     chart = _chart(book, {"type": "column"}, "What is paid each year", "Year", "Cost", label_position="low")
     for field, colour in zip(table.fields[1:], (SERIES[5], SERIES[0]), strict=True):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from alloc.report.workbook.spreadsheet import NAVY, Book, Sheet
-from alloc.results.decisions import Dossier
+from alloc.results.decisions import ReportData
 from alloc.results.plans import CostLine
 from alloc.study.problems import column_letters
 
@@ -90,14 +90,14 @@ PARTS = (
 )
 
 
-def write_cost_sheet(book: Book, dossier: Dossier) -> None:
+def write_cost_sheet(book: Book, report: ReportData) -> None:
     """Each formula is stored with our own figure, for a viewer that does not calculate."""
-    sheet, plan = book.sheet("Cost build-up"), dossier.plan
+    sheet, plan = book.sheet("Cost build-up"), report.plan
     sheet.text("The plan's life-cycle cost, from live formulas", bold=True, font_size=13, font_color=NAVY)
     sheet.text(
         "Blue figures are inputs. Changing one changes the cost here, but not the choice of offers.", italic=True
     )
-    constants, lines = dict(_constants(sheet, dossier)), dossier.cost_lines
+    constants, lines = dict(_constants(sheet, report)), report.cost_lines
     sheet.row += 1
     inputs = _block(sheet, "What each offer states", COLUMNS, lines, constants, [{} for _ in lines])
     first_part = sheet.row + 2
@@ -117,8 +117,8 @@ def _total() -> _Column:
     return _Column("lcc", "Life-cycle cost", MONEY, f"SUM({{{PARTS[0].key}}}:{{{PARTS[-1].key}}})")
 
 
-def _constants(sheet: Sheet, dossier: Dossier) -> Iterator[tuple[str, str]]:
-    settings, cells = dossier.study.settings, dict[str, str]()
+def _constants(sheet: Sheet, report: ReportData) -> Iterator[tuple[str, str]]:
+    settings, cells = report.study.settings, dict[str, str]()
     for key, label, value, style, formula in (
         ("horizon", "Horizon (years)", settings.horizon_years, "0", ""),
         ("discount", "Discount rate", settings.discount_rate, "0.00%", ""),

@@ -8,7 +8,7 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.optimize.knapsack import Knapsack
-from alloc.optimize.presolve.core import reduced_costs
+from alloc.optimize.search.core import reduced_costs
 
 TIED_WITHIN = 1e-5
 """Two options whose reduced costs differ by less than this share of the gap are both in the relaxation's solution."""

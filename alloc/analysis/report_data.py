@@ -26,7 +26,7 @@ from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import floor_limit, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
-from alloc.results.decisions import Assessment, Dossier, Explanation, Risk, Sample
+from alloc.results.decisions import Assessment, Explanation, ReportData, Risk, Sample
 from alloc.results.plans import Front, InfeasibleError, Plan, SolverError, Sweep
 from alloc.results.tender import Scoring
 from alloc.study.problems import InputError
@@ -48,9 +48,9 @@ CONFIDENCE = 0.9
 STOPPED = "Left out: the work was stopped."
 
 
-def build_dossier(
+def build_report_data(
     menu: Menu, model: Model, optimiser: Optimiser, workers: Workers, *, samples: int, seed: int, tolerance: Tolerance
-) -> Dossier:
+) -> ReportData:
     """The recommended plan is proved. The rest is limited by counts, so that one input gives one report."""
     study, is_small = menu.study, len(menu.study.offers) <= SMALL_STUDY
     solution = solve_model(menu, model, optimiser)
@@ -63,7 +63,7 @@ def build_dossier(
     models = {name: plan if each is model else _plan_or_reason(menu, each, bounded) for name, each in MODELS.items()}
     marked = [each.lcc for each in models.values() if isinstance(each, Plan)]
     scoring = None if study.settings.price_weight is None else _scoring(menu, plan, optimiser)
-    return Dossier(
+    return ReportData(
         study=study,
         plan=plan,
         models=models,

@@ -13,8 +13,8 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.control import Control
 from alloc.optimize.knapsack import Knapsack, to_come
-from alloc.optimize.presolve.multipliers import lagrangian_bound
 from alloc.optimize.question import Found, first_in_order
+from alloc.optimize.search.multipliers import lagrangian_bound
 from alloc.pricing.dominance import nondominated
 
 VARIATIONS = np.array([-1, -0.5, -0.2, -0.05, 0.05, 0.2, 0.6, 2])
@@ -33,7 +33,7 @@ def reduced_costs(knapsack: Knapsack, multipliers: Array) -> tuple[float, Array]
     return float(bound), knapsack.above_least(priced)
 
 
-def fixed(knapsack: Knapsack, multipliers: Array, ceiling: float) -> Knapsack | None:
+def fix_by_reduced_cost(knapsack: Knapsack, multipliers: Array, ceiling: float) -> Knapsack | None:
     """Without the options that no plan within the ceiling can take. `multipliers` are for the question's rows."""
     bound, reduced = reduced_costs(knapsack, multipliers)
     return knapsack.keeping(bound + reduced <= ceiling).tightened(ceiling)
@@ -44,7 +44,7 @@ def search_core(
 ) -> Found:
     """Among the plans within the ceiling that take only the `size` options of least reduced cost.
 
-    `knapsack` is as `fixed` gives it.
+    `knapsack` is as `fix_by_reduced_cost` gives it.
     """
     bound, reduced = reduced_costs(knapsack, multipliers)
     core: Knapsack | None = knapsack

@@ -7,10 +7,10 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.optimize.knapsack import Knapsack
-from alloc.optimize.presolve.awards import Awards
-from alloc.optimize.presolve.multipliers import lagrangian_bound, plain_multipliers
-from alloc.optimize.presolve.supplier_subsets import Subsets
 from alloc.optimize.question import Question
+from alloc.optimize.search.awards import Awards
+from alloc.optimize.search.multipliers import lagrangian_bound, plain_multipliers
+from alloc.optimize.search.supplier_subsets import Subsets
 from alloc.study.settings import TOLERANCE
 
 NO_HINT = -1

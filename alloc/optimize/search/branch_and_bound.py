@@ -11,12 +11,12 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.control import Control
 from alloc.optimize.knapsack import Knapsack
-from alloc.optimize.presolve.branching import halves
-from alloc.optimize.presolve.core import fixed, reduced_costs, search_core
-from alloc.optimize.presolve.multipliers import best_multipliers
-from alloc.optimize.presolve.subset_bounds import Hints, SubsetBounds
-from alloc.optimize.presolve.supplier_subsets import supplier_subsets
 from alloc.optimize.question import Effort, Found, Outcome, Question
+from alloc.optimize.search.branching import halves
+from alloc.optimize.search.core import fix_by_reduced_cost, reduced_costs, search_core
+from alloc.optimize.search.multipliers import best_multipliers
+from alloc.optimize.search.subset_bounds import Hints, SubsetBounds
+from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.study.settings import just_above
 
 
@@ -138,7 +138,7 @@ class Search:
 
     def _advance(self, case: Case) -> None:
         """One step: a pass over the core, or a split. A case for which neither is left waits for HiGHS."""
-        core = fixed(case.knapsack, case.multipliers, self.ceiling)
+        core = fix_by_reduced_cost(case.knapsack, case.multipliers, self.ceiling)
         if core is None:
             self._drop()
             return
@@ -173,7 +173,7 @@ class Search:
     def _solve_model(self, case: Case, effort: Effort) -> None:
         from alloc.optimize.milp.solving import solve_knapsack
 
-        core, layout = fixed(case.knapsack, case.multipliers, self.ceiling), self.question.blocks.layout
+        core, layout = fix_by_reduced_cost(case.knapsack, case.multipliers, self.ceiling), self.question.blocks.layout
         if core is None:
             self._take(case, Found(None, math.inf))
             return

@@ -12,71 +12,71 @@ from alloc.report.tables.table import Table
 from alloc.report.workbook import charted
 from alloc.report.workbook.cost_formulas import write_cost_sheet
 from alloc.report.workbook.spreadsheet import NAVY, Book, Sheet, workbook
-from alloc.results.decisions import Dossier, Risk
+from alloc.results.decisions import ReportData, Risk
 from alloc.results.tender import Scoring
 from alloc.study.names import counted
 
 ALERT = "#A34A00"
 
 
-def write_workbook(path: Path, dossier: Dossier) -> None:
-    study, settings, plan, explanation = dossier.study, dossier.study.settings, dossier.plan, dossier.explanation
+def write_workbook(path: Path, report: ReportData) -> None:
+    study, settings, plan, explanation = report.study, report.study.settings, report.plan, report.explanation
     with workbook(path) as book:
-        _summary(book.sheet("Summary"), dossier)
+        _summary(book.sheet("Summary"), report)
         book.sheet("Plan").table(plan_tables.selection_table(plan, settings), titled=False)
         checks = tender_tables.queries_table(plan.queries), tender_tables.adjustments_table(study.adjustments)
         warnings = Table.of("Warnings", [("warning", "Warning")], [{"warning": each} for each in study.warnings])
         _sheet(book, "Checks", *checks, warnings)
-        write_cost_sheet(book, dossier)
-        charted.write_cash_flow(book, dossier)
-        if isinstance(scoring := dossier.scoring, Scoring):
+        write_cost_sheet(book, report)
+        charted.write_cash_flow(book, report)
+        if isinstance(scoring := report.scoring, Scoring):
             tables = tender_tables.weights_table(scoring), tender_tables.scores_table(scoring, settings)
             _sheet(book, "Scores", *tables, said=[*narrative.score_summary(scoring, settings), *scoring.warnings])
         _sheet(book, "Bidders", decision_tables.lot_reasons_table(explanation, settings))
-        _sheet(book, "Models", plan_tables.models_table(dossier.models, settings))
-        charted.write_front(book, dossier)
-        charted.write_subsystems(book, dossier)
-        if dossier.time_sweeps:
-            charted.write_sweeps(book, dossier)
-        _sheet(book, "Service floor", plan_tables.floor_table(dossier.floor_plans, settings))
+        _sheet(book, "Models", plan_tables.models_table(report.models, settings))
+        charted.write_front(book, report)
+        charted.write_subsystems(book, report)
+        if report.time_sweeps:
+            charted.write_sweeps(book, report)
+        _sheet(book, "Service floor", plan_tables.floor_table(report.floor_plans, settings))
         _sheet(book, "Winners", decision_tables.winners_table(explanation, settings))
         _sheet(book, "Losers", decision_tables.losers_table(explanation, settings))
         _sheet(book, "Delay by component", decision_tables.importance_table(explanation, settings))
         _sheet(book, "Cut sets", decision_tables.cut_sets_table(explanation))
-        if isinstance(risk := dossier.risk, Risk):
+        if isinstance(risk := report.risk, Risk):
             spreads = decision_tables.spread_table(risk, settings), decision_tables.chances_table(risk, settings)
             _sheet(
                 book, "Risk", *spreads, decision_tables.wins_table(risk), said=narrative.risk_summary(risk, settings)
             )
-        if not isinstance(riders := dossier.passengers, str):
+        if not isinstance(riders := report.passengers, str):
             causes = decision_tables.modes_table(riders), decision_tables.allowance_table(riders)
             _sheet(book, "Passengers", decision_tables.passenger_table(riders), *causes)
-        sources = assumptions.files_table(study), assumptions.versions_table(dossier.versions)
+        sources = assumptions.files_table(study), assumptions.versions_table(report.versions)
         _sheet(book, "Assumptions", assumptions.settings_table(study), *sources)
 
 
-def _summary(sheet: Sheet, dossier: Dossier) -> None:
+def _summary(sheet: Sheet, report: ReportData) -> None:
     """What the page's first screen says."""
-    study, settings, plan = dossier.study, dossier.study.settings, dossier.plan
+    study, settings, plan = report.study, report.study.settings, report.plan
     sheet.text(settings.name or "Allocation report", bold=True, font_size=16, font_color=NAVY)
     sheet.paragraph(board.headline(plan, settings), bold=True)
-    alerts = ([narrative.STOPPED_REPORT] if dossier.stopped else []) + board.alerts(plan, study)
+    alerts = ([narrative.STOPPED_REPORT] if report.stopped else []) + board.alerts(plan, study)
     if study.warnings or plan.queries:
         alerts.append(f"The Checks sheet has {counted(len(study.warnings) + len(plan.queries), 'point')} on the input.")
     for line in alerts:
         sheet.paragraph(line, font_color=ALERT)
-    safer = board.safer_plan(dossier)
-    findings = [board.for_passengers(dossier), *board.how_sure(dossier), safer and f"A safer plan: {safer}"]
+    safer = board.safer_plan(report)
+    findings = [board.for_passengers(report), *board.how_sure(report), safer and f"A safer plan: {safer}"]
     findings += [
-        board.runner_up_plan(dossier),
-        board.by_score(dossier),
-        *narrative.reasons(dossier.explanation, settings),
+        board.runner_up_plan(report),
+        board.by_score(report),
+        *narrative.reasons(report.explanation, settings),
     ]
     for line in findings:
         sheet.paragraph(line)
     sheet.row += 1
     awards = tender_tables.lots_table(plan, settings), tender_tables.suppliers_table(plan, settings)
-    limits = plan_tables.limits_table(dossier.explanation.limits)
+    limits = plan_tables.limits_table(report.explanation.limits)
     _tables(sheet, *awards, plan_tables.totals_table(plan, settings), limits, plan_tables.cost_table(plan, settings))
 
 

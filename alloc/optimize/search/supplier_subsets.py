@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from alloc.arrays import Array
-from alloc.optimize.presolve.awards import Awards
+from alloc.optimize.search.awards import Awards
 from alloc.pricing.blocks import Layout
 
 MOST_SUBSETS = 20_000

@@ -1,1 +1,0 @@
-"""Bounds that rule out most options and sets of suppliers before a model is built."""
