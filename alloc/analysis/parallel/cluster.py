@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from typing import Any
 
-from alloc.analysis.parallel.workers import POLL_SECONDS, run_pickled
+from alloc.analysis.parallel.worker_process import POLL_SECONDS, run_pickled
 from alloc.control import Control
 from alloc.study.problems import InputError
 

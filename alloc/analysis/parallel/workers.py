@@ -4,15 +4,14 @@ import multiprocessing
 import os
 import pickle
 import signal
-import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager, suppress
-from functools import lru_cache
 from typing import Any, NamedTuple, TypeVar
 
+from alloc.analysis.parallel.worker_process import POLL_SECONDS, run_pickled, start_worker
 from alloc.control import Control
 
 Result = TypeVar("Result")
@@ -22,11 +21,7 @@ Task = Callable[[int, Control], Result]
 MOST_WORKERS = 61  # the most that Windows allows
 WORTH_SHARING_SECONDS = 3.0
 """Starting the workers takes about a second, so less work than this is done here."""
-POLL_SECONDS = 0.1
 ATTEMPTS = 3
-LAST_SECONDS = 1.0
-"""For a worker to end tidily once it is told to."""
-_WORKER_CONTROL = Control()
 
 
 class Workers(NamedTuple):
@@ -56,7 +51,7 @@ def run_tasks(task: Task[Result], count: int, workers: Workers, control: Control
 
     control.progress(title, 0, count)
     if workers.scheduler and left():
-        from alloc.analysis.parallel.cluster import on_cluster
+        from alloc.analysis.parallel.cluster import on_cluster  # on demand: most runs use no cluster
 
         with closing(on_cluster(payload, left(), workers.scheduler, control, workers.warn)) as finished:
             collect(finished)
@@ -67,17 +62,6 @@ def run_tasks(task: Task[Result], count: int, workers: Workers, control: Control
                 collect(each)
     collect(_here(task, left(), control, until_worth_sharing=False))
     return results
-
-
-def run_pickled(payload: bytes, number: int) -> Any:
-    """What a worker runs."""
-    return _unpickled(payload)(number, _WORKER_CONTROL)
-
-
-@lru_cache(maxsize=1)
-def _unpickled(payload: bytes) -> Any:
-    """Once a process, so that a task may keep what it has priced."""
-    return pickle.loads(payload)
 
 
 def _here(
@@ -99,7 +83,7 @@ def _on_cores(
 ) -> Generator[tuple[int, Any], None, None]:
     context = multiprocessing.get_context("spawn")
     lifeline, held_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(processes, len(numbers), MOST_WORKERS), context, _start_worker, (lifeline,))
+    pool = ProcessPoolExecutor(min(processes, len(numbers), MOST_WORKERS), context, start_worker, (lifeline,))
     try:
         with _interrupts_blocked():
             waiting = {pool.submit(run_pickled, payload, number): number for number in numbers}
@@ -123,17 +107,3 @@ def _interrupts_blocked() -> Iterator[None]:
         yield
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _start_worker(lifeline: Any) -> None:
-    """A worker ends when the other end of its lifeline closes: we are done, were stopped, or were killed."""
-
-    def end_with_parent() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv()
-        _WORKER_CONTROL.interrupted = True
-        time.sleep(LAST_SECONDS)
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=end_with_parent, daemon=True).start()
