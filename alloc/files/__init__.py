@@ -1,1 +1,4 @@
-"""Any file format to one grid of cells, and safe saving. Nothing here knows what a cell means."""
+"""Reads every supported file format into grids of cells, and saves files safely.
+
+Nothing in this package knows what a cell means.
+"""

@@ -1,4 +1,4 @@
-"""Sheets as rows of cells, whatever file they came from."""
+"""The types that hold a sheet as rows of cells, whatever file format the sheet came from."""
 
 import re
 from bisect import bisect_right
@@ -15,12 +15,14 @@ MERGED_FIGURE = "A figure merged over several rows counts in full for each of th
 
 INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\u2060\ud800-\udfff\ufeff\ufffe\uffff]")
 DIGITS_ONLY = re.compile(r"(?i)general|@|(?:[0#?.e+ -]|,(?=[0#?]))*")
+"""An Excel number format that only lays out digits: no words, currency, percentage or division by thousands."""
 LEADING_ZEROS = re.compile(r"(00+)(;.*)?")
+"""An Excel number format such as 000, which pads a number with zeros."""
 ERROR_VALUE = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 
 
 class Unreadable(NamedTuple):
-    """A cell that holds no value to use. `reason` follows the column's name in a message."""
+    """A cell that holds no usable value. In a message, `reason` follows the name of the cell's column."""
 
     reason: str
 
@@ -29,18 +31,19 @@ NO_RESULT = Unreadable("is a formula with no stored result. Open the file in Exc
 
 
 def error_value(text: object) -> Unreadable:
+    """Return the cell that stands for a spreadsheet error such as #N/A."""
     return Unreadable(f"holds the error {text}. Mend the formula, or type the value")
 
 
 class Formatted(NamedTuple):
-    """A number whose format shows more than its digits. `number_format` is a code as Excel writes it."""
+    """A number whose format shows more than its digits, such as a currency. `number_format` is Excel's code."""
 
     value: float
     number_format: str
 
 
 class Duration(NamedTuple):
-    """A length of time, or a time of day. Where `shows_seconds` is false, it is shown as hours and minutes."""
+    """A length of time, or a time of day. If `shows_seconds` is false, the cell shows only hours and minutes."""
 
     seconds: float
     shows_seconds: bool = True
@@ -51,15 +54,16 @@ class Duration(NamedTuple):
 
 
 def telling_format(number_format: str) -> str:
-    """The format if it shows words, signs or leading zeros, or divides by thousands; else nothing."""
+    """Return a number format if it shows words, signs or leading zeros, or divides by thousands; otherwise ""."""
     return "" if DIGITS_ONLY.fullmatch(number_format) and not LEADING_ZEROS.fullmatch(number_format) else number_format
 
 
 Cell = Any
-"""None, text, a number, a truth value, a datetime, Duration, Formatted or Unreadable."""
+"""The value of one cell: None if blank, or text, a number, a bool, a datetime, Duration, Formatted or Unreadable."""
 
 
 def cell_text(cell: Cell) -> str:
+    """Return a cell as text, with any leading zeros that its format shows. A blank or unreadable cell gives ""."""
     if isinstance(cell, Formatted):
         zeros = LEADING_ZEROS.fullmatch(cell.number_format)
         return cell_text(cell.value).zfill(len(zeros[1]) if zeros else 0)
@@ -69,7 +73,7 @@ def cell_text(cell: Cell) -> str:
 
 
 class Merge(NamedTuple):
-    """Rows count from 1 and columns from 0. Both ends are included."""
+    """A range of merged cells. Rows count from 1 and columns from 0, and both ends are included."""
 
     first_row: int
     last_row: int
@@ -79,31 +83,37 @@ class Merge(NamedTuple):
 
 @dataclass
 class Grid:
-    """The rows that are not blank, by their number from 1."""
+    """One sheet of a file: its cells, and what the file says about hidden, struck-out and merged cells."""
 
     file: str
     name: str
     allowance: Allowance = field(default_factory=Allowance)
     rows: dict[int, list[Cell]] = field(default_factory=dict)
+    """The cells of each row that is not blank, by row number. Rows count from 1 and columns from 0."""
     doubts: dict[str, list[tuple[int, int | None]]] = field(default_factory=dict)
-    """Warnings about how rows or cells look, each with its rows and columns."""
+    """The places to which each warning about appearance applies, as (row, column). A column of None is a whole row."""
     hidden_columns: set[int] = field(default_factory=set)
     spans: dict[tuple[int, int], int] = field(default_factory=dict)
-    """For a cell that is merged across: its last column, by its row and first column."""
+    """The last column of each cell that is merged across columns, by the cell's row and first column."""
     is_hidden: bool = False
     is_transposed: bool = False
-    """Whether `rows` are the file's columns."""
+    """Whether the grid's rows are the file's columns."""
     separator: str | None = None
+    """The character between the cells of a CSV file, or None for any other format."""
     remark: str | None = None
+    """A warning about the whole file, such as that its encoding was guessed, or None."""
 
     def origin(self, row: int = 0, columns: Mapping[str, int] | None = None) -> Origin:
+        """Return the place of a row, for messages. Row 0 stands for the whole sheet."""
         return Origin(self.file, self.name, row, columns or {}, self.is_transposed)
 
     def at(self, row: int, column: int) -> Cell:
+        """Return the cell at a row (from 1) and a column (from 0), or None if there is no cell there."""
         cells = self.rows.get(row, ())
         return cells[column] if 0 <= column < len(cells) else None
 
     def add(self, number: int, cells: Iterable[Cell]) -> None:
+        """Store a row with its text cleaned, unless the row is blank. Raise FileFault if a size limit is passed."""
         row = [clean(cell) if type(cell) is str else cell for cell in cells]
         if row.count(None) == len(row):
             return
@@ -113,10 +123,14 @@ class Grid:
         self.allowance.spend(rows=1, cells=len(row))
 
     def doubt(self, message: str, row: int, column: int | None = None) -> None:
+        """Record a warning about the appearance of a cell, or of a whole row if `column` is None."""
         self.doubts.setdefault(message, []).append((row, column))
 
     def merge(self, ranges: Iterable[Merge]) -> None:
-        """Each row of a merged range gets its value. A merge across is only noted, for the tables to judge."""
+        """Copy the value of each merged range down its first column, into the rows that are not blank.
+
+        A merge across columns is only recorded in `spans`, because its meaning depends on the table.
+        """
         numbers = sorted(self.rows)
         for first_row, last_row, column, last_column in ranges:
             if (value := self.at(first_row, column)) is None:
@@ -133,13 +147,14 @@ class Grid:
                     self.doubt(MERGED_FIGURE, number, column)
 
     def spread(self, number: int) -> dict[int, Cell]:
-        """A row's cells by column, with each that is merged across standing in all its columns."""
+        """Return a row's filled cells by column, with a cell that is merged across repeated in each of its columns."""
         cells = {column: cell for column, cell in enumerate(self.rows.get(number, ())) if cell is not None}
         for column, cell in list(cells.items()):
             cells |= dict.fromkeys(range(column + 1, self.spans.get((number, column), column) + 1), cell)
         return cells
 
     def transposed(self) -> "Grid":
+        """Return a new grid whose rows are this grid's columns, with the warnings and hidden marks moved to match."""
         turned = Grid(self.file, self.name, is_hidden=self.is_hidden, is_transposed=True, remark=self.remark)
         rows = [self.spread(number) for number in range(1, max(self.rows, default=0) + 1)]
         for column in sorted(set().union(*rows)):
@@ -156,13 +171,19 @@ class Grid:
 
 
 Book = dict[str, Callable[[], Grid]]
-"""The sheets of a file by name. Each is read only when it is called for."""
+"""The sheets of a file by name, each as a function that reads the sheet when called."""
 
 
 def clean(text: str) -> Cell:
+    """Return text as a cell, without invisible characters or surrounding spaces.
+
+    Blank text gives None. Text that is too long, or is an error value such as #N/A, gives an Unreadable.
+    """
     if len(text) > MAX_TEXT:
         return Unreadable(f"is longer than {MAX_TEXT:,} characters. Shorten it")
     if not text.isprintable():
         text = " ".join(INVISIBLE.sub("", text).split())
     text = text.strip()
-    return error_value(text) if text[:1] == "#" and ERROR_VALUE.fullmatch(text) else text or None
+    if text[:1] == "#" and ERROR_VALUE.fullmatch(text):
+        return error_value(text)
+    return text or None

@@ -12,7 +12,7 @@ from alloc.files.cells import Grid
 from alloc.files.limits import MAX_ROWS, FileFault, too_large
 
 SEPARATORS = ",;\t|"
-MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -20,14 +20,16 @@ MARKS = (
 )
 CODE_PAGES = ["cp950", "gb18030", "cp932", "cp949", "cp1251", "cp1250", "cp1253", "cp1254", "cp1252", "cp850"]
 NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\x00-\x7f\xa0€£¥°µ²³×·–—‘’“”„«»…§©®™ºªœŒÀ-ÿ]")
-END = "\uffff"
-"""Put after the last row. An open quotation mark swallows it, along with the rows before it."""
-GUARDED = re.compile(r"^'(?=[=+\-@'])")
-"""The apostrophe that keeps a name such as =1+1 from being taken for a formula."""
+"""A sign that text decoded as cp1252 is in another code page: four accented letters in a row, or a rare symbol."""
+END_MARKER = "\uffff"
+"""A character that is added as a last row. If it does not come back as a row by itself, a quotation is unclosed."""
+FORMULA_GUARD = re.compile(r"^'(?=[=+\-@'])")
+"""The leading apostrophe that stops a spreadsheet from taking a name such as =1+1 for a formula."""
 
 
 def _unicode_encoding(data: bytes) -> str | None:
-    for mark, encoding in MARKS:
+    """Return the name of the Unicode encoding that the bytes are in, or None if they are not Unicode."""
+    for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     if data[:2000].count(0) > len(data[:2000]) / 8:
@@ -39,7 +41,10 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 
 def _code_page(samples: Sequence[bytes]) -> str:
-    """One guess for all the legacy files of a folder, so that their names still match each other."""
+    """Guess one code page for all the files in `samples` that are not Unicode.
+
+    The files of a folder share one guess, so that a name is decoded alike in all of them.
+    """
     from charset_normalizer import from_bytes
 
     data = b"\n".join(
@@ -53,7 +58,11 @@ def _code_page(samples: Sequence[bytes]) -> str:
 
 
 def decoded(data: bytes, encoding: str | None, siblings: Sequence[bytes] = ()) -> tuple[str, str | None]:
-    """The text, and a warning if its code page is a guess. `encoding` is that of a file that is not Unicode."""
+    """Return a file's text, and a warning if its code page had to be guessed (otherwise None).
+
+    `encoding` is used only if the file is not valid Unicode. `siblings` are the contents of all the text files in the
+    same folder, from which the code page is guessed.
+    """
     codec, remark = _unicode_encoding(data), None
     if encoding and (codec is None or (codec == "utf-8" and "\ufffd" in data.decode(errors="replace"))):
         codec = encoding
@@ -72,7 +81,11 @@ def decoded(data: bytes, encoding: str | None, siblings: Sequence[bytes] = ()) -
 def read_csv(
     data: bytes, grid: Grid, encoding: str | None, is_expected: Callable[[str], bool], siblings: Sequence[bytes] = ()
 ) -> Grid:
-    """Fills the grid. A text that `is_expected` shows a true separator."""
+    """Fill `grid` with the rows of a CSV file, and return the grid.
+
+    `is_expected` says whether a text is a heading that the caller looks for, which helps to choose the separator.
+    `encoding` and `siblings` are passed to `decoded`.
+    """
     text, grid.remark = decoded(data, encoding, siblings)
     if "\0" in text.rstrip("\0"):
         raise FileFault("It is not a spreadsheet or a text file. Save it as .xlsx or CSV.")
@@ -81,22 +94,26 @@ def read_csv(
     if stated := re.match(r'"?sep=(.)"?\r?\n', text, re.IGNORECASE):
         text = text[stated.end() :]
     sample = text[:100_000]
-    grid.separator = stated[1] if stated else max(SEPARATORS, key=lambda each: _fit(sample, each, is_expected))
+    grid.separator = (
+        stated[1] if stated else max(SEPARATORS, key=lambda each: _separator_score(sample, each, is_expected))
+    )
     number = 0
     try:
-        for number, row in enumerate(_rows(text.rstrip("\0\x1a") + "\n" + END, grid.separator), 1):
-            if row and row[-1].endswith(END):
-                if row != [END]:
+        for number, row in enumerate(_rows(text.rstrip("\0\x1a") + "\n" + END_MARKER, grid.separator), 1):
+            if row and row[-1].endswith(END_MARKER):
+                if row != [END_MARKER]:
                     raise csv.Error
                 break
-            grid.add(number, [GUARDED.sub("", cell) if cell[:1] == "'" else _literal(cell) for cell in row])
+            grid.add(
+                number, [FORMULA_GUARD.sub("", cell) if cell[:1] == "'" else _unwrap_text_formula(cell) for cell in row]
+            )
     except csv.Error:
         raise FileFault(f"A quotation mark near row {number} is never closed. Mend or remove it.") from None
     return grid
 
 
-def _literal(cell: str) -> str:
-    """Exports write ="007" to keep a name's zeros."""
+def _unwrap_text_formula(cell: str) -> str:
+    """Return 007 for ="007", which exports write to keep leading zeros. Return any other text unchanged."""
     return cell[2:-1] if cell[:2] == '="' and cell.count('"') == 2 and cell[-1] == '"' else cell
 
 
@@ -104,8 +121,12 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
     return csv.reader(StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
 
 
-def _fit(text: str, separator: str, is_expected: Callable[[str], bool]) -> tuple[int, int]:
-    """The right separator reveals the most expected texts in one row, and then the most cells in rows of one width."""
+def _separator_score(text: str, separator: str, is_expected: Callable[[str], bool]) -> tuple[int, int]:
+    """Score how well a separator splits the first rows of a text. A higher score is better.
+
+    The score is the most expected headings in one row (0 if fewer than two), and then the most cells in rows of equal
+    width.
+    """
     rows = [row for row in islice(_rows(text, separator), 60) if len(row) > 1]
     expected = max((len(list(filter(is_expected, row[:60]))) for row in rows), default=0)
     regular_cells = max((count * width for width, count in Counter(map(len, rows)).items()), default=0)

@@ -1,4 +1,4 @@
-"""What an Excel number format makes of a number: a plain or formatted figure, a date, or a time."""
+"""Uses a number's Excel format to tell whether it is a plain figure, a formatted figure, a date or a time."""
 
 import re
 from collections.abc import Callable
@@ -7,19 +7,24 @@ from functools import partial
 
 from alloc.files.cells import Cell, Duration, Formatted, Unreadable, telling_format
 
+# Excel's built-in number formats by id, as far as they affect a number's meaning. A currency format that is not in
+# dollars needs no entry, because Excel writes it out in the file.
 BUILT_IN = {9: "0%", 10: "0.00%", 18: "h:mm", 19: "h:mm:ss", 20: "h:mm", 21: "h:mm:ss", 32: "h:mm", 33: "h:mm:ss"}
 BUILT_IN |= {45: "mm:ss", 46: "[h]:mm:ss", 47: "mm:ss.0"}
 BUILT_IN |= dict.fromkeys([14, 15, 16, 17, 22, *range(27, 32), 34, 35, 36, *range(50, 59)], "yyyy-mm-dd")
 BUILT_IN |= dict.fromkeys([5, 6, 7, 8, 42, 44], '"$"#,##0')
-"""Those that matter. Excel spells out a currency format that is not in dollars."""
 NOT_CODE = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|am/pm|a/p|e[+-]', re.IGNORECASE)
+"""The parts of a number format whose letters are not date or time codes, such as quoted text and colours."""
 SECONDS_IN_DAY = 86_400
 LEAP_DAY_OF_1900 = 60
-"""Excel counts a day that did not exist."""
+"""The serial number of 29 February 1900, a day that Excel counts although it did not exist."""
 
 
 def reading_of(number_format: str, from_1904: bool) -> Callable[[float], Cell] | None:
-    """None where the number stays as it is."""
+    """Return a function that turns a number in this format into a datetime, a Duration or a Formatted.
+
+    Return None if the number needs no conversion. `from_1904` says that the workbook counts days from 1904.
+    """
     code = NOT_CODE.sub("", number_format.split(";")[0]).lower()
     if not re.search("[0#]", code) and (re.search("[yd]", code) or ("m" in code and not re.search(r"[hs\[]", code))):
         return partial(_date, from_1904)
@@ -37,7 +42,12 @@ def _duration(shows_seconds: bool, days: float) -> Cell:
 
 
 def _date(from_1904: bool, days: float) -> Cell:
-    epoch = datetime(1904, 1, 1) if from_1904 else datetime(1899, 12, 31 if days < LEAP_DAY_OF_1900 else 30)
+    if from_1904:
+        epoch = datetime(1904, 1, 1)
+    elif days < LEAP_DAY_OF_1900:
+        epoch = datetime(1899, 12, 31)
+    else:
+        epoch = datetime(1899, 12, 30)
     try:
         return epoch + timedelta(seconds=round(days * SECONDS_IN_DAY, 3))
     except (OverflowError, ValueError):

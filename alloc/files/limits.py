@@ -1,4 +1,4 @@
-"""The limits on a file's size. They hold for the whole file, with all its sheets and all that it packs."""
+"""The limits on the size of an input file. A file's sheets and archive members all count towards one total."""
 
 from dataclasses import dataclass
 
@@ -13,12 +13,15 @@ MAX_TEXT = 32_767
 
 
 class FileFault(ValueError):
-    """A whole file cannot be read. The message says why, and what to do."""
+    """The error for a file that cannot be read at all. The message says why, and what to do."""
 
 
 @dataclass
 class Allowance:
-    """What is left for one file. Each reader spends before it expands anything."""
+    """The unpacked bytes, sheets, rows and cells that one file may still use.
+
+    A reader deducts from the allowance before it expands anything, so that a small file cannot fill the memory.
+    """
 
     bytes: int = MAX_UNPACKED_BYTES
     sheets: int = MAX_SHEETS
@@ -26,11 +29,13 @@ class Allowance:
     cells: int = MAX_CELLS
 
     def unpack(self, size: int) -> None:
+        """Deduct `size` unpacked bytes, and raise FileFault if the limit is passed."""
         self.bytes -= size
         if self.bytes < 0:
             raise FileFault(f"It unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB.")
 
     def spend(self, *, sheets: int = 0, rows: int = 0, cells: int = 0) -> None:
+        """Deduct sheets, rows and cells, and raise FileFault if any limit is passed."""
         self.sheets, self.rows, self.cells = self.sheets - sheets, self.rows - rows, self.cells - cells
         if self.cells < 0 or self.rows < 0 or self.sheets < 0:
             raise FileFault(
@@ -40,6 +45,7 @@ class Allowance:
 
 
 def too_large(sheet: str) -> FileFault:
+    """Return the error to raise for a sheet that has too many rows or columns."""
     return FileFault(
         f'The sheet "{sheet}" is beyond the limit of {MAX_ROWS:,} rows or {MAX_COLUMNS:,} columns. '
         "Remove what the study does not need."

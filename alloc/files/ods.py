@@ -1,4 +1,7 @@
-"""Reads OpenDocument spreadsheets. The usual libraries lose error values, or expand a million blank rows."""
+"""Reads OpenDocument spreadsheets.
+
+No library is used, because the usual ones lose error values or expand a million blank rows.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -30,10 +33,11 @@ OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" f
 CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 DURATION = re.compile(r"(-)?P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
 SECONDS_IN = (86_400, 3_600, 60, 1)
+"""The seconds in a day, an hour, a minute and a second, in the order of the groups of DURATION."""
 
 
-class _Run(NamedTuple):
-    """A row that is repeated so many times, from the row `first`."""
+class _RepeatedRow(NamedTuple):
+    """A row that occurs `repeats` times, from row number `first`. `struck` lists its struck-through columns."""
 
     first: int
     repeats: int
@@ -44,16 +48,22 @@ class _Run(NamedTuple):
 
 @dataclass
 class _Sheet:
-    """Rows stay as runs until the whole file is known to be within its limits, and the sheet is called for."""
+    """A sheet being read.
+
+    Repeated rows are expanded only once the whole file is known to be within its limits and the sheet is asked for.
+    """
 
     grid: Grid
-    runs: list[_Run] = field(default_factory=list)
+    repeated_rows: list[_RepeatedRow] = field(default_factory=list)
     merges: list[Merge] = field(default_factory=list)
     column_styles: list[str | None] = field(default_factory=list)
     rows_passed: int = 0
+    """The number of rows read so far, including blank ones."""
     rows_used: int = 0
+    """The number of rows read so far that are not blank."""
 
     def add_columns(self, element: Element) -> None:
+        """Record the default style and the visibility of the columns that a table-column element describes."""
         first = len(self.column_styles)
         repeats = min(_count(element, "number-columns-repeated"), MAX_COLUMNS - first)
         self.column_styles += [element.get(TABLE + "default-cell-style-name")] * repeats
@@ -61,38 +71,40 @@ class _Sheet:
             self.grid.hidden_columns.update(range(first, first + repeats))
 
     def add_rows(self, element: Element, styles: Styles) -> None:
+        """Record the cells and merges of a table-row element, which may stand for many equal rows."""
         number, repeats = self.rows_passed + 1, _count(element, "number-rows-repeated")
-        run = _Run(number, repeats, [], [], element.get(TABLE + "visibility", "visible") != "visible")
+        repeated = _RepeatedRow(number, repeats, [], [], element.get(TABLE + "visibility", "visible") != "visible")
         column = 0
         for cell in element:
             across = _count(cell, "number-columns-repeated")
             if cell.tag == TABLE + "table-cell" and (value := _value(cell)) is not None:
                 if column + across > MAX_COLUMNS:
                     raise too_large(self.grid.name)
-                self.grid.allowance.spend(cells=repeats * (column + across - len(run.cells)))
-                run.cells.extend([None] * (column - len(run.cells)))
+                self.grid.allowance.spend(cells=repeats * (column + across - len(repeated.cells)))
+                repeated.cells.extend([None] * (column - len(repeated.cells)))
                 for at in range(column, column + across):
                     inherited = self.column_styles[at] if at < len(self.column_styles) else None
                     style = (
                         cell.get(TABLE + "style-name") or element.get(TABLE + "default-cell-style-name") or inherited
                     )
-                    run.cells.append(_styled(cell, value, styles.number_format(style)))
+                    repeated.cells.append(_styled(cell, value, styles.number_format(style)))
                     if styles.is_struck(style):
-                        run.struck.append(at)
+                        repeated.struck.append(at)
                 down, wide = _count(cell, "number-rows-spanned"), _count(cell, "number-columns-spanned")
                 if down > 1 or wide > 1:
                     self.merges.append(Merge(number, number + down - 1, column, column + wide - 1))
             column += across
         self.rows_passed += repeats
-        if run.cells:
+        if repeated.cells:
             self.rows_used += repeats
             if self.rows_used > MAX_ROWS:
                 raise too_large(self.grid.name)
             self.grid.allowance.spend(rows=repeats)
-            self.runs.append(run)
+            self.repeated_rows.append(repeated)
 
     def expanded(self) -> Grid:
-        for first, repeats, cells, struck, is_hidden in self.runs:
+        """Return the sheet's grid, with each repeated row written out and the merges applied."""
+        for first, repeats, cells, struck, is_hidden in self.repeated_rows:
             for number in range(first, first + repeats):
                 self.grid.rows[number] = cells.copy()
                 if is_hidden:
@@ -100,14 +112,15 @@ class _Sheet:
                 for column in struck:
                     self.grid.doubt(STRUCK_OUT, number, column)
         self.grid.merge(self.merges)
-        self.runs, self.merges = [], []
+        self.repeated_rows, self.merges = [], []
         return self.grid
 
 
 def read_ods(archive: ZipFile, file: str, allowance: Allowance) -> Book:
     styles, sheets = Styles(), list[_Sheet]()
-    for _, element in iterparse(archive.open("styles.xml")) if "styles.xml" in archive.namelist() else ():
-        styles.add(element)
+    if "styles.xml" in archive.namelist():
+        for _, element in iterparse(archive.open("styles.xml")):
+            styles.add(element)
     for event, element in iterparse(archive.open("content.xml"), ("start", "end")):
         if event == "start":
             if element.tag == TABLE + "table":
@@ -125,11 +138,15 @@ def read_ods(archive: ZipFile, file: str, allowance: Allowance) -> Book:
 
 
 def _count(element: Element, name: str) -> int:
+    """Return an element's count of repeats or of spanned cells from the attribute `name`, at least 1."""
     return max(1, int(element.get(TABLE + name, 1)))
 
 
 def _styled(cell: Element, value: Cell, number_format: str) -> Cell:
-    """The kind of value that the cell states holds even if its style is missing."""
+    """Return a cell's value with its number format applied.
+
+    A cell that declares itself a percentage or a currency is read as one even if its style is missing.
+    """
     if isinstance(value, Duration):
         return value._replace(shows_seconds="s" in number_format or not number_format)
     if type(value) is not float:
@@ -145,6 +162,7 @@ def _styled(cell: Element, value: Cell, number_format: str) -> Cell:
 
 
 def _value(cell: Element) -> Cell:
+    """Return the value that a table-cell element holds, without its number format. A blank cell gives None."""
     kind, paragraphs = cell.get(OFFICE + "value-type"), cell.findall(TEXT + "p")
     text = " ".join(map(_text, paragraphs))
     if cell.get(CALC_TYPE) == "error":
@@ -165,6 +183,7 @@ def _value(cell: Element) -> Cell:
 
 
 def _text(element: Element) -> str:
+    """Return all the text within an element, with tabs and line breaks as spaces."""
     if element.tag in (TEXT + "s", TEXT + "tab", TEXT + "line-break"):
         return " "
     return (element.text or "") + "".join(_text(child) + (child.tail or "") for child in element)

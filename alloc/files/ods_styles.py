@@ -1,4 +1,4 @@
-"""OpenDocument's cell styles, with each number style written as the format code that Excel would have."""
+"""Reads OpenDocument's cell styles, and translates each number style into an Excel format code."""
 
 import math
 from xml.etree.ElementTree import Element
@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
 NUMBER_STYLES = tuple(f"{NUMBER}{kind}-style" for kind in ("number", "currency", "percentage", "time", "text"))
-"""A format of four sections, such as Accounting, is a text style that maps numbers to other styles."""
+"""The tags of number styles. The text style is one, because formats such as Accounting are stored under it."""
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 CLOCK_PARTS = {NUMBER + "hours": "h", NUMBER + "minutes": "mm", NUMBER + "seconds": "ss"}
 MOST_ANCESTORS = 20
@@ -14,16 +14,20 @@ MOST_DIGITS = 30
 
 
 class Styles:
+    """The styles of one spreadsheet, looked up by name for number formats, strike-through and hidden sheets."""
+
     def __init__(self) -> None:
         self._codes: dict[str, str] = {}
+        """The Excel format code of each number style."""
         self._if_positive: dict[str, str] = {}
+        """The name of the style that a number style uses for positive numbers, where it has a separate one."""
         self._cell_styles: dict[str, tuple[str | None, str | None]] = {}
-        """The number style and the parent of each."""
+        """The names of the number style and of the parent style, for each cell style."""
         self._struck: set[str | None] = set()
         self._hiding: set[str | None] = set()
 
     def add(self, element: Element) -> None:
-        """Any element of styles.xml or content.xml. Most are of no interest."""
+        """Record an element of styles.xml or content.xml if it defines a style, and ignore any other element."""
         if element.tag == STYLE + "style":
             own = element.get(STYLE + "data-style-name"), element.get(STYLE + "parent-style-name")
             self._cell_styles[element.get(STYLE + "name", "")] = own
@@ -39,12 +43,14 @@ class Styles:
                     self._if_positive[name] = branch.get(STYLE + "apply-style-name", "")
 
     def is_struck(self, cell_style: str | None) -> bool:
+        """Return whether a cell style, or its parent, strikes text through."""
         return cell_style in self._struck or self._cell_styles.get(cell_style or "", (None, None))[1] in self._struck
 
     def hides_sheet(self, table_style: str | None) -> bool:
         return table_style in self._hiding
 
     def number_format(self, cell_style: str | None) -> str:
+        """Return the Excel code for positive numbers in a cell style or its nearest ancestor with one, or else ""."""
         for _ in range(MOST_ANCESTORS):
             number_style, cell_style = self._cell_styles.get(cell_style or "", (None, None))
             if number_style or not cell_style:
@@ -53,6 +59,7 @@ class Styles:
 
 
 def _code(part: Element, is_percentage: bool) -> str:
+    """Translate one child element of a number style into its piece of an Excel format code."""
     text = (part.text or "").replace('"', "")
     if part.tag == NUMBER + "currency-symbol":
         return f"[${text}]"

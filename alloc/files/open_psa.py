@@ -16,11 +16,14 @@ REMARKS = ("label", "attributes")
 
 
 class FaultTreeModel(NamedTuple):
+    """A fault tree's gates, and the probabilities of its events, each by name."""
+
     gates: dict[str, Gate]
     probabilities: dict[str, float]
 
 
 def read_open_psa(path: Path) -> FaultTreeModel:
+    """Read a fault tree from an Open-PSA file, or raise InputError with every problem found."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{path} is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
@@ -29,13 +32,15 @@ def read_open_psa(path: Path) -> FaultTreeModel:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
     except (ParseError, LookupError, ValueError) as error:
         raise InputError(f"{path} is not sound XML: {error}.") from error
-    reading = _Reading(path.name, root)
-    if reading.problems:
-        raise InputError(reading.problems)
-    return FaultTreeModel(reading.gates, reading.probabilities)
+    parser = _FaultTreeParser(path.name, root)
+    if parser.problems:
+        raise InputError(parser.problems)
+    return FaultTreeModel(parser.gates, parser.probabilities)
 
 
-class _Reading:
+class _FaultTreeParser:
+    """The gates, probabilities and problems of one Open-PSA document, all collected on construction."""
+
     def __init__(self, file: str, root: Element) -> None:
         self.gates: dict[str, Gate] = {}
         self.probabilities: dict[str, float] = {}
@@ -60,16 +65,24 @@ class _Reading:
                 self._refuse(name, f'Its input "{missing}" is not defined.')
 
     def _refuse(self, name: str, message: str) -> None:
+        """Record a problem with the definition called `name`."""
         self.problems.append(Problem(self._file, name, message))
 
     def _add_gate(self, name: str, formula: Element, owner: str) -> None:
-        """A formula within a formula becomes a gate of its own."""
+        """Add the gate for a formula, and a further gate for each formula nested in it.
+
+        `owner` is the name of the enclosing define-gate, under which problems are reported.
+        """
         inputs = []
-        for number, each in enumerate([formula] if formula.tag in REFERENCES else formula, 1):
-            inputs.append(each.get("name", "") if each.tag in REFERENCES else f"{name}/{number}")
-            if each.tag not in REFERENCES:
+        operands = [formula] if formula.tag in REFERENCES else list(formula)
+        for number, each in enumerate(operands, 1):
+            if each.tag in REFERENCES:
+                inputs.append(each.get("name", ""))
+            else:
+                inputs.append(f"{name}/{number}")
                 self._add_gate(inputs[-1], each, owner)
-        inputs = inputs if formula.tag == "atleast" else list(dict.fromkeys(inputs))
+        if formula.tag != "atleast":
+            inputs = list(dict.fromkeys(inputs))
         least = formula.get("min", "")
         failing = {"and": len(inputs), "atleast": int(least) if least.isdecimal() else 0}.get(formula.tag, 1)
         if formula.tag in NOT_COHERENT:
@@ -81,6 +94,7 @@ class _Reading:
         self.gates[name] = Gate(tuple(inputs), failing)
 
     def _probability(self, name: str, body: Element | None) -> float:
+        """Return an event's constant probability, and record a problem if it has none from 0 to 1."""
         if body is not None and body.tag == "parameter":
             body = self._parameters.get(body.get("name"))
         text = "" if body is None or body.tag not in ("float", "int", "constant", "bool") else body.get("value", "")
@@ -94,4 +108,5 @@ class _Reading:
 
 
 def _body(definition: Element) -> Element | None:
+    """Return a definition's first child that is not a label or attributes, or None if it has no such child."""
     return next((each for each in definition if each.tag not in REMARKS), None)

@@ -29,15 +29,17 @@ DAMAGED = "It is damaged, cut short or not a workbook. Open it in Excel and save
 
 @dataclass
 class Inputs:
-    """Opens files, and remembers the hash of each."""
+    """The opener of a run's input files, which records the hash of each file that it reads."""
 
     encoding: str | None
+    """The encoding of text files that are not Unicode, or None to guess it."""
     is_expected: Callable[[str], bool]
-    """Whether a text is one that the caller looks for, which helps to tell a CSV file's separator."""
+    """A test of whether a text is a heading that the caller looks for. It helps to choose a CSV file's separator."""
     hashes: dict[str, str] = field(default_factory=dict)
+    """The SHA-256 hash of each file read, by path."""
 
     def open(self, path: Path) -> Book:
-        """The sheets of a file, or of all the files in an archive; or a folder's CSV files as sheets."""
+        """Return, as one book, the sheets of a file, of all the files in an archive, or of a folder's CSV files."""
         if path.is_dir():
             return self._folder(path)
         books = self.open_each(path)
@@ -50,26 +52,32 @@ class Inputs:
         }
 
     def open_each(self, path: Path) -> dict[str, Book]:
-        """A file, or each file in an archive, by its name."""
+        """Return a book for the file, or one for each file in it if it is an archive, by file name."""
         data = self._read(path)
-        with _explained(path):
+        with _as_input_error(path):
             books = dict(self._books(shown_name(path.name), data, Allowance(), 0))
             if not books or not all(books.values()):
                 raise FileFault(DAMAGED if books else "The archive holds no workbook or CSV file.")
-        return {file: {name: _once(path, sheet) for name, sheet in book.items()} for file, book in books.items()}
+        return {
+            file: {name: _cached_reader(path, sheet) for name, sheet in book.items()} for file, book in books.items()
+        }
 
     def _folder(self, path: Path) -> Book:
+        """Return a book with one sheet for each text file in a folder."""
         contents = {each: self._read(each) for each in files_in(path, TEXT_FILES)}
         if not contents:
             raise _fault(path, "The folder has no CSV files. Name a workbook, or a CSV folder.")
         texts = list(contents.values())
         return {
-            shown_name(each.name): _once(each, partial(self._csv, shown_name(each.name), data, Allowance(), texts))
+            shown_name(each.name): _cached_reader(
+                each, partial(self._csv, shown_name(each.name), data, Allowance(), texts)
+            )
             for each, data in contents.items()
         }
 
     def _read(self, path: Path) -> bytes:
-        with _explained(path), path.open("rb") as stream:
+        """Return a file's bytes, and record their hash. Raise InputError if the file is unreadable or too large."""
+        with _as_input_error(path), path.open("rb") as stream:
             data = stream.read(MAX_FILE_BYTES + 1)
             if len(data) > MAX_FILE_BYTES:
                 raise FileFault(f"It is larger than the limit of {MAX_FILE_BYTES // 10**6} MB.")
@@ -81,6 +89,10 @@ class Inputs:
         return read_csv(data, grid, self.encoding, self.is_expected, siblings)
 
     def _books(self, file: str, data: bytes, allowance: Allowance, depth: int) -> Iterator[tuple[str, Book]]:
+        """Yield (file name, book) for a file, or for each file within an archive.
+
+        `depth` is the number of archives that enclose the file.
+        """
         if depth > MOST_NESTING:
             raise FileFault("It holds archives within archives. Unpack it first.")
         if not data:
@@ -90,17 +102,20 @@ class Inputs:
             allowance.unpack(len(unpacked))
             yield from self._books(re.sub(r"(?i)\.gz(ip)?$", "", file), unpacked, allowance, depth + 1)
         elif not data.startswith(ZIP):
-            yield file, self._unpacked_book(file, data, allowance)
-        elif (book := _packed_book(file, data, archive := _checked_archive(data, allowance), allowance)) is not None:
+            yield file, self._uncompressed_book(file, data, allowance)
+        elif (
+            book := _zipped_workbook(file, data, archive := _checked_archive(data, allowance), allowance)
+        ) is not None:
             yield file, book
         else:
             for name in sorted(archive.namelist()):
                 member = PurePath(name)
-                if member.suffix.lower() in READABLE and not _is_litter(member.name) and "__MACOSX" not in name:
+                if member.suffix.lower() in READABLE and not _is_lock_or_hidden(member.name) and "__MACOSX" not in name:
                     allowance.spend(sheets=1)
                     yield from self._books(name, archive.read(name), allowance, depth + 1)
 
-    def _unpacked_book(self, file: str, data: bytes, allowance: Allowance) -> Book:
+    def _uncompressed_book(self, file: str, data: bytes, allowance: Allowance) -> Book:
+        """Return the sheets of a file that is not compressed: an .xls workbook, Excel 2003 XML, HTML or CSV."""
         if data.startswith(OLD_OFFICE):
             if "EncryptedPackage".encode("utf-16-le") in data:
                 raise FileFault(ENCRYPTED)
@@ -123,22 +138,28 @@ class Inputs:
 
 
 def files_in(folder: Path, suffixes: Sequence[str] = ()) -> list[Path]:
-    with _explained(folder):
+    """List a folder's entries in order, without lock files or hidden files. Any `suffixes` restrict the list."""
+    with _as_input_error(folder):
         found = sorted(folder.iterdir())
-    return [path for path in found if not _is_litter(path.name) and (path.suffix.lower() in suffixes or not suffixes)]
+    return [
+        path
+        for path in found
+        if not _is_lock_or_hidden(path.name) and (path.suffix.lower() in suffixes or not suffixes)
+    ]
 
 
 def shown_name(name: str | Path) -> str:
-    """A name that is not UTF-8 could be written to no page or workbook."""
+    """Return a file name with any bytes that are not UTF-8 replaced, so that a page or workbook can hold it."""
     return os.fsencode(name).decode("utf-8", "replace")
 
 
-def _is_litter(name: str) -> bool:
-    """A lock file or a hidden file, as office programs leave."""
+def _is_lock_or_hidden(name: str) -> bool:
+    """Return whether a name is that of an office program's lock file, or of a hidden file."""
     return name.startswith(("~$", "."))
 
 
 def _checked_archive(data: bytes, allowance: Allowance) -> zipfile.ZipFile:
+    """Open a zip archive, or raise FileFault if it is encrypted or would unpack to more than the allowance."""
     archive = zipfile.ZipFile(BytesIO(data))
     # zipfile never yields more than a member's stated size, so the stated sizes are a true bound.
     allowance.unpack(sum(member.file_size for member in archive.infolist()))
@@ -147,8 +168,8 @@ def _checked_archive(data: bytes, allowance: Allowance) -> zipfile.ZipFile:
     return archive
 
 
-def _packed_book(file: str, data: bytes, archive: zipfile.ZipFile, allowance: Allowance) -> Book | None:
-    """None if the archive is not itself a workbook."""
+def _zipped_workbook(file: str, data: bytes, archive: zipfile.ZipFile, allowance: Allowance) -> Book | None:
+    """Return the sheets of a zip archive that is an .ods, .xlsb or .xlsx workbook, or None for any other archive."""
     names = {name.replace("\\", "/").lower() for name in archive.namelist()}
     if names & {"content.xml", "encrypted-package"}:
         if "meta-inf/manifest.xml" in names and b"encryption-data" in archive.read("META-INF/manifest.xml"):
@@ -167,10 +188,12 @@ def _packed_book(file: str, data: bytes, archive: zipfile.ZipFile, allowance: Al
     return None
 
 
-def _once(path: Path, sheet: Callable[[], Grid]) -> Callable[[], Grid]:
+def _cached_reader(path: Path, sheet: Callable[[], Grid]) -> Callable[[], Grid]:
+    """Wrap a sheet's reader so that its grid is cached, and any failure is raised as an InputError about `path`."""
+
     @cache
     def load() -> Grid:
-        with _explained(path):
+        with _as_input_error(path):
             return sheet()
 
     return load
@@ -181,7 +204,8 @@ def _fault(path: Path, message: str) -> InputError:
 
 
 @contextmanager
-def _explained(path: Path) -> Iterator[None]:
+def _as_input_error(path: Path) -> Iterator[None]:
+    """Turn any exception in the block into an InputError that says in plain words why `path` cannot be read."""
     try:
         yield
     except Exception as error:  # the parsers raise many kinds of error on a damaged file

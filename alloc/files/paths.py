@@ -1,4 +1,4 @@
-"""Paths as a program may give them."""
+"""Accepts file paths in the forms in which a calling program may give them."""
 
 from collections.abc import Iterable
 from os import PathLike
@@ -8,5 +8,5 @@ from alloc.study.types import FilePath
 
 
 def as_paths(given: FilePath | Iterable[FilePath]) -> list[Path]:
-    """One path, or several."""
+    """Return one path, or several, as a list of Path objects."""
     return [Path(given)] if isinstance(given, str | PathLike) else list(map(Path, given))

@@ -11,6 +11,10 @@ from alloc.study.problems import InputError
 
 
 def check_target(path: Path, inputs: Iterable[str | Path], suffixes: tuple[str, ...] = ()) -> None:
+    """Raise InputError if `path` is a folder, is one of `inputs`, or is a workbook that holds a study or a bid.
+
+    If `suffixes` are given, the name must also end in one of them.
+    """
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {path}: the name must end in {' or '.join(suffixes)}.")
     if os.path.isdir(path):
@@ -22,6 +26,7 @@ def check_target(path: Path, inputs: Iterable[str | Path], suffixes: tuple[str, 
 
 
 def _is_a_study(path: Path) -> bool:
+    """Return whether the file is an .xlsx workbook with a sheet called Settings, Structure or Catalog."""
     with (
         suppress(OSError, KeyError, zipfile.BadZipFile),
         zipfile.ZipFile(path) as book,
@@ -33,7 +38,10 @@ def _is_a_study(path: Path) -> bool:
 
 @contextmanager
 def saving(path: Path, inputs: Iterable[str | Path] = ()) -> Iterator[Path]:
-    """Yields a draft beside `path`, which takes its place only once it is complete."""
+    """Yield a temporary path to write to, and move that file to `path` once the block ends without an error.
+
+    Raise InputError if `path` must not or cannot be written.
+    """
     check_target(path, inputs)
     draft = path.with_name(f".{os.getpid()}.{path.name}")
     try:

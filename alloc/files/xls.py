@@ -11,7 +11,7 @@ from alloc.files.excel_formats import BUILT_IN, reading_of
 from alloc.files.limits import Allowance
 
 MACHINE_CURRENCY = (5, 6, 7, 8)
-"""Excel writes these formats out with the currency of the machine, whatever the sheet means."""
+"""The numbers of the built-in formats that Excel saves with the computer's currency, whatever the sheet means."""
 
 
 def read_xls(data: bytes, file: str, allowance: Allowance) -> Book:
@@ -43,8 +43,9 @@ def _grid(book: Any, name: str, file: str, allowance: Allowance) -> Grid:
         grid.add(index + 1, map(value, cells))
         if index in sheet.rowinfo_map and sheet.rowinfo_map[index].hidden:
             grid.doubt(HIDDEN_ROW, index + 1)
-        for column, cell in enumerate(cells if struck else ()):
-            if cell.xf_index in struck and cell.value != "":
-                grid.doubt(STRUCK_OUT, index + 1, column)
+        if struck:
+            for column, cell in enumerate(cells):
+                if cell.xf_index in struck and cell.value != "":
+                    grid.doubt(STRUCK_OUT, index + 1, column)
     grid.merge(Merge(top + 1, bottom, left, right - 1) for top, bottom, left, right in sheet.merged_cells)
     return grid

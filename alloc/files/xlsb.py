@@ -1,4 +1,4 @@
-"""Reads Excel's binary workbook. Its library gives the values alone, so each sheet carries a warning."""
+"""Reads Excel's binary workbook (.xlsb). The library gives only the values, so each sheet carries a warning."""
 
 from datetime import date, datetime, time, timedelta
 from functools import partial
@@ -24,6 +24,7 @@ def read_xlsb(data: bytes, file: str, allowance: Allowance) -> Book:
 
 
 def _grid(book: CalamineWorkbook, about: Any, file: str, allowance: Allowance) -> Grid:
+    """Read one sheet of the workbook. `about` is the library's metadata for the sheet."""
     sheet = book.get_sheet_by_name(about.name)
     if sheet.total_height > MAX_ROWS or sheet.total_width > MAX_COLUMNS:
         raise too_large(about.name)
@@ -34,6 +35,7 @@ def _grid(book: CalamineWorkbook, about: Any, file: str, allowance: Allowance) -
 
 
 def _cell(value: Any) -> Cell:
+    """Convert a value from the library into a cell: a time becomes a Duration, and a date a datetime."""
     if isinstance(value, time):
         value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     if isinstance(value, timedelta):
