@@ -19,24 +19,29 @@ MAX_STATES = 200_000
 
 @dataclass(frozen=True)
 class Measures:
-    """How likely a set of states is and how often it is entered, in the time unit of the rates."""
+    """The probability of a set of states, and how often the set is entered, in the time unit of the rates."""
 
     probability: float
     frequency: float
 
     @property
     def cycle_time(self) -> float:
+        """The mean time from one entry into the set of states to the next."""
         return 1 / self.frequency if self.frequency else math.inf
 
     @property
     def duration(self) -> float:
+        """The mean length of one stay in the set of states."""
         if self.frequency:
             return self.probability / self.frequency
         return math.inf if self.probability else 0.0
 
 
 class Chain(Generic[State]):
-    """States of any hashable kind, and `(from, to, rate)` transitions. Repeated transitions add up."""
+    """A continuous-time Markov chain, built from hashable states and `(from, to, rate)` transitions.
+
+    The rates of repeated transitions add up.
+    """
 
     def __init__(self, states: Iterable[State], transitions: Iterable[tuple[State, State, float]]) -> None:
         self.states = tuple(states)
@@ -54,7 +59,7 @@ class Chain(Generic[State]):
 
     @staticmethod
     def explore(start: Group, moves: Callable[[Group], Iterable[tuple[Group, float]]]) -> "Chain[Group]":
-        """The chain of all the states that `moves`, which yields `(next state, rate)`, reaches from `start`."""
+        """Build the chain of all states reachable from `start`. `moves(state)` yields each `(next state, rate)`."""
         states, seen, transitions = [start], {start}, []
         for state in states:
             for target, rate in moves(state):
@@ -67,43 +72,50 @@ class Chain(Generic[State]):
         return Chain(states, transitions)
 
     def transitions(self) -> list[tuple[State, State, float]]:
+        """Return the `(from, to, rate)` of each transition that changes the state and has a rate above 0."""
         edges = zip(self._sources.tolist(), self._targets.tolist(), self._rates.tolist(), strict=True)
         return [(self.states[source], self.states[target], rate) for source, target, rate in edges]
 
     def steady_state(self) -> dict[State, float]:
-        return self._named(self._steady)
+        """Return each state's long-run probability. Raise ChainError if the chain is reducible."""
+        return self._by_state(self._steady)
 
     def transient(self, start: State | Mapping[State, float], time: float) -> dict[State, float]:
-        """Probabilities at `time`, from one state or from a distribution."""
-        return self._named(transient.probabilities_at(self._matrix, self._initial(start, time), time))
+        """Return each state's probability at `time`. `start` is one state, or a probability for each state."""
+        return self._by_state(transient.probabilities_at(self._matrix, self._initial(start, time), time))
 
     def occupancy(self, start: State | Mapping[State, float], time: float) -> dict[State, float]:
-        """The expected share of the first `time` that is spent in each state."""
+        """Return the expected share of the interval from 0 to `time` that is spent in each state."""
         initial = self._initial(start, time)
-        return self._named(transient.mean_probabilities(self._matrix, initial, time) if time else initial)
+        return self._by_state(transient.mean_probabilities(self._matrix, initial, time) if time else initial)
 
     def measures(self, states: Iterable[State]) -> Measures:
+        """Return the steady-state probability of a set of states, and how often the set is entered."""
         inside = self._mask(states)
         entering = ~inside[self._sources] & inside[self._targets]
         frequency = self._steady[self._sources[entering]] @ self._rates[entering]
         return Measures(float(self._steady[inside].sum()), float(frequency))
 
     def mean_time_to_failure(self, start: State, failed: Iterable[State]) -> float:
-        """Mean time from `start` to the first visit to a failed state; infinite if that may never come."""
+        """Return the mean time from `start` to the first failed state, or infinity if failure is not certain."""
         down = self._mask(failed)
         if down[self._position(start)]:
             return 0.0
-        # With every failure sent back to the start after one unit of time, the odds of being up are the answer.
+        # Merge the failed states into state −1, which returns to the start after a mean of one unit of time.
+        # The odds of being outside state −1 then equal the mean time to failure.
         moves: dict[int, list[tuple[int, float]]] = {-1: [(self._position(start), 1.0)]}
         for source, target, rate in zip(self._sources.tolist(), self._targets.tolist(), self._rates, strict=True):
             moves.setdefault(source, []).append((-1 if down[target] else target, rate))
         renewed = Chain.explore(-1, lambda state: moves.get(state, []))
-        if renewed._classes().any() or not renewed._steady[0]:
+        if renewed._cut_off_from_first().any() or not renewed._steady[0]:
             return math.inf
         return float(renewed._steady[1:].sum()) / float(renewed._steady[0])
 
     def merge(self, group_of: Callable[[State], Group]) -> "Chain[Group]":
-        """Merge states by equivalent rates (eq. 10.3), which keeps each group's probability and frequency."""
+        """Return the chain whose states are the groups that `group_of` gives.
+
+        Its equivalent rates (Singh eq. 10.3) keep each group's steady-state probability and frequency.
+        """
         groups = [group_of(state) for state in self.states]
         weight: dict[Group, float] = dict.fromkeys(groups, 0.0)
         for group, probability in zip(groups, self._steady.tolist(), strict=True):
@@ -116,15 +128,17 @@ class Chain(Generic[State]):
 
     @cached_property
     def _matrix(self) -> Any:
-        from scipy import sparse  # on demand: pricing needs only the gates, and SciPy triples its start-up
+        """The sparse matrix of transition rates, with a row for each source and a column for each target."""
+        from scipy import sparse  # on demand: pricing needs only the gates, and SciPy triples the start-up time
 
         return sparse.csr_array((self._rates, (self._sources, self._targets)), shape=(len(self.states),) * 2)
 
     @cached_property
     def _steady(self) -> Array:
+        """The steady-state probabilities, in the order of `states`."""
         from scipy.sparse import csgraph
 
-        outside = np.flatnonzero(self._classes())
+        outside = np.flatnonzero(self._cut_off_from_first())
         if len(outside):
             raise ChainError(
                 f"The chain is reducible: {self.states[0]!r} and {self.states[outside[0]]!r} cannot both be reached "
@@ -136,8 +150,8 @@ class Chain(Generic[State]):
         solved = gth.steady_state(len(place), place[self._sources], place[self._targets], self._rates)
         return np.asarray(solved[place])
 
-    def _classes(self) -> Array:
-        """True for the states that do not communicate with the first."""
+    def _cut_off_from_first(self) -> Array:
+        """Return, for each state, whether it cannot reach the first state or cannot be reached from it."""
         from scipy.sparse import csgraph
 
         labels = csgraph.connected_components(self._matrix, connection="strong")[1]
@@ -154,14 +168,16 @@ class Chain(Generic[State]):
         return mask
 
     def _initial(self, start: State | Mapping[State, float], time: float) -> Array:
+        """Return the starting probabilities as an array. Raise ChainError if they or `time` are not valid."""
         if not 0 <= time < math.inf:
             raise ChainError(f"The time is {time}: it must be finite, not negative.")
         initial = np.zeros(len(self.states))
-        for state, probability in start.items() if isinstance(start, Mapping) else [(start, 1.0)]:
+        distribution = start if isinstance(start, Mapping) else {start: 1.0}
+        for state, probability in distribution.items():
             initial[self._position(state)] = probability
         if initial.min() < 0 or not math.isclose(initial.sum(), 1, rel_tol=1e-9):
             raise ChainError("The starting probabilities must add up to 1, with none negative.")
         return initial
 
-    def _named(self, values: Array) -> dict[State, float]:
+    def _by_state(self, values: Array) -> dict[State, float]:
         return dict(zip(self.states, values.tolist(), strict=True))

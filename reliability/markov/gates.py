@@ -10,21 +10,25 @@ import numpy as np
 
 
 class Repairable(NamedTuple):
+    """The failure rate and the odds of being down of one repairable item or group."""
+
     rate: Any
-    """Failures per hour of uptime, λ."""
+    """The failures per hour of uptime, λ."""
     odds: Any
-    """Unavailability ÷ availability, ρ = λr."""
+    """The odds of being down, ρ: unavailability ÷ availability, which is λ × the mean down time."""
 
     @property
     def down_hours(self) -> Any:
+        """The mean down time of one failure, in hours."""
         return self.odds / np.where(self.rate > 0, self.rate, 1.0)
 
     def share(self, part: float) -> "Repairable":
+        """Return the item with only the fraction `part` of its failures, each with the same down time."""
         return Repairable(self.rate * part, self.odds * part)
 
 
 def series(members: Sequence[Repairable]) -> Repairable:
-    """λ = Σλᵢ and 1+ρ = Π(1+ρᵢ)."""
+    """Return the rate and odds of a group that needs all its members: λ = Σλᵢ and 1+ρ = Π(1+ρᵢ)."""
     rate, odds = members[0]
     for member in members[1:]:
         rate, odds = rate + member.rate, odds + member.odds + odds * member.odds
@@ -32,14 +36,18 @@ def series(members: Sequence[Repairable]) -> Repairable:
 
 
 def repeated(item: Repairable, quantity: int) -> Repairable:
-    """Identical items in series."""
+    """Return the rate and odds of `quantity` identical items in series. The odds are capped, to avoid overflow."""
     if quantity == 1:
         return item
     return Repairable(item.rate * quantity, np.expm1(np.minimum(quantity * np.log1p(item.odds), 60.0)))
 
 
 def k_out_of_n(required: int, members: Sequence[Repairable], common_cause: float = 0.0) -> Repairable:
-    """Works while `required` members work: λ = failure frequency ÷ availability (Singh eq. 10.3)."""
+    """Return the rate and odds of a group that works while at least `required` of its members work.
+
+    λ is failure frequency ÷ availability (Singh eq. 10.3). `common_cause` is the share of the members' failures that
+    bring the whole group down at once.
+    """
     spare = len(members) - required
     weight, flow, down = _by_number_down(spare, [member.share(1 - common_cause) for member in members])
     available = sum(weight)
@@ -47,7 +55,10 @@ def k_out_of_n(required: int, members: Sequence[Repairable], common_cause: float
 
 
 def _by_number_down(spare: int, members: Sequence[Repairable]) -> tuple[list[Any], list[Any], Any]:
-    """For j up to `spare`: the chance of j down, and the frequency of one more failing. Then the chance of more."""
+    """Return two lists by the number j of members down, from 0 to `spare`, and the chance that more are down.
+
+    The first list is the chance that exactly j are down. The second is how often one more member then fails.
+    """
     weight: list[Any] = [1.0] + [0.0] * spare
     flow: list[Any] = [0.0] * (spare + 1)
     down: Any = 0.0
@@ -63,25 +74,34 @@ def _by_number_down(spare: int, members: Sequence[Repairable]) -> tuple[list[Any
 
 
 def vote_criteria(spare: int, some: Sequence[Repairable], others: int, common_cause: float = 0.0) -> list[Any]:
-    """Figures of `some` members of a K-out-of-N group. If none of them rises, neither does the group's λ or ρ.
+    """Return figures by which to compare choices for `some` of the members of a K-out-of-N group.
 
-    That holds whatever the `others` are, provided that their odds add up to at most 1. Given that at most `spare` of
-    these are down, let P(j) be the chance of j and f(j) the frequency of one more. Q and g are those of the others.
-    λ = (Σ P(j)·g(spare − j) + Σ f(j)·Q(spare − j)) ÷ Σ P(j)·Q(at most spare − j). The proviso makes g fall with its
-    argument, so λ rises with each f(j) and each tail of P.
+    If none of the figures rises, neither does the group's λ or ρ. `spare` is N − K, and `others` is the number of
+    remaining members. The claim holds whatever those members are, provided that their odds add up to at most 1.
+
+    Proof: given that at most `spare` of `some` are down, let P(j) be the chance that j are, and f(j) the frequency of
+    one more failing. Let Q and g be the same for the others. Then λ = (Σ P(j)·g(spare − j) + Σ f(j)·Q(spare − j)) ÷ Σ
+    P(j)·Q(at most spare − j). The proviso makes g fall with its argument, so λ rises with each f(j) and each tail of P.
     """
     weight, flow, down = _by_number_down(spare, [member.share(1 - common_cause) for member in some])
     available, most = sum(weight), min(spare, len(some))
     tails = [sum(weight[j:]) / available for j in range(max(1, spare + 1 - others), most + 1)]
     flows = [flow[j] / available for j in range(max(0, spare - others), min(spare, len(some) - 1) + 1)]
     shocks = [sum(figures) for figures in zip(*some, strict=True)] if common_cause else []
-    return [*tails, *flows, *shocks, *([down] if len(some) > spare else [])]
+    criteria = [*tails, *flows, *shocks]
+    if len(some) > spare:
+        criteria.append(down)
+    return criteria
 
 
 def copies(
     unit: Repairable, units: int, required: int, crews: int | None = None, cold: bool = False, common_cause: float = 0.0
 ) -> Repairable:
-    """The birth-death chain of identical copies. Survivors go on failing while the group is down."""
+    """Return the rate and odds of `units` identical copies, of which `required` must work, by a birth-death chain.
+
+    With `crews` None, each copy has its own repair crew. With `cold`, a copy on standby cannot fail. The surviving
+    copies go on failing while the group is down.
+    """
     if units == 1:
         return unit
     rate, odds = unit.share(1 - common_cause)
@@ -103,7 +123,10 @@ def copies(
 
 
 def _with_common_cause(independent: Repairable, members: Sequence[Repairable], share: float) -> Repairable:
-    """The beta-factor model: `share` of the members' mean rate acts as one more element in series."""
+    """Add common-cause failures to a group's independent failures, by the beta-factor model.
+
+    The fraction `share` of the members' mean rate acts as one more element in series.
+    """
     if not share:
         return independent
     total = Repairable(sum(member.rate for member in members), sum(member.odds for member in members))
@@ -111,7 +134,7 @@ def _with_common_cause(independent: Repairable, members: Sequence[Repairable], s
 
 
 def critical_probability(required: int, others: Sequence[float]) -> float:
-    """The chance that exactly `required` − 1 of the other members, given by their odds, are up."""
+    """Return the chance that exactly `required` − 1 of the other members are up, given their odds of being down."""
     count = np.ones(1)
     for odds in others:
         count = np.convolve(count, [odds / (1 + odds), 1 / (1 + odds)])

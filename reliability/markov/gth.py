@@ -16,15 +16,20 @@ RESCALE_ABOVE = 1e100
 
 
 class ChainError(ValueError):
-    """A chain, or a model built on one, cannot be solved as it is described."""
+    """The error for a chain, or a model built on one, that cannot be solved as it is described."""
 
 
 def bandwidth(sources: Array, targets: Array) -> int:
+    """Return the largest difference between the state numbers at the two ends of a transition, and at least 1."""
     return int(np.abs(sources - targets).max(initial=1))
 
 
 def steady_state(size: int, sources: Array, targets: Array, rates: Array) -> Array:
-    """Solve an irreducible chain. Trailing axes of `rates` hold chains of one shape, solved together."""
+    """Return the steady-state probabilities of an irreducible chain with the states 0 to `size` − 1.
+
+    Transition i leads from `sources[i]` to `targets[i]` at `rates[i]`. Any further axes of `rates` hold several chains
+    with the same transitions, which are solved together.
+    """
     band, batch = bandwidth(sources, targets), rates.shape[1:]
     cells = size * (2 * band + 1)
     if cells > MAX_BAND_CELLS:

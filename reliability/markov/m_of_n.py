@@ -11,7 +11,10 @@ MAX_UNITS = 1_000
 
 @dataclass(frozen=True)
 class MOutOfN:
-    """`required` of `units` must work. Rates are per hour; without `crews` each unit has its own."""
+    """A group of `units` identical units, of which `required` must work.
+
+    Rates are per hour. With `crews` None, each unit has its own repair crew.
+    """
 
     required: int
     units: int
@@ -28,34 +31,42 @@ class MOutOfN:
             raise ChainError("There must be at least one repair crew.")
 
     def mtbsaf(self) -> float:
-        """Mean hours to the first service-affecting failure, from all units working. Eq. 24 where N − M = 1."""
+        """Return the mean hours to the first service-affecting failure, starting with all units working.
+
+        Service is affected once fewer than `required` units work. Where N − M = 1, the result is Li's eq. 24.
+        """
         total = passage = 0.0
         for failed in range(self.units - self.required + 1):
-            passage = (1 + self._repairing(failed) * passage) / self._failing(failed)
+            passage = (1 + self._total_repair_rate(failed) * passage) / self._total_failure_rate(failed)
             total += passage
         return total
 
     def approximate_mtbsaf(self) -> float:
-        """Li's eq. 29, the leading term for one crew."""
-        ratios = (self.repair_rate / self._failing(failed) for failed in range(1, self.units - self.required + 1))
-        return math.prod(ratios) / self._failing(0)
+        """Return Li's approximation to `mtbsaf` (eq. 29), which is the leading term for one repair crew."""
+        spare = self.units - self.required
+        ratios = (self.repair_rate / self._total_failure_rate(failed) for failed in range(1, spare + 1))
+        return math.prod(ratios) / self._total_failure_rate(0)
 
     def reliability(self, hours: float) -> float:
-        """R(t): the chance of no service-affecting failure within `hours`."""
-        return math.fsum(self._after(hours)[:-1])
+        """Return R(t), the chance of no service-affecting failure within `hours`."""
+        return math.fsum(self._probabilities_at(hours)[:-1])
 
     def unreliability(self, hours: float) -> float:
-        """1 − R(t), accurate however small it is."""
-        return self._after(hours)[-1]
+        """Return 1 − R(t), the chance of a service-affecting failure within `hours`, accurate however small."""
+        return self._probabilities_at(hours)[-1]
 
-    def _failing(self, failed: int) -> float:
+    def _total_failure_rate(self, failed: int) -> float:
         return (self.units - failed) * self.failure_rate
 
-    def _repairing(self, failed: int) -> float:
+    def _total_repair_rate(self, failed: int) -> float:
         return min(failed, self.crews or self.units) * self.repair_rate
 
-    def _after(self, hours: float) -> list[float]:
+    def _probabilities_at(self, hours: float) -> list[float]:
+        """Return the chances that 0, 1, ... units are down after `hours`.
+
+        The last is that the group has ever failed.
+        """
         working = range(self.units - self.required + 1)
-        failures = [(failed, failed + 1, self._failing(failed)) for failed in working]
-        repairs = [(failed, failed - 1, self._repairing(failed)) for failed in working]
+        failures = [(failed, failed + 1, self._total_failure_rate(failed)) for failed in working]
+        repairs = [(failed, failed - 1, self._total_repair_rate(failed)) for failed in working]
         return list(Chain(range(len(working) + 1), failures + repairs).transient(0, hours).values())

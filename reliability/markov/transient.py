@@ -12,6 +12,7 @@ MAX_DENSE_STATES = 2_000
 
 
 def _jump_matrix(rates: Any) -> tuple[Any, float]:
+    """Return the matrix that advances a column of probabilities by one uniformised jump, and the rate of jumps."""
     from scipy import sparse
 
     leaving = np.asarray(rates.sum(axis=1)).ravel()
@@ -20,12 +21,14 @@ def _jump_matrix(rates: Any) -> tuple[Any, float]:
 
 
 def _jump_counts(mean: float) -> Array:
+    """Return 0, 1, 2, ... up to a count that a Poisson variable with this mean practically never exceeds."""
     if mean > MAX_JUMPS:
         raise ChainError("This time is too long for a chain of this size. Use the steady state.")
     return np.arange(int(mean + 14 * math.sqrt(mean)) + 60)
 
 
 def _weighted_sum(jump: Any, start: Array, weights: Array) -> Array:
+    """Return the mean of the probabilities after 0, 1, 2, ... jumps from `start`, weighted by `weights`."""
     total = np.zeros_like(start)
     for weight in weights / weights.sum():
         total += weight * start
@@ -33,7 +36,8 @@ def _weighted_sum(jump: Any, start: Array, weights: Array) -> Array:
     return total
 
 
-def _after(jump: Any, start: Array, mean: float) -> Array:
+def _after_poisson_jumps(jump: Any, start: Array, mean: float) -> Array:
+    """Return the probabilities after a Poisson number of jumps from `start`, with this mean."""
     from scipy import special
 
     counts = _jump_counts(mean)
@@ -41,12 +45,13 @@ def _after(jump: Any, start: Array, mean: float) -> Array:
 
 
 def probabilities_at(rates: Any, start: Array, time: float) -> Array:
+    """Return each state's probability at `time`, from the sparse matrix of rates and the starting probabilities."""
     jump, clock = _jump_matrix(rates)
     mean, size = clock * time, len(start)
     if size > MAX_DENSE_STATES or mean < max(200, size**2 / 10):
-        return _after(jump, start, mean)
+        return _after_poisson_jumps(jump, start, mean)
     squarings = math.ceil(math.log2(mean))
-    step = _after(jump, np.eye(size), mean / 2**squarings)
+    step = _after_poisson_jumps(jump, np.eye(size), mean / 2**squarings)
     for _ in range(squarings):
         step = step @ step
         step /= step.sum(axis=0)  # else rounding in the total doubles with each squaring
@@ -54,7 +59,7 @@ def probabilities_at(rates: Any, start: Array, time: float) -> Array:
 
 
 def mean_probabilities(rates: Any, start: Array, time: float) -> Array:
-    """The share of the interval from 0 to `time` that is spent in each state."""
+    """Return the expected share of the interval from 0 to `time` that is spent in each state."""
     from scipy import special
 
     jump, clock = _jump_matrix(rates)
