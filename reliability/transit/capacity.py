@@ -8,20 +8,29 @@ from reliability.transit.levels import ServiceLevels
 
 @dataclass(frozen=True)
 class DemandPeriod:
+    """A part of the operating day, with the number of vehicles that its demand needs in service."""
+
     name: str
     hours: float
     vehicles_required: int
 
 
 def steady_loss(levels: ServiceLevels, periods: Sequence[DemandPeriod], stopped: float = 0.0) -> list[float]:
-    """The chance in each period that demand is not met; `stopped` is the chance that the wayside stops the line."""
+    """Return, for each period, the steady-state chance that demand is not met.
+
+    `stopped` is the chance that a failure of the wayside equipment has stopped the line.
+    """
     return [
         _or_stopped(levels.at_most(period.vehicles_required - 1).probability, period, stopped) for period in periods
     ]
 
 
 def daily_loss(levels: ServiceLevels, periods: Sequence[DemandPeriod], stopped: float = 0.0) -> list[float]:
-    """The same by the transient solution, with every vehicle repaired by the start of the first period."""
+    """Return, for each period, the expected share of its time in which demand is not met, by the transient solution.
+
+    Every vehicle has been repaired by the start of the first period. `stopped` is the chance that a failure of the
+    wayside equipment has stopped the line.
+    """
     chain = levels.chain()
     now, losses = {chain.states[0]: 1.0}, []
     for period in periods:
@@ -33,10 +42,11 @@ def daily_loss(levels: ServiceLevels, periods: Sequence[DemandPeriod], stopped: 
 
 
 def expectation(periods: Sequence[DemandPeriod], losses: Sequence[float]) -> float:
-    """LOCE: the share of operating time in which demand is not met."""
+    """Return the loss-of-capacity expectation (LOCE): the share of operating time in which demand is not met."""
     lost = sum(period.hours * loss for period, loss in zip(periods, losses, strict=True))
     return lost / sum(period.hours for period in periods)
 
 
 def _or_stopped(short: float, period: DemandPeriod, stopped: float) -> float:
+    """Return the chance that the fleet is short or the line is stopped, or 0 if the period needs no vehicles."""
     return short + stopped * (1 - short) if period.vehicles_required else 0.0

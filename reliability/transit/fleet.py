@@ -10,7 +10,7 @@ import numpy as np
 
 from reliability.markov import ChainError
 from reliability.markov.gth import Array
-from reliability.transit.levels import ServiceLevels, Skeleton, incidents, settled_probabilities
+from reliability.transit.levels import ServiceLevels, SettledChain, incidents, settled_probabilities
 from reliability.transit.vehicle import Vehicle
 
 State = TypeVar("State", bound=Hashable)
@@ -22,20 +22,24 @@ CUT_OFF_MARGIN = 1e-3
 
 
 class Pool(NamedTuple):
-    """Where the vehicles that work are. The rest are under repair."""
+    """The numbers of a fleet's vehicles that are operating, spare and on maintenance. The rest are under repair."""
 
     operating: int
     spare: int
     on_maintenance: int
 
     def after_failure(self) -> "Pool":
+        """Return the pool after an operating vehicle has failed, and a spare, if there is one, has replaced it."""
         operating, spare, maintained = self
         return Pool(operating, spare - 1, maintained) if spare else Pool(operating - 1, 0, maintained)
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """`exposure` is the share of retrievals that happen within a station, where other vehicles can pass."""
+    """A fleet of identical vehicles: some operating, some spare, and some on planned maintenance.
+
+    `exposure` is the share of retrievals that happen within a station, where other vehicles can pass.
+    """
 
     vehicle: Vehicle
     operating: int
@@ -54,10 +58,11 @@ class Fleet:
 
     @property
     def full(self) -> Pool:
+        """The numbers operating, spare and on maintenance while no vehicle is under repair."""
         return Pool(self.operating, self.spares, self.on_maintenance)
 
     def returns(self, pool: Pool) -> Iterator[tuple[Pool, float]]:
-        """The moves by which a repaired or a maintained vehicle comes back, with their rates."""
+        """Yield the next pool and the hourly rate for each way that a vehicle comes back from repair or maintenance."""
         operating, spare, maintained = pool
         short = operating < self.operating
         if failed := sum(self.full) - sum(pool):
@@ -74,13 +79,18 @@ class Fleet:
             yield back, maintained / self.maintenance_hours
 
 
-def build_skeleton(
+def build_settled_chain(
     start: State,
     pool_of: Callable[[State], Pool],
     failures: Callable[[State], Iterable[tuple[State, int, int]]],
     returns: Callable[[State], Iterable[tuple[State, float]]],
-) -> Skeleton:
-    """Explore the settled states, and order them by vehicles under repair, which keeps the band narrow."""
+) -> SettledChain:
+    """Find all the settled states that can be reached from `start`, and the moves between them.
+
+    `failures` yields (next state, vehicles that can fail so, vehicles in service during a retrieval in a station), and
+    `returns` yields (next state, rate). States are ordered by vehicles under repair, which keeps the band of the rate
+    matrix narrow.
+    """
     states, seen = [start], {start}
     failing: list[tuple[State, State, int, int]] = []
     returning: list[tuple[State, State, float]] = []
@@ -94,7 +104,7 @@ def build_skeleton(
                 states.append(target)
     states.sort(key=lambda state: (-sum(pool_of(state)), -pool_of(state).on_maintenance))
     index = {state: i for i, state in enumerate(states)}
-    return Skeleton(
+    return SettledChain(
         tuple(states),
         np.array([pool_of(state).operating for state in states]),
         np.array([(index[i], index[j], exposed, serving) for i, j, exposed, serving in failing]),
@@ -104,23 +114,28 @@ def build_skeleton(
 
 
 @lru_cache(maxsize=512)
-def _skeleton(fleet: Fleet, least_working: int = 0) -> Skeleton:
-    """Nothing fails once only `least_working` vehicles work."""
+def _settled_chain(fleet: Fleet, least_working: int = 0) -> SettledChain:
+    """Return the fleet's settled states and moves, cut off so that nothing fails once only `least_working` work."""
 
     def failures(pool: Pool) -> Iterator[tuple[Pool, int, int]]:
         if pool.operating and sum(pool) > least_working:
             after = pool.after_failure()
             yield after, pool.operating, after.operating
 
-    return build_skeleton(fleet.full, lambda pool: pool, failures, fleet.returns)
+    return build_settled_chain(fleet.full, lambda pool: pool, failures, fleet.returns)
 
 
 def solve_fleet(fleet: Fleet) -> ServiceLevels:
-    return ServiceLevels(_skeleton(fleet), fleet.vehicle, fleet.exposure)
+    """Return the service levels of a fleet whose vehicles run singly."""
+    return ServiceLevels(_settled_chain(fleet), fleet.vehicle, fleet.exposure)
 
 
 class Losses(NamedTuple):
-    """Columns follow the scales asked for. Row k of a shortage is k + 1 vehicles short, with the line open."""
+    """The service that a fleet loses, through blockages of the line and through running short of vehicles.
+
+    The last axis of each array has an entry for each scale of the failure rates. Row k of the two shortage arrays is
+    for running k + 1 vehicles short, with the line open.
+    """
 
     blockages_per_hour: Array
     shortage_probability: Array
@@ -128,19 +143,19 @@ class Losses(NamedTuple):
 
 
 def fleet_losses(fleet: Fleet, scale: Array) -> Losses:
-    """What service the fleet loses, with its failure rates multiplied by each `scale`.
+    """Return the service that the fleet loses, with its failure rates multiplied by each `scale`.
 
     The chain is cut off where its states are too unlikely to change a loss in double precision. That is judged
     against the chance of a shortage, so even a very rare shortage keeps its relative accuracy.
     """
     vehicle, size = fleet.vehicle, sum(fleet.full)
     load = fleet.operating * (vehicle.retrieval_rate + vehicle.partial_rate) * vehicle.repair_hours * scale.max()
-    # A shortage is possible once the spares are gone, and certain once those on maintenance are gone too.
+    # A shortage is possible once the spares are gone, and certain once the vehicles on maintenance are gone too.
     for first_short in (fleet.spares + 1, fleet.spares + fleet.on_maintenance + 1):
         under_repair, likelihood = first_short, 1.0
         while likelihood > NEGLIGIBLE * CUT_OFF_MARGIN and under_repair < size:
             under_repair += 1
-            likelihood *= min(1.0, load / under_repair)  # one more under repair is at most this much as likely
+            likelihood *= min(1.0, load / under_repair)  # a bound on P(n under repair) ÷ P(n − 1)
         losses, at_cut_off = _losses(fleet, max(0, size - under_repair), scale)
         if under_repair >= size or (at_cut_off <= NEGLIGIBLE * losses.shortage_probability.sum(axis=0)).all():
             break
@@ -148,25 +163,25 @@ def fleet_losses(fleet: Fleet, scale: Array) -> Losses:
 
 
 def _losses(fleet: Fleet, least_working: int, scale: Array) -> tuple[Losses, Array]:
-    """With the chance that only `least_working` vehicles work."""
-    skeleton = _skeleton(fleet, least_working)
-    batch = max(1, BATCH_CELLS // (len(skeleton.states) * (2 * fleet.on_maintenance + 7)))
+    """Return the losses of the chain cut off at `least_working` sound vehicles, and the chance of being at the cut."""
+    chain = _settled_chain(fleet, least_working)
+    batch = max(1, BATCH_CELLS // (len(chain.states) * (2 * fleet.on_maintenance + 7)))
     if len(scale) > batch:
         parts = [_losses(fleet, least_working, scale[i : i + batch]) for i in range(0, len(scale), batch)]
         joined = (np.concatenate(arrays, axis=-1) for arrays in zip(*(losses for losses, _ in parts), strict=True))
         return Losses(*joined), np.concatenate([at_cut_off for _, at_cut_off in parts])
-    line, station, partial = kinds = incidents(skeleton, fleet.vehicle, fleet.exposure)
-    settled = settled_probabilities(skeleton, kinds, scale)
-    failing = settled[skeleton.failures[:, 0]] * scale
+    line, station, partial = kinds = incidents(chain, fleet.vehicle, fleet.exposure)
+    settled = settled_probabilities(chain, kinds, scale)
+    failing = settled[chain.failures[:, 0]] * scale
     probability, frequency = np.zeros((2, fleet.operating + 1, len(scale)))
-    np.add.at(probability, skeleton.operating, settled)
+    np.add.at(probability, chain.operating, settled)
     for kind in (station, partial):
         np.add.at(probability, kind.in_service, failing * (kind.rates * kind.hours)[:, None])
     for moves, flows in (
-        (skeleton.failures[:, :2], failing * (line.rates + station.rates + partial.rates)[:, None]),
-        (skeleton.returns, settled[skeleton.returns[:, 0]] * skeleton.return_rates[:, None]),
+        (chain.failures[:, :2], failing * (line.rates + station.rates + partial.rates)[:, None]),
+        (chain.returns, settled[chain.returns[:, 0]] * chain.return_rates[:, None]),
     ):
-        before, after = skeleton.operating[moves.T]
+        before, after = chain.operating[moves.T]
         np.add.at(frequency, after[before != after], flows[before != after])
-    at_cut_off = np.delete(settled, skeleton.failures[:, 0], axis=0).sum(axis=0)
+    at_cut_off = np.delete(settled, chain.failures[:, 0], axis=0).sum(axis=0)
     return Losses(line.rates @ failing, probability[-2::-1], frequency[-2::-1]), at_cut_off

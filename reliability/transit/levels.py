@@ -17,90 +17,119 @@ from reliability.markov.gth import Array
 from reliability.transit.vehicle import Vehicle
 
 
-class Skeleton(NamedTuple):
-    """The settled states and the moves between them. State 0 has no vehicle under repair."""
+class SettledChain(NamedTuple):
+    """A fleet's settled states, in which no failure is being cleared, and the moves between them.
+
+    State 0 has no vehicle under repair.
+    """
 
     states: tuple[Hashable, ...]
     operating: Array
+    """The number of operating vehicles in each state."""
     failures: Array
-    """Rows of (from, to, vehicles that can fail so, vehicles in service during a retrieval in a station)."""
+    """One row for each move by a failure.
+
+    A row is (from state, to state, vehicles whose failure makes the move, vehicles in service while the failed one is
+    retrieved within a station).
+    """
     returns: Array
-    """Rows of (from, to): a repair or a maintenance ends."""
+    """One row of (from state, to state) for each move by which a repair or a maintenance ends."""
     return_rates: Array
+    """The hourly rate of each move in `returns`."""
 
 
 class Incident(NamedTuple):
+    """One kind of short disruption that follows a vehicle's failure, and lasts for a mean of `hours`."""
+
     rates: Array
-    """Of each failure move."""
+    """The hourly rate of this kind of incident, for each row of `SettledChain.failures`."""
     hours: float
     in_service: Array
+    """The number of vehicles in service during the incident, for each row of `SettledChain.failures`."""
 
 
-def incidents(skeleton: Skeleton, vehicle: Vehicle, exposure: float) -> tuple[Incident, Incident, Incident]:
-    """Retrievals on the line, retrievals in a station, and partial failures."""
-    source, _, exposed, in_station = skeleton.failures.T
+def incidents(chain: SettledChain, vehicle: Vehicle, exposure: float) -> tuple[Incident, Incident, Incident]:
+    """Return the three kinds of incident: retrievals on the line, retrievals in a station, and partial failures."""
+    source, _, exposed, in_station = chain.failures.T
     retrievals = exposed * vehicle.retrieval_rate
     return (
         Incident(retrievals * (1 - exposure), vehicle.retrieval_hours, np.zeros_like(source)),
         Incident(retrievals * exposure, vehicle.retrieval_hours, in_station),
-        Incident(exposed * vehicle.partial_rate, vehicle.clear_hours, skeleton.operating[source]),
+        Incident(exposed * vehicle.partial_rate, vehicle.clear_hours, chain.operating[source]),
     )
 
 
-def settled_probabilities(skeleton: Skeleton, kinds: tuple[Incident, ...], scale: Array) -> Array:
-    """P of each settled state (rows), with the failure rates multiplied by each `scale` (columns)."""
-    moves = np.concatenate([skeleton.failures[:, :2], skeleton.returns])
+def settled_probabilities(chain: SettledChain, kinds: tuple[Incident, ...], scale: Array) -> Array:
+    """Return the probability of each settled state (rows), with the failure rates × each `scale` (columns).
+
+    A column adds up to less than 1, since the rest of the time is spent in incidents.
+    """
+    moves = np.concatenate([chain.failures[:, :2], chain.returns])
     failing = np.outer(sum(kind.rates for kind in kinds), scale)
-    rates = np.concatenate([failing, np.outer(skeleton.return_rates, np.ones_like(scale))])
-    weights = gth.steady_state(len(skeleton.states), moves[:, 0], moves[:, 1], rates)
-    in_incidents = sum(kind.rates * kind.hours for kind in kinds) @ weights[skeleton.failures[:, 0]] * scale
+    rates = np.concatenate([failing, np.outer(chain.return_rates, np.ones_like(scale))])
+    weights = gth.steady_state(len(chain.states), moves[:, 0], moves[:, 1], rates)
+    in_incidents = sum(kind.rates * kind.hours for kind in kinds) @ weights[chain.failures[:, 0]] * scale
     return np.asarray(weights / (1 + in_incidents))
 
 
 @dataclass(frozen=True)
 class ServiceLevels:
-    """A solved fleet. Frequencies are per hour. A retrieval on the line counts as no vehicle in service."""
+    """A solved fleet, which gives the probability and frequency of each number of vehicles in service.
 
-    _skeleton: Skeleton
+    Frequencies are per hour. A retrieval on the line counts as no vehicle in service.
+    """
+
+    _skeleton: SettledChain
+    """The fleet's settled states and the moves between them."""
     _vehicle: Vehicle
     _exposure: float
 
     @property
     def full_service(self) -> int:
+        """The number of vehicles in service when none is missing."""
         return int(self._skeleton.operating[0])
 
     def state_probabilities(self) -> dict[Hashable, tuple[float, ...]]:
-        """For each settled state: PR, PS, P and PP, as in Table 10.1B."""
+        """Return four probabilities for each settled state: PR, PS, P and PP of Singh's Table 10.1B.
+
+        P is that of the state itself, in which no failure is being cleared. The others are those of an incident that
+        began in the state: a retrieval on the line (PR), a retrieval in a station (PS) or a partial failure (PP).
+        """
         size, source = len(self._settled), self._skeleton.failures[:, 0]
         line, station, partial = (np.bincount(source, self._flow(kind) * kind.hours, size) for kind in self._kinds)
         table = np.column_stack([line, station, self._settled, partial]).tolist()
         return dict(zip(self._skeleton.states, map(tuple, table), strict=True))
 
     def exactly(self, vehicles: int) -> Measures:
-        """That many vehicles running normally, as in Table 10.1C."""
+        """Return the measures of exactly this many vehicles running normally (Singh Table 10.1C)."""
         return self._measures(self._classes == vehicles)
 
     def partial(self, vehicles: int) -> Measures:
-        """That many in service, one of them with a partial failure."""
+        """Return the measures of this many vehicles being in service, one of them with a partial failure."""
         return self._measures(self._classes == self.full_service + 1 + vehicles)
 
     def retrieval(self) -> Measures:
-        """The line blocked by a stranded vehicle."""
+        """Return the measures of the line being blocked by a stranded vehicle."""
         return self._measures(self._classes == self._classes[-1])
 
     def at_most(self, vehicles: int) -> Measures:
-        """That many in service, or fewer, as in Table 10.1D."""
+        """Return the measures of this many vehicles, or fewer, being in service (Singh Table 10.1D)."""
         return self._measures(self._classes % (self.full_service + 1) <= vehicles)
 
     def more_than(self, vehicles: int) -> Measures:
+        """Return the measures of more than this many vehicles being in service."""
         return self._measures(self._classes % (self.full_service + 1) > vehicles)
 
     def station_lane_rate(self, stations: int) -> float:
-        """What stranded vehicles add to the failure rate of each station lane (eq. 10.28)."""
+        """Return what stranded vehicles add to the hourly failure rate of each station's lane (Singh eq. 10.28)."""
         return float(self._flow(self._kinds[1]).sum() / self._settled.sum() / stations)
 
     def chain(self) -> Chain[tuple[int, int, int]]:
-        """The unreduced chain, with states (vehicles in service, kind of incident or −1, index). It starts settled."""
+        """Return the fleet's full chain, in which each incident is a state of its own.
+
+        A state is (vehicles in service, kind, index). The kind is −1 for a settled state, 0 for a retrieval on the
+        line, 1 for a retrieval in a station and 2 for a partial failure. The first state has no vehicle under repair.
+        """
         settled = [(count, -1, i) for i, count in enumerate(self._skeleton.operating.tolist())]
         returns = zip(self._skeleton.returns.tolist(), self._skeleton.return_rates.tolist(), strict=True)
         states, moves = list(settled), [(settled[i], settled[j], rate) for (i, j), rate in returns]
@@ -120,22 +149,27 @@ class ServiceLevels:
 
     @cached_property
     def _settled(self) -> Array:
+        """The probability of each settled state."""
         return settled_probabilities(self._skeleton, self._kinds, np.ones(1))[:, 0]
 
     @cached_property
     def _classes(self) -> Array:
-        """One class for each number running normally, one for each with a partial failure, and the blocked line."""
+        """The numbers of the classes into which the states are grouped.
+
+        With N for `full_service`, class n ≤ N has n vehicles running normally, and class N + 1 + n has n in service,
+        one of them with a partial failure. The last class is the blocked line.
+        """
         return np.arange(2 * self.full_service + 3)
 
     @cached_property
     def _by_class(self) -> tuple[Array, Array, Array, Array]:
-        """Each class's probability, then the from, to and frequency of the moves between classes."""
-        skeleton, size = self._skeleton, len(self._classes)
-        operating = skeleton.operating
+        """Each class's probability, then the source, the target and the frequency of each move between classes."""
+        chain, size = self._skeleton, len(self._classes)
+        operating = chain.operating
         probability = np.bincount(operating, self._settled, size)
-        before, after = operating[skeleton.returns.T]
-        moves = [(before, after, self._settled[skeleton.returns[:, 0]] * skeleton.return_rates)]
-        before, after = operating[skeleton.failures[:, :2].T]
+        before, after = operating[chain.returns.T]
+        moves = [(before, after, self._settled[chain.returns[:, 0]] * chain.return_rates)]
+        before, after = operating[chain.failures[:, :2].T]
         for kind, offset in zip(self._kinds, (size - 1, 0, self.full_service + 1), strict=True):
             flow, during = self._flow(kind), kind.in_service + offset
             probability += np.bincount(during, flow * kind.hours, size)
@@ -145,9 +179,11 @@ class ServiceLevels:
         return probability, pairs // size, pairs % size, np.bincount(pair, flows)
 
     def _flow(self, kind: Incident) -> Array:
+        """Return how often an hour this kind of incident happens, for each row of `SettledChain.failures`."""
         return np.asarray(self._settled[self._skeleton.failures[:, 0]] * kind.rates)
 
     def _measures(self, inside: Array) -> Measures:
+        """Return the measures of the set of classes for which `inside` is true."""
         probability, sources, targets, flows = self._by_class
         return Measures(
             min(1.0, float(probability[inside].sum())), float(flows[~inside[sources] & inside[targets]].sum())

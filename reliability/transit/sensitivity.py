@@ -1,4 +1,4 @@
-"""The system studies of Singh's section 10.8: how the state "one vehicle short or worse" responds."""
+"""How the chance of running at least one vehicle short responds to a fleet's figures (Singh section 10.8)."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -11,13 +11,21 @@ from reliability.transit.fleet import Fleet, solve_fleet
 
 @dataclass(frozen=True)
 class Sensitivity:
+    """The measures of running at least one vehicle short, at each of the `values` of one `variable`.
+
+    `curves` has one list of measures for each arrangement of spare and maintained vehicles, under its label.
+    """
+
     variable: str
     values: list[float]
     curves: dict[str, list[Measures]]
 
 
 def sensitivities(fleet: Fleet) -> list[Sensitivity]:
-    """Against the retrieval MTBF, the repair time and the number of spares (Figures 10.9 to 10.15)."""
+    """Return how shortages vary with the retrieval MTBF, the repair time and the spares (Singh Figures 10.9 to 10.15).
+
+    The retrieval MTBF is left out if the vehicle has no retrieval failures.
+    """
     vehicle = fleet.vehicle
     reserves = [fleet, replace(fleet, spares=0), replace(fleet, spares=0, on_maintenance=0)]
     cases = {f"{case.spares} spare, {case.on_maintenance} on maintenance": case for case in reserves}
@@ -50,6 +58,7 @@ def sensitivities(fleet: Fleet) -> list[Sensitivity]:
 def _vary(
     variable: str, values: Iterable[float], cases: dict[str, Fleet], change: Callable[[Fleet, float], Fleet]
 ) -> Sensitivity:
+    """Solve each fleet in `cases` at each of the `values`, which `change` applies to the fleet."""
     points = [float(value) for value in values]
     curves = {
         name: [solve_fleet(change(case, value)).at_most(case.operating - 1) for value in points]

@@ -10,7 +10,7 @@ from reliability.markov import Chain, ChainError, Measures
 
 @dataclass(frozen=True)
 class TwoState:
-    """Anything that is either up or down: a lane, the guideway, command and control."""
+    """Equipment that is either up or down, such as a lane, the guideway, or command and control."""
 
     mtbf_hours: float
     mttr_hours: float
@@ -21,14 +21,18 @@ class TwoState:
 
     @property
     def odds(self) -> float:
+        """The odds of being down: unavailability ÷ availability."""
         return self.mttr_hours / self.mtbf_hours
 
     def down(self) -> Measures:
+        """Return the probability of being down, and the failures an hour."""
         cycle = self.mtbf_hours + self.mttr_hours
         return Measures(self.mttr_hours / cycle, 1 / cycle)
 
 
 class Condition(NamedTuple):
+    """The state of one station: its number of station lanes, how many work, and whether its express lane works."""
+
     lanes: int
     lanes_up: int
     express_up: bool
@@ -41,7 +45,10 @@ class Condition(NamedTuple):
 CONDITIONS = tuple(
     Condition(lanes, up, express) for lanes in (1, 2) for express in (True, False) for up in range(lanes, -1, -1)
 )
-"""Type A: U, D, L-bar, L. Type B: U, D, 2D, L-bar 2, L-bar 1, L."""
+"""Every state of a station: four of type A, then six of type B.
+
+Singh calls them U, D, L-bar and L for type A, and U, D, 2D, L-bar 2, L-bar 1 and L for type B.
+"""
 
 Counts = tuple[int, ...]
 """The number of stations in each of the CONDITIONS."""
@@ -49,7 +56,10 @@ Counts = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Stations:
-    """Type A has one station lane and type B two. States less likely than `truncate` are left out."""
+    """The stations of a line: `type_a` with one station lane and `type_b` with two, each with an express lane.
+
+    States whose probability is below `truncate` × that of the state with everything up are left out.
+    """
 
     type_a: int
     type_b: int
@@ -62,10 +72,14 @@ class Stations:
             raise ChainError("There must be at least one station, and no count may be negative.")
 
     def chain(self) -> Chain[Counts]:
+        """Return the chain whose states count the stations in each of the CONDITIONS, starting with everything up."""
         return Chain.explore((self.type_a, 0, 0, 0, self.type_b, 0, 0, 0, 0, 0), self._moves)
 
     def open_stations(self) -> Chain[tuple[int, int]]:
-        """The chain merged by how many stations of each type passengers can use; (0, 0) while the line is blocked."""
+        """Return the chain whose states are the numbers of stations of types A and B that passengers can use.
+
+        The state is (0, 0) while the line is blocked.
+        """
 
         def usable(counts: Counts) -> tuple[int, int]:
             if _blocked(counts):
@@ -76,6 +90,7 @@ class Stations:
         return self.chain().merge(usable)
 
     def _moves(self, counts: Counts) -> Iterator[tuple[Counts, float]]:
+        """Yield each next state and its rate, as one lane fails or is repaired. Nothing fails on a blocked line."""
         failing = not _blocked(counts)
         for here, (lanes, up, express) in enumerate(CONDITIONS):
             changes = (
@@ -93,7 +108,7 @@ class Stations:
                         yield tuple(after), rate * counts[here]
 
     def _log_weight(self, counts: list[int]) -> float:
-        """How likely a state is beside the one with all up, if the stations were independent."""
+        """Return log(P(this state) ÷ P(everything up)), as it would be if the stations were independent."""
         weight = math.lgamma(self.type_a + 1) + math.lgamma(self.type_b + 1)
         for count, (lanes, up, express) in zip(counts, CONDITIONS, strict=True):
             odds = math.comb(lanes, up) * self.lane.odds ** (lanes - up) * (1 if express else self.express.odds)

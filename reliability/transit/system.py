@@ -12,14 +12,19 @@ from reliability.transit.wayside import Wayside
 
 @dataclass(frozen=True)
 class TransitLine:
+    """A line's fleet, stations, daily demand `profile`, and the `systems`, by name, whose failure stops it."""
+
     fleet: Fleet
     train_lengths: tuple[int, ...]
+    """The number of vehicles in each train. It is empty if the vehicles run singly."""
     stations: Stations
     systems: Mapping[str, TwoState]
     profile: tuple[DemandPeriod, ...]
     lane_includes_vehicles: bool = True
+    """Whether a station lane's failure rate already counts the vehicles that are stranded in it."""
 
     def wayside(self, levels: ServiceLevels) -> Wayside:
+        """Return the stations and systems as a Wayside, adding stranded vehicles to the lanes' failures if needed."""
         stations = self.stations
         if not self.lane_includes_vehicles:  # a stranded vehicle closes the lane until it is retrieved (eq. 10.28)
             stranded = levels.station_lane_rate(stations.type_a + stations.type_b)

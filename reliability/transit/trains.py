@@ -4,22 +4,24 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from reliability.markov import ChainError
-from reliability.transit.fleet import Fleet, Pool, build_skeleton, solve_fleet
+from reliability.transit.fleet import Fleet, Pool, build_settled_chain, solve_fleet
 from reliability.transit.levels import ServiceLevels
 
 Trains = tuple[tuple[int, int], ...]
-"""The (present length, full length) of each train, in order."""
+"""The (present length, full length) of each train, sorted."""
 Formation = tuple[Pool, Trains]
+"""A state of a fleet that runs as trains: where its working vehicles are, and how long each train is."""
 
 MAX_FORMATIONS = 4_000
 NEGLIGIBLE = 1e-12
 
 
 def solve_trains(fleet: Fleet, lengths: Sequence[int]) -> ServiceLevels:
-    """The fleet's operating vehicles run as trains of these lengths. Results count vehicles in service.
+    """Return the service levels of a fleet whose operating vehicles run as trains of the given lengths.
 
-    A train stranded in a station is out of service, whole, until it is re-formed, unless the spares make up a
-    complete train. Where the formations are too many, the deepest shortages are left out if they are negligible.
+    Results count vehicles in service. A train stranded in a station is out of service, whole, until it is re-formed,
+    unless the spares make up a complete train. Where the formations are too many, the deepest shortages are left out if
+    they are negligible, and ChainError is raised if they are not.
     """
     if min(lengths, default=0) < 1 or sum(lengths) != fleet.operating:
         raise ChainError(f"The trains' lengths must add up to the {fleet.operating} operating vehicles.")
@@ -31,7 +33,7 @@ def solve_trains(fleet: Fleet, lengths: Sequence[int]) -> ServiceLevels:
         for train, count in Counter(trains).items():
             length = train[0]
             if length and pool.operating > fewest:
-                after = trains if pool.spare else _changed(trains, train, -1)
+                after = trains if pool.spare else _with_train_resized(trains, train, -1)
                 serving = pool.operating if pool.spare >= length else pool.operating - length
                 yield (pool.after_failure(), after), length * count, serving
 
@@ -39,23 +41,31 @@ def solve_trains(fleet: Fleet, lengths: Sequence[int]) -> ServiceLevels:
         pool, trains = state
         for back, rate in fleet.returns(pool):
             if back.operating > pool.operating:
-                yield (back, _changed(trains, min(train for train in trains if train[0] < train[1]), 1)), rate
+                yield (
+                    (back, _with_train_resized(trains, min(train for train in trains if train[0] < train[1]), 1)),
+                    rate,
+                )
             else:
                 yield (back, trains), rate
 
-    skeleton = build_skeleton((fleet.full, full), lambda state: state[0], failures, returns)
-    return ServiceLevels(skeleton, fleet.vehicle, fleet.exposure)
+    chain = build_settled_chain((fleet.full, full), lambda state: state[0], failures, returns)
+    return ServiceLevels(chain, fleet.vehicle, fleet.exposure)
 
 
-def _changed(trains: Trains, train: tuple[int, int], vehicles: int) -> Trains:
+def _with_train_resized(trains: Trains, train: tuple[int, int], vehicles: int) -> Trains:
+    """Return the trains with `vehicles` added to the present length of one train that equals `train`."""
     at = trains.index(train)
     return tuple(sorted((*trains[:at], (train[0] + vehicles, train[1]), *trains[at + 1 :])))
 
 
 def _fewest_vehicles(fleet: Fleet, full: Trains) -> int:
+    """Return the number of operating vehicles at which to cut the chain off, or 0 if it is small enough whole.
+
+    Raise ChainError if the states that would be left out are not negligible.
+    """
     layer, count = {full}, 1
     for operating in range(fleet.operating, 0, -1):
-        layer = {_changed(trains, train, -1) for trains in layer for train in set(trains) if train[0]}
+        layer = {_with_train_resized(trains, train, -1) for trains in layer for train in set(trains) if train[0]}
         count += len(layer) * (fleet.on_maintenance + 1)
         if count > MAX_FORMATIONS and len(layer) > 1:
             loose = solve_fleet(fleet)

@@ -9,15 +9,23 @@ from reliability.markov import Chain, ChainError
 
 @dataclass(frozen=True)
 class VehiclePart:
+    """One component of a vehicle, with its two failure rates and its mean repair time."""
+
     retrieval_rate: float
-    """Failures an hour that strand the vehicle."""
+    """The hourly rate of failures that strand the vehicle."""
     partial_rate: float
-    """Failures an hour after which it clears the track under its own power."""
+    """The hourly rate of failures after which the vehicle clears the track under its own power."""
     repair_hours: float
 
 
 @dataclass(frozen=True)
 class Vehicle:
+    """A vehicle's hourly rates of two kinds of failure, and the mean hours that each takes to deal with.
+
+    A retrieval failure strands the vehicle for `retrieval_hours`. After a partial failure, the vehicle leaves under its
+    own power in `clear_hours`. Both are followed by a repair of `repair_hours`.
+    """
+
     retrieval_rate: float
     partial_rate: float
     retrieval_hours: float
@@ -32,7 +40,10 @@ class Vehicle:
 
     @classmethod
     def from_parts(cls, parts: Sequence[VehiclePart], retrieval_hours: float, clear_hours: float) -> "Vehicle":
-        """Rates add (eq. 10.9), and the repair time is their weighted mean (eq. 10.12)."""
+        """Build a vehicle whose rates are the sums of its parts' rates (Singh eq. 10.9).
+
+        The repair time is the mean of the parts' repair times, weighted by their rates (eq. 10.12).
+        """
         retrieval, partial = sum(part.retrieval_rate for part in parts), sum(part.partial_rate for part in parts)
         if not retrieval + partial:
             raise ChainError("At least one part of the vehicle must have a failure rate.")
@@ -40,7 +51,7 @@ class Vehicle:
         return cls(retrieval, partial, retrieval_hours, clear_hours, repairing / (retrieval + partial))
 
     def chain(self) -> Chain[str]:
-        """The equivalent model of Figure 10.3."""
+        """Return the vehicle's chain of the states operating, retrieval, partial and repair (Singh Figure 10.3)."""
         moves = {
             "operating": [("retrieval", self.retrieval_rate), ("partial", self.partial_rate)],
             "retrieval": [("repair", 1 / self.retrieval_hours)],

@@ -9,13 +9,13 @@ from reliability.markov.gates import Repairable, copies
 from reliability.transit.stations import Stations, TwoState
 
 Open = tuple[int, int]
-"""Stations of type A and of type B that passengers can use."""
+"""The numbers of stations of type A and of type B that passengers can use."""
 STOPPED: Open = (0, 0)
 
 
 @dataclass(frozen=True)
 class Substations:
-    """The supply works while `required` of the substations do. Each has its own repair crew."""
+    """A power supply of `count` substations, of which `required` must work. Each has its own repair crew."""
 
     count: int
     required: int
@@ -26,6 +26,7 @@ class Substations:
             raise ChainError(f"{self.required} of {self.count} substations cannot be required.")
 
     def equivalent(self) -> TwoState:
+        """Return the mean times to failure and to repair of the supply as a whole."""
         supply = copies(Repairable(1 / self.each.mtbf_hours, self.each.odds), self.count, self.required)
         if not supply.rate:
             raise ChainError("The substations fail together too rarely to compute. Leave them out.")
@@ -34,14 +35,17 @@ class Substations:
 
 @dataclass(frozen=True)
 class Wayside:
-    """The stations, and the two-state `systems` that stop the line: power, control and guideway."""
+    """A line's fixed equipment: its stations, and the `systems` whose failure stops it (power, control, guideway)."""
 
     stations: Stations
     systems: tuple[TwoState, ...] = ()
 
     @cached_property
     def measures(self) -> dict[Open, Measures]:
-        """By stations open. Nothing fails while the line is stopped, and repairs go on."""
+        """The probability and frequency of each count of open stations, as (type A, type B).
+
+        A stopped line counts as (0, 0). Nothing fails while the line is stopped, and repairs go on.
+        """
         stations = self.stations.open_stations()
         changes: dict[Open, list[tuple[Open, float]]] = {state: [] for state in stations.states}
         for source, target, rate in stations.transitions():
@@ -60,10 +64,11 @@ class Wayside:
 
         start: tuple[Open, frozenset[int]] = (stations.states[0], frozenset())
         merged = Chain.explore(start, moves).merge(lambda state: STOPPED if state[1] else state[0])
-        return {usable: merged.measures([usable]) for usable in sorted(merged.states, key=lambda s: s[::-1])[::-1]}
+        most_open_first = sorted(merged.states, key=lambda usable: (usable[1], usable[0]), reverse=True)
+        return {usable: merged.measures([usable]) for usable in most_open_first}
 
 
 def both(first: Measures, second: Measures) -> Measures:
-    """Two independent conditions at once, such as a state of the wayside and one of the fleet."""
+    """Return the measures of two independent conditions holding at once, such as a wayside state and a fleet state."""
     frequency = first.frequency * second.probability + first.probability * second.frequency
     return Measures(first.probability * second.probability, frequency)
