@@ -9,7 +9,10 @@ from reliability.delay.restore import RestoreTime
 
 
 class TripMeasures(NamedTuple):
-    """Per average trip. As a specification, None means no limit."""
+    """Leis's three measures of an average trip: its chance of delay, expected delay and chance of a stoppage.
+
+    A stoppage is a stop between stations. Where the tuple holds limits, None means no limit.
+    """
 
     delay_probability: Any
     expected_delay_minutes: Any
@@ -17,28 +20,43 @@ class TripMeasures(NamedTuple):
 
 
 def trip_measures(line: Line, impact: Impact, failures_per_hour: Any = 1.0) -> TripMeasures:
-    """Eqs 51 and 52."""
+    """Return the measures per average trip of a failure with this impact and rate (Leis eqs 51 and 52)."""
     per_trip = failures_per_hour / line.trips_per_hour
     return TripMeasures(impact.passengers * per_trip, impact.minutes * per_trip, impact.stopped_passengers * per_trip)
 
 
 def alpha(line: Line) -> float:
-    """Eq. 48, weighted by each period's trips."""
+    """Return Leis's α (eq. 48): the passengers that a full stop delays at stations ÷ those who arrive during it.
+
+    The periods are weighted by their trips.
+    """
     queued = line.boardings * line.recovery / (line.recovery - line.load_factors)
     return float(60 * line.weights @ queued.sum(axis=1) / line.trips_per_hour)
 
 
 def short_cut(line: Line, restore: RestoreTime) -> Impact:
-    """A full stop with triangular envelopes: eqs 46, 47, 49 and 50."""
+    """Return the impact of a full stop by Leis's short-cut method (eqs 46, 47, 49 and 50).
+
+    The method takes each queue to rise and then fall in straight lines.
+    """
     queued, aboard = alpha(line) * line.trips_per_hour / 60, line.passengers_aboard
     waited = aboard * restore.mean
     return Impact(queued * restore.mean, queued * restore.mean_square / 2, aboard, waited, aboard, waited)
 
 
 def allowable_rates(line: Line, limits: TripMeasures, restore: RestoreTime) -> TripMeasures:
-    """The most full stops an hour that each limit allows, by the short-cut method (Exhibits 3 and 4)."""
+    """Return the most full stops an hour that each limit allows, or None where there is no limit.
+
+    The rates come from Leis's short-cut method (Exhibits 3 and 4).
+    """
     each = trip_measures(line, short_cut(line, restore))
-    rates = (
-        None if limit is None else limit / use if use else math.inf for limit, use in zip(limits, each, strict=True)
-    )
-    return TripMeasures(*rates)
+    return TripMeasures(*(_allowable_rate(limit, use) for limit, use in zip(limits, each, strict=True)))
+
+
+def _allowable_rate(limit: float | None, use: float) -> float | None:
+    """Return the failures an hour that reach `limit`, where one an hour uses `use` of it. None means no limit."""
+    if limit is None:
+        return None
+    if not use:
+        return math.inf
+    return limit / use

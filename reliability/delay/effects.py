@@ -15,23 +15,36 @@ EFFECTS = ("stop", "slow", "vehicle_out", "closure", "none")
 
 
 class Failure(NamedTuple):
-    """How a failure acts. Trips that are not listed are derived from the place and the demand."""
+    """The effect of a failure on the service, and where it happens.
+
+    `effect` is one of EFFECTS. Where a list of trips is None, it is derived from the place and the demand.
+    """
 
     effect: str = "stop"
     place: Place | None = None
     anywhere: bool = False
-    """On any link, in proportion to its running time."""
+    """Whether the failure may happen on any link, with a chance in proportion to the link's running time."""
     ratio: float | None = None
-    """Speed, or vehicles in service, ÷ normal. For `vehicle_out`, one vehicle is missing if this is not given."""
+    """The speed (`slow`) or the vehicles in service (`vehicle_out`), as a share of normal.
+
+    For `vehicle_out`, None means that one vehicle is missing.
+    """
     cushion_minutes: float | None = None
-    """Headway closure: how long each vehicle runs on after the one ahead has stopped."""
+    """The time for which each vehicle runs on after the one ahead has stopped (Leis's headway closure)."""
     station_trips: tuple[Trip, ...] | None = None
+    """The trips whose passengers are held at stations."""
     delayed_trips: tuple[Rider, ...] | None = None
+    """The trips whose passengers are delayed en route, each with one link or None for all its links."""
     stopped_trips: tuple[Rider, ...] | None = None
+    """The trips whose passengers are stopped between stations, each with one link or None for all its links."""
 
 
 class Impact(NamedTuple):
-    """Passengers and passenger-minutes per failure, averaged over the operating day."""
+    """The passengers that one failure affects and the passenger-minutes that they lose, averaged over the day.
+
+    `station_*` is for passengers who wait at stations, `route_*` for passengers delayed aboard, and `stopped_*` for
+    passengers who stand between stations.
+    """
 
     station_passengers: Any = 0.0
     station_minutes: Any = 0.0
@@ -42,10 +55,12 @@ class Impact(NamedTuple):
 
     @property
     def passengers(self) -> Any:
+        """The number of passengers delayed, at stations or en route."""
         return self.station_passengers + self.route_passengers
 
     @property
     def minutes(self) -> Any:
+        """The passenger-minutes lost, at stations or en route."""
         return self.station_minutes + self.route_minutes
 
 
@@ -53,39 +68,49 @@ class Response(NamedTuple):
     """The coefficients that turn a restore time T into an Impact."""
 
     queued: float = 0.0
-    """× T"""
+    """The passengers delayed at stations, per minute of T."""
     queue_minutes: float = 0.0
-    """× T²"""
+    """The passenger-minutes lost at stations, per unit of T²."""
     aboard: float = 0.0
+    """The passengers already aboard who are delayed, whatever T is."""
     boarding: float = 0.0
-    """× T: those who board a slow vehicle."""
+    """The passengers who board a slowed vehicle, per minute of T."""
     aboard_minutes: float = 0.0
-    """× T"""
+    """The passenger-minutes lost en route, per minute of T."""
     stopped: float = 0.0
+    """The passengers who are stopped between stations, whatever T is."""
     long_rides: float = 1.0
     """The share of riders who are slowed for long enough to pass the threshold."""
 
 
 @dataclass(frozen=True)
-class _Tails:
-    """Sums over the platforms whose load factor exceeds a ratio, found by bisection."""
+class _SumsByLoadFactor:
+    """A table for summing figures quickly over the platforms whose load factor exceeds any given ratio.
+
+    `load_factors` is sorted, and `sums[i]` holds each figure's sum over platform i and all that follow it.
+    """
 
     load_factors: list[float]
     sums: list[list[float]]
 
     @classmethod
-    def of(cls, load_factors: Array, columns: list[Array]) -> "_Tails":
+    def of(cls, load_factors: Array, columns: list[Array]) -> "_SumsByLoadFactor":
+        """Build the table from `columns`, which has one array for each figure, shaped like `load_factors`."""
         order = np.argsort(load_factors, axis=None)
         table = np.column_stack([column.ravel()[order] for column in columns])
         sums = np.vstack([np.cumsum(table[::-1], axis=0)[::-1], np.zeros(len(columns))])
         return cls(load_factors.ravel()[order].tolist(), sums.tolist())
 
     def over(self, ratio: float) -> list[float]:
+        """Return each figure's sum over the platforms whose load factor exceeds `ratio`."""
         return self.sums[bisect_right(self.load_factors, ratio * (1 + 1e-12))]
 
 
 class DelayModel:
-    """Prices failures on one line. Delays of no more than `threshold_minutes` do not count as a delayed trip."""
+    """Leis's model of what failures do to the passengers of one line.
+
+    A delay of no more than `threshold_minutes` does not count as a delayed trip.
+    """
 
     def __init__(self, line: Line, threshold_minutes: float = 0.0) -> None:
         self.line, self.threshold_minutes = line, threshold_minutes
@@ -93,9 +118,10 @@ class DelayModel:
         self._queued = weights * unit.passengers / unit.stop_minutes
         self._queue_minutes = weights * unit.passenger_minutes / unit.stop_minutes**2
         self._responses: dict[Failure, Response] = {}
-        self._tails: dict[Failure, _Tails] = {}
+        self._sums: dict[Failure, _SumsByLoadFactor] = {}
 
     def impact(self, failure: Failure, restore: RestoreTime) -> Impact:
+        """Return the expected passengers affected and minutes lost by one failure with this restore time."""
         response, threshold = self.response(failure), self.threshold_minutes
         queued, route_minutes = response.queued * restore.mean_excess(threshold), response.aboard_minutes * restore.mean
         if failure.effect == "slow" and (lost := 1 - (failure.ratio or 0.0)):
@@ -116,11 +142,12 @@ class DelayModel:
         )
 
     def response(self, failure: Failure) -> Response:
+        """Return the coefficients that turn this failure's restore time into its Impact. They are cached."""
         if failure not in self._responses:
-            self._responses[failure] = self._respond(failure)
+            self._responses[failure] = self._compute_response(failure)
         return self._responses[failure]
 
-    def _respond(self, failure: Failure) -> Response:
+    def _compute_response(self, failure: Failure) -> Response:
         line = self.line
         if failure.effect == "none":
             return Response()
@@ -143,20 +170,23 @@ class DelayModel:
         return response
 
     def _reduced_capacity(self, failure: Failure) -> Response:
-        """Eqs 13, 14, 17 and 18: a queue forms only where the load factor exceeds the ratio."""
+        """Return the response to a slow-down or to missing vehicles (Leis eqs 13, 14, 17 and 18).
+
+        A queue forms only where the load factor exceeds the failure's ratio.
+        """
         line, ratio = self.line, failure.ratio
         if ratio is None:
             return self._one_vehicle_out(failure)
         if ratio >= 1:
             return Response()
-        tails = self._platform_tails(failure._replace(ratio=None))
-        queued, minutes, minutes_per_load, boarding, boarding_per_load, aboard, places = tails.over(ratio)
+        platforms = self._platform_sums(failure._replace(ratio=None))
+        queued, minutes, minutes_per_load, boarding, boarding_per_load, aboard, places = platforms.over(ratio)
         lost = 1 - ratio / line.recovery
         response = Response(queued * lost, max(0.0, minutes - ratio * minutes_per_load) * lost)
         if failure.effect == "vehicle_out":
             return response
         # Eqs 39 and 42, with the riders already aboard, and with no vehicle carrying more than it holds.
-        _, _, _, all_boarding, _, all_aboard, _ = tails.sums[0]
+        _, _, _, all_boarding, _, all_aboard, _ = platforms.sums[0]
         carried = places + ((all_aboard - aboard) / ratio if ratio else 0.0)
         boarders = all_boarding - boarding + ratio * boarding_per_load
         return Response(
@@ -164,7 +194,7 @@ class DelayModel:
         )
 
     def _one_vehicle_out(self, failure: Failure) -> Response:
-        """The same with each period's own ratio."""
+        """Return the response to one missing vehicle, which takes a different share of each period's capacity."""
         line = self.line
         ratio, share = (1 - 1 / line.vehicles)[:, None], self._listed_share(failure)
         lost = np.where(line.load_factors > ratio * (1 + 1e-12), (1 - ratio / line.recovery) * share, 0.0)
@@ -172,10 +202,12 @@ class DelayModel:
         return Response(float((self._queued * lost).sum()), float((self._queue_minutes * lost * queuing).sum()))
 
     def _listed_share(self, failure: Failure) -> Array:
+        """Return a column of each period's share of demand that is in `station_trips`, or of ones if that is None."""
         trips = failure.station_trips
         return np.ones((len(self.line.periods), 1)) if trips is None else listed_share(self.line, trips)[:, None]
 
     def _long_rides(self, failure: Failure, ratio: float) -> float:
+        """Return the share of riders whose slowed ride is long enough to lose more than the threshold."""
         line, shortest = self.line, self.threshold_minutes * ratio / (1 - ratio)
         if not shortest:
             return 1.0
@@ -186,8 +218,13 @@ class DelayModel:
             minutes, riders = line.trip_minutes, line.weights @ line.demand
         return float(riders[minutes > shortest].sum() / (riders.sum() or 1))
 
-    def _platform_tails(self, failure: Failure) -> _Tails:
-        if failure not in self._tails:
+    def _platform_sums(self, failure: Failure) -> _SumsByLoadFactor:
+        """Return the cached table of the platforms' figures for a slow-down or for missing vehicles.
+
+        The figures are: passengers queued; queue minutes; queue minutes ÷ load factor; passengers entering the slowed
+        stretch; those ÷ load factor; passengers aboard on the stretch; and the capacity of the vehicles on it.
+        """
+        if failure not in self._sums:
             line = self.line
             slowed: Array = np.ones(len(line.links))
             share = self._listed_share(failure)
@@ -199,11 +236,17 @@ class DelayModel:
             entering = weights * (line.boardings if slowed.min() == 1 else line.loads * slowed)
             minutes, riding = self._queue_minutes * share, weights * line.link_minutes * slowed
             columns = [self._queued * share, minutes, minutes / loads, entering, entering / loads]
-            self._tails[failure] = _Tails.of(line.load_factors, [*columns, riding * line.loads, riding * line.capacity])
-        return self._tails[failure]
+            self._sums[failure] = _SumsByLoadFactor.of(
+                line.load_factors, [*columns, riding * line.loads, riding * line.capacity]
+            )
+        return self._sums[failure]
 
     def _closing_up(self, cushion: float, restore: RestoreTime) -> tuple[Any, Any]:
-        """Eqs 31 to 38 with whole vehicles: the k-th follower stops k cushions after the failure."""
+        """Return the passengers stopped between stations, and their minutes, as vehicles close up behind a failure.
+
+        This is Leis's eqs 31 to 38 with whole vehicles: the k-th follower stops k × `cushion` minutes after the
+        failure.
+        """
         line = self.line
         each = line.weights * (line.loads @ line.link_minutes) / line.vehicles
         passengers = minutes = 0.0

@@ -11,10 +11,10 @@ UNIT_HEADWAYS = 2
 
 @dataclass(frozen=True)
 class Envelopes:
-    """The queue at the start of each link (columns) in each period (rows).
+    """The course of the queue after a full stop, at the start of each link (columns) in each period (rows).
 
-    It rises to `peak` while the line stands, runs straight to the knee, then falls to zero at `clear_minutes`.
-    The knee and the end are counted from the moment service resumes.
+    The queue rises to `peak` during `stop_minutes`, changes steadily to `knee` at `knee_minutes`, then falls to zero at
+    `clear_minutes`. The last two times are counted from the moment that service resumes.
     """
 
     stop_minutes: Array
@@ -25,21 +25,22 @@ class Envelopes:
 
     @property
     def passengers(self) -> Array:
-        """PD*: all who arrive before the queue has gone."""
+        """The number of passengers delayed, Leis's PD*: all who arrive before the queue has gone."""
         return np.asarray(self.peak * (1 + self.clear_minutes / self.stop_minutes))
 
     @property
     def passenger_minutes(self) -> Array:
-        """D*: the area under the envelope."""
+        """The total delay, Leis's D*: the area under the curve of queue length against time."""
         return np.asarray((self.peak * (self.stop_minutes + self.knee_minutes) + self.knee * self.clear_minutes) / 2)
 
 
 def unit_failure(line: Line) -> Envelopes:
-    """The response to a stop of two headways."""
+    """Return the station queues that follow Leis's unit failure: a full stop that lasts two headways."""
     stop = UNIT_HEADWAYS * line.headways[:, None]
     spare = line.recovery * line.capacity - line.loads
     clear = stop * line.loads / spare  # eqs 4, 6 and 8
     # The station has the spare capacity to itself once the queue upstream has gone and its last vehicle has arrived.
     knee_minutes = np.minimum(clear, np.roll(clear + line.link_minutes, 1, axis=1))
-    knee = np.minimum(spare * (clear - knee_minutes), line.boardings * (stop + knee_minutes))  # no more than arrived
+    # The queue at the knee cannot be longer than the number who have arrived by then.
+    knee = np.minimum(spare * (clear - knee_minutes), line.boardings * (stop + knee_minutes))
     return Envelopes(stop, line.boardings * stop, knee_minutes, knee, clear)

@@ -13,14 +13,15 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Trip = tuple[str, str]
+"""The names of a trip's origin station and destination station."""
 
 
 class LineError(ValueError):
-    """The line cannot carry its demand, or is described wrongly."""
+    """The error for a line that cannot carry its demand, or is described wrongly."""
 
 
 class Place(NamedTuple):
-    """A station, or with `to` the link from it to the next."""
+    """A station or, if `to` is given, the link from `station` to the next station, `to`."""
 
     station: str
     to: str | None = None
@@ -31,6 +32,8 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Period:
+    """A part of the operating day, with its own headway and its demand by (origin, destination)."""
+
     name: str
     hours_per_day: float
     headway_minutes: float
@@ -39,7 +42,10 @@ class Period:
 
 @dataclass(frozen=True)
 class Line:
-    """`kind` is loop, two_way or shuttle. `recovery` is the capacity after a failure ÷ the normal capacity."""
+    """A transit line: its stations in order, the running time from each to the next, and its demand by period.
+
+    `kind` is loop, two_way or shuttle. `recovery` is the capacity while queues clear ÷ the normal capacity.
+    """
 
     kind: str
     stations: tuple[str, ...]
@@ -72,11 +78,13 @@ class Line:
 
     @cached_property
     def links(self) -> tuple[Place, ...]:
+        """The links of one circuit, in running order. A two-way line or a shuttle runs out and back."""
         calls = self.stations if self.kind == "loop" else self.stations + self.stations[-2:0:-1]
         return tuple(Place(start, end) for start, end in zip(calls, calls[1:] + calls[:1], strict=True))
 
     @cached_property
     def link_minutes(self) -> Array:
+        """The running time of each of the `links`."""
         return np.array(self.run_minutes if self.kind == "loop" else self.run_minutes + self.run_minutes[::-1], float)
 
     @cached_property
@@ -89,12 +97,12 @@ class Line:
 
     @cached_property
     def demand(self) -> Array:
-        """Trips a minute, by period and trip."""
+        """The trips a minute, by period (rows) and trip (columns)."""
         return np.array([[period.trips_per_hour.get(trip, 0.0) / 60 for trip in self.trips] for period in self.periods])
 
     @cached_property
     def route(self) -> tuple[Array, Array]:
-        """The first link of each trip, and how many links it rides."""
+        """Two arrays by trip: the index of the trip's first link, and the number of links that it rides."""
         number = {station: i for i, station in enumerate(self.stations)}
         origin, destination = np.array([(number[start], number[end]) for start, end in self.trips]).T
         if self.kind == "loop":
@@ -103,39 +111,42 @@ class Line:
 
     @cached_property
     def steps(self) -> Array:
-        """By trip and link: how many links after the trip's first that link comes."""
+        """The number of links from each trip's first link (rows) to each link of the circuit (columns)."""
         return np.asarray((np.arange(len(self.links)) - self.route[0][:, None]) % len(self.links))
 
     @cached_property
     def rides(self) -> Array:
-        """By trip and link: whether the trip uses the link."""
+        """Whether each trip (rows) uses each link (columns)."""
         return np.asarray(self.steps < self.route[1][:, None])
 
     @cached_property
     def trip_minutes(self) -> Array:
+        """The running time of each trip."""
         return np.asarray(self.rides @ self.link_minutes)
 
     @cached_property
     def boardings(self) -> Array:
-        """Passengers a minute who board at the start of each link, by period."""
+        """The passengers a minute who board at the start of each link (columns), in each period (rows)."""
         return np.array([np.bincount(self.route[0], trips, len(self.links)) for trips in self.demand])
 
     @cached_property
     def loads(self) -> Array:
-        """Passengers a minute on each link, by period."""
+        """The passengers a minute who ride each link (columns), in each period (rows)."""
         return np.asarray(self.demand @ self.rides.astype(float))
 
     @cached_property
     def headways(self) -> Array:
+        """The headway of each period, in minutes."""
         return np.array([period.headway_minutes for period in self.periods], float)
 
     @cached_property
     def capacity(self) -> Array:
-        """Places a minute, by period, as a column."""
+        """The passengers a minute that a link can carry, as a column with a row for each period."""
         return np.asarray(self.vehicle_capacity / self.headways)[:, None]
 
     @cached_property
     def load_factors(self) -> Array:
+        """The load ÷ the capacity of each link (columns), in each period (rows)."""
         return np.asarray(self.loads / self.capacity)
 
     @cached_property
@@ -146,15 +157,17 @@ class Line:
 
     @cached_property
     def vehicles(self) -> Array:
-        """Vehicles in service in each period."""
+        """The number of vehicles in service in each period."""
         return np.asarray(np.maximum(1, np.rint(self.link_minutes.sum() / self.headways)).astype(int))
 
     @cached_property
     def trips_per_hour(self) -> float:
+        """The trips an hour on the whole line, averaged over the operating day."""
         return float(60 * self.weights @ self.demand.sum(axis=1))
 
     @cached_property
     def passengers_aboard(self) -> float:
+        """The number of passengers aboard all vehicles at one moment, averaged over the operating day."""
         return float(self.weights @ self.loads @ self.link_minutes)
 
     @property
@@ -162,7 +175,10 @@ class Line:
         return 60 * self.passengers_aboard / self.trips_per_hour
 
     def links_at(self, place: Place) -> list[int]:
-        """The link named, or the links that lead into a station. A shuttle's one track serves both directions."""
+        """Return the indices of the link that `place` names, or of the links that lead into its station.
+
+        A shuttle's one track serves both directions, so there a link stands for its reverse too.
+        """
         if place.to is None:
             found = [i for i, link in enumerate(self.links) if link.to == place.station]
         else:

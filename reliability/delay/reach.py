@@ -8,45 +8,57 @@ import numpy as np
 from reliability.delay.line import Array, Line, LineError, Place, Trip
 
 Rider = tuple[Trip, Place | None]
-"""A trip on one link, or with None on every link that it uses."""
+"""A trip and one link that it rides. With None for the link, the pair stands for every link of the trip."""
 
 
 class Reach(NamedTuple):
+    """The trips and passengers that one stop or closure holds up."""
+
     trip_share: Array
-    """By period: the share of trips that must wait at a station."""
+    """The share of trips that must wait at a station, in each period."""
     delayed: float
-    """Passengers aboard who are delayed."""
+    """The number of passengers aboard who are delayed."""
     stopped: float
-    """Those of them who stand between stations."""
+    """The number of the delayed passengers who stand between stations."""
 
 
 def derive_reach(line: Line, closure: bool, place: Place | None) -> Reach:
+    """Return who is held up by a stop at `place`, or by its closure. With no place, the whole line stops."""
     everyone = np.ones(len(line.periods))
     if place is None:
         return Reach(everyone, line.passengers_aboard, line.passengers_aboard)
     links = line.links_at(place)
     at_place = np.zeros(len(line.links), dtype=bool)
     at_place[links] = True
-    stopped = _aboard(line, line.rides & at_place)
+    stopped = _passengers_aboard(line, line.rides & at_place)
     if not closure:
         # Other vehicles run on to the next station and hold there, which frees those who alight at it.
         staying = line.steps < line.route[1][:, None] - 1
-        return Reach(everyone, _aboard(line, line.rides & (at_place | staying)), stopped)
+        return Reach(everyone, _passengers_aboard(line, line.rides & (at_place | staying)), stopped)
     if place.to is None:
         arriving = at_place[(line.route[0] + line.route[1] - 1) % len(line.links)]
         leaving = np.roll(at_place, 1)[line.route[0]]
-        return Reach(_share(line, arriving | leaving), _aboard(line, line.rides & arriving[:, None]), 0.0)
+        return Reach(
+            _share_of_demand(line, arriving | leaving), _passengers_aboard(line, line.rides & arriving[:, None]), 0.0
+        )
     reached_at = np.where(line.rides[:, links], line.steps[:, links], -1).max(axis=1)
-    return Reach(_share(line, reached_at >= 0), _aboard(line, line.steps <= reached_at[:, None]), stopped)
+    return Reach(
+        _share_of_demand(line, reached_at >= 0), _passengers_aboard(line, line.steps <= reached_at[:, None]), stopped
+    )
 
 
 def listed_share(line: Line, trips: Sequence[Trip]) -> Array:
+    """Return the share of each period's demand that the listed trips make up."""
     chosen = np.zeros(len(line.trips), dtype=bool)
     chosen[[line.trips[trip] for trip in trips if trip in line.trips]] = True
-    return _share(line, chosen)
+    return _share_of_demand(line, chosen)
 
 
 def listed_riders(line: Line, riders: Sequence[Rider]) -> float:
+    """Return the mean number of passengers aboard on the listed trips and links.
+
+    Raise LineError if a trip does not use the link that is listed with it.
+    """
     chosen = np.zeros_like(line.rides)
     for trip, link in riders:
         if trip in line.trips:
@@ -54,13 +66,15 @@ def listed_riders(line: Line, riders: Sequence[Rider]) -> float:
             if not line.rides[line.trips[trip], links].any():
                 raise LineError(f"The trip {Place(*trip)} does not use the link {link}.")
             chosen[line.trips[trip], links] = True
-    return _aboard(line, chosen & line.rides)
+    return _passengers_aboard(line, chosen & line.rides)
 
 
-def _share(line: Line, trips: Array) -> Array:
+def _share_of_demand(line: Line, trips: Array) -> Array:
+    """Return the share of each period's demand that is on the trips for which `trips` is true."""
     total = line.demand.sum(axis=1)
     return np.asarray(line.demand[:, trips].sum(axis=1) / np.where(total > 0, total, 1.0))
 
 
-def _aboard(line: Line, riders: Array) -> float:
+def _passengers_aboard(line: Line, riders: Array) -> float:
+    """Return the mean number of passengers aboard, over the (trip, link) pairs for which `riders` is true."""
     return float(np.einsum("t,tl->l", line.weights @ line.demand, riders) @ line.link_minutes)

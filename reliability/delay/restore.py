@@ -6,27 +6,30 @@ import numpy as np
 
 
 class RestoreTime(NamedTuple):
+    """The distribution of the time T from a failure until service is restored."""
+
     mean: Any
-    """Minutes: a number or an array."""
+    """The mean of T in minutes, as a number or an array."""
     cv: float = 0.0
-    """0 is a fixed time and 1 an exponential one."""
+    """The coefficient of variation of T, which is gamma distributed: 0 gives a fixed time and 1 an exponential one."""
 
     @property
     def mean_square(self) -> Any:
+        """The mean of T², in minutes squared."""
         return self.mean**2 * (1 + self.cv**2)
 
     def chance_over(self, minutes: float) -> Any:
-        """P(T > minutes)."""
+        """Return the chance that the restore time is longer than `minutes`."""
         if not (self.cv and minutes):
             return np.where(self.mean > minutes, 1.0, 0.0)[()]
         return self._tail(0, minutes)
 
     def chance_reaching(self, minutes: float) -> Any:
-        """P(T ≥ minutes), for a failure that lasts at all."""
+        """Return the chance that the restore time is at least `minutes`, and above 0."""
         return self.chance_over(minutes * (1 - 1e-12))
 
     def mean_excess(self, minutes: float) -> Any:
-        """E[max(0, T − minutes)]."""
+        """Return the mean time by which the restore time T exceeds `minutes`: E[max(0, T − minutes)]."""
         if not minutes:
             return self.mean
         if not self.cv:
@@ -34,6 +37,7 @@ class RestoreTime(NamedTuple):
         return np.maximum(self.mean * self._tail(1, minutes) - minutes * self._tail(0, minutes), 0.0)
 
     def _tail(self, moment: int, minutes: float) -> Any:
+        """Return the share of E[T^moment] that comes from restore times T longer than `minutes`."""
         from scipy.special import gammaincc
 
         shape = self.cv**-2

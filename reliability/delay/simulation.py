@@ -1,11 +1,13 @@
 """Toye's Monte Carlo availability: which component fails, where, for how long, and the vehicles it holds.
 
-Toye leaves the rule from a failure to vehicle delay open. Ours:
+Toye does not say how a failure turns into vehicle delay. The rules here are:
 
 - A stop or closure with no place holds every vehicle for the restore time, and nothing fails meanwhile.
-- A stop at a place holds the vehicle there at once, and the k-th behind it after k cushions (else k headways).
+- A stop at a place holds the vehicle there at once, and the k-th behind it after k × `cushion_minutes`, or after
+  k headways if the failure has no cushion.
 - A slow-down costs every vehicle 1 − ratio of its time; at a place, only the vehicles on that stretch.
-- `vehicle_out` takes 1 − ratio of the vehicles out of service. A closure costs each the share of trips cut off.
+- `vehicle_out` takes 1 − ratio of the vehicles out of service.
+- A closure costs every vehicle a share of its time equal to the share of trips that are cut off.
 - A vehicle that several failures hold at once loses only the largest of their shares.
 """
 
@@ -16,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reliability.delay.effects import Failure
-from reliability.delay.line import Array, Line, LineError
+from reliability.delay.line import Array, Line, LineError, Place
 from reliability.delay.reach import derive_reach, listed_share
 from reliability.delay.restore import RestoreTime
 
@@ -24,6 +26,8 @@ MAX_CELLS = 30_000_000
 
 
 class Source(NamedTuple):
+    """One failure mode to simulate: how often it happens, what it does, and how long service takes to restore."""
+
     failures_per_hour: float
     failure: Failure
     restore: RestoreTime
@@ -31,7 +35,11 @@ class Source(NamedTuple):
 
 @dataclass(frozen=True)
 class Simulation:
-    """Vehicle-hours. The last three arrays have one entry for each failure."""
+    """The result of a simulation, with scheduled and lost time in vehicle-hours.
+
+    `source`, `lost` and `vehicles_held` have one entry for each failure: the index of its Source, the vehicle-hours
+    that it cost, and the number of vehicles that it held up.
+    """
 
     scheduled_per_year: float
     lost_by_year: Array
@@ -41,11 +49,11 @@ class Simulation:
 
     @property
     def availability(self) -> float:
-        """Eq. 8: operating time ÷ (operating time + delay)."""
+        """The share of scheduled vehicle time that is not lost to delay (Toye's eq. 8)."""
         return 1 - float(self.lost_by_year.mean()) / self.scheduled_per_year
 
     def availability_interval(self, confidence: float) -> tuple[float, float]:
-        """Student's interval over the years, which are independent."""
+        """Return the low and high ends of Student's confidence interval for the availability, over the years."""
         from scipy.special import stdtrit
 
         years = len(self.lost_by_year)
@@ -62,7 +70,11 @@ def simulate(
     seed: int,
     progress: Callable[[int], None] = lambda year: None,
 ) -> Simulation:
-    """Run independent years on a line, or on a number of vehicles that every failure stops together."""
+    """Simulate independent years of random failures, and return the vehicle time that they cost.
+
+    `service` is a line, or else a number of vehicles that every failure stops together. `progress` is called with the
+    number of years done.
+    """
     if years < 2:
         raise LineError("A confidence interval needs at least two years.")
     line = service if isinstance(service, Line) else None
@@ -82,7 +94,7 @@ def simulate(
 
 
 class _PeriodRun:
-    """One period's operating minutes of a year, end to end."""
+    """The simulation of one period of the day, with all its operating minutes in a year joined end to end."""
 
     def __init__(self, sources: Sequence[Source], line: Line | None, period: int, fleet: float, minutes: float) -> None:
         self.sources, self.line, self.period, self.minutes = sources, line, period, minutes
@@ -97,7 +109,7 @@ class _PeriodRun:
         self.stops_all = np.array([bool(share.min() == 1 and not wait.any()) for wait, share in self.holds])
 
     def run(self, rng: np.random.Generator) -> tuple[Array, Array, Array]:
-        """The source, the vehicle-hours lost and the vehicles held, for each failure."""
+        """Simulate one year. Return, by failure, the source's index, the vehicle-hours lost and the vehicles held."""
         source = np.repeat(np.arange(len(self.sources)), rng.poisson(self.expected))
         rng.shuffle(source)
         start = np.sort(rng.uniform(0, self.minutes, len(source)))
@@ -109,19 +121,17 @@ class _PeriodRun:
         begins, shares = np.empty((2, len(source), self.vehicles))
         for number in np.unique(source).tolist():
             these = np.flatnonzero(source == number)
-            behind = (
-                np.arange(self.vehicles) - self._first_vehicle(number, start[these], rng)[:, None]
-            ) % self.vehicles
+            first = self._first_vehicle(number, start[these], rng)
+            behind = (np.arange(self.vehicles) - first[:, None]) % self.vehicles
             wait, share = self.holds[number]
-            begins[these], shares[these] = (
-                np.minimum(start[these, None] + wait[behind], end[these, None]),
-                share[behind],
-            )
+            begins[these] = np.minimum(start[these, None] + wait[behind], end[these, None])
+            shares[these] = share[behind]
         held = ((begins < end[:, None]) & (shares > 0)).sum(axis=1)
         return source, _lost_once(begins, end, shares) * self.vehicle_weight / 60, held
 
     @staticmethod
     def _while_running(start: Array, end: Array, stops_all: Array) -> Array:
+        """Return whether each failure happens: none does while an earlier failure holds every vehicle."""
         happens, resumes = np.ones(len(start), dtype=bool), 0.0
         for i, (begin, finish, stops) in enumerate(zip(start.tolist(), end.tolist(), stops_all.tolist(), strict=True)):
             if begin < resumes:
@@ -131,10 +141,13 @@ class _PeriodRun:
         return happens
 
     def _hold(self, failure: Failure) -> tuple[Array, Array]:
-        """For the vehicle at the failure and each behind it: minutes until it is held, and the share of time lost."""
+        """Return the minutes until each vehicle is held, and the share of its time that it then loses.
+
+        Both arrays start with the vehicle at the failure, and go on with the vehicles behind it.
+        """
         line, behind = self.line, np.arange(self.vehicles)
         wait, share = np.zeros(self.vehicles), np.full(self.vehicles, float(failure.effect != "none"))
-        places = [] if line is None else list(line.links) if failure.anywhere else [p for p in [failure.place] if p]
+        places = self._possible_places(failure)
         if failure.effect == "vehicle_out":
             missing = 1.0 if failure.ratio is None else (1 - failure.ratio) * self.vehicles
             share = np.clip(missing - behind, 0, 1)
@@ -151,8 +164,19 @@ class _PeriodRun:
             wait = behind * (failure.cushion_minutes or line.headways[self.period])
         return wait, share
 
+    def _possible_places(self, failure: Failure) -> list[Place]:
+        """Return the places where the failure can happen. The list is empty if there is no line or no location."""
+        if self.line is None:
+            return []
+        if failure.anywhere:
+            return list(self.line.links)
+        return [failure.place] if failure.place else []
+
     def _first_vehicle(self, number: int, start: Array, rng: np.random.Generator) -> Array:
-        """The timetable says which vehicle is at the place of the failure."""
+        """Return which vehicle is at the place of source `number` at each of the `start` times.
+
+        The timetable decides. Where there is no line or no place, a vehicle is drawn at random.
+        """
         place = self.sources[number].failure.place
         if self.line is None or place is None:
             return rng.integers(self.vehicles, size=len(start))
@@ -162,7 +186,10 @@ class _PeriodRun:
 
 
 def _lost_once(begins: Array, end: Array, shares: Array) -> Array:
-    """Vehicle-minutes lost to each failure. Time in which several hold one vehicle goes to the first."""
+    """Return the vehicle-minutes lost to each failure, counting time in which several hold one vehicle only once.
+
+    Such time goes to the failure that held the vehicle first. `begins` and `shares` are by failure and vehicle.
+    """
     lost = ((end[:, None] - begins) * shares).sum(axis=1)
     follows = np.append(False, begins.min(axis=1)[1:] < np.maximum.accumulate(end)[:-1])[: len(end)]
     overlapping = np.flatnonzero(follows | np.roll(follows, -1))
