@@ -7,7 +7,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 DOWN, UP = 0, 1
-LAST = sys.maxsize
+AFTER_ALL_MEMBERS = sys.maxsize
+"""The member number of the two end nodes, DOWN and UP, which sorts after that of every real member."""
 MOST_NODES = 3_000_000
 
 
@@ -16,7 +17,7 @@ class TooLargeError(ValueError):
 
 
 class Node(NamedTuple):
-    """Which node follows when its member is down, and when it is up."""
+    """A test of one member's state, with the numbers of the nodes that follow when the member is down and up."""
 
     member: int
     if_down: int
@@ -24,12 +25,15 @@ class Node(NamedTuple):
 
 
 Diagram = Sequence[Node]
-"""DOWN and UP come first and the root last, and each node comes after those that it leads to."""
+"""A list of nodes with DOWN and UP first and the root last. Each node comes after the nodes that it leads to."""
 
 
 @contextmanager
 def deep_recursion() -> Iterator[None]:
-    """Building a diagram recurses once for each member, in plain Python calls, which take no room on the C stack."""
+    """Raise Python's recursion limit for the length of a `with` block.
+
+    Building a diagram recurses once for each member. That is safe, as plain Python calls take no room on the C stack.
+    """
     usual = sys.getrecursionlimit()
     sys.setrecursionlimit(max(usual, 100_000))
     try:
@@ -39,39 +43,46 @@ def deep_recursion() -> Iterator[None]:
 
 
 class Builder:
-    """A function of the members' states is the number of its node. Equal functions have equal numbers.
+    """A store of diagram nodes, in which Boolean functions of the members' states are built up.
 
-    Members with lower numbers are tested first. Keep those that belong together close, or the diagram explodes.
+    A function is given by the number of its root node, and equal functions have equal numbers. Members with lower
+    numbers are tested first. Give related members close numbers, or the diagram may grow exponentially.
     """
 
     def __init__(self) -> None:
-        self._nodes: list[tuple[int, int, int]] = [(LAST, DOWN, DOWN), (LAST, UP, UP)]
+        self._nodes: list[tuple[int, int, int]] = [(AFTER_ALL_MEMBERS, DOWN, DOWN), (AFTER_ALL_MEMBERS, UP, UP)]
         self._numbers: dict[tuple[int, int, int], int] = {}
         self._known: tuple[dict[tuple[int, int], int], ...] = ({}, {})
 
     def member(self, number: int) -> int:
+        """Return the function that is true while the member with this number works."""
         return self._node(number, DOWN, UP)
 
     def all_of(self, parts: Iterable[int]) -> int:
-        return self._fold(DOWN, parts)
+        """Return the function that is true while all the functions in `parts` are true."""
+        return self._combine_all(DOWN, parts)
 
     def any_of(self, parts: Iterable[int]) -> int:
-        return self._fold(UP, parts)
+        """Return the function that is true while at least one of the functions in `parts` is true."""
+        return self._combine_all(UP, parts)
 
     def at_least(self, required: int, parts: Sequence[int]) -> int:
-        """Whether so many of the parts work. `reached[k]` is whether at least k of those so far do."""
-        if required in (1, len(parts)):
-            return self.any_of(parts) if required == 1 else self.all_of(parts)
-        reached = [UP] + [DOWN] * required
+        """Return the function that is true while at least `required` of the functions in `parts` are true."""
+        if required == 1:
+            return self.any_of(parts)
+        if required == len(parts):
+            return self.all_of(parts)
+        reached = [UP] + [DOWN] * required  # reached[k]: whether at least k of the parts so far work
         for part in self._deepest_first(parts):
             reached[1:] = [self._apply(UP, had, self._apply(DOWN, part, fewer)) for fewer, had in pairwise(reached)]
         return reached[required]
 
     def connected(self, links: Sequence[tuple[Hashable, Hashable, int]], terminals: Sequence[Hashable]) -> int:
-        """Whether the links that work join all the terminals. A link is its two ends and its function.
+        """Return the function that is true while the working links join all the terminals.
 
-        `reached[node]` is whether the first terminal reaches that node. It grows along the links until nothing changes,
-        and then covers every path.
+        A link is given as its two ends and the function that is true while it works. `reached[node]` is whether the
+        first terminal reaches that node. It is extended along the links until nothing changes, and then covers every
+        path.
         """
         reached = {terminals[0]: UP}
         before: dict[Hashable, int] = {}
@@ -84,7 +95,7 @@ class Builder:
         return self.all_of(reached.get(terminal, DOWN) for terminal in terminals)
 
     def diagram(self, root: int) -> Diagram:
-        """Only the nodes that the root leads to, numbered anew."""
+        """Return the diagram of the function `root`: only the nodes that the root leads to, numbered anew."""
         used = {DOWN, UP}
         pending = [root]
         while pending:
@@ -93,26 +104,33 @@ class Builder:
                 pending += self._nodes[node][1:]
         place = {node: number for number, node in enumerate(sorted(used))}
         nodes = [Node(member, place[down], place[up]) for member, down, up in map(self._nodes.__getitem__, place)]
-        return nodes if root != DOWN else [*nodes, Node(0, DOWN, DOWN)]
+        if root == DOWN:  # the root must come last, so add a node that always leads to DOWN
+            nodes.append(Node(0, DOWN, DOWN))
+        return nodes
 
     def down_probability(self, root: int, down: Sequence[float]) -> float:
-        """From each member's chance of being down."""
+        """Return the chance that the function `root` is false, given each member's chance of being down."""
         chance = [1.0, 0.0]
         for member, if_down, if_up in self._nodes[2 : root + 1]:
             chance.append(down[member] * chance[if_down] + (1 - down[member]) * chance[if_up])
         return chance[root]
 
     def _deepest_first(self, parts: Iterable[int]) -> list[int]:
-        """Each step then only adds to the top of what there is."""
+        """Sort functions by the first member that each tests, highest number first.
+
+        Combining them in this order only adds nodes to the top of the diagram so far, which is cheap.
+        """
         return sorted(parts, key=lambda part: -self._nodes[part][0])
 
-    def _fold(self, deciding: int, parts: Iterable[int]) -> int:
+    def _combine_all(self, deciding: int, parts: Iterable[int]) -> int:
+        """Return the AND of all the parts if `deciding` is DOWN, or their OR if it is UP."""
         result = UP if deciding == DOWN else DOWN
         for part in self._deepest_first(parts):
             result = self._apply(deciding, part, result)
         return result
 
     def _node(self, member: int, if_down: int, if_up: int) -> int:
+        """Return the number of the node with this test, adding the node if it is new. A needless test is skipped."""
         if if_down == if_up:
             return if_down
         key = member, if_down, if_up
@@ -124,7 +142,7 @@ class Builder:
         return number
 
     def _apply(self, deciding: int, first: int, second: int) -> int:
-        """AND where `deciding` is DOWN, and OR where it is UP."""
+        """Return the AND of two functions if `deciding` is DOWN, or their OR if it is UP."""
         if first > second:
             first, second = second, first
         if first <= UP or first == second:

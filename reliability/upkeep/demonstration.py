@@ -1,6 +1,8 @@
-"""Tests that demonstrate a mean between failures, where failures come at a constant rate (MIL-HDBK-781A).
+"""Tests that demonstrate a mean time or distance between failures, at a constant failure rate (MIL-HDBK-781A).
 
-Exposure is in multiples of the least acceptable mean, and `ratio` is the design's mean ÷ that.
+Exposure is the time or distance tested, in multiples of the least acceptable mean. `ratio` is the design's mean ÷ the
+least acceptable mean. The producer's risk is the chance of rejecting equipment with the design's mean, and the
+consumer's risk is the chance of accepting equipment with the least acceptable mean.
 """
 
 import math
@@ -16,9 +18,10 @@ ROUNDING = 1e-12
 
 
 class Lines(NamedTuple):
-    """By number of failures: accept once the exposure reaches the first, and reject if it is at most the second.
+    """The decision lines of a test, each listing an exposure for 0, 1, 2, ... failures.
 
-    One failure more than these list is rejected at any exposure.
+    With n failures, the test accepts once the exposure reaches `accept[n]`, and rejects if the exposure is at most
+    `reject[n]`. More failures than the lines list are rejected at any exposure.
     """
 
     accept: Sequence[float]
@@ -26,15 +29,20 @@ class Lines(NamedTuple):
 
     @property
     def most_failures(self) -> int:
+        """The most failures with which the test can still accept."""
         return len(self.accept) - 1
 
     @property
     def longest(self) -> float:
+        """The longest exposure that the test can take."""
         return self.accept[-1]
 
 
 class Outcome(NamedTuple):
-    """The two chances add up to 1. Each is worked out on its own, so that a small one keeps its digits."""
+    """The chances that a test accepts and rejects, and its expected exposure, for one true mean.
+
+    The two chances add up to 1. Each is worked out on its own, so that a small one keeps its digits.
+    """
 
     accept_probability: float
     reject_probability: float
@@ -42,12 +50,12 @@ class Outcome(NamedTuple):
 
 
 def shortest_time(accept: int, consumer_risk: float) -> float:
-    """The exposure in which the least acceptable mean gives at most `accept` failures with just that chance."""
+    """Return the shortest exposure with which a test that allows `accept` failures meets the consumer's risk."""
     return float(gammainccinv(accept + 1, consumer_risk))
 
 
 def fixed_length(ratio: float, producer_risk: float, consumer_risk: float) -> Lines | None:
-    """The smallest accept number that can meet both risks, in its shortest time. None if it is beyond MOST_FAILURES."""
+    """Return the shortest fixed-length test that meets both risks, or None if it would allow over MOST_FAILURES."""
     failures_to_reject = np.arange(1, MOST_FAILURES + 2)
     durations = gammainccinv(failures_to_reject, consumer_risk)
     meets_both = gammainc(failures_to_reject, durations / ratio) <= producer_risk
@@ -58,11 +66,15 @@ def fixed_length(ratio: float, producer_risk: float, consumer_risk: float) -> Li
 
 
 def fixed_lines(accept: int, duration: float) -> Lines:
+    """Return the lines of a fixed-length test that runs for `duration` and allows up to `accept` failures."""
     return Lines([duration] * (accept + 1), [-math.inf] * (accept + 1))
 
 
 def sequential(ratio: float, producer_risk: float, consumer_risk: float, most_failures: int) -> Lines:
-    """Wald's lines, cut off as Epstein does. Their exact risks may be above or below those that are given."""
+    """Return the lines of Wald's sequential test, cut off at `most_failures` by Epstein's rule.
+
+    The test's exact risks may be above or below the risks that are given.
+    """
     evidence_of_a_failure = math.log(ratio)
     evidence_of_exposure = 1 - 1 / ratio
     to_accept = math.log(consumer_risk / (1 - producer_risk))
@@ -77,7 +89,11 @@ def sequential(ratio: float, producer_risk: float, consumer_risk: float, most_fa
 
 
 def outcome(lines: Lines, true_mean: float) -> Outcome:
-    """Exact, by Aroian's direct method: the chance of each count is carried from one step of the lines to the next."""
+    """Return the exact chances that the test accepts and rejects, and its expected exposure, at `true_mean`.
+
+    This is Aroian's direct method: the chance of each count of failures is carried from one step of the lines to the
+    next.
+    """
     accept, reject = np.array(lines.accept), np.array(lines.reject)
     counts = np.arange(len(accept))
     running = np.array([1.0])  # by count of failures: the chance that the test is still going
@@ -99,7 +115,7 @@ def outcome(lines: Lines, true_mean: float) -> Outcome:
 
 
 def verdict(lines: Lines, failures: int, exposure: float) -> str:
-    """For a test that has met neither line before."""
+    """Return ACCEPT, REJECT or CONTINUE for the failures and exposure so far, assuming that no line was met earlier."""
     if failures > lines.most_failures:
         return REJECT
     if exposure >= lines.accept[failures] * (1 - ROUNDING):

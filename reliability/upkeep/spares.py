@@ -4,7 +4,10 @@ from typing import Any
 
 
 def expected_backorders(pipeline: Any, stock: int) -> Any:
-    """E(X − stock)⁺ for X Poisson with the mean `pipeline`: the parts that are wanted and not there."""
+    """Return the mean number of parts that are wanted but not in the store.
+
+    That is E[max(0, X − stock)], where X, the number of parts on order, is Poisson with the mean `pipeline`.
+    """
     from scipy.special import gammainc
 
     if not stock:
