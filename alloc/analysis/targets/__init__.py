@@ -1,1 +1,1 @@
-"""Each component's target, before there are bids."""
+"""The splitting of a system's reliability target into a target for each component, before there are bids."""

@@ -1,4 +1,4 @@
-"""Splits the system's target among its components, so that through the exact structure the tightest is just met.
+"""Splits the system's limits into a target for each component, so that the tightest limit is just met.
 
 Rates are per hour of one unit, in an array with a row for each component.
 """
@@ -24,11 +24,15 @@ COST = "cost"
 CLASSIC = (EQUAL, ARINC, AGREE, FEASIBILITY)
 METHODS = (*CLASSIC, COST)
 ROUNDING = 1e-9
-"""Added to a limit that is written out, so that an offer at the target still meets it."""
+"""The relative margin added to each max_failure_rate that is written out, so that an offer at the target meets it."""
 
 
 def apportion_targets(study: Study, method: str, progress: Progress = quiet) -> Apportionment:
-    """Where the study has costs, every method that it has the figures for is costed too."""
+    """Split the system's limits into a target for each element, by one of the METHODS.
+
+    If every component has a cost curve, the result also compares the costs of all the methods that the study has the
+    figures for.
+    """
     findings = Findings()
     known = references(study, findings)
     system = System(stand_in_study(study, known, findings), known, findings)
@@ -38,7 +42,9 @@ def apportion_targets(study: Study, method: str, progress: Progress = quiet) -> 
     rates_by = {first: system.split(first, findings)}
     costs: dict[str, Array] = {}
     if curves:
-        for other in (each for each in CLASSIC if each != first):
+        for other in CLASSIC:
+            if other == first:
+                continue
             with suppress(InputError):  # the study lacks that method's figures
                 rates_by[other] = system.split(other, Findings())
         start = min(rates_by.values(), key=lambda rates: curves.costs(rates).sum())
@@ -49,6 +55,7 @@ def apportion_targets(study: Study, method: str, progress: Progress = quiet) -> 
 
 
 def _warn_of_targets(system: System, method: str, rates: Array, findings: Findings) -> None:
+    """Warn of other limits that the targets miss, of very lax targets, and of an importance below 1 under agree."""
     study, plan = system.study, system.at(rates)
     for limit in all_limits(study, budget=False):
         if limit not in system.limits and not plan.meets(limit):
@@ -70,7 +77,7 @@ def _warn_of_targets(system: System, method: str, rates: Array, findings: Findin
 
 
 def _result(system: System, method: str, rates: Array, costs: Mapping[str, Array], findings: Findings) -> Apportionment:
-    """`costs` are by method and component."""
+    """Build the Apportionment for the chosen rates. `costs` gives each component's cost under each method."""
     study, settings = system.study, system.study.settings
     plan = system.at(rates)
     system_rate = float(plan.total(RATE))
@@ -93,7 +100,7 @@ def _result(system: System, method: str, rates: Array, costs: Mapping[str, Array
 
 
 def _targets(plan: Evaluation, rates: Array, costs: Array | None) -> tuple[Target, ...]:
-    """In the order of Structure's rows, so that their limits can be pasted beside them."""
+    """Return every element's target, in the order of Structure's rows so that the limits can be pasted there."""
     study = plan.menu.study
     rate_of = dict(zip(study.components, rates.tolist(), strict=True))
     cost_of = {} if costs is None else dict(zip(study.components, costs.tolist(), strict=True))
@@ -102,7 +109,11 @@ def _targets(plan: Evaluation, rates: Array, costs: Array | None) -> tuple[Targe
 
 
 def _target(plan: Evaluation, name: str, unit_rate: float | None, cost: float | None) -> Target:
-    """A group has no `unit_rate`. A rate per hour is of one unit or group, and one per train-km is of them all."""
+    """Return one element's target. `unit_rate` is a component's hourly rate of one unit, and None for a group.
+
+    In the result, a rate per hour is that of one unit or group, and a rate per train-km is that of all of them
+    together.
+    """
     study, settings = plan.menu.study, plan.menu.study.settings
     parents = study.parent_items(name)
     rate_in_one_parent = float(plan.rate(name)) / parents

@@ -15,37 +15,52 @@ from alloc.control import Progress
 from alloc.study.problems import Findings
 
 STEP = 1e-5
-"""In the logarithm of a rate, for slopes by central differences."""
+"""The step in the logarithm of a rate with which slopes are found by central differences."""
 SLOPES_AT_ONCE = 250
-"""It bounds the memory, which goes as this times the components."""
+"""The most components whose slopes are found in one batch. Memory grows as this number × all the components."""
 BALANCING_STEPS = 12
-BALANCED = 1e-7
+CONVERGED = 1e-7
+"""The relative change below which a search counts as having converged."""
 REDUNDANT_POWER = 3
-"""A redundant part's rate goes as a power of its units'. Steps that allow for this one seldom overshoot."""
-STILL_FALLING = 1e-4
+"""The assumed power of its units' rate to which a redundant part's rate is proportional.
+
+Steps that allow for this power seldom overshoot.
+"""
+UNSETTLED_CHANGE = 1e-4
+"""The relative change of cost in the last round above which the user is warned that the search did not settle."""
 PENALTY = 30.0
-"""On the square of the logarithm by which a limit is broken. A higher one takes fewer rounds, but longer ones."""
+"""The weight of the penalty for breaking a limit, which goes as the squared logarithm of the share used.
+
+A higher weight takes fewer rounds, but longer ones.
+"""
 MOST_ROUNDS = 20
 STEPS_A_ROUND = 25
 WIDEST_CHANGE = 5.0
-"""In the logarithm of a rate, in one round."""
+"""The most that the logarithm of a rate may change in one round."""
 HIGHEST_RATE = 1.0
-"""Where the target does not limit a component, its cheapest rate has no end. The search stops at this."""
+"""The failures an hour at which the search stops raising a rate, unless its starting rates are near or above that.
+
+A ceiling is needed because a component that no limit restrains gets cheaper without end as its rate rises.
+"""
 
 
 class CostCurves(NamedTuple):
-    """By component: all its units cost `cost` at the reference `rate`."""
+    """Each component's cost as a power of its failure rate, in arrays by component.
+
+    All the units of a component together cost `cost` × (their rate ÷ `rate`) ^ −`exponent`.
+    """
 
     rate: Array
     cost: Array
     exponent: Array
 
     def costs(self, rates: Array) -> Array:
+        """Return the cost of all the units of each component at these rates."""
         return np.asarray(self.cost * (rates / self.rate) ** -self.exponent)
 
 
 def cost_curves(system: System, findings: Findings) -> CostCurves | None:
-    """None if any component lacks a figure, which is then among the errors."""
+    """Return the components' cost curves, or None if a figure is lacking, for which an error is added to `findings`."""
     rows = []
     for entry in system.menu.entries:
         own = system.known[entry.offer.component]
@@ -63,10 +78,11 @@ def cost_curves(system: System, findings: Findings) -> CostCurves | None:
 
 
 class LeastCost:
-    """The cheapest rates that meet the limits. They never cost more than `start`, which must just meet them.
+    """The search for the cheapest rates that meet the system's limits.
 
-    While down times are short against the times between failures, this is a geometric program: it is convex in the
-    logarithms of the rates, and so the local optimum that is found is the only one.
+    The result never costs more than `start`, which must just meet the limits. While down times are short against the
+    times between failures, the problem is a geometric program: it is convex in the logarithms of the rates, and so the
+    local optimum that is found is the only one.
     """
 
     def __init__(self, system: System, curves: CostCurves, start: Array, progress: Progress) -> None:
@@ -81,13 +97,14 @@ class LeastCost:
         self._powers = np.where(is_single, 1, REDUNDANT_POWER)
 
     def rates(self, findings: Findings) -> Array:
+        """Run the search and return the cheapest rates found. Add a warning to `findings` if it did not settle."""
         for _ in range(BALANCING_STEPS):
             balanced = self._balanced(self._best)
-            if balanced is not None and np.allclose(balanced, self._best, rtol=BALANCED, atol=0):
+            if balanced is not None and np.allclose(balanced, self._best, rtol=CONVERGED, atol=0):
                 return self._best
             if not self._keep_if_cheaper(balanced):
                 break
-        if self._polish() > STILL_FALLING:
+        if self._refine_by_multipliers() > UNSETTLED_CHANGE:
             message = "The search did not settle. The least-cost targets meet the limit, but may not be the cheapest."
             findings.warn(self._system.study.settings.origin(""), None, message)
         return self._best
@@ -96,16 +113,18 @@ class LeastCost:
         return float(self._curves.costs(rates).sum())
 
     def _keep_if_cheaper(self, rates: Array | None) -> bool:
+        """Keep the rates as the best so far if they cost less than it, and return whether they were kept."""
         if rates is None or not self._cost(rates) < self._cost(self._best):
             return False
         self._best = rates
         return True
 
     def _just_meeting(self, rates: Array, powers: Array | float) -> Array | None:
+        """Scale the rates, each by its power of one factor, until they just meet the limits. Return None on failure."""
         return self._system.just_meeting(lambda scale: np.minimum(rates * scale**powers, self._ceiling))
 
     def _elasticities(self, rates: Array) -> Array:
-        """d log(share used) ÷ d log(rate), with a row for each limit and a column for each component."""
+        """Return d log(share used) ÷ d log(rate), with a row for each limit and a column for each component."""
         self._progress("Finding the cheapest targets", 0, None)
         count, parts = len(rates), []
         for first in range(0, count, SLOPES_AT_ONCE):
@@ -116,9 +135,10 @@ class LeastCost:
         return np.hstack(parts)
 
     def _balanced(self, rates: Array) -> Array | None:
-        """A step towards Lagrange's condition: a share of the tightest limit saves as much in one place as another.
+        """Return the rates after one step towards Lagrange's condition, or None if they cannot just meet the limits.
 
-        In series one step reaches it. Rates that a step leaves as they are are the optimum.
+        The condition is that a further share of the tightest limit saves as much on one component as on any other. In a
+        series system one step reaches it. Rates that a step leaves unchanged are the optimum.
         """
         tightest = int(self._system.shares_used(rates).argmax())
         uses = np.maximum(self._elasticities(rates)[tightest], 1e-30)
@@ -127,8 +147,11 @@ class LeastCost:
         powers = 1 / (self._curves.exponent + self._powers)
         return self._just_meeting(rates * worth**powers, powers)
 
-    def _polish(self) -> float:
-        """The method of multipliers, which copes where several limits bind. Returns the last round's change of cost."""
+    def _refine_by_multipliers(self) -> float:
+        """Improve the best rates by the method of multipliers, which copes where several limits bind.
+
+        Return the relative change of cost in the last round.
+        """
         rates = self._best
         shares = self._system.shares_used(rates)
         tightest = int(shares.argmax())
@@ -141,12 +164,15 @@ class LeastCost:
             self._keep_if_cheaper(self._just_meeting(rates, 1.0))
             prices = np.maximum(prices + PENALTY * np.log(self._system.shares_used(rates)), 0)
             change = abs(self._cost(rates) / cost_before - 1)
-            if max(change, np.abs(prices - prices_before).max() / PENALTY) < BALANCED:
+            if max(change, np.abs(prices - prices_before).max() / PENALTY) < CONVERGED:
                 break
         return change
 
     def _least_penalised(self, start: Array, prices: Array) -> Array:
-        """Minimises the augmented Lagrangian of log cost. `prices` are of the logarithm of each limit."""
+        """Return the rates near `start` that minimise the augmented Lagrangian of the logarithm of the cost.
+
+        `prices` are the Lagrange multipliers, one for the logarithm of the share used of each limit.
+        """
         exponents = self._curves.exponent
         total = self._cost(start)
         curvature = self._curves.costs(start) / total * exponents * (exponents + 1)

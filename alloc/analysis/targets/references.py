@@ -1,4 +1,4 @@
-"""What each component is like before there are bids: from Structure, or else fitted to an earlier tender."""
+"""Each element's reference rate, repair time and cost before bids: from Structure, or fitted to an earlier tender."""
 
 import statistics
 from collections.abc import Iterable, Mapping
@@ -13,13 +13,16 @@ from alloc.study.settings import MARKOV, Rate
 from alloc.study.types import NO_REFERENCE, Element, Offer, Reference, Study, Subject
 
 BASE_RATE = 1e-4
-"""Failures an hour of the stand-in offer. Targets are multiples of it."""
-FLAT = 1e-9
-"""In logarithms: a smaller spread of rates, or a smaller slope, is rounding."""
+"""The failures an hour of each component's stand-in offer. Targets are priced as multiples of this rate."""
+LOG_ROUNDING = 1e-9
+"""The size, in logarithms, below which a spread of rates or a fitted slope is taken to be rounding error."""
 
 
 def references(study: Study, findings: Findings) -> dict[str, Reference]:
-    """By element, with each rate per hour of one unit. What Structure states comes before what is fitted."""
+    """Return each element's reference figures, with rates per hour of one unit.
+
+    A figure that Structure states is preferred to one fitted to the Catalog's offers.
+    """
     fitted = {name: _fit(study, offers) for name, offers in study.offers_for.items() if offers}
     usual_exponent = _median(each.cost_exponent for each in fitted.values())
     found = {}
@@ -35,18 +38,22 @@ def references(study: Study, findings: Findings) -> dict[str, Reference]:
 
 
 def running_items(study: Study, name: str) -> int:
-    """In the whole system. Those of a fleet are its operating vehicles."""
+    """Return how many of the element run in the whole system. For a fleet, that is its operating vehicles."""
     fleet = study.fleets.get((name, None))
     return fleet.operating if fleet else study.items[name]
 
 
 def _median(figures: Iterable[float | None]) -> float | None:
+    """Return the median of the figures that are not None, or None if there are none."""
     stated = [figure for figure in figures if figure is not None]
     return statistics.median(stated) if stated else None
 
 
 def _completed(study: Study, element: Element, fit: Reference) -> Reference:
-    """A fitted cost is moved along its line to the rate that Structure states."""
+    """Return the element's stated reference figures, with the blanks filled in from `fit`.
+
+    Where Structure states a rate, the fitted cost is moved along its cost curve to that rate.
+    """
     stated = element.reference
     exponent = stated.cost_exponent or fit.cost_exponent
     rate, fitted_cost = fit.rate, fit.cost
@@ -63,6 +70,7 @@ def _completed(study: Study, element: Element, fit: Reference) -> Reference:
 
 
 def _inherited_repair(study: Study, name: str) -> float | None:
+    """Return the reference repair hours of the element or of its nearest ancestor with any, or else None."""
     for each in (name, *reversed(study.ancestors[name])):
         if hours := study.elements[each].reference.mttr_hours:
             return hours
@@ -70,7 +78,10 @@ def _inherited_repair(study: Study, name: str) -> float | None:
 
 
 def _fit(study: Study, offers: list[Offer]) -> Reference:
-    """The least-squares line through log cost against log rate. It takes prices if all the offers have one."""
+    """Fit reference figures to one component's offers, by a least-squares line of log cost against log rate.
+
+    The cost is capital_cost if every offer has one and states no lcc, and otherwise the life-cycle cost of one unit.
+    """
     has_prices = all(offer.capital_cost and offer.lcc is None for offer in offers)
     rates = [study.unit_rate(offer) for offer in offers]
     costs = [offer.capital_cost if has_prices else unit_cost(study, offer) for offer in offers]
@@ -79,17 +90,21 @@ def _fit(study: Study, offers: list[Offer]) -> Reference:
     if not points:
         return Reference(mttr_hours=mttr_hours)
     log_rates, log_costs = np.log(points).T
-    slope = float(np.polyfit(log_rates, log_costs, 1)[0]) if np.ptp(log_rates) > FLAT else 0.0
+    slope = float(np.polyfit(log_rates, log_costs, 1)[0]) if np.ptp(log_rates) > LOG_ROUNDING else 0.0
     return Reference(
         rate=Rate(float(np.exp(log_rates.mean())), "hour"),
         mttr_hours=mttr_hours,
         cost=float(np.exp(log_costs.mean())),
-        cost_exponent=-slope if slope < -FLAT else None,
+        cost_exponent=-slope if slope < -LOG_ROUNDING else None,
     )
 
 
 def stand_in_study(study: Study, known: Mapping[str, Reference], findings: Findings) -> Study:
-    """With one offer for each component, in its fewest copies and spares, and with no decision left."""
+    """Return a copy of the study with nothing left to choose, in which targets can be evaluated.
+
+    Each component has one stand-in offer, and its fewest copies and spares. Missing figures are added to `findings` as
+    errors.
+    """
     for name in study.components:
         if _needs_repair_time(study, name) and not known[name].mttr_hours:
             message = "This needs a reference_mttr_hours, here or above it. One on the system's row serves all."
@@ -121,6 +136,7 @@ def _is_for_every_offer(subject: Subject) -> bool:
 
 
 def _needs_repair_time(study: Study, component: str) -> bool:
+    """Return whether the component's target depends on its repair time: by redundancy, a fleet or an availability."""
     if study.settings.rules != MARKOV:
         return False
     element = study.elements[component]
@@ -131,7 +147,7 @@ def _needs_repair_time(study: Study, component: str) -> bool:
 
 
 def _stand_in_offer(study: Study, component: str, reference: Reference) -> Offer:
-    """Its failures do to the service what those of the median earlier offer do."""
+    """Return an offer at BASE_RATE whose failures affect the service as those of the median earlier offer do."""
     earlier = study.offers_for[component]
     share = _median(offer.service_affecting_share for offer in earlier)
     delays = [offer.delay_per_failure for offer in earlier]

@@ -23,15 +23,17 @@ NEEDS = {
     FEASIBILITY: "a rating",
     ARINC: "a reference_failure_rate above 0, or a reference_mtbf_hours,",
 }
+"""The figure that each method needs from Structure, in the words of the error message."""
 MOST_DECADES = 25
 SMALLEST = 1e-300
 SAME_DOWN_TIME = 1e-9
 
 
-def where_one(ratio_at: Callable[[float], float], start: float) -> float | None:
-    """Where a rising, positive function is 1, to the last digits. None if that is not within MOST_DECADES of `start`.
+def solve_for_one(ratio_at: Callable[[float], float], start: float) -> float | None:
+    """Return the argument at which a rising, positive function equals 1, to full precision.
 
-    Rates go nearly as powers of one another, so in logarithms the search takes few steps.
+    Return None if there is none within MOST_DECADES powers of ten of `start`. The search works in logarithms, where it
+    takes few steps because rates are nearly powers of one another.
     """
 
     @cache
@@ -47,33 +49,37 @@ def where_one(ratio_at: Callable[[float], float], start: float) -> float | None:
 
 
 class Splitter:
-    """Shares a group's rate among its children, each with its whole quantity, in proportion to their weights.
+    """The split of a system's failure rate down its structure, by one of the classic methods.
 
-    Under arinc it is the units' rates that are in proportion, to their references. Where a group has the reference in
-    place of its components, the split below it is equal. Raises InputError if the study lacks the method's figures.
+    A group's rate is shared among its children, each with its whole quantity, in proportion to their weights. Under
+    arinc, the units' rates are instead in proportion to their reference rates, and a group that has the reference in
+    place of its components is split equally. The constructor raises InputError if the study lacks the method's figures.
     """
 
     def __init__(self, menu: Menu, known: Mapping[str, Reference], method: str, findings: Findings) -> None:
         self._menu = menu
         self._study = study = menu.study
-        self._down_hours = {name: _usual_repair(study, known, name) for name in study.elements}
+        self._down_hours = {name: _mean_repair_hours(study, known, name) for name in study.elements}
         self._weights: dict[str, float] = {}
         self._references: dict[str, float] = {}
         self._source_of: dict[str, str] = {}
-        """Under arinc: the element whose reference each component follows."""
+        """The element whose reference rate each component follows, under arinc."""
         if method == ARINC:
             self._find_references(known, findings)
         elif method != EQUAL:
-            self._weights = _Weigher(study, method, findings).weights
+            self._weights = _WeightFinder(study, method, findings).weights
         findings.raise_errors()
 
     def rates(self, scale: float) -> Array:
-        """Of one unit of each component. They rise with `scale`, which is near the system's rate."""
+        """Return the rate of one unit of each component.
+
+        The rates rise with `scale`, which is near the system's rate.
+        """
         found = self._by_references(scale) if self._references else self._split(self._study.system.name, scale)
         return np.array([found[name] for name in self._study.components])
 
-    def learn(self, plan: Evaluation) -> bool:
-        """Takes the down times of the members of redundant groups from a plan. True if that changed any."""
+    def update_down_times(self, plan: Evaluation) -> bool:
+        """Take the down times of redundant groups' members from the plan, and return whether any changed."""
         groups = [element for element in self._study.elements.values() if element.is_redundant_group]
         learnt = {child: float(plan.items[child].down_hours) for group in groups for child in group.children}
         before = [self._down_hours[name] for name in learnt]
@@ -81,21 +87,24 @@ class Splitter:
         return not np.allclose(before, list(learnt.values()), rtol=SAME_DOWN_TIME, atol=0)
 
     def _find_references(self, known: Mapping[str, Reference], findings: Findings) -> None:
+        """Record, for arinc, the nearest element at or above each component that has a reference rate."""
         study = self._study
         given = {name: each.rate.value for name, each in known.items() if each.rate and each.rate.value}
         for component in study.components:
             upward = (component, *reversed(study.ancestors[component]))
             source = next((name for name in upward if name in given), None)
             if source is None:
-                _refuse(findings, study.elements[component], ARINC)
+                _report_missing_figure(findings, study.elements[component], ARINC)
             else:
                 self._source_of[component] = source
                 self._references[source] = given[source]
-        for name in (name for name in given if name not in self._references):
-            message = "This group's reference rate is not used, since its components have their own."
-            findings.warn(study.elements[name].origin, "element", message)
+        for name in given:
+            if name not in self._references:
+                message = "This group's reference rate is not used, since its components have their own."
+                findings.warn(study.elements[name].origin, "element", message)
 
     def _by_references(self, scale: float) -> dict[str, float]:
+        """Return each component's unit rate under arinc, with `scale` shared in proportion to the reference rates."""
         total = sum(self._references.values())
         found: dict[str, float] = {}
         for name, reference in self._references.items():
@@ -105,7 +114,10 @@ class Splitter:
         return found
 
     def _split(self, name: str, item_rate: float) -> dict[str, float]:
-        """The units' rates at which one item fails at `item_rate`. A shared one gets the lowest that any place asks."""
+        """Return the unit rate of each component in the element, such that one item of it fails at `item_rate`.
+
+        A shared component gets the lowest rate that any of its places asks for.
+        """
         element = self._study.elements[name]
         if not element.children:
             return {name: self._unit_rate(name, item_rate)}
@@ -116,7 +128,7 @@ class Splitter:
         return found
 
     def _children_rates(self, group: Element, item_rate: float) -> dict[str, float]:
-        """Of one item of each child."""
+        """Return the rate of one item of each child, such that one item of the group fails at `item_rate`."""
         weights = {child: self._weights.get(child, 1.0) for child in group.children}
 
         def rates_at(scale: float) -> dict[str, float]:
@@ -125,11 +137,14 @@ class Splitter:
         in_series = item_rate / sum(weights.values())
         if group.gate == OR:
             return rates_at(in_series)
-        redundant = where_one(lambda scale: self._group_rate(group, rates_at(scale)) / item_rate, in_series)
+        redundant = solve_for_one(lambda scale: self._group_rate(group, rates_at(scale)) / item_rate, in_series)
         return rates_at(redundant or in_series)
 
     def _group_rate(self, group: Element, rates: Mapping[str, float]) -> float:
-        """Links of a network that share parts are taken to be in series."""
+        """Return the rate of one item of the group, given the rate of one item of each child.
+
+        If the links of a network share parts, they are taken to be in series.
+        """
         structure = self._menu.structure
         items = {child: Repairable(rate, rate * self._down_hours[child]) for child, rate in rates.items()}
         wholes = [repeated(item, self._study.elements[child].quantity) for child, item in items.items()]
@@ -140,7 +155,7 @@ class Splitter:
         return float(sum(whole.rate for whole in wholes))
 
     def _unit_rate(self, component: str, item_rate: float) -> float:
-        """Of one copy or vehicle."""
+        """Return the rate of one copy or vehicle, such that one item of the component fails at `item_rate`."""
         entry = self._menu.entries[self._menu.span[component][0]]
         if entry.units == 1:
             return item_rate * self._study.items[component] / entry.running
@@ -150,13 +165,15 @@ class Splitter:
             item, _ = entry.way.price(self._menu.consequences, entry, [unit])
             return float(item.rate)
 
-        return where_one(lambda rate: rate_of_copies(rate) / item_rate, item_rate) or item_rate
+        return solve_for_one(lambda rate: rate_of_copies(rate) / item_rate, item_rate) or item_rate
 
 
-class _Weigher:
-    """The weights of agree, modules ÷ importance, and of feasibility, the rating; each times the element's number.
+class _WeightFinder:
+    """A pass over the structure that finds each element's weight among its siblings, and keeps them in `weights`.
 
-    A group with no figure of its own weighs what its children do. Children with none share their group's equally.
+    The weight is modules ÷ importance under agree, and the rating under feasibility, times the number of the element in
+    its parent. A group with no figure of its own weighs what its children do. Children with no figures share their
+    group's rate equally.
     """
 
     def __init__(self, study: Study, method: str, findings: Findings) -> None:
@@ -167,7 +184,7 @@ class _Weigher:
         self._weigh_children(study.system)
 
     def _weigh_children(self, group: Element) -> float | None:
-        """Returns their sum, or None if they have no figures."""
+        """Record the weights of the group's children. Return their sum, or None if the children have no figures."""
         children = [self._study.elements[name] for name in group.children]
         weights = [self._weight(child) for child in children]
         if group.parent and not any(weights):
@@ -175,12 +192,13 @@ class _Weigher:
             return None
         for child, weight in zip(children, weights, strict=True):
             if weight is None:
-                _refuse(self._findings, child, self._method)
+                _report_missing_figure(self._findings, child, self._method)
             else:
                 self.weights[child.name] = weight
         return sum(filter(None, weights))
 
     def _weight(self, element: Element) -> float | None:
+        """Return the element's weight, or None if neither it nor anything below it has a figure."""
         stated = element.reference.modules if self._method == AGREE else element.reference.rating
         of_children = self._weigh_children(element) if element.children else None
         of_one_item = stated or of_children
@@ -194,11 +212,11 @@ class _Weigher:
         return stated if self._method == AGREE and stated else 1.0
 
 
-def _usual_repair(study: Study, known: Mapping[str, Reference], name: str) -> float:
-    """A first guess at an element's down time."""
+def _mean_repair_hours(study: Study, known: Mapping[str, Reference], name: str) -> float:
+    """Return the mean reference repair time of the element's components, as a first guess at its down time."""
     components = study.components_of(name) if study.elements[name].children else (name,)
     return float(np.mean([known[each].mttr_hours or 0.0 for each in components]))
 
 
-def _refuse(findings: Findings, element: Element, method: str) -> None:
+def _report_missing_figure(findings: Findings, element: Element, method: str) -> None:
     findings.error(element.origin, "element", f"The {method} method needs {NEEDS[method]} for this element.")

@@ -1,4 +1,4 @@
-"""How far a set of targets uses up the system's limits, through the exact structure.
+"""Works out how much of each of the system's limits a set of component targets uses, through the exact structure.
 
 Rates are per hour of one unit, in an array with a row for each component.
 """
@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from alloc.analysis.targets.references import BASE_RATE
-from alloc.analysis.targets.splitting import SMALLEST, Splitter, where_one
+from alloc.analysis.targets.splitting import SMALLEST, Splitter, solve_for_one
 from alloc.arrays import Array
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.limits import DELAY, ELEMENT_DOWN, RATE, Limit, Written, all_limits
@@ -22,12 +22,20 @@ NO_TARGET = (
     "min_service_reliability in Settings."
 )
 JUST_INSIDE = 1 - 1e-13
+"""The factor that moves rates just inside a limit, so that rounding cannot break the limit."""
 MOST_SPLIT_PASSES = 8
-"""A member's down time depends on its split, and the split on the down time. Each pass gains about two digits."""
+"""The most times that a split is repeated with updated down times.
+
+The down time of a redundant group's member depends on the split, and the split on the down time. Each pass gains about
+two digits.
+"""
 
 
 class System:
-    """The stand-in study, and the limits on it that are to be split."""
+    """A study with one stand-in offer for each component, and the system limits that are to be split among them.
+
+    `known` holds each element's reference figures. The constructor raises any errors that are in `findings`.
+    """
 
     def __init__(self, study: Study, known: Mapping[str, Reference], findings: Findings) -> None:
         self.limits = _limits_to_split(study)
@@ -37,16 +45,22 @@ class System:
         self.menu = Menu(study)
 
     def at(self, rates: Array) -> Evaluation:
+        """Return the evaluation of the system with its components failing at these rates."""
         rows = np.arange(len(rates))
         scales = rates / BASE_RATE
         return Evaluation(self.menu, rows, self.menu.price(rows, lambda offers: scales[offers]))
 
     def tightest(self, rates: Array) -> Limit:
+        """Return the limit of which these rates use the largest share."""
         plan = self.at(rates)
         return max(self.limits, key=lambda limit: float(plan.total(limit.measure)) / limit.bound)
 
     def shares_used(self, rates: Array) -> Array:
-        """Of each limit. Under Lai's OR a rate limit holds for each subsystem alone, which keeps each row smooth."""
+        """Return the share of each limit that these rates use, where 1 just meets the limit.
+
+        Under the lai rules, a rate limit on a series system holds for each subsystem alone. Each subsystem then gets
+        its own row, which keeps every row smooth in the rates.
+        """
         plan, system = self.at(rates), self.study.system
         shares = []
         for limit in self.limits:
@@ -57,22 +71,30 @@ class System:
         return np.maximum(shares, SMALLEST)
 
     def just_meeting(self, rates_at: Callable[[float], Array], scale: float = 1.0) -> Array | None:
-        """Of rates that rise with a scale: those that meet every limit and use all of one. The search starts there."""
-        found = where_one(lambda each: float(self.shares_used(rates_at(each)).max()), scale)
+        """Return the rates that meet every limit and use all of one, or None if none are found.
+
+        `rates_at` must give rates that rise with its argument. The search for that argument starts at `scale`.
+        """
+        found = solve_for_one(lambda each: float(self.shares_used(rates_at(each)).max()), scale)
         return None if found is None else rates_at(found * JUST_INSIDE)
 
     def split(self, method: str, findings: Findings) -> Array:
+        """Return the rates, in the proportions of a classic method, that just meet the tightest limit."""
         splitter = Splitter(self.menu, self.known, method, findings)
         for _ in range(MOST_SPLIT_PASSES):
             rates = self.just_meeting(splitter.rates, BASE_RATE)
             if rates is None:
                 raise InputError("No failure rates just meet the target. Check it, and that failures have a delay.")
-            if not splitter.learn(self.at(rates)):
+            if not splitter.update_down_times(self.at(rates)):
                 break
         return np.asarray(rates)
 
 
 def _limits_to_split(study: Study) -> list[Limit]:
+    """Return the system's limits on failure rate, delay and availability.
+
+    Raise InputError if there are none, or if one allows no failure at all.
+    """
     measures = (RATE, DELAY, ELEMENT_DOWN + study.system.name)
     limits = [limit for limit in all_limits(study) if limit.measure in measures]
     if not limits:
