@@ -1,4 +1,4 @@
-"""Runs tasks on a Dask cluster. Whatever goes wrong there, the tasks that are left come back to be done here."""
+"""Runs tasks on a Dask cluster. If the cluster fails, the unfinished tasks are left for the caller to run."""
 
 import logging
 import time
@@ -13,19 +13,25 @@ from alloc.control import Control
 from alloc.study.problems import InputError
 
 ANSWER_SECONDS = 10.0
-"""For the scheduler to answer, for a worker to say what it has installed, and for a lost worker to come back."""
+"""The longest wait for the scheduler to answer, for a worker to give its versions, or for a lost worker to return."""
 FIRST_WORKER_SECONDS = 60.0
+"""The longest wait for a cluster that has had no worker yet to get one."""
 PACKAGES = ("railalloc", "numpy", "highspy")
-"""Other versions of these might give other figures from the same seed."""
+"""The packages whose versions every worker must match, since others might give other figures from the same seed."""
 
 
 class _ClusterError(Exception):
-    """In words for the user."""
+    """The reason why a cluster cannot go on, worded to be part of a warning to the user."""
 
 
 def on_cluster(
     payload: bytes, numbers: Sequence[int], address: str, control: Control, warn: Callable[[str], None] | None
 ) -> Generator[tuple[int, Any], None, None]:
+    """Run the pickled task for each number on the cluster at `address`, and yield (number, result) as each ends.
+
+    Raise InputError if Dask is not installed or no scheduler answers. If the cluster fails later, call `warn` and stop
+    yielding.
+    """
     try:
         import distributed
     except ImportError:
@@ -48,7 +54,8 @@ def on_cluster(
 
 
 def _results(client: Any, payload: bytes, numbers: Sequence[int], control: Control) -> Iterator[tuple[int, Any]]:
-    last_staffed, patience = time.monotonic(), FIRST_WORKER_SECONDS
+    """Submit the tasks once the cluster has a worker, and yield (number, result) until all end or work is stopped."""
+    workers_last_seen, seconds_to_wait = time.monotonic(), FIRST_WORKER_SECONDS
     checked: set[str] = set()
     waiting: dict[int, Any] = {}
     left = set(numbers)
@@ -56,11 +63,12 @@ def _results(client: Any, payload: bytes, numbers: Sequence[int], control: Contr
         if client.status != "running":
             raise _ClusterError("the scheduler is lost")
         if workers := set(client.sync(client.scheduler.ncores, callback_timeout=ANSWER_SECONDS)):
-            last_staffed, patience = time.monotonic(), ANSWER_SECONDS
+            workers_last_seen, seconds_to_wait = time.monotonic(), ANSWER_SECONDS
             _check_versions(client, sorted(workers - checked))
             checked |= workers
-            waiting = waiting or {number: client.submit(run_pickled, payload, number, pure=False) for number in left}
-        elif time.monotonic() - last_staffed > patience:
+            if not waiting:
+                waiting = {number: client.submit(run_pickled, payload, number, pure=False) for number in left}
+        elif time.monotonic() - workers_last_seen > seconds_to_wait:
             raise _ClusterError("it has no workers")
         for number in [number for number, future in waiting.items() if future.done()]:
             yield number, waiting.pop(number).result(timeout=ANSWER_SECONDS)
@@ -69,8 +77,13 @@ def _results(client: Any, payload: bytes, numbers: Sequence[int], control: Contr
 
 
 def _check_versions(client: Any, workers: list[str]) -> None:
-    """`version` is of the standard library, so a worker can run it whatever it lacks."""
-    for package in PACKAGES if workers else ():
+    """Raise _ClusterError if a worker lacks one of the PACKAGES, or has another version of it.
+
+    The workers are asked through `version`, from the standard library, which they can run whatever else they lack.
+    """
+    if not workers:
+        return
+    for package in PACKAGES:
         found = client.run(version, package, workers=workers, on_error="return", callback_timeout=ANSWER_SECONDS)
         for worker, theirs in found.items():
             if theirs != version(package):
@@ -80,7 +93,7 @@ def _check_versions(client: Any, workers: list[str]) -> None:
 
 @contextmanager
 def _dask_silenced() -> Iterator[None]:
-    """Dask logs a traceback for each connection that it loses."""
+    """Hide Dask's logs and all warnings within a `with` block, since Dask logs a traceback for each lost connection."""
     loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado", "asyncio")]
     levels = [logger.level for logger in loggers]
     for logger in loggers:

@@ -13,30 +13,33 @@ from alloc.control import Control
 
 POLL_SECONDS = 0.1
 """The pause between two checks on whether any worker has finished a task."""
-LAST_SECONDS = 1.0
-"""For a worker to end tidily once it is told to."""
+EXIT_SECONDS = 1.0
+"""The time that a worker is given to end tidily, before it is ended by force."""
 _WORKER_CONTROL = Control()
 
 
 def run_pickled(payload: bytes, number: int) -> Any:
-    """What a worker runs."""
+    """Run the pickled task for one number, and return its result."""
     return _unpickled(payload)(number, _WORKER_CONTROL)
 
 
 @lru_cache(maxsize=1)
 def _unpickled(payload: bytes) -> Any:
-    """Once a process, so that a task may keep what it has priced."""
+    """Return the task in `payload`, unpickled only once in each process so that it can keep what it has priced."""
     return pickle.loads(payload)
 
 
-def start_worker(lifeline: Any) -> None:
-    """A worker ends when the other end of its lifeline closes: we are done, were stopped, or were killed."""
+def start_worker(parent_pipe: Any) -> None:
+    """Set up a local worker process to ignore Ctrl-C, and to exit when the other end of `parent_pipe` closes.
+
+    That end closes when the parent process has finished the work, has been stopped, or has been killed.
+    """
 
     def end_with_parent() -> None:
         with suppress(EOFError, OSError):
-            lifeline.recv()
+            parent_pipe.recv()
         _WORKER_CONTROL.interrupted = True
-        time.sleep(LAST_SECONDS)
+        time.sleep(EXIT_SECONDS)
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -1,4 +1,4 @@
-"""Runs numbered tasks here, on this machine's cores or on a Dask cluster."""
+"""Runs numbered tasks in this process, on this machine's cores or on a Dask cluster."""
 
 import multiprocessing
 import os
@@ -16,27 +16,37 @@ from alloc.control import Control
 
 Result = TypeVar("Result")
 Task = Callable[[int, Control], Result]
-"""Its result must depend on its number alone: it may run anywhere, and again if its worker dies."""
+"""A function that does the piece of work with a given number.
+
+Its result must depend on the number alone, since it may run in any process, and again if its worker dies.
+"""
 
 MOST_WORKERS = 61  # the most that Windows allows
 WORTH_SHARING_SECONDS = 3.0
-"""Starting the workers takes about a second, so less work than this is done here."""
+"""The least remaining work for which worker processes are started. Starting them takes about a second."""
 ATTEMPTS = 3
+"""The most pools of processes that are started, if workers keep dying, before this process does the rest."""
 
 
 class Workers(NamedTuple):
+    """The means of running tasks: a number of local processes, and the address of a Dask scheduler if there is one."""
+
     processes: int = 1
     scheduler: str | None = None
     warn: Callable[[str], None] | None = None
-    """Told when a cluster fails and the work goes on here."""
+    """The function that is given a warning when the cluster fails and this machine takes over the work."""
 
 
 def all_cores() -> int:
+    """Return the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_tasks(task: Task[Result], count: int, workers: Workers, control: Control, title: str) -> dict[int, Result]:
-    """The results by number: all of them, unless the work is stopped."""
+    """Run the task for each number from 0 to `count` − 1, and return the results by number.
+
+    Some results are missing if `control` stops the work. Progress is reported under `title`.
+    """
     results: dict[int, Result] = {}
     shared = workers.scheduler or workers.processes > 1
     payload = pickle.dumps(task) if shared else b""
@@ -55,22 +65,26 @@ def run_tasks(task: Task[Result], count: int, workers: Workers, control: Control
 
         with closing(on_cluster(payload, left(), workers.scheduler, control, workers.warn)) as finished:
             collect(finished)
-    collect(_here(task, left(), control, until_worth_sharing=workers.processes > 1))
+    collect(_in_this_process(task, left(), control, until_worth_sharing=workers.processes > 1))
     for _ in range(ATTEMPTS):
         if workers.processes > 1 and len(numbers := left()) > 1:
             with suppress(BrokenProcessPool), closing(_on_cores(payload, numbers, workers.processes, control)) as each:
                 collect(each)
-    collect(_here(task, left(), control, until_worth_sharing=False))
+    collect(_in_this_process(task, left(), control, until_worth_sharing=False))
     return results
 
 
-def _here(
+def _in_this_process(
     task: Task[Result], numbers: Sequence[int], control: Control, until_worth_sharing: bool
 ) -> Iterator[tuple[int, Result]]:
+    """Run the tasks one by one, and yield each (number, result).
+
+    With `until_worth_sharing`, stop as soon as the rest looks like taking longer than WORTH_SHARING_SECONDS.
+    """
     began = time.monotonic()
     for done, number in enumerate(numbers, 1):
         result = task(number, control)
-        if control.stopped:  # it may have been cut short
+        if control.stopped:  # the task may have been cut short, so its result is dropped
             return
         yield number, result
         to_go = (time.monotonic() - began) / done * (len(numbers) - done)
@@ -81,9 +95,10 @@ def _here(
 def _on_cores(
     payload: bytes, numbers: Sequence[int], processes: int, control: Control
 ) -> Generator[tuple[int, Any], None, None]:
+    """Run the pickled task for each number in a pool of new processes, and yield (number, result) as each ends."""
     context = multiprocessing.get_context("spawn")
-    lifeline, held_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(processes, len(numbers), MOST_WORKERS), context, start_worker, (lifeline,))
+    worker_end, parent_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(processes, len(numbers), MOST_WORKERS), context, start_worker, (worker_end,))
     try:
         with _interrupts_blocked():
             waiting = {pool.submit(run_pickled, payload, number): number for number in numbers}
@@ -91,14 +106,14 @@ def _on_cores(
             for future in wait(waiting, POLL_SECONDS, FIRST_COMPLETED).done:
                 yield waiting.pop(future), future.result()
     finally:
-        held_end.close()
+        parent_end.close()
         pool.shutdown(cancel_futures=True)
-        lifeline.close()
+        worker_end.close()
 
 
 @contextmanager
 def _interrupts_blocked() -> Iterator[None]:
-    """Workers inherit this, so that a Ctrl-C while they start reaches only us."""
+    """Hold back Ctrl-C within a `with` block. Workers started there inherit this, so only the parent gets it."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
