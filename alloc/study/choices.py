@@ -1,19 +1,22 @@
-"""One line of a plan."""
+"""The type of one line of a plan: the offer that is chosen for a component, and how it is bought."""
 
 from typing import Any, NamedTuple
 
 
-class _Line(NamedTuple):
+class _TupleFields(NamedTuple):
+    """The four fields of a Choice that make up its tuple."""
+
     component: str
     alternative: str
     units: int | None = None
     spares: int | None = None
 
 
-class Choice(_Line):
-    """One line of a plan. A figure may be left out where the study allows one value only.
+class Choice(_TupleFields):
+    """One line of a plan: the offer chosen for a component, with its copies, spares, overhaul interval and stock.
 
-    It unpacks into its first four fields. `overhaul_hours` and `stock` are reached by name.
+    A figure may be left out where the study allows one value only. A Choice unpacks into its first four fields.
+    `overhaul_hours` and `stock` are reached by name.
     """
 
     overhaul_hours: float | None
@@ -34,7 +37,7 @@ class Choice(_Line):
 
     @property
     def upkeep(self) -> dict[str, Any]:
-        """Those of the two that it has."""
+        """The choice's `overhaul_hours` and `stock` by name, leaving out any that is None."""
         return {name: figure for name, figure in vars(self).items() if figure is not None}
 
     def __eq__(self, other: object) -> bool:

@@ -1,4 +1,7 @@
-"""Checks that every block has a delay, and that no delay data stands where it would be ignored."""
+"""Checks that every block has a delay, and that no delay data stands where it would be ignored.
+
+A block is an element whose failure delays trains: a lone component, or a group that fails as a whole.
+"""
 
 from alloc.study.delay_rules import (
     DelaySource,
@@ -19,10 +22,15 @@ DOWN_TIME_WARNING = (
 
 
 def passenger_limits(study: Study) -> TripMeasures:
+    """Return the study's limits on the three passenger measures, with None where it sets no limit."""
     return TripMeasures(*(getattr(study.settings, f"max_{measure}") for measure in TripMeasures._fields))
 
 
 def check_delay_data(study: Study, findings: Findings, for_passengers: bool = False) -> None:
+    """Add to `findings` the errors and warnings about delay data that is missing or would be ignored.
+
+    With `for_passengers`, or if the study has a passenger limit, every block needs a restore time too.
+    """
     for measure, limit in passenger_limits(study)._asdict().items():
         if limit is not None:
             for_passengers = True
@@ -30,10 +38,11 @@ def check_delay_data(study: Study, findings: Findings, for_passengers: bool = Fa
                 message = f"max_{measure} needs the sheets Line and Demand."
                 findings.error(study.settings.origin(f"max_{measure}"), "value", message)
     for block, components in study.blocks.items():
-        lone = components == [block]
-        for offer in study.offers_for[block] if lone else [None]:
-            _check_block(study, block, offer, findings, for_passengers)
-        if not lone:
+        if components == [block]:
+            for offer in study.offers_for[block]:
+                _check_block(study, block, offer, findings, for_passengers)
+        else:
+            _check_block(study, block, None, findings, for_passengers)
             _check_members(study, block, components, findings)
     for (name, _), modes in study.modes.items():
         if name not in study.blocks:
@@ -43,6 +52,7 @@ def check_delay_data(study: Study, findings: Findings, for_passengers: bool = Fa
 
 
 def _check_block(study: Study, block: str, offer: Offer | None, findings: Findings, for_passengers: bool) -> None:
+    """Check that a block's delay can be worked out. `offer` is one of a lone component's, and None for a group."""
     origin = offer.origin if offer else study.elements[block].origin
     is_bid = origin != study.elements[block].origin  # a target's stand-in offer has its element's row
     source, modes = delay_source(study, block, offer), failure_modes(study, block, offer)
@@ -74,10 +84,13 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
 
 
 def _check_members(study: Study, block: str, components: list[str], findings: Findings) -> None:
+    """Add an error for each delay figure inside a group that delays trains only when it fails as a whole."""
     advice = f'Only the failure of "{block}" as a whole delays trains. Give the delay there, and clear this cell.'
     inside = (each for name in components for each in (*study.above[name], name) if block in study.above[each])
     also_outside = {name for paths in study.places.values() for path in paths for name in path} if study.shared else ()
-    for name in (name for name in dict.fromkeys(inside) if name not in also_outside):
+    for name in dict.fromkeys(inside):
+        if name in also_outside:
+            continue
         element = study.elements[name]
         for column in ("delay_per_failure", "train_delay_minutes"):
             if getattr(element, column) is not None:
@@ -88,5 +101,6 @@ def _check_members(study: Study, block: str, components: list[str], findings: Fi
 
 
 def _delay_columns(offer: Offer) -> list[str]:
+    """Return the names of the columns about delay that the offer fills in with other than the default."""
     given = [column for column in ("delay_per_failure", "restore_minutes") if getattr(offer, column) is not None]
     return given if offer.service_affecting_share == 1 else [*given, "service_affecting_share"]

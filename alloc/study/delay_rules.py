@@ -1,4 +1,8 @@
-"""Which of the given figures sets a block's delay per failure."""
+"""Decides which of the study's figures sets a block's delay per failure.
+
+A block is an element whose failure delays trains: a lone component, or a group that fails as a whole. Where a function
+takes a block and an `offer`, that is the lone component's offer, or None for a group.
+"""
 
 from enum import StrEnum
 
@@ -9,6 +13,8 @@ FULL_STOP = "full stop"
 
 
 class DelaySource(StrEnum):
+    """The kind of input from which a block's delay per failure is taken."""
+
     CATALOG = "catalog"
     MODES = "failure_modes"
     RESTORE = "restore_minutes"
@@ -18,13 +24,21 @@ class DelaySource(StrEnum):
 
 
 def element_delay(study: Study, block: str) -> float | None:
-    """Train-hours per failure from Structure, in all the places that the block serves. None if one has no figure."""
+    """Return the train-hours per failure that Structure gives the block, summed over all the places that it serves.
+
+    Return None if any of those places has no figure.
+    """
     delays = [place_delay(study, path) for path in study.places.get(block, ())]
-    return None if None in delays or not delays else sum(filter(None, delays), 0.0)
+    if not delays or None in delays:
+        return None
+    return sum(filter(None, delays), 0.0)
 
 
 def place_delay(study: Study, path: tuple[str, ...]) -> float | None:
-    """From the last element of the path, or the nearest before it."""
+    """Return the train-hours per failure of the last element on the path that states a delay, or None if none does.
+
+    `path` lists the elements from the system down to a block.
+    """
     for element in map(study.elements.__getitem__, reversed(path)):
         if element.delay_per_failure is not None:
             return element.delay_per_failure
@@ -34,14 +48,14 @@ def place_delay(study: Study, path: tuple[str, ...]) -> float | None:
 
 
 def listed_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, ...]:
-    """An offer's own Failure modes replace those of its component."""
+    """Return the offer's own rows of Failure modes if it has any, or else the block's, which may be none."""
     if not study.modes:
         return ()
     return (offer and study.modes.get(offer.key)) or study.modes.get((block, None), ())
 
 
 def delay_source(study: Study, block: str, offer: Offer | None) -> DelaySource:
-    """`offer` is the chosen one where the block is a lone component."""
+    """Return which input sets the block's delay per failure. `offer` is a lone component's, and None for a group."""
     if offer and study.fleet(offer):
         return DelaySource.FLEET
     if offer and offer.delay_per_failure is not None:
@@ -54,7 +68,10 @@ def delay_source(study: Study, block: str, offer: Offer | None) -> DelaySource:
 
 
 def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, ...]:
-    """The listed modes, or else one full stop, with the offer's restore time wherever a mode has none."""
+    """Return the block's listed failure modes, or else one full stop.
+
+    A mode with no restore time takes the offer's restore_minutes, if the offer has any.
+    """
     modes = listed_modes(study, block, offer) or (Mode(FULL_STOP),)
     if offer is None or offer.restore_minutes is None:
         return modes
@@ -63,14 +80,16 @@ def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, 
 
 
 def lasts_down_time(mode: Mode) -> bool:
+    """Return whether the mode disrupts service for the element's whole down time, having no restore time of its own."""
     return mode.restore_minutes is None and mode.failure.effect != "none"
 
 
 def depends_on_down_time(study: Study, block: str, offer: Offer | None) -> bool:
-    """Whether a longer repair makes a failure of the block cost more delay."""
+    """Return whether a longer repair makes a failure of the block cost more delay."""
     is_given = delay_source(study, block, offer) in (DelaySource.CATALOG, DelaySource.ELEMENT)
     return not is_given and any(map(lasts_down_time, failure_modes(study, block, offer)))
 
 
 def has_down_time(study: Study, offer: Offer | None) -> bool:
+    """Return whether a block's down time is known: from an offer's mttr_hours, or for a group by the markov rules."""
     return offer.mttr_hours is not None if offer else study.settings.rules == MARKOV

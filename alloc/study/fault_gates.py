@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Gate(NamedTuple):
-    """It occurs when so many of its inputs are `failing`."""
+    """A gate of a fault tree, whose event occurs when at least `failing` of the events in `inputs` have occurred."""
 
     inputs: tuple[str, ...]
     failing: int

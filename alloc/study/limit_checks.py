@@ -1,4 +1,4 @@
-"""Checks that each limit on a rate or an availability can be judged, and is what its column means."""
+"""Checks that each limit on a rate or an availability can be judged, and does not seem to be in the wrong column."""
 
 from alloc.study.problems import Findings, Origin
 from alloc.study.settings import LAI, Settings
@@ -8,12 +8,14 @@ NO_REPAIR_TIME = "min_availability needs this offer's mttr_hours. Without it, th
 
 
 def check_limits(study: Study, findings: Findings) -> None:
-    _check(study, study.settings, study.system.name, findings)
+    """Add to `findings` the errors and questions about the limits in Settings and on each row of Structure."""
+    _check_limits_of(study, study.settings, study.system.name, findings)
     for element in study.elements.values():
-        _check(study, element, element.name, findings)
+        _check_limits_of(study, element, element.name, findings)
 
 
-def _check(study: Study, limits: Settings | Element, element: str, findings: Findings) -> None:
+def _check_limits_of(study: Study, limits: Settings | Element, element: str, findings: Findings) -> None:
+    """Check the limits on one element, which `limits` holds: its own row of Structure, or Settings for the system."""
     settings = study.settings
 
     def cell(column: str) -> tuple[Origin, str]:

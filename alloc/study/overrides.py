@@ -11,10 +11,14 @@ from alloc.study.types import Study
 
 REPLACEABLE = ("budget", "min_service_reliability", "max_failure_rate", "time_value")
 FOR_THIS_RUN = Origin("")
+"""The origin of a replaced setting, which stands in no file."""
 
 
 def with_overrides(study: Study, **given: float | None) -> Study:
-    """None leaves a setting as the study has it."""
+    """Return the study with the given settings replaced and checked again. None leaves a setting as it is.
+
+    Raise TypeError for a setting that is not REPLACEABLE, and InputError for a value that is not valid.
+    """
     if unknown := given.keys() - set(REPLACEABLE):
         raise TypeError(
             f"Unknown setting {', '.join(sorted(unknown))}. These can be replaced: {', '.join(REPLACEABLE)}."

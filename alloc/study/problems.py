@@ -10,20 +10,29 @@ MOST_LISTED = 200
 
 
 def column_letters(index: int) -> str:
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+    """Return the spreadsheet letters of a column counted from 0: A for 0, and AA for 26."""
+    leading = column_letters(index // 26 - 1) if index >= 26 else ""
+    return leading + chr(ord("A") + index % 26)
 
 
 class Origin(NamedTuple):
-    """A row of a sheet. `columns` gives the position of each named column, from 0."""
+    """The file, sheet and row from which a record was read.
+
+    `row` counts from 1, and 0 stands for the whole sheet. `columns` gives the position of each named column, from 0.
+    """
 
     file: str
     sheet: str = ""
     row: int = 0
     columns: Mapping[str, int] = {}
     is_transposed: bool = False
-    """Whether the row is a column of the file."""
+    """Whether the table lies on its side in the file, so that `row` is really a column there."""
 
     def cell(self, column: str | int | None = None) -> str:
+        """Return the address, such as "Catalog!F14", of the row's cell in a column given by name or position.
+
+        With None or an unknown name, the row's first named column is used. With no row, only the sheet is named.
+        """
         if not self.row:
             return self.sheet
         index = self.columns.get(column) if isinstance(column, str) else column
@@ -33,6 +42,8 @@ class Origin(NamedTuple):
 
 
 class Problem(NamedTuple):
+    """One fault in the input: its file, its place (usually a cell), and a message that says how to mend it."""
+
     file: str
     place: str
     message: str
@@ -42,7 +53,7 @@ class Problem(NamedTuple):
 
 
 class InputError(ValueError):
-    """The input is wrong. `problems` lists each fault with its file, its cell and how to mend it."""
+    """The error for wrong input. `problems` lists each fault with its file, its cell and how to mend it."""
 
     def __init__(self, problems: str | Iterable[Problem]) -> None:
         self.problems = (Problem("", "", problems),) if isinstance(problems, str) else tuple(problems)
@@ -51,13 +62,13 @@ class InputError(ValueError):
     def __str__(self) -> str:
         lines = []
         for file in dict.fromkeys(problem.file for problem in self.problems):
-            mine = [problem for problem in self.problems if problem.file == file]
+            in_file = [problem for problem in self.problems if problem.file == file]
             if not file:
-                lines += [str(problem) for problem in mine]
+                lines += [str(problem) for problem in in_file]
                 continue
-            lines.append(f"{file} has {counted(len(mine), 'problem')}:")
+            lines.append(f"{file} has {counted(len(in_file), 'problem')}:")
             places_of: dict[str, list[str]] = {}
-            for problem in mine:
+            for problem in in_file:
                 places_of.setdefault(problem.message, []).append(problem.place)
             rows = [(_and_more(places), message) for message, places in places_of.items()]
             longest = max(len(place) for place, _ in rows)
@@ -70,14 +81,16 @@ class InputError(ValueError):
 
 
 def _and_more(places: list[str]) -> str:
+    """Return the first place with a count of the others, as in "Catalog!F14 and 3 more"."""
     return f"{places[0]} and {len(places) - 1:,} more" if len(places) > 1 else places[0]
 
 
 @dataclass
 class Findings:
-    """Errors stop the run. Warnings do not, and the same warning in many cells is given once.
+    """The errors, warnings and questions that are collected while input is read and checked.
 
-    A question is a warning that a figure may be misread, so it comes first.
+    Errors stop the run. Warnings do not, and the same warning in many cells is given once. A question is a warning that
+    a figure may have been misread, so questions are listed first.
     """
 
     errors: dict[Problem, None] = field(default_factory=dict)
@@ -91,21 +104,25 @@ class Findings:
         self._warnings.setdefault(message, []).append(f"{origin.file} {origin.cell(column)}".strip())
 
     def ask(self, origin: Origin, column: str | int | None, message: str) -> None:
+        """Record a question: a warning that the figure in this cell may have been misread."""
         self._questions.setdefault(message, []).append(f"{origin.file} {origin.cell(column)}".strip())
 
     def raise_errors(self) -> None:
+        """Raise one InputError with all the errors collected so far, if there are any."""
         if self.errors:
             raise InputError(self.errors)
 
     @property
     def questions(self) -> tuple[str, ...]:
-        return _placed(self._questions)
+        """The text of each question, starting with where it arose."""
+        return _with_places(self._questions)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """With the questions first."""
-        return *self.questions, *_placed(self._warnings)
+        """The text of each question and then of each other warning, starting with where it arose."""
+        return *self.questions, *_with_places(self._warnings)
 
 
-def _placed(messages: Mapping[str, list[str]]) -> tuple[str, ...]:
+def _with_places(messages: Mapping[str, list[str]]) -> tuple[str, ...]:
+    """Return each message with its first place, and a count of its other places, in front."""
     return tuple(f"{_and_more(places)}: {message}".removeprefix(": ") for message, places in messages.items())

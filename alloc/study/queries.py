@@ -1,4 +1,7 @@
-"""What makes one bid unlike its rivals: a blank, a figure far from theirs, or one that is the buyer's to give."""
+"""Finds the figures that make one bid unlike its rivals, each of which becomes a query to the supplier.
+
+Such a figure is blank, or far from the rivals' figures, or one that the buyer should give and not the bidder.
+"""
 
 import statistics
 from collections.abc import Iterable, Iterator
@@ -12,15 +15,23 @@ from alloc.study.types import COST_PARTS, Offer, Query, Study
 
 BLANK, OUTLIER, BUYERS_FIGURE = "blank", "outlier", "buyers_figure"
 BUYERS_COLUMNS = ("delay_per_failure", "service_affecting_share", "error_factor")
+"""The Catalog columns that are for the buyer to fill in, and not the bidder."""
 COVERED_BY_LCC = (*COST_PARTS, "overhaul_cost", "life_years")
+"""The columns that an offer need not fill in if it states its lcc."""
 TIMES = ("mttr_hours", "restore_minutes")
 PRICES = ("lcc", "capital_cost", "annual_cost", "repair_cost")
-RATE, INTERVALS = "failure_rate", {"mtbf_hours": "hour", "mdbf_km": "km"}
-TIMES_OFF = 10
+RATE = "failure_rate"
+INTERVALS = {"mtbf_hours": "hour", "mdbf_km": "km"}
+"""The columns that state a mean interval between failures, each with its unit."""
+OUTLIER_FACTOR = 10
+"""The factor by which a figure must be above or below its rivals' median to be an outlier."""
 
 
 class UnsettledQueriesError(InputError):
-    """Under strict bid_checks. It carries the queries, so that they can still be sent to the suppliers."""
+    """The error for bids with unsettled queries, when bid_checks is strict.
+
+    It carries the queries, so that they can still be sent to the suppliers.
+    """
 
     def __init__(self, problems: Iterable[Problem], queries: tuple[Query, ...] = ()) -> None:
         super().__init__(problems)
@@ -28,7 +39,10 @@ class UnsettledQueriesError(InputError):
 
 
 def find_queries(study: Study) -> tuple[Query, ...]:
-    """An offer's rivals are the other suppliers' offers for its component. An adjusted figure is settled."""
+    """Return a query for each figure that makes an offer unlike its rivals, unless Adjustments settles the figure.
+
+    An offer's rivals are the other suppliers' offers for its component.
+    """
     settled = {(each.component, each.alternative, each.column) for each in study.adjustments}
     found = (
         query
@@ -40,8 +54,11 @@ def find_queries(study: Study) -> tuple[Query, ...]:
 
 
 def refuse_unsettled(study: Study, findings: Findings) -> None:
+    """Add an error to `findings` for each of the study's queries, except those about outliers."""
     offers = {offer.key: offer for offer in study.offers} if study.queries else {}
-    for query in (query for query in study.queries if query.kind != OUTLIER):
+    for query in study.queries:
+        if query.kind == OUTLIER:
+            continue
         fault = "is blank, though rivals give it" if query.kind == BLANK else "is the buyer's to give, not the bidder's"
         row = f"offer: {query.component}: {query.alternative} | column: {query.column} | value | reason"
         message = f"{query.column} {fault}. bid_checks is strict, so settle it in the study's Adjustments sheet: {row}"
@@ -49,17 +66,21 @@ def refuse_unsettled(study: Study, findings: Findings) -> None:
 
 
 def made_alike(study: Study, offer: Offer, query: Query) -> Offer:
-    """With the rivals' median in place of the figure; for a buyer's figure, the study's own if it has one."""
+    """Return the offer with the rivals' median in place of the queried figure.
+
+    A figure that is the buyer's to give is instead cleared, so that the study's own applies. Only a delay for which the
+    study has no other source takes the rivals' median.
+    """
     figure: Any = query.rivals_median
     if query.column == RATE or query.column in INTERVALS:
         rate = Rate(figure) if query.column == RATE else Rate(1 / figure, INTERVALS[query.column])
         return replace(offer, rate=rate)
-    if query.column == "overhaul_cost":  # it comes with an interval
+    if query.column == "overhaul_cost":  # an overhaul's cost counts only with an interval, so take the rivals' too
         intervals = [hours for rival in study.offers_for[offer.component] for hours in rival.listed_intervals]
         offer = replace(offer, overhaul_hours=(statistics.median(intervals),)) if intervals else offer
     if query.kind == BUYERS_FIGURE:
-        has_no_other = delay_source(study, offer.component, replace(offer, delay_per_failure=None))
-        if query.column != "delay_per_failure" or has_no_other is not DelaySource.DOWN_TIME:
+        other_source = delay_source(study, offer.component, replace(offer, delay_per_failure=None))
+        if query.column != "delay_per_failure" or other_source is not DelaySource.DOWN_TIME:
             figure = 1.0 if query.column == "service_affecting_share" else None
         elif figure is None and offer.mttr_hours is None:
             return offer
@@ -72,7 +93,8 @@ def _query(offer: Offer, column: str, kind: str, value: float | None, median: fl
     return Query(offer.supplier, *offer.key, column, kind, value, median, source)
 
 
-def _rivals(offer: Offer, figures: list[tuple[Offer, float]]) -> list[float]:
+def _rival_figures(offer: Offer, figures: list[tuple[Offer, float]]) -> list[float]:
+    """Return the figures of the offer's rivals: other suppliers' offers, or all others if it names no supplier."""
     return [
         figure
         for other, figure in figures
@@ -81,24 +103,27 @@ def _rivals(offer: Offer, figures: list[tuple[Offer, float]]) -> list[float]:
 
 
 def _given(offers: list[Offer], column: str) -> list[tuple[Offer, float]]:
+    """Return (offer, figure) for each offer that fills in the column."""
     return [(offer, figure) for offer in offers if (figure := getattr(offer, column)) is not None]
 
 
 def _blanks(study: Study, offers: list[Offer]) -> Iterator[Query]:
+    """Yield a query for each needed cost or time that an offer leaves blank, and that a rival gives as other than 0."""
     for column in (*COVERED_BY_LCC, *TIMES):
         given = _given(offers, column)
-        for offer in offers if 0 < len(given) < len(offers) else ():
-            if (
-                getattr(offer, column) is None
-                and _is_wanted(study, offer, column)
-                and any(rivals := _rivals(offer, given))
-            ):
+        if not 0 < len(given) < len(offers):
+            continue
+        for offer in offers:
+            if getattr(offer, column) is not None or not _is_needed(study, offer, column):
+                continue
+            rivals = _rival_figures(offer, given)
+            if any(rivals):
                 yield _query(offer, column, BLANK, None, statistics.median(rivals))
 
 
-def _is_wanted(study: Study, offer: Offer, column: str) -> bool:
-    """False where another figure stands in for it."""
-    if column == "capital_cost" and study.lump_sum(offer) is not None:  # only renewals still need it
+def _is_needed(study: Study, offer: Offer, column: str) -> bool:
+    """Return whether the offer needs a figure in this column, which it does not if another figure stands in for it."""
+    if column == "capital_cost" and study.lump_sum(offer) is not None:  # only renewals need the price
         return (offer.life_years or study.settings.horizon_years) < study.settings.horizon_years
     if column == "restore_minutes":
         modes = listed_modes(study, offer.component, offer)
@@ -108,6 +133,7 @@ def _is_wanted(study: Study, offer: Offer, column: str) -> bool:
 
 
 def _outliers(study: Study, offers: list[Offer]) -> Iterator[Query]:
+    """Yield a query for each price or failure rate that is far from the median of the offer's rivals."""
     for column in PRICES:
         for offer, figure, median in _far_off(_given(offers, column)):
             yield _query(offer, column, OUTLIER, figure, median)
@@ -120,19 +146,24 @@ def _outliers(study: Study, offers: list[Offer]) -> Iterator[Query]:
 
 
 def _far_off(figures: list[tuple[Offer, float]]) -> Iterator[tuple[Offer, float, float]]:
-    sizes, medians = [figure for _, figure in figures], dict[object, float]()
-    for offer, figure in figures if sizes and max(sizes) > TIMES_OFF * min(sizes) else ():
+    """Yield (offer, figure, rivals' median) wherever the two differ by a factor of more than OUTLIER_FACTOR."""
+    sizes = [figure for _, figure in figures]
+    is_spread_widely = bool(sizes) and max(sizes) > OUTLIER_FACTOR * min(sizes)
+    if not is_spread_widely:
+        return
+    medians: dict[object, float] = {}
+    for offer, figure in figures:
         if (bidder := offer.supplier or offer.key) not in medians:
-            medians[bidder] = statistics.median(_rivals(offer, figures) or [0.0])
+            medians[bidder] = statistics.median(_rival_figures(offer, figures) or [0.0])
         median = medians[bidder]
-        if median and max(figure, median) > just_above(TIMES_OFF * min(figure, median)):
+        if median and max(figure, median) > just_above(OUTLIER_FACTOR * min(figure, median)):
             yield offer, figure, median
 
 
 def _buyers_figures(study: Study, offers: list[Offer]) -> Iterator[Query]:
+    """Yield a query for each figure that a bidder states although it is the buyer's to give."""
     for offer in offers:
         for column in offer.buyers_figures:
-            rivals = _rivals(offer, _given(offers, column))
-            yield _query(
-                offer, column, BUYERS_FIGURE, getattr(offer, column), statistics.median(rivals) if rivals else None
-            )
+            rivals = _rival_figures(offer, _given(offers, column))
+            median = statistics.median(rivals) if rivals else None
+            yield _query(offer, column, BUYERS_FIGURE, getattr(offer, column), median)

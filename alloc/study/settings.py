@@ -9,27 +9,28 @@ from typing import NamedTuple
 from alloc.study.problems import Origin
 
 FORMAT = 1
+"""The newest version of the study's layout that this release can read."""
 MARKOV, LAI = "markov", "lai"
 """The values of the setting `rules`."""
 STRICT = "strict"
-"""The value of `bid_checks` that refuses bids which are not alike."""
+"""The value of `bid_checks` under which a bid's unsettled blank, or a figure that is the buyer's, is an error."""
 HOURS_IN_YEAR = 8760.0
 TOLERANCE = 1e-12
-"""Two totals are equal, for ties, dominance and limits, within this relative difference."""
+"""The relative difference within which two totals count as equal, for ties, dominance and limits."""
 
 
 def just_above(total: float) -> float:
-    """The largest total that still counts as equal."""
+    """Return the largest number that still counts as equal to `total`, within TOLERANCE."""
     return total + TOLERANCE * abs(total)
 
 
 def just_below(total: float) -> float:
-    """The largest total that counts as smaller."""
+    """Return the largest number that counts as smaller than `total`, beyond TOLERANCE."""
     return math.nextafter(total - TOLERANCE * abs(total), -math.inf)
 
 
 class Rate(NamedTuple):
-    """Failures per `hour`, train-`km` or `year`; with None, per the study's rate_unit."""
+    """A failure rate with its basis: `per` is "hour", "km" (train-km) or "year", or None for the study's rate_unit."""
 
     value: float
     per: str | None = None
@@ -37,7 +38,7 @@ class Rate(NamedTuple):
 
 @dataclass(frozen=True)
 class Settings:
-    """Named as in the Settings sheet. Where a Line gives a setting's default, it is filled in here."""
+    """A study's settings, named as in the Settings sheet. Defaults that follow from the Line sheet are filled in."""
 
     format: int = FORMAT
     name: str = ""
@@ -76,7 +77,7 @@ class Settings:
     cap_units: Mapping[str, str] = field(default_factory=dict)
     exchange_rates: Mapping[str, float] = field(default_factory=dict)
     origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)
-    """Where each given setting stands; under "" the sheet itself."""
+    """The row in which each given setting stands. The key "" gives the Settings sheet itself."""
     escalation_rate: float = 0.0
     min_mtbf_hours: float | None = None
     min_mdbf_km: float | None = None
@@ -86,33 +87,34 @@ class Settings:
     price_basis: str = "lcc"
     damages_per_failure: float | None = None
     delay_unit: str = "train-hours"
-    """What delay is counted in. It is no setting, but follows from whether there is a Line."""
+    """The unit in which delay is counted. Users do not set it: it follows from whether the study has a Line."""
 
     def origin(self, setting: str) -> Origin:
+        """Return the row in which the setting stands, or the Settings sheet itself if the setting was not given."""
         return self.origins.get(setting) or self.origins.get("") or Origin("")
 
     @property
     def annuity(self) -> float:
-        """Lai's H: the present value of 1 at the end of each year."""
+        """The present value of 1 paid at the end of each year of the horizon, without escalation (Lai's H)."""
         return math.fsum((1 + self.discount_rate) ** -year for year in range(1, self.horizon_years + 1))
 
     @cached_property
     def cost_annuity(self) -> float:
-        """The same for a cost, which escalates."""
+        """The present value of a cost of 1 at today's prices, paid at the end of each year and escalating."""
         return math.fsum(self.present_value(year) for year in range(1, self.horizon_years + 1))
 
     def present_value(self, year: float) -> float:
-        """Of a payment in that year that is 1 at today's prices."""
+        """Return the present value of a payment in that year that would be 1 at today's prices."""
         return float(((1 + self.discount_rate) / (1 + self.escalation_rate)) ** -year)
 
     @property
     def delay_price(self) -> float | None:
-        """The present cost of one train-hour of delay a year."""
+        """The present cost of one train-hour of delay in every year of the horizon, or None with no time_value."""
         return None if self.time_value is None else self.annuity * self.time_value
 
     @property
     def km_per_hour(self) -> float:
-        """Train-km that the whole line runs in an operating hour."""
+        """The train-km that the whole line runs in an operating hour, or NaN with no train_km_per_year."""
         return (self.train_km_per_year or math.nan) / self.operating_hours_per_year
 
     @property
@@ -121,22 +123,27 @@ class Settings:
 
     @property
     def rate_factor(self) -> float:
-        """An hourly rate of the whole line ÷ the same rate in rate_unit."""
+        """The divisor that turns an hourly rate of the whole line into a rate in the study's rate_unit."""
         return self.km_per_hour if self.rate_unit == "per_km" else 1.0
 
     def basis(self, rate: Rate) -> str:
+        """Return what the rate is counted per: "hour", "km" or "year"."""
         return rate.per or self.rate_unit.removeprefix("per_")
 
     def hourly(self, rate: Rate, items: int = 1) -> float:
-        """Failures an hour of one item. A rate per train-km covers all `items`."""
+        """Return the rate as failures an hour of one item. A rate per train-km covers all `items`, so it is divided."""
         basis = self.basis(rate)
         if basis == "km":
             return rate.value * self.km_per_hour / items
         return rate.value / self.operating_hours_per_year if basis == "year" else rate.value
 
     def service_reliability(self, delay_hours: float) -> float | None:
+        """Return 1 − the yearly delay ÷ the yearly train-hours, or None if train_hours_per_year is not known."""
         return 1 - delay_hours / self.train_hours_per_year if self.train_hours_per_year else None
 
     def delay_allowed(self, floor: float) -> float:
-        """The most delay that meets a service floor, allowing for the last bit of a fraction near 1."""
+        """Return the most hours of delay a year with which service reliability is still at least `floor`.
+
+        A tiny margin allows for the rounding of a fraction near 1.
+        """
         return (1 - floor + math.ulp(0.5)) * (self.train_hours_per_year or math.nan)

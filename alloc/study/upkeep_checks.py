@@ -1,4 +1,4 @@
-"""Checks on mixed copies, wear and spare parts. What cannot be priced exactly is refused by name."""
+"""Checks on mixed copies, wear and spare parts. A combination that cannot be priced exactly is an error."""
 
 import math
 
@@ -11,13 +11,15 @@ from reliability.upkeep.wear import minimal_repair
 MOST_MIXES = 50_000
 MOST_OVERHAULS = 20_000
 PLAUSIBLE_WEAR = 10
+"""The factor by which wear may raise a unit's failure rate above its stated rate before a warning is given."""
 UPKEEP_COLUMNS = ("weibull_shape", "overhaul_hours", "resupply_days")
 
 
 def check_upkeep(study: Study, findings: Findings) -> None:
+    """Add to `findings` the errors and warnings about every element's mixing and stock, and every offer's wear."""
     for name, element in study.elements.items():
-        for column in ("stock", "mixing") if element.children else ():
-            if getattr(element, column):
+        for column in ("stock", "mixing"):
+            if element.children and getattr(element, column):
                 findings.error(element.origin, column, f"Only a component can have {column}. Move it to one.")
         offers = study.offers_for.get(name, [])
         if element.mixing and offers:
@@ -29,9 +31,10 @@ def check_upkeep(study: Study, findings: Findings) -> None:
 
 
 def _check_offer(study: Study, component: Element, offer: Offer, findings: Findings) -> None:
+    """Check that an offer's columns on wear, overhauls and resupply fit each other and the study's rules."""
     origin, settings = offer.origin, study.settings
-    for column in UPKEEP_COLUMNS if settings.rules == LAI else ():
-        if getattr(offer, column):
+    for column in UPKEEP_COLUMNS:
+        if settings.rules == LAI and getattr(offer, column):
             findings.error(origin, column, f"The lai rules have no {column}. Set rules to markov.")
     if offer.resupply_days and not component.stock:
         findings.warn(origin, "resupply_days", "resupply_days is not used: Structure gives no stock. Enter 0 for none.")
@@ -57,7 +60,7 @@ def _check_offer(study: Study, component: Element, offer: Offer, findings: Findi
 
 
 def _check_wear_for_life(study: Study, offer: Offer, findings: Findings) -> None:
-    """A unit that is never made new may fail far more often than its MTBF suggests."""
+    """Warn if a unit that is repaired as old, and never overhauled, fails far more often than its MTBF says."""
     rate = study.unit_rate(offer)
     if not offer.weibull_shape or offer.repair_effect != AS_OLD or not rate:
         return
@@ -68,6 +71,8 @@ def _check_wear_for_life(study: Study, offer: Offer, findings: Findings) -> None
 
 
 def _check_mixing(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
+    """Check that a component whose copies may come from different offers can be priced exactly."""
+
     def refuse(what: str) -> None:
         findings.error(component.origin, "mixing", f"Mixed copies cannot be priced exactly with {what}. Clear one.")
 
@@ -80,13 +85,14 @@ def _check_mixing(study: Study, component: Element, offers: list[Offer], finding
         "a stock": component.stock,
         "an overhaul interval of best": any(BEST in offer.overhaul_hours for offer in offers),
     }
-    for what in (what for what, is_there in obstacles.items() if is_there):
-        refuse(what)
+    for what, is_there in obstacles.items():
+        if is_there:
+            refuse(what)
     delays = [
         (
             offer.delay_per_failure,
             offer.service_affecting_share,
-            [mode[:-1] for mode in failure_modes(study, component.name, offer)],
+            [mode[:-1] for mode in failure_modes(study, component.name, offer)],  # each without its origin
         )
         for offer in offers
     ]
@@ -98,7 +104,10 @@ def _check_mixing(study: Study, component: Element, offers: list[Offer], finding
 
 
 def _count_mixes(units: range, offers: list[Offer]) -> int:
-    """The copies of one offer all have the same one of its intervals."""
+    """Return the number of ways to make up any allowed number of copies from the offers.
+
+    All the copies of one offer share one of its overhaul intervals.
+    """
     ways = [1] + [0] * units[-1]  # by the number of copies, with the offers so far
     for offer in offers:
         intervals = len(offer.overhaul_hours) or 1
@@ -107,6 +116,7 @@ def _count_mixes(units: range, offers: list[Offer]) -> int:
 
 
 def _check_stock(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
+    """Check that a component with a stock of spare parts has the figures to price it, and that the stock matters."""
     name = component.name
     if any(map(study.fleet, offers)):
         findings.error(component.origin, "stock", "A fleet cannot be priced exactly with a stock. Use Fleet's spares.")
