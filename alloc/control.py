@@ -8,18 +8,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 Progress = Callable[[str, float, float | None], None]
-"""Told what is being done, how much of it is done, and how much there is if that is known."""
+"""A function that is told what is being done, how much of it is done, and the total, or None if that is unknown."""
 STOPPING = "Stopping, and keeping what is done"
 SOLVER_THREAD = "railalloc solver"
-"""The name of a thread that may outlive a stop, because the solver in it is slow to heed one."""
+"""The name of the thread in which the solver runs. It may outlive a stop, because the solver is slow to heed one."""
 
 
 def quiet(task: str, done: float, total: float | None) -> None:
-    """Progress that is not shown."""
+    """Ignore a report of progress."""
 
 
 class Stoppable:
-    """Progress that is kept for another thread to read, and by which that thread can stop the work."""
+    """A Progress that keeps its `latest` report for another thread, which can stop the work by setting `is_stopped`."""
 
     def __init__(self) -> None:
         self.latest: tuple[str, float, float | None] = ("Waiting", 0, None)
@@ -30,7 +30,10 @@ class Stoppable:
 
 
 class Control:
-    """Long work asks `stopped` often. Once it is true, the work returns what it has."""
+    """The time limit, the request to stop and the progress reports of one piece of long work.
+
+    The work should check `stopped` often, and return what it has once that is true. `time_limit` is in seconds.
+    """
 
     def __init__(self, time_limit: float | None = None, progress: Progress | None = None) -> None:
         self._progress = progress or quiet
@@ -39,21 +42,27 @@ class Control:
 
     @property
     def seconds_left(self) -> float:
+        """The seconds until the time limit: infinite if there is none, and 0 once the work has been interrupted."""
         if isinstance(self._progress, Stoppable) and self._progress.is_stopped:
             self.interrupted = True
         return 0.0 if self.interrupted else max(0.0, self._deadline - time.monotonic())
 
     @property
     def stopped(self) -> bool:
+        """Whether the work should end, because time is up or it has been interrupted."""
         return self.seconds_left == 0
 
     def progress(self, task: str, done: float, total: float | None) -> None:
+        """Report progress, unless the work has been interrupted."""
         if not self.interrupted:
             self._progress(task, done, total)
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:
-        """A first Ctrl-C stops the work, so that what it has comes back. A second raises KeyboardInterrupt."""
+        """Make a first Ctrl-C within a `with` block stop the work, so that the work returns what it has.
+
+        A second Ctrl-C raises KeyboardInterrupt. Outside the main thread, nothing is changed.
+        """
         if threading.current_thread() is not threading.main_thread():
             yield
             return

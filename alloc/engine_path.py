@@ -1,10 +1,14 @@
-"""Our `reliability` is a namespace folder, which PyPI's package of that name hides if it lies in another folder."""
+"""Checks that railalloc's own `reliability` folder can be imported.
+
+It is a namespace folder, so PyPI's package of the same name hides it if the two lie in different folders.
+"""
 
 from importlib.util import find_spec
 from pathlib import Path
 
 
 def check_engines() -> None:
+    """Raise ImportError if another package named `reliability` hides the one that railalloc needs."""
     found = find_spec("reliability")
     folders = list(found.submodule_search_locations or []) if found else []
     if not any(Path(folder, "markov").is_dir() for folder in folders):

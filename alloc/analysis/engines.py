@@ -1,4 +1,4 @@
-"""The Markov engine's results, with frequencies per day and times in days as Singh prints them."""
+"""Turns solved Markov models into results, with frequencies per day and times in days as Singh prints them."""
 
 import math
 from collections.abc import Sequence
@@ -25,8 +25,9 @@ from reliability.transit.wayside import STOPPED, both
 
 HOURS_IN_DAY = 24
 SHARES_OF_MTBSAF = (0.001, 0.01, 0.1, 0.5, 1, 2)
-"""The times at which R(t) is given, unless others are asked for."""
+"""The default times at which R(t) is given, as multiples of the mean time to a service-affecting failure."""
 SHORTAGES_LISTED = 4
+"""The number of service levels just below full service for which the whole line's states are listed."""
 
 
 def _finite(figure: float) -> float | None:
@@ -34,7 +35,7 @@ def _finite(figure: float) -> float | None:
 
 
 def _by_day(measures: Measures) -> dict[str, Any]:
-    """The fields of StateMeasures."""
+    """Return the fields of a StateMeasures, converting hourly measures to days. An infinite time becomes None."""
     return {
         "probability": measures.probability,
         "frequency_per_day": measures.frequency * HOURS_IN_DAY,
@@ -44,6 +45,7 @@ def _by_day(measures: Measures) -> dict[str, Any]:
 
 
 def redundancy_results(group: MOutOfN, hours: Sequence[float]) -> Redundancy:
+    """Return an M-out-of-N group's mean time to failure, and its R(t) at `hours`, or at default times if empty."""
     exact, approximate = group.mtbsaf(), group.approximate_mtbsaf()
     times = hours or [exact * share for share in SHARES_OF_MTBSAF if exact < 1e200]
     return Redundancy(
@@ -58,6 +60,7 @@ def redundancy_results(group: MOutOfN, hours: Sequence[float]) -> Redundancy:
 
 
 def fleet_results(levels: ServiceLevels) -> FleetService:
+    """Return the measures of exactly, and of at most, each number of vehicles in service, and of a blocked line."""
     counts = range(levels.full_service, -1, -1)
     exact = (
         Exactly(
@@ -74,6 +77,7 @@ def fleet_results(levels: ServiceLevels) -> FleetService:
 
 
 def transit_results(line: TransitLine) -> TransitService:
+    """Solve a whole line, and return its fleet's and systems' measures and its loss-of-capacity expectation."""
     levels = solve_trains(line.fleet, line.train_lengths) if line.train_lengths else solve_fleet(line.fleet)
     wayside = line.wayside(levels).measures
     stopped = wayside[STOPPED].probability if STOPPED in wayside else 0.0

@@ -1,4 +1,4 @@
-"""The exact chance of a fault tree's top event, and the tree as a Structure."""
+"""Works out the exact chance of a fault tree's top event, and turns the tree into rows of the Structure sheet."""
 
 from collections.abc import Iterator, Mapping
 
@@ -8,18 +8,23 @@ from alloc.study.problems import InputError
 from reliability.structure.diagram import Builder, TooLargeError, deep_recursion
 
 IN_PROGRESS = -1
+"""The mark of a gate whose inputs are still being built. Meeting such a gate again reveals a cycle."""
 
 
 def analyse_tree(gates: Mapping[str, Gate], probabilities: Mapping[str, float], top: str | None) -> FaultTree:
-    """Exact for independent basic events, however often each appears."""
-    top = _top(gates, top)
+    """Return the probability of the top event, and the tree as rows of Structure.
+
+    The probability is exact for independent basic events, however often each appears. With `top` None, the top event is
+    the one gate that is the input of no other.
+    """
+    top = _top_event(gates, top)
     builder = Builder()
     down: list[float] = []  # the probability of each basic event, in the diagram's order
     functions: dict[str, int] = {}
     parents: dict[str, list[str]] = {top: []}
 
     def works(name: str) -> int:
-        """The function that is true while this event has not occurred."""
+        """Return the diagram's function that is true while the named event has not occurred."""
         if functions.get(name) == IN_PROGRESS:
             raise InputError(f'The gate "{name}" is among its own inputs. A fault tree has no cycle.')
         if name not in functions and name in gates:
@@ -27,7 +32,7 @@ def analyse_tree(gates: Mapping[str, Gate], probabilities: Mapping[str, float], 
             inputs, failing = gates[name]
             for each in inputs:
                 parents.setdefault(each, []).append(name)
-            gates_first = sorted(inputs, key=lambda each: each not in gates)  # it gives the smaller diagram
+            gates_first = sorted(inputs, key=lambda each: each not in gates)  # this order gives a smaller diagram
             required = len(inputs) - failing + 1
             functions[name] = builder.at_least(required, [works(each) for each in gates_first])
         elif name not in functions:
@@ -42,11 +47,15 @@ def analyse_tree(gates: Mapping[str, Gate], probabilities: Mapping[str, float], 
         raise InputError(
             f'The tree under "{top}" is too interwoven to work out exactly. Try its branches with --top.'
         ) from None
-    rows = tuple(_rows(gates, probabilities, top, parents))
+    rows = tuple(_structure_rows(gates, probabilities, top, parents))
     return FaultTree(top, probability, len(functions) - len(down), len(down), rows)
 
 
-def _top(gates: Mapping[str, Gate], given: str | None) -> str:
+def _top_event(gates: Mapping[str, Gate], given: str | None) -> str:
+    """Return the given gate, or else the only gate that is the input of no other.
+
+    Raise InputError if the given name is not a gate, or if the tree does not show which gate is the top.
+    """
     inputs = {name for gate in gates.values() for name in gate.inputs}
     tops = [name for name in gates if name not in inputs]
     if not tops:
@@ -58,20 +67,28 @@ def _top(gates: Mapping[str, Gate], given: str | None) -> str:
     return given or tops[0]
 
 
-def _rows(
+def _structure_rows(
     gates: Mapping[str, Gate], probabilities: Mapping[str, float], top: str, parents: dict[str, list[str]]
 ) -> Iterator[StructureRow]:
-    """A study's system is a series, so a top event that is not gets one above it."""
+    """Yield a row of Structure for each gate and basic event in `parents`, which lists the gates above each.
+
+    A study's system must be a series, so a top event that is not an OR gate gets an OR gate above it.
+    """
     if gates[top].failing > 1:
         parents = parents | {top: [f"System of {top}"]}
         yield StructureRow(f"System of {top}", None, "OR", None, None)
     for name, above in parents.items():
         gate = _gate_label(gates[name]) if name in gates else None
-        yield StructureRow(
-            name, above[0] if above else None, gate, "; ".join(above[1:]) or None, probabilities.get(name)
-        )
+        parent = above[0] if above else None
+        also_under = "; ".join(above[1:]) or None
+        yield StructureRow(name, parent, gate, also_under, probabilities.get(name))
 
 
 def _gate_label(gate: Gate) -> str:
+    """Return the gate as Structure writes it: OR, AND, or a vote such as 2oo3, which counts inputs that must work."""
     count = len(gate.inputs)
-    return "OR" if gate.failing == 1 else "AND" if gate.failing == count else f"{count - gate.failing + 1}oo{count}"
+    if gate.failing == 1:
+        return "OR"
+    if gate.failing == count:
+        return "AND"
+    return f"{count - gate.failing + 1}oo{count}"
