@@ -1,1 +1,1 @@
-"""A grid to typed records: finding the table, its headings, numbers, units and money."""
+"""Turns a grid of cells into typed records, by finding the table and reading its headings, numbers and units."""

@@ -1,4 +1,7 @@
-"""The user's answers on what headings mean. They outweigh all other evidence."""
+"""The rows of a study's Headings sheet, in which the user says what a heading means.
+
+These answers take precedence over anything that the heading or its cells suggest.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -9,11 +12,16 @@ from alloc.study.names import name_key
 from alloc.study.problems import Origin
 
 IGNORE = "ignore"
+"""The word that an answer gives as a heading's meaning to leave the column out."""
 ADVICE = "add to the study's Headings sheet: "
+"""The words with which a message introduces a row to add to the Headings sheet."""
 
 
 class Answer(NamedTuple):
-    """A blank `file` is any file; a blank `means` or `unit` leaves that as the heading has it."""
+    """One row of the Headings sheet: the column that a heading `means`, and its `unit`.
+
+    A blank `file` applies to every file. A blank `means` or `unit` is taken from the heading itself.
+    """
 
     file: str
     heading: str
@@ -22,32 +30,35 @@ class Answer(NamedTuple):
     origin: Origin
 
     def is_for(self, file: str) -> bool:
+        """Return whether this answer applies to a file. The answer may name the file without its folder or suffix."""
         names = (file, PurePath(file).name, PurePath(file).stem)
         return not self.file or name_key(PurePath(self.file.replace("\\", "/")).name) in map(name_key, names)
 
 
 @dataclass
 class Answers:
+    """All the rows of the Headings sheet, with a record of which have been applied."""
+
     given: list[Answer] = field(default_factory=list)
     used: set[int] = field(default_factory=set)
-    """The rows of those that a table has followed."""
+    """The row numbers of the answers that have been applied to some table."""
 
     def find(self, file: str, *headings: str) -> list[Answer]:
-        """Those that name the file come first."""
+        """Return the answers for any of `headings` in a file, with those that name the file first."""
         keys = {name_key(heading).replace(" ", "") for heading in headings} if self.given else set()
         found = [each for each in self.given if name_key(each.heading).replace(" ", "") in keys and each.is_for(file)]
         return sorted(found, key=lambda each: not each.file)
 
 
 def asked_in(message: str) -> dict[str, str] | None:
-    """The cells of the row that a message proposes, if it was made with `line_to_add`."""
+    """Return the Headings row that `line_to_add` put in a message, as text by column name, or None if it has none."""
     _, found, row = message.partition(ADVICE)
     cells = dict(re.findall(r"(?:^| \| )(file|heading|means|unit): (.*?)(?= \| (?:heading|means|unit): |$)", row))
     return cells if found else None
 
 
 def line_to_add(file: str, heading: str, means: str, unit: str = "") -> str:
-    """For a message."""
+    """Return the end of a message that tells the user which row to add to the Headings sheet."""
     cells = {"file": PurePath(file).name, "heading": heading[:200], "means": means, "unit": unit}
     row = " | ".join(f"{name}: {text}" for name, text in cells.items() if text)
     return ADVICE + row

@@ -1,4 +1,4 @@
-"""The cells round one that a message names."""
+"""Looks up the cell that a message names: the cells around it, and the column and row to which it belongs."""
 
 import re
 from itertools import count
@@ -11,7 +11,7 @@ from alloc.tables.answers import Answers
 from alloc.tables.columns import Table
 from alloc.tables.layout import find_layout
 from alloc.tables.surroundings import REMARK_HEADING
-from alloc.tables.tabulation import Part, parts_of
+from alloc.tables.tabulation import FoundTable, find_quote_tables
 
 ADDRESS = re.compile(r"([A-Z]{1,3})(\d{1,7})")
 COLUMNS_BESIDE, ROWS_UNDER_HEADINGS, LONGEST_TEXT = 3, 2, 40
@@ -19,7 +19,11 @@ HEADINGS_WITHIN_ROWS = 30
 
 
 def excerpt_of(grid: Grid, address: str, heading: str | None = None) -> Excerpt | None:
-    """With the first column and the headings. If `heading` is among them, it is marked in the cell's place."""
+    """Return the cells around an address such as F14, with the sheet's first column and its headings.
+
+    If `heading` is one of the headings, the excerpt marks that heading instead of the cell. Return None if `address` is
+    not a cell's address.
+    """
     if not (place := _place(address)):
         return None
     row, column = place
@@ -35,37 +39,46 @@ def excerpt_of(grid: Grid, address: str, heading: str | None = None) -> Excerpt 
     return Excerpt(list(map(column_letters, columns)), rows, (row, columns.index(column)))
 
 
-class Figure(NamedTuple):
-    """The name of a cell's column, and the text in its row by the name of each column."""
+class CellInTable(NamedTuple):
+    """A cell's place in its table: the name of its column, and the texts of its row by column name."""
 
     column: str
     row: dict[str, str]
 
 
 class HeadedSheet:
-    """A sheet as the readers take it: with the user's answers, and whichever way its table runs."""
+    """A sheet with its table located as `Reader` would locate it, for looking up cells by address.
+
+    The user's answers on headings apply, and a table of quotes may be transposed or have its bidders side by side.
+    """
 
     def __init__(self, grid: Grid, table: Table, answers: Answers) -> None:
         self.grid, self.table = grid, table
         if table.quotes:
-            self._parts = parts_of(grid, table, answers, known=lambda _: False)
+            self._found_tables = find_quote_tables(grid, table, answers, known=lambda _: False)
         else:
-            self._parts = [Part(grid, find_layout(grid, table, answers))]
+            self._found_tables = [FoundTable(grid, find_layout(grid, table, answers))]
 
-    def figure_at(self, address: str) -> Figure | None:
+    def figure_at(self, address: str) -> CellInTable | None:
+        """Return the column and row of the cell at an address, or None if the cell is not in the table's body."""
         if not (place := _place(address)):
             return None
-        for grid, layout, bidder, _ in self._parts:
-            row, column = (place[1] + 1, place[0] - 1) if grid.is_transposed else place
+        for grid, layout, bidder, _ in self._found_tables:
+            row, column = place
+            if grid.is_transposed:  # rows count from 1, and columns from 0
+                row, column = column + 1, row - 1
             if column in layout.names and row > layout.last_row and row in grid.rows:
                 above = {self.table.quotes.bidder: bidder} if bidder and self.table.quotes else {}
                 texts = {name: text for at, name in layout.names.items() if (text := _text(grid, row, at))}
-                return Figure(layout.names[column], above | texts)
+                return CellInTable(layout.names[column], above | texts)
         return None
 
     def unknown_headings(self) -> dict[str, str]:
-        """The text of each that is neither understood nor answered, by its cell."""
-        grid, layout, *_ = self._parts[0]
+        """Return the text of each heading that is neither understood nor answered, by its place, such as Bid!C3.
+
+        Headings of remarks, such as "Notes", are left out.
+        """
+        grid, layout, *_ = self._found_tables[0]
         return {
             grid.origin(layout.row).cell(at): text
             for at, text in layout.texts.items()
@@ -74,17 +87,18 @@ class HeadedSheet:
 
 
 def _place(address: str) -> tuple[int, int] | None:
-    """The row's number and the column's index."""
+    """Return the row (from 1) and the column (from 0) of an address such as F14, or None for other text."""
     parts = ADDRESS.fullmatch(address)
     return (int(parts[2]), next(at for at in count() if column_letters(at) == parts[1])) if parts else None
 
 
 def _headings_row(grid: Grid, row: int) -> int:
-    """The first of those down to `row` that has the most text."""
+    """Guess the row of headings: of the sheet's first rows, down to `row`, the first with the most text cells."""
     above = [number for number in grid.rows if number <= row][:HEADINGS_WITHIN_ROWS]
     return max(above, key=lambda number: sum(type(cell) is str for cell in grid.rows[number]), default=row)
 
 
 def _text(grid: Grid, row: int, column: int) -> str:
+    """Return a cell's text, or "(error)" for an unreadable cell."""
     cell = grid.at(row, column)
     return "(error)" if isinstance(cell, Unreadable) else cell_text(cell)

@@ -1,4 +1,7 @@
-"""Finds the sheet that holds a table. To those who call it, a sheet is only something to hand to a Reader."""
+"""Finds the sheet that holds a table, and looks up texts in a sheet.
+
+Callers treat a `Sheet` as opaque and hand it to a `Reader`, so that they need know nothing of cells.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -13,16 +16,18 @@ from alloc.tables.columns import Table
 from alloc.tables.headers import match_heading, sheet_key, sheets_named, squash
 from alloc.tables.layout import HEADER_SEARCH_ROWS, find_layout
 from alloc.tables.reader import Reader
-from alloc.tables.tabulation import parts_of
+from alloc.tables.tabulation import find_quote_tables
 
 Sheet = Grid
 Sheets = Book
 EXPECTED_EXTRAS = ("notes", "readme", "about", "instructions", "cover")
+"""The names of sheets that may go unused without a warning."""
 MISSPELT_WITHIN = 0.8
+"""The similarity, from 0 to 1, above which a sheet's name is taken for a misspelling of a table's name."""
 
 
 def inputs_for(tables: Sequence[Table], encoding: str | None) -> Inputs:
-    """The headings of these tables help to tell which separator a CSV file has."""
+    """Return a file opener that uses the headings of `tables` to choose a CSV file's separator."""
     return Inputs(encoding, partial(_is_heading, tables))
 
 
@@ -31,12 +36,16 @@ def _is_heading(tables: Sequence[Table], text: str) -> bool:
 
 
 def sheet_for(book: Book, table: Table) -> Sheet:
-    """The sheet with the table's name, or else the first with its headings, or else the first."""
+    """Return the first sheet that has the table's required headings, or else the first sheet.
+
+    If any sheets are named for the table, only those are considered.
+    """
     grids = [book[name]() for name in sheets_named(list(book), table) or book]
     return next((grid for grid in grids if not find_layout(grid, table).missing), grids[0])
 
 
 def sheet_called(book: Book, wanted: str, path: Path) -> str:
+    """Return the book's own spelling of the sheet name `wanted`, or raise InputError if there is no such sheet."""
     if name := Names(book).find(wanted):
         return name
     raise InputError(f'{path} has no sheet "{wanted}". It has: {", ".join(book)}.')
@@ -45,7 +54,10 @@ def sheet_called(book: Book, wanted: str, path: Path) -> str:
 def find_sheets(
     reader: Reader, book: Book, file: Origin, tables: Iterable[Table], required: list[Table]
 ) -> dict[Table, Sheet]:
-    """The sheet of each table. An optional sheet with nothing under its headings counts as absent."""
+    """Return the sheet of each table that the book holds, and report missing, misspelt and unused sheets.
+
+    An optional sheet with nothing under its headings counts as absent.
+    """
     grids, unused, absent = {}, list(book), []
     for table in tables:
         names = sheets_named(unused, table)
@@ -82,38 +94,49 @@ def find_sheets(
 
 
 def column_texts(reader: Reader, sheet: Sheet, table: Table, name: str) -> list[str]:
-    """All that stands in a column of the table, titles and notes too."""
+    """Return the text of each cell in the sheet's column for `name`, including its heading, titles and notes.
+
+    Blank cells and zeros are left out. The list is empty if the table has no such column.
+    """
     index = find_layout(sheet, table, reader.answers).columns.get(name)
     rows = sheet.rows.values()
     return [] if index is None else [cell_text(row[index]) for row in rows if index < len(row) and row[index]]
 
 
 def sheet_texts(sheet: Sheet) -> Iterator[str]:
+    """Iterate over every cell of a sheet that holds text."""
     return (cell for row in sheet.rows.values() for cell in row if type(cell) is str)
 
 
 def quoting_sheets(reader: Reader, book: Book, table: Table, known: Callable[[str], object]) -> list[Sheet]:
-    """The visible sheets that hold the table, or else the one that comes nearest, so that its faults are named."""
+    """Return the sheets that hold a table of quotes, leaving out hidden sheets unless all are hidden.
+
+    If no sheet holds the table, return the one that comes nearest, so that reading it reports what is missing. `known`
+    tests whether a text is the name of a component.
+    """
     grids = [book[name]() for name in sheets_named(list(book), table) or book]
     grids = [grid for grid in grids if not grid.is_hidden] or grids
-    fits = (
-        [parts_of(grid, table, reader.answers, known)[0].layout.fit for grid in grids]
-        if len(grids) > 1
-        else [(True, 0)]
-    )
+    if len(grids) == 1:
+        return grids
+    fits = [find_quote_tables(grid, table, reader.answers, known)[0].layout.fit for grid in grids]
     whole = [grid for grid, (has_required, columns) in zip(grids, fits, strict=True) if has_required and columns > 2]
     return whole or [grids[fits.index(max(fits))]]
 
 
 def adjacent_pairs(sheet: Sheet, endings: tuple[str, ...]) -> Iterator[tuple[Origin, int, str, str]]:
-    """Each text under a heading with such an ending, with the text to its right. Tables may stand side by side."""
+    """Yield (row, column, text, text to its right) for each cell under a heading that ends in one of `endings`.
+
+    Several such pairs of columns may stand side by side. A pair with a blank cell is left out.
+    """
     top, columns = 0, []
     for top, row in islice(sheet.rows.items(), HEADER_SEARCH_ROWS):  # noqa: B007
         texts = [squash(cell_text(cell)) for cell in row]
         if columns := [i for i, text in enumerate(texts[:-1]) if text.endswith(endings) and texts[i + 1]]:
             break
     for number, row in sheet.rows.items():
-        for column in columns if number > top else ():
+        if number <= top:
+            continue
+        for column in columns:
             left, right = (cell_text(row[at]) if at < len(row) else "" for at in (column, column + 1))
             if left and right:
                 yield sheet.origin(number), column, left, right

@@ -16,23 +16,29 @@ LONGEST_HEADING = 200
 
 
 class Heading(NamedTuple):
-    """`unit` is None where the heading names this column with a unit that cannot be understood."""
+    """A recognised heading: the column that it names, and its unit. `unit` is None if the unit is not understood."""
 
     column: Column
     unit: Unit | None
 
 
 def squash(text: str) -> str:
+    """Reduce text to its letters and digits, in lower case, for comparing names."""
     return "".join(WORD.findall(plain(text).casefold()))
 
 
 @cache
 def _aliases(table: Table) -> dict[str, Column]:
+    """Return a table's columns by each of their names and synonyms, in the form that `squash` gives."""
     found = {squash(word): column for column in table.columns for word in column.synonyms.split(",") if word}
     return found | {squash(column.name): column for column in table.columns}
 
 
 def match_heading(text: str, table: Table) -> Heading | None:
+    """Return the column of `table` that a heading names, with the heading's unit, or None if it names no column.
+
+    The longest name or synonym that starts the heading is tried first.
+    """
     if len(text) > LONGEST_HEADING:
         return None
     aliases, text = _aliases(table), plain(text)
@@ -68,10 +74,12 @@ def match_heading(text: str, table: Table) -> Heading | None:
 
 
 def unit_label(text: str) -> str:
+    """Return the text that a heading has in brackets, such as "kg" for "Mass (kg)"."""
     return " ".join(BRACKETS.findall(text)).strip()
 
 
 def _is_some_unit(text: str) -> bool:
+    """Return whether text is a valid unit of money, of an interval, of a rate or of a share."""
     for kind in (Kind.MONEY, Kind.INTERVAL, Kind.RATE, Kind.SHARE):
         try:
             read_unit(text, Column("", kind, ""))
@@ -82,7 +90,7 @@ def _is_some_unit(text: str) -> bool:
 
 
 def likely_meant(text: str, table: Table) -> Column | None:
-    """The column of which an unknown heading is probably a misspelling."""
+    """Return the column of which an unknown heading is probably a misspelling, or None if no column is close."""
     aliases, written = _aliases(table), squash(BRACKETS.sub(" ", text))
     # A bidder's name changes no figure, and its synonyms are close to ordinary headings such as "Contract".
     bidder = table.quotes.bidder if table.quotes else None
@@ -94,11 +102,11 @@ def likely_meant(text: str, table: Table) -> Column | None:
 
 
 def sheet_key(name: str) -> str:
-    """A sheet's name without a file ending or a leading number."""
+    """Return a sheet's name for comparison: its letters and digits, without a file ending or a leading number."""
     return squash(re.sub(r"(?i)^\d+[ ._)-]+|\.(csv|tsv|txt)$", "", name))
 
 
 def sheets_named(names: list[str], table: Table) -> list[str]:
-    """The sheets with the table's own name, or else with a synonym."""
+    """Return the sheet names that match the table's own name or, if none does, one of its synonyms."""
     own = [name for name in names if sheet_key(name) == squash(table.name)]
     return own or [name for name in names if sheet_key(name) in map(squash, filter(None, table.synonyms.split(",")))]

@@ -1,4 +1,4 @@
-"""Says how each heading of a table is read, and what is wrong or doubtful about them."""
+"""Reports how each heading of a table is read, and which headings are wrong or doubtful."""
 
 from collections.abc import Iterator
 from itertools import takewhile
@@ -17,12 +17,19 @@ UNIT_ENDINGS = ("_hours", "_minutes", "_km")
 
 
 def without_hidden_overrides(grid: Grid, layout: Layout, findings: Findings) -> Layout:
-    """A hidden column never takes the place of one that a reader of the sheet would see."""
+    """Return the layout without any hidden column that would take the place of a visible one.
+
+    Each hidden column, whether dropped or read, raises a question, unless the user has already answered for it.
+    """
     visible = [heading.column for index, heading in layout.headings.items() if index not in grid.hidden_columns]
     for index in sorted(grid.hidden_columns & (layout.headings.keys() - layout.answered.keys())):
         column, text = layout.headings[index].column, layout.texts[index]
-        rivals = RATE_KINDS if column.kind in RATE_KINDS else [column.kind] if column.overrides else []
-        if any(other.name == column.name or other.kind in rivals for other in visible):
+        overridden_kinds: tuple[Kind, ...] = ()
+        if column.kind in RATE_KINDS:
+            overridden_kinds = RATE_KINDS
+        elif column.overrides:
+            overridden_kinds = (column.kind,)
+        if any(other.name == column.name or other.kind in overridden_kinds for other in visible):
             layout = layout.without(index, "it is hidden, and would override a visible column")
             message = f'The hidden column "{text}" is not used. To use it, {line_to_add(grid.file, text, column.name)}'
         else:
@@ -34,11 +41,15 @@ def without_hidden_overrides(grid: Grid, layout: Layout, findings: Findings) -> 
 def check_layout(
     grid: Grid, layout: Layout, findings: Findings, *, strict: bool, rate_basis: str | None
 ) -> list[Reading]:
-    """Without `strict`, a heading that looks misspelt is no error."""
+    """Report problems with a table's headings, and return a record of how each title and heading was read.
+
+    The list is empty if a required heading is missing. A heading that looks misspelt is an error only if `strict`.
+    `rate_basis` is what the user has said that a rate with no unit is per (hour or km), or None.
+    """
     if grid.remark:
         findings.warn(Origin(grid.file), None, grid.remark)
     if layout.missing:
-        findings.error(grid.origin(layout.row if layout.headings else 0), None, _missing(grid, layout))
+        findings.error(grid.origin(layout.row if layout.headings else 0), None, _missing_message(grid, layout))
         return []
     origin, readings = grid.origin(layout.row), list(_titles(grid, layout))
     for index, text in sorted(layout.texts.items()):
@@ -72,7 +83,8 @@ def check_layout(
     return readings
 
 
-def _missing(grid: Grid, layout: Layout) -> str:
+def _missing_message(grid: Grid, layout: Layout) -> str:
+    """Return the message for a table that lacks required headings."""
     names = " and ".join(f'"{name}"' for name in layout.missing)
     message = f"{layout.table.name} has no column headed {names}. Add or rename the heading"
     unknown = [text for index, text in layout.texts.items() if index not in layout.headings]
@@ -82,12 +94,14 @@ def _missing(grid: Grid, layout: Layout) -> str:
 
 
 def _titles(grid: Grid, layout: Layout) -> Iterator[Reading]:
+    """Yield a record that each row above the headings was skipped as a title."""
     for number, row in takewhile(lambda item: item[0] < layout.row, grid.rows.items()):
         text = " ".join(filter(None, map(cell_text, row)))[:80]
         yield Reading(grid.file, grid.origin(number).cell(), text, "row skipped: a title", "it is above the headings")
 
 
 def _check_heading(grid: Grid, layout: Layout, index: int, findings: Findings, rate_basis: str | None) -> None:
+    """Report a heading that repeats another, or whose unit is unknown, missing or repeated in the cells' format."""
     (column, unit), text, origin = layout.headings[index], layout.texts[index], grid.origin(layout.row)
     to_state_unit = line_to_add(grid.file, text, column.name, "its unit")
     if unit is None:
@@ -108,7 +122,9 @@ def _check_heading(grid: Grid, layout: Layout, index: int, findings: Findings, r
     if column.kind == Kind.RATE and not unit.per and not is_our_own and any(cell is not None for cell in cells):
         message = f'"{text}" names no unit and is read per {rate_basis or "hour"}. If it has another, {to_state_unit}'
         findings.ask(origin, index, message)
-    formats = {cell.number_format for cell in cells if type(cell) is Formatted} if unit.factor != 1 else ()
+    if unit.factor == 1:
+        return
+    formats = {cell.number_format for cell in cells if type(cell) is Formatted}
     if any(shown and shown.divisor == unit.factor for shown in map(shown_by, formats)):
         message = (
             f'The cells under "{text}" hold whole amounts and only show them scaled, so the scale is applied once.'
@@ -117,6 +133,7 @@ def _check_heading(grid: Grid, layout: Layout, index: int, findings: Findings, r
 
 
 def _described(column: Column, unit: Unit, rate_basis: str | None) -> str:
+    """Describe how a column is read, such as "lcc × 1000 in EUR"."""
     how = [column.name]
     if unit.factor != 1:
         how.append(f"× {unit.factor:.6g}")

@@ -1,4 +1,4 @@
-"""Where a table stands in a sheet: its headings, and the units in the rows under and over them."""
+"""Finds where a table stands in a sheet: its row of headings, and any units in the rows under and over it."""
 
 import re
 from collections.abc import Callable
@@ -14,51 +14,62 @@ from alloc.tables.figures.units import Unit, UnitError, read_unit
 from alloc.tables.headers import BRACKETS, Heading, match_heading, unit_label
 
 HEADER_SEARCH_ROWS = 100
-ROWS_WEIGHED = 200
+ROWS_SAMPLED = 200
+"""The number of rows that are examined to judge what a column holds."""
 NO_ANSWERS = Answers()
 
 
 @dataclass
 class Layout:
-    """The header row. `names` is each column's key in a record: a second column for one name gets a #."""
+    """The position of a table's headings in a sheet, and the meaning of each. Columns are indexed from 0."""
 
     row: int
+    """The number of the row of headings."""
     last_row: int
+    """The number of the last row before the data: the row of units if there is one, and otherwise `row`."""
     texts: dict[int, str]
-    """As they are written."""
+    """The text of each heading as it is written, whether recognised or not, by column index."""
     headings: dict[int, Heading]
+    """The meaning of each heading that is used, by column index."""
     table: Table
     evidence: dict[int, str] = field(default_factory=dict)
-    """Why a column is read as it is, or is not used, where its heading is not the whole reason."""
+    """The reason why a column is read as it is, or is not used, where its heading is not the whole reason."""
     answered: dict[int, Answer] = field(default_factory=dict)
+    """The row of the Headings sheet that applies to a column, by column index."""
     unit_cells: set[tuple[int, int]] = field(default_factory=set)
-    """The cells over the headings that gave a unit."""
+    """The (row, column) of each cell over the headings from which a unit was taken."""
     unit_words: dict[int, str] = field(default_factory=dict)
-    """What a row of units says under each column of text that has a unit."""
+    """The text in the row of units under each `Column.has_unit` column, by column index."""
 
     def __post_init__(self) -> None:
         self.names: dict[int, str] = {}
+        """Each column's key in a record, by index. A second column with the same name gets the key name#index."""
         self.columns: dict[str, int] = {}
+        """Each column's index, by its key in a record."""
         for index, heading in sorted(self.headings.items()):
             name = heading.column.name
             self.names[index] = f"{name}#{index}" if name in self.columns else name
             self.columns[self.names[index]] = index
         self.required = [column for column in self.table.columns if column.required and not column.may_be_blank]
+        """The columns that every row must fill in."""
 
     @property
     def missing(self) -> list[str]:
+        """The names of the required columns that have no heading."""
         return [column.name for column in self.table.columns if column.required and column.name not in self.columns]
 
     @property
     def numeric(self) -> dict[int, Heading]:
+        """The headings of the columns that hold figures, by column index."""
         return {index: each for index, each in self.headings.items() if each.column.kind not in TEXT_KINDS}
 
     @property
     def fit(self) -> tuple[bool, int]:
-        """Higher is better."""
+        """A score for comparing layouts: whether all required columns are found, and how many different columns are."""
         return not self.missing, len({heading.column.name for heading in self.headings.values()})
 
     def without(self, index: int, evidence: str) -> "Layout":
+        """Return a copy of the layout that does not use the column at `index`, with `evidence` as the reason."""
         headings = {at: heading for at, heading in self.headings.items() if at != index}
         return replace(self, headings=headings, evidence=self.evidence | {index: evidence})
 
@@ -66,13 +77,17 @@ class Layout:
 def find_layout(
     grid: Grid, table: Table, answers: Answers = NO_ANSWERS, known: Callable[[str], object] | None = None
 ) -> Layout:
-    """The first of the rows that hold the most headings. A column of `known` names needs no heading that we know."""
+    """Return the layout of the row whose headings fit the table best. The first such row wins a tie.
+
+    `known` tests whether a text is the name of a component. If it is given, the column of components in a table of
+    quotes can be found by its cells, whatever its heading.
+    """
     best = Layout(0, 0, {}, {}, table)
     for number, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
         texts = {index: cell for index, cell in enumerate(row) if type(cell) is str}
         layout = layout_of(grid, number, texts, table, answers)
         if known and table.quotes and layout.numeric:
-            layout = with_named_rows(grid, layout, known)
+            layout = with_component_column(grid, layout, known)
         if layout.fit > best.fit:
             best = layout
         elif not best.missing and len(best.columns) > 1 and number > best.row + 10:
@@ -81,18 +96,25 @@ def find_layout(
 
 
 def layout_of(grid: Grid, row: int, texts: dict[int, str], table: Table, answers: Answers) -> Layout:
+    """Return the layout that results from taking `texts`, by column index, as the headings in `row`.
+
+    The user's answers apply. Units in the rows under and over the headings do not: `with_units` adds those.
+    """
     matches = {index: match_heading(text, table) for index, text in texts.items()}
     columns, answered = {column.name: column for column in table.columns}, {}
-    for index, text in texts.items() if answers.given else ():
-        under = cell_text(grid.at(row + 1, index))
-        for answer in answers.find(grid.file, text, f"{text} ({under.strip('()[]')})"):
-            match = matches[index]
-            column = columns.get(answer.means) if answer.means else match.column if match else None
-            if column or answer.means == IGNORE:
-                matches[index], answered[index] = _answered(text, column, answer, match) if column else None, answer
-                break
+    if answers.given:
+        for index, text in texts.items():
+            under, match = cell_text(grid.at(row + 1, index)), matches[index]
+            matched_column = match.column if match else None
+            for answer in answers.find(grid.file, text, f"{text} ({under.strip('()[]')})"):
+                column = columns.get(answer.means) if answer.means else matched_column
+                if column or answer.means == IGNORE:
+                    matches[index] = _answered_heading(text, column, answer, match) if column else None
+                    answered[index] = answer
+                    break
     headings = {index: heading for index, heading in matches.items() if heading}
-    # Beside a column that is answered or has our own name, a text column with a synonym is something else.
+    # Where several headings mean one column, one that the user has answered for displaces the rest. So does, for a
+    # text column, one that has the column's own name and not a synonym.
     own = {
         index
         for index, each in headings.items()
@@ -101,14 +123,18 @@ def layout_of(grid: Grid, row: int, texts: dict[int, str], table: Table, answers
     evidence = {index: f"Headings row {answer.origin.row}" for index, answer in answered.items()}
     for preferred in (answered.keys(), own):
         taken = {headings[index].column.name: index for index in preferred if index in headings}
-        for index in [
-            index for index, each in headings.items() if each.column.name in taken and index not in preferred
-        ]:
-            evidence[index] = f'"{texts[taken[headings.pop(index).column.name]]}" has that meaning'
+        displaced = [index for index, each in headings.items() if each.column.name in taken and index not in preferred]
+        for index in displaced:
+            name = headings.pop(index).column.name
+            evidence[index] = f'"{texts[taken[name]]}" has that meaning'
     return Layout(row, row, texts, headings, table, evidence, answered)
 
 
-def _answered(text: str, column: Column, answer: Answer, match: Heading | None) -> Heading:
+def _answered_heading(text: str, column: Column, answer: Answer, match: Heading | None) -> Heading:
+    """Return a heading's meaning, given the user's answer that it means `column`.
+
+    `match` is what the heading would mean without the answer. If the answer gives no unit, the heading's is used.
+    """
     if column.kind == Kind.AMOUNT:
         return Heading(replace(column, label=answer.unit or unit_label(text)), Unit())
     if column.kind in TEXT_KINDS:
@@ -123,7 +149,10 @@ def _answered(text: str, column: Column, answer: Answer, match: Heading | None) 
 
 
 def _unit_at_end(text: str, column: Column) -> str:
-    """The last words of a heading such as "Preis k€", if they are a unit. The A of "Variant A" is none."""
+    """Return the last words of a heading such as "Preis k€" if they are a unit for the column, and otherwise "".
+
+    A letter or number that only names something, such as the A of "Variant A", is not taken for a unit.
+    """
     words = text.replace("_", " ").split()
     for ending in (" ".join(words[start:]) for start in range(1, len(words))):
         with suppress(UnitError):
@@ -133,10 +162,14 @@ def _unit_at_end(text: str, column: Column) -> str:
     return ""
 
 
-def with_named_rows(grid: Grid, layout: Layout, known: Callable[[str], object]) -> Layout:
-    """The column whose cells are names that we know is the table's first, whatever its heading."""
+def with_component_column(grid: Grid, layout: Layout, known: Callable[[str], object]) -> Layout:
+    """Return the layout with the table's first column assigned to the unused column with the most `known` names.
+
+    The layout is unchanged if no such column exists, or if the column already so headed holds a known name or was named
+    in an answer.
+    """
     first = layout.table.columns[0]
-    below = list(islice((row for number, row in grid.rows.items() if number > layout.row), ROWS_WEIGHED))
+    below = list(islice((row for number, row in grid.rows.items() if number > layout.row), ROWS_SAMPLED))
 
     def hits(index: int) -> int:
         return sum(1 for row in below if index < len(row) and row[index] is not None and known(cell_text(row[index])))
@@ -155,7 +188,7 @@ def with_named_rows(grid: Grid, layout: Layout, known: Callable[[str], object]) 
 
 
 def with_units(grid: Grid, layout: Layout) -> Layout:
-    """Joined with a row of units under the headings, and with a band that is merged over them."""
+    """Return the layout with the units from a row under the headings, or from a merged cell over them, applied."""
     under = {i: cell for i, cell in grid.spread(layout.row + 1).items() if cell != layout.texts.get(i)}
     is_units = _are_units(layout, under)
     headings, evidence, used = dict(layout.headings), dict(layout.evidence), set()
@@ -163,15 +196,15 @@ def with_units(grid: Grid, layout: Layout) -> Layout:
         if index in layout.answered and layout.answered[index].unit:
             continue
         if is_units and index in under:
-            headings[index] = _joined(layout, index, heading, under[index].strip("()[]"))
+            headings[index] = _heading_with_unit(layout, index, heading, under[index].strip("()[]"))
             evidence[index] = f'"{under[index]}" under the heading'
-        elif (band := _band_over(grid, layout, index)) and not states_unit(heading):
-            text = cell_text(grid.at(*band))
+        elif (merged := _merged_cell_over(grid, layout, index)) and not states_unit(heading):
+            text = cell_text(grid.at(*merged))
             for written in (text, " ".join(BRACKETS.findall(text)), text.rpartition(" in ")[2]):
-                joined = _joined(layout, index, heading, written.strip("()[]"))
+                joined = _heading_with_unit(layout, index, heading, written.strip("()[]"))
                 if joined.unit and joined.unit != heading.unit:
                     headings[index], evidence[index] = joined, f'"{text}" over the heading'
-                    used.add(band)
+                    used.add(merged)
                     break
     layout = replace(layout, headings=headings, evidence=evidence, unit_cells=used)
     if not is_units:
@@ -182,28 +215,42 @@ def with_units(grid: Grid, layout: Layout) -> Layout:
 
 
 def _texts_with_unit(layout: Layout) -> set[int]:
+    """Return the indices of the text columns that hold figures with a unit."""
     return {index for index, each in layout.headings.items() if each.column.has_unit}
 
 
 def _are_units(layout: Layout, under: dict[int, Cell]) -> bool:
-    """With text under a heading of names too, such as "Unit", each cell under the figures must be understood."""
+    """Return whether `under`, the cells just below the headings, are a row of units and not a row of data.
+
+    If the row also has text in a column of names, such as the label "Unit", every cell under a column of figures must
+    be a valid unit, and at least one must change its heading's unit.
+    """
     numeric = {index: each for index, each in layout.numeric.items() if index in under}
     measured = numeric.keys() | (_texts_with_unit(layout) & under.keys())
     if not measured or not all(map(_may_be_unit, under.values())):
         return False
     if under.keys() & layout.headings.keys() == measured:
         return True
-    units = [_joined(layout, index, each, under[index].strip("()[]")).unit for index, each in numeric.items()]
+    units = [
+        _heading_with_unit(layout, index, each, under[index].strip("()[]")).unit for index, each in numeric.items()
+    ]
     return all(units) and units != [each.unit for each in numeric.values()]
 
 
 def states_unit(heading: Heading) -> bool:
+    """Return whether a heading gives a unit of time or distance, a percentage, a scale or a unit not understood.
+
+    A currency alone does not count.
+    """
     unit = heading.unit
     return unit is None or unit.measured or unit.percent or unit.factor != 1
 
 
-def _band_over(grid: Grid, layout: Layout, index: int) -> tuple[int, int] | None:
-    """The cell merged over this column and others, unless it is a title over the whole table."""
+def _merged_cell_over(grid: Grid, layout: Layout, index: int) -> tuple[int, int] | None:
+    """Return the (row, column) of a text cell that is merged across, just over the heading at `index`, or None.
+
+    A merged cell that starts at or before the first heading is the table's title, and is not returned.
+    """
     above, first_heading = layout.row - 1, min(layout.texts)
     for start in range(first_heading + 1, index + 1):
         if grid.spans.get((above, start), -1) >= index and type(grid.at(above, start)) is str:
@@ -211,7 +258,8 @@ def _band_over(grid: Grid, layout: Layout, index: int) -> tuple[int, int] | None
     return None
 
 
-def _joined(layout: Layout, index: int, heading: Heading, unit: str) -> Heading:
+def _heading_with_unit(layout: Layout, index: int, heading: Heading, unit: str) -> Heading:
+    """Return the heading at `index` as read with the text `unit` added. Its unit is None if that does not fit."""
     if index not in layout.answered and (match := match_heading(f"{layout.texts[index]} ({unit})", layout.table)):
         return match
     with suppress(UnitError):
@@ -220,14 +268,20 @@ def _joined(layout: Layout, index: int, heading: Heading, unit: str) -> Heading:
 
 
 def _may_be_unit(cell: Cell) -> bool:
+    """Return whether a cell is text that could be a unit: not a figure, unless one such as '000 or €000."""
     return type(cell) is str and (not is_figure(cell.removeprefix("1/")) or cell.lstrip("'€£$").startswith("000"))
 
 
 def _is_own(text: str, column: Column) -> bool:
+    """Return whether a heading starts with the column's own name, and not with a synonym."""
     return text.casefold().startswith(column.name)
 
 
 def is_figure(cell: Cell) -> bool:
+    """Return whether a cell is not text, or is text that reads as a number with at most a short unit.
+
+    A blank cell is not text, so it gives True.
+    """
     try:
         return not isinstance(cell, str) or len(parse_number(cell, ".").unit) < 8
     except NotANumber:

@@ -11,20 +11,24 @@ from alloc.tables.figures.units import Unit
 from alloc.tables.figures.values import CellError, proved_marks, read_value
 from alloc.tables.headers import Heading, squash
 from alloc.tables.layout import Layout, find_layout, is_figure
-from alloc.tables.reader import Reader, Record, stand_in
+from alloc.tables.reader import Reader, Record, placeholder_for
 
 DECIMAL_MARK = "decimal_mark"
-"""The name whose value settles the decimal mark, here and in every sheet read after."""
+"""The name of the setting that gives the decimal mark, for its own sheet and for every sheet read afterwards."""
 MARKS = {"point": ".", "comma": ","}
 
 
 class Pair(NamedTuple):
+    """One setting as read: its specification, and its value."""
+
     column: Column
     record: Record
-    """With one `value`."""
+    """The setting's row, whose only entry has the key "value"."""
 
 
-class _Given(NamedTuple):
+class _SettingRow(NamedTuple):
+    """A row that names a known setting, with the cell of its value not yet read."""
+
     origin: Origin
     heading: Heading
     cell: Cell
@@ -33,9 +37,13 @@ class _Given(NamedTuple):
 def read_pairs(
     reader: Reader, grid: Grid, table: Table, heading_of: Callable[[str], Heading | None], usual: Names
 ) -> dict[str, Pair]:
-    """`table` has the columns `setting` and `value`. The `usual` names are suggested for one that is not known."""
+    """Read a sheet of settings, and return each by name.
+
+    `table` has the columns `setting` and `value`. `heading_of` gives the meaning of a setting's name, or None if the
+    name is unknown; the message then suggests the closest of the `usual` names.
+    """
     layout = find_layout(grid, table)
-    given = list(_given(reader, grid, layout, heading_of, usual)) if reader.accept(grid, layout) else []
+    given = list(_setting_rows(reader, grid, layout, heading_of, usual)) if reader.accept(grid, layout) else []
     for each in given:
         if each.heading.column.name == DECIMAL_MARK:
             reader.mark = MARKS.get(squash(cell_text(each.cell)))
@@ -51,18 +59,22 @@ def read_pairs(
         except CellError as fault:
             reader.findings.error(origin, "value", f"{column.name} {fault}")
             if column.kind not in TEXT_KINDS:
-                pairs[column.name] = Pair(column, Record(origin, {"value": stand_in(column)}, frozenset(["value"])))
+                pairs[column.name] = Pair(
+                    column, Record(origin, {"value": placeholder_for(column)}, frozenset(["value"]))
+                )
     return pairs
 
 
-def _given(
+def _setting_rows(
     reader: Reader, grid: Grid, layout: Layout, heading_of: Callable[[str], Heading | None], usual: Names
-) -> Iterator[_Given]:
+) -> Iterator[_SettingRow]:
+    """Yield each row that gives a value to a known setting, and report unknown names, bad units and stray figures."""
     at_name, at_value = layout.columns["setting"], layout.columns["value"]
     at_unit = next((index for index, text in layout.texts.items() if squash(text) in ("unit", "units")), None)
     for origin, row in reader.data_rows(grid, layout, heading_of):
         cells = dict(enumerate(row))
-        text, unit = cell_text(cells.get(at_name)), "" if at_unit is None else cell_text(cells.get(at_unit))
+        text = cell_text(cells.get(at_name))
+        unit = "" if at_unit is None else cell_text(cells.get(at_unit))
         heading = heading_of(text)
         if heading and unit and heading.column.kind not in TEXT_KINDS:
             with_unit = heading_of(f"{text} ({unit})")
@@ -75,7 +87,7 @@ def _given(
         elif heading.unit is None:
             reader.findings.error(origin, "setting", f'The unit in "{text}" is not understood. Use a usual unit.')
         elif cells.get(at_value) is not None:
-            yield _Given(origin, heading, cells[at_value])
+            yield _SettingRow(origin, heading, cells[at_value])
         else:
             for index, cell in cells.items():
                 if index > at_value and index != at_name and cell is not None and is_figure(cell):

@@ -26,66 +26,74 @@ from alloc.tables.surroundings import (
     line_totals,
     texts_around,
 )
-from alloc.tables.tabulation import parts_of
+from alloc.tables.tabulation import find_quote_tables
 
-UNSETTLED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
+AMBIGUOUS_NUMBER = re.compile(r"(?<![\d.,])[1-9]\d{0,2}([.,])\d{3}(?![\d.,eE])")
+"""A number such as 1,234 or 1.234, whose separator could be a decimal mark or a thousands separator."""
 
 
 class Record(NamedTuple):
-    """The cells of a row that are not blank. `faulty` names those that were refused, and hold a stand-in."""
+    """One row of a table, as typed values."""
 
     origin: Origin
     values: dict[str, Any]
+    """The value of each cell that is not blank, by column name."""
     faulty: frozenset[str] = frozenset()
+    """The names of the columns whose cell was refused, or is blank though required. Their values are placeholders."""
     mentions: tuple[Mention, ...] = ()
-    """Currencies that are named near the row, but not on its amounts."""
+    """The currencies that are named beside the row, or else in the sheet's titles and notes."""
     layout: Layout | None = None
 
 
 @dataclass
 class Reader:
-    """What the readers of one run share."""
+    """The reader of all the tables in one run, which collects their problems and a record of how they were read."""
 
     findings: Findings = field(default_factory=Findings)
     readings: list[Reading] = field(default_factory=list)
+    """A record of how each heading was understood and why any row was skipped, to show to the user."""
     mark: str | None = None
+    """The decimal mark that the settings give, or None if they give none."""
     labels: dict[str, str] = field(default_factory=dict)
-    """The unit in which each capped column of the user's own was first given."""
+    """The unit in which each capped column that the user has added was first given, by column name."""
     answers: Answers = field(default_factory=Answers)
     rate_basis: str | None = None
-    """What the user has said that a rate with no unit is per: hour or km."""
+    """The unit, hour or km, that the user has said a rate with no unit is per. None if the user has not said."""
     suspects: dict[tuple[str, str], dict[str, str]] = field(default_factory=dict)
-    """By file and sheet: the questions on unused columns, by the kind of column that each looks like."""
+    """The questions about unused columns, by (file, sheet) and then by the kind of column that each resembles."""
 
     def check_label(self, origin: Origin, index: int | str, name: str, label: str) -> None:
+        """Record the unit `label` of the user's column `name`, and report an error if it was given another before."""
         if label and name_key(self.labels.setdefault(name, label)) != name_key(label):
             message = f'{name} is in "{label}" here, but in "{self.labels[name]}" elsewhere. Use one unit throughout.'
             self.findings.error(origin, index, message)
 
     def note(self, origin: Origin, column: int | None, found: str, read_as: str, evidence: str = "") -> None:
+        """Record, for the user to see, that the text `found` at a place was read as `read_as` because of `evidence`."""
         self.readings.append(Reading(origin.file, origin.cell(column), found[:80], read_as, evidence))
 
     def records(
         self, grid: Grid, table: Table, known: Callable[[str], object] = lambda name: False, strict: bool = True
     ) -> list[Record] | None:
-        """None if the table's headings are not there. A row that starts with a `known` name is never a note.
+        """Read a table's rows from a sheet. Return None, and report an error, if a required heading is missing.
 
-        Without `strict`, other columns are expected and raise no warning.
+        A row that starts with a name accepted by `known` is never taken for a note. If `strict` is false, unknown
+        columns are expected and raise no warning.
         """
         if not table.quotes:
             return self._table_records(grid, find_layout(grid, table, self.answers), known, strict)
         records = []
-        for part, layout, bidder, left_out in parts_of(grid, table, self.answers, known):
+        for sheet, layout, bidder, left_out in find_quote_tables(grid, table, self.answers, known):
             for name in left_out:
-                self.note(part.origin(), None, name, "columns not used", "that is no bidder's name")
-            if part.is_transposed:
-                self.note(part.origin(), None, part.name, "one offer in each column", "the headings run down")
-            found = self._table_records(part, layout, known, strict)
+                self.note(sheet.origin(), None, name, "columns not used", "that is no bidder's name")
+            if sheet.is_transposed:
+                self.note(sheet.origin(), None, sheet.name, "one offer in each column", "the headings run down")
+            found = self._table_records(sheet, layout, known, strict)
             if found is None:
                 return None
             if bidder:
                 self.note(
-                    part.origin(layout.row), min(layout.numeric), bidder, table.quotes.bidder, "the headings repeat"
+                    sheet.origin(layout.row), min(layout.numeric), bidder, table.quotes.bidder, "the headings repeat"
                 )
                 figures = {layout.names[index] for index in layout.numeric}
                 found = [record for record in found if figures & record.values.keys()]
@@ -97,6 +105,7 @@ class Reader:
     def _table_records(
         self, grid: Grid, layout: Layout, known: Callable[[str], object], strict: bool
     ) -> list[Record] | None:
+        """Check and read the one table at `layout`. Return None if a required heading is missing."""
         layout = without_hidden_overrides(grid, layout, self.findings)
         rows = [] if layout.missing else list(self.data_rows(grid, layout, known))
         for index, evidence in line_totals(layout, rows).items():
@@ -130,7 +139,10 @@ class Reader:
         marks: dict[int, str | None],
         proved: dict[int, set[str]],
     ) -> tuple[dict[str, Any], list[str]]:
-        """With the names of those that were refused."""
+        """Return a row's values by column name, and the names of the columns whose cell is refused or missing.
+
+        Both `marks` and `proved` are by column index: the decimal mark to use, and those that the column's cells prove.
+        """
         values, faulty = {}, []
         for index, (column, unit) in layout.headings.items():
             if index < len(row) and row[index] is not None:
@@ -139,38 +151,50 @@ class Reader:
                     mark = marks.get(index) or self.fallback(grid, row[index], proved.get(index))
                     values[name] = read_value(row[index], column, unit or Unit(), mark)
                 except CellError as fault:
-                    if unit is not None:  # else its heading is the problem, and has been named
+                    if unit is not None:  # otherwise the fault is in the heading, which is already reported
                         self.findings.error(origin, index, f"{column.name} {fault}")
                     faulty.append(name)
-                    values[name] = stand_in(column)
+                    values[name] = placeholder_for(column)
         for column in layout.required:
             if column.name not in values:
                 self.findings.error(origin, column.name, f"{column.name} is blank. Fill it in, or remove the row.")
                 faulty.append(column.name)
-                values[column.name] = stand_in(column)
+                values[column.name] = placeholder_for(column)
         return values, faulty
 
     def _warn_of_borrowed_marks(self, rows: Rows, marks: dict[int, str | None]) -> None:
-        """A sheet put together from several sources may not keep to one decimal mark."""
+        """Warn of each number such as 1,234 that is read with a decimal mark taken from other columns.
+
+        A sheet put together from several sources may not keep to one decimal mark.
+        """
         for index, mark in marks.items():
-            for origin, row in rows if mark and mark != self.mark else ():
-                found = UNSETTLED.search(row[index]) if index < len(row) and type(row[index]) is str else None
+            if not mark or mark == self.mark:
+                continue
+            for origin, row in rows:
+                found = AMBIGUOUS_NUMBER.search(row[index]) if index < len(row) and type(row[index]) is str else None
                 if found and "," in (found[1], mark):
                     meaning = "decimal mark" if found[1] == mark else "thousands separator"
                     self.findings.warn(origin, index, f'"{found[1]}" is read as a {meaning}, as in other columns.')
 
     def settle(self, in_column: set[str], in_sheet: set[str]) -> str | None:
-        """The decimal mark for text such as 1,234: from its column, else its sheet, else the setting."""
+        """Return the decimal mark for text such as 1,234, or None if the mark is not known.
+
+        The marks proved in the column are used or, if there are none, those proved in the sheet. Unless that gives
+        exactly one mark, the setting decides.
+        """
         proved = in_column or in_sheet
         return next(iter(proved)) if len(proved) == 1 else self.mark
 
     @staticmethod
     def fallback(grid: Grid, cell: Cell, proved: set[str] | None) -> str | None:
-        """Programs that separate with commas write decimals with a point."""
+        """Return "." as the decimal mark for a cell of a comma-separated file, if nothing contradicts it; else None.
+
+        Programs that separate with commas write decimals with a point. `proved` holds the marks that other cells prove.
+        """
         return "." if grid.separator == "," and not proved and "," not in str(cell) else None
 
     def accept(self, grid: Grid, layout: Layout, strict: bool = True) -> bool:
-        """Notes how each heading is read. False, with an error, if a required one is missing."""
+        """Check a table's headings and record how each is read. Return whether all the required ones are present."""
         self.answers.used.update(answer.origin.row for answer in layout.answered.values())
         self.readings += check_layout(grid, layout, self.findings, strict=strict, rate_basis=self.rate_basis)
         for index, heading in layout.headings.items():
@@ -180,11 +204,12 @@ class Reader:
     def data_rows(
         self, grid: Grid, layout: Layout, known: Callable[[str], object]
     ) -> Iterator[tuple[Origin, list[Cell]]]:
+        """Yield the place and cells of each row of data, and record each total, note or footer that is skipped."""
         return data_rows(grid, layout, known, self.findings, self.note)
 
 
-def stand_in(column: Column) -> Any:
-    """A harmless value for a refused cell, so that the checks can go on to find the other problems."""
+def placeholder_for(column: Column) -> Any:
+    """Return a harmless value for a refused cell, so that the checks can go on to find the other problems."""
     if column.kind in RATE_KINDS:
         return Rate(1e-5, "hour")
     return {"text": "", "choice": "", "range": range(1, 2), "count": 1}.get(column.kind, 1.0)

@@ -1,4 +1,4 @@
-"""Tells a table's own rows from its totals, notes and footers."""
+"""Separates a table's rows of data from its totals, notes and footers."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -24,15 +24,19 @@ NOTE = re.compile(
 )
 PERCENTAGE = re.compile(r"(\d{1,2}(?:[.,]\d{1,2})?) ?%")
 MOST_SUMS_TRIED = 200
+"""The limit on how many rows of one table are tested for being a sum, as each test reads all the rows above."""
 SUBTOTAL = re.compile(r"(?i)(sub-?)?total:?")
 
 
 class _Skip(NamedTuple):
+    """The decision to skip a row: what the row is taken for (`reason`), and why (`evidence`)."""
+
     reason: str
     evidence: str
     doubt: str = ""
-    """A warning, where the row might have been meant."""
+    """A warning to give if the row may have been meant as data, or else ""."""
     column: int | None = None
+    """The index of the column at which the warning points."""
 
 
 def data_rows(
@@ -42,12 +46,18 @@ def data_rows(
     findings: Findings,
     note: Callable[[Origin, None, str, str, str], None],
 ) -> Iterator[tuple[Origin, list[Cell]]]:
-    """A row that starts with a `known` name is never a total or a note. Each row that is skipped is noted."""
-    body = _Body(grid, layout, known)
+    """Yield the place and cells of each row of data under the headings, and pass each skipped row to `note`.
+
+    A row that starts with a name accepted by `known` is never taken for a note, or for a total by its figures. A row of
+    a CSV file with more cells than headings is an error.
+    """
+    body = _TableBody(grid, layout, known)
     is_apart, previous = False, layout.last_row
     for number, row in body.rows:
         origin = grid.origin(number, layout.columns)
-        is_apart, previous = number > body.last_full and (is_apart or number > previous + 1), number
+        follows_blank_row = number > previous + 1
+        is_apart = number > body.last_full and (is_apart or follows_blank_row)
+        previous = number
         if skip := body.skip(number, row, is_apart):
             note(origin, None, _first_text(row), f"row skipped: {skip.reason}", skip.evidence)
             if skip.doubt:
@@ -60,8 +70,11 @@ def data_rows(
             yield origin, row
 
 
-class _Body:
-    """The rows under a table's headings."""
+class _TableBody:
+    """The rows under a table's headings, with the tests that tell which of them are not data.
+
+    In the methods, `filled` lists the indices of the table's columns in which the row has a value.
+    """
 
     def __init__(self, grid: Grid, layout: Layout, known: Callable[[str], object]) -> None:
         self.header, self._is_text_file, self._known = grid.rows[layout.row], bool(grid.separator), known
@@ -73,36 +86,42 @@ class _Body:
         self._variant, self._bidder = (layout.columns.get(name, -1) for name in layout.table.quotes or ("", ""))
         self._has_whole_rows = any(len(row) == len(self.header) for _, row in self.rows)
         self.last_full = self._last(lambda row: len(row) - row.count(None) > 1, layout.row)
+        """The number of the last row that has more than one cell filled in."""
         self._last_priced = self._last(self._has_price, 0) if self._prices else 0
 
     def skip(self, number: int, row: list[Cell], is_apart: bool) -> _Skip | None:
-        """`is_apart` says that the row lies below the table, with a blank row between."""
+        """Return why a row is to be skipped, or None if it is data.
+
+        `is_apart` says that the row lies below the table, with a blank row between.
+        """
         filled = [index for index in self._used if index < len(row) and row[index] is not None]
         if not filled:
             return _Skip("outside the table", "it has nothing under the headings")
         if row == self.header:
             return _Skip("repeated headings", "it equals the header row")
         return (
-            self._sum(row)
-            or self._tax(row)
-            or self._total(row, filled)
-            or self._note(row, filled, is_apart, number > self.last_full)
-            or self._declined(row, filled)
-            or self._footer(number, row, filled)
+            self._skip_sum(row)
+            or self._skip_tax(row)
+            or self._skip_total(row, filled)
+            or self._skip_note(row, filled, is_apart, number > self.last_full)
+            or self._skip_declined(row, filled)
+            or self._skip_footer(number, row, filled)
         )
 
     def overflows(self, row: list[Cell]) -> bool:
+        """Return whether a row of a CSV file has more cells than headings, as when a separator is not quoted."""
         extra = row[len(self.header) :]
         return self._is_text_file and bool(extra) and (self._has_whole_rows or any(extra))
 
     def count(self, row: list[Cell]) -> None:
-        """A row of data, towards the sums."""
+        """Add a row to those whose figures a later total may sum."""
         self._counted.append(row)
 
-    def _sum(self, row: list[Cell]) -> _Skip | None:
-        """A row with no known name, whose figures are the sums of those above, is a total in any language.
+    def _skip_sum(self, row: list[Cell]) -> _Skip | None:
+        """Skip a row with no known name whose figures are the sums of the rows above; otherwise return None.
 
-        One with no name at all needs only its price to add up. A misspelt offer has a rate that does not.
+        This finds a total in any language. A row with no name at all needs only its price to add up. A named row needs
+        every figure to, so that an offer with a misspelt name is not skipped.
         """
         names = [cell_text(row[index]) for index in self._labels if index < len(row) and row[index]]
         if not self._prices or any(map(self._known, names)):
@@ -111,7 +130,7 @@ class _Body:
         stated = [
             index for index in self._used if index not in self._labels and index < len(row) and figure_of(row[index])
         ]
-        if not stated and self._sums_left > 0:  # such as under a column of line totals, which is not used
+        if not stated and self._sums_left > 0:  # the sum may stand in an unused column, such as one of line totals
             others = ((at, figure_of(cell)) for at, cell in enumerate(row) if at not in self._used)
             if any(figure and self._is_sum(at, figure) for at, figure in others if at > min(self._prices)):
                 return _Skip("a total", "its figure is the sum of the rows above")
@@ -120,8 +139,11 @@ class _Body:
             return _Skip("a total", "its price is the sum of the rows above")
         return None
 
-    def _tax(self, row: list[Cell]) -> _Skip | None:
-        """Such as "TVA 20%", whose only figure is that share of the rows above. A gross total then includes it."""
+    def _skip_tax(self, row: list[Cell]) -> _Skip | None:
+        """Skip a row such as "TVA 20%" whose only figure is that share of the prices above; otherwise return None.
+
+        The tax is counted towards later sums, because a gross total includes it.
+        """
         share = PERCENTAGE.search(_first_text(row)) if self._prices and self._sums_left > 0 else None
         names = [cell_text(row[index]) for index in self._labels if index < len(row) and row[index]]
         stated = [at for at in self._used if at not in self._labels and at < len(row) and row[at] is not None]
@@ -134,18 +156,19 @@ class _Body:
         return _Skip("a tax", f"its price is {share[0]} of the rows above")
 
     def _is_sum(self, index: int, stated: float) -> bool:
-        """Of two or more of the rows just above."""
+        """Return whether `stated` is the sum of the last two or more figures counted in the column at `index`."""
         above = [figure for each in self._counted[::-1] if index < len(each) and (figure := figure_of(each[index]))]
         return any(adds_up(stated, total, 1e-6) for total in list(accumulate(above))[1:])
 
-    def _total(self, row: list[Cell], filled: list[int]) -> _Skip | None:
+    def _skip_total(self, row: list[Cell], filled: list[int]) -> _Skip | None:
+        """Skip a row that is labelled as a total or a subtotal; otherwise return None."""
         first = _first_text(row)
         label = next((cell_text(row[index]) for index in self._labels if index in filled), first)
         if any(_is_total(row, text, filled, self._labels) and not self._known(text) for text in {first, label}):
             return _Skip("a total", "its label")
-        subtotal = (
-            SUBTOTAL.fullmatch(cell_text(row[self._variant])) if self._prices and self._variant in filled else None
-        )
+        if not self._prices or self._variant not in filled:
+            return None
+        subtotal = SUBTOTAL.fullmatch(cell_text(row[self._variant]))
         if not subtotal:
             return None
         if subtotal[1]:
@@ -156,7 +179,8 @@ class _Body:
             "a total", "its label", f'"{subtotal[0]}" is taken for a total. Rename it if it is an offer.', self._variant
         )
 
-    def _note(self, row: list[Cell], filled: list[int], is_apart: bool, at_end: bool) -> _Skip | None:
+    def _skip_note(self, row: list[Cell], filled: list[int], is_apart: bool, at_end: bool) -> _Skip | None:
+        """Skip a row that is worded or placed like a note and starts with no known name; otherwise return None."""
         first = _first_text(row)
         if not _is_note(row, filled, first, is_apart, at_end) or self._known(first):
             return None
@@ -169,15 +193,15 @@ class _Body:
             )
         return _Skip("a note", "it has no figure")
 
-    def _declined(self, row: list[Cell], filled: list[int]) -> _Skip | None:
+    def _skip_declined(self, row: list[Cell], filled: list[int]) -> _Skip | None:
+        """Skip a row of quotes that says "no bid" or has dashes for its figures; otherwise return None."""
         figures = [index for index in filled if index not in self._labels]
-        return (
-            _Skip("no offer made", "its words, or its dashes")
-            if self._prices and _is_declined(row, figures, filled)
-            else None
-        )
+        if self._prices and _is_declined(row, figures, filled):
+            return _Skip("no offer made", "its words, or its dashes")
+        return None
 
-    def _footer(self, number: int, row: list[Cell], filled: list[int]) -> _Skip | None:
+    def _skip_footer(self, number: int, row: list[Cell], filled: list[int]) -> _Skip | None:
+        """Skip a row below the last price that has only text and no known name; otherwise return None."""
         is_only_text = 0 < self._last_priced < number and set(filled) <= set(self._labels)
         if is_only_text and not any(self._known(cell_text(row[index])) for index in filled):
             return _Skip(
@@ -192,15 +216,20 @@ class _Body:
         return any(index < len(row) and row[index] and is_figure(row[index]) for index in self._prices)
 
     def _last(self, fits: Callable[[list[Cell]], bool], otherwise: int) -> int:
+        """Return the number of the last row that `fits` accepts, or `otherwise` if it accepts none."""
         return next((number for number, row in reversed(self.rows) if fits(row)), otherwise)
 
 
 def _first_text(row: list[Cell]) -> str:
+    """Return the text of a row's first cell that is not blank."""
     return cell_text(next(cell for cell in row if cell is not None))
 
 
 def _is_total(row: list[Cell], first: str, filled: list[int], labels: list[int]) -> bool:
-    """`first` is the row's first label, and `labels` are the table's text columns."""
+    """Return whether the label `first` marks the row as a total, with no other name in the row to contradict it.
+
+    `labels` are the indices of the table's text columns, and `filled` those of the columns that the row fills.
+    """
     if not TOTAL.fullmatch(first):
         return False
     others = [row[index] for index in labels if index in filled and cell_text(row[index]) != first]
@@ -208,6 +237,11 @@ def _is_total(row: list[Cell], first: str, filled: list[int], labels: list[int])
 
 
 def _is_note(row: list[Cell], filled: list[int], first: str, apart: bool, at_end: bool) -> bool:
+    """Return whether a row has no figure and is worded or placed like a note.
+
+    `first` is the row's first text. `apart` says that a blank row separates the row from the table above, and `at_end`
+    that the row is below the last one with several cells.
+    """
     if len(filled) == 1:
         worded = apart or bool(NOTE.fullmatch(first)) or (at_end and ":" in first)
     else:
@@ -216,7 +250,10 @@ def _is_note(row: list[Cell], filled: list[int], first: str, apart: bool, at_end
 
 
 def _is_declined(row: list[Cell], figures: list[int], filled: list[int]) -> bool:
-    """A row that says "no bid", or has dashes where all its figures would be."""
+    """Return whether a row says "no bid" or has dashes in all the `figures` columns that it fills.
+
+    If it fills none of those, such words in any of its `filled` columns are enough.
+    """
     if figures:
         return all(type(row[index]) is str and DECLINED.fullmatch(row[index]) for index in figures)
     return any(DECLINED.fullmatch(cell_text(row[index])) for index in filled)

@@ -1,4 +1,4 @@
-"""A tabulation with a column for each bidder, and under each component a row for each of its figures."""
+"""Reads stacked quotes: a column for each bidder and, for each component, a block with a row for each figure."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,28 +7,32 @@ from itertools import islice
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.tables.answers import Answers
 from alloc.tables.columns import Quotes, Table
-from alloc.tables.layout import ROWS_WEIGHED, layout_of
+from alloc.tables.layout import ROWS_SAMPLED, layout_of
 
 COLUMNS_SEARCHED = 5
 Blocks = dict[str, list[int]]
-"""The rows of each component."""
+"""The row numbers that belong to each component, by the component's name."""
 
 
-def stacked_views(grid: Grid, table: Table, answers: Answers, known: Callable[[str], object]) -> list[Grid]:
-    """A transposed table for each component. Empty if the sheet is laid out otherwise."""
+def grids_by_component(grid: Grid, table: Table, answers: Answers, known: Callable[[str], object]) -> list[Grid]:
+    """Return a grid for each component, with one row for each bidder. The list is empty if the sheet is not stacked.
+
+    `known` tests whether a text is the name of a component.
+    """
     for column in range(1, COLUMNS_SEARCHED):
         texts = {number: cell for number in grid.rows if type(cell := grid.at(number, column)) is str}
-        if not layout_of(grid, 0, dict(islice(texts.items(), ROWS_WEIGHED)), table, answers).numeric:
+        if not layout_of(grid, 0, dict(islice(texts.items(), ROWS_SAMPLED)), table, answers).numeric:
             continue
         figures = list(layout_of(grid, 0, texts, table, answers).numeric)
         top = max((number for number in grid.rows if number < figures[0]), default=0)
         if top and table.quotes and known(cell_text(grid.at(figures[0], column - 1))):
             blocks = _blocks(grid, [number for number in texts if number > top], column - 1)
-            return _views(grid, blocks, (top, column), table.columns[0].name, table.quotes)
+            return _transposed_blocks(grid, blocks, (top, column), table.columns[0].name, table.quotes)
     return []
 
 
 def _blocks(grid: Grid, numbers: list[int], column: int) -> Blocks:
+    """Group the rows `numbers` by the component named in `column`. A blank name continues the component above."""
     blocks, name = Blocks(), ""
     for number in numbers:
         name = cell_text(grid.at(number, column)) or name
@@ -36,9 +40,15 @@ def _blocks(grid: Grid, numbers: list[int], column: int) -> Blocks:
     return blocks
 
 
-def _views(grid: Grid, blocks: Blocks, corner: tuple[int, int], first_heading: str, quotes: Quotes) -> list[Grid]:
-    """Each figure keeps its place, so that a message names its cell. Titles and notes stand among the headings."""
-    (top, left), turned, views = corner, grid.transposed(), []
+def _transposed_blocks(
+    grid: Grid, blocks: Blocks, corner: tuple[int, int], first_heading: str, quotes: Quotes
+) -> list[Grid]:
+    """Return a transposed grid for each block, with the component's name in an added column, `first_heading`.
+
+    `corner` is the row of the bidders' names and the column of the figures' labels. Each figure keeps its position, so
+    that a message names the right cell. The sheet's titles and notes end up in the row of headings.
+    """
+    (top, left), turned, grids = corner, grid.transposed(), []
     in_blocks, height = {top}.union(*blocks.values()), max(grid.rows)
     around = {number: " ".join(filter(None, map(cell_text, row))) for number, row in grid.rows.items()}
     for name, numbers in blocks.items():
@@ -51,5 +61,5 @@ def _views(grid: Grid, blocks: Blocks, corner: tuple[int, int], first_heading: s
             last = first_heading if column == left + 1 else name
             rows[column] = [*(cells.get(number) for number in range(1, height + 1)), last]
         grid.allowance.spend(cells=height * len(rows))
-        views.append(replace(turned, rows=rows))
-    return views
+        grids.append(replace(turned, rows=rows))
+    return grids

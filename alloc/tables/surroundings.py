@@ -1,6 +1,7 @@
-"""Evidence that is left over once a table is read: in its titles and notes, and in the columns that are not used.
+"""Checks what a table's reading leaves unused: its titles, its notes and its unrecognised columns.
 
-Each piece is a question for the user. It is an error where our figure would probably be wrong.
+Anything there that could change a figure's meaning raises a question for the user, or an error if the figure as read
+would probably be wrong.
 """
 
 import math
@@ -23,25 +24,31 @@ from alloc.tables.statements import doubtful_scale, stated_unit
 _CURRENCY_WORDS = "|".join([*sorted(CODES), "NTD", "RMB", "[Ee]uros?", "[Dd]ollars", "[Ss]terling(?! [A-Z])"])
 CURRENCY = re.compile(rf"\b[kKMT]?({_CURRENCY_WORDS})[km]?\b|([A-Z]{{0,2}}\$|[€£¥₹₩])")
 IN_A_CURRENCY = re.compile(rf"(?:(?<!\S)[a-z]{{1,2}} |[(\[])(?:{CURRENCY.pattern})(?! ?\w)")
-"""In brackets or after a preposition, and with no amount: "Angebot (CHF)", "Ceny v CZK"."""
+"""A currency with no amount, in brackets or after a preposition: "Angebot (CHF)", "Ceny v CZK"."""
 ABOUT_MONEY = re.compile(r"(?i)price|cost|amount|currenc|figure|value|quote|lcc|^\W*(in )?\S{1,4}\W*$")
 UNIT_HEADING = re.compile(r"(?i)(.* )?(units?|uom|scale|basis)( of measure)?")
 REMARK_HEADING = re.compile(r"(?i)notes?|comments?|remarks?|description|meaning|source|units?|uom")
 COST_WORDS = re.compile(r"(?i)cost|price|fee|charge|amount|capex|opex|maintenance|preis|kosten|prix|co[uû]t|precio")
 RATE_WORDS = re.compile(r"(?i)\bm[tdk][bt]\w*f|fail|fault|λ|lambda|\bfpm|\bfit\b|\brate\b|ausfall|panne|défaill")
 SCALED_BELOW = 1e5
-"""An amount under this, beside a title that speaks of millions, is probably in millions."""
+"""The limit below which a table's largest amount is probably in the thousands or millions that its title names."""
 
 Rows = list[tuple[Origin, list[Cell]]]
+"""The rows of data of a table, each as its place and its cells."""
 
 
 class Mention(NamedTuple):
+    """A currency that some cell names, with that cell's place, such as Bid!A1."""
+
     place: str
     currency: str
 
 
 def texts_around(grid: Grid, layout: Layout, rows: Rows) -> Iterator[tuple[str, str]]:
-    """The place and text of each cell in the titles, notes and totals that no reading has used."""
+    """Yield the place and text of each cell in a table's titles, notes and totals, except those used as a unit.
+
+    A label and its value in two cells are also yielded as one text.
+    """
     data = {origin.row for origin, _ in rows}
     for number, row in grid.rows.items():
         if number not in data and not layout.row <= number <= layout.last_row and row != grid.rows[layout.row]:
@@ -54,14 +61,17 @@ def texts_around(grid: Grid, layout: Layout, rows: Rows) -> Iterator[tuple[str, 
             for index, label in texts:
                 if (figure := grid.at(number, index + 1)) in (1e3, 1e6):  # such as "Scale" and 1000
                     yield grid.origin(number).cell(index + 1), f"{label} {figure:.0f}"
-    for index, text in layout.texts.items() if grid.is_transposed else ():
-        # The titles and notes of a transposed table stand among its headings.
+    if not grid.is_transposed:
+        return
+    # The titles and notes of a transposed table stand among its headings.
+    for index, text in layout.texts.items():
         is_unused = index not in layout.headings and index not in layout.answered
         if is_unused and all(grid.at(number, index) in (None, text) for number in data):
             yield grid.origin(layout.row).cell(index), text
 
 
 def currencies_named(texts: Iterator[tuple[str, str]]) -> tuple[Mention, ...]:
+    """Return the currencies that the texts name as those of their figures. `texts` gives (place, text) pairs."""
     return tuple(
         Mention(place, currency)
         for place, text in texts
@@ -71,7 +81,10 @@ def currencies_named(texts: Iterator[tuple[str, str]]) -> tuple[Mention, ...]:
 
 
 def check_statements(grid: Grid, layout: Layout, rows: Rows, usual_rate: str, findings: Findings) -> None:
-    """A unit that the text around the table states for a column whose heading has none."""
+    """Report each unit that a title, note or remark states for a column whose heading has no unit.
+
+    `usual_rate` is what a rate with no unit is taken to be per: hour or km.
+    """
     texts = list(dict.fromkeys([*texts_around(grid, layout, rows), *_remarks(layout, rows)]))
     has_scales = any(each.column.kind == Kind.MONEY and states_unit(each) for each in layout.numeric.values())
     for index, heading in layout.numeric.items():
@@ -79,8 +92,9 @@ def check_statements(grid: Grid, layout: Layout, rows: Rows, usual_rate: str, fi
         if states_unit(heading) or (answer and answer.unit):
             continue
         assumed = heading.unit or Unit()
-        is_bare = texts and any(index < len(row) and _bare_figure(row[index]) for _, row in rows)
-        for place, text in texts if is_bare else ():
+        if not texts or not any(index < len(row) and _bare_figure(row[index]) for _, row in rows):
+            continue
+        for place, text in texts:
             words, unit = stated_unit(text, column) or ("", assumed)
             if column.kind == Kind.MONEY and not words and (doubt := doubtful_scale(text)):
                 advice = line_to_add(grid.file, layout.texts[index], column.name, "its unit")
@@ -90,21 +104,27 @@ def check_statements(grid: Grid, layout: Layout, rows: Rows, usual_rate: str, fi
             if unit and unit.factor == assumed.factor and unit.per in (None, assumed.per or usual_rate):
                 continue
             if column.kind == Kind.MONEY and unit and has_scales and assumed.currency:
-                continue  # its heading names a currency with no scale, where others name both
+                continue  # other headings state a scale, so one with only a currency is meant to have none
             advice = line_to_add(grid.file, layout.texts[index], column.name, words if unit else "its unit")
             message = f'{place} speaks of "{words}", but this heading does not. If it applies, {advice}'
             is_scale = column.kind == Kind.MONEY and unit is not None
-            is_likely = not has_scales and _largest_amount(layout, rows) < SCALED_BELOW if is_scale else True
-            (findings.error if is_likely else findings.ask)(grid.origin(layout.row), index, message)
+            is_likely = not is_scale or (not has_scales and _largest_amount(layout, rows) < SCALED_BELOW)
+            report = findings.error if is_likely else findings.ask
+            report(grid.origin(layout.row), index, message)
             break
 
 
 def _remarks(layout: Layout, rows: Rows) -> Iterator[tuple[str, str]]:
-    """The first place of each short text in the columns that are not used."""
+    """Yield the first place and the text of each different remark in the columns that are not used.
+
+    A remark has several words, or is a scaled currency such as kEUR. Only the first 200 different texts are examined.
+    """
     seen: set[str] = set()
     width = max((len(row) for _, row in rows), default=0)
     unused = [index for index in range(width) if index not in layout.headings and index not in layout.answered]
-    for origin, row in rows if unused else ():
+    if not unused:
+        return
+    for origin, row in rows:
         for index in unused:
             if index < len(row) and type(row[index]) is str and row[index] not in seen and len(seen) < 200:
                 seen.add(row[index])
@@ -116,7 +136,7 @@ def _remarks(layout: Layout, rows: Rows) -> Iterator[tuple[str, str]]:
 
 
 def _bare_figure(cell: Cell) -> float | None:
-    """Of a cell that has no unit or scale of its own."""
+    """Return a cell's number if the cell has no unit or scale of its own, apart from a currency; otherwise None."""
     if isinstance(cell, Formatted):
         shown = shown_by(cell.number_format)
         words = shown.unit if shown else ""
@@ -129,12 +149,16 @@ def _bare_figure(cell: Cell) -> float | None:
 
 
 def _largest_amount(layout: Layout, rows: Rows) -> float:
+    """Return the largest number in the table's columns of money, as written, or 0 if there is none."""
     money = [index for index, heading in layout.numeric.items() if heading.column.kind == Kind.MONEY]
     return max((figure_of(row[index]) or 0.0 for _, row in rows for index in money if index < len(row)), default=0.0)
 
 
 def check_unused_columns(grid: Grid, layout: Layout, rows: Rows, findings: Findings) -> dict[str, str]:
-    """Returns the question on a column that looks like one of ours, by that one's kind."""
+    """Report the columns that are not used, and any units in them that would go unapplied.
+
+    Return the first question asked about a column that looks like a cost, a rate or an interval, by that kind.
+    """
     heading, suspects = grid.origin(layout.row), dict[str, str]()
     for index in range(max((len(row) for _, row in rows), default=0)):
         if index in layout.headings or index in layout.evidence:
@@ -142,15 +166,20 @@ def check_unused_columns(grid: Grid, layout: Layout, rows: Rows, findings: Findi
         text = layout.texts.get(index, "")
         cells = [(origin, row[index]) for origin, row in rows if index < len(row) and row[index] is not None]
         figures = [figure_of(cell) or 0.0 for _, cell in cells]
-        for origin, cell in cells if UNIT_HEADING.fullmatch(text) else ():
-            if _is_unit(str(cell)):
-                message = (
-                    f'The unit "{cell}" is not applied. Put it in the heading, such as "MTBF (km)", or in the cell.'
-                )
-                findings.error(origin, index, message)
+        if UNIT_HEADING.fullmatch(text):
+            for origin, cell in cells:
+                if _is_unit(str(cell)):
+                    message = (
+                        f'The unit "{cell}" is not applied. Put it in the heading, such as "MTBF (km)", or in the cell.'
+                    )
+                    findings.error(origin, index, message)
         if figures == list(range(1, len(figures) + 1)) or REMARK_HEADING.fullmatch(text):
-            continue  # empty, row numbers or remarks
-        meant = _looks_like(text, [cell for _, cell in cells], layout) if any(figures) and layout.table.quotes else None
+            continue  # the column is empty, or holds row numbers or remarks
+        meant = (
+            _resembled_column(text, [cell for _, cell in cells], layout)
+            if any(figures) and layout.table.quotes
+            else None
+        )
         if meant:
             what = "a cost" if meant.kind == Kind.MONEY else "a failure rate"
             advice = line_to_add(grid.file, text, f"{meant.name} (or another column, or {IGNORE})")
@@ -165,25 +194,30 @@ def check_unused_columns(grid: Grid, layout: Layout, rows: Rows, findings: Findi
 
 
 def _is_scaled_currency(text: str) -> bool:
+    """Return whether text has both a currency and a word for a scale, as kEUR and "USD million" do."""
     tokens = unit_tokens(text)
     return any(not token[0].isdigit() and scale_of(token) for token in tokens) and any(map(currency_of, tokens))
 
 
 def _is_unit(text: str) -> bool:
+    """Return whether text is a scaled currency, or a unit of time, distance or failure rate."""
     return _is_scaled_currency(text) or text.lower().split("/")[-1].removeprefix("per ") in (*MEASURES, *SHORT_FORMS)
 
 
-def _looks_like(text: str, cells: list[Cell], layout: Layout) -> Column | None:
-    """By its unit or its cells' currency, which need no vocabulary; or else by its words."""
-    written, candidates = (
-        " ".join(BRACKETS.findall(text)),
-        [each for each in layout.table.columns if not each.overrides],
-    )
+def _resembled_column(text: str, cells: list[Cell], layout: Layout) -> Column | None:
+    """Return the column of costs, rates or intervals that an unused column resembles, or None.
+
+    `text` is the unused column's heading. The evidence is a currency in the heading or the cells, a unit in the
+    heading's brackets, or a word such as "price" or "failure".
+    """
+    written = " ".join(BRACKETS.findall(text))
+    candidates = [each for each in layout.table.columns if not each.overrides]
 
     def first(kind: Kind, per: str | None) -> Column | None:
         return next((each for each in candidates if each.kind == kind and each.per == per), None)
 
     def unit_as(kind: Kind) -> Unit:
+        """Read the heading's brackets as a unit of this kind, or as no unit if they do not fit it."""
         try:
             return read_unit(written, Column("", kind, ""))
         except UnitError:
@@ -196,13 +230,17 @@ def _looks_like(text: str, cells: list[Cell], layout: Layout) -> Column | None:
         return first(Kind.RATE, None)
     largest, interval = max(figure_of(cell) or 0.0 for cell in cells), unit_as(Kind.INTERVAL)
     if RATE_WORDS.search(text) or (interval.measured and largest * interval.factor >= 1000):
-        is_interval = interval.measured or largest >= 100
-        return first(Kind.INTERVAL, "km" if interval.per == "km" else "hour") if is_interval else first(Kind.RATE, None)
+        if interval.measured or largest >= 100:
+            return first(Kind.INTERVAL, "km" if interval.per == "km" else "hour")
+        return first(Kind.RATE, None)
     return None
 
 
 def line_totals(layout: Layout, rows: Rows) -> dict[int, str]:
-    """The columns that are a price times a quantity in every row, each with that evidence."""
+    """Find the columns that equal a price times a quantity in each of the first 200 rows of a table of quotes.
+
+    Return the reason to leave out each such column, and its column of quantities, by column index.
+    """
     width = max((len(row) for _, row in rows), default=0)
     prices = [index for index, each in layout.numeric.items() if each.column.kind == Kind.MONEY and each.unit]
     unused = [index for index in range(min(width, 60)) if index not in layout.headings and index not in layout.answered]
@@ -210,11 +248,10 @@ def line_totals(layout: Layout, rows: Rows) -> dict[int, str]:
         return {}
 
     def figures(index: int) -> list[float]:
+        """Return a column's numbers, scaled by its heading if it is a price, with 0 for a cell that has no number."""
         unit = layout.headings[index].unit if index in prices else None
-        return [
-            (figure_of(row[index]) or 0.0) * (unit.factor if unit else 1) if index < len(row) else 0.0
-            for _, row in rows[:200]
-        ]
+        factor = unit.factor if unit else 1
+        return [(figure_of(row[index]) or 0.0) * factor if index < len(row) else 0.0 for _, row in rows[:200]]
 
     table, found = {index: figures(index) for index in prices + unused}, {}
     for count in (index for index in unused if max(table[index], default=0) > 1):
@@ -230,5 +267,5 @@ def line_totals(layout: Layout, rows: Rows) -> dict[int, str]:
 
 
 def is_about_equal(first: float, second: float) -> bool:
-    """As figures that were rounded for show."""
+    """Return whether two figures agree to within 0.1%, which allows for rounding."""
     return math.isclose(first, second, rel_tol=1e-3)

@@ -1,1 +1,1 @@
-"""One cell to one value: numbers, units, formats and currencies."""
+"""Reads the value of a single cell: its number, unit, number format and currency."""

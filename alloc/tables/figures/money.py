@@ -1,4 +1,4 @@
-"""Brings every amount into the study's currency."""
+"""Converts every amount of money into the study's currency."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -12,9 +12,11 @@ from alloc.tables.surroundings import Mention
 def convert_money(
     records: Iterable[Record], prices: Sequence[str], label: str, rates: Mapping[str, float], findings: Findings
 ) -> str:
-    """Replace each marked amount by a number, and return the currency's label.
+    """Replace each `Money` in the records by a number in the study's currency, and return that currency's label.
 
-    `prices` are the columns to which a currency named in or near a row applies.
+    `label` is the study's currency; if it is blank, a currency in the records that has no exchange rate is chosen.
+    `rates` are the exchange rates by currency. `prices` are the columns to which a currency named in or near a row
+    applies: an unmarked amount there is an error if only a foreign currency is named.
     """
     marked, doubted = [], []
     for record in records:
@@ -28,7 +30,8 @@ def convert_money(
     seen = [record.values[name].currency for record, name in marked] + [near[0].currency for *_, near in doubted]
     if not label:
         lone = [each for each in dict.fromkeys(seen) if not _candidates(each, rates)]
-        label = next((each for each in lone if each not in SHARED_SIGNS), lone[0] if lone else "")
+        codes = [each for each in lone if each not in SHARED_SIGNS]
+        label = next(iter(codes or lone), "")
     home = {currency_of(label) or label.upper(): 1.0}
     for record, name, mentions in doubted:
         if not any(_candidates(each.currency, home) for each in mentions):
@@ -50,6 +53,7 @@ def convert_money(
 
 
 def _candidates(currency: str, known: Mapping[str, float]) -> list[str]:
+    """Return the keys of `known` that a currency's code or sign could mean."""
     if currency in known:
         return [currency]
     if currency in SHARED_SIGNS:
@@ -58,6 +62,7 @@ def _candidates(currency: str, known: Mapping[str, float]) -> list[str]:
 
 
 def _apply_row_currency(record: Record, prices: Sequence[str], findings: Findings) -> None:
+    """Remove a record's `currency` value and mark its prices with it. Report a price in another currency."""
     if written := record.values.pop("currency", None):
         currency = currency_of(written) or written.upper()
         for name in filter(record.values.__contains__, prices):

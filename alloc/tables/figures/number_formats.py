@@ -1,4 +1,7 @@
-"""What a cell's number format says about its meaning. Every file format gives its formats as Excel's codes."""
+"""Reads the currency, percentage, unit and scale that a cell's number format shows.
+
+The reader of every file format gives number formats as Excel's codes.
+"""
 
 import re
 from functools import lru_cache
@@ -12,18 +15,20 @@ SCALED_SIGN = re.compile(r"(?<![^\W\d])[kKT][€£]|(?<=\[\$)[kKMT](€|£|EUR|U
 DIVIDING_COMMAS = re.compile(r"[0#],+(?![0#,])")
 
 
-class Shown(NamedTuple):
+class FormatMeaning(NamedTuple):
+    """The meaning that a number format adds to a number."""
+
     currency: str | None
     percent: bool
     unit: str
-    """Words that the format prints beside the number."""
+    """The words that the format prints beside the number."""
     divisor: float = 1.0
-    """What is shown is the value ÷ this."""
+    """The number by which the format divides the value for display: 1000 for each comma after the digits."""
 
 
 @lru_cache(maxsize=1024)
-def shown_by(number_format: str) -> Shown | None:
-    """None if the format says nothing."""
+def shown_by(number_format: str) -> FormatMeaning | None:
+    """Return the currency, percentage, unit and divisor that a number format shows, or None if it shows none."""
     for_positive = number_format.split(";")[0]
     digit_code = NOT_DIGIT_CODE.sub("", for_positive)
     words = "".join(quoted or escaped for quoted, escaped in LITERAL.findall(for_positive)).strip()
@@ -33,11 +38,12 @@ def shown_by(number_format: str) -> Shown | None:
     commas = DIVIDING_COMMAS.search(digit_code)
     is_unit = re.search(r"[^\W\d]|%", words) and not commas
     divisor = 1000.0 ** min(5, commas[0].count(",")) if commas else 1.0
-    shown = Shown(_currency(number_format), "%" in digit_code, words if is_unit else "", divisor)
-    return None if shown == Shown(None, False, "") else shown
+    shown = FormatMeaning(_currency(number_format), "%" in digit_code, words if is_unit else "", divisor)
+    return None if shown == FormatMeaning(None, False, "") else shown
 
 
 def _currency(number_format: str) -> str | None:
+    """Return the currency that a number format shows, or None if it shows none."""
     if tagged := re.search(r"\[\$([^\]-]+)", number_format):
         return currency_of(tagged[1]) or currency_of(tagged[1][1:]) or tagged[1]
     literal = re.sub(r'\[[^\]]*\]|[_*].|["\\]', "", number_format)

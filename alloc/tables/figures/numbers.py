@@ -1,4 +1,4 @@
-"""Numbers typed as text. What could mean two things is refused."""
+"""Parses numbers that are typed as text, and refuses any that could mean two things."""
 
 import math
 import re
@@ -8,6 +8,7 @@ from typing import NamedTuple
 from alloc.tables.figures.currencies import currency_of
 
 IN_A_STUDY = ", or in a study set decimal_mark"
+"""The end of the advice on an ambiguous number, kept apart so that it can be removed where there is no study."""
 SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 NUMBER = re.compile(
     r"(?P<sign>[-+])?\s*(?P<before>[^\d\s.,+\-(]{1,4}\.?(?=\s)|[^\d\s.,+\-(]{0,4})\s*(?P<late_sign>[-+])?"
@@ -19,31 +20,38 @@ NUMBER = re.compile(
 
 
 class NotANumber(ValueError):
-    """The message follows `lcc is "TBC"` and gives the remedy."""
+    """The error for text that is not a number. The message is worded to follow one such as `lcc is "TBC".`"""
 
 
 class Ambiguous(NotANumber):
-    """Text such as 1,234, whose decimal mark is not known."""
+    """The error for text such as 1,234 when the decimal mark is not known."""
 
 
-class Typed(NamedTuple):
+class ParsedNumber(NamedTuple):
+    """A number parsed from text, with the unit that was written beside it."""
+
     value: float
     unit: str
     """The text before and after the digits."""
     mark: str | None
-    """The decimal mark that this text proves."""
+    """The decimal mark that the text must be using, or None if the text does not show which."""
 
 
 def plain(text: str) -> str:
+    """Return text with single spaces, plain forms of digits, dashes and apostrophes, and superscripts after a ^."""
     text = unicodedata.normalize("NFKC", SUPERSCRIPT.sub(lambda power: "^" + power[0], text))
     return " ".join(text.translate({0x2212: "-", 0x2013: "-", 0x2019: "'"}).split())
 
 
-def parse_number(text: str, mark: str | None = None) -> Typed:
-    """`mark` is used only where the text itself leaves the decimal mark open."""
+def parse_number(text: str, mark: str | None = None) -> ParsedNumber:
+    """Parse text such as "€1.234,5" or "2e-6 per h", or raise NotANumber. A number in brackets is negative.
+
+    `mark` is the decimal mark to assume for text such as 1,234. If it is None, such text raises Ambiguous.
+    """
     text = re.sub(r"(?<=\d)[.,]-+$", "", plain(text).removeprefix("'"))
     bracketed = text[:1] == "(" and text[-1:] == ")"
-    match = NUMBER.fullmatch(text[1:-1].strip() if bracketed else text) if len(text) < 80 else None
+    unbracketed = text[1:-1].strip() if bracketed else text
+    match = NUMBER.fullmatch(unbracketed) if len(text) < 80 else None
     if not match or (match["sign"] and match["late_sign"]) or (match["after"] or " ")[0].isdigit():
         raise NotANumber("Enter a number.")
     digits = match["digits"]
@@ -53,7 +61,8 @@ def parse_number(text: str, mark: str | None = None) -> Typed:
         raise Ambiguous(
             f"It could mean {as_thousands} or {as_decimal}. Type {as_thousands} or {as_decimal}0{IN_A_STUDY}."
         )
-    whole, _, fraction = digits.partition((mark if proved == "?" else proved) or "_")
+    decimal_mark = mark if proved == "?" else proved
+    whole, _, fraction = digits.partition(decimal_mark or "_")  # "_" is never in the digits, so all are then whole
     if not re.fullmatch(r"\d*", fraction) or not re.fullmatch(
         r"\d*|[1-9]\d{0,2}(\D)(\d{3}\1)*\d{3}|[1-9]\d?,(\d\d,)+\d{3}", whole
     ):
@@ -65,10 +74,11 @@ def parse_number(text: str, mark: str | None = None) -> Typed:
     unit = f"{match['before']} {match['after'] or ''}".strip()
     if match["before"] and not currency_of(match["before"]):
         raise NotANumber("Enter a number.")
-    return Typed(-value if negative else value, unit, None if proved == "?" else proved)
+    return ParsedNumber(-value if negative else value, unit, None if proved == "?" else proved)
 
 
 def _decimal_mark(digits: str, has_exponent: bool) -> str | None:
+    """Return the decimal mark that the digits must be using, "?" if either is possible, or None if they have none."""
     marks = re.findall("[.,]", digits)
     if not marks:
         return None

@@ -1,4 +1,4 @@
-"""Units and scales, as written in a heading or after a number."""
+"""Reads units and scales, as they are written in a heading or after a number."""
 
 import re
 from dataclasses import dataclass
@@ -27,6 +27,7 @@ SCALES = {
     )
     for word in words.split()
 }
+"""The multiplier that each word for a scale stands for, in several languages."""
 MEASURES = {
     word: measure
     for words, measure in (
@@ -41,6 +42,7 @@ MEASURES = {
     )
     for word in words.split()
 }
+"""The base unit (hour, year or km) of each word for a time or a distance, and the word's size in that unit."""
 SHORT_FORMS = {
     "fpmh": "per million h",
     "fit": "per billion h",
@@ -53,6 +55,7 @@ SHORT_FORMS = {
 }
 _FILLERS = "in of x × 1 failure failures f train passenger operating each unit item repair fraction pv npv"
 FILLERS = frozenset([*_FILLERS.split(), "optional", "required", "net", "ht", "pc", "pcs", "piece", "op"])
+"""The words that may appear in a unit without changing its meaning."""
 TOKEN = re.compile(r"10\^-?\d{1,2}|1e[-+]?\d{1,2}|\d+(?:[,.]000)*s?|[^\W\d_]{0,2}\$|[^\W\d_]+|[^\s_,;:.*'()\[\]-]")
 RESPELT = (
     (re.compile(r"\bt(?=€|kr\b|euro\b)"), "k"),
@@ -61,14 +64,17 @@ RESPELT = (
     (re.compile(r"(?:[百백]?[万萬만]|[千仟천亿億])[元円원]"), r" \g<0> "),
     (re.compile(r"(?<![\w.])e-(?=\d)"), "1e-"),
 )
+"""The substitutions, as (pattern, replacement), that put local ways of writing a unit into a readable form."""
 
 
 class UnitError(ValueError):
-    pass
+    """The error for text that is not a unit, or is a unit that does not fit its column."""
 
 
 @dataclass
-class _Written:
+class _UnitParts:
+    """The parts of a unit as written. The fields that start with `per_` hold what follows "per" or "/"."""
+
     scale: float = 1.0
     per_scale: float = 1.0
     measure: tuple[str, float] | None = None
@@ -78,10 +84,12 @@ class _Written:
 
 
 class Unit(NamedTuple):
-    """`factor` turns the number as written into the column's own unit. `per` is hour, km or year for a rate."""
+    """The meaning of a unit for one column."""
 
     factor: float = 1.0
+    """The multiplier that turns the number as written into the column's own unit."""
     per: str | None = None
+    """The unit (hour, km or year) that a rate or a cost is per, or that an interval is in. None if there is none."""
     currency: str | None = None
     percent: bool = False
     measured: bool = False
@@ -89,6 +97,7 @@ class Unit(NamedTuple):
 
 
 def unit_tokens(text: str) -> list[str]:
+    """Split text into lower-case words, numbers and signs, with "/" and short forms such as fpmh spelt out."""
     text = re.sub(
         r"\b(h|hr|km)\s?\^?-1\b", r"per \1", plain(text).lower().replace("p.a", "pa").replace("per cent", "%")
     )
@@ -102,8 +111,10 @@ def unit_tokens(text: str) -> list[str]:
 
 
 def scale_and_currency(token: str) -> list[str]:
-    """The two parts of one word such as keur, teur, eurm or 千元. Empty if it is no such word."""
-    for cut in () if currency_of(token) else range(1, len(token)):
+    """Split a word such as keur, teur, eurm or 千元 into [scale, currency]. Return [] for any other word."""
+    if currency_of(token):
+        return []
+    for cut in range(1, len(token)):
         before, after = token[:cut], token[cut:]
         if (before in SCALES or (before == "t" and len(after) == 3)) and currency_of(after):
             return ["k" if before == "t" else before, after]
@@ -113,6 +124,7 @@ def scale_and_currency(token: str) -> list[str]:
 
 
 def scale_of(token: str) -> float | None:
+    """Return the multiplier that a token such as k, million, 1000 or 10^6 stands for, or None if it is no scale."""
     if power := re.fullmatch(r"(?:10\^|1e)([-+]?\d+)", token):
         return float(f"1e{power[1]}")
     if re.fullmatch(r"10{2,9}s?|10{0,2}([,.]000)+s?", token):
@@ -120,8 +132,9 @@ def scale_of(token: str) -> float | None:
     return SCALES.get(token)
 
 
-def _parse(text: str) -> _Written:
-    unit, below = _Written(), False
+def _parse(text: str) -> _UnitParts:
+    """Sort the tokens of a unit into its parts. Raise UnitError for a token that is unknown or conflicts."""
+    unit, below = _UnitParts(), False
     for token in unit_tokens(text):
         side = "per_" if below else ""
         if token == "per":
@@ -141,7 +154,7 @@ def _parse(text: str) -> _Written:
 
 @lru_cache(maxsize=4096)
 def read_unit(text: str, column: Column) -> Unit:
-    """What `text` means for this column. A unit that does not fit it is an error."""
+    """Return what the unit `text` means for a column. Raise UnitError if it is no unit, or does not fit the column."""
     unit, kind = _parse(text), column.kind
     if (unit.currency and kind != Kind.MONEY) or (unit.percent and kind not in (Kind.SHARE, Kind.NUMBER, Kind.RATE)):
         raise UnitError(text)
@@ -150,25 +163,27 @@ def read_unit(text: str, column: Column) -> Unit:
     if unit.per_scale != 1 or unit.per_measure not in (None, MEASURES.get(column.per or "")):
         raise UnitError(text)
     if kind != Kind.MONEY and unit.scale != 1 and {"m", "mm", "mn", "b", "mil"}.intersection(unit_tokens(text)):
-        raise UnitError(text)  # minutes, metres or miles as likely as millions
+        raise UnitError(text)  # outside money, "m" is as likely to be minutes, metres or miles as millions
     if unit.measure is None:
         return Unit(unit.scale / (100 if unit.percent else 1), column.per, unit.currency, unit.percent)
     dimension, size = unit.measure
     if kind == Kind.INTERVAL:
         return Unit(unit.scale * size, dimension, measured=True)
-    own = MEASURES.get(column.per or "" if kind == Kind.COUNT else kind)
+    own_unit_name = (column.per or "") if kind == Kind.COUNT else kind
+    own = MEASURES.get(own_unit_name)
     if own is None or own[0] != dimension or (size != 1 and column.counted_for not in text.lower()):
         raise UnitError(text)
     return Unit(unit.scale * (size / own[1]), measured=True)
 
 
-def _rate_unit(unit: _Written, column: Column, text: str) -> Unit:
+def _rate_unit(unit: _UnitParts, column: Column, text: str) -> Unit:
+    """Return what a unit means for a column of failure rates. Raise UnitError if it is ambiguous or does not fit."""
     # "Failure rate (×10^6)" is written both for values that were multiplied and for values that must be.
     if unit.measure or unit.scale > 1 or (unit.per_scale != 1 and not unit.per_measure):
         raise UnitError(text)
     share = 0.01 if unit.percent else 1.0
     if unit.per_measure is None:
-        if unit.percent and (not column.per or column.scale != 1):  # a percentage of what time?
+        if unit.percent and (not column.per or column.scale != 1):  # the column does not say per what time it is
             raise UnitError(text)
         return Unit(unit.scale * column.scale * share, column.per, percent=unit.percent)
     per, size = unit.per_measure

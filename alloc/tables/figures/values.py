@@ -11,7 +11,7 @@ from alloc.files.cells import Cell, Duration, Formatted, Unreadable, cell_text
 from alloc.study.settings import Rate
 from alloc.tables.columns import RATE_KINDS, Column, Kind
 from alloc.tables.figures.currencies import SHARED_SIGNS
-from alloc.tables.figures.number_formats import Shown, shown_by
+from alloc.tables.figures.number_formats import FormatMeaning, shown_by
 from alloc.tables.figures.numbers import NotANumber, parse_number, plain
 from alloc.tables.figures.units import MEASURES, Unit, UnitError, read_unit, scale_of, unit_tokens
 from alloc.tables.headers import squash
@@ -26,7 +26,7 @@ SMALLEST = 1e-100
 
 
 class CellError(ValueError):
-    """The message follows the column's name."""
+    """The error for a cell that its column cannot accept. The message is worded to follow the column's name."""
 
 
 class Money(NamedTuple):
@@ -37,7 +37,7 @@ class Money(NamedTuple):
 
 
 def proved_marks(cells: Iterable[Cell]) -> set[str]:
-    """The decimal marks that these cells prove."""
+    """Return the decimal marks that numbers typed as text in the cells must be using, as 1,5 must use a comma."""
     marks = set()
     for cell in cells:
         if type(cell) is str and ("." in cell or "," in cell):
@@ -49,7 +49,10 @@ def proved_marks(cells: Iterable[Cell]) -> set[str]:
 
 
 def figure_of(cell: Cell, mark: str | None = ".") -> float | None:
-    """The bare number in a cell, for weighing evidence. None if it has none."""
+    """Return the number in a cell without applying any unit or scale, or None if the cell has no number.
+
+    The result is for judging what a row or column is. `read_value` gives the value to compute with.
+    """
     value = cell.value if isinstance(cell, Formatted) else cell
     if type(value) is str and len(value) < 40 and any(character.isdigit() for character in value):
         with suppress(NotANumber):
@@ -59,6 +62,11 @@ def figure_of(cell: Cell, mark: str | None = ".") -> float | None:
 
 
 def read_value(cell: Cell, column: Column, unit: Unit, mark: str | None = None) -> Any:
+    """Return a cell's value as its column's kind requires, or raise CellError.
+
+    The value is text, a range, a number in the column's own unit, a `Rate`, or a `Money` if a currency is marked.
+    `unit` is the heading's unit, and `mark` is the decimal mark for text such as 1,234, if it is known.
+    """
     if type(cell) is Unreadable:
         raise CellError(f"{cell.reason}.")
     if column.kind == Kind.TEXT:
@@ -81,6 +89,11 @@ def read_value(cell: Cell, column: Column, unit: Unit, mark: str | None = None) 
 
 
 def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[float, Unit]:
+    """Return a cell's number with its scale applied, and the unit that holds for it.
+
+    The heading's `unit` is combined with any unit in the cell's text or number format. Raise CellError if the two
+    conflict, or the cell is not a number.
+    """
     shown = shown_by(cell.number_format) if isinstance(cell, Formatted) else None
     if isinstance(cell, Formatted) and not shown:
         cell = cell.value
@@ -113,7 +126,7 @@ def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[f
     currency = unit.currency if own.currency == "$" and unit.currency else own.currency or unit.currency
     if own.currency == "$" and currency not in ("$", *SHARED_SIGNS["$"]):
         raise CellError(f"is in $, but its heading says {currency}. Make them agree.")
-    if own.percent or own.measured:  # a complete unit of its own
+    if own.percent or own.measured:  # the cell has a complete unit, which replaces the heading's
         return _scaled(number, own.factor), own
     if own.factor == column.scale:
         return _scaled(number, unit.factor), unit._replace(currency=currency)
@@ -123,10 +136,13 @@ def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[f
     return _scaled(number, factor), unit._replace(currency=currency)
 
 
-def _percentage(cell: Cell, shown: Shown | None, mark: str | None) -> float | None:
-    """The fraction, if the cell is a percentage and says no more."""
+def _percentage(cell: Cell, shown: FormatMeaning | None, mark: str | None) -> float | None:
+    """Return a cell's value as a fraction if the cell is a percentage with no other unit, and otherwise None."""
     if shown:
-        return cell.value if shown.percent else cell.value / 100 if shown.unit == "%" else None
+        if shown.percent:
+            fraction: float = cell.value
+            return fraction
+        return cell.value / 100 if shown.unit == "%" else None
     if isinstance(cell, str) and cell.endswith("%"):
         with suppress(NotANumber):
             number, written, _ = parse_number(cell, mark)
@@ -135,6 +151,7 @@ def _percentage(cell: Cell, shown: Shown | None, mark: str | None) -> float | No
 
 
 def _rate_of_percentage(share: float, column: Column, unit: Unit) -> tuple[float, Unit]:
+    """Return the failure rate and unit for a cell such as 2%. Raise CellError unless the heading says per what."""
     if column.kind == Kind.INTERVAL:
         raise CellError("is a percentage. Enter a time or a distance.")
     if not unit.per or column.scale != 1:
@@ -144,7 +161,11 @@ def _rate_of_percentage(share: float, column: Column, unit: Unit) -> tuple[float
     return _scaled(share, unit.factor * 100 if unit.percent else unit.factor), unit
 
 
-def _shown_unit(shown: Shown, column: Column) -> Unit:
+def _shown_unit(shown: FormatMeaning, column: Column) -> Unit:
+    """Return the unit that a cell's number format shows.
+
+    Raise CellError for a percentage, scale or measure that does not fit the column. Other words are ignored.
+    """
     if shown.percent and column.kind not in (Kind.SHARE, Kind.NUMBER, Kind.AMOUNT):
         wanted = "an amount of money" if column.kind == Kind.MONEY else "a plain number"
         raise CellError(f"is shown as a percentage. Enter {wanted}.")
@@ -162,7 +183,10 @@ def _shown_unit(shown: Shown, column: Column) -> Unit:
 
 
 def _clock_seconds(cell: Cell, column: Column) -> float | None:
-    """A duration written 1:30:00, or held as a time."""
+    """Return the seconds in a cell that is written as 1:30:00 or stored as a time, or None for any other cell.
+
+    In a column of minutes, raise CellError for a time such as 5:30, which may have meant minutes and seconds.
+    """
     if isinstance(cell, str) and (parts := re.fullmatch(r"(\d{1,5}):([0-5]\d):([0-5]\d)", cell)):
         return float(3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3]))
     if not isinstance(cell, Duration):
@@ -173,12 +197,13 @@ def _clock_seconds(cell: Cell, column: Column) -> float | None:
 
 
 def _scaled(number: float, factor: float) -> float:
-    """Rounded so that 20.06 billion is the same number as 20,060,000,000."""
+    """Return number × factor, rounded to 15 digits so that 20.06 billion equals 20,060,000,000 exactly."""
     number = float(min(number, 1e300))
     return number if factor == 1 else float(f"{number * factor:.15g}")
 
 
 def _check_size(number: float, column: Column, cell: Cell) -> None:
+    """Raise CellError if a number is outside its column's range. `cell` is quoted in the message."""
     if SMALLEST < number <= (1 if column.kind == Kind.SHARE else column.most) and number >= column.least:
         return
     shown = cell_text(cell)[:60]
@@ -195,6 +220,7 @@ def _check_size(number: float, column: Column, cell: Cell) -> None:
 
 
 def _choice(cell: Cell, column: Column) -> str:
+    """Return the one of the column's choices that a cell names, or raise CellError."""
     key = squash(cell_text(cell))
     for choice in column.choices:
         if squash(choice) in (key, CHOICE_SYNONYMS.get(key)):
@@ -203,6 +229,7 @@ def _choice(cell: Cell, column: Column) -> str:
 
 
 def _range(cell: Cell, column: Column) -> range:
+    """Return the whole numbers that a cell such as 2 or "1 to 3" covers, or raise CellError."""
     if isinstance(cell, DATES):
         raise CellError('is a date: Excel turns 1-3 into one. Type it as "1 to 3".')
     match = RANGE.fullmatch(plain(cell_text(cell)))

@@ -1,1 +1,1 @@
-"""Published tables of trips."""
+"""Reads published counts of trips between stations, given as a matrix or as a list."""

@@ -21,27 +21,35 @@ from alloc.tables.trips.orientation import ORIGINS, orientation
 TOTALS = re.compile(
     rf"(?i)(grand )?totals? .*|entries|exits|boardings|alightings|all( stations)?|(?!suma$){TOTAL_LABEL.pattern[4:]}"
 )
-"""Suma is also a station, so only its sum can show it to be a total."""
+"""The label of a row or column of totals. "Suma" is left out, because it is also a station's name."""
 ROUGHLY = 0.1
+"""The relative tolerance for totals of counts that are coarsely rounded or partly withheld."""
 ROUNDING = 0.01
-SUMS = "it is the sum of the others"
+"""The relative tolerance for totals of counts that are rounded for display."""
+SUM_EVIDENCE = "it is the sum of the others"
 Labels = dict[int, str]
+"""The labels along one side of a matrix, by column index or by row number."""
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """`trips` is by origin and destination, and includes the diagonal."""
+    """The numbers of trips between stations."""
 
     stations: tuple[str, ...]
     trips: dict[tuple[str, str], float]
+    """The number of trips by (origin, destination), including those from a station to itself."""
     rows: str
+    """The meaning of the rows in the file: "origins" or "destinations"."""
 
     @property
     def total(self) -> float:
         return sum(self.trips.values())
 
     def corridor(self, stations: Iterable[str]) -> dict[tuple[str, str], float]:
-        """The trips between two different ones of these stations, under their names as given."""
+        """Return the trips between different stations among `stations`, under the names as the caller spells them.
+
+        Raise InputError for a station that is not in the matrix.
+        """
         names, given = Names(self.stations), {}
         for station in map(str.strip, stations):
             if (name := names.find(station)) is None:
@@ -52,8 +60,11 @@ class Matrix:
 
 
 @dataclass(frozen=True)
-class Frame:
-    """The header row, the column of labels, and the labels along each."""
+class MatrixFrame:
+    """The position of a matrix in its sheet.
+
+    `top` is the row that holds the column labels, `across`. `left` is the column that holds the row labels, `down`.
+    """
 
     top: int
     left: int
@@ -61,26 +72,31 @@ class Frame:
     down: Labels
 
 
-def find_matrix(grid: Grid) -> Frame | None:
-    """Blank rows and columns may lie between the labels."""
+def find_matrix(grid: Grid) -> MatrixFrame | None:
+    """Find the first row and column whose labels name mostly the same stations, or return None if there are none.
+
+    Blank rows and columns may lie between the labels.
+    """
     for top, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
         below = list(islice((number for number in grid.rows if number > top), 2 * len(row)))
         for left in range(min(len(row), 20)):
-            across = _to_totals((column, row[column]) for column in range(left + 1, len(row)))
-            down = _to_totals((number, grid.at(number, left)) for number in below)
+            across = _labels_up_to_totals((column, row[column]) for column in range(left + 1, len(row)))
+            down = _labels_up_to_totals((number, grid.at(number, left)) for number in below)
             shared = _stations(across) & _stations(down)
             if len(shared) >= max(2, 0.6 * len(_stations(across))):
                 notes = [at for at in down if all(grid.at(at, column) is None for column in across)]
                 kept = {at: name for at, name in down.items() if name_key(name) in shared or at not in notes}
-                return Frame(top, left, across, kept)
+                return MatrixFrame(top, left, across, kept)
     return None
 
 
 def _stations(labels: Labels) -> set[str]:
+    """Return the labels that are not those of totals, as keys for comparing names."""
     return {name_key(name) for name in labels.values() if not TOTALS.fullmatch(name)}
 
 
-def _to_totals(cells: Iterable[tuple[int, Cell]]) -> Labels:
+def _labels_up_to_totals(cells: Iterable[tuple[int, Cell]]) -> Labels:
+    """Return the labels by position, up to and including the first label of totals that follows another label."""
     labels: Labels = {}
     for at, cell in cells:
         if name := cell_text(cell):
@@ -90,7 +106,11 @@ def _to_totals(cells: Iterable[tuple[int, Cell]]) -> Labels:
     return labels
 
 
-def read_matrix(reader: Reader, grid: Grid, frame: Frame, counted: Column, rows_are: str | None) -> Matrix:
+def read_matrix(reader: Reader, grid: Grid, frame: MatrixFrame, counted: Column, rows_are: str | None) -> Matrix:
+    """Read the trips of the matrix at `frame`, leaving out its totals, and report any problems to `reader`.
+
+    `counted` specifies the cells' values. `rows_are` is "origins" or "destinations" if the user has said, else None.
+    """
     origin, left = grid.origin(frame.top), frame.left
     proved = proved_marks(grid.at(row, column) for row in frame.down for column in frame.across)
     mark = reader.settle(proved, proved) or _mark_by_totals(reader, grid, frame)
@@ -127,7 +147,7 @@ def read_matrix(reader: Reader, grid: Grid, frame: Frame, counted: Column, rows_
         if number > max([*frame.down, *total_rows]) and len(figures) > 1:
             message = "Only the first matrix on a sheet is read. For demand by period, use a list or demand_factor."
             reader.findings.warn(grid.origin(number), left, message)
-    question_scales(reader, grid, {frame.top, *frame.down})
+    ask_about_scales(reader, grid, {frame.top, *frame.down})
     if any(_is_percentage(grid.at(row, column)) for row, column in product(down, across)):
         reader.findings.ask(origin, left, "The matrix holds percentages, which are read as trips. Give the counts.")
     read_as = f"matrix of {matrix.total:,.3f} trips; rows are {rows_are}"
@@ -135,10 +155,12 @@ def read_matrix(reader: Reader, grid: Grid, frame: Frame, counted: Column, rows_
     return matrix
 
 
-def question_scales(reader: Reader, grid: Grid, rows_of_figures: Container[int]) -> None:
-    """A title or a note such as "Trips in thousands"."""
+def ask_about_scales(reader: Reader, grid: Grid, rows_of_figures: Container[int]) -> None:
+    """Raise a question about each title or note that states a scale, such as "Trips in thousands"."""
     for number, row in grid.rows.items():
-        for column, cell in enumerate(row) if number not in rows_of_figures else ():
+        if number in rows_of_figures:
+            continue
+        for column, cell in enumerate(row):
             if type(cell) is str and figure_of(cell) is None and (scale := stated_scale(cell)):
                 message = f'This speaks of "{scale}", but the trips are read as they stand. If it applies, scale them.'
                 reader.findings.ask(grid.origin(number), column, message)
@@ -149,11 +171,12 @@ def _is_percentage(cell: Cell) -> bool:
 
 
 def _is_crossed_out(cell: Cell, start: str, end: str) -> bool:
-    """A mark such as x, for the trips from a station to itself."""
+    """Return whether a cell holds only a mark, such as x, for the trips from a station to itself."""
     return type(cell) is str and name_key(start) == name_key(end) and not any(map(str.isdigit, cell))
 
 
 def _check_stations(reader: Reader, origin: Origin, left: int, across: Labels, down: Labels) -> None:
+    """Report each station that is listed twice, or on only one side of the matrix."""
     for labels in (across, down):
         for key, times in Counter(map(name_key, labels.values())).items():
             if times > 1:
@@ -164,16 +187,17 @@ def _check_stations(reader: Reader, origin: Origin, left: int, across: Labels, d
 
 
 def _count(cell: Cell, counted: Column, mark: str | None) -> float:
+    """Return the number of trips in a cell. A blank or a dash is 0."""
     return 0.0 if cell in (None, "-", "–", "—") else float(read_value(cell, counted, Unit(), mark))
 
 
-def _totals(grid: Grid, frame: Frame, mark: str) -> tuple[dict[int, str], dict[int, str]]:
-    """The columns and the rows of totals, each with its evidence. They stand first, last, or unlabelled after."""
+def _totals(grid: Grid, frame: MatrixFrame, mark: str) -> tuple[dict[int, str], dict[int, str]]:
+    """Return the columns of totals by index and the rows of totals by number, each with the evidence for it."""
     columns = _lines_of_totals(frame.across, frame.down, lambda column, row: figure_of(grid.at(row, column), mark))
     rows = _lines_of_totals(frame.down, frame.across, lambda row, column: figure_of(grid.at(row, column), mark))
 
     def confirmed(lines: dict[int, str], own: Labels, crossing: dict[int, str], other: Labels) -> dict[int, str]:
-        """A name on both sides is a station, unless it is a total on both."""
+        """Return the totals in `lines`, without any whose label is a station's on the `other` side of the matrix."""
         stations = _stations({at: name for at, name in other.items() if at not in crossing})
         return {at: evidence for at, evidence in lines.items() if name_key(own.get(at, "")) not in stations}
 
@@ -181,6 +205,11 @@ def _totals(grid: Grid, frame: Frame, mark: str) -> tuple[dict[int, str], dict[i
 
 
 def _lines_of_totals(lines: Labels, crossing: Labels, figure: Callable[[int, int], float | None]) -> dict[int, str]:
+    """Return the evidence for each line (row or column) along one side of a matrix that is a total, by position.
+
+    A total is known by its label, or by its sums if it stands first, last or unlabelled after the last. `crossing` are
+    the labels of the other side, and `figure(line, crossing line)` gives a cell's number.
+    """
     found = {at: "its label" for at, name in lines.items() if TOTALS.fullmatch(name)}
     for line in (max(lines) + 1, max(lines), min(lines)):
         others = lines.keys() - {line} - found.keys()
@@ -188,25 +217,28 @@ def _lines_of_totals(lines: Labels, crossing: Labels, figure: Callable[[int, int
         is_filled = len(others) > 1 and len(stated) > 1 and 2 * len(stated) > len(crossing) and any(stated.values())
         added = {at: sum(figure(other, at) or 0.0 for other in others) for at in stated}
         if is_filled and all(adds_up(stated[at], added[at], ROUNDING) for at in stated if added[at] or at in crossing):
-            found[line] = SUMS
+            found[line] = SUM_EVIDENCE
         elif line not in found and len(others) > 2 and len(stated) > 3 and _are_roughly_sums(stated, added):
             found[line] = "it is about the sum of the others"
     return found
 
 
 def _are_roughly_sums(stated: dict[int, float], added: dict[int, float]) -> bool:
-    """As where the counts are rounded, or the small ones withheld. The largest must be the grand total."""
+    """Return whether `stated` totals are near the `added` ones, as when counts are rounded or small ones withheld.
+
+    The largest stated figure must be the grand total of the others.
+    """
     *parts, grand = sorted(stated.values())
     are_near = all(added[at] <= (1 + ROUGHLY) * stated[at] for at in stated)
     are_near = are_near and adds_up(sum(stated.values()), sum(added.values()), ROUGHLY)
     return grand > 0 and are_near and adds_up(grand, sum(parts), ROUGHLY)
 
 
-def _mark_by_totals(reader: Reader, grid: Grid, frame: Frame) -> str | None:
-    """The decimal mark under which the totals add up, if only one does."""
+def _mark_by_totals(reader: Reader, grid: Grid, frame: MatrixFrame) -> str | None:
+    """Return the decimal mark under which more of the matrix's totals add up, or None if the marks do equally well."""
     if not any(type(grid.at(row, column)) is str for row in frame.down for column in frame.across):
         return None
-    added = {mark: sum(SUMS in lines.values() for lines in _totals(grid, frame, mark)) for mark in ".,"}
+    added = {mark: sum(SUM_EVIDENCE in lines.values() for lines in _totals(grid, frame, mark)) for mark in ".,"}
     if added["."] == added[","]:
         return None
     mark = max(added, key=added.__getitem__)
