@@ -11,6 +11,7 @@ from alloc.tables.columns import Column, Kind
 from alloc.tables.figures.units import Unit
 from alloc.tables.figures.values import CellError, read_value
 from alloc.tables.logs.delays import Delays, Rows, delays_between, delays_in_column, units_row
+from alloc.tables.logs.incident_filter import IncidentFilter
 from alloc.tables.logs.layout import (
     LogLayout,
     find_log,
@@ -19,7 +20,6 @@ from alloc.tables.logs.layout import (
     question_unused_charges,
     question_unused_columns,
 )
-from alloc.tables.logs.sieve import Sieve
 from alloc.tables.reader import Reader
 from alloc.tables.totals import TOTAL_LABEL
 
@@ -65,7 +65,7 @@ def read_log(
     if delays is None:
         kept, delays = _without_totals(reader, grid, layout, rows, components or Names()), Delays()
     else:
-        kept = Sieve(reader, grid, layout, rows, delays, components or Names()).incidents()
+        kept = IncidentFilter(reader, grid, layout, rows, delays, components or Names()).incidents()
     question_unused_columns(grid, layout, list(kept.values()), reader.findings)
     if components is not None and "chargeable" not in headings:
         question_unused_charges(grid, layout, list(kept.values()), reader.findings)

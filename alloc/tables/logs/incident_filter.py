@@ -28,7 +28,7 @@ class _Skip(NamedTuple):
     question: str = ""
 
 
-class Sieve:
+class IncidentFilter:
     """A row is judged by its date, by its sum, and by how few of its cells are filled.
 
     One whose cause is among the `known` is an incident, unless it sums that cause or calls itself a total.
