@@ -8,19 +8,19 @@ from os import PathLike
 from pathlib import Path
 
 from alloc.api.arguments import check_choice, check_confidence, check_positive
-from alloc.api.records import DELAY_UNITS, log_headings, log_paths
+from alloc.api.records import log_paths
 from alloc.api.shared import GivenPlan, plan_to_assess, priced_menu
 from alloc.control import Progress, quiet
 from alloc.results.contract import Apportionment, Tracking
 from alloc.results.inputs import Incident
-from alloc.sheets.incidents import CodeMap, read_incidents
-from alloc.sheets.spec import HEADED_TABLES
+from alloc.sheets.incidents import read_incidents, with_codes_mapped
+from alloc.sheets.logs import log_inputs
 from alloc.sheets.study_reader import load_study
 from alloc.study.names import Names
 from alloc.study.overrides import with_overrides
 from alloc.study.problems import Findings, InputError, Origin
 from alloc.study.types import FilePath, Study
-from alloc.tables.finding import inputs_for
+from alloc.tables.logs.options import LogOptions
 from alloc.tables.reader import Reader
 
 MISSPELT_WITHIN = 0.85
@@ -85,21 +85,28 @@ def track(
     check_confidence(confidence)
     if confidence < 0.5:
         raise InputError(f"confidence is {confidence:g}. It must be at least 50%, and is usually 90%.")
-    check_choice("delay_unit", delay_unit, DELAY_UNITS)
-    date = None if date == start else date  # the start gives the date by itself
-    headings = log_headings(
-        cause=cause, date=date, chargeable=chargeable, delay=delay, start=start, end=end, count=count, id=id
+    options = LogOptions(
+        cause=cause,
+        date=date,
+        chargeable=chargeable,
+        delay=delay,
+        start=start,
+        end=end,
+        count=count,
+        id=id,
+        delay_unit=delay_unit,
+        sheets=sheets,
+        code_map=code_map,
+        encoding=study.encoding,
     )
     menu = priced_menu(study, settings, progress)
     award, of_plan = plan_to_assess(menu, plan, model, progress)
     if plan is None and len(menu.entries) > len(study.components):
         of_plan = (NO_PLAN, *of_plan)
     paths = log_paths(logs)
-    reader = Reader()
-    inputs = inputs_for(HEADED_TABLES, study.encoding)
-    log = read_incidents(reader, inputs, paths, headings, delay_unit, sheets, Names(study.components))
-    if code_map is not None:
-        log = CodeMap(reader, inputs, Path(code_map)).apply(log, Names(study.components))
+    reader, inputs, components = Reader(), log_inputs(options), Names(study.components)
+    log = read_incidents(reader, inputs, paths, options, components)
+    log = with_codes_mapped(reader, inputs, log, options, components)
     log = _of_components(study, log, Origin(", ".join(path.name for path in paths)), reader.findings)
     found = track_log(award, log, hours, confidence)
     warnings = (*reader.findings.warnings, *of_plan, *found.warnings)

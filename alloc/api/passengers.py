@@ -13,6 +13,7 @@ from alloc.results.operations import Monitoring, Simulation
 from alloc.sheets.logs import read_failure_log
 from alloc.study.problems import InputError
 from alloc.study.types import FilePath, Study
+from alloc.tables.logs.options import LogOptions
 
 
 def delay(
@@ -53,8 +54,9 @@ def monitor(
     """Score a log of failures over so many operating hours. En-route `penalties` are "average" or by "location"."""
     check_positive(hours=hours)
     check_choice("penalties", penalties, ("average", "location"))
+    options = LogOptions(encoding=study.encoding)
     assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
-    failures, reader = read_failure_log(Path(log), delay_model(assessed).line, study.encoding)
+    failures, reader = read_failure_log(Path(log), delay_model(assessed).line, options)
     found = score_log(assessed, failures, hours, averaged=penalties == "average")
     if found.compliant is None:
         warnings += ("No passenger limit is set, so there is nothing to judge the log by.",)

@@ -8,15 +8,13 @@ from alloc.api.arguments import check_choice, check_confidence, check_positive
 from alloc.control import Progress, quiet
 from alloc.files.paths import as_paths
 from alloc.results.inputs import Calibration, Demand, Trips
-from alloc.sheets.incidents import CodeMap, read_incidents
-from alloc.sheets.spec import HEADED_TABLES
+from alloc.sheets.incidents import read_incidents, with_codes_mapped
+from alloc.sheets.logs import log_inputs
 from alloc.sheets.trips import read_published_trips
 from alloc.study.problems import InputError
 from alloc.study.types import FilePath
-from alloc.tables.finding import inputs_for
+from alloc.tables.logs.options import LogOptions
 from alloc.tables.reader import Reader
-
-DELAY_UNITS = ("minutes", "seconds", "hours", "h:mm", "mm:ss")
 
 
 def calibrate(
@@ -50,18 +48,26 @@ def calibrate(
         raise InputError("Give the exposure as --hours (with any --items) or as --km.")
     check_positive(hours=hours, km=km, items=items)
     check_confidence(confidence)
-    check_choice("delay_unit", delay_unit, DELAY_UNITS)
-    if bool(delay) == bool(start or end) or (start and delay_unit):
-        raise InputError("Give the delay as --delay (with any --delay-unit), or as --start and --end.")
-    headings = log_headings(cause=cause, delay=delay, start=start, end=end, count=count, id=id)
+    options = LogOptions(
+        cause=cause,
+        delay=delay,
+        start=start,
+        end=end,
+        count=count,
+        id=id,
+        delay_unit=delay_unit,
+        sheets=sheets,
+        code_map=code_map,
+        encoding=encoding,
+        needs_delay=True,
+    )
     (progress or quiet)("Reading the log", 0, None)
-    reader, inputs = Reader(), inputs_for(HEADED_TABLES, encoding)
-    incidents = read_incidents(reader, inputs, log_paths(logs), headings, delay_unit, sheets)
+    reader, inputs = Reader(), log_inputs(options)
+    incidents = read_incidents(reader, inputs, log_paths(logs), options)
     incidents = [each for each in incidents if each.minutes is None or each.minutes >= min_delay * each.number]
     if not incidents:
         raise InputError("The log has no incident to count.")
-    if code_map is not None:
-        incidents = CodeMap(reader, inputs, Path(code_map)).apply(incidents)
+    incidents = with_codes_mapped(reader, inputs, incidents, options)
     exposure, per = (km, "km") if km else ((hours or 0.0) * items, "hour")
     found = calibration(incidents, exposure, per, confidence)
     return replace(found, warnings=reader.findings.warnings, readings=tuple(reader.readings))
@@ -72,17 +78,6 @@ def log_paths(logs: FilePath | Iterable[FilePath]) -> list[Path]:
     if not paths:
         raise InputError("Give at least one log.")
     return paths
-
-
-def log_headings(**by_role: str | None) -> dict[str, str]:
-    """Those that are given, if they can be used together."""
-    headings = {role: heading for role, heading in by_role.items() if heading is not None}
-    timing = headings.keys() & {"delay", "start", "end"}
-    if timing not in (set(), {"delay"}, {"start", "end"}):
-        raise InputError("Give the delay as --delay (with any --delay-unit), or as --start and --end.")
-    if headings.keys() >= {"count", "id"}:
-        raise InputError("Give --count where a row has several incidents, or --id where an incident has several rows.")
-    return headings
 
 
 def demand(

@@ -1,7 +1,7 @@
 """Reads an operator's incidents, and the names of their codes."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from alloc.study.problems import InputError, Origin
 from alloc.tables.finding import adjacent_pairs, sheet_called
 from alloc.tables.logs.layout import first_texts
 from alloc.tables.logs.marks import charges_of, dates_of
+from alloc.tables.logs.options import LogOptions
 from alloc.tables.logs.rows import LogRow, read_log
 from alloc.tables.reader import Reader
 from alloc.tables.totals import adds_up
@@ -21,24 +22,18 @@ Logs = dict[tuple[Path, str], list[LogRow]]
 
 
 def read_incidents(
-    reader: Reader,
-    inputs: Inputs,
-    paths: Sequence[Path],
-    headings: Mapping[str, str],
-    unit: str | None,
-    sheets: Sequence[str],
-    components: Names | None = None,
+    reader: Reader, inputs: Inputs, paths: Sequence[Path], options: LogOptions, components: Names | None = None
 ) -> list[Incident]:
-    """From the `sheets`, or else every sheet that has the columns.
+    """Read the incidents in the logs at `paths`, with their causes as written. Raise InputError if any is faulty.
 
-    `headings` are by role, as in LogLayout. `components` are given for a log of a study's own.
+    `components` are given when the log is of a study's own components. Only then are the incidents dated.
     """
     logs: Logs = {}
     for path in {path.resolve(): path for path in paths}.values():
-        logs |= _read_file(reader, inputs, path, headings, components, unit, sheets)
+        logs |= _read_file(reader, inputs, path, options, components)
     reader.findings.raise_errors()
     logs = {key: rows for key, rows in logs.items() if rows}
-    if not sheets:
+    if not options.sheets:
         logs = _without_summaries(reader, logs)
     incidents, causes = [], Names()
     _question_shared_ids(reader, logs.values())
@@ -62,28 +57,20 @@ def _note_totals(reader: Reader, rows: list[LogRow], merged: list[LogRow]) -> No
     reader.note(_sheet_of(rows), None, counted(len(rows), "row"), read_as, "the sheet has the columns")
 
 
-def _read_file(
-    reader: Reader,
-    inputs: Inputs,
-    path: Path,
-    headings: Mapping[str, str],
-    components: Names | None,
-    unit: str | None,
-    sheets: Sequence[str],
-) -> Logs:
+def _read_file(reader: Reader, inputs: Inputs, path: Path, options: LogOptions, components: Names | None) -> Logs:
     book, logs, seen = inputs.open(path), Logs(), list[str]()
-    for name in dict.fromkeys(sheet_called(book, wanted, path) for wanted in sheets) or list(book):
+    for name in dict.fromkeys(sheet_called(book, wanted, path) for wanted in options.sheets) or list(book):
         grid = book[name]()
-        if (rows := read_log(reader, grid, headings, unit, components)) is not None:
+        if (rows := read_log(reader, grid, options, components)) is not None:
             logs[path, name] = rows
         elif grid.rows:
             seen += first_texts(grid)
             reader.note(grid.origin(), None, name, "sheet not used", "it lacks the columns")
             reader.findings.warn(grid.origin(), None, "The sheet lacks the columns and is left out.")
     if not logs:
-        wanted = " and ".join(f'"{heading}"' for heading in headings.values())
+        wanted = " and ".join(f'"{heading}"' for heading in options.headings.values())
         message = f"No sheet has the columns {wanted}. The first cells are: {', '.join(seen[:20]) or 'empty'}."
-        if components is not None and len(headings) == 1:
+        if components is not None and len(options.headings) == 1:
             message += " Name the column of components with --cause."
         reader.findings.error(Origin(shown_name(path)), None, message)
     return logs
@@ -170,6 +157,15 @@ def _question_shared_ids(reader: Reader, logs: Iterable[list[LogRow]]) -> None:
         if again := next((row for row in rows if row.id in seen), None):
             reader.findings.ask(again.origin, "id", "This id is on another sheet too, and counts once on each.")
         seen.update(row.id for row in rows if row.id)
+
+
+def with_codes_mapped(
+    reader: Reader, inputs: Inputs, incidents: list[Incident], options: LogOptions, components: Names | None = None
+) -> list[Incident]:
+    """Return the incidents with each code replaced by its name, or unchanged if the options give no code map."""
+    if options.code_map is None:
+        return incidents
+    return CodeMap(reader, inputs, Path(options.code_map)).apply(incidents, components)
 
 
 class CodeMap:

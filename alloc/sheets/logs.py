@@ -2,16 +2,23 @@
 
 from pathlib import Path
 
+from alloc.files.opening import Inputs
 from alloc.sheets.modes_sheet import Places, read_failure
 from alloc.sheets.spec import FAILURE_LOG, HEADED_TABLES
 from alloc.tables.finding import inputs_for, sheet_for
+from alloc.tables.logs.options import LogOptions
 from alloc.tables.reader import Reader
 from reliability.delay import Failure, Line
 
 
-def read_failure_log(path: Path, line: Line, encoding: str | None) -> tuple[list[tuple[Failure, float]], Reader]:
+def log_inputs(options: LogOptions) -> Inputs:
+    """Return the opener of files for a command that reads a log."""
+    return inputs_for(HEADED_TABLES, options.encoding)
+
+
+def read_failure_log(path: Path, line: Line, options: LogOptions) -> tuple[list[tuple[Failure, float]], Reader]:
     reader, places, log = Reader(), Places(line), []
-    sheet = sheet_for(inputs_for(HEADED_TABLES, encoding).open(path), FAILURE_LOG)
+    sheet = sheet_for(log_inputs(options).open(path), FAILURE_LOG)
     for record in reader.records(sheet, FAILURE_LOG) or []:
         if record.values.get("shunt") == "yes" and record.values.setdefault("effect", "closure") != "closure":
             reader.findings.error(record.origin, "shunt", "A shunt is a closure, but effect says otherwise. Keep one.")

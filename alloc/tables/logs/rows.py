@@ -20,6 +20,7 @@ from alloc.tables.logs.layout import (
     question_unused_charges,
     question_unused_columns,
 )
+from alloc.tables.logs.options import LogOptions
 from alloc.tables.reader import Reader
 from alloc.tables.totals import TOTAL_LABEL
 
@@ -45,13 +46,12 @@ class LogRow(NamedTuple):
         return cell_text(self.cell("chargeable")).casefold()
 
 
-def read_log(
-    reader: Reader, grid: Grid, wanted: Mapping[str, str], unit: str | None, components: Names | None = None
-) -> list[LogRow] | None:
-    """None if the sheet lacks the columns. `wanted` gives the heading for each role of LogLayout.
+def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names | None = None) -> list[LogRow] | None:
+    """None if the sheet lacks the columns.
 
     A log of a study's `components` may also have the usual columns, and a row that names one is no note.
     """
+    wanted = options.headings
     headings = wanted if components is None else _with_usual_columns(grid, wanted)
     layout = find_log(grid, headings, reader.findings)
     if layout is None:
@@ -61,7 +61,7 @@ def read_log(
         reader.note(grid.origin(layout.row), layout.columns[role], layout.heading(role), role, evidence)
     last_heading = layout.row + 1 if units_row(grid, layout) else layout.row
     rows = {number: row for number, row in grid.rows.items() if number > last_heading and not layout.is_repeated(row)}
-    delays = _delays(reader, grid, layout, rows, unit)
+    delays = _delays(reader, grid, layout, rows, options.delay_unit)
     if delays is None:
         kept, delays = _without_totals(reader, grid, layout, rows, components or Names()), Delays()
     else:

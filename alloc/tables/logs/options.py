@@ -1,0 +1,70 @@
+"""The options that say how to read a log.
+
+`calibrate`, `track` and `monitor` each build one `LogOptions` from their arguments, and the readers take it whole.
+A new option is therefore a field here, with any check on it, and no reader's signature changes.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from alloc.study.problems import InputError
+from alloc.study.types import FilePath
+
+DELAY_UNITS = ("minutes", "seconds", "hours", "h:mm", "mm:ss")
+ROLES = ("cause", "date", "chargeable", "delay", "start", "end", "count", "id")
+"""The parts that a column can play in a log. Each is also the field of `LogOptions` that holds the column's heading."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogOptions:
+    """The user's choices on how to read a log. Making one raises InputError if the choices cannot be used together.
+
+    The fields from `cause` to `id` are headings of columns, each None if the user named no such column.
+    """
+
+    cause: str | None = None
+    date: str | None = None
+    chargeable: str | None = None
+    delay: str | None = None
+    start: str | None = None
+    end: str | None = None
+    count: str | None = None
+    id: str | None = None
+    delay_unit: str | None = None
+    """The unit of the delays, one of `DELAY_UNITS`, or None to infer the unit from the sheet."""
+    sheets: Sequence[str] = ()
+    """The names of the sheets to read. If there are none, every sheet that has the columns is read."""
+    code_map: FilePath | None = None
+    """A file that gives the name for each code in the column of causes, or None to keep the causes as written."""
+    encoding: str | None = None
+    """The code page of text files that are not Unicode, or None to detect the code page."""
+    needs_delay: bool = False
+    """Whether the command needs delays, so that either `delay`, or `start` and `end`, must be given."""
+
+    def __post_init__(self) -> None:
+        if self.delay_unit is not None and self.delay_unit not in DELAY_UNITS:
+            raise InputError(f'delay_unit is "{self.delay_unit}". Choose from: {", ".join(DELAY_UNITS)}.')
+        if not self._has_usable_timing():
+            raise InputError("Give the delay as --delay (with any --delay-unit), or as --start and --end.")
+        if self.count is not None and self.id is not None:
+            raise InputError(
+                "Give --count where a row has several incidents, or --id where an incident has several rows."
+            )
+
+    @property
+    def headings(self) -> dict[str, str]:
+        """The headings that the user named, by role."""
+        named = {role: heading for role in ROLES if (heading := getattr(self, role)) is not None}
+        if self.date == self.start:  # the start gives the date by itself, and one column cannot have two roles
+            named.pop("date", None)
+        return named
+
+    def _has_usable_timing(self) -> bool:
+        """Return whether the delay is given in just one way, or is neither given nor needed."""
+        timing = self.headings.keys() & {"delay", "start", "end"}
+        if timing not in (set(), {"delay"}, {"start", "end"}):
+            return False
+        if not self.needs_delay:
+            return True
+        has_needless_unit = self.start and self.delay_unit
+        return bool(self.delay or self.start or self.end) and not has_needless_unit
