@@ -1,4 +1,4 @@
-"""Reads an operator's incidents, and the names of their codes."""
+"""Reads an operator's incident logs, and the file that gives the names for their codes."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -10,15 +10,17 @@ from alloc.results.inputs import Incident
 from alloc.study.names import Names, counted, name_key
 from alloc.study.problems import InputError, Origin
 from alloc.tables.finding import adjacent_pairs, sheet_called
+from alloc.tables.logs.dates_and_charges import charges_of, dates_of
 from alloc.tables.logs.layout import first_texts
-from alloc.tables.logs.marks import charges_of, dates_of
 from alloc.tables.logs.options import LogOptions
 from alloc.tables.logs.rows import LogRow, read_log
 from alloc.tables.reader import Reader
 from alloc.tables.totals import adds_up
 
 NO_CAUSE = "(no cause given)"
+MOST_SHEETS_COMPARED = 100
 Logs = dict[tuple[Path, str], list[LogRow]]
+"""The incident rows of each sheet, by the file's path and the sheet's name."""
 
 
 def read_incidents(
@@ -34,23 +36,26 @@ def read_incidents(
     reader.findings.raise_errors()
     logs = {key: rows for key, rows in logs.items() if rows}
     if not options.sheets:
-        logs = _without_summaries(reader, logs)
+        if 1 < len(logs) <= MOST_SHEETS_COMPARED:
+            logs = _without_summaries(reader, logs)
+        _question_shared_rows(reader, logs)
     incidents, causes = [], Names()
     _question_shared_ids(reader, logs.values())
     for rows in logs.values():
         merged = _merged_by_id(reader, rows)
         _note_totals(reader, rows, merged)
         dates = [None] * len(merged) if components is None else dates_of(merged, reader.findings)
-        marks = zip(merged, dates, charges_of(merged, reader.findings), strict=True)
+        described = zip(merged, dates, charges_of(merged, reader.findings), strict=True)
         incidents += [
             Incident(causes.add(row.cause or NO_CAUSE), row.minutes, row.incidents, day, is_chargeable)
-            for row, day, is_chargeable in marks
+            for row, day, is_chargeable in described
         ]
     reader.findings.raise_errors()
     return [incident for incident in incidents if incident.number]
 
 
 def _note_totals(reader: Reader, rows: list[LogRow], merged: list[LogRow]) -> None:
+    """Note how many incidents and minutes a sheet was read as, so that the user can check the totals."""
     read_as = counted(sum(row.incidents for row in merged), "incident")
     if rows[0].origin.columns.keys() & {"delay", "start"}:
         read_as += f", {sum(row.minutes or 0.0 for row in merged):,.10g} minutes"
@@ -58,6 +63,7 @@ def _note_totals(reader: Reader, rows: list[LogRow], merged: list[LogRow]) -> No
 
 
 def _read_file(reader: Reader, inputs: Inputs, path: Path, options: LogOptions, components: Names | None) -> Logs:
+    """Read the chosen sheets of one file, or else all its sheets, and report an error if none has the columns."""
     book, logs, seen = inputs.open(path), Logs(), list[str]()
     for name in dict.fromkeys(sheet_called(book, wanted, path) for wanted in options.sheets) or list(book):
         grid = book[name]()
@@ -89,10 +95,13 @@ def _minutes_by_cause(rows: Iterable[LogRow]) -> dict[str, float]:
 
 
 def _without_summaries(reader: Reader, logs: Logs) -> Logs:
-    """A sheet that adds up to what the others do, cause by cause, tells of the same incidents again."""
+    """Return the logs without any sheet that repeats the others or sums them by cause.
+
+    Such a sheet would count the same incidents twice. A sheet that only looks like a summary is kept, with a question.
+    """
     kept = dict(logs)
-    last_first = list(reversed(logs))
-    for key in sorted(last_first, key=lambda key: len(logs[key])) if 1 < len(logs) <= 100 else ():
+    last_first = list(reversed(logs))  # of two identical sheets, the later is left out
+    for key in sorted(last_first, key=lambda key: len(logs[key])):
         rows, others = logs[key], [each for other, each in kept.items() if other != key]
         together = [row for each in others for row in each]
         if others and any(_repeats(rows, each) for each in [together, *others]):
@@ -103,14 +112,19 @@ def _without_summaries(reader: Reader, logs: Logs) -> Logs:
         elif others and _is_like_a_summary(rows, together):
             message = "This sheet looks like a summary, but is added to the others. --sheet chooses the sheets to read."
             reader.findings.ask(_sheet_of(rows), None, message)
-    rows_seen = Counter(cells for rows in kept.values() for cells in {row.cells for row in rows} if len(cells) > 2)
-    for rows in list(kept.values())[1:]:
-        if 2 * sum(rows_seen[row.cells] > 1 for row in rows) > len(rows):
-            reader.findings.ask(_sheet_of(rows), None, "Most of these rows are on another sheet too, and count twice.")
     return kept
 
 
+def _question_shared_rows(reader: Reader, logs: Logs) -> None:
+    """Ask the user about each sheet after the first on which most rows also stand on another sheet."""
+    rows_seen = Counter(cells for rows in logs.values() for cells in {row.cells for row in rows} if len(cells) > 2)
+    for rows in list(logs.values())[1:]:
+        if 2 * sum(rows_seen[row.cells] > 1 for row in rows) > len(rows):
+            reader.findings.ask(_sheet_of(rows), None, "Most of these rows are on another sheet too, and count twice.")
+
+
 def _repeats(rows: list[LogRow], others: list[LogRow]) -> bool:
+    """Return whether `rows` are a copy of `others`, or are fewer and add up to the same delay for each cause."""
     if len(rows) >= len(others):
         are_detailed = len(rows) == len(others) > 1 and len(rows[0].cells) > 2
         return are_detailed and Counter(row.cells for row in rows) == Counter(row.cells for row in others)
@@ -119,7 +133,7 @@ def _repeats(rows: list[LogRow], others: list[LogRow]) -> bool:
 
 
 def _is_like_a_summary(rows: list[LogRow], others: list[LogRow]) -> bool:
-    """Each cause once, with fewer columns than the rest, or with much longer delays."""
+    """Return whether `rows` list each cause once, and have fewer columns or much longer delays than `others`."""
     causes = [name_key(row.cause) for row in rows]
     if len(set(causes)) < len(causes) or len({name_key(row.cause) for row in others}) == len(others):
         return False
@@ -128,7 +142,7 @@ def _is_like_a_summary(rows: list[LogRow], others: list[LogRow]) -> bool:
 
 
 def _merged_by_id(reader: Reader, rows: list[LogRow]) -> list[LogRow]:
-    """The rows with one id are one incident, with the sum of their delays."""
+    """Merge the rows that share an id into one incident, whose delay is the sum of theirs."""
     groups: dict[str | int, list[LogRow]] = {}
     for row in rows:
         groups.setdefault(name_key(row.id) or row.origin.row, []).append(row)
@@ -152,6 +166,7 @@ def _merged_by_id(reader: Reader, rows: list[LogRow]) -> list[LogRow]:
 
 
 def _question_shared_ids(reader: Reader, logs: Iterable[list[LogRow]]) -> None:
+    """Ask the user about each sheet that has an incident id from an earlier sheet."""
     seen: set[str] = set()
     for rows in logs:
         if again := next((row for row in rows if row.id in seen), None):
@@ -169,7 +184,10 @@ def with_codes_mapped(
 
 
 class CodeMap:
-    """Codes, or patterns such as EU*, and the names that they stand for. Tables may stand side by side."""
+    """A map from a log's codes, or patterns such as EU*, to the names that they stand for.
+
+    It is read from a file in which several tables may stand side by side.
+    """
 
     def __init__(self, reader: Reader, inputs: Inputs, path: Path) -> None:
         self._names: dict[str, str] = {}
@@ -186,7 +204,10 @@ class CodeMap:
         self._patterns = [(code, name) for code, name in self._names.items() if "*" in code or "?" in code]
 
     def apply(self, incidents: list[Incident], known: Names | None = None) -> list[Incident]:
-        """A cause that is among the `known` names is no code, whatever pattern it fits."""
+        """Return the incidents with each code replaced by its name, and warn of codes that are not mapped.
+
+        A cause that is among the `known` names is not matched against the patterns.
+        """
         known = known or Names()
         names = {
             code: self._names.get(name_key(code)) or known.find(code) or self._by_pattern(code)

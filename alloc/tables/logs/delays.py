@@ -1,4 +1,4 @@
-"""The delay of each row of a log: from one column, or from a start and an end."""
+"""Reads the delay of each row of a log, either from one column or from a start time and an end time."""
 
 import statistics
 from collections.abc import Iterator
@@ -13,22 +13,30 @@ from alloc.tables.logs.layout import LogLayout
 from alloc.tables.reader import Reader
 
 Rows = dict[int, list[Cell]]
+"""The cells of each row of a sheet, by row number."""
 LIKE_TIME_OF_DAY_MINUTES = 240
+"""The median above which delays written as clock times are suspected of being times of day."""
 HALF_A_DAY_MINUTES = 720
 NINES = frozenset([999, 9999, 99999, "999", "9999", "99999"])
 
 
 @dataclass
 class Delays:
-    """By row. A row that is in neither has no known delay. Its fault matters only if it proves to be an incident."""
+    """The delays of a log's rows, by row number.
+
+    A row that is in neither `minutes` nor `faults` has no known delay. A fault or a doubt is reported only if its row
+    proves to be an incident.
+    """
 
     minutes: dict[int, float] = field(default_factory=dict)
     faults: dict[int, tuple[int, str]] = field(default_factory=dict)
+    """The column index and the error message for each row whose delay cannot be read."""
     doubts: dict[int, str] = field(default_factory=dict)
+    """The question to put to the user for each row whose delay may be misread."""
 
 
 def units_row(grid: Grid, layout: LogLayout) -> str | None:
-    """The text under the delay's heading, if that row holds units and not an incident."""
+    """Return the text under the delay's heading if that row holds units and not an incident, or else None."""
     row = grid.rows.get(layout.row + 1, [])
     under = layout.cell(row, "delay") or layout.cell(row, "start")
     has_no_figure = all(cell is None or (type(cell) is str and not any(map(str.isdigit, cell))) for cell in row)
@@ -36,11 +44,12 @@ def units_row(grid: Grid, layout: LogLayout) -> str | None:
 
 
 def delays_in_column(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, given_unit: str | None) -> Delays:
+    """Read each row's delay from the column of delays. `given_unit` overrides any unit that the sheet names."""
     index, found = layout.columns["delay"], Delays()
     cells = {
         number: cell for number, row in rows.items() if not durations.is_not_known(cell := layout.cell(row, "delay"))
     }
-    own_units = {} if given_unit else _units_beside(grid, layout, rows)
+    own_units = {} if given_unit else _units_by_row(grid, layout, rows)
     is_needed = any(durations.needs_unit(cell) for number, cell in cells.items() if number not in own_units)
     unit = _column_unit(reader, grid, layout, rows, given_unit, is_needed)
     proved = proved_marks(cells.values())
@@ -54,7 +63,7 @@ def delays_in_column(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, 
             found.doubts[number] = "The cell holds hours and minutes, but is read as mm:ss, as it was typed."
         elif unit == "minutes" and isinstance(cell, Duration) and not cell.shows_seconds and cell.seconds >= 3600:
             found.doubts[number] = "This time is read as hours and minutes. If it is not, add --delay-unit mm:ss."
-    _doubt_codes(cells, found)
+    _question_nines(cells, found)
     clocks = [minutes for number, minutes in found.minutes.items() if ":" in str(cells[number])]
     if clocks and statistics.median(clocks) > LIKE_TIME_OF_DAY_MINUTES and max(clocks) < durations.DAY_MINUTES:
         message = "These delays look like times of day. If they are, use --start and --end in place of --delay."
@@ -62,17 +71,22 @@ def delays_in_column(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, 
     return found
 
 
-def _doubt_codes(cells: dict[int, Cell], found: Delays) -> None:
-    """Old systems fill a field with nines for a value that is not known."""
+def _question_nines(cells: dict[int, Cell], found: Delays) -> None:
+    """Question each delay such as 999 that is over ten times the longest of the other delays.
+
+    Old systems fill a field with nines for a value that is not known.
+    """
     coded = [number for number in found.minutes if cells[number] in NINES]
-    longest = max((found.minutes[number] for number in found.minutes.keys() - coded), default=None) if coded else None
+    if not coded:
+        return
+    longest = max((found.minutes[number] for number in found.minutes.keys() - coded), default=None)
     for number in coded:
         if longest is not None and found.minutes[number] > 10 * longest:
             found.doubts[number] = "This delay is used, but may be a code for one that is not known. If so, clear it."
 
 
-def _units_beside(grid: Grid, layout: LogLayout, rows: Rows) -> dict[int, str]:
-    """By row, from a column that gives each delay's unit."""
+def _units_by_row(grid: Grid, layout: LogLayout, rows: Rows) -> dict[int, str]:
+    """Return the unit of each row's delay, by row number, where the sheet has a column of units."""
     beside = [index for index, text in layout.texts.items() if squash(text).endswith(("unit", "units", "uom"))]
     texts = {number: cell for index in beside for number in rows if type(cell := grid.at(number, index)) is str}
     named = {text: durations.units_named(f"({text})") for text in set(texts.values())}
@@ -82,6 +96,11 @@ def _units_beside(grid: Grid, layout: LogLayout, rows: Rows) -> dict[int, str]:
 def _column_unit(
     reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, given: str | None, is_needed: bool
 ) -> str | None:
+    """Return the unit of the column of delays, or None if nothing states one, and note the evidence for the unit.
+
+    The unit is the `given` one, else the heading's, else one from the text around the table. `is_needed` says whether
+    any cell is a plain number, in which case the user is asked to confirm a missing unit.
+    """
     origin, index, heading = grid.origin(layout.row), layout.columns["delay"], layout.heading("delay")
     named, evidence = durations.units_named(heading), "its heading"
     if under := units_row(grid, layout):
@@ -111,7 +130,7 @@ def _column_unit(
 
 
 def _units_around(grid: Grid, layout: LogLayout, rows: Rows) -> Iterator[tuple[str, str]]:
-    """In the titles, in a band over the heading, and in the notes at the foot."""
+    """Yield the cell address and the unit for each unit stated above the headings or in a note at the foot."""
     titles = (number for number in grid.rows if number < layout.row)
     notes = (number for number in list(rows)[-10:] if len(rows[number]) - rows[number].count(None) == 1)
     for number in chain(titles, notes):
@@ -122,6 +141,7 @@ def _units_around(grid: Grid, layout: LogLayout, rows: Rows) -> Iterator[tuple[s
 
 
 def delays_between(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) -> Delays:
+    """Work out each row's delay as the time from its start column to its end column."""
     found, spans = Delays(), {}
     for role in ("start", "end"):
         reader.note(
@@ -138,6 +158,7 @@ def delays_between(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) ->
         if len(moments) == 2:
             spans[number] = moments[0], moments[1]
     dates = [moment.dates for span in spans.values() for moment in span if moment.dates]
+    # Keep the orders of day and month that fit every date, or both orders if neither does.
     orders = tuple(order for order in (0, 1) if all(each[order] for each in dates)) or (0, 1)
     for number, (start, end) in spans.items():
         lengths = durations.minutes_between(start, end, orders)

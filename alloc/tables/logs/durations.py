@@ -1,4 +1,4 @@
-"""Lengths of time in a log: the unit that a heading names, and the minutes in a cell or between two."""
+"""Reads lengths of time in a log: the unit that a heading names, and the minutes in a cell or between two cells."""
 
 import datetime
 import re
@@ -22,13 +22,16 @@ _PLAIN_WORDS = {
     "days": r"days|jours|tage|d[ií]as",
 }
 _LAST_WORDS = {"seconds": "s|second", "minutes": "m", "hours": "h|hr|hour|heure|uur|ore", "days": "d|day"}
-"""These are units only in brackets or at the end: not in "Second delay", "Peak hour delay" or "Minutes d'arrêt"."""
+"""Patterns for the words that name a unit only in brackets or at the end of a heading.
+
+They name no unit in "Second delay", "Peak hour delay" or "Minutes d'arrêt".
+"""
 _IDEOGRAPHS = {"seconds": "秒|초", "minutes": "分[钟鐘]|分(?!\\w)|분(?!\\w)", "hours": "小[时時]|\\(時間\\)"}
 LETTER_AS_NAME = re.compile(r"(?i)\b(type|class|category|code|group|grade|level|line|route|zone|column) [a-z]\b")
 PART_OF_A_UNIT = re.compile(r"(?i)milli|micro|centi|tenths|hundredths|\bhalf[ -](min|hour)|\b1/10")
 CLOCK = re.compile(r"(\d{1,5}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 DAYS_AND_CLOCK = re.compile(r"(\d{1,4})(?: days?,? |\.)(\d\d?:[0-5]\d:[0-5]\d(?:\.\d+)?)")
-"""As Python, pandas and .NET write a length of time."""
+"""A length of time as Python, pandas and .NET write it, such as "1 day, 2:03:04" or "1.02:03:04"."""
 HOURS_THEN_MINUTES = re.compile(r"(\d{1,3}) ?h ?([0-5]\d)")
 IN_PARTS = re.compile(
     r"(?i)P?(?:(\d{1,4}) ?d(?:ays?)?)?[T ]?(?:(\d{1,5}) ?h(?:ours?|rs?)?)? ?"
@@ -46,12 +49,14 @@ DAY_MINUTES = MINUTES_IN["days"]
 
 
 def units_named(text: str) -> set[str]:
-    """Brackets that hold only a unit outweigh the other words."""
+    """Return the units of time that a heading names. Brackets that hold only a unit outweigh the other words."""
     text = LETTER_AS_NAME.sub(r"\1", plain(text[:300]))
     if PART_OF_A_UNIT.search(text):
         return set()
     if clock := re.search(r"(?i)\b(hh?\]?:mm(:ss)?|mm?\]?:ss)\b", text):
-        return {FULL_CLOCK if clock[2] else HOURS_MINUTES if clock[1][0] in "hH" else MINUTES_SECONDS}
+        if clock[2]:
+            return {FULL_CLOCK}
+        return {HOURS_MINUTES if clock[1][0] in "hH" else MINUTES_SECONDS}
     for inside in BRACKETS.findall(text):
         words = [word for word in _words(inside) if word not in ("in", "en", "decimal")]
         if len(words) == 1 and (unit := _unit_of(words[0], is_last=True)):
@@ -62,18 +67,23 @@ def units_named(text: str) -> set[str]:
 
 
 def unit_stated(text: str) -> str | None:
-    """By a title or a note: "Delays in seconds" states one, and "Incidents in peak hours" does not."""
+    """Return the unit of time that a title or a note states, or None if it states none or several.
+
+    "Delays in seconds" states a unit, and "Incidents in peak hours" does not.
+    """
     phrases = [*BRACKETS.findall(text), *re.findall(r"(?i)(?:\b(?:in|en)\s|\bunits?\s?[:=])\s*([\w:]+)", text)]
     found = {unit for phrase in phrases if " " not in phrase.strip() for unit in units_named(phrase)}
     return found.pop() if len(found) == 1 else None
 
 
 def _words(text: str) -> list[str]:
+    """Split a text into lower-case words, at changes of case too, and drop the endings "'s" and "(s)"."""
     apart = re.sub(r"(?<=[a-z])(?=[A-Z])|'s\b|(?<=\w)\(s\)(?=\s)", " ", text)
     return re.findall(r"[^\W_]+", apart.casefold())
 
 
 def _unit_of(word: str, *, is_last: bool) -> str | None:
+    """Return the unit of time that a word names, or None. `is_last` allows short forms such as "h"."""
     for unit, pattern in _PLAIN_WORDS.items():
         if re.fullmatch(pattern, word) or (is_last and re.fullmatch(_LAST_WORDS[unit], word)):
             return unit
@@ -81,7 +91,7 @@ def _unit_of(word: str, *, is_last: bool) -> str | None:
 
 
 def is_not_known(cell: Cell) -> bool:
-    """Blank, a word such as NULL, or a negative code such as -1."""
+    """Return whether a cell gives no value: it is blank, #N/A, a word such as NULL, or a negative code such as -1."""
     if isinstance(cell, Unreadable):
         return "#N/A" in cell.reason
     if cell is None or (type(cell) is str and not any(map(str.isdigit, cell))):
@@ -90,14 +100,20 @@ def is_not_known(cell: Cell) -> bool:
 
 
 def is_typed_as_hours(cell: Cell, unit: str | None) -> bool:
-    """A spreadsheet takes 0:45 for hours and minutes, whatever its heading says."""
+    """Return whether a time in a column of mm:ss was stored by the spreadsheet as hours and minutes.
+
+    A spreadsheet takes 0:45 for hours and minutes, whatever the column's heading says.
+    """
     if unit != MINUTES_SECONDS or not isinstance(cell, Duration):
         return False
     return not cell.shows_seconds or (cell.seconds >= 24 * 3600 and not cell.seconds % 60)
 
 
 def minutes_of(cell: Cell, unit: str | None, mark: str | None) -> float:
-    """`unit` is that of a plain number, and settles a time in two parts. Raises CellError."""
+    """Return the length of time in a cell, in minutes. Raise CellError if the cell cannot be read.
+
+    `unit` is the unit of a plain number, and settles whether 1:30 is h:mm or mm:ss. `mark` is the decimal mark.
+    """
     if isinstance(cell, Duration):
         return cell.seconds / (3600 if is_typed_as_hours(cell, unit) else 60)
     if with_unit := _with_own_unit(cell):
@@ -120,7 +136,7 @@ def minutes_of(cell: Cell, unit: str | None, mark: str | None) -> float:
 
 
 def _with_own_unit(cell: Cell) -> tuple[Cell, str] | None:
-    """The number and the unit of a cell that says, or is formatted to show, "2 Std." or "5 mn"."""
+    """Return the number and the unit of a cell that says or shows "2 Std." or "5 mn", or None if it has no unit."""
     number: Cell
     if isinstance(cell, Formatted) and (shown := shown_by(cell.number_format)):
         number, word = cell.value, shown.unit
@@ -133,23 +149,29 @@ def _with_own_unit(cell: Cell) -> tuple[Cell, str] | None:
 
 
 def _is_bare_number(cell: Cell) -> bool:
+    """Return whether a cell holds a number other than 0, with no unit and no colon."""
     return bool(figure_of(cell)) and not re.search(r"[^\W\d_e]|:", cell_text(cell))
 
 
 def needs_unit(cell: Cell) -> bool:
-    """Whether the cell's meaning depends on the unit of its column."""
+    """Return whether the cell's meaning depends on the unit of its column."""
     return not (isinstance(cell, Duration) or is_not_known(cell) or _with_own_unit(cell)) and _is_bare_number(cell)
 
 
 class Moment(NamedTuple):
+    """A time of day, with its date if the cell gives one."""
+
     minutes: float
-    """Since midnight."""
+    """The minutes since midnight."""
     dates: tuple[datetime.date | None, datetime.date | None] | None = None
-    """With the day first, and with the month first. None for a bare time of day."""
+    """The date read with the day first, and read with the month first; or None for a bare time of day.
+
+    A member is None if that reading is not a valid date.
+    """
 
 
 def moment_of(cell: Cell) -> Moment:
-    """Raises CellError."""
+    """Read a cell as a time of day, with or without a date. Raise CellError if the cell is neither."""
     if isinstance(cell, Duration):
         return Moment(cell.seconds / 60)
     if type(cell) is float and EXCEL_DAYS[0] < cell < EXCEL_DAYS[1]:
@@ -170,10 +192,12 @@ def moment_of(cell: Cell) -> Moment:
 
 
 def _in_digits(date: re.Match[str]) -> str:
+    """Rewrite a match of `NAMED_MONTH`, such as "31 Jan 24", as year-month-day in digits."""
     return f"{date[3] or 20}{date[4]}-{MONTHS.index(date[2].casefold()) + 1}-{date[1]}"
 
 
 def _written_moment(match: re.Match[str]) -> Moment | None:
+    """Return the time and date in a match of `MOMENT`, or None if they are not valid."""
     hour, minute, second = (int(match[at] or 0) for at in (4, 5, 6))
     if match[7]:
         hour = hour % 12 + (12 if match[7].lower() == "p" else 0)
@@ -197,9 +221,10 @@ def _date(year: int, month: int, day: int) -> datetime.date | None:
 
 
 def minutes_between(start: Moment, end: Moment, orders: tuple[int, ...]) -> set[float]:
-    """Under each of these `orders` of day and month that does not end before it starts.
+    """Return the possible minutes from `start` to `end`, leaving out any reading that ends before it starts.
 
-    A bare time of day that is earlier than the start is on the next day.
+    `orders` are the readings of the dates to try: 0 for the day first, and 1 for the month first. If either moment has
+    no date, an end that is earlier than the start is on the next day.
     """
     clock = end.minutes - start.minutes
     if not start.dates or not end.dates:

@@ -1,4 +1,4 @@
-"""Finds the columns of a log by the headings that the user names, and questions those that are left over."""
+"""Finds the columns of a log by the headings that the user names, and questions the columns that are left over."""
 
 import datetime
 import re
@@ -35,32 +35,37 @@ CHARGE_HEADING = re.compile(r"(?i)charg|relevan|attribut|liab|warrant|responsib|
 
 @dataclass(frozen=True)
 class LogLayout:
+    """The position of a log's headings, and the role that each column in use plays."""
+
     row: int
+    """The number of the row that holds the headings."""
     texts: dict[int, str]
+    """The text of every heading, by column index."""
     columns: dict[str, int]
-    """By role: cause, delay, start, end, count, id, date or chargeable."""
+    """The index of each column in use, by its role: cause, delay, start, end, count, id, date or chargeable."""
 
     def heading(self, role: str) -> str:
         return self.texts[self.columns[role]]
 
     def cell(self, row: list[Cell], role: str) -> Cell:
+        """Return the row's cell in the column with this role, or None if it is blank or there is no such column."""
         index = self.columns.get(role, len(row))
         return row[index] if index < len(row) else None
 
     def is_repeated(self, row: list[Cell]) -> bool:
-        """Whether the row has the headings again."""
+        """Return whether the row repeats the headings."""
         return all(cell_text(self.cell(row, role)) == self.heading(role) for role in self.columns)
 
 
 def is_date(cell: Cell) -> bool:
-    """The subtotal "2024-01-31 Total" is none."""
+    """Return whether a cell holds a date. The label of a subtotal, such as "2024-01-31 Total", is not a date."""
     if type(cell) is str:
         return bool(DATE.fullmatch(cell)) and not (" " in cell and MAY_BE_TOTAL.fullmatch(cell))
     return isinstance(cell, datetime.date)
 
 
 def find_log(grid: Grid, wanted: Mapping[str, str], findings: Findings) -> LogLayout | None:
-    """`wanted` gives the heading for each role. None if no row has them all."""
+    """Find the first row that has all the `wanted` headings, which are given by role. Return None if no row has."""
     for number, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
         texts = {index: cell_text(cell) for index, cell in enumerate(row) if cell is not None}
         matches = {role: _matching(heading, texts) for role, heading in wanted.items()}
@@ -76,7 +81,7 @@ def find_log(grid: Grid, wanted: Mapping[str, str], findings: Findings) -> LogLa
 
 
 def _matching(heading: str, texts: dict[int, str]) -> list[int]:
-    """The closest matches. "Kind#2" is the second column headed Kind."""
+    """Return the indices of the columns that best match a heading. "Kind#2" is the second column headed Kind."""
     for key in (name_key, squash, lambda text: squash(BRACKETS.sub("", text))):
         is_bare = key in (name_key, squash) or not BRACKETS.search(heading)
         if is_bare and key(heading) and (found := [at for at, text in texts.items() if key(text) == key(heading)]):
@@ -87,13 +92,16 @@ def _matching(heading: str, texts: dict[int, str]) -> list[int]:
 
 
 def first_texts(grid: Grid) -> list[str]:
-    """For a message that shows what a sheet holds: its fullest row near the top."""
+    """Return the texts of the fullest row near the top of a sheet, for a message that shows what the sheet holds."""
     rows = ([cell for cell in row if type(cell) is str] for row in islice(grid.rows.values(), 10))
     return max(rows, key=len, default=[])
 
 
 def question_unused_columns(grid: Grid, layout: LogLayout, rows: list[list[Cell]], findings: Findings) -> None:
-    """A column may show that a row is not one incident."""
+    """Ask the user about each unused column that looks like a count of incidents or holds repeated ids.
+
+    Either kind of column would mean that a row is not exactly one incident.
+    """
     causes = [cell_text(layout.cell(row, "cause")) for row in rows]
     unused = [index for index in layout.texts if index not in layout.columns.values()]
     like_a_count = _count_of_a_summary(unused, rows) if len(set(causes)) == len(causes) > 2 else None
@@ -116,7 +124,7 @@ def question_unused_columns(grid: Grid, layout: LogLayout, rows: list[list[Cell]
 
 
 def question_unused_charges(grid: Grid, layout: LogLayout, rows: list[list[Cell]], findings: Findings) -> None:
-    """For a log that is read with no column of what is chargeable, though it may have one."""
+    """Ask the user about each unused column that may say which failures are chargeable."""
     for index, text in layout.texts.items():
         if index in layout.columns.values():
             continue
@@ -128,7 +136,7 @@ def question_unused_charges(grid: Grid, layout: LogLayout, rows: list[list[Cell]
 
 
 def heading_of_dates(grid: Grid, layout: LogLayout) -> str | None:
-    """Of the first unused column that holds mostly dates."""
+    """Return the heading of the first unused column that holds mostly dates, or None if there is none."""
     rows = list(islice((row for number, row in grid.rows.items() if number > layout.row), 50))
     for index, text in layout.texts.items():
         dates = sum(is_date(row[index]) for row in rows if index < len(row))
@@ -138,7 +146,7 @@ def heading_of_dates(grid: Grid, layout: LogLayout) -> str | None:
 
 
 def heading_of_counts(grid: Grid, layout: LogLayout) -> str | None:
-    """Of a column that says that it counts failures, and holds only figures."""
+    """Return the heading of the first unused column that is headed as a count of failures and holds only figures."""
     rows = [row for number, row in grid.rows.items() if number > layout.row]
     for index, text in layout.texts.items():
         if squash(text) in FAILURE_COUNTS and index not in layout.columns.values():
@@ -149,17 +157,24 @@ def heading_of_counts(grid: Grid, layout: LogLayout) -> str | None:
 
 
 def _count_of_a_summary(unused: list[int], rows: list[list[Cell]]) -> int | None:
-    """In an undated table with each cause once, the only other column, if it holds small numbers that differ."""
-    cells = [row[unused[0]] for row in rows if unused[0] < len(row)] if len(unused) == 1 else []
+    """Return the index of the column that may count the incidents in a table with one row per cause, or None.
+
+    The column must be the only unused one, and hold small numbers that differ and do not merely number the rows.
+    """
+    if len(unused) != 1:
+        return None
+    cells = [row[unused[0]] for row in rows if unused[0] < len(row)]
     figures = [figure for figure in map(figure_of, cells) if figure is not None]
-    are_in_turn = figures == [figures[0] + step for step in range(len(figures))] if figures else True
-    if len(figures) < len(rows) or are_in_turn or len(set(figures)) < 2:
+    if len(figures) < len(rows) or len(set(figures)) < 2:
+        return None
+    are_row_numbers = figures == [figures[0] + step for step in range(len(figures))]
+    if are_row_numbers:
         return None
     return unused[0] if max(figures) <= MOST_IN_A_SMALL_COUNT else None
 
 
 def _is_like_an_id(index: int, rows: list[list[Cell]], causes: list[str]) -> bool:
-    """Codes in rising order, where the rows that share one share their cause too."""
+    """Return whether a column holds codes in rising order, where the rows that share a code share their cause too."""
     texts = [cell_text(row[index]) if index < len(row) else "" for row in rows]
     if any(len(text) < 3 or is_date(text) or LIKE_A_PERIOD.fullmatch(text) for text in texts):
         return False
@@ -168,6 +183,7 @@ def _is_like_an_id(index: int, rows: list[list[Cell]], causes: list[str]) -> boo
 
 
 def _repeats_an_id(cells: list[Cell]) -> bool:
+    """Return whether most cells look like ids, in that they hold a digit, and at least one id occurs twice."""
     texts = [cell_text(cell) for cell in cells]
     ids = [text for text in texts if any(map(str.isdigit, text))]
     return len(set(ids)) < len(ids) and 2 * len(ids) > len(texts)

@@ -26,18 +26,23 @@ from alloc.tables.totals import TOTAL_LABEL
 
 COUNT = Column("count", Kind.COUNT, "", most=1e9)
 USUAL_HEADINGS = {"date": ["date"], "chargeable": ["chargeable"], "delay": ["delay_minutes", "delay"]}
-"""Of the columns that a log of a study's components may have."""
+"""The headings, by role, that are looked for in a log of a study's components when the user names none."""
 
 
 class LogRow(NamedTuple):
+    """A row of a log that has been judged to record one or more incidents."""
+
     origin: Origin
     cause: str
     minutes: float | None
+    """The delay of all the row's incidents together, or None if the delay is not known."""
     incidents: int
     id: str
+    """The incident's id, which is blank if the log gives none."""
     cells: tuple[Cell, ...]
 
     def cell(self, role: str) -> Cell:
+        """Return the cell in the column with this role, or None if it is blank or there is no such column."""
         index = self.origin.columns.get(role, len(self.cells))
         return self.cells[index] if index < len(self.cells) else None
 
@@ -47,9 +52,10 @@ class LogRow(NamedTuple):
 
 
 def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names | None = None) -> list[LogRow] | None:
-    """None if the sheet lacks the columns.
+    """Read the rows of a sheet that are incidents. Return None if the sheet lacks the columns that `options` name.
 
-    A log of a study's `components` may also have the usual columns, and a row that names one is no note.
+    `components` are given for a log of a study's own components. Columns with the usual headings are then read too, and
+    a row that names a component is never taken for a note.
     """
     wanted = options.headings
     headings = wanted if components is None else _with_usual_columns(grid, wanted)
@@ -69,7 +75,7 @@ def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names 
     question_unused_columns(grid, layout, list(kept.values()), reader.findings)
     if components is not None and "chargeable" not in headings:
         question_unused_charges(grid, layout, list(kept.values()), reader.findings)
-    _warn_of_looks(reader, grid, layout, kept)
+    _warn_of_file_and_formatting(reader, grid, layout, kept)
     found = [_incident(reader, grid, layout, number, row, delays) for number, row in kept.items()]
     words = [row for row in found if row.minutes is None and type(row.cell("delay")) is str]
     if words and "delay" in wanted and not kept.keys() & {*delays.minutes, *delays.faults}:
@@ -79,7 +85,10 @@ def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names 
 
 
 def _with_usual_columns(grid: Grid, wanted: Mapping[str, str]) -> dict[str, str]:
-    """With each further role for which the sheet has a usual heading. Dates and counts are known by their cells too."""
+    """Return the `wanted` headings, together with each further role for which the sheet has a usual heading.
+
+    Columns of dates and of counts are also recognised by their cells.
+    """
     found = dict(wanted)
     for role, usual in USUAL_HEADINGS.items():
         if role in wanted or (role == "delay" and "start" in wanted):
@@ -99,13 +108,14 @@ def _with_usual_columns(grid: Grid, wanted: Mapping[str, str]) -> dict[str, str]
 
 
 def _delays(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, unit: str | None) -> Delays | None:
+    """Read the rows' delays, or return None if the log has neither a column of delays nor a start and an end."""
     if "delay" in layout.columns:
         return delays_in_column(reader, grid, layout, rows, unit)
     return delays_between(reader, grid, layout, rows) if "start" in layout.columns else None
 
 
 def _without_totals(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, components: Names) -> Rows:
-    """A log with no delays has no sums to tell its totals by."""
+    """Return the rows that are not labelled as totals. A log with no delays has no sums by which to tell a total."""
 
     def is_total(row: list[Cell]) -> bool:
         cause = cell_text(layout.cell(row, "cause"))
@@ -119,6 +129,7 @@ def _without_totals(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, c
 
 
 def _incident(reader: Reader, grid: Grid, layout: LogLayout, number: int, row: list[Cell], delays: Delays) -> LogRow:
+    """Build the `LogRow` for one row, and report any fault or doubt in its cells."""
     origin, findings, count = grid.origin(number, layout.columns), reader.findings, 1
     timed = "delay" if "delay" in layout.columns else "end"
     if grid.separator and any(cell is not None for cell in row[len(grid.rows[layout.row]) :]):
@@ -145,7 +156,8 @@ def _incident(reader: Reader, grid: Grid, layout: LogLayout, number: int, row: l
     return LogRow(origin, cell_text(cause), minutes, count, cell_text(layout.cell(row, "id")), tuple(row))
 
 
-def _warn_of_looks(reader: Reader, grid: Grid, layout: LogLayout, kept: Rows) -> None:
+def _warn_of_file_and_formatting(reader: Reader, grid: Grid, layout: LogLayout, kept: Rows) -> None:
+    """Warn of a guessed code page, a hidden sheet, and doubtful formatting, such as hiding, in the cells used."""
     if grid.remark:
         reader.findings.warn(Origin(grid.file), None, grid.remark)
     if grid.is_hidden:

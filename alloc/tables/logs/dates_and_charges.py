@@ -1,4 +1,4 @@
-"""The date of each row of a log, and whether it is chargeable to the supplier."""
+"""Reads the date of each row of a log, and whether the failure is chargeable to the supplier."""
 
 import re
 from collections.abc import Sequence
@@ -19,20 +19,21 @@ RUN_TOGETHER = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)")
 MONTH_THEN_DAY = re.compile(rf"(?i)((?:{'|'.join(MONTHS)})[a-z]*)\.? (\d\d?),? (\d{{4}})")
 
 
-class _BothWays(NamedTuple):
-    """Each is None if the cell cannot be read that way."""
+class _DateReadings(NamedTuple):
+    """The two readings of a date such as 01/02/2024. Each is None if the cell cannot be read that way."""
 
     day_first: date | None = None
     month_first: date | None = None
 
 
 def dates_of(rows: Sequence[LogRow], findings: Findings) -> list[date | None]:
-    """In the one order of day and month that fits every row. None throughout if there is no such single order.
+    """Return each row's date, or None for a row without one, in the order of day and month that fits every row.
 
-    With no column of dates, they are those of the start of the delay, if it has any.
+    Every date is None if neither order fits, or if both fit and disagree. With no column of dates, the dates are taken
+    from the start of the delay.
     """
     role = "date" if "date" in rows[0].origin.columns else "start"
-    readings = [_both_ways(row.cell(role)) for row in rows]
+    readings = [_date_readings(row.cell(role)) for row in rows]
     if role == "start" and not any(map(any, readings)):
         return [None] * len(rows)
     for row, reading in zip(rows, readings, strict=True):
@@ -49,9 +50,10 @@ def dates_of(rows: Sequence[LogRow], findings: Findings) -> list[date | None]:
     return [None] * len(rows)
 
 
-def _both_ways(cell: Cell) -> _BothWays:
+def _date_readings(cell: Cell) -> _DateReadings:
+    """Read a cell as a date, both with the day first and with the month first."""
     if cell is None:
-        return _BothWays()
+        return _DateReadings()
     if type(cell) is str and EXCEL_SERIAL.fullmatch(cell):
         cell = float(cell)
     text = MONTH_THEN_DAY.sub(r"\2 \1 \3", cell_text(cell))
@@ -63,12 +65,12 @@ def _both_ways(cell: Cell) -> _BothWays:
         except CellError:
             continue
         if dates:
-            return _BothWays(*dates)
-    return _BothWays()
+            return _DateReadings(*dates)
+    return _DateReadings()
 
 
 def charges_of(rows: Sequence[LogRow], findings: Findings) -> list[bool]:
-    """A failure is chargeable unless the log says that it is not."""
+    """Return whether each row's failure is chargeable. A failure is chargeable unless the log says that it is not."""
     return [_is_chargeable(row, findings) if "chargeable" in row.origin.columns else True for row in rows]
 
 
