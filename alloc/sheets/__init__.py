@@ -1,1 +1,1 @@
-"""Spreadsheets in: the column specification, the readers, and the blank workbooks that users fill."""
+"""The specification of every sheet and column, and the readers that turn sheets into studies, plans and logs."""

@@ -18,11 +18,15 @@ from alloc.tables.statements import stated_unit
 from alloc.tables.surroundings import is_about_equal
 
 NAMES_ONLY = frozenset(["component", "lot", "supplier", "currency"])
-"""A bid form lists every component, and a supplier leaves blank those that it does not offer."""
+"""The columns that do not by themselves make a row an offer.
+
+A bid form lists every component, and a supplier leaves blank the rows that it does not bid for.
+"""
 MAY_BE_LINE_TOTAL = re.compile(r"(?i)total\W*cost\W*(?!of\b)")
 
 
 def read_bids(reader: Reader, inputs: Inputs, paths: Iterable[Path], table: Table, components: Names) -> list[Record]:
+    """Read the offers in the suppliers' files and folders as rows of `table`, skipping any file already read."""
     records = []
     for path in (file for given in paths for file in _files(reader, given)):
         if any(path.exists() and path.samefile(seen) for seen in inputs.hashes):
@@ -36,6 +40,7 @@ def read_bids(reader: Reader, inputs: Inputs, paths: Iterable[Path], table: Tabl
 
 
 def _files(reader: Reader, given: Path) -> list[Path]:
+    """Return the readable files in a folder, with a warning for each other file; or a given file by itself."""
     if not given.is_dir():
         return [given]
     files = files_in(given, READABLE)
@@ -49,9 +54,10 @@ def _files(reader: Reader, given: Path) -> list[Path]:
 
 
 def _read_bid(reader: Reader, file: str, book: Sheets, table: Table, components: Names) -> list[Record]:
+    """Read the offers in one supplier's file. An offer that names no supplier takes the file's name as its supplier."""
     sheets = quoting_sheets(reader, book, table, components.find)
-    for name in book if len(book) > 1 else ():
-        if name not in [sheet.name for sheet in sheets]:
+    for name in book:
+        if len(book) > 1 and name not in [sheet.name for sheet in sheets]:
             reader.note(Origin(file, name), None, name, "sheet not used", "it is hidden, or holds no offers")
             if squash(name) != "instructions":
                 message = "This sheet of the bid is hidden or is not its offers, and is not read."
@@ -67,7 +73,10 @@ def _read_bid(reader: Reader, file: str, book: Sheets, table: Table, components:
 
 
 def _question_instructions(reader: Reader, book: Sheets, read: list[str], records: list[Record]) -> None:
-    """That sheet is left out with no warning, so a scale on it would pass unseen."""
+    """Ask the user about a unit, such as thousands, that a bid's Instructions sheet states and its prices do not.
+
+    That sheet is left out with no warning, so the unit would otherwise pass unseen.
+    """
     headings = (each for record in records if record.layout for each in record.layout.numeric.values())
     prices = [each for each in headings if each.column.kind == Kind.MONEY]
     if not prices or any(map(states_unit, prices)):
@@ -79,7 +88,10 @@ def _question_instructions(reader: Reader, book: Sheets, read: list[str], record
 
 
 def drop_line_totals(reader: Reader, records: list[Record], items: Mapping[str, int], components: Names) -> None:
-    """A column such as "Total cost" may be the price of all the items, where `lcc` is the whole cost of one."""
+    """Remove `lcc` from the records where its column proves to be the price × the quantity, and ask if in doubt.
+
+    A column such as "Total cost" may be the price of all the items, whereas `lcc` is the whole-life cost of one.
+    """
     for _, group in groupby(records, lambda record: id(record.layout)):
         totalled = [record for record in group if "lcc" in record.values and not record.faulty]
         layout = totalled[0].layout if totalled else None

@@ -1,4 +1,4 @@
-"""Reads offers from the Catalog sheet and from suppliers' own files."""
+"""Builds offers from the rows of the Catalog sheet and of suppliers' own files."""
 
 import math
 from collections import Counter
@@ -21,27 +21,37 @@ OFFER_COLUMNS = frozenset(Offer.__dataclass_fields__).intersection(column.name f
 
 
 def catalog_table(caps: Collection[str]) -> Table:
-    """The Catalog with the user's own capped columns."""
+    """Return the Catalog's specification, extended by the user's own columns that Settings caps with max_<column>."""
     ours = {column.name: column for column in CATALOG.columns if column.name not in caps or not is_users_own(column)}
     extra = (replace(CAP, name=name, meaning="Counted against a cap.") for name in caps if name not in ours)
     return replace(CATALOG, columns=(*ours.values(), *extra))
 
 
 def is_users_own(capped: Column) -> bool:
-    """A study may have capped a column of its own before we gave that heading a meaning. It keeps the study's."""
+    """Return whether a capped column is read as the user's own, although the Catalog has a column of that name.
+
+    A study may have capped a column of its own before a later release gave that heading a meaning. The study's meaning
+    is then kept, unless the Catalog's column is money.
+    """
     return capped.is_later and capped.kind != Kind.MONEY
 
 
-def build_offers(records: list[Record], tree: Study, names: Names, reader: Reader, first_bid: int) -> tuple[Offer, ...]:
-    """`tree` is the study with no offers yet. The records from `first_bid` on are from the bidders' own files."""
-    findings, settings, elements = reader.findings, tree.settings, tree.elements
+def build_offers(
+    records: list[Record], study: Study, names: Names, reader: Reader, first_bid: int
+) -> tuple[Offer, ...]:
+    """Build an offer from each Catalog row, and report any that lacks a component, a name, a rate or a cost.
+
+    `study` has no offers yet, and `names` are those of all the rows of Structure. The records from index `first_bid` on
+    come from the bidders' own files.
+    """
+    findings, settings, elements = reader.findings, study.settings, study.elements
     lump_sums = {
-        (lot, name_key(supplier)) for (lot, supplier), bid in tree.lot_bids.items() if bid.lump_sum is not None
+        (lot, name_key(supplier)) for (lot, supplier), bid in study.lot_bids.items() if bid.lump_sum is not None
     }
-    caps = _sound_caps(records, settings, findings)
+    caps = _valid_caps(records, settings, findings)
     suppliers, offers = Names(), []
     users_own = {column.name for column in CATALOG.columns if column.name in settings.caps and is_users_own(column)}
-    figures = OFFER_COLUMNS - users_own - {"overhaul_hours", "resupply_days"}  # those are read last
+    figures = OFFER_COLUMNS - users_own - {"overhaul_hours", "resupply_days"}  # upkeep_columns reads these two
     for number, record in enumerate(records):
         origin, values, faulty, *_ = record
         component = names.find(values["component"]) or ""
@@ -57,15 +67,15 @@ def build_offers(records: list[Record], tree: Study, names: Names, reader: Reade
         if "alternative" not in values and "supplier" not in values:
             findings.error(origin, "alternative", "The offer has no name. Give an alternative or a supplier.")
         fields |= {"component": component, "alternative": values.get("alternative") or fields.get("supplier", "")}
-        rate = _stated_rate(record, settings, tree.items.get(component, 1), findings)
+        rate = _stated_rate(record, settings, study.items.get(component, 1), findings)
         if "weibull_scale_hours" in values and "weibull_scale_hours" not in users_own:
-            rate = _weibull_rate(record, rate, tree, findings)
+            rate = _weibull_rate(record, rate, study, findings)
         lot = elements[component].lot if lump_sums and component in elements else None
         in_lump_sum = bool(lot) and (lot, name_key(values.get("supplier", ""))) in lump_sums
         offer = Offer(
             **fields,
             rate=rate or Rate(1e-5),
-            capped=_capped(record, caps, findings, in_lump_sum),
+            capped=_capped_figures(record, caps, findings, in_lump_sum),
             origin=origin,
             rate_column=next((name for name in RATE_COLUMNS if name in values), "failure_rate"),
             buyers_figures=tuple(name for name in BUYERS_COLUMNS if name in values) if number >= first_bid else (),
@@ -75,23 +85,26 @@ def build_offers(records: list[Record], tree: Study, names: Names, reader: Reade
             offer = replace(offer, rate=offer.evidence)
         elif rate is None:
             column = next((name for name in origin.columns if name in RATE_COLUMNS), None)
-            remedy = _suspect(reader, origin, RATE_KINDS) or "Give one, such as failure_rate or mtbf_hours."
+            remedy = _unused_column_hint(reader, origin, RATE_KINDS) or "Give one, such as failure_rate or mtbf_hours."
             findings.error(origin, column, f"The offer has no failure rate. {remedy}")
         if offer.lcc is None and not in_lump_sum and all(part not in values for part in COST_PARTS):
-            remedy = _suspect(reader, origin, [Kind.MONEY]) or "Give lcc, or capital_cost and its other parts."
+            remedy = (
+                _unused_column_hint(reader, origin, [Kind.MONEY]) or "Give lcc, or capital_cost and its other parts."
+            )
             findings.error(origin, "lcc", f"The offer has no cost. {remedy}")
         if component in elements and not elements[component].children:
             offers.append(offer)
     return _with_unique_names(offers, findings)
 
 
-def _suspect(reader: Reader, origin: Origin, kinds: Iterable[Kind]) -> str | None:
-    """The question on an unused column of the offer's sheet that looks like one of these kinds."""
+def _unused_column_hint(reader: Reader, origin: Origin, kinds: Iterable[Kind]) -> str | None:
+    """Return the question on an unused column of the offer's sheet that looks like one of these kinds, or None."""
     suspects = reader.suspects.get((origin.file, origin.sheet), {})
     return next((suspects[kind] for kind in kinds if kind in suspects), None)
 
 
 def _check_uncertainty(offer: Offer, findings: Findings) -> None:
+    """Report an offer whose field evidence is incomplete, or that gives both evidence and an error factor."""
     exposures = [each for each in (offer.observed_hours, offer.observed_km) if each]
     if len(exposures) != (0 if offer.observed_failures is None else 1):
         message = "Give observed_failures with one of observed_hours and observed_km."
@@ -101,30 +114,37 @@ def _check_uncertainty(offer: Offer, findings: Findings) -> None:
 
 
 def _stated_rate(record: Record, settings: Settings, items: int, findings: Findings) -> Rate | None:
+    """Return the first failure rate in a row, or None if it has none, and report any further rate that disagrees."""
     origin, values, faulty, *_ = record
     rates = [(name, value) for name, value in values.items() if type(value) is Rate]
-    for name, other in rates[1:] if faulty.isdisjoint(name for name, _ in rates) else []:
+    if not rates:
+        return None
+    if any(name in faulty for name, _ in rates):  # a refused cell holds a placeholder, which is not worth comparing
+        return rates[0][1]
+    for name, other in rates[1:]:
         first, second = settings.hourly(rates[0][1], items), settings.hourly(other, items)
         if not math.isclose(first, second, rel_tol=RATES_AGREE_WITHIN):
             why = "cannot be compared without train_km_per_year" if math.isnan(first + second) else "disagree"
             pair = f"{rates[0][0]} ({origin.cell(rates[0][0])}) and {name.partition('#')[0]}"
             findings.error(origin, name, f"{pair} {why}. Keep the one that is right.")
-    return rates[0][1] if rates else None
+    return rates[0][1]
 
 
-def _weibull_rate(record: Record, stated: Rate | None, tree: Study, findings: Findings) -> Rate | None:
+def _weibull_rate(record: Record, stated: Rate | None, study: Study, findings: Findings) -> Rate | None:
+    """Return the failure rate that a row's Weibull shape and scale imply, and warn if the `stated` rate differs."""
     if "weibull_shape" not in record.values:
         findings.error(record.origin, "weibull_scale_hours", "weibull_scale_hours needs its weibull_shape.")
         return stated or Rate(1e-5)
     rate = rate_of_scale(record.values["weibull_shape"], record.values["weibull_scale_hours"])
-    if stated and not math.isclose(tree.settings.hourly(stated), rate, rel_tol=RATES_AGREE_WITHIN):
+    if stated and not math.isclose(study.settings.hourly(stated), rate, rel_tol=RATES_AGREE_WITHIN):
         message = f"The Weibull figures are used, not the stated rate. With no overhaul, their MTBF is {1 / rate:,.0f}."
         findings.warn(record.origin, "weibull_scale_hours", message)
     return Rate(rate, "hour")
 
 
-def _sound_caps(records: list[Record], settings: Settings, findings: Findings) -> list[str]:
-    sound = []
+def _valid_caps(records: list[Record], settings: Settings, findings: Findings) -> list[str]:
+    """Return the columns that the max_<column> settings can cap, and report each other such setting as an error."""
+    valid = []
     for name, cap in settings.caps.items():
         origin = settings.origin(f"max_{name}")
         if name == "lcc" or isinstance(cap, Rate):
@@ -138,11 +158,12 @@ def _sound_caps(records: list[Record], settings: Settings, findings: Findings) -
                 origin, "setting", f'"max_{name}" is not a setting, and Catalog has no column "{name}".{hint}'
             )
         else:
-            sound.append(name)
-    return sound
+            valid.append(name)
+    return valid
 
 
-def _capped(record: Record, caps: list[str], findings: Findings, in_lump_sum: bool) -> dict[str, float] | None:
+def _capped_figures(record: Record, caps: list[str], findings: Findings, in_lump_sum: bool) -> dict[str, float] | None:
+    """Return a row's figure in each capped column, or None if nothing is capped, and report any blank."""
     for name in caps:
         if name not in record.values and not (in_lump_sum and name == "capital_cost"):
             findings.error(record.origin, name, f"{name} is blank, but max_{name} caps it. Enter a number, 0 if none.")
@@ -150,10 +171,14 @@ def _capped(record: Record, caps: list[str], findings: Findings, in_lump_sum: bo
 
 
 def _with_unique_names(offers: list[Offer], findings: Findings) -> tuple[Offer, ...]:
-    """Suppliers cannot know each other's names for their offers, so across files the supplier tells them apart."""
+    """Return the offers with the supplier added to any name that rivals share, and report other duplicates.
+
+    Suppliers in separate files cannot know each other's names for their offers, so such a clash is no error.
+    """
     if len({offer.origin.file for offer in offers}) > 1:
-        uses = {(offer.component, name_key(offer.alternative), offer.origin.file, offer.supplier) for offer in offers}
-        files, suppliers = (Counter(use[:2] for use in {(*use[:2], use[at]) for use in uses}) for at in (2, 3))
+        uses = {((offer.component, name_key(offer.alternative)), offer.origin.file, offer.supplier) for offer in offers}
+        files = Counter(key for key, _ in {(key, file) for key, file, _ in uses})
+        suppliers = Counter(key for key, _ in {(key, supplier) for key, _, supplier in uses})
         for i, offer in enumerate(offers):
             key = (offer.component, name_key(offer.alternative))
             if files[key] > 1 and suppliers[key] > 1 and offer.supplier:

@@ -10,6 +10,7 @@ from alloc.tables.reader import Reader
 
 
 def read_answers(reader: Reader, sheet: Sheet, caps: Iterable[str]) -> list[Answer]:
+    """Read the rows of a Headings sheet. `caps` names the user's own columns, which a heading may also mean."""
     meanings = Names([IGNORE, *caps, *(column.name for table in STUDY_TABLES for column in table.columns)])
     answers: dict[tuple[str, str], Answer] = {}
     for origin, values, *_ in reader.records(sheet, HEADINGS, Names(sheet_texts(sheet)).find, strict=False) or []:
@@ -27,7 +28,10 @@ def read_answers(reader: Reader, sheet: Sheet, caps: Iterable[str]) -> list[Answ
 
 
 def warn_of_unused_answers(reader: Reader, has_bids: bool) -> None:
-    """Where no bids are given this time, an answer for a bid is no fault."""
+    """Ask the user about each row of Headings that matched no column.
+
+    Without `has_bids`, only rows for a file that was read are questioned, since the others may be meant for a bid.
+    """
     files = {reading.file for reading in reader.readings}
     for answer in reader.answers.given:
         could_apply = has_bids or (answer.file and any(map(answer.is_for, files)))

@@ -16,12 +16,13 @@ from reliability.delay import Line, LineError, Period
 MAX_STATIONS = 300
 ALL_DAY = "all day"
 Demand = dict[str | None, dict[tuple[str, str], float]]
-"""Trips an hour by period; under None, those that hold in every period."""
+"""The trips an hour, by period and then by (origin, destination). The period None stands for every period."""
 
 
 def read_line(
     reader: Reader, line: Sheet | None, demand: Sheet | None, periods: list[Record], settings: Settings
 ) -> Line | None:
+    """Build the line from its sheets. Return None if the study has no line, or if errors in it have been reported."""
     findings, before = reader.findings, len(reader.findings.errors)
     if line is None or demand is None:
         if given := line or demand:
@@ -75,6 +76,7 @@ def read_line(
 
 
 def _unique(records: list[Record], column: str, reader: Reader) -> Names:
+    """Return the names in a column, and report any that is listed twice."""
     names = Names()
     for record in records:
         if names.find(record.values[column]):
@@ -84,6 +86,7 @@ def _unique(records: list[Record], column: str, reader: Reader) -> Names:
 
 
 def _period(row: Mapping[str, float], trips: Demand, settings: Settings) -> Period:
+    """Build one period. Its own trips override those for every period, which are scaled by its demand factor."""
     name, factor = str(row["period"]), row.get("demand_factor", 1.0)
     everyday = {trip: count * factor for trip, count in trips.get(None, {}).items()}
     headway = row.get("headway_minutes") or settings.headway_minutes or 0.0
@@ -91,6 +94,7 @@ def _period(row: Mapping[str, float], trips: Demand, settings: Settings) -> Peri
 
 
 def _from_list(reader: Reader, grid: Sheet, stations: Names, periods: Names, settings: Settings) -> Demand:
+    """Read a Demand sheet that is a list of origins, destinations and trips an hour."""
     findings = reader.findings
     if settings.demand_unit == "per_day":
         findings.error(settings.origin("demand_unit"), "value", "demand_unit is for a matrix. A list is per hour.")
@@ -118,6 +122,10 @@ def _from_list(reader: Reader, grid: Sheet, stations: Names, periods: Names, set
 
 
 def _from_matrix(reader: Reader, grid: Sheet, stops: list[Record], settings: Settings, day: float) -> Demand:
+    """Read a Demand sheet that is a matrix, and keep the trips among the line's stations.
+
+    `day` is the hours of operation in a day, weighted by their demand factors. Daily counts are divided by it.
+    """
     if not (frame := find_matrix(grid)):
         message = "Head the columns origin, destination and trips_per_hour, or give the same stations down and across."
         reader.findings.error(grid.origin(), None, message)

@@ -1,4 +1,4 @@
-"""Reads a period's failure log, for `monitor`."""
+"""Opens the files of any log, and reads a period's failure log for `monitor`."""
 
 from pathlib import Path
 
@@ -17,6 +17,7 @@ def log_inputs(options: LogOptions) -> Inputs:
 
 
 def read_failure_log(path: Path, line: Line, options: LogOptions) -> tuple[list[tuple[Failure, float]], Reader]:
+    """Return each logged failure with its restore minutes, and the reader, which holds the warnings."""
     reader, places, log = Reader(), Places(line), []
     sheet = sheet_for(log_inputs(options).open(path), FAILURE_LOG)
     for record in reader.records(sheet, FAILURE_LOG) or []:

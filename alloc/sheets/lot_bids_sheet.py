@@ -1,21 +1,22 @@
 """Reads the technical scores and lump sums of the bids for lots."""
 
-from alloc.sheets.references import Directory
+from alloc.sheets.references import NameResolver
 from alloc.study.types import LotBid
 from alloc.tables.reader import Record
 
 
-def build_lot_bids(records: list[Record], directory: Directory, may_be_absent: bool) -> dict[tuple[str, str], LotBid]:
-    """With `may_be_absent`, a row for a supplier that has made no offer is passed over."""
-    bids, findings = dict[tuple[str, str], LotBid](), directory.findings
+def build_lot_bids(records: list[Record], resolver: NameResolver, may_be_absent: bool) -> dict[tuple[str, str], LotBid]:
+    """Return the bid in each row of Lot bids, by lot and supplier.
+
+    With `may_be_absent`, a row for a supplier that has made no offer is passed over.
+    """
+    bids, findings = dict[tuple[str, str], LotBid](), resolver.findings
     for origin, values, *_ in (record for record in records if not record.faulty):
-        if not (lot := directory.lots.find(values["lot"])):
-            findings.error(
-                origin, "lot", f'Structure has no lot "{values["lot"]}".{directory.lots.hint(values["lot"])}'
-            )
-        if may_be_absent and not directory.suppliers.find(values["supplier"]):
+        if not (lot := resolver.lots.find(values["lot"])):
+            findings.error(origin, "lot", f'Structure has no lot "{values["lot"]}".{resolver.lots.hint(values["lot"])}')
+        if may_be_absent and not resolver.suppliers.find(values["supplier"]):
             continue
-        if not (supplier := directory.supplier(values["supplier"], origin, "supplier")) or not lot:
+        if not (supplier := resolver.supplier(values["supplier"], origin, "supplier")) or not lot:
             continue
         if first := bids.get((lot, supplier)):
             findings.error(origin, "supplier", f"This bid is already in row {first.origin.row}. Keep one.")

@@ -1,9 +1,9 @@
-"""Reads Failure modes, and the places and trips that they name."""
+"""Reads the Failure modes sheet, and the places and trips that its rows name."""
 
 import re
 from typing import Any
 
-from alloc.sheets.references import Directory
+from alloc.sheets.references import NameResolver
 from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings
 from alloc.study.types import Mode, Subject
@@ -17,34 +17,42 @@ TRIP_COLUMNS = ("station_trips", "delayed_trips", "stopped_trips")
 
 
 class Places:
-    """Reads the names of stations, links and trips on one line."""
+    """A parser for the names of stations, links and trips on one line. Its methods raise LineError for a bad name."""
 
     def __init__(self, line: Line) -> None:
         self.line, self._stations = line, Names(line.stations)
 
     def place(self, text: str) -> Place:
-        """`A`, `A > B`, or Leis's `S-A` and `L-AB`."""
+        """Read a station written `A` or a link written `A > B`. Leis's notation, `S-A` and `L-AB`, is accepted too."""
         station, code = self._stations.find(text), name_key(text)
         if station is None and code.startswith("s-"):
             station = self._stations.find(code[2:])
         if station:
             return Place(station)
-        for link in self.line.links if code.startswith("l-") else ():
-            if name_key(f"l-{link.station}{link.to}") == code:
-                return link
+        if code.startswith("l-"):
+            for link in self.line.links:
+                if name_key(f"l-{link.station}{link.to}") == code:
+                    return link
         link = Place(*self._pair(text))
-        self.line.links_at(link)
+        self.line.links_at(link)  # raises LineError if the line has no such link
         return link
 
     def riders(self, text: str) -> tuple[Rider, ...]:
-        if name_key(text) in ("all", "none"):
-            return tuple((trip, None) for trip in self.line.trips if name_key(text) == "all")
+        """Read "all", "none" or a list such as `A > C; A > D @ A > B` as pairs of a trip and a link.
+
+        A link of None stands for every link that the trip uses.
+        """
+        if name_key(text) == "none":
+            return ()
+        if name_key(text) == "all":
+            return tuple((trip, None) for trip in self.line.trips)
         entries = [entry.partition("@") for entry in text.split(";") if entry.strip()]
         riders = tuple((self._pair(trip), self.place(link.strip()) if link else None) for trip, _, link in entries)
-        listed_riders(self.line, riders)
+        listed_riders(self.line, riders)  # raises LineError if a trip does not use its link
         return riders
 
     def _pair(self, text: str) -> tuple[str, str]:
+        """Read `A > B` as the names of two stations."""
         written = ARROW.split(text.strip())
         names = [self._stations.find(name) or "" for name in written]
         for name, found in zip(written, names, strict=True):
@@ -56,6 +64,7 @@ class Places:
 
 
 def read_failure(record: Record, places: Places | None, findings: Findings) -> Failure:
+    """Read a failure's effect, place and trips from a row. `places` is None if the study has no line."""
     origin, values, *_ = record
     effect = values.get("effect") or "stop"
     fields: dict[str, Any] = {name: values[name] for name in ("ratio", "cushion_minutes") if name in values}
@@ -82,12 +91,16 @@ def read_failure(record: Record, places: Places | None, findings: Findings) -> F
 
 
 def build_modes(
-    records: list[Record], directory: Directory, line: Line | None, line_is_faulty: bool
+    records: list[Record], resolver: NameResolver, line: Line | None, line_is_faulty: bool
 ) -> dict[Subject, tuple[Mode, ...]]:
-    findings, places = directory.findings, Places(line) if line else None
+    """Return the failure modes by element and alternative, and check that their shares add up to 100%.
+
+    With `line_is_faulty`, errors in a mode's effect, place and trips are not reported, since the line may cause them.
+    """
+    findings, places = resolver.findings, Places(line) if line else None
     grouped: dict[Subject, list[Record]] = {}
     for record in records:
-        if subject := directory.subject(record, groups=True):
+        if subject := resolver.subject(record, groups=True):
             grouped.setdefault(subject, []).append(record)
     modes = {}
     for subject, rows in grouped.items():

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from pathlib import Path
 
-from alloc.sheets.references import Directory
+from alloc.sheets.references import NameResolver
 from alloc.sheets.spec import HEADED_TABLES, PLAN
 from alloc.study.names import as_written
 from alloc.study.problems import Findings, Origin
@@ -14,33 +14,35 @@ from alloc.tables.reader import Reader, Record
 
 
 def read_plan(study: Study, path: Path) -> list[Choice]:
-    reader, directory = Reader(), Directory(study.elements, (), Findings())
+    """Read the plan in a file as choices in the order of the study's components. Raise InputError if it is faulty."""
+    reader, resolver = Reader(), NameResolver(study.elements, (), Findings())
     grid = sheet_for(inputs_for(HEADED_TABLES, study.encoding).open(path), PLAN)
-    records = reader.records(grid, PLAN, directory.names.find, strict=False)
+    records = reader.records(grid, PLAN, resolver.names.find, strict=False)
     if records is None:
         reader.findings.raise_errors()
     return _resolve(study, records or [], Origin(grid.file, grid.name), reader.findings)
 
 
 def check_plan(study: Study, choices: Iterable[Choice]) -> list[Choice]:
-    """The same checks for a plan that a program made."""
+    """Check and complete choices that a program made, as `read_plan` does for a file. Raise InputError if faulty."""
     given = ({name: value for name, value in choice._asdict().items() if value is not None} for choice in choices)
     return _resolve(study, [Record(Origin(""), values) for values in given], Origin(""), Findings())
 
 
 def _resolve(study: Study, records: list[Record], sheet: Origin, findings: Findings) -> list[Choice]:
-    directory = Directory(study.elements, study.offers, findings)
+    """Turn a plan's rows into choices, and raise InputError unless they cover each component as the study allows."""
+    resolver = NameResolver(study.elements, study.offers, findings)
     offers = {offer.key: offer for offer in study.offers}
     chosen: dict[str, list[Choice]] = {}
     for record in records:
-        if not (subject := directory.subject(record)):
+        if not (subject := resolver.subject(record)):
             continue
         offer = offers[subject[0], subject[1] or ""]
         earlier = chosen.setdefault(offer.component, [])
         if earlier and (not study.elements[offer.component].mixing or offer.key in [each[:2] for each in earlier]):
             findings.error(record.origin, "component", f'"{offer.component}" is in the plan twice. Keep one row.')
         earlier.append(_choice(study, offer, record, findings))
-    named = {directory.names.find(record.values["component"]) for record in records}
+    named = {resolver.names.find(record.values["component"]) for record in records}
     for name in study.components:
         element, units = study.elements[name], sum(each.units or 0 for each in chosen.get(name, ()))
         if name not in named:
@@ -54,6 +56,7 @@ def _resolve(study: Study, records: list[Record], sheet: Origin, findings: Findi
 
 
 def _choice(study: Study, offer: Offer, record: Record, findings: Findings) -> Choice:
+    """Read the units, spares, overhaul interval and stock in a plan's row. A count with one option may be blank."""
     element, fleet = study.elements[offer.component], study.fleet(offer)
 
     def count(column: str, allowed: range, usual: range) -> int | None:
@@ -64,16 +67,22 @@ def _choice(study: Study, offer: Offer, record: Record, findings: Findings) -> C
         return given
 
     units = count("units", range(1, element.units.stop) if element.mixing else element.units, element.units)
-    spares = count("spares", *[fleet.spares if fleet else range(1)] * 2)
+    allowed_spares = fleet.spares if fleet else range(1)
+    spares = count("spares", allowed_spares, allowed_spares)
     stock = count("stock", element.stock, element.stock) if element.stock else None
     return Choice(*offer.key, units, spares if fleet else None, _interval(offer, record, findings), stock)
 
 
 def _interval(offer: Offer, record: Record, findings: Findings) -> float | None:
-    """Under `best`, any is allowed. A listed one may have been rounded."""
+    """Return the hours between overhauls that a plan's row chooses, or None for no overhaul.
+
+    An offer that says `best` allows any interval. Otherwise the row must give a listed interval, which may be rounded.
+    """
     given, allowed = record.values.get("overhaul_hours"), offer.overhaul_hours
-    if BEST in allowed or not allowed:
-        return given if allowed else None
+    if not allowed:
+        return None
+    if BEST in allowed:
+        return given
     listed = offer.listed_intervals
     if given is None and (None in allowed or len(allowed) == 1):
         return None if None in allowed else listed[0]

@@ -9,7 +9,12 @@ from alloc.study.types import Element, Offer, Subject
 from alloc.tables.reader import Record
 
 
-class Directory:
+class NameResolver:
+    """An index of a study's elements, offers, lots and suppliers, for resolving the names that other sheets use.
+
+    A look-up returns the study's own spelling. If there is no match, it reports an error at the cell and returns None.
+    """
+
     def __init__(self, elements: Mapping[str, Element], offers: Iterable[Offer], findings: Findings) -> None:
         self.elements, self.names, self.findings = elements, Names(elements), findings
         self._offers: dict[str, list[str]] = {}
@@ -26,6 +31,7 @@ class Directory:
         return self._alternatives[component]
 
     def element(self, text: str, origin: Origin, column: str, groups: bool = False) -> str | None:
+        """Return the component that `text` names, or None. With `groups`, a group is accepted too."""
         name = self.names.find(text)
         if name is None:
             self.findings.error(origin, column, f'"{text}" is not in Structure.{self.names.hint(text)}')
@@ -48,11 +54,12 @@ class Directory:
         return name
 
     def subject(self, record: Record, groups: bool = False) -> Subject | None:
-        """The component of a row, and its alternative if it names one."""
+        """Return a row's component and its alternative, which is None if blank. Return None if either is wrong."""
         origin, values, faulty, *_ = record
-        if faulty & {"component", "alternative"} or not (
-            name := self.element(values["component"], origin, "component", groups)
-        ):
+        if faulty & {"component", "alternative"}:
+            return None
+        name = self.element(values["component"], origin, "component", groups)
+        if not name:
             return None
         if "alternative" not in values:
             return name, None
@@ -60,12 +67,13 @@ class Directory:
         return (name, alternative) if alternative else None
 
     def offer(self, text: str, origin: Origin, column: str) -> tuple[str, str] | None:
-        """An offer written `component: alternative`. Either name may itself hold a colon."""
+        """Return the two names in an offer written `component: alternative`, or None. Either name may hold a colon."""
         splits = [(text[: colon.start()].strip(), text[colon.end() :].strip()) for colon in re.finditer("[:：]", text)]
         if not splits:
             self.findings.error(origin, column, f'{column} is "{text}". Write an offer as component: alternative.')
             return None
         named = [(name, right) for left, right in splits if (name := self.names.find(left))]
+        # Prefer a split that names an offer, then one that names an element, so that any error is the most useful.
         left, right = next((pair for pair in named if self.alternatives(pair[0]).find(pair[1])), (named or splits)[0])
         component = self.element(left, origin, column)
         alternative = component and self.alternative(component, right, origin, column)

@@ -22,7 +22,10 @@ from reliability.delay import Line
 
 
 def read_settings(reader: Reader, sheet: Sheet, table: Table = SETTING_ROWS) -> dict[str, Record]:
-    """Each given setting as a record with one `value`. Caps are keyed max_<column>, exchange rates by their code."""
+    """Read each given setting as a record with one `value`, keyed by the setting's name.
+
+    A cap is keyed max_<column>, and an exchange rate exchange_rate_<code>.
+    """
     _refuse_the_other_kind(reader, sheet, wants_study=table is SETTING_ROWS)
     usual = Names(column.name for column in table.columns)
     pairs = read_pairs(reader, sheet, SETTINGS, lambda text: _heading(text, table), usual)
@@ -38,6 +41,7 @@ def read_settings(reader: Reader, sheet: Sheet, table: Table = SETTING_ROWS) -> 
 
 
 def _refuse_the_other_kind(reader: Reader, sheet: Sheet, wants_study: bool) -> None:
+    """Raise InputError if a transit line's settings are given where a study's are wanted, or the reverse."""
     named = set(map(squash, column_texts(reader, sheet, SETTINGS, "setting")))
     if wants_study and "lanemtbfhours" in named:
         raise InputError([Problem(sheet.file, "", "This is a line for `railalloc transit`, not a study.")])
@@ -47,6 +51,7 @@ def _refuse_the_other_kind(reader: Reader, sheet: Sheet, wants_study: bool) -> N
 
 
 def _heading(text: str, table: Table) -> Heading | None:
+    """Return the setting that a text names, or None. A study's settings include exchange rates and caps."""
     if (heading := match_heading(text, table)) or table is not SETTING_ROWS:
         return heading
     if rate := re.fullmatch(r"(?i)exchange[ _-]*rate[ _:(]*([^\s()]+)\)?", text):
@@ -62,11 +67,12 @@ def _heading(text: str, table: Table) -> Heading | None:
 
 
 def cap_name(heading: str) -> str:
-    """The name of a column of the user's own, without its unit."""
+    """Return the name for a column of the user's own: its heading in snake case, without the unit in brackets."""
     return "_".join(re.findall(r"[^\W_]+", BRACKETS.sub(" ", heading).casefold()))
 
 
 def build_settings(records: dict[str, Record], sheet: Origin) -> Settings:
+    """Build a study's settings from the records of `read_settings`. `sheet` is where a missing setting is reported."""
     values: dict[str, Any] = {name: record.values["value"] for name, record in records.items()}
     named = {column.name: values.pop(column.name) for column in SETTING_ROWS.columns if column.name in values}
     return Settings(

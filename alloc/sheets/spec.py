@@ -1,4 +1,4 @@
-"""The one description of every sheet and column. The reader, the blank workbooks and the manual come from it."""
+"""The one description of every sheet and column, from which the reader, the blank workbooks and the manual come."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ from reliability.delay.effects import EFFECTS
 
 
 def later(*columns: Column) -> tuple[Column, ...]:
-    """Columns that came after the first release."""
+    """Mark columns as added after the first release, so that a similar heading in an older study is no error."""
     return tuple(replace(column, is_later=True) for column in columns)
 
 
@@ -26,6 +26,7 @@ MEASURE_LIMITS = later(
     Column("min_availability", Kind.SHARE, "The least share of the time that it works, such as 99.5%.", "",
            "minimum availability", positive=True),
 )
+"""The limits that can be set both on the system, in Settings, and on one element, in Structure."""
 
 SETTING_ROWS = Table("Settings", "", (
     Column("format", Kind.COUNT, "Version of this layout.", "1", positive=True),
@@ -109,6 +110,7 @@ FOR_TARGETS = (
     Column("rating", Kind.NUMBER, "For feasibility: the product of its four ratings. Higher may fail more.",
            "its children's", positive=True),
 )
+"""The columns of Structure that only `apportion` uses, in the order in which `Reference` takes their figures."""
 
 STRUCTURE = Table("Structure", "One row per element. The row with no parent is the system.", (
     Column("element", Kind.TEXT, "Its name. An element with no children is a component.", "",
@@ -220,6 +222,7 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
     Quotes("alternative", "supplier"))
 
 INTERVAL_COLUMNS = ("overhaul_hours", "overhaul_years", "overhaul_km", "overhaul_interval")
+"""The Catalog columns that can each give the interval between overhauls."""
 
 CONSTRAINTS = Table("Constraints", "The rules of the tender. An offer is written component: alternative.", (
     Column("rule", Kind.CHOICE, "The kind of rule.", "", "constraint, type", required=True,
@@ -323,7 +326,10 @@ ADJUSTMENTS = Table("Adjustments", "Figures that replace a bid's own, each with 
 ), is_later=True)
 
 TENDER_TABLES = (LOT_BIDS, ADJUSTMENTS, HEADINGS)
-"""A sheet of the user's own may have one of these names, so without the columns it is only left out."""
+"""The optional tables of a tender.
+
+A sheet of the user's own may have one of their names, so a sheet without the columns is left out and not refused.
+"""
 STUDY_TABLES = (SETTINGS, STRUCTURE, CATALOG, CONSTRAINTS, FLEET, LINE, DEMAND, PERIODS, FAILURE_MODES, *TENDER_TABLES)
 
 PLAN = Table("Plan", "A plan for --plan: one row per component, or per offer of mixed copies.", (
@@ -346,6 +352,7 @@ FAILURE_LOG = Table("Log", "A failure log for monitor: one row per failure.", (
 ), "failure log, failures")
 
 HEADED_TABLES = (*STUDY_TABLES, PLAN, FAILURE_LOG)
+"""The tables whose headings help to tell which separator a CSV file uses."""
 
 TRANSIT_ROWS = Table("Settings", "", (
     Column("name", Kind.TEXT, "Title of the line.", may_be_date=True),

@@ -19,17 +19,20 @@ VOTING = re.compile(r"(\d{1,4})[ -]*(?:oo|out[ -]of|of)[ -]*(\d{1,4})")
 
 
 def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Names]:
-    """The elements under the system, parents first, and the names of all rows, sound or not."""
+    """Return the system and its elements by name, parents first; and the names in all rows, faulty ones included.
+
+    There are no elements if the rows do not form a usable tree.
+    """
     further = (name for text in column_texts(reader, grid, STRUCTURE, "also_under") for name in split_list(text))
     parent_names = Names([*column_texts(reader, grid, STRUCTURE, "parent"), *further])
     records = reader.records(grid, STRUCTURE, parent_names.find)
     findings, names = reader.findings, Names()
     rows: dict[str, Record] = {}
     for record in records or []:
-        if (
-            record.values["element"]
-            and (first := rows.setdefault(names.add(record.values["element"]), record)) is not record
-        ):
+        if not record.values["element"]:
+            continue
+        first = rows.setdefault(names.add(record.values["element"]), record)
+        if first is not record:
             message = (
                 f'"{record.values["element"]}" is already in row {first.origin.row}. Give each element its own name.'
             )
@@ -86,7 +89,7 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
 def _further_parents(
     rows: dict[str, Record], parents: dict[str, str], names: Names, findings: Findings
 ) -> dict[str, tuple[str, ...]]:
-    """Only those that close no cycle."""
+    """Return the parents that also_under adds to each element. Report any that is unknown, repeated or circular."""
     found: dict[str, tuple[str, ...]] = {}
 
     def is_above(name: str, element: str) -> bool:
@@ -99,7 +102,8 @@ def _further_parents(
 
     for name, (origin, values, *_) in rows.items():
         text = values.get("also_under", "")
-        for written in [text] if names.find(text) else split_list(text):
+        written_parents = [text] if names.find(text) else split_list(text)  # one name may itself hold a semicolon
+        for written in written_parents:
             if not (other := names.find(written)):
                 findings.error(origin, "also_under", f'"{written}" is not in Structure.{names.hint(written)}')
             elif other in (parents.get(name), *found.get(name, ())):
@@ -125,7 +129,10 @@ def _report_cycles(rows: dict[str, Record], parents: dict[str, str], findings: F
 
 
 def _reference(values: dict[str, Any], record: Record, findings: Findings) -> Reference:
-    """Takes its columns out of `values`. They change no plan, so a fault in one does not stop the study."""
+    """Remove the columns for `apportion` from `values`, and return their figures.
+
+    Those columns change no plan, so an error in one of them is reduced to a warning.
+    """
     given = {column.name: values.pop(column.name, None) for column in FOR_TARGETS}
     for name in record.faulty.intersection(given):
         for problem in [each for each in findings.errors if each[:2] == (record.origin.file, record.origin.cell(name))]:
@@ -140,7 +147,9 @@ def _reference(values: dict[str, Any], record: Record, findings: Findings) -> Re
 
 
 def _element(name: str, parent: str | None, children: tuple[str, ...], record: Record, findings: Findings) -> Element:
-    dropped = record.faulty - {"delay_per_failure"}  # its stand-in keeps "no delay" from being a second problem
+    # A refused delay keeps its placeholder, so that a missing delay is not reported as a second problem.
+    """Build the element in one row of Structure, and check its gate against its children."""
+    dropped = record.faulty - {"delay_per_failure"}
     values = {key: value for key, value in record.values.items() if key not in dropped and "#" not in key}
     written = values.pop("gate", "")
     text, gate, required = plain(written).casefold(), "OR", len(children)

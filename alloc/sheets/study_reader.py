@@ -9,16 +9,16 @@ from pathlib import Path
 from alloc.files.opening import Inputs, shown_name
 from alloc.files.paths import as_paths
 from alloc.sheets import spec
-from alloc.sheets.adjustments_sheet import apply_adjustments, listed, typed_adjustments
+from alloc.sheets.adjustments_sheet import apply_adjustments, listed_adjustments, typed_adjustments
 from alloc.sheets.bids import drop_line_totals, read_bids
 from alloc.sheets.catalog_sheet import build_offers, catalog_table
-from alloc.sheets.constraints_sheet import CELLS, build_constraints
+from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints
 from alloc.sheets.fleet_sheet import build_fleets
 from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
 from alloc.sheets.line_sheets import read_line
 from alloc.sheets.lot_bids_sheet import build_lot_bids
 from alloc.sheets.modes_sheet import build_modes
-from alloc.sheets.references import Directory
+from alloc.sheets.references import NameResolver
 from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
 from alloc.sheets.structure_sheet import read_structure
 from alloc.sheets.upkeep_columns import upkeep_cells, with_upkeep_times
@@ -36,14 +36,18 @@ from alloc.tables.reader import Reader, Record
 from reliability.delay import Line
 
 ANSWER_TABLES = (spec.HEADINGS, spec.ADJUSTMENTS, spec.CONSTRAINTS)
+"""The tables that a separate workbook of answers can add to a study."""
 PRICES = [
     column.name for table in (spec.CATALOG, spec.LOT_BIDS) for column in table.columns if column.kind == Kind.MONEY
 ]
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
-    """Reading makes many objects and no cycles. Scanning them again and again makes its time outgrow the file."""
+def _without_garbage_collection() -> Iterator[None]:
+    """Pause Python's collector of reference cycles.
+
+    Reading makes many objects and no cycles. Scanning them repeatedly would make the time grow faster than the file.
+    """
     enabled = gc.isenabled()
     gc.disable()
     try:
@@ -53,7 +57,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collection()
+@_without_garbage_collection()
 def load_study(
     path: FilePath,
     catalogs: Iterable[FilePath],
@@ -62,9 +66,11 @@ def load_study(
     is_one_round: bool = False,
     answers: FilePath | None = None,
 ) -> Study:
-    """Without `need_offers`, or with none at all, what depends on offers is left out.
+    """Read and check a study, with the bids in `catalogs`. Raise InputError with every problem found.
 
-    In one round, some bidders may be absent.
+    Without `need_offers`, or if there are no offers, whatever depends on offers is left out. `is_one_round` says that
+    the bids are one round of several, so the study may name bidders who are absent. `answers` is a workbook of further
+    Headings, Adjustments and Constraints.
     """
     path, bids = Path(path), as_paths(catalogs)
     inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
@@ -81,7 +87,7 @@ def load_study(
     need_offers = need_offers and (bool(bids) or source.has_offers)
     study, findings = source.study(need_offers, is_one_round or not need_offers), reader.findings
     if need_offers:
-        check_study(study, findings, need_offers=not source.catalog_is_lost)
+        check_study(study, findings, need_offers=not source.offers_were_refused)
     else:
         check_before_bids(study, findings)
     if "operating_hours_per_year" not in source.given and not source.periods and _hours_matter(study):
@@ -108,10 +114,10 @@ def load_study(
 
 
 class _StudyFile:
-    """The sheets of a study, read in the order in which each needs the others."""
+    """A study that is being read, sheet by sheet, so that each sheet comes after the sheets that it depends on."""
 
     def __init__(self, reader: Reader, file: Origin, sheets: dict[Table, Sheet], further: dict[Table, Sheet]) -> None:
-        """The rows of the `further` sheets follow the study's own."""
+        """Read Settings, Headings, Structure and Catalog. The `further` sheets come from the workbook of answers."""
         self._reader, self._findings, self._sheets, self._further = reader, reader.findings, sheets, further
         for table in spec.TENDER_TABLES:
             if table in sheets and (missing := find_layout(sheets[table], table).missing):
@@ -122,45 +128,54 @@ class _StudyFile:
         settings = build_settings(self.given, self._settings_sheet)
         if "rate_unit" in self.given:
             reader.rate_basis = settings.rate_unit.removeprefix("per_")
-        for sheet in reversed(self._all(spec.HEADINGS)):  # the first that fits is followed
+        # The first answer that fits is followed, so the workbook of answers goes before the study's own sheet.
+        for sheet in reversed(self._all(spec.HEADINGS)):
             reader.answers.given += read_answers(reader, sheet, settings.caps)
         structure = sheets.get(spec.STRUCTURE)
         self._elements, self._names = read_structure(reader, structure) if structure else ({}, Names())
         self._components = Names(name for name, element in self._elements.items() if not element.children)
         self._catalog, errors_before = catalog_table(settings.caps), len(self._findings.errors)
-        rows = (
-            reader.records(sheets[spec.CATALOG], self._catalog, self._components.find) if spec.CATALOG in sheets else []
-        )
+        rows = None
+        if spec.CATALOG in sheets:
+            rows = reader.records(sheets[spec.CATALOG], self._catalog, self._components.find)
         self._rows = [row for row in rows or [] if not _is_section(row, self._names, self._components)]
         self._first_bid = len(self._rows)
-        self.catalog_is_lost = not rows and len(self._findings.errors) > errors_before
-        """A component with no offer is then no second problem: its offers may be in a table that was refused."""
+        self.offers_were_refused = not rows and len(self._findings.errors) > errors_before
+        """Whether the whole Catalog was refused, or a bid had errors.
+
+        A component with no offer is then not reported as well, since its offers may be among those refused.
+        """
         self.periods: list[Record] = []
 
     def read_bids(self, inputs: Inputs, bids: list[Path]) -> None:
         errors_before = len(self._findings.errors)
         self._rows += read_bids(self._reader, inputs, bids, self._catalog, self._components)
-        self.catalog_is_lost |= len(self._findings.errors) > errors_before
+        self.offers_were_refused |= len(self._findings.errors) > errors_before
 
     @property
     def has_offers(self) -> bool:
-        return bool(self._rows) or self.catalog_is_lost
+        return bool(self._rows) or self.offers_were_refused
 
     def study(self, with_offers: bool, may_be_absent: bool) -> Study:
+        """Read the remaining sheets and build the study.
+
+        Without `with_offers`, constraints and rows for a particular offer are left out. With `may_be_absent`,
+        adjustments and lot bids may name bidders who have made no offer.
+        """
         reader, findings, rows = self._reader, self._findings, self._rows
-        rules, lot_rows = self._records(spec.CONSTRAINTS, Names(CELLS)), self._records(spec.LOT_BIDS)
-        adjusting = []
+        rules, lot_rows = self._records(spec.CONSTRAINTS, Names(RULE_COLUMNS)), self._records(spec.LOT_BIDS)
+        requested = []
         for sheet in self._all(spec.ADJUSTMENTS):
-            adjusting += typed_adjustments(reader, sheet, self._read(sheet, spec.ADJUSTMENTS), self._catalog)
-        settings = self._in_one_currency([*rows, *rules, *lot_rows, *(each.record for each in adjusting)])
+            requested += typed_adjustments(reader, sheet, self._read(sheet, spec.ADJUSTMENTS), self._catalog)
+        settings = self._in_one_currency([*rows, *rules, *lot_rows, *(each.record for each in requested)])
         settings, line, line_is_faulty = self._with_line(settings)
-        tree = Study(settings, self._elements, (), lot_bids=self._lump_sums(lot_rows))
-        drop_line_totals(reader, rows, tree.items, self._components)
-        applied = apply_adjustments(adjusting, rows, findings, may_be_absent or self.catalog_is_lost)
-        offers = build_offers(rows, tree, self._names, reader, self._first_bid)
+        without_offers = Study(settings, self._elements, (), lot_bids=self._lump_sums(lot_rows))
+        drop_line_totals(reader, rows, without_offers.items, self._components)
+        applied = apply_adjustments(requested, rows, findings, may_be_absent or self.offers_were_refused)
+        offers = build_offers(rows, without_offers, self._names, reader, self._first_bid)
         if not self._elements:
             findings.raise_errors()
-        directory = Directory(self._elements, offers, findings)
+        resolver = NameResolver(self._elements, offers, findings)
         modes, fleets = (self._records(table, self._names) for table in (spec.FAILURE_MODES, spec.FLEET))
         if not with_offers:
             rules, modes, fleets = [], _for_every_offer(modes), _for_every_offer(fleets)
@@ -168,27 +183,32 @@ class _StudyFile:
             settings,
             self._elements,
             offers,
-            build_constraints(rules, directory),
+            build_constraints(rules, resolver),
             line,
-            build_modes(modes, directory, line, line_is_faulty),
-            build_fleets(fleets, directory),
-            lot_bids=build_lot_bids(lot_rows, directory, may_be_absent or self.catalog_is_lost),
-            adjustments=listed(applied, offers),
+            build_modes(modes, resolver, line, line_is_faulty),
+            build_fleets(fleets, resolver),
+            lot_bids=build_lot_bids(lot_rows, resolver, may_be_absent or self.offers_were_refused),
+            adjustments=listed_adjustments(applied, offers),
         )
         return with_upkeep_times(study, upkeep_cells(rows, applied, settings), reader)
 
     def _all(self, table: Table) -> list[Sheet]:
+        """Return the sheets that hold a table: the study's own, and then the one in the workbook of answers."""
         return [sheets[table] for sheets in (self._sheets, self._further) if table in sheets]
 
     def _records(self, table: Table, known: Names | None = None) -> list[Record]:
         return [record for sheet in self._all(table) for record in self._read(sheet, table, known)]
 
     def _read(self, sheet: Sheet, table: Table, known: Names | None = None) -> list[Record]:
-        """Every text of a sheet of the tender is known, so that a supplier called Total is not taken for one."""
+        """Read a sheet's rows. A row that starts with a `known` name is never taken for a note or a total.
+
+        In the tender's tables every text counts as known, so that a supplier called Total is kept.
+        """
         known = known or Names(sheet_texts(sheet) if table in spec.TENDER_TABLES else ())
         return self._reader.records(sheet, table, known.find) or []
 
     def _in_one_currency(self, records: list[Record]) -> Settings:
+        """Convert the money in the settings and in `records` to one currency, in place, and return the settings."""
         stated = build_settings(self.given, self._settings_sheet)
         records = [*self.given.values(), *records]
         currency = convert_money(records, PRICES, stated.currency, stated.exchange_rates, self._findings)
@@ -197,7 +217,7 @@ class _StudyFile:
         )
 
     def _with_line(self, settings: Settings) -> tuple[Settings, Line | None, bool]:
-        """And whether the line is there but was refused."""
+        """Return the settings with their defaults filled in, the line or None, and whether a line was refused."""
         self.periods = periods = self._records(spec.PERIODS)
         day = sum(record.values["hours_per_day"] for record in periods)
         if day > 24 + 1e-9:
@@ -206,12 +226,15 @@ class _StudyFile:
         line = read_line(self._reader, self._sheets.get(spec.LINE), self._sheets.get(spec.DEMAND), periods, settings)
         is_faulty = line is None and bool(self._sheets.keys() & {spec.LINE, spec.DEMAND})
         settings = with_defaults(settings, line, day, self._findings)
-        if is_faulty:  # what it would have supplied is not a second problem
+        if is_faulty:  # placeholders, so that the settings that the line would supply are not reported as missing
             settings = replace(settings, trains_online=1.0, passengers_per_train=1.0, train_hours_per_year=1.0)
         return settings, line, is_faulty
 
     def _lump_sums(self, records: list[Record]) -> dict[tuple[str, str], LotBid]:
-        """Before the offers are built: an offer within a lump sum needs no price of its own."""
+        """Return the lump sums by lot and supplier, without checking the names.
+
+        They are needed before the offers are built, since an offer within a lump sum needs no price of its own.
+        """
         lots = Names(element.lot for element in self._elements.values() if element.lot)
         return {
             (lots.find(values["lot"]) or "", values["supplier"]): LotBid(lump_sum=values.get("lump_sum"))
@@ -220,16 +243,21 @@ class _StudyFile:
 
 
 def _for_every_offer(records: list[Record]) -> list[Record]:
+    """Return the rows that name no alternative, and so apply to every offer for their component."""
     return [record for record in records if "alternative" not in record.values]
 
 
 def _is_section(row: Record, names: Names, components: Names) -> bool:
-    """A row that holds only the name of a group heads a section of the Catalog."""
+    """Return whether a Catalog row holds only the name of a group, and so merely heads a section."""
     name = row.values["component"]
     return len(row.values) == 1 and bool(names.find(name) and not components.find(name))
 
 
 def _hours_matter(study: Study) -> bool:
+    """Return whether the results depend on the operating hours in a year.
+
+    They do not under Lai's rules with every rate by distance, the train-hours given, and no line.
+    """
     settings = study.settings
     by_distance = settings.rate_unit == "per_km" and all(settings.basis(offer.rate) == "km" for offer in study.offers)
     return not (by_distance and settings.rules == LAI and "train_hours_per_year" in settings.origins and not study.line)

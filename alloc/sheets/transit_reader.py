@@ -8,7 +8,8 @@ from alloc.files.opening import Inputs
 from alloc.sheets.settings_sheet import read_settings
 from alloc.sheets.spec import PROFILE, SETTINGS, TRANSIT_ROWS, VEHICLE
 from alloc.study.problems import Origin
-from alloc.tables.finding import find_sheets
+from alloc.tables.columns import Table
+from alloc.tables.finding import Sheet, find_sheets
 from alloc.tables.reader import Reader
 from reliability.transit import Fleet, Stations, Substations, TwoState, Vehicle, VehiclePart
 from reliability.transit.capacity import DemandPeriod
@@ -22,19 +23,18 @@ TOGETHER = (
     ("control_mtbf_hours", "control_mttr_hours"),
     ("guideway_mtbf_hours", "guideway_mttr_hours"),
 )
+"""The groups of settings that must be given either all together or not at all."""
 
 
 def read_transit(path: Path, inputs: Inputs) -> tuple[TransitLine, Reader]:
+    """Return the line that a workbook describes, and the reader, which holds the warnings."""
     reader, file = Reader(), Origin(path.name)
     grids = find_sheets(reader, inputs.open(path), file, (SETTINGS, VEHICLE, PROFILE), [SETTINGS])
     records = read_settings(reader, grids[SETTINGS], TRANSIT_ROWS) if SETTINGS in grids else {}
     if not records:
         reader.findings.raise_errors()
     given: dict[str, Any] = {name: record.values["value"] for name, record in records.items()}
-    parts, periods = (
-        [row.values for row in reader.records(grids[table], table) or []] if table in grids else []
-        for table in (VEHICLE, PROFILE)
-    )
+    parts, periods = _rows(reader, grids, VEHICLE), _rows(reader, grids, PROFILE)
 
     needed = [column.name for column in TRANSIT_ROWS.columns if column.required]
     needed += [name for group in TOGETHER if given.keys() & set(group) for name in group]
@@ -47,8 +47,10 @@ def read_transit(path: Path, inputs: Inputs) -> tuple[TransitLine, Reader]:
             reader.findings.error(
                 Origin(grids[SETTINGS].file, grids[SETTINGS].name), None, f"The setting {name} is missing."
             )
-    for name in filter(given.__contains__, VEHICLE_SETTINGS if parts else ()):
-        reader.findings.error(records[name].origin, "value", f"The Vehicle sheet gives {name}. Clear one of the two.")
+    for name in VEHICLE_SETTINGS:
+        if parts and name in given:
+            message = f"The Vehicle sheet gives {name}. Clear one of the two."
+            reader.findings.error(records[name].origin, "value", message)
     lengths = [
         int(each) if each.isdecimal() and len(each) < 6 else 0
         for each in re.split(r"[;,\s]+", given.get("train_lengths", ""))
@@ -74,7 +76,16 @@ def read_transit(path: Path, inputs: Inputs) -> tuple[TransitLine, Reader]:
     return line, reader
 
 
+def _rows(reader: Reader, sheets: dict[Table, Sheet], table: Table) -> list[dict[str, Any]]:
+    """Read the values in each row of an optional table, which has no rows if its sheet is absent."""
+    if table not in sheets:
+        return []
+    return [row.values for row in reader.records(sheets[table], table) or []]
+
+
 def _fleet(given: dict[str, Any], parts: list[dict[str, Any]]) -> Fleet:
+    """Build the fleet from the `given` settings and the figures for each of a vehicle's `parts`."""
+
     def part(row: dict[str, Any]) -> VehiclePart:
         retrieval, partial = (1 / row[name] if name in row else 0.0 for name in VEHICLE_SETTINGS[:2])
         return VehiclePart(retrieval, partial, row["repair_hours"])
@@ -87,6 +98,7 @@ def _fleet(given: dict[str, Any], parts: list[dict[str, Any]]) -> Fleet:
 
 
 def _two_state(given: dict[str, Any], name: str) -> TwoState:
+    """Build the working-or-failed model from the settings <name>_mtbf_hours and <name>_mttr_hours."""
     return TwoState(given[f"{name}_mtbf_hours"], given[f"{name}_mttr_hours"])
 
 
@@ -97,6 +109,7 @@ def _stations(given: dict[str, Any]) -> Stations:
 
 
 def _systems(given: dict[str, Any]) -> dict[str, TwoState]:
+    """Return the models of the substations, the control system and the guideway, for those that the settings give."""
     systems = {name: _two_state(given, name) for name in ("control", "guideway") if f"{name}_mtbf_hours" in given}
     if count := given.get("substations"):
         supply = Substations(count, given.get("substations_required", count), _two_state(given, "substation"))

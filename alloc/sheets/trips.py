@@ -11,7 +11,7 @@ from alloc.tables.reader import Reader
 from alloc.tables.trips.matrix import Matrix, find_matrix, read_matrix
 from alloc.tables.trips.trip_list import is_list, read_trip_list, with_list_headings
 
-NEITHER = "Head three columns origin, destination and trips, or give the same stations down and across."
+NEITHER_LIST_NOR_MATRIX = "Head three columns origin, destination and trips, or give the same stations down and across."
 COUNTS = replace(
     DEMAND.column("trips_per_hour"),
     name="trips",
@@ -23,6 +23,7 @@ PUBLISHED_LIST = replace(DEMAND, columns=(DEMAND.column("origin"), DEMAND.column
 def read_published_trips(
     path: Path, sheet: str | None, rows_are: str | None, hours: float, encoding: str | None
 ) -> tuple[Matrix, Reader]:
+    """Return the trips on the named or else the first sheet, as a matrix; and the reader, which holds the warnings."""
     reader, book = Reader(), inputs_for(HEADED_TABLES, encoding).open(path)
     grid = book[sheet_called(book, sheet, path) if sheet else next(iter(book))]()
     if not sheet and len(book) > 1:
@@ -35,13 +36,14 @@ def read_published_trips(
     elif headed := with_list_headings(reader, grid, PUBLISHED_LIST, rows_are):
         matrix = read_trip_list(reader, headed, PUBLISHED_LIST)
     else:
-        raise InputError([Problem(grid.file, grid.name, NEITHER)])
-    if reader.findings.errors:  # `demand` has no setting to offer
+        raise InputError([Problem(grid.file, grid.name, NEITHER_LIST_NOR_MATRIX)])
+    if reader.findings.errors:  # `demand` reads no study, so drop the advice to change a study's setting
         raise InputError(each._replace(message=each.message.replace(IN_A_STUDY, "")) for each in reader.findings.errors)
     return matrix, reader
 
 
 def _question_rates(reader: Reader, grid: Sheet, hours: float) -> None:
+    """Ask the user about counts that are headed as hourly but will be divided by `hours` again."""
     headings = [reading.found for reading in reader.readings if reading.read_as.startswith(COUNTS.name)]
     if hours != 1 and any("hour" in heading.casefold() for heading in headings):
         reader.findings.ask(grid.origin(), None, f'"{headings[0]}" is per hour already, but is divided by --hours.')

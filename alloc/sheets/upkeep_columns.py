@@ -1,7 +1,7 @@
 """Reads the intervals between overhauls and the resupply times.
 
-Their cells are text until here, since one may hold a list, and since the unit decides what it measures: running hours,
-the calendar or distance. A distance depends on the fleet, so they are read last.
+Their cells stay as text until this step, since a cell may hold a list, and since the unit decides what is measured:
+running hours, the calendar or distance. A distance depends on the fleet, so these cells are read last.
 """
 
 import re
@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from alloc.sheets.adjustments_sheet import Applied
+from alloc.sheets.adjustments_sheet import AppliedAdjustment
 from alloc.sheets.spec import INTERVAL_COLUMNS
 from alloc.study.names import split_list
 from alloc.study.problems import Origin
@@ -30,44 +30,52 @@ ANY_SPAN = Column("", Kind.INTERVAL, "")
 CALENDAR_DAYS = {"d": 1, "day": 1, "days": 1, "wk": 7, "wks": 7, "week": 7, "weeks": 7}
 CALENDAR_WORD = re.compile(rf"(?i)\b(?:calendar )?({'|'.join(CALENDAR_DAYS)})\b")
 LIST_WITH_COMMA = re.compile(r"\d{3},\d{4}|\d{4},\d{3}")
-"""Such as 2000,4000, which would otherwise pass for 2000.4."""
+"""A list written with a comma, such as 2000,4000, which would otherwise be read as 2000.4."""
 MOST_RESUPPLY_DAYS = 10_000
 
 
-class Written(NamedTuple):
-    """A cell as it was typed, with what is known of its unit."""
+class UpkeepCell(NamedTuple):
+    """An overhaul interval or a resupply time as it was typed, with what is known of its unit."""
 
     column: str
     text: str
     heading: str
     origin: Origin
     place: str
-    """Its column within `origin`."""
+    """The column of `origin` at which a problem is reported, which is "value" for an adjustment."""
     is_answered: bool = False
-    """Whether the Headings sheet says what the heading means..."""
+    """Whether the Headings sheet has a row for the cell's heading."""
     answered_unit: str = ""
-    """...and the unit that it gives."""
+    """The unit that the Headings sheet gives for the cell's heading, or blank."""
     unit_under: str = ""
-    """From a row of units under the headings."""
+    """The cell's unit from a row of units under the headings, or blank."""
 
     @property
     def has_our_name(self) -> bool:
-        """One of those that state a unit, so that no bidder would choose it by chance."""
+        """Whether the heading starts with a column name that holds a unit, such as overhaul_hours.
+
+        No bidder would choose such a heading by chance.
+        """
         return self.column in UNIT_IN_NAME and squash(self.heading).startswith(squash(self.column))
 
 
-Cells = dict[int, list[Written]]
-"""By the identity of a row's origin, which its offer keeps."""
+UpkeepCells = dict[int, list[UpkeepCell]]
+"""The upkeep cells of each Catalog row, keyed by the `id` of the row's origin, which the row's offer shares."""
 
 
-def upkeep_cells(records: Iterable[Record], adjustments: Iterable[Applied], settings: Settings) -> Cells:
-    """A column that the study caps is the user's own, whatever it is called."""
+def upkeep_cells(
+    records: Iterable[Record], adjustments: Iterable[AppliedAdjustment], settings: Settings
+) -> UpkeepCells:
+    """Collect the overhaul intervals and resupply times in the Catalog's rows, as adjusted.
+
+    A column that the study caps is left out, since it is the user's own, whatever it is called.
+    """
     columns = [name for name in (*INTERVAL_COLUMNS, RESUPPLY) if name not in settings.caps]
-    adjusted = {(id(each.row.origin), each.adjusting.column.name): each.adjusting.record for each in adjustments}
-    cells: Cells = {}
+    adjusted = {(id(each.row.origin), each.requested.column.name): each.requested.record for each in adjustments}
+    cells: UpkeepCells = {}
     for record in records:
         for name in (name for name in columns if record.values.get(name)):
-            cell = Written(name, record.values[name], heading=name, origin=record.origin, place=name)
+            cell = UpkeepCell(name, record.values[name], heading=name, origin=record.origin, place=name)
             if adjustment := adjusted.get((id(record.origin), name)):
                 cell = cell._replace(heading=adjustment.values["column"], origin=adjustment.origin, place="value")
             elif layout := record.layout:
@@ -79,7 +87,9 @@ def upkeep_cells(records: Iterable[Record], adjustments: Iterable[Applied], sett
     return cells
 
 
-def with_upkeep_times(study: Study, cells: Cells, reader: Reader) -> Study:
+def with_upkeep_times(study: Study, cells: UpkeepCells, reader: Reader) -> Study:
+    """Return the study with each offer's overhaul intervals and resupply time read from its cells."""
+
     def completed(offer: Offer) -> Offer:
         own = [cell for cell in cells.get(id(offer.origin), ()) if _is_wanted(study, offer, cell, reader)]
         intervals = [cell for cell in own if cell.column != RESUPPLY]
@@ -94,15 +104,18 @@ def with_upkeep_times(study: Study, cells: Cells, reader: Reader) -> Study:
                     offer = replace(offer, overhaul_hours=_intervals(study, offer, cell, reader.mark))
             except CellError as fault:
                 reader.findings.error(cell.origin, cell.place, f"{cell.column} {fault}")
-                if cell.column == RESUPPLY:  # so that its absence is not a second problem
+                if cell.column == RESUPPLY:  # a placeholder, so that the time is not also reported as missing
                     offer = replace(offer, resupply_days=0.0)
         return offer
 
     return replace(study, offers=tuple(map(completed, study.offers))) if cells else study
 
 
-def _is_wanted(study: Study, offer: Offer, cell: Written, reader: Reader) -> bool:
-    """Under a bidder's own heading, a figure that could change nothing may be a mere remark, and is not read."""
+def _is_wanted(study: Study, offer: Offer, cell: UpkeepCell, reader: Reader) -> bool:
+    """Return whether a cell should be read, and warn if not.
+
+    Under a bidder's own heading, a figure that could change no result may be a mere remark, and is not read.
+    """
     if cell.has_our_name or cell.is_answered:
         return True
     if cell.column == RESUPPLY and not study.elements[offer.component].stock:
@@ -115,8 +128,8 @@ def _is_wanted(study: Study, offer: Offer, cell: Written, reader: Reader) -> boo
     return True
 
 
-def _intervals(study: Study, offer: Offer, cell: Written, mark: str | None) -> tuple[float | str | None, ...]:
-    """In a unit's running hours."""
+def _intervals(study: Study, offer: Offer, cell: UpkeepCell, mark: str | None) -> tuple[float | str | None, ...]:
+    """Read a cell's overhaul intervals in a unit's running hours. None stands for no overhaul, and BEST for `best`."""
     intervals: list[float | str | None] = []
     for word in split_list(cell.text):
         if word.lower() in WORDS:
@@ -134,7 +147,7 @@ def _intervals(study: Study, offer: Offer, cell: Written, mark: str | None) -> t
     return tuple(dict.fromkeys(intervals))
 
 
-def _resupply_days(cell: Written, mark: str | None) -> float:
+def _resupply_days(cell: UpkeepCell, mark: str | None) -> float:
     size, per = _span(cell.text, cell, mark)
     days = size * DAYS_IN_YEAR if per == "year" else size / 24
     if per == "km" or not 0 <= days <= MOST_RESUPPLY_DAYS:
@@ -142,12 +155,15 @@ def _resupply_days(cell: Written, mark: str | None) -> float:
     return float(f"{days:.12g}")
 
 
-def _span(word: str, cell: Written, mark: str | None) -> tuple[float, str]:
-    """One figure of the cell, and what it is in: hour, year or km. A unit after the figure outweighs the heading's."""
+def _span(word: str, cell: UpkeepCell, mark: str | None) -> tuple[float, str]:
+    """Read one figure of a cell as its size and its unit, which is hour, year or km.
+
+    A unit after the figure outweighs the heading's.
+    """
     advice = "" if cell.column == RESUPPLY else " A list is written 2000; 4000, or write best."
     if LIST_WITH_COMMA.search(word):
         raise CellError(f'is "{word[:60]}". Enter one number.{advice}')
-    may_be_grouped = "," in word or word.endswith("00")  # a cell's own number never ends in .500
+    may_be_grouped = "," in word or word.endswith("00")  # a numeric cell never gives text such as 1.500
     try:
         figure, written, _ = parse_number(word, mark or (None if may_be_grouped else "."))
         own = _unit(written)
@@ -161,8 +177,11 @@ def _span(word: str, cell: Written, mark: str | None) -> tuple[float, str]:
     return figure * own.factor * factor, per
 
 
-def _heading_unit(cell: Written) -> tuple[float, str]:
-    """From the Headings sheet, else the heading's brackets and the row under it, else its name."""
+def _heading_unit(cell: UpkeepCell) -> tuple[float, str]:
+    """Return the unit of a cell's column as a factor and a base unit, which is hour, year or km.
+
+    The unit comes from the Headings sheet, else from the heading's brackets and the row under it, else from its name.
+    """
     advice = line_to_add(cell.origin.file, cell.heading, f"{cell.column} (or {IGNORE})", "its unit")
     try:
         stated = _unit(cell.answered_unit or _words_at_heading(cell))
@@ -180,13 +199,13 @@ def _heading_unit(cell: Written) -> tuple[float, str]:
     raise CellError(f'has no unit. Put one in the heading, as in "{cell.heading} (months)", or {advice}')
 
 
-def _words_at_heading(cell: Written) -> str:
-    """A unit that stands both in the heading and under it counts once."""
+def _words_at_heading(cell: UpkeepCell) -> str:
+    """Return the words for the unit that stand in a cell's heading and under it. A unit in both counts once."""
     return " ".join(dict.fromkeys(filter(None, (cell.unit_under, unit_label(cell.heading)))))
 
 
 def _unit(words: str) -> Unit:
-    """Days and weeks are those of the calendar, so they count as parts of a year and not as running hours."""
+    """Read a unit of time or distance. Days and weeks count as parts of a calendar year, and not as running hours."""
     calendar = CALENDAR_WORD.search(words)
     unit = read_unit(CALENDAR_WORD.sub("years", words, count=1), ANY_SPAN)
     if calendar:
