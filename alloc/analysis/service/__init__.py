@@ -1,1 +1,1 @@
-"""A line in service: what passengers see, and what its logs show."""
+"""Analyses of a line in service: the delay that passengers suffer, and what the line's logs show."""

@@ -1,4 +1,4 @@
-"""Failure rates and delays from an operator's incidents."""
+"""Estimates failure rates and delays from an operator's incidents."""
 
 import math
 import statistics
@@ -10,7 +10,10 @@ from alloc.results.inputs import Calibration, Cause, Incident
 
 
 def calibration(incidents: Sequence[Incident], exposure: float, per: str, confidence: float) -> Calibration:
-    """`per` is hour or km. The causes of most delay come first."""
+    """Estimate each cause's failure rate and mean delay, and list the causes of most delay first.
+
+    `per` is the unit of `exposure`: "hour" or "km".
+    """
     by_cause: dict[str, list[Incident]] = {}
     for incident in incidents:
         by_cause.setdefault(incident.cause, []).append(incident)
@@ -21,10 +24,10 @@ def calibration(incidents: Sequence[Incident], exposure: float, per: str, confid
 
 
 def _cause(name: str, incidents: list[Incident], exposure: float, per: str, confidence: float) -> Cause:
-    """The interval is Garwood's exact one for a Poisson count.
+    """Estimate one cause's failure rate, with Garwood's exact interval for a Poisson count, and its mean delay.
 
-    The mean delay is over all incidents whose delay is known, those of 0 too, so that it goes with the rate.
-    Rows that each add up several incidents give no spread.
+    The mean is over all incidents whose delay is known, delays of 0 included, so that it can be multiplied by the rate.
+    No spread is given if a row adds up several incidents.
     """
     count, tail = sum(each.number for each in incidents), (1 - confidence) / 2
     delays = [each.minutes for each in incidents if each.minutes is not None]

@@ -1,4 +1,4 @@
-"""A plan in operation: scoring a failure log (Leis), and simulating years of service (Toye)."""
+"""Judges a plan in operation, by scoring a failure log (Leis) or by simulating years of service (Toye)."""
 
 import math
 from collections.abc import Sequence
@@ -23,7 +23,11 @@ QUANTILES = (0.05, 0.5, 0.95)
 
 
 def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: float, averaged: bool) -> Monitoring:
-    """`log` has each failure and its restore minutes, over `hours` of operation."""
+    """Score the failures of `hours` of operation against the study's limits on passenger delay.
+
+    `log` holds each failure with its restore minutes. With `averaged`, a failure's en-route penalties are the mean over
+    the plan's failures of the same class, and not those of its own place.
+    """
     study, model = plan.menu.study, delay_model(plan)
     design = [(each.failure, float(each.rate)) for block in study.blocks for each in plan.disruptions(block)]
     impacts = [penalty(model, design, failure, minutes, averaged) for failure, minutes in log]
@@ -57,6 +61,7 @@ def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: flo
 
 
 def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, progress: Progress) -> Simulation:
+    """Simulate years of a plan's failures, and summarise the availability and the vehicle-hours lost."""
     study, settings = plan.menu.study, plan.menu.study.settings
     fleets = [fleet.operating for entry in plan.entries.values() if (fleet := study.fleet(entry.offer))]
     trains = float(study.line.weights @ study.line.vehicles) if study.line else settings.trains_online or sum(fleets)
@@ -100,6 +105,7 @@ def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, pr
 
 
 def _delay_classes(minutes: Array, years: int) -> tuple[DelayClass, ...]:
+    """Count the failures in each band of `MINUTE_CLASSES`, given the mean minutes for which each held a vehicle."""
     counts = np.histogram(minutes, MINUTE_CLASSES)[0].tolist()
     return tuple(
         DelayClass(low, high if high < math.inf else None, count / years, count / max(1, len(minutes)))
@@ -108,7 +114,10 @@ def _delay_classes(minutes: Array, years: int) -> tuple[DelayClass, ...]:
 
 
 def _sources(plan: Evaluation, block: str, trains: float) -> list[Source]:
-    """A block whose delay is stated, with no restore time of its own, stops the line for as long as that implies."""
+    """Return the kinds of failure to simulate for a block, each with its rate, its effect and its restore time.
+
+    A block with a stated delay, and no restore time of its own, stops the line for as long as that delay implies.
+    """
     study, entry = plan.menu.study, plan.entries.get(block)
     offer = entry.offer if entry else None
     given = plan.menu.consequences.given_delay(block, offer)
@@ -118,7 +127,7 @@ def _sources(plan: Evaluation, block: str, trains: float) -> list[Source]:
         return [Source(float(plan.rate(block)) * share, Failure(), restore)]
     sources, fleet = [], study.fleet(offer) if offer else None
     for _, rate, failure, restore in plan.disruptions(block):
-        if fleet and failure.ratio is not None:  # so many vehicles short, of those that are simulated
+        if fleet and failure.ratio is not None:  # the same number of vehicles is lost from the trains simulated
             failure = failure._replace(ratio=max(0.0, 1 - (1 - failure.ratio) * fleet.operating / trains))
         sources.append(Source(float(rate), failure, restore._replace(mean=float(restore.mean))))
     return sources

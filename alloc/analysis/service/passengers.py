@@ -1,4 +1,4 @@
-"""Assesses a plan by Leis's measures, against the specification."""
+"""Assesses a plan by Leis's measures of passenger delay, against the study's limits."""
 
 from dataclasses import replace
 
@@ -15,12 +15,13 @@ from reliability.delay import DelayModel, Impact, Line, RestoreTime
 from reliability.delay.allowance import TripMeasures, allowable_rates, trip_measures
 
 RIDER_TRIPS_PER_YEAR = 500
-"""Leis's daily rider."""
+"""The trips that Leis's daily rider makes in a year."""
 RESTORE_MINUTES = (0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 45, 60)
+"""The mean restore times for which the allowable failure rates are tabulated."""
 
 
 def delay_model(plan: Evaluation) -> DelayModel:
-    """The line's model, once it is sure that every block of the plan has a restore time."""
+    """Return the line's delay model. Raise InputError if there is no line, or the plan lacks a restore time."""
     model = plan.menu.consequences.model
     if model is None:
         raise InputError("Passenger delay needs the sheets Line and Demand. Add them to the study.")
@@ -29,6 +30,7 @@ def delay_model(plan: Evaluation) -> DelayModel:
 
 
 def plan_findings(plan: Evaluation) -> Findings:
+    """Return the errors and warnings on the data that passenger delay needs, for the plan's own offers only."""
     findings = Findings()
     chosen = tuple(line.offer for line in plan.lines)
     check_delay_data(replace(plan.menu.study, offers=chosen), findings, for_passengers=True)
@@ -36,6 +38,7 @@ def plan_findings(plan: Evaluation) -> Findings:
 
 
 def assess_passengers(plan: Evaluation) -> Assessment:
+    """Work out a plan's passenger delay, in total and by failure mode, and compare it with the study's limits."""
     study, model = plan.menu.study, delay_model(plan)
     line, totals = model.line, TripMeasures(*map(plan.total, TripMeasures._fields))
     causes: dict[tuple[str, str], list[list[float]]] = {}
@@ -79,6 +82,7 @@ def assess_passengers(plan: Evaluation) -> Assessment:
 
 
 def _allowance(study: Study, line: Line, minutes: float) -> Allowance:
+    """Return the highest failure rates that meet the passenger limits if the mean restore time is `minutes`."""
     rates = allowable_rates(line, passenger_limits(study), RestoreTime(minutes, study.settings.restore_cv))
     most = min(rate for rate in rates if rate is not None)
     return Allowance(minutes, *rates, most, 1 / most if most else None)

@@ -1,4 +1,4 @@
-"""What was promised against what the log shows."""
+"""Compares the failure rates that suppliers promised with the failures in a log."""
 
 import calendar
 import math
@@ -19,12 +19,19 @@ FEWEST_FOR_A_TREND = 5
 SHORTEST_TREND_DAYS = 28
 MOST_MONTHS = 600
 FEWEST_TO_SHOW_A_PERIOD = 10
-"""So many failures seldom fall in less than half of the period that they came from."""
+"""The fewest dated failures from which the length of a log's period is judged.
+
+That many failures seldom fall within less than half of the period that they came from.
+"""
 MOST_NAMED = 8
 
 
 def track_log(plan: Evaluation, log: Sequence[Incident], hours: float, confidence: float) -> Tracking:
-    """Each incident's cause is a component. Mixed copies are one line, since a log does not tell them apart."""
+    """Compare the logged failures of `hours` of operation with the plan's promises, by component and by supplier.
+
+    Each incident's cause must be a component. Copies from different offers are judged together, since a log does not
+    tell them apart.
+    """
     study = plan.menu.study
     logged: dict[str, list[Incident]] = {name: [] for name in plan.entries}
     for incident in log:
@@ -43,7 +50,10 @@ def track_log(plan: Evaluation, log: Sequence[Incident], hours: float, confidenc
 
 
 def _tracked(study: Study, entry: Entry, log: list[Incident], hours: float, confidence: float) -> Tracked:
-    """The bounds on the MTBF are the chi-squared ones of a test that ends at a set time."""
+    """Compare one component's chargeable failures with its promise.
+
+    The bounds on the MTBF are the one-sided chi-squared bounds for a test that ends at a set time.
+    """
     unit_hours = entry.running * hours
     expected = hours * sum(float(unit_of(study, line).failures.rate) * line.running for line in entry.lines)
     chargeable = [incident for incident in log if incident.is_chargeable]
@@ -74,7 +84,10 @@ def _count(log: Sequence[Incident]) -> int:
 
 
 def _verdict(failures: int, expected: float, confidence: float) -> str:
-    """By the Poisson chance of so many failures, or of so few, at the promised rate."""
+    """Return whether a promise is met, missed or undecided, given the failures `expected` at the promised rate.
+
+    The verdict rests on the Poisson probabilities of at least, and of at most, the failures seen.
+    """
     chance_of_so_many = gammainc(failures, expected) if failures else 1.0
     chance_of_so_few = gammaincc(failures + 1, expected)
     if chance_of_so_many <= 1 - confidence:
@@ -97,6 +110,7 @@ def _dates(log: Sequence[Incident]) -> list[date]:
 
 
 def _month_number(day: date) -> int:
+    """Return the number of whole months from January of year 0 to a date."""
     return 12 * day.year + day.month - 1
 
 
@@ -106,12 +120,16 @@ def _days_in(month: int) -> int:
 
 
 def _months_touched(log: Sequence[Incident]) -> range:
+    """Return the months, as `_month_number` counts them, from the log's first date to its last."""
     dates = _dates(log)
     return range(_month_number(dates[0]), _month_number(dates[-1]) + 1) if dates else range(0)
 
 
 def _months(log: Sequence[Incident], expected: float) -> Iterator[Month]:
-    """The line is taken to run evenly through the whole of each month that the log touches."""
+    """Yield each month's chargeable failures and its share of those `expected`, unless there are too many months.
+
+    The line is taken to run evenly through the whole of each month from the log's first to its last.
+    """
     months = _months_touched(log)
     if len(months) > MOST_MONTHS:
         return
@@ -125,9 +143,10 @@ def _months(log: Sequence[Incident], expected: float) -> Iterator[Month]:
 
 
 def _trend(log: Sequence[Incident], confidence: float) -> str | None:
-    """Laplace's test: at a constant rate, the failures between the first and the last fall evenly between them.
+    """Return "rising", "falling" or "steady" by Laplace's test, or None if the log's dates cannot show a trend.
 
-    So it holds wherever in a month the log starts or ends.
+    At a constant rate, the failures between the first and the last fall evenly between those two. The test therefore
+    holds wherever in a month the log starts or ends.
     """
     dated = [(each.date.toordinal(), each.number) for each in log if each.date and each.is_chargeable]
     count = sum(number for _, number in dated)
@@ -137,7 +156,7 @@ def _trend(log: Sequence[Incident], confidence: float) -> str | None:
     length = max(day for day, _ in dated) - first
     if length < SHORTEST_TREND_DAYS:
         return None
-    # The first and the last are at −½ and ½, and cancel.
+    # The first and the last failure lie at −½ and ½ and cancel, so the test is on count − 2 failures.
     off_centre = sum(((day - first) / length - 0.5) * number for day, number in dated)
     score = off_centre * math.sqrt(12 / (count - 2))
     if abs(score) < ndtri((1 + confidence) / 2):
@@ -146,7 +165,10 @@ def _trend(log: Sequence[Incident], confidence: float) -> str | None:
 
 
 def _period_warnings(study: Study, log: Sequence[Incident], hours: float) -> Iterator[str]:
-    """Every verdict rests on the hours, and the log's dates are the only check on them."""
+    """Yield a warning if the log is empty, or if its dates do not fit the operating `hours`.
+
+    Every verdict rests on the hours, and the log's dates are the only check on them.
+    """
     if not log:
         yield "The log has no failure at all. The verdicts hold only if it is complete."
     dates = _dates(log)
@@ -163,6 +185,7 @@ def _period_warnings(study: Study, log: Sequence[Incident], hours: float) -> Ite
 
 
 def _promise_warnings(plan: Evaluation) -> Iterator[str]:
+    """Yield warnings on the components that a log cannot judge fairly: mixed copies, and units that wear out."""
     if mixed := [name for name, entry in plan.entries.items() if len(entry.lines) > 1]:
         yield f"Mixed copies are judged together, and give no evidence of any one offer: {_listed(mixed)}."
     wearing = [line.offer.component for line in plan.lines if (line.offer.weibull_shape or 1) > 1]
@@ -174,5 +197,6 @@ def _promise_warnings(plan: Evaluation) -> Iterator[str]:
 
 
 def _listed(names: Sequence[str]) -> str:
+    """Join the first few distinct names for a message."""
     distinct = list(dict.fromkeys(names))
     return ", ".join(distinct[:MOST_NAMED]) + (" and others" if len(distinct) > MOST_NAMED else "")
