@@ -1,4 +1,4 @@
-"""The workbook in which the workbench keeps the user's answers. It is not public."""
+"""Reads and writes the workbook in which the workbench keeps the user's answers. This module is not public."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,10 +10,11 @@ from alloc.tables.finding import find_sheets, inputs_for
 from alloc.tables.reader import Reader
 
 Answers = dict[str, list[dict[str, str]]]
-"""The rows of each sheet, by its name."""
+"""The rows of each sheet of answers, by the sheet's name. A row maps column names to their texts."""
 
 
 def answers_beside(study: Path) -> Path:
+    """Return the path at which the workbench keeps the answers for a study."""
     whole = study.resolve()
     return whole.parent / f"{whole.stem}.answers.xlsx"
 
@@ -23,7 +24,7 @@ def no_answers() -> Answers:
 
 
 def read_answers(path: Path) -> Answers:
-    """As they are typed. A file that does not exist has none."""
+    """Read the saved answers as they were typed. A file that does not exist gives sheets with no rows."""
     found, reader = no_answers(), Reader()
     if not path.exists():
         return found

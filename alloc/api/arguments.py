@@ -1,4 +1,4 @@
-"""Checks on the numbers that a program passes. They are the same as those on a cell of a sheet."""
+"""Checks the arguments of the public functions, and reads a number that is typed as it would be in a cell."""
 
 import re
 
@@ -6,6 +6,7 @@ from alloc.study.problems import InputError
 
 
 def check_positive(**figures: float | None) -> None:
+    """Raise InputError unless each figure is None, or is finite and above 0."""
     for name, figure in figures.items():
         if figure is not None and not 0 < figure < float("inf"):
             raise InputError(f"{name} is {figure:g}. It must be above 0.")
@@ -17,12 +18,16 @@ def check_confidence(confidence: float) -> None:
 
 
 def check_choice(name: str, given: str | None, choices: tuple[str, ...]) -> None:
+    """Raise InputError unless the argument called `name` is None or one of the choices."""
     if given is not None and given not in choices:
         raise InputError(f'{name} is "{given}". Choose from: {", ".join(choices)}.')
 
 
 def read_figure(text: str, kind: str) -> float:
-    """A number written as it could be in a cell: 97.7%, 100bn, 30min. The error's message follows its name."""
+    """Read a number written as it could be in a cell of this `kind`, such as 97.7%, 100bn or 30min.
+
+    Raise ValueError otherwise, with a message that is worded to follow the name of the flag or field.
+    """
     from alloc.tables.columns import Column, Kind
     from alloc.tables.figures.units import Unit
     from alloc.tables.figures.values import CellError, read_value

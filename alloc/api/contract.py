@@ -1,4 +1,4 @@
-"""Before and after the award: targets, and promises tracked."""
+"""The public functions that set reliability targets before the award, and track suppliers' promises after it."""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -24,6 +24,7 @@ from alloc.tables.logs.options import LogOptions
 from alloc.tables.reader import Reader
 
 MISSPELT_WITHIN = 0.85
+"""The similarity, from 0 to 1, at which an unknown cause is taken for a component's name misspelt."""
 MOST_SPELLINGS_CHECKED = 200
 NO_PLAN = "No plan was given, so the log is held against the optimum. Give the award with --plan."
 
@@ -38,7 +39,10 @@ def apportion(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Apportionment:
-    """Each element's target, by equal, arinc, agree, feasibility or cost. A study given as a file may lack offers."""
+    """Split the system's target among its elements, by the method equal, arinc, agree, feasibility or cost.
+
+    A study that is given as a file needs no offers.
+    """
     from alloc.analysis.targets.apportionment import METHODS, apportion_targets
 
     check_choice("method", method, METHODS)
@@ -75,9 +79,10 @@ def track(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Tracking:
-    """The failures of so many operating `hours` against those that `plan` promised. Logs are read as by `calibrate`.
+    """Compare the failures logged in so many operating `hours` with the failures that `plan` promised.
 
-    With a `folder`, it writes review.html, review.xlsx and evidence.csv there.
+    Without a plan, the optimum of `model` is used. Logs are read as by `calibrate`, and `date` and `chargeable` are
+    further headings. With a `folder`, review.html, review.xlsx and evidence.csv are written there.
     """
     from alloc.analysis.service.tracking import track_log
 
@@ -100,16 +105,16 @@ def track(
         encoding=study.encoding,
     )
     menu = priced_menu(study, settings, progress)
-    award, of_plan = plan_to_assess(menu, plan, model, progress)
+    award, plan_warnings = plan_to_assess(menu, plan, model, progress)
     if plan is None and len(menu.entries) > len(study.components):
-        of_plan = (NO_PLAN, *of_plan)
+        plan_warnings = (NO_PLAN, *plan_warnings)
     paths = log_paths(logs)
     reader, inputs, components = Reader(), log_inputs(options), Names(study.components)
     log = read_incidents(reader, inputs, paths, options, components)
     log = with_codes_mapped(reader, inputs, log, options, components)
     log = _of_components(study, log, Origin(", ".join(path.name for path in paths)), reader.findings)
     found = track_log(award, log, hours, confidence)
-    warnings = (*reader.findings.warnings, *of_plan, *found.warnings)
+    warnings = (*reader.findings.warnings, *plan_warnings, *found.warnings)
     found = replace(found, warnings=warnings, readings=tuple(reader.readings))
     if folder is not None:
         from alloc.report.review import save_review
@@ -120,7 +125,7 @@ def track(
 
 
 def _of_components(study: Study, log: list[Incident], file: Origin, findings: Findings) -> list[Incident]:
-    """The incidents of the study's components, under the study's spelling."""
+    """Return the incidents whose cause is a component, in the study's spelling, and report the other causes."""
     components = Names(study.components)
     found = []
     others = Counter[str]()
@@ -140,7 +145,10 @@ def _of_components(study: Study, log: list[Incident], file: Origin, findings: Fi
 
 
 def _refuse_near_misses(study: Study, causes: Iterable[str], file: Origin, findings: Findings) -> None:
-    """Leaving a failure out flatters a supplier, so a group's name is refused, and one that is nearly a component's."""
+    """Report an error for each cause that is a group's name, or is nearly a component's name.
+
+    Leaving such a failure out would flatter a supplier.
+    """
     components, elements = Names(study.components), Names(study.elements)
     for cause in islice(causes, MOST_SPELLINGS_CHECKED):
         if group := elements.find(cause):

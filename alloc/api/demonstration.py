@@ -16,15 +16,16 @@ from reliability.upkeep import demonstration as plans
 
 USUAL_RISK = 0.1
 USUAL_RATIO = 3
-"""Only for how far the operating characteristic is drawn."""
+"""The ratio assumed when none is given. It decides only how far the operating characteristic is drawn."""
 HOURS_IN_DAY = 24.0
 CURVE_POINTS = 41
 MOST_SEQUENTIAL_FAILURES = 500
 WIDEST_RATIO = 1e6
-"""Of the design's mean, or of a test's length, to the least acceptable mean."""
+"""The largest ratio allowed of the design's mean, or of a test's length, to the least acceptable mean."""
 OVERRUN = 1.01
+"""The ratio of the exposure to the test's end above which the user is warned that the test had already ended."""
 WEAK_TEST = 0.5
-"""A consumer's risk above this is warned of, even where none was asked for."""
+"""The consumer's risk above which a warning is given when the user asked for no particular risk."""
 
 
 def demonstrate(
@@ -44,10 +45,11 @@ def demonstrate(
     plot: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Demonstration:
-    """A test that the mean between failures is at least `mtbf` hours or `mdbf` km. The design's is `ratio` × that.
+    """Plan a test that the mean between failures is at least `mtbf` hours or `mdbf` km, and judge any results.
 
-    A test is planned to risks of 10% unless others are given. Each of the `units` on test runs `per_day` hours or km.
-    `failures` and `exposure` are those so far.
+    `ratio` is the design's mean ÷ that least acceptable mean. The test is planned to risks of 10% unless others are
+    given. Each of the `units` on test runs `per_day` hours or km. For a verdict, give the `failures` so far and the
+    `exposure` so far, in hours or km of all the units together.
     """
     check_positive(mtbf=mtbf, mdbf=mdbf, duration=duration, units=units, per_day=per_day)
     _check_counts(accept=accept, failures=failures, units=units)
@@ -56,7 +58,7 @@ def demonstrate(
         raise InputError("Give the least acceptable mean as --mtbf in hours, or as --mdbf in km.")
     unit = "hours" if mtbf else "km"
     daily = _daily_exposure(unit, units, per_day)
-    _check_progress(failures, exposure)
+    _check_results_so_far(failures, exposure)
     _check_ratio(ratio)
     producer, consumer = _risks(producer_risk, consumer_risk)
     (progress or quiet)("Planning the test", 0, None)
@@ -84,7 +86,7 @@ def _check_counts(**counts: int | None) -> None:
             raise InputError(f"{name} is {count}. It must be a whole number, and not negative.")
 
 
-def _check_progress(failures: int | None, exposure: float | None) -> None:
+def _check_results_so_far(failures: int | None, exposure: float | None) -> None:
     if (failures is None) != (exposure is None):
         raise InputError("For a verdict, give both --failures and --exposure so far.")
     if exposure is not None and not 0 <= exposure < math.inf:
@@ -99,6 +101,7 @@ def _check_ratio(ratio: float | None) -> None:
 
 
 def _risks(producer_risk: float | None, consumer_risk: float | None) -> tuple[float, float]:
+    """Return the producer's and the consumer's risk, each 10% if not given. Raise InputError if they are unusable."""
     producer, consumer = (USUAL_RISK if risk is None else risk for risk in (producer_risk, consumer_risk))
     if not (producer > 0 and consumer > 0 and producer + consumer < 1):
         raise InputError("Each risk must be above 0, and the two must add up to less than 1. For 90% confidence: 10%.")
@@ -106,7 +109,7 @@ def _risks(producer_risk: float | None, consumer_risk: float | None) -> tuple[fl
 
 
 def _daily_exposure(unit: str, units: int | None, per_day: float | None) -> float | None:
-    """Of all the units together. None if nothing is said of them."""
+    """Return the hours or km that all the units together run in a day, or None if neither argument is given."""
     if per_day is None:
         if units is None:
             return None
@@ -121,6 +124,7 @@ def _daily_exposure(unit: str, units: int | None, per_day: float | None) -> floa
 
 
 def _planned_lines(ratio: float | None, producer: float, consumer: float, sequential: bool) -> plans.Lines:
+    """Return the accept and reject boundaries of a test that is planned to the producer's and consumer's risks."""
     if ratio is None:
         raise InputError("Give --ratio, the design's mean ÷ the least acceptable; or --accept, the failures allowed.")
     fixed = plans.fixed_length(ratio, producer, consumer)
@@ -131,7 +135,11 @@ def _planned_lines(ratio: float | None, producer: float, consumer: float, sequen
 
 
 def _given_lines(accept: int | None, duration: float | None, consumer: float, sequential: bool) -> plans.Lines:
-    """`duration` is in multiples of the least acceptable mean."""
+    """Return the boundaries of a fixed-length test that allows `accept` failures.
+
+    `duration` is in multiples of the least acceptable mean. None gives the shortest test that meets the consumer's
+    risk.
+    """
     if sequential:
         raise InputError("A sequential plan follows from --ratio and the risks. Leave out --accept and --duration.")
     if accept is None:
@@ -146,7 +154,7 @@ def _given_lines(accept: int | None, duration: float | None, consumer: float, se
 def _described(
     lines: plans.Lines, least: float, unit: str, ratio: float | None, daily: float | None, sequential: bool
 ) -> Demonstration:
-    """The plan in hours or km, with no verdict yet."""
+    """Describe a test in hours or km, with its exact risks and no verdict. `least` is the least acceptable mean."""
     longest = least * lines.longest
     at_design = plans.outcome(lines, ratio) if ratio else None
     expected = least * at_design.expected_exposure if at_design else None
@@ -169,13 +177,17 @@ def _described(
 
 
 def _boundaries(lines: plans.Lines, least: float) -> Iterator[Boundary]:
+    """Yield the exposures, in hours or km, at which the test accepts and rejects for each number of failures."""
     for failures, (accept, reject) in enumerate(zip(lines.accept, lines.reject, strict=True)):
         yield Boundary(failures, least * accept, least * reject if reject > 0 else None)
     yield Boundary(lines.most_failures + 1, None, least * lines.longest)
 
 
 def _characteristic(lines: plans.Lines, least: float, ratio: float) -> Iterator[Characteristic]:
-    """From as far below the least acceptable mean, in proportion, as it goes above the design's."""
+    """Yield the chance of acceptance and the expected exposure for a range of true means.
+
+    The range runs as far below the least acceptable mean, in proportion, as it runs above the design's mean.
+    """
     margin = min(ratio, 2.0)
     for mean in np.geomspace(1 / margin, ratio * margin, CURVE_POINTS).tolist():
         outcome = plans.outcome(lines, mean)
@@ -183,7 +195,7 @@ def _characteristic(lines: plans.Lines, least: float, ratio: float) -> Iterator[
 
 
 def _risk_warnings(test: Demonstration, producer_risk: float | None, consumer_risk: float | None) -> Iterator[str]:
-    """Of each exact risk that is above the one asked for."""
+    """Yield a warning for each exact risk that is above the risk asked for, and for a test that shows little."""
     remedy = " Ask for a lower one, or take the fixed-length plan." if test.sequential else ""
     pairs = {"producer": (test.producer_risk, producer_risk), "consumer": (test.consumer_risk, consumer_risk)}
     for party, (exact, asked) in pairs.items():
@@ -197,7 +209,10 @@ def _risk_warnings(test: Demonstration, producer_risk: float | None, consumer_ri
 
 
 def _verdict_warnings(test: Demonstration) -> Iterator[str]:
-    """Failures that came after the end do not count, and totals cannot tell when they came."""
+    """Yield a warning if the exposure so far runs past the end of the test.
+
+    Failures after the end do not count, and the totals cannot tell when the failures came.
+    """
     if not test.failures or test.exposure is None:
         return
     end = test.boundaries[min(test.failures, test.accept_failures)].accept_from

@@ -1,4 +1,7 @@
-"""The Markov engine's commands. Times are in hours. `plot` draws Singh's sensitivity studies as .png, .svg or .pdf."""
+"""The public functions of the Markov engine.
+
+Times are in hours. An argument `plot` names a .png, .svg or .pdf file in which to draw Singh's sensitivity studies.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -25,7 +28,10 @@ def redundancy(
     times: Sequence[float] = (),
     progress: Progress | None = None,
 ) -> Redundancy:
-    """Li's MTBSAF of `required` out of `units`, and R(t) at these `times`."""
+    """Work out Li's mean time between service-affecting failures (MTBSAF) where `required` of `units` must work.
+
+    The reliability R(t) is given at each of the `times`. All times are in hours.
+    """
     if (mtbf is None) == (failure_rate is None):
         raise InputError("Give one of --mtbf and --failure-rate.")
     check_positive(mttr=mttr, mtbf=mtbf, failure_rate=failure_rate)
@@ -49,7 +55,7 @@ def fleet(
     plot: FilePath | None = None,
     progress: Progress | None = None,
 ) -> FleetService:
-    """The vehicles in service for Singh's fleet with spares."""
+    """Work out how many vehicles are in service, by Singh's model of a fleet with spares. Times are in hours."""
     if on_maintenance and not maintenance_time:
         raise InputError("--on-maintenance needs --maintenance-time.")
     check_positive(mtbf_retrieval=mtbf_retrieval, mtbf_partial=mtbf_partial)
@@ -65,7 +71,7 @@ def fleet(
 def transit(
     file: FilePath, *, plot: FilePath | None = None, encoding: str | None = None, progress: Progress | None = None
 ) -> TransitService:
-    """The reliability of Singh's whole line, from the workbook that `init(transit=True)` starts."""
+    """Work out a whole line's reliability by Singh's model, from a workbook such as `init(transit=True)` writes."""
     from alloc.sheets.spec import HEADED_TABLES
     from alloc.sheets.transit_reader import read_transit
     from alloc.tables.finding import inputs_for

@@ -1,4 +1,4 @@
-"""Fault trees from a safety team."""
+"""The public function that works out a fault tree from an Open-PSA file."""
 
 from pathlib import Path
 
@@ -10,6 +10,6 @@ from alloc.study.types import FilePath
 
 
 def fault_tree(file: FilePath, *, top: str | None = None, progress: Progress | None = None) -> FaultTree:
-    """The exact probability of the top event of a coherent Open-PSA tree, and the tree as rows of Structure."""
+    """Return the exact probability of a coherent Open-PSA tree's top event, and the tree as rows of Structure."""
     (progress or quiet)("Working out the tree", 0, None)
     return analyse_tree(*read_open_psa(Path(file)), top)

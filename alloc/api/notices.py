@@ -1,4 +1,7 @@
-"""Puts each problem beside its cells, with the answer that it may take. It serves the workbench, and is not public."""
+"""Turns problems, warnings and queries into the workbench's notices. This module is not public.
+
+A notice shows the cells that it concerns, and names any figure or heading that the user can answer for.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -39,29 +42,32 @@ PLURALS = {"hour": "hours", "km": "train-km"}
 
 
 class _Place(NamedTuple):
+    """A cell that a notice refers to: its file, its sheet and its address, such as F14."""
+
     path: Path
     sheet: HeadedSheet
     address: str
 
 
 def unit_of(column: Column) -> str:
-    """What a figure that is typed for the column is in, whatever the bid's heading says. Blank if it has no unit."""
+    """Return in words the unit in which an adjustment to a column is typed, or blank if the column has no unit.
+
+    The unit does not depend on the bid's own heading.
+    """
     if column.kind == Kind.MONEY:
         return "the study's currency, in full, for one item"
     if column.kind == Kind.RATE:
-        many = {1e-6: "million ", 1e-9: "billion "}.get(column.scale, "")
-        return (
-            f"failures per {many}{PLURALS[column.per] if many else column.per}"
-            if column.per
-            else "the study's rate unit"
-        )
+        if not column.per:
+            return "the study's rate unit"
+        many = {1e-6: "million ", 1e-9: "billion "}.get(column.scale)
+        return f"failures per {many}{PLURALS[column.per]}" if many else f"failures per {column.per}"
     if column.kind == Kind.INTERVAL:
         return PLURALS[column.per or "hour"]
     return column.kind if column.kind in (Kind.HOURS, Kind.MINUTES, Kind.YEARS, Kind.KM) else ""
 
 
 def meanings(table: Table) -> dict[str, str]:
-    """What a heading can mean, by the name that Headings takes."""
+    """Return a label for each meaning that a heading in a table can have, keyed by its name in the Headings sheet."""
     words = {column.name: figure_name(column.name) for column in table.columns}
     return {name: text[0].upper() + text[1:] for name, text in words.items()} | {IGNORE: "Nothing: leave it out"}
 
@@ -72,18 +78,21 @@ FIGURES = {
     for name, words in meanings(spec.CATALOG).items()
     if name in UNITS
 }
-"""The columns that Adjustments can change."""
+"""A label, with its unit, for each Catalog column that Adjustments can change."""
 
 
 def offer_name(component: str, alternative: str | None, supplier: str | None) -> str:
-    """For Adjustments. It holds the supplier, so that it can never come to mean a rival's offer of the same name."""
+    """Return the name by which a row of Adjustments refers to an offer.
+
+    The name includes any supplier, so that it can never come to mean a rival's offer of the same name.
+    """
     if alternative and supplier and alternative != supplier and not alternative.endswith(f" ({supplier})"):
         return f"{component}: {alternative} ({supplier})"
     return f"{component}: {alternative or supplier}"
 
 
 class Cells:
-    """The sheets of a study, its bids and the answers, opened only if a notice needs them."""
+    """A builder of notices that show the cells of a study, its bids and its answers. Files are opened on demand."""
 
     def __init__(self, study: Path, bids: Sequence[Path], answers: Path | None, encoding: str | None) -> None:
         self._inputs = inputs_for(spec.HEADED_TABLES, encoding)
@@ -94,7 +103,7 @@ class Cells:
         self._headed: dict[str, HeadedSheet] = {}
 
     def of_problems(self, problems: Iterable[Problem]) -> list[Notice]:
-        """A problem that repeats is one notice."""
+        """Return the notices for problems. A message that recurs within a file gives one notice."""
         places: dict[tuple[str, str], list[str]] = {}
         names = {str(path): path.name for path in self._paths}
         for problem in problems:
@@ -121,12 +130,15 @@ class Cells:
         return self._with_cells(found)
 
     def of_unsettled(self, queries: Sequence[Query]) -> list[Notice]:
-        """The queries for which strict bid checks refuse the study."""
+        """Return the notices for the queries over which strict bid checks refuse the study."""
         placed = self.of_queries(queries)
         return placed + self._unknown_headings([each for each in placed if each.query and each.query.kind == BLANK])
 
     def _unknown_headings(self, lacking: list[Notice]) -> list[Notice]:
-        """A refusal comes without the warnings on unused columns, though one of them may hold what is lacking."""
+        """Return a question on each unused column in the sheets where the `lacking` notices say a figure is missing.
+
+        A refused study gives no warnings on unused columns, though one of those columns may hold the missing figure.
+        """
         asked = {(each.heading.file, each.heading.heading) for each in lacking if each.heading}
         found: dict[str, Notice] = {}
         for notice in lacking[:MOST_WITH_CELLS]:
@@ -139,9 +151,11 @@ class Cells:
         return self._with_cells(list(found.values()))
 
     def _with_cells(self, notices: list[Notice]) -> list[Notice]:
+        """Return the notices, the first `MOST_WITH_CELLS` of them completed by `_placed`."""
         return [*map(self._placed, notices[:MOST_WITH_CELLS]), *notices[MOST_WITH_CELLS:]]
 
     def _placed(self, notice: Notice) -> Notice:
+        """Return a notice with an excerpt of its cells, and with any heading or figure that the user can answer for."""
         place = self._find(notice.where)
         heading = _open_heading(notice.message, place.sheet if place else None)
         if ADVICE in notice.message:
@@ -157,6 +171,7 @@ class Cells:
         return replace(notice, figure=_open_figure(place, is_bid=place.path not in self._own))
 
     def _find(self, where: str) -> _Place | None:
+        """Find the cell at a place such as "bid.xlsx Catalog!F14", or return None if no sheet matches."""
         name, _, address = OTHER_PLACES.sub("", where).rpartition("!")
         for path in (path for path in self._paths if name.startswith(path.name) or path.suffix in ARCHIVES):
             for sheet in (each for each in self._sheets_of(path) if name == f"{each.file} {each.name}"):
@@ -174,7 +189,7 @@ class Cells:
 
     @cached_property
     def _caps(self) -> list[str]:
-        """The columns that the study adds to Catalog."""
+        """The names of the columns that the study's settings cap, which may add columns to the Catalog."""
         sheets = self._own_sheets(spec.SETTINGS)
         return [name for each in sheets for name in build_settings(read_settings(Reader(), each), each.origin()).caps]
 
@@ -190,16 +205,24 @@ class Cells:
 
 
 def _files(paths: Sequence[Path]) -> list[Path]:
-    return [file for path in paths for file in (files_in(path, READABLE) if path.is_dir() else [path])]
+    """Return the paths with each folder replaced by the readable files in it."""
+    files = []
+    for path in paths:
+        if path.is_dir():
+            files += files_in(path, READABLE)
+        else:
+            files.append(path)
+    return files
 
 
 def _table_of(sheet: Sheet) -> Table:
-    """Of a sheet of the study. Its Catalog has many names."""
+    """Return the table that a study's sheet is named after, or else the Catalog, which goes by many names."""
     name = name_key(sheet.name.replace("_", " "))
     return next((table for table in spec.STUDY_TABLES if name_key(table.name) == name), spec.CATALOG)
 
 
 def _open_heading(message: str, sheet: HeadedSheet | None) -> OpenHeading | None:
+    """Return the heading that a message asks about, with the meanings to choose from, or None if it asks of none."""
     choices = meanings(sheet.table if sheet else spec.CATALOG)
     if row := asked_in(message):
         means = row.get("means", "").partition(" ")[0]  # the rest names other choices
@@ -211,7 +234,7 @@ def _open_heading(message: str, sheet: HeadedSheet | None) -> OpenHeading | None
 
 
 def _open_figure(place: _Place, is_bid: bool) -> OpenFigure | None:
-    """Where the cell is a figure of an offer that its row names."""
+    """Return the offer and column of a cell that Adjustments can replace, or None if the cell is no such figure."""
     figure = place.sheet.figure_at(place.address)
     if place.sheet.table.name != spec.CATALOG.name or not figure or figure.column not in FIGURES:
         return None
@@ -223,7 +246,7 @@ def _open_figure(place: _Place, is_bid: bool) -> OpenFigure | None:
 
 
 def _asked_again(notice: Notice, place: _Place) -> Notice:
-    """A figure or a unit that was typed and is refused can be typed again."""
+    """Return a notice on a refused figure or unit in the answers, set up so that the user can type it again."""
     column, row = place.sheet.figure_at(place.address) or ("", {})
     if place.sheet.table is spec.ADJUSTMENTS and column == "value":
         return replace(notice, figure=OpenFigure(row.get("offer", ""), row.get("column", "")))

@@ -1,4 +1,4 @@
-"""What a plan does to passengers. Each function looks at `plan`, or else at the optimum of `model`."""
+"""The public functions on what a plan does to passengers. Each looks at `plan`, or else at the optimum of `model`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -25,7 +25,10 @@ def delay(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Assessment:
-    """Leis's passenger delay, against the specification. `plot` draws the allowable rates as .png, .svg or .pdf."""
+    """Assess a plan's passenger delay by Leis's measures, against the study's limits.
+
+    `plot` names a .png, .svg or .pdf file in which to draw the allowable failure rates.
+    """
     assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
     found = assess_passengers(assessed)
     if not any("whole repair time" in each for each in study.warnings):
@@ -51,7 +54,11 @@ def monitor(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Monitoring:
-    """Score a log of failures over so many operating hours. En-route `penalties` are "average" or by "location"."""
+    """Score a log of the failures in so many operating `hours` against the study's limits on passenger delay.
+
+    `penalties` sets a failure's en-route delay: "average" is the mean over like failures, and "location" is the delay
+    at the failure's own place.
+    """
     check_positive(hours=hours)
     check_choice("penalties", penalties, ("average", "location"))
     options = LogOptions(encoding=study.encoding)
@@ -76,7 +83,7 @@ def simulate(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Simulation:
-    """Simulate years of operation, for Toye's availability."""
+    """Simulate years of a plan's operation, to estimate Toye's availability."""
     check_confidence(confidence)
     if years < 2:
         raise InputError(f"years is {years}. An interval needs at least 2.")

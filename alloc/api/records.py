@@ -1,4 +1,4 @@
-"""Figures for a study, from an operator's own records."""
+"""The public functions that derive figures for a study from an operator's own records."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -37,10 +37,11 @@ def calibrate(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Calibration:
-    """Failure rates and delays from incident logs. `cause` and `delay`, or `start` and `end`, are headings.
+    """Estimate each cause's failure rate and mean delay from incident logs.
 
-    So are `count`, where a row stands for several incidents, and `id`, where an incident has several rows.
-    The exposure is the operating `hours` that the logs cover, for so many `items`, or the train-`km`.
+    `cause` is the heading of a column, and so is `delay`, or else `start` and `end`. Give the heading `count` where a
+    row stands for several incidents, or `id` where an incident has several rows. The exposure is either the operating
+    `hours` that the logs cover, for so many `items`, or the train-`km`.
     """
     from alloc.analysis.service.calibration import calibration
 
@@ -74,6 +75,7 @@ def calibrate(
 
 
 def log_paths(logs: FilePath | Iterable[FilePath]) -> list[Path]:
+    """Return one path or several as a list. Raise InputError if there is none."""
     paths = as_paths(logs)
     if not paths:
         raise InputError("Give at least one log.")
@@ -90,9 +92,9 @@ def demand(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Demand:
-    """A published matrix or list of trips, counted over so many hours, as a Demand list.
+    """Turn a published matrix or list of trips, counted over so many `hours`, into a Demand list of trips an hour.
 
-    With `stations`, only the trips among them.
+    With `stations`, only the trips among those stations are kept.
     """
     check_positive(hours=hours)
     check_choice("rows", rows, ("origins", "destinations"))
@@ -100,5 +102,5 @@ def demand(
     found, reader = read_published_trips(Path(matrix), sheet, rows, hours, encoding)
     kept = found.corridor(stations or found.stations)
     trips = tuple(Trips(origin, destination, count / hours) for (origin, destination), count in kept.items())
-    said = reader.findings.warnings, tuple(reader.readings)
-    return Demand(found.stations, found.rows, found.total, sum(kept.values()), trips, *said)
+    warnings, readings = reader.findings.warnings, tuple(reader.readings)
+    return Demand(found.stations, found.rows, found.total, sum(kept.values()), trips, warnings, readings)

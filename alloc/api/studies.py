@@ -1,4 +1,4 @@
-"""Starting, reading and checking a study."""
+"""The public functions that start, read and check a study, and write its bid form."""
 
 import os
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ BEFORE_BIDS = (
 
 
 def init(path: FilePath = "study.xlsx", *, transit: bool = False) -> Path:
-    """Write a starter workbook with a small worked example; with `transit`, one for `transit`."""
+    """Write a starter workbook with a small worked example: a study, or with `transit` a line for `alloc.transit`."""
     from alloc.report.forms.starters import write_starter, write_transit_starter
 
     with saving(_new_workbook(path)) as draft:
@@ -43,7 +43,7 @@ def read_study(
 
 
 def check(study: Study, *, progress: Progress | None = None) -> Check:
-    """How the study was read. It also warns if a brief search proves that the limits leave no plan."""
+    """Return how the study was read, with a warning if a brief search proves that its limits leave no plan."""
     from alloc.analysis.conflicts import standing_conflict
     from alloc.api.shared import priced_menu
     from alloc.report.tables.assumptions import delay_sources
@@ -74,6 +74,7 @@ def bid_form(study: Study | FilePath, out: FilePath = "bid-form.xlsx", *, encodi
 
 
 def _new_workbook(path: FilePath) -> Path:
+    """Return the path for a new workbook. Raise InputError if the path exists already or is not fit for an .xlsx."""
     if os.path.exists(path):
         raise InputError(f"{path} already exists, and may hold your work. Choose another name, or delete it.")
     check_target(Path(path), (), (".xlsx",))

@@ -1,4 +1,4 @@
-"""Running the tender: the published formula, and rounds of bids."""
+"""The public functions that run a tender: scoring bids by price and quality, and comparing rounds of bids."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -27,7 +27,10 @@ def score(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Scoring:
-    """The award by price and technical score, beside the optimum of `model`. `price_weight` replaces the setting."""
+    """Award the lots by price and technical score, and compare that award with the optimum of `model`.
+
+    `price_weight` replaces the study's setting.
+    """
     if price_weight is not None:
         if not 0 <= price_weight <= 1:
             raise InputError(f"price_weight is {price_weight:g}. It must be from 0 to 1.")
@@ -55,7 +58,7 @@ def compare(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Comparison:
-    """The optimum under each of two sets of bids. A study given as a file needs no offers of its own."""
+    """Compare the optimum under two rounds of bids. A study that is given as a file needs no offers of its own."""
     path, *standing = study.sources if isinstance(study, Study) else (study,)
     encoding = encoding or (study.encoding if isinstance(study, Study) else None)
     answers = answers or (study.answers if isinstance(study, Study) else None)
