@@ -1,4 +1,4 @@
-"""The command line: flags in, results out. Each command imports what it needs, which keeps `--help` quick."""
+"""The `railalloc` command line. Each command imports what it needs when it runs, which keeps `--help` quick."""
 
 import os
 import signal
@@ -38,9 +38,12 @@ STAGES = {
     "After delivery": "demonstrate track monitor",
     "Calculators": "redundancy fleet transit",
 }
+"""The sections of `--help`, each with the names of its commands."""
 
 
-class _ByStage(click.Group):
+class _GroupedByStage(click.Group):
+    """A group of commands whose help lists them under the stages of a tender."""
+
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for stage, names in STAGES.items():
             with formatter.section(stage):
@@ -49,7 +52,7 @@ class _ByStage(click.Group):
 
 
 @click.group(
-    cls=_ByStage,
+    cls=_GroupedByStage,
     commands=[command for module in MODULES for command in module.COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
@@ -66,14 +69,14 @@ def railalloc() -> None:
 def main() -> None:
     # Our matrices are small, and the threads of one worker's linear algebra would only hold up the others.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that drafts and workers are cleared
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # exit cleanly, to clear drafts and workers
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy Windows code page cannot hold every name
     try:
         railalloc(prog_name="railalloc")
     except SystemExit as ending:
-        if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):  # do not wait for it
+        if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):  # do not wait for the solver
             sys.stdout.flush()
             os._exit(ending.code if isinstance(ending.code, int) else 0)
         raise

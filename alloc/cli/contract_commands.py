@@ -72,7 +72,7 @@ def demonstrate(hours: float | None, km: float | None, **flags: Any) -> None:
 
 
 def _exposure(flags: dict[str, Any], hours: float | None, km: float | None) -> float | None:
-    """From whichever of its three flags is given."""
+    """Return the exposure from whichever of --exposure, --hours and --km is given, or None if none is."""
     for exposure, other_mean in ((hours, "mdbf"), (km, "mtbf")):
         if exposure is not None and flags[other_mean] is not None:
             raise click.UsageError("The exposure must be in the mean's unit: --hours with --mtbf, or --km with --mdbf.")

@@ -1,4 +1,4 @@
-"""Commands that turn an optimum into a decision."""
+"""Commands that help to defend an award: report, explain and robust."""
 
 import sys
 from pathlib import Path

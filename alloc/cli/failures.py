@@ -11,6 +11,8 @@ BAD_INPUT, NOT_MET, NO_PROOF = 2, 3, 4
 
 
 class Command(click.Command):
+    """A command that ends with a plain message and an exit status, and no traceback, on any expected failure."""
+
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         from alloc.engine_path import check_engines
 
@@ -43,7 +45,8 @@ class Command(click.Command):
 
             if not isinstance(error, InputError | ChainError | InfeasibleError | SolverError):
                 raise
-            message, status = str(error), {InfeasibleError: NOT_MET, SolverError: NO_PROOF}.get(type(error), BAD_INPUT)
+            statuses: dict[type[Exception], int] = {InfeasibleError: NOT_MET, SolverError: NO_PROOF}
+            message, status = str(error), statuses.get(type(error), BAD_INPUT)
             if ctx.params.get("as_json") and status != BAD_INPUT:
                 write_json(no_plan_json("infeasible" if status == NOT_MET else "time_limit", error), sys.stdout)
         click.echo(message, err=True)
@@ -51,6 +54,6 @@ class Command(click.Command):
 
 
 def _discard_output() -> None:
-    """Python would try the failed write again as it exits."""
+    """Send standard output to the null device, since Python would otherwise retry a failed write as it exits."""
     with suppress(OSError):
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,4 +1,4 @@
-"""Progress on standard error."""
+"""Shows the progress of long work on standard error."""
 
 import sys
 import threading
@@ -18,9 +18,10 @@ WIDTH = 76
 
 @contextmanager
 def progress(first_task: str, at_once: bool = False) -> Iterator[Progress]:
-    """A bar on a terminal and an occasional line elsewhere, once the work has taken a moment.
+    """Show progress while the block runs, and yield the function to which the work reports.
 
-    A thread draws it, so the seconds go on counting through a long step that reports nothing.
+    A terminal gets a bar, and anything else an occasional line. Nothing shows in the first second, unless `at_once`. A
+    thread does the drawing, so the seconds go on counting through a long step that reports nothing.
     """
     began, finished, on_terminal = time.monotonic(), threading.Event(), sys.stderr.isatty()
     latest: tuple[str, float, float | None] = (first_task, 0, None)
@@ -34,7 +35,7 @@ def progress(first_task: str, at_once: bool = False) -> Iterator[Progress]:
         while True:
             state, seconds = latest, time.monotonic() - began
             if seconds >= due or (state[0] == STOPPING and shown != STOPPING):
-                text = f"{_words(*state)} ({seconds:.0f} s)"
+                text = f"{_progress_text(*state)} ({seconds:.0f} s)"
                 click.echo(f"\r{text:{WIDTH}}" if on_terminal else text, err=True, nl=not on_terminal)
                 due, shown = seconds + (0 if on_terminal else LINE_EVERY_SECONDS), state[0]
             if finished.wait(REDRAW_SECONDS):
@@ -51,7 +52,8 @@ def progress(first_task: str, at_once: bool = False) -> Iterator[Progress]:
         drawer.join()
 
 
-def _words(task: str, done: float, total: float | None) -> str:
+def _progress_text(task: str, done: float, total: float | None) -> str:
+    """Format a task with a bar if its total is known, or else with the count done so far."""
     if total:
         share = min(1.0, max(0.0, done / total))
         return f"{task} [{'#' * round(25 * share):-<25}] {share:.0%}"

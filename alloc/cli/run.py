@@ -1,4 +1,4 @@
-"""One run of a command: the study that it reads, the call that it makes, and where the result goes."""
+"""The steps that commands share: reading the study, calling the public function, and writing the result."""
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -20,7 +20,7 @@ from alloc.study.types import Study
 
 Result = TypeVar("Result")
 OWN_FLAGS = ("study", "catalogs", "as_json", "out", *REPLACEABLE)
-"""The others are passed on to the command's function, whose arguments have the same names."""
+"""The flags that `Run` handles itself. The rest go to the command's function, as arguments of the same names."""
 
 
 def warn(messages: Iterable[str]) -> None:
@@ -29,6 +29,8 @@ def warn(messages: Iterable[str]) -> None:
 
 
 class Run:
+    """One run of a command, with its flags. `inputs` are files that it reads, and that `--out` must not overwrite."""
+
     def __init__(self, flags: dict[str, Any], inputs: Iterable[Path | None] = ()) -> None:
         self.flags = flags
         self._inputs: list[str | Path] = []
@@ -36,7 +38,7 @@ class Run:
 
     @cached_property
     def study(self) -> Study:
-        """With the settings that flags replace."""
+        """The study that the flags name, with any settings that they replace. Its warnings are printed on first use."""
         with progress("Reading the study"):
             study = alloc.read_study(
                 self.flags["study"],
@@ -52,29 +54,38 @@ class Run:
         return study
 
     def warn_of_model(self) -> None:
+        """Warn if no model was named and the default, IM, cannot be used for lack of a time value."""
         from alloc.api.shared import model_warnings
 
         warn(model_warnings(self.study, self.flags["model"]))
 
     def call(self, function: Callable[..., Result], *first: Any, announced: str = "") -> Result:
-        """With the study, if the command has one, these arguments and the flags. Progress and warnings are shown."""
+        """Call a public function, show its progress and its warnings, and return its result.
+
+        The function is given the study, if the command has one, then the arguments `first`, then the flags by name. An
+        `announced` task is shown at once.
+        """
         passed = {name: value for name, value in self.flags.items() if name not in OWN_FLAGS}
-        said: tuple[str, ...] = ()
+        already_shown: tuple[str, ...] = ()
         if "study" in self.flags:
-            first, said = (self.study, *first), self.study.warnings
+            first, already_shown = (self.study, *first), self.study.warnings
             del passed["encoding"], passed["answers"]
         with progress(announced or "Starting", at_once=bool(announced)) as shown:
             result = function(*first, **passed, progress=shown)
-        warn(warning for warning in getattr(result, "warnings", ()) if warning not in said)
+        warn(warning for warning in getattr(result, "warnings", ()) if warning not in already_shown)
         return result
 
     def save(self, tables: Sequence[Table]) -> None:
+        """Write the tables to the file that `--out` names, if it names one."""
         if out := self.flags.get("out"):
             with progress(f"Writing {out.name}"):
                 save_tables(out, tables, self._inputs)
 
     def finish(self, result: Any, parts: Sequence[Table | str], saved: Sequence[Table] | None = None) -> None:
-        """Write `--out`, then print the result as JSON, or the parts as text."""
+        """Write any `--out` file, and then print `result` as JSON or `parts` as text.
+
+        The file gets the `saved` tables, or else the tables among `parts`.
+        """
         self.save(saved or [part for part in parts if isinstance(part, Table)])
         if self.flags["as_json"]:
             write_json(result, sys.stdout)
@@ -84,8 +95,11 @@ class Run:
             print_results(parts)
 
     def _protect(self, paths: Iterable[Path]) -> None:
-        """`--out` is checked against the inputs before any work starts."""
+        """Add files or folders to the inputs, and raise InputError if `--out` would overwrite any input."""
         for path in paths:
-            self._inputs += path.glob("*") if path.is_dir() else [path]
+            if path.is_dir():
+                self._inputs += path.glob("*")
+            else:
+                self._inputs.append(path)
         if out := self.flags.get("out"):
             check_tables_target(out, self._inputs)

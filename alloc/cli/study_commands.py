@@ -40,7 +40,8 @@ def check(**flags: Any) -> None:
         raise
     verdict = f"\nNo problems in {found.components:,} components and {found.offers:,} offers."
     for name, listed in (("Warnings", found.warnings), ("Queries", found.queries)):
-        verdict += f" {name}, shown above: {len(listed)}." if listed else ""
+        if listed:
+            verdict += f" {name}, shown above: {len(listed)}."
     tables = [
         assumptions.readings_table(found.readings),
         assumptions.settings_table(run.study),

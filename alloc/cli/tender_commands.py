@@ -1,4 +1,4 @@
-"""Commands that run the tender: the published formula, and rounds of bids."""
+"""Commands that run a tender: scoring bids by price and quality, and comparing rounds of bids."""
 
 from functools import partial
 from pathlib import Path
