@@ -26,7 +26,7 @@ Best = Callable[[Sequence[Limit], str], Evaluation | None]
 def explain_infeasible(
     menu: Menu, limits: Sequence[Limit], optimiser: Optimiser, model: str | None = None
 ) -> InfeasibleError:
-    exact = Optimiser(optimiser.control, optimiser.effort._replace(gap=0.0))
+    exact = Optimiser(optimiser.control, optimiser.effort._replace(gap=0.0, solver=None))
     try:
         return _explain(partial(_best, menu, exact), limits, model, Pricer(menu, limits).has_searched_group)
     except SolverError:

@@ -41,6 +41,7 @@ def study_front(menu: Menu, optimiser: Optimiser, tolerance: Tolerance, most_sol
         _choices=lambda some: choices_of(menu, blocks.layout.plans(points.picks(some))) if len(some) else [],
         cost_tolerance=found.tolerance.cost,
         stopped=not found.is_finished and optimiser.control.stopped,
+        warnings=tuple(optimiser.warnings),
     )
 
 

@@ -87,7 +87,7 @@ def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | st
     if optimiser.control.stopped:
         return STOPPED
     try:
-        return solve_model(menu, model, optimiser, cross_check=False).plan
+        return solve_model(menu, model, optimiser, with_highs=False).plan
     except (InfeasibleError, InputError) as error:
         return " ".join(str(error).split())
     except SolverError:
@@ -155,7 +155,7 @@ def _time_sweeps(menu: Menu, front: Front, optimiser: Optimiser) -> dict[str, Sw
     for name in ("im", "im-b", "im-r", "im-br"):
         if not MODELS[name].lacks(replace(settings, time_value=0.0)) and not optimiser.control.stopped:
             with suppress(InfeasibleError):
-                sweeps[name] = study_sweep(menu, optimiser, name, TIME_VALUE, (0.0, end), steps)
+                sweeps[name] = study_sweep(menu, optimiser, name, TIME_VALUE, (0.0, end), steps, with_highs=False)
     return {name: sweep for name, sweep in sweeps.items() if sweep.steps}
 
 

@@ -1,6 +1,7 @@
 """Solves one model of a study, and hands out its Pyomo model."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,30 +15,49 @@ from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation
+from alloc.pricing.limits import LCC, Limit
 from alloc.pricing.menu import Menu
 from alloc.pricing.summary import summarise
 from alloc.results.plans import Plan, SolverError
 
 WHOLE_GROUPS_UP_TO = 20_000
-"""A user's own constraint may need a combination that ours do not, so smaller groups are handed out whole."""
+"""The most combinations of a group that the Pyomo model holds whole. A user's own constraint may need any of them."""
+MOST_OFFERS_FOR_HIGHS, MOST_OPTIONS_FOR_HIGHS = 500, 50_000
+"""The size of the largest study whose whole model HiGHS solves unasked. A larger one is proved by the search."""
 
 
 class Solution(NamedTuple):
+    """A plan as users see it, with the evaluation from which further figures can be worked out."""
+
     plan: Plan
     evaluation: Evaluation
 
 
-def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, cross_check: bool = True) -> Solution:
-    """The best plan found, with its status. Raises InfeasibleError, or SolverError if stopped with no plan."""
+def blocks_to_solve(menu: Menu, model: Model, limits: Sequence[Limit], with_highs: bool) -> tuple[Blocks, bool]:
+    """Return the model's blocks under these limits, and whether HiGHS is wanted and the study small enough for it.
+
+    The blocks for HiGHS have every option that `build_model` has.
+    """
+    if with_highs and len(menu.study.offers) <= MOST_OFFERS_FOR_HIGHS:
+        blocks = model.pricer(menu, limits, WHOLE_GROUPS_UP_TO).stated
+        return blocks, bool(blocks.allowed.sum() <= MOST_OPTIONS_FOR_HIGHS)
+    return model.pricer(menu, limits).stated, False
+
+
+def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, with_highs: bool = True) -> Solution:
+    """Return the best plan found, with its status and proofs. Without `with_highs`, the search alone is used.
+
+    Raises InfeasibleError if there is no plan, and SolverError if the work was stopped before it found one.
+    """
     limits = model.limits(menu.study)
-    blocks = model.pricer(menu).stated
+    blocks, by_both = blocks_to_solve(menu, model, limits, with_highs)
     optimiser.control.progress(f"Solving {model.name}", 0, None)
-    outcome = optimiser.minimise(blocks, model.objectives, cross_check=cross_check)
+    outcome = (optimiser.minimise_with_both if by_both else optimiser.minimise)(blocks, model.objectives)
     if outcome.picks is None and outcome.proved:
         raise explain_infeasible(menu, limits, optimiser, model.name)
     if outcome.picks is None:
         raise SolverError("The search stopped before it found any plan. Allow more time.")
-    picks = Question.minimising(blocks, model.objectives).first_of_equals(outcome.picks)
+    picks = Question.minimising(blocks, [LCC]).first_of_equals(outcome.picks)
     evaluation = Evaluation.of(menu, blocks.menu_rows(picks))
     if broken := [limit.name for limit in limits if not evaluation.meets(limit)]:
         raise SolverError(
@@ -53,11 +73,14 @@ def with_queries(solution: Solution, model: Model, optimiser: Optimiser) -> Plan
 
 
 def plan_of(evaluation: Evaluation, model: str, outcome: Outcome, optimiser: Optimiser) -> Plan:
+    """Return the plan that users see, with the status, gap and proofs of the outcome that found it."""
+    proofs: dict[str, Any] = {"proved_by": outcome.proved_by, "warnings": tuple(optimiser.warnings)}
     if outcome.proved:
-        return summarise(evaluation, "optimal", model, 0.0)
+        return replace(summarise(evaluation, "optimal", model, 0.0), **proofs)
     # Where a plan's value is 0 it cannot be bettered, since no objective but a discounted cost is ever negative.
     gap = outcome.gap if outcome.gap < math.inf else 0.0
-    return summarise(evaluation, "time_limit" if optimiser.control.stopped else "within_gap", model, gap)
+    status = "time_limit" if optimiser.control.stopped else "within_gap"
+    return replace(summarise(evaluation, status, model, gap), **proofs)
 
 
 def proved_optimum(menu: Menu, model: Model, optimiser: Optimiser) -> Solution:
@@ -72,14 +95,14 @@ def pyomo_model(menu: Menu, model: Model) -> Any:
     """With named options, and the expressions `take[component, alternative]`, `lcc` and `delay_hours`."""
     from pyomo.core import Expression, quicksum
 
-    from alloc.optimize.milp.readable import readable_model
+    from alloc.optimize.milp.model_files import named_model
 
     limits = model.limits(menu.study)
-    blocks = model.pricer(menu, whole_up_to=WHOLE_GROUPS_UP_TO).stated.with_lots_as_rows
+    blocks = model.pricer(menu, whole_up_to=WHOLE_GROUPS_UP_TO).stated
     if len(np.unique(blocks.layout.block[blocks.allowed])) < len(blocks.layout.names):
         raise explain_infeasible(menu, limits, Optimiser(), model.name)
     options = _allowed_options(menu, blocks)
-    pyomo = readable_model(blocks, model.objectives[0], [label for label, _ in options])
+    pyomo = named_model(Question.minimising(blocks, model.objectives), [label for label, _ in options])
     choose = list(pyomo.choose.values())
     containing: dict[tuple[str, ...], list[Any]] = {offer.key: [] for offer in menu.study.offers}
     for variable, (_, entries) in zip(choose, options, strict=True):

@@ -17,6 +17,7 @@ from alloc.analysis.comparison import in_shown_unit
 from alloc.analysis.conflicts import explain_infeasible
 from alloc.analysis.fronts import choices_of
 from alloc.analysis.models import MODELS, Model, choose_model
+from alloc.analysis.solving import blocks_to_solve
 from alloc.arrays import Array
 from alloc.optimize.front.efficient import efficient_points
 from alloc.optimize.front.epsilon_constraint import Window
@@ -26,14 +27,17 @@ from alloc.pricing.blocks import Blocks
 from alloc.pricing.dominance import staircase
 from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, Limit, all_limits, budget_limit, floor_limit
 from alloc.pricing.menu import Menu
-from alloc.results.plans import Missing, SolverError, Step, Sweep
+from alloc.results.plans import SEARCH, Missing, SolverError, Step, Sweep
 from alloc.study.problems import InputError
 from alloc.study.settings import TOLERANCE, just_above, just_below
+from alloc.study.types import Choice
 
 TIME_VALUE, BUDGET, FLOOR = "time-value", "budget", "service-reliability"
 SETTING_OF = {TIME_VALUE: "time_value", BUDGET: "budget", FLOOR: "min_service_reliability"}
+MOST_WORK_FOR_HIGHS, FEWEST_HIGHS_SOLVES = 100_000, 50
+"""The solves × options that one sweep gives to HiGHS, and the fewest solves. The search alone proves further plans."""
 SOLVES_BEFORE_FRONT = 20
-"""After this many plans one at a time, a sweep reads the rest off the front."""
+"""How many plans the search alone finds one at a time, before a sweep reads the rest off the front."""
 FRONT_UP_TO_COMPONENTS = 500
 FRONT_SOLVES = 100
 """A front that needs more solves than this is no quicker than the sweep's own."""
@@ -43,7 +47,8 @@ class _Found(NamedTuple):
     lcc: float
     delay: float
     picks: Callable[[], Array]
-    """As one row."""
+    """Returns the option that the plan takes in each block, as an array of one row."""
+    proved_by: tuple[str, ...] = (SEARCH,)
 
 
 class _Interval(NamedTuple):
@@ -57,12 +62,22 @@ class _StoppedError(Exception):
 
 
 def study_sweep(
-    menu: Menu, optimiser: Optimiser, name: str | None, over: str, ends: tuple[float, float], steps: int | None
+    menu: Menu,
+    optimiser: Optimiser,
+    name: str | None,
+    over: str,
+    ends: tuple[float, float],
+    steps: int | None,
+    *,
+    with_highs: bool = True,
 ) -> Sweep:
+    """Return the best plans between two values of a setting. Without `with_highs`, the search alone finds them."""
     model = _swept_model(menu, name, over, ends, steps)
     start, end = sorted(ends)
     limits = all_limits(menu.study, model.budget and over != BUDGET, model.floor and over != FLOOR)
-    sweeper = _Sweeper(menu, optimiser, model, over, model.pricer(menu, limits).stated)
+    blocks, by_both = blocks_to_solve(menu, model, limits, with_highs)
+    highs_solves = max(FEWEST_HIGHS_SOLVES, MOST_WORK_FOR_HIGHS // len(blocks.allowed)) if by_both else 0
+    sweeper = _Sweeper(menu, optimiser, model, over, blocks, highs_solves)
     intervals, missing = sweeper.run(start, end, steps)
     feasible = [interval for interval in intervals if interval.plan]
     if not feasible and not missing:
@@ -75,7 +90,8 @@ def study_sweep(
             with suppress(_StoppedError):
                 low, high = sweeper.feasible_range()
         infeasible = next((gap for gap in [(start, low), (high, end)] if gap[0] < gap[1]), None)
-    return Sweep(model.name, over, tuple(map(sweeper.step, intervals)), infeasible, missing, sweeper.gap)
+    found = tuple(map(sweeper.step, intervals))
+    return Sweep(model.name, over, found, infeasible, missing, sweeper.gap, tuple(optimiser.warnings))
 
 
 def _swept_model(menu: Menu, name: str | None, over: str, ends: tuple[float, float], steps: int | None) -> Model:
@@ -106,6 +122,8 @@ class _Sweeper:
     model: Model
     over: str
     blocks: Blocks
+    highs_solves: int
+    """How many of the first solves are made by HiGHS as well as by the search."""
     solved: int = 0
     gap: float = 0.0
     """The largest of any plan that was taken without a proof."""
@@ -137,9 +155,11 @@ class _Sweeper:
             return Step(start, end, None, None, None, list)
         menu, layout = self.menu, self.blocks.layout
         reliability = menu.study.settings.service_reliability(plan.delay)
-        return Step(
-            start, end, plan.lcc, plan.delay, reliability, lambda: choices_of(menu, layout.plans(plan.picks()))[0]
-        )
+
+        def choices() -> list[Choice]:
+            return choices_of(menu, layout.plans(plan.picks()))[0]
+
+        return Step(start, end, plan.lcc, plan.delay, reliability, choices, plan.proved_by)
 
     def limit_at(self, value: float) -> Limit:
         return budget_limit(value) if self.over == BUDGET else floor_limit(self.menu.study, value)
@@ -195,7 +215,8 @@ class _Sweeper:
             used = plan.lcc if self.over == BUDGET else plan.delay
             if used <= just_above(tightest.bound):
                 return
-            if self.solved == SOLVES_BEFORE_FRONT and (rest := self._off_the_front(tight_end, just_below(used))):
+            is_long = self.solved == self.highs_solves + SOLVES_BEFORE_FRONT
+            if is_long and (rest := self._off_the_front(tight_end, just_below(used))):
                 yield from rest
                 return
             plan = self._best(self.blocks.under(tightest.measure, just_below(used)), self.model)
@@ -253,7 +274,8 @@ class _Sweeper:
             raise _StoppedError
         self.solved += 1
         control.progress("Sweeping", self.solved, None)
-        outcome = self.optimiser.minimise(blocks, model.objectives)
+        minimise = self.optimiser.minimise_with_both if self.solved <= self.highs_solves else self.optimiser.minimise
+        outcome = minimise(blocks, model.objectives)
         if bounds_rest and (outcome.proved or self.solved == 1):
             self.bound = max(self.bound, outcome.bound)
         if not outcome.proved and (control.stopped or outcome.picks is None):
@@ -261,7 +283,8 @@ class _Sweeper:
         if (picks := outcome.picks) is None:
             return None
         self.gap = max(self.gap, outcome.gap)
-        return _Found(blocks.total(LCC, picks), blocks.total(DELAY, picks), partial(np.atleast_2d, picks))
+        lcc, delay = blocks.total(LCC, picks), blocks.total(DELAY, picks)
+        return _Found(lcc, delay, partial(np.atleast_2d, picks), outcome.proved_by)
 
 
 def _lower_envelope(plans: list[_Found], start: float, end: float, annuity: float) -> list[_Interval]:

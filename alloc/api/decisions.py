@@ -35,7 +35,7 @@ def explain(
     with optimising(progress, time_limit, solver) as optimiser:
         best, warnings = optimum(menu, chosen, optimiser)
         found = explanation.explain(best, chosen, optimiser, Workers(workers or all_cores()), plan=own)
-    return replace(found, warnings=warnings)
+    return replace(found, warnings=tuple(dict.fromkeys([*warnings, *optimiser.warnings])))
 
 
 def robust(
@@ -64,7 +64,7 @@ def robust(
     with optimising(progress, time_limit, solver) as optimiser:
         tested, warnings = optimum(menu, chosen, optimiser) if plan is None else (given_plan(menu, plan), ())
         risk = assess_risk(tested, chosen, optimiser, shared_by, samples=samples, seed=seed, confidence=confidence)
-    return replace(risk, warnings=(*warnings, *of_cluster))
+    return replace(risk, warnings=tuple(dict.fromkeys([*warnings, *optimiser.warnings, *of_cluster])))
 
 
 def write_report(

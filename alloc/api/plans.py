@@ -32,12 +32,20 @@ def solve(
     menu = priced_menu(study, settings, progress)
     chosen = choose_model(menu.study.settings, model)
     if write_model is not None:
-        from alloc.optimize.milp import readable
+        from alloc.optimize.milp import model_files
 
         with saving(Path(write_model), study.files) as draft:
-            readable.write_model(pyomo_model(menu, chosen), draft)
+            model_files.write_model(pyomo_model(menu, chosen), draft)
     with optimising(progress, time_limit, solver) as optimiser:
         return with_queries(solve_model(menu, chosen, optimiser), chosen, optimiser)
+
+
+def solve_by_search(study: Study, model: str | None, progress: Progress | None) -> Plan:
+    """Return the optimal plan as the search alone proves it, which is quick enough for the workbench's live changes."""
+    menu = priced_menu(study, {}, progress)
+    chosen = choose_model(menu.study.settings, model)
+    with optimising(progress) as optimiser:
+        return with_queries(solve_model(menu, chosen, optimiser, with_highs=False), chosen, optimiser)
 
 
 def evaluate(study: Study, plan: GivenPlan, *, progress: Progress | None = None, **settings: float | None) -> Plan:

@@ -64,7 +64,7 @@ def given_plan(menu: Menu, plan: GivenPlan) -> Evaluation:
 def optimum(menu: Menu, model: Model, optimiser: Optimiser) -> tuple[Evaluation, tuple[str, ...]]:
     """With a warning for each limit that the model ignores and its plan breaks."""
     plan, evaluation = proved_optimum(menu, model, optimiser)
-    return evaluation, tuple(broken_limits(plan))
+    return evaluation, (*plan.warnings, *broken_limits(plan))
 
 
 def plan_to_assess(

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import alloc
 from alloc.api.notices import Cells
+from alloc.api.plans import solve_by_search
 from alloc.app.scenario import Scenario
 from alloc.control import Progress
 from alloc.results.decisions import Report
@@ -98,7 +99,7 @@ def solve(state: State, progress: Progress) -> Changes:
     scenario, study = state.scenario, state.study
     try:
         study = scenario.applied_to(study)
-        return state.awarded(Award(scenario, study, alloc.solve(study, scenario.model, progress=progress)))
+        return state.awarded(Award(scenario, study, solve_by_search(study, scenario.model, progress)))
     except REFUSALS as error:
         conflict = error.conflict if isinstance(error, InfeasibleError) else ()
         return state.awarded(Award(scenario, study, None, str(error), conflict))

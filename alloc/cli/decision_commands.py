@@ -105,6 +105,7 @@ def report(folder: Path, **flags: Any) -> None:
     run = Run(flags)
     run.warn_of_model()
     written = run.call(alloc.write_report, folder)
+    warn(written.plan.warnings)
     warn(narrative.broken_limits(written.plan) + ([narrative.STOPPED_REPORT] if written.stopped else []))
     plan, paths = written.plan, {"html": str(written.html), "xlsx": str(written.xlsx)}
     result = {**paths, "plan": plan, "queries": plan.queries, "stopped": written.stopped}

@@ -97,7 +97,7 @@ solving = together(
     click.option(
         "--solver",
         type=click.Choice(SOLVER_NAMES, case_sensitive=False),
-        help="Hand the whole model to this solver alone, with no presolve. It is much slower.",
+        help="Hand every whole model to this solver, with no start. Our search checks its verdict. It is much slower.",
     ),
 )
 log = together(

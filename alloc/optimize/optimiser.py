@@ -1,28 +1,32 @@
-"""The one way to an optimum.
+"""The one way to an optimum, by two independent methods.
 
-1. Presolve. Split into cases by subset of suppliers, bound each by its linear relaxation, and fix options on their
-   reduced cost. Dynamic programming over the core that is left finds a good plan, and settles a small core.
-2. HiGHS solves the Pyomo model of each case that is still open.
-3. Every plan, whatever found it, is added up again exactly before it counts.
+1. Our own search, in `search/`, is quick and exact. It alone serves the many solves behind fronts, reasons and samples.
+2. HiGHS solves the whole Pyomo model, in `milp/`, for a plan that is recommended. It starts from the search's plan.
+
+Every plan, whichever method found it, is added up again exactly before it counts.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from alloc.arrays import Array
 from alloc.control import Control
 from alloc.optimize.pool import Pool
+from alloc.optimize.proofs import Verdict, disagreement, reconcile, solve_whole
 from alloc.optimize.question import EXACT, Effort, Outcome, Question
 from alloc.optimize.search.branch_and_bound import Search
 from alloc.optimize.search.subset_bounds import Hints, option_bounds
 from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.limits import LCC
-from alloc.results.plans import SolverError
+from alloc.results.plans import HIGHS, SEARCH, SolverError
 from alloc.study.settings import just_above
+
+MOST_NODES = 20_000
+"""The count of nodes after which HiGHS gives up its proof of the whole model. The search's proof then stands alone."""
 
 
 @dataclass
@@ -33,34 +37,72 @@ class Optimiser:
     effort: Effort = EXACT
     pool: Pool = field(default_factory=Pool)
     hints: dict[tuple[object, ...], Hints] = field(default_factory=dict)
-    """By shape of question."""
+    """The multipliers that have served earlier questions, by the shape of those questions."""
+    warnings: dict[str, None] = field(default_factory=dict)
+    """The disagreements between the two methods so far, in words, as the keys of a dict. Forks share it."""
 
-    def minimise(
-        self, blocks: Blocks, objectives: Sequence[str], cutoff: float = math.inf, *, cross_check: bool = False
-    ) -> Outcome:
-        """Each objective breaks the ties of the one before. Plans above `cutoff` count as none."""
+    def minimise(self, blocks: Blocks, objectives: Sequence[str], cutoff: float = math.inf) -> Outcome:
+        """Find the plan with the least first objective, up to `cutoff`. Each further objective breaks ties in turn."""
         if not blocks.is_additive(objectives[0]):
             return self._least_largest(blocks, objectives, cutoff)
-        return self.answer(Question.minimising(blocks, objectives), cutoff, cross_check=cross_check)
+        return self.answer(Question.minimising(blocks, objectives), cutoff)
 
-    def answer(self, question: Question, cutoff: float = math.inf, *, cross_check: bool = False) -> Outcome:
-        """With `cross_check`, HiGHS solves the winning case even where the presolve has settled it."""
+    def minimise_with_both(self, blocks: Blocks, objectives: Sequence[str]) -> Outcome:
+        """Minimise as `minimise` does, but by HiGHS on the whole model as well as by the search."""
+        if self.effort.solver or not blocks.layout.sizes.all():
+            return self.minimise(blocks, objectives)
+        question = Question.minimising(blocks, objectives)
+        if blocks.is_additive(objectives[0]):
+            return self._answer_with(HIGHS, question, math.inf)
+        by_search = self._least_largest(blocks, objectives, math.inf)
+        return self._with_solver(HIGHS, question, math.inf, by_search).outcome
+
+    def answer(self, question: Question, cutoff: float = math.inf) -> Outcome:
+        """Find the plan of least value, up to `cutoff`: by the search, and by any solver that the user has named."""
+        return self._answer_with(self.effort.solver, question, cutoff)
+
+    def _answer_with(self, solver: str | None, question: Question, cutoff: float) -> Outcome:
+        """Run the search, then the solver on the whole model, and last HiGHS on any cases that neither has settled."""
         if not question.blocks.layout.sizes.all():
-            return Outcome(None, math.inf, math.inf, True)
-        if self.effort.solver:
-            question = replace(question, blocks=question.blocks.with_lots_as_rows)
+            return Outcome(None, math.inf, math.inf, True, (SEARCH,))
         search = Search(question, cutoff, self.effort, self.control)
-        if self.effort.solver:
-            outcome = search.by_solver_alone()
-        else:
-            if (known := self.pool.best(question)) is not None:
-                search.consider(known)
-            outcome = search.run(self.hints.setdefault(question.shape, Hints()), cross_check)
+        if (known := self.pool.best(question)) is not None:
+            search.consider(known)
+        outcome = search.run(self.hints.setdefault(question.shape, Hints()))
+        if solver:
+            outcome, refuted = self._with_solver(solver, question, cutoff, outcome)
+            if HIGHS in refuted or SEARCH in refuted:  # the open cases would rest on a method that has just failed
+                return outcome
+            if outcome.picks is not None:
+                search.consider(outcome.picks)
+        if not outcome.proved:
+            settled = search.settle_open_cases()
+            outcome = settled._replace(bound=max(settled.bound, min(outcome.bound, settled.value)))
         if self.effort.is_exact and not outcome.proved and not self.control.stopped:
             raise SolverError("The solver could not settle a plan that lies within its tolerance of a limit. Move it.")
         if outcome.picks is not None:
             self.pool.add(question, outcome.picks)
         return outcome
+
+    def _with_solver(self, name: str, question: Question, cutoff: float, by_search: Outcome) -> Verdict:
+        """Solve the whole model, reconcile that with the search's outcome, and keep a warning if they disagree.
+
+        A solver that the user has named works alone and to the end. Otherwise HiGHS starts from the search's plan, is
+        limited by a count of nodes, and leaves the ties to a search that has settled them.
+        """
+        from alloc.optimize.milp.solving import MilpSolver
+
+        suppliers = question.blocks.layout.suppliers
+        if self.effort.solver:
+            solver = MilpSolver(suppliers, self.control, name, self.effort.gap)
+            by_solver = solve_whole(question, solver, cutoff, start=None, break_ties=True)
+        else:
+            solver = MilpSolver(suppliers, self.control, name, nodes=MOST_NODES)
+            by_solver = solve_whole(question, solver, cutoff, start=by_search.picks, break_ties=not by_search.proved)
+        outcomes = {name: by_solver, SEARCH: by_search}
+        verdict = reconcile(question, outcomes)
+        self.warnings.update(dict.fromkeys(disagreement(outcomes, wrong) for wrong in verdict.refuted))
+        return verdict
 
     def option_bounds(self, blocks: Blocks, objective: str) -> Array:
         """For each option, at once and with no search: no plan that takes it has a lower objective."""
@@ -72,7 +114,7 @@ class Optimiser:
     def fork(self, control: Control | None = None, effort: Effort | None = None) -> "Optimiser":
         """One that starts with what this has learnt, and from then on learns alone."""
         hints = {shape: each.copy() for shape, each in self.hints.items()}
-        return Optimiser(control or self.control, effort or self.effort, self.pool.copy(), hints)
+        return Optimiser(control or self.control, effort or self.effort, self.pool.copy(), hints, self.warnings)
 
     def _least_largest(self, blocks: Blocks, objectives: Sequence[str], cutoff: float) -> Outcome:
         """The largest figure of a plan is one of the options' own, so bisect on them."""
@@ -80,7 +122,7 @@ class Optimiser:
         levels = np.unique(blocks.figures(measure))
         first = self.minimise(blocks.under(measure, cutoff), then)
         if first.picks is None:
-            return Outcome(None, math.inf, math.inf if first.proved else 0.0, first.proved)
+            return Outcome(None, math.inf, math.inf if first.proved else 0.0, first.proved, first.proved_by)
         picks, low = first.picks, 0
         while low < (high := int(np.searchsorted(levels, blocks.total(measure, picks)))):
             middle = (low + high) // 2
@@ -93,4 +135,4 @@ class Optimiser:
                 return Outcome(picks, blocks.total(measure, picks), float(levels[low]), False)
         last = self.minimise(blocks.under(measure, just_above(levels[low])), then)
         picks = picks if last.picks is None else last.picks
-        return Outcome(picks, blocks.total(measure, picks), float(levels[low]), last.proved)
+        return Outcome(picks, blocks.total(measure, picks), float(levels[low]), last.proved, last.proved_by)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ class Effort(NamedTuple):
     is_bounded: bool = False
     """After a fixed count of splits, models and nodes. The clock plays no part, so the answer is repeatable."""
     solver: str | None = None
-    """With a name, that solver alone gets the whole model: there is no presolve."""
+    """The solver that the user has named. It gets the whole model of every question, and the search checks it."""
 
     @property
     def is_exact(self) -> bool:
@@ -51,6 +51,8 @@ class Outcome(NamedTuple):
     bound: float
     """No plan has a lower value."""
     proved: bool
+    proved_by: tuple[str, ...] = ()
+    """The names of the methods that have each proved the outcome: a solver's, or SEARCH."""
 
     @property
     def gap(self) -> float:
@@ -77,9 +79,17 @@ class Question:
 
     @classmethod
     def minimising(cls, blocks: Blocks, objectives: Sequence[str]) -> "Question":
+        """Return the question of the least first objective, with each further objective breaking ties in turn.
+
+        An objective that is the largest of the blocks' figures, and not their sum, gets a row for each block.
+        """
         first, *tie_breaks = objectives
-        rows = (Row("objective", first, blocks.figures(first), 0.0), *blocks.rows)
-        return cls(blocks, rows, np.array([1.0] + [0.0] * len(blocks.rows)), tie_breaks)
+        figures, layout = blocks.figures(first), blocks.layout
+        sums = [figures]
+        if not blocks.is_additive(first):
+            sums = [np.where(layout.block == block, figures, 0.0) for block in range(len(layout.sizes))]
+        rows = (*(Row("objective", first, each, 0.0) for each in sums), *blocks.rows)
+        return cls(blocks, rows, np.array([1.0] * len(sums) + [0.0] * len(blocks.rows)), tie_breaks)
 
     @classmethod
     def easing(cls, blocks: Blocks, slopes: Mapping[str, float]) -> "Question":
@@ -129,6 +139,10 @@ class Question:
             is_rule=np.arange(len(self.bounds)) >= len(self.rows),
             ties=np.reshape(ties, (len(ties), len(options))),
         )
+
+    def whole_knapsack(self) -> Knapsack:
+        """Return the knapsack of the whole model: every option that is allowed, with each lot as rows."""
+        return replace(self, blocks=self.blocks.with_lots_as_rows).knapsack(np.flatnonzero(self.blocks.allowed))
 
     def priced(self, multipliers: Array) -> Array:
         """Each option's use of the rows and rules, at these prices."""

@@ -54,7 +54,9 @@ def summarise(
     parts = zip(*(cost_parts(study, entry) for entry in evaluation.entries.values()), strict=True)
     breakdown = dict(zip(CostParts._fields, map(math.fsum, parts), strict=True))
     breakdown["discounts"] = 0.0 - math.fsum(rule.value for rule in evaluation.discounts)
-    passengers = {name: evaluation.total(name) if study.line else math.nan for name in TripMeasures._fields}
+    passengers: dict[str, Any] = {
+        name: _known(evaluation.total(name)) if study.line else None for name in TripMeasures._fields
+    }
     return Plan(
         status=status,
         model=model,
@@ -75,8 +77,12 @@ def summarise(
         cash_flow=cash_flow(evaluation),
         queries=study.queries,
         **_measures(evaluation, study.system.name, not untimed, float(evaluation.downtime(study.system.name))),
-        **{name: None if math.isnan(figure) else figure for name, figure in passengers.items()},
+        **passengers,
     )
+
+
+def _known(figure: float) -> float | None:
+    return None if math.isnan(figure) else figure
 
 
 def split_lots(evaluation: Evaluation) -> list[Limit]:

@@ -43,6 +43,7 @@ def sweep_json(sweep: Sweep) -> dict[str, Any]:
             "lcc": step.lcc,
             "delay_hours": step.delay_hours,
             "service_reliability": step.service_reliability,
+            "proved_by": step.proved_by,
         }
         for step in sweep.steps
     ]
@@ -58,6 +59,7 @@ def sweep_json(sweep: Sweep) -> dict[str, Any]:
         "steps": steps,
         "infeasible": sweep.infeasible,
         "missing": missing,
+        "warnings": sweep.warnings,
     }
 
 

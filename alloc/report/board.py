@@ -160,6 +160,7 @@ def alerts(plan: Plan, study: Study) -> list[str]:
     broken = _broken_limits(plan)
     misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
     lines = [LAI_CAVEAT] if study.settings.rules == LAI else []
+    lines += plan.warnings
     lines += [f"The way of choosing that was asked for ignores {name}, and this plan breaks it." for name in broken]
     lines += _fixed_and_banned(study)
     return lines + _first_few(list(decisive_queries(plan.queries))) + _first_few(misread)

@@ -4,7 +4,7 @@ from alloc.report.tables.plans import MODEL_NAMES, choices_text
 from alloc.report.tables.table import as_text, bound_as_text, money_in_words
 from alloc.results.decisions import Assessment, Explanation, Risk
 from alloc.results.operations import Monitoring
-from alloc.results.plans import Plan
+from alloc.results.plans import PROVER_NAMES, Plan
 from alloc.results.tender import Scoring
 from alloc.study.settings import Settings
 
@@ -20,11 +20,16 @@ def verdict(plan: Plan) -> str:
         return "The plan as given. It is not claimed to be optimal."
     name, aim = MODEL_NAMES[plan.model]
     if plan.status == "optimal":
-        return f"{name}: {aim}. Proved optimal."
+        return f"{name}: {aim}. Proved optimal {provers(plan)}."
     if not plan.gap:
         return f"{name}: {aim}. Stopped early: no plan is better on that, but a tie is NOT settled."
     gap = bound_as_text(plan.gap)
     return f"{name}: {aim}. Stopped early and NOT proved optimal: the best plan may be up to {gap} better."
+
+
+def provers(plan: Plan) -> str:
+    """Return the words that name each method which has proved the plan, such as "by HiGHS and by ..."."""
+    return " and ".join(f"by {PROVER_NAMES[method]}" for method in plan.proved_by)
 
 
 def broken_limits(plan: Plan) -> list[str]:

@@ -12,6 +12,10 @@ from alloc.study.types import Choice, Query
 if TYPE_CHECKING:
     import pandas
 
+HIGHS, SEARCH = "highs", "search"
+PROVER_NAMES = {HIGHS: "HiGHS", "cbc": "CBC", "glpk": "GLPK", "gurobi": "Gurobi", SEARCH: "railalloc's own search"}
+"""The methods that can stand in a plan's `proved_by`, each with its name in a sentence."""
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -146,6 +150,10 @@ class Plan(Tabular):
     lots: tuple[LotAward, ...] = ()
     cash_flow: tuple[Payment, ...] = ()
     queries: tuple[Query, ...] = ()
+    proved_by: tuple[str, ...] = ()
+    """The methods that have each proved the plan optimal: `highs` or another solver, and `search`."""
+    warnings: tuple[str, ...] = ()
+    """Any disagreement between those methods, in words."""
 
     def to_frame(self) -> "pandas.DataFrame":
         """One row per offer that is bought."""
@@ -185,6 +193,7 @@ class Front(Tabular):
     _choices: Callable[[Array], list[list[Choice]]] = field(repr=False)
     cost_tolerance: float = 0.0
     stopped: bool = False
+    warnings: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.lcc)
@@ -215,6 +224,7 @@ class Step:
     delay_hours: float | None
     service_reliability: float | None
     _choices: Callable[[], list[Choice]] = field(repr=False, compare=False)
+    proved_by: tuple[str, ...] = ()
 
     def selection(self) -> list[Choice]:
         return self._choices()
@@ -243,6 +253,7 @@ class Sweep(Tabular):
     infeasible: tuple[float, float] | None
     missing: Missing | None = None
     gap: float = 0.0
+    warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         import pandas

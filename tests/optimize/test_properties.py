@@ -1,6 +1,7 @@
 """Every model, the front and the sweeps equal brute force on random nested studies."""
 
 import itertools
+import math
 import os
 import shutil
 
@@ -14,7 +15,8 @@ from random_tender import RandomTender
 import alloc
 from alloc.analysis import sweeps
 from alloc.optimize.front import aggregation, efficient, merging, relaxed
-from alloc.optimize.question import Found
+from alloc.optimize.milp.runs import Run, Status
+from alloc.optimize.question import Outcome
 from alloc.optimize.search import branch_and_bound as search
 from alloc.optimize.search import core, multipliers, supplier_subsets
 
@@ -38,7 +40,7 @@ def cases(folder, rules, kind, tender):
     return make
 
 
-def check_models(truth, study, **options):
+def check_models(truth, study, proved_by=("highs", "search"), **options):
     for model, objectives in OBJECTIVES.items():
         best = truth.best(model)
         if best is None:
@@ -48,6 +50,7 @@ def check_models(truth, study, **options):
         plan = alloc.solve(study, model, **options)
         found = truth.find(plan.selection)
         assert (plan.status, plan.gap, found["allowed"]) == ("optimal", 0, True)
+        assert (plan.proved_by, plan.warnings) == (proved_by, ())
         assert [found[name] for name in objectives] == near([best[name] for name in objectives], 1.1e-12)
         assert [getattr(plan, field) for field in FIELDS.values()] == near([found[name] for name in FIELDS], 1e-12)
 
@@ -76,10 +79,20 @@ def test_every_model_and_the_front_equal_brute_force(cases):
 
 
 @every_kind
-def test_highs_finds_the_same_optima_when_the_presolve_settles_nothing(cases, monkeypatch):
-    monkeypatch.setattr(search, "PASSES", ())
+def test_highs_alone_finds_the_same_optima_with_the_search_switched_off(cases, monkeypatch):
+    monkeypatch.setattr(search.Search, "run", lambda *_: Outcome(None, math.inf, -math.inf, False))
+    monkeypatch.setattr(search.Search, "settle_open_cases", search.Search.run)
+    monkeypatch.setattr("alloc.optimize.optimiser.Effort.is_exact", False)
     for truth, study in cases(SEEDS[: len(SEEDS) // 2], first=1000):
-        check_models(truth, study)
+        check_models(truth, study, ("highs",))
+
+
+@every_kind
+def test_highs_settles_the_cases_that_the_search_leaves_open_in_a_large_tender(cases, monkeypatch):
+    monkeypatch.setattr(search, "PASSES", ())
+    monkeypatch.setattr("alloc.analysis.solving.MOST_OFFERS_FOR_HIGHS", 0)
+    for truth, study in cases(SEEDS[: len(SEEDS) // 4], first=1500):
+        check_models(truth, study, ("search",))
 
 
 @pytest.mark.parametrize(("rules", "kind", "tender"), [each for each in KINDS if each[2] and each[1] != "wide"])
@@ -88,19 +101,19 @@ def test_a_solver_alone_finds_the_same_optima(cases, solver, program):
     if program and not shutil.which(program) and not os.environ.get("RAILALLOC_NEED_SOLVERS"):
         pytest.skip(f"{program} is not on the PATH")
     for truth, study in cases(SEEDS[: len(SEEDS) // 4], first=7000):
-        check_models(truth, study, solver=solver)
+        check_models(truth, study, (solver, "search"), solver=solver)
         check_front(truth, study, solver=solver)
 
 
 @every_kind
-def test_the_presolve_alone_finds_them_through_splits_dominance_and_cutting_planes(cases, monkeypatch):
+def test_the_search_alone_finds_them_through_splits_dominance_and_cutting_planes(cases, monkeypatch):
     monkeypatch.setattr(search, "PASSES", (search.CorePass(1, 1), search.CorePass(1000, 10_000)))
     monkeypatch.setattr(search, "SPLIT_ABOVE", 1)
     monkeypatch.setattr(core, "DOMINANCE_FROM", 0)
     monkeypatch.setattr(multipliers, "CUTTING_PLANES_FROM", 2)
-    monkeypatch.setattr("alloc.optimize.milp.solving.solve_knapsack", lambda *_: Found(None, -float("inf")))
+    monkeypatch.setattr("alloc.optimize.milp.solving.run_highs", lambda *_: Run(Status.STOPPED))
     for truth, study in cases(first=2000):
-        check_models(truth, study)
+        check_models(truth, study, ("search",))
 
 
 @every_kind
@@ -110,8 +123,9 @@ def test_pruned_groups_and_suppliers_as_rows_change_no_answer(cases, monkeypatch
     monkeypatch.setattr(supplier_subsets, "MOST_SUBSETS", 0)
     monkeypatch.setattr("alloc.pricing.pricer.MOST_AWARDS", 4)
     monkeypatch.setattr("alloc.optimize.search.awards.MOST_CASES", 8)
+    monkeypatch.setattr("alloc.analysis.solving.MOST_OFFERS_FOR_HIGHS", 0)
     for truth, study in cases(first=6000):
-        check_models(truth, study)
+        check_models(truth, study, ("search",))
         check_front(truth, study)
 
 

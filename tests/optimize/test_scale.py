@@ -10,8 +10,8 @@ import pytest
 from conftest import near, run, run_json
 
 import alloc
-from alloc.optimize import search
 from alloc.optimize.front import efficient, merging, relaxed
+from alloc.optimize.search import branch_and_bound as search
 from benchmarks.catalog import catalog_sheets, textbook_front, write_folder
 
 

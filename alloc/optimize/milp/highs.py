@@ -11,7 +11,7 @@ from pyomo.repn import generate_standard_repn
 
 from alloc.control import SOLVER_THREAD, Control
 from alloc.optimize.highs_calls import Matrix, checked, new_highs, pass_model, set_options
-from alloc.optimize.milp.runs import Limits, Run, Status
+from alloc.optimize.milp.runs import Run, RunOptions, Status
 from alloc.results.plans import SolverError
 
 Model = highspy.HighsModelStatus
@@ -26,25 +26,37 @@ STATUSES = {
 POLL_SECONDS, GRACE_SECONDS = 0.05, 1.0
 CUTOFF_MARGIN = 1e-3
 """Well above the solver's tolerances, so that a plan at the cutoff itself is found."""
+WITH_A_GOOD_START = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+"""The options that switch off HiGHS's heuristics, which only seek plans and add nothing to its proof."""
 
 
-def run_highs(model: Any, limits: Limits, control: Control) -> Run:
-    run = _run(_prepared(model, limits, presolve="choose"), len(model.choose), control)
+def run_highs(model: Any, options: RunOptions, control: Control) -> Run:
+    run = _run(_prepared(model, options, presolve="choose"), len(model.choose), control)
     if run.status is Status.INFEASIBLE:  # its presolve can misjudge a row that is met almost exactly
-        run = _run(_prepared(model, limits, presolve="off"), len(model.choose), control)
+        run = _run(_prepared(model, options, presolve="off"), len(model.choose), control)
     return run
 
 
-def _prepared(model: Any, limits: Limits, presolve: str) -> Any:
-    highs = new_highs(presolve=presolve, mip_rel_gap=0.0, mip_abs_gap=limits.absolute_gap)
-    set_options(highs, objective_bound=limits.cutoff * (1 + 1e-9) + CUTOFF_MARGIN)
-    if limits.nodes is not None:
-        set_options(highs, mip_max_nodes=limits.nodes)
+def _prepared(model: Any, options: RunOptions, presolve: str) -> Any:
+    highs = new_highs(presolve=presolve, mip_rel_gap=0.0, mip_abs_gap=options.absolute_gap)
+    set_options(highs, objective_bound=options.cutoff * (1 + 1e-9) + CUTOFF_MARGIN)
+    if options.nodes is not None:
+        set_options(highs, mip_max_nodes=options.nodes)
     _load(highs, model)
+    if options.start is not None:
+        set_options(highs, **WITH_A_GOOD_START)
+        columns = np.arange(len(options.start), dtype=np.int32)
+        checked(highs.setSolution(len(columns), columns, options.start), "taking the first plan")
     return highs
 
 
-def _run(highs: Any, options: int, control: Control) -> Run:
+def _run(highs: Any, option_count: int, control: Control) -> Run:
     """In a thread of its own: HiGHS can go a minute without heeding an interrupt, and is then left to end alone."""
     give_up, best, statuses = threading.Event(), [Run(Status.STOPPED)], []
 
@@ -53,7 +65,7 @@ def _run(highs: Any, options: int, control: Control) -> Run:
             event.interrupt()
 
     def keep(event: Any) -> None:
-        best[0] = Run(Status.STOPPED, np.array(event.data_out.mip_solution[:options]))
+        best[0] = Run(Status.STOPPED, np.array(event.data_out.mip_solution[:option_count]))
 
     def work() -> None:
         statuses.append(highs.run())
@@ -77,7 +89,7 @@ def _run(highs: Any, options: int, control: Control) -> Run:
         raise SolverError(f'HiGHS ended with the status "{said}". Try another solver with --solver.')
     info = highs.getInfo()
     has_solution = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
-    taken = np.array(highs.getSolution().col_value[:options]) if has_solution else None
+    taken = np.array(highs.getSolution().col_value[:option_count]) if has_solution else None
     return Run(STATUSES[status], taken, info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf)
 
 

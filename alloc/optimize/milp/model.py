@@ -1,11 +1,18 @@
-"""The Pyomo model: one binary for each option, one row for each limit and rule, and no big-M."""
+"""The one builder of the Pyomo model: a binary x for each option, a row for each limit and rule, and no big-M.
+
+`solve`, `--solver`, `--write-model` and `build_model` all use `create_model`. The seven models, in `alloc.model.lai`,
+say which objective and which limits it is given.
+
+Exactly one option of each block is taken, so each block's least figure is a constant. It is taken out of the sums,
+which leaves the solver's few digits of accuracy for the differences between options.
+"""
 
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from pyomo.core import Binary, ConcreteModel, Constraint, ConstraintList, Objective, Reals, Var
+from pyomo.core import Binary, ConcreteModel, Constraint, ConstraintList, NonNegativeReals, Objective, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from alloc.arrays import Array
@@ -13,67 +20,90 @@ from alloc.optimize.knapsack import Knapsack
 from alloc.pricing.blocks import SupplierLimit
 
 SCALED_SIZE = 1e5
-"""Rows and objectives are brought near this size, so that the solver's absolute tolerances are far below them."""
+"""The size to which rows and objectives are scaled, so that a solver's absolute tolerances are far below them."""
 ROW_MARGIN = 1e-9
-"""Limits are this much loose, and ignore figures this small, so that no solver loses a plan. The check is exact."""
+"""The share by which each limit is loosened, so that no solver loses a plan. The exact check allows no such margin."""
+PLAIN_SIZES = (1.0, 1e12)
+"""The sizes of objective that a solver handles well enough without any scaling."""
 
 
 class Scale(NamedTuple):
-    """The model's objective is (value − origin) × factor."""
+    """The unit of a model's objective, which is (the plan's value − origin) × factor."""
 
     origin: float
     factor: float
 
 
-def create_model(knapsack: Knapsack, suppliers: SupplierLimit | None) -> tuple[Any, Scale]:
-    """The model for a solver. For accuracy, each block's least figure is taken out of every row."""
+class Names(NamedTuple):
+    """The indices of a model's variables and constraints. `rows` is by the question's own number for each row."""
+
+    options: Sequence[Any]
+    blocks: Sequence[Any]
+    rows: Sequence[Any] | dict[int, int]
+    suppliers: Sequence[Any]
+
+    @classmethod
+    def numbered(cls, knapsack: Knapsack, suppliers: SupplierLimit | None) -> "Names":
+        """Return plain numbers as names, for a model that nobody reads."""
+        rows = {row: place for place, row in enumerate(knapsack.rows.tolist())}
+        supplier_count = len(suppliers.names) if suppliers else 0
+        return cls(range(len(knapsack.options)), range(len(knapsack.sizes)), rows, range(supplier_count))
+
+
+def create_model(knapsack: Knapsack, suppliers: SupplierLimit | None, scale: Scale, names: Names) -> Any:
+    """Return the Pyomo model that takes one option of each block, within the limits and rules, at the least value."""
     model = ConcreteModel(name="railalloc")
-    model.choose = Var(range(len(knapsack.options)), domain=Binary)
-    take_one_option(model, knapsack, range(len(knapsack.sizes)))
-    use, room = knapsack.above_least(knapsack.use), knapsack.bounds - knapsack.least_use.sum(axis=1)
-    limits = np.flatnonzero((knapsack.slopes == 0) & ~knapsack.is_rule)
-    visible = np.where(use[limits] > ROW_MARGIN * room[limits, None], use[limits], 0.0)
-    limit_totals(model, limits.tolist(), visible, room[limits] * (1 + ROW_MARGIN))
-    rules = np.flatnonzero(knapsack.is_rule)
-    obey_rules(model, rules.tolist(), knapsack.use[rules], np.round(knapsack.bounds[rules]))
+    model.choose = Var(list(names.options), domain=Binary)
+    take_one_option(model, knapsack, names)
+    limit_totals(model, knapsack, names)
+    obey_rules(model, knapsack, names)
     if suppliers:
-        limit_suppliers(model, knapsack, suppliers, range(len(suppliers.names)))
-    sloped = np.flatnonzero(knapsack.slopes)
-    slopes = knapsack.slopes[sloped]
-    scale = minimise_largest(model, use[sloped] / slopes[:, None], -room[sloped] / slopes)
-    model.cuts = ConstraintList()
-    return model, scale
+        limit_suppliers(model, knapsack, suppliers, names)
+    if np.count_nonzero(knapsack.slopes) == 1:
+        minimise_total(model, knapsack, scale)
+    else:
+        minimise_largest(model, knapsack, scale)
+    model.objective_scale = scale.factor
+    return model
 
 
-def take_one_option(model: Any, knapsack: Knapsack, names: Sequence[Any]) -> None:
-    """Σ x = 1 in each block (Lai eqs 5 and 6)."""
+def take_one_option(model: Any, knapsack: Knapsack, names: Names) -> None:
+    """Σ x = 1 over the options of each block (Lai eqs 5 and 6)."""
     choose, starts = list(model.choose.values()), knapsack.starts.tolist()
-    model.one_of = Constraint(list(names))
-    for name, first, end in zip(names, starts, starts[1:], strict=False):
+    model.one_of = Constraint(list(names.blocks))
+    for name, first, end in zip(names.blocks, starts, starts[1:], strict=False):
         model.one_of[name] = LinearExpression(choose[first:end]) == 1
 
 
-def limit_totals(model: Any, names: Sequence[Any], use: Array, bounds: Array) -> None:
-    """Σ figure·x ≤ bound: the budget (eq. 7), the floor (37), rate limits (4, 19), caps and passenger limits."""
-    model.limit = Constraint(list(names))
-    for name, figures, bound in zip(names, use, bounds.tolist(), strict=True):
-        scale = scale_for(max(abs(bound), np.abs(figures).max()))
-        model.limit[name] = total(model, figures * scale) <= bound * scale
+def limit_totals(model: Any, knapsack: Knapsack, names: Names) -> None:
+    """Σ figure·x ≤ bound, for the budget, the service floor and each other limit in `alloc.model.limits`."""
+    limits = np.flatnonzero((knapsack.slopes == 0) & ~knapsack.is_rule)
+    labels = [names.rows[row] for row in knapsack.rows[limits].tolist()]
+    model.limit = Constraint(labels)
+    for label, figures, room in zip(labels, *_above_least(knapsack, limits), strict=True):
+        size = abs(room) or 1.0
+        # An option that breaks the limit on its own must not set the scale, so it gets a figure that just shows that.
+        figures = np.where(figures > max(room, 0.0), 2 * size, figures)
+        figures[figures <= ROW_MARGIN * size] = 0.0
+        factor = _factor_for(size)
+        model.limit[label] = total(model, figures * factor) <= float(room * (1 + ROW_MARGIN) * factor)
 
 
-def obey_rules(model: Any, names: Sequence[Any], use: Array, bounds: Array) -> None:
-    """Σ mark·x ≤ bound, in whole numbers, for each rule of the tender."""
-    model.rule = Constraint(list(names))
-    for name, figures, bound in zip(names, use, bounds.tolist(), strict=True):
-        model.rule[name] = total(model, figures) <= bound
+def obey_rules(model: Any, knapsack: Knapsack, names: Names) -> None:
+    """Σ mark·x ≤ bound, in whole numbers, for each row of the rules in `alloc.pricing.tender_rules`."""
+    rules = np.flatnonzero(knapsack.is_rule)
+    labels = [names.rows[row] for row in knapsack.rows[rules].tolist()]
+    model.rule = Constraint(labels)
+    for label, marks, bound in zip(labels, knapsack.use[rules], knapsack.bounds[rules].tolist(), strict=True):
+        model.rule[label] = total(model, marks) <= round(bound)
 
 
-def limit_suppliers(model: Any, knapsack: Knapsack, limit: SupplierLimit, names: Sequence[Any]) -> None:
+def limit_suppliers(model: Any, knapsack: Knapsack, limit: SupplierLimit, names: Names) -> None:
     """Σ x ≤ admit(supplier), over a block's options that need that supplier; and Σ admit ≤ max_suppliers."""
-    model.admit = Var(list(names), domain=Binary)
+    model.admit = Var(list(names.suppliers), domain=Binary)
     model.supplied = ConstraintList()
     choose = list(model.choose.values())
-    for name, needed in zip(names, limit.needs[knapsack.options].T, strict=True):
+    for name, needed in zip(names.suppliers, limit.needs[knapsack.options].T, strict=True):
         columns = np.flatnonzero(needed)
         for in_block in np.split(columns, np.flatnonzero(np.diff(knapsack.block[columns])) + 1):
             if len(in_block):
@@ -81,29 +111,57 @@ def limit_suppliers(model: Any, knapsack: Knapsack, limit: SupplierLimit, names:
     model.max_suppliers = Constraint(expr=LinearExpression(list(model.admit.values())) <= limit.most)
 
 
-def minimise_largest(model: Any, figures: Array, constants: Array) -> Scale:
-    """Minimise Σ figure·x (eqs 3, 18, 34 and 50); or, given several sums, minimise t ≥ constant + Σ figure·x."""
-    leading = constants.argmax()
-    sizes = figures.max(axis=1)
-    scale = Scale(float(constants[leading]), scale_for(sizes[leading] or sizes.max()))
-    if len(constants) == 1:
-        model.objective = Objective(expr=total(model, figures[0] * scale.factor))
-        return scale
-    model.largest = Var(domain=Reals, bounds=(0, None))
+def minimise_total(model: Any, knapsack: Knapsack, scale: Scale) -> None:
+    """Minimise Σ figure·x, for one of the objectives in `alloc.model.objectives`."""
+    (figures,), (least,) = _objective_sums(knapsack)
+    constant = float(least - scale.origin) * scale.factor
+    model.objective = Objective(expr=total(model, figures * scale.factor) + constant)
+
+
+def minimise_largest(model: Any, knapsack: Knapsack, scale: Scale) -> None:
+    """Minimise f, subject to f ≥ each of several sums, such as the rate of each subsystem (Lai eqs 3 and 12)."""
+    sums, leasts = _objective_sums(knapsack)
+    model.largest = Var(domain=NonNegativeReals)
     model.below_largest = ConstraintList()
-    for row, constant in zip(figures * scale.factor, (constants - scale.origin) * scale.factor, strict=True):
-        shrink = min(1.0, scale_for(row.max()))
-        model.below_largest.add(total(model, row * shrink) - shrink * model.largest <= -shrink * float(constant))
+    for figures, constant in zip(sums * scale.factor, (leasts - scale.origin) * scale.factor, strict=True):
+        shrink = min(1.0, _factor_for(figures.max()))
+        model.below_largest.add(total(model, figures * shrink) - shrink * model.largest <= -shrink * float(constant))
     model.objective = Objective(expr=model.largest)
-    return scale
 
 
-def scale_for(size: float) -> float:
-    return SCALED_SIZE / 10.0 ** max(-290, math.floor(math.log10(size))) if size > 0 else 1.0
+def accurate_scale(knapsack: Knapsack) -> Scale:
+    """Return the scale at which a solver is most accurate: from the least possible value, in a power of ten."""
+    sums, leasts = _objective_sums(knapsack)
+    leading, sizes = leasts.argmax(), sums.max(axis=1)
+    return Scale(float(leasts[leading]), _factor_for(sizes[leading] or sizes.max()))
+
+
+def plain_scale(knapsack: Knapsack) -> Scale:
+    """Return the scale at which the objective is the plan's own figure; times a power of ten, if tiny or huge."""
+    sums, leasts = _objective_sums(knapsack)
+    size = float(sums[leasts.argmax()].max() or np.abs(leasts).max())
+    return Scale(0.0, 1.0 if PLAIN_SIZES[0] <= size < PLAIN_SIZES[1] else _factor_for(size))
 
 
 def total(model: Any, figures: Array) -> Any:
-    """Σ figure·x."""
+    """Return the Pyomo expression Σ figure·x, given a figure for each option."""
     choose, used = list(model.choose.values()), np.flatnonzero(figures).tolist() or [0]
     terms = zip(figures[used].astype(float).tolist(), map(choose.__getitem__, used), strict=True)
     return LinearExpression([MonomialTermExpression(term) for term in terms])
+
+
+def _above_least(knapsack: Knapsack, rows: Array) -> tuple[Array, Array]:
+    """Return these rows' figures and bounds, each less the least that every plan must use."""
+    return knapsack.above_least(knapsack.use[rows]), knapsack.bounds[rows] - knapsack.least_use[rows].sum(axis=1)
+
+
+def _objective_sums(knapsack: Knapsack) -> tuple[Array, Array]:
+    """Return the figures and the constant of each sum, where a plan's value is the largest constant + Σ figure·x."""
+    sloped = np.flatnonzero(knapsack.slopes)
+    figures, room = _above_least(knapsack, sloped)
+    return figures / knapsack.slopes[sloped, None], -room / knapsack.slopes[sloped]
+
+
+def _factor_for(size: float) -> float:
+    """Return the power of ten that brings a figure of this size to between SCALED_SIZE and ten times that."""
+    return SCALED_SIZE / 10.0 ** max(-290, math.floor(math.log10(size))) if size > 0 else 1.0

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc.control import Control
-from alloc.optimize.milp.runs import Limits, Run, Status
+from alloc.optimize.milp.runs import Run, RunOptions, Status
 from alloc.results.plans import SolverError
 from alloc.study.problems import InputError
 
@@ -34,14 +34,14 @@ SOLVERS = {
 }
 
 
-def run_other_solver(name: str, model: Any, limits: Limits, control: Control) -> Run:
+def run_other_solver(name: str, model: Any, run_options: RunOptions, control: Control) -> Run:
     import pyomo.environ as pyomo
 
     if name not in SOLVERS:
         raise InputError(f'"{name}" is not a solver. Choose from: highs, {", ".join(SOLVERS)}.')
     solver, options = SOLVERS[name], dict(SOLVERS[name].options)
     if solver.gap_option:
-        options[solver.gap_option] = limits.absolute_gap
+        options[solver.gap_option] = run_options.absolute_gap
     if control.seconds_left < math.inf:
         options[solver.time_option] = max(1, math.ceil(control.seconds_left))
     with _pyomo_silenced():
@@ -66,7 +66,7 @@ def run_other_solver(name: str, model: Any, limits: Limits, control: Control) ->
     # Pyomo reads no bound from a solver's log that is sure to be rounded down, so a stopped run claims little.
     bound = results.problem.lower_bound if name == "gurobi" and results.problem.lower_bound is not None else -math.inf
     if ending == conditions.optimal and taken is not None:
-        return Run(Status.OPTIMAL, taken, pyomo.value(model.objective) - limits.absolute_gap)
+        return Run(Status.OPTIMAL, taken, pyomo.value(model.objective) - run_options.absolute_gap)
     return Run(Status.STOPPED, taken, bound)
 
 

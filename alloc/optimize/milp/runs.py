@@ -1,4 +1,4 @@
-"""What any solver is told, and what it reports. Figures are in the units of the model's objective."""
+"""What a MILP solver is told for one run, and what it reports. Figures are in the unit of the model's objective."""
 
 import math
 from enum import Enum, auto
@@ -7,22 +7,31 @@ from typing import NamedTuple
 from alloc.arrays import Array
 
 
-class Limits(NamedTuple):
+class RunOptions(NamedTuple):
+    """When a solver may end its run, and the plan from which it starts."""
+
     cutoff: float
-    """Solutions above it may be ignored."""
+    """The objective above which solutions may be ignored."""
     absolute_gap: float
     nodes: int | None
+    """The most nodes of branch and bound, or None for no limit. Only HiGHS takes it."""
+    start: Array | None = None
+    """The value of each `choose` variable in a known plan. Only HiGHS takes it."""
 
 
 class Status(Enum):
+    """How a solver's run ended. INFEASIBLE also covers a model that has no solution within the cutoff."""
+
     OPTIMAL = auto()
     INFEASIBLE = auto()
-    """Or there is nothing within the cutoff."""
     STOPPED = auto()
 
 
 class Run(NamedTuple):
+    """The result of one run of a solver."""
+
     status: Status
     taken: Array | None = None
-    """The value of each `choose` variable, where there is a solution."""
+    """The value of each `choose` variable, or None if the solver has no solution."""
     bound: float = -math.inf
+    """The solver's lower bound on the objective."""

@@ -17,6 +17,7 @@ from alloc.optimize.search.core import fix_by_reduced_cost, reduced_costs, searc
 from alloc.optimize.search.multipliers import best_multipliers
 from alloc.optimize.search.subset_bounds import Hints, SubsetBounds
 from alloc.optimize.search.supplier_subsets import supplier_subsets
+from alloc.results.plans import SEARCH
 from alloc.study.settings import just_above
 
 
@@ -31,10 +32,9 @@ PASSES = (CorePass(size=50, width=100), CorePass(size=1_000, width=3_000))
 SPLIT_ABOVE = 70
 """A core with more options than this is split before the second pass."""
 MOST_SPLITS = 200
-BOUNDED_SPLITS, BOUNDED_MODELS = 60, 3
-"""Where the effort is bounded: the most splits, and the most cases handed to HiGHS."""
+BOUNDED_SPLITS, BOUNDED_MODELS, BOUNDED_NODES = 60, 3, 200
+"""Where the effort is bounded: the most splits, the most cases handed to HiGHS, and its most nodes for each."""
 STEPS_TO_A_FIRST_PLAN = 25
-CROSS_CHECK = Effort(is_bounded=True)
 
 
 @dataclass(order=True)
@@ -59,9 +59,9 @@ class Search:
         """The least of any plan seen. That of `picks` may be a little higher, if it won a tie."""
         self._winner: Case | None = None
         self._waiting: list[Case] = []
-        """A heap of the cases on which the presolve has more to do."""
-        self._presolved: list[Case] = []
-        self._least_dropped = math.inf
+        """A heap of the cases on which the search has more to do."""
+        self._open_cases: list[Case] = []
+        self._least_dropped = self._least_unopened = math.inf
         self._splits_left = BOUNDED_SPLITS if effort.is_bounded else MOST_SPLITS
 
     @property
@@ -79,38 +79,35 @@ class Search:
             self.value = min(self.value, value)
         return value < math.inf
 
-    def run(self, hints: Hints, cross_check: bool) -> Outcome:
+    def run(self, hints: Hints) -> Outcome:
+        """Search with our own methods alone. A case that they cannot settle is left open, and the outcome unproved."""
         subsets = supplier_subsets(self.question.blocks.layout)
         if not len(subsets):
-            return self._outcome(math.inf)
+            return self._outcome()
         if not subsets.obey_limit:  # the relaxation then ignores max_suppliers, and no split would bring it closer
             self._splits_left = 0
         unopened = SubsetBounds(self.question, subsets, hints)
-        self._presolve(unopened)
-        for case in sorted(self._presolved)[: BOUNDED_MODELS if self.effort.is_bounded else None]:
-            if case.bound <= self.ceiling and not self.control.stopped:
-                self._solve_model(case, self.effort)
+        self._branch_and_bound(unopened)
+        self._least_unopened = float(unopened.bounds.min())
         if self._winner:
             hints.of_winner = self._winner.multipliers
-            if cross_check and not self.control.stopped:
-                self._solve_model(self._winner, CROSS_CHECK)
-        bounds = [case.bound for case in self._waiting + self._presolved]
-        return self._outcome(min(unopened.bounds.min(), self._least_dropped, *bounds))
+        return self._outcome()
 
-    def by_solver_alone(self) -> Outcome:
-        from alloc.optimize.milp.solving import solve_knapsack
+    def settle_open_cases(self) -> Outcome:
+        """Hand each case that `run` has left open to HiGHS, without the options that reduced costs rule out."""
+        for case in sorted(self._open_cases)[: BOUNDED_MODELS if self.effort.is_bounded else None]:
+            if case.bound <= self.ceiling and not self.control.stopped:
+                self._solve_model(case)
+        return self._outcome()
 
-        whole = self.question.knapsack(np.flatnonzero(self.question.blocks.allowed))
-        found = solve_knapsack(whole, self.question.blocks.layout.suppliers, self.cutoff, self.effort, self.control)
-        passes_check = found.picks is None or self.consider(found.picks)
-        return self._outcome(found.bound if passes_check else -math.inf)
+    def _outcome(self) -> Outcome:
+        """Return the best plan so far. It is proved if every plan that has not been looked at must be worse."""
+        cases = self._waiting + self._open_cases
+        unseen = min(self._least_unopened, self._least_dropped, *(case.bound for case in cases))
+        proved = bool(unseen > (self.cutoff if self.picks is None else just_above(self.value)))
+        return Outcome(self.picks, self.value, float(min(unseen, self.value)), proved, (SEARCH,) if proved else ())
 
-    def _outcome(self, unseen: float) -> Outcome:
-        """`unseen` bounds all the plans that were not considered."""
-        proved = unseen > (self.cutoff if self.picks is None else just_above(self.value))
-        return Outcome(self.picks, self.value, float(min(unseen, self.value)), bool(proved))
-
-    def _presolve(self, unopened: SubsetBounds) -> None:
+    def _branch_and_bound(self, unopened: SubsetBounds) -> None:
         """Even with no time left, this takes a few steps towards a first plan."""
         for step in itertools.count():
             must_go_on = self.picks is None and step < STEPS_TO_A_FIRST_PLAN
@@ -151,7 +148,7 @@ class Search:
             case.passes_made += 1
             heapq.heappush(self._waiting, case)
         else:
-            self._presolved.append(case)
+            self._open_cases.append(case)
 
     def _split(self, case: Case) -> bool:
         parts = halves(case.knapsack, case.multipliers, self.ceiling) if self._splits_left else []
@@ -170,17 +167,17 @@ class Search:
         found = search_core(case.knapsack, case.multipliers, self.ceiling, size=size, width=width, control=control)
         self._take(case, found)
 
-    def _solve_model(self, case: Case, effort: Effort) -> None:
-        from alloc.optimize.milp.solving import solve_knapsack
+    def _solve_model(self, case: Case) -> None:
+        from alloc.optimize.milp.solving import MilpSolver
 
         core, layout = fix_by_reduced_cost(case.knapsack, case.multipliers, self.ceiling), self.question.blocks.layout
         if core is None:
             self._take(case, Found(None, math.inf))
             return
-        if effort is CROSS_CHECK:
-            core = core.without_ties()
         suppliers = None if supplier_subsets(layout).obey_limit else layout.suppliers
-        self._take(case, solve_knapsack(core, suppliers, self.ceiling, effort, self.control))
+        nodes = BOUNDED_NODES if self.effort.is_bounded else None
+        solver = MilpSolver(suppliers, self.control, gap=self.effort.gap, nodes=nodes)
+        self._take(case, solver.solve(core, self.ceiling))
 
     def _take(self, case: Case, found: Found) -> None:
         """What a method found under the present ceiling. It saw nothing above that, so it bounds nothing higher."""

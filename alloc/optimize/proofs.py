@@ -1,0 +1,64 @@
+"""A MILP solver's proof on the whole model, and how it is reconciled with the proof of our own search."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from alloc.arrays import Array
+from alloc.optimize.question import Outcome, Question
+from alloc.results.plans import PROVER_NAMES, SEARCH
+from alloc.study.settings import just_above
+
+if TYPE_CHECKING:
+    from alloc.optimize.milp.solving import MilpSolver
+
+SOLVER_TOLERANCE = 1e-9
+"""The share of a value by which a MILP solver may miss the optimum, within its tolerances, and still agree."""
+
+
+class Verdict(NamedTuple):
+    """The outcome of two methods together, with the names of any whose claim the other's plan has shown to be false."""
+
+    outcome: Outcome
+    refuted: list[str]
+
+
+def solve_whole(
+    question: Question, solver: "MilpSolver", cutoff: float, *, start: Array | None, break_ties: bool
+) -> Outcome:
+    """Give the solver the model with every option that is allowed, and check its plan exactly."""
+    knapsack = question.whole_knapsack()
+    if not knapsack.sizes.all():
+        return Outcome(None, math.inf, math.inf, True, (solver.name,))
+    found = solver.solve(knapsack if break_ties else knapsack.without_ties(), cutoff, start)
+    value = math.inf if found.picks is None else question.value(found.picks)
+    if found.picks is not None and value == math.inf:
+        return Outcome(None, math.inf, -math.inf, False)
+    is_proved = found.bound > (cutoff if found.picks is None else just_above(value)) or found.bound == math.inf
+    return Outcome(found.picks, value, min(found.bound, value), is_proved, (solver.name,) if is_proved else ())
+
+
+def reconcile(question: Question, outcomes: dict[str, Outcome]) -> Verdict:
+    """Take the best plan of the methods' outcomes, and keep only the proofs and bounds that it does not contradict."""
+    plans = [outcome.picks for outcome in outcomes.values() if outcome.picks is not None]
+    value = min(outcome.value for outcome in outcomes.values())
+    refuted = [name for name, outcome in outcomes.items() if outcome.bound > _most_credible_bound(name, value)]
+    credible = [outcome for name, outcome in outcomes.items() if name not in refuted]
+    proved_by = tuple(name for outcome in credible for name in outcome.proved_by)
+    bound = min(value, max((outcome.bound for outcome in credible), default=-math.inf))
+    picks = question.best_of(plans) if plans else None
+    return Verdict(Outcome(picks, value, bound, bool(proved_by), proved_by), refuted)
+
+
+def disagreement(outcomes: dict[str, Outcome], wrong: str) -> str:
+    """Return the warning that the method `wrong` has claimed something which the other method's plan disproves."""
+    (right,) = (PROVER_NAMES[name] for name in outcomes if name != wrong)
+    if outcomes[wrong].picks is None:
+        claim = f"{PROVER_NAMES[wrong]} ruled out every plan, but {right} found one"
+    else:
+        claim = f"{PROVER_NAMES[wrong]} ruled out any better plan than its own, but {right} found one"
+    return f"The two proofs disagree: {claim} that passes the exact check. That plan is used."
+
+
+def _most_credible_bound(method: str, value: float) -> float:
+    """Return the highest lower bound that a method may claim, given that a plan of this value exists."""
+    return just_above(value) if method == SEARCH else value + SOLVER_TOLERANCE * abs(value)
