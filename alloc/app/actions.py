@@ -1,4 +1,4 @@
-"""What each of the page's forms does. An action runs under the bench's lock, and leaves long work to the bench."""
+"""What each of the page's forms does. An action holds the worker's lock, and leaves long work to the worker."""
 
 import hashlib
 from collections.abc import Callable
@@ -7,8 +7,8 @@ from itertools import count
 
 from flask import abort, request
 
-from alloc.app.bench import Bench, Work
-from alloc.app.desk import KEYS, NAME_OF_ANSWERS
+from alloc.app.background_worker import BackgroundWorker, Work
+from alloc.app.open_files import KEYS, NAME_OF_ANSWERS
 from alloc.app.scenario import BAN, FIX, Scenario, subjects
 from alloc.app.steps import Pin
 from alloc.study.problems import InputError
@@ -33,107 +33,107 @@ def _is_meant(item: object) -> bool:
     return mark(item) == request.form.get("item")
 
 
-def _start(bench: Bench) -> None:
-    if bench.desk.study:
+def _start(worker: BackgroundWorker) -> None:
+    if worker.open_files.study:
         raise InputError("A study is open already. Choose Start again first.")
     if request.form.get("kind") == "example":
-        bench.desk.open_example()
+        worker.open_files.open_example()
     else:
-        bench.desk.open_starter()
-    bench.files_changed()
+        worker.open_files.open_starter()
+    worker.files_changed()
 
 
-def _upload(bench: Bench) -> None:
+def _upload(worker: BackgroundWorker) -> None:
     file = request.files["file"]
     name = file.filename or ""
     if NAME_OF_ANSWERS.fullmatch(name):
-        bench.desk.upload_answers(name, file.stream)
+        worker.open_files.upload_answers(name, file.stream)
     elif request.form.get("kind") == "study":
-        bench.desk.upload_study(name, file.stream)
+        worker.open_files.upload_study(name, file.stream)
     else:
-        bench.desk.upload_bid(name, file.stream)
-    bench.files_changed()
+        worker.open_files.upload_bid(name, file.stream)
+    worker.files_changed()
 
 
-def _remove_bid(bench: Bench) -> None:
-    bench.desk.bids = [bid for bid in bench.desk.bids if not _is_meant(bid)]
-    bench.files_changed()
+def _remove_bid(worker: BackgroundWorker) -> None:
+    worker.open_files.bids = [bid for bid in worker.open_files.bids if not _is_meant(bid)]
+    worker.files_changed()
 
 
-def _answer_heading(bench: Bench) -> None:
+def _answer_heading(worker: BackgroundWorker) -> None:
     row = _typed("file", "heading", "means", "unit")
     if "heading" not in row or not row.keys() & {"means", "unit"}:
         raise InputError("Pick what the column means, or give its unit.")
-    bench.desk.answer("Headings", row)
-    bench.files_changed()
+    worker.open_files.answer("Headings", row)
+    worker.files_changed()
 
 
-def _adjust(bench: Bench) -> None:
+def _adjust(worker: BackgroundWorker) -> None:
     row = _typed("offer", "column", "value", "reason")
     if not row.keys() >= {"offer", "column", "reason"}:
         raise InputError("Name the offer and the column, and give a reason. The report lists it beside the figure.")
-    bench.desk.answer("Adjustments", row)
-    bench.files_changed()
+    worker.open_files.answer("Adjustments", row)
+    worker.files_changed()
 
 
-def _take_back(bench: Bench) -> None:
+def _take_back(worker: BackgroundWorker) -> None:
     if request.form["sheet"] not in KEYS:
         abort(400)
-    bench.desk.take_back(request.form["sheet"], _is_meant)
-    bench.files_changed()
+    worker.open_files.take_back(request.form["sheet"], _is_meant)
+    worker.files_changed()
 
 
-def _solve(bench: Bench) -> None:
-    bench.set_scenario(bench.state.scenario.changed(request.form))
+def _solve(worker: BackgroundWorker) -> None:
+    worker.set_scenario(worker.state.scenario.changed(request.form))
 
 
-def _set_one(bench: Bench) -> None:
-    scenario = bench.state.scenario
+def _set_one(worker: BackgroundWorker) -> None:
+    scenario = worker.state.scenario
     one = scenario.changed({request.form["name"]: request.form["figure"]})
-    bench.set_scenario(replace(scenario, settings={**scenario.settings, **one.settings}))
+    worker.set_scenario(replace(scenario, settings={**scenario.settings, **one.settings}))
 
 
-def _add_rule(bench: Bench) -> None:
-    study, scenario = bench.state.study, bench.state.scenario
+def _add_rule(worker: BackgroundWorker) -> None:
+    study, scenario = worker.state.study, worker.state.scenario
     known = {rule.subject: rule for rules in subjects(study).values() for rule in rules} if study else {}
     rule = known.get(request.form.get("subject", ""))
     if rule is None:
         raise InputError("Pick an offer or a supplier from the list.")
     rule = rule._replace(action=FIX if request.form.get("action") == FIX else BAN)
     others = (each for each in scenario.rules if each.subject != rule.subject)
-    bench.set_scenario(replace(scenario, rules=(*others, rule)))
+    worker.set_scenario(replace(scenario, rules=(*others, rule)))
 
 
-def _drop_rule(bench: Bench) -> None:
-    rules = tuple(rule for rule in bench.state.scenario.rules if not _is_meant(rule))
-    bench.set_scenario(replace(bench.state.scenario, rules=rules))
+def _drop_rule(worker: BackgroundWorker) -> None:
+    rules = tuple(rule for rule in worker.state.scenario.rules if not _is_meant(rule))
+    worker.set_scenario(replace(worker.state.scenario, rules=rules))
 
 
-def _pin(bench: Bench) -> None:
-    award, pins = bench.state.award, bench.state.pins
-    if not award or not award.plan or bench.work_left & {Work.READ, Work.SOLVE}:
+def _pin(worker: BackgroundWorker) -> None:
+    award, pins = worker.state.award, worker.state.pins
+    if not award or not award.plan or worker.work_left & {Work.READ, Work.SOLVE}:
         raise InputError("There is no plan to pin yet.")
     if len(pins) >= MOST_PINS:
         raise InputError(f"{MOST_PINS} plans are pinned already. Unpin one first.")
     wanted = _typed("name").get("name", "")[:LONGEST_PIN_NAME] or f"Scenario {len(pins) + 1}"
     names = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
     name = next(each for each in names if each not in (*ROW_KEYS, *(pin.name for pin in pins)))
-    bench.update(pins=(*pins, Pin(name, award.scenario, award.study, award.plan)))
+    worker.update(pins=(*pins, Pin(name, award.scenario, award.study, award.plan)))
 
 
-def _unpin(bench: Bench) -> None:
-    bench.update(pins=tuple(pin for pin in bench.state.pins if not _is_meant(pin.name)))
+def _unpin(worker: BackgroundWorker) -> None:
+    worker.update(pins=tuple(pin for pin in worker.state.pins if not _is_meant(pin.name)))
 
 
-def _recall(bench: Bench) -> None:
-    for pin in bench.state.pins:
+def _recall(worker: BackgroundWorker) -> None:
+    for pin in worker.state.pins:
         if _is_meant(pin.name):
-            bench.set_scenario(pin.scenario)
+            worker.set_scenario(pin.scenario)
 
 
-ACTIONS: dict[str, Callable[[Bench], None]] = {
+ACTIONS: dict[str, Callable[[BackgroundWorker], None]] = {
     "start": _start,
-    "start-again": Bench.start_again,
+    "start-again": BackgroundWorker.start_again,
     "upload": _upload,
     "remove-bid": _remove_bid,
     "heading": _answer_heading,
@@ -141,12 +141,12 @@ ACTIONS: dict[str, Callable[[Bench], None]] = {
     "take-back": _take_back,
     "solve": _solve,
     "set": _set_one,
-    "reset": lambda bench: bench.set_scenario(Scenario()),
+    "reset": lambda worker: worker.set_scenario(Scenario()),
     "rule": _add_rule,
     "drop-rule": _drop_rule,
     "pin": _pin,
     "unpin": _unpin,
     "recall": _recall,
-    "report": Bench.write_report,
-    "stop": Bench.stop,
+    "report": BackgroundWorker.write_report,
+    "stop": BackgroundWorker.stop,
 }

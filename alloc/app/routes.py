@@ -9,7 +9,7 @@ from werkzeug.exceptions import HTTPException
 from alloc.api.notices import MAX_FILE_BYTES
 from alloc.app import downloads, views
 from alloc.app.actions import ACTIONS
-from alloc.app.bench import Bench, Work
+from alloc.app.background_worker import BackgroundWorker, Work
 from alloc.app.guards import PICTURE_POLICY, guard
 from alloc.study.problems import InputError
 
@@ -17,7 +17,7 @@ MOST_REQUEST_BYTES = MAX_FILE_BYTES + 100_000
 """One file, and the form round it."""
 
 
-def create_app(bench: Bench, token: str) -> Flask:
+def create_app(worker: BackgroundWorker, token: str) -> Flask:
     mimetypes.add_type("text/javascript", ".js")  # the registry of Windows may call it plain text
     app = Flask("alloc.app")
     app.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
@@ -34,19 +34,19 @@ def create_app(bench: Bench, token: str) -> Flask:
     @app.get("/state")
     def state() -> Response:
         """`seen` is the revision that the page shows already."""
-        bench.notice_saves()
-        return jsonify(views.drawn(bench, request.args.get("seen", type=int)))
+        worker.notice_saves()
+        return jsonify(views.drawn(worker, request.args.get("seen", type=int)))
 
     @app.post("/do/<name>")
     def act(name: str) -> Response:
         action = ACTIONS.get(name) or abort(404)
-        with bench.lock:
-            action(bench)
-        return jsonify(views.drawn(bench, None))
+        with worker.lock:
+            action(worker)
+        return jsonify(views.drawn(worker, None))
 
     @app.get("/front.svg")
     def front() -> Response:
-        now = bench.state
+        now = worker.state
         if not now.front or not now.award:
             return Response(status=204)
         picture = downloads.front_picture(now.front, now.award)
@@ -54,10 +54,10 @@ def create_app(bench: Bench, token: str) -> Flask:
 
     @app.get("/file/<name>")
     def download(name: str) -> Response:
-        bench.notice_saves()
-        if Work.READ in bench.work_left:
+        worker.notice_saves()
+        if Work.READ in worker.work_left:
             raise InputError("The files have changed, and are being read again. Try once more when that is done.")
-        found = downloads.named(name, bench.desk, bench.state) or abort(404, "There is no such file yet.")
+        found = downloads.named(name, worker.open_files, worker.state) or abort(404, "There is no such file yet.")
         return send_file(BytesIO(found.content), as_attachment=True, download_name=found.name)
 
     app.register_error_handler(InputError, lambda error: (jsonify(error=str(error)), 400))

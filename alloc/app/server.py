@@ -11,8 +11,8 @@ from typing import Any
 from flask import Flask
 from waitress.server import create_server
 
-from alloc.app.bench import Bench
-from alloc.app.desk import Desk
+from alloc.app.background_worker import BackgroundWorker
+from alloc.app.open_files import OpenFiles
 from alloc.app.routes import MOST_REQUEST_BYTES, create_app
 from alloc.study.problems import InputError
 
@@ -29,13 +29,13 @@ def serve(
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     token = secrets.token_urlsafe(32)
     with TemporaryDirectory(prefix="railalloc-", ignore_cleanup_errors=True) as folder:
-        bench = Bench(Desk(Path(folder), study, bids, encoding))
+        worker = BackgroundWorker(OpenFiles(Path(folder), study, bids, encoding))
         try:
-            server = _listening(create_app(bench, token), port)
+            server = _listening(create_app(worker, token), port)
             on_ready(f"http://{LOOPBACK}:{server.effective_port}/?token={token}")
             server.run()
         finally:
-            bench.close()
+            worker.close()
 
 
 def _named(path: Path) -> Path:

@@ -9,7 +9,7 @@ from jinja2 import Environment, Template
 from alloc.api.notices import FIGURES, UNITS, offer_name
 from alloc.app import comparisons, scenario
 from alloc.app.actions import mark
-from alloc.app.bench import Bench, Work
+from alloc.app.background_worker import BackgroundWorker, Work
 from alloc.app.downloads import command_line
 from alloc.app.steps import State
 from alloc.report import board
@@ -36,30 +36,30 @@ def template(name: str) -> Template:
     return _environment().get_template(name)
 
 
-def drawn(bench: Bench, seen: int | None) -> dict[str, Any]:
+def drawn(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
     """What app.js needs. A page that has seen this revision gets only the progress."""
-    with bench.lock:
-        work, progress, state = bench.work_left, bench.progress, bench.state
+    with worker.lock:
+        work, progress, state = worker.work_left, worker.progress, worker.state
         task, done, total = progress.latest if progress else ("Waiting", 0, None)
         status = {
             "busy": bool(work),
             "task": "Stopping" if progress and progress.is_stopped else task,
             "share": done / total if total else None,
-            "revision": bench.revision,
+            "revision": worker.revision,
         }
-        if seen == bench.revision:
+        if seen == worker.revision:
             return status | {"regions": {}}
         study = state.award.study if state.award else state.study
         context = {
             "state": state,
-            "desk": bench.desk,
+            "open_files": worker.open_files,
             "settings": study.settings if study else Settings(),
             "is_stale": bool(work & {Work.READ, Work.SOLVE}),
             "is_writing": Work.REPORT in work,
             "notices": _by_urgency(state),
-            "command": command_line(bench.desk, state.scenario),
+            "command": command_line(worker.open_files, state.scenario),
             "picture": state.pictures,
-            "own_offers": bench.desk.own_offers(state.study) if state.study else 0,
+            "own_offers": worker.open_files.own_offers(state.study) if state.study else 0,
         }
         return status | {"regions": {name: template(f"{name}.html").render(context).strip() for name in REGIONS}}
 

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from alloc.app import steps
-from alloc.app.desk import Desk
+from alloc.app.open_files import OpenFiles
 from alloc.app.scenario import Scenario
 from alloc.app.steps import Changes, Files, State, Step
 from alloc.control import Stoppable
@@ -25,21 +25,21 @@ class Work(IntEnum):
     READ, SOLVE, FRONT, REPORT = range(4)
 
 
-class Bench:
+class BackgroundWorker:
     """A change makes some work due. Work in hand that it outdates is stopped, and its result dropped.
 
-    Hold `lock` to change the desk, or to see the desk and the state at one moment.
+    Hold `lock` to change the open files, or to see them and the state at one moment.
     """
 
-    def __init__(self, desk: Desk) -> None:
-        self.desk, self.state, self.lock = desk, State(), threading.Condition()
+    def __init__(self, open_files: OpenFiles) -> None:
+        self.open_files, self.state, self.lock = open_files, State(), threading.Condition()
         self.revision = 0
         """It rises whenever the page would look different, its progress apart."""
         self.progress: Stoppable | None = None
         """Of the work in hand, unless that is outdated."""
         self._due: set[Work] = set()
         self._running: Work | None = None
-        self._stamp = desk.stamp()
+        self._stamp = open_files.stamp()
         self._is_closed = False
         self._thread = threading.Thread(target=self._work, daemon=True)
         self._thread.start()
@@ -52,13 +52,13 @@ class Bench:
 
     def files_changed(self) -> None:
         with self.lock:
-            self._stamp = self.desk.stamp()
-            if self.desk.study:
+            self._stamp = self.open_files.stamp()
+            if self.open_files.study:
                 self._schedule({Work.READ, Work.SOLVE, Work.FRONT}, front=None)
 
     def notice_saves(self) -> None:
         with self.lock:
-            if self.desk.stamp() != self._stamp:
+            if self.open_files.stamp() != self._stamp:
                 self.files_changed()
 
     def set_scenario(self, scenario: Scenario) -> None:
@@ -78,7 +78,7 @@ class Bench:
     def start_again(self) -> None:
         with self.lock:
             self._drop_work_in_hand()
-            self.desk.clear()
+            self.open_files.clear()
             self._due, self.state = set(), State()
             self.update()
 
@@ -142,11 +142,11 @@ class Bench:
             return {"fault": UNEXPECTED} | outdated.get(work, {})
 
     def _step(self, work: Work) -> Step:
-        desk = self.desk
-        if work == Work.READ and desk.study:
-            desk.read_answers_again()
-            answers = desk.answers_file if desk.answers_file.exists() else None
-            return partial(steps.read, Files(desk.study, desk.bids, answers, desk.encoding))
+        open_files = self.open_files
+        if work == Work.READ and open_files.study:
+            open_files.read_answers_again()
+            answers = open_files.answers_file if open_files.answers_file.exists() else None
+            return partial(steps.read, Files(open_files.study, open_files.bids, answers, open_files.encoding))
         if work == Work.REPORT:
-            return partial(steps.report, desk.new_path("report"))
+            return partial(steps.report, open_files.new_path("report"))
         return steps.front if work == Work.FRONT else steps.solve

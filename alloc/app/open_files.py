@@ -27,7 +27,7 @@ NOT_IN_A_NAME = re.compile(r'[\x00-\x1f<>:"|?*]')
 WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
-class Desk:
+class OpenFiles:
     def __init__(self, folder: Path, study: Path | None, bids: list[Path], encoding: str | None) -> None:
         """`folder` is temporary. The answers on a study from disk are kept beside it, and taken up again."""
         self.folder, self.study, self.bids, self.encoding = folder, study, bids, encoding
