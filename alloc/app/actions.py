@@ -95,7 +95,8 @@ def _set_one(worker: BackgroundWorker) -> None:
 
 def _add_rule(worker: BackgroundWorker) -> None:
     study, scenario = worker.state.study, worker.state.scenario
-    known = {rule.subject: rule for rules in subjects(study).values() for rule in rules} if study else {}
+    rules_by_kind = subjects(study) if study else {}
+    known = {rule.subject: rule for rules in rules_by_kind.values() for rule in rules}
     rule = known.get(request.form.get("subject", ""))
     if rule is None:
         raise InputError("Pick an offer or a supplier from the list.")

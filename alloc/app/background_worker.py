@@ -95,7 +95,8 @@ class BackgroundWorker:
             self._due &= {Work.READ}
             if self.progress:
                 self.progress.is_stopped = True
-            self.update(**self.state.awarded(None) if is_outdated else {})
+            changes = self.state.awarded(None) if is_outdated else {}
+            self.update(**changes)
 
     def close(self) -> None:
         with self.lock:
@@ -127,7 +128,10 @@ class BackgroundWorker:
             with self.lock:
                 is_current = self.progress is progress
                 self._running = self.progress = None
-                self.update(**changes if is_current else {})
+                if is_current:
+                    self.update(**changes)
+                else:
+                    self.update()
 
     def _changes_from(self, work: Work, progress: Stoppable) -> Changes:
         try:

@@ -96,7 +96,8 @@ def front_picture(front: Front, award: Award) -> bytes:
     from alloc.report.charts.plans import front_chart
 
     picture = BytesIO()
-    points = sorted({*range(0, len(front), 1 + len(front) // MOST_POINTS_DRAWN), len(front) - 1})
+    stride = 1 + len(front) // MOST_POINTS_DRAWN
+    points = sorted({*range(0, len(front), stride), len(front) - 1})
     with drawing():
         figure = front_chart(front, points, award.plan, award.study.settings)
         figure.set_size_inches(8.4, 3.64)

@@ -86,7 +86,10 @@ def read(files: Files, state: State, progress: Progress) -> Changes:
     except InputError as error:
         return unread(state, cells.of_problems(error.problems))
     notices = cells.of_queries(study.queries) + cells.of_warnings(study)
-    return {"study": study, "notices": notices} | ({} if study.offers else state.awarded(None))
+    changes: Changes = {"study": study, "notices": notices}
+    if not study.offers:
+        changes |= state.awarded(None)
+    return changes
 
 
 def unread(state: State, notices: list[Notice]) -> Changes:
@@ -125,5 +128,7 @@ def report(folder: Path, state: State, progress: Progress) -> Changes:
         paper = alloc.write_report(study, folder, model=scenario.model, workers=None, progress=progress)
     except REFUSALS as error:
         return {"fault": f"The paper was not written. {error}"}
-    is_proved = state.award.plan.status == "optimal"
-    return {"report": paper} | ({} if is_proved else state.awarded(Award(scenario, study, paper.plan)))
+    changes: Changes = {"report": paper}
+    if state.award.plan.status != "optimal":
+        changes |= state.awarded(Award(scenario, study, paper.plan))
+    return changes

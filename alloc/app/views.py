@@ -66,7 +66,8 @@ def drawn(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
 
 def _by_urgency(state: State) -> list[Notice]:
     """Each query with whether it changes the award, and those that do before the others."""
-    weighed = {_unweighed(query): query for query in (state.plan.queries if state.plan else ())}
+    plan_queries = state.plan.queries if state.plan else ()
+    weighed = {_unweighed(query): query for query in plan_queries}
     notices = [
         replace(each, query=weighed.get(each.query, each.query)) if each.query else each for each in state.notices
     ]

@@ -32,7 +32,9 @@ def no_plan_json(status: str, error: Exception) -> dict[str, Any]:
     """The keys of a plan, empty, with the reason."""
     found: dict[str, Any] = dict.fromkeys(field.name for field in fields(Plan))
     found |= {"status": status, "selection": [], "subsystems": [], "message": str(error)}
-    return found | {"model": error.model, "conflict": error.conflict} if isinstance(error, InfeasibleError) else found
+    if isinstance(error, InfeasibleError):
+        found |= {"model": error.model, "conflict": error.conflict}
+    return found
 
 
 def sweep_json(sweep: Sweep) -> dict[str, Any]:
@@ -86,7 +88,8 @@ def write_front_json(front: Front, with_plans: bool, stream: TextIO) -> None:
                 numbers, front.lcc[some].tolist(), front.delay_hours[some].tolist(), reliability, strict=True
             )
         ]
-        for point, choices in zip(points, front.selections(numbers) if with_plans else (), strict=False):
-            point["selection"] = [choice._asdict() for choice in choices]
+        if with_plans:
+            for point, choices in zip(points, front.selections(numbers), strict=False):
+                point["selection"] = [choice._asdict() for choice in choices]
         stream.write((",\n" if start else "") + json.dumps(points)[1:-1])
     stream.write("]}\n")

@@ -25,7 +25,8 @@ LAI_CAVEAT = (
 
 def headline(plan: Plan, settings: Settings) -> str:
     suppliers = sum(1 for each in plan.suppliers if each.supplier)
-    source = f" {'to' if plan.lots else 'from'} {counted(suppliers, 'supplier')}" if suppliers else ""
+    preposition = "to" if plan.lots else "from"
+    source = f" {preposition} {counted(suppliers, 'supplier')}" if suppliers else ""
     what = f"Award {counted(len(plan.lots), 'lot')}" if plan.lots else f"Buy {counted(len(plan.selection), 'offer')}"
     price = "" if plan.capital_cost is None else f", at a contract price of {_amount(plan.capital_cost, settings)}"
     cost = f"The life-cycle cost over {settings.horizon_years} years is {_amount(plan.lcc, settings)}"
@@ -86,7 +87,9 @@ def tiles(plan: Plan, settings: Settings) -> list[tuple[str, str]]:
         ("Service not lost to failures", plan.service_reliability, "reliability", ""),
     ]
     shown = [(name, as_text(figure, kind) + unit) for name, figure, kind, unit in figures if figure is not None]
-    return shown + [(f"Delay, {settings.delay_unit} a year", as_text(plan.delay_hours, "hours"))] * (len(shown) < 4)
+    if len(shown) < len(figures):
+        shown.append((f"Delay, {settings.delay_unit} a year", as_text(plan.delay_hours, "hours")))
+    return shown
 
 
 def for_passengers(report: ReportData) -> str:
@@ -143,11 +146,9 @@ def by_score(report: ReportData) -> str:
     if not moved:
         return "The published formula of price and quality gives every lot to the same winner."
     more = f" and {len(moved) - 3} more" if len(moved) > 3 else ""
-    cost = (
-        f" That is {_amount(extra, report.study.settings)} worse, with the cost of delay."
-        if extra and extra > 0
-        else ""
-    )
+    cost = ""
+    if extra and extra > 0:
+        cost = f" That is {_amount(extra, report.study.settings)} worse, with the cost of delay."
     broken = _broken_limits(report.scoring.plan)
     if broken:
         named = broken if len(broken) <= 2 else [broken[0], counted(len(broken) - 1, "other requirement")]
@@ -186,10 +187,9 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
         own = [each for each in decisive if each.supplier == supplier]
         first = next((each for each in own if each.changes_award), own[0])
         figure = figure_name(first.column)
-        fault = {BLANK: f"gives no {figure}", OUTLIER: f"is far from its rivals in {figure}"}
-        what = (
-            f"{supplier or first.alternative} {fault.get(first.kind, f'sets its own {figure}')} for {first.component}"
-        )
+        faults = {BLANK: f"gives no {figure}", OUTLIER: f"is far from its rivals in {figure}"}
+        fault = faults.get(first.kind, f"sets its own {figure}")
+        what = f"{supplier or first.alternative} {fault} for {first.component}"
         others = f", with {len(own) - 1} more like it" if len(own) > 1 else ""
         yield f"The award depends on a query: {what}{others}. With the bids made alike, another plan wins."
     if unweighed := sum(each.changes_award is None for each in queries):
@@ -211,8 +211,10 @@ def _first_few(lines: list[str]) -> list[str]:
 
 
 def _without_cells(question: str) -> str:
-    message = CELL.sub("A note", question.split(": ", 1)[-1] if CELL.search(question.split(": ")[0]) else question)
-    return re.split(r"(?<=\.) (?=[A-Z])", message)[0].replace("_", " ")
+    place = question.split(": ")[0]
+    message = question.split(": ", 1)[-1] if CELL.search(place) else question
+    first_sentence = re.split(r"(?<=\.) (?=[A-Z])", CELL.sub("A note", message))[0]
+    return first_sentence.replace("_", " ")
 
 
 def _runner_up(reason: LotReason, settings: Settings, objective: str) -> dict[str, str]:
@@ -225,11 +227,9 @@ def _runner_up(reason: LotReason, settings: Settings, objective: str) -> dict[st
 def _margin(margin: float, settings: Settings, objective: str, currency: str) -> str:
     if objective == "failure_rate":
         return f"{as_text(margin * settings.rate_factor * settings.operating_hours_per_year, 'hours')} failures a year"
-    return (
-        f"{as_text(margin, 'hours')} hours of delay a year"
-        if objective == "delay_hours"
-        else money_in_words(margin, currency)
-    )
+    if objective == "delay_hours":
+        return f"{as_text(margin, 'hours')} hours of delay a year"
+    return money_in_words(margin, currency)
 
 
 def _measured_on(objective: str) -> str:
@@ -242,4 +242,8 @@ def _amount(figure: float, settings: Settings) -> str:
 
 def _percent(share: float) -> str:
     """Never rounded to a certainty that the samples do not show."""
-    return "over 99%" if 0.99 < share < 1 else "under 1%" if 0 < share < 0.01 else f"{share:.0%}"
+    if 0.99 < share < 1:
+        return "over 99%"
+    if 0 < share < 0.01:
+        return "under 1%"
+    return f"{share:.0%}"

@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from alloc.report.tables.table import TEXT_KINDS, Table, as_text
+from alloc.report.tables.table import TEXT_KINDS, Field, Table, as_text
 
 MOST_ROWS = 300
 PIPED_WIDTH = 200
@@ -48,30 +48,39 @@ def _print_records(console: Console, table: Table, columns: Sequence[Sequence[st
         console.print()
 
 
+def _least_width(field: Field, cells: Sequence[str]) -> int:
+    unbroken = field.heading.split()
+    for cell in cells:
+        may_wrap = field.kind in TEXT_KINDS and len(cell) > 20
+        unbroken += cell.split() if may_wrap else [cell]
+    return max(map(len, unbroken), default=1)
+
+
 def _print_table(console: Console, table: Table) -> None:
     """A table too wide for the window goes on below, under its first columns again, so that no figure is broken."""
     columns = list(zip(*([as_text(*cell) for cell in table.cells(row)] for row in table.rows[:MOST_ROWS]), strict=True))
-    least = []
-    for field, cells in zip(table.fields, columns, strict=True):
-        unbroken = (
-            part for cell in cells for part in (cell.split() if field.kind in TEXT_KINDS and len(cell) > 20 else [cell])
-        )
-        least.append(max(map(len, [*field.heading.split(), *unbroken]), default=1))
+    least = [_least_width(field, cells) for field, cells in zip(table.fields, columns, strict=True)]
+
+    def width_needed(indices: Iterable[int]) -> int:
+        return sum(least[i] + 2 for i in indices)
+
     labels = [0, 1] if len(columns) > 2 and table.fields[1].kind == "text" else [0]
     pieces = [labels.copy()]
     for index in range(len(labels), len(columns)):
-        if len(pieces[-1]) > len(labels) and sum(least[i] + 2 for i in (*pieces[-1], index)) > console.width:
+        if len(pieces[-1]) > len(labels) and width_needed([*pieces[-1], index]) > console.width:
             pieces.append(labels.copy())
         pieces[-1].append(index)
-    if any(sum(least[i] + 2 for i in piece) > console.width for piece in pieces):
+    if any(width_needed(piece) > console.width for piece in pieces):
         _print_records(console, table, columns)
         pieces = []
     for number, piece in enumerate(pieces):
         drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        spare = max(0, console.width - sum(least[i] + 2 for i in piece))
+        spare = max(0, console.width - width_needed(piece))
         for i in piece:
             field = table.fields[i]
-            extra = min(spare, max(0, min(60, max(*map(len, columns[i]), min(len(field.heading), 14))) - least[i]))
+            longest = max(*map(len, columns[i]), min(len(field.heading), 14))
+            wanted = max(0, min(60, longest) - least[i])
+            extra = min(spare, wanted)
             spare -= extra
             drawn.add_column(
                 Text(field.heading),

@@ -30,7 +30,8 @@ def cash_flow_chart(plan: Plan, settings: Settings) -> Figure:
 def delay_chart(plan: Plan, settings: Settings) -> Figure:
     ordered = sorted(((each.subsystem, each.delay_hours) for each in plan.subsystems), key=lambda bar: -bar[1])
     bars, rest = ordered[:MOST_BARS], ordered[MOST_BARS:]
-    bars += [(f"{len(rest):,} others", sum(hours for _, hours in rest))] if rest else []
+    if rest:
+        bars.append((f"{len(rest):,} others", sum(hours for _, hours in rest)))
     return _bars("Delay by subsystem", f"{settings.delay_unit.capitalize()} a year", bars, "{:,.3g}")
 
 
@@ -39,14 +40,12 @@ def price_to_win_chart(explanation: Explanation) -> Figure | None:
     cuts = []
     for lot in (each for each in explanation.lots if not each.selected and not each.unproved):
         stated, to_win = (lot.capital_cost, lot.capital_to_win) if lot.capital_cost else (lot.lcc, lot.price_to_win)
-        cuts += (
-            [(f"{_short(lot.lot)}: {_short(lot.supplier)}", 1 - to_win / stated)]
-            if stated and to_win is not None
-            else []
-        )
-    for offer in () if explanation.lots else explanation.offers:
-        if (cut := cut_needed(offer)) is not None:
-            cuts.append((f"{_short(offer.component)}: {_short(offer.alternative)}", cut))
+        if stated and to_win is not None:
+            cuts.append((f"{_short(lot.lot)}: {_short(lot.supplier)}", 1 - to_win / stated))
+    if not explanation.lots:
+        for offer in explanation.offers:
+            if (cut := cut_needed(offer)) is not None:
+                cuts.append((f"{_short(offer.component)}: {_short(offer.alternative)}", cut))
     if not cuts:
         return None
     nearest = sorted(cuts, key=lambda bar: bar[1])[:MOST_BARS]

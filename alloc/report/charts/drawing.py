@@ -53,11 +53,9 @@ def as_svg(figure: Figure) -> str:
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = text.getvalue()
     head, _, body = svg[svg.index("<svg") :].partition(">")
-    return (
-        re.sub(r' (xmlns(:xlink)?|width|height)="[^"]*"', "", head)
-        + ' role="img">'
-        + re.sub(r'<g id="[a-z.2]+_\d+"', "<g", body)
-    )
+    head = re.sub(r' (xmlns(:xlink)?|width|height)="[^"]*"', "", head)
+    body = re.sub(r'<g id="[a-z.2]+_\d+"', "<g", body)
+    return f'{head} role="img">{body}'
 
 
 def save_chart(figure: Figure, path: Path) -> None:
@@ -77,7 +75,12 @@ def new_axes(title: str, across: str, up: str, size: tuple[float, float] = SMALL
 
 
 def money_scale(largest: float, currency: str) -> tuple[float, str]:
-    scale, word = next((pair for pair in ((1e9, "billion"), (1e6, "million")) if largest >= 2 * pair[0]), (1.0, ""))
+    if largest >= 2e9:
+        scale, word = 1e9, "billion"
+    elif largest >= 2e6:
+        scale, word = 1e6, "million"
+    else:
+        scale, word = 1.0, ""
     unit = f"{word} {currency}".strip()
     return scale, f" ({unit})" if unit else ""
 

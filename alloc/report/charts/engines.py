@@ -12,10 +12,8 @@ from reliability.transit.sensitivity import Sensitivity
 
 def allowance_chart(assessment: Assessment) -> Figure:
     """Leis's Exhibit 4."""
-    axes, rows = (
-        new_axes("Allowable full stops", "Mean restore time (minutes)", "Failures an hour", (5.4, 3.8)),
-        assessment.allowable,
-    )
+    axes = new_axes("Allowable full stops", "Mean restore time (minutes)", "Failures an hour", (5.4, 3.8))
+    rows = assessment.allowable
     minutes = [row.restore_minutes for row in rows]
     names = {
         "by_delay_probability": "Chance of delay",

@@ -31,11 +31,8 @@ def network_chart(study: Study, network: Element) -> Figure:
         drawn[frozenset(link.connects)] += 1
         across = np.array([start[1] - end[1], end[0] - start[0]]) / np.linalg.norm(end - start)
         along = np.linspace(0, 1, 21)[:, None]
-        points = (
-            start
-            + (end - start) * along
-            + 4 * BOW * math.ceil(number / 2) * (-1) ** number * along * (1 - along) * across
-        )
+        bend = 4 * BOW * math.ceil(number / 2) * (-1) ** number  # parallel links bend to alternate sides
+        points = start + (end - start) * along + bend * along * (1 - along) * across
         axes.plot(*points.T, color=SERIES[0], linestyle="--" if link.also_under else "-")
         is_through_centre = np.linalg.norm(points[10]) < 0.2 and len(nodes) > 3  # where another may cross it
         if len(links) <= MOST_NAMED_LINKS:

@@ -81,11 +81,11 @@ def floor_charts(plans: Mapping[float, Plan], settings: Settings) -> list[Figure
     costs = new_axes("Cost by subsystem (MCM)", "Service floor (%)", f"Life-cycle cost{unit}")
     rates = new_axes("Failures by subsystem (MCM)", "Service floor (%)", "Failures a year")
     yearly = settings.rate_factor * settings.operating_hours_per_year
+    floors = [f"{100 * floor:.10g}" for floor in plans]
+    rotation = 30 if any(len(floor) > 6 for floor in floors) else 0
     for axes in (costs, rates):
-        axes.tick_params(
-            axis="x", labelsize=9, labelrotation=30 if any(len(f"{100 * floor:.10g}") > 6 for floor in plans) else 0
-        )
-    floors, below, lines = [f"{100 * floor:.10g}" for floor in plans], np.zeros(len(plans)), []
+        axes.tick_params(axis="x", labelsize=9, labelrotation=rotation)
+    below, lines = np.zeros(len(plans)), []
     subsystems = list(zip(*(plan.subsystems for plan in plans.values()), strict=True))
     subsystems.sort(key=lambda series: -series[-1].lcc)
     for series in subsystems[: len(SERIES)]:

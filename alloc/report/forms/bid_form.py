@@ -137,7 +137,10 @@ def _requirements(given: Settings | Element, settings: Settings) -> Iterator[str
         per = settings.basis(rate).replace("km", "train-km")
         measure = {"hour": "MTBF of at least {:,.0f} hours", "train-km": "MDBF of at least {:,.0f} train-km"}.get(per)
         most = f"{rate.value:.6g} failures per {per}"
-        yield f"{measure.format(1 / rate.value)} ({most})" if measure and 0 < rate.value < 0.1 else f"At most {most}"
+        if measure and 0 < rate.value < 0.1:
+            yield f"{measure.format(1 / rate.value)} ({most})"
+        else:
+            yield f"At most {most}"
 
 
 def _for_one_unit(study: Study, element: Element) -> Iterator[str]:

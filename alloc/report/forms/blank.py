@@ -54,8 +54,11 @@ class Form:
 
     def settings(self, table: Table, values: Mapping[str, Any], grouped: bool = False) -> None:
         groups = {title: names.split() for title, names in SETTING_GROUPS.items() if grouped}
-        headings, widths = ["setting", "value", *(["group"] if groups else []), "meaning"], [30, 34, 18, 120]
-        sheet = self.sheet(table.name, headings, widths if groups else [30, 34, 120])
+        if groups:
+            headings, widths = ["setting", "value", "group", "meaning"], [30, 34, 18, 120]
+        else:
+            headings, widths = ["setting", "value", "meaning"], [30, 34, 120]
+        sheet = self.sheet(table.name, headings, widths)
         columns = {column.name: column for column in table.columns}
         titles = {names[0]: title for title, names in groups.items()}
         ordered = dict.fromkeys([*(name for names in groups.values() for name in names), *columns, *values])
@@ -117,22 +120,16 @@ def write_study(
     """With `blank_too`, the sheets and columns that are not used are there to be filled in."""
     elements, stations = f"=Structure!$A$2:$A${PREPARED_ROWS}", f"=Line!$A$2:$A${PREPARED_ROWS}"
     lists = {"parent": elements, "component": elements, "origin": stations, "destination": stations}
+    caps = [
+        name.removeprefix("max_") for name in settings if name.startswith("max_") and name not in spec.SETTING_NAMES
+    ]
     with new_form(path) as form:
         form.notes("About", about)
         form.settings(spec.SETTING_ROWS, settings, grouped=True)
         for table in spec.STUDY_TABLES[1:]:
             if blank_too or table.name in sheets:
-                caps = [
-                    name.removeprefix("max_")
-                    for name in settings
-                    if name.startswith("max_") and name not in spec.SETTING_NAMES
-                ]
-                form.table(
-                    catalog_table(caps) if table is spec.CATALOG else table,
-                    sheets.get(table.name, []),
-                    lists,
-                    blank_too,
-                )
+                with_caps = catalog_table(caps) if table is spec.CATALOG else table
+                form.table(with_caps, sheets.get(table.name, []), lists, blank_too)
 
 
 def write_transit(path: Path, about: Sequence[str], settings: Mapping[str, Any], profile: Rows) -> None:

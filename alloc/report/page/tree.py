@@ -18,8 +18,12 @@ def tree_of(report: ReportData) -> dict[str, Any]:
         units[each.component] += each.units
 
     def node(element: Element, parent: str | None) -> dict[str, Any]:
-        shown = element.children if len(study.elements) <= MOST_ELEMENTS else ()
-        shown = element.children[:MOST_SUBSYSTEMS] if parent is None else shown
+        if parent is None:
+            shown = element.children[:MOST_SUBSYSTEMS]
+        elif len(study.elements) <= MOST_ELEMENTS:
+            shown = element.children
+        else:
+            shown = ()
         if parent != element.parent:
             shown, detail = (), f"Shared: see {element.parent}"
         elif element.children:
@@ -27,12 +31,11 @@ def tree_of(report: ReportData) -> dict[str, Any]:
             detail = f"{element.gate_label}: {_needs(element)}{more}"
         else:
             detail = labels[element.name] + (f", {element.units_required} must work" if units[element.name] > 1 else "")
-        also = (
-            f". Also serves {', '.join(element.also_under)}" if element.also_under and parent == element.parent else ""
-        )
+        if element.also_under and parent == element.parent:
+            detail += f". Also serves {', '.join(element.also_under)}"
         return {
             "name": f"{element.name} ({element.quantity} items)" if element.quantity > 1 else element.name,
-            "detail": detail + also,
+            "detail": detail,
             "redundant": element.is_redundant_group or units[element.name] > element.units_required,
             "shared": bool(element.also_under),
             "children": [node(study.elements[name], element.name) for name in shown],

@@ -34,11 +34,12 @@ def settings_table(study: Study) -> Table:
             continue
         if isinstance(value, Rate):
             name, value = f"{name} (per {settings.basis(value)})", value.value
-        source = (
-            ("derived" if value != getattr(Settings, name, None) else "default")
-            if origin is None
-            else origin.cell("value") or "given for this run"
-        )
+        if origin is not None:
+            source = origin.cell("value") or "given for this run"
+        elif value != getattr(Settings, name, None):
+            source = "derived"
+        else:
+            source = "default"
         rows.append({"setting": name, "value": value, "source": source, "kind": "number"})
     rows.append(
         {"setting": "H, present value of 1 a year", "value": settings.annuity, "source": "derived", "kind": "number"}

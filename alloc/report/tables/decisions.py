@@ -32,15 +32,21 @@ def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[st
     else:
         changes = "none found" if offer.unproved.keys() & {"margin", "worse_by"} else "no plan meets the limits"
     row = vars(offer) | {"changes": changes, "cut": cut_needed(offer)}
-    for key, _, kind in (field for field in fields if field[0] in offer.unproved):
+    for field in fields:
+        if field[0] not in offer.unproved:
+            continue
+        key, _, kind = field
         ends = offer.unproved[key]
-        says_nothing = row[key] is None and all(end in (None, 0, row.get(STATED.get(key, ""))) for end in ends)
+        own_figure = row.get(STATED.get(key, ""))
+        says_nothing = row[key] is None and all(end in (None, 0, own_figure) for end in ends)
         row[key] = "not settled" if says_nothing else range_as_text(*ends, kind)
     return row | {"interval": _interval(offer.failure_rate), "interval_to_win": _interval_to_win(offer)}
 
 
 def _interval(rate: float | None) -> float | str | None:
-    return None if rate is None else 1 / rate if rate else "never fails"
+    if rate is None:
+        return None
+    return 1 / rate if rate else "never fails"
 
 
 def _interval_to_win(offer: OfferReason) -> float | str | None:
@@ -127,7 +133,10 @@ def lot_reasons_table(explanation: Explanation, settings: Settings) -> Table:
     for each in explanation.lots:
         ranges = {key: range_as_text(*each.unproved[key], kind[0]) for key, _, *kind in fields if key in each.unproved}
         has_no_plan = not each.selected and each.worse_by is None and "worse_by" not in each.unproved
-        rows.append(vars(each) | ranges | ({"worse_by": "no plan meets the limits"} if has_no_plan else {}))
+        row = vars(each) | ranges
+        if has_no_plan:
+            row["worse_by"] = "no plan meets the limits"
+        rows.append(row)
     note = (
         "Ahead and behind are for the whole plan, with the other lots awarded afresh. The price to win follows from "
         "one discount on the first purchase. Blank means that no discount is enough."
@@ -216,16 +225,13 @@ def rivals_table(risk: Risk) -> Table:
         for offer in sorted(risk.offers, key=lambda offer: offer.win_share or 0.0)
         if offer.win_share and not offer.selected
     }
-    rows = [
-        vars(offer)
-        | (
-            {"rival": rival.alternative, "rival_share": rival.win_share}
-            if (rival := rivals.get(offer.component))
-            else {}
-        )
-        for offer in risk.offers
-        if offer.selected and offer.win_share is not None
-    ]
+    rows = []
+    for offer in risk.offers:
+        if offer.selected and offer.win_share is not None:
+            row = dict(vars(offer))
+            if rival := rivals.get(offer.component):
+                row |= {"rival": rival.alternative, "rival_share": rival.win_share}
+            rows.append(row)
     fields = [
         ("component", "Component"),
         ("alternative", "Offer in the plan"),

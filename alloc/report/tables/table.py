@@ -61,7 +61,9 @@ def as_text(value: Any, kind: str) -> str:
     if kind == "reliability":
         return f"{value:.{reliability_digits(value)}%}"
     if kind == "share":
-        return f"{value:.1%}" if size >= 0.1 or not size else f"{100 * value:.3g}%" if size > 1e-6 else "<0.0001%"
+        if size >= 0.1 or not size:
+            return f"{value:.1%}"
+        return f"{100 * value:.3g}%" if size > 1e-6 else "<0.0001%"
     if kind == "score":
         return f"{value:.2f}"
     if kind == "rate" and size:
@@ -70,7 +72,8 @@ def as_text(value: Any, kind: str) -> str:
         return "no end"
     if kind == "interval":
         kind = "money" if size >= 100 else "hours"
-    if kind == "count" or (1e15 > size >= (100 if kind == "money" else 10_000)):
+    whole_numbers_from = 100 if kind == "money" else 10_000
+    if kind == "count" or 1e15 > size >= whole_numbers_from:
         return f"{value:,.0f}"
     if kind == "hours" and 1e15 > size >= 10:
         return f"{value:,.1f}"
@@ -97,12 +100,11 @@ def bound_as_text(share: float) -> str:
 
 
 def money_in_words(amount: float, currency: str) -> str:
-    scale, word = next(
-        ((scale, word) for scale, word in ((1e9, "billion"), (1e6, "million")) if abs(amount) >= scale), (1, "")
-    )
-    figure = (
-        f"{amount / scale:,.{3 if abs(amount) < 10 * scale and scale > 1e6 else 2}f}"
-        if word
-        else as_text(amount, "money")
-    )
+    if abs(amount) >= 1e9:
+        decimals = 3 if abs(amount) < 1e10 else 2
+        figure, word = f"{amount / 1e9:,.{decimals}f}", "billion"
+    elif abs(amount) >= 1e6:
+        figure, word = f"{amount / 1e6:,.2f}", "million"
+    else:
+        figure, word = as_text(amount, "money"), ""
     return " ".join(filter(None, (figure, word, currency)))

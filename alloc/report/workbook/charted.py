@@ -24,7 +24,8 @@ def _chart(book: Book, kind: dict[str, str], title: str, across: str, up: str, *
     chart, grid = book.book.add_chart(kind), {"visible": True, "line": {"color": "#E3E6EA"}}
     chart.set_title({"name": title, "name_font": {"size": 12}})
     chart.set_x_axis({"name": across, "num_format": "#,##0", **x_axis})
-    chart.set_y_axis({"name": up, "major_gridlines": grid, "num_format": "#,##0" if "ost" in up else "General"})
+    is_cost = "ost" in up  # "Cost" or "cost"
+    chart.set_y_axis({"name": up, "major_gridlines": grid, "num_format": "#,##0" if is_cost else "General"})
     chart.set_legend({"position": "bottom"})
     chart.set_size({"width": 720, "height": 380})
     return chart
@@ -32,13 +33,11 @@ def _chart(book: Book, kind: dict[str, str], title: str, across: str, up: str, *
 
 def write_front(book: Book, report: ReportData) -> None:
     settings, front, sample = report.study.settings, report.front, report.sample
-    listed = (
-        len(sample.points) * sum(len(each.component) + len(each.alternative) + 4 for each in report.plan.selection)
-        < MOST_CELL_TEXT
-    )
+    characters_per_plan = sum(len(each.component) + len(each.alternative) + 4 for each in report.plan.selection)
+    lists_offers = len(sample.points) * characters_per_plan < MOST_CELL_TEXT
     recommended = {each.choice for each in report.plan.selection}
     changes = [[choice for choice in choices if choice not in recommended] for choices in sample.selections]
-    table = plan_tables.front_table(front, settings, sample.points, changes if listed else None)
+    table = plan_tables.front_table(front, settings, sample.points, changes if lists_offers else None)
     table = Table(
         table.title,
         [
@@ -86,9 +85,8 @@ def write_front(book: Book, report: ReportData) -> None:
 def write_subsystems(book: Book, report: ReportData) -> None:
     sheet, table = book.sheet("Subsystems"), plan_tables.subsystem_table(report.plan, report.study.settings)
     rows = sheet.table(table)
-    for field, colour in zip(
-        (each for each in table.fields if each.key in ("lcc", "delay_hours")), SERIES, strict=False
-    ):
+    charted = [field for field in table.fields if field.key in ("lcc", "delay_hours")]
+    for field, colour in zip(charted, SERIES, strict=False):
         chart = _chart(book, {"type": "column"}, f"{field.heading.partition(' (')[0]} by subsystem", "", field.heading)
         chart.add_series(
             {

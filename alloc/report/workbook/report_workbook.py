@@ -86,7 +86,8 @@ def _sheet(book: Book, title: str, *tables: Table, said: Sequence[str] = ()) -> 
         sheet = book.sheet(title)
         for line in said:
             sheet.paragraph(line)
-        sheet.row += 1 if said else 0
+        if said:
+            sheet.row += 1
         _tables(sheet, *tables)
 
 

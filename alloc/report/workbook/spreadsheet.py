@@ -62,7 +62,9 @@ def _with_long_texts_continued(table: Table) -> Table:
     fields, rows = list[Field](), table.rows
     for field in table.fields:
         fields.append(field)
-        texts = [text for row in rows if isinstance(text := row.get(field.key), str)] if field.kind == "text" else []
+        if field.kind != "text":
+            continue
+        texts = [text for row in rows if isinstance(text := row.get(field.key), str)]
         if not any(len(text) > LONGEST_CELL // 2 for text in texts):
             continue
         pieces = [_pieces(row.get(field.key) or "") for row in rows]
@@ -91,7 +93,9 @@ class Book:
 
     def sheet(self, title: str) -> "Sheet":
         name = re.sub(r"[\[\]:*?/\\]", "", title)
-        name = (name if len(name) <= 31 else name[:32].rpartition(" ")[0] or name[:31]).strip("' ") or "Sheet"
+        if len(name) > 31:  # Excel's limit; cut at the end of a word if there is one
+            name = name[:32].rpartition(" ")[0] or name[:31]
+        name = name.strip("' ") or "Sheet"
         taken = {sheet.name.casefold() for sheet in self.book.worksheets()}
         numbered = (f"{name[:27]} {number}" for number in itertools.count(2))
         free = next(each for each in itertools.chain([name], numbered) if each.casefold() not in taken)

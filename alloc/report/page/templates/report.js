@@ -15,11 +15,17 @@
   const words = (...parts) => parts.filter(Boolean).join(" ");
   function money(value) {
     const [size, word] = scaleOf(value), small = Math.abs(value) < (size > 1 ? 10 * size : 100);
-    return words(figure(value / size, size > 1e6 && small ? 3 : size > 1 || small ? 2 : 0), word, data.currency);
+    let digits = 0;
+    if (size > 1e6 && small) digits = 3;
+    else if (size > 1 || small) digits = 2;
+    return words(figure(value / size, digits), word, data.currency);
   }
   const hours = (value) => Math.abs(value) >= 10 ? figure(value, 1) : String(+value.toPrecision(3));
   const service = (lost) => trainHours ? 100 * (1 - lost / trainHours) : lost;
-  const percent = (lost) => figure(service(lost), lost ? Math.min(10, Math.max(2, -Math.floor(Math.log10(lost / trainHours)))) : 2) + "%";
+  function percent(lost) {
+    const digits = lost ? Math.min(10, Math.max(2, -Math.floor(Math.log10(lost / trainHours)))) : 2;
+    return figure(service(lost), digits) + "%";
+  }
 
   function add(parent, tag, attributes = {}, text = "") {
     const node = parent instanceof SVGElement ? document.createElementNS(parent.namespaceURI, tag) : document.createElement(tag);
@@ -66,7 +72,10 @@
     draw();
     if (!plan) return add(panel, "p", {}, whyNone());
     const differ = plan.options.flatMap((option, i) => option === recommended.options[i] ? [] : [i]);
-    const against = (change, format) => differ.length ? ` (${change < 0 ? "−" : "+"}${format(Math.abs(change))})` : "";
+    function against(change, format) {
+      if (!differ.length) return "";
+      return ` (${change < 0 ? "−" : "+"}${format(Math.abs(change))})`;
+    }
     add(panel, "p", {}, `Cost: ${money(plan.lcc)}${against(plan.lcc - recommended.lcc, money)}`);
     add(panel, "p", {}, `Delay: ${hours(plan.delay)} ${data.delayUnit} a year${against(plan.delay - recommended.delay, hours)}`);
     if (trainHours) add(panel, "p", {}, `Service reliability: ${percent(plan.delay)}`);
@@ -99,7 +108,10 @@
     const costs = [lcc[0], lcc[last], ...marked.map((plan) => plan.lcc)];
     const levels = [delay[0], delay[last], ...marked.map((plan) => plan.delay)].map(service);
     // A limit far outside the front would flatten it, so it is named at the edge instead.
-    const near = (value, values) => value !== null && Math.abs(2 * value - Math.min(...values) - Math.max(...values)) <= 3 * (Math.max(...values) - Math.min(...values));
+    function near(value, values) {
+      const low = Math.min(...values), high = Math.max(...values);
+      return value !== null && Math.abs(2 * value - low - high) <= 3 * (high - low);
+    }
     const floor = data.floor === null ? null : 100 * data.floor;
     const hasBudget = near(data.budget, costs), hasFloor = near(floor, levels);
     const across = axis([...costs, ...(hasBudget ? [data.budget] : [])].map((cost) => cost / size), left, right, narrow ? 4 : 8);
