@@ -8,7 +8,7 @@ from itertools import count
 from flask import abort, request
 
 from alloc.app.background_worker import BackgroundWorker, Work
-from alloc.app.open_files import KEYS, NAME_OF_ANSWERS
+from alloc.app.open_files import ANSWER_KEY_COLUMNS, NAME_OF_ANSWERS
 from alloc.app.scenario import BAN, FIX, Scenario, subjects
 from alloc.app.steps import Pin
 from alloc.study.problems import InputError
@@ -18,19 +18,19 @@ ROW_KEYS = ("figure", "kind")
 """A pin's name is a key of the rows that compare pins, so it cannot be one of these."""
 
 
-def _typed(*names: str) -> dict[str, str]:
+def _filled_fields(*names: str) -> dict[str, str]:
     """The fields that are not blank."""
     cells = {name: " ".join(request.form.get(name, "").split())[:LONGEST_ANSWER] for name in names}
     return {name: text for name, text in cells.items() if text}
 
 
-def mark(item: object) -> str:
+def item_key(item: object) -> str:
     """How a button names the item beside it. Its place will not do: a second click or tab would hit the next one."""
     return hashlib.sha256(ascii(item).encode()).hexdigest()[:16]
 
 
-def _is_meant(item: object) -> bool:
-    return mark(item) == request.form.get("item")
+def _is_chosen(item: object) -> bool:
+    return item_key(item) == request.form.get("item")
 
 
 def _start(worker: BackgroundWorker) -> None:
@@ -56,12 +56,12 @@ def _upload(worker: BackgroundWorker) -> None:
 
 
 def _remove_bid(worker: BackgroundWorker) -> None:
-    worker.open_files.bids = [bid for bid in worker.open_files.bids if not _is_meant(bid)]
+    worker.open_files.bids = [bid for bid in worker.open_files.bids if not _is_chosen(bid)]
     worker.files_changed()
 
 
 def _answer_heading(worker: BackgroundWorker) -> None:
-    row = _typed("file", "heading", "means", "unit")
+    row = _filled_fields("file", "heading", "means", "unit")
     if "heading" not in row or not row.keys() & {"means", "unit"}:
         raise InputError("Pick what the column means, or give its unit.")
     worker.open_files.answer("Headings", row)
@@ -69,7 +69,7 @@ def _answer_heading(worker: BackgroundWorker) -> None:
 
 
 def _adjust(worker: BackgroundWorker) -> None:
-    row = _typed("offer", "column", "value", "reason")
+    row = _filled_fields("offer", "column", "value", "reason")
     if not row.keys() >= {"offer", "column", "reason"}:
         raise InputError("Name the offer and the column, and give a reason. The report lists it beside the figure.")
     worker.open_files.answer("Adjustments", row)
@@ -77,9 +77,9 @@ def _adjust(worker: BackgroundWorker) -> None:
 
 
 def _take_back(worker: BackgroundWorker) -> None:
-    if request.form["sheet"] not in KEYS:
+    if request.form["sheet"] not in ANSWER_KEY_COLUMNS:
         abort(400)
-    worker.open_files.take_back(request.form["sheet"], _is_meant)
+    worker.open_files.take_back(request.form["sheet"], _is_chosen)
     worker.files_changed()
 
 
@@ -87,7 +87,7 @@ def _solve(worker: BackgroundWorker) -> None:
     worker.set_scenario(worker.state.scenario.changed(request.form))
 
 
-def _set_one(worker: BackgroundWorker) -> None:
+def _change_one_setting(worker: BackgroundWorker) -> None:
     scenario = worker.state.scenario
     one = scenario.changed({request.form["name"]: request.form["figure"]})
     worker.set_scenario(replace(scenario, settings={**scenario.settings, **one.settings}))
@@ -106,7 +106,7 @@ def _add_rule(worker: BackgroundWorker) -> None:
 
 
 def _drop_rule(worker: BackgroundWorker) -> None:
-    rules = tuple(rule for rule in worker.state.scenario.rules if not _is_meant(rule))
+    rules = tuple(rule for rule in worker.state.scenario.rules if not _is_chosen(rule))
     worker.set_scenario(replace(worker.state.scenario, rules=rules))
 
 
@@ -116,19 +116,19 @@ def _pin(worker: BackgroundWorker) -> None:
         raise InputError("There is no plan to pin yet.")
     if len(pins) >= MOST_PINS:
         raise InputError(f"{MOST_PINS} plans are pinned already. Unpin one first.")
-    wanted = _typed("name").get("name", "")[:LONGEST_PIN_NAME] or f"Scenario {len(pins) + 1}"
+    wanted = _filled_fields("name").get("name", "")[:LONGEST_PIN_NAME] or f"Scenario {len(pins) + 1}"
     names = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
     name = next(each for each in names if each not in (*ROW_KEYS, *(pin.name for pin in pins)))
     worker.update(pins=(*pins, Pin(name, award.scenario, award.study, award.plan)))
 
 
 def _unpin(worker: BackgroundWorker) -> None:
-    worker.update(pins=tuple(pin for pin in worker.state.pins if not _is_meant(pin.name)))
+    worker.update(pins=tuple(pin for pin in worker.state.pins if not _is_chosen(pin.name)))
 
 
 def _recall(worker: BackgroundWorker) -> None:
     for pin in worker.state.pins:
-        if _is_meant(pin.name):
+        if _is_chosen(pin.name):
             worker.set_scenario(pin.scenario)
 
 
@@ -141,7 +141,7 @@ ACTIONS: dict[str, Callable[[BackgroundWorker], None]] = {
     "adjust": _adjust,
     "take-back": _take_back,
     "solve": _solve,
-    "set": _set_one,
+    "set": _change_one_setting,
     "reset": lambda worker: worker.set_scenario(Scenario()),
     "rule": _add_rule,
     "drop-rule": _drop_rule,

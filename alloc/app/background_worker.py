@@ -56,7 +56,7 @@ class BackgroundWorker:
             if self.open_files.study:
                 self._schedule({Work.READ, Work.SOLVE, Work.FRONT}, front=None)
 
-    def notice_saves(self) -> None:
+    def check_for_saved_files(self) -> None:
         with self.lock:
             if self.open_files.stamp() != self._stamp:
                 self.files_changed()
@@ -77,7 +77,7 @@ class BackgroundWorker:
 
     def start_again(self) -> None:
         with self.lock:
-            self._drop_work_in_hand()
+            self._abandon_running_work()
             self.open_files.clear()
             self._due, self.state = set(), State()
             self.update()
@@ -95,7 +95,7 @@ class BackgroundWorker:
             self._due &= {Work.READ}
             if self.progress:
                 self.progress.is_stopped = True
-            changes = self.state.awarded(None) if is_outdated else {}
+            changes = self.state.with_award(None) if is_outdated else {}
             self.update(**changes)
 
     def close(self) -> None:
@@ -106,11 +106,11 @@ class BackgroundWorker:
 
     def _schedule(self, work: set[Work], **changes: Any) -> None:
         if self._running != Work.READ or Work.READ in work:
-            self._drop_work_in_hand()
+            self._abandon_running_work()
         self._due = (self._due - {Work.REPORT}) | work
         self.update(fault="", report=None, **changes)
 
-    def _drop_work_in_hand(self) -> None:
+    def _abandon_running_work(self) -> None:
         if self.progress:
             self.progress.is_stopped = True
         self.progress = None
@@ -139,10 +139,10 @@ class BackgroundWorker:
                 step, state = self._step(work), self.state
             return step(state, progress)
         except InputError as error:  # the file of answers cannot be read
-            return steps.unread(self.state, [Notice(PROBLEM, "", str(error))])
+            return steps.without_study(self.state, [Notice(PROBLEM, "", str(error))])
         except Exception:  # the page must go on working, and must not show an outdated award
             logging.exception("The step %s failed.", work.name.lower())
-            outdated = {Work.READ: steps.unread(self.state, []), Work.SOLVE: self.state.awarded(None)}
+            outdated = {Work.READ: steps.without_study(self.state, []), Work.SOLVE: self.state.with_award(None)}
             return {"fault": UNEXPECTED} | outdated.get(work, {})
 
     def _step(self, work: Work) -> Step:

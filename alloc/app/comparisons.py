@@ -61,7 +61,7 @@ def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:
     def row(label: str, cells: Sequence[str | None]) -> dict[str, Any]:
         return {"figure": label, "kind": "text"} | {pin.name: cell for pin, cell in zip(pins, cells, strict=True)}
 
-    is_current = [study is not None and _inputs(pin.study) == _inputs(study) for pin in pins]
+    is_current = [study is not None and _input_fingerprint(pin.study) == _input_fingerprint(study) for pin in pins]
     notes = [row("Changed from the study", ["; ".join(pin.scenario.words()) or "Nothing" for pin in pins])]
     if not all(is_current):
         notes.append(row("Files and answers", ["As now" if each else "Changed since" for each in is_current]))
@@ -77,7 +77,7 @@ def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:
     return replace(totals, rows=[*notes, *measures, *choices])
 
 
-def _inputs(study: Study) -> tuple[object, ...]:
+def _input_fingerprint(study: Study) -> tuple[object, ...]:
     """The answers count by what they do to the offers, since their file is written anew each time."""
     answers = Path(study.answers).name if study.answers else None
     return {digest for path, digest in study.files.items() if Path(path).name != answers}, study.offers
@@ -101,11 +101,11 @@ def obstacles(award: Award) -> list[Obstacle]:
     for each in award.conflict:
         setting = each.limit if each.limit in SETTINGS else None
         label = SETTINGS[setting].label if setting else set_here.get(each.limit, each.limit)
-        found.append(Obstacle(label, shown(setting, each.stated), shown(setting, _can_be_met(each)), setting))
+        found.append(Obstacle(label, shown(setting, each.stated), shown(setting, _rounded_nearest(each)), setting))
     return list(dict.fromkeys(found))
 
 
-def _can_be_met(conflict: Conflict) -> float | None:
+def _rounded_nearest(conflict: Conflict) -> float | None:
     """The nearest value, rounded away from the one that cannot be met, so that it can be typed back in."""
     if not conflict.nearest or conflict.stated is None:
         return conflict.nearest

@@ -25,7 +25,7 @@ class Download(NamedTuple):
     content: bytes
 
 
-def named(name: str, open_files: OpenFiles, state: State) -> Download | None:
+def prepare(name: str, open_files: OpenFiles, state: State) -> Download | None:
     """None if there is no such download, or not yet."""
     queries = [notice.query for notice in state.notices if notice.query]
     if name == "study" and open_files.study and open_files.study.is_file():

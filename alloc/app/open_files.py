@@ -16,7 +16,7 @@ from alloc.study.types import Study
 EXAMPLE = Path(__file__).with_name("metro.xlsx")
 MOST_BIDS = 200
 LONGEST_NAME_BYTES = 150
-KEYS = {
+ANSWER_KEY_COLUMNS = {
     "Headings": ("file", "heading"),
     "Adjustments": ("offer", "column"),
     "Constraints": ("rule", "subject", "other"),
@@ -49,7 +49,7 @@ class OpenFiles:
                 stamps += [(file, file.stat().st_mtime_ns, file.stat().st_size) for file in sorted(files)]
         return stamps
 
-    def own_offers(self, study: Study) -> int:
+    def count_own_offers(self, study: Study) -> int:
         """How many stand in the study's own Catalog, and not in a bid."""
         files = {Path(file).name for file in study.files if self.study in (Path(file), Path(file).parent)}
         return sum(offer.origin.file in files for offer in study.offers)
@@ -67,16 +67,16 @@ class OpenFiles:
 
     def upload_study(self, name: str, content: IO[bytes]) -> None:
         """The answers go with the bids, so they stay."""
-        self.study = self._stored(name, content)
+        self.study = self._store_upload(name, content)
         if self.is_on_disk:
             self.is_on_disk, self.answers_file = False, self.new_path("answers.xlsx")
-            self._keep(self.answers)
+            self._save_answers(self.answers)
 
     def upload_bid(self, name: str, content: IO[bytes]) -> None:
         """It takes the place of any bid of the same name."""
         if len(self.bids) >= MOST_BIDS:
             raise InputError(f"There are {MOST_BIDS} bids already. Remove some, or put them in one zip file.")
-        path = self._stored(name, content)
+        path = self._store_upload(name, content)
         for folder in filter(Path.is_dir, self.bids):
             if any(_has_same_name(file, path) for file in folder.iterdir()):  # the old offers would still compete
                 raise InputError(f"{path.name} is in the folder {folder.name} already. Save the new one over it there.")
@@ -85,15 +85,15 @@ class OpenFiles:
 
     def upload_answers(self, name: str, content: IO[bytes]) -> None:
         """From a record. They are added to those given so far, and replace any on the same point."""
-        for sheet, rows in read_answers(self._stored(name, content)).items():
+        for sheet, rows in read_answers(self._store_upload(name, content)).items():
             self.answer(sheet, *rows)
 
     def answer(self, sheet: str, *rows: dict[str, str]) -> None:
-        by_point = {tuple(map(row.get, KEYS[sheet])): row for row in (*self.answers[sheet], *rows)}
-        self._keep(self.answers | {sheet: list(by_point.values())})
+        by_point = {tuple(map(row.get, ANSWER_KEY_COLUMNS[sheet])): row for row in (*self.answers[sheet], *rows)}
+        self._save_answers(self.answers | {sheet: list(by_point.values())})
 
-    def take_back(self, sheet: str, is_meant: Callable[[object], bool]) -> None:
-        self._keep(self.answers | {sheet: [row for row in self.answers[sheet] if not is_meant(row)]})
+    def take_back(self, sheet: str, is_chosen: Callable[[object], bool]) -> None:
+        self._save_answers(self.answers | {sheet: [row for row in self.answers[sheet] if not is_chosen(row)]})
 
     def read_answers_again(self) -> None:
         """They may have been edited in Excel."""
@@ -106,7 +106,7 @@ class OpenFiles:
         folder.mkdir()
         return folder / name
 
-    def _keep(self, answers: Answers) -> None:
+    def _save_answers(self, answers: Answers) -> None:
         read_answers(self.answers_file)  # it refuses a file that now holds something else too
         write_answers(trial := self.folder / "trial.xlsx", answers)
         try:
@@ -116,7 +116,7 @@ class OpenFiles:
         write_answers(self.answers_file, answers)
         self.answers = answers
 
-    def _stored(self, name: str, content: IO[bytes]) -> Path:
+    def _store_upload(self, name: str, content: IO[bytes]) -> Path:
         path = self.new_path(_safe_name(name))
         with path.open("wb") as stream:
             shutil.copyfileobj(content, stream)

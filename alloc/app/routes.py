@@ -34,15 +34,15 @@ def create_app(worker: BackgroundWorker, token: str) -> Flask:
     @app.get("/state")
     def state() -> Response:
         """`seen` is the revision that the page shows already."""
-        worker.notice_saves()
-        return jsonify(views.drawn(worker, request.args.get("seen", type=int)))
+        worker.check_for_saved_files()
+        return jsonify(views.page_update(worker, request.args.get("seen", type=int)))
 
     @app.post("/do/<name>")
     def act(name: str) -> Response:
         action = ACTIONS.get(name) or abort(404)
         with worker.lock:
             action(worker)
-        return jsonify(views.drawn(worker, None))
+        return jsonify(views.page_update(worker, None))
 
     @app.get("/front.svg")
     def front() -> Response:
@@ -54,10 +54,10 @@ def create_app(worker: BackgroundWorker, token: str) -> Flask:
 
     @app.get("/file/<name>")
     def download(name: str) -> Response:
-        worker.notice_saves()
+        worker.check_for_saved_files()
         if Work.READ in worker.work_left:
             raise InputError("The files have changed, and are being read again. Try once more when that is done.")
-        found = downloads.named(name, worker.open_files, worker.state) or abort(404, "There is no such file yet.")
+        found = downloads.prepare(name, worker.open_files, worker.state) or abort(404, "There is no such file yet.")
         return send_file(BytesIO(found.content), as_attachment=True, download_name=found.name)
 
     app.register_error_handler(InputError, lambda error: (jsonify(error=str(error)), 400))

@@ -25,25 +25,25 @@ def serve(
     """Until Ctrl-C. `on_ready` is given the address. A port of 0 is any that is free."""
     if missing := [path for path in (study, *bids) if path and not path.exists()]:
         raise InputError(f"There is no such file or folder: {missing[0]}")
-    study, bids = study and _named(study), [_named(bid) for bid in bids]
+    study, bids = study and _absolute(study), [_absolute(bid) for bid in bids]
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     token = secrets.token_urlsafe(32)
     with TemporaryDirectory(prefix="railalloc-", ignore_cleanup_errors=True) as folder:
         worker = BackgroundWorker(OpenFiles(Path(folder), study, bids, encoding))
         try:
-            server = _listening(create_app(worker, token), port)
+            server = _listening_server(create_app(worker, token), port)
             on_ready(f"http://{LOOPBACK}:{server.effective_port}/?token={token}")
             server.run()
         finally:
             worker.close()
 
 
-def _named(path: Path) -> Path:
+def _absolute(path: Path) -> Path:
     """The page and the record need a name for the folders . and .. too."""
     return Path(os.path.abspath(path))
 
 
-def _listening(app: Flask, port: int) -> Any:
+def _listening_server(app: Flask, port: int) -> Any:
     try:
         return create_server(app, host=LOOPBACK, port=port, max_request_body_size=MOST_REQUEST_BYTES)
     except OSError as error:

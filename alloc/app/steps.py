@@ -60,7 +60,7 @@ class State:
     def plan(self) -> Plan | None:
         return self.award.plan if self.award else None
 
-    def awarded(self, award: Award | None) -> "Changes":
+    def with_award(self, award: Award | None) -> "Changes":
         return {"award": award, "earlier": self.plan or self.earlier, "pictures": self.pictures + 1}
 
 
@@ -82,18 +82,18 @@ def read(files: Files, state: State, progress: Progress) -> Changes:
     try:
         study = alloc.read_study(files.study, catalogs=files.bids, encoding=files.encoding, answers=files.answers)
     except UnsettledQueriesError as error:
-        return unread(state, cells.of_unsettled(error.queries))
+        return without_study(state, cells.of_unsettled(error.queries))
     except InputError as error:
-        return unread(state, cells.of_problems(error.problems))
+        return without_study(state, cells.of_problems(error.problems))
     notices = cells.of_queries(study.queries) + cells.of_warnings(study)
     changes: Changes = {"study": study, "notices": notices}
     if not study.offers:
-        changes |= state.awarded(None)
+        changes |= state.with_award(None)
     return changes
 
 
-def unread(state: State, notices: list[Notice]) -> Changes:
-    return {"study": None, "notices": notices} | state.awarded(None)
+def without_study(state: State, notices: list[Notice]) -> Changes:
+    return {"study": None, "notices": notices} | state.with_award(None)
 
 
 def solve(state: State, progress: Progress) -> Changes:
@@ -102,10 +102,10 @@ def solve(state: State, progress: Progress) -> Changes:
     scenario, study = state.scenario, state.study
     try:
         study = scenario.applied_to(study)
-        return state.awarded(Award(scenario, study, solve_by_search(study, scenario.model, progress)))
+        return state.with_award(Award(scenario, study, solve_by_search(study, scenario.model, progress)))
     except REFUSALS as error:
         conflict = error.conflict if isinstance(error, InfeasibleError) else ()
-        return state.awarded(Award(scenario, study, None, str(error), conflict))
+        return state.with_award(Award(scenario, study, None, str(error), conflict))
 
 
 def front(state: State, progress: Progress) -> Changes:
@@ -130,5 +130,5 @@ def report(folder: Path, state: State, progress: Progress) -> Changes:
         return {"fault": f"The paper was not written. {error}"}
     changes: Changes = {"report": paper}
     if state.award.plan.status != "optimal":
-        changes |= state.awarded(Award(scenario, study, paper.plan))
+        changes |= state.with_award(Award(scenario, study, paper.plan))
     return changes

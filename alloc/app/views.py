@@ -8,7 +8,7 @@ from jinja2 import Environment, Template
 
 from alloc.api.notices import FIGURES, UNITS, offer_name
 from alloc.app import comparisons, scenario
-from alloc.app.actions import mark
+from alloc.app.actions import item_key
 from alloc.app.background_worker import BackgroundWorker, Work
 from alloc.app.downloads import command_line
 from alloc.app.steps import State
@@ -27,7 +27,7 @@ REGIONS = ("files", "checks", "controls", "award", "front", "scenarios", "papers
 def _environment() -> Environment:
     found = environment("alloc.app")
     found.globals |= {"board": board, "plans": plans, "tender": tender, "assumptions": assumptions}
-    found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES, "mark": mark}
+    found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES, "item_key": item_key}
     found.globals |= {"UNITS": UNITS, "offer_name": offer_name}
     return found
 
@@ -36,7 +36,7 @@ def template(name: str) -> Template:
     return _environment().get_template(name)
 
 
-def drawn(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
+def page_update(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
     """What app.js needs. A page that has seen this revision gets only the progress."""
     with worker.lock:
         work, progress, state = worker.work_left, worker.progress, worker.state
@@ -59,7 +59,7 @@ def drawn(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
             "notices": _by_urgency(state),
             "command": command_line(worker.open_files, state.scenario),
             "picture": state.pictures,
-            "own_offers": worker.open_files.own_offers(state.study) if state.study else 0,
+            "own_offers": worker.open_files.count_own_offers(state.study) if state.study else 0,
         }
         return status | {"regions": {name: template(f"{name}.html").render(context).strip() for name in REGIONS}}
 

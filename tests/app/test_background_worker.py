@@ -13,7 +13,7 @@ from conftest import DATA, near, run_json, write_csv
 
 import alloc
 from alloc.app import downloads, steps
-from alloc.app.actions import mark
+from alloc.app.actions import item_key
 from alloc.app.background_worker import BackgroundWorker
 from alloc.app.comparisons import obstacles
 from alloc.app.open_files import OpenFiles
@@ -95,7 +95,7 @@ def test_a_workbook_of_the_users_own_is_never_taken_for_the_answers(worker):
 def test_the_record_settles_a_tie_as_the_page_does(worker, tmp_path):
     for name in ("Zed.csv", "Abe.csv"):
         plan = drop(worker, name, "component,lcc,mtbf_hours\nDoors,900,3000").plan
-    zipfile.ZipFile(BytesIO(downloads.named("record.zip", worker.open_files, worker.state).content)).extractall(
+    zipfile.ZipFile(BytesIO(downloads.prepare("record.zip", worker.open_files, worker.state).content)).extractall(
         tmp_path / "r"
     )
     with chdir(tmp_path / "r"):
@@ -118,7 +118,7 @@ def test_a_ban_does_not_lapse_when_a_rivals_bid_renames_the_offer(worker):
     state = drop(worker, "Abe.csv", "component,alternative,lcc,mtbf_hours\nDoors,Std,990,3000")
     assert state.plan is None
     assert '"Ban Doors: Std" names nothing' in state.award.refusal
-    assert worker.open_files.own_offers(state.study) == 4
+    assert worker.open_files.count_own_offers(state.study) == 4
 
 
 def test_the_papers_plan_replaces_an_award_that_was_stopped(worker, monkeypatch, tmp_path):
@@ -131,7 +131,7 @@ def test_the_papers_plan_replaces_an_award_that_was_stopped(worker, monkeypatch,
 def test_a_button_that_is_pressed_twice_removes_only_its_own_bid(worker):
     for name in ("Abe.csv", "Zed.csv"):
         drop(worker, name, "component,lcc,mtbf_hours\nDoors,900,3000")
-    for item in [mark(worker.open_files.bids[0])] * 2:
+    for item in [item_key(worker.open_files.bids[0])] * 2:
         assert send(worker, "/do/remove-bid", item=item).status_code == 200
     assert [bid.name for bid in worker.open_files.bids] == ["Zed.csv"]
 
@@ -190,7 +190,9 @@ def test_strict_checks_ask_for_the_heading_that_may_hold_a_blank_figure(worker, 
 
 def test_a_records_answers_are_taken_up_again_with_its_bans(worker):
     worker.set_scenario(Scenario(rules=(Rule(BAN, supplier="Bolt"),)))
-    with zipfile.ZipFile(BytesIO(downloads.named("record.zip", worker.open_files, settled(worker)).content)) as record:
+    with zipfile.ZipFile(
+        BytesIO(downloads.prepare("record.zip", worker.open_files, settled(worker)).content)
+    ) as record:
         answers = record.read("answers.xlsx")
     worker.set_scenario(Scenario())
     assert settled(worker).plan.lcc == near(24_000)

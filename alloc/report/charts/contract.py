@@ -15,17 +15,17 @@ MOST_COMPONENTS = 30
 VERDICT_COLOURS = {"met": SERIES[2], "missed": SERIES[1], "undecided": SERIES[6]}
 VERDICT_MARKS = {"met": "s", "missed": "X", "undecided": "o"}
 """So that they can be told apart in grey."""
-GROUPED = FuncFormatter(lambda value, _: f"{value:,.10g}")
+WITH_THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
 def demonstration_chart(test: Demonstration) -> Figure:
     figure = Figure((10, 4))
     characteristic, lines = figure.subplots(1, 2)
     _draw_characteristic(characteristic, test)
-    _draw_lines(lines, test)
+    _draw_boundaries(lines, test)
     for axes in (characteristic, lines):
         axes.xaxis.set_major_locator(MaxNLocator(4))
-        axes.xaxis.set_major_formatter(GROUPED)
+        axes.xaxis.set_major_formatter(WITH_THOUSANDS)
         axes.legend(frameon=True)
     return figure
 
@@ -42,7 +42,7 @@ def _draw_characteristic(axes: Any, test: Demonstration) -> None:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
 
 
-def _draw_lines(axes: Any, test: Demonstration) -> None:
+def _draw_boundaries(axes: Any, test: Demonstration) -> None:
     """A test's record climbs a step at each failure. It ends on running into one line, or on climbing to the other."""
     axes.set(title="When the test ends", xlabel=f"Exposure of all units ({test.unit})", ylabel="Failures")
     accept = [(each.accept_from, each.failures) for each in test.boundaries if each.accept_from]

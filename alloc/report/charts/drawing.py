@@ -36,14 +36,14 @@ STYLE: Any = {
     "text.parse_math": False,  # a name with $ in it is text
 }
 SMALL = (4.8, 3.5)
-_ONE_AT_A_TIME = threading.RLock()
+_STYLE_LOCK = threading.RLock()
 """The style is global, and the workbench draws in several threads."""
 
 
 @contextmanager
 def drawing() -> Iterator[None]:
     """Charts are made and saved inside this."""
-    with _ONE_AT_A_TIME, matplotlib.rc_context(STYLE), warnings.catch_warnings():
+    with _STYLE_LOCK, matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # the browser, not matplotlib, sets a page's text
         yield
 

@@ -17,7 +17,7 @@ BOW = 0.35
 
 def network_chart(study: Study, network: Element) -> Figure:
     links = [study.elements[name] for name in network.children]
-    nodes = _walked(links)
+    nodes = _nodes_in_walk_order(links)
     angles = {node: math.pi - 2 * math.pi * number / len(nodes) for number, node in enumerate(nodes)}
     at = {node: np.array([1.7 * math.cos(angle), math.sin(angle)]) for node, angle in angles.items()}
     figure = Figure((5.6, 3.4))
@@ -49,7 +49,7 @@ def network_chart(study: Study, network: Element) -> Figure:
     return figure
 
 
-def _walked(links: list[Element]) -> list[str]:
+def _nodes_in_walk_order(links: list[Element]) -> list[str]:
     """Depth first, and to the node with the fewest links first, so that a ring comes out as one."""
     ends = Counter(end for link in links for end in link.connects)
     nodes, pending = list[str](), [*reversed(ends)]

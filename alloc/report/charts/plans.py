@@ -14,7 +14,7 @@ from alloc.results.plans import Front, Plan, Sweep
 from alloc.study.settings import Settings
 
 
-def _service(settings: Settings, delay: Any) -> tuple[Any, str]:
+def _service_axis(settings: Settings, delay: Any) -> tuple[Any, str]:
     if settings.train_hours_per_year:
         return 100 * (1 - np.asarray(delay) / settings.train_hours_per_year), "Service reliability (%)"
     return np.asarray(delay), f"Delay ({settings.delay_unit} a year)"
@@ -22,7 +22,7 @@ def _service(settings: Settings, delay: Any) -> tuple[Any, str]:
 
 def front_chart(front: Front, points: Sequence[int], plan: Plan | None, settings: Settings) -> Figure:
     scale, unit = money_scale(float(front.lcc[-1]), settings.currency)
-    service, label = _service(settings, front.delay_hours)
+    service, label = _service_axis(settings, front.delay_hours)
     axes = new_axes("What more money buys", f"Life-cycle cost{unit}", label, (8, 3.8))
     axes.step(
         front.lcc[points] / scale,
@@ -41,7 +41,7 @@ def front_chart(front: Front, points: Sequence[int], plan: Plan | None, settings
         label="Best at some time value",
     )
     if plan:
-        level = _service(settings, plan.delay_hours)[0]
+        level = _service_axis(settings, plan.delay_hours)[0]
         axes.plot(plan.lcc / scale, level, "*", markersize=16, color=SERIES[1], label="Recommended")
     if settings.budget is not None and settings.budget < 1.5 * front.lcc[-1]:
         axes.axvline(settings.budget / scale, color=SERIES[6], linestyle="--", linewidth=1, label="Budget")
@@ -57,14 +57,14 @@ def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
     axes = new_axes(
         "The plan chosen at each time value",
         f"Time value ({settings.currency or 'money'} per hour of delay)",
-        _service(settings, 0)[1],
+        _service_axis(settings, 0)[1],
     )
     for number, (name, sweep) in enumerate(sweeps.items()):
         ends = [(at, step.delay_hours) for step in sweep.steps for at in (step.start, step.end)]
         values, delays = np.array(ends, dtype=float).T
         axes.plot(
             values,
-            _service(settings, delays)[0],
+            _service_axis(settings, delays)[0],
             label=MODEL_NAMES[name][0],
             linewidth=5.5 - 1.45 * number if len(sweeps) > 1 else 2,
         )

@@ -19,8 +19,8 @@ from alloc.tables.columns import TEXT_KINDS, Column, Kind
 ASKED = "component lot alternative supplier currency capital_cost annual_cost repair_cost life_years disposal_cost lcc"
 ASKED += " mtbf_hours mdbf_km mttr_hours restore_minutes observed_failures observed_hours"
 """A bare failure_rate would take its unit from a setting that the supplier cannot see."""
-ON_WEAR = ("overhaul_cost", "overhaul_years", "overhaul_hours", "overhaul_km", "weibull_shape", "repair_effect")
-ON_SPARES = ("resupply_days", "spare_cost")
+WEAR_COLUMNS = ("overhaul_cost", "overhaul_years", "overhaul_hours", "overhaul_km", "weibull_shape", "repair_effect")
+SPARES_COLUMNS = ("resupply_days", "spare_cost")
 ALWAYS_NEEDED = (
     "capital_cost",
     "annual_cost",
@@ -35,18 +35,23 @@ NEEDED, NOT_WANTED = "#FFF6D5", "#D9D9D9"
 
 def write_bid_form(path: Path, study: Study) -> None:
     with new_form(path) as form:
-        _instructions(form.new_sheet("Instructions"), study)
-        _catalog(form, study)
+        _write_instructions(form.new_sheet("Instructions"), study)
+        _write_catalog(form, study)
 
 
-def _instructions(sheet: Sheet, study: Study) -> None:
+def _write_instructions(sheet: Sheet, study: Study) -> None:
     settings = study.settings
     sheet.text(f"Bid form{f': {settings.name}' if settings.name else ''}", bold=True, font_size=14, font_color=NAVY)
     for paragraph in _paragraphs(study):
         sheet.paragraph(paragraph)
     sheet.row += 1
     wanted = [
-        {"component": name, "lot": study.elements[name].lot, **_wanted(study, name), "remarks": _remarks(study, name)}
+        {
+            "component": name,
+            "lot": study.elements[name].lot,
+            **_quantity_wanted(study, name),
+            "remarks": _remarks(study, name),
+        }
         for name in study.components
     ]
     fields = [
@@ -101,7 +106,7 @@ def _paragraphs(study: Study) -> Iterator[str]:
         yield "Where spare parts are wanted, give the price of one, and the days until one that is used is replaced."
 
 
-def _wanted(study: Study, name: str) -> dict[str, Any]:
+def _quantity_wanted(study: Study, name: str) -> dict[str, Any]:
     element, items = study.elements[name], study.items[name]
     if fleet := next((policy for (component, _), policy in study.fleets.items() if component == name), None):
         always = fleet.operating + fleet.on_maintenance
@@ -178,14 +183,14 @@ def _columns(study: Study) -> list[Column]:
     settings, catalog = study.settings, catalog_table(study.settings.caps)
     left_out = [] if study.lots else ["lot"]
     left_out += [] if settings.train_km_per_year else ["mdbf_km", "overhaul_km"]
-    left_out += [] if settings.rules == MARKOV else ON_WEAR
-    left_out += [] if any(each.stock for each in study.elements.values()) else ON_SPARES
-    asked = [name for name in (*ASKED.split(), *ON_WEAR, *ON_SPARES) if name not in left_out]
+    left_out += [] if settings.rules == MARKOV else WEAR_COLUMNS
+    left_out += [] if any(each.stock for each in study.elements.values()) else SPARES_COLUMNS
+    asked = [name for name in (*ASKED.split(), *WEAR_COLUMNS, *SPARES_COLUMNS) if name not in left_out]
     names = dict.fromkeys([*asked, *settings.caps])
     return [catalog.column(name) for name in names]
 
 
-def _catalog(form: Form, study: Study) -> None:
+def _write_catalog(form: Form, study: Study) -> None:
     columns, units, last = _columns(study), study.settings.cap_units, len(study.components) + PREPARED_ROWS
     headings = [f"{each.name} ({units[each.name]})" if each.name in units else each.name for each in columns]
     widths = [max(map(len, study.components)) + 4, *(len(heading) + 3 for heading in headings[1:])]
@@ -203,7 +208,7 @@ def _catalog(form: Form, study: Study) -> None:
             colour = NEEDED if column.name in (*ALWAYS_NEEDED, *study.settings.caps) else None
             if column.name == "restore_minutes":
                 colour = NEEDED if _takes_restore_time(study, name) else NOT_WANTED
-            if column.name in ON_SPARES and column.name not in study.settings.caps:
+            if column.name in SPARES_COLUMNS and column.name not in study.settings.caps:
                 colour = NEEDED if study.elements[name].stock else NOT_WANTED
             if text := {"component": name, "lot": study.elements[name].lot}.get(column.name):
                 sheet.write_string(row, index, text)

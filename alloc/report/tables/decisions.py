@@ -8,7 +8,7 @@ from alloc.results.decisions import Assessment, Explanation, OfferReason, Risk
 from alloc.study.settings import Settings
 
 MOST_CHANGES_LISTED = 12
-STATED = {
+OWN_FIGURE_OF = {
     "capital_to_win": "capital_cost",
     "capital_to_lose": "capital_cost",
     "price_to_win": "lcc",
@@ -37,7 +37,7 @@ def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[st
             continue
         key, _, kind = field
         ends = offer.unproved[key]
-        own_figure = row.get(STATED.get(key, ""))
+        own_figure = row.get(OWN_FIGURE_OF.get(key, ""))
         says_nothing = row[key] is None and all(end in (None, 0, own_figure) for end in ends)
         row[key] = "not settled" if says_nothing else range_as_text(*ends, kind)
     return row | {"interval": _interval(offer.failure_rate), "interval_to_win": _interval_to_win(offer)}

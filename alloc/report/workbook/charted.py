@@ -15,12 +15,12 @@ MOST_CELL_TEXT = 5_000_000
 MOST_PLANS_PRINTED = 60
 
 
-def _column(sheet: Sheet, table: Table, rows: range, key: str) -> list[Any]:
+def _column_range(sheet: Sheet, table: Table, rows: range, key: str) -> list[Any]:
     column = [field.key for field in table.fields].index(key)
     return [sheet.name, rows[0], column, rows[-1], column]
 
 
-def _chart(book: Book, kind: dict[str, str], title: str, across: str, up: str, **x_axis: Any) -> Any:
+def _new_chart(book: Book, kind: dict[str, str], title: str, across: str, up: str, **x_axis: Any) -> Any:
     chart, grid = book.book.add_chart(kind), {"visible": True, "line": {"color": "#E3E6EA"}}
     chart.set_title({"name": title, "name_font": {"size": 12}})
     chart.set_x_axis({"name": across, "num_format": "#,##0", **x_axis})
@@ -58,7 +58,7 @@ def write_front(book: Book, report: ReportData) -> None:
     marked, rows = sheet.table(mark), sheet.table(table)
     sheet.cells.print_area(0, 0, rows[:MOST_PLANS_PRINTED][-1], min(6, sheet.columns - 1))
     step = 10 ** math.floor(math.log10(float(front.lcc[-1] - front.lcc[0]) or 1.0))
-    chart = _chart(
+    chart = _new_chart(
         book,
         {"type": "scatter"},
         "What more money buys",
@@ -74,8 +74,8 @@ def write_front(book: Book, report: ReportData) -> None:
         chart.add_series(
             {
                 "name": name,
-                "categories": _column(sheet, source, span, "lcc"),
-                "values": _column(sheet, source, span, "delay_hours"),
+                "categories": _column_range(sheet, source, span, "lcc"),
+                "values": _column_range(sheet, source, span, "delay_hours"),
                 "marker": marker,
             }
         )
@@ -87,11 +87,13 @@ def write_subsystems(book: Book, report: ReportData) -> None:
     rows = sheet.table(table)
     charted = [field for field in table.fields if field.key in ("lcc", "delay_hours")]
     for field, colour in zip(charted, SERIES, strict=False):
-        chart = _chart(book, {"type": "column"}, f"{field.heading.partition(' (')[0]} by subsystem", "", field.heading)
+        chart = _new_chart(
+            book, {"type": "column"}, f"{field.heading.partition(' (')[0]} by subsystem", "", field.heading
+        )
         chart.add_series(
             {
-                "categories": _column(sheet, table, rows, "subsystem"),
-                "values": _column(sheet, table, rows, field.key),
+                "categories": _column_range(sheet, table, rows, "subsystem"),
+                "values": _column_range(sheet, table, rows, field.key),
                 "fill": {"color": colour},
                 "gap": 60,
             }
@@ -104,7 +106,7 @@ def write_subsystems(book: Book, report: ReportData) -> None:
 def write_sweeps(book: Book, report: ReportData) -> None:
     settings, sheet = report.study.settings, book.sheet("Time value")
     across = plan_tables.money(settings, "", "Time value per hour of delay")[1]
-    chart = _chart(
+    chart = _new_chart(
         book,
         {"type": "scatter", "subtype": "straight"},
         "The plan chosen at each time value",
@@ -128,8 +130,8 @@ def write_sweeps(book: Book, report: ReportData) -> None:
         chart.add_series(
             {
                 "name": label,
-                "categories": _column(sheet, table, rows, "at"),
-                "values": _column(sheet, table, rows, "delay_hours"),
+                "categories": _column_range(sheet, table, rows, "at"),
+                "values": _column_range(sheet, table, rows, "delay_hours"),
                 "line": line,
             }
         )
@@ -139,9 +141,12 @@ def write_sweeps(book: Book, report: ReportData) -> None:
 def write_cash_flow(book: Book, report: ReportData) -> None:
     sheet, table = book.sheet("Cash flow"), cash_flow_table(report.plan, report.study.settings)
     rows = sheet.table(table)
-    chart = _chart(book, {"type": "column"}, "What is paid each year", "Year", "Cost", label_position="low")
+    chart = _new_chart(book, {"type": "column"}, "What is paid each year", "Year", "Cost", label_position="low")
     for field, colour in zip(table.fields[1:], (SERIES[5], SERIES[0]), strict=True):
-        columns = {"categories": _column(sheet, table, rows, "year"), "values": _column(sheet, table, rows, field.key)}
+        columns = {
+            "categories": _column_range(sheet, table, rows, "year"),
+            "values": _column_range(sheet, table, rows, field.key),
+        }
         chart.add_series({"name": field.heading, "fill": {"color": colour}, "gap": 40, **columns})
     sheet.cells.insert_chart(1, 4, chart)
     sheet.cells.set_landscape()

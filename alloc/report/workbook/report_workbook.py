@@ -22,40 +22,46 @@ ALERT = "#A34A00"
 def write_workbook(path: Path, report: ReportData) -> None:
     study, settings, plan, explanation = report.study, report.study.settings, report.plan, report.explanation
     with workbook(path) as book:
-        _summary(book.sheet("Summary"), report)
+        _write_summary(book.sheet("Summary"), report)
         book.sheet("Plan").table(plan_tables.selection_table(plan, settings), titled=False)
         checks = tender_tables.queries_table(plan.queries), tender_tables.adjustments_table(study.adjustments)
         warnings = Table.of("Warnings", [("warning", "Warning")], [{"warning": each} for each in study.warnings])
-        _sheet(book, "Checks", *checks, warnings)
+        _add_sheet(book, "Checks", *checks, warnings)
         write_cost_sheet(book, report)
         charted.write_cash_flow(book, report)
         if isinstance(scoring := report.scoring, Scoring):
             tables = tender_tables.weights_table(scoring), tender_tables.scores_table(scoring, settings)
-            _sheet(book, "Scores", *tables, said=[*narrative.score_summary(scoring, settings), *scoring.warnings])
-        _sheet(book, "Bidders", decision_tables.lot_reasons_table(explanation, settings))
-        _sheet(book, "Models", plan_tables.models_table(report.models, settings))
+            _add_sheet(
+                book, "Scores", *tables, paragraphs=[*narrative.score_summary(scoring, settings), *scoring.warnings]
+            )
+        _add_sheet(book, "Bidders", decision_tables.lot_reasons_table(explanation, settings))
+        _add_sheet(book, "Models", plan_tables.models_table(report.models, settings))
         charted.write_front(book, report)
         charted.write_subsystems(book, report)
         if report.time_sweeps:
             charted.write_sweeps(book, report)
-        _sheet(book, "Service floor", plan_tables.floor_table(report.floor_plans, settings))
-        _sheet(book, "Winners", decision_tables.winners_table(explanation, settings))
-        _sheet(book, "Losers", decision_tables.losers_table(explanation, settings))
-        _sheet(book, "Delay by component", decision_tables.importance_table(explanation, settings))
-        _sheet(book, "Cut sets", decision_tables.cut_sets_table(explanation))
+        _add_sheet(book, "Service floor", plan_tables.floor_table(report.floor_plans, settings))
+        _add_sheet(book, "Winners", decision_tables.winners_table(explanation, settings))
+        _add_sheet(book, "Losers", decision_tables.losers_table(explanation, settings))
+        _add_sheet(book, "Delay by component", decision_tables.importance_table(explanation, settings))
+        _add_sheet(book, "Cut sets", decision_tables.cut_sets_table(explanation))
         if isinstance(risk := report.risk, Risk):
             spreads = decision_tables.spread_table(risk, settings), decision_tables.chances_table(risk, settings)
-            _sheet(
-                book, "Risk", *spreads, decision_tables.wins_table(risk), said=narrative.risk_summary(risk, settings)
+            _add_sheet(
+                book,
+                "Risk",
+                *spreads,
+                decision_tables.wins_table(risk),
+                paragraphs=narrative.risk_summary(risk, settings),
             )
         if not isinstance(riders := report.passengers, str):
             causes = decision_tables.modes_table(riders), decision_tables.allowance_table(riders)
-            _sheet(book, "Passengers", decision_tables.passenger_table(riders), *causes)
+            _add_sheet(book, "Passengers", decision_tables.passenger_table(riders), *causes)
         sources = assumptions.files_table(study), assumptions.versions_table(report.versions)
-        _sheet(book, "Assumptions", assumptions.settings_table(study), *sources)
+        _add_sheet(book, "Assumptions", assumptions.settings_table(study), *sources)
 
 
-def _summary(sheet: Sheet, report: ReportData) -> None:
+def _write_summary(sheet: Sheet, report: ReportData) -> None:
     """What the page's first screen says."""
     study, settings, plan = report.study, report.study.settings, report.plan
     sheet.text(settings.name or "Allocation report", bold=True, font_size=16, font_color=NAVY)
@@ -77,21 +83,23 @@ def _summary(sheet: Sheet, report: ReportData) -> None:
     sheet.row += 1
     awards = tender_tables.lots_table(plan, settings), tender_tables.suppliers_table(plan, settings)
     limits = plan_tables.limits_table(report.explanation.limits)
-    _tables(sheet, *awards, plan_tables.totals_table(plan, settings), limits, plan_tables.cost_table(plan, settings))
+    _write_tables(
+        sheet, *awards, plan_tables.totals_table(plan, settings), limits, plan_tables.cost_table(plan, settings)
+    )
 
 
-def _sheet(book: Book, title: str, *tables: Table, said: Sequence[str] = ()) -> None:
+def _add_sheet(book: Book, title: str, *tables: Table, paragraphs: Sequence[str] = ()) -> None:
     """Only if it would hold anything."""
     if any(table.rows for table in tables):
         sheet = book.sheet(title)
-        for line in said:
+        for line in paragraphs:
             sheet.paragraph(line)
-        if said:
+        if paragraphs:
             sheet.row += 1
-        _tables(sheet, *tables)
+        _write_tables(sheet, *tables)
 
 
-def _tables(sheet: Sheet, *tables: Table) -> None:
+def _write_tables(sheet: Sheet, *tables: Table) -> None:
     for table in tables:
         if table.rows:
             sheet.table(table)
