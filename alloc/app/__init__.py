@@ -1,1 +1,1 @@
-"""The workbench: the whole job in a browser, on the user's own machine."""
+"""The workbench: a local web page that takes a user from the suppliers' bids to a paper for the board."""

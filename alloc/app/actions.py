@@ -1,4 +1,7 @@
-"""What each of the page's forms does. An action holds the worker's lock, and leaves long work to the worker."""
+"""The function that each of the page's forms calls.
+
+An action reads the current request, runs while the BackgroundWorker's lock is held, and leaves long work to its thread.
+"""
 
 import hashlib
 from collections.abc import Callable
@@ -15,25 +18,31 @@ from alloc.study.problems import InputError
 
 MOST_PINS, LONGEST_PIN_NAME, LONGEST_ANSWER = 6, 40, 2000
 ROW_KEYS = ("figure", "kind")
-"""A pin's name is a key of the rows that compare pins, so it cannot be one of these."""
+"""The names that no pinned plan may take, because the table that compares pins already uses them as keys of its rows.
+"""
 
 
 def _filled_fields(*names: str) -> dict[str, str]:
-    """The fields that are not blank."""
+    """Return the named form fields that are not blank, with their spaces tidied and their length limited."""
     cells = {name: " ".join(request.form.get(name, "").split())[:LONGEST_ANSWER] for name in names}
     return {name: text for name, text in cells.items() if text}
 
 
 def item_key(item: object) -> str:
-    """How a button names the item beside it. Its place will not do: a second click or tab would hit the next one."""
+    """Return a short hash by which a button names its bid, answer, rule or pin.
+
+    A position in the list will not do: a second click, or a click in another tab, would then hit the next item.
+    """
     return hashlib.sha256(ascii(item).encode()).hexdigest()[:16]
 
 
 def _is_chosen(item: object) -> bool:
+    """Return whether `item` is the one that the pressed button names."""
     return item_key(item) == request.form.get("item")
 
 
 def _start(worker: BackgroundWorker) -> None:
+    """Open the example or a starter study, whichever the form asks for."""
     if worker.open_files.study:
         raise InputError("A study is open already. Choose Start again first.")
     if request.form.get("kind") == "example":
@@ -44,6 +53,7 @@ def _start(worker: BackgroundWorker) -> None:
 
 
 def _upload(worker: BackgroundWorker) -> None:
+    """Take in the uploaded file: as answers if it is named like an answers file, or else as the study or a bid."""
     file = request.files["file"]
     name = file.filename or ""
     if NAME_OF_ANSWERS.fullmatch(name):
@@ -61,6 +71,7 @@ def _remove_bid(worker: BackgroundWorker) -> None:
 
 
 def _answer_heading(worker: BackgroundWorker) -> None:
+    """Save the user's answer on what a column heading means, or on its unit."""
     row = _filled_fields("file", "heading", "means", "unit")
     if "heading" not in row or not row.keys() & {"means", "unit"}:
         raise InputError("Pick what the column means, or give its unit.")
@@ -69,6 +80,7 @@ def _answer_heading(worker: BackgroundWorker) -> None:
 
 
 def _adjust(worker: BackgroundWorker) -> None:
+    """Save the user's replacement for one figure of an offer, with the reason for it."""
     row = _filled_fields("offer", "column", "value", "reason")
     if not row.keys() >= {"offer", "column", "reason"}:
         raise InputError("Name the offer and the column, and give a reason. The report lists it beside the figure.")
@@ -77,6 +89,7 @@ def _adjust(worker: BackgroundWorker) -> None:
 
 
 def _take_back(worker: BackgroundWorker) -> None:
+    """Remove the saved answer that the pressed button names."""
     if request.form["sheet"] not in ANSWER_KEY_COLUMNS:
         abort(400)
     worker.open_files.take_back(request.form["sheet"], _is_chosen)
@@ -84,16 +97,19 @@ def _take_back(worker: BackgroundWorker) -> None:
 
 
 def _solve(worker: BackgroundWorker) -> None:
+    """Solve again with the settings and the model that the form gives."""
     worker.set_scenario(worker.state.scenario.changed(request.form))
 
 
 def _change_one_setting(worker: BackgroundWorker) -> None:
+    """Solve again with one setting changed, and the rest of the scenario as it is."""
     scenario = worker.state.scenario
     one = scenario.changed({request.form["name"]: request.form["figure"]})
     worker.set_scenario(replace(scenario, settings={**scenario.settings, **one.settings}))
 
 
 def _add_rule(worker: BackgroundWorker) -> None:
+    """Fix or ban the offer or supplier that the form names, in place of any earlier rule on that subject."""
     study, scenario = worker.state.study, worker.state.scenario
     rules_by_kind = subjects(study) if study else {}
     known = {rule.subject: rule for rules in rules_by_kind.values() for rule in rules}
@@ -111,6 +127,7 @@ def _drop_rule(worker: BackgroundWorker) -> None:
 
 
 def _pin(worker: BackgroundWorker) -> None:
+    """Keep the current plan and its scenario for comparison, under a name that no other pin has."""
     award, pins = worker.state.award, worker.state.pins
     if not award or not award.plan or worker.work_left & {Work.READ, Work.SOLVE}:
         raise InputError("There is no plan to pin yet.")
@@ -127,6 +144,7 @@ def _unpin(worker: BackgroundWorker) -> None:
 
 
 def _recall(worker: BackgroundWorker) -> None:
+    """Go back to the scenario of the pin that the pressed button names."""
     for pin in worker.state.pins:
         if _is_chosen(pin.name):
             worker.set_scenario(pin.scenario)
@@ -151,3 +169,4 @@ ACTIONS: dict[str, Callable[[BackgroundWorker], None]] = {
     "report": BackgroundWorker.write_report,
     "stop": BackgroundWorker.stop,
 }
+"""The function for each address /do/NAME, by its name."""

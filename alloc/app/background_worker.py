@@ -20,23 +20,24 @@ SECONDS_TO_CLOSE = 10
 
 
 class Work(IntEnum):
-    """In the order in which it is done."""
+    """The kinds of long work, in the order in which they are done."""
 
     READ, SOLVE, FRONT, REPORT = range(4)
 
 
 class BackgroundWorker:
-    """A change makes some work due. Work in hand that it outdates is stopped, and its result dropped.
+    """The holder of the workbench's state and open files, with a thread that does the long work.
 
-    Hold `lock` to change the open files, or to see them and the state at one moment.
+    A change to the files or the scenario queues some work. Running work that the change makes out of date is stopped,
+    and its result is dropped. Hold `lock` to change `open_files`, or to see `open_files` and `state` at one moment.
     """
 
     def __init__(self, open_files: OpenFiles) -> None:
         self.open_files, self.state, self.lock = open_files, State(), threading.Condition()
         self.revision = 0
-        """It rises whenever the page would look different, its progress apart."""
+        """A counter that rises whenever the page would look different, other than in its progress bar."""
         self.progress: Stoppable | None = None
-        """Of the work in hand, unless that is outdated."""
+        """The progress of the running work, or None if no work is running or its result is no longer wanted."""
         self._due: set[Work] = set()
         self._running: Work | None = None
         self._stamp = open_files.stamp()
@@ -47,22 +48,28 @@ class BackgroundWorker:
 
     @property
     def work_left(self) -> set[Work]:
+        """Return the work that is queued or running."""
         with self.lock:
             return self._due if self._running is None else self._due | {self._running}
 
     def files_changed(self) -> None:
+        """Queue the reading of the files, the solve and the front, if a study is open."""
         with self.lock:
             self._stamp = self.open_files.stamp()
             if self.open_files.study:
                 self._schedule({Work.READ, Work.SOLVE, Work.FRONT}, front=None)
 
     def check_for_saved_files(self) -> None:
+        """Have the files read again if any has been saved, added or removed since the last check."""
         with self.lock:
             if self.open_files.stamp() != self._stamp:
                 self.files_changed()
 
     def set_scenario(self, scenario: Scenario) -> None:
-        """The front depends on its rules only."""
+        """Take up a scenario, and queue its solve.
+
+        The front depends only on the scenario's fixes and bans, so a finished front is kept if those are unchanged.
+        """
         with self.lock:
             front = self.state.front
             if front and not front.stopped and scenario.rules == self.state.scenario.rules:
@@ -71,11 +78,13 @@ class BackgroundWorker:
                 self._schedule({Work.SOLVE, Work.FRONT}, scenario=scenario, front=None)
 
     def write_report(self) -> None:
+        """Queue the writing of the report."""
         with self.lock:
             self._due.add(Work.REPORT)
             self.update(fault="")
 
     def start_again(self) -> None:
+        """Abandon all work, forget the open files, and go back to an empty state."""
         with self.lock:
             self._abandon_running_work()
             self.open_files.clear()
@@ -83,13 +92,17 @@ class BackgroundWorker:
             self.update()
 
     def update(self, **changes: Any) -> None:
+        """Set the named fields of the state, mark the page as changed, and wake the thread."""
         with self.lock:
             self.state = replace(self.state, **changes)
             self.revision += 1
             self.lock.notify()
 
     def stop(self) -> None:
-        """The work in hand gives what it has. Files are still read, and an award that is outdated is taken away."""
+        """Ask the running work to return what it has, and cancel all queued work but the reading of files.
+
+        If a solve is cancelled, the award that it would have replaced is out of date and is removed.
+        """
         with self.lock:
             is_outdated = Work.SOLVE in self._due
             self._due &= {Work.READ}
@@ -99,23 +112,30 @@ class BackgroundWorker:
             self.update(**changes)
 
     def close(self) -> None:
+        """Stop the work, and wait up to SECONDS_TO_CLOSE for the thread to end."""
         with self.lock:
             self._is_closed = True
             self.stop()
         self._thread.join(SECONDS_TO_CLOSE)
 
     def _schedule(self, work: set[Work], **changes: Any) -> None:
+        """Queue `work` and set the `changes` in the state, dropping any report that is written or queued.
+
+        Running work is abandoned, unless it is a reading of files that need not be repeated.
+        """
         if self._running != Work.READ or Work.READ in work:
             self._abandon_running_work()
         self._due = (self._due - {Work.REPORT}) | work
         self.update(fault="", report=None, **changes)
 
     def _abandon_running_work(self) -> None:
+        """Ask the running work to stop, and see that its result is dropped."""
         if self.progress:
             self.progress.is_stopped = True
         self.progress = None
 
     def _work(self) -> None:
+        """Do the queued work in order until the worker is closed. This is the thread's main loop."""
         while True:
             with self.lock:
                 self.lock.wait_for(lambda: self._due or self._is_closed)
@@ -134,6 +154,7 @@ class BackgroundWorker:
                     self.update()
 
     def _changes_from(self, work: Work, progress: Stoppable) -> Changes:
+        """Do one piece of work and return its changes to the state. A failure becomes a message for the page."""
         try:
             with self.lock:
                 step, state = self._step(work), self.state
@@ -146,6 +167,7 @@ class BackgroundWorker:
             return {"fault": UNEXPECTED} | outdated.get(work, {})
 
     def _step(self, work: Work) -> Step:
+        """Return the function that does `work`, with the files that it needs filled in."""
         open_files = self.open_files
         if work == Work.READ and open_files.study:
             open_files.read_answers_again()

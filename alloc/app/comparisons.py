@@ -1,4 +1,4 @@
-"""Words and tables that set a plan against the one before, against the pinned ones, and limits against each other."""
+"""Words and tables that compare a plan with the previous one or with pinned ones, and list conflicting limits."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,10 +16,15 @@ from alloc.study.types import Study
 
 MOST_CHANGES = 12
 NEAREST_DIGITS = 8
+"""The significant figures shown of the nearest value of a limit that can be met. Whole units are always kept."""
 
 
 def what_changed(plan: Plan, earlier: Plan, settings: Settings) -> list[str]:
-    """The first line is what it costs. There is none if the plans are for other components."""
+    """Return lines that say how `plan` differs from `earlier`.
+
+    The first line compares cost and delay, and the rest list the lots and components that changed. There are no lines
+    if the two plans are for different components.
+    """
     now, then = _offers(plan), _offers(earlier)
     if now.keys() != then.keys():
         return []
@@ -38,6 +43,7 @@ def what_changed(plan: Plan, earlier: Plan, settings: Settings) -> list[str]:
 
 
 def _differences(plan: Plan, earlier: Plan, settings: Settings) -> Iterator[str]:
+    """Yield a phrase for the change in life-cycle cost, and one for the change in delay, where there is a change."""
     if not math.isclose(plan.lcc, earlier.lcc):
         amount = money_in_words(abs(plan.lcc - earlier.lcc), settings.currency)
         yield f"costs {amount} {'more' if plan.lcc > earlier.lcc else 'less'} over its life"
@@ -48,15 +54,21 @@ def _differences(plan: Plan, earlier: Plan, settings: Settings) -> Iterator[str]
 
 
 def _offers(plan: Plan) -> dict[str, str]:
+    """Return the label of the chosen offer, by component."""
     return plans.labels_by_component(each.choice for each in plan.selection)
 
 
 def _winners(plan: Plan) -> dict[str, str]:
+    """Return the winning supplier, by lot."""
     return {each.lot: each.supplier or "" for each in plan.lots}
 
 
 def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:
-    """Under the totals stands each lot's winner; or with no lots, each component on which the plans differ."""
+    """Return a table with a column for each pinned plan: its scenario, its totals and the winner of each lot.
+
+    Where there are no lots, the components on which the plans differ are listed instead. `study` is the one now open,
+    and a row marks the pins that were made from other files or answers.
+    """
 
     def row(label: str, cells: Sequence[str | None]) -> dict[str, Any]:
         return {"figure": label, "kind": "text"} | {pin.name: cell for pin, cell in zip(pins, cells, strict=True)}
@@ -78,13 +90,21 @@ def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:
 
 
 def _input_fingerprint(study: Study) -> tuple[object, ...]:
-    """The answers count by what they do to the offers, since their file is written anew each time."""
+    """Return a value that is equal for two studies with the same input files and the same offers.
+
+    The answers file is written anew each time, so its hash is left out, and the answers count by their effect on the
+    offers.
+    """
     answers = Path(study.answers).name if study.answers else None
     return {digest for path, digest in study.files.items() if Path(path).name != answers}, study.offers
 
 
 class Obstacle(NamedTuple):
-    """A limit in a conflict. `setting` is its name if it can be changed on the page."""
+    """One of the limits that cannot hold together, as the page shows it.
+
+    `stated` is the limit's value, and `nearest` the closest value that can be met. `setting` is the limit's name if the
+    page can change it, and otherwise None.
+    """
 
     label: str
     stated: str
@@ -93,7 +113,10 @@ class Obstacle(NamedTuple):
 
 
 def obstacles(award: Award) -> list[Obstacle]:
-    """A supplier that is fixed or banned here is one obstacle, however many offers that rules out."""
+    """Return the limits that together leave the award with no plan.
+
+    A supplier that is fixed or banned in the workbench is one obstacle, however many offers that rules out.
+    """
     set_here = {
         f"{each} ({HERE.cell()})": str(rule) for rule in award.scenario.rules for each in rule.constraints(award.study)
     }
@@ -106,7 +129,10 @@ def obstacles(award: Award) -> list[Obstacle]:
 
 
 def _rounded_nearest(conflict: Conflict) -> float | None:
-    """The nearest value, rounded away from the one that cannot be met, so that it can be typed back in."""
+    """Return the nearest value of a limit that can be met, or None if there is no such value.
+
+    The value is rounded away from the stated one, so that it can still be met when the user types it back in.
+    """
     if not conflict.nearest or conflict.stated is None:
         return conflict.nearest
     unit = min(1.0, 10.0 ** (math.floor(math.log10(abs(conflict.nearest))) + 1 - NEAREST_DIGITS))

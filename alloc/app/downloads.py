@@ -1,4 +1,4 @@
-"""What the workbench hands out."""
+"""The files that the workbench offers for download, and its picture of the front."""
 
 import shlex
 import zipfile
@@ -26,7 +26,7 @@ class Download(NamedTuple):
 
 
 def prepare(name: str, open_files: OpenFiles, state: State) -> Download | None:
-    """None if there is no such download, or not yet."""
+    """Return the download called `name`, or None if there is no such download or it is not available yet."""
     queries = [notice.query for notice in state.notices if notice.query]
     if name == "study" and open_files.study and open_files.study.is_file():
         return Download(open_files.study.name, open_files.study.read_bytes())
@@ -48,7 +48,7 @@ def prepare(name: str, open_files: OpenFiles, state: State) -> Download | None:
 
 
 def command_line(open_files: OpenFiles, scenario: Scenario) -> str:
-    """It repeats the result in the folder that the record unpacks to."""
+    """Return the command that repeats the workbench's result, when run in the folder that record.zip unpacks to."""
     words = ["railalloc report", _quoted(f"study/{open_files.study.name}") if open_files.study else ""]
     words += [f"--catalog {folder}" for folder in _bid_folders(open_files)]
     words += ["--answers answers.xlsx", scenario.flags()]
@@ -57,17 +57,27 @@ def command_line(open_files: OpenFiles, scenario: Scenario) -> str:
 
 
 def _quoted(path: str) -> str:
-    """Every shell takes double quotes, but PowerShell and sh expand $ and ` within them."""
+    """Quote a path for a shell.
+
+    Every shell takes double quotes, but PowerShell and sh expand $ and ` within them, so such paths get single quotes.
+    """
     return shlex.quote(path) if set(path) & set('$`"') else f'"{path}"'
 
 
 def _bid_folders(open_files: OpenFiles) -> dict[str, Path]:
-    """One for each bid, because their order settles a tie, and two of them may have one name."""
+    """Return each bid's path, by the name of its folder in record.zip.
+
+    Each bid has a numbered folder, because the order of the bids settles a tie, and two bids may have the same name.
+    """
     return {f"bids/{number}": bid for number, bid in enumerate(open_files.bids, 1)}
 
 
 def _write_record(folder: Path, open_files: OpenFiles, state: State) -> Path:
-    """The inputs as they came, the answers with what is fixed or banned, and the command."""
+    """Write record.zip in `folder`, and return its path.
+
+    The record holds the inputs unchanged, the answers with the scenario's fixes and bans added, and the command that
+    repeats the result.
+    """
     rules = state.scenario.constraints(state.study) if state.study else []
     rows = [{"rule": each.rule, "subject": ": ".join(each.offers[0])} for each in rules]
     write_answers(
@@ -82,7 +92,7 @@ def _write_record(folder: Path, open_files: OpenFiles, state: State) -> Path:
 
 
 def _inputs(open_files: OpenFiles) -> Iterator[tuple[Path, str]]:
-    """Each file, with its place in the record."""
+    """Yield each file of the study and the bids, with its path inside record.zip."""
     folders = _bid_folders(open_files)
     if open_files.study:
         folders[f"study/{open_files.study.name}" if open_files.study.is_dir() else "study"] = open_files.study
@@ -92,6 +102,7 @@ def _inputs(open_files: OpenFiles) -> Iterator[tuple[Path, str]]:
 
 
 def front_picture(front: Front, award: Award) -> bytes:
+    """Return a chart of the front as SVG, with the award's plan marked. A large front is thinned for drawing."""
     from alloc.report.charts.drawing import drawing
     from alloc.report.charts.plans import front_chart
 

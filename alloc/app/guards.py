@@ -1,4 +1,4 @@
-"""Bids are confidential, so only the browser that was given the token gets an answer."""
+"""The checks that keep confidential bids from anyone but the browser that was given the workbench's token."""
 
 import hmac
 
@@ -20,6 +20,11 @@ NO_TOKEN = "Open the address that railalloc printed when it started, with its to
 
 
 def guard(app: Flask, token: str) -> None:
+    """Make `app` refuse any request that lacks the token or comes from another site.
+
+    Every response gets the security HEADERS, and a request with the token in its address gets the token as a cookie.
+    """
+
     def port() -> str:
         return str(request.environ["SERVER_PORT"])
 
@@ -30,7 +35,7 @@ def guard(app: Flask, token: str) -> None:
     def check() -> None:
         host = request.headers.get("Host")
         is_foreign = request.headers.get("Origin", f"http://{host}") != f"http://{host}"
-        # Cookies take no heed of ports, so another page on this machine is as foreign as any.
+        # Browsers send a cookie to every port of a host, so a page on another local port counts as another site.
         is_from_elsewhere = request.headers.get("Sec-Fetch-Site") in ("same-site", "cross-site") and request.path != "/"
         if host not in (f"127.0.0.1:{port()}", f"localhost:{port()}") or is_foreign or is_from_elsewhere:
             abort(403, "This request is not from the workbench's own page.")

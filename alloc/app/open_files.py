@@ -21,15 +21,24 @@ ANSWER_KEY_COLUMNS = {
     "Adjustments": ("offer", "column"),
     "Constraints": ("rule", "subject", "other"),
 }
-"""A later answer replaces one with the same cells in these columns."""
+"""The columns that identify an answer, by sheet. A later answer replaces one with the same cells in those columns."""
 NAME_OF_ANSWERS = re.compile(r"(?i)(.*\.)?answers\.xlsx")
 NOT_IN_A_NAME = re.compile(r'[\x00-\x1f<>:"|?*]')
 WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 
 
 class OpenFiles:
+    """The study and the bids that are open in the workbench, with the user's answers about them.
+
+    The answers are rows of Headings, Adjustments and Constraints, kept in a workbook of their own. `is_on_disk` says
+    that the study is the user's own file, and not an upload or an example.
+    """
+
     def __init__(self, folder: Path, study: Path | None, bids: list[Path], encoding: str | None) -> None:
-        """`folder` is temporary. The answers on a study from disk are kept beside it, and taken up again."""
+        """Open the given files, with `folder` as the temporary place for uploads and downloads.
+
+        The answers on a study from disk are kept beside that study, and any that are there already are read.
+        """
         self.folder, self.study, self.bids, self.encoding = folder, study, bids, encoding
         self.is_on_disk = study is not None
         self.answers_file = answers_beside(study) if study else folder / "answers.xlsx"
@@ -38,10 +47,14 @@ class OpenFiles:
 
     @property
     def paths(self) -> list[Path]:
+        """Return the paths of the study and the bids, or an empty list if no study is open."""
         return [self.study, *self.bids] if self.study else []
 
     def stamp(self) -> list[tuple[Path, int, int]]:
-        """It changes when a file is saved, added or removed. Excel's own working files are left out."""
+        """Return the path, time of last change and size of each open file, so that a save can be noticed.
+
+        Hidden files and Excel's working files in a folder are left out.
+        """
         stamps = []
         for path in (*self.paths, self.answers_file):
             with suppress(OSError):
@@ -50,12 +63,12 @@ class OpenFiles:
         return stamps
 
     def count_own_offers(self, study: Study) -> int:
-        """How many stand in the study's own Catalog, and not in a bid."""
+        """Return how many of the offers come from the study's own Catalog, and not from a bid."""
         files = {Path(file).name for file in study.files if self.study in (Path(file), Path(file).parent)}
         return sum(offer.origin.file in files for offer in study.offers)
 
     def clear(self) -> None:
-        """Nothing on the user's disk is removed."""
+        """Forget the study, the bids and the answers. Nothing on the user's disk is removed."""
         self.study, self.bids, self.is_on_disk = None, [], False
         self.answers_file, self.answers = self.new_path("answers.xlsx"), no_answers()
 
@@ -66,14 +79,14 @@ class OpenFiles:
         self.study = alloc.init(self.new_path("study.xlsx"))
 
     def upload_study(self, name: str, content: IO[bytes]) -> None:
-        """The answers go with the bids, so they stay."""
+        """Replace the study with an uploaded one. The bids stay, and so do the answers, which are about the bids."""
         self.study = self._store_upload(name, content)
         if self.is_on_disk:
             self.is_on_disk, self.answers_file = False, self.new_path("answers.xlsx")
             self._save_answers(self.answers)
 
     def upload_bid(self, name: str, content: IO[bytes]) -> None:
-        """It takes the place of any bid of the same name."""
+        """Add an uploaded bid, in place of any bid with the same file name."""
         if len(self.bids) >= MOST_BIDS:
             raise InputError(f"There are {MOST_BIDS} bids already. Remove some, or put them in one zip file.")
         path = self._store_upload(name, content)
@@ -84,39 +97,46 @@ class OpenFiles:
         self.bids = list(dict.fromkeys([*bids, path]))
 
     def upload_answers(self, name: str, content: IO[bytes]) -> None:
-        """From a record. They are added to those given so far, and replace any on the same point."""
+        """Add the answers in an uploaded workbook, such as the one in record.zip, to those given so far.
+
+        An uploaded answer replaces an earlier one on the same point.
+        """
         for sheet, rows in read_answers(self._store_upload(name, content)).items():
             self.answer(sheet, *rows)
 
     def answer(self, sheet: str, *rows: dict[str, str]) -> None:
+        """Add rows to one sheet of the answers, in place of any earlier rows on the same points, and save them."""
         by_point = {tuple(map(row.get, ANSWER_KEY_COLUMNS[sheet])): row for row in (*self.answers[sheet], *rows)}
         self._save_answers(self.answers | {sheet: list(by_point.values())})
 
     def take_back(self, sheet: str, is_chosen: Callable[[object], bool]) -> None:
+        """Remove the rows for which `is_chosen` is true from one sheet of the answers, and save the rest."""
         self._save_answers(self.answers | {sheet: [row for row in self.answers[sheet] if not is_chosen(row)]})
 
     def read_answers_again(self) -> None:
-        """They may have been edited in Excel."""
+        """Read the answers from their file again, since the user may have edited that file in Excel."""
         self.answers = read_answers(self.answers_file)
 
     def new_path(self, name: str) -> Path:
-        """In a temporary folder of its own."""
+        """Return a path for a file called `name`, in a new temporary folder of its own."""
         self._folders += 1
         folder = self.folder / str(self._folders)
         folder.mkdir()
         return folder / name
 
     def _save_answers(self, answers: Answers) -> None:
-        read_answers(self.answers_file)  # it refuses a file that now holds something else too
+        """Write the answers to their file, or raise InputError if they could not be read back."""
+        read_answers(self.answers_file)  # raises InputError if the file has gained a sheet that saving would lose
         write_answers(trial := self.folder / "trial.xlsx", answers)
         try:
             read_answers(trial)
-        except InputError as error:  # such as #REF!. Once saved, it could not even be taken back
+        except InputError as error:  # an answer such as #REF!, once saved, could not even be taken back
             raise InputError(f"That answer cannot be kept: {error.problems[0].message}") from None
         write_answers(self.answers_file, answers)
         self.answers = answers
 
     def _store_upload(self, name: str, content: IO[bytes]) -> Path:
+        """Save an upload as a temporary file, and return its path."""
         path = self.new_path(_safe_name(name))
         with path.open("wb") as stream:
             shutil.copyfileobj(content, stream)
@@ -128,7 +148,10 @@ def _has_same_name(one: Path, other: Path) -> bool:
 
 
 def _safe_name(name: str) -> str:
-    """The last part of an upload's name is kept, because it names the supplier."""
+    """Return a file name for an upload that is safe on any system, or raise InputError if its type cannot be read.
+
+    As much as possible of the uploaded name is kept, without its folders, because a bid's file name names the supplier.
+    """
     last = PureWindowsPath(NOT_IN_A_NAME.sub(" ", name).replace("/", "\\").rpartition("\\")[2])
     stem = last.stem.strip(" .~$").encode("utf-8", "replace")[:LONGEST_NAME_BYTES].decode("utf-8", "ignore")
     ending = last.suffix.lower()

@@ -14,11 +14,12 @@ from alloc.app.guards import PICTURE_POLICY, guard
 from alloc.study.problems import InputError
 
 MOST_REQUEST_BYTES = MAX_FILE_BYTES + 100_000
-"""One file, and the form round it."""
+"""The size limit of a request: the largest file allowed, with room for the form that carries it."""
 
 
 def create_app(worker: BackgroundWorker, token: str) -> Flask:
-    mimetypes.add_type("text/javascript", ".js")  # the registry of Windows may call it plain text
+    """Return the workbench's Flask application, which answers only requests that carry `token`."""
+    mimetypes.add_type("text/javascript", ".js")  # the Windows registry may map .js to plain text
     app = Flask("alloc.app")
     app.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
     guard(app, token)
@@ -33,12 +34,13 @@ def create_app(worker: BackgroundWorker, token: str) -> Flask:
 
     @app.get("/state")
     def state() -> Response:
-        """`seen` is the revision that the page shows already."""
+        """Return the progress, and the page's regions unless the query's `seen` is already the latest revision."""
         worker.check_for_saved_files()
         return jsonify(views.page_update(worker, request.args.get("seen", type=int)))
 
     @app.post("/do/<name>")
     def act(name: str) -> Response:
+        """Run the named action, and return the progress and the page's regions."""
         action = ACTIONS.get(name) or abort(404)
         with worker.lock:
             action(worker)

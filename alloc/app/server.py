@@ -1,4 +1,4 @@
-"""Serves the workbench on this machine alone."""
+"""The web server for the workbench, which listens only on the user's own machine."""
 
 import logging
 import os
@@ -22,7 +22,10 @@ LOOPBACK = "127.0.0.1"
 def serve(
     study: Path | None, bids: list[Path], encoding: str | None, port: int, on_ready: Callable[[str], None]
 ) -> None:
-    """Until Ctrl-C. `on_ready` is given the address. A port of 0 is any that is free."""
+    """Serve the workbench until Ctrl-C is pressed.
+
+    `on_ready` is called with the address to open, token included. A `port` of 0 means any free port.
+    """
     if missing := [path for path in (study, *bids) if path and not path.exists()]:
         raise InputError(f"There is no such file or folder: {missing[0]}")
     study, bids = study and _absolute(study), [_absolute(bid) for bid in bids]
@@ -39,11 +42,12 @@ def serve(
 
 
 def _absolute(path: Path) -> Path:
-    """The page and the record need a name for the folders . and .. too."""
+    """Return the absolute form of a path, so that the folders . and .. have a name for the page and record.zip."""
     return Path(os.path.abspath(path))
 
 
 def _listening_server(app: Flask, port: int) -> Any:
+    """Return a waitress server bound to the port, or raise InputError if the port cannot be used."""
     try:
         return create_server(app, host=LOOPBACK, port=port, max_request_body_size=MOST_REQUEST_BYTES)
     except OSError as error:

@@ -19,11 +19,16 @@ from alloc.study.types import Study
 
 EXACT_FRONT_UP_TO_OFFERS = 150
 THINNED = {"tolerance": 0.005, "cost_tolerance": 0.001}
+"""The tolerances to which the front is thinned for a study of more than EXACT_FRONT_UP_TO_OFFERS offers."""
 REFUSALS = (InputError, InfeasibleError, SolverError)
 
 
 class Award(NamedTuple):
-    """The answer for one scenario: a plan, or why there is none. `study` has the scenario in it."""
+    """The result of solving one scenario: a plan, or the reason why there is none.
+
+    `study` has the scenario applied, unless the scenario was refused. With no plan, `refusal` is the message for the
+    user, and `conflict` has any limits that cannot hold together.
+    """
 
     scenario: Scenario
     study: Study
@@ -33,6 +38,8 @@ class Award(NamedTuple):
 
 
 class Pin(NamedTuple):
+    """A plan that the user has kept for comparison, with the scenario and the study that gave it."""
+
     name: str
     scenario: Scenario
     study: Study
@@ -41,30 +48,37 @@ class Pin(NamedTuple):
 
 @dataclass(frozen=True)
 class State:
-    """It is replaced whole, so a page is always drawn from one moment."""
+    """Everything that the workbench has read and worked out.
+
+    A state is replaced whole and never changed, so a page is always drawn from one moment.
+    """
 
     study: Study | None = None
     notices: list[Notice] = field(default_factory=list)
     scenario: Scenario = field(default_factory=Scenario)
     award: Award | None = None
     earlier: Plan | None = None
-    """The plan before the award's."""
+    """The last plan before the current award, against which the page shows what changed."""
     front: Front | None = None
     report: Report | None = None
     pins: tuple[Pin, ...] = ()
     fault: str = ""
+    """The message about work that failed, or an empty string if none did."""
     pictures: int = 0
-    """It rises with each award, so that the browser asks for the front's picture again."""
+    """A counter that rises with each award, so that the browser asks for the front's picture again."""
 
     @property
     def plan(self) -> Plan | None:
         return self.award.plan if self.award else None
 
     def with_award(self, award: Award | None) -> "Changes":
+        """Return the changes that replace the current award with `award`, or that remove it if `award` is None."""
         return {"award": award, "earlier": self.plan or self.earlier, "pictures": self.pictures + 1}
 
 
 class Files(NamedTuple):
+    """The input files for one reading of the study. `answers` is None if no answers have been saved."""
+
     study: Path
     bids: list[Path]
     answers: Path | None
@@ -72,11 +86,12 @@ class Files(NamedTuple):
 
 
 Changes = dict[str, Any]
-"""New values for some fields of the State."""
+"""New values for some fields of the State, by the field's name."""
 Step = Callable[[State, Progress], Changes]
 
 
 def read(files: Files, state: State, progress: Progress) -> Changes:
+    """Read the study and its bids, and return the study with its notices, or only the notices if it is refused."""
     progress("Reading the files", 0, None)
     cells = Cells(*files)
     try:
@@ -93,10 +108,12 @@ def read(files: Files, state: State, progress: Progress) -> Changes:
 
 
 def without_study(state: State, notices: list[Notice]) -> Changes:
+    """Return the changes for files that could not be read: no study, no award, and the given notices."""
     return {"study": None, "notices": notices} | state.with_award(None)
 
 
 def solve(state: State, progress: Progress) -> Changes:
+    """Solve the study under the current scenario, and return the new award, which may be a refusal."""
     if not state.study or not state.study.offers:
         return {}
     scenario, study = state.scenario, state.study
@@ -109,7 +126,8 @@ def solve(state: State, progress: Progress) -> Changes:
 
 
 def front(state: State, progress: Progress) -> Changes:
-    if not state.award or not (state.award.plan or state.award.conflict):  # the scenario itself may be refused
+    """Work out the efficient plans for the award's study, and return that front, or the reason why there is none."""
+    if not state.award or not (state.award.plan or state.award.conflict):  # a refused scenario has no front
         return {}
     study = state.award.study
     thinning: Any = THINNED if len(study.offers) > EXACT_FRONT_UP_TO_OFFERS else {}
@@ -120,7 +138,10 @@ def front(state: State, progress: Progress) -> Changes:
 
 
 def report(folder: Path, state: State, progress: Progress) -> Changes:
-    """The paper finds its plan anew, so that takes the place of an award whose search was stopped."""
+    """Write the report for the current award in `folder`, and return it, or the reason why it was not written.
+
+    The report solves the study again, so its plan replaces an award that was not proved optimal.
+    """
     if not state.award or not state.award.plan:
         return {}
     scenario, study, *_ = state.award

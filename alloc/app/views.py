@@ -20,7 +20,7 @@ from alloc.study.settings import Settings
 from alloc.study.types import Query
 
 REGIONS = ("files", "checks", "controls", "award", "front", "scenarios", "papers")
-"""Each is an element of app.html, and a template of its own."""
+"""The names of the page's regions. Each is the id of an element in app.html, and has a template of the same name."""
 
 
 @cache
@@ -37,7 +37,10 @@ def template(name: str) -> Template:
 
 
 def page_update(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
-    """What app.js needs. A page that has seen this revision gets only the progress."""
+    """Return what the page's script shows: the progress of the work, and the HTML of each region.
+
+    If `seen`, the revision that the page has, is the latest, no region is drawn.
+    """
     with worker.lock:
         work, progress, state = worker.work_left, worker.progress, worker.state
         task, done, total = progress.latest if progress else ("Waiting", 0, None)
@@ -65,7 +68,10 @@ def page_update(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
 
 
 def _by_urgency(state: State) -> list[Notice]:
-    """Each query with whether it changes the award, and those that do before the others."""
+    """Return the notices with the most urgent kind first, and within a kind the queries that change the award first.
+
+    Each query is replaced by the plan's copy of it, which says whether it changes the award.
+    """
     plan_queries = state.plan.queries if state.plan else ()
     weighed = {_unweighed(query): query for query in plan_queries}
     notices = [
@@ -80,4 +86,5 @@ def _by_urgency(state: State) -> list[Notice]:
 
 
 def _unweighed(query: Query) -> Query:
+    """Return the query without its findings on whether it changes the award, as it was when the study was read."""
     return replace(query, changes_award=None, changes_award_together=None)

@@ -1,4 +1,4 @@
-// Hands the user's forms and files to the server.
+// Sends the user's forms and files to the server. A field has data-typed while it holds text that is not yet sent.
 import { download, upload } from "./files.js";
 import { ask } from "./server.js";
 
@@ -27,7 +27,7 @@ document.addEventListener("change", (event) => {
   event.target.value = "";
 });
 
-// A file that is dropped beside the zones is a bid, once there is a study.
+// Returns the drop zone for a drag event. A file dropped outside every zone is a bid, or the study if none is open.
 function zoneOf(event) {
   return event.target.closest?.(".drop") ?? document.querySelector(".drop[data-kind=bid]") ?? document.querySelector(".drop");
 }

@@ -3,9 +3,10 @@ import { $, ask, CLOSED, say } from "./server.js";
 const WATCH_MS = 1000, SAVE_MS = 60_000, MOST_BYTES = Number(document.body.dataset.mostBytes);
 const watched = new Map();
 
-// There is one study, and one bid of each name.
+// Returns a file's key in `watched`. There is one key for the study, and one for each bid's name.
 const slot = (kind, name) => (kind === "study" ? kind : `bid ${name.toLowerCase()}`);
 
+// Uploads one file. Returns the reason why it failed, or "" if it did not.
 async function send(kind, file) {
   if (file.size > MOST_BYTES) return `${file.name} is larger than the limit of ${Math.round(MOST_BYTES / 1e6)} MB.`;
   const body = new FormData();
@@ -18,6 +19,7 @@ async function send(kind, file) {
   return ask("/do/upload", body);
 }
 
+// Uploads the files in turn, shows any failures, and watches each file that has a handle for later saves.
 export async function upload(kind, files, handles = []) {
   if (kind === "study" && files.length > 1) return say("Drop one study first, and then the bids.");
   const faults = [];
@@ -31,7 +33,8 @@ export async function upload(kind, files, handles = []) {
   say(faults.join("\n"));
 }
 
-// The browser would show a refusal in place of the page, or save it as the file.
+// Fetches a link's file and saves it, or shows the server's refusal.
+// With a plain link, the browser would show a refusal in place of the page, or save the refusal as the file.
 export async function download(link) {
   try {
     const response = await fetch(link.href);
@@ -45,17 +48,18 @@ export async function download(link) {
   }
 }
 
-// A file that has left the page must not come back.
+// Stops watching the files that the user has removed from the page, so that a later save does not upload them again.
 function forgetRemoved() {
   const bids = [...document.querySelectorAll("[data-bid]")].map((each) => slot("bid", each.dataset.bid));
   const present = document.querySelector(".welcome") ? [] : ["study", ...bids];
   for (const key of watched.keys()) if (!present.includes(key)) watched.delete(key);
 }
 
+// Uploads again each watched file that has been saved since it was sent, and repeats every WATCH_MS.
 async function watch() {
   forgetRemoved();
   for (const each of watched.values()) {
-    const file = await each.handle.getFile().catch(() => null);  // there is none while Excel replaces it
+    const file = await each.handle.getFile().catch(() => null);  // the file is missing while Excel replaces it
     if (file && file.lastModified !== each.saved && !await send(each.kind, file)) each.saved = file.lastModified;
   }
   const names = [...watched.values()].map((each) => each.handle.name);

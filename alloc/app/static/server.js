@@ -1,22 +1,24 @@
-// Asks the server, and puts in place the parts of the page that it draws. The server holds all state.
+// Sends requests to the server, and puts the regions that the server draws into the page. The server holds all state.
 export const $ = (id) => document.getElementById(id);
 const BUSY_MS = 100, IDLE_MS = 1000;
 export const CLOSED = "railalloc has been closed. Start it again, and open the new address that it prints.";
 const drawn = new Map();
 let timer, revision, asked = 0, answered = 0;
 
+// Shows a message in the error bar, or hides the bar if the message is empty.
 export function say(message) {
   $("error").textContent = message;
   $("error").hidden = !message;
 }
 
-// Its form's purpose and its own name. Its id will not do: that changes as the notices above it are settled.
+// Returns a key that finds a field again after a redraw: its form's action and hidden values, and the field's name.
+// The field's id will not do, because ids change as the notices above the field are settled.
 function identity(field) {
   const subject = [...field.form.querySelectorAll("[type=hidden]")].map((each) => each.value);
   return JSON.stringify([field.form.getAttribute("action"), ...subject, field.name]);
 }
 
-// What the user is in the middle of outlives a redrawing: the focus, open details, and text that is not yet sent.
+// Replaces a region's HTML, and keeps the focus, the open details and any text that is typed but not yet sent.
 function redraw(region, html) {
   const focused = region.contains(document.activeElement) ? document.activeElement : null;
   const open = [...region.querySelectorAll("details[open]")].map((each) => each.id);
@@ -35,6 +37,7 @@ function redraw(region, html) {
   if (same && typeof focused.selectionStart === "number") same.setSelectionRange(focused.selectionStart, focused.selectionEnd);
 }
 
+// Shows an answer from the server: the regions that have changed, and the progress of the work.
 function show(answer) {
   revision = answer.revision;
   for (const [name, html] of Object.entries(answer.regions)) {
@@ -47,7 +50,8 @@ function show(answer) {
   else $("share").value = answer.share;
 }
 
-// Sends the body to an action; with none, asks for news. Returns the server's refusal, or "" if there was none.
+// Posts `body` to an action, or with no body asks for the latest state. Shows the answer, and schedules the next poll.
+// Returns the server's refusal, or "" if there was none.
 export async function ask(address = `/state?seen=${revision ?? ""}`, body = undefined) {
   const number = ++asked;
   let answer;
