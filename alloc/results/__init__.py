@@ -1,1 +1,1 @@
-"""What the commands return. Field names are the JSON keys."""
+"""The types that the commands return. Their field names are the JSON keys."""

@@ -1,4 +1,4 @@
-"""Before and after the award: targets, a demonstration test, and promises tracked."""
+"""Results for a contract: reliability targets, a demonstration test, and promises tracked against a failure log."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -12,9 +12,11 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Target:
-    """For a component, the first three figures are what an offer would state. For a group they are of its own quantity.
+    """The reliability target for one element of the structure.
 
-    `max_failure_rate` is the same target as Structure takes it, with the element's quantity and copies.
+    For a component, `failure_rate`, `mtbf_hours` and `mdbf_km` are what an offer would state. For a group, they cover
+    the group's whole quantity. `max_failure_rate` is the same target as the Structure sheet takes it, counting the
+    element's quantity and copies. `cost` is None for a group, or if the study has no costs.
     """
 
     element: str
@@ -28,7 +30,7 @@ class Target:
 
 @dataclass(frozen=True)
 class MethodCost:
-    """`saving` is what the least-cost targets save against this method's."""
+    """The cost of one method's targets. `saving` is how much less the least-cost targets would cost."""
 
     method: str
     cost: float
@@ -37,7 +39,11 @@ class MethodCost:
 
 @dataclass(frozen=True)
 class Apportionment(Tabular):
-    """`limit` is the tightest, which the targets just meet. The figures after it are the system's."""
+    """The system's reliability limits split into a target for each element.
+
+    `limit` names the tightest limit, which the targets just meet. `mtbf_hours`, `mdbf_km`, `availability`,
+    `service_reliability` and `cost` are the whole system's at the targets, or None where the study cannot give them.
+    """
 
     method: str
     targets: tuple[Target, ...]
@@ -52,12 +58,17 @@ class Apportionment(Tabular):
     rate_unit: str = "per_hour"
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each element's target."""
         return frame(self.targets)
 
 
 @dataclass(frozen=True)
 class Boundary:
-    """With so many failures: accept once the exposure reaches `accept_from`; reject if it is `reject_until` or less."""
+    """The exposures at which a demonstration test ends, for one count of `failures`.
+
+    Accept once the exposure reaches `accept_from`, and reject if it is `reject_until` or less. None means that this
+    count of failures cannot give that verdict.
+    """
 
     failures: int
     accept_from: float | None
@@ -66,7 +77,10 @@ class Boundary:
 
 @dataclass(frozen=True)
 class Characteristic:
-    """If the true mean between failures is `true_mean`: the chance of acceptance, and the exposure to expect."""
+    """One point of a demonstration test's operating characteristic.
+
+    It has the chance of acceptance and the exposure to expect, if the true mean between failures is `true_mean`.
+    """
 
     true_mean: float
     accept_probability: float
@@ -75,7 +89,11 @@ class Characteristic:
 
 @dataclass(frozen=True)
 class Demonstration(Tabular):
-    """Exposures are in the `unit`, hours or km, of all the units together. The duration is the longest possible."""
+    """The plan of a test that demonstrates a mean between failures, with a verdict if results so far were given.
+
+    Means and exposures are in `unit`, which is hours or km, and an exposure counts all the units on test together.
+    `duration_hours`, `duration_km` and `days` are the longest that the test can run.
+    """
 
     sequential: bool
     unit: str
@@ -87,7 +105,7 @@ class Demonstration(Tabular):
     producer_risk: float | None
     consumer_risk: float
     expected_exposure: float | None
-    """At the design's mean."""
+    """The exposure to expect if the true mean is `design_mean`, or None if there is no design mean."""
     days: float | None
     expected_days: float | None
     boundaries: tuple[Boundary, ...]
@@ -95,18 +113,21 @@ class Demonstration(Tabular):
     failures: int | None = None
     exposure: float | None = None
     verdict: str | None = None
-    """accept, reject or continue."""
+    """The verdict on the `failures` and `exposure` so far: accept, reject or continue. None if they were not given."""
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each boundary."""
         return frame(self.boundaries)
 
 
 @dataclass(frozen=True)
 class Tracked:
-    """`failures` are the chargeable ones. `verdict` is met, missed or undecided.
+    """One component's logged failures against the number that its offer promised.
 
-    Each bound on the MTBF of one unit holds with the stated confidence on its own. A high bound of None has no end.
+    `failures` counts those chargeable to the supplier, and `other_failures` the rest. `verdict` is met, missed or
+    undecided. `mtbf_low` and `mtbf_high` bound the MTBF of one unit, and each holds with the stated confidence on its
+    own. An `mtbf_high` of None means that there is no upper bound.
     """
 
     component: str
@@ -124,12 +145,15 @@ class Tracked:
     mtbf_low: float
     mtbf_high: float | None
     is_mixed: bool = False
-    """Whether its copies are of several offers."""
+    """Whether the component's copies are bought from several offers."""
 
 
 @dataclass(frozen=True)
 class SupplierRecord:
-    """The verdict is on all its components together. Its damages are the sum of theirs."""
+    """One supplier's chargeable failures against the number that its offers promised.
+
+    The verdict is on all the supplier's components together, and the damages are the sum of the components' damages.
+    """
 
     supplier: str | None
     failures: int
@@ -140,6 +164,8 @@ class SupplierRecord:
 
 @dataclass(frozen=True)
 class Month:
+    """The chargeable failures in one month, written YYYY-MM, and the number that the offers promised for that month."""
+
     month: str
     failures: int
     expected_failures: float
@@ -147,15 +173,18 @@ class Month:
 
 @dataclass(frozen=True)
 class Tracking(Tabular):
+    """A failure log of so many operating `hours` set against a plan's promises, by component, supplier and month."""
+
     hours: float
     confidence: float
     components: tuple[Tracked, ...]
     suppliers: tuple[SupplierRecord, ...]
     months: tuple[Month, ...]
     trend: str | None
-    """rising, falling or steady, by Laplace's test; None with too few dated failures."""
+    """The trend in failures by Laplace's test: rising, falling or steady. None if the dates are too few to tell."""
     warnings: tuple[str, ...] = ()
     readings: tuple[Reading, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each component."""
         return frame(self.components)

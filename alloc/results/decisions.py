@@ -1,4 +1,4 @@
-"""The reasons for a plan, its risk, its effect on passengers, and the whole that a report shows."""
+"""The reasons for a plan, its risk and its effect on passengers, and everything that a report shows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Range(NamedTuple):
-    """Where a figure is proved to lie. An end of None means that there may be no such figure at all."""
+    """The interval in which a figure is proved to lie. An end of None means that there may be no such figure at all."""
 
     low: float | None
     high: float | None
@@ -23,10 +23,14 @@ class Range(NamedTuple):
 
 @dataclass(frozen=True)
 class OfferReason:
-    """Prices are per item and rates as in the Catalog. `worse_by` and `margin` are in the model's objective.
+    """Why one offer wins or loses, and the price or failure rate at which that would change.
 
-    For a loser, `best_plan` is the best that contains it; for a winner, the best that does without it.
-    `price_to_win` and `price_to_lose` are life-cycle costs; `capital_to_win` and `capital_to_lose` are quoted prices.
+    Prices are per item, and rates are as in the Catalog. `price_to_win` and `price_to_lose` are life-cycle costs;
+    `capital_to_win` and `capital_to_lose` are quoted prices.
+
+    For a loser, `best_plan` is the best plan that contains the offer, and is `worse_by` behind the optimum. For a
+    winner, it is the best plan without the offer, and is `margin` behind. Both are in the model's objective.
+
     A figure named in `unproved` is only the best found, or None if none was; its Range says where the true one lies.
     """
 
@@ -50,9 +54,11 @@ class OfferReason:
 
 @dataclass(frozen=True)
 class LotReason:
-    """A bidder's standing in a lot. `capital_cost` and `lcc` are of the whole lot, as it wins or comes nearest.
+    """Why one bidder wins or loses a lot, and the price at which that would change.
 
-    The figures to win and to lose follow from one discount or rise on the first purchase. Otherwise as OfferReason.
+    `capital_cost` and `lcc` are of the whole lot, for the bidder's offers that win or come nearest to winning. The
+    figures to win and to lose follow from one discount or rise on the first purchase. `runner_up` is the winner's
+    closest rival. `worse_by`, `margin`, `best_plan` and `unproved` mean what they do in OfferReason.
     """
 
     lot: str
@@ -73,7 +79,10 @@ class LotReason:
 
 @dataclass(frozen=True)
 class OtherPlan:
-    """`changes` are its choices that differ from the plan explained."""
+    """A plan compared with the one that is explained or assessed.
+
+    `extra_lcc` and `extra_delay_hours` are how much more it has, and `changes` are its choices that differ.
+    """
 
     lcc: float
     delay_hours: float
@@ -85,9 +94,10 @@ class OtherPlan:
 
 @dataclass(frozen=True)
 class LimitReason(LimitCheck):
-    """A limit binds if the optimum is better without it, by `cost` in the model's first objective.
+    """One limit of the model, and whether it binds, which means that the optimum would be better without it.
 
-    Without a proof, `unproved` has the range of `cost`, and `binding` is None unless a better plan was found.
+    `cost` is how much better, in the model's first objective. Without a proof, `unproved` has the range of `cost`, and
+    `binding` is None unless a better plan was found.
     """
 
     binding: bool | None
@@ -97,6 +107,11 @@ class LimitReason(LimitCheck):
 
 @dataclass(frozen=True)
 class Importance:
+    """One component's part of the plan's yearly delay, and its Birnbaum importance.
+
+    `birnbaum` is the chance that the system works if, and only if, the component does. It is None under the lai rules.
+    """
+
     component: str
     delay_hours: float
     delay_share: float
@@ -105,7 +120,10 @@ class Importance:
 
 @dataclass(frozen=True)
 class CutSet:
-    """The `element` fails when all these `members` are down, which has this `probability` at any time."""
+    """A smallest set of `members` that fail the `element` when all are down.
+
+    `probability` is the chance that they are all down at any one time.
+    """
 
     element: str
     members: tuple[str, ...]
@@ -114,7 +132,11 @@ class CutSet:
 
 @dataclass(frozen=True)
 class Explanation(Tabular):
-    """`stopped` says that a time limit or Ctrl-C left some figures unproved."""
+    """The reasons for a model's optimum: by offer, by lot, by limit and by component.
+
+    `next_step` is the cheapest plan, whatever the budget, with less delay; or, if the budget binds, with a better
+    objective. It is None if none was found. `stopped` says that a time limit or Ctrl-C left some figures unproved.
+    """
 
     model: str
     objective: str
@@ -129,13 +151,16 @@ class Explanation(Tabular):
     cut_sets: tuple[CutSet, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
-        """One row per offer."""
+        """Return a table with one row for each offer."""
         return frame(self.offers, without=["best_plan"])
 
 
 @dataclass(frozen=True)
 class Spread:
-    """`low` and `high` hold the central share of the samples that the confidence names."""
+    """The distribution of one figure over the samples.
+
+    The interval from `low` to `high` holds the central share of the samples that the confidence names, such as 90%.
+    """
 
     mean: float
     low: float
@@ -145,6 +170,11 @@ class Spread:
 
 @dataclass(frozen=True)
 class WinShare:
+    """How often one offer is in the optimum, as a share of the samples that have a plan.
+
+    `selected` says whether the offer is in the plan that is assessed. `win_share` is None if no sample was solved.
+    """
+
     component: str
     alternative: str
     selected: bool
@@ -153,7 +183,11 @@ class WinShare:
 
 @dataclass(frozen=True)
 class SafePlan(OtherPlan):
-    """`floor_probability` is measured on samples that played no part in choosing the plan."""
+    """The cheapest plan found that meets the service floor with the stated confidence.
+
+    `floor_probability` is its chance of meeting the floor, measured on `fresh_samples` samples that played no part in
+    choosing the plan.
+    """
 
     floor_probability: float
     fresh_samples: int
@@ -165,11 +199,14 @@ class SafePlan(OtherPlan):
 
 @dataclass(frozen=True)
 class Risk(Tabular):
-    """`expected_regret` is in the model's objective, over the samples in which the plan meets the model's limits.
+    """How a plan fares when the failure rates are uncertain, found by sampling the rates.
 
-    The plan's own spreads and chances are of all the `samples`. The figures that need the model solved again are of
-    the first `samples_solved`, which are fewer only if the work was `stopped`; None if there are none.
-    `samples_unproved` of those have a plan that is not proved best, but is within `gap` of it.
+    `expected_regret` is how much better each sample's optimum is than the plan, in the model's objective, averaged over
+    the samples in which the plan meets the model's limits.
+
+    The plan's own spreads and chances are over all the `samples`. The figures that need the model solved again are over
+    the first `samples_solved`, which are fewer only if the work was `stopped`, and are None if no sample was solved. In
+    `samples_unproved` of the solved samples, the plan found is not proved best, but is within `gap` of the best.
     """
 
     model: str
@@ -196,16 +233,18 @@ class Risk(Tabular):
     _delays: tuple[float, ...] = field(default=(), repr=False)
 
     def sampled_delays(self) -> tuple[float, ...]:
-        """The plan's delay in the first few thousand samples."""
+        """Return the plan's yearly delay in each of the first few thousand samples."""
         return self._delays
 
     def to_frame(self) -> "pandas.DataFrame":
-        """How often each offer wins."""
+        """Return a table of how often each offer wins."""
         return frame(self.offers)
 
 
 @dataclass(frozen=True)
 class ModeShare:
+    """One failure mode's part of the delay to an average trip, as figures and as shares of the plan's totals."""
+
     component: str
     mode: str
     failures_per_year: float
@@ -220,7 +259,11 @@ class ModeShare:
 
 @dataclass(frozen=True)
 class Allowance:
-    """The most full stops an hour that each limit allows, and the least MTBF that meets them all."""
+    """The most full stops of the line an hour that the passenger limits allow, for one mean restore time.
+
+    Each `by_` field is what one limit allows, or None if that limit is not set. `failures_per_hour` is the least of
+    them, and `min_mtbf_hours` is the least MTBF that meets all the limits.
+    """
 
     restore_minutes: float
     by_delay_probability: float | None
@@ -232,6 +275,8 @@ class Allowance:
 
 @dataclass(frozen=True)
 class LinkLoad:
+    """The passengers carried on one link of the line in one period, and the share of capacity that they fill."""
+
     period: str
     link: str
     passengers_per_hour: float
@@ -240,7 +285,10 @@ class LinkLoad:
 
 @dataclass(frozen=True)
 class Assessment(Tabular):
-    """Leis's measures per average trip. With no limit given, `compliant` is None."""
+    """A plan's effect on passengers, by Leis's measures of delay to an average trip.
+
+    `compliant` says whether the plan meets the passenger limits, and is None if no such limit is set.
+    """
 
     delay_probability: float
     expected_delay_minutes: float
@@ -259,13 +307,16 @@ class Assessment(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
-        """One row per failure mode."""
+        """Return a table with one row for each failure mode."""
         return frame(self.modes)
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The points of a front that a report holds. Each left out has a cheaper one within `tolerance` of its delay."""
+    """The points of a front that a report holds, as indices into the front, with the choices of each.
+
+    For each point that is left out, a cheaper one is held whose delay is at most 1 + `tolerance` times as much.
+    """
 
     points: list[int]
     selections: list[list[Choice]]
@@ -274,7 +325,11 @@ class Sample:
 
 @dataclass(frozen=True)
 class ReportData:
-    """Text in place of a result says why there is none."""
+    """Everything that a report shows. Text in place of a result says why there is none.
+
+    `models` and `time_sweeps` are by the model's name, and `floor_plans` has the cheapest plan at each of a few service
+    floors. `scoring` is None if the study has no price_weight.
+    """
 
     study: Study
     plan: Plan
@@ -293,7 +348,7 @@ class ReportData:
 
 
 class Report(tuple[Path, Path]):
-    """The paths of the page and the workbook, as a pair and by name, with the plan that they recommend."""
+    """The paths of a report's page and workbook, as a pair and by name, with the plan that the report recommends."""
 
     _plan: Plan
     _stopped: bool

@@ -1,4 +1,4 @@
-"""What the Markov engine's commands return. Frequencies are per day and times in days, as Singh prints them."""
+"""The results of the Markov engine's commands. Frequencies are per day and times in days, as Singh prints them."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Survival:
+    """The chance that a redundant group has not failed after so many `hours`, and the chance that it has."""
+
     hours: float
     reliability: float
     unreliability: float
@@ -18,7 +20,11 @@ class Survival:
 
 @dataclass(frozen=True)
 class Redundancy(Tabular):
-    """A figure too large to hold is None."""
+    """The reliability of a group that needs `required` of its `units` to work, with so many repair `crews`.
+
+    MTBSAF is the mean time between service-affecting failures, which are failures of the whole group. The approximation
+    is Li's eq. 29, and its error is a share of the exact figure. A figure too large for a float is None.
+    """
 
     required: int
     units: int
@@ -29,11 +35,18 @@ class Redundancy(Tabular):
     reliability: tuple[Survival, ...]
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each time at which the reliability is given."""
         return frame(self.reliability)
 
 
 @dataclass(frozen=True)
 class StateMeasures:
+    """The long-run probability of a set of states, and how often the set is entered.
+
+    `cycle_days` is the mean time between entries, and `duration_days` the mean stay. Either is None if it is not
+    finite.
+    """
+
     probability: float
     frequency_per_day: float
     cycle_days: float | None
@@ -42,34 +55,52 @@ class StateMeasures:
 
 @dataclass(frozen=True)
 class AtMost(StateMeasures):
+    """The measures of having so many `vehicles` in service, or fewer."""
+
     vehicles: int
 
 
 @dataclass(frozen=True)
 class Exactly(AtMost):
+    """The measures of having exactly so many `vehicles` in service.
+
+    The `partial_` figures are for that many in service with a partial failure in one of them.
+    """
+
     partial_probability: float
     partial_frequency_per_day: float
 
 
 @dataclass(frozen=True)
 class FleetService(Tabular):
+    """A fleet's measures for each number of vehicles in service.
+
+    `retrieval` has the measures of the line being blocked by a stranded vehicle.
+    """
+
     cumulative: tuple[AtMost, ...]
     exact: tuple[Exactly, ...]
     retrieval: StateMeasures
 
     def to_frame(self) -> "pandas.DataFrame":
-        """That many vehicles in service, or fewer."""
+        """Return a table with one row for each number of vehicles: the measures of having that many or fewer."""
         return frame(self.cumulative)
 
 
 @dataclass(frozen=True)
 class DownState(StateMeasures):
+    """The measures of one subsystem of the line being down."""
+
     subsystem: str
 
 
 @dataclass(frozen=True)
 class LineState(StateMeasures):
-    """So many stations of each type are open, with "more than" or "at most" so many vehicles."""
+    """The measures of one state of the whole line.
+
+    `type_a` and `type_b` count the open stations of each type, and the vehicles in service are "more than" or "at most"
+    the number `vehicles`, as `relation` says.
+    """
 
     type_a: int
     type_b: int
@@ -79,7 +110,10 @@ class LineState(StateMeasures):
 
 @dataclass(frozen=True)
 class PeriodLoss:
-    """The chance that demand is not met."""
+    """The chance that too few vehicles are in service to meet the demand in one period of the day.
+
+    `steady` is the chance in the steady state, and `transient` the chance if the fleet is sound each morning.
+    """
 
     period: str
     hours: float
@@ -90,6 +124,12 @@ class PeriodLoss:
 
 @dataclass(frozen=True)
 class TransitService(Tabular):
+    """The service that a whole line gives, from its fleet, stations and other subsystems together.
+
+    `loce`, the loss-of-capacity expectation, is the share of time in which demand is not met in the steady state.
+    `loce_transient` is that share if the fleet is sound each morning.
+    """
+
     fleet: FleetService
     subsystems: tuple[DownState, ...]
     system: tuple[LineState, ...]
@@ -99,4 +139,5 @@ class TransitService(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each state of the whole line."""
         return frame(self.system)

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class StructureRow:
-    """As in the Structure sheet. A basic event has its `probability`."""
+    """One event of a fault tree, as a row of the Structure sheet. Only a basic event has a `probability`."""
 
     element: str
     parent: str | None
@@ -22,6 +22,8 @@ class StructureRow:
 
 @dataclass(frozen=True)
 class FaultTree(Tabular):
+    """The exact `probability` of a fault tree's `top` event, with the tree as rows of the Structure sheet."""
+
     top: str
     probability: float
     gates: int
@@ -30,4 +32,5 @@ class FaultTree(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each row of the Structure sheet."""
         return frame(self.structure)

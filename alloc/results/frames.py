@@ -11,16 +11,18 @@ NOTEBOOK_ROWS = 60
 
 
 class Tabular(ABC):
+    """A result with a main table, which a notebook shows in its place."""
+
     @abstractmethod
     def to_frame(self) -> "pandas.DataFrame":
-        """The result's main table."""
+        """Return the result's main table."""
 
     def _repr_html_(self) -> str:
         return self.to_frame().to_html(max_rows=NOTEBOOK_ROWS, na_rep="")
 
 
 def frame(rows: Iterable[Any], without: Iterable[str] = ()) -> "pandas.DataFrame":
-    """From dataclasses or mappings."""
+    """Return a pandas table of `rows`, which are dataclasses or mappings, leaving out the columns in `without`."""
     import pandas
 
     table = pandas.DataFrame([row if isinstance(row, Mapping) else vars(row) for row in rows])

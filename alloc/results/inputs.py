@@ -1,4 +1,4 @@
-"""What is found in input: a study checked, an incident log calibrated, and a matrix of trips listed."""
+"""Results about input files: a study checked, an incident log calibrated, and a matrix of trips listed."""
 
 import datetime
 from dataclasses import dataclass
@@ -14,13 +14,18 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class BlockDelay:
+    """Where the delay per failure of one element comes from, in words."""
+
     element: str
     delay_source: str
 
 
 @dataclass(frozen=True)
 class Check(Tabular):
-    """A study that has been read has no `problems`: `read_study` raises InputError with them."""
+    """What was found in checking a study: its size, its warnings and queries, and how it was read.
+
+    `problems` is empty for a study that has been read, because `read_study` raises InputError if there are any.
+    """
 
     ok: bool
     problems: tuple[Problem, ...]
@@ -33,11 +38,16 @@ class Check(Tabular):
     adjustments: tuple[Adjustment, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each note on how the study was read."""
         return frame(reading._asdict() for reading in self.readings)
 
 
 class Incident(NamedTuple):
-    """A row of a log. `minutes` is the delay of all its `number` incidents, or None if that is not known."""
+    """One row of an incident log, which stands for `number` incidents.
+
+    `minutes` is their total delay, or None if that is not known. `is_chargeable` says whether they count against the
+    supplier.
+    """
 
     cause: str
     minutes: float | None
@@ -48,7 +58,11 @@ class Incident(NamedTuple):
 
 @dataclass(frozen=True)
 class Cause:
-    """Named as the study's own columns are. The exposure is in `observed_hours` or in `observed_km`."""
+    """The failure rate and delay of one cause in an incident log, in fields named like the study's own columns.
+
+    `rate_low` and `rate_high` are the rate's confidence interval. The exposure is in `observed_hours` or in
+    `observed_km`, and the other is None.
+    """
 
     component: str
     incidents: int
@@ -68,7 +82,10 @@ class Cause:
 
 @dataclass(frozen=True)
 class Calibration(Tabular):
-    """Rates are `per` hour or km."""
+    """Failure rates and delays by cause, from incident logs.
+
+    `per` is hour or km: the unit of the `exposure`, and what the rates are per.
+    """
 
     incidents: int
     total_minutes: float
@@ -80,6 +97,7 @@ class Calibration(Tabular):
     readings: tuple[Reading, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each cause."""
         return frame(self.causes)
 
 
@@ -92,7 +110,11 @@ class Trips:
 
 @dataclass(frozen=True)
 class Demand(Tabular):
-    """Of the matrix's `total`, those `kept` run between two different stations of the corridor."""
+    """A published matrix or list of trips, turned into rows for the Demand sheet.
+
+    `total` counts all the published trips, and `kept` those between two different stations of the chosen corridor.
+    `rows` says whether the matrix's rows were read as origins or as destinations.
+    """
 
     stations: tuple[str, ...]
     rows: str
@@ -103,4 +125,5 @@ class Demand(Tabular):
     readings: tuple[Reading, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each pair of origin and destination."""
         return frame(self.trips)

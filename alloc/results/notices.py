@@ -1,4 +1,4 @@
-"""A problem, a warning or a query, with the cells that it is about and the answer that it may take."""
+"""The notices that the workbench shows about the input, with the cells concerned and the answer that each may take."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,11 +7,15 @@ from typing import NamedTuple
 from alloc.study.types import Query
 
 PROBLEM, QUESTION, QUERY, WARNING = KINDS = "problem", "question", "query", "warning"
-"""The most urgent first."""
+"""The kinds of notice, with the most urgent first."""
 
 
 class Excerpt(NamedTuple):
-    """`rows` are by their number in the sheet. `marked` is a row's number and a place in `columns`."""
+    """A few cells of a sheet, round the cell that a notice is about.
+
+    `columns` are the columns' letters, and `rows` has the cells' text by the row's number in the sheet. `marked` is the
+    cell to highlight, as its row's number and an index into `columns`.
+    """
 
     columns: list[str]
     rows: dict[int, list[str]]
@@ -19,7 +23,10 @@ class Excerpt(NamedTuple):
 
 
 class OpenHeading(NamedTuple):
-    """A proposed row of Headings. `choices` are what it may mean: each column's name, and that in words."""
+    """A column heading for the user to explain, as a proposed row of the Headings sheet.
+
+    `choices` are the columns that the heading may mean: the label of each, by the column's name.
+    """
 
     file: str
     heading: str
@@ -29,7 +36,7 @@ class OpenHeading(NamedTuple):
 
 
 class OpenFigure(NamedTuple):
-    """The figure that a row of Adjustments would replace."""
+    """A figure of an offer that the user may replace with a row of the Adjustments sheet."""
 
     offer: str
     column: str
@@ -37,6 +44,12 @@ class OpenFigure(NamedTuple):
 
 @dataclass(frozen=True)
 class Notice:
+    """A problem, question, query or warning about the input.
+
+    `where` names its file and cell, and may be empty. If the user can answer the notice, `heading` or `figure` says
+    what the answer is about.
+    """
+
     kind: str
     where: str
     message: str

@@ -1,4 +1,4 @@
-"""A plan in operation: a period's log scored, and years of service simulated."""
+"""Results for a plan in operation: a period's failure log scored, and years of service simulated."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -11,7 +11,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Score:
-    """With no limit on the measure, `allowed` and `met` are None."""
+    """One measure of passenger delay over a period, against what the limits allow.
+
+    With no limit on the measure, `allowed` and `met` are None.
+    """
 
     measure: str
     achieved: float
@@ -21,6 +24,12 @@ class Score:
 
 @dataclass(frozen=True)
 class Penalty:
+    """The effect of one logged failure on passengers.
+
+    `route_delay`, `route_stop` and `station_delay` count the passengers delayed en route, stopped en route and delayed
+    at stations.
+    """
+
     location: str
     effect: str
     restore_minutes: float
@@ -32,7 +41,10 @@ class Penalty:
 
 @dataclass(frozen=True)
 class Monitoring(Tabular):
-    """With no passenger limit there is nothing to judge by, and `compliant` is None."""
+    """A period's failure log scored against the passenger limits.
+
+    `compliant` says whether the period is within them all, and is None if no such limit is set.
+    """
 
     compliant: bool | None
     hours: float
@@ -42,11 +54,14 @@ class Monitoring(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each logged failure."""
         return frame(self.failures)
 
 
 @dataclass(frozen=True)
 class YearlyLoss:
+    """The vehicle-hours lost in a simulated year: the mean with its confidence interval, and three percentiles."""
+
     mean: float
     mean_interval: tuple[float, float]
     p05: float
@@ -56,7 +71,10 @@ class YearlyLoss:
 
 @dataclass(frozen=True)
 class DelayClass:
-    """Failures by the mean delay of a held vehicle."""
+    """The simulated failures that delay each held vehicle by a mean of `from_minutes` to `to_minutes`.
+
+    A `to_minutes` of None means no upper end. `share` is of all the failures that hold a vehicle.
+    """
 
     from_minutes: float
     to_minutes: float | None
@@ -66,6 +84,8 @@ class DelayClass:
 
 @dataclass(frozen=True)
 class SimulatedCause:
+    """The simulated failures of one component or group, and the vehicle-hours that they lose, in an average year."""
+
     component: str
     failures_per_year: float
     vehicle_delay_hours: float
@@ -73,6 +93,11 @@ class SimulatedCause:
 
 @dataclass(frozen=True)
 class Simulation(Tabular):
+    """A plan's service simulated over so many `years`.
+
+    `availability` is the share of the scheduled `vehicle_hours_per_year` that is not lost to failures.
+    """
+
     availability: float
     availability_interval: tuple[float, float]
     confidence: float
@@ -86,4 +111,5 @@ class Simulation(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each cause of delay."""
         return frame(self.components)

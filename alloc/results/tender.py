@@ -1,4 +1,4 @@
-"""An award by a published formula, and two rounds of bids compared."""
+"""Results for a tender: an award by a published formula of price and quality, and two rounds of bids compared."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class BidScore:
+    """One supplier's price and scores for one lot. `score` is the weighted sum of the price and technical scores."""
+
     lot: str
     supplier: str
     price: float
@@ -20,12 +22,15 @@ class BidScore:
     winner: bool
     technical_score: float | None
     price_score: float
-    """100 × the lowest price in the lot ÷ this price."""
+    """The score for price: 100 × the lowest price in the lot ÷ this bid's price."""
 
 
 @dataclass(frozen=True)
 class WeightRange:
-    """The lot's winner holds for every price_weight in this range. The other two take the lot just beyond it."""
+    """The range of price_weight over which `supplier` still wins the lot.
+
+    `winner_below` and `winner_above` take the lot just outside the range, and are None where the range reaches 0 or 1.
+    """
 
     lot: str
     supplier: str
@@ -37,10 +42,12 @@ class WeightRange:
 
 @dataclass(frozen=True)
 class Standing:
-    """How far the award is from the front, and from the optimum. The extra figures are the award's less the optimum's.
+    """How far the award by score is from the front of efficient plans, and from the model's optimum.
 
-    `lcc_saving` is what the cheapest plan with no more delay saves, and `delay_saving_hours` what the plan of least
+    `lcc_saving` is what the cheapest plan with no more delay saves, and `delay_saving_hours` is what the plan of least
     delay that costs no more saves. They are None where no plan within the study's limits is that good.
+
+    The `extra_` figures are the award's less the optimum's, or None if there is no optimum.
     """
 
     on_front: bool
@@ -53,7 +60,11 @@ class Standing:
 
 @dataclass(frozen=True)
 class Scoring(Tabular):
-    """`plan` is the award with the highest sum of scores. `optimum` is the model's, or None if it has none."""
+    """An award by the published formula of price and quality.
+
+    `plan` is the award with the highest sum of scores. `optimum` is the model's best plan, or None if the model has
+    none.
+    """
 
     price_weight: float
     price_basis: str
@@ -65,12 +76,17 @@ class Scoring(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each bid for a lot."""
         return frame(self.scores)
 
 
 @dataclass(frozen=True)
 class AwardChange:
-    """`before` and `after` are the alternatives. Only the copies or the spares may differ."""
+    """A component that is bought differently in two rounds of bids.
+
+    `before` and `after` name the chosen offers. They are the same if only the supplier, the copies, the spares or the
+    stock differ.
+    """
 
     component: str
     before: str
@@ -82,6 +98,8 @@ class AwardChange:
 
 @dataclass(frozen=True)
 class FigureChange:
+    """One figure of an offer in two rounds of bids. None means that the offer does not state the figure."""
+
     column: str
     before: float | None
     after: float | None
@@ -89,10 +107,10 @@ class FigureChange:
 
 @dataclass(frozen=True)
 class ChangedOffer:
-    """`change` is revised, added or withdrawn.
+    """An offer that differs between two rounds of bids. `change` is revised, added or withdrawn.
 
-    It `moved_award` if it is in either plan, and either making it alone upsets the first or undoing it alone upsets the
-    second.
+    `moved_award` is true if the offer is in either round's plan, and either making this change alone overturns the
+    first plan or undoing it alone overturns the second.
     """
 
     component: str
@@ -105,7 +123,7 @@ class ChangedOffer:
 
 @dataclass(frozen=True)
 class SupplierChange:
-    """The same for all of a supplier's changes together."""
+    """How many of one supplier's offers changed between two rounds, and whether together they moved the award."""
 
     supplier: str | None
     changed_offers: int
@@ -114,6 +132,8 @@ class SupplierChange:
 
 @dataclass(frozen=True)
 class Comparison(Tabular):
+    """The optimal plans of two rounds of bids, with what changed in the award and in the offers."""
+
     before: Plan
     after: Plan
     changes: tuple[AwardChange, ...]
@@ -124,8 +144,9 @@ class Comparison(Tabular):
 
     @property
     def settings(self) -> Settings:
-        """The study's, which give the units."""
+        """Return the study's settings, which give the units of the figures."""
         return self._settings
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each change in the award."""
         return frame(self.changes)
