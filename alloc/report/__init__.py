@@ -1,1 +1,1 @@
-"""Results out: terminal tables, JSON, workbooks and the HTML page. Nothing here solves."""
+"""The output of results as terminal tables, JSON, workbooks and an HTML page. Nothing in this package solves."""

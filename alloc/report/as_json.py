@@ -12,6 +12,10 @@ POINTS_AT_A_TIME = 2_000
 
 
 def plain(value: Any) -> Any:
+    """Return `value` as the dicts, lists and scalars that JSON takes.
+
+    Keys that start with an underscore are left out, and a number that is not finite becomes None.
+    """
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if is_dataclass(value):
@@ -29,7 +33,7 @@ def write_json(value: Any, stream: TextIO) -> None:
 
 
 def no_plan_json(status: str, error: Exception) -> dict[str, Any]:
-    """The keys of a plan, empty, with the reason."""
+    """Return the JSON for a run that found no plan: a plan's keys left empty, with the status and the reason."""
     found: dict[str, Any] = dict.fromkeys(field.name for field in fields(Plan))
     found |= {"status": status, "selection": [], "subsystems": [], "message": str(error)}
     if isinstance(error, InfeasibleError):
@@ -66,7 +70,10 @@ def sweep_json(sweep: Sweep) -> dict[str, Any]:
 
 
 def write_front_json(front: Front, with_plans: bool, stream: TextIO) -> None:
-    """Written in pieces, since a front with its plans can be larger than memory."""
+    """Write a front as JSON, with each point's choices if `with_plans` is true.
+
+    The text is written in pieces, since a front with its plans can be larger than memory.
+    """
     corners = {corner.point: {"time_value_from": corner.start, "time_value_to": corner.end} for corner in front.corners}
     opening = {name: getattr(front, name) for name in ("exact", "tolerance", "cost_tolerance", "stopped")}
     stream.write(json.dumps(plain(opening)).removesuffix("}") + ', "points": [')

@@ -1,4 +1,4 @@
-"""What a board member needs to decide, in words that need no manual: no model's name, setting or cell."""
+"""The sentences and tables that a board member needs for a decision, with no model's name, setting or cell in them."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -24,6 +24,7 @@ LAI_CAVEAT = (
 
 
 def headline(plan: Plan, settings: Settings) -> str:
+    """Return the recommendation in two sentences: what to award and at what price, and its life-cycle cost."""
     suppliers = sum(1 for each in plan.suppliers if each.supplier)
     preposition = "to" if plan.lots else "from"
     source = f" {preposition} {counted(suppliers, 'supplier')}" if suppliers else ""
@@ -37,7 +38,10 @@ def headline(plan: Plan, settings: Settings) -> str:
 
 
 def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (), objective: str = "") -> Table:
-    """By lot; or, where there are none, by supplier."""
+    """Return the table of who wins each lot, or, for a plan with no lots, of what each supplier supplies.
+
+    With `reasons`, each lot also has its runner-up and the winner's margin, measured in the model's `objective`.
+    """
     fields = [("price", "Contract price", "money"), ("lcc", "Life-cycle cost", "money")]
 
     def prices(each: Any) -> dict[str, str | None]:
@@ -68,7 +72,7 @@ def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (
 
 
 def runner_up_plan(report: ReportData) -> str:
-    """For a study with no lots."""
+    """Return what the next-best plan takes and how far behind it is, or "" if the plan has lots or no known rival."""
     explanation, settings = report.explanation, report.study.settings
     rivals = [each for each in explanation.offers if each.selected and each.margin is not None and each.best_plan]
     closest = min(rivals, key=lambda each: each.margin or 0.0, default=None)
@@ -80,6 +84,10 @@ def runner_up_plan(report: ReportData) -> str:
 
 
 def tiles(plan: Plan, settings: Settings) -> list[tuple[str, str]]:
+    """Return the plan's headline measures of reliability, each as a label and a figure in text.
+
+    The yearly delay is added if the study cannot give all four of them.
+    """
     figures = [
         ("Time between failures (MTBF)", plan.mtbf_hours, "interval", " hours"),
         ("Distance between failures (MDBF)", plan.mdbf_km, "interval", " km"),
@@ -93,6 +101,7 @@ def tiles(plan: Plan, settings: Settings) -> list[tuple[str, str]]:
 
 
 def for_passengers(report: ReportData) -> str:
+    """Return the plan's effect on passengers in words, or its yearly delay if passengers were not assessed."""
     plan, settings, riders = report.plan, report.study.settings, report.passengers
     floor = settings.min_service_reliability
     against = "" if floor is None else f" The service floor is {100 * floor:.10g}%."
@@ -102,6 +111,7 @@ def for_passengers(report: ReportData) -> str:
 
 
 def proof(plan: Plan) -> str:
+    """Return a sentence on whether the plan is proved best, and if not, how much better another may be."""
     if plan.status == "optimal":
         return f"At the stated failure rates, it is proved to have {MODEL_NAMES[plan.model or 'im'][1]}."
     return (
@@ -110,6 +120,7 @@ def proof(plan: Plan) -> str:
 
 
 def how_sure(report: ReportData) -> list[str]:
+    """Return sentences on whether the plan is proved best, and on how it fares if the failure rates are uncertain."""
     lines, risk = [proof(report.plan)], report.risk
     if not isinstance(risk, Risk):
         return [*lines, "What happens if those rates are wrong has not been tested."]
@@ -122,6 +133,10 @@ def how_sure(report: ReportData) -> list[str]:
 
 
 def safer_plan(report: ReportData) -> str:
+    """Return words on a plan that is likelier to meet the service floor, or on the failure to find one.
+
+    The text is empty if the recommended plan is likely enough to meet the floor, or if that was not tested.
+    """
     risk, settings = report.risk, report.study.settings
     if not isinstance(risk, Risk) or risk.floor_probability is None or risk.floor_probability >= risk.confidence:
         return ""
@@ -139,6 +154,7 @@ def safer_plan(report: ReportData) -> str:
 
 
 def by_score(report: ReportData) -> str:
+    """Return how the award by the published formula differs from the recommended one, or "" if bids were not scored."""
     if report.scoring is None or isinstance(report.scoring, str):
         return ""
     won, extra = {each.lot: each.supplier for each in report.plan.lots}, report.scoring.standing.extra_total_cost
@@ -157,7 +173,11 @@ def by_score(report: ReportData) -> str:
 
 
 def alerts(plan: Plan, study: Study) -> list[str]:
-    """What could make the recommendation wrong."""
+    """Return a warning for each thing that could make the recommendation wrong.
+
+    These are the lai rules, broken limits, fixed or banned offers, queries that change the award, and figures that may
+    be misread.
+    """
     broken = _broken_limits(plan)
     misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
     lines = [LAI_CAVEAT] if study.settings.rules == LAI else []
@@ -168,7 +188,10 @@ def alerts(plan: Plan, study: Study) -> list[str]:
 
 
 def _fixed_and_banned(study: Study) -> list[str]:
-    """The proof holds only among what the buyer allows, so a board must be told."""
+    """Return a list of one sentence on the offers that the buyer has fixed or banned, or an empty list.
+
+    The proof holds only among the offers that the buyer allows, so a board must be told.
+    """
     supplier_of = {offer.key: offer.supplier for offer in study.offers}
     parts = []
     for rule, verb in (("fix", "fixed"), ("ban", "ruled out")):
@@ -181,7 +204,10 @@ def _fixed_and_banned(study: Study) -> list[str]:
 
 
 def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
-    """One sentence for each supplier, and one for any queries that were not weighed."""
+    """Yield a sentence for each supplier whose queries change the award.
+
+    A last sentence counts any queries whose effect on the award was not worked out.
+    """
     decisive = [each for each in queries if each.is_decisive]
     for supplier in dict.fromkeys(each.supplier for each in decisive):
         own = [each for each in decisive if each.supplier == supplier]
@@ -197,7 +223,7 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
 
 
 def _broken_limits(plan: Plan) -> list[str]:
-    """In plain words, each once."""
+    """Return the names of the limits that the plan breaks, in plain words and without repeats."""
     names = []
     for limit in (each.limit for each in plan.limits if not each.met):
         of_element = OF_AN_ELEMENT.fullmatch(limit)
@@ -206,11 +232,13 @@ def _broken_limits(plan: Plan) -> list[str]:
 
 
 def _first_few(lines: list[str]) -> list[str]:
+    """Return the first MOST_ALERTS lines and a line that counts the rest, or all the lines if that is no longer."""
     more = len(lines) - MOST_ALERTS
     return lines if more <= 1 else [*lines[:MOST_ALERTS], f"There are {more} more like these, below."]
 
 
 def _without_cells(question: str) -> str:
+    """Return the first sentence of a warning, without cell addresses or underscores."""
     place = question.split(": ")[0]
     message = question.split(": ", 1)[-1] if CELL.search(place) else question
     first_sentence = re.split(r"(?<=\.) (?=[A-Z])", CELL.sub("A note", message))[0]
@@ -218,6 +246,7 @@ def _without_cells(question: str) -> str:
 
 
 def _runner_up(reason: LotReason, settings: Settings, objective: str) -> dict[str, str]:
+    """Return the runner-up and margin cells for the row of a lot's winner."""
     if reason.margin is None:
         return {"runner_up": "not settled" if reason.unproved else "none can win"}
     about = "at most " if "margin" in reason.unproved else ""
@@ -225,6 +254,7 @@ def _runner_up(reason: LotReason, settings: Settings, objective: str) -> dict[st
 
 
 def _margin(margin: float, settings: Settings, objective: str, currency: str) -> str:
+    """Format a margin in the objective's unit: failures a year, hours of delay a year, or money."""
     if objective == "failure_rate":
         return f"{as_text(margin * settings.rate_factor * settings.operating_hours_per_year, 'hours')} failures a year"
     if objective == "delay_hours":
@@ -233,6 +263,7 @@ def _margin(margin: float, settings: Settings, objective: str, currency: str) ->
 
 
 def _measured_on(objective: str) -> str:
+    """Return the words that say a margin includes the cost of delay, or "" if the objective does not include it."""
     return ", with the cost of delay" if objective == "total_cost" else ""
 
 
@@ -241,7 +272,7 @@ def _amount(figure: float, settings: Settings) -> str:
 
 
 def _percent(share: float) -> str:
-    """Never rounded to a certainty that the samples do not show."""
+    """Format a share of samples as a whole percentage, never rounded to 0% or 100% unless it is exactly that."""
     if 0.99 < share < 1:
         return "over 99%"
     if 0 < share < 0.01:

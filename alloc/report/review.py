@@ -1,4 +1,4 @@
-"""Saves the papers for a contract review."""
+"""The page, workbook and evidence file of a contract review."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,11 +18,14 @@ READINGS = "How the log was read"
 
 
 def save_review(review: Tracking, study: Study, folder: Path, inputs: Sequence[str | Path]) -> None:
-    """Writes all three files, or none."""
+    """Write review.html, review.xlsx and evidence.csv in `folder`: all three files, or none.
+
+    Raise InputError if one of them would replace one of the `inputs`.
+    """
     page, book, evidence = (folder / name for name in ("review.html", "review.xlsx", "evidence.csv"))
     for path in (page, book, evidence):
         check_target(path, inputs)
-    # The workbook is the one that Excel may hold open, so it goes in place first.
+    # Excel may hold the workbook open, so the workbook is replaced first. If that fails, no file changes.
     with saving(page) as page_draft, saving(evidence) as evidence_draft, saving(book) as book_draft:
         page_draft.write_text(_page(review, study.settings), encoding="utf-8")
         write_csv(evidence_draft, contract.evidence_table(review))

@@ -15,6 +15,7 @@ PIPED_WIDTH = 200
 
 
 def print_results(parts: Iterable[Table | str]) -> None:
+    """Print each text and table in turn, leaving out the tables that have no rows."""
     console = Console(highlight=False, markup=False, emoji=False)
     if not console.is_terminal:
         console.width = PIPED_WIDTH
@@ -26,8 +27,11 @@ def print_results(parts: Iterable[Table | str]) -> None:
 
 
 def _wrapped(text: str, console: Console) -> str:
-    """Only between words, so that no figure is broken."""
-    text = text.encode("utf-8", "replace").decode()  # it may name a file whose name is not UTF-8
+    """Return the text wrapped to the terminal's width, only between words, so that no figure is broken.
+
+    Output that is piped is not wrapped.
+    """
+    text = text.encode("utf-8", "replace").decode()  # the text may hold a file name that is not UTF-8
     if not console.is_terminal:
         return text
     lines = (
@@ -37,7 +41,7 @@ def _wrapped(text: str, console: Console) -> str:
 
 
 def _print_records(console: Console, table: Table, columns: Sequence[Sequence[str]]) -> None:
-    """One figure a line, for a window in which not even one column fits beside the labels."""
+    """Print a table with one figure a line, for a window in which not even one column fits beside the labels."""
     console.print()
     console.print(table.title, style="bold")
     for row in zip(*columns, strict=True):
@@ -49,6 +53,7 @@ def _print_records(console: Console, table: Table, columns: Sequence[Sequence[st
 
 
 def _least_width(field: Field, cells: Sequence[str]) -> int:
+    """Return the least width of a column that breaks no word or figure. Only the heading and long text may wrap."""
     unbroken = field.heading.split()
     for cell in cells:
         may_wrap = field.kind in TEXT_KINDS and len(cell) > 20
@@ -57,7 +62,10 @@ def _least_width(field: Field, cells: Sequence[str]) -> int:
 
 
 def _print_table(console: Console, table: Table) -> None:
-    """A table too wide for the window goes on below, under its first columns again, so that no figure is broken."""
+    """Print a table, in several pieces if it is too wide for the window, so that no figure is broken.
+
+    Each piece repeats the first one or two columns, which label the rows.
+    """
     columns = list(zip(*([as_text(*cell) for cell in table.cells(row)] for row in table.rows[:MOST_ROWS]), strict=True))
     least = [_least_width(field, cells) for field, cells in zip(table.fields, columns, strict=True)]
 

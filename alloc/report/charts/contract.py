@@ -14,11 +14,12 @@ from alloc.results.contract import Demonstration, Tracking
 MOST_COMPONENTS = 30
 VERDICT_COLOURS = {"met": SERIES[2], "missed": SERIES[1], "undecided": SERIES[6]}
 VERDICT_MARKS = {"met": "s", "missed": "X", "undecided": "o"}
-"""So that they can be told apart in grey."""
+"""The marker for each verdict. The shapes differ so that verdicts can be told apart when printed in grey."""
 WITH_THOUSANDS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
 def demonstration_chart(test: Demonstration) -> Figure:
+    """Return two charts of a demonstration test, side by side: its operating characteristic, and when it ends."""
     figure = Figure((10, 4))
     characteristic, lines = figure.subplots(1, 2)
     _draw_characteristic(characteristic, test)
@@ -31,6 +32,7 @@ def demonstration_chart(test: Demonstration) -> Figure:
 
 
 def _draw_characteristic(axes: Any, test: Demonstration) -> None:
+    """Draw the chance of acceptance against the true mean between failures, with the test's risks marked."""
     mean = "MTBF" if test.unit == "hours" else "MDBF"
     axes.set(title="Operating characteristic", xlabel=f"True {mean} ({test.unit})", ylabel="Chance of acceptance")
     curve = test.characteristic
@@ -43,7 +45,10 @@ def _draw_characteristic(axes: Any, test: Demonstration) -> None:
 
 
 def _draw_boundaries(axes: Any, test: Demonstration) -> None:
-    """A test's record climbs a step at each failure. It ends on running into one line, or on climbing to the other."""
+    """Draw the test's accept and reject lines as failures against exposure, with any result so far.
+
+    A test's record climbs a step at each failure. The test ends when that record meets either line.
+    """
     axes.set(title="When the test ends", xlabel=f"Exposure of all units ({test.unit})", ylabel="Failures")
     accept = [(each.accept_from, each.failures) for each in test.boundaries if each.accept_from]
     reject = [(each.reject_until, each.failures) for each in test.boundaries if each.reject_until]
@@ -58,7 +63,10 @@ def _draw_boundaries(axes: Any, test: Demonstration) -> None:
 
 
 def promise_chart(review: Tracking) -> Figure:
-    """The components that are furthest from their promise. Its line crosses the bounds of each that is undecided."""
+    """Return a chart of observed ÷ promised failures, with confidence bounds, for the worst components.
+
+    A vertical line at 1 marks the promise, and crosses the bounds of each component whose verdict is undecided.
+    """
     shown = [each for each in worst_first(review) if each.expected_failures][:MOST_COMPONENTS]
     size = (6, 1.6 + 0.24 * len(shown))
     axes = new_axes("Failures against the promise", "Observed ÷ promised, with its bounds", "", size)
@@ -82,6 +90,7 @@ def promise_chart(review: Tracking) -> Figure:
 
 
 def month_chart(review: Tracking) -> Figure:
+    """Return a chart of the chargeable failures in each month against the number promised."""
     axes = new_axes("Chargeable failures by month", "", "Failures", (5.6, 3.4))
     places = range(len(review.months))
     axes.bar(places, [each.failures for each in review.months], color=SERIES[5], label="Observed")

@@ -16,6 +16,7 @@ WIDE = (5.6, 3.2)
 
 
 def cash_flow_chart(plan: Plan, settings: Settings) -> Figure:
+    """Return a bar chart of what the plan pays each year, and the present value of that."""
     years, paid, present = np.array([(each.year, each.amount, each.present_value) for each in plan.cash_flow]).T
     scale, unit = money_scale(float(np.abs(paid).max()), settings.currency)
     axes = new_axes("What is paid each year", "Year", f"Money{unit}", WIDE)
@@ -28,6 +29,7 @@ def cash_flow_chart(plan: Plan, settings: Settings) -> Figure:
 
 
 def delay_chart(plan: Plan, settings: Settings) -> Figure:
+    """Return a bar chart of the yearly delay by subsystem, with those beyond MOST_BARS summed in one bar."""
     ordered = sorted(((each.subsystem, each.delay_hours) for each in plan.subsystems), key=lambda bar: -bar[1])
     bars, rest = ordered[:MOST_BARS], ordered[MOST_BARS:]
     if rest:
@@ -36,7 +38,10 @@ def delay_chart(plan: Plan, settings: Settings) -> Figure:
 
 
 def price_to_win_chart(explanation: Explanation) -> Figure | None:
-    """The losers that come nearest: bidders for lots, or else offers."""
+    """Return a bar chart of the cut in price that the nearest losers need to win, or None if no cut is known.
+
+    The losers are bidders for lots, or single offers where there are no lots.
+    """
     cuts = []
     for lot in (each for each in explanation.lots if not each.selected and not each.unproved):
         stated, to_win = (lot.capital_cost, lot.capital_to_win) if lot.capital_cost else (lot.lcc, lot.price_to_win)
@@ -55,6 +60,7 @@ def price_to_win_chart(explanation: Explanation) -> Figure | None:
 
 
 def risk_chart(risk: Risk, plan: Plan, settings: Settings) -> Figure:
+    """Return a histogram of the plan's sampled delay, marking the stated delay and the most that the floor allows."""
     delays = np.array(risk.sampled_delays())
     axes = new_axes("If the rates are wrong", f"Delay ({settings.delay_unit} a year)", "Share of samples", WIDE)
     most = float(np.quantile(delays, 0.995)) or 1.0  # a long tail would squeeze the rest
@@ -71,6 +77,10 @@ def risk_chart(risk: Risk, plan: Plan, settings: Settings) -> Figure:
 
 
 def _bars(title: str, across: str, bars: list[tuple[str, float]], label: str) -> Figure:
+    """Return a horizontal bar chart of (name, figure) pairs.
+
+    `across` names the horizontal axis, and `label` is the format of a figure under 100.
+    """
     axes = new_axes(title, across, "", (WIDE[0], max(WIDE[1], 1 + 0.26 * len(bars))))
     figures = [figure for _, figure in bars]
     drawn = axes.barh(range(len(bars)), figures, 0.65)
@@ -85,4 +95,5 @@ def _bars(title: str, across: str, bars: list[tuple[str, float]], label: str) ->
 
 
 def _short(name: str, most: int = 20) -> str:
+    """Return the name cut to `most` characters, ending in an ellipsis if it was cut."""
     return name if len(name) <= most else name[: most - 1] + "…"

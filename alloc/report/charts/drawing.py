@@ -37,18 +37,19 @@ STYLE: Any = {
 }
 SMALL = (4.8, 3.5)
 _STYLE_LOCK = threading.RLock()
-"""The style is global, and the workbench draws in several threads."""
+"""The lock that lets one thread draw at a time. Matplotlib's style is global, and the workbench has several threads."""
 
 
 @contextmanager
 def drawing() -> Iterator[None]:
-    """Charts are made and saved inside this."""
+    """Apply our chart style, and keep other threads from drawing. Make and save every chart inside this context."""
     with _STYLE_LOCK, matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # the browser, not matplotlib, sets a page's text
         yield
 
 
 def as_svg(figure: Figure) -> str:
+    """Return a chart as an <svg> element to put in a page, with no fixed size, metadata or numbered group ids."""
     text = StringIO()
     figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = text.getvalue()
@@ -63,18 +64,21 @@ def save_chart(figure: Figure, path: Path) -> None:
 
 
 def save_picture(draw: Callable[[], Figure], path: Path, inputs: Iterable[str]) -> None:
+    """Save the chart that `draw` returns as a PNG, SVG or PDF file, never over one of the `inputs`."""
     check_target(path, inputs, PICTURES)
     with drawing(), saving(path, inputs) as draft:
         save_chart(draw(), draft)
 
 
 def new_axes(title: str, across: str, up: str, size: tuple[float, float] = SMALL) -> Any:
+    """Return the axes of a new figure, with `across` and `up` as the labels of its horizontal and vertical axes."""
     axes = Figure(size).add_subplot()
     axes.set(title=title, xlabel=across, ylabel=up)
     return axes
 
 
 def money_scale(largest: float, currency: str) -> tuple[float, str]:
+    """Return the divisor for an axis of money up to `largest`, and the unit for its label, such as " (million EUR)"."""
     if largest >= 2e9:
         scale, word = 1e9, "billion"
     elif largest >= 2e6:
@@ -86,12 +90,14 @@ def money_scale(largest: float, currency: str) -> tuple[float, str]:
 
 
 def with_legend(axes: Any) -> Figure:
+    """Add a legend to the axes, and return their figure."""
     axes.legend()
     figure: Figure = axes.figure
     return figure
 
 
 def plain_log_ticks(axis: Any) -> None:
+    """Label a logarithmic axis with ordinary numbers where they are short, and leave its minor ticks unlabelled."""
     axis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value:,.10g}" if 1e-3 <= value < 1e6 else f"{value:.0e}")
     )

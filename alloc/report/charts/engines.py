@@ -1,4 +1,4 @@
-"""Charts of the two engines."""
+"""Charts of the passenger-delay model (Leis) and the Markov model of a transit line (Singh)."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from reliability.transit.sensitivity import Sensitivity
 
 
 def allowance_chart(assessment: Assessment) -> Figure:
-    """Leis's Exhibit 4."""
+    """Return a chart of the full stops an hour that each passenger limit allows, by restore time (Leis's Exhibit 4)."""
     axes = new_axes("Allowable full stops", "Mean restore time (minutes)", "Failures an hour", (5.4, 3.8))
     rows = assessment.allowable
     minutes = [row.restore_minutes for row in rows]
@@ -36,7 +36,10 @@ def allowance_chart(assessment: Assessment) -> Figure:
 
 
 def sensitivity_chart(studies: Sequence[Sensitivity], vehicles: int) -> Figure:
-    """Singh's Figures 10.9 to 10.15."""
+    """Return charts of how the chance, cycle time and duration of a shortage vary (Singh's Figures 10.9 to 10.15).
+
+    A shortage is fewer than `vehicles` in service. Each of the `studies` varies one input, and has a row of charts.
+    """
     figure = Figure((12, 3.2 * len(studies)))
     figure.suptitle(f"Fewer than {vehicles} vehicles in service")
     measures = {"probability": "Probability", "cycle_time": "Mean time between (h)", "duration": "Mean duration (h)"}

@@ -1,4 +1,4 @@
-"""Draws a network: its nodes round a circle, in the order in which its links lead from one to the next."""
+"""The diagram of a network, with its nodes round an ellipse in the order in which its links join them."""
 
 import math
 from collections import Counter
@@ -12,10 +12,11 @@ from alloc.study.types import Element, Study
 
 MOST_NAMED_LINKS = 24
 BOW = 0.35
-"""How far a second link between the same nodes bends away."""
+"""The distance by which a second link between the same two nodes bends away from the first."""
 
 
 def network_chart(study: Study, network: Element) -> Figure:
+    """Return a diagram of a network, in which the nodes that must stay connected are dark and shared links dashed."""
     links = [study.elements[name] for name in network.children]
     nodes = _nodes_in_walk_order(links)
     angles = {node: math.pi - 2 * math.pi * number / len(nodes) for number, node in enumerate(nodes)}
@@ -34,7 +35,7 @@ def network_chart(study: Study, network: Element) -> Figure:
         bend = 4 * BOW * math.ceil(number / 2) * (-1) ** number  # parallel links bend to alternate sides
         points = start + (end - start) * along + bend * along * (1 - along) * across
         axes.plot(*points.T, color=SERIES[0], linestyle="--" if link.also_under else "-")
-        is_through_centre = np.linalg.norm(points[10]) < 0.2 and len(nodes) > 3  # where another may cross it
+        is_through_centre = np.linalg.norm(points[10]) < 0.2 and len(nodes) > 3  # other links may cross there
         if len(links) <= MOST_NAMED_LINKS:
             label = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
             axes.text(
@@ -50,7 +51,10 @@ def network_chart(study: Study, network: Element) -> Figure:
 
 
 def _nodes_in_walk_order(links: list[Element]) -> list[str]:
-    """Depth first, and to the node with the fewest links first, so that a ring comes out as one."""
+    """Return the network's nodes in the order of a depth-first walk.
+
+    The walk goes to the neighbour with the fewest links first, so that a ring is drawn as a ring.
+    """
     ends = Counter(end for link in links for end in link.connects)
     nodes, pending = list[str](), [*reversed(ends)]
     while pending:

@@ -1,4 +1,4 @@
-"""Charts of plans: Lai's Figures 4 to 6."""
+"""Charts of the front, and of the plans chosen at each service floor and time value, after Lai's Figures 4 to 6."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,12 +15,20 @@ from alloc.study.settings import Settings
 
 
 def _service_axis(settings: Settings, delay: Any) -> tuple[Any, str]:
+    """Return the values to plot for yearly delays, and the label of their axis.
+
+    The values are service reliability in per cent if the study has train-hours a year, and otherwise the delays.
+    """
     if settings.train_hours_per_year:
         return 100 * (1 - np.asarray(delay) / settings.train_hours_per_year), "Service reliability (%)"
     return np.asarray(delay), f"Delay ({settings.delay_unit} a year)"
 
 
 def front_chart(front: Front, points: Sequence[int], plan: Plan | None, settings: Settings) -> Figure:
+    """Return a chart of service against life-cycle cost for the given `points` of the front.
+
+    The recommended `plan`, the budget and the service floor are marked where there are any.
+    """
     scale, unit = money_scale(float(front.lcc[-1]), settings.currency)
     service, label = _service_axis(settings, front.delay_hours)
     axes = new_axes("What more money buys", f"Life-cycle cost{unit}", label, (8, 3.8))
@@ -53,7 +61,7 @@ def front_chart(front: Front, points: Sequence[int], plan: Plan | None, settings
 
 
 def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
-    """Lai's Figure 6."""
+    """Return a chart of the service of each model's plan against the value of an hour of delay (Lai's Figure 6)."""
     axes = new_axes(
         "The plan chosen at each time value",
         f"Time value ({settings.currency or 'money'} per hour of delay)",
@@ -76,7 +84,10 @@ def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
 
 
 def floor_charts(plans: Mapping[float, Plan], settings: Settings) -> list[Figure]:
-    """Lai's Figures 4a and 4b."""
+    """Return two charts of the plans by service floor: each subsystem's cost, and its failures a year.
+
+    They follow Lai's Figures 4a and 4b.
+    """
     scale, unit = money_scale(max(plan.lcc for plan in plans.values()), settings.currency)
     costs = new_axes("Cost by subsystem (MCM)", "Service floor (%)", f"Life-cycle cost{unit}")
     rates = new_axes("Failures by subsystem (MCM)", "Service floor (%)", "Failures a year")

@@ -1,4 +1,7 @@
-"""The form for suppliers. It holds what they need to bid alike, and none of the buyer's money, values or other bids."""
+"""The bid form, a workbook for suppliers to fill in.
+
+It holds what they need in order to bid alike, and none of the buyer's budget, values or other bids.
+"""
 
 import math
 from collections.abc import Iterator
@@ -17,6 +20,10 @@ from alloc.study.types import Element, Study
 from alloc.tables.columns import TEXT_KINDS, Column, Kind
 
 ASKED = "component lot alternative supplier currency capital_cost annual_cost repair_cost life_years disposal_cost lcc"
+"""The Catalog columns that a form may ask for, besides those on wear, spares and caps.
+
+failure_rate is not among them, because it takes its unit from a setting that the supplier cannot see.
+"""
 ASKED += " mtbf_hours mdbf_km mttr_hours restore_minutes observed_failures observed_hours"
 """A bare failure_rate would take its unit from a setting that the supplier cannot see."""
 WEAR_COLUMNS = ("overhaul_cost", "overhaul_years", "overhaul_hours", "overhaul_km", "weibull_shape", "repair_effect")
@@ -31,6 +38,7 @@ ALWAYS_NEEDED = (
     "mttr_hours",
 )
 NEEDED, NOT_WANTED = "#FFF6D5", "#D9D9D9"
+"""The colours of the cells that a supplier must fill in, and of those that must stay blank."""
 
 
 def write_bid_form(path: Path, study: Study) -> None:
@@ -40,6 +48,7 @@ def write_bid_form(path: Path, study: Study) -> None:
 
 
 def _write_instructions(sheet: Sheet, study: Study) -> None:
+    """Write the Instructions sheet: how to fill in the form, the items wanted and the requirements."""
     settings = study.settings
     sheet.text(f"Bid form{f': {settings.name}' if settings.name else ''}", bold=True, font_size=14, font_color=NAVY)
     for paragraph in _paragraphs(study):
@@ -75,6 +84,7 @@ def _write_instructions(sheet: Sheet, study: Study) -> None:
 
 
 def _paragraphs(study: Study) -> Iterator[str]:
+    """Yield the paragraphs of instructions that apply to the study."""
     settings = study.settings
     yield (
         "Fill in the Catalog sheet, one row for each offer. Copy a row to make a second offer for a component, and "
@@ -107,6 +117,7 @@ def _paragraphs(study: Study) -> Iterator[str]:
 
 
 def _quantity_wanted(study: Study, name: str) -> dict[str, Any]:
+    """Return the cells that say how many units of a component are to be bought, and how that number is made up."""
     element, items = study.elements[name], study.items[name]
     if fleet := next((policy for (component, _), policy in study.fleets.items() if component == name), None):
         always = fleet.operating + fleet.on_maintenance
@@ -119,6 +130,7 @@ def _quantity_wanted(study: Study, name: str) -> dict[str, Any]:
 
 
 def _remarks(study: Study, name: str) -> str | None:
+    """Return remarks on a component's group, mixed copies and spare parts, or None if there are none."""
     element, remarks = study.elements[name], []
     if name in study.members and study.settings.rules == MARKOV:
         remarks.append(
@@ -132,6 +144,7 @@ def _remarks(study: Study, name: str) -> str | None:
 
 
 def _requirements(given: Settings | Element, settings: Settings) -> Iterator[str]:
+    """Yield in words each reliability limit of `given`, which is the system's settings or one element."""
     if given.min_mtbf_hours:
         yield f"MTBF of at least {given.min_mtbf_hours:,.10g} hours"
     if given.min_mdbf_km:
@@ -149,7 +162,10 @@ def _requirements(given: Settings | Element, settings: Settings) -> Iterator[str
 
 
 def _for_one_unit(study: Study, element: Element) -> Iterator[str]:
-    """A limit covers all the units, and a bid states the figure of one."""
+    """Yield a sentence on what a component's reliability limit means for one unit, if it has several units.
+
+    A limit covers all the units together, whereas a bid states the figure of one.
+    """
     settings, name = study.settings, element.name
     rates = [element.max_failure_rate]
     rates += [
@@ -168,7 +184,10 @@ def _for_one_unit(study: Study, element: Element) -> Iterator[str]:
 
 
 def _takes_restore_time(study: Study, name: str) -> bool:
-    """Elsewhere it would be refused, or would override the buyer's own figure."""
+    """Return whether the form should ask for a component's restore_minutes.
+
+    Where the answer is no, a supplier's figure would be refused, or would override the buyer's own.
+    """
     if (
         study.block_of[name] != name
         or study.elements[name].mixing
@@ -180,6 +199,7 @@ def _takes_restore_time(study: Study, name: str) -> bool:
 
 
 def _columns(study: Study) -> list[Column]:
+    """Return the Catalog columns that the form asks for, leaving out those that the study cannot use."""
     settings, catalog = study.settings, catalog_table(study.settings.caps)
     left_out = [] if study.lots else ["lot"]
     left_out += [] if settings.train_km_per_year else ["mdbf_km", "overhaul_km"]
@@ -191,6 +211,7 @@ def _columns(study: Study) -> list[Column]:
 
 
 def _write_catalog(form: Form, study: Study) -> None:
+    """Write the Catalog sheet: a row for each component, with notes, checks on entry and the needed cells coloured."""
     columns, units, last = _columns(study), study.settings.cap_units, len(study.components) + PREPARED_ROWS
     headings = [f"{each.name} ({units[each.name]})" if each.name in units else each.name for each in columns]
     widths = [max(map(len, study.components)) + 4, *(len(heading) + 3 for heading in headings[1:])]

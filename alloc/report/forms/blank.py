@@ -1,4 +1,4 @@
-"""Writes the workbooks that users fill in, with notes, drop-downs and frozen headings from the specification."""
+"""The writing of workbooks for users to fill in, with notes and drop-downs taken from the column specification."""
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,6 +15,7 @@ from alloc.tables.columns import Column, Table
 Rows = Sequence[Mapping[str, Any]]
 NOTE_WIDTH = 120
 PREPARED_ROWS = 2_000
+"""The number of empty rows that get drop-downs and checks on entry."""
 SETTING_GROUPS = {
     "Start here": "name currency operating_hours_per_year trains_online horizon_years discount_rate time_value budget "
     "min_service_reliability",
@@ -30,11 +31,14 @@ NUMBER_FORMATS = {"money": "#,##0", "text": "@", "range": "@"}
 
 
 def describe(column: Column) -> str:
+    """Return the note for a column: its meaning, its choices, and what a blank cell means."""
     choices = f" One of: {', '.join(column.choices)}." if column.choices else ""
     return column.meaning + choices + (f" If blank: {column.default}." if column.default else "")
 
 
 class Form:
+    """A workbook for users to fill in, which is written one sheet at a time."""
+
     def __init__(self, book: Book) -> None:
         self.book, self.style, self.new_sheet = book.book, book.style, book.sheet
         self.book.set_properties({"created": datetime(2000, 1, 1)})  # so that the same content gives the same file
@@ -42,6 +46,7 @@ class Form:
         self._formats = {kind: self.book.add_format({"num_format": code}) for kind, code in NUMBER_FORMATS.items()}
 
     def notes(self, name: str, lines: Sequence[str]) -> None:
+        """Add a sheet of text, with the first of the `lines` as its title and the rest as paragraphs."""
         sheet = self.book.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_column(0, 0, NOTE_WIDTH)
@@ -53,6 +58,10 @@ class Form:
         sheet.fit_to_pages(1, 0)
 
     def settings(self, table: Table, values: Mapping[str, Any], grouped: bool = False) -> None:
+        """Add a sheet with a row for each setting: its name, any value that `values` gives, and its meaning.
+
+        With `grouped`, the rows are ordered and titled by SETTING_GROUPS.
+        """
         groups = {title: names.split() for title, names in SETTING_GROUPS.items() if grouped}
         if groups:
             headings, widths = ["setting", "value", "group", "meaning"], [30, 34, 18, 120]
@@ -75,7 +84,11 @@ class Form:
                 sheet.data_validation(row, 1, row, 1, {"validate": "list", "source": list(column.choices)})
 
     def table(self, table: Table, rows: Rows, lists: Mapping[str, str] | None = None, all_columns: bool = True) -> None:
-        """`lists` gives the range of cells from which a column's drop-down is filled."""
+        """Add a sheet for `table` that holds `rows`, with a note on each heading.
+
+        `lists` gives, by a column's name, the range of cells from which its drop-down is filled. Without `all_columns`,
+        only the columns that the rows use are written.
+        """
         used = [column for column in table.columns if any(column.name in row for row in rows)]
         columns = used + [column for column in table.columns if all_columns and column not in used]
         widths = [
@@ -97,6 +110,7 @@ class Form:
                     sheet.write(number, index, row[column.name])
 
     def sheet(self, name: str, headings: list[str], widths: list[int], kinds: Sequence[str] = ()) -> Any:
+        """Add a sheet with frozen headings, and return its XlsxWriter worksheet. `kinds` set the columns' formats."""
         sheet = self.book.add_worksheet(name)
         sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
         for index, width in enumerate(widths):
@@ -110,6 +124,7 @@ class Form:
 
 @contextmanager
 def new_form(path: Path) -> Iterator[Form]:
+    """Yield an empty form, and write it to `path` when the block ends."""
     with workbook(path) as book:
         yield Form(book)
 
@@ -117,7 +132,10 @@ def new_form(path: Path) -> Iterator[Form]:
 def write_study(
     path: Path, about: Sequence[str], settings: Mapping[str, Any], sheets: Mapping[str, Rows], blank_too: bool = True
 ) -> None:
-    """With `blank_too`, the sheets and columns that are not used are there to be filled in."""
+    """Write a study workbook: the `about` text, the `settings`, and the rows of each of the `sheets`.
+
+    With `blank_too`, the sheets and columns that are not used are written as well, to be filled in.
+    """
     elements, stations = f"=Structure!$A$2:$A${PREPARED_ROWS}", f"=Line!$A$2:$A${PREPARED_ROWS}"
     lists = {"parent": elements, "component": elements, "origin": stations, "destination": stations}
     caps = [
@@ -133,6 +151,7 @@ def write_study(
 
 
 def write_transit(path: Path, about: Sequence[str], settings: Mapping[str, Any], profile: Rows) -> None:
+    """Write a workbook for `railalloc transit`: the `about` text, the settings, a blank Vehicle sheet and a Profile."""
     with new_form(path) as form:
         form.notes("About", about)
         form.settings(spec.TRANSIT_ROWS, settings)

@@ -8,7 +8,10 @@ from alloc.sheets import spec
 
 
 def rows(headings: str, *cells: tuple[Any, ...]) -> Rows:
-    """Rows by heading. None, or a short row, leaves cells blank."""
+    """Return each tuple of `cells` as a dict by heading, where `headings` are separated by spaces.
+
+    None, or a short tuple, leaves cells blank.
+    """
     return [
         {name: cell for name, cell in zip(headings.split(), row, strict=False) if cell is not None} for row in cells
     ]

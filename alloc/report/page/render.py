@@ -1,4 +1,4 @@
-"""The report as one offline HTML page."""
+"""The rendering of the report's HTML page from its template, tables and charts."""
 
 from collections.abc import Iterator
 
@@ -51,6 +51,7 @@ def render_page(report: ReportData) -> str:
 
 
 def _charts(report: ReportData) -> Iterator[tuple[str, Figure | None]]:
+    """Yield each chart of the report with its name in the template. A chart with nothing to show may be None."""
     settings, plan, points = report.study.settings, report.plan, report.sample.points
     yield "front", front_chart(report.front, points[:: 1 + len(points) // 2000], plan, settings)
     yield "cash_flow", cash_flow_chart(plan, settings)

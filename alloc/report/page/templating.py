@@ -1,4 +1,4 @@
-"""What all our pages have in common."""
+"""The Jinja environment and the date that the report, the contract review and the workbench share."""
 
 from datetime import date
 
@@ -11,7 +11,10 @@ MOST_ROWS = 400
 
 
 def environment(*packages: str) -> Environment:
-    """With the report's templates and those of these packages. Users' text is always escaped."""
+    """Return a Jinja environment with the templates of the given `packages` and of the report.
+
+    Users' text is always escaped.
+    """
     found = Environment(
         loader=ChoiceLoader([PackageLoader(package) for package in (*packages, "alloc.report.page")]),
         autoescape=True,
@@ -25,4 +28,5 @@ def environment(*packages: str) -> Environment:
 
 
 def today() -> str:
+    """Return today's date in the form 5 March 2024."""
     return f"{date.today().day} {date.today():%B %Y}"

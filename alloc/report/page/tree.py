@@ -1,4 +1,4 @@
-"""The structure as the page draws it."""
+"""The study's structure as the tree of boxes that the report's page draws."""
 
 from collections import Counter
 from typing import Any
@@ -11,7 +11,10 @@ MOST_ELEMENTS, MOST_SUBSYSTEMS = 600, 400
 
 
 def tree_of(report: ReportData) -> dict[str, Any]:
-    """A large structure shows only its subsystems. A shared element is drawn whole under its own parent only."""
+    """Return the system's box, with the boxes of its elements nested under "children".
+
+    A large structure shows only its subsystems. A shared element is drawn in full only under its own parent.
+    """
     study, selection = report.study, report.plan.selection
     labels, units = labels_by_component(each.choice for each in selection), Counter[str]()
     for each in selection:
@@ -45,6 +48,7 @@ def tree_of(report: ReportData) -> dict[str, Any]:
 
 
 def _needs(group: Element) -> str:
+    """Return in words what a group needs in order to work, such as "2 of 3 must work"."""
     if group.gate == NETWORK:
         return f"{', '.join(group.connects) or 'all nodes'} must stay connected"
     return {OR: "all", AND: "one", K_OF_N: f"{group.required} of {len(group.children)}"}[group.gate] + " must work"

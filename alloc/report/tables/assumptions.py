@@ -1,4 +1,4 @@
-"""What a result rests on: the settings in force, and the files and versions used."""
+"""The tables of what a result rests on: the settings in force, the files and versions used, and how input was read."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
@@ -14,9 +14,11 @@ from alloc.study.settings import Rate, Settings
 from alloc.study.types import Reading, Study
 
 LINE_SETTINGS = ("restore_cv", "delay_threshold_minutes", "recovery_speed_ratio", "recovery_vehicle_ratio")
+"""The settings that are listed only if the study has a Line sheet or states them."""
 
 
 def settings_table(study: Study) -> Table:
+    """Return a table of the settings and rules in force, with where each comes from."""
     settings: Settings = study.settings
     values: dict[str, Any] = {each.name: getattr(settings, each.name) for each in fields(settings)}
     values |= {f"max_{name}": cap for name, cap in settings.caps.items()}
@@ -69,7 +71,7 @@ def readings_table(readings: Sequence[Reading], title: str = "How the study was 
 
 
 def delay_sources(study: Study) -> tuple[BlockDelay, ...]:
-    """For each block, in words."""
+    """Return, for each of the study's blocks, where its delay per failure comes from, in words."""
 
     def sources(block: str) -> str:
         offers = study.offers_for.get(block, [None])

@@ -15,6 +15,7 @@ TRENDS = {"rising": "Failures are rising.", "falling": "Failures are falling.", 
 
 
 def limits_for_structure(found: Apportionment) -> Table:
+    """Return the targets as a max_failure_rate column, ready to paste into the Structure sheet."""
     return Table.of("Limits", [("element", "element"), ("max_failure_rate", "max_failure_rate", "rate")], found.targets)
 
 
@@ -35,6 +36,7 @@ def methods_table(found: Apportionment) -> Table:
 
 
 def plan_of_test_table(test: Demonstration) -> Table:
+    """Return a table of a demonstration test's main figures: its means, its length and its risks."""
     figures = [
         (f"Least acceptable mean ({test.unit})", test.least_mean, "interval"),
         (f"The design's mean ({test.unit})", test.design_mean, "interval"),
@@ -68,6 +70,7 @@ def characteristic_table(test: Demonstration) -> Table:
 
 
 def verdict_of_test(test: Demonstration) -> list[str]:
+    """Return a list of one line with the verdict on the test so far, or an empty list if no results were given."""
     if test.failures is None or test.exposure is None:
         return []
     so_far = f"\nWith {counted(test.failures, 'failure')} in {as_text(test.exposure, 'number')} {test.unit}"
@@ -79,6 +82,7 @@ def verdict_of_test(test: Demonstration) -> list[str]:
 
 
 def _record_fields(settings: Settings) -> list[tuple[str, ...]]:
+    """Return the columns that the tables by supplier and by component share."""
     return [("supplier", "Supplier"), *COUNTS, ("verdict", "Verdict"), money(settings, "damages", "Damages")]
 
 
@@ -87,18 +91,20 @@ def _with_rounded_damages(records: Iterable[Tracked | SupplierRecord]) -> list[d
 
 
 def worst_first(review: Tracking) -> list[Tracked]:
-    """The missed promises, and then by the failures above those promised."""
+    """Return the components with missed promises first, and then by how far their failures exceed those promised."""
     return sorted(
         review.components, key=lambda each: (each.verdict != "missed", each.expected_failures - each.failures)
     )
 
 
 def records_table(review: Tracking, settings: Settings) -> Table:
+    """Return a table of each supplier's failures, verdict and damages."""
     note = "A supplier's verdict is on all its components together. Its damages are the sum of theirs."
     return Table.of("By supplier", _record_fields(settings), _with_rounded_damages(review.suppliers), note)
 
 
 def tracked_table(review: Tracking, settings: Settings) -> Table:
+    """Return a table of each component's failures, verdict and damages, with the worst first."""
     fields = [("component", "Component"), *_record_fields(settings)]
     note = f"Each verdict has {100 * review.confidence:.4g}% confidence. Undecided means that the log cannot yet tell."
     if settings.damages_per_failure is not None:
@@ -108,6 +114,7 @@ def tracked_table(review: Tracking, settings: Settings) -> Table:
 
 
 def bounds_table(review: Tracking) -> Table:
+    """Return a table of each component's promised and observed MTBF, with the confidence bounds."""
     fields = [
         ("component", "Component"),
         ("promised_mtbf_hours", "Promised MTBF (hours)", "interval"),
@@ -127,7 +134,10 @@ def months_table(review: Tracking) -> Table:
 
 
 def evidence_table(review: Tracking) -> Table:
-    """Its headings are the Catalog's own. Mixed copies are left out, since they are no one offer."""
+    """Return each offer's observed failures and hours, under the Catalog's own headings.
+
+    A component with mixed copies is left out, since its failures belong to no one offer.
+    """
     rows = [
         vars(each) | {"observed_failures": each.failures, "observed_hours": each.unit_hours}
         for each in review.components

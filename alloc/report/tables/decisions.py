@@ -15,17 +15,21 @@ OWN_FIGURE_OF = {
     "price_to_lose": "lcc",
     "rate_to_win": "failure_rate",
 }
-"""The offer's own figure, which bounds each threshold without any search."""
+"""The field with the offer's own figure, for each threshold to win or lose.
+
+The own figure bounds the threshold without any search, so a range that ends there says nothing.
+"""
 
 
 def objective_field(settings: Settings, objective: str, key: str, heading: str) -> tuple[str, str, str]:
+    """Return the (key, heading, kind) of a column that is measured in the objective: a rate, a delay or money."""
     if objective == "failure_rate":
         return rate(settings, key, heading)
     return delay(settings, key, heading) if objective == "delay_hours" else money(settings, key, heading)
 
 
 def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[str, object]:
-    """A figure that is not proved is shown as its range."""
+    """Return an offer's row for the table of winners or losers. A figure that is not proved is shown as its range."""
     if offer.best_plan:
         listed = [each for each in offer.best_plan.changes if offer.selected or each.component != offer.component]
         changes = choices_text(listed, MOST_CHANGES_LISTED)
@@ -44,12 +48,14 @@ def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[st
 
 
 def _interval(rate: float | None) -> float | str | None:
+    """Return the MTBF or MDBF for a failure rate, "never fails" for a rate of 0, or None for no rate."""
     if rate is None:
         return None
     return 1 / rate if rate else "never fails"
 
 
 def _interval_to_win(offer: OfferReason) -> float | str | None:
+    """Return the MTBF or MDBF at which the offer would win, or its range as text if that is not proved."""
     if "rate_to_win" not in offer.unproved:
         return _interval(offer.rate_to_win)
     low, high = offer.unproved["rate_to_win"]
@@ -59,7 +65,10 @@ def _interval_to_win(offer: OfferReason) -> float | str | None:
 
 
 def cut_needed(offer: OfferReason) -> float | None:
-    """Of the quoted price, where there is one."""
+    """Return the share by which an offer must cut its price to win, or None if no such cut is proved.
+
+    The share is of the quoted price where there is one, and otherwise of the life-cycle cost.
+    """
     if offer.capital_to_win is not None and offer.capital_cost and "capital_to_win" not in offer.unproved:
         return 1 - offer.capital_to_win / offer.capital_cost
     if offer.price_to_win is not None and offer.lcc and not offer.capital_cost and "price_to_win" not in offer.unproved:
@@ -166,6 +175,7 @@ def importance_table(explanation: Explanation, settings: Settings) -> Table:
 
 
 def spread_table(risk: Risk, settings: Settings) -> Table:
+    """Return a table of the mean and percentiles of the plan's delay, service and total cost over the samples."""
     spreads = [
         (delay(settings)[1], risk.delay_hours, "hours"),
         ("Service reliability", risk.service_reliability, "reliability"),
@@ -184,6 +194,7 @@ def spread_table(risk: Risk, settings: Settings) -> Table:
 
 
 def chances_table(risk: Risk, settings: Settings) -> Table:
+    """Return a table of the chances that the plan meets its limits and stays optimal, with its expected regret."""
     _, regret, kind = objective_field(settings, risk.objective, "", "Expected regret")
     figures = [
         ("Chance that the plan meets the service floor", risk.floor_probability, "share"),
@@ -219,7 +230,7 @@ def wins_table(risk: Risk) -> Table:
 
 
 def rivals_table(risk: Risk) -> Table:
-    """One row per component: the plan's offer, and the rival that wins most often."""
+    """Return a table of how often each of the plan's offers wins, beside the rival that wins most often."""
     rivals = {
         offer.component: offer
         for offer in sorted(risk.offers, key=lambda offer: offer.win_share or 0.0)
@@ -262,6 +273,7 @@ def passenger_table(assessment: Assessment) -> Table:
 
 
 def modes_table(assessment: Assessment, most: int | None = None) -> Table:
+    """Return a table of the failure modes that delay passengers most: the first `most`, or all if that is None."""
     fields = [
         ("component", "Component"),
         ("mode", "Failure mode"),

@@ -1,4 +1,4 @@
-"""The tables of the engines, and of logs and trips."""
+"""The tables of the Markov models, of monitoring and simulation, and of incident logs and trips."""
 
 from alloc.report.tables.table import Table
 from alloc.results.engines import FleetService, Redundancy, TransitService
@@ -118,7 +118,10 @@ def simulation_tables(result: Simulation) -> list[Table]:
 
 
 def calibration_table(result: Calibration) -> Table:
-    """Its headings are the study's own, so that the columns paste into Catalog and Structure."""
+    """Return a table of each cause's failure rate and delay.
+
+    The headings are the study's own, so that the columns can be pasted into Catalog and Structure.
+    """
     unused = {"observed_km" if result.per == "hour" else "observed_hours"}
     if not any(cause.unknown_delays for cause in result.causes):
         unused.add("unknown_delays")
@@ -134,5 +137,6 @@ def calibration_table(result: Calibration) -> Table:
 
 
 def demand_table(result: Demand) -> Table:
+    """Return the trips under the Demand sheet's own headings."""
     fields = [("origin", "origin"), ("destination", "destination"), ("trips_per_hour", "trips_per_hour", "number")]
     return Table.of("Demand", fields, result.trips)

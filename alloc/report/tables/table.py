@@ -6,10 +6,15 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 TEXT_KINDS = ("text", "yes")
+"""The kinds of column that hold words, and so are aligned to the left."""
 
 
 class Field(NamedTuple):
-    """`kind` is text, yes, count, money, hours, interval, number, score, rate, share or reliability."""
+    """One column of a table: the `key` of its cell in each row, its heading, and how its figures are written.
+
+    `kind` is text, yes, count, money, hours, interval, number, score, rate, share or reliability; or own, if each row
+    gives the kind.
+    """
 
     key: str
     heading: str
@@ -18,7 +23,11 @@ class Field(NamedTuple):
 
 @dataclass(frozen=True)
 class Table:
-    """A row may give its own `kind`, for its cells in columns of kind "own"."""
+    """A titled table of results, with a note to go under it.
+
+    Each row has its cells by the column's key. Where a column's kind is "own", the row gives the kind under the key
+    "kind".
+    """
 
     title: str
     fields: Sequence[Field]
@@ -27,7 +36,7 @@ class Table:
 
     @classmethod
     def of(cls, title: str, fields: Iterable[tuple[str, ...]], rows: Iterable[Any], note: str = "") -> "Table":
-        """From records or dataclasses. Columns that are blank throughout are left out."""
+        """Return a table of `rows`, which are mappings or dataclasses, without any column that is wholly blank."""
         records = [row if isinstance(row, Mapping) else vars(row) for row in rows]
         filled = [
             Field(*field) for field in fields if not records or any(row.get(field[0]) is not None for row in records)
@@ -36,23 +45,29 @@ class Table:
 
     @classmethod
     def figures(cls, title: str, rows: Iterable[tuple[str, Any, str]], note: str = "") -> "Table":
-        """One figure a row, from (name, value, kind)."""
+        """Return a table with one figure a row, from (name, value, kind). A value of None is left out."""
         records = [{"figure": name, "value": value, "kind": kind} for name, value, kind in rows if value is not None]
         return cls(title, [Field("figure", "Figure"), Field("value", "Value", "own")], records, note)
 
     def cells(self, row: Mapping[str, Any]) -> list[tuple[Any, str]]:
+        """Return the (value, kind) of each of a row's cells, in the order of the columns."""
         return [(row.get(key), row["kind"] if kind == "own" else kind) for key, _, kind in self.fields]
 
     def without(self, *keys: str) -> "Table":
+        """Return the table without the columns that have the given keys."""
         return Table(self.title, [field for field in self.fields if field.key not in keys], self.rows, self.note)
 
 
 def reliability_digits(value: float) -> int:
-    """Decimals of the percentage: enough to show three figures of what is lost."""
+    """Return how many decimals to show of a reliability as a percentage, from 2 to 10.
+
+    They are enough to show three significant figures of the share that is lost.
+    """
     return min(10, max(2, -math.floor(math.log10(1 - value)))) if value < 1 else 2
 
 
 def as_text(value: Any, kind: str) -> str:
+    """Format a cell's value as its `kind` of column shows it. None is blank, and text is returned as it is."""
     if value is None or isinstance(value, str):
         return value or ""
     if kind == "yes":
@@ -81,7 +96,7 @@ def as_text(value: Any, kind: str) -> str:
 
 
 def range_as_text(low: float | None, high: float | None, kind: str) -> str:
-    """Of a figure that is not proved. An end of None means that there may be no such figure."""
+    """Format the range of a figure that is not proved. An end of None means that there may be no such figure."""
     if low is None and high is None:
         return "not settled"
     if low is None:
@@ -92,7 +107,7 @@ def range_as_text(low: float | None, high: float | None, kind: str) -> str:
 
 
 def bound_as_text(share: float) -> str:
-    """A percentage rounded up to three figures, so that it is still a bound."""
+    """Format a share as a percentage, rounded up to three significant figures so that it is still an upper bound."""
     if share == math.inf:
         return "an unknown share"
     unit = 10.0 ** (math.floor(math.log10(share)) - 2) if share > 0 else 1.0
@@ -100,6 +115,7 @@ def bound_as_text(share: float) -> str:
 
 
 def money_in_words(amount: float, currency: str) -> str:
+    """Format an amount of money for a sentence, such as "12.50 million EUR"."""
     if abs(amount) >= 1e9:
         decimals = 3 if abs(amount) < 1e10 else 2
         figure, word = f"{amount / 1e9:,.{decimals}f}", "billion"

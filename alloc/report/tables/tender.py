@@ -34,6 +34,7 @@ QUESTIONS = {
 
 
 def figure_name(column: str) -> str:
+    """Return a column's name in plain words, such as "purchase price" for capital_cost."""
     return FIGURE_NAMES.get(column, column.replace("_", " "))
 
 
@@ -48,6 +49,7 @@ def suppliers_table(plan: Plan, settings: Settings) -> Table:
 
 
 def _prices(settings: Settings) -> list[tuple[str, str, str]]:
+    """Return the columns for the contract price and the life-cycle cost."""
     return [money(settings, "capital_cost", "Contract price"), money(settings, "lcc", "Life-cycle cost")]
 
 
@@ -89,7 +91,10 @@ def query_in_words(query: Query) -> str:
 
 
 def questions_tables(queries: Sequence[Query]) -> list[Table]:
-    """All of them, and then one table for each supplier. They tell nothing of any rival's figures."""
+    """Return a table of all the questions for suppliers, and then one for each supplier; or none with no queries.
+
+    The questions tell nothing of any rival's figures.
+    """
     fields = [Field("component", "Component"), Field("alternative", "Offer"), Field("column", "Column")]
     fields += [Field("question", "Question"), Field("answer", "Your answer")]
     rows = [vars(each) | {"question": _question(each)} for each in queries]
@@ -99,6 +104,7 @@ def questions_tables(queries: Sequence[Query]) -> list[Table]:
 
 
 def _question(query: Query) -> str:
+    """Return the question to put to the supplier about a query."""
     return QUESTIONS[query.kind].format(figure=figure_name(query.column), value=as_text(query.value, "number"))
 
 
@@ -129,6 +135,7 @@ def scores_table(scoring: Scoring, settings: Settings) -> Table:
 
 
 def weights_table(scoring: Scoring) -> Table:
+    """Return a table of the range of price weights over which each lot's winner by score still wins."""
     optimum = {each.lot: each.supplier for each in scoring.optimum.lots} if scoring.optimum else {}
     fields = [
         ("lot", "Lot"),
@@ -144,6 +151,7 @@ def weights_table(scoring: Scoring) -> Table:
 
 
 def side_by_side(title: str, plans: dict[str, Plan], settings: Settings) -> Table:
+    """Return a table of the plans' totals, with a column for each plan under its name."""
     figures = [*_prices(settings), *measures()[:3], delay(settings), money(settings, "total_cost", "Total cost")]
     rows = [
         {"figure": heading, "kind": kind} | {name: getattr(plan, key) for name, plan in plans.items()}
@@ -180,6 +188,8 @@ def supplier_changes_table(comparison: Comparison) -> Table:
 
 
 def _change_in_words(offer: ChangedOffer) -> str:
+    """Return the offer's changed figures in words, or else whether it was revised, added or withdrawn."""
+
     def text(figure: float | None) -> str:
         return as_text(figure, "number") or "blank"
 

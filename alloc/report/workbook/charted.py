@@ -1,4 +1,4 @@
-"""The sheets of the report that have native charts."""
+"""The sheets of the report's workbook that have Excel charts."""
 
 import math
 from typing import Any
@@ -12,15 +12,18 @@ from alloc.report.workbook.spreadsheet import Book, Sheet
 from alloc.results.decisions import ReportData
 
 MOST_CELL_TEXT = 5_000_000
+"""The most characters that the Front sheet may need for its plans' offers. Above that, the offers are left out."""
 MOST_PLANS_PRINTED = 60
 
 
 def _column_range(sheet: Sheet, table: Table, rows: range, key: str) -> list[Any]:
+    """Return the cells of one column of a written table as XlsxWriter takes them: sheet, top, left, bottom, right."""
     column = [field.key for field in table.fields].index(key)
     return [sheet.name, rows[0], column, rows[-1], column]
 
 
 def _new_chart(book: Book, kind: dict[str, str], title: str, across: str, up: str, **x_axis: Any) -> Any:
+    """Return an empty Excel chart in our style, with `across` and `up` as the names of its axes."""
     chart, grid = book.book.add_chart(kind), {"visible": True, "line": {"color": "#E3E6EA"}}
     chart.set_title({"name": title, "name_font": {"size": 12}})
     chart.set_x_axis({"name": across, "num_format": "#,##0", **x_axis})
@@ -32,6 +35,7 @@ def _new_chart(book: Book, kind: dict[str, str], title: str, across: str, up: st
 
 
 def write_front(book: Book, report: ReportData) -> None:
+    """Add the Front sheet: a chart and a table of the efficient plans, with the recommended plan marked."""
     settings, front, sample = report.study.settings, report.front, report.sample
     characters_per_plan = sum(len(each.component) + len(each.alternative) + 4 for each in report.plan.selection)
     lists_offers = len(sample.points) * characters_per_plan < MOST_CELL_TEXT
@@ -83,6 +87,7 @@ def write_front(book: Book, report: ReportData) -> None:
 
 
 def write_subsystems(book: Book, report: ReportData) -> None:
+    """Add the Subsystems sheet: their table, with charts of their life-cycle cost and their delay."""
     sheet, table = book.sheet("Subsystems"), plan_tables.subsystem_table(report.plan, report.study.settings)
     rows = sheet.table(table)
     charted = [field for field in table.fields if field.key in ("lcc", "delay_hours")]
@@ -104,6 +109,7 @@ def write_subsystems(book: Book, report: ReportData) -> None:
 
 
 def write_sweeps(book: Book, report: ReportData) -> None:
+    """Add the Time value sheet: a chart and tables of the plan that each model chooses at each time value."""
     settings, sheet = report.study.settings, book.sheet("Time value")
     across = plan_tables.money(settings, "", "Time value per hour of delay")[1]
     chart = _new_chart(
@@ -139,6 +145,7 @@ def write_sweeps(book: Book, report: ReportData) -> None:
 
 
 def write_cash_flow(book: Book, report: ReportData) -> None:
+    """Add the Cash flow sheet: a table and a chart of what is paid each year."""
     sheet, table = book.sheet("Cash flow"), cash_flow_table(report.plan, report.study.settings)
     rows = sheet.table(table)
     chart = _new_chart(book, {"type": "column"}, "What is paid each year", "Year", "Cost", label_position="low")

@@ -1,4 +1,4 @@
-"""The report as a workbook, with native charts and a Plan sheet that `evaluate` reads back."""
+"""The report as a workbook, with Excel charts and a Plan sheet that `evaluate` reads back."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -62,7 +62,7 @@ def write_workbook(path: Path, report: ReportData) -> None:
 
 
 def _write_summary(sheet: Sheet, report: ReportData) -> None:
-    """What the page's first screen says."""
+    """Write the Summary sheet: the recommendation, warnings and findings that open the page, and the main tables."""
     study, settings, plan = report.study, report.study.settings, report.plan
     sheet.text(settings.name or "Allocation report", bold=True, font_size=16, font_color=NAVY)
     sheet.paragraph(board.headline(plan, settings), bold=True)
@@ -89,7 +89,7 @@ def _write_summary(sheet: Sheet, report: ReportData) -> None:
 
 
 def _add_sheet(book: Book, title: str, *tables: Table, paragraphs: Sequence[str] = ()) -> None:
-    """Only if it would hold anything."""
+    """Add a sheet with the paragraphs and then the tables, unless none of the tables has any rows."""
     if any(table.rows for table in tables):
         sheet = book.sheet(title)
         for line in paragraphs:
@@ -100,6 +100,7 @@ def _add_sheet(book: Book, title: str, *tables: Table, paragraphs: Sequence[str]
 
 
 def _write_tables(sheet: Sheet, *tables: Table) -> None:
+    """Write the tables that have rows, one under another."""
     for table in tables:
         if table.rows:
             sheet.table(table)

@@ -19,13 +19,16 @@ MOST_ROWS = 1_048_000
 LONGEST_CELL = 32_767
 FORMULA_LIKE = re.compile(r"[=+\-@'\t\r]")
 WRAPPED = range(46, 400)
-"""Lengths of text that are set on several lines."""
+"""The lengths of text, in characters, that are wrapped onto several lines of a cell."""
 MOST_ROWS_WRAPPED = 100
 NAVY = "#1F3A5F"
 
 
 def write_csv(path: Path, table: Table) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe, which our own reader takes off again."""
+    """Write a table as CSV, with its columns' keys as the headings.
+
+    Text that a spreadsheet would run as a formula gets an apostrophe, which our own reader takes off again.
+    """
     with path.open("w", newline="", encoding="utf-8-sig") as stream:
         writer = csv.writer(stream)
         writer.writerow(field.key for field in table.fields)
@@ -37,12 +40,14 @@ def write_csv(path: Path, table: Table) -> None:
 
 
 def write_tables(path: Path, tables: Sequence[Table]) -> None:
+    """Write a workbook with one sheet for each table."""
     with workbook(path) as book:
         for table in tables:
             book.sheet(table.title).table(table, titled=False)
 
 
 def number_format(value: float, kind: str) -> str:
+    """Return the Excel number format for a value in a column of the given kind."""
     size = abs(value)
     if kind == "interval":
         kind = "count" if size >= 100 else "hours"
@@ -58,7 +63,7 @@ def number_format(value: float, kind: str) -> str:
 
 
 def _with_long_texts_continued(table: Table) -> Table:
-    """What one cell cannot hold goes on in further columns."""
+    """Return the table with any text that is too long for one Excel cell continued in further columns."""
     fields, rows = list[Field](), table.rows
     for field in table.fields:
         fields.append(field)
@@ -75,7 +80,10 @@ def _with_long_texts_continued(table: Table) -> Table:
 
 
 def _pieces(text: str) -> list[str]:
-    """Cut between the items of a list where there is one. Excel counts a character beyond U+FFFF twice."""
+    """Split text into pieces that each fit an Excel cell, between the items of a list where there is one.
+
+    Excel counts a character beyond U+FFFF twice.
+    """
     most = LONGEST_CELL if max(text, default="") <= "\uffff" else LONGEST_CELL // 2
     pieces = []
     while len(text) > most:
@@ -86,12 +94,15 @@ def _pieces(text: str) -> list[str]:
 
 
 class Book:
+    """An XlsxWriter workbook that is being filled. `style` returns a cached cell format for the given properties."""
+
     def __init__(self, book: Any) -> None:
         self.book = book
         self.sheets: list[Sheet] = []
         self.style = cache(lambda **properties: book.add_format({"valign": "top", **properties}))
 
     def sheet(self, title: str) -> "Sheet":
+        """Add and return a sheet, named as closely to `title` as Excel allows, with a number if the name is taken."""
         name = re.sub(r"[\[\]:*?/\\]", "", title)
         if len(name) > 31:  # Excel's limit; cut at the end of a word if there is one
             name = name[:32].rpartition(" ")[0] or name[:31]
@@ -104,7 +115,10 @@ class Book:
 
 
 class Sheet:
-    """Filled from the top down."""
+    """A worksheet that is filled from the top down.
+
+    `row` is the next free row, counted from 0, and `cells` is the XlsxWriter worksheet.
+    """
 
     def __init__(self, book: Book, name: str) -> None:
         self.book, self.name, self.row = book, name, 0
@@ -120,20 +134,23 @@ class Sheet:
 
     @property
     def columns(self) -> int:
+        """Return the number of columns that the sheet's tables have used so far."""
         return len(self._widths)
 
     def text(self, text: str, **style: Any) -> None:
+        """Write one line of text in the first column, and move down a row."""
         self.cells.write_string(self.row, 0, text, self.book.style(**style))
         if size := style.get("font_size"):  # LibreOffice does not make room for a title by itself
             self.cells.set_row(self.row, 1.4 * size)
         self.row += 1
 
     def paragraph(self, text: str, **style: Any) -> None:
+        """Write text in the first column, wrapped over as many rows as it needs."""
         for line in textwrap.wrap(text, 110):
             self.text(line, **style)
 
     def table(self, table: Table, titled: bool = True) -> range:
-        """Returns the rows that hold its figures."""
+        """Write a table, and return the rows that hold its figures. Its title and note are written only if `titled`."""
         self._wraps, table = len(table.rows) <= MOST_ROWS_WRAPPED, _with_long_texts_continued(table)
         if len(table.rows) > MOST_ROWS:
             raise InputError(f"{len(table.rows):,} rows are more than a sheet holds. Write CSV, or give --tolerance.")
@@ -168,12 +185,13 @@ class Sheet:
         return figures
 
     def keep_headings_in_view(self) -> None:
-        """On screen and on each printed page, where the sheet starts with its only table."""
+        """Freeze the headings and repeat them on each printed page, if the sheet starts with its only table."""
         if self._heading_rows in ([0], [1]):
             self.cells.freeze_panes(self._heading_rows[0] + 1, 1)
             self.cells.repeat_rows(self._heading_rows[0])
 
     def _write(self, row: int, column: int, value: Any, kind: str, left: bool) -> None:
+        """Write one cell of a table as a number or as text. None and a number that is not finite leave it blank."""
         if value is None or (isinstance(value, float) and not math.isfinite(value)):
             return
         text = as_text(value, kind)
@@ -193,6 +211,7 @@ class Sheet:
             )
 
     def _widen(self, column: int, characters: int) -> None:
+        """Widen a column to hold so many characters, up to a limit, and turn the page sideways if the sheet is wide."""
         width = min(WRAPPED.start + 6, characters + 4)
         if width > self._widths.get(column, 0):
             self._widths[column] = width
@@ -203,7 +222,10 @@ class Sheet:
 
 @contextmanager
 def workbook(path: Path) -> Iterator[Book]:
-    """Put together in memory, so that a full disk is one plain OSError."""
+    """Yield an empty workbook, and write it to `path` when the block ends.
+
+    The file is put together in memory, so that a full disk is one plain OSError.
+    """
     import xlsxwriter
 
     packed = BytesIO()

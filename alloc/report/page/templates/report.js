@@ -34,13 +34,15 @@
     return parent.appendChild(node);
   }
 
+  // Returns the plan at a point of the front. Each point lists only the options that differ from the point before.
   function planAt(point) {
     const options = [];
     for (let i = 0; i <= point; i++) for (const option of data.changes[i]) options[data.options[option][0]] = option;
     return { lcc: lcc[point], delay: delay[point], options };
   }
 
-  // The study's own model, with what the sliders have changed. A time value makes the aim the total cost.
+  // Shows the best plan under the study's own model, with the budget and time value of any slider that has been moved.
+  // Once the time value has been moved, the aim is the lowest total cost, whatever the model.
   function best(moved) {
     const budget = moved.budget ?? (data.obeysBudget ? data.budget : Infinity);
     const mostDelay = data.obeysFloor ? allowedDelay : Infinity, price = data.annuity * (moved.timeValue ?? data.timeValue);
@@ -56,12 +58,14 @@
     show(found && (found.options ? found : planAt(found.point)), words(title, within && `within ${within}`));
   }
 
+  // Returns the message for a budget that no plan fits.
   function whyNone() {
     const point = delay.findIndex((lost) => !data.obeysFloor || atMost(lost, allowedDelay));
     const cheapest = Math.min(lcc[point] ?? Infinity, recommended.lcc);
     return `No plan is this cheap. The cheapest${data.obeysFloor ? " that meets the floor" : ""} costs ${money(cheapest)}.`;
   }
 
+  // Shows a plan beside the chart, compared with the recommended one. `snapped` adds that the page holds only some plans.
   function show(plan, title, snapped = data.thinned) {
     const panel = $("shown"), rows = $("whole-plan");
     shown = plan;
@@ -91,6 +95,7 @@
     });
   }
 
+  // Returns an axis for `values` between two pixel positions: `at` places a value, and there are up to about `count` ticks.
   function axis(values, from, to, count) {
     let low = Math.min(...values), high = Math.max(...values);
     const margin = 0.05 * (high - low) || 0.01 * Math.abs(high) || 1;
@@ -107,7 +112,7 @@
     const marked = [recommended, ...data.marked], [size, word] = scaleOf(lcc[last] / 2);
     const costs = [lcc[0], lcc[last], ...marked.map((plan) => plan.lcc)];
     const levels = [delay[0], delay[last], ...marked.map((plan) => plan.delay)].map(service);
-    // A limit far outside the front would flatten it, so it is named at the edge instead.
+    // A budget or floor far outside the front would flatten the curve, so such a limit is only named at the chart's edge.
     function near(value, values) {
       const low = Math.min(...values), high = Math.max(...values);
       return value !== null && Math.abs(2 * value - low - high) <= 3 * (high - low);
@@ -134,7 +139,7 @@
     const unit = words(word, data.currency);
     text((left + right) / 2, height - 5, "middle", `Life-cycle cost${unit && ` (${unit})`}`);
     text(-(top + bottom) / 2, 11, "middle", trainHours ? "Service reliability (%)" : "Delay (hours a year)", { transform: "rotate(-90)" });
-    // Each label takes the first free place round its point, so that none covers another or a marked plan.
+    // Each label takes the first free place round its point, so that no label covers another label or a marked plan.
     const taken = marked.map((plan) => ({ x: x(plan.lcc) - 8, y: y(plan.delay) - 8, w: 16, h: 16 }));
     function label(content, places, from) {
       const boxes = places.map(([px, py, side]) => ({ x: side > 0 ? px : px - 7.4 * content.length, y: py - 14, w: 7.4 * content.length, h: 20, px, py, side }));
@@ -184,6 +189,7 @@
     $(`${id}-box`).value = Math.ceil(value * 100) / 100;
   }
 
+  // Keeps a slider and its number box in step, and calls `choose` with each new value.
   function slider(id, least, most, choose) {
     Object.assign($(id), { min: least, max: most });
     for (const [input, twin] of [[$(id), $(`${id}-box`)], [$(`${id}-box`), $(id)]]) {
