@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from alloc.model.measures import DELAY, LCC, RATE
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, LCC, RATE
 from alloc.results.decisions import OtherPlan
 from alloc.study.settings import TOLERANCE, Settings, just_above
 

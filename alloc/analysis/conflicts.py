@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from alloc.control import Control, Progress
+from alloc.model.limits import Limit, Written, standing_limits
+from alloc.model.measures import CAPPED, LCC
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Effort
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import CAPPED, LCC, Limit, Written, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.results.plans import Conflict, InfeasibleError, SolverError

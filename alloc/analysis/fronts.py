@@ -7,12 +7,13 @@ import numpy as np
 
 from alloc.analysis.conflicts import explain_infeasible
 from alloc.arrays import Array
+from alloc.model.limits import standing_limits
+from alloc.model.measures import DELAY, LCC
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.front.efficient import efficient_points
 from alloc.optimize.front.hull import break_prices, convex_corners
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, LCC, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.results.plans import Corner, Front

@@ -8,7 +8,6 @@ from importlib.metadata import PackageNotFoundError, version
 import numpy as np
 
 from alloc.analysis.fronts import lone_plan_front, study_front
-from alloc.analysis.models import MODELS, Model
 from alloc.analysis.parallel.workers import Workers
 from alloc.analysis.reasons.explanation import explain
 from alloc.analysis.reasons.importance import importances
@@ -18,12 +17,14 @@ from alloc.analysis.sweeps import TIME_VALUE, study_sweep
 from alloc.analysis.tender.scoring import score_bids
 from alloc.analysis.uncertainty.risk import NO_UNCERTAINTY, assess_risk
 from alloc.analysis.uncertainty.sampling import is_uncertain
+from alloc.model.lai import MODELS, Model
+from alloc.model.limits import floor_limit, standing_limits
+from alloc.model.measures import TOTAL
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.front.points import thinned
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.cash_flow import cost_lines
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import floor_limit, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.results.decisions import Assessment, Explanation, ReportData, Risk, Sample
@@ -101,7 +102,7 @@ def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers
         shares = importances(evaluation)
         return Explanation(model.name, model.objectives[0], (), (), None, shares, next_step_proved=False, stopped=True)
     with_offers = len(evaluation.menu.study.offers) <= MOST_OFFERS_EXPLAINED
-    with_offers = with_offers and not model.pricer(evaluation.menu).has_searched_group
+    with_offers = with_offers and not Pricer.for_model(model, evaluation.menu).has_searched_group
     return explain(evaluation, model, optimiser, workers, with_offers=with_offers)
 
 
@@ -110,7 +111,7 @@ def _risk(
 ) -> Risk | str:
     if not is_uncertain(plan.menu.study):
         return NO_UNCERTAINTY
-    is_slow = len(plan.menu.study.offers) > MOST_OFFERS_SAMPLED or model.pricer(plan.menu).has_searched_group
+    is_slow = len(plan.menu.study.offers) > MOST_OFFERS_SAMPLED or Pricer.for_model(model, plan.menu).has_searched_group
     if not samples or is_slow:
         return "Left out to keep the report quick. Run `railalloc robust`."
     return assess_risk(plan, model, optimiser, workers, samples=samples, seed=seed, confidence=CONFIDENCE)
@@ -152,8 +153,9 @@ def _time_sweeps(menu: Menu, front: Front, optimiser: Optimiser) -> dict[str, Sw
     end = 3 * (settings.time_value or front.corners[len(front.corners) // 2].start) or 1.0
     steps = None if sum(1 for corner in front.corners if corner.start <= end) <= EXACT_SWEEP_UP_TO else SWEEP_STEPS
     sweeps = {}
-    for name in ("im", "im-b", "im-r", "im-br"):
-        if not MODELS[name].lacks(replace(settings, time_value=0.0)) and not optimiser.control.stopped:
+    for name, model in MODELS.items():
+        can_be_swept = TOTAL in model.objectives and not model.lacks(replace(settings, time_value=0.0))
+        if can_be_swept and not optimiser.control.stopped:
             with suppress(InfeasibleError):
                 sweeps[name] = study_sweep(menu, optimiser, name, TIME_VALUE, (0.0, end), steps, with_highs=False)
     return {name: sweep for name, sweep in sweeps.items() if sweep.steps}

@@ -8,15 +8,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc.analysis.conflicts import explain_infeasible
-from alloc.analysis.models import Model
 from alloc.analysis.tender.weighing import weighed_queries
+from alloc.model.lai import Model
+from alloc.model.limits import Limit
+from alloc.model.measures import LCC
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import LCC, Limit
 from alloc.pricing.menu import Menu
+from alloc.pricing.pricer import Pricer
 from alloc.pricing.summary import summarise
 from alloc.results.plans import Plan, SolverError
 
@@ -39,9 +41,9 @@ def blocks_to_solve(menu: Menu, model: Model, limits: Sequence[Limit], with_high
     The blocks for HiGHS have every option that `build_model` has.
     """
     if with_highs and len(menu.study.offers) <= MOST_OFFERS_FOR_HIGHS:
-        blocks = model.pricer(menu, limits, WHOLE_GROUPS_UP_TO).stated
+        blocks = Pricer.for_model(model, menu, limits, WHOLE_GROUPS_UP_TO).stated
         return blocks, bool(blocks.allowed.sum() <= MOST_OPTIONS_FOR_HIGHS)
-    return model.pricer(menu, limits).stated, False
+    return Pricer.for_model(model, menu, limits).stated, False
 
 
 def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, with_highs: bool = True) -> Solution:
@@ -98,7 +100,7 @@ def pyomo_model(menu: Menu, model: Model) -> Any:
     from alloc.optimize.milp.model_files import named_model
 
     limits = model.limits(menu.study)
-    blocks = model.pricer(menu, whole_up_to=WHOLE_GROUPS_UP_TO).stated
+    blocks = Pricer.for_model(model, menu, whole_up_to=WHOLE_GROUPS_UP_TO).stated
     if len(np.unique(blocks.layout.block[blocks.allowed])) < len(blocks.layout.names):
         raise explain_infeasible(menu, limits, Optimiser(), model.name)
     options = _allowed_options(menu, blocks)

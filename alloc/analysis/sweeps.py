@@ -16,16 +16,17 @@ import numpy as np
 from alloc.analysis.comparison import in_shown_unit
 from alloc.analysis.conflicts import explain_infeasible
 from alloc.analysis.fronts import choices_of
-from alloc.analysis.models import MODELS, Model, choose_model
 from alloc.analysis.solving import blocks_to_solve
 from alloc.arrays import Array
+from alloc.model.lai import MODELS, Model, choose_model
+from alloc.model.limits import Limit, budget_limit, floor_limit
+from alloc.model.measures import DELAY, LCC, RATE, TOTAL
 from alloc.optimize.front.efficient import efficient_points
 from alloc.optimize.front.epsilon_constraint import Window
 from alloc.optimize.front.hull import break_prices, convex_corners
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.dominance import staircase
-from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, Limit, all_limits, budget_limit, floor_limit
 from alloc.pricing.menu import Menu
 from alloc.results.plans import SEARCH, Missing, SolverError, Step, Sweep
 from alloc.study.problems import InputError
@@ -74,7 +75,7 @@ def study_sweep(
     """Return the best plans between two values of a setting. Without `with_highs`, the search alone finds them."""
     model = _swept_model(menu, name, over, ends, steps)
     start, end = sorted(ends)
-    limits = all_limits(menu.study, model.budget and over != BUDGET, model.floor and over != FLOOR)
+    limits = [limit for limit in model.limits(menu.study) if limit.name != SETTING_OF[over]]
     blocks, by_both = blocks_to_solve(menu, model, limits, with_highs)
     highs_solves = max(FEWEST_HIGHS_SOLVES, MOST_WORK_FOR_HIGHS // len(blocks.allowed)) if by_both else 0
     sweeper = _Sweeper(menu, optimiser, model, over, blocks, highs_solves)
@@ -108,7 +109,7 @@ def _swept_model(menu: Menu, name: str | None, over: str, ends: tuple[float, flo
     if name is None and over == FLOOR and settings.time_value is None:
         name = "mcm"
     model = choose_model(replace(settings, **swept), name)
-    if not {TIME_VALUE: TOTAL in model.objectives, BUDGET: model.budget, FLOOR: model.floor}[over]:
+    if not {TIME_VALUE: TOTAL in model.objectives, BUDGET: model.obeys_budget, FLOOR: model.obeys_floor}[over]:
         raise InputError(
             f"The model {model.name} ignores the {over.replace('-', ' ')}. Choose another --model, or leave it out."
         )

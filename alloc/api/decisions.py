@@ -7,12 +7,12 @@ work under `if __name__ == "__main__":`.
 from dataclasses import replace
 from pathlib import Path
 
-from alloc.analysis.models import choose_model
 from alloc.analysis.parallel.workers import Workers, all_cores
 from alloc.analysis.reasons import explanation
 from alloc.api.arguments import check_confidence, check_positive
 from alloc.api.shared import GivenPlan, given_plan, optimising, optimum, priced_menu
 from alloc.control import Progress
+from alloc.model.lai import choose_model
 from alloc.optimize.front.coverage import Tolerance
 from alloc.results.decisions import Explanation, Report, Risk
 from alloc.study.types import FilePath, Study

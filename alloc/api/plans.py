@@ -4,12 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from alloc.analysis.fronts import study_front
-from alloc.analysis.models import choose_model
 from alloc.analysis.solving import pyomo_model, solve_model, with_queries
 from alloc.analysis.sweeps import study_sweep
 from alloc.api.shared import GivenPlan, given_plan, optimising, priced_menu
 from alloc.control import Progress
 from alloc.files.saving import check_target, saving
+from alloc.model.lai import choose_model
 from alloc.optimize.front.coverage import Tolerance
 from alloc.pricing.summary import summarise
 from alloc.results.plans import Front, Plan, Sweep

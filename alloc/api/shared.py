@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
-from alloc.analysis.models import Model, choose_model
 from alloc.analysis.solving import proved_optimum
 from alloc.control import Control, Progress, quiet
+from alloc.model.lai import Model, choose_model
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Effort
 from alloc.pricing.evaluation import Evaluation

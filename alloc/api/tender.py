@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from alloc.analysis.models import choose_model
 from alloc.analysis.solving import proved_optimum
 from alloc.analysis.tender.rounds import compare_rounds
 from alloc.analysis.tender.scoring import score_bids
 from alloc.api.shared import optimising, priced_menu
 from alloc.control import Progress
 from alloc.files.paths import as_paths
+from alloc.model.lai import choose_model
 from alloc.results.plans import InfeasibleError
 from alloc.results.tender import Comparison, Scoring
 from alloc.sheets.study_reader import load_study

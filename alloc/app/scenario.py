@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from alloc.api.arguments import read_figure
+from alloc.model.lai import MODELS
 from alloc.study.overrides import with_overrides
 from alloc.study.problems import InputError, Origin
 from alloc.study.types import Constraint, Study
@@ -21,15 +22,7 @@ SETTINGS = {
     "min_service_reliability": Setting("Service floor", "share"),
     "time_value": Setting("Value of an hour of delay", "money"),
 }
-AIMS = {
-    "im-br": "Least total cost, within budget and floor",
-    "im-b": "Least total cost, within budget",
-    "im-r": "Least total cost, above the floor",
-    "im": "Least total cost, with delay",
-    "mcm": "Least cost, above the floor",
-    "mserrm": "Least delay, within budget",
-    "msysrm": "Fewest failures, within budget",
-}
+AIMS = {name: model.label for name, model in reversed(MODELS.items())}
 FIX, BAN = "fix", "ban"
 HERE = Origin("", "set in the workbench")
 GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")

@@ -7,10 +7,10 @@ from typing import Any, TypeVar
 import click
 
 from alloc.cli.failures import Command
+from alloc.model.lai import MODELS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 PATH = click.Path(path_type=Path, readable=False)
-MODEL_NAMES = ("msysrm", "mserrm", "mcm", "im", "im-b", "im-r", "im-br")
 SOLVER_NAMES = ("highs", "cbc", "glpk", "gurobi")
 
 
@@ -72,7 +72,7 @@ settings = together(
 model = together(
     click.option(
         "--model",
-        type=click.Choice(MODEL_NAMES, case_sensitive=False),
+        type=click.Choice(list(MODELS), case_sensitive=False),
         help="Default: IM with whichever of budget and floor are given.",
     ),
     settings,

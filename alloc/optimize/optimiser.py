@@ -14,6 +14,7 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.control import Control
+from alloc.model.measures import LCC
 from alloc.optimize.pool import Pool
 from alloc.optimize.proofs import Verdict, disagreement, reconcile, solve_whole
 from alloc.optimize.question import EXACT, Effort, Outcome, Question
@@ -21,7 +22,6 @@ from alloc.optimize.search.branch_and_bound import Search
 from alloc.optimize.search.subset_bounds import Hints, option_bounds
 from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks
-from alloc.pricing.limits import LCC
 from alloc.results.plans import HIGHS, SEARCH, SolverError
 from alloc.study.settings import just_above
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.measures import DELAY, LCC, RATE
 from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks, Row
-from alloc.pricing.limits import DELAY, LCC, RATE
 from alloc.study.settings import TOLERANCE, just_above
 
 ROUNDING = 1e-14

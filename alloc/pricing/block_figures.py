@@ -1,7 +1,7 @@
 """The additive figures of a block's options, from the priced entries of its components."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -10,14 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.limits import Limit
+from alloc.model.measures import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, element_measure
 from alloc.pricing.consequences import Effects
-from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_RATE, LCC, OF_ONE_ITEM, RATE, Limit, element_measure
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import BlockScope
 from alloc.pricing.structure import Items
 from alloc.study.settings import just_above
 from alloc.study.types import Study
 from reliability.markov.gates import Repairable
+
+OF_ONE_ITEM: dict[str, Callable[[Repairable], Any]] = {
+    ELEMENT_RATE: lambda item: item.rate,
+    ELEMENT_DOWN: lambda item: np.log1p(item.odds),
+}
+"""For each prefix of an element's measure: the function that gives that measure for one item."""
 
 
 @dataclass(frozen=True)

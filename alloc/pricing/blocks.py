@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
-from alloc.pricing.limits import DELAY, LCC, RATE, TOTAL, Limit
+from alloc.model.limits import Limit
+from alloc.model.measures import RATE
+from alloc.model.objectives import OBJECTIVES
 from alloc.study.settings import just_above
 
 
@@ -108,7 +110,8 @@ class Blocks:
     delay_price: float = 0.0
 
     def figures(self, measure: str) -> Array:
-        return self.values[LCC] + self.delay_price * self.values[DELAY] if measure == TOTAL else self.values[measure]
+        """Return each option's figure for a measure."""
+        return np.asarray(OBJECTIVES[measure](self) if measure in OBJECTIVES else self.values[measure])
 
     def is_additive(self, measure: str) -> bool:
         return not (measure == RATE and self.rate_is_largest)

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.limits import Limit
+from alloc.model.measures import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, TOTAL
 from alloc.pricing.consequences import Disruption, Effects
 from alloc.pricing.entries import Entry
-from alloc.pricing.limits import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, TOTAL, Limit
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.structure import Items
 from alloc.pricing.tender_rules import RULES

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from alloc.pricing.limits import RATE, element_measure
+from alloc.model.measures import RATE, element_measure
 from alloc.study.sharing import clusters
 from alloc.study.types import Study
 

@@ -9,11 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from alloc.arrays import Array
-from alloc.pricing.block_figures import Figures, Wanted, block_figures, deciding_block
+from alloc.model.lai import Model
+from alloc.model.limits import Limit
+from alloc.model.measures import CAPPED, LCC, RATE, element_measure
+from alloc.pricing.block_figures import OF_ONE_ITEM, Figures, Wanted, block_figures, deciding_block
 from alloc.pricing.blocks import Blocks, Layout, Lot, Rules, SupplierLimit
 from alloc.pricing.grouping.combinations import all_combinations, entries_of, is_too_large, refuse_if_too_large, totals
 from alloc.pricing.grouping.efficient import Dominance
-from alloc.pricing.limits import CAPPED, LCC, OF_ONE_ITEM, RATE, Limit, element_measure
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import BlockScope, divide
 from alloc.pricing.tender_rules import RuleRow, TenderRules
@@ -48,6 +50,14 @@ class Pricer:
         self._large = {name for name, part in self.parts.items() if not part.is_lone and self._count(part) > most}
         watched = {deciding_block(study, name) for name in self.wanted.watched}
         self._priced_singly = [name for name, part in self.parts.items() if not part.is_lone or name in watched]
+
+    @classmethod
+    def for_model(
+        cls, model: Model, menu: Menu, limits: Sequence[Limit] | None = None, whole_up_to: int | None = None
+    ) -> "Pricer":
+        """Return the pricer of a model's objectives, under that model's own limits unless others are given."""
+        limits = model.limits(menu.study) if limits is None else limits
+        return cls(menu, limits, also=model.objectives, whole_up_to=whole_up_to)
 
     @cached_property
     def stated(self) -> Blocks:

@@ -3,11 +3,12 @@
 import math
 from typing import Any
 
+from alloc.model.limits import Limit, all_limits
+from alloc.model.measures import DELAY, LCC, RATE
 from alloc.pricing.cash_flow import cash_flow
 from alloc.pricing.entries import Entry
 from alloc.pricing.entry_costs import cost_parts
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, LCC, RATE, Limit, all_limits
 from alloc.pricing.shares import Cost, line_costs, lot_awards, supplier_shares
 from alloc.results.plans import LimitCheck, Plan, Selection, Subsystem
 from alloc.study.costs import CostParts

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from alloc.model.limits import all_limits
 from alloc.pricing.best_intervals import TO_BE_FOUND, BestInterval, best_alone, best_in_groups, interval_range
 from alloc.pricing.consequences import Consequences
 from alloc.pricing.entries import Entry, unit_of
 from alloc.pricing.entry_costs import cost_parts
-from alloc.pricing.limits import all_limits
 from alloc.pricing.structure import Structure
 from alloc.study.types import AS_OLD, BEST, Choice, Study
 

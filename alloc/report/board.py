@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from alloc.model.lai import MODELS
 from alloc.report import narrative
-from alloc.report.tables.plans import MODEL_NAMES, PLAIN_LIMITS, choices_text
+from alloc.report.tables.plans import PLAIN_LIMITS, choices_text
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text, money_in_words
 from alloc.report.tables.tender import figure_name
 from alloc.results.decisions import LotReason, ReportData, Risk
@@ -113,7 +114,7 @@ def for_passengers(report: ReportData) -> str:
 def proof(plan: Plan) -> str:
     """Return a sentence on whether the plan is proved best, and if not, how much better another may be."""
     if plan.status == "optimal":
-        return f"At the stated failure rates, it is proved to have {MODEL_NAMES[plan.model or 'im'][1]}."
+        return f"At the stated failure rates, it is proved to have {MODELS[plan.model or 'im'].aim}."
     return (
         f"The search was stopped, and this plan is NOT proved best: one may be {bound_as_text(plan.gap or 0)} better."
     )

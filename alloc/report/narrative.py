@@ -1,6 +1,7 @@
 """The results in plain words."""
 
-from alloc.report.tables.plans import MODEL_NAMES, choices_text
+from alloc.model.lai import MODELS
+from alloc.report.tables.plans import choices_text
 from alloc.report.tables.table import as_text, bound_as_text, money_in_words
 from alloc.results.decisions import Assessment, Explanation, Risk
 from alloc.results.operations import Monitoring
@@ -18,7 +19,7 @@ STOPPED_REPORT = "The work was stopped early, so this report is incomplete. Each
 def verdict(plan: Plan) -> str:
     if plan.model is None:
         return "The plan as given. It is not claimed to be optimal."
-    name, aim = MODEL_NAMES[plan.model]
+    name, aim = MODELS[plan.model].title, MODELS[plan.model].aim
     if plan.status == "optimal":
         return f"{name}: {aim}. Proved optimal {provers(plan)}."
     if not plan.gap:

@@ -13,9 +13,9 @@ from test_properties import FIELDS, check_promise
 
 import alloc
 from alloc.analysis import report_data
-from alloc.analysis.models import MODELS
 from alloc.analysis.parallel.workers import Workers
 from alloc.control import Control
+from alloc.model.lai import MODELS
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Effort

@@ -12,7 +12,7 @@ import pytest
 from conftest import DATA, SIX, chosen, near, run, run_json
 
 import alloc
-from alloc.analysis.models import MODELS
+from alloc.model.lai import MODELS
 from alloc.optimize.milp import solving
 from alloc.optimize.milp.runs import Run, Status
 from alloc.optimize.question import Outcome

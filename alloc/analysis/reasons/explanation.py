@@ -5,7 +5,6 @@ from dataclasses import asdict, dataclass
 from functools import cached_property
 
 from alloc.analysis.comparison import no_worse, other_plan, shortfall
-from alloc.analysis.models import Model
 from alloc.analysis.parallel.workers import Workers, run_tasks
 from alloc.analysis.reasons.importance import cut_sets, importances
 from alloc.analysis.reasons.lot_reasons import lot_reasons
@@ -13,9 +12,11 @@ from alloc.analysis.reasons.offer_reasons import component_reasons, unexamined_r
 from alloc.analysis.reasons.thresholds import Contest
 from alloc.arrays import Array
 from alloc.control import Control
+from alloc.model.lai import Model
+from alloc.model.limits import Limit
+from alloc.model.measures import DELAY, LCC
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, LCC, Limit
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.pricing.summary import check_limit
@@ -35,7 +36,7 @@ class _Components:
 
     @cached_property
     def pricer(self) -> Pricer:
-        return self.model.pricer(self.menu)
+        return Pricer.for_model(self.model, self.menu)
 
     def __call__(self, number: int, control: Control) -> list[OfferReason]:
         contest = Contest(self.pricer, self.model, self.optimiser.fork(control))
@@ -55,7 +56,7 @@ def explain(
 ) -> Explanation:
     """`best` is the model's optimum. With `plan`, the components' shares and the limits' values are that plan's."""
     limits, plan = model.limits(best.menu.study), plan or best
-    contest = Contest(model.pricer(best.menu), model, optimiser)
+    contest = Contest(Pricer.for_model(model, best.menu), model, optimiser)
     reasons: list[LimitReason] = []
     for limit in limits:
         optimiser.control.progress("Finding the limits that bind", len(reasons), len(limits))
@@ -103,7 +104,7 @@ def _limit_reason(
     bound, is_proved = -math.inf, False
     if not contest.optimiser.control.stopped:
         try:
-            blocks = contest.model.pricer(best.menu, others).stated
+            blocks = Pricer.for_model(contest.model, best.menu, others).stated
         except InputError:  # without it, a group is too large to price
             is_proved = False
         else:

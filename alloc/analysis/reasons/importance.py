@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.measures import DELAY
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY
 from alloc.results.decisions import CutSet, Importance
 from alloc.study.settings import LAI
 from alloc.study.types import NETWORK, OR, Element

@@ -6,8 +6,8 @@ from dataclasses import replace
 from alloc.analysis.comparison import other_plan
 from alloc.analysis.reasons.rivals import Rival, behind, best_with, objectives_of, runner_up
 from alloc.analysis.reasons.thresholds import Bracket, Contest, Target, least_cut
+from alloc.model.measures import CAPITAL, LCC, TOTAL
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import CAPITAL, LCC, TOTAL
 from alloc.pricing.shares import lot_awards
 from alloc.results.decisions import LotReason, Range
 

@@ -9,9 +9,9 @@ from alloc.analysis.comparison import other_plan, shortfall
 from alloc.analysis.reasons.rivals import Rival, behind, best_with, objectives_of, runner_up
 from alloc.analysis.reasons.thresholds import Bracket, Contest, Target, Way, least_cut, winning_scale
 from alloc.arrays import Array
+from alloc.model.measures import CAPITAL, LCC, TOTAL
 from alloc.pricing.entry_costs import line_parts
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import CAPITAL, LCC, TOTAL
 from alloc.pricing.menu import Menu
 from alloc.results.decisions import OfferReason, Range
 from alloc.study.costs import capital_factor, unit_cost

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from alloc.analysis.models import Model
 from alloc.arrays import Array
+from alloc.model.lai import Model
+from alloc.model.measures import DELAY, LCC, TOTAL
 from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Outcome, Question
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, LCC, TOTAL
 from alloc.pricing.menu import Menu, Priced, Scales
 from alloc.pricing.pricer import Pricer
 from alloc.study.settings import TOLERANCE, just_above, just_below

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from alloc.model.limits import standing_limits
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import standing_limits
 from alloc.pricing.summary import check_limit
 from alloc.results.decisions import Allowance, Assessment, LinkLoad, ModeShare
 from alloc.study.delay_checks import check_delay_data, passenger_limits

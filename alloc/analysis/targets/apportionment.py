@@ -13,8 +13,9 @@ from alloc.analysis.targets.splitting import AGREE, ARINC, EQUAL, FEASIBILITY
 from alloc.analysis.targets.system import System
 from alloc.arrays import Array
 from alloc.control import Progress, quiet
+from alloc.model.limits import service_floor, standing_limits
+from alloc.model.measures import DELAY, RATE
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, RATE, all_limits
 from alloc.results.contract import Apportionment, MethodCost, Target
 from alloc.study.problems import Findings, InputError
 from alloc.study.settings import MARKOV, Rate
@@ -57,7 +58,7 @@ def apportion_targets(study: Study, method: str, progress: Progress = quiet) -> 
 def _warn_of_targets(system: System, method: str, rates: Array, findings: Findings) -> None:
     """Warn of other limits that the targets miss, of very lax targets, and of an importance below 1 under agree."""
     study, plan = system.study, system.at(rates)
-    for limit in all_limits(study, budget=False):
+    for limit in [*service_floor(study), *standing_limits(study)]:
         if limit not in system.limits and not plan.meets(limit):
             message = f"The targets are not shown to meet {limit.name}, which is not split."
             findings.warn(study.settings.origin(""), None, message)

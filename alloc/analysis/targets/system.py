@@ -10,8 +10,9 @@ import numpy as np
 from alloc.analysis.targets.references import BASE_RATE
 from alloc.analysis.targets.splitting import SMALLEST, Splitter, solve_for_one
 from alloc.arrays import Array
+from alloc.model.limits import Limit, Written, all_limits
+from alloc.model.measures import DELAY, ELEMENT_DOWN, RATE
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, ELEMENT_DOWN, RATE, Limit, Written, all_limits
 from alloc.pricing.menu import Menu
 from alloc.study.problems import Findings, InputError
 from alloc.study.settings import LAI

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.limits import Limit, standing_limits
+from alloc.model.measures import DELAY, LCC, TOTAL
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.entry_costs import first_purchase
 from alloc.pricing.grouping.combinations import totals
-from alloc.pricing.limits import DELAY, LCC, TOTAL, Limit, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import DISCOUNT_ON, Pricer
 from alloc.results.plans import SolverError

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import fields, replace
 from itertools import zip_longest
 
-from alloc.analysis.models import Model
 from alloc.analysis.solving import Solution, with_queries
 from alloc.analysis.tender.what_if import is_upset
+from alloc.model.lai import Model
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation

@@ -15,9 +15,10 @@ from alloc.analysis.tender.lot_prices import (
     proved_best,
     with_measure,
 )
+from alloc.model.limits import standing_limits
+from alloc.model.measures import DELAY, LCC, TOTAL
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, LCC, TOTAL, standing_limits
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.pricing.summary import summarise

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from alloc.analysis.models import Model
 from alloc.analysis.tender.what_if import is_beaten, is_upset
+from alloc.model.lai import Model
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu, Priced
+from alloc.pricing.pricer import Pricer
 from alloc.study.queries import BLANK, OUTLIER, made_alike
 from alloc.study.types import COST_PARTS, Offer, Query, Study
 
@@ -48,7 +49,7 @@ class _Weigher:
 
     def __init__(self, best: Evaluation, model: Model, optimiser: Optimiser) -> None:
         self._best, self._model, self._optimiser = best, model, optimiser
-        self._study, self._pricer = best.menu.study, model.pricer(best.menu)
+        self._study, self._pricer = best.menu.study, Pricer.for_model(model, best.menu)
         self._solves_left = MOST_WORK_ON_OUTLIERS // len(self._study.offers)
         self._menus: dict[int, Menu] = {}
         self._rounds: dict[Query, int] = {}

@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from alloc.analysis.comparison import no_worse
-from alloc.analysis.models import Model
+from alloc.model.lai import Model
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
+from alloc.pricing.pricer import Pricer
 from alloc.study.settings import just_above
 from alloc.study.types import Choice, Offer
 
@@ -23,7 +24,7 @@ def is_upset(plan: Evaluation, offers: Iterable[Offer], model: Model, optimiser:
         return True
     menu = Menu(study, like=plan.menu)
     same = Evaluation.of(menu, menu.rows_of(_as_offered(menu, plan)))
-    return is_beaten(same, model.pricer(menu).stated, model, optimiser)
+    return is_beaten(same, Pricer.for_model(model, menu).stated, model, optimiser)
 
 
 def is_beaten(plan: Evaluation, blocks: Blocks, model: Model, optimiser: Optimiser) -> bool | None:

@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.analysis.comparison import in_shown_unit, no_worse
-from alloc.analysis.models import Model
 from alloc.analysis.parallel.workers import Workers, run_tasks
 from alloc.analysis.uncertainty.safe_plan import safe_plan
 from alloc.analysis.uncertainty.sampling import draw_scales, is_uncertain
 from alloc.arrays import Array
 from alloc.control import Control
+from alloc.model.lai import Model
+from alloc.model.limits import floor_limit
+from alloc.model.measures import DELAY, TOTAL
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import DELAY, TOTAL, floor_limit
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.results.decisions import Risk, Spread, WinShare
@@ -77,7 +78,7 @@ class _Samples:
 
     @cached_property
     def pricer(self) -> Pricer:
-        return self.model.pricer(self.menu)
+        return Pricer.for_model(self.model, self.menu)
 
     def __call__(self, number: int, control: Control) -> _Best:
         menu, objectives, optimiser = self.menu, self.model.objectives, self.optimiser.fork(control)

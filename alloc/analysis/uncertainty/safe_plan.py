@@ -12,13 +12,14 @@ import numpy as np
 from alloc.analysis.comparison import other_plan
 from alloc.analysis.uncertainty.sampling import draw_scales
 from alloc.arrays import Array
+from alloc.model.limits import Limit, budget, standing_limits
+from alloc.model.measures import LCC
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.front.efficient import WHOLE, efficient_points
 from alloc.optimize.front.epsilon_constraint import Window
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.limits import LCC, Limit, all_limits, standing_limits
 from alloc.pricing.menu import Priced
 from alloc.pricing.pricer import Pricer
 from alloc.pricing.shares import Cost, line_costs, lot_awards
@@ -81,7 +82,7 @@ def safe_plan(
                 **vars(other_plan(each, plan)),
                 floor_probability=checked,
                 fresh_samples=count,
-                within_budget=all(each.meets(limit) for limit in all_limits(study, floor=False)),
+                within_budget=all(each.meets(limit) for limit in (*budget(study), *standing)),
                 selection=tuple(each.choices),
                 capital_cost=Cost.total(line_costs(each).values()).known_capital,
                 lots=lot_awards(each),

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.measures import DELAY, LCC
 from alloc.optimize.front.aggregation import is_local
 from alloc.optimize.front.coverage import Coverage, Tolerance
 from alloc.optimize.front.epsilon_constraint import EpsilonConstraint, Gap, Window, above
@@ -18,7 +19,6 @@ from alloc.optimize.optimiser import Optimiser
 from alloc.optimize.question import Question
 from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks
-from alloc.pricing.limits import DELAY, LCC
 from alloc.results.plans import SolverError
 from alloc.study.settings import just_above, just_below
 

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.measures import DELAY, LCC
 from alloc.optimize.front.coverage import Coverage, Ideal, Tolerance, coverage
 from alloc.optimize.front.points import Points, union
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
-from alloc.pricing.limits import DELAY, LCC
 from alloc.study.settings import just_above, just_below
 
 HALVINGS = 7

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.measures import DELAY, LCC
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.dominance import staircase
-from alloc.pricing.limits import DELAY, LCC
 from alloc.study.settings import TOLERANCE, just_above, just_below
 
 

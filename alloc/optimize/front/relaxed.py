@@ -9,6 +9,7 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.control import Control
+from alloc.model.measures import DELAY, LCC
 from alloc.optimize.front.aggregation import PartialFront, aggregate
 from alloc.optimize.front.hull import break_prices, convex_corners
 from alloc.optimize.front.merging import merge_parts
@@ -17,7 +18,6 @@ from alloc.optimize.knapsack import to_come
 from alloc.optimize.question import Question
 from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks
-from alloc.pricing.limits import DELAY, LCC
 from alloc.study.settings import just_above
 
 MOST_POINTS = 2_000_000

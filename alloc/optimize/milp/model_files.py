@@ -8,9 +8,9 @@ from typing import Any
 
 from pyomo.core import Expression
 
+from alloc.model.measures import DELAY, LCC
 from alloc.optimize.milp.model import Names, create_model, plain_scale, total
 from alloc.optimize.question import Question
-from alloc.pricing.limits import DELAY, LCC
 
 
 def named_model(question: Question, option_names: Sequence[str]) -> Any:

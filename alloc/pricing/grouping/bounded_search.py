@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.measures import CAPITAL, CAPPED, ELEMENT_DOWN
 from alloc.pricing.block_figures import Wanted
 from alloc.pricing.dominance import nondominated
 from alloc.pricing.grouping.combinations import MAX_COMBINATIONS, entries_of, too_many, totals
-from alloc.pricing.limits import CAPITAL, CAPPED, ELEMENT_DOWN
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import BlockScope
 from alloc.pricing.structure import Items

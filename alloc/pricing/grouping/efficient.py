@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.model.measures import ELEMENT_RATE
 from alloc.pricing.block_figures import Wanted, block_figures
 from alloc.pricing.dominance import nondominated
 from alloc.pricing.gates import combine
 from alloc.pricing.grouping.bounded_search import BoundedSearch
 from alloc.pricing.grouping.combinations import all_combinations, entries_of, is_too_large, refuse_if_too_large, totals
-from alloc.pricing.limits import ELEMENT_RATE
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import BlockScope
 from alloc.pricing.tender_rules import TenderRules

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from alloc.model.lai import MODELS
 from alloc.report.charts.drawing import money_scale, new_axes, plain_log_ticks, with_legend
 from alloc.report.charts.palette import SERIES
-from alloc.report.tables.plans import MODEL_NAMES
 from alloc.results.plans import Front, Plan, Sweep
 from alloc.study.settings import Settings
 
@@ -73,7 +73,7 @@ def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
         axes.plot(
             values,
             _service_axis(settings, delays)[0],
-            label=MODEL_NAMES[name][0],
+            label=MODELS[name].title,
             linewidth=5.5 - 1.45 * number if len(sweeps) > 1 else 2,
         )
     if settings.time_value is not None:

@@ -5,6 +5,8 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+from alloc.model.lai import MODELS
+from alloc.model.measures import LCC, TOTAL
 from alloc.report.tables.plans import front_sentence, labels_by_component, within_text
 from alloc.results.decisions import ReportData
 from alloc.results.plans import Plan
@@ -47,7 +49,7 @@ def page_data(report: ReportData) -> dict[str, Any]:
     if report.scoring and not isinstance(report.scoring, str):
         marked.append(of_plan(report.scoring.plan, "By score"))
     models = [of_plan(plan) for plan in report.models.values() if isinstance(plan, Plan)]
-    model = report.plan.model or "im"
+    model = MODELS[report.plan.model or "im"]
     component = {name: i for i, name in enumerate(study.components)}
     suppliers = {offer.key: offer.supplier for offer in study.offers}
     corners = {corner.point for corner in front.corners}
@@ -66,9 +68,9 @@ def page_data(report: ReportData) -> dict[str, Any]:
         "recommended": recommended,
         "marked": marked,
         "models": models,
-        "aim": {"mserrm": "delay", "msysrm": "delay", "mcm": "lcc"}.get(model, "total"),
-        "obeysBudget": model in ("msysrm", "mserrm", "im-b", "im-br"),
-        "obeysFloor": model in ("mcm", "im-r", "im-br"),
+        "aim": {LCC: "lcc", TOTAL: "total"}.get(model.objectives[0], "delay"),
+        "obeysBudget": model.obeys_budget,
+        "obeysFloor": model.obeys_floor,
         "delayUnit": settings.delay_unit,
         "thinned": bool(sample.tolerance) or not front.exact,
         "currency": settings.currency,

@@ -5,21 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from alloc.model.lai import MODELS
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text
 from alloc.results.plans import Front, LimitCheck, Plan, Sweep
 from alloc.study.names import counted
 from alloc.study.settings import Settings
 from alloc.study.types import Choice
 
-MODEL_NAMES = {
-    "msysrm": ("MSysRM", "the lowest failure rate within the budget"),
-    "mserrm": ("MSerRM", "the least delay within the budget"),
-    "mcm": ("MCM", "the lowest life-cycle cost that meets the service floor"),
-    "im": ("IM", "the lowest sum of life-cycle cost and delay cost"),
-    "im-b": ("IM-B", "the lowest sum of life-cycle cost and delay cost within the budget"),
-    "im-r": ("IM-R", "the lowest sum of life-cycle cost and delay cost that meets the service floor"),
-    "im-br": ("IM-BR", "the lowest sum of life-cycle cost and delay cost within the budget and the service floor"),
-}
 DELAY_SOURCES = {
     "catalog": "Catalog",
     "failure_modes": "Failure modes",
@@ -227,8 +219,8 @@ def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
         labels = {name: own[component] for name, own in chosen.items()}
         if len(set(labels.values())) > 1:
             rows.append({"figure": component, "kind": "text", **labels})
-    fields = [Field("figure", "Figure or component"), *(Field(name, MODEL_NAMES[name][0], "own") for name in plans)]
-    left_out = [f"{MODEL_NAMES[name][0]}. {reason}" for name, reason in models.items() if isinstance(reason, str)]
+    fields = [Field("figure", "Figure or component"), *(Field(name, MODELS[name].title, "own") for name in plans)]
+    left_out = [f"{MODELS[name].title}. {reason}" for name, reason in models.items() if isinstance(reason, str)]
     return Table(
         "The models side by side",
         fields,
@@ -314,7 +306,7 @@ def sweep_table(sweep: Sweep, settings: Settings) -> Table:
             notes.append(f"{objective} is at least {as_text(missing.at_least, unit)} for any plan there.")
     if sweep.gap:
         notes.append(f"Not proved: a plan may be up to {bound_as_text(sweep.gap)} worse than the best.")
-    return Table.of(f"{MODEL_NAMES[sweep.model][0]} by {what}", fields, rows, " ".join(notes))
+    return Table.of(f"{MODELS[sweep.model].title} by {what}", fields, rows, " ".join(notes))
 
 
 def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:

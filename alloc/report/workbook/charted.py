@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from alloc.model.lai import MODELS
 from alloc.report.charts.palette import SERIES
 from alloc.report.page.data import sample_sentence
 from alloc.report.tables import plans as plan_tables
@@ -124,7 +125,7 @@ def write_sweeps(book: Book, report: ReportData) -> None:
         sheet.table(plan_tables.sweep_table(sweep, settings))
     sheet.cells.print_area(0, 0, sheet.row - 1, 7)
     for number, (name, sweep) in enumerate(report.time_sweeps.items()):
-        label = plan_tables.MODEL_NAMES[name][0]
+        label = MODELS[name].title
         steps = [
             {"at": at, "delay_hours": step.delay_hours}
             for step in sweep.steps

@@ -1,0 +1,159 @@
+"""The seven models of Lai, Lu and Lu (2017). Every list of models that users see is made from MODELS.
+
+In each, exactly one option of each block is taken (eqs 5 and 6). Lai's eqs 8 to 11 give the failure rate of a
+combination of offers; here each combination is priced beforehand, so the models need no big-M.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
+
+from alloc.model.limits import IN_EVERY_MODEL, Limit, LimitKind, budget, service_floor
+from alloc.model.measures import LCC, TOTAL
+from alloc.model.objectives import OBJECTIVES, Objective, delay, failure_rate, life_cycle_cost, total_cost
+from alloc.study.problems import InputError
+from alloc.study.settings import Settings
+
+if TYPE_CHECKING:
+    from alloc.study.types import Study
+
+AIMS: dict[Objective, tuple[str, str]] = {
+    failure_rate: ("the lowest failure rate", "Fewest failures"),
+    delay: ("the least delay", "Least delay"),
+    life_cycle_cost: ("the lowest life-cycle cost", "Least cost"),
+    total_cost: ("the lowest sum of life-cycle cost and delay cost", "Least total cost"),
+}
+"""The words for each objective: in a sentence, and in a menu."""
+
+
+class Model(NamedTuple):
+    """One of the seven models: its title, what it minimises, and the kinds of limit that it obeys."""
+
+    title: str
+    minimise: tuple[Objective, ...]
+    """The objective, and then those that break its ties, each in turn."""
+    subject_to: tuple[LimitKind, ...]
+
+    @property
+    def name(self) -> str:
+        """The model's name for `--model` and in JSON."""
+        return self.title.lower()
+
+    @property
+    def objectives(self) -> tuple[str, ...]:
+        """The names of the measures that the model minimises, in turn."""
+        measure_of = {objective: measure for measure, objective in OBJECTIVES.items()}
+        return tuple(measure_of[objective] for objective in self.minimise)
+
+    @property
+    def obeys_budget(self) -> bool:
+        return budget in self.subject_to
+
+    @property
+    def obeys_floor(self) -> bool:
+        return service_floor in self.subject_to
+
+    @property
+    def aim(self) -> str:
+        """What the model's plan has, in words for a sentence, such as "the least delay within the budget"."""
+        ending = self._ending(
+            " within the budget", " that meets the service floor", " within the budget and the service floor"
+        )
+        return AIMS[self.minimise[0]][0] + ending
+
+    @property
+    def label(self) -> str:
+        """The model's aim in a few words for a menu, such as "Least delay, within budget"."""
+        ending = self._ending(", within budget", ", above the floor", ", within budget and floor")
+        return AIMS[self.minimise[0]][1] + (ending or ", with delay")
+
+    def limits(self, study: "Study") -> list[Limit]:
+        """Return the study's limits that this model obeys."""
+        return [limit for kind in self.subject_to for limit in kind(study)]
+
+    def lacks(self, settings: Settings) -> list[str]:
+        """Return the names of the settings that this model needs, and that are not given."""
+        needs = {
+            "time_value": TOTAL in self.objectives,
+            "budget": self.obeys_budget,
+            "min_service_reliability": self.obeys_floor,
+        }
+        return [name for name, needed in needs.items() if needed and getattr(settings, name) is None]
+
+    def least_possible(self, study: "Study") -> float:
+        """Return a lower bound on the objective that needs no search: only a discount can take it below 0."""
+        discounts = sum(rule.value for rule in study.discounts)
+        return -discounts if self.objectives[0] in (LCC, TOTAL) else 0.0
+
+    def _ending(self, for_budget: str, for_floor: str, for_both: str) -> str:
+        if self.obeys_budget:
+            return for_both if self.obeys_floor else for_budget
+        return for_floor if self.obeys_floor else ""
+
+
+def maximise_system_reliability() -> Model:
+    """MSysRM: minimise the system's failure rate, subject to the budget (Lai eqs 3 to 17)."""
+    return Model("MSysRM", minimise=(failure_rate, life_cycle_cost, delay), subject_to=(budget, *IN_EVERY_MODEL))
+
+
+def maximise_service_reliability() -> Model:
+    """MSerRM: minimise the delay, subject to the budget (Lai eqs 18 to 33)."""
+    return Model("MSerRM", minimise=(delay, life_cycle_cost), subject_to=(budget, *IN_EVERY_MODEL))
+
+
+def minimise_cost() -> Model:
+    """MCM: minimise the life-cycle cost, subject to the service floor (Lai eqs 34 to 49)."""
+    return Model("MCM", minimise=(life_cycle_cost, delay), subject_to=(service_floor, *IN_EVERY_MODEL))
+
+
+def integrated() -> Model:
+    """IM: minimise the life-cycle cost plus the cost of delay, with no budget and no floor (Lai eqs 50 to 64)."""
+    return Model("IM", minimise=(total_cost, life_cycle_cost), subject_to=IN_EVERY_MODEL)
+
+
+def integrated_with_budget() -> Model:
+    """IM-B: minimise the life-cycle cost plus the cost of delay, subject to the budget (IM with Lai eq. 65)."""
+    return Model("IM-B", minimise=(total_cost, life_cycle_cost), subject_to=(budget, *IN_EVERY_MODEL))
+
+
+def integrated_with_floor() -> Model:
+    """IM-R: minimise the life-cycle cost plus the cost of delay, subject to the service floor (IM with Lai eq. 66)."""
+    return Model("IM-R", minimise=(total_cost, life_cycle_cost), subject_to=(service_floor, *IN_EVERY_MODEL))
+
+
+def integrated_with_budget_and_floor() -> Model:
+    """IM-BR: minimise the life-cycle cost plus the cost of delay, subject to both (IM with Lai eqs 65 and 66)."""
+    return Model("IM-BR", minimise=(total_cost, life_cycle_cost), subject_to=(budget, service_floor, *IN_EVERY_MODEL))
+
+
+MODELS = {
+    model.name: model
+    for model in (
+        maximise_system_reliability(),
+        maximise_service_reliability(),
+        minimise_cost(),
+        integrated(),
+        integrated_with_budget(),
+        integrated_with_floor(),
+        integrated_with_budget_and_floor(),
+    )
+}
+
+
+def choose_model(settings: Settings, name: str | None) -> Model:
+    """Return the model that is named, or else the default. Raise InputError if the settings lack what it needs."""
+    name = name or _default_name(settings)
+    model = MODELS.get(name.lower())
+    if model is None:
+        raise InputError(f'"{name}" is not a model. Choose from: {", ".join(MODELS)}.')
+    if missing := model.lacks(settings):
+        flags = " and ".join(f"--{each.replace('_', '-')}" for each in missing)
+        raise InputError(f"The model {model.name} needs {' and '.join(missing)}. Fill in Settings, or give {flags}.")
+    return model
+
+
+def _default_name(settings: Settings) -> str:
+    """Name IM with whichever of the budget and the floor are given; or with no time value, MSerRM or MCM."""
+    given = {"b": settings.budget, "r": settings.min_service_reliability}
+    suffix = "".join(letter for letter, limit in given.items() if limit is not None)
+    if settings.time_value is None and suffix:
+        return "mcm" if suffix == "r" else "mserrm"
+    return f"im-{suffix}".rstrip("-")

@@ -1,0 +1,141 @@
+"""The constraints of the models. Each function states one kind as limits, and each limit becomes a row of the MILP."""
+
+import math
+from collections.abc import Callable, Iterator
+from enum import Enum, auto
+from typing import TYPE_CHECKING, NamedTuple
+
+from alloc.model.measures import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, PASSENGER_MEASURES, RATE
+from alloc.study.settings import Rate, Settings
+
+if TYPE_CHECKING:  # the command line lists the models, and must start without NumPy
+    from alloc.study.types import Constraint, Element, Study
+
+
+class Written(Enum):
+    """How the figure that the user writes for a limit follows from the total of its measure."""
+
+    IN_PROPORTION = auto()
+    AS_INTERVAL = auto()
+    AS_AVAILABILITY = auto()
+    AS_RELIABILITY = auto()
+
+
+class Limit(NamedTuple):
+    """One constraint on a plan: `measure` ≤ `bound`, which the user wrote as `stated`; or a `rule` of the tender."""
+
+    name: str
+    measure: str = ""
+    bound: float = 0.0
+    stated: float | None = None
+    per_stated: float = 1.0
+    """The size of the measure ÷ the size of the same figure in the unit that the user writes."""
+    rule: "Constraint | None" = None
+    written: Written = Written.IN_PROPORTION
+
+    def as_stated(self, study: "Study", total: float) -> float:
+        """Convert a total of the measure to the unit in which the user wrote the limit."""
+        match self.written:
+            case Written.AS_RELIABILITY:
+                return study.settings.service_reliability(total) or 0.0
+            case Written.AS_INTERVAL:
+                return self.per_stated / total if total else math.inf
+            case Written.AS_AVAILABILITY:
+                return math.exp(-total / self.per_stated)
+        return total / self.per_stated
+
+
+LimitKind = Callable[["Study"], list[Limit]]
+"""A function that returns a study's limits of one kind, which may be none."""
+
+
+def budget(study: "Study") -> list[Limit]:
+    """Σ lcc·x ≤ B: the life-cycle cost is within the budget (Lai eq. 7)."""
+    return [] if study.settings.budget is None else [budget_limit(study.settings.budget)]
+
+
+def service_floor(study: "Study") -> list[Limit]:
+    """(P − Σ delay·x) ÷ P ≥ R: of the year's P train-hours, at least the share R is not lost (Lai eq. 37)."""
+    floor = study.settings.min_service_reliability
+    return [] if floor is None else [floor_limit(study, floor)]
+
+
+def rate_limits(study: "Study") -> list[Limit]:
+    """Σ rate·x ≤ E for the system (Lai eq. 19), and ≤ G for an element (eq. 4); also Σ −log(availability)·x ≤ −log A.
+
+    A least MTBF or MDBF is such a limit on the rate.
+    """
+    limits = list(_limits_on(study, study.settings, study.system.name, ""))
+    for name, element in study.elements.items():
+        limits += _limits_on(study, element, name, f' of "{name}"')
+    return limits
+
+
+def caps(study: "Study") -> list[Limit]:
+    """Σ figure·x ≤ cap, for each Catalog column that has a setting max_<column>."""
+    return [Limit(f"max_{column}", CAPPED + column, cap, cap) for column, cap in study.settings.caps.items()]
+
+
+def passenger_limits(study: "Study") -> list[Limit]:
+    """Σ measure·x ≤ limit, for Leis's chance of a delay, mean delay, and chance of a stop between stations."""
+    given = {measure: getattr(study.settings, f"max_{measure}") for measure in PASSENGER_MEASURES}
+    return [Limit(f"max_{measure}", measure, most, most) for measure, most in given.items() if most is not None]
+
+
+def tender_rules(study: "Study") -> list[Limit]:
+    """Σ mark·x ≤ bound, for each row of Constraints. `alloc.pricing.tender_rules` has each rule's own equation."""
+    rules = (rule for rule in study.constraints if not rule.is_discount)
+    return [Limit(f"{rule} ({rule.origin.cell('rule')})", rule=rule) for rule in rules]
+
+
+IN_EVERY_MODEL: tuple[LimitKind, ...] = (rate_limits, caps, passenger_limits, tender_rules)
+
+
+def standing_limits(study: "Study") -> list[Limit]:
+    """Return the study's limits that bind in every model: all but the budget and the service floor."""
+    return [limit for kind in IN_EVERY_MODEL for limit in kind(study)]
+
+
+def all_limits(study: "Study") -> list[Limit]:
+    """Return every limit that the study sets, whether or not a model obeys it."""
+    return [*budget(study), *service_floor(study), *standing_limits(study)]
+
+
+def budget_limit(amount: float) -> Limit:
+    return Limit("budget", LCC, amount, amount)
+
+
+def floor_limit(study: "Study", floor: float) -> Limit:
+    most_delay = study.settings.delay_allowed(floor)
+    return Limit("min_service_reliability", DELAY, most_delay, floor, written=Written.AS_RELIABILITY)
+
+
+def rate_measure(study: "Study", element: str) -> str:
+    """Return the name of the measure that is this element's failure rate."""
+    return RATE if element == study.system.name else ELEMENT_RATE + element
+
+
+def _limits_on(study: "Study", given: "Settings | Element", element: str, name_ending: str) -> Iterator[Limit]:
+    """Yield the limits on one element's rate and availability.
+
+    A limit in hours is for the element within one item of its parent. One in train-km covers all items.
+    """
+    parents, measure = study.parent_items(element), rate_measure(study, element)
+
+    def per_stated(per: str | None) -> float:
+        return study.settings.hourly(Rate(1.0, per), parents) * parents
+
+    if rate := given.max_failure_rate:
+        size = per_stated(rate.per)
+        yield Limit(f"max_failure_rate{name_ending}", measure, rate.value * size, rate.value, size)
+    for name, least, per in (
+        ("min_mtbf_hours", given.min_mtbf_hours, "hour"),
+        ("min_mdbf_km", given.min_mdbf_km, "km"),
+    ):
+        if least:
+            size = per_stated(per)
+            yield Limit(name + name_ending, measure, size / least, least, size, written=Written.AS_INTERVAL)
+    if share := given.min_availability:
+        most = parents * (math.ulp(0.5) - math.log(share))  # allowing for the last bit of a fraction near 1
+        name = f"min_availability{name_ending}"
+        yield Limit(name, ELEMENT_DOWN + element, most, share, parents, written=Written.AS_AVAILABILITY)
