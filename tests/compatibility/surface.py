@@ -41,6 +41,10 @@ RUNS = (
     "fleet --operating 3 --spares 1 --mtbf-retrieval 5000 --mtbf-partial 500 --retrieval-time 0.5 --clear-time 0.2 "
     "--repair-time 3",
     "transit line.xlsx",
+    "score metro.xlsx",
+    "compare metro.xlsx --before bids --after final-bids",
+    "apportion metro.xlsx --method arinc",
+    "track metro.xlsx warranty-log.csv --plan plan.csv --hours 3440",
 )
 
 
