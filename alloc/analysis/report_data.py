@@ -23,9 +23,9 @@ from alloc.model.measures import TOTAL
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.front.points import thinned
 from alloc.optimize.optimiser import Optimiser
-from alloc.pricing.cash_flow import cost_lines
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
+from alloc.pricing.plan_costs import PlanCosts
 from alloc.pricing.pricer import Pricer
 from alloc.results.decisions import Assessment, Explanation, ReportData, Risk, Sample
 from alloc.results.plans import Front, InfeasibleError, Plan, SolverError, Sweep
@@ -76,7 +76,7 @@ def build_report_data(
         risk=_risk(evaluation, model, bounded, workers, samples, seed),
         passengers=_passengers(evaluation),
         scoring=scoring,
-        cost_lines=tuple(cost_lines(evaluation)),
+        cost_lines=tuple(PlanCosts(evaluation).lines()),
         versions=_versions(),
         stopped=optimiser.control.stopped,
     )

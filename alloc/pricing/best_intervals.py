@@ -9,9 +9,10 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.consequences import Consequences
-from alloc.pricing.entries import Entry, unit_of, upkeep_cost
-from alloc.pricing.entry_costs import cost_parts
+from alloc.pricing.entries import Entry, unit_of
+from alloc.pricing.entry_costs import entry_payments, life_cycle_cost
 from alloc.pricing.structure import Items, Structure
+from alloc.study.ledger import present_value
 from alloc.study.sharing import clusters
 from alloc.study.types import AS_NEW, Offer, Study
 from alloc.study.upkeep_checks import MOST_OVERHAULS
@@ -94,7 +95,9 @@ def _running(consequences: Consequences, entry: Entry, intervals: Any = None) ->
     if intervals is not None and entry.offer.repair_effect != AS_NEW:
         units = [units[0]._replace(overhauls=entry.bought / entry.running / intervals)]
     item, effects = entry.way.price(consequences, entry, [unit.failures for unit in units])
-    return _Running(item, upkeep_cost(study, lines, units), effects.delay_hours)
+    payments = entry_payments(study, entry._replace(overhaul_hours=None), units)
+    upkeep_cost = present_value((each for each in payments if each.follows_rate), study.settings)
+    return _Running(item, upkeep_cost, effects.delay_hours)
 
 
 def _least_costly(cost: Callable[[Array], Array], shortest: float, longest: float, zooms: int) -> Array:
@@ -187,10 +190,11 @@ class _Combinations:
         """`hours` is None for an entry whose interval is settled."""
         running = _running(self._consequences, entry, hours)
         if hours is None:
-            lcc: Any = sum(cost_parts(self._study, entry))
+            lcc: Any = life_cycle_cost(self._study, entry)
         else:
-            parts = cost_parts(self._study, entry._replace(overhaul_hours=None))
-            lcc = sum(parts._replace(repairs=0.0)) + running.upkeep_cost
+            payments = entry_payments(self._study, entry._replace(overhaul_hours=None))
+            fixed = present_value((each for each in payments if not each.follows_rate), self._study.settings)
+            lcc = fixed + running.upkeep_cost
             self._hours[name][rows] = hours
         self._costs[name][rows] = lcc + self._priced(running.delay_hours)
         self._items[name].rate[rows] = running.item.rate
@@ -198,7 +202,7 @@ class _Combinations:
 
     def _delay_cost(self, groups: list[str], components: Mapping[str, Repairable]) -> Any:
         items = Items(self._structure, components)
-        return self._priced(sum(self._consequences.of_items(each, None, items[each]).delay_hours for each in groups))
+        return self._priced(sum(self._consequences.of_group(each, items).delay_hours for each in groups))
 
     def _priced(self, delay_hours: Any) -> Any:
         return (self._study.settings.delay_price or 0.0) * delay_hours

@@ -15,7 +15,6 @@ from alloc.model.measures import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC,
 from alloc.pricing.consequences import Effects
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import BlockScope
-from alloc.pricing.structure import Items
 from alloc.study.settings import just_above
 from alloc.study.types import Study
 from reliability.markov.gates import Repairable
@@ -88,23 +87,23 @@ def block_figures(menu: Menu, wanted: Wanted, part: BlockScope, entries: Sequenc
     """`entries` has, for each component of the part in turn, its entry in each option. Their arrays may broadcast."""
     study = menu.study
     entry_of = dict(zip(part.components, entries, strict=True))
-    items = Items(menu.structure, {name: Repairable(each.rate, each.odds) for name, each in entry_of.items()})
+    items = menu.items_of(entry_of)
 
     def share_of(prefix: str, element: str) -> Any:
         """What the part adds to an element's measure."""
         of_one_item = OF_ONE_ITEM[prefix]
         if (block := deciding_block(study, element)) is not None:
-            return of_one_item(items[element]) * study.items[element] if block in part.blocks else 0.0
+            return of_one_item(items[element]) * items.count(element) if block in part.blocks else 0.0
         below = [block for block in part.blocks if element in study.fails_with[block]]
         if not below:
             return 0.0
         if len(below) == 1:
-            return of_one_item(items[below[0]]) * study.items[below[0]]
+            return of_one_item(items[below[0]]) * items.count(below[0])
         # Blocks that share members lie within one item of a common parent, so they have as many parents' items.
         return of_one_item(items.in_series(below)) * study.parent_items(below[0])
 
     effects = [
-        entry_of[block].effects if block in entry_of else menu.consequences.of_items(block, None, items[block])
+        entry_of[block].effects if block in entry_of else menu.consequences.of_group(block, items)
         for block in part.blocks
     ]
     values = {name: sum(getattr(each, name) for each in effects) for name in wanted.effects}

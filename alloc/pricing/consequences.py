@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
+from alloc.pricing.structure import Items
 from alloc.study.delay_rules import DelaySource, delay_source, element_delay, failure_modes, has_down_time
 from alloc.study.problems import InputError, Problem
 from alloc.study.types import FleetPolicy, Mode, Offer, Study
@@ -62,10 +63,14 @@ class Consequences:
             return Effects(delay, math.nan, math.nan, math.nan)
         return self.effects(self.disruptions(block, offer, down_hours), None)._replace(delay_hours=delay)
 
-    def of_items(self, block: str, offer: Offer | None, item: Repairable) -> Effects:
-        """The effects of all the items of a block: of a component with this offer, or of a group."""
+    def of_items(self, block: str, offer: Offer | None, item: Repairable, count: Any) -> Effects:
+        """Return the effects of `count` items of a block: of a component with this offer, or with None of a group."""
         per_rate = self.per_failure_rate(block, offer, self.down_hours(offer, item))
-        return per_rate.times(item.rate * self.study.items[block])
+        return per_rate.times(item.rate * count)
+
+    def of_group(self, block: str, items: Items) -> Effects:
+        """Return the effects of all the items of a block that is a group of components."""
+        return self.of_items(block, None, items[block], items.count(block))
 
     def down_hours(self, offer: Offer | None, item: Repairable) -> Any:
         """NaN where the study does not tell."""

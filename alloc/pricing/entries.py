@@ -17,14 +17,18 @@ class Entry(NamedTuple):
 
     offer: Offer
     way: "Way"
+    items: int
+    """How many items the whole system has. Each item is one unit, or several redundant copies."""
     bought: int
     """Items × copies, or all the vehicles of a fleet."""
     running: int
     """Those of them that can fail."""
     units: int = 1
     spares: int | None = None
-    overhaul_hours: float | None = None
-    stock: int | None = None
+    overhaul_hours: Any = None
+    """The running hours between overhauls, or None. While a family of entries is priced, it is an array."""
+    stock: Any = None
+    """The count of spare parts in store, or None. While a family of entries is priced, it is an array."""
     mix: tuple["Entry", ...] = ()
     """Of mixed copies: the entry of each offer among them. `offer` is then the first's."""
 
@@ -49,7 +53,7 @@ class Entry(NamedTuple):
     @property
     def is_overhauled_by_age(self) -> bool:
         """And not on fixed dates."""
-        return bool(self.overhaul_hours and self.offer.weibull_shape and self.offer.repair_effect == AS_NEW)
+        return bool(self.overhaul_hours is not None and self.offer.weibull_shape and self.offer.repair_effect == AS_NEW)
 
 
 class Unit(NamedTuple):
@@ -87,16 +91,3 @@ def unit_of(study: Study, line: Entry, scale: Any = 1.0) -> Unit:
         pipeline = rate * line.running * hours * (offer.resupply_days or 0.0) / DAYS_IN_YEAR
         odds = odds + expected_backorders(pipeline, line.stock) / line.running
     return Unit(Repairable(rate, odds), overhauls)
-
-
-def hourly_costs(line: Entry, unit: Unit) -> tuple[Any, Any]:
-    """Of the repairs and of the overhauls by age, for all the running units. A stated lcc covers the repairs."""
-    offer = line.offer
-    repair_cost = 0.0 if offer.lcc is not None else offer.repair_cost or 0.0
-    return line.running * repair_cost * unit.failures.rate, line.running * (offer.overhaul_cost or 0.0) * unit.overhauls
-
-
-def upkeep_cost(study: Study, lines: Sequence[Entry], units: Sequence[Unit]) -> Any:
-    """The present value of the hourly costs of some lines, from one unit of each."""
-    hourly = sum(sum(hourly_costs(line, unit)) for line, unit in zip(lines, units, strict=True))
-    return hourly * study.settings.operating_hours_per_year * study.settings.cost_annuity

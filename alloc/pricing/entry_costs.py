@@ -1,68 +1,49 @@
-"""What an entry of the menu costs."""
+"""The payments of an entry of the menu, from the ledger."""
 
-import math
+from collections.abc import Sequence
+from typing import Any
 
-from alloc.pricing.entries import Entry, hourly_costs, unit_of
-from alloc.study.costs import CostParts, discounted_parts, overhaul_dates
+from alloc.pricing.entries import Entry, Unit, unit_of
+from alloc.study.ledger import Payments, Purchase, contract_price, lot_payments, present_value, purchase_payments
 from alloc.study.types import Study
 
 
-def cost_parts(study: Study, entry: Entry) -> CostParts:
-    """For all that the entry buys. A lump sum is carried by the first component of its lot."""
-    parts = [line_parts(study, line) for line in entry.lines]
-    total = CostParts(*map(math.fsum, zip(*parts, strict=True))) if entry.mix else parts[0]
-    return total if study.lump_sum(entry.offer) is None else total._replace(capital=first_purchase(study, entry))
+def line_payments(study: Study, line: Entry, unit: Unit | None = None) -> list[Payments]:
+    """Return the payments for the units of one offer, each running as `unit` does, or else at the stated rate."""
+    hours, unit = study.settings.operating_hours_per_year, unit or unit_of(study, line)
+    purchase = Purchase(
+        line.offer,
+        line.bought,
+        failures_per_year=line.running * hours * unit.failures.rate,
+        overhauls_per_year=line.running * hours * unit.overhauls,
+        overhaul_years=None
+        if line.overhaul_hours is None or line.is_overhauled_by_age
+        else line.overhaul_hours / hours,
+        stock=line.stock,
+        in_lump_sum=study.lump_sum(line.offer) is not None,
+    )
+    return purchase_payments(purchase, study.settings)
 
 
-def line_parts(study: Study, line: Entry) -> CostParts:
-    """Within a lump sum, without the first purchase."""
-    offer, settings = line.offer, study.settings
-    if offer.lcc is not None:
-        parts = CostParts(offer.lcc * line.bought)
-    else:
-        parts = CostParts(*(part * line.bought for part in discounted_parts(offer, settings, 0.0)))
-    if offer.repair_cost or line.overhaul_hours:
-        hours = settings.operating_hours_per_year * settings.cost_annuity
-        repairs, by_age = (float(cost) * hours for cost in hourly_costs(line, unit_of(study, line)))
-        dated = dated_overhaul_cost(study, line, line.overhaul_hours)
-        parts = parts._replace(repairs=repairs, overhauls=by_age + dated)
-    if line.stock:
-        parts = parts._replace(stock=line.stock * spare_cost(line))
-    if study.lump_sum(offer) is None:
-        return parts
-    replaced = 0.0 if offer.lcc is None else (offer.capital_cost or 0.0) * line.bought
-    return parts._replace(given=parts.given - replaced, capital=0.0)
+def entry_payments(study: Study, entry: Entry, units: Sequence[Unit] | None = None) -> list[Payments]:
+    """Return the payments of all the entry's lines. The first component of a lot also carries the lot's own."""
+    units = units or [unit_of(study, line) for line in entry.lines]
+    payments = [
+        each for line, unit in zip(entry.lines, units, strict=True) for each in line_payments(study, line, unit)
+    ]
+    lot = study.elements[entry.offer.component].lot
+    if lot and study.lots[lot][0] == entry.offer.component:
+        payments += lot_payments(study, lot, entry.offer.supplier)
+    return payments
 
 
-def spare_cost(line: Entry) -> float:
-    return (line.offer.capital_cost if line.offer.spare_cost is None else line.offer.spare_cost) or 0.0
-
-
-def dated_overhauls(study: Study, line: Entry) -> list[tuple[float, float]]:
-    """The date in years and the cost of each, for all the units bought."""
-    if line.overhaul_hours is None or line.is_overhauled_by_age:
-        return []
-    cost = (line.offer.overhaul_cost or 0.0) * line.bought
-    return [(date, cost) for date in overhaul_dates(line.offer, study.settings, line.overhaul_hours)]
-
-
-def dated_overhaul_cost(study: Study, line: Entry, hours: float | None) -> float:
-    """Their present value, at this interval."""
-    payments = dated_overhauls(study, line._replace(overhaul_hours=hours))
-    return math.fsum(amount * study.settings.present_value(date) for date, amount in payments)
-
-
-def first_purchase(study: Study, entry: Entry) -> float:
-    """NaN where an offer states only its lcc."""
-    component = entry.offer.component
-    if (lump_sum := study.lump_sum(entry.offer)) is not None:
-        return lump_sum if study.lots[study.elements[component].lot or ""][0] == component else 0.0
-    if any(line.offer.capital_cost is None and line.offer.lcc is not None for line in entry.lines):
-        return math.nan
-    return sum((line.offer.capital_cost or 0.0) * line.bought for line in entry.lines)
+def life_cycle_cost(study: Study, entry: Entry, units: Sequence[Unit] | None = None) -> Any:
+    """Return the present value of the entry's payments, with one running unit for each line, or at the stated rates."""
+    return present_value(entry_payments(study, entry, units), study.settings)
 
 
 def capped_total(study: Study, entry: Entry, column: str) -> float:
+    """Return the total of a Catalog column over all that the entry buys. For capital_cost it is the contract price."""
     if column == "capital_cost":
-        return first_purchase(study, entry)
+        return contract_price(entry_payments(study, entry))
     return sum((line.offer.capped or {})[column] * line.bought for line in entry.lines)

@@ -9,7 +9,7 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.model.limits import Limit
-from alloc.model.measures import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, TOTAL
+from alloc.model.measures import CAPITAL, CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, TOTAL
 from alloc.pricing.consequences import Disruption, Effects
 from alloc.pricing.entries import Entry
 from alloc.pricing.menu import Menu, Priced
@@ -56,7 +56,7 @@ class Evaluation:
         """One item of each element."""
         study = self.menu.study
         components = dict(zip(study.components, map(Repairable, self.priced.rate, self.priced.odds), strict=True))
-        found = Items(self.menu.structure, components)
+        found = Items(self.menu.structure, components, dict(zip(study.components, self.priced.quantity, strict=True)))
         with np.errstate(over="ignore", invalid="ignore"):  # a long series may overflow its odds, which nothing uses
             found.update({name: found[name] for name in reversed(list(study.elements))})
         return found
@@ -67,7 +67,7 @@ class Evaluation:
         study = self.menu.study
         lone = dict(zip(study.components, map(Effects, *self.priced.effects), strict=True))
         return {
-            name: lone[name] if name in lone else self.menu.consequences.of_items(name, None, self.items[name])
+            name: lone[name] if name in lone else self.menu.consequences.of_group(name, self.items)
             for name in study.blocks
         }
 
@@ -78,19 +78,19 @@ class Evaluation:
 
     def rate(self, element: str) -> Any:
         """Failures an hour of all its items."""
-        return self.items[element].rate * self.menu.study.items[element]
+        return self.items[element].rate * self.items.count(element)
 
     def downtime(self, element: str) -> Any:
         """−log of the chance that all its items work. It is added up by block, since a long series overflows odds."""
         study = self.menu.study
         within = [block for block in study.blocks if element in study.ancestors[block]]
         within = within if within and not study.shared else [element]
-        return _sum(np.array([np.log1p(self.items[name].odds) * study.items[name] for name in within]))
+        return _sum(np.array([np.log1p(self.items[name].odds) * self.items.count(name) for name in within]))
 
     def total(self, measure: str) -> Any:
         study = self.menu.study
         if measure == LCC:
-            return _sum(self.priced.lcc) - math.fsum(rule.value for rule in self.discounts)
+            return _sum(self.priced.lcc) - self._discounted
         if measure == TOTAL:
             return self.total(LCC) + (study.settings.delay_price or 0.0) * self.total(DELAY)
         if measure == RATE or measure.startswith(ELEMENT_RATE):
@@ -98,7 +98,8 @@ class Evaluation:
         if measure.startswith(ELEMENT_DOWN):
             return self.downtime(measure.removeprefix(ELEMENT_DOWN))
         if measure.startswith(CAPPED):
-            return _sum(self.menu.capped(measure.removeprefix(CAPPED))[self.rows])
+            total = _sum(self.menu.capped(measure.removeprefix(CAPPED))[self.rows])
+            return total - self._discounted if measure == CAPITAL else total
         return _sum(np.array([getattr(each, measure) for each in self.effects.values()]))
 
     def meets(self, limit: Limit) -> Any:
@@ -112,6 +113,11 @@ class Evaluation:
         offer = entry.offer if entry else None
         each = menu.consequences.disruptions(block, offer, menu.consequences.down_hours(offer, item))
         return [disruption._replace(rate=disruption.rate * self.rate(block)) for disruption in each]
+
+    @property
+    def _discounted(self) -> float:
+        """The amount that the plan's discounts take off its contract price, and so off its life-cycle cost."""
+        return math.fsum(rule.value for rule in self.discounts)
 
     def _obeys(self, rule: Constraint) -> bool:
         return RULES[rule.rule].holds(rule, self.entries)

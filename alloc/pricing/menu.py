@@ -1,9 +1,8 @@
-"""Every way to buy each component (its offers, copies, spares, stock and overhauls), priced as arrays."""
+"""The menu: every way to buy each component (its offers, copies, spares, stock and overhauls), priced as arrays."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, partial
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,166 +10,164 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.control import Progress, quiet
 from alloc.pricing.consequences import NO_EFFECTS, Consequences, Effects
-from alloc.pricing.entries import Entry, unit_of, upkeep_cost
-from alloc.pricing.entry_costs import capped_total, cost_parts, dated_overhaul_cost, line_parts
-from alloc.pricing.structure import Structure
+from alloc.pricing.entries import Entry, unit_of
+from alloc.pricing.entry_costs import capped_total, entry_payments, life_cycle_cost
+from alloc.pricing.structure import Items, Structure
 from alloc.pricing.upkeep import with_best_intervals, with_upkeep
 from alloc.pricing.ways import MIXED, PLAIN, Plain, way_for
+from alloc.study.ledger import present_value
 from alloc.study.types import BEST, Choice, Study
+from reliability.markov.gates import Repairable
 
 LEAST_SCALE = 1e-12
-"""Stands for 0 where an interval is divided by it."""
+"""The scale that stands for 0 where an interval between overhauls is divided by it."""
 NEW = -1
-"""The place on another menu of an entry that is not on it."""
+"""The row on another menu of an entry that is not on that menu."""
 
 
 class Priced(NamedTuple):
-    """One row per entry, and one column per sample where rates are sampled.
+    """The figures of some entries: a row for each entry, and a column for each sample where rates are sampled.
 
-    `rate` and `odds` are of one item with its copies. `effects` are of all items, for a component that is a block.
+    `rate` and `odds` are of one item with its copies, and `quantity` is the count of items within one item of the
+    parent. `effects` are of all the items, for a component that is a block by itself.
     """
 
     lcc: Array
     rate: Array
     odds: Array
+    quantity: Array
     effects: Effects
 
     @property
     def columns(self) -> tuple[Array, ...]:
-        return self.lcc, self.rate, self.odds, *self.effects
+        """All the arrays in one flat tuple, as `of` takes them."""
+        return self.lcc, self.rate, self.odds, self.quantity, *self.effects
 
     @classmethod
     def of(cls, columns: Iterable[Array]) -> "Priced":
-        lcc, rate, odds, *effects = columns
-        return cls(lcc, rate, odds, Effects(*effects))
+        lcc, rate, odds, quantity, *effects = columns
+        return cls(lcc, rate, odds, quantity, Effects(*effects))
 
     def at(self, index: Any) -> "Priced":
+        """Return the figures that a NumPy index selects."""
         return Priced.of(column[index] for column in self.columns)
 
     def differs_from(self, other: "Priced") -> Array:
+        """Return whether each entry has another cost, rate or down time in `other`."""
         return np.asarray((self.rate != other.rate) | (self.odds != other.odds) | (self.lcc != other.lcc))
 
     def with_rows(self, index: Array, rows: "Priced") -> "Priced":
+        """Return a copy in which the entries at `index` have the figures of `rows`."""
         columns = [column.copy() for column in self.columns]
         for column, figures in zip(columns, rows.columns, strict=True):
             column[index] = figures
         return Priced.of(columns)
 
 
-class _Stated(NamedTuple):
-    """By entry, at the rates that the offers state."""
-
-    fixed_cost: Array
-    repair_cost: Array
-    unit_rate: Array
-    repair_hours: Array
-    items: Array
-    effects_per_rate: Effects
-    """Of one failure an hour; only for a plain entry that is a block."""
-
-    @property
-    def columns(self) -> tuple[Array, ...]:
-        return *self[:-1], *self.effects_per_rate
-
-    def mixed_with(self, places: Array, others: "_Stated") -> "_Stated":
-        """Its own figures at `places`, and the others in turn wherever a place is NEW."""
-        columns = [column[places] for column in self.columns]
-        for column, figures in zip(columns, others.columns, strict=True):
-            column[places == NEW] = figures
-        fixed_cost, repair_cost, unit_rate, repair_hours, items, *effects = columns
-        return _Stated(fixed_cost, repair_cost, unit_rate, repair_hours, items, Effects(*effects))
-
-
 Scales = Callable[[Array], Array]
-"""From the numbers of some offers: what each one's failure rate is multiplied by, with a column for each sample."""
+"""A function from some offers' numbers to the factor on each one's failure rate, with a column for each sample."""
 
 
 class Menu:
+    """All the entries of a study, in the order of its components. A row is the place of one entry in that list.
+
+    An entry is *plain* if its figures are in proportion to its failure rate. Entries that differ only in their stock
+    and their interval between overhauls are a *family*, which is priced in one call.
+    """
+
     def __init__(
         self, study: Study, progress: Progress = quiet, like: "Menu | None" = None, also: Iterable[Choice] = ()
     ) -> None:
-        """`like` is the menu of the same structure with some other offers. What they share is not priced again.
+        """List and price the entries. Those that the menu `like`, of the same structure, has are not priced again.
 
-        The intervals of the choices `also` are on the menu, even if `best` would not list them.
+        The intervals between overhauls of the choices `also` are listed, even where `best` would not find them.
         """
         self.study = study
         self.consequences: Consequences = Consequences(study, like.consequences.model if like else None)
         self.structure: Structure = like.structure if like else Structure(study)
         self.entries: list[Entry] = []
         self.span: dict[str, range] = {}
-        """The entries of each component."""
+        """The rows of each component's entries."""
         listed = {name: list(self._entries_of(name)) for name in study.components}
         for name, entries in with_best_intervals(self.consequences, self.structure, listed, list(also)).items():
             first = len(self.entries)
             self.entries += entries
             self.span[name] = range(first, len(self.entries))
         self.offer_number = {offer.key: number for number, offer in enumerate(study.offers)}
-        self._offer_of = np.array([self.offer_number[entry.offer.key] for entry in self.entries], dtype=int)
-        self.is_plain = np.array(list(map(_is_plain, self.entries)), dtype=bool)
-        """Whether each entry's figures are in proportion to its failure rate."""
-        self._stated: _Stated
+        families: dict[object, int] = {}
+        self._family = np.array([families.setdefault(_family(entry), len(families)) for entry in self.entries], int)
+        self._leaders = [self.entries[row] for row in np.unique(self._family, return_index=True)[1].tolist()]
+        """The first entry of each family."""
+        self._offer_of = self._by_family(lambda entry: self.offer_number[entry.offer.key]).astype(int)
+        self.is_plain = self._by_family(_is_plain).astype(bool)
+        self.items = self._by_family(lambda entry: entry.items)
+        """How many items each entry has in the whole system."""
+        self._fixed_cost: Array
+        """The part of each plain entry's life-cycle cost that does not follow its failure rate."""
+        self._in_proportion: Priced
+        """The figures of each plain entry that follow its failure rate, at the stated rate."""
         self.stated: Priced
-        """Every entry, at the rates that the offers state."""
+        """The figures of every entry, at the rates that the offers state."""
         self._price_as_stated(like, progress)
 
     def rows_of(self, choices: Iterable[Choice]) -> Array:
-        """One for each component, in the order of the choices."""
+        """Return the row of the entry that these choices take for each component, in the order of the choices."""
         wanted: dict[str, set[Choice]] = {}
         for choice in choices:
             wanted.setdefault(choice.component, set()).add(choice)
         return np.array([self._row_of(component, own) for component, own in wanted.items()])
 
     def offer_rows(self, key: tuple[str, str]) -> list[int]:
-        """The entries that buy any of the offer."""
+        """Return the rows of the entries that buy any of the offer with this component and alternative."""
         return [row for row in self.span[key[0]] if any(line.offer.key == key for line in self.entries[row].lines)]
 
     def capped(self, column: str) -> Array:
+        """Return each entry's total of a Catalog column that has a cap."""
         return self._capped[column]
 
-    def price(self, rows: Array, scales: Scales, progress: Progress = quiet) -> Priced:
-        """All are first priced together as if they were plain. The way of each other entry then prices it in turn."""
-        scale = scales(self._offer_of[rows])
-        stated, by_row = self._stated, rows.reshape(-1, *[1] * (scale.ndim - 1))
-        rate = stated.unit_rate[by_row] * scale
-        priced = Priced(
-            lcc=stated.fixed_cost[by_row] + stated.repair_cost[by_row] * scale,
-            rate=rate,
-            odds=rate * stated.repair_hours[by_row],
-            effects=Effects(*(each[by_row] for each in stated.effects_per_rate)).times(rate * stated.items[by_row]),
-        )
-        others = np.flatnonzero(~self.is_plain[rows]).tolist()
-        for done, place in enumerate(others):
-            progress("Pricing the offers", done, len(others))
-            figures = self._price_one(rows[place], scales, self.entries[rows[place]])
-            for column, figure in zip(priced.columns, figures, strict=True):
-                column[place] = figure
-        return priced
+    def items_of(self, entries: Mapping[str, Priced]) -> Items:
+        """Return the items of the structure, given the figures of the entry that is taken for some components."""
+        components = {name: Repairable(each.rate, each.odds) for name, each in entries.items()}
+        return Items(self.structure, components, {name: each.quantity for name, each in entries.items()})
 
-    def price_retimed(self, rows: Array, scales: Scales) -> Priced:
-        """As `price`, where the bid itself would state the other rate: an interval under `best` then follows the life.
+    def price(self, rows: Array, scales: Scales, progress: Progress = quiet, *, retimed: bool = False) -> Priced:
+        """Return the figures of these entries, with each offer's failure rate multiplied by its scale.
 
-        That is the best interval again where a failure costs the same at any rate, and otherwise close to it.
+        With `retimed`, the bid itself is taken to state that rate, so an interval under `best` follows the life. That
+        is the best interval again where a failure costs the same at any rate, and otherwise close to it.
         """
-        priced = self.price(rows, scales)
-        for place, row in enumerate(rows.tolist()):
-            entry = self.entries[row]
-            if BEST in entry.offer.overhaul_hours and entry.overhaul_hours:
-                scale = scales(self._offer_of[[row]])[0]
-                hours = entry.overhaul_hours / np.maximum(scale, LEAST_SCALE)
-                lcc, *others = self._price_one(row, scales, entry._replace(overhaul_hours=hours))
-                dated = np.vectorize(partial(dated_overhaul_cost, self.study, entry), otypes=[float])
-                lcc += dated(hours) - dated(entry.overhaul_hours)
-                for column, figure in zip(priced.columns, (lcc, *others), strict=True):
-                    column[place] = figure
+        scale = scales(self._offer_of[rows])
+        by_row = rows.reshape(-1, *[1] * (scale.ndim - 1))
+        lcc, rate, odds, quantity, effects = self._in_proportion.at(by_row)
+        lcc = self._fixed_cost[by_row] + lcc * scale
+        priced = Priced(lcc, rate * scale, odds * scale, quantity * np.ones_like(scale), effects.times(scale))
+        others = np.flatnonzero(~self.is_plain[rows])
+        families = self._family[rows[others]]
+        order = np.argsort(families, kind="stable")
+        groups = np.split(others[order], np.flatnonzero(np.diff(families[order])) + 1) if len(others) else []
+        for done, places in enumerate(groups):
+            progress("Pricing the offers", done, len(groups))
+            figures = self._price_family(rows[places], scales, retimed)
+            for column, figure in zip(priced.columns, figures, strict=True):
+                column[places] = figure
         return priced
 
-    def _price_one(self, row: int, scales: Scales, entry: Entry) -> tuple[Any, ...]:
-        """The columns of Priced. `entry` is that of the row, perhaps with other intervals."""
+    def _price_family(self, rows: Array, scales: Scales, retimed: bool) -> tuple[Any, ...]:
+        """Return the columns of Priced for some entries of one family, by pricing one entry that holds arrays."""
+        entry = self.entries[rows[0]]
         own = scales(np.array([self.offer_number[line.offer.key] for line in entry.lines]))
-        units = list(map(partial(unit_of, self.study), entry.lines, own.tolist() if own.ndim == 1 else own))
-        lcc = self._stated.fixed_cost[row] + upkeep_cost(self.study, entry.lines, units)
+        if len(rows) > 1:
+            shape, family = (-1, *[1] * (own.ndim - 1)), [self.entries[row] for row in rows.tolist()]
+            if entry.stock is not None:
+                entry = entry._replace(stock=np.reshape([each.stock for each in family], shape))
+            if entry.overhaul_hours is not None:
+                entry = entry._replace(overhaul_hours=np.reshape([each.overhaul_hours for each in family], shape))
+        if retimed and BEST in entry.offer.overhaul_hours and entry.overhaul_hours is not None:
+            entry = entry._replace(overhaul_hours=entry.overhaul_hours / np.maximum(own[0], LEAST_SCALE))
+        line_scales = own.tolist() if own.ndim == 1 else own
+        units = [unit_of(self.study, line, scale) for line, scale in zip(entry.lines, line_scales, strict=True)]
         item, effects = entry.way.price(self.consequences, entry, [unit.failures for unit in units])
-        return lcc, *item, *effects
+        return life_cycle_cost(self.study, entry, units), *item, self.study.quantity(entry.offer), *effects
 
     def _entries_of(self, component: str) -> Iterator[Entry]:
         study, offers = self.study, self.study.offers_for[component]
@@ -182,57 +179,64 @@ class Menu:
     def _row_of(self, component: str, choices: set[Choice]) -> int:
         return next(row for row in self.span[component] if set(self.entries[row].choices) == choices)
 
+    def _by_family(self, figure: Callable[[Entry], float]) -> Array:
+        """Return a figure for each entry, given that it is the same throughout a family."""
+        return np.array([figure(leader) for leader in self._leaders], dtype=float).take(self._family)
+
     def _price_as_stated(self, like: "Menu | None", progress: Progress) -> None:
-        if like is None:
-            self._stated = self._stated_figures(self.entries)
-            self.stated = self.price(np.arange(len(self.entries)), as_stated, progress)
-            return
-        known = {_identity(entry): row for row, entry in enumerate(like.entries)}
-        places = np.array([known.get(_identity(entry), NEW) for entry in self.entries], dtype=int)
+        places = np.full(len(self.entries), NEW)
+        table = np.zeros((len(self.entries), 5 + len(NO_EFFECTS)))
+        if like is not None:
+            known = {_identity(entry): row for row, entry in enumerate(like.entries)}
+            places = np.array([known.get(_identity(entry), NEW) for entry in self.entries], dtype=int)
+            table = np.column_stack([like._fixed_cost, *like._in_proportion.columns])[places]
         new = np.flatnonzero(places == NEW)
-        self._stated = like._stated.mixed_with(places, self._stated_figures([self.entries[row] for row in new]))
-        self.stated = like.stated.at(places).with_rows(new, self.price(new, as_stated, progress))
+        for row in new[self.is_plain[new]].tolist():
+            table[row] = self._plain_figures(self.entries[row])
+        self._fixed_cost, *columns = np.ascontiguousarray(table.T)
+        self._in_proportion = Priced.of(columns)
+        priced = self.price(new, as_stated, progress)
+        self.stated = priced if like is None else like.stated.at(places).with_rows(new, priced)
 
-    def _stated_figures(self, entries: list[Entry]) -> _Stated:
-        offers, costs = [entry.offer for entry in entries], [cost_parts(self.study, each) for each in entries]
-        by_age = [
-            sum(line_parts(self.study, line).overhauls for line in entry.lines if line.is_overhauled_by_age)
-            for entry in entries
-        ]
-        effects = np.fromiter(chain.from_iterable(map(self._effects_per_rate, entries)), dtype=float)
-        return _Stated(
-            fixed_cost=np.array([sum(parts) - parts.repairs for parts in costs], dtype=float) - by_age,
-            repair_cost=np.array([parts.repairs for parts in costs], dtype=float),
-            unit_rate=np.array(list(map(self.study.unit_rate, offers)), dtype=float),
-            repair_hours=np.array([offer.mttr_hours or 0.0 for offer in offers], dtype=float),
-            items=np.array([self.study.items[offer.component] for offer in offers], dtype=float),
-            effects_per_rate=Effects(*effects.reshape(-1, len(NO_EFFECTS)).T),
-        )
-
-    def _effects_per_rate(self, entry: Entry) -> Effects:
-        offer = entry.offer
-        if not _is_plain(entry) or offer.component not in self.study.blocks:
-            return NO_EFFECTS
-        down_hours = math.nan if offer.mttr_hours is None else offer.mttr_hours
-        return self.consequences.per_failure_rate(offer.component, offer, down_hours)
+    def _plain_figures(self, entry: Entry) -> tuple[float, ...]:
+        """Return a plain entry's fixed cost, and then the columns of Priced for all that follows its stated rate."""
+        study, offer = self.study, entry.offer
+        unit = unit_of(study, entry)
+        payments = entry_payments(study, entry, [unit])
+        fixed = present_value((each for each in payments if not each.follows_rate), study.settings)
+        with_rate = present_value((each for each in payments if each.follows_rate), study.settings)
+        effects = NO_EFFECTS
+        if offer.component in study.blocks:
+            down_hours = math.nan if offer.mttr_hours is None else offer.mttr_hours
+            per_rate = self.consequences.per_failure_rate(offer.component, offer, down_hours)
+            effects = per_rate.times(unit.failures.rate * entry.items)
+        return fixed, with_rate, *unit.failures, study.quantity(offer), *effects
 
     @cached_property
     def _capped(self) -> dict[str, Array]:
-        return {
-            column: np.array([capped_total(self.study, entry, column) for entry in self.entries], dtype=float)
-            for column in self.study.settings.caps
-        }
+        def totals(column: str) -> Array:
+            return self._by_family(lambda entry: capped_total(self.study, entry, column))
+
+        return {column: totals(column) for column in self.study.settings.caps}
 
 
 def as_stated(offers: Array) -> Array:
+    """Return a scale of 1 for each of these offers."""
     return np.ones(len(offers))
 
 
 def _identity(entry: Entry) -> tuple[Any, ...]:
-    """The same only for the very same offers, bought in the same way."""
+    """Return a key that is the same only for the very same offers, bought in the same way."""
     if entry.mix:
         return tuple(map(_identity, entry.mix))
     return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours, entry.stock
+
+
+def _family(entry: Entry) -> tuple[Any, ...]:
+    """Return a key that entries share if they differ only in the size of their stock and of their interval."""
+    if entry.mix:
+        return _identity(entry)
+    return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours is None, entry.stock is None
 
 
 def _is_plain(entry: Entry) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from alloc.arrays import Array
 from alloc.model.lai import Model
 from alloc.model.limits import Limit
-from alloc.model.measures import CAPPED, LCC, RATE, element_measure
+from alloc.model.measures import CAPITAL, CAPPED, LCC, RATE, element_measure
 from alloc.pricing.block_figures import OF_ONE_ITEM, Figures, Wanted, block_figures, deciding_block
 from alloc.pricing.blocks import Blocks, Layout, Lot, Rules, SupplierLimit
 from alloc.pricing.grouping.combinations import all_combinations, entries_of, is_too_large, refuse_if_too_large, totals
@@ -201,20 +201,20 @@ class Pricer:
         entry = np.concatenate([members.ravel() for members in layout.members])
         widths = np.array([members.shape[1] for members in layout.members])
         option = np.repeat(np.arange(layout.starts[-1]), widths[layout.block])
-        items = np.repeat([study.items[name] for name in menu.span], [len(span) for span in menu.span.values()])
-        by_entry = {LCC: priced.lcc, RATE: priced.rate * items}
+        by_entry = {LCC: priced.lcc, RATE: priced.rate * menu.items}
         by_entry |= {name: getattr(priced.effects, name) for name in self.wanted.effects}
         by_entry |= {CAPPED + column: menu.capped(column) for column in self.wanted.capped}
         values = {name: _sums(option, figures[entry], layout.starts[-1]) for name, figures in by_entry.items()}
         for prefix, element in filter(None, map(element_measure, self.wanted.of_elements)):
-            of_items = OF_ONE_ITEM[prefix](Repairable(priced.rate, priced.odds)) * items
+            of_items = OF_ONE_ITEM[prefix](Repairable(priced.rate, priced.odds)) * menu.items
             summed = _sums(option, of_items[entry], layout.starts[-1])
             lies_below = np.zeros(len(layout.names), dtype=bool)
             if deciding_block(study, element) is None:
                 lies_below[: len(self.number)] = [element in study.fails_with[name] for name in self.number]
             values[prefix + element] = np.where(lies_below[layout.block], summed, 0.0)
         for number, discount in enumerate(self._rules.discounts, len(self.number)):
-            values[LCC][layout.starts[number] + DISCOUNT_ON] = -discount.amount
+            for measure in values.keys() & {LCC, CAPITAL}:
+                values[measure][layout.starts[number] + DISCOUNT_ON] = -discount.amount
         blocks = Blocks(
             layout,
             values,

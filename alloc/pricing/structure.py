@@ -1,7 +1,7 @@
 """How the groups of a structure follow from its components: child by child, or by a diagram where those interact."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from alloc.pricing.gates import combine
 from alloc.study.problems import InputError, Problem
@@ -92,8 +92,12 @@ def _outward(links: Sequence[Element]) -> list[Element]:
 class Items(dict[str, Repairable]):
     """One item of each element, worked out when it is asked for."""
 
-    def __init__(self, structure: Structure, components: Mapping[str, Repairable]) -> None:
+    def __init__(
+        self, structure: Structure, components: Mapping[str, Repairable], quantities: Mapping[str, Any] | None = None
+    ) -> None:
+        """`quantities` has the count within one parent that some components' entries buy. Others have Structure's."""
         super().__init__(components)
+        self._quantities = quantities or {}
         self._structure, self._study = structure, structure.study
 
     def __missing__(self, name: str) -> Repairable:
@@ -106,7 +110,15 @@ class Items(dict[str, Repairable]):
 
     def whole(self, name: str) -> Repairable:
         """All its items within one item of its parent."""
-        return repeated(self[name], self._study.elements[name].quantity)
+        return repeated(self[name], self.quantity(name))
+
+    def quantity(self, name: str) -> Any:
+        """Return how many items of the element there are within one item of its parent."""
+        return self._quantities.get(name, self._study.elements[name].quantity)
+
+    def count(self, name: str) -> Any:
+        """Return how many items of the element the whole system has."""
+        return self._study.parent_items(name) * self.quantity(name)
 
     def in_series(self, elements: Sequence[str]) -> Repairable:
         """Of elements that may share members."""

@@ -5,13 +5,10 @@ from typing import Any
 
 from alloc.model.limits import Limit, all_limits
 from alloc.model.measures import DELAY, LCC, RATE
-from alloc.pricing.cash_flow import cash_flow
 from alloc.pricing.entries import Entry
-from alloc.pricing.entry_costs import cost_parts
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.shares import Cost, line_costs, lot_awards, supplier_shares
+from alloc.pricing.plan_costs import Cost, PlanCosts
 from alloc.results.plans import LimitCheck, Plan, Selection, Subsystem
-from alloc.study.costs import CostParts
 from alloc.study.delay_rules import DelaySource, delay_source, place_delay
 from alloc.study.settings import MARKOV
 from alloc.study.types import Study
@@ -30,7 +27,8 @@ def summarise(
 ) -> Plan:
     study = evaluation.menu.study
     settings, price = study.settings, study.settings.delay_price
-    own_costs = line_costs(evaluation)
+    ledger = PlanCosts(evaluation)
+    own_costs, breakdown = ledger.by_offer(), ledger.by_part()
     selection = [_selection(evaluation, line, own_costs[line.offer.key]) for line in evaluation.lines]
     costs: dict[str, list[float]] = {name: [] for name in study.system.children}
     delays: dict[str, list[float]] = {name: [] for name in study.system.children}
@@ -41,7 +39,7 @@ def summarise(
             delays[subsystem].append(share * effects.delay_hours)
     downtimes = dict.fromkeys(costs, 0.0)
     for block in study.blocks:
-        downtimes[study.subsystem_of(block)] += math.log1p(evaluation.items[block].odds) * study.items[block]
+        downtimes[study.subsystem_of(block)] += math.log1p(evaluation.items[block].odds) * evaluation.items.count(block)
     downtimes = {name: float(evaluation.downtime(name)) for name in costs} if study.shared else downtimes
     no_time = (line.offer.component for line in evaluation.lines if line.offer.mttr_hours is None)
     untimed = {each for name in no_time for each in (name, *study.above[name])}
@@ -52,9 +50,6 @@ def summarise(
         measures = _measures(evaluation, name, name not in untimed, downtimes[name])
         subsystems.append(Subsystem(name, rate, math.fsum(costs[name]), hours, delay_cost, **measures))
     lcc, delay = evaluation.total(LCC), evaluation.total(DELAY)
-    parts = zip(*(cost_parts(study, entry) for entry in evaluation.entries.values()), strict=True)
-    breakdown = dict(zip(CostParts._fields, map(math.fsum, parts), strict=True))
-    breakdown["discounts"] = 0.0 - math.fsum(rule.value for rule in evaluation.discounts)
     passengers: dict[str, Any] = {
         name: _known(evaluation.total(name)) if study.line else None for name in TripMeasures._fields
     }
@@ -72,10 +67,11 @@ def summarise(
         subsystems=tuple(subsystems),
         cost_breakdown=breakdown,
         limits=tuple(check_limit(evaluation, limit) for limit in (*all_limits(study), *split_lots(evaluation))),
-        capital_cost=Cost.total(own_costs.values()).known_capital,
-        suppliers=supplier_shares(evaluation),
-        lots=lot_awards(evaluation),
-        cash_flow=cash_flow(evaluation),
+        capital_cost=ledger.total.capital_cost,
+        stock_cost=breakdown["stock"],
+        suppliers=ledger.by_supplier(),
+        lots=ledger.by_lot(),
+        cash_flow=ledger.by_year(),
         queries=study.queries,
         **_measures(evaluation, study.system.name, not untimed, float(evaluation.downtime(study.system.name))),
         **passengers,
@@ -133,6 +129,6 @@ def _selection(evaluation: Evaluation, entry: Entry, cost: Cost) -> Selection:
         overhaul_hours=entry.overhaul_hours,
         stock=entry.stock,
         lot=study.elements[name].lot,
-        capital_cost=cost.known_capital,
+        capital_cost=cost.capital_cost,
         mtbf_hours=1 / float(evaluation.rate(name)) if evaluation.rate(name) else None,
     )

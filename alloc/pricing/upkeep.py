@@ -6,7 +6,7 @@ from alloc.model.limits import all_limits
 from alloc.pricing.best_intervals import TO_BE_FOUND, BestInterval, best_alone, best_in_groups, interval_range
 from alloc.pricing.consequences import Consequences
 from alloc.pricing.entries import Entry, unit_of
-from alloc.pricing.entry_costs import cost_parts
+from alloc.pricing.entry_costs import life_cycle_cost
 from alloc.pricing.structure import Structure
 from alloc.study.types import AS_OLD, BEST, Choice, Study
 
@@ -86,4 +86,4 @@ def _without_lucky_dates(consequences: Consequences, entry: Entry, intervals: li
 def _total_cost(consequences: Consequences, entry: Entry) -> float:
     study = consequences.study
     _, effects = entry.way.price(consequences, entry, [unit_of(study, entry).failures])
-    return sum(cost_parts(study, entry)) + (study.settings.delay_price or 0.0) * float(effects.delay_hours)
+    return float(life_cycle_cost(study, entry)) + (study.settings.delay_price or 0.0) * float(effects.delay_hours)

@@ -20,11 +20,11 @@ class Plain:
     """One unit for each item."""
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
-        items = study.items[offer.component]
-        return [Entry(offer, self, bought=items, running=items)]
+        items = study.offer_items(offer)
+        return [Entry(offer, self, items, bought=items, running=items)]
 
     def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
-        return units[0], _effects_of_items(consequences, entry.offer, units[0])
+        return units[0], _effects_of_items(consequences, entry, units[0])
 
     def disruptions(self, consequences: Consequences, entry: Entry) -> None:
         return None
@@ -34,10 +34,10 @@ class Copies(Plain):
     """Identical units for each item, of which `units_required` must work."""
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
-        element, items, entries = study.elements[offer.component], study.items[offer.component], []
+        element, items, entries = study.elements[offer.component], study.offer_items(offer), []
         for units in element.units:
             running = element.units_required if element.standby == "cold" else units
-            entries.append(Entry(offer, self if units > 1 else PLAIN, items * units, items * running, units))
+            entries.append(Entry(offer, self if units > 1 else PLAIN, items, items * units, items * running, units))
         return entries
 
     def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
@@ -50,7 +50,7 @@ class Copies(Plain):
             cold=element.standby == "cold",
             common_cause=element.common_cause,
         )
-        return item, _effects_of_items(consequences, entry.offer, item)
+        return item, _effects_of_items(consequences, entry, item)
 
 
 class MixedCopies(Plain):
@@ -72,13 +72,13 @@ class MixedCopies(Plain):
                         for line, count in zip(taken, copies_of.values(), strict=True)
                     )
                     bought = one.bought * units
-                    yield Entry(lines[0].offer, self, bought=bought, running=bought, units=units, mix=lines)
+                    yield Entry(lines[0].offer, self, one.items, bought=bought, running=bought, units=units, mix=lines)
 
     def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
         element = consequences.study.elements[entry.offer.component]
         members = [unit for unit, line in zip(units, entry.lines, strict=True) for _ in range(line.units)]
         item = k_out_of_n(element.units_required, members, element.common_cause)
-        return item, _effects_of_items(consequences, entry.offer, item)
+        return item, _effects_of_items(consequences, entry, item)
 
 
 class Fleet(NamedTuple):
@@ -88,7 +88,9 @@ class Fleet(NamedTuple):
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
         operating, always_bought = self.policy.operating, self.policy.operating + self.policy.on_maintenance
-        return [Entry(offer, self, always_bought + spares, operating, spares=spares) for spares in self.policy.spares]
+        return [
+            Entry(offer, self, 1, always_bought + spares, operating, spares=spares) for spares in self.policy.spares
+        ]
 
     def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
         """Every failure counts towards the rate. The fleet is down while a stranded vehicle blocks the line."""
@@ -116,9 +118,8 @@ def _scale(study: Study, entry: Entry, unit: Repairable) -> Array:
     return np.asarray(unit.rate / (study.unit_rate(entry.offer) or 1.0))
 
 
-def _effects_of_items(consequences: Consequences, offer: Offer, item: Repairable) -> Effects:
+def _effects_of_items(consequences: Consequences, entry: Entry, item: Repairable) -> Effects:
     """A member of a group has none of its own: they belong to the group."""
-    study = consequences.study
-    if offer.component not in study.blocks:
+    if entry.offer.component not in consequences.study.blocks:
         return NO_EFFECTS
-    return consequences.of_items(offer.component, offer, item)
+    return consequences.of_items(entry.offer.component, entry.offer, item, entry.items)

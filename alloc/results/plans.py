@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from alloc.arrays import Array
 from alloc.results.frames import Tabular, frame
-from alloc.study.costs import CostParts
+from alloc.study.ledger import Payments
 from alloc.study.types import Choice, Query
 
 if TYPE_CHECKING:
@@ -87,28 +87,10 @@ class Payment:
 
 @dataclass(frozen=True)
 class CostLine:
-    """What one offer's life-cycle cost is built from, and its `parts`."""
+    """One line of a plan's ledger: some payments, with the offer, lot or discount that they are for."""
 
-    offer: str
-    bought: int
-    stated_lcc: float | None
-    price: float
-    lump_sum: float | None
-    life_years: float
-    annual_cost: float
-    failures_per_year: float
-    repair_cost: float
-    disposal_cost: float
-    overhaul_cost: float
-    overhauls_per_year: float
-    """By age, of all the units."""
-    overhaul_years: float | None
-    """Between those on fixed dates."""
-    stocked: int
-    spare_cost: float
-    lives: int
-    renewal_factor: float
-    parts: CostParts
+    paid_for: str
+    payments: Payments
 
 
 @dataclass(frozen=True)
@@ -154,6 +136,8 @@ class Plan(Tabular):
     """The methods that have each proved the plan optimal: `highs` or another solver, and `search`."""
     warnings: tuple[str, ...] = ()
     """Any disagreement between those methods, in words."""
+    stock_cost: float = 0.0
+    """The price of the spare parts that are bought with the contract. It is not in `capital_cost`."""
 
     def to_frame(self) -> "pandas.DataFrame":
         """One row per offer that is bought."""

@@ -2,9 +2,10 @@
 
 import math
 import re
+from dataclasses import replace
 
-from alloc.study.costs import discounted_parts, unit_cost
 from alloc.study.delay_checks import check_delay_data
+from alloc.study.ledger import unit_cost
 from alloc.study.limit_checks import check_limits
 from alloc.study.lot_checks import check_lots
 from alloc.study.problems import Findings
@@ -131,7 +132,7 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
         elif rate < PLAUSIBLE_RATES[0] or rate > PLAUSIBLE_RATES[1]:
             findings.warn(offer.origin, "failure_rate", "The failure rate is implausibly high or low. Check its unit.")
         if offer.lcc is not None and any(getattr(offer, part) for part in COST_PARTS[1:]):
-            total = sum(discounted_parts(offer, settings, rate))
+            total = unit_cost(study, replace(offer, lcc=None))
             if not math.isclose(total, offer.lcc, rel_tol=0.01):
                 findings.warn(offer.origin, "lcc", "lcc is used, though its parts add up to a different figure.")
     offers = [offer for offer in offers if study.lump_sum(offer) is None]

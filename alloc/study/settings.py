@@ -99,13 +99,9 @@ class Settings:
         return math.fsum((1 + self.discount_rate) ** -year for year in range(1, self.horizon_years + 1))
 
     @cached_property
-    def cost_annuity(self) -> float:
-        """The present value of a cost of 1 at today's prices, paid at the end of each year and escalating."""
-        return math.fsum(self.present_value(year) for year in range(1, self.horizon_years + 1))
-
-    def present_value(self, year: float) -> float:
-        """Return the present value of a payment in that year that would be 1 at today's prices."""
-        return float(((1 + self.discount_rate) / (1 + self.escalation_rate)) ** -year)
+    def yearly_factor(self) -> float:
+        """The present value of a cost in a year's time that is 1 at today's prices: it escalates, and is discounted."""
+        return (1 + self.escalation_rate) / (1 + self.discount_rate)
 
     @property
     def delay_price(self) -> float | None:

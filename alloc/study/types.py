@@ -409,6 +409,14 @@ class Study:
         """How many items of the element's parent the system has."""
         return self.items[name] // self.elements[name].quantity
 
+    def quantity(self, offer: Offer) -> int:
+        """Return how many items of the offer a plan with it has, within one item of its component's parent."""
+        return self.elements[offer.component].quantity
+
+    def offer_items(self, offer: Offer) -> int:
+        """Return how many items of the offer a plan with it has in the whole system."""
+        return self.parent_items(offer.component) * self.quantity(offer)
+
     def may_be_redundant(self, component: str) -> bool:
         """In a group, or by the most copies that it may have."""
         element = self.elements[component]
@@ -425,13 +433,13 @@ class Study:
         if fleet := self.fleet(offer):
             always = fleet.operating + fleet.on_maintenance
             return always + fleet.spares[0], always + fleet.spares[-1]
-        units, items = self.elements[offer.component].units, self.items[offer.component]
+        units, items = self.elements[offer.component].units, self.offer_items(offer)
         return items * (1 if self.elements[offer.component].mixing else units[0]), items * units[-1]
 
     def unit_rate(self, offer: Offer, rate: Rate | None = None) -> float:
         """Failures an hour of one copy or vehicle: at the offer's stated rate, or at another given for it."""
         fleet = self.fleet(offer)
-        return self.settings.hourly(rate or offer.rate, fleet.operating if fleet else self.items[offer.component])
+        return self.settings.hourly(rate or offer.rate, fleet.operating if fleet else self.offer_items(offer))
 
     def life_hours(self, offer: Offer) -> float:
         """The running hours until one unit is renewed."""

@@ -35,9 +35,9 @@ def series(members: Sequence[Repairable]) -> Repairable:
     return Repairable(rate, odds)
 
 
-def repeated(item: Repairable, quantity: int) -> Repairable:
+def repeated(item: Repairable, quantity: Any) -> Repairable:
     """Return the rate and odds of `quantity` identical items in series. The odds are capped, to avoid overflow."""
-    if quantity == 1:
+    if np.asarray(quantity == 1).all():
         return item
     return Repairable(item.rate * quantity, np.expm1(np.minimum(quantity * np.log1p(item.odds), 60.0)))
 

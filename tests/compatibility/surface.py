@@ -8,6 +8,7 @@ import dataclasses
 import importlib
 import inspect
 import json
+import re
 import shlex
 import shutil
 import sys
@@ -18,6 +19,7 @@ from click.testing import CliRunner
 
 from alloc.cli import railalloc
 
+ADDRESS = re.compile(r" at 0x\w+")
 MODULES = ("alloc", "reliability.markov", "reliability.transit", "reliability.delay")
 RUNS = (
     "check starter.xlsx",
@@ -52,7 +54,7 @@ def parameters(function):
     """Each one's name, kind and default."""
     with contextlib.suppress(ValueError):
         return [
-            [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
+            [each.name, each.kind.name, None if each.default is each.empty else ADDRESS.sub("", repr(each.default))]
             for each in inspect.signature(function).parameters.values()
         ]
     return []

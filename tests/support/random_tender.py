@@ -88,9 +88,8 @@ class RandomTender(Enumerated):
         (left, left_odds), (right, right_odds) = ((own[name]["rate"], own[name]["odds"]) for name in ("Left", "Right"))
         power = (left * right_odds + right * left_odds) / (1 + left_odds + right_odds) + own["Cable"]["rate"]
         plan = {column: sum(each[column] for each in own.values()) for column in ("lcc", "capital", "weight")}
-        plan["lcc"] -= sum(
-            row["value"] for row, holds in self.rules if row["rule"] == "bundle_discount" and holds(offers)
-        )
+        off = sum(row["value"] for row, holds in self.rules if row["rule"] == "bundle_discount" and holds(offers))
+        plan["lcc"], plan["capital"] = plan["lcc"] - off, plan["capital"] - off
         plan |= {"power": power, "rate": power + sum(own[name]["rate"] for name in ("Pump", "Doors", "Trains"))}
         plan["delay"] = HOURS * (9 * power + 4 * own["Pump"]["rate"] + 6 * own["Doors"]["rate"] + own["Trains"]["lost"])
         plan["total"] = plan["lcc"] + ANNUITY * TIME_VALUE * plan["delay"]

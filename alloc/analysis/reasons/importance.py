@@ -44,7 +44,7 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
         critical_to_system[name], group = importance, study.elements[name]
         if group.children:
             members, critical, _ = members_of(name)
-            others_up = (1 + float(plan.items[name].odds)) ** (1 - group.quantity)
+            others_up = (1 + float(plan.items[name].odds)) ** (1 - plan.items.quantity(name))
             for member, chance in zip(members, critical.tolist(), strict=True):
                 pass_down(member, importance * others_up * chance)
 

@@ -8,7 +8,7 @@ from alloc.analysis.reasons.rivals import Rival, behind, best_with, objectives_o
 from alloc.analysis.reasons.thresholds import Bracket, Contest, Target, least_cut
 from alloc.model.measures import CAPITAL, LCC, TOTAL
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.shares import lot_awards
+from alloc.pricing.plan_costs import PlanCosts
 from alloc.results.decisions import LotReason, Range
 
 OFF_THE_FIRST_PURCHASE = {LCC: 1.0, TOTAL: 1.0, CAPITAL: 1.0}
@@ -36,7 +36,7 @@ def _entries(best: Evaluation, lot: str, bidder: str) -> list[int]:
 
 
 def _bare(plan: Evaluation, lot: str, *, selected: bool) -> LotReason:
-    award = next(each for each in lot_awards(plan) if each.lot == lot)
+    award = next(each for each in PlanCosts(plan).by_lot() if each.lot == lot)
     return LotReason(lot, award.supplier or "", selected, award.capital_cost, award.lcc)
 
 

@@ -10,11 +10,11 @@ from alloc.analysis.reasons.rivals import Rival, behind, best_with, objectives_o
 from alloc.analysis.reasons.thresholds import Bracket, Contest, Target, Way, least_cut, winning_scale
 from alloc.arrays import Array
 from alloc.model.measures import CAPITAL, LCC, TOTAL
-from alloc.pricing.entry_costs import line_parts
+from alloc.pricing.entry_costs import life_cycle_cost
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
 from alloc.results.decisions import OfferReason, Range
-from alloc.study.costs import capital_factor, unit_cost
+from alloc.study.ledger import capital_factor, unit_cost
 from alloc.study.settings import TOLERANCE
 from alloc.study.types import Offer, Study
 
@@ -74,7 +74,7 @@ def _unit_cost(menu: Menu, offer: Offer) -> float:
     if not offer.weibull_shape and not offer.overhaul_hours:
         return unit_cost(study, offer)
     one = menu.entries[menu.offer_rows(offer.key)[0]]._replace(bought=1, running=1, stock=None)
-    return sum(line_parts(replace(study, lot_bids={}), one))
+    return float(life_cycle_cost(replace(study, lot_bids={}), one))
 
 
 def _bare(best: Evaluation, offer: Offer) -> OfferReason:

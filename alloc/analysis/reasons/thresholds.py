@@ -117,7 +117,7 @@ def winning_scale(contest: Contest, offer: Offer, target: Target) -> Bracket:
     best, probe, step, is_exact = -math.inf, 0.0, FIRST_STEP, True
     guide: _Option | None = None
     while probe < 1:
-        at_probe = menu.price_retimed(entries, _scaling(menu, offer, np.asarray(probe)))
+        at_probe = menu.price(entries, _scaling(menu, offer, np.asarray(probe)), retimed=True)
         priced = menu.stated.with_rows(entries, at_probe)
         blocks = contest.holding(entries.tolist(), priced)
         guide = guide or _Option.likeliest(contest, offer, blocks)
@@ -236,7 +236,7 @@ class _Option:
         within_bounds = np.ones(len(scales), dtype=bool)
         for name, inputs in self.inputs.items():
             entries = [
-                menu.price_retimed(np.array([entry]), scaling).at(0)
+                menu.price(np.array([entry]), scaling, retimed=True).at(0)
                 if menu.entries[entry].offer.component == self.offer.component
                 else menu.stated.at(entry)
                 for entry in inputs.tolist()

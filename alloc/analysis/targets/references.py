@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from alloc.study.costs import unit_cost
 from alloc.study.delay_checks import check_delay_data
+from alloc.study.ledger import unit_cost
 from alloc.study.problems import Findings
 from alloc.study.settings import MARKOV, Rate
 from alloc.study.types import NO_REFERENCE, Element, Offer, Reference, Study, Subject

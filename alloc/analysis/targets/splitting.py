@@ -158,7 +158,7 @@ class Splitter:
         """Return the rate of one copy or vehicle, such that one item of the component fails at `item_rate`."""
         entry = self._menu.entries[self._menu.span[component][0]]
         if entry.units == 1:
-            return item_rate * self._study.items[component] / entry.running
+            return item_rate * entry.items / entry.running
 
         def rate_of_copies(rate: float) -> float:
             unit = Repairable(rate, rate * (entry.offer.mttr_hours or 0.0))

@@ -12,7 +12,7 @@ from alloc.model.limits import Limit, standing_limits
 from alloc.model.measures import DELAY, LCC, TOTAL
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
-from alloc.pricing.entry_costs import first_purchase
+from alloc.pricing.entry_costs import capped_total
 from alloc.pricing.grouping.combinations import totals
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import DISCOUNT_ON, Pricer
@@ -102,10 +102,10 @@ def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
 
 def _option_prices(pricer: Pricer, lot: str, is_in_lot: Array) -> Array:
     menu, study, blocks = pricer.menu, pricer.menu.study, pricer.stated
+    by_entry = menu.stated.lcc
     if study.settings.price_basis == "capital_cost":
-        capital = np.nan_to_num([first_purchase(study, entry) for entry in menu.entries])
-        return by_option(blocks, np.where(is_in_lot, capital, 0.0))
-    prices = by_option(blocks, np.where(is_in_lot, menu.stated.lcc, 0.0))
+        by_entry = np.nan_to_num([capped_total(study, entry, "capital_cost") for entry in menu.entries])
+    prices = by_option(blocks, np.where(is_in_lot, by_entry, 0.0))
     for number, rule in enumerate(study.discounts, len(pricer.number)):
         if _lots_of(study, rule) == {lot}:
             on = blocks.layout.starts[number] + DISCOUNT_ON

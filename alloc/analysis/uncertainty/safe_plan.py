@@ -21,8 +21,8 @@ from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Priced
+from alloc.pricing.plan_costs import PlanCosts
 from alloc.pricing.pricer import Pricer
-from alloc.pricing.shares import Cost, line_costs, lot_awards
 from alloc.results.decisions import SafePlan
 from alloc.results.plans import SolverError
 
@@ -84,8 +84,8 @@ def safe_plan(
                 fresh_samples=count,
                 within_budget=all(each.meets(limit) for limit in (*budget(study), *standing)),
                 selection=tuple(each.choices),
-                capital_cost=Cost.total(line_costs(each).values()).known_capital,
-                lots=lot_awards(each),
+                capital_cost=PlanCosts(each).total.capital_cost,
+                lots=PlanCosts(each).by_lot(),
             )
     return None
 

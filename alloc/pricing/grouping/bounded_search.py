@@ -25,7 +25,7 @@ from alloc.pricing.structure import Items
 from alloc.study.delay_rules import failure_modes, lasts_down_time
 from alloc.study.problems import InputError
 from alloc.study.settings import just_above
-from reliability.markov.gates import Repairable, vote_criteria
+from reliability.markov.gates import vote_criteria
 
 PAIRS_AT_A_TIME = 200_000
 MOST_PAIRS = 40_000_000
@@ -137,7 +137,7 @@ class BoundedSearch:
         items = self._items(components, members)
         keep = np.ones(len(members), dtype=bool)
         for block, most in self._most_downtime.items():
-            keep &= np.log1p(items[block].odds) * self.menu.study.items[block] <= just_above(most)
+            keep &= np.log1p(items[block].odds) * items.count(block) <= just_above(most)
         return keep
 
     def _undominated(self, some: _Some) -> _Some:
@@ -158,11 +158,8 @@ class BoundedSearch:
 
     def _items(self, components: list[str], members: Array) -> Items:
         """With each component that is still open at its least odds."""
-        taken = {
-            name: Repairable(self.priced.rate[rows], self.priced.odds[rows])
-            for name, rows in zip(components, members.T, strict=True)
-        }
-        return Items(self.menu.structure, self._best | taken)
+        taken = {name: self.priced.at(rows) for name, rows in zip(components, members.T, strict=True)}
+        return self.menu.items_of(self._best | taken)
 
     def _least(self, figures: Array, components: list[str]) -> float:
         return math.fsum(figures[self.menu.span[name]].min() for name in components)
@@ -172,8 +169,13 @@ class BoundedSearch:
         return too_many(self.menu.study, self.part.blocks, count)
 
     @cached_property
-    def _best(self) -> dict[str, Repairable]:
-        return {name: Repairable(0.0, self._least(self.priced.odds, [name])) for name in self.part.components}
+    def _best(self) -> dict[str, Priced]:
+        return self._extremes(np.min)
+
+    def _extremes(self, extreme: Callable[[Array], Array]) -> dict[str, Priced]:
+        """Return for each component the least, or the largest, of each figure among its entries."""
+        spans = {name: self.menu.span[name] for name in self.part.components}
+        return {name: Priced.of(map(extreme, self.priced.at(span).columns)) for name, span in spans.items()}
 
     @cached_property
     def _caps(self) -> list[tuple[Array, float]]:
@@ -222,7 +224,6 @@ class BoundedSearch:
             if logic.vote is None:
                 return None
             vote = _Vote(logic.vote, logic.members)
-        worst_odds = {name: self.priced.odds[self.menu.span[name]].max() for name in self.part.components}
-        worst = Items(structure, {name: Repairable(0.0, odds) for name, odds in worst_odds.items()})
+        worst = self.menu.items_of(self._extremes(np.max))
         is_seldom_down = sum(worst.whole(name).odds for name in vote.voters) <= 1
         return vote if len(vote.voters) > 1 and is_seldom_down else None

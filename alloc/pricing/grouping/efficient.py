@@ -19,7 +19,7 @@ from alloc.pricing.parts import BlockScope
 from alloc.pricing.tender_rules import TenderRules
 from alloc.study.settings import LAI
 from alloc.study.types import Element
-from reliability.markov.gates import Repairable, repeated
+from reliability.markov.gates import Repairable
 
 PRICED_AT_A_TIME = 100_000
 
@@ -29,7 +29,7 @@ class _Partial(NamedTuple):
 
     members: Array
     rate: Array
-    """Of one item."""
+    """The failure rate of all the element's items within one item of its parent."""
     watched: Array
     """A column for each element within whose rate is a measure."""
 
@@ -87,15 +87,16 @@ class Dominance:
         if element.children:
             parts = []
             for child in map(study.elements.__getitem__, element.children):
-                part = self._step_by_step(child)
-                parts.append(part._replace(rate=repeated(_never_down(part.rate), child.quantity).rate))
+                parts.append(self._step_by_step(child))
             found = parts[0]
             for part in parts[1:]:
                 found = self._join(element, found, part)
+            found = found._replace(rate=found.rate * element.quantity)
         else:
             entries = entries_of(self.menu, element.name, self.allowed)
-            found = _Partial(entries[:, None], self.priced.rate[entries], np.empty((len(entries), 0)))
-        rate = found.rate * study.items[element.name]
+            of_all_items = self.priced.rate[entries] * self.priced.quantity[entries]
+            found = _Partial(entries[:, None], of_all_items, np.empty((len(entries), 0)))
+        rate = found.rate * study.parent_items(element.name)
         if ELEMENT_RATE + element.name in self.wanted.of_elements:
             found = found._replace(watched=np.column_stack([found.watched, rate]))
         return found.at(rate <= self.wanted.bounds.get(ELEMENT_RATE + element.name, math.inf))

@@ -8,6 +8,7 @@ from typing import Any
 from alloc.model.lai import MODELS
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text
 from alloc.results.plans import Front, LimitCheck, Plan, Sweep
+from alloc.study.ledger import PARTS
 from alloc.study.names import counted
 from alloc.study.settings import Settings
 from alloc.study.types import Choice
@@ -19,18 +20,6 @@ DELAY_SOURCES = {
     "structure": "Structure",
     "down_time": "Repair time",
     "fleet": "Fleet",
-}
-COST_PARTS = {
-    "given": "Stated as lcc",
-    "capital": "Capital",
-    "renewals": "Renewals",
-    "running": "Yearly costs",
-    "repairs": "Repairs",
-    "overhauls": "Overhauls",
-    "stock": "Stock of parts",
-    "disposal": "Disposal",
-    "residual": "Residual value",
-    "discounts": "Bundle discounts",
 }
 RELIABILITY = ("service_reliability", "Service reliability", "reliability")
 AVAILABILITY = ("availability", "Availability", "reliability")
@@ -106,6 +95,7 @@ def _totals(settings: Settings) -> list[tuple[str, str, str]]:
 def totals_table(plan: Plan, settings: Settings) -> Table:
     fields = [
         *_totals(settings),
+        *([money(settings, "stock_cost", "Spare parts bought with the contract")] if plan.stock_cost else []),
         rate(settings),
         ("delay_probability", "Chance that a trip is delayed", "share"),
         ("expected_delay_minutes", "Mean delay of a trip (minutes)", "hours"),
@@ -177,7 +167,7 @@ def subsystem_table(plan: Plan, settings: Settings) -> Table:
 
 
 def cost_table(plan: Plan, settings: Settings) -> Table:
-    rows = [{"part": COST_PARTS[part], "amount": amount} for part, amount in plan.cost_breakdown.items() if amount]
+    rows = [{"part": PARTS[part], "amount": amount} for part, amount in plan.cost_breakdown.items() if amount]
     fields = [("part", "Part"), money(settings, "amount", "Present value")]
     return Table.of("Life-cycle cost by part", fields, [*rows, {"part": "Life-cycle cost", "amount": plan.lcc}])
 

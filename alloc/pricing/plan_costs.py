@@ -1,0 +1,133 @@
+"""The payments of a whole plan, and each view of them: by part, by year, by offer, by lot and by supplier."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from alloc.pricing.entry_costs import line_payments
+from alloc.pricing.evaluation import Evaluation
+from alloc.results.plans import CostLine, LotAward, Payment, SupplierShare
+from alloc.study.ledger import PARTS, ROUNDING, Payments, contract_price, discount_payments, lot_payments
+
+OfferKey = tuple[str, str]
+"""An offer's component and alternative."""
+
+
+class Cost(NamedTuple):
+    """The contract price and the life-cycle cost of some payments. The price is None where a stated lcc hides it."""
+
+    capital_cost: float | None
+    lcc: float
+
+
+class PlanCosts:
+    """The ledger of one plan at the stated rates: the payments of its offers, of its lots and of its discounts."""
+
+    def __init__(self, plan: Evaluation) -> None:
+        self._plan, self._study = plan, plan.menu.study
+        self._of_offers = {line.offer.key: line_payments(self._study, line) for line in plan.lines}
+        self._of_lots = {lot: lot_payments(self._study, lot, self._winner(lot)) for lot in self._study.lots}
+        self._of_discounts = [(rule, discount_payments(rule)) for rule in plan.discounts]
+
+    def lines(self) -> Iterator[CostLine]:
+        """Yield all the plan's payments, each with the name of what it is for."""
+        for (component, alternative), own in self._of_offers.items():
+            yield from (CostLine(f"{component}: {alternative}", each) for each in own)
+        for lot, own in self._of_lots.items():
+            yield from (CostLine(f'Lot "{lot}": {self._winner(lot)}', each) for each in own)
+        for rule, credit in self._of_discounts:
+            yield CostLine(str(rule), credit)
+
+    @cached_property
+    def total(self) -> Cost:
+        return self._cost(self._payments)
+
+    def by_part(self) -> dict[str, float]:
+        """Return the present value of each part of the life-cycle cost."""
+        return {part: self._cost(each for each in self._payments if each.part == part).lcc for part in PARTS}
+
+    def by_year(self) -> tuple[Payment, ...]:
+        """Return the cash flow. A payment within a year is escalated and discounted to its own date."""
+        settings, by_dates = self._study.settings, dict[object, list[Payments]]()
+        for payments in self._payments:
+            by_dates.setdefault(payments.dates, []).append(payments)
+        years: list[list[tuple[float, float]]] = [[] for _ in range(settings.horizon_years + 1)]
+        for alike in by_dates.values():
+            amount = math.fsum(each.amount for each in alike)
+            for date in alike[0].dates.listed():
+                years[math.ceil(date - ROUNDING)].append((date, amount))
+        return tuple(
+            Payment(
+                year,
+                math.fsum(amount * (1 + settings.escalation_rate) ** date for date, amount in paid),
+                math.fsum(amount * settings.yearly_factor**date for date, amount in paid),
+            )
+            for year, paid in enumerate(years)
+        )
+
+    def by_offer(self) -> dict[OfferKey, Cost]:
+        """Return each offer's cost before discounts, with its share of what is paid for its lot as a whole."""
+        return {key: self._cost(own) for key, own in self._with_lot_shares.items()}
+
+    def by_lot(self) -> tuple[LotAward, ...]:
+        """Return each lot's winner, with its cost net of discounts."""
+        awards = []
+        for lot, components in self._study.lots.items():
+            keys = [line.offer.key for name in components for line in self._plan.entries[name].lines]
+            awards.append(LotAward(lot, self._winner(lot), *self._net_cost(keys)))
+        return tuple(awards)
+
+    def by_supplier(self) -> tuple[SupplierShare, ...]:
+        """Return each supplier's lots and its cost net of discounts, with the largest first."""
+        supplied: dict[str | None, list[OfferKey]] = {}
+        for line in self._plan.lines:
+            supplied.setdefault(line.offer.supplier, []).append(line.offer.key)
+        shares = []
+        for supplier, keys in supplied.items():
+            lots = dict.fromkeys(self._study.elements[component].lot for component, _ in keys)
+            shares.append(SupplierShare(supplier, tuple(filter(None, lots)), *self._net_cost(keys)))
+        return tuple(sorted(shares, key=lambda share: -share.lcc))
+
+    @cached_property
+    def _payments(self) -> list[Payments]:
+        return [line.payments for line in self.lines()]
+
+    @cached_property
+    def _with_lot_shares(self) -> dict[OfferKey, list[Payments]]:
+        """Each offer's payments, with its lot's own shared out in proportion to the items' prices."""
+        found = {key: list(own) for key, own in self._of_offers.items()}
+        for lot, own in self._of_lots.items():
+            lines = [line for name in self._study.lots[lot] for line in self._plan.entries[name].lines]
+            prices = {line.offer.key: (line.offer.capital_cost or 0.0) * line.bought for line in lines}
+            for payments in own:
+                _share_out(payments, prices, found)
+        return found
+
+    @cached_property
+    def _with_all_shares(self) -> dict[OfferKey, list[Payments]]:
+        """Each offer's payments, with each discount too, shared out in proportion to its offers' life-cycle costs."""
+        found = {key: list(own) for key, own in self._with_lot_shares.items()}
+        for rule, credit in self._of_discounts:
+            _share_out(credit, {key: self._cost(self._with_lot_shares[key]).lcc for key in rule.offers}, found)
+        return found
+
+    def _net_cost(self, keys: Iterable[OfferKey]) -> Cost:
+        return self._cost(each for key in keys for each in self._with_all_shares[key])
+
+    def _cost(self, payments: Iterable[Payments]) -> Cost:
+        listed = list(payments)
+        price = contract_price(listed)
+        lcc = math.fsum(each.present_value(self._study.settings) for each in listed)
+        return Cost(None if math.isnan(price) else price, lcc)
+
+    def _winner(self, lot: str) -> str | None:
+        return self._plan.entries[self._study.lots[lot][0]].offer.supplier
+
+
+def _share_out(payments: Payments, weights: dict[OfferKey, float], to: dict[OfferKey, list[Payments]]) -> None:
+    """Add a share of the payments to each offer's list: by its weight, or equally if the weights add up to 0."""
+    total = math.fsum(weights.values())
+    for key, weight in weights.items():
+        share = weight / total if total else 1 / len(weights)
+        to[key].append(payments._replace(quantity=payments.quantity * share))

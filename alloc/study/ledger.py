@@ -1,0 +1,202 @@
+"""The ledger: every payment that follows from buying an offer or awarding a lot. Each kind of cost stands here once.
+
+The life-cycle cost, its parts, the cash flow, the contract price and the auditor's formulas are all sums of these
+payments. A quantity or an interval may be an array, over sampled rates or over the choices of a menu.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from alloc.study.settings import Settings
+from alloc.study.types import Constraint, Offer, Study
+
+PARTS = {
+    "given": "Stated as lcc",
+    "capital": "Capital",
+    "renewals": "Renewals",
+    "running": "Yearly costs",
+    "repairs": "Repairs",
+    "disposal": "Disposal",
+    "residual": "Residual value",
+    "overhauls": "Overhauls",
+    "stock": "Stock of parts",
+    "discounts": "Discounts",
+}
+"""The parts of a life-cycle cost: the key of each in `cost_breakdown`, and its label in a report."""
+ROUNDING = 1e-9
+"""The share of an interval within which a date counts as falling on the end of a life or on the horizon."""
+
+
+class Dates(NamedTuple):
+    """Evenly spaced dates, in years from the award: the `first`, and then one `every` so many years, `times` in all."""
+
+    first: Any = 0.0
+    every: Any = 0.0
+    times: Any = 1
+
+    def listed(self) -> list[float]:
+        return [self.first + self.every * number for number in range(int(self.times))]
+
+
+class Payments(NamedTuple):
+    """A payment of `quantity` × `price`, at today's prices, on each of some dates. A credit has a negative price."""
+
+    part: str
+    quantity: Any
+    price: float
+    dates: Dates = Dates()
+    follows_rate: bool = False
+    """Whether the quantity depends on the failure rate."""
+    in_contract: bool | None = False
+    """Whether it is part of the contract price. None where an unknown share of it is."""
+
+    @property
+    def amount(self) -> Any:
+        """What is paid on each date, before escalation."""
+        return self.quantity * self.price
+
+    def present_value(self, settings: Settings) -> Any:
+        """Return the present value of the payments on all the dates."""
+        worth = _worth if isinstance(self.dates.every, np.ndarray) else _remembered_worth
+        return self.quantity * self.price * worth(settings.yearly_factor, self.dates)
+
+
+class Purchase(NamedTuple):
+    """So many units of one offer, with all that decides what they cost."""
+
+    offer: Offer
+    bought: int
+    failures_per_year: Any = 0.0
+    overhauls_per_year: Any = 0.0
+    """The overhauls of all the units that are due by a unit's age, and so have no fixed dates."""
+    overhaul_years: Any = None
+    """The years between overhauls on fixed dates, or None if there are none."""
+    stock: Any = None
+    in_lump_sum: bool = False
+    """Whether a lump sum for the lot takes the place of the first purchase."""
+
+
+def purchase_payments(purchase: Purchase, settings: Settings) -> list[Payments]:
+    """Return all that is paid for some units until the horizon. Only stock and overhauls are added to a stated lcc."""
+    owning = _from_cost_columns if purchase.offer.lcc is None else _from_stated_lcc
+    return [each for each in (*owning(purchase, settings), *_upkeep(purchase, settings)) if each.price]
+
+
+def lot_payments(study: Study, lot: str, supplier: str | None) -> list[Payments]:
+    """Return what is paid for a lot as a whole, if it goes to this supplier."""
+    bid = study.lot_bids.get((lot, supplier or ""))
+    if bid is None or bid.lump_sum is None:
+        return []
+    return [Payments("capital", 1, bid.lump_sum, in_contract=True)]
+
+
+def discount_payments(rule: Constraint) -> Payments:
+    """Return the credit for a bundle discount, which comes off the contract price."""
+    return Payments("discounts", 1, -rule.value, in_contract=True)
+
+
+def present_value(payments: Iterable[Payments], settings: Settings) -> Any:
+    """Return the life-cycle cost of these payments: their present values added up."""
+    return sum([each.present_value(settings) for each in payments], 0.0)
+
+
+def contract_price(payments: Iterable[Payments]) -> float:
+    """Return the first purchase among these payments, net of discounts. It is NaN if a stated lcc hides some of it."""
+    amounts = (
+        math.nan if each.in_contract is None else each.amount for each in payments if each.in_contract is not False
+    )
+    return math.fsum(amounts)
+
+
+def unit_cost(study: Study, offer: Offer) -> float:
+    """Return the life-cycle cost of one unit that runs at the offer's stated rate, with no overhauls and no stock."""
+    if offer.lcc is not None:
+        return offer.lcc
+    one = Purchase(offer, 1, study.unit_rate(offer) * study.settings.operating_hours_per_year)
+    return float(present_value(purchase_payments(one, study.settings), study.settings))
+
+
+def capital_factor(offer: Offer, settings: Settings) -> float:
+    """Return what 1 more of capital_cost adds to a unit's life-cycle cost, with renewals; 0 if lcc is stated."""
+    if offer.lcc is not None:
+        return 0.0
+    payments = purchase_payments(Purchase(replace(offer, capital_cost=1.0), 1), settings)
+    return float(
+        present_value((each for each in payments if each.part in ("capital", "renewals", "residual")), settings)
+    )
+
+
+def _from_cost_columns(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
+    """Yield the first purchase, renewals, yearly costs, repairs, disposals and residual value."""
+    offer, bought, price = purchase.offer, purchase.bought, purchase.offer.capital_cost or 0.0
+    life, lives = _lives(offer, settings)
+    at_horizon = Dates(settings.horizon_years)
+    if not purchase.in_lump_sum:
+        yield Payments("capital", bought, price, in_contract=True)
+    if lives > 1:
+        at_renewals = Dates(life, life, lives - 1)
+        yield Payments("renewals", bought, price, at_renewals)
+        yield Payments("disposal", bought, offer.disposal_cost or 0.0, at_renewals)
+    yield Payments("running", bought, offer.annual_cost or 0.0, _every_year(settings))
+    yield Payments("repairs", purchase.failures_per_year, offer.repair_cost or 0.0, _every_year(settings), True)
+    yield Payments("disposal", bought, offer.disposal_cost or 0.0, at_horizon)
+    unused_share = lives - settings.horizon_years / life
+    if settings.residual_value == "straight_line" and unused_share > 0:
+        yield Payments("residual", bought * unused_share, -price, at_horizon)
+
+
+def _from_stated_lcc(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
+    """Yield a stated lcc, which stands at date 0. Where the first purchase within it is known, that is set apart."""
+    lcc, price = purchase.offer.lcc or 0.0, purchase.offer.capital_cost
+    if price is None:
+        yield Payments("given", purchase.bought, lcc, in_contract=None)
+        return
+    if not purchase.in_lump_sum:
+        yield Payments("given", purchase.bought, price, in_contract=True)
+    yield Payments("given", purchase.bought, lcc - price)
+
+
+def _upkeep(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
+    """Yield the stock of parts and the overhauls. A renewal starts the count to the next dated overhaul again."""
+    offer, every = purchase.offer, purchase.overhaul_years
+    if purchase.stock is not None:
+        yield Payments(
+            "stock", purchase.stock, (offer.capital_cost if offer.spare_cost is None else offer.spare_cost) or 0.0
+        )
+    if not offer.overhaul_cost:
+        return
+    yield Payments("overhauls", purchase.overhauls_per_year, offer.overhaul_cost, _every_year(settings), True)
+    if every is None:
+        return
+    life, lives = _lives(offer, settings)
+    for start in Dates(0.0, life, lives).listed():
+        years_in_service = min(life, settings.horizon_years - start)
+        times = np.maximum(np.ceil(years_in_service / every - ROUNDING) - 1, 0)  # none at a renewal or the horizon
+        yield Payments("overhauls", purchase.bought, offer.overhaul_cost, Dates(start + every, every, times))
+
+
+def _lives(offer: Offer, settings: Settings) -> tuple[float, int]:
+    """Return the offer's life in years, and how many such lives begin before the horizon."""
+    life = offer.life_years or settings.horizon_years
+    return life, max(1, math.ceil(settings.horizon_years / life - ROUNDING))
+
+
+def _every_year(settings: Settings) -> Dates:
+    return Dates(1.0, 1.0, settings.horizon_years)
+
+
+def _worth(factor: float, dates: Dates) -> Any:
+    """Return Σ factor^date, the present value of 1 on each date, as a geometric series."""
+    step = math.log(factor) * np.where(dates.times > 1, dates.every, 0.0)
+    series = np.where(step == 0, dates.times, np.expm1(step * dates.times) / np.expm1(np.where(step == 0, 1.0, step)))
+    return factor ** np.where(dates.times > 0, dates.first, 0.0) * series
+
+
+@lru_cache(maxsize=4096)
+def _remembered_worth(factor: float, dates: Dates) -> float:
+    return float(_worth(factor, dates))
