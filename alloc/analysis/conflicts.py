@@ -18,6 +18,8 @@ from alloc.results.plans import Conflict, InfeasibleError, SolverError
 from alloc.study.problems import InputError
 
 BRIEF_SECONDS = 2.0
+MOST_CELLS_IN_BRIEF = 3_000_000
+"""The most rule rows × options that a brief search takes on. The rules are a dense table, so memory grows with both."""
 CENT = 0.01
 ANY_PLAN = Effort(gap=1.0)
 Best = Callable[[Sequence[Limit], str], Evaluation | None]
@@ -58,7 +60,10 @@ def _explain(best: Best, limits: Sequence[Limit], model: str | None, needs_caps:
 def standing_conflict(menu: Menu, progress: Progress | None) -> list[str]:
     """The explanation, if a brief search proves that the limits of every model leave no plan."""
     limits = standing_limits(menu.study)
-    outcome = Optimiser(Control(BRIEF_SECONDS, progress), ANY_PLAN).minimise(Pricer(menu, limits).stated, [LCC])
+    pricer = Pricer(menu, limits)
+    if pricer.rule_cells > MOST_CELLS_IN_BRIEF:
+        return []
+    outcome = Optimiser(Control(BRIEF_SECONDS, progress), ANY_PLAN).minimise(pricer.stated, [LCC])
     if outcome.picks is not None or not outcome.proved:
         return []
     return [str(explain_infeasible(menu, limits, Optimiser(Control(5 * BRIEF_SECONDS, progress))))]

@@ -114,7 +114,10 @@ def _risk(
     is_slow = len(plan.menu.study.offers) > MOST_OFFERS_SAMPLED or Pricer.for_model(model, plan.menu).has_searched_group
     if not samples or is_slow:
         return "Left out to keep the report quick. Run `railalloc robust`."
-    return assess_risk(plan, model, optimiser, workers, samples=samples, seed=seed, confidence=CONFIDENCE)
+    try:
+        return assess_risk(plan, model, optimiser, workers, samples=samples, seed=seed, confidence=CONFIDENCE)
+    except InputError as error:
+        return " ".join(str(error).split())
 
 
 def _scoring(menu: Menu, optimum: Plan, optimiser: Optimiser) -> Scoring | str:

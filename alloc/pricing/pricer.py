@@ -18,7 +18,9 @@ from alloc.pricing.grouping.combinations import all_combinations, entries_of, is
 from alloc.pricing.grouping.efficient import Dominance
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import BlockScope, divide
+from alloc.pricing.slack_limits import every_plan_meets
 from alloc.pricing.tender_rules import RuleRow, TenderRules
+from alloc.study.problems import InputError
 from alloc.study.settings import LAI
 from reliability.markov.gates import Repairable
 
@@ -35,9 +37,12 @@ class Pricer:
         self, menu: Menu, limits: Sequence[Limit], *, also: Sequence[str] = (), whole_up_to: int | None = None
     ) -> None:
         study = menu.study
-        self.menu, self.wanted = menu, Wanted.of(study, limits, also)
+        self.menu = menu
         rules = [limit.rule for limit in limits if limit.rule]
         self._rules = TenderRules.of(menu, [*study.lot_rules, *rules, *study.discounts])
+        self._slack = self._slack_limits(limits)
+        """The limits that get no row, because every plan meets them and their measure is too costly to price."""
+        self.wanted = Wanted.of(study, [limit for limit in limits if limit not in self._slack], also)
         self.parts = divide(study, self.wanted.measures)
         self.number = {name: number for number, name in enumerate(self.parts)}
         """Of each part's block in the knapsack. Those of the discounts follow."""
@@ -71,6 +76,12 @@ class Pricer:
         """
         priced = priced or self.menu.stated
         repriced = priced.differs_from(self.menu.stated)
+        for limit in self._slack:
+            if repriced.any() and not every_plan_meets(self.menu, priced, limit):
+                raise InputError(
+                    f"At other failure rates, some plans may break {limit.name}, and too many blocks share elements "
+                    "to price it. Remove that limit, or limit each block on its own."
+                )
         changed = repriced if allowed is None else repriced | ~allowed
         layout = self.stated.layout
         if stale := self._large and self._large & self._blocks_of(np.flatnonzero(changed)):
@@ -112,6 +123,13 @@ class Pricer:
             is_too_large(self._count(self.parts[name]), len(self.parts[name].components)) for name in self._large
         )
 
+    @property
+    def rule_cells(self) -> int:
+        """The count of rule rows × options that the blocks would hold at most, found without building them."""
+        ties = sum((len(parts) - 1) * len(self.menu.span[name]) for name, parts in self.parts_with.items())
+        rows = ties + len(self._rules.rows) + sum(len(lot.rows) for lot in self._rules.lots)
+        return rows * sum(min(self._count(part), WHOLE_GROUPS_UP_TO) for part in self.parts.values())
+
     def figures(self, part: str, entries: Sequence[Priced]) -> Figures:
         return block_figures(self.menu, self.wanted, self.parts[part], entries)
 
@@ -119,6 +137,18 @@ class Pricer:
     def _stated_without_rows(self) -> Blocks:
         inputs = [self._inputs(name, self.menu.stated, self._rules.allowed) for name in self.number]
         return self._priced(self._layout(inputs), self.menu.stated)
+
+    def _slack_limits(self, limits: Sequence[Limit]) -> list[Limit]:
+        def needs_too_much(limit: Limit) -> bool:
+            scopes = divide(self.menu.study, [limit.measure]).values()
+            return any(
+                len(each.blocks) > 1 and is_too_large(self._count(each), len(each.components)) for each in scopes
+            )
+
+        if not self.menu.study.shared:
+            return []
+        of_many_blocks = (limit for limit in Wanted.of(self.menu.study, limits).summed if needs_too_much(limit))
+        return [limit for limit in of_many_blocks if every_plan_meets(self.menu, self.menu.stated, limit)]
 
     def _blocks_of(self, entries: Array) -> set[str]:
         components = {self.menu.entries[row].offer.component for row in entries.tolist()}

@@ -12,7 +12,10 @@ from conftest import near, problems, run, run_json, shared
 from random_equipment import RandomEquipment, by_states
 
 import alloc
+from alloc.model.limits import standing_limits
 from alloc.pricing.grouping import combinations
+from alloc.pricing.menu import Menu
+from alloc.pricing.slack_limits import every_plan_meets
 from reliability.upkeep.spares import expected_backorders
 
 ONE = "element,parent,delay_per_failure,stock\nLine,,,\nGear,Line,0,"
@@ -300,3 +303,38 @@ def test_fengs_published_optima_are_the_highest_availability_that_can_be_met(fol
     ).availability == near(optimum, 1e-8)
     with pytest.raises(alloc.InfeasibleError):
         alloc.solve(alloc.read_study(folder({"min_availability": optimum + 1e-8}, base=sheets)))
+
+
+def chain(count, seed=1):
+    """Sheets for substations in a row, each feeding the sections on both sides of it."""
+    rng = np.random.default_rng(seed)
+    rows = [f"Section {i},Line,AND,500," for i in range(count - 1)]
+    rows += [f"Feed {i},Section {min(i, count - 2)},,,{f'Section {i - 1}' * (0 < i < count - 1)}" for i in range(count)]
+    catalog = [["component", "alternative", "lcc", "mtbf_hours", "mttr_hours"]]
+    catalog += [[f"Feed {i}", j, *rng.uniform((1e3, 50, 4), (2e3, 400, 30))] for i in range(count) for j in range(3)]
+    return {
+        "structure": "element,parent,gate,delay_per_failure,also_under\nLine,,,,\n" + "\n".join(rows),
+        "catalog": catalog,
+    }
+
+
+def test_a_limit_that_every_plan_of_a_long_chain_meets_is_no_reason_to_refuse_it(study):
+    free = alloc.solve(study(**chain(20)))
+    slack = alloc.solve(study({"min_mtbf_hours": 0.1, "min_availability": 1e-4}, **chain(20)))
+    assert (slack.selection, [each.met for each in slack.limits]) == (free.selection, [True, True])
+    with pytest.raises(alloc.InputError, match="too many to price"):
+        alloc.solve(study({"min_mtbf_hours": free.mtbf_hours * 1.01}, **chain(20)))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_limit_that_some_plan_breaks_is_taken_for_slack(study, seed):
+    free = study(**chain(4, seed))
+    plans = [
+        alloc.evaluate(free, {f"Feed {i}": str(j) for i, j in enumerate(taken)})
+        for taken in itertools.product(range(3), repeat=4)
+    ]
+    for name in ("mtbf_hours", "availability"):
+        worst = min(getattr(plan, name) for plan in plans)
+        for share, is_slack in ((1.0001, False), (0.5, True)):
+            menu = Menu(study({f"min_{name}": worst * share}, **chain(4, seed)))
+            assert every_plan_meets(menu, menu.stated, standing_limits(menu.study)[0]) == is_slack
