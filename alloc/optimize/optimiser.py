@@ -67,14 +67,14 @@ class Optimiser:
             return Outcome(None, math.inf, math.inf, True, (SEARCH,))
         search = Search(question, cutoff, self.effort, self.control)
         if (known := self.pool.best(question)) is not None:
-            search.consider(known)
-        outcome = search.run(self.hints.setdefault(question.shape, Hints()))
+            search.start_from(known)
+        outcome = search.run(self.hints)
         if solver:
             outcome, refuted = self._with_solver(solver, question, cutoff, outcome)
             if HIGHS in refuted or SEARCH in refuted:  # the open cases would rest on a method that has just failed
                 return outcome
             if outcome.picks is not None:
-                search.consider(outcome.picks)
+                search.start_from(outcome.picks)
         if not outcome.proved:
             settled = search.settle_open_cases()
             outcome = settled._replace(bound=max(settled.bound, min(outcome.bound, settled.value)))

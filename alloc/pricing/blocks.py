@@ -70,11 +70,19 @@ class Layout:
     rules: Rules
     suppliers: SupplierLimit | None
     lots: Sequence[Lot] = ()
+    """The lots whose awards the search takes one by one."""
+    lots_in_rules: Sequence[Lot] = ()
+    """The other lots, whose rows stand among the `rules`."""
+
+    @property
+    def all_lots(self) -> list[Lot]:
+        return [*self.lots, *self.lots_in_rules]
 
     def with_rows_for(self, lots: Sequence[Lot]) -> "Layout":
         """These lots become rules like any other."""
         rules = Rules.joined([self.rules, *(lot.as_rows for lot in lots)])
-        return replace(self, rules=rules, lots=[lot for lot in self.lots if all(lot is not each for each in lots)])
+        others = [lot for lot in self.lots if all(lot is not each for each in lots)]
+        return replace(self, rules=rules, lots=others, lots_in_rules=[*self.lots_in_rules, *lots])
 
     @cached_property
     def with_lots_as_rows(self) -> "Layout":

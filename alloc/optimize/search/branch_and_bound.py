@@ -14,6 +14,7 @@ from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.question import Effort, Found, Outcome, Question
 from alloc.optimize.search.branching import halves
 from alloc.optimize.search.core import fix_by_reduced_cost, reduced_costs, search_core
+from alloc.optimize.search.merged_lots import merged_lots
 from alloc.optimize.search.multipliers import best_multipliers
 from alloc.optimize.search.subset_bounds import Hints, SubsetBounds
 from alloc.optimize.search.supplier_subsets import supplier_subsets
@@ -52,8 +53,9 @@ class Search:
     """A case is settled once its bound is above the ceiling. The answer is proved when all are."""
 
     def __init__(self, question: Question, cutoff: float, effort: Effort, control: Control) -> None:
-        self.question, self.effort, self.control = question, effort, control
-        self.cutoff = min(cutoff, question.worst_value)
+        self._lots = merged_lots(question.blocks.layout)
+        self.question, self.effort, self.control = self._lots.question(question), effort, control
+        self.cutoff = min(cutoff, self.question.worst_value)
         self.picks: Array | None = None
         self.value = math.inf
         """The least of any plan seen. That of `picks` may be a little higher, if it won a tie."""
@@ -71,7 +73,11 @@ class Search:
             return self.cutoff
         return self.value - self.effort.gap * abs(self.value) if self.effort.gap else just_above(self.value)
 
-    def consider(self, picks: Array) -> bool:
+    def start_from(self, picks: Array) -> None:
+        """Take a known plan that meets the limits, so that its value can rule out others."""
+        self._consider(self._lots.merged_picks(picks))
+
+    def _consider(self, picks: Array) -> bool:
         """Keep the plan if it is the best so far. False if it fails the exact check."""
         value = self.question.value(picks)
         if value <= min(self.cutoff, just_above(self.value)):
@@ -79,8 +85,9 @@ class Search:
             self.value = min(self.value, value)
         return value < math.inf
 
-    def run(self, hints: Hints) -> Outcome:
+    def run(self, hints_by_shape: dict[tuple[object, ...], Hints]) -> Outcome:
         """Search with our own methods alone. A case that they cannot settle is left open, and the outcome unproved."""
+        hints = hints_by_shape.setdefault(self.question.shape, Hints())
         subsets = supplier_subsets(self.question.blocks.layout)
         if not len(subsets):
             return self._outcome()
@@ -105,7 +112,8 @@ class Search:
         cases = self._waiting + self._open_cases
         unseen = min(self._least_unopened, self._least_dropped, *(case.bound for case in cases))
         proved = bool(unseen > (self.cutoff if self.picks is None else just_above(self.value)))
-        return Outcome(self.picks, self.value, float(min(unseen, self.value)), proved, (SEARCH,) if proved else ())
+        picks = None if self.picks is None else self._lots.original_picks(self.picks)
+        return Outcome(picks, self.value, float(min(unseen, self.value)), proved, (SEARCH,) if proved else ())
 
     def _branch_and_bound(self, unopened: SubsetBounds) -> None:
         """Even with no time left, this takes a few steps towards a first plan."""
@@ -182,7 +190,7 @@ class Search:
     def _take(self, case: Case, found: Found) -> None:
         """What a method found under the present ceiling. It saw nothing above that, so it bounds nothing higher."""
         unseen, before = min(found.bound, math.nextafter(self.ceiling, math.inf)), self.picks
-        if found.picks is None or self.consider(found.picks):
+        if found.picks is None or self._consider(found.picks):
             case.bound = max(case.bound, unseen)
         if found.picks is not None and (self.picks is not before or self._winner is None):
             self._winner = case

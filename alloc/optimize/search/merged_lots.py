@@ -1,0 +1,113 @@
+"""Merges the blocks of each small lot into one block, whose options are whole bids for that lot.
+
+The rule that one bidder wins the whole lot then holds by construction. So the search has no awards to list and no
+rows for that lot, and its linear programs are much smaller.
+"""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from alloc.arrays import Array
+from alloc.optimize.question import Question
+from alloc.pricing.blocks import Blocks, Layout, Lot, Rules
+from alloc.pricing.grouping.combinations import all_combinations
+
+MOST_BIDS_OF_A_LOT = 1_500
+"""The most combinations of options, over all its bidders, that a lot may have and still be merged."""
+
+
+class MergedLots:
+    """A layout with its small lots merged, and the translation of questions and plans to and from it."""
+
+    def __init__(self, original: Layout) -> None:
+        self._original = original
+        bids = {id(lot): _whole_bids(original, lot) for lot in original.all_lots}
+        merged = [each for each in bids.values() if each is not None]
+        in_a_lot = {block for each in merged for block in original.block[each[0]].tolist()}
+        alone = (original.span(block) for block in range(len(original.sizes)) if block not in in_a_lot)
+        self._tables = [*merged, *(np.arange(span.start, span.stop)[:, None] for span in alone)]
+        """For each new block: a row for each of its options, with the original options that it stands for."""
+        self._members = np.concatenate([table.ravel() for table in self._tables])
+        widths = np.concatenate([np.full(len(table), table.shape[1]) for table in self._tables])
+        self._member_starts = np.cumsum(widths) - widths
+        self.layout = self._layout([lot for lot in original.lots if bids[id(lot)] is None]) if merged else original
+
+    def question(self, question: Question) -> Question:
+        """Return the same question about the merged layout."""
+        if self.layout is self._original:
+            return question
+        blocks = question.blocks
+        values = {name: self._summed(figures) for name, figures in blocks.values.items()}
+        allowed = np.logical_and.reduceat(blocks.allowed[self._members], self._member_starts)
+        rows = [row._replace(figures=self._summed(row.figures)) for row in question.rows]
+        return replace(question, blocks=Blocks(self.layout, values, allowed, delay_price=blocks.delay_price), rows=rows)
+
+    def merged_picks(self, picks: Array) -> Array:
+        """Return the options of the merged layout that make up a plan. The plan must keep each lot whole."""
+        if self.layout is self._original:
+            return picks
+        return np.flatnonzero(np.logical_and.reduceat(np.isin(self._members, picks), self._member_starts))
+
+    def original_picks(self, picks: Array) -> Array:
+        """Return the options of the original layout that make up a plan of the merged one."""
+        if self.layout is self._original:
+            return picks
+        places = picks - self.layout.starts[:-1]
+        return np.sort(np.concatenate([table[place] for table, place in zip(self._tables, places, strict=True)]))
+
+    def _summed(self, figures: Array) -> Array:
+        """Add up figures of the original options, along their last axis, to those of the merged options."""
+        return np.add.reduceat(figures.take(self._members, axis=-1), self._member_starts, axis=-1)
+
+    def _layout(self, lots_left: list[Lot]) -> Layout:
+        """Return the merged layout, without the rows that every merged option now meets."""
+        original, starts = self._original, np.cumsum([0, *map(len, self._tables)])
+
+        def merged_rules(rules: Rules) -> Rules:
+            figures = self._summed(rules.figures).astype(rules.figures.dtype)
+            can_bind = np.maximum.reduceat(figures, starts[:-1], axis=1).sum(axis=1) > rules.bounds
+            return Rules(
+                np.array(rules.names, dtype=object)[can_bind].tolist(), figures[can_bind], rules.bounds[can_bind]
+            )
+
+        def merged_needs(needs: Array) -> Array:
+            return np.logical_or.reduceat(needs[self._members], self._member_starts)
+
+        suppliers = original.suppliers and original.suppliers._replace(needs=merged_needs(original.suppliers.needs))
+        return Layout(
+            names=[original.names[original.block[table[0, 0]]] for table in self._tables],
+            starts=starts,
+            members=(),
+            inputs=(),
+            rules=merged_rules(original.rules),
+            suppliers=suppliers,
+            lots=[Lot(lot.bidders, merged_needs(lot.needs), merged_rules(lot.as_rows)) for lot in lots_left],
+        )
+
+
+@lru_cache(maxsize=2)
+def merged_lots(layout: Layout) -> MergedLots:
+    """Return the layout with its small lots merged. It is kept for the next question about the same layout."""
+    return MergedLots(layout)
+
+
+def _whole_bids(layout: Layout, lot: Lot) -> Array | None:
+    """Return each way for one bidder to supply the lot, as a row with one option of each of the lot's blocks.
+
+    Return None if there are too many ways or none, or if one of those blocks is part of another lot too.
+    """
+    blocks = np.unique(layout.block[lot.needs.any(axis=1)]).tolist()
+    is_in_lot = np.isin(layout.block, blocks)
+    if any(other.needs[is_in_lot].any() for other in layout.all_lots if other is not lot):
+        return None
+    by_bidder = []
+    for needs_bidder in lot.needs.T:
+        is_own = lot.needs.sum(axis=1) == needs_bidder
+        by_bidder.append([np.flatnonzero(is_own & (layout.block == block)) for block in blocks])
+    count = sum(math.prod(map(len, options)) for options in by_bidder)
+    if not blocks or not 0 < count <= MOST_BIDS_OF_A_LOT:
+        return None
+    return np.unique(np.vstack([all_combinations(options) for options in by_bidder]), axis=0)
