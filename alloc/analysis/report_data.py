@@ -1,13 +1,16 @@
 """Works out everything that a report shows."""
 
 import platform
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import replace
+from functools import partial
 from importlib.metadata import PackageNotFoundError, version
 
 import numpy as np
 
 from alloc.analysis.fronts import lone_plan_front, study_front
+from alloc.analysis.parallel.background import in_background
 from alloc.analysis.parallel.workers import Workers
 from alloc.analysis.reasons.explanation import explain
 from alloc.analysis.reasons.importance import importances
@@ -17,6 +20,7 @@ from alloc.analysis.sweeps import TIME_VALUE, study_sweep
 from alloc.analysis.tender.scoring import score_bids
 from alloc.analysis.uncertainty.risk import NO_UNCERTAINTY, assess_risk
 from alloc.analysis.uncertainty.sampling import is_uncertain
+from alloc.control import Control
 from alloc.model.lai import MODELS, Model
 from alloc.model.limits import floor_limit, standing_limits
 from alloc.model.measures import TOTAL
@@ -52,34 +56,49 @@ STOPPED = "Left out: the work was stopped."
 def build_report_data(
     menu: Menu, model: Model, optimiser: Optimiser, workers: Workers, *, samples: int, seed: int, tolerance: Tolerance
 ) -> ReportData:
-    """The recommended plan is proved. The rest is limited by counts, so that one input gives one report."""
+    """Work out all that a report shows.
+
+    The recommended plan is proved. The rest is limited by counts and not by the clock, so one input gives one report.
+    """
     study, is_small = menu.study, len(menu.study.offers) <= SMALL_STUDY
     solution = solve_model(menu, model, optimiser)
     plan, evaluation = with_queries(solution, model, optimiser), solution.evaluation
     bounded = optimiser.fork(effort=optimiser.effort._replace(is_bounded=True))
-    try:
-        front = study_front(menu, bounded, tolerance, FRONT_SOLVES if is_small else LARGE_FRONT_SOLVES)
-    except SolverError:
-        front = lone_plan_front(evaluation)
-    models = {name: plan if each is model else _plan_or_reason(menu, each, bounded) for name, each in MODELS.items()}
-    marked = [each.lcc for each in models.values() if isinstance(each, Plan)]
-    scoring = None if study.settings.price_weight is None else _scoring(menu, plan, optimiser)
-    return ReportData(
-        study=study,
-        plan=plan,
-        models=models,
-        front=front,
-        sample=sample_front(front, marked, len(study.components)),
-        time_sweeps=_time_sweeps(menu, front, bounded),
-        floor_plans=_floor_plans(menu, front, bounded),
-        explanation=_explanation(solution, model, bounded, workers),
-        risk=_risk(evaluation, model, bounded, workers, samples, seed),
-        passengers=_passengers(evaluation),
-        scoring=scoring,
-        cost_lines=tuple(PlanCosts(evaluation).lines()),
-        versions=_versions(),
-        stopped=optimiser.control.stopped,
-    )
+    for_reasons = bounded.fork()
+
+    def find_reasons(control: Control) -> Explanation:
+        return _explanation(solution, model, for_reasons.fork(control), workers)
+
+    started: AbstractContextManager[Callable[[], Explanation]]
+    if workers.processes > 1 and not is_small:  # in a small study the two threads would only slow each other
+        started = in_background(find_reasons, optimiser.control)
+    else:
+        started = nullcontext(partial(find_reasons, optimiser.control))
+    with started as reasons:
+        try:
+            front = study_front(menu, bounded, tolerance, FRONT_SOLVES if is_small else LARGE_FRONT_SOLVES)
+        except SolverError:
+            front = lone_plan_front(evaluation)
+        models = {
+            name: plan if each is model else _plan_or_reason(menu, each, bounded) for name, each in MODELS.items()
+        }
+        marked = [each.lcc for each in models.values() if isinstance(each, Plan)]
+        return ReportData(
+            study=study,
+            plan=plan,
+            models=models,
+            front=front,
+            sample=sample_front(front, marked, len(study.components)),
+            scoring=None if study.settings.price_weight is None else _scoring(menu, plan, optimiser),
+            time_sweeps=_time_sweeps(menu, front, bounded),
+            floor_plans=_floor_plans(menu, front, bounded),
+            risk=_risk(evaluation, model, bounded, workers, samples, seed),
+            passengers=_passengers(evaluation),
+            cost_lines=tuple(PlanCosts(evaluation).lines()),
+            versions=_versions(),
+            explanation=reasons(),
+            stopped=optimiser.control.stopped,
+        )
 
 
 def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | str:

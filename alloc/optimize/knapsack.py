@@ -92,7 +92,9 @@ class Knapsack:
 
     def keeping_rows(self, keep: Array) -> "Knapsack":
         fields = {name: getattr(self, name)[keep] for name in ("rows", "use", "bounds", "slopes", "is_rule")}
-        return replace(self, **fields)
+        fewer = replace(self, **fields)
+        vars(fewer).update(least_use=self.least_use[keep], most_use=self.most_use[keep])  # saves working them out again
+        return fewer
 
     def tightened(self, ceiling: float = math.inf) -> "Knapsack | None":
         """Bound propagation: without the options that break a row whatever else is taken, and rows that cannot bind.

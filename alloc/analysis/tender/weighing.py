@@ -13,7 +13,7 @@ from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.pricer import Pricer
 from alloc.study.queries import BLANK, OUTLIER, made_alike
-from alloc.study.types import COST_PARTS, Offer, Query, Study
+from alloc.study.types import BEST, COST_PARTS, Offer, Query, Study
 
 MOST_WORK_ON_OUTLIERS = 250_000
 """Solves × offers. A large catalog of widely spread rates has thousands of outliers, and each takes a solve."""
@@ -89,12 +89,20 @@ class _Weigher:
             return None
         if number not in self._menus:
             queries = [each for each, its_round in self._rounds.items() if its_round == number]
-            self._menus[number] = Menu(replace(study, offers=tuple(_made_alike(study, queries))), like=self._best.menu)
+            self._menus[number] = self._menu_made_alike(queries)
         before, after = (
             [menu.entries[row].choices for row in menu.offer_rows(key)]
             for menu in (self._best.menu, self._menus[number])
         )
         return self._menus[number].stated.at(self._menus[number].offer_rows(key)) if before == after else None
+
+    def _menu_made_alike(self, queries: list[Query]) -> Menu:
+        """Return a menu of the queried offers, made alike. The others are on it only if an interval may follow them."""
+        offers = _made_alike(self._study, queries)
+        if any(BEST in offer.overhaul_hours for offer in self._study.offers):
+            return Menu(replace(self._study, offers=tuple(offers)), like=self._best.menu)
+        queried = {(query.component, query.alternative) for query in queries}
+        return Menu(replace(self._study, offers=tuple(offer for offer in offers if offer.key in queried)))
 
     def _still_loses(self, query: Query, before: Priced, after: Priced) -> bool:
         """Outside a redundant group, an offer that loses cannot win by being worse in every figure."""

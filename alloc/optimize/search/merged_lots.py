@@ -88,7 +88,7 @@ class MergedLots:
         )
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def merged_lots(layout: Layout) -> MergedLots:
     """Return the layout with its small lots merged. It is kept for the next question about the same layout."""
     return MergedLots(layout)

@@ -70,6 +70,6 @@ class Subsets:
         return np.minimum.reduceat(by_kind.take(np.concatenate(kinds)), starts.ravel()).reshape(starts.shape)
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=4)
 def supplier_subsets(layout: Layout) -> Subsets | Awards:
     return Awards(layout) if layout.lots else Subsets(layout)
