@@ -41,11 +41,12 @@ def command(*arguments):
     return time.perf_counter() - start, int(done.stderr.split()[-1]) / 1000, done.stdout
 
 
-def row(work, against, ours, theirs, remark=""):
+def row(work, against, ours, theirs, remark="", *, is_estimate=False):
+    """With `is_estimate`, their time is one solve multiplied by a count, and was not itself measured."""
     ratio = theirs / ours
     return (
         work,
         against,
-        f"{ratio:,.1f}×" if ratio < 100 else f"{ratio:,.0f}×",
-        f"{ours:.3g} s against {theirs:.3g} s{remark and '; '}{remark}",
+        ("about " if is_estimate else "") + (f"{ratio:,.1f}×" if ratio < 100 else f"{ratio:,.0f}×"),
+        f"{ours:.3g} s against {'an estimated ' if is_estimate else ''}{theirs:.3g} s{remark and '; '}{remark}",
     )

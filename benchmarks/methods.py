@@ -8,6 +8,9 @@ from measuring import row, timed
 from tender import write_tender
 
 import alloc
+from alloc.analysis.sweeps import study_sweep
+from alloc.optimize.optimiser import Optimiser
+from alloc.pricing.menu import Menu
 
 WITHOUT = "the same without it"
 
@@ -31,9 +34,11 @@ def search_methods(folder):
     tidy = alloc.read_study(write_folder(catalog_sheets(5000, 10), folder / "tidy"))
 
     def sweep(tender, steps):
-        return lambda: sum(
-            step.lcc for step in alloc.sweep(tender, "time-value", 0, 30_000, model="im", steps=steps).steps
-        )
+        def by_the_search_alone():
+            found = study_sweep(Menu(tender), Optimiser(), "im", "time-value", (0, 30_000), steps, with_highs=False)
+            return sum(step.lcc for step in found.steps)
+
+        return by_the_search_alone
 
     subsets = ("search.supplier_subsets.MOST_SUBSETS", 0)
     yield switched_off("Subsets of suppliers: 2 solves of a 60 × 6 tender", sweep(study, 2), subsets)
@@ -46,6 +51,12 @@ def search_methods(folder):
         sweep(many, 100),
         ("pool.POOL_SIZE", 0),
         ("optimiser.Optimiser.hints", property(lambda _: {}, lambda *_: None)),
+    )
+    in_lots = alloc.read_study(write_tender(60, 6, 1, folder / "lots", 12))
+    yield switched_off(
+        "Merged lots: 30 solves of a 60 × 6 tender in 12 lots",
+        sweep(in_lots, 30),
+        ("search.merged_lots.MOST_BIDS_OF_A_LOT", 0),
     )
     yield switched_off(
         "Cutting planes: a solve of 5,000 × 10",

@@ -131,7 +131,7 @@ def commands(folder):
         seconds("-c", "import pyomo.environ"),
     )
     explain, solve = (seconds("-m", "alloc", command, METRO, repeats=3) for command in ("explain", "solve"))
-    yield row("`explain` on the metro example", "ten `solve` commands", explain, 10 * solve)
+    yield row("`explain` on the metro example", "one `solve` command", explain, solve)
 
 
 def fault_trees(folder):

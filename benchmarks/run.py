@@ -9,7 +9,7 @@ import optimiser
 import others
 import tenders
 
-print("| Work | Against | Reached | Measured |\n|---|---|---|---|")
+print("| Work | Against | Reached | Figures |\n|---|---|---|---|")
 for benchmark in tenders.BENCHMARKS + methods.BENCHMARKS + optimiser.BENCHMARKS + others.BENCHMARKS:
     if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
         with tempfile.TemporaryDirectory() as folder:

@@ -39,7 +39,7 @@ def reports(folder):
         work = (
             f"`report` on a tender of {components} × {offers}{f' in {lots} lots' if lots else ''} ({answers:,} answers)"
         )
-        yield row(work, PLAIN, seconds, answers * plain_solve(path)[0], f"{memory:.0f} MB")
+        yield row(work, PLAIN, seconds, answers * plain_solve(path)[0], f"{memory:.0f} MB", is_estimate=True)
 
 
 def tender_fronts(folder):
@@ -49,8 +49,22 @@ def tender_fronts(folder):
         seconds, memory, output = command("front", path, "--json", *flags)
         plans = len(json.loads(output)["points"])
         yield row(
-            f"`front` of the 60 × 6 tender, {name} ({plans} plans)", PLAIN, seconds, plans * each, f"{memory:.0f} MB"
+            f"`front` of the 60 × 6 tender, {name} ({plans} plans)",
+            PLAIN,
+            seconds,
+            plans * each,
+            f"{memory:.0f} MB",
+            is_estimate=True,
         )
+
+
+def both_proofs(folder):
+    for components, offers in ((25, 4), (60, 6)):
+        path = write_tender(components, offers, 1, folder / str(components))
+        seconds, _, output = command("solve", path, "--json")
+        assert json.loads(output)["proved_by"] == ["highs", "search"]
+        work = f"`solve` of a tender of {components} × {offers}, with both proofs and start-up"
+        yield row(work, "plain HiGHS", seconds, plain_solve(path)[0])
 
 
 def large_solve(folder):
@@ -98,7 +112,11 @@ def binding_rate_limit(folder):
     budgets = front.lcc[1 :: len(front) // 10] + 1
     each = sum(plain_solve(path, "--model", "mserrm", "--budget", budget)[0] for budget in budgets) / len(budgets)
     yield row(
-        f"Front of 60 × 6 under a rate limit that binds ({len(front):,} plans)", PLAIN, seconds, len(front) * each
+        f"Front of 60 × 6 under a rate limit that binds ({len(front):,} plans)",
+        PLAIN,
+        seconds,
+        len(front) * each,
+        is_estimate=True,
     )
 
 
@@ -114,4 +132,4 @@ def six_caps(folder):
     )
 
 
-BENCHMARKS = [reports, tender_fronts, large_solve, shared_feeds, binding_rate_limit, six_caps]
+BENCHMARKS = [reports, tender_fronts, both_proofs, large_solve, shared_feeds, binding_rate_limit, six_caps]

@@ -121,7 +121,7 @@ def test_cbc_solves_the_written_model_to_our_objective(tmp_path, path, model):
     plan = run_json("solve", path, "--model", model, "--write-model", tmp_path / "model.lp")
     command = ["cbc", "model.lp", "ratio", "0", "increment", "0", "solve"]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
-    scaled = re.search(r"objective times (\S+)", (tmp_path / "model.lp").read_text(encoding="utf-8"))
+    scaled = re.search(r"objective times ([\de+-]+)", (tmp_path / "model.lp").read_text(encoding="utf-8"))
     objective = float(re.search(r"Objective value: +(\S+)", printed)[1]) / float(scaled[1] if scaled else 1)
     measure = MODELS[model].objectives[0]
     in_hours = alloc.read_study(path).settings.rate_factor if measure == "failure_rate" else 1
