@@ -100,8 +100,8 @@ class Grid:
     """Whether the grid's rows are the file's columns."""
     separator: str | None = None
     """The character between the cells of a CSV file, or None for any other format."""
-    remark: str | None = None
-    """A warning about the whole file, such as that its encoding was guessed, or None."""
+    remarks: list[str] = field(default_factory=list)
+    """The warnings about the whole file, such as that its encoding was guessed."""
 
     def origin(self, row: int = 0, columns: Mapping[str, int] | None = None) -> Origin:
         """Return the place of a row, for messages. Row 0 stands for the whole sheet."""
@@ -125,6 +125,15 @@ class Grid:
     def doubt(self, message: str, row: int, column: int | None = None) -> None:
         """Record a warning about the appearance of a cell, or of a whole row if `column` is None."""
         self.doubts.setdefault(message, []).append((row, column))
+
+    def doubt_area(self, message: str, area: Merge) -> None:
+        """Record a warning about the appearance of each filled cell within a range."""
+        for number, row in self.rows.items():
+            if area.first_row <= number <= area.last_row:
+                self.allowance.spend(cells=1)
+                for column in range(area.first_column, min(area.last_column + 1, len(row))):
+                    if row[column] is not None:
+                        self.doubt(message, number, column)
 
     def merge(self, ranges: Iterable[Merge]) -> None:
         """Copy the value of each merged range down its first column, into the rows that are not blank.
@@ -155,7 +164,8 @@ class Grid:
 
     def transposed(self) -> "Grid":
         """Return a new grid whose rows are this grid's columns, with the warnings and hidden marks moved to match."""
-        turned = Grid(self.file, self.name, is_hidden=self.is_hidden, is_transposed=True, remark=self.remark)
+        turned = Grid(self.file, self.name, is_hidden=self.is_hidden, is_transposed=True, remarks=self.remarks)
+        turned.separator = self.separator
         rows = [self.spread(number) for number in range(1, max(self.rows, default=0) + 1)]
         for column in sorted(set().union(*rows)):
             turned.add(column + 1, (row.get(column) for row in rows))

@@ -86,7 +86,8 @@ def read_csv(
     `is_expected` says whether a text is a heading that the caller looks for, which helps to choose the separator.
     `encoding` and `siblings` are passed to `decoded`.
     """
-    text, grid.remark = decoded(data, encoding, siblings)
+    text, remark = decoded(data, encoding, siblings)
+    grid.remarks += [remark] if remark else []
     if "\0" in text.rstrip("\0"):
         raise FileFault("It is not a spreadsheet or a text file. Save it as .xlsx or CSV.")
     if len(text) > MAX_ROWS and sum(1 for _ in islice(re.finditer(r"\w[^\r\n]*", text), MAX_ROWS + 1)) > MAX_ROWS:
@@ -97,19 +98,42 @@ def read_csv(
     grid.separator = (
         stated[1] if stated else max(SEPARATORS, key=lambda each: _separator_score(sample, each, is_expected))
     )
-    number = 0
+    number = width = 0
     try:
-        for number, row in enumerate(_rows(text.rstrip("\0\x1a") + "\n" + END_MARKER, grid.separator), 1):
-            if row and row[-1].endswith(END_MARKER):
-                if row != [END_MARKER]:
+        for cells in _rows(text.rstrip("\0\x1a") + "\n" + END_MARKER, grid.separator):
+            if cells and cells[-1].endswith(END_MARKER):
+                if cells != [END_MARKER]:
                     raise csv.Error
                 break
-            grid.add(
-                number, [FORMULA_GUARD.sub("", cell) if cell[:1] == "'" else _unwrap_text_formula(cell) for cell in row]
-            )
+            for row in _without_stray_quotes(cells, width, grid, number + 1):
+                number, width = number + 1, max(width, len(row))
+                grid.add(
+                    number,
+                    [FORMULA_GUARD.sub("", cell) if cell[:1] == "'" else _unwrap_text_formula(cell) for cell in row],
+                )
     except csv.Error:
-        raise FileFault(f"A quotation mark near row {number} is never closed. Mend or remove it.") from None
+        raise FileFault(f"A quotation mark near row {number + 1} is never closed. Mend or remove it.") from None
     return grid
+
+
+def _without_stray_quotes(cells: list[str], width: int, grid: Grid, number: int) -> list[list[str]]:
+    """Return the rows that one parsed row stands for: itself, or those that two stray quotation marks have joined.
+
+    They are taken apart if each of their lines has the `width` of the rows above. If only some has, there is a warning.
+    """
+    separator = grid.separator or ","
+    joined = separator.join(cells)
+    if width < 2 or ("\n" not in joined and "\r" not in joined):
+        return [cells]
+    lines = [line.split(separator) for line in joined.splitlines() if line]
+    if len(lines) > 1 and all(len(line) == width for line in lines):
+        grid.remarks.append(f"A stray quotation mark in row {number} joins {len(lines)} lines. Each is read as a row.")
+        return lines
+    if len(lines) > 1 and len(lines[0]) >= width and any(len(line) >= width for line in lines[1:]):
+        grid.remarks.append(
+            f"A quoted cell in row {number} runs over lines that look like rows, which are not counted."
+        )
+    return [cells]
 
 
 def _unwrap_text_formula(cell: str) -> str:

@@ -4,6 +4,7 @@ No library is used, because the usual ones lose error values or expand a million
 """
 
 import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import NamedTuple
@@ -26,23 +27,22 @@ from alloc.files.cells import (
     error_value,
     telling_format,
 )
+from alloc.files.excel_formats import iso_duration
 from alloc.files.limits import MAX_COLUMNS, MAX_ROWS, Allowance, too_large
 from alloc.files.ods_styles import Styles
+from alloc.files.rich_text import TextRun, joined_runs
 
 OFFICE, TABLE, TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text"))
 CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-DURATION = re.compile(r"(-)?P(?:0+Y)?(?:0+M)?(?:(\d+)D)?(?:T(?:([\d.]+)H)?(?:([\d.]+)M)?(?:([\d.]+)S)?)?")
-SECONDS_IN = (86_400, 3_600, 60, 1)
-"""The seconds in a day, an hour, a minute and a second, in the order of the groups of DURATION."""
 
 
 class _RepeatedRow(NamedTuple):
-    """A row that occurs `repeats` times, from row number `first`. `struck` lists its struck-through columns."""
+    """A row that occurs `repeats` times, from row number `first`. `doubts` has each warning with its column."""
 
     first: int
     repeats: int
     cells: list[Cell]
-    struck: list[int]
+    doubts: list[tuple[str, int]]
     is_hidden: bool
 
 
@@ -77,7 +77,8 @@ class _Sheet:
         column = 0
         for cell in element:
             across = _count(cell, "number-columns-repeated")
-            if cell.tag == TABLE + "table-cell" and (value := _value(cell)) is not None:
+            doubts: list[str] = []
+            if cell.tag == TABLE + "table-cell" and (value := _value(cell, styles, doubts.append)) is not None:
                 if column + across > MAX_COLUMNS:
                     raise too_large(self.grid.name)
                 self.grid.allowance.spend(cells=repeats * (column + across - len(repeated.cells)))
@@ -88,8 +89,9 @@ class _Sheet:
                         cell.get(TABLE + "style-name") or element.get(TABLE + "default-cell-style-name") or inherited
                     )
                     repeated.cells.append(_styled(cell, value, styles.number_format(style)))
+                    repeated.doubts.extend((doubt, at) for doubt in doubts)
                     if styles.is_struck(style):
-                        repeated.struck.append(at)
+                        repeated.doubts.append((STRUCK_OUT, at))
                 down, wide = _count(cell, "number-rows-spanned"), _count(cell, "number-columns-spanned")
                 if down > 1 or wide > 1:
                     self.merges.append(Merge(number, number + down - 1, column, column + wide - 1))
@@ -104,13 +106,13 @@ class _Sheet:
 
     def expanded(self) -> Grid:
         """Return the sheet's grid, with each repeated row written out and the merges applied."""
-        for first, repeats, cells, struck, is_hidden in self.repeated_rows:
+        for first, repeats, cells, doubts, is_hidden in self.repeated_rows:
             for number in range(first, first + repeats):
                 self.grid.rows[number] = cells.copy()
                 if is_hidden:
                     self.grid.doubt(HIDDEN_ROW, number)
-                for column in struck:
-                    self.grid.doubt(STRUCK_OUT, number, column)
+                for message, column in doubts:
+                    self.grid.doubt(message, number, column)
         self.grid.merge(self.merges)
         self.repeated_rows, self.merges = [], []
         return self.grid
@@ -154,27 +156,28 @@ def _styled(cell: Element, value: Cell, number_format: str) -> Cell:
     if cell.get(OFFICE + "value-type") == "percentage":
         number_format = "0%"
     elif "[$]" in number_format:  # the currency of the writer's locale, which only the text shown names
-        sign = re.sub(r"[\d\s.,()'-]", "", "".join(map(_text, cell.findall(TEXT + "p"))))
+        sign = re.sub(
+            r"[\d\s.,()'-]", "", "".join(text for each in cell.findall(TEXT + "p") for text in each.itertext())
+        )
         number_format = number_format.replace("[$]", f"[${sign or cell.get(OFFICE + 'currency', '')}]")
     elif (currency := cell.get(OFFICE + "currency")) and "[$" not in number_format:
         number_format = f"[${currency}]{number_format}"
     return Formatted(value, number_format) if telling_format(number_format) else value
 
 
-def _value(cell: Element) -> Cell:
+def _value(cell: Element, styles: Styles, doubt: Callable[[str], None]) -> Cell:
     """Return the value that a table-cell element holds, without its number format. A blank cell gives None."""
     kind, paragraphs = cell.get(OFFICE + "value-type"), cell.findall(TEXT + "p")
-    text = " ".join(map(_text, paragraphs))
+    text = joined_runs((run for each in paragraphs for run in (*_runs(each, styles, TextRun("")), TextRun(" "))), doubt)
+    text = text.strip()
     if cell.get(CALC_TYPE) == "error":
         return error_value(text)
     if kind in ("float", "percentage", "currency"):
         return float(cell.get(OFFICE + "value", "nan"))
     if kind == "date":
         return datetime.fromisoformat(cell.get(OFFICE + "date-value", "")).replace(tzinfo=None)
-    if kind == "time" and (parts := DURATION.fullmatch(cell.get(OFFICE + "time-value", ""))):
-        minus, *counts = parts.groups()
-        seconds = round(sum(float(count or 0) * size for count, size in zip(counts, SECONDS_IN, strict=True)), 3)
-        return Duration(-seconds if minus else seconds)
+    if kind == "time" and (length := iso_duration(cell.get(OFFICE + "time-value", ""))):
+        return length
     if kind == "boolean":
         return cell.get(OFFICE + "boolean-value") == "true"
     if kind is None and not paragraphs and cell.get(TABLE + "formula"):
@@ -182,8 +185,13 @@ def _value(cell: Element) -> Cell:
     return clean(text or cell.get(OFFICE + "string-value") or "")
 
 
-def _text(element: Element) -> str:
-    """Return all the text within an element, with tabs and line breaks as spaces."""
-    if element.tag in (TEXT + "s", TEXT + "tab", TEXT + "line-break"):
-        return " "
-    return (element.text or "") + "".join(_text(child) + (child.tail or "") for child in element)
+def _runs(element: Element, styles: Styles, around: TextRun) -> Iterator[TextRun]:
+    """Yield the runs of text within an element, with tabs and line breaks as spaces. `around` has the outer format."""
+    style = element.get(TEXT + "style-name")
+    is_space = element.tag in (TEXT + "s", TEXT + "tab", TEXT + "line-break")
+    is_struck = around.is_struck or bool(style and styles.is_struck(style))
+    own = TextRun(" " if is_space else element.text or "", is_struck, around.is_raised or styles.is_raised(style))
+    yield own
+    for child in element:
+        yield from _runs(child, styles, own)
+        yield own._replace(text=child.tail or "")

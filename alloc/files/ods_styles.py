@@ -1,6 +1,7 @@
 """Reads OpenDocument's cell styles, and translates each number style into an Excel format code."""
 
 import math
+import re
 from xml.etree.ElementTree import Element
 
 STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
@@ -24,6 +25,7 @@ class Styles:
         self._cell_styles: dict[str, tuple[str | None, str | None]] = {}
         """The names of the number style and of the parent style, for each cell style."""
         self._struck: set[str | None] = set()
+        self._raised: set[str | None] = set()
         self._hiding: set[str | None] = set()
 
     def add(self, element: Element) -> None:
@@ -33,6 +35,8 @@ class Styles:
             self._cell_styles[element.get(STYLE + "name", "")] = own
             if any(part.get(STYLE + "text-line-through-style", "none") != "none" for part in element):
                 self._struck.add(element.get(STYLE + "name"))
+            if any(re.match(r"super|[1-9]", part.get(STYLE + "text-position", "")) for part in element):
+                self._raised.add(element.get(STYLE + "name"))
             if any(part.get(TABLE + "display") == "false" for part in element):
                 self._hiding.add(element.get(STYLE + "name"))
         elif element.tag in NUMBER_STYLES:
@@ -45,6 +49,9 @@ class Styles:
     def is_struck(self, cell_style: str | None) -> bool:
         """Return whether a cell style, or its parent, strikes text through."""
         return cell_style in self._struck or self._cell_styles.get(cell_style or "", (None, None))[1] in self._struck
+
+    def is_raised(self, text_style: str | None) -> bool:
+        return text_style is not None and text_style in self._raised
 
     def hides_sheet(self, table_style: str | None) -> bool:
         return table_style in self._hiding

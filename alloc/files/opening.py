@@ -12,6 +12,7 @@ from functools import cache, partial
 from io import BytesIO
 from pathlib import Path, PurePath
 
+from alloc.files.archives import member_name
 from alloc.files.cells import Book, Grid
 from alloc.files.delimited import decoded, read_csv
 from alloc.files.limits import MAX_FILE_BYTES, Allowance, FileFault
@@ -37,6 +38,8 @@ class Inputs:
     """A test of whether a text is a heading that the caller looks for. It helps to choose a CSV file's separator."""
     hashes: dict[str, str] = field(default_factory=dict)
     """The SHA-256 hash of each file read, by path."""
+    warnings: list[Problem] = field(default_factory=list)
+    """The warnings about members of archives: those that are not read, and those whose names may be wrong."""
 
     def open(self, path: Path) -> Book:
         """Return, as one book, the sheets of a file, of all the files in an archive, or of a folder's CSV files."""
@@ -51,11 +54,14 @@ class Inputs:
             for name, sheet in book.items()
         }
 
-    def open_each(self, path: Path) -> dict[str, Book]:
-        """Return a book for the file, or one for each file in it if it is an archive, by file name."""
+    def open_each(self, path: Path, name: str | None = None) -> dict[str, Book]:
+        """Return a book for the file, or one for each file in it if it is an archive, by file name.
+
+        `name` is what messages call the file, if not by its own name.
+        """
         data = self._read(path)
         with _as_input_error(path):
-            books = dict(self._books(shown_name(path.name), data, Allowance(), 0))
+            books = dict(self._books(name or shown_name(path.name), data, Allowance(), 0))
             if not books or not all(books.values()):
                 raise FileFault(DAMAGED if books else "The archive holds no workbook or CSV file.")
         return {
@@ -108,11 +114,25 @@ class Inputs:
         ) is not None:
             yield file, book
         else:
-            for name in sorted(archive.namelist()):
-                member = PurePath(name)
-                if member.suffix.lower() in READABLE and not _is_lock_or_hidden(member.name) and "__MACOSX" not in name:
-                    allowance.spend(sheets=1)
-                    yield from self._books(name, archive.read(name), allowance, depth + 1)
+            for name, member in self._readable_members(file, archive):
+                allowance.spend(sheets=1)
+                yield from self._books(name, archive.read(member), allowance, depth + 1)
+
+    def _readable_members(self, file: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, zipfile.ZipInfo]]:
+        """Yield the name and entry of each workbook or text file in an archive, and warn of what else it holds."""
+        for member in sorted(archive.infolist(), key=lambda each: each.filename):
+            name, is_guessed = member_name(member, self.encoding)
+            if member.is_dir() or _is_lock_or_hidden(PurePath(name).name) or "__MACOSX" in name:
+                continue
+            if PurePath(name).suffix.lower() not in READABLE:
+                self.warnings.append(
+                    Problem(file, "", f'"{name}" in it is not a workbook or CSV file, and is not read.')
+                )
+                continue
+            if is_guessed:
+                message = f'The name "{name}" in it is in an unknown code page. If it looks wrong, give --encoding.'
+                self.warnings.append(Problem(file, "", message))
+            yield name, member
 
     def _uncompressed_book(self, file: str, data: bytes, allowance: Allowance) -> Book:
         """Return the sheets of a file that is not compressed: an .xls workbook, Excel 2003 XML, HTML or CSV."""
@@ -124,13 +144,14 @@ class Inputs:
             return read_xls(data, file, allowance)
         opening = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").lower()
         if re.match(rb"<(\?xml|!|html|head|body|meta|table|div|style|(ss:)?workbook|(?s:.*)<table)", opening):
-            from alloc.files import markup
+            from alloc.files.html_tables import read_html
+            from alloc.files.spreadsheet_xml import read_spreadsheet_xml
 
             if re.search(rb"<(ss:)?workbook\b", opening) and b"<html" not in opening:
-                return markup.read_spreadsheet_xml(data, file, allowance)
+                return read_spreadsheet_xml(data, file, allowance)
             declared = re.search(rb"charset=[\"']?([\w-]+)", opening)
             text, _ = decoded(data, self.encoding or (declared[1].decode() if declared else None))
-            return markup.read_html(text, file, allowance)
+            return read_html(text, file, allowance)
         is_table_text = re.search(rb"[\t,;|].*\n", opening) and not re.search(rb"[\x01-\x08]", opening)
         if PurePath(file).suffix.lower() in WORKBOOKS and not is_table_text:
             raise FileFault(DAMAGED)

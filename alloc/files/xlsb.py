@@ -28,7 +28,7 @@ def _grid(book: CalamineWorkbook, about: Any, file: str, allowance: Allowance) -
     sheet = book.get_sheet_by_name(about.name)
     if sheet.total_height > MAX_ROWS or sheet.total_width > MAX_COLUMNS:
         raise too_large(about.name)
-    grid = Grid(file, about.name, allowance, is_hidden=about.visible != SheetVisibleEnum.Visible, remark=VALUES_ONLY)
+    grid = Grid(file, about.name, allowance, is_hidden=about.visible != SheetVisibleEnum.Visible, remarks=[VALUES_ONLY])
     for number, row in enumerate(sheet.to_python(skip_empty_area=False), 1):
         grid.add(number, map(_cell, row))
     return grid

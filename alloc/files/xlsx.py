@@ -1,199 +1,175 @@
-"""Reads .xlsx and .xlsm, in the transitional and the strict form.
+"""Reads .xlsx and .xlsm workbooks with openpyxl, once `xlsx_repair` has made them acceptable to it."""
 
-The usual libraries refuse a whole workbook for one odd colour, show a formula with no result as blank, and lose the
-currency of an Accounting format. So this reads the few parts that it needs, and nothing else can spoil the file.
-"""
-
-import posixpath
-import re
-from collections.abc import Callable, Iterator
-from datetime import datetime
-from functools import cached_property, lru_cache, partial
-from typing import NamedTuple
-from xml.etree.ElementTree import Element, fromstring, iterparse  # Expat itself limits the expansion of entities
+import datetime
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
 from zipfile import ZipFile
 
-from alloc.files.cells import HIDDEN_ROW, NO_RESULT, STRUCK_OUT, Book, Cell, Duration, Grid, Merge, error_value
-from alloc.files.excel_formats import BUILT_IN, reading_of
-from alloc.files.limits import MAX_COLUMNS, MAX_ROWS, Allowance, too_large
+import openpyxl
+from openpyxl.cell.rich_text import CellRichText
+from openpyxl.utils.datetime import MAC_EPOCH
+from openpyxl.utils.escape import unescape
+from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+
+from alloc.files.cells import (
+    HIDDEN_ROW,
+    NO_RESULT,
+    STRUCK_OUT,
+    Book,
+    Cell,
+    Duration,
+    Grid,
+    Merge,
+    error_value,
+    telling_format,
+)
+from alloc.files.excel_formats import BUILT_IN, iso_duration, reading_of
+from alloc.files.limits import MAX_COLUMNS, Allowance, too_large
+from alloc.files.rich_text import TextRun, joined_runs
+from alloc.files.xlsx_repair import FIRST_CUSTOM_FORMAT, RepairedPackage
 
 YES = ("1", "true")
-ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
-ADDRESS = re.compile(r"\$?([A-Za-z]+)\$?(\d+)")
+MAY_BE_STALE = "This workbook is calculated by hand, so a formula's result may be out of date. Press F9, and save it."
+MAY_BE_STRUCK = "A conditional format may strike this cell through. It is read like any other."
+MAY_LOOK_OTHERWISE = "A conditional format may show this figure in another unit or scale. It is read as it is stored."
 
 
 class _Style(NamedTuple):
+    """What a cell's style means: how to read a number in it, if not as it stands, and whether it is struck through."""
+
     read: Callable[[float], Cell] | None = None
     is_struck: bool = False
 
 
-PLAIN = _Style()
+class _SheetParser(WorkSheetParser):  # type: ignore[misc]
+    """openpyxl's streaming parser of one sheet, made to tell a formula's cell from a typed one.
+
+    It is used directly because a read-only worksheet keeps back its merges and its hidden rows, and an ordinary
+    worksheet makes an object for every cell of a merged range, however large.
+    """
+
+    def parse_cell(self, element: Any) -> Any:
+        stored = element.findtext(VALUE_TAG) if element.get("t") == "d" else None
+        if stored and (length := iso_duration(stored)):  # the strict form, which openpyxl reads only in part
+            element.set("t", "str")
+            return super().parse_cell(element) | {"value": length, "data_type": "d"}
+        cell = super().parse_cell(element)
+        if element.find(FORMULA_TAG) is not None:
+            is_empty_text = element.get("t") == "str" and element.find(VALUE_TAG) is not None
+            cell["has_result"] = cell["value"] is not None or is_empty_text
+        return cell
+
+    def parse_formatting(self, element: Any) -> None:
+        with suppress(ValueError):  # a colour scale with an odd colour, which says nothing of a figure's meaning
+            super().parse_formatting(element)
 
 
 def read_xlsx(archive: ZipFile, file: str, allowance: Allowance) -> Book:
-    book = _Workbook(archive, file, allowance)
-    sheets = [each for each in _within(book.root, "sheet") if "worksheet" in book.part_of(each)[0]]
-    allowance.spend(sheets=len(sheets))
-    return {_decoded(sheet.get("name", "")): partial(book.grid, sheet) for sheet in sheets}
+    """Return the sheets of a workbook. Each is parsed only when it is asked for."""
+    workbook = _Workbook(RepairedPackage(archive, allowance), file, allowance)
+    return {unescape(sheet.title): partial(workbook.grid, number) for number, sheet in enumerate(workbook.sheets)}
 
 
 class _Workbook:
-    def __init__(self, archive: ZipFile, file: str, allowance: Allowance) -> None:
-        self._archive, self._file, self._allowance = archive, file, allowance
-        self._members = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
-        main = next((path for kind, path in self._links("").values() if kind == "officeDocument"), "xl/workbook.xml")
-        self.root, self._parts = self._parsed(main), self._links(main)
-        self._from_1904 = any(each.get("date1904") in YES for each in _within(self.root, "workbookPr"))
-        self._is_uncalculated = any(each.get("fullCalcOnLoad") in YES for each in _within(self.root, "calcPr"))
-        """A formula's stored 0 is then only the placeholder of the program that wrote it."""
+    """A workbook that openpyxl has opened, with the meaning of each of its cell styles."""
 
-    def part_of(self, sheet: Element) -> tuple[str, str]:
-        """Its kind and its path."""
-        return self._parts.get(next((value for key, value in sheet.items() if key.endswith("}id")), ""), ("", ""))
+    def __init__(self, package: RepairedPackage, file: str, allowance: Allowance) -> None:
+        self._package, self._file, self._allowance = package, file, allowance
+        with warnings.catch_warnings(action="ignore"):  # of the named styles that the repair has removed
+            self._book = book = openpyxl.load_workbook(package.content, read_only=True, data_only=True, rich_text=True)
+        self.sheets = book.worksheets
+        codes = BUILT_IN | dict(enumerate(book._number_formats, FIRST_CUSTOM_FORMAT))
+        struck = {number for number, font in enumerate(book._fonts) if font.strike}
+        self._styles = {
+            number: _Style(reading_of(codes.get(style.numFmtId, ""), book.epoch == MAC_EPOCH), style.fontId in struck)
+            for number, style in enumerate(book._cell_styles)
+        }
 
-    def grid(self, sheet: Element) -> Grid:
-        name, member = _decoded(sheet.get("name", "")), self._members[self.part_of(sheet)[1].lower()]
-        grid = Grid(self._file, name, self._allowance, is_hidden=sheet.get("state", "visible") != "visible")
-        if self._archive.getinfo(member).file_size > 20 * MAX_ROWS:  # counting is far quicker than parsing
-            text = self._archive.read(member)
-            if text.count(b"</v></c></row>") + text.count(b"</is></c></row>") > MAX_ROWS:
-                raise too_large(name)
-        number, merges = 0, []
-        for _, element in iterparse(self._archive.open(member)):
-            tag = _local(element.tag)
-            if tag == "row":
-                number = int(element.get("r") or number + 1)
-                grid.add(number, self._row(element, grid, number))
-                if element.get("hidden") in YES:
-                    grid.doubt(HIDDEN_ROW, number)
-                element.clear()
-            elif tag == "col" and (element.get("hidden") in YES or element.get("width") == "0"):
-                first, last = int(element.get("min", 1)), int(element.get("max", 1))
-                grid.hidden_columns.update(range(max(0, first - 1), min(last, MAX_COLUMNS)))
-            elif tag == "mergeCell" and len(ends := ADDRESS.findall(element.get("ref", ""))) == 2:
-                (left, top), (right, bottom) = ends
-                merges.append(Merge(int(top), int(bottom), _column(left), _column(right)))
+    def grid(self, number: int) -> Grid:
+        """Read the sheet with this number, counting from 0."""
+        sheet = self.sheets[number]
+        grid = Grid(self._file, unescape(sheet.title), self._allowance, is_hidden=sheet.sheet_state != "visible")
+        source = self._package.sheet(number, grid.name)
+        parser = _SheetParser(source, sheet._shared_strings, data_only=True, rich_text=True)
+        with warnings.catch_warnings(action="ignore"):
+            for row, cells in parser.parse():
+                grid.add(row, self._row(grid, row, cells))
         grid.rows = dict(sorted(grid.rows.items()))
-        grid.merge(merges)
+        _note_hidden(grid, parser)
+        self._note_conditional_formats(grid, parser.formatting)
+        merged = parser.merged_cells.mergeCell if parser.merged_cells else ()
+        grid.merge(Merge(each.min_row, each.max_row, each.min_col - 1, each.max_col - 1) for each in merged)
         return grid
 
-    def _row(self, element: Element, grid: Grid, number: int) -> list[Cell]:
+    def _row(self, grid: Grid, number: int, cells: list[dict[str, Any]]) -> list[Cell]:
         row: list[Cell] = []
-        column, styles = -1, self._styles
-        for cell in element:
-            address = cell.get("r")
-            column = _column(address.rstrip("0123456789")) if address else column + 1
-            style = styles.get(cell.get("s", "0"), PLAIN)
-            if len(cell) and (value := self._value(cell, style)) is not None:
-                if column >= MAX_COLUMNS:
-                    raise too_large(grid.name)
-                if style.is_struck:
-                    grid.doubt(STRUCK_OUT, number, column)
-                row += [None] * (column + 1 - len(row))
-                row[column] = value
+        for cell in cells:
+            column, style = cell["column"] - 1, self._styles.get(cell["style_id"] or 0) or _Style()
+            if (value := self._value(cell, style, partial(grid.doubt, row=number, column=column))) is None:
+                continue
+            if column >= MAX_COLUMNS:
+                raise too_large(grid.name)
+            row += [None] * (column + 1 - len(row))
+            row[column] = value
         return row
 
-    def _value(self, cell: Element, style: _Style) -> Cell:
-        kind, stored, has_formula = cell.get("t", "n"), None, False
-        for part in cell:
-            tag = _local(part.tag)
-            if tag == "v":
-                stored = part.text or ""
-            elif tag == "is":
-                return _rich_text(part)
-            has_formula = has_formula or tag == "f"
-        is_placeholder = kind == "n" and (not stored or (self._is_uncalculated and stored == "0"))
-        if has_formula and (stored is None or is_placeholder):
-            return NO_RESULT
-        if not stored:
-            return None
-        if kind == "n":
-            return style.read(float(stored)) if style.read else float(stored)
-        if kind == "s":
-            return self._strings[int(stored)]
-        if kind == "d":
-            return _iso_moment(stored)
-        if kind == "b":
-            return stored in YES
-        return error_value(stored) if kind == "e" else _decoded(stored)
+    def _value(self, cell: dict[str, Any], style: _Style, doubt: Callable[[str], None]) -> Cell:
+        """Return the value of one of openpyxl's cells, and pass any warning about its appearance to `doubt`."""
+        value = cell["value"]
+        if isinstance(value, CellRichText):
+            return joined_runs([_text_run(run, style) for run in value], doubt)
+        if style.is_struck and (value is not None or "has_result" in cell):
+            doubt(STRUCK_OUT)
+        if "has_result" in cell:
+            if not cell["has_result"] or (self._package.is_uncalculated and value in (0, "0")):
+                return NO_RESULT
+            if self._package.is_calculated_by_hand:
+                doubt(MAY_BE_STALE)
+        if type(value) in (int, float):
+            return style.read(float(value)) if style.read else float(value)
+        if cell["data_type"] == "e" and value:
+            return error_value(value)
+        return unescape(value) if type(value) is str and "_x" in value else _date_or_time(value)
 
-    @cached_property
-    def _strings(self) -> list[str]:
-        strings = []
-        for _, element in iterparse(self._archive.open(self._members[self._path_of("sharedStrings")])):
-            if _local(element.tag) == "si":
-                strings.append(_rich_text(element))
-                element.clear()
-        return strings
-
-    @cached_property
-    def _styles(self) -> dict[str, _Style]:
-        if self._path_of("styles") not in self._members:
-            return {}
-        parts = {_local(part.tag): part for part in self._parsed(self._path_of("styles"))}
-        codes = {str(number): code for number, code in BUILT_IN.items()}
-        codes |= {each.get("numFmtId", ""): each.get("formatCode", "") for each in parts.get("numFmts", ())}
-        struck = {
-            str(number)
-            for number, font in enumerate(parts.get("fonts", ()))
-            if any(mark.get("val", "1") in YES for mark in _within(font, "strike"))
-        }
-        return {
-            str(number): _Style(
-                reading_of(codes.get(each.get("numFmtId", ""), ""), self._from_1904), each.get("fontId") in struck
-            )
-            for number, each in enumerate(parts.get("cellXfs", ()))
-        }
-
-    def _path_of(self, kind: str) -> str:
-        return next((path for each, path in self._parts.values() if each == kind), f"xl/{kind}.xml").lower()
-
-    def _links(self, owner: str) -> dict[str, tuple[str, str]]:
-        """The kind and the path of each part that a part refers to, by its id."""
-        folder, name = posixpath.split(owner)
-        path = posixpath.join(folder, "_rels", f"{name}.rels")
-        return {
-            link.get("Id", ""): (
-                link.get("Type", "").rpartition("/")[2],
-                posixpath.normpath(posixpath.join(folder, link.get("Target", "").replace("\\", "/"))).lstrip("/"),
-            )
-            for link in (self._parsed(path) if path.lower() in self._members else ())
-        }
-
-    def _parsed(self, path: str) -> Element:
-        return fromstring(self._archive.read(self._members[path.lower()]))
+    def _note_conditional_formats(self, grid: Grid, formats: list[Any]) -> None:
+        """Warn of each cell that a conditional format may strike through, or show in another unit."""
+        styles = self._book._differential_styles.styles
+        for each in formats:
+            applied = [styles[rule.dxfId] for rule in each.rules if rule.dxfId is not None and rule.dxfId < len(styles)]
+            if any(style.font and style.font.strike for style in applied):
+                message = MAY_BE_STRUCK
+            elif any(style.numFmt and telling_format(style.numFmt.formatCode) for style in applied):
+                message = MAY_LOOK_OTHERWISE
+            else:
+                continue
+            for area in each.sqref.ranges:
+                grid.doubt_area(message, Merge(area.min_row, area.max_row, area.min_col - 1, area.max_col - 1))
 
 
-@lru_cache(maxsize=256)
-def _local(tag: str) -> str:
-    return tag.rpartition("}")[2]
+def _text_run(run: Any, style: _Style) -> TextRun:
+    """Return one run of rich text. A run with no font of its own has the cell's."""
+    if isinstance(run, str):
+        return TextRun(unescape(run), style.is_struck)
+    return TextRun(unescape(run.text), bool(run.font.strike), run.font.vertAlign == "superscript")
 
 
-def _within(element: Element, tag: str) -> Iterator[Element]:
-    return (each for each in element.iter() if _local(each.tag) == tag)
+def _date_or_time(value: Any) -> Cell:
+    """Return a date or a time of the strict form as our own type of cell, and any other value as it is."""
+    if isinstance(value, datetime.time):
+        return Duration(3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6)
+    if type(value) is datetime.date:
+        return datetime.datetime(value.year, value.month, value.day)
+    return value
 
 
-@lru_cache(maxsize=4096)
-def _column(letters: str) -> int:
-    number = 0
-    for letter in letters.strip("$").upper()[:4]:
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number - 1
-
-
-def _rich_text(element: Element) -> str:
-    """Without the phonetic guide that Japanese text may carry."""
-    runs = (part for part in element if _local(part.tag) in ("t", "r"))
-    return _decoded("".join(text.text or "" for run in runs for text in _within(run, "t")))
-
-
-def _decoded(text: str) -> str:
-    """_x000D_ stands for a carriage return (ECMA-376 22.9.2.19)."""
-    return ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text
-
-
-def _iso_moment(text: str) -> Cell:
-    """The strict form stores dates and times as text."""
-    if clock := re.fullmatch(r"T?(\d+):(\d\d)(?::([\d.]+))?Z?", text):
-        return Duration(3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3] or 0))
-    return datetime.fromisoformat(text).replace(tzinfo=None)
+def _note_hidden(grid: Grid, parser: _SheetParser) -> None:
+    """Record the rows and columns that are hidden, or that have no height or width."""
+    for number, row in parser.row_dimensions.items():
+        if row.get("hidden") in YES or row.get("ht") == "0":
+            grid.doubt(HIDDEN_ROW, int(number))
+    for column in parser.column_dimensions.values():
+        if column.get("hidden") in YES or column.get("width") == "0":
+            grid.hidden_columns.update(range(int(column["min"]) - 1, min(int(column.get("max", 1)), MAX_COLUMNS)))

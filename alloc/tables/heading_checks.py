@@ -1,6 +1,6 @@
 """Reports how each heading of a table is read, and which headings are wrong or doubtful."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from itertools import takewhile
 
 from alloc.files.cells import Formatted, Grid, Unreadable, cell_text
@@ -46,8 +46,7 @@ def check_layout(
     The list is empty if a required heading is missing. A heading that looks misspelt is an error only if `strict`.
     `rate_basis` is what the user has said that a rate with no unit is per (hour or km), or None.
     """
-    if grid.remark:
-        findings.warn(Origin(grid.file), None, grid.remark)
+    warn_of_file(grid, findings)
     if layout.missing:
         findings.error(grid.origin(layout.row if layout.headings else 0), None, _missing_message(grid, layout))
         return []
@@ -74,13 +73,24 @@ def check_layout(
     for index, cell in enumerate(grid.rows[layout.row]):
         if isinstance(cell, Unreadable):
             findings.error(origin, index, f"The heading {cell.reason}.")
+    warn_of_appearance(grid, {number for number in grid.rows if number > layout.row}, layout.headings, findings)
+    return readings
+
+
+def warn_of_file(grid: Grid, findings: Findings) -> None:
+    """Pass on the warnings about a sheet's whole file, such as that its code page was guessed."""
+    for remark in grid.remarks:
+        findings.warn(Origin(grid.file), None, remark)
+
+
+def warn_of_appearance(grid: Grid, rows: Container[int], columns: Container[int], findings: Findings) -> None:
+    """Warn of a hidden sheet, and of doubtful formatting, such as hiding or striking out, in the cells in use."""
     for message, places in grid.doubts.items():
-        for number, at in places:
-            if number > layout.row and number in grid.rows and (at is None or at in layout.headings):
-                findings.warn(grid.origin(number), at, message)
+        for number, column in places:
+            if number in rows and (column is None or column in columns):
+                findings.warn(grid.origin(number), column, message)
     if grid.is_hidden:
         findings.warn(grid.origin(), None, "This sheet is hidden, and is read like any other.")
-    return readings
 
 
 def _missing_message(grid: Grid, layout: Layout) -> str:

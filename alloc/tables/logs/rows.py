@@ -10,6 +10,7 @@ from alloc.study.problems import Findings, Origin
 from alloc.tables.columns import Column, Kind
 from alloc.tables.figures.units import Unit
 from alloc.tables.figures.values import CellError, read_value
+from alloc.tables.heading_checks import warn_of_appearance, warn_of_file
 from alloc.tables.logs.delays import Delays, Rows, delays_between, delays_in_column, units_row
 from alloc.tables.logs.incident_filter import IncidentFilter
 from alloc.tables.logs.layout import (
@@ -75,7 +76,8 @@ def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names 
     question_unused_columns(grid, layout, list(kept.values()), reader.findings)
     if components is not None and "chargeable" not in headings:
         question_unused_charges(grid, layout, list(kept.values()), reader.findings)
-    _warn_of_file_and_formatting(reader, grid, layout, kept)
+    warn_of_file(grid, reader.findings)
+    warn_of_appearance(grid, kept, layout.columns.values(), reader.findings)
     found = [_incident(reader, grid, layout, number, row, delays) for number, row in kept.items()]
     words = [row for row in found if row.minutes is None and type(row.cell("delay")) is str]
     if words and "delay" in wanted and not kept.keys() & {*delays.minutes, *delays.faults}:
@@ -154,15 +156,3 @@ def _incident(reader: Reader, grid: Grid, layout: LogLayout, number: int, row: l
     if minutes and not count:
         findings.error(origin, "count", "The row has a delay, but no incident. Mend one of the two.")
     return LogRow(origin, cell_text(cause), minutes, count, cell_text(layout.cell(row, "id")), tuple(row))
-
-
-def _warn_of_file_and_formatting(reader: Reader, grid: Grid, layout: LogLayout, kept: Rows) -> None:
-    """Warn of a guessed code page, a hidden sheet, and doubtful formatting, such as hiding, in the cells used."""
-    if grid.remark:
-        reader.findings.warn(Origin(grid.file), None, grid.remark)
-    if grid.is_hidden:
-        reader.findings.warn(grid.origin(), None, "This sheet is hidden, and is read like any other.")
-    for message, places in grid.doubts.items():
-        for number, column in places:
-            if number in kept and (column is None or column in layout.columns.values()):
-                reader.findings.warn(grid.origin(number), column, message)
