@@ -1,4 +1,4 @@
-"""Why the optimum is what it is."""
+"""Explains a model's optimum: by offer, by lot, by limit and by component."""
 
 import math
 from dataclasses import asdict, dataclass
@@ -9,7 +9,7 @@ from alloc.analysis.parallel.workers import Workers, run_tasks
 from alloc.analysis.reasons.importance import cut_sets, importances
 from alloc.analysis.reasons.lot_reasons import lot_reasons
 from alloc.analysis.reasons.offer_reasons import component_reasons, unexamined_reasons
-from alloc.analysis.reasons.thresholds import Contest
+from alloc.analysis.reasons.thresholds import ModelSearch
 from alloc.arrays import Array
 from alloc.control import Control
 from alloc.model.lai import Model
@@ -26,8 +26,11 @@ from alloc.study.settings import just_above, just_below
 
 
 @dataclass(frozen=True)
-class _Components:
-    """A task: the reasons for one component's offers. Each starts from the same plans and multipliers."""
+class _ComponentTask:
+    """A task for a worker: find the reasons for one component's offers. Task 0 is the study's second component.
+
+    Each task starts from the same known plans and multipliers, so its result does not depend on which worker runs it.
+    """
 
     menu: Menu
     model: Model
@@ -39,9 +42,9 @@ class _Components:
         return Pricer.for_model(self.model, self.menu)
 
     def __call__(self, number: int, control: Control) -> list[OfferReason]:
-        contest = Contest(self.pricer, self.model, self.optimiser.fork(control))
+        search = ModelSearch(self.pricer, self.model, self.optimiser.fork(control))
         return component_reasons(
-            contest, Evaluation.of(self.menu, self.best_rows), self.menu.study.components[number + 1]
+            search, Evaluation.of(self.menu, self.best_rows), self.menu.study.components[number + 1]
         )
 
 
@@ -54,17 +57,20 @@ def explain(
     plan: Evaluation | None = None,
     with_offers: bool = True,
 ) -> Explanation:
-    """`best` is the model's optimum. With `plan`, the components' shares and the limits' values are that plan's."""
+    """Return the reasons for `best`, which is the model's optimum. Without `with_offers`, leave out those by offer.
+
+    If `plan` is given, the components' shares, the cut sets and the limits' values are that plan's.
+    """
     limits, plan = model.limits(best.menu.study), plan or best
-    contest = Contest(Pricer.for_model(model, best.menu), model, optimiser)
+    search = ModelSearch(Pricer.for_model(model, best.menu), model, optimiser)
     reasons: list[LimitReason] = []
     for limit in limits:
         optimiser.control.progress("Finding the limits that bind", len(reasons), len(limits))
-        reasons.append(_limit_reason(contest, best, plan, limit, [other for other in limits if other is not limit]))
+        reasons.append(_limit_reason(search, best, plan, limit, [other for other in limits if other is not limit]))
     budget_binds = any(reason.binding and reason.limit == "budget" for reason in reasons)
-    step, step_proved = _next_step(contest, best, model.objectives[0] if budget_binds else DELAY)
-    lots = () if optimiser.control.stopped else lot_reasons(contest, best)
-    offers = _offer_reasons(contest, best, workers) if with_offers else ()
+    step, step_proved = _next_step(search, best, model.objectives[0] if budget_binds else DELAY)
+    lots = () if optimiser.control.stopped else lot_reasons(search, best)
+    offers = _offer_reasons(search, best, workers) if with_offers else ()
     unproved = [each.unproved for part in (offers, reasons, lots) for each in part]
     is_proved = step_proved and not any(unproved) and bool(lots) == bool(best.menu.study.lots)
     return Explanation(
@@ -81,51 +87,62 @@ def explain(
     )
 
 
-def _offer_reasons(contest: Contest, best: Evaluation, workers: Workers) -> tuple[OfferReason, ...]:
-    """The first component is done here, so that what it teaches the optimiser serves all the others."""
-    study, optimiser = best.menu.study, contest.optimiser
+def _offer_reasons(search: ModelSearch, best: Evaluation, workers: Workers) -> tuple[OfferReason, ...]:
+    """Return the reason for every offer, in the order of the Catalog.
+
+    The first component is explained in this process, so that the plans and multipliers found for it speed up the
+    workers. A component that a stop leaves unexplained gets only the ranges that need no search.
+    """
+    study, optimiser = best.menu.study, search.optimiser
     first, *others = study.components
-    done = {} if optimiser.control.stopped else {first: component_reasons(contest, best, first)}
-    task = _Components(best.menu, contest.model, best.rows, optimiser.fork(Control()))
+    done = {} if optimiser.control.stopped else {first: component_reasons(search, best, first)}
+    task = _ComponentTask(best.menu, search.model, best.rows, optimiser.fork(Control()))
     for number, reasons in run_tasks(task, len(others), workers, optimiser.control, "Explaining").items():
         done[others[number]] = reasons
     if left := [name for name in study.components if name not in done]:
-        bounds = optimiser.option_bounds(contest.pricer.stated, contest.model.objectives[0])
-        done |= {name: unexamined_reasons(contest, best, name, bounds) for name in left}
+        bounds = optimiser.option_bounds(search.pricer.stated, search.model.objectives[0])
+        done |= {name: unexamined_reasons(search, best, name, bounds) for name in left}
     by_offer = {(each.component, each.alternative): each for reasons in done.values() for each in reasons}
     return tuple(by_offer[offer.key] for offer in study.offers)
 
 
 def _limit_reason(
-    contest: Contest, best: Evaluation, plan: Evaluation, limit: Limit, others: list[Limit]
+    search: ModelSearch, best: Evaluation, plan: Evaluation, limit: Limit, others: list[Limit]
 ) -> LimitReason:
-    objectives, settings = contest.model.objectives, best.menu.study.settings
-    with_it = without = [best.total(name) for name in objectives]
+    """Return whether `limit` binds and what it costs, by solving the model under only the `others`.
+
+    `best` is the optimum under all the limits. `plan` is the plan whose own value is shown against the limit.
+    """
+    objectives, settings = search.model.objectives, best.menu.study.settings
+    with_limit = without = [best.total(name) for name in objectives]
     bound, is_proved = -math.inf, False
-    if not contest.optimiser.control.stopped:
+    if not search.optimiser.control.stopped:
         try:
-            blocks = Pricer.for_model(contest.model, best.menu, others).stated
-        except InputError:  # without it, a group is too large to price
+            blocks = Pricer.for_model(search.model, best.menu, others).stated
+        except InputError:  # without this limit, a group is too large to price
             is_proved = False
         else:
-            outcome = contest.optimiser.minimise(blocks, objectives, just_above(just_above(with_it[0])))
+            outcome = search.optimiser.minimise(blocks, objectives, just_above(just_above(with_limit[0])))
             bound, is_proved = outcome.bound, outcome.proved
             if outcome.picks is not None:
                 without = [blocks.total(name, outcome.picks) for name in objectives]
-    cost, binds = shortfall(settings, objectives[0], with_it[0], without[0]), not no_worse(with_it, without)
+    cost, binds = shortfall(settings, objectives[0], with_limit[0], without[0]), not no_worse(with_limit, without)
     check = asdict(check_limit(plan, limit))
     if is_proved:
         return LimitReason(**check, binding=binds, cost=cost)
-    most = shortfall(settings, objectives[0], with_it[0], max(bound, contest.model.least_possible(best.menu.study)))
+    most = shortfall(settings, objectives[0], with_limit[0], max(bound, search.model.least_possible(best.menu.study)))
     return LimitReason(**check, binding=binds or None, cost=cost, unproved={"cost": Range(cost, most)})
 
 
-def _next_step(contest: Contest, best: Evaluation, measure: str) -> tuple[OtherPlan | None, bool]:
-    """The cheapest plan that is better on the measure, whatever the budget; and whether that is proved."""
-    if contest.optimiser.control.stopped:
+def _next_step(search: ModelSearch, best: Evaluation, measure: str) -> tuple[OtherPlan | None, bool]:
+    """Return the cheapest plan that beats `best` on the measure, whatever the budget, and whether that is proved.
+
+    The plan is None if none was found.
+    """
+    if search.optimiser.control.stopped:
         return None, False
-    blocks = contest.pricer.stated.without(LCC).under(measure, just_below(float(best.total(measure))))
-    outcome = contest.optimiser.minimise(blocks, [LCC, DELAY])
+    blocks = search.pricer.stated.without(LCC).under(measure, just_below(float(best.total(measure))))
+    outcome = search.optimiser.minimise(blocks, [LCC, DELAY])
     if outcome.picks is None:
         return None, outcome.proved
     return other_plan(Evaluation.of(best.menu, blocks.menu_rows(outcome.picks)), best), outcome.proved

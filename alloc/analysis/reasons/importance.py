@@ -16,14 +16,16 @@ from reliability.markov.gates import critical_probability
 from reliability.structure.measures import birnbaum, smallest_cut_sets
 
 MOST_CUT_SETS = 15
-"""For one block."""
+"""The most cut sets that are listed for one block."""
 
 
 def importances(plan: Evaluation) -> tuple[Importance, ...]:
-    """A group's delay is shared by how often each member's failure is the one that brings the group down.
+    """Return each component's share of the plan's delay, and its Birnbaum importance.
+
+    A group's delay is shared by how often each member's failure is the one that brings the group down.
 
     Birnbaum's measure is the chance that the system works if, and only if, the component does; a component with no
-    repair time counts as always up. The lai rules have no probabilities, so it is None under them.
+    repair time counts as always up. The lai rules have no probabilities, so the measure is None under them.
     """
     study, total = plan.menu.study, plan.total(DELAY)
     delay, critical_to_system = dict.fromkeys(study.components, 0.0), dict[str, float]()
@@ -33,6 +35,7 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
         return _members(plan, study.elements[name])
 
     def share_out(name: str, hours: float) -> None:
+        """Share these hours of an element's delay among the components within it."""
         if name in delay:
             delay[name] += hours
             return
@@ -41,6 +44,7 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
             share_out(member, hours * share)
 
     def pass_down(name: str, importance: float) -> None:
+        """Record an element's Birnbaum importance, and from it work out those of the elements within it."""
         critical_to_system[name], group = importance, study.elements[name]
         if group.children:
             members, critical, _ = members_of(name)
@@ -59,7 +63,11 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
 
 
 def _members(plan: Evaluation, group: Element) -> tuple[Sequence[str], Array, Array]:
-    """The group's independent members; the chance that each is critical; and how often the group fails through it."""
+    """Return a group's independent members, the chance that each is critical, and each one's weight as a cause.
+
+    A member is critical when the group works if, and only if, that member does. The weights are in proportion to how
+    often each member's failure brings the group down. Under the lai rules the chances have no meaning.
+    """
     structure = plan.menu.structure
     logic = structure.logic((group.name,), open_up=True) if structure.needs_diagram(group) else None
     members = logic.members if logic else group.children
@@ -68,12 +76,13 @@ def _members(plan: Evaluation, group: Element) -> tuple[Sequence[str], Array, Ar
         critical = np.array(birnbaum(logic.diagram, odds.tolist()))
         return members, critical, critical * rates / (1 + odds)
     if plan.menu.study.settings.rules == LAI:
-        return members, odds, np.where(rates == rates.max(), 1.0, 0.0) if group.gate == OR else np.ones(len(rates))
+        causes = np.where(rates == rates.max(), 1.0, 0.0) if group.gate == OR else np.ones(len(rates))
+        return members, odds, causes
     return members, *_critical(group, rates, odds)
 
 
 def cut_sets(plan: Evaluation) -> tuple[CutSet, ...]:
-    """The smallest sets whose failure brings down each block that is a network or has a shared member."""
+    """Return the smallest sets of members that bring down each block that is a network or has a shared member."""
     study, found = plan.menu.study, []
     for block, components in study.blocks.items():
         is_shared = any(each in study.shared for name in components for each in (name, *study.above[name]))
@@ -89,7 +98,10 @@ def cut_sets(plan: Evaluation) -> tuple[CutSet, ...]:
 
 
 def _critical(group: Element, rates: Array, odds: Array) -> tuple[Array, Array]:
-    """For each member: the chance that it is critical, and how often the group fails through it."""
+    """Return the chance that each member is critical, and how often its failure brings the group down.
+
+    The group is in series or k-out-of-n. `odds` is each member's chance of being down ÷ its chance of being up.
+    """
     if group.gate == OR:
         logs = np.log1p(odds)
         return np.exp(logs - logs.sum()), rates

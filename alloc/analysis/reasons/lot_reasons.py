@@ -4,60 +4,75 @@ import math
 from dataclasses import replace
 
 from alloc.analysis.comparison import other_plan
-from alloc.analysis.reasons.rivals import Rival, behind, best_with, objectives_of, runner_up
-from alloc.analysis.reasons.thresholds import Bracket, Contest, Target, least_cut
+from alloc.analysis.reasons.rivals import Rival, best_with, objectives_of, rival_shortfall, runner_up
+from alloc.analysis.reasons.thresholds import Bracket, ModelSearch, PriceCutEffect, Target, least_cut
 from alloc.model.measures import CAPITAL, LCC, TOTAL
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.plan_costs import PlanCosts
 from alloc.results.decisions import LotReason, Range
 
-OFF_THE_FIRST_PURCHASE = {LCC: 1.0, TOTAL: 1.0, CAPITAL: 1.0}
-"""How each measure falls with a discount on the contract price."""
+DISCOUNT_SLOPES = {LCC: 1.0, TOTAL: 1.0, CAPITAL: 1.0}
+"""How far each measure falls for each unit of discount on the contract price."""
 Prices = dict[str, float | None]
+"""The prices at which a bidder would win or lose, by their fields in LotReason. None means that there is none."""
 
 
-def lot_reasons(contest: Contest, best: Evaluation) -> tuple[LotReason, ...]:
+def lot_reasons(search: ModelSearch, best: Evaluation) -> tuple[LotReason, ...]:
+    """Return a reason for each bidder for each lot: the lot's winner first, and then its losers from the closest."""
     study, reasons = best.menu.study, []
     for done, (lot, components) in enumerate(study.lots.items()):
-        contest.optimiser.control.progress("Explaining the lots", done, len(study.lots))
+        search.optimiser.control.progress("Explaining the lots", done, len(study.lots))
         winner = best.entries[components[0]].offer.supplier or ""
         losers = [bidder for bidder in study.bidders[lot] if bidder != winner]
-        rivals = {bidder: best_with(contest, _entries(best, lot, bidder)) for bidder in losers}
-        reasons.append(_winner(contest, best, lot, runner_up(contest, list(rivals.values()))))
-        standing = [_loser(contest, best, lot, bidder, rival) for bidder, rival in rivals.items()]
+        rivals = {bidder: best_with(search, _bidder_entries(best, lot, bidder)) for bidder in losers}
+        reasons.append(_winner_reason(search, best, lot, runner_up(search, list(rivals.values()))))
+        standing = [_loser_reason(search, best, lot, bidder, rival) for bidder, rival in rivals.items()]
         reasons += sorted(standing, key=lambda each: math.inf if each.worse_by is None else each.worse_by)
     return tuple(reasons)
 
 
-def _entries(best: Evaluation, lot: str, bidder: str) -> list[int]:
-    """Of the lot's first component, which brings the others with it."""
+def _bidder_entries(best: Evaluation, lot: str, bidder: str) -> list[int]:
+    """Return the bidder's menu entries for the lot's first component.
+
+    A plan with one gives the bidder the whole lot.
+    """
     menu = best.menu
     return [row for row in menu.span[menu.study.lots[lot][0]] if menu.entries[row].offer.supplier == bidder]
 
 
-def _bare(plan: Evaluation, lot: str, *, selected: bool) -> LotReason:
+def _basic_reason(plan: Evaluation, lot: str, *, selected: bool) -> LotReason:
+    """Return a reason that holds only the lot's supplier and costs in this plan, with no comparison yet."""
     award = next(each for each in PlanCosts(plan).by_lot() if each.lot == lot)
     return LotReason(lot, award.supplier or "", selected, award.capital_cost, award.lcc)
 
 
-def _cut(contest: Contest, entries: list[int], target: Target) -> tuple[Bracket, Evaluation | None]:
-    return least_cut(contest, [(entries, OFF_THE_FIRST_PURCHASE)], target, math.inf)
+def _least_discount(search: ModelSearch, entries: list[int], target: Target) -> tuple[Bracket, Evaluation | None]:
+    """Return the least discount on the contract price with which a plan with one of `entries` matches `target`.
+
+    That plan is returned too, or None if none was found. A negative discount is a rise.
+    """
+    return least_cut(search, [PriceCutEffect(entries, DISCOUNT_SLOPES)], target, math.inf)
 
 
-def _loser(contest: Contest, best: Evaluation, lot: str, bidder: str, rival: Rival) -> LotReason:
-    """Its price is that of the set of its offers that needs the least discount."""
-    entries, target = _entries(best, lot, bidder), objectives_of(contest, best)
-    worse_by, unproved = behind(contest, best, rival, "worse_by")
-    cut, priced_by = _cut(contest, entries, target)
+def _loser_reason(search: ModelSearch, best: Evaluation, lot: str, bidder: str, rival: Rival) -> LotReason:
+    """Return how far a losing bidder is behind, and the prices at which it would win the lot.
+
+    `rival` is the best plan that gives it the lot. The prices are for the set of its offers that needs the least
+    discount.
+    """
+    entries, target = _bidder_entries(best, lot, bidder), objectives_of(search, best)
+    worse_by, unproved = rival_shortfall(search, best, rival, "worse_by")
+    cut, priced_by = _least_discount(search, entries, target)
     priced_by = priced_by or rival.plan
-    reason = _bare(priced_by, lot, selected=False) if priced_by else LotReason(lot, bidder, selected=False)
+    reason = _basic_reason(priced_by, lot, selected=False) if priced_by else LotReason(lot, bidder, selected=False)
     most = reason.lcc if reason.capital_cost is None else reason.capital_cost
     prices: Prices = {}
     for key, stated in (("capital_to_win", reason.capital_cost), ("price_to_win", reason.lcc)):
         if stated is not None and most is not None:
             low, high = (stated - max(0.0, each) if each <= most else None for each in cut)
             prices[key] = low
-            unproved |= {key: Range(low, high)} if low != high else {}
+            if low != high:
+                unproved[key] = Range(low, high)
     return replace(
         reason,
         worse_by=worse_by,
@@ -68,12 +83,16 @@ def _loser(contest: Contest, best: Evaluation, lot: str, bidder: str, rival: Riv
     )
 
 
-def _winner(contest: Contest, best: Evaluation, lot: str, rival: Rival) -> LotReason:
-    reason = _bare(best, lot, selected=True)
-    margin, unproved = behind(contest, best, rival, "margin")
+def _winner_reason(search: ModelSearch, best: Evaluation, lot: str, rival: Rival) -> LotReason:
+    """Return the margin of the lot's winner, and the prices at which it would lose the lot.
+
+    `rival` is the best plan that gives the lot to another bidder.
+    """
+    reason = _basic_reason(best, lot, selected=True)
+    margin, unproved = rival_shortfall(search, best, rival, "margin")
     if rival.plan is None:
         return replace(reason, unproved=unproved)
-    cut, _ = _cut(contest, _entries(best, lot, reason.supplier), objectives_of(contest, rival.plan))
+    cut, _ = _least_discount(search, _bidder_entries(best, lot, reason.supplier), objectives_of(search, rival.plan))
     prices: Prices = {}
     for key, stated in (("capital_to_lose", reason.capital_cost), ("price_to_lose", reason.lcc)):
         if stated is not None:
@@ -84,7 +103,7 @@ def _winner(contest: Contest, best: Evaluation, lot: str, rival: Rival) -> LotRe
     return replace(
         reason,
         margin=margin,
-        runner_up=_bare(rival.plan, lot, selected=False).supplier,
+        runner_up=_basic_reason(rival.plan, lot, selected=False).supplier,
         capital_to_lose=prices.get("capital_to_lose"),
         price_to_lose=prices.get("price_to_lose"),
         best_plan=other_plan(rival.plan, best),

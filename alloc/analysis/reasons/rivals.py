@@ -1,4 +1,4 @@
-"""The best plans that make another choice than the optimum does."""
+"""Finds the optimum's rivals: the best plans that make a different choice of offer or bidder."""
 
 import math
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from alloc.analysis.comparison import shortfall
-from alloc.analysis.reasons.thresholds import Contest, Target
+from alloc.analysis.reasons.thresholds import ModelSearch, Target
 from alloc.optimize.question import first_in_order
 from alloc.pricing.evaluation import Evaluation
 from alloc.results.decisions import Range
@@ -15,38 +15,50 @@ from alloc.results.decisions import Range
 
 @dataclass(frozen=True)
 class Rival:
-    """The best plan found with some other offer, and a bound on the objective of any such plan."""
+    """The best plan found among those that make some other choice than the optimum does, or None if none was found.
+
+    `bound` is a lower bound on the first objective of all such plans. `proved` says that `plan` is the best of them, or
+    that there are none.
+    """
 
     plan: Evaluation | None
     bound: float
     proved: bool
 
 
-def best_with(contest: Contest, entries: Sequence[int]) -> Rival:
-    """The best plan that takes one of these entries of a component."""
-    menu = contest.pricer.menu
-    blocks = contest.holding(entries)
-    outcome = contest.optimiser.minimise(blocks, contest.model.objectives)
+def best_with(search: ModelSearch, entries: Sequence[int]) -> Rival:
+    """Return the best plan that takes one of these menu entries, which are all of one component."""
+    menu = search.pricer.menu
+    blocks = search.blocks_with(entries)
+    outcome = search.optimiser.minimise(blocks, search.model.objectives)
     if outcome.picks is None:
         return Rival(None, math.inf if outcome.proved else outcome.bound, outcome.proved)
     return Rival(Evaluation.of(menu, blocks.menu_rows(outcome.picks)), outcome.bound, outcome.proved)
 
 
-def runner_up(contest: Contest, rivals: list[Rival]) -> Rival:
+def runner_up(search: ModelSearch, rivals: list[Rival]) -> Rival:
+    """Return the best of several rivals. It is proved if each of them is proved, or has a bound that is worse."""
     plans = [rival.plan for rival in rivals if rival.plan]
-    plan = plans[first_in_order(np.array([objectives_of(contest, each) for each in plans]))] if plans else None
-    value = objectives_of(contest, plan)[0] if plan else math.inf
+    plan = plans[first_in_order(np.array([objectives_of(search, each) for each in plans]))] if plans else None
+    value = objectives_of(search, plan)[0] if plan else math.inf
     is_proved = all(rival.proved or rival.bound > value for rival in rivals)
     return Rival(plan, min((rival.bound for rival in rivals), default=math.inf), is_proved)
 
 
-def objectives_of(contest: Contest, plan: Evaluation) -> Target:
-    return [float(plan.total(measure)) for measure in contest.model.objectives]
+def objectives_of(search: ModelSearch, plan: Evaluation) -> Target:
+    """Return the plan's total for each of the model's objectives, in the model's order."""
+    return [float(plan.total(measure)) for measure in search.model.objectives]
 
 
-def behind(contest: Contest, best: Evaluation, rival: Rival, key: str) -> tuple[float | None, dict[str, Range]]:
-    """How much worse the rival is, with its range under `key` if that is not proved."""
-    settings, first = best.menu.study.settings, contest.model.objectives[0]
+def rival_shortfall(
+    search: ModelSearch, best: Evaluation, rival: Rival, key: str
+) -> tuple[float | None, dict[str, Range]]:
+    """Return how much worse the rival's plan is than `best` on the first objective, or None if it has no plan.
+
+    The second value holds that figure's range under `key` if the rival is not proved, and is otherwise empty.
+    """
+    settings, first = best.menu.study.settings, search.model.objectives[0]
     found = shortfall(settings, first, rival.plan.total(first), best.total(first)) if rival.plan else None
     least = shortfall(settings, first, rival.bound, best.total(first))
-    return found, {} if rival.proved else {key: Range(least, found)}
+    unproved = {} if rival.proved else {key: Range(least, found)}
+    return found, unproved

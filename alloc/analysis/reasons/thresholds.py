@@ -1,6 +1,7 @@
-"""The price and the failure rate at which an offer just wins.
+"""Finds the price and the failure rate at which an offer just wins.
 
-An offer wins when some plan with it meets the limits and is no worse than a target: the best plan without it.
+An offer wins when some plan with it meets the limits and is no worse than a target: the best plan without it. A *scale*
+is a factor on the offer's stated failure rate.
 """
 
 import math
@@ -23,39 +24,50 @@ from alloc.study.settings import TOLERANCE, just_above, just_below
 from alloc.study.types import Offer
 
 GRID = np.linspace(0, 1, 129)
+"""The points at which each pass tries an interval of scales, as shares of that interval."""
 PRECISION = 1e-10
+"""The relative width at which an interval of scales is narrow enough; and the first scale to be tried above 0."""
 FIRST_STEP = 5e-9
-"""How far beyond the best scale so far the next search looks, as a share of it."""
-TELLING = 1e-7
-"""An objective that a rate moves by less than this share may stay tied, so that the next objective decides."""
-TIED_SCALES = 10 * TOLERANCE / TELLING
+"""How far beyond the largest winning scale so far the next search looks, as a share of that scale."""
+LEAST_MOVE = 1e-7
+"""The share of an objective by which an offer's whole rate must move it, for the objective to count as moving.
+
+An objective that moves less may stay tied over a range of scales, and the next objective then decides.
+"""
+TIED_SCALES = 10 * TOLERANCE / LEAST_MOVE
+"""A width of scales beyond which an objective that counts as moving cannot stay tied."""
 
 Target = Sequence[float]
-"""A plan's objectives, in the model's order."""
+"""The objectives of the plan to be matched, in the model's order."""
 Condition = dict[str, float]
-"""Bounds on some objectives."""
+"""One way to win, as upper bounds on some objectives, by measure."""
 
 
-Way = tuple[Sequence[int], Mapping[str, float]]
-"""Some entries of one component, and how much each measure of a plan with one of them falls for each unit cut."""
+class PriceCutEffect(NamedTuple):
+    """The effect of a price cut on any plan that takes one of `entries`, which are menu entries of one component."""
+
+    entries: Sequence[int]
+    slopes: Mapping[str, float]
+    """How far each of the plan's measures falls for each unit that is cut from the price."""
 
 
 class Bracket(NamedTuple):
-    """The true figure lies from the best that was `found` to the `bound`. With a proof they are equal."""
+    """The two figures between which a threshold lies: the best `found`, and a `bound`. A proof makes them equal."""
 
     found: float
     bound: float
 
 
 @dataclass(frozen=True)
-class Contest:
-    """One model's blocks, with a component held to some of its menu entries."""
+class ModelSearch:
+    """A model with the pricer of its blocks and an optimiser: all that is needed to search for a rival plan."""
 
     pricer: Pricer
     model: Model
     optimiser: Optimiser
 
-    def holding(self, entries: Sequence[int], priced: Priced | None = None) -> Blocks:
+    def blocks_with(self, entries: Sequence[int], priced: Priced | None = None) -> Blocks:
+        """Return the blocks in which one component may take only these entries, at the figures `priced` if given."""
         menu = self.pricer.menu
         allowed = np.ones(len(menu.entries), dtype=bool)
         allowed[menu.span[menu.entries[entries[0]].offer.component]] = False
@@ -63,7 +75,11 @@ class Contest:
         return self.pricer.blocks(priced, allowed)
 
     def conditions(self, target: Target, moving: Collection[str]) -> Iterator[Condition]:
-        """The ways to win: tie on some objectives and beat the next. A tie on one that moves lasts only an instant."""
+        """Yield each condition under which a plan wins: it ties with `target` on some objectives and beats the next.
+
+        `moving` names the measures that change with the price or rate in question. A tie on such a measure holds at
+        only one price or rate, so the objectives after it are ignored. A tie on every objective counts as a win.
+        """
         tied: Condition = {}
         for number, (measure, value) in enumerate(zip(self.model.objectives, target, strict=False), 1):
             if measure in moving or number == len(target):
@@ -73,7 +89,10 @@ class Contest:
             tied = tied | {measure: just_above(value)}
 
     def least_easing(self, blocks: Blocks, condition: Condition, slopes: Mapping[str, float], most: float) -> Outcome:
-        """The least t, up to `most`, at which a plan wins if each measure falls by its slope × t. It may be −∞."""
+        """Find the least t, up to `most`, at which a plan meets the limits and the condition.
+
+        Each measure falls by its slope × t. If no bound is on a measure with a slope, t is −∞ for any plan that wins.
+        """
         for measure, bound in condition.items():
             blocks = blocks.under(measure, bound)
         if any(slopes.get(row.measure) for row in blocks.rows):
@@ -84,124 +103,134 @@ class Contest:
         return any_plan._replace(bound=math.inf if any_plan.proved else -math.inf)
 
 
-def least_cut(contest: Contest, ways: Sequence[Way], target: Target, most: float) -> tuple[Bracket, Evaluation | None]:
-    """The least cut in a price, up to `most`, with which a plan wins in one of these ways; infinite if none.
+def least_cut(
+    search: ModelSearch, effects: Sequence[PriceCutEffect], target: Target, most: float
+) -> tuple[Bracket, Evaluation | None]:
+    """Return the least cut in a price, up to `most`, with which a plan wins, and the plan that then wins.
 
-    A negative cut is a rise. With it comes the plan that then wins.
+    Each of `effects` is tried in turn. A negative cut is a rise. If no cut is found, it is ∞ and the plan is None.
     """
-    pricer, found, bound, plan = contest.pricer, math.inf, math.inf, None
-    for entries, slopes in ways:
+    pricer, found, bound, plan = search.pricer, math.inf, math.inf, None
+    for entries, slopes in effects:
         moving = [measure for measure, slope in slopes.items() if slope]
-        # A limit that moves needs no tolerance, and the answer is a round figure without it.
-        blocks = contest.holding(entries).without(*moving)
-        for limit in (limit for limit in pricer.wanted.summed if limit.measure in moving):
-            blocks = blocks.under(limit.measure, limit.bound)
-        for condition in contest.conditions(target, moving):
-            outcome = contest.least_easing(blocks, condition, slopes, min(most, found))
+        # A limit on a measure that moves is restated without its allowance for rounding, so the cut is a round figure.
+        blocks = search.blocks_with(entries).without(*moving)
+        for limit in pricer.wanted.summed:
+            if limit.measure in moving:
+                blocks = blocks.under(limit.measure, limit.bound)
+        for condition in search.conditions(target, moving):
+            outcome = search.least_easing(blocks, condition, slopes, min(most, found))
             if outcome.picks is not None and outcome.value < found:
                 found, plan = outcome.value, Evaluation.of(pricer.menu, blocks.menu_rows(outcome.picks))
-            bound = bound if outcome.proved else min(bound, outcome.bound)
+            if not outcome.proved:
+                bound = min(bound, outcome.bound)
             if found == -math.inf:
                 return Bracket(found, found), plan
     return Bracket(found, min(found, bound)), plan
 
 
-def winning_scale(contest: Contest, offer: Offer, target: Target) -> Bracket:
-    """The largest share of its stated failure rate, up to 1, at which the offer wins; −∞ if not even at 0.
+def winning_scale(search: ModelSearch, offer: Offer, target: Target) -> Bracket:
+    """Return the largest share of its stated failure rate, up to 1, at which the offer wins; −∞ if not even at 0.
 
-    Dinkelbach's idea: at some scale, find the plan that wins with most to spare; move to just beyond the scale up to
-    which that plan wins; and repeat until no plan wins.
+    The method is Dinkelbach's: at some scale, find the plan that wins with most to spare; move to just beyond the scale
+    up to which that plan wins; and repeat until no plan wins.
     """
-    menu = contest.pricer.menu
+    menu = search.pricer.menu
     entries = np.array(menu.offer_rows(offer.key))
     best, probe, step, is_exact = -math.inf, 0.0, FIRST_STEP, True
-    guide: _Option | None = None
+    best_plan: _PlanWithOffer | None = None
     while probe < 1:
         at_probe = menu.price(entries, _scaling(menu, offer, np.asarray(probe)), retimed=True)
         priced = menu.stated.with_rows(entries, at_probe)
-        blocks = contest.holding(entries.tolist(), priced)
-        guide = guide or _Option.likeliest(contest, offer, blocks)
-        if guide is None:
+        blocks = search.blocks_with(entries.tolist(), priced)
+        best_plan = best_plan or _PlanWithOffer.first_guess(search, offer, blocks)
+        if best_plan is None:
             break
-        falls = guide.falls(0.0, 1.0)
-        moving = [name for name, at in zip(contest.model.objectives, target, strict=True) if falls[name] > TELLING * at]
-        conditions = list(contest.conditions(target, moving))
-        slopes = guide.falls(probe, probe * 1.001) if probe and not _is_linear(menu, offer) else falls
-        outcomes = [contest.least_easing(blocks, condition, slopes, 0.0) for condition in conditions]
-        plans = [_Option.of(contest, offer, blocks, each.picks) for each in outcomes if each.picks is not None]
+        falls = best_plan.falls(0.0, 1.0)
+        moving = [
+            name for name, at in zip(search.model.objectives, target, strict=True) if falls[name] > LEAST_MOVE * at
+        ]
+        conditions = list(search.conditions(target, moving))
+        slopes = best_plan.falls(probe, probe * 1.001) if probe and not _is_linear(menu, offer) else falls
+        outcomes = [search.least_easing(blocks, condition, slopes, 0.0) for condition in conditions]
+        plans = [_PlanWithOffer.of(search, offer, blocks, each.picks) for each in outcomes if each.picks is not None]
         is_proved = all(each.proved for each in outcomes)
         if plans:
             reach = [plan.wins_up_to(probe, conditions) for plan in plans]
-            best, guide, is_exact = max(reach), plans[int(np.argmax(reach))], True
+            best, best_plan, is_exact = max(reach), plans[int(np.argmax(reach))], True
             if is_proved and _is_linear(menu, offer):
                 break
-            is_creeping = best <= probe * (1 + step)  # rounding hides so small a step
-            step = 4 * step if is_creeping else FIRST_STEP
+            is_lost_in_rounding = best <= probe * (1 + step)
+            step = 4 * step if is_lost_in_rounding else FIRST_STEP
             probe = best * (1 + step) or PRECISION
         elif is_proved:
             break
         else:  # look further out, for a scale at which it can be proved that no plan wins
             is_exact = False
-            probe = 1.0 if contest.optimiser.control.stopped else probe + max(9 * (probe - max(best, 0.0)), 1e-3)
-    if guide and best > 0:  # where the objective is tied, the next one decides
-        best = guide.wins_up_to(max(0.0, best - TIED_SCALES), list(contest.conditions(target, ())))
+            probe = 1.0 if search.optimiser.control.stopped else probe + max(9 * (probe - max(best, 0.0)), 1e-3)
+    if best_plan and best > 0:  # where the objective is tied, the next one decides
+        best = best_plan.wins_up_to(max(0.0, best - TIED_SCALES), list(search.conditions(target, ())))
     return Bracket(best, best if is_exact else min(1.0, probe))
 
 
 def _scaling(menu: Menu, offer: Offer, scales: Array) -> Scales:
-    """Of this offer's rate alone."""
+    """Return the factors for Menu.price that multiply this offer's rate by `scales`, and leave all other rates."""
     own = menu.offer_number[offer.key]
     return lambda offers: np.where((offers == own).reshape(-1, *[1] * scales.ndim), scales, 1.0)
 
 
 def _is_linear(menu: Menu, offer: Offer) -> bool:
-    """Whether the offer's figures are in proportion to its rate, and the same in every plan."""
+    """Return whether the offer's figures are in proportion to its rate, and the same in every plan."""
     entries = menu.offer_rows(offer.key)
     is_lone = offer.component not in menu.study.members
     return is_lone and len(entries) == 1 and bool(menu.is_plain[entries[0]])
 
 
 @dataclass(frozen=True)
-class _Option:
-    """One option of each block that has the offer, with the totals of the other blocks of a plan."""
+class _PlanWithOffer:
+    """A plan with a given offer, split so that it can be priced again quickly at any scale of the offer's rate."""
 
-    contest: Contest
+    search: ModelSearch
     offer: Offer
     inputs: Mapping[str, Array]
+    """The menu entries that the plan takes in each block that has the offer's component, by block."""
     others: Mapping[str, float]
+    """The totals of the plan's other blocks, by measure. The scale does not change them."""
 
     @classmethod
-    def of(cls, contest: Contest, offer: Offer, blocks: Blocks, picks: Array) -> "_Option":
-        own, layout = (
-            {name: contest.pricer.number[name] for name in contest.pricer.parts_with[offer.component]},
-            blocks.layout,
-        )
+    def of(cls, search: ModelSearch, offer: Offer, blocks: Blocks, picks: Array) -> "_PlanWithOffer":
+        """Return the plan that takes the options `picks` of these blocks."""
+        layout = blocks.layout
+        own = {name: search.pricer.number[name] for name in search.pricer.parts_with[offer.component]}
         rest = np.delete(picks, list(own.values()))
         others = {measure: blocks.total(measure, rest) if len(rest) else 0.0 for measure in blocks.values}
         inputs = {name: layout.inputs[block][picks[block] - layout.starts[block]] for name, block in own.items()}
-        return cls(contest, offer, inputs, others)
+        return cls(search, offer, inputs, others)
 
     @classmethod
-    def likeliest(cls, contest: Contest, offer: Offer, blocks: Blocks) -> "_Option | None":
-        """Those that are best on their own, if each block has any."""
+    def first_guess(cls, search: ModelSearch, offer: Offer, blocks: Blocks) -> "_PlanWithOffer | None":
+        """Return a first guess: the option with the least objective in each block that has the offer's component.
+
+        The guess has no totals for the other blocks. Return None if one of its blocks has no allowed option.
+        """
         inputs = {}
-        for name in contest.pricer.parts_with[offer.component]:
-            block = contest.pricer.number[name]
+        for name in search.pricer.parts_with[offer.component]:
+            block = search.pricer.number[name]
             span = blocks.layout.span(block)
             if not len(places := np.flatnonzero(blocks.allowed[span])):
                 return None
-            inputs[name] = blocks.layout.inputs[block][
-                places[blocks.figures(contest.model.objectives[0])[span][places].argmin()]
-            ]
-        return cls(contest, offer, inputs, {})
+            objective = blocks.figures(search.model.objectives[0])[span]
+            best_place = places[objective[places].argmin()]
+            inputs[name] = blocks.layout.inputs[block][best_place]
+        return cls(search, offer, inputs, {})
 
     def falls(self, low: float, high: float) -> dict[str, float]:
-        """How much each measure falls for each unit of scale, between these two."""
+        """Return how far each measure falls for each unit that the scale falls, between the scales `low` and `high`."""
         figures, _ = self._figures(np.array([low, high]))
         return {name: max(0.0, float(each[1] - each[0]) / (high - low)) for name, each in figures.items()}
 
     def wins_up_to(self, low: float, conditions: Sequence[Condition]) -> float:
-        """Given that the plan wins at `low`."""
+        """Return the largest scale, up to 1, at which the plan wins, given that it wins at the scale `low`."""
         high = 1.0
         for _ in range(9):
             scales = low + (high - low) * GRID
@@ -215,7 +244,8 @@ class _Option:
         return low
 
     def _wins(self, scales: Array, conditions: Sequence[Condition]) -> Array:
-        stated = self.contest.pricer.stated
+        """Return, for each scale, whether the plan meets the limits and at least one of the conditions."""
+        stated = self.search.pricer.stated
         figures, wins = self._figures(scales)
         totals = {
             name: own + self.others[name] if stated.is_additive(name) else np.maximum(own, self.others[name])
@@ -223,15 +253,18 @@ class _Option:
             if name != TOTAL
         }
         totals[TOTAL] = totals[LCC] + stated.delay_price * totals[DELAY]
-        for limit in self.contest.pricer.wanted.summed:
+        for limit in self.search.pricer.wanted.summed:
             if limit.measure in totals:
                 wins &= totals[limit.measure] <= just_above(limit.bound)
         met = [np.all([totals[name] <= bound for name, bound in each.items()], axis=0) for each in conditions]
         return np.asarray(wins & np.any(met, axis=0))
 
     def _figures(self, scales: Array) -> tuple[dict[str, Array], Array]:
-        """The blocks' own at each scale, and whether they are within their rate limits there."""
-        pricer, menu = self.contest.pricer, self.contest.pricer.menu
+        """Return the totals, by measure and scale, of the blocks that have the offer's component.
+
+        The second value says, for each scale, whether those blocks are within their own limits.
+        """
+        pricer, menu = self.search.pricer, self.search.pricer.menu
         scaling, figures = _scaling(menu, self.offer, scales), dict[str, Array]()
         within_bounds = np.ones(len(scales), dtype=bool)
         for name, inputs in self.inputs.items():
