@@ -1,1 +1,1 @@
-"""Queries, scores and rounds of bids."""
+"""Questions about a tender: which queries matter, who wins by score, and what changed between rounds of bids."""

@@ -1,4 +1,4 @@
-"""Each bidder's price for a lot: that of its best set of offers."""
+"""Finds the price on which each bidder for a lot is scored: that of its cheapest set of offers for the lot."""
 
 import sys
 from collections.abc import Iterator, Sequence
@@ -21,11 +21,13 @@ from alloc.study.problems import Findings
 from alloc.study.types import Constraint, Study
 
 PRICE = "price"
-WHOLE = sys.maxsize
-"""A group keeps all its combinations: those that dominance drops may have the best price or score."""
+ALL_COMBINATIONS = sys.maxsize
+"""The size up to which a group keeps all its combinations: any size, since a dominated one may have the best score."""
 
 
 class LotPrice(NamedTuple):
+    """One supplier's price for a lot, with the menu entries of the lot's components that make up that price."""
+
     lot: str
     supplier: str
     price: float
@@ -33,10 +35,15 @@ class LotPrice(NamedTuple):
 
 
 def lot_prices(menu: Menu, optimiser: Optimiser) -> Iterator[LotPrice]:
-    """A set obeys the rules that concern it alone. A bidder with no such set has no price."""
+    """Yield each bidder's price for each lot, which is that of its cheapest set of offers on the study's price_basis.
+
+    The set must obey the rules that concern only that lot's offers. A bidder with no such set is left out.
+    """
     study = menu.study
     pricer = Pricer(
-        menu, [limit for limit in standing_limits(study) if _is_within_a_bid(study, limit)], whole_up_to=WHOLE
+        menu,
+        [limit for limit in standing_limits(study) if _is_within_a_bid(study, limit)],
+        whole_up_to=ALL_COMBINATIONS,
     )
     lot_of = np.array([study.elements[entry.offer.component].lot for entry in menu.entries], dtype=object)
     supplier_of = np.array([entry.offer.supplier for entry in menu.entries], dtype=object)
@@ -51,6 +58,7 @@ def lot_prices(menu: Menu, optimiser: Optimiser) -> Iterator[LotPrice]:
 
 
 def proved_best(optimiser: Optimiser, blocks: Blocks, objectives: Sequence[str]) -> Array | None:
+    """Return the options of the best plan, or None if there is no plan. Raise SolverError if that is not proved."""
     outcome = optimiser.minimise(blocks, objectives)
     if not outcome.proved:
         raise SolverError("The work was stopped before the scores were settled.")
@@ -58,28 +66,36 @@ def proved_best(optimiser: Optimiser, blocks: Blocks, objectives: Sequence[str])
 
 
 def with_measure(blocks: Blocks, name: str, figures: Array) -> Blocks:
+    """Return the blocks with a further measure called `name`, given its figure for each option."""
     return replace(blocks, values={**blocks.values, name: figures})
 
 
 def by_option(blocks: Blocks, by_entry: Array) -> Array:
+    """Return a figure for each option: the sum of the figures `by_entry` of the menu entries that it pays for."""
     return np.concatenate([totals(by_entry, members) for members in blocks.layout.members])
 
 
 def check_prices(study: Study, findings: Findings) -> None:
+    """Add an error to `findings` wherever the study lacks what is needed to price a lot on its price_basis."""
     basis, cell = study.settings.price_basis, study.settings.origin("price_basis")
     if basis == TOTAL and study.settings.time_value is None:
         findings.error(cell, "value", "A price_basis of total_cost needs time_value.")
-    for block, components in study.blocks.items() if basis == TOTAL else ():
-        if len({study.elements[name].lot for name in components}) > 1:
-            message = f'The delay of "{block}" depends on more than one lot, so a lot has no total_cost. Score on lcc.'
-            findings.error(cell, "value", message)
-    for offer in study.offers if basis == "capital_cost" else ():
-        is_bid = offer.supplier in study.bidders.get(study.elements[offer.component].lot or "", ())
-        if is_bid and offer.capital_cost is None and study.lump_sum(offer) is None:
-            findings.error(offer.origin, "capital_cost", "The price that is scored is capital_cost. Give this one.")
+    if basis == TOTAL:
+        for block, components in study.blocks.items():
+            if len({study.elements[name].lot for name in components}) > 1:
+                message = (
+                    f'The delay of "{block}" depends on more than one lot, so a lot has no total_cost. Score on lcc.'
+                )
+                findings.error(cell, "value", message)
+    elif basis == "capital_cost":
+        for offer in study.offers:
+            is_bid = offer.supplier in study.bidders.get(study.elements[offer.component].lot or "", ())
+            if is_bid and offer.capital_cost is None and study.lump_sum(offer) is None:
+                findings.error(offer.origin, "capital_cost", "The price that is scored is capital_cost. Give this one.")
 
 
 def _is_within_a_bid(study: Study, limit: Limit) -> bool:
+    """Return whether the limit is a ban, requires or excludes rule whose offers all lie in one lot."""
     rule = limit.rule
     if rule is None or rule.rule not in ("ban", "requires", "excludes"):
         return False
@@ -87,11 +103,15 @@ def _is_within_a_bid(study: Study, limit: Limit) -> bool:
 
 
 def _lots_of(study: Study, rule: Constraint) -> set[str | None]:
+    """Return the lots of the offers that a rule names. None stands for an offer that is in no lot."""
     return {study.elements[component].lot for component, _ in rule.offers}
 
 
 def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
-    """A fixed offer is in its own supplier's set. It leaves a rival's price as it is."""
+    """Return, for each menu entry, whether a fix on one of this bidder's own offers rules the entry out.
+
+    A fixed offer must be in its own supplier's set of offers, but leaves a rival's price as it is.
+    """
     shut_out = np.zeros(len(menu.entries), dtype=bool)
     for key in (rule.offers[0] for rule in menu.study.constraints if rule.rule == "fix"):
         rows = menu.offer_rows(key)
@@ -101,6 +121,10 @@ def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
 
 
 def _option_prices(pricer: Pricer, lot: str, is_in_lot: Array) -> Array:
+    """Return what each option adds to the lot's price on the study's price_basis, with discounts within the lot.
+
+    `is_in_lot` says, for each menu entry, whether its component is in the lot.
+    """
     menu, study, blocks = pricer.menu, pricer.menu.study, pricer.stated
     by_entry = menu.stated.lcc
     if study.settings.price_basis == "capital_cost":

@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from itertools import zip_longest
 
 from alloc.analysis.solving import Solution, with_queries
-from alloc.analysis.tender.what_if import is_upset
+from alloc.analysis.tender.what_if import is_overturned
 from alloc.model.lai import Model
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.entries import Entry
@@ -19,21 +19,31 @@ from alloc.study.settings import TOLERANCE
 from alloc.study.types import Offer, Study
 
 Identity = tuple[str, str, str]
+"""The key that matches an offer across rounds: its component, and the name keys of its alternative and supplier."""
 NOT_FIGURES = ("component", "alternative", "supplier", "rate", "capped")
+"""The fields of Offer that are not compared as plain numbers."""
 
 
 def compare_rounds(before: Solution, after: Solution, model: Model, optimiser: Optimiser) -> Comparison:
-    rounds = _Round(before.evaluation), _Round(after.evaluation)
-    first, second = rounds
+    """Return how the offers and the award differ between two rounds, given the model's optimum in each.
+
+    Raise SolverError if the work is stopped before it is known which changes moved the award.
+    """
+    first, second = _Round(before.evaluation), _Round(after.evaluation)
     changed = dict(_changed_offers(first, second))
     changes = tuple(_award_changes(first, second))
 
     def moved(identities: Collection[Identity]) -> bool:
+        """Return whether the changes to these offers moved the award.
+
+        They did if either plan takes one of the offers, and either undoing just those changes overturns the later plan
+        or making just those changes overturns the earlier one.
+        """
         if not changes or (first.taken | second.taken).isdisjoint(identities):
             return False
         optimiser.control.progress("Finding what moved the award", 0, None)
-        for own, other in (rounds[::-1], rounds):
-            verdict = is_upset(own.plan, own.with_those_of(other, identities), model, optimiser)
+        for own, other in ((second, first), (first, second)):
+            verdict = is_overturned(own.plan, own.with_offers_from(other, identities), model, optimiser)
             if verdict is None:
                 raise SolverError("The work was stopped before the rounds were compared.")
             if verdict:
@@ -51,18 +61,23 @@ def compare_rounds(before: Solution, after: Solution, model: Model, optimiser: O
         tuple(replace(offer, moved_award=moved([identity])) for identity, offer in changed.items()),
         tuple(SupplierChange(supplier, len(own), moved(own)) for supplier, own in by_supplier.items()),
         second.study.settings,
-        (*_unlike_bids(plans[1]), *_doubts(first.study, second.study)),
+        (*_query_warnings(plans[1]), *_comparison_warnings(first.study, second.study)),
     )
 
 
 class _Round:
+    """One round of bids: its study, its optimal plan, its offers by identity, and the identities of those taken."""
+
     def __init__(self, plan: Evaluation) -> None:
         self.plan, self.study = plan, plan.menu.study
         self.offers = {_identity(offer): offer for offer in self.study.offers}
         self.taken = {_identity(entry.offer) for entry in plan.lines}
 
-    def with_those_of(self, other: "_Round", identities: Collection[Identity]) -> list[Offer]:
-        """An offer keeps the name that it has in this round, by which the other sheets know it."""
+    def with_offers_from(self, other: "_Round", identities: Collection[Identity]) -> list[Offer]:
+        """Return this round's offers, with those in `identities` revised, added or withdrawn to match `other`.
+
+        A revised offer keeps the name that it has in this round, by which the other sheets know it.
+        """
         offers = dict(self.offers)
         for identity in identities:
             if (theirs := other.offers.get(identity)) is None:
@@ -76,13 +91,16 @@ class _Round:
 
 
 def _identity(offer: Offer) -> Identity:
-    """A name has its supplier added in a round in which a rival shares it."""
+    """Return the key that matches an offer across rounds.
+
+    An offer's name has its supplier added in a round in which a rival uses the same name, so that ending is removed.
+    """
     alternative = offer.alternative.removesuffix(f" ({offer.supplier})")
     return offer.component, name_key(alternative), name_key(offer.supplier or "")
 
 
 def _figures(study: Study, offer: Offer) -> dict[str, float | None]:
-    """Its numbers, by column, but for the intervals between overhauls."""
+    """Return the offer's numbers by column, with its rate as mtbf_hours. Intervals between overhauls are left out."""
     named = (each.name for each in fields(offer) if each.compare and each.name not in NOT_FIGURES)
     figures = {name: figure for name in named if isinstance(figure := getattr(offer, name), int | float | None)}
     rate = study.unit_rate(offer)
@@ -90,11 +108,12 @@ def _figures(study: Study, offer: Offer) -> dict[str, float | None]:
 
 
 def _terms(offer: Offer) -> set[str]:
-    """What it states in words."""
+    """Return what the offer states in words: its repair_effect, and any word in its overhaul_hours."""
     return {offer.repair_effect, *(each for each in offer.overhaul_hours if isinstance(each, str))}
 
 
 def _changed_offers(first: _Round, second: _Round) -> Iterator[tuple[Identity, ChangedOffer]]:
+    """Yield the identity and the changes of each offer that was added, withdrawn or revised in the second round."""
     for identity, offer in (first.offers | second.offers).items():
         old, new = first.offers.get(identity), second.offers.get(identity)
         if old is None or new is None:
@@ -110,12 +129,14 @@ def _changed_offers(first: _Round, second: _Round) -> Iterator[tuple[Identity, C
 
 
 def _differ(first: float | None, second: float | None) -> bool:
+    """Return whether two figures differ by more than rounding. None is a blank, and differs from any number."""
     if first is None or second is None:
         return first is not second
     return not math.isclose(first, second, rel_tol=TOLERANCE)
 
 
 def _award_changes(first: _Round, second: _Round) -> Iterator[AwardChange]:
+    """Yield a change for each component that the two rounds' plans buy differently."""
     for name, old in first.plan.entries.items():
         new = second.plan.entries[name]
         if _bought(old) != _bought(new):
@@ -124,7 +145,10 @@ def _award_changes(first: _Round, second: _Round) -> Iterator[AwardChange]:
 
 
 def _bought(entry: Entry) -> set[tuple[object, ...]]:
-    """The interval between overhauls is no part of the award."""
+    """Return the offers that an entry buys, each with its copies, spares and stock.
+
+    The interval between overhauls is left out, since it is no part of the award.
+    """
     return {(_identity(line.offer), line.units, line.spares, line.stock) for line in entry.lines}
 
 
@@ -132,8 +156,8 @@ def _names(entry: Entry) -> str:
     return " + ".join(line.offer.alternative for line in entry.lines)
 
 
-def _unlike_bids(after: Plan) -> Iterator[str]:
-    """A final offer can win by a blank as a first one can."""
+def _query_warnings(after: Plan) -> Iterator[str]:
+    """Yield warnings of the queries on the later round's bids, since a blank can win a later round too."""
     decisive = [query for query in after.queries if query.is_decisive]
     for bidder in dict.fromkeys(query.supplier or query.alternative for query in decisive):
         yield f"The later award depends on a query to {bidder}: with the bids made alike, another plan wins."
@@ -141,7 +165,8 @@ def _unlike_bids(after: Plan) -> Iterator[str]:
         yield f"The later bids are not alike in {counted(unlike, 'figure')}. `railalloc check` lists these queries."
 
 
-def _doubts(before: Study, after: Study) -> Iterator[str]:
+def _comparison_warnings(before: Study, after: Study) -> Iterator[str]:
+    """Yield warnings of what may make the comparison mislead: an absent supplier, adjustments or lump sums."""
     staying = {name_key(offer.supplier or "") for offer in after.offers}
     for supplier in dict.fromkeys(offer.supplier for offer in before.offers):
         if supplier and name_key(supplier) not in staying:

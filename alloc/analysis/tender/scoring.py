@@ -1,4 +1,4 @@
-"""The award by a published formula of price and quality, and what it gives up."""
+"""Awards the lots by a published formula of price and quality, and compares that award with the optimum."""
 
 from collections.abc import Callable, Sequence
 from itertools import takewhile
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.analysis.tender.lot_prices import (
-    WHOLE,
+    ALL_COMBINATIONS,
     LotPrice,
     by_option,
     check_prices,
@@ -30,23 +30,31 @@ from alloc.study.types import LotBid, Study
 
 FULL_MARKS = 100.0
 POINTS_LOST = "points lost"
+"""The name of a measure that falls as an award's sum of scores rises, so that the optimiser can minimise it."""
 TIED_WITHIN = 1e-9
+"""The difference within which two scores, or two price weights, count as equal."""
 
 
 class _Bid(NamedTuple):
+    """One supplier's bid for a lot, with its scores for price and quality. `technical` is None if it is not given."""
+
     priced: LotPrice
     price_score: float
     technical: float | None
 
     def score(self, weight: float) -> float:
+        """Return the bid's score when price has this weight and quality has the rest."""
         return weight * self.price_score + (1 - weight) * (self.technical or 0.0)
 
 
 class _Award(NamedTuple):
+    """A plan, with the winning bid for each of its lots."""
+
     plan: Evaluation
     winners: dict[str, _Bid]
 
     def score(self, weight: float) -> float:
+        """Return the sum of the winning bids' scores at this price weight."""
         return sum(bid.score(weight) for bid in self.winners.values())
 
     def supplier(self, lot: str) -> str:
@@ -54,7 +62,7 @@ class _Award(NamedTuple):
 
 
 class _Span(NamedTuple):
-    """The weights at which an award has the highest sum."""
+    """A range of price weights, with the award that has the highest sum of scores throughout it."""
 
     start: float
     end: float
@@ -62,10 +70,14 @@ class _Span(NamedTuple):
 
 
 def score_bids(menu: Menu, optimum: Plan | None, optimiser: Optimiser) -> Scoring:
+    """Return the bids' scores, the award with the highest sum of them, and how that compares with `optimum`.
+
+    `optimum` is the model's best plan, or None if it has none.
+    """
     study, weight = menu.study, _checked_weight(menu.study)
     optimiser.control.progress("Scoring the bids", 0, None)
     bids = _bids(study, list(lot_prices(menu, optimiser)))
-    best_at = _awarder(menu, bids, optimiser)
+    best_at = _award_finder(menu, bids, optimiser)
     award = best_at(weight)
     spans = [*_spans(best_at, 0.0, best_at(0.0), weight, award), *_spans(best_at, weight, award, 1.0, best_at(1.0))]
     ranges = tuple(_weight_range(lot, award, weight, spans) for lot in study.lots)
@@ -87,21 +99,29 @@ def score_bids(menu: Menu, optimum: Plan | None, optimiser: Optimiser) -> Scorin
 
 
 def _checked_weight(study: Study) -> float:
+    """Return the study's price_weight. Raise InputError if the study lacks anything that scoring needs."""
     weight, findings = study.settings.price_weight, Findings()
     if not study.lots or weight is None:
         raise InputError("Scores need lots in Structure's lot column, and price_weight in Settings.")
     check_prices(study, findings)
-    for lot, bidders in study.bidders.items() if weight < 1 else ():
+    if weight < 1:
+        _check_technical_scores(study, findings)
+    findings.raise_errors()
+    return weight
+
+
+def _check_technical_scores(study: Study, findings: Findings) -> None:
+    """Add an error to `findings` for each bid for a lot that has no technical_score."""
+    for lot, bidders in study.bidders.items():
         for bidder in bidders:
             bid = study.lot_bids.get((lot, bidder), LotBid(origin=study.elements[study.lots[lot][0]].origin))
             if bid.technical_score is None:
                 message = f'{bidder} has no technical_score for the lot "{lot}". Add it to the Lot bids sheet.'
                 findings.error(bid.origin, "lot", message)
-    findings.raise_errors()
-    return weight
 
 
 def _bids(study: Study, prices: list[LotPrice]) -> list[_Bid]:
+    """Return a scored bid for each price. Raise InputError if a price is not above 0."""
     bids = []
     for each in prices:
         if each.price <= 0:
@@ -114,33 +134,42 @@ def _bids(study: Study, prices: list[LotPrice]) -> list[_Bid]:
     return bids
 
 
-def _awarder(menu: Menu, bids: Sequence[_Bid], optimiser: Optimiser) -> Callable[[float], _Award]:
-    """Each bidder stands with the set that was priced. A tie, and what is in no lot, goes to the lowest total cost."""
+def _award_finder(menu: Menu, bids: Sequence[_Bid], optimiser: Optimiser) -> Callable[[float], _Award]:
+    """Return a function from a price weight to the award with the highest sum of scores that obeys the Constraints.
+
+    Each bidder can win only with the set of offers that was priced. The lowest total cost settles a tie, and chooses
+    the offers for components that are in no lot.
+    """
     study = menu.study
     rules = [limit for limit in standing_limits(study) if limit.rule]
     allowed = np.array([study.elements[entry.offer.component].lot is None for entry in menu.entries])
     for bid in bids:
         allowed[bid.priced.entries] = True
-    blocks = Pricer(menu, rules, whole_up_to=WHOLE).blocks(allowed=allowed)
-    by_first = {bid.priced.entries[0]: bid for bid in bids}
+    blocks = Pricer(menu, rules, whole_up_to=ALL_COMBINATIONS).blocks(allowed=allowed)
+    by_first_entry = {bid.priced.entries[0]: bid for bid in bids}
 
     def best_at(weight: float) -> _Award:
         lost = np.zeros(len(menu.entries))
-        lost[list(by_first)] = [2 * FULL_MARKS - bid.score(weight) for bid in by_first.values()]  # above 0, for ties
+        # Ties are judged by a relative tolerance, so the points lost are counted from a figure that keeps them above 0.
+        lost[list(by_first_entry)] = [2 * FULL_MARKS - bid.score(weight) for bid in by_first_entry.values()]
         picks = proved_best(optimiser, with_measure(blocks, POINTS_LOST, by_option(blocks, lost)), [POINTS_LOST, TOTAL])
         if picks is None:
             message = "No award of the bids as scored obeys the Constraints: " + "; ".join(each.name for each in rules)
             raise InfeasibleError(message, tuple(Conflict(limit.name, None, None) for limit in rules))
         rows = blocks.menu_rows(picks)
         return _Award(
-            Evaluation.of(menu, rows), {by_first[row].priced.lot: by_first[row] for row in rows if row in by_first}
+            Evaluation.of(menu, rows),
+            {by_first_entry[row].priced.lot: by_first_entry[row] for row in rows if row in by_first_entry},
         )
 
     return best_at
 
 
 def _spans(best_at: Callable[[float], _Award], low: float, first: _Award, high: float, last: _Award) -> list[_Span]:
-    """The dichotomic search: where two awards tie, either a third is better or the lead changes there."""
+    """Split the price weights from `low` to `high` into spans, given the best awards `first` and `last` at those ends.
+
+    This is a dichotomic search: where two awards tie, either a third is better or the best award changes there.
+    """
     lead, lag = first.score(low) - last.score(low), last.score(high) - first.score(high)
     if lead + lag <= TIED_WITHIN:
         return [_Span(low, high, first if first.score(high) >= last.score(high) else last)]
@@ -152,26 +181,39 @@ def _spans(best_at: Callable[[float], _Award], low: float, first: _Award, high: 
 
 
 def _weight_range(lot: str, award: _Award, weight: float, spans: list[_Span]) -> WeightRange:
+    """Return the range of price weights around `weight` in which the lot keeps its winner, and who wins beyond it."""
     winner, spans = award.supplier(lot), [span for span in spans if span.end - span.start > TIED_WITHIN]
 
     def reach(onward: list[_Span]) -> tuple[list[_Span], str | None]:
+        """Return the leading spans in which the winner keeps the lot, and the next winner, or None if there is none."""
         held = list(takewhile(lambda span: span.award.supplier(lot) == winner, onward))
-        return held, onward[len(held)].award.supplier(lot) if len(held) < len(onward) else None
+        next_winner = onward[len(held)].award.supplier(lot) if len(held) < len(onward) else None
+        return held, next_winner
 
     below, taker_below = reach([span for span in reversed(spans) if span.end <= weight])
     above, taker_above = reach([span for span in spans if span.start >= weight])
-    ends = below[-1].start if below else weight, above[-1].end if above else weight
-    return WeightRange(lot, winner, *ends, taker_below, taker_above)
+    lowest = below[-1].start if below else weight
+    highest = above[-1].end if above else weight
+    return WeightRange(lot, winner, lowest, highest, taker_below, taker_above)
 
 
 def _standing(award: Evaluation, plan: Plan, optimum: Plan | None, optimiser: Optimiser) -> Standing:
+    """Return how far the award is from the front and from the optimum. `plan` is the summary of `award`."""
     limits = standing_limits(award.menu.study)
     blocks = Pricer(award.menu, limits).stated
 
     def saving(measure: str, own: float, held: str, at: float) -> float | None:
+        """Return how far below `own` a plan can bring `measure`, while the measure `held` is at most `at`.
+
+        Return None if no plan within the limits is even as good as `own`.
+        """
         picks = proved_best(optimiser, blocks.under(held, just_above(at)), [measure])
-        best = None if picks is None else blocks.total(measure, picks)
-        return None if best is None or best > just_above(own) else own - best if best <= just_below(own) else 0.0
+        if picks is None:
+            return None
+        best = blocks.total(measure, picks)
+        if best > just_above(own):
+            return None
+        return own - best if best <= just_below(own) else 0.0
 
     savings = saving(LCC, plan.lcc, DELAY, plan.delay_hours), saving(DELAY, plan.delay_hours, LCC, plan.lcc)
     on_front = savings == (0, 0) and all(map(award.meets, limits))

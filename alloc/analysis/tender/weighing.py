@@ -1,4 +1,8 @@
-"""Whether each query would change the award."""
+"""Finds whether each query would change the award.
+
+A query is a figure that makes an offer unlike its rivals. It changes the award if the optimum is overturned when the
+offer is *made alike*: given the rivals' median, or the study's own figure, in its place.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -6,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from alloc.analysis.tender.what_if import is_beaten, is_upset
+from alloc.analysis.tender.what_if import is_beaten, is_overturned
 from alloc.model.lai import Model
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
@@ -16,11 +20,17 @@ from alloc.study.queries import BLANK, OUTLIER, made_alike
 from alloc.study.types import BEST, COST_PARTS, Offer, Query, Study
 
 MOST_WORK_ON_OUTLIERS = 250_000
-"""Solves × offers. A large catalog of widely spread rates has thousands of outliers, and each takes a solve."""
+"""The most solves × offers that are spent on outliers.
+
+A large catalog of widely spread rates has thousands of outliers, and each takes a solve.
+"""
 
 
 def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tuple[Query, ...]:
-    """The study's queries, each with whether it changes the award: alone, and with its supplier's others."""
+    """Return the study's queries, each marked by whether it changes the award alone, and with its supplier's others.
+
+    `best` is the model's optimum. A mark is None where the answer was not worked out.
+    """
     study = best.menu.study
     if not study.queries:
         return ()
@@ -45,26 +55,31 @@ def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tup
 
 
 class _Weigher:
-    """Most queries change only the figures of their own entries, so those are priced together, on one more menu."""
+    """A test of whether queries change the award, which shares the work of pricing among them.
+
+    Most queries change only the figures of their own offer's entries, so many are priced together on one extra menu.
+    """
 
     def __init__(self, best: Evaluation, model: Model, optimiser: Optimiser) -> None:
         self._best, self._model, self._optimiser = best, model, optimiser
         self._study, self._pricer = best.menu.study, Pricer.for_model(model, best.menu)
         self._solves_left = MOST_WORK_ON_OUTLIERS // len(self._study.offers)
         self._menus: dict[int, Menu] = {}
-        self._rounds: dict[Query, int] = {}
-        """The menu that prices each query. No menu has two queries on one offer."""
+        self._menu_numbers: dict[Query, int] = {}
+        """The number of the menu that prices each query. No menu has two queries on one offer."""
         seen = Counter[tuple[str, str]]()
         for query in self._study.queries:
-            self._rounds[query] = seen[query.component, query.alternative]
+            self._menu_numbers[query] = seen[query.component, query.alternative]
             seen[query.component, query.alternative] += 1
 
     def together(self, queries: list[Query]) -> bool | None:
+        """Return whether the award changes when all these queries are made alike; None if that was not settled."""
         if all(_cannot_matter(self._best, query) for query in queries):
             return False
-        return is_upset(self._best, _made_alike(self._study, queries), self._model, self._optimiser)
+        return is_overturned(self._best, _made_alike(self._study, queries), self._model, self._optimiser)
 
     def alone(self, query: Query) -> bool | None:
+        """Return whether the award changes when only this query is made alike; None if that was not settled."""
         if _cannot_matter(self._best, query):
             return False
         if self._optimiser.control.stopped or (query.kind == OUTLIER and self._solves_left <= 0):
@@ -83,12 +98,15 @@ class _Weigher:
         return is_beaten(same, self._pricer.blocks(priced), self._model, self._optimiser)
 
     def _figures_made_alike(self, query: Query) -> Priced | None:
-        """Of the offer's entries. None where more than those figures would change."""
-        study, key, number = self._study, (query.component, query.alternative), self._rounds[query]
+        """Return the figures of the queried offer's entries once it is made alike; None if more would change.
+
+        More changes if the component mixes offers, if the column has a cap, or if the offer's entries are different.
+        """
+        study, key, number = self._study, (query.component, query.alternative), self._menu_numbers[query]
         if study.elements[query.component].mixing or query.column in study.settings.caps:
             return None
         if number not in self._menus:
-            queries = [each for each, its_round in self._rounds.items() if its_round == number]
+            queries = [each for each, its_number in self._menu_numbers.items() if its_number == number]
             self._menus[number] = self._menu_made_alike(queries)
         before, after = (
             [menu.entries[row].choices for row in menu.offer_rows(key)]
@@ -97,7 +115,10 @@ class _Weigher:
         return self._menus[number].stated.at(self._menus[number].offer_rows(key)) if before == after else None
 
     def _menu_made_alike(self, queries: list[Query]) -> Menu:
-        """Return a menu of the queried offers, made alike. The others are on it only if an interval may follow them."""
+        """Return a menu of the queried offers, made alike.
+
+        The other offers are on it only if some overhaul_hours is `best`, since the best interval may depend on them.
+        """
         offers = _made_alike(self._study, queries)
         if any(BEST in offer.overhaul_hours for offer in self._study.offers):
             return Menu(replace(self._study, offers=tuple(offers)), like=self._best.menu)
@@ -105,20 +126,25 @@ class _Weigher:
         return Menu(replace(self._study, offers=tuple(offer for offer in offers if offer.key in queried)))
 
     def _still_loses(self, query: Query, before: Priced, after: Priced) -> bool:
-        """Outside a redundant group, an offer that loses cannot win by being worse in every figure."""
+        """Return whether the queried offer loses now and, with its figures `after`, is sure to lose without a solve.
+
+        Outside a redundant group, an offer that loses cannot win unless one of its figures becomes better.
+        """
         is_lone = all(self._pricer.parts[name].is_lone for name in self._pricer.parts_with[query.component])
         is_better = any((new < old).any() for old, new in zip(before.columns, after.columns, strict=True))
         return is_lone and not is_better and not _is_on_a_winner(self._best, query)
 
 
 def _is_on_a_winner(best: Evaluation, query: Query) -> bool:
+    """Return whether the plan `best` buys the queried offer."""
     return any(line.offer.alternative == query.alternative for line in best.entries[query.component].lines)
 
 
 def _cannot_matter(best: Evaluation, query: Query) -> bool:
-    """An offer that loses would still lose if it were dearer.
+    """Return whether the query plainly cannot change the award, so that it needs no pricing.
 
-    Under a lump sum a higher item price may make it cheaper, since it is not paid at first but has a residual value.
+    An error_factor plays no part in the optimum, and an offer that loses would still lose if it were dearer. The
+    exception is under a lump sum, where a higher item price is not paid at first but has a residual value.
     """
     if query.column == "error_factor":
         return True
@@ -133,6 +159,7 @@ def _cannot_matter(best: Evaluation, query: Query) -> bool:
 
 
 def _made_alike(study: Study, queries: Iterable[Query]) -> Iterable[Offer]:
+    """Return all the study's offers, with the figures that these queries name made alike."""
     offers = {offer.key: offer for offer in study.offers}
     for query in queries:
         key = query.component, query.alternative

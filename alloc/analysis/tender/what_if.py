@@ -1,4 +1,4 @@
-"""Whether a plan is still the optimum when some offers are otherwise."""
+"""Tests whether a plan is still the optimum when some offers are changed."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -15,8 +15,11 @@ from alloc.study.settings import just_above
 from alloc.study.types import Choice, Offer
 
 
-def is_upset(plan: Evaluation, offers: Iterable[Offer], model: Model, optimiser: Optimiser) -> bool | None:
-    """Whether, with these offers, the plan is gone, breaks a limit or is beaten. None if that was not settled."""
+def is_overturned(plan: Evaluation, offers: Iterable[Offer], model: Model, optimiser: Optimiser) -> bool | None:
+    """Return whether the plan stops being the optimum when `offers` replace the study's; None if not settled.
+
+    It does if one of its offers is withdrawn, if it breaks a limit, or if another plan beats it.
+    """
     if optimiser.control.stopped:
         return None
     study = replace(plan.menu.study, offers=tuple(offers))
@@ -28,20 +31,23 @@ def is_upset(plan: Evaluation, offers: Iterable[Offer], model: Model, optimiser:
 
 
 def is_beaten(plan: Evaluation, blocks: Blocks, model: Model, optimiser: Optimiser) -> bool | None:
-    """Whether the plan breaks a limit, or the blocks hold a better one. None if that was not settled."""
+    """Return whether the plan breaks a limit, or the blocks hold a better plan; None if that was not settled."""
     if not all(map(plan.meets, model.limits(plan.menu.study))):
         return True
     own = [plan.total(name) for name in model.objectives]
     outcome = optimiser.minimise(blocks, model.objectives, just_above(just_above(own[0])))
-    if outcome.picks is not None and not no_worse(
-        own, [blocks.total(name, outcome.picks) for name in model.objectives]
-    ):
-        return True
+    if outcome.picks is not None:
+        found = [blocks.total(name, outcome.picks) for name in model.objectives]
+        if not no_worse(own, found):
+            return True
     return False if outcome.proved else None
 
 
 def _as_offered(menu: Menu, plan: Evaluation) -> Iterator[Choice]:
-    """The plan's choices. Where its interval between overhauls is no longer on the menu, the cheapest that is."""
+    """Yield the plan's choices as they stand on another menu.
+
+    Where a choice's interval between overhauls is not on that menu, take the interval with the least total cost.
+    """
     totals = menu.stated.lcc + (menu.study.settings.delay_price or 0.0) * menu.stated.effects.delay_hours
 
     def bought(entry: Entry) -> set[tuple[object, ...]]:
