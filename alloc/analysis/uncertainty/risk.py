@@ -1,4 +1,4 @@
-"""What if the claimed failure rates are wrong? Samples the rates, and solves the model again in each sample."""
+"""Finds how a plan fares if the claimed failure rates are wrong, by sampling them and solving each sample again."""
 
 import math
 from dataclasses import dataclass
@@ -27,20 +27,25 @@ from alloc.study.settings import just_above
 from alloc.study.types import Study
 
 DRAWN_TOGETHER = 50
-"""It is part of what a seed means, so it never depends on the number of workers."""
+"""The samples in one batch of random draws. It affects what a seed gives, so it never depends on the workers."""
 TASK_SAMPLES = 10
+"""The samples that one task solves. The count divides DRAWN_TOGETHER, so that a task lies within one batch."""
 EVALUATED_TOGETHER = 20 * DRAWN_TOGETHER
+"""The samples in which the assessed plan is worked out at one time."""
 NO_PLAN = -1
+"""The mark that stands in place of each menu entry for a sample in which no plan was found."""
 DELAYS_KEPT = 5_000
+"""The most sampled delays that the result holds."""
 WINNERS_TRIED_AS_SAFE = 200
+"""The most samples whose optimum is a candidate for the safe plan."""
 NO_UNCERTAINTY = (
     "No rate is uncertain. Give offers an error_factor, or observed_failures with observed_hours or observed_km, "
     "or set error_factor in Settings for them all."
 )
 
 
-class _Own(NamedTuple):
-    """The plan's figures, by sample."""
+class _PlanBySample(NamedTuple):
+    """The assessed plan in each sample: its delay, its total cost, whether it meets the limits, and its objectives."""
 
     delay: Array
     total: Array
@@ -48,8 +53,8 @@ class _Own(NamedTuple):
     objectives: Array
 
 
-class _Best(NamedTuple):
-    """The optimum, by sample: its menu entries or NO_PLAN, its objectives, and whether and how well it is proved."""
+class _OptimumBySample(NamedTuple):
+    """The best plan found in each sample: its menu entries or NO_PLAN, its objectives, whether proved, and its gap."""
 
     rows: Array
     objectives: Array
@@ -57,18 +62,23 @@ class _Best(NamedTuple):
     gap: Array
 
     @classmethod
-    def blank(cls, samples: int, components: int, objectives: int) -> "_Best":
+    def blank(cls, samples: int, components: int, objectives: int) -> "_OptimumBySample":
+        """Return arrays for this many samples, in which no sample has a plan or a proof yet."""
         rows, values = np.full((samples, components), NO_PLAN), np.full((samples, objectives), math.inf)
         return cls(rows, values, np.zeros(samples, dtype=bool), np.zeros(samples))
 
 
 def _scales(menu: Menu, seed: int, batch: int) -> Array:
+    """Return one batch of factors on the stated failure rates: a row for each offer, and a column for each sample."""
     return draw_scales(menu, (seed, 0, batch), DRAWN_TOGETHER)
 
 
 @dataclass(frozen=True)
-class _Samples:
-    """A task: the optimum in a few samples. Each starts from the same plans and multipliers."""
+class _SampleTask:
+    """A task for a worker: find the optimum in each of TASK_SAMPLES samples.
+
+    Each task starts from the same known plans and multipliers, so its result does not depend on which worker runs it.
+    """
 
     menu: Menu
     model: Model
@@ -80,15 +90,16 @@ class _Samples:
     def pricer(self) -> Pricer:
         return Pricer.for_model(self.model, self.menu)
 
-    def __call__(self, number: int, control: Control) -> _Best:
+    def __call__(self, number: int, control: Control) -> _OptimumBySample:
         menu, objectives, optimiser = self.menu, self.model.objectives, self.optimiser.fork(control)
         batch, first = divmod(number * TASK_SAMPLES, DRAWN_TOGETHER)
         size = min(TASK_SAMPLES, self.samples - number * TASK_SAMPLES)
-        priced = menu.price(
-            np.arange(len(menu.entries)), _scales(menu, self.seed, batch)[:, first : first + size].__getitem__
-        )
-        best = _Best.blank(size, len(menu.span), len(objectives))
-        for sample in takewhile(lambda _: not control.stopped, range(size)):
+        scales = _scales(menu, self.seed, batch)[:, first : first + size]
+        priced = menu.price(np.arange(len(menu.entries)), scales.__getitem__)
+        best = _OptimumBySample.blank(size, len(menu.span), len(objectives))
+        for sample in range(size):
+            if control.stopped:
+                break
             blocks = self.pricer.blocks(priced.at(np.s_[:, sample]))
             outcome = optimiser.minimise(blocks, objectives)
             best.proved[sample] = outcome.proved
@@ -108,11 +119,15 @@ def assess_risk(
     seed: int,
     confidence: float,
 ) -> Risk:
+    """Return how the plan fares over samples of the failure rates, alone and against each sample's optimum.
+
+    If the study has a service floor, also look for the cheapest plan that meets it with this `confidence`.
+    """
     menu, study, settings, control = plan.menu, plan.menu.study, plan.menu.study.settings, optimiser.control
     _check_uncertainty(study)
     own = _own_figures(plan, model, seed, samples, control)
     samples = len(own.delay)
-    best = _optima(_Samples(menu, model, optimiser.fork(Control()), seed, samples), workers, control)
+    best = _optima(_SampleTask(menu, model, optimiser.fork(Control()), seed, samples), workers, control)
     solved = len(best.rows)
     feasible, objectives = own.feasible[:solved], own.objectives[:solved]
     has_plan = best.rows[:, 0] != NO_PLAN
@@ -161,6 +176,7 @@ def assess_risk(
 
 
 def _check_uncertainty(study: Study) -> None:
+    """Raise InputError if no rate is uncertain, or if an offer with field evidence states a rate of 0."""
     if not is_uncertain(study):
         raise InputError(NO_UNCERTAINTY)
     for offer in study.offers:
@@ -169,9 +185,12 @@ def _check_uncertainty(study: Study) -> None:
             raise InputError([Problem(offer.origin.file, offer.origin.cell("failure_rate"), message)])
 
 
-def _own_figures(plan: Evaluation, model: Model, seed: int, samples: int, control: Control) -> _Own:
-    """Quick, since nothing is solved. If the work is stopped it ends after a first thousand samples."""
-    menu, limits, parts = plan.menu, model.limits(plan.menu.study), list[_Own]()
+def _own_figures(plan: Evaluation, model: Model, seed: int, samples: int, control: Control) -> _PlanBySample:
+    """Return the plan's figures in each sample, which needs no solve.
+
+    If the work is stopped there are fewer samples, but the first EVALUATED_TOGETHER are always worked out.
+    """
+    menu, limits, parts = plan.menu, model.limits(plan.menu.study), list[_PlanBySample]()
     for first in range(0, samples, EVALUATED_TOGETHER):
         if parts and control.stopped:
             break
@@ -179,20 +198,21 @@ def _own_figures(plan: Evaluation, model: Model, seed: int, samples: int, contro
         size = min(EVALUATED_TOGETHER, samples - first)
         batches = range(first // DRAWN_TOGETHER, math.ceil((first + size) / DRAWN_TOGETHER))
         scales = np.hstack([_scales(menu, seed, batch) for batch in batches])[:, :size]
-        sampled, feasible = (
-            Evaluation(menu, plan.rows, menu.price(plan.rows, scales.__getitem__)),
-            np.ones(size, dtype=bool),
-        )
+        sampled = Evaluation(menu, plan.rows, menu.price(plan.rows, scales.__getitem__))
+        feasible = np.ones(size, dtype=bool)
         for limit in limits:
             feasible &= sampled.meets(limit)
         objectives = np.column_stack([sampled.total(name) for name in model.objectives])
-        parts.append(_Own(sampled.total(DELAY), sampled.total(TOTAL), feasible, objectives))
-    return _Own(*map(np.concatenate, zip(*parts, strict=True)))
+        parts.append(_PlanBySample(sampled.total(DELAY), sampled.total(TOTAL), feasible, objectives))
+    return _PlanBySample(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _optima(task: _Samples, workers: Workers, control: Control) -> _Best:
-    """Of the samples from the first on, with no hole: those that are quick to solve may not be typical."""
+def _optima(task: _SampleTask, workers: Workers, control: Control) -> _OptimumBySample:
+    """Return the optimum in each sample, from the first up to any task that a stop left undone.
+
+    Results beyond that task are dropped, because the samples that are quick to solve may not be typical.
+    """
     results = run_tasks(task, math.ceil(task.samples / TASK_SAMPLES), workers, control, "Sampling")
     parts = [results[number] for number in takewhile(results.__contains__, count())]
-    none = _Best.blank(0, len(task.menu.span), len(task.model.objectives))
-    return _Best(*map(np.concatenate, zip(none, *parts, strict=True)))
+    none = _OptimumBySample.blank(0, len(task.menu.span), len(task.model.objectives))
+    return _OptimumBySample(*map(np.concatenate, zip(none, *parts, strict=True)))

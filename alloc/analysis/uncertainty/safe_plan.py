@@ -1,4 +1,4 @@
-"""The cheapest plan found that meets the service floor with a stated confidence."""
+"""Looks for the cheapest *safe* plan: one that meets the service floor in a stated share of sampled failure rates."""
 
 import math
 from bisect import bisect_left
@@ -27,21 +27,27 @@ from alloc.results.decisions import SafePlan
 from alloc.results.plans import SolverError
 
 SCREENING, CHECKING = 1, 2
-"""Streams of random numbers. Stream 0 is the re-optimised samples."""
+"""The numbers of the random streams that screen the candidates and check them. Stream 0 is used by `assess_risk`."""
 MOST_SAMPLES = 5_000
 MOST_CELLS = 10_000_000
+"""The most menu entries × samples for screening, which bounds the memory. At least 200 samples are always drawn."""
 LOOK_BACK, LOOK_ON = 60, 10
+"""How many points of a front are candidates before its first safe point, and how many from that point on."""
 MOST_CHECKS = 30
+"""The most candidates that are checked on fresh samples."""
 SMALL_MENU = 400
+"""The count of menu entries below which the fronts are found to a finer tolerance."""
 FRONT_SOLVES = 30
+"""The most solves for one search of a front."""
 
 
 def safe_plan(
     plan: Evaluation, floor: Limit, optimiser: Optimiser, confidence: float, seed: int, also: list[Array]
 ) -> SafePlan | None:
-    """Candidates are the plans `also`, and the fronts at the stated, the mean and pessimistic rates.
+    """Return the cheapest plan found that meets the floor with this confidence; None if none is, or after a stop.
 
-    None if no candidate is safe, or if the work is stopped.
+    The candidates are `plan`, the plans `also` (as menu entries), and plans on the fronts at the stated, the mean and
+    pessimistic rates. Each is screened on one set of samples, and one that passes is checked on fresh samples.
     """
     menu, study, control = plan.menu, plan.menu.study, optimiser.control
     if control.stopped:
@@ -54,6 +60,7 @@ def safe_plan(
 
     @cache
     def sampled(entry: int) -> tuple[Array, ...]:
+        """Return the columns of Priced for one menu entry, over the screening samples."""
         return menu.price(np.array([entry]), scales.__getitem__).at(0).columns
 
     def is_safe(rows: Array) -> bool:
@@ -69,7 +76,7 @@ def safe_plan(
         tolerance = Tolerance(1e-4 if len(menu.entries) < SMALL_MENU else 1e-3)
         if not control.stopped:
             with suppress(SolverError):
-                candidates += _near_the_edge(blocks, searcher, tolerance, is_safe)
+                candidates += _plans_near_first_safe(blocks, searcher, tolerance, is_safe)
     by_cost = sorted((Evaluation.of(menu, rows) for rows in np.unique(candidates, axis=0)), key=lambda x: x.total(LCC))
     passing = (
         each for each in by_cost if not control.stopped and is_safe(each.rows) and all(map(each.meets, standing))
@@ -90,12 +97,12 @@ def safe_plan(
     return None
 
 
-def _near_the_edge(
+def _plans_near_first_safe(
     blocks: Blocks, optimiser: Optimiser, tolerance: Tolerance, is_safe: Callable[[Array], bool], window: Window = WHOLE
 ) -> list[Array]:
-    """The plans of one front around the point where they become safe, and some dearer ones.
+    """Return the plans of a front around the point where they become safe, and some dearer ones, as menu entries.
 
-    Where each plan takes a solve, the front is only outlined, and then filled in around that point.
+    If the front needs more than FRONT_SOLVES solves, it is found coarsely, and then again in the gap before that point.
     """
     front = efficient_points(blocks, optimiser, tolerance, window=window, most_solves=FRONT_SOLVES)
     if front is None:
@@ -105,10 +112,14 @@ def _near_the_edge(
     def plans(some: list[int]) -> Array:
         return blocks.layout.plans(points.picks(np.array(some)))
 
-    edge = bisect_left(range(len(points)), True, key=lambda point: is_safe(plans([point])[0]))
-    near = [*range(edge - LOOK_BACK, edge + LOOK_ON), *(edge + 2**power for power in range(20)), len(points) - 1]
+    first_safe = bisect_left(range(len(points)), True, key=lambda point: is_safe(plans([point])[0]))
+    near = [
+        *range(first_safe - LOOK_BACK, first_safe + LOOK_ON),
+        *(first_safe + 2**power for power in range(20)),
+        len(points) - 1,
+    ]
     found = list(plans([point for point in near if 0 <= point < len(points)]))
-    if window is WHOLE and not front.is_finished and edge < len(points):
-        closer = Window(points.lcc[edge], points.delay[edge - 1] if edge else math.inf)
-        found += _near_the_edge(blocks, optimiser, tolerance, is_safe, closer)
+    if window is WHOLE and not front.is_finished and first_safe < len(points):
+        closer = Window(points.lcc[first_safe], points.delay[first_safe - 1] if first_safe else math.inf)
+        found += _plans_near_first_safe(blocks, optimiser, tolerance, is_safe, closer)
     return found
