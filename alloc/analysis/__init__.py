@@ -1,1 +1,1 @@
-"""Questions about a plan: why it wins, how sure that is, and what passengers see."""
+"""Questions about plans: which is best, why it wins, how sure that is, and what passengers see."""

@@ -1,4 +1,4 @@
-"""Compares plans."""
+"""Compares plans by their totals, allowing for rounding."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,6 +12,7 @@ from alloc.study.settings import TOLERANCE, Settings, just_above
 
 
 def other_plan(other: Evaluation, plan: Evaluation) -> OtherPlan:
+    """Return the figures of `other`, with how far its cost, delay and choices differ from those of `plan`."""
     lcc, delay = other.total(LCC), other.total(DELAY)
     changes = tuple(each for row in other.rows[other.rows != plan.rows] for each in other.menu.entries[row].choices)
     reliability = plan.menu.study.settings.service_reliability(delay)
@@ -19,16 +20,20 @@ def other_plan(other: Evaluation, plan: Evaluation) -> OtherPlan:
 
 
 def in_shown_unit(settings: Settings, measure: str, figure: float) -> float:
+    """Convert a measure's figure to the unit that users see. Only a failure rate changes: to the study's rate_unit."""
     return float(figure) / settings.rate_factor if measure == RATE else float(figure)
 
 
 def shortfall(settings: Settings, measure: str, worse: float, better: float) -> float:
-    """0 for a tie."""
+    """Return how far `worse` is above `better`, in the unit that users see; 0 if it is tied or below."""
     return 0.0 if worse <= just_above(better) else in_shown_unit(settings, measure, worse - better)
 
 
 def no_worse(first: Sequence[Any], second: Sequence[Any]) -> Any:
-    """Whether the first objectives are at least as good as the second, each breaking the ties of the one before."""
+    """Return whether the objectives `first` are at least as good as the objectives `second`.
+
+    Each objective breaks the ties of those before it. If the objectives are arrays over samples, so is the answer.
+    """
     verdict: Any = np.True_
     for mine, theirs in zip(reversed(first), reversed(second), strict=True):
         verdict = np.where(np.abs(mine - theirs) <= TOLERANCE * np.abs(theirs), verdict, mine < theirs)

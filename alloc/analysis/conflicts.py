@@ -1,4 +1,4 @@
-"""Says why there is no plan: a smallest set of limits that conflict, and how far each would have to give."""
+"""Explains why a study has no plan: a smallest set of limits that conflict, and how far each must be relaxed."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -18,17 +18,23 @@ from alloc.results.plans import Conflict, InfeasibleError, SolverError
 from alloc.study.problems import InputError
 
 BRIEF_SECONDS = 2.0
+"""The time allowed for the brief search with which `check` tests whether a study has any plan."""
 MOST_CELLS_IN_BRIEF = 3_000_000
 """The most rule rows × options that a brief search takes on. The rules are a dense table, so memory grows with both."""
 CENT = 0.01
 ANY_PLAN = Effort(gap=1.0)
-Best = Callable[[Sequence[Limit], str], Evaluation | None]
-"""The plan that is best on a measure under some of the limits."""
+"""The effort of a search that needs only to find some plan, and not the best one."""
+BestPlanFinder = Callable[[Sequence[Limit], str], Evaluation | None]
+"""A function that returns the best plan on a measure under the given limits, or None if no plan meets them."""
 
 
 def explain_infeasible(
     menu: Menu, limits: Sequence[Limit], optimiser: Optimiser, model: str | None = None
 ) -> InfeasibleError:
+    """Return the error to raise when no plan meets `limits`, naming a smallest set of them that conflict.
+
+    If the search for that set is stopped or fails, the error lists all the limits.
+    """
     exact = Optimiser(optimiser.control, optimiser.effort._replace(gap=0.0, solver=None))
     try:
         return _explain(partial(_best, menu, exact), limits, model, Pricer(menu, limits).has_searched_group)
@@ -38,27 +44,38 @@ def explain_infeasible(
         return InfeasibleError(message, tuple(Conflict(limit.name, limit.stated, None) for limit in limits), model)
 
 
-def _explain(best: Best, limits: Sequence[Limit], model: str | None, needs_caps: bool) -> InfeasibleError:
-    """A group that is searched with bounds `needs_caps`: without one, it may be out of reach."""
-    core = list(range(len(limits))) if needs_caps else _smallest_conflict(best, limits)
+def _explain(best: BestPlanFinder, limits: Sequence[Limit], model: str | None, needs_caps: bool) -> InfeasibleError:
+    """Return the error that lists the conflicting limits, each with the nearest value that can be met, if any.
+
+    `needs_caps` says that the study has a group so large that it is searched with bounds, and may be impossible to
+    price without the caps on Catalog columns. All the limits are then listed, and no cap is given a nearest value.
+    """
+    conflicting = list(range(len(limits))) if needs_caps else _smallest_conflict(best, limits)
     lines, conflict = [], []
-    for number in core:
+    for number in conflicting:
         limit, nearest, enough = limits[number], None, True
         if not limit.rule and not (needs_caps and limit.measure.startswith(CAPPED)):
             nearest = _nearest(best, limit, [other for i, other in enumerate(limits) if i != number])
             if nearest is None:
-                nearest, enough = _nearest(best, limit, [limits[i] for i in core if i != number]), False
+                nearest, enough = _nearest(best, limit, [limits[i] for i in conflicting if i != number]), False
         conflict.append(Conflict(limit.name, limit.stated, nearest))
         lines.append(f"  {limit.name}" + (f" is {limit.stated:,.12g}" if limit.stated is not None else ""))
         if nearest is not None:
-            lines[-1] += f"; the nearest value that can be met is {_met_value(limit, nearest)}"
+            lines[-1] += f"; the nearest value that can be met is {_nearest_as_text(limit, nearest)}"
             lines[-1] += "" if enough else " (other limits must then give too)"
-    opening = "This limit cannot be met" if len(core) == 1 else f"These {len(core)} cannot hold together; one must give"
+    opening = (
+        "This limit cannot be met"
+        if len(conflicting) == 1
+        else f"These {len(conflicting)} cannot hold together; one must give"
+    )
     return InfeasibleError("\n".join([f"The study is infeasible. {opening}:", *lines]), tuple(conflict), model)
 
 
 def standing_conflict(menu: Menu, progress: Progress | None) -> list[str]:
-    """The explanation, if a brief search proves that the limits of every model leave no plan."""
+    """Return a warning, as a list of one, if a brief search proves that no plan meets the standing limits.
+
+    Those are the limits that every model obeys. The list is empty if there is a plan, or if the search cannot tell.
+    """
     limits = standing_limits(menu.study)
     pricer = Pricer(menu, limits)
     if pricer.rule_cells > MOST_CELLS_IN_BRIEF:
@@ -69,14 +86,15 @@ def standing_conflict(menu: Menu, progress: Progress | None) -> list[str]:
     return [str(explain_infeasible(menu, limits, Optimiser(Control(5 * BRIEF_SECONDS, progress))))]
 
 
-def _met_value(limit: Limit, nearest: float) -> str:
-    """Rounded to the side that can be met, so that it can be typed back in."""
+def _nearest_as_text(limit: Limit, nearest: float) -> str:
+    """Format the nearest value of a limit, rounded to the side that can be met so that the user can type it in."""
     if nearest <= 0:
         return f"{nearest:,.6g}"
     if limit.written is Written.AS_INTERVAL:
         unit = _power_below(nearest) / 1e6
         return f"{math.floor(nearest / unit + 1e-7) * unit:,.12g}"
-    if limit.written is not Written.IN_PROPORTION:  # a share: seven figures, or three of what is lost
+    if limit.written is not Written.IN_PROPORTION:
+        # The limit is a share. Show seven significant figures, or more if 1 − share needs them to have three.
         unit = min(_power_below(nearest) / 1e6, _power_below(max(1 - nearest, 1e-9)) / 100)
         rounded = math.floor(nearest / unit + 1e-7) * unit
         return f"{rounded:.12g} ({rounded * 100:.10g}%)"
@@ -87,10 +105,15 @@ def _met_value(limit: Limit, nearest: float) -> str:
 
 
 def _power_below(figure: float) -> float:
+    """Return the largest power of ten that is not above a positive figure."""
     return float(10.0 ** math.floor(math.log10(figure)))
 
 
 def _best(menu: Menu, optimiser: Optimiser, limits: Sequence[Limit], measure: str) -> Evaluation | None:
+    """Return the plan with the least `measure` under `limits`, or None if there is none.
+
+    Raise SolverError if the work is stopped or the answer is not proved.
+    """
     optimiser.control.progress("Finding the limits that conflict", 0, None)
     blocks = Pricer(menu, limits, also=[measure]).stated
     outcome = optimiser.minimise(blocks, [measure])
@@ -99,7 +122,11 @@ def _best(menu: Menu, optimiser: Optimiser, limits: Sequence[Limit], measure: st
     return None if outcome.picks is None else Evaluation.of(menu, blocks.menu_rows(outcome.picks))
 
 
-def _nearest(best: Best, limit: Limit, others: list[Limit]) -> float | None:
+def _nearest(best: BestPlanFinder, limit: Limit, others: list[Limit]) -> float | None:
+    """Return the tightest value of `limit`, as the user writes it, that a plan can meet along with `others`.
+
+    Return None if no plan meets `others`, or if the study cannot be priced without `limit`.
+    """
     try:
         plan = best(others, limit.measure)
     except InputError:  # without the limit, a group is too large to price
@@ -107,8 +134,12 @@ def _nearest(best: Best, limit: Limit, others: list[Limit]) -> float | None:
     return None if plan is None else limit.as_stated(plan.menu.study, float(plan.total(limit.measure)))
 
 
-def _smallest_conflict(cheapest: Best, limits: Sequence[Limit]) -> list[int]:
-    """A conflict has one of the limits that each plan breaks. Try the smallest such set until no plan meets it."""
+def _smallest_conflict(cheapest: BestPlanFinder, limits: Sequence[Limit]) -> list[int]:
+    """Return the indices of a smallest set of limits that no plan meets; or of all the limits, if none is found.
+
+    A conflict must include at least one of the limits that any given plan breaks. So take the smallest set that does so
+    for every plan seen so far, look for a plan that meets that set, and repeat until there is no such plan.
+    """
     broken_sets: list[list[int]] = []
     kept: list[int] = []
 
@@ -120,12 +151,14 @@ def _smallest_conflict(cheapest: Best, limits: Sequence[Limit]) -> list[int]:
 
     try:
         while plan := best(kept):
-            # Meet as many more as can be met, so that the set still broken is small.
+            # Move to plans that meet more of the limits, so that the set of limits still broken is small.
             pending = [broken_by(plan)]
             while pending:
                 broken = broken_by(plan)
                 trying = [i for i in pending.pop() if i in broken]
-                if better := trying and best([i for i in range(len(limits)) if i in trying or i not in broken]):
+                if not trying:
+                    continue
+                if better := best([i for i in range(len(limits)) if i in trying or i not in broken]):
                     plan = better
                 elif len(trying) > 1:
                     pending += [trying[len(trying) // 2 :], trying[: len(trying) // 2]]
@@ -133,12 +166,13 @@ def _smallest_conflict(cheapest: Best, limits: Sequence[Limit]) -> list[int]:
             if not broken_sets[-1]:
                 break
             kept = _smallest_hitting_set(broken_sets, len(limits))
-    except InputError:  # without its bans a group is too large to price, so they cannot be tried without
+    except InputError:  # a group is too large to price without its bans, so no limit can be left out
         return list(range(len(limits)))
     return kept or list(range(len(limits)))
 
 
 def _smallest_hitting_set(sets: list[list[int]], count: int) -> list[int]:
+    """Return a smallest set of indices below `count` that has at least one member of each of `sets`."""
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     table = np.array([np.isin(np.arange(count), each) for each in sets], dtype=float)

@@ -1,4 +1,4 @@
-"""The front of a study."""
+"""Finds a study's front: the efficient plans, which no other plan beats on both cost and delay."""
 
 import math
 from itertools import chain
@@ -22,6 +22,10 @@ from alloc.study.types import Choice
 
 
 def study_front(menu: Menu, optimiser: Optimiser, tolerance: Tolerance, most_solves: int | None = None) -> Front:
+    """Return the efficient plans, to within `tolerance`, under the limits that every model obeys.
+
+    The budget and the service floor are ignored. Raise InfeasibleError if there is no plan.
+    """
     if not all(0 <= share <= 1 for share in tolerance):
         raise InputError("A tolerance is a share from 0 to 1, such as 0.001.")
     settings, limits = menu.study.settings, standing_limits(menu.study)
@@ -47,7 +51,10 @@ def study_front(menu: Menu, optimiser: Optimiser, tolerance: Tolerance, most_sol
 
 
 def lone_plan_front(plan: Evaluation) -> Front:
-    """For a report that was stopped before the front had a plan of its own. It bounds nothing."""
+    """Return a front that holds only this plan, with infinite tolerances because nothing is proved of other plans.
+
+    A report uses it when the search for the real front ends before finding any plan.
+    """
     lcc, delay = np.array([plan.total(LCC)]), np.array([plan.total(DELAY)])
     train_hours = plan.menu.study.settings.train_hours_per_year
     return Front(
@@ -64,5 +71,6 @@ def lone_plan_front(plan: Evaluation) -> Front:
 
 
 def choices_of(menu: Menu, rows: Array) -> list[list[Choice]]:
+    """Return the choices of each of several plans. `rows` has a row for each plan, of one menu entry per component."""
     choices = {row: menu.entries[row].choices for row in np.flatnonzero(np.bincount(rows.ravel())).tolist()}
     return [list(chain.from_iterable(map(choices.__getitem__, plan))) for plan in rows.tolist()]

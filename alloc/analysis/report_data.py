@@ -38,17 +38,22 @@ from alloc.study.problems import InputError
 from alloc.study.settings import just_above
 
 MOST_POINTS = 20_000
+"""The most points of the front that a report holds."""
 MOST_CHOICES = 600_000
-"""Points × components that a page holds, which keeps it under 10 MB however much neighbouring plans differ."""
+"""The most points × components that a page holds. This keeps it under 10 MB however much its plans differ."""
 MOST_OFFERS_EXPLAINED = 2_000
+"""The most offers that a study may have for its report to give the reasons for each."""
 MOST_OFFERS_SAMPLED = 5_000
+"""The most offers that a study may have for its report to sample the failure rates."""
 FRONT_SOLVES, LARGE_FRONT_SOLVES = 1_000, 300
-"""Where limits bind, each efficient plan takes a solve. A study is large above SMALL_STUDY offers."""
+"""The most solves for the front of a small study, and of a large one. Where limits bind, each plan takes a solve."""
 SMALL_STUDY = 500
+"""The most offers that a small study has."""
 EXACT_SWEEP_UP_TO = 60
-"""With more corners than this in its range, a time-value sweep is on a grid."""
+"""The most corners of the front that an exact time-value sweep covers. With more, it uses SWEEP_STEPS even points."""
 SWEEP_STEPS = 25
 FLOOR_LEVELS = 5
+"""The number of service floors at which a report shows the cheapest plan."""
 CONFIDENCE = 0.9
 STOPPED = "Left out: the work was stopped."
 
@@ -56,9 +61,10 @@ STOPPED = "Left out: the work was stopped."
 def build_report_data(
     menu: Menu, model: Model, optimiser: Optimiser, workers: Workers, *, samples: int, seed: int, tolerance: Tolerance
 ) -> ReportData:
-    """Work out all that a report shows.
+    """Work out everything that a report shows.
 
-    The recommended plan is proved. The rest is limited by counts and not by the clock, so one input gives one report.
+    The recommended plan is solved to a proof. All other work is limited by counts and not by the clock, so that the
+    same input gives the same report.
     """
     study, is_small = menu.study, len(menu.study.offers) <= SMALL_STUDY
     solution = solve_model(menu, model, optimiser)
@@ -102,6 +108,7 @@ def build_report_data(
 
 
 def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | str:
+    """Return the model's best plan, or else a sentence that says why the report has none."""
     if missing := model.lacks(menu.study.settings):
         return f"Left out: {' and '.join(missing)} {'is' if len(missing) == 1 else 'are'} not given."
     if optimiser.control.stopped:
@@ -115,7 +122,10 @@ def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | st
 
 
 def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers: Workers) -> Explanation:
-    """A plan that is not proved optimal has no reasons."""
+    """Return the reasons for a solution; or only its components' importances, if it is not proved optimal.
+
+    The reasons for each offer are left out where they would be slow to find.
+    """
     plan, evaluation = solution
     if plan.status != "optimal":
         shares = importances(evaluation)
@@ -128,6 +138,7 @@ def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers
 def _risk(
     plan: Evaluation, model: Model, optimiser: Optimiser, workers: Workers, samples: int, seed: int
 ) -> Risk | str:
+    """Return how the plan fares when the failure rates are sampled, or else a sentence that says why they are not."""
     if not is_uncertain(plan.menu.study):
         return NO_UNCERTAINTY
     is_slow = len(plan.menu.study.offers) > MOST_OFFERS_SAMPLED or Pricer.for_model(model, plan.menu).has_searched_group
@@ -140,6 +151,7 @@ def _risk(
 
 
 def _scoring(menu: Menu, optimum: Plan, optimiser: Optimiser) -> Scoring | str:
+    """Return the award by score, or else a sentence that says why there is none."""
     try:
         return STOPPED if optimiser.control.stopped else score_bids(menu, optimum, optimiser)
     except (InputError, InfeasibleError, SolverError) as error:
@@ -147,6 +159,7 @@ def _scoring(menu: Menu, optimum: Plan, optimiser: Optimiser) -> Scoring | str:
 
 
 def _passengers(plan: Evaluation) -> Assessment | str:
+    """Return the plan's effect on passengers, or else up to three problems that prevent working it out."""
     try:
         return assess_passengers(plan)
     except InputError as error:
@@ -154,15 +167,18 @@ def _passengers(plan: Evaluation) -> Assessment | str:
 
 
 def sample_front(front: Front, marked: list[float], components: int) -> Sample:
-    """All of a front that fits. Else its corners, the marked plans, and the rest thinned evenly."""
+    """Return the points of the front that a report holds, which are all of them if they fit.
+
+    Otherwise keep the corners, unless there are too many; the points at the life-cycle costs `marked`; and other points
+    at even ratios of delay.
+    """
     most, delay = max(60, min(MOST_POINTS, MOST_CHOICES // components)), front.delay_hours
     points, tolerance = np.arange(len(front)), 0.0
     if len(front) > most:
         corners = [corner.point for corner in front.corners]
-        kept = [
-            *(corners if len(corners) < 0.7 * most else []),
-            *(np.searchsorted(front.lcc, list(map(just_above, marked))) - 1),
-        ]
+        kept = list(np.searchsorted(front.lcc, list(map(just_above, marked))) - 1)
+        if len(corners) < 0.7 * most:
+            kept += corners
         step = (delay[0] / delay[-2]) ** (1 / (most - len(kept))) - 1
         points = np.union1d(thinned(delay, step), np.maximum(kept, 0)).astype(int)
         tolerance = float((delay[points[:-1]] / delay[points[1:] - 1]).max() - 1)
@@ -170,10 +186,16 @@ def sample_front(front: Front, marked: list[float], components: int) -> Sample:
 
 
 def _time_sweeps(menu: Menu, front: Front, optimiser: Optimiser) -> dict[str, Sweep]:
-    """Lai's Figure 6: from nothing to three times the study's time value, or to beyond the middle breakpoint."""
+    """Return a sweep over the time value for each model that uses one, by the model's name (Lai's Figure 6).
+
+    A sweep runs from 0 to three times the study's time value. If that is blank or 0, the time value at which the
+    front's middle corner starts takes its place.
+    """
     settings = menu.study.settings
-    end = 3 * (settings.time_value or front.corners[len(front.corners) // 2].start) or 1.0
-    steps = None if sum(1 for corner in front.corners if corner.start <= end) <= EXACT_SWEEP_UP_TO else SWEEP_STEPS
+    typical_value = settings.time_value or front.corners[len(front.corners) // 2].start
+    end = 3 * typical_value or 1.0
+    corners_in_range = sum(1 for corner in front.corners if corner.start <= end)
+    steps = None if corners_in_range <= EXACT_SWEEP_UP_TO else SWEEP_STEPS
     sweeps = {}
     for name, model in MODELS.items():
         can_be_swept = TOTAL in model.objectives and not model.lacks(replace(settings, time_value=0.0))
@@ -184,7 +206,7 @@ def _time_sweeps(menu: Menu, front: Front, optimiser: Optimiser) -> dict[str, Sw
 
 
 def _floor_plans(menu: Menu, front: Front, optimiser: Optimiser) -> dict[float, Plan]:
-    """Lai's Figure 4: the cheapest plan at each of a few service floors."""
+    """Return the cheapest plan at each of a few service floors that span the front, by floor (Lai's Figure 4)."""
     if front.service_reliability is None or len(front) < 2 or optimiser.control.stopped:
         return {}
     low, high = max(0.0, float(front.service_reliability[0])), float(front.service_reliability[-1])
@@ -199,6 +221,7 @@ def _floor_plans(menu: Menu, front: Front, optimiser: Optimiser) -> dict[float, 
 
 
 def _versions() -> dict[str, str]:
+    """Return the versions of Python and of the installed packages on which the results depend, by name."""
     found = {"Python": platform.python_version()}
     for package in ("railalloc", "pyomo", "highspy", "numpy", "scipy"):
         with suppress(PackageNotFoundError):

@@ -1,4 +1,4 @@
-"""Solves one model of a study, and hands out its Pyomo model."""
+"""Solves one model of a study, or builds its Pyomo model for the user."""
 
 import math
 from collections.abc import Sequence
@@ -23,9 +23,12 @@ from alloc.pricing.summary import summarise
 from alloc.results.plans import Plan, SolverError
 
 WHOLE_GROUPS_UP_TO = 20_000
-"""The most combinations of a group that the Pyomo model holds whole. A user's own constraint may need any of them."""
+"""The most combinations that a group may have for the Pyomo model to hold them all, even the inefficient ones.
+
+A constraint that the user adds may need any of them.
+"""
 MOST_OFFERS_FOR_HIGHS, MOST_OPTIONS_FOR_HIGHS = 500, 50_000
-"""The size of the largest study whose whole model HiGHS solves unasked. A larger one is proved by the search."""
+"""The size of the largest study whose whole model HiGHS solves by default. The search alone proves a larger one."""
 
 
 class Solution(NamedTuple):
@@ -54,7 +57,8 @@ def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, with_highs: b
     limits = model.limits(menu.study)
     blocks, by_both = blocks_to_solve(menu, model, limits, with_highs)
     optimiser.control.progress(f"Solving {model.name}", 0, None)
-    outcome = (optimiser.minimise_with_both if by_both else optimiser.minimise)(blocks, model.objectives)
+    minimise = optimiser.minimise_with_both if by_both else optimiser.minimise
+    outcome = minimise(blocks, model.objectives)
     if outcome.picks is None and outcome.proved:
         raise explain_infeasible(menu, limits, optimiser, model.name)
     if outcome.picks is None:
@@ -69,7 +73,10 @@ def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, with_highs: b
 
 
 def with_queries(solution: Solution, model: Model, optimiser: Optimiser) -> Plan:
-    """The plan, with whether each query would change it."""
+    """Return the solution's plan, with each of its queries marked by whether settling it would change the award.
+
+    A plan that is not proved optimal is returned as it is.
+    """
     plan, evaluation = solution
     return replace(plan, queries=weighed_queries(evaluation, model, optimiser)) if plan.status == "optimal" else plan
 
@@ -86,7 +93,7 @@ def plan_of(evaluation: Evaluation, model: str, outcome: Outcome, optimiser: Opt
 
 
 def proved_optimum(menu: Menu, model: Model, optimiser: Optimiser) -> Solution:
-    """For work that builds on the optimum."""
+    """Return the model's optimum, for work that builds on it. Raise SolverError if it is not proved optimal."""
     solution = solve_model(menu, model, optimiser)
     if solution.plan.status != "optimal":
         raise SolverError("Stopped before the plan was proved optimal. `railalloc solve` gives the best plan so far.")
@@ -94,7 +101,11 @@ def proved_optimum(menu: Menu, model: Model, optimiser: Optimiser) -> Solution:
 
 
 def pyomo_model(menu: Menu, model: Model) -> Any:
-    """With named options, and the expressions `take[component, alternative]`, `lcc` and `delay_hours`."""
+    """Return the Pyomo model of the first objective, with a named variable for each option.
+
+    It has the expressions `take[component, alternative]`, `lcc` and `delay_hours`. Raise InfeasibleError if the limits
+    leave some block with no option.
+    """
     from pyomo.core import Expression, quicksum
 
     from alloc.optimize.milp.model_files import named_model
@@ -108,25 +119,30 @@ def pyomo_model(menu: Menu, model: Model) -> Any:
     choose = list(pyomo.choose.values())
     containing: dict[tuple[str, ...], list[Any]] = {offer.key: [] for offer in menu.study.offers}
     for variable, (_, entries) in zip(choose, options, strict=True):
-        for line in (line for entry in entries for line in entry.lines):
-            containing[line.offer.key].append(variable)
+        for entry in entries:
+            for line in entry.lines:
+                containing[line.offer.key].append(variable)
     pyomo.take = Expression(list(containing), rule=lambda _, *key: quicksum(containing[key], 0 * choose[0]))
     return pyomo
 
 
 def _allowed_options(menu: Menu, blocks: Blocks) -> list[tuple[str, list[Entry]]]:
-    """The name and the entries of each."""
+    """Return the name and the menu entries of each option that is allowed, in the order of the blocks."""
     options = []
     for block, (name, members) in enumerate(zip(blocks.layout.names, blocks.layout.members, strict=True)):
         for place in np.flatnonzero(blocks.allowed[blocks.layout.span(block)]).tolist():
             entries = [menu.entries[row] for row in members[place].tolist()]
             words = [_label(line) for entry in entries for line in entry.lines]
-            words = words or [f"option{place}" if name in menu.study.blocks else "on" if place else "off"]
+            if not words and name in menu.study.blocks:  # other blocks pay for all of this block's components
+                words = [f"option{place}"]
+            elif not words:  # the block is a discount, which is taken or not
+                words = ["on" if place else "off"]
             options.append((" ".join([name, *words]), entries))
     return options
 
 
 def _label(entry: Entry) -> str:
+    """Return an entry's part of an option's name: its offer, then any copies, spares, overhaul interval and stock."""
     copies = f" x{entry.units}" if entry.units > 1 else ""
     spares = f" spares{entry.spares}" if entry.spares else ""
     overhaul = f" overhaul{entry.overhaul_hours:.0f}" if entry.overhaul_hours else ""

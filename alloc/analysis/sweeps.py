@@ -1,7 +1,8 @@
-"""How the best plan changes with the time value, the budget or the service floor.
+"""Finds how the best plan changes with the time value, the budget or the service floor.
 
-A sweep goes from its loosest end to its tightest, so the objective never falls along the way. If it is stopped, the
-last plan proved therefore bounds all that is missing.
+A sweep goes from its loosest end (the highest budget, or the lowest floor or time value) to its tightest, so the
+objective never falls along the way. If the sweep is stopped, the last plan proved therefore gives a lower bound on the
+objective in the part that is missing.
 """
 
 import math
@@ -36,26 +37,34 @@ from alloc.study.types import Choice
 TIME_VALUE, BUDGET, FLOOR = "time-value", "budget", "service-reliability"
 SETTING_OF = {TIME_VALUE: "time_value", BUDGET: "budget", FLOOR: "min_service_reliability"}
 MOST_WORK_FOR_HIGHS, FEWEST_HIGHS_SOLVES = 100_000, 50
-"""The solves × options that one sweep gives to HiGHS, and the fewest solves. The search alone proves further plans."""
+"""The most solves × options that one sweep gives to HiGHS, and the count of solves that HiGHS may make regardless.
+
+The search alone proves any further plans.
+"""
 SOLVES_BEFORE_FRONT = 20
 """How many plans the search alone finds one at a time, before a sweep reads the rest off the front."""
 FRONT_UP_TO_COMPONENTS = 500
+"""The most components that a study may have for a sweep to read its plans off the front."""
 FRONT_SOLVES = 100
-"""A front that needs more solves than this is no quicker than the sweep's own."""
+"""The most solves that a sweep spends on the front. Beyond that, finding the plans one at a time is as quick."""
 
 
-class _Found(NamedTuple):
+class _SweptPlan(NamedTuple):
+    """A plan that a sweep has found: its life-cycle cost, yearly delay and options, and its proofs."""
+
     lcc: float
     delay: float
     picks: Callable[[], Array]
-    """Returns the option that the plan takes in each block, as an array of one row."""
+    """A function that returns the option that the plan takes in each block, as an array of one row."""
     proved_by: tuple[str, ...] = (SEARCH,)
 
 
 class _Interval(NamedTuple):
+    """A range of the swept setting, with the plan that is best throughout it; or with None, if no plan exists there."""
+
     start: float
     end: float
-    plan: _Found | None
+    plan: _SweptPlan | None
 
 
 class _StoppedError(Exception):
@@ -82,8 +91,10 @@ def study_sweep(
     intervals, missing = sweeper.run(start, end, steps)
     feasible = [interval for interval in intervals if interval.plan]
     if not feasible and not missing:
-        loosest = [] if over == TIME_VALUE else [sweeper.limit_at(end if over == BUDGET else start)]
-        raise explain_infeasible(menu, loosest + limits, optimiser, model.name)
+        if over != TIME_VALUE:
+            loosest = sweeper.limit_at(end if over == BUDGET else start)
+            limits = [loosest, *limits]
+        raise explain_infeasible(menu, limits, optimiser, model.name)
     infeasible = None
     if feasible and not missing:
         low, high = feasible[0].start, feasible[-1].end
@@ -96,6 +107,7 @@ def study_sweep(
 
 
 def _swept_model(menu: Menu, name: str | None, over: str, ends: tuple[float, float], steps: int | None) -> Model:
+    """Return the model that is named, or else the default for this sweep. Raise InputError if the sweep is invalid."""
     settings = menu.study.settings
     if over not in SETTING_OF:
         raise InputError(f'A sweep cannot be over "{over}". Choose from: {", ".join(SETTING_OF)}.')
@@ -109,7 +121,8 @@ def _swept_model(menu: Menu, name: str | None, over: str, ends: tuple[float, flo
     if name is None and over == FLOOR and settings.time_value is None:
         name = "mcm"
     model = choose_model(replace(settings, **swept), name)
-    if not {TIME_VALUE: TOTAL in model.objectives, BUDGET: model.obeys_budget, FLOOR: model.obeys_floor}[over]:
+    is_used = {TIME_VALUE: TOTAL in model.objectives, BUDGET: model.obeys_budget, FLOOR: model.obeys_floor}
+    if not is_used[over]:
         raise InputError(
             f"The model {model.name} ignores the {over.replace('-', ' ')}. Choose another --model, or leave it out."
         )
@@ -118,6 +131,8 @@ def _swept_model(menu: Menu, name: str | None, over: str, ends: tuple[float, flo
 
 @dataclass
 class _Sweeper:
+    """The state of one sweep over the setting `over`. The `blocks` hold all the model's limits but the swept one."""
+
     menu: Menu
     optimiser: Optimiser
     model: Model
@@ -126,19 +141,27 @@ class _Sweeper:
     highs_solves: int
     """How many of the first solves are made by HiGHS as well as by the search."""
     solved: int = 0
+    """The count of solves so far."""
     gap: float = 0.0
-    """The largest of any plan that was taken without a proof."""
+    """The largest optimality gap of any plan that was accepted without a proof."""
     bound: float = -math.inf
-    """On the objective, from the last solve in the sweep's direction."""
+    """A lower bound on the objective in the part of the range that the sweep has not yet reached."""
 
     def run(self, start: float, end: float, steps: int | None) -> tuple[list[_Interval], Missing | None]:
-        """The intervals in rising order, and what a stop left undone."""
+        """Return the intervals in rising order, and the part of the range that a stop left undone, or None.
+
+        With `steps`, each interval is one point of an even grid. Without, the intervals end at the exact breakpoints.
+        """
         walk: Iterator[_Interval]
         if steps:
             values = np.linspace(start, end, steps).tolist()
-            walk = (_Interval(at, at, self._best_at(at)) for at in (values[::-1] if self.over == BUDGET else values))
+            if self.over == BUDGET:
+                values.reverse()
+            walk = (_Interval(at, at, self._best_at(at)) for at in values)
+        elif self.over == TIME_VALUE:
+            walk = self._by_time_value(start, end)
         else:
-            walk = self._by_time_value(start, end) if self.over == TIME_VALUE else self._by_limit(start, end)
+            walk = self._by_limit(start, end)
         intervals, missing = [], None
         try:
             for interval in walk:
@@ -148,9 +171,12 @@ class _Sweeper:
                 start, end = (start, intervals[-1].start) if self.over == BUDGET else (intervals[-1].end, end)
             bound = in_shown_unit(self.menu.study.settings, self.model.objectives[0], self.bound)
             missing = Missing(start, end, self.model.objectives[0], bound)
-        return intervals[::-1] if self.over == BUDGET else intervals, missing
+        if self.over == BUDGET:
+            intervals.reverse()
+        return intervals, missing
 
     def step(self, interval: _Interval) -> Step:
+        """Return an interval as the Step that users see, whose choices are worked out only when they are asked for."""
         start, end, plan = interval
         if plan is None:
             return Step(start, end, None, None, None, list)
@@ -163,18 +189,23 @@ class _Sweeper:
         return Step(start, end, plan.lcc, plan.delay, reliability, choices, plan.proved_by)
 
     def limit_at(self, value: float) -> Limit:
+        """Return the swept limit, which is the budget or the service floor, set at this value."""
         return budget_limit(value) if self.over == BUDGET else floor_limit(self.menu.study, value)
 
     def feasible_range(self) -> tuple[float, float]:
-        """The values at which there is a plan, given that there is one at some value."""
+        """Return the lowest and highest values of the swept setting that leave a plan, given that some value does."""
         if self.over == TIME_VALUE:
             return 0.0, math.inf
         plan = self._best(self.blocks, MODELS["mcm" if self.over == BUDGET else "mserrm"], bounds_rest=False)
         assert plan is not None
-        return (plan.lcc, math.inf) if self.over == BUDGET else (0.0, self._as_stated(plan))
+        return (plan.lcc, math.inf) if self.over == BUDGET else (0.0, self._tightest_met(plan))
 
     def _by_time_value(self, start: float, end: float) -> Iterator[_Interval]:
-        """The dichotomic search: where two plans tie, either a third is better or that is a breakpoint."""
+        """Yield the exact intervals of a sweep over the time value, in rising order, by dichotomic search.
+
+        At the time value where two plans tie, either a third plan is better or that value is a breakpoint. If the work
+        is stopped, yield the intervals proved so far and then raise _StoppedError.
+        """
         annuity = self.menu.study.settings.annuity
         first = self._best_at(start)
         if first is None:
@@ -200,14 +231,15 @@ class _Sweeper:
             raise stop
 
     def _by_limit(self, start: float, end: float) -> Iterator[_Interval]:
+        """Yield the exact intervals of a sweep over the budget or the floor, from the loose end to the tight end."""
         edge = end if self.over == BUDGET else start
-        for plan in self._ever_tighter(start, end):
-            holds_to = min(end, max(start, self._as_stated(plan)))
+        for plan in self._plans_as_limit_tightens(start, end):
+            holds_to = min(end, max(start, self._tightest_met(plan)))
             yield _Interval(min(edge, holds_to), max(edge, holds_to), plan)
             edge = holds_to
 
-    def _ever_tighter(self, start: float, end: float) -> Iterator[_Found]:
-        """From the loose end, tighten the limit to just beyond each plan in turn."""
+    def _plans_as_limit_tightens(self, start: float, end: float) -> Iterator[_SweptPlan]:
+        """Yield each best plan from the loose end onwards, by tightening the limit until it just excludes the last."""
         loose_end, tight_end = (end, start) if self.over == BUDGET else (start, end)
         tightest = self.limit_at(tight_end)
         plan = self._best_at(loose_end)
@@ -217,13 +249,17 @@ class _Sweeper:
             if used <= just_above(tightest.bound):
                 return
             is_long = self.solved == self.highs_solves + SOLVES_BEFORE_FRONT
-            if is_long and (rest := self._off_the_front(tight_end, just_below(used))):
+            if is_long and (rest := self._read_from_front(tight_end, just_below(used))):
                 yield from rest
                 return
             plan = self._best(self.blocks.under(tightest.measure, just_below(used)), self.model)
 
-    def _off_the_front(self, tight_end: float, loosest: float) -> list[_Found] | None:
-        """The plans that use from `loosest` of the limit to its tight end. None if the front cannot tell quickly."""
+    def _read_from_front(self, tight_end: float, loosest: float) -> list[_SweptPlan] | None:
+        """Return the rest of the sweep's plans, loosest first, by reading them off the front; None if that is slow.
+
+        `loosest` is the most that a plan may have of the swept limit's measure: cost for a budget, or delay for a
+        floor. `tight_end` is the budget or floor at which the sweep ends.
+        """
         blocks, by_budget = self.blocks, self.over == BUDGET
         if RATE in self.model.objectives or len(self.menu.span) > FRONT_UP_TO_COMPONENTS:
             return None
@@ -242,7 +278,8 @@ class _Sweeper:
         totals = {LCC: points.lcc, DELAY: points.delay, TOTAL: points.lcc + blocks.delay_price * points.delay}
         used, tightest = totals[LCC if by_budget else DELAY], just_above(self.limit_at(tight_end).bound)
         within = [totals[row.measure] <= row.bound for row in blocks.rows if row.measure in totals]
-        order = np.flatnonzero(np.logical_and.reduce([used <= loosest, *within]))[:: 1 if by_budget else -1]
+        eligible = np.flatnonzero(np.logical_and.reduce([used <= loosest, *within]))
+        order = eligible if by_budget else eligible[::-1]  # from the tight end to the loose end
         winners: list[int] = []
         best = math.inf
         for point, value in zip(order.tolist(), totals[self.model.objectives[0]][order].tolist(), strict=True):
@@ -253,23 +290,28 @@ class _Sweeper:
                 winners.append(point)
                 best = min(best, value)
         return [
-            _Found(float(points.lcc[i]), float(points.delay[i]), partial(points.picks, np.array([i])))
+            _SweptPlan(float(points.lcc[i]), float(points.delay[i]), partial(points.picks, np.array([i])))
             for i in winners[::-1]
         ]
 
-    def _as_stated(self, plan: _Found) -> float:
-        """The tightest budget or floor that the plan meets."""
+    def _tightest_met(self, plan: _SweptPlan) -> float:
+        """Return the tightest budget or floor that the plan meets."""
         return plan.lcc if self.over == BUDGET else self.menu.study.settings.service_reliability(plan.delay) or 0.0
 
-    def _best_at(self, value: float, bounds_rest: bool = True) -> _Found | None:
+    def _best_at(self, value: float, bounds_rest: bool = True) -> _SweptPlan | None:
+        """Return the best plan with the swept setting at this value, or None if there is no plan."""
         if self.over == TIME_VALUE:
             blocks = replace(self.blocks, delay_price=value * self.menu.study.settings.annuity)
         else:
             blocks = self.blocks.within([self.limit_at(value)])
         return self._best(blocks, self.model, bounds_rest)
 
-    def _best(self, blocks: Blocks, model: Model, bounds_rest: bool = True) -> _Found | None:
-        """`bounds_rest` says that no value still to come is looser than this one."""
+    def _best(self, blocks: Blocks, model: Model, bounds_rest: bool = True) -> _SweptPlan | None:
+        """Return the model's best plan in these blocks, or None if there is none. Raise _StoppedError if unsettled.
+
+        `bounds_rest` says that no value still to be swept is looser than this one, so that this solve's lower bound
+        holds for the rest of the sweep.
+        """
         control = self.optimiser.control
         if self.solved and control.stopped:
             raise _StoppedError
@@ -285,11 +327,14 @@ class _Sweeper:
             return None
         self.gap = max(self.gap, outcome.gap)
         lcc, delay = blocks.total(LCC, picks), blocks.total(DELAY, picks)
-        return _Found(lcc, delay, partial(np.atleast_2d, picks), outcome.proved_by)
+        return _SweptPlan(lcc, delay, partial(np.atleast_2d, picks), outcome.proved_by)
 
 
-def _lower_envelope(plans: list[_Found], start: float, end: float, annuity: float) -> list[_Interval]:
-    """The time values at which each of these plans has the least total cost. A tie at the start goes to the first."""
+def _lower_envelope(plans: list[_SweptPlan], start: float, end: float, annuity: float) -> list[_Interval]:
+    """Return the intervals of time value, from `start` to `end`, in which each plan has the least total cost.
+
+    A plan that is nowhere best has no interval. A tie at `start` goes to the first plan.
+    """
     if math.isclose(plans[0].delay, plans[-1].delay, rel_tol=TOLERANCE):
         return [_Interval(start, end, plans[0])]
     lcc, delay = np.array([(plan.lcc, plan.delay) for plan in plans]).T
