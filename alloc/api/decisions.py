@@ -1,7 +1,7 @@
-"""From an optimum to a decision: reasons, risk and the report.
+"""The public functions that support a decision: the reasons for the optimum, its risk, and the report.
 
-With more than one of `workers`, or None for all cores, new processes share the work. A script must then keep its own
-work under `if __name__ == "__main__":`.
+If `workers` is more than 1, or None for all cores, new processes share the work. A script must then keep its own work
+under `if __name__ == "__main__":`.
 """
 
 from dataclasses import replace
@@ -29,9 +29,13 @@ def explain(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Explanation:
-    """Why each offer wins or loses. With `plan`, the components' shares and the limits' values are that plan's."""
+    """Return why each offer wins or loses in the model's optimum, and what would change that.
+
+    If `plan` is given, the components' shares and the limits' values are that plan's.
+    """
     menu = priced_menu(study, settings, progress)
-    chosen, own = choose_model(menu.study.settings, model), None if plan is None else given_plan(menu, plan)
+    chosen = choose_model(menu.study.settings, model)
+    own = None if plan is None else given_plan(menu, plan)
     with optimising(progress, time_limit, solver) as optimiser:
         best, warnings = optimum(menu, chosen, optimiser)
         found = explanation.explain(best, chosen, optimiser, Workers(workers or all_cores()), plan=own)
@@ -53,18 +57,21 @@ def robust(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Risk:
-    """Test `plan`, or else the optimum, against uncertain failure rates. `scheduler` is a Dask address."""
+    """Test `plan`, or else the optimum, against uncertain failure rates, by solving the model in each sample of them.
+
+    `scheduler` is the address of a Dask scheduler whose cluster is to share the work.
+    """
     from alloc.analysis.uncertainty.risk import assess_risk
 
     check_positive(samples=samples)
     check_confidence(confidence)
     menu = priced_menu(study, settings, progress)
-    chosen, of_cluster = choose_model(menu.study.settings, model), list[str]()
-    shared_by = Workers(workers or all_cores(), scheduler, of_cluster.append)
+    chosen, cluster_warnings = choose_model(menu.study.settings, model), list[str]()
+    worker_pool = Workers(workers or all_cores(), scheduler, cluster_warnings.append)
     with optimising(progress, time_limit, solver) as optimiser:
         tested, warnings = optimum(menu, chosen, optimiser) if plan is None else (given_plan(menu, plan), ())
-        risk = assess_risk(tested, chosen, optimiser, shared_by, samples=samples, seed=seed, confidence=confidence)
-    return replace(risk, warnings=tuple(dict.fromkeys([*warnings, *optimiser.warnings, *of_cluster])))
+        risk = assess_risk(tested, chosen, optimiser, worker_pool, samples=samples, seed=seed, confidence=confidence)
+    return replace(risk, warnings=tuple(dict.fromkeys([*warnings, *optimiser.warnings, *cluster_warnings])))
 
 
 def write_report(
@@ -82,16 +89,16 @@ def write_report(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Report:
-    """Write report.html and report.xlsx. The result is also the pair of their paths."""
+    """Write report.html and report.xlsx in `folder`. Return a Report, which also unpacks as the pair of their paths."""
     from alloc.analysis.report_data import build_report_data
     from alloc.report.saving import report_paths, save_report
 
     paths = report_paths(Path(folder), study)
     menu = priced_menu(study, settings, progress)
-    chosen, shared_by = choose_model(menu.study.settings, model), Workers(workers or all_cores())
+    chosen, worker_pool = choose_model(menu.study.settings, model), Workers(workers or all_cores())
     within = Tolerance(tolerance, cost_tolerance)
     with optimising(progress, time_limit, solver) as optimiser:
-        report = build_report_data(menu, chosen, optimiser, shared_by, samples=samples, seed=seed, tolerance=within)
+        report = build_report_data(menu, chosen, optimiser, worker_pool, samples=samples, seed=seed, tolerance=within)
         optimiser.control.progress("Writing the report", 0, None)
         save_report(report, paths)
     return Report(*paths, report.plan, report.stopped)

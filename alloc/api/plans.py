@@ -1,4 +1,4 @@
-"""Finding and working out plans."""
+"""The public functions that find plans, fronts and sweeps, and that work out a given plan."""
 
 from pathlib import Path
 from typing import Any
@@ -26,7 +26,11 @@ def solve(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Plan:
-    """The optimal plan. Raises InfeasibleError if there is none. `write_model` saves the MILP as .lp or .mps."""
+    """Return the model's optimal plan, or the best found if the work is stopped.
+
+    Raise InfeasibleError if there is no plan. `write_model` is a .lp or .mps file in which to save the MILP. Further
+    keywords, such as `budget`, replace the study's settings.
+    """
     if write_model is not None:
         check_target(Path(write_model), study.files, (".lp", ".mps"))
     menu = priced_menu(study, settings, progress)
@@ -49,7 +53,7 @@ def solve_by_search(study: Study, model: str | None, progress: Progress | None) 
 
 
 def evaluate(study: Study, plan: GivenPlan, *, progress: Progress | None = None, **settings: float | None) -> Plan:
-    """Work out a plan given as a file, a Plan, a mapping from component to alternative, or Choices."""
+    """Work out the figures of a plan given as a file, a Plan, a mapping from component to alternative, or Choices."""
     return summarise(given_plan(priced_menu(study, settings, progress), plan))
 
 
@@ -63,7 +67,11 @@ def front(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Front:
-    """Every efficient plan; or enough of them that no plan's delay and cost are missed by more than these shares."""
+    """Return the efficient plans: those that no other plan beats on both life-cycle cost and delay.
+
+    With tolerances, a plan may be left out if one that is kept has at most 1 + `tolerance` times its delay and 1 +
+    `cost_tolerance` times its cost.
+    """
     menu = priced_menu(study, settings, progress)
     with optimising(progress, time_limit, solver) as optimiser:
         return study_front(menu, optimiser, Tolerance(tolerance, cost_tolerance))
@@ -82,13 +90,20 @@ def sweep(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Sweep:
-    """The best plans over "time-value", "budget" or "service-reliability": exactly, or at `steps` even points."""
+    """Return the best plans as a setting goes from `start` to `end`.
+
+    `over` is "time-value", "budget" or "service-reliability". The breakpoints are exact, unless `steps` asks for that
+    many evenly spaced points instead.
+    """
     menu = priced_menu(study, settings, progress)
     with optimising(progress, time_limit, solver) as optimiser:
         return study_sweep(menu, optimiser, model, over.replace("_", "-"), (start, end), steps)
 
 
 def build_model(study: Study, model: str | None = None, **settings: float | None) -> Any:
-    """The Pyomo model for the first objective, with `take[component, alternative]` to constrain and to read."""
+    """Return the Pyomo model of the first objective, for the caller to extend and solve.
+
+    Its expression `take[component, alternative]` is 1 if that offer is bought, and can be constrained or read.
+    """
     menu = priced_menu(study, settings, None)
     return pyomo_model(menu, choose_model(menu.study.settings, model))

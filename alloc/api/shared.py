@@ -1,4 +1,4 @@
-"""What the public functions have in common."""
+"""The steps that the public functions share: pricing a study, setting up the optimiser and choosing a plan."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -22,11 +22,11 @@ from alloc.study.types import BEST, Choice, FilePath, Study
 
 NO_OFFERS = "The study has no offers yet. Fill in its Catalog sheet or catalog.csv, or give the bids with --catalog."
 GivenPlan = FilePath | Plan | Mapping[str, str] | Iterable[Choice]
-"""A file, a Plan, a mapping from component to alternative, or Choices."""
+"""A plan as a caller may give it: a file, a Plan, a mapping from component to alternative, or Choices."""
 
 
 def priced_menu(study: Study, settings: Mapping[str, float | None], progress: Progress | None) -> Menu:
-    """`settings` replace the study's own."""
+    """Return the study's menu, with `settings` in place of its own. Raise InputError if the study has no offers."""
     if not study.offers:
         raise InputError(NO_OFFERS)
     progress = progress or quiet
@@ -38,13 +38,17 @@ def priced_menu(study: Study, settings: Mapping[str, float | None], progress: Pr
 def optimising(
     progress: Progress | None, time_limit: float | None = None, solver: str | None = None
 ) -> Iterator[Optimiser]:
-    """Within it, Ctrl-C stops the work and keeps what it has."""
+    """Yield an optimiser for a `with` block, within which Ctrl-C stops the work and keeps the results so far."""
     control = Control(time_limit, progress)
     with control.catching_interrupts():
         yield Optimiser(control, Effort(solver=solver))
 
 
 def given_plan(menu: Menu, plan: GivenPlan) -> Evaluation:
+    """Read and check a plan that the caller gives, and return its evaluation.
+
+    Raise InputError if it is not a plan of this study, or if it splits a lot that is priced by a lump sum.
+    """
     if isinstance(plan, str | PathLike):
         choices = read_plan(menu.study, Path(plan))
     elif isinstance(plan, Plan):
@@ -62,7 +66,11 @@ def given_plan(menu: Menu, plan: GivenPlan) -> Evaluation:
 
 
 def optimum(menu: Menu, model: Model, optimiser: Optimiser) -> tuple[Evaluation, tuple[str, ...]]:
-    """With a warning for each limit that the model ignores and its plan breaks."""
+    """Return the model's proved optimum, and its warnings.
+
+    They tell of any disagreement between the solver and the search, and of each limit that the model ignores and the
+    plan breaks.
+    """
     plan, evaluation = proved_optimum(menu, model, optimiser)
     return evaluation, (*plan.warnings, *broken_limits(plan))
 
@@ -70,7 +78,7 @@ def optimum(menu: Menu, model: Model, optimiser: Optimiser) -> tuple[Evaluation,
 def plan_to_assess(
     menu: Menu, plan: GivenPlan | None, model: str | None, progress: Progress | None
 ) -> tuple[Evaluation, tuple[str, ...]]:
-    """The plan given, or the only one that there is, or else the optimum; and any warnings."""
+    """Return the plan that is given, or else the study's only plan, or else the optimum; and any warnings."""
     if plan is not None:
         return given_plan(menu, plan), ()
     if len(menu.entries) == len(menu.study.components):
@@ -81,7 +89,7 @@ def plan_to_assess(
 
 
 def model_warnings(study: Study, model: str | None) -> list[str]:
-    """Says so if the default model is not IM."""
+    """Return a warning, as a list of one, if no model is named and a missing time_value rules out the default, IM."""
     chosen = choose_model(study.settings, model)
     if model is None and study.settings.time_value is None:
         return [f"With no time_value, IM cannot be solved, so {chosen.name} is used."]

@@ -1,4 +1,4 @@
-"""Plans, fronts and sweeps."""
+"""The results that describe plans, fronts and sweeps, and the errors for when no plan is found."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -19,9 +19,13 @@ PROVER_NAMES = {HIGHS: "HiGHS", "cbc": "CBC", "glpk": "GLPK", "gurobi": "Gurobi"
 
 @dataclass(frozen=True)
 class Selection:
-    """`lcc` and `failure_rate` count all items and copies. `delay_per_failure` is that of the component's block.
+    """One offer that a plan buys for a component, with its quantities, costs and failure rate.
 
-    Mixed copies have one for each offer. Its `failure_rate` and `mtbf_hours` are then of the whole mix.
+    `lcc` and `failure_rate` count all items and copies. `delay_per_failure` is that of the component's block: the
+    component itself, or the redundant group that it is in.
+
+    A component whose copies mix several offers has a Selection for each offer. The `failure_rate` and `mtbf_hours` of
+    each are then those of the whole mix.
     """
 
     component: str
@@ -44,11 +48,14 @@ class Selection:
 
     @property
     def choice(self) -> Choice:
+        """The offer and how it is bought, in the form that `evaluate` takes."""
         return Choice(self.component, self.alternative, self.units, self.spares, self.overhaul_hours, self.stock)
 
 
 @dataclass(frozen=True)
 class Subsystem:
+    """A plan's figures for one element directly under the system. A figure that the study cannot give is None."""
+
     subsystem: str
     failure_rate: float
     lcc: float
@@ -62,7 +69,11 @@ class Subsystem:
 
 @dataclass(frozen=True)
 class SupplierShare:
-    """`capital_cost` is the first purchase: the contract price. `lcc` is after its share of any bundle discount."""
+    """The lots and the money that a plan awards to one supplier.
+
+    `capital_cost` is the first purchase: the contract price. `lcc` is after the supplier's share of any bundle
+    discount.
+    """
 
     supplier: str | None
     lots: tuple[str, ...]
@@ -72,6 +83,8 @@ class SupplierShare:
 
 @dataclass(frozen=True)
 class LotAward:
+    """The supplier to which a plan awards one lot, with the lot's contract price and life-cycle cost."""
+
     lot: str
     supplier: str | None
     capital_cost: float | None
@@ -80,6 +93,8 @@ class LotAward:
 
 @dataclass(frozen=True)
 class Payment:
+    """The sum of a plan's payments in one year, and its present value."""
+
     year: int
     amount: float
     present_value: float
@@ -95,7 +110,11 @@ class CostLine:
 
 @dataclass(frozen=True)
 class LimitCheck:
-    """`stated` and `value` are in the limit's own unit, and None for a rule of the tender."""
+    """One limit, and whether a plan meets it.
+
+    `stated` is the limit and `value` the plan's figure, both in the limit's own unit. They are None for a rule of the
+    tender.
+    """
 
     limit: str
     stated: float | None
@@ -105,7 +124,11 @@ class LimitCheck:
 
 @dataclass(frozen=True)
 class Plan(Tabular):
-    """`status` is optimal, within_gap, time_limit or evaluated. A figure that the study cannot give is None."""
+    """A choice of offers for every component, with its costs, its delay and the limits that it meets.
+
+    `status` is optimal, within_gap, time_limit or evaluated. `gap` is the share by which the best plan might be better.
+    For a plan that was only evaluated, `gap` and `model` are None. So is any figure that the study cannot give.
+    """
 
     status: str
     model: str | None
@@ -135,15 +158,16 @@ class Plan(Tabular):
     proved_by: tuple[str, ...] = ()
     """The methods that have each proved the plan optimal: `highs` or another solver, and `search`."""
     warnings: tuple[str, ...] = ()
-    """Any disagreement between those methods, in words."""
+    """Any disagreement between the solver and the search, in words."""
     stock_cost: float = 0.0
     """The price of the spare parts that are bought with the contract. It is not in `capital_cost`."""
 
     def to_frame(self) -> "pandas.DataFrame":
-        """One row per offer that is bought."""
+        """Return a table with one row for each offer that is bought."""
         return frame(self.selection)
 
     def subsystems_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each subsystem."""
         return frame(self.subsystems)
 
     def _repr_html_(self) -> str:
@@ -153,7 +177,10 @@ class Plan(Tabular):
 
 @dataclass(frozen=True)
 class Corner:
-    """A point of the front that IM chooses for time values from `start` to `end`; None has no end."""
+    """A point of the front that has the least total cost for time values from `start` to `end`.
+
+    The model IM chooses it at those values. `point` is an index into the front. An `end` of None means no upper limit.
+    """
 
     point: int
     start: float
@@ -162,10 +189,10 @@ class Corner:
 
 @dataclass(frozen=True, eq=False)
 class Front(Tabular):
-    """The efficient plans by rising cost.
+    """The efficient plans, which no other plan beats on both life-cycle cost and delay, by rising cost.
 
-    If it is not `exact`, then for every efficient plan it holds one with at most 1 + `cost_tolerance` times the cost
-    and 1 + `tolerance` times the delay. If it was `stopped`, these are what could be proved by then.
+    If the front is not `exact`, then for every efficient plan it holds one with at most 1 + `cost_tolerance` times the
+    cost and 1 + `tolerance` times the delay. If the work was `stopped`, those tolerances are what was proved by then.
     """
 
     exact: bool
@@ -183,15 +210,17 @@ class Front(Tabular):
         return len(self.lcc)
 
     def selection(self, point: int) -> list[Choice]:
-        """The plan at one point, in the form that `evaluate` takes."""
+        """Return the plan at one point, in the form that `evaluate` takes."""
         return self.selections([point])[0]
 
     def selections(self, points: Iterable[int]) -> list[list[Choice]]:
+        """Return the plan at each of these points, in the form that `evaluate` takes."""
         import numpy
 
         return self._choices(numpy.arange(len(self))[list(points)])
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each point, which says whether that point is a corner."""
         import pandas
 
         table = pandas.DataFrame({name: getattr(self, name) for name in ("lcc", "delay_hours", "service_reliability")})
@@ -200,7 +229,10 @@ class Front(Tabular):
 
 @dataclass(frozen=True)
 class Step:
-    """The plan that is best from `start` to `end`. On a grid they are equal; with no plan the figures are None."""
+    """One step of a sweep: the plan that is best while the swept setting is from `start` to `end`.
+
+    In a sweep on a grid, `start` and `end` are equal. Where there is no plan, the figures are None.
+    """
 
     start: float
     end: float
@@ -211,6 +243,7 @@ class Step:
     proved_by: tuple[str, ...] = ()
 
     def selection(self) -> list[Choice]:
+        """Return the step's plan in the form that `evaluate` takes, or an empty list if there is no plan."""
         return self._choices()
 
 
@@ -226,9 +259,11 @@ class Missing:
 
 @dataclass(frozen=True)
 class Sweep(Tabular):
-    """`infeasible` is the part of the range in which no plan meets the limits.
+    """The best plans of one model as the setting `over` varies, in steps by its rising value.
 
-    `gap` is 0 unless a report bounded the work: each plan is then within that share of the best.
+    `infeasible` is the range in which no plan meets the limits, and `missing` the range that a stop left undone; each
+    is None if there is none. `gap` is 0 unless a report bounded the work: each plan is then within that share of the
+    best.
     """
 
     model: str
@@ -240,6 +275,7 @@ class Sweep(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each step."""
         import pandas
 
         rows = [(step.start, step.end, step.lcc, step.delay_hours, step.service_reliability) for step in self.steps]
@@ -248,7 +284,11 @@ class Sweep(Tabular):
 
 @dataclass(frozen=True)
 class Conflict:
-    """One of the limits that cannot hold together. `nearest` is the closest value of it that can be met."""
+    """One of the limits that cannot hold together.
+
+    `nearest` is the closest value to `stated` that can be met, or None if none was found. Both are None for a rule of
+    the tender.
+    """
 
     limit: str
     stated: float | None
@@ -256,7 +296,7 @@ class Conflict:
 
 
 class InfeasibleError(Exception):
-    """No plan meets the limits. `conflict` is a smallest set of them that cannot hold together."""
+    """The error for when no plan meets the limits. `conflict` is a smallest set of them that cannot hold together."""
 
     def __init__(self, message: str, conflict: tuple[Conflict, ...] = (), model: str | None = None) -> None:
         super().__init__(message)
@@ -264,4 +304,4 @@ class InfeasibleError(Exception):
 
 
 class SolverError(Exception):
-    """The search stopped, at a limit or on a fault, with no plan and no proof that there is none."""
+    """The error for a search that ended, at a limit or on a fault, without the plan or the proof that was needed."""
