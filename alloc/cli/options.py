@@ -15,7 +15,10 @@ SOLVER_NAMES = ("highs", "cbc", "glpk", "gurobi")
 
 
 class Figure(click.ParamType):  # type: ignore[type-arg]
-    """A number, written as it could be in a cell: 97.7%, 100bn, 30min."""
+    """A flag's type for a number that is written as it could be in a cell, such as 97.7%, 100bn or 30min.
+
+    `kind` is the kind of cell, such as "money". `positive` refuses 0, and `below_one` refuses 1 or more.
+    """
 
     name = "x"
 
@@ -41,10 +44,13 @@ CONFIDENCE = Figure("share", positive=True, below_one=True)
 
 
 def command(name: str | None = None) -> Callable[[Callable[..., Any]], click.Command]:
+    """Return the decorator that makes a function a railalloc command, called `name` or else after the function."""
     return click.command(name, cls=Command)
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    """Combine click's decorators into one, which acts as if they were stacked in this order."""
+
     def decorate(function: Function) -> Function:
         for decorator in reversed(decorators):
             function = decorator(function)

@@ -18,9 +18,11 @@ if TYPE_CHECKING:
     from alloc.results.plans import Plan
 
 MOST_POINTS_SHOWN = 100
+"""About the most points of a front that are printed as a table. --json and --out have them all."""
 
 
 def _show_plan(run: "Run", plan: "Plan") -> None:
+    """Print a plan, and save it if --out is given. Exit with NO_PROOF if the work was stopped before its proof."""
     from alloc.cli.run import warn
     from alloc.report import board, narrative
     from alloc.report.tables import plans as plan_tables
@@ -40,9 +42,11 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         plan_tables.brief_selection_table(plan, settings),
         *others,
         f"\n{narrative.verdict(plan)}",
-        *([] if plan.model or plan.limits else ["The study sets no limit to judge it by."]),
-        *(board.decisive_queries(plan.queries) if plan.model else ()),
     ]
+    if plan.model:
+        parts.extend(board.decisive_queries(plan.queries))
+    elif not plan.limits:
+        parts.append("The study sets no limit to judge it by.")
     if settings.rules == LAI:
         parts.append(narrative.LAI_CAVEAT)
     run.finish(

@@ -1,4 +1,4 @@
-"""The results in plain words."""
+"""Sentences that state the results in plain words."""
 
 from alloc.model.lai import MODELS
 from alloc.report.tables.plans import choices_text
@@ -17,6 +17,7 @@ STOPPED_REPORT = "The work was stopped early, so this report is incomplete. Each
 
 
 def verdict(plan: Plan) -> str:
+    """Return the sentences that give the model's aim and say how far the plan is proved optimal."""
     if plan.model is None:
         return "The plan as given. It is not claimed to be optimal."
     name, aim = MODELS[plan.model].title, MODELS[plan.model].aim
@@ -34,6 +35,7 @@ def provers(plan: Plan) -> str:
 
 
 def broken_limits(plan: Plan) -> list[str]:
+    """Return a sentence for each limit that the plan breaks."""
     broken = [each.limit for each in plan.limits if not each.met]
     return [
         f"The model {plan.model} ignores {name}, and its plan breaks it." if plan.model else f"The plan breaks {name}."
@@ -42,6 +44,7 @@ def broken_limits(plan: Plan) -> list[str]:
 
 
 def unproved_reasons(explanation: Explanation) -> list[str]:
+    """Return a line that says how many offers have unproved figures, or that the work was stopped; else no line."""
     count = sum(1 for offer in explanation.offers if offer.unproved)
     offers = f"{count:,} of {len(explanation.offers):,} offers have a range in place of some figure."
     if explanation.stopped:
@@ -50,6 +53,7 @@ def unproved_reasons(explanation: Explanation) -> list[str]:
 
 
 def unproved_samples(risk: Risk) -> list[str]:
+    """Return lines that say which samples were left unsolved or unproved, and how far that could affect the results."""
     lines = []
     if risk.samples_solved < risk.samples:
         missing = bound_as_text(1 - risk.samples_solved / risk.samples)
@@ -66,6 +70,7 @@ def unproved_samples(risk: Risk) -> list[str]:
 
 
 def reasons(explanation: Explanation, settings: Settings) -> list[str]:
+    """Return lines on the limits that bind, on any tie for the optimum, and on what more money would buy."""
     binding = [limit.limit for limit in explanation.limits if limit.binding]
     lines = unproved_reasons(explanation)
     if binding:
@@ -92,10 +97,12 @@ def reasons(explanation: Explanation, settings: Settings) -> list[str]:
 
 
 def risk_summary(risk: Risk, settings: Settings) -> list[str]:
+    """Return lines on how the plan fares under uncertain rates, and on any samples that were not proved."""
     return _risk_findings(risk, settings) + unproved_samples(risk)
 
 
 def _risk_findings(risk: Risk, settings: Settings) -> list[str]:
+    """Return lines on the spread of delay and, if there is a service floor, on the cheapest plan that is safe."""
     low, high = (as_text(end, "hours") for end in (risk.delay_hours.low, risk.delay_hours.high))
     level = f"{100 * risk.confidence:.4g}%"
     spread = (
@@ -111,12 +118,14 @@ def _risk_findings(risk: Risk, settings: Settings) -> list[str]:
     if not safe.changes:
         return [spread, f"It is also the cheapest plan found that {aim} ({checked})."]
     cost = f"{money_in_words(abs(safe.extra_lcc), settings.currency)} {'more' if safe.extra_lcc >= 0 else 'less'}"
-    cost += "" if safe.within_budget else ", which is over the budget"
+    if not safe.within_budget:
+        cost += ", which is over the budget"
     found = f"The cheapest plan found that {aim} costs {cost}, and met the floor in {checked}."
     return [spread, f"{found} It takes {choices_text(safe.changes, 20)}."]
 
 
 def score_summary(scoring: Scoring, settings: Settings) -> list[str]:
+    """Return lines that compare the award by score with the front of efficient plans, and with the optimum."""
     standing, lines = scoring.standing, []
 
     def amount(figure: float) -> str:
@@ -147,6 +156,7 @@ def score_summary(scoring: Scoring, settings: Settings) -> list[str]:
 
 
 def monitor_verdict(result: Monitoring) -> str:
+    """Return the words that say whether a monitored period is within the passenger limits."""
     if result.compliant is None:
         return "There is nothing to judge the period by. Set a passenger limit, such as max_delay_probability."
     unjudged = [each.measure for each in result.scores if each.met is None]
@@ -155,12 +165,14 @@ def monitor_verdict(result: Monitoring) -> str:
 
 
 def rider_sentence(assessment: Assessment) -> str:
+    """Return a sentence on how often a trip is delayed, and how many minutes a daily rider loses in a year."""
     chance, minutes = assessment.delay_probability, as_text(assessment.rider_minutes_per_year, "hours")
     trips = f"One trip in {1 / chance:,.0f}" if 0 < chance < 0.5 else f"{chance:.0%} of trips"
     return f"{trips} would be delayed, and a daily rider would lose {minutes} minutes a year."
 
 
 def passenger_summary(assessment: Assessment) -> str:
+    """Return sentences on the delay to riders, and on whether the plan meets the passenger limits."""
     text = rider_sentence(assessment)
     if broken := ", ".join(limit.limit for limit in assessment.limits if not limit.met):
         return f"{text} The plan FAILS the specification: {broken}."

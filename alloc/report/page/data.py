@@ -1,4 +1,4 @@
-"""The plans that the page's script holds."""
+"""The plans and settings that the report page's script needs for its chart and sliders."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -14,6 +14,7 @@ from alloc.study.types import Choice
 
 
 def sample_sentence(report: ReportData) -> str:
+    """Return the sentences that say how exact the front is, and how far the report has thinned it."""
     front, sample = report.front, report.sample
     if len(sample.points) == len(front):
         return front_sentence(front)
@@ -24,28 +25,33 @@ def sample_sentence(report: ReportData) -> str:
 
 
 def page_data(report: ReportData) -> dict[str, Any]:
-    """Each option is a number, and each point lists only the options that differ from the point before."""
+    """Return the data for the page's script, ready to be written as JSON.
+
+    An option here is one way to buy a component, and a plan names it by its index in "options". To keep the page small,
+    each point of the front lists in "changes" only the options that the point before does not have.
+    """
     study, settings, front, sample = report.study, report.study.settings, report.front, report.sample
     options: dict[tuple[Choice, ...], int] = {}
     changes: list[list[int]] = []
     before: set[int] = set()
 
     def numbers(choices: Iterable[Choice]) -> list[int]:
-        """One for each component."""
+        """Return the index of the option that a plan takes for each component, numbering any that is new."""
         return [options.setdefault(tuple(own), len(options)) for _, own in groupby(choices, itemgetter(0))]
 
-    def whole(choices: Iterable[Choice], lcc: float, delay: float, name: str = "") -> dict[str, Any]:
+    def in_full(choices: Iterable[Choice], lcc: float, delay: float, name: str = "") -> dict[str, Any]:
+        """Return a plan for the script, with all its options and not only those that change."""
         return {"lcc": lcc, "delay": delay, "options": numbers(choices), "name": name}
 
     def of_plan(plan: Plan, name: str = "") -> dict[str, Any]:
-        return whole((each.choice for each in plan.selection), plan.lcc, plan.delay_hours, name)
+        return in_full((each.choice for each in plan.selection), plan.lcc, plan.delay_hours, name)
 
     for taken in map(numbers, sample.selections):
         changes.append([option for option in taken if option not in before])
         before = set(taken)
     recommended, marked = of_plan(report.plan, "Recommended"), []
     if not isinstance(report.risk, str) and (safe := report.risk.safe_plan) and safe.changes:
-        marked.append(whole(safe.selection, safe.lcc, safe.delay_hours, "Safer plan"))
+        marked.append(in_full(safe.selection, safe.lcc, safe.delay_hours, "Safer plan"))
     if report.scoring and not isinstance(report.scoring, str):
         marked.append(of_plan(report.scoring.plan, "By score"))
     models = [of_plan(plan) for plan in report.models.values() if isinstance(plan, Plan)]
@@ -53,7 +59,8 @@ def page_data(report: ReportData) -> dict[str, Any]:
     component = {name: i for i, name in enumerate(study.components)}
     suppliers = {offer.key: offer.supplier for offer in study.offers}
     corners = {corner.point for corner in front.corners}
-    middle = front.corners[len(front.corners) * 4 // 5].start
+    late_time_value = front.corners[len(front.corners) * 4 // 5].start
+    most_time_value = 5 * settings.time_value if settings.time_value else 1.5 * late_time_value
     return {
         "components": study.components,
         "options": [
@@ -79,5 +86,5 @@ def page_data(report: ReportData) -> dict[str, Any]:
         "trainHours": settings.train_hours_per_year,
         "annuity": settings.annuity,
         "timeValue": settings.time_value,
-        "mostTimeValue": 5 * settings.time_value if settings.time_value else 1.5 * middle or 1.0,
+        "mostTimeValue": most_time_value or 1.0,
     }

@@ -21,12 +21,15 @@ DELAY_SOURCES = {
     "down_time": "Repair time",
     "fleet": "Fleet",
 }
+"""The label that a table shows for each source of a component's delay per failure."""
 RELIABILITY = ("service_reliability", "Service reliability", "reliability")
 AVAILABILITY = ("availability", "Availability", "reliability")
 PLAIN_LIMITS = {"budget": "the budget", "min_service_reliability": "the service floor"}
+"""The words for the budget and the service floor in a sentence, by the limit's name."""
 
 
 def delay_note(settings: Settings) -> str:
+    """Return a note that defines service reliability, and the passenger-weighted train-hour if the study uses it."""
     weighted = (
         "A passenger-weighted train-hour is an hour lost by as many passengers as an average train carries, "
         f"{settings.passengers_per_train or 0:,.0f}. A stop counts for more than its trains × its length, because "
@@ -37,10 +40,12 @@ def delay_note(settings: Settings) -> str:
 
 
 def delay(settings: Settings, key: str = "delay_hours", heading: str = "Delay") -> tuple[str, str, str]:
+    """Return the key, heading and kind of a column of yearly delay, with the study's unit in the heading."""
     return key, f"{heading} ({settings.delay_unit} a year)", "hours"
 
 
 def measures() -> list[tuple[str, str, str]]:
+    """Return the key, heading and kind of the MTBF, MDBF, availability and mean down time columns, in that order."""
     return [
         ("mtbf_hours", "MTBF (hours)", "interval"),
         ("mdbf_km", "MDBF (train-km)", "interval"),
@@ -50,14 +55,17 @@ def measures() -> list[tuple[str, str, str]]:
 
 
 def money(settings: Settings, key: str, heading: str) -> tuple[str, str, str]:
+    """Return the key, heading and kind of a column of money, with any currency in the heading."""
     return key, f"{heading} ({settings.currency})" if settings.currency else heading, "money"
 
 
 def rate(settings: Settings, key: str = "failure_rate", heading: str = "Failure rate") -> tuple[str, str, str]:
+    """Return the key, heading and kind of a column of failure rates, with the study's unit in the heading."""
     return key, f"{heading} ({settings.rate_label})", "rate"
 
 
 def choice_label(choice: Choice) -> str:
+    """Return an offer's name with any copies, spares, overhaul interval and stock, such as "A ×2, 3 in stock"."""
     copies = f" ×{choice.units}" if (choice.units or 1) > 1 else ""
     spares = "" if choice.spares is None else f" + {choice.spares} spare"
     overhaul = f", overhaul at {as_text(choice.overhaul_hours, 'interval')} h" if choice.overhaul_hours else ""
@@ -66,7 +74,7 @@ def choice_label(choice: Choice) -> str:
 
 
 def labels_by_component(choices: Iterable[Choice]) -> dict[str, str]:
-    """Mixed copies have several choices for one component."""
+    """Return a label for each component's choice. Where its copies mix offers, their labels are joined by "with"."""
     labels: dict[str, list[str]] = {}
     for choice in choices:
         labels.setdefault(choice.component, []).append(choice_label(choice))
@@ -74,6 +82,7 @@ def labels_by_component(choices: Iterable[Choice]) -> dict[str, str]:
 
 
 def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
+    """Return the choices as one line of text, which names at most `most` components and counts the rest."""
     labels = list(labels_by_component(choices).items())
     listed = [f"{component}: {label}" for component, label in labels[:most]]
     more = f" and {len(labels) - len(listed):,} more" if len(listed) < len(labels) else ""
@@ -81,6 +90,7 @@ def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
 
 
 def _totals(settings: Settings) -> list[tuple[str, str, str]]:
+    """Return the key, heading and kind of each of a plan's main totals. A key is the name of a field of Plan."""
     return [
         money(settings, "capital_cost", "Contract price"),
         money(settings, "lcc", "Life-cycle cost"),
@@ -93,9 +103,10 @@ def _totals(settings: Settings) -> list[tuple[str, str, str]]:
 
 
 def totals_table(plan: Plan, settings: Settings) -> Table:
-    fields = [
-        *_totals(settings),
-        *([money(settings, "stock_cost", "Spare parts bought with the contract")] if plan.stock_cost else []),
+    fields = _totals(settings)
+    if plan.stock_cost:
+        fields.append(money(settings, "stock_cost", "Spare parts bought with the contract"))
+    fields += [
         rate(settings),
         ("delay_probability", "Chance that a trip is delayed", "share"),
         ("expected_delay_minutes", "Mean delay of a trip (minutes)", "hours"),
@@ -106,6 +117,7 @@ def totals_table(plan: Plan, settings: Settings) -> Table:
 
 
 def selection_table(plan: Plan, settings: Settings) -> Table:
+    """Return the table of the offers that a plan buys, with every column."""
     fields = [
         ("component", "Component"),
         ("alternative", "Alternative"),
@@ -134,7 +146,10 @@ def selection_table(plan: Plan, settings: Settings) -> Table:
 
 
 def page_selection_table(plan: Plan, settings: Settings) -> Table:
-    """Narrow enough for a page: copies, spares, stock and overhauls stand beside the offer's name."""
+    """Return the table of the offers that a plan buys, made narrow enough for the report's page.
+
+    Copies, spares, stock and overhauls stand beside the offer's name, and not in columns of their own.
+    """
     table = selection_table(plan, settings).without(
         "units", "spares", "stock", "overhaul_hours", "failure_rate", "source"
     )
@@ -143,7 +158,7 @@ def page_selection_table(plan: Plan, settings: Settings) -> Table:
 
 
 def brief_selection_table(plan: Plan, settings: Settings) -> Table:
-    """Narrow enough for a terminal."""
+    """Return the table of the offers that a plan buys, with few enough columns for a terminal."""
     shown = ("component", "alternative", "supplier", "bought", "lcc")
     rows = [vars(each) | {"alternative": choice_label(each.choice)} for each in plan.selection]
     return Table.of("Plan", [field for field in selection_table(plan, settings).fields if field.key in shown], rows)
@@ -167,12 +182,14 @@ def subsystem_table(plan: Plan, settings: Settings) -> Table:
 
 
 def cost_table(plan: Plan, settings: Settings) -> Table:
+    """Return the table of the plan's life-cycle cost by part, ending with the total."""
     rows = [{"part": PARTS[part], "amount": amount} for part, amount in plan.cost_breakdown.items() if amount]
     fields = [("part", "Part"), money(settings, "amount", "Present value")]
     return Table.of("Life-cycle cost by part", fields, [*rows, {"part": "Life-cycle cost", "amount": plan.lcc}])
 
 
 def limits_table(limits: Sequence[LimitCheck]) -> Table:
+    """Return the table of the limits and whether each is met; and whether each binds, if they are LimitReasons."""
     fields = [
         ("limit", "Limit"),
         ("stated", "Set at", "own"),
@@ -189,7 +206,10 @@ def limits_table(limits: Sequence[LimitCheck]) -> Table:
 
 
 def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
-    """The models side by side: their totals, then their choices."""
+    """Return a table of the models side by side: their totals, and then the choices on which they differ.
+
+    Text in place of a model's plan says why it has none, and goes in the table's note.
+    """
     plans = {name: plan for name, plan in models.items() if isinstance(plan, Plan)}
     rows: list[dict[str, Any]] = [
         {"figure": heading, "kind": kind} | {name: getattr(plan, key) for name, plan in plans.items()}
@@ -222,6 +242,7 @@ def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
 def front_table(
     front: Front, settings: Settings, points: Sequence[int], selections: Sequence[list[Choice]] | None = None
 ) -> Table:
+    """Return the table of these points of the front. `selections`, if given, has the choices at each of the points."""
     corners = {corner.point: corner for corner in front.corners}
     lcc, hours = front.lcc[points].tolist(), front.delay_hours[points].tolist()
     rows = []
@@ -253,6 +274,7 @@ def front_table(
 
 
 def front_sentence(front: Front) -> str:
+    """Return the words that say whether the front is exact, and if not, how near it is to the plans left out."""
     if front.exact:
         plans = counted(len(front), "efficient plan")
         return f"The front is exact: {plans}, of which a time value can reach {len(front.corners):,}."
@@ -264,16 +286,16 @@ def front_sentence(front: Front) -> str:
 
 
 def within_text(more_cost: float, more_delay: float) -> str:
+    """Return words such as "costs no more and has at most 1% more delay", given the two tolerances as shares."""
     cost = f"costs at most {bound_as_text(more_cost)} more" if more_cost else "costs no more"
     delay = f"has at most {bound_as_text(more_delay)} more delay" if more_delay else "has no more delay"
     return f"{cost} and {delay}"
 
 
 def sweep_table(sweep: Sweep, settings: Settings) -> Table:
-    what, kind = (
-        sweep.over.replace("-", " ").replace("service reliability", "floor"),
-        "reliability" if sweep.over == "service-reliability" else "money",
-    )
+    """Return the table of a sweep's steps, with a note on any range that is infeasible, missing or unproved."""
+    what = sweep.over.replace("-", " ").replace("service reliability", "floor")
+    kind = "reliability" if sweep.over == "service-reliability" else "money"
     fields = [
         ("from", f"From {what}", kind),
         ("to", "to", kind),
@@ -300,6 +322,7 @@ def sweep_table(sweep: Sweep, settings: Settings) -> Table:
 
 
 def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:
+    """Return the table of each subsystem's figures in the cheapest plan at each service floor."""
     fields = [
         ("floor", "Service floor", "reliability"),
         ("subsystem", "Subsystem"),
@@ -312,9 +335,8 @@ def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:
 
 
 def floor_note(plans: Mapping[float, Plan]) -> str:
+    """Return a warning if the plan at any service floor is not proved cheapest, and otherwise empty text."""
     gap = max((plan.gap or 0.0 for plan in plans.values()), default=0.0)
-    return (
-        f"Not proved: a plan at a service floor may cost up to {bound_as_text(gap)} more than the cheapest."
-        if gap
-        else ""
-    )
+    if not gap:
+        return ""
+    return f"Not proved: a plan at a service floor may cost up to {bound_as_text(gap)} more than the cheapest."

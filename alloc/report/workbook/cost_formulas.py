@@ -22,7 +22,7 @@ HEADINGS = (
     "Present value",
 )
 WORTH_OF_ONE = "={factor}^E{row}*IF({factor}^F{row}=1,G{row},(1-{factor}^(F{row}*G{row}))/(1-{factor}^F{row}))"
-"""The formula of a geometric series: Σ factor^date over the dates in one row."""
+"""The formula for the present value of 1 paid on each of a row's dates: the geometric series Σ factor^date."""
 
 
 def write_cost_sheet(book: Book, report: ReportData) -> None:
@@ -80,6 +80,7 @@ def _write_totals(sheet: Sheet, report: ReportData, parts: list[str], first_line
 
 
 def _write_line(sheet: Sheet, line: CostLine, settings: Settings, factor: str) -> None:
+    """Write one line of the ledger as a row: its inputs, and the formulas for its present value."""
     payments, row = line.payments, sheet.row + 1
     sheet.cells.write_string(sheet.row, 1, PARTS[payments.part], sheet.book.style())
     for column, figure in enumerate((payments.quantity, payments.price, *payments.dates), 2):
@@ -91,8 +92,10 @@ def _write_line(sheet: Sheet, line: CostLine, settings: Settings, factor: str) -
 
 
 def _write_input(sheet: Sheet, column: int, value: float, style: str) -> None:
+    """Write a figure that the reader may change, in blue, in the current row. `style` is its number format."""
     sheet.cells.write_number(sheet.row, column, value, sheet.book.style(num_format=style, font_color=INPUT_COLOUR))
 
 
 def _write_formula(sheet: Sheet, column: int, formula: str, value: float, style: str, **more: Any) -> None:
+    """Write a formula in the current row, with `value` as its stored result. `style` is its number format."""
     sheet.cells.write_formula(sheet.row, column, formula, sheet.book.style(num_format=style, **more), value)
