@@ -40,6 +40,6 @@ def read_answers(path: Path) -> Answers:
 def write_answers(path: Path, answers: Mapping[str, Sequence[Mapping[str, str]]]) -> None:
     from alloc.report.forms.blank import new_form
 
-    with saving(path) as draft, new_form(draft) as form:
+    with saving(path, is_update=True) as draft, new_form(draft) as form:
         for table in ANSWER_TABLES:
             form.table(table, answers.get(table.name, []))

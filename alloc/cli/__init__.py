@@ -1,5 +1,6 @@
 """The `railalloc` command line. Each command imports what it needs when it runs, which keeps `--help` quick."""
 
+import glob
 import os
 import signal
 import sys
@@ -66,6 +67,20 @@ def railalloc() -> None:
     """
 
 
+def _arguments() -> list[str]:
+    """Return the command's arguments. On Windows, whose shells leave it to the program, * and ? and ~ are expanded.
+
+    Square brackets are never a pattern, since downloads are often called "Bid [1].xlsx".
+    """
+    if sys.platform != "win32":
+        return sys.argv[1:]
+    arguments: list[str] = []
+    for argument in map(os.path.expanduser, sys.argv[1:]):
+        matches = glob.glob(argument.replace("[", "[[]")) if set("*?") & set(argument) else []
+        arguments += sorted(matches) or [argument]
+    return arguments
+
+
 def main() -> None:
     # Our matrices are small, and the threads of one worker's linear algebra would only hold up the others.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -74,7 +89,7 @@ def main() -> None:
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy Windows code page cannot hold every name
     try:
-        railalloc(prog_name="railalloc")
+        railalloc(_arguments(), prog_name="railalloc", windows_expand_args=False)
     except SystemExit as ending:
         if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):  # do not wait for the solver
             sys.stdout.flush()

@@ -34,7 +34,7 @@ class Run:
     def __init__(self, flags: dict[str, Any], inputs: Iterable[Path | None] = ()) -> None:
         self.flags = flags
         self._inputs: list[str | Path] = []
-        self._protect(filter(None, [*inputs, flags.get("plan"), flags.get("answers")]))
+        self._protect(filter(None, [*inputs, *flags.get("catalogs", ()), *map(flags.get, ("study", "plan", "answers"))]))
 
     @cached_property
     def study(self) -> Study:

@@ -28,7 +28,7 @@ def check(**flags: Any) -> None:
     from alloc.report.tables import assumptions, tender
     from alloc.study.queries import UnsettledQueriesError
 
-    run = Run(flags, [flags["study"], *flags["catalogs"]])
+    run = Run(flags)
     try:
         found = run.call(alloc.check)
     except alloc.InputError as error:

@@ -125,12 +125,14 @@ def test_no_input_is_overwritten_and_a_failed_write_leaves_the_old_file(folder, 
     assert "is an input" in run("report", tmp_path / "report.xlsx", "--out", tmp_path, status=2).stderr
     assert "already exists" in run("init", tmp_path / "report.xlsx", status=2).stderr
     (tmp_path / "out").mkdir()
-    old = write_csv(tmp_path / "out" / "plan.csv", "old")
+    old = tmp_path / "out" / "plan.csv"
+    run("solve", path, "--model", "mcm", "--min-service-reliability", 0, "--out", old)
+    earlier = old.read_bytes()
     monkeypatch.setattr("os.replace", lambda *_: (_ for _ in ()).throw(PermissionError()))
     assert "open in another program" in run("solve", path, "--out", old, status=2).stderr
-    assert ((path / "catalog.csv").read_bytes(), old.read_text(), list(old.parent.iterdir())) == (
+    assert ((path / "catalog.csv").read_bytes(), old.read_bytes(), list(old.parent.iterdir())) == (
         before,
-        "old\n",
+        earlier,
         [old],
     )
 
@@ -189,7 +191,7 @@ def test_another_package_named_reliability_gets_a_clear_message(tmp_path):
 def test_another_study_is_not_overwritten_and_each_kind_of_workbook_names_its_command(folder, tmp_path):
     run("init", tmp_path / "other.xlsx")
     run("init", tmp_path / "line.xlsx", "--transit")
-    assert "holds a study" in run("solve", folder(), "--out", tmp_path / "other.xlsx", status=2).stderr
+    assert "may hold a study" in run("solve", folder(), "--out", tmp_path / "other.xlsx", status=2).stderr
     assert "railalloc transit" in run("check", tmp_path / "line.xlsx", status=2).stderr
     assert "init --transit" in run("transit", tmp_path / "other.xlsx", status=2).stderr
 

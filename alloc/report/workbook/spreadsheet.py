@@ -12,6 +12,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import Any
 
+from alloc.files.own_output import PRINTED_FOOTER
 from alloc.report.tables.table import TEXT_KINDS, Field, Table, as_text, reliability_digits
 from alloc.study.problems import InputError
 
@@ -127,7 +128,7 @@ class Sheet:
         self.cells.set_paper(9)
         self.cells.fit_to_pages(1, 0)
         self.cells.set_margins(left=0.4, right=0.4, top=0.6, bottom=0.7)
-        self.cells.set_footer("&L&A&CPrinted &D&RPage &P of &N")
+        self.cells.set_footer(PRINTED_FOOTER)
         self._widths: dict[int, int] = {}
         self._wraps = True
         self._heading_rows: list[int] = []
