@@ -74,16 +74,16 @@ def transit(file: Path, **flags: Any) -> None:
 
 
 @options.command("fault-tree")
-@click.argument("file", metavar="FILE.xml", type=options.PATH)
+@click.argument("files", metavar="FILE.xml...", type=options.PATH, nargs=-1, required=True)
 @click.option("--top", metavar="GATE", help="Default: the one gate that is the input of no other.")
 @options.output
-def fault_tree(file: Path, **flags: Any) -> None:
+def fault_tree(files: tuple[Path, ...], **flags: Any) -> None:
     """Work out an Open-PSA fault tree. --out writes it as a Structure sheet."""
     from alloc.cli.run import Run
     from alloc.report.tables.table import Table
 
-    run = Run(flags, [file])
-    found = run.call(alloc.fault_tree, file)
+    run = Run(flags, files)
+    found = run.call(alloc.fault_tree, files)
     structure = Table.of(
         "Structure", [(name, name) for name in ("element", "parent", "gate", "also_under")], found.structure
     )
