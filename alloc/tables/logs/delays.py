@@ -1,15 +1,15 @@
 """Reads the delay of each row of a log, either from one column or from a start time and an end time."""
 
+import re
 import statistics
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import chain
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain, islice
 
-from alloc.files.cells import Cell, Duration, Grid
+from alloc.files.cells import Cell, Duration, Grid, cell_text
 from alloc.tables.figures.values import CellError, proved_marks
-from alloc.tables.headers import squash
 from alloc.tables.logs import durations
-from alloc.tables.logs.layout import LogLayout
+from alloc.tables.logs.layout import LogLayout, is_date
 from alloc.tables.reader import Reader
 
 Rows = dict[int, list[Cell]]
@@ -17,6 +17,15 @@ Rows = dict[int, list[Cell]]
 LIKE_TIME_OF_DAY_MINUTES = 240
 """The median above which delays written as clock times are suspected of being times of day."""
 HALF_A_DAY_MINUTES = 720
+MEAN_HEADING = re.compile(
+    r"(?i)\b(average|mean|avg?|ave|moyen\w*|mittlere\w*|durchschnitt\w*)\b|ø|per (incident|event|failure)"
+)
+NOT_A_SUM_HEADING = re.compile(r"(?i)\b(median|max(imum)?|longest|worst|cumulative|ytd|to date)\b")
+DATE_HEADINGS = {
+    "start": re.compile(r"(?i)start|begin|from|d[eé]but|anfang"),
+    "end": re.compile(r"(?i)(?<![a-z])(end|to|fin\w*|ende)(?![a-z])|restor|clear|resol|clos"),
+}
+YEAR_MINUTES = 366 * durations.DAY_MINUTES
 NINES = frozenset([999, 9999, 99999, "999", "9999", "99999"])
 
 
@@ -33,6 +42,15 @@ class Delays:
     """The column index and the error message for each row whose delay cannot be read."""
     doubts: dict[int, str] = field(default_factory=dict)
     """The question to put to the user for each row whose delay may be misread."""
+    may_be_unknown: set[int] = field(default_factory=set)
+    """The rows among the `faults` whose cell is simply no figure, such as a range, and raises no doubt about others."""
+    are_means: bool = False
+    """Whether each delay is the mean of its row's incidents, and not their sum."""
+
+    def of_rows(self, numbers: Container[int]) -> "Delays":
+        """Return the delays of only these rows."""
+        minutes = {number: each for number, each in self.minutes.items() if number in numbers}
+        return replace(self, minutes=minutes, faults={at: each for at, each in self.faults.items() if at in numbers})
 
 
 def units_row(grid: Grid, layout: LogLayout) -> str | None:
@@ -44,12 +62,12 @@ def units_row(grid: Grid, layout: LogLayout) -> str | None:
 
 
 def delays_in_column(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, given_unit: str | None) -> Delays:
-    """Read each row's delay from the column of delays. `given_unit` overrides any unit that the sheet names."""
+    """Read each row's delay from the column of delays. `given_unit` overrides the heading's unit, not a row's."""
     index, found = layout.columns["delay"], Delays()
     cells = {
         number: cell for number, row in rows.items() if not durations.is_not_known(cell := layout.cell(row, "delay"))
     }
-    own_units = {} if given_unit else _units_by_row(grid, layout, rows)
+    own_units = _units_by_row(grid, layout, rows)
     is_needed = any(durations.needs_unit(cell) for number, cell in cells.items() if number not in own_units)
     unit = _column_unit(reader, grid, layout, rows, given_unit, is_needed)
     proved = proved_marks(cells.values())
@@ -59,16 +77,37 @@ def delays_in_column(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, 
             found.minutes[number] = durations.minutes_of(cell, own_units.get(number, unit), mark)
         except CellError as fault:
             found.faults[number] = index, f'"{layout.heading("delay")}" {fault}'
+            if durations.is_no_figure(cell):
+                found.may_be_unknown.add(number)
         if durations.is_typed_as_hours(cell, unit):
             found.doubts[number] = "The cell holds hours and minutes, but is read as mm:ss, as it was typed."
         elif unit == "minutes" and isinstance(cell, Duration) and not cell.shows_seconds and cell.seconds >= 3600:
             found.doubts[number] = "This time is read as hours and minutes. If it is not, add --delay-unit mm:ss."
     _question_nines(cells, found)
+    _question_very_long(found)
+    _heed_statistic(reader, grid, layout, found)
     clocks = [minutes for number, minutes in found.minutes.items() if ":" in str(cells[number])]
     if clocks and statistics.median(clocks) > LIKE_TIME_OF_DAY_MINUTES and max(clocks) < durations.DAY_MINUTES:
         message = "These delays look like times of day. If they are, use --start and --end in place of --delay."
         reader.findings.ask(grid.origin(layout.row), index, message)
     return found
+
+
+def _heed_statistic(reader: Reader, grid: Grid, layout: LogLayout, found: Delays) -> None:
+    """Note a heading that calls the delays means, and ask about one that calls them some other statistic."""
+    origin, index = grid.origin(layout.row), layout.columns["delay"]
+    heading = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", layout.heading("delay"))
+    if "count" in layout.columns and MEAN_HEADING.search(heading):
+        found.are_means = True
+        reader.note(origin, index, layout.heading("delay"), "multiplied by the row's count", "it is headed as a mean")
+    elif (word := NOT_A_SUM_HEADING.search(heading)) and ("count" in layout.columns or word[0].lower() in "cumulative"):
+        reader.findings.ask(origin, index, f'This is headed "{word[0]}", but is read as each row\'s own total delay.')
+
+
+def _question_very_long(found: Delays) -> None:
+    for number, minutes in found.minutes.items():
+        if minutes > YEAR_MINUTES:
+            found.doubts.setdefault(number, "This delay is over a year, and is used. Clear it if it is not real.")
 
 
 def _question_nines(cells: dict[int, Cell], found: Delays) -> None:
@@ -87,8 +126,12 @@ def _question_nines(cells: dict[int, Cell], found: Delays) -> None:
 
 def _units_by_row(grid: Grid, layout: LogLayout, rows: Rows) -> dict[int, str]:
     """Return the unit of each row's delay, by row number, where the sheet has a column of units."""
-    beside = [index for index, text in layout.texts.items() if squash(text).endswith(("unit", "units", "uom"))]
-    texts = {number: cell for index in beside for number in rows if type(cell := grid.at(number, index)) is str}
+    texts = {
+        number: cell
+        for index in layout.columns_of_units
+        for number in rows
+        if type(cell := grid.at(number, index)) is str
+    }
     named = {text: durations.units_named(f"({text})") for text in set(texts.values())}
     return {number: min(named[text]) for number, text in texts.items() if len(named[text]) == 1}
 
@@ -147,14 +190,21 @@ def delays_between(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) ->
         reader.note(
             grid.origin(layout.row), layout.columns[role], layout.heading(role), f"{role} of the delay", f"--{role}"
         )
+    date_columns = _date_columns(reader, grid, layout, rows)
     for number, row in rows.items():
         moments = []
         for role in ("start", "end"):
             try:
                 if not durations.is_not_known(cell := layout.cell(row, role)):
-                    moments.append(durations.moment_of(cell))
+                    moment = durations.moment_of(cell)
+                    if not moment.dates and role in date_columns:
+                        moment = moment._replace(dates=durations.dates_in(grid.at(number, date_columns[role])))
+                    moments.append(moment)
+            except durations.PlaceholderDate:
+                found.doubts[number] = "A date such as 9999-12-31 stands for none, so the delay is not known."
             except CellError as fault:
                 found.faults[number] = layout.columns[role], f'"{layout.heading(role)}" {fault}'
+                found.may_be_unknown.add(number)
         if len(moments) == 2:
             spans[number] = moments[0], moments[1]
     dates = [moment.dates for span in spans.values() for moment in span if moment.dates]
@@ -172,4 +222,36 @@ def delays_between(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) ->
             found.doubts[number] = "The end is earlier than the start, and is taken to be on the next day."
     if spans and not any(moment.minutes for span in spans.values() for moment in span):
         reader.findings.ask(grid.origin(layout.row), layout.columns["end"], "These are dates with no time of day.")
+    _question_very_long(found)
     return found
+
+
+def _date_columns(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) -> dict[str, int]:
+    """Return the columns of dates that go with a start and an end which are bare times of day, by role.
+
+    They are taken if there are two, and their headings show which is which. Otherwise several raise a question.
+    """
+    sample = list(islice(rows.values(), 50))
+    if any(is_date(layout.cell(row, role)) for row in sample for role in ("start", "end")):
+        return {}
+    dated = [at for at in layout.texts if 2 * sum(at < len(row) and is_date(row[at]) for row in sample) > len(sample)]
+    found = {}
+    for role, pattern in DATE_HEADINGS.items():
+        own_words = set(re.findall(r"[^\W_]+", layout.heading(role).casefold())) - {"time", "heure", "zeit"}
+        named = [
+            at
+            for at in dated
+            if pattern.search(layout.texts[at]) or any(word in layout.texts[at].casefold() for word in own_words)
+        ]
+        if len(named) == 1:
+            found[role] = named[0]
+    if len(dated) == 2 and found.keys() == {"end"}:  # such as "Date" and "End date"
+        found["start"] = sum(dated) - found["end"]
+    if len(set(found.values())) == 2:
+        for role, index in found.items():
+            reader.note(grid.origin(layout.row), index, layout.texts[index], f"date of the {role}", "its heading")
+        return found
+    if any(len({cell_text(row[at]) for at in dated if at < len(row)}) > 1 for row in rows.values()):
+        message = "The columns of dates are not used, so a delay of a day or more is cut short. Join each to its time."
+        reader.findings.ask(grid.origin(layout.row), dated[0], message)
+    return {}

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from alloc.files.cells import Cell, Duration, Formatted, Unreadable, cell_text
+from alloc.files.cells import NO_RESULT, Cell, Duration, Formatted, Unreadable, cell_text
 from alloc.tables.columns import Column, Kind
 from alloc.tables.figures.number_formats import shown_by
 from alloc.tables.figures.numbers import plain
@@ -45,6 +45,7 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 NAMED_MONTH = re.compile(rf"(?i)^(\d\d?)[ -]({'|'.join(MONTHS)})[a-z]*[ -](\d\d)?(\d\d)\b")
 DELAY = Column("delay", Kind.MINUTES, "", most=1e9)
 EXCEL_EPOCH, EXCEL_DAYS = datetime.datetime(1899, 12, 30), (20_000, 80_000)
+PLACEHOLDER_YEARS = (1969, 1970, 2049, 2079, 2099, 2100)
 DAY_MINUTES = MINUTES_IN["days"]
 
 
@@ -97,6 +98,13 @@ def is_not_known(cell: Cell) -> bool:
     if cell is None or (type(cell) is str and not any(map(str.isdigit, cell))):
         return True
     return (figure_of(cell) or 0.0) < 0
+
+
+def is_no_figure(cell: Cell) -> bool:
+    """Return whether an unreadable cell is a range, a bound or the like, and not a figure in a doubtful form."""
+    if isinstance(cell, Unreadable):
+        return cell is not NO_RESULT
+    return type(cell) is str and not CLOCK.fullmatch(cell) and not re.fullmatch(r"[\d.,\s]+", cell)
 
 
 def is_typed_as_hours(cell: Cell, unit: str | None) -> bool:
@@ -170,10 +178,36 @@ class Moment(NamedTuple):
     """
 
 
+class PlaceholderDate(CellError):
+    """The error for a date such as 9999-12-31 or 1900-01-01, which a database writes where it has none."""
+
+
 def moment_of(cell: Cell) -> Moment:
     """Read a cell as a time of day, with or without a date. Raise CellError if the cell is neither."""
+    moment = _moment(cell)
+    for date in filter(None, moment.dates or ()):
+        is_first_or_last = (date.month, date.day) in ((1, 1), (12, 30), (12, 31))
+        if not 1905 < date.year < 2200 or (is_first_or_last and date.year in PLACEHOLDER_YEARS):
+            raise PlaceholderDate(f"is {date}, which stands for no date.")
+    return moment
+
+
+def dates_in(cell: Cell) -> tuple[datetime.date | None, datetime.date | None] | None:
+    """Return a cell's date, read with the day first and with the month first, or None if the cell is blank."""
+    if cell is None:
+        return None
+    return moment_of(f"{cell} 0:00" if type(cell) is str and ":" not in cell else cell).dates
+
+
+def _moment(cell: Cell) -> Moment:
     if isinstance(cell, Duration):
-        return Moment(cell.seconds / 60)
+        if cell.seconds < EXCEL_DAYS[0] * 86_400:
+            return Moment(cell.seconds / 60)
+        cell = cell.seconds / 86_400  # a date and a time, of which the format shows only the time
+    if isinstance(cell, datetime.datetime) and cell.year < 1900 and cell.time() != datetime.time():
+        return Moment(60 * cell.hour + cell.minute + cell.second / 60)  # a bare time, as Access exports it
+    if type(cell) is str and cell.startswith("0000-00-00"):
+        raise PlaceholderDate("stands for no date.")
     if type(cell) is float and EXCEL_DAYS[0] < cell < EXCEL_DAYS[1]:
         cell = EXCEL_EPOCH + datetime.timedelta(seconds=round(cell * 86_400))
     if (
@@ -228,7 +262,7 @@ def minutes_between(start: Moment, end: Moment, orders: tuple[int, ...]) -> set[
     """
     clock = end.minutes - start.minutes
     if not start.dates or not end.dates:
-        return {clock % DAY_MINUTES}
+        return {clock if clock >= 0 else clock % DAY_MINUTES}
     pairs = [(start.dates[order], end.dates[order]) for order in orders]
     lengths = {(last - first).days * DAY_MINUTES + clock for first, last in pairs if first and last}
     return {length for length in lengths if length >= 0}

@@ -43,6 +43,7 @@ class IncidentFilter:
     def __init__(self, reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, delays: Delays, known: Names) -> None:
         self._known = known
         self._reader, self._grid, self._layout, self._rows = reader, grid, layout, rows
+        self._of_the_delay = {layout.columns.get("delay"), *layout.columns_of_units}
         self._minutes, self._timed = delays.minutes, {*delays.minutes, *delays.faults}
         self._order = sorted(self._timed)
         self._first_timed, self._last_timed = min(self._timed, default=0), max(self._timed, default=0)
@@ -89,8 +90,12 @@ class IncidentFilter:
 
     def _labels(self, row: list[Cell]) -> list[str]:
         """Return the texts that label a row: its cause, and each other cell that is neither a figure nor the delay."""
-        cause, delay = self._layout.columns["cause"], self._layout.columns.get("delay")
-        cells = [cell for at, cell in enumerate(row) if at == cause or (at != delay and figure_of(cell) is None)]
+        cause = self._layout.columns["cause"]
+        cells = [
+            cell
+            for at, cell in enumerate(row)
+            if at == cause or (at not in self._of_the_delay and figure_of(cell) is None)
+        ]
         return [text for text in map(cell_text, cells) if text]
 
     def _reason_to_skip(self, number: int, row: list[Cell]) -> _Skip | None:
@@ -136,7 +141,9 @@ class IncidentFilter:
         cause, is_last = self._causes[number], number == self._last_timed
         is_bare = len(labels) < min(2, self._usual_labels) and cause not in self._dated_causes
         is_worded = any(map(MAY_BE_TOTAL.fullmatch, labels))
-        is_named = any(TOTAL_LABEL.fullmatch(label) or AVERAGE_LABEL.fullmatch(label) for label in labels)
+        is_a_statistic = any(map(AVERAGE_LABEL.fullmatch, labels[:1])) or bool(AVERAGE_LABEL.fullmatch(cause))
+        is_a_statistic = is_a_statistic and (is_bare or self._is_a_statistic(number))
+        is_named = is_a_statistic or any(map(TOTAL_LABEL.fullmatch, labels))
         is_unique = number in (self._first_timed, self._last_timed) and self._uses[cause] < 2
         added = self._count_rows_summed(number) if is_bare or is_worded or is_named or is_unique else 0
         summed = _Skip("a total", f"its delay is the sum of {counted(added, 'other row')}")
@@ -148,10 +155,20 @@ class IncidentFilter:
             return summed._replace(question=MAY_BE_AN_INCIDENT)
         if (is_named and (is_bare or is_last or not self._delays_since_total)) or (is_worded and is_bare):
             message = f'"{labels[0]}" is not the sum of the rows above, but is left out. Date it if it is an incident.'
-            return _Skip("a total", "its label", "" if any(map(AVERAGE_LABEL.fullmatch, labels)) else message)
+            return _Skip("a total", "its label", "" if is_a_statistic else message)
         if is_named or added >= ROWS_WORTH_A_QUESTION:
             self._ask(number, MAY_BE_A_TOTAL)
         return None
+
+    def _is_a_statistic(self, number: int) -> bool:
+        """Return whether a row's delay is the mean, median, least, largest or count of some delays above it.
+
+        A word such as MIN or COUNT is no proof alone, since it may be a code or a unit.
+        """
+        stated = self._minutes.get(number, -1.0)
+        groups = [each for each in (self._delays_since_total, self._all_delays) if len(each) > 1]
+        measures = (statistics.fmean, statistics.median, min, max, len)
+        return any(abs(stated - measure(each)) <= 0.05 + ROUNDING * stated for each in groups for measure in measures)
 
     def _row_summing_by_chance(self, skips: dict[int, _Skip]) -> int | None:
         """Return the number of a row that was taken for a total but is probably an incident, or None.

@@ -52,6 +52,13 @@ class LogLayout:
         index = self.columns.get(role, len(row))
         return row[index] if index < len(row) else None
 
+    @property
+    def columns_of_units(self) -> list[int]:
+        """The indices of the columns that may give each row's own unit of delay."""
+        return [
+            index for index, text in self.texts.items() if squash(text).endswith(("unit", "units", "uom", "einheit"))
+        ]
+
     def is_repeated(self, row: list[Cell]) -> bool:
         """Return whether the row repeats the headings."""
         return all(cell_text(self.cell(row, role)) == self.heading(role) for role in self.columns)

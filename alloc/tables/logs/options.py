@@ -38,10 +38,10 @@ class LogOptions:
     """A file that gives the name for each code in the column of causes, or None to keep the causes as written."""
     encoding: str | None = None
     """The code page of text files that are not Unicode, or None to detect the code page."""
-    needs_delay: bool = False
-    """Whether the command needs delays, so that either `delay`, or `start` and `end`, must be given."""
 
     def __post_init__(self) -> None:
+        if isinstance(self.sheets, str):
+            object.__setattr__(self, "sheets", (self.sheets,))
         if self.delay_unit is not None and self.delay_unit not in DELAY_UNITS:
             raise InputError(f'delay_unit is "{self.delay_unit}". Choose from: {", ".join(DELAY_UNITS)}.')
         if not self._has_usable_timing():
@@ -60,11 +60,6 @@ class LogOptions:
         return named
 
     def _has_usable_timing(self) -> bool:
-        """Return whether the delay is given in just one way, or is neither given nor needed."""
+        """Return whether the delay is given in just one way, or not at all."""
         timing = self.headings.keys() & {"delay", "start", "end"}
-        if timing not in (set(), {"delay"}, {"start", "end"}):
-            return False
-        if not self.needs_delay:
-            return True
-        has_needless_unit = self.start and self.delay_unit
-        return bool(self.delay or self.start or self.end) and not has_needless_unit
+        return timing in (set(), {"delay"}) or (timing == {"start", "end"} and not self.delay_unit)

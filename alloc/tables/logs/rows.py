@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import islice
 from typing import NamedTuple
 
 from alloc.files.cells import Cell, Grid, Unreadable, cell_text
@@ -11,6 +12,7 @@ from alloc.tables.columns import Column, Kind
 from alloc.tables.figures.units import Unit
 from alloc.tables.figures.values import CellError, read_value
 from alloc.tables.heading_checks import warn_of_appearance, warn_of_file
+from alloc.tables.logs.cautions import question_unused_times, without_other_headings, without_roll_ups
 from alloc.tables.logs.delays import Delays, Rows, delays_between, delays_in_column, units_row
 from alloc.tables.logs.incident_filter import IncidentFilter
 from alloc.tables.logs.layout import (
@@ -18,11 +20,13 @@ from alloc.tables.logs.layout import (
     find_log,
     heading_of_counts,
     heading_of_dates,
+    is_date,
     question_unused_charges,
     question_unused_columns,
 )
 from alloc.tables.logs.options import LogOptions
 from alloc.tables.reader import Reader
+from alloc.tables.rows import NOTE
 from alloc.tables.totals import TOTAL_LABEL
 
 COUNT = Column("count", Kind.COUNT, "", most=1e9)
@@ -68,22 +72,43 @@ def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names 
         reader.note(grid.origin(layout.row), layout.columns[role], layout.heading(role), role, evidence)
     last_heading = layout.row + 1 if units_row(grid, layout) else layout.row
     rows = {number: row for number, row in grid.rows.items() if number > last_heading and not layout.is_repeated(row)}
+    rows = without_other_headings(grid, layout, rows, reader.findings)
     delays = _delays(reader, grid, layout, rows, options.delay_unit)
+    if "count" in layout.columns or not any(is_date(cell) for row in islice(rows.values(), 20) for cell in row):
+        rows = without_roll_ups(reader, grid, layout, rows, delays)
+        delays = delays and delays.of_rows(rows)
     if delays is None:
         kept, delays = _without_totals(reader, grid, layout, rows, components or Names()), Delays()
     else:
         kept = IncidentFilter(reader, grid, layout, rows, delays, components or Names()).incidents()
+    question_unused_times(grid, layout, list(kept.values()), reader.findings)
     question_unused_columns(grid, layout, list(kept.values()), reader.findings)
     if components is not None and "chargeable" not in headings:
         question_unused_charges(grid, layout, list(kept.values()), reader.findings)
     warn_of_file(grid, reader.findings)
     warn_of_appearance(grid, kept, layout.columns.values(), reader.findings)
+    _settle_unreadable(reader, grid, delays, kept)
     found = [_incident(reader, grid, layout, number, row, delays) for number, row in kept.items()]
     words = [row for row in found if row.minutes is None and type(row.cell("delay")) is str]
     if words and "delay" in wanted and not kept.keys() & {*delays.minutes, *delays.faults}:
         message = f'"{layout.heading("delay")}" holds words, and no delay. Name the column of figures with --delay.'
         reader.findings.error(words[0].origin, "delay", message)
     return found
+
+
+def _settle_unreadable(reader: Reader, grid: Grid, delays: Delays, kept: Rows) -> None:
+    """Count the delays that are no figure, such as ranges, as unknown, and say how many; unless all are such."""
+    unreadable = sorted(delays.may_be_unknown & kept.keys())
+    if not unreadable or not delays.minutes.keys() & kept.keys():
+        return
+    column, message = delays.faults[unreadable[0]]
+    first = message.rpartition(". ")[0] or message
+    summary = (
+        f"{len(unreadable):,} of the {len(kept):,} delays cannot be read, and count as unknown. The first: {first}."
+    )
+    reader.findings.ask(grid.origin(unreadable[0]), column, summary)
+    for number in unreadable:
+        del delays.faults[number]
 
 
 def _with_usual_columns(grid: Grid, wanted: Mapping[str, str]) -> dict[str, str]:
@@ -117,16 +142,21 @@ def _delays(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, unit: str
 
 
 def _without_totals(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, components: Names) -> Rows:
-    """Return the rows that are not labelled as totals. A log with no delays has no sums by which to tell a total."""
+    """Return the rows that are not worded as totals or notes. Without delays, no sum can show a total."""
 
     def is_total(row: list[Cell]) -> bool:
         cause = cell_text(layout.cell(row, "cause"))
         is_labelled = any(map(TOTAL_LABEL.fullmatch, (cause, cell_text(row[0]))))
-        return is_labelled and components.find(cause) is None
+        is_a_note = (
+            len(layout.texts) > 1 and len(row) - row.count(None) == 1 and (not cause or bool(NOTE.fullmatch(cause)))
+        )
+        return (is_labelled or is_a_note) and components.find(cause) is None
 
     kept = {number: row for number, row in rows.items() if not is_total(row)}
     for number in rows.keys() - kept.keys():
-        reader.note(grid.origin(number), None, "", "row skipped: a total", "its label")
+        reader.note(
+            grid.origin(number), None, cell_text(rows[number][0]), "row skipped: a total or a note", "its words"
+        )
     return kept
 
 
@@ -153,6 +183,8 @@ def _incident(reader: Reader, grid: Grid, layout: LogLayout, number: int, row: l
         except CellError as fault:
             findings.error(origin, "count", f'"{layout.heading("count")}" {fault}')
     minutes = delays.minutes.get(number)
+    if minutes and delays.are_means:
+        minutes *= count
     if minutes and not count:
         findings.error(origin, "count", "The row has a delay, but no incident. Mend one of the two.")
     return LogRow(origin, cell_text(cause), minutes, count, cell_text(layout.cell(row, "id")), tuple(row))
