@@ -39,9 +39,9 @@ def calibrate(
 ) -> Calibration:
     """Estimate each cause's failure rate and mean delay from incident logs.
 
-    `cause` is the heading of a column, and so is `delay`, or else `start` and `end`. Give the heading `count` where a
-    row stands for several incidents, or `id` where an incident has several rows. The exposure is either the operating
-    `hours` that the logs cover, for so many `items`, or the train-`km`.
+    `cause` is the heading of a column, and so is any `delay`, or else `start` and `end`. Give the heading `count`
+    where a row stands for several incidents, or `id` where an incident has several rows. The exposure is either the
+    operating `hours` that the logs cover, for so many `items`, or the train-`km`.
     """
     from alloc.analysis.service.calibration import calibration
 
@@ -60,7 +60,6 @@ def calibrate(
         sheets=sheets,
         code_map=code_map,
         encoding=encoding,
-        needs_delay=True,
     )
     (progress or quiet)("Reading the log", 0, None)
     reader, inputs = Reader(), log_inputs(options)
@@ -89,17 +88,18 @@ def demand(
     rows: str | None = None,
     stations: Sequence[str] | None = None,
     hours: float = 1.0,
+    count: str | None = None,
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Demand:
     """Turn a published matrix or list of trips, counted over so many `hours`, into a Demand list of trips an hour.
 
-    With `stations`, only the trips among those stations are kept.
+    With `stations`, only the trips among those stations are kept. `count` is the heading of a list's column of trips.
     """
     check_positive(hours=hours)
     check_choice("rows", rows, ("origins", "destinations"))
     (progress or quiet)("Reading the trips", 0, None)
-    found, reader = read_published_trips(Path(matrix), sheet, rows, hours, encoding)
+    found, reader = read_published_trips(Path(matrix), sheet, rows, hours, encoding, count)
     kept = found.corridor(stations or found.stations)
     trips = tuple(Trips(origin, destination, count / hours) for (origin, destination), count in kept.items())
     warnings, readings = reader.findings.warnings, tuple(reader.readings)

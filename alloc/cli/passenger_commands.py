@@ -91,6 +91,7 @@ def simulate(**flags: Any) -> None:
 )
 @click.option("--stations", metavar="A,B,C", help="Cut out the trips among these stations.")
 @click.option("--hours", type=options.HOURS, default=1.0, help="The hours that the counts cover, such as 20 for a day.")
+@click.option("--count", metavar="COLUMN", help="Heading of a list's column of trips, where it has several.")
 @options.encoding
 @options.output
 def demand(matrix: Path, stations: str | None, **flags: Any) -> None:

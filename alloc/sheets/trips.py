@@ -9,28 +9,33 @@ from alloc.tables.figures.numbers import IN_A_STUDY
 from alloc.tables.finding import Sheet, inputs_for, sheet_called
 from alloc.tables.reader import Reader
 from alloc.tables.trips.matrix import Matrix, find_matrix, read_matrix
-from alloc.tables.trips.trip_list import is_list, read_trip_list, with_list_headings
+from alloc.tables.trips.trip_columns import with_list_headings, with_trips_column
+from alloc.tables.trips.trip_list import read_trip_list
 
 NEITHER_LIST_NOR_MATRIX = "Head three columns origin, destination and trips, or give the same stations down and across."
 COUNTS = replace(
     DEMAND.column("trips_per_hour"),
     name="trips",
-    synonyms="passengers, demand, count, trip count, journeys, riders, ridership, flow, volume, number of trips",
+    synonyms="passengers, pax, demand, count, trip count, journeys, riders, ridership, flow, volume, number of trips",
 )
 PUBLISHED_LIST = replace(DEMAND, columns=(DEMAND.column("origin"), DEMAND.column("destination"), COUNTS))
 
 
 def read_published_trips(
-    path: Path, sheet: str | None, rows_are: str | None, hours: float, encoding: str | None
+    path: Path, sheet: str | None, rows_are: str | None, hours: float, encoding: str | None, count: str | None = None
 ) -> tuple[Matrix, Reader]:
     """Return the trips on the named or else the first sheet, as a matrix; and the reader, which holds the warnings."""
     reader, book = Reader(), inputs_for(HEADED_TABLES, encoding).open(path)
     grid = book[sheet_called(book, sheet, path) if sheet else next(iter(book))]()
     if not sheet and len(book) > 1:
         reader.findings.warn(grid.origin(), None, f"This first sheet is read. --sheet chooses from: {', '.join(book)}.")
-    if is_list(grid, PUBLISHED_LIST):
-        matrix = read_trip_list(reader, grid, PUBLISHED_LIST)
+    if listed := with_trips_column(reader, grid, PUBLISHED_LIST, count):
+        matrix = read_trip_list(reader, listed, PUBLISHED_LIST)
         _question_rates(reader, grid, hours)
+    elif count is not None:
+        raise InputError(
+            [Problem(grid.file, grid.name, "--count is for a list with the headings origin and destination.")]
+        )
     elif frame := find_matrix(grid):
         matrix = read_matrix(reader, grid, frame, COUNTS, rows_are)
     elif headed := with_list_headings(reader, grid, PUBLISHED_LIST, rows_are):

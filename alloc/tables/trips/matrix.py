@@ -10,9 +10,9 @@ from alloc.files.cells import Cell, Formatted, Grid, cell_text
 from alloc.study.names import Names, name_key
 from alloc.study.problems import InputError, Origin
 from alloc.tables.columns import Column
-from alloc.tables.figures.units import Unit
+from alloc.tables.figures.units import Unit, scale_of
 from alloc.tables.figures.values import CellError, figure_of, proved_marks, read_value
-from alloc.tables.layout import HEADER_SEARCH_ROWS, is_figure
+from alloc.tables.layout import HEADER_SEARCH_ROWS, Layout, is_figure
 from alloc.tables.reader import Reader
 from alloc.tables.statements import stated_scale
 from alloc.tables.totals import TOTAL_LABEL, adds_up
@@ -22,6 +22,9 @@ TOTALS = re.compile(
     rf"(?i)(grand )?totals? .*|entries|exits|boardings|alightings|all( stations)?|(?!suma$){TOTAL_LABEL.pattern[4:]}"
 )
 """The label of a row or column of totals. "Suma" is left out, because it is also a station's name."""
+ABOUT_TRIPS = re.compile(r"(?i)trips|journeys|passengers|pax|riders|figures|values|counts|units?\b|^\W*(in )?\S+\W*$")
+ABOUT_MORE = re.compile(r"(?i)round|nearest|revenue|fare|\bkm\b|miles|total|[€£$]")
+"""The words that make a scale in a title doubtful, as in "Trips rounded to thousands" or "Revenue in thousands"."""
 ROUGHLY = 0.1
 """The relative tolerance for totals of counts that are coarsely rounded or partly withheld."""
 ROUNDING = 0.01
@@ -124,6 +127,7 @@ def read_matrix(reader: Reader, grid: Grid, frame: MatrixFrame, counted: Column,
     labels = [frame.across.get(at, "") for at in total_columns], [frame.down.get(at, "") for at in total_rows]
     rows_are, evidence = orientation(reader, grid, (frame.top, left), labels, rows_are)
     _check_stations(reader, origin, left, across, down)
+    scale = stated_factor(reader, grid, frame.down)
     stations, trips = {name_key(name): name for name in across.values()}, {}
     for row, column in product(down, across):
         cell = grid.at(row, column)
@@ -135,10 +139,10 @@ def read_matrix(reader: Reader, grid: Grid, frame: MatrixFrame, counted: Column,
             reader.findings.error(grid.origin(row), column, f"The number of trips {fault}")
             continue
         pair = stations.setdefault(name_key(down[row]), down[row]), across[column]
-        trips[pair if rows_are == ORIGINS else (pair[1], pair[0])] = count
+        trips[pair if rows_are == ORIGINS else (pair[1], pair[0])] = count * scale
     matrix = Matrix(tuple(stations.values()), trips, rows_are)
     for column in islice(total_columns, 1):
-        stated = sum(figure_of(grid.at(row, column), mark or ".") or 0.0 for row in down)
+        stated = scale * sum(figure_of(grid.at(row, column), mark or ".") or 0.0 for row in down)
         if not adds_up(matrix.total, stated, ROUNDING):
             message = f"The trips add up to {matrix.total:,.0f}, but the totals column says {stated:,.0f}."
             reader.findings.warn(origin, left, message)
@@ -147,7 +151,6 @@ def read_matrix(reader: Reader, grid: Grid, frame: MatrixFrame, counted: Column,
         if number > max([*frame.down, *total_rows]) and len(figures) > 1:
             message = "Only the first matrix on a sheet is read. For demand by period, use a list or demand_factor."
             reader.findings.warn(grid.origin(number), left, message)
-    ask_about_scales(reader, grid, {frame.top, *frame.down})
     if any(_is_percentage(grid.at(row, column)) for row, column in product(down, across)):
         reader.findings.ask(origin, left, "The matrix holds percentages, which are read as trips. Give the counts.")
     read_as = f"matrix of {matrix.total:,.3f} trips; rows are {rows_are}"
@@ -155,15 +158,33 @@ def read_matrix(reader: Reader, grid: Grid, frame: MatrixFrame, counted: Column,
     return matrix
 
 
-def ask_about_scales(reader: Reader, grid: Grid, rows_of_figures: Container[int]) -> None:
-    """Raise a question about each title or note that states a scale, such as "Trips in thousands"."""
-    for number, row in grid.rows.items():
-        if number in rows_of_figures:
-            continue
-        for column, cell in enumerate(row):
-            if type(cell) is str and figure_of(cell) is None and (scale := stated_scale(cell)):
-                message = f'This speaks of "{scale}", but the trips are read as they stand. If it applies, scale them.'
-                reader.findings.ask(grid.origin(number), column, message)
+def stated_factor(reader: Reader, grid: Grid, rows_of_figures: Container[int], layout: Layout | None = None) -> float:
+    """Return the factor by which a title or a note, such as "Trips in thousands", scales the trips; or else 1.
+
+    A scale is applied only if its text is about the trips and nothing else states one. Any other raises a question.
+    `layout` is that of a list, whose own heading may state the scale.
+    """
+    units = [each.unit for each in layout.numeric.values()] if layout else []
+    stated = [
+        (number, column, cell, word)
+        for number, row in grid.rows.items()
+        if number not in rows_of_figures
+        for column, cell in enumerate(row)
+        if type(cell) is str and figure_of(cell) is None and (word := stated_scale(cell))
+        if not (layout and number == layout.row and column in layout.headings)
+    ]
+    factors = {scale_of(word) or 1.0 for *_, word in stated}
+    if stated and factors == {unit.factor for unit in units if unit}:
+        return 1.0
+    is_plain = len(factors) == 1 and all(unit and unit.factor == 1 for unit in units)
+    is_applied = is_plain and all(ABOUT_TRIPS.search(text) and not ABOUT_MORE.search(text) for _, _, text, _ in stated)
+    for number, column, text, word in stated:
+        if is_applied:
+            reader.note(grid.origin(number), column, text, f"the trips are × {min(factors):,.0f}", "its words")
+        else:
+            message = f'This speaks of "{word}", but the trips are read as they stand. If it applies, scale them.'
+            reader.findings.ask(grid.origin(number), column, message)
+    return min(factors) if is_applied else 1.0
 
 
 def _is_percentage(cell: Cell) -> bool:

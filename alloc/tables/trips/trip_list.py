@@ -1,66 +1,19 @@
-"""Reads trips that are published as a list, with or without headings."""
+"""Reads trips that are published as a list, with a row for each pair of stations."""
 
 from dataclasses import replace
-from itertools import islice
 
 from alloc.files.cells import Grid, cell_text
-from alloc.study.names import Names, counted, name_key
+from alloc.study.names import Names, counted
 from alloc.tables.columns import Table
 from alloc.tables.figures.values import figure_of
-from alloc.tables.layout import ROWS_SAMPLED, find_layout
-from alloc.tables.reader import Reader
-from alloc.tables.totals import adds_up
-from alloc.tables.trips.matrix import ROUNDING, SUM_EVIDENCE, TOTALS, Matrix, ask_about_scales
-from alloc.tables.trips.orientation import DESTINATIONS, ORIGINS, names_origin
+from alloc.tables.layout import Layout, find_layout
+from alloc.tables.reader import Reader, Record
+from alloc.tables.totals import adds_up, roll_ups
+from alloc.tables.trips.matrix import ROUNDING, SUM_EVIDENCE, TOTALS, Matrix, stated_factor
+from alloc.tables.trips.orientation import ORIGINS
 
 Trips = dict[tuple[str, str], float]
 """The number of trips by (origin, destination)."""
-
-
-def with_list_headings(reader: Reader, grid: Grid, table: Table, rows_are: str | None) -> Grid | None:
-    """Return the sheet with `table`'s headings put over a list of trips whose own are missing or unknown.
-
-    A list is two adjacent columns that share names, with one column of figures after them. Return None if the sheet has
-    no such list. `rows_are` says whether the first column holds "origins" or "destinations", if the user has said.
-    """
-    sample = list(islice(grid.rows, ROWS_SAMPLED))
-    width = max((len(grid.rows[number]) for number in sample), default=0)
-
-    def names(column: int) -> set[str]:
-        return {name_key(cell_text(grid.at(number, column))) for number in sample} - {""}
-
-    def has_figures(column: int) -> bool:
-        return 2 * sum(figure_of(grid.at(number, column)) is not None for number in sample) > len(sample)
-
-    pairs = [at for at in range(min(width, 20) - 2) if names(at) & names(at + 1)]
-    if width != 3:  # only in a list of exactly three columns may the stations be numbers
-        pairs = [at for at in pairs if not has_figures(at)]
-    if len(pairs) != 1:
-        return None
-    counts = [column for column in range(pairs[0] + 2, width) if has_figures(column)]
-    if len(counts) != 1:
-        return None
-    first = next(number for number in sample if figure_of(grid.at(number, counts[0])) is not None)
-    origin, destination, trips = (column.name for column in table.columns[:3])
-    headed = [names_origin(cell_text(grid.at(first - 1, column))) for column in (pairs[0], pairs[0] + 1)]
-    if set(headed) == {True, False}:
-        rows_are = ORIGINS if headed[0] else DESTINATIONS
-    sides = (destination, origin) if rows_are == DESTINATIONS else (origin, destination)
-    headings = {pairs[0]: sides[0], pairs[0] + 1: sides[1], counts[0]: trips}
-    if not rows_are:
-        message = (
-            "The first names are read as origins. Confirm it with --rows, or head the columns origin and destination."
-        )
-        reader.findings.ask(grid.origin(first), pairs[0], message)
-    reader.note(grid.origin(first), pairs[0], "a list", f"{sides[0]}, {sides[1]} and trips", "two columns share names")
-    ask_about_scales(reader, grid, range(first, max(grid.rows) + 1))
-    rows = {number: row for number, row in grid.rows.items() if number >= first}
-    return replace(grid, rows={first - 1: [headings.get(column) for column in range(width)], **rows})
-
-
-def is_list(grid: Grid, table: Table) -> bool:
-    """Return whether a sheet has the required headings of a list of trips."""
-    return not find_layout(grid, table).missing
 
 
 def read_trip_list(reader: Reader, grid: Grid, table: Table) -> Matrix:
@@ -70,11 +23,13 @@ def read_trip_list(reader: Reader, grid: Grid, table: Table) -> Matrix:
     """
     start, end, count = (column.name for column in table.columns[:3])
     records = reader.records(_without_bare_totals(reader, grid, table), table, strict=False) or []
-    ask_about_scales(reader, grid, {find_layout(grid, table).row, *(record.origin.row for record in records)})
+    layout = find_layout(grid, table)
+    records = _without_subtotals(reader, grid, layout, records)
+    scale = stated_factor(reader, grid, {record.origin.row for record in records}, layout)
     stations, trips = Names(), Trips()
     for _, values, *_ in records:
         pair = stations.add(values[start]), stations.add(values[end])
-        trips[pair] = trips.get(pair, 0.0) + values[count]
+        trips[pair] = trips.get(pair, 0.0) + values[count] * scale
     names = list(dict.fromkeys(name for pair in trips for name in pair))
     if len(trips) < len(records):
         message = "The rows for each pair of stations are added. --hours must be the time that all of them cover."
@@ -89,6 +44,29 @@ def read_trip_list(reader: Reader, grid: Grid, table: Table) -> Matrix:
     read_as = f"list of {matrix.total:,.3f} trips among {len(names)} stations"
     reader.note(grid.origin(), None, counted(len(records), "row"), read_as, "one pair of stations a row")
     return matrix
+
+
+def _without_subtotals(reader: Reader, grid: Grid, layout: Layout, records: list[Record]) -> list[Record]:
+    """Return the records without those that add up others for the same stations, such as all tickets or all periods."""
+    start, end, count = (column.name for column in layout.table.columns[:3])
+    others = [index for index in range(max(map(len, grid.rows.values()))) if index not in layout.headings]
+    texts = [at for at in others if any(type(grid.at(each.origin.row, at)) is str for each in records)]
+    if not texts:
+        return records
+    labels = {
+        origin.row: (f"{values[start]} > {values[end]}", *(cell_text(grid.at(origin.row, at)) for at in texts))
+        for origin, values, *_ in records
+    }
+    found = roll_ups(labels, {origin.row: (values[count],) for origin, values, *_ in records}, fixed=1)
+    for number, label in found.items():
+        reader.note(grid.origin(number), None, label, "row skipped: a total", SUM_EVIDENCE)
+    for number, own in labels.items():
+        if number not in found and (total := next(filter(TOTALS.fullmatch, own[1:]), None)):
+            if len({each[1:] for each in labels.values()}) > 1:
+                message = f'The rows for "{total}" are no sums of the others, and are added. Remove any totals.'
+                reader.findings.ask(grid.origin(number), None, message)
+            break
+    return [record for record in records if record.origin.row not in found]
 
 
 def _without_bare_totals(reader: Reader, grid: Grid, table: Table) -> Grid:
