@@ -1,4 +1,4 @@
-"""The checks that span rows and sheets. Each names the cell to mend."""
+"""The checks of a study that span rows and sheets. Each adds errors or warnings that name the cell to mend."""
 
 import math
 import re
@@ -15,12 +15,15 @@ from alloc.study.types import AND, COST_PARTS, OR, Element, Offer, Study
 from alloc.study.upkeep_checks import check_upkeep
 
 PLAUSIBLE_RATES = (1e-10, 1.0)
+"""The lowest and the highest failures an hour of one unit that draw no warning."""
 PLAUSIBLE_REPAIR_HOURS = 2_000
 PLAUSIBLE_LIFE_YEARS = 150
 PLAUSIBLE_PRICE_SPREAD = 500
+"""The largest ratio between the prices of rival offers that draws no warning."""
 
 
 def check_study(study: Study, findings: Findings, need_offers: bool = True) -> None:
+    """Add all the study's errors and warnings to `findings`. With `need_offers`, every component needs an offer."""
     check_settings(study, findings)
     for element in study.elements.values():
         _check_element(study, element, findings)
@@ -30,7 +33,7 @@ def check_study(study: Study, findings: Findings, need_offers: bool = True) -> N
         _check_offers(study, study.elements[name], offers, findings)
     check_sharing(study, findings)
     check_upkeep(study, findings)
-    if len(study.block_of) == len(study.components):  # else the structure has been refused
+    if len(study.block_of) == len(study.components):  # else the structure has an error that is reported already
         check_delay_data(study, findings)
     _check_fleets(study, findings)
     _check_suppliers(study, findings)
@@ -39,6 +42,7 @@ def check_study(study: Study, findings: Findings, need_offers: bool = True) -> N
 
 
 def check_before_bids(study: Study, findings: Findings) -> None:
+    """Add to `findings` the problems in the settings and the structure, which can be checked with no offers."""
     check_settings(study, findings)
     for element in study.elements.values():
         _check_element(study, element, findings)
@@ -46,6 +50,7 @@ def check_before_bids(study: Study, findings: Findings) -> None:
 
 
 def check_settings(study: Study, findings: Findings) -> None:
+    """Add to `findings` the settings that are missing though others need them, and those that are implausible."""
     settings = study.settings
 
     def needs(setting: str, what: str) -> None:
@@ -58,8 +63,10 @@ def check_settings(study: Study, findings: Findings) -> None:
             rates = [(offer.origin, rate) for offer in study.offers for rate in (offer.rate, offer.evidence)]
             rates += [(element.origin, element.max_failure_rate) for element in study.elements.values()]
             rates.append((settings.origin("max_failure_rate"), settings.max_failure_rate))
-            for origin in [origin for origin, rate in rates if rate and rate.per == "km"][:1]:
-                findings.error(origin, "mdbf_km", "A rate by distance needs train_km_per_year. Add it to Settings.")
+            by_distance = [origin for origin, rate in rates if rate and rate.per == "km"]
+            if by_distance:
+                message = "A rate by distance needs train_km_per_year. Add it to Settings."
+                findings.error(by_distance[0], "mdbf_km", message)
     if settings.min_service_reliability is not None and not settings.train_hours_per_year:
         needs("min_service_reliability", "train_hours_per_year or trains_online in Settings")
     if settings.passenger_time_value is not None and not settings.passengers_per_train:
@@ -80,6 +87,8 @@ def check_settings(study: Study, findings: Findings) -> None:
 
 
 def _check_element(study: Study, element: Element, findings: Findings) -> None:
+    """Add to `findings` the cells of one row of Structure that contradict one another or the settings."""
+
     def refuse(column: str, message: str) -> None:
         findings.error(element.origin, column, message)
 
@@ -90,10 +99,8 @@ def _check_element(study: Study, element: Element, findings: Findings) -> None:
         unsupported = {"gate": element.gate not in (OR, AND), "units": has_copies, "stock": element.stock}
         unsupported |= {name: getattr(element, name) for name in ("common_cause", "also_under", "mixing")}
         for column in [column for column, used in unsupported.items() if used]:
-            refuse(
-                column,
-                f"The lai rules have no {f'{element.gate} gate' if column == 'gate' else column}. Set rules to markov.",
-            )
+            feature = f"{element.gate} gate" if column == "gate" else column
+            refuse(column, f"The lai rules have no {feature}. Set rules to markov.")
     if element.children and has_copies:
         refuse("units", "Only a component can have units. For copies of a group, list each under an AND or KooN gate.")
     if element.units_required > element.units[0]:
@@ -116,6 +123,7 @@ def _check_element(study: Study, element: Element, findings: Findings) -> None:
 
 
 def _check_offers(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
+    """Add to `findings` the missing repair times and the implausible figures in one component's offers."""
     settings = study.settings
     repaired = settings.rules == MARKOV and study.may_be_redundant(component.name)
     for offer in offers:
@@ -135,13 +143,16 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
             total = unit_cost(study, replace(offer, lcc=None))
             if not math.isclose(total, offer.lcc, rel_tol=0.01):
                 findings.warn(offer.origin, "lcc", "lcc is used, though its parts add up to a different figure.")
-    offers = [offer for offer in offers if study.lump_sum(offer) is None]
+    _check_price_spread([offer for offer in offers if study.lump_sum(offer) is None], findings)
+
+
+def _check_price_spread(offers: list[Offer], findings: Findings) -> None:
+    """Warn of each of these rival offers whose price is missing, or is implausibly far below the highest."""
     prices = [offer.lcc or offer.capital_cost or 0.0 for offer in offers]
-    for offer, price in (
-        zip(offers, prices, strict=True)
-        if max(prices, default=0) > PLAUSIBLE_PRICE_SPREAD * min(prices, default=0)
-        else ()
-    ):
+    is_spread_wide = max(prices, default=0) > PLAUSIBLE_PRICE_SPREAD * min(prices, default=0)
+    if not is_spread_wide:
+        return
+    for offer, price in zip(offers, prices, strict=True):
         if not price:
             findings.warn(
                 offer.origin, "lcc", "The offer has no purchase price, unlike a rival. If it is no bid, remove it."
@@ -153,6 +164,7 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
 
 
 def _check_bundles(study: Study, findings: Findings) -> None:
+    """Warn of each bundle discount that exceeds the cost of its offers, or is too small to be an amount of money."""
     bundles = study.discounts
     offers = {offer.key: offer for offer in study.offers} if bundles else {}
     for rule in bundles:
@@ -163,6 +175,7 @@ def _check_bundles(study: Study, findings: Findings) -> None:
 
 
 def _check_fleets(study: Study, findings: Findings) -> None:
+    """Add to `findings` the rows of Fleet that are incomplete, or that do not fit the structure or the service."""
     for (name, _), fleet in study.fleets.items():
         if study.settings.rules == LAI or name in study.members:
             findings.error(fleet.origin, "component", "A fleet needs the markov rules, and no redundant gate above it.")
@@ -180,8 +193,10 @@ def _check_fleets(study: Study, findings: Findings) -> None:
 
 
 def _check_suppliers(study: Study, findings: Findings) -> None:
+    """Add an error for each offer that names no supplier, though a rule on suppliers covers its component."""
     for constraint in study.constraints:
-        for name in study.components if constraint.rule == "max_suppliers" else constraint.components:
+        components = study.components if constraint.rule == "max_suppliers" else constraint.components
+        for name in components:
             for offer in study.offers_for[name]:
                 if not offer.supplier:
                     findings.error(offer.origin, "supplier", f"The rule {constraint.rule} needs this offer's supplier.")

@@ -40,6 +40,7 @@ class Dates(NamedTuple):
     times: Any = 1
 
     def listed(self) -> list[float]:
+        """Return the dates one by one."""
         return [self.first + self.every * number for number in range(int(self.times))]
 
 
@@ -47,48 +48,50 @@ class Payments(NamedTuple):
     """A payment of `quantity` × `price`, at today's prices, on each of some dates. A credit has a negative price."""
 
     part: str
+    """The part of the life-cycle cost that the payments count towards, as a key of PARTS."""
     quantity: Any
     price: float
     dates: Dates = Dates()
     follows_rate: bool = False
     """Whether the quantity depends on the failure rate."""
     in_contract: bool | None = False
-    """Whether it is part of the contract price. None where an unknown share of it is."""
+    """Whether the payments are part of the contract price. None means that an unknown share of them is."""
 
     @property
     def amount(self) -> Any:
-        """What is paid on each date, before escalation."""
+        """The amount that is paid on each date, before escalation."""
         return self.quantity * self.price
 
     def present_value(self, settings: Settings) -> Any:
         """Return the present value of the payments on all the dates."""
-        worth = _worth if isinstance(self.dates.every, np.ndarray) else _remembered_worth
-        return self.quantity * self.price * worth(settings.yearly_factor, self.dates)
+        of_one = _present_value_of_one if isinstance(self.dates.every, np.ndarray) else _cached_present_value_of_one
+        return self.quantity * self.price * of_one(settings.yearly_factor, self.dates)
 
 
 class Purchase(NamedTuple):
-    """So many units of one offer, with all that decides what they cost."""
+    """A purchase of `bought` units of one offer, with all the figures that decide what the units cost."""
 
     offer: Offer
     bought: int
     failures_per_year: Any = 0.0
     overhauls_per_year: Any = 0.0
-    """The overhauls of all the units that are due by a unit's age, and so have no fixed dates."""
+    """The overhauls a year, of all the units, that fall due by a unit's age and so have no fixed dates."""
     overhaul_years: Any = None
     """The years between overhauls on fixed dates, or None if there are none."""
     stock: Any = None
+    """The count of spare parts in store, or None if no stock is kept."""
     in_lump_sum: bool = False
     """Whether a lump sum for the lot takes the place of the first purchase."""
 
 
 def purchase_payments(purchase: Purchase, settings: Settings) -> list[Payments]:
-    """Return all that is paid for some units until the horizon. Only stock and overhauls are added to a stated lcc."""
+    """Return all the payments for a purchase until the horizon. A stated lcc covers all but stock and overhauls."""
     owning = _from_cost_columns if purchase.offer.lcc is None else _from_stated_lcc
     return [each for each in (*owning(purchase, settings), *_upkeep(purchase, settings)) if each.price]
 
 
 def lot_payments(study: Study, lot: str, supplier: str | None) -> list[Payments]:
-    """Return what is paid for a lot as a whole, if it goes to this supplier."""
+    """Return the payment of the supplier's lump sum for a lot, as a list that is empty if there is no lump sum."""
     bid = study.lot_bids.get((lot, supplier or ""))
     if bid is None or bid.lump_sum is None:
         return []
@@ -106,7 +109,10 @@ def present_value(payments: Iterable[Payments], settings: Settings) -> Any:
 
 
 def contract_price(payments: Iterable[Payments]) -> float:
-    """Return the first purchase among these payments, net of discounts. It is NaN if a stated lcc hides some of it."""
+    """Return the price of the first purchase among these payments, net of discounts.
+
+    Return NaN if some of that price is an unknown share of a stated lcc.
+    """
     amounts = (
         math.nan if each.in_contract is None else each.amount for each in payments if each.in_contract is not False
     )
@@ -122,7 +128,7 @@ def unit_cost(study: Study, offer: Offer) -> float:
 
 
 def capital_factor(offer: Offer, settings: Settings) -> float:
-    """Return what 1 more of capital_cost adds to a unit's life-cycle cost, with renewals; 0 if lcc is stated."""
+    """Return the rise in a unit's life-cycle cost, with renewals, when capital_cost rises by 1; 0 if lcc is stated."""
     if offer.lcc is not None:
         return 0.0
     payments = purchase_payments(Purchase(replace(offer, capital_cost=1.0), 1), settings)
@@ -151,7 +157,7 @@ def _from_cost_columns(purchase: Purchase, settings: Settings) -> Iterator[Payme
 
 
 def _from_stated_lcc(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
-    """Yield a stated lcc, which stands at date 0. Where the first purchase within it is known, that is set apart."""
+    """Yield a stated lcc as paid at date 0, with the first purchase as a separate payment if capital_cost is given."""
     lcc, price = purchase.offer.lcc or 0.0, purchase.offer.capital_cost
     if price is None:
         yield Payments("given", purchase.bought, lcc, in_contract=None)
@@ -162,7 +168,7 @@ def _from_stated_lcc(purchase: Purchase, settings: Settings) -> Iterator[Payment
 
 
 def _upkeep(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
-    """Yield the stock of parts and the overhauls. A renewal starts the count to the next dated overhaul again."""
+    """Yield the payments for the stock of parts and for overhauls. Each renewal restarts the dated overhauls."""
     offer, every = purchase.offer, purchase.overhaul_years
     if purchase.stock is not None:
         yield Payments(
@@ -190,13 +196,13 @@ def _every_year(settings: Settings) -> Dates:
     return Dates(1.0, 1.0, settings.horizon_years)
 
 
-def _worth(factor: float, dates: Dates) -> Any:
-    """Return Σ factor^date, the present value of 1 on each date, as a geometric series."""
+def _present_value_of_one(factor: float, dates: Dates) -> Any:
+    """Return Σ factor^date, the present value of a payment of 1 on each date, as a geometric series."""
     step = math.log(factor) * np.where(dates.times > 1, dates.every, 0.0)
     series = np.where(step == 0, dates.times, np.expm1(step * dates.times) / np.expm1(np.where(step == 0, 1.0, step)))
     return factor ** np.where(dates.times > 0, dates.first, 0.0) * series
 
 
 @lru_cache(maxsize=4096)
-def _remembered_worth(factor: float, dates: Dates) -> float:
-    return float(_worth(factor, dates))
+def _cached_present_value_of_one(factor: float, dates: Dates) -> float:
+    return float(_present_value_of_one(factor, dates))

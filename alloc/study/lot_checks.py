@@ -4,10 +4,14 @@ from alloc.study.problems import Findings
 from alloc.study.types import Study
 
 LUMP_SUM_SPREAD = 2
-"""A lump sum so many times off the bid's own item prices is queried."""
+"""The factor by which a lump sum may differ from the sum of the bid's own item prices before it is queried."""
 
 
 def check_lots(study: Study, findings: Findings, need_offers: bool) -> None:
+    """Add to `findings` the problems with each lot's bidders and lump sums.
+
+    With `need_offers`, a lot needs a bidder.
+    """
     for lot, components in study.lots.items():
         offers = [offer for name in components for offer in study.offers_for[name]]
         for offer in (offer for offer in offers if not offer.supplier):
@@ -27,6 +31,7 @@ def check_lots(study: Study, findings: Findings, need_offers: bool) -> None:
 
 
 def _check_lump_sum(study: Study, lot: str, supplier: str, lump_sum: float, findings: Findings) -> None:
+    """Compare a supplier's lump sum for a lot with that supplier's item prices, and add any problem to `findings`."""
     origin, least, most = study.lot_bids[lot, supplier].origin, 0.0, 0.0
     for name in study.lots[lot]:
         prices = []

@@ -1,13 +1,13 @@
-"""Which parts of a structure fail independently, where some elements are shared."""
+"""Finds which groups of a structure fail independently, where some elements have more than one parent."""
 
 from alloc.study.types import Study
 
 
 def entangled(study: Study) -> set[str]:
-    """The groups that cannot stand as one independent member in a larger structure.
+    """Return the groups that cannot be treated as one independent member of a larger structure.
 
-    Such a group has something below it that also serves outside it. A shared series counts too, since its children
-    are blocks of their own.
+    Such a group has an element below it that also serves outside it. A series that is shared, or lies under a shared
+    element, counts too, since its children are blocks of their own.
     """
     found: set[str] = set()
     for name in study.shared:
@@ -15,7 +15,7 @@ def entangled(study: Study) -> set[str]:
         above_each_parent = [{parent, *study.above[parent]} for parent in parents]
         for group in set.union(*above_each_parent):
             holds_every_use = all(
-                group in above and _is_only_way(study, group, parent)
+                group in above and _is_on_every_path(study, group, parent)
                 for parent, above in zip(parents, above_each_parent, strict=True)
             )
             if not holds_every_use:
@@ -28,8 +28,8 @@ def entangled(study: Study) -> set[str]:
     return found
 
 
-def _is_only_way(study: Study, group: str, element: str) -> bool:
-    """Whether every path from the system to the element passes through the group."""
+def _is_on_every_path(study: Study, group: str, element: str) -> bool:
+    """Return whether every path from the system to the element passes through the group."""
     pending = [element]
     seen = {group}
     while pending:
@@ -42,7 +42,7 @@ def _is_only_way(study: Study, group: str, element: str) -> bool:
 
 
 def sharing_within(study: Study) -> set[str]:
-    """The groups under which some element stands more than once."""
+    """Return the groups that reach some shared element through two or more of that element's parents."""
     found: set[str] = set()
     for name in study.shared:
         seen: set[str] = set()
@@ -53,9 +53,11 @@ def sharing_within(study: Study) -> set[str]:
 
 
 def clusters(study: Study) -> list[list[str]]:
-    """The sets of two or more blocks that shared components tie together."""
+    """Return each set of two or more blocks that are tied together by shared components, directly or in a chain."""
+    if not study.shared:
+        return []
     blocks_with: dict[str, list[str]] = {}
-    for block, components in study.blocks.items() if study.shared else ():
+    for block, components in study.blocks.items():
         for name in components:
             blocks_with.setdefault(name, []).append(block)
     cluster_of: dict[str, frozenset[str]] = {}

@@ -1,4 +1,4 @@
-"""Checks on shared elements and networks. What cannot be priced exactly is refused by name."""
+"""The checks on shared elements and networks. A structure that cannot be priced exactly is refused."""
 
 from alloc.study.delay_rules import place_delay
 from alloc.study.names import Names
@@ -8,6 +8,7 @@ from alloc.study.types import MOST_PLACES, NETWORK, Element, Study
 
 
 def check_sharing(study: Study, findings: Findings) -> None:
+    """Add to `findings` the problems with the study's shared elements and networks."""
     tangled, within = entangled(study), sharing_within(study)
     for name, element in study.elements.items():
         if name in tangled and element.quantity > 1:
@@ -23,14 +24,17 @@ def check_sharing(study: Study, findings: Findings) -> None:
     if sum(map(len, study.places.values())) - len(study.places) > MOST_PLACES:
         message = f"The shared elements serve more than {MOST_PLACES:,} places in series. Simplify the structure."
         findings.error(study.elements[study.shared[0]].origin, "also_under", message)
-    for block, paths in study.places.items() if study.shared else ():
-        bare = [path for path in paths if place_delay(study, path) is None]
-        if 0 < len(bare) < len(paths):
+    if not study.shared:
+        return
+    for block, paths in study.places.items():
+        without_delay = [path for path in paths if place_delay(study, path) is None]
+        if 0 < len(without_delay) < len(paths):
             message = f'"{block}" has a delay in another place that it serves, but none here. Give it, 0 if none.'
-            findings.error(study.elements[bare[0][-2]].origin, "delay_per_failure", message)
+            findings.error(study.elements[without_delay[0][-2]].origin, "delay_per_failure", message)
 
 
 def _check_network(study: Study, network: Element, findings: Findings) -> None:
+    """Add to `findings` the network's malformed links, unknown or unconnected nodes, and dead ends."""
     links, joined = [study.elements[name] for name in network.children], dict[str, frozenset[str]]()
     for link in links:
         if link.gate == NETWORK:
@@ -51,8 +55,10 @@ def _check_network(study: Study, network: Element, findings: Findings) -> None:
         findings.error(
             network.origin, "connects", f'The links of "{network.name}" do not join its nodes even when all work.'
         )
+    if not network.connects:
+        return
     ends = [end for link in links for end in link.connects]
-    for link in links if network.connects else ():
+    for link in links:
         for end in (end for end in link.connects if ends.count(end) == 1 and end not in terminals):
             findings.warn(
                 link.origin, "connects", f'"{end}" leads nowhere, so this link never matters. Check its spelling.'

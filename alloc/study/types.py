@@ -1,4 +1,4 @@
-"""The parts of a study."""
+"""The frozen types that make up a study: its elements, offers, constraints and other rows, and `Study` itself."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
@@ -15,13 +15,16 @@ FilePath = str | PathLike[str]
 OR, AND, K_OF_N, NETWORK = "OR", "AND", "KooN", "NETWORK"
 AS_NEW, AS_OLD, BEST = "as_new", "as_old", "best"
 MOST_PLACES = 20_000
+"""The most paths from the system to its blocks, beyond one for each block, that shared elements may add."""
 DAYS_IN_YEAR = 365
 NOWHERE = Origin("")
+"""The origin of a record that was not read from any file."""
 COST_PARTS = ("capital_cost", "annual_cost", "repair_cost", "disposal_cost")
+"""The Catalog columns of money from which a life-cycle cost is worked out where no lcc is stated."""
 
 
 class Reference(NamedTuple):
-    """What Structure says of an element before there are bids."""
+    """The figures that Structure gives an element before there are bids, from which `apportion` sets targets."""
 
     rate: Rate | None = None
     mttr_hours: float | None = None
@@ -37,9 +40,10 @@ NO_REFERENCE = Reference()
 
 @dataclass(frozen=True, slots=True)
 class Element:
-    """A row of Structure. `gate` is OR, AND, KooN or NETWORK; a vote works while `required` of its children do.
+    """One row of Structure: the system, a group of elements, or a component.
 
-    `children` include those that it shares with their own `parent`.
+    `gate` is OR, AND, KooN or NETWORK. A KooN group works while `required` of its children do. `children` includes
+    shared elements that name this element in their `also_under`, and whose `parent` is another.
     """
 
     name: str
@@ -48,7 +52,9 @@ class Element:
     gate: str = OR
     required: int = 0
     quantity: int = 1
+    """The count of identical items in series, within one item of the parent."""
     units: range = range(1, 2)
+    """The counts of redundant copies in one item from which the optimiser may choose."""
     units_required: int = 1
     repair_crews: int | None = None
     standby: str = "active"
@@ -58,18 +64,23 @@ class Element:
     max_failure_rate: Rate | None = None
     origin: Origin = field(default=NOWHERE, compare=False, repr=False)
     lot: str | None = None
-    """Its own, or the one that it inherits."""
+    """The lot that the element is in, whether stated on its row or inherited from a parent; None if in no lot."""
     min_mtbf_hours: float | None = None
     min_mdbf_km: float | None = None
     min_availability: float | None = None
     also_under: tuple[str, ...] = ()
+    """The further parents of a shared element."""
     connects: tuple[str, ...] = ()
+    """A link's two ends; or for a NETWORK, the nodes that must stay connected, where empty means all."""
     mixing: bool = False
+    """Whether the redundant copies may be different offers."""
     stock: range | None = None
+    """The counts of spare parts in store from which the optimiser may choose; None if a part is always at hand."""
     reference: Reference = NO_REFERENCE
 
     @property
     def parents(self) -> tuple[str, ...]:
+        """The element's own parent, and then any further parents that share it. The system has none."""
         return (self.parent, *self.also_under) if self.parent else ()
 
     @property
@@ -78,12 +89,13 @@ class Element:
 
     @property
     def gate_label(self) -> str:
+        """The gate as users write it, such as "OR" or "2oo3"."""
         return f"{self.required}oo{len(self.children)}" if self.gate == K_OF_N else self.gate
 
 
 @dataclass(frozen=True, slots=True)
 class Offer:
-    """A row of Catalog, with money in the study's currency. `capped` holds its figures for the max_<column> caps."""
+    """One row of Catalog: a supplier's offer for one component, with money in the study's currency."""
 
     component: str
     alternative: str
@@ -104,30 +116,39 @@ class Offer:
     observed_hours: float | None = None
     observed_km: float | None = None
     capped: Mapping[str, float] | None = None
+    """The offer's figure in each Catalog column that a setting max_<column> caps, by the column's name."""
     origin: Origin = field(default=NOWHERE, compare=False, repr=False)
     rate_column: str = field(default="failure_rate", compare=False, repr=False)
+    """The Catalog column in which the offer's failure rate was stated."""
     buyers_figures: tuple[str, ...] = field(default=(), compare=False, repr=False)
-    """The columns that are the buyer's to fill, but that the bidder's own file states."""
+    """The names of the columns that are the buyer's to fill, but that the bidder's own file states."""
     weibull_shape: float | None = None
     repair_effect: str = AS_NEW
     overhaul_cost: float | None = None
     overhaul_hours: tuple[float | str | None, ...] = ()
-    """The intervals to choose from, in a unit's running hours. BEST may be among them, and None for no overhaul."""
+    """The intervals between overhauls to choose from, in a unit's running hours.
+
+    Among them, BEST asks for the interval of least cost, and None means no overhaul.
+    """
     resupply_days: float | None = None
     spare_cost: float | None = None
 
     @property
     def key(self) -> tuple[str, str]:
+        """The component and the alternative, which together identify the offer."""
         return self.component, self.alternative
 
     @property
     def listed_intervals(self) -> list[float]:
-        """Those of its overhaul_hours that are figures."""
+        """The intervals in `overhaul_hours` that are numbers, leaving out BEST and None."""
         return [hours for hours in self.overhaul_hours if isinstance(hours, float)]
 
     @property
     def evidence(self) -> Rate | None:
-        """The mean of the gamma distribution that the field evidence gives, from Jeffreys's prior."""
+        """The failure rate that the offer's observed failures imply, or None if the offer has no such evidence.
+
+        The rate is the mean of the gamma distribution that follows from Jeffreys's prior.
+        """
         exposure = self.observed_hours or self.observed_km
         if self.observed_failures is None or not exposure:
             return None
@@ -135,7 +156,11 @@ class Offer:
 
 
 class Constraint(NamedTuple):
-    """A row of Constraints. `offers` are (component, alternative); `components` belong to the rules on suppliers."""
+    """One rule of the tender: a row of Constraints, or the rule that a lot goes to one supplier.
+
+    `offers` holds the (component, alternative) of each offer that the rule names. `components` holds the components
+    that a rule on suppliers covers.
+    """
 
     rule: str
     offers: tuple[tuple[str, str], ...] = ()
@@ -144,11 +169,11 @@ class Constraint(NamedTuple):
     origin: Origin = NOWHERE
     supplier: str | None = None
     name: str = ""
-    """Of the lot, or of the element, that the components make up."""
+    """The name of the lot, or of the element, that `components` make up."""
 
     @property
     def is_discount(self) -> bool:
-        """It limits nothing, and takes its value off the cost of a plan that earns it."""
+        """Whether the rule is a bundle discount, which limits nothing and takes `value` off a plan that earns it."""
         return self.rule == "bundle_discount"
 
     def __str__(self) -> str:
@@ -167,7 +192,7 @@ class Constraint(NamedTuple):
 
 
 class Mode(NamedTuple):
-    """A row of Failure modes. Without a restore time it lasts the element's down time."""
+    """One row of Failure modes. With no restore time, the disruption lasts for the element's down time."""
 
     name: str
     share: float = 1.0
@@ -178,7 +203,7 @@ class Mode(NamedTuple):
 
 
 class FleetPolicy(NamedTuple):
-    """A row of Fleet."""
+    """One row of Fleet: how many vehicles run, are spare or are on maintenance, and how failed ones are cleared."""
 
     operating: int
     retrieval_share: float
@@ -202,7 +227,7 @@ class Reading(NamedTuple):
 
 
 class LotBid(NamedTuple):
-    """A row of Lot bids."""
+    """One row of Lot bids: a supplier's technical score and lump sum for one lot."""
 
     technical_score: float | None = None
     lump_sum: float | None = None
@@ -211,11 +236,10 @@ class LotBid(NamedTuple):
 
 @dataclass(frozen=True)
 class Query:
-    """A figure that makes an offer unlike its rivals. `kind` is blank, outlier or buyers_figure.
+    """A figure of an offer that makes the offer hard to compare with its rivals.
 
-    `value` is the offer's figure and `rivals_median` theirs. `changes_award` says whether the optimum changes when
-    that takes its place, or for a buyer's figure the study's own; `changes_award_together`, when that is done for all
-    the supplier's queries at once. They are None where that was not worked out.
+    `kind` is blank, outlier or buyers_figure. `value` is the offer's figure, and `rivals_median` is the median of its
+    rivals' figures.
     """
 
     supplier: str | None
@@ -227,16 +251,21 @@ class Query:
     rivals_median: float | None = None
     source: str = ""
     changes_award: bool | None = None
+    """Whether the optimum changes when the figure is replaced, or None if that was not worked out.
+
+    The replacement is the rivals' median, or for a buyer's figure the study's own.
+    """
     changes_award_together: bool | None = None
+    """Whether the optimum changes when all the supplier's queried figures are replaced, or None if not worked out."""
 
     @property
     def is_decisive(self) -> bool:
-        """Whether it is known to change the award, alone or with its supplier's others."""
+        """Whether replacing the figure is known to change the award, alone or with the supplier's other queries."""
         return bool(self.changes_award or self.changes_award_together)
 
 
 class Adjustment(NamedTuple):
-    """A row of Adjustments. `bid` is what the offer stated. None is a blank."""
+    """One row of Adjustments: the buyer's `value` in place of the `bid` that an offer stated. None is a blank cell."""
 
     component: str
     alternative: str
@@ -248,7 +277,7 @@ class Adjustment(NamedTuple):
 
 
 Subject = tuple[str, str | None]
-"""An element and one alternative, or None for all its offers."""
+"""The key of a row of Fleet or Failure modes: an element, and one alternative or None for all its offers."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -267,17 +296,17 @@ class Study:
     files: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each input file, by its path."""
     encoding: str | None = None
-    """The code page that was given for its CSV files, which also serves for a plan or a log."""
+    """The code page that was given for the study's CSV files, which is also used to read a plan or a log."""
     questions: tuple[str, ...] = ()
-    """Those of the warnings that a figure may be misread."""
+    """The warnings which say that a figure may have been misread. Each is in `warnings` too."""
     lot_bids: Mapping[tuple[str, str], LotBid] = field(default_factory=dict)
-    """By lot and supplier."""
+    """The rows of Lot bids, by lot and supplier."""
     queries: tuple[Query, ...] = ()
     adjustments: tuple[Adjustment, ...] = ()
     sources: tuple[FilePath, ...] = ()
-    """The study's own path, and then those of its bids."""
+    """The path of the study, and then the path of each file of bids."""
     answers: FilePath | None = None
-    """The file with further Headings, Adjustments and Constraints."""
+    """The path of the file with further Headings, Adjustments and Constraints, or None if there is none."""
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"
@@ -288,10 +317,12 @@ class Study:
 
     @cached_property
     def components(self) -> tuple[str, ...]:
+        """The names of the elements that have no children, which are those that offers are made for."""
         return tuple(name for name, element in self.elements.items() if not element.children)
 
     @cached_property
     def offers_for(self) -> dict[str, list[Offer]]:
+        """The offers for each component, by the component's name."""
         found: dict[str, list[Offer]] = {name: [] for name in self.components}
         for offer in self.offers:
             found[offer.component].append(offer)
@@ -299,7 +330,7 @@ class Study:
 
     @cached_property
     def ancestors(self) -> dict[str, tuple[str, ...]]:
-        """From the system down to the parent."""
+        """The elements above each element, from the system down to its parent, ignoring `also_under`."""
         found: dict[str, tuple[str, ...]] = {}
         for name, element in self.elements.items():
             found[name] = (*found[element.parent], element.parent) if element.parent else ()
@@ -307,7 +338,7 @@ class Study:
 
     @cached_property
     def items(self) -> dict[str, int]:
-        """How many of each element the whole system has."""
+        """The count of items of each element in the whole system."""
         found: dict[str, int] = {}
         for name, element in self.elements.items():
             found[name] = element.quantity * (found[element.parent] if element.parent else 1)
@@ -315,11 +346,12 @@ class Study:
 
     @cached_property
     def shared(self) -> tuple[str, ...]:
+        """The names of the elements that have more than one parent."""
         return tuple(name for name, element in self.elements.items() if element.also_under)
 
     @cached_property
     def above(self) -> Mapping[str, Collection[str]]:
-        """Everything that each element is part of, through any of its parents."""
+        """All the elements that each element is part of, through any of its parents."""
         if not self.shared:
             return self.ancestors
 
@@ -332,7 +364,11 @@ class Study:
 
     @cached_property
     def places(self) -> dict[str, list[tuple[str, ...]]]:
-        """For each block: every path to it from the system. The search ends just beyond MOST_PLACES of them."""
+        """Every path of elements from the system down to each block, by the block's name.
+
+        A block is an element whose failure delays trains, and a shared one has a path for each place that it serves.
+        The listing stops once there are more than MOST_PLACES paths beyond one for each block.
+        """
         found: dict[str, list[tuple[str, ...]]] = {}
         paths: list[tuple[str, ...]] = [(self.system.name, child) for child in reversed(self.system.children)]
         repeats = 0
@@ -348,12 +384,16 @@ class Study:
 
     @cached_property
     def fails_with(self) -> dict[str, set[str]]:
-        """For each block: the elements above it that fail whenever it does."""
+        """The elements above each block that fail whenever the block does, by the block's name."""
         return {block: {name for path in paths for name in path[:-1]} for block, paths in self.places.items()}
 
     @cached_property
     def blocks(self) -> dict[str, list[str]]:
-        """The elements whose failure delays trains, each with its components. A shared one may be in several."""
+        """The components of each block, by the block's name. A block is an element whose failure delays trains.
+
+        A block is a component or a redundant group with only series above it; under the lai rules it is a child of the
+        system. A shared component may be in several blocks.
+        """
         found: dict[str, list[str]] = {name: [] for name in self.places}
         for name in self.components:
             for block in (each for each in (*self.above[name], name) if each in found):
@@ -362,13 +402,13 @@ class Study:
 
     @cached_property
     def block_of(self) -> dict[str, str]:
-        """Itself, if the component is a block; else the first that it is in."""
+        """The block of each component: the component itself if it is a block, or else the first block that has it."""
         found = {name: block for block, components in reversed(self.blocks.items()) for name in components}
         return found | {name: name for name in self.components if name in self.blocks}
 
     @cached_property
     def members(self) -> frozenset[str]:
-        """The components that are in a block other than themselves."""
+        """The components that lie inside a block which is a group."""
         return frozenset(name for block, components in self.blocks.items() for name in components if name != block)
 
     @property
@@ -377,7 +417,7 @@ class Study:
 
     @cached_property
     def lots(self) -> dict[str, tuple[str, ...]]:
-        """The components of each. The first stands for the lot: its supplier is the lot's."""
+        """The components of each lot, by the lot's name. The supplier of the first is taken as the lot's winner."""
         found: dict[str, tuple[str, ...]] = {}
         for name in self.components:
             if lot := self.elements[name].lot:
@@ -386,7 +426,7 @@ class Study:
 
     @cached_property
     def bidders(self) -> dict[str, tuple[str, ...]]:
-        """For each lot: the suppliers that offer all of it."""
+        """The suppliers that have an offer for every component of a lot, by the lot's name."""
         found = {}
         for lot, components in self.lots.items():
             first, *others = ([offer.supplier for offer in self.offers_for[name]] for name in components)
@@ -395,18 +435,22 @@ class Study:
 
     @property
     def lot_rules(self) -> list[Constraint]:
+        """One rule for each lot, which says that a single supplier wins all of the lot."""
         return [Constraint("lot", components=components, name=lot) for lot, components in self.lots.items()]
 
     def lump_sum(self, offer: Offer) -> float | None:
-        """Of the supplier's bid for the lot that the offer is in."""
-        bid = self.lot_bids and self.lot_bids.get((self.elements[offer.component].lot or "", offer.supplier or ""))
+        """Return the lump sum that the offer's supplier bids for the offer's lot, or None if there is none."""
+        if not self.lot_bids:
+            return None
+        bid = self.lot_bids.get((self.elements[offer.component].lot or "", offer.supplier or ""))
         return bid.lump_sum if bid else None
 
     def components_of(self, element: str) -> tuple[str, ...]:
+        """Return the components that lie under an element, or the element itself if it is a component."""
         return tuple(name for name in self.components if name == element or element in self.above[name])
 
     def parent_items(self, name: str) -> int:
-        """How many items of the element's parent the system has."""
+        """Return how many items of the element's parent the whole system has."""
         return self.items[name] // self.elements[name].quantity
 
     def quantity(self, offer: Offer) -> int:
@@ -418,18 +462,22 @@ class Study:
         return self.parent_items(offer.component) * self.quantity(offer)
 
     def may_be_redundant(self, component: str) -> bool:
-        """In a group, or by the most copies that it may have."""
+        """Return whether the component is inside a group that is a block, or may have more copies than must work."""
         element = self.elements[component]
         return component in self.members or element.units[-1] > element.units_required
 
     def subsystem_of(self, name: str) -> str:
+        """Return the child of the system that the element is, or lies under."""
         return (*self.ancestors[name], name)[1]
 
     def fleet(self, offer: Offer) -> FleetPolicy | None:
-        return (self.fleets.get(offer.key) or self.fleets.get((offer.component, None))) if self.fleets else None
+        """Return the offer's own row of Fleet, or else its component's; or None if the offer is not a fleet."""
+        if not self.fleets:
+            return None
+        return self.fleets.get(offer.key) or self.fleets.get((offer.component, None))
 
     def purchase_range(self, offer: Offer) -> tuple[int, int]:
-        """The fewest and the most of an offer that a plan with it may buy."""
+        """Return the fewest and the most units of an offer that a plan with that offer may buy."""
         if fleet := self.fleet(offer):
             always = fleet.operating + fleet.on_maintenance
             return always + fleet.spares[0], always + fleet.spares[-1]
@@ -437,18 +485,18 @@ class Study:
         return items * (1 if self.elements[offer.component].mixing else units[0]), items * units[-1]
 
     def unit_rate(self, offer: Offer, rate: Rate | None = None) -> float:
-        """Failures an hour of one copy or vehicle: at the offer's stated rate, or at another given for it."""
+        """Return the failures an hour of one copy or vehicle, from `rate` or else from the offer's stated rate."""
         fleet = self.fleet(offer)
         return self.settings.hourly(rate or offer.rate, fleet.operating if fleet else self.offer_items(offer))
 
     def life_hours(self, offer: Offer) -> float:
-        """The running hours until one unit is renewed."""
+        """Return the running hours until one unit of the offer is renewed."""
         return (offer.life_years or self.settings.horizon_years) * self.settings.operating_hours_per_year
 
     def hours_of_km(self, offer: Offer, km: float) -> float:
-        """The running hours in which one unit covers that distance."""
+        """Return the running hours in which one unit of the offer covers `km` train-km."""
         return km / self.unit_rate(offer, Rate(1.0, "km"))
 
     def catalog_rate(self, offer: Offer) -> float:
-        """The offer's rate as a bare failure_rate would state it."""
+        """Return the offer's failure rate in the study's rate_unit, as the column failure_rate would state it."""
         return self.unit_rate(offer) / self.unit_rate(offer, Rate(1.0))
