@@ -21,7 +21,7 @@ AIMS: dict[Objective, tuple[str, str]] = {
     life_cycle_cost: ("the lowest life-cycle cost", "Least cost"),
     total_cost: ("the lowest sum of life-cycle cost and delay cost", "Least total cost"),
 }
-"""The words for each objective: in a sentence, and in a menu."""
+"""The two wordings of each objective: one for use in a sentence, and one for a list of choices."""
 
 
 class Model(NamedTuple):
@@ -29,7 +29,7 @@ class Model(NamedTuple):
 
     title: str
     minimise: tuple[Objective, ...]
-    """The objective, and then those that break its ties, each in turn."""
+    """The main objective, and then the objectives that break its ties, each in turn."""
     subject_to: tuple[LimitKind, ...]
 
     @property
@@ -53,7 +53,7 @@ class Model(NamedTuple):
 
     @property
     def aim(self) -> str:
-        """What the model's plan has, in words for a sentence, such as "the least delay within the budget"."""
+        """The model's aim in words for a sentence, such as "the least delay within the budget"."""
         ending = self._ending(
             " within the budget", " that meets the service floor", " within the budget and the service floor"
         )
@@ -61,7 +61,7 @@ class Model(NamedTuple):
 
     @property
     def label(self) -> str:
-        """The model's aim in a few words for a menu, such as "Least delay, within budget"."""
+        """The model's aim in a few words for a list of choices, such as "Least delay, within budget"."""
         ending = self._ending(", within budget", ", above the floor", ", within budget and floor")
         return AIMS[self.minimise[0]][1] + (ending or ", with delay")
 
@@ -84,6 +84,7 @@ class Model(NamedTuple):
         return -discounts if self.objectives[0] in (LCC, TOTAL) else 0.0
 
     def _ending(self, for_budget: str, for_floor: str, for_both: str) -> str:
+        """Return the one of three texts that matches the limits which the model obeys, or "" if it obeys neither."""
         if self.obeys_budget:
             return for_both if self.obeys_floor else for_budget
         return for_floor if self.obeys_floor else ""
@@ -151,7 +152,10 @@ def choose_model(settings: Settings, name: str | None) -> Model:
 
 
 def _default_name(settings: Settings) -> str:
-    """Name IM with whichever of the budget and the floor are given; or with no time value, MSerRM or MCM."""
+    """Return the name of the default model: IM with whichever of the budget and the service floor are given.
+
+    With no time value, the default is MSerRM if there is a budget, or MCM if there is only a floor.
+    """
     given = {"b": settings.budget, "r": settings.min_service_reliability}
     suffix = "".join(letter for letter, limit in given.items() if limit is not None)
     if settings.time_value is None and suffix:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:  # the command line lists the models, and must start without N
 
 
 class Written(Enum):
-    """How the figure that the user writes for a limit follows from the total of its measure."""
+    """The way in which the figure that the user writes for a limit follows from the total of the limit's measure."""
 
     IN_PROPORTION = auto()
     AS_INTERVAL = auto()
@@ -89,6 +89,7 @@ def tender_rules(study: "Study") -> list[Limit]:
 
 
 IN_EVERY_MODEL: tuple[LimitKind, ...] = (rate_limits, caps, passenger_limits, tender_rules)
+"""The kinds of limit that all seven models obey."""
 
 
 def standing_limits(study: "Study") -> list[Limit]:
@@ -106,6 +107,7 @@ def budget_limit(amount: float) -> Limit:
 
 
 def floor_limit(study: "Study", floor: float) -> Limit:
+    """Return the limit on delay that is equivalent to a least service reliability of `floor`."""
     most_delay = study.settings.delay_allowed(floor)
     return Limit("min_service_reliability", DELAY, most_delay, floor, written=Written.AS_RELIABILITY)
 
@@ -116,9 +118,9 @@ def rate_measure(study: "Study", element: str) -> str:
 
 
 def _limits_on(study: "Study", given: "Settings | Element", element: str, name_ending: str) -> Iterator[Limit]:
-    """Yield the limits on one element's rate and availability.
+    """Yield the limits that `given` sets on one element's rate and availability, with `name_ending` on each name.
 
-    A limit in hours is for the element within one item of its parent. One in train-km covers all items.
+    A limit in hours is for the element within one item of its parent. A limit in train-km covers all its items.
     """
     parents, measure = study.parent_items(element), rate_measure(study, element)
 

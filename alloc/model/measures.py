@@ -2,13 +2,16 @@
 
 LCC, DELAY, RATE, TOTAL = "lcc", "delay_hours", "failure_rate", "total_cost"
 ELEMENT_RATE = "rate of "
-"""Before an element's name: the failures an hour of all its items."""
+"""The prefix that, before an element's name, names the failures an hour of all that element's items."""
 ELEMENT_DOWN = "downtime of "
-"""Before an element's name: −log of the availability of all its items. Like a rate, it adds up in series."""
+"""The prefix that, before an element's name, names −log of the availability of all that element's items.
+
+Like a failure rate, this measure adds up over elements in series.
+"""
 CAPPED = "total of "
-"""Before a Catalog column's name: the total of that column over all that a plan buys."""
+"""The prefix that, before a Catalog column's name, names the total of that column over all that a plan buys."""
 CAPITAL = CAPPED + "capital_cost"
-"""The contract price."""
+"""The name of the measure that is the contract price."""
 PASSENGER_MEASURES = ("delay_probability", "expected_delay_minutes", "stoppage_probability")
 
 
