@@ -1,1 +1,1 @@
-"""From a study to blocks of options with additive figures, and the evaluation of one plan."""
+"""Turns a study into blocks of options with additive figures, and works out the figures of one plan."""

@@ -1,4 +1,4 @@
-"""The interval between overhauls with the least long-run cost of overhauls, repairs and delay."""
+"""Finds the interval between overhauls with the least long-run cost of overhauls, repairs and delay."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -19,34 +19,41 @@ from alloc.study.upkeep_checks import MOST_OVERHAULS
 from reliability.markov.gates import Repairable
 
 TO_BE_FOUND = math.inf
-"""Stands for the interval of an entry until it is known."""
+"""The placeholder in `Entry.overhaul_hours` for a best interval that has not yet been found."""
 BestInterval = float | None
-"""In hours; None where no overhaul pays."""
+"""The best interval between overhauls in running hours, or None where no overhaul pays."""
 
 GRID = np.linspace(0, 1, 33)
+"""The points that one round of the search tries, as shares of its range of log intervals."""
 ZOOMS_ALONE, ZOOMS_IN_GROUP = 7, 4
-"""Each narrows the search 16 times: to about 7 digits, and to 4 where it is repeated many times."""
+"""The rounds of the search for a lone component, and for a member of a group, where it is repeated many times.
+
+Each round narrows the range 16 times, so these give about 7 digits and 4 digits.
+"""
 WORTH_AN_OVERHAUL = 1e-9
-"""The least share of the cost that it must save."""
+"""The least share of the cost that overhauls must save to be chosen over no overhaul."""
 LONGEST_IN_MEAN_LIVES = 10
+"""The longest interval that is tried for a unit that repairs make as new, as a multiple of its mean life."""
 MOST_COMBINATIONS = 500
+"""The most combinations of a group's entries for which every one is tried."""
 MOST_ROUNDS = 20
+"""The most rounds in which each member of a group is given its best interval in turn."""
 SETTLED = 1e-3
 """The change in an interval, as a share, below which another round would save about a millionth of the cost."""
 
 
 class _Running(NamedTuple):
-    """An entry in service. Each figure may be an array over intervals."""
+    """The figures of one entry in service. Each figure may be an array over overhaul intervals."""
 
     item: Repairable
     upkeep_cost: Any
-    """The present value of its overhauls and repairs, if each went on at its mean rate."""
+    """The present value of the entry's overhauls and repairs, if each went on at its mean rate."""
     delay_hours: Any
-    """Its own; 0 for a component that is only a member of groups."""
+    """The train-hours of delay a year that the entry causes by itself; 0 if it is only a member of groups."""
 
 
 def interval_range(study: Study, offer: Offer) -> tuple[float, float]:
-    """The shortest interval that is allowed, and one so long that it is as good as no overhaul."""
+    """Return the shortest overhaul interval allowed, and one so long that it is as good as none, in running hours."""
     settings = study.settings
     shortest = settings.horizon_years * settings.operating_hours_per_year / MOST_OVERHAULS
     if offer.repair_effect == AS_NEW:
@@ -57,7 +64,7 @@ def interval_range(study: Study, offer: Offer) -> tuple[float, float]:
 
 
 def best_alone(consequences: Consequences, entry: Entry) -> BestInterval:
-    """For a component that is in no redundant group."""
+    """Return the best overhaul interval for an entry whose component is in no redundant group."""
 
     def cost(intervals: Array) -> Array:
         running = _running(consequences, entry, intervals)
@@ -71,10 +78,11 @@ def best_alone(consequences: Consequences, entry: Entry) -> BestInterval:
 def best_in_groups(
     consequences: Consequences, structure: Structure, entries: Mapping[str, list[Entry]]
 ) -> dict[tuple[str, int], list[BestInterval]]:
-    """By component and number of its entry, for those in redundant groups whose interval is TO_BE_FOUND.
+    """Return the best overhaul intervals for the entries in redundant groups whose interval is TO_BE_FOUND.
 
-    A member's best interval depends on its partners. So each entry gets the one that it has in the cheapest combination
-    that it is part of, and the one in the cheapest from a single supplier, as a lot would ask.
+    The key is the component and the entry's place in its list. A member's best interval depends on the other members.
+    So each entry gets its interval in the cheapest combination that has the entry, and then its interval in the
+    cheapest such combination from a single supplier, if there is one, as a lot would require.
     """
     study = consequences.study
     found: dict[tuple[str, int], list[BestInterval]] = {}
@@ -88,7 +96,10 @@ def best_in_groups(
 
 
 def _running(consequences: Consequences, entry: Entry, intervals: Any = None) -> _Running:
-    """At these intervals, or else at the entry's own, whose dated overhauls are then not counted."""
+    """Return the entry's figures in service at each of these overhaul intervals.
+
+    With None, the entry's own interval is used, and the cost of any overhauls on fixed dates is left out.
+    """
     study = consequences.study
     lines = entry.lines if intervals is None else [entry._replace(overhaul_hours=intervals)]
     units = [unit_of(study, line) for line in lines]
@@ -101,10 +112,10 @@ def _running(consequences: Consequences, entry: Entry, intervals: Any = None) ->
 
 
 def _least_costly(cost: Callable[[Array], Array], shortest: float, longest: float, zooms: int) -> Array:
-    """Searches the whole range on a logarithmic grid, and then ever more closely around the least point.
+    """Return the interval of least `cost` from `shortest` to `longest`, or `longest` where nothing shorter pays.
 
-    The intervals run along the last axis of `cost`; any axis before it holds separate searches. The answer is `longest`
-    where nothing shorter pays.
+    The search tries the whole range on a logarithmic grid, and then ever finer grids around the best point, in `zooms`
+    rounds. The intervals run along the last axis of what `cost` returns; any axis before that holds separate searches.
     """
     low, high = np.log([shortest]), np.log([longest])
     for _ in range(zooms):
@@ -117,7 +128,10 @@ def _least_costly(cost: Callable[[Array], Array], shortest: float, longest: floa
 
 
 class _Combinations:
-    """Combinations of entries for the components of some blocks. Every array here has one figure for each."""
+    """The search for the best overhaul intervals in combinations of entries for the components of some blocks.
+
+    Every array that the class keeps has one figure for each combination.
+    """
 
     def __init__(
         self,
@@ -130,21 +144,26 @@ class _Combinations:
         self._study = study = consequences.study
         self._groups = [block for block in blocks if study.blocks[block] != [block]]
         self._taken = dict(zip(entries, _entries_taken(list(map(len, entries.values()))), strict=True))
-        """By component: the number of its entry."""
+        """The place in its list of the entry that each combination takes, by component."""
         count = len(next(iter(self._taken.values())))
         self._items = {name: Repairable(np.zeros(count), np.zeros(count)) for name in entries}
         self._costs = {name: np.zeros(count) for name in entries}
-        """By component: its life-cycle cost, and that of any delay of its own."""
+        """The life-cycle cost of each combination's entry, with that of any delay of its own, by component."""
         self._hours = {name: np.ones(count) for name in entries}
+        """The overhaul interval of each combination's entry so far, by component."""
         for name, entry, rows in self._each_entry():
             if entry.overhaul_hours == TO_BE_FOUND:
                 shortest, longest = interval_range(study, entry.offer)
-                self._take(name, entry, rows, np.array([math.sqrt(shortest * longest)]))
+                self._store_figures(name, entry, rows, np.array([math.sqrt(shortest * longest)]))
             else:
-                self._take(name, entry, rows, None)
+                self._store_figures(name, entry, rows, None)
 
     def best_intervals(self) -> dict[tuple[str, int], list[BestInterval]]:
-        """Coordinate descent: it ends where no one member gains by another interval."""
+        """Return the best intervals of each entry that is TO_BE_FOUND, in the form that `best_in_groups` gives.
+
+        The method is coordinate descent, which ends where no one member gains by another interval, or after
+        MOST_ROUNDS.
+        """
         open_entries = [each for each in self._each_entry() if each[1].overhaul_hours == TO_BE_FOUND]
         for _ in range(MOST_ROUNDS):
             changes = [self._improve(*each) for each in open_entries]
@@ -162,13 +181,16 @@ class _Combinations:
         return found
 
     def _each_entry(self) -> Iterator[tuple[str, Entry, Array]]:
-        """With its component, and the combinations that take it."""
+        """Yield each entry as (its component, the entry, the numbers of the combinations that take the entry)."""
         for name, listed in self._entries.items():
             for number, entry in enumerate(listed):
                 yield name, entry, np.flatnonzero(self._taken[name] == number)
 
     def _improve(self, name: str, entry: Entry, rows: Array) -> float:
-        """Gives the entry its best interval beside its partners as they stand. Returns the largest relative change."""
+        """Give the entry its best interval in the combinations `rows`, with the other members' intervals unchanged.
+
+        Return the largest relative change in the interval.
+        """
         groups = [group for group in self._groups if name in self._study.blocks[group]]
         partners = {
             other: Repairable(*(figures[rows, None] for figures in self._items[other]))
@@ -178,16 +200,25 @@ class _Combinations:
         cost = partial(self._cost_beside, partners, groups, entry)
         hours = _least_costly(cost, *interval_range(self._study, entry.offer), ZOOMS_IN_GROUP)
         change = np.abs(np.log(hours / self._hours[name][rows])).max()
-        self._take(name, entry, rows, hours)
+        self._store_figures(name, entry, rows, hours)
         return float(change)
 
     def _cost_beside(self, partners: dict[str, Repairable], groups: list[str], entry: Entry, intervals: Array) -> Array:
+        """Return the cost at each interval of the entry's upkeep and delay, and of its groups' delay.
+
+        `partners` has the rate and odds of the groups' other members.
+        """
         running = _running(self._consequences, entry, intervals)
         items = partners | {entry.offer.component: running.item}
-        return np.asarray(running.upkeep_cost + self._priced(running.delay_hours) + self._delay_cost(groups, items))
+        return np.asarray(
+            running.upkeep_cost + self._cost_of_hours(running.delay_hours) + self._delay_cost(groups, items)
+        )
 
-    def _take(self, name: str, entry: Entry, rows: Array, hours: Array | None) -> None:
-        """`hours` is None for an entry whose interval is settled."""
+    def _store_figures(self, name: str, entry: Entry, rows: Array, hours: Array | None) -> None:
+        """Store the entry's cost, rate and odds at the intervals `hours` in the combinations `rows`.
+
+        `hours` is None for an entry whose interval is given, and not searched for.
+        """
         running = _running(self._consequences, entry, hours)
         if hours is None:
             lcc: Any = life_cycle_cost(self._study, entry)
@@ -196,18 +227,20 @@ class _Combinations:
             fixed = present_value((each for each in payments if not each.follows_rate), self._study.settings)
             lcc = fixed + running.upkeep_cost
             self._hours[name][rows] = hours
-        self._costs[name][rows] = lcc + self._priced(running.delay_hours)
+        self._costs[name][rows] = lcc + self._cost_of_hours(running.delay_hours)
         self._items[name].rate[rows] = running.item.rate
         self._items[name].odds[rows] = running.item.odds
 
     def _delay_cost(self, groups: list[str], components: Mapping[str, Repairable]) -> Any:
+        """Return the present cost of the delay that these groups cause, given one item of each of their components."""
         items = Items(self._structure, components)
-        return self._priced(sum(self._consequences.of_group(each, items).delay_hours for each in groups))
+        return self._cost_of_hours(sum(self._consequences.of_group(each, items).delay_hours for each in groups))
 
-    def _priced(self, delay_hours: Any) -> Any:
+    def _cost_of_hours(self, delay_hours: Any) -> Any:
         return (self._study.settings.delay_price or 0.0) * delay_hours
 
     def _has_one_supplier(self) -> Array:
+        """Return whether all the entries of each combination come from one supplier."""
         suppliers = np.array(
             [
                 np.array([entry.offer.supplier or "" for entry in listed])[self._taken[name]]
@@ -218,7 +251,10 @@ class _Combinations:
 
 
 def _entries_taken(sizes: list[int]) -> list[Array]:
-    """For each component: its entry in every combination; or if those are too many, in enough to try each entry."""
+    """Return an array for each component with its entry in each combination, given each one's count of entries.
+
+    With more than MOST_COMBINATIONS, only enough combinations are listed to try each entry.
+    """
     if math.prod(sizes) <= MOST_COMBINATIONS:
         return list(np.indices(sizes).reshape(len(sizes), -1))
     return [np.arange(max(sizes)) % size for size in sizes]

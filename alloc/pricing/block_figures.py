@@ -23,28 +23,29 @@ OF_ONE_ITEM: dict[str, Callable[[Repairable], Any]] = {
     ELEMENT_RATE: lambda item: item.rate,
     ELEMENT_DOWN: lambda item: np.log1p(item.odds),
 }
-"""For each prefix of an element's measure: the function that gives that measure for one item."""
+"""The function that gives an element's measure for one item, by the prefix of the measure's name."""
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """The figures that some limits need."""
+    """The measures that must be priced for some limits and objectives, with those limits sorted by how they apply."""
 
     summed: Sequence[Limit]
-    """The limits that become rows."""
+    """The limits on a sum over blocks, each of which becomes a row of the knapsack."""
     bounds: Mapping[str, float]
-    """By measure: limits on an element that one block decides. They rule options out, and need no row."""
+    """The bound on each measure of an element that one block decides. Such a bound bans options, and needs no row."""
     effects: Sequence[str]
-    """The delay, and any passenger measure."""
+    """The names of the wanted fields of Effects: the delay, and any passenger measure."""
     capped: Sequence[str]
-    """Catalog columns."""
+    """The names of the Catalog columns whose totals are wanted."""
     of_elements: Sequence[str]
-    """The measures that are of one element."""
+    """The names of the wanted measures that are one element's rate or downtime, apart from any only in `bounds`."""
     measures: Sequence[str]
+    """The names of the delay, of each measure in `summed`, and of any further measures that were asked for."""
 
     @cached_property
     def watched(self) -> dict[str, list[str]]:
-        """By element: the prefixes of its measures, bounded or summed."""
+        """The prefixes of the measures that are bounded or summed for each element, by the element's name."""
         found: dict[str, list[str]] = {}
         for prefix, element in filter(None, map(element_measure, dict.fromkeys([*self.bounds, *self.of_elements]))):
             found.setdefault(element, []).append(prefix)
@@ -52,7 +53,7 @@ class Wanted:
 
     @classmethod
     def of(cls, study: Study, limits: Sequence[Limit], also: Sequence[str] = ()) -> "Wanted":
-        """`also` are measures on which there may be no limit."""
+        """Return what must be priced for these limits, and for the further measures `also`, which need no limit."""
         summed, bounds = [], dict[str, float]()
         for limit in (limit for limit in limits if not limit.rule):
             if (of := element_measure(limit.measure)) and deciding_block(study, of[1]):
@@ -71,26 +72,33 @@ class Wanted:
 
 
 class Figures(NamedTuple):
+    """The figures of some options of one block of the knapsack."""
+
     values: dict[str, Array]
-    """By measure, for those that depend on failure rates."""
+    """Each option's figure, by measure, for the measures that depend on failure rates."""
     within_bounds: Array
+    """Whether each option meets the limits in `Wanted.bounds`."""
 
 
 def deciding_block(study: Study, element: str) -> str | None:
-    """A block that the element is, or lies in."""
+    """Return a block of the study that the element is, or lies in. Return None if the element is above the blocks."""
     if element in study.blocks:
         return element
     return min((name for name in study.above[element] if name in study.blocks), default=None)
 
 
 def block_figures(menu: Menu, wanted: Wanted, part: BlockScope, entries: Sequence[Priced]) -> Figures:
-    """`entries` has, for each component of the part in turn, its entry in each option. Their arrays may broadcast."""
+    """Return the figures of some options of the knapsack block whose scope is `part`.
+
+    `entries` has an item for each component of the scope in turn, with the figures of that component's entry in each
+    option. Their arrays may broadcast.
+    """
     study = menu.study
     entry_of = dict(zip(part.components, entries, strict=True))
     items = menu.items_of(entry_of)
 
     def share_of(prefix: str, element: str) -> Any:
-        """What the part adds to an element's measure."""
+        """Return what the scope's blocks add to the measure of an element that has this prefix."""
         of_one_item = OF_ONE_ITEM[prefix]
         if (block := deciding_block(study, element)) is not None:
             return of_one_item(items[element]) * items.count(element) if block in part.blocks else 0.0
@@ -99,7 +107,7 @@ def block_figures(menu: Menu, wanted: Wanted, part: BlockScope, entries: Sequenc
             return 0.0
         if len(below) == 1:
             return of_one_item(items[below[0]]) * items.count(below[0])
-        # Blocks that share members lie within one item of a common parent, so they have as many parents' items.
+        # Blocks that share members lie within one item of a common parent, so any of them gives the parent's count.
         return of_one_item(items.in_series(below)) * study.parent_items(below[0])
 
     effects = [

@@ -1,4 +1,4 @@
-"""What failures cost in train delay and do to passengers."""
+"""Works out the train delay that failures cause, and their effects on passengers."""
 
 import math
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ from reliability.markov.gates import Repairable
 
 
 class Effects(NamedTuple):
-    """Train-hours a year, and Leis's three measures per trip. A measure that cannot be known is NaN."""
+    """The train-hours of delay a year, and Leis's three measures of a trip. A measure that cannot be known is NaN."""
 
     delay_hours: Any
     delay_probability: Any
@@ -32,7 +32,10 @@ NO_EFFECTS = Effects(0.0, 0.0, 0.0, 0.0)
 
 
 class Disruption(NamedTuple):
-    """One way in which service is upset. `rate` is per hour, or per failure of the block."""
+    """One way in which service is upset.
+
+    Each function that returns one says whether `rate` is per hour or per failure.
+    """
 
     name: str
     rate: Any
@@ -41,12 +44,20 @@ class Disruption(NamedTuple):
 
 
 class Consequences:
+    """The calculator of the effects of a study's failures on service.
+
+    `model` is the passenger delay model of the study's line, or None if the study has no line.
+    """
+
     def __init__(self, study: Study, model: DelayModel | None = None) -> None:
         self.study, self.settings = study, study.settings
         self.model = model or (DelayModel(study.line, study.settings.delay_threshold_minutes) if study.line else None)
 
     def disruptions(self, block: str, offer: Offer | None, down_hours: Any) -> list[Disruption]:
-        """Per failure of the block, in all the places that it serves."""
+        """Return a disruption for each failure mode, with its rate per failure of the block in all places it serves.
+
+        `offer` is a lone component's offer, or None for a group. A mode with no restore time lasts for `down_hours`.
+        """
         share = (offer.service_affecting_share if offer else 1.0) * len(self.study.places[block])
         return [
             Disruption(mode.name, share * mode.share, mode.failure, self._restore(mode, down_hours))
@@ -54,7 +65,7 @@ class Consequences:
         ]
 
     def per_failure_rate(self, block: str, offer: Offer | None, down_hours: Any) -> Effects:
-        """The effects of one failure of the block an hour."""
+        """Return the effects that the block would have at a rate of one failure an hour."""
         given = self.given_delay(block, offer)
         if given is None:
             return self.effects(self.disruptions(block, offer, down_hours), self.settings.trains_online)
@@ -64,7 +75,7 @@ class Consequences:
         return self.effects(self.disruptions(block, offer, down_hours), None)._replace(delay_hours=delay)
 
     def of_items(self, block: str, offer: Offer | None, item: Repairable, count: Any) -> Effects:
-        """Return the effects of `count` items of a block: of a component with this offer, or with None of a group."""
+        """Return the effects of `count` items of a block. `offer` is a lone component's offer, or None for a group."""
         per_rate = self.per_failure_rate(block, offer, self.down_hours(offer, item))
         return per_rate.times(item.rate * count)
 
@@ -73,11 +84,11 @@ class Consequences:
         return self.of_items(block, None, items[block], items.count(block))
 
     def down_hours(self, offer: Offer | None, item: Repairable) -> Any:
-        """NaN where the study does not tell."""
+        """Return the item's mean down time in hours, or NaN where the study gives no means to know it."""
         return item.down_hours if has_down_time(self.study, offer) else math.nan
 
     def given_delay(self, block: str, offer: Offer | None) -> float | None:
-        """Train-hours per failure, where the study states them."""
+        """Return the train-hours per failure that Catalog or Structure states, or None if the delay is worked out."""
         source = delay_source(self.study, block, offer)
         if source not in (DelaySource.CATALOG, DelaySource.ELEMENT):
             return None
@@ -88,6 +99,11 @@ class Consequences:
         return given * (offer.service_affecting_share if offer else 1.0)
 
     def effects(self, disruptions: Iterable[Disruption], trains: float | None) -> Effects:
+        """Return the total effects of these disruptions, whose rates are per hour.
+
+        `trains` is the count of trains in service. It is used only if the study has no line, and the passenger measures
+        are then NaN.
+        """
         hours, model = self.settings.operating_hours_per_year, self.model
         if model is None:
             lost = sum(
@@ -103,7 +119,10 @@ class Consequences:
         return Effects(total.minutes / 60 / load * hours, *trip_measures(model.line, total))
 
     def fleet_disruptions(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> list[Disruption]:
-        """Per hour: blockages of the line first, then spells of running 1, 2, ... vehicles short."""
+        """Return a fleet's disruptions an hour: blockages of the line, then spells of running 1, 2, ... vehicles short.
+
+        `scale` multiplies the offer's failure rate. Spells whose share of the time is negligible are left out.
+        """
         from reliability.markov import ChainError
         from reliability.transit.fleet import Fleet, fleet_losses
         from reliability.transit.vehicle import Vehicle
@@ -136,7 +155,10 @@ class Consequences:
         return found
 
     def fleet_effects(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> Effects:
-        """A blockage costs what any full stop does. Each vehicle-hour short counts as one train-hour of delay."""
+        """Return the effects of a fleet with this many spares, with the offer's failure rate multiplied by `scale`.
+
+        A blockage costs what any full stop does. Each vehicle-hour short counts as one train-hour of delay.
+        """
         blockage, *shortages = disruptions = self.fleet_disruptions(offer, policy, spares, scale)
         short = sum(each.rate * each.restore.mean * _trains_held(each.failure, policy.operating) for each in shortages)
         delay = (
@@ -151,6 +173,7 @@ class Consequences:
 
 
 def _trains_held(failure: Failure, trains: float) -> float:
+    """Return the train-hours that are lost in each hour for which a failure lasts, with `trains` in service."""
     if failure.effect in ("slow", "vehicle_out"):
         return 1.0 if failure.ratio is None else trains * (1 - failure.ratio)
     return trains

@@ -5,10 +5,14 @@ import numpy as np
 from alloc.arrays import Array
 
 MOST_IN_MANY_CRITERIA = 3_000
+"""The most points that are compared, by default, where there are more than four criteria."""
 
 
 def staircase(first: Array, second: Array) -> Array:
-    """The nondominated points of two criteria, by rising first. Of equal points one is kept."""
+    """Return the indices of the points that no other beats on two criteria, by rising `first`.
+
+    Lower is better in both criteria. Of equal points, one is kept.
+    """
     order = first.argsort(kind="stable")
     falling = second[order]
     keep = np.ones(len(order), dtype=bool)
@@ -21,7 +25,11 @@ def staircase(first: Array, second: Array) -> Array:
 
 
 def nondominated(criteria: Array, kinds: Array | None = None, most_compared: int = MOST_IN_MANY_CRITERIA) -> Array:
-    """The rows of `criteria` that are not beaten by a row of the same kind; `kinds` has whole numbers."""
+    """Return the indices of the rows of `criteria` that no row of the same kind beats. Lower figures are better.
+
+    Two rows are of one kind if their rows of whole numbers in `kinds` are equal, or if `kinds` is None. Beaten rows are
+    kept too where there are over 30 criteria, or over four criteria and more than `most_compared` rows.
+    """
     if len(criteria) < 2:
         return np.arange(len(criteria))
     if criteria.shape[1] > 2:
@@ -34,7 +42,7 @@ def nondominated(criteria: Array, kinds: Array | None = None, most_compared: int
     if labels is None:
         return _in_many_criteria(criteria, most_compared)
     if criteria.shape[1] == 2:
-        # Ranks are offset so that each kind lies below and to the right of the last, and none beats another.
+        # Ranks are offset so that each kind lies below and to the right of the last, and no kind beats another.
         first, second = (np.unique(column, return_inverse=True)[1] for column in criteria.T)
         return staircase(first + labels * len(labels), second - labels * len(labels))
     order = np.argsort(labels, kind="stable")
@@ -45,6 +53,7 @@ def nondominated(criteria: Array, kinds: Array | None = None, most_compared: int
 
 
 def _in_many_criteria(criteria: Array, most_compared: int) -> Array:
+    """Return the indices of the rows that no other beats, or of all rows if they are too many to compare."""
     import moocore
 
     count, width = criteria.shape
@@ -54,6 +63,7 @@ def _in_many_criteria(criteria: Array, most_compared: int) -> Array:
 
 
 def _labels(kinds: Array) -> Array | None:
+    """Return a number for each row of `kinds` that equal rows share, or None if all the rows are equal."""
     varying = kinds[:, (kinds != kinds[0]).any(axis=0)].astype(np.int64)
     if not varying.shape[1]:
         return None

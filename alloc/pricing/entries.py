@@ -1,4 +1,4 @@
-"""A line of the menu, and what one of its units does in service."""
+"""An entry of the menu, which is one way to buy a component, and how often one of its units fails in service."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
@@ -13,32 +13,36 @@ from reliability.upkeep.wear import age_replacement, minimal_repair
 
 
 class Entry(NamedTuple):
-    """One way to buy a component."""
+    """One way to buy a component: an offer with its copies, spare vehicles, overhaul interval and stock of parts."""
 
     offer: Offer
-    way: "Way"
+    way: "PurchaseMode"
+    """The purchase mode that prices the entry: single units, redundant copies, mixed copies or a fleet."""
     items: int
-    """How many items the whole system has. Each item is one unit, or several redundant copies."""
+    """The count of items in the whole system. Each item is one unit, or several redundant copies."""
     bought: int
-    """Items × copies, or all the vehicles of a fleet."""
+    """The count of units that are bought: items × copies, or all the vehicles of a fleet."""
     running: int
-    """Those of them that can fail."""
+    """The count of bought units that are in service, and so can fail."""
     units: int = 1
+    """The count of redundant copies in each item."""
     spares: int | None = None
+    """The count of spare vehicles, or None if the component is not a fleet."""
     overhaul_hours: Any = None
-    """The running hours between overhauls, or None. While a family of entries is priced, it is an array."""
+    """The running hours between overhauls, or None for no overhaul; an array while many are priced at once."""
     stock: Any = None
-    """The count of spare parts in store, or None. While a family of entries is priced, it is an array."""
+    """The count of spare parts in store, or None if no stock is kept; an array while many are priced at once."""
     mix: tuple["Entry", ...] = ()
-    """Of mixed copies: the entry of each offer among them. `offer` is then the first's."""
+    """One entry for each offer, where the copies are of several offers; else empty. `offer` is then the first's."""
 
     @property
     def lines(self) -> tuple["Entry", ...]:
-        """One for each offer that it buys."""
+        """One entry for each offer that is bought: the entries of `mix`, or else this entry alone."""
         return self.mix or (self,)
 
     @property
     def choices(self) -> list[Choice]:
+        """The entry as lines of a plan, with one Choice for each offer that is bought."""
         return [
             Choice(*line.offer.key, line.units, line.spares, line.overhaul_hours, line.stock) for line in self.lines
         ]
@@ -48,36 +52,48 @@ class Entry(NamedTuple):
         return {line.offer.supplier for line in self.lines}
 
     def line_of(self, offer: Offer) -> "Entry | None":
+        """Return the entry's line that buys the offer, which must be for the same component; or None if none does."""
         return next((line for line in self.lines if line.offer.alternative == offer.alternative), None)
 
     @property
     def is_overhauled_by_age(self) -> bool:
-        """And not on fixed dates."""
+        """Whether each unit is overhauled when it reaches an age since its last failure or overhaul.
+
+        Otherwise any overhauls fall on fixed dates.
+        """
         return bool(self.overhaul_hours is not None and self.offer.weibull_shape and self.offer.repair_effect == AS_NEW)
 
 
 class Unit(NamedTuple):
-    """One running unit. `overhauls` are those by age. All are per hour, or arrays of that."""
+    """The failures of one running unit, and its overhauls an hour that fall due by age. Figures may be arrays."""
 
     failures: Repairable
     overhauls: Any = 0.0
 
 
-class Way(Protocol):
+class PurchaseMode(Protocol):
+    """A form in which a component is bought, such as single units or a fleet. `alloc.pricing.ways` has each one."""
+
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
-        """One for each decision that the way leaves to the optimiser."""
+        """Return one entry of the offer for each count of copies or spares from which the optimiser may choose."""
 
     def price(
         self, consequences: Consequences, entry: Entry, units: Sequence[Repairable]
     ) -> tuple[Repairable, Effects]:
-        """One item, and the effects of all the items, from one unit of each of the entry's lines."""
+        """Return the rate and odds of one item, and the effects on service of all the entry's items.
+
+        `units` has the rate and odds of one unit for each of the entry's lines.
+        """
 
     def disruptions(self, consequences: Consequences, entry: Entry) -> list[Disruption] | None:
-        """Per hour, if the way upsets service otherwise than by the failure modes of its block."""
+        """Return the entry's disruptions of service, with rates per hour; or None if its failure modes give them."""
 
 
 def unit_of(study: Study, line: Entry, scale: Any = 1.0) -> Unit:
-    """With the offer's rate multiplied by `scale`; with wear, its life is divided by that."""
+    """Return how one unit of a line fails and is overhauled, allowing for wear and for waits for spare parts.
+
+    The offer's failure rate is multiplied by `scale`. For a unit that wears, that divides its mean life by `scale`.
+    """
     offer, hours = line.offer, study.settings.operating_hours_per_year
     rate, overhauls = study.unit_rate(offer) * scale, 0.0
     if offer.weibull_shape and offer.repair_effect != AS_NEW:
@@ -87,7 +103,7 @@ def unit_of(study: Study, line: Entry, scale: Any = 1.0) -> Unit:
     elif offer.weibull_shape and line.overhaul_hours is not None:
         rate, overhauls = age_replacement(rate, offer.weibull_shape, line.overhaul_hours)
     odds = rate * (offer.mttr_hours or 0.0)
-    if line.stock is not None:  # the wait is the backorders ÷ the failures an hour of all the units
+    if line.stock is not None:  # the mean wait for a part is the backorders ÷ all units' failures an hour
         pipeline = rate * line.running * hours * (offer.resupply_days or 0.0) / DAYS_IN_YEAR
         odds = odds + expected_backorders(pipeline, line.stock) / line.running
     return Unit(Repairable(rate, odds), overhauls)

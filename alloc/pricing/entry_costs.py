@@ -11,14 +11,13 @@ from alloc.study.types import Study
 def line_payments(study: Study, line: Entry, unit: Unit | None = None) -> list[Payments]:
     """Return the payments for the units of one offer, each running as `unit` does, or else at the stated rate."""
     hours, unit = study.settings.operating_hours_per_year, unit or unit_of(study, line)
+    has_dated_overhauls = line.overhaul_hours is not None and not line.is_overhauled_by_age
     purchase = Purchase(
         line.offer,
         line.bought,
         failures_per_year=line.running * hours * unit.failures.rate,
         overhauls_per_year=line.running * hours * unit.overhauls,
-        overhaul_years=None
-        if line.overhaul_hours is None or line.is_overhauled_by_age
-        else line.overhaul_hours / hours,
+        overhaul_years=line.overhaul_hours / hours if has_dated_overhauls else None,
         stock=line.stock,
         in_lump_sum=study.lump_sum(line.offer) is not None,
     )
@@ -26,7 +25,7 @@ def line_payments(study: Study, line: Entry, unit: Unit | None = None) -> list[P
 
 
 def entry_payments(study: Study, entry: Entry, units: Sequence[Unit] | None = None) -> list[Payments]:
-    """Return the payments of all the entry's lines. The first component of a lot also carries the lot's own."""
+    """Return the payments of all the entry's lines. The first component of a lot also carries any lump sum for it."""
     units = units or [unit_of(study, line) for line in entry.lines]
     payments = [
         each for line, unit in zip(entry.lines, units, strict=True) for each in line_payments(study, line, unit)

@@ -22,7 +22,10 @@ from reliability.markov.gates import Repairable
 
 @dataclass(frozen=True)
 class Evaluation:
-    """`rows` has one menu entry per component, in order. Figures are numbers, or arrays over sampled rates."""
+    """The figures of one plan, each of which is a number or an array over sampled rates.
+
+    `rows` has the menu entry of each component, in the study's order, and `priced` has the figures of those entries.
+    """
 
     menu: Menu
     rows: Array
@@ -30,10 +33,12 @@ class Evaluation:
 
     @classmethod
     def of(cls, menu: Menu, rows: Array) -> "Evaluation":
+        """Return the evaluation of the plan with these menu entries, at the rates that the offers state."""
         return cls(menu, rows, menu.stated.at(rows))
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
+        """The menu entry that the plan takes, by component."""
         return {
             name: self.menu.entries[row]
             for name, row in zip(self.menu.study.components, self.rows.tolist(), strict=True)
@@ -41,7 +46,7 @@ class Evaluation:
 
     @property
     def lines(self) -> list[Entry]:
-        """One for each offer that is bought."""
+        """One entry for each offer that the plan buys, so that mixed copies give several."""
         return [line for entry in self.entries.values() for line in entry.lines]
 
     @property
@@ -53,7 +58,7 @@ class Evaluation:
 
     @cached_property
     def items(self) -> Items:
-        """One item of each element."""
+        """The rate and odds of one item of each element, by the element's name."""
         study = self.menu.study
         components = dict(zip(study.components, map(Repairable, self.priced.rate, self.priced.odds), strict=True))
         found = Items(self.menu.structure, components, dict(zip(study.components, self.priced.quantity, strict=True)))
@@ -63,7 +68,7 @@ class Evaluation:
 
     @cached_property
     def effects(self) -> dict[str, Effects]:
-        """Of each block."""
+        """The effects on service of each block of the study, by the block's name."""
         study = self.menu.study
         lone = dict(zip(study.components, map(Effects, *self.priced.effects), strict=True))
         return {
@@ -73,21 +78,26 @@ class Evaluation:
 
     @cached_property
     def discounts(self) -> list[Constraint]:
-        """Those that the plan earns."""
+        """The bundle discounts that the plan earns."""
         return [rule for rule in self.menu.study.discounts if self._obeys(rule)]
 
     def rate(self, element: str) -> Any:
-        """Failures an hour of all its items."""
+        """Return the failures an hour of all the element's items."""
         return self.items[element].rate * self.items.count(element)
 
     def downtime(self, element: str) -> Any:
-        """−log of the chance that all its items work. It is added up by block, since a long series overflows odds."""
+        """Return −log of the chance that all the element's items work.
+
+        Where no element is shared, the figure is added up block by block, since the odds of a long series can overflow.
+        """
         study = self.menu.study
         within = [block for block in study.blocks if element in study.ancestors[block]]
-        within = within if within and not study.shared else [element]
+        if study.shared or not within:
+            within = [element]
         return _sum(np.array([np.log1p(self.items[name].odds) * self.items.count(name) for name in within]))
 
     def total(self, measure: str) -> Any:
+        """Return the plan's figure for a measure, named as in `alloc.model.measures`. Costs are net of discounts."""
         study = self.menu.study
         if measure == LCC:
             return _sum(self.priced.lcc) - self._discounted
@@ -106,7 +116,7 @@ class Evaluation:
         return self._obeys(limit.rule) if limit.rule else self.total(limit.measure) <= just_above(limit.bound)
 
     def disruptions(self, block: str) -> list[Disruption]:
-        """Per hour, for all the block's items."""
+        """Return the disruptions of service that all the block's items cause, with rates per hour."""
         menu, entry, item = self.menu, self.entries.get(block), self.items[block]
         if entry and (own := entry.way.disruptions(menu.consequences, entry)) is not None:
             return own

@@ -1,4 +1,4 @@
-"""The kinds of group: how one item of each follows from its children. Each is one function here, listed in GROUPS."""
+"""The rate and odds of one item of a group, from its children's. Each kind of group is one function in GROUPS."""
 
 from collections.abc import Callable, Sequence
 from functools import reduce
@@ -10,25 +10,30 @@ from alloc.study.types import AND, K_OF_N, OR, Element
 from reliability.markov.gates import Repairable, k_out_of_n, series
 
 Children = Sequence[Repairable]
-"""Each includes its own quantity."""
+"""The rate and odds of each child of a group, for all of that child's items within one item of the group."""
 
 
 def in_series(settings: Settings, group: Element, children: Children) -> Repairable:
+    """Return the rate and odds of a group that fails when any child does."""
     return series(children)
 
 
 def redundant(settings: Settings, group: Element, children: Children) -> Repairable:
+    """Return the rate and odds of a group that works while `group.required` of its children do."""
     return k_out_of_n(group.required, children, group.common_cause)
 
 
 def largest_rate(settings: Settings, group: Element, children: Children) -> Repairable:
-    """Lai's OR."""
+    """Return an OR group under the lai rules: it has the largest of its children's rates, and no down time."""
     rate = reduce(np.maximum, (child.rate for child in children))
     return Repairable(rate, 0.0 * rate)
 
 
 def product_of_rates(settings: Settings, group: Element, children: Children) -> Repairable:
-    """Lai's AND, with the rates in the study's rate_unit."""
+    """Return an AND group under the lai rules: it has the product of its children's rates, and no down time.
+
+    The rates are multiplied in the study's rate_unit.
+    """
     rate = reduce(lambda product, each: product * (each / settings.rate_factor), (child.rate for child in children))
     return Repairable(rate, 0.0 * rate)
 
@@ -40,9 +45,12 @@ GROUPS: dict[tuple[str, str], Callable[[Settings, Element, Children], Repairable
     (LAI, OR): largest_rate,
     (LAI, AND): product_of_rates,
 }
-"""By the study's rules and the group's gate. A network, or a group that shares members, takes a diagram instead."""
+"""The function that works out a group, by the study's rules and the group's gate.
+
+A network, or a group that has an element under it twice, is worked out by a decision diagram instead.
+"""
 
 
 def combine(settings: Settings, group: Element, children: Children) -> Repairable:
-    """One item of the group."""
+    """Return the rate and odds of one item of the group, by the function that GROUPS lists for its gate."""
     return GROUPS[settings.rules, group.gate](settings, group, children)

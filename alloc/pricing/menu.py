@@ -20,9 +20,9 @@ from alloc.study.types import BEST, Choice, Study
 from reliability.markov.gates import Repairable
 
 LEAST_SCALE = 1e-12
-"""The scale that stands for 0 where an interval between overhauls is divided by it."""
+"""The least factor on a failure rate by which an interval between overhauls is divided, to avoid dividing by 0."""
 NEW = -1
-"""The row on another menu of an entry that is not on that menu."""
+"""The row number that marks an entry which an earlier menu does not have."""
 
 
 class Priced(NamedTuple):
@@ -40,11 +40,12 @@ class Priced(NamedTuple):
 
     @property
     def columns(self) -> tuple[Array, ...]:
-        """All the arrays in one flat tuple, as `of` takes them."""
+        """All the arrays in one flat tuple, in the order that `Priced.of` takes."""
         return self.lcc, self.rate, self.odds, self.quantity, *self.effects
 
     @classmethod
     def of(cls, columns: Iterable[Array]) -> "Priced":
+        """Return the figures whose arrays are given in the flat order of `columns`."""
         lcc, rate, odds, quantity, *effects = columns
         return cls(lcc, rate, odds, quantity, Effects(*effects))
 
@@ -78,9 +79,10 @@ class Menu:
     def __init__(
         self, study: Study, progress: Progress = quiet, like: "Menu | None" = None, also: Iterable[Choice] = ()
     ) -> None:
-        """List and price the entries. Those that the menu `like`, of the same structure, has are not priced again.
+        """List and price the study's entries.
 
-        The intervals between overhauls of the choices `also` are listed, even where `best` would not find them.
+        `like` is an earlier menu of the same structure, whose entries are not priced again. The overhaul intervals of
+        the choices in `also` are listed for offers that say `best`, even if the search would not find them.
         """
         self.study = study
         self.consequences: Consequences = Consequences(study, like.consequences.model if like else None)
@@ -100,8 +102,9 @@ class Menu:
         """The first entry of each family."""
         self._offer_of = self._by_family(lambda entry: self.offer_number[entry.offer.key]).astype(int)
         self.is_plain = self._by_family(_is_plain).astype(bool)
+        """Whether each entry is plain, so that its figures are in proportion to its failure rate."""
         self.items = self._by_family(lambda entry: entry.items)
-        """How many items each entry has in the whole system."""
+        """The count of items that each entry has in the whole system."""
         self._fixed_cost: Array
         """The part of each plain entry's life-cycle cost that does not follow its failure rate."""
         self._in_proportion: Priced
@@ -131,10 +134,11 @@ class Menu:
         return Items(self.structure, components, {name: each.quantity for name, each in entries.items()})
 
     def price(self, rows: Array, scales: Scales, progress: Progress = quiet, *, retimed: bool = False) -> Priced:
-        """Return the figures of these entries, with each offer's failure rate multiplied by its scale.
+        """Return the figures of the entries in `rows`, with each offer's failure rate multiplied by its scale.
 
-        With `retimed`, the bid itself is taken to state that rate, so an interval under `best` follows the life. That
-        is the best interval again where a failure costs the same at any rate, and otherwise close to it.
+        With `retimed`, the bid is taken to state the scaled rate, so an overhaul interval that was found for `best` is
+        divided by the scale. That gives the best interval again where a failure costs the same at any rate, and
+        otherwise one close to the best.
         """
         scale = scales(self._offer_of[rows])
         by_row = rows.reshape(-1, *[1] * (scale.ndim - 1))
@@ -170,6 +174,7 @@ class Menu:
         return life_cycle_cost(self.study, entry, units), *item, self.study.quantity(entry.offer), *effects
 
     def _entries_of(self, component: str) -> Iterator[Entry]:
+        """Yield every entry of a component, with TO_BE_FOUND for an overhaul interval that is yet to be found."""
         study, offers = self.study, self.study.offers_for[component]
         for offer in offers:
             yield from with_upkeep(study, way_for(study, offer).entries(study, offer))
@@ -184,6 +189,7 @@ class Menu:
         return np.array([figure(leader) for leader in self._leaders], dtype=float).take(self._family)
 
     def _price_as_stated(self, like: "Menu | None", progress: Progress) -> None:
+        """Price every entry at its stated rate, copying the figures of the entries that the menu `like` has."""
         places = np.full(len(self.entries), NEW)
         table = np.zeros((len(self.entries), 5 + len(NO_EFFECTS)))
         if like is not None:
@@ -226,7 +232,7 @@ def as_stated(offers: Array) -> Array:
 
 
 def _identity(entry: Entry) -> tuple[Any, ...]:
-    """Return a key that is the same only for the very same offers, bought in the same way."""
+    """Return a key that two entries share only if they buy the same Offer objects in the same way."""
     if entry.mix:
         return tuple(map(_identity, entry.mix))
     return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours, entry.stock

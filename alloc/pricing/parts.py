@@ -1,4 +1,4 @@
-"""Divides a study among the blocks of the knapsack."""
+"""Divides a study into parts. A part is a `BlockScope`: the share of the study that one knapsack block covers."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -9,25 +9,29 @@ from alloc.study.types import Study
 
 
 class BlockScope(NamedTuple):
-    """One block of the study, or several that are priced together.
+    """The blocks of the study that one block of the knapsack covers, with their components; also called a *part*.
 
-    A shared component is paid for by one part. Rows tie each other part that has it to the same entry.
+    A part is one block of the study, or several that must be priced together. A shared component is paid for by one
+    part, and rows make every other part that has the component take the same entry.
     """
 
     blocks: list[str]
     components: list[str]
     pays_for: list[bool]
+    """Whether the part bears the cost of each of its `components`."""
 
     @property
     def is_lone(self) -> bool:
+        """Whether the part is a single component that is a block by itself."""
         return self.blocks == self.components and len(self.blocks) == 1
 
 
 def divide(study: Study, measures: Collection[str]) -> dict[str, BlockScope]:
-    """Delays add up over blocks that share components, but rates and availabilities do not.
+    """Return the scope of each block of the knapsack, by the name of the first block of the study in that scope.
 
-    So such blocks stay apart unless one of the `measures` is of an element that spans two of them. The sum of their
-    rates then only orders options that are otherwise equal.
+    Delays add up over blocks that share components, but rates and availabilities do not. So such blocks are joined in
+    one scope only if one of the `measures` is the rate or availability of an element that spans two of them. Where they
+    stay apart, the sum of their rates serves only to order options that are otherwise equal.
     """
     spanning = {element for _, element in filter(None, map(element_measure, measures))}
     if RATE in measures:

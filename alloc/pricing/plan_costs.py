@@ -1,4 +1,4 @@
-"""The payments of a whole plan, and each view of them: by part, by year, by offer, by lot and by supplier."""
+"""The payments of a whole plan, added up by kind of cost, by year, by offer, by lot and by supplier."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -15,7 +15,7 @@ OfferKey = tuple[str, str]
 
 
 class Cost(NamedTuple):
-    """The contract price and the life-cycle cost of some payments. The price is None where a stated lcc hides it."""
+    """The contract price and the life-cycle cost of some payments. The price is None if only an lcc is stated."""
 
     capital_cost: float | None
     lcc: float
@@ -95,7 +95,7 @@ class PlanCosts:
 
     @cached_property
     def _with_lot_shares(self) -> dict[OfferKey, list[Payments]]:
-        """Each offer's payments, with its lot's own shared out in proportion to the items' prices."""
+        """Each offer's payments, with its share of the lot's lump sum, in proportion to the items' prices."""
         found = {key: list(own) for key, own in self._of_offers.items()}
         for lot, own in self._of_lots.items():
             lines = [line for name in self._study.lots[lot] for line in self._plan.entries[name].lines]
@@ -106,7 +106,10 @@ class PlanCosts:
 
     @cached_property
     def _with_all_shares(self) -> dict[OfferKey, list[Payments]]:
-        """Each offer's payments, with each discount too, shared out in proportion to its offers' life-cycle costs."""
+        """Each offer's payments, with its shares of the lump sum and of discounts.
+
+        A discount is shared out in proportion to the life-cycle costs of the offers that earn it.
+        """
         found = {key: list(own) for key, own in self._with_lot_shares.items()}
         for rule, credit in self._of_discounts:
             _share_out(credit, {key: self._cost(self._with_lot_shares[key]).lcc for key in rule.offers}, found)

@@ -1,4 +1,7 @@
-"""Turns a menu into blocks, once; and again, quickly, for other rates or with some entries ruled out."""
+"""Turns a menu into the blocks of a knapsack, and prices them again quickly for other rates or with entries banned.
+
+In this module a *part* is a `BlockScope`: the blocks and components of the study that one knapsack block covers.
+"""
 
 import itertools
 import math
@@ -25,13 +28,21 @@ from alloc.study.settings import LAI
 from reliability.markov.gates import Repairable
 
 WHOLE_GROUPS_UP_TO = 2_000
-"""A group with no more combinations keeps them all, so that its options serve for any rates and any ban."""
+"""The most combinations that a group may have and keep them all, so that its options serve any rates and any ban.
+
+A group with more is *large*, and keeps only its efficient combinations.
+"""
 DISCOUNT_ON = 1
+"""The place, within a discount's block, of the option in which the discount is earned."""
 MOST_AWARDS = 50_000
+"""The most combinations of one bidder for each lot that the search lists. Further lots are enforced by rows."""
 
 
 class Pricer:
-    """The blocks of a menu under some limits. `also` are further measures to price, on which there is no limit."""
+    """The builder of the knapsack's blocks for one menu under some limits.
+
+    `also` names further measures to price, on which there may be no limit. `whole_up_to` overrides WHOLE_GROUPS_UP_TO.
+    """
 
     def __init__(
         self, menu: Menu, limits: Sequence[Limit], *, also: Sequence[str] = (), whole_up_to: int | None = None
@@ -43,18 +54,24 @@ class Pricer:
         self._slack = self._slack_limits(limits)
         """The limits that get no row, because every plan meets them and their measure is too costly to price."""
         self.wanted = Wanted.of(study, [limit for limit in limits if limit not in self._slack], also)
+        """The measures that must be priced, and the limits on them."""
         self.parts = divide(study, self.wanted.measures)
+        """The BlockScope of each block of the knapsack, by the name of its first block of the study."""
         self.number = {name: number for number, name in enumerate(self.parts)}
-        """Of each part's block in the knapsack. Those of the discounts follow."""
+        """The number of each BlockScope's block in the knapsack, by name. The blocks of the discounts come after."""
         self.parts_with: dict[str, list[str]] = {name: [] for name in study.components}
-        """For each component; the part that pays for it comes first."""
+        """The names of the BlockScopes that have each component. The one that pays for the component is first."""
         for name, part in self.parts.items():
             for component, pays in zip(part.components, part.pays_for, strict=True):
                 self.parts_with[component].insert(0 if pays else len(self.parts), name)
         most = WHOLE_GROUPS_UP_TO if whole_up_to is None else whole_up_to
-        self._large = {name for name, part in self.parts.items() if not part.is_lone and self._count(part) > most}
+        self._large = {
+            name for name, part in self.parts.items() if not part.is_lone and self._combination_count(part) > most
+        }
+        """The names of the BlockScopes that keep only their efficient combinations."""
         watched = {deciding_block(study, name) for name in self.wanted.watched}
         self._priced_singly = [name for name, part in self.parts.items() if not part.is_lone or name in watched]
+        """The names of the BlockScopes that need `block_figures`: groups, and components with their own measure."""
 
     @classmethod
     def for_model(
@@ -66,13 +83,14 @@ class Pricer:
 
     @cached_property
     def stated(self) -> Blocks:
-        """At the rates that the offers state."""
+        """The blocks under the pricer's limits, at the rates that the offers state."""
         return self._stated_without_rows.within(self.wanted.summed)
 
     def blocks(self, priced: Priced | None = None, allowed: Array | None = None) -> Blocks:
-        """With the entries priced so, and only those `allowed`. A block may be left with no option.
+        """Return the blocks with the entries' figures taken from `priced`, and with only the `allowed` entries.
 
-        The layout is that of `stated`, unless the change touches a large group.
+        None means the stated figures, or all entries. A block may be left with no allowed option. The layout is that of
+        `stated`, unless the change touches a large group, whose efficient combinations are then found again.
         """
         priced = priced or self.menu.stated
         repriced = priced.differs_from(self.menu.stated)
@@ -84,7 +102,8 @@ class Pricer:
                 )
         changed = repriced if allowed is None else repriced | ~allowed
         layout = self.stated.layout
-        if stale := self._large and self._large & self._blocks_of(np.flatnonzero(changed)):
+        stale = self._large & self._parts_of_entries(np.flatnonzero(changed)) if self._large else set()
+        if stale:
             usable = self._rules.allowed if allowed is None else self._rules.allowed & allowed
             inputs = list(layout.inputs[: len(self.number)])
             for name in stale:
@@ -97,40 +116,45 @@ class Pricer:
         if allowed is None:
             return blocks
         remains = blocks.allowed.copy()
-        for name in self._blocks_of(np.flatnonzero(~allowed)):
+        for name in self._parts_of_entries(np.flatnonzero(~allowed)):
             number = self.number[name]
             remains[blocks.layout.span(number)] &= allowed[blocks.layout.inputs[number]].all(axis=1)
         return replace(blocks, allowed=remains)
 
     def stated_options_at(self, priced: Priced) -> Blocks:
-        """The options of `stated` priced anew, under no row. A large group may lack some that are now efficient."""
+        """Return the options of `stated` with their figures worked out from `priced`, and with no rows for limits.
+
+        A large group may lack some combinations that are efficient at the new figures.
+        """
         stated = self._stated_without_rows
         repriced = np.flatnonzero(priced.differs_from(self.menu.stated))
-        names = self._blocks_of(repriced)
+        names = self._parts_of_entries(repriced)
         if len(names) > len(self._priced_singly):
             return self._priced(stated.layout, priced)
         values = {measure: figures.copy() for measure, figures in stated.values.items()}
         return self._price_singly(replace(stated, values=values, allowed=stated.allowed.copy()), priced, names)
 
     def keeps_all(self, part: str) -> bool:
-        """Whether the part's options are all its combinations, and not only the efficient ones."""
+        """Return whether the named BlockScope has all its combinations as options, and not only the efficient ones."""
         return part not in self._large
 
     @property
     def has_searched_group(self) -> bool:
-        """Such a group takes seconds to price again."""
+        """Whether some group has too many combinations to list, and so takes seconds to search again at other rates."""
         return any(
-            is_too_large(self._count(self.parts[name]), len(self.parts[name].components)) for name in self._large
+            is_too_large(self._combination_count(self.parts[name]), len(self.parts[name].components))
+            for name in self._large
         )
 
     @property
     def rule_cells(self) -> int:
-        """The count of rule rows × options that the blocks would hold at most, found without building them."""
+        """An estimate of the count of rule rows × options in the blocks, found without building them."""
         ties = sum((len(parts) - 1) * len(self.menu.span[name]) for name, parts in self.parts_with.items())
         rows = ties + len(self._rules.rows) + sum(len(lot.rows) for lot in self._rules.lots)
-        return rows * sum(min(self._count(part), WHOLE_GROUPS_UP_TO) for part in self.parts.values())
+        return rows * sum(min(self._combination_count(part), WHOLE_GROUPS_UP_TO) for part in self.parts.values())
 
     def figures(self, part: str, entries: Sequence[Priced]) -> Figures:
+        """Return the figures of some options of the named BlockScope, given the priced entries of each component."""
         return block_figures(self.menu, self.wanted, self.parts[part], entries)
 
     @cached_property
@@ -139,51 +163,60 @@ class Pricer:
         return self._priced(self._layout(inputs), self.menu.stated)
 
     def _slack_limits(self, limits: Sequence[Limit]) -> list[Limit]:
-        def needs_too_much(limit: Limit) -> bool:
+        """Return the limits that need too many combinations of shared blocks to price, and that every plan meets."""
+
+        def is_too_large_to_price(limit: Limit) -> bool:
             scopes = divide(self.menu.study, [limit.measure]).values()
             return any(
-                len(each.blocks) > 1 and is_too_large(self._count(each), len(each.components)) for each in scopes
+                len(each.blocks) > 1 and is_too_large(self._combination_count(each), len(each.components))
+                for each in scopes
             )
 
         if not self.menu.study.shared:
             return []
-        of_many_blocks = (limit for limit in Wanted.of(self.menu.study, limits).summed if needs_too_much(limit))
+        of_many_blocks = (limit for limit in Wanted.of(self.menu.study, limits).summed if is_too_large_to_price(limit))
         return [limit for limit in of_many_blocks if every_plan_meets(self.menu, self.menu.stated, limit)]
 
-    def _blocks_of(self, entries: Array) -> set[str]:
+    def _parts_of_entries(self, entries: Array) -> set[str]:
+        """Return the names of the BlockScopes that have the component of any of these menu entries."""
         components = {self.menu.entries[row].offer.component for row in entries.tolist()}
         return {name for component in components for name in self.parts_with[component]}
 
-    def _count(self, part: BlockScope) -> int:
+    def _combination_count(self, part: BlockScope) -> int:
+        """Return how many ways there are to take one entry that the rules allow for each component of a BlockScope."""
         return math.prod(len(entries_of(self.menu, name, self._rules.allowed)) for name in part.components)
 
     def _inputs(self, name: str, priced: Priced, allowed: Array) -> Array:
+        """Return the options of the named BlockScope, each as a row with the menu entry of each component."""
         part = self.parts[name]
         if part.is_lone:
             return entries_of(self.menu, name, allowed)[:, None]
         if name not in self._large:
-            refuse_if_too_large(self.menu.study, part.blocks, self._count(part), len(part.components))
+            refuse_if_too_large(self.menu.study, part.blocks, self._combination_count(part), len(part.components))
             return all_combinations([entries_of(self.menu, each, allowed) for each in part.components])
         tied = [component for component in part.components if len(self.parts_with[component]) > 1]
         return Dominance(
             menu=self.menu, priced=priced, allowed=allowed, wanted=self.wanted, rules=self._rules, tied=tied
         ).combinations(part)
 
-    def _ties(self, inputs: list[Array], starts: Array) -> Rules:
-        """For each entry of a shared component: x(it, in the part that pays) ≤ x(it, in each other part).
+    def _sharing_rules(self, inputs: list[Array], starts: Array) -> Rules:
+        """Return the rows that make all the BlockScopes with a shared component take the same entry for it.
 
-        Each part takes exactly one entry of it, so these rows make all of them take the same.
+        For each entry and each other scope, x(the entry, in the scope that pays) ≤ x(the entry, in the other scope).
+        That is enough, because each scope takes exactly one entry for the component.
         """
 
         def takes(part: str, component: str, entry: int) -> Array:
-            """The options of the part that have this entry."""
+            """Return the options of the named BlockScope that take this entry for the component."""
             number = self.number[part]
             column = self.parts[part].components.index(component)
             return np.asarray(starts[number] + np.flatnonzero(inputs[number][:, column] == entry))
 
         names, rows = [], []
         for component, (payer, *others) in self.parts_with.items():
-            for other, entry in itertools.product(others, self.menu.span[component]) if others else ():
+            if not others:
+                continue
+            for other, entry in itertools.product(others, self.menu.span[component]):
                 row = np.zeros(starts[-1], dtype=np.int16)
                 row[takes(payer, component, entry)] = 1
                 row[takes(other, component, entry)] = -1
@@ -192,12 +225,14 @@ class Pricer:
         return Rules(names, np.array(rows, dtype=np.int16).reshape(len(rows), starts[-1]), np.zeros(len(rows)))
 
     def _layout(self, inputs: list[Array]) -> Layout:
+        """Return the layout with the options `inputs` for each BlockScope, a block for each discount, and the rules."""
         rules, paid = self._rules, (part.pays_for for part in self.parts.values())
         switches = [np.empty((2, 0), dtype=np.int32)] * len(rules.discounts)
         members = [each if all(pays) else each[:, pays] for each, pays in zip(inputs, paid, strict=True)] + switches
         starts = np.cumsum([0, *map(len, members)])
 
         def by_option(marks: list[Array]) -> Array:
+            """Convert rows of marks on menu entries to rows of each option's sum over the entries it pays for."""
             if not marks:
                 return np.zeros((0, starts[-1]), dtype=np.int16)
             table = np.array(marks, dtype=np.int16)
@@ -219,14 +254,18 @@ class Pricer:
             starts=starts,
             members=members,
             inputs=inputs + switches,
-            rules=Rules.joined([as_rules(rules.rows), self._ties(inputs, starts)]),
+            rules=Rules.joined([as_rules(rules.rows), self._sharing_rules(inputs, starts)]),
             suppliers=limit if rules.suppliers else None,
             lots=[Lot(list(lot.bidders), needs(lot.bidders), as_rules(lot.rows)) for lot in rules.lots],
         )
-        return layout.with_rows_for(_beyond_enumeration(layout)) if layout.lots else layout
+        return layout.with_rows_for(_lots_to_state_as_rows(layout)) if layout.lots else layout
 
     def _priced(self, layout: Layout, priced: Priced) -> Blocks:
-        """First as if each option's figures were the sum of its entries', which is so for a lone component."""
+        """Return the layout's blocks with each option's figures worked out from `priced`, and with no rows for limits.
+
+        Every option first gets the sum of its entries' figures, which is right for a lone component. The blocks in
+        `_priced_singly` are then worked out one by one.
+        """
         menu, study = self.menu, self.menu.study
         entry = np.concatenate([members.ravel() for members in layout.members])
         widths = np.array([members.shape[1] for members in layout.members])
@@ -234,10 +273,10 @@ class Pricer:
         by_entry = {LCC: priced.lcc, RATE: priced.rate * menu.items}
         by_entry |= {name: getattr(priced.effects, name) for name in self.wanted.effects}
         by_entry |= {CAPPED + column: menu.capped(column) for column in self.wanted.capped}
-        values = {name: _sums(option, figures[entry], layout.starts[-1]) for name, figures in by_entry.items()}
+        values = {name: _sum_by_option(option, figures[entry], layout.starts[-1]) for name, figures in by_entry.items()}
         for prefix, element in filter(None, map(element_measure, self.wanted.of_elements)):
             of_items = OF_ONE_ITEM[prefix](Repairable(priced.rate, priced.odds)) * menu.items
-            summed = _sums(option, of_items[entry], layout.starts[-1])
+            summed = _sum_by_option(option, of_items[entry], layout.starts[-1])
             lies_below = np.zeros(len(layout.names), dtype=bool)
             if deciding_block(study, element) is None:
                 lies_below[: len(self.number)] = [element in study.fails_with[name] for name in self.number]
@@ -255,7 +294,7 @@ class Pricer:
         return self._price_singly(blocks, priced, self._priced_singly)
 
     def _price_singly(self, blocks: Blocks, priced: Priced, names: Iterable[str]) -> Blocks:
-        """Overwrites the figures of these blocks."""
+        """Work out the options of each named BlockScope, overwrite their figures in `blocks`, and return `blocks`."""
         for number, name in ((self.number[name], name) for name in names):
             span, members = blocks.layout.span(number), blocks.layout.inputs[number]
             values, blocks.allowed[span] = self.figures(name, [priced.at(column) for column in members.T])
@@ -264,8 +303,11 @@ class Pricer:
         return blocks
 
 
-def _beyond_enumeration(layout: Layout) -> list[Lot]:
-    """The lots that must be rows, so that the search has few enough awards to bound. The smallest go first."""
+def _lots_to_state_as_rows(layout: Layout) -> list[Lot]:
+    """Return the lots to enforce by rows, so that the others have at most MOST_AWARDS combinations of bidders.
+
+    The lots that would need the most rows have the first claim to stay out of the rows.
+    """
     awards, left_over = 1, []
     for lot in sorted(layout.lots, key=lambda lot: -len(lot.as_rows.names)):
         if awards * len(lot.bidders) <= MOST_AWARDS:
@@ -275,5 +317,6 @@ def _beyond_enumeration(layout: Layout) -> list[Lot]:
     return left_over
 
 
-def _sums(option: Array, figures: Array, count: int) -> Array:
+def _sum_by_option(option: Array, figures: Array, count: int) -> Array:
+    """Return the sum of the figures for each of `count` options, given the option that each figure belongs to."""
     return np.bincount(option, figures, count).astype(float)

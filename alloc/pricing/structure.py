@@ -1,4 +1,4 @@
-"""How the groups of a structure follow from its components: child by child, or by a diagram where those interact."""
+"""Works out the groups of a structure from its components: gate by gate, or by a diagram where children interact."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -13,15 +13,20 @@ from reliability.structure.measures import repairable
 
 
 class Logic(NamedTuple):
+    """The condition under which some elements all work, as a decision diagram over independent members."""
+
     members: list[str]
-    """They fail independently of one another."""
+    """The names of the elements that are the diagram's variables. They fail independently of one another."""
     diagram: Diagram
     vote: int | None
-    """How many members must work, if that is all that it comes to, as in a ring."""
+    """The count of members that must work, for a network that survives any one failure and no more, like a ring.
+
+    For any other structure the field is None.
+    """
 
 
 class Structure:
-    """Each diagram is built once, when it is first needed."""
+    """The decision diagrams of a study's networks and shared groups. Each is built once, when it is first needed."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -30,10 +35,14 @@ class Structure:
         self._known: dict[tuple[tuple[str, ...], bool], Logic] = {}
 
     def needs_diagram(self, group: Element) -> bool:
+        """Return whether the group is a network or has an element under it twice, so that no gate can price it."""
         return group.gate == NETWORK or group.name in self._sharing
 
     def logic(self, elements: tuple[str, ...], *, open_up: bool = False) -> Logic:
-        """Of these elements in series. With `open_up`, they are groups and are not themselves members."""
+        """Return the logic of these elements in series. Raise InputError if its diagram would be too large.
+
+        With `open_up`, the elements are groups, and are expanded into their children instead of being members.
+        """
         if (elements, open_up) not in self._known:
             try:
                 with deep_recursion():
@@ -45,12 +54,16 @@ class Structure:
         return self._known[elements, open_up]
 
     def _built(self, elements: tuple[str, ...], open_up: bool) -> Logic:
-        """A group is opened into its children only where it must be, so the members are few and independent."""
+        """Build the logic of these elements in series.
+
+        A group is expanded into its children only where it must be, so that the members are few and independent.
+        """
         builder = Builder()
         members: list[str] = []
         functions: dict[str, int] = {}
 
         def works(name: str) -> int:
+            """Return the diagram's node for the condition that this element works."""
             if name in functions:
                 return functions[name]
             if name in self._entangled or (open_up and name in elements):
@@ -63,7 +76,7 @@ class Structure:
         def group_works(group: Element) -> int:
             if group.gate != NETWORK:
                 return builder.at_least(group.required, [works(child) for child in group.children])
-            links = _outward([self.study.elements[child] for child in group.children])
+            links = _breadth_first([self.study.elements[child] for child in group.children])
             terminals = group.connects or list(dict.fromkeys(end for link in links for end in link.connects))
             return builder.connected(
                 [(link.connects[0], link.connects[1], works(link.name)) for link in links], terminals
@@ -77,11 +90,14 @@ class Structure:
         return Logic(members, builder.diagram(root), all_but_one if is_ring else None)
 
 
-def _outward(links: Sequence[Element]) -> list[Element]:
-    """From one end, breadth first, which keeps neighbours close in the diagram. Links that are cut off come last."""
+def _breadth_first(links: Sequence[Element]) -> list[Element]:
+    """Return the links in breadth-first order from one end, which keeps neighbours close in the diagram.
+
+    Links that cannot be reached from that end come last.
+    """
     nodes = [links[0].connects[0]]
     ordered: dict[str, Element] = {}
-    for node in nodes:  # it grows as it is walked
+    for node in nodes:  # the list grows during the loop
         for link in links:
             if node in link.connects and link.name not in ordered:
                 ordered[link.name] = link
@@ -90,12 +106,16 @@ def _outward(links: Sequence[Element]) -> list[Element]:
 
 
 class Items(dict[str, Repairable]):
-    """One item of each element, worked out when it is asked for."""
+    """The rate and odds of one item of each element, by name. A group is worked out when it is first looked up."""
 
     def __init__(
         self, structure: Structure, components: Mapping[str, Repairable], quantities: Mapping[str, Any] | None = None
     ) -> None:
-        """`quantities` has the count within one parent that some components' entries buy. Others have Structure's."""
+        """Start from the rate and odds of one item of each component.
+
+        `quantities` gives some components' counts of items within one item of their parent. Any other element has the
+        quantity on its row of Structure.
+        """
         super().__init__(components)
         self._quantities = quantities or {}
         self._structure, self._study = structure, structure.study
@@ -103,13 +123,13 @@ class Items(dict[str, Repairable]):
     def __missing__(self, name: str) -> Repairable:
         group = self._study.elements[name]
         if self._structure.needs_diagram(group):
-            self[name] = self._by(self._structure.logic((name,), open_up=True))
+            self[name] = self._from_diagram(self._structure.logic((name,), open_up=True))
         else:
             self[name] = combine(self._study.settings, group, list(map(self.whole, group.children)))
         return self[name]
 
     def whole(self, name: str) -> Repairable:
-        """All its items within one item of its parent."""
+        """Return the rate and odds of all the element's items in series, within one item of its parent."""
         return repeated(self[name], self.quantity(name))
 
     def quantity(self, name: str) -> Any:
@@ -121,8 +141,8 @@ class Items(dict[str, Repairable]):
         return self._study.parent_items(name) * self.quantity(name)
 
     def in_series(self, elements: Sequence[str]) -> Repairable:
-        """Of elements that may share members."""
-        return self._by(self._structure.logic(tuple(elements)))
+        """Return the rate and odds of these elements in series, allowing for any members that they share."""
+        return self._from_diagram(self._structure.logic(tuple(elements)))
 
-    def _by(self, logic: Logic) -> Repairable:
+    def _from_diagram(self, logic: Logic) -> Repairable:
         return repairable(logic.diagram, list(map(self.whole, logic.members)))

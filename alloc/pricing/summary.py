@@ -15,9 +15,11 @@ from alloc.study.types import Study
 from reliability.delay.allowance import TripMeasures
 
 LARGEST_EXPONENT = 700
+"""A number a little below the largest x for which exp(x) fits in a float."""
 
 
 def check_limit(evaluation: Evaluation, limit: Limit) -> LimitCheck:
+    """Return whether the plan meets a limit, with the plan's own figure in the unit in which the limit was written."""
     total = None if limit.rule else limit.as_stated(evaluation.menu.study, float(evaluation.total(limit.measure)))
     return LimitCheck(limit.name, limit.stated, total, bool(evaluation.meets(limit)))
 
@@ -25,6 +27,7 @@ def check_limit(evaluation: Evaluation, limit: Limit) -> LimitCheck:
 def summarise(
     evaluation: Evaluation, status: str = "evaluated", model: str | None = None, gap: float | None = None
 ) -> Plan:
+    """Return the Plan that users see for an evaluation, with the given status, model name and optimality gap."""
     study = evaluation.menu.study
     settings, price = study.settings, study.settings.delay_price
     ledger = PlanCosts(evaluation)
@@ -40,7 +43,8 @@ def summarise(
     downtimes = dict.fromkeys(costs, 0.0)
     for block in study.blocks:
         downtimes[study.subsystem_of(block)] += math.log1p(evaluation.items[block].odds) * evaluation.items.count(block)
-    downtimes = {name: float(evaluation.downtime(name)) for name in costs} if study.shared else downtimes
+    if study.shared:
+        downtimes = {name: float(evaluation.downtime(name)) for name in costs}
     no_time = (line.offer.component for line in evaluation.lines if line.offer.mttr_hours is None)
     untimed = {each for name in no_time for each in (name, *study.above[name])}
     subsystems = []
@@ -51,7 +55,7 @@ def summarise(
         subsystems.append(Subsystem(name, rate, math.fsum(costs[name]), hours, delay_cost, **measures))
     lcc, delay = evaluation.total(LCC), evaluation.total(DELAY)
     passengers: dict[str, Any] = {
-        name: _known(evaluation.total(name)) if study.line else None for name in TripMeasures._fields
+        name: _none_if_nan(evaluation.total(name)) if study.line else None for name in TripMeasures._fields
     }
     return Plan(
         status=status,
@@ -78,18 +82,22 @@ def summarise(
     )
 
 
-def _known(figure: float) -> float | None:
+def _none_if_nan(figure: float) -> float | None:
     return None if math.isnan(figure) else figure
 
 
 def split_lots(evaluation: Evaluation) -> list[Limit]:
-    """Only a plan that the user gives can have any."""
+    """Return the rule of each lot that the plan splits between suppliers. Only a plan that the user gives can do so."""
     lots = (Limit(str(rule), rule=rule) for rule in evaluation.menu.study.lot_rules)
     return [limit for limit in lots if not evaluation.meets(limit)]
 
 
 def _measures(evaluation: Evaluation, element: str, is_timed: bool, downtime: float) -> dict[str, Any]:
-    """Of all its items in series. Availability needs every repair time, and what never fails has no MTBF."""
+    """Return the MTBF, MDBF, availability and mean down time of all the element's items in series, by field name.
+
+    `is_timed` says that every repair time is known, and `downtime` is −log of the availability. A figure is None where
+    it cannot be known, and an element that never fails has no MTBF.
+    """
     settings, rate = evaluation.menu.study.settings, float(evaluation.rate(element))
     is_timed = is_timed and settings.rules == MARKOV
     return {
@@ -101,7 +109,7 @@ def _measures(evaluation: Evaluation, element: str, is_timed: bool, downtime: fl
 
 
 def _shares_by_place(study: Study, block: str, entry: Entry | None) -> list[tuple[str, float]]:
-    """The subsystem of each place that a block serves, with that place's share of its delay."""
+    """Return the subsystem of each place that a block serves, with that place's share of the block's delay."""
     paths = study.places[block]
     weights = [1.0] * len(paths)
     if len(paths) > 1 and delay_source(study, block, entry.offer if entry else None) is DelaySource.ELEMENT:
@@ -110,6 +118,7 @@ def _shares_by_place(study: Study, block: str, entry: Entry | None) -> list[tupl
 
 
 def _selection(evaluation: Evaluation, entry: Entry, cost: Cost) -> Selection:
+    """Return the line of a Plan for one offer that is bought, given that offer's entry and cost."""
     study, name = evaluation.menu.study, entry.offer.component
     block, offer = study.block_of[name], entry.offer
     rate, delay = float(evaluation.rate(block)), float(evaluation.effects[block].delay_hours)

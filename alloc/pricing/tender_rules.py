@@ -14,7 +14,10 @@ from alloc.study.types import Constraint
 
 
 class RuleRow(NamedTuple):
-    """Σ marks of the entries taken + `weight` if the discount numbered `discount` is on ≤ bound."""
+    """One linear row of a rule: Σ `marks` of the menu entries taken ≤ `bound`.
+
+    If `discount` is the number of a discount, `weight` is added to the sum when that discount is earned.
+    """
 
     name: str
     marks: Array
@@ -24,26 +27,32 @@ class RuleRow(NamedTuple):
 
 
 class Discount(NamedTuple):
+    """A bundle discount: the name of its block in the knapsack, and the amount that it takes off the price."""
+
     name: str
     amount: float
 
 
 class LotRule(NamedTuple):
+    """The rule that one bidder supplies a whole lot, in terms of menu entries."""
+
     bidders: dict[str, Array]
-    """The entries of each."""
+    """The marks of each bidder's entries in the lot, by the bidder's name."""
     rows: list[RuleRow]
+    """The lot's rule as linear rows."""
 
 
 @dataclass
 class TenderRules:
-    """What the rules add up to."""
+    """All the rules of a tender in terms of menu entries: bans, linear rows, discounts, lots and a supplier limit."""
 
     menu: Menu
     allowed: Array
+    """Whether the rules allow each menu entry."""
     rows: list[RuleRow] = field(default_factory=list)
     discounts: list[Discount] = field(default_factory=list)
     suppliers: dict[str, Array] = field(default_factory=dict)
-    """The entries of each supplier, where `most_suppliers` is fewer than there are."""
+    """The marks of each supplier's entries, by name. It is empty unless max_suppliers is fewer than all of them."""
     most_suppliers: int = 0
     lots: list[LotRule] = field(default_factory=list)
 
@@ -55,16 +64,17 @@ class TenderRules:
         return rules
 
     def marks(self, rows: Iterable[int]) -> Array:
-        """1 for these menu entries, and 0 for the others."""
+        """Return an array over the menu's entries, with 1 for those in `rows` and 0 for the others."""
         marks = np.zeros(len(self.menu.entries), dtype=np.int16)
         marks[list(rows)] = 1
         return marks
 
     def offers(self, rule: Constraint) -> list[Array]:
-        """The marks of each offer that the rule names."""
+        """Return the marks of the menu entries that buy each offer which the rule names."""
         return [self.marks(self.menu.offer_rows(key)) for key in rule.offers]
 
     def by_supplier(self, rows: Iterable[int]) -> dict[str, Array]:
+        """Return the marks of the entries in `rows` that buy from each supplier, by name. No supplier counts as ""."""
         found: dict[str, list[int]] = {}
         for row in rows:
             for supplier in dict.fromkeys(line.offer.supplier for line in self.menu.entries[row].lines):
@@ -72,7 +82,7 @@ class TenderRules:
         return {supplier: self.marks(each) for supplier, each in found.items()}
 
     def keep_unmixed(self, components: Iterable[str], supplier: str | None = None) -> None:
-        """Rules out the mixed copies that have several suppliers; or only those with this one among them."""
+        """Ban these components' entries that mix suppliers; or, given `supplier`, only the mixes with that one."""
         for row in (row for component in components for row in self.menu.span[component]):
             suppliers = self.menu.entries[row].suppliers
             self.allowed[row] &= len(suppliers) == 1 or (supplier is not None and supplier not in suppliers)
@@ -83,14 +93,18 @@ Taken = Mapping[str, Entry]
 
 
 class Rule(Protocol):
-    """`add` states the rule for the optimiser. `holds` checks a plan on its own, as a guard on those rows."""
+    """One kind of rule of a tender, stated once for the optimiser and once as an independent check of a plan."""
 
-    def add(self, rule: Constraint, to: TenderRules) -> None: ...
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        """Add the rule's rows, bans or discount to the tender's rules, for the optimiser."""
 
-    def holds(self, rule: Constraint, taken: Taken) -> bool: ...
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        """Return whether the plan obeys the rule, without using the rows that `add` makes."""
 
 
 class Ban:
+    """The rule that a plan must not have an offer."""
+
     def add(self, rule: Constraint, to: TenderRules) -> None:
         (offer,) = to.offers(rule)
         to.allowed &= offer == 0
@@ -100,6 +114,8 @@ class Ban:
 
 
 class Fix:
+    """The rule that a plan must have an offer."""
+
     def add(self, rule: Constraint, to: TenderRules) -> None:
         (offer,), (component, _) = to.offers(rule), rule.offers[0]
         rivals = to.marks(to.menu.span[component]) - offer
@@ -110,7 +126,7 @@ class Fix:
 
 
 class Requires:
-    """x(subject) ≤ x(other)."""
+    """The rule that a plan with one offer must have another: x(subject) ≤ x(other)."""
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         subject, other = to.offers(rule)
@@ -122,7 +138,7 @@ class Requires:
 
 
 class Excludes:
-    """x(subject) + x(other) ≤ 1."""
+    """The rule that a plan must not have both of two offers: x(subject) + x(other) ≤ 1."""
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         subject, other = to.offers(rule)
@@ -133,7 +149,10 @@ class Excludes:
 
 
 class SameSupplier:
-    """For each supplier: Σ x(its offers for the first) ≤ Σ x(its offers for the second)."""
+    """The rule that two components come from one supplier.
+
+    For each supplier, Σ x(its offers for the first) ≤ Σ x(its offers for the second).
+    """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         to.keep_unmixed(rule.components)
@@ -146,9 +165,10 @@ class SameSupplier:
 
 
 class Lot:
-    """For each bidder and each further component: Σ x(its offers for the first) ≤ Σ x(its offers for that one).
+    """The rule that all the components of a lot come from one bidder.
 
-    Each component has one supplier, so these make all of them the first one's.
+    For each bidder and each further component, Σ x(the bidder's offers for the first component) ≤ Σ x(its offers for
+    the further one). Each component has one supplier, so all then have the first one's.
     """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
@@ -170,7 +190,10 @@ class Lot:
 
 
 class MaxLots:
-    """For the supplier, or for each: Σ x(its offers for the first component of each lot) ≤ the number."""
+    """The rule that one supplier, or each, wins at most a number of lots.
+
+    For the supplier, Σ x(its offers for the first component of each lot) ≤ the number.
+    """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         firsts = to.by_supplier(row for component in rule.components for row in to.menu.span[component])
@@ -184,12 +207,17 @@ class MaxLots:
 
 
 class AllOrNone:
-    """Round the components in a ring: Σ x(the supplier's offers for one) ≤ Σ x(its offers for the next)."""
+    """The rule that a supplier supplies all of some components, or none of them.
+
+    With the components in a ring, Σ x(the supplier's offers for one) ≤ Σ x(its offers for the next).
+    """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         to.keep_unmixed(rule.components, rule.supplier)
         own = [to.by_supplier(to.menu.span[name]).get(rule.supplier or "", to.marks(())) for name in rule.components]
-        for number, marks in enumerate(own if len(own) > 1 else ()):
+        if len(own) < 2:
+            return
+        for number, marks in enumerate(own):
             to.rows.append(RuleRow(f"{_name(rule)} part {number + 1}", marks - own[(number + 1) % len(own)], 0))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
@@ -197,7 +225,10 @@ class AllOrNone:
 
 
 class BundleDiscount:
-    """It is on if, and only if, every offer is taken: on ≤ each x, and Σ x − on ≤ their number − 1."""
+    """The discount that a plan earns if, and only if, it has every offer of a bundle.
+
+    With the binary `on` for the discount, on ≤ x for each offer, and Σ x − on ≤ the count of offers − 1.
+    """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         offers, discount = to.offers(rule), len(to.discounts)
@@ -207,11 +238,13 @@ class BundleDiscount:
         to.rows.append(RuleRow(f"{_name(rule)} earned", np.sum(offers, axis=0), len(offers) - 1, discount, -1))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        """Whether it is earned."""
+        """Return whether the plan earns the discount."""
         return all(_has(rule, taken))
 
 
 class MaxSuppliers:
+    """The rule that a plan buys from at most a number of suppliers. Of several such rules, the tightest is kept."""
+
     def add(self, rule: Constraint, to: TenderRules) -> None:
         suppliers = to.by_supplier(range(len(to.menu.entries)))
         if rule.value < (to.most_suppliers if to.suppliers else len(suppliers)):
@@ -240,7 +273,7 @@ def _name(rule: Constraint) -> str:
 
 
 def _has(rule: Constraint, taken: Taken) -> list[bool]:
-    """Whether the plan has each offer that the rule names."""
+    """Return whether the plan has each offer that the rule names."""
     return [any(line.offer.key == key for line in taken[key[0]].lines) for key in rule.offers]
 
 

@@ -1,4 +1,4 @@
-"""The decisions on upkeep that go with any way to buy: the stock of parts, and the interval between overhauls."""
+"""Adds to the entries of any purchase mode the choices of upkeep: the stock of parts and the overhaul interval."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -11,11 +11,14 @@ from alloc.pricing.structure import Structure
 from alloc.study.types import AS_OLD, BEST, Choice, Study
 
 OTHER_INTERVALS = (0.25, 0.4, 0.6, 0.8, 1.4, 2.0)
-"""Multiples of the best interval, for a limit to choose from."""
+"""The multiples of the best overhaul interval that are also listed, since a limit may rule the best one out."""
 
 
 def with_upkeep(study: Study, entries: list[Entry]) -> list[Entry]:
-    """These entries of one offer, with each stock and each listed interval. `best` stands as TO_BE_FOUND."""
+    """Return these entries of one offer, repeated for each allowed stock and each listed overhaul interval.
+
+    The interval `best` becomes TO_BE_FOUND, or no overhaul if the unit does not wear out.
+    """
     offer = entries[0].offer
     stocks = study.elements[offer.component].stock
     if not stocks and not offer.overhaul_hours:
@@ -34,7 +37,10 @@ def with_upkeep(study: Study, entries: list[Entry]) -> list[Entry]:
 def with_best_intervals(
     consequences: Consequences, structure: Structure, entries: Mapping[str, list[Entry]], also: Sequence[Choice]
 ) -> dict[str, list[Entry]]:
-    """By component, with real intervals in place of TO_BE_FOUND. Under `best`, those of the choices `also` too."""
+    """Return each component's entries, with each that is TO_BE_FOUND replaced by entries with real intervals.
+
+    An offer that says `best` also gets the interval that a choice in `also` gives that offer.
+    """
     study = consequences.study
     if not any(BEST in offer.overhaul_hours for offer in study.offers):
         return dict(entries)
@@ -46,10 +52,12 @@ def with_best_intervals(
         if entry.overhaul_hours != TO_BE_FOUND:
             yield entry.overhaul_hours
         elif component in study.members:
-            yield from _around(study, entry, in_groups[component, number])
+            yield from _candidate_intervals(study, entry, in_groups[component, number])
         else:
-            found = _around(study, entry, [best_alone(consequences, entry)])
-            yield from found if has_limit else _without_lucky_dates(consequences, entry, found)
+            found = _candidate_intervals(study, entry, [best_alone(consequences, entry)])
+            if not has_limit:
+                found = _without_horizon_savings(consequences, entry, found)
+            yield from found
         if BEST in entry.offer.overhaul_hours and entry.offer.key in planned:
             yield planned[entry.offer.key]
 
@@ -64,18 +72,24 @@ def with_best_intervals(
     return {component: completed(component) for component in entries}
 
 
-def _around(study: Study, entry: Entry, best: Sequence[BestInterval]) -> list[float | None]:
-    """The best come first. Multiples of the first follow, and no overhaul at all."""
+def _candidate_intervals(study: Study, entry: Entry, best: Sequence[BestInterval]) -> list[float | None]:
+    """Return the intervals to list for an entry: those in `best`, multiples of the first, and None for no overhaul.
+
+    If the first is None, the multiples are of half the unit's mean life, or of half the longest interval if less.
+    """
     shortest, longest = interval_range(study, entry.offer)
     centre = best[0] or min(1 / study.unit_rate(entry.offer), longest) / 2
     multiples = (float(f"{centre * times:.3g}") for times in OTHER_INTERVALS)
     return [*best, *(hours for hours in multiples if shortest <= hours < longest), None]
 
 
-def _without_lucky_dates(consequences: Consequences, entry: Entry, intervals: list[float | None]) -> list[float | None]:
-    """With no limit to meet, `best` means the first of these, which is best in the long run.
+def _without_horizon_savings(
+    consequences: Consequences, entry: Entry, intervals: list[float | None]
+) -> list[float | None]:
+    """Return the intervals, without any that cost less than the first, which is the best in the long run.
 
-    Where overhauls are paid on their dates, another may cost less only because one of them just misses the horizon.
+    Where overhauls are paid on fixed dates, another interval may cost less only because an overhaul falls just beyond
+    the horizon. With no limit to meet, `best` should not choose such an interval.
     """
     if entry.offer.repair_effect != AS_OLD:
         return intervals
@@ -84,6 +98,7 @@ def _without_lucky_dates(consequences: Consequences, entry: Entry, intervals: li
 
 
 def _total_cost(consequences: Consequences, entry: Entry) -> float:
+    """Return the entry's life-cycle cost plus the present cost of its own delay."""
     study = consequences.study
     _, effects = entry.way.price(consequences, entry, [unit_of(study, entry).failures])
     return float(life_cycle_cost(study, entry)) + (study.settings.delay_price or 0.0) * float(effects.delay_hours)

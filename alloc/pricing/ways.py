@@ -1,4 +1,4 @@
-"""The ways to buy a component. Each is one class here, and `way_for` says which an offer takes."""
+"""The purchase modes of a component. Each is one class that follows `PurchaseMode`; `way_for` picks an offer's."""
 
 import itertools
 from collections import Counter
@@ -9,15 +9,16 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.consequences import NO_EFFECTS, Consequences, Disruption, Effects
-from alloc.pricing.entries import Entry, Way, unit_of
+from alloc.pricing.entries import Entry, PurchaseMode, unit_of
 from alloc.study.types import FleetPolicy, Offer, Study
 from reliability.markov.gates import Repairable, copies, k_out_of_n
 
 Units = Sequence[Repairable]
+"""The rate and odds of one unit for each line of an entry."""
 
 
 class Plain:
-    """One unit for each item."""
+    """The purchase mode with one unit for each item, and no redundancy."""
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
         items = study.offer_items(offer)
@@ -31,7 +32,7 @@ class Plain:
 
 
 class Copies(Plain):
-    """Identical units for each item, of which `units_required` must work."""
+    """The purchase mode with identical redundant units in each item, of which `units_required` must work."""
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
         element, items, entries = study.elements[offer.component], study.offer_items(offer), []
@@ -54,10 +55,16 @@ class Copies(Plain):
 
 
 class MixedCopies(Plain):
-    """Copies of two or more offers, each repaired on its own. Their offers have the same delay per failure."""
+    """The purchase mode with redundant copies of two or more offers in each item, each copy repaired on its own.
+
+    The offers that are mixed have the same delay per failure.
+    """
 
     def mixes(self, study: Study, singles: Sequence[Sequence[Entry]]) -> Iterator[Entry]:
-        """`singles` has, for each offer, its entries of one unit. A lot has one supplier, and so has each mix in it."""
+        """Yield an entry for each mix of two or more offers, at each count of copies that the component allows.
+
+        `singles` has a list for each offer, of its entries with one unit. Within a lot, a mix must have one supplier.
+        """
         one = singles[0][0]
         element = study.elements[one.offer.component]
         for units in element.units:
@@ -82,7 +89,7 @@ class MixedCopies(Plain):
 
 
 class Fleet(NamedTuple):
-    """Singh's vehicles in service, with spares and others on maintenance."""
+    """The purchase mode of Singh's fleet model: vehicles in service, with spares and others on maintenance."""
 
     policy: FleetPolicy
 
@@ -93,33 +100,37 @@ class Fleet(NamedTuple):
         ]
 
     def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
-        """Every failure counts towards the rate. The fleet is down while a stranded vehicle blocks the line."""
+        """Return the fleet's rate and odds as one item, and its effects on service.
+
+        Every failure of a vehicle counts towards the rate. The fleet is down while a stranded vehicle blocks the line.
+        """
         policy, rate = self.policy, units[0].rate * self.policy.operating
         blocked = rate * policy.retrieval_share * (1 - policy.exposure) * policy.retrieval_hours
-        scale = _scale(consequences.study, entry, units[0])
+        scale = _rate_scale(consequences.study, entry, units[0])
         return Repairable(rate, blocked), consequences.fleet_effects(entry.offer, policy, entry.spares or 0, scale)
 
     def disruptions(self, consequences: Consequences, entry: Entry) -> list[Disruption]:
-        scale = _scale(consequences.study, entry, unit_of(consequences.study, entry).failures)
+        scale = _rate_scale(consequences.study, entry, unit_of(consequences.study, entry).failures)
         return consequences.fleet_disruptions(entry.offer, self.policy, entry.spares or 0, scale)
 
 
 PLAIN, COPIES, MIXED = Plain(), Copies(), MixedCopies()
 
 
-def way_for(study: Study, offer: Offer) -> Way:
+def way_for(study: Study, offer: Offer) -> PurchaseMode:
+    """Return the purchase mode of an offer on its own: a fleet, redundant copies, or one unit for each item."""
     if policy := study.fleet(offer):
         return Fleet(policy)
     return COPIES if study.elements[offer.component].units[-1] > 1 else PLAIN
 
 
-def _scale(study: Study, entry: Entry, unit: Repairable) -> Array:
-    """The unit's rate as a multiple of the offer's."""
+def _rate_scale(study: Study, entry: Entry, unit: Repairable) -> Array:
+    """Return the unit's failure rate as a multiple of the rate that the entry's offer states."""
     return np.asarray(unit.rate / (study.unit_rate(entry.offer) or 1.0))
 
 
 def _effects_of_items(consequences: Consequences, entry: Entry, item: Repairable) -> Effects:
-    """A member of a group has none of its own: they belong to the group."""
+    """Return the effects on service of all the entry's items; or none, if the component is only a member of groups."""
     if entry.offer.component not in consequences.study.blocks:
         return NO_EFFECTS
     return consequences.of_items(entry.offer.component, entry.offer, item, entry.items)

@@ -1,8 +1,8 @@
 """Builds up a group that has too many combinations to list, dropping on the way those that provably cannot matter.
 
-Three things drop a partial combination: a lot or a cap that it already breaks; an availability that it misses with the
-best of the other members, since availability is monotone; and, in a vote, another that is at least as good in every
-completion.
+A partial combination is dropped if it already breaks a lot or a cap; or if it misses a limit on availability even with
+the best entries for the other members, since availability is monotone. In a *vote*, which is a K-out-of-N group of
+independent *voters*, it is also dropped if another is at least as good however the group is completed.
 """
 
 import itertools
@@ -29,13 +29,18 @@ from reliability.markov.gates import vote_criteria
 
 PAIRS_AT_A_TIME = 200_000
 MOST_PAIRS = 40_000_000
+"""The most pairs of partial combinations that one join may price."""
 MOST_PAIRS_UNDER_CAPS = 2_000_000_000
-"""A pair that a cap rules out costs far less than one that is priced."""
+"""The most pairs that one join may try under caps or lots, which rule out a pair far faster than it is priced."""
 MOST_COMPARED = 200_000
+"""The most partial combinations that are compared with one another for dominance."""
 
 
-class _Some(NamedTuple):
-    """Combinations for some of the components, which make up these `voters` of the group if it is a vote."""
+class _Combinations(NamedTuple):
+    """Partial combinations: `members` has a row for each, with a menu entry for each of the `components`.
+
+    If the group is a vote, `voters` names the voters that those components make up.
+    """
 
     components: list[str]
     voters: list[str]
@@ -43,13 +48,15 @@ class _Some(NamedTuple):
 
 
 class _Vote(NamedTuple):
+    """A group that works while `required` of its independent `voters` do."""
+
     required: int
     voters: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
 class BoundedSearch:
-    """For a part with two or more components."""
+    """The search for the combinations worth pricing in `part`, a BlockScope with two or more components."""
 
     menu: Menu
     priced: Priced
@@ -57,17 +64,20 @@ class BoundedSearch:
     part: BlockScope
     allowed: Array
     kinds: Callable[[Array], Array | None]
-    """What the rules can see of some combinations. One beats another only if they are of the same kind."""
+    """A function that gives each combination's kind, as rows that are equal if no rule tells them apart.
+
+    One combination can beat another only if they are of the same kind. None means that all are of one kind.
+    """
 
     @property
     def has_caps(self) -> bool:
         return bool(self._caps)
 
     def candidates(self) -> Iterator[Array]:
-        """In batches, with a column for each component of the part. Raises InputError if too many are left.
+        """Yield batches of combinations, with a column for each component. Raise InputError if too many are left.
 
-        Each combination that can be in a plan within the limits is among them, or else one that is at least as good in
-        every respect. The two shortest lists are always joined next.
+        Each combination that can be in a plan within the limits is yielded, or else one that is at least as good in
+        every respect. The two shortest lists of partial combinations are always joined next.
         """
         lists = self._first_lists()
         while len(lists) > 2:
@@ -77,38 +87,40 @@ class BoundedSearch:
         order = [(first.components + second.components).index(name) for name in self.part.components]
         yield from (members[:, order] for members in self._pairs(first, second))
 
-    def _first_lists(self) -> list[_Some]:
-        """One for each member of a vote, or else for each component."""
+    def _first_lists(self) -> list[_Combinations]:
+        """Return the partial combinations of each voter if the group is a vote, or else of each component."""
         lists = []
-        for voter in self._vote.voters if self._vote else self.part.components:
-            some = _Some([], [voter], np.empty((1, 0), dtype=np.int32))
+        voters = self._vote.voters if self._vote else self.part.components
+        for voter in voters:
+            some = _Combinations([], [voter], np.empty((1, 0), dtype=np.int32))
             for name in self.menu.study.components_of(voter):
-                some = self._joined(some, _Some([name], [], entries_of(self.menu, name, self.allowed)[:, None]))
+                some = self._joined(some, _Combinations([name], [], entries_of(self.menu, name, self.allowed)[:, None]))
             lists.append(self._undominated(some))
         return lists
 
-    def _joined(self, first: _Some, second: _Some) -> _Some:
+    def _joined(self, first: _Combinations, second: _Combinations) -> _Combinations:
+        """Return all the pairs of `_pairs` as one list. Raise InputError if they are more than MAX_COMBINATIONS."""
         components = first.components + second.components
         batches = [np.empty((0, len(components)), dtype=np.int32)]
         for members in self._pairs(first, second):
             batches.append(members)
             if sum(map(len, batches)) > MAX_COMBINATIONS:
                 raise self._refusal()
-        return _Some(components, first.voters + second.voters, np.concatenate(batches))
+        return _Combinations(components, first.voters + second.voters, np.concatenate(batches))
 
-    def _pairs(self, first: _Some, second: _Some) -> Iterator[Array]:
-        """In batches: each combination of the first with each of the second, if no cap, lot or availability forbids."""
+    def _pairs(self, first: _Combinations, second: _Combinations) -> Iterator[Array]:
+        """Yield in batches the pairs of combinations from two lists that no cap, lot or availability forbids."""
         most_pairs = MOST_PAIRS_UNDER_CAPS if self._caps or self._lots else MOST_PAIRS
         if len(first.members) * len(second.members) > most_pairs:
             raise self._refusal()
         components = first.components + second.components
         others = [name for name in self.menu.study.components if name not in components]
-        caps = [(use, totals(use, second.members), cap - self._least(use, others)) for use, cap in self._caps]
+        caps = [(use, totals(use, second.members), cap - self._least_total(use, others)) for use, cap in self._caps]
         step = max(1, PAIRS_AT_A_TIME // max(1, len(second.members)))
         priced_so_far = 0
         for start in range(0, len(first.members), step):
             batch = first._replace(members=first.members[start : start + step])
-            fits = self._keep_lots_whole(batch, second)
+            fits = self._suppliers_agree(batch, second)
             for use, use_of_second, room in caps:
                 fits &= totals(use, batch.members)[:, None] + use_of_second <= room
             left, right = np.nonzero(fits)
@@ -120,8 +132,11 @@ class BoundedSearch:
             if len(members):
                 yield members
 
-    def _keep_lots_whole(self, first: _Some, second: _Some) -> Array:
-        """For each pair: whether both have the same supplier in every lot. Each has only one there already."""
+    def _suppliers_agree(self, first: _Combinations, second: _Combinations) -> Array:
+        """Return a table of whether each combination of `first` and each of `second` has one supplier in every lot.
+
+        Each combination already has a single supplier in each lot, so one component of each is compared.
+        """
         agree = np.ones((len(first.members), len(second.members)), dtype=bool)
         for lot in self._lots:
             in_first = [column for column, name in enumerate(first.components) if name in lot]
@@ -133,15 +148,18 @@ class BoundedSearch:
         return agree
 
     def _may_be_available(self, components: list[str], members: Array) -> Array:
-        """Whether each combination meets the limits on availability if the best entries complete it."""
+        """Return whether each combination meets the limits on availability if the best entries complete it."""
         items = self._items(components, members)
         keep = np.ones(len(members), dtype=bool)
         for block, most in self._most_downtime.items():
             keep &= np.log1p(items[block].odds) * items.count(block) <= just_above(most)
         return keep
 
-    def _undominated(self, some: _Some) -> _Some:
-        """In a vote: without those that another matches or beats however the group is completed."""
+    def _undominated(self, some: _Combinations) -> _Combinations:
+        """Return the combinations without those that another matches or beats however the group is completed.
+
+        Nothing is dropped unless the group is a vote, and there are at most MOST_COMPARED combinations.
+        """
         if not self._vote or not 1 < len(some.members) <= MOST_COMPARED:
             return some
         items = self._items(some.components, some.members)
@@ -157,11 +175,12 @@ class BoundedSearch:
         return some._replace(members=some.members[np.sort(kept)])
 
     def _items(self, components: list[str], members: Array) -> Items:
-        """With each component that is still open at its least odds."""
+        """Return the items of the structure for partial combinations, with every other component at its least odds."""
         taken = {name: self.priced.at(rows) for name, rows in zip(components, members.T, strict=True)}
-        return self.menu.items_of(self._best | taken)
+        return self.menu.items_of(self._least_figures | taken)
 
-    def _least(self, figures: Array, components: list[str]) -> float:
+    def _least_total(self, figures: Array, components: list[str]) -> float:
+        """Return the least total of a figure that any choice of entries for these components can have."""
         return math.fsum(figures[self.menu.span[name]].min() for name in components)
 
     def _refusal(self) -> InputError:
@@ -169,7 +188,7 @@ class BoundedSearch:
         return too_many(self.menu.study, self.part.blocks, count)
 
     @cached_property
-    def _best(self) -> dict[str, Priced]:
+    def _least_figures(self) -> dict[str, Priced]:
         return self._extremes(np.min)
 
     def _extremes(self, extreme: Callable[[Array], Array]) -> dict[str, Priced]:
@@ -179,22 +198,30 @@ class BoundedSearch:
 
     @cached_property
     def _caps(self) -> list[tuple[Array, float]]:
-        """Each entry's use, and the cap. Not the budget or the cap on capital, which a price to win moves."""
+        """The caps on Catalog columns, each as (every menu entry's use, the cap).
+
+        The budget and the cap on capital are left out, because the search for a price to win moves them.
+        """
         caps = (limit for limit in self.wanted.summed if limit.measure.startswith(CAPPED) and limit.measure != CAPITAL)
         return [(self.menu.capped(cap.measure.removeprefix(CAPPED)), just_above(just_above(cap.bound))) for cap in caps]
 
     @cached_property
     def _lots(self) -> list[set[str]]:
+        """The components that each lot has within the BlockScope, for the lots that have two or more there."""
         within = (set(components).intersection(self.part.components) for components in self.menu.study.lots.values())
         return [each for each in within if len(each) > 1]
 
     @cached_property
     def _supplier(self) -> Array:
+        """A number for the supplier of each menu entry."""
         return np.unique([entry.offer.supplier or "" for entry in self.menu.entries], return_inverse=True)[1]
 
     @cached_property
     def _most_downtime(self) -> dict[str, float]:
-        """By block, as −log of its availability. A block in series is down no more than what it is part of."""
+        """The most −log availability that the limits allow each block, by name.
+
+        A limit on an element above a block in series binds the block too, since the element is down when the block is.
+        """
         study = self.menu.study
         most: dict[str, float] = {}
         limits = [
@@ -208,7 +235,7 @@ class BoundedSearch:
 
     @cached_property
     def _vote(self) -> _Vote | None:
-        """The group as a vote, if `vote_criteria` applies to it."""
+        """The group as a vote, or None if `vote_criteria` does not apply to the group."""
         study, structure = self.menu.study, self.menu.structure
         if len(self.part.blocks) > 1:
             return None

@@ -1,4 +1,4 @@
-"""Combinations of menu entries, one a row."""
+"""Tables of combinations of menu entries, with a row for each combination and a column for each component."""
 
 import math
 from collections.abc import Sequence
@@ -12,15 +12,17 @@ from alloc.study.types import Study
 
 MAX_COMBINATIONS = 5_000_000
 MAX_CELLS = 80_000_000
+"""The most combinations × components that one table may have."""
 
 
 def entries_of(menu: Menu, component: str, allowed: Array) -> Array:
+    """Return the menu rows of the component's entries that are `allowed`."""
     span = menu.span[component]
     return span.start + np.flatnonzero(allowed[span.start : span.stop]).astype(np.int32)
 
 
 def all_combinations(entries: Sequence[Array]) -> Array:
-    """One row for each way to take one entry of each list."""
+    """Return a table with one row for each way to take one entry from each list."""
     sizes = [len(each) for each in entries]
     members = np.empty((math.prod(sizes), len(entries)), dtype=np.int32)
     for column, each in enumerate(entries):
@@ -29,7 +31,7 @@ def all_combinations(entries: Sequence[Array]) -> Array:
 
 
 def totals(figures: Array, members: Array) -> Array:
-    """For each row of members, the sum of their figures. The last axis of `figures` runs over the menu's entries."""
+    """Return the sum of the entries' figures for each row of `members`. The last axis of `figures` is by menu entry."""
     total = np.zeros((*figures.shape[:-1], len(members)), dtype=figures.dtype)
     for column in members.T:
         total += figures[..., column]
@@ -37,6 +39,7 @@ def totals(figures: Array, members: Array) -> Array:
 
 
 def is_too_large(combinations: int, components: int) -> bool:
+    """Return whether a table of this many combinations of this many components is too large to list."""
     return combinations > MAX_COMBINATIONS or combinations * components > MAX_CELLS
 
 
@@ -46,6 +49,7 @@ def refuse_if_too_large(study: Study, blocks: Sequence[str], combinations: int, 
 
 
 def too_many(study: Study, blocks: Sequence[str], combinations: int) -> InputError:
+    """Return the error which says that these blocks have too many combinations of offers to price."""
     count = f"{combinations:,}" if combinations < 10**15 else f"about 1e{round(math.log10(combinations))}"
     origin, what = study.elements[blocks[0]].origin, f"{count} combinations of offers, too many to price"
     if len(blocks) > 1:

@@ -1,4 +1,4 @@
-"""The efficient combinations of offers inside a block that has several components."""
+"""Finds the efficient combinations of offers for a block of the knapsack that has several components."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -24,22 +24,26 @@ from reliability.markov.gates import Repairable
 PRICED_AT_A_TIME = 100_000
 
 
-class _Partial(NamedTuple):
-    """Combinations for part of a Lai subsystem."""
+class _LaiCombinations(NamedTuple):
+    """Combinations of entries for some of a subsystem's components, under the lai rules, with a row for each."""
 
     members: Array
+    """The menu entries of each combination, with a column for each component."""
     rate: Array
-    """The failure rate of all the element's items within one item of its parent."""
+    """The failure rate in each combination, of all the element's items within one item of its parent."""
     watched: Array
-    """A column for each element within whose rate is a measure."""
+    """The rate in each combination of the elements so far whose rate is a wanted measure, with a column for each."""
 
-    def at(self, index: Array) -> "_Partial":
-        return _Partial(*(column[index] for column in self))
+    def at(self, index: Array) -> "_LaiCombinations":
+        return _LaiCombinations(*(column[index] for column in self))
 
 
 @dataclass(frozen=True, kw_only=True)
 class Dominance:
-    """Drops a combination only if another is as good on everything that any objective, limit or rule can see."""
+    """The search for efficient combinations of entries.
+
+    A combination is dropped only if it breaks a limit, or if another is as good for every objective, limit and rule.
+    """
 
     menu: Menu
     priced: Priced
@@ -47,12 +51,13 @@ class Dominance:
     wanted: Wanted
     rules: TenderRules
     tied: Collection[str]
-    """The components that are in more than one part."""
+    """The components that are in more than one BlockScope."""
 
     def combinations(self, part: BlockScope) -> Array:
+        """Return the efficient combinations of a BlockScope, each as a row with the menu entry of each component."""
         study = self.menu.study
         if study.settings.rules == LAI:
-            return self._step_by_step(study.elements[part.blocks[0]]).members
+            return self._lai_combinations(study.elements[part.blocks[0]]).members
         width = len(part.components)
         kept, kept_figures = [np.empty((0, width), dtype=np.int32)], []
         for batch in self._candidates(part):
@@ -70,7 +75,10 @@ class Dominance:
         return np.asarray(members[self._efficient(members, list(np.hstack(kept_figures)))])
 
     def _candidates(self, part: BlockScope) -> Iterator[Array]:
-        """In batches. A redundant group's rate can fall when a member's down time rises, so few can be dropped."""
+        """Return batches of the combinations to price: all of them, or those that a bounded search leaves.
+
+        A redundant group's rate can fall when a member's down time rises, so few can be dropped before they are priced.
+        """
         entries = [entries_of(self.menu, name, self.allowed) for name in part.components]
         count = math.prod(map(len, entries))
         search = BoundedSearch(
@@ -81,13 +89,16 @@ class Dominance:
             return search.candidates()
         return iter(np.array_split(all_combinations(entries), 1 + count // PRICED_AT_A_TIME))
 
-    def _step_by_step(self, element: Element) -> _Partial:
-        """Under the lai rules a largest rate and a product never fall when a rate rises, so each step can drop."""
+    def _lai_combinations(self, element: Element) -> _LaiCombinations:
+        """Return the combinations for an element under the lai rules, by joining its children one at a time.
+
+        Neither a largest rate nor a product falls when a rate rises, so each join can drop the dominated combinations.
+        """
         study = self.menu.study
         if element.children:
             parts = []
             for child in map(study.elements.__getitem__, element.children):
-                parts.append(self._step_by_step(child))
+                parts.append(self._lai_combinations(child))
             found = parts[0]
             for part in parts[1:]:
                 found = self._join(element, found, part)
@@ -95,27 +106,35 @@ class Dominance:
         else:
             entries = entries_of(self.menu, element.name, self.allowed)
             of_all_items = self.priced.rate[entries] * self.priced.quantity[entries]
-            found = _Partial(entries[:, None], of_all_items, np.empty((len(entries), 0)))
+            found = _LaiCombinations(entries[:, None], of_all_items, np.empty((len(entries), 0)))
         rate = found.rate * study.parent_items(element.name)
         if ELEMENT_RATE + element.name in self.wanted.of_elements:
             found = found._replace(watched=np.column_stack([found.watched, rate]))
         return found.at(rate <= self.wanted.bounds.get(ELEMENT_RATE + element.name, math.inf))
 
-    def _join(self, group: Element, first: _Partial, second: _Partial) -> _Partial:
+    def _join(self, group: Element, first: _LaiCombinations, second: _LaiCombinations) -> _LaiCombinations:
+        """Return the efficient pairs of a combination from `first` and one from `second`, under the group's gate."""
         width = first.members.shape[1] + second.members.shape[1]
         refuse_if_too_large(self.menu.study, [group.name], len(first.rate) * len(second.rate), width)
         left, right = np.indices((len(first.rate), len(second.rate))).reshape(2, -1)
         first, second = first.at(left), second.at(right)
         rate = combine(self.menu.study.settings, group, [_never_down(first.rate), _never_down(second.rate)]).rate
-        both = _Partial(np.hstack([first.members, second.members]), rate, np.hstack([first.watched, second.watched]))
+        both = _LaiCombinations(
+            np.hstack([first.members, second.members]), rate, np.hstack([first.watched, second.watched])
+        )
         return both.at(self._efficient(both.members, [totals(self.priced.lcc, both.members), rate, *both.watched.T]))
 
     def _efficient(self, members: Array, criteria: list[Array]) -> Array:
+        """Return the indices of the combinations that none of their kind beats on `criteria` and the capped columns."""
         criteria = criteria + [totals(self.menu.capped(column), members) for column in self.wanted.capped]
         return np.sort(nondominated(np.column_stack(criteria), self._kinds(members)))
 
     def _kinds(self, members: Array) -> Array | None:
-        """What the rules can see of each combination, and its entries of components that other blocks share."""
+        """Return a row for each combination, which is equal for two only if no rule can tell them apart.
+
+        The row holds the combination's use of each rule, its suppliers and bidders, and its entries for components that
+        other blocks share. Return None if there is nothing to tell any apart.
+        """
         inside = np.flatnonzero(np.bincount(members.ravel()))
         kinds = [totals(row.marks, members) for row in self.rules.rows if row.marks[inside].any()]
         bidders = (marks for lot in self.rules.lots for marks in lot.bidders.values() if marks[inside].any())
