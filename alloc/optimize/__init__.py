@@ -1,1 +1,1 @@
-"""Blocks to plans: a presolve, the Pyomo model solved by HiGHS, and an exact check. See `optimiser`."""
+"""Finds the best plans for priced blocks, by our own search and by a MILP solver. Start at `optimiser`."""

@@ -10,7 +10,7 @@ from alloc.results.plans import SolverError
 
 
 class Matrix(NamedTuple):
-    """Compressed rows."""
+    """A sparse matrix in compressed rows: row r has the `columns` and `figures` from starts[r] up to starts[r+1]."""
 
     starts: Array
     columns: Array
@@ -18,12 +18,16 @@ class Matrix(NamedTuple):
 
 
 def checked(status: Any, doing: str) -> None:
-    """A warning passes: HiGHS gives one for a coefficient too small to matter, and at a limit."""
+    """Raise SolverError if HiGHS returned an error status while `doing` something.
+
+    A warning passes, because HiGHS gives one for a coefficient too small to matter, and on reaching a limit.
+    """
     if status == highspy.HighsStatus.kError:
         raise SolverError(f"HiGHS reported an error while {doing}. Try another solver with --solver.")
 
 
 def new_highs(**options: Any) -> Any:
+    """Return a HiGHS instance that prints nothing, with these options set."""
     highs = highspy.Highs()
     set_options(highs, output_flag=False, **options)
     return highs
@@ -43,7 +47,10 @@ def pass_model(
     row_bounds: tuple[Array, Array],
     integer: Array | None = None,
 ) -> None:
-    """Minimise cost·x, within the lower and upper bounds on x and on matrix·x."""
+    """Load into HiGHS the model that minimises cost·x, within (lower, upper) bounds on x and on matrix·x.
+
+    `integer` says whether each variable is an integer. With None, all are continuous.
+    """
     kinds = np.zeros(len(cost)) if integer is None else integer
     status = highs.passModel(
         len(cost),

@@ -1,4 +1,4 @@
-"""The options and rows of a question that are still in play, as a matrix."""
+"""The options and rows of a question that have not yet been ruled out, as a matrix."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,10 +12,10 @@ from alloc.study.settings import TOLERANCE
 
 @dataclass(frozen=True, eq=False)
 class Knapsack:
-    """Take one option of each block, for the least t with use·x ≤ bounds + slopes × t.
+    """The problem of taking one option of each block, for the least value t with use·x ≤ bounds + slopes × t.
 
-    Block b has the columns starts[b] to starts[b+1]. `options` and `rows` are the question's own numbers for the
-    columns and rows. In every method, the last axis of `figures` runs over the columns.
+    Each column is an option, and block b has the columns from starts[b] up to starts[b+1]. `options` and `rows` are the
+    question's own numbers for the columns and rows. In every method, the last axis of `figures` runs over the columns.
     """
 
     options: Array
@@ -25,62 +25,72 @@ class Knapsack:
     bounds: Array
     slopes: Array
     is_rule: Array
+    """Whether each row is a rule in whole numbers, and not a limit or an objective."""
     ties: Array
     """A row of figures for each measure that breaks ties."""
 
     @cached_property
     def sizes(self) -> Array:
+        """The count of columns in each block."""
         return np.diff(self.starts)
 
     @cached_property
     def block(self) -> Array:
-        """Of each column."""
+        """The number of the block that each column belongs to."""
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     @cached_property
     def least_use(self) -> Array:
-        """By row and block."""
+        """The least use of any option, with a row for each row of the knapsack and a column for each block."""
         return self.least(self.use)
 
     @cached_property
     def most_use(self) -> Array:
+        """The largest use of any option, with a row for each row of the knapsack and a column for each block."""
         return self.most(self.use)
 
     @cached_property
     def spread(self) -> Array:
-        """By row and block: how much the choice can matter."""
+        """The largest less the least use of any option, by row and block: how much the block's choice can matter."""
         return np.asarray(self.most_use - self.least_use)
 
     def least(self, figures: Array) -> Array:
-        """By block."""
+        """Return the least of the figures within each block."""
         return np.minimum.reduceat(figures, self.starts[:-1], axis=-1)
 
     def most(self, figures: Array) -> Array:
+        """Return the largest of the figures within each block."""
         return np.maximum.reduceat(figures, self.starts[:-1], axis=-1)
 
     def above_least(self, figures: Array) -> Array:
-        """Less the least of each column's block."""
+        """Return each column's figure less the least figure in that column's block."""
         return np.asarray(figures - np.repeat(self.least(figures), self.sizes, axis=-1))
 
     def lowest(self, figures: Array) -> Array:
-        """The first column of each block with the least figure."""
+        """Return the column with the least figure in each block, or the first such column where several tie."""
         columns = np.arange(len(figures))
         return self.least(np.where(self.above_least(figures) == 0, columns, len(figures)))
 
     def values(self, totals: Array) -> Array:
-        """For each column of row totals: the least t at which the rows with a slope hold."""
+        """Return each plan's value: the least t at which the rows with a slope hold.
+
+        `totals` has a column for each plan, with that plan's total in each row.
+        """
         sloped = np.flatnonzero(self.slopes)
         return np.asarray(((totals[sloped] - self.bounds[sloped, None]) / self.slopes[sloped, None]).max(axis=0))
 
     def bounds_at(self, ceiling: float) -> Array:
-        """What the rows allow a plan whose value is at most `ceiling`, with room for rounding where t counts."""
+        """Return the most that a plan with a value of at most `ceiling` may use of each row.
+
+        The rows with a slope get an allowance for rounding.
+        """
         sloped, bounds = np.flatnonzero(self.slopes), self.bounds.copy()
         eased = self.slopes[sloped] * ceiling
         bounds[sloped] += eased + TOLERANCE * (np.abs(eased) + np.abs(bounds[sloped]))
         return bounds
 
     def keeping(self, keep: Array) -> "Knapsack":
-        """Only the columns where `keep` is true."""
+        """Return a copy with only the columns where `keep` is true."""
         columns = np.flatnonzero(keep)
         return replace(
             self,
@@ -91,15 +101,16 @@ class Knapsack:
         )
 
     def keeping_rows(self, keep: Array) -> "Knapsack":
+        """Return a copy with only the rows where `keep` is true."""
         fields = {name: getattr(self, name)[keep] for name in ("rows", "use", "bounds", "slopes", "is_rule")}
         fewer = replace(self, **fields)
         vars(fewer).update(least_use=self.least_use[keep], most_use=self.most_use[keep])  # saves working them out again
         return fewer
 
     def tightened(self, ceiling: float = math.inf) -> "Knapsack | None":
-        """Bound propagation: without the options that break a row whatever else is taken, and rows that cannot bind.
+        """Return a copy without the options that break a row whatever else is taken, or the rows that cannot bind.
 
-        None if no plan with a value of at most `ceiling` is left.
+        Return None if this bound propagation shows that no plan has a value of at most `ceiling`.
         """
         knapsack = self
         while knapsack.sizes.all():
@@ -116,10 +127,11 @@ class Knapsack:
         return None
 
     def without_ties(self) -> "Knapsack":
+        """Return a copy with no measures that break ties."""
         return replace(self, ties=self.ties[:0])
 
     def next_objective(self, ceiling: float) -> "Knapsack":
-        """With the value held to `ceiling`, and the first tie-break as the objective."""
+        """Return a copy whose objective is the first tie-break, with the present value limited to `ceiling`."""
         return replace(
             self,
             rows=np.append(self.rows, -1),
@@ -131,8 +143,8 @@ class Knapsack:
         )
 
 
-def to_come(figures: Array) -> Array:
-    """Along the last axis: place i holds the sum from i onward, and one more place holds 0."""
+def suffix_sums(figures: Array) -> Array:
+    """Return the sums of the figures from each place onward along the last axis, with one more place that holds 0."""
     sums = np.zeros((*figures.shape[:-1], figures.shape[-1] + 1))
     sums[..., :-1] = np.cumsum(figures[..., ::-1], axis=-1)[..., ::-1]
     return sums

@@ -31,7 +31,10 @@ MOST_NODES = 20_000
 
 @dataclass
 class Optimiser:
-    """Keeps the plans and multipliers that it finds, so that a run of questions near one another is quick."""
+    """The object that answers questions about blocks with proved optima.
+
+    It keeps the plans and multipliers that it finds, so that a run of similar questions is quick.
+    """
 
     control: Control = field(default_factory=Control)
     effort: Effort = EXACT
@@ -39,7 +42,7 @@ class Optimiser:
     hints: dict[tuple[object, ...], Hints] = field(default_factory=dict)
     """The multipliers that have served earlier questions, by the shape of those questions."""
     warnings: dict[str, None] = field(default_factory=dict)
-    """The disagreements between the two methods so far, in words, as the keys of a dict. Forks share it."""
+    """The disagreements between the two methods so far, in words, as the keys of a dict that `fork` shares."""
 
     def minimise(self, blocks: Blocks, objectives: Sequence[str], cutoff: float = math.inf) -> Outcome:
         """Find the plan with the least first objective, up to `cutoff`. Each further objective breaks ties in turn."""
@@ -105,19 +108,22 @@ class Optimiser:
         return verdict
 
     def option_bounds(self, blocks: Blocks, objective: str) -> Array:
-        """For each option, at once and with no search: no plan that takes it has a lower objective."""
+        """Return for each option a lower bound on the objective of any plan that takes the option, without a search."""
         if not blocks.is_additive(objective):
             return blocks.figures(objective)
         question = Question.minimising(blocks, [objective])
         return option_bounds(question, supplier_subsets(blocks.layout), self.hints.get(question.shape, Hints()))
 
     def fork(self, control: Control | None = None, effort: Effort | None = None) -> "Optimiser":
-        """One that starts with what this has learnt, and from then on learns alone."""
+        """Return an optimiser that starts with copies of this one's plans and multipliers, and shares its warnings."""
         hints = {shape: each.copy() for shape, each in self.hints.items()}
         return Optimiser(control or self.control, effort or self.effort, self.pool.copy(), hints, self.warnings)
 
     def _least_largest(self, blocks: Blocks, objectives: Sequence[str], cutoff: float) -> Outcome:
-        """The largest figure of a plan is one of the options' own, so bisect on them."""
+        """Minimise a first objective that is the largest of the options' figures, and not their sum.
+
+        The optimum equals some option's own figure, so the method bisects on those figures.
+        """
         measure, then = objectives[0], objectives[1:] or [LCC]
         levels = np.unique(blocks.figures(measure))
         first = self.minimise(blocks.under(measure, cutoff), then)

@@ -1,4 +1,4 @@
-"""The plans found lately. One of them often answers the next question, or gives it a good ceiling."""
+"""The plans that were found lately. One often answers the next question, or gives a good upper bound on its value."""
 
 import math
 from collections import deque
@@ -11,10 +11,14 @@ from alloc.optimize.question import Question
 
 POOL_SIZE = 64
 MOST_CHECKED = 4
+"""The most plans of the pool that get the exact check for one question."""
 
 
 class Pool:
-    """A plan is kept as the place of its option within each block, and is checked afresh for each question."""
+    """The latest POOL_SIZE plans, each kept as the place of its option within each block.
+
+    A plan is checked afresh for each question, since the figures and the limits may have changed.
+    """
 
     def __init__(self, plans: Iterable[Array] = ()) -> None:
         self._plans = deque(plans, maxlen=POOL_SIZE)
@@ -23,6 +27,7 @@ class Pool:
         return Pool(self._plans)
 
     def add(self, question: Question, picks: Array) -> None:
+        """Keep a plan unless the pool has it already. A plan with another count of blocks first empties the pool."""
         places = picks - question.blocks.layout.starts[:-1]
         if self._plans and len(self._plans[0]) != len(places):
             self._plans.clear()
@@ -30,6 +35,7 @@ class Pool:
             self._plans.append(places)
 
     def best(self, question: Question) -> Array | None:
+        """Return the options of the best kept plan that passes the question's exact check, or None if none is found."""
         layout = question.blocks.layout
         if not self._plans or len(self._plans[0]) != len(layout.sizes):
             return None

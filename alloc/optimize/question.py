@@ -1,4 +1,4 @@
-"""What the optimiser is asked, and what it answers."""
+"""The types of a question to the optimiser, of the effort to spend on it, and of its outcome."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -16,17 +16,18 @@ from alloc.pricing.blocks import Blocks, Row
 from alloc.study.settings import TOLERANCE, just_above
 
 ROUNDING = 1e-14
+"""The relative difference within which two options' figures count as equal."""
 
 
 class Effort(NamedTuple):
-    """How a question is answered, and when the search may end without a proof. The default is never."""
+    """The solver for a question, and when the search may end without a proof. By default it never may."""
 
     gap: float = 0.0
-    """Once the bound is within this share of the plan's value."""
+    """The share of the best plan's value within which a lower bound lets the search end."""
     is_bounded: bool = False
-    """After a fixed count of splits, models and nodes. The clock plays no part, so the answer is repeatable."""
+    """Whether the search ends after a fixed count of splits, models and nodes, which is repeatable, unlike a time."""
     solver: str | None = None
-    """The solver that the user has named. It gets the whole model of every question, and the search checks it."""
+    """The solver that the user has named, or None. It solves each question's whole model, checked by the search."""
 
     @property
     def is_exact(self) -> bool:
@@ -37,26 +38,32 @@ EXACT = Effort()
 
 
 class Found(NamedTuple):
-    """The best plan that one method saw. Each plan within the ceiling that it did not see has at least `bound`."""
+    """The best plan that one method saw, as one option of each block, or None if the method saw no plan.
+
+    `bound` is a lower bound on the value of each plan within the ceiling that the method did not see.
+    """
 
     picks: Array | None
     bound: float
 
 
 class Outcome(NamedTuple):
-    """The best plan found, as one option of each block. Proved with no picks means that there is no plan."""
+    """The answer to a question: the best plan found, as one option of each block, with its value.
+
+    `picks` is None if no plan was found. If `proved` is then true, there is no plan within the cutoff.
+    """
 
     picks: Array | None
     value: float
     bound: float
-    """No plan has a lower value."""
+    """A lower bound on the value of every plan."""
     proved: bool
     proved_by: tuple[str, ...] = ()
     """The names of the methods that have each proved the outcome: a solver's, or SEARCH."""
 
     @property
     def gap(self) -> float:
-        """The share of its value by which the best plan might be better."""
+        """The share of the plan's value by which an optimal plan might be better."""
         if self.proved or self.bound >= self.value:
             return 0.0
         return (self.value - self.bound) / abs(self.value) if 0 < abs(self.value) < math.inf else math.inf
@@ -64,18 +71,18 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """Find the plan with the least value t such that, in each row, Σ figures ≤ bound + slope × t.
+    """The problem of finding the plan with the least value t such that, in each row, Σ figures ≤ bound + slope × t.
 
-    A row with a slope of 0 is a plain limit. An objective is a row with a bound of 0 and a slope of 1, so that t is
-    its total. With several slopes, t is the least amount of something, such as a price cut, that lets a plan meet
-    them all.
+    A row with a slope of 0 is a plain limit. An objective is a row with a bound of 0 and a slope of 1, so that t is its
+    total. With several slopes, t is the least amount of something, such as a price cut, that lets a plan meet all the
+    rows.
     """
 
     blocks: Blocks
     rows: Sequence[Row]
     slopes: Array
     tie_breaks: Sequence[str] = ()
-    """Measures to minimise in turn among the plans of the least value."""
+    """The measures to minimise in turn among the plans of the least value."""
 
     @classmethod
     def minimising(cls, blocks: Blocks, objectives: Sequence[str]) -> "Question":
@@ -93,40 +100,52 @@ class Question:
 
     @classmethod
     def easing(cls, blocks: Blocks, slopes: Mapping[str, float]) -> "Question":
-        """Each row has the slope of its measure. At least one must be positive."""
+        """Return the question of the least t by which the blocks' limits must be eased for some plan to meet them.
+
+        Each limit is eased by t × the slope that `slopes` gives its measure, or else 0. At least one must be positive.
+        """
         return cls(blocks, blocks.rows, np.array([slopes.get(row.measure, 0.0) for row in blocks.rows]))
 
     @cached_property
     def figures(self) -> Array:
-        """Of the rows, without the rules."""
+        """Each option's figure in each of `rows`, as a matrix with a column for each option.
+
+        The rules are not in it.
+        """
         return np.array([row.figures for row in self.rows])
 
     @cached_property
     def bounds(self) -> Array:
-        """Of the rows, then the rules. A rule's bound may be 0, so it needs its own allowance for rounding."""
+        """The bound of each of `rows`, and then of each rule.
+
+        A rule's bound may be 0, so it gets an absolute allowance for rounding.
+        """
         return np.concatenate([[row.bound for row in self.rows], self.blocks.layout.rules.bounds + TOLERANCE])
 
     @cached_property
     def all_slopes(self) -> Array:
-        """Of the rows, then the rules."""
+        """The slope of each of `rows`, and then a slope of 0 for each rule."""
         return np.append(self.slopes, np.zeros(len(self.bounds) - len(self.rows)))
 
     @property
     def shape(self) -> tuple[object, ...]:
-        """Questions of one shape have as many subsets of suppliers, and rows with the same meanings."""
+        """A key that questions share if they have as many supplier subsets and rules, and rows of the same measures.
+
+        The multipliers of one such question can be tried on another.
+        """
         subsets = len(supplier_subsets(self.blocks.layout))
         return subsets, len(self.bounds), *(row.measure for row in self.rows)
 
     @property
     def worst_value(self) -> float:
-        """A little more than any plan's."""
+        """A value a little above that of any plan."""
         sloped = np.flatnonzero(self.slopes)
         most = np.maximum.reduceat(self.figures[sloped], self.blocks.layout.starts[:-1], axis=1).sum(axis=1)
         excess = most - self.bounds[sloped] + 1e-9 * (np.abs(most) + np.abs(self.bounds[sloped]))
         return float((excess / self.slopes[sloped]).max())
 
     def knapsack(self, options: Array) -> Knapsack:
-        """With only these options, given in order."""
+        """Return the question as a knapsack with only these options, whose numbers must be in rising order."""
         layout = self.blocks.layout
         ties = [self.blocks.figures(measure)[options] for measure in self.tie_breaks]
         return Knapsack(
@@ -145,13 +164,16 @@ class Question:
         return replace(self, blocks=self.blocks.with_lots_as_rows).knapsack(np.flatnonzero(self.blocks.allowed))
 
     def priced(self, multipliers: Array) -> Array:
-        """Each option's use of the rows and rules, at these prices."""
+        """Return each option's use of the rows and rules, weighted by one multiplier for each and added up."""
         of_rows, of_rules = np.split(multipliers, [len(self.rows)])
         binding = np.flatnonzero(of_rules)
         return np.asarray(of_rows @ self.figures + of_rules[binding] @ self.blocks.layout.rules.figures[binding])
 
     def value(self, picks: Array) -> float:
-        """The exact check, made on every plan whatever found it. Infinite if the plan breaks a limit or a rule."""
+        """Return a plan's value from exact sums, or infinity if the plan breaks a limit or a rule.
+
+        This is the exact check, which is made on every plan whichever method found it.
+        """
         layout, value = self.blocks.layout, -math.inf
         if not self.blocks.allowed[picks].all():
             return math.inf
@@ -168,7 +190,7 @@ class Question:
         return math.inf if any(lot.needs[picks].any(axis=0).sum() > 1 for lot in layout.lots) else value
 
     def meeting_limits(self, plans: Array) -> Array:
-        """For many plans at once, one a row: whether each meets the rules and the rows that have no slope."""
+        """Return whether each plan meets the rules and the rows that have no slope. `plans` has a row for each plan."""
         layout, meets = self.blocks.layout, self.blocks.allowed[plans].all(axis=1)
         limits = [(row.figures, row.bound) for row, slope in zip(self.rows, self.slopes, strict=True) if not slope]
         for figures, bound in [*limits, *zip(layout.rules.figures, layout.rules.bounds, strict=True)]:
@@ -181,7 +203,11 @@ class Question:
         return np.asarray(meets)
 
     def first_of_equals(self, picks: Array) -> Array:
-        """Where options of a block are equal, such as two copies' offers swapped, the same one whatever the search."""
+        """Return the plan with each option replaced by the first of its block's equal options that the limits allow.
+
+        Options are equal if their rate, delay and cost are, as when two copies' offers are swapped. The plan that is
+        reported then does not depend on the course of the search.
+        """
         layout, picks = self.blocks.layout, picks.copy()
         figures = np.array([self.blocks.values[name] for name in (RATE, DELAY, LCC)])
         chosen = figures[:, picks[layout.block]]
@@ -196,12 +222,13 @@ class Question:
         return picks
 
     def best_of(self, plans: Sequence[Array]) -> Array:
+        """Return the plan of least value, with ties broken by each of `tie_breaks` in turn."""
         totals = [[self.value(each), *(self.blocks.total(name, each) for name in self.tie_breaks)] for each in plans]
         return plans[first_in_order(np.array(totals))]
 
 
 def first_in_order(totals: Array) -> int:
-    """The best row, where each column breaks the ties of those before it."""
+    """Return the index of the row with the least first column, with each further column breaking ties in turn."""
     rows = np.arange(len(totals))
     for column in totals.T:
         rows = rows[column[rows] <= just_above(column[rows].min())]

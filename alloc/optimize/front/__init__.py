@@ -1,1 +1,1 @@
-"""The plans that no other beats on both cost and delay. See `efficient`."""
+"""Finds the front: the plans that no other beats on both cost and delay. Start at `efficient`."""

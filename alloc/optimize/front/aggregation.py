@@ -1,18 +1,21 @@
-"""Aggregates blocks that a rule or a local limit ties together into one part: their efficient ways to obey it."""
+"""Joins blocks that a rule or a limit on few blocks ties together into one *part*: the front of their valid plans."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from alloc.arrays import Array
-from alloc.optimize.knapsack import Knapsack, to_come
+from alloc.optimize.knapsack import Knapsack, suffix_sums
 from alloc.pricing.dominance import nondominated, staircase
 
 MOST_STATES = 100_000
+"""The most partial plans that are carried from one block to the next before a set of blocks is given up."""
 MOST_CELLS = 10_000_000
+"""The most figures that the partial plans of one step may hold before a set of blocks is given up."""
 LONGEST_LOCAL = 25
-"""Blocks under one limit. A longer series has too many efficient options to be worth trying."""
+"""The most blocks that a limit may touch and count as local. More have too many efficient plans to be worth trying."""
 MOST_BLOCKS_ORDERED = 300
+"""The most blocks for which `_closing_order` seeks a good order."""
 
 
 class PartialFront(NamedTuple):
@@ -25,17 +28,17 @@ class PartialFront(NamedTuple):
 
 
 def is_local(knapsack: Knapsack) -> Array:
-    """For each row: whether it is a rule, or a limit on few of the blocks."""
+    """Return whether each row of the knapsack is a rule, or a limit on few of the blocks."""
     touched = np.count_nonzero(knapsack.spread, axis=1)
     few = touched <= min(LONGEST_LOCAL, len(knapsack.sizes) / 2)
     return np.asarray((knapsack.slopes == 0) & (knapsack.is_rule | few))
 
 
 def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) -> tuple[list[PartialFront], bool]:
-    """Independent parts that cover all the blocks, and whether every row holds in any sum of their points.
+    """Return independent parts that cover all the blocks, and whether every row holds in any sum of their points.
 
-    `lcc` and `delay` are by column. A part with no points means that there is no plan. `try_all` allows a second
-    or so for trying to aggregate the whole system.
+    `lcc` and `delay` have a figure for each column of the knapsack. A part with no points means that there is no plan.
+    `try_all` allows a second or so for trying to aggregate the whole system.
     """
     touches, parts = knapsack.spread > 0, []
     alone, held = np.ones(len(knapsack.sizes), dtype=bool), knapsack.slopes > 0
@@ -53,18 +56,24 @@ def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) ->
 
 
 def _rows_to_try(knapsack: Knapsack, try_all: bool) -> list[Array]:
-    """From the most to the fewest. One limit on the whole system can still be carried, as a third criterion."""
+    """Return masks of the rows by which to try to join blocks, from the most rows to the fewest.
+
+    With `try_all`, the first mask has every rule and limit if there is only one limit, which is then a third criterion.
+    """
     limits_and_rules, local = knapsack.slopes == 0, is_local(knapsack)
     tries = [limits_and_rules] if try_all and np.count_nonzero(limits_and_rules & ~knapsack.is_rule) == 1 else []
     return list({rows.tobytes(): rows for rows in (*tries, local, knapsack.is_rule) if rows.any()}.values())
 
 
 def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, delay: Array) -> PartialFront | None:
-    """Dynamic programming over cost, delay and the totals of the rows. None if it grows too large."""
+    """Return the front of the blocks in `group` under the masked `rows`, or None if the work grows too large.
+
+    The method is dynamic programming over the cost, the delay and the totals of the rows.
+    """
     figures = np.vstack([lcc, delay, knapsack.use[rows]])
     bounds = knapsack.bounds[rows] - np.delete(knapsack.least_use[rows], group, axis=1).sum(axis=1)
-    room = bounds[:, None] - to_come(knapsack.least_use[rows][:, group])
-    sure = bounds[:, None] - to_come(knapsack.most_use[rows][:, group])
+    room = bounds[:, None] - suffix_sums(knapsack.least_use[rows][:, group])
+    sure = bounds[:, None] - suffix_sums(knapsack.most_use[rows][:, group])
     is_rule = np.append([False, False], knapsack.is_rule[rows])
     states, trail = np.zeros((len(figures), 1)), []
     for step, block in enumerate(group, 1):
@@ -74,7 +83,7 @@ def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, 
         grown = (options[:, :, None] + states[:, None]).reshape(len(figures), -1)
         keep = np.flatnonzero((grown[2:] <= room[:, step, None]).all(axis=0))
         compared = grown[:, keep]
-        np.maximum(compared[2:], sure[:, step, None], out=compared[2:])  # below this level a total does not matter
+        np.maximum(compared[2:], sure[:, step, None], out=compared[2:])  # up to `sure`, a row holds whatever follows
         kinds = np.round(compared[is_rule].T) if is_rule.any() else None
         keep = keep[nondominated(compared[~is_rule].T, kinds)]
         trail.append((keep, max(1, states.shape[1])))
@@ -89,7 +98,10 @@ def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, 
 
 
 def _linked(touches: Array) -> list[list[int]]:
-    """The sets of blocks (columns) that rows tie together. Blocks that no row touches are left out."""
+    """Return the sets of blocks that rows tie together, given whether each row touches each block (column).
+
+    Blocks that no row touches are left out.
+    """
     label = np.full(touches.shape[1], -1)
     for number, blocks in enumerate(touches):
         label[blocks | np.isin(label, label[blocks & (label >= 0)])] = number
@@ -98,7 +110,7 @@ def _linked(touches: Array) -> list[list[int]]:
 
 
 def _closing_order(touches: Array) -> list[int]:
-    """An order of the blocks (columns) that leaves few rows begun and unfinished at any time."""
+    """Return an order of the blocks (columns) that leaves few rows begun and unfinished at any time."""
     waiting, order = list(range(touches.shape[1])), []
     if not 2 < len(waiting) <= MOST_BLOCKS_ORDERED:
         return waiting

@@ -1,4 +1,4 @@
-"""How well some points stand for the whole front."""
+"""Works out the tolerance within which some points stand for the whole front."""
 
 import math
 from collections.abc import Sequence
@@ -12,28 +12,37 @@ from alloc.study.settings import just_above
 
 
 class Tolerance(NamedTuple):
-    """For every efficient plan there is a point with at most 1 + `cost` times its LCC and 1 + `delay` its delay."""
+    """The shares by which the points of a front may fall short of the efficient plans.
+
+    For every efficient plan there is a point with at most 1 + `cost` times its LCC and 1 + `delay` times its delay.
+    """
 
     delay: float = 0.0
     cost: float = 0.0
 
 
 class Ideal(NamedTuple):
-    """No plan of a region that has not been searched to the end is better than this, in cost or in delay."""
+    """Lower bounds on the cost and on the delay of the plans in a region that has not been searched to the end."""
 
     lcc: float
     delay: float
 
 
 class Coverage(NamedTuple):
+    """The points of a front, with the tolerance within which they stand for every efficient plan."""
+
     points: Points
     tolerance: Tolerance
     is_finished: bool
-    """If not, the tolerance is what could be proved, and may be more than was asked for."""
+    """Whether the search ran to its end. If not, the tolerance is what could be proved, and may exceed the request."""
 
 
 def coverage(points: Points, granted: Tolerance, gaps: Sequence[Ideal], unproved: Sequence[Ideal]) -> Coverage:
-    """A gap is charged to the tolerance on delay where a point is cheap enough. The rest take their nearest point."""
+    """Return the points with the `granted` tolerance, widened to cover the unsearched `gaps` and `unproved` regions.
+
+    A gap widens only the tolerance on delay if some point is cheap enough to stand for it. Any other region widens both
+    tolerances as far as its nearest point needs.
+    """
     delay, cost, others = granted.delay, granted.cost, list(unproved)
     for ideal in gaps:
         cheap_enough = np.searchsorted(points.lcc, just_above(ideal.lcc + granted.cost * abs(ideal.lcc)), side="right")
@@ -49,7 +58,7 @@ def coverage(points: Points, granted: Tolerance, gaps: Sequence[Ideal], unproved
 
 
 def _excess(figures: Array, ideal: float) -> Array:
-    """As a share of the ideal."""
+    """Return the amount by which each figure exceeds the ideal, as a share of the ideal; 0 if it does not exceed it."""
     if 0 < abs(ideal) < math.inf:
         return np.maximum(figures - ideal, 0.0) / abs(ideal)
     return np.where(figures <= ideal, 0.0, math.inf)

@@ -1,7 +1,8 @@
-"""Every efficient plan, or enough of them that the rest are within a proved tolerance.
+"""Finds every efficient plan, or enough of them that the rest are within a proved tolerance.
 
-The relaxed front costs microseconds a plan, and the ε-constraint method milliseconds. So the relaxed front comes
-first, and the ε-constraint method fills the gaps where a limit on the whole system rules its plans out.
+The *relaxed front*, which ignores the limits on the whole system, costs microseconds a plan, and the ε-constraint
+method milliseconds. So the relaxed front comes first, and the ε-constraint method fills the gaps where such a limit
+rules the relaxed front's plans out.
 """
 
 import math
@@ -23,9 +24,11 @@ from alloc.results.plans import SolverError
 from alloc.study.settings import just_above, just_below
 
 DEFAULT_TOLERANCE = 1e-3
-"""For a front that has too many plans to list."""
+"""The tolerance on delay for a front that has too many plans to list, if the user gave none."""
 OUTLINE_SOLVES = 10
+"""The count of ε-constraint solves that sketch a front, to judge whether the relaxed front is worth building."""
 CHECKED_CELLS = 4_000_000
+"""The most plans × blocks that are checked against the limits in one batch."""
 EXACT, WHOLE = Tolerance(), Window()
 
 
@@ -37,7 +40,11 @@ def efficient_points(
     window: Window = WHOLE,
     most_solves: int | None = None,
 ) -> Coverage | None:
-    """None if there is no plan."""
+    """Return the front of cost and delay within a tolerance and a window, or None if there is no plan.
+
+    `most_solves` limits the solves of the ε-constraint method. Raise SolverError if the search stops before it has
+    found any plan.
+    """
     if not blocks.layout.sizes.all():
         return None
     least_delay = float(np.minimum.reduceat(blocks.figures(DELAY), blocks.layout.starts[:-1]).sum())
@@ -62,7 +69,11 @@ def efficient_points(
 
 
 def _relaxing_pays(search: EpsilonConstraint, optimiser: Optimiser) -> bool:
-    """Under max_suppliers it takes a front for each subset. That is wasted if the limits bind nearly all along."""
+    """Return whether to build the relaxed front, which may take a few solves of `search` to decide.
+
+    With several subsets of suppliers or awards, the relaxed front is costly. That work is wasted if the limits on the
+    whole system bind along most of the front.
+    """
     blocks = search.blocks
     if optimiser.effort.solver:
         return False
@@ -82,7 +93,10 @@ def _relaxing_pays(search: EpsilonConstraint, optimiser: Optimiser) -> bool:
 
 
 class _PlanFinder:
-    """Finds a plan again from its cost, whenever it is asked for: the time limit of the front does not apply."""
+    """A function that returns the plan of least delay within a cost, for a front that kept no pointers to its plans.
+
+    It may be called long after the front was built, so the front's time limit does not apply.
+    """
 
     def __init__(self, blocks: Blocks) -> None:
         self._blocks, self._optimiser = blocks, Optimiser()
@@ -94,7 +108,7 @@ class _PlanFinder:
 
 
 def _usable(blocks: Blocks, relaxed: Relaxed, window: Window) -> Array:
-    """The relaxed points within the window that meet every limit."""
+    """Return the indices of the relaxed front's points that lie within the window and meet every limit."""
     points = relaxed.points
     wanted = np.flatnonzero((points.lcc <= window.most_lcc) & (points.delay <= window.most_delay))
     if relaxed.meets_all or not len(wanted):
@@ -105,7 +119,7 @@ def _usable(blocks: Blocks, relaxed: Relaxed, window: Window) -> Array:
 
 
 def _keep_and_find_gaps(relaxed: Relaxed, usable: Array, tolerance: float) -> tuple[Array, list[Gap]]:
-    """The usable points that the tolerance needs, and the ranges of delay for which they cannot answer."""
+    """Return the usable points that the tolerance on delay needs, and the ranges of delay that those do not cover."""
     lcc, delay = relaxed.points.lcc, relaxed.points.delay
     least_delay = just_below(float(delay[-1]))
     if not len(usable):
@@ -124,7 +138,12 @@ def _keep_and_find_gaps(relaxed: Relaxed, usable: Array, tolerance: float) -> tu
 
 
 def _thinned(relaxed: Relaxed, usable: Array, tolerance: float) -> Array:
-    """From each point kept, the first that it does not cover if nothing lies between; else the last that it covers."""
+    """Return enough of the usable points to cover the others within the tolerance on delay.
+
+    A point *covers* the dearer points whose delay is within the tolerance of its own. After each kept point comes the
+    first that it does not cover, if that one is usable and the front is whole; otherwise the last usable point that it
+    covers, or failing that the next usable one.
+    """
     rising, kept = -relaxed.points.delay, [0]
     while kept[-1] < len(usable) - 1:
         first_uncovered = np.searchsorted(rising, rising[usable[kept[-1]]] / (1 + tolerance), side="right")

@@ -1,5 +1,6 @@
-"""The ε-constraint method: the cheapest plan with a delay of at most ε is efficient, and hides none up to ε.
+"""The ε-constraint method, which finds efficient plans one at a time.
 
+The cheapest plan with a delay of at most ε is efficient, and no efficient plan has a delay between that plan's and ε.
 The ranges of delay that are still to be searched are kept as gaps, and the widest is searched first. So whenever the
 work ends, the points are spread over the whole front and the gaps give a proved bound on what is missing.
 """
@@ -20,7 +21,7 @@ from alloc.pricing.blocks import Blocks
 from alloc.study.settings import just_above, just_below
 
 HALVINGS = 7
-"""A gap is halved so many times at most, and then walked from its top. Each halving costs about one solve more."""
+"""The most times that a gap is halved, at about one more solve each, before it is searched from its top downward."""
 
 
 class Window(NamedTuple):
@@ -32,81 +33,101 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class Gap:
-    """Delays from `low` to `top`. No plan with such a delay costs less than `least_cost`."""
+    """A range of delays from `low` to `top` that is still to be searched.
+
+    No plan in it costs less than `least_cost`.
+    """
 
     low: float
     top: float
     least_cost: float
     cost_below: float = math.inf
-    """Of a known plan whose delay is below the gap, if there is one."""
+    """The cost of a known plan whose delay is below the gap, or infinity if none is known."""
     halvings_left: int = HALVINGS
     optimiser: Optimiser | None = None
-    """As it was after a solve beside this gap, so that its plans and multipliers fit."""
+    """The optimiser as it was after a solve beside the gap, whose plans and multipliers suit the gap; or None."""
 
     @property
     def width(self) -> float:
+        """The ratio of the gap's highest delay to its lowest."""
         return self.top / self.low if self.low > 0 else math.inf
 
     def __lt__(self, other: "Gap") -> bool:
-        """For the heap: the widest first."""
+        """Return whether this gap is the wider, so that a heap gives the widest gap first."""
         return (self.width, self.top) > (other.width, other.top)
 
 
 class EpsilonConstraint:
+    """The search of some gaps for efficient plans, within a tolerance and a window."""
+
     def __init__(
         self, blocks: Blocks, optimiser: Optimiser, tolerance: Tolerance, window: Window, gaps: list[Gap]
     ) -> None:
         self.blocks, self.tolerance, self.window = blocks, tolerance, window
         self._optimiser = optimiser
         self._most_gap = tolerance.cost / (1 + tolerance.cost)
-        self._effort = optimiser.effort._replace(gap=0.999 * self._most_gap)  # clear of rounding
+        self._effort = optimiser.effort._replace(gap=0.999 * self._most_gap)  # a margin for rounding
         self.gaps: list[Gap] = []
         self.solves = 0
         self._found: list[Array] = []
         self._unproved: list[Ideal] = []
-        self._has_far_end, self._had_gaps = False, bool(gaps)
+        self._has_sought_least_delay, self._had_gaps = False, bool(gaps)
         for gap in gaps:
             self._add(gap)
 
     def run(self, most_solves: int | None = None) -> None:
-        """The first solve is made even with no time left."""
+        """Search the gaps until none is left, the time is up, or the count of solves so far reaches `most_solves`.
+
+        The first solve is made even with no time left.
+        """
         control = self._optimiser.control
         while self.gaps and self.solves != most_solves and not (control.stopped and self.solves):
             gap = heapq.heappop(self.gaps)
-            if gap.top < math.inf and gap.cost_below == math.inf and not self._has_far_end:
-                self._find_far_end(gap)
+            if gap.top < math.inf and gap.cost_below == math.inf and not self._has_sought_least_delay:
+                self._find_least_delay(gap)
             else:
                 self._search(gap)
             self.solves += 1
             control.progress("Finding efficient plans", len(self._found), None)
 
     def result(self, known: Points | None, skips_plans: bool) -> Coverage | None:
-        """With the points already `known`, from which `skips_plans` says if any were left out. None with no plan."""
+        """Return the plans found together with the points already `known`, or None if there are no points at all.
+
+        `skips_plans` says whether `known` leaves out efficient plans that lie within the tolerance on delay.
+        """
         parts = [known] if known else []
         if self._found:
             parts.append(Points.of(self.blocks, np.array(self._found)))
         if not parts:
             return None
         points = union(parts) if self._found else parts[0]
-        granted = self.tolerance if self._had_gaps else Tolerance(self.tolerance.delay if skips_plans else 0.0)
+        if self._had_gaps:
+            granted = self.tolerance
+        elif skips_plans:
+            granted = Tolerance(delay=self.tolerance.delay)
+        else:
+            granted = Tolerance()
         return coverage(points, granted, [Ideal(gap.least_cost, gap.low) for gap in self.gaps], self._unproved)
 
     @property
     def is_proved(self) -> bool:
+        """Whether every gap has been searched, and every solve ended with a proof within the tolerance."""
         return not self.gaps and not self._unproved
 
     def _add(self, gap: Gap) -> None:
+        """Queue the part of a gap that is within the window, unless it can hold no plan that the front needs."""
         gap = replace(gap, top=min(gap.top, self.window.most_delay))
-        if gap.low <= gap.top and gap.least_cost <= min(self.window.most_lcc, self._worth_finding(gap)):
+        if gap.low <= gap.top and gap.least_cost <= min(self.window.most_lcc, self._highest_useful_cost(gap)):
             heapq.heappush(self.gaps, gap)
 
-    def _worth_finding(self, gap: Gap) -> float:
-        """The known plan below the gap stands for any plan in it that costs more than this."""
+    def _highest_useful_cost(self, gap: Gap) -> float:
+        """Return the cost above which a plan in the gap is not needed, given the known plan below the gap."""
         cost = gap.cost_below
         return min(just_below(cost), cost / (1 + self.tolerance.cost)) if cost < math.inf else math.inf
 
-    def _find_far_end(self, gap: Gap) -> None:
-        self._has_far_end = True
+    def _find_least_delay(self, gap: Gap) -> None:
+        """Find the plan of least delay, which ends the front, and queue the part of the gap above that delay."""
+        self._has_sought_least_delay = True
         outcome = self._optimiser.minimise(self.blocks.under(DELAY, gap.top), [DELAY, LCC])
         if outcome.picks is not None and outcome.proved:
             self._found.append(outcome.picks.astype(np.int32))
@@ -115,11 +136,12 @@ class EpsilonConstraint:
             self._add(replace(gap, low=max(gap.low, outcome.bound)))
 
     def _search(self, gap: Gap) -> None:
+        """Find the cheapest plan with a delay up to the gap's middle or top, and queue what is left of the gap."""
         is_halved = gap.halvings_left > 0 and (1 + self.tolerance.delay) ** 4 < gap.width < math.inf
         epsilon = math.sqrt(gap.low) * math.sqrt(gap.top) if is_halved else gap.top
         halvings_left = gap.halvings_left - 1 if is_halved else gap.halvings_left
         blocks = self.blocks.under(DELAY, epsilon) if epsilon < math.inf else self.blocks
-        cutoff = min(self._worth_finding(gap), self.window.most_lcc)
+        cutoff = min(self._highest_useful_cost(gap), self.window.most_lcc)
         optimiser = (gap.optimiser or self._optimiser).fork(effort=self._effort)
         outcome, gap = optimiser.minimise(blocks, [LCC, DELAY], cutoff), replace(gap, optimiser=optimiser)
         least_cost = max(gap.least_cost, outcome.bound)
@@ -139,5 +161,5 @@ class EpsilonConstraint:
 
 
 def above(delay: float) -> float:
-    """The least delay that counts as more."""
+    """Return the least delay that counts as more than `delay`, beyond the tolerance for rounding."""
     return math.nextafter(just_above(delay), math.inf)

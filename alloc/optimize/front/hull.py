@@ -7,7 +7,10 @@ from alloc.study.settings import TOLERANCE
 
 
 def convex_corners(lcc: Array, delay: Array) -> Array:
-    """Of points by rising cost and falling delay. A point on a straight edge, within the tolerance, is no corner."""
+    """Return the indices of the corners of the lower convex hull, given points by rising cost and falling delay.
+
+    A point on a straight edge, within the tolerance, is no corner.
+    """
     points = np.arange(len(lcc))
     while len(points) > 2:
         cost, saved = np.diff(lcc[points]), -np.diff(delay[points])
@@ -30,5 +33,5 @@ def convex_corners(lcc: Array, delay: Array) -> Array:
 
 
 def break_prices(lcc: Array, delay: Array) -> Array:
-    """The prices of delay at which each corner gives way to the next."""
+    """Return the price of delay at which each convex corner has the same total cost as the next."""
     return np.asarray(np.diff(lcc) / -np.diff(delay))

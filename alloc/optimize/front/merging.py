@@ -1,4 +1,7 @@
-"""The Nemhauser-Ullmann algorithm: the front of independent parts is all sums of their points, less the dominated."""
+"""The Nemhauser-Ullmann algorithm: the front of independent parts is all sums of their points, less the dominated.
+
+A *part* here is the front of one block, or of several that a rule or limit ties together.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,23 +13,34 @@ from alloc.control import Control
 from alloc.pricing.dominance import staircase
 
 STRIDE = 16
+"""The count of neighbouring points of a front that are tested together, and dropped together if all are beaten."""
 DIRECT_BELOW = 1_500
+"""The count of sums below which all are sorted directly, without first testing runs of STRIDE points."""
 BATCH = 8_000_000
+"""The most runs of STRIDE sums that are tested at once, which limits the memory used."""
 MOST_POINTERS = 200_000_000
+"""The most back-pointers that are kept to trace the points of a merged front to their plans."""
 PROJECT_FROM = 20
-"""The final size is projected once the front has reached the limit ÷ this."""
+"""The divisor of the limit on points that gives the size from which a front's final size is projected."""
 PROJECTION_MARGIN = 2
+"""The multiple of the limit on points above which a projected size ends the merging."""
 
 
 @dataclass(frozen=True)
 class Merged:
+    """The front of several parts together, by rising cost, with the `order` in which the parts were merged."""
+
     lcc: Array
     delay: Array
     order: list[int]
     trail: list[tuple[Array, int]] | None
-    """For each step: point of the part × the size before + point before, and that size. None if too large to keep."""
+    """The back-pointers of each step, as (a code for each point, the size of the front before the step).
+
+    A code is the part's point × that size + the point of the front before. The trail is None if too large to keep.
+    """
 
     def points_of_parts(self, points: Array) -> dict[int, Array]:
+        """Return the point that each of these merged points takes from each part, by the part's number."""
         found = {}
         for part, (codes, size) in zip(self.order[::-1], (self.trail or [])[::-1], strict=True):
             found[part], points = np.divmod(codes[points], size)
@@ -34,9 +48,10 @@ class Merged:
 
 
 def merge_parts(parts: Sequence[tuple[Array, Array]], most_points: int, control: Control) -> Merged | None:
-    """Each part is a front by rising cost. None if the work is stopped, or the front outgrows `most_points`.
+    """Return the front of all the parts together, each of which is a front given as (lcc, delay) by rising cost.
 
-    A front grows at least in proportion to the steps merged, so one that will be far too large is given up early.
+    Return None if the work is stopped, or if the front outgrows `most_points`. A front grows at least in proportion to
+    the parts' points merged so far, so one that will be far too large is given up early.
     """
     order = sorted(range(len(parts)), key=lambda i: _order_key(*parts[i]))
     lcc, delay, pointers = np.zeros(1), np.zeros(1), 0
@@ -44,7 +59,7 @@ def merge_parts(parts: Sequence[tuple[Array, Array]], most_points: int, control:
     steps_merged = np.cumsum([len(parts[part][0]) - 1 for part in order]).tolist()
     for done, part in enumerate(order):
         size = len(lcc)
-        lcc, delay, codes = _add(lcc, delay, *parts[part])
+        lcc, delay, codes = _nondominated_sums(lcc, delay, *parts[part])
         projected = (len(lcc) - 1) * steps_merged[-1] / max(1, steps_merged[done])
         is_hopeless = len(lcc) > most_points / PROJECT_FROM and projected > most_points * PROJECTION_MARGIN
         if len(lcc) > most_points or is_hopeless or control.stopped:
@@ -59,18 +74,21 @@ def merge_parts(parts: Sequence[tuple[Array, Array]], most_points: int, control:
 
 
 def _order_key(lcc: Array, delay: Array) -> float:
-    """Parts with little to trade come first, which keeps the early fronts small."""
+    """Return a part's range of cost × its range of delay. Merging the smallest first keeps the early fronts small."""
     return float((lcc[-1] - lcc[0]) * (delay[0] - delay[-1]))
 
 
-def _add(lcc: Array, delay: Array, more_lcc: Array, more_delay: Array) -> tuple[Array, Array, Array]:
-    """The nondominated sums, each with its code: point of the part × len(lcc) + point before."""
+def _nondominated_sums(lcc: Array, delay: Array, more_lcc: Array, more_delay: Array) -> tuple[Array, Array, Array]:
+    """Return the cost, delay and code of each nondominated sum of a point of one front and a point of another.
+
+    A code is the point of the `more_` front × len(lcc) + the point of the first front.
+    """
     size, count = len(lcc), len(more_lcc)
     if count > 1 and size * count > BATCH * STRIDE:
         half = count // 2
         low, high = (
-            _add(lcc, delay, more_lcc[:half], more_delay[:half]),
-            _add(lcc, delay, more_lcc[half:], more_delay[half:]),
+            _nondominated_sums(lcc, delay, more_lcc[:half], more_delay[:half]),
+            _nondominated_sums(lcc, delay, more_lcc[half:], more_delay[half:]),
         )
         costs, delays, codes = (
             np.concatenate(pair) for pair in zip(low, (*high[:2], high[2] + half * size), strict=True)
@@ -81,8 +99,8 @@ def _add(lcc: Array, delay: Array, more_lcc: Array, more_delay: Array) -> tuple[
         costs, delays = (more_lcc[:, None] + lcc).ravel(), (more_delay[:, None] + delay).ravel()
         keep = staircase(costs, delays)
         return costs[keep], delays[keep], keep
-    # Cut the front into runs. A run's best corner is its first cost with its last delay; where the sums of the
-    # runs' first points already beat that corner, the whole run goes unsorted.
+    # Cut the front into runs of STRIDE points. No point of a run is better than the run's first cost with its last
+    # delay. Where a sum with some run's first point already beats that pair, the whole run is dropped before the sort.
     padding = -size % STRIDE
     run_lcc = np.concatenate([lcc, np.full(padding, lcc[-1])]).reshape(-1, STRIDE)
     run_delay = np.concatenate([delay, np.full(padding, delay[-1])]).reshape(-1, STRIDE)

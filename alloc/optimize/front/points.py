@@ -1,4 +1,4 @@
-"""Points of a front, and how they are told apart and thinned."""
+"""The points of a front, and the functions that unite them, tell them apart and thin them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,14 +14,16 @@ from alloc.study.settings import TOLERANCE, just_above, just_below
 
 @dataclass(frozen=True)
 class Points:
-    """By rising cost. `picks` gives, for some of the points, a row with the option taken in each block."""
+    """The life-cycle cost and the delay of some plans, which on a front are in order of rising cost."""
 
     lcc: Array
     delay: Array
     picks: Callable[[Array], Array]
+    """A function from the indices of some points to their plans, each as a row with the option of each block."""
 
     @classmethod
     def of(cls, blocks: Blocks, picks: Array) -> "Points":
+        """Return the points of the plans that are the rows of `picks`, in the same order."""
         lcc, delay = (blocks.figures(name)[picks].sum(axis=1) for name in (LCC, DELAY))
         return cls(lcc, delay, picks.__getitem__)
 
@@ -29,11 +31,12 @@ class Points:
         return len(self.lcc)
 
     def at(self, index: Array) -> "Points":
+        """Return the points with these indices."""
         return Points(self.lcc[index], self.delay[index], lambda some: self.picks(index[some]))
 
 
 def union(parts: Sequence[Points]) -> Points:
-    """The points of all the parts that no other beats."""
+    """Return the points, from all these sets, that no other point beats or equals within the tolerance for rounding."""
     lcc, delay = np.concatenate([part.lcc for part in parts]), np.concatenate([part.delay for part in parts])
     starts = np.cumsum([0, *(len(part.lcc) for part in parts)])
     keep = staircase(lcc, delay)
@@ -51,7 +54,10 @@ def union(parts: Sequence[Points]) -> Points:
 
 
 def distinct(lcc: Array, delay: Array) -> Array:
-    """Of a staircase, the points that no other beats or equals within the tolerance."""
+    """Return the indices of the points that no other beats or equals within the tolerance for rounding.
+
+    The points must be in order of rising cost and falling delay.
+    """
     same_cost = np.diff(lcc) <= TOLERANCE * np.abs(lcc[:-1])
     same_delay = -np.diff(delay) <= TOLERANCE * delay[:-1]
     close = np.concatenate([[False], same_cost | same_delay, [False]])
@@ -69,7 +75,10 @@ def distinct(lcc: Array, delay: Array) -> Array:
 
 
 def thinned(delay: Array, tolerance: float) -> Array:
-    """Both ends, and enough between that each point left out has a cheaper one within the tolerance of its delay."""
+    """Return the indices of both ends of a front, and of enough points between to cover the rest.
+
+    Each point that is left out has a cheaper one whose delay is at most 1 + `tolerance` times its own.
+    """
     if not tolerance:
         return np.arange(len(delay))
     rising, kept = -delay, [0]

@@ -14,21 +14,27 @@ from alloc.optimize.front.aggregation import PartialFront, aggregate
 from alloc.optimize.front.hull import break_prices, convex_corners
 from alloc.optimize.front.merging import merge_parts
 from alloc.optimize.front.points import Points, distinct, union
-from alloc.optimize.knapsack import to_come
+from alloc.optimize.knapsack import suffix_sums
 from alloc.optimize.question import Question
 from alloc.optimize.search.supplier_subsets import supplier_subsets
 from alloc.pricing.blocks import Blocks
 from alloc.study.settings import just_above
 
 MOST_POINTS = 2_000_000
+"""The most points that a merged front may have. Beyond that, only the supported points are found."""
 MERGE_TO_THIN_UP_TO = 2_500
-"""With more steps between efficient options than this, a thinned front starts from the supported points alone."""
+"""The most steps between the parts' efficient points for which a front that will be thinned is merged in full.
+
+With more, the front starts from the supported points alone.
+"""
 
 
 class Relaxed(NamedTuple):
+    """The front of cost and delay without the limits that span the system."""
+
     points: Points
     is_whole: bool
-    """If not, only the supported points: those that are best at some price of delay."""
+    """Whether `points` is the whole relaxed front, and not only the *supported* points, best at some price of delay."""
     meets_all: bool
     """Whether each point is known to meet every limit."""
 
@@ -36,9 +42,10 @@ class Relaxed(NamedTuple):
 def relaxed_front(
     blocks: Blocks, thinned: bool, control: Control, find_plan: Callable[[float], Array]
 ) -> Relaxed | None:
-    """None if there is no plan, or if the work is stopped before every subset of suppliers has been seen.
+    """Return the front without the limits that span the system. `thinned` says that the caller will thin it.
 
-    `find_plan` gives the plan of least delay within a cost, for a front too large to keep a pointer to each.
+    Return None if there is no plan, or if the work is stopped before every subset of suppliers has been seen.
+    `find_plan` gives the plan of least delay within a cost, for a front too large to keep a pointer to each plan.
     """
     limit_is_dropped = bool(blocks.layout.lots and blocks.layout.suppliers)
     if blocks.layout.lots:  # one front for each lot is far less work than one for each award
@@ -74,6 +81,10 @@ def relaxed_front(
 def _whole_front(
     parts: list[PartialFront], control: Control, find_plan: Callable[[float], Array] | None
 ) -> Points | None:
+    """Return every point of the parts' merged front.
+
+    Return None if the work is stopped, if there are too many points, or if their plans could not be found again.
+    """
     merged = merge_parts([(part.lcc, part.delay) for part in parts], MOST_POINTS, control)
     if merged is None:
         return None
@@ -85,7 +96,10 @@ def _whole_front(
 
 
 def _supported_points(parts: list[PartialFront]) -> Points:
-    """Every part's steps from one convex corner to the next, taken in the order of their price."""
+    """Return the points of the parts' merged front that are best at some price of delay.
+
+    They follow from taking every part's steps from one convex corner to the next, in the order of the steps' prices.
+    """
     corners = [convex_corners(part.lcc, part.delay) for part in parts]
     hulls = [(part.lcc[each], part.delay[each]) for part, each in zip(parts, corners, strict=True)]
     order = np.argsort(np.concatenate([break_prices(lcc, delay) for lcc, delay in hulls]), kind="stable")
@@ -98,10 +112,11 @@ def _supported_points(parts: list[PartialFront]) -> Points:
         return _picks(parts, dict(enumerate(reached)))
 
     cheapest, least_delay = sum(part.lcc[0] for part in parts), sum(part.delay[-1] for part in parts)
-    return Points(cheapest + np.append(0, np.cumsum(added)), least_delay + to_come(saved), picks)
+    return Points(cheapest + np.append(0, np.cumsum(added)), least_delay + suffix_sums(saved), picks)
 
 
 def _picks(parts: list[PartialFront], points_of_parts: dict[int, Array]) -> Array:
+    """Return a row with the option of each block for each plan, given the point that each plan takes from each part."""
     picks = np.empty((sum(len(part.blocks) for part in parts), len(points_of_parts[0])), dtype=np.intp)
     for number, points in points_of_parts.items():
         picks[parts[number].blocks] = parts[number].picks[points].T
@@ -109,7 +124,7 @@ def _picks(parts: list[PartialFront], points_of_parts: dict[int, Array]) -> Arra
 
 
 def _covers(front: Points, supported: Points) -> bool:
-    """Whether every plan on or above the line through these points is beaten by a point of the front."""
+    """Return whether a point of `front` beats every plan on or above the line through the `supported` points."""
     if supported.lcc[0] < front.lcc[0] or supported.delay[-1] < front.delay[-1]:
         return False
     least_delay = np.interp(front.lcc[1:], supported.lcc, supported.delay, left=math.inf)

@@ -24,8 +24,9 @@ STATUSES = {
     Model.kIterationLimit: Status.STOPPED,
 }
 POLL_SECONDS, GRACE_SECONDS = 0.05, 1.0
+"""The seconds between checks on whether to stop, and the seconds for which a stopped HiGHS is awaited."""
 CUTOFF_MARGIN = 1e-3
-"""Well above the solver's tolerances, so that a plan at the cutoff itself is found."""
+"""The amount added to the cutoff, well above HiGHS's tolerances, so that a plan at the cutoff itself is found."""
 WITH_A_GOOD_START = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -37,6 +38,7 @@ WITH_A_GOOD_START = {
 
 
 def run_highs(model: Any, options: RunOptions, control: Control) -> Run:
+    """Solve a Pyomo model with HiGHS. A verdict of infeasible is checked by a second run without presolve."""
     run = _run(_prepared(model, options, presolve="choose"), len(model.choose), control)
     if run.status is Status.INFEASIBLE:  # its presolve can misjudge a row that is met almost exactly
         run = _run(_prepared(model, options, presolve="off"), len(model.choose), control)
@@ -44,6 +46,7 @@ def run_highs(model: Any, options: RunOptions, control: Control) -> Run:
 
 
 def _prepared(model: Any, options: RunOptions, presolve: str) -> Any:
+    """Return a HiGHS instance that has the model, the options and any starting plan, and is ready to run."""
     highs = new_highs(presolve=presolve, mip_rel_gap=0.0, mip_abs_gap=options.absolute_gap)
     set_options(highs, objective_bound=options.cutoff * (1 + 1e-9) + CUTOFF_MARGIN)
     if options.nodes is not None:
@@ -57,7 +60,11 @@ def _prepared(model: Any, options: RunOptions, presolve: str) -> Any:
 
 
 def _run(highs: Any, option_count: int, control: Control) -> Run:
-    """In a thread of its own: HiGHS can go a minute without heeding an interrupt, and is then left to end alone."""
+    """Run HiGHS until it ends or `control` stops it, and return its result.
+
+    HiGHS runs in a thread of its own, because it can go a minute without heeding an interrupt. The thread is then left
+    to end alone, and the best solution so far is returned.
+    """
     give_up, best, statuses = threading.Event(), [Run(Status.STOPPED)], []
 
     def interrupt(event: Any) -> None:
@@ -94,7 +101,10 @@ def _run(highs: Any, option_count: int, control: Control) -> Run:
 
 
 def _load(highs: Any, model: Any) -> None:
-    """Pyomo's own interface to HiGHS is several times slower to load, and takes over standard output."""
+    """Load a Pyomo model into HiGHS as a sparse matrix.
+
+    Pyomo's own interface to HiGHS is several times slower to load, and takes over standard output.
+    """
     variables = list(model.component_data_objects(Var))
     column = {id(variable): number for number, variable in enumerate(variables)}
     starts, columns, figures, lower, upper = [0], [], [], [], []

@@ -35,7 +35,7 @@ class Scale(NamedTuple):
 
 
 class Names(NamedTuple):
-    """The indices of a model's variables and constraints. `rows` is by the question's own number for each row."""
+    """The indices of a model's variables and constraints. `rows` is looked up by the question's number for a row."""
 
     options: Sequence[Any]
     blocks: Sequence[Any]

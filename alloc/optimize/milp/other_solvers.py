@@ -16,15 +16,18 @@ from alloc.results.plans import SolverError
 from alloc.study.problems import InputError
 
 GRACE_SECONDS = 1.2
-"""For a solver to hand in its best plan after Ctrl-C, before it is ended."""
+"""The seconds that a solver has to hand in its best plan after Ctrl-C, before it is killed."""
 
 
 class Solver(NamedTuple):
+    """The settings of one solver: what must be installed, its fixed options, and the names of two further options."""
+
     needs: str
     options: dict[str, Any]
     time_option: str
+    """The name of the solver's option for a time limit in seconds."""
     gap_option: str | None
-    """For an absolute gap."""
+    """The name of the solver's option for an absolute gap, or None if it has none."""
 
 
 SOLVERS = {
@@ -35,6 +38,10 @@ SOLVERS = {
 
 
 def run_other_solver(name: str, model: Any, run_options: RunOptions, control: Control) -> Run:
+    """Solve a Pyomo model with the named solver, and return its result.
+
+    Raise InputError if the solver is unknown or not installed, and SolverError if it fails.
+    """
     import pyomo.environ as pyomo
 
     if name not in SOLVERS:
@@ -71,7 +78,10 @@ def run_other_solver(name: str, model: Any, run_options: RunOptions, control: Co
 
 
 def _solution(model: Any, results: Any) -> Any:
-    """A stopped solver may hand in the relaxation's solution, which is no plan."""
+    """Return the value of each `choose` variable in the solver's results, or None if they hold no plan.
+
+    A stopped solver may hand in the fractional solution of the relaxation, which is no plan.
+    """
     from pyomo.opt import SolverStatus
 
     if not len(results.solution):
@@ -84,7 +94,7 @@ def _solution(model: Any, results: Any) -> Any:
 
 @contextmanager
 def _pyomo_silenced() -> Iterator[None]:
-    """Pyomo logs to standard output, which may be holding JSON."""
+    """Silence Pyomo's log within the context, because it writes to standard output, which may be holding JSON."""
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
@@ -96,7 +106,11 @@ def _pyomo_silenced() -> Iterator[None]:
 
 @contextmanager
 def _ended_after_interrupt(control: Control) -> Iterator[None]:
-    """Ctrl-C in a terminal reaches the solver too. If it does not end, a second one makes Pyomo kill it."""
+    """Make sure, within the context, that a solver ends soon after Ctrl-C.
+
+    Ctrl-C in a terminal reaches the solver too. If the solver still runs after GRACE_SECONDS, a second interrupt is
+    sent to the waiting thread, which makes Pyomo kill the solver.
+    """
     finished, waiting = threading.Event(), threading.get_ident()
 
     def watch() -> None:

@@ -20,7 +20,7 @@ class RunOptions(NamedTuple):
 
 
 class Status(Enum):
-    """How a solver's run ended. INFEASIBLE also covers a model that has no solution within the cutoff."""
+    """The way in which a solver's run ended. INFEASIBLE also covers a model with no solution within the cutoff."""
 
     OPTIMAL = auto()
     INFEASIBLE = auto()

@@ -20,9 +20,9 @@ from alloc.results.plans import HIGHS
 from alloc.study.settings import just_above
 
 MOST_CUTS = 200
-"""How many plans that fail the exact check may be cut off from one model before its proof is given up."""
+"""The most plans that may fail the exact check and be cut off from one model before its proof is given up."""
 RESCALE_AT = 100
-"""How many times the objective's range must shrink, once dear options are dropped, for another solve to be needed."""
+"""The factor by which dropping dear options must shrink the objective's range for the model to be solved again."""
 
 
 @dataclass(frozen=True)

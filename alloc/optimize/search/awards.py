@@ -12,19 +12,25 @@ from alloc.arrays import Array
 from alloc.pricing.blocks import Layout, SupplierLimit
 
 MOST_CASES = 60_000
+"""The most pairs of an award and a set of suppliers that are listed. With more, the cases ignore max_suppliers."""
 
 
 class Awards:
-    """It serves as Subsets does. Under max_suppliers, a case also names the suppliers open to the other blocks."""
+    """The cases of a question with lots, each of which names one bidder for each lot.
+
+    The class has the same interface as `Subsets`, so its methods call a case a subset. Under max_suppliers, a case also
+    names the suppliers that are open to the blocks outside the lots.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout, lots = layout, layout.lots
         sizes = [len(lot.bidders) for lot in lots]
         self._cases = np.indices(sizes).reshape(len(sizes), -1).T
-        """A row for each case, and a column for each choice: a lot's bidder, and last any set of suppliers."""
+        """A table with a row for each case and a column for each choice: each lot's bidder, then any supplier set."""
         self._open = [~(lot.needs.sum(axis=1) - lot.needs.T).astype(bool) for lot in lots]
-        """For each choice: by its value, the options that are open."""
+        """A table for each choice, of whether each option (column) is open under each value of the choice (row)."""
         self.obey_limit = True
+        """Whether every plan of a case obeys max_suppliers."""
         if layout.suppliers:
             self._limit_suppliers(layout.suppliers)
         self._tabulate()
@@ -33,17 +39,26 @@ class Awards:
         return len(self._cases)
 
     def admits(self, subset: int) -> Array:
+        """Return whether each option is open in the case with this number."""
         is_open = [each[value] for each, value in zip(self._open, self._cases[subset], strict=True)]
         return np.asarray(np.logical_and.reduce(is_open))
 
     def least(self, figures: Array, subsets: Array) -> Array:
-        """By case: figures that add up to the least of any plan in it. Their signs are kept apart, for rounding."""
+        """Return two figures for each of these cases, which add up to the least total of `figures` in that case.
+
+        The first sums the blocks' negative least figures, and the second the positive, so that each can be rounded
+        down.
+        """
         least = np.minimum.reduceat(figures[self._options], self._starts)
         gains, costs = (np.bincount(self._slot, part(least, 0.0)) for part in (np.minimum, np.maximum))
         slots = self._slots[:, subsets]
         return np.column_stack([gains[slots].sum(axis=0), costs[slots].sum(axis=0)])
 
     def _limit_suppliers(self, limit: SupplierLimit) -> None:
+        """Drop the awards with too many winners, and pair the rest with each set of suppliers that fills the limit.
+
+        No sets are needed if every purchase is within a lot. If there would be too many, `obey_limit` becomes false.
+        """
         lots, count = self.layout.lots, len(limit.names)
         used = np.zeros((len(self._cases), count), dtype=bool)
         for lot, bidders in zip(lots, self._cases.T, strict=True):
@@ -71,7 +86,11 @@ class Awards:
         self._open.append(np.array(is_open, dtype=bool).reshape(len(sets), len(beyond)))
 
     def _tabulate(self) -> None:
-        """Blocks that the same choices affect are a part. A slot is a part under one value of those choices."""
+        """Build the index arrays that `least` uses, and drop the cases that leave some block with no option.
+
+        Blocks that the same choices affect form a *part*. A *slot* is a part under one value of those choices, and a
+        *run* is the open options of one block in a slot.
+        """
         layout, parts = self.layout, dict[tuple[int, ...], list[int]]()
         affects = np.array([np.bincount(layout.block, ~each.all(axis=0), len(layout.sizes)) for each in self._open])
         for block, choices in enumerate(affects.T):

@@ -23,52 +23,63 @@ from alloc.study.settings import just_above
 
 
 class CorePass(NamedTuple):
+    """The size of one pass of dynamic programming over the options of least reduced cost."""
+
     size: int
-    """Options beyond one for each block."""
+    """The count of options that the pass takes, beyond one for each block."""
     width: int
+    """The most partial plans that the pass keeps at each step."""
 
 
 PASSES = (CorePass(size=50, width=100), CorePass(size=1_000, width=3_000))
-"""The first finds a good plan, whose value then fixes most options. The second seeks the proof."""
+"""The passes over each case. The first finds a good plan, whose value rules out most options; the second proves."""
 SPLIT_ABOVE = 70
-"""A core with more options than this is split before the second pass."""
+"""The count of options, beyond one for each block, above which a case is split before its second pass."""
 MOST_SPLITS = 200
+"""The most splits in one search whose effort is not bounded."""
 BOUNDED_SPLITS, BOUNDED_MODELS, BOUNDED_NODES = 60, 3, 200
-"""Where the effort is bounded: the most splits, the most cases handed to HiGHS, and its most nodes for each."""
+"""The limits of a bounded effort: the most splits, the most cases handed to HiGHS, and the most nodes for each."""
 STEPS_TO_A_FIRST_PLAN = 25
+"""The most steps that a stopped search still takes while it has no plan."""
 
 
 @dataclass(order=True)
 class Case:
-    """Some of the plans: those of one subset of the suppliers, or a part of them."""
+    """A node of the search: the plans of one subset of suppliers or award of lots, or a share of them after a split."""
 
     bound: float
-    """On those that have not been seen."""
+    """A lower bound on the value of the case's unexplored plans."""
     knapsack: Knapsack = field(compare=False)
     multipliers: Array = field(compare=False)
     passes_made: int = field(default=0, compare=False)
 
 
 class Search:
-    """A case is settled once its bound is above the ceiling. The answer is proved when all are."""
+    """The branch and bound for one question.
+
+    A case is settled once its bound is above the `ceiling`. The answer is proved when all the cases are settled.
+    """
 
     def __init__(self, question: Question, cutoff: float, effort: Effort, control: Control) -> None:
         self._lots = merged_lots(question.blocks.layout)
         self.question, self.effort, self.control = self._lots.question(question), effort, control
         self.cutoff = min(cutoff, self.question.worst_value)
         self.picks: Array | None = None
+        """The best plan so far, as options of the layout with merged lots, or None before any is found."""
         self.value = math.inf
-        """The least of any plan seen. That of `picks` may be a little higher, if it won a tie."""
+        """The least value of any plan seen. The value of `picks` may be a little higher, if that plan won a tie."""
         self._winner: Case | None = None
+        """The case in which the best plan was found, whose multipliers are kept for the next question."""
         self._waiting: list[Case] = []
         """A heap of the cases on which the search has more to do."""
         self._open_cases: list[Case] = []
+        """The cases that the search's own methods could not settle, which wait for HiGHS."""
         self._least_dropped = self._least_unopened = math.inf
         self._splits_left = BOUNDED_SPLITS if effort.is_bounded else MOST_SPLITS
 
     @property
     def ceiling(self) -> float:
-        """Plans above it are of no interest."""
+        """The highest value of a plan that is still of interest, given the cutoff, the best plan and the gap."""
         if self.picks is None:
             return self.cutoff
         return self.value - self.effort.gap * abs(self.value) if self.effort.gap else just_above(self.value)
@@ -78,7 +89,7 @@ class Search:
         self._consider(self._lots.merged_picks(picks))
 
     def _consider(self, picks: Array) -> bool:
-        """Keep the plan if it is the best so far. False if it fails the exact check."""
+        """Keep the plan if it is the best so far, and return whether it passes the exact check."""
         value = self.question.value(picks)
         if value <= min(self.cutoff, just_above(self.value)):
             self.picks = picks if self.picks is None else self.question.best_of([self.picks, picks])
@@ -116,7 +127,10 @@ class Search:
         return Outcome(picks, self.value, float(min(unseen, self.value)), proved, (SEARCH,) if proved else ())
 
     def _branch_and_bound(self, unopened: SubsetBounds) -> None:
-        """Even with no time left, this takes a few steps towards a first plan."""
+        """Work on the case or unopened subset of lowest bound, until all bounds exceed the ceiling or time runs out.
+
+        Even with no time left, a few steps are taken towards a first plan.
+        """
         for step in itertools.count():
             must_go_on = self.picks is None and step < STEPS_TO_A_FIRST_PLAN
             if not must_go_on and self.control.stopped:
@@ -131,7 +145,7 @@ class Search:
                 self._advance(heapq.heappop(self._waiting))
 
     def _add_case(self, knapsack: Knapsack, bound: float) -> Array:
-        """Bounds it by its linear relaxation, and returns the multipliers."""
+        """Bound a knapsack by its linear relaxation, queue it if within the ceiling, and return the multipliers."""
         multipliers = np.zeros(len(self.question.bounds))
         multipliers[knapsack.rows] = best_multipliers(knapsack)
         bound = max(bound, reduced_costs(knapsack, multipliers)[0])
@@ -142,15 +156,15 @@ class Search:
         return multipliers
 
     def _advance(self, case: Case) -> None:
-        """One step: a pass over the core, or a split. A case for which neither is left waits for HiGHS."""
+        """Take one step on a case: a pass over its core, or a split. If neither is left, the case waits for HiGHS."""
         core = fix_by_reduced_cost(case.knapsack, case.multipliers, self.ceiling)
         if core is None:
-            self._drop()
+            self._note_dropped()
             return
         case.knapsack = core
         is_large = len(core.options) - len(core.sizes) > SPLIT_ABOVE
         if case.passes_made and (is_large or case.passes_made == len(PASSES)) and self._split(case):
-            self._drop()
+            self._note_dropped()
         elif case.passes_made < len(PASSES):
             self._make_pass(case, PASSES[case.passes_made])
             case.passes_made += 1
@@ -159,36 +173,44 @@ class Search:
             self._open_cases.append(case)
 
     def _split(self, case: Case) -> bool:
+        """Add the two halves of a case as new cases, if a split is possible and allowed.
+
+        Return whether that was done.
+        """
         parts = halves(case.knapsack, case.multipliers, self.ceiling) if self._splits_left else []
         self._splits_left -= len(parts) // 2
         for part in parts:
             self._add_case(part, case.bound)
         return bool(parts)
 
-    def _drop(self) -> None:
-        """Notes that plans above the ceiling have been left unseen."""
+    def _note_dropped(self) -> None:
+        """Record that plans above the present ceiling have been left unexplored, which limits the proved bound."""
         self._least_dropped = min(self._least_dropped, math.nextafter(self.ceiling, math.inf))
 
     def _make_pass(self, case: Case, core_pass: CorePass) -> None:
         control = self.control if case.passes_made else None  # a first pass is too short to need stopping
         size, width = core_pass
         found = search_core(case.knapsack, case.multipliers, self.ceiling, size=size, width=width, control=control)
-        self._take(case, found)
+        self._record(case, found)
 
     def _solve_model(self, case: Case) -> None:
+        """Solve what reduced-cost fixing leaves of a case with HiGHS, and record the result."""
         from alloc.optimize.milp.solving import MilpSolver
 
         core, layout = fix_by_reduced_cost(case.knapsack, case.multipliers, self.ceiling), self.question.blocks.layout
         if core is None:
-            self._take(case, Found(None, math.inf))
+            self._record(case, Found(None, math.inf))
             return
         suppliers = None if supplier_subsets(layout).obey_limit else layout.suppliers
         nodes = BOUNDED_NODES if self.effort.is_bounded else None
         solver = MilpSolver(suppliers, self.control, gap=self.effort.gap, nodes=nodes)
-        self._take(case, solver.solve(core, self.ceiling))
+        self._record(case, solver.solve(core, self.ceiling))
 
-    def _take(self, case: Case, found: Found) -> None:
-        """What a method found under the present ceiling. It saw nothing above that, so it bounds nothing higher."""
+    def _record(self, case: Case, found: Found) -> None:
+        """Consider the plan that a method found in a case, and raise the case's bound to what the method proved.
+
+        The method saw nothing above the present ceiling, so the bound rises no further than just above the ceiling.
+        """
         unseen, before = min(found.bound, math.nextafter(self.ceiling, math.inf)), self.picks
         if found.picks is None or self._consider(found.picks):
             case.bound = max(case.bound, unseen)

@@ -1,4 +1,4 @@
-"""Splits a case on the block that its linear relaxation cuts most coarsely, such as a whole fleet.
+"""Splits a case on the block whose options its linear relaxation mixes most coarsely, such as a whole fleet.
 
 Such a block leaves the bound far below any plan, so that reduced costs fix almost nothing. Each half gets multipliers
 of its own.
@@ -11,11 +11,11 @@ from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.search.core import reduced_costs
 
 TIED_WITHIN = 1e-5
-"""Two options whose reduced costs differ by less than this share of the gap are both in the relaxation's solution."""
+"""The share of the gap within which two options' reduced costs tie, so that the relaxation mixes both."""
 
 
 def halves(knapsack: Knapsack, multipliers: Array, ceiling: float) -> list[Knapsack]:
-    """Two knapsacks that share the plans of this one between them. None if no block is split."""
+    """Return two knapsacks that divide this one's plans between them, or an empty list if no block can be split."""
     bound, reduced = reduced_costs(knapsack, multipliers)
     first = knapsack.lowest(reduced)
     reduced[first] = np.finfo(float).max

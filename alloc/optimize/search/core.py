@@ -1,9 +1,10 @@
-"""Reduced-cost fixing, and dynamic programming over the core of options that it leaves.
+"""Reduced-cost fixing, and dynamic programming over the *core*: the options that the fixing leaves.
 
-The program opens one block after another. It drops a partial plan only if it must break a row, if its Lagrangian
-bound is above the ceiling, or if another dominates it. Where more than `width` remain it keeps the most promising, as
-a beam search does, and the least bound among the others becomes the bound of the result. It adds the figures
-themselves, so it settles ties and limits to 1e-12, where a MILP solver's tolerances are near 1e-6.
+The program opens one block after another. It drops a partial plan only if that plan must break a row, if its Lagrangian
+bound is above the *ceiling* (the highest value of interest), or if another dominates it. Where more than `width`
+remain, the program keeps the most promising, as a beam search does, and the least bound among the others becomes the
+bound of the result. It adds the figures themselves, so it settles ties and limits to 1e-12, where a MILP solver's
+tolerances are near 1e-6.
 """
 
 import math
@@ -12,29 +13,35 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.control import Control
-from alloc.optimize.knapsack import Knapsack, to_come
+from alloc.optimize.knapsack import Knapsack, suffix_sums
 from alloc.optimize.question import Found, first_in_order
 from alloc.optimize.search.multipliers import lagrangian_bound
 from alloc.pricing.dominance import nondominated
 
 VARIATIONS = np.array([-1, -0.5, -0.2, -0.05, 0.05, 0.2, 0.6, 2])
-"""A partial plan's bound is the best at the multipliers, and with each in turn changed by these shares."""
+"""The shares by which each multiplier in turn is changed. A partial plan's bound is the best from any such set."""
 MOST_ROWS_VARIED = 10
+"""The most rows whose multipliers are changed by VARIATIONS."""
 CHILDREN_PER_STATE = 6
-"""Of the width: the most partial plans that are looked at closely in one step."""
+"""The most partial plans that are bounded closely in one step, as a multiple of the beam's width."""
 DOMINANCE_FROM = 100
+"""The count of partial plans from which dominated ones are sought, unless the beam's width is less."""
 DOMINANCE_UP_TO_ROWS = 3
+"""The most open rows with which dominated partial plans are sought."""
 
 
 def reduced_costs(knapsack: Knapsack, multipliers: Array) -> tuple[float, Array]:
-    """A bound on the value of any plan, and what each option adds to it."""
+    """Return the Lagrangian lower bound on the value of any plan, and what taking each option adds to that bound."""
     priced = multipliers[knapsack.rows] @ knapsack.use
     bound = lagrangian_bound(knapsack.least(priced), multipliers[knapsack.rows], knapsack.bounds)
     return float(bound), knapsack.above_least(priced)
 
 
 def fix_by_reduced_cost(knapsack: Knapsack, multipliers: Array, ceiling: float) -> Knapsack | None:
-    """Without the options that no plan within the ceiling can take. `multipliers` are for the question's rows."""
+    """Return the knapsack without the options that no plan within the ceiling can take, or None if no plan is left.
+
+    `multipliers` has one for each of the question's rows and rules.
+    """
     bound, reduced = reduced_costs(knapsack, multipliers)
     return knapsack.keeping(bound + reduced <= ceiling).tightened(ceiling)
 
@@ -42,9 +49,10 @@ def fix_by_reduced_cost(knapsack: Knapsack, multipliers: Array, ceiling: float) 
 def search_core(
     knapsack: Knapsack, multipliers: Array, ceiling: float, *, size: int, width: int, control: Control | None
 ) -> Found:
-    """Among the plans within the ceiling that take only the `size` options of least reduced cost.
+    """Find the best plan within the ceiling among the options of least reduced cost, with a bound on the plans unseen.
 
-    `knapsack` is as `fix_by_reduced_cost` gives it.
+    The search takes about `size` options beyond one for each block, and keeps at most `width` partial plans at each
+    step. `knapsack` must be as `fix_by_reduced_cost` returns it.
     """
     bound, reduced = reduced_costs(knapsack, multipliers)
     core: Knapsack | None = knapsack
@@ -55,31 +63,37 @@ def search_core(
         core = knapsack.keeping(reduced <= dearest).tightened(ceiling)
     if core is None:
         return Found(None, left_out)
-    found = _Program(core, multipliers[core.rows], ceiling).run(width, control)
+    found = _DynamicProgram(core, multipliers[core.rows], ceiling).run(width, control)
     return found._replace(bound=max(bound, min(found.bound, left_out)))
 
 
-class _Program:
-    """A state is a column of totals: the knapsack's rows, then its tie-breaks."""
+class _DynamicProgram:
+    """The dynamic program over a core's blocks.
+
+    A *state* is a partial plan, held as a column of its totals in the knapsack's rows and then in its tie-breaks.
+    """
 
     def __init__(self, core: Knapsack, multipliers: Array, ceiling: float) -> None:
         self.core, self.ceiling = core, ceiling
         self.figures = np.vstack([core.use, core.ties])
         self.order = _block_order(core, multipliers)
-        self.multipliers = _varied(core, multipliers)
+        self.multipliers = _varied_multipliers(core, multipliers)
         least = core.least(self.multipliers @ core.use)
         allowance = least.sum(axis=1) - lagrangian_bound(least, self.multipliers, core.bounds)
-        self.bound_to_come = to_come(least[:, self.order]) - allowance[:, None]
+        self.bound_to_come = suffix_sums(least[:, self.order]) - allowance[:, None]
         self.reduced = core.above_least(self.multipliers[0] @ core.use)
-        self.room = core.bounds_at(ceiling)[:, None] - to_come(core.least_use[:, self.order])
-        # Below the total at which a limit is sure to hold, states differ in nothing, and the rest is sure slack.
-        most_to_come = to_come(core.most_use[:, self.order])
+        self.room = core.bounds_at(ceiling)[:, None] - suffix_sums(core.least_use[:, self.order])
+        """The most that a state may have used of each row after each step, if it is to end within the ceiling."""
+        # Up to the total `sure`, a limit holds whatever follows. Lower totals are raised to it, so more states tie.
+        most_to_come = suffix_sums(core.most_use[:, self.order])
         self.sure = core.bounds[:, None] - most_to_come - 1e-11 * (np.abs(core.bounds[:, None]) + np.abs(most_to_come))
         self.sure[core.slopes > 0] = -math.inf
         matters = core.spread[:, self.order] > 0
-        self.is_open = (np.cumsum(matters, axis=1) > 0) & (to_come(matters)[:, 1:] > 0) | (core.slopes[:, None] > 0)
+        self.is_open = (np.cumsum(matters, axis=1) > 0) & (suffix_sums(matters)[:, 1:] > 0) | (core.slopes[:, None] > 0)
+        """Whether each row can tell states apart after each step: it has a slope, or is begun and not yet finished."""
 
     def run(self, width: int, control: Control | None) -> Found:
+        """Return the best plan of a beam of `width` states, with the least bound of any state left out of the beam."""
         core, rows = self.core, len(self.core.rows)
         picks = core.starts[:-1].copy()
         states = self.figures[:, picks[core.sizes == 1]].sum(axis=1, keepdims=True)
@@ -90,7 +104,7 @@ class _Program:
                 return Found(None, -math.inf)
             first, end = core.starts[block : block + 2].tolist()
             rough = (self.reduced[first:end, None] + bounds).ravel()
-            children, cut = _lowest(rough, rough <= self.ceiling, CHILDREN_PER_STATE * width)
+            children, cut = _lowest_bounds(rough, rough <= self.ceiling, CHILDREN_PER_STATE * width)
             options, parents = np.divmod(children, len(bounds))
             options += first
             states = states.take(parents, axis=1) + self.figures.take(options, axis=1)
@@ -100,7 +114,7 @@ class _Program:
             alive = (tightest <= self.ceiling) & (states[:rows] <= self.room[:, step, None]).all(axis=0)
             if len(alive) >= min(DOMINANCE_FROM, width):
                 alive = self._undominated(states, alive, step)
-            keep, beyond_width = _lowest(tightest, alive, width)
+            keep, beyond_width = _lowest_bounds(tightest, alive, width)
             dropped = min(dropped, cut, beyond_width)
             if not len(keep):
                 return Found(None, dropped)
@@ -112,7 +126,10 @@ class _Program:
         return Found(core.options[picks], dropped)
 
     def _undominated(self, states: Array, alive: Array, step: int) -> Array:
-        """Among many open rows few states dominate, so it is not worth looking."""
+        """Return the mask `alive` without the states that another living state dominates.
+
+        With many open rows few states dominate, so the mask is then returned unchanged.
+        """
         core, is_open = self.core, self.is_open[:, step - 1]
         limits, rules = np.flatnonzero(is_open & ~core.is_rule), np.flatnonzero(is_open & core.is_rule)
         if len(limits) + len(rules) > DOMINANCE_UP_TO_ROWS:
@@ -124,8 +141,8 @@ class _Program:
         return undominated
 
 
-def _lowest(bounds: Array, alive: Array, most: int) -> tuple[Array, float]:
-    """At most this many of the living, and the least bound among the rest of them."""
+def _lowest_bounds(bounds: Array, alive: Array, most: int) -> tuple[Array, float]:
+    """Return the indices of the `most` lowest bounds where `alive` is true, and the least such bound left out."""
     living = np.flatnonzero(alive)
     if len(living) <= most:
         return living, math.inf
@@ -134,18 +151,21 @@ def _lowest(bounds: Array, alive: Array, most: int) -> tuple[Array, float]:
 
 
 def _block_order(core: Knapsack, multipliers: Array) -> Array:
-    """The blocks with a choice. Those that move the priced rows most come first: what follows then corrects little."""
+    """Return the blocks that have a choice, with those that can change the weighted rows most coming first.
+
+    The later blocks can then change little, so the bounds of partial plans soon become tight.
+    """
     weight = np.where(core.is_rule, 0.0, multipliers) @ core.spread
     free = np.flatnonzero(core.sizes > 1)
     return np.asarray(free[np.argsort(-weight[free], kind="stable")])
 
 
-def _varied(core: Knapsack, multipliers: Array) -> Array:
-    """One set of multipliers a row. The first is that given."""
+def _varied_multipliers(core: Knapsack, multipliers: Array) -> Array:
+    """Return sets of multipliers, one a row: first the given set, then sets with one changed by each of VARIATIONS."""
     spread = core.spread.sum(axis=1)
     rows = np.flatnonzero(~core.is_rule & (spread > 0))
     rows = rows[np.argsort(-(multipliers * spread)[rows], kind="stable")[:MOST_ROWS_VARIED]]
-    # A row that costs nothing yet is tried at a small share of the dearest row's weight.
+    # A row whose multiplier is 0 is varied by a tenth of the largest multiplier × spread of any row.
     size = np.where(multipliers[rows] > 0, multipliers[rows], 0.1 * (multipliers * spread).max() / spread[rows])
     changes = np.zeros((len(rows), len(VARIATIONS), len(multipliers)))
     changes[np.arange(len(rows)), :, rows] = size[:, None] * VARIATIONS

@@ -29,7 +29,7 @@ class MergedLots:
         in_a_lot = {block for each in merged for block in original.block[each[0]].tolist()}
         alone = (original.span(block) for block in range(len(original.sizes)) if block not in in_a_lot)
         self._tables = [*merged, *(np.arange(span.start, span.stop)[:, None] for span in alone)]
-        """For each new block: a row for each of its options, with the original options that it stands for."""
+        """A table for each merged block, with a row for each option that lists the original options it stands for."""
         self._members = np.concatenate([table.ravel() for table in self._tables])
         widths = np.concatenate([np.full(len(table), table.shape[1]) for table in self._tables])
         self._member_starts = np.cumsum(widths) - widths

@@ -16,29 +16,33 @@ from alloc.optimize.knapsack import Knapsack
 from alloc.study.settings import TOLERANCE
 
 PENALTY = 1e4
-"""On breaking a scaled row. The program then always has a solution, and where there is no plan its bound is huge."""
+"""The cost of breaking a scaled row by 1 in the linear relaxation.
+
+With this penalty the relaxation always has a solution, and its bound is huge where there is no plan.
+"""
 CUTTING_PLANES_FROM = 300
-"""Options for each row, from which cutting planes are quicker than the whole linear program."""
+"""The count of options for each row from which cutting planes are quicker than the whole linear program."""
 
 
 def lagrangian_bound(least_priced: Array, multipliers: Array, bounds: Array) -> Array:
-    """Σ each block's least priced use − multipliers·bounds, less an allowance for rounding.
+    """Return the lower bound Σ `least_priced` − multipliers·bounds, less an allowance for rounding.
 
-    The last axes run over blocks and rows. The multipliers are such that multipliers·slopes = 1.
+    The last axis of `least_priced` has each block's least use, weighted by the multipliers. The last axis of
+    `multipliers` runs over the rows, and they must be scaled so that multipliers·slopes = 1.
     """
     rounded_down = least_priced * (1 - TOLERANCE * np.sign(least_priced))
     return np.asarray(rounded_down.sum(axis=-1) - multipliers @ (bounds + TOLERANCE * np.abs(bounds)))
 
 
 def plain_multipliers(slopes: Array) -> Array:
-    """Those that heed only the first row with a slope."""
+    """Return multipliers that are 0 for all rows but the first with a slope, so that multipliers·slopes = 1."""
     multipliers, first = np.zeros(len(slopes)), np.flatnonzero(slopes)[0]
     multipliers[first] = 1 / slopes[first]
     return multipliers
 
 
 def best_multipliers(knapsack: Knapsack) -> Array:
-    """The duals of the linear relaxation."""
+    """Return the duals of the knapsack's linear relaxation, one for each row, scaled so that multipliers·slopes = 1."""
     spread, sloped = knapsack.spread.max(axis=1), knapsack.slopes > 0
     if len(spread) == 1 or not spread.any():
         return plain_multipliers(knapsack.slopes)
@@ -59,12 +63,15 @@ def best_multipliers(knapsack: Knapsack) -> Array:
 
 @lru_cache(maxsize=64)
 def _simplex(thread: int) -> Any:
-    """One for each thread, since starting HiGHS takes as long as solving a small program."""
+    """Return the HiGHS instance that is kept for a thread. Starting one takes as long as solving a small program."""
     return new_highs(presolve="off", simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
 
 
 def _linear_program(knapsack: Knapsack, use: Array, room: Array, slopes: Array) -> Array:
-    """Minimise t + PENALTY × v, with use·x − slopes·t − v ≤ room and Σ x = 1 in each block."""
+    """Return the duals of the rows of the whole linear relaxation.
+
+    The program minimises t + PENALTY × v, with use·x − slopes·t − v ≤ room and Σ x = 1 in each block.
+    """
     (rows, options), blocks = use.shape, len(knapsack.sizes)
     dense = np.column_stack([use, -slopes, -np.ones(rows)])
     cells = np.flatnonzero(dense.ravel() != 0)
@@ -87,7 +94,10 @@ def _linear_program(knapsack: Knapsack, use: Array, room: Array, slopes: Array) 
 
 
 def _cutting_planes(knapsack: Knapsack, use: Array, room: Array, slopes: Array) -> Array:
-    """Kelley's method: each plan met caps the bound, which is concave in the multipliers, from above."""
+    """Return the multipliers with the highest Lagrangian bound that Kelley's cutting-plane method finds.
+
+    The bound is concave in the multipliers, and each plan that the method meets gives a plane above it.
+    """
     rows = len(room)
     columns = np.arange(rows + 1, dtype=np.int32)
     master = new_highs()

@@ -1,4 +1,7 @@
-"""Lagrangian bounds on the subsets of suppliers that a search has not yet opened."""
+"""Lagrangian bounds on the subsets of suppliers, or awards of lots, that a search has not yet opened as cases.
+
+A *hint* is a set of multipliers that gave a good bound before, and is known by a number.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -14,27 +17,33 @@ from alloc.optimize.search.supplier_subsets import Subsets
 from alloc.study.settings import TOLERANCE
 
 NO_HINT = -1
+"""The hint number of a subset that has no multipliers to try."""
 MOST_KNOWN = 500
-"""With more multipliers than this, those that no subset still uses are let go."""
+"""The most sets of multipliers that are kept before those that no subset still uses are discarded."""
 
 
 @dataclass
 class Hints:
-    """Multipliers that served earlier questions of one shape. They save work, and can change no bound's truth."""
+    """The multipliers that served earlier questions of one shape. They save work, and cannot make a bound false."""
 
     of_winner: Array | None = None
+    """The multipliers of the case that had the best plan last time, or None."""
     by_subset: Array | None = None
-    """The number in `known` of those that gave each subset its highest bound. Many subsets share one."""
+    """The key in `known` of the multipliers that gave each subset its highest bound. Many subsets share one."""
     known: dict[int, Array] = field(default_factory=dict)
+    """The sets of multipliers that have been kept, by their hint numbers."""
 
     def copy(self) -> "Hints":
         return Hints(self.of_winner, None if self.by_subset is None else self.by_subset.copy(), dict(self.known))
 
     def of(self, subset: int) -> Array | None:
+        """Return the multipliers to try on a subset: its own if it has any, or else `of_winner`, which may be None."""
         return self.of_winner if self.by_subset is None else self.known.get(self.by_subset[subset], self.of_winner)
 
 
 class SubsetBounds:
+    """A lower bound on the value of the plans of each subset. The bound is infinite once the subset is opened."""
+
     def __init__(self, question: Question, subsets: Subsets | Awards, hints: Hints) -> None:
         self.question, self.subsets, self.hints = question, subsets, hints
         self.bounds = np.full(len(subsets), -math.inf)
@@ -43,10 +52,13 @@ class SubsetBounds:
         elif len(hints.known) > min(len(subsets), MOST_KNOWN):
             hints.known = {number: hints.known[number] for number in set(hints.by_subset.tolist()) - {NO_HINT}}
         self._hint_of, self._untried = hints.by_subset, hints.by_subset.copy()
-        self._raise(_scaled(question, hints.of_winner), np.arange(len(subsets)))
+        self._raise_bounds(_scaled(question, hints.of_winner), np.arange(len(subsets)))
 
     def most_promising(self, ceiling: float) -> tuple[int, float]:
-        """The subset with the lowest bound, and that bound. Its hint is tried first, on all subsets that share it."""
+        """Return the subset with the lowest bound, and that bound.
+
+        Unless that bound is above `ceiling`, the subset's hint has been tried first, on all the subsets that share it.
+        """
         while True:
             subset = int(self.bounds.argmin())
             hint = int(self._untried[subset])
@@ -54,19 +66,24 @@ class SubsetBounds:
                 return subset, float(self.bounds[subset])
             sharing = np.flatnonzero(self._untried == hint)
             self._untried[sharing] = NO_HINT
-            self._raise(_scaled(self.question, self.hints.known[hint]), sharing, hint)
+            self._raise_bounds(_scaled(self.question, self.hints.known[hint]), sharing, hint)
 
     def open(self, subset: int) -> Knapsack:
+        """Mark a subset as opened, and return the knapsack of the allowed options that the subset admits."""
         self.bounds[subset] = math.inf
         return self.question.knapsack(np.flatnonzero(self.subsets.admits(subset) & self.question.blocks.allowed))
 
     def learn(self, subset: int, multipliers: Array, ceiling: float) -> None:
-        """One subset's multipliers often bound the others well."""
+        """Keep a subset's multipliers as its hint, and try them on every subset whose bound is within `ceiling`.
+
+        One subset's multipliers often bound the others well.
+        """
         hint = max(self.hints.known, default=0) + 1
         self.hints.known[hint], self._hint_of[subset], self._untried[subset] = multipliers, hint, NO_HINT
-        self._raise(multipliers, np.flatnonzero(self.bounds <= ceiling), hint)
+        self._raise_bounds(multipliers, np.flatnonzero(self.bounds <= ceiling), hint)
 
-    def _raise(self, multipliers: Array, subsets: Array, hint: int = NO_HINT) -> None:
+    def _raise_bounds(self, multipliers: Array, subsets: Array, hint: int = NO_HINT) -> None:
+        """Raise these subsets' bounds where the multipliers give higher ones, and note `hint` for each one raised."""
         if len(subsets):
             least = self.subsets.least(_priced(self.question, multipliers), subsets)
             bounds = lagrangian_bound(least, multipliers, self.question.bounds)
@@ -77,7 +94,11 @@ class SubsetBounds:
 
 
 def option_bounds(question: Question, subsets: Subsets | Awards, hints: Hints) -> Array:
-    """For each option: the least, over the subsets open to it, of the subset's bound plus its reduced cost."""
+    """Return for each option a lower bound on the value of any plan that takes the option.
+
+    The bound is the least, over the subsets that admit the option, of the subset's bound plus the option's reduced
+    cost.
+    """
     layout, bounds = question.blocks.layout, np.full(len(question.blocks.allowed), math.inf)
     for subset in range(len(subsets)):
         multipliers = _scaled(question, hints.of(subset))
@@ -89,11 +110,12 @@ def option_bounds(question: Question, subsets: Subsets | Awards, hints: Hints) -
 
 
 def _priced(question: Question, multipliers: Array) -> Array:
+    """Return each option's use of the rows weighted by the multipliers, or infinity if the option is not allowed."""
     return np.where(question.blocks.allowed, question.priced(multipliers), math.inf)
 
 
 def _scaled(question: Question, multipliers: Array | None) -> Array:
-    """For this question's slopes."""
+    """Return the multipliers scaled so that multipliers·slopes = 1 for this question, or plain ones if none can be."""
     if multipliers is None or not (weight := multipliers @ question.all_slopes):
         return plain_multipliers(question.all_slopes)
     return np.asarray(multipliers / weight)

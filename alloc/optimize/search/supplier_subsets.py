@@ -1,4 +1,4 @@
-"""Under max_suppliers a question splits into one case for each subset of the suppliers, with no such rule in it.
+"""Splits a question under max_suppliers into one case for each subset of the suppliers, which needs no such rule.
 
 One pass over the options bounds every case at once, so that few of them need a closer look.
 """
@@ -14,14 +14,16 @@ from alloc.optimize.search.awards import Awards
 from alloc.pricing.blocks import Layout
 
 MOST_SUBSETS = 20_000
+"""The most subsets of suppliers that are listed."""
 MOST_CELLS = 60_000_000
-"""Subsets × kinds of option."""
+"""The most subsets × kinds of option that are listed."""
 
 
 class Subsets:
-    """The subsets that can supply every block. With no limit on suppliers, or too many subsets, there is one: all.
+    """The subsets of max_suppliers suppliers that can supply every block.
 
-    Options of one block that need the same suppliers are of one *kind*.
+    With no limit on suppliers, or too many subsets, there is a single subset with all the suppliers. Options of one
+    block that need the same suppliers are of one *kind*.
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -43,7 +45,9 @@ class Subsets:
         self._kinds: list[Array] = []
         self._block_starts: list[Array] = []
         complete = []
-        for number, admits in enumerate(self._admits if layout.sizes.all() else ()):
+        if not layout.sizes.all():  # a block has no option, so no subset can supply every block
+            self._admits = self._admits[:0]
+        for number, admits in enumerate(self._admits):
             kinds = np.flatnonzero(admits).astype(np.int32)
             block_starts = np.flatnonzero(np.diff(self._kind_block[kinds], prepend=-1))
             if len(block_starts) == len(layout.sizes):
@@ -56,11 +60,11 @@ class Subsets:
         return len(self._kinds)
 
     def admits(self, subset: int) -> Array:
-        """Whether each option is open to this subset."""
+        """Return whether each option buys only from suppliers in the subset with this number."""
         return np.asarray(self._admits[subset][self._kind])
 
     def least(self, figures: Array, subsets: Array) -> Array:
-        """By subset and block: the least figure of an option that is open to it."""
+        """Return the least figure among the options that a subset admits, by subset (row) and block (column)."""
         if not len(subsets):
             return np.zeros((0, len(self.layout.sizes)))
         by_kind = np.minimum.reduceat(figures[self._by_kind], self._kind_starts)
@@ -72,4 +76,5 @@ class Subsets:
 
 @lru_cache(maxsize=4)
 def supplier_subsets(layout: Layout) -> Subsets | Awards:
+    """Return the cases into which a layout's questions split: its awards if it has lots, or else supplier subsets."""
     return Awards(layout) if layout.lots else Subsets(layout)
