@@ -6,9 +6,10 @@ import pickle
 import signal
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager, suppress
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
 from alloc.analysis.parallel.worker_process import POLL_SECONDS, run_pickled, start_worker
@@ -102,8 +103,13 @@ def _on_cores(
     try:
         with _interrupts_blocked():
             waiting = {pool.submit(run_pickled, payload, number): number for number in numbers}
+        # `concurrent.futures.wait` would take every future's lock, and a signal at that moment would leave them held.
+        finished: SimpleQueue[Future[Any]] = SimpleQueue()
+        for future in waiting:
+            future.add_done_callback(finished.put)
         while waiting and not control.stopped:
-            for future in wait(waiting, POLL_SECONDS, FIRST_COMPLETED).done:
+            with suppress(Empty):
+                future = finished.get(timeout=POLL_SECONDS)
                 yield waiting.pop(future), future.result()
     finally:
         parent_end.close()
