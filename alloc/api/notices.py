@@ -15,7 +15,7 @@ from typing import NamedTuple
 from alloc.files.limits import MAX_FILE_BYTES as MAX_FILE_BYTES
 from alloc.files.opening import READABLE as READABLE
 from alloc.files.opening import files_in
-from alloc.report.tables.tender import figure_name
+from alloc.report.queries import figure_name
 from alloc.results.notices import PROBLEM, QUERY, QUESTION, WARNING, Notice, OpenFigure, OpenHeading
 from alloc.sheets import spec
 from alloc.sheets.adjustments_sheet import NAMES
@@ -24,7 +24,7 @@ from alloc.sheets.headings_sheet import read_answers
 from alloc.sheets.settings_sheet import build_settings, read_settings
 from alloc.study.names import name_key
 from alloc.study.problems import InputError, Problem
-from alloc.study.queries import BLANK
+from alloc.study.query_kinds import BLANK
 from alloc.study.types import Query, Study
 from alloc.tables.answers import ADVICE, IGNORE, Answers, asked_in
 from alloc.tables.columns import Column, Kind, Table

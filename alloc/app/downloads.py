@@ -13,8 +13,8 @@ from alloc.api.answers import write_answers
 from alloc.app.open_files import OpenFiles
 from alloc.app.scenario import Scenario
 from alloc.app.steps import Award, State
+from alloc.report.queries import questions_tables
 from alloc.report.saving import save_tables
-from alloc.report.tables.tender import questions_tables
 from alloc.results.plans import Front
 
 MOST_POINTS_DRAWN = 2000

@@ -14,6 +14,7 @@ from alloc.app.downloads import command_line
 from alloc.app.steps import State
 from alloc.report import board
 from alloc.report.page.templating import environment
+from alloc.report.queries import query_in_words
 from alloc.report.tables import assumptions, plans, tender
 from alloc.results.notices import KINDS, Notice
 from alloc.study.settings import Settings
@@ -27,6 +28,7 @@ REGIONS = ("files", "checks", "controls", "award", "front", "scenarios", "papers
 def _environment() -> Environment:
     found = environment("alloc.app")
     found.globals |= {"board": board, "plans": plans, "tender": tender, "assumptions": assumptions}
+    found.globals["query_in_words"] = query_in_words
     found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES, "item_key": item_key}
     found.globals |= {"UNITS": UNITS, "offer_name": offer_name}
     return found

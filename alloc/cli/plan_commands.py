@@ -25,6 +25,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
     """Print a plan, and save it if --out is given. Exit with NO_PROOF if the work was stopped before its proof."""
     from alloc.cli.run import warn
     from alloc.report import board, narrative
+    from alloc.report.queries import queries_table
     from alloc.report.tables import plans as plan_tables
     from alloc.report.tables import tender
 
@@ -36,7 +37,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         plan_tables.subsystem_table(plan, settings),
         plan_tables.limits_table(plan.limits),
         plan_tables.totals_table(plan, settings),
-        tender.queries_table(plan.queries),
+        queries_table(plan.queries),
     ]
     parts: list[Table | str] = [
         plan_tables.brief_selection_table(plan, settings),

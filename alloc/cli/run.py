@@ -11,11 +11,10 @@ import click
 import alloc
 from alloc.cli.progress import progress
 from alloc.report.as_json import write_json
+from alloc.report.queries import query_warnings
 from alloc.report.saving import check_tables_target, save_tables
 from alloc.report.tables.table import Table
-from alloc.study.names import counted
 from alloc.study.overrides import REPLACEABLE, with_overrides
-from alloc.study.queries import OUTLIER
 from alloc.study.types import Study
 
 Result = TypeVar("Result")
@@ -34,7 +33,9 @@ class Run:
     def __init__(self, flags: dict[str, Any], inputs: Iterable[Path | None] = ()) -> None:
         self.flags = flags
         self._inputs: list[str | Path] = []
-        self._protect(filter(None, [*inputs, *flags.get("catalogs", ()), *map(flags.get, ("study", "plan", "answers"))]))
+        self._protect(
+            filter(None, [*inputs, *flags.get("catalogs", ()), *map(flags.get, ("study", "plan", "answers"))])
+        )
 
     @cached_property
     def study(self) -> Study:
@@ -49,8 +50,7 @@ class Run:
         self._protect(map(Path, study.files))
         study = with_overrides(study, **{name: self.flags.get(name) for name in REPLACEABLE})
         warn(study.warnings)
-        if unlike := sum(1 for query in study.queries if query.kind != OUTLIER):
-            warn([f"The bids are not alike in {counted(unlike, 'figure')}. `railalloc check` lists these queries."])
+        warn(query_warnings(study.queries))
         return study
 
     def warn_of_model(self) -> None:

@@ -25,6 +25,7 @@ def init(path: Path, transit: bool) -> None:
 def check(**flags: Any) -> None:
     """List every problem and query, and show how the study was read. --out writes the questions for suppliers."""
     from alloc.cli.run import Run
+    from alloc.report.queries import queries_table, questions_tables
     from alloc.report.tables import assumptions, tender
     from alloc.study.queries import UnsettledQueriesError
 
@@ -34,7 +35,7 @@ def check(**flags: Any) -> None:
     except alloc.InputError as error:
         queries = error.queries if isinstance(error, UnsettledQueriesError) else ()
         if queries:
-            run.save(tender.questions_tables(queries))
+            run.save(questions_tables(queries))
         if flags["as_json"]:
             Run({"as_json": True}).finish({"ok": False, "problems": error.problems, "queries": queries}, [])
         raise
@@ -48,8 +49,8 @@ def check(**flags: Any) -> None:
         assumptions.delay_sources_table(found.delay_sources),
         tender.adjustments_table(found.adjustments),
     ]
-    saved = tender.questions_tables(found.queries) or tables
-    run.finish(found, [*tables, tender.queries_table(found.queries), verdict], saved)
+    saved = questions_tables(found.queries) or tables
+    run.finish(found, [*tables, queries_table(found.queries), verdict], saved)
 
 
 @options.command("bid-form")

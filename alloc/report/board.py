@@ -6,13 +6,12 @@ from typing import Any
 
 from alloc.model.lai import MODELS
 from alloc.report import narrative
+from alloc.report.queries import fault_of
 from alloc.report.tables.plans import PLAIN_LIMITS, choices_text
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text, money_in_words
-from alloc.report.tables.tender import figure_name
 from alloc.results.decisions import LotReason, ReportData, Risk
 from alloc.results.plans import Plan
 from alloc.study.names import counted
-from alloc.study.queries import BLANK, OUTLIER
 from alloc.study.settings import LAI, Settings, just_above
 from alloc.study.types import Query, Study
 
@@ -213,12 +212,8 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
     for supplier in dict.fromkeys(each.supplier for each in decisive):
         own = [each for each in decisive if each.supplier == supplier]
         first = next((each for each in own if each.changes_award), own[0])
-        figure = figure_name(first.column)
-        faults = {BLANK: f"gives no {figure}", OUTLIER: f"is far from its rivals in {figure}"}
-        fault = faults.get(first.kind, f"sets its own {figure}")
-        what = f"{supplier or first.alternative} {fault} for {first.component}"
         others = f", with {len(own) - 1} more like it" if len(own) > 1 else ""
-        yield f"The award depends on a query: {what}{others}. With the bids made alike, another plan wins."
+        yield f"The award depends on a query: {fault_of(first)}{others}. With the bids made alike, another plan wins."
     if unweighed := sum(each.changes_award is None for each in queries):
         yield f"Queries that were not weighed, and may change the award: {unweighed:,} of {len(queries):,}."
 

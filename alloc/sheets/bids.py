@@ -1,17 +1,22 @@
 """Reads the suppliers' own files."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import groupby
 from pathlib import Path, PurePath
+from typing import NamedTuple
 
 from alloc.files.opening import READABLE, Inputs, files_in, shown_name
-from alloc.study.names import Names
-from alloc.study.problems import InputError, Origin
+from alloc.sheets.file_kinds import FEED, STUDY, is_a_feed, kind_of, wrong_kind
+from alloc.sheets.spec import SETTINGS
+from alloc.study.names import Names, name_key
+from alloc.study.problems import InputError, Origin, Problem
+from alloc.study.types import Remark
 from alloc.tables.answers import IGNORE, line_to_add
 from alloc.tables.columns import Kind, Table
-from alloc.tables.finding import Sheets, quoting_sheets, sheet_texts
-from alloc.tables.headers import squash
+from alloc.tables.finding import Sheets, quoting_sheets, sheet_remarks, sheet_texts
+from alloc.tables.headers import sheets_named, squash
 from alloc.tables.layout import states_unit
 from alloc.tables.reader import Reader, Record
 from alloc.tables.statements import stated_unit
@@ -23,20 +28,90 @@ NAMES_ONLY = frozenset(["component", "lot", "supplier", "currency"])
 A bid form lists every component, and a supplier leaves blank the rows that it does not bid for.
 """
 MAY_BE_LINE_TOTAL = re.compile(r"(?i)total\W*cost\W*(?!of\b)")
+NAMES_NO_FIRM = re.compile(
+    r"(?i)([\W\d_]|bids?|offers?|quot(e|ation)s?|forms?|tenders?|prices?|pricing|catalog(ue)?|schedule|template|response"
+    r"|submission|proposal|sheet|book|data|final|filled|completed|returned|copy|of|angebot|offre|devis|list|boq)+"
+)
+"""A file's name that says only what the file is, and so cannot stand for its supplier."""
 
 
-def read_bids(reader: Reader, inputs: Inputs, paths: Iterable[Path], table: Table, components: Names) -> list[Record]:
-    """Read the offers in the suppliers' files and folders as rows of `table`, skipping any file already read."""
-    records = []
-    for path in (file for given in paths for file in _files(reader, given)):
+class _Bid(NamedTuple):
+    """The offers in one file, with the archives and folders that it lies in, from the outermost."""
+
+    file: str
+    folders: tuple[str, ...]
+    records: list[Record]
+
+
+def read_bids(
+    reader: Reader, inputs: Inputs, paths: Iterable[Path], table: Table, components: Names, has_other_offers: bool
+) -> list[Record]:
+    """Read the offers in the suppliers' files and folders as rows of `table`, skipping any file already read.
+
+    Unless the study `has_other_offers`, it is an error if the files hold none.
+    """
+    files = [file for given in paths for file in _files(reader, given)]
+    same_name = Counter(name_key(file.name) for file in {file.resolve() for file in files})
+    bids: list[_Bid] = []
+    for path in files:
         if any(path.exists() and path.samefile(seen) for seen in inputs.hashes):
             continue
+        name = shown_name(f"{path.resolve().parent.name}/{path.name}") if same_name[name_key(path.name)] > 1 else None
         try:
-            for file, book in inputs.open_each(path).items():
-                records += _read_bid(reader, file, book, table, components)
+            books = inputs.open_each(path, name)
+            if is_a_feed(list(books)):
+                raise InputError([Problem(shown_name(path.name), "", wrong_kind(FEED, "a bid"))])
+            for file, book in books.items():
+                within = () if file == (name or shown_name(path.name)) else (shown_name(path.stem),)
+                bids.append(
+                    _Bid(file, (*within, *PurePath(file).parts[:-1]), _read_bid(reader, file, book, table, components))
+                )
         except InputError as error:
             reader.findings.errors.update(dict.fromkeys(error.problems))
-    return records
+    _name_suppliers(reader, bids)
+    if bids and not reader.findings.errors and not any(bid.records for bid in bids) and not has_other_offers:
+        for bid in bids:
+            reader.findings.error(
+                Origin(bid.file), None, "The file holds no offer. Is it a form that is not filled in?"
+            )
+    return [record for bid in bids for record in bid.records]
+
+
+def _name_suppliers(reader: Reader, bids: list[_Bid]) -> None:
+    """Give each offer with no supplier its file's name; or its folder's, where files share a name such as "bid"."""
+    by_name: dict[str, list[_Bid]] = {}
+    for bid in bids:
+        if any("supplier" not in record.values for record in bid.records):
+            by_name.setdefault(name_key(PurePath(bid.file).stem), []).append(bid)
+    for alike in by_name.values():
+        stem = PurePath(alike[0].file).stem
+        names = [PurePath(bid.file).stem for bid in alike]
+        if len(alike) > 1 and NAMES_NO_FIRM.fullmatch(stem):
+            names = _telling_folders(alike) or names
+            if len(set(names)) < len(alike):
+                message = (
+                    f'Several files are called "{stem}", so their suppliers have no names. Name each for its supplier.'
+                )
+                reader.findings.error(Origin(alike[-1].file), None, message)
+        elif len(alike) > 1:
+            message = f'{len(alike)} files called "{stem}" are read as one supplier\'s. If they are not, rename them.'
+            reader.findings.ask(Origin(alike[-1].file), None, message)
+        for bid, name in zip(alike, names, strict=True):
+            if name != PurePath(bid.file).stem:
+                reader.note(
+                    Origin(bid.file), None, name, "supplier", "it is the file's folder, and others share its name"
+                )
+            for record in bid.records:
+                record.values.setdefault("supplier", name)
+
+
+def _telling_folders(bids: list[_Bid]) -> list[str] | None:
+    """Return the innermost folders or archives whose names tell these files apart, or None if there are none."""
+    for depth in range(1, 1 + min(len(bid.folders) for bid in bids)):
+        names = [bid.folders[-depth] for bid in bids]
+        if len(set(map(name_key, names))) == len(bids):
+            return names
+    return None
 
 
 def _files(reader: Reader, given: Path) -> list[Path]:
@@ -54,22 +129,24 @@ def _files(reader: Reader, given: Path) -> list[Path]:
 
 
 def _read_bid(reader: Reader, file: str, book: Sheets, table: Table, components: Names) -> list[Record]:
-    """Read the offers in one supplier's file. An offer that names no supplier takes the file's name as its supplier."""
-    sheets = quoting_sheets(reader, book, table, components.find)
+    """Read the offers in one supplier's file. Raise InputError if the file is plainly something else."""
+    sheets, elsewhere = quoting_sheets(reader, book, table, components.find), list[Remark]()
+    is_answered = any(answer.file and answer.is_for(file) for answer in reader.answers.given)
+    if not is_answered and (kind := kind_of(book)) and kind != STUDY:
+        raise InputError([Problem(file, "", wrong_kind(kind, "a bid"))])
     for name in book:
         if len(book) > 1 and name not in [sheet.name for sheet in sheets]:
             reader.note(Origin(file, name), None, name, "sheet not used", "it is hidden, or holds no offers")
             if squash(name) != "instructions":
                 message = "This sheet of the bid is hidden or is not its offers, and is not read."
                 reader.findings.warn(Origin(file, name), None, message)
+                elsewhere += [] if sheets_named([name], SETTINGS) else sheet_remarks(book[name]())
     records = [record for sheet in sheets for record in reader.records(sheet, table, components.find) or []]
     records = [record for record in records if not record.values.keys() <= NAMES_ONLY]
     _question_instructions(reader, book, [sheet.name for sheet in sheets], records)
     if not records:
         reader.findings.warn(Origin(file), None, "The file holds no offer.")
-    for record in records:
-        record.values.setdefault("supplier", PurePath(file).stem)
-    return records
+    return [record._replace(notes=(*record.notes, *elsewhere)) for record in records] if elsewhere else records
 
 
 def _question_instructions(reader: Reader, book: Sheets, read: list[str], records: list[Record]) -> None:
@@ -93,7 +170,7 @@ def drop_line_totals(reader: Reader, records: list[Record], items: Mapping[str, 
     A column such as "Total cost" may be the price of all the items, whereas `lcc` is the whole-life cost of one.
     """
     for _, group in groupby(records, lambda record: id(record.layout)):
-        totalled = [record for record in group if "lcc" in record.values and not record.faulty]
+        totalled = [record for record in group if "lcc" in record.values]
         layout = totalled[0].layout if totalled else None
         if not layout or (index := layout.columns["lcc"]) in layout.answered:
             continue
@@ -103,7 +180,8 @@ def drop_line_totals(reader: Reader, records: list[Record], items: Mapping[str, 
         is_product = all(
             is_about_equal(record.values["lcc"], record.values.get("capital_cost", -1.0) * count)
             for record, count in zip(totalled, counts, strict=True)
-        )
+            if not record.faulty & {"lcc", "capital_cost"}
+        ) and not all(record.faulty & {"lcc", "capital_cost"} for record in totalled)
         if is_product and (several or is_worded_so):
             reader.note(
                 origin, index, text, "not used after all: a line total", "it is the price × Structure's quantity"

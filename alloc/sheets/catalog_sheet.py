@@ -67,7 +67,7 @@ def build_offers(
         if "alternative" not in values and "supplier" not in values:
             findings.error(origin, "alternative", "The offer has no name. Give an alternative or a supplier.")
         fields |= {"component": component, "alternative": values.get("alternative") or fields.get("supplier", "")}
-        rate = _stated_rate(record, settings, study.items.get(component, 1), findings)
+        rate = _stated_rate(record, study, component, findings)
         if "weibull_scale_hours" in values and "weibull_scale_hours" not in users_own:
             rate = _weibull_rate(record, rate, study, findings)
         lot = elements[component].lot if lump_sums and component in elements else None
@@ -77,6 +77,7 @@ def build_offers(
             rate=rate or Rate(1e-5),
             capped=_capped_figures(record, caps, findings, in_lump_sum),
             origin=origin,
+            remarks=record.remarks,
             rate_column=next((name for name in RATE_COLUMNS if name in values), "failure_rate"),
             buyers_figures=tuple(name for name in BUYERS_COLUMNS if name in values) if number >= first_bid else (),
         )
@@ -113,7 +114,7 @@ def _check_uncertainty(offer: Offer, findings: Findings) -> None:
         findings.error(offer.origin, "error_factor", "Give an error_factor or field evidence, not both.")
 
 
-def _stated_rate(record: Record, settings: Settings, items: int, findings: Findings) -> Rate | None:
+def _stated_rate(record: Record, study: Study, component: str, findings: Findings) -> Rate | None:
     """Return the first failure rate in a row, or None if it has none, and report any further rate that disagrees."""
     origin, values, faulty, *_ = record
     rates = [(name, value) for name, value in values.items() if type(value) is Rate]
@@ -121,8 +122,16 @@ def _stated_rate(record: Record, settings: Settings, items: int, findings: Findi
         return None
     if any(name in faulty for name, _ in rates):  # a refused cell holds a placeholder, which is not worth comparing
         return rates[0][1]
+    if component not in study.elements:
+        return rates[0][1]
+    offer = Offer(component, "", rates[0][1], offered_quantity=values.get("offered_quantity"))
+    heading = record.layout and record.layout.headings.get(origin.columns.get(rates[0][0], -1))
+    is_of_one_unit = heading and heading.unit and heading.unit.is_of_one_unit
+    if is_of_one_unit and study.offer_items(offer) > 1 and not study.elements[component].km_per_unit_year:
+        message = f'This is by one unit\'s own distance, so "{component}" needs km_per_unit_year in Structure.'
+        findings.error(origin, rates[0][0], message)
     for name, other in rates[1:]:
-        first, second = settings.hourly(rates[0][1], items), settings.hourly(other, items)
+        first, second = study.unit_rate(offer), study.unit_rate(offer, other)
         if not math.isclose(first, second, rel_tol=RATES_AGREE_WITHIN):
             why = "cannot be compared without train_km_per_year" if math.isnan(first + second) else "disagree"
             pair = f"{rates[0][0]} ({origin.cell(rates[0][0])}) and {name.partition('#')[0]}"

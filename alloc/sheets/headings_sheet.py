@@ -35,6 +35,6 @@ def warn_of_unused_answers(reader: Reader, has_bids: bool) -> None:
     files = {reading.file for reading in reader.readings}
     for answer in reader.answers.given:
         could_apply = has_bids or (answer.file and any(map(answer.is_for, files)))
-        if could_apply and answer.origin.row not in reader.answers.used:
+        if could_apply and answer.origin[:3] not in reader.answers.used:
             where = f"in {answer.file}" if answer.file else "in any file"
             reader.findings.ask(answer.origin, "heading", f'No column {where} is headed "{answer.heading}".')

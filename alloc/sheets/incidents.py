@@ -33,6 +33,8 @@ def read_incidents(
     logs: Logs = {}
     for path in {path.resolve(): path for path in paths}.values():
         logs |= _read_file(reader, inputs, path, options, components)
+    for problem in inputs.warnings:
+        reader.findings.warn(Origin(problem.file), None, problem.message)
     reader.findings.raise_errors()
     logs = {key: rows for key, rows in logs.items() if rows}
     if not options.sheets:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from alloc.tables.columns import Column, Kind, Quotes, Table
+from alloc.tables.columns import Column, HeadingPair, Kind, Quotes, Table
 from reliability.delay.effects import EFFECTS
 
 
@@ -145,12 +145,16 @@ STRUCTURE = Table("Structure", "One row per element. The row with no parent is t
         Column("mixing", Kind.CHOICE, "Whether the copies may be different offers.", "no", choices=("yes", "no")),
         Column("stock", Kind.RANGE, "Spare parts in store: 2, or 0 to 6 to let the optimiser choose.",
                "a part is always at hand", most=1000),
+        Column("km_per_unit_year", Kind.KM, "How far one unit runs in a year. An offer's rate by distance is then of "
+               "one unit's own distance. Children inherit it.", "a rate by distance is of all items, per train-km",
+               positive=True, per="year"),
         *FOR_TARGETS,
     ),
 ), "system, system structure, breakdown, hierarchy, elements, tree")
 
 COMPONENT = Column("component", Kind.TEXT, "A component in Structure.", "", "item, equipment, element, part",
                    required=True)
+FAILURE_COUNTS = "failures, no of failures, number of failures, failure count, failures in service, field failures"
 ALTERNATIVE_SYNONYMS = "option, offer, model, product, variant, bid, alt"
 
 CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else is known.", (
@@ -217,9 +221,17 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
                "resupply, resupply time, resupply time days, resupply lead time, spares lead time", has_unit=True),
         Column("spare_cost", Kind.MONEY, "Of one part in stock, paid at year 0.", "capital_cost",
                "spare price, spare part cost, spare part price, cost per spare"),
+        Column("offered_quantity", Kind.COUNT, "How many items this offer needs, in cost and in failures.",
+               "the component's quantity", positive=True, most=1e7),
     ),
 ), "catalogue, offers, bids, alternatives, supplier offers, quotes, options, tenders, bid",
-    Quotes("alternative", "supplier"))
+    Quotes("alternative", "supplier"), pairs=(
+        HeadingPair("observed_failures", FAILURE_COUNTS, "observed_hours", "hours in service, service hours, "
+                    "unit hours, fleet hours, field hours, operating hours, running hours, hours run, hours operated, "
+                    "cumulative hours, total hours, exposure hours, hours"),
+        HeadingPair("observed_failures", FAILURE_COUNTS, "observed_km", "km in service, service km, fleet km, km run, "
+                    "distance run, distance in service, km operated"),
+    ))
 
 INTERVAL_COLUMNS = ("overhaul_hours", "overhaul_years", "overhaul_km", "overhaul_interval")
 """The Catalog columns that can each give the interval between overhauls."""

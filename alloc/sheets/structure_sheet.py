@@ -68,10 +68,11 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
             findings.error(rows[name].origin, "parent", f"Structure is nested deeper than the limit of {MAX_DEPTH}.")
             return {}, names
         element = _element(name, parents.get(name), tuple(children[name]), rows[name], findings)
-        inherited = elements[element.parent].lot if element.parent else None
+        parent_element = elements[element.parent] if element.parent else Element("")
         elements[name] = replace(
             element,
-            lot=lots.add(element.lot) if element.lot else inherited,
+            lot=lots.add(element.lot) if element.lot else parent_element.lot,
+            km_per_unit_year=element.km_per_unit_year or parent_element.km_per_unit_year,
             also_under=also_under.get(name, ()),
             connects=tuple(dict.fromkeys(map(nodes.add, element.connects))),
         )

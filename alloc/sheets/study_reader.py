@@ -9,10 +9,12 @@ from pathlib import Path
 from alloc.files.opening import Inputs, shown_name
 from alloc.files.paths import as_paths
 from alloc.sheets import spec
-from alloc.sheets.adjustments_sheet import apply_adjustments, listed_adjustments, typed_adjustments
+from alloc.sheets.adjustments_sheet import NAMES, apply_adjustments, listed_adjustments, typed_adjustments
+from alloc.sheets.bid_notes import share_out_notes
 from alloc.sheets.bids import drop_line_totals, read_bids
-from alloc.sheets.catalog_sheet import build_offers, catalog_table
+from alloc.sheets.catalog_sheet import RATE_COLUMNS, build_offers, catalog_table
 from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints
+from alloc.sheets.file_kinds import kind_of, wrong_kind
 from alloc.sheets.fleet_sheet import build_fleets
 from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
 from alloc.sheets.line_sheets import read_line
@@ -23,14 +25,15 @@ from alloc.sheets.settings_sheet import build_settings, read_settings, with_defa
 from alloc.sheets.structure_sheet import read_structure
 from alloc.sheets.upkeep_columns import upkeep_cells, with_upkeep_times
 from alloc.study.checks import check_before_bids, check_study
-from alloc.study.names import Names
-from alloc.study.problems import Origin
+from alloc.study.names import Names, name_key
+from alloc.study.problems import InputError, Origin, Problem
 from alloc.study.queries import UnsettledQueriesError, find_queries, refuse_unsettled
 from alloc.study.settings import LAI, STRICT, Settings
-from alloc.study.types import FilePath, LotBid, Study
+from alloc.study.types import FilePath, LotBid, Query, Study
 from alloc.tables.columns import Kind, Table
 from alloc.tables.figures.money import convert_money
 from alloc.tables.finding import Sheet, find_sheets, inputs_for, sheet_texts
+from alloc.tables.headers import sheets_named
 from alloc.tables.layout import find_layout
 from alloc.tables.reader import Reader, Record
 from reliability.delay import Line
@@ -76,7 +79,10 @@ def load_study(
     inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
     required = [spec.SETTINGS, spec.STRUCTURE]
     file = Origin(shown_name(path.name or path))
-    sheets = find_sheets(reader, inputs.open(path), file, spec.STUDY_TABLES, required)
+    book = inputs.open(path)
+    if not sheets_named(list(book), spec.STRUCTURE) and (kind := kind_of(book)):
+        raise InputError([Problem(file.file, "", wrong_kind(kind, "a study"))])
+    sheets = find_sheets(reader, book, file, spec.STUDY_TABLES, required)
     further = (
         find_sheets(reader, inputs.open(Path(answers)), Origin(Path(answers).name), ANSWER_TABLES, [])
         if answers
@@ -93,6 +99,8 @@ def load_study(
     if "operating_hours_per_year" not in source.given and not source.periods and _hours_matter(study):
         message = "operating_hours_per_year is not given, so the line is taken to run 8,760 hours a year."
         findings.warn(study.settings.origin(""), None, message)
+    for problem in inputs.warnings:
+        findings.warn(Origin(problem.file), None, problem.message)
     warn_of_unused_answers(reader, has_bids=bool(bids) and not is_one_round)
     findings.raise_errors()
     study = replace(
@@ -102,7 +110,7 @@ def load_study(
         readings=tuple(reader.readings),
         files=inputs.hashes,
         encoding=encoding,
-        queries=find_queries(study),
+        queries=source.with_texts(find_queries(study), study),
         sources=(path, *bids),
         answers=answers,
     )
@@ -141,7 +149,7 @@ class _StudyFile:
         self._rows = [row for row in rows or [] if not _is_section(row, self._names, self._components)]
         self._first_bid = len(self._rows)
         self.offers_were_refused = not rows and len(self._findings.errors) > errors_before
-        """Whether the whole Catalog was refused, or a bid had errors.
+        """Whether a whole Catalog or bid, or a row of one, was refused. One refused figure does not count.
 
         A component with no offer is then not reported as well, since its offers may be among those refused.
         """
@@ -149,8 +157,10 @@ class _StudyFile:
 
     def read_bids(self, inputs: Inputs, bids: list[Path]) -> None:
         errors_before = len(self._findings.errors)
-        self._rows += read_bids(self._reader, inputs, bids, self._catalog, self._components)
-        self.offers_were_refused |= len(self._findings.errors) > errors_before
+        rows = read_bids(self._reader, inputs, bids, self._catalog, self._components, bool(self._rows))
+        self._rows += rows
+        figures = {(row.origin.file, row.origin.cell(name)) for row in rows for name in row.faulty.difference(NAMES)}
+        self.offers_were_refused |= any(each[:2] not in figures for each in list(self._findings.errors)[errors_before:])
 
     @property
     def has_offers(self) -> bool:
@@ -172,6 +182,8 @@ class _StudyFile:
         without_offers = Study(settings, self._elements, (), lot_bids=self._lump_sums(lot_rows))
         drop_line_totals(reader, rows, without_offers.items, self._components)
         applied = apply_adjustments(requested, rows, findings, may_be_absent or self.offers_were_refused)
+        spellings = {name_key(name): name for row in reversed(rows) if (name := row.values.get("supplier"))}
+        notes = share_out_notes(rows, spellings)
         offers = build_offers(rows, without_offers, self._names, reader, self._first_bid)
         if not self._elements:
             findings.raise_errors()
@@ -189,8 +201,24 @@ class _StudyFile:
             build_fleets(fleets, resolver),
             lot_bids=build_lot_bids(lot_rows, resolver, may_be_absent or self.offers_were_refused),
             adjustments=listed_adjustments(applied, offers),
+            notes=notes,
         )
         return with_upkeep_times(study, upkeep_cells(rows, applied, settings), reader)
+
+    def with_texts(self, queries: tuple[Query, ...], study: Study) -> tuple[Query, ...]:
+        """Return the queries, each one about a figure with that figure as its bid wrote it."""
+        if not queries:
+            return ()
+        rows = {(*row.origin[:3], name_key(row.values.get("supplier", ""))): row for row in self._rows}
+        offers, found = {offer.key: offer for offer in study.offers}, []
+        for query in queries:
+            offer = offers.get((query.component, query.alternative))
+            row = offer and rows.get((*offer.origin[:3], name_key(offer.supplier or "")))
+            if offer and row and not query.text:
+                is_a_rate = query.column in RATE_COLUMNS
+                query = replace(query, text=row.as_written(offer.rate_column if is_a_rate else query.column))
+            found.append(query)
+        return tuple(found)
 
     def _all(self, table: Table) -> list[Sheet]:
         """Return the sheets that hold a table: the study's own, and then the one in the workbook of answers."""

@@ -60,7 +60,8 @@ def check_settings(study: Study, findings: Findings) -> None:
         if settings.rate_unit == "per_km":
             needs("rate_unit", "train_km_per_year in Settings, since it is per_km")
         else:
-            rates = [(offer.origin, rate) for offer in study.offers for rate in (offer.rate, offer.evidence)]
+            by_train = (offer for offer in study.offers if not study.elements[offer.component].km_per_unit_year)
+            rates = [(offer.origin, rate) for offer in by_train for rate in (offer.rate, offer.evidence)]
             rates += [(element.origin, element.max_failure_rate) for element in study.elements.values()]
             rates.append((settings.origin("max_failure_rate"), settings.max_failure_rate))
             by_distance = [origin for origin, rate in rates if rate and rate.per == "km"]
@@ -130,6 +131,9 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
         if not offer.mttr_hours and (repaired or study.fleet(offer)):
             why = "is redundant" if repaired else "is a fleet"
             findings.error(offer.origin, "mttr_hours", f'"{component.name}" {why}, so it needs an mttr_hours above 0.')
+        if offer.offered_quantity and (study.fleet(offer) or component.mixing):
+            why = "Fleet counts the vehicles" if study.fleet(offer) else "its copies may be mixed"
+            findings.error(offer.origin, "offered_quantity", f'"{component.name}" can have no offered_quantity: {why}.')
         if (offer.mttr_hours or 0) > PLAUSIBLE_REPAIR_HOURS:
             findings.warn(offer.origin, "mttr_hours", "The repair time is very long. Check its unit.")
         if (offer.life_years or 0) > PLAUSIBLE_LIFE_YEARS:

@@ -10,10 +10,11 @@ from typing import Any
 
 from alloc.study.delay_rules import DelaySource, delay_source, lasts_down_time, listed_modes
 from alloc.study.problems import Findings, InputError, Problem
+from alloc.study.query_kinds import BLANK, BUYERS_FIGURE, NOT_A_BIDDER, OUTLIER, QUANTITY, REFUSED_IF_STRICT
+from alloc.study.remark_queries import distance_queries, note_queries, remark_queries
 from alloc.study.settings import Rate, just_above
 from alloc.study.types import COST_PARTS, Offer, Query, Study
 
-BLANK, OUTLIER, BUYERS_FIGURE = "blank", "outlier", "buyers_figure"
 BUYERS_COLUMNS = ("delay_per_failure", "service_affecting_share", "error_factor")
 """The Catalog columns that are for the buyer to fill in, and not the bidder."""
 COVERED_BY_LCC = (*COST_PARTS, "overhaul_cost", "life_years")
@@ -47,17 +48,21 @@ def find_queries(study: Study) -> tuple[Query, ...]:
     found = (
         query
         for offers in study.offers_for.values()
-        for search in (_blanks, _outliers, _buyers_figures)
+        for search in (_blanks, _outliers, _buyers_figures, remark_queries, distance_queries)
         for query in search(study, offers)
     )
-    return tuple(query for query in found if (query.component, query.alternative, query.column) not in settled)
+    return tuple(
+        query
+        for query in (*found, *note_queries(study))
+        if (query.component, query.alternative, query.column) not in settled
+    )
 
 
 def refuse_unsettled(study: Study, findings: Findings) -> None:
-    """Add an error to `findings` for each of the study's queries, except those about outliers."""
+    """Add an error to `findings` for each of the study's queries about a blank or a buyer's figure."""
     offers = {offer.key: offer for offer in study.offers} if study.queries else {}
     for query in study.queries:
-        if query.kind == OUTLIER:
+        if query.kind not in REFUSED_IF_STRICT:
             continue
         fault = "is blank, though rivals give it" if query.kind == BLANK else "is the buyer's to give, not the bidder's"
         row = f"offer: {query.component}: {query.alternative} | column: {query.column} | value | reason"
@@ -65,13 +70,20 @@ def refuse_unsettled(study: Study, findings: Findings) -> None:
         findings.error(offers[query.component, query.alternative].origin, query.column, message)
 
 
+def can_be_weighed(query: Query) -> bool:
+    """Return whether there is a figure to try in the query's place, so that its effect on the award can be found."""
+    return query.kind in (BLANK, OUTLIER, BUYERS_FIGURE, NOT_A_BIDDER) or query.tried is not None
+
+
 def made_alike(study: Study, offer: Offer, query: Query) -> Offer:
-    """Return the offer with the rivals' median in place of the queried figure.
+    """Return the offer with the figure that the query has `tried`, or else the rivals' median, in the queried column.
 
     A figure that is the buyer's to give is instead cleared, so that the study's own applies. Only a delay for which the
     study has no other source takes the rivals' median.
     """
-    figure: Any = query.rivals_median
+    figure: Any = query.rivals_median if query.tried is None else query.tried
+    if query.kind == QUANTITY:
+        return replace(offer, offered_quantity=int(figure))
     if query.column == RATE or query.column in INTERVALS:
         rate = Rate(figure) if query.column == RATE else Rate(1 / figure, INTERVALS[query.column])
         return replace(offer, rate=rate)

@@ -77,6 +77,8 @@ class Element:
     stock: range | None = None
     """The counts of spare parts in store from which the optimiser may choose; None if a part is always at hand."""
     reference: Reference = NO_REFERENCE
+    km_per_unit_year: float | None = None
+    """How far one unit runs in a year, as given or inherited. With it, a rate by distance is of one unit's own."""
 
     @property
     def parents(self) -> tuple[str, ...]:
@@ -91,6 +93,17 @@ class Element:
     def gate_label(self) -> str:
         """The gate as users write it, such as "OR" or "2oo3"."""
         return f"{self.required}oo{len(self.children)}" if self.gate == K_OF_N else self.gate
+
+
+class Remark(NamedTuple):
+    """Some text in a bid that bears on it, though no column holds it. `query_kinds` lists the kinds."""
+
+    kind: str
+    text: str
+    source: str = ""
+    """The file and cell in which the text stands."""
+    figure: float | None = None
+    """The quantity, the size of the pack or the rate of tax that the text states, if any."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,6 +145,9 @@ class Offer:
     """
     resupply_days: float | None = None
     spare_cost: float | None = None
+    offered_quantity: int | None = None
+    """How many items this offer needs within one item of the parent, if not the component's own quantity."""
+    remarks: tuple[Remark, ...] = field(default=(), compare=False, repr=False)
 
     @property
     def key(self) -> tuple[str, str]:
@@ -238,8 +254,8 @@ class LotBid(NamedTuple):
 class Query:
     """A figure of an offer that makes the offer hard to compare with its rivals.
 
-    `kind` is blank, outlier or buyers_figure. `value` is the offer's figure, and `rivals_median` is the median of its
-    rivals' figures.
+    `kind` is one of those in `query_kinds`. `value` is the offer's figure, and `rivals_median` is the median of its
+    rivals' figures. A term of a whole bid has a blank `component` and `alternative`.
     """
 
     supplier: str | None
@@ -253,9 +269,13 @@ class Query:
     changes_award: bool | None = None
     """Whether the optimum changes when the figure is replaced, or None if that was not worked out.
 
-    The replacement is the rivals' median, or for a buyer's figure the study's own.
+    The replacement is `tried`, or else the rivals' median; for a buyer's figure it is the study's own.
     """
     changes_award_together: bool | None = None
+    text: str = ""
+    """What the bid says, in its own words or figures."""
+    tried: float | None = None
+    """The figure that `changes_award` tries in the queried column, where that is not the rivals' median."""
     """Whether the optimum changes when all the supplier's queried figures are replaced, or None if not worked out."""
 
     @property
@@ -307,6 +327,8 @@ class Study:
     """The path of the study, and then the path of each file of bids."""
     answers: FilePath | None = None
     """The path of the file with further Headings, Adjustments and Constraints, or None if there is none."""
+    notes: tuple[tuple[str | None, Remark], ...] = ()
+    """The terms that stand beside whole tables of bids, each with its supplier, or None if that is not known."""
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"
@@ -455,7 +477,7 @@ class Study:
 
     def quantity(self, offer: Offer) -> int:
         """Return how many items of the offer a plan with it has, within one item of its component's parent."""
-        return self.elements[offer.component].quantity
+        return offer.offered_quantity or self.elements[offer.component].quantity
 
     def offer_items(self, offer: Offer) -> int:
         """Return how many items of the offer a plan with it has in the whole system."""
@@ -486,8 +508,10 @@ class Study:
 
     def unit_rate(self, offer: Offer, rate: Rate | None = None) -> float:
         """Return the failures an hour of one copy or vehicle, from `rate` or else from the offer's stated rate."""
-        fleet = self.fleet(offer)
-        return self.settings.hourly(rate or offer.rate, fleet.operating if fleet else self.offer_items(offer))
+        rate, fleet = rate or offer.rate, self.fleet(offer)
+        if (own_km := self.elements[offer.component].km_per_unit_year) and self.settings.basis(rate) == "km":
+            return rate.value * own_km / self.settings.operating_hours_per_year
+        return self.settings.hourly(rate, fleet.operating if fleet else self.offer_items(offer))
 
     def life_hours(self, offer: Offer) -> float:
         """Return the running hours until one unit of the offer is renewed."""

@@ -40,8 +40,8 @@ class Answers:
     """All the rows of the Headings sheet, with a record of which have been applied."""
 
     given: list[Answer] = field(default_factory=list)
-    used: set[int] = field(default_factory=set)
-    """The row numbers of the answers that have been applied to some table."""
+    used: set[tuple[object, ...]] = field(default_factory=set)
+    """The file, sheet and row of the answers that have been applied to some table."""
 
     def find(self, file: str, *headings: str) -> list[Answer]:
         """Return the answers for any of `headings` in a file, with those that name the file first."""

@@ -86,6 +86,15 @@ class Quotes(NamedTuple):
     bidder: str
 
 
+class HeadingPair(NamedTuple):
+    """Two columns, a count and an exposure, with further headings that mean them only where both stand in one table."""
+
+    events: str
+    events_headings: str
+    exposure: str
+    exposure_headings: str
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """The specification of one table: its name, its purpose and its columns."""
@@ -105,6 +114,7 @@ class Table:
 
     A sheet whose name only resembles such a table's raises a question instead of an error.
     """
+    pairs: tuple[HeadingPair, ...] = ()
 
     def column(self, name: str) -> Column:
         return next(column for column in self.columns if column.name == name)

@@ -12,10 +12,13 @@ from alloc.files.cells import Book, Grid, cell_text
 from alloc.files.opening import Inputs
 from alloc.study.names import Names
 from alloc.study.problems import InputError, Origin
-from alloc.tables.columns import Table
+from alloc.study.types import Remark
+from alloc.tables.columns import Kind, Table
 from alloc.tables.headers import match_heading, sheet_key, sheets_named, squash
-from alloc.tables.layout import HEADER_SEARCH_ROWS, find_layout
+from alloc.tables.layout import HEADER_SEARCH_ROWS, NO_ANSWERS, ROWS_SAMPLED, find_layout
+from alloc.tables.logs.layout import is_date
 from alloc.tables.reader import Reader
+from alloc.tables.remarks import text_remarks
 from alloc.tables.tabulation import find_quote_tables
 
 Sheet = Grid
@@ -114,13 +117,36 @@ def quoting_sheets(reader: Reader, book: Book, table: Table, known: Callable[[st
     If no sheet holds the table, return the one that comes nearest, so that reading it reports what is missing. `known`
     tests whether a text is the name of a component.
     """
-    grids = [book[name]() for name in sheets_named(list(book), table) or book]
+    grids = [book[name]() for name in sheets_named(list(book), table)]
+    if not any(has_prices(grid, table) for grid in grids):  # a sheet of that name may be a form that is not filled in
+        others = [load() for name, load in book.items() if squash(name) != "instructions" or len(book) == 1]
+        grids = others if not grids or any(has_prices(grid, table) for grid in others) else grids
     grids = [grid for grid in grids if not grid.is_hidden] or grids
     if len(grids) == 1:
         return grids
     fits = [find_quote_tables(grid, table, reader.answers, known)[0].layout.fit for grid in grids]
     whole = [grid for grid, (has_required, columns) in zip(grids, fits, strict=True) if has_required and columns > 2]
     return whole or [grids[fits.index(max(fits))]]
+
+
+def has_prices(sheet: Sheet, table: Table) -> bool:
+    """Return whether a sheet has a heading for money with something under it, in any arrangement of quotes."""
+    for grid, layout, *_ in find_quote_tables(sheet, table, NO_ANSWERS, lambda _: False):
+        prices = [index for index, each in layout.numeric.items() if each.column.kind == Kind.MONEY]
+        if any(grid.at(number, index) for index in prices for number in grid.rows if number > layout.last_row):
+            return True
+    return False
+
+
+def has_dated_rows(sheet: Sheet) -> bool:
+    """Return whether most of a sheet's first rows hold a date, as those of a log do."""
+    rows = list(islice(sheet.rows.values(), ROWS_SAMPLED))
+    return len(rows) > 2 and 2 * sum(any(map(is_date, row)) for row in rows) > len(rows)
+
+
+def sheet_remarks(sheet: Sheet) -> list[Remark]:
+    """Return what bears on a bid in the first rows of a sheet that holds no offers, such as a cover letter."""
+    return list(text_remarks(sheet, islice(sheet.rows, ROWS_SAMPLED)))
 
 
 def adjacent_pairs(sheet: Sheet, endings: tuple[str, ...]) -> Iterator[tuple[Origin, int, str, str]]:

@@ -1,9 +1,10 @@
 """Finds where a table stands in a sheet: its row of headings, and any units in the rows under and over it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import islice
 
 from alloc.files.cells import Cell, Grid, cell_text
@@ -11,6 +12,7 @@ from alloc.tables.answers import IGNORE, Answer, Answers
 from alloc.tables.columns import TEXT_KINDS, Column, Kind, Table
 from alloc.tables.figures.numbers import NotANumber, parse_number
 from alloc.tables.figures.units import Unit, UnitError, read_unit
+from alloc.tables.figures.values import figure_of
 from alloc.tables.headers import BRACKETS, Heading, match_heading, unit_label
 
 HEADER_SEARCH_ROWS = 100
@@ -112,7 +114,8 @@ def layout_of(grid: Grid, row: int, texts: dict[int, str], table: Table, answers
                     matches[index] = _answered_heading(text, column, answer, match) if column else None
                     answered[index] = answer
                     break
-    headings = {index: heading for index, heading in matches.items() if heading}
+    paired = _paired_headings(grid, row, texts, table, matches, answered.keys())
+    headings = {index: heading for index, heading in (matches | paired).items() if heading}
     # Where several headings mean one column, one that the user has answered for displaces the rest. So does, for a
     # text column, one that has the column's own name and not a synonym.
     own = {
@@ -121,6 +124,7 @@ def layout_of(grid: Grid, row: int, texts: dict[int, str], table: Table, answers
         if each.column.kind == Kind.TEXT and _is_own(texts[index], each.column)
     }
     evidence = {index: f"Headings row {answer.origin.row}" for index, answer in answered.items()}
+    evidence |= dict.fromkeys(paired, "a count stands beside an exposure")
     for preferred in (answered.keys(), own):
         taken = {headings[index].column.name: index for index in preferred if index in headings}
         displaced = [index for index, each in headings.items() if each.column.name in taken and index not in preferred]
@@ -128,6 +132,35 @@ def layout_of(grid: Grid, row: int, texts: dict[int, str], table: Table, answers
             name = headings.pop(index).column.name
             evidence[index] = f'"{texts[taken[name]]}" has that meaning'
     return Layout(row, row, texts, headings, table, evidence, answered)
+
+
+def _paired_headings(
+    grid: Grid, row: int, texts: dict[int, str], table: Table, matches: dict[int, Heading | None], answered: Set[int]
+) -> dict[int, Heading | None]:
+    """Return the meanings that headings take from standing together, as "Failures" does beside "Hours in service"."""
+
+    def find(name: str, headings: str) -> tuple[int, Heading] | None:
+        """Return the index and meaning of the column that has this meaning already, or has one of these headings."""
+        if known := next(((at, each) for at, each in matches.items() if each and each.column.name == name), None):
+            return known
+        alone = _table_of_one(table, name, headings)
+        found = ((at, match_heading(text, alone)) for at, text in texts.items() if at not in answered)
+        return next(((at, Heading(table.column(name), each.unit)) for at, each in found if each and each.unit), None)
+
+    if not any(matches.values()) and not answered:
+        return {}
+    for pair in table.pairs:
+        events, exposure = find(pair.events, pair.events_headings), find(pair.exposure, pair.exposure_headings)
+        if events and exposure and events[0] != exposure[0]:
+            figures = (figure_of(grid.at(number, events[0])) for number in range(row + 1, row + ROWS_SAMPLED))
+            if all(figure is None or figure.is_integer() for figure in figures):
+                return {at: heading for at, heading in (events, exposure) if heading != matches[at]}
+    return {}
+
+
+@lru_cache(maxsize=64)
+def _table_of_one(table: Table, name: str, headings: str) -> Table:
+    return Table("", "", (replace(table.column(name), synonyms=headings),))
 
 
 def _answered_heading(text: str, column: Column, answer: Answer, match: Heading | None) -> Heading:
@@ -138,7 +171,9 @@ def _answered_heading(text: str, column: Column, answer: Answer, match: Heading 
     if column.kind == Kind.AMOUNT:
         return Heading(replace(column, label=answer.unit or unit_label(text)), Unit())
     if column.kind in TEXT_KINDS:
-        return Heading(column, Unit())
+        return Heading(column, None if answer.unit and not column.has_unit else Unit())
+    if column.kind != Kind.RATE and re.search(r"(?i)(\bper |/ ?)(train|passenger)s?\W*$", answer.unit):
+        return Heading(column, None)  # a figure for a whole train cannot be turned into that of one item
     if not answer.unit and match and match.column is column:
         return match
     written = answer.unit or " ".join([_unit_at_end(BRACKETS.sub(" ", text), column), *BRACKETS.findall(text)])

@@ -1,21 +1,24 @@
 """Reads the rows of a table as typed records, and keeps a list of how each column was understood."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from alloc.files.cells import Cell, Grid
+from alloc.files.cells import Cell, Formatted, Grid, Unreadable
 from alloc.study.names import name_key
 from alloc.study.problems import Findings, Origin
 from alloc.study.settings import Rate
-from alloc.study.types import Reading
+from alloc.study.types import Reading, Remark
 from alloc.tables.answers import Answers
 from alloc.tables.columns import RATE_KINDS, Column, Kind, Table
+from alloc.tables.figures.number_formats import shown_by
 from alloc.tables.figures.units import Unit
-from alloc.tables.figures.values import CellError, proved_marks, read_value
+from alloc.tables.figures.values import CellError, figure_of, proved_marks, read_value
+from alloc.tables.headers import unit_label
 from alloc.tables.heading_checks import check_layout, without_hidden_overrides
 from alloc.tables.layout import Layout, find_layout
+from alloc.tables.remarks import NO_BIDDERS_NAME, QUANTITY_HEADING, as_shown, row_remarks, table_remarks
 from alloc.tables.rows import data_rows
 from alloc.tables.surroundings import (
     Mention,
@@ -43,6 +46,34 @@ class Record(NamedTuple):
     mentions: tuple[Mention, ...] = ()
     """The currencies that are named beside the row, or else in the sheet's titles and notes."""
     layout: Layout | None = None
+    cells: Sequence[Cell] = ()
+    remarks: tuple[Remark, ...] = ()
+    """What the row of a table of quotes says beside its figures."""
+    notes: tuple[Remark, ...] = ()
+    """What the headings, titles and notes of the row's table say about all of its rows."""
+    currency: str = ""
+    """The text of the row's own cell for its currency, if any."""
+
+    def as_written(self, name: str) -> str:
+        """Return the figure in a column as the file has it, with its heading's unit, such as "USD 469,700"; or ""."""
+        index = self.origin.columns.get(name, len(self.cells))
+        if not self.layout or index >= len(self.cells) or self.cells[index] is None:
+            return ""
+        cell, answer, unit = self.cells[index], self.layout.answered.get(index), self.layout.headings[index].unit
+        if isinstance(cell, Unreadable):
+            return "an error"
+        if figure_of(cell) is None or (type(cell) is str and re.search(r"[^\d\s.,'eE+-]", cell)):
+            return as_shown(cell)
+        shown = shown_by(cell.number_format) if isinstance(cell, Formatted) else None
+        label = (
+            (answer and answer.unit)
+            or unit_label(self.layout.texts[index])
+            or (shown and (shown.unit or shown.currency))
+        )
+        is_money = self.layout.headings[index].column.kind == Kind.MONEY
+        label = label or (is_money and (self.currency or (unit and unit.currency))) or ""
+        is_before = is_money and unit and unit.factor == 1 and " " not in label
+        return (f"{label} {as_shown(cell)}" if is_before else f"{as_shown(cell)} {label}").strip()
 
 
 @dataclass
@@ -86,14 +117,22 @@ class Reader:
         for sheet, layout, bidder, left_out in find_quote_tables(grid, table, self.answers, known):
             for name in left_out:
                 self.note(sheet.origin(), None, name, "columns not used", "that is no bidder's name")
+                if not NO_BIDDERS_NAME.fullmatch(name):
+                    self.findings.ask(
+                        sheet.origin(), None, f'The figures under "{name}" are taken to be no bid, and are left out.'
+                    )
             if sheet.is_transposed:
                 self.note(sheet.origin(), None, sheet.name, "one offer in each column", "the headings run down")
-            found = self._table_records(sheet, layout, known, strict)
+            found = self._table_records(sheet, layout, known, strict, bidder)
             if found is None:
                 return None
             if bidder:
                 self.note(
-                    sheet.origin(layout.row), min(layout.numeric), bidder, table.quotes.bidder, "the headings repeat"
+                    sheet.origin(layout.row),
+                    min(layout.numeric),
+                    bidder,
+                    table.quotes.bidder,
+                    "the name stands over its figures",
                 )
                 figures = {layout.names[index] for index in layout.numeric}
                 found = [record for record in found if figures & record.values.keys()]
@@ -103,13 +142,16 @@ class Reader:
         return records
 
     def _table_records(
-        self, grid: Grid, layout: Layout, known: Callable[[str], object], strict: bool
+        self, grid: Grid, layout: Layout, known: Callable[[str], object], strict: bool, bidder: str | None = None
     ) -> list[Record] | None:
         """Check and read the one table at `layout`. Return None if a required heading is missing."""
         layout = without_hidden_overrides(grid, layout, self.findings)
         rows = [] if layout.missing else list(self.data_rows(grid, layout, known))
         for index, evidence in line_totals(layout, rows).items():
             layout = layout.without(index, evidence)
+        for index in layout.texts.keys() - layout.headings.keys() - layout.evidence.keys():
+            if layout.table.quotes and QUANTITY_HEADING.fullmatch(layout.texts[index]):
+                layout = layout.without(index, "it is only compared with the quantity in Structure")
         if not self.accept(grid, layout, strict):
             return None
         proved = {index: proved_marks(row[index] for _, row in rows if index < len(row)) for index in layout.numeric}
@@ -121,13 +163,18 @@ class Reader:
         in_sheet, records = currencies_named(texts_around(grid, layout, rows)), []
         settled = {i for i, answer in layout.answered.items() if answer.unit}
         has_doubts = any(layout.headings[i].column.kind == Kind.MONEY for i in layout.numeric.keys() - settled)
+        remarks = row_remarks(grid, layout, rows) if layout.table.quotes else {}
+        notes = tuple(table_remarks(grid, layout, rows, bidder)) if layout.table.quotes else ()
         for origin, row in rows:
             values, faulty = self._values(grid, layout, origin, row, marks, proved)
             beside = (
                 (origin.cell(i), cell) for i, cell in enumerate(row) if i not in layout.headings and type(cell) is str
             )
             mentions = (currencies_named(beside) or in_sheet) if has_doubts else ()
-            records.append(Record(origin, values, frozenset(faulty), mentions, layout))
+            own = tuple(remarks.get(origin.row, ()))
+            records.append(
+                Record(origin, values, frozenset(faulty), mentions, layout, row, own, notes, values.get("currency", ""))
+            )
         return records
 
     def _values(
@@ -195,7 +242,7 @@ class Reader:
 
     def accept(self, grid: Grid, layout: Layout, strict: bool = True) -> bool:
         """Check a table's headings and record how each is read. Return whether all the required ones are present."""
-        self.answers.used.update(answer.origin.row for answer in layout.answered.values())
+        self.answers.used.update(answer.origin[:3] for answer in layout.answered.values())
         self.readings += check_layout(grid, layout, self.findings, strict=strict, rate_basis=self.rate_basis)
         for index, heading in layout.headings.items():
             self.check_label(grid.origin(layout.row), index, heading.column.name, heading.column.label)

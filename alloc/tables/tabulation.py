@@ -1,10 +1,11 @@
 """Finds the tables of quotes in a sheet, which may be plain, transposed, or have the bidders across the columns."""
 
+import math
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from alloc.files.cells import Grid, cell_text
@@ -14,18 +15,24 @@ from alloc.tables.columns import TEXT_KINDS, Table
 from alloc.tables.figures.units import Unit
 from alloc.tables.headers import Heading, match_heading
 from alloc.tables.layout import Layout, find_layout, is_figure, layout_of, with_component_column, with_units
+from alloc.tables.remarks import NO_BIDDERS_NAME, WITHDRAWN
 from alloc.tables.stacked import grids_by_component
 
 TABULATION_SEARCH_ROWS = 30
 SEPARATORS = " :-–—/,_"
 NOT_A_BIDDER = re.compile(
     r"(?i).*\b(estimate|budget|average|mean|median|lowest|highest|difference|previous|annual|year|spares?|optional)\b.*"
-    r"|([\W\d]|\b(min|max|unit|grand|line|total|old|new|all|bids?|prices?|costs?)\b)*"
 )
-"""A name over a column of prices that is not a bidder's, such as "Engineer's estimate" or "Unit price".
-
-The words on the pattern's second line also begin the names of firms, so they count only if no other word is present.
-"""
+"""A name over a column of prices that is probably not a bidder's, such as "Annual maintenance"."""
+FIRM = re.compile(
+    r"(?i)\b(ltd|limited|plc|inc|llc|corp\w*|co|company|gmbh|ag|sa|sas|spa|bv|ab|oy|rail\w*|systems|group)\b"
+)
+PLACEHOLDER = re.compile(
+    r"(?i)(bid(der)?|supplier|tender(er)?|rank|no\.?|#)\W*(no\.?)?\W*\d+|\d+(st|nd|rd|th)( low\w*)?"
+)
+NAME_ROWS = 6
+"""How many rows above the headings are searched for the bidders' names."""
+BIDDER_LABEL = re.compile(r"(?i)(?:supplier|bidder|tenderer|vendor|contractor)(?: name)?\s*:\s*(.+)")
 Known = Callable[[str], object]
 """A test of whether a text is the name of a component."""
 
@@ -65,12 +72,46 @@ def find_quote_tables(grid: Grid, table: Table, answers: Answers, known: Known) 
     return max(arrangements, key=lambda found_tables: found_tables[0].layout.fit)
 
 
+def _is_no_bidder(name: str) -> bool:
+    return bool(NO_BIDDERS_NAME.fullmatch(name) or (NOT_A_BIDDER.fullmatch(name) and not FIRM.search(name)))
+
+
+def _one_under_another(plain: FoundTable, known: Known) -> list[FoundTable]:
+    """Return a table for each bidder if several are named in rows of their own, each above its offers."""
+    grid, layout, quotes = plain.grid, plain.layout, plain.layout.table.quotes
+    if not quotes or layout.missing or quotes.bidder in layout.columns:
+        return [plain]
+    header, labelled, bare = grid.rows[layout.row], dict[int, str](), dict[int, str]()
+    for (number, row), following in zip(grid.rows.items(), [*list(grid.rows.values())[1:], None], strict=True):
+        texts = [cell for cell in row if cell is not None]
+        if len(texts) > 2 or not all(type(cell) is str for cell in texts) or known(texts[0]):
+            continue
+        if named := BIDDER_LABEL.fullmatch(" ".join(texts)):
+            labelled[number] = named[1]
+        elif len(texts) == 1 and following == header:
+            bare[number] = texts[0]
+    names = labelled if len(labelled) > 1 else bare
+    starts = list(names)
+    blocks = [
+        [at for at in grid.rows if max(start, layout.last_row) < at < end]
+        for start, end in pairwise([*starts, math.inf])
+    ]
+    column = layout.columns[layout.table.columns[0].name]
+    offered = [{known(cell_text(grid.at(at, column))) for at in block} - {None} for block in blocks]
+    are_rivals = sum(map(len, offered)) > len(set().union(*offered))
+    if len(names) < 2 or starts[0] > layout.last_row + 1 or not (names is labelled or are_rivals):
+        return [plain]
+    top = {at: row for at, row in grid.rows.items() if at <= layout.last_row and at not in names}
+    views = (replace(grid, rows=top | {at: grid.rows[at] for at in block}) for block in blocks)
+    return [FoundTable(view, layout, name) for view, name in zip(views, names.values(), strict=True)]
+
+
 def _stacked_table(view: Grid, table: Table, answers: Answers) -> FoundTable:
     """Return the table in one component's grid from a stacked sheet, without the rows that are not a bidder's."""
     layout = find_layout(view, table, answers)
     column = layout.columns.get(table.quotes.bidder, -1) if table.quotes else -1
     names = {number: cell_text(view.at(number, column)) for number in view.rows if number > layout.last_row}
-    left_out = {number: name for number, name in names.items() if name and NOT_A_BIDDER.fullmatch(name)}
+    left_out = {number: name for number, name in names.items() if name and _is_no_bidder(name)}
     rows = {number: row for number, row in view.rows.items() if number not in left_out}
     return FoundTable(replace(view, rows=rows), layout, None, tuple(left_out.values()))
 
@@ -101,42 +142,71 @@ def _plain_or_side_by_side(grid: Grid, table: Table, answers: Answers, known: Kn
     under = [grid.at(plain.last_row + 1, index) for index in plain.numeric]
     repeats = repeats or (bool(under) and all(type(cell) is str and not is_figure(cell) for cell in under))
     if not plain.missing and len(plain.numeric) > 1 and not repeats:
-        return [FoundTable(grid, plain)]
+        return _one_under_another(FoundTable(grid, plain), known)
     for number in islice(grid.rows, TABULATION_SEARCH_ROWS):
         for labelled in _labellings(grid, number, table, answers):
             found_tables = _side_by_side(grid, number, labelled, table, answers, known)
             if (
-                len(found_tables) > 1
+                found_tables
+                and len(found_tables) + len(found_tables[0].left_out) > 1
                 and not found_tables[0].layout.missing
                 and (repeats or found_tables[0].layout.fit > plain.fit)
             ):
                 return found_tables
-    return [FoundTable(grid, plain)]
+    return _one_under_another(FoundTable(grid, plain), known)
 
 
 def _labellings(grid: Grid, number: int, table: Table, answers: Answers) -> Iterator[dict[int, _BidderHeading]]:
-    """Yield three ways to read row `number` as a bidder and a heading for each column index.
+    """Yield the ways to read row `number` as a bidder and a heading for each column index.
 
     The bidders' names are taken to be over the headings, then under them, and then within them.
     """
     own = {index: cell for index, cell in enumerate(grid.rows[number]) if type(cell) is str}
-    above, last, row_above = {}, None, grid.spread(_row_above(grid, number))
-    for index in sorted(own):  # a name that is not merged stands over the first of its columns
-        cell = row_above.get(index)
-        if type(cell) is str:
-            last = cell
-        above[index] = last
+    above = _texts_over(grid, _row_above(grid, number), own)
 
     def is_heading(text: str | None) -> bool:
         return bool(text and (match_heading(text, table) or answers.find(grid.file, text)))
 
-    yield {i: _BidderHeading(name, own[i]) for i, name in above.items() if name and not is_heading(name)}
     yield {
-        i: _BidderHeading(own[i], text)
-        for i, text in above.items()
-        if text and is_heading(text) and not is_heading(own[i])
+        i: _BidderHeading(name, own[i]) for i, name in _names_above(grid, number, own).items() if not is_heading(name)
     }
+    yield {i: _BidderHeading(name, own[i]) for i, name in above.items() if name and not is_heading(name)}
+    if not any(map(is_figure, filter(None, grid.rows[number]))):
+        headed = {i: text for i, text in above.items() if text and is_heading(text)}
+        yield {i: _BidderHeading(own[i], text) for i, text in headed.items() if not is_heading(own[i])}
     yield {i: found for i, text in own.items() if (found := _split_bidder_heading(text, table))}
+
+
+def _texts_over(grid: Grid, number: int, columns: Iterable[int]) -> dict[int, str | None]:
+    """Return the text of row `number` that stands over each column. One that is not merged holds until the next."""
+    found, last, row = {}, None, grid.spread(number)
+    for index in sorted(columns):
+        if type(cell := row.get(index)) is str:
+            last = cell
+        found[index] = last
+    return found
+
+
+def _names_above(grid: Grid, number: int, headings: dict[int, str]) -> dict[int, str]:
+    """Return the bidder over each heading, from the topmost nearby row that gives each repeated heading its own name.
+
+    A lower row may hold an address or a rank. If it says that a bid is withdrawn, that is added to the name.
+    """
+    times = Counter(headings.values())
+    repeated = [index for index, text in headings.items() if times[text] > 1]
+    rows = [_texts_over(grid, above, headings) for above in range(max(1, number - NAME_ROWS), number)]
+    naming = [row for row in rows if len({(row[at], headings[at]) for at in repeated if row[at]}) == len(repeated) > 0]
+    if not naming:
+        return {}
+    named = next((row for row in naming if not any(PLACEHOLDER.fullmatch(row[at] or "") for at in repeated)), naming[0])
+    found = {}
+    for index, name in named.items():
+        if name and index >= repeated[0]:
+            first = min(at for at in named if named[at] == name)
+            marks = (cell_text(grid.at(above, first)) for above in range(max(1, number - NAME_ROWS), number))
+            mark = next((text for text in marks if text != name and WITHDRAWN.search(text)), None)
+            found[index] = f"{name} ({mark})" if mark else name
+    return found
 
 
 def _row_above(grid: Grid, number: int) -> int:
@@ -182,7 +252,7 @@ def _side_by_side(
     common = {
         i: text for i, text in common.items() if i in labelled or grid.at(number, i) or match_heading(text, table)
     }
-    found_tables, left_out = list[FoundTable](), tuple(filter(NOT_A_BIDDER.fullmatch, bidders))
+    found_tables, left_out = list[FoundTable](), tuple(filter(_is_no_bidder, bidders))
     for bidder in (name for name in bidders if name not in left_out):
         own = {index: each.heading for index, each in labelled.items() if each.bidder == bidder}
         others = {index for index, each in labelled.items() if each.bidder in names} - own.keys()

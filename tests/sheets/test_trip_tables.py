@@ -88,5 +88,5 @@ def test_a_list_of_numbered_stations(read):
 
 
 @pytest.mark.parametrize("table", ["From,Ash,Bay\nAsh,0,10\nBay,30,0", "From,To,Trips\nAsh,Bay,10\nBay,Ash,30"])
-def test_a_scale_in_a_title_is_a_question(read, table):
-    assert 'speaks of "thousands"' in read(f"Trips in thousands,,\n{table}").warnings[0]
+def test_a_scale_in_a_title_is_applied(read, table):
+    assert trips(read(f"Trips in thousands,,\n{table}")) == {("Ash", "Bay"): 10_000, ("Bay", "Ash"): 30_000}

@@ -14,7 +14,7 @@ from alloc.pricing.evaluation import Evaluation
 from alloc.results.plans import Plan, SolverError
 from alloc.results.tender import AwardChange, ChangedOffer, Comparison, FigureChange, SupplierChange
 from alloc.study.names import counted, name_key
-from alloc.study.queries import OUTLIER
+from alloc.study.query_kinds import OUTLIER
 from alloc.study.settings import TOLERANCE
 from alloc.study.types import Offer, Study
 

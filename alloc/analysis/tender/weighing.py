@@ -16,7 +16,8 @@ from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.pricer import Pricer
-from alloc.study.queries import BLANK, OUTLIER, made_alike
+from alloc.study.queries import can_be_weighed, made_alike
+from alloc.study.query_kinds import BLANK, NOT_A_BIDDER, OUTLIER, QUANTITY
 from alloc.study.types import BEST, COST_PARTS, Offer, Query, Study
 
 MOST_WORK_ON_OUTLIERS = 250_000
@@ -32,16 +33,17 @@ def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tup
     `best` is the model's optimum. A mark is None where the answer was not worked out.
     """
     study = best.menu.study
-    if not study.queries:
-        return ()
-    weigher = _Weigher(best, model, optimiser)
+    queries = list(filter(can_be_weighed, study.queries))
+    if not queries:
+        return study.queries
+    weigher = _Weigher(best, model, optimiser, queries)
     by_supplier: dict[str, list[Query]] = {}
-    for query in study.queries:
+    for query in queries:
         if query.supplier:
             by_supplier.setdefault(query.supplier, []).append(query)
-    steps = len(study.queries) + len(by_supplier)
+    steps = len(queries) + len(by_supplier)
     alone: dict[Query, bool | None] = {}
-    for query in sorted(study.queries, key=lambda each: not _is_on_a_winner(best, each)):
+    for query in sorted(queries, key=lambda each: not _is_on_a_winner(best, each)):
         optimiser.control.progress("Weighing the queries", len(alone), steps)
         alone[query] = weigher.alone(query)
     together: dict[str | None, bool | None] = {}
@@ -50,6 +52,8 @@ def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tup
         together[supplier] = weigher.together(own) if len(own) > 1 else alone[own[0]]
     return tuple(
         replace(query, changes_award=alone[query], changes_award_together=together.get(query.supplier, alone[query]))
+        if query in alone
+        else query
         for query in study.queries
     )
 
@@ -60,7 +64,7 @@ class _Weigher:
     Most queries change only the figures of their own offer's entries, so many are priced together on one extra menu.
     """
 
-    def __init__(self, best: Evaluation, model: Model, optimiser: Optimiser) -> None:
+    def __init__(self, best: Evaluation, model: Model, optimiser: Optimiser, queries: list[Query]) -> None:
         self._best, self._model, self._optimiser = best, model, optimiser
         self._study, self._pricer = best.menu.study, Pricer.for_model(model, best.menu)
         self._solves_left = MOST_WORK_ON_OUTLIERS // len(self._study.offers)
@@ -68,18 +72,23 @@ class _Weigher:
         self._menu_numbers: dict[Query, int] = {}
         """The number of the menu that prices each query. No menu has two queries on one offer."""
         seen = Counter[tuple[str, str]]()
-        for query in self._study.queries:
+        for query in (each for each in queries if each.kind not in (NOT_A_BIDDER, QUANTITY)):
             self._menu_numbers[query] = seen[query.component, query.alternative]
             seen[query.component, query.alternative] += 1
 
     def together(self, queries: list[Query]) -> bool | None:
         """Return whether the award changes when all these queries are made alike; None if that was not settled."""
+        if any(query.kind == NOT_A_BIDDER and _is_on_a_winner(self._best, query) for query in queries):
+            return True
+        queries = [query for query in queries if query.kind != NOT_A_BIDDER]
         if all(_cannot_matter(self._best, query) for query in queries):
             return False
         return is_overturned(self._best, _made_alike(self._study, queries), self._model, self._optimiser)
 
     def alone(self, query: Query) -> bool | None:
         """Return whether the award changes when only this query is made alike; None if that was not settled."""
+        if query.kind in (NOT_A_BIDDER, QUANTITY):
+            return self.together([query])
         if _cannot_matter(self._best, query):
             return False
         if self._optimiser.control.stopped or (query.kind == OUTLIER and self._solves_left <= 0):
@@ -153,7 +162,7 @@ def _cannot_matter(best: Evaluation, query: Query) -> bool:
         offer = next(each for each in study.offers_for[query.component] if each.alternative == query.alternative)
         if study.lump_sum(offer) is not None:
             return False
-    is_raised = query.kind == BLANK or (query.value or 0.0) < (query.rivals_median or 0.0)
+    is_raised = query.kind == BLANK or (query.value or 0.0) < (query.tried or query.rivals_median or 0.0)
     is_dearer = is_raised and query.column in ("lcc", *COST_PARTS)
     return is_dearer and not _is_on_a_winner(best, query)
 

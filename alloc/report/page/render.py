@@ -13,6 +13,7 @@ from alloc.report.charts.plans import floor_charts, front_chart, time_value_char
 from alloc.report.page.data import page_data, sample_sentence
 from alloc.report.page.templating import environment, today
 from alloc.report.page.tree import tree_of
+from alloc.report.queries import queries_table
 from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
 from alloc.report.tables import plans as plan_tables
@@ -42,6 +43,7 @@ def render_page(report: ReportData) -> str:
             networks=[svg for name, svg in charts.items() if name.startswith("network")],
             board=board,
             tender=tender_tables,
+            queries_table=queries_table,
             assumptions=assumptions,
             decisions=decision_tables,
             narrative=narrative,

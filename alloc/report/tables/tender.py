@@ -2,40 +2,13 @@
 
 from collections.abc import Sequence
 
+from alloc.report.queries import figure_name
 from alloc.report.tables.plans import delay, labels_by_component, measures, money
 from alloc.report.tables.table import Field, Table, as_text
 from alloc.results.plans import Plan
 from alloc.results.tender import ChangedOffer, Comparison, Scoring
-from alloc.study.queries import BLANK, BUYERS_FIGURE, OUTLIER
 from alloc.study.settings import Settings
-from alloc.study.types import Adjustment, Query
-
-FIGURE_NAMES = {
-    "lcc": "life-cycle cost",
-    "capital_cost": "purchase price",
-    "annual_cost": "yearly cost",
-    "repair_cost": "cost of a repair",
-    "disposal_cost": "cost of disposal",
-    "overhaul_cost": "cost of an overhaul",
-    "life_years": "service life",
-    "mttr_hours": "time to repair",
-    "restore_minutes": "time to restore service",
-    "mtbf_hours": "MTBF",
-    "mdbf_km": "MDBF",
-    "service_affecting_share": "share of failures that affect service",
-    "total_cost": "life-cycle cost with the cost of delay",
-}
-QUERY_KINDS = {BLANK: "left blank", OUTLIER: "over ten times off", BUYERS_FIGURE: "the buyer's to give"}
-QUESTIONS = {
-    BLANK: "Your offer gives no {figure}. Please state it, or confirm that there is none.",
-    OUTLIER: "Please confirm the {figure} of {value}, and its unit and scale.",
-    BUYERS_FIGURE: "Your offer states the {figure}, which we assess alike for all bidders. Please withdraw it.",
-}
-
-
-def figure_name(column: str) -> str:
-    """Return a column's name in plain words, such as "purchase price" for capital_cost."""
-    return FIGURE_NAMES.get(column, column.replace("_", " "))
+from alloc.study.types import Adjustment
 
 
 def lots_table(plan: Plan, settings: Settings) -> Table:
@@ -61,51 +34,6 @@ def cash_flow_table(plan: Plan, settings: Settings) -> Table:
     ]
     note = "The last year has the residual value as a credit. A cost that is stated only as lcc stands in year 0."
     return Table.of("Cash flow", fields, plan.cash_flow, note)
-
-
-def queries_table(queries: Sequence[Query]) -> Table:
-    fields = [
-        ("supplier", "Supplier"),
-        ("component", "Component"),
-        ("alternative", "Offer"),
-        ("column", "Column"),
-        ("kind", "Query"),
-        ("value", "Its figure", "number"),
-        ("rivals_median", "Rivals' median", "number"),
-        ("changes_award", "Changes the award", "yes"),
-        ("changes_award_together", "With its other queries", "yes"),
-    ]
-    ordered = sorted(queries, key=lambda each: (not each.changes_award, not each.changes_award_together))
-    rows = [vars(each) | {"kind": QUERY_KINDS[each.kind]} for each in ordered]
-    note = (
-        "These make the bids unlike. `check --out FILE.xlsx` writes the questions to send, and Adjustments settles one."
-    )
-    return Table.of("Queries", fields, rows, note)
-
-
-def query_in_words(query: Query) -> str:
-    figure, who = figure_name(query.column), f"{query.supplier or query.alternative}, {query.component}"
-    usual = "" if query.rivals_median is None else f" The rivals' median is {as_text(query.rivals_median, 'number')}."
-    faults = {BLANK: "is not given", OUTLIER: "is over ten times off", BUYERS_FIGURE: "is the buyer's to give"}
-    return f"{who}: the {figure} {faults[query.kind]}.{usual}"
-
-
-def questions_tables(queries: Sequence[Query]) -> list[Table]:
-    """Return a table of all the questions for suppliers, and then one for each supplier; or none with no queries.
-
-    The questions tell nothing of any rival's figures.
-    """
-    fields = [Field("component", "Component"), Field("alternative", "Offer"), Field("column", "Column")]
-    fields += [Field("question", "Question"), Field("answer", "Your answer")]
-    rows = [vars(each) | {"question": _question(each)} for each in queries]
-    suppliers = dict.fromkeys(each.supplier for each in queries if each.supplier)
-    each_own = [Table(f"To {name}", fields, [row for row in rows if row["supplier"] == name]) for name in suppliers]
-    return [Table("Questions", [Field("supplier", "Supplier"), *fields], rows), *each_own] if rows else []
-
-
-def _question(query: Query) -> str:
-    """Return the question to put to the supplier about a query."""
-    return QUESTIONS[query.kind].format(figure=figure_name(query.column), value=as_text(query.value, "number"))
 
 
 def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from alloc.report import board, narrative
+from alloc.report.queries import queries_table
 from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
 from alloc.report.tables import plans as plan_tables
@@ -24,7 +25,7 @@ def write_workbook(path: Path, report: ReportData) -> None:
     with workbook(path) as book:
         _write_summary(book.sheet("Summary"), report)
         book.sheet("Plan").table(plan_tables.selection_table(plan, settings), titled=False)
-        checks = tender_tables.queries_table(plan.queries), tender_tables.adjustments_table(study.adjustments)
+        checks = queries_table(plan.queries), tender_tables.adjustments_table(study.adjustments)
         warnings = Table.of("Warnings", [("warning", "Warning")], [{"warning": each} for each in study.warnings])
         _add_sheet(book, "Checks", *checks, warnings)
         write_cost_sheet(book, report)

@@ -94,6 +94,8 @@ class Unit(NamedTuple):
     percent: bool = False
     measured: bool = False
     """Whether a unit of time or distance was named."""
+    is_of_one_unit: bool = False
+    """Whether a distance is said to be one unit's own, as in "km per unit"."""
 
 
 def unit_tokens(text: str) -> list[str]:
@@ -155,6 +157,12 @@ def _parse(text: str) -> _UnitParts:
 @lru_cache(maxsize=4096)
 def read_unit(text: str, column: Column) -> Unit:
     """Return what the unit `text` means for a column. Raise UnitError if it is no unit, or does not fit the column."""
+    found = _unit_for(text, column)
+    is_of_one = found.per == "km" and not {"unit", "item", "each", "pc", "piece"}.isdisjoint(unit_tokens(text))
+    return found._replace(is_of_one_unit=True) if is_of_one else found
+
+
+def _unit_for(text: str, column: Column) -> Unit:
     unit, kind = _parse(text), column.kind
     if (unit.currency and kind != Kind.MONEY) or (unit.percent and kind not in (Kind.SHARE, Kind.NUMBER, Kind.RATE)):
         raise UnitError(text)
