@@ -1,16 +1,38 @@
-"""Reads and writes the workbook in which the workbench keeps the user's answers. This module is not public."""
+"""Reads and edits the workbook of the buyer's answers, keeping whatever else it holds. This module is not public."""
 
-from collections.abc import Mapping, Sequence
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
-from alloc.files.saving import saving
-from alloc.sheets.study_reader import ANSWER_TABLES
-from alloc.study.problems import InputError, Origin
-from alloc.tables.finding import find_sheets, inputs_for
-from alloc.tables.reader import Reader
+from alloc.files.saving import check_target, saving
+from alloc.sheets import spec
+from alloc.sheets.answer_rows import WHOLE_SHEET, AnswerSheet, answer_sheets, is_answers
+from alloc.sheets.answer_rows import AnswerRow as AnswerRow
+from alloc.sheets.lapsed_answers import with_new_supplier
+from alloc.study.names import name_key
+from alloc.study.problems import InputError
+from alloc.tables.columns import TEXT_KINDS
+from alloc.tables.finding import inputs_for
 
-Answers = dict[str, list[dict[str, str]]]
-"""The rows of each sheet of answers, by the sheet's name. A row maps column names to their texts."""
+NewRows = Mapping[str, Sequence[Mapping[str, str | float]]]
+"""Some rows to add, by the name of their table. A row maps column names to cells."""
+KEY_COLUMNS = {
+    "Settings": ("setting",),
+    "Structure": ("element",),
+    "Catalog": ("component", "alternative", "supplier"),
+    "Constraints": ("rule", "subject", "other"),
+    "Lot bids": ("lot", "supplier"),
+    "Adjustments": ("offer", "supplier", "column", "replaces"),
+    "Headings": ("file", "heading"),
+    "Names": ("file", "written"),
+}
+"""The columns that say what an answer is about, by table. A new answer replaces one that is about the same."""
+TABLES = {table.name: table for table in spec.ANSWER_TABLES}
+NUMBER = re.compile(r"-?(0|[1-9]\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?([eE][-+]?\d{1,2})?")
+"""A figure as railalloc prints it: with a decimal point, and perhaps with commas between its thousands."""
+COLUMN_WIDTH = 28
 
 
 def answers_beside(study: Path) -> Path:
@@ -19,27 +41,132 @@ def answers_beside(study: Path) -> Path:
     return whole.parent / f"{whole.stem}.answers.xlsx"
 
 
-def no_answers() -> Answers:
-    return {table.name: [] for table in ANSWER_TABLES}
+def read_answers(path: Path) -> list[AnswerRow]:
+    """Return the saved answers as they were typed. A file that does not exist has none."""
+    return [row for sheet in _sheets(path).values() for row in sheet.rows]
 
 
-def read_answers(path: Path) -> Answers:
-    """Read the saved answers as they were typed. A file that does not exist gives sheets with no rows."""
-    found, reader = no_answers(), Reader()
-    if not path.exists():
-        return found
-    book = inputs_for(ANSWER_TABLES, None).open(path)
-    if book.keys() - found.keys():  # writing the answers again would lose it
-        raise InputError(f"{path} has a sheet that is not {', '.join(found)}. Move that sheet, or rename the file.")
-    for table, sheet in find_sheets(reader, book, Origin(path.name), ANSWER_TABLES, []).items():
-        found[table.name] = [dict(record.values) for record in reader.records(sheet, table, lambda _: True) or []]
-    reader.findings.raise_errors()
-    return found
+def check_answers_target(path: Path, inputs: Sequence[str | Path] = ()) -> None:
+    """Raise InputError unless answers can be added at `path`: it must be new, or a workbook of answers."""
+    check_target(path, inputs, (".xlsx",), is_update=True)
+    _sheets(path)
 
 
-def write_answers(path: Path, answers: Mapping[str, Sequence[Mapping[str, str]]]) -> None:
-    from alloc.report.forms.blank import new_form
+def edit_answers(path: Path, added: NewRows, is_removed: Callable[[AnswerRow], bool] = lambda _: False) -> None:
+    """Remove the answers for which `is_removed` is true, add others, and save the workbook, making it if need be.
 
-    with saving(path, is_update=True) as draft, new_form(draft) as form:
-        for table in ANSWER_TABLES:
-            form.table(table, answers.get(table.name, []))
+    A new row replaces one that is about the same, or in Structure is joined to it. New Demand replaces all the old.
+    """
+    import openpyxl
+
+    sheets = _sheets(path)
+    book = openpyxl.load_workbook(path, rich_text=True) if sheets else openpyxl.Workbook()
+    if not sheets:
+        book.remove(book.worksheets[0])
+    for name, sheet in list(sheets.items()):
+        _refuse_formulas(path, book[sheet.title])
+        gone = [row for row in sheet.rows if is_removed(row) or (name == "Demand" and name in added)]
+        sheets[name] = sheet._replace(rows=[row for row in sheet.rows if row not in gone])
+        for row in reversed(gone):
+            _clear(book[sheet.title], row.number)
+        if any(row.number == WHOLE_SHEET for row in gone):
+            book.remove(book[sheets.pop(name).title])
+    for name in dict.fromkeys([*added, *(() if book.worksheets else ("Adjustments",))]):
+        sheet = sheets.get(name) or AnswerSheet(book.create_sheet(name).title, 1, {}, [])
+        _add_rows(book[sheet.title], sheet, name, added.get(name, ()))
+    with saving(path, is_update=True) as draft:
+        book.save(draft)
+
+
+def rename_supplier(path: Path, written: str, new: str) -> None:
+    """Give the supplier behind a file's name a new name, and carry the answers under its last name over to that."""
+    rows = read_answers(path)
+    old = next(
+        (row.cells.get("means") for row in rows if row.table == "Names" and row.cells.get("written") == written), None
+    )
+    added: dict[str, list[dict[str, str]]] = {"Names": [{"written": written, "means": new}]}
+    outdated = []
+    for row in rows if old else ():
+        named = {name: text for name, text in row.cells.items() if name in ("offer", "supplier", "subject")}
+        renamed = {
+            name: new if text == old else with_new_supplier(text, old or "", new) for name, text in named.items()
+        }
+        if renamed != named:
+            added.setdefault(row.table, []).append(row.cells | renamed)
+            outdated.append(row)
+    edit_answers(path, added, outdated.__contains__)
+
+
+def _sheets(path: Path) -> dict[str, AnswerSheet]:
+    """Return the file's sheets of answers, or none if there is no file. Raise InputError if it is something else."""
+    if not os.path.exists(path):
+        return {}
+    book = inputs_for(spec.ANSWER_TABLES, None).open(path)
+    if not is_answers(book):
+        raise InputError(f"{path} is not a workbook of answers, and is left as it is. Choose another name, or move it.")
+    return answer_sheets(book)
+
+
+def _refuse_formulas(path: Path, cells: Any) -> None:
+    """Raise InputError if a sheet of answers has a formula, since openpyxl would save it without its result."""
+    if formula := next((cell for row in cells.iter_rows() for cell in row if cell.data_type == "f"), None):
+        place = f"{path.name} {cells.title}!{formula.coordinate}"
+        raise InputError(f"{place} is a formula, and saving would lose its result. In Excel, paste it as a value.")
+
+
+def _clear(cells: Any, number: int) -> None:
+    """Empty a row. It is not deleted, since formulas on the user's own sheets may refer to the rows below."""
+    for cell in cells[number] if number != WHOLE_SHEET else ():
+        cell.value = None
+
+
+def _add_rows(cells: Any, sheet: AnswerSheet, table: str, rows: Sequence[Mapping[str, str | float]]) -> None:
+    """Write rows in a sheet: each over the row that is about the same, or else under the last row that is in use."""
+    columns = dict(sheet.columns)
+    for column in TABLES[table].columns:
+        is_wanted = column.required or any(column.name in row for row in rows)
+        if is_wanted and column.name not in columns:
+            columns[column.name] = _add_heading(cells, sheet.heading_row, column.name)
+    numbers = {_subject(table, row.cells): row.number for row in sheet.rows}
+    last = max(cell.row for row in cells.iter_rows() for cell in row if cell.value is not None)
+    for row in rows:
+        number = numbers.setdefault(_subject(table, row), last + 1) if table in KEY_COLUMNS else last + 1
+        if number <= last and table != "Structure":
+            for index in columns.values():
+                cells.cell(number, index + 1).value = None
+        last = max(last, number)
+        for name, value in row.items():
+            is_figure = name == "value" or TABLES[table].column(name).kind not in TEXT_KINDS
+            _write(cells.cell(number, columns[name] + 1), value, is_figure)
+
+
+def _add_heading(cells: Any, row: int, name: str) -> int:
+    """Write a heading in the first column after all that are in use, and return that column's index from 0."""
+    from openpyxl.styles import Font
+
+    index = max((cell.column for each in cells.iter_rows() for cell in each if cell.value is not None), default=0)
+    heading = cells.cell(row, index + 1, name)
+    heading.font = Font(bold=True)
+    cells.column_dimensions[heading.column_letter].width = COLUMN_WIDTH
+    return int(index)
+
+
+def _write(cell: Any, value: str | float, is_figure: bool) -> None:
+    """Write a figure as a number, so that no decimal mark can be misread, and any other text as text."""
+    cell.number_format = "General"
+    if not isinstance(value, str):
+        cell.value = value
+    elif is_figure and NUMBER.fullmatch(value):
+        cell.value = float(value.replace(",", ""))
+    elif is_figure and re.fullmatch(r"\d+(\.\d+)?%", value):
+        cell.value, cell.number_format = float(f"{value[:-1]}e-2"), "0.0#####%"
+    else:
+        cell.value, cell.data_type = re.sub(r"[\x00-\x08\x0b-\x1f]", " ", value), "s"
+
+
+def _subject(table: str, cells: Mapping[str, str | float]) -> tuple[str, ...]:
+    """Return what an answer is about. One figure of one offer has one answer, whatever that `replaces`."""
+    names = KEY_COLUMNS.get(table, ())
+    if table == "Adjustments" and "offer" in cells and cells.get("column") != "term":
+        names = ("offer", "column")
+    return tuple(name_key(str(cells.get(name, ""))) for name in names)

@@ -91,6 +91,6 @@ def plan_to_assess(
 def model_warnings(study: Study, model: str | None) -> list[str]:
     """Return a warning, as a list of one, if no model is named and a missing time_value rules out the default, IM."""
     chosen = choose_model(study.settings, model)
-    if model is None and study.settings.time_value is None:
+    if not (model or study.settings.model) and study.settings.time_value is None:
         return [f"With no time_value, IM cannot be solved, so {chosen.name} is used."]
     return []

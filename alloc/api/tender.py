@@ -37,7 +37,11 @@ def score(
         study = replace(study, settings=replace(study.settings, price_weight=price_weight))
     menu, optimum, warnings = priced_menu(study, settings, progress), None, list[str]()
     given = menu.study.settings
-    has_aim = model or any(each is not None for each in (given.time_value, given.budget, given.min_service_reliability))
+    has_aim = (
+        model
+        or given.model
+        or any(each is not None for each in (given.time_value, given.budget, given.min_service_reliability))
+    )
     with optimising(progress) as optimiser:
         try:
             optimum = proved_optimum(menu, choose_model(given, model), optimiser).plan if has_aim else None

@@ -16,7 +16,7 @@ from alloc.cli import options
 @click.option("--port", type=click.IntRange(0, 65535), default=0, help="Default: any that is free.")
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 def app(study: Path | None, catalogs: tuple[Path, ...], encoding: str | None, port: int, no_browser: bool) -> None:
-    """Do the whole job in a browser, on this machine."""
+    """Do the whole job in a browser, on this machine. STUDY may be a record.zip."""
     import threading
     import webbrowser
 

@@ -26,14 +26,16 @@ AMOUNT = options.Figure("number", positive=True)
 @click.option("--min-service-reliability", type=options.SHARE, help="Replaces the setting.")
 @options.max_failure_rate
 @options.output
+@options.into
 def apportion(study: Path, catalogs: tuple[Path, ...], **flags: Any) -> None:
-    """Split the system's target among its components. --out gives limits for Structure."""
+    """Split the system's target among its components. --into makes them limits in Structure."""
     from alloc.cli.run import Run
     from alloc.report.tables import contract
 
     run = Run(flags, [study, *catalogs])
     replaced = {name: flags[name] for name in ("min_service_reliability", "max_failure_rate")}
     found = run.call(partial(alloc.apportion, catalogs=catalogs, **replaced), study)
+    run.add_to_answers("Structure", contract.limit_rows(found))
     tables = [contract.targets_table(found), contract.methods_table(found)]
     verdict = f"\nThrough the exact structure, these targets just meet {found.limit}."
     run.finish(found, [*tables, verdict], [contract.limits_for_structure(found), *tables])

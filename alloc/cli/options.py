@@ -65,7 +65,7 @@ study = together(
     click.option(
         "--catalog", "catalogs", type=PATH, multiple=True, help="A supplier's file, or a folder of them. Repeatable."
     ),
-    click.option("--answers", type=PATH, metavar="FILE", help="Further Headings, Adjustments and Constraints."),
+    click.option("--answers", type=PATH, metavar="FILE", help="The workbook of the buyer's answers."),
     encoding,
 )
 max_failure_rate = click.option("--max-failure-rate", type=Figure("number"), help="Replaces the setting.")
@@ -88,6 +88,9 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON o
 output = together(
     as_json,
     click.option("--out", type=PATH, metavar="FILE", help="Also write the tables to .xlsx, or the first to .csv."),
+)
+into = click.option(
+    "--into", type=PATH, metavar="ANSWERS.xlsx", help="Add the result to this workbook of answers, for --answers."
 )
 seed = click.option("--seed", type=click.IntRange(0), default=0, show_default=True)
 tolerance = together(

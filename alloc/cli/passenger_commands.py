@@ -94,6 +94,7 @@ def simulate(**flags: Any) -> None:
 @click.option("--count", metavar="COLUMN", help="Heading of a list's column of trips, where it has several.")
 @options.encoding
 @options.output
+@options.into
 def demand(matrix: Path, stations: str | None, **flags: Any) -> None:
     """Turn a published matrix or list of trips into a Demand list."""
     from alloc.cli.run import Run
@@ -102,6 +103,7 @@ def demand(matrix: Path, stations: str | None, **flags: Any) -> None:
 
     run = Run(flags | {"stations": stations.split(",") if stations else None}, [matrix])
     found = run.call(alloc.demand, matrix)
+    run.add_to_answers("Demand", [vars(each) for each in found.trips])
     table, among = demand_table(found), " of the corridor" if stations else ""
     summary = (
         f"{len(found.stations)} stations and {found.total:,.3f} trips; the rows are {found.rows}. "

@@ -1,7 +1,7 @@
 """The steps that commands share: reading the study, calling the public function, and writing the result."""
 
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -9,16 +9,18 @@ from typing import Any, TypeVar
 import click
 
 import alloc
+from alloc.api.answers import check_answers_target, edit_answers
 from alloc.cli.progress import progress
 from alloc.report.as_json import write_json
 from alloc.report.queries import query_warnings
 from alloc.report.saving import check_tables_target, save_tables
 from alloc.report.tables.table import Table
+from alloc.study.names import counted
 from alloc.study.overrides import REPLACEABLE, with_overrides
 from alloc.study.types import Study
 
 Result = TypeVar("Result")
-OWN_FLAGS = ("study", "catalogs", "as_json", "out", *REPLACEABLE)
+OWN_FLAGS = ("study", "catalogs", "as_json", "out", "into", *REPLACEABLE)
 """The flags that `Run` handles itself. The rest go to the command's function, as arguments of the same names."""
 
 
@@ -81,6 +83,12 @@ class Run:
             with progress(f"Writing {out.name}"):
                 save_tables(out, tables, self._inputs)
 
+    def add_to_answers(self, table: str, rows: Sequence[Mapping[str, str | float]]) -> None:
+        """Add rows to a sheet of the workbook that `--into` names, if it names one."""
+        if into := self.flags.get("into"):
+            edit_answers(into, {table: rows})
+            click.echo(f"{counted(len(rows), 'row')} of {table} written to {into}. Give it as --answers.", err=True)
+
     def finish(self, result: Any, parts: Sequence[Table | str], saved: Sequence[Table] | None = None) -> None:
         """Write any `--out` file, and then print `result` as JSON or `parts` as text.
 
@@ -103,3 +111,8 @@ class Run:
                 self._inputs.append(path)
         if out := self.flags.get("out"):
             check_tables_target(out, self._inputs)
+        if into := self.flags.get("into"):
+            answers = self.flags.get("answers")
+            check_answers_target(into, [each for each in self._inputs if Path(each) != answers])
+            if out and out.resolve() == into.resolve():
+                raise alloc.InputError("--out and --into name the same file. Choose another name for one.")

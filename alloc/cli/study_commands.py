@@ -47,7 +47,8 @@ def check(**flags: Any) -> None:
         assumptions.readings_table(found.readings),
         assumptions.settings_table(run.study),
         assumptions.delay_sources_table(found.delay_sources),
-        tender.adjustments_table(found.adjustments),
+        tender.overlays_table(run.study),
+        tender.adjustments_table(run.study),
     ]
     saved = questions_tables(found.queries) or tables
     run.finish(found, [*tables, queries_table(found.queries), verdict], saved)
@@ -78,14 +79,16 @@ def bid_form(study: Path, encoding: str | None, out: Path) -> None:
 @click.option("--confidence", type=options.CONFIDENCE, default=0.95, show_default=True)
 @options.encoding
 @options.output
+@options.into
 def calibrate(logs: tuple[Path, ...], **flags: Any) -> None:
     """Estimate failure rates and delays from an incident log."""
     from alloc.cli.run import Run
     from alloc.report.tables.assumptions import readings_table
-    from alloc.report.tables.engines import calibration_table
+    from alloc.report.tables.engines import calibration_rows, calibration_table
 
     run = Run(flags, [*logs, flags["code_map"]])
     found = run.call(alloc.calibrate, logs)
+    run.add_to_answers("Structure", calibration_rows(found, is_per_item=flags["items"] > 1))
     table = calibration_table(found)
     shown = table.without("observed_failures", "observed_hours", "observed_km")
     readings = readings_table(found.readings, "How the log was read")

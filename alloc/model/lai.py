@@ -141,7 +141,7 @@ MODELS = {
 
 def choose_model(settings: Settings, name: str | None) -> Model:
     """Return the model that is named, or else the default. Raise InputError if the settings lack what it needs."""
-    name = name or _default_name(settings)
+    name = name or settings.model or _default_name(settings)
     model = MODELS.get(name.lower())
     if model is None:
         raise InputError(f'"{name}" is not a model. Choose from: {", ".join(MODELS)}.')

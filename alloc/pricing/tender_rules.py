@@ -103,11 +103,10 @@ class Rule(Protocol):
 
 
 class Ban:
-    """The rule that a plan must not have an offer."""
+    """The rule that a plan must have none of some offers."""
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
-        (offer,) = to.offers(rule)
-        to.allowed &= offer == 0
+        to.allowed &= to.marks(row for key in rule.offers for row in to.menu.offer_rows(key)) == 0
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
         return not any(_has(rule, taken))

@@ -12,6 +12,7 @@ from alloc.report.tables.table import Field, Table, as_text, bound_as_text, mone
 from alloc.results.decisions import LotReason, ReportData, Risk
 from alloc.results.plans import Plan
 from alloc.study.names import counted
+from alloc.study.query_kinds import ANSWER_OUTDATED
 from alloc.study.settings import LAI, Settings, just_above
 from alloc.study.types import Query, Study
 
@@ -214,6 +215,9 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
         first = next((each for each in own if each.changes_award), own[0])
         others = f", with {len(own) - 1} more like it" if len(own) > 1 else ""
         yield f"The award depends on a query: {fault_of(first)}{others}. With the bids made alike, another plan wins."
+    if outdated := sum(each.kind == ANSWER_OUTDATED for each in queries):
+        yield f"Answers that are not used, because the bids have changed since they were given: {outdated:,}."
+    queries = [each for each in queries if each.kind != ANSWER_OUTDATED]
     if unweighed := sum(each.changes_award is None for each in queries):
         yield f"Queries that were not weighed, and may change the award: {unweighed:,} of {len(queries):,}."
 

@@ -34,6 +34,7 @@ class _Words(NamedTuple):
     fault: str
     """What the supplier does, worded to follow its name."""
     question: str
+    """What the supplier is asked, or "" if the query is the buyer's own affair."""
 
 
 WORDS = {
@@ -77,6 +78,11 @@ WORDS = {
         "gives a rate by distance that is read as that of all the units together",
         "Please confirm whether the {figure} of {text} is of one unit over its own distance, or of all units together.",
     ),
+    kinds.ANSWER_OUTDATED: _Words(
+        "an answer no longer applies",
+        'no longer has the {figure} that was answered ("{text}"), so that answer is not used',
+        "",
+    ),
 }
 
 
@@ -110,7 +116,7 @@ def query_warnings(queries: Sequence[Query]) -> Iterator[str]:
         if "{text}" in WORDS[query.kind].fault:
             quoted.setdefault((query.supplier, query.kind, query.text), query)
     yield from (f"{query.source}: {fault_of(query)}." for query in list(quoted.values())[:MOST_WARNED_OF])
-    if unlike := sum(query.kind != kinds.OUTLIER for query in queries):
+    if unlike := sum(query.kind not in (kinds.OUTLIER, kinds.ANSWER_OUTDATED) for query in queries):
         yield f"The bids are not alike in {counted(unlike, 'figure')}. `railalloc check` lists these queries."
 
 
@@ -136,6 +142,7 @@ def questions_tables(queries: Sequence[Query]) -> list[Table]:
     """Return a table of all the questions for suppliers, and then one for each supplier; or none with no queries."""
     fields = [Field("component", "Component"), Field("alternative", "Offer"), Field("column", "Column")]
     fields += [Field("question", "Question"), Field("answer", "Your answer")]
+    queries = [each for each in queries if WORDS[each.kind].question]
     rows = [vars(each) | {"question": question_to_supplier(each)} for each in queries]
     suppliers = dict.fromkeys(each.supplier for each in queries if each.supplier)
     each_own = [Table(f"To {name}", fields, [row for row in rows if row["supplier"] == name]) for name in suppliers]

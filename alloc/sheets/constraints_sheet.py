@@ -16,27 +16,73 @@ RULE_COLUMNS = {
     "bundle_discount": ("subject", "value"),
     "max_lots": ("subject", "value"),
     "all_or_none": ("subject", "other"),
+    "ban_supplier": ("subject", "other"),
+    "fix_supplier": ("subject", "other"),
 }
 """The columns of Constraints that each rule fills in. Its other columns must be blank."""
+MAY_BE_BLANK = {"max_lots": "subject", "ban_supplier": "other", "fix_supplier": "other"}
+"""The column that a rule may leave blank, so as to hold for every supplier or every lot."""
 
 
 def build_constraints(records: list[Record], resolver: NameResolver) -> tuple[Constraint, ...]:
-    return tuple(filter(None, (_constraint(record, resolver) for record in records if not record.faulty)))
+    constraints: list[Constraint] = []
+    for record in (record for record in records if not record.faulty and _has_its_columns(record, resolver)):
+        if record.values["rule"] in ("ban_supplier", "fix_supplier"):
+            constraints += _bans_for_supplier(record, resolver)
+        elif constraint := _constraint(record, resolver):
+            constraints.append(constraint)
+    return tuple(constraints)
+
+
+def _has_its_columns(record: Record, resolver: NameResolver) -> bool:
+    """Return whether a row fills in just the columns that its rule takes, and report each column that is wrong."""
+    values, rule = record.values, record.values["rule"]
+    wrong = [column for column in ("subject", "other", "value") if (column in values) != (column in RULE_COLUMNS[rule])]
+    wrong = [column for column in wrong if column != MAY_BE_BLANK.get(rule)]
+    for column in wrong:
+        message = f"{rule} takes no {column}. Clear it." if column in values else f"{rule} needs a {column}."
+        resolver.findings.error(record.origin, column, message)
+    return not wrong
+
+
+def _bans_for_supplier(record: Record, resolver: NameResolver) -> list[Constraint]:
+    """Return a ban for each lot, of the supplier's offers under ban_supplier, or of its rivals' under fix_supplier.
+
+    A supplier is fixed wherever it bids, but not in a lot for which it has left a component out.
+    """
+    origin, values, *_ = record
+    study, rule = Study(Settings(), resolver.elements, resolver.offers), values["rule"]
+    supplier, lot = resolver.supplier(values["subject"], origin, "subject"), resolver.lots.find(values.get("other", ""))
+    if "other" in values and not lot:
+        resolver.findings.error(
+            origin, "other", f'Structure has no lot "{values["other"]}".{resolver.lots.hint(values["other"])}'
+        )
+    if not supplier or ("other" in values and not lot):
+        return []
+    offers = [
+        each for each in study.offers if each.supplier == supplier and lot in (None, study.elements[each.component].lot)
+    ]
+    if rule == "fix_supplier":
+        lots = {None, *(name for name, bidders in study.bidders.items() if supplier in bidders)}
+        components = {each.component for each in offers if study.elements[each.component].lot in lots}
+        offers = [each for each in study.offers if each.component in components and each.supplier != supplier]
+        if not components:
+            resolver.findings.error(origin, "subject", f"{supplier} has no whole bid there, and so cannot be fixed.")
+    banned: dict[str | None, list[tuple[str, str]]] = {}
+    for offer in offers:
+        banned.setdefault(study.elements[offer.component].lot, []).append(offer.key)
+    return [
+        Constraint(
+            "ban", tuple(keys), origin=origin, written_as=f"{rule} {supplier}" + (f' for "{name}"' if name else "")
+        )
+        for name, keys in banned.items()
+    ]
 
 
 def _constraint(record: Record, resolver: NameResolver) -> Constraint | None:
     """Build the rule in one row of Constraints, or return None if an error in the row prevents that."""
     origin, values, *_ = record
     rule, error = values["rule"], resolver.findings.error
-    wrong = [column for column in ("subject", "other", "value") if (column in values) != (column in RULE_COLUMNS[rule])]
-    if rule == "max_lots" and "subject" in wrong:  # with no subject, the rule holds for each supplier
-        wrong.remove("subject")
-    for column in wrong:
-        error(
-            origin, column, f"{rule} takes no {column}. Clear it." if column in values else f"{rule} needs a {column}."
-        )
-    if wrong:
-        return None
     if rule == "max_suppliers":
         if values["value"] < 1 or values["value"] % 1:
             error(origin, "value", "max_suppliers needs a whole number, 1 or more.")

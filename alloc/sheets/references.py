@@ -16,11 +16,12 @@ class NameResolver:
     """
 
     def __init__(self, elements: Mapping[str, Element], offers: Iterable[Offer], findings: Findings) -> None:
+        self.offers = tuple(offers)
         self.elements, self.names, self.findings = elements, Names(elements), findings
         self._offers: dict[str, list[str]] = {}
         self._alternatives: dict[str, Names] = {}
         self.lots, self.suppliers = Names(element.lot for element in elements.values() if element.lot), Names()
-        for offer in offers:
+        for offer in self.offers:
             if offer.supplier:
                 self.suppliers.add(offer.supplier)
             self._offers.setdefault(offer.component, []).append(offer.alternative)

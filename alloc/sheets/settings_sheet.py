@@ -28,7 +28,7 @@ def read_settings(reader: Reader, sheet: Sheet, table: Table = SETTING_ROWS) -> 
     """
     _refuse_the_other_kind(reader, sheet, wants_study=table is SETTING_ROWS)
     usual = Names(column.name for column in table.columns)
-    pairs = read_pairs(reader, sheet, SETTINGS, lambda text: _heading(text, table), usual)
+    pairs = read_pairs(reader, sheet, SETTINGS, lambda text: setting_named(text, table), usual)
     for column, record in pairs.values():
         reader.check_label(record.origin, "setting", column.name.removeprefix("max_"), column.label)
     records = {name: pair.record for name, pair in pairs.items()}
@@ -50,7 +50,7 @@ def _refuse_the_other_kind(reader: Reader, sheet: Sheet, wants_study: bool) -> N
         raise InputError([Problem(sheet.file, "", message)])
 
 
-def _heading(text: str, table: Table) -> Heading | None:
+def setting_named(text: str, table: Table) -> Heading | None:
     """Return the setting that a text names, or None. A study's settings include exchange rates and caps."""
     if (heading := match_heading(text, table)) or table is not SETTING_ROWS:
         return heading

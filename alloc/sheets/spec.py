@@ -89,6 +89,8 @@ SETTING_ROWS = Table("Settings", "", (
            "0"),
     Column("decimal_mark", Kind.CHOICE, "Settles text such as 1,234 where nothing else in its sheet does.",
            choices=("point", "comma")),
+    Column("model", Kind.CHOICE, "The model to solve, unless --model names one.", "by the limits that are set",
+           choices=("im", "im-b", "im-r", "im-br", "mcm", "mserrm", "msysrm")),
 ))
 
 SETTING_NAMES = frozenset(column.name for column in SETTING_ROWS.columns)
@@ -239,9 +241,9 @@ INTERVAL_COLUMNS = ("overhaul_hours", "overhaul_years", "overhaul_km", "overhaul
 CONSTRAINTS = Table("Constraints", "The rules of the tender. An offer is written component: alternative.", (
     Column("rule", Kind.CHOICE, "The kind of rule.", "", "constraint, type", required=True,
            choices=("fix", "ban", "requires", "excludes", "same_supplier", "max_suppliers", "bundle_discount",
-                    "max_lots", "all_or_none")),
+                    "max_lots", "all_or_none", "ban_supplier", "fix_supplier")),
     Column("subject", Kind.TEXT, "An offer, a component or a supplier; for a bundle, offers separated by ;."),
-    Column("other", Kind.TEXT, "The second offer or component; for all_or_none, an element or a lot.", "", "object"),
+    Column("other", Kind.TEXT, "The second offer or component; or a lot, for a rule on a supplier.", "", "object"),
     Column("value", Kind.MONEY, "The number of suppliers or lots; the amount off for a bundle.", "", "amount"),
 ), "constraint, rules, tender rules")
 
@@ -330,19 +332,38 @@ LOT_BIDS = Table("Lot bids", "What belongs to a supplier's bid for a whole lot."
 ), is_later=True)
 
 ADJUSTMENTS = Table("Adjustments", "Figures that replace a bid's own, each with its reason.", (
-    Column("offer", Kind.TEXT, "Written component: alternative.", required=True),
-    Column("column", Kind.TEXT, "A figure's column of Catalog.", required=True),
-    Column("value", Kind.TEXT, "The figure to use, in the study's currency.", "none: the figure is blank",
-           may_be_date=True),
+    Column("offer", Kind.TEXT, "Written component: alternative.", "all of the supplier's offers"),
+    Column("column", Kind.TEXT, "A figure's column of Catalog; or term or supplier, to confirm a query.",
+           required=True),
+    Column("value", Kind.TEXT, "The figure to use, in the study's currency; or confirmed, to let the bid's stand.",
+           "none: the figure is blank", may_be_date=True),
     Column("reason", Kind.TEXT, "Why. The report lists it.", required=True),
+    *later(
+        Column("supplier", Kind.TEXT, "With no offer, the row is for all of this supplier's offers."),
+        Column("factor", Kind.NUMBER, "In place of value: multiplies the bid's figure.", positive=True),
+        Column("replaces", Kind.TEXT, "What the bid said, or blank. The row applies only where the bid still says so.",
+               "it applies whatever the bid says", may_be_date=True),
+    ),
 ), is_later=True)
 
-TENDER_TABLES = (LOT_BIDS, ADJUSTMENTS, HEADINGS)
+NAMES = Table("Names", "A bid's own word for a component, or the supplier behind a file's name.", (
+    Column("written", Kind.TEXT, "The name as the bid or its file has it.", required=True),
+    Column("means", Kind.TEXT, "The component or the supplier; or ignore, to leave those rows out.", required=True),
+    Column("file", Kind.TEXT, "The name of the file, such as Acme.xlsx.", "every file"),
+), is_later=True)
+
+TENDER_TABLES = (LOT_BIDS, ADJUSTMENTS, HEADINGS, NAMES)
 """The optional tables of a tender.
 
 A sheet of the user's own may have one of their names, so a sheet without the columns is left out and not refused.
 """
 STUDY_TABLES = (SETTINGS, STRUCTURE, CATALOG, CONSTRAINTS, FLEET, LINE, DEMAND, PERIODS, FAILURE_MODES, *TENDER_TABLES)
+
+STRUCTURE_OVERLAY = replace(STRUCTURE, columns=tuple(
+    replace(column, required=column.name == "element") for column in STRUCTURE.columns
+))
+"""The Structure of a workbook of answers, which needs no parents."""
+ANSWER_TABLES = (SETTINGS, STRUCTURE_OVERLAY, CATALOG, CONSTRAINTS, DEMAND, *TENDER_TABLES)
 
 PLAN = Table("Plan", "A plan for --plan: one row per component, or per offer of mixed copies.", (
     COMPONENT,

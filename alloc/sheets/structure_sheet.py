@@ -1,6 +1,7 @@
 """Reads Structure into a tree of elements."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -18,10 +19,13 @@ MAX_ITEMS = 10**12
 VOTING = re.compile(r"(\d{1,4})[ -]*(?:oo|out[ -]of|of)[ -]*(\d{1,4})")
 
 
-def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Names]:
+def read_structure(
+    reader: Reader, grid: Sheet, lay_over: Callable[[dict[str, Record]], object]
+) -> tuple[dict[str, Element], Names]:
     """Return the system and its elements by name, parents first; and the names in all rows, faulty ones included.
 
-    There are no elements if the rows do not form a usable tree.
+    `lay_over` may change the rows, by element, before they are used. There are no elements if the rows do not form a
+    usable tree.
     """
     further = (name for text in column_texts(reader, grid, STRUCTURE, "also_under") for name in split_list(text))
     parent_names = Names([*column_texts(reader, grid, STRUCTURE, "parent"), *further])
@@ -37,6 +41,7 @@ def read_structure(reader: Reader, grid: Sheet) -> tuple[dict[str, Element], Nam
                 f'"{record.values["element"]}" is already in row {first.origin.row}. Give each element its own name.'
             )
             findings.error(record.origin, "element", message)
+    lay_over(rows)
     children: dict[str, list[str]] = {name: [] for name in rows}
     parents: dict[str, str] = {}
     for name, (origin, values, faulty, *_) in rows.items():

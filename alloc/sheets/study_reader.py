@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
-from alloc.files.opening import Inputs, shown_name
+from alloc.files.opening import shown_name
 from alloc.files.paths import as_paths
 from alloc.sheets import spec
-from alloc.sheets.adjustments_sheet import NAMES, apply_adjustments, listed_adjustments, typed_adjustments
+from alloc.sheets.adjusting import Adjuster
+from alloc.sheets.adjustments_sheet import NAMES, typed_adjustments
 from alloc.sheets.bid_notes import share_out_notes
 from alloc.sheets.bids import drop_line_totals, read_bids
 from alloc.sheets.catalog_sheet import RATE_COLUMNS, build_offers, catalog_table
@@ -17,19 +19,23 @@ from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints
 from alloc.sheets.file_kinds import kind_of, wrong_kind
 from alloc.sheets.fleet_sheet import build_fleets
 from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
+from alloc.sheets.lapsed_answers import follow_renaming, still_in_force
 from alloc.sheets.line_sheets import read_line
 from alloc.sheets.lot_bids_sheet import build_lot_bids
 from alloc.sheets.modes_sheet import build_modes
+from alloc.sheets.names_sheet import renamed_rows
+from alloc.sheets.overlays import lay_settings, lay_structure
 from alloc.sheets.references import NameResolver
 from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
 from alloc.sheets.structure_sheet import read_structure
 from alloc.sheets.upkeep_columns import upkeep_cells, with_upkeep_times
 from alloc.study.checks import check_before_bids, check_study
-from alloc.study.names import Names, name_key
+from alloc.study.names import Names, counted, name_key
 from alloc.study.problems import InputError, Origin, Problem
 from alloc.study.queries import UnsettledQueriesError, find_queries, refuse_unsettled
+from alloc.study.remark_queries import own_quantity
 from alloc.study.settings import LAI, STRICT, Settings
-from alloc.study.types import FilePath, LotBid, Query, Study
+from alloc.study.types import Element, FilePath, LotBid, Overlay, Query, Remark, Study
 from alloc.tables.columns import Kind, Table
 from alloc.tables.figures.money import convert_money
 from alloc.tables.finding import Sheet, find_sheets, inputs_for, sheet_texts
@@ -38,8 +44,6 @@ from alloc.tables.layout import find_layout
 from alloc.tables.reader import Reader, Record
 from reliability.delay import Line
 
-ANSWER_TABLES = (spec.HEADINGS, spec.ADJUSTMENTS, spec.CONSTRAINTS)
-"""The tables that a separate workbook of answers can add to a study."""
 PRICES = [
     column.name for table in (spec.CATALOG, spec.LOT_BIDS) for column in table.columns if column.kind == Kind.MONEY
 ]
@@ -72,24 +76,12 @@ def load_study(
     """Read and check a study, with the bids in `catalogs`. Raise InputError with every problem found.
 
     Without `need_offers`, or if there are no offers, whatever depends on offers is left out. `is_one_round` says that
-    the bids are one round of several, so the study may name bidders who are absent. `answers` is a workbook of further
-    Headings, Adjustments and Constraints.
+    the bids are one round of several, so the study may name bidders who are absent. `answers` is the workbook of what
+    the buyer has decided on top of these files.
     """
     path, bids = Path(path), as_paths(catalogs)
-    inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
-    required = [spec.SETTINGS, spec.STRUCTURE]
-    file = Origin(shown_name(path.name or path))
-    book = inputs.open(path)
-    if not sheets_named(list(book), spec.STRUCTURE) and (kind := kind_of(book)):
-        raise InputError([Problem(file.file, "", wrong_kind(kind, "a study"))])
-    sheets = find_sheets(reader, book, file, spec.STUDY_TABLES, required)
-    further = (
-        find_sheets(reader, inputs.open(Path(answers)), Origin(Path(answers).name), ANSWER_TABLES, [])
-        if answers
-        else {}
-    )
-    source = _StudyFile(reader, file, sheets, further)
-    source.read_bids(inputs, bids)
+    source = _StudyFile(path, bids, encoding, answers)
+    inputs, reader = source.inputs, source.reader
     need_offers = need_offers and (bool(bids) or source.has_offers)
     study, findings = source.study(need_offers, is_one_round or not need_offers), reader.findings
     if need_offers:
@@ -110,7 +102,7 @@ def load_study(
         readings=tuple(reader.readings),
         files=inputs.hashes,
         encoding=encoding,
-        queries=source.with_texts(find_queries(study), study),
+        queries=(*source.with_texts(find_queries(study), study), *source.outdated),
         sources=(path, *bids),
         answers=answers,
     )
@@ -121,17 +113,40 @@ def load_study(
     return study
 
 
+class FirstReading(NamedTuple):
+    """A study's elements, and the rows of its Catalog and its bids before any adjustment."""
+
+    elements: dict[str, Element]
+    rows: list[Record]
+
+
+def first_reading(path: Path, bids: list[Path], encoding: str | None, answers: Path | None) -> FirstReading:
+    """Read the elements and the offers' rows, whatever problems their cells have."""
+    source = _StudyFile(path, bids, encoding, answers)
+    return FirstReading(source.elements, source.rows)
+
+
 class _StudyFile:
     """A study that is being read, sheet by sheet, so that each sheet comes after the sheets that it depends on."""
 
-    def __init__(self, reader: Reader, file: Origin, sheets: dict[Table, Sheet], further: dict[Table, Sheet]) -> None:
-        """Read Settings, Headings, Structure and Catalog. The `further` sheets come from the workbook of answers."""
-        self._reader, self._findings, self._sheets, self._further = reader, reader.findings, sheets, further
+    def __init__(self, path: Path, bids: list[Path], encoding: str | None, answers: FilePath | None) -> None:
+        """Open the files, and read Settings, Headings, Structure, Names, the Catalog and the bids."""
+        self.inputs, self.reader = inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
+        file, book = Origin(shown_name(path.name or path)), inputs.open(path)
+        if not sheets_named(list(book), spec.STRUCTURE) and (kind := kind_of(book)):
+            raise InputError([Problem(file.file, "", wrong_kind(kind, "a study"))])
+        self._findings, self._answers = reader.findings, dict[Table, Sheet]()
+        self._sheets = sheets = find_sheets(reader, book, file, spec.STUDY_TABLES, [spec.SETTINGS, spec.STRUCTURE])
+        if answers:
+            answers_file = Origin(Path(answers).name)
+            self._answers = find_sheets(reader, inputs.open(Path(answers)), answers_file, spec.ANSWER_TABLES, [])
         for table in spec.TENDER_TABLES:
             if table in sheets and (missing := find_layout(sheets[table], table).missing):
                 message = f'This sheet has no column headed "{missing[0]}", and is not used.'
                 reader.findings.ask(sheets.pop(table).origin(), None, message)
         self.given = read_settings(reader, sheets[spec.SETTINGS]) if spec.SETTINGS in sheets else {}
+        laid_over = read_settings(reader, self._answers[spec.SETTINGS]) if spec.SETTINGS in self._answers else {}
+        self._overlays = lay_settings(self.given, laid_over)
         self._settings_sheet = sheets[spec.SETTINGS].origin() if spec.SETTINGS in sheets else file
         settings = build_settings(self.given, self._settings_sheet)
         if "rate_unit" in self.given:
@@ -139,32 +154,44 @@ class _StudyFile:
         # The first answer that fits is followed, so the workbook of answers goes before the study's own sheet.
         for sheet in reversed(self._all(spec.HEADINGS)):
             reader.answers.given += read_answers(reader, sheet, settings.caps)
-        structure = sheets.get(spec.STRUCTURE)
-        self._elements, self._names = read_structure(reader, structure) if structure else ({}, Names())
-        self._components = Names(name for name, element in self._elements.items() if not element.children)
-        self._catalog, errors_before = catalog_table(settings.caps), len(self._findings.errors)
-        rows = None
-        if spec.CATALOG in sheets:
-            rows = reader.records(sheets[spec.CATALOG], self._catalog, self._components.find)
-        self._rows = [row for row in rows or [] if not _is_section(row, self._names, self._components)]
-        self._first_bid = len(self._rows)
-        self.offers_were_refused = not rows and len(self._findings.errors) > errors_before
+        self.elements, self._names = dict[str, Element](), Names()
+        if spec.STRUCTURE in sheets:
+            self.elements, self._names = read_structure(reader, sheets[spec.STRUCTURE], self._lay_over_structure)
+        self._components = Names(name for name, element in self.elements.items() if not element.children)
+        self._catalog = catalog_table(settings.caps)
+        self.rows: list[Record] = []
+        self.offers_were_refused = False
         """Whether a whole Catalog or bid, or a row of one, was refused. One refused figure does not count.
 
         A component with no offer is then not reported as well, since its offers may be among those refused.
         """
+        self._read_offers(bids)
         self.periods: list[Record] = []
+        self.outdated: list[Query] = []
+        """The queries on rows of Adjustments that no longer apply."""
 
-    def read_bids(self, inputs: Inputs, bids: list[Path]) -> None:
+    def _lay_over_structure(self, rows: dict[str, Record]) -> None:
+        self._overlays += lay_structure(rows, self._records(spec.STRUCTURE_OVERLAY, Names(rows)), self._findings)
+
+    def _read_offers(self, bids: list[Path]) -> None:
+        """Read the rows of the Catalog and then those of the bids, under the names that the Names sheet gives them."""
+        reader, names = self.reader, self._records(spec.NAMES)
+        components = [name for name, element in self.elements.items() if not element.children]
+        known = Names([*components, *(each.values["written"] for each in names)])
         errors_before = len(self._findings.errors)
-        rows = read_bids(self._reader, inputs, bids, self._catalog, self._components, bool(self._rows))
-        self._rows += rows
+        own = [row for sheet in self._all(spec.CATALOG) for row in self._read(sheet, self._catalog, known)]
+        self.offers_were_refused = not own and len(self._findings.errors) > errors_before
+        own = [row for row in own if not _is_section(row, self._names, self._components)]
+        self.rows += renamed_rows(own, names, self._components, reader)
+        self._first_bid, errors_before = len(self.rows), len(self._findings.errors)
+        rows = read_bids(reader, self.inputs, bids, self._catalog, known, bool(self.rows))
+        self.rows += renamed_rows(rows, names, self._components, reader)
         figures = {(row.origin.file, row.origin.cell(name)) for row in rows for name in row.faulty.difference(NAMES)}
         self.offers_were_refused |= any(each[:2] not in figures for each in list(self._findings.errors)[errors_before:])
 
     @property
     def has_offers(self) -> bool:
-        return bool(self._rows) or self.offers_were_refused
+        return bool(self.rows) or self.offers_were_refused
 
     def study(self, with_offers: bool, may_be_absent: bool) -> Study:
         """Read the remaining sheets and build the study.
@@ -172,44 +199,57 @@ class _StudyFile:
         Without `with_offers`, constraints and rows for a particular offer are left out. With `may_be_absent`,
         adjustments and lot bids may name bidders who have made no offer.
         """
-        reader, findings, rows = self._reader, self._findings, self._rows
+        reader, findings, rows = self.reader, self._findings, self.rows
         rules, lot_rows = self._records(spec.CONSTRAINTS, Names(RULE_COLUMNS)), self._records(spec.LOT_BIDS)
         requested = []
         for sheet in self._all(spec.ADJUSTMENTS):
-            requested += typed_adjustments(reader, sheet, self._read(sheet, spec.ADJUSTMENTS), self._catalog)
+            records, is_answers = self._read(sheet, spec.ADJUSTMENTS), sheet is self._answers.get(spec.ADJUSTMENTS)
+            requested += typed_adjustments(reader, sheet, records, self._catalog, is_answers)
+        follow_renaming([*rules, *lot_rows], rows)
         settings = self._in_one_currency([*rows, *rules, *lot_rows, *(each.record for each in requested)])
         settings, line, line_is_faulty = self._with_line(settings)
-        without_offers = Study(settings, self._elements, (), lot_bids=self._lump_sums(lot_rows))
+        without_offers = Study(settings, self.elements, (), lot_bids=self._lump_sums(lot_rows))
         drop_line_totals(reader, rows, without_offers.items, self._components)
-        applied = apply_adjustments(requested, rows, findings, may_be_absent or self.offers_were_refused)
         spellings = {name_key(name): name for row in reversed(rows) if (name := row.values.get("supplier"))}
-        notes = share_out_notes(rows, spellings)
+
+        def quantity(row: Record, remark: Remark) -> int | None:
+            return own_quantity(without_offers, self._components.find(row.values["component"]) or "", remark)
+
+        adjuster = Adjuster(rows, share_out_notes(rows, spellings), findings, quantity)
+        adjuster.apply(requested, may_be_absent or self.offers_were_refused)
+        self.outdated = adjuster.outdated
         offers = build_offers(rows, without_offers, self._names, reader, self._first_bid)
-        if not self._elements:
+        if not self.elements:
             findings.raise_errors()
-        resolver = NameResolver(self._elements, offers, findings)
+        resolver = NameResolver(self.elements, offers, findings)
         modes, fleets = (self._records(table, self._names) for table in (spec.FAILURE_MODES, spec.FLEET))
         if not with_offers:
             rules, modes, fleets = [], _for_every_offer(modes), _for_every_offer(fleets)
+        else:
+            rules = list(still_in_force(rules, self._answers_file(spec.CONSTRAINTS), resolver))
+            lot_rows = list(still_in_force(lot_rows, self._answers_file(spec.LOT_BIDS), resolver))
+        adjustments = adjuster.listed(offers)
         study = Study(
             settings,
-            self._elements,
+            self.elements,
             offers,
             build_constraints(rules, resolver),
             line,
             build_modes(modes, resolver, line, line_is_faulty),
             build_fleets(fleets, resolver),
             lot_bids=build_lot_bids(lot_rows, resolver, may_be_absent or self.offers_were_refused),
-            adjustments=listed_adjustments(applied, offers),
-            notes=notes,
+            adjustments=tuple(adjustments),
+            as_bid=adjustments,
+            notes=adjuster.notes,
+            overlays=tuple(self._overlays),
         )
-        return with_upkeep_times(study, upkeep_cells(rows, applied, settings), reader)
+        return with_upkeep_times(study, upkeep_cells(rows, adjuster.applied, settings), reader)
 
     def with_texts(self, queries: tuple[Query, ...], study: Study) -> tuple[Query, ...]:
         """Return the queries, each one about a figure with that figure as its bid wrote it."""
         if not queries:
             return ()
-        rows = {(*row.origin[:3], name_key(row.values.get("supplier", ""))): row for row in self._rows}
+        rows = {(*row.origin[:3], name_key(row.values.get("supplier", ""))): row for row in self.rows}
         offers, found = {offer.key: offer for offer in study.offers}, []
         for query in queries:
             offer = offers.get((query.component, query.alternative))
@@ -222,7 +262,11 @@ class _StudyFile:
 
     def _all(self, table: Table) -> list[Sheet]:
         """Return the sheets that hold a table: the study's own, and then the one in the workbook of answers."""
-        return [sheets[table] for sheets in (self._sheets, self._further) if table in sheets]
+        return [sheets[table] for sheets in (self._sheets, self._answers) if table in sheets]
+
+    def _answers_file(self, table: Table) -> str | None:
+        """Return the name of the file from which the answers' rows of a table come, or None if there are none."""
+        return self._answers[table].file if table in self._answers else None
 
     def _records(self, table: Table, known: Names | None = None) -> list[Record]:
         return [record for sheet in self._all(table) for record in self._read(sheet, table, known)]
@@ -233,7 +277,7 @@ class _StudyFile:
         In the tender's tables every text counts as known, so that a supplier called Total is kept.
         """
         known = known or Names(sheet_texts(sheet) if table in spec.TENDER_TABLES else ())
-        return self._reader.records(sheet, table, known.find) or []
+        return self.reader.records(sheet, table, known.find) or []
 
     def _in_one_currency(self, records: list[Record]) -> Settings:
         """Convert the money in the settings and in `records` to one currency, in place, and return the settings."""
@@ -241,7 +285,7 @@ class _StudyFile:
         records = [*self.given.values(), *records]
         currency = convert_money(records, PRICES, stated.currency, stated.exchange_rates, self._findings)
         return replace(
-            build_settings(self.given, self._settings_sheet), currency=currency, cap_units=self._reader.labels
+            build_settings(self.given, self._settings_sheet), currency=currency, cap_units=self.reader.labels
         )
 
     def _with_line(self, settings: Settings) -> tuple[Settings, Line | None, bool]:
@@ -251,8 +295,15 @@ class _StudyFile:
         if day > 24 + 1e-9:
             message = f"The periods add up to {day:g} hours, more than a day."
             self._findings.error(periods[-1].origin, "hours_per_day", message)
-        line = read_line(self._reader, self._sheets.get(spec.LINE), self._sheets.get(spec.DEMAND), periods, settings)
-        is_faulty = line is None and bool(self._sheets.keys() & {spec.LINE, spec.DEMAND})
+        sheets = self._sheets | self._answers
+        if spec.DEMAND in self._answers:
+            sizes = (
+                counted(len(each[spec.DEMAND].rows), "row") if spec.DEMAND in each else ""
+                for each in (self._sheets, sheets)
+            )
+            self._overlays.append(Overlay("Demand", "all", "all", *sizes))
+        line = read_line(self.reader, sheets.get(spec.LINE), sheets.get(spec.DEMAND), periods, settings)
+        is_faulty = line is None and bool(sheets.keys() & {spec.LINE, spec.DEMAND})
         settings = with_defaults(settings, line, day, self._findings)
         if is_faulty:  # placeholders, so that the settings that the line would supply are not reported as missing
             settings = replace(settings, trains_online=1.0, passengers_per_train=1.0, train_hours_per_year=1.0)
@@ -263,7 +314,7 @@ class _StudyFile:
 
         They are needed before the offers are built, since an offer within a lump sum needs no price of its own.
         """
-        lots = Names(element.lot for element in self._elements.values() if element.lot)
+        lots = Names(element.lot for element in self.elements.values() if element.lot)
         return {
             (lots.find(values["lot"]) or "", values["supplier"]): LotBid(lump_sum=values.get("lump_sum"))
             for _, values, *_ in records

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from alloc.sheets.adjustments_sheet import AppliedAdjustment
+from alloc.sheets.adjusting import AppliedAdjustment
 from alloc.sheets.spec import INTERVAL_COLUMNS
 from alloc.study.names import split_list
 from alloc.study.problems import Origin
@@ -71,7 +71,11 @@ def upkeep_cells(
     A column that the study caps is left out, since it is the user's own, whatever it is called.
     """
     columns = [name for name in (*INTERVAL_COLUMNS, RESUPPLY) if name not in settings.caps]
-    adjusted = {(id(each.row.origin), each.requested.column.name): each.requested.record for each in adjustments}
+    adjusted = {
+        (id(each.row.origin), each.requested.column.name): each.requested.record
+        for each in adjustments
+        if not each.requested.is_confirmation
+    }
     cells: UpkeepCells = {}
     for record in records:
         for name in (name for name in columns if record.values.get(name)):

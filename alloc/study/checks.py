@@ -147,7 +147,8 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
             total = unit_cost(study, replace(offer, lcc=None))
             if not math.isclose(total, offer.lcc, rel_tol=0.01):
                 findings.warn(offer.origin, "lcc", "lcc is used, though its parts add up to a different figure.")
-    _check_price_spread([offer for offer in offers if study.lump_sum(offer) is None], findings)
+    unsettled = (each for each in offers if study.lump_sum(each) is None and each.key not in study.with_adjusted_price)
+    _check_price_spread(list(unsettled), findings)
 
 
 def _check_price_spread(offers: list[Offer], findings: Findings) -> None:

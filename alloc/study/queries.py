@@ -10,7 +10,7 @@ from typing import Any
 
 from alloc.study.delay_rules import DelaySource, delay_source, lasts_down_time, listed_modes
 from alloc.study.problems import Findings, InputError, Problem
-from alloc.study.query_kinds import BLANK, BUYERS_FIGURE, NOT_A_BIDDER, OUTLIER, QUANTITY, REFUSED_IF_STRICT
+from alloc.study.query_kinds import BLANK, BUYERS_FIGURE, NOT_A_BIDDER, OUTLIER, QUANTITY, REFUSED_IF_STRICT, TERM
 from alloc.study.remark_queries import distance_queries, note_queries, remark_queries
 from alloc.study.settings import Rate, just_above
 from alloc.study.types import COST_PARTS, Offer, Query, Study
@@ -25,7 +25,7 @@ RATE = "failure_rate"
 INTERVALS = {"mtbf_hours": "hour", "mdbf_km": "km"}
 """The columns that state a mean interval between failures, each with its unit."""
 OUTLIER_FACTOR = 10
-"""The factor by which a figure must be above or below its rivals' median to be an outlier."""
+"""The factor by which a figure must be above or below the median of all offers to be an outlier."""
 
 
 class UnsettledQueriesError(InputError):
@@ -44,7 +44,7 @@ def find_queries(study: Study) -> tuple[Query, ...]:
 
     An offer's rivals are the other suppliers' offers for its component.
     """
-    settled = {(each.component, each.alternative, each.column) for each in study.adjustments}
+    settled = {(each.component, each.alternative, _figure_in(each.column)) for each in study.adjustments}
     found = (
         query
         for offers in study.offers_for.values()
@@ -54,8 +54,13 @@ def find_queries(study: Study) -> tuple[Query, ...]:
     return tuple(
         query
         for query in (*found, *note_queries(study))
-        if (query.component, query.alternative, query.column) not in settled
+        if query.kind == TERM or (query.component, query.alternative, _figure_in(query.column)) not in settled
     )
+
+
+def _figure_in(column: str) -> str:
+    """Return the column's name, or one name for all the columns that state a failure rate."""
+    return RATE if column in (*INTERVALS, "fpmh", "fit", "fpmk", "failures_per_year") else column
 
 
 def refuse_unsettled(study: Study, findings: Findings) -> None:
@@ -66,7 +71,7 @@ def refuse_unsettled(study: Study, findings: Findings) -> None:
             continue
         fault = "is blank, though rivals give it" if query.kind == BLANK else "is the buyer's to give, not the bidder's"
         row = f"offer: {query.component}: {query.alternative} | column: {query.column} | value | reason"
-        message = f"{query.column} {fault}. bid_checks is strict, so settle it in the study's Adjustments sheet: {row}"
+        message = f"{query.column} {fault}. bid_checks is strict, so settle it in Adjustments: {row}"
         findings.error(offers[query.component, query.alternative].origin, query.column, message)
 
 
@@ -145,7 +150,7 @@ def _is_needed(study: Study, offer: Offer, column: str) -> bool:
 
 
 def _outliers(study: Study, offers: list[Offer]) -> Iterator[Query]:
-    """Yield a query for each price or failure rate that is far from the median of the offer's rivals."""
+    """Yield a query for each price or failure rate that is far from the median of the component's offers."""
     for column in PRICES:
         for offer, figure, median in _far_off(_given(offers, column)):
             yield _query(offer, column, OUTLIER, figure, median)
@@ -158,17 +163,22 @@ def _outliers(study: Study, offers: list[Offer]) -> Iterator[Query]:
 
 
 def _far_off(figures: list[tuple[Offer, float]]) -> Iterator[tuple[Offer, float, float]]:
-    """Yield (offer, figure, rivals' median) wherever the two differ by a factor of more than OUTLIER_FACTOR."""
+    """Yield (offer, figure, rivals' median) wherever a figure is more than OUTLIER_FACTOR off the median of all.
+
+    Of only two figures, nothing tells which is the slip, so each is judged against the other.
+    """
     sizes = [figure for _, figure in figures]
     is_spread_widely = bool(sizes) and max(sizes) > OUTLIER_FACTOR * min(sizes)
     if not is_spread_widely:
         return
     medians: dict[object, float] = {}
+    of_all = statistics.median(sizes)
     for offer, figure in figures:
         if (bidder := offer.supplier or offer.key) not in medians:
             medians[bidder] = statistics.median(_rival_figures(offer, figures) or [0.0])
         median = medians[bidder]
-        if median and max(figure, median) > just_above(OUTLIER_FACTOR * min(figure, median)):
+        usual = of_all if len(sizes) > 2 else median
+        if median and usual and max(figure, usual) > just_above(OUTLIER_FACTOR * min(figure, usual)):
             yield offer, figure, median
 
 

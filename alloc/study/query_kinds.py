@@ -4,6 +4,7 @@ BLANK, OUTLIER, BUYERS_FIGURE = "blank", "outlier", "buyers_figure"
 QUANTITY, TERM, NOT_A_BIDDER = "quantity", "term", "not_a_bidder"
 """The kinds that are both a remark's and a query's."""
 UNLIKE_PRICE, DISTANCE_BASIS = "unlike_price", "distance_basis"
+ANSWER_OUTDATED = "answer_outdated"
 PACK, UNIT_OF_SALE, WITH_TAX = "pack", "unit_of_sale", "with_tax"
 """The kinds of remark that may make a price unlike its rivals': it is for several, for another unit, or with tax."""
 REFUSED_IF_STRICT = (BLANK, BUYERS_FIGURE)

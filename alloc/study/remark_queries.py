@@ -28,10 +28,16 @@ def remark_queries(study: Study, offers: list[Offer]) -> Iterator[Query]:
         for remark in offer.remarks:
             query = Query(offer.supplier, *offer.key, COLUMN_OF.get(remark.kind, ""), remark.kind)
             query = replace(query, source=remark.source, text=remark.text)
+            if remark.kind == NOT_A_BIDDER and offer.key in study.banned:
+                continue
             if remark.kind in (NOT_A_BIDDER, TERM):
                 yield query
             elif remark.kind == QUANTITY and _is_other_quantity(study, offer, remark.figure or 0.0):
-                yield replace(query, value=remark.figure, tried=_quantity_within_parent(study, offer, remark))
+                yield replace(
+                    query,
+                    value=remark.figure,
+                    tried=None if study.fleet(offer) else own_quantity(study, offer.component, remark),
+                )
             elif remark.kind != QUANTITY and _is_unlike(offer, remark, offers):
                 column = "capital_cost" if offer.lcc is None else "lcc"
                 price, divisor = getattr(offer, column), _price_divisor(remark)
@@ -65,12 +71,12 @@ def _is_other_quantity(study: Study, offer: Offer, stated: float) -> bool:
     return stated not in (study.quantity(offer), study.offer_items(offer)) and not fewest <= stated <= most
 
 
-def _quantity_within_parent(study: Study, offer: Offer, remark: Remark) -> float | None:
+def own_quantity(study: Study, component: str, remark: Remark) -> int | None:
     """Return the offered_quantity that a bid's quantity would come to, or None if the offer cannot have one."""
-    element, stated = study.elements[offer.component], remark.figure or 0.0
-    if study.fleet(offer) or element.mixing or stated < 1:
+    stated = remark.figure or 0.0
+    if component not in study.elements or study.elements[component].mixing or stated < 1:
         return None
-    parents = study.parent_items(offer.component)
+    parents = study.parent_items(component)
     return round(stated / parents if stated % parents == 0 else stated)
 
 

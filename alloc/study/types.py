@@ -186,6 +186,8 @@ class Constraint(NamedTuple):
     supplier: str | None = None
     name: str = ""
     """The name of the lot, or of the element, that `components` make up."""
+    written_as: str = ""
+    """The rule in the user's words, where a ban of several offers stands for ban_supplier or fix_supplier."""
 
     @property
     def is_discount(self) -> bool:
@@ -193,6 +195,8 @@ class Constraint(NamedTuple):
         return self.rule == "bundle_discount"
 
     def __str__(self) -> str:
+        if self.written_as:
+            return self.written_as
         names = [f'"{component}: {alternative}"' for component, alternative in self.offers]
         if self.rule in ("requires", "excludes"):
             return f" {self.rule} ".join(names)
@@ -296,6 +300,16 @@ class Adjustment(NamedTuple):
     reason: str
 
 
+class Overlay(NamedTuple):
+    """A cell of the workbook of answers that takes the place of the study's own. Both are given as they were typed."""
+
+    sheet: str
+    subject: str
+    column: str
+    in_study: str
+    in_answers: str
+
+
 Subject = tuple[str, str | None]
 """The key of a row of Fleet or Failure modes: an element, and one alternative or None for all its offers."""
 
@@ -326,12 +340,26 @@ class Study:
     sources: tuple[FilePath, ...] = ()
     """The path of the study, and then the path of each file of bids."""
     answers: FilePath | None = None
-    """The path of the file with further Headings, Adjustments and Constraints, or None if there is none."""
+    """The path of the workbook of the buyer's answers, or None if there is none."""
     notes: tuple[tuple[str | None, Remark], ...] = ()
     """The terms that stand beside whole tables of bids, each with its supplier, or None if that is not known."""
+    overlays: tuple[Overlay, ...] = ()
+    as_bid: Mapping[Adjustment, str] = field(default_factory=dict)
+    """What the bid wrote, with its unit, for each of the `adjustments`."""
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"
+
+    @cached_property
+    def with_adjusted_price(self) -> frozenset[tuple[str, str]]:
+        """The component and alternative of each offer whose price the buyer has set or confirmed in Adjustments."""
+        prices = (each for each in self.adjustments if each.column in ("lcc", "capital_cost"))
+        return frozenset((each.component, each.alternative) for each in prices if each.value is not None)
+
+    @cached_property
+    def banned(self) -> frozenset[tuple[str, str]]:
+        """The component and alternative of each offer that a rule bans."""
+        return frozenset(key for rule in self.constraints if rule.rule == "ban" for key in rule.offers)
 
     @property
     def system(self) -> Element:

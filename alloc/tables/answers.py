@@ -31,8 +31,13 @@ class Answer(NamedTuple):
 
     def is_for(self, file: str) -> bool:
         """Return whether this answer applies to a file. The answer may name the file without its folder or suffix."""
-        names = (file, PurePath(file).name, PurePath(file).stem)
-        return not self.file or name_key(PurePath(self.file.replace("\\", "/")).name) in map(name_key, names)
+        return is_for_file(self.file, file)
+
+
+def is_for_file(named: str, file: str) -> bool:
+    """Return whether an answer that has `named` this file, or none, applies to `file`."""
+    names = (file, PurePath(file).name, PurePath(file).stem)
+    return not named or name_key(PurePath(named.replace("\\", "/")).name) in map(name_key, names)
 
 
 @dataclass

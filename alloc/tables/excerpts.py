@@ -2,7 +2,6 @@
 
 import re
 from itertools import count
-from typing import NamedTuple
 
 from alloc.files.cells import Grid, Unreadable, cell_text
 from alloc.results.notices import Excerpt
@@ -39,15 +38,8 @@ def excerpt_of(grid: Grid, address: str, heading: str | None = None) -> Excerpt 
     return Excerpt(list(map(column_letters, columns)), rows, (row, columns.index(column)))
 
 
-class CellInTable(NamedTuple):
-    """A cell's place in its table: the name of its column, and the texts of its row by column name."""
-
-    column: str
-    row: dict[str, str]
-
-
 class HeadedSheet:
-    """A sheet with its table located as `Reader` would locate it, for looking up cells by address.
+    """A sheet with its table located as `Reader` would locate it, for listing its headings.
 
     The user's answers on headings apply, and a table of quotes may be transposed or have its bidders side by side.
     """
@@ -58,20 +50,6 @@ class HeadedSheet:
             self._found_tables = find_quote_tables(grid, table, answers, known=lambda _: False)
         else:
             self._found_tables = [FoundTable(grid, find_layout(grid, table, answers))]
-
-    def figure_at(self, address: str) -> CellInTable | None:
-        """Return the column and row of the cell at an address, or None if the cell is not in the table's body."""
-        if not (place := _place(address)):
-            return None
-        for grid, layout, bidder, _ in self._found_tables:
-            row, column = place
-            if grid.is_transposed:  # rows count from 1, and columns from 0
-                row, column = column + 1, row - 1
-            if column in layout.names and row > layout.last_row and row in grid.rows:
-                above = {self.table.quotes.bidder: bidder} if bidder and self.table.quotes else {}
-                texts = {name: text for at, name in layout.names.items() if (text := _text(grid, row, at))}
-                return CellInTable(layout.names[column], above | texts)
-        return None
 
     def unknown_headings(self) -> dict[str, str]:
         """Return the text of each heading that is neither understood nor answered, by its place, such as Bid!C3.

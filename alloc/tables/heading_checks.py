@@ -125,7 +125,8 @@ def _check_heading(grid: Grid, layout: Layout, index: int, findings: Findings, r
         first, advice = layout.texts[layout.columns[column.name]], line_to_add(grid.file, text, IGNORE)
         findings.error(origin, index, f'"{first}" and "{text}" both mean {column.name}. Rename one, or {advice}')
     has_unit_in_name = column.name.endswith(UNIT_ENDINGS) and not column.has_unit
-    if has_unit_in_name and not unit.measured and text != column.name and index not in layout.answered:
+    names_its_unit = unit.measured or column.name.split("_")[-1] in text.casefold().split()
+    if has_unit_in_name and not names_its_unit and text != column.name and index not in layout.answered:
         findings.warn(origin, index, f'"{text}" names no unit and is read as {column.name.split("_")[-1]}.')
     cells = [row[index] for number, row in grid.rows.items() if number > layout.last_row and index < len(row)]
     is_our_own = text == column.name or (rate_basis is not None and squash(text) == squash(column.name))

@@ -55,12 +55,14 @@ def read_pairs(
             reader.findings.error(origin, "setting", message)
         try:
             mark = reader.settle(proved, proved) or reader.fallback(grid, cell, proved)
-            pairs[column.name] = Pair(column, Record(origin, {"value": read_value(cell, column, unit or Unit(), mark)}))
+            pairs[column.name] = Pair(
+                column, Record(origin, {"value": read_value(cell, column, unit or Unit(), mark)}, cells=[cell])
+            )
         except CellError as fault:
             reader.findings.error(origin, "value", f"{column.name} {fault}")
             if column.kind not in TEXT_KINDS:
                 pairs[column.name] = Pair(
-                    column, Record(origin, {"value": placeholder_for(column)}, frozenset(["value"]))
+                    column, Record(origin, {"value": placeholder_for(column)}, frozenset(["value"]), cells=[cell])
                 )
     return pairs
 

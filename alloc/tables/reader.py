@@ -1,7 +1,7 @@
 """Reads the rows of a table as typed records, and keeps a list of how each column was understood."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -53,6 +53,12 @@ class Record(NamedTuple):
     """What the headings, titles and notes of the row's table say about all of its rows."""
     currency: str = ""
     """The text of the row's own cell for its currency, if any."""
+    renamed: Mapping[str, str] = {}
+    """The name as it was written, for each column in which the Names sheet has replaced it."""
+
+    def spellings(self, name: str) -> list[str]:
+        """Return the text in a column, and then the text that it replaced if it was renamed. A blank gives none."""
+        return [text for text in (self.values.get(name), self.renamed.get(name)) if text]
 
     def as_written(self, name: str) -> str:
         """Return the figure in a column as the file has it, with its heading's unit, such as "USD 469,700"; or ""."""

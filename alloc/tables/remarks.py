@@ -6,10 +6,11 @@ That is a quantity, a pack size, a tax basis, a word that the row is no bid, or 
 import re
 from collections.abc import Iterable, Iterator
 
-from alloc.files.cells import Cell, Formatted, Grid, cell_text
+from alloc.files.cells import Cell, Formatted, Grid, Unreadable, cell_text
 from alloc.study.query_kinds import NOT_A_BIDDER, PACK, QUANTITY, TERM, UNIT_OF_SALE, WITH_TAX
 from alloc.study.types import Remark
 from alloc.tables.columns import Kind
+from alloc.tables.figures.number_formats import shown_by
 from alloc.tables.figures.values import figure_of
 from alloc.tables.layout import Layout
 from alloc.tables.surroundings import CURRENCY, REMARK_HEADING, UNIT_HEADING, Rows
@@ -117,6 +118,14 @@ def as_shown(cell: Cell) -> str:
         return f"{cell.value * 100:.12g}%"
     value = cell.value if isinstance(cell, Formatted) else cell
     return f"{value:,.12g}" if type(value) in (int, float) else cell_text(cell)
+
+
+def as_typed(cell: Cell) -> str:
+    """Return a cell as text that would be read as the same value: with any unit that its number format shows."""
+    if isinstance(cell, Unreadable):
+        return "(error)"
+    shown = shown_by(cell.number_format) if isinstance(cell, Formatted) and "%" not in cell.number_format else None
+    return f"{as_shown(cell)} {(shown.unit or shown.currency or '') if shown else ''}".strip()
 
 
 def _of_name(name: str, is_bidder: bool) -> Iterator[Remark]:

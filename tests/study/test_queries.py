@@ -36,7 +36,7 @@ def listed(result):
         ("Doors,500,,5,1000", "annual_cost", "blank", False),
         ("Doors,2000,,5,1000", "annual_cost", "blank", False),
         ("Doors,1200,100,,1000", "life_years", "blank", True),
-        ("Doors,100,100,5,1000", "capital_cost", "outlier", True),
+        ("Doors,99,100,5,1000", "capital_cost", "outlier", True),
         ("Doors,1200,100,5,10001", "mtbf_hours", "outlier", True),
     ],
 )
@@ -125,7 +125,7 @@ def test_an_offer_with_no_repair_time_cannot_meet_an_availability(folder):
 @pytest.mark.parametrize("seed", range(6))
 def test_each_verdict_in_a_catalog_of_outliers_equals_enumeration(study, monkeypatch, seed):
     rng = np.random.default_rng(seed)
-    rates = 10 ** rng.uniform(-5.5, -3, (4, 4))
+    rates = 10 ** rng.uniform(-6.5, -3, (4, 4))
     costs = np.round(30 * rates**-0.4 * rng.uniform(0.7, 1.3, (4, 4)))
     budget = costs.min(axis=1).sum() * 1.3
 

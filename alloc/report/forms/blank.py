@@ -25,7 +25,7 @@ SETTING_GROUPS = {
     "Passengers": "line_type headway_minutes vehicle_capacity passenger_time_value passengers_per_train "
     "max_delay_probability max_expected_delay_minutes max_stoppage_probability delay_threshold_minutes restore_cv "
     "recovery_speed_ratio recovery_vehicle_ratio demand_rows demand_unit",
-    "Seldom changed": "rate_unit train_hours_per_year decimal_mark rules format",
+    "Seldom changed": "model rate_unit train_hours_per_year decimal_mark rules format",
 }
 NUMBER_FORMATS = {"money": "#,##0", "text": "@", "range": "@"}
 

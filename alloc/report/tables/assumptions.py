@@ -36,7 +36,9 @@ def settings_table(study: Study) -> Table:
             continue
         if isinstance(value, Rate):
             name, value = f"{name} (per {settings.basis(value)})", value.value
-        if origin is not None:
+        if any(each[:2] == ("Settings", name) for each in study.overlays):
+            source = "the answers"
+        elif origin is not None:
             source = origin.cell("value") or "given for this run"
         elif value != getattr(Settings, name, None):
             source = "derived"

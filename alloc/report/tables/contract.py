@@ -19,6 +19,11 @@ def limits_for_structure(found: Apportionment) -> Table:
     return Table.of("Limits", [("element", "element"), ("max_failure_rate", "max_failure_rate", "rate")], found.targets)
 
 
+def limit_rows(found: Apportionment) -> list[dict[str, str | float]]:
+    """Return the targets as rows to lay over Structure."""
+    return [{"element": each.element, "max_failure_rate": each.max_failure_rate} for each in found.targets]
+
+
 def targets_table(found: Apportionment) -> Table:
     mtbf, mdbf, *_ = measures()
     rate_heading = f"Failures per {'train-km' if found.rate_unit == 'per_km' else 'hour'}"

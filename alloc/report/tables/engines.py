@@ -136,6 +136,19 @@ def calibration_table(result: Calibration) -> Table:
     return Table.of("Calibration", fields, rows, note)
 
 
+def calibration_rows(result: Calibration, is_per_item: bool) -> list[dict[str, str | float]]:
+    """Return rows to lay over Structure: each cause's delay and, if its rate `is_per_item` and hour, its MTBF today."""
+    rows = []
+    for cause in result.causes:
+        row: dict[str, str | float] = {"element": cause.component}
+        if cause.train_delay_minutes is not None:
+            row["train_delay_minutes"] = cause.train_delay_minutes
+        if is_per_item and result.per == "hour" and cause.failure_rate:
+            row["reference_mtbf_hours"] = 1 / cause.failure_rate
+        rows.append(row)
+    return [row for row in rows if len(row) > 1]
+
+
 def demand_table(result: Demand) -> Table:
     """Return the trips under the Demand sheet's own headings."""
     fields = [("origin", "origin"), ("destination", "destination"), ("trips_per_hour", "trips_per_hour", "number")]

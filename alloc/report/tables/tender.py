@@ -1,14 +1,12 @@
 """The tables of a tender: lots and suppliers, queries, scores and rounds."""
 
-from collections.abc import Sequence
-
 from alloc.report.queries import figure_name
 from alloc.report.tables.plans import delay, labels_by_component, measures, money
 from alloc.report.tables.table import Field, Table, as_text
 from alloc.results.plans import Plan
 from alloc.results.tender import ChangedOffer, Comparison, Scoring
 from alloc.study.settings import Settings
-from alloc.study.types import Adjustment
+from alloc.study.types import Study
 
 
 def lots_table(plan: Plan, settings: Settings) -> Table:
@@ -36,11 +34,22 @@ def cash_flow_table(plan: Plan, settings: Settings) -> Table:
     return Table.of("Cash flow", fields, plan.cash_flow, note)
 
 
-def adjustments_table(adjustments: Sequence[Adjustment]) -> Table:
+def adjustments_table(study: Study) -> Table:
     fields = [("component", "Component"), ("alternative", "Offer"), ("supplier", "Supplier"), ("column", "Column")]
     figures = [("bid", "As bid", "number"), ("value", "As adjusted", "number"), ("reason", "Reason")]
-    rows = [{name: "blank" if cell is None else cell for name, cell in each._asdict().items()} for each in adjustments]
+    rows = [
+        each._asdict()
+        | {"bid": study.as_bid.get(each, each.bid), "value": "blank" if each.value is None else each.value}
+        for each in study.adjustments
+    ]
     return Table.of("Adjustments", [*fields, *figures], rows)
+
+
+def overlays_table(study: Study) -> Table:
+    fields = [("sheet", "Sheet"), ("subject", "Row"), ("column", "Column")]
+    fields += [("in_study", "In the study"), ("in_answers", "In the answers")]
+    rows = [each._asdict() | {"in_study": each.in_study or "blank"} for each in study.overlays]
+    return Table.of("What the answers lay over the study", fields, rows)
 
 
 def scores_table(scoring: Scoring, settings: Settings) -> Table:

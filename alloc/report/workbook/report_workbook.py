@@ -25,7 +25,11 @@ def write_workbook(path: Path, report: ReportData) -> None:
     with workbook(path) as book:
         _write_summary(book.sheet("Summary"), report)
         book.sheet("Plan").table(plan_tables.selection_table(plan, settings), titled=False)
-        checks = queries_table(plan.queries), tender_tables.adjustments_table(study.adjustments)
+        checks = (
+            queries_table(plan.queries),
+            tender_tables.overlays_table(study),
+            tender_tables.adjustments_table(study),
+        )
         warnings = Table.of("Warnings", [("warning", "Warning")], [{"warning": each} for each in study.warnings])
         _add_sheet(book, "Checks", *checks, warnings)
         write_cost_sheet(book, report)

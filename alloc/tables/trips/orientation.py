@@ -78,10 +78,10 @@ def _all_evidence(
 
 
 def _corner_evidence(corner: str, row_labels: Iterable[str]) -> Iterator[LabelEvidence]:
-    """Yield the evidence, if there is any, of the text in a matrix's corner.
+    """Yield what the text in a trip matrix's corner says, if anything, on whether the rows are origins.
 
-    The corner describes the rows unless it points across. It is ignored if the rows have an opposite label of their
-    own, as pandas writes them.
+    A corner such as "From" describes the rows, unless an arrow in it points to the columns. It is ignored if the rows
+    have a label of their own that says the reverse, as when pandas writes "destination" above "origin".
     """
     ends, directions = list(TRIP_END.finditer(corner)), list(DIRECTION.finditer(corner))
     if ends and len(directions) == len(ends):

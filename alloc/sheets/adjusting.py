@@ -1,0 +1,285 @@
+"""Applies the rows of Adjustments to the bids, but only where a bid still says what the row was written for."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from itertools import product
+from typing import Any, NamedTuple
+
+from alloc.sheets.adjustments_sheet import BIDDER_COLUMN, BLANK, CONFIRMED, TERM_COLUMN, RequestedAdjustment
+from alloc.sheets.bid_notes import Notes
+from alloc.sheets.spec import INTERVAL_COLUMNS
+from alloc.study import query_kinds as kinds
+from alloc.study.names import Names, name_key
+from alloc.study.problems import Findings
+from alloc.study.settings import Rate
+from alloc.study.types import Adjustment, Offer, Query, Remark
+from alloc.tables.columns import RATE_KINDS, Column, Kind
+from alloc.tables.figures.values import figure_of
+from alloc.tables.reader import Record
+
+NOT_A_FIGURE = "not a figure"
+SEVERAL = " | "
+"""The separator of several texts in one `replaces`, any of which the bid may say."""
+PRICE_REMARKS = (kinds.PACK, kinds.UNIT_OF_SALE, kinds.WITH_TAX)
+REMARKS_ON = {
+    TERM_COLUMN.name: (kinds.TERM,),
+    BIDDER_COLUMN.name: (kinds.NOT_A_BIDDER,),
+    "offered_quantity": (kinds.QUANTITY,),
+    "capital_cost": PRICE_REMARKS,
+    "lcc": PRICE_REMARKS,
+}
+"""The kinds of remark in a bid that an adjustment to each column may answer."""
+
+
+class AppliedAdjustment(NamedTuple):
+    """An adjustment that has been made, with the Catalog row as it stood afterwards."""
+
+    requested: RequestedAdjustment
+    row: Record
+    bid: Any
+    """The figure that the bid stated: None if it was blank, and NOT_A_FIGURE if it was refused."""
+    value: Any
+    """The figure that is used in its place, or None for a blank."""
+    as_bid: str
+    """The bid's own words or figure, with its unit."""
+
+
+class Adjuster:
+    """The maker of adjustments to the Catalog's rows, in place, and to the notes on whole bids.
+
+    `own_quantity` gives the offered_quantity that a row's stated quantity comes to.
+    """
+
+    def __init__(
+        self, rows: list[Record], notes: Notes, findings: Findings, own_quantity: Callable[[Record, Remark], int | None]
+    ) -> None:
+        self._rows, self.notes, self._findings, self._own_quantity = rows, notes, findings, own_quantity
+        self.applied: list[AppliedAdjustment] = []
+        self.outdated: list[Query] = []
+        """A query for each row of Adjustments that applies nowhere."""
+        self._settled_notes: list[Adjustment] = []
+        self._made_by: dict[tuple[int, str], RequestedAdjustment] = {}
+
+    def apply(self, adjustments: list[RequestedAdjustment], may_be_absent: bool) -> None:
+        """Make the adjustments. Those for one offer come before those for all of a supplier's offers.
+
+        A refused cell, such as TBC, is no longer an error once it is adjusted. With `may_be_absent`, an adjustment to
+        an offer that is not among the rows is passed over.
+        """
+        as_bid, index = list(self._rows), OfferIndex(self._rows if adjustments else [])
+        for requested in sorted(adjustments, key=lambda each: "offer" not in each.record.values):
+            origin, values = requested.record.origin, requested.record.values
+            places = index.places(values.get("offer"), values.get("supplier"))
+            if len(places) > 1 and "offer" in values:
+                choices = " or ".join(f'"{full_name(self._rows[place])}"' for place in places[:4])
+                self._findings.error(origin, "offer", f"Several offers have this name. Write {choices}.")
+                continue
+            fitting = [place for place in places if _still_says(as_bid[place], requested)]
+            for place in fitting:
+                self._apply_to(place, requested)
+            has_settled_a_note = self._settle_notes(requested, [as_bid[place] for place in places])
+            if fitting or has_settled_a_note or (may_be_absent and not places):
+                continue
+            if requested.may_lapse:
+                self.outdated.append(_outdated(requested, [self._rows[place] for place in places]))
+            else:
+                self._findings.error(origin, "offer" if "offer" in values else "supplier", index.why_absent(requested))
+
+    def listed(self, offers: tuple[Offer, ...]) -> dict[Adjustment, str]:
+        """Return the adjustments as the study lists them, under the offers' final names, each with the bid's words."""
+        named = {(*each.origin[:3], name_key(each.supplier or "")): each for each in offers} if self.applied else {}
+        found = {}
+        for (record, column, is_confirmation, _), row, bid, value, as_bid in self.applied:
+            if offer := named.get((*row.origin[:3], name_key(row.values.get("supplier", "")))):
+                used = CONFIRMED if is_confirmation else _in_columns_unit(value, column)
+                stated = _in_columns_unit(bid, column)
+                found[Adjustment(*offer.key, offer.supplier, column.name, stated, used, record.values["reason"])] = (
+                    as_bid
+                )
+        return found | {each: str(each.bid) for each in self._settled_notes}
+
+    def _apply_to(self, place: int, requested: RequestedAdjustment) -> None:
+        """Adjust one row, unless an earlier row of Adjustments has adjusted the same figure."""
+        row, column, values = self._rows[place], requested.column, requested.record.values
+        remarks = [each for each in row.remarks if each.kind in REMARKS_ON.get(column.name, ())]
+        if column in (TERM_COLUMN, BIDDER_COLUMN):
+            settled = [each for each in remarks if _is_replaced(each.text, requested)]
+            self._rows[place] = row = row._replace(remarks=tuple(each for each in row.remarks if each not in settled))
+            self.applied += (AppliedAdjustment(requested, row, each.text, None, each.text) for each in settled)
+            return
+        names = _stating(row, column)
+        if (requested.is_confirmation or "factor" in values) and row.faulty.intersection(names):
+            return
+        if "factor" in values and not names:
+            if "offer" in values:
+                self._findings.error(requested.record.origin, "factor", "The bid gives no figure to multiply.")
+            return
+        if (first := self._made_by.setdefault((place, _figure_stated_by(column)), requested)) is not requested:
+            if ("offer" in first.record.values) == ("offer" in values):
+                where = f"Row {first.record.origin.row} in {first.record.origin.file}"
+                self._findings.error(requested.record.origin, "column", f"{where} already adjusts this. Keep one.")
+            return
+        said = says(row, column)
+        bid = next((NOT_A_FIGURE if name in row.faulty else row.values[name] for name in names), None)
+        value = values.get("value")
+        if "factor" in values:
+            value = _multiplied(bid, column, values["factor"])
+            if column.kind == Kind.SHARE and value > 1:
+                self._findings.error(requested.record.origin, "factor", f"This takes {column.name} above 100%.")
+        if requested.is_confirmation and column.name == "offered_quantity" and remarks and not names:
+            row = row._replace(values=row.values | {column.name: self._own_quantity(row, remarks[0])})
+        elif not requested.is_confirmation:
+            row = self._with_value(row, column, names, value)
+        self._rows[place] = row
+        self.applied.append(AppliedAdjustment(requested, row, bid, value, said))
+
+    def _with_value(self, row: Record, column: Column, replaced: list[str], value: Any) -> Record:
+        """Return the row with `value` in place of the `replaced` cells, and withdraw the errors on those cells."""
+        refused = {(row.origin.file, row.origin.cell(name)) for name in row.faulty.intersection(replaced)}
+        for problem in [each for each in self._findings.errors if each[:2] in refused] if refused else ():
+            del self._findings.errors[problem]
+        values = {name: old for name, old in row.values.items() if name not in replaced}
+        if value is not None:
+            values[column.name] = value
+        return row._replace(values=values, faulty=row.faulty - set(replaced))
+
+    def _settle_notes(self, requested: RequestedAdjustment, rows: list[Record]) -> bool:
+        """Remove the notes on whole bids that a row confirms, and return whether there were any."""
+        values = requested.record.values
+        if requested.column is not TERM_COLUMN or "offer" in values:
+            return False
+        suppliers = {name_key(row.values["supplier"]) for row in rows} or {name_key(values.get("supplier", ""))}
+        settled = [
+            (supplier, note)
+            for supplier, note in self.notes
+            if name_key(supplier or "") in suppliers and _is_replaced(note.text, requested)
+        ]
+        self.notes = tuple(each for each in self.notes if each not in settled)
+        for supplier, note in settled:
+            self._settled_notes.append(Adjustment("", "", supplier, "term", note.text, CONFIRMED, values["reason"]))
+        return bool(settled)
+
+
+class OfferIndex:
+    """The places of the Catalog's rows, by each name that Adjustments may use for an offer or a supplier."""
+
+    def __init__(self, rows: list[Record]) -> None:
+        self._rows, self._of_offer, self._of_supplier = rows, dict[str, list[int]](), dict[str, list[int]]()
+        for place, row in enumerate(rows):
+            for key in dict.fromkeys(map(_key, _offer_names(row))):
+                self._of_offer.setdefault(key, []).append(place)
+            for key in dict.fromkeys(map(_key, row.spellings("supplier"))):
+                self._of_supplier.setdefault(key, []).append(place)
+
+    def places(self, offer: str | None, supplier: str | None) -> list[int]:
+        """Return the places of the offers with this name and from this supplier. Either may be None."""
+        of_supplier = self._of_supplier.get(_key(supplier or ""), [])
+        if offer is None:
+            return of_supplier
+        return [place for place in self._of_offer.get(_key(offer), ()) if supplier is None or place in of_supplier]
+
+    def why_absent(self, requested: RequestedAdjustment) -> str:
+        """Return the message for a row of Adjustments that names no offer or supplier among the rows."""
+        values = requested.record.values
+        if "offer" in values:
+            hint = Names(name for row in self._rows for name in _offer_names(row)).hint(values["offer"])
+            return f'There is no offer "{values["offer"]}".{hint or " Write component: alternative."}'
+        hint = Names(name for row in self._rows for name in row.spellings("supplier")).hint(values["supplier"])
+        return f'"{values["supplier"]}" has made no offer.{hint}'
+
+
+def full_name(row: Record) -> str:
+    """Return the name by which Adjustments can refer to the offer in a Catalog row, and to no rival's."""
+    component, alternative, supplier = (row.values.get(name) for name in ("component", "alternative", "supplier"))
+    return (
+        f"{component}: {alternative} ({supplier})"
+        if alternative and supplier
+        else f"{component}: {alternative or supplier}"
+    )
+
+
+def says(row: Record, column: Column) -> str:
+    """Return what a bid says for a figure, as `replaces` holds it: its text with its unit, or "blank"."""
+    remarks = (each.text for each in row.remarks if each.kind == kinds.QUANTITY and column.name == "offered_quantity")
+    return next((row.as_written(name) for name in _stating(row, column)), None) or next(remarks, BLANK)
+
+
+def _still_says(row: Record, requested: RequestedAdjustment) -> bool:
+    """Return whether a bid's row says what the adjustment `replaces`: in the same words, or as the same bare number."""
+    replaces, column = requested.record.values.get("replaces"), requested.column
+    if replaces is None:
+        return True
+    texts = [each.text for each in row.remarks if each.kind in REMARKS_ON.get(column.name, ())]
+    if column in (TERM_COLUMN, BIDDER_COLUMN):
+        return any(_is_replaced(text, requested) for text in texts)
+    if any(_is_replaced(text, requested) for text in (says(row, column), *texts)):
+        return True
+    if not re.fullmatch(r"[-+\d.,eE]+", replaces) or (number := figure_of(replaces)) is None:
+        return False
+    figures = [each.figure for each in row.remarks if each.kind == kinds.QUANTITY and each.text in texts]
+    for name in _stating(row, column):
+        figures.append(figure_of(row.cells[row.origin.columns[name]]) if name in row.origin.columns else None)
+        figures.append(None if name in row.faulty else _in_columns_unit(row.values[name], column))
+    return any(isinstance(each, float | int) and math.isclose(each, number, rel_tol=1e-9) for each in figures)
+
+
+def _is_replaced(text: str, requested: RequestedAdjustment) -> bool:
+    """Return whether a bid's text is one that the row `replaces`. A row with no `replaces` is for any text."""
+    replaces = requested.record.values.get("replaces")
+    return replaces is None or _key(text) in map(_key, (replaces, *replaces.split(SEVERAL)))
+
+
+def _outdated(requested: RequestedAdjustment, rows: list[Record]) -> Query:
+    """Return the query on a row of Adjustments that applies to none of the `rows` that it names."""
+    origin, values = requested.record.origin, requested.record.values
+    supplier = rows[0].values.get("supplier") if rows else values.get("supplier")
+    component, _, alternative = (part.strip() for part in values.get("offer", "").partition(":"))
+    source, text = f"{origin.file} {origin.cell('replaces')}", values.get("replaces", "anything")
+    return Query(
+        supplier, component, alternative, requested.column.name, kinds.ANSWER_OUTDATED, source=source, text=text
+    )
+
+
+def _offer_names(row: Record) -> Iterator[str]:
+    """Yield each name by which Adjustments may refer to the offer in a Catalog row, before or after any renaming."""
+    alternatives, suppliers = row.spellings("alternative"), row.spellings("supplier")
+    for component in row.spellings("component"):
+        yield from (f"{component}: {name}" for name in (*alternatives, *suppliers))
+        yield from (f"{component}: {name} ({supplier})" for name, supplier in product(alternatives, suppliers))
+
+
+def _key(text: str) -> str:
+    """Return a text in a form that ignores case and spaces."""
+    return re.sub(r"\s+", "", name_key(text))
+
+
+def _figure_stated_by(column: Column) -> str:
+    """Return a name for the figure that a column states. Columns that give it in different units share the name."""
+    if column.name in INTERVAL_COLUMNS and column.kind == Kind.TEXT:
+        return INTERVAL_COLUMNS[0]
+    return "rate" if column.kind in RATE_KINDS else column.name
+
+
+def _stating(row: Record, column: Column) -> list[str]:
+    """Return the row's filled columns that state the same figure as `column`, as an MTBF does a failure rate."""
+    if _figure_stated_by(column) == INTERVAL_COLUMNS[0]:
+        return [name for name in INTERVAL_COLUMNS if type(row.values.get(name)) is str]
+    is_rate = column.kind in RATE_KINDS
+    return [name for name, old in row.values.items() if name == column.name or (is_rate and type(old) is Rate)]
+
+
+def _multiplied(figure: Any, column: Column, factor: float) -> Any:
+    """Return a bid's figure × a factor. A factor on a mean interval between failures divides the rate."""
+    if type(figure) is Rate:
+        return Rate(figure.value / factor if column.kind == Kind.INTERVAL else figure.value * factor, figure.per)
+    return max(round(figure * factor), int(column.positive)) if column.kind == Kind.COUNT else figure * factor
+
+
+def _in_columns_unit(figure: Any, column: Column) -> Any:
+    """Return a figure in the column's own unit, or as text such as "1e-05 per km" if it is a rate on another basis."""
+    if type(figure) is not Rate:
+        return figure
+    if figure.per != column.per or not figure.value:
+        return f"{figure.value:.6g} per {figure.per}" if figure.per else figure.value
+    return 1 / figure.value if column.kind == Kind.INTERVAL else figure.value / column.scale

@@ -1,0 +1,68 @@
+"""Lists the rows of a workbook of answers as they were typed, right or wrong, so that they can be shown and edited."""
+
+from typing import NamedTuple
+
+from alloc.sheets import spec
+from alloc.sheets.settings_sheet import setting_named
+from alloc.study.names import counted
+from alloc.tables.finding import Sheet, Sheets, has_prices
+from alloc.tables.headers import sheets_named
+from alloc.tables.layout import find_layout
+from alloc.tables.remarks import as_typed
+
+WHOLE_SHEET = 0
+"""The row number of an answer that is a whole sheet, as Demand is."""
+
+
+class AnswerRow(NamedTuple):
+    """One answer: the name of its table, the number of its row, and the text of its filled cells by column name."""
+
+    table: str
+    number: int
+    cells: dict[str, str]
+
+
+class AnswerSheet(NamedTuple):
+    """A sheet of answers: its title in the workbook, its row of headings, its columns from 0, and its answers."""
+
+    title: str
+    heading_row: int
+    columns: dict[str, int]
+    rows: list[AnswerRow]
+
+
+def answer_sheets(book: Sheets) -> dict[str, AnswerSheet]:
+    """Return the sheets of answers that a workbook has, by the name of their table."""
+    found = {}
+    for table in spec.ANSWER_TABLES:
+        for title in sheets_named(list(book), table)[:1]:
+            sheet = book[title]()
+            layout = find_layout(sheet, table)
+            rows = [
+                _row(table.name, sheet, number, layout.columns) for number in sheet.rows if number > layout.last_row
+            ]
+            if table is spec.DEMAND and len(sheet.rows) > 1:
+                rows = [AnswerRow(table.name, WHOLE_SHEET, {"trips": counted(len(sheet.rows), "row")})]
+            found[table.name] = AnswerSheet(
+                title, layout.row or 1, dict(layout.columns), [row for row in rows if row.cells]
+            )
+    return found
+
+
+def is_answers(book: Sheets) -> bool:
+    """Return whether a workbook is one of answers, and so is no study and no bid."""
+    sheets = answer_sheets(book)
+    has_a_system = "Structure" in sheets and any("parent" not in row.cells for row in sheets["Structure"].rows)
+    if has_a_system and any("parent" in row.cells for row in sheets["Structure"].rows) and "Settings" in sheets:
+        return False
+    if sheets.keys() & {"Headings", "Adjustments", "Names"}:
+        return True
+    return bool(sheets.keys() - {"Catalog"}) and not any(has_prices(load(), spec.CATALOG) for load in book.values())
+
+
+def _row(table: str, sheet: Sheet, number: int, columns: dict[str, int]) -> AnswerRow:
+    """Return a row's filled cells. A setting goes by its own name, and one with no value is no answer."""
+    cells = {name: as_typed(cell) for name, index in columns.items() if (cell := sheet.at(number, index)) is not None}
+    if table == "Settings" and (heading := setting_named(cells.get("setting", ""), spec.SETTING_ROWS)):
+        cells = {**cells, "setting": heading.column.name} if "value" in cells else {}
+    return AnswerRow(table, number, cells)

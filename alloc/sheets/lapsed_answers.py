@@ -1,0 +1,61 @@
+"""Keeps the rules and lot bids in step with the bids: a supplier may have been renamed, or its bid removed."""
+
+import re
+from collections.abc import Iterator
+
+from alloc.sheets.references import NameResolver
+from alloc.study.names import name_key
+from alloc.tables.reader import Record
+
+ON_A_SUPPLIER = ("ban_supplier", "fix_supplier", "max_lots", "all_or_none")
+IDLE_WITHOUT_ITS_OFFER = ("ban", "ban_supplier", "max_lots", "all_or_none")
+"""The rules that have nothing left to forbid once their subject has no offer."""
+
+
+def follow_renaming(records: list[Record], offers: list[Record]) -> None:
+    """Give each rule or lot bid that names a supplier as its bid wrote it the supplier's new name, in place."""
+    new_names = {
+        name_key(row.renamed["supplier"]): row.values["supplier"] for row in offers if "supplier" in row.renamed
+    }
+    for values in (record.values for record in records):
+        column = "subject" if values.get("rule") in ON_A_SUPPLIER else "supplier"
+        if name := new_names.get(name_key(values.get(column, ""))):
+            values[column] = name
+        elif values.get("rule") in ("ban", "fix") and "subject" in values:
+            for old, new in new_names.items():
+                values["subject"] = with_new_supplier(values["subject"], old, new)
+
+
+def with_new_supplier(offer: str, old: str, new: str) -> str:
+    """Return an offer's name, as in "Doors: Acme" or "Doors: D1 (Acme)", with its supplier's new name."""
+    return re.sub(rf"(?i)(?<=: ){re.escape(old)}$|(?<= \(){re.escape(old)}(?=\)$)", lambda _: new, offer)
+
+
+def still_in_force(records: list[Record], answers_file: str | None, resolver: NameResolver) -> Iterator[Record]:
+    """Yield the rules or lot bids, and question and leave out each of the answers' whose subject has no offer."""
+    for record in records:
+        column = "subject" if "rule" in record.values else "supplier"
+        if record.origin.file == answers_file and _has_lapsed(record, resolver):
+            subject = record.values[column]
+            message = f'"{subject}" is not among the bids, so this row is not used.{resolver.suppliers.hint(subject)}'
+            resolver.findings.ask(record.origin, column, message)
+        else:
+            yield record
+
+
+def _has_lapsed(record: Record, resolver: NameResolver) -> bool:
+    """Return whether a row's subject is gone. It is not if an offer may only have gained its supplier's name."""
+    values = record.values
+    if "rule" not in values:
+        return not record.faulty and not resolver.suppliers.find(values["supplier"])
+    if values["rule"] not in IDLE_WITHOUT_ITS_OFFER or "subject" not in values:
+        return False
+    if values["rule"] != "ban":
+        return not resolver.suppliers.find(values["subject"])
+
+    def bare(name: str) -> str:
+        return name_key(name.partition(" (")[0]).replace(" ", "")
+
+    names = (f"{each.component}: {name}" for each in resolver.offers for name in (each.alternative, each.supplier))
+    is_of_a_component = resolver.names.find(values["subject"].partition(":")[0].strip())
+    return bool(is_of_a_component) and ":" in values["subject"] and bare(values["subject"]) not in map(bare, names)

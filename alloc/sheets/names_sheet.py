@@ -1,0 +1,43 @@
+"""Reads the Names sheet, in which the buyer says which component or supplier a bid's own word stands for."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from alloc.study.names import Names, name_key
+from alloc.tables.answers import IGNORE, is_for_file
+from alloc.tables.reader import Reader, Record
+
+
+def renamed_rows(rows: list[Record], names: list[Record], components: Names, reader: Reader) -> Iterator[Record]:
+    """Yield the Catalog's rows with the components and suppliers that `names` renames, less those that it ignores.
+
+    A row of `names` for one file comes before one for every file. Of two that are alike, the later is followed.
+    """
+    by_word: dict[str, list[Record]] = {}
+    for name in sorted(
+        (each for each in reversed(names) if not each.faulty), key=lambda each: "file" not in each.values
+    ):
+        by_word.setdefault(name_key(name.values["written"]), []).append(name)
+    noted: set[tuple[str, str]] = set()
+    for row in rows:
+        for column in ("component", "supplier") if by_word else ():
+            written, file = row.values.get(column, ""), PurePath(row.origin.file)
+            words = [written, file.name] if column == "supplier" and written == file.stem else [written]
+            fitting = (each for word in words for each in by_word.get(name_key(word), ()))
+            if not (
+                found := next((each for each in fitting if is_for_file(each.values.get("file", ""), str(file))), None)
+            ):
+                continue
+            means = found.values["means"]
+            if (row.origin.file, written) not in noted:
+                noted.add((row.origin.file, written))
+                reader.note(row.origin, row.origin.columns.get(column), written, means, f"Names row {found.origin.row}")
+            if name_key(means) == IGNORE:
+                break
+            if column == "component" and not components.find(means):
+                message = f'"{means}" is not a component in Structure.{components.hint(means)}'
+                reader.findings.error(found.origin, "means", message)
+                break
+            row = row._replace(values=row.values | {column: means}, renamed={**row.renamed, column: written})
+        else:
+            yield row

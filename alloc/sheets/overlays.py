@@ -1,0 +1,57 @@
+"""Lays the Settings and the Structure of the workbook of answers over the study's, and lists each cell so laid."""
+
+from collections.abc import Iterable
+
+from alloc.study.names import Names
+from alloc.study.problems import Findings
+from alloc.study.types import Overlay
+from alloc.tables.reader import Record
+from alloc.tables.remarks import as_shown
+
+SAME_FIGURE = (
+    {"time_value", "passenger_time_value"},
+    {"delay_per_failure", "train_delay_minutes"},
+    {"reference_failure_rate", "reference_mtbf_hours"},
+)
+"""The settings and columns that give one figure in two ways. An answer in one way displaces the study's in either."""
+
+
+def lay_settings(settings: dict[str, Record], answers: dict[str, Record]) -> list[Overlay]:
+    """Put the `answers` among the study's `settings`, in place, and return what was laid over."""
+    laid = []
+    for name, answer in answers.items():
+        before = {each: as_shown(settings.pop(each).cells[0]) for each in _ways_to_give(name) if each in settings}
+        laid.append(Overlay("Settings", name, "value", _in_words(name, before), as_shown(answer.cells[0])))
+    settings |= answers
+    return laid
+
+
+def lay_structure(rows: dict[str, Record], answers: Iterable[Record], findings: Findings) -> list[Overlay]:
+    """Put the filled cells of the `answers` in the study's `rows`, in place, and return what was laid over."""
+    names, laid, seen = Names(rows), [], dict[str, Record]()
+    for answer in (each for each in answers if "element" not in each.faulty):
+        written = answer.values["element"]
+        if not (name := names.find(written)):
+            findings.ask(
+                answer.origin, "element", f'"{written}" is not in Structure, and is not used.{names.hint(written)}'
+            )
+            continue
+        if (first := seen.setdefault(name, answer)) is not answer:
+            findings.error(answer.origin, "element", f'"{name}" is already in row {first.origin.row}. Keep one.')
+        row, cells = rows[name], {column: value for column, value in answer.values.items() if column != "element"}
+        for column in cells:
+            before = {each: row.as_written(each) for each in _ways_to_give(column) if each in row.values}
+            laid.append(Overlay("Structure", name, column, _in_words(column, before), answer.as_written(column)))
+        displaced = {each for column in cells for each in _ways_to_give(column)}
+        kept = {column: value for column, value in row.values.items() if column not in displaced}
+        rows[name] = row._replace(values=kept | cells, faulty=row.faulty | answer.faulty)
+    return laid
+
+
+def _ways_to_give(name: str) -> set[str]:
+    return next((names for names in SAME_FIGURE if name in names), {name})
+
+
+def _in_words(name: str, before: dict[str, str]) -> str:
+    """Return the study's own figure for `name`, labelled if the study gave it in another way; or "" if it gave none."""
+    return "; ".join(text if each == name else f"{each} {text}" for each, text in sorted(before.items()))
