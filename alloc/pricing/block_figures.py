@@ -98,7 +98,10 @@ def block_figures(menu: Menu, wanted: Wanted, part: BlockScope, entries: Sequenc
     items = menu.items_of(entry_of)
 
     def share_of(prefix: str, element: str) -> Any:
-        """Return what the scope's blocks add to the measure of an element that has this prefix."""
+        """Return, for each option, what these blocks add to one element's limited figure, such as its failure rate.
+
+        `prefix` names the kind of figure, and is a key of OF_ONE_ITEM.
+        """
         of_one_item = OF_ONE_ITEM[prefix]
         if (block := deciding_block(study, element)) is not None:
             return of_one_item(items[element]) * items.count(element) if block in part.blocks else 0.0

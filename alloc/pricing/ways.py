@@ -100,7 +100,7 @@ class Fleet(NamedTuple):
         ]
 
     def price(self, consequences: Consequences, entry: Entry, units: Units) -> tuple[Repairable, Effects]:
-        """Return the fleet's rate and odds as one item, and its effects on service.
+        """Return the whole fleet as one repairable item, with its failure rate and down time, and the delay it causes.
 
         Every failure of a vehicle counts towards the rate. The fleet is down while a stranded vehicle blocks the line.
         """

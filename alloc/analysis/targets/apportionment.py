@@ -101,7 +101,7 @@ def _result(system: System, method: str, rates: Array, costs: Mapping[str, Array
 
 
 def _targets(plan: Evaluation, rates: Array, costs: Array | None) -> tuple[Target, ...]:
-    """Return every element's target, in the order of Structure's rows so that the limits can be pasted there."""
+    """Return the failure rate, and any cost, that is apportioned to each element, in the order of Structure."""
     study = plan.menu.study
     rate_of = dict(zip(study.components, rates.tolist(), strict=True))
     cost_of = {} if costs is None else dict(zip(study.components, costs.tolist(), strict=True))

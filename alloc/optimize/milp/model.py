@@ -35,7 +35,10 @@ class Scale(NamedTuple):
 
 
 class Names(NamedTuple):
-    """The indices of a model's variables and constraints. `rows` is looked up by the question's number for a row."""
+    """The labels under which a Pyomo model lists its options, blocks, constraint rows and suppliers.
+
+    Each is looked up by the position of that option, block, row or supplier in the knapsack that is being solved.
+    """
 
     options: Sequence[Any]
     blocks: Sequence[Any]
