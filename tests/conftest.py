@@ -148,3 +148,13 @@ def served(tmp_path):
         process.terminate()
         process.communicate(timeout=20)
     assert sys.platform == "win32" or not list(scratch.iterdir())
+
+
+@pytest.fixture
+def page(browser):
+    page, faults = browser.new_page(viewport={"width": 1280, "height": 800}), []
+    page.set_default_timeout(30_000)
+    page.on("pageerror", faults.append)
+    page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
+    yield page
+    assert not faults

@@ -1,119 +1,72 @@
-"""Turns problems, warnings and queries into the workbench's notices. This module is not public.
+"""Turns the problems, warnings and queries on a study into notices for `railalloc app`. This module is not public.
 
-A notice shows the cells that it concerns, and names any figure or heading that the user can answer for.
+A notice shows the cells that it concerns, and says which form the page must offer so that the user can settle it.
 """
 
 import re
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
-from alloc.files.limits import MAX_FILE_BYTES as MAX_FILE_BYTES
-from alloc.files.opening import READABLE as READABLE
-from alloc.files.opening import files_in
-from alloc.report.queries import figure_name
-from alloc.results.notices import PROBLEM, QUERY, QUESTION, WARNING, Notice, OpenFigure, OpenHeading
+from alloc.api.figures import UNITS, meanings, offer_name
+from alloc.api.shown_cells import InputCells
+from alloc.results.notices import (
+    PROBLEM,
+    QUERY,
+    QUESTION,
+    WARNING,
+    Notice,
+    OpenCell,
+    OpenFigure,
+    OpenHeading,
+    OpenName,
+)
 from alloc.sheets import spec
-from alloc.sheets.adjustments_sheet import NAMES
-from alloc.sheets.catalog_sheet import catalog_table
-from alloc.sheets.headings_sheet import read_answers
-from alloc.sheets.settings_sheet import build_settings, read_settings
-from alloc.study.names import name_key
-from alloc.study.problems import InputError, Problem
-from alloc.study.query_kinds import BLANK
+from alloc.sheets.adjusting import SEVERAL, full_name, says
+from alloc.sheets.adjustments_sheet import BLANK, NAMES
+from alloc.study import query_kinds as kinds
+from alloc.study.names import Names
+from alloc.study.problems import Problem
 from alloc.study.types import Query, Study
-from alloc.tables.answers import ADVICE, IGNORE, Answers, asked_in
-from alloc.tables.columns import Column, Kind, Table
+from alloc.tables.answers import ADVICE, asked_in
 from alloc.tables.excerpts import HeadedSheet, excerpt_of
-from alloc.tables.finding import Sheet, inputs_for
-from alloc.tables.reader import Reader
+from alloc.tables.reader import Record
 
 MOST_WITH_CELLS, MOST_UNKNOWN_HEADINGS = 400, 12
 PLACED = re.compile(r"(?P<where>.*?![A-Z]+\d+(?: and [\d,]+ more)?): (?P<message>.*)", re.DOTALL)
-OTHER_PLACES = re.compile(r" and [\d,]+ more$")
 ON_A_HEADING = re.compile(r'(?:The column )?"(.+?)" (?:is not used\.|names no unit)')
-LACKS_A_COLUMN = re.compile(r"The offer has no (cost|failure rate)|Catalog has no column headed")
-ARCHIVES = (".zip", ".gz")
-PLURALS = {"hour": "hours", "km": "train-km"}
+LACKS_A_COLUMN = re.compile(
+    r"The offer has no (cost|failure rate)|Catalog has no column headed|Give observed_|.* disagree"
+)
+NOT_A_COMPONENT = re.compile(r'"(.+?)" is (?:not in Structure|a group)\.')
+QUOTED = re.compile(r'"[^"]*"')
+UNIT_DISTANCE = "km_per_unit_year"
+BY_COLUMN = (kinds.BLANK, kinds.BUYERS_FIGURE, kinds.DISTANCE_BASIS)
+"""The kinds of query that are put as one for all of a supplier's offers, even where the offers' figures differ."""
 
 
-class _Place(NamedTuple):
-    """A cell that a notice refers to: its file, its sheet and its address, such as F14."""
+class Notices:
+    """A builder of the notices on one set of input files."""
 
-    path: Path
-    sheet: HeadedSheet
-    address: str
-
-
-def unit_of(column: Column) -> str:
-    """Return in words the unit in which an adjustment to a column is typed, or blank if the column has no unit.
-
-    The unit does not depend on the bid's own heading.
-    """
-    if column.kind == Kind.MONEY:
-        return "the study's currency, in full, for one item"
-    if column.kind == Kind.RATE:
-        if not column.per:
-            return "the study's rate unit"
-        many = {1e-6: "million ", 1e-9: "billion "}.get(column.scale)
-        return f"failures per {many}{PLURALS[column.per]}" if many else f"failures per {column.per}"
-    if column.kind == Kind.INTERVAL:
-        return PLURALS[column.per or "hour"]
-    return column.kind if column.kind in (Kind.HOURS, Kind.MINUTES, Kind.YEARS, Kind.KM) else ""
-
-
-def meanings(table: Table) -> dict[str, str]:
-    """Return a label for each meaning that a heading in a table can have, keyed by its name in the Headings sheet."""
-    words = {column.name: figure_name(column.name) for column in table.columns}
-    return {name: text[0].upper() + text[1:] for name, text in words.items()} | {IGNORE: "Nothing: leave it out"}
-
-
-UNITS = {column.name: unit_of(column) for column in spec.CATALOG.columns if column.name not in NAMES}
-FIGURES = {
-    name: f"{words} ({UNITS[name]})" if UNITS[name] else words
-    for name, words in meanings(spec.CATALOG).items()
-    if name in UNITS
-}
-"""A label, with its unit, for each Catalog column that Adjustments can change."""
-
-
-def offer_name(component: str, alternative: str | None, supplier: str | None) -> str:
-    """Return the name by which a row of Adjustments refers to an offer.
-
-    The name includes any supplier, so that it can never come to mean a rival's offer of the same name.
-    """
-    if alternative and supplier and alternative != supplier and not alternative.endswith(f" ({supplier})"):
-        return f"{component}: {alternative} ({supplier})"
-    return f"{component}: {alternative or supplier}"
-
-
-class Cells:
-    """A builder of notices that show the cells of a study, its bids and its answers. Files are opened on demand."""
-
-    def __init__(self, study: Path, bids: Sequence[Path], answers: Path | None, encoding: str | None) -> None:
-        self._inputs = inputs_for(spec.HEADED_TABLES, encoding)
-        self._answers_file = answers
-        self._own = _files([answers, study] if answers else [study])
-        self._paths = [*self._own, *_files(bids)]
-        self._sheets: dict[Path, list[Sheet]] = {}
-        self._headed: dict[str, HeadedSheet] = {}
+    def __init__(self, cells: InputCells) -> None:
+        self._cells = cells
 
     def of_problems(self, problems: Iterable[Problem]) -> list[Notice]:
         """Return the notices for problems. A message that recurs within a file gives one notice."""
         places: dict[tuple[str, str], list[str]] = {}
-        names = {str(path): path.name for path in self._paths}
+        names = {str(path): path.name for path in self._cells.paths}
         for problem in problems:
-            places.setdefault((names.get(problem.file, problem.file), problem.message), []).append(problem.place)
-        found = []
+            file = names.get(problem.file, problem.file)
+            places.setdefault((file, problem.message), []).append(f"{file} {problem.place}".strip())
+        found: list[Notice] = []
         for (file, message), (first, *others) in places.items():
-            where = f"{file} {first}".strip() + (f" and {len(others):,} more" if others else "")
-            found.append(Notice(PROBLEM, where, message))
-        placed = self._with_cells(found)
-        return placed + self._unknown_headings([each for each in placed if LACKS_A_COLUMN.match(each.message)])
+            notice = Notice(PROBLEM, first + (f" and {len(others):,} more" if others else ""), message)
+            if len(found) < MOST_WITH_CELLS:
+                notice = self._with_form(self._placed(notice), [first, *others])
+            bids = (bid for bid in self._cells.bids if bid.name == Path(file).name)
+            found.append(replace(notice, bid=next(bids, None)))
+        return found + self._unknown_headings([each for each in found if LACKS_A_COLUMN.match(each.message)])
 
     def of_warnings(self, study: Study) -> list[Notice]:
         found = []
@@ -123,16 +76,27 @@ class Cells:
         return self._with_cells(found)
 
     def of_queries(self, queries: Sequence[Query]) -> list[Notice]:
-        found = []
+        """Return the notices for queries. Those that one answer for a whole supplier can settle give one notice.
+
+        A rate is not shown as an outlier while it is in doubt whose distance it is of, since that is the likely cause.
+        """
+        groups: dict[object, list[Query]] = {}
+        in_doubt = {
+            (each.component, each.alternative, each.column) for each in queries if each.kind == kinds.DISTANCE_BASIS
+        }
         for query in queries:
-            figure = OpenFigure(offer_name(query.component, query.alternative, query.supplier), query.column)
-            found.append(Notice(QUERY, query.source, "", figure=figure, query=query))
-        return self._with_cells(found)
+            if query.kind != kinds.OUTLIER or (query.component, query.alternative, query.column) not in in_doubt:
+                groups.setdefault(_shared_point(query), []).append(query)
+        found = self._with_cells([Notice(QUERY, each[0].source, "", queries=tuple(each)) for each in groups.values()])
+        return list(map(self._with_query_form, found))
 
     def of_unsettled(self, queries: Sequence[Query]) -> list[Notice]:
-        """Return the notices for the queries over which strict bid checks refuse the study."""
-        placed = self.of_queries(queries)
-        return placed + self._unknown_headings([each for each in placed if each.query and each.query.kind == BLANK])
+        """Return the notices for a study that strict bid checks refuse. The queries that stop it count as problems."""
+        found = [
+            replace(each, kind=PROBLEM) if each.queries[0].kind in kinds.REFUSED_IF_STRICT else each
+            for each in self.of_queries(queries)
+        ]
+        return found + self._unknown_headings([each for each in found if each.queries[0].kind == kinds.BLANK])
 
     def _unknown_headings(self, lacking: list[Notice]) -> list[Notice]:
         """Return a question on each unused column in the sheets where the `lacking` notices say a figure is missing.
@@ -142,7 +106,7 @@ class Cells:
         asked = {(each.heading.file, each.heading.heading) for each in lacking if each.heading}
         found: dict[str, Notice] = {}
         for notice in lacking[:MOST_WITH_CELLS]:
-            if place := self._find(notice.where):
+            if place := self._cells.find(notice.where):
                 file = place.sheet.grid.file
                 for cell, text in islice(place.sheet.unknown_headings().items(), MOST_UNKNOWN_HEADINGS):
                     if (Path(file).name, text) not in asked:
@@ -151,74 +115,104 @@ class Cells:
         return self._with_cells(list(found.values()))
 
     def _with_cells(self, notices: list[Notice]) -> list[Notice]:
-        """Return the notices, the first `MOST_WITH_CELLS` of them completed by `_placed`."""
         return [*map(self._placed, notices[:MOST_WITH_CELLS]), *notices[MOST_WITH_CELLS:]]
 
     def _placed(self, notice: Notice) -> Notice:
-        """Return a notice with an excerpt of its cells, and with any heading or figure that the user can answer for."""
-        place = self._find(notice.where)
-        heading = _open_heading(notice.message, place.sheet if place else None)
-        if ADVICE in notice.message:
-            notice = replace(notice, message=notice.message.partition(ADVICE)[0] + "answer below.")
-        if place is None:
-            return replace(notice, heading=heading)
-        excerpt = excerpt_of(place.sheet.grid, place.address, heading.heading if heading else None)
-        notice = replace(notice, heading=heading, excerpt=excerpt)
-        if notice.kind != PROBLEM or heading:
-            return notice
-        if place.path == self._answers_file:
-            return _asked_again(notice, place)
-        return replace(notice, figure=_open_figure(place, is_bid=place.path not in self._own))
+        """Return a notice with its cells, any heading that it asks about, and any answer that it faults."""
+        place, answer = self._cells.find(notice.where), self._cells.answer_at(notice.where)
+        heading = None if answer else _open_heading(notice.message, place.sheet if place else None)
+        excerpt = place and excerpt_of(place.sheet.grid, place.address, heading.heading if heading else None)
+        message = notice.message.partition(ADVICE)[0] + "answer below." if ADVICE in notice.message else notice.message
+        return replace(notice, message=message, heading=heading, excerpt=excerpt, answers=(answer,) if answer else ())
 
-    def _find(self, where: str) -> _Place | None:
-        """Find the cell at a place such as "bid.xlsx Catalog!F14", or return None if no sheet matches."""
-        name, _, address = OTHER_PLACES.sub("", where).rpartition("!")
-        for path in (path for path in self._paths if name.startswith(path.name) or path.suffix in ARCHIVES):
-            for sheet in (each for each in self._sheets_of(path) if name == f"{each.file} {each.name}"):
-                if name not in self._headed:
-                    table = _table_of(sheet) if path in self._own else spec.CATALOG
-                    table = catalog_table(self._caps) if table is spec.CATALOG else table
-                    self._headed[name] = HeadedSheet(sheet, table, self._answers)
-                return _Place(path, self._headed[name], address)
-        return None
+    def _with_form(self, problem: Notice, places: list[str]) -> Notice:
+        """Return a problem with the form that can settle it: for a name, a missing setting, or an offer's figure."""
+        if problem.heading or problem.answers:
+            return problem
+        offers, place = list(filter(None, map(self._cells.offer_at, places))), self._cells.find(problem.where)
+        words = re.findall(r"\w+", QUOTED.sub("", problem.message))
+        if offers and (unknown := NOT_A_COMPONENT.match(problem.message)):
+            components = [name for name, element in self._cells.reading.elements.items() if not element.children]
+            name = OpenName(
+                Path(offers[0][0].origin.file).name, unknown[1], components, Names(components).closest(unknown[1])
+            )
+            return replace(problem, name=name)
+        if offers and UNIT_DISTANCE in words:
+            return replace(problem, cell=self._unit_distance(offers[0][0].values["component"]))
+        settings = (word for word in words if word.startswith("exchange_rate_") or word in spec.SETTING_NAMES)
+        setting = next((word for word in settings if "_" in word and word not in UNITS), None)
+        if setting and (not place or place.sheet.table is spec.CATALOG or offers):
+            return replace(problem, cell=_open_setting(setting))
+        if offers:
+            column = (
+                offers[0][1] if offers[0][1] not in NAMES else next((word for word in words if word in UNITS), None)
+            )
+            return replace(problem, figures=_figures_of_rows([row for row, _ in offers], column) if column else ())
+        return problem
 
-    @cached_property
-    def _answers(self) -> Answers:
-        sheets = self._own_sheets(spec.HEADINGS)
-        return Answers([answer for sheet in sheets for answer in read_answers(Reader(), sheet, self._caps)])
+    def _with_query_form(self, notice: Notice) -> Notice:
+        """Return a notice on queries with what can settle them: for all of the supplier's offers, and for each."""
+        first = notice.queries[0]
+        if first.kind == kinds.ANSWER_OUTDATED:
+            return replace(
+                notice, answers=tuple(filter(None, (self._cells.answer_at(each.source) for each in notice.queries)))
+            )
+        figures = [
+            OpenFigure(
+                each.component and offer_name(each.component, each.alternative, each.supplier),
+                each.supplier or "",
+                each.column,
+                each.text or BLANK,
+            )
+            for each in notice.queries
+        ]
+        cell = self._unit_distance(first.component) if first.kind == kinds.DISTANCE_BASIS else None
+        return replace(notice, figures=(*_for_the_supplier(figures), *figures), cell=cell)
 
-    @cached_property
-    def _caps(self) -> list[str]:
-        """The names of the columns that the study's settings cap, which may add columns to the Catalog."""
-        sheets = self._own_sheets(spec.SETTINGS)
-        return [name for each in sheets for name in build_settings(read_settings(Reader(), each), each.origin()).caps]
-
-    def _own_sheets(self, table: Table) -> list[Sheet]:
-        return [sheet for path in self._own for sheet in self._sheets_of(path) if _table_of(sheet) is table]
-
-    def _sheets_of(self, path: Path) -> list[Sheet]:
-        if path not in self._sheets:
-            self._sheets[path] = []
-            with suppress(InputError):
-                self._sheets[path] = [sheet() for sheet in self._inputs.open(path).values()]
-        return self._sheets[path]
-
-
-def _files(paths: Sequence[Path]) -> list[Path]:
-    """Return the paths with each folder replaced by the readable files in it."""
-    files = []
-    for path in paths:
-        if path.is_dir():
-            files += files_in(path, READABLE)
-        else:
-            files.append(path)
-    return files
+    def _unit_distance(self, component: str) -> OpenCell:
+        """Return the form for how far one unit runs, which may be set on the component or on any group above it."""
+        elements, names = self._cells.reading.elements, list[str]()
+        name = Names(elements).find(component)
+        while name:
+            names.insert(0, name)
+            name = elements[name].parent
+        return OpenCell("Structure", tuple(names), UNIT_DISTANCE, "Km that one unit runs in a year")
 
 
-def _table_of(sheet: Sheet) -> Table:
-    """Return the table that a study's sheet is named after, or else the Catalog, which goes by many names."""
-    name = name_key(sheet.name.replace("_", " "))
-    return next((table for table in spec.STUDY_TABLES if name_key(table.name) == name), spec.CATALOG)
+def _shared_point(query: Query) -> object:
+    """Return a key that is equal for the queries that one answer can settle."""
+    if query.kind == kinds.ANSWER_OUTDATED:
+        return query.kind, query.supplier
+    if query.kind == kinds.OUTLIER or not query.supplier:
+        return query
+    return (
+        query.kind,
+        query.supplier,
+        query.column,
+        None if query.kind in BY_COLUMN else query.text,
+        not query.component,
+    )
+
+
+def _for_the_supplier(figures: list[OpenFigure]) -> list[OpenFigure]:
+    """Return one figure that stands for all of these, in a list, if there are several and one supplier has them all."""
+    if len(figures) < 2 or not figures[0].supplier or len({each.supplier for each in figures}) > 1:
+        return []
+    return [figures[0]._replace(offer="", replaces=SEVERAL.join(dict.fromkeys(each.replaces for each in figures)))]
+
+
+def _figures_of_rows(rows: list[Record], column: str) -> tuple[OpenFigure, ...]:
+    """Return the figure in a column of each row, and then one for all of them where they have one supplier."""
+    known = spec.CATALOG.column(column) if column in UNITS else replace(spec.CAP, name=column)
+    figures = [OpenFigure(full_name(row), row.values.get("supplier", ""), column, says(row, known)) for row in rows]
+    return (*figures, *_for_the_supplier(figures))
+
+
+def _open_setting(name: str) -> OpenCell:
+    """Return the form for a setting, labelled with its meaning."""
+    if code := name.partition("exchange_rate_")[2]:
+        return OpenCell("Settings", (name,), "value", f"What 1 {code} is worth in the study's currency")
+    return OpenCell("Settings", (name,), "value", spec.SETTING_ROWS.column(name).meaning.partition(". ")[0].rstrip("."))
 
 
 def _open_heading(message: str, sheet: HeadedSheet | None) -> OpenHeading | None:
@@ -231,26 +225,3 @@ def _open_heading(message: str, sheet: HeadedSheet | None) -> OpenHeading | None
     if sheet and (named := ON_A_HEADING.match(message)):
         return OpenHeading(Path(sheet.grid.file).name, named[1], "", "", choices)
     return None
-
-
-def _open_figure(place: _Place, is_bid: bool) -> OpenFigure | None:
-    """Return the offer and column of a cell that Adjustments can replace, or None if the cell is no such figure."""
-    figure = place.sheet.figure_at(place.address)
-    if place.sheet.table.name != spec.CATALOG.name or not figure or figure.column not in FIGURES:
-        return None
-    component, alternative = figure.row.get("component"), figure.row.get("alternative")
-    supplier = figure.row.get("supplier") or (Path(place.sheet.grid.file).stem if is_bid else None)
-    if not component or not (alternative or supplier):
-        return None
-    return OpenFigure(offer_name(component, alternative, supplier), figure.column)
-
-
-def _asked_again(notice: Notice, place: _Place) -> Notice:
-    """Return a notice on a refused figure or unit in the answers, set up so that the user can type it again."""
-    column, row = place.sheet.figure_at(place.address) or ("", {})
-    if place.sheet.table is spec.ADJUSTMENTS and column == "value":
-        return replace(notice, figure=OpenFigure(row.get("offer", ""), row.get("column", "")))
-    if place.sheet.table is spec.HEADINGS and column == "unit" and row.get("means") in UNITS:
-        file, heading, unit = (row.get(name, "") for name in ("file", "heading", "unit"))
-        return replace(notice, heading=OpenHeading(file, heading, row["means"], unit, meanings(spec.CATALOG)))
-    return notice

@@ -4,15 +4,22 @@ An action reads the current request, runs while the BackgroundWorker's lock is h
 """
 
 import hashlib
+import json
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
 from flask import abort, request
 
+from alloc.api.answers import rename_supplier
+from alloc.api.arguments import read_figure
+from alloc.api.figures import CONFIRMED, check_figure
+from alloc.api.shown_cells import InputCells
+from alloc.api.uploads import BID, STUDY
 from alloc.app.background_worker import BackgroundWorker, Work
-from alloc.app.open_files import ANSWER_KEY_COLUMNS, NAME_OF_ANSWERS
-from alloc.app.scenario import BAN, FIX, Scenario, subjects
+from alloc.app.record import is_record
+from alloc.app.scenario import BAN, FIX, Scenario, possible_bans
 from alloc.app.steps import Pin
 from alloc.study.problems import InputError
 
@@ -37,8 +44,8 @@ def item_key(item: object) -> str:
 
 
 def _is_chosen(item: object) -> bool:
-    """Return whether `item` is the one that the pressed button names."""
-    return item_key(item) == request.form.get("item")
+    """Return whether `item` is one that the pressed button names."""
+    return item_key(item) in request.form.get("item", "").split()
 
 
 def _start(worker: BackgroundWorker) -> None:
@@ -52,21 +59,44 @@ def _start(worker: BackgroundWorker) -> None:
     worker.files_changed()
 
 
-def _upload(worker: BackgroundWorker) -> None:
-    """Take in the uploaded file: as answers if it is named like an answers file, or else as the study or a bid."""
-    file = request.files["file"]
-    name = file.filename or ""
-    if NAME_OF_ANSWERS.fullmatch(name):
-        worker.open_files.upload_answers(name, file.stream)
-    elif request.form.get("kind") == "study":
-        worker.open_files.upload_study(name, file.stream)
+def _upload(worker: BackgroundWorker) -> str | None:
+    """Take in an uploaded study, bid, record or workbook of answers, or a later save of one, and return its id."""
+    file, saved = request.files["file"], request.form.get("saved")
+    path, upload = worker.uploads.store(file.filename or "", file.stream), None
+    if saved:
+        worker.uploads.take_saved(path, saved)
+    elif not is_record(path):
+        upload = worker.uploads.take(path, STUDY if request.form.get("kind") == "study" else BID)
+    elif worker.open_files.study:
+        raise InputError(f"{path.name} is a record of other work. Choose Start again, and then drop it in.")
     else:
-        worker.open_files.upload_bid(name, file.stream)
+        worker.open_record(path)
+    worker.files_changed()
+    return upload
+
+
+def _decide_clash(worker: BackgroundWorker) -> None:
+    """Replace the old file, leave the new one out, or keep both, as the pressed button says."""
+    uploads, choice = worker.uploads, request.form.get("choice")
+    for clash in list(filter(_is_chosen, uploads.clashes)):
+        if choice == "replace":
+            uploads.replace(clash)
+        elif choice == "both" and clash.kind == BID:
+            uploads.keep_both(clash, _filled_fields("supplier").get("supplier", ""))
+        else:
+            uploads.discard(clash)
     worker.files_changed()
 
 
 def _remove_bid(worker: BackgroundWorker) -> None:
-    worker.open_files.bids = [bid for bid in worker.open_files.bids if not _is_chosen(bid)]
+    for bid in filter(_is_chosen, worker.open_files.bid_files):
+        worker.open_files.replace_bid(bid)
+        worker.uploads.clashes = [each for each in worker.uploads.clashes if each.new != bid]
+    worker.files_changed()
+
+
+def _save(worker: BackgroundWorker, table: str, row: dict[str, str]) -> None:
+    worker.open_files.edit({table: [row]})
     worker.files_changed()
 
 
@@ -75,24 +105,79 @@ def _answer_heading(worker: BackgroundWorker) -> None:
     row = _filled_fields("file", "heading", "means", "unit")
     if "heading" not in row or not row.keys() & {"means", "unit"}:
         raise InputError("Pick what the column means, or give its unit.")
-    worker.open_files.answer("Headings", row)
+    _save(worker, "Headings", row)
+
+
+def _answer_name(worker: BackgroundWorker) -> None:
+    """Save the user's answer on which component a bid's own word stands for."""
+    row = _filled_fields("written", "means", "file")
+    if not row.keys() >= {"written", "means"}:
+        raise InputError("Say what the name stands for.")
+    _save(worker, "Names", row)
+
+
+def _rename_supplier(worker: BackgroundWorker) -> None:
+    """Save the name of the supplier behind a bid's file name."""
+    row = _filled_fields("written", "means")
+    if len(row) < 2:
+        raise InputError("Give the supplier's name.")
+    rename_supplier(worker.open_files.answers_file, row["written"], row["means"])
     worker.files_changed()
+
+
+def _answer_cell(worker: BackgroundWorker) -> None:
+    """Save a setting, or a cell of Structure, that is laid over the study's."""
+    typed = _filled_fields("table", "subject", "column", "value")
+    if len(typed) < 4:
+        raise InputError("Give a figure.")
+    if typed["table"] == "Structure" and typed["column"] == "km_per_unit_year":
+        check_figure(typed["value"], "Structure", typed["column"])
+        _save(worker, "Structure", {"element": typed["subject"], typed["column"]: typed["value"]})
+    else:
+        check_figure(typed["value"], "Settings", typed["subject"])
+        _save(worker, "Settings", {"setting": typed["subject"], "value": typed["value"]})
 
 
 def _adjust(worker: BackgroundWorker) -> None:
-    """Save the user's replacement for one figure of an offer, with the reason for it."""
-    row = _filled_fields("offer", "column", "value", "reason")
-    if not row.keys() >= {"offer", "column", "reason"}:
+    """Save the user's figure for an offer or a supplier, with its reason and with what the bid says now.
+
+    With no figure, the bid's own stands if the form says `if_empty`, and otherwise the figure is made blank.
+    """
+    row, files = _figure_in_question() | _filled_fields("value", "reason"), worker.open_files.files
+    if not files or not row.keys() >= {"column", "reason"}:
         raise InputError("Name the offer and the column, and give a reason. The report lists it beside the figure.")
-    worker.open_files.answer("Adjustments", row)
-    worker.files_changed()
+    if "replaces" not in row:
+        row["replaces"] = InputCells(*files).what_is_bid(row.get("offer", ""), row["column"])
+    if divisor := _filled_fields("divisor").get("divisor"):
+        row["factor"] = f"{1 / _above_zero(divisor):.15g}"
+    elif "value" not in row and request.form.get("if_empty") == CONFIRMED:
+        row["value"] = CONFIRMED
+    elif row.get("value", CONFIRMED).casefold() != CONFIRMED:
+        check_figure(row["value"], "Catalog", row["column"])
+    _save(worker, "Adjustments", row)
+
+
+def _figure_in_question() -> dict[str, str]:
+    """Return the cells of Adjustments that say which figure the form is about."""
+    if "figure" not in request.form:
+        return _filled_fields("offer", "column")
+    try:
+        cells = zip(("offer", "supplier", "column", "replaces"), json.loads(request.form["figure"]), strict=True)
+        return {name: str(text) for name, text in cells if text}
+    except (ValueError, TypeError):
+        abort(400)
+
+
+def _above_zero(text: str) -> float:
+    with suppress(ValueError):
+        if (figure := read_figure(text, "number")) > 0:
+            return figure
+    raise InputError(f'"{text}" is not a number above 0. Enter 2 for the price of a pair, or 1.2 for 20% tax.')
 
 
 def _take_back(worker: BackgroundWorker) -> None:
-    """Remove the saved answer that the pressed button names."""
-    if request.form["sheet"] not in ANSWER_KEY_COLUMNS:
-        abort(400)
-    worker.open_files.take_back(request.form["sheet"], _is_chosen)
+    """Remove the saved answers that the pressed button names."""
+    worker.open_files.edit({}, _is_chosen)
     worker.files_changed()
 
 
@@ -101,24 +186,15 @@ def _solve(worker: BackgroundWorker) -> None:
     worker.set_scenario(worker.state.scenario.changed(request.form))
 
 
-def _change_one_setting(worker: BackgroundWorker) -> None:
-    """Solve again with one setting changed, and the rest of the scenario as it is."""
-    scenario = worker.state.scenario
-    one = scenario.changed({request.form["name"]: request.form["figure"]})
-    worker.set_scenario(replace(scenario, settings={**scenario.settings, **one.settings}))
-
-
 def _add_rule(worker: BackgroundWorker) -> None:
-    """Fix or ban the offer or supplier that the form names, in place of any earlier rule on that subject."""
-    study, scenario = worker.state.study, worker.state.scenario
-    rules_by_kind = subjects(study) if study else {}
-    known = {rule.subject: rule for rules in rules_by_kind.values() for rule in rules}
-    rule = known.get(request.form.get("subject", ""))
+    """Fix or ban the offer or supplier that the form names, in place of any earlier rule on it."""
+    bans = possible_bans(worker.state.study) if worker.state.study else {}
+    rule = next((rule for rules in bans.values() for rule in rules if rule.target == request.form.get("subject")), None)
     if rule is None:
         raise InputError("Pick an offer or a supplier from the list.")
-    rule = rule._replace(action=FIX if request.form.get("action") == FIX else BAN)
-    others = (each for each in scenario.rules if each.subject != rule.subject)
-    worker.set_scenario(replace(scenario, rules=(*others, rule)))
+    if request.form.get("action") == FIX:
+        rule = rule._replace(rule=rule.rule.replace(BAN, FIX))
+    worker.set_scenario(worker.state.scenario.with_rule(rule))
 
 
 def _drop_rule(worker: BackgroundWorker) -> None:
@@ -131,7 +207,7 @@ def _pin(worker: BackgroundWorker) -> None:
     award, pins = worker.state.award, worker.state.pins
     if not award or not award.plan or worker.work_left & {Work.READ, Work.SOLVE}:
         raise InputError("There is no plan to pin yet.")
-    if len(pins) >= MOST_PINS:
+    if len(pins) + len(worker.state.saved_pins) >= MOST_PINS:
         raise InputError(f"{MOST_PINS} plans are pinned already. Unpin one first.")
     wanted = _filled_fields("name").get("name", "")[:LONGEST_PIN_NAME] or f"Scenario {len(pins) + 1}"
     names = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
@@ -150,16 +226,22 @@ def _recall(worker: BackgroundWorker) -> None:
             worker.set_scenario(pin.scenario)
 
 
-ACTIONS: dict[str, Callable[[BackgroundWorker], None]] = {
+ACTIONS: dict[str, Callable[[BackgroundWorker], str | None]] = {
     "start": _start,
     "start-again": BackgroundWorker.start_again,
     "upload": _upload,
+    "clash": _decide_clash,
+    "name": _answer_name,
+    "rename": _rename_supplier,
+    "cell": _answer_cell,
     "remove-bid": _remove_bid,
     "heading": _answer_heading,
     "adjust": _adjust,
     "take-back": _take_back,
     "solve": _solve,
-    "set": _change_one_setting,
+    "set": lambda worker: worker.set_scenario(
+        worker.state.scenario.changed({request.form["name"]: request.form["figure"]})
+    ),
     "reset": lambda worker: worker.set_scenario(Scenario()),
     "rule": _add_rule,
     "drop-rule": _drop_rule,
@@ -169,4 +251,4 @@ ACTIONS: dict[str, Callable[[BackgroundWorker], None]] = {
     "report": BackgroundWorker.write_report,
     "stop": BackgroundWorker.stop,
 }
-"""The function for each address /do/NAME, by its name."""
+"""The function for each address /do/NAME, by its name. Only an upload returns anything, which is its id."""

@@ -2,15 +2,21 @@
 
 import logging
 import threading
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from enum import IntEnum
 from functools import partial
+from pathlib import Path
 from typing import Any
 
+from alloc.api.answers import read_answers
 from alloc.app import steps
 from alloc.app.open_files import OpenFiles
+from alloc.app.record import unpack_record
 from alloc.app.scenario import Scenario
-from alloc.app.steps import Changes, Files, State, Step
+from alloc.app.steps import Changes, State, Step
+from alloc.app.uploads import Uploads
 from alloc.control import Stoppable
 from alloc.results.notices import PROBLEM, Notice
 from alloc.study.problems import InputError
@@ -22,18 +28,19 @@ SECONDS_TO_CLOSE = 10
 class Work(IntEnum):
     """The kinds of long work, in the order in which they are done."""
 
-    READ, SOLVE, FRONT, REPORT = range(4)
+    READ, SOLVE, PINS, FRONT, REPORT = range(5)
 
 
 class BackgroundWorker:
     """The holder of the workbench's state and open files, with a thread that does the long work.
 
-    A change to the files or the scenario queues some work. Running work that the change makes out of date is stopped,
+    A change to the files or the answers queues some work. Running work that the change makes out of date is stopped,
     and its result is dropped. Hold `lock` to change `open_files`, or to see `open_files` and `state` at one moment.
     """
 
     def __init__(self, open_files: OpenFiles) -> None:
         self.open_files, self.state, self.lock = open_files, State(), threading.Condition()
+        self.uploads = Uploads(open_files)
         self.revision = 0
         """A counter that rises whenever the page would look different, other than in its progress bar."""
         self.progress: Stoppable | None = None
@@ -52,12 +59,19 @@ class BackgroundWorker:
         with self.lock:
             return self._due if self._running is None else self._due | {self._running}
 
-    def files_changed(self) -> None:
-        """Queue the reading of the files, the solve and the front, if a study is open."""
+    def files_changed(self, keeps_front: bool = False) -> None:
+        """Queue the reading of the files, the solve and, unless it `keeps_front`, the front."""
         with self.lock:
             self._stamp = self.open_files.stamp()
-            if self.open_files.study:
-                self._schedule({Work.READ, Work.SOLVE, Work.FRONT}, front=None)
+            with suppress(InputError):  # the reading reports this
+                self.open_files.answers = read_answers(self.open_files.answers_file)
+            scenario = Scenario.of(self.open_files.answers)
+            if not self.open_files.study:
+                self.update()
+            elif keeps_front:
+                self._schedule({Work.READ, Work.SOLVE}, scenario=scenario)
+            else:
+                self._schedule({Work.READ, Work.SOLVE, Work.FRONT}, scenario=scenario, front=None)
 
     def check_for_saved_files(self) -> None:
         """Have the files read again if any has been saved, added or removed since the last check."""
@@ -66,16 +80,25 @@ class BackgroundWorker:
                 self.files_changed()
 
     def set_scenario(self, scenario: Scenario) -> None:
-        """Take up a scenario, and queue its solve.
+        """Save a scenario in the answers, and queue its solve.
 
         The front depends only on the scenario's fixes and bans, so a finished front is kept if those are unchanged.
         """
         with self.lock:
-            front = self.state.front
-            if front and not front.stopped and scenario.rules == self.state.scenario.rules:
-                self._schedule({Work.SOLVE}, scenario=scenario)
-            else:
-                self._schedule({Work.SOLVE, Work.FRONT}, scenario=scenario, front=None)
+            self.check_for_saved_files()
+            front, has_same_rules = self.state.front, scenario.rules == self.state.scenario.rules
+            scenario.save_in(self.open_files.answers_file)
+            self.files_changed(keeps_front=front is not None and not front.stopped and has_same_rules)
+
+    def open_record(self, path: Path, further_bids: Sequence[Path] = ()) -> None:
+        """Carry on from a record, in place of whatever is open. Raise InputError, and change nothing, if it is bad."""
+        with self.lock:
+            files, record = self.open_files, unpack_record(path, self.open_files.new_path("record"))
+            self.start_again()
+            files.study, files.bids, files.answers_file = record.study, [*record.bids, *further_bids], record.answers
+            files.encoding = record.encoding or files.encoding
+            self.update(saved_pins=record.pins)
+            self.files_changed()
 
     def write_report(self) -> None:
         """Queue the writing of the report."""
@@ -88,6 +111,7 @@ class BackgroundWorker:
         with self.lock:
             self._abandon_running_work()
             self.open_files.clear()
+            self.uploads = Uploads(self.open_files)
             self._due, self.state = set(), State()
             self.update()
 
@@ -121,11 +145,10 @@ class BackgroundWorker:
     def _schedule(self, work: set[Work], **changes: Any) -> None:
         """Queue `work` and set the `changes` in the state, dropping any report that is written or queued.
 
-        Running work is abandoned, unless it is a reading of files that need not be repeated.
+        Running work is abandoned.
         """
-        if self._running != Work.READ or Work.READ in work:
-            self._abandon_running_work()
-        self._due = (self._due - {Work.REPORT}) | work
+        self._abandon_running_work()
+        self._due = (self._due - {Work.REPORT}) | work | ({Work.PINS} if self.state.saved_pins else set())
         self.update(fault="", report=None, **changes)
 
     def _abandon_running_work(self) -> None:
@@ -168,11 +191,12 @@ class BackgroundWorker:
 
     def _step(self, work: Work) -> Step:
         """Return the function that does `work`, with the files that it needs filled in."""
-        open_files = self.open_files
-        if work == Work.READ and open_files.study:
-            open_files.read_answers_again()
-            answers = open_files.answers_file if open_files.answers_file.exists() else None
-            return partial(steps.read, Files(open_files.study, open_files.bids, answers, open_files.encoding))
+        open_files, files = self.open_files, self.open_files.files
+        if work == Work.READ and files:
+            read_answers(open_files.answers_file)  # raises InputError if that file is no workbook of answers
+            return partial(steps.read, files)
+        if work == Work.PINS and files:
+            return partial(steps.solve_saved_pins, files, open_files.new_path("pins"))
         if work == Work.REPORT:
             return partial(steps.report, open_files.new_path("report"))
         return steps.front if work == Work.FRONT else steps.solve

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from alloc.app.scenario import HERE, SETTINGS, shown
+from alloc.app.scenario import SETTINGS, shown
 from alloc.app.steps import Award, Pin
 from alloc.report.tables import plans, tender
 from alloc.report.tables.table import Table, as_text, money_in_words
@@ -93,10 +93,10 @@ def _input_fingerprint(study: Study) -> tuple[object, ...]:
     """Return a value that is equal for two studies with the same input files and the same offers.
 
     The answers file is written anew each time, so its hash is left out, and the answers count by their effect on the
-    offers.
+    offers and on Structure.
     """
     answers = Path(study.answers).name if study.answers else None
-    return {digest for path, digest in study.files.items() if Path(path).name != answers}, study.offers
+    return {digest for path, digest in study.files.items() if Path(path).name != answers}, study.offers, study.elements
 
 
 class Obstacle(NamedTuple):
@@ -113,17 +113,11 @@ class Obstacle(NamedTuple):
 
 
 def obstacles(award: Award) -> list[Obstacle]:
-    """Return the limits that together leave the award with no plan.
-
-    A supplier that is fixed or banned in the workbench is one obstacle, however many offers that rules out.
-    """
-    set_here = {
-        f"{each} ({HERE.cell()})": str(rule) for rule in award.scenario.rules for each in rule.constraints(award.study)
-    }
+    """Return the limits that together leave the award with no plan."""
     found = []
     for each in award.conflict:
         setting = each.limit if each.limit in SETTINGS else None
-        label = SETTINGS[setting].label if setting else set_here.get(each.limit, each.limit)
+        label = SETTINGS[setting].label if setting else each.limit
         found.append(Obstacle(label, shown(setting, each.stated), shown(setting, _rounded_nearest(each)), setting))
     return list(dict.fromkeys(found))
 

@@ -6,7 +6,7 @@ from io import BytesIO
 from flask import Flask, Response, abort, jsonify, request, send_file
 from werkzeug.exceptions import HTTPException
 
-from alloc.api.notices import MAX_FILE_BYTES
+from alloc.api.uploads import MAX_FILE_BYTES
 from alloc.app import downloads, views
 from alloc.app.actions import ACTIONS
 from alloc.app.background_worker import BackgroundWorker, Work
@@ -40,11 +40,11 @@ def create_app(worker: BackgroundWorker, token: str) -> Flask:
 
     @app.post("/do/<name>")
     def act(name: str) -> Response:
-        """Run the named action, and return the progress and the page's regions."""
+        """Run the named action, and return the progress, the page's regions and the id of any upload."""
         action = ACTIONS.get(name) or abort(404)
         with worker.lock:
-            action(worker)
-        return jsonify(views.page_update(worker, None))
+            upload = action(worker)
+        return jsonify(views.page_update(worker, None) | {"upload": upload})
 
     @app.get("/front.svg")
     def front() -> Response:

@@ -5,7 +5,6 @@ import os
 import secrets
 from collections.abc import Callable
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from flask import Flask
@@ -13,7 +12,9 @@ from waitress.server import create_server
 
 from alloc.app.background_worker import BackgroundWorker
 from alloc.app.open_files import OpenFiles
+from alloc.app.record import is_record
 from alloc.app.routes import MOST_REQUEST_BYTES, create_app
+from alloc.app.temporary_folder import temporary_folder
 from alloc.study.problems import InputError
 
 LOOPBACK = "127.0.0.1"
@@ -24,16 +25,20 @@ def serve(
 ) -> None:
     """Serve the workbench until Ctrl-C is pressed.
 
-    `on_ready` is called with the address to open, token included. A `port` of 0 means any free port.
+    `study` may be a record. `on_ready` is called with the address to open, token included.
+    A `port` of 0 means any free port.
     """
     if missing := [path for path in (study, *bids) if path and not path.exists()]:
         raise InputError(f"There is no such file or folder: {missing[0]}")
     study, bids = study and _absolute(study), [_absolute(bid) for bid in bids]
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     token = secrets.token_urlsafe(32)
-    with TemporaryDirectory(prefix="railalloc-", ignore_cleanup_errors=True) as folder:
-        worker = BackgroundWorker(OpenFiles(Path(folder), study, bids, encoding))
+    record = study if study and is_record(study) else None
+    with temporary_folder() as folder:
+        worker = BackgroundWorker(OpenFiles(folder, None if record else study, bids, encoding))
         try:
+            if record:
+                worker.open_record(record, bids)
             server = _listening_server(create_app(worker, token), port)
             on_ready(f"http://{LOOPBACK}:{server.effective_port}/?token={token}")
             server.run()

@@ -1,13 +1,18 @@
 """The workbench's state, and the steps of long work that change it. Each step returns its changes."""
 
+import math
+import shutil
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import alloc
-from alloc.api.notices import Cells
+from alloc.api.notices import Notices
 from alloc.api.plans import solve_by_search
+from alloc.api.shown_cells import InputCells
+from alloc.app.open_files import Files
+from alloc.app.record import SavedPin
 from alloc.app.scenario import Scenario
 from alloc.control import Progress
 from alloc.results.decisions import Report
@@ -26,8 +31,7 @@ REFUSALS = (InputError, InfeasibleError, SolverError)
 class Award(NamedTuple):
     """The result of solving one scenario: a plan, or the reason why there is none.
 
-    `study` has the scenario applied, unless the scenario was refused. With no plan, `refusal` is the message for the
-    user, and `conflict` has any limits that cannot hold together.
+    With no plan, `refusal` is the message for the user, and `conflict` has any limits that cannot hold together.
     """
 
     scenario: Scenario
@@ -44,6 +48,10 @@ class Pin(NamedTuple):
     scenario: Scenario
     study: Study
     plan: Plan
+
+    @property
+    def saved(self) -> SavedPin:
+        return SavedPin(self.name, self.scenario, self.plan.lcc, self.plan.delay_hours)
 
 
 @dataclass(frozen=True)
@@ -62,6 +70,8 @@ class State:
     front: Front | None = None
     report: Report | None = None
     pins: tuple[Pin, ...] = ()
+    saved_pins: tuple[SavedPin, ...] = ()
+    """The pins from a record that have not yet been solved again."""
     fault: str = ""
     """The message about work that failed, or an empty string if none did."""
     pictures: int = 0
@@ -76,15 +86,6 @@ class State:
         return {"award": award, "earlier": self.plan or self.earlier, "pictures": self.pictures + 1}
 
 
-class Files(NamedTuple):
-    """The input files for one reading of the study. `answers` is None if no answers have been saved."""
-
-    study: Path
-    bids: list[Path]
-    answers: Path | None
-    encoding: str | None
-
-
 Changes = dict[str, Any]
 """New values for some fields of the State, by the field's name."""
 Step = Callable[[State, Progress], Changes]
@@ -93,7 +94,7 @@ Step = Callable[[State, Progress], Changes]
 def read(files: Files, state: State, progress: Progress) -> Changes:
     """Read the study and its bids, and return the study with its notices, or only the notices if it is refused."""
     progress("Reading the files", 0, None)
-    cells = Cells(*files)
+    cells = Notices(InputCells(*files))
     try:
         study = alloc.read_study(files.study, catalogs=files.bids, encoding=files.encoding, answers=files.answers)
     except UnsettledQueriesError as error:
@@ -113,16 +114,38 @@ def without_study(state: State, notices: list[Notice]) -> Changes:
 
 
 def solve(state: State, progress: Progress) -> Changes:
-    """Solve the study under the current scenario, and return the new award, which may be a refusal."""
+    """Solve the study as it was last read, and return the new award, which may be a refusal."""
     if not state.study or not state.study.offers:
         return {}
     scenario, study = state.scenario, state.study
     try:
-        study = scenario.applied_to(study)
-        return state.with_award(Award(scenario, study, solve_by_search(study, scenario.model, progress)))
+        return state.with_award(Award(scenario, study, solve_by_search(study, None, progress)))
     except REFUSALS as error:
         conflict = error.conflict if isinstance(error, InfeasibleError) else ()
         return state.with_award(Award(scenario, study, None, str(error), conflict))
+
+
+def solve_saved_pins(files: Files, folder: Path, state: State, progress: Progress) -> Changes:
+    """Solve each of a record's pinned scenarios again, in copies of the answers under `folder`, and return the pins."""
+    if not state.study:
+        return {}
+    pins, faults = [], []
+    for number, saved in enumerate(state.saved_pins):
+        answers = folder / str(number) / (files.answers.name if files.answers else "answers.xlsx")
+        answers.parent.mkdir(parents=True)
+        if files.answers:
+            shutil.copyfile(files.answers, answers)
+        try:
+            saved.scenario.save_in(answers)
+            study = alloc.read_study(files.study, catalogs=files.bids, encoding=files.encoding, answers=answers)
+            plan = solve_by_search(study, None, progress)
+        except REFUSALS:
+            faults.append(f'The pinned scenario "{saved.name}" has no plan with these files, and is left out.')
+            continue
+        pins.append(Pin(saved.name, saved.scenario, study, plan))
+        if not math.isclose(plan.lcc, saved.lcc) or not math.isclose(plan.delay_hours, saved.delay_hours):
+            faults.append(f'"{saved.name}" was pinned with other files or answers. It is shown as these give it.')
+    return {"pins": (*pins, *state.pins), "saved_pins": (), "fault": " ".join(faults)}
 
 
 def front(state: State, progress: Progress) -> Changes:
@@ -146,7 +169,7 @@ def report(folder: Path, state: State, progress: Progress) -> Changes:
         return {}
     scenario, study, *_ = state.award
     try:
-        paper = alloc.write_report(study, folder, model=scenario.model, workers=None, progress=progress)
+        paper = alloc.write_report(study, folder, workers=None, progress=progress)
     except REFUSALS as error:
         return {"fault": f"The paper was not written. {error}"}
     changes: Changes = {"report": paper}

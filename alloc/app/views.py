@@ -2,15 +2,19 @@
 
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from jinja2 import Environment, Template
 
-from alloc.api.notices import FIGURES, UNITS, offer_name
+from alloc.api.figures import FIGURES, UNITS, offer_name
+from alloc.api.uploads import STUDY
 from alloc.app import comparisons, scenario
 from alloc.app.actions import item_key
 from alloc.app.background_worker import BackgroundWorker, Work
-from alloc.app.downloads import command_line
+from alloc.app.file_names import suggested_supplier
+from alloc.app.open_files import OpenFiles
+from alloc.app.record import command_line
 from alloc.app.steps import State
 from alloc.report import board
 from alloc.report.page.templating import environment
@@ -28,9 +32,10 @@ REGIONS = ("files", "checks", "controls", "award", "front", "scenarios", "papers
 def _environment() -> Environment:
     found = environment("alloc.app")
     found.globals |= {"board": board, "plans": plans, "tender": tender, "assumptions": assumptions}
+    found.filters["item_key"] = item_key
     found.globals["query_in_words"] = query_in_words
     found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES, "item_key": item_key}
-    found.globals |= {"UNITS": UNITS, "offer_name": offer_name}
+    found.globals |= {"UNITS": UNITS, "offer_name": offer_name, "STUDY": STUDY}
     return found
 
 
@@ -51,6 +56,7 @@ def page_update(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
             "task": "Stopping" if progress and progress.is_stopped else task,
             "share": done / total if total else None,
             "revision": worker.revision,
+            "uploads": worker.uploads.in_use,
         }
         if seen == worker.revision:
             return status | {"regions": {}}
@@ -62,11 +68,32 @@ def page_update(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
             "is_stale": bool(work & {Work.READ, Work.SOLVE}),
             "is_writing": Work.REPORT in work,
             "notices": _by_urgency(state),
-            "command": command_line(worker.open_files, state.scenario),
+            "command": command_line(worker.open_files),
+            "bids": _bids(worker.open_files, state),
+            "clashes": worker.uploads.clashes,
             "picture": state.pictures,
             "own_offers": worker.open_files.count_own_offers(state.study) if state.study else 0,
         }
         return status | {"regions": {name: template(f"{name}.html").render(context).strip() for name in REGIONS}}
+
+
+class ShownBid(NamedTuple):
+    """A bid's file, the supplier that its name stands for (None if its rows name their own), and a better name."""
+
+    file: Path
+    supplier: str | None
+    suggested: str
+
+
+def _bids(open_files: OpenFiles, state: State) -> list[ShownBid]:
+    renamed = {row.cells.get("written"): row.cells.get("means") for row in open_files.answers if row.table == "Names"}
+    suppliers = {offer.supplier for offer in state.study.offers} if state.study else None
+    found = []
+    for file in open_files.bid_files:
+        supplier = renamed.get(file.stem) or file.stem
+        suggested = supplier if file.stem in renamed else suggested_supplier(file)
+        found.append(ShownBid(file, supplier if suppliers is None or supplier in suppliers else None, suggested))
+    return found
 
 
 def _by_urgency(state: State) -> list[Notice]:
@@ -77,11 +104,11 @@ def _by_urgency(state: State) -> list[Notice]:
     plan_queries = state.plan.queries if state.plan else ()
     weighed = {_unweighed(query): query for query in plan_queries}
     notices = [
-        replace(each, query=weighed.get(each.query, each.query)) if each.query else each for each in state.notices
+        replace(each, queries=tuple(weighed.get(query, query) for query in each.queries)) for each in state.notices
     ]
 
     def urgency(notice: Notice) -> tuple[int, bool]:
-        decides = notice.query and notice.query.is_decisive
+        decides = any(query.is_decisive for query in notice.queries)
         return KINDS.index(notice.kind), not decides
 
     return sorted(notices, key=urgency)

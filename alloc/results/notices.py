@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 from alloc.study.types import Query
@@ -36,24 +37,49 @@ class OpenHeading(NamedTuple):
 
 
 class OpenFigure(NamedTuple):
-    """A figure of an offer that the user may replace with a row of the Adjustments sheet."""
+    """A figure that the user may settle in Adjustments. With no `offer`, it is of all the supplier's offers."""
 
     offer: str
+    supplier: str
     column: str
+    replaces: str
+
+
+class OpenName(NamedTuple):
+    """A bid's word that the user may match to one of the `components`, as a row of Names. One may be `suggested`."""
+
+    file: str
+    written: str
+    components: list[str]
+    suggested: str | None
+
+
+class OpenCell(NamedTuple):
+    """A cell of Settings or Structure that the user may fill in, in the row of any one of the `subjects`."""
+
+    table: str
+    subjects: tuple[str, ...]
+    column: str
+    label: str
 
 
 @dataclass(frozen=True)
 class Notice:
-    """A problem, question, query or warning about the input.
+    """A problem, question, query or warning about the input. `where` names its file and cell, and may be empty.
 
-    `where` names its file and cell, and may be empty. If the user can answer the notice, `heading` or `figure` says
-    what the answer is about.
+    The fields from `heading` on say how the user can settle it, each by a form of its own.
     """
 
     kind: str
     where: str
     message: str
     excerpt: Excerpt | None = None
+    queries: tuple[Query, ...] = ()
     heading: OpenHeading | None = None
-    figure: OpenFigure | None = None
-    query: Query | None = None
+    figures: tuple[OpenFigure, ...] = ()
+    name: OpenName | None = None
+    cell: OpenCell | None = None
+    answers: tuple[object, ...] = ()
+    """The earlier answers that are at fault, and can be taken back."""
+    bid: Path | None = None
+    """The file of the bid that has the problem, which can be removed."""

@@ -1,5 +1,6 @@
 """The workbench's work, without a browser."""
 
+import json
 import shlex
 import time
 import zipfile
@@ -9,9 +10,10 @@ from io import BytesIO
 
 import openpyxl
 import pytest
-from conftest import DATA, near, run_json, write_csv
+from conftest import DATA, ROOT, near, run_json, write_csv
 
 import alloc
+from alloc.api.uploads import BID
 from alloc.app import downloads, steps
 from alloc.app.actions import item_key
 from alloc.app.background_worker import BackgroundWorker
@@ -38,7 +40,7 @@ def settled(worker):
 
 def drop(worker, name, text):
     with worker.lock:
-        worker.open_files.upload_bid(name, BytesIO(text.encode()))
+        worker.uploads.take(worker.uploads.store(name, BytesIO(text.encode())), BID)
         worker.files_changed()
     return settled(worker)
 
@@ -50,19 +52,19 @@ def send(worker, path, **form):
 
 def test_the_last_of_many_quick_changes_is_the_one_that_is_shown(worker):
     for budget in (90_000, 1, 60_000, 21_000):
-        worker.set_scenario(Scenario({"budget": budget}))
+        worker.set_scenario(Scenario({"budget": str(budget)}))
     assert settled(worker).plan.lcc == near(21_000)
 
 
 def test_stopping_never_leaves_the_award_of_other_figures(worker):
     settled(worker)
     with worker.lock:
-        worker.set_scenario(Scenario({"budget": 1}))
+        worker.set_scenario(Scenario({"budget": "1"}))
         worker.stop()
     assert settled(worker).award is None
 
 
-@pytest.mark.parametrize("limit", [{"budget": 1}, {"min_service_reliability": 0.99999}])
+@pytest.mark.parametrize("limit", [{"budget": "1"}, {"min_service_reliability": "99.999%"}])
 def test_the_nearest_value_that_is_shown_can_be_typed_back_in(worker, limit):
     worker.set_scenario(Scenario(limit))
     (obstacle,) = obstacles(settled(worker).award)
@@ -71,24 +73,25 @@ def test_the_nearest_value_that_is_shown_can_be_typed_back_in(worker, limit):
 
 
 @pytest.mark.parametrize(("action", "wins"), [(FIX, True), (BAN, False)])
-def test_a_fixed_bidder_wins_its_lot_and_a_banned_one_does_not(action, wins):
-    study = alloc.read_study(DATA / "metro")
+def test_a_fixed_bidder_wins_its_lot_and_a_banned_one_does_not(action, wins, tmp_path):
+    study, answers = alloc.read_study(DATA / "metro"), tmp_path / "answers.xlsx"
     for bidder in study.bidders["Stations"]:
-        plan = alloc.solve(Scenario(rules=(Rule(action, supplier=bidder, lot="Stations"),)).applied_to(study), "im")
+        Scenario({"model": "im"}, (Rule(f"{action}_supplier", bidder, "Stations"),)).save_in(answers)
+        plan = alloc.solve(alloc.read_study(DATA / "metro", answers=answers))
         assert ({each.lot: each.supplier for each in plan.lots}["Stations"] == bidder) == wins
 
 
 def test_a_conflict_names_a_rule_as_the_user_set_it(worker):
-    worker.set_scenario(Scenario({"budget": 21_500}, rules=(Rule(FIX, supplier="Bolt"),)))
-    assert [each.label for each in obstacles(settled(worker).award)] == ["Budget", "Fix Bolt"]
+    worker.set_scenario(Scenario({"budget": "21,500"}, rules=(Rule("fix_supplier", "Bolt"),)))
+    assert [each.label for each in obstacles(settled(worker).award)] == ["Budget", "fix_supplier Bolt (Constraints!A2)"]
 
 
 def test_a_workbook_of_the_users_own_is_never_taken_for_the_answers(worker):
     settled(worker)
     openpyxl.Workbook().save(worker.open_files.answers_file)
     before = worker.open_files.answers_file.read_bytes()
-    with pytest.raises(alloc.InputError, match="has a sheet that is not"):
-        worker.open_files.answer("Headings", {"heading": "Extra", "means": "ignore"})
+    with pytest.raises(alloc.InputError, match="not a workbook of answers"):
+        worker.open_files.edit({"Headings": [{"heading": "Extra", "means": "ignore"}]})
     assert worker.open_files.answers_file.read_bytes() == before
 
 
@@ -108,17 +111,20 @@ def test_a_new_bid_never_competes_with_its_old_self_in_a_folder(worker, tmp_path
     worker.open_files.bids = [
         write_csv(tmp_path / "bids" / "Cove.csv", "component,lcc,mtbf_hours\nDoors,900,3000").parent
     ]
-    with pytest.raises(alloc.InputError, match="in the folder bids already"):
-        drop(worker, "cove.csv", "component,lcc,mtbf_hours\nDoors,1900,3000")
+    assert drop(worker, "cove.csv", "component,lcc,mtbf_hours\nDoors,1900,3000").plan.selection[0].lcc == 900
+    send(worker, "/do/clash", item=item_key(worker.uploads.clashes[0]), choice="replace")
+    assert [each.lcc for each in settled(worker).study.offers if each.supplier == "Cove"] == [1900]
 
 
 def test_a_ban_does_not_lapse_when_a_rivals_bid_renames_the_offer(worker):
     drop(worker, "Zed.csv", "component,alternative,lcc,mtbf_hours\nDoors,Std,900,3000")
-    worker.set_scenario(Scenario(rules=(Rule(BAN, ("Doors", "Std")),)))
+    worker.set_scenario(Scenario(rules=(Rule(BAN, "Doors: Std"),)))
     state = drop(worker, "Abe.csv", "component,alternative,lcc,mtbf_hours\nDoors,Std,990,3000")
     assert state.plan is None
-    assert '"Ban Doors: Std" names nothing' in state.award.refusal
-    assert worker.open_files.count_own_offers(state.study) == 4
+    (notice,) = state.notices
+    assert 'has no offer "Std"' in notice.message
+    send(worker, "/do/take-back", item=item_key(notice.answers[0]))
+    assert worker.open_files.count_own_offers(settled(worker).study) == 4
 
 
 def test_the_papers_plan_replaces_an_award_that_was_stopped(worker, monkeypatch, tmp_path):
@@ -141,10 +147,10 @@ def test_headings_that_hide_the_cost_and_the_rate_are_asked_for_and_their_cells_
     assert [each.heading.heading for each in state.notices if each.heading] == ["Wonga", "Zuverl."]
     send(worker, "/do/heading", file="Cove.csv", heading="Wonga", means="lcc")
     send(worker, "/do/heading", file="Cove.csv", heading="Zuverl.", means="mtbf_hours")
-    for typed in ("3,000", "3000"):  # the first is refused, and asked for again
-        (figure,) = {each.figure for each in settled(worker).notices}
-        assert "Give it in <b>hours</b>" in send(worker, "/state").json["regions"]["checks"]
-        send(worker, "/do/adjust", **figure._asdict(), value=typed, reason="Letter")
+    ((figure,),) = {each.figures for each in settled(worker).notices}
+    assert "Figure to use (hours)" in send(worker, "/state").json["regions"]["checks"]
+    assert send(worker, "/do/adjust", figure=json.dumps(figure), value="soon", reason="Letter").status_code == 400
+    send(worker, "/do/adjust", figure=json.dumps(figure), value="3,000", reason="Letter")
     assert settled(worker).plan.selection[0].supplier == "Cove"  # though Acme's offer is called A too
 
 
@@ -158,19 +164,52 @@ def test_a_hint_of_a_scale_is_asked_with_an_empty_unit_and_settled_by_one(worker
 
 def test_a_figure_is_settled_for_its_own_offer_where_the_offers_run_across(worker):
     state = drop(worker, "Cove.csv", "component,Doors,Signals\nalternative,X,Y\nlcc,900,TBC\nmtbf_hours,3000,800")
-    assert [each.figure for each in state.notices] == [("Signals: Y (Cove)", "lcc")]
+    assert [each.figures for each in state.notices] == [(("Signals: Y (Cove)", "Cove", "lcc", "TBC"),)]
 
 
-def test_an_answer_that_could_not_be_read_back_is_not_kept(worker):
-    with pytest.raises(alloc.InputError, match="cannot be kept"):
-        worker.open_files.answer(
-            "Adjustments", {"offer": "Doors: A", "column": "lcc", "value": "#REF!", "reason": "Pasted"}
-        )
+def test_an_answer_that_cannot_be_read_is_not_kept(worker):
+    refusal = send(worker, "/do/adjust", offer="Doors: A", column="lcc", value="#REF!", reason="Pasted")
+    assert "life-cycle cost" in refusal.json["error"]
     assert not worker.open_files.answers_file.exists()
 
 
+def test_any_adjustment_records_what_the_bid_said(worker):
+    send(worker, "/do/adjust", offer="Doors: B", column="lcc", value="22,000", reason="=Letter")
+    (answer,) = worker.open_files.answers
+    assert (answer.cells["replaces"], answer.cells["reason"]) == ("4000", "=Letter")
+    assert settled(worker).study.offers_for["Doors"][1].lcc == 22_000
+
+
+def test_a_ban_follows_its_supplier_through_each_renaming(worker):
+    drop(worker, "bid_Cove.csv", "component,lcc,mtbf_hours\nDoors,900,3000\nSignals,9000,3000")
+    send(worker, "/do/rule", subject="Doors: bid_Cove", action="ban")
+    send(worker, "/do/rename", written="bid_Cove", means="Cove")
+    settled(worker)
+    send(worker, "/do/rule", subject="Signals: Cove", action="ban")
+    send(worker, "/do/rename", written="bid_Cove", means="Cove Ltd")
+    state = settled(worker)
+    assert ([each.supplier for each in state.plan.selection], state.notices) == (["Bolt", "Acme"], [])
+
+
 def test_a_bad_upload_is_called_by_its_name_alone(worker):
-    assert [each.where for each in drop(worker, "Empty.csv", "").notices] == ["Empty.csv"]
+    with pytest.raises(alloc.InputError, match=r"^Empty\.csv is not taken\. The file is empty"):
+        drop(worker, "Empty.csv", "")
+
+
+def test_a_record_of_the_last_release_opens_with_its_budget_its_ban_and_its_answer(worker):
+    """The bid's TBC was settled at 900, Acme's signals were banned, and the budget was 60,000."""
+    worker.open_record(ROOT / "tests" / "compatibility" / "2bbc9e3" / "record.zip")
+    state = settled(worker)
+    assert (state.plan.lcc, state.study.settings.budget, state.notices) == (55_900, 60_000, [])
+
+
+def test_the_record_holds_only_the_files_that_are_read(worker, tmp_path):
+    (tmp_path / "bids").mkdir()
+    for name in ("Cove.csv", "~$Cove.xlsx", "Minutes.docx"):
+        write_csv(tmp_path / "bids" / name, "component,lcc,mtbf_hours\nDoors,900,3000")
+    worker.open_files.bids = [tmp_path / "bids"]
+    record = zipfile.ZipFile(BytesIO(downloads.prepare("record.zip", worker.open_files, worker.state).content))
+    assert [name for name in record.namelist() if name.startswith("bids")] == ["bids/1/Cove.csv"]
 
 
 def test_nothing_is_handed_out_between_a_save_and_its_reading(worker):
@@ -189,7 +228,7 @@ def test_strict_checks_ask_for_the_heading_that_may_hold_a_blank_figure(worker, 
 
 
 def test_a_records_answers_are_taken_up_again_with_its_bans(worker):
-    worker.set_scenario(Scenario(rules=(Rule(BAN, supplier="Bolt"),)))
+    worker.set_scenario(Scenario(rules=(Rule("ban_supplier", "Bolt"),)))
     with zipfile.ZipFile(
         BytesIO(downloads.prepare("record.zip", worker.open_files, settled(worker)).content)
     ) as record:

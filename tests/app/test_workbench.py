@@ -5,36 +5,14 @@ import zipfile
 from contextlib import chdir
 
 import openpyxl
-import pytest
 from conftest import DATA, near, run_json, write_csv
+from support.workbench import downloaded, drag, settled
 
 BID = """Equipment,Model,Price,Annual cost,Cost per repair,Life (years),Disposal,MTBSAF (h),MTTR (h),Restore (min)
 Platform doors,<b>Glide</b>,500000,,800,25,20000,5000,2,3
 Fire detection,Smart,200000,9000,500,15,6000,30000,2,
 Station power,Twin,500000,15000,4000,30,15000,90000,6,
 Tunnel ventilation,Fans,12000000,350000,13000,25,400000,9000,12,"""
-
-
-@pytest.fixture
-def page(browser):
-    page, faults = browser.new_page(viewport={"width": 1280, "height": 800}), []
-    page.set_default_timeout(60_000)
-    page.on("pageerror", faults.append)
-    page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
-    yield page
-    assert not faults
-
-
-def settled(page):
-    page.wait_for_selector("body[data-busy=false]")
-    return page.inner_text("main")
-
-
-def downloaded(page, link, folder):
-    with page.expect_download() as download:
-        page.click(link)
-    download.value.save_as(folder / download.value.suggested_filename)
-    return folder / download.value.suggested_filename
 
 
 def test_from_a_blank_start_to_the_boards_paper_and_the_same_result_on_the_command_line(served, page, tmp_path):
@@ -45,7 +23,7 @@ def test_from_a_blank_start_to_the_boards_paper_and_the_same_result_on_the_comma
     page.wait_for_selector(".notice.problem")
     assert "MTBSAF (h)" in page.inner_text(".notice .cells .marked")
     page.click("#answer-0")
-    assert "the yearly cost is not given" in settled(page)
+    assert "gives no yearly cost" in settled(page)
     assert "To Supplier G" in openpyxl.load_workbook(downloaded(page, "#get-questions", tmp_path)).sheetnames
     page.fill("#value-0", "21000")
     page.fill("#reason-0", "Letter of 3 May")
@@ -118,9 +96,6 @@ def test_bad_files_and_figures_get_plain_messages(served, page):
     ):
         page.set_input_files("#upload-study", {"name": name, "mimeType": "text/plain", "buffer": content})
         page.wait_for_selector(f":text('{words}')")
-    settled(page)
-    page.click("#get-form")
-    assert "It is damaged" in page.inner_text("#error:visible")
     page.set_input_files("#upload-study", DATA / "taiwan.xlsx")
     page.fill("#min_service_reliability", "97")
     page.click("#solve")
@@ -147,10 +122,7 @@ def test_a_dropped_bid_is_sent_again_when_saved_and_a_refused_figure_is_settled_
     bid = write_csv(tmp_path / "Cove.csv", "component,lcc,mtbf_hours\nDoors,TBC,5000")
     page.goto(served(folder()))
     settled(page)
-    browser, place = page.context.new_cdp_session(page), page.locator("#upload-bid").bounding_box()
-    for step in ("dragEnter", "dragOver", "drop"):
-        files = {"items": [], "files": [str(bid)], "dragOperationsMask": 1}
-        browser.send("Input.dispatchDragEvent", {"type": step, "x": place["x"] + 9, "y": place["y"] + 9, "data": files})
+    drag(page, bid)
     assert page.inner_text(".cells .marked") == "TBC"
     page.fill("#value-0", "900")
     page.fill("#reason-0", "By telephone")

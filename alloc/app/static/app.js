@@ -1,6 +1,6 @@
 // Sends the user's forms and files to the server. A field has data-typed while it holds text that is not yet sent.
 import { download, upload } from "./files.js";
-import { ask } from "./server.js";
+import { ask, filterAnswers } from "./server.js";
 
 document.addEventListener("submit", async (event) => {
   event.preventDefault();
@@ -8,8 +8,8 @@ document.addEventListener("submit", async (event) => {
   if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
   const sent = [...form.querySelectorAll("[data-typed]")];
   for (const field of sent) delete field.dataset.typed;
-  const fault = await ask(form.getAttribute("action"), new FormData(form, event.submitter));
-  if (fault) for (const field of sent) field.dataset.typed = "";
+  const { error } = await ask(form.getAttribute("action"), new FormData(form, event.submitter));
+  if (error) for (const field of sent) field.dataset.typed = "";
 });
 
 document.addEventListener("click", (event) => {
@@ -19,7 +19,10 @@ document.addEventListener("click", (event) => {
   download(link);
 });
 
-document.addEventListener("input", (event) => { event.target.dataset.typed = ""; });
+document.addEventListener("input", (event) => {
+  if (event.target.id === "search-answers") filterAnswers(event.target.value);
+  else event.target.dataset.typed = "";
+});
 
 document.addEventListener("change", (event) => {
   if (event.target.type !== "file") return;

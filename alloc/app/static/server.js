@@ -3,6 +3,7 @@ export const $ = (id) => document.getElementById(id);
 const BUSY_MS = 100, IDLE_MS = 1000;
 export const CLOSED = "railalloc has been closed. Start it again, and open the new address that it prints.";
 const drawn = new Map();
+export const server = { uploads: [] };  // the ids of the uploads that are still in use
 let timer, revision, asked = 0, answered = 0;
 
 // Shows a message in the error bar, or hides the bar if the message is empty.
@@ -18,12 +19,22 @@ function identity(field) {
   return JSON.stringify([field.form.getAttribute("action"), ...subject, field.name]);
 }
 
+// Shows only the rows of the table of answers that hold all the words that are searched for.
+export function filterAnswers(search) {
+  const words = search.toLowerCase().split(/\s+/);
+  for (const row of $("answer-rows").tBodies[0].rows) {
+    row.hidden = !words.every((word) => row.textContent.toLowerCase().includes(word));
+  }
+}
+
 // Replaces a region's HTML, and keeps the focus, the open details and any text that is typed but not yet sent.
 function redraw(region, html) {
   const focused = region.contains(document.activeElement) ? document.activeElement : null;
   const open = [...region.querySelectorAll("details[open]")].map((each) => each.id);
   const typed = new Map([...region.querySelectorAll("form [data-typed]")].map((field) => [identity(field), field.value]));
+  const search = region.querySelector("#search-answers")?.value;
   region.innerHTML = html;
+  if (search && $("search-answers")) filterAnswers($("search-answers").value = search);
   for (const id of open) $(id)?.setAttribute("open", "");
   const fields = [...region.querySelectorAll("form input:not([type=hidden]), form select")];
   for (const field of fields.filter((each) => typed.has(identity(each)))) {
@@ -40,6 +51,7 @@ function redraw(region, html) {
 // Shows an answer from the server: the regions that have changed, and the progress of the work.
 function show(answer) {
   revision = answer.revision;
+  server.uploads = answer.uploads;
   for (const [name, html] of Object.entries(answer.regions)) {
     if (drawn.get(name) !== html) redraw($(name), html);
     drawn.set(name, html);
@@ -51,7 +63,7 @@ function show(answer) {
 }
 
 // Posts `body` to an action, or with no body asks for the latest state. Shows the answer, and schedules the next poll.
-// Returns the server's refusal, or "" if there was none.
+// Returns the server's answer, whose `error` is any refusal.
 export async function ask(address = `/state?seen=${revision ?? ""}`, body = undefined) {
   const number = ++asked;
   let answer;
@@ -72,5 +84,5 @@ export async function ask(address = `/state?seen=${revision ?? ""}`, body = unde
     document.body.dataset.busy = Boolean(answer.busy);
     timer = setTimeout(ask, answer.busy ? BUSY_MS : IDLE_MS);
   }
-  return answer.error ?? "";
+  return answer;
 }

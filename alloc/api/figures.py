@@ -1,0 +1,71 @@
+"""The figures that the workbench's forms ask for: their names, their units and their checks. It is not public."""
+
+from alloc.api.answers import NUMBER
+from alloc.report.queries import figure_name
+from alloc.sheets import spec
+from alloc.sheets.adjustments_sheet import CONFIRMED as CONFIRMED
+from alloc.sheets.adjustments_sheet import NAMES
+from alloc.sheets.settings_sheet import setting_named
+from alloc.study.problems import InputError
+from alloc.tables.answers import IGNORE as IGNORE
+from alloc.tables.columns import Column, Kind, Table
+from alloc.tables.figures.units import Unit
+from alloc.tables.figures.values import CellError, read_value
+from alloc.tables.headers import match_heading
+
+PLURALS = {"hour": "hours", "km": "km"}
+
+
+def unit_of(column: Column) -> str:
+    """Return in words the unit in which an adjustment to a column is typed, or blank if the column has no unit.
+
+    The unit does not depend on the bid's own heading.
+    """
+    if column.kind == Kind.MONEY:
+        return "the study's currency, for one item"
+    if column.kind == Kind.RATE:
+        if not column.per:
+            return "the study's rate unit"
+        many = {1e-6: "million ", 1e-9: "billion "}.get(column.scale)
+        return f"failures per {many}{PLURALS[column.per]}" if many else f"failures per {column.per}"
+    if column.kind == Kind.INTERVAL:
+        return PLURALS[column.per or "hour"]
+    if column.name == "offered_quantity":
+        return "items, counted as Structure's quantity is"
+    return column.kind if column.kind in (Kind.HOURS, Kind.MINUTES, Kind.YEARS, Kind.KM) else ""
+
+
+def meanings(table: Table) -> dict[str, str]:
+    """Return a label for each meaning that a heading in a table can have, keyed by its name in the Headings sheet."""
+    words = {column.name: figure_name(column.name) for column in table.columns}
+    return {name: text[0].upper() + text[1:] for name, text in words.items()} | {IGNORE: "Nothing: leave it out"}
+
+
+UNITS = {column.name: unit_of(column) for column in spec.CATALOG.columns if column.name not in NAMES}
+FIGURES = {
+    name: f"{words} ({UNITS[name]})" if UNITS[name] else words
+    for name, words in meanings(spec.CATALOG).items()
+    if name in UNITS
+}
+"""A label, with its unit, for each Catalog column that Adjustments can change."""
+
+
+def check_figure(text: str, table: str, name: str) -> None:
+    """Raise InputError unless `text` can be read as the setting, or the column of the `table`, called `name`."""
+    tables = {"Structure": spec.STRUCTURE, "Catalog": spec.CATALOG}
+    heading = match_heading(name, tables[table]) if table in tables else setting_named(name, spec.SETTING_ROWS)
+    column, unit = heading or (spec.CAP, None)
+    try:
+        read_value(text, column, unit or Unit(), "." if NUMBER.fullmatch(text) else None)
+    except CellError as fault:
+        raise InputError(f"The {figure_name(name)} {fault}") from None
+
+
+def offer_name(component: str, alternative: str | None, supplier: str | None) -> str:
+    """Return the name by which a row of Adjustments refers to an offer.
+
+    The name includes any supplier, so that it can never come to mean a rival's offer of the same name.
+    """
+    if alternative and supplier and alternative != supplier and not alternative.endswith(f" ({supplier})"):
+        return f"{component}: {alternative} ({supplier})"
+    return f"{component}: {alternative or supplier}"

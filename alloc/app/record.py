@@ -1,0 +1,148 @@
+"""The record: one zip file with the study, the bids, the answers and the pins, from which work can carry on."""
+
+import json
+import re
+import shlex
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+
+from alloc.api.answers import edit_answers
+from alloc.api.uploads import MAX_FILE_BYTES, READABLE, TEXT_FILES, files_in
+from alloc.app.file_names import safe_name, safe_stem
+from alloc.app.open_files import OpenFiles
+from alloc.app.scenario import MODEL, SETTINGS, Rule, Scenario
+from alloc.study.problems import InputError
+
+ANSWERS, COMMAND, PINS = "answers.xlsx", "command.txt", "scenarios.json"
+MOST_UNPACKED_BYTES = 10 * MAX_FILE_BYTES
+
+
+class SavedPin(NamedTuple):
+    """A pinned scenario as a record keeps it, with the cost and delay of the plan that it gave."""
+
+    name: str
+    scenario: Scenario
+    lcc: float
+    delay_hours: float
+
+
+class Record(NamedTuple):
+    """A record that has been unpacked. `answers` may not exist."""
+
+    study: Path
+    bids: list[Path]
+    answers: Path
+    encoding: str | None
+    pins: tuple[SavedPin, ...]
+
+
+def command_line(open_files: OpenFiles) -> str:
+    """Return the command that repeats the workbench's result, when run in the folder that record.zip unpacks to."""
+    words = ["railalloc report", _quoted(f"study/{open_files.study.name}") if open_files.study else ""]
+    words += [f"--catalog {_quoted(folder)}" for folder in _bid_folders(open_files)]
+    words += [f"--answers {ANSWERS}" if open_files.answers_file.exists() else ""]
+    words += [f"--encoding {open_files.encoding}" if open_files.encoding else ""]
+    return " ".join(filter(None, words))
+
+
+def write_record(path: Path, open_files: OpenFiles, pins: Iterable[SavedPin]) -> None:
+    """Write the record. It holds the files that are read, unchanged, and no others."""
+    scenarios = [each._asdict() | {"scenario": vars(each.scenario)} for each in pins]
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for file, inside in _inputs(open_files):
+            archive.write(file, inside)
+        archive.writestr(COMMAND, command_line(open_files) + "\n")
+        archive.writestr(PINS, json.dumps(scenarios, indent=1))
+
+
+def is_record(path: Path) -> bool:
+    if not path.is_file() or not zipfile.is_zipfile(path):
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return COMMAND in archive.namelist() and any(name.startswith("study/") for name in archive.namelist())
+    except zipfile.BadZipFile:
+        return False
+
+
+def unpack_record(path: Path, folder: Path) -> Record:
+    """Unpack a record into a new `folder`. Raise InputError if it is damaged or too large."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(each.file_size for each in archive.infolist()) > MOST_UNPACKED_BYTES:
+                raise InputError(f"{path.name} is too large when unpacked.")
+            files = [_unpack(archive, name, folder) for name in archive.namelist() if _is_input(PurePosixPath(name))]
+            command = archive.read(COMMAND).decode()
+            pins = json.loads(archive.read(PINS)) if PINS in archive.namelist() else []
+        (study,) = (folder / "study").iterdir()
+        bids = [each for each in files if each.is_relative_to(folder / "bids")]
+        flags = dict(re.findall(r" --([a-z-]+) ([\w.+-]+)(?=\s|$)", command.rpartition('"')[2]))
+        _save_flags(flags, folder / ANSWERS)
+        return Record(study, bids, folder / ANSWERS, flags.get("encoding"), tuple(map(_saved_pin, pins)))
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, OSError, RuntimeError, ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"{path.name} is damaged, or is not a record as railalloc wrote it.") from None
+
+
+def _is_input(name: PurePosixPath) -> bool:
+    """Return whether a member is a file to read. The last release also packed lock files and other documents."""
+    is_placed = name.parts[0] in ("study", "bids") or str(name) == ANSWERS
+    return is_placed and name.suffix.lower() in READABLE and not name.name.startswith(("~$", "."))
+
+
+def _unpack(archive: zipfile.ZipFile, name: str, folder: Path) -> Path:
+    """Write one member under `folder`, whatever path its name holds, and return its file."""
+    *folders, last = PurePosixPath(name).parts
+    path = folder.joinpath(*map(safe_stem, folders), safe_name(last))
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(archive.read(name))
+    return path
+
+
+def _save_flags(flags: dict[str, str], answers: Path) -> None:
+    """Move into the answers any budget, floor, time value or model that the last release kept in the command."""
+    given = {name: flags.get(name.replace("_", "-")) for name in (*SETTINGS, MODEL)}
+    if rows := [{"setting": name, "value": text} for name, text in given.items() if text]:
+        edit_answers(answers, {"Settings": rows})
+
+
+def _saved_pin(saved: dict[str, Any]) -> SavedPin:
+    settings = {name: str(text) for name, text in saved["scenario"]["settings"].items() if name in (*SETTINGS, MODEL)}
+    rules = tuple(Rule(*map(str, each)) for each in saved["scenario"]["rules"])
+    return SavedPin(str(saved["name"]), Scenario(settings, rules), float(saved["lcc"]), float(saved["delay_hours"]))
+
+
+def _quoted(path: str) -> str:
+    """Quote a path for a shell.
+
+    Every shell takes double quotes, but PowerShell and sh expand $ and ` within them, so such paths get single quotes.
+    """
+    return shlex.quote(path) if set(path) & set('$`"') else f'"{path}"'
+
+
+def _bid_folders(open_files: OpenFiles) -> dict[str, Path]:
+    """Return each bid's file, by the name of its folder in record.zip.
+
+    The folders are numbered, to keep the order. Files that share a name keep the folders that name their suppliers.
+    """
+    bids = open_files.bid_files
+    uses = Counter(bid.name.casefold() for bid in bids)
+    return {
+        f"bids/{number}" + (f"/{bid.parent.name}" if uses[bid.name.casefold()] > 1 else ""): bid
+        for number, bid in enumerate(bids, 1)
+    }
+
+
+def _inputs(open_files: OpenFiles) -> Iterator[tuple[Path, str]]:
+    """Yield each file that is read, with its path inside record.zip."""
+    if (study := open_files.study) and study.is_dir():
+        yield from ((file, f"study/{study.name}/{file.name}") for file in files_in(study, TEXT_FILES))
+    elif study:
+        yield study, f"study/{study.name}"
+    yield from ((bid, f"{folder}/{bid.name}") for folder, bid in _bid_folders(open_files).items())
+    if open_files.answers_file.exists():
+        yield open_files.answers_file, ANSWERS

@@ -1,0 +1,127 @@
+"""Takes in the files that are dropped on the page, and asks the user before one displaces another."""
+
+import shutil
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from alloc.api.uploads import ANSWERS, BID, STUDY, checked_kind
+from alloc.app.file_names import is_surely_one_bid, may_be_one_bid, safe_name, safe_stem
+from alloc.app.open_files import OpenFiles
+from alloc.study.problems import InputError
+
+MOST_BIDS = 200
+
+
+class Clash(NamedTuple):
+    """An uploaded study or bid, `new`, that may be meant to replace `old`. It may have done so already."""
+
+    kind: str
+    new: Path
+    old: Path
+    has_replaced: bool = False
+
+
+class Uploads:
+    """The taker of uploads into the open files, with the clashes on which the user has not yet decided."""
+
+    def __init__(self, open_files: OpenFiles) -> None:
+        self._files = open_files
+        self.clashes: list[Clash] = []
+        self._current: dict[str, Path] = {}
+        """The file that each upload has become, by the upload's id. A later save of that upload replaces it."""
+
+    @property
+    def in_use(self) -> list[str]:
+        """The ids of the uploads that are open or awaiting a decision, which the page should go on watching."""
+        paths = {self._files.study, *self._files.bids, *(each.new for each in self.clashes)}
+        return [key for key, path in self._current.items() if path in paths]
+
+    def store(self, name: str, content: IO[bytes]) -> Path:
+        """Save an upload as a temporary file, and return its path."""
+        path = self._files.new_path(safe_name(name))
+        with path.open("wb") as stream:
+            shutil.copyfileobj(content, stream)
+        return path
+
+    def take(self, path: Path, wanted: str) -> str:
+        """Take in a stored upload that was dropped as a STUDY or a BID, and return its id.
+
+        Raise InputError, and change nothing, if the file is empty, damaged or something else.
+        """
+        files, kind = self._files, checked_kind(path, wanted, self._files.encoding)
+        if kind == ANSWERS:
+            files.add_answers_from(path)
+        elif kind == BID:
+            self._take_bid(path)
+        elif files.study and (files.is_on_disk or files.study.name != path.name):
+            self.clashes.append(Clash(STUDY, path, files.study))
+        else:
+            files.replace_study(path)
+        self._current[path.parent.name] = path
+        return path.parent.name
+
+    def take_saved(self, path: Path, upload: str) -> None:
+        """Take in a later save of the upload with this id, under the name that the upload now has."""
+        if upload not in self.in_use:
+            return
+        files, old = self._files, self._current[upload]
+        checked_kind(path, STUDY if old == files.study else self._kind_awaited(old), files.encoding)
+        self._current[upload] = path = path.rename(path.with_name(old.name))
+        self.clashes = [each._replace(new=path) if each.new == old else each for each in self.clashes]
+        if old == files.study:
+            files.replace_study(path)
+        elif old in files.bids:
+            files.replace_bid(old, path)
+
+    def replace(self, clash: Clash) -> None:
+        """Use the new file in the old one's place. A bid takes the old name, and so keeps its supplier and answers."""
+        if clash.kind == STUDY:
+            self._files.replace_study(clash.new)
+        elif not clash.has_replaced:
+            self._check_is_open(clash.old)
+            self._files.replace_bid(clash.old, self._renamed(clash.new, clash.old.stem))
+        self.clashes.remove(clash)
+
+    def discard(self, clash: Clash) -> None:
+        """Keep the old file, and leave the new one out."""
+        if clash.has_replaced:
+            self._files.replace_bid(clash.new, clash.old)
+        self.clashes.remove(clash)
+
+    def keep_both(self, clash: Clash, supplier: str) -> None:
+        """Keep the old bid, and add the new one as that of another `supplier`, under that name."""
+        stem = safe_stem(supplier)
+        if not supplier or any(bid.stem.casefold() == stem.casefold() for bid in self._files.bid_files):
+            raise InputError("Give the new bid's supplier a name that no other bid has.")
+        self.discard(clash)
+        self._files.bids = [*self._files.bids, self._renamed(clash.new, stem)]
+
+    def _take_bid(self, path: Path) -> None:
+        """Add a bid, unless its name is like another's. An upload with a firm's very name is replaced at once."""
+        files = self._files
+        alike = [bid for bid in files.bid_files if may_be_one_bid(bid, path)]
+        old = next((bid for bid in alike if bid.stem.casefold() == path.stem.casefold()), alike[0] if alike else None)
+        if not old:
+            if len(files.bids) >= MOST_BIDS:
+                raise InputError(f"There are {MOST_BIDS} bids already. Remove some, or put them in one zip file.")
+            files.bids = [*files.bids, path]
+        elif is_surely_one_bid(old, path) and old.is_relative_to(files.folder):
+            files.replace_bid(old, path)
+            waiting = [each._replace(old=path) if each.old == old else each for each in self.clashes if each.new != old]
+            self.clashes = [*waiting, Clash(BID, path, old, has_replaced=True)]
+        else:
+            self.clashes.append(Clash(BID, path, old))
+
+    def _kind_awaited(self, path: Path) -> str:
+        return next((each.kind for each in self.clashes if each.new == path), BID)
+
+    def _check_is_open(self, bid: Path) -> None:
+        if bid not in self._files.bid_files:
+            raise InputError(
+                f"{bid.name} has been removed or replaced since. Leave the new file out, and drop it again."
+            )
+
+    def _renamed(self, path: Path, stem: str) -> Path:
+        new = path.rename(path.with_stem(stem))
+        self._current = {key: new if each == path else each for key, each in self._current.items()}
+        return new
