@@ -8,7 +8,9 @@ from typing import Any
 
 from alloc.files.saving import check_target, saving
 from alloc.sheets import spec
-from alloc.sheets.answer_rows import WHOLE_SHEET, AnswerSheet, answer_sheets, is_answers
+from alloc.sheets.adjusting import NO_UNIT
+from alloc.sheets.adjustments_sheet import CONFIRMED
+from alloc.sheets.answer_rows import TABLES, WHOLE_SHEET, AnswerSheet, answer_sheets, is_answers
 from alloc.sheets.answer_rows import AnswerRow as AnswerRow
 from alloc.sheets.lapsed_answers import with_new_supplier
 from alloc.study.names import name_key
@@ -29,7 +31,6 @@ KEY_COLUMNS = {
     "Names": ("file", "written"),
 }
 """The columns that say what an answer is about, by table. A new answer replaces one that is about the same."""
-TABLES = {table.name: table for table in spec.ANSWER_TABLES}
 NUMBER = re.compile(r"-?(0|[1-9]\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?([eE][-+]?\d{1,2})?")
 """A figure as railalloc prints it: with a decimal point, and perhaps with commas between its thousands."""
 COLUMN_WIDTH = 28
@@ -67,11 +68,14 @@ def edit_answers(path: Path, added: NewRows, is_removed: Callable[[AnswerRow], b
         _refuse_formulas(path, book[sheet.title])
         gone = [row for row in sheet.rows if is_removed(row) or (name == "Demand" and name in added)]
         sheets[name] = sheet._replace(rows=[row for row in sheet.rows if row not in gone])
-        for row in reversed(gone):
-            _clear(book[sheet.title], row.number)
-        if any(row.number == WHOLE_SHEET for row in gone):
-            book.remove(book[sheets.pop(name).title])
-    for name in dict.fromkeys([*added, *(() if book.worksheets else ("Adjustments",))]):
+        for row in gone:
+            if row.number == WHOLE_SHEET:
+                book.remove(book[sheets.pop(name).title])
+            else:
+                _clear(book[sheet.title], row.number)
+    if not book.worksheets and not added:
+        added = {"Adjustments": []}
+    for name in added:
         sheet = sheets.get(name) or AnswerSheet(book.create_sheet(name).title, 1, {}, [])
         _add_rows(book[sheet.title], sheet, name, added.get(name, ()))
     with saving(path, is_update=True) as draft:
@@ -86,10 +90,10 @@ def rename_supplier(path: Path, written: str, new: str) -> None:
     )
     added: dict[str, list[dict[str, str]]] = {"Names": [{"written": written, "means": new}]}
     outdated = []
-    for row in rows if old else ():
+    for row in rows:
         named = {name: text for name, text in row.cells.items() if name in ("offer", "supplier", "subject")}
         renamed = {
-            name: new if text == old else with_new_supplier(text, old or "", new) for name, text in named.items()
+            name: new if text == old else with_new_supplier(text, old or new, new) for name, text in named.items()
         }
         if renamed != named:
             added.setdefault(row.table, []).append(row.cells | renamed)
@@ -116,7 +120,7 @@ def _refuse_formulas(path: Path, cells: Any) -> None:
 
 def _clear(cells: Any, number: int) -> None:
     """Empty a row. It is not deleted, since formulas on the user's own sheets may refer to the rows below."""
-    for cell in cells[number] if number != WHOLE_SHEET else ():
+    for cell in cells[number]:
         cell.value = None
 
 
@@ -165,8 +169,10 @@ def _write(cell: Any, value: str | float, is_figure: bool) -> None:
 
 
 def _subject(table: str, cells: Mapping[str, str | float]) -> tuple[str, ...]:
-    """Return what an answer is about. One figure of one offer has one answer, whatever that `replaces`."""
+    """Return what an answer is about. One figure of one offer has one answer, and so has each remark on it."""
     names = KEY_COLUMNS.get(table, ())
-    if table == "Adjustments" and "offer" in cells and cells.get("column") != "term":
+    keeps_figure = "factor" in cells or cells.get("value") == CONFIRMED
+    is_on_a_remark = keeps_figure and re.search(r"[a-z]{3}", str(cells.get("replaces", "")).removesuffix(NO_UNIT))
+    if table == "Adjustments" and "offer" in cells and not is_on_a_remark:
         names = ("offer", "column")
     return tuple(name_key(str(cells.get(name, ""))) for name in names)

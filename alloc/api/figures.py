@@ -1,8 +1,11 @@
 """The figures that the workbench's forms ask for: their names, their units and their checks. It is not public."""
 
+import re
+
 from alloc.api.answers import NUMBER
 from alloc.report.queries import figure_name
 from alloc.sheets import spec
+from alloc.sheets.adjusting import NO_UNIT, SEVERAL
 from alloc.sheets.adjustments_sheet import CONFIRMED as CONFIRMED
 from alloc.sheets.adjustments_sheet import NAMES
 from alloc.sheets.settings_sheet import setting_named
@@ -59,6 +62,13 @@ def check_figure(text: str, table: str, name: str) -> None:
         read_value(text, column, unit or Unit(), "." if NUMBER.fullmatch(text) else None)
     except CellError as fault:
         raise InputError(f"The {figure_name(name)} {fault}") from None
+
+
+def exactly(replaces: str) -> str:
+    """Return what a bid says, as `replaces` holds it, with each bare number marked as having no unit or currency."""
+    return SEVERAL.join(
+        each + NO_UNIT if re.fullmatch(r"[-+\d.,eE]+", each) else each for each in replaces.split(SEVERAL)
+    )
 
 
 def offer_name(component: str, alternative: str | None, supplier: str | None) -> str:

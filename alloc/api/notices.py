@@ -120,7 +120,8 @@ class Notices:
     def _placed(self, notice: Notice) -> Notice:
         """Return a notice with its cells, any heading that it asks about, and any answer that it faults."""
         place, answer = self._cells.find(notice.where), self._cells.answer_at(notice.where)
-        heading = None if answer else _open_heading(notice.message, place.sheet if place else None)
+        sheet = place.sheet if place else None
+        heading = None if answer else _open_heading(notice.message, sheet)
         excerpt = place and excerpt_of(place.sheet.grid, place.address, heading.heading if heading else None)
         message = notice.message.partition(ADVICE)[0] + "answer below." if ADVICE in notice.message else notice.message
         return replace(notice, message=message, heading=heading, excerpt=excerpt, answers=(answer,) if answer else ())
@@ -166,6 +167,7 @@ class Notices:
             )
             for each in notice.queries
         ]
+        figures = list(dict.fromkeys(figures))
         cell = self._unit_distance(first.component) if first.kind == kinds.DISTANCE_BASIS else None
         return replace(notice, figures=(*_for_the_supplier(figures), *figures), cell=cell)
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from alloc.api.answers import AnswerRow, read_answers
-from alloc.files.opening import READABLE, files_in
+from alloc.files.opening import readable_files
 from alloc.sheets import headings_sheet, spec
 from alloc.sheets.adjusting import OfferIndex, says
 from alloc.sheets.catalog_sheet import catalog_table
@@ -40,8 +40,8 @@ class InputCells:
     def __init__(self, study: Path, bids: Sequence[Path], answers: Path | None, encoding: str | None) -> None:
         self._arguments, self._answers_file = (study, list(bids), encoding, answers), answers
         self._inputs = inputs_for(spec.HEADED_TABLES, encoding)
-        self._own = _files([answers, study] if answers else [study])
-        self.bids = _files(bids)
+        self._own = readable_files([answers, study] if answers else [study])
+        self.bids = readable_files(bids)
         self.paths = [*self._own, *self.bids]
         self._sheets: dict[Path, list[Sheet]] = {}
         self._headed: dict[str, HeadedSheet] = {}
@@ -117,11 +117,6 @@ class InputCells:
             with suppress(InputError):
                 self._sheets[path] = [sheet() for sheet in self._inputs.open(path).values()]
         return self._sheets[path]
-
-
-def _files(paths: Sequence[Path]) -> list[Path]:
-    """Return the paths with each folder replaced by the readable files in it."""
-    return [file for path in paths for file in (files_in(path, READABLE) if path.is_dir() else [path])]
 
 
 def _table_of(sheet: Sheet) -> Table:

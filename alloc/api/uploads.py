@@ -6,6 +6,7 @@ from alloc.files.limits import MAX_FILE_BYTES as MAX_FILE_BYTES
 from alloc.files.opening import READABLE as READABLE
 from alloc.files.opening import TEXT_FILES as TEXT_FILES
 from alloc.files.opening import files_in as files_in
+from alloc.files.opening import readable_files as readable_files
 from alloc.sheets import spec
 from alloc.sheets.answer_rows import is_answers
 from alloc.sheets.bids import NAMES_NO_FIRM as NAMES_NO_FIRM

@@ -14,7 +14,7 @@ from flask import abort, request
 
 from alloc.api.answers import rename_supplier
 from alloc.api.arguments import read_figure
-from alloc.api.figures import CONFIRMED, check_figure
+from alloc.api.figures import CONFIRMED, check_figure, exactly
 from alloc.api.shown_cells import InputCells
 from alloc.api.uploads import BID, STUDY
 from alloc.app.background_worker import BackgroundWorker, Work
@@ -148,6 +148,7 @@ def _adjust(worker: BackgroundWorker) -> None:
         raise InputError("Name the offer and the column, and give a reason. The report lists it beside the figure.")
     if "replaces" not in row:
         row["replaces"] = InputCells(*files).what_is_bid(row.get("offer", ""), row["column"])
+    row["replaces"] = exactly(row["replaces"])
     if divisor := _filled_fields("divisor").get("divisor"):
         row["factor"] = f"{1 / _above_zero(divisor):.15g}"
     elif "value" not in row and request.form.get("if_empty") == CONFIRMED:

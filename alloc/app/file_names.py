@@ -37,8 +37,16 @@ def safe_stem(name: str) -> str:
 
 
 def may_be_one_bid(one: Path, other: Path) -> bool:
-    """Return whether two files' names differ only as versions do, like "Acme.xlsx" and "Acme (1).csv"."""
-    return len({re.sub(r"[\W_]+", "", VERSION_MARK.sub("", each.stem)).casefold() for each in (one, other)}) == 1
+    """Return whether two files' names differ only as versions do, like "Acme.xlsx" and "bid_Acme (1).csv"."""
+    return (
+        len(
+            {
+                re.sub(r"[\W_]+", "", suggested_supplier(each) or VERSION_MARK.sub("", each.stem)).casefold()
+                for each in (one, other)
+            }
+        )
+        == 1
+    )
 
 
 def is_surely_one_bid(one: Path, other: Path) -> bool:

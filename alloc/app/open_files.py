@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import alloc
 from alloc.api.answers import AnswerRow, NewRows, answers_beside, edit_answers, read_answers
-from alloc.api.uploads import READABLE, files_in
+from alloc.api.uploads import readable_files
 from alloc.study.types import Study
 
 EXAMPLE = Path(__file__).with_name("metro.xlsx")
@@ -50,7 +50,7 @@ class OpenFiles:
     @property
     def bid_files(self) -> list[Path]:
         """The bids, with each folder replaced by the files in it that are read."""
-        return [file for bid in self.bids for file in (files_in(bid, READABLE) if bid.is_dir() else [bid])]
+        return readable_files(self.bids)
 
     def stamp(self) -> list[tuple[Path, int, int]]:
         """Return the path, time of last change and size of each open file, so that a save can be noticed.
@@ -91,7 +91,9 @@ class OpenFiles:
     def replace_bid(self, old: Path, *new: Path) -> None:
         """Put any `new` files in a bid's place. If the bid lies in a folder, the folder's other files are listed."""
         bids = self.bids if old in self.bids else self.bid_files
-        self.bids = [each for bid in bids for each in (new if bid == old else [bid])]
+        if old in bids:
+            place = bids.index(old)
+            self.bids = [*bids[:place], *new, *bids[place + 1 :]]
 
     def add_answers_from(self, upload: Path) -> None:
         """Add the answers in an uploaded workbook. One replaces an earlier answer on the same point."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from alloc.api.answers import NUMBER, AnswerRow, edit_answers
 from alloc.api.arguments import read_figure
+from alloc.api.figures import offer_name
 from alloc.model.lai import MODELS
 from alloc.study.problems import InputError
 from alloc.study.types import Study
@@ -56,7 +57,7 @@ def possible_bans(study: Study) -> dict[str, list[Rule]]:
     return {
         "Suppliers": [Rule("ban_supplier", name) for name in suppliers],
         "Bids for a lot": [Rule("ban_supplier", name, lot) for lot, names in study.bidders.items() for name in names],
-        "Offers": [Rule(BAN, ": ".join(offer.key)) for offer in study.offers],
+        "Offers": [Rule(BAN, offer_name(*offer.key, offer.supplier)) for offer in study.offers],
     }
 
 

@@ -5,7 +5,7 @@ import hashlib
 import os
 import re
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache, partial
@@ -241,3 +241,11 @@ def _as_input_error(path: Path) -> Iterator[None]:
         else:
             message = ENCRYPTED if "encrypted" in str(error) else DAMAGED
         raise _fault(path, message) from error
+
+
+def readable_files(paths: Iterable[Path]) -> list[Path]:
+    """Return the paths with each folder replaced by the files in it that can be read."""
+    files = []
+    for path in paths:
+        files += files_in(path, READABLE) if path.is_dir() else [path]
+    return files

@@ -19,6 +19,8 @@ from alloc.tables.figures.values import figure_of
 from alloc.tables.reader import Record
 
 NOT_A_FIGURE = "not a figure"
+NO_UNIT = " (no unit)"
+"""What the workbench adds to a bare number in `replaces`, so that the same number with a unit does not match."""
 SEVERAL = " | "
 """The separator of several texts in one `replaces`, any of which the bid may say."""
 PRICE_REMARKS = (kinds.PACK, kinds.UNIT_OF_SALE, kinds.WITH_TAX)
@@ -59,7 +61,8 @@ class Adjuster:
         self.outdated: list[Query] = []
         """A query for each row of Adjustments that applies nowhere."""
         self._settled_notes: list[Adjustment] = []
-        self._made_by: dict[tuple[int, str], RequestedAdjustment] = {}
+        self._made_by: dict[tuple[int, str, str], RequestedAdjustment] = {}
+        """The row that has adjusted each figure, by the offer's place, the figure and any remark that it answers."""
 
     def apply(self, adjustments: list[RequestedAdjustment], may_be_absent: bool) -> None:
         """Make the adjustments. Those for one offer come before those for all of a supplier's offers.
@@ -75,13 +78,19 @@ class Adjuster:
                 choices = " or ".join(f'"{full_name(self._rows[place])}"' for place in places[:4])
                 self._findings.error(origin, "offer", f"Several offers have this name. Write {choices}.")
                 continue
-            fitting = [place for place in places if _still_says(as_bid[place], requested)]
+            fitting = [
+                place
+                for place in places
+                if _still_says(as_bid[place], requested) and _has_a_figure(as_bid[place], requested)
+            ]
             for place in fitting:
                 self._apply_to(place, requested)
             has_settled_a_note = self._settle_notes(requested, [as_bid[place] for place in places])
             if fitting or has_settled_a_note or (may_be_absent and not places):
                 continue
-            if requested.may_lapse:
+            if places and "factor" in values and "replaces" not in values:
+                self._findings.error(origin, "factor", f"The bid gives no {requested.column.name} to multiply.")
+            elif requested.may_lapse:
                 self.outdated.append(_outdated(requested, [self._rows[place] for place in places]))
             else:
                 self._findings.error(origin, "offer" if "offer" in values else "supplier", index.why_absent(requested))
@@ -109,13 +118,13 @@ class Adjuster:
             self.applied += (AppliedAdjustment(requested, row, each.text, None, each.text) for each in settled)
             return
         names = _stating(row, column)
-        if (requested.is_confirmation or "factor" in values) and row.faulty.intersection(names):
+        if ("factor" in values and not names) or (
+            (requested.is_confirmation or "factor" in values) and row.faulty.intersection(names)
+        ):
             return
-        if "factor" in values and not names:
-            if "offer" in values:
-                self._findings.error(requested.record.origin, "factor", "The bid gives no figure to multiply.")
-            return
-        if (first := self._made_by.setdefault((place, _figure_stated_by(column)), requested)) is not requested:
+        answered = [each for each in remarks if each.kind in PRICE_REMARKS and _is_replaced(each.text, requested)]
+        point = answered[0].text if answered and "replaces" in values and "value" not in values else ""
+        if (first := self._made_by.setdefault((place, _figure_stated_by(column), point), requested)) is not requested:
             if ("offer" in first.record.values) == ("offer" in values):
                 where = f"Row {first.record.origin.row} in {first.record.origin.file}"
                 self._findings.error(requested.record.origin, "column", f"{where} already adjusts this. Keep one.")
@@ -131,7 +140,10 @@ class Adjuster:
             row = row._replace(values=row.values | {column.name: self._own_quantity(row, remarks[0])})
         elif not requested.is_confirmation:
             row = self._with_value(row, column, names, value)
-        self._rows[place] = row
+        if column.name == "capital_cost" and "lcc" in row.values and not requested.is_confirmation:
+            message = "The offer states an lcc, which this does not change. Adjust its lcc too."
+            self._findings.warn(requested.record.origin, "column", message)
+        self._rows[place] = row = row._replace(remarks=tuple(each for each in row.remarks if each not in answered))
         self.applied.append(AppliedAdjustment(requested, row, bid, value, said))
 
     def _with_value(self, row: Record, column: Column, replaced: list[str], value: Any) -> Record:
@@ -213,7 +225,7 @@ def _still_says(row: Record, requested: RequestedAdjustment) -> bool:
     texts = [each.text for each in row.remarks if each.kind in REMARKS_ON.get(column.name, ())]
     if column in (TERM_COLUMN, BIDDER_COLUMN):
         return any(_is_replaced(text, requested) for text in texts)
-    if any(_is_replaced(text, requested) for text in (says(row, column), *texts)):
+    if any(_is_replaced(text, requested) for text in (says(row, column), says(row, column) + NO_UNIT, *texts)):
         return True
     if not re.fullmatch(r"[-+\d.,eE]+", replaces) or (number := figure_of(replaces)) is None:
         return False
@@ -222,6 +234,11 @@ def _still_says(row: Record, requested: RequestedAdjustment) -> bool:
         figures.append(figure_of(row.cells[row.origin.columns[name]]) if name in row.origin.columns else None)
         figures.append(None if name in row.faulty else _in_columns_unit(row.values[name], column))
     return any(isinstance(each, float | int) and math.isclose(each, number, rel_tol=1e-9) for each in figures)
+
+
+def _has_a_figure(row: Record, requested: RequestedAdjustment) -> bool:
+    """Return whether a bid's row has the figure that a factor needs. Any other adjustment needs none."""
+    return "factor" not in requested.record.values or bool(_stating(row, requested.column))
 
 
 def _is_replaced(text: str, requested: RequestedAdjustment) -> bool:

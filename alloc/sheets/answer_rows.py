@@ -10,6 +10,7 @@ from alloc.tables.headers import sheets_named
 from alloc.tables.layout import find_layout
 from alloc.tables.remarks import as_typed
 
+TABLES = {table.name: table for table in spec.ANSWER_TABLES}
 WHOLE_SHEET = 0
 """The row number of an answer that is a whole sheet, as Demand is."""
 
@@ -55,9 +56,10 @@ def is_answers(book: Sheets) -> bool:
     has_a_system = "Structure" in sheets and any("parent" not in row.cells for row in sheets["Structure"].rows)
     if has_a_system and any("parent" in row.cells for row in sheets["Structure"].rows) and "Settings" in sheets:
         return False
-    if sheets.keys() & {"Headings", "Adjustments", "Names"}:
+    usable = {name for name, sheet in sheets.items() if not find_layout(book[sheet.title](), TABLES[name]).missing}
+    if usable & {"Headings", "Adjustments", "Names", "Constraints", "Lot bids", "Structure"}:
         return True
-    return bool(sheets.keys() - {"Catalog"}) and not any(has_prices(load(), spec.CATALOG) for load in book.values())
+    return bool(usable - {"Catalog"}) and not any(has_prices(load(), spec.CATALOG) for load in book.values())
 
 
 def _row(table: str, sheet: Sheet, number: int, columns: dict[str, int]) -> AnswerRow:

@@ -15,12 +15,13 @@ from alloc.study.problems import InputError, Origin, Problem
 from alloc.study.types import Remark
 from alloc.tables.answers import IGNORE, line_to_add
 from alloc.tables.columns import Kind, Table
-from alloc.tables.finding import Sheets, quoting_sheets, sheet_remarks, sheet_texts
+from alloc.tables.finding import Sheet, Sheets, quoting_sheets, sheet_remarks, sheet_texts
 from alloc.tables.headers import sheets_named, squash
 from alloc.tables.layout import states_unit
 from alloc.tables.reader import Reader, Record
 from alloc.tables.statements import stated_unit
 from alloc.tables.surroundings import is_about_equal
+from alloc.tables.tabulation import bidder_above
 
 NAMES_ONLY = frozenset(["component", "lot", "supplier", "currency"])
 """The columns that do not by themselves make a row an offer.
@@ -105,6 +106,31 @@ def _name_suppliers(reader: Reader, bids: list[_Bid]) -> None:
                 record.values.setdefault("supplier", name)
 
 
+def question_rival_files(reader: Reader, rows: list[Record]) -> None:
+    """Ask about each supplier that offers one component in two files, since one may be an earlier round's."""
+    first_file: dict[tuple[str, str], str] = {}
+    for origin, values, *_ in rows:
+        supplier = values.get("supplier", "")
+        if (
+            first := first_file.setdefault((name_key(supplier), name_key(values["component"])), origin.file)
+        ) != origin.file:
+            message = f"{supplier} also bids for this in {first}. Both compete: if one replaces the other, remove it."
+            reader.findings.ask(origin, "component", message)
+
+
+def _with_stated_supplier(records: list[Record], sheet: Sheet, file: str) -> list[Record]:
+    """Return the records with the supplier that a line such as "Supplier: Acme" names, if the file's name lacks it."""
+    stem, stated = PurePath(file).stem, records and records[0].layout and bidder_above(sheet, records[0].layout)
+    if not stated or name_key(stated).split()[0] in name_key(stem) or name_key(stem) in name_key(stated):
+        return records
+    return [
+        each
+        if "supplier" in each.values
+        else each._replace(values=each.values | {"supplier": stated}, renamed={"supplier": stem})
+        for each in records
+    ]
+
+
 def _telling_folders(bids: list[_Bid]) -> list[str] | None:
     """Return the innermost folders or archives whose names tell these files apart, or None if there are none."""
     for depth in range(1, 1 + min(len(bid.folders) for bid in bids)):
@@ -141,7 +167,11 @@ def _read_bid(reader: Reader, file: str, book: Sheets, table: Table, components:
                 message = "This sheet of the bid is hidden or is not its offers, and is not read."
                 reader.findings.warn(Origin(file, name), None, message)
                 elsewhere += [] if sheets_named([name], SETTINGS) else sheet_remarks(book[name]())
-    records = [record for sheet in sheets for record in reader.records(sheet, table, components.find) or []]
+    records = [
+        record
+        for sheet in sheets
+        for record in _with_stated_supplier(reader.records(sheet, table, components.find) or [], sheet, file)
+    ]
     records = [record for record in records if not record.values.keys() <= NAMES_ONLY]
     _question_instructions(reader, book, [sheet.name for sheet in sheets], records)
     if not records:

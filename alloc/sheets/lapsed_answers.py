@@ -52,10 +52,12 @@ def _has_lapsed(record: Record, resolver: NameResolver) -> bool:
         return False
     if values["rule"] != "ban":
         return not resolver.suppliers.find(values["subject"])
-
-    def bare(name: str) -> str:
-        return name_key(name.partition(" (")[0]).replace(" ", "")
-
-    names = (f"{each.component}: {name}" for each in resolver.offers for name in (each.alternative, each.supplier))
-    is_of_a_component = resolver.names.find(values["subject"].partition(":")[0].strip())
-    return bool(is_of_a_component) and ":" in values["subject"] and bare(values["subject"]) not in map(bare, names)
+    written, _, alternative = (part.strip() for part in values["subject"].partition(":"))
+    component = resolver.names.find(written)
+    if not component or not alternative or resolver.find_alternative(component, alternative):
+        return False
+    own = (each for each in resolver.offers if each.component == component)
+    return not any(
+        name_key(alternative) in (name_key(each.alternative.rpartition(" (")[0]), name_key(each.supplier or ""))
+        for each in own
+    )

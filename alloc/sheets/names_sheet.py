@@ -19,10 +19,12 @@ def renamed_rows(rows: list[Record], names: list[Record], components: Names, rea
     ):
         by_word.setdefault(name_key(name.values["written"]), []).append(name)
     noted: set[tuple[str, str]] = set()
+    columns = ("component", "supplier") if by_word else ()
     for row in rows:
-        for column in ("component", "supplier") if by_word else ():
+        for column in columns:
             written, file = row.values.get(column, ""), PurePath(row.origin.file)
-            words = [written, file.name] if column == "supplier" and written == file.stem else [written]
+            words = row.spellings(column)
+            words += [file.name] if column == "supplier" and file.stem in words else []
             fitting = (each for word in words for each in by_word.get(name_key(word), ()))
             if not (
                 found := next((each for each in fitting if is_for_file(each.values.get("file", ""), str(file))), None)
@@ -38,6 +40,6 @@ def renamed_rows(rows: list[Record], names: list[Record], components: Names, rea
                 message = f'"{means}" is not a component in Structure.{components.hint(means)}'
                 reader.findings.error(found.origin, "means", message)
                 break
-            row = row._replace(values=row.values | {column: means}, renamed={**row.renamed, column: written})
+            row = row._replace(values=row.values | {column: means}, renamed={column: written, **row.renamed})
         else:
             yield row

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from alloc.study.names import Names
+from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import Element, Offer, Subject
 from alloc.tables.reader import Record
@@ -19,17 +19,25 @@ class NameResolver:
         self.offers = tuple(offers)
         self.elements, self.names, self.findings = elements, Names(elements), findings
         self._offers: dict[str, list[str]] = {}
+        self._by_full_name: dict[tuple[str, str], str] = {}
         self._alternatives: dict[str, Names] = {}
         self.lots, self.suppliers = Names(element.lot for element in elements.values() if element.lot), Names()
         for offer in self.offers:
             if offer.supplier:
                 self.suppliers.add(offer.supplier)
+                self._by_full_name[offer.component, name_key(f"{offer.alternative} ({offer.supplier})")] = (
+                    offer.alternative
+                )
             self._offers.setdefault(offer.component, []).append(offer.alternative)
 
     def alternatives(self, component: str) -> Names:
         if component not in self._alternatives:
             self._alternatives[component] = Names(self._offers.get(component, []))
         return self._alternatives[component]
+
+    def find_alternative(self, component: str, text: str) -> str | None:
+        """Return the offer that `text` names, with or without its supplier in brackets; or else None."""
+        return self.alternatives(component).find(text) or self._by_full_name.get((component, name_key(text)))
 
     def element(self, text: str, origin: Origin, column: str, groups: bool = False) -> str | None:
         """Return the component that `text` names, or None. With `groups`, a group is accepted too."""
@@ -42,7 +50,7 @@ class NameResolver:
         return name
 
     def alternative(self, component: str, text: str, origin: Origin, column: str) -> str | None:
-        name = self.alternatives(component).find(text)
+        name = self.find_alternative(component, text)
         if name is None:
             offers = self._offers.get(component, [])
             hint = self.alternatives(component).hint(text) or f" It has: {', '.join(offers[:8]) or 'none'}."
@@ -75,7 +83,7 @@ class NameResolver:
             return None
         named = [(name, right) for left, right in splits if (name := self.names.find(left))]
         # Prefer a split that names an offer, then one that names an element, so that any error is the most useful.
-        left, right = next((pair for pair in named if self.alternatives(pair[0]).find(pair[1])), (named or splits)[0])
+        left, right = next((pair for pair in named if self.find_alternative(*pair)), (named or splits)[0])
         component = self.element(left, origin, column)
         alternative = component and self.alternative(component, right, origin, column)
         return (component, alternative) if component and alternative else None

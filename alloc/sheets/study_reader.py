@@ -13,7 +13,7 @@ from alloc.sheets import spec
 from alloc.sheets.adjusting import Adjuster
 from alloc.sheets.adjustments_sheet import NAMES, typed_adjustments
 from alloc.sheets.bid_notes import share_out_notes
-from alloc.sheets.bids import drop_line_totals, read_bids
+from alloc.sheets.bids import drop_line_totals, question_rival_files, read_bids
 from alloc.sheets.catalog_sheet import RATE_COLUMNS, build_offers, catalog_table
 from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints
 from alloc.sheets.file_kinds import kind_of, wrong_kind
@@ -186,6 +186,7 @@ class _StudyFile:
         self._first_bid, errors_before = len(self.rows), len(self._findings.errors)
         rows = read_bids(reader, self.inputs, bids, self._catalog, known, bool(self.rows))
         self.rows += renamed_rows(rows, names, self._components, reader)
+        question_rival_files(reader, self.rows[self._first_bid :])
         figures = {(row.origin.file, row.origin.cell(name)) for row in rows for name in row.faulty.difference(NAMES)}
         self.offers_were_refused |= any(each[:2] not in figures for each in list(self._findings.errors)[errors_before:])
 

@@ -10,7 +10,16 @@ from typing import Any
 
 from alloc.study.delay_rules import DelaySource, delay_source, lasts_down_time, listed_modes
 from alloc.study.problems import Findings, InputError, Problem
-from alloc.study.query_kinds import BLANK, BUYERS_FIGURE, NOT_A_BIDDER, OUTLIER, QUANTITY, REFUSED_IF_STRICT, TERM
+from alloc.study.query_kinds import (
+    BLANK,
+    BUYERS_FIGURE,
+    NOT_A_BIDDER,
+    OUTLIER,
+    QUANTITY,
+    REFUSED_IF_STRICT,
+    TERM,
+    UNLIKE_PRICE,
+)
 from alloc.study.remark_queries import distance_queries, note_queries, remark_queries
 from alloc.study.settings import Rate, just_above
 from alloc.study.types import COST_PARTS, Offer, Query, Study
@@ -54,7 +63,8 @@ def find_queries(study: Study) -> tuple[Query, ...]:
     return tuple(
         query
         for query in (*found, *note_queries(study))
-        if query.kind == TERM or (query.component, query.alternative, _figure_in(query.column)) not in settled
+        if query.kind in (TERM, UNLIKE_PRICE)
+        or (query.component, query.alternative, _figure_in(query.column)) not in settled
     )
 
 

@@ -49,7 +49,8 @@ NO_BIDDERS_NAME = re.compile(
     r"(?i)([\W\d]|\b(s|the|our|of|for|own|engineers?|owners?|clients?|agency|buyers?|employers?|consultants?|pre|tender"
     r"|independent|internal|cost|costs|price|prices|bid|bids|all|min|max|minimum|maximum|unit|grand|line|total|old|new"
     r"|estimated?|budget|budgeted|average|avg|mean|median|lowest|highest|low|high|difference|previous|annual|year|last"
-    r"|spares?|optional|requirements?|required|specification|spec|specified|target|benchmark|reference|baseline)\b)+"
+    r"|spares?|optional|requirements?|required|specification|spec|specified|target|benchmark|reference|baseline|should"
+    r"|allowance)\b)+"
 )
 """A name that is made only of words for an estimate, a statistic or a requirement, and so is no firm's."""
 MAY_BE_NO_BIDDER = re.compile(r"(?i)\b(estimate|average|requirement|benchmark)\b")
@@ -133,7 +134,8 @@ def _of_name(name: str, is_bidder: bool) -> Iterator[Remark]:
     has_words = any(map(str.isalpha, name))
     is_no_firm = has_words and len(name) > 2 and (NO_BIDDERS_NAME.fullmatch(name) or MAY_BE_NO_BIDDER.search(name))
     is_no_firm = is_no_firm and re.search(
-        r"(?i)estimat|budget|average|avg|mean|median|est\b|requir|spec|target|benchm", name
+        r"(?i)estimat|budget|average|avg|mean|median|est\b|requir|spec|target|benchm|should|refer|baseline|allowance",
+        name,
     )
     if WITHDRAWN.search(name) or (is_no_firm and (is_bidder or MAY_BE_NO_BIDDER.search(name))):
         yield Remark(NOT_A_BIDDER, name)

@@ -72,6 +72,16 @@ def find_quote_tables(grid: Grid, table: Table, answers: Answers, known: Known) 
     return max(arrangements, key=lambda found_tables: found_tables[0].layout.fit)
 
 
+def bidder_above(grid: Grid, layout: Layout) -> str | None:
+    """Return the bidder that a line above a table names, as "Supplier: Acme" does in one cell or two; or else None."""
+    for number in (number for number in grid.rows if number < layout.row):
+        texts = [cell.rstrip(": ") for cell in grid.rows[number] if type(cell) is str]
+        named = BIDDER_LABEL.fullmatch(": ".join(texts)) if len(texts) <= 2 else None
+        if named and named[1][0].isalnum() and not match_heading(named[1], layout.table):
+            return named[1]
+    return None
+
+
 def _is_no_bidder(name: str) -> bool:
     return bool(NO_BIDDERS_NAME.fullmatch(name) or (NOT_A_BIDDER.fullmatch(name) and not FIRM.search(name)))
 

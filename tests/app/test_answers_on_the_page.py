@@ -181,7 +181,7 @@ def test_only_a_study_replaces_the_study_and_only_when_the_user_says_so(small, b
 def test_removing_a_bid_that_has_answers_leaves_an_award(small, bid):
     drop(small, bid("Cove.csv", "Doors,C,TBC,9000"))
     answer(small, "TBC", value="900", reason="Letter")
-    ban(small, "Doors: C")
+    ban(small, "Doors: C (Cove)")
     small.click("#remove-bid-0")
     assert "Bolt" in winners(small)
     answer(small, "no longer has")

@@ -176,7 +176,7 @@ def test_an_answer_that_cannot_be_read_is_not_kept(worker):
 def test_any_adjustment_records_what_the_bid_said(worker):
     send(worker, "/do/adjust", offer="Doors: B", column="lcc", value="22,000", reason="=Letter")
     (answer,) = worker.open_files.answers
-    assert (answer.cells["replaces"], answer.cells["reason"]) == ("4000", "=Letter")
+    assert (answer.cells["replaces"], answer.cells["reason"]) == ("4000 (no unit)", "=Letter")
     assert settled(worker).study.offers_for["Doors"][1].lcc == 22_000
 
 
@@ -189,6 +189,21 @@ def test_a_ban_follows_its_supplier_through_each_renaming(worker):
     send(worker, "/do/rename", written="bid_Cove", means="Cove Ltd")
     state = settled(worker)
     assert ([each.supplier for each in state.plan.selection], state.notices) == (["Bolt", "Acme"], [])
+
+
+def test_a_ban_on_an_offer_stays_with_its_supplier(worker):
+    drop(worker, "Cove.csv", "component,alternative,lcc,mtbf_hours\nDoors,Std,900,3000")
+    send(worker, "/do/rule", subject="Doors: Std (Cove)", action="ban")
+    assert drop(worker, "Dyna.csv", "component,alternative,lcc,mtbf_hours\nDoors,Std,990,3000").plan.lcc == 20_990
+    send(worker, "/do/remove-bid", item=item_key(worker.open_files.bids[0]))
+    assert settled(worker).plan.lcc == 20_990
+
+
+def test_an_answer_does_not_hold_for_the_same_number_in_another_unit(worker):
+    drop(worker, "Cove.csv", "component,lcc,mtbf_hours\nDoors,9000,3000")
+    send(worker, "/do/adjust", offer="Doors: Cove", column="lcc", value="900", reason="Letter")
+    assert settled(worker).plan.lcc == 20_900
+    assert drop(worker, "Cove.csv", "component,lcc (thousand),mtbf_hours\nDoors,9000,3000").plan.lcc == 24_000
 
 
 def test_a_bad_upload_is_called_by_its_name_alone(worker):

@@ -165,3 +165,45 @@ def test_into_never_writes_to_a_study_a_bid_or_over_a_formula(folder, answers, t
         before = path.read_bytes()
         run("apportion", folder(), "--max-failure-rate", 0.004, "--into", path, status=2)
         assert path.read_bytes() == before
+
+
+def test_each_remark_on_a_price_needs_its_own_answer(with_bid):
+    bid = "component,lcc,mtbf_hours,Remarks,Notes\nDoors,6000,3000,incl. VAT,box of 5"
+    tax = f"{ADJUST}\nDoors: Cove,,lcc,,0.8,incl. VAT,Net"
+    assert [each.text for each in with_bid(bid, adjustments=tax).queries] == ["box of 5"]
+    both = with_bid(bid, adjustments=f"{tax}\nDoors: Cove,,lcc,,0.2,box of 5,Each")
+    assert (figures(both), both.queries) == ([near(960)], ())
+
+
+def test_a_factor_with_nothing_to_multiply_is_refused(with_bid):
+    with pytest.raises(alloc.InputError, match="gives no capital_cost to multiply"):
+        with_bid(BID, adjustments=f"{ADJUST}\n,Cove,capital_cost,,0.1,,Pairs")
+
+
+@pytest.mark.parametrize("line", ["Supplier: Bolt", "Tenderer,Bolt"])
+def test_a_supplier_that_is_named_above_its_table_is_under_its_ban(with_bid, line):
+    study = with_bid(
+        f"{line}\n\ncomponent,alternative,lcc,mtbf_hours\nDoors,N,900,3000",
+        "offer1.csv",
+        constraints="rule,subject\nban_supplier,Bolt",
+    )
+    assert chosen(alloc.solve(study)) == "AA"
+
+
+def test_one_suppliers_offers_for_one_component_in_two_files_are_questioned(folder, tmp_path):
+    files = [
+        write_csv(
+            tmp_path / f"Round {each}.csv", f"component,supplier,alternative,lcc,mtbf_hours\nDoors,Cove,{each},900,3000"
+        )
+        for each in (1, 2)
+    ]
+    assert "also bids for this in Round 1.csv" in alloc.read_study(folder(), catalogs=files).questions[0]
+
+
+def test_into_tells_answers_with_offers_from_a_bid_with_a_sheet_called_names(folder, answers):
+    offers, command = (
+        "component,alternative,lcc,mtbf_hours\nDoors,N,900,2000",
+        ["apportion", folder(), "--max-failure-rate", 1],
+    )
+    run(*command, "--into", answers(offers=offers, names="Name,Role\nSales,Contact"), status=2)
+    run(*command, "--into", answers(catalog=offers, constraints="rule,subject\nban,Doors: A"))
