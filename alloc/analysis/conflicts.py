@@ -1,8 +1,8 @@
 """Explains why a study has no plan: a smallest set of limits that conflict, and how far each must be relaxed."""
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from alloc.optimize.question import Effort
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
-from alloc.results.plans import Conflict, InfeasibleError, SolverError
+from alloc.results.plans import Conflict, InfeasibleError, Relaxation, SolverError
 from alloc.study.problems import InputError
 
 BRIEF_SECONDS = 2.0
@@ -24,8 +24,60 @@ MOST_CELLS_IN_BRIEF = 3_000_000
 CENT = 0.01
 ANY_PLAN = Effort(gap=1.0)
 """The effort of a search that needs only to find some plan, and not the best one."""
-BestPlanFinder = Callable[[Sequence[Limit], str], Evaluation | None]
-"""A function that returns the best plan on a measure under the given limits, or None if no plan meets them."""
+MOST_SEARCHES = 150
+"""The most searches that are spent on finding which limits conflict."""
+
+
+class _CutShortError(Exception):
+    """The error that ends the search for a conflict when its work is stopped or used up, or a proof is lacking."""
+
+
+class _Plans:
+    """The finder of plans under some of the limits. Each search is bounded by counts, and the plans are kept."""
+
+    def __init__(self, menu: Menu, limits: Sequence[Limit], control: Control) -> None:
+        self._menu, self._limits, self._control = menu, limits, control
+        self._any, self._best = (Optimiser(control, Effort(gap, is_bounded=True)) for gap in (ANY_PLAN.gap, 0.0))
+        self._searches = 0
+        self.found: list[Evaluation] = []
+
+    def meeting(
+        self, numbers: Iterable[int], least: str | None = None, *, needs_proof: bool = False
+    ) -> Evaluation | None:
+        """Return a plan that meets the limits with these numbers, with the `least` of a measure if one is named.
+
+        Return None if none is found. Raise _CutShortError if it `needs_proof` that there is none, and that is lacking.
+        """
+        self._searches += 1
+        self._control.progress("No plan meets the limits. Finding those that conflict", 0, None)
+        if self._control.stopped or self._searches > MOST_SEARCHES + 2 * len(self._limits):
+            raise _CutShortError
+        blocks = Pricer(self._menu, [self._limits[i] for i in numbers], also=[least or LCC]).stated
+        outcome = (self._best if least else self._any).minimise(blocks, [least or LCC])
+        if outcome.picks is not None:
+            self.found.append(Evaluation.of(self._menu, blocks.menu_rows(outcome.picks)))
+            return self.found[-1]
+        if needs_proof and not outcome.proved:
+            raise _CutShortError
+        return None
+
+    def broken_by(self, plan: Evaluation) -> list[int]:
+        return [i for i, limit in enumerate(self._limits) if not plan.meets(limit)]
+
+    def remedy(self) -> list[tuple[Limit, float | None]]:
+        """Return the limits that the most nearly feasible plan found breaks, each with that plan's own value.
+
+        That is the plan that breaks the fewest limits, and then the fewest rules; of equals, the last found.
+        """
+
+        def count(plan: Evaluation) -> tuple[int, int]:
+            broken = self.broken_by(plan)
+            return len(broken), sum(self._limits[i].rule is not None for i in broken)
+
+        if (plan := min(reversed(self.found), key=count, default=None)) is None:
+            return []
+        broken = (self._limits[i] for i in self.broken_by(plan))
+        return [(limit, None if limit.rule else _value_in(plan, limit)) for limit in broken]
 
 
 def explain_infeasible(
@@ -33,42 +85,62 @@ def explain_infeasible(
 ) -> InfeasibleError:
     """Return the error to raise when no plan meets `limits`, naming a smallest set of them that conflict.
 
-    If the search for that set is stopped or fails, the error lists all the limits.
+    If the search for that set is cut short, the error says so and blames no limit.
     """
-    exact = Optimiser(optimiser.control, optimiser.effort._replace(gap=0.0, solver=None))
+    plans, needs_caps = _Plans(menu, limits, optimiser.control), Pricer(menu, limits).has_searched_group
+    conflict: list[Conflict] = []
+    lines = []
     try:
-        return _explain(partial(_best, menu, exact), limits, model, Pricer(menu, limits).has_searched_group)
-    except SolverError:
-        names = "; ".join(limit.name for limit in limits[:20])
-        message = f"The study is infeasible. There was no time to find which of its limits conflict: {names}."
-        return InfeasibleError(message, tuple(Conflict(limit.name, limit.stated, None) for limit in limits), model)
-
-
-def _explain(best: BestPlanFinder, limits: Sequence[Limit], model: str | None, needs_caps: bool) -> InfeasibleError:
-    """Return the error that lists the conflicting limits, each with the nearest value that can be met, if any.
-
-    `needs_caps` says that the study has a group so large that it is searched with bounds, and may be impossible to
-    price without the caps on Catalog columns. All the limits are then listed, and no cap is given a nearest value.
-    """
-    conflicting = list(range(len(limits))) if needs_caps else _smallest_conflict(best, limits)
-    lines, conflict = [], []
-    for number in conflicting:
-        limit, nearest, enough = limits[number], None, True
-        if not limit.rule and not (needs_caps and limit.measure.startswith(CAPPED)):
-            nearest = _nearest(best, limit, [other for i, other in enumerate(limits) if i != number])
-            if nearest is None:
-                nearest, enough = _nearest(best, limit, [limits[i] for i in conflicting if i != number]), False
-        conflict.append(Conflict(limit.name, limit.stated, nearest))
-        lines.append(f"  {limit.name}" + (f" is {limit.stated:,.12g}" if limit.stated is not None else ""))
-        if nearest is not None:
-            lines[-1] += f"; the nearest value that can be met is {_nearest_as_text(limit, nearest)}"
-            lines[-1] += "" if enough else " (other limits must then give too)"
-    opening = (
-        "This limit cannot be met"
-        if len(conflicting) == 1
-        else f"These {len(conflicting)} cannot hold together; one must give"
+        conflicting = list(range(len(limits))) if needs_caps else _smallest_conflict(plans, len(limits))
+        opening = f"These {len(conflicting)} cannot hold together" if conflicting[1:] else "This limit cannot be met"
+        for number in conflicting:
+            conflict.append(_conflict(plans, limits, number, conflicting, needs_caps))
+            lines.append(_in_words(limits[number], conflict[-1]))
+        lines.insert(0, f"The study is infeasible. {opening}:")
+    except (_CutShortError, SolverError):
+        why = "was stopped" if optimiser.control.stopped else "reached its limit of work"
+        lines = [f"The study is infeasible. The search for the limits that conflict {why}."]
+    remedy = plans.remedy()
+    if remedy and not any(each.enough for each in conflict):
+        changes = (
+            f"remove {limit.name}" if value is None else f"set {limit.name} to {_nearest_as_text(limit, value)}"
+            for limit, value in remedy
+        )
+        lines.append(f"There is a plan if you {' and '.join(changes)}.")
+    return InfeasibleError(
+        "\n".join(lines), tuple(conflict), model, tuple(Relaxation(limit.name, value) for limit, value in remedy)
     )
-    return InfeasibleError("\n".join([f"The study is infeasible. {opening}:", *lines]), tuple(conflict), model)
+
+
+def _conflict(
+    plans: _Plans, limits: Sequence[Limit], number: int, conflicting: list[int], needs_caps: bool
+) -> Conflict:
+    """Return one of the conflicting limits with its nearest value: under all the other limits, or else the conflict's.
+
+    `needs_caps` says that the study has a group so large that it may be impossible to price without the caps on
+    Catalog columns, so no cap is given a nearest value.
+    """
+    limit, plan, enough = limits[number], None, False
+    if not (needs_caps and (limit.rule or limit.measure.startswith(CAPPED))):
+        with suppress(InputError, _CutShortError):  # without the limit, a group may be too large to price
+            plan = plans.meeting((i for i in range(len(limits)) if i != number), limit.measure or None)
+            enough = plan is not None
+            if not plan and not limit.rule:
+                plan = plans.meeting((i for i in conflicting if i != number), limit.measure)
+    return Conflict(limit.name, limit.stated, _value_in(plan, limit) if plan and not limit.rule else None, enough)
+
+
+def _value_in(plan: Evaluation, limit: Limit) -> float:
+    """Return the tightest value of a limit, as the user writes it, that a plan meets."""
+    return limit.as_stated(plan.menu.study, float(plan.total(limit.measure)))
+
+
+def _in_words(limit: Limit, conflict: Conflict) -> str:
+    """Return a line on one conflicting limit. It gives the nearest value only if that alone gives a plan."""
+    line = f"  {limit.name}" + (f" is {limit.stated:,.12g}" if limit.stated is not None else "")
+    if conflict.enough and conflict.nearest is not None:
+        return f"{line}; the nearest value that can be met is {_nearest_as_text(limit, conflict.nearest)}"
+    return f"{line}; without it there is a plan" if conflict.enough else line
 
 
 def standing_conflict(menu: Menu, progress: Progress | None) -> list[str]:
@@ -109,32 +181,7 @@ def _power_below(figure: float) -> float:
     return float(10.0 ** math.floor(math.log10(figure)))
 
 
-def _best(menu: Menu, optimiser: Optimiser, limits: Sequence[Limit], measure: str) -> Evaluation | None:
-    """Return the plan with the least `measure` under `limits`, or None if there is none.
-
-    Raise SolverError if the work is stopped or the answer is not proved.
-    """
-    optimiser.control.progress("Finding the limits that conflict", 0, None)
-    blocks = Pricer(menu, limits, also=[measure]).stated
-    outcome = optimiser.minimise(blocks, [measure])
-    if optimiser.control.stopped or not outcome.proved:
-        raise SolverError
-    return None if outcome.picks is None else Evaluation.of(menu, blocks.menu_rows(outcome.picks))
-
-
-def _nearest(best: BestPlanFinder, limit: Limit, others: list[Limit]) -> float | None:
-    """Return the tightest value of `limit`, as the user writes it, that a plan can meet along with `others`.
-
-    Return None if no plan meets `others`, or if the study cannot be priced without `limit`.
-    """
-    try:
-        plan = best(others, limit.measure)
-    except InputError:  # without the limit, a group is too large to price
-        return None
-    return None if plan is None else limit.as_stated(plan.menu.study, float(plan.total(limit.measure)))
-
-
-def _smallest_conflict(cheapest: BestPlanFinder, limits: Sequence[Limit]) -> list[int]:
+def _smallest_conflict(plans: _Plans, count: int) -> list[int]:
     """Return the indices of a smallest set of limits that no plan meets; or of all the limits, if none is found.
 
     A conflict must include at least one of the limits that any given plan breaks. So take the smallest set that does so
@@ -142,15 +189,9 @@ def _smallest_conflict(cheapest: BestPlanFinder, limits: Sequence[Limit]) -> lis
     """
     broken_sets: list[list[int]] = []
     kept: list[int] = []
-
-    def best(numbers: list[int]) -> Evaluation | None:
-        return cheapest([limits[i] for i in numbers], LCC)
-
-    def broken_by(plan: Evaluation) -> list[int]:
-        return [i for i, limit in enumerate(limits) if not plan.meets(limit)]
-
+    broken_by = plans.broken_by
     try:
-        while plan := best(kept):
+        while plan := plans.meeting(kept, needs_proof=True):
             # Move to plans that meet more of the limits, so that the set of limits still broken is small.
             pending = [broken_by(plan)]
             while pending:
@@ -158,17 +199,17 @@ def _smallest_conflict(cheapest: BestPlanFinder, limits: Sequence[Limit]) -> lis
                 trying = [i for i in pending.pop() if i in broken]
                 if not trying:
                     continue
-                if better := best([i for i in range(len(limits)) if i in trying or i not in broken]):
+                if better := plans.meeting(i for i in range(count) if i in trying or i not in broken):
                     plan = better
                 elif len(trying) > 1:
                     pending += [trying[len(trying) // 2 :], trying[: len(trying) // 2]]
             broken_sets.append(broken_by(plan))
             if not broken_sets[-1]:
                 break
-            kept = _smallest_hitting_set(broken_sets, len(limits))
+            kept = _smallest_hitting_set(broken_sets, count)
     except InputError:  # a group is too large to price without its bans, so no limit can be left out
-        return list(range(len(limits)))
-    return kept or list(range(len(limits)))
+        return list(range(count))
+    return kept or list(range(count))
 
 
 def _smallest_hitting_set(sets: list[list[int]], count: int) -> list[int]:

@@ -103,7 +103,7 @@ class Obstacle(NamedTuple):
     """One of the limits that cannot hold together, as the page shows it.
 
     `stated` is the limit's value, and `nearest` the closest value that can be met. `setting` is the limit's name if the
-    page can change it, and otherwise None.
+    page can change it and that alone gives a plan, and otherwise None.
     """
 
     label: str
@@ -118,8 +118,24 @@ def obstacles(award: Award) -> list[Obstacle]:
     for each in award.conflict:
         setting = each.limit if each.limit in SETTINGS else None
         label = SETTINGS[setting].label if setting else each.limit
-        found.append(Obstacle(label, shown(setting, each.stated), shown(setting, _rounded_nearest(each)), setting))
+        found.append(
+            Obstacle(label, shown(setting, each.stated), _way_out(each, setting), setting if each.enough else None)
+        )
     return list(dict.fromkeys(found))
+
+
+def _way_out(conflict: Conflict, setting: str | None) -> str:
+    """Return the value of one limit that alone gives a plan, or words on whether changing it can."""
+    if not conflict.enough:
+        return "not alone"
+    return "remove it" if conflict.nearest is None else shown(setting, _rounded_nearest(conflict))
+
+
+def remedy_in_words(award: Award) -> str:
+    """Return the changes that together give a plan, or "" if one change alone does or none is known."""
+    if not award.remedy or any(each.enough for each in award.conflict):
+        return ""
+    return award.refusal.rpartition("\n")[2]
 
 
 def _rounded_nearest(conflict: Conflict) -> float | None:

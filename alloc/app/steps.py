@@ -17,7 +17,7 @@ from alloc.app.scenario import Scenario
 from alloc.control import Progress
 from alloc.results.decisions import Report
 from alloc.results.notices import Notice
-from alloc.results.plans import Conflict, Front, InfeasibleError, Plan, SolverError
+from alloc.results.plans import Conflict, Front, InfeasibleError, Plan, Relaxation, SolverError
 from alloc.study.problems import InputError
 from alloc.study.queries import UnsettledQueriesError
 from alloc.study.types import Study
@@ -39,6 +39,7 @@ class Award(NamedTuple):
     plan: Plan | None = None
     refusal: str = ""
     conflict: tuple[Conflict, ...] = ()
+    remedy: tuple[Relaxation, ...] = ()
 
 
 class Pin(NamedTuple):
@@ -120,9 +121,10 @@ def solve(state: State, progress: Progress) -> Changes:
     scenario, study = state.scenario, state.study
     try:
         return state.with_award(Award(scenario, study, solve_by_search(study, None, progress)))
+    except InfeasibleError as error:
+        return state.with_award(Award(scenario, study, None, str(error), error.conflict, error.remedy))
     except REFUSALS as error:
-        conflict = error.conflict if isinstance(error, InfeasibleError) else ()
-        return state.with_award(Award(scenario, study, None, str(error), conflict))
+        return state.with_award(Award(scenario, study, None, str(error)))
 
 
 def solve_saved_pins(files: Files, folder: Path, state: State, progress: Progress) -> Changes:

@@ -37,7 +37,7 @@ def no_plan_json(status: str, error: Exception) -> dict[str, Any]:
     found: dict[str, Any] = dict.fromkeys(field.name for field in fields(Plan))
     found |= {"status": status, "selection": [], "subsystems": [], "message": str(error)}
     if isinstance(error, InfeasibleError):
-        found |= {"model": error.model, "conflict": error.conflict}
+        found |= {"model": error.model, "conflict": error.conflict, "remedy": error.remedy}
     return found
 
 

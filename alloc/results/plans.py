@@ -123,6 +123,14 @@ class LimitCheck:
 
 
 @dataclass(frozen=True)
+class Tie:
+    """A lot, or a component in no lot, that any of these `suppliers` could win in an equally good plan."""
+
+    lot: str
+    suppliers: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Plan(Tabular):
     """A choice of offers for every component, with its costs, its delay and the limits that it meets.
 
@@ -161,6 +169,7 @@ class Plan(Tabular):
     """Any disagreement between the solver and the search, in words."""
     stock_cost: float = 0.0
     """The price of the spare parts that are bought with the contract. It is not in `capital_cost`."""
+    ties: tuple[Tie, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each offer that is bought."""
@@ -293,14 +302,33 @@ class Conflict:
     limit: str
     stated: float | None
     nearest: float | None
+    enough: bool = False
+    """Whether moving this limit alone to `nearest` gives a plan."""
+
+
+@dataclass(frozen=True)
+class Relaxation:
+    """A limit with the value to which it must be moved, or with None for a rule that must be removed."""
+
+    limit: str
+    value: float | None
 
 
 class InfeasibleError(Exception):
-    """The error for when no plan meets the limits. `conflict` is a smallest set of them that cannot hold together."""
+    """The error for when no plan meets the limits. `conflict` is a smallest set of them that cannot hold together.
 
-    def __init__(self, message: str, conflict: tuple[Conflict, ...] = (), model: str | None = None) -> None:
+    It is empty if the search for it was cut short. `remedy` lists changes that together give a plan, if any is known.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        conflict: tuple[Conflict, ...] = (),
+        model: str | None = None,
+        remedy: tuple[Relaxation, ...] = (),
+    ) -> None:
         super().__init__(message)
-        self.conflict, self.model = conflict, model
+        self.conflict, self.model, self.remedy = conflict, model, remedy
 
 
 class SolverError(Exception):

@@ -51,7 +51,7 @@ def test_the_nearest_rate_of_a_member_of_a_redundant_group(folder):
         Z,Line,,,"""
     catalog = SIX["catalog"].replace("hours", "hours,mttr_hours").replace("00", "00,2")
     assert run_json("front", folder(structure=structure, catalog=catalog), status=3)["conflict"] == [
-        {"limit": 'max_failure_rate of "X"', "stated": 0.001, "nearest": near(0.002)}
+        {"limit": 'max_failure_rate of "X"', "stated": 0.001, "nearest": near(0.002), "enough": True}
     ]
 
 
