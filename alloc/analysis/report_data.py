@@ -17,7 +17,7 @@ from alloc.analysis.reasons.importance import importances
 from alloc.analysis.service.passengers import assess_passengers
 from alloc.analysis.solving import Solution, plan_of, solve_model, with_queries
 from alloc.analysis.sweeps import TIME_VALUE, study_sweep
-from alloc.analysis.tender.scoring import score_bids
+from alloc.analysis.tender.scoring import awarded_menu, score_bids
 from alloc.analysis.uncertainty.risk import NO_UNCERTAINTY, assess_risk
 from alloc.analysis.uncertainty.sampling import is_uncertain
 from alloc.control import Control
@@ -66,6 +66,7 @@ def build_report_data(
     The recommended plan is solved to a proof. All other work is limited by counts and not by the clock, so that the
     same input gives the same report.
     """
+    whole, menu = menu, awarded_menu(menu, optimiser)
     study, is_small = menu.study, len(menu.study.offers) <= SMALL_STUDY
     solution = solve_model(menu, model, optimiser)
     plan, evaluation = with_queries(solution, model, optimiser), solution.evaluation
@@ -88,6 +89,7 @@ def build_report_data(
         models = {
             name: plan if each is model else _plan_or_reason(menu, each, bounded) for name, each in MODELS.items()
         }
+        optimum = plan if menu is whole else None
         marked = [each.lcc for each in models.values() if isinstance(each, Plan)]
         return ReportData(
             study=study,
@@ -95,7 +97,7 @@ def build_report_data(
             models=models,
             front=front,
             sample=sample_front(front, marked, len(study.components)),
-            scoring=None if study.settings.price_weight is None else _scoring(menu, plan, optimiser),
+            scoring=None if study.settings.price_weight is None else _scoring(whole, model, optimum, optimiser),
             time_sweeps=_time_sweeps(menu, front, bounded),
             floor_plans=_floor_plans(menu, front, bounded),
             risk=_risk(evaluation, model, bounded, workers, samples, seed),
@@ -114,7 +116,7 @@ def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | st
     if optimiser.control.stopped:
         return STOPPED
     try:
-        return solve_model(menu, model, optimiser, with_highs=False).plan
+        return solve_model(menu, model, optimiser, with_highs=False, with_ties=False).plan
     except (InfeasibleError, InputError) as error:
         return " ".join(str(error).split())
     except SolverError:
@@ -124,7 +126,8 @@ def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | st
 def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers: Workers) -> Explanation:
     """Return the reasons for a solution; or only its components' importances, if it is not proved optimal.
 
-    The reasons for each offer are left out where they would be slow to find.
+    The reasons for each offer are left out where they would be slow to find. So are the switching values, which are
+    also left out of a study with no lots and no exchange rate.
     """
     plan, evaluation = solution
     if plan.status != "optimal":
@@ -132,7 +135,9 @@ def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers
         return Explanation(model.name, model.objectives[0], (), (), None, shares, next_step_proved=False, stopped=True)
     with_offers = len(evaluation.menu.study.offers) <= MOST_OFFERS_EXPLAINED
     with_offers = with_offers and not Pricer.for_model(model, evaluation.menu).has_searched_group
-    return explain(evaluation, model, optimiser, workers, with_offers=with_offers)
+    study = evaluation.menu.study
+    has_winners = with_offers and len(study.offers) <= SMALL_STUDY and bool(study.lots or study.settings.exchange_rates)
+    return explain(evaluation, model, optimiser, workers, with_offers=with_offers, with_switching_values=has_winners)
 
 
 def _risk(
@@ -150,11 +155,17 @@ def _risk(
         return " ".join(str(error).split())
 
 
-def _scoring(menu: Menu, optimum: Plan, optimiser: Optimiser) -> Scoring | str:
-    """Return the award by score, or else a sentence that says why there is none."""
+def _scoring(menu: Menu, model: Model, optimum: Plan | None, optimiser: Optimiser) -> Scoring | str:
+    """Return the award by score, or else a sentence that says why there is none. A missing optimum is found."""
+    if optimiser.control.stopped:
+        return STOPPED
     try:
-        return STOPPED if optimiser.control.stopped else score_bids(menu, optimum, optimiser)
-    except (InputError, InfeasibleError, SolverError) as error:
+        return score_bids(menu, model, optimum or solve_model(menu, model, optimiser).plan, optimiser)
+    except InputError as error:
+        reasons = [each.message.partition(". ")[0].rstrip(".").replace("_", " ") for each in error.problems]
+        more = f", with {len(reasons) - 1} more like it" if len(reasons) > 1 else ""
+        return f"The bids could not be scored: {reasons[0]}{more}."
+    except (InfeasibleError, SolverError) as error:
         return " ".join(str(error).split())
 
 

@@ -9,18 +9,19 @@ import numpy as np
 
 from alloc.analysis.conflicts import explain_infeasible
 from alloc.analysis.tender.weighing import weighed_queries
+from alloc.analysis.ties import settle_ties
 from alloc.model.lai import Model
 from alloc.model.limits import Limit
 from alloc.model.measures import LCC
 from alloc.optimize.optimiser import Optimiser
-from alloc.optimize.question import Outcome, Question
+from alloc.optimize.question import Effort, Outcome, Question
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
 from alloc.pricing.summary import summarise
-from alloc.results.plans import Plan, SolverError
+from alloc.results.plans import Plan, SolverError, Tie
 
 WHOLE_GROUPS_UP_TO = 20_000
 """The most combinations that a group may have for the Pyomo model to hold them all, even the inefficient ones.
@@ -49,9 +50,12 @@ def blocks_to_solve(menu: Menu, model: Model, limits: Sequence[Limit], with_high
     return Pricer.for_model(model, menu, limits).stated, False
 
 
-def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, with_highs: bool = True) -> Solution:
+def solve_model(
+    menu: Menu, model: Model, optimiser: Optimiser, *, with_highs: bool = True, with_ties: bool = True
+) -> Solution:
     """Return the best plan found, with its status and proofs. Without `with_highs`, the search alone is used.
 
+    With `with_ties`, a proved plan lists its ties, and is the first by names among equal plans.
     Raises InfeasibleError if there is no plan, and SolverError if the work was stopped before it found one.
     """
     limits = model.limits(menu.study)
@@ -64,12 +68,15 @@ def solve_model(menu: Menu, model: Model, optimiser: Optimiser, *, with_highs: b
     if outcome.picks is None:
         raise SolverError("The search stopped before it found any plan. Allow more time.")
     picks = Question.minimising(blocks, [LCC]).first_of_equals(outcome.picks)
+    ties: tuple[Tie, ...] = ()
+    if with_ties and outcome.proved:
+        picks, ties = settle_ties(menu, blocks, model.objectives, picks, optimiser.fork(effort=Effort(is_bounded=True)))
     evaluation = Evaluation.of(menu, blocks.menu_rows(picks))
     if broken := [limit.name for limit in limits if not evaluation.meets(limit)]:
         raise SolverError(
             f"The best plan lies within rounding of {broken[0]}, and cannot be proved to meet it. Move it a little."
         )
-    return Solution(plan_of(evaluation, model.name, outcome, optimiser), evaluation)
+    return Solution(replace(plan_of(evaluation, model.name, outcome, optimiser), ties=ties), evaluation)
 
 
 def with_queries(solution: Solution, model: Model, optimiser: Optimiser) -> Plan:

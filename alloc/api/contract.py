@@ -1,7 +1,7 @@
 """The public functions that set reliability targets before the award, and track suppliers' promises after it."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from os import PathLike
@@ -11,15 +11,17 @@ from alloc.api.arguments import check_choice, check_confidence, check_positive
 from alloc.api.records import log_paths
 from alloc.api.shared import GivenPlan, plan_to_assess, priced_menu
 from alloc.control import Progress, quiet
+from alloc.pricing.menu import Menu
 from alloc.results.contract import Apportionment, Tracking
 from alloc.results.inputs import Incident
 from alloc.sheets.incidents import read_incidents, with_codes_mapped
 from alloc.sheets.logs import log_inputs
+from alloc.sheets.plan_sheet import read_part_of_plan
 from alloc.sheets.study_reader import load_study
 from alloc.study.names import Names
 from alloc.study.overrides import with_overrides
 from alloc.study.problems import Findings, InputError, Origin
-from alloc.study.types import FilePath, Study
+from alloc.study.types import Choice, FilePath, Study
 from alloc.tables.logs.options import LogOptions
 from alloc.tables.reader import Reader
 
@@ -81,7 +83,8 @@ def track(
 ) -> Tracking:
     """Compare the failures logged in so many operating `hours` with the failures that `plan` promised.
 
-    Without a plan, the optimum of `model` is used. Logs are read as by `calibrate`, and `date` and `chargeable` are
+    Without a plan, the optimum of `model` is used. A plan's file may leave out what was not in service.
+    Logs are read as by `calibrate`, and `date` and `chargeable` are
     further headings. With a `folder`, review.html, review.xlsx and evidence.csv are written there.
     """
     from alloc.analysis.service.tracking import track_log
@@ -105,7 +108,16 @@ def track(
         encoding=study.encoding,
     )
     menu = priced_menu(study, settings, progress)
-    award, plan_warnings = plan_to_assess(menu, plan, model, progress)
+    given, in_service = plan, dict.fromkeys(study.components, hours)
+    if isinstance(plan, str | PathLike):
+        choices, own_hours = read_part_of_plan(study, Path(plan))
+        if (longest := max(own_hours.values(), default=0.0)) > hours:
+            raise InputError(
+                f"The plan has a component in service for {longest:,.0f} hours, but --hours is {hours:,.0f}."
+            )
+        in_service = {each.component: own_hours.get(each.component, hours) for each in choices}
+        given = [*choices, *_stand_ins(menu, choices)]
+    award, plan_warnings = plan_to_assess(menu, given, model, progress)
     if plan is None and len(menu.entries) > len(study.components):
         plan_warnings = (NO_PLAN, *plan_warnings)
     paths = log_paths(logs)
@@ -113,7 +125,7 @@ def track(
     log = read_incidents(reader, inputs, paths, options, components)
     log = with_codes_mapped(reader, inputs, log, options, components)
     log = _of_components(study, log, Origin(", ".join(path.name for path in paths)), reader.findings)
-    found = track_log(award, log, hours, confidence)
+    found = track_log(award, log, hours, confidence, in_service)
     warnings = (*reader.findings.warnings, *plan_warnings, *found.warnings)
     found = replace(found, warnings=warnings, readings=tuple(reader.readings))
     if folder is not None:
@@ -122,6 +134,18 @@ def track(
         plan_files = [Path(plan)] if isinstance(plan, str | PathLike) else []
         save_review(found, study, Path(folder), [*study.files, *inputs.hashes, *plan_files])
     return found
+
+
+def _stand_ins(menu: Menu, planned: list[Choice]) -> Iterator[Choice]:
+    """Yield a choice for each component that a plan leaves out, so that the plan can be priced. None is judged."""
+    study, names = menu.study, {each.component for each in planned}
+    offers = (study.offers[menu.offer_number[each.component, each.alternative]] for each in planned)
+    winners: dict[str | None, str | None] = {lot: bidders[0] for lot, bidders in study.bidders.items()}
+    winners |= {study.elements[offer.component].lot: offer.supplier for offer in offers}
+    for name in (name for name in study.components if name not in names):
+        entries = [menu.entries[row] for row in menu.span[name]]
+        own = (each for each in entries if each.offer.supplier == winners.get(study.elements[name].lot))
+        yield from next(own, entries[0]).choices
 
 
 def _of_components(study: Study, log: list[Incident], file: Origin, findings: Findings) -> list[Incident]:

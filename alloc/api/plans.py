@@ -6,6 +6,7 @@ from typing import Any
 from alloc.analysis.fronts import study_front
 from alloc.analysis.solving import pyomo_model, solve_model, with_queries
 from alloc.analysis.sweeps import study_sweep
+from alloc.analysis.tender.scoring import awarded_menu
 from alloc.api.shared import GivenPlan, given_plan, optimising, priced_menu
 from alloc.control import Progress
 from alloc.files.saving import check_target, saving
@@ -41,7 +42,7 @@ def solve(
         with saving(Path(write_model), study.files) as draft:
             model_files.write_model(pyomo_model(menu, chosen), draft)
     with optimising(progress, time_limit, solver) as optimiser:
-        return with_queries(solve_model(menu, chosen, optimiser), chosen, optimiser)
+        return with_queries(solve_model(awarded_menu(menu, optimiser), chosen, optimiser), chosen, optimiser)
 
 
 def solve_by_search(study: Study, model: str | None, progress: Progress | None) -> Plan:
@@ -49,7 +50,9 @@ def solve_by_search(study: Study, model: str | None, progress: Progress | None) 
     menu = priced_menu(study, {}, progress)
     chosen = choose_model(menu.study.settings, model)
     with optimising(progress) as optimiser:
-        return with_queries(solve_model(menu, chosen, optimiser, with_highs=False), chosen, optimiser)
+        return with_queries(
+            solve_model(awarded_menu(menu, optimiser), chosen, optimiser, with_highs=False), chosen, optimiser
+        )
 
 
 def evaluate(study: Study, plan: GivenPlan, *, progress: Progress | None = None, **settings: float | None) -> Plan:

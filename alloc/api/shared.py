@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from alloc.analysis.solving import proved_optimum
+from alloc.analysis.tender.scoring import awarded_menu
 from alloc.control import Control, Progress, quiet
 from alloc.model.lai import Model, choose_model
 from alloc.optimize.optimiser import Optimiser
@@ -71,7 +72,7 @@ def optimum(menu: Menu, model: Model, optimiser: Optimiser) -> tuple[Evaluation,
     They tell of any disagreement between the solver and the search, and of each limit that the model ignores and the
     plan breaks.
     """
-    plan, evaluation = proved_optimum(menu, model, optimiser)
+    plan, evaluation = proved_optimum(awarded_menu(menu, optimiser), model, optimiser)
     return evaluation, (*plan.warnings, *broken_limits(plan))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from alloc.analysis.solving import proved_optimum
 from alloc.analysis.tender.rounds import compare_rounds
-from alloc.analysis.tender.scoring import score_bids
+from alloc.analysis.tender.scoring import awarded_menu, score_bids
 from alloc.api.shared import optimising, priced_menu
 from alloc.control import Progress
 from alloc.files.paths import as_paths
@@ -43,11 +43,12 @@ def score(
         or any(each is not None for each in (given.time_value, given.budget, given.min_service_reliability))
     )
     with optimising(progress) as optimiser:
+        chosen = choose_model(given, model) if has_aim else None
         try:
-            optimum = proved_optimum(menu, choose_model(given, model), optimiser).plan if has_aim else None
+            optimum = proved_optimum(menu, chosen, optimiser).plan if chosen else None
         except InfeasibleError as error:
             warnings.append(f"There is no optimum to compare with. {error}")
-        found = score_bids(menu, optimum, optimiser)
+        found = score_bids(menu, chosen, optimum, optimiser)
     return replace(found, warnings=(*found.warnings, *warnings))
 
 
@@ -75,7 +76,7 @@ def compare(
             )
             chosen = choose_model(menu.study.settings, model)
             try:
-                solutions.append(proved_optimum(menu, chosen, optimiser))
+                solutions.append(proved_optimum(awarded_menu(menu, optimiser), chosen, optimiser))
             except InfeasibleError as error:
                 raise InfeasibleError(f"{name}: {error}", error.conflict, error.model) from None
         found = compare_rounds(solutions[0], solutions[1], chosen, optimiser)

@@ -38,6 +38,7 @@ def explain(**flags: Any) -> None:
         decisions.cut_sets_table(found),
         limits_table(found.limits),
         decisions.lot_reasons_table(found, settings),
+        decisions.switching_table(found),
     ]
     run.finish(found, [losers.without("changes"), *others, "", *narrative.reasons(found, settings)], [losers, *others])
     if found.stopped:

@@ -108,6 +108,10 @@ class Layout:
         """Return the slice of option numbers that belong to a block."""
         return slice(self.starts[block], self.starts[block + 1])
 
+    def by_option(self, by_entry: Array) -> Array:
+        """Return a figure for each option: the sum of the figures of the menu entries that it pays for."""
+        return np.concatenate([by_entry[each].sum(axis=1) for each in self.members])
+
     def plans(self, picks: Array) -> Array:
         """Convert plans from a row with one option of each block to a row with one menu entry for each component."""
         places = (picks - self.starts[:-1]).T

@@ -4,7 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from alloc.pricing.entries import Entry, Unit, unit_of
-from alloc.study.ledger import Payments, Purchase, contract_price, lot_payments, present_value, purchase_payments
+from alloc.study.ledger import (
+    PRICE_PARTS,
+    Payments,
+    Purchase,
+    contract_price,
+    lot_payments,
+    present_value,
+    purchase_payments,
+)
 from alloc.study.types import Study
 
 
@@ -25,7 +33,7 @@ def line_payments(study: Study, line: Entry, unit: Unit | None = None) -> list[P
 
 
 def entry_payments(study: Study, entry: Entry, units: Sequence[Unit] | None = None) -> list[Payments]:
-    """Return the payments of all the entry's lines. The first component of a lot also carries any lump sum for it."""
+    """Return the payments of all the entry's lines. A lot's first component also carries the lot's own payments."""
     units = units or [unit_of(study, line) for line in entry.lines]
     payments = [
         each for line, unit in zip(entry.lines, units, strict=True) for each in line_payments(study, line, unit)
@@ -39,6 +47,25 @@ def entry_payments(study: Study, entry: Entry, units: Sequence[Unit] | None = No
 def life_cycle_cost(study: Study, entry: Entry, units: Sequence[Unit] | None = None) -> Any:
     """Return the present value of the entry's payments, with one running unit for each line, or at the stated rates."""
     return present_value(entry_payments(study, entry, units), study.settings)
+
+
+def first_purchase(study: Study, entry: Entry) -> float:
+    """Return the price of the entry's items, or the lump sum in their place, without any one-off cost."""
+    return contract_price(each for each in entry_payments(study, entry) if each.part != "one_off")
+
+
+def price_dependent_cost(study: Study, entry: Entry) -> float:
+    """Return the part of the entry's life-cycle cost that is in proportion to its bid's purchase prices.
+
+    That is the first purchase, renewals, the residual value and the stock; or all of an lcc that is stated alone.
+    """
+    payments = entry_payments(study, entry)
+    own = (
+        each
+        for each in payments
+        if each.part in PRICE_PARTS or (each.part == "given" and each.in_contract is not False)
+    )
+    return float(present_value(own, study.settings))
 
 
 def capped_total(study: Study, entry: Entry, column: str) -> float:

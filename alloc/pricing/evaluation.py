@@ -12,6 +12,7 @@ from alloc.model.limits import Limit
 from alloc.model.measures import CAPITAL, CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, TOTAL
 from alloc.pricing.consequences import Disruption, Effects
 from alloc.pricing.entries import Entry
+from alloc.pricing.entry_costs import first_purchase
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.structure import Items
 from alloc.pricing.tender_rules import RULES
@@ -77,9 +78,14 @@ class Evaluation:
         }
 
     @cached_property
-    def discounts(self) -> list[Constraint]:
-        """The bundle discounts that the plan earns."""
-        return [rule for rule in self.menu.study.discounts if self._obeys(rule)]
+    def discounts(self) -> list[tuple[Constraint, float]]:
+        """The discounts that the plan earns, each with its amount."""
+        study = self.menu.study
+        earned = []
+        for rule in filter(self._obeys, study.discounts):
+            prices = [first_purchase(study, self.entries[name]) for name in rule.components]
+            earned.append((rule, rule.value * math.fsum(prices) if rule.components else rule.value))
+        return earned
 
     def rate(self, element: str) -> Any:
         """Return the failures an hour of all the element's items."""
@@ -127,7 +133,7 @@ class Evaluation:
     @property
     def _discounted(self) -> float:
         """The amount that the plan's discounts take off its contract price, and so off its life-cycle cost."""
-        return math.fsum(rule.value for rule in self.discounts)
+        return math.fsum(amount for _, amount in self.discounts)
 
     def _obeys(self, rule: Constraint) -> bool:
         return RULES[rule.rule].holds(rule, self.entries)

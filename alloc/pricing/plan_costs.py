@@ -28,7 +28,7 @@ class PlanCosts:
         self._plan, self._study = plan, plan.menu.study
         self._of_offers = {line.offer.key: line_payments(self._study, line) for line in plan.lines}
         self._of_lots = {lot: lot_payments(self._study, lot, self._winner(lot)) for lot in self._study.lots}
-        self._of_discounts = [(rule, discount_payments(rule)) for rule in plan.discounts]
+        self._of_discounts = [(rule, discount_payments(amount)) for rule, amount in plan.discounts]
 
     def lines(self) -> Iterator[CostLine]:
         """Yield all the plan's payments, each with the name of what it is for."""
@@ -95,7 +95,7 @@ class PlanCosts:
 
     @cached_property
     def _with_lot_shares(self) -> dict[OfferKey, list[Payments]]:
-        """Each offer's payments, with its share of the lot's lump sum, in proportion to the items' prices."""
+        """Each offer's payments, with its share of the lot's own payments, in proportion to the items' prices."""
         found = {key: list(own) for key, own in self._of_offers.items()}
         for lot, own in self._of_lots.items():
             lines = [line for name in self._study.lots[lot] for line in self._plan.entries[name].lines]
@@ -108,11 +108,14 @@ class PlanCosts:
     def _with_all_shares(self) -> dict[OfferKey, list[Payments]]:
         """Each offer's payments, with its shares of the lump sum and of discounts.
 
-        A discount is shared out in proportion to the life-cycle costs of the offers that earn it.
+        A bundle's discount is shared out by the offers' life-cycle costs, and that for lots by their first purchases.
         """
         found = {key: list(own) for key, own in self._with_lot_shares.items()}
         for rule, credit in self._of_discounts:
-            _share_out(credit, {key: self._cost(self._with_lot_shares[key]).lcc for key in rule.offers}, found)
+            weights = {key: self._cost(self._with_lot_shares[key]).lcc for key in rule.offers}
+            for key in (line.offer.key for name in rule.components for line in self._plan.entries[name].lines):
+                weights[key] = contract_price(each for each in self._with_lot_shares[key] if each.part != "one_off")
+            _share_out(credit, weights, found)
         return found
 
     def _net_cost(self, keys: Iterable[OfferKey]) -> Cost:

@@ -22,7 +22,7 @@ from alloc.pricing.grouping.efficient import Dominance
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import BlockScope, divide
 from alloc.pricing.slack_limits import every_plan_meets
-from alloc.pricing.tender_rules import RuleRow, TenderRules
+from alloc.pricing.tender_rules import Discount, RuleRow, TenderRules
 from alloc.study.problems import InputError
 from alloc.study.settings import LAI
 from reliability.markov.gates import Repairable
@@ -133,6 +133,11 @@ class Pricer:
             return self._priced(stated.layout, priced)
         values = {measure: figures.copy() for measure, figures in stated.values.items()}
         return self._price_singly(replace(stated, values=values, allowed=stated.allowed.copy()), priced, names)
+
+    def discount_options(self, blocks: Blocks) -> list[tuple[Discount, int]]:
+        """Return each discount with the option of `blocks` in which it is earned."""
+        numbered = enumerate(self._rules.discounts, len(self.number))
+        return [(discount, int(blocks.layout.starts[number]) + DISCOUNT_ON) for number, discount in numbered]
 
     def keeps_all(self, part: str) -> bool:
         """Return whether the named BlockScope has all its combinations as options, and not only the efficient ones."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.entries import Entry
+from alloc.pricing.entry_costs import first_purchase
 from alloc.pricing.menu import Menu
 from alloc.study.types import Constraint
 
@@ -27,10 +28,13 @@ class RuleRow(NamedTuple):
 
 
 class Discount(NamedTuple):
-    """A bundle discount: the name of its block in the knapsack, and the amount that it takes off the price."""
+    """A discount or a part of one: the name of its block in the knapsack, and the amount that comes off the price."""
 
     name: str
     amount: float
+    rule: Constraint
+    by_lot: Mapping[str, float] = {}
+    """The part of the amount that is a percentage of each lot's prices."""
 
 
 class LotRule(NamedTuple):
@@ -80,6 +84,22 @@ class TenderRules:
             for supplier in dict.fromkeys(line.offer.supplier for line in self.menu.entries[row].lines):
                 found.setdefault(supplier or "", []).append(row)
         return {supplier: self.marks(each) for supplier, each in found.items()}
+
+    def unused_name(self, rule: Constraint) -> str:
+        """Return a name for a further discount of this rule that no other discount has."""
+        is_used = any(each.name == _name(rule) for each in self.discounts)
+        return f"{_name(rule)} number {len(self.discounts) + 1}" if is_used else _name(rule)
+
+    def add_discount(self, discount: Discount, needs: list[Array]) -> None:
+        """Add a discount that a plan earns if, and only if, it takes one of the marked entries for each of the `needs`.
+
+        With the binary `on` for the discount, on ≤ Σ x for each need, and Σ Σ x − on ≤ the count of needs − 1.
+        """
+        number = len(self.discounts)
+        self.discounts.append(discount)
+        for part, marks in enumerate(needs, 1):
+            self.rows.append(RuleRow(f"{discount.name} part {part}", -marks, 0, number, 1))
+        self.rows.append(RuleRow(f"{discount.name} earned", np.sum(needs, axis=0), len(needs) - 1, number, -1))
 
     def keep_unmixed(self, components: Iterable[str], supplier: str | None = None) -> None:
         """Ban these components' entries that mix suppliers; or, given `supplier`, only the mixes with that one."""
@@ -223,18 +243,44 @@ class AllOrNone:
         return len({supplier == rule.supplier for supplier in _suppliers(rule.components, taken)}) == 1
 
 
-class BundleDiscount:
-    """The discount that a plan earns if, and only if, it has every offer of a bundle.
+class LotDiscount:
+    """The share that comes off the first purchase of some lots, if one supplier wins them all.
 
-    With the binary `on` for the discount, on ≤ x for each offer, and Σ x − on ≤ the count of offers − 1.
+    A share of the prices chosen would be a product of variables. So it is stated as fixed discounts: one on the
+    supplier's lowest price for each component, and one more on the extra of each higher price.
     """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
-        offers, discount = to.offers(rule), len(to.discounts)
-        to.discounts.append(Discount(_name(rule), rule.value))
-        for number, offer in enumerate(offers, 1):
-            to.rows.append(RuleRow(f"{_name(rule)} part {number}", -offer, 0, discount, 1))
-        to.rows.append(RuleRow(f"{_name(rule)} earned", np.sum(offers, axis=0), len(offers) - 1, discount, -1))
+        menu, study = to.menu, to.menu.study
+        rows_at: dict[str, dict[float, list[int]]] = {name: {} for name in rule.components}
+        for row in (row for name in rule.components for row in menu.span[name]):
+            if (entry := menu.entries[row]).offer.supplier == rule.supplier:
+                rows_at[entry.offer.component].setdefault(first_purchase(study, entry), []).append(row)
+        if not all(rows_at.values()):
+            return
+        lots = [lot for lot, names in study.lots.items() if names[0] in rows_at]
+        wins = {lot: to.marks(row for rows in rows_at[study.lots[lot][0]].values() for row in rows) for lot in lots}
+        least = {lot: rule.value * sum(min(rows_at[name]) for name in study.lots[lot]) for lot in lots}
+        to.add_discount(Discount(to.unused_name(rule), sum(least.values()), rule, least), list(wins.values()))
+        for lot in lots:
+            others = [marks for other, marks in wins.items() if other != lot]
+            for prices in (rows_at[name] for name in study.lots[lot]):
+                for price in sorted(prices)[1:]:
+                    extra = rule.value * (price - min(prices))
+                    to.add_discount(
+                        Discount(to.unused_name(rule), extra, rule, {lot: extra}), [to.marks(prices[price]), *others]
+                    )
+
+    def holds(self, rule: Constraint, taken: Taken) -> bool:
+        """Return whether the plan earns the discount."""
+        return _suppliers(rule.components, taken) == {rule.supplier}
+
+
+class BundleDiscount:
+    """The discount that a plan earns if, and only if, it has every offer of a bundle."""
+
+    def add(self, rule: Constraint, to: TenderRules) -> None:
+        to.add_discount(Discount(to.unused_name(rule), rule.value, rule), to.offers(rule))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
         """Return whether the plan earns the discount."""
@@ -260,6 +306,7 @@ RULES: dict[str, Rule] = {
     "excludes": Excludes(),
     "same_supplier": SameSupplier(),
     "bundle_discount": BundleDiscount(),
+    "lot_discount": LotDiscount(),
     "max_suppliers": MaxSuppliers(),
     "lot": Lot(),
     "max_lots": MaxLots(),

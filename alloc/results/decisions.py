@@ -57,7 +57,7 @@ class LotReason:
     """Why one bidder wins or loses a lot, and the price at which that would change.
 
     `capital_cost` and `lcc` are of the whole lot, for the bidder's offers that win or come nearest to winning. The
-    figures to win and to lose follow from one discount or rise on the first purchase. `runner_up` is the winner's
+    sums to win and to lose follow from a one-off discount or rise on the first purchase. `runner_up` is the winner's
     closest rival. `worse_by`, `margin`, `best_plan` and `unproved` mean what they do in OfferReason.
     """
 
@@ -75,6 +75,22 @@ class LotReason:
     price_to_lose: float | None = None
     best_plan: "OtherPlan | None" = None
     unproved: Mapping[str, Range] = field(default_factory=dict)
+    cut_to_win: float | None = None
+    """The share off all of a loser's purchase prices, with renewals following, at which it would win."""
+    rise_to_lose: float | None = None
+    """The share on all of the winner's purchase prices at which it would lose."""
+    rate_factor_to_lose: float | None = None
+    """How many times worse all of the winner's failure rates may be before it loses."""
+
+
+@dataclass(frozen=True)
+class SwitchingValue:
+    """A setting's value, with the nearest values below and above it at which a winner changes, or None if none does."""
+
+    setting: str
+    value: float
+    low: float | None
+    high: float | None
 
 
 @dataclass(frozen=True)
@@ -149,6 +165,7 @@ class Explanation(Tabular):
     warnings: tuple[str, ...] = ()
     lots: tuple[LotReason, ...] = ()
     cut_sets: tuple[CutSet, ...] = ()
+    switching_values: tuple[SwitchingValue, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each offer."""
@@ -183,10 +200,10 @@ class WinShare:
 
 @dataclass(frozen=True)
 class SafePlan(OtherPlan):
-    """The cheapest plan found that meets the service floor with the stated confidence.
+    """The cheapest plan found that meets all the limits together, but for the budget, with the stated confidence.
 
-    `floor_probability` is its chance of meeting the floor, measured on `fresh_samples` samples that played no part in
-    choosing the plan.
+    `limits_probability` is its chance of that, and `floor_probability` of meeting the service floor. Both are measured
+    on `fresh_samples` samples that played no part in choosing the plan.
     """
 
     floor_probability: float
@@ -195,6 +212,16 @@ class SafePlan(OtherPlan):
     selection: tuple[Choice, ...]
     capital_cost: float | None = None
     lots: tuple[LotAward, ...] = ()
+    limits_probability: float = 1.0
+
+
+@dataclass(frozen=True)
+class LotShare:
+    """How often the assessed plan's supplier wins a lot, as a share of the samples that have a plan."""
+
+    lot: str
+    supplier: str | None
+    win_share: float
 
 
 @dataclass(frozen=True)
@@ -231,6 +258,9 @@ class Risk(Tabular):
     warnings: tuple[str, ...] = ()
     has_limits: bool = True
     _delays: tuple[float, ...] = field(default=(), repr=False)
+    lots: tuple[LotShare, ...] = ()
+    limits_probability: float | None = None
+    """The plan's chance of meeting all the study's limits together but for the budget; None if none is uncertain."""
 
     def sampled_delays(self) -> tuple[float, ...]:
         """Return the plan's yearly delay in each of the first few thousand samples."""

@@ -83,3 +83,5 @@ class Notice:
     """The earlier answers that are at fault, and can be taken back."""
     bid: Path | None = None
     """The file of the bid that has the problem, which can be removed."""
+    lots: tuple[str, ...] = ()
+    """The lots for which a term of the bid can be entered, as a discount or a one-off cost."""

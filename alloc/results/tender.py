@@ -1,6 +1,7 @@
 """Results for a tender: an award by a published formula of price and quality, and two rounds of bids compared."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from alloc.results.frames import Tabular, frame
@@ -74,6 +75,11 @@ class Scoring(Tabular):
     lots: tuple[WeightRange, ...]
     standing: Standing
     warnings: tuple[str, ...] = ()
+    best_plan: Plan | None = None
+    """The model's best plan for the same winners and offers, with its own spares, stock, copies and overhauls.
+
+    `standing` is of this plan. It is None if the study has no aim, or if those winners cannot meet its limits.
+    """
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each bid for a lot."""
@@ -150,3 +156,38 @@ class Comparison(Tabular):
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each change in the award."""
         return frame(self.changes)
+
+
+@dataclass(frozen=True)
+class LotOutcome:
+    """What became of one supplier's bid for a lot, or for a component in no lot.
+
+    `is_whole` says that it offered all of the lot. `cut_to_win` is as in LotReason.
+    """
+
+    lot: str
+    has_won: bool
+    winner: str | None
+    is_whole: bool
+    cut_to_win: float | None
+
+
+@dataclass(frozen=True)
+class Debrief:
+    """One bidder's outcomes, and the path of the page that tells it of them."""
+
+    supplier: str
+    path: Path
+    lots: tuple[LotOutcome, ...]
+
+
+@dataclass(frozen=True)
+class Debriefs(Tabular):
+    """The pages that were written for the bidders."""
+
+    bidders: tuple[Debrief, ...]
+    warnings: tuple[str, ...] = ()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each bidder in each lot."""
+        return frame([{"supplier": each.supplier} | vars(lot) for each in self.bidders for lot in each.lots])

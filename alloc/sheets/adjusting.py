@@ -13,7 +13,7 @@ from alloc.study import query_kinds as kinds
 from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings
 from alloc.study.settings import Rate
-from alloc.study.types import Adjustment, Offer, Query, Remark
+from alloc.study.types import Adjustment, ForeignAmount, Offer, Query, Remark
 from alloc.tables.columns import RATE_KINDS, Column, Kind
 from alloc.tables.figures.values import figure_of
 from alloc.tables.reader import Record
@@ -148,9 +148,8 @@ class Adjuster:
 
     def _with_value(self, row: Record, column: Column, replaced: list[str], value: Any) -> Record:
         """Return the row with `value` in place of the `replaced` cells, and withdraw the errors on those cells."""
-        refused = {(row.origin.file, row.origin.cell(name)) for name in row.faulty.intersection(replaced)}
-        for problem in [each for each in self._findings.errors if each[:2] in refused] if refused else ():
-            del self._findings.errors[problem]
+        for name in row.faulty.intersection(replaced):
+            self._findings.withdraw(row.origin, name)
         values = {name: old for name, old in row.values.items() if name not in replaced}
         if value is not None:
             values[column.name] = value
@@ -290,6 +289,8 @@ def _multiplied(figure: Any, column: Column, factor: float) -> Any:
     """Return a bid's figure × a factor. A factor on a mean interval between failures divides the rate."""
     if type(figure) is Rate:
         return Rate(figure.value / factor if column.kind == Kind.INTERVAL else figure.value * factor, figure.per)
+    if isinstance(figure, ForeignAmount):
+        return figure.times(factor)
     return max(round(figure * factor), int(column.positive)) if column.kind == Kind.COUNT else figure * factor
 
 

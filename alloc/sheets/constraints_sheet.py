@@ -1,10 +1,14 @@
 """Reads the Constraints sheet, which holds the rules of the tender."""
 
+import re
+
 from alloc.sheets.references import NameResolver
 from alloc.study.names import split_list
+from alloc.study.problems import Findings
 from alloc.study.settings import Settings
 from alloc.study.types import Constraint, Study
 from alloc.tables.reader import Record
+from alloc.tables.remarks import as_shown
 
 RULE_COLUMNS = {
     "fix": ("subject",),
@@ -18,6 +22,7 @@ RULE_COLUMNS = {
     "all_or_none": ("subject", "other"),
     "ban_supplier": ("subject", "other"),
     "fix_supplier": ("subject", "other"),
+    "lot_discount": ("subject", "other", "value"),
 }
 """The columns of Constraints that each rule fills in. Its other columns must be blank."""
 MAY_BE_BLANK = {"max_lots": "subject", "ban_supplier": "other", "fix_supplier": "other"}
@@ -32,6 +37,43 @@ def build_constraints(records: list[Record], resolver: NameResolver) -> tuple[Co
         elif constraint := _constraint(record, resolver):
             constraints.append(constraint)
     return tuple(constraints)
+
+
+def with_percentage(record: Record, findings: Findings) -> Record:
+    """Return a row of Constraints with the value of a lot_discount read as a share, and not as money.
+
+    A bare number from 1 up is a percentage. One below 1 is a share, with a warning.
+    """
+    if record.values["rule"] != "lot_discount" or "value" not in record.values:
+        return record
+    typed = re.fullmatch(r"(\d+(?:[.,]\d+)?) ?(%?)", as_shown(record.cells[record.origin.columns["value"]]))
+    findings.withdraw(record.origin, "value")
+    figure = float(typed[1].replace(",", ".")) if typed else 0.0
+    if typed and 0 < figure < 100 and (typed[2] or figure >= 1):
+        return record._replace(values=record.values | {"value": figure / 100}, faulty=record.faulty - {"value"})
+    if typed and 0 < figure < 1:
+        findings.warn(record.origin, "value", f"{figure:g} is read as {100 * figure:g}%. Write it with a % sign.")
+        return record._replace(values=record.values | {"value": figure}, faulty=record.faulty - {"value"})
+    findings.error(record.origin, "value", "lot_discount needs a percentage between 0 and 100, such as 4%.")
+    return record._replace(faulty=record.faulty | {"value"})
+
+
+def _lot_discount(record: Record, resolver: NameResolver) -> Constraint | None:
+    """Build a lot_discount, or return None if the row names an unknown supplier or lot."""
+    origin, values, *_ = record
+    supplier, lots = (
+        resolver.supplier(values["subject"], origin, "subject"),
+        Study(Settings(), resolver.elements, ()).lots,
+    )
+    named = {text: resolver.lots.find(text) for text in split_list(values["other"])}
+    for text in (text for text, lot in named.items() if not lot):
+        resolver.findings.error(origin, "other", f'Structure has no lot "{text}".{resolver.lots.hint(text)}')
+    if not supplier or not named or None in named.values():
+        return None
+    wanted = [lot for lot in lots if lot in named.values()]
+    words = f"lot_discount of {100 * values['value']:g}% from {supplier} for {'; '.join(wanted)}"
+    components = tuple(name for lot in wanted for name in lots[lot])
+    return Constraint("lot_discount", (), components, values["value"], origin, supplier, written_as=words)
 
 
 def _has_its_columns(record: Record, resolver: NameResolver) -> bool:
@@ -89,6 +131,8 @@ def _constraint(record: Record, resolver: NameResolver) -> Constraint | None:
         return Constraint(rule, value=values["value"], origin=origin)
     if rule in ("max_lots", "all_or_none"):
         return _supplier_constraint(record, resolver)
+    if rule == "lot_discount":
+        return _lot_discount(record, resolver)
     if rule == "same_supplier":
         first, second = (resolver.element(values[column], origin, column) for column in RULE_COLUMNS[rule])
         return Constraint(rule, components=(first, second), origin=origin) if first and second else None
@@ -126,4 +170,4 @@ def _supplier_constraint(record: Record, resolver: NameResolver) -> Constraint |
         return Constraint(rule, components=structure.lots[lot], origin=origin, supplier=supplier, name=lot)
     if not (element := resolver.element(values["other"], origin, "other", groups=True)):
         return None
-    return Constraint(rule, components=structure.components_of(element), origin=origin, supplier=supplier, name=element)
+    return Constraint(rule, components=structure.parts_of(element), origin=origin, supplier=supplier, name=element)

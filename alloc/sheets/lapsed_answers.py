@@ -7,9 +7,9 @@ from alloc.sheets.references import NameResolver
 from alloc.study.names import name_key
 from alloc.tables.reader import Record
 
-ON_A_SUPPLIER = ("ban_supplier", "fix_supplier", "max_lots", "all_or_none")
-IDLE_WITHOUT_ITS_OFFER = ("ban", "ban_supplier", "max_lots", "all_or_none")
-"""The rules that have nothing left to forbid once their subject has no offer."""
+ON_A_SUPPLIER = ("ban_supplier", "fix_supplier", "max_lots", "all_or_none", "lot_discount")
+IDLE_WITHOUT_ITS_OFFER = ("ban", "ban_supplier", "max_lots", "all_or_none", "lot_discount")
+"""The rules that have nothing left to do once their subject has no offer."""
 
 
 def follow_renaming(records: list[Record], offers: list[Record]) -> None:

@@ -4,9 +4,11 @@ from alloc.sheets.references import NameResolver
 from alloc.study.types import LotBid
 from alloc.tables.reader import Record
 
+FIGURES = ("technical_score", "lump_sum", "one_off_cost")
+
 
 def build_lot_bids(records: list[Record], resolver: NameResolver, may_be_absent: bool) -> dict[tuple[str, str], LotBid]:
-    """Return the bid in each row of Lot bids, by lot and supplier.
+    """Return the bid in each row of Lot bids, by lot and supplier. The answers may add figures to the study's row.
 
     With `may_be_absent`, a row for a supplier that has made no offer is passed over.
     """
@@ -18,9 +20,11 @@ def build_lot_bids(records: list[Record], resolver: NameResolver, may_be_absent:
             continue
         if not (supplier := resolver.supplier(values["supplier"], origin, "supplier")) or not lot:
             continue
-        if first := bids.get((lot, supplier)):
+        figures = {name: values[name] for name in FIGURES if name in values}
+        first = bids.get((lot, supplier))
+        if first and (first.origin.file == origin.file or any(getattr(first, name) is not None for name in figures)):
             findings.error(origin, "supplier", f"This bid is already in row {first.origin.row}. Keep one.")
-        bids[lot, supplier] = LotBid(values.get("technical_score"), values.get("lump_sum"), origin)
+        bids[lot, supplier] = (first or LotBid(origin=origin))._replace(**figures)
     scored = [bid for bid in bids.values() if bid.technical_score]
     if scored and all((bid.technical_score or 0) <= 1 for bid in scored):
         message = "Technical scores run from 0 to 100, but none is above 1. Type 80, not 80%."

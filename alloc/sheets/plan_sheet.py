@@ -6,7 +6,7 @@ from pathlib import Path
 
 from alloc.sheets.references import NameResolver
 from alloc.sheets.spec import HEADED_TABLES, PLAN
-from alloc.study.names import as_written
+from alloc.study.names import Names, as_written
 from alloc.study.problems import Findings, Origin
 from alloc.study.types import BEST, Choice, Offer, Study
 from alloc.tables.finding import inputs_for, sheet_for
@@ -15,12 +15,26 @@ from alloc.tables.reader import Reader, Record
 
 def read_plan(study: Study, path: Path) -> list[Choice]:
     """Read the plan in a file as choices in the order of the study's components. Raise InputError if it is faulty."""
+    return _resolve(study, *_records(study, path))
+
+
+def read_part_of_plan(study: Study, path: Path) -> tuple[list[Choice], dict[str, float]]:
+    """Read a plan that may leave components out. Return its choices, and any hours in service by component."""
+    records, sheet, findings = _records(study, path)
+    choices, names = _resolve(study, records, sheet, findings, may_be_partial=True), Names(study.components)
+    return choices, {
+        names.find(each.values["component"]) or "": each.values["hours"] for each in records if "hours" in each.values
+    }
+
+
+def _records(study: Study, path: Path) -> tuple[list[Record], Origin, Findings]:
+    """Return the rows of the plan in a file, with their sheet and the findings on them so far."""
     reader, resolver = Reader(), NameResolver(study.elements, (), Findings())
     grid = sheet_for(inputs_for(HEADED_TABLES, study.encoding).open(path), PLAN)
     records = reader.records(grid, PLAN, resolver.names.find, strict=False)
     if records is None:
         reader.findings.raise_errors()
-    return _resolve(study, records or [], Origin(grid.file, grid.name), reader.findings)
+    return records or [], Origin(grid.file, grid.name), reader.findings
 
 
 def check_plan(study: Study, choices: Iterable[Choice]) -> list[Choice]:
@@ -29,7 +43,9 @@ def check_plan(study: Study, choices: Iterable[Choice]) -> list[Choice]:
     return _resolve(study, [Record(Origin(""), values) for values in given], Origin(""), Findings())
 
 
-def _resolve(study: Study, records: list[Record], sheet: Origin, findings: Findings) -> list[Choice]:
+def _resolve(
+    study: Study, records: list[Record], sheet: Origin, findings: Findings, may_be_partial: bool = False
+) -> list[Choice]:
     """Turn a plan's rows into choices, and raise InputError unless they cover each component as the study allows."""
     resolver = NameResolver(study.elements, study.offers, findings)
     offers = {offer.key: offer for offer in study.offers}
@@ -43,7 +59,8 @@ def _resolve(study: Study, records: list[Record], sheet: Origin, findings: Findi
             findings.error(record.origin, "component", f'"{offer.component}" is in the plan twice. Keep one row.')
         earlier.append(_choice(study, offer, record, findings))
     named = {resolver.names.find(record.values["component"]) for record in records}
-    for name in study.components:
+    components = [name for name in study.components if name in named or not may_be_partial or not records]
+    for name in components:
         element, units = study.elements[name], sum(each.units or 0 for each in chosen.get(name, ()))
         if name not in named:
             findings.error(sheet, None, f'The plan has no row for "{name}". Add one.')
@@ -52,7 +69,7 @@ def _resolve(study: Study, records: list[Record], sheet: Origin, findings: Findi
                 sheet, None, f'"{name}" has {units} units in all: the study allows {as_written(element.units)}.'
             )
     findings.raise_errors()
-    return [choice for name in study.components for choice in chosen[name]]
+    return [choice for name in components for choice in chosen[name]]
 
 
 def _choice(study: Study, offer: Offer, record: Record, findings: Findings) -> Choice:

@@ -87,6 +87,8 @@ SETTING_ROWS = Table("Settings", "", (
     Column("error_factor", Kind.NUMBER, "Error factor of every offer that states no uncertainty.", least=1, most=1000),
     Column("supplier_correlation", Kind.SHARE, "How far one supplier's errors move together: 1 is one shared error.",
            "0"),
+    Column("award_by", Kind.CHOICE, "Whether the optimum or the published formula names the winners.", "optimum",
+           choices=("optimum", "score")),
     Column("decimal_mark", Kind.CHOICE, "Settles text such as 1,234 where nothing else in its sheet does.",
            choices=("point", "comma")),
     Column("model", Kind.CHOICE, "The model to solve, unless --model names one.", "by the limits that are set",
@@ -241,10 +243,11 @@ INTERVAL_COLUMNS = ("overhaul_hours", "overhaul_years", "overhaul_km", "overhaul
 CONSTRAINTS = Table("Constraints", "The rules of the tender. An offer is written component: alternative.", (
     Column("rule", Kind.CHOICE, "The kind of rule.", "", "constraint, type", required=True,
            choices=("fix", "ban", "requires", "excludes", "same_supplier", "max_suppliers", "bundle_discount",
-                    "max_lots", "all_or_none", "ban_supplier", "fix_supplier")),
+                    "max_lots", "all_or_none", "ban_supplier", "fix_supplier", "lot_discount")),
     Column("subject", Kind.TEXT, "An offer, a component or a supplier; for a bundle, offers separated by ;."),
     Column("other", Kind.TEXT, "The second offer or component; or a lot, for a rule on a supplier.", "", "object"),
-    Column("value", Kind.MONEY, "The number of suppliers or lots; the amount off for a bundle.", "", "amount"),
+    Column("value", Kind.MONEY, "The number of suppliers or lots; the amount off a bundle; or the percentage off lots.",
+           "", "amount"),
 ), "constraint, rules, tender rules")
 
 OF_ALTERNATIVE = Column("alternative", Kind.TEXT, "The offer that this row is for.", "every offer without its own",
@@ -329,6 +332,7 @@ LOT_BIDS = Table("Lot bids", "What belongs to a supplier's bid for a whole lot."
     Column("technical_score", Kind.NUMBER, "The panel's mark, from 0 to 100.", "", "quality score, technical",
            most=100),
     Column("lump_sum", Kind.MONEY, "Replaces the first purchase of the lot's items.", "the items' own prices"),
+    *later(Column("one_off_cost", Kind.MONEY, "Paid once if the supplier wins the lot, such as a safety case.", "0")),
 ), is_later=True)
 
 ADJUSTMENTS = Table("Adjustments", "Figures that replace a bid's own, each with its reason.", (
@@ -373,6 +377,7 @@ PLAN = Table("Plan", "A plan for --plan: one row per component, or per offer of 
     Column("overhaul_hours", Kind.HOURS, "The interval, where the offer has a choice.", "no overhaul",
            "overhaul every", positive=True),
     Column("stock", Kind.COUNT, "Spare parts, where Structure gives a range."),
+    *later(Column("hours", Kind.HOURS, "For track: the line's hours for which it was in service.", "all of --hours")),
 ), "selection, recommended plan")
 
 FAILURE_LOG = Table("Log", "A failure log for monitor: one row per failure.", (

@@ -15,7 +15,7 @@ from alloc.sheets.adjustments_sheet import NAMES, typed_adjustments
 from alloc.sheets.bid_notes import share_out_notes
 from alloc.sheets.bids import drop_line_totals, question_rival_files, read_bids
 from alloc.sheets.catalog_sheet import RATE_COLUMNS, build_offers, catalog_table
-from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints
+from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints, with_percentage
 from alloc.sheets.file_kinds import kind_of, wrong_kind
 from alloc.sheets.fleet_sheet import build_fleets
 from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
@@ -202,7 +202,7 @@ class _StudyFile:
         """
         reader, findings, rows = self.reader, self._findings, self.rows
         rules, lot_rows = self._records(spec.CONSTRAINTS, Names(RULE_COLUMNS)), self._records(spec.LOT_BIDS)
-        requested = []
+        rules, requested = [with_percentage(each, findings) for each in rules], []
         for sheet in self._all(spec.ADJUSTMENTS):
             records, is_answers = self._read(sheet, spec.ADJUSTMENTS), sheet is self._answers.get(spec.ADJUSTMENTS)
             requested += typed_adjustments(reader, sheet, records, self._catalog, is_answers)
@@ -317,8 +317,9 @@ class _StudyFile:
         """
         lots = Names(element.lot for element in self.elements.values() if element.lot)
         return {
-            (lots.find(values["lot"]) or "", values["supplier"]): LotBid(lump_sum=values.get("lump_sum"))
+            (lots.find(values["lot"]) or "", values["supplier"]): LotBid(lump_sum=values["lump_sum"])
             for _, values, *_ in records
+            if "lump_sum" in values
         }
 
 

@@ -170,7 +170,7 @@ def _check_price_spread(offers: list[Offer], findings: Findings) -> None:
 
 def _check_bundles(study: Study, findings: Findings) -> None:
     """Warn of each bundle discount that exceeds the cost of its offers, or is too small to be an amount of money."""
-    bundles = study.discounts
+    bundles = [rule for rule in study.discounts if rule.offers]
     offers = {offer.key: offer for offer in study.offers} if bundles else {}
     for rule in bundles:
         price = sum(unit_cost(study, offers[key]) * study.purchase_range(offers[key])[1] for key in rule.offers)

@@ -26,10 +26,10 @@ class DelaySource(StrEnum):
 def element_delay(study: Study, block: str) -> float | None:
     """Return the train-hours per failure that Structure gives the block, summed over all the places that it serves.
 
-    Return None if any of those places has no figure.
+    A place with no figure counts as 0. Return None if no place has one.
     """
     delays = [place_delay(study, path) for path in study.places.get(block, ())]
-    if not delays or None in delays:
+    if all(each is None for each in delays):
         return None
     return sum(filter(None, delays), 0.0)
 

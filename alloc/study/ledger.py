@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from alloc.study.settings import Settings
-from alloc.study.types import Constraint, Offer, Study
+from alloc.study.types import LotBid, Offer, Study
 
 PARTS = {
     "given": "Stated as lcc",
@@ -25,9 +25,12 @@ PARTS = {
     "residual": "Residual value",
     "overhauls": "Overhauls",
     "stock": "Stock of parts",
+    "one_off": "One-off costs",
     "discounts": "Discounts",
 }
 """The parts of a life-cycle cost: the key of each in `cost_breakdown`, and its label in a report."""
+PRICE_PARTS = ("capital", "renewals", "residual", "stock")
+"""The parts that are in proportion to the purchase prices."""
 ROUNDING = 1e-9
 """The share of an interval within which a date counts as falling on the end of a life or on the horizon."""
 
@@ -91,16 +94,15 @@ def purchase_payments(purchase: Purchase, settings: Settings) -> list[Payments]:
 
 
 def lot_payments(study: Study, lot: str, supplier: str | None) -> list[Payments]:
-    """Return the payment of the supplier's lump sum for a lot, as a list that is empty if there is no lump sum."""
-    bid = study.lot_bids.get((lot, supplier or ""))
-    if bid is None or bid.lump_sum is None:
-        return []
-    return [Payments("capital", 1, bid.lump_sum, in_contract=True)]
+    """Return the payments of the supplier's lump sum and one-off cost for a lot, where it has them."""
+    bid = study.lot_bids.get((lot, supplier or ""), LotBid())
+    amounts = {"capital": bid.lump_sum, "one_off": bid.one_off_cost}
+    return [Payments(part, 1, amount, in_contract=True) for part, amount in amounts.items() if amount is not None]
 
 
-def discount_payments(rule: Constraint) -> Payments:
-    """Return the credit for a bundle discount, which comes off the contract price."""
-    return Payments("discounts", 1, -rule.value, in_contract=True)
+def discount_payments(amount: float) -> Payments:
+    """Return the credit for a discount, which comes off the contract price."""
+    return Payments("discounts", 1, -amount, in_contract=True)
 
 
 def present_value(payments: Iterable[Payments], settings: Settings) -> Any:
@@ -132,9 +134,7 @@ def capital_factor(offer: Offer, settings: Settings) -> float:
     if offer.lcc is not None:
         return 0.0
     payments = purchase_payments(Purchase(replace(offer, capital_cost=1.0), 1), settings)
-    return float(
-        present_value((each for each in payments if each.part in ("capital", "renewals", "residual")), settings)
-    )
+    return float(present_value((each for each in payments if each.part in PRICE_PARTS), settings))
 
 
 def _from_cost_columns(purchase: Purchase, settings: Settings) -> Iterator[Payments]:

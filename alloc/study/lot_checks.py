@@ -25,6 +25,10 @@ def check_lots(study: Study, findings: Findings, need_offers: bool) -> None:
         if need_offers and not study.bidders[lot] and all(study.offers_for[name] for name in components):
             message = f'No supplier offers all of the lot "{lot}". Split the lot, or add the offers that are missing.'
             findings.error(study.elements[components[0]].origin, "lot", message)
+    for offer in filter(study.has_lot_discount, study.offers):
+        if offer.lcc is not None and offer.capital_cost is None:
+            message = "A lot_discount comes off the first purchase, which lcc alone does not show. Give capital_cost."
+            findings.error(offer.origin, "lcc", message)
     for (lot, supplier), bid in study.lot_bids.items():
         if bid.lump_sum is not None and supplier in study.bidders[lot]:
             _check_lump_sum(study, lot, supplier, bid.lump_sum, findings)

@@ -100,6 +100,11 @@ class Findings:
     def error(self, origin: Origin, column: str | int | None, message: str) -> None:
         self.errors[Problem(origin.file, origin.cell(column), message)] = None
 
+    def withdraw(self, origin: Origin, column: str) -> None:
+        """Remove the errors on one cell, which has been replaced or read again."""
+        for problem in [each for each in self.errors if each[:2] == (origin.file, origin.cell(column))]:
+            del self.errors[problem]
+
     def warn(self, origin: Origin, column: str | int | None, message: str) -> None:
         self._warnings.setdefault(message, []).append(f"{origin.file} {origin.cell(column)}".strip())
 

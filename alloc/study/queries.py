@@ -22,6 +22,7 @@ from alloc.study.query_kinds import (
 )
 from alloc.study.remark_queries import distance_queries, note_queries, remark_queries
 from alloc.study.settings import Rate, just_above
+from alloc.study.terms import is_priced
 from alloc.study.types import COST_PARTS, Offer, Query, Study
 
 BUYERS_COLUMNS = ("delay_per_failure", "service_affecting_share", "error_factor")
@@ -54,18 +55,21 @@ def find_queries(study: Study) -> tuple[Query, ...]:
     An offer's rivals are the other suppliers' offers for its component.
     """
     settled = {(each.component, each.alternative, _figure_in(each.column)) for each in study.adjustments}
+
+    def is_settled(query: Query) -> bool:
+        if query.kind == TERM:
+            return is_priced(study, query.supplier, query.text)
+        if query.kind == UNLIKE_PRICE:  # an adjustment removes the very remark that it answers
+            return False
+        return (query.component, query.alternative, _figure_in(query.column)) in settled
+
     found = (
         query
         for offers in study.offers_for.values()
         for search in (_blanks, _outliers, _buyers_figures, remark_queries, distance_queries)
         for query in search(study, offers)
     )
-    return tuple(
-        query
-        for query in (*found, *note_queries(study))
-        if query.kind in (TERM, UNLIKE_PRICE)
-        or (query.component, query.alternative, _figure_in(query.column)) not in settled
-    )
+    return tuple(query for query in (*found, *note_queries(study)) if not is_settled(query))
 
 
 def _figure_in(column: str) -> str:

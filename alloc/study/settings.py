@@ -89,6 +89,7 @@ class Settings:
     delay_unit: str = "train-hours"
     """The unit in which delay is counted. Users do not set it: it follows from whether the study has a Line."""
     model: str | None = None
+    award_by: str = "optimum"
 
     def origin(self, setting: str) -> Origin:
         """Return the row in which the setting stands, or the Settings sheet itself if the setting was not given."""

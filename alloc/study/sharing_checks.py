@@ -29,8 +29,9 @@ def check_sharing(study: Study, findings: Findings) -> None:
     for block, paths in study.places.items():
         without_delay = [path for path in paths if place_delay(study, path) is None]
         if 0 < len(without_delay) < len(paths):
-            message = f'"{block}" has a delay in another place that it serves, but none here. Give it, 0 if none.'
-            findings.error(study.elements[without_delay[0][-2]].origin, "delay_per_failure", message)
+            place = without_delay[0][-2]
+            message = f'"{block}" also serves "{place}", which has no delay_per_failure. It is taken as 0 there.'
+            findings.warn(study.elements[block].origin, "also_under", message)
 
 
 def _check_network(study: Study, network: Element, findings: Findings) -> None:

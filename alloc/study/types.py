@@ -171,6 +171,26 @@ class Offer:
         return Rate((self.observed_failures + 0.5) / exposure, "hour" if self.observed_hours else "km")
 
 
+BY_SCORE = "the award by score"
+"""The start of the name of each rule that holds a lot to the winner that the published formula names."""
+
+
+class ForeignAmount(float):
+    """An amount in the study's currency that was quoted in another, and so moves with that exchange rate."""
+
+    as_quoted: float
+    currency: str
+
+    @classmethod
+    def of(cls, as_quoted: float, currency: str, rate: float) -> "ForeignAmount":
+        amount = cls(as_quoted * rate)
+        amount.as_quoted, amount.currency = as_quoted, currency
+        return amount
+
+    def times(self, factor: float) -> "ForeignAmount":
+        return self.of(self.as_quoted * factor, self.currency, self / self.as_quoted if self.as_quoted else 1.0)
+
+
 class Constraint(NamedTuple):
     """One rule of the tender: a row of Constraints, or the rule that a lot goes to one supplier.
 
@@ -191,8 +211,8 @@ class Constraint(NamedTuple):
 
     @property
     def is_discount(self) -> bool:
-        """Whether the rule is a bundle discount, which limits nothing and takes `value` off a plan that earns it."""
-        return self.rule == "bundle_discount"
+        """Whether the rule is a discount, which limits nothing. Its `value` is money, or a share if it is for lots."""
+        return self.rule in ("bundle_discount", "lot_discount")
 
     def __str__(self) -> str:
         if self.written_as:
@@ -247,11 +267,12 @@ class Reading(NamedTuple):
 
 
 class LotBid(NamedTuple):
-    """One row of Lot bids: a supplier's technical score and lump sum for one lot."""
+    """One row of Lot bids: a supplier's technical score, lump sum and one-off cost for one lot."""
 
     technical_score: float | None = None
     lump_sum: float | None = None
     origin: Origin = NOWHERE
+    one_off_cost: float | None = None
 
 
 @dataclass(frozen=True)
@@ -461,7 +482,7 @@ class Study:
         """The components that lie inside a block which is a group."""
         return frozenset(name for block, components in self.blocks.items() for name in components if name != block)
 
-    @property
+    @cached_property
     def discounts(self) -> list[Constraint]:
         return [rule for rule in self.constraints if rule.is_discount]
 
@@ -494,6 +515,18 @@ class Study:
             return None
         bid = self.lot_bids.get((self.elements[offer.component].lot or "", offer.supplier or ""))
         return bid.lump_sum if bid else None
+
+    def has_lot_discount(self, offer: Offer) -> bool:
+        """Return whether a percentage may come off the offer's first purchase."""
+        return any(rule.supplier == offer.supplier and offer.component in rule.components for rule in self.discounts)
+
+    def parts_of(self, element: str) -> tuple[str, ...]:
+        """Return the components that are part of an element by their own `parent`, and not only shared with it."""
+
+        def is_part(name: str | None) -> bool:
+            return name is not None and (name == element or is_part(self.elements[name].parent))
+
+        return tuple(filter(is_part, self.components))
 
     def components_of(self, element: str) -> tuple[str, ...]:
         """Return the components that lie under an element, or the element itself if it is a component."""

@@ -96,7 +96,9 @@ def _check_mixing(study: Study, component: Element, offers: list[Offer], finding
         )
         for offer in offers
     ]
-    if any(each != delays[0] for each in delays):
+    first_of: dict[str | None, object] = {}  # within a lot, only one supplier's offers are ever mixed
+    suppliers = (offer.supplier if component.lot else None for offer in offers)
+    if any(first_of.setdefault(supplier, each) != each for supplier, each in zip(suppliers, delays, strict=True)):
         refuse("offers that differ in restore_minutes, delay_per_failure, service_affecting_share or Failure modes")
     if _count_mixes(component.units, offers) > MOST_MIXES:
         message = f"There are more than {MOST_MIXES:,} ways to mix these copies."

@@ -9,6 +9,7 @@ from alloc.analysis.parallel.workers import Workers, run_tasks
 from alloc.analysis.reasons.importance import cut_sets, importances
 from alloc.analysis.reasons.lot_reasons import lot_reasons
 from alloc.analysis.reasons.offer_reasons import component_reasons, unexamined_reasons
+from alloc.analysis.reasons.switching_values import switching_values
 from alloc.analysis.reasons.thresholds import ModelSearch
 from alloc.arrays import Array
 from alloc.control import Control
@@ -56,6 +57,7 @@ def explain(
     *,
     plan: Evaluation | None = None,
     with_offers: bool = True,
+    with_switching_values: bool = True,
 ) -> Explanation:
     """Return the reasons for `best`, which is the model's optimum. Without `with_offers`, leave out those by offer.
 
@@ -70,6 +72,7 @@ def explain(
     budget_binds = any(reason.binding and reason.limit == "budget" for reason in reasons)
     step, step_proved = _next_step(search, best, model.objectives[0] if budget_binds else DELAY)
     lots = () if optimiser.control.stopped else lot_reasons(search, best)
+    switching = tuple(switching_values(best, model, optimiser.fork())) if with_switching_values else ()
     offers = _offer_reasons(search, best, workers) if with_offers else ()
     unproved = [each.unproved for part in (offers, reasons, lots) for each in part]
     is_proved = step_proved and not any(unproved) and bool(lots) == bool(best.menu.study.lots)
@@ -84,6 +87,7 @@ def explain(
         stopped=optimiser.control.stopped and not is_proved,
         lots=lots,
         cut_sets=cut_sets(plan),
+        switching_values=switching,
     )
 
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from alloc.analysis.comparison import other_plan
+from alloc.analysis.reasons.bid_thresholds import MOST_RISE, LotBidSearch, UnsettledError
 from alloc.analysis.reasons.rivals import Rival, best_with, objectives_of, rival_shortfall, runner_up
 from alloc.analysis.reasons.thresholds import Bracket, ModelSearch, PriceCutEffect, Target, least_cut
 from alloc.model.measures import CAPITAL, LCC, TOTAL
@@ -73,8 +74,13 @@ def _loser_reason(search: ModelSearch, best: Evaluation, lot: str, bidder: str, 
             prices[key] = low
             if low != high:
                 unproved[key] = Range(low, high)
+    try:
+        cut_to_win = LotBidSearch(search, lot, bidder).least_cut(target, 0.0, 1.0)
+    except UnsettledError:
+        cut_to_win, unproved["cut_to_win"] = None, Range(0.0, None)
     return replace(
         reason,
+        cut_to_win=cut_to_win,
         worse_by=worse_by,
         capital_to_win=prices.get("capital_to_win"),
         price_to_win=prices.get("price_to_win"),
@@ -100,8 +106,19 @@ def _winner_reason(search: ModelSearch, best: Evaluation, lot: str, rival: Rival
             prices[key] = low
             if low != high or not rival.proved:
                 unproved[key] = Range(low if rival.proved else stated, high)
+    rise = factor = None
+    try:
+        if not rival.proved:
+            raise UnsettledError
+        own, target = LotBidSearch(search, lot, reason.supplier), objectives_of(search, rival.plan)
+        least = own.least_cut(target, -MOST_RISE, 0.0)
+        rise, factor = None if least is None or least <= -MOST_RISE else abs(least), own.most_rate_factor(target)
+    except UnsettledError:
+        unproved |= {"rise_to_lose": Range(0.0, None), "rate_factor_to_lose": Range(1.0, None)}
     return replace(
         reason,
+        rise_to_lose=rise,
+        rate_factor_to_lose=factor,
         margin=margin,
         runner_up=_basic_reason(rival.plan, lot, selected=False).supplier,
         capital_to_lose=prices.get("capital_to_lose"),

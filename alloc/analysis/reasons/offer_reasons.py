@@ -72,8 +72,8 @@ def unexamined_reasons(
 
 
 def _quoted_price(study: Study, offer: Offer) -> float | None:
-    """Return the offer's capital cost per item; None if it states none, or if a lump sum for its lot replaces it."""
-    return offer.capital_cost if study.lump_sum(offer) is None else None
+    """Return the offer's capital cost per item; None if it states none, or a lump sum or lot_discount alters it."""
+    return offer.capital_cost if study.lump_sum(offer) is None and not study.has_lot_discount(offer) else None
 
 
 def _unit_cost(menu: Menu, offer: Offer) -> float:

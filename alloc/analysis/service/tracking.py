@@ -3,7 +3,7 @@
 import calendar
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 
 from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, ndtri
@@ -23,20 +23,26 @@ FEWEST_TO_SHOW_A_PERIOD = 10
 
 That many failures seldom fall within less than half of the period that they came from.
 """
+FEWEST_TO_DOUBT_SERVICE = 3
+"""The fewest expected failures at which a component with none in the log may not have been in service."""
 MOST_NAMED = 8
 
 
-def track_log(plan: Evaluation, log: Sequence[Incident], hours: float, confidence: float) -> Tracking:
+def track_log(
+    plan: Evaluation, log: Sequence[Incident], hours: float, confidence: float, in_service: Mapping[str, float]
+) -> Tracking:
     """Compare the logged failures of `hours` of operation with the plan's promises, by component and by supplier.
 
     Each incident's cause must be a component. Copies from different offers are judged together, since a log does not
-    tell them apart.
+    tell them apart. `in_service` has the hours of each component that ran; the others are not judged.
     """
-    study = plan.menu.study
-    logged: dict[str, list[Incident]] = {name: [] for name in plan.entries}
+    study, entries = plan.menu.study, {name: entry for name, entry in plan.entries.items() if in_service.get(name)}
+    strays = [incident.cause for incident in log if incident.cause not in entries]
+    log = [incident for incident in log if incident.cause in entries]
+    logged: dict[str, list[Incident]] = {name: [] for name in entries}
     for incident in log:
         logged[incident.cause].append(incident)
-    components = [_tracked(study, entry, logged[name], hours, confidence) for name, entry in plan.entries.items()]
+    components = [_tracked(study, entry, logged[name], in_service[name], confidence) for name, entry in entries.items()]
     expected = sum(each.expected_failures for each in components)
     return Tracking(
         hours=hours,
@@ -45,7 +51,11 @@ def track_log(plan: Evaluation, log: Sequence[Incident], hours: float, confidenc
         suppliers=tuple(_supplier_records(components, confidence)),
         months=tuple(_months(log, expected)),
         trend=_trend(log, confidence),
-        warnings=(*_period_warnings(study, log, hours), *_promise_warnings(plan)),
+        warnings=(
+            *_period_warnings(study, log, hours),
+            *_promise_warnings(entries.values()),
+            *_service_warnings(components, strays),
+        ),
     )
 
 
@@ -156,12 +166,29 @@ def _trend(log: Sequence[Incident], confidence: float) -> str | None:
     length = max(day for day, _ in dated) - first
     if length < SHORTEST_TREND_DAYS:
         return None
-    # The first and the last failure lie at −½ and ½ and cancel, so the test is on count − 2 failures.
-    off_centre = sum(((day - first) / length - 0.5) * number for day, number in dated)
-    score = off_centre * math.sqrt(12 / (count - 2))
+    if any(number != 1 for _, number in dated):
+        score = _grouped_score(dated)
+    else:  # the first and the last failure lie at −½ and ½ and cancel, so the test is on count − 2 failures
+        score = sum((day - first) / length - 0.5 for day, _ in dated) * math.sqrt(12 / (count - 2))
     if abs(score) < ndtri((1 + confidence) / 2):
         return "steady"
     return "rising" if score > 0 else "falling"
+
+
+def _grouped_score(dated: list[tuple[int, int]]) -> float:
+    """Return Laplace's score for counts of failures, each given with the day that stands for its whole period.
+
+    The periods are equal and follow one another: whole months if no two dates share one, and otherwise the longest
+    count of days that divides every gap. At a constant rate, a failure is as likely to fall in one as in another.
+    """
+    months = {day: _month_number(date.fromordinal(day)) for day, _ in dated}
+    is_monthly = len(set(months.values())) == len(months)
+    marks = [months[day] if is_monthly else day for day, _ in dated]
+    first = min(marks)
+    step = math.gcd(*(mark - first for mark in marks)) or 1
+    periods, count = (max(marks) - first) // step + 1, sum(number for _, number in dated)
+    total = sum((mark - first) / step * number for mark, (_, number) in zip(marks, dated, strict=True))
+    return (total - count * (periods - 1) / 2) / math.sqrt(count * (periods**2 - 1) / 12) if periods > 1 else 0.0
 
 
 def _period_warnings(study: Study, log: Sequence[Incident], hours: float) -> Iterator[str]:
@@ -184,16 +211,25 @@ def _period_warnings(study: Study, log: Sequence[Incident], hours: float) -> Ite
         yield f"{period}, but --hours is {hours:,.0f}. Give the line's hours, not the sum over its units."
 
 
-def _promise_warnings(plan: Evaluation) -> Iterator[str]:
+def _promise_warnings(entries: Collection[Entry]) -> Iterator[str]:
     """Yield warnings on the components that a log cannot judge fairly: mixed copies, and units that wear out."""
-    if mixed := [name for name, entry in plan.entries.items() if len(entry.lines) > 1]:
+    if mixed := [entry.offer.component for entry in entries if len(entry.lines) > 1]:
         yield f"Mixed copies are judged together, and give no evidence of any one offer: {_listed(mixed)}."
-    wearing = [line.offer.component for line in plan.lines if (line.offer.weibull_shape or 1) > 1]
+    wearing = [line.offer.component for entry in entries for line in entry.lines if (line.offer.weibull_shape or 1) > 1]
     if wearing:
         yield (
             "Where units wear out, the promise is their mean rate over a life or between overhauls. "
             f"New ones fail less, so an early log flatters them: {_listed(wearing)}."
         )
+
+
+def _service_warnings(components: Sequence[Tracked], strays: Sequence[str]) -> Iterator[str]:
+    """Yield warnings on failures of what was not in service, and on components that seem not to have been."""
+    if strays:
+        yield f"The plan does not have these in service, so their failures are not counted: {_listed(strays)}."
+    silent = (each for each in components if not each.failures and not each.other_failures)
+    if unheard := [each.component for each in silent if each.expected_failures >= FEWEST_TO_DOUBT_SERVICE]:
+        yield f"The log never names {_listed(unheard)}. Leave out of the plan any that was not yet in service."
 
 
 def _listed(names: Sequence[str]) -> str:

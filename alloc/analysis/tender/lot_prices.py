@@ -9,13 +9,12 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.model.limits import Limit, standing_limits
-from alloc.model.measures import DELAY, LCC, TOTAL
+from alloc.model.measures import DELAY, TOTAL
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.entry_costs import capped_total
-from alloc.pricing.grouping.combinations import totals
 from alloc.pricing.menu import Menu
-from alloc.pricing.pricer import DISCOUNT_ON, Pricer
+from alloc.pricing.pricer import Pricer
 from alloc.results.plans import SolverError
 from alloc.study.problems import Findings
 from alloc.study.types import Constraint, Study
@@ -48,7 +47,7 @@ def lot_prices(menu: Menu, optimiser: Optimiser) -> Iterator[LotPrice]:
     lot_of = np.array([study.elements[entry.offer.component].lot for entry in menu.entries], dtype=object)
     supplier_of = np.array([entry.offer.supplier for entry in menu.entries], dtype=object)
     for lot in study.lots:
-        prices = _option_prices(pricer, lot, lot_of == lot)
+        prices = option_prices(pricer, lot, lot_of == lot)
         for bidder in study.bidders[lot]:
             allowed = (lot_of != lot) | ((supplier_of == bidder) & ~_shut_out_by_fixes(menu, bidder))
             blocks = with_measure(pricer.blocks(allowed=allowed), PRICE, prices)
@@ -68,11 +67,6 @@ def proved_best(optimiser: Optimiser, blocks: Blocks, objectives: Sequence[str])
 def with_measure(blocks: Blocks, name: str, figures: Array) -> Blocks:
     """Return the blocks with a further measure called `name`, given its figure for each option."""
     return replace(blocks, values={**blocks.values, name: figures})
-
-
-def by_option(blocks: Blocks, by_entry: Array) -> Array:
-    """Return a figure for each option: the sum of the figures `by_entry` of the menu entries that it pays for."""
-    return np.concatenate([totals(by_entry, members) for members in blocks.layout.members])
 
 
 def check_prices(study: Study, findings: Findings) -> None:
@@ -103,8 +97,8 @@ def _is_within_a_bid(study: Study, limit: Limit) -> bool:
 
 
 def _lots_of(study: Study, rule: Constraint) -> set[str | None]:
-    """Return the lots of the offers that a rule names. None stands for an offer that is in no lot."""
-    return {study.elements[component].lot for component, _ in rule.offers}
+    """Return the lots of the offers and components that a rule names. None stands for an offer that is in no lot."""
+    return {study.elements[name].lot for name in (*rule.components, *(component for component, _ in rule.offers))}
 
 
 def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
@@ -120,20 +114,28 @@ def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
     return shut_out
 
 
-def _option_prices(pricer: Pricer, lot: str, is_in_lot: Array) -> Array:
+def entry_prices(menu: Menu) -> Array:
+    """Return each menu entry's price on the study's price_basis, before discounts and without a group's delay."""
+    delay_price = menu.study.settings.delay_price if menu.study.settings.price_basis == TOTAL else None
+    return np.asarray(_prices_without_delay(menu) + (delay_price or 0.0) * menu.stated.effects.delay_hours)
+
+
+def _prices_without_delay(menu: Menu) -> Array:
+    if menu.study.settings.price_basis == "capital_cost":
+        return np.nan_to_num([capped_total(menu.study, entry, "capital_cost") for entry in menu.entries])
+    return menu.stated.lcc
+
+
+def option_prices(pricer: Pricer, lot: str, is_in_lot: Array) -> Array:
     """Return what each option adds to the lot's price on the study's price_basis, with discounts within the lot.
 
     `is_in_lot` says, for each menu entry, whether its component is in the lot.
     """
-    menu, study, blocks = pricer.menu, pricer.menu.study, pricer.stated
-    by_entry = menu.stated.lcc
-    if study.settings.price_basis == "capital_cost":
-        by_entry = np.nan_to_num([capped_total(study, entry, "capital_cost") for entry in menu.entries])
-    prices = by_option(blocks, np.where(is_in_lot, by_entry, 0.0))
-    for number, rule in enumerate(study.discounts, len(pricer.number)):
-        if _lots_of(study, rule) == {lot}:
-            on = blocks.layout.starts[number] + DISCOUNT_ON
-            prices[on] = blocks.values[LCC][on]
+    study, blocks, by_entry = pricer.menu.study, pricer.stated, _prices_without_delay(pricer.menu)
+    prices = blocks.layout.by_option(np.where(is_in_lot, by_entry, 0.0))
+    for discount, option in pricer.discount_options(blocks):
+        if _lots_of(study, discount.rule) == {lot}:
+            prices[option] = -discount.amount
     if study.settings.price_basis == TOTAL:
         prices += np.where(
             np.concatenate([is_in_lot[each].any(axis=1) for each in blocks.layout.inputs]),

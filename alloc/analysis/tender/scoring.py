@@ -1,20 +1,25 @@
 """Awards the lots by a published formula of price and quality, and compares that award with the optimum."""
 
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
 
+from alloc.analysis.solving import Solution, solve_model
 from alloc.analysis.tender.lot_prices import (
     ALL_COMBINATIONS,
     LotPrice,
-    by_option,
     check_prices,
+    entry_prices,
     lot_prices,
+    option_prices,
     proved_best,
     with_measure,
 )
+from alloc.model.lai import Model
 from alloc.model.limits import standing_limits
 from alloc.model.measures import DELAY, LCC, TOTAL
 from alloc.optimize.optimiser import Optimiser
@@ -26,11 +31,13 @@ from alloc.results.plans import Conflict, InfeasibleError, Plan
 from alloc.results.tender import BidScore, Scoring, Standing, WeightRange
 from alloc.study.problems import Findings, InputError
 from alloc.study.settings import just_above, just_below
-from alloc.study.types import LotBid, Study
+from alloc.study.types import BY_SCORE, Constraint, LotBid, Study
 
 FULL_MARKS = 100.0
 POINTS_LOST = "points lost"
 """The name of a measure that falls as an award's sum of scores rises, so that the optimiser can minimise it."""
+PADDED_PRICE = "padded price"
+"""The name of a measure: the prices of the lots, each raised by how far its bid's scored price is below the dearest."""
 TIED_WITHIN = 1e-9
 """The difference within which two scores, or two price weights, count as equal."""
 
@@ -69,10 +76,38 @@ class _Span(NamedTuple):
     award: _Award
 
 
-def score_bids(menu: Menu, optimum: Plan | None, optimiser: Optimiser) -> Scoring:
+def awarded_menu(menu: Menu, optimiser: Optimiser) -> Menu:
+    """Return the menu from which the plan is chosen: under award_by = score, that of the formula's winners alone."""
+    if menu.study.settings.award_by != "score":
+        return menu
+    weight, bids = _checked_weight(menu.study), _bids(menu.study, list(lot_prices(menu, optimiser)))
+    return _menu_of_winners(_award_finder(menu, bids, optimiser)(weight).plan)
+
+
+def _menu_of_winners(award: Evaluation) -> Menu:
+    """Return the menu in which each lot has only its winner's scored offers, and others that it prices the same."""
+    menu, study = award.menu, award.menu.study
+    prices, bans = entry_prices(menu), []
+    in_bundles = {component for rule in study.discounts for component, _ in rule.offers}
+    for lot, components in study.lots.items():
+        winner, kept = award.entries[components[0]].offer.supplier, set[tuple[str, str]]()
+        for name in components:
+            scored = award.rows[study.components.index(name)]
+            own = (
+                row for row in menu.span[name] if menu.entries[row].offer.supplier == winner and name not in in_bundles
+            )
+            rows = [scored, *(row for row in own if math.isclose(prices[row], prices[scored], rel_tol=TIED_WITHIN))]
+            kept |= {line.offer.key for row in rows for line in menu.entries[row].lines}
+        others = tuple(offer.key for name in components for offer in study.offers_for[name] if offer.key not in kept)
+        words = f'{BY_SCORE} of "{lot}" to {winner}'
+        bans.append(Constraint("ban", others, origin=study.settings.origin("award_by"), written_as=words))
+    return Menu(replace(study, constraints=(*study.constraints, *(ban for ban in bans if ban.offers))), like=menu)
+
+
+def score_bids(menu: Menu, model: Model | None, optimum: Plan | None, optimiser: Optimiser) -> Scoring:
     """Return the bids' scores, the award with the highest sum of them, and how that compares with `optimum`.
 
-    `optimum` is the model's best plan, or None if it has none.
+    `optimum` is the best plan of the `model`, or None if it has none.
     """
     study, weight = menu.study, _checked_weight(menu.study)
     optimiser.control.progress("Scoring the bids", 0, None)
@@ -87,15 +122,32 @@ def score_bids(menu: Menu, optimum: Plan | None, optimiser: Optimiser) -> Scorin
         for bid in sorted((bid for bid in bids if bid.priced.lot == lot), key=lambda bid: -bid.score(weight))
     )
     plan = summarise(award.plan)
-    warnings = [f"The award by score breaks {limit.limit}." for limit in plan.limits if not limit.met]
+    best, warnings = None, []
+    try:
+        best = solve_model(_menu_of_winners(award.plan), model, optimiser, with_highs=False) if model else None
+    except InfeasibleError as error:
+        limits = "; ".join(each.limit for each in error.conflict if not each.limit.startswith(BY_SCORE))
+        warnings.append(f"No plan with the winners by score meets {limits or 'the limits'}.")
+    compared = best or Solution(plan, award.plan)
+    warnings += [f"The award by score breaks {limit.limit}." for limit in compared.plan.limits if not limit.met]
     for lot, winner in award.winners.items():
         rivals = (bid for bid in bids if bid.priced.lot == lot and bid is not winner)
         if any(abs(bid.score(weight) - winner.score(weight)) <= TIED_WITHIN for bid in rivals):
             warnings.append(f'The lot "{lot}" is tied on score. Check the tie against the rules that were published.')
     if any(bid.technical is None for bid in bids):
         warnings.append("Some bids have no technical_score. The ranges of price_weight count it as 0.")
-    standing = _standing(award.plan, plan, optimum, optimiser)
-    return Scoring(weight, study.settings.price_basis, tuple(scores), plan, optimum, ranges, standing, tuple(warnings))
+    standing = _standing(menu, compared.plan, optimum, optimiser)
+    return Scoring(
+        weight,
+        study.settings.price_basis,
+        tuple(scores),
+        plan,
+        optimum,
+        ranges,
+        standing,
+        tuple(warnings),
+        best.plan if best else None,
+    )
 
 
 def _checked_weight(study: Study) -> float:
@@ -137,22 +189,41 @@ def _bids(study: Study, prices: list[LotPrice]) -> list[_Bid]:
 def _award_finder(menu: Menu, bids: Sequence[_Bid], optimiser: Optimiser) -> Callable[[float], _Award]:
     """Return a function from a price weight to the award with the highest sum of scores that obeys the Constraints.
 
-    Each bidder can win only with the set of offers that was priced. The lowest total cost settles a tie, and chooses
+    A bidder can win with any set of its offers that has the scored price.
+    The lowest total cost settles a tie, and chooses
     the offers for components that are in no lot.
     """
     study = menu.study
     rules = [limit for limit in standing_limits(study) if limit.rule]
-    allowed = np.array([study.elements[entry.offer.component].lot is None for entry in menu.entries])
-    for bid in bids:
-        allowed[bid.priced.entries] = True
-    blocks = Pricer(menu, rules, whole_up_to=ALL_COMBINATIONS).blocks(allowed=allowed)
-    by_first_entry = {bid.priced.entries[0]: bid for bid in bids}
+    pricer, lot_of = (
+        Pricer(menu, rules, whole_up_to=ALL_COMBINATIONS),
+        [study.elements[each.offer.component].lot for each in menu.entries],
+    )
+    bid_of = {(bid.priced.lot, bid.priced.supplier): bid for bid in bids}
+    own_bids = [
+        bid_of.get((lot or "", entry.offer.supplier or "")) for lot, entry in zip(lot_of, menu.entries, strict=True)
+    ]
+    blocks = pricer.blocks(
+        allowed=np.array([not lot or bid is not None for lot, bid in zip(lot_of, own_bids, strict=True)])
+    )
+    by_first_entry = {
+        row: bid for names in study.lots.values() for row in menu.span[names[0]] if (bid := own_bids[row])
+    }
+    # No set costs less than its bidder's scored price, so one limit on the sum over the lots holds each to that price.
+    dearest = max(bid.priced.price for bid in bids)
+    below_dearest = np.zeros(len(menu.entries))
+    below_dearest[list(by_first_entry)] = [dearest - bid.priced.price for bid in by_first_entry.values()]
+    prices = sum(option_prices(pricer, lot, np.array(lot_of, dtype=object) == lot) for lot in study.lots)
+    blocks = with_measure(blocks, PADDED_PRICE, prices + blocks.layout.by_option(below_dearest))
+    blocks = blocks.under(PADDED_PRICE, just_above(dearest * len(study.lots)))
 
     def best_at(weight: float) -> _Award:
         lost = np.zeros(len(menu.entries))
         # Ties are judged by a relative tolerance, so the points lost are counted from a figure that keeps them above 0.
         lost[list(by_first_entry)] = [2 * FULL_MARKS - bid.score(weight) for bid in by_first_entry.values()]
-        picks = proved_best(optimiser, with_measure(blocks, POINTS_LOST, by_option(blocks, lost)), [POINTS_LOST, TOTAL])
+        picks = proved_best(
+            optimiser, with_measure(blocks, POINTS_LOST, blocks.layout.by_option(lost)), [POINTS_LOST, TOTAL]
+        )
         if picks is None:
             message = "No award of the bids as scored obeys the Constraints: " + "; ".join(each.name for each in rules)
             raise InfeasibleError(message, tuple(Conflict(limit.name, None, None) for limit in rules))
@@ -197,10 +268,10 @@ def _weight_range(lot: str, award: _Award, weight: float, spans: list[_Span]) ->
     return WeightRange(lot, winner, lowest, highest, taker_below, taker_above)
 
 
-def _standing(award: Evaluation, plan: Plan, optimum: Plan | None, optimiser: Optimiser) -> Standing:
-    """Return how far the award is from the front and from the optimum. `plan` is the summary of `award`."""
-    limits = standing_limits(award.menu.study)
-    blocks = Pricer(award.menu, limits).stated
+def _standing(menu: Menu, plan: Plan, optimum: Plan | None, optimiser: Optimiser) -> Standing:
+    """Return how far the plan for the winners by score is from the front and from the optimum."""
+    limits = standing_limits(menu.study)
+    blocks = Pricer(menu, limits).stated
 
     def saving(measure: str, own: float, held: str, at: float) -> float | None:
         """Return how far below `own` a plan can bring `measure`, while the measure `held` is at most `at`.
@@ -216,7 +287,7 @@ def _standing(award: Evaluation, plan: Plan, optimum: Plan | None, optimiser: Op
         return own - best if best <= just_below(own) else 0.0
 
     savings = saving(LCC, plan.lcc, DELAY, plan.delay_hours), saving(DELAY, plan.delay_hours, LCC, plan.lcc)
-    on_front = savings == (0, 0) and all(map(award.meets, limits))
+    on_front = savings == (0, 0) and all(each.met for each in plan.limits if each.limit in {own.name for own in limits})
     if optimum is None:
         return Standing(on_front, *savings, None, None, None)
     extra_total = (

@@ -109,10 +109,13 @@ class _Weigher:
     def _figures_made_alike(self, query: Query) -> Priced | None:
         """Return the figures of the queried offer's entries once it is made alike; None if more would change.
 
-        More changes if the component mixes offers, if the column has a cap, or if the offer's entries are different.
+        More changes if the component mixes offers, if it has a lot_discount, if the column has a cap, or if the offer's
+        entries are different.
         """
         study, key, number = self._study, (query.component, query.alternative), self._menu_numbers[query]
         if study.elements[query.component].mixing or query.column in study.settings.caps:
+            return None
+        if any(query.component in rule.components for rule in study.discounts):
             return None
         if number not in self._menus:
             queries = [each for each, its_number in self._menu_numbers.items() if its_number == number]

@@ -43,10 +43,9 @@ def price_to_win_chart(explanation: Explanation) -> Figure | None:
     The losers are bidders for lots, or single offers where there are no lots.
     """
     cuts = []
-    for lot in (each for each in explanation.lots if not each.selected and not each.unproved):
-        stated, to_win = (lot.capital_cost, lot.capital_to_win) if lot.capital_cost else (lot.lcc, lot.price_to_win)
-        if stated and to_win is not None:
-            cuts.append((f"{_short(lot.lot)}: {_short(lot.supplier)}", 1 - to_win / stated))
+    for lot in explanation.lots:
+        if lot.cut_to_win is not None:
+            cuts.append((f"{_short(lot.lot)}: {_short(lot.supplier)}", lot.cut_to_win))
     if not explanation.lots:
         for offer in explanation.offers:
             if (cut := cut_needed(offer)) is not None:
@@ -54,7 +53,7 @@ def price_to_win_chart(explanation: Explanation) -> Figure | None:
     if not cuts:
         return None
     nearest = sorted(cuts, key=lambda bar: bar[1])[:MOST_BARS]
-    figure = _bars("The cut in price that would win", "Of the loser's price", nearest, "{:.1%}")
+    figure = _bars("The cut in price that would win", "Of the loser's purchase prices", nearest, "{:.1%}")
     figure.axes[0].xaxis.set_major_formatter(PercentFormatter(1))
     return figure
 

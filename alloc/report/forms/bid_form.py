@@ -24,8 +24,8 @@ ASKED = "component lot alternative supplier currency capital_cost annual_cost re
 
 failure_rate is not among them, because it takes its unit from a setting that the supplier cannot see.
 """
-ASKED += " mtbf_hours mdbf_km mttr_hours restore_minutes observed_failures observed_hours"
-"""A bare failure_rate would take its unit from a setting that the supplier cannot see."""
+ASKED += " mtbf_hours mdbf_km mttr_hours restore_minutes observed_failures observed_hours offered_quantity"
+REMARKS = Column("remarks", Kind.TEXT, "Any one-off cost, or any discount for winning several lots.")
 WEAR_COLUMNS = ("overhaul_cost", "overhaul_years", "overhaul_hours", "overhaul_km", "weibull_shape", "repair_effect")
 SPARES_COLUMNS = ("resupply_days", "spare_cost")
 ALWAYS_NEEDED = (
@@ -93,6 +93,11 @@ def _paragraphs(study: Study) -> Iterator[str]:
     yield "Fill in every yellow cell of an offer, with 0 where there is no such cost. Leave the grey cells blank."
     if study.lots:
         yield "One supplier wins the whole of a lot. To bid for a lot, offer every component in it."
+        yield (
+            "Under remarks, state any cost that is paid once for a lot, such as a safety case, and any percentage off "
+            "your prices if you win several lots, with those lots."
+        )
+    yield "Give offered_quantity only if your offer needs another number of items than is asked for."
     currency = f", in {settings.currency} unless you name another currency" if settings.currency else ""
     escalation = f", escalated at {settings.escalation_rate:.2%} a year" if settings.escalation_rate else ""
     yield (
@@ -207,7 +212,7 @@ def _columns(study: Study) -> list[Column]:
     left_out += [] if any(each.stock for each in study.elements.values()) else SPARES_COLUMNS
     asked = [name for name in (*ASKED.split(), *WEAR_COLUMNS, *SPARES_COLUMNS) if name not in left_out]
     names = dict.fromkeys([*asked, *settings.caps])
-    return [catalog.column(name) for name in names]
+    return [*map(catalog.column, names), REMARKS]
 
 
 def _write_catalog(form: Form, study: Study) -> None:

@@ -62,7 +62,8 @@ def boundaries_table(test: Demonstration) -> Table:
         ("accept_from", f"Accept from ({test.unit})", "hours"),
         ("reject_until", f"Reject up to ({test.unit})", "hours"),
     ]
-    return Table.of("When the test ends", fields, test.boundaries)
+    note = "The reject line is Wald's, at (1 − β) ÷ α. It lacks the further factor (d + 1) ÷ 2d of MIL-HDBK-781."
+    return Table.of("When the test ends", fields, test.boundaries, note if test.sequential else "")
 
 
 def characteristic_table(test: Demonstration) -> Table:

@@ -134,9 +134,12 @@ def lot_reasons_table(explanation: Explanation, settings: Settings) -> Table:
         money(settings, "capital_cost", "Contract price"),
         money(settings, "lcc", "Life-cycle cost"),
         objective_field(settings, explanation.objective, "margin", "Ahead by"),
-        money(settings, to_lose, f"Wins up to a {price} of"),
+        ("rise_to_lose", "Loses if its prices rise by", "share"),
+        ("rate_factor_to_lose", "Or its rates ×", "number"),
         objective_field(settings, explanation.objective, "worse_by", "Behind by"),
-        money(settings, to_win, f"Would win at a {price} of"),
+        ("cut_to_win", "Wins if its prices fall by", "share"),
+        money(settings, to_win, f"Or by a one-off discount, to a {price} of"),
+        money(settings, to_lose, f"Winner's most {price}, after a one-off rise"),
     ]
     rows = []
     for each in explanation.lots:
@@ -147,10 +150,17 @@ def lot_reasons_table(explanation: Explanation, settings: Settings) -> Table:
             row["worse_by"] = "no plan meets the limits"
         rows.append(row)
     note = (
-        "Ahead and behind are for the whole plan, with the other lots awarded afresh. The price to win follows from "
-        "one discount on the first purchase. Blank means that no discount is enough."
+        "Ahead and behind are for the whole plan, with the other lots awarded afresh. A fall or rise is on all of the "
+        "bid's purchase prices, and renewals follow it. A one-off discount is on the first purchase alone. Blank means "
+        "that no change is enough."
     )
     return Table.of("Each bidder in each lot", fields, rows, note)
+
+
+def switching_table(explanation: Explanation) -> Table:
+    fields = [("setting", "Assumption"), ("value", "Value", "number")]
+    fields += [("low", "A winner changes below", "number"), ("high", "Or above", "number")]
+    return Table.of("Switching values", fields, explanation.switching_values, "Blank means that no change was found.")
 
 
 def cut_sets_table(explanation: Explanation) -> Table:

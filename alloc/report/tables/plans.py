@@ -177,7 +177,7 @@ def subsystem_table(plan: Plan, settings: Settings) -> Table:
         "Subsystems",
         fields,
         plan.subsystems,
-        f"Bundle discounts of {-discount:,.0f} come off the total." if discount else "",
+        f"Discounts of {-discount:,.0f} come off the total." if discount else "",
     )
 
 

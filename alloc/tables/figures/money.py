@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from alloc.study.problems import Findings
+from alloc.study.types import ForeignAmount
 from alloc.tables.figures.currencies import SHARED_SIGNS, currency_of
 from alloc.tables.figures.values import Money
 from alloc.tables.reader import Record
@@ -42,7 +43,8 @@ def convert_money(
     for record, name in marked:
         amount, currency = record.values[name]
         fits = _candidates(currency, known)
-        record.values[name] = amount * known[fits[0]] if fits else amount
+        is_foreign = fits and fits[0] not in home
+        record.values[name] = ForeignAmount.of(amount, fits[0], known[fits[0]]) if is_foreign else amount
         if len(fits) > 1:
             findings.error(record.origin, name, f"{currency} could be {' or '.join(fits)}. Write the currency's code.")
         elif not fits:

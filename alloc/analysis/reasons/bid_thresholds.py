@@ -1,0 +1,137 @@
+"""How far all of one bid's prices, or all of its failure rates, must move for its lot to change hands."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from alloc.analysis.comparison import no_worse
+from alloc.analysis.reasons.thresholds import ModelSearch, Target
+from alloc.arrays import Array
+from alloc.model.measures import CAPITAL, LCC, TOTAL
+from alloc.pricing.blocks import Blocks
+from alloc.pricing.entry_costs import first_purchase, price_dependent_cost
+from alloc.study.problems import InputError
+from alloc.study.settings import just_above
+
+MOST_RISE, MOST_RATE_FACTOR = 100.0, 1000.0
+"""The largest rise in prices, as a share, and the largest factor on rates, that are tried."""
+SHARE_WITHIN, FACTOR_WITHIN = 1e-6, 1e-4
+DIRECT_STEPS = 6
+"""How many times a cut is lowered to just that of the last plan found, before bisection takes over."""
+
+
+class UnsettledError(Exception):
+    """The error for a search that ended without a proof, so that no threshold can be stated."""
+
+
+class LotBidSearch:
+    """The search for the plans in which one bidder wins one lot, at other prices or rates of that bid."""
+
+    def __init__(self, search: ModelSearch, lot: str, bidder: str) -> None:
+        self._search, self._lot, self._bidder = search, lot, bidder
+        self._menu = menu = search.pricer.menu
+        rows = (row for name in menu.study.lots[lot] for row in menu.span[name])
+        self._rows = np.array([row for row in rows if menu.entries[row].offer.supplier == bidder])
+        self._first = [row for row in self._rows.tolist() if row in menu.span[menu.study.lots[lot][0]]]
+        self._in_lcc, self._in_contract = np.zeros((2, len(menu.entries)))
+        for row in self._rows.tolist():
+            self._in_lcc[row] = price_dependent_cost(menu.study, menu.entries[row])
+            self._in_contract[row] = np.nan_to_num(first_purchase(menu.study, menu.entries[row]))
+
+    def least_cut(self, target: Target, low: float, high: float) -> float | None:
+        """Return the least share off the bid's prices, from `low` to `high`, with which it is as good as `target`.
+
+        Return None if `high` is not enough, and `low` if that is. A negative cut is a rise.
+        """
+        found = None
+        for step in range(100):
+            trial = high
+            if found is not None:
+                trial = high - SHARE_WITHIN if step <= DIRECT_STEPS else (low + high) / 2
+            blocks = self._at_cut(trial)
+            if (picks := self._winning_plan(blocks, target)) is not None:
+                found = high = max(low, min(trial, self._cut_needed(blocks, picks, trial, target)))
+            elif found is None:
+                return None
+            else:
+                low = trial
+            if high - low <= 1.5 * SHARE_WITHIN:
+                break
+        return found
+
+    def most_rate_factor(self, target: Target) -> float | None:
+        """Return the largest factor on all the bid's rates with which it is as good as `target`; None if any is."""
+
+        def wins(factor: float) -> bool:
+            own = self._menu.price(self._rows, lambda offers: np.full(len(offers), factor), retimed=True)
+            priced = self._menu.stated.with_rows(self._rows, own)
+            return self._winning_plan(self._search.blocks_with(self._first, priced), target) is not None
+
+        try:
+            return _largest(wins)
+        except InputError:  # a limit that was left unpriced, as every plan met it, may be broken at these rates
+            raise UnsettledError from None
+
+    def _at_cut(self, cut: float) -> Blocks:
+        """Return the blocks in which the bidder has the lot, with this share off its prices."""
+        stated = self._menu.stated
+        blocks = self._search.blocks_with(self._first, stated._replace(lcc=stated.lcc - cut * self._in_lcc))
+        values = dict(blocks.values) | {LCC: blocks.values[LCC] + cut * self._discounts(blocks)}
+        if CAPITAL in values:
+            values[CAPITAL] = values[CAPITAL] - cut * self._slopes(blocks)[CAPITAL]
+        rows = tuple(row._replace(figures=values[row.measure]) if row.measure in values else row for row in blocks.rows)
+        return replace(blocks, values=values, rows=rows)
+
+    def _discounts(self, blocks: Blocks) -> Array:
+        """Return, for each option, the discount that it earns as a share of this bid's prices."""
+        earned = np.zeros(len(blocks.allowed))
+        for discount, option in self._search.pricer.discount_options(blocks):
+            if discount.rule.supplier == self._bidder:
+                earned[option] = discount.by_lot.get(self._lot, 0.0)
+        return earned
+
+    def _slopes(self, blocks: Blocks) -> dict[str, Array]:
+        """Return how far each option's costs would fall if the bid's prices fell to nothing, by measure."""
+        of_lcc, of_price = (
+            blocks.layout.by_option(each) - self._discounts(blocks) for each in (self._in_lcc, self._in_contract)
+        )
+        return {LCC: of_lcc, TOTAL: of_lcc, CAPITAL: of_price}
+
+    def _cut_needed(self, blocks: Blocks, picks: Array, cut: float, target: Target) -> float:
+        """Return the least cut with which one plan, priced in `blocks` at `cut`, meets the limits and the target."""
+        bounds = [(row.measure, row.bound) for row in blocks.rows]
+        slopes = {name: float(figures[picks].sum()) for name, figures in self._slopes(blocks).items()}
+        for name, value in zip(self._search.model.objectives, target, strict=True):
+            if name in slopes:
+                bounds.append((name, value))
+            if name in slopes or just_above(blocks.total(name, picks)) < value:
+                break
+        spare = (
+            (bound - blocks.total(name, picks)) / slopes[name] for name, bound in bounds if slopes.get(name, 0) > 0
+        )
+        return cut - min(spare, default=math.inf)
+
+    def _winning_plan(self, blocks: Blocks, target: Target) -> Array | None:
+        """Return the options of the best plan, if that is as good as `target`, and otherwise None."""
+        objectives = self._search.model.objectives
+        outcome = self._search.optimiser.minimise(blocks, objectives, just_above(just_above(target[0])))
+        if outcome.picks is not None and no_worse([blocks.total(name, outcome.picks) for name in objectives], target):
+            return outcome.picks
+        if not outcome.proved:
+            raise UnsettledError
+        return None
+
+
+def _largest(holds: Callable[[float], bool]) -> float | None:
+    """Return the factor from 1 up at which a test first fails, by doubling and bisection; or None if it never does."""
+    low, high = 1.0, 2.0
+    while holds(high):
+        if high >= MOST_RATE_FACTOR:
+            return None
+        low, high = high, 2 * high
+    while high > low * (1 + FACTOR_WITHIN):
+        middle = math.sqrt(low * high)
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low

@@ -1,0 +1,127 @@
+"""The nearest values of the buyer's own assumptions at which a lot, or a component in no lot, changes its supplier."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from alloc.analysis.comparison import no_worse
+from alloc.model.lai import Model
+from alloc.model.measures import TOTAL
+from alloc.optimize.optimiser import Optimiser
+from alloc.pricing.entries import Entry
+from alloc.pricing.evaluation import Evaluation
+from alloc.pricing.menu import Menu
+from alloc.pricing.pricer import Pricer
+from alloc.results.decisions import SwitchingValue
+from alloc.study.types import ForeignAmount, LotBid, Offer, Study
+
+FACTORS = (1.05, 1.2, 1.5, 2.5, 10.0, 100.0)
+"""The factors by which a value is raised and lowered, in turn, until a winner changes."""
+DISCOUNT_RATES = (0.0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1, 0.15, 0.3)
+WITHIN = 2e-4
+"""The share of a switching value to within which it is found."""
+
+
+def switching_values(best: Evaluation, model: Model, optimiser: Optimiser) -> Iterator[SwitchingValue]:
+    """Yield the switching values of the time value, the discount rate and each exchange rate.
+
+    Each is found by steps outward and then bisection, so a change that is undone within one step can be missed.
+    """
+    study, settings = best.menu.study, best.menu.study.settings
+    assumptions: list[tuple[str, float, Callable[[float], Study]]] = []
+    if settings.time_value is not None:
+        assumptions.append(
+            ("time_value", settings.time_value, lambda x: replace(study, settings=replace(settings, time_value=x)))
+        )
+    assumptions.append(
+        ("discount_rate", settings.discount_rate, lambda x: replace(study, settings=replace(settings, discount_rate=x)))
+    )
+    for code, rate in settings.exchange_rates.items():
+        assumptions.append((f"exchange_rate_{code}", rate, partial(_at_exchange_rate, study, code)))
+    for done, (name, value, study_at) in enumerate(assumptions):
+        optimiser.control.progress("Finding the switching values", done, len(assumptions))
+        is_idle = name == "time_value" and TOTAL not in model.objectives
+        ends: list[float | None] = []
+        for steps in _steps(name, value):
+            is_switched = partial(_is_switched, best, model, optimiser, study_at)
+            ends.append(None if is_idle else _nearest(is_switched, value, steps))
+        if optimiser.control.stopped:
+            return
+        yield SwitchingValue(name, value, *ends)
+
+
+def _steps(name: str, value: float) -> tuple[list[float], list[float]]:
+    """Return the values to try below and above a setting's own, from the nearest."""
+    if name == "discount_rate":
+        return [each for each in reversed(DISCOUNT_RATES) if each < value], [
+            each for each in DISCOUNT_RATES if each > value
+        ]
+    if not value:
+        return [], [10.0**power for power in range(9)]
+    lowest = [0.0] if name == "time_value" else []
+    return [*(value / factor for factor in FACTORS), *lowest], [value * factor for factor in FACTORS]
+
+
+def _nearest(is_switched: Callable[[float], bool], value: float, steps: list[float]) -> float | None:
+    """Return the value nearest to the setting's own at which a winner changes, or None if no step changes one."""
+    for step in steps:
+        if is_switched(step):
+            least_gap = WITHIN * abs(step - value) / 100
+            while abs(step - value) > max(WITHIN * abs(step), least_gap):
+                middle = (value + step) / 2
+                value, step = (value, middle) if is_switched(middle) else (middle, step)
+            return step
+        value = step
+    return None
+
+
+def _is_switched(
+    best: Evaluation, model: Model, optimiser: Optimiser, study_at: Callable[[float], Study], value: float
+) -> bool:
+    """Return whether, at this value, the optimum has other suppliers than `best` and beats any plan with those."""
+    if optimiser.control.stopped:
+        return False
+    menu, objectives = Menu(study_at(value), like=best.menu), model.objectives
+    pricer = Pricer.for_model(model, menu)
+    picks = optimiser.minimise(pricer.stated, objectives).picks
+    if picks is None:
+        return False
+    keeps = np.array(
+        [
+            each.suppliers == best.entries[each.offer.component].suppliers and _is_same_bidder(each, best)
+            for each in menu.entries
+        ]
+    )
+    if keeps[pricer.stated.menu_rows(picks)].all():
+        return False
+    own_blocks = pricer.blocks(allowed=keeps)
+    own = optimiser.minimise(own_blocks, objectives).picks
+    found = [pricer.stated.total(name, picks) for name in objectives]
+    return own is None or not no_worse([own_blocks.total(name, own) for name in objectives], found)
+
+
+def _is_same_bidder(entry: Entry, best: Evaluation) -> bool:
+    """Return whether an entry names its supplier, or else is of the very offer that `best` takes."""
+    return bool(entry.offer.supplier) or entry.offer.key == best.entries[entry.offer.component].offer.key
+
+
+def _at_exchange_rate(study: Study, code: str, rate: float) -> Study:
+    """Return the study with every bid's amount in one currency converted at another rate."""
+
+    def converted(amount: Any) -> Any:
+        return amount.as_quoted * rate if isinstance(amount, ForeignAmount) and amount.currency == code else amount
+
+    def repriced(offer: Offer) -> Offer:
+        capped = offer.capped and {name: converted(each) for name, each in offer.capped.items()}
+        figures = {each.name: converted(getattr(offer, each.name)) for each in fields(offer)}
+        return replace(replace(offer, **figures), capped=capped)
+
+    return replace(
+        study,
+        offers=tuple(map(repriced, study.offers)),
+        lot_bids={key: LotBid(*map(converted, bid)) for key, bid in study.lot_bids.items()},
+        constraints=tuple(rule._replace(value=converted(rule.value)) for rule in study.constraints),
+    )
