@@ -45,7 +45,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         f"\n{narrative.verdict(plan)}",
     ]
     if plan.model:
-        parts.extend(board.decisive_queries(plan.queries))
+        parts.extend([*board.ties_in_words(plan), *board.decisive_queries(plan.queries)])
     elif not plan.limits:
         parts.append("The study sets no limit to judge it by.")
     if settings.rules == LAI:

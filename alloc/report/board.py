@@ -6,17 +6,20 @@ from typing import Any
 
 from alloc.model.lai import MODELS
 from alloc.report import narrative
-from alloc.report.queries import fault_of
+from alloc.report.queries import fault_of, figure_name
 from alloc.report.tables.plans import PLAIN_LIMITS, choices_text
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text, money_in_words
-from alloc.results.decisions import LotReason, ReportData, Risk
-from alloc.results.plans import Plan
+from alloc.results.decisions import Explanation, LotReason, ReportData, Risk
+from alloc.results.plans import LotAward, Plan
+from alloc.results.tender import Scoring
 from alloc.study.names import counted
 from alloc.study.query_kinds import ANSWER_OUTDATED
 from alloc.study.settings import LAI, Settings, just_above
-from alloc.study.types import Query, Study
+from alloc.study.types import BY_SCORE, Query, Study
 
 MOST_SUPPLIERS, MOST_ALERTS = 6, 3
+CLOSE_WITHIN = 0.1
+"""The share of an assumption within which its switching value is put on the first page."""
 CELL = re.compile(r"\S*![A-Z]+\d+")
 OF_AN_ELEMENT = re.compile(r'(?:min|max)_\w+ of "(.+)"')
 LAI_CAVEAT = (
@@ -56,20 +59,32 @@ def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (
             parts = [chosen.component for chosen in plan.selection if chosen.supplier == each.supplier]
             supplies = ", ".join(parts) if len(parts) < 4 else f"{', '.join(parts[:2])} and {len(parts) - 2} more"
             rows.append({"supplier": each.supplier or "Not named", "supplies": supplies, **prices(each)})
-        more = len(plan.suppliers) - len(rows)
-        note = unit + (f"{counted(more, 'smaller supplier')} below." if more else "")
+        if more := len(plan.suppliers) - len(rows):
+            rows.append(
+                {"supplier": counted(more, "smaller supplier"), **prices(_rest(plan, plan.suppliers[:MOST_SUPPLIERS]))}
+            )
+        note = unit
         return Table.of("Who supplies what", [("supplier", "Supplier"), ("supplies", "Supplies"), *fields], rows, note)
-    winners = {each.lot: _runner_up(each, settings, objective) for each in reasons if each.selected}
+    winners = {
+        each.lot: _runner_up(each, settings, objective)
+        for each in reasons
+        if each.selected and settings.award_by != "score"
+    }
     rows = [
         {"lot": each.lot, "supplier": each.supplier, **prices(each), **winners.get(each.lot, {})} for each in plan.lots
     ]
     if outside := sum(1 for each in plan.selection if not each.lot):
-        rest = plan.lcc - sum(each.lcc for each in plan.lots)
-        rows.append({"lot": f"{counted(outside, 'component')} in no lot", "lcc": money_in_words(rest, "")})
+        rows.append({"lot": f"{counted(outside, 'component')} in no lot", **prices(_rest(plan, plan.lots))})
     table = Table.of("Who wins each lot", [("lot", "Lot"), ("supplier", "Winner"), *fields], rows)
     margin = [Field("runner_up", "Runner-up"), Field("margin", "Margin", "money")] if winners else []
     note = f"The margin is how much worse the whole plan would be{_measured_on(objective)}." if winners else ""
     return Table(table.title, [*table.fields, *margin], rows, unit + note)
+
+
+def _rest(plan: Plan, listed: Sequence[Any]) -> LotAward:
+    """Return what is left of the plan's contract price and life-cycle cost after the `listed` lots or suppliers."""
+    price = None if plan.capital_cost is None else plan.capital_cost - sum(each.capital_cost for each in listed)
+    return LotAward("", None, price, plan.lcc - sum(each.lcc for each in listed))
 
 
 def runner_up_plan(report: ReportData) -> str:
@@ -112,12 +127,21 @@ def for_passengers(report: ReportData) -> str:
 
 
 def proof(plan: Plan) -> str:
-    """Return a sentence on whether the plan is proved best, and if not, how much better another may be."""
-    if plan.status == "optimal":
-        return f"At the stated failure rates, it is proved to have {MODELS[plan.model or 'im'].aim}."
-    return (
-        f"The search was stopped, and this plan is NOT proved best: one may be {bound_as_text(plan.gap or 0)} better."
+    """Return a sentence on whether the plan is proved best and among which plans, or how much better one may be."""
+    if plan.status != "optimal":
+        gap = bound_as_text(plan.gap or 0)
+        return f"The search was stopped, and this plan is NOT proved best: one may be {gap} better."
+    by_formula = [each for each in plan.limits if each.limit.startswith(BY_SCORE)]
+    others = [each for each in plan.limits if each.limit not in PLAIN_LIMITS and each not in by_formula]
+    requirements = [each.limit for each in others if each.stated is not None]
+    conditions = (
+        [counted(len(requirements), "other requirement")] if requirements[1:] else list(map(_plain_limit, requirements))
     )
+    if rules := len(others) - len(requirements):
+        conditions.append(f"{counted(rules, 'rule')} of the tender")
+    among = f", of the plans that meet {' and '.join(conditions)}" if conditions else ""
+    opening = "The published formula names the winners. For them, at" if by_formula else "At"
+    return f"{opening} the stated failure rates, it is proved to have {MODELS[plan.model or 'im'].aim}{among}."
 
 
 def how_sure(report: ReportData) -> list[str]:
@@ -125,59 +149,110 @@ def how_sure(report: ReportData) -> list[str]:
     lines, risk = [proof(report.plan)], report.risk
     if not isinstance(risk, Risk):
         return [*lines, "What happens if those rates are wrong has not been tested."]
-    chances = [
-        ("meets the service floor", risk.floor_probability),
-        ("is still the best plan", risk.optimal_probability),
-    ]
-    said = " and ".join(f"{what} in {_percent(share)}" for what, share in chances if share is not None)
-    return [*lines, f"With the rates uncertain, it {said} of samples."] if said else lines
+    if risk.has_limits:
+        share = _percent(risk.feasible_probability)
+        lines.append(f"With the rates uncertain, it meets all of its limits together in {share} of samples.")
+    if report.study.settings.award_by == "score":
+        return lines
+    if shares := [f"{each.supplier} keeps {each.lot} in {_percent(each.win_share)}" for each in risk.lots]:
+        lines.append(f"Of the samples that have a plan, {', '.join(shares)}.")
+    elif chosen := [each for each in risk.offers if each.selected and each.win_share is not None]:
+        weakest = min(chosen, key=lambda each: each.win_share or 0.0)
+        share, name = (
+            _percent(min(1.0, round(weakest.win_share or 0.0, 12))),
+            f"{weakest.component}: {weakest.alternative}",
+        )
+        lines.append(f"The least sure choice is {name}, which wins in {share} of the samples that have a plan.")
+    return lines
 
 
 def safer_plan(report: ReportData) -> str:
-    """Return words on a plan that is likelier to meet the service floor, or on the failure to find one.
+    """Return words on a plan that is likelier to meet the limits on reliability, or on the failure to find one.
 
-    The text is empty if the recommended plan is likely enough to meet the floor, or if that was not tested.
+    The text is empty if the recommended plan is likely enough to meet them, or if that was not tested.
     """
     risk, settings = report.risk, report.study.settings
-    if not isinstance(risk, Risk) or risk.floor_probability is None or risk.floor_probability >= risk.confidence:
+    if not isinstance(risk, Risk) or risk.limits_probability is None or risk.limits_probability >= risk.confidence:
         return ""
-    if (safe := risk.safe_plan) is None:
-        return f"No plan was found that meets the service floor in {_percent(risk.confidence)} of samples."
+    if (safe := risk.safe_plan) is None and risk.stopped:
+        return "The work was stopped before the search for one had ended."
+    if safe is None:
+        return f"No plan was found that meets all the limits on reliability in {_percent(risk.confidence)} of samples."
     if not safe.changes:
         return ""
-    won = {each.lot: each.supplier for each in report.plan.lots}
-    moved = [f"{each.lot} to {each.supplier}" for each in safe.lots if each.supplier != won[each.lot]]
-    how = f"It gives {', '.join(moved[:3])}" if moved else f"It takes {choices_text(safe.changes, 2)}"
+    moved = _moved_lots(safe.lots, report.plan)
+    how = f"It gives {moved}" if moved else f"It takes {choices_text(safe.changes, 2)}"
     premium = f"{_amount(abs(safe.extra_lcc), settings)} {'more' if safe.extra_lcc >= 0 else 'less'}"
     over = "" if safe.within_budget else ", which is over the budget"
-    chance = _percent(safe.floor_probability)
-    return f"For {premium}{over}, the floor is met in {chance} of samples. {how}."
+    chances = f"{_percent(safe.limits_probability)} of samples, not {_percent(risk.limits_probability)}"
+    slower = " At the stated rates it has more delay." if safe.extra_delay_hours > 0 else ""
+    return f"For {premium}{over}, all the limits on reliability are met in {chances}. {how}.{slower}"
+
+
+def _moved_lots(lots: Sequence[LotAward], plan: Plan) -> str:
+    """Return each lot whose supplier is not that of `plan`, as in "Doors to Acme, Power to Bolt"; or ""."""
+    won = {each.lot: each.supplier for each in plan.lots}
+    return ", ".join(f"{each.lot} to {each.supplier}" for each in lots if each.supplier != won[each.lot])
 
 
 def by_score(report: ReportData) -> str:
-    """Return how the award by the published formula differs from the recommended one, or "" if bids were not scored."""
-    if report.scoring is None or isinstance(report.scoring, str):
-        return ""
-    won, extra = {each.lot: each.supplier for each in report.plan.lots}, report.scoring.standing.extra_total_cost
-    moved = [f"{each.lot} to {each.supplier}" for each in report.scoring.plan.lots if each.supplier != won[each.lot]]
-    if not moved:
-        return "The published formula of price and quality gives every lot to the same winner."
-    more = f" and {len(moved) - 3} more" if len(moved) > 3 else ""
-    cost = ""
-    if extra and extra > 0:
-        cost = f" That is {_amount(extra, report.study.settings)} worse, with the cost of delay."
-    broken = _broken_limits(report.scoring.plan)
-    if broken:
-        named = broken if len(broken) <= 2 else [broken[0], counted(len(broken) - 1, "other requirement")]
-        cost += f" It breaks {' and '.join(named)}."
-    return f"The published formula of price and quality would give {', '.join(moved[:3])}{more}.{cost}"
+    """Return how the award by the published formula differs from the optimum, or "" if bids were not scored."""
+    scoring, settings = report.scoring, report.study.settings
+    if not isinstance(scoring, Scoring) or not scoring.optimum:
+        return scoring if isinstance(scoring, str) and settings.award_by == "score" else ""
+    scored, standing = scoring.best_plan or scoring.plan, scoring.standing
+    if not _moved_lots(scored.lots, scoring.optimum):
+        return "The published formula of price and quality gives every lot to the same winner as the optimum."
+    cost, delay = standing.extra_lcc or 0.0, standing.extra_delay_hours or 0.0
+    difference = (
+        f"costs {_amount(abs(cost), settings)} {'more' if cost > 0 else 'less'} than the optimum, and loses "
+        f"{as_text(abs(delay), 'hours')} {'more' if delay > 0 else 'fewer'} {settings.delay_unit} a year."
+    )
+    if settings.award_by == "score":
+        return f"The optimum would give {_moved_lots(scoring.optimum.lots, scored)}. This award {difference}"
+    opening = f"The published formula of price and quality would give {_moved_lots(scored.lots, scoring.optimum)}."
+    if scoring.best_plan is None:
+        return f"{opening} No plan with those winners meets all the limits."
+    return f"{opening} The best plan with those winners {difference}"
+
+
+def basis(study: Study) -> str:
+    """Return words on how many figures the buyer has replaced, and on any kind of cost that no bid has; or ""."""
+    lines = []
+    if replaced := sum(each.value != "confirmed" for each in study.adjustments):
+        lines.append(f"The buyer has replaced {counted(replaced, 'figure')} in the bids.")
+    by_parts = all(offer.lcc is None for offer in study.offers)
+    absent = [name for name in ("annual_cost", "repair_cost") if not any(getattr(each, name) for each in study.offers)]
+    if by_parts and absent:
+        lines.append(f"No bid has a {' or a '.join(map(figure_name, absent))}, so that counts as 0 for all.")
+    return " ".join(lines)
+
+
+def close_calls(explanation: Explanation) -> list[str]:
+    """Return a warning for each of the buyer's assumptions that lies within CLOSE_WITHIN of its switching value."""
+    lines = []
+    for each in explanation.switching_values:
+        ends = [
+            end
+            for end in (each.low, each.high)
+            if end is not None and abs(end - each.value) <= CLOSE_WITHIN * each.value
+        ]
+        if ends:
+            nearest = min(ends, key=lambda end: abs(end - each.value))
+            shown = [
+                f"{100 * x:.4g}%" if each.setting == "discount_rate" else as_text(x, "number")
+                for x in (nearest, each.value)
+            ]
+            name = each.setting.replace("exchange_rate_", "exchange rate for ").replace("_", " ")
+            lines.append(f"A close call: with the {name} at {shown[0]} in place of {shown[1]}, a winner changes.")
+    return lines
 
 
 def alerts(plan: Plan, study: Study) -> list[str]:
     """Return a warning for each thing that could make the recommendation wrong.
 
-    These are the lai rules, broken limits, fixed or banned offers, queries that change the award, and figures that may
-    be misread.
+    These are the lai rules, broken limits, fixed or banned offers, ties, queries that change the award, and figures
+    that may be misread.
     """
     broken = _broken_limits(plan)
     misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
@@ -185,18 +260,33 @@ def alerts(plan: Plan, study: Study) -> list[str]:
     lines += plan.warnings
     lines += [f"The way of choosing that was asked for ignores {name}, and this plan breaks it." for name in broken]
     lines += _fixed_and_banned(study)
+    lines += _first_few(ties_in_words(plan))
     return lines + _first_few(list(decisive_queries(plan.queries))) + _first_few(misread)
 
 
+def ties_in_words(plan: Plan) -> list[str]:
+    """Return a sentence for each lot, or component in no lot, that another supplier could win equally well."""
+    return [
+        f"{each.lot} is a tie between {' and '.join(each.suppliers)}. The plan shown goes by their names."
+        for each in plan.ties
+    ]
+
+
 def _fixed_and_banned(study: Study) -> list[str]:
-    """Return a list of one sentence on the offers that the buyer has fixed or banned, or an empty list.
+    """Return a list of one sentence on the suppliers and offers that the buyer has fixed or banned, or an empty list.
 
     The proof holds only among the offers that the buyer allows, so a board must be told.
     """
     supplier_of = {offer.key: offer.supplier for offer in study.offers}
-    parts = []
+    on_suppliers = (each.written_as for each in study.constraints if each.rule == "ban")
+    parts = [
+        each.replace("fix_supplier", "fixed", 1).replace("ban_supplier", "ruled out", 1)
+        for each in on_suppliers
+        if each.startswith(("fix_supplier", "ban_supplier"))
+    ]
+    on_offers = [each for each in study.constraints if not each.written_as]
     for rule, verb in (("fix", "fixed"), ("ban", "ruled out")):
-        offers = dict.fromkeys(key for each in study.constraints if each.rule == rule for key in each.offers)
+        offers = dict.fromkeys(key for each in on_offers if each.rule == rule for key in each.offers)
         suppliers = sorted({name for key in offers if (name := supplier_of.get(key))})
         source = ", ".join(suppliers) if len(suppliers) <= MOST_ALERTS else counted(len(suppliers), "supplier")
         if offers:
@@ -224,11 +314,16 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
 
 def _broken_limits(plan: Plan) -> list[str]:
     """Return the names of the limits that the plan breaks, in plain words and without repeats."""
-    names = []
-    for limit in (each.limit for each in plan.limits if not each.met):
-        of_element = OF_AN_ELEMENT.fullmatch(limit)
-        names.append(f"a requirement on {of_element[1]}" if of_element else PLAIN_LIMITS.get(limit, "a requirement"))
-    return list(dict.fromkeys(names))
+    return list(dict.fromkeys(_plain_limit(each.limit) for each in plan.limits if not each.met))
+
+
+def _plain_limit(limit: str) -> str:
+    """Return a limit's name in words, such as "the limit on MTBF" for min_mtbf_hours."""
+    if of_element := OF_AN_ELEMENT.fullmatch(limit):
+        return f"a requirement on {of_element[1]}"
+    if limit.startswith(("min_", "max_")) and " " not in limit:
+        return PLAIN_LIMITS.get(limit, f"the limit on {figure_name(limit[4:])}")
+    return PLAIN_LIMITS.get(limit, "a requirement")
 
 
 def _first_few(lines: list[str]) -> list[str]:

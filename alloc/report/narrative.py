@@ -102,25 +102,28 @@ def risk_summary(risk: Risk, settings: Settings) -> list[str]:
 
 
 def _risk_findings(risk: Risk, settings: Settings) -> list[str]:
-    """Return lines on the spread of delay and, if there is a service floor, on the cheapest plan that is safe."""
+    """Return lines on the spread of delay and, if it has limits on reliability, on the cheapest plan that is safe."""
     low, high = (as_text(end, "hours") for end in (risk.delay_hours.low, risk.delay_hours.high))
     level = f"{100 * risk.confidence:.4g}%"
     spread = (
         f"With the rates uncertain, {level} of samples have from {low} to {high} {settings.delay_unit} of delay a year."
     )
-    if risk.floor_probability is None:
+    if risk.limits_probability is None:
         return [spread]
-    spread += f" The plan meets the service floor in {risk.floor_probability:.1%} of samples."
-    safe, aim = risk.safe_plan, f"meets the floor with {level} confidence"
+    if risk.floor_probability is not None:
+        spread += f" The plan meets the service floor in {risk.floor_probability:.1%} of samples."
+    if risk.floor_probability != risk.limits_probability:
+        spread += f" It meets all the limits on delay and reliability together in {risk.limits_probability:.1%}."
+    safe, aim = risk.safe_plan, f"meets those limits with {level} confidence"
     if safe is None:
         return [spread, f"No plan was found{' before the stop' if risk.stopped else ''} that {aim}."]
-    checked = f"{safe.floor_probability:.1%} of {safe.fresh_samples:,} fresh samples"
+    checked = f"{safe.limits_probability:.1%} of {safe.fresh_samples:,} fresh samples"
     if not safe.changes:
         return [spread, f"It is also the cheapest plan found that {aim} ({checked})."]
     cost = f"{money_in_words(abs(safe.extra_lcc), settings.currency)} {'more' if safe.extra_lcc >= 0 else 'less'}"
     if not safe.within_budget:
         cost += ", which is over the budget"
-    found = f"The cheapest plan found that {aim} costs {cost}, and met the floor in {checked}."
+    found = f"The cheapest plan found that {aim} costs {cost}, and met them in {checked}."
     return [spread, f"{found} It takes {choices_text(safe.changes, 20)}."]
 
 

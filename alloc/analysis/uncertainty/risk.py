@@ -10,7 +10,7 @@ import numpy as np
 
 from alloc.analysis.comparison import in_shown_unit, no_worse
 from alloc.analysis.parallel.workers import Workers, run_tasks
-from alloc.analysis.uncertainty.safe_plan import safe_plan
+from alloc.analysis.uncertainty.safe_plan import limits_at_risk, safe_plan
 from alloc.analysis.uncertainty.sampling import draw_scales, is_uncertain
 from alloc.arrays import Array
 from alloc.control import Control
@@ -21,7 +21,7 @@ from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
 from alloc.pricing.pricer import Pricer
-from alloc.results.decisions import Risk, Spread, WinShare
+from alloc.results.decisions import LotShare, Risk, Spread, WinShare
 from alloc.study.problems import InputError, Problem
 from alloc.study.settings import just_above
 from alloc.study.types import Study
@@ -51,6 +51,8 @@ class _PlanBySample(NamedTuple):
     total: Array
     feasible: Array
     objectives: Array
+    is_reliable: Array
+    """Whether it meets all of the study's limits on delay and reliability."""
 
 
 class _OptimumBySample(NamedTuple):
@@ -121,7 +123,7 @@ def assess_risk(
 ) -> Risk:
     """Return how the plan fares over samples of the failure rates, alone and against each sample's optimum.
 
-    If the study has a service floor, also look for the cheapest plan that meets it with this `confidence`.
+    If it has limits on delay or reliability, also look for the cheapest plan that meets them with this `confidence`.
     """
     menu, study, settings, control = plan.menu, plan.menu.study, plan.menu.study.settings, optimiser.control
     _check_uncertainty(study)
@@ -136,7 +138,8 @@ def assess_risk(
     winners = best.rows[has_plan]
     wins = np.bincount(winners.ravel(), minlength=len(menu.entries)) / max(1, len(winners))
     floor = None if settings.min_service_reliability is None else floor_limit(study, settings.min_service_reliability)
-    safe = safe_plan(plan, floor, optimiser, confidence, seed, list(winners[:WINNERS_TRIED_AS_SAFE])) if floor else None
+    at_risk = limits_at_risk(study)
+    safe = safe_plan(plan, optimiser, confidence, seed, list(winners[:WINNERS_TRIED_AS_SAFE])) if at_risk else None
 
     def spread(values: Array) -> Spread:
         points = np.quantile(values, [(1 - confidence) / 2, 0.5, (1 + confidence) / 2])
@@ -172,7 +175,17 @@ def assess_risk(
         stopped=control.stopped,
         has_limits=bool(model.limits(study)),
         _delays=tuple(own.delay[:DELAYS_KEPT].tolist()),
+        lots=tuple(_lot_share(plan, lot, wins) for lot in study.lots if len(winners)),
+        limits_probability=float(own.is_reliable.mean()) if at_risk else None,
     )
+
+
+def _lot_share(plan: Evaluation, lot: str, wins: Array) -> LotShare:
+    """Return how often the plan's supplier wins a lot, given the share of samples that each menu entry wins."""
+    menu, first = plan.menu, plan.menu.study.lots[lot][0]
+    supplier = plan.entries[first].offer.supplier
+    own = [row for row in menu.span[first] if menu.entries[row].offer.supplier == supplier]
+    return LotShare(lot, supplier, min(1.0, round(float(wins[own].sum()), 12)))
 
 
 def _check_uncertainty(study: Study) -> None:
@@ -199,11 +212,13 @@ def _own_figures(plan: Evaluation, model: Model, seed: int, samples: int, contro
         batches = range(first // DRAWN_TOGETHER, math.ceil((first + size) / DRAWN_TOGETHER))
         scales = np.hstack([_scales(menu, seed, batch) for batch in batches])[:, :size]
         sampled = Evaluation(menu, plan.rows, menu.price(plan.rows, scales.__getitem__))
-        feasible = np.ones(size, dtype=bool)
+        feasible, is_reliable = np.ones((2, size), dtype=bool)
+        for limit in limits_at_risk(menu.study):
+            is_reliable &= sampled.meets(limit)
         for limit in limits:
             feasible &= sampled.meets(limit)
         objectives = np.column_stack([sampled.total(name) for name in model.objectives])
-        parts.append(_PlanBySample(sampled.total(DELAY), sampled.total(TOTAL), feasible, objectives))
+        parts.append(_PlanBySample(sampled.total(DELAY), sampled.total(TOTAL), feasible, objectives, is_reliable))
     return _PlanBySample(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -1,4 +1,4 @@
-"""Looks for the cheapest *safe* plan: one that meets the service floor in a stated share of sampled failure rates."""
+"""Looks for the cheapest *safe* plan: one that meets all the limits together in a stated share of sampled rates."""
 
 import math
 from bisect import bisect_left
@@ -12,8 +12,8 @@ import numpy as np
 from alloc.analysis.comparison import other_plan
 from alloc.analysis.uncertainty.sampling import draw_scales
 from alloc.arrays import Array
-from alloc.model.limits import Limit, budget, standing_limits
-from alloc.model.measures import LCC
+from alloc.model.limits import Limit, budget, service_floor, standing_limits
+from alloc.model.measures import CAPPED, LCC
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.front.efficient import WHOLE, efficient_points
 from alloc.optimize.front.epsilon_constraint import Window
@@ -25,6 +25,7 @@ from alloc.pricing.plan_costs import PlanCosts
 from alloc.pricing.pricer import Pricer
 from alloc.results.decisions import SafePlan
 from alloc.results.plans import SolverError
+from alloc.study.types import Study
 
 SCREENING, CHECKING = 1, 2
 """The numbers of the random streams that screen the candidates and check them. Stream 0 is used by `assess_risk`."""
@@ -41,10 +42,21 @@ FRONT_SOLVES = 30
 """The most solves for one search of a front."""
 
 
+def limits_at_risk(study: Study) -> list[Limit]:
+    """Return the study's limits on delay and reliability, which a plan may break if the failure rates are wrong."""
+    limits = (*service_floor(study), *standing_limits(study))
+    return [limit for limit in limits if not limit.rule and not limit.measure.startswith(CAPPED)]
+
+
+def share_meeting(sampled: Evaluation, limits: list[Limit]) -> float:
+    """Return the share of its samples in which a plan meets all these limits together."""
+    return float(np.all([sampled.meets(limit) for limit in limits], axis=0).mean())
+
+
 def safe_plan(
-    plan: Evaluation, floor: Limit, optimiser: Optimiser, confidence: float, seed: int, also: list[Array]
+    plan: Evaluation, optimiser: Optimiser, confidence: float, seed: int, also: list[Array]
 ) -> SafePlan | None:
-    """Return the cheapest plan found that meets the floor with this confidence; None if none is, or after a stop.
+    """Return the cheapest plan found that meets the `limits_at_risk` with this confidence; None if none is found.
 
     The candidates are `plan`, the plans `also` (as menu entries), and plans on the fronts at the stated, the mean and
     pessimistic rates. Each is screened on one set of samples, and one that passes is checked on fresh samples.
@@ -56,6 +68,7 @@ def safe_plan(
     count = int(np.clip(MOST_CELLS // len(menu.entries), 200, MOST_SAMPLES))
     scales, standing = draw_scales(menu, (seed, SCREENING), count), standing_limits(study)
     pricer, everything = Pricer(menu, standing), np.arange(len(menu.entries))
+    at_risk = limits_at_risk(study)
     searcher = optimiser.fork(effort=optimiser.effort._replace(is_bounded=True))  # a candidate needs no proof
 
     @cache
@@ -65,14 +78,16 @@ def safe_plan(
 
     def is_safe(rows: Array) -> bool:
         priced = Priced.of(map(np.array, zip(*map(sampled, rows.tolist()), strict=True)))
-        return bool(Evaluation(menu, rows, priced).meets(floor).mean() >= confidence)
+        return bool(share_meeting(Evaluation(menu, rows, priced), at_risk) >= confidence)
 
     candidates = [plan.rows, *also]
-    for scale in (np.ones(len(scales)), scales.mean(axis=1), np.quantile(scales, confidence, axis=1)):
-        # Cost and delay follow the scale. The limits hold at the stated rates.
-        blocks = replace(
-            pricer.stated, values=pricer.stated_options_at(menu.price(everything, scale.__getitem__)).values
-        )
+    averages = (np.ones(len(scales)), scales.mean(axis=1), np.quantile(scales, confidence, axis=1))
+    at_scales = [pricer.stated_options_at(menu.price(everything, scale.__getitem__)) for scale in averages]
+    # Cost and delay follow each scale. The limits hold at the stated rates, and then also at the higher ones.
+    searched = [replace(pricer.stated, values=each.values) for each in at_scales]
+    if any(limit in standing for limit in at_risk):
+        searched += [each.within(pricer.wanted.summed) for each in at_scales[1:]]
+    for blocks in searched:
         tolerance = Tolerance(1e-4 if len(menu.entries) < SMALL_MENU else 1e-3)
         if not control.stopped:
             with suppress(SolverError):
@@ -83,11 +98,12 @@ def safe_plan(
     )
     for attempt, each in zip(range(MOST_CHECKS), passing, strict=False):
         fresh = menu.price(each.rows, draw_scales(menu, (seed, CHECKING, attempt), count).__getitem__)
-        checked = float(Evaluation(menu, each.rows, fresh).meets(floor).mean())
-        if checked >= confidence:
+        resampled = Evaluation(menu, each.rows, fresh)
+        if (checked := share_meeting(resampled, at_risk)) >= confidence:
             return SafePlan(
                 **vars(other_plan(each, plan)),
-                floor_probability=checked,
+                floor_probability=share_meeting(resampled, service_floor(study)),
+                limits_probability=checked,
                 fresh_samples=count,
                 within_budget=all(each.meets(limit) for limit in (*budget(study), *standing)),
                 selection=tuple(each.choices),

@@ -39,7 +39,12 @@ def write_workbook(path: Path, report: ReportData) -> None:
             _add_sheet(
                 book, "Scores", *tables, paragraphs=[*narrative.score_summary(scoring, settings), *scoring.warnings]
             )
-        _add_sheet(book, "Bidders", decision_tables.lot_reasons_table(explanation, settings))
+        _add_sheet(
+            book,
+            "Bidders",
+            decision_tables.lot_reasons_table(explanation, settings),
+            decision_tables.switching_table(explanation),
+        )
         _add_sheet(book, "Models", plan_tables.models_table(report.models, settings))
         charted.write_front(book, report)
         charted.write_subsystems(book, report)
@@ -72,6 +77,7 @@ def _write_summary(sheet: Sheet, report: ReportData) -> None:
     sheet.text(settings.name or "Allocation report", bold=True, font_size=16, font_color=NAVY)
     sheet.paragraph(board.headline(plan, settings), bold=True)
     alerts = ([narrative.STOPPED_REPORT] if report.stopped else []) + board.alerts(plan, study)
+    alerts += board.close_calls(report.explanation)
     if study.warnings or plan.queries:
         alerts.append(f"The Checks sheet has {counted(len(study.warnings) + len(plan.queries), 'point')} on the input.")
     for line in alerts:
@@ -81,6 +87,7 @@ def _write_summary(sheet: Sheet, report: ReportData) -> None:
     findings += [
         board.runner_up_plan(report),
         board.by_score(report),
+        board.basis(study),
         *narrative.reasons(report.explanation, settings),
     ]
     for line in findings:

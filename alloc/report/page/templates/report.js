@@ -205,6 +205,7 @@
   function reset() {
     Object.assign(moved, { budget: null, timeValue: null });
     set("budget", data.obeysBudget ? data.budget : Math.ceil(lcc[last]));
+    if (!data.obeysBudget) Object.assign(document.getElementById("budget-box"), { value: "", placeholder: "none" });
     set("time-value", data.timeValue ?? 0);
     show(recommended, "The recommended plan", false);
   }
