@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from alloc.api.contract import apportion, track
+    from alloc.api.debriefs import debrief
     from alloc.api.decisions import explain, robust, write_report
     from alloc.api.demonstration import demonstrate
     from alloc.api.engines import fleet, redundancy, transit
@@ -31,6 +32,7 @@ _HOMES = {
     "alloc.api.plans": ("build_model", "evaluate", "front", "solve", "sweep"),
     "alloc.api.records": ("calibrate", "demand"),
     "alloc.api.studies": ("bid_form", "check", "init", "read_study"),
+    "alloc.api.debriefs": ("debrief",),
     "alloc.api.tender": ("compare", "score"),
     "alloc.results.plans": ("Front", "InfeasibleError", "Plan", "SolverError", "Sweep"),
     "alloc.study.problems": ("InputError",),
@@ -52,6 +54,7 @@ __all__ = [
     "calibrate",
     "check",
     "compare",
+    "debrief",
     "delay",
     "demand",
     "demonstrate",

@@ -56,7 +56,8 @@ def check_answers_target(path: Path, inputs: Sequence[str | Path] = ()) -> None:
 def edit_answers(path: Path, added: NewRows, is_removed: Callable[[AnswerRow], bool] = lambda _: False) -> None:
     """Remove the answers for which `is_removed` is true, add others, and save the workbook, making it if need be.
 
-    A new row replaces one that is about the same, or in Structure is joined to it. New Demand replaces all the old.
+    A new row replaces one that is about the same, or in Structure and Lot bids is joined to it.
+    New Demand replaces all the old.
     """
     import openpyxl
 
@@ -135,7 +136,7 @@ def _add_rows(cells: Any, sheet: AnswerSheet, table: str, rows: Sequence[Mapping
     last = max(cell.row for row in cells.iter_rows() for cell in row if cell.value is not None)
     for row in rows:
         number = numbers.setdefault(_subject(table, row), last + 1) if table in KEY_COLUMNS else last + 1
-        if number <= last and table != "Structure":
+        if number <= last and table not in ("Structure", "Lot bids"):
             for index in columns.values():
                 cells.cell(number, index + 1).value = None
         last = max(last, number)

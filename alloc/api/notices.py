@@ -26,7 +26,7 @@ from alloc.sheets import spec
 from alloc.sheets.adjusting import SEVERAL, full_name, says
 from alloc.sheets.adjustments_sheet import BLANK, NAMES
 from alloc.study import query_kinds as kinds
-from alloc.study.names import Names
+from alloc.study.names import Names, name_key
 from alloc.study.problems import Problem
 from alloc.study.types import Query, Study
 from alloc.tables.answers import ADVICE, asked_in
@@ -169,7 +169,18 @@ class Notices:
         ]
         figures = list(dict.fromkeys(figures))
         cell = self._unit_distance(first.component) if first.kind == kinds.DISTANCE_BASIS else None
-        return replace(notice, figures=(*_for_the_supplier(figures), *figures), cell=cell)
+        lots = self._lots_of(first.supplier) if first.kind == kinds.TERM and first.supplier else ()
+        return replace(notice, figures=(*_for_the_supplier(figures), *figures), cell=cell, lots=lots)
+
+    def _lots_of(self, supplier: str) -> tuple[str, ...]:
+        """Return the lots in which a supplier has an offer."""
+        elements, rows = self._cells.reading
+        names, own = (
+            Names(elements),
+            (row for row in rows if name_key(row.values.get("supplier", "")) == name_key(supplier)),
+        )
+        components = filter(None, (names.find(row.values["component"]) for row in own))
+        return tuple(filter(None, dict.fromkeys(elements[name].lot for name in components)))
 
     def _unit_distance(self, component: str) -> OpenCell:
         """Return the form for how far one unit runs, which may be set on the component or on any group above it."""

@@ -138,6 +138,22 @@ def _answer_cell(worker: BackgroundWorker) -> None:
         _save(worker, "Settings", {"setting": typed["subject"], "value": typed["value"]})
 
 
+def _enter_term(worker: BackgroundWorker) -> None:
+    """Save a supplier's discount for several lots, or its one-off cost for one."""
+    typed = _filled_fields("supplier", "lots", "value")
+    if len(typed) < 3:
+        raise InputError("Name the lots, and give the figure.")
+    supplier, lots, value = typed.values()
+    if request.form.get("term") == "lot_discount":
+        row = {"rule": "lot_discount", "subject": supplier, "other": lots, "value": value.rstrip("% ") + "%"}
+        _save(worker, "Constraints", row)
+    elif ";" in lots:
+        raise InputError("A one-off cost is for one lot. Name that lot alone.")
+    else:
+        check_figure(value, "Catalog", "capital_cost")
+        _save(worker, "Lot bids", {"lot": lots, "supplier": supplier, "one_off_cost": value})
+
+
 def _adjust(worker: BackgroundWorker) -> None:
     """Save the user's figure for an offer or a supplier, with its reason and with what the bid says now.
 
@@ -234,6 +250,7 @@ ACTIONS: dict[str, Callable[[BackgroundWorker], str | None]] = {
     "clash": _decide_clash,
     "name": _answer_name,
     "rename": _rename_supplier,
+    "term": _enter_term,
     "cell": _answer_cell,
     "remove-bid": _remove_bid,
     "heading": _answer_heading,

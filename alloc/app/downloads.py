@@ -1,5 +1,6 @@
 """The files that the workbench offers for download, and its picture of the front."""
 
+import shutil
 from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -9,8 +10,7 @@ import alloc
 from alloc.app.open_files import OpenFiles
 from alloc.app.record import write_record
 from alloc.app.steps import Award, State
-from alloc.report.queries import questions_tables
-from alloc.report.saving import save_tables
+from alloc.report.letters import save_questions
 from alloc.results.plans import Front
 
 MOST_POINTS_DRAWN = 2000
@@ -33,9 +33,8 @@ def prepare(name: str, open_files: OpenFiles, state: State) -> Download | None:
             path = state.report.xlsx
         elif name == "bid-form.xlsx" and open_files.study:
             path = alloc.bid_form(state.study or open_files.study, Path(folder, name), encoding=open_files.encoding)
-        elif name == "questions.xlsx" and (questions := questions_tables(queries)):
-            path = Path(folder, name)
-            save_tables(path, questions, ())
+        elif name == "questions.zip" and save_questions(queries, Path(folder, "questions")):
+            path = Path(shutil.make_archive(str(Path(folder, "questions")), "zip", Path(folder, "questions")))
         elif name == "record.zip" and open_files.study:
             path = Path(folder, name)
             write_record(path, open_files, [*(pin.saved for pin in state.pins), *state.saved_pins])

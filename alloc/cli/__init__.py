@@ -35,7 +35,7 @@ STAGES = {
     "Start": "app init check",
     "Before the tender": "calibrate demand fault-tree apportion bid-form",
     "Choosing": "solve evaluate front sweep score compare",
-    "Defending the award": "report explain robust delay simulate",
+    "Defending the award": "report explain robust debrief delay simulate",
     "After delivery": "demonstrate track monitor",
     "Calculators": "redundancy fleet transit",
 }

@@ -1,5 +1,6 @@
 """Commands that make or check input."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,22 +24,34 @@ def init(path: Path, transit: bool) -> None:
 @options.study
 @options.output
 def check(**flags: Any) -> None:
-    """List every problem and query, and show how the study was read. --out writes the questions for suppliers."""
+    """List every problem and query, and how the study was read. --out FOLDER writes each supplier's questions."""
     from alloc.cli.run import Run
     from alloc.report.queries import queries_table, questions_tables
     from alloc.report.tables import assumptions, tender
     from alloc.study.queries import UnsettledQueriesError
+    from alloc.study.types import Query
 
+    folder = flags.pop("out") if flags["out"] and (flags["out"].is_dir() or not flags["out"].suffix) else None
     run = Run(flags)
+
+    def save_each_suppliers(queries: Sequence[Query]) -> None:
+        if folder:
+            from alloc.report.letters import save_questions
+
+            written = [f"Wrote {path}" for path in save_questions(queries, folder)]
+            click.echo("\n".join(written) or "There is no question for any supplier.", err=True)
+
     try:
         found = run.call(alloc.check)
     except alloc.InputError as error:
         queries = error.queries if isinstance(error, UnsettledQueriesError) else ()
-        if queries:
+        if questions_tables(queries):
             run.save(questions_tables(queries))
+            save_each_suppliers(queries)
         if flags["as_json"]:
             Run({"as_json": True}).finish({"ok": False, "problems": error.problems, "queries": queries}, [])
         raise
+    save_each_suppliers(found.queries)
     verdict = f"\nNo problems in {found.components:,} components and {found.offers:,} offers."
     for name, listed in (("Warnings", found.warnings), ("Queries", found.queries)):
         if listed:

@@ -24,14 +24,18 @@ def score(**flags: Any) -> None:
 
     run = Run(flags)
     found, settings = run.call(alloc.score), run.study.settings
-    plans = {"By score": found.plan} | ({"Optimum": found.optimum} if found.optimum else {})
+    plans = (
+        {"As scored": found.plan}
+        | ({"Best for those winners": found.best_plan} if found.best_plan else {})
+        | ({"Optimum": found.optimum} if found.optimum else {})
+    )
     tables = [
         tender.scores_table(found, settings),
         tender.weights_table(found),
         tender.side_by_side("The award against the optimum", plans, settings),
     ]
     said = narrative.score_summary(found, settings)
-    run.finish(found, [*tables, "", *said], [*tables, selection_table(found.plan, settings)])
+    run.finish(found, [*tables, "", *said], [*tables, selection_table(found.best_plan or found.plan, settings)])
 
 
 @options.command()
@@ -60,4 +64,18 @@ def compare(study: Path, catalogs: tuple[Path, ...], **flags: Any) -> None:
     run.finish(found, [*tables, f"\n{counted(len(found.changed_offers), 'offer')} changed, and the award {moved}."])
 
 
-COMMANDS = [score, compare]
+@options.command()
+@options.study
+@options.model
+@click.option("--out", "folder", type=options.PATH, default="debriefs", show_default=True, metavar="FOLDER")
+@options.as_json
+def debrief(**flags: Any) -> None:
+    """Write one page for each bidder, with no rival's price and no confidential figure."""
+    from alloc.cli.run import Run
+
+    run = Run(flags)
+    found = run.call(alloc.debrief)
+    run.finish(found, [f"Wrote {each.path}" for each in found.bidders])
+
+
+COMMANDS = [score, compare, debrief]

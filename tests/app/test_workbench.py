@@ -24,7 +24,7 @@ def test_from_a_blank_start_to_the_boards_paper_and_the_same_result_on_the_comma
     assert "MTBSAF (h)" in page.inner_text(".notice .cells .marked")
     page.click("#answer-0")
     assert "gives no yearly cost" in settled(page)
-    assert "To Supplier G" in openpyxl.load_workbook(downloaded(page, "#get-questions", tmp_path)).sheetnames
+    assert zipfile.ZipFile(downloaded(page, "#get-questions", tmp_path)).namelist() == ["Questions to Supplier G.xlsx"]
     page.fill("#value-0", "21000")
     page.fill("#reason-0", "Letter of 3 May")
     page.click("#settle-0")
