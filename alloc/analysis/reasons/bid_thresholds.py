@@ -12,6 +12,7 @@ from alloc.arrays import Array
 from alloc.model.measures import CAPITAL, LCC, TOTAL
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.entry_costs import first_purchase, price_dependent_cost
+from alloc.pricing.evaluation import Evaluation
 from alloc.study.problems import InputError
 from alloc.study.settings import just_above
 
@@ -40,12 +41,17 @@ class LotBidSearch:
             self._in_lcc[row] = price_dependent_cost(menu.study, menu.entries[row])
             self._in_contract[row] = np.nan_to_num(first_purchase(menu.study, menu.entries[row]))
 
-    def least_cut(self, target: Target, low: float, high: float) -> float | None:
+    def least_cut(self, target: Target, low: float, high: float, likely: Evaluation | None) -> float | None:
         """Return the least share off the bid's prices, from `low` to `high`, with which it is as good as `target`.
 
-        Return None if `high` is not enough, and `low` if that is. A negative cut is a rise.
+        Return None if `high` is not enough, and `low` if that is. A negative cut is a rise. The search starts from
+        the cut that the `likely` plan needs, which often leaves only the proof.
         """
         found = None
+        if likely:
+            blocks = self._at_cut(high, likely)
+            if (picks := self._winning_plan(blocks, target)) is not None:
+                found = high = max(low, min(high, self._cut_needed(blocks, picks, high, target)))
         for step in range(100):
             trial = high
             if found is not None:
@@ -74,10 +80,13 @@ class LotBidSearch:
         except InputError:  # a limit that was left unpriced, as every plan met it, may be broken at these rates
             raise UnsettledError from None
 
-    def _at_cut(self, cut: float) -> Blocks:
-        """Return the blocks in which the bidder has the lot, with this share off its prices."""
-        stated = self._menu.stated
-        blocks = self._search.blocks_with(self._first, stated._replace(lcc=stated.lcc - cut * self._in_lcc))
+    def _at_cut(self, cut: float, only: Evaluation | None = None) -> Blocks:
+        """Return the blocks in which the bidder has the lot, with this share off its prices; or `only` one plan's."""
+        priced = self._menu.stated._replace(lcc=self._menu.stated.lcc - cut * self._in_lcc)
+        if only:
+            blocks = self._search.pricer.blocks(priced, np.isin(np.arange(len(self._menu.entries)), only.rows))
+        else:
+            blocks = self._search.blocks_with(self._first, priced)
         values = dict(blocks.values) | {LCC: blocks.values[LCC] + cut * self._discounts(blocks)}
         if CAPITAL in values:
             values[CAPITAL] = values[CAPITAL] - cut * self._slopes(blocks)[CAPITAL]

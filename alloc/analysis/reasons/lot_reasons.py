@@ -75,7 +75,7 @@ def _loser_reason(search: ModelSearch, best: Evaluation, lot: str, bidder: str, 
             if low != high:
                 unproved[key] = Range(low, high)
     try:
-        cut_to_win = LotBidSearch(search, lot, bidder).least_cut(target, 0.0, 1.0)
+        cut_to_win = LotBidSearch(search, lot, bidder).least_cut(target, 0.0, 1.0, priced_by)
     except UnsettledError:
         cut_to_win, unproved["cut_to_win"] = None, Range(0.0, None)
     return replace(
@@ -98,7 +98,9 @@ def _winner_reason(search: ModelSearch, best: Evaluation, lot: str, rival: Rival
     margin, unproved = rival_shortfall(search, best, rival, "margin")
     if rival.plan is None:
         return replace(reason, unproved=unproved)
-    cut, _ = _least_discount(search, _bidder_entries(best, lot, reason.supplier), objectives_of(search, rival.plan))
+    cut, likely = _least_discount(
+        search, _bidder_entries(best, lot, reason.supplier), objectives_of(search, rival.plan)
+    )
     prices: Prices = {}
     for key, stated in (("capital_to_lose", reason.capital_cost), ("price_to_lose", reason.lcc)):
         if stated is not None:
@@ -111,7 +113,7 @@ def _winner_reason(search: ModelSearch, best: Evaluation, lot: str, rival: Rival
         if not rival.proved:
             raise UnsettledError
         own, target = LotBidSearch(search, lot, reason.supplier), objectives_of(search, rival.plan)
-        least = own.least_cut(target, -MOST_RISE, 0.0)
+        least = own.least_cut(target, -MOST_RISE, 0.0, likely or best)
         rise, factor = None if least is None or least <= -MOST_RISE else abs(least), own.most_rate_factor(target)
     except UnsettledError:
         unproved |= {"rise_to_lose": Range(0.0, None), "rate_factor_to_lose": Range(1.0, None)}
