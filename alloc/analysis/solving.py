@@ -82,10 +82,12 @@ def solve_model(
 def with_queries(solution: Solution, model: Model, optimiser: Optimiser) -> Plan:
     """Return the solution's plan, with each of its queries marked by whether settling it would change the award.
 
-    A plan that is not proved optimal is returned as it is.
+    A plan that is not proved optimal is returned as it is. So is an award by score, whose winners a query may change.
     """
     plan, evaluation = solution
-    return replace(plan, queries=weighed_queries(evaluation, model, optimiser)) if plan.status == "optimal" else plan
+    if plan.status != "optimal" or evaluation.menu.study.settings.is_by_score:
+        return plan
+    return replace(plan, queries=weighed_queries(evaluation, model, optimiser))
 
 
 def plan_of(evaluation: Evaluation, model: str, outcome: Outcome, optimiser: Optimiser) -> Plan:

@@ -65,11 +65,7 @@ def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (
             )
         note = unit
         return Table.of("Who supplies what", [("supplier", "Supplier"), ("supplies", "Supplies"), *fields], rows, note)
-    winners = {
-        each.lot: _runner_up(each, settings, objective)
-        for each in reasons
-        if each.selected and settings.award_by != "score"
-    }
+    winners = {each.lot: _runner_up(each, settings, objective) for each in reasons if each.selected}
     rows = [
         {"lot": each.lot, "supplier": each.supplier, **prices(each), **winners.get(each.lot, {})} for each in plan.lots
     ]
@@ -152,7 +148,7 @@ def how_sure(report: ReportData) -> list[str]:
     if risk.has_limits:
         share = _percent(risk.feasible_probability)
         lines.append(f"With the rates uncertain, it meets all of its limits together in {share} of samples.")
-    if report.study.settings.award_by == "score":
+    if report.study.settings.is_by_score:
         return lines
     if shares := [f"{each.supplier} keeps {each.lot} in {_percent(each.win_share)}" for each in risk.lots]:
         lines.append(f"Of the samples that have a plan, {', '.join(shares)}.")
@@ -199,7 +195,7 @@ def by_score(report: ReportData) -> str:
     """Return how the award by the published formula differs from the optimum, or "" if bids were not scored."""
     scoring, settings = report.scoring, report.study.settings
     if not isinstance(scoring, Scoring) or not scoring.optimum:
-        return scoring if isinstance(scoring, str) and settings.award_by == "score" else ""
+        return scoring if isinstance(scoring, str) and settings.is_by_score else ""
     scored, standing = scoring.best_plan or scoring.plan, scoring.standing
     if not _moved_lots(scored.lots, scoring.optimum):
         return "The published formula of price and quality gives every lot to the same winner as the optimum."
@@ -208,7 +204,7 @@ def by_score(report: ReportData) -> str:
         f"costs {_amount(abs(cost), settings)} {'more' if cost > 0 else 'less'} than the optimum, and loses "
         f"{as_text(abs(delay), 'hours')} {'more' if delay > 0 else 'fewer'} {settings.delay_unit} a year."
     )
-    if settings.award_by == "score":
+    if settings.is_by_score:
         return f"The optimum would give {_moved_lots(scoring.optimum.lots, scored)}. This award {difference}"
     opening = f"The published formula of price and quality would give {_moved_lots(scored.lots, scoring.optimum)}."
     if scoring.best_plan is None:
@@ -239,12 +235,12 @@ def close_calls(explanation: Explanation) -> list[str]:
         ]
         if ends:
             nearest = min(ends, key=lambda end: abs(end - each.value))
+            is_share = each.setting == "discount_rate"
             shown = [
-                f"{100 * x:.4g}%" if each.setting == "discount_rate" else as_text(x, "number")
-                for x in (nearest, each.value)
+                f"{100 * x:.3g}%" if is_share else as_text(float(f"{x:.4g}"), "number") for x in (nearest, each.value)
             ]
             name = each.setting.replace("exchange_rate_", "exchange rate for ").replace("_", " ")
-            lines.append(f"A close call: with the {name} at {shown[0]} in place of {shown[1]}, a winner changes.")
+            lines.append(f"A close call: with the {name} at about {shown[0]} in place of {shown[1]}, a winner changes.")
     return lines
 
 

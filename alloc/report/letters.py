@@ -43,7 +43,7 @@ def letter_paths(folder: Path, start: str, suppliers: Iterable[str], ending: str
 
 def save_debrief(debrief: Debrief, study: Study, as_bid: Sequence[Mapping[str, str]]) -> None:
     """Write one bidder's page. `as_bid` has the cells of each of its offers as it wrote them, by column name."""
-    columns = dict.fromkeys(name for row in as_bid for name in row)
+    columns = dict.fromkeys(["component", *(name for row in as_bid for name in row)])
     fields = [(name, figure_name(name)[0].upper() + figure_name(name)[1:]) for name in columns]
     changed = [
         {"component": each.component, "column": figure_name(each.column), "bid": study.as_bid.get(each)}
@@ -75,7 +75,7 @@ def outcome_in_words(outcome: LotOutcome, study: Study) -> str:
     lost = f"{outcome.lot}: the bid of {outcome.winner or 'another supplier'} is chosen."
     if outcome.lot in study.lots and not outcome.is_whole:
         return f"{lost} Yours did not offer every component of the lot."
-    if study.settings.award_by == "score" and outcome.lot in study.lots:
+    if study.settings.is_by_score and outcome.lot in study.lots:
         return f"{lost} The award follows the published formula of price and quality."
     if outcome.cut_to_win is None:
         return lost

@@ -91,6 +91,11 @@ class Settings:
     model: str | None = None
     award_by: str = "optimum"
 
+    @property
+    def is_by_score(self) -> bool:
+        """Whether the published formula names the winners, so that the optimum's margins do not decide any lot."""
+        return self.award_by == "score"
+
     def origin(self, setting: str) -> Origin:
         """Return the row in which the setting stands, or the Settings sheet itself if the setting was not given."""
         return self.origins.get(setting) or self.origins.get("") or Origin("")

@@ -55,6 +55,8 @@ def test_the_formula_names_the_winner_and_the_buyer_chooses_the_copies(study, tm
     assert (found.plan.lcc, found.best_plan.lcc, found.optimum.lcc, found.standing.extra_lcc) == (1000, 2000, 1800, 200)
     by_score = study({"price_weight": 0.5, "award_by": "score"}, **SCORED)
     assert alloc.solve(by_score).lcc == 2000
+    reasons = alloc.explain(by_score)
+    assert (reasons.lots, reasons.switching_values) == ((), ())
     page = first_page(by_score, tmp_path)
     assert "The published formula names the winners" in page
     assert "The optimum would give L1 to Bolt. This award costs 200 more" in page
@@ -93,7 +95,7 @@ def test_the_first_page_tells_of_each_winner_a_fixed_supplier_adjustments_and_a_
     page, risk = first_page(read, tmp_path), alloc.robust(read, samples=500)
     assert 'the buyer has fixed Acme for "L2".' in page
     assert "The buyer has replaced 1 figure in the bids. No bid has a yearly cost or a cost of a repair" in page
-    assert re.search(r"exchange rate for USD at 0\.52[12]\d* in place of 0\.5,", page)
+    assert re.search(r"exchange rate for USD at about 0\.52[12]\d* in place of 0\.5,", page)
     assert f"Bolt keeps L1 in {risk.offers[1].win_share:.0%}, Acme keeps L2 in 100%" in page
 
 

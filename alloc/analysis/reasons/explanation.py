@@ -71,11 +71,13 @@ def explain(
         reasons.append(_limit_reason(search, best, plan, limit, [other for other in limits if other is not limit]))
     budget_binds = any(reason.binding and reason.limit == "budget" for reason in reasons)
     step, step_proved = _next_step(search, best, model.objectives[0] if budget_binds else DELAY)
-    lots = () if optimiser.control.stopped else lot_reasons(search, best)
+    is_by_score = best.menu.study.settings.is_by_score
+    with_switching_values = with_switching_values and not is_by_score
+    lots = () if optimiser.control.stopped or is_by_score else lot_reasons(search, best)
     switching = tuple(switching_values(best, model, optimiser.fork())) if with_switching_values else ()
     offers = _offer_reasons(search, best, workers) if with_offers else ()
     unproved = [each.unproved for part in (offers, reasons, lots) for each in part]
-    is_proved = step_proved and not any(unproved) and bool(lots) == bool(best.menu.study.lots)
+    is_proved = step_proved and not any(unproved) and (is_by_score or bool(lots) == bool(best.menu.study.lots))
     return Explanation(
         model=model.name,
         objective=model.objectives[0],

@@ -78,7 +78,7 @@ class _Span(NamedTuple):
 
 def awarded_menu(menu: Menu, optimiser: Optimiser) -> Menu:
     """Return the menu from which the plan is chosen: under award_by = score, that of the formula's winners alone."""
-    if menu.study.settings.award_by != "score":
+    if not menu.study.settings.is_by_score:
         return menu
     weight, bids = _checked_weight(menu.study), _bids(menu.study, list(lot_prices(menu, optimiser)))
     return _menu_of_winners(_award_finder(menu, bids, optimiser)(weight).plan)
