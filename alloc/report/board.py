@@ -77,6 +77,18 @@ def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (
     return Table(table.title, [*table.fields, *margin], rows, unit + note)
 
 
+def first_table(report: ReportData) -> Table:
+    """Return the report's table of winners, with the share of samples in which each keeps its lot."""
+    settings, explanation, risk = report.study.settings, report.explanation, report.risk
+    table = award_table(report.plan, settings, explanation.lots, explanation.objective)
+    if not isinstance(risk, Risk) or not risk.lots or settings.is_by_score:
+        return table
+    shares = {each.lot: _percent(each.win_share) for each in risk.lots}
+    rows = [{**row, "share": shares.get(row["lot"])} for row in table.rows]
+    note = f"{table.note} “Holds in” counts the samples of uncertain rates that have a plan."
+    return Table(table.title, [*table.fields, Field("share", "Holds in", "money")], rows, note)
+
+
 def _rest(plan: Plan, listed: Sequence[Any]) -> LotAward:
     """Return what is left of the plan's contract price and life-cycle cost after the `listed` lots or suppliers."""
     price = None if plan.capital_cost is None else plan.capital_cost - sum(each.capital_cost for each in listed)
@@ -148,11 +160,8 @@ def how_sure(report: ReportData) -> list[str]:
     if risk.has_limits:
         share = _percent(risk.feasible_probability)
         lines.append(f"With the rates uncertain, it meets all of its limits together in {share} of samples.")
-    if report.study.settings.is_by_score:
-        return lines
-    if shares := [f"{each.supplier} keeps {each.lot} in {_percent(each.win_share)}" for each in risk.lots]:
-        lines.append(f"Of the samples that have a plan, {', '.join(shares)}.")
-    elif chosen := [each for each in risk.offers if each.selected and each.win_share is not None]:
+    chosen = [each for each in risk.offers if each.selected and each.win_share is not None]
+    if chosen and not report.plan.lots:  # the table of lots has each winner's own share
         weakest = min(chosen, key=lambda each: each.win_share or 0.0)
         share, name = (
             _percent(min(1.0, round(weakest.win_share or 0.0, 12))),

@@ -96,7 +96,7 @@ def test_the_first_page_tells_of_each_winner_a_fixed_supplier_adjustments_and_a_
     assert 'the buyer has fixed Acme for "L2".' in page
     assert "The buyer has replaced 1 figure in the bids. No bid has a yearly cost or a cost of a repair" in page
     assert re.search(r"exchange rate for USD at about 0\.52[12]\d* in place of 0\.5,", page)
-    assert f"Bolt keeps L1 in {risk.offers[1].win_share:.0%}, Acme keeps L2 in 100%" in page
+    assert re.search(rf"L1\s+Bolt[^%]+ {risk.offers[1].win_share:.0%}\s+L2\s+Acme[^%]+ 100%", page)
 
 
 def test_a_missing_technical_score_is_told_in_words(study, tmp_path):

@@ -51,7 +51,7 @@ def test_a_review_with_codes_dates_and_charges_gives_evidence_for_the_next_tende
 def test_a_steady_log_that_starts_late_in_a_month_has_no_trend(track):
     days = [datetime.date(2024, 1, 28) + datetime.timedelta(days=number // 4) for number in range(600)]
     found = run_json(*track("Failed on,component", *(f"{day:%d/%m/%Y},Doors" for day in days), hours=2100))
-    assert (found["trend"], found["warnings"]) == ("steady", [])
+    assert (found["trend"], [each[:27] for each in found["warnings"]]) == ("steady", ["The log never names Signals"])
 
 
 @pytest.mark.parametrize(

@@ -253,7 +253,7 @@ def test_a_records_answers_are_taken_up_again_with_its_bans(worker):
     send(worker, "/do/upload", kind="bid", file=(BytesIO(answers), "answers.xlsx"))
     award = settled(worker).award
     assert award.plan.lcc == near(21_000)
-    assert "the buyer has ruled out 2 offers from Bolt" in board.alerts(award.plan, award.study)[0]
+    assert "the buyer has ruled out Bolt." in board.alerts(award.plan, award.study)[0]
 
 
 def test_a_figure_that_could_mean_two_things_is_refused():

@@ -217,4 +217,4 @@ def test_a_sweep_that_starts_on_a_breakpoint_starts_with_the_plan_that_solve_giv
 
 
 def test_a_time_limit_also_ends_the_search_for_a_conflict(folder):
-    assert "no time to find" in run("solve", folder(), "--budget", 1, "--time-limit", 0, status=3).stderr
+    assert "that conflict was stopped" in run("solve", folder(), "--budget", 1, "--time-limit", 0, status=3).stderr

@@ -211,8 +211,8 @@ def _columns(study: Study) -> list[Column]:
     left_out += [] if settings.rules == MARKOV else WEAR_COLUMNS
     left_out += [] if any(each.stock for each in study.elements.values()) else SPARES_COLUMNS
     asked = [name for name in (*ASKED.split(), *WEAR_COLUMNS, *SPARES_COLUMNS) if name not in left_out]
-    names = dict.fromkeys([*asked, *settings.caps])
-    return [*map(catalog.column, names), REMARKS]
+    capped = [name for name in settings.caps if name not in asked]
+    return [*map(catalog.column, asked), REMARKS, *map(catalog.column, capped)]
 
 
 def _write_catalog(form: Form, study: Study) -> None:

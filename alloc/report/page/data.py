@@ -53,7 +53,7 @@ def page_data(report: ReportData) -> dict[str, Any]:
     if not isinstance(report.risk, str) and (safe := report.risk.safe_plan) and safe.changes:
         marked.append(in_full(safe.selection, safe.lcc, safe.delay_hours, "Safer plan"))
     if report.scoring and not isinstance(report.scoring, str):
-        marked.append(of_plan(report.scoring.plan, "By score"))
+        marked.append(of_plan((report.scoring.best_plan or report.scoring.plan), "By score"))
     models = [of_plan(plan) for plan in report.models.values() if isinstance(plan, Plan)]
     model = MODELS[report.plan.model or "im"]
     component = {name: i for i, name in enumerate(study.components)}
