@@ -89,6 +89,15 @@ def first_table(report: ReportData) -> Table:
     return Table(table.title, [*table.fields, Field("share", "Holds in", "money")], rows, note)
 
 
+def winners_shares(report: ReportData) -> str:
+    """Return in a sentence how often each winner keeps its lot when the rates are sampled; or "" if not known."""
+    risk = report.risk
+    if not isinstance(risk, Risk) or not risk.lots or report.study.settings.is_by_score:
+        return ""
+    shares = (f"{each.supplier} keeps {each.lot} in {_percent(each.win_share)}" for each in risk.lots)
+    return f"Of the samples that have a plan, {', '.join(shares)}."
+
+
 def _rest(plan: Plan, listed: Sequence[Any]) -> LotAward:
     """Return what is left of the plan's contract price and life-cycle cost after the `listed` lots or suppliers."""
     price = None if plan.capital_cost is None else plan.capital_cost - sum(each.capital_cost for each in listed)

@@ -3,7 +3,9 @@
 import datetime
 import html
 import re
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import openpyxl
@@ -97,6 +99,19 @@ def test_the_first_page_tells_of_each_winner_a_fixed_supplier_adjustments_and_a_
     assert "The buyer has replaced 1 figure in the bids. No bid has a yearly cost or a cost of a repair" in page
     assert re.search(r"exchange rate for USD at about 0\.52[12]\d* in place of 0\.5,", page)
     assert re.search(rf"L1\s+Bolt[^%]+ {risk.offers[1].win_share:.0%}\s+L2\s+Acme[^%]+ 100%", page)
+    summary = str(list(openpyxl.load_workbook(tmp_path / "report.xlsx")["Summary"].values))
+    assert f"Bolt keeps L1 in {risk.offers[1].win_share:.0%}, Acme keeps L2 in 100%" in summary
+
+
+def test_the_safer_plan_names_every_lot_that_moves_and_claims_nothing_after_a_stop():
+    study = alloc.read_study(DATA / "metro")
+    plan, risk = alloc.solve(study), alloc.robust(study, samples=50)
+    said = board.safer_plan(SimpleNamespace(study=study, plan=plan, risk=risk))
+    for safer, own in zip(risk.safe_plan.lots, plan.lots, strict=True):
+        assert (f"{safer.lot} to {safer.supplier}" in said) == (safer.supplier != own.supplier)
+    assert f"{risk.safe_plan.limits_probability:.0%} of samples, not {risk.limits_probability:.0%}" in said
+    stopped = SimpleNamespace(study=study, plan=plan, risk=replace(risk, safe_plan=None, stopped=True))
+    assert board.safer_plan(stopped).startswith("The work was stopped")
 
 
 def test_a_missing_technical_score_is_told_in_words(study, tmp_path):

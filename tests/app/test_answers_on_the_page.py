@@ -68,6 +68,8 @@ def test_the_four_unedited_bids_reach_the_award_of_the_command_line(served, page
     text = answer(page, "rate by distance", value="152,570")
     assert "Award 4 lots" in text
     assert "Your answers (8)" in text
+    assert "4% discount" not in answer(page, "4% discount", value="4")
+    answer(page, "safety case", term="one_off_cost", lots="Train detection", value="450,000")
     assert "bid_Brandt" not in page.inner_text("#award") + page.inner_text("#controls")
     page.click("#answers summary")
     page.fill("#search-answers", "life daito")
@@ -77,7 +79,7 @@ def test_the_four_unedited_bids_reach_the_award_of_the_command_line(served, page
         arguments = shlex.split(Path("command.txt").read_text())[2:]
         again, checked = run_json("solve", *arguments), run("check", *arguments).stdout
     assert [each["supplier"] for each in again["lots"]] == page.locator(".lots td.supplier").all_inner_texts()[:4]
-    assert "exchange_rate_USD" in checked
+    assert "lot_discount of 4% from bid_Corvus" in checked
 
 
 def test_a_final_bids_figures_count_though_the_first_bids_blanks_were_settled(served, page):

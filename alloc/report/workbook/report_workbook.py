@@ -85,6 +85,7 @@ def _write_summary(sheet: Sheet, report: ReportData) -> None:
     safer = board.safer_plan(report)
     findings = [board.for_passengers(report), *board.how_sure(report), safer and f"A safer plan: {safer}"]
     findings += [
+        board.winners_shares(report),
         board.runner_up_plan(report),
         board.by_score(report),
         board.basis(study),
