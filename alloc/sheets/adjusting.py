@@ -1,4 +1,4 @@
-"""Applies the rows of Adjustments to the bids, but only where a bid still says what the row was written for."""
+"""Applies the Adjustments sheet's corrections to bid figures, where a bid still has the text to be replaced."""
 
 import math
 import re
@@ -35,7 +35,7 @@ REMARKS_ON = {
 
 
 class AppliedAdjustment(NamedTuple):
-    """An adjustment that has been made, with the Catalog row as it stood afterwards."""
+    """A correction from the Adjustments sheet that has been applied, with the offer's Catalog row afterwards."""
 
     requested: RequestedAdjustment
     row: Record
@@ -48,7 +48,7 @@ class AppliedAdjustment(NamedTuple):
 
 
 class Adjuster:
-    """The maker of adjustments to the Catalog's rows, in place, and to the notes on whole bids.
+    """Applies the Adjustments sheet's corrections to the Catalog's rows, in place, and to notes on whole bids.
 
     `own_quantity` gives the offered_quantity that a row's stated quantity comes to.
     """
@@ -65,7 +65,7 @@ class Adjuster:
         """The row that has adjusted each figure, by the offer's place, the figure and any remark that it answers."""
 
     def apply(self, adjustments: list[RequestedAdjustment], may_be_absent: bool) -> None:
-        """Make the adjustments. Those for one offer come before those for all of a supplier's offers.
+        """Apply the corrections to the offers' rows, those for one offer before those for all of a supplier's offers.
 
         A refused cell, such as TBC, is no longer an error once it is adjusted. With `may_be_absent`, an adjustment to
         an offer that is not among the rows is passed over.
@@ -96,7 +96,7 @@ class Adjuster:
                 self._findings.error(origin, "offer" if "offer" in values else "supplier", index.why_absent(requested))
 
     def listed(self, offers: tuple[Offer, ...]) -> dict[Adjustment, str]:
-        """Return the adjustments as the study lists them, under the offers' final names, each with the bid's words."""
+        """Return the applied corrections under the offers' final names, each mapped to the bid's original text."""
         named = {(*each.origin[:3], name_key(each.supplier or "")): each for each in offers} if self.applied else {}
         found = {}
         for (record, column, is_confirmation, _), row, bid, value, as_bid in self.applied:
@@ -109,7 +109,7 @@ class Adjuster:
         return found | {each: str(each.bid) for each in self._settled_notes}
 
     def _apply_to(self, place: int, requested: RequestedAdjustment) -> None:
-        """Adjust one row, unless an earlier row of Adjustments has adjusted the same figure."""
+        """Correct the offer's row at index `place`, unless an earlier row of Adjustments changed the same figure."""
         row, column, values = self._rows[place], requested.column, requested.record.values
         remarks = [each for each in row.remarks if each.kind in REMARKS_ON.get(column.name, ())]
         if column in (TERM_COLUMN, BIDDER_COLUMN):
@@ -156,7 +156,7 @@ class Adjuster:
         return row._replace(values=values, faulty=row.faulty - set(replaced))
 
     def _settle_notes(self, requested: RequestedAdjustment, rows: list[Record]) -> bool:
-        """Remove the notes on whole bids that a row confirms, and return whether there were any."""
+        """Remove the notes on whole bids that a row of Adjustments confirms, and return whether there were any."""
         values = requested.record.values
         if requested.column is not TERM_COLUMN or "offer" in values:
             return False
@@ -173,7 +173,7 @@ class Adjuster:
 
 
 class OfferIndex:
-    """The places of the Catalog's rows, by each name that Adjustments may use for an offer or a supplier."""
+    """The list indices of the Catalog's rows, by each name that Adjustments may use for an offer or a supplier."""
 
     def __init__(self, rows: list[Record]) -> None:
         self._rows, self._of_offer, self._of_supplier = rows, dict[str, list[int]](), dict[str, list[int]]()
@@ -184,7 +184,7 @@ class OfferIndex:
                 self._of_supplier.setdefault(key, []).append(place)
 
     def places(self, offer: str | None, supplier: str | None) -> list[int]:
-        """Return the places of the offers with this name and from this supplier. Either may be None."""
+        """Return the row indices of the offers with this name and from this supplier. Either may be None."""
         of_supplier = self._of_supplier.get(_key(supplier or ""), [])
         if offer is None:
             return of_supplier
@@ -211,13 +211,13 @@ def full_name(row: Record) -> str:
 
 
 def says(row: Record, column: Column) -> str:
-    """Return what a bid says for a figure, as `replaces` holds it: its text with its unit, or "blank"."""
+    """Return a bid's text for a column, with its unit, or "blank", in the form of the Adjustments column `replaces`."""
     remarks = (each.text for each in row.remarks if each.kind == kinds.QUANTITY and column.name == "offered_quantity")
     return next((row.as_written(name) for name in _stating(row, column)), None) or next(remarks, BLANK)
 
 
 def _still_says(row: Record, requested: RequestedAdjustment) -> bool:
-    """Return whether a bid's row says what the adjustment `replaces`: in the same words, or as the same bare number."""
+    """Return whether a bid still has the text or number that a row of Adjustments was written to replace."""
     replaces, column = requested.record.values.get("replaces"), requested.column
     if replaces is None:
         return True
@@ -236,18 +236,18 @@ def _still_says(row: Record, requested: RequestedAdjustment) -> bool:
 
 
 def _has_a_figure(row: Record, requested: RequestedAdjustment) -> bool:
-    """Return whether a bid's row has the figure that a factor needs. Any other adjustment needs none."""
+    """Return False only if a row of Adjustments multiplies a figure that the bid's row does not give."""
     return "factor" not in requested.record.values or bool(_stating(row, requested.column))
 
 
 def _is_replaced(text: str, requested: RequestedAdjustment) -> bool:
-    """Return whether a bid's text is one that the row `replaces`. A row with no `replaces` is for any text."""
+    """Return whether a bid's text matches the `replaces` cell of a row of Adjustments. A blank matches any text."""
     replaces = requested.record.values.get("replaces")
     return replaces is None or _key(text) in map(_key, (replaces, *replaces.split(SEVERAL)))
 
 
 def _outdated(requested: RequestedAdjustment, rows: list[Record]) -> Query:
-    """Return the query on a row of Adjustments that applies to none of the `rows` that it names."""
+    """Return the question for the user about a row of Adjustments that applies to none of the bid `rows` it names."""
     origin, values = requested.record.origin, requested.record.values
     supplier = rows[0].values.get("supplier") if rows else values.get("supplier")
     component, _, alternative = (part.strip() for part in values.get("offer", "").partition(":"))

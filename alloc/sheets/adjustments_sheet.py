@@ -33,7 +33,7 @@ def typed_adjustments(
 ) -> list[RequestedAdjustment]:
     """Find the Catalog column that each row of Adjustments names, and read the row's value as that column's type.
 
-    `is_answers` says that the sheet is in the workbook of answers, and not in the study.
+    `is_answers` says that the sheet is in the separate workbook of the buyer's decisions, and not in the study.
     """
     found = []
     for record in (record for record in records if not record.faulty):
@@ -65,7 +65,7 @@ def typed_adjustments(
 
 
 def _fault(record: Record, column: Column, is_confirmation: bool) -> tuple[str, str] | None:
-    """Return the column and the message of an error, if the row's cells do not fit together."""
+    """Return the column and the message of an error, if the cells of a row of Adjustments conflict; else None."""
     values = record.values
     if not values.keys() & {"offer", "supplier"} and not (column is TERM_COLUMN and "replaces" in values):
         return "offer", "Name an offer, or a supplier for all of its offers."

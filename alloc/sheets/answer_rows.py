@@ -1,4 +1,4 @@
-"""Lists the rows of a workbook of answers as they were typed, right or wrong, so that they can be shown and edited."""
+"""Lists the rows of the answers workbook, which holds the buyer's decisions, as typed, for display and editing."""
 
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ WHOLE_SHEET = 0
 
 
 class AnswerRow(NamedTuple):
-    """One answer: the name of its table, the number of its row, and the text of its filled cells by column name."""
+    """One row of the workbook of the buyer's decisions: its table, its row number and its text by column name."""
 
     table: str
     number: int
@@ -24,7 +24,7 @@ class AnswerRow(NamedTuple):
 
 
 class AnswerSheet(NamedTuple):
-    """A sheet of answers: its title in the workbook, its row of headings, its columns from 0, and its answers."""
+    """A sheet of the workbook of the buyer's decisions: its title, heading row, column indices and rows."""
 
     title: str
     heading_row: int
@@ -33,7 +33,7 @@ class AnswerSheet(NamedTuple):
 
 
 def answer_sheets(book: Sheets) -> dict[str, AnswerSheet]:
-    """Return the sheets of answers that a workbook has, by the name of their table."""
+    """Return the sheets of a workbook that can hold the buyer's decisions, with their rows, by table name."""
     found = {}
     for table in spec.ANSWER_TABLES:
         for title in sheets_named(list(book), table)[:1]:
@@ -51,7 +51,7 @@ def answer_sheets(book: Sheets) -> dict[str, AnswerSheet]:
 
 
 def is_answers(book: Sheets) -> bool:
-    """Return whether a workbook is one of answers, and so is no study and no bid."""
+    """Return whether a workbook holds the buyer's decisions on a study, and is not itself a study or a bid."""
     sheets = answer_sheets(book)
     has_a_system = "Structure" in sheets and any("parent" not in row.cells for row in sheets["Structure"].rows)
     if has_a_system and any("parent" in row.cells for row in sheets["Structure"].rows) and "Settings" in sheets:
@@ -63,7 +63,7 @@ def is_answers(book: Sheets) -> bool:
 
 
 def _row(table: str, sheet: Sheet, number: int, columns: dict[str, int]) -> AnswerRow:
-    """Return a row's filled cells. A setting goes by its own name, and one with no value is no answer."""
+    """Return a row's filled cells as text, with a setting under its standard name, or no cells if it has no value."""
     cells = {name: as_typed(cell) for name, index in columns.items() if (cell := sheet.at(number, index)) is not None}
     if table == "Settings" and (heading := setting_named(cells.get("setting", ""), spec.SETTING_ROWS)):
         cells = {**cells, "setting": heading.column.name} if "value" in cells else {}

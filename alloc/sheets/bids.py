@@ -119,7 +119,7 @@ def question_rival_files(reader: Reader, rows: list[Record]) -> None:
 
 
 def _with_stated_supplier(records: list[Record], sheet: Sheet, file: str) -> list[Record]:
-    """Return the records with the supplier that a line such as "Supplier: Acme" names, if the file's name lacks it."""
+    """Return a bid's rows with the supplier that a line such as "Supplier: Acme" names, if the file's name lacks it."""
     stem, stated = PurePath(file).stem, records and records[0].layout and bidder_above(sheet, records[0].layout)
     if not stated or name_key(stated).split()[0] in name_key(stem) or name_key(stem) in name_key(stated):
         return records
@@ -195,7 +195,7 @@ def _question_instructions(reader: Reader, book: Sheets, read: list[str], record
 
 
 def drop_line_totals(reader: Reader, records: list[Record], items: Mapping[str, int], components: Names) -> None:
-    """Remove `lcc` from the records where its column proves to be the price × the quantity, and ask if in doubt.
+    """Remove the whole-life cost `lcc` from offers where its column is the price × the quantity, and ask if in doubt.
 
     A column such as "Total cost" may be the price of all the items, whereas `lcc` is the whole-life cost of one.
     """

@@ -105,7 +105,7 @@ def _unused_column_hint(reader: Reader, origin: Origin, kinds: Iterable[Kind]) -
 
 
 def _check_uncertainty(offer: Offer, findings: Findings) -> None:
-    """Report an offer whose field evidence is incomplete, or that gives both evidence and an error factor."""
+    """Report an offer whose observed failure data is incomplete, or that gives both such data and an error factor."""
     exposures = [each for each in (offer.observed_hours, offer.observed_km) if each]
     if len(exposures) != (0 if offer.observed_failures is None else 1):
         message = "Give observed_failures with one of observed_hours and observed_km."

@@ -1,4 +1,4 @@
-"""Tells what a file plainly is, so that one given in the wrong place is called by its name."""
+"""Recognises a file as a study, a GTFS feed, trip counts or a log, so that an error can say what was given."""
 
 from pathlib import PurePath
 

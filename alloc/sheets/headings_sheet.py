@@ -10,7 +10,10 @@ from alloc.tables.reader import Reader
 
 
 def read_answers(reader: Reader, sheet: Sheet, caps: Iterable[str]) -> list[Answer]:
-    """Read the rows of a Headings sheet. `caps` names the user's own columns, which a heading may also mean."""
+    """Read the rows of a Headings sheet, in which the user says which column and unit a heading means.
+
+    `caps` names the user's own columns, which a heading may also mean.
+    """
     meanings = Names([IGNORE, *caps, *(column.name for table in STUDY_TABLES for column in table.columns)])
     answers: dict[tuple[str, str], Answer] = {}
     for origin, values, *_ in reader.records(sheet, HEADINGS, Names(sheet_texts(sheet)).find, strict=False) or []:

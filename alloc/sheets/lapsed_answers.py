@@ -1,4 +1,4 @@
-"""Keeps the rules and lot bids in step with the bids: a supplier may have been renamed, or its bid removed."""
+"""Updates the rows of Constraints and Lot bids when a supplier has been renamed or its bid removed."""
 
 import re
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ IDLE_WITHOUT_ITS_OFFER = ("ban", "ban_supplier", "max_lots", "all_or_none", "lot
 
 
 def follow_renaming(records: list[Record], offers: list[Record]) -> None:
-    """Give each rule or lot bid that names a supplier as its bid wrote it the supplier's new name, in place."""
+    """Replace old supplier names in rows of Constraints or Lot bids, in place, with the new names in `offers`."""
     new_names = {
         name_key(row.renamed["supplier"]): row.values["supplier"] for row in offers if "supplier" in row.renamed
     }
@@ -32,7 +32,10 @@ def with_new_supplier(offer: str, old: str, new: str) -> str:
 
 
 def still_in_force(records: list[Record], answers_file: str | None, resolver: NameResolver) -> Iterator[Record]:
-    """Yield the rules or lot bids, and question and leave out each of the answers' whose subject has no offer."""
+    """Yield the rows of Constraints or Lot bids, except those from `answers_file` whose supplier or offer is gone.
+
+    `answers_file` is the workbook of the buyer's decisions. The user is asked about each row that is left out.
+    """
     for record in records:
         column = "subject" if "rule" in record.values else "supplier"
         if record.origin.file == answers_file and _has_lapsed(record, resolver):
@@ -44,7 +47,10 @@ def still_in_force(records: list[Record], answers_file: str | None, resolver: Na
 
 
 def _has_lapsed(record: Record, resolver: NameResolver) -> bool:
-    """Return whether a row's subject is gone. It is not if an offer may only have gained its supplier's name."""
+    """Return whether the supplier or offer that a row of Constraints or Lot bids names is no longer among the bids.
+
+    An offer whose name may only have gained its supplier's name still counts as present.
+    """
     values = record.values
     if "rule" not in values:
         return not record.faulty and not resolver.suppliers.find(values["supplier"])

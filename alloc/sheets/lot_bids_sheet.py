@@ -8,9 +8,10 @@ FIGURES = ("technical_score", "lump_sum", "one_off_cost")
 
 
 def build_lot_bids(records: list[Record], resolver: NameResolver, may_be_absent: bool) -> dict[tuple[str, str], LotBid]:
-    """Return the bid in each row of Lot bids, by lot and supplier. The answers may add figures to the study's row.
+    """Return the technical score and lump sum in each row of the Lot bids sheet, by lot and supplier.
 
-    With `may_be_absent`, a row for a supplier that has made no offer is passed over.
+    A row from the workbook of the buyer's decisions may add figures to the study's row. With `may_be_absent`, a row for
+    a supplier that has made no offer is passed over.
     """
     bids, findings = dict[tuple[str, str], LotBid](), resolver.findings
     for origin, values, *_ in (record for record in records if not record.faulty):

@@ -1,4 +1,4 @@
-"""Reads the Failure modes sheet, and the places and trips that its rows name."""
+"""Reads the Failure modes sheet, and the stations, links and trips that its rows name."""
 
 import re
 from typing import Any
@@ -64,7 +64,10 @@ class Places:
 
 
 def read_failure(record: Record, places: Places | None, findings: Findings) -> Failure:
-    """Read a failure's effect, place and trips from a row. `places` is None if the study has no line."""
+    """Read a failure's effect, its station or link, and the affected trips from a row.
+
+    `places` parses the names of stations and links, and is None if the study has no line.
+    """
     origin, values, *_ = record
     effect = values.get("effect") or "stop"
     fields: dict[str, Any] = {name: values[name] for name in ("ratio", "cushion_minutes") if name in values}

@@ -1,4 +1,4 @@
-"""Lays the Settings and the Structure of the workbook of answers over the study's, and lists each cell so laid."""
+"""Overrides a study's Settings and Structure from the workbook of the buyer's decisions, and lists the changes."""
 
 from collections.abc import Iterable
 
@@ -17,7 +17,7 @@ SAME_FIGURE = (
 
 
 def lay_settings(settings: dict[str, Record], answers: dict[str, Record]) -> list[Overlay]:
-    """Put the `answers` among the study's `settings`, in place, and return what was laid over."""
+    """Override the study's `settings` in place with the buyer's `answers`, and return each old and new value."""
     laid = []
     for name, answer in answers.items():
         before = {each: as_shown(settings.pop(each).cells[0]) for each in _ways_to_give(name) if each in settings}
@@ -27,7 +27,7 @@ def lay_settings(settings: dict[str, Record], answers: dict[str, Record]) -> lis
 
 
 def lay_structure(rows: dict[str, Record], answers: Iterable[Record], findings: Findings) -> list[Overlay]:
-    """Put the filled cells of the `answers` in the study's `rows`, in place, and return what was laid over."""
+    """Override Structure's `rows` in place with the filled cells of `answers`, and return each old and new value."""
     names, laid, seen = Names(rows), [], dict[str, Record]()
     for answer in (each for each in answers if "element" not in each.faulty):
         written = answer.values["element"]

@@ -28,7 +28,7 @@ def read_part_of_plan(study: Study, path: Path) -> tuple[list[Choice], dict[str,
 
 
 def _records(study: Study, path: Path) -> tuple[list[Record], Origin, Findings]:
-    """Return the rows of the plan in a file, with their sheet and the findings on them so far."""
+    """Return the rows of the plan in a file, with their sheet and the errors and warnings so far."""
     reader, resolver = Reader(), NameResolver(study.elements, (), Findings())
     grid = sheet_for(inputs_for(HEADED_TABLES, study.encoding).open(path), PLAN)
     records = reader.records(grid, PLAN, resolver.names.find, strict=False)

@@ -63,7 +63,7 @@ class NameResolver:
         return name
 
     def subject(self, record: Record, groups: bool = False) -> Subject | None:
-        """Return a row's component and its alternative, which is None if blank. Return None if either is wrong."""
+        """Return the component and the offer name in a row, or None if either is wrong. A blank offer name is None."""
         origin, values, faulty, *_ = record
         if faulty & {"component", "alternative"}:
             return None

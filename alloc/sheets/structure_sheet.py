@@ -135,7 +135,7 @@ def _report_cycles(rows: dict[str, Record], parents: dict[str, str], findings: F
 
 
 def _reference(values: dict[str, Any], record: Record, findings: Findings) -> Reference:
-    """Remove the columns for `apportion` from `values`, and return their figures.
+    """Remove the columns that only the `apportion` command uses from `values`, and return their figures.
 
     Those columns change no plan, so an error in one of them is reduced to a warning.
     """

@@ -247,7 +247,7 @@ class _StudyFile:
         return with_upkeep_times(study, upkeep_cells(rows, adjuster.applied, settings), reader)
 
     def with_texts(self, queries: tuple[Query, ...], study: Study) -> tuple[Query, ...]:
-        """Return the queries, each one about a figure with that figure as its bid wrote it."""
+        """Return the questions for the user, adding to each one about a figure the text that the bid gave for it."""
         if not queries:
             return ()
         rows = {(*row.origin[:3], name_key(row.values.get("supplier", ""))): row for row in self.rows}
@@ -266,7 +266,7 @@ class _StudyFile:
         return [sheets[table] for sheets in (self._sheets, self._answers) if table in sheets]
 
     def _answers_file(self, table: Table) -> str | None:
-        """Return the name of the file from which the answers' rows of a table come, or None if there are none."""
+        """Return the file name of the buyer's decisions if that workbook has a sheet for `table`, or else None."""
         return self._answers[table].file if table in self._answers else None
 
     def _records(self, table: Table, known: Names | None = None) -> list[Record]:

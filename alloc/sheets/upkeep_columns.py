@@ -116,7 +116,7 @@ def with_upkeep_times(study: Study, cells: UpkeepCells, reader: Reader) -> Study
 
 
 def _is_wanted(study: Study, offer: Offer, cell: UpkeepCell, reader: Reader) -> bool:
-    """Return whether a cell should be read, and warn if not.
+    """Return whether a cell with an overhaul interval or a resupply time should be read, and warn if not.
 
     Under a bidder's own heading, a figure that could change no result may be a mere remark, and is not read.
     """
@@ -133,7 +133,10 @@ def _is_wanted(study: Study, offer: Offer, cell: UpkeepCell, reader: Reader) -> 
 
 
 def _intervals(study: Study, offer: Offer, cell: UpkeepCell, mark: str | None) -> tuple[float | str | None, ...]:
-    """Read a cell's overhaul intervals in a unit's running hours. None stands for no overhaul, and BEST for `best`."""
+    """Read a cell's overhaul intervals in a unit's running hours, with `mark` as the decimal separator.
+
+    None stands for no overhaul, and BEST for the word `best`.
+    """
     intervals: list[float | str | None] = []
     for word in split_list(cell.text):
         if word.lower() in WORDS:
@@ -160,7 +163,7 @@ def _resupply_days(cell: UpkeepCell, mark: str | None) -> float:
 
 
 def _span(word: str, cell: UpkeepCell, mark: str | None) -> tuple[float, str]:
-    """Read one figure of a cell as its size and its unit, which is hour, year or km.
+    """Read one overhaul interval or resupply time as its size and its unit, which is hour, year or km.
 
     A unit after the figure outweighs the heading's.
     """

@@ -35,21 +35,21 @@ class Answer(NamedTuple):
 
 
 def is_for_file(named: str, file: str) -> bool:
-    """Return whether an answer that has `named` this file, or none, applies to `file`."""
+    """Return whether `named`, the file name in a row of the Headings sheet, matches `file`. A blank matches any."""
     names = (file, PurePath(file).name, PurePath(file).stem)
     return not named or name_key(PurePath(named.replace("\\", "/")).name) in map(name_key, names)
 
 
 @dataclass
 class Answers:
-    """All the rows of the Headings sheet, with a record of which have been applied."""
+    """All the rows of the Headings sheet, where the user says what headings mean, and which rows have been used."""
 
     given: list[Answer] = field(default_factory=list)
     used: set[tuple[object, ...]] = field(default_factory=set)
     """The file, sheet and row of the answers that have been applied to some table."""
 
     def find(self, file: str, *headings: str) -> list[Answer]:
-        """Return the answers for any of `headings` in a file, with those that name the file first."""
+        """Return the Headings sheet's rows for any of `headings` in a file, with those that name the file first."""
         keys = {name_key(heading).replace(" ", "") for heading in headings} if self.given else set()
         found = [each for each in self.given if name_key(each.heading).replace(" ", "") in keys and each.is_for(file)]
         return sorted(found, key=lambda each: not each.file)

@@ -41,7 +41,7 @@ def excerpt_of(grid: Grid, address: str, heading: str | None = None) -> Excerpt 
 class HeadedSheet:
     """A sheet with its table located as `Reader` would locate it, for listing its headings.
 
-    The user's answers on headings apply, and a table of quotes may be transposed or have its bidders side by side.
+    The user's Headings sheet applies, and a table of quotes may be transposed or have its bidders side by side.
     """
 
     def __init__(self, grid: Grid, table: Table, answers: Answers) -> None:
@@ -52,7 +52,7 @@ class HeadedSheet:
             self._found_tables = [FoundTable(grid, find_layout(grid, table, answers))]
 
     def unknown_headings(self) -> dict[str, str]:
-        """Return the text of each heading that is neither understood nor answered, by its place, such as Bid!C3.
+        """Return each heading that is neither recognised nor in the Headings sheet, by cell address, such as Bid!C3.
 
         Headings of remarks, such as "Notes", are left out.
         """

@@ -145,7 +145,7 @@ def has_dated_rows(sheet: Sheet) -> bool:
 
 
 def sheet_remarks(sheet: Sheet) -> list[Remark]:
-    """Return what bears on a bid in the first rows of a sheet that holds no offers, such as a cover letter."""
+    """Return the notes on tax, discounts, withdrawal and the like in the first rows of a sheet that has no offers."""
     return list(text_remarks(sheet, islice(sheet.rows, ROWS_SAMPLED)))
 
 

@@ -17,9 +17,9 @@ UNIT_ENDINGS = ("_hours", "_minutes", "_km")
 
 
 def without_hidden_overrides(grid: Grid, layout: Layout, findings: Findings) -> Layout:
-    """Return the layout without any hidden column that would take the place of a visible one.
+    """Return the table's column assignments without any hidden column that would override a visible one.
 
-    Each hidden column, whether dropped or read, raises a question, unless the user has already answered for it.
+    Each hidden column, whether dropped or read, raises a question, unless the user has listed it in the Headings sheet.
     """
     visible = [heading.column for index, heading in layout.headings.items() if index not in grid.hidden_columns]
     for index in sorted(grid.hidden_columns & (layout.headings.keys() - layout.answered.keys())):
@@ -104,7 +104,7 @@ def _missing_message(grid: Grid, layout: Layout) -> str:
 
 
 def _titles(grid: Grid, layout: Layout) -> Iterator[Reading]:
-    """Yield a record that each row above the headings was skipped as a title."""
+    """Yield an entry for the reading report for each row above the headings, saying that it was skipped as a title."""
     for number, row in takewhile(lambda item: item[0] < layout.row, grid.rows.items()):
         text = " ".join(filter(None, map(cell_text, row)))[:80]
         yield Reading(grid.file, grid.origin(number).cell(), text, "row skipped: a title", "it is above the headings")

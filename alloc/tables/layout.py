@@ -67,11 +67,11 @@ class Layout:
 
     @property
     def fit(self) -> tuple[bool, int]:
-        """A score for comparing layouts: whether all required columns are found, and how many different columns are."""
+        """A score for choosing the heading row: whether all required columns are found, and how many columns are."""
         return not self.missing, len({heading.column.name for heading in self.headings.values()})
 
     def without(self, index: int, evidence: str) -> "Layout":
-        """Return a copy of the layout that does not use the column at `index`, with `evidence` as the reason."""
+        """Return a copy in which the sheet column at `index` is unused, with the text `evidence` as the reason."""
         headings = {at: heading for at, heading in self.headings.items() if at != index}
         return replace(self, headings=headings, evidence=self.evidence | {index: evidence})
 
@@ -79,7 +79,7 @@ class Layout:
 def find_layout(
     grid: Grid, table: Table, answers: Answers = NO_ANSWERS, known: Callable[[str], object] | None = None
 ) -> Layout:
-    """Return the layout of the row whose headings fit the table best. The first such row wins a tie.
+    """Find the row whose headings fit the table best, the first in a tie, and return its position and columns.
 
     `known` tests whether a text is the name of a component. If it is given, the column of components in a table of
     quotes can be found by its cells, whatever its heading.
@@ -98,9 +98,10 @@ def find_layout(
 
 
 def layout_of(grid: Grid, row: int, texts: dict[int, str], table: Table, answers: Answers) -> Layout:
-    """Return the layout that results from taking `texts`, by column index, as the headings in `row`.
+    """Return the table's position and column meanings with `texts`, by column index, as the headings in `row`.
 
-    The user's answers apply. Units in the rows under and over the headings do not: `with_units` adds those.
+    `answers`, the rows of the user's Headings sheet, apply. Units in the rows under and over the headings do not:
+    `with_units` adds those.
     """
     matches = {index: match_heading(text, table) for index, text in texts.items()}
     columns, answered = {column.name: column for column in table.columns}, {}
@@ -164,7 +165,7 @@ def _table_of_one(table: Table, name: str, headings: str) -> Table:
 
 
 def _answered_heading(text: str, column: Column, answer: Answer, match: Heading | None) -> Heading:
-    """Return a heading's meaning, given the user's answer that it means `column`.
+    """Return a heading's column and unit, given `answer`, a row of the Headings sheet that says it means `column`.
 
     `match` is what the heading would mean without the answer. If the answer gives no unit, the heading's is used.
     """
@@ -198,10 +199,10 @@ def _unit_at_end(text: str, column: Column) -> str:
 
 
 def with_component_column(grid: Grid, layout: Layout, known: Callable[[str], object]) -> Layout:
-    """Return the layout with the table's first column assigned to the unused column with the most `known` names.
+    """Return `layout` with the unused sheet column that has the most `known` names read as the table's first column.
 
     The layout is unchanged if no such column exists, or if the column already so headed holds a known name or was named
-    in an answer.
+    in the Headings sheet.
     """
     first = layout.table.columns[0]
     below = list(islice((row for number, row in grid.rows.items() if number > layout.row), ROWS_SAMPLED))
@@ -223,7 +224,7 @@ def with_component_column(grid: Grid, layout: Layout, known: Callable[[str], obj
 
 
 def with_units(grid: Grid, layout: Layout) -> Layout:
-    """Return the layout with the units from a row under the headings, or from a merged cell over them, applied."""
+    """Return `layout` with its headings given the units from a row under them, or from a merged cell over them."""
     under = {i: cell for i, cell in grid.spread(layout.row + 1).items() if cell != layout.texts.get(i)}
     is_units = _are_units(layout, under)
     headings, evidence, used = dict(layout.headings), dict(layout.evidence), set()

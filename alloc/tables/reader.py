@@ -84,7 +84,7 @@ class Record(NamedTuple):
 
 @dataclass
 class Reader:
-    """The reader of all the tables in one run, which collects their problems and a record of how they were read."""
+    """The reader of all the tables in one run, which collects their problems and logs how each was interpreted."""
 
     findings: Findings = field(default_factory=Findings)
     readings: list[Reading] = field(default_factory=list)
@@ -106,7 +106,7 @@ class Reader:
             self.findings.error(origin, index, message)
 
     def note(self, origin: Origin, column: int | None, found: str, read_as: str, evidence: str = "") -> None:
-        """Record, for the user to see, that the text `found` at a place was read as `read_as` because of `evidence`."""
+        """Log for the user that the text `found` in a row or cell was read as `read_as`, for the reason `evidence`."""
         self.readings.append(Reading(origin.file, origin.cell(column), found[:80], read_as, evidence))
 
     def records(
@@ -194,7 +194,8 @@ class Reader:
     ) -> tuple[dict[str, Any], list[str]]:
         """Return a row's values by column name, and the names of the columns whose cell is refused or missing.
 
-        Both `marks` and `proved` are by column index: the decimal mark to use, and those that the column's cells prove.
+        Both `marks` and `proved` are by column index: the decimal separator to use, and those that the column's cells
+        prove.
         """
         values, faulty = {}, []
         for index, (column, unit) in layout.headings.items():
@@ -216,7 +217,7 @@ class Reader:
         return values, faulty
 
     def _warn_of_borrowed_marks(self, rows: Rows, marks: dict[int, str | None]) -> None:
-        """Warn of each number such as 1,234 that is read with a decimal mark taken from other columns.
+        """Warn of each number such as 1,234 that is read with a decimal separator inferred from other columns.
 
         A sheet put together from several sources may not keep to one decimal mark.
         """
@@ -230,10 +231,10 @@ class Reader:
                     self.findings.warn(origin, index, f'"{found[1]}" is read as a {meaning}, as in other columns.')
 
     def settle(self, in_column: set[str], in_sheet: set[str]) -> str | None:
-        """Return the decimal mark for text such as 1,234, or None if the mark is not known.
+        """Return the decimal separator for text such as 1,234, or None if it is not known.
 
-        The marks proved in the column are used or, if there are none, those proved in the sheet. Unless that gives
-        exactly one mark, the setting decides.
+        The separators that the column's other numbers require are used or, if there are none, those that the sheet's
+        require. Unless that gives exactly one, the setting decides.
         """
         proved = in_column or in_sheet
         return next(iter(proved)) if len(proved) == 1 else self.mark

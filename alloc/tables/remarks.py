@@ -1,4 +1,4 @@
-"""Finds the text beside a table of quotes that bears on the bids, though no column of ours can hold it.
+"""Finds text in and around a table of quotes that affects the bids but belongs to no recognised column.
 
 That is a quantity, a pack size, a tax basis, a word that the row is no bid, or a term such as a discount.
 """
@@ -69,7 +69,10 @@ LONGEST_TEXT = 2_000
 
 
 def row_remarks(grid: Grid, layout: Layout, rows: Rows) -> dict[int, list[Remark]]:
-    """Return the remarks on each row of quotes that has any, by row number. Columns that Headings ignores give none."""
+    """Return the notes on quantity, pack size, tax, terms or withdrawal in each row of quotes, by row number.
+
+    Rows with no such note are left out, as are columns that the Headings sheet says to ignore.
+    """
     width = max((len(row) for _, row in rows), default=0)
     unused = [index for index in range(width) if index not in layout.headings and index not in layout.answered]
     names = [layout.columns[name] for name in layout.table.quotes or () if name in layout.columns]
@@ -88,7 +91,10 @@ def row_remarks(grid: Grid, layout: Layout, rows: Rows) -> dict[int, list[Remark
 
 
 def table_remarks(grid: Grid, layout: Layout, rows: Rows, bidder: str | None) -> list[Remark]:
-    """Return the remarks on a whole table of quotes: from its headings, its titles, its notes and its bidder's name."""
+    """Return the notes on tax, pack size, terms or withdrawal that apply to a whole table of quotes.
+
+    They come from the table's headings, its titles, its footnotes and its bidder's name.
+    """
     data, source = {origin.row for origin, _ in rows}, f"{grid.file} {grid.origin(layout.row).cell(min(layout.texts))}"
     found = [each._replace(source=source) for each in _of_name(bidder or "", is_bidder=True)]
     for index, heading in layout.numeric.items():
@@ -103,7 +109,7 @@ def table_remarks(grid: Grid, layout: Layout, rows: Rows, bidder: str | None) ->
 
 
 def text_remarks(grid: Grid, numbers: Iterable[int]) -> Iterator[Remark]:
-    """Yield the remarks in these rows of a sheet, each row being taken as one text."""
+    """Yield the notes on tax, pack size, terms or withdrawal in these rows of a sheet, taking each row as one text."""
     for number in numbers:
         cells = [(index, cell) for index, cell in enumerate(grid.rows[number]) if cell is not None]
         text = " ".join(as_shown(cell) for _, cell in cells)
@@ -130,7 +136,7 @@ def as_typed(cell: Cell) -> str:
 
 
 def _of_name(name: str, is_bidder: bool) -> Iterator[Remark]:
-    """Yield a remark if the name of a bidder or of an offer says that it is no bid."""
+    """Yield a NOT_A_BIDDER note if a bidder's or an offer's name shows a withdrawn bid, an estimate or the like."""
     has_words = any(map(str.isalpha, name))
     is_no_firm = has_words and len(name) > 2 and (NO_BIDDERS_NAME.fullmatch(name) or MAY_BE_NO_BIDDER.search(name))
     is_no_firm = is_no_firm and re.search(
@@ -142,7 +148,7 @@ def _of_name(name: str, is_bidder: bool) -> Iterator[Remark]:
 
 
 def _of_cell(heading: str, cell: Cell) -> Iterator[Remark]:
-    """Yield the remarks in one cell of a column that is not used."""
+    """Yield the notes on quantity, pack size, tax, terms or withdrawal in one cell of an unused column."""
     text, figure = as_shown(cell), figure_of(cell)
     labelled = f"{heading}: {text}" if heading and not REMARK_HEADING.fullmatch(heading) else text
     if figure is not None and PACK_HEADING.fullmatch(heading):
@@ -170,7 +176,10 @@ def _of_cell(heading: str, cell: Cell) -> Iterator[Remark]:
 
 
 def _of_text(text: str) -> Iterator[Remark]:
-    """Yield the remarks in a note. One that only says how tax is treated is no term of the bid."""
+    """Yield what a text says about a bid's withdrawal, included tax, pack size or terms such as a discount.
+
+    A sentence that only says how tax is treated does not count as a term.
+    """
     start = text[:LONGEST_TEXT]
     sentences = re.split(r"(?<=[a-z]{4}[.;])\s+|\n", start)
     if any(WITHDRAWN.search(each) and not ONLY_SUPPOSED.search(each) for each in sentences):
@@ -188,7 +197,7 @@ def _of_text(text: str) -> Iterator[Remark]:
 
 
 def _of_tax(text: str) -> Iterator[Remark]:
-    """Yield a remark if the text says that prices include tax, with the tax rate if it gives one."""
+    """Yield a WITH_TAX note if the text says that prices include tax, with the tax rate if it gives one."""
     if TAX_INCLUDED.search(text[:LONGEST_TEXT]):
         rate = PERCENTAGE.search(text[:LONGEST_TEXT])
         yield Remark(WITH_TAX, text, figure=float(rate[1].replace(",", ".")) / 100 if rate else None)

@@ -46,7 +46,7 @@ def data_rows(
     findings: Findings,
     note: Callable[[Origin, None, str, str, str], None],
 ) -> Iterator[tuple[Origin, list[Cell]]]:
-    """Yield the place and cells of each row of data under the headings, and pass each skipped row to `note`.
+    """Yield the sheet location and cells of each row of data under the headings, and pass each skipped row to `note`.
 
     A row that starts with a name accepted by `known` is never taken for a note, or for a total by its figures. A row of
     a CSV file with more cells than headings is an error.
@@ -118,7 +118,7 @@ class _TableBody:
         self._counted.append(row)
 
     def _skip_sum(self, row: list[Cell]) -> _Skip | None:
-        """Skip a row with no known name whose figures are the sums of the rows above; otherwise return None.
+        """Return why to skip a row with no known name whose figures are the sums of the rows above, or else None.
 
         This finds a total in any language. A row with no name at all needs only its price to add up. A named row needs
         every figure to, so that an offer with a misspelt name is not skipped.
@@ -140,7 +140,7 @@ class _TableBody:
         return None
 
     def _skip_tax(self, row: list[Cell]) -> _Skip | None:
-        """Skip a row such as "TVA 20%" whose only figure is that share of the prices above; otherwise return None.
+        """Return why to skip a row such as "TVA 20%" whose only figure is that share of the prices above, or else None.
 
         The tax is counted towards later sums, because a gross total includes it.
         """
@@ -161,7 +161,7 @@ class _TableBody:
         return any(adds_up(stated, total, 1e-6) for total in list(accumulate(above))[1:])
 
     def _skip_total(self, row: list[Cell], filled: list[int]) -> _Skip | None:
-        """Skip a row that is labelled as a total or a subtotal; otherwise return None."""
+        """Return the reason to skip a row if it is labelled as a total or a subtotal, or else None."""
         first = _first_text(row)
         label = next((cell_text(row[index]) for index in self._labels if index in filled), first)
         if any(_is_total(row, text, filled, self._labels) and not self._known(text) for text in {first, label}):
@@ -180,7 +180,7 @@ class _TableBody:
         )
 
     def _skip_note(self, row: list[Cell], filled: list[int], is_apart: bool, at_end: bool) -> _Skip | None:
-        """Skip a row that is worded or placed like a note and starts with no known name; otherwise return None."""
+        """Return why to skip a row that is worded or placed like a note and starts with no known name, or else None."""
         first = _first_text(row)
         if not _is_note(row, filled, first, is_apart, at_end) or self._known(first):
             return None
@@ -194,14 +194,14 @@ class _TableBody:
         return _Skip("a note", "it has no figure")
 
     def _skip_declined(self, row: list[Cell], filled: list[int]) -> _Skip | None:
-        """Skip a row of quotes that says "no bid" or has dashes for its figures; otherwise return None."""
+        """Return why to skip a row of quotes that says "no bid" or has dashes for its figures, or else None."""
         figures = [index for index in filled if index not in self._labels]
         if self._prices and _is_declined(row, figures, filled):
             return _Skip("no offer made", "its words, or its dashes")
         return None
 
     def _skip_footer(self, number: int, row: list[Cell], filled: list[int]) -> _Skip | None:
-        """Skip a row below the last price that has only text and no known name; otherwise return None."""
+        """Return why to skip a row below the last price that has only text and no known name, or else None."""
         is_only_text = 0 < self._last_priced < number and set(filled) <= set(self._labels)
         if is_only_text and not any(self._known(cell_text(row[index])) for index in filled):
             return _Skip(

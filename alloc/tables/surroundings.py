@@ -1,4 +1,4 @@
-"""Checks what a table's reading leaves unused: its titles, its notes and its unrecognised columns.
+"""Checks the text that is not read as a table's data: its titles, its notes and its unrecognised columns.
 
 Anything there that could change a figure's meaning raises a question for the user, or an error if the figure as read
 would probably be wrong.
@@ -38,14 +38,14 @@ Rows = list[tuple[Origin, list[Cell]]]
 
 
 class Mention(NamedTuple):
-    """A currency that some cell names, with that cell's place, such as Bid!A1."""
+    """A currency that some cell names, with that cell's address, such as Bid!A1."""
 
     place: str
     currency: str
 
 
 def texts_around(grid: Grid, layout: Layout, rows: Rows) -> Iterator[tuple[str, str]]:
-    """Yield the place and text of each cell in a table's titles, notes and totals, except those used as a unit.
+    """Yield the address and text of each cell in a table's titles, notes and totals, except those used as a unit.
 
     A label and its value in two cells are also yielded as one text.
     """
@@ -71,7 +71,7 @@ def texts_around(grid: Grid, layout: Layout, rows: Rows) -> Iterator[tuple[str, 
 
 
 def currencies_named(texts: Iterator[tuple[str, str]]) -> tuple[Mention, ...]:
-    """Return the currencies that the texts name as those of their figures. `texts` gives (place, text) pairs."""
+    """Return the currencies that the texts, given as (cell address, text) pairs, name as those of their figures."""
     return tuple(
         Mention(place, currency)
         for place, text in texts
@@ -81,7 +81,7 @@ def currencies_named(texts: Iterator[tuple[str, str]]) -> tuple[Mention, ...]:
 
 
 def check_statements(grid: Grid, layout: Layout, rows: Rows, usual_rate: str, findings: Findings) -> None:
-    """Report each unit that a title, note or remark states for a column whose heading has no unit.
+    """Report each unit that a title, note or free-text cell states for a column whose heading has no unit.
 
     `usual_rate` is what a rate with no unit is taken to be per: hour or km.
     """
@@ -115,9 +115,9 @@ def check_statements(grid: Grid, layout: Layout, rows: Rows, usual_rate: str, fi
 
 
 def _remarks(layout: Layout, rows: Rows) -> Iterator[tuple[str, str]]:
-    """Yield the first place and the text of each different remark in the columns that are not used.
+    """Yield the first cell address and the text of each different comment in the columns that are not used.
 
-    A remark has several words, or is a scaled currency such as kEUR. Only the first 200 different texts are examined.
+    A comment has several words, or is a scaled currency such as kEUR. Only the first 200 different texts are examined.
     """
     seen: set[str] = set()
     width = max((len(row) for _, row in rows), default=0)

@@ -117,7 +117,7 @@ def _one_under_another(plain: FoundTable, known: Known) -> list[FoundTable]:
 
 
 def _stacked_table(view: Grid, table: Table, answers: Answers) -> FoundTable:
-    """Return the table in one component's grid from a stacked sheet, without the rows that are not a bidder's."""
+    """Return the table of bidders' quotes in a grid cut out for one component, without rows that are no bidder's."""
     layout = find_layout(view, table, answers)
     column = layout.columns.get(table.quotes.bidder, -1) if table.quotes else -1
     names = {number: cell_text(view.at(number, column)) for number in view.rows if number > layout.last_row}

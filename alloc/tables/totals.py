@@ -27,10 +27,10 @@ def adds_up(stated: float, added: float, within: float = 1e-3) -> bool:
 def roll_ups(
     labels: Mapping[int, tuple[str, ...]], figures: Mapping[int, tuple[float, ...]], fixed: int = 0
 ) -> dict[int, str]:
-    """Return the rows that add up all the other rows which differ from them in one label only, each with that label.
+    """Return the rows that are the sum of all rows differing from them in just one label, each with that label.
 
-    Both mappings are by row number. A label must do so wherever it stands. Unless it is a word for a whole, it must do
-    so in two places at least, which chance does not. The first `fixed` labels of a row never name a total.
+    Both mappings are by row number. Every row with that label must be such a sum. Unless the label is a word for a
+    whole, at least two rows must be, to rule out chance. The first `fixed` labels of a row never name a total.
     """
     found: dict[int, str] = {}
     for place in range(fixed, len(next(iter(labels.values()), ()))):

@@ -64,7 +64,7 @@ def _candidates(currency: str, known: Mapping[str, float]) -> list[str]:
 
 
 def _apply_row_currency(record: Record, prices: Sequence[str], findings: Findings) -> None:
-    """Remove a record's `currency` value and mark its prices with it. Report a price in another currency."""
+    """Remove a row's `currency` value and give its prices that currency. Report a price in another currency."""
     if written := record.values.pop("currency", None):
         currency = currency_of(written) or written.upper()
         for name in filter(record.values.__contains__, prices):

@@ -24,7 +24,7 @@ class NotANumber(ValueError):
 
 
 class Ambiguous(NotANumber):
-    """The error for text such as 1,234 when the decimal mark is not known."""
+    """The error for text such as 1,234 when the decimal separator, point or comma, is not known."""
 
 
 class ParsedNumber(NamedTuple):

@@ -30,14 +30,14 @@ class CellError(ValueError):
 
 
 class Money(NamedTuple):
-    """An amount whose currency is marked, before it is converted."""
+    """An amount of money with the currency that was stated for it, before conversion to the study's currency."""
 
     amount: float
     currency: str
 
 
 def proved_marks(cells: Iterable[Cell]) -> set[str]:
-    """Return the decimal marks that numbers typed as text in the cells must be using, as 1,5 must use a comma."""
+    """Return the decimal separators that numbers typed as text in the cells must be using, as 1,5 must use a comma."""
     marks = set()
     for cell in cells:
         if type(cell) is str and ("." in cell or "," in cell):
@@ -51,7 +51,8 @@ def proved_marks(cells: Iterable[Cell]) -> set[str]:
 def figure_of(cell: Cell, mark: str | None = ".") -> float | None:
     """Return the number in a cell without applying any unit or scale, or None if the cell has no number.
 
-    The result is for judging what a row or column is. `read_value` gives the value to compute with.
+    `mark` is the decimal separator. The result is for judging what a row or column is. `read_value` gives the value to
+    compute with.
     """
     value = cell.value if isinstance(cell, Formatted) else cell
     if type(value) is str and len(value) < 40 and any(character.isdigit() for character in value):
@@ -91,8 +92,8 @@ def read_value(cell: Cell, column: Column, unit: Unit, mark: str | None = None) 
 def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[float, Unit]:
     """Return a cell's number with its scale applied, and the unit that holds for it.
 
-    The heading's `unit` is combined with any unit in the cell's text or number format. Raise CellError if the two
-    conflict, or the cell is not a number.
+    `mark` is the decimal separator. The heading's `unit` is combined with any unit in the cell's text or number format.
+    Raise CellError if the two conflict, or the cell is not a number.
     """
     shown = shown_by(cell.number_format) if isinstance(cell, Formatted) else None
     if isinstance(cell, Formatted) and not shown:

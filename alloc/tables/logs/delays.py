@@ -33,8 +33,8 @@ NINES = frozenset([999, 9999, 99999, "999", "9999", "99999"])
 class Delays:
     """The delays of a log's rows, by row number.
 
-    A row that is in neither `minutes` nor `faults` has no known delay. A fault or a doubt is reported only if its row
-    proves to be an incident.
+    A row that is in neither `minutes` nor `faults` has no known delay. An error or a question about a row is reported
+    only if its row proves to be an incident.
     """
 
     minutes: dict[int, float] = field(default_factory=dict)
@@ -139,7 +139,7 @@ def _units_by_row(grid: Grid, layout: LogLayout, rows: Rows) -> dict[int, str]:
 def _column_unit(
     reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, given: str | None, is_needed: bool
 ) -> str | None:
-    """Return the unit of the column of delays, or None if nothing states one, and note the evidence for the unit.
+    """Return the unit of the column of delays, or None if nothing states one, and note where it came from.
 
     The unit is the `given` one, else the heading's, else one from the text around the table. `is_needed` says whether
     any cell is a plain number, in which case the user is asked to confirm a missing unit.

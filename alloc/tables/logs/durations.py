@@ -101,7 +101,7 @@ def is_not_known(cell: Cell) -> bool:
 
 
 def is_no_figure(cell: Cell) -> bool:
-    """Return whether an unreadable cell is a range, a bound or the like, and not a figure in a doubtful form."""
+    """Return whether an unreadable delay is a range, a bound or the like, and not one number in an ambiguous form."""
     if isinstance(cell, Unreadable):
         return cell is not NO_RESULT
     return type(cell) is str and not CLOCK.fullmatch(cell) and not re.fullmatch(r"[\d.,\s]+", cell)

@@ -25,7 +25,7 @@ MAY_BE_A_TOTAL = "This row is counted as an incident. Remove it if it is a total
 
 
 class _Skip(NamedTuple):
-    """The reason for leaving a row out, the evidence for that reason, and any question to put to the user."""
+    """The decision to leave out a row of a log: what the row is taken for, why, and any question for the user."""
 
     reason: str
     evidence: str

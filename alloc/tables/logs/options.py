@@ -53,13 +53,13 @@ class LogOptions:
 
     @property
     def headings(self) -> dict[str, str]:
-        """The headings that the user named, by role."""
+        """The log's column headings that the user named, by what each column holds, such as the cause or the delay."""
         named = {role: heading for role in ROLES if (heading := getattr(self, role)) is not None}
         if self.date == self.start:  # the start gives the date by itself, and one column cannot have two roles
             named.pop("date", None)
         return named
 
     def _has_usable_timing(self) -> bool:
-        """Return whether the delay is given in just one way, or not at all."""
+        """Return whether the options give the delay as one column, as a start and an end, or not at all."""
         timing = self.headings.keys() & {"delay", "start", "end"}
         return timing in (set(), {"delay"}) or (timing == {"start", "end"} and not self.delay_unit)

@@ -97,7 +97,7 @@ def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names 
 
 
 def _settle_unreadable(reader: Reader, grid: Grid, delays: Delays, kept: Rows) -> None:
-    """Count the delays that are no figure, such as ranges, as unknown, and say how many; unless all are such."""
+    """Treat delays that are not one number, such as ranges, as unknown and report how many, unless all are such."""
     unreadable = sorted(delays.may_be_unknown & kept.keys())
     if not unreadable or not delays.minutes.keys() & kept.keys():
         return
@@ -161,7 +161,7 @@ def _without_totals(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, c
 
 
 def _incident(reader: Reader, grid: Grid, layout: LogLayout, number: int, row: list[Cell], delays: Delays) -> LogRow:
-    """Build the `LogRow` for one row, and report any fault or doubt in its cells."""
+    """Build the `LogRow` for one row, and report any errors and questions about its cells."""
     origin, findings, count = grid.origin(number, layout.columns), reader.findings, 1
     timed = "delay" if "delay" in layout.columns else "end"
     if grid.separator and any(cell is not None for cell in row[len(grid.rows[layout.row]) :]):

@@ -192,7 +192,7 @@ def _is_percentage(cell: Cell) -> bool:
 
 
 def _is_crossed_out(cell: Cell, start: str, end: str) -> bool:
-    """Return whether a cell holds only a mark, such as x, for the trips from a station to itself."""
+    """Return whether a cell holds only a placeholder, such as x, for the trips from a station to itself."""
     return type(cell) is str and name_key(start) == name_key(end) and not any(map(str.isdigit, cell))
 
 
@@ -208,12 +208,12 @@ def _check_stations(reader: Reader, origin: Origin, left: int, across: Labels, d
 
 
 def _count(cell: Cell, counted: Column, mark: str | None) -> float:
-    """Return the number of trips in a cell. A blank or a dash is 0."""
+    """Return the number of trips in a cell, or 0 for a blank or a dash. `mark` is the decimal separator."""
     return 0.0 if cell in (None, "-", "–", "—") else float(read_value(cell, counted, Unit(), mark))
 
 
 def _totals(grid: Grid, frame: MatrixFrame, mark: str) -> tuple[dict[int, str], dict[int, str]]:
-    """Return the columns of totals by index and the rows of totals by number, each with the evidence for it."""
+    """Return a matrix's columns of totals by index and rows of totals by number, each with why it counts as a total."""
     columns = _lines_of_totals(frame.across, frame.down, lambda column, row: figure_of(grid.at(row, column), mark))
     rows = _lines_of_totals(frame.down, frame.across, lambda row, column: figure_of(grid.at(row, column), mark))
 
@@ -226,7 +226,7 @@ def _totals(grid: Grid, frame: MatrixFrame, mark: str) -> tuple[dict[int, str], 
 
 
 def _lines_of_totals(lines: Labels, crossing: Labels, figure: Callable[[int, int], float | None]) -> dict[int, str]:
-    """Return the evidence for each line (row or column) along one side of a matrix that is a total, by position.
+    """Return, by position, the reason why each row or column along one side of a matrix is taken for a total.
 
     A total is known by its label, or by its sums if it stands first, last or unlabelled after the last. `crossing` are
     the labels of the other side, and `figure(line, crossing line)` gives a cell's number.
@@ -256,7 +256,7 @@ def _are_roughly_sums(stated: dict[int, float], added: dict[int, float]) -> bool
 
 
 def _mark_by_totals(reader: Reader, grid: Grid, frame: MatrixFrame) -> str | None:
-    """Return the decimal mark under which more of the matrix's totals add up, or None if the marks do equally well."""
+    """Return the decimal separator with which more of the matrix's totals add up, or None if both do equally well."""
     if not any(type(grid.at(row, column)) is str for row in frame.down for column in frame.across):
         return None
     added = {mark: sum(SUM_EVIDENCE in lines.values() for lines in _totals(grid, frame, mark)) for mark in ".,"}

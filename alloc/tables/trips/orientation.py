@@ -21,7 +21,7 @@ SENTENCE = re.compile(rf"(?i)\b(row|column)s?\s*(?:[:=]|are|is|show|give)\s*(?:t
 
 
 class LabelEvidence(NamedTuple):
-    """A label's evidence on which way a matrix runs: `rows_are` is ORIGINS or DESTINATIONS."""
+    """What one label implies about a trip matrix: `rows_are` says whether its rows are ORIGINS or DESTINATIONS."""
 
     rows_are: str
     label: str
@@ -30,7 +30,7 @@ class LabelEvidence(NamedTuple):
 def orientation(
     reader: Reader, grid: Grid, corner: tuple[int, int], totals: tuple[Iterable[str], Iterable[str]], given: str | None
 ) -> tuple[str, str]:
-    """Return whether a matrix's rows are ORIGINS or DESTINATIONS, and the evidence. Report any conflict or doubt.
+    """Return whether a matrix's rows are ORIGINS or DESTINATIONS, and the reason. Report any conflict or doubt.
 
     `corner` is the (row, column) where the two lines of labels meet. `totals` holds the labels of the columns of
     totals, and those of the rows of totals. `given` is the user's own statement, or None.
@@ -56,7 +56,7 @@ def orientation(
 def _all_evidence(
     grid: Grid, top: int, left: int, totals: tuple[Iterable[str], Iterable[str]]
 ) -> Iterator[LabelEvidence]:
-    """Yield the evidence on which way a matrix runs from its corner, nearby labels, totals' labels and notes."""
+    """Yield each sign of whether a trip matrix's rows are origins, from its corner, labels, totals and notes."""
     # "To" beside a date gives the period of the count.
     has_value = any(character.isdigit() for character in cell_text(grid.at(top - 1, left + 1)))
     above = "" if has_value else cell_text(grid.at(top - 1, left))
@@ -109,7 +109,7 @@ def _is_label(text: str) -> bool:
 
 
 def _label_evidence(text: str, *, of_rows: bool) -> Iterator[LabelEvidence]:
-    """Yield the evidence of a label on the rows (if `of_rows`) or on the columns, if it names an end of a trip.
+    """Yield whether a matrix's rows are origins, if a label on its rows (`of_rows`) or columns names a trip's end.
 
     The first end named counts, because a corner such as "to / from" names the rows first.
     """
