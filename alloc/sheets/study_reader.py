@@ -262,7 +262,7 @@ class _StudyFile:
         return tuple(found)
 
     def _all(self, table: Table) -> list[Sheet]:
-        """Return the sheets that hold a table: the study's own, and then the one in the workbook of answers."""
+        """Return the sheets that hold a table: the study's, then that in the workbook of the buyer's decisions."""
         return [sheets[table] for sheets in (self._sheets, self._answers) if table in sheets]
 
     def _answers_file(self, table: Table) -> str | None:

@@ -30,7 +30,7 @@ class Answer(NamedTuple):
     origin: Origin
 
     def is_for(self, file: str) -> bool:
-        """Return whether this answer applies to a file. The answer may name the file without its folder or suffix."""
+        """Return whether this row of the Headings sheet applies to a file. Folder and suffix may be left off."""
         return is_for_file(self.file, file)
 
 

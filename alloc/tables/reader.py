@@ -241,9 +241,10 @@ class Reader:
 
     @staticmethod
     def fallback(grid: Grid, cell: Cell, proved: set[str] | None) -> str | None:
-        """Return "." as the decimal mark for a cell of a comma-separated file, if nothing contradicts it; else None.
+        """Return "." as the decimal separator for a cell of a comma-separated file, or None if that is contradicted.
 
-        Programs that separate with commas write decimals with a point. `proved` holds the marks that other cells prove.
+        Programs that separate with commas write decimals with a point. `proved` holds the separators that other cells
+        require.
         """
         return "." if grid.separator == "," and not proved and "," not in str(cell) else None
 
@@ -258,7 +259,7 @@ class Reader:
     def data_rows(
         self, grid: Grid, layout: Layout, known: Callable[[str], object]
     ) -> Iterator[tuple[Origin, list[Cell]]]:
-        """Yield the place and cells of each row of data, and record each total, note or footer that is skipped."""
+        """Yield the location and cells of each row of data, and log each total, note or footer that is skipped."""
         return data_rows(grid, layout, known, self.findings, self.note)
 
 
