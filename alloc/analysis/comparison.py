@@ -12,7 +12,7 @@ from alloc.study.settings import TOLERANCE, Settings, just_above
 
 
 def other_plan(other: Evaluation, plan: Evaluation) -> OtherPlan:
-    """Return the figures of `other`, with how far its cost, delay and choices differ from those of `plan`."""
+    """Return the cost, delay and service reliability of the plan `other`, and how it differs from `plan`."""
     lcc, delay = other.total(LCC), other.total(DELAY)
     changes = tuple(each for row in other.rows[other.rows != plan.rows] for each in other.menu.entries[row].choices)
     reliability = plan.menu.study.settings.service_reliability(delay)
@@ -20,17 +20,23 @@ def other_plan(other: Evaluation, plan: Evaluation) -> OtherPlan:
 
 
 def in_shown_unit(settings: Settings, measure: str, figure: float) -> float:
-    """Convert a measure's figure to the unit that users see. Only a failure rate changes: to the study's rate_unit."""
+    """Convert a value of a measure, such as cost, delay or failure rate, to the unit that users see.
+
+    Only a failure rate changes: from per hour to the study's rate_unit.
+    """
     return float(figure) / settings.rate_factor if measure == RATE else float(figure)
 
 
 def shortfall(settings: Settings, measure: str, worse: float, better: float) -> float:
-    """Return how far `worse` is above `better`, in the unit that users see; 0 if it is tied or below."""
+    """Return how far `worse` is above `better`, two values of a measure such as cost or delay, in the user's unit.
+
+    The result is 0 if `worse` is below `better`, or equal to it within rounding.
+    """
     return 0.0 if worse <= just_above(better) else in_shown_unit(settings, measure, worse - better)
 
 
 def no_worse(first: Sequence[Any], second: Sequence[Any]) -> Any:
-    """Return whether the objectives `first` are at least as good as the objectives `second`.
+    """Return whether one plan's objective values, `first`, are at least as good (as low) as another's, `second`.
 
     Each objective breaks the ties of those before it. If the objectives are arrays over samples, so is the answer.
     """

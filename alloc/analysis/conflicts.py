@@ -20,20 +20,26 @@ from alloc.study.problems import InputError
 BRIEF_SECONDS = 2.0
 """The time allowed for the brief search with which `check` tests whether a study has any plan."""
 MOST_CELLS_IN_BRIEF = 3_000_000
-"""The most rule rows × options that a brief search takes on. The rules are a dense table, so memory grows with both."""
+"""The largest table of tender rule rows × purchase options for which `check` tests whether any plan exists.
+
+The table is dense, so memory grows with both counts.
+"""
 CENT = 0.01
 ANY_PLAN = Effort(gap=1.0)
-"""The effort of a search that needs only to find some plan, and not the best one."""
+"""The optimiser settings for a search that needs only to find some feasible plan, and not the best one."""
 MOST_SEARCHES = 150
 """The most searches that are spent on finding which limits conflict."""
 
 
 class _CutShortError(Exception):
-    """The error that ends the search for a conflict when its work is stopped or used up, or a proof is lacking."""
+    """The error that ends the search for conflicting limits when it is stopped, runs out of solves or lacks a proof."""
 
 
 class _Plans:
-    """The finder of plans under some of the limits. Each search is bounded by counts, and the plans are kept."""
+    """A finder of purchase plans that meet chosen subsets of a study's limits, used to learn which limits conflict.
+
+    Each search is bounded by counts of work and not by time. Every plan found is kept in `found`.
+    """
 
     def __init__(self, menu: Menu, limits: Sequence[Limit], control: Control) -> None:
         self._menu, self._limits, self._control = menu, limits, control
@@ -44,9 +50,10 @@ class _Plans:
     def meeting(
         self, numbers: Iterable[int], least: str | None = None, *, needs_proof: bool = False
     ) -> Evaluation | None:
-        """Return a plan that meets the limits with these numbers, with the `least` of a measure if one is named.
+        """Return a purchase plan that meets the limits at the indices `numbers`, or None if none is found.
 
-        Return None if none is found. Raise _CutShortError if it `needs_proof` that there is none, and that is lacking.
+        `least` names a total to minimise, such as cost or delay. Raise _CutShortError if the work is stopped or used
+        up, or if `needs_proof` is set and the absence of a plan is not proved.
         """
         self._searches += 1
         self._control.progress("No plan meets the limits. Finding those that conflict", 0, None)
@@ -83,7 +90,7 @@ class _Plans:
 def explain_infeasible(
     menu: Menu, limits: Sequence[Limit], optimiser: Optimiser, model: str | None = None
 ) -> InfeasibleError:
-    """Return the error to raise when no plan meets `limits`, naming a smallest set of them that conflict.
+    """Return the error to raise when no plan meets `limits`, naming a smallest set of those limits that conflict.
 
     If the search for that set is cut short, the error says so and blames no limit.
     """
@@ -115,10 +122,11 @@ def explain_infeasible(
 def _conflict(
     plans: _Plans, limits: Sequence[Limit], number: int, conflicting: list[int], needs_caps: bool
 ) -> Conflict:
-    """Return one of the conflicting limits with its nearest value: under all the other limits, or else the conflict's.
+    """Return the Conflict record for `limits[number]`, with the nearest value of that limit that some plan can meet.
 
-    `needs_caps` says that the study has a group so large that it may be impossible to price without the caps on
-    Catalog columns, so no cap is given a nearest value.
+    That value is sought under all the other limits, or failing that under only the others in `conflicting`.
+    `needs_caps` says that the study has a redundant group so large that it may be impossible to price without the caps
+    on Catalog columns, so no cap is given a nearest value.
     """
     limit, plan, enough = limits[number], None, False
     if not (needs_caps and (limit.rule or limit.measure.startswith(CAPPED))):
@@ -136,7 +144,10 @@ def _value_in(plan: Evaluation, limit: Limit) -> float:
 
 
 def _in_words(limit: Limit, conflict: Conflict) -> str:
-    """Return a line on one conflicting limit. It gives the nearest value only if that alone gives a plan."""
+    """Return the line of the infeasibility message that describes one conflicting limit.
+
+    The line gives the nearest value that can be met only if changing this limit alone makes a plan possible.
+    """
     line = f"  {limit.name}" + (f" is {limit.stated:,.12g}" if limit.stated is not None else "")
     if conflict.enough and conflict.nearest is not None:
         return f"{line}; the nearest value that can be met is {_nearest_as_text(limit, conflict.nearest)}"
@@ -144,9 +155,9 @@ def _in_words(limit: Limit, conflict: Conflict) -> str:
 
 
 def standing_conflict(menu: Menu, progress: Progress | None) -> list[str]:
-    """Return a warning, as a list of one, if a brief search proves that no plan meets the standing limits.
+    """Return a list of one warning if a brief search proves that no plan meets the limits that every model obeys.
 
-    Those are the limits that every model obeys. The list is empty if there is a plan, or if the search cannot tell.
+    The list is empty if there is a plan, or if the search cannot tell.
     """
     limits = standing_limits(menu.study)
     pricer = Pricer(menu, limits)
@@ -159,7 +170,7 @@ def standing_conflict(menu: Menu, progress: Progress | None) -> list[str]:
 
 
 def _nearest_as_text(limit: Limit, nearest: float) -> str:
-    """Format the nearest value of a limit, rounded to the side that can be met so that the user can type it in."""
+    """Format the nearest value of a limit that a plan can meet, rounded so that it is still met when typed in."""
     if nearest <= 0:
         return f"{nearest:,.6g}"
     if limit.written is Written.AS_INTERVAL:

@@ -27,7 +27,7 @@ HOURS_IN_DAY = 24
 SHARES_OF_MTBSAF = (0.001, 0.01, 0.1, 0.5, 1, 2)
 """The default times at which R(t) is given, as multiples of the mean time to a service-affecting failure."""
 SHORTAGES_LISTED = 4
-"""The number of service levels just below full service for which the whole line's states are listed."""
+"""How many counts of vehicles in service, just below full service, have their line states listed in the results."""
 
 
 def _finite(figure: float) -> float | None:
@@ -35,7 +35,10 @@ def _finite(figure: float) -> float | None:
 
 
 def _by_day(measures: Measures) -> dict[str, Any]:
-    """Return the fields of a StateMeasures, converting hourly measures to days. An infinite time becomes None."""
+    """Return a Markov state's probability, frequency, cycle time and duration as the fields of a StateMeasures.
+
+    Hours are converted to days. An infinite time becomes None.
+    """
     return {
         "probability": measures.probability,
         "frequency_per_day": measures.frequency * HOURS_IN_DAY,
@@ -45,7 +48,10 @@ def _by_day(measures: Measures) -> dict[str, Any]:
 
 
 def redundancy_results(group: MOutOfN, hours: Sequence[float]) -> Redundancy:
-    """Return an M-out-of-N group's mean time to failure, and its R(t) at `hours`, or at default times if empty."""
+    """Return an M-out-of-N redundant group's mean time to failure, and its chance of surviving to each of `hours`.
+
+    If `hours` is empty, default multiples of the mean time to failure are used.
+    """
     exact, approximate = group.mtbsaf(), group.approximate_mtbsaf()
     times = hours or [exact * share for share in SHARES_OF_MTBSAF if exact < 1e200]
     return Redundancy(
@@ -60,7 +66,10 @@ def redundancy_results(group: MOutOfN, hours: Sequence[float]) -> Redundancy:
 
 
 def fleet_results(levels: ServiceLevels) -> FleetService:
-    """Return the measures of exactly, and of at most, each number of vehicles in service, and of a blocked line."""
+    """Return the probability, frequency and duration of each level of a vehicle fleet's service.
+
+    The levels are exactly each number of vehicles in service, at most each number, and a line blocked by a vehicle.
+    """
     counts = range(levels.full_service, -1, -1)
     exact = (
         Exactly(
@@ -77,7 +86,10 @@ def fleet_results(levels: ServiceLevels) -> FleetService:
 
 
 def transit_results(line: TransitLine) -> TransitService:
-    """Solve a whole line, and return its fleet's and systems' measures and its loss-of-capacity expectation."""
+    """Solve a transit line's Markov models, and return how often and how long its fleet and other systems are down.
+
+    The result includes the expected loss of capacity against the vehicles that each period of the day requires.
+    """
     levels = solve_trains(line.fleet, line.train_lengths) if line.train_lengths else solve_fleet(line.fleet)
     wayside = line.wayside(levels).measures
     stopped = wayside[STOPPED].probability if STOPPED in wayside else 0.0

@@ -8,11 +8,11 @@ from alloc.study.problems import InputError
 from reliability.structure.diagram import Builder, TooLargeError, deep_recursion
 
 IN_PROGRESS = -1
-"""The mark of a gate whose inputs are still being built. Meeting such a gate again reveals a cycle."""
+"""The mark of a fault-tree gate whose inputs are still being built; meeting such a gate again reveals a cycle."""
 
 
 def analyse_tree(gates: Mapping[str, Gate], probabilities: Mapping[str, float], top: str | None) -> FaultTree:
-    """Return the probability of the top event, and the tree as rows of Structure.
+    """Return the probability of a fault tree's top event, and the tree as rows of the workbook's Structure sheet.
 
     The probability is exact for independent basic events, however often each appears. With `top` None, the top event is
     the one gate that is the input of no other.
@@ -24,7 +24,7 @@ def analyse_tree(gates: Mapping[str, Gate], probabilities: Mapping[str, float], 
     parents: dict[str, list[str]] = {top: []}
 
     def works(name: str) -> int:
-        """Return the diagram's function that is true while the named event has not occurred."""
+        """Return the decision diagram's node for the condition that the named fault-tree event has not occurred."""
         if functions.get(name) == IN_PROGRESS:
             raise InputError(f'The gate "{name}" is among its own inputs. A fault tree has no cycle.')
         if name not in functions and name in gates:
@@ -52,7 +52,7 @@ def analyse_tree(gates: Mapping[str, Gate], probabilities: Mapping[str, float], 
 
 
 def _top_event(gates: Mapping[str, Gate], given: str | None) -> str:
-    """Return the given gate, or else the only gate that is the input of no other.
+    """Return the name of a fault tree's top gate: `given`, or else the only gate that is the input of no other.
 
     Raise InputError if the given name is not a gate, or if the tree does not show which gate is the top.
     """
@@ -70,9 +70,10 @@ def _top_event(gates: Mapping[str, Gate], given: str | None) -> str:
 def _structure_rows(
     gates: Mapping[str, Gate], probabilities: Mapping[str, float], top: str, parents: dict[str, list[str]]
 ) -> Iterator[StructureRow]:
-    """Yield a row of Structure for each gate and basic event in `parents`, which lists the gates above each.
+    """Yield a row of the workbook's Structure sheet for each gate and basic event of a fault tree.
 
-    A study's system must be a series, so a top event that is not an OR gate gets an OR gate above it.
+    `parents` maps each name to the gates of which it is an input. A study's system must be a series, so a top event
+    that is not an OR gate gets an OR gate above it.
     """
     if gates[top].failing > 1:
         parents = parents | {top: [f"System of {top}"]}
@@ -85,7 +86,10 @@ def _structure_rows(
 
 
 def _gate_label(gate: Gate) -> str:
-    """Return the gate as Structure writes it: OR, AND, or a vote such as 2oo3, which counts inputs that must work."""
+    """Return a fault-tree gate's type as the Structure sheet writes it: OR, AND, or a vote such as 2oo3.
+
+    The first number of a vote counts the inputs that must work.
+    """
     count = len(gate.inputs)
     if gate.failing == 1:
         return "OR"

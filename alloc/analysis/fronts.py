@@ -22,9 +22,10 @@ from alloc.study.types import Choice
 
 
 def study_front(menu: Menu, optimiser: Optimiser, tolerance: Tolerance, most_solves: int | None = None) -> Front:
-    """Return the efficient plans, to within `tolerance`, under the limits that every model obeys.
+    """Return the Pareto front, to within `tolerance`: the plans that no other beats on both life-cycle cost and delay.
 
-    The budget and the service floor are ignored. Raise InfeasibleError if there is no plan.
+    The limits that every model obeys apply. The budget and the minimum service reliability are ignored. Raise
+    InfeasibleError if there is no plan.
     """
     if not all(0 <= share <= 1 for share in tolerance):
         raise InputError("A tolerance is a share from 0 to 1, such as 0.001.")
@@ -51,7 +52,7 @@ def study_front(menu: Menu, optimiser: Optimiser, tolerance: Tolerance, most_sol
 
 
 def lone_plan_front(plan: Evaluation) -> Front:
-    """Return a front that holds only this plan, with infinite tolerances because nothing is proved of other plans.
+    """Return a cost-delay front of only this plan, with infinite tolerances because nothing is proved of other plans.
 
     A report uses it when the search for the real front ends before finding any plan.
     """
@@ -71,6 +72,10 @@ def lone_plan_front(plan: Evaluation) -> Front:
 
 
 def choices_of(menu: Menu, rows: Array) -> list[list[Choice]]:
-    """Return the choices of each of several plans. `rows` has a row for each plan, of one menu entry per component."""
+    """Return what each of several plans buys, as a list of Choice records per plan.
+
+    `rows` has a row for each plan. It holds, for each component, the index in `menu.entries` of the way that the
+    component is bought.
+    """
     choices = {row: menu.entries[row].choices for row in np.flatnonzero(np.bincount(rows.ravel())).tolist()}
     return [list(chain.from_iterable(map(choices.__getitem__, plan))) for plan in rows.tolist()]

@@ -38,22 +38,28 @@ from alloc.study.problems import InputError
 from alloc.study.settings import just_above
 
 MOST_POINTS = 20_000
-"""The most points of the front that a report holds."""
+"""The most plans of the cost-delay Pareto front that a report holds."""
 MOST_CHOICES = 600_000
-"""The most points × components that a page holds. This keeps it under 10 MB however much its plans differ."""
+"""The most plans of the cost-delay front × components that a report's HTML page holds, to keep it under 10 MB."""
 MOST_OFFERS_EXPLAINED = 2_000
-"""The most offers that a study may have for its report to give the reasons for each."""
+"""The most offers that a study may have for its report to explain why each offer wins or loses."""
 MOST_OFFERS_SAMPLED = 5_000
 """The most offers that a study may have for its report to sample the failure rates."""
 FRONT_SOLVES, LARGE_FRONT_SOLVES = 1_000, 300
-"""The most solves for the front of a small study, and of a large one. Where limits bind, each plan takes a solve."""
+"""The most solves that a report spends on the cost-delay front of a small study, and of a large one.
+
+Where limits bind, each plan takes a solve.
+"""
 SMALL_STUDY = 500
-"""The most offers that a small study has."""
+"""The most offers that a study may have for its report to treat it as small and do the slower analyses."""
 EXACT_SWEEP_UP_TO = 60
-"""The most corners of the front that an exact time-value sweep covers. With more, it uses SWEEP_STEPS even points."""
+"""The most convex-hull corners of the cost-delay front for which a report sweeps the value of time exactly.
+
+With more corners in its range, the sweep uses SWEEP_STEPS evenly spaced values.
+"""
 SWEEP_STEPS = 25
 FLOOR_LEVELS = 5
-"""The number of service floors at which a report shows the cheapest plan."""
+"""The number of levels of minimum service reliability at which a report shows the cheapest plan."""
 CONFIDENCE = 0.9
 STOPPED = "Left out: the work was stopped."
 
@@ -61,7 +67,7 @@ STOPPED = "Left out: the work was stopped."
 def build_report_data(
     menu: Menu, model: Model, optimiser: Optimiser, workers: Workers, *, samples: int, seed: int, tolerance: Tolerance
 ) -> ReportData:
-    """Work out everything that a report shows.
+    """Return all that a study's report shows, such as the recommended plan, the reasons for it, and its risks.
 
     The recommended plan is solved to a proof. All other work is limited by counts and not by the clock, so that the
     same input gives the same report.
@@ -124,10 +130,11 @@ def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | st
 
 
 def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers: Workers) -> Explanation:
-    """Return the reasons for a solution; or only its components' importances, if it is not proved optimal.
+    """Return why the solution's plan is best; or only its components' importances, if it is not proved optimal.
 
-    The reasons for each offer are left out where they would be slow to find. So are the switching values, which are
-    also left out of a study with no lots and no exchange rate.
+    The reasons why each offer wins or loses are left out where they would be slow to find. So are the switching values
+    (the values of inputs at which the winners change), which are also left out of a study with no lots and no exchange
+    rate.
     """
     plan, evaluation = solution
     if plan.status != "optimal":
@@ -143,7 +150,7 @@ def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers
 def _risk(
     plan: Evaluation, model: Model, optimiser: Optimiser, workers: Workers, samples: int, seed: int
 ) -> Risk | str:
-    """Return how the plan fares when the failure rates are sampled, or else a sentence that says why they are not."""
+    """Return how the plan fares under random draws of the uncertain failure rates, or why none are made."""
     if not is_uncertain(plan.menu.study):
         return NO_UNCERTAINTY
     is_slow = len(plan.menu.study.offers) > MOST_OFFERS_SAMPLED or Pricer.for_model(model, plan.menu).has_searched_group
@@ -156,7 +163,10 @@ def _risk(
 
 
 def _scoring(menu: Menu, model: Model, optimum: Plan | None, optimiser: Optimiser) -> Scoring | str:
-    """Return the award by score, or else a sentence that says why there is none. A missing optimum is found."""
+    """Return the result of awarding the tender by the bids' scores, or else a sentence that says why there is none.
+
+    `optimum` is the model's best plan. If it is None, the model is solved here.
+    """
     if optimiser.control.stopped:
         return STOPPED
     try:
@@ -170,7 +180,7 @@ def _scoring(menu: Menu, model: Model, optimum: Plan | None, optimiser: Optimise
 
 
 def _passengers(plan: Evaluation) -> Assessment | str:
-    """Return the plan's effect on passengers, or else up to three problems that prevent working it out."""
+    """Return the plan's effect on passengers, or the text of up to three input problems that prevent finding it."""
     try:
         return assess_passengers(plan)
     except InputError as error:
@@ -178,10 +188,10 @@ def _passengers(plan: Evaluation) -> Assessment | str:
 
 
 def sample_front(front: Front, marked: list[float], components: int) -> Sample:
-    """Return the points of the front that a report holds, which are all of them if they fit.
+    """Return the plans of the cost-delay Pareto front that a report holds, which are all of them if they fit.
 
-    Otherwise keep the corners, unless there are too many; the points at the life-cycle costs `marked`; and other points
-    at even ratios of delay.
+    Otherwise keep the corners of the front's convex hull, unless there are too many; the plans at the life-cycle costs
+    `marked`; and other plans at even ratios of delay.
     """
     most, delay = max(60, min(MOST_POINTS, MOST_CHOICES // components)), front.delay_hours
     points, tolerance = np.arange(len(front)), 0.0
@@ -197,10 +207,10 @@ def sample_front(front: Front, marked: list[float], components: int) -> Sample:
 
 
 def _time_sweeps(menu: Menu, front: Front, optimiser: Optimiser) -> dict[str, Sweep]:
-    """Return a sweep over the time value for each model that uses one, by the model's name (Lai's Figure 6).
+    """Return how the best plan changes with the cost of a train-hour of delay, by model name (Lai's Figure 6).
 
-    A sweep runs from 0 to three times the study's time value. If that is blank or 0, the time value at which the
-    front's middle corner starts takes its place.
+    Only models that price delay are included. A sweep runs from 0 to three times the study's `time_value`. If that is
+    blank or 0, the value at which the middle corner of the front's convex hull becomes best takes its place.
     """
     settings = menu.study.settings
     typical_value = settings.time_value or front.corners[len(front.corners) // 2].start
@@ -217,7 +227,10 @@ def _time_sweeps(menu: Menu, front: Front, optimiser: Optimiser) -> dict[str, Sw
 
 
 def _floor_plans(menu: Menu, front: Front, optimiser: Optimiser) -> dict[float, Plan]:
-    """Return the cheapest plan at each of a few service floors that span the front, by floor (Lai's Figure 4)."""
+    """Return the cheapest plan at each of a few levels of minimum service reliability, by level (Lai's Figure 4).
+
+    The levels span the service reliabilities of the plans in `front`.
+    """
     if front.service_reliability is None or len(front) < 2 or optimiser.control.stopped:
         return {}
     low, high = max(0.0, float(front.service_reliability[0])), float(front.service_reliability[-1])

@@ -24,25 +24,30 @@ from alloc.pricing.summary import summarise
 from alloc.results.plans import Plan, SolverError, Tie
 
 WHOLE_GROUPS_UP_TO = 20_000
-"""The most combinations that a group may have for the Pyomo model to hold them all, even the inefficient ones.
+"""The most combinations of offers that a redundant group may have for the Pyomo model to hold them all.
 
-A constraint that the user adds may need any of them.
+Even the inefficient combinations are held, since a constraint that the user adds may need any of them.
 """
 MOST_OFFERS_FOR_HIGHS, MOST_OPTIONS_FOR_HIGHS = 500, 50_000
-"""The size of the largest study whose whole model HiGHS solves by default. The search alone proves a larger one."""
+"""The most offers, and priced purchase options, for which HiGHS solves a study's whole model by default.
+
+A larger study is proved by railalloc's own branch-and-bound search alone.
+"""
 
 
 class Solution(NamedTuple):
-    """A plan as users see it, with the evaluation from which further figures can be worked out."""
+    """A solved purchase plan as users see it, with the Evaluation from which its other costs and rates can be found."""
 
     plan: Plan
     evaluation: Evaluation
 
 
 def blocks_to_solve(menu: Menu, model: Model, limits: Sequence[Limit], with_highs: bool) -> tuple[Blocks, bool]:
-    """Return the model's blocks under these limits, and whether HiGHS is wanted and the study small enough for it.
+    """Return the priced choices that the optimiser picks from under these limits, and whether to run HiGHS on them.
 
-    The blocks for HiGHS have every option that `build_model` has.
+    A block is a part of the system, such as a component or redundant group, for which one purchase option is picked.
+    HiGHS is run if `with_highs` is set and the study is small enough. The blocks for HiGHS have every option that
+    `build_model` has.
     """
     if with_highs and len(menu.study.offers) <= MOST_OFFERS_FOR_HIGHS:
         blocks = Pricer.for_model(model, menu, limits, WHOLE_GROUPS_UP_TO).stated
@@ -53,10 +58,11 @@ def blocks_to_solve(menu: Menu, model: Model, limits: Sequence[Limit], with_high
 def solve_model(
     menu: Menu, model: Model, optimiser: Optimiser, *, with_highs: bool = True, with_ties: bool = True
 ) -> Solution:
-    """Return the best plan found, with its status and proofs. Without `with_highs`, the search alone is used.
+    """Return the best purchase plan found under one optimisation model, with its status and proofs of optimality.
 
-    With `with_ties`, a proved plan lists its ties, and is the first by names among equal plans.
-    Raises InfeasibleError if there is no plan, and SolverError if the work was stopped before it found one.
+    Without `with_highs`, only railalloc's own search is used, and not the HiGHS solver as well. With `with_ties`, a
+    proved plan lists the suppliers that tie, and is the first by names among equal plans. Raise InfeasibleError if
+    there is no plan, and SolverError if the work was stopped before it found one.
     """
     limits = model.limits(menu.study)
     blocks, by_both = blocks_to_solve(menu, model, limits, with_highs)
@@ -80,9 +86,10 @@ def solve_model(
 
 
 def with_queries(solution: Solution, model: Model, optimiser: Optimiser) -> Plan:
-    """Return the solution's plan, with each of its queries marked by whether settling it would change the award.
+    """Return the solution's plan, with each open question on the bids marked by whether its answer changes the award.
 
-    A plan that is not proved optimal is returned as it is. So is an award by score, whose winners a query may change.
+    A plan that is not proved optimal is returned unchanged. So is an award by score, whose winners an answer may
+    change.
     """
     plan, evaluation = solution
     if plan.status != "optimal" or evaluation.menu.study.settings.is_by_score:
@@ -91,7 +98,7 @@ def with_queries(solution: Solution, model: Model, optimiser: Optimiser) -> Plan
 
 
 def plan_of(evaluation: Evaluation, model: str, outcome: Outcome, optimiser: Optimiser) -> Plan:
-    """Return the plan that users see, with the status, gap and proofs of the outcome that found it."""
+    """Return the Plan that users see for an evaluation, with the status, optimality gap and proofs of its solve."""
     proofs: dict[str, Any] = {"proved_by": outcome.proved_by, "warnings": tuple(optimiser.warnings)}
     if outcome.proved:
         return replace(summarise(evaluation, "optimal", model, 0.0), **proofs)
@@ -102,7 +109,7 @@ def plan_of(evaluation: Evaluation, model: str, outcome: Outcome, optimiser: Opt
 
 
 def proved_optimum(menu: Menu, model: Model, optimiser: Optimiser) -> Solution:
-    """Return the model's optimum, for work that builds on it. Raise SolverError if it is not proved optimal."""
+    """Return the model's best purchase plan, or raise SolverError if that plan is not proved optimal."""
     solution = solve_model(menu, model, optimiser)
     if solution.plan.status != "optimal":
         raise SolverError("Stopped before the plan was proved optimal. `railalloc solve` gives the best plan so far.")
@@ -110,10 +117,10 @@ def proved_optimum(menu: Menu, model: Model, optimiser: Optimiser) -> Solution:
 
 
 def pyomo_model(menu: Menu, model: Model) -> Any:
-    """Return the Pyomo model of the first objective, with a named variable for each option.
+    """Return a Pyomo model that minimises `model`'s first objective, with a named variable for each purchase option.
 
-    It has the expressions `take[component, alternative]`, `lcc` and `delay_hours`. Raise InfeasibleError if the limits
-    leave some block with no option.
+    The Pyomo model has the expressions `take[component, alternative]`, `lcc` and `delay_hours`. Raise InfeasibleError
+    if the limits leave no way to buy some component or group.
     """
     from pyomo.core import Expression, quicksum
 
@@ -136,7 +143,10 @@ def pyomo_model(menu: Menu, model: Model) -> Any:
 
 
 def _allowed_options(menu: Menu, blocks: Blocks) -> list[tuple[str, list[Entry]]]:
-    """Return the name and the menu entries of each option that is allowed, in the order of the blocks."""
+    """Return a name for each purchase option that the limits allow, with the component purchases that make it up.
+
+    An option is one way to buy a block, such as a component or redundant group. The list is in the order of the blocks.
+    """
     options = []
     for block, (name, members) in enumerate(zip(blocks.layout.names, blocks.layout.members, strict=True)):
         for place in np.flatnonzero(blocks.allowed[blocks.layout.span(block)]).tolist():
@@ -151,7 +161,10 @@ def _allowed_options(menu: Menu, blocks: Blocks) -> list[tuple[str, list[Entry]]
 
 
 def _label(entry: Entry) -> str:
-    """Return an entry's part of an option's name: its offer, then any copies, spares, overhaul interval and stock."""
+    """Return the words for one component's purchase in a Pyomo variable's name.
+
+    They are the offer's name, then any copies, spares, hours between overhauls and stock of parts.
+    """
     copies = f" x{entry.units}" if entry.units > 1 else ""
     spares = f" spares{entry.spares}" if entry.spares else ""
     overhaul = f" overhaul{entry.overhaul_hours:.0f}" if entry.overhaul_hours else ""

@@ -37,25 +37,25 @@ from alloc.study.types import Choice
 TIME_VALUE, BUDGET, FLOOR = "time-value", "budget", "service-reliability"
 SETTING_OF = {TIME_VALUE: "time_value", BUDGET: "budget", FLOOR: "min_service_reliability"}
 MOST_WORK_FOR_HIGHS, FEWEST_HIGHS_SOLVES = 100_000, 50
-"""The most solves × options that one sweep gives to HiGHS, and the count of solves that HiGHS may make regardless.
+"""The most solves × purchase options that one sweep gives to HiGHS, and the solves that HiGHS may make regardless.
 
-The search alone proves any further plans.
+Any further plans are proved by railalloc's own search alone.
 """
 SOLVES_BEFORE_FRONT = 20
-"""How many plans the search alone finds one at a time, before a sweep reads the rest off the front."""
+"""How many plans a sweep solves one at a time without HiGHS, before taking the rest from the cost-delay front."""
 FRONT_UP_TO_COMPONENTS = 500
-"""The most components that a study may have for a sweep to read its plans off the front."""
+"""The most components that a study may have for a sweep to take its plans from the cost-delay Pareto front."""
 FRONT_SOLVES = 100
-"""The most solves that a sweep spends on the front. Beyond that, finding the plans one at a time is as quick."""
+"""The most solves that a sweep spends on the cost-delay front; beyond that, solving plan by plan is as quick."""
 
 
 class _SweptPlan(NamedTuple):
-    """A plan that a sweep has found: its life-cycle cost, yearly delay and options, and its proofs."""
+    """A plan found by a sweep of one setting: its life-cycle cost, yearly delay, purchases and proofs of optimality."""
 
     lcc: float
     delay: float
     picks: Callable[[], Array]
-    """A function that returns the option that the plan takes in each block, as an array of one row."""
+    """A function giving the index of the plan's purchase option for each component or group, as a one-row array."""
     proved_by: tuple[str, ...] = (SEARCH,)
 
 
@@ -68,7 +68,7 @@ class _Interval(NamedTuple):
 
 
 class _StoppedError(Exception):
-    """A solve ended with no answer that a sweep can use."""
+    """The error that ends a sweep early, because the work was stopped or a solve gave neither a plan nor a proof."""
 
 
 def study_sweep(
@@ -81,7 +81,12 @@ def study_sweep(
     *,
     with_highs: bool = True,
 ) -> Sweep:
-    """Return the best plans between two values of a setting. Without `with_highs`, the search alone finds them."""
+    """Return how the best purchase plan changes as the setting `over` moves between the two values in `ends`.
+
+    `over` is the value of time, the budget or the minimum service reliability. `name` is the optimisation model, or
+    None for the default. `steps` is the number of evenly spaced values, or None to find the exact breakpoints. Without
+    `with_highs`, only railalloc's own search is used, and not the HiGHS solver as well.
+    """
     model = _swept_model(menu, name, over, ends, steps)
     start, end = sorted(ends)
     limits = [limit for limit in model.limits(menu.study) if limit.name != SETTING_OF[over]]
@@ -107,7 +112,10 @@ def study_sweep(
 
 
 def _swept_model(menu: Menu, name: str | None, over: str, ends: tuple[float, float], steps: int | None) -> Model:
-    """Return the model that is named, or else the default for this sweep. Raise InputError if the sweep is invalid."""
+    """Return the optimisation model called `name`, or else the default model for a sweep of the setting `over`.
+
+    Raise InputError if the sweep's arguments are invalid, or if the model ignores that setting.
+    """
     settings = menu.study.settings
     if over not in SETTING_OF:
         raise InputError(f'A sweep cannot be over "{over}". Choose from: {", ".join(SETTING_OF)}.')
@@ -131,7 +139,10 @@ def _swept_model(menu: Menu, name: str | None, over: str, ends: tuple[float, flo
 
 @dataclass
 class _Sweeper:
-    """The state of one sweep over the setting `over`. The `blocks` hold all the model's limits but the swept one."""
+    """The state of one sweep, which finds the best plan across a range of values of the setting `over`.
+
+    `blocks` holds the priced purchase options, with all the model's limits but the swept one.
+    """
 
     menu: Menu
     optimiser: Optimiser
@@ -139,7 +150,7 @@ class _Sweeper:
     over: str
     blocks: Blocks
     highs_solves: int
-    """How many of the first solves are made by HiGHS as well as by the search."""
+    """How many of a sweep's first solves are made by the HiGHS solver as well as by railalloc's own search."""
     solved: int = 0
     """The count of solves so far."""
     gap: float = 0.0
@@ -148,9 +159,10 @@ class _Sweeper:
     """A lower bound on the objective in the part of the range that the sweep has not yet reached."""
 
     def run(self, start: float, end: float, steps: int | None) -> tuple[list[_Interval], Missing | None]:
-        """Return the intervals in rising order, and the part of the range that a stop left undone, or None.
+        """Return the swept setting's ranges with the best plan in each, and any part that a stop left undone.
 
-        With `steps`, each interval is one point of an even grid. Without, the intervals end at the exact breakpoints.
+        The ranges are in rising order. With `steps`, each is one point of an even grid. Without, they end at the exact
+        values where the best plan changes.
         """
         walk: Iterator[_Interval]
         if steps:
@@ -176,7 +188,10 @@ class _Sweeper:
         return intervals, missing
 
     def step(self, interval: _Interval) -> Step:
-        """Return an interval as the Step that users see, whose choices are worked out only when they are asked for."""
+        """Return a range of the swept setting and its best plan as the Step that users see.
+
+        The list of what the plan buys is worked out only when it is asked for.
+        """
         start, end, plan = interval
         if plan is None:
             return Step(start, end, None, None, None, list)
@@ -189,7 +204,7 @@ class _Sweeper:
         return Step(start, end, plan.lcc, plan.delay, reliability, choices, plan.proved_by)
 
     def limit_at(self, value: float) -> Limit:
-        """Return the swept limit, which is the budget or the service floor, set at this value."""
+        """Return the limit being swept, which is the budget or the minimum service reliability, set at this value."""
         return budget_limit(value) if self.over == BUDGET else floor_limit(self.menu.study, value)
 
     def feasible_range(self) -> tuple[float, float]:
@@ -201,7 +216,7 @@ class _Sweeper:
         return (plan.lcc, math.inf) if self.over == BUDGET else (0.0, self._tightest_met(plan))
 
     def _by_time_value(self, start: float, end: float) -> Iterator[_Interval]:
-        """Yield the exact intervals of a sweep over the time value, in rising order, by dichotomic search.
+        """Yield each range of the value of time that has one best plan, in rising order, by dichotomic search.
 
         At the time value where two plans tie, either a third plan is better or that value is a breakpoint. If the work
         is stopped, yield the intervals proved so far and then raise _StoppedError.
@@ -231,7 +246,7 @@ class _Sweeper:
             raise stop
 
     def _by_limit(self, start: float, end: float) -> Iterator[_Interval]:
-        """Yield the exact intervals of a sweep over the budget or the floor, from the loose end to the tight end."""
+        """Yield each range of the budget or minimum service reliability that has one best plan, loosest limit first."""
         edge = end if self.over == BUDGET else start
         for plan in self._plans_as_limit_tightens(start, end):
             holds_to = min(end, max(start, self._tightest_met(plan)))
@@ -239,7 +254,10 @@ class _Sweeper:
             edge = holds_to
 
     def _plans_as_limit_tightens(self, start: float, end: float) -> Iterator[_SweptPlan]:
-        """Yield each best plan from the loose end onwards, by tightening the limit until it just excludes the last."""
+        """Yield each best plan as the budget or minimum service reliability tightens from the loose end of its range.
+
+        After each plan, the limit is tightened until it just excludes that plan.
+        """
         loose_end, tight_end = (end, start) if self.over == BUDGET else (start, end)
         tightest = self.limit_at(tight_end)
         plan = self._best_at(loose_end)
@@ -255,10 +273,10 @@ class _Sweeper:
             plan = self._best(self.blocks.under(tightest.measure, just_below(used)), self.model)
 
     def _read_from_front(self, tight_end: float, loosest: float) -> list[_SweptPlan] | None:
-        """Return the rest of the sweep's plans, loosest first, by reading them off the front; None if that is slow.
+        """Return a sweep's remaining plans, loosest first, from the cost-delay Pareto front; None if that is slow.
 
-        `loosest` is the most that a plan may have of the swept limit's measure: cost for a budget, or delay for a
-        floor. `tight_end` is the budget or floor at which the sweep ends.
+        `loosest` is the most cost that a plan may have in a sweep of the budget, or the most delay in a sweep of the
+        minimum service reliability. `tight_end` is the budget or reliability at which the sweep ends.
         """
         blocks, by_budget = self.blocks, self.over == BUDGET
         if RATE in self.model.objectives or len(self.menu.span) > FRONT_UP_TO_COMPONENTS:
@@ -295,7 +313,7 @@ class _Sweeper:
         ]
 
     def _tightest_met(self, plan: _SweptPlan) -> float:
-        """Return the tightest budget or floor that the plan meets."""
+        """Return the tightest value of the swept limit (budget or minimum service reliability) that the plan meets."""
         return plan.lcc if self.over == BUDGET else self.menu.study.settings.service_reliability(plan.delay) or 0.0
 
     def _best_at(self, value: float, bounds_rest: bool = True) -> _SweptPlan | None:
@@ -307,8 +325,9 @@ class _Sweeper:
         return self._best(blocks, self.model, bounds_rest)
 
     def _best(self, blocks: Blocks, model: Model, bounds_rest: bool = True) -> _SweptPlan | None:
-        """Return the model's best plan in these blocks, or None if there is none. Raise _StoppedError if unsettled.
+        """Return the model's best plan from the priced purchase options in `blocks`, or None if none is feasible.
 
+        Raise _StoppedError if the work is stopped before a proof, or if the solve gives neither a plan nor a proof.
         `bounds_rest` says that no value still to be swept is looser than this one, so that this solve's lower bound
         holds for the rest of the sweep.
         """
@@ -331,9 +350,10 @@ class _Sweeper:
 
 
 def _lower_envelope(plans: list[_SweptPlan], start: float, end: float, annuity: float) -> list[_Interval]:
-    """Return the intervals of time value, from `start` to `end`, in which each plan has the least total cost.
+    """Return the ranges of the value of time, from `start` to `end`, in which each plan has the least total cost.
 
-    A plan that is nowhere best has no interval. A tie at `start` goes to the first plan.
+    Total cost is life-cycle cost plus the cost of delay. A plan that is nowhere best has no range. A tie at `start`
+    goes to the first plan.
     """
     if math.isclose(plans[0].delay, plans[-1].delay, rel_tol=TOLERANCE):
         return [_Interval(start, end, plans[0])]

@@ -17,17 +17,27 @@ from alloc.study.settings import just_above
 
 TIE_BREAK = "tie break"
 MOST_SEARCHES = 50
-"""The most searches for further suppliers that tie. Each finds at least one, and as many as it can."""
+"""The most searches for further suppliers that win in some equally good plan.
+
+Each search finds at least one supplier, and as many as it can.
+"""
 
 
 def settle_ties(
     menu: Menu, blocks: Blocks, objectives: Sequence[str], picks: Array, optimiser: Optimiser
 ) -> tuple[Array, tuple[Tie, ...]]:
-    """Return the options of the plan that comes first by names among those equal to `picks`, and the ties."""
+    """Return the plan that comes first by supplier and offer names among the optimal ones, and the suppliers that tie.
+
+    `picks` is one optimal plan, as the index of the purchase option taken in each block (a component or group). The
+    returned plan has the same form. Each Tie names a component or lot that several suppliers could win.
+    """
     best = [blocks.total(name, picks) for name in objectives]
 
     def equal_plan(cost_of_entry: Array) -> Array:
-        """Return the plan with the least sum of these figures among those that are as good as the optimum."""
+        """Return the plan with the least total tie-break cost among those that are as good as the optimum.
+
+        `cost_of_entry` gives that cost for each way to buy a component. If no such plan is found, return `picks`.
+        """
         marked = replace(blocks, values={**blocks.values, TIE_BREAK: 1 + blocks.layout.by_option(cost_of_entry)})
         found = optimiser.minimise(marked, [*objectives, TIE_BREAK], just_above(just_above(best[0]))).picks
         is_equal = found is not None and no_worse([blocks.total(name, found) for name in objectives], best)
@@ -54,12 +64,18 @@ def settle_ties(
 
 
 def _supplier(entry: Entry) -> str:
-    """Return who supplies an entry. An offer with no supplier stands for itself."""
+    """Return the supplier names of one component's purchase, joined by " + ".
+
+    An offer with no supplier is given by its own name.
+    """
     return " + ".join(sorted({line.offer.supplier or line.offer.alternative for line in entry.lines}))
 
 
 def _ranks_by_name(menu: Menu) -> Array:
-    """Return each entry's place by name among its component's, weighted more for a component with an earlier name."""
+    """Return a tie-break cost for each way to buy a component, which is lower for earlier supplier and offer names.
+
+    The cost is the rank by name among that component's ways, scaled up more for a component with an earlier name.
+    """
     ranks = np.zeros(len(menu.entries))
 
     def names(row: int) -> tuple[str, list[tuple[object, ...]]]:
