@@ -1,1 +1,1 @@
-"""Turns a study into blocks of options with additive figures, and works out the figures of one plan."""
+"""Prices a study's offers as a multiple-choice knapsack, and works out the cost and reliability of one plan."""

@@ -35,15 +35,15 @@ WORTH_AN_OVERHAUL = 1e-9
 LONGEST_IN_MEAN_LIVES = 10
 """The longest interval that is tried for a unit that repairs make as new, as a multiple of its mean life."""
 MOST_COMBINATIONS = 500
-"""The most combinations of a group's entries for which every one is tried."""
+"""The most combinations of a group's offers for which the search for overhaul intervals tries every one."""
 MOST_ROUNDS = 20
 """The most rounds in which each member of a group is given its best interval in turn."""
 SETTLED = 1e-3
-"""The change in an interval, as a share, below which another round would save about a millionth of the cost."""
+"""The relative change in an overhaul interval below which the search stops; more would save about a millionth."""
 
 
 class _Running(NamedTuple):
-    """The figures of one entry in service. Each figure may be an array over overhaul intervals."""
+    """The reliability, upkeep cost and delay of a bought component, each perhaps an array over overhaul intervals."""
 
     item: Repairable
     upkeep_cost: Any
@@ -96,7 +96,7 @@ def best_in_groups(
 
 
 def _running(consequences: Consequences, entry: Entry, intervals: Any = None) -> _Running:
-    """Return the entry's figures in service at each of these overhaul intervals.
+    """Return the entry's reliability, upkeep cost and delay at each of these overhaul intervals.
 
     With None, the entry's own interval is used, and the cost of any overhauls on fixed dates is left out.
     """
@@ -128,7 +128,7 @@ def _least_costly(cost: Callable[[Array], Array], shortest: float, longest: floa
 
 
 class _Combinations:
-    """The search for the best overhaul intervals in combinations of entries for the components of some blocks.
+    """The search for the best overhaul intervals in each combination of offers for some redundant groups.
 
     Every array that the class keeps has one figure for each combination.
     """
@@ -215,7 +215,7 @@ class _Combinations:
         )
 
     def _store_figures(self, name: str, entry: Entry, rows: Array, hours: Array | None) -> None:
-        """Store the entry's cost, rate and odds at the intervals `hours` in the combinations `rows`.
+        """Store the entry's cost, failure rate and odds of being down at intervals `hours` in combinations `rows`.
 
         `hours` is None for an entry whose interval is given, and not searched for.
         """

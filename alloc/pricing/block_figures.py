@@ -1,4 +1,4 @@
-"""The additive figures of a block's options, from the priced entries of its components."""
+"""Works out the cost, failure rate and delay of each combination of offers for components chosen together."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -23,17 +23,20 @@ OF_ONE_ITEM: dict[str, Callable[[Repairable], Any]] = {
     ELEMENT_RATE: lambda item: item.rate,
     ELEMENT_DOWN: lambda item: np.log1p(item.odds),
 }
-"""The function that gives an element's measure for one item, by the prefix of the measure's name."""
+"""The function that gives one item's failure rate or −log availability, by the prefix of that measure's name."""
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """The measures that must be priced for some limits and objectives, with those limits sorted by how they apply."""
+    """The quantities, such as delay or failure rate, to price for some limits and objectives, with those limits."""
 
     summed: Sequence[Limit]
-    """The limits on a sum over blocks, each of which becomes a row of the knapsack."""
+    """The limits on a total over the whole plan, each of which becomes a linear constraint of the knapsack."""
     bounds: Mapping[str, float]
-    """The bound on each measure of an element that one block decides. Such a bound bans options, and needs no row."""
+    """The bound on the rate or downtime of each element within one group or lone component, by measure name.
+
+    Such a bound bans combinations of offers, and needs no linear constraint.
+    """
     effects: Sequence[str]
     """The names of the wanted fields of Effects: the delay, and any passenger measure."""
     capped: Sequence[str]
@@ -45,7 +48,7 @@ class Wanted:
 
     @cached_property
     def watched(self) -> dict[str, list[str]]:
-        """The prefixes of the measures that are bounded or summed for each element, by the element's name."""
+        """The prefixes that say which of an element's failure rate and downtime are needed, by the element's name."""
         found: dict[str, list[str]] = {}
         for prefix, element in filter(None, map(element_measure, dict.fromkeys([*self.bounds, *self.of_elements]))):
             found.setdefault(element, []).append(prefix)
@@ -72,23 +75,23 @@ class Wanted:
 
 
 class Figures(NamedTuple):
-    """The figures of some options of one block of the knapsack."""
+    """The cost, failure rate and delay of some combinations of offers, and whether each meets its own limits."""
 
     values: dict[str, Array]
-    """Each option's figure, by measure, for the measures that depend on failure rates."""
+    """The value for each combination of offers of each quantity that depends on failure rates, by its name."""
     within_bounds: Array
-    """Whether each option meets the limits in `Wanted.bounds`."""
+    """Whether each combination of offers meets the limits on single elements in `Wanted.bounds`."""
 
 
 def deciding_block(study: Study, element: str) -> str | None:
-    """Return a block of the study that the element is, or lies in. Return None if the element is above the blocks."""
+    """Return a redundant group or lone component that the element is or lies in, or None if it is above them."""
     if element in study.blocks:
         return element
     return min((name for name in study.above[element] if name in study.blocks), default=None)
 
 
 def block_figures(menu: Menu, wanted: Wanted, part: BlockScope, entries: Sequence[Priced]) -> Figures:
-    """Return the figures of some options of the knapsack block whose scope is `part`.
+    """Return the cost, failure rate and delay of some combinations of offers (options) for the scope `part`.
 
     `entries` has an item for each component of the scope in turn, with the figures of that component's entry in each
     option. Their arrays may broadcast.

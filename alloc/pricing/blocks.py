@@ -1,4 +1,7 @@
-"""A study as a multiple-choice knapsack: blocks of options with additive figures, and rows that limit their sums."""
+"""A study as a multiple-choice knapsack, in which a plan takes one option (a choice of offers) from each block.
+
+The options' costs and delays add up, and rows limit their sums.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -60,7 +63,9 @@ class Lot(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The blocks, options and rules of the knapsack, which stay the same when rates, prices and bounds change.
+    """The knapsack's blocks (sets from which a plan takes one option), options (choices of offers) and rules.
+
+    They stay the same when rates, prices and bounds change.
 
     Options are numbered across all blocks, and those of block b run from starts[b] up to starts[b+1]. A discount is a
     block too, with no members and two options: off and on.
@@ -120,11 +125,11 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """A priced knapsack: a layout, the figures of its options, and the limits on their sums."""
+    """A priced multiple-choice knapsack: its layout, each option's cost, rate and delay, and limits on their sums."""
 
     layout: Layout
     values: Mapping[str, Array]
-    """Each option's figure for a measure, by the measure's name."""
+    """Each knapsack option's value of a quantity such as cost or delay, by the quantity's name."""
     allowed: Array
     """Whether each option may be taken."""
     rows: tuple[Row, ...] = ()
@@ -134,7 +139,7 @@ class Blocks:
     """The present cost of one train-hour of delay in every year, or 0 if the study has no time value."""
 
     def figures(self, measure: str) -> Array:
-        """Return each option's figure for a measure."""
+        """Return each knapsack option's value of the named quantity, such as life-cycle cost or delay."""
         return np.asarray(OBJECTIVES[measure](self) if measure in OBJECTIVES else self.values[measure])
 
     def is_additive(self, measure: str) -> bool:
@@ -142,7 +147,7 @@ class Blocks:
         return not (measure == RATE and self.rate_is_largest)
 
     def total(self, measure: str, picks: Array) -> float:
-        """Return the total of a measure for the plan that takes the options `picks`."""
+        """Return the named quantity, such as cost or delay, for the plan that takes the knapsack options `picks`."""
         figures = self.figures(measure)[picks]
         return math.fsum(figures.tolist()) if self.is_additive(measure) else float(figures.max())
 
@@ -160,7 +165,7 @@ class Blocks:
         return blocks
 
     def without(self, *measures: str) -> "Blocks":
-        """Return a copy without the rows that limit any of these measures."""
+        """Return a copy of the knapsack without the constraints on these named quantities, such as cost or delay."""
         return replace(self, rows=tuple(row for row in self.rows if row.measure not in measures))
 
     @property

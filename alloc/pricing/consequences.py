@@ -17,7 +17,10 @@ from reliability.markov.gates import Repairable
 
 
 class Effects(NamedTuple):
-    """The train-hours of delay a year, and Leis's three measures of a trip. A measure that cannot be known is NaN."""
+    """The train-hours of delay a year, and a trip's chance of delay, expected delay and chance of a stoppage.
+
+    The last three are Leis's measures. One that cannot be known is NaN.
+    """
 
     delay_hours: Any
     delay_probability: Any
@@ -32,7 +35,7 @@ NO_EFFECTS = Effects(0.0, 0.0, 0.0, 0.0)
 
 
 class Disruption(NamedTuple):
-    """One way in which service is upset.
+    """One kind of disruption of train service, with how often it happens and how long service takes to restore.
 
     Each function that returns one says whether `rate` is per hour or per failure.
     """
@@ -65,7 +68,7 @@ class Consequences:
         ]
 
     def per_failure_rate(self, block: str, offer: Offer | None, down_hours: Any) -> Effects:
-        """Return the effects that the block would have at a rate of one failure an hour."""
+        """Return the train and passenger delay that a group or lone component would cause at one failure an hour."""
         given = self.given_delay(block, offer)
         if given is None:
             return self.effects(self.disruptions(block, offer, down_hours), self.settings.trains_online)
@@ -75,12 +78,15 @@ class Consequences:
         return self.effects(self.disruptions(block, offer, down_hours), None)._replace(delay_hours=delay)
 
     def of_items(self, block: str, offer: Offer | None, item: Repairable, count: Any) -> Effects:
-        """Return the effects of `count` items of a block. `offer` is a lone component's offer, or None for a group."""
+        """Return the train and passenger delay that `count` items of a group or lone component cause.
+
+        `offer` is a lone component's offer, or None for a group.
+        """
         per_rate = self.per_failure_rate(block, offer, self.down_hours(offer, item))
         return per_rate.times(item.rate * count)
 
     def of_group(self, block: str, items: Items) -> Effects:
-        """Return the effects of all the items of a block that is a group of components."""
+        """Return the train and passenger delay that all the items of the named redundant group cause."""
         return self.of_items(block, None, items[block], items.count(block))
 
     def down_hours(self, offer: Offer | None, item: Repairable) -> Any:
@@ -99,7 +105,7 @@ class Consequences:
         return given * (offer.service_affecting_share if offer else 1.0)
 
     def effects(self, disruptions: Iterable[Disruption], trains: float | None) -> Effects:
-        """Return the total effects of these disruptions, whose rates are per hour.
+        """Return the total train and passenger delay from these disruptions, whose rates are per hour.
 
         `trains` is the count of trains in service. It is used only if the study has no line, and the passenger measures
         are then NaN.
@@ -155,7 +161,7 @@ class Consequences:
         return found
 
     def fleet_effects(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> Effects:
-        """Return the effects of a fleet with this many spares, with the offer's failure rate multiplied by `scale`.
+        """Return the train and passenger delay of a fleet with this many spares, at `scale` times its failure rate.
 
         A blockage costs what any full stop does. Each vehicle-hour short counts as one train-hour of delay.
         """

@@ -37,7 +37,7 @@ class Entry(NamedTuple):
 
     @property
     def lines(self) -> tuple["Entry", ...]:
-        """One entry for each offer that is bought: the entries of `mix`, or else this entry alone."""
+        """One Entry for each offer that is bought: several if the copies mix offers, or else this one alone."""
         return self.mix or (self,)
 
     @property
@@ -52,7 +52,7 @@ class Entry(NamedTuple):
         return {line.offer.supplier for line in self.lines}
 
     def line_of(self, offer: Offer) -> "Entry | None":
-        """Return the entry's line that buys the offer, which must be for the same component; or None if none does."""
+        """Return the Entry in `lines` that buys the offer, which must be for the same component; or None."""
         return next((line for line in self.lines if line.offer.alternative == offer.alternative), None)
 
     @property
@@ -80,7 +80,7 @@ class PurchaseMode(Protocol):
     def price(
         self, consequences: Consequences, entry: Entry, units: Sequence[Repairable]
     ) -> tuple[Repairable, Effects]:
-        """Return the rate and odds of one item, and the effects on service of all the entry's items.
+        """Return one item's failure rate and odds of being down, and the delay that all the entry's items cause.
 
         `units` has the rate and odds of one unit for each of the entry's lines.
         """
@@ -90,7 +90,7 @@ class PurchaseMode(Protocol):
 
 
 def unit_of(study: Study, line: Entry, scale: Any = 1.0) -> Unit:
-    """Return how one unit of a line fails and is overhauled, allowing for wear and for waits for spare parts.
+    """Return how one unit of a bought offer fails and is overhauled, allowing for wear and waits for spare parts.
 
     The offer's failure rate is multiplied by `scale`. For a unit that wears, that divides its mean life by `scale`.
     """

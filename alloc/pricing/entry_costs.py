@@ -1,4 +1,4 @@
-"""The payments of an entry of the menu, from the ledger."""
+"""Works out the payments and the life-cycle cost of one way to buy a component."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -33,7 +33,10 @@ def line_payments(study: Study, line: Entry, unit: Unit | None = None) -> list[P
 
 
 def entry_payments(study: Study, entry: Entry, units: Sequence[Unit] | None = None) -> list[Payments]:
-    """Return the payments of all the entry's lines. A lot's first component also carries the lot's own payments."""
+    """Return all the payments for one way to buy a component.
+
+    A lot's first component also carries the lot's own payments.
+    """
     units = units or [unit_of(study, line) for line in entry.lines]
     payments = [
         each for line, unit in zip(entry.lines, units, strict=True) for each in line_payments(study, line, unit)
@@ -45,7 +48,10 @@ def entry_payments(study: Study, entry: Entry, units: Sequence[Unit] | None = No
 
 
 def life_cycle_cost(study: Study, entry: Entry, units: Sequence[Unit] | None = None) -> Any:
-    """Return the present value of the entry's payments, with one running unit for each line, or at the stated rates."""
+    """Return the present value of all the payments for one way to buy a component.
+
+    `units` says how one unit of each offer bought fails and is overhauled; None means the stated rates.
+    """
     return present_value(entry_payments(study, entry, units), study.settings)
 
 

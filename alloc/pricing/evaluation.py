@@ -23,7 +23,7 @@ from reliability.markov.gates import Repairable
 
 @dataclass(frozen=True)
 class Evaluation:
-    """The figures of one plan, each of which is a number or an array over sampled rates.
+    """The costs, failure rates and delay of one plan, each a number or an array over sampled failure rates.
 
     `rows` has the menu entry of each component, in the study's order, and `priced` has the figures of those entries.
     """
@@ -39,7 +39,7 @@ class Evaluation:
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
-        """The menu entry that the plan takes, by component."""
+        """The way in which the plan buys each component (offer, copies, spares and upkeep), by the component's name."""
         return {
             name: self.menu.entries[row]
             for name, row in zip(self.menu.study.components, self.rows.tolist(), strict=True)
@@ -47,7 +47,7 @@ class Evaluation:
 
     @property
     def lines(self) -> list[Entry]:
-        """One entry for each offer that the plan buys, so that mixed copies give several."""
+        """One Entry for each offer that the plan buys, so a component with copies from several offers has several."""
         return [line for entry in self.entries.values() for line in entry.lines]
 
     @property
@@ -59,7 +59,7 @@ class Evaluation:
 
     @cached_property
     def items(self) -> Items:
-        """The rate and odds of one item of each element, by the element's name."""
+        """The failure rate and odds of being down of one item of each element, by the element's name."""
         study = self.menu.study
         components = dict(zip(study.components, map(Repairable, self.priced.rate, self.priced.odds), strict=True))
         found = Items(self.menu.structure, components, dict(zip(study.components, self.priced.quantity, strict=True)))
@@ -69,7 +69,7 @@ class Evaluation:
 
     @cached_property
     def effects(self) -> dict[str, Effects]:
-        """The effects on service of each block of the study, by the block's name."""
+        """The train and passenger delay that each redundant group or lone component causes, by its name."""
         study = self.menu.study
         lone = dict(zip(study.components, map(Effects, *self.priced.effects), strict=True))
         return {
@@ -103,7 +103,7 @@ class Evaluation:
         return _sum(np.array([np.log1p(self.items[name].odds) * self.items.count(name) for name in within]))
 
     def total(self, measure: str) -> Any:
-        """Return the plan's figure for a measure, named as in `alloc.model.measures`. Costs are net of discounts."""
+        """Return the plan's total of a cost, rate or delay named in `alloc.model.measures`, net of any discounts."""
         study = self.menu.study
         if measure == LCC:
             return _sum(self.priced.lcc) - self._discounted
@@ -122,7 +122,7 @@ class Evaluation:
         return self._obeys(limit.rule) if limit.rule else self.total(limit.measure) <= just_above(limit.bound)
 
     def disruptions(self, block: str) -> list[Disruption]:
-        """Return the disruptions of service that all the block's items cause, with rates per hour."""
+        """Return the disruptions of service that a redundant group or lone component causes, with rates per hour."""
         menu, entry, item = self.menu, self.entries.get(block), self.items[block]
         if entry and (own := entry.way.disruptions(menu.consequences, entry)) is not None:
             return own

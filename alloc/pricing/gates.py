@@ -1,4 +1,4 @@
-"""The rate and odds of one item of a group, from its children's. Each kind of group is one function in GROUPS."""
+"""Works out a group's failure rate and odds of being down from its children's, by the functions in GROUPS."""
 
 from collections.abc import Callable, Sequence
 from functools import reduce
@@ -10,27 +10,27 @@ from alloc.study.types import AND, K_OF_N, OR, Element
 from reliability.markov.gates import Repairable, k_out_of_n, series
 
 Children = Sequence[Repairable]
-"""The rate and odds of each child of a group, for all of that child's items within one item of the group."""
+"""The failure rate and odds of being down of each child of a group, for all its items in one item of the group."""
 
 
 def in_series(settings: Settings, group: Element, children: Children) -> Repairable:
-    """Return the rate and odds of a group that fails when any child does."""
+    """Return the failure rate and odds of being down of a group that fails when any child does."""
     return series(children)
 
 
 def redundant(settings: Settings, group: Element, children: Children) -> Repairable:
-    """Return the rate and odds of a group that works while `group.required` of its children do."""
+    """Return the failure rate and odds of being down of a group that needs `group.required` children to work."""
     return k_out_of_n(group.required, children, group.common_cause)
 
 
 def largest_rate(settings: Settings, group: Element, children: Children) -> Repairable:
-    """Return an OR group under the lai rules: it has the largest of its children's rates, and no down time."""
+    """Return an OR group's failure rate as the largest of its children's, with no down time, as in Lai's model."""
     rate = reduce(np.maximum, (child.rate for child in children))
     return Repairable(rate, 0.0 * rate)
 
 
 def product_of_rates(settings: Settings, group: Element, children: Children) -> Repairable:
-    """Return an AND group under the lai rules: it has the product of its children's rates, and no down time.
+    """Return an AND group's failure rate as the product of its children's, with no down time, as in Lai's model.
 
     The rates are multiplied in the study's rate_unit.
     """
@@ -45,12 +45,12 @@ GROUPS: dict[tuple[str, str], Callable[[Settings, Element, Children], Repairable
     (LAI, OR): largest_rate,
     (LAI, AND): product_of_rates,
 }
-"""The function that works out a group, by the study's rules and the group's gate.
+"""The function for a group's failure rate and odds of being down, by the `rules` setting and the group's gate.
 
 A network, or a group that has an element under it twice, is worked out by a decision diagram instead.
 """
 
 
 def combine(settings: Settings, group: Element, children: Children) -> Repairable:
-    """Return the rate and odds of one item of the group, by the function that GROUPS lists for its gate."""
+    """Return the failure rate and odds of being down of one item of the group, by its gate's function in GROUPS."""
     return GROUPS[settings.rules, group.gate](settings, group, children)

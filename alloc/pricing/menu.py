@@ -26,7 +26,9 @@ NEW = -1
 
 
 class Priced(NamedTuple):
-    """The figures of some entries: a row for each entry, and a column for each sample where rates are sampled.
+    """The cost, failure rate, odds of being down and delay of some entries, which are ways to buy a component.
+
+    Each array has a row for each entry, and a column for each sample where rates are sampled.
 
     `rate` and `odds` are of one item with its copies, and `quantity` is the count of items within one item of the
     parent. `effects` are of all the items, for a component that is a block by itself.
@@ -45,12 +47,12 @@ class Priced(NamedTuple):
 
     @classmethod
     def of(cls, columns: Iterable[Array]) -> "Priced":
-        """Return the figures whose arrays are given in the flat order of `columns`."""
+        """Return a Priced made from arrays in the flat order of `columns`."""
         lcc, rate, odds, quantity, *effects = columns
         return cls(lcc, rate, odds, quantity, Effects(*effects))
 
     def at(self, index: Any) -> "Priced":
-        """Return the figures that a NumPy index selects."""
+        """Return a Priced with the NumPy index applied to each of its arrays."""
         return Priced.of(column[index] for column in self.columns)
 
     def differs_from(self, other: "Priced") -> Array:
@@ -70,7 +72,9 @@ Scales = Callable[[Array], Array]
 
 
 class Menu:
-    """All the entries of a study, in the order of its components. A row is the place of one entry in that list.
+    """The priced list of every way to buy each of a study's components, in the order of the components.
+
+    Each way is an *entry*, and a *row* is the place of one entry in the list.
 
     An entry is *plain* if its figures are in proportion to its failure rate. Entries that differ only in their stock
     and their interval between overhauls are a *family*, which is priced in one call.
@@ -79,7 +83,7 @@ class Menu:
     def __init__(
         self, study: Study, progress: Progress = quiet, like: "Menu | None" = None, also: Iterable[Choice] = ()
     ) -> None:
-        """List and price the study's entries.
+        """List and price every way to buy each of the study's components.
 
         `like` is an earlier menu of the same structure, whose entries are not priced again. The overhaul intervals of
         the choices in `also` are listed for offers that say `best`, even if the search would not find them.
@@ -89,7 +93,7 @@ class Menu:
         self.structure: Structure = like.structure if like else Structure(study)
         self.entries: list[Entry] = []
         self.span: dict[str, range] = {}
-        """The rows of each component's entries."""
+        """The range of menu rows that holds the ways to buy each component, by the component's name."""
         listed = {name: list(self._entries_of(name)) for name in study.components}
         for name, entries in with_best_intervals(self.consequences, self.structure, listed, list(also)).items():
             first = len(self.entries)
@@ -99,18 +103,18 @@ class Menu:
         families: dict[object, int] = {}
         self._family = np.array([families.setdefault(_family(entry), len(families)) for entry in self.entries], int)
         self._leaders = [self.entries[row] for row in np.unique(self._family, return_index=True)[1].tolist()]
-        """The first entry of each family."""
+        """The first menu entry of each family, which is a set that differs only in stock and overhaul interval."""
         self._offer_of = self._by_family(lambda entry: self.offer_number[entry.offer.key]).astype(int)
         self.is_plain = self._by_family(_is_plain).astype(bool)
-        """Whether each entry is plain, so that its figures are in proportion to its failure rate."""
+        """Whether each menu entry's down time, delay and repair cost are in proportion to its failure rate."""
         self.items = self._by_family(lambda entry: entry.items)
         """The count of items that each entry has in the whole system."""
         self._fixed_cost: Array
-        """The part of each plain entry's life-cycle cost that does not follow its failure rate."""
+        """The life-cycle cost that does not follow the failure rate, for each menu entry marked in `is_plain`."""
         self._in_proportion: Priced
-        """The figures of each plain entry that follow its failure rate, at the stated rate."""
+        """The cost, down time and delay that follow the failure rate, at the stated rate, where `is_plain`."""
         self.stated: Priced
-        """The figures of every entry, at the rates that the offers state."""
+        """The cost, reliability and delay of every menu entry, at the failure rates that the offers state."""
         self._price_as_stated(like, progress)
 
     def rows_of(self, choices: Iterable[Choice]) -> Array:
@@ -129,12 +133,12 @@ class Menu:
         return self._capped[column]
 
     def items_of(self, entries: Mapping[str, Priced]) -> Items:
-        """Return the items of the structure, given the figures of the entry that is taken for some components."""
+        """Return a lookup of each element's failure rate and odds of being down, given some priced components."""
         components = {name: Repairable(each.rate, each.odds) for name, each in entries.items()}
         return Items(self.structure, components, {name: each.quantity for name, each in entries.items()})
 
     def price(self, rows: Array, scales: Scales, progress: Progress = quiet, *, retimed: bool = False) -> Priced:
-        """Return the figures of the entries in `rows`, with each offer's failure rate multiplied by its scale.
+        """Return the cost, reliability and delay of these menu rows, with each offer's failure rate times its scale.
 
         With `retimed`, the bid is taken to state the scaled rate, so an overhaul interval that was found for `best` is
         divided by the scale. That gives the best interval again where a failure costs the same at any rate, and
@@ -157,7 +161,7 @@ class Menu:
         return priced
 
     def _price_family(self, rows: Array, scales: Scales, retimed: bool) -> tuple[Any, ...]:
-        """Return the columns of Priced for some entries of one family, by pricing one entry that holds arrays."""
+        """Return the columns of Priced for menu rows that differ only in stock and overhaul interval."""
         entry = self.entries[rows[0]]
         own = scales(np.array([self.offer_number[line.offer.key] for line in entry.lines]))
         if len(rows) > 1:
@@ -174,7 +178,7 @@ class Menu:
         return life_cycle_cost(self.study, entry, units), *item, self.study.quantity(entry.offer), *effects
 
     def _entries_of(self, component: str) -> Iterator[Entry]:
-        """Yield every entry of a component, with TO_BE_FOUND for an overhaul interval that is yet to be found."""
+        """Yield every way to buy a component, with TO_BE_FOUND for an overhaul interval that is yet to be found."""
         study, offers = self.study, self.study.offers_for[component]
         for offer in offers:
             yield from with_upkeep(study, way_for(study, offer).entries(study, offer))
@@ -185,7 +189,7 @@ class Menu:
         return next(row for row in self.span[component] if set(self.entries[row].choices) == choices)
 
     def _by_family(self, figure: Callable[[Entry], float]) -> Array:
-        """Return a figure for each entry, given that it is the same throughout a family."""
+        """Return `figure` for each menu entry, given that it does not vary with stock size or overhaul interval."""
         return np.array([figure(leader) for leader in self._leaders], dtype=float).take(self._family)
 
     def _price_as_stated(self, like: "Menu | None", progress: Progress) -> None:
@@ -205,7 +209,10 @@ class Menu:
         self.stated = priced if like is None else like.stated.at(places).with_rows(new, priced)
 
     def _plain_figures(self, entry: Entry) -> tuple[float, ...]:
-        """Return a plain entry's fixed cost, and then the columns of Priced for all that follows its stated rate."""
+        """Return the fixed cost and the columns of Priced for an entry that scales with its failure rate.
+
+        The columns hold all that follows the failure rate, at the rate that the offer states.
+        """
         study, offer = self.study, entry.offer
         unit = unit_of(study, entry)
         payments = entry_payments(study, entry, [unit])
@@ -227,7 +234,7 @@ class Menu:
 
 
 def as_stated(offers: Array) -> Array:
-    """Return a scale of 1 for each of these offers."""
+    """Return a factor of 1 on the failure rate of each of these offers."""
     return np.ones(len(offers))
 
 

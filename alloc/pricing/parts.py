@@ -1,4 +1,4 @@
-"""Divides a study into parts. A part is a `BlockScope`: the share of the study that one knapsack block covers."""
+"""Divides a study into parts, each a set of components whose offers the optimiser chooses together."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -9,7 +9,9 @@ from alloc.study.types import Study
 
 
 class BlockScope(NamedTuple):
-    """The blocks of the study that one block of the knapsack covers, with their components; also called a *part*.
+    """A set of components whose offers are chosen together, as one block of the knapsack; also called a *part*.
+
+    A block of the study is a redundant group or a component in no such group.
 
     A part is one block of the study, or several that must be priced together. A shared component is paid for by one
     part, and rows make every other part that has the component take the same entry.
@@ -18,16 +20,18 @@ class BlockScope(NamedTuple):
     blocks: list[str]
     components: list[str]
     pays_for: list[bool]
-    """Whether the part bears the cost of each of its `components`."""
+    """Whether the cost of each of the `components` is counted here, and not in another BlockScope that shares it."""
 
     @property
     def is_lone(self) -> bool:
-        """Whether the part is a single component that is a block by itself."""
+        """Whether this BlockScope is a single component that is in no redundant group."""
         return self.blocks == self.components and len(self.blocks) == 1
 
 
 def divide(study: Study, measures: Collection[str]) -> dict[str, BlockScope]:
-    """Return the scope of each block of the knapsack, by the name of the first block of the study in that scope.
+    """Return the sets of components whose offers are chosen together, each by the name of its first block.
+
+    A block is a redundant group or a component in no such group.
 
     Delays add up over blocks that share components, but rates and availabilities do not. So such blocks are joined in
     one scope only if one of the `measures` is the rate or availability of an element that spans two of them. Where they

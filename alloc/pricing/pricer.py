@@ -1,4 +1,4 @@
-"""Turns a menu into the blocks of a knapsack, and prices them again quickly for other rates or with entries banned.
+"""Builds the multiple-choice knapsack from a study's priced offers, and reprices it for other rates or bans.
 
 In this module a *part* is a `BlockScope`: the blocks and components of the study that one knapsack block covers.
 """
@@ -28,18 +28,18 @@ from alloc.study.settings import LAI
 from reliability.markov.gates import Repairable
 
 WHOLE_GROUPS_UP_TO = 2_000
-"""The most combinations that a group may have and keep them all, so that its options serve any rates and any ban.
+"""The most combinations of offers that a group may have and keep them all, to serve any failure rates or ban.
 
 A group with more is *large*, and keeps only its efficient combinations.
 """
 DISCOUNT_ON = 1
-"""The place, within a discount's block, of the option in which the discount is earned."""
+"""The index of the choice "earned" among the two choices that stand for a discount in the knapsack."""
 MOST_AWARDS = 50_000
 """The most combinations of one bidder for each lot that the search lists. Further lots are enforced by rows."""
 
 
 class Pricer:
-    """The builder of the knapsack's blocks for one menu under some limits.
+    """The builder of the multiple-choice knapsack for a study's priced offers under some limits.
 
     `also` names further measures to price, on which there may be no limit. `whole_up_to` overrides WHOLE_GROUPS_UP_TO.
     """
@@ -52,11 +52,11 @@ class Pricer:
         rules = [limit.rule for limit in limits if limit.rule]
         self._rules = TenderRules.of(menu, [*study.lot_rules, *rules, *study.discounts])
         self._slack = self._slack_limits(limits)
-        """The limits that get no row, because every plan meets them and their measure is too costly to price."""
+        """The limits left out of the knapsack, because every plan meets them and they are too costly to price."""
         self.wanted = Wanted.of(study, [limit for limit in limits if limit not in self._slack], also)
-        """The measures that must be priced, and the limits on them."""
+        """The quantities, such as delay or an element's failure rate, that must be priced, and the limits on them."""
         self.parts = divide(study, self.wanted.measures)
-        """The BlockScope of each block of the knapsack, by the name of its first block of the study."""
+        """The sets of components whose offers are chosen together, each by the name of its first group or component."""
         self.number = {name: number for number, name in enumerate(self.parts)}
         """The number of each BlockScope's block in the knapsack, by name. The blocks of the discounts come after."""
         self.parts_with: dict[str, list[str]] = {name: [] for name in study.components}
@@ -71,7 +71,7 @@ class Pricer:
         """The names of the BlockScopes that keep only their efficient combinations."""
         watched = {deciding_block(study, name) for name in self.wanted.watched}
         self._priced_singly = [name for name, part in self.parts.items() if not part.is_lone or name in watched]
-        """The names of the BlockScopes that need `block_figures`: groups, and components with their own measure."""
+        """The names of the BlockScopes that need `block_figures`: groups, and components priced for a limit."""
 
     @classmethod
     def for_model(
@@ -83,11 +83,11 @@ class Pricer:
 
     @cached_property
     def stated(self) -> Blocks:
-        """The blocks under the pricer's limits, at the rates that the offers state."""
+        """The priced knapsack under the pricer's limits, at the failure rates that the offers state."""
         return self._stated_without_rows.within(self.wanted.summed)
 
     def blocks(self, priced: Priced | None = None, allowed: Array | None = None) -> Blocks:
-        """Return the blocks with the entries' figures taken from `priced`, and with only the `allowed` entries.
+        """Return the knapsack priced from `priced`, with only the ways to buy a component that `allowed` marks.
 
         None means the stated figures, or all entries. A block may be left with no allowed option. The layout is that of
         `stated`, unless the change touches a large group, whose efficient combinations are then found again.
@@ -122,7 +122,7 @@ class Pricer:
         return replace(blocks, allowed=remains)
 
     def stated_options_at(self, priced: Priced) -> Blocks:
-        """Return the options of `stated` with their figures worked out from `priced`, and with no rows for limits.
+        """Return the knapsack `stated` with its costs and delays taken from `priced`, and no rows for limits.
 
         A large group may lack some combinations that are efficient at the new figures.
         """
@@ -135,12 +135,12 @@ class Pricer:
         return self._price_singly(replace(stated, values=values, allowed=stated.allowed.copy()), priced, names)
 
     def discount_options(self, blocks: Blocks) -> list[tuple[Discount, int]]:
-        """Return each discount with the option of `blocks` in which it is earned."""
+        """Return each discount with the number of the knapsack option that stands for earning it."""
         numbered = enumerate(self._rules.discounts, len(self.number))
         return [(discount, int(blocks.layout.starts[number]) + DISCOUNT_ON) for number, discount in numbered]
 
     def keeps_all(self, part: str) -> bool:
-        """Return whether the named BlockScope has all its combinations as options, and not only the efficient ones."""
+        """Return whether the named BlockScope keeps every combination of offers, and not only the efficient ones."""
         return part not in self._large
 
     @property
@@ -153,13 +153,16 @@ class Pricer:
 
     @property
     def rule_cells(self) -> int:
-        """An estimate of the count of rule rows × options in the blocks, found without building them."""
+        """An estimate of the count of cells in the knapsack's matrix of rules, found without building it."""
         ties = sum((len(parts) - 1) * len(self.menu.span[name]) for name, parts in self.parts_with.items())
         rows = ties + len(self._rules.rows) + sum(len(lot.rows) for lot in self._rules.lots)
         return rows * sum(min(self._combination_count(part), WHOLE_GROUPS_UP_TO) for part in self.parts.values())
 
     def figures(self, part: str, entries: Sequence[Priced]) -> Figures:
-        """Return the figures of some options of the named BlockScope, given the priced entries of each component."""
+        """Return the cost, failure rate and delay of some combinations of offers for the named BlockScope.
+
+        `entries` has the priced menu entries of each component in turn.
+        """
         return block_figures(self.menu, self.wanted, self.parts[part], entries)
 
     @cached_property
@@ -168,7 +171,7 @@ class Pricer:
         return self._priced(self._layout(inputs), self.menu.stated)
 
     def _slack_limits(self, limits: Sequence[Limit]) -> list[Limit]:
-        """Return the limits that need too many combinations of shared blocks to price, and that every plan meets."""
+        """Return the limits that every plan meets and that need too many combinations of offers to price."""
 
         def is_too_large_to_price(limit: Limit) -> bool:
             scopes = divide(self.menu.study, [limit.measure]).values()
@@ -192,7 +195,7 @@ class Pricer:
         return math.prod(len(entries_of(self.menu, name, self._rules.allowed)) for name in part.components)
 
     def _inputs(self, name: str, priced: Priced, allowed: Array) -> Array:
-        """Return the options of the named BlockScope, each as a row with the menu entry of each component."""
+        """Return the named BlockScope's combinations of offers, each as a row with each component's menu entry."""
         part = self.parts[name]
         if part.is_lone:
             return entries_of(self.menu, name, allowed)[:, None]
@@ -205,7 +208,7 @@ class Pricer:
         ).combinations(part)
 
     def _sharing_rules(self, inputs: list[Array], starts: Array) -> Rules:
-        """Return the rows that make all the BlockScopes with a shared component take the same entry for it.
+        """Return the linear constraints that make all the BlockScopes with a shared component buy it the same way.
 
         For each entry and each other scope, x(the entry, in the scope that pays) ≤ x(the entry, in the other scope).
         That is enough, because each scope takes exactly one entry for the component.
@@ -230,7 +233,7 @@ class Pricer:
         return Rules(names, np.array(rows, dtype=np.int16).reshape(len(rows), starts[-1]), np.zeros(len(rows)))
 
     def _layout(self, inputs: list[Array]) -> Layout:
-        """Return the layout with the options `inputs` for each BlockScope, a block for each discount, and the rules."""
+        """Return the knapsack's Layout, with discounts and rules, given each BlockScope's combinations of offers."""
         rules, paid = self._rules, (part.pays_for for part in self.parts.values())
         switches = [np.empty((2, 0), dtype=np.int32)] * len(rules.discounts)
         members = [each if all(pays) else each[:, pays] for each, pays in zip(inputs, paid, strict=True)] + switches
@@ -266,7 +269,7 @@ class Pricer:
         return layout.with_rows_for(_lots_to_state_as_rows(layout)) if layout.lots else layout
 
     def _priced(self, layout: Layout, priced: Priced) -> Blocks:
-        """Return the layout's blocks with each option's figures worked out from `priced`, and with no rows for limits.
+        """Return the knapsack with this layout, its costs and delays taken from `priced`, and no rows for limits.
 
         Every option first gets the sum of its entries' figures, which is right for a lone component. The blocks in
         `_priced_singly` are then worked out one by one.
@@ -299,7 +302,7 @@ class Pricer:
         return self._price_singly(blocks, priced, self._priced_singly)
 
     def _price_singly(self, blocks: Blocks, priced: Priced, names: Iterable[str]) -> Blocks:
-        """Work out the options of each named BlockScope, overwrite their figures in `blocks`, and return `blocks`."""
+        """Price each named BlockScope's combinations of offers, write the results into `blocks`, and return it."""
         for number, name in ((self.number[name], name) for name in names):
             span, members = blocks.layout.span(number), blocks.layout.inputs[number]
             values, blocks.allowed[span] = self.figures(name, [priced.at(column) for column in members.T])

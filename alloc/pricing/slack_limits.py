@@ -1,4 +1,4 @@
-"""Finds the limits on blocks with shared members that every plan meets, so that those blocks need no joint pricing.
+"""Finds the reliability limits that every plan meets, so that groups with shared members need no joint pricing.
 
 The joint failure rate of such blocks is not a sum, but it has an upper bound that is. Each failure of the series is a
 failure of some block, so its frequency is at most Σ λ·A over the blocks. The blocks' states are positively associated
@@ -15,11 +15,11 @@ from alloc.pricing.grouping.combinations import all_combinations
 from alloc.pricing.menu import Menu, Priced
 
 MOST_COMBINATIONS = 200_000
-"""The most combinations of one block that are priced to find its worst. A larger block is given no bound."""
+"""The most combinations of one group's offers that are priced to find its worst; a larger group has no bound."""
 
 
 def every_plan_meets(menu: Menu, priced: Priced, limit: Limit) -> bool:
-    """Return whether this limit on a rate or an availability is proved to hold even with each block at its worst."""
+    """Return whether this limit on a failure rate or availability is proved to hold whichever offers are chosen."""
     study = menu.study
     if limit.measure != RATE and element_measure(limit.measure) is None:
         return False
@@ -34,7 +34,7 @@ def every_plan_meets(menu: Menu, priced: Priced, limit: Limit) -> bool:
 
 
 def _worst_of(menu: Menu, priced: Priced, block: str) -> tuple[float, float]:
-    """Return the highest failure rate, and the highest −log availability, that all the block's items can have."""
+    """Return the highest failure rate and −log availability that any offers give a group or lone component."""
     components = menu.study.blocks[block]
     if math.prod(len(menu.span[name]) for name in components) > MOST_COMBINATIONS:
         return math.inf, math.inf

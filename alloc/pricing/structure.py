@@ -39,7 +39,7 @@ class Structure:
         return group.gate == NETWORK or group.name in self._sharing
 
     def logic(self, elements: tuple[str, ...], *, open_up: bool = False) -> Logic:
-        """Return the logic of these elements in series. Raise InputError if its diagram would be too large.
+        """Return the decision diagram for these elements all working. Raise InputError if it would be too large.
 
         With `open_up`, the elements are groups, and are expanded into their children instead of being members.
         """
@@ -54,7 +54,7 @@ class Structure:
         return self._known[elements, open_up]
 
     def _built(self, elements: tuple[str, ...], open_up: bool) -> Logic:
-        """Build the logic of these elements in series.
+        """Build the decision diagram for the condition that these elements all work.
 
         A group is expanded into its children only where it must be, so that the members are few and independent.
         """
@@ -106,12 +106,15 @@ def _breadth_first(links: Sequence[Element]) -> list[Element]:
 
 
 class Items(dict[str, Repairable]):
-    """The rate and odds of one item of each element, by name. A group is worked out when it is first looked up."""
+    """The failure rate and odds of being down of one item of each element, by name.
+
+    A group is worked out when it is first looked up.
+    """
 
     def __init__(
         self, structure: Structure, components: Mapping[str, Repairable], quantities: Mapping[str, Any] | None = None
     ) -> None:
-        """Start from the rate and odds of one item of each component.
+        """Start from the failure rate and odds of being down of one item of each component.
 
         `quantities` gives some components' counts of items within one item of their parent. Any other element has the
         quantity on its row of Structure.
@@ -129,7 +132,7 @@ class Items(dict[str, Repairable]):
         return self[name]
 
     def whole(self, name: str) -> Repairable:
-        """Return the rate and odds of all the element's items in series, within one item of its parent."""
+        """Return the failure rate and odds of being down of the element's items in series, in one parent item."""
         return repeated(self[name], self.quantity(name))
 
     def quantity(self, name: str) -> Any:
@@ -141,7 +144,7 @@ class Items(dict[str, Repairable]):
         return self._study.parent_items(name) * self.quantity(name)
 
     def in_series(self, elements: Sequence[str]) -> Repairable:
-        """Return the rate and odds of these elements in series, allowing for any members that they share."""
+        """Return the failure rate and odds of being down of these elements in series, allowing for shared members."""
         return self._from_diagram(self._structure.logic(tuple(elements)))
 
     def _from_diagram(self, logic: Logic) -> Repairable:

@@ -109,7 +109,7 @@ def _measures(evaluation: Evaluation, element: str, is_timed: bool, downtime: fl
 
 
 def _shares_by_place(study: Study, block: str, entry: Entry | None) -> list[tuple[str, float]]:
-    """Return the subsystem of each place that a block serves, with that place's share of the block's delay."""
+    """Return the subsystem of each place that a group or lone component serves, with its share of the delay."""
     paths = study.places[block]
     weights = [1.0] * len(paths)
     if len(paths) > 1 and delay_source(study, block, entry.offer if entry else None) is DelaySource.ELEMENT:

@@ -1,4 +1,4 @@
-"""The rules of a tender as linear rows over menu entries. Each rule is one class, listed in RULES."""
+"""States a tender's rules as linear constraints on the ways to buy each component, with one class for each rule."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -15,7 +15,7 @@ from alloc.study.types import Constraint
 
 
 class RuleRow(NamedTuple):
-    """One linear row of a rule: Σ `marks` of the menu entries taken ≤ `bound`.
+    """One linear constraint of a tender: the sum of the coefficients `marks` of the menu entries taken ≤ `bound`.
 
     If `discount` is the number of a discount, `weight` is added to the sum when that discount is earned.
     """
@@ -41,9 +41,9 @@ class LotRule(NamedTuple):
     """The rule that one bidder supplies a whole lot, in terms of menu entries."""
 
     bidders: dict[str, Array]
-    """The marks of each bidder's entries in the lot, by the bidder's name."""
+    """A 0/1 array over the menu's entries for each bidder, by name, with 1 for that bidder's entries in the lot."""
     rows: list[RuleRow]
-    """The lot's rule as linear rows."""
+    """The linear constraints which make one bidder supply the whole lot."""
 
 
 @dataclass
@@ -52,11 +52,14 @@ class TenderRules:
 
     menu: Menu
     allowed: Array
-    """Whether the rules allow each menu entry."""
+    """Whether the tender's rules allow each menu entry, which is one way to buy a component."""
     rows: list[RuleRow] = field(default_factory=list)
     discounts: list[Discount] = field(default_factory=list)
     suppliers: dict[str, Array] = field(default_factory=dict)
-    """The marks of each supplier's entries, by name. It is empty unless max_suppliers is fewer than all of them."""
+    """A 0/1 array of the menu entries that buy from each supplier, by name.
+
+    It is empty unless max_suppliers is fewer than all the suppliers.
+    """
     most_suppliers: int = 0
     lots: list[LotRule] = field(default_factory=list)
 
@@ -74,11 +77,11 @@ class TenderRules:
         return marks
 
     def offers(self, rule: Constraint) -> list[Array]:
-        """Return the marks of the menu entries that buy each offer which the rule names."""
+        """Return a 0/1 array for each offer that the rule names, with 1 for the menu entries that buy it."""
         return [self.marks(self.menu.offer_rows(key)) for key in rule.offers]
 
     def by_supplier(self, rows: Iterable[int]) -> dict[str, Array]:
-        """Return the marks of the entries in `rows` that buy from each supplier, by name. No supplier counts as ""."""
+        """Return a 0/1 array of the menu `rows` that buy from each supplier, by name. No supplier counts as ""."""
         found: dict[str, list[int]] = {}
         for row in rows:
             for supplier in dict.fromkeys(line.offer.supplier for line in self.menu.entries[row].lines):
@@ -109,7 +112,7 @@ class TenderRules:
 
 
 Taken = Mapping[str, Entry]
-"""The entry of each component in a plan."""
+"""The way in which a plan buys each component, by the component's name."""
 
 
 class Rule(Protocol):

@@ -1,4 +1,4 @@
-"""Adds to the entries of any purchase mode the choices of upkeep: the stock of parts and the overhaul interval."""
+"""Adds the choices of upkeep, which are the stock of parts and the overhaul interval, to each way to buy an offer."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -37,7 +37,7 @@ def with_upkeep(study: Study, entries: list[Entry]) -> list[Entry]:
 def with_best_intervals(
     consequences: Consequences, structure: Structure, entries: Mapping[str, list[Entry]], also: Sequence[Choice]
 ) -> dict[str, list[Entry]]:
-    """Return each component's entries, with each that is TO_BE_FOUND replaced by entries with real intervals.
+    """Return the ways to buy each component, with real overhaul intervals in place of each TO_BE_FOUND.
 
     An offer that says `best` also gets the interval that a choice in `also` gives that offer.
     """

@@ -14,7 +14,7 @@ from alloc.study.types import FleetPolicy, Offer, Study
 from reliability.markov.gates import Repairable, copies, k_out_of_n
 
 Units = Sequence[Repairable]
-"""The rate and odds of one unit for each line of an entry."""
+"""The failure rate and odds of being down of one unit of each offer that is bought for a component."""
 
 
 class Plain:

@@ -30,7 +30,10 @@ class Target:
 
 @dataclass(frozen=True)
 class MethodCost:
-    """The cost of one method's targets. `saving` is how much less the least-cost targets would cost."""
+    """The cost of the reliability targets that one method of apportionment sets.
+
+    `saving` is how much less the least-cost targets would cost.
+    """
 
     method: str
     cost: float
@@ -64,7 +67,7 @@ class Apportionment(Tabular):
 
 @dataclass(frozen=True)
 class Boundary:
-    """The exposures at which a demonstration test ends, for one count of `failures`.
+    """The hours or km on test (the exposure) at which a demonstration test ends, for one count of `failures`.
 
     Accept once the exposure reaches `accept_from`, and reject if it is `reject_until` or less. None means that this
     count of failures cannot give that verdict.
@@ -117,7 +120,7 @@ class Demonstration(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table with one row for each boundary."""
+        """Return a table of the hours or km at which the test accepts or rejects, for each count of failures."""
         return frame(self.boundaries)
 
 

@@ -123,7 +123,7 @@ class LimitReason(LimitCheck):
 
 @dataclass(frozen=True)
 class Importance:
-    """One component's part of the plan's yearly delay, and its Birnbaum importance.
+    """One component's share of the plan's yearly delay, and its Birnbaum importance.
 
     `birnbaum` is the chance that the system works if, and only if, the component does. It is None under the lai rules.
     """
@@ -174,7 +174,7 @@ class Explanation(Tabular):
 
 @dataclass(frozen=True)
 class Spread:
-    """The distribution of one figure over the samples.
+    """The mean, median and central interval of one quantity, such as delay, over the sampled failure rates.
 
     The interval from `low` to `high` holds the central share of the samples that the confidence names, such as 90%.
     """
@@ -187,7 +187,7 @@ class Spread:
 
 @dataclass(frozen=True)
 class WinShare:
-    """How often one offer is in the optimum, as a share of the samples that have a plan.
+    """How often one offer is in the optimal plan, as a share of the samples of failure rates that have a plan.
 
     `selected` says whether the offer is in the plan that is assessed. `win_share` is None if no sample was solved.
     """
@@ -217,7 +217,7 @@ class SafePlan(OtherPlan):
 
 @dataclass(frozen=True)
 class LotShare:
-    """How often the assessed plan's supplier wins a lot, as a share of the samples that have a plan."""
+    """How often the assessed plan's supplier wins a lot, as a share of the failure-rate samples that have a plan."""
 
     lot: str
     supplier: str | None
@@ -343,7 +343,7 @@ class Assessment(Tabular):
 
 @dataclass(frozen=True)
 class Sample:
-    """The points of a front that a report holds, as indices into the front, with the choices of each.
+    """The plans of the cost-delay front that a report holds, as indices into the front, with the choices of each.
 
     For each point that is left out, a cheaper one is held whose delay is at most 1 + `tolerance` times as much.
     """

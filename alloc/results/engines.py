@@ -55,14 +55,14 @@ class StateMeasures:
 
 @dataclass(frozen=True)
 class AtMost(StateMeasures):
-    """The measures of having so many `vehicles` in service, or fewer."""
+    """The probability, frequency and duration of having so many `vehicles` in service, or fewer."""
 
     vehicles: int
 
 
 @dataclass(frozen=True)
 class Exactly(AtMost):
-    """The measures of having exactly so many `vehicles` in service.
+    """The probability, frequency and duration of having exactly so many `vehicles` in service.
 
     The `partial_` figures are for that many in service with a partial failure in one of them.
     """
@@ -73,7 +73,7 @@ class Exactly(AtMost):
 
 @dataclass(frozen=True)
 class FleetService(Tabular):
-    """A fleet's measures for each number of vehicles in service.
+    """The probability, frequency and duration of each number of a fleet's vehicles being in service.
 
     `retrieval` has the measures of the line being blocked by a stranded vehicle.
     """
@@ -83,20 +83,20 @@ class FleetService(Tabular):
     retrieval: StateMeasures
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table with one row for each number of vehicles: the measures of having that many or fewer."""
+        """Return a table of the probability, frequency and duration of having each number of vehicles or fewer."""
         return frame(self.cumulative)
 
 
 @dataclass(frozen=True)
 class DownState(StateMeasures):
-    """The measures of one subsystem of the line being down."""
+    """The probability, frequency and duration of one subsystem of the line being down."""
 
     subsystem: str
 
 
 @dataclass(frozen=True)
 class LineState(StateMeasures):
-    """The measures of one state of the whole line.
+    """The probability, frequency and duration of one state of the whole line.
 
     `type_a` and `type_b` count the open stations of each type, and the vehicles in service are "more than" or "at most"
     the number `vehicles`, as `relation` says.

@@ -37,7 +37,10 @@ class OpenHeading(NamedTuple):
 
 
 class OpenFigure(NamedTuple):
-    """A figure that the user may settle in Adjustments. With no `offer`, it is of all the supplier's offers."""
+    """A number in a bid that the user may settle in the Adjustments sheet.
+
+    With no `offer`, it applies to all the supplier's offers.
+    """
 
     offer: str
     supplier: str

@@ -54,7 +54,10 @@ class Selection:
 
 @dataclass(frozen=True)
 class Subsystem:
-    """A plan's figures for one element directly under the system. A figure that the study cannot give is None."""
+    """A plan's cost, reliability and delay for one element directly under the system.
+
+    A figure that the study cannot give is None.
+    """
 
     subsystem: str
     failure_rate: float
@@ -186,7 +189,7 @@ class Plan(Tabular):
 
 @dataclass(frozen=True)
 class Corner:
-    """A point of the front that has the least total cost for time values from `start` to `end`.
+    """A plan on the cost-delay front with the least total cost while the value of time is from `start` to `end`.
 
     The model IM chooses it at those values. `point` is an index into the front. An `end` of None means no upper limit.
     """
@@ -219,7 +222,7 @@ class Front(Tabular):
         return len(self.lcc)
 
     def selection(self, point: int) -> list[Choice]:
-        """Return the plan at one point, in the form that `evaluate` takes."""
+        """Return the plan at this index of the cost-delay front, in the form that `evaluate` takes."""
         return self.selections([point])[0]
 
     def selections(self, points: Iterable[int]) -> list[list[Choice]]:

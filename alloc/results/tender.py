@@ -160,7 +160,7 @@ class Comparison(Tabular):
 
 @dataclass(frozen=True)
 class LotOutcome:
-    """What became of one supplier's bid for a lot, or for a component in no lot.
+    """The result of one supplier's bid for a lot, or for a component in no lot.
 
     `is_whole` says that it offered all of the lot. `cut_to_win` is as in LotReason.
     """
@@ -174,7 +174,7 @@ class LotOutcome:
 
 @dataclass(frozen=True)
 class Debrief:
-    """One bidder's outcomes, and the path of the page that tells it of them."""
+    """One bidder's result in each lot, and the path of the page that reports those results to the bidder."""
 
     supplier: str
     path: Path
@@ -183,7 +183,7 @@ class Debrief:
 
 @dataclass(frozen=True)
 class Debriefs(Tabular):
-    """The pages that were written for the bidders."""
+    """The pages that were written to tell each bidder which lots it won or lost."""
 
     bidders: tuple[Debrief, ...]
     warnings: tuple[str, ...] = ()

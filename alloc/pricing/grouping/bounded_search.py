@@ -37,7 +37,7 @@ MOST_COMPARED = 200_000
 
 
 class _Combinations(NamedTuple):
-    """Partial combinations: `members` has a row for each, with a menu entry for each of the `components`.
+    """Combinations of offers for some of a group's components, with a row of menu entries for each in `members`.
 
     If the group is a vote, `voters` names the voters that those components make up.
     """
@@ -56,7 +56,7 @@ class _Vote(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class BoundedSearch:
-    """The search for the combinations worth pricing in `part`, a BlockScope with two or more components."""
+    """The search for the combinations of offers worth pricing for `part`, a set of two or more components."""
 
     menu: Menu
     priced: Priced
@@ -88,7 +88,7 @@ class BoundedSearch:
         yield from (members[:, order] for members in self._pairs(first, second))
 
     def _first_lists(self) -> list[_Combinations]:
-        """Return the partial combinations of each voter if the group is a vote, or else of each component."""
+        """Return the combinations of offers for each member of a K-out-of-N group, or else for each component."""
         lists = []
         voters = self._vote.voters if self._vote else self.part.components
         for voter in voters:
@@ -175,7 +175,7 @@ class BoundedSearch:
         return some._replace(members=some.members[np.sort(kept)])
 
     def _items(self, components: list[str], members: Array) -> Items:
-        """Return the items of the structure for partial combinations, with every other component at its least odds."""
+        """Return each element's failure rate and odds of being down, with unchosen components at their least odds."""
         taken = {name: self.priced.at(rows) for name, rows in zip(components, members.T, strict=True)}
         return self.menu.items_of(self._least_figures | taken)
 
@@ -192,7 +192,7 @@ class BoundedSearch:
         return self._extremes(np.min)
 
     def _extremes(self, extreme: Callable[[Array], Array]) -> dict[str, Priced]:
-        """Return for each component the least, or the largest, of each figure among its entries."""
+        """Return for each component the least, or the largest, of each column of Priced among the ways to buy it."""
         spans = {name: self.menu.span[name] for name in self.part.components}
         return {name: Priced.of(map(extreme, self.priced.at(span).columns)) for name, span in spans.items()}
 
@@ -235,7 +235,7 @@ class BoundedSearch:
 
     @cached_property
     def _vote(self) -> _Vote | None:
-        """The group as a vote, or None if `vote_criteria` does not apply to the group."""
+        """The group as K out of N independent members, or None if `vote_criteria` does not apply to the group."""
         study, structure = self.menu.study, self.menu.structure
         if len(self.part.blocks) > 1:
             return None

@@ -25,14 +25,14 @@ PRICED_AT_A_TIME = 100_000
 
 
 class _LaiCombinations(NamedTuple):
-    """Combinations of entries for some of a subsystem's components, under the lai rules, with a row for each."""
+    """Combinations of offers for some of a subsystem's components, with their failure rates in Lai's model."""
 
     members: Array
     """The menu entries of each combination, with a column for each component."""
     rate: Array
     """The failure rate in each combination, of all the element's items within one item of its parent."""
     watched: Array
-    """The rate in each combination of the elements so far whose rate is a wanted measure, with a column for each."""
+    """The failure rate of each element so far that a limit or objective needs, with a row for each combination."""
 
     def at(self, index: Array) -> "_LaiCombinations":
         return _LaiCombinations(*(column[index] for column in self))
@@ -40,7 +40,7 @@ class _LaiCombinations(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Dominance:
-    """The search for efficient combinations of entries.
+    """The search for the combinations of offers for a group of components that no other combination beats.
 
     A combination is dropped only if it breaks a limit, or if another is as good for every objective, limit and rule.
     """
@@ -90,7 +90,7 @@ class Dominance:
         return iter(np.array_split(all_combinations(entries), 1 + count // PRICED_AT_A_TIME))
 
     def _lai_combinations(self, element: Element) -> _LaiCombinations:
-        """Return the combinations for an element under the lai rules, by joining its children one at a time.
+        """Return an element's efficient combinations of offers in Lai's model, joining its children one at a time.
 
         Neither a largest rate nor a product falls when a rate rises, so each join can drop the dominated combinations.
         """
