@@ -169,7 +169,10 @@ def _check_price_spread(offers: list[Offer], findings: Findings) -> None:
 
 
 def _check_bundles(study: Study, findings: Findings) -> None:
-    """Warn of each bundle discount that exceeds the cost of its offers, or is too small to be an amount of money."""
+    """Warn of each bundle discount that exceeds the cost of its offers, or is too small to be an amount of money.
+
+    A bundle discount is money off for buying a named set of offers together.
+    """
     bundles = [rule for rule in study.discounts if rule.offers]
     offers = {offer.key: offer for offer in study.offers} if bundles else {}
     for rule in bundles:

@@ -37,7 +37,7 @@ class Choice(_TupleFields):
 
     @property
     def upkeep(self) -> dict[str, Any]:
-        """The choice's `overhaul_hours` and `stock` by name, leaving out any that is None."""
+        """The choice's overhaul interval and stock of spare parts, by field name, leaving out any that is None."""
         return {name: figure for name, figure in vars(self).items() if figure is not None}
 
     def __eq__(self, other: object) -> bool:

@@ -22,14 +22,18 @@ DOWN_TIME_WARNING = (
 
 
 def passenger_limits(study: Study) -> TripMeasures:
-    """Return the study's limits on the three passenger measures, with None where it sets no limit."""
+    """Return the study's limits on a trip's chance of delay, expected delay and chance of a stoppage.
+
+    A stoppage is a stop between stations. A limit that the study does not set is None.
+    """
     return TripMeasures(*(getattr(study.settings, f"max_{measure}") for measure in TripMeasures._fields))
 
 
 def check_delay_data(study: Study, findings: Findings, for_passengers: bool = False) -> None:
     """Add to `findings` the errors and warnings about delay data that is missing or would be ignored.
 
-    With `for_passengers`, or if the study has a passenger limit, every block needs a restore time too.
+    With `for_passengers`, or if the study has a passenger limit, every block needs a restore time too. A block is a
+    component, or a group that fails as a whole, whose failure delays trains.
     """
     for measure, limit in passenger_limits(study)._asdict().items():
         if limit is not None:
@@ -52,7 +56,11 @@ def check_delay_data(study: Study, findings: Findings, for_passengers: bool = Fa
 
 
 def _check_block(study: Study, block: str, offer: Offer | None, findings: Findings, for_passengers: bool) -> None:
-    """Check that a block's delay can be worked out. `offer` is one of a lone component's, and None for a group."""
+    """Add to `findings` the problems in working out the delay that one failure of `block` causes.
+
+    A block is a component, or a group that fails as a whole, whose failure delays trains. `offer` is an offer for the
+    component, or None for a group.
+    """
     origin = offer.origin if offer else study.elements[block].origin
     is_bid = origin != study.elements[block].origin  # a target's stand-in offer has its element's row
     source, modes = delay_source(study, block, offer), failure_modes(study, block, offer)
@@ -84,7 +92,7 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
 
 
 def _check_members(study: Study, block: str, components: list[str], findings: Findings) -> None:
-    """Add an error for each delay figure inside a group that delays trains only when it fails as a whole."""
+    """Add an error for each delay stated inside the group `block`, which delays trains only by failing as a whole."""
     advice = f'Only the failure of "{block}" as a whole delays trains. Give the delay there, and clear this cell.'
     inside = (each for name in components for each in (*study.above[name], name) if block in study.above[each])
     also_outside = {name for paths in study.places.values() for path in paths for name in path} if study.shared else ()

@@ -13,7 +13,7 @@ FULL_STOP = "full stop"
 
 
 class DelaySource(StrEnum):
-    """The kind of input from which a block's delay per failure is taken."""
+    """The kind of input from which the train delay per failure of a component or group is taken."""
 
     CATALOG = "catalog"
     MODES = "failure_modes"
@@ -24,9 +24,10 @@ class DelaySource(StrEnum):
 
 
 def element_delay(study: Study, block: str) -> float | None:
-    """Return the train-hours per failure that Structure gives the block, summed over all the places that it serves.
+    """Return the train-hours of delay per failure that the Structure sheet gives a component or group.
 
-    A place with no figure counts as 0. Return None if no place has one.
+    A shared element's delay is summed over its paths from the system, and a path with no delay counts as 0. Return None
+    if no path has one.
     """
     delays = [place_delay(study, path) for path in study.places.get(block, ())]
     if all(each is None for each in delays):
@@ -37,7 +38,8 @@ def element_delay(study: Study, block: str) -> float | None:
 def place_delay(study: Study, path: tuple[str, ...]) -> float | None:
     """Return the train-hours per failure of the last element on the path that states a delay, or None if none does.
 
-    `path` lists the elements from the system down to a block.
+    `path` lists the elements from the system down to a block. A block is a component, or a group that fails as a whole,
+    whose failure delays trains.
     """
     for element in map(study.elements.__getitem__, reversed(path)):
         if element.delay_per_failure is not None:
@@ -48,14 +50,20 @@ def place_delay(study: Study, path: tuple[str, ...]) -> float | None:
 
 
 def listed_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, ...]:
-    """Return the offer's own rows of Failure modes if it has any, or else the block's, which may be none."""
+    """Return the offer's own rows of the Failure modes sheet, or else those of the component or group `block`.
+
+    The result is empty if neither has any.
+    """
     if not study.modes:
         return ()
     return (offer and study.modes.get(offer.key)) or study.modes.get((block, None), ())
 
 
 def delay_source(study: Study, block: str, offer: Offer | None) -> DelaySource:
-    """Return which input sets the block's delay per failure. `offer` is a lone component's, and None for a group."""
+    """Return which input sets the train delay per failure of the component or group `block`.
+
+    `offer` is an offer for the component, or None for a group.
+    """
     if offer and study.fleet(offer):
         return DelaySource.FLEET
     if offer and offer.delay_per_failure is not None:
@@ -68,7 +76,7 @@ def delay_source(study: Study, block: str, offer: Offer | None) -> DelaySource:
 
 
 def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, ...]:
-    """Return the block's listed failure modes, or else one full stop.
+    """Return the failure modes listed for the component or group `block`, or else one mode that stops the line.
 
     A mode with no restore time takes the offer's restore_minutes, if the offer has any.
     """
@@ -85,11 +93,14 @@ def lasts_down_time(mode: Mode) -> bool:
 
 
 def depends_on_down_time(study: Study, block: str, offer: Offer | None) -> bool:
-    """Return whether a longer repair makes a failure of the block cost more delay."""
+    """Return whether a longer repair makes a failure of the component or group `block` cause more train delay."""
     is_given = delay_source(study, block, offer) in (DelaySource.CATALOG, DelaySource.ELEMENT)
     return not is_given and any(map(lasts_down_time, failure_modes(study, block, offer)))
 
 
 def has_down_time(study: Study, offer: Offer | None) -> bool:
-    """Return whether a block's down time is known: from an offer's mttr_hours, or for a group by the markov rules."""
+    """Return whether the mean down time after a failure is known for an offer, or for a group if `offer` is None.
+
+    An offer needs mttr_hours. A group needs the setting `rules` to be markov, which models repairs.
+    """
     return offer.mttr_hours is not None if offer else study.settings.rules == MARKOV

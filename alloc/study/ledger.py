@@ -43,7 +43,7 @@ class Dates(NamedTuple):
     times: Any = 1
 
     def listed(self) -> list[float]:
-        """Return the dates one by one."""
+        """Return all the dates as a list, in years from the award of the contract."""
         return [self.first + self.every * number for number in range(int(self.times))]
 
 
@@ -72,7 +72,7 @@ class Payments(NamedTuple):
 
 
 class Purchase(NamedTuple):
-    """A purchase of `bought` units of one offer, with all the figures that decide what the units cost."""
+    """A purchase of `bought` units of one offer, with the failures, overhauls and stock that decide their cost."""
 
     offer: Offer
     bought: int
@@ -88,7 +88,10 @@ class Purchase(NamedTuple):
 
 
 def purchase_payments(purchase: Purchase, settings: Settings) -> list[Payments]:
-    """Return all the payments for a purchase until the horizon. A stated lcc covers all but stock and overhauls."""
+    """Return all the payments for a purchase until the end of the study period.
+
+    If the offer states its life-cycle cost (lcc), that covers everything except spare parts and overhauls.
+    """
     owning = _from_cost_columns if purchase.offer.lcc is None else _from_stated_lcc
     return [each for each in (*owning(purchase, settings), *_upkeep(purchase, settings)) if each.price]
 
@@ -130,7 +133,10 @@ def unit_cost(study: Study, offer: Offer) -> float:
 
 
 def capital_factor(offer: Offer, settings: Settings) -> float:
-    """Return the rise in a unit's life-cycle cost, with renewals, when capital_cost rises by 1; 0 if lcc is stated."""
+    """Return the rise in a unit's life-cycle cost, with renewals, when its purchase price rises by 1.
+
+    Return 0 if the offer states its life-cycle cost (lcc) directly.
+    """
     if offer.lcc is not None:
         return 0.0
     payments = purchase_payments(Purchase(replace(offer, capital_cost=1.0), 1), settings)
@@ -138,7 +144,7 @@ def capital_factor(offer: Offer, settings: Settings) -> float:
 
 
 def _from_cost_columns(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
-    """Yield the first purchase, renewals, yearly costs, repairs, disposals and residual value."""
+    """Yield the payments for the first purchase, renewals, yearly costs, repairs, disposals and residual value."""
     offer, bought, price = purchase.offer, purchase.bought, purchase.offer.capital_cost or 0.0
     life, lives = _lives(offer, settings)
     at_horizon = Dates(settings.horizon_years)
@@ -157,7 +163,10 @@ def _from_cost_columns(purchase: Purchase, settings: Settings) -> Iterator[Payme
 
 
 def _from_stated_lcc(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
-    """Yield a stated lcc as paid at date 0, with the first purchase as a separate payment if capital_cost is given."""
+    """Yield the payments, all at date 0, for an offer that states its life-cycle cost (lcc) as one amount.
+
+    The first purchase is a separate payment if capital_cost is given.
+    """
     lcc, price = purchase.offer.lcc or 0.0, purchase.offer.capital_cost
     if price is None:
         yield Payments("given", purchase.bought, lcc, in_contract=None)

@@ -10,7 +10,7 @@ LUMP_SUM_SPREAD = 2
 def check_lots(study: Study, findings: Findings, need_offers: bool) -> None:
     """Add to `findings` the problems with each lot's bidders and lump sums.
 
-    With `need_offers`, a lot needs a bidder.
+    With `need_offers`, a lot needs a bidder. A lot is a set of components that is awarded to one supplier.
     """
     for lot, components in study.lots.items():
         offers = [offer for name in components for offer in study.offers_for[name]]

@@ -81,7 +81,7 @@ class InputError(ValueError):
 
 
 def _and_more(places: list[str]) -> str:
-    """Return the first place with a count of the others, as in "Catalog!F14 and 3 more"."""
+    """Return the first of some cell addresses with a count of the others, as in "Catalog!F14 and 3 more"."""
     return f"{places[0]} and {len(places) - 1:,} more" if len(places) > 1 else places[0]
 
 
@@ -119,15 +119,15 @@ class Findings:
 
     @property
     def questions(self) -> tuple[str, ...]:
-        """The text of each question, starting with where it arose."""
+        """The text of each warning that a value may have been misread, starting with its file and cell."""
         return _with_places(self._questions)
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The text of each question and then of each other warning, starting with where it arose."""
+        """The text of every warning, starting with its file and cell, with suspected misreadings first."""
         return *self.questions, *_with_places(self._warnings)
 
 
 def _with_places(messages: Mapping[str, list[str]]) -> tuple[str, ...]:
-    """Return each message with its first place, and a count of its other places, in front."""
+    """Return each message prefixed with the first cell in which it arose and a count of its other cells."""
     return tuple(f"{_and_more(places)}: {message}".removeprefix(": ") for message, places in messages.items())

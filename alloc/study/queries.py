@@ -39,7 +39,7 @@ OUTLIER_FACTOR = 10
 
 
 class UnsettledQueriesError(InputError):
-    """The error for bids with unsettled queries, when bid_checks is strict.
+    """The error for bids with open queries to their suppliers, when the setting bid_checks is strict.
 
     It carries the queries, so that they can still be sent to the suppliers.
     """
@@ -50,9 +50,10 @@ class UnsettledQueriesError(InputError):
 
 
 def find_queries(study: Study) -> tuple[Query, ...]:
-    """Return a query for each figure that makes an offer unlike its rivals, unless Adjustments settles the figure.
+    """Return a query to the supplier for each value that makes an offer hard to compare with its rivals.
 
-    An offer's rivals are the other suppliers' offers for its component.
+    An offer's rivals are the other suppliers' offers for its component. Queries that the buyer has already settled, as
+    in the Adjustments sheet, are left out.
     """
     settled = {(each.component, each.alternative, _figure_in(each.column)) for each in study.adjustments}
 
@@ -78,7 +79,7 @@ def _figure_in(column: str) -> str:
 
 
 def refuse_unsettled(study: Study, findings: Findings) -> None:
-    """Add an error to `findings` for each of the study's queries about a blank or a buyer's figure."""
+    """Add an error to `findings` for each open query about a bid's blank cell or a value only the buyer may give."""
     offers = {offer.key: offer for offer in study.offers} if study.queries else {}
     for query in study.queries:
         if query.kind not in REFUSED_IF_STRICT:
@@ -90,12 +91,12 @@ def refuse_unsettled(study: Study, findings: Findings) -> None:
 
 
 def can_be_weighed(query: Query) -> bool:
-    """Return whether there is a figure to try in the query's place, so that its effect on the award can be found."""
+    """Return whether a queried value has a replacement to try, so that its effect on the award can be found."""
     return query.kind in (BLANK, OUTLIER, BUYERS_FIGURE, NOT_A_BIDDER) or query.tried is not None
 
 
 def made_alike(study: Study, offer: Offer, query: Query) -> Offer:
-    """Return the offer with the figure that the query has `tried`, or else the rivals' median, in the queried column.
+    """Return a copy of the offer with the queried value replaced by `query.tried`, or else by the rivals' median.
 
     A figure that is the buyer's to give is instead cleared, so that the study's own applies. Only a delay for which the
     study has no other source takes the rivals' median.
@@ -125,7 +126,7 @@ def _query(offer: Offer, column: str, kind: str, value: float | None, median: fl
 
 
 def _rival_figures(offer: Offer, figures: list[tuple[Offer, float]]) -> list[float]:
-    """Return the figures of the offer's rivals: other suppliers' offers, or all others if it names no supplier."""
+    """Return the values in `figures` that belong to other suppliers, or to all other offers if `offer` names none."""
     return [
         figure
         for other, figure in figures
@@ -134,7 +135,7 @@ def _rival_figures(offer: Offer, figures: list[tuple[Offer, float]]) -> list[flo
 
 
 def _given(offers: list[Offer], column: str) -> list[tuple[Offer, float]]:
-    """Return (offer, figure) for each offer that fills in the column."""
+    """Return (offer, value) for each offer that has a value in this column of the Catalog sheet."""
     return [(offer, figure) for offer in offers if (figure := getattr(offer, column)) is not None]
 
 
@@ -197,7 +198,7 @@ def _far_off(figures: list[tuple[Offer, float]]) -> Iterator[tuple[Offer, float,
 
 
 def _buyers_figures(study: Study, offers: list[Offer]) -> Iterator[Query]:
-    """Yield a query for each figure that a bidder states although it is the buyer's to give."""
+    """Yield a query for each value that a bidder states in a column meant for the buyer, such as delay_per_failure."""
     for offer in offers:
         for column in offer.buyers_figures:
             rivals = _rival_figures(offer, _given(offers, column))

@@ -23,7 +23,7 @@ COLUMN_OF = {QUANTITY: "offered_quantity", NOT_A_BIDDER: "supplier", TERM: "term
 
 
 def remark_queries(study: Study, offers: list[Offer]) -> Iterator[Query]:
-    """Yield the queries that the remarks on one component's offers raise."""
+    """Yield the queries to suppliers that arise from the free text in their offers for one component."""
     for offer in offers:
         for remark in offer.remarks:
             query = Query(offer.supplier, *offer.key, COLUMN_OF.get(remark.kind, ""), remark.kind)
@@ -66,13 +66,20 @@ def note_queries(study: Study) -> Iterator[Query]:
 
 
 def _is_other_quantity(study: Study, offer: Offer, stated: float) -> bool:
-    """Return whether a bid's quantity is none of the counts that the study could mean: of items, or of units bought."""
+    """Return whether a bid's stated quantity matches no count that the study could mean.
+
+    Those are the count within one parent, the count in the whole system, and any number of units a plan may buy.
+    """
     fewest, most = study.purchase_range(offer)
     return stated not in (study.quantity(offer), study.offer_items(offer)) and not fewest <= stated <= most
 
 
 def own_quantity(study: Study, component: str, remark: Remark) -> int | None:
-    """Return the offered_quantity that a bid's quantity would come to, or None if the offer cannot have one."""
+    """Return the quantity in a bid's remark as an offered_quantity, or None if the offer cannot have one.
+
+    An offered_quantity is a count per instance of the component's parent, so the stated quantity is divided by the
+    number of those instances if it divides evenly.
+    """
     stated = remark.figure or 0.0
     if component not in study.elements or study.elements[component].mixing or stated < 1:
         return None
@@ -81,7 +88,10 @@ def own_quantity(study: Study, component: str, remark: Remark) -> int | None:
 
 
 def _is_unlike(offer: Offer, remark: Remark, offers: list[Offer]) -> bool:
-    """Return whether a remark makes a price unlike the others: a pack always, tax or a unit if a rival lacks it."""
+    """Return whether a remark in a bid means that its price cannot be compared with those of the other offers.
+
+    A price for a pack never can. Nor can one with tax or for another unit of sale, unless all the offers say the same.
+    """
 
     def has_the_same(other: Offer) -> bool:
         alike = (each for each in other.remarks if each.kind == remark.kind)

@@ -93,7 +93,7 @@ class Settings:
 
     @property
     def is_by_score(self) -> bool:
-        """Whether the published formula names the winners, so that the optimum's margins do not decide any lot."""
+        """Whether each lot is awarded by the tender's published scoring formula, and not by the optimiser."""
         return self.award_by == "score"
 
     def origin(self, setting: str) -> Origin:
@@ -134,7 +134,10 @@ class Settings:
         return rate.per or self.rate_unit.removeprefix("per_")
 
     def hourly(self, rate: Rate, items: int = 1) -> float:
-        """Return the rate as failures an hour of one item. A rate per train-km covers all `items`, so it is divided."""
+        """Return a failure rate as the failures an hour of one piece of equipment.
+
+        A rate per train-km covers all `items` identical pieces together, so it is divided among them.
+        """
         basis = self.basis(rate)
         if basis == "km":
             return rate.value * self.km_per_hour / items

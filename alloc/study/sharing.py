@@ -4,10 +4,10 @@ from alloc.study.types import Study
 
 
 def entangled(study: Study) -> set[str]:
-    """Return the groups that cannot be treated as one independent member of a larger structure.
+    """Return the groups of the structure that do not fail independently of the rest, because of shared elements.
 
-    Such a group has an element below it that also serves outside it. A series that is shared, or lies under a shared
-    element, counts too, since its children are blocks of their own.
+    Such a group has an element below it that also serves outside it. A series group that is shared, or lies under a
+    shared element, counts too, since each of its children is treated separately.
     """
     found: set[str] = set()
     for name in study.shared:
@@ -53,7 +53,10 @@ def sharing_within(study: Study) -> set[str]:
 
 
 def clusters(study: Study) -> list[list[str]]:
-    """Return each set of two or more blocks that are tied together by shared components, directly or in a chain."""
+    """Return each set of two or more blocks that depend on shared components, directly or through one another.
+
+    A block is a component, or a group that fails as a whole, whose failure delays trains.
+    """
     if not study.shared:
         return []
     blocks_with: dict[str, list[str]] = {}

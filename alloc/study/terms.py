@@ -13,9 +13,9 @@ SENTENCE_END = re.compile(r"(?<=[a-z\d][.;])\s+|\n")
 
 
 def is_priced(study: Study, supplier: str | None, note: str) -> bool:
-    """Return whether each sentence of a note that has a figure names one of the supplier's entered terms.
+    """Return whether the buyer has entered in the study the discounts, costs and quantities in a supplier's note.
 
-    A note with no figure is never taken to be priced.
+    Each sentence that has a number must match what was entered. A note with no number gives False.
     """
     discounts = [rule.value for rule in study.discounts if rule.supplier and rule.supplier == supplier]
     costs = [bid.one_off_cost for (_, name), bid in study.lot_bids.items() if name == supplier and bid.one_off_cost]

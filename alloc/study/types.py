@@ -24,7 +24,7 @@ COST_PARTS = ("capital_cost", "annual_cost", "repair_cost", "disposal_cost")
 
 
 class Reference(NamedTuple):
-    """The figures that Structure gives an element before there are bids, from which `apportion` sets targets."""
+    """An element's estimates in the Structure sheet, such as failure rate and cost, used to set targets before bids."""
 
     rate: Rate | None = None
     mttr_hours: float | None = None
@@ -96,7 +96,10 @@ class Element:
 
 
 class Remark(NamedTuple):
-    """Some text in a bid that bears on it, though no column holds it. `query_kinds` lists the kinds."""
+    """A piece of free text in a bid that affects its comparison, such as a pack size or a note on tax.
+
+    `query_kinds` lists the kinds.
+    """
 
     kind: str
     text: str
@@ -211,7 +214,10 @@ class Constraint(NamedTuple):
 
     @property
     def is_discount(self) -> bool:
-        """Whether the rule is a discount, which limits nothing. Its `value` is money, or a share if it is for lots."""
+        """Whether the rule is a discount and not a restriction on the plan.
+
+        Its `value` is then money for a bundle_discount, and a share of the price for a lot_discount.
+        """
         return self.rule in ("bundle_discount", "lot_discount")
 
     def __str__(self) -> str:
@@ -277,7 +283,7 @@ class LotBid(NamedTuple):
 
 @dataclass(frozen=True)
 class Query:
-    """A figure of an offer that makes the offer hard to compare with its rivals.
+    """A question to a supplier about a value that makes its offer hard to compare with rival offers.
 
     `kind` is one of those in `query_kinds`. `value` is the offer's figure, and `rivals_median` is the median of its
     rivals' figures. A term of a whole bid has a blank `component` and `alternative`.
@@ -305,7 +311,7 @@ class Query:
 
     @property
     def is_decisive(self) -> bool:
-        """Whether replacing the figure is known to change the award, alone or with the supplier's other queries."""
+        """Whether replacing the queried value is known to change the award, alone or with the supplier's other ones."""
         return bool(self.changes_award or self.changes_award_together)
 
 
@@ -322,7 +328,7 @@ class Adjustment(NamedTuple):
 
 
 class Overlay(NamedTuple):
-    """A cell of the workbook of answers that takes the place of the study's own. Both are given as they were typed."""
+    """A cell of the buyer's workbook of answers that overrides a cell of the study, with both values as typed."""
 
     sheet: str
     subject: str
@@ -337,7 +343,10 @@ Subject = tuple[str, str | None]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A checked study. `elements` starts with the system, and each parent comes before its children."""
+    """A checked description of a procurement: the system's structure, the offers, the rules and the settings.
+
+    `elements` starts with the system, and each parent comes before its children.
+    """
 
     settings: Settings
     elements: Mapping[str, Element]
@@ -409,7 +418,7 @@ class Study:
 
     @cached_property
     def items(self) -> dict[str, int]:
-        """The count of items of each element in the whole system."""
+        """The number of instances of each element in the whole system: its quantity × the quantities above it."""
         found: dict[str, int] = {}
         for name, element in self.elements.items():
             found[name] = element.quantity * (found[element.parent] if element.parent else 1)
@@ -437,8 +446,8 @@ class Study:
     def places(self) -> dict[str, list[tuple[str, ...]]]:
         """Every path of elements from the system down to each block, by the block's name.
 
-        A block is an element whose failure delays trains, and a shared one has a path for each place that it serves.
-        The listing stops once there are more than MOST_PLACES paths beyond one for each block.
+        A block is a component, or a group that fails as a whole, whose failure delays trains. A shared one can have
+        several paths. The listing stops once there are more than MOST_PLACES paths beyond one for each block.
         """
         found: dict[str, list[tuple[str, ...]]] = {}
         paths: list[tuple[str, ...]] = [(self.system.name, child) for child in reversed(self.system.children)]
@@ -455,15 +464,18 @@ class Study:
 
     @cached_property
     def fails_with(self) -> dict[str, set[str]]:
-        """The elements above each block that fail whenever the block does, by the block's name."""
+        """The elements above each block that fail whenever the block does, by the block's name.
+
+        A block is a component, or a group that fails as a whole, whose failure delays trains.
+        """
         return {block: {name for path in paths for name in path[:-1]} for block, paths in self.places.items()}
 
     @cached_property
     def blocks(self) -> dict[str, list[str]]:
-        """The components of each block, by the block's name. A block is an element whose failure delays trains.
+        """The components of each block, which is an element whose failure delays trains, by the block's name.
 
-        A block is a component or a redundant group with only series above it; under the lai rules it is a child of the
-        system. A shared component may be in several blocks.
+        A block is a component or a redundant group with only series groups above it. If the setting `rules` is lai
+        (Lai's simpler model), it is a child of the system. A shared component may be in several blocks.
         """
         found: dict[str, list[str]] = {name: [] for name in self.places}
         for name in self.components:
@@ -473,13 +485,16 @@ class Study:
 
     @cached_property
     def block_of(self) -> dict[str, str]:
-        """The block of each component: the component itself if it is a block, or else the first block that has it."""
+        """The block of each component: the component itself if it is a block, or else the first block that contains it.
+
+        A block is a component, or a group that fails as a whole, whose failure delays trains.
+        """
         found = {name: block for block, components in reversed(self.blocks.items()) for name in components}
         return found | {name: name for name in self.components if name in self.blocks}
 
     @cached_property
     def members(self) -> frozenset[str]:
-        """The components that lie inside a block which is a group."""
+        """The components inside a group that delays trains only when it fails as a whole, such as a redundant group."""
         return frozenset(name for block, components in self.blocks.items() for name in components if name != block)
 
     @cached_property
@@ -488,7 +503,10 @@ class Study:
 
     @cached_property
     def lots(self) -> dict[str, tuple[str, ...]]:
-        """The components of each lot, by the lot's name. The supplier of the first is taken as the lot's winner."""
+        """The components of each lot, which is a set of components awarded to one supplier, by the lot's name.
+
+        The supplier of the first component is taken as the lot's winner.
+        """
         found: dict[str, tuple[str, ...]] = {}
         for name in self.components:
             if lot := self.elements[name].lot:
@@ -517,7 +535,7 @@ class Study:
         return bid.lump_sum if bid else None
 
     def has_lot_discount(self, offer: Offer) -> bool:
-        """Return whether a percentage may come off the offer's first purchase."""
+        """Return whether the offer's supplier gives a percentage discount that covers this offer's component."""
         return any(rule.supplier == offer.supplier and offer.component in rule.components for rule in self.discounts)
 
     def parts_of(self, element: str) -> tuple[str, ...]:
@@ -533,19 +551,19 @@ class Study:
         return tuple(name for name in self.components if name == element or element in self.above[name])
 
     def parent_items(self, name: str) -> int:
-        """Return how many items of the element's parent the whole system has."""
+        """Return how many instances of the element's parent the whole system has."""
         return self.items[name] // self.elements[name].quantity
 
     def quantity(self, offer: Offer) -> int:
-        """Return how many items of the offer a plan with it has, within one item of its component's parent."""
+        """Return how many of the offered product one instance of the parent element needs, before redundant copies."""
         return offer.offered_quantity or self.elements[offer.component].quantity
 
     def offer_items(self, offer: Offer) -> int:
-        """Return how many items of the offer a plan with it has in the whole system."""
+        """Return how many of the offered product the whole system needs, before redundant copies."""
         return self.parent_items(offer.component) * self.quantity(offer)
 
     def may_be_redundant(self, component: str) -> bool:
-        """Return whether the component is inside a group that is a block, or may have more copies than must work."""
+        """Return whether the component is in a group that fails as a whole, or may have more copies than needed."""
         element = self.elements[component]
         return component in self.members or element.units[-1] > element.units_required
 

@@ -16,7 +16,7 @@ UPKEEP_COLUMNS = ("weibull_shape", "overhaul_hours", "resupply_days")
 
 
 def check_upkeep(study: Study, findings: Findings) -> None:
-    """Add to `findings` the errors and warnings about every element's mixing and stock, and every offer's wear."""
+    """Add to `findings` the problems with spare parts, wear, overhauls and redundant copies from different offers."""
     for name, element in study.elements.items():
         for column in ("stock", "mixing"):
             if element.children and getattr(element, column):
@@ -60,7 +60,7 @@ def _check_offer(study: Study, component: Element, offer: Offer, findings: Findi
 
 
 def _check_wear_for_life(study: Study, offer: Offer, findings: Findings) -> None:
-    """Warn if a unit that is repaired as old, and never overhauled, fails far more often than its MTBF says."""
+    """Warn if a unit with no overhauls, whose repairs do not undo wear, fails far more often than its MTBF says."""
     rate = study.unit_rate(offer)
     if not offer.weibull_shape or offer.repair_effect != AS_OLD or not rate:
         return

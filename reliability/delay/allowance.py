@@ -20,7 +20,10 @@ class TripMeasures(NamedTuple):
 
 
 def trip_measures(line: Line, impact: Impact, failures_per_hour: Any = 1.0) -> TripMeasures:
-    """Return the measures per average trip of a failure with this impact and rate (Leis eqs 51 and 52)."""
+    """Return an average trip's chance of delay, expected delay and chance of a stop between stations.
+
+    They are for a failure with this impact on passengers and this rate (Leis eqs 51 and 52).
+    """
     per_trip = failures_per_hour / line.trips_per_hour
     return TripMeasures(impact.passengers * per_trip, impact.minutes * per_trip, impact.stopped_passengers * per_trip)
 
@@ -35,9 +38,9 @@ def alpha(line: Line) -> float:
 
 
 def short_cut(line: Line, restore: RestoreTime) -> Impact:
-    """Return the impact of a full stop by Leis's short-cut method (eqs 46, 47, 49 and 50).
+    """Return the passengers delayed and minutes lost when the whole line stops, by Leis's short-cut method.
 
-    The method takes each queue to rise and then fall in straight lines.
+    The method (eqs 46, 47, 49 and 50) takes each station queue to rise and then fall in straight lines.
     """
     queued, aboard = alpha(line) * line.trips_per_hour / 60, line.passengers_aboard
     waited = aboard * restore.mean
@@ -45,7 +48,7 @@ def short_cut(line: Line, restore: RestoreTime) -> Impact:
 
 
 def allowable_rates(line: Line, limits: TripMeasures, restore: RestoreTime) -> TripMeasures:
-    """Return the most full stops an hour that each limit allows, or None where there is no limit.
+    """Return the most whole-line stops an hour that each limit on passenger delay allows, or None for no limit.
 
     The rates come from Leis's short-cut method (Exhibits 3 and 4).
     """

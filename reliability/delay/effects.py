@@ -65,7 +65,7 @@ class Impact(NamedTuple):
 
 
 class Response(NamedTuple):
-    """The coefficients that turn a restore time T into an Impact."""
+    """The coefficients that turn a failure's restore time T into the passengers affected and the minutes they lose."""
 
     queued: float = 0.0
     """The passengers delayed at stations, per minute of T."""
@@ -170,7 +170,7 @@ class DelayModel:
         return response
 
     def _reduced_capacity(self, failure: Failure) -> Response:
-        """Return the response to a slow-down or to missing vehicles (Leis eqs 13, 14, 17 and 18).
+        """Return the passenger delay coefficients of a slow-down or of missing vehicles (Leis eqs 13, 14, 17 and 18).
 
         A queue forms only where the load factor exceeds the failure's ratio.
         """
@@ -194,7 +194,7 @@ class DelayModel:
         )
 
     def _one_vehicle_out(self, failure: Failure) -> Response:
-        """Return the response to one missing vehicle, which takes a different share of each period's capacity."""
+        """Return the passenger delay coefficients of one missing vehicle, whose share of capacity differs by period."""
         line = self.line
         ratio, share = (1 - 1 / line.vehicles)[:, None], self._listed_share(failure)
         lost = np.where(line.load_factors > ratio * (1 + 1e-12), (1 - ratio / line.recovery) * share, 0.0)

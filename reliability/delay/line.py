@@ -84,12 +84,12 @@ class Line:
 
     @cached_property
     def link_minutes(self) -> Array:
-        """The running time of each of the `links`."""
+        """The running time in minutes of each link from one station to the next, in running order."""
         return np.array(self.run_minutes if self.kind == "loop" else self.run_minutes + self.run_minutes[::-1], float)
 
     @cached_property
     def trips(self) -> dict[Trip, int]:
-        """The position of each trip in `demand` and `route`."""
+        """The index of each (origin, destination) pair in the arrays `demand` and `route`."""
         named = dict.fromkeys(trip for period in self.periods for trip in period.trips_per_hour if trip[0] != trip[1])
         if unknown := {station for trip in named for station in trip}.difference(self.stations):
             raise LineError(f"The demand names {', '.join(sorted(unknown))}, which the line does not serve.")

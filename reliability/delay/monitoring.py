@@ -25,7 +25,7 @@ def penalty(
 
 
 def _failure_class(failure: Failure) -> tuple[str, float | None, str]:
-    """Return what failures of one class have in common: the effect, the ratio and the kind of location."""
+    """Return the key that groups similar failures: the effect, the share of service left and the kind of location."""
     if failure.anywhere or (failure.place and failure.place.to):
         location = "link"
     elif failure.place:

@@ -23,12 +23,15 @@ class Repairable(NamedTuple):
         return self.odds / np.where(self.rate > 0, self.rate, 1.0)
 
     def share(self, part: float) -> "Repairable":
-        """Return the item with only the fraction `part` of its failures, each with the same down time."""
+        """Return a copy that has only the fraction `part` of the failures, each with the same down time."""
         return Repairable(self.rate * part, self.odds * part)
 
 
 def series(members: Sequence[Repairable]) -> Repairable:
-    """Return the rate and odds of a group that needs all its members: λ = Σλᵢ and 1+ρ = Π(1+ρᵢ)."""
+    """Return the failure rate λ and odds of being down ρ of a series group: λ = Σλᵢ and 1+ρ = Π(1+ρᵢ).
+
+    The odds are unavailability ÷ availability.
+    """
     rate, odds = members[0]
     for member in members[1:]:
         rate, odds = rate + member.rate, odds + member.odds + odds * member.odds
@@ -36,17 +39,20 @@ def series(members: Sequence[Repairable]) -> Repairable:
 
 
 def repeated(item: Repairable, quantity: Any) -> Repairable:
-    """Return the rate and odds of `quantity` identical items in series. The odds are capped, to avoid overflow."""
+    """Return the failure rate and odds of being down of `quantity` identical copies of `item` in series.
+
+    The odds are unavailability ÷ availability. They are capped to avoid overflow.
+    """
     if np.asarray(quantity == 1).all():
         return item
     return Repairable(item.rate * quantity, np.expm1(np.minimum(quantity * np.log1p(item.odds), 60.0)))
 
 
 def k_out_of_n(required: int, members: Sequence[Repairable], common_cause: float = 0.0) -> Repairable:
-    """Return the rate and odds of a group that works while at least `required` of its members work.
+    """Return the failure rate and odds of being down of a group that needs `required` of its members to work.
 
     λ is failure frequency ÷ availability (Singh eq. 10.3). `common_cause` is the share of the members' failures that
-    bring the whole group down at once.
+    bring the whole group down at once. The odds are unavailability ÷ availability.
     """
     spare = len(members) - required
     weight, flow, down = _by_number_down(spare, [member.share(1 - common_cause) for member in members])
@@ -74,7 +80,7 @@ def _by_number_down(spare: int, members: Sequence[Repairable]) -> tuple[list[Any
 
 
 def vote_criteria(spare: int, some: Sequence[Repairable], others: int, common_cause: float = 0.0) -> list[Any]:
-    """Return figures by which to compare choices for `some` of the members of a K-out-of-N group.
+    """Return values by which to tell whether one choice for `some` members of a K-out-of-N group dominates another.
 
     If none of the figures rises, neither does the group's λ or ρ. `spare` is N − K, and `others` is the number of
     remaining members. The claim holds whatever those members are, provided that their odds add up to at most 1.
@@ -82,6 +88,7 @@ def vote_criteria(spare: int, some: Sequence[Repairable], others: int, common_ca
     Proof: given that at most `spare` of `some` are down, let P(j) be the chance that j are, and f(j) the frequency of
     one more failing. Let Q and g be the same for the others. Then λ = (Σ P(j)·g(spare − j) + Σ f(j)·Q(spare − j)) ÷ Σ
     P(j)·Q(at most spare − j). The proviso makes g fall with its argument, so λ rises with each f(j) and each tail of P.
+    λ is the group's failure rate and ρ is its odds of being down (unavailability ÷ availability).
     """
     weight, flow, down = _by_number_down(spare, [member.share(1 - common_cause) for member in some])
     available, most = sum(weight), min(spare, len(some))
@@ -97,10 +104,11 @@ def vote_criteria(spare: int, some: Sequence[Repairable], others: int, common_ca
 def copies(
     unit: Repairable, units: int, required: int, crews: int | None = None, cold: bool = False, common_cause: float = 0.0
 ) -> Repairable:
-    """Return the rate and odds of `units` identical copies, of which `required` must work, by a birth-death chain.
+    """Return the failure rate and odds of being down of `units` identical copies, of which `required` must work.
 
     With `crews` None, each copy has its own repair crew. With `cold`, a copy on standby cannot fail. The surviving
-    copies go on failing while the group is down.
+    copies go on failing while the group is down. The odds are unavailability ÷ availability. The model is a birth-death
+    chain.
     """
     if units == 1:
         return unit

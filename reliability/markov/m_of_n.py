@@ -42,7 +42,10 @@ class MOutOfN:
         return total
 
     def approximate_mtbsaf(self) -> float:
-        """Return Li's approximation to `mtbsaf` (eq. 29), which is the leading term for one repair crew."""
+        """Return Li's approximation (eq. 29) to the mean hours until fewer than `required` units work.
+
+        It is the leading term for one repair crew.
+        """
         spare = self.units - self.required
         ratios = (self.repair_rate / self._total_failure_rate(failed) for failed in range(1, spare + 1))
         return math.prod(ratios) / self._total_failure_rate(0)

@@ -49,7 +49,10 @@ def repairable(diagram: Diagram, members: Sequence[Repairable]) -> Repairable:
 
 
 def _weighted_mean(up: Any, if_up: _Chances, down: Any, if_down: _Chances) -> _Chances:
-    """Return the mean of the figures for a member's two states, weighted by their chances `up` and `down`."""
+    """Return a structure's chances and failure frequency, averaged over one member being up and being down.
+
+    `up` and `down` are the chances of those two states.
+    """
     return _Chances(*(up * with_it + down * without for with_it, without in zip(if_up, if_down, strict=True)))
 
 

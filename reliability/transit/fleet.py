@@ -62,7 +62,7 @@ class Fleet:
         return Pool(self.operating, self.spares, self.on_maintenance)
 
     def returns(self, pool: Pool) -> Iterator[tuple[Pool, float]]:
-        """Yield the next pool and the hourly rate for each way that a vehicle comes back from repair or maintenance."""
+        """Yield the next vehicle counts and hourly rate for each way a vehicle returns from repair or maintenance."""
         operating, spare, maintained = pool
         short = operating < self.operating
         if failed := sum(self.full) - sum(pool):
@@ -85,7 +85,7 @@ def build_settled_chain(
     failures: Callable[[State], Iterable[tuple[State, int, int]]],
     returns: Callable[[State], Iterable[tuple[State, float]]],
 ) -> SettledChain:
-    """Find all the settled states that can be reached from `start`, and the moves between them.
+    """Build the Markov chain of a fleet's settled states, in which no failure is being cleared, starting at `start`.
 
     `failures` yields (next state, vehicles that can fail so, vehicles in service during a retrieval in a station), and
     `returns` yields (next state, rate). States are ordered by vehicles under repair, which keeps the band of the rate
@@ -115,7 +115,10 @@ def build_settled_chain(
 
 @lru_cache(maxsize=512)
 def _settled_chain(fleet: Fleet, least_working: int = 0) -> SettledChain:
-    """Return the fleet's settled states and moves, cut off so that nothing fails once only `least_working` work."""
+    """Return the Markov chain of the fleet's states in which no failure is being cleared.
+
+    The chain is cut off so that nothing fails once only `least_working` vehicles work.
+    """
 
     def failures(pool: Pool) -> Iterator[tuple[Pool, int, int]]:
         if pool.operating and sum(pool) > least_working:
@@ -126,7 +129,7 @@ def _settled_chain(fleet: Fleet, least_working: int = 0) -> SettledChain:
 
 
 def solve_fleet(fleet: Fleet) -> ServiceLevels:
-    """Return the service levels of a fleet whose vehicles run singly."""
+    """Return the probability and frequency of each number of vehicles in service, where vehicles run singly."""
     return ServiceLevels(_settled_chain(fleet), fleet.vehicle, fleet.exposure)
 
 
@@ -163,7 +166,10 @@ def fleet_losses(fleet: Fleet, scale: Array) -> Losses:
 
 
 def _losses(fleet: Fleet, least_working: int, scale: Array) -> tuple[Losses, Array]:
-    """Return the losses of the chain cut off at `least_working` sound vehicles, and the chance of being at the cut."""
+    """Return a fleet's line blockages and vehicle shortages, and the chance of being where its chain is cut off.
+
+    Nothing fails once only `least_working` vehicles work. The failure rates are multiplied by each `scale`.
+    """
     chain = _settled_chain(fleet, least_working)
     batch = max(1, BATCH_CELLS // (len(chain.states) * (2 * fleet.on_maintenance + 7)))
     if len(scale) > batch:

@@ -49,7 +49,11 @@ class Incident(NamedTuple):
 
 
 def incidents(chain: SettledChain, vehicle: Vehicle, exposure: float) -> tuple[Incident, Incident, Incident]:
-    """Return the three kinds of incident: retrievals on the line, retrievals in a station, and partial failures."""
+    """Return the three kinds of disruption after a vehicle fails: recovery on the line, in a station, or unaided.
+
+    The first two are retrievals of a stranded vehicle. The third is a partial failure, after which the vehicle leaves
+    under its own power. `exposure` is the share of retrievals that happen in a station.
+    """
     source, _, exposed, in_station = chain.failures.T
     retrievals = exposed * vehicle.retrieval_rate
     return (
@@ -60,9 +64,10 @@ def incidents(chain: SettledChain, vehicle: Vehicle, exposure: float) -> tuple[I
 
 
 def settled_probabilities(chain: SettledChain, kinds: tuple[Incident, ...], scale: Array) -> Array:
-    """Return the probability of each settled state (rows), with the failure rates × each `scale` (columns).
+    """Return the probability of each fleet state in which no failure is being cleared (rows), by `scale` (columns).
 
-    A column adds up to less than 1, since the rest of the time is spent in incidents.
+    Each `scale` multiplies the failure rates. A column adds up to less than 1, since the rest of the time is spent
+    clearing failures.
     """
     moves = np.concatenate([chain.failures[:, :2], chain.returns])
     failing = np.outer(sum(kind.rates for kind in kinds), scale)
@@ -101,27 +106,27 @@ class ServiceLevels:
         return dict(zip(self._skeleton.states, map(tuple, table), strict=True))
 
     def exactly(self, vehicles: int) -> Measures:
-        """Return the measures of exactly this many vehicles running normally (Singh Table 10.1C)."""
+        """Return the probability and frequency of exactly this many vehicles running normally (Singh Table 10.1C)."""
         return self._measures(self._classes == vehicles)
 
     def partial(self, vehicles: int) -> Measures:
-        """Return the measures of this many vehicles being in service, one of them with a partial failure."""
+        """Return the probability and frequency of this many vehicles in service, one failed but able to move."""
         return self._measures(self._classes == self.full_service + 1 + vehicles)
 
     def retrieval(self) -> Measures:
-        """Return the measures of the line being blocked by a stranded vehicle."""
+        """Return the probability and frequency of the line being blocked by a stranded vehicle."""
         return self._measures(self._classes == self._classes[-1])
 
     def at_most(self, vehicles: int) -> Measures:
-        """Return the measures of this many vehicles, or fewer, being in service (Singh Table 10.1D)."""
+        """Return the probability and frequency of at most this many vehicles being in service (Singh Table 10.1D)."""
         return self._measures(self._classes % (self.full_service + 1) <= vehicles)
 
     def more_than(self, vehicles: int) -> Measures:
-        """Return the measures of more than this many vehicles being in service."""
+        """Return the probability and frequency of more than this many vehicles being in service."""
         return self._measures(self._classes % (self.full_service + 1) > vehicles)
 
     def station_lane_rate(self, stations: int) -> float:
-        """Return what stranded vehicles add to the hourly failure rate of each station's lane (Singh eq. 10.28)."""
+        """Return what stranded vehicles add to the hourly failure rate of a station's platform track (eq. 10.28)."""
         return float(self._flow(self._kinds[1]).sum() / self._settled.sum() / stations)
 
     def chain(self) -> Chain[tuple[int, int, int]]:
@@ -149,7 +154,7 @@ class ServiceLevels:
 
     @cached_property
     def _settled(self) -> Array:
-        """The probability of each settled state."""
+        """The probability of each state of the fleet in which no failure is being cleared."""
         return settled_probabilities(self._skeleton, self._kinds, np.ones(1))[:, 0]
 
     @cached_property
@@ -183,7 +188,7 @@ class ServiceLevels:
         return np.asarray(self._settled[self._skeleton.failures[:, 0]] * kind.rates)
 
     def _measures(self, inside: Array) -> Measures:
-        """Return the measures of the set of classes for which `inside` is true."""
+        """Return the probability and frequency of the levels of service that the mask `inside` selects."""
         probability, sources, targets, flows = self._by_class
         return Measures(
             min(1.0, float(probability[inside].sum())), float(flows[~inside[sources] & inside[targets]].sum())

@@ -11,7 +11,7 @@ from reliability.transit.fleet import Fleet, solve_fleet
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """The measures of running at least one vehicle short, at each of the `values` of one `variable`.
+    """The probability and frequency of running at least one vehicle short, at each of the `values` of a `variable`.
 
     `curves` has one list of measures for each arrangement of spare and maintained vehicles, under its label.
     """

@@ -10,7 +10,7 @@ from reliability.markov import Chain, ChainError, Measures
 
 @dataclass(frozen=True)
 class TwoState:
-    """Equipment that is either up or down, such as a lane, the guideway, or command and control."""
+    """Equipment that is either up or down, such as a station track, the guideway, or command and control."""
 
     mtbf_hours: float
     mttr_hours: float
@@ -31,7 +31,7 @@ class TwoState:
 
 
 class Condition(NamedTuple):
-    """The state of one station: its number of station lanes, how many work, and whether its express lane works."""
+    """The state of one station: its platform tracks (`lanes`), how many work, and whether its bypass track works."""
 
     lanes: int
     lanes_up: int
@@ -56,9 +56,10 @@ Counts = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Stations:
-    """The stations of a line: `type_a` with one station lane and `type_b` with two, each with an express lane.
+    """The stations of a line: `type_a` with one platform track (`lane`) and `type_b` with two.
 
-    States whose probability is below `truncate` × that of the state with everything up are left out.
+    States whose probability is below `truncate` × that of the state with everything up are left out. Each station also
+    has a bypass track (`express`).
     """
 
     type_a: int
@@ -78,7 +79,7 @@ class Stations:
     def open_stations(self) -> Chain[tuple[int, int]]:
         """Return the chain whose states are the numbers of stations of types A and B that passengers can use.
 
-        The state is (0, 0) while the line is blocked.
+        The state is (0, 0) while the line is blocked. Type A has one platform track, and type B has two.
         """
 
         def usable(counts: Counts) -> tuple[int, int]:
@@ -90,7 +91,10 @@ class Stations:
         return self.chain().merge(usable)
 
     def _moves(self, counts: Counts) -> Iterator[tuple[Counts, float]]:
-        """Yield each next state and its rate, as one lane fails or is repaired. Nothing fails on a blocked line."""
+        """Yield each next state of the stations and its rate, as one platform or bypass track fails or is repaired.
+
+        Nothing fails on a blocked line.
+        """
         failing = not _blocked(counts)
         for here, (lanes, up, express) in enumerate(CONDITIONS):
             changes = (

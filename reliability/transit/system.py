@@ -24,7 +24,11 @@ class TransitLine:
     """Whether a station lane's failure rate already counts the vehicles that are stranded in it."""
 
     def wayside(self, levels: ServiceLevels) -> Wayside:
-        """Return the stations and systems as a Wayside, adding stranded vehicles to the lanes' failures if needed."""
+        """Return the line's fixed equipment: its stations and the systems whose failure stops it.
+
+        Unless `lane_includes_vehicles` is set, vehicles stranded on a station's platform track (its lane) are added to
+        that track's failures.
+        """
         stations = self.stations
         if not self.lane_includes_vehicles:  # a stranded vehicle closes the lane until it is retrieved (eq. 10.28)
             stranded = levels.station_lane_rate(stations.type_a + stations.type_b)

@@ -17,7 +17,7 @@ NEGLIGIBLE = 1e-12
 
 
 def solve_trains(fleet: Fleet, lengths: Sequence[int]) -> ServiceLevels:
-    """Return the service levels of a fleet whose operating vehicles run as trains of the given lengths.
+    """Return the probability and frequency of each number of vehicles in service, for trains of the given lengths.
 
     Results count vehicles in service. A train stranded in a station is out of service, whole, until it is re-formed,
     unless the spares make up a complete train. Where the formations are too many, the deepest shortages are left out if

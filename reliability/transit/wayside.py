@@ -69,6 +69,6 @@ class Wayside:
 
 
 def both(first: Measures, second: Measures) -> Measures:
-    """Return the measures of two independent conditions holding at once, such as a wayside state and a fleet state."""
+    """Return the probability and frequency of two independent conditions holding at once."""
     frequency = first.frequency * second.probability + first.probability * second.frequency
     return Measures(first.probability * second.probability, frequency)

@@ -18,10 +18,11 @@ ROUNDING = 1e-12
 
 
 class Lines(NamedTuple):
-    """The decision lines of a test, each listing an exposure for 0, 1, 2, ... failures.
+    """The accept and reject boundaries of a reliability demonstration test, as exposures for 0, 1, 2, ... failures.
 
     With n failures, the test accepts once the exposure reaches `accept[n]`, and rejects if the exposure is at most
-    `reject[n]`. More failures than the lines list are rejected at any exposure.
+    `reject[n]`. More failures than the lines list are rejected at any exposure. Exposure is the time or distance
+    tested, in multiples of the least acceptable mean between failures.
     """
 
     accept: Sequence[float]
@@ -34,12 +35,12 @@ class Lines(NamedTuple):
 
     @property
     def longest(self) -> float:
-        """The longest exposure that the test can take."""
+        """The longest that the test can run, in multiples of the least acceptable mean between failures."""
         return self.accept[-1]
 
 
 class Outcome(NamedTuple):
-    """The chances that a test accepts and rejects, and its expected exposure, for one true mean.
+    """A demonstration test's chances of accepting and rejecting, and its expected length, at one true MTBF.
 
     The two chances add up to 1. Each is worked out on its own, so that a small one keeps its digits.
     """
@@ -50,12 +51,19 @@ class Outcome(NamedTuple):
 
 
 def shortest_time(accept: int, consumer_risk: float) -> float:
-    """Return the shortest exposure with which a test that allows `accept` failures meets the consumer's risk."""
+    """Return the shortest length, in least acceptable MTBFs, of a demonstration test that allows `accept` failures.
+
+    `consumer_risk` is the highest allowed chance of accepting equipment with that MTBF.
+    """
     return float(gammainccinv(accept + 1, consumer_risk))
 
 
 def fixed_length(ratio: float, producer_risk: float, consumer_risk: float) -> Lines | None:
-    """Return the shortest fixed-length test that meets both risks, or None if it would allow over MOST_FAILURES."""
+    """Return the shortest fixed-length demonstration test that meets both risks.
+
+    `ratio` is the design's MTBF ÷ the least acceptable MTBF. Return None if the test would allow more than
+    MOST_FAILURES failures.
+    """
     failures_to_reject = np.arange(1, MOST_FAILURES + 2)
     durations = gammainccinv(failures_to_reject, consumer_risk)
     meets_both = gammainc(failures_to_reject, durations / ratio) <= producer_risk
@@ -66,14 +74,15 @@ def fixed_length(ratio: float, producer_risk: float, consumer_risk: float) -> Li
 
 
 def fixed_lines(accept: int, duration: float) -> Lines:
-    """Return the lines of a fixed-length test that runs for `duration` and allows up to `accept` failures."""
+    """Return the accept and reject boundaries of a test that runs for `duration` and allows up to `accept` failures."""
     return Lines([duration] * (accept + 1), [-math.inf] * (accept + 1))
 
 
 def sequential(ratio: float, producer_risk: float, consumer_risk: float, most_failures: int) -> Lines:
-    """Return the lines of Wald's sequential test, cut off at `most_failures` by Epstein's rule.
+    """Return the accept and reject boundaries of Wald's sequential test, cut off at `most_failures` by Epstein's rule.
 
-    The test's exact risks may be above or below the risks that are given.
+    The test's exact risks may be above or below the risks that are given. `ratio` is the design's MTBF ÷ the least
+    acceptable MTBF.
     """
     evidence_of_a_failure = math.log(ratio)
     evidence_of_exposure = 1 - 1 / ratio
@@ -89,10 +98,10 @@ def sequential(ratio: float, producer_risk: float, consumer_risk: float, most_fa
 
 
 def outcome(lines: Lines, true_mean: float) -> Outcome:
-    """Return the exact chances that the test accepts and rejects, and its expected exposure, at `true_mean`.
+    """Return a demonstration test's exact chances of accepting and rejecting, and its expected length.
 
     This is Aroian's direct method: the chance of each count of failures is carried from one step of the lines to the
-    next.
+    next. `true_mean` and the length are in multiples of the least acceptable mean between failures.
     """
     accept, reject = np.array(lines.accept), np.array(lines.reject)
     counts = np.arange(len(accept))
@@ -115,7 +124,10 @@ def outcome(lines: Lines, true_mean: float) -> Outcome:
 
 
 def verdict(lines: Lines, failures: int, exposure: float) -> str:
-    """Return ACCEPT, REJECT or CONTINUE for the failures and exposure so far, assuming that no line was met earlier."""
+    """Return ACCEPT, REJECT or CONTINUE for a demonstration test, assuming that it met no boundary earlier.
+
+    Exposure is the time or distance tested, in multiples of the least acceptable mean between failures.
+    """
     if failures > lines.most_failures:
         return REJECT
     if exposure >= lines.accept[failures] * (1 - ROUNDING):
