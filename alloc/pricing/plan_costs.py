@@ -44,7 +44,7 @@ class PlanCosts:
         return self._cost(self._payments)
 
     def by_part(self) -> dict[str, float]:
-        """Return the present value of each part of the life-cycle cost. One-off costs are left out if none."""
+        """Return the present value of each kind of cost, such as stock. One-off costs are left out if none."""
         parts = (part for part in PARTS if part != "one_off" or any(each.part == part for each in self._payments))
         return {part: self._cost(each for each in self._payments if each.part == part).lcc for part in parts}
 
