@@ -1,1 +1,4 @@
-"""Finds the best plans for priced blocks, by our own search and by a MILP solver. Start at `optimiser`."""
+"""Finds the best plans, by our own search and by a MILP solver.
+
+A plan takes one priced option from each block of alternatives. Start at `optimiser`.
+"""

@@ -10,7 +10,10 @@ from alloc.results.plans import SolverError
 
 
 class Matrix(NamedTuple):
-    """A sparse matrix in compressed rows: row r has the `columns` and `figures` from starts[r] up to starts[r+1]."""
+    """A sparse matrix of coefficients in compressed rows.
+
+    Row r has the column numbers `columns` and the values `figures` from starts[r] up to starts[r+1].
+    """
 
     starts: Array
     columns: Array

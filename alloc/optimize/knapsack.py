@@ -1,4 +1,4 @@
-"""The options and rows of a question that have not yet been ruled out, as a matrix."""
+"""The matrix form of an optimisation problem, with only the choices and constraints that still matter."""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,7 +12,9 @@ from alloc.study.settings import TOLERANCE
 
 @dataclass(frozen=True, eq=False)
 class Knapsack:
-    """The problem of taking one option of each block, for the least value t with use·x ≤ bounds + slopes × t.
+    """A multiple-choice knapsack problem: find the least value t with use·x ≤ bounds + slopes × t.
+
+    A block is a set of options (ways to equip a piece of the system), of which a plan takes exactly one.
 
     Each column is an option, and block b has the columns from starts[b] up to starts[b+1]. `options` and `rows` are the
     question's own numbers for the columns and rows. In every method, the last axis of `figures` runs over the columns.
@@ -27,52 +29,55 @@ class Knapsack:
     is_rule: Array
     """Whether each row is a rule in whole numbers, and not a limit or an objective."""
     ties: Array
-    """A row of figures for each measure that breaks ties."""
+    """A row for each measure that breaks ties between plans, such as cost, with its value for each option."""
 
     @cached_property
     def sizes(self) -> Array:
-        """The count of columns in each block."""
+        """The count of options (columns) in each block, from which a plan takes exactly one."""
         return np.diff(self.starts)
 
     @cached_property
     def block(self) -> Array:
-        """The number of the block that each column belongs to."""
+        """The number of the block, or set of alternative options, that each column belongs to."""
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     @cached_property
     def least_use(self) -> Array:
-        """The least use of any option, with a row for each row of the knapsack and a column for each block."""
+        """The least coefficient of each constraint (row) among the alternative options of each block (column)."""
         return self.least(self.use)
 
     @cached_property
     def most_use(self) -> Array:
-        """The largest use of any option, with a row for each row of the knapsack and a column for each block."""
+        """The largest coefficient of each constraint (row) among the alternative options of each block (column)."""
         return self.most(self.use)
 
     @cached_property
     def spread(self) -> Array:
-        """The largest less the least use of any option, by row and block: how much the block's choice can matter."""
+        """The range of each constraint's (row) coefficients over the alternative options of each block (column)."""
         return np.asarray(self.most_use - self.least_use)
 
     def least(self, figures: Array) -> Array:
-        """Return the least of the figures within each block."""
+        """Return the minimum within each block of alternative options, given a number for each option."""
         return np.minimum.reduceat(figures, self.starts[:-1], axis=-1)
 
     def most(self, figures: Array) -> Array:
-        """Return the largest of the figures within each block."""
+        """Return the maximum within each block of alternative options, given a number for each option."""
         return np.maximum.reduceat(figures, self.starts[:-1], axis=-1)
 
     def above_least(self, figures: Array) -> Array:
-        """Return each column's figure less the least figure in that column's block."""
+        """Return each option's number in `figures` less the least such number in its block of alternatives."""
         return np.asarray(figures - np.repeat(self.least(figures), self.sizes, axis=-1))
 
     def lowest(self, figures: Array) -> Array:
-        """Return the column with the least figure in each block, or the first such column where several tie."""
+        """Return the column of the option with the least of `figures` in each block of alternatives.
+
+        Where several tie, the first is returned.
+        """
         columns = np.arange(len(figures))
         return self.least(np.where(self.above_least(figures) == 0, columns, len(figures)))
 
     def values(self, totals: Array) -> Array:
-        """Return each plan's value: the least t at which the rows with a slope hold.
+        """Return each plan's objective value: the least t at which total ≤ bound + slope × t in every sloped row.
 
         `totals` has a column for each plan, with that plan's total in each row.
         """
@@ -80,7 +85,7 @@ class Knapsack:
         return np.asarray(((totals[sloped] - self.bounds[sloped, None]) / self.slopes[sloped, None]).max(axis=0))
 
     def bounds_at(self, ceiling: float) -> Array:
-        """Return the most that a plan with a value of at most `ceiling` may use of each row.
+        """Return each constraint row's right-hand side for plans with an objective value of at most `ceiling`.
 
         The rows with a slope get an allowance for rounding.
         """
@@ -90,7 +95,7 @@ class Knapsack:
         return bounds
 
     def keeping(self, keep: Array) -> "Knapsack":
-        """Return a copy with only the columns where `keep` is true."""
+        """Return a copy of the knapsack with only the options (columns) where `keep` is true."""
         columns = np.flatnonzero(keep)
         return replace(
             self,
@@ -108,7 +113,7 @@ class Knapsack:
         return fewer
 
     def tightened(self, ceiling: float = math.inf) -> "Knapsack | None":
-        """Return a copy without the options that break a row whatever else is taken, or the rows that cannot bind.
+        """Return a copy without the options that always break a constraint, or the constraints that cannot bind.
 
         Return None if this bound propagation shows that no plan has a value of at most `ceiling`.
         """
@@ -127,7 +132,7 @@ class Knapsack:
         return None
 
     def without_ties(self) -> "Knapsack":
-        """Return a copy with no measures that break ties."""
+        """Return a copy without the secondary objectives that break ties between equally good plans."""
         return replace(self, ties=self.ties[:0])
 
     def next_objective(self, ceiling: float) -> "Knapsack":
@@ -144,7 +149,7 @@ class Knapsack:
 
 
 def suffix_sums(figures: Array) -> Array:
-    """Return the sums of the figures from each place onward along the last axis, with one more place that holds 0."""
+    """Return the sum from each index to the end of the array's last axis, followed by a final 0."""
     sums = np.zeros((*figures.shape[:-1], figures.shape[-1] + 1))
     sums[..., :-1] = np.cumsum(figures[..., ::-1], axis=-1)[..., ::-1]
     return sums

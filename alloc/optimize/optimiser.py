@@ -1,4 +1,4 @@
-"""The one way to an optimum, by two independent methods.
+"""The entry point for optimisation, which finds and proves an optimum by two independent methods.
 
 1. Our own search, in `search/`, is quick and exact. It alone serves the many solves behind fronts, reasons and samples.
 2. HiGHS solves the whole Pyomo model, in `milp/`, for a plan that is recommended. It starts from the search's plan.
@@ -31,7 +31,7 @@ MOST_NODES = 20_000
 
 @dataclass
 class Optimiser:
-    """The object that answers questions about blocks with proved optima.
+    """The object that finds the best plan for an optimisation problem and proves it optimal.
 
     It keeps the plans and multipliers that it finds, so that a run of similar questions is quick.
     """
@@ -40,9 +40,9 @@ class Optimiser:
     effort: Effort = EXACT
     pool: Pool = field(default_factory=Pool)
     hints: dict[tuple[object, ...], Hints] = field(default_factory=dict)
-    """The multipliers that have served earlier questions, by the shape of those questions."""
+    """The Lagrange multipliers that gave good bounds in earlier problems, keyed by `Question.shape`."""
     warnings: dict[str, None] = field(default_factory=dict)
-    """The disagreements between the two methods so far, in words, as the keys of a dict that `fork` shares."""
+    """The messages about disagreements between our search and a MILP solver, as keys of a dict that forks share."""
 
     def minimise(self, blocks: Blocks, objectives: Sequence[str], cutoff: float = math.inf) -> Outcome:
         """Find the plan with the least first objective, up to `cutoff`. Each further objective breaks ties in turn."""
@@ -51,7 +51,7 @@ class Optimiser:
         return self.answer(Question.minimising(blocks, objectives), cutoff)
 
     def minimise_with_both(self, blocks: Blocks, objectives: Sequence[str]) -> Outcome:
-        """Minimise as `minimise` does, but by HiGHS on the whole model as well as by the search."""
+        """Find the plan that minimises the objectives in turn, by both our own search and HiGHS on the whole model."""
         if self.effort.solver or not blocks.layout.sizes.all():
             return self.minimise(blocks, objectives)
         question = Question.minimising(blocks, objectives)
@@ -61,11 +61,11 @@ class Optimiser:
         return self._with_solver(HIGHS, question, math.inf, by_search).outcome
 
     def answer(self, question: Question, cutoff: float = math.inf) -> Outcome:
-        """Find the plan of least value, up to `cutoff`: by the search, and by any solver that the user has named."""
+        """Find the plan of least objective value up to `cutoff`, by our search and any solver that the user named."""
         return self._answer_with(self.effort.solver, question, cutoff)
 
     def _answer_with(self, solver: str | None, question: Question, cutoff: float) -> Outcome:
-        """Run the search, then the solver on the whole model, and last HiGHS on any cases that neither has settled."""
+        """Solve a problem by our search, then by `solver` if given, and last by HiGHS on any unsettled search nodes."""
         if not question.blocks.layout.sizes.all():
             return Outcome(None, math.inf, math.inf, True, (SEARCH,))
         search = Search(question, cutoff, self.effort, self.control)
@@ -120,7 +120,7 @@ class Optimiser:
         return Optimiser(control or self.control, effort or self.effort, self.pool.copy(), hints, self.warnings)
 
     def _least_largest(self, blocks: Blocks, objectives: Sequence[str], cutoff: float) -> Outcome:
-        """Minimise a first objective that is the largest of the options' figures, and not their sum.
+        """Minimise a first objective that is the largest value among a plan's chosen options, and not their sum.
 
         The optimum equals some option's own figure, so the method bisects on those figures.
         """

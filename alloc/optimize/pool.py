@@ -1,4 +1,4 @@
-"""The plans that were found lately. One often answers the next question, or gives a good upper bound on its value."""
+"""A cache of recent plans, which often solve the next optimisation problem or bound its optimum from above."""
 
 import math
 from collections import deque
@@ -11,11 +11,13 @@ from alloc.optimize.question import Question
 
 POOL_SIZE = 64
 MOST_CHECKED = 4
-"""The most plans of the pool that get the exact check for one question."""
+"""The most cached plans that are checked exactly against the constraints of one optimisation problem."""
 
 
 class Pool:
-    """The latest POOL_SIZE plans, each kept as the place of its option within each block.
+    """A cache of the latest POOL_SIZE plans found, which serve as starting plans for later optimisation problems.
+
+    Each plan is kept as the index of its chosen option within each block of alternatives.
 
     A plan is checked afresh for each question, since the figures and the limits may have changed.
     """
@@ -35,7 +37,7 @@ class Pool:
             self._plans.append(places)
 
     def best(self, question: Question) -> Array | None:
-        """Return the options of the best kept plan that passes the question's exact check, or None if none is found."""
+        """Return the chosen options of the best cached plan feasible for `question`, or None if none is found."""
         layout = question.blocks.layout
         if not self._plans or len(self._plans[0]) != len(layout.sizes):
             return None

@@ -16,7 +16,7 @@ SOLVER_TOLERANCE = 1e-9
 
 
 class Verdict(NamedTuple):
-    """The outcome of two methods together, with the names of any whose claim the other's plan has shown to be false."""
+    """The combined result of our search and a MILP solver, naming any whose bound the other's plan disproves."""
 
     outcome: Outcome
     refuted: list[str]
@@ -25,7 +25,7 @@ class Verdict(NamedTuple):
 def solve_whole(
     question: Question, solver: "MilpSolver", cutoff: float, *, start: Array | None, break_ties: bool
 ) -> Outcome:
-    """Give the solver the model with every option that is allowed, and check its plan exactly."""
+    """Solve the problem with a MILP solver, with no allowed option left out, and check its plan by exact sums."""
     knapsack = question.whole_knapsack()
     if not knapsack.sizes.all():
         return Outcome(None, math.inf, math.inf, True, (solver.name,))
@@ -38,7 +38,7 @@ def solve_whole(
 
 
 def reconcile(question: Question, outcomes: dict[str, Outcome]) -> Verdict:
-    """Take the best plan of the methods' outcomes, and keep only the proofs and bounds that it does not contradict."""
+    """Combine the results of our search and a MILP solver into the best plan and the proofs consistent with it."""
     plans = [outcome.picks for outcome in outcomes.values() if outcome.picks is not None]
     value = min(outcome.value for outcome in outcomes.values())
     refuted = [name for name, outcome in outcomes.items() if outcome.bound > _most_credible_bound(name, value)]

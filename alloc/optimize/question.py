@@ -1,4 +1,4 @@
-"""The types of a question to the optimiser, of the effort to spend on it, and of its outcome."""
+"""The types of an optimisation problem (a question), of the effort to spend on it, and of its outcome."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -16,18 +16,21 @@ from alloc.pricing.blocks import Blocks, Row
 from alloc.study.settings import TOLERANCE, just_above
 
 ROUNDING = 1e-14
-"""The relative difference within which two options' figures count as equal."""
+"""The relative difference within which two options' failure rates, delays or costs count as equal."""
 
 
 class Effort(NamedTuple):
-    """The solver for a question, and when the search may end without a proof. By default it never may."""
+    """The settings that name a solver and say when a search may end without proving optimality, by default never."""
 
     gap: float = 0.0
     """The share of the best plan's value within which a lower bound lets the search end."""
     is_bounded: bool = False
     """Whether the search ends after a fixed count of splits, models and nodes, which is repeatable, unlike a time."""
     solver: str | None = None
-    """The solver that the user has named, or None. It solves each question's whole model, checked by the search."""
+    """The MILP solver that the user has named, or None.
+
+    It solves the whole model of each optimisation problem, checked by our own search.
+    """
 
     @property
     def is_exact(self) -> bool:
@@ -38,7 +41,9 @@ EXACT = Effort()
 
 
 class Found(NamedTuple):
-    """The best plan that one method saw, as one option of each block, or None if the method saw no plan.
+    """The best plan that one solving method saw, as the numbers of its chosen options, with a bound on the rest.
+
+    `picks` is None if the method saw no plan. The ceiling is the highest objective value of interest.
 
     `bound` is a lower bound on the value of each plan within the ceiling that the method did not see.
     """
@@ -48,7 +53,7 @@ class Found(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """The answer to a question: the best plan found, as one option of each block, with its value.
+    """The result of an optimisation: the best plan found, as its chosen options, and its objective value.
 
     `picks` is None if no plan was found. If `proved` is then true, there is no plan within the cutoff.
     """
@@ -71,7 +76,9 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """The problem of finding the plan with the least value t such that, in each row, Σ figures ≤ bound + slope × t.
+    """An optimisation problem: find the plan of least t such that, in each row, its total ≤ bound + slope × t.
+
+    A block is a set of options (ways to equip a piece of the system), of which a plan takes exactly one.
 
     A row with a slope of 0 is a plain limit. An objective is a row with a bound of 0 and a slope of 1, so that t is its
     total. With several slopes, t is the least amount of something, such as a price cut, that lets a plan meet all the
@@ -86,7 +93,7 @@ class Question:
 
     @classmethod
     def minimising(cls, blocks: Blocks, objectives: Sequence[str]) -> "Question":
-        """Return the question of the least first objective, with each further objective breaking ties in turn.
+        """Return the problem of minimising the first objective, with each further one breaking ties in turn.
 
         An objective that is the largest of the blocks' figures, and not their sum, gets a row for each block.
         """
@@ -100,7 +107,7 @@ class Question:
 
     @classmethod
     def easing(cls, blocks: Blocks, slopes: Mapping[str, float]) -> "Question":
-        """Return the question of the least t by which the blocks' limits must be eased for some plan to meet them.
+        """Return the problem of finding the least t by which the limits must be eased for some plan to meet them.
 
         Each limit is eased by t × the slope that `slopes` gives its measure, or else 0. At least one must be positive.
         """
@@ -108,7 +115,7 @@ class Question:
 
     @cached_property
     def figures(self) -> Array:
-        """Each option's figure in each of `rows`, as a matrix with a column for each option.
+        """The coefficient matrix of the objective and limits in `rows`, with a column for each option.
 
         The rules are not in it.
         """
@@ -116,7 +123,7 @@ class Question:
 
     @cached_property
     def bounds(self) -> Array:
-        """The bound of each of `rows`, and then of each rule.
+        """The right-hand side of each objective or limit in `rows`, and then of each tender rule.
 
         A rule's bound may be 0, so it gets an absolute allowance for rounding.
         """
@@ -124,12 +131,12 @@ class Question:
 
     @cached_property
     def all_slopes(self) -> Array:
-        """The slope of each of `rows`, and then a slope of 0 for each rule."""
+        """The coefficient of the objective value t in each of `rows`, and then a 0 for each tender rule."""
         return np.append(self.slopes, np.zeros(len(self.bounds) - len(self.rows)))
 
     @property
     def shape(self) -> tuple[object, ...]:
-        """A key that questions share if they have as many supplier subsets and rules, and rows of the same measures.
+        """A key shared by problems with as many supplier subsets and rules, and constraints on the same quantities.
 
         The multipliers of one such question can be tried on another.
         """
@@ -138,14 +145,14 @@ class Question:
 
     @property
     def worst_value(self) -> float:
-        """A value a little above that of any plan."""
+        """An objective value a little above that of any plan."""
         sloped = np.flatnonzero(self.slopes)
         most = np.maximum.reduceat(self.figures[sloped], self.blocks.layout.starts[:-1], axis=1).sum(axis=1)
         excess = most - self.bounds[sloped] + 1e-9 * (np.abs(most) + np.abs(self.bounds[sloped]))
         return float((excess / self.slopes[sloped]).max())
 
     def knapsack(self, options: Array) -> Knapsack:
-        """Return the question as a knapsack with only these options, whose numbers must be in rising order."""
+        """Return the problem in matrix form with only these options, whose numbers must be in rising order."""
         layout = self.blocks.layout
         ties = [self.blocks.figures(measure)[options] for measure in self.tie_breaks]
         return Knapsack(
@@ -160,17 +167,17 @@ class Question:
         )
 
     def whole_knapsack(self) -> Knapsack:
-        """Return the knapsack of the whole model: every option that is allowed, with each lot as rows."""
+        """Return the problem in matrix form with every allowed option, and one bidder per lot as constraints."""
         return replace(self, blocks=self.blocks.with_lots_as_rows).knapsack(np.flatnonzero(self.blocks.allowed))
 
     def priced(self, multipliers: Array) -> Array:
-        """Return each option's use of the rows and rules, weighted by one multiplier for each and added up."""
+        """Return each option's constraint coefficients, weighted by the Lagrange multipliers and added up."""
         of_rows, of_rules = np.split(multipliers, [len(self.rows)])
         binding = np.flatnonzero(of_rules)
         return np.asarray(of_rows @ self.figures + of_rules[binding] @ self.blocks.layout.rules.figures[binding])
 
     def value(self, picks: Array) -> float:
-        """Return a plan's value from exact sums, or infinity if the plan breaks a limit or a rule.
+        """Return a plan's objective value from exact sums, or infinity if the plan breaks a limit or a rule.
 
         This is the exact check, which is made on every plan whichever method found it.
         """
@@ -190,7 +197,7 @@ class Question:
         return math.inf if any(lot.needs[picks].any(axis=0).sum() > 1 for lot in layout.lots) else value
 
     def meeting_limits(self, plans: Array) -> Array:
-        """Return whether each plan meets the rules and the rows that have no slope. `plans` has a row for each plan."""
+        """Return whether each plan (a row of `plans`) meets the tender rules and the limits that have no slope."""
         layout, meets = self.blocks.layout, self.blocks.allowed[plans].all(axis=1)
         limits = [(row.figures, row.bound) for row, slope in zip(self.rows, self.slopes, strict=True) if not slope]
         for figures, bound in [*limits, *zip(layout.rules.figures, layout.rules.bounds, strict=True)]:
@@ -203,7 +210,7 @@ class Question:
         return np.asarray(meets)
 
     def first_of_equals(self, picks: Array) -> Array:
-        """Return the plan with each option replaced by the first of its block's equal options that the limits allow.
+        """Return the plan with each chosen option replaced by the first equal alternative that the limits allow.
 
         Options are equal if their rate, delay and cost are, as when two copies' offers are swapped. The plan that is
         reported then does not depend on the course of the search.
@@ -222,7 +229,7 @@ class Question:
         return picks
 
     def best_of(self, plans: Sequence[Array]) -> Array:
-        """Return the plan of least value, with ties broken by each of `tie_breaks` in turn."""
+        """Return the plan of least objective value, with ties broken by each of `tie_breaks` in turn."""
         totals = [[self.value(each), *(self.blocks.total(name, each) for name in self.tie_breaks)] for each in plans]
         return plans[first_in_order(np.array(totals))]
 

@@ -1,4 +1,4 @@
-"""Joins blocks that a rule or a limit on few blocks ties together into one *part*: the front of their valid plans."""
+"""Joins blocks of options that share a constraint into one *part*: the cost-delay front of their valid choices."""
 
 from typing import NamedTuple
 
@@ -9,17 +9,23 @@ from alloc.optimize.knapsack import Knapsack, suffix_sums
 from alloc.pricing.dominance import nondominated, staircase
 
 MOST_STATES = 100_000
-"""The most partial plans that are carried from one block to the next before a set of blocks is given up."""
+"""The most partial plans that the dynamic program may carry before it gives up a group's joint cost-delay front."""
 MOST_CELLS = 10_000_000
-"""The most figures that the partial plans of one step may hold before a set of blocks is given up."""
+"""The most array elements that one step of the dynamic program for a joint cost-delay front may hold."""
 LONGEST_LOCAL = 25
-"""The most blocks that a limit may touch and count as local. More have too many efficient plans to be worth trying."""
+"""The most blocks of options that a limit may involve and still count as local, and not system-wide.
+
+More blocks have too many efficient plans for their joint front to be worth trying.
+"""
 MOST_BLOCKS_ORDERED = 300
-"""The most blocks for which `_closing_order` seeks a good order."""
+"""The most blocks of options for which `_closing_order` seeks a good order for dynamic programming."""
 
 
 class PartialFront(NamedTuple):
-    """The front of some blocks, by rising cost. `picks` has a row for each point and a column for each block."""
+    """The cost-delay front of a piece of the system, made up of some blocks of options, by rising cost.
+
+    `picks` has the chosen options, with a row for each point and a column for each block.
+    """
 
     blocks: list[int]
     picks: Array
@@ -28,14 +34,16 @@ class PartialFront(NamedTuple):
 
 
 def is_local(knapsack: Knapsack) -> Array:
-    """Return whether each row of the knapsack is a rule, or a limit on few of the blocks."""
+    """Return whether each constraint row is a tender rule, or a limit that involves few blocks of options."""
     touched = np.count_nonzero(knapsack.spread, axis=1)
     few = touched <= min(LONGEST_LOCAL, len(knapsack.sizes) / 2)
     return np.asarray((knapsack.slopes == 0) & (knapsack.is_rule | few))
 
 
 def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) -> tuple[list[PartialFront], bool]:
-    """Return independent parts that cover all the blocks, and whether every row holds in any sum of their points.
+    """Split the system into independent parts, and return each part's cost-delay front with a flag.
+
+    The flag says whether every constraint holds in any plan made of one point from each part.
 
     `lcc` and `delay` have a figure for each column of the knapsack. A part with no points means that there is no plan.
     `try_all` allows a second or so for trying to aggregate the whole system.
@@ -56,7 +64,7 @@ def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) ->
 
 
 def _rows_to_try(knapsack: Knapsack, try_all: bool) -> list[Array]:
-    """Return masks of the rows by which to try to join blocks, from the most rows to the fewest.
+    """Return masks of the constraints by which to try to group blocks of options, the largest set first.
 
     With `try_all`, the first mask has every rule and limit if there is only one limit, which is then a third criterion.
     """
@@ -66,7 +74,7 @@ def _rows_to_try(knapsack: Knapsack, try_all: bool) -> list[Array]:
 
 
 def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, delay: Array) -> PartialFront | None:
-    """Return the front of the blocks in `group` under the masked `rows`, or None if the work grows too large.
+    """Return the cost-delay front of a `group` of blocks under the constraints `rows`, or None if it grows too large.
 
     The method is dynamic programming over the cost, the delay and the totals of the rows.
     """
@@ -98,7 +106,7 @@ def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, 
 
 
 def _linked(touches: Array) -> list[list[int]]:
-    """Return the sets of blocks that rows tie together, given whether each row touches each block (column).
+    """Return the groups of blocks linked by shared constraints, given which constraint (row) touches which block.
 
     Blocks that no row touches are left out.
     """
@@ -110,7 +118,7 @@ def _linked(touches: Array) -> list[list[int]]:
 
 
 def _closing_order(touches: Array) -> list[int]:
-    """Return an order of the blocks (columns) that leaves few rows begun and unfinished at any time."""
+    """Return an order of the blocks (columns) that keeps few constraints (rows) partly summed at any time."""
     waiting, order = list(range(touches.shape[1])), []
     if not 2 < len(waiting) <= MOST_BLOCKS_ORDERED:
         return waiting

@@ -1,4 +1,4 @@
-"""Works out the tolerance within which some points stand for the whole front."""
+"""Works out how closely the points found approximate the whole cost-delay front."""
 
 import math
 from collections.abc import Sequence
@@ -38,7 +38,9 @@ class Coverage(NamedTuple):
 
 
 def coverage(points: Points, granted: Tolerance, gaps: Sequence[Ideal], unproved: Sequence[Ideal]) -> Coverage:
-    """Return the points with the `granted` tolerance, widened to cover the unsearched `gaps` and `unproved` regions.
+    """Return a cost-delay front's points with the `granted` tolerance, widened to cover what may be missing.
+
+    `gaps` are the ranges of delay not yet searched, and `unproved` the regions whose solve ended without a proof.
 
     A gap widens only the tolerance on delay if some point is cheap enough to stand for it. Any other region widens both
     tolerances as far as its nearest point needs.
@@ -58,7 +60,7 @@ def coverage(points: Points, granted: Tolerance, gaps: Sequence[Ideal], unproved
 
 
 def _excess(figures: Array, ideal: float) -> Array:
-    """Return the amount by which each figure exceeds the ideal, as a share of the ideal; 0 if it does not exceed it."""
+    """Return the share by which each cost or delay exceeds the lower bound `ideal`, or 0 if it does not."""
     if 0 < abs(ideal) < math.inf:
         return np.maximum(figures - ideal, 0.0) / abs(ideal)
     return np.where(figures <= ideal, 0.0, math.inf)

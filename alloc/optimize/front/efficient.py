@@ -69,7 +69,9 @@ def efficient_points(
 
 
 def _relaxing_pays(search: EpsilonConstraint, optimiser: Optimiser) -> bool:
-    """Return whether to build the relaxed front, which may take a few solves of `search` to decide.
+    """Return whether the cost-delay front without system-wide limits is worth building first.
+
+    Deciding may take a few solves of `search`.
 
     With several subsets of suppliers or awards, the relaxed front is costly. That work is wasted if the limits on the
     whole system bind along most of the front.
@@ -108,7 +110,7 @@ class _PlanFinder:
 
 
 def _usable(blocks: Blocks, relaxed: Relaxed, window: Window) -> Array:
-    """Return the indices of the relaxed front's points that lie within the window and meet every limit."""
+    """Return the indices of the relaxed front's points that meet every limit and the `window` on cost and delay."""
     points = relaxed.points
     wanted = np.flatnonzero((points.lcc <= window.most_lcc) & (points.delay <= window.most_delay))
     if relaxed.meets_all or not len(wanted):
@@ -119,7 +121,7 @@ def _usable(blocks: Blocks, relaxed: Relaxed, window: Window) -> Array:
 
 
 def _keep_and_find_gaps(relaxed: Relaxed, usable: Array, tolerance: float) -> tuple[Array, list[Gap]]:
-    """Return the usable points that the tolerance on delay needs, and the ranges of delay that those do not cover."""
+    """Return the indices of the `usable` front points that the tolerance needs, and the delay ranges left to search."""
     lcc, delay = relaxed.points.lcc, relaxed.points.delay
     least_delay = just_below(float(delay[-1]))
     if not len(usable):
@@ -138,7 +140,7 @@ def _keep_and_find_gaps(relaxed: Relaxed, usable: Array, tolerance: float) -> tu
 
 
 def _thinned(relaxed: Relaxed, usable: Array, tolerance: float) -> Array:
-    """Return enough of the usable points to cover the others within the tolerance on delay.
+    """Return enough of the `usable` indices of front points to stand for the others within the tolerance on delay.
 
     A point *covers* the dearer points whose delay is within the tolerance of its own. After each kept point comes the
     first that it does not cover, if that one is usable and the front is whole; otherwise the last usable point that it

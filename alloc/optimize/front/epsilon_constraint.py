@@ -21,11 +21,14 @@ from alloc.pricing.blocks import Blocks
 from alloc.study.settings import just_above, just_below
 
 HALVINGS = 7
-"""The most times that a gap is halved, at about one more solve each, before it is searched from its top downward."""
+"""The most times that an unsearched range of delay is halved before it is searched from its top downward.
+
+Each halving costs about one more solve.
+"""
 
 
 class Window(NamedTuple):
-    """The part of the front that is wanted. Points outside it may be missing."""
+    """The highest cost and delay of interest on the cost-delay front, beyond which points may be missing."""
 
     most_lcc: float = math.inf
     most_delay: float = math.inf
@@ -33,7 +36,7 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class Gap:
-    """A range of delays from `low` to `top` that is still to be searched.
+    """A range of delays on the cost-delay front, from `low` to `top`, still to be searched for efficient plans.
 
     No plan in it costs less than `least_cost`.
     """
@@ -42,23 +45,23 @@ class Gap:
     top: float
     least_cost: float
     cost_below: float = math.inf
-    """The cost of a known plan whose delay is below the gap, or infinity if none is known."""
+    """The cost of a known plan whose delay is below this range of delays, or infinity if none is known."""
     halvings_left: int = HALVINGS
     optimiser: Optimiser | None = None
-    """The optimiser as it was after a solve beside the gap, whose plans and multipliers suit the gap; or None."""
+    """The optimiser after a solve next to this range of delays, kept for its plans and multipliers, or None."""
 
     @property
     def width(self) -> float:
-        """The ratio of the gap's highest delay to its lowest."""
+        """The ratio of the highest delay in this unsearched range to the lowest."""
         return self.top / self.low if self.low > 0 else math.inf
 
     def __lt__(self, other: "Gap") -> bool:
-        """Return whether this gap is the wider, so that a heap gives the widest gap first."""
+        """Return whether this range of delays is the wider, so that a heap gives the widest range first."""
         return (self.width, self.top) > (other.width, other.top)
 
 
 class EpsilonConstraint:
-    """The search of some gaps for efficient plans, within a tolerance and a window."""
+    """The search for efficient plans in given ranges of delay, by minimising cost under one delay limit at a time."""
 
     def __init__(
         self, blocks: Blocks, optimiser: Optimiser, tolerance: Tolerance, window: Window, gaps: list[Gap]
@@ -76,7 +79,7 @@ class EpsilonConstraint:
             self._add(gap)
 
     def run(self, most_solves: int | None = None) -> None:
-        """Search the gaps until none is left, the time is up, or the count of solves so far reaches `most_solves`.
+        """Search the queued ranges of delay until none is left, time is up, or the solves so far reach `most_solves`.
 
         The first solve is made even with no time left.
         """
@@ -111,22 +114,22 @@ class EpsilonConstraint:
 
     @property
     def is_proved(self) -> bool:
-        """Whether every gap has been searched, and every solve ended with a proof within the tolerance."""
+        """Whether every range of delay has been searched, and every solve ended with a proof within the tolerance."""
         return not self.gaps and not self._unproved
 
     def _add(self, gap: Gap) -> None:
-        """Queue the part of a gap that is within the window, unless it can hold no plan that the front needs."""
+        """Queue a range of delays for searching, cut to the highest delay wanted, unless it can hold no needed plan."""
         gap = replace(gap, top=min(gap.top, self.window.most_delay))
         if gap.low <= gap.top and gap.least_cost <= min(self.window.most_lcc, self._highest_useful_cost(gap)):
             heapq.heappush(self.gaps, gap)
 
     def _highest_useful_cost(self, gap: Gap) -> float:
-        """Return the cost above which a plan in the gap is not needed, given the known plan below the gap."""
+        """Return the cost above which a plan in this range of delays is not needed, given a known lower-delay plan."""
         cost = gap.cost_below
         return min(just_below(cost), cost / (1 + self.tolerance.cost)) if cost < math.inf else math.inf
 
     def _find_least_delay(self, gap: Gap) -> None:
-        """Find the plan of least delay, which ends the front, and queue the part of the gap above that delay."""
+        """Find the plan of least delay, which ends the front, and queue the delays in `gap` above that plan's."""
         self._has_sought_least_delay = True
         outcome = self._optimiser.minimise(self.blocks.under(DELAY, gap.top), [DELAY, LCC])
         if outcome.picks is not None and outcome.proved:
@@ -136,7 +139,7 @@ class EpsilonConstraint:
             self._add(replace(gap, low=max(gap.low, outcome.bound)))
 
     def _search(self, gap: Gap) -> None:
-        """Find the cheapest plan with a delay up to the gap's middle or top, and queue what is left of the gap."""
+        """Find the cheapest plan with a delay up to the middle or top of the range `gap`, and queue the rest of it."""
         is_halved = gap.halvings_left > 0 and (1 + self.tolerance.delay) ** 4 < gap.width < math.inf
         epsilon = math.sqrt(gap.low) * math.sqrt(gap.top) if is_halved else gap.top
         halvings_left = gap.halvings_left - 1 if is_halved else gap.halvings_left

@@ -1,4 +1,4 @@
-"""The convex corners of a front: the plans that some time value makes best."""
+"""The convex corners of a cost-delay front: the plans that have the least total cost at some price of delay."""
 
 import numpy as np
 

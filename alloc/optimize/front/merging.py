@@ -19,7 +19,7 @@ DIRECT_BELOW = 1_500
 BATCH = 8_000_000
 """The most runs of STRIDE sums that are tested at once, which limits the memory used."""
 MOST_POINTERS = 200_000_000
-"""The most back-pointers that are kept to trace the points of a merged front to their plans."""
+"""The most back-pointers that are kept to trace the points of a merged cost-delay front to their plans."""
 PROJECT_FROM = 20
 """The divisor of the limit on points that gives the size from which a front's final size is projected."""
 PROJECTION_MARGIN = 2
@@ -28,7 +28,7 @@ PROJECTION_MARGIN = 2
 
 @dataclass(frozen=True)
 class Merged:
-    """The front of several parts together, by rising cost, with the `order` in which the parts were merged."""
+    """The joint cost-delay front of independent parts of the system, by rising cost, with their merging `order`."""
 
     lcc: Array
     delay: Array
@@ -40,7 +40,7 @@ class Merged:
     """
 
     def points_of_parts(self, points: Array) -> dict[int, Array]:
-        """Return the point that each of these merged points takes from each part, by the part's number."""
+        """Return, for each part of the system by number, which point of its own front each merged point uses."""
         found = {}
         for part, (codes, size) in zip(self.order[::-1], (self.trail or [])[::-1], strict=True):
             found[part], points = np.divmod(codes[points], size)
@@ -48,7 +48,7 @@ class Merged:
 
 
 def merge_parts(parts: Sequence[tuple[Array, Array]], most_points: int, control: Control) -> Merged | None:
-    """Return the front of all the parts together, each of which is a front given as (lcc, delay) by rising cost.
+    """Return the joint cost-delay front of independent parts of the system, each given as (lcc, delay) by rising cost.
 
     Return None if the work is stopped, or if the front outgrows `most_points`. A front grows at least in proportion to
     the parts' points merged so far, so one that will be far too large is given up early.
@@ -74,7 +74,10 @@ def merge_parts(parts: Sequence[tuple[Array, Array]], most_points: int, control:
 
 
 def _order_key(lcc: Array, delay: Array) -> float:
-    """Return a part's range of cost × its range of delay. Merging the smallest first keeps the early fronts small."""
+    """Return a front's range of cost × its range of delay, the key by which fronts are ordered for merging.
+
+    Merging the smallest first keeps the early fronts small.
+    """
     return float((lcc[-1] - lcc[0]) * (delay[0] - delay[-1]))
 
 

@@ -1,4 +1,4 @@
-"""The points of a front, and the functions that unite them, tell them apart and thin them."""
+"""The points of a cost-delay front, and the functions that unite them, tell them apart and thin them."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ class Points:
 
     @classmethod
     def of(cls, blocks: Blocks, picks: Array) -> "Points":
-        """Return the points of the plans that are the rows of `picks`, in the same order."""
+        """Return the cost and delay of each plan, given as a row of chosen options in `picks`, in the same order."""
         lcc, delay = (blocks.figures(name)[picks].sum(axis=1) for name in (LCC, DELAY))
         return cls(lcc, delay, picks.__getitem__)
 
@@ -36,7 +36,7 @@ class Points:
 
 
 def union(parts: Sequence[Points]) -> Points:
-    """Return the points, from all these sets, that no other point beats or equals within the tolerance for rounding."""
+    """Return the points of all these sets that no other beats or equals on cost and delay, allowing for rounding."""
     lcc, delay = np.concatenate([part.lcc for part in parts]), np.concatenate([part.delay for part in parts])
     starts = np.cumsum([0, *(len(part.lcc) for part in parts)])
     keep = staircase(lcc, delay)

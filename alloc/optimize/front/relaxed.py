@@ -1,4 +1,7 @@
-"""The front without the limits that span the system. Any of its plans that meets them is efficient with them too."""
+"""The cost-delay front without the system-wide limits.
+
+Any of its plans that meets those limits is efficient with them too.
+"""
 
 import math
 from collections.abc import Callable
@@ -23,7 +26,9 @@ from alloc.study.settings import just_above
 MOST_POINTS = 2_000_000
 """The most points that a merged front may have. Beyond that, only the supported points are found."""
 MERGE_TO_THIN_UP_TO = 2_500
-"""The most steps between the parts' efficient points for which a front that will be thinned is merged in full.
+"""The largest total size of the system parts' fronts at which a front that will be thinned is merged in full.
+
+The size of each is its count of points less one.
 
 With more, the front starts from the supported points alone.
 """
@@ -81,7 +86,7 @@ def relaxed_front(
 def _whole_front(
     parts: list[PartialFront], control: Control, find_plan: Callable[[float], Array] | None
 ) -> Points | None:
-    """Return every point of the parts' merged front.
+    """Return every point of the joint cost-delay front of independent parts of the system.
 
     Return None if the work is stopped, if there are too many points, or if their plans could not be found again.
     """
@@ -96,7 +101,7 @@ def _whole_front(
 
 
 def _supported_points(parts: list[PartialFront]) -> Points:
-    """Return the points of the parts' merged front that are best at some price of delay.
+    """Return the points that are best at some price of delay on the joint front of independent parts of the system.
 
     They follow from taking every part's steps from one convex corner to the next, in the order of the steps' prices.
     """
@@ -116,7 +121,7 @@ def _supported_points(parts: list[PartialFront]) -> Points:
 
 
 def _picks(parts: list[PartialFront], points_of_parts: dict[int, Array]) -> Array:
-    """Return a row with the option of each block for each plan, given the point that each plan takes from each part."""
+    """Return each plan as a row of chosen options, given its point on the front of each part of the system."""
     picks = np.empty((sum(len(part.blocks) for part in parts), len(points_of_parts[0])), dtype=np.intp)
     for number, points in points_of_parts.items():
         picks[parts[number].blocks] = parts[number].picks[points].T

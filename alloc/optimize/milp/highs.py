@@ -26,7 +26,7 @@ STATUSES = {
 POLL_SECONDS, GRACE_SECONDS = 0.05, 1.0
 """The seconds between checks on whether to stop, and the seconds for which a stopped HiGHS is awaited."""
 CUTOFF_MARGIN = 1e-3
-"""The amount added to the cutoff, well above HiGHS's tolerances, so that a plan at the cutoff itself is found."""
+"""The amount added to the objective cutoff, well above HiGHS's tolerances, so that a plan at the cutoff is found."""
 WITH_A_GOOD_START = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,

@@ -71,7 +71,7 @@ def create_model(knapsack: Knapsack, suppliers: SupplierLimit | None, scale: Sca
 
 
 def take_one_option(model: Any, knapsack: Knapsack, names: Names) -> None:
-    """Σ x = 1 over the options of each block (Lai eqs 5 and 6)."""
+    """Add the constraints Σ x = 1, so that a plan takes one option of each block of alternatives (Lai eqs 5 and 6)."""
     choose, starts = list(model.choose.values()), knapsack.starts.tolist()
     model.one_of = Constraint(list(names.blocks))
     for name, first, end in zip(names.blocks, starts, starts[1:], strict=False):
@@ -79,7 +79,10 @@ def take_one_option(model: Any, knapsack: Knapsack, names: Names) -> None:
 
 
 def limit_totals(model: Any, knapsack: Knapsack, names: Names) -> None:
-    """Σ figure·x ≤ bound, for the budget, the service floor and each other limit in `alloc.model.limits`."""
+    """Add a constraint on a plan's total for the budget, the service floor and each other limit.
+
+    The limits are defined in `alloc.model.limits`.
+    """
     limits = np.flatnonzero((knapsack.slopes == 0) & ~knapsack.is_rule)
     labels = [names.rows[row] for row in knapsack.rows[limits].tolist()]
     model.limit = Constraint(labels)
@@ -93,7 +96,7 @@ def limit_totals(model: Any, knapsack: Knapsack, names: Names) -> None:
 
 
 def obey_rules(model: Any, knapsack: Knapsack, names: Names) -> None:
-    """Σ mark·x ≤ bound, in whole numbers, for each row of the rules in `alloc.pricing.tender_rules`."""
+    """Add a constraint in whole numbers for each row of the tender rules in `alloc.pricing.tender_rules`."""
     rules = np.flatnonzero(knapsack.is_rule)
     labels = [names.rows[row] for row in knapsack.rows[rules].tolist()]
     model.rule = Constraint(labels)
@@ -102,7 +105,10 @@ def obey_rules(model: Any, knapsack: Knapsack, names: Names) -> None:
 
 
 def limit_suppliers(model: Any, knapsack: Knapsack, limit: SupplierLimit, names: Names) -> None:
-    """Σ x ≤ admit(supplier), over a block's options that need that supplier; and Σ admit ≤ max_suppliers."""
+    """Add the constraints that a plan buys from at most max_suppliers suppliers.
+
+    They are Σ x ≤ admit(supplier), over a block's options that need that supplier, and Σ admit ≤ max_suppliers.
+    """
     model.admit = Var(list(names.suppliers), domain=Binary)
     model.supplied = ConstraintList()
     choose = list(model.choose.values())
@@ -115,7 +121,7 @@ def limit_suppliers(model: Any, knapsack: Knapsack, limit: SupplierLimit, names:
 
 
 def minimise_total(model: Any, knapsack: Knapsack, scale: Scale) -> None:
-    """Minimise Σ figure·x, for one of the objectives in `alloc.model.objectives`."""
+    """Set the model's objective to a sum over the chosen options, for one of those in `alloc.model.objectives`."""
     (figures,), (least,) = _objective_sums(knapsack)
     constant = float(least - scale.origin) * scale.factor
     model.objective = Objective(expr=total(model, figures * scale.factor) + constant)
@@ -133,33 +139,33 @@ def minimise_largest(model: Any, knapsack: Knapsack, scale: Scale) -> None:
 
 
 def accurate_scale(knapsack: Knapsack) -> Scale:
-    """Return the scale at which a solver is most accurate: from the least possible value, in a power of ten."""
+    """Return the objective's offset (its least possible value) and the power of ten that suit a solver's accuracy."""
     sums, leasts = _objective_sums(knapsack)
     leading, sizes = leasts.argmax(), sums.max(axis=1)
     return Scale(float(leasts[leading]), _factor_for(sizes[leading] or sizes.max()))
 
 
 def plain_scale(knapsack: Knapsack) -> Scale:
-    """Return the scale at which the objective is the plan's own figure; times a power of ten, if tiny or huge."""
+    """Return the scale that leaves the objective in its own unit, or applies a power of ten if it is tiny or huge."""
     sums, leasts = _objective_sums(knapsack)
     size = float(sums[leasts.argmax()].max() or np.abs(leasts).max())
     return Scale(0.0, 1.0 if PLAIN_SIZES[0] <= size < PLAIN_SIZES[1] else _factor_for(size))
 
 
 def total(model: Any, figures: Array) -> Any:
-    """Return the Pyomo expression Σ figure·x, given a figure for each option."""
+    """Return the Pyomo expression that sums `figures`, one coefficient for each option, over the chosen options."""
     choose, used = list(model.choose.values()), np.flatnonzero(figures).tolist() or [0]
     terms = zip(figures[used].astype(float).tolist(), map(choose.__getitem__, used), strict=True)
     return LinearExpression([MonomialTermExpression(term) for term in terms])
 
 
 def _above_least(knapsack: Knapsack, rows: Array) -> tuple[Array, Array]:
-    """Return these rows' figures and bounds, each less the least that every plan must use."""
+    """Return these constraints' coefficients and right-hand sides, each less the least that every plan must use."""
     return knapsack.above_least(knapsack.use[rows]), knapsack.bounds[rows] - knapsack.least_use[rows].sum(axis=1)
 
 
 def _objective_sums(knapsack: Knapsack) -> tuple[Array, Array]:
-    """Return the figures and the constant of each sum, where a plan's value is the largest constant + Σ figure·x."""
+    """Return the coefficients and constants of the linear sums whose maximum is a plan's objective value."""
     sloped = np.flatnonzero(knapsack.slopes)
     figures, room = _above_least(knapsack, sloped)
     return figures / knapsack.slopes[sloped, None], -room / knapsack.slopes[sloped]

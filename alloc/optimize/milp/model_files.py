@@ -14,7 +14,7 @@ from alloc.optimize.question import Question
 
 
 def named_model(question: Question, option_names: Sequence[str]) -> Any:
-    """Return the question's whole model with readable names, and with the expressions `lcc` and `delay_hours`."""
+    """Return the problem's whole Pyomo model with readable names, and the expressions `lcc` and `delay_hours`."""
     knapsack, blocks = question.whole_knapsack(), question.blocks
     layout = blocks.layout.with_lots_as_rows
     names = Names(

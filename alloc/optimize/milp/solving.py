@@ -22,7 +22,7 @@ from alloc.study.settings import just_above
 MOST_CUTS = 200
 """The most plans that may fail the exact check and be cut off from one model before its proof is given up."""
 RESCALE_AT = 100
-"""The factor by which dropping dear options must shrink the objective's range for the model to be solved again."""
+"""The factor by which dropping costly options must shrink the objective's range for the model to be solved again."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class MilpSolver:
         return found
 
     def _minimise(self, knapsack: Knapsack | None, ceiling: float, start: Array | None) -> Found:
-        """Minimise the knapsack's value, ignoring its tie-breaks.
+        """Find the plan of least objective value up to `ceiling`, ignoring the objectives that break ties.
 
         Very dear options set the scale, and hide small differences in the solver's tolerances. So once the solver's
         plan rules them out, the rest is solved again at a finer scale.
@@ -108,7 +108,10 @@ class MilpSolver:
 
 
 def _cut_off(model: Any, knapsack: Knapsack, row: int, columns: Array) -> None:
-    """Add a cover cut, which forbids this plan and each that uses as much of the row in all of its heaviest blocks."""
+    """Add a cover cut that forbids the plan `columns`, which breaks the constraint `row`.
+
+    The cut also forbids each plan that uses as much of that row in all the blocks where this plan uses most.
+    """
     figures, least = knapsack.use[row], knapsack.least_use[row]
     excess = figures[columns] - least
     heaviest = np.argsort(-excess)
@@ -119,12 +122,12 @@ def _cut_off(model: Any, knapsack: Knapsack, row: int, columns: Array) -> None:
 
 
 def _value(knapsack: Knapsack, picks: Array) -> float:
-    """Return the value of the plan that takes these options, from exact sums."""
+    """Return the objective value of the plan that takes these options, from exact sums."""
     use = knapsack.use[:, np.searchsorted(knapsack.options, picks)]
     return float(knapsack.values(np.array([[math.fsum(figures)] for figures in use.tolist()]))[0])
 
 
 def _objective_spread(knapsack: Knapsack) -> float:
-    """Return the largest difference that the choice in any one block can make to a plan's value."""
+    """Return the most that changing a single chosen option can change a plan's objective value."""
     sloped = np.flatnonzero(knapsack.slopes)
     return float((knapsack.spread[sloped].max(axis=1) / knapsack.slopes[sloped]).max())

@@ -1,4 +1,4 @@
-"""With lots, a question splits into one case for each award: one bidder for each lot.
+"""Splits an optimisation problem with tender lots into one case for each award, a choice of one bidder per lot.
 
 A bound adds up over the lots, so a table by lot and bidder bounds every award at once.
 """
@@ -16,7 +16,7 @@ MOST_CASES = 60_000
 
 
 class Awards:
-    """The cases of a question with lots, each of which names one bidder for each lot.
+    """The subproblems (cases) of an optimisation with tender lots, each of which names one bidder for each lot.
 
     The class has the same interface as `Subsets`, so its methods call a case a subset. Under max_suppliers, a case also
     names the suppliers that are open to the blocks outside the lots.
@@ -39,12 +39,12 @@ class Awards:
         return len(self._cases)
 
     def admits(self, subset: int) -> Array:
-        """Return whether each option is open in the case with this number."""
+        """Return whether each option may be chosen under the award of lots to bidders with this number."""
         is_open = [each[value] for each, value in zip(self._open, self._cases[subset], strict=True)]
         return np.asarray(np.logical_and.reduce(is_open))
 
     def least(self, figures: Array, subsets: Array) -> Array:
-        """Return two figures for each of these cases, which add up to the least total of `figures` in that case.
+        """Return two numbers for each of these awards of lots, whose sum is a plan's least total of `figures` under it.
 
         The first sums the blocks' negative least figures, and the second the positive, so that each can be rounded
         down.
@@ -86,7 +86,7 @@ class Awards:
         self._open.append(np.array(is_open, dtype=bool).reshape(len(sets), len(beyond)))
 
     def _tabulate(self) -> None:
-        """Build the index arrays that `least` uses, and drop the cases that leave some block with no option.
+        """Build the index arrays that `least` uses, and drop the awards under which no complete plan exists.
 
         Blocks that the same choices affect form a *part*. A *slot* is a part under one value of those choices, and a
         *run* is the open options of one block in a slot.

@@ -1,4 +1,4 @@
-"""The search for the answer to one question: branch and bound over cases, lowest bound first."""
+"""Our own solver for one optimisation problem: branch and bound over subproblems (cases), lowest bound first."""
 
 import heapq
 import itertools
@@ -32,15 +32,18 @@ class CorePass(NamedTuple):
 
 
 PASSES = (CorePass(size=50, width=100), CorePass(size=1_000, width=3_000))
-"""The passes over each case. The first finds a good plan, whose value rules out most options; the second proves."""
+"""The sizes of the dynamic-programming passes over each search node.
+
+The first finds a good plan, whose value rules out most options. The second proves.
+"""
 SPLIT_ABOVE = 70
-"""The count of options, beyond one for each block, above which a case is split before its second pass."""
+"""The count of options, beyond those one plan takes, above which a search node is split before its second pass."""
 MOST_SPLITS = 200
-"""The most splits in one search whose effort is not bounded."""
+"""The most times that one branch and bound splits a node, unless `Effort.is_bounded` sets a lower limit."""
 BOUNDED_SPLITS, BOUNDED_MODELS, BOUNDED_NODES = 60, 3, 200
 """The limits of a bounded effort: the most splits, the most cases handed to HiGHS, and the most nodes for each."""
 STEPS_TO_A_FIRST_PLAN = 25
-"""The most steps that a stopped search still takes while it has no plan."""
+"""The most branch-and-bound iterations up to which a stopped search still goes on while it has no plan."""
 
 
 @dataclass(order=True)
@@ -55,7 +58,7 @@ class Case:
 
 
 class Search:
-    """The branch and bound for one question.
+    """The branch and bound for one optimisation problem, whose nodes are called cases.
 
     A case is settled once its bound is above the `ceiling`. The answer is proved when all the cases are settled.
     """
@@ -79,7 +82,7 @@ class Search:
 
     @property
     def ceiling(self) -> float:
-        """The highest value of a plan that is still of interest, given the cutoff, the best plan and the gap."""
+        """The highest objective value still of interest, given the cutoff, the best plan and the optimality gap."""
         if self.picks is None:
             return self.cutoff
         return self.value - self.effort.gap * abs(self.value) if self.effort.gap else just_above(self.value)
@@ -97,7 +100,10 @@ class Search:
         return value < math.inf
 
     def run(self, hints_by_shape: dict[tuple[object, ...], Hints]) -> Outcome:
-        """Search with our own methods alone. A case that they cannot settle is left open, and the outcome unproved."""
+        """Run the branch and bound without a MILP solver, and return the best plan found.
+
+        A node that it cannot settle is left open, and the outcome is then unproved.
+        """
         hints = hints_by_shape.setdefault(self.question.shape, Hints())
         subsets = supplier_subsets(self.question.blocks.layout)
         if not len(subsets):
@@ -112,7 +118,7 @@ class Search:
         return self._outcome()
 
     def settle_open_cases(self) -> Outcome:
-        """Hand each case that `run` has left open to HiGHS, without the options that reduced costs rule out."""
+        """Solve with HiGHS each search node that `run` left unsettled, after reduced-cost fixing."""
         for case in sorted(self._open_cases)[: BOUNDED_MODELS if self.effort.is_bounded else None]:
             if case.bound <= self.ceiling and not self.control.stopped:
                 self._solve_model(case)
@@ -127,7 +133,7 @@ class Search:
         return Outcome(picks, self.value, float(min(unseen, self.value)), proved, (SEARCH,) if proved else ())
 
     def _branch_and_bound(self, unopened: SubsetBounds) -> None:
-        """Work on the case or unopened subset of lowest bound, until all bounds exceed the ceiling or time runs out.
+        """Work on the node or new supplier subset of lowest bound, until none can hold a better plan or time runs out.
 
         Even with no time left, a few steps are taken towards a first plan.
         """
@@ -145,7 +151,7 @@ class Search:
                 self._advance(heapq.heappop(self._waiting))
 
     def _add_case(self, knapsack: Knapsack, bound: float) -> Array:
-        """Bound a knapsack by its linear relaxation, queue it if within the ceiling, and return the multipliers."""
+        """Bound a subproblem by its linear relaxation, queue it if it may hold a wanted plan, and return its duals."""
         multipliers = np.zeros(len(self.question.bounds))
         multipliers[knapsack.rows] = best_multipliers(knapsack)
         bound = max(bound, reduced_costs(knapsack, multipliers)[0])
@@ -156,7 +162,7 @@ class Search:
         return multipliers
 
     def _advance(self, case: Case) -> None:
-        """Take one step on a case: a pass over its core, or a split. If neither is left, the case waits for HiGHS."""
+        """Work on a search node once, by a pass of dynamic programming or a split, or else set it aside for HiGHS."""
         core = fix_by_reduced_cost(case.knapsack, case.multipliers, self.ceiling)
         if core is None:
             self._note_dropped()
@@ -173,7 +179,7 @@ class Search:
             self._open_cases.append(case)
 
     def _split(self, case: Case) -> bool:
-        """Add the two halves of a case as new cases, if a split is possible and allowed.
+        """Split a search node into two new nodes, if a split is possible and allowed.
 
         Return whether that was done.
         """
@@ -184,7 +190,7 @@ class Search:
         return bool(parts)
 
     def _note_dropped(self) -> None:
-        """Record that plans above the present ceiling have been left unexplored, which limits the proved bound."""
+        """Record that plans above the highest objective value of interest were skipped, which caps the bound."""
         self._least_dropped = min(self._least_dropped, math.nextafter(self.ceiling, math.inf))
 
     def _make_pass(self, case: Case, core_pass: CorePass) -> None:
@@ -194,7 +200,7 @@ class Search:
         self._record(case, found)
 
     def _solve_model(self, case: Case) -> None:
-        """Solve what reduced-cost fixing leaves of a case with HiGHS, and record the result."""
+        """Solve what reduced-cost fixing leaves of a search node with HiGHS, and record the result."""
         from alloc.optimize.milp.solving import MilpSolver
 
         core, layout = fix_by_reduced_cost(case.knapsack, case.multipliers, self.ceiling), self.question.blocks.layout
@@ -207,7 +213,7 @@ class Search:
         self._record(case, solver.solve(core, self.ceiling))
 
     def _record(self, case: Case, found: Found) -> None:
-        """Consider the plan that a method found in a case, and raise the case's bound to what the method proved.
+        """Keep the plan found in a search node if it is the best so far, and raise the node's bound to what was proved.
 
         The method saw nothing above the present ceiling, so the bound rises no further than just above the ceiling.
         """

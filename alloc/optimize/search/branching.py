@@ -1,4 +1,4 @@
-"""Splits a case on the block whose options its linear relaxation mixes most coarsely, such as a whole fleet.
+"""Splits a search node on the choice whose options its linear relaxation mixes most coarsely, such as a whole fleet.
 
 Such a block leaves the bound far below any plan, so that reduced costs fix almost nothing. Each half gets multipliers
 of its own.
@@ -11,11 +11,14 @@ from alloc.optimize.knapsack import Knapsack
 from alloc.optimize.search.core import reduced_costs
 
 TIED_WITHIN = 1e-5
-"""The share of the gap within which two options' reduced costs tie, so that the relaxation mixes both."""
+"""The share of the gap between a node's bound and the search's ceiling within which two reduced costs tie.
+
+The linear relaxation then mixes both options.
+"""
 
 
 def halves(knapsack: Knapsack, multipliers: Array, ceiling: float) -> list[Knapsack]:
-    """Return two knapsacks that divide this one's plans between them, or an empty list if no block can be split."""
+    """Return two subproblems that divide the knapsack's plans between them, or an empty list if no split is found."""
     bound, reduced = reduced_costs(knapsack, multipliers)
     first = knapsack.lowest(reduced)
     reduced[first] = np.finfo(float).max

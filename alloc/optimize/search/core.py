@@ -27,7 +27,7 @@ CHILDREN_PER_STATE = 6
 DOMINANCE_FROM = 100
 """The count of partial plans from which dominated ones are sought, unless the beam's width is less."""
 DOMINANCE_UP_TO_ROWS = 3
-"""The most open rows with which dominated partial plans are sought."""
+"""The most objective and partly summed constraint rows with which dominated partial plans are sought."""
 
 
 def reduced_costs(knapsack: Knapsack, multipliers: Array) -> tuple[float, Array]:
@@ -38,7 +38,9 @@ def reduced_costs(knapsack: Knapsack, multipliers: Array) -> tuple[float, Array]
 
 
 def fix_by_reduced_cost(knapsack: Knapsack, multipliers: Array, ceiling: float) -> Knapsack | None:
-    """Return the knapsack without the options that no plan within the ceiling can take, or None if no plan is left.
+    """Return the knapsack without the options whose reduced cost puts a plan above `ceiling`.
+
+    Return None if no plan has an objective value within `ceiling`.
 
     `multipliers` has one for each of the question's rows and rules.
     """
@@ -68,7 +70,7 @@ def search_core(
 
 
 class _DynamicProgram:
-    """The dynamic program over a core's blocks.
+    """The dynamic program that builds plans one choice at a time, from the options that reduced-cost fixing leaves.
 
     A *state* is a partial plan, held as a column of its totals in the knapsack's rows and then in its tie-breaks.
     """
@@ -93,7 +95,7 @@ class _DynamicProgram:
         """Whether each row can tell states apart after each step: it has a slope, or is begun and not yet finished."""
 
     def run(self, width: int, control: Control | None) -> Found:
-        """Return the best plan of a beam of `width` states, with the least bound of any state left out of the beam."""
+        """Return the best plan of a beam search of `width` partial plans, with the least bound of any left out."""
         core, rows = self.core, len(self.core.rows)
         picks = core.starts[:-1].copy()
         states = self.figures[:, picks[core.sizes == 1]].sum(axis=1, keepdims=True)
@@ -126,7 +128,7 @@ class _DynamicProgram:
         return Found(core.options[picks], dropped)
 
     def _undominated(self, states: Array, alive: Array, step: int) -> Array:
-        """Return the mask `alive` without the states that another living state dominates.
+        """Return the mask `alive` without the partial plans (states) that another one in the mask dominates.
 
         With many open rows few states dominate, so the mask is then returned unchanged.
         """
@@ -151,7 +153,7 @@ def _lowest_bounds(bounds: Array, alive: Array, most: int) -> tuple[Array, float
 
 
 def _block_order(core: Knapsack, multipliers: Array) -> Array:
-    """Return the blocks that have a choice, with those that can change the weighted rows most coming first.
+    """Return the blocks with several options in the order to decide them, by falling effect on the weighted rows.
 
     The later blocks can then change little, so the bounds of partial plans soon become tight.
     """

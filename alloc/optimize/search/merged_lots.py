@@ -1,4 +1,4 @@
-"""Merges the blocks of each small lot into one block, whose options are whole bids for that lot.
+"""Merges the choices (blocks) within each small tender lot into one, whose options are whole bids for that lot.
 
 The rule that one bidder wins the whole lot then holds by construction. So the search has no awards to list and no
 rows for that lot, and its linear programs are much smaller.
@@ -20,7 +20,10 @@ MOST_BIDS_OF_A_LOT = 1_500
 
 
 class MergedLots:
-    """A layout with its small lots merged, and the translation of questions and plans to and from it."""
+    """A layout of options in which each small tender lot is a single choice among whole bids.
+
+    It translates optimisation problems and plans between the original layout and the merged one.
+    """
 
     def __init__(self, original: Layout) -> None:
         self._original = original
@@ -36,7 +39,7 @@ class MergedLots:
         self.layout = self._layout([lot for lot in original.lots if bids[id(lot)] is None]) if merged else original
 
     def question(self, question: Question) -> Question:
-        """Return the same question about the merged layout."""
+        """Return the same optimisation problem with each small lot as a single choice among whole bids."""
         if self.layout is self._original:
             return question
         blocks = question.blocks
@@ -46,24 +49,27 @@ class MergedLots:
         return replace(question, blocks=Blocks(self.layout, values, allowed, delay_price=blocks.delay_price), rows=rows)
 
     def merged_picks(self, picks: Array) -> Array:
-        """Return the options of the merged layout that make up a plan. The plan must keep each lot whole."""
+        """Convert a plan's chosen options to their numbers after small lots are merged into whole bids.
+
+        The plan must give each lot to one bidder.
+        """
         if self.layout is self._original:
             return picks
         return np.flatnonzero(np.logical_and.reduceat(np.isin(self._members, picks), self._member_starts))
 
     def original_picks(self, picks: Array) -> Array:
-        """Return the options of the original layout that make up a plan of the merged one."""
+        """Convert a plan's chosen options, in which small lots are whole bids, back to the original option numbers."""
         if self.layout is self._original:
             return picks
         places = picks - self.layout.starts[:-1]
         return np.sort(np.concatenate([table[place] for table, place in zip(self._tables, places, strict=True)]))
 
     def _summed(self, figures: Array) -> Array:
-        """Add up figures of the original options, along their last axis, to those of the merged options."""
+        """Add up values of the original options, along the last axis, to those of the options after lots are merged."""
         return np.add.reduceat(figures.take(self._members, axis=-1), self._member_starts, axis=-1)
 
     def _layout(self, lots_left: list[Lot]) -> Layout:
-        """Return the merged layout, without the rows that every merged option now meets."""
+        """Return the layout of options with small lots merged, without the rules that can no longer be broken."""
         original, starts = self._original, np.cumsum([0, *map(len, self._tables)])
 
         def merged_rules(rules: Rules) -> Rules:
@@ -90,7 +96,7 @@ class MergedLots:
 
 @lru_cache(maxsize=4)
 def merged_lots(layout: Layout) -> MergedLots:
-    """Return the layout with its small lots merged. It is kept for the next question about the same layout."""
+    """Return the layout with each small tender lot as one choice among whole bids, cached for later problems."""
     return MergedLots(layout)
 
 

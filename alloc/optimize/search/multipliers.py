@@ -1,4 +1,4 @@
-"""Lagrange multipliers: a price for each row.
+"""Finds Lagrange multipliers, which put a price on each constraint row.
 
 Any prices that are not negative give a valid bound, which we add up ourselves. So the accuracy of the linear programs
 here decides how tight a bound is, and never whether it holds.
@@ -35,7 +35,7 @@ def lagrangian_bound(least_priced: Array, multipliers: Array, bounds: Array) -> 
 
 
 def plain_multipliers(slopes: Array) -> Array:
-    """Return multipliers that are 0 for all rows but the first with a slope, so that multipliers·slopes = 1."""
+    """Return Lagrange multipliers that are 0 for all but the first objective row, with multipliers·slopes = 1."""
     multipliers, first = np.zeros(len(slopes)), np.flatnonzero(slopes)[0]
     multipliers[first] = 1 / slopes[first]
     return multipliers

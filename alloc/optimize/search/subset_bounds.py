@@ -17,14 +17,17 @@ from alloc.optimize.search.supplier_subsets import Subsets
 from alloc.study.settings import TOLERANCE
 
 NO_HINT = -1
-"""The hint number of a subset that has no multipliers to try."""
+"""The marker for a supplier subset that has no saved Lagrange multipliers to try."""
 MOST_KNOWN = 500
 """The most sets of multipliers that are kept before those that no subset still uses are discarded."""
 
 
 @dataclass
 class Hints:
-    """The multipliers that served earlier questions of one shape. They save work, and cannot make a bound false."""
+    """The Lagrange multipliers that gave good bounds in earlier optimisation problems of the same structure.
+
+    They save work, and cannot make a bound false.
+    """
 
     of_winner: Array | None = None
     """The multipliers of the case that had the best plan last time, or None."""
@@ -37,12 +40,15 @@ class Hints:
         return Hints(self.of_winner, None if self.by_subset is None else self.by_subset.copy(), dict(self.known))
 
     def of(self, subset: int) -> Array | None:
-        """Return the multipliers to try on a subset: its own if it has any, or else `of_winner`, which may be None."""
+        """Return the Lagrange multipliers saved for a supplier subset, or else `of_winner`, which may be None."""
         return self.of_winner if self.by_subset is None else self.known.get(self.by_subset[subset], self.of_winner)
 
 
 class SubsetBounds:
-    """A lower bound on the value of the plans of each subset. The bound is infinite once the subset is opened."""
+    """A lower bound on the objective of the plans of each supplier subset or award of lots.
+
+    The bound becomes infinite once the subset is opened as a node of the search.
+    """
 
     def __init__(self, question: Question, subsets: Subsets | Awards, hints: Hints) -> None:
         self.question, self.subsets, self.hints = question, subsets, hints
@@ -55,7 +61,7 @@ class SubsetBounds:
         self._raise_bounds(_scaled(question, hints.of_winner), np.arange(len(subsets)))
 
     def most_promising(self, ceiling: float) -> tuple[int, float]:
-        """Return the subset with the lowest bound, and that bound.
+        """Return the number of the supplier subset with the lowest bound on the objective, and that bound.
 
         Unless that bound is above `ceiling`, the subset's hint has been tried first, on all the subsets that share it.
         """
@@ -69,12 +75,12 @@ class SubsetBounds:
             self._raise_bounds(_scaled(self.question, self.hints.known[hint]), sharing, hint)
 
     def open(self, subset: int) -> Knapsack:
-        """Mark a subset as opened, and return the knapsack of the allowed options that the subset admits."""
+        """Mark a supplier subset as taken up by the search, and return the subproblem of the options that it allows."""
         self.bounds[subset] = math.inf
         return self.question.knapsack(np.flatnonzero(self.subsets.admits(subset) & self.question.blocks.allowed))
 
     def learn(self, subset: int, multipliers: Array, ceiling: float) -> None:
-        """Keep a subset's multipliers as its hint, and try them on every subset whose bound is within `ceiling`.
+        """Save a supplier subset's Lagrange multipliers, and try them on every subset whose bound is within `ceiling`.
 
         One subset's multipliers often bound the others well.
         """
@@ -83,7 +89,10 @@ class SubsetBounds:
         self._raise_bounds(multipliers, np.flatnonzero(self.bounds <= ceiling), hint)
 
     def _raise_bounds(self, multipliers: Array, subsets: Array, hint: int = NO_HINT) -> None:
-        """Raise these subsets' bounds where the multipliers give higher ones, and note `hint` for each one raised."""
+        """Raise these supplier subsets' lower bounds where the Lagrange multipliers give higher ones.
+
+        `hint`, the number under which the multipliers are saved, is noted for each subset whose bound rises.
+        """
         if len(subsets):
             least = self.subsets.least(_priced(self.question, multipliers), subsets)
             bounds = lagrangian_bound(least, multipliers, self.question.bounds)
@@ -110,12 +119,12 @@ def option_bounds(question: Question, subsets: Subsets | Awards, hints: Hints) -
 
 
 def _priced(question: Question, multipliers: Array) -> Array:
-    """Return each option's use of the rows weighted by the multipliers, or infinity if the option is not allowed."""
+    """Return each option's constraint coefficients summed with the multipliers as weights, or infinity if barred."""
     return np.where(question.blocks.allowed, question.priced(multipliers), math.inf)
 
 
 def _scaled(question: Question, multipliers: Array | None) -> Array:
-    """Return the multipliers scaled so that multipliers·slopes = 1 for this question, or plain ones if none can be."""
+    """Return the Lagrange multipliers scaled so that multipliers·slopes = 1, or `plain_multipliers` if that fails."""
     if multipliers is None or not (weight := multipliers @ question.all_slopes):
         return plain_multipliers(question.all_slopes)
     return np.asarray(multipliers / weight)

@@ -1,4 +1,4 @@
-"""Splits a question under max_suppliers into one case for each subset of the suppliers, which needs no such rule.
+"""Splits an optimisation problem under max_suppliers into one case for each supplier subset, free of that rule.
 
 One pass over the options bounds every case at once, so that few of them need a closer look.
 """
@@ -20,7 +20,7 @@ MOST_CELLS = 60_000_000
 
 
 class Subsets:
-    """The subsets of max_suppliers suppliers that can supply every block.
+    """The subsets of max_suppliers suppliers from which a complete plan can be bought.
 
     With no limit on suppliers, or too many subsets, there is a single subset with all the suppliers. Options of one
     block that need the same suppliers are of one *kind*.
@@ -64,7 +64,7 @@ class Subsets:
         return np.asarray(self._admits[subset][self._kind])
 
     def least(self, figures: Array, subsets: Array) -> Array:
-        """Return the least figure among the options that a subset admits, by subset (row) and block (column)."""
+        """Return the least of `figures` among the options open to each supplier subset (row) in each block (column)."""
         if not len(subsets):
             return np.zeros((0, len(self.layout.sizes)))
         by_kind = np.minimum.reduceat(figures[self._by_kind], self._kind_starts)
@@ -76,5 +76,5 @@ class Subsets:
 
 @lru_cache(maxsize=4)
 def supplier_subsets(layout: Layout) -> Subsets | Awards:
-    """Return the cases into which a layout's questions split: its awards if it has lots, or else supplier subsets."""
+    """Return the cases into which the search splits: the awards of lots to bidders if any, or else supplier subsets."""
     return Awards(layout) if layout.lots else Subsets(layout)
