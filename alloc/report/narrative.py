@@ -8,6 +8,7 @@ from alloc.results.operations import Monitoring
 from alloc.results.plans import PROVER_NAMES, Plan
 from alloc.results.tender import Scoring
 from alloc.study.settings import Settings
+from alloc.study.types import BY_SCORE
 
 LAI_CAVEAT = (
     "This study uses the lai rules, as the paper prints them. They understate failures in series and ignore repair. "
@@ -21,6 +22,8 @@ def verdict(plan: Plan) -> str:
     if plan.model is None:
         return "The plan as given. It is not claimed to be optimal."
     name, aim = MODELS[plan.model].title, MODELS[plan.model].aim
+    if any(each.limit.startswith(BY_SCORE) for each in plan.limits):
+        aim += ", for the winners that the published formula names"
     if plan.status == "optimal":
         return f"{name}: {aim}. Proved optimal {provers(plan)}."
     if not plan.gap:

@@ -57,6 +57,7 @@ def test_the_formula_names_the_winner_and_the_buyer_chooses_the_copies(study, tm
     assert (found.plan.lcc, found.best_plan.lcc, found.optimum.lcc, found.standing.extra_lcc) == (1000, 2000, 1800, 200)
     by_score = study({"price_weight": 0.5, "award_by": "score"}, **SCORED)
     assert alloc.solve(by_score).lcc == 2000
+    assert "for the winners that the published formula names" in run("solve", by_score.sources[0]).stdout
     reasons = alloc.explain(by_score)
     assert (reasons.lots, reasons.switching_values) == ((), ())
     page = first_page(by_score, tmp_path)
