@@ -13,7 +13,10 @@ Result = TypeVar("Result")
 
 
 class _BackgroundControl(Control):
-    """A control that stops when the main one does, and shows progress only once the main thread is waiting."""
+    """A background thread's stop signal and progress reporter, which stops when the main thread's does.
+
+    Progress is shown only once the main thread is waiting for the result.
+    """
 
     def __init__(self, main: Control) -> None:
         super().__init__()
@@ -30,7 +33,10 @@ class _BackgroundControl(Control):
 
 @contextmanager
 def in_background(work: Callable[[Control], Result], control: Control) -> Iterator[Callable[[], Result]]:
-    """Start the work, and give a function that waits for its result. Leaving the block early stops the work."""
+    """Start `work` in a second thread, and give the `with` block a function that waits for its result.
+
+    Leaving the block early stops the work.
+    """
     own = _BackgroundControl(control)
     with ThreadPoolExecutor(1) as thread:
         future = thread.submit(work, own)

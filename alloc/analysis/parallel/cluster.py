@@ -17,7 +17,7 @@ ANSWER_SECONDS = 10.0
 FIRST_WORKER_SECONDS = 60.0
 """The longest wait for a cluster that has had no worker yet to get one."""
 PACKAGES = ("railalloc", "numpy", "highspy")
-"""The packages whose versions every worker must match, since others might give other figures from the same seed."""
+"""The packages whose versions every Dask worker must match, since others might change a seed's results."""
 
 
 class _ClusterError(Exception):

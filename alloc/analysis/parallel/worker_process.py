@@ -19,7 +19,7 @@ _WORKER_CONTROL = Control()
 
 
 def run_pickled(payload: bytes, number: int) -> Any:
-    """Run the pickled task for one number, and return its result."""
+    """Unpickle the task function in `payload`, call it for the piece of work `number`, and return its result."""
     return _unpickled(payload)(number, _WORKER_CONTROL)
 
 

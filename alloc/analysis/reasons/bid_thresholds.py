@@ -20,11 +20,11 @@ MOST_RISE, MOST_RATE_FACTOR = 100.0, 1000.0
 """The largest rise in prices, as a share, and the largest factor on rates, that are tried."""
 SHARE_WITHIN, FACTOR_WITHIN = 1e-6, 1e-4
 DIRECT_STEPS = 6
-"""How many times a cut is lowered to just that of the last plan found, before bisection takes over."""
+"""How many times a trial price cut is lowered to what the last plan found needs, before bisection starts."""
 
 
 class UnsettledError(Exception):
-    """The error for a search that ended without a proof, so that no threshold can be stated."""
+    """The error raised when a solve lacks a proof, so the price or rate at which a bid wins cannot be stated."""
 
 
 class LotBidSearch:
@@ -42,10 +42,11 @@ class LotBidSearch:
             self._in_contract[row] = np.nan_to_num(first_purchase(menu.study, menu.entries[row]))
 
     def least_cut(self, target: Target, low: float, high: float, likely: Evaluation | None) -> float | None:
-        """Return the least share off the bid's prices, from `low` to `high`, with which it is as good as `target`.
+        """Return the least share off the bid's prices, from `low` to `high`, with which the bid wins its lot.
 
-        Return None if `high` is not enough, and `low` if that is. A negative cut is a rise. The search starts from
-        the cut that the `likely` plan needs, which often leaves only the proof.
+        It wins if a plan with it is as good as the objective values `target`. Return None if `high` is not enough, and
+        `low` if that is. A negative cut is a rise. The search starts from the cut that the `likely` plan needs, which
+        often leaves only the proof.
         """
         found = None
         if likely:
@@ -68,7 +69,10 @@ class LotBidSearch:
         return found
 
     def most_rate_factor(self, target: Target) -> float | None:
-        """Return the largest factor on all the bid's rates with which it is as good as `target`; None if any is."""
+        """Return the largest factor on the bid's failure rates with which it still wins; None if all tried do.
+
+        It wins if a plan with it is as good as the objective values `target`.
+        """
 
         def wins(factor: float) -> bool:
             own = self._menu.price(self._rows, lambda offers: np.full(len(offers), factor), retimed=True)
@@ -81,7 +85,10 @@ class LotBidSearch:
             raise UnsettledError from None
 
     def _at_cut(self, cut: float, only: Evaluation | None = None) -> Blocks:
-        """Return the blocks in which the bidder has the lot, with this share off its prices; or `only` one plan's."""
+        """Return the priced purchase options that give the bidder the lot, with the share `cut` off its prices.
+
+        With `only`, just that plan's purchases are allowed.
+        """
         priced = self._menu.stated._replace(lcc=self._menu.stated.lcc - cut * self._in_lcc)
         if only:
             blocks = self._search.pricer.blocks(priced, np.isin(np.arange(len(self._menu.entries)), only.rows))
@@ -94,7 +101,7 @@ class LotBidSearch:
         return replace(blocks, values=values, rows=rows)
 
     def _discounts(self, blocks: Blocks) -> Array:
-        """Return, for each option, the discount that it earns as a share of this bid's prices."""
+        """Return, for each purchase option, the discount that it earns on this bid's prices, as an amount."""
         earned = np.zeros(len(blocks.allowed))
         for discount, option in self._search.pricer.discount_options(blocks):
             if discount.rule.supplier == self._bidder:
@@ -102,14 +109,17 @@ class LotBidSearch:
         return earned
 
     def _slopes(self, blocks: Blocks) -> dict[str, Array]:
-        """Return how far each option's costs would fall if the bid's prices fell to nothing, by measure."""
+        """Return how far each purchase option's life-cycle, total and capital cost would fall if the bid were free."""
         of_lcc, of_price = (
             blocks.layout.by_option(each) - self._discounts(blocks) for each in (self._in_lcc, self._in_contract)
         )
         return {LCC: of_lcc, TOTAL: of_lcc, CAPITAL: of_price}
 
     def _cut_needed(self, blocks: Blocks, picks: Array, cut: float, target: Target) -> float:
-        """Return the least cut with which one plan, priced in `blocks` at `cut`, meets the limits and the target."""
+        """Return the least share off the bid's prices with which the plan `picks` meets the limits and `target`.
+
+        `blocks` is priced with the share `cut` already off. `target` holds the objective values to match.
+        """
         bounds = [(row.measure, row.bound) for row in blocks.rows]
         slopes = {name: float(figures[picks].sum()) for name, figures in self._slopes(blocks).items()}
         for name, value in zip(self._search.model.objectives, target, strict=True):
@@ -123,7 +133,7 @@ class LotBidSearch:
         return cut - min(spare, default=math.inf)
 
     def _winning_plan(self, blocks: Blocks, target: Target) -> Array | None:
-        """Return the options of the best plan, if that is as good as `target`, and otherwise None."""
+        """Return the best plan's purchase options if it is as good as the objective values `target`, or else None."""
         objectives = self._search.model.objectives
         outcome = self._search.optimiser.minimise(blocks, objectives, just_above(just_above(target[0])))
         if outcome.picks is not None and no_worse([blocks.total(name, outcome.picks) for name in objectives], target):

@@ -28,9 +28,10 @@ from alloc.study.settings import just_above, just_below
 
 @dataclass(frozen=True)
 class _ComponentTask:
-    """A task for a worker: find the reasons for one component's offers. Task 0 is the study's second component.
+    """A task for a worker: find why each offer for one component wins or loses.
 
-    Each task starts from the same known plans and multipliers, so its result does not depend on which worker runs it.
+    Task 0 is the study's second component. Each task starts from the same known plans and multipliers, so its result
+    does not depend on which worker runs it.
     """
 
     menu: Menu
@@ -59,7 +60,9 @@ def explain(
     with_offers: bool = True,
     with_switching_values: bool = True,
 ) -> Explanation:
-    """Return the reasons for `best`, which is the model's optimum. Without `with_offers`, leave out those by offer.
+    """Return why the model's optimal plan `best` wins, by offer, by lot, by limit and by component.
+
+    Without `with_offers`, the reasons by offer are left out.
 
     If `plan` is given, the components' shares, the cut sets and the limits' values are that plan's.
     """
@@ -94,7 +97,7 @@ def explain(
 
 
 def _offer_reasons(search: ModelSearch, best: Evaluation, workers: Workers) -> tuple[OfferReason, ...]:
-    """Return the reason for every offer, in the order of the Catalog.
+    """Return why each offer of the study wins or loses, in the order of the Catalog sheet.
 
     The first component is explained in this process, so that the plans and multipliers found for it speed up the
     workers. A component that a stop leaves unexplained gets only the ranges that need no search.
@@ -141,7 +144,9 @@ def _limit_reason(
 
 
 def _next_step(search: ModelSearch, best: Evaluation, measure: str) -> tuple[OtherPlan | None, bool]:
-    """Return the cheapest plan that beats `best` on the measure, whatever the budget, and whether that is proved.
+    """Return the cheapest plan with less of `measure` (such as delay) than `best`, and whether that is proved.
+
+    The budget is ignored.
 
     The plan is None if none was found.
     """

@@ -16,7 +16,7 @@ from reliability.markov.gates import critical_probability
 from reliability.structure.measures import birnbaum, smallest_cut_sets
 
 MOST_CUT_SETS = 15
-"""The most cut sets that are listed for one block."""
+"""The most cut sets (members whose joint failure brings a group down) that are listed for one group."""
 
 
 def importances(plan: Evaluation) -> tuple[Importance, ...]:
@@ -82,7 +82,7 @@ def _members(plan: Evaluation, group: Element) -> tuple[Sequence[str], Array, Ar
 
 
 def cut_sets(plan: Evaluation) -> tuple[CutSet, ...]:
-    """Return the smallest sets of members that bring down each block that is a network or has a shared member."""
+    """Return the smallest sets of members whose failure brings down each network or group with a shared member."""
     study, found = plan.menu.study, []
     for block, components in study.blocks.items():
         is_shared = any(each in study.shared for name in components for each in (name, *study.above[name]))
@@ -98,7 +98,7 @@ def cut_sets(plan: Evaluation) -> tuple[CutSet, ...]:
 
 
 def _critical(group: Element, rates: Array, odds: Array) -> tuple[Array, Array]:
-    """Return the chance that each member is critical, and how often its failure brings the group down.
+    """Return the chance that each member alone decides if its group works, and how often it brings it down.
 
     The group is in series or k-out-of-n. `odds` is each member's chance of being down ÷ its chance of being up.
     """

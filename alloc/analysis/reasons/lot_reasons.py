@@ -13,13 +13,13 @@ from alloc.pricing.plan_costs import PlanCosts
 from alloc.results.decisions import LotReason, Range
 
 DISCOUNT_SLOPES = {LCC: 1.0, TOTAL: 1.0, CAPITAL: 1.0}
-"""How far each measure falls for each unit of discount on the contract price."""
+"""How far a plan's life-cycle, total and capital cost fall for each unit of discount on the contract price."""
 Prices = dict[str, float | None]
 """The prices at which a bidder would win or lose, by their fields in LotReason. None means that there is none."""
 
 
 def lot_reasons(search: ModelSearch, best: Evaluation) -> tuple[LotReason, ...]:
-    """Return a reason for each bidder for each lot: the lot's winner first, and then its losers from the closest."""
+    """Return why each bidder wins or loses each lot: the winner first, and then the losers from the closest."""
     study, reasons = best.menu.study, []
     for done, (lot, components) in enumerate(study.lots.items()):
         search.optimiser.control.progress("Explaining the lots", done, len(study.lots))
@@ -33,24 +33,25 @@ def lot_reasons(search: ModelSearch, best: Evaluation) -> tuple[LotReason, ...]:
 
 
 def _bidder_entries(best: Evaluation, lot: str, bidder: str) -> list[int]:
-    """Return the bidder's menu entries for the lot's first component.
+    """Return the indices in `Menu.entries` of the ways to buy the lot's first component from this bidder.
 
-    A plan with one gives the bidder the whole lot.
+    A plan that takes one of them gives the bidder the whole lot.
     """
     menu = best.menu
     return [row for row in menu.span[menu.study.lots[lot][0]] if menu.entries[row].offer.supplier == bidder]
 
 
 def _basic_reason(plan: Evaluation, lot: str, *, selected: bool) -> LotReason:
-    """Return a reason that holds only the lot's supplier and costs in this plan, with no comparison yet."""
+    """Return a LotReason that holds only the lot's supplier and costs in this plan, with no comparison yet."""
     award = next(each for each in PlanCosts(plan).by_lot() if each.lot == lot)
     return LotReason(lot, award.supplier or "", selected, award.capital_cost, award.lcc)
 
 
 def _least_discount(search: ModelSearch, entries: list[int], target: Target) -> tuple[Bracket, Evaluation | None]:
-    """Return the least discount on the contract price with which a plan with one of `entries` matches `target`.
+    """Return the least discount on the contract price with which a plan matches the objective values `target`.
 
-    That plan is returned too, or None if none was found. A negative discount is a rise.
+    The plan must take one of `entries`, which index the ways to buy one component. That plan is returned too, or None
+    if none was found. A negative discount is a rise.
     """
     return least_cut(search, [PriceCutEffect(entries, DISCOUNT_SLOPES)], target, math.inf)
 

@@ -42,9 +42,9 @@ def component_reasons(search: ModelSearch, best: Evaluation, component: str) -> 
 def unexamined_reasons(
     search: ModelSearch, best: Evaluation, component: str, option_bounds: Array
 ) -> list[OfferReason]:
-    """Return reasons for one component's offers that need no search, and so give only a range for each figure.
+    """Return ranges, found with no solve, for the margin and break-even values of each offer for one component.
 
-    `option_bounds` has, for each option, a lower bound on the objective of any plan that takes it.
+    `option_bounds` has, for each purchase option, a lower bound on the objective of any plan that takes it.
     """
     study, layout = best.menu.study, search.pricer.stated.layout
     block, first = search.pricer.parts_with[component][0], search.model.objectives[0]
@@ -79,7 +79,8 @@ def _quoted_price(study: Study, offer: Offer) -> float | None:
 def _unit_cost(menu: Menu, offer: Offer) -> float:
     """Return the life-cycle cost of one unit of the offer, with no stock and regardless of any lump sum.
 
-    Overhauls are counted at the offer's first interval on the menu, which is the best one if overhaul_hours is `best`.
+    Overhauls are counted at the first interval between overhauls that `menu` lists for the offer, which is the best one
+    if overhaul_hours is `best`.
     """
     study = menu.study
     if not offer.weibull_shape and not offer.overhaul_hours:
@@ -89,7 +90,7 @@ def _unit_cost(menu: Menu, offer: Offer) -> float:
 
 
 def _basic_reason(best: Evaluation, offer: Offer) -> OfferReason:
-    """Return a reason that holds only the offer's own figures and whether `best` takes it, with no comparison yet."""
+    """Return an OfferReason with only the offer's costs, its failure rate and whether the plan `best` buys it."""
     study, selected = best.menu.study, best.has(offer)
     lcc, rate = _unit_cost(best.menu, offer), study.catalog_rate(offer)
     return OfferReason(*offer.key, offer.supplier, selected, lcc, rate, capital_cost=_quoted_price(study, offer))
@@ -181,7 +182,7 @@ def _highest_prices(
     lcc = _unit_cost(menu, offer)
 
     def cut_effects(per_item: float, per_spare: float, of_capital: float) -> list[PriceCutEffect]:
-        """Return the effects of a cut in the offer's price, grouping the entries on which it has the same effect.
+        """Return how a cut in the offer's price lowers a plan's costs, for each set of purchases affected alike.
 
         A cut of 1 takes `per_item` off the life-cycle cost of each item bought, `per_spare` off that of each part in
         stock, and `of_capital` off each item's capital cost.
@@ -198,7 +199,7 @@ def _highest_prices(
     rounding = TOLERANCE * max(abs(lcc), abs(plan_cost))
 
     def prices(stated: float, cut: Bracket) -> Bracket:
-        """Return the stated price less each end of the cut; −∞ where the cut is more than the whole price."""
+        """Return the stated price less each bound on a price cut; −∞ where the cut is more than the whole price."""
         return Bracket(*(max(0.0, stated - each) if each <= stated + rounding else -math.inf for each in cut))
 
     lcc_cut, _ = least_cut(search, cut_effects(1.0, 0.0, 0.0), target, lcc + rounding)

@@ -27,7 +27,7 @@ class Rival:
 
 
 def best_with(search: ModelSearch, entries: Sequence[int]) -> Rival:
-    """Return the best plan that takes one of these menu entries, which are all of one component."""
+    """Return the best plan that buys one component in one of the ways that `entries` index in `Menu.entries`."""
     menu = search.pricer.menu
     blocks = search.blocks_with(entries)
     outcome = search.optimiser.minimise(blocks, search.model.objectives)
@@ -37,7 +37,10 @@ def best_with(search: ModelSearch, entries: Sequence[int]) -> Rival:
 
 
 def runner_up(search: ModelSearch, rivals: list[Rival]) -> Rival:
-    """Return the best of several rivals. It is proved if each of them is proved, or has a bound that is worse."""
+    """Return the best of several alternatives to the optimal plan.
+
+    The result is marked proved if each alternative is proved, or has a lower bound that is worse.
+    """
     plans = [rival.plan for rival in rivals if rival.plan]
     plan = plans[first_in_order(np.array([objectives_of(search, each) for each in plans]))] if plans else None
     value = objectives_of(search, plan)[0] if plan else math.inf

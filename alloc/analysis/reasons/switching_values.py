@@ -19,14 +19,14 @@ from alloc.results.decisions import SwitchingValue
 from alloc.study.types import ForeignAmount, LotBid, Offer, Study
 
 FACTORS = (1.05, 1.2, 1.5, 2.5, 10.0, 100.0)
-"""The factors by which a value is raised and lowered, in turn, until a winner changes."""
+"""The factors by which a setting is raised and lowered, in turn, until a winning supplier changes."""
 DISCOUNT_RATES = (0.0, 0.01, 0.02, 0.03, 0.04, 0.05, 0.06, 0.08, 0.1, 0.15, 0.3)
 WITHIN = 2e-4
-"""The share of a switching value to within which it is found."""
+"""The relative precision of a switching value, which is a setting's value at which a supplier changes."""
 
 
 def switching_values(best: Evaluation, model: Model, optimiser: Optimiser) -> Iterator[SwitchingValue]:
-    """Yield the switching values of the time value, the discount rate and each exchange rate.
+    """Yield the nearest values of time, discount rate and exchange rates at which a winning supplier changes.
 
     Each is found by steps outward and then bisection, so a change that is undone within one step can be missed.
     """
@@ -66,7 +66,10 @@ def _steps(name: str, value: float) -> tuple[list[float], list[float]]:
 
 
 def _nearest(is_switched: Callable[[float], bool], value: float, steps: list[float]) -> float | None:
-    """Return the value nearest to the setting's own at which a winner changes, or None if no step changes one."""
+    """Return the value nearest to a setting's `value` at which a winning supplier changes, or None.
+
+    `steps` are the values to try, from the nearest. The result is None if no step changes a supplier.
+    """
     for step in steps:
         if is_switched(step):
             least_gap = WITHIN * abs(step - value) / 100
@@ -81,7 +84,10 @@ def _nearest(is_switched: Callable[[float], bool], value: float, steps: list[flo
 def _is_switched(
     best: Evaluation, model: Model, optimiser: Optimiser, study_at: Callable[[float], Study], value: float
 ) -> bool:
-    """Return whether, at this value, the optimum has other suppliers than `best` and beats any plan with those."""
+    """Return whether a setting at `value` makes the optimum use other suppliers than the plan `best` does.
+
+    That optimum must also beat every plan with the suppliers of `best`.
+    """
     if optimiser.control.stopped:
         return False
     menu, objectives = Menu(study_at(value), like=best.menu), model.objectives
@@ -104,7 +110,7 @@ def _is_switched(
 
 
 def _is_same_bidder(entry: Entry, best: Evaluation) -> bool:
-    """Return whether an entry names its supplier, or else is of the very offer that `best` takes."""
+    """Return whether a component's purchase names its supplier, or else is of the offer that `best` buys."""
     return bool(entry.offer.supplier) or entry.offer.key == best.entries[entry.offer.component].offer.key
 
 

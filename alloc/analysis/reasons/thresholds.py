@@ -24,35 +24,38 @@ from alloc.study.settings import TOLERANCE, just_above, just_below
 from alloc.study.types import Offer
 
 GRID = np.linspace(0, 1, 129)
-"""The points at which each pass tries an interval of scales, as shares of that interval."""
+"""The points at which each pass tries a range of factors on a failure rate, as shares of that range."""
 PRECISION = 1e-10
-"""The relative width at which an interval of scales is narrow enough; and the first scale to be tried above 0."""
+"""The relative precision of a factor on an offer's failure rate; also the first factor tried above 0."""
 FIRST_STEP = 5e-9
-"""How far beyond the largest winning scale so far the next search looks, as a share of that scale."""
+"""The relative step beyond the largest failure-rate factor known to win at which the next search looks."""
 LEAST_MOVE = 1e-7
-"""The share of an objective by which an offer's whole rate must move it, for the objective to count as moving.
+"""The least share by which an offer's whole failure rate must change an objective to count as affecting it.
 
-An objective that moves less may stay tied over a range of scales, and the next objective then decides.
+An objective that changes less may stay tied over a range of rates, and the next objective then decides.
 """
 TIED_SCALES = 10 * TOLERANCE / LEAST_MOVE
-"""A width of scales beyond which an objective that counts as moving cannot stay tied."""
+"""The widest range of factors on a failure rate over which an objective that the rate affects can stay tied."""
 
 Target = Sequence[float]
-"""The objectives of the plan to be matched, in the model's order."""
+"""The objective values of the plan that an offer must match to win, in the model's order."""
 Condition = dict[str, float]
-"""One way to win, as upper bounds on some objectives, by measure."""
+"""One way for a plan to match or beat another, as upper bounds on some objectives, by objective name."""
 
 
 class PriceCutEffect(NamedTuple):
-    """The effect of a price cut on any plan that takes one of `entries`, which are menu entries of one component."""
+    """The effect of a price cut on any plan that buys one component in one of the ways that `entries` index."""
 
     entries: Sequence[int]
     slopes: Mapping[str, float]
-    """How far each of the plan's measures falls for each unit that is cut from the price."""
+    """How far each of a plan's cost totals, by name, falls for each unit that is cut from the price."""
 
 
 class Bracket(NamedTuple):
-    """The two figures between which a threshold lies: the best `found`, and a `bound`. A proof makes them equal."""
+    """The two values between which a break-even price or rate lies: the best `found`, and a `bound`.
+
+    A proof makes them equal.
+    """
 
     found: float
     bound: float
@@ -60,14 +63,17 @@ class Bracket(NamedTuple):
 
 @dataclass(frozen=True)
 class ModelSearch:
-    """A model with the pricer of its blocks and an optimiser: all that is needed to search for a rival plan."""
+    """An optimisation model with a Pricer and an Optimiser, used to search for alternatives to the best plan."""
 
     pricer: Pricer
     model: Model
     optimiser: Optimiser
 
     def blocks_with(self, entries: Sequence[int], priced: Priced | None = None) -> Blocks:
-        """Return the blocks in which one component may take only these entries, at the figures `priced` if given."""
+        """Return the priced purchase options, with one component limited to the ways to buy it in `entries`.
+
+        `entries` index `Menu.entries`. If `priced` is given, its costs and rates replace the stated ones.
+        """
         menu = self.pricer.menu
         allowed = np.ones(len(menu.entries), dtype=bool)
         allowed[menu.span[menu.entries[entries[0]].offer.component]] = False
@@ -75,10 +81,11 @@ class ModelSearch:
         return self.pricer.blocks(priced, allowed)
 
     def conditions(self, target: Target, moving: Collection[str]) -> Iterator[Condition]:
-        """Yield each condition under which a plan wins: it ties with `target` on some objectives and beats the next.
+        """Yield each set of upper bounds under which a plan ties `target` on some objectives and beats the next.
 
-        `moving` names the measures that change with the price or rate in question. A tie on such a measure holds at
-        only one price or rate, so the objectives after it are ignored. A tie on every objective counts as a win.
+        `target` holds the objective values to match. `moving` names the objectives that change with the price or rate
+        in question. A tie on one of those holds at only one price or rate, so the objectives after it are ignored. A
+        tie on every objective counts as a win.
         """
         tied: Condition = {}
         for number, (measure, value) in enumerate(zip(self.model.objectives, target, strict=False), 1):
@@ -89,9 +96,10 @@ class ModelSearch:
             tied = tied | {measure: just_above(value)}
 
     def least_easing(self, blocks: Blocks, condition: Condition, slopes: Mapping[str, float], most: float) -> Outcome:
-        """Find the least t, up to `most`, at which a plan meets the limits and the condition.
+        """Find the least cut t in a price or rate, up to `most`, at which a plan meets the limits and `condition`.
 
-        Each measure falls by its slope × t. If no bound is on a measure with a slope, t is −∞ for any plan that wins.
+        `condition` holds upper bounds on objectives. Each total named in `slopes` falls by its slope × t. If no bound
+        is on a total with a slope, t is −∞ for any plan that meets the bounds.
         """
         for measure, bound in condition.items():
             blocks = blocks.under(measure, bound)
@@ -106,7 +114,7 @@ class ModelSearch:
 def least_cut(
     search: ModelSearch, effects: Sequence[PriceCutEffect], target: Target, most: float
 ) -> tuple[Bracket, Evaluation | None]:
-    """Return the least cut in a price, up to `most`, with which a plan wins, and the plan that then wins.
+    """Return the least price cut, up to `most`, with which a plan matches the objectives `target`, and that plan.
 
     Each of `effects` is tried in turn. A negative cut is a rise. If no cut is found, it is ∞ and the plan is None.
     """
@@ -180,7 +188,7 @@ def _scaling(menu: Menu, offer: Offer, scales: Array) -> Scales:
 
 
 def _is_linear(menu: Menu, offer: Offer) -> bool:
-    """Return whether the offer's figures are in proportion to its rate, and the same in every plan."""
+    """Return whether the offer's effects are in proportion to its failure rate, and the same in every plan."""
     entries = menu.offer_rows(offer.key)
     is_lone = offer.component not in menu.study.members
     return is_lone and len(entries) == 1 and bool(menu.is_plain[entries[0]])
@@ -188,18 +196,18 @@ def _is_linear(menu: Menu, offer: Offer) -> bool:
 
 @dataclass(frozen=True)
 class _PlanWithOffer:
-    """A plan with a given offer, split so that it can be priced again quickly at any scale of the offer's rate."""
+    """A plan with a given offer, split so that it can be repriced quickly at any factor on its failure rate."""
 
     search: ModelSearch
     offer: Offer
     inputs: Mapping[str, Array]
-    """The menu entries that the plan takes in each block that has the offer's component, by block."""
+    """The plan's purchases, as indices into `Menu.entries`, in each group that has the offer's component."""
     others: Mapping[str, float]
-    """The totals of the plan's other blocks, by measure. The scale does not change them."""
+    """The plan's totals, such as cost and delay, over the parts that the offer's failure rate does not affect."""
 
     @classmethod
     def of(cls, search: ModelSearch, offer: Offer, blocks: Blocks, picks: Array) -> "_PlanWithOffer":
-        """Return the plan that takes the options `picks` of these blocks."""
+        """Return the repriceable form of the plan that takes the purchase options `picks` from `blocks`."""
         layout = blocks.layout
         own = {name: search.pricer.number[name] for name in search.pricer.parts_with[offer.component]}
         rest = np.delete(picks, list(own.values()))
@@ -209,9 +217,9 @@ class _PlanWithOffer:
 
     @classmethod
     def first_guess(cls, search: ModelSearch, offer: Offer, blocks: Blocks) -> "_PlanWithOffer | None":
-        """Return a first guess: the option with the least objective in each block that has the offer's component.
+        """Return a partial plan with the lowest-objective purchase option for each group with the offer's component.
 
-        The guess has no totals for the other blocks. Return None if one of its blocks has no allowed option.
+        The plan has no totals for the rest of the system. Return None if one of those groups has no allowed option.
         """
         inputs = {}
         for name in search.pricer.parts_with[offer.component]:
@@ -225,12 +233,15 @@ class _PlanWithOffer:
         return cls(search, offer, inputs, {})
 
     def falls(self, low: float, high: float) -> dict[str, float]:
-        """Return how far each measure falls for each unit that the scale falls, between the scales `low` and `high`."""
+        """Return the slope of each plan total against the factor on the offer's failure rate, from `low` to `high`."""
         figures, _ = self._figures(np.array([low, high]))
         return {name: max(0.0, float(each[1] - each[0]) / (high - low)) for name, each in figures.items()}
 
     def wins_up_to(self, low: float, conditions: Sequence[Condition]) -> float:
-        """Return the largest scale, up to 1, at which the plan wins, given that it wins at the scale `low`."""
+        """Return the largest factor, up to 1, on the offer's failure rate at which the plan still wins.
+
+        It wins if it meets the limits and one of `conditions`, which it must do at the factor `low`.
+        """
         high = 1.0
         for _ in range(9):
             scales = low + (high - low) * GRID
@@ -244,7 +255,7 @@ class _PlanWithOffer:
         return low
 
     def _wins(self, scales: Array, conditions: Sequence[Condition]) -> Array:
-        """Return, for each scale, whether the plan meets the limits and at least one of the conditions."""
+        """Return, for each factor on the offer's failure rate, whether the plan meets the limits and any condition."""
         stated = self.search.pricer.stated
         figures, wins = self._figures(scales)
         totals = {
@@ -260,9 +271,10 @@ class _PlanWithOffer:
         return np.asarray(wins & np.any(met, axis=0))
 
     def _figures(self, scales: Array) -> tuple[dict[str, Array], Array]:
-        """Return the totals, by measure and scale, of the blocks that have the offer's component.
+        """Return the cost, delay and other totals of the groups with the offer's component, at each rate factor.
 
-        The second value says, for each scale, whether those blocks are within their own limits.
+        `scales` holds the factors on the offer's failure rate. The second value says, for each factor, whether those
+        groups are within their own limits.
         """
         pricer, menu = self.search.pricer, self.search.pricer.menu
         scaling, figures = _scaling(menu, self.offer, scales), dict[str, Array]()

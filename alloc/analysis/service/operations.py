@@ -114,9 +114,9 @@ def _delay_classes(minutes: Array, years: int) -> tuple[DelayClass, ...]:
 
 
 def _sources(plan: Evaluation, block: str, trains: float) -> list[Source]:
-    """Return the kinds of failure to simulate for a block, each with its rate, its effect and its restore time.
+    """Return the kinds of failure to simulate for a component or group, each with rate, effect and restore time.
 
-    A block with a stated delay, and no restore time of its own, stops the line for as long as that delay implies.
+    One with a stated delay, and no restore time of its own, stops the line for as long as that delay implies.
     """
     study, entry = plan.menu.study, plan.entries.get(block)
     offer = entry.offer if entry else None

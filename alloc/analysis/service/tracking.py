@@ -31,7 +31,7 @@ MOST_NAMED = 8
 def track_log(
     plan: Evaluation, log: Sequence[Incident], hours: float, confidence: float, in_service: Mapping[str, float]
 ) -> Tracking:
-    """Compare the logged failures of `hours` of operation with the plan's promises, by component and by supplier.
+    """Compare the failures logged in `hours` of operation with the promised rates, by component and supplier.
 
     Each incident's cause must be a component. Copies from different offers are judged together, since a log does not
     tell them apart. `in_service` has the hours of each component that ran; the others are not judged.
@@ -60,7 +60,7 @@ def track_log(
 
 
 def _tracked(study: Study, entry: Entry, log: list[Incident], hours: float, confidence: float) -> Tracked:
-    """Compare one component's chargeable failures with its promise.
+    """Compare the logged failures of one component that count against its supplier with the promised rate.
 
     The bounds on the MTBF are the one-sided chi-squared bounds for a test that ends at a set time.
     """
@@ -94,7 +94,7 @@ def _count(log: Sequence[Incident]) -> int:
 
 
 def _verdict(failures: int, expected: float, confidence: float) -> str:
-    """Return whether a promise is met, missed or undecided, given the failures `expected` at the promised rate.
+    """Return whether a promised failure rate is met, missed or undecided, given the failures `expected` at it.
 
     The verdict rests on the Poisson probabilities of at least, and of at most, the failures seen.
     """

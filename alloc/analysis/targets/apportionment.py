@@ -25,14 +25,14 @@ COST = "cost"
 CLASSIC = (EQUAL, ARINC, AGREE, FEASIBILITY)
 METHODS = (*CLASSIC, COST)
 ROUNDING = 1e-9
-"""The relative margin added to each max_failure_rate that is written out, so that an offer at the target meets it."""
+"""The relative margin on each max_failure_rate written out, so an offer at the apportioned rate meets it."""
 
 
 def apportion_targets(study: Study, method: str, progress: Progress = quiet) -> Apportionment:
-    """Split the system's limits into a target for each element, by one of the METHODS.
+    """Split the system's reliability limits into a target failure rate for each element, by one of the METHODS.
 
-    If every component has a cost curve, the result also compares the costs of all the methods that the study has the
-    figures for.
+    If every component has a curve of cost against failure rate, the result also compares the costs of all the methods
+    that the study has the inputs for.
     """
     findings = Findings()
     known = references(study, findings)
@@ -56,7 +56,7 @@ def apportion_targets(study: Study, method: str, progress: Progress = quiet) -> 
 
 
 def _warn_of_targets(system: System, method: str, rates: Array, findings: Findings) -> None:
-    """Warn of other limits that the targets miss, of very lax targets, and of an importance below 1 under agree."""
+    """Warn if the apportioned failure rates miss other limits or are very lax, or AGREE has an importance below 1."""
     study, plan = system.study, system.at(rates)
     for limit in [*service_floor(study), *standing_limits(study)]:
         if limit not in system.limits and not plan.meets(limit):
@@ -110,10 +110,10 @@ def _targets(plan: Evaluation, rates: Array, costs: Array | None) -> tuple[Targe
 
 
 def _target(plan: Evaluation, name: str, unit_rate: float | None, cost: float | None) -> Target:
-    """Return one element's target. `unit_rate` is a component's hourly rate of one unit, and None for a group.
+    """Return the failure rate, MTBF and cost that are apportioned to one element of the system.
 
-    In the result, a rate per hour is that of one unit or group, and a rate per train-km is that of all of them
-    together.
+    `unit_rate` is a component's hourly rate of one unit, and None for a group. In the result, a rate per hour is that
+    of one unit or group, and a rate per train-km is that of all of them together.
     """
     study, settings = plan.menu.study, plan.menu.study.settings
     parents = study.parent_items(name)

@@ -29,9 +29,9 @@ Steps that allow for this power seldom overshoot.
 UNSETTLED_CHANGE = 1e-4
 """The relative change of cost in the last round above which the user is warned that the search did not settle."""
 PENALTY = 30.0
-"""The weight of the penalty for breaking a limit, which goes as the squared logarithm of the share used.
+"""The coefficient of the penalty for breaking a limit, which goes as the squared log of total ÷ limit.
 
-A higher weight takes fewer rounds, but longer ones.
+A higher coefficient takes fewer rounds of the search, but longer ones.
 """
 MOST_ROUNDS = 20
 STEPS_A_ROUND = 25
@@ -60,7 +60,10 @@ class CostCurves(NamedTuple):
 
 
 def cost_curves(system: System, findings: Findings) -> CostCurves | None:
-    """Return the components' cost curves, or None if a figure is lacking, for which an error is added to `findings`."""
+    """Return each component's curve of cost against failure rate, or None if an input is missing.
+
+    An error is added to `findings` for each component that lacks an input.
+    """
     rows = []
     for entry in system.menu.entries:
         own = system.known[entry.offer.component]
@@ -78,7 +81,7 @@ def cost_curves(system: System, findings: Findings) -> CostCurves | None:
 
 
 class LeastCost:
-    """The search for the cheapest rates that meet the system's limits.
+    """The search for the cheapest component failure rates that meet the system's reliability limits.
 
     The result never costs more than `start`, which must just meet the limits. While down times are short against the
     times between failures, the problem is a geometric program: it is convex in the logarithms of the rates, and so the
@@ -124,7 +127,7 @@ class LeastCost:
         return self._system.just_meeting(lambda scale: np.minimum(rates * scale**powers, self._ceiling))
 
     def _elasticities(self, rates: Array) -> Array:
-        """Return d log(share used) ÷ d log(rate), with a row for each limit and a column for each component."""
+        """Return d log(share of a limit used) ÷ d log(failure rate), by limit (rows) and component (columns)."""
         self._progress("Finding the cheapest targets", 0, None)
         count, parts = len(rates), []
         for first in range(0, count, SLOPES_AT_ONCE):

@@ -13,15 +13,15 @@ from alloc.study.settings import MARKOV, Rate
 from alloc.study.types import NO_REFERENCE, Element, Offer, Reference, Study, Subject
 
 BASE_RATE = 1e-4
-"""The failures an hour of each component's stand-in offer. Targets are priced as multiples of this rate."""
+"""The failures an hour of each component's placeholder offer; apportioned rates are multiples of this."""
 LOG_ROUNDING = 1e-9
 """The size, in logarithms, below which a spread of rates or a fitted slope is taken to be rounding error."""
 
 
 def references(study: Study, findings: Findings) -> dict[str, Reference]:
-    """Return each element's reference figures, with rates per hour of one unit.
+    """Return each element's baseline failure rate, repair time and cost, from which targets are apportioned.
 
-    A figure that Structure states is preferred to one fitted to the Catalog's offers.
+    Rates are per hour of one unit. A value on the Structure sheet is preferred to one fitted to the Catalog's offers.
     """
     fitted = {name: _fit(study, offers) for name, offers in study.offers_for.items() if offers}
     usual_exponent = _median(each.cost_exponent for each in fitted.values())
@@ -50,7 +50,7 @@ def _median(figures: Iterable[float | None]) -> float | None:
 
 
 def _completed(study: Study, element: Element, fit: Reference) -> Reference:
-    """Return the element's stated reference figures, with the blanks filled in from `fit`.
+    """Return the element's stated baseline failure rate, repair time and cost, with blanks filled from `fit`.
 
     Where Structure states a rate, the fitted cost is moved along its cost curve to that rate.
     """
@@ -78,7 +78,7 @@ def _inherited_repair(study: Study, name: str) -> float | None:
 
 
 def _fit(study: Study, offers: list[Offer]) -> Reference:
-    """Fit reference figures to one component's offers, by a least-squares line of log cost against log rate.
+    """Fit a baseline failure rate and cost to one component's offers, by least squares of log cost on log rate.
 
     The cost is capital_cost if every offer has one and states no lcc, and otherwise the life-cycle cost of one unit.
     """
@@ -100,10 +100,10 @@ def _fit(study: Study, offers: list[Offer]) -> Reference:
 
 
 def stand_in_study(study: Study, known: Mapping[str, Reference], findings: Findings) -> Study:
-    """Return a copy of the study with nothing left to choose, in which targets can be evaluated.
+    """Return a copy of the study with nothing left to choose, in which trial failure rates can be evaluated.
 
-    Each component has one stand-in offer, and its fewest copies and spares. Missing figures are added to `findings` as
-    errors.
+    Each component has one placeholder offer, and its fewest copies and spares. Missing inputs are added to `findings`
+    as errors.
     """
     for name in study.components:
         if _needs_repair_time(study, name) and not known[name].mttr_hours:
@@ -136,7 +136,10 @@ def _is_for_every_offer(subject: Subject) -> bool:
 
 
 def _needs_repair_time(study: Study, component: str) -> bool:
-    """Return whether the component's target depends on its repair time: by redundancy, a fleet or an availability."""
+    """Return whether the failure rate apportioned to a component depends on its repair time.
+
+    It does through redundancy, a fleet or a limit on availability.
+    """
     if study.settings.rules != MARKOV:
         return False
     element = study.elements[component]

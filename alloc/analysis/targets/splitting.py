@@ -23,7 +23,7 @@ NEEDS = {
     FEASIBILITY: "a rating",
     ARINC: "a reference_failure_rate above 0, or a reference_mtbf_hours,",
 }
-"""The figure that each method needs from Structure, in the words of the error message."""
+"""The input that each apportionment method needs from the Structure sheet, in the error message's words."""
 MOST_DECADES = 25
 SMALLEST = 1e-300
 SAME_DOWN_TIME = 1e-9
@@ -71,9 +71,9 @@ class Splitter:
         findings.raise_errors()
 
     def rates(self, scale: float) -> Array:
-        """Return the rate of one unit of each component.
+        """Return the failure rate apportioned to one unit of each component.
 
-        The rates rise with `scale`, which is near the system's rate.
+        The rates rise with `scale`, which is near the system's failure rate.
         """
         found = self._by_references(scale) if self._references else self._split(self._study.system.name, scale)
         return np.array([found[name] for name in self._study.components])
@@ -169,11 +169,11 @@ class Splitter:
 
 
 class _WeightFinder:
-    """A pass over the structure that finds each element's weight among its siblings, and keeps them in `weights`.
+    """A pass over the structure that finds each element's weight: its relative share of its parent's failure rate.
 
     The weight is modules ÷ importance under agree, and the rating under feasibility, times the number of the element in
-    its parent. A group with no figure of its own weighs what its children do. Children with no figures share their
-    group's rate equally.
+    its parent. A group that states neither weighs what its children do. Children that state neither share their group's
+    rate equally. The results are kept in `weights`.
     """
 
     def __init__(self, study: Study, method: str, findings: Findings) -> None:
@@ -184,7 +184,10 @@ class _WeightFinder:
         self._weigh_children(study.system)
 
     def _weigh_children(self, group: Element) -> float | None:
-        """Record the weights of the group's children. Return their sum, or None if the children have no figures."""
+        """Record each child's relative share of the group's failure rate, and return the sum of those shares.
+
+        Return None if the group has a parent and none of its children has a module count or rating.
+        """
         children = [self._study.elements[name] for name in group.children]
         weights = [self._weight(child) for child in children]
         if group.parent and not any(weights):
@@ -198,7 +201,10 @@ class _WeightFinder:
         return sum(filter(None, weights))
 
     def _weight(self, element: Element) -> float | None:
-        """Return the element's weight, or None if neither it nor anything below it has a figure."""
+        """Return the element's relative share of its parent's failure rate.
+
+        Return None if neither it nor anything below it has the module count or rating that the method needs.
+        """
         stated = element.reference.modules if self._method == AGREE else element.reference.rating
         of_children = self._weigh_children(element) if element.children else None
         of_one_item = stated or of_children

@@ -25,7 +25,7 @@ NO_TARGET = (
 JUST_INSIDE = 1 - 1e-13
 """The factor that moves rates just inside a limit, so that rounding cannot break the limit."""
 MOST_SPLIT_PASSES = 8
-"""The most times that a split is repeated with updated down times.
+"""The most times that the system's failure rate is apportioned again with updated down times.
 
 The down time of a redundant group's member depends on the split, and the split on the down time. Each pass gains about
 two digits.
@@ -33,9 +33,10 @@ two digits.
 
 
 class System:
-    """A study with one stand-in offer for each component, and the system limits that are to be split among them.
+    """A study with one placeholder offer per component, and the reliability limits to apportion among them.
 
-    `known` holds each element's reference figures. The constructor raises any errors that are in `findings`.
+    `known` holds each element's baseline failure rate, repair time and cost. The constructor raises any errors that are
+    in `findings`.
     """
 
     def __init__(self, study: Study, known: Mapping[str, Reference], findings: Findings) -> None:
@@ -52,12 +53,12 @@ class System:
         return Evaluation(self.menu, rows, self.menu.price(rows, lambda offers: scales[offers]))
 
     def tightest(self, rates: Array) -> Limit:
-        """Return the limit of which these rates use the largest share."""
+        """Return the system limit of which these component failure rates use the largest share."""
         plan = self.at(rates)
         return max(self.limits, key=lambda limit: float(plan.total(limit.measure)) / limit.bound)
 
     def shares_used(self, rates: Array) -> Array:
-        """Return the share of each limit that these rates use, where 1 just meets the limit.
+        """Return the share of each system limit that these component failure rates use, where 1 just meets it.
 
         Under the lai rules, a rate limit on a series system holds for each subsystem alone. Each subsystem then gets
         its own row, which keeps every row smooth in the rates.
@@ -80,7 +81,7 @@ class System:
         return None if found is None else rates_at(found * JUST_INSIDE)
 
     def split(self, method: str, findings: Findings) -> Array:
-        """Return the rates, in the proportions of a classic method, that just meet the tightest limit."""
+        """Return component failure rates that just meet the tightest limit, apportioned by a method such as ARINC."""
         splitter = Splitter(self.menu, self.known, method, findings)
         for _ in range(MOST_SPLIT_PASSES):
             rates = self.just_meeting(splitter.rates, BASE_RATE)

@@ -21,11 +21,14 @@ from alloc.study.types import Constraint, Study
 
 PRICE = "price"
 ALL_COMBINATIONS = sys.maxsize
-"""The size up to which a group keeps all its combinations: any size, since a dominated one may have the best score."""
+"""A size limit so large that every redundant group keeps all its combinations of offers.
+
+A combination that is worse on cost and delay may still have the best score.
+"""
 
 
 class LotPrice(NamedTuple):
-    """One supplier's price for a lot, with the menu entries of the lot's components that make up that price."""
+    """One supplier's price for a lot, with the indices in `Menu.entries` of the purchases that make it up."""
 
     lot: str
     supplier: str
@@ -57,7 +60,7 @@ def lot_prices(menu: Menu, optimiser: Optimiser) -> Iterator[LotPrice]:
 
 
 def proved_best(optimiser: Optimiser, blocks: Blocks, objectives: Sequence[str]) -> Array | None:
-    """Return the options of the best plan, or None if there is no plan. Raise SolverError if that is not proved."""
+    """Return the best plan's purchase options, or None if there is no plan; raise SolverError if unproved."""
     outcome = optimiser.minimise(blocks, objectives)
     if not outcome.proved:
         raise SolverError("The work was stopped before the scores were settled.")
@@ -65,7 +68,7 @@ def proved_best(optimiser: Optimiser, blocks: Blocks, objectives: Sequence[str])
 
 
 def with_measure(blocks: Blocks, name: str, figures: Array) -> Blocks:
-    """Return the blocks with a further measure called `name`, given its figure for each option."""
+    """Return a copy of `blocks` with a further quantity to minimise or limit, given per purchase option."""
     return replace(blocks, values={**blocks.values, name: figures})
 
 
@@ -102,7 +105,7 @@ def _lots_of(study: Study, rule: Constraint) -> set[str | None]:
 
 
 def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
-    """Return, for each menu entry, whether a fix on one of this bidder's own offers rules the entry out.
+    """Return, for each way to buy a component, whether a `fix` rule on one of this bidder's offers forbids it.
 
     A fixed offer must be in its own supplier's set of offers, but leaves a rival's price as it is.
     """
@@ -115,7 +118,10 @@ def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
 
 
 def entry_prices(menu: Menu) -> Array:
-    """Return each menu entry's price on the study's price_basis, before discounts and without a group's delay."""
+    """Return the price, on the study's price_basis, of each way to buy a component.
+
+    The prices are before discounts, and leave out the delay of redundant groups.
+    """
     delay_price = menu.study.settings.delay_price if menu.study.settings.price_basis == TOTAL else None
     return np.asarray(_prices_without_delay(menu) + (delay_price or 0.0) * menu.stated.effects.delay_hours)
 
@@ -127,9 +133,10 @@ def _prices_without_delay(menu: Menu) -> Array:
 
 
 def option_prices(pricer: Pricer, lot: str, is_in_lot: Array) -> Array:
-    """Return what each option adds to the lot's price on the study's price_basis, with discounts within the lot.
+    """Return what each purchase option adds to the lot's price on the study's price_basis, net of its discounts.
 
-    `is_in_lot` says, for each menu entry, whether its component is in the lot.
+    Only discounts within the lot count. `is_in_lot` says, for each of `Menu.entries`, whether its component is in the
+    lot.
     """
     study, blocks, by_entry = pricer.menu.study, pricer.stated, _prices_without_delay(pricer.menu)
     prices = blocks.layout.by_option(np.where(is_in_lot, by_entry, 0.0))

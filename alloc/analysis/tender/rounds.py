@@ -66,7 +66,7 @@ def compare_rounds(before: Solution, after: Solution, model: Model, optimiser: O
 
 
 class _Round:
-    """One round of bids: its study, its optimal plan, its offers by identity, and the identities of those taken."""
+    """One round of bids: its study, its optimal plan, its offers by cross-round key, and the keys of those bought."""
 
     def __init__(self, plan: Evaluation) -> None:
         self.plan, self.study = plan, plan.menu.study
@@ -145,7 +145,7 @@ def _award_changes(first: _Round, second: _Round) -> Iterator[AwardChange]:
 
 
 def _bought(entry: Entry) -> set[tuple[object, ...]]:
-    """Return the offers that an entry buys, each with its copies, spares and stock.
+    """Return the offers in one component's purchase, each with its copies, spares and stock.
 
     The interval between overhauls is left out, since it is no part of the award.
     """
@@ -157,7 +157,7 @@ def _names(entry: Entry) -> str:
 
 
 def _query_warnings(after: Plan) -> Iterator[str]:
-    """Yield warnings of the queries on the later round's bids, since a blank can win a later round too."""
+    """Yield warnings of open questions on the later round's bids, such as blanks, that may decide the award."""
     decisive = [query for query in after.queries if query.is_decisive]
     for bidder in dict.fromkeys(query.supplier or query.alternative for query in decisive):
         yield f"The later award depends on a query to {bidder}: with the bids made alike, another plan wins."

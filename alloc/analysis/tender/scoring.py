@@ -35,9 +35,9 @@ from alloc.study.types import BY_SCORE, Constraint, LotBid, Study
 
 FULL_MARKS = 100.0
 POINTS_LOST = "points lost"
-"""The name of a measure that falls as an award's sum of scores rises, so that the optimiser can minimise it."""
+"""The name of an objective that falls as the winning bids' scores rise, so the optimiser can minimise it."""
 PADDED_PRICE = "padded price"
-"""The name of a measure: the prices of the lots, each raised by how far its bid's scored price is below the dearest."""
+"""The name of a plan total: the lots' prices, each raised by how far its scored price is below the dearest."""
 TIED_WITHIN = 1e-9
 """The difference within which two scores, or two price weights, count as equal."""
 
@@ -69,7 +69,7 @@ class _Award(NamedTuple):
 
 
 class _Span(NamedTuple):
-    """A range of price weights, with the award that has the highest sum of scores throughout it."""
+    """A range of weights on price in the bid score, with the award that has the highest sum of scores in it."""
 
     start: float
     end: float
@@ -77,7 +77,10 @@ class _Span(NamedTuple):
 
 
 def awarded_menu(menu: Menu, optimiser: Optimiser) -> Menu:
-    """Return the menu from which the plan is chosen: under award_by = score, that of the formula's winners alone."""
+    """Return the ways to buy each component that the plan may use, given how the lots are awarded.
+
+    Under award_by = score, only the offers of the bidders who win on score are allowed. Otherwise `menu` is returned.
+    """
     if not menu.study.settings.is_by_score:
         return menu
     weight, bids = _checked_weight(menu.study), _bids(menu.study, list(lot_prices(menu, optimiser)))
@@ -85,7 +88,7 @@ def awarded_menu(menu: Menu, optimiser: Optimiser) -> Menu:
 
 
 def _menu_of_winners(award: Evaluation) -> Menu:
-    """Return the menu in which each lot has only its winner's scored offers, and others that it prices the same."""
+    """Return a Menu that bans all offers in each lot but its winner's scored ones and others at the same price."""
     menu, study = award.menu, award.menu.study
     prices, bans = entry_prices(menu), []
     in_bundles = {component for rule in study.discounts for component, _ in rule.offers}
@@ -187,11 +190,10 @@ def _bids(study: Study, prices: list[LotPrice]) -> list[_Bid]:
 
 
 def _award_finder(menu: Menu, bids: Sequence[_Bid], optimiser: Optimiser) -> Callable[[float], _Award]:
-    """Return a function from a price weight to the award with the highest sum of scores that obeys the Constraints.
+    """Return a function from the weight on price in the bid score to the top-scoring award that obeys the rules.
 
-    A bidder can win with any set of its offers that has the scored price.
-    The lowest total cost settles a tie, and chooses
-    the offers for components that are in no lot.
+    The rules are those of the Constraints sheet. A bidder can win with any set of its offers that has the scored price.
+    The lowest total cost settles a tie, and chooses the offers for components that are in no lot.
     """
     study = menu.study
     rules = [limit for limit in standing_limits(study) if limit.rule]
@@ -237,7 +239,9 @@ def _award_finder(menu: Menu, bids: Sequence[_Bid], optimiser: Optimiser) -> Cal
 
 
 def _spans(best_at: Callable[[float], _Award], low: float, first: _Award, high: float, last: _Award) -> list[_Span]:
-    """Split the price weights from `low` to `high` into spans, given the best awards `first` and `last` at those ends.
+    """Split the weights on price in the bid score, from `low` to `high`, into ranges with one best award each.
+
+    `first` and `last` are the best awards at those ends.
 
     This is a dichotomic search: where two awards tie, either a third is better or the best award changes there.
     """
@@ -252,7 +256,7 @@ def _spans(best_at: Callable[[float], _Award], low: float, first: _Award, high: 
 
 
 def _weight_range(lot: str, award: _Award, weight: float, spans: list[_Span]) -> WeightRange:
-    """Return the range of price weights around `weight` in which the lot keeps its winner, and who wins beyond it."""
+    """Return how far the weight on price in the bid score can move before the lot changes winner, and to whom."""
     winner, spans = award.supplier(lot), [span for span in spans if span.end - span.start > TIED_WITHIN]
 
     def reach(onward: list[_Span]) -> tuple[list[_Span], str | None]:
@@ -269,12 +273,12 @@ def _weight_range(lot: str, award: _Award, weight: float, spans: list[_Span]) ->
 
 
 def _standing(menu: Menu, plan: Plan, optimum: Plan | None, optimiser: Optimiser) -> Standing:
-    """Return how far the plan for the winners by score is from the front and from the optimum."""
+    """Return how far the plan awarded by score is from the cost-delay Pareto front and from the optimal plan."""
     limits = standing_limits(menu.study)
     blocks = Pricer(menu, limits).stated
 
     def saving(measure: str, own: float, held: str, at: float) -> float | None:
-        """Return how far below `own` a plan can bring `measure`, while the measure `held` is at most `at`.
+        """Return how far below `own` a plan can bring the total `measure`, while the total `held` is at most `at`.
 
         Return None if no plan within the limits is even as good as `own`.
         """

@@ -21,16 +21,17 @@ from alloc.study.query_kinds import BLANK, NOT_A_BIDDER, OUTLIER, QUANTITY
 from alloc.study.types import BEST, COST_PARTS, Offer, Query, Study
 
 MOST_WORK_ON_OUTLIERS = 250_000
-"""The most solves × offers that are spent on outliers.
+"""The most solves × offers spent on testing whether bid values far from their rivals' change the award.
 
 A large catalog of widely spread rates has thousands of outliers, and each takes a solve.
 """
 
 
 def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tuple[Query, ...]:
-    """Return the study's queries, each marked by whether it changes the award alone, and with its supplier's others.
+    """Return the study's queries (bid values unlike their rivals'), each marked by whether it changes the award.
 
-    `best` is the model's optimum. A mark is None where the answer was not worked out.
+    Each is tested alone, and together with its supplier's other queries. `best` is the model's optimal plan. A mark is
+    None where the answer was not worked out.
     """
     study = best.menu.study
     queries = list(filter(can_be_weighed, study.queries))
@@ -59,9 +60,9 @@ def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tup
 
 
 class _Weigher:
-    """A test of whether queries change the award, which shares the work of pricing among them.
+    """A test of whether the award changes when queried bid values are replaced by typical ones.
 
-    Most queries change only the figures of their own offer's entries, so many are priced together on one extra menu.
+    Most queries change only the costs and rates of their own offer, so many are priced together on one extra Menu.
     """
 
     def __init__(self, best: Evaluation, model: Model, optimiser: Optimiser, queries: list[Query]) -> None:
@@ -77,7 +78,7 @@ class _Weigher:
             seen[query.component, query.alternative] += 1
 
     def together(self, queries: list[Query]) -> bool | None:
-        """Return whether the award changes when all these queries are made alike; None if that was not settled."""
+        """Return whether the award changes if all these queried bid values are made typical; None if unsettled."""
         if any(query.kind == NOT_A_BIDDER and _is_on_a_winner(self._best, query) for query in queries):
             return True
         queries = [query for query in queries if query.kind != NOT_A_BIDDER]
@@ -86,7 +87,7 @@ class _Weigher:
         return is_overturned(self._best, _made_alike(self._study, queries), self._model, self._optimiser)
 
     def alone(self, query: Query) -> bool | None:
-        """Return whether the award changes when only this query is made alike; None if that was not settled."""
+        """Return whether the award changes if only this queried bid value is made typical; None if unsettled."""
         if query.kind in (NOT_A_BIDDER, QUANTITY):
             return self.together([query])
         if _cannot_matter(self._best, query):
@@ -107,10 +108,10 @@ class _Weigher:
         return is_beaten(same, self._pricer.blocks(priced), self._model, self._optimiser)
 
     def _figures_made_alike(self, query: Query) -> Priced | None:
-        """Return the figures of the queried offer's entries once it is made alike; None if more would change.
+        """Return the costs and rates of each way to buy an offer, once its queried value is made typical.
 
-        More changes if the component mixes offers, if it has a lot_discount, if the column has a cap, or if the offer's
-        entries are different.
+        Return None if more would change: if the component mixes offers, if it has a lot_discount, if the column has a
+        cap, or if the ways to buy the offer are different.
         """
         study, key, number = self._study, (query.component, query.alternative), self._menu_numbers[query]
         if study.elements[query.component].mixing or query.column in study.settings.caps:
@@ -127,7 +128,7 @@ class _Weigher:
         return self._menus[number].stated.at(self._menus[number].offer_rows(key)) if before == after else None
 
     def _menu_made_alike(self, queries: list[Query]) -> Menu:
-        """Return a menu of the queried offers, made alike.
+        """Return a priced Menu of the queried offers, with their queried values replaced by typical ones.
 
         The other offers are on it only if some overhaul_hours is `best`, since the best interval may depend on them.
         """
@@ -138,9 +139,10 @@ class _Weigher:
         return Menu(replace(self._study, offers=tuple(offer for offer in offers if offer.key in queried)))
 
     def _still_loses(self, query: Query, before: Priced, after: Priced) -> bool:
-        """Return whether the queried offer loses now and, with its figures `after`, is sure to lose without a solve.
+        """Return whether the queried offer loses now and is sure to lose with the costs and rates `after`.
 
-        Outside a redundant group, an offer that loses cannot win unless one of its figures becomes better.
+        No solve is needed: outside a redundant group, an offer that loses cannot win unless one of those becomes
+        better.
         """
         is_lone = all(self._pricer.parts[name].is_lone for name in self._pricer.parts_with[query.component])
         is_better = any((new < old).any() for old, new in zip(before.columns, after.columns, strict=True))
@@ -153,7 +155,7 @@ def _is_on_a_winner(best: Evaluation, query: Query) -> bool:
 
 
 def _cannot_matter(best: Evaluation, query: Query) -> bool:
-    """Return whether the query plainly cannot change the award, so that it needs no pricing.
+    """Return whether correcting a queried bid value plainly cannot change the award, so needs no pricing.
 
     An error_factor plays no part in the optimum, and an offer that loses would still lose if it were dearer. The
     exception is under a lump sum, where a higher item price is not paid at first but has a residual value.
@@ -171,7 +173,7 @@ def _cannot_matter(best: Evaluation, query: Query) -> bool:
 
 
 def _made_alike(study: Study, queries: Iterable[Query]) -> Iterable[Offer]:
-    """Return all the study's offers, with the figures that these queries name made alike."""
+    """Return all the study's offers, with each queried value replaced by the rivals' median or the study's own."""
     offers = {offer.key: offer for offer in study.offers}
     for query in queries:
         key = query.component, query.alternative

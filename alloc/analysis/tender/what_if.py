@@ -31,7 +31,7 @@ def is_overturned(plan: Evaluation, offers: Iterable[Offer], model: Model, optim
 
 
 def is_beaten(plan: Evaluation, blocks: Blocks, model: Model, optimiser: Optimiser) -> bool | None:
-    """Return whether the plan breaks a limit, or the blocks hold a better plan; None if that was not settled."""
+    """Return whether the plan breaks a limit or the options in `blocks` give a better one; None if unsettled."""
     if not all(map(plan.meets, model.limits(plan.menu.study))):
         return True
     own = [plan.total(name) for name in model.objectives]
@@ -44,7 +44,7 @@ def is_beaten(plan: Evaluation, blocks: Blocks, model: Model, optimiser: Optimis
 
 
 def _as_offered(menu: Menu, plan: Evaluation) -> Iterator[Choice]:
-    """Yield the plan's choices as they stand on another menu.
+    """Yield the plan's purchases as they appear in `menu`, which lists the ways to buy from revised offers.
 
     Where a choice's interval between overhauls is not on that menu, take the interval with the least total cost.
     """

@@ -27,17 +27,23 @@ from alloc.study.settings import just_above
 from alloc.study.types import Study
 
 DRAWN_TOGETHER = 50
-"""The samples in one batch of random draws. It affects what a seed gives, so it never depends on the workers."""
+"""The number of failure-rate samples in one batch of random draws.
+
+It affects what a seed gives, so it never depends on the workers.
+"""
 TASK_SAMPLES = 10
-"""The samples that one task solves. The count divides DRAWN_TOGETHER, so that a task lies within one batch."""
+"""The number of failure-rate samples that one worker task solves.
+
+The count divides DRAWN_TOGETHER, so that a task lies within one batch.
+"""
 EVALUATED_TOGETHER = 20 * DRAWN_TOGETHER
-"""The samples in which the assessed plan is worked out at one time."""
+"""The number of failure-rate samples in which the assessed plan's cost and delay are computed at once."""
 NO_PLAN = -1
-"""The mark that stands in place of each menu entry for a sample in which no plan was found."""
+"""The value stored in place of each component's purchase index for a sample in which no plan was found."""
 DELAYS_KEPT = 5_000
 """The most sampled delays that the result holds."""
 WINNERS_TRIED_AS_SAFE = 200
-"""The most samples whose optimum is a candidate for the safe plan."""
+"""The most samples whose best plan is tried as a plan that meets the limits with the required confidence."""
 NO_UNCERTAINTY = (
     "No rate is uncertain. Give offers an error_factor, or observed_failures with observed_hours or observed_km, "
     "or set error_factor in Settings for them all."
@@ -45,18 +51,21 @@ NO_UNCERTAINTY = (
 
 
 class _PlanBySample(NamedTuple):
-    """The assessed plan in each sample: its delay, its total cost, whether it meets the limits, and its objectives."""
+    """The assessed plan's delay, total cost, feasibility and objectives in each sample of the failure rates."""
 
     delay: Array
     total: Array
     feasible: Array
     objectives: Array
     is_reliable: Array
-    """Whether it meets all of the study's limits on delay and reliability."""
+    """Whether the plan meets all of the study's limits on delay and reliability, in each sample."""
 
 
 class _OptimumBySample(NamedTuple):
-    """The best plan found in each sample: its menu entries or NO_PLAN, its objectives, whether proved, and its gap."""
+    """The best plan found in each sample of the failure rates, with its objectives, proof and optimality gap.
+
+    `rows` holds the index in `Menu.entries` of each component's purchase, or NO_PLAN.
+    """
 
     rows: Array
     objectives: Array
@@ -77,7 +86,7 @@ def _scales(menu: Menu, seed: int, batch: int) -> Array:
 
 @dataclass(frozen=True)
 class _SampleTask:
-    """A task for a worker: find the optimum in each of TASK_SAMPLES samples.
+    """A task for a worker: find the best plan in each of TASK_SAMPLES random samples of the failure rates.
 
     Each task starts from the same known plans and multipliers, so its result does not depend on which worker runs it.
     """
@@ -121,9 +130,10 @@ def assess_risk(
     seed: int,
     confidence: float,
 ) -> Risk:
-    """Return how the plan fares over samples of the failure rates, alone and against each sample's optimum.
+    """Return how the plan fares over samples of the failure rates, alone and against each sample's best plan.
 
-    If it has limits on delay or reliability, also look for the cheapest plan that meets them with this `confidence`.
+    If the study has limits on delay or reliability, also look for the cheapest plan that meets them with this
+    `confidence`.
     """
     menu, study, settings, control = plan.menu, plan.menu.study, plan.menu.study.settings, optimiser.control
     _check_uncertainty(study)
@@ -181,7 +191,10 @@ def assess_risk(
 
 
 def _lot_share(plan: Evaluation, lot: str, wins: Array) -> LotShare:
-    """Return how often the plan's supplier wins a lot, given the share of samples that each menu entry wins."""
+    """Return the share of failure-rate samples in which the plan's supplier for a lot still wins that lot.
+
+    `wins` gives, for each way to buy a component, the share of samples whose best plan takes it.
+    """
     menu, first = plan.menu, plan.menu.study.lots[lot][0]
     supplier = plan.entries[first].offer.supplier
     own = [row for row in menu.span[first] if menu.entries[row].offer.supplier == supplier]
@@ -199,7 +212,7 @@ def _check_uncertainty(study: Study) -> None:
 
 
 def _own_figures(plan: Evaluation, model: Model, seed: int, samples: int, control: Control) -> _PlanBySample:
-    """Return the plan's figures in each sample, which needs no solve.
+    """Return the plan's delay, total cost, feasibility and objectives in each sample of the failure rates.
 
     If the work is stopped there are fewer samples, but the first EVALUATED_TOGETHER are always worked out.
     """
@@ -223,7 +236,7 @@ def _own_figures(plan: Evaluation, model: Model, seed: int, samples: int, contro
 
 
 def _optima(task: _SampleTask, workers: Workers, control: Control) -> _OptimumBySample:
-    """Return the optimum in each sample, from the first up to any task that a stop left undone.
+    """Return the best plan in each failure-rate sample, up to the first task that a stop left undone.
 
     Results beyond that task are dropped, because the samples that are quick to solve may not be typical.
     """

@@ -31,15 +31,21 @@ SCREENING, CHECKING = 1, 2
 """The numbers of the random streams that screen the candidates and check them. Stream 0 is used by `assess_risk`."""
 MOST_SAMPLES = 5_000
 MOST_CELLS = 10_000_000
-"""The most menu entries × samples for screening, which bounds the memory. At least 200 samples are always drawn."""
+"""The most component purchases × failure-rate samples used to screen plans, which bounds the memory.
+
+At least 200 samples are always drawn.
+"""
 LOOK_BACK, LOOK_ON = 60, 10
-"""How many points of a front are candidates before its first safe point, and how many from that point on."""
+"""How many plans of a cost-delay front are tried before its first safe plan, and how many from there on.
+
+A safe plan meets the limits in the required share of failure-rate samples.
+"""
 MOST_CHECKS = 30
-"""The most candidates that are checked on fresh samples."""
+"""The most candidate plans that are checked against the limits on fresh samples of the failure rates."""
 SMALL_MENU = 400
-"""The count of menu entries below which the fronts are found to a finer tolerance."""
+"""The count of ways to buy components below which cost-delay fronts are found to a finer tolerance."""
 FRONT_SOLVES = 30
-"""The most solves for one search of a front."""
+"""The most solves for one search of a cost-delay Pareto front for candidate plans."""
 
 
 def limits_at_risk(study: Study) -> list[Limit]:
@@ -49,17 +55,18 @@ def limits_at_risk(study: Study) -> list[Limit]:
 
 
 def share_meeting(sampled: Evaluation, limits: list[Limit]) -> float:
-    """Return the share of its samples in which a plan meets all these limits together."""
+    """Return the share of failure-rate samples in which the plan `sampled` meets all these limits together."""
     return float(np.all([sampled.meets(limit) for limit in limits], axis=0).mean())
 
 
 def safe_plan(
     plan: Evaluation, optimiser: Optimiser, confidence: float, seed: int, also: list[Array]
 ) -> SafePlan | None:
-    """Return the cheapest plan found that meets the `limits_at_risk` with this confidence; None if none is found.
+    """Return the cheapest plan found that meets the delay and reliability limits with this confidence, or None.
 
-    The candidates are `plan`, the plans `also` (as menu entries), and plans on the fronts at the stated, the mean and
-    pessimistic rates. Each is screened on one set of samples, and one that passes is checked on fresh samples.
+    The candidates are `plan`, the plans `also` (as indices into `Menu.entries`), and plans on the cost-delay fronts at
+    the stated, the mean and pessimistic failure rates. Each is screened on one set of sampled rates, and one that
+    passes is checked on fresh samples.
     """
     menu, study, control = plan.menu, plan.menu.study, optimiser.control
     if control.stopped:
@@ -73,7 +80,7 @@ def safe_plan(
 
     @cache
     def sampled(entry: int) -> tuple[Array, ...]:
-        """Return the columns of Priced for one menu entry, over the screening samples."""
+        """Return the costs, rates and effects (Priced's columns) of one component purchase in each sample."""
         return menu.price(np.array([entry]), scales.__getitem__).at(0).columns
 
     def is_safe(rows: Array) -> bool:
@@ -116,9 +123,10 @@ def safe_plan(
 def _plans_near_first_safe(
     blocks: Blocks, optimiser: Optimiser, tolerance: Tolerance, is_safe: Callable[[Array], bool], window: Window = WHOLE
 ) -> list[Array]:
-    """Return the plans of a front around the point where they become safe, and some dearer ones, as menu entries.
+    """Return the plans of the cost-delay front around the first that passes `is_safe`, and some dearer ones.
 
-    If the front needs more than FRONT_SOLVES solves, it is found coarsely, and then again in the gap before that point.
+    Each plan is an array of indices into `Menu.entries`. If the front needs more than FRONT_SOLVES solves, it is found
+    coarsely, and then again in the gap before that first plan.
     """
     front = efficient_points(blocks, optimiser, tolerance, window=window, most_solves=FRONT_SOLVES)
     if front is None:
