@@ -28,7 +28,10 @@ class Row(NamedTuple):
 
 
 class Rules(NamedTuple):
-    """The rules of the tender, as rows of small whole numbers: Σ figures[rule] of the options taken ≤ bounds[rule]."""
+    """The tender's rules, such as "not both of these offers", as linear constraints on the options that a plan takes.
+
+    `figures` has a row of whole-number coefficients for each constraint. A row's sum over a plan is at most its bound.
+    """
 
     names: Sequence[str]
     figures: Array

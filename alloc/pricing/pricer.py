@@ -135,7 +135,7 @@ class Pricer:
         return self._price_singly(replace(stated, values=values, allowed=stated.allowed.copy()), priced, names)
 
     def discount_options(self, blocks: Blocks) -> list[tuple[Discount, int]]:
-        """Return each discount with the number of the knapsack option that stands for earning it."""
+        """Return each discount with the index of the model's yes-or-no variable that is 1 when a plan earns it."""
         numbered = enumerate(self._rules.discounts, len(self.number))
         return [(discount, int(blocks.layout.starts[number]) + DISCOUNT_ON) for number, discount in numbered]
 

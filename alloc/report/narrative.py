@@ -105,7 +105,7 @@ def risk_summary(risk: Risk, settings: Settings) -> list[str]:
 
 
 def _risk_findings(risk: Risk, settings: Settings) -> list[str]:
-    """Return lines on the spread of delay and, if it has limits on reliability, on the cheapest plan that is safe."""
+    """Return lines on the sampled delay, and on the cheapest plan that is likely to meet any reliability limits."""
     low, high = (as_text(end, "hours") for end in (risk.delay_hours.low, risk.delay_hours.high))
     level = f"{100 * risk.confidence:.4g}%"
     spread = (

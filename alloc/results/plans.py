@@ -287,7 +287,7 @@ class Sweep(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table with one row for each step."""
+        """Return a table with one row for each range of the swept setting that has its own best plan."""
         import pandas
 
         rows = [(step.start, step.end, step.lcc, step.delay_hours, step.service_reliability) for step in self.steps]

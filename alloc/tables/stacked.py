@@ -15,8 +15,9 @@ Blocks = dict[str, list[int]]
 
 
 def grids_by_component(grid: Grid, table: Table, answers: Answers, known: Callable[[str], object]) -> list[Grid]:
-    """Return a grid for each component, with one row for each bidder. The list is empty if the sheet is not stacked.
+    """Turn a sheet with a column for each bidder, and a row for each figure, into one plain table per component.
 
+    The list is empty if the sheet is laid out otherwise. `table` and `answers` say what the rows' labels mean.
     `known` tests whether a text is the name of a component.
     """
     for column in range(1, COLUMNS_SEARCHED):

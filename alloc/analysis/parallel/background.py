@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 
 
 class _BackgroundControl(Control):
-    """A background thread's stop signal and progress reporter, which stops when the main thread's does.
+    """The time limit and progress reporter of background work. It ends that work when the main work is stopped.
 
     Progress is shown only once the main thread is waiting for the result.
     """

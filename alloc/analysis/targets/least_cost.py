@@ -123,7 +123,7 @@ class LeastCost:
         return True
 
     def _just_meeting(self, rates: Array, powers: Array | float) -> Array | None:
-        """Scale the rates, each by its power of one factor, until they just meet the limits. Return None on failure."""
+        """Return rates × factor ** powers, for the factor at which they just meet the limits; or None if none does."""
         return self._system.just_meeting(lambda scale: np.minimum(rates * scale**powers, self._ceiling))
 
     def _elasticities(self, rates: Array) -> Array:

@@ -155,7 +155,7 @@ class Splitter:
         return float(sum(whole.rate for whole in wholes))
 
     def _unit_rate(self, component: str, item_rate: float) -> float:
-        """Return the rate of one copy or vehicle, such that one item of the component fails at `item_rate`."""
+        """Return the failure rate of one unit at which its whole redundant set, or fleet, fails at `item_rate`."""
         entry = self._menu.entries[self._menu.span[component][0]]
         if entry.units == 1:
             return item_rate * entry.items / entry.running
