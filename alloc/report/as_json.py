@@ -70,7 +70,7 @@ def sweep_json(sweep: Sweep) -> dict[str, Any]:
 
 
 def write_front_json(front: Front, with_plans: bool, stream: TextIO) -> None:
-    """Write a front as JSON, with each point's choices if `with_plans` is true.
+    """Write the Pareto front of life-cycle cost and delay as JSON, with each plan's offers if `with_plans` is true.
 
     The text is written in pieces, since a front with its plans can be larger than memory.
     """

@@ -1,4 +1,7 @@
-"""The sentences and tables that a board member needs for a decision, with no model's name, setting or cell in them."""
+"""The summary of a recommended purchase for the agency's board, as sentences and tables in plain words.
+
+They avoid the names of optimisation models, settings and spreadsheet cells.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -19,7 +22,7 @@ from alloc.study.types import BY_SCORE, Query, Study
 
 MOST_SUPPLIERS, MOST_ALERTS = 6, 3
 CLOSE_WITHIN = 0.1
-"""The share of an assumption within which its switching value is put on the first page."""
+"""The first page warns if changing an assumption by at most this fraction would change a winner."""
 CELL = re.compile(r"\S*![A-Z]+\d+")
 OF_AN_ELEMENT = re.compile(r'(?:min|max)_\w+ of "(.+)"')
 LAI_CAVEAT = (
@@ -78,7 +81,11 @@ def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (
 
 
 def first_table(report: ReportData) -> Table:
-    """Return the report's table of winners, with the share of samples in which each keeps its lot."""
+    """Return the table that opens the report: which supplier wins each lot, or supplies which components.
+
+    If failure rates were sampled, and the award is not by a scoring formula, a column gives the share of samples in
+    which each winner still wins its lot.
+    """
     settings, explanation, risk = report.study.settings, report.explanation, report.risk
     table = award_table(report.plan, settings, explanation.lots, explanation.objective)
     if not isinstance(risk, Risk) or not risk.lots or settings.is_by_score:
@@ -105,7 +112,10 @@ def _rest(plan: Plan, listed: Sequence[Any]) -> LotAward:
 
 
 def runner_up_plan(report: ReportData) -> str:
-    """Return what the next-best plan takes and how far behind it is, or "" if the plan has lots or no known rival."""
+    """Return sentences on which other offers the second-best plan buys, and how much worse that plan is.
+
+    Return "" if the tender is awarded in lots, or if no second-best plan is known.
+    """
     explanation, settings = report.explanation, report.study.settings
     rivals = [each for each in explanation.offers if each.selected and each.margin is not None and each.best_plan]
     closest = min(rivals, key=lambda each: each.margin or 0.0, default=None)
@@ -204,13 +214,19 @@ def safer_plan(report: ReportData) -> str:
 
 
 def _moved_lots(lots: Sequence[LotAward], plan: Plan) -> str:
-    """Return each lot whose supplier is not that of `plan`, as in "Doors to Acme, Power to Bolt"; or ""."""
+    """Return text naming the `lots` whose winner differs from that in `plan`, each with its new winner.
+
+    An example is "Doors to Acme, Power to Bolt". The text is empty if no winner differs.
+    """
     won = {each.lot: each.supplier for each in plan.lots}
     return ", ".join(f"{each.lot} to {each.supplier}" for each in lots if each.supplier != won[each.lot])
 
 
 def by_score(report: ReportData) -> str:
-    """Return how the award by the published formula differs from the optimum, or "" if bids were not scored."""
+    """Return sentences comparing the winners under the tender's price-quality formula with the optimiser's winners.
+
+    If the bids were not scored, return "", or the reason if the tender is meant to be awarded by that formula.
+    """
     scoring, settings = report.scoring, report.study.settings
     if not isinstance(scoring, Scoring) or not scoring.optimum:
         return scoring if isinstance(scoring, str) and settings.is_by_score else ""
@@ -231,7 +247,10 @@ def by_score(report: ReportData) -> str:
 
 
 def basis(study: Study) -> str:
-    """Return words on how many figures the buyer has replaced, and on any kind of cost that no bid has; or ""."""
+    """Return sentences on how many values in the bids the buyer replaced, and on costs that no bid states.
+
+    The costs looked for are the yearly cost and the cost of a repair. Return "" if there is nothing to say.
+    """
     lines = []
     if replaced := sum(each.value != "confirmed" for each in study.adjustments):
         lines.append(f"The buyer has replaced {counted(replaced, 'figure')} in the bids.")
@@ -243,7 +262,10 @@ def basis(study: Study) -> str:
 
 
 def close_calls(explanation: Explanation) -> list[str]:
-    """Return a warning for each of the buyer's assumptions that lies within CLOSE_WITHIN of its switching value."""
+    """Return a warning for each assumption, such as the discount rate, in which a small change would alter a winner.
+
+    A change is small if it is at most the fraction CLOSE_WITHIN of the assumed value.
+    """
     lines = []
     for each in explanation.switching_values:
         ends = [
@@ -263,10 +285,11 @@ def close_calls(explanation: Explanation) -> list[str]:
 
 
 def alerts(plan: Plan, study: Study) -> list[str]:
-    """Return a warning for each thing that could make the recommendation wrong.
+    """Return a warning for each thing that could make the recommended purchase wrong.
 
-    These are the lai rules, broken limits, fixed or banned offers, ties, queries that change the award, and figures
-    that may be misread.
+    The warnings cover use of Lai's simplified reliability model, disagreement between solvers, broken limits, offers
+    that the buyer forced in or banned, ties, doubts about bids that affect who wins, and input that may have been
+    misread.
     """
     broken = _broken_limits(plan)
     misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
@@ -309,9 +332,10 @@ def _fixed_and_banned(study: Study) -> list[str]:
 
 
 def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
-    """Yield a sentence for each supplier whose queries change the award.
+    """Yield a sentence for each supplier whose bid has doubtful values that, if corrected, would change who wins.
 
-    A last sentence counts any queries whose effect on the award was not worked out.
+    Last come counts of the buyer's corrections that are unused because the bids have since changed, and of the doubts
+    whose effect on the award was not worked out, if there are any.
     """
     decisive = [each for each in queries if each.is_decisive]
     for supplier in dict.fromkeys(each.supplier for each in decisive):
@@ -355,7 +379,7 @@ def _without_cells(question: str) -> str:
 
 
 def _runner_up(reason: LotReason, settings: Settings, objective: str) -> dict[str, str]:
-    """Return the runner-up and margin cells for the row of a lot's winner."""
+    """Return the table cells that name a lot's second-best bidder and say by how much the winner beats that bidder."""
     if reason.margin is None:
         return {"runner_up": "not settled" if reason.unproved else "none can win"}
     about = "at most " if "margin" in reason.unproved else ""
@@ -363,7 +387,10 @@ def _runner_up(reason: LotReason, settings: Settings, objective: str) -> dict[st
 
 
 def _margin(margin: float, settings: Settings, objective: str, currency: str) -> str:
-    """Format a margin in the objective's unit: failures a year, hours of delay a year, or money."""
+    """Format a winner's lead over the runner-up as failures a year, hours of delay a year, or money.
+
+    The unit is that of `objective`, the quantity that the optimiser minimised.
+    """
     if objective == "failure_rate":
         return f"{as_text(margin * settings.rate_factor * settings.operating_hours_per_year, 'hours')} failures a year"
     if objective == "delay_hours":
@@ -372,7 +399,7 @@ def _margin(margin: float, settings: Settings, objective: str, currency: str) ->
 
 
 def _measured_on(objective: str) -> str:
-    """Return the words that say a margin includes the cost of delay, or "" if the objective does not include it."""
+    """Return the phrase ", with the cost of delay" if the minimised `objective` is total_cost, and otherwise ""."""
     return ", with the cost of delay" if objective == "total_cost" else ""
 
 

@@ -1,6 +1,7 @@
-"""Writes what goes to one supplier alone: its questions, and its debrief.
+"""Writes the documents for a single supplier: questions about its bid, and a letter on why it won or lost.
 
-Neither holds a rival's figure, nor the buyer's budget, floor, time value or exchange rates.
+Neither reveals a rival's figures, nor the buyer's budget, minimum service reliability, value of an hour of delay or
+exchange rates.
 """
 
 import re
@@ -30,7 +31,10 @@ def save_questions(queries: Sequence[Query], folder: Path, inputs: Iterable[str 
 
 
 def letter_paths(folder: Path, start: str, suppliers: Iterable[str], ending: str) -> dict[str, Path]:
-    """Return a path for each supplier's letter that is valid on any system and differs from the others in any case."""
+    """Return a file path for each supplier's letter, named from `start`, the supplier's name and the suffix `ending`.
+
+    The names are valid on any operating system, and stay distinct on a file system that ignores case.
+    """
     paths: dict[str, Path] = {}
     for supplier in suppliers:
         name = " ".join(re.sub(r'[\x00-\x1f<>:"/\\|?*]', " ", supplier).split())[:LONGEST_NAME].rstrip(". ")
@@ -42,7 +46,10 @@ def letter_paths(folder: Path, start: str, suppliers: Iterable[str], ending: str
 
 
 def save_debrief(debrief: Debrief, study: Study, as_bid: Sequence[Mapping[str, str]]) -> None:
-    """Write one bidder's page. `as_bid` has the cells of each of its offers as it wrote them, by column name."""
+    """Write the HTML page that tells one bidder which lots it won or lost, to `debrief.path`.
+
+    `as_bid` has the cells of each of the bidder's offers as the bidder wrote them, by column name.
+    """
     columns = dict.fromkeys(["component", *(name for row in as_bid for name in row)])
     fields = [(name, figure_name(name)[0].upper() + figure_name(name)[1:]) for name in columns]
     changed = [

@@ -18,7 +18,7 @@ STOPPED_REPORT = "The work was stopped early, so this report is incomplete. Each
 
 
 def verdict(plan: Plan) -> str:
-    """Return the sentences that give the model's aim and say how far the plan is proved optimal."""
+    """Return sentences that say what the plan was optimised for and whether it is proved optimal, or how nearly."""
     if plan.model is None:
         return "The plan as given. It is not claimed to be optimal."
     name, aim = MODELS[plan.model].title, MODELS[plan.model].aim
@@ -33,7 +33,7 @@ def verdict(plan: Plan) -> str:
 
 
 def provers(plan: Plan) -> str:
-    """Return the words that name each method which has proved the plan, such as "by HiGHS and by ..."."""
+    """Return a phrase naming each solver that proved the plan optimal, such as "by HiGHS and by ..."."""
     return " and ".join(f"by {PROVER_NAMES[method]}" for method in plan.proved_by)
 
 
@@ -47,7 +47,11 @@ def broken_limits(plan: Plan) -> list[str]:
 
 
 def unproved_reasons(explanation: Explanation) -> list[str]:
-    """Return a line that says how many offers have unproved figures, or that the work was stopped; else no line."""
+    """Return a caveat, as a list of one line, if the analysis of why offers win or lose is incomplete; or else [].
+
+    The line says that the analysis was stopped early, or counts the offers for which some result, such as the price
+    needed to win, is known only as a range.
+    """
     count = sum(1 for offer in explanation.offers if offer.unproved)
     offers = f"{count:,} of {len(explanation.offers):,} offers have a range in place of some figure."
     if explanation.stopped:
@@ -56,7 +60,10 @@ def unproved_reasons(explanation: Explanation) -> list[str]:
 
 
 def unproved_samples(risk: Risk) -> list[str]:
-    """Return lines that say which samples were left unsolved or unproved, and how far that could affect the results."""
+    """Return caveats on a Monte Carlo risk analysis, in which the plan is optimised again for each sample of rates.
+
+    They count the samples that were left unsolved or not proved optimal, and say how far that could affect the results.
+    """
     lines = []
     if risk.samples_solved < risk.samples:
         missing = bound_as_text(1 - risk.samples_solved / risk.samples)
@@ -131,7 +138,10 @@ def _risk_findings(risk: Risk, settings: Settings) -> list[str]:
 
 
 def score_summary(scoring: Scoring, settings: Settings) -> list[str]:
-    """Return lines that compare the award by score with the front of efficient plans, and with the optimum."""
+    """Return sentences on how the winners under the tender's price-quality formula compare with the best plans.
+
+    They say whether another plan beats that award on both cost and delay, and how it differs from the optimiser's plan.
+    """
     standing, lines = scoring.standing, []
 
     def amount(figure: float) -> str:

@@ -1,4 +1,7 @@
-"""The words for each kind of query: in a table, to the buyer, to the supplier, and on the board's first page."""
+"""The wording of each kind of doubt about a bid, such as a blank or outlying price.
+
+Each is worded for a table, for the buyer, as a question to the supplier, and for the summary for the agency's board.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -28,7 +31,10 @@ MOST_WARNED_OF = 10
 
 
 class _Words(NamedTuple):
-    """How one kind of query is worded. {figure} stands for the column's name, and {text} for what the bid says."""
+    """The text templates for one kind of doubt about a bid, such as a blank price.
+
+    In them, {figure} stands for the name of the doubtful column, and {text} for what the bid says.
+    """
 
     label: str
     fault: str
@@ -92,13 +98,16 @@ def figure_name(column: str) -> str:
 
 
 def fault_of(query: Query) -> str:
-    """Return a clause such as "Alder gives no yearly cost for Doors", with no full stop."""
+    """Return a clause on what is doubtful in a bid, such as "Alder gives no yearly cost for Doors".
+
+    The clause has no full stop.
+    """
     who = query.supplier or query.alternative or "A bid"
     return f"{who} {_filled(WORDS[query.kind].fault, query)}" + (f" for {query.component}" if query.component else "")
 
 
 def query_in_words(query: Query) -> str:
-    """Return a query as a sentence for the buyer, with the rivals' median where there is one."""
+    """Describe a doubtful value in a bid in sentences for the buyer, with the median of rival bids if there is one."""
     written = f" It wrote {query.text}." if query.text and "{text}" not in WORDS[query.kind].fault else ""
     usual = "" if query.rivals_median is None else f" The rivals' median is {as_text(query.rivals_median, 'number')}."
     return f"{fault_of(query)}.{written}{usual}"
@@ -110,7 +119,11 @@ def question_to_supplier(query: Query) -> str:
 
 
 def query_warnings(queries: Sequence[Query]) -> Iterator[str]:
-    """Yield the warnings that any command gives on a study's queries: each bid's own words, and a count of the rest."""
+    """Yield the warnings that commands print about doubtful points in the bids.
+
+    Doubts that arise from a bid's free text are quoted, up to MOST_WARNED_OF of them. A last warning counts all the
+    values that make the bids hard to compare, other than outliers.
+    """
     quoted: dict[tuple[str | None, str, str], Query] = {}
     for query in queries:
         if "{text}" in WORDS[query.kind].fault:
@@ -139,7 +152,10 @@ def queries_table(queries: Sequence[Query]) -> Table:
 
 
 def questions_tables(queries: Sequence[Query]) -> list[Table]:
-    """Return a table of all the questions for suppliers, and then one for each supplier; or none with no queries."""
+    """Return tables of the questions to ask suppliers about their bids: one of all, and then one for each supplier.
+
+    The list is empty if there is nothing to ask.
+    """
     fields = [Field("component", "Component"), Field("alternative", "Offer"), Field("column", "Column")]
     fields += [Field("question", "Question"), Field("answer", "Your answer")]
     queries = [each for each in queries if WORDS[each.kind].question]

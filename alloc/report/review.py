@@ -1,4 +1,4 @@
-"""The page, workbook and evidence file of a contract review."""
+"""Saves a contract review, which compares logged failures with suppliers' promises, as HTML, Excel and CSV."""
 
 from collections.abc import Sequence
 from pathlib import Path

@@ -63,9 +63,10 @@ def _draw_boundaries(axes: Any, test: Demonstration) -> None:
 
 
 def promise_chart(review: Tracking) -> Figure:
-    """Return a chart of observed ÷ promised failures, with confidence bounds, for the worst components.
+    """Return a chart of observed failures ÷ those that the supplier's bid promised, for the worst components.
 
-    A vertical line at 1 marks the promise, and crosses the bounds of each component whose verdict is undecided.
+    Each ratio has its confidence interval. A vertical line at 1 marks the promise, and crosses the interval of each
+    component for which the data cannot yet tell whether the promise is met.
     """
     shown = [each for each in worst_first(review) if each.expected_failures][:MOST_COMPONENTS]
     size = (6, 1.6 + 0.24 * len(shown))
@@ -90,7 +91,7 @@ def promise_chart(review: Tracking) -> Figure:
 
 
 def month_chart(review: Tracking) -> Figure:
-    """Return a chart of the chargeable failures in each month against the number promised."""
+    """Return a chart of each month's failures that count against suppliers, beside the number their bids promised."""
     axes = new_axes("Chargeable failures by month", "", "Failures", (5.6, 3.4))
     places = range(len(review.months))
     axes.bar(places, [each.failures for each in review.months], color=SERIES[5], label="Observed")

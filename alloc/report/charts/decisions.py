@@ -1,4 +1,4 @@
-"""Charts of a decision: its cash flow, its delay, the prices to win and the risk."""
+"""Charts of a chosen plan: cash flow, delay by subsystem, price cuts that losing bids need, and uncertain delay."""
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -38,9 +38,9 @@ def delay_chart(plan: Plan, settings: Settings) -> Figure:
 
 
 def price_to_win_chart(explanation: Explanation) -> Figure | None:
-    """Return a bar chart of the cut in price that the nearest losers need to win, or None if no cut is known.
+    """Return a bar chart of the price cut that each of the closest losing bids needs to win, or None if none is known.
 
-    The losers are bidders for lots, or single offers where there are no lots.
+    A bar is a bidder for a lot, or a single offer if the tender has no lots.
     """
     cuts = []
     for lot in explanation.lots:
@@ -59,7 +59,11 @@ def price_to_win_chart(explanation: Explanation) -> Figure | None:
 
 
 def risk_chart(risk: Risk, plan: Plan, settings: Settings) -> Figure:
-    """Return a histogram of the plan's sampled delay, marking the stated delay and the most that the floor allows."""
+    """Return a histogram of the plan's yearly train delay over random samples of the failure rates.
+
+    Vertical lines mark the delay at the rates that the bids state and, if it is near enough to show, the most delay
+    that the minimum service reliability allows.
+    """
     delays = np.array(risk.sampled_delays())
     axes = new_axes("If the rates are wrong", f"Delay ({settings.delay_unit} a year)", "Share of samples", WIDE)
     most = float(np.quantile(delays, 0.995)) or 1.0  # a long tail would squeeze the rest

@@ -11,7 +11,10 @@ from reliability.transit.sensitivity import Sensitivity
 
 
 def allowance_chart(assessment: Assessment) -> Figure:
-    """Return a chart of the full stops an hour that each passenger limit allows, by restore time (Leis's Exhibit 4)."""
+    """Return a chart of how many line-stopping failures an hour each limit on passenger delay allows.
+
+    The horizontal axis is the mean time to restore service, as in Leis's Exhibit 4.
+    """
     axes = new_axes("Allowable full stops", "Mean restore time (minutes)", "Failures an hour", (5.4, 3.8))
     rows = assessment.allowable
     minutes = [row.restore_minutes for row in rows]

@@ -1,4 +1,8 @@
-"""Charts of the front, and of the plans chosen at each service floor and time value, after Lai's Figures 4 to 6."""
+"""Charts of the trade-off between life-cycle cost and train delay, after Lai's Figures 4 to 6.
+
+They show the Pareto front, and how the best plan changes with the minimum service reliability and with the money value
+of an hour of delay.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -25,9 +29,10 @@ def _service_axis(settings: Settings, delay: Any) -> tuple[Any, str]:
 
 
 def front_chart(front: Front, points: Sequence[int], plan: Plan | None, settings: Settings) -> Figure:
-    """Return a chart of service against life-cycle cost for the given `points` of the front.
+    """Return a chart of the Pareto front: service reliability, or else yearly delay, against life-cycle cost.
 
-    The recommended `plan`, the budget and the service floor are marked where there are any.
+    `points` are the indices of the front's plans to draw. The recommended `plan`, the budget and the minimum service
+    reliability are marked where there are any.
     """
     scale, unit = money_scale(float(front.lcc[-1]), settings.currency)
     service, label = _service_axis(settings, front.delay_hours)
@@ -61,7 +66,10 @@ def front_chart(front: Front, points: Sequence[int], plan: Plan | None, settings
 
 
 def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
-    """Return a chart of the service of each model's plan against the value of an hour of delay (Lai's Figure 6)."""
+    """Return a chart of how the best plan's service reliability or delay varies with the cost of an hour of delay.
+
+    `sweeps` holds those plans for each optimisation model, by its name. The chart follows Lai's Figure 6.
+    """
     axes = new_axes(
         "The plan chosen at each time value",
         f"Time value ({settings.currency or 'money'} per hour of delay)",
@@ -84,9 +92,9 @@ def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
 
 
 def floor_charts(plans: Mapping[float, Plan], settings: Settings) -> list[Figure]:
-    """Return two charts of the plans by service floor: each subsystem's cost, and its failures a year.
+    """Return two charts of each subsystem's cost and yearly failures against the required service reliability.
 
-    They follow Lai's Figures 4a and 4b.
+    `plans` has the cheapest plan for each required reliability. The charts follow Lai's Figures 4a and 4b.
     """
     scale, unit = money_scale(max(plan.lcc for plan in plans.values()), settings.currency)
     costs = new_axes("Cost by subsystem (MCM)", "Service floor (%)", f"Life-cycle cost{unit}")

@@ -1,6 +1,7 @@
 """The bid form, a workbook for suppliers to fill in.
 
-It holds what they need in order to bid alike, and none of the buyer's budget, values or other bids.
+It tells suppliers what they need to know to make comparable bids. It reveals neither the buyer's budget and valuations
+nor any other bid.
 """
 
 import math
@@ -135,7 +136,11 @@ def _quantity_wanted(study: Study, name: str) -> dict[str, Any]:
 
 
 def _remarks(study: Study, name: str) -> str | None:
-    """Return remarks on a component's group, mixed copies and spare parts, or None if there are none."""
+    """Return the bid form's note to suppliers on one component, or None if there is nothing to say.
+
+    The note names any redundant group that the component is in, says if its redundant copies may be different products,
+    and gives the number of spare parts wanted.
+    """
     element, remarks = study.elements[name], []
     if name in study.members and study.settings.rules == MARKOV:
         remarks.append(
@@ -189,9 +194,10 @@ def _for_one_unit(study: Study, element: Element) -> Iterator[str]:
 
 
 def _takes_restore_time(study: Study, name: str) -> bool:
-    """Return whether the form should ask for a component's restore_minutes.
+    """Return whether the bid form should ask suppliers for the minutes to restore service after a component fails.
 
-    Where the answer is no, a supplier's figure would be refused, or would override the buyer's own.
+    It should not where a supplier's restore_minutes would be rejected as input, or would override the buyer's own data
+    on delay.
     """
     if (
         study.block_of[name] != name

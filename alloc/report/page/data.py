@@ -14,7 +14,7 @@ from alloc.study.types import Choice
 
 
 def sample_sentence(report: ReportData) -> str:
-    """Return the sentences that say how exact the front is, and how far the report has thinned it."""
+    """Return sentences on whether the cost-delay Pareto front is exact, and on any plans that the report omits."""
     front, sample = report.front, report.sample
     if len(sample.points) == len(front):
         return front_sentence(front)
@@ -36,11 +36,14 @@ def page_data(report: ReportData) -> dict[str, Any]:
     before: set[int] = set()
 
     def numbers(choices: Iterable[Choice]) -> list[int]:
-        """Return the index of the option that a plan takes for each component, numbering any that is new."""
+        """Return a plan as one integer per component, each identifying the offer and quantities bought for it.
+
+        A way of buying a component that has not been seen before gets the next free integer.
+        """
         return [options.setdefault(tuple(own), len(options)) for _, own in groupby(choices, itemgetter(0))]
 
     def in_full(choices: Iterable[Choice], lcc: float, delay: float, name: str = "") -> dict[str, Any]:
-        """Return a plan for the script, with all its options and not only those that change."""
+        """Return a plan as a dict for the page's script: its cost, delay, name and every component's purchase."""
         return {"lcc": lcc, "delay": delay, "options": numbers(choices), "name": name}
 
     def of_plan(plan: Plan, name: str = "") -> dict[str, Any]:

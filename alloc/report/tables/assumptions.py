@@ -73,7 +73,7 @@ def readings_table(readings: Sequence[Reading], title: str = "How the study was 
 
 
 def delay_sources(study: Study) -> tuple[BlockDelay, ...]:
-    """Return, for each of the study's blocks, where its delay per failure comes from, in words."""
+    """Return words on which input sets the train delay per failure, for each component or group that delays trains."""
 
     def sources(block: str) -> str:
         offers = study.offers_for.get(block, [None])

@@ -1,4 +1,4 @@
-"""The tables and words of targets, demonstration tests and contract reviews."""
+"""Tables and sentences on reliability targets, demonstration tests, and logged failures against suppliers' promises."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -20,7 +20,10 @@ def limits_for_structure(found: Apportionment) -> Table:
 
 
 def limit_rows(found: Apportionment) -> list[dict[str, str | float]]:
-    """Return the targets as rows to lay over Structure."""
+    """Return each element's apportioned failure-rate target as a row that overrides the study's Structure sheet.
+
+    A row is a dict with the keys "element" and "max_failure_rate".
+    """
     return [{"element": each.element, "max_failure_rate": each.max_failure_rate} for each in found.targets]
 
 
@@ -41,7 +44,7 @@ def methods_table(found: Apportionment) -> Table:
 
 
 def plan_of_test_table(test: Demonstration) -> Table:
-    """Return a table of a demonstration test's main figures: its means, its length and its risks."""
+    """Return a table of a reliability demonstration test: the MTBFs or MDBFs tested, its length and its risks."""
     figures = [
         (f"Least acceptable mean ({test.unit})", test.least_mean, "interval"),
         (f"The design's mean ({test.unit})", test.design_mean, "interval"),
@@ -88,7 +91,7 @@ def verdict_of_test(test: Demonstration) -> list[str]:
 
 
 def _record_fields(settings: Settings) -> list[tuple[str, ...]]:
-    """Return the columns that the tables by supplier and by component share."""
+    """Return the table columns for a supplier, its actual and promised failures, the verdict and the damages."""
     return [("supplier", "Supplier"), *COUNTS, ("verdict", "Verdict"), money(settings, "damages", "Damages")]
 
 
@@ -104,13 +107,16 @@ def worst_first(review: Tracking) -> list[Tracked]:
 
 
 def records_table(review: Tracking, settings: Settings) -> Table:
-    """Return a table of each supplier's failures, verdict and damages."""
+    """Return a table of each supplier's logged failures, whether it met its promised reliability, and damages owed."""
     note = "A supplier's verdict is on all its components together. Its damages are the sum of theirs."
     return Table.of("By supplier", _record_fields(settings), _with_rounded_damages(review.suppliers), note)
 
 
 def tracked_table(review: Tracking, settings: Settings) -> Table:
-    """Return a table of each component's failures, verdict and damages, with the worst first."""
+    """Return a table of each component's logged failures, whether its promised reliability was met, and damages owed.
+
+    The worst components come first.
+    """
     fields = [("component", "Component"), *_record_fields(settings)]
     note = f"Each verdict has {100 * review.confidence:.4g}% confidence. Undecided means that the log cannot yet tell."
     if settings.damages_per_failure is not None:
@@ -140,9 +146,10 @@ def months_table(review: Tracking) -> Table:
 
 
 def evidence_table(review: Tracking) -> Table:
-    """Return each offer's observed failures and hours, under the Catalog's own headings.
+    """Return a table of each purchased offer's observed failures and hours, headed as in the Catalog sheet of offers.
 
-    A component with mixed copies is left out, since its failures belong to no one offer.
+    A component whose redundant copies come from different offers is left out, since its failures belong to no one
+    offer.
     """
     rows = [
         vars(each) | {"observed_failures": each.failures, "observed_hours": each.unit_hours}

@@ -1,4 +1,4 @@
-"""The tables of reasons, risk and passenger delay."""
+"""Tables of why offers win or lose, of the risk from uncertain failure rates, and of delay to passengers."""
 
 from collections.abc import Sequence
 
@@ -22,7 +22,10 @@ The own figure bounds the threshold without any search, so a range that ends the
 
 
 def objective_field(settings: Settings, objective: str, key: str, heading: str) -> tuple[str, str, str]:
-    """Return the (key, heading, kind) of a column that is measured in the objective: a rate, a delay or money."""
+    """Return the (key, heading, number format) of a table column in the unit of the minimised `objective`.
+
+    That unit is a failure rate, hours of delay or money.
+    """
     if objective == "failure_rate":
         return rate(settings, key, heading)
     return delay(settings, key, heading) if objective == "delay_hours" else money(settings, key, heading)
@@ -55,7 +58,7 @@ def _interval(rate: float | None) -> float | str | None:
 
 
 def _interval_to_win(offer: OfferReason) -> float | str | None:
-    """Return the MTBF or MDBF at which the offer would win, or its range as text if that is not proved."""
+    """Return the MTBF or MDBF that a losing offer needs to win, or a range as text if only that is known."""
     if "rate_to_win" not in offer.unproved:
         return _interval(offer.rate_to_win)
     low, high = offer.unproved["rate_to_win"]
@@ -240,7 +243,7 @@ def wins_table(risk: Risk) -> Table:
 
 
 def rivals_table(risk: Risk) -> Table:
-    """Return a table of how often each of the plan's offers wins, beside the rival that wins most often."""
+    """Return a table of how often each chosen offer stays optimal over sampled failure rates, beside its main rival."""
     rivals = {
         offer.component: offer
         for offer in sorted(risk.offers, key=lambda offer: offer.win_share or 0.0)

@@ -137,7 +137,11 @@ def calibration_table(result: Calibration) -> Table:
 
 
 def calibration_rows(result: Calibration, is_per_item: bool) -> list[dict[str, str | float]]:
-    """Return rows to lay over Structure: each cause's delay and, if its rate `is_per_item` and hour, its MTBF today."""
+    """Return estimates from an incident log as rows that override the study's Structure sheet, one for each cause.
+
+    A row has the cause's minutes of train delay, if known. If the rates are per hour and of a single piece of equipment
+    (`is_per_item`), it also has the observed MTBF.
+    """
     rows = []
     for cause in result.causes:
         row: dict[str, str | float] = {"element": cause.component}
@@ -150,6 +154,6 @@ def calibration_rows(result: Calibration, is_per_item: bool) -> list[dict[str, s
 
 
 def demand_table(result: Demand) -> Table:
-    """Return the trips under the Demand sheet's own headings."""
+    """Return a table of passenger trips an hour by origin and destination, headed as in the study's Demand sheet."""
     fields = [("origin", "origin"), ("destination", "destination"), ("trips_per_hour", "trips_per_hour", "number")]
     return Table.of("Demand", fields, result.trips)

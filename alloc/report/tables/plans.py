@@ -1,4 +1,4 @@
-"""The tables of plans, fronts and sweeps."""
+"""Tables of purchase plans, of their cost-delay Pareto front, and of how the best plan changes as a setting varies."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -74,7 +74,10 @@ def choice_label(choice: Choice) -> str:
 
 
 def labels_by_component(choices: Iterable[Choice]) -> dict[str, str]:
-    """Return a label for each component's choice. Where its copies mix offers, their labels are joined by "with"."""
+    """Return text naming the offer and quantities bought for each component, by the component's name.
+
+    Where a component's redundant copies come from several offers, their labels are joined by "with".
+    """
     labels: dict[str, list[str]] = {}
     for choice in choices:
         labels.setdefault(choice.component, []).append(choice_label(choice))
@@ -82,7 +85,7 @@ def labels_by_component(choices: Iterable[Choice]) -> dict[str, str]:
 
 
 def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
-    """Return the choices as one line of text, which names at most `most` components and counts the rest."""
+    """Return the offers chosen for the first `most` components as text, such as "Doors: A; Power: B and 3 more"."""
     labels = list(labels_by_component(choices).items())
     listed = [f"{component}: {label}" for component, label in labels[:most]]
     more = f" and {len(labels) - len(listed):,} more" if len(listed) < len(labels) else ""
@@ -189,7 +192,10 @@ def cost_table(plan: Plan, settings: Settings) -> Table:
 
 
 def limits_table(limits: Sequence[LimitCheck]) -> Table:
-    """Return the table of the limits and whether each is met; and whether each binds, if they are LimitReasons."""
+    """Return a table of the limits on a plan, such as the budget, with the plan's value and whether each is met.
+
+    If the `limits` are LimitReasons, a column also says whether each one keeps the optimum from being better.
+    """
     fields = [
         ("limit", "Limit"),
         ("stated", "Set at", "own"),
@@ -206,9 +212,10 @@ def limits_table(limits: Sequence[LimitCheck]) -> Table:
 
 
 def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
-    """Return a table of the models side by side: their totals, and then the choices on which they differ.
+    """Return a table comparing the best plans of several optimisation models: totals, then the offers that differ.
 
-    Text in place of a model's plan says why it has none, and goes in the table's note.
+    `models` has each model's plan by the model's name. Text in place of a plan says why there is none, and goes in the
+    table's note.
     """
     plans = {name: plan for name, plan in models.items() if isinstance(plan, Plan)}
     rows: list[dict[str, Any]] = [
@@ -242,7 +249,10 @@ def models_table(models: Mapping[str, Plan | str], settings: Settings) -> Table:
 def front_table(
     front: Front, settings: Settings, points: Sequence[int], selections: Sequence[list[Choice]] | None = None
 ) -> Table:
-    """Return the table of these points of the front. `selections`, if given, has the choices at each of the points."""
+    """Return a table of the plans at the indices `points` of the cost-delay Pareto front.
+
+    `selections`, if given, has the offers that each of those plans buys.
+    """
     corners = {corner.point: corner for corner in front.corners}
     lcc, hours = front.lcc[points].tolist(), front.delay_hours[points].tolist()
     rows = []
@@ -274,7 +284,7 @@ def front_table(
 
 
 def front_sentence(front: Front) -> str:
-    """Return the words that say whether the front is exact, and if not, how near it is to the plans left out."""
+    """Return sentences on whether the cost-delay Pareto front is exact, or else how near it is to omitted plans."""
     if front.exact:
         plans = counted(len(front), "efficient plan")
         return f"The front is exact: {plans}, of which a time value can reach {len(front.corners):,}."
@@ -293,7 +303,10 @@ def within_text(more_cost: float, more_delay: float) -> str:
 
 
 def sweep_table(sweep: Sweep, settings: Settings) -> Table:
-    """Return the table of a sweep's steps, with a note on any range that is infeasible, missing or unproved."""
+    """Return a table of the best plan's cost and delay over each range of a setting that is varied.
+
+    A note names any range that has no feasible plan or was not computed, and says if the plans are not proved best.
+    """
     what = sweep.over.replace("-", " ").replace("service reliability", "floor")
     kind = "reliability" if sweep.over == "service-reliability" else "money"
     fields = [
@@ -322,7 +335,7 @@ def sweep_table(sweep: Sweep, settings: Settings) -> Table:
 
 
 def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:
-    """Return the table of each subsystem's figures in the cheapest plan at each service floor."""
+    """Return a table of each subsystem's results in the cheapest plan for each required service reliability."""
     fields = [
         ("floor", "Service floor", "reliability"),
         ("subsystem", "Subsystem"),
@@ -335,7 +348,7 @@ def floor_table(plans: Mapping[float, Plan], settings: Settings) -> Table:
 
 
 def floor_note(plans: Mapping[float, Plan]) -> str:
-    """Return a warning if the plan at any service floor is not proved cheapest, and otherwise empty text."""
+    """Return a warning if the plan for any required service reliability is not proved cheapest, or else ""."""
     gap = max((plan.gap or 0.0 for plan in plans.values()), default=0.0)
     if not gap:
         return ""

@@ -45,7 +45,10 @@ class Table:
 
     @classmethod
     def figures(cls, title: str, rows: Iterable[tuple[str, Any, str]], note: str = "") -> "Table":
-        """Return a table with one figure a row, from (name, value, kind). A value of None is left out."""
+        """Return a two-column table of names and values, from rows of (name, value, number format such as "money").
+
+        A row whose value is None is left out.
+        """
         records = [{"figure": name, "value": value, "kind": kind} for name, value, kind in rows if value is not None]
         return cls(title, [Field("figure", "Figure"), Field("value", "Value", "own")], records, note)
 
@@ -96,7 +99,10 @@ def as_text(value: Any, kind: str) -> str:
 
 
 def range_as_text(low: float | None, high: float | None, kind: str) -> str:
-    """Format the range of a figure that is not proved. An end of None means that there may be no such figure."""
+    """Format the bounds on a result that is not known exactly, such as "3 to 5" or "at least 3, if any".
+
+    A bound of None means that the result may not exist at all. `kind` names the number format, such as "money".
+    """
     if low is None and high is None:
         return "not settled"
     if low is None:

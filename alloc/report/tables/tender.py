@@ -1,4 +1,4 @@
-"""The tables of a tender: lots and suppliers, queries, scores and rounds."""
+"""Tables of a tender: awards by lot and supplier, bids' scores, and changes between two rounds of bids."""
 
 from alloc.report.queries import figure_name
 from alloc.report.tables.plans import delay, labels_by_component, measures, money
@@ -72,7 +72,7 @@ def scores_table(scoring: Scoring, settings: Settings) -> Table:
 
 
 def weights_table(scoring: Scoring) -> Table:
-    """Return a table of the range of price weights over which each lot's winner by score still wins."""
+    """Return a table of the range of the scoring formula's price weight over which each lot keeps its winner."""
     optimum = {each.lot: each.supplier for each in scoring.optimum.lots} if scoring.optimum else {}
     fields = [
         ("lot", "Lot"),

@@ -110,7 +110,7 @@ def write_subsystems(book: Book, report: ReportData) -> None:
 
 
 def write_sweeps(book: Book, report: ReportData) -> None:
-    """Add the Time value sheet: a chart and tables of the plan that each model chooses at each time value."""
+    """Add a sheet that charts and lists each optimisation model's best plan as the cost of an hour of delay varies."""
     settings, sheet = report.study.settings, book.sheet("Time value")
     across = plan_tables.money(settings, "", "Time value per hour of delay")[1]
     chart = _new_chart(

@@ -1,4 +1,4 @@
-"""A sheet that lists the plan's ledger with live formulas, so that an auditor can follow its life-cycle cost."""
+"""A sheet that lists a plan's payments with live Excel formulas, so that an auditor can check its life-cycle cost."""
 
 from typing import Any
 
@@ -26,7 +26,10 @@ WORTH_OF_ONE = "={factor}^E{row}*IF({factor}^F{row}=1,G{row},(1-{factor}^(F{row}
 
 
 def write_cost_sheet(book: Book, report: ReportData) -> None:
-    """Write the sheet Cost build-up. Each formula is stored with our own figure, for a viewer that cannot calculate."""
+    """Add the sheet "Cost build-up", which works out the plan's life-cycle cost from its payments by Excel formulas.
+
+    Each formula is stored with its precomputed result, for a viewer that cannot calculate.
+    """
     sheet, settings = book.sheet("Cost build-up"), report.study.settings
     sheet.text("The plan's life-cycle cost, from live formulas", bold=True, font_size=13, font_color=NAVY)
     sheet.text(
@@ -53,7 +56,10 @@ def write_cost_sheet(book: Book, report: ReportData) -> None:
 
 
 def _write_rates(sheet: Sheet, settings: Settings) -> str:
-    """Write the discount and escalation rates and the yearly factor that follows. Return that factor's address."""
+    """Write the discount rate, the escalation rate and a formula for (1 + escalation) ÷ (1 + discount).
+
+    Return the address of that formula's cell.
+    """
     _write_input(sheet, 1, settings.discount_rate, PERCENT)
     sheet.text("Discount rate")
     _write_input(sheet, 1, settings.escalation_rate, PERCENT)
@@ -64,7 +70,11 @@ def _write_rates(sheet: Sheet, settings: Settings) -> str:
 
 
 def _write_totals(sheet: Sheet, report: ReportData, parts: list[str], first_line: int, last_line: int) -> None:
-    """Write each part's sum over the ledger's rows, their total, and its difference from our own figure."""
+    """Write formulas that sum the payments in rows `first_line` to `last_line`, by cost category and in total.
+
+    `parts` are the categories, such as capital and repairs. A last formula gives the difference between that total and
+    the life-cycle cost that railalloc reports.
+    """
     plan, labels, values = report.plan, f"B{first_line}:B{last_line}", f"I{first_line}:I{last_line}"
     sheet.row += 1
     for part in parts:
@@ -80,7 +90,10 @@ def _write_totals(sheet: Sheet, report: ReportData, parts: list[str], first_line
 
 
 def _write_line(sheet: Sheet, line: CostLine, settings: Settings, factor: str) -> None:
-    """Write one line of the ledger as a row: its inputs, and the formulas for its present value."""
+    """Write one series of payments as a row: its quantity, price and dates, and formulas for its present value.
+
+    `factor` is the address of the cell that holds the yearly discount factor, net of escalation.
+    """
     payments, row = line.payments, sheet.row + 1
     sheet.cells.write_string(sheet.row, 1, PARTS[payments.part], sheet.book.style())
     for column, figure in enumerate((payments.quantity, payments.price, *payments.dates), 2):
