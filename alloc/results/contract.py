@@ -176,7 +176,10 @@ class Month:
 
 @dataclass(frozen=True)
 class Tracking(Tabular):
-    """A failure log of so many operating `hours` set against a plan's promises, by component, supplier and month."""
+    """The failures logged in `hours` of operation, compared with the number that the winning bids promised.
+
+    The comparison is by component, by supplier and by month.
+    """
 
     hours: float
     confidence: float
@@ -189,5 +192,5 @@ class Tracking(Tabular):
     readings: tuple[Reading, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table with one row for each component."""
+        """Return a table of each component's logged failures against the number that its supplier promised."""
         return frame(self.components)

@@ -1,4 +1,4 @@
-"""The reasons for a plan, its risk and its effect on passengers, and everything that a report shows."""
+"""Result types for why a plan is best, its risk, its effect on passengers, and the contents of a report."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 
 class Range(NamedTuple):
-    """The interval in which a figure is proved to lie. An end of None means that there may be no such figure at all."""
+    """The proved bounds on a result that was not found exactly, such as the price at which a losing offer would win.
+
+    A bound of None means that the result may not exist at all: for example, no price may be low enough.
+    """
 
     low: float | None
     high: float | None
@@ -85,7 +88,11 @@ class LotReason:
 
 @dataclass(frozen=True)
 class SwitchingValue:
-    """A setting's value, with the nearest values below and above it at which a winner changes, or None if none does."""
+    """How far an assumption, such as the discount rate, can move from its `value` before a different supplier wins.
+
+    `low` and `high` are the nearest values below and above at which a winner changes, or None if none does on that
+    side.
+    """
 
     setting: str
     value: float
@@ -95,9 +102,10 @@ class SwitchingValue:
 
 @dataclass(frozen=True)
 class OtherPlan:
-    """A plan compared with the one that is explained or assessed.
+    """An alternative purchase plan, described by how it differs from the plan under analysis.
 
-    `extra_lcc` and `extra_delay_hours` are how much more it has, and `changes` are its choices that differ.
+    `extra_lcc` and `extra_delay_hours` are its additional life-cycle cost and yearly delay, and `changes` are what it
+    buys differently.
     """
 
     lcc: float
@@ -125,7 +133,8 @@ class LimitReason(LimitCheck):
 class Importance:
     """One component's share of the plan's yearly delay, and its Birnbaum importance.
 
-    `birnbaum` is the chance that the system works if, and only if, the component does. It is None under the lai rules.
+    `birnbaum` is the chance that the system works if, and only if, the component does. It is None if the study uses
+    Lai's simplified reliability model (the setting `rules` is lai).
     """
 
     component: str
@@ -148,10 +157,10 @@ class CutSet:
 
 @dataclass(frozen=True)
 class Explanation(Tabular):
-    """The reasons for a model's optimum: by offer, by lot, by limit and by component.
+    """Why the optimal plan is best: why each offer and bidder wins or loses, which limits bind, and what causes delay.
 
     `next_step` is the cheapest plan, whatever the budget, with less delay; or, if the budget binds, with a better
-    objective. It is None if none was found. `stopped` says that a time limit or Ctrl-C left some figures unproved.
+    objective. It is None if none was found. `stopped` says that a time limit or Ctrl-C left some results unproved.
     """
 
     model: str
@@ -168,7 +177,7 @@ class Explanation(Tabular):
     switching_values: tuple[SwitchingValue, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table with one row for each offer."""
+        """Return a table of whether each offer wins, and the price or failure rate at which that would change."""
         return frame(self.offers, without=["best_plan"])
 
 
@@ -200,10 +209,11 @@ class WinShare:
 
 @dataclass(frozen=True)
 class SafePlan(OtherPlan):
-    """The cheapest plan found that meets all the limits together, but for the budget, with the stated confidence.
+    """The cheapest plan found that meets all limits but the budget with a required probability, given uncertain rates.
 
-    `limits_probability` is its chance of that, and `floor_probability` of meeting the service floor. Both are measured
-    on `fresh_samples` samples that played no part in choosing the plan.
+    `limits_probability` is its chance of meeting those limits together, and `floor_probability` of meeting the minimum
+    service reliability. Both are measured on `fresh_samples` samples of the failure rates that played no part in
+    choosing the plan.
     """
 
     floor_probability: float
@@ -217,7 +227,10 @@ class SafePlan(OtherPlan):
 
 @dataclass(frozen=True)
 class LotShare:
-    """How often the assessed plan's supplier wins a lot, as a share of the failure-rate samples that have a plan."""
+    """How often a lot's chosen supplier still wins it when the plan is optimised again for sampled failure rates.
+
+    `win_share` is a fraction of the samples in which some plan is feasible.
+    """
 
     lot: str
     supplier: str | None
@@ -267,7 +280,7 @@ class Risk(Tabular):
         return self._delays
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table of how often each offer wins."""
+        """Return a table of how often each offer is in the optimal plan, over the samples of failure rates."""
         return frame(self.offers)
 
 
@@ -289,7 +302,7 @@ class ModeShare:
 
 @dataclass(frozen=True)
 class Allowance:
-    """The most full stops of the line an hour that the passenger limits allow, for one mean restore time.
+    """The most line-stopping failures an hour that the limits on passenger delay allow, for one mean restore time.
 
     Each `by_` field is what one limit allows, or None if that limit is not set. `failures_per_hour` is the least of
     them, and `min_mtbf_hours` is the least MTBF that meets all the limits.
@@ -343,9 +356,9 @@ class Assessment(Tabular):
 
 @dataclass(frozen=True)
 class Sample:
-    """The plans of the cost-delay front that a report holds, as indices into the front, with the choices of each.
+    """The subset of the cost-delay Pareto front that a report shows: its plans' indices, and the offers each buys.
 
-    For each point that is left out, a cheaper one is held whose delay is at most 1 + `tolerance` times as much.
+    For each plan that is left out, a cheaper one is kept whose delay is at most 1 + `tolerance` times as much.
     """
 
     points: list[int]
@@ -355,10 +368,11 @@ class Sample:
 
 @dataclass(frozen=True)
 class ReportData:
-    """Everything that a report shows. Text in place of a result says why there is none.
+    """All the results that a report shows. A field that holds a string in place of a result says why there is none.
 
-    `models` and `time_sweeps` are by the model's name, and `floor_plans` has the cheapest plan at each of a few service
-    floors. `scoring` is None if the study has no price_weight.
+    `models` has the best plan of each optimisation model, and `time_sweeps` its best plans as the cost of an hour of
+    delay varies, both by the model's name. `floor_plans` has the cheapest plan for each of a few required service
+    reliabilities. `scoring`, the award by a price-quality formula, is None if the study has no price_weight.
     """
 
     study: Study

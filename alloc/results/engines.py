@@ -112,7 +112,7 @@ class LineState(StateMeasures):
 class PeriodLoss:
     """The chance that too few vehicles are in service to meet the demand in one period of the day.
 
-    `steady` is the chance in the steady state, and `transient` the chance if the fleet is sound each morning.
+    `steady` is the chance in the steady state, and `transient` the chance if each day starts with no vehicle failed.
     """
 
     period: str

@@ -11,7 +11,7 @@ NOTEBOOK_ROWS = 60
 
 
 class Tabular(ABC):
-    """A result with a main table, which a notebook shows in its place."""
+    """The base class of results that convert to a pandas table, and that a Jupyter notebook displays as that table."""
 
     @abstractmethod
     def to_frame(self) -> "pandas.DataFrame":

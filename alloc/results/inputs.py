@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class BlockDelay:
-    """Where the delay per failure of one element comes from, in words."""
+    """A component or group, with words on which input sets the train delay that each of its failures causes."""
 
     element: str
     delay_source: str
@@ -22,7 +22,7 @@ class BlockDelay:
 
 @dataclass(frozen=True)
 class Check(Tabular):
-    """What was found in checking a study: its size, its warnings and queries, and how it was read.
+    """The result of validating a study's input: its size, warnings, doubts about bids, and how the sheets were read.
 
     `problems` is empty for a study that has been read, because `read_study` raises InputError if there are any.
     """
@@ -38,7 +38,7 @@ class Check(Tabular):
     adjustments: tuple[Adjustment, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table with one row for each note on how the study was read."""
+        """Return a table with a row for each note on how an input column, row or sheet was interpreted."""
         return frame(reading._asdict() for reading in self.readings)
 
 

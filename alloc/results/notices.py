@@ -1,4 +1,4 @@
-"""The notices that the workbench shows about the input, with the cells concerned and the answer that each may take."""
+"""The browser interface's messages on faulty or doubtful input, with the cells and the forms to mend them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,9 +24,10 @@ class Excerpt(NamedTuple):
 
 
 class OpenHeading(NamedTuple):
-    """A column heading for the user to explain, as a proposed row of the Headings sheet.
+    """A column heading that was not understood, for the user to say which standard column it means.
 
-    `choices` are the columns that the heading may mean: the label of each, by the column's name.
+    The fields are a proposed row of the Headings sheet, which records such meanings. `choices` has the label of each
+    column that the heading may mean, by the column's name.
     """
 
     file: str
@@ -37,9 +38,9 @@ class OpenHeading(NamedTuple):
 
 
 class OpenFigure(NamedTuple):
-    """A number in a bid that the user may settle in the Adjustments sheet.
+    """A doubtful value in a bid, which the buyer may confirm or replace by a row of the Adjustments sheet.
 
-    With no `offer`, it applies to all the supplier's offers.
+    If `offer` is empty, that row applies to all the supplier's offers.
     """
 
     offer: str
@@ -49,7 +50,10 @@ class OpenFigure(NamedTuple):
 
 
 class OpenName(NamedTuple):
-    """A bid's word that the user may match to one of the `components`, as a row of Names. One may be `suggested`."""
+    """A component name `written` in a bid that was not recognised, for the user to match to one of the `components`.
+
+    `suggested` is the most similar of them, if any is close. The match is kept as a row of the Names sheet.
+    """
 
     file: str
     written: str
@@ -58,7 +62,11 @@ class OpenName(NamedTuple):
 
 
 class OpenCell(NamedTuple):
-    """A cell of Settings or Structure that the user may fill in, in the row of any one of the `subjects`."""
+    """A missing input that the user is asked to type in, as a cell of the Settings or Structure sheet.
+
+    `table` names the sheet. `subjects` names the rows, which are settings or elements, any one of which may take the
+    value. `label` is the prompt.
+    """
 
     table: str
     subjects: tuple[str, ...]
@@ -68,9 +76,10 @@ class OpenCell(NamedTuple):
 
 @dataclass(frozen=True)
 class Notice:
-    """A problem, question, query or warning about the input. `where` names its file and cell, and may be empty.
+    """A message to the user about the input: an error, a suspected misreading, a doubt about a bid, or a warning.
 
-    The fields from `heading` on say how the user can settle it, each by a form of its own.
+    `where` names its file and cell, and may be empty. Each field from `heading` on describes a form with which the user
+    can resolve it.
     """
 
     kind: str
@@ -83,7 +92,7 @@ class Notice:
     name: OpenName | None = None
     cell: OpenCell | None = None
     answers: tuple[object, ...] = ()
-    """The earlier answers that are at fault, and can be taken back."""
+    """The buyer's earlier corrections to the input that cause this notice, and that can be undone."""
     bid: Path | None = None
     """The file of the bid that has the problem, which can be removed."""
     lots: tuple[str, ...] = ()

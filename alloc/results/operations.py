@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Score:
-    """One measure of passenger delay over a period, against what the limits allow.
+    """One measure of passenger delay over a monitored period, such as the chance of delay, compared with its limit.
 
     With no limit on the measure, `allowed` and `met` are None.
     """

@@ -1,4 +1,4 @@
-"""The results that describe plans, fronts and sweeps, and the errors for when no plan is found."""
+"""Result types for purchase plans, their Pareto front and parameter sweeps, and the errors for finding no plan."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -21,11 +21,11 @@ PROVER_NAMES = {HIGHS: "HiGHS", "cbc": "CBC", "glpk": "GLPK", "gurobi": "Gurobi"
 class Selection:
     """One offer that a plan buys for a component, with its quantities, costs and failure rate.
 
-    `lcc` and `failure_rate` count all items and copies. `delay_per_failure` is that of the component's block: the
-    component itself, or the redundant group that it is in.
+    `lcc` (life-cycle cost) and `failure_rate` cover the whole quantity installed, with redundant copies.
+    `delay_per_failure` is that of the component itself, or of the redundant group that it is in.
 
-    A component whose copies mix several offers has a Selection for each offer. The `failure_rate` and `mtbf_hours` of
-    each are then those of the whole mix.
+    A component whose redundant copies come from several offers has a Selection for each offer. The `failure_rate` and
+    `mtbf_hours` of each are then those of all the copies together.
     """
 
     component: str
@@ -48,7 +48,7 @@ class Selection:
 
     @property
     def choice(self) -> Choice:
-        """The offer and how it is bought, in the form that `evaluate` takes."""
+        """This purchase as a Choice, which `evaluate` takes: the offer, copies, spares, overhaul interval and stock."""
         return Choice(self.component, self.alternative, self.units, self.spares, self.overhaul_hours, self.stock)
 
 
@@ -105,7 +105,7 @@ class Payment:
 
 @dataclass(frozen=True)
 class CostLine:
-    """One line of a plan's ledger: some payments, with the offer, lot or discount that they are for."""
+    """One series of a plan's payments, with the name of the offer, lot or discount that it is for."""
 
     paid_for: str
     payments: Payments
@@ -113,10 +113,10 @@ class CostLine:
 
 @dataclass(frozen=True)
 class LimitCheck:
-    """One limit, and whether a plan meets it.
+    """One constraint, such as the budget or a minimum MTBF, and whether a plan meets it.
 
-    `stated` is the limit and `value` the plan's figure, both in the limit's own unit. They are None for a rule of the
-    tender.
+    `stated` is the limit and `value` is what the plan achieves, both in the limit's own unit. Both are None for a yes-
+    or-no rule of the tender, such as a ban on an offer.
     """
 
     limit: str
@@ -189,9 +189,10 @@ class Plan(Tabular):
 
 @dataclass(frozen=True)
 class Corner:
-    """A plan on the cost-delay front with the least total cost while the value of time is from `start` to `end`.
+    """A plan on the cost-delay Pareto front that has the least life-cycle cost plus cost of delay at some delay prices.
 
-    The model IM chooses it at those values. `point` is an index into the front. An `end` of None means no upper limit.
+    It does so while an hour of delay is valued from `start` to `end`, so the model that minimises that sum (IM) chooses
+    it there. An `end` of None means no upper limit. `point` is the plan's index in the front.
     """
 
     point: int
@@ -226,13 +227,16 @@ class Front(Tabular):
         return self.selections([point])[0]
 
     def selections(self, points: Iterable[int]) -> list[list[Choice]]:
-        """Return the plan at each of these points, in the form that `evaluate` takes."""
+        """Return what the plan at each given index of the Pareto front buys, in the form that `evaluate` takes."""
         import numpy
 
         return self._choices(numpy.arange(len(self))[list(points)])
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table with one row for each point, which says whether that point is a corner."""
+        """Return a table of the cost, delay and service reliability of each plan on the Pareto front.
+
+        The column "corner" marks the plans that have the least total cost at some money value of an hour of delay.
+        """
         import pandas
 
         table = pandas.DataFrame({name: getattr(self, name) for name in ("lcc", "delay_hours", "service_reliability")})
@@ -241,9 +245,10 @@ class Front(Tabular):
 
 @dataclass(frozen=True)
 class Step:
-    """One step of a sweep: the plan that is best while the swept setting is from `start` to `end`.
+    """One interval of a parameter sweep, with the plan that is best while the varied setting is from `start` to `end`.
 
-    In a sweep on a grid, `start` and `end` are equal. Where there is no plan, the figures are None.
+    If the sweep tried only listed values, `start` and `end` are equal. Where there is no plan, the cost, delay and
+    service reliability are None.
     """
 
     start: float
@@ -255,13 +260,19 @@ class Step:
     proved_by: tuple[str, ...] = ()
 
     def selection(self) -> list[Choice]:
-        """Return the step's plan in the form that `evaluate` takes, or an empty list if there is no plan."""
+        """Return the offers bought by the best plan in this interval of a parameter sweep, or [] if there is no plan.
+
+        The list is in the form that `evaluate` takes.
+        """
         return self._choices()
 
 
 @dataclass(frozen=True)
 class Missing:
-    """The part of a sweep's range that was not reached. No plan in it has an `objective` below `at_least`."""
+    """The range of a varied setting, from `start` to `end`, that a parameter sweep left unsolved when it was stopped.
+
+    `at_least` is a lower bound on the minimised quantity, which `objective` names, for any plan in that range.
+    """
 
     start: float
     end: float
@@ -271,11 +282,11 @@ class Missing:
 
 @dataclass(frozen=True)
 class Sweep(Tabular):
-    """The best plans of one model as the setting `over` varies, in steps by its rising value.
+    """A parameter sweep: one optimisation model's best plan for each interval of the setting `over`, in rising order.
 
-    `infeasible` is the range in which no plan meets the limits, and `missing` the range that a stop left undone; each
-    is None if there is none. `gap` is 0 unless a report bounded the work: each plan is then within that share of the
-    best.
+    `infeasible` is the range in which no plan meets the limits, and `missing` the range left unsolved because the work
+    was stopped; each is None if there is none. `gap` is 0 unless the search was limited for a report: each plan is then
+    within that fraction of the best.
     """
 
     model: str
@@ -296,10 +307,10 @@ class Sweep(Tabular):
 
 @dataclass(frozen=True)
 class Conflict:
-    """One of the limits that cannot hold together.
+    """One of a set of limits, such as a budget and a minimum MTBF, that no plan can meet together.
 
-    `nearest` is the closest value to `stated` that can be met, or None if none was found. Both are None for a rule of
-    the tender.
+    `stated` is the limit's value, and `nearest` is the closest value that can be met, or None if none was found. Both
+    are None for a yes-or-no rule of the tender, such as a ban on an offer.
     """
 
     limit: str
@@ -311,7 +322,7 @@ class Conflict:
 
 @dataclass(frozen=True)
 class Relaxation:
-    """A limit with the value to which it must be moved, or with None for a rule that must be removed."""
+    """One of the changes that make an infeasible problem feasible: move `limit` to `value`, or remove it if None."""
 
     limit: str
     value: float | None

@@ -28,7 +28,7 @@ class BidScore:
 
 @dataclass(frozen=True)
 class WeightRange:
-    """The range of price_weight over which `supplier` still wins the lot.
+    """The range of the weight of price, in the price-quality scoring formula, over which `supplier` still wins the lot.
 
     `winner_below` and `winner_above` take the lot just outside the range, and are None where the range reaches 0 or 1.
     """
@@ -43,12 +43,12 @@ class WeightRange:
 
 @dataclass(frozen=True)
 class Standing:
-    """How far the award by score is from the front of efficient plans, and from the model's optimum.
+    """How the award made by the tender's price-quality formula compares with the best plans in cost and delay.
 
     `lcc_saving` is what the cheapest plan with no more delay saves, and `delay_saving_hours` is what the plan of least
     delay that costs no more saves. They are None where no plan within the study's limits is that good.
 
-    The `extra_` figures are the award's less the optimum's, or None if there is no optimum.
+    Each `extra_` field is the award's value minus that of the optimiser's plan, or None if there is no such plan.
     """
 
     on_front: bool
@@ -129,7 +129,7 @@ class ChangedOffer:
 
 @dataclass(frozen=True)
 class SupplierChange:
-    """How many of one supplier's offers changed between two rounds, and whether together they moved the award."""
+    """How many of one supplier's offers changed between two rounds of bids, and whether that changed the best plan."""
 
     supplier: str | None
     changed_offers: int
@@ -154,7 +154,7 @@ class Comparison(Tabular):
         return self._settings
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table with one row for each change in the award."""
+        """Return a table with one row for each component that is bought differently in the two rounds of bids."""
         return frame(self.changes)
 
 
@@ -162,7 +162,8 @@ class Comparison(Tabular):
 class LotOutcome:
     """The result of one supplier's bid for a lot, or for a component in no lot.
 
-    `is_whole` says that it offered all of the lot. `cut_to_win` is as in LotReason.
+    `is_whole` says that the supplier offered every component of the lot. `cut_to_win` is the fraction off all of a
+    loser's purchase prices at which it would have won, if that is known.
     """
 
     lot: str
