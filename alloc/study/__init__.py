@@ -1,1 +1,1 @@
-"""A study as frozen types, and the checks that it must pass."""
+"""The input to an optimisation (system structure, offers, rules and settings) as frozen types, and its validation."""

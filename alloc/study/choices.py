@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 
 class _TupleFields(NamedTuple):
-    """The four fields of a Choice that make up its tuple."""
+    """The named-tuple base of Choice: a component, the offer chosen for it, and its counts of copies and spares."""
 
     component: str
     alternative: str

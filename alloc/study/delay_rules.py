@@ -88,7 +88,10 @@ def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, 
 
 
 def lasts_down_time(mode: Mode) -> bool:
-    """Return whether the mode disrupts service for the element's whole down time, having no restore time of its own."""
+    """Return whether a failure mode disrupts service until the repair ends, because it states no restore time.
+
+    A mode that has no effect on service gives False.
+    """
     return mode.restore_minutes is None and mode.failure.effect != "none"
 
 

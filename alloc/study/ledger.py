@@ -1,7 +1,7 @@
-"""The ledger: every payment that follows from buying an offer or awarding a lot. Each kind of cost stands here once.
+"""Lists every payment that follows from buying an offer or awarding a lot. Each kind of cost is defined here once.
 
 The life-cycle cost, its parts, the cash flow, the contract price and the auditor's formulas are all sums of these
-payments. A quantity or an interval may be an array, over sampled rates or over the choices of a menu.
+payments. A quantity or an interval may be an array, over sampled failure rates or over several ways to buy a component.
 """
 
 import math
@@ -177,7 +177,10 @@ def _from_stated_lcc(purchase: Purchase, settings: Settings) -> Iterator[Payment
 
 
 def _upkeep(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
-    """Yield the payments for the stock of parts and for overhauls. Each renewal restarts the dated overhauls."""
+    """Yield the payments for the stock of spare parts and for overhauls.
+
+    A schedule of overhauls at fixed intervals starts again each time that the equipment is replaced.
+    """
     offer, every = purchase.offer, purchase.overhaul_years
     if purchase.stock is not None:
         yield Payments(
@@ -196,7 +199,7 @@ def _upkeep(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
 
 
 def _lives(offer: Offer, settings: Settings) -> tuple[float, int]:
-    """Return the offer's life in years, and how many such lives begin before the horizon."""
+    """Return the product's service life in years, and its number of purchases in the study period: 1 + renewals."""
     life = offer.life_years or settings.horizon_years
     return life, max(1, math.ceil(settings.horizon_years / life - ROUNDING))
 

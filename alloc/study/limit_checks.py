@@ -1,4 +1,4 @@
-"""Checks that each limit on a rate or an availability can be judged, and does not seem to be in the wrong column."""
+"""Checks that limits on failure rate, MTBF, MDBF and availability can be tested and seem to be in the right column."""
 
 from alloc.study.problems import Findings, Origin
 from alloc.study.settings import LAI, Settings
@@ -8,7 +8,7 @@ NO_REPAIR_TIME = "min_availability needs this offer's mttr_hours. Without it, th
 
 
 def check_limits(study: Study, findings: Findings) -> None:
-    """Add to `findings` the errors and questions about the limits in Settings and on each row of Structure."""
+    """Add to `findings` the errors and suspect values in the reliability limits on the system and on each element."""
     _check_limits_of(study, study.settings, study.system.name, findings)
     for element in study.elements.values():
         _check_limits_of(study, element, element.name, findings)

@@ -1,6 +1,6 @@
-"""Finds the figures that make one bid unlike its rivals, each of which becomes a query to the supplier.
+"""Finds the values that make a bid hard to compare with rival bids, so that the supplier can be asked about each.
 
-Such a figure is blank, or far from the rivals' figures, or one that the buyer should give and not the bidder.
+Such a value is blank, or far from the rivals' values, or one that the buyer should give and not the bidder.
 """
 
 import statistics
@@ -39,9 +39,9 @@ OUTLIER_FACTOR = 10
 
 
 class UnsettledQueriesError(InputError):
-    """The error for bids with open queries to their suppliers, when the setting bid_checks is strict.
+    """The error for bids with unresolved blank or disallowed values, raised when the setting bid_checks is strict.
 
-    It carries the queries, so that they can still be sent to the suppliers.
+    `queries` holds the questions about the bids, so that they can still be sent to the suppliers.
     """
 
     def __init__(self, problems: Iterable[Problem], queries: tuple[Query, ...] = ()) -> None:
@@ -79,7 +79,10 @@ def _figure_in(column: str) -> str:
 
 
 def refuse_unsettled(study: Study, findings: Findings) -> None:
-    """Add an error to `findings` for each open query about a bid's blank cell or a value only the buyer may give."""
+    """Add an error to `findings` for each needed cell that a bid leaves blank, or value that only the buyer may give.
+
+    Cells that the buyer has already corrected or confirmed in the Adjustments sheet are not reported.
+    """
     offers = {offer.key: offer for offer in study.offers} if study.queries else {}
     for query in study.queries:
         if query.kind not in REFUSED_IF_STRICT:
@@ -91,15 +94,16 @@ def refuse_unsettled(study: Study, findings: Findings) -> None:
 
 
 def can_be_weighed(query: Query) -> bool:
-    """Return whether a queried value has a replacement to try, so that its effect on the award can be found."""
+    """Return whether a doubtful value in a bid has a substitute that can be tried, to see if the winners change."""
     return query.kind in (BLANK, OUTLIER, BUYERS_FIGURE, NOT_A_BIDDER) or query.tried is not None
 
 
 def made_alike(study: Study, offer: Offer, query: Query) -> Offer:
-    """Return a copy of the offer with the queried value replaced by `query.tried`, or else by the rivals' median.
+    """Return a copy of the offer with its doubtful value replaced, to make the offer comparable with rival offers.
 
-    A figure that is the buyer's to give is instead cleared, so that the study's own applies. Only a delay for which the
-    study has no other source takes the rivals' median.
+    The replacement is `query.tried`, or else the rivals' median. A value that the buyer should give, and not the
+    bidder, is instead cleared, so that the study's own applies. Of those, only a delay for which the study has no other
+    source takes the rivals' median.
     """
     figure: Any = query.rivals_median if query.tried is None else query.tried
     if query.kind == QUANTITY:
@@ -140,7 +144,10 @@ def _given(offers: list[Offer], column: str) -> list[tuple[Offer, float]]:
 
 
 def _blanks(study: Study, offers: list[Offer]) -> Iterator[Query]:
-    """Yield a query for each needed cost or time that an offer leaves blank, and that a rival gives as other than 0."""
+    """Yield a question for the supplier on each needed cost or time that its offer leaves blank.
+
+    A blank counts only if a rival offer for the same component gives a value other than 0.
+    """
     for column in (*COVERED_BY_LCC, *TIMES):
         given = _given(offers, column)
         if not 0 < len(given) < len(offers):
@@ -165,7 +172,7 @@ def _is_needed(study: Study, offer: Offer, column: str) -> bool:
 
 
 def _outliers(study: Study, offers: list[Offer]) -> Iterator[Query]:
-    """Yield a query for each price or failure rate that is far from the median of the component's offers."""
+    """Yield a question for the supplier on each price or failure rate far from the median of a component's offers."""
     for column in PRICES:
         for offer, figure, median in _far_off(_given(offers, column)):
             yield _query(offer, column, OUTLIER, figure, median)
@@ -178,9 +185,10 @@ def _outliers(study: Study, offers: list[Offer]) -> Iterator[Query]:
 
 
 def _far_off(figures: list[tuple[Offer, float]]) -> Iterator[tuple[Offer, float, float]]:
-    """Yield (offer, figure, rivals' median) wherever a figure is more than OUTLIER_FACTOR off the median of all.
+    """Yield (offer, value, median of other suppliers' values) for each outlier among the (offer, value) pairs.
 
-    Of only two figures, nothing tells which is the slip, so each is judged against the other.
+    An outlier is more than OUTLIER_FACTOR times above or below the median of all the values. With only two values,
+    either could be the mistake, so each is compared with the other.
     """
     sizes = [figure for _, figure in figures]
     is_spread_widely = bool(sizes) and max(sizes) > OUTLIER_FACTOR * min(sizes)
@@ -198,7 +206,10 @@ def _far_off(figures: list[tuple[Offer, float]]) -> Iterator[tuple[Offer, float,
 
 
 def _buyers_figures(study: Study, offers: list[Offer]) -> Iterator[Query]:
-    """Yield a query for each value that a bidder states in a column meant for the buyer, such as delay_per_failure."""
+    """Yield a question for the supplier on each value in its bid that only the buyer may give.
+
+    An example is delay_per_failure.
+    """
     for offer in offers:
         for column in offer.buyers_figures:
             rivals = _rival_figures(offer, _given(offers, column))

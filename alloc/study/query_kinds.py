@@ -1,8 +1,8 @@
-"""The kinds of query, and the kinds of remark in a bid from which some of them arise."""
+"""Names for the kinds of doubt about a bid, such as a blank or an outlier, and for the bid remarks that raise some."""
 
 BLANK, OUTLIER, BUYERS_FIGURE = "blank", "outlier", "buyers_figure"
 QUANTITY, TERM, NOT_A_BIDDER = "quantity", "term", "not_a_bidder"
-"""The kinds that are both a remark's and a query's."""
+"""The kinds that name both a free-text remark in a bid and the question to the supplier that it raises."""
 UNLIKE_PRICE, DISTANCE_BASIS = "unlike_price", "distance_basis"
 ANSWER_OUTDATED = "answer_outdated"
 PACK, UNIT_OF_SALE, WITH_TAX = "pack", "unit_of_sale", "with_tax"

@@ -1,4 +1,4 @@
-"""Turns what bids say beside their figures into queries: a quantity, a pack, tax, a withdrawal or a term."""
+"""Turns free text in bids into questions for suppliers: on quantities, pack sizes, tax, withdrawals and conditions."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -46,9 +46,11 @@ def remark_queries(study: Study, offers: list[Offer]) -> Iterator[Query]:
 
 
 def distance_queries(study: Study, offers: list[Offer]) -> Iterator[Query]:
-    """Yield a query for each rate by distance that is read as that of several units together.
+    """Yield a question for the supplier on each per-km failure rate that is taken to cover several installed units.
 
-    A bidder more often means one unit's own distance. The figure tried is as if each unit ran with one train.
+    The study reads such a rate as the failures of all the units together per train-km, but a bidder more often means
+    one unit over its own distance. Each question carries an alternative MDBF to try, which assumes that each unit runs
+    with one train.
     """
     for offer in offers:
         element, items = study.elements[offer.component], study.offer_items(offer)
@@ -60,15 +62,15 @@ def distance_queries(study: Study, offers: list[Offer]) -> Iterator[Query]:
 
 
 def note_queries(study: Study) -> Iterator[Query]:
-    """Yield a query for each note that is about a whole bid or table, and not about one offer."""
+    """Yield a question for the supplier on each free-text condition that covers a whole bid or table, not one offer."""
     for supplier, note in study.notes:
         yield Query(supplier, "", "", COLUMN_OF[TERM], TERM, source=note.source, text=note.text)
 
 
 def _is_other_quantity(study: Study, offer: Offer, stated: float) -> bool:
-    """Return whether a bid's stated quantity matches no count that the study could mean.
+    """Return whether the quantity `stated` in a bid differs from every quantity that the buyer could have asked for.
 
-    Those are the count within one parent, the count in the whole system, and any number of units a plan may buy.
+    Those are the count within one parent assembly, the count in the whole system, and any number that a plan may buy.
     """
     fewest, most = study.purchase_range(offer)
     return stated not in (study.quantity(offer), study.offer_items(offer)) and not fewest <= stated <= most

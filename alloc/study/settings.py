@@ -107,12 +107,15 @@ class Settings:
 
     @cached_property
     def yearly_factor(self) -> float:
-        """The present value of a cost in a year's time that is 1 at today's prices: it escalates, and is discounted."""
+        """The one-year discount factor for costs at today's prices: (1 + escalation rate) ÷ (1 + discount rate)."""
         return (1 + self.escalation_rate) / (1 + self.discount_rate)
 
     @property
     def delay_price(self) -> float | None:
-        """The present cost of one train-hour of delay in every year of the horizon, or None with no time_value."""
+        """The present value of one train-hour of delay in every year of the study period.
+
+        It is None if the study sets no time_value, the cost of one such hour.
+        """
         return None if self.time_value is None else self.annuity * self.time_value
 
     @property

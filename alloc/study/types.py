@@ -82,7 +82,10 @@ class Element:
 
     @property
     def parents(self) -> tuple[str, ...]:
-        """The element's own parent, and then any further parents that share it. The system has none."""
+        """The names of the groups that directly contain this element: its main parent, then any others that share it.
+
+        The top element, the whole system, has none.
+        """
         return (self.parent, *self.also_under) if self.parent else ()
 
     @property
@@ -154,12 +157,12 @@ class Offer:
 
     @property
     def key(self) -> tuple[str, str]:
-        """The component and the alternative, which together identify the offer."""
+        """The (component name, offer name) pair that identifies the offer."""
         return self.component, self.alternative
 
     @property
     def listed_intervals(self) -> list[float]:
-        """The intervals in `overhaul_hours` that are numbers, leaving out BEST and None."""
+        """The offer's candidate overhaul intervals in hours, leaving out "best" and None (no overhaul)."""
         return [hours for hours in self.overhaul_hours if isinstance(hours, float)]
 
     @property
@@ -238,7 +241,10 @@ class Constraint(NamedTuple):
 
 
 class Mode(NamedTuple):
-    """One row of Failure modes. With no restore time, the disruption lasts for the element's down time."""
+    """One failure mode of a component or group, as a row of the Failure modes sheet.
+
+    With no `restore_minutes`, service is disrupted for as long as the component or group is down.
+    """
 
     name: str
     share: float = 1.0
@@ -263,7 +269,7 @@ class FleetPolicy(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """One decision about the input: how a column, row or sheet was understood, and why."""
+    """A note for the user on how a column, row or sheet of an input file was interpreted, and on what evidence."""
 
     file: str
     place: str
@@ -303,20 +309,26 @@ class Query:
     The replacement is `tried`, or else the rivals' median; for a buyer's figure it is the study's own.
     """
     changes_award_together: bool | None = None
+    """Whether the optimum changes when all the supplier's queried figures are replaced, or None if not worked out."""
     text: str = ""
     """What the bid says, in its own words or figures."""
     tried: float | None = None
     """The figure that `changes_award` tries in the queried column, where that is not the rivals' median."""
-    """Whether the optimum changes when all the supplier's queried figures are replaced, or None if not worked out."""
 
     @property
     def is_decisive(self) -> bool:
-        """Whether replacing the queried value is known to change the award, alone or with the supplier's other ones."""
+        """Whether correcting this doubtful value in a bid is known to change the best plan.
+
+        It may do so alone, or together with corrections to the same supplier's other doubtful values.
+        """
         return bool(self.changes_award or self.changes_award_together)
 
 
 class Adjustment(NamedTuple):
-    """One row of Adjustments: the buyer's `value` in place of the `bid` that an offer stated. None is a blank cell."""
+    """The buyer's correction of one value in an offer, as a row of the Adjustments sheet.
+
+    `bid` is what the supplier stated, and `value` is what replaces it. None stands for a blank cell.
+    """
 
     component: str
     alternative: str
@@ -328,7 +340,10 @@ class Adjustment(NamedTuple):
 
 
 class Overlay(NamedTuple):
-    """A cell of the buyer's workbook of answers that overrides a cell of the study, with both values as typed."""
+    """One cell of the study that the buyer's separate workbook of corrections overrides.
+
+    `in_study` is the original value and `in_answers` the correction, both as typed. `subject` names the cell's row.
+    """
 
     sheet: str
     subject: str
@@ -370,7 +385,7 @@ class Study:
     sources: tuple[FilePath, ...] = ()
     """The path of the study, and then the path of each file of bids."""
     answers: FilePath | None = None
-    """The path of the workbook of the buyer's answers, or None if there is none."""
+    """The path of the workbook of the buyer's corrections to the input, or None if there is none."""
     notes: tuple[tuple[str | None, Remark], ...] = ()
     """The terms that stand beside whole tables of bids, each with its supplier, or None if that is not known."""
     overlays: tuple[Overlay, ...] = ()
@@ -382,13 +397,13 @@ class Study:
 
     @cached_property
     def with_adjusted_price(self) -> frozenset[tuple[str, str]]:
-        """The component and alternative of each offer whose price the buyer has set or confirmed in Adjustments."""
+        """The (component, offer name) of each offer whose price the buyer set or confirmed in the Adjustments sheet."""
         prices = (each for each in self.adjustments if each.column in ("lcc", "capital_cost"))
         return frozenset((each.component, each.alternative) for each in prices if each.value is not None)
 
     @cached_property
     def banned(self) -> frozenset[tuple[str, str]]:
-        """The component and alternative of each offer that a rule bans."""
+        """The (component name, offer name) of each offer that a rule of the tender forbids buying."""
         return frozenset(key for rule in self.constraints if rule.rule == "ban" for key in rule.offers)
 
     @property
@@ -410,7 +425,10 @@ class Study:
 
     @cached_property
     def ancestors(self) -> dict[str, tuple[str, ...]]:
-        """The elements above each element, from the system down to its parent, ignoring `also_under`."""
+        """The groups above each element, from the system down to its parent.
+
+        For an element that several groups share, only its main parent is followed.
+        """
         found: dict[str, tuple[str, ...]] = {}
         for name, element in self.elements.items():
             found[name] = (*found[element.parent], element.parent) if element.parent else ()
@@ -539,7 +557,10 @@ class Study:
         return any(rule.supplier == offer.supplier and offer.component in rule.components for rule in self.discounts)
 
     def parts_of(self, element: str) -> tuple[str, ...]:
-        """Return the components that are part of an element by their own `parent`, and not only shared with it."""
+        """Return the components at or below `element` in the system's tree, following only each one's main parent.
+
+        A component that belongs elsewhere, and is only shared with `element`, is left out.
+        """
 
         def is_part(name: str | None) -> bool:
             return name is not None and (name == element or is_part(self.elements[name].parent))
@@ -572,7 +593,10 @@ class Study:
         return (*self.ancestors[name], name)[1]
 
     def fleet(self, offer: Offer) -> FleetPolicy | None:
-        """Return the offer's own row of Fleet, or else its component's; or None if the offer is not a fleet."""
+        """Return the fleet policy (vehicles running, spare and on maintenance) for an offer, or None if it has none.
+
+        The offer's own row of the Fleet sheet is preferred to the row for its component.
+        """
         if not self.fleets:
             return None
         return self.fleets.get(offer.key) or self.fleets.get((offer.component, None))
@@ -601,5 +625,9 @@ class Study:
         return km / self.unit_rate(offer, Rate(1.0, "km"))
 
     def catalog_rate(self, offer: Offer) -> float:
-        """Return the offer's failure rate in the study's rate_unit, as the column failure_rate would state it."""
+        """Return the offer's failure rate per hour or per train-km, whichever the study's setting rate_unit names.
+
+        This is the value that the Catalog sheet's failure_rate column would hold, even if the offer gave an MTBF or
+        MDBF.
+        """
         return self.unit_rate(offer) / self.unit_rate(offer, Rate(1.0))

@@ -1,4 +1,7 @@
-"""Checks on mixed copies, wear and spare parts. A combination that cannot be priced exactly is an error."""
+"""Checks the input on wear, spare parts, and redundant copies that come from different offers.
+
+A combination whose cost and reliability cannot be computed exactly is an error.
+"""
 
 import math
 
@@ -106,9 +109,10 @@ def _check_mixing(study: Study, component: Element, offers: list[Offer], finding
 
 
 def _count_mixes(units: range, offers: list[Offer]) -> int:
-    """Return the number of ways to make up any allowed number of copies from the offers.
+    """Return how many ways there are to buy a component's redundant copies from a mix of the offers.
 
-    All the copies of one offer share one of its overhaul intervals.
+    `units` holds the allowed totals of copies. Each choice of overhaul interval counts as a different way, and all the
+    copies from one offer share one interval.
     """
     ways = [1] + [0] * units[-1]  # by the number of copies, with the offers so far
     for offer in offers:
