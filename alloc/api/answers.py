@@ -1,4 +1,7 @@
-"""Reads and edits the workbook of the buyer's answers, keeping whatever else it holds. This module is not public."""
+"""Reads and edits the answers workbook, which holds the buyer's corrections to a study and its bids.
+
+Whatever else the workbook holds is kept. This module is not public.
+"""
 
 import os
 import re
@@ -30,34 +33,38 @@ KEY_COLUMNS = {
     "Headings": ("file", "heading"),
     "Names": ("file", "written"),
 }
-"""The columns that say what an answer is about, by table. A new answer replaces one that is about the same."""
+"""The columns that identify a row of the buyer's corrections, by sheet. A new row replaces one that matches in them."""
 NUMBER = re.compile(r"-?(0|[1-9]\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?([eE][-+]?\d{1,2})?")
 """A figure as railalloc prints it: with a decimal point, and perhaps with commas between its thousands."""
 COLUMN_WIDTH = 28
 
 
 def answers_beside(study: Path) -> Path:
-    """Return the path at which the workbench keeps the answers for a study."""
+    """Return where the web app saves the buyer's corrections to a study: metro.answers.xlsx beside metro.xlsx."""
     whole = study.resolve()
     return whole.parent / f"{whole.stem}.answers.xlsx"
 
 
 def read_answers(path: Path) -> list[AnswerRow]:
-    """Return the saved answers as they were typed. A file that does not exist has none."""
+    """Return the rows of the buyer's workbook of corrections as they were typed, or [] if the file does not exist."""
     return [row for sheet in _sheets(path).values() for row in sheet.rows]
 
 
 def check_answers_target(path: Path, inputs: Sequence[str | Path] = ()) -> None:
-    """Raise InputError unless answers can be added at `path`: it must be new, or a workbook of answers."""
+    """Raise InputError unless the buyer's corrections can be saved at `path`.
+
+    The path must be a writable .xlsx that is new or is already a workbook of corrections, and none of the `inputs`.
+    """
     check_target(path, inputs, (".xlsx",), is_update=True)
     _sheets(path)
 
 
 def edit_answers(path: Path, added: NewRows, is_removed: Callable[[AnswerRow], bool] = lambda _: False) -> None:
-    """Remove the answers for which `is_removed` is true, add others, and save the workbook, making it if need be.
+    """Remove and add rows in the buyer's workbook of corrections, and save it, creating it if need be.
 
-    A new row replaces one that is about the same, or in Structure and Lot bids is joined to it.
-    New Demand replaces all the old.
+    Rows for which `is_removed` is true are removed, and `added` holds the new rows by sheet name. A new row replaces an
+    old one on the same subject, such as the same setting; in the Structure and Lot bids sheets the two are merged
+    instead. New rows for the Demand sheet replace all its old rows.
     """
     import openpyxl
 
@@ -84,7 +91,10 @@ def edit_answers(path: Path, added: NewRows, is_removed: Callable[[AnswerRow], b
 
 
 def rename_supplier(path: Path, written: str, new: str) -> None:
-    """Give the supplier behind a file's name a new name, and carry the answers under its last name over to that."""
+    """Record, in the corrections workbook at `path`, that the bid file named `written` is from the supplier `new`.
+
+    Saved corrections that use the name last recorded for that supplier are changed to use the new one.
+    """
     rows = read_answers(path)
     old = next(
         (row.cells.get("means") for row in rows if row.table == "Names" and row.cells.get("written") == written), None
@@ -103,7 +113,10 @@ def rename_supplier(path: Path, written: str, new: str) -> None:
 
 
 def _sheets(path: Path) -> dict[str, AnswerSheet]:
-    """Return the file's sheets of answers, or none if there is no file. Raise InputError if it is something else."""
+    """Return the sheets of the buyer's workbook of corrections by table name, or {} if there is no file.
+
+    Raise InputError if the file is any other kind of workbook.
+    """
     if not os.path.exists(path):
         return {}
     book = inputs_for(spec.ANSWER_TABLES, None).open(path)
@@ -113,7 +126,7 @@ def _sheets(path: Path) -> dict[str, AnswerSheet]:
 
 
 def _refuse_formulas(path: Path, cells: Any) -> None:
-    """Raise InputError if a sheet of answers has a formula, since openpyxl would save it without its result."""
+    """Raise InputError if the worksheet `cells` has a formula, since openpyxl would save it without its result."""
     if formula := next((cell for row in cells.iter_rows() for cell in row if cell.data_type == "f"), None):
         place = f"{path.name} {cells.title}!{formula.coordinate}"
         raise InputError(f"{place} is a formula, and saving would lose its result. In Excel, paste it as a value.")
@@ -126,7 +139,10 @@ def _clear(cells: Any, number: int) -> None:
 
 
 def _add_rows(cells: Any, sheet: AnswerSheet, table: str, rows: Sequence[Mapping[str, str | float]]) -> None:
-    """Write rows in a sheet: each over the row that is about the same, or else under the last row that is in use."""
+    """Write `rows` in the openpyxl worksheet `cells`, whose existing headings and rows `sheet` describes.
+
+    A row goes over the existing row on the same subject, such as the same setting, or else under the last row in use.
+    """
     columns = dict(sheet.columns)
     for column in TABLES[table].columns:
         is_wanted = column.required or any(column.name in row for row in rows)
@@ -170,7 +186,10 @@ def _write(cell: Any, value: str | float, is_figure: bool) -> None:
 
 
 def _subject(table: str, cells: Mapping[str, str | float]) -> tuple[str, ...]:
-    """Return what an answer is about. One figure of one offer has one answer, and so has each remark on it."""
+    """Return a key for what a row of the buyer's corrections is about. Rows with equal keys replace each other.
+
+    Each figure of an offer, such as its price, has one key, and so has each remark that the supplier wrote on it.
+    """
     names = KEY_COLUMNS.get(table, ())
     keeps_figure = "factor" in cells or cells.get("value") == CONFIRMED
     is_on_a_remark = keeps_figure and re.search(r"[a-z]{3}", str(cells.get("replaces", "")).removesuffix(NO_UNIT))

@@ -81,11 +81,12 @@ def track(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Tracking:
-    """Compare the failures logged in so many operating `hours` with the failures that `plan` promised.
+    """Compare the failures logged in so many operating `hours` with those promised by the offers bought in `plan`.
 
-    Without a plan, the optimum of `model` is used. A plan's file may leave out what was not in service.
-    Logs are read as by `calibrate`, and `date` and `chargeable` are
-    further headings. With a `folder`, review.html, review.xlsx and evidence.csv are written there.
+    Without a plan, the optimum of `model` is used. A plan's file may leave out what was not in service. Logs are read
+    as by `calibrate`. `date` and `chargeable` are the headings of the columns that say when a failure happened and
+    whether it counts against the supplier. With a `folder`, review.html, review.xlsx and evidence.csv are written
+    there.
     """
     from alloc.analysis.service.tracking import track_log
 
@@ -137,7 +138,10 @@ def track(
 
 
 def _stand_ins(menu: Menu, planned: list[Choice]) -> Iterator[Choice]:
-    """Yield a choice for each component that a plan leaves out, so that the plan can be priced. None is judged."""
+    """Yield a placeholder purchase for each component missing from `planned`, since only a whole plan can be priced.
+
+    The placeholders are not compared with the failure log.
+    """
     study, names = menu.study, {each.component for each in planned}
     offers = (study.offers[menu.offer_number[each.component, each.alternative]] for each in planned)
     winners: dict[str | None, str | None] = {lot: bidders[0] for lot, bidders in study.bidders.items()}
@@ -169,9 +173,9 @@ def _of_components(study: Study, log: list[Incident], file: Origin, findings: Fi
 
 
 def _refuse_near_misses(study: Study, causes: Iterable[str], file: Origin, findings: Findings) -> None:
-    """Report an error for each cause that is a group's name, or is nearly a component's name.
+    """Report an error for each logged cause of failure that names a whole subsystem, or misspells a component.
 
-    Leaving such a failure out would flatter a supplier.
+    Such a failure would otherwise go uncounted, and the supplier would seem more reliable than it is.
     """
     components, elements = Names(study.components), Names(study.elements)
     for cause in islice(causes, MOST_SPELLINGS_CHECKED):

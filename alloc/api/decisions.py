@@ -31,7 +31,8 @@ def explain(
 ) -> Explanation:
     """Return why each offer wins or loses in the model's optimum, and what would change that.
 
-    If `plan` is given, the components' shares and the limits' values are that plan's.
+    If `plan` is given, each component's share of the totals, and the value reached against each limit, are reported for
+    that plan instead of the optimum.
     """
     menu = priced_menu(study, settings, progress)
     chosen = choose_model(menu.study.settings, model)

@@ -1,4 +1,4 @@
-"""The figures that the workbench's forms ask for: their names, their units and their checks. It is not public."""
+"""The labels, units and checks of the numbers that a user types in the web app's forms. It is not public."""
 
 import re
 
@@ -20,9 +20,9 @@ PLURALS = {"hour": "hours", "km": "km"}
 
 
 def unit_of(column: Column) -> str:
-    """Return in words the unit in which an adjustment to a column is typed, or blank if the column has no unit.
+    """Return the unit in which the buyer must type a correction to this column of a bid, such as "hours", or "".
 
-    The unit does not depend on the bid's own heading.
+    The unit is the same whatever unit the supplier's own column heading states.
     """
     if column.kind == Kind.MONEY:
         return "the study's currency, for one item"
@@ -39,7 +39,10 @@ def unit_of(column: Column) -> str:
 
 
 def meanings(table: Table) -> dict[str, str]:
-    """Return a label for each meaning that a heading in a table can have, keyed by its name in the Headings sheet."""
+    """Return the choices shown to a user who must say what an unrecognised column heading means, as {name: label}.
+
+    There is one choice for each column of `table`, and one for ignoring the column.
+    """
     words = {column.name: figure_name(column.name) for column in table.columns}
     return {name: text[0].upper() + text[1:] for name, text in words.items()} | {IGNORE: "Nothing: leave it out"}
 
@@ -50,11 +53,14 @@ FIGURES = {
     for name, words in meanings(spec.CATALOG).items()
     if name in UNITS
 }
-"""A label, with its unit, for each Catalog column that Adjustments can change."""
+"""A label, with its unit, for each column of an offer that the buyer can correct."""
 
 
 def check_figure(text: str, table: str, name: str) -> None:
-    """Raise InputError unless `text` can be read as the setting, or the column of the `table`, called `name`."""
+    """Raise InputError unless the typed `text` is a valid value for the column or setting called `name`.
+
+    `name` is a column if `table` is "Structure" or "Catalog", and otherwise a setting.
+    """
     tables = {"Structure": spec.STRUCTURE, "Catalog": spec.CATALOG}
     heading = match_heading(name, tables[table]) if table in tables else setting_named(name, spec.SETTING_ROWS)
     column, unit = heading or (spec.CAP, None)
@@ -65,14 +71,17 @@ def check_figure(text: str, table: str, name: str) -> None:
 
 
 def exactly(replaces: str) -> str:
-    """Return what a bid says, as `replaces` holds it, with each bare number marked as having no unit or currency."""
+    """Return a value quoted from a bid, with a "no unit" suffix on each number that has no unit or currency.
+
+    `replaces` is the supplier's original value, or list of values, as it is stored beside the buyer's correction.
+    """
     return SEVERAL.join(
         each + NO_UNIT if re.fullmatch(r"[-+\d.,eE]+", each) else each for each in replaces.split(SEVERAL)
     )
 
 
 def offer_name(component: str, alternative: str | None, supplier: str | None) -> str:
-    """Return the name by which a row of Adjustments refers to an offer.
+    """Return the name by which the buyer's corrections refer to an offer, such as "Doors: Model B (Acme)".
 
     The name includes any supplier, so that it can never come to mean a rival's offer of the same name.
     """

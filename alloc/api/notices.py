@@ -1,6 +1,7 @@
-"""Turns the problems, warnings and queries on a study into notices for `railalloc app`. This module is not public.
+"""Turns input errors, warnings and doubts about bids into the notices that the web app shows. It is not public.
 
-A notice shows the cells that it concerns, and says which form the page must offer so that the user can settle it.
+A notice shows the spreadsheet cells that it concerns, and says which form the page must offer so that the user can
+settle it.
 """
 
 import re
@@ -43,17 +44,17 @@ NOT_A_COMPONENT = re.compile(r'"(.+?)" is (?:not in Structure|a group)\.')
 QUOTED = re.compile(r'"[^"]*"')
 UNIT_DISTANCE = "km_per_unit_year"
 BY_COLUMN = (kinds.BLANK, kinds.BUYERS_FIGURE, kinds.DISTANCE_BASIS)
-"""The kinds of query that are put as one for all of a supplier's offers, even where the offers' figures differ."""
+"""The kinds of doubt about a bid that get one message for all a supplier's offers, even if their figures differ."""
 
 
 class Notices:
-    """A builder of the notices on one set of input files."""
+    """Builds the web app's messages on one set of input files, each with the cells concerned and any form to fix it."""
 
     def __init__(self, cells: InputCells) -> None:
         self._cells = cells
 
     def of_problems(self, problems: Iterable[Problem]) -> list[Notice]:
-        """Return the notices for problems. A message that recurs within a file gives one notice."""
+        """Return the messages that the web app shows for input errors. An error that recurs in a file is shown once."""
         places: dict[tuple[str, str], list[str]] = {}
         names = {str(path): path.name for path in self._cells.paths}
         for problem in problems:
@@ -76,9 +77,11 @@ class Notices:
         return self._with_cells(found)
 
     def of_queries(self, queries: Sequence[Query]) -> list[Notice]:
-        """Return the notices for queries. Those that one answer for a whole supplier can settle give one notice.
+        """Return the messages that the web app shows for `queries`, the doubts about bids that the buyer should settle.
 
-        A rate is not shown as an outlier while it is in doubt whose distance it is of, since that is the likely cause.
+        Doubts that one correction for a whole supplier can settle share one message. A failure rate by distance is not
+        shown as an outlier while it is unclear whether it is for one installed item or for all together, since that is
+        the likely cause.
         """
         groups: dict[object, list[Query]] = {}
         in_doubt = {
@@ -91,7 +94,10 @@ class Notices:
         return list(map(self._with_query_form, found))
 
     def of_unsettled(self, queries: Sequence[Query]) -> list[Notice]:
-        """Return the notices for a study that strict bid checks refuse. The queries that stop it count as problems."""
+        """Return the web app's messages for a study that strict checking refused over unsettled doubts about its bids.
+
+        The doubts among `queries` that caused the refusal are shown as errors.
+        """
         found = [
             replace(each, kind=PROBLEM) if each.queries[0].kind in kinds.REFUSED_IF_STRICT else each
             for each in self.of_queries(queries)
@@ -99,9 +105,10 @@ class Notices:
         return found + self._unknown_headings([each for each in found if each.queries[0].kind == kinds.BLANK])
 
     def _unknown_headings(self, lacking: list[Notice]) -> list[Notice]:
-        """Return a question on each unused column in the sheets where the `lacking` notices say a figure is missing.
+        """Return a message asking what each unrecognised column means, in the sheets where a figure is missing.
 
-        A refused study gives no warnings on unused columns, though one of those columns may hold the missing figure.
+        `lacking` are the messages that report the missing figures. A study that fails to load gives no warnings on
+        unused columns, though one of those columns may hold such a figure.
         """
         asked = {(each.heading.file, each.heading.heading) for each in lacking if each.heading}
         found: dict[str, Notice] = {}
@@ -118,7 +125,11 @@ class Notices:
         return [*map(self._placed, notices[:MOST_WITH_CELLS]), *notices[MOST_WITH_CELLS:]]
 
     def _placed(self, notice: Notice) -> Notice:
-        """Return a notice with its cells, any heading that it asks about, and any answer that it faults."""
+        """Return a copy of a message for the web page, with an excerpt of the spreadsheet cells that it refers to.
+
+        Also attached is any column heading that the message asks about, or any saved correction in which it finds a
+        fault.
+        """
         place, answer = self._cells.find(notice.where), self._cells.answer_at(notice.where)
         sheet = place.sheet if place else None
         heading = None if answer else _open_heading(notice.message, sheet)
@@ -127,7 +138,11 @@ class Notices:
         return replace(notice, message=message, heading=heading, excerpt=excerpt, answers=(answer,) if answer else ())
 
     def _with_form(self, problem: Notice, places: list[str]) -> Notice:
-        """Return a problem with the form that can settle it: for a name, a missing setting, or an offer's figure."""
+        """Return an input error's message with the web form, if any, in which the user can fix the error.
+
+        The form asks which component a name means, or for a missing setting, or for a figure of an offer. `places` are
+        the cells that have the error, such as "bid.xlsx Catalog!F14".
+        """
         if problem.heading or problem.answers:
             return problem
         offers, place = list(filter(None, map(self._cells.offer_at, places))), self._cells.find(problem.where)
@@ -152,7 +167,10 @@ class Notices:
         return problem
 
     def _with_query_form(self, notice: Notice) -> Notice:
-        """Return a notice on queries with what can settle them: for all of the supplier's offers, and for each."""
+        """Return a message about doubtful figures in a bid, with the web forms in which the buyer can settle them.
+
+        The buyer can correct all of the supplier's offers at once, or each offer separately.
+        """
         first = notice.queries[0]
         if first.kind == kinds.ANSWER_OUTDATED:
             return replace(
@@ -183,7 +201,10 @@ class Notices:
         return tuple(filter(None, dict.fromkeys(elements[name].lot for name in components)))
 
     def _unit_distance(self, component: str) -> OpenCell:
-        """Return the form for how far one unit runs, which may be set on the component or on any group above it."""
+        """Return the web form that asks how many km one installed `component` runs in a year.
+
+        The user may set the distance on the component itself, or on any subsystem that contains it.
+        """
         elements, names = self._cells.reading.elements, list[str]()
         name = Names(elements).find(component)
         while name:
@@ -193,7 +214,7 @@ class Notices:
 
 
 def _shared_point(query: Query) -> object:
-    """Return a key that is equal for the queries that one answer can settle."""
+    """Return a grouping key that is equal for doubts about a bid which the buyer can settle with one correction."""
     if query.kind == kinds.ANSWER_OUTDATED:
         return query.kind, query.supplier
     if query.kind == kinds.OUTLIER or not query.supplier:
@@ -208,28 +229,34 @@ def _shared_point(query: Query) -> object:
 
 
 def _for_the_supplier(figures: list[OpenFigure]) -> list[OpenFigure]:
-    """Return one figure that stands for all of these, in a list, if there are several and one supplier has them all."""
+    """Merge several bid figures that await correction into one that covers all their supplier's offers.
+
+    Return a list of that one, or [] if there are fewer than two figures or they are not all from one supplier.
+    """
     if len(figures) < 2 or not figures[0].supplier or len({each.supplier for each in figures}) > 1:
         return []
     return [figures[0]._replace(offer="", replaces=SEVERAL.join(dict.fromkeys(each.replaces for each in figures)))]
 
 
 def _figures_of_rows(rows: list[Record], column: str) -> tuple[OpenFigure, ...]:
-    """Return the figure in a column of each row, and then one for all of them where they have one supplier."""
+    """Return the value in `column` of each offer's row, as a figure that the user can correct in a web form.
+
+    If there are several rows and all are from one supplier, a last figure lets the user correct them all at once.
+    """
     known = spec.CATALOG.column(column) if column in UNITS else replace(spec.CAP, name=column)
     figures = [OpenFigure(full_name(row), row.values.get("supplier", ""), column, says(row, known)) for row in rows]
     return (*figures, *_for_the_supplier(figures))
 
 
 def _open_setting(name: str) -> OpenCell:
-    """Return the form for a setting, labelled with its meaning."""
+    """Return the web form that asks the user for the value of the setting `name`, labelled with what it means."""
     if code := name.partition("exchange_rate_")[2]:
         return OpenCell("Settings", (name,), "value", f"What 1 {code} is worth in the study's currency")
     return OpenCell("Settings", (name,), "value", spec.SETTING_ROWS.column(name).meaning.partition(". ")[0].rstrip("."))
 
 
 def _open_heading(message: str, sheet: HeadedSheet | None) -> OpenHeading | None:
-    """Return the heading that a message asks about, with the meanings to choose from, or None if it asks of none."""
+    """Return the web form that asks what a column heading means, or None if `message` is not about such a heading."""
     choices = meanings(sheet.table if sheet else spec.CATALOG)
     if row := asked_in(message):
         means = row.get("means", "").partition(" ")[0]  # the rest names other choices

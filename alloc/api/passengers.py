@@ -25,9 +25,10 @@ def delay(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Assessment:
-    """Assess a plan's passenger delay by Leis's measures, against the study's limits.
+    """Work out the passengers' chance of delay and mean delay (Leis's method), and check the study's limits on them.
 
-    `plot` names a .png, .svg or .pdf file in which to draw the allowable failure rates.
+    The offers assessed are those of `plan`, or else the optimum of `model`. `plot` names a .png, .svg or .pdf file in
+    which to draw the allowable failure rates.
     """
     assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
     found = assess_passengers(assessed)
@@ -83,7 +84,10 @@ def simulate(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Simulation:
-    """Simulate years of a plan's operation, to estimate Toye's availability."""
+    """Simulate `years` of random failures of the offers in `plan`, to estimate availability as Toye defines it.
+
+    Without a plan, the optimum of `model` is used.
+    """
     check_confidence(confidence)
     if years < 2:
         raise InputError(f"years is {years}. An interval needs at least 2.")

@@ -1,4 +1,4 @@
-"""The public functions that find plans, fronts and sweeps, and that work out a given plan."""
+"""The public functions that choose the offers to buy, trade cost against delay, or evaluate a given choice."""
 
 from pathlib import Path
 from typing import Any
@@ -46,7 +46,10 @@ def solve(
 
 
 def solve_by_search(study: Study, model: str | None, progress: Progress | None) -> Plan:
-    """Return the optimal plan as the search alone proves it, which is quick enough for the workbench's live changes."""
+    """Return the optimal plan, found and proved by railalloc's own branch and bound without the HiGHS solver.
+
+    This is quick enough for the web app to solve again after each change.
+    """
     menu = priced_menu(study, {}, progress)
     chosen = choose_model(menu.study.settings, model)
     with optimising(progress) as optimiser:
@@ -104,7 +107,7 @@ def sweep(
 
 
 def build_model(study: Study, model: str | None = None, **settings: float | None) -> Any:
-    """Return the Pyomo model of the first objective, for the caller to extend and solve.
+    """Return the MILP as a Pyomo model with the main objective and no tie-breaks, for the caller to extend and solve.
 
     Its expression `take[component, alternative]` is 1 if that offer is bought, and can be constrained or read.
     """

@@ -92,9 +92,10 @@ def demand(
     encoding: str | None = None,
     progress: Progress | None = None,
 ) -> Demand:
-    """Turn a published matrix or list of trips, counted over so many `hours`, into a Demand list of trips an hour.
+    """Convert a published origin-destination matrix or list of passenger trips into trips an hour between stations.
 
-    With `stations`, only the trips among those stations are kept. `count` is the heading of a list's column of trips.
+    The counts cover so many `hours`. With `stations`, only the trips among those stations are kept. `count` is the
+    heading of a list's column of trips.
     """
     check_positive(hours=hours)
     check_choice("rows", rows, ("origins", "destinations"))

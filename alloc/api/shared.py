@@ -27,7 +27,10 @@ GivenPlan = FilePath | Plan | Mapping[str, str] | Iterable[Choice]
 
 
 def priced_menu(study: Study, settings: Mapping[str, float | None], progress: Progress | None) -> Menu:
-    """Return the study's menu, with `settings` in place of its own. Raise InputError if the study has no offers."""
+    """Price every way to buy each of the study's components, with `settings` overriding the study's own.
+
+    Raise InputError if the study has no offers.
+    """
     if not study.offers:
         raise InputError(NO_OFFERS)
     progress = progress or quiet
@@ -67,10 +70,10 @@ def given_plan(menu: Menu, plan: GivenPlan) -> Evaluation:
 
 
 def optimum(menu: Menu, model: Model, optimiser: Optimiser) -> tuple[Evaluation, tuple[str, ...]]:
-    """Return the model's proved optimum, and its warnings.
+    """Return the proved optimal plan under `model`, and a tuple of warnings.
 
-    They tell of any disagreement between the solver and the search, and of each limit that the model ignores and the
-    plan breaks.
+    The warnings report any disagreement between the MILP solver and railalloc's own branch and bound, and each limit of
+    the study that the model ignores and the plan breaks.
     """
     plan, evaluation = proved_optimum(awarded_menu(menu, optimiser), model, optimiser)
     return evaluation, (*plan.warnings, *broken_limits(plan))
@@ -90,7 +93,10 @@ def plan_to_assess(
 
 
 def model_warnings(study: Study, model: str | None) -> list[str]:
-    """Return a warning, as a list of one, if no model is named and a missing time_value rules out the default, IM."""
+    """Return a warning if no optimisation model is named and the default cannot be used; otherwise return [].
+
+    The default, IM, minimises life-cycle cost plus the cost of delay, and so needs the setting time_value.
+    """
     chosen = choose_model(study.settings, model)
     if not (model or study.settings.model) and study.settings.time_value is None:
         return [f"With no time_value, IM cannot be solved, so {chosen.name} is used."]

@@ -1,4 +1,7 @@
-"""Finds, for the workbench, the cell that a message names and the offer or answer in its row. It is not public."""
+"""Finds the spreadsheet cell that a message names, and the offer or buyer's correction in that cell's row.
+
+The web app uses this to show the cell beside the message. This module is not public.
+"""
 
 import re
 from collections.abc import Sequence
@@ -35,7 +38,10 @@ class Place(NamedTuple):
 
 
 class InputCells:
-    """The cells of a study, its bids and its answers, by the places that messages name. Files are opened on demand."""
+    """Looks up cells in a study, its bids and the buyer's corrections, by a reference like "bid.xlsx Catalog!F14".
+
+    Files are opened on demand.
+    """
 
     def __init__(self, study: Path, bids: Sequence[Path], answers: Path | None, encoding: str | None) -> None:
         self._arguments, self._answers_file = (study, list(bids), encoding, answers), answers
@@ -59,7 +65,10 @@ class InputCells:
         return None
 
     def answer_at(self, where: str) -> AnswerRow | None:
-        """Return the answer in whose row a place lies, or None if the place is not in the workbook of answers."""
+        """Return the buyer's saved correction in the row of the cell `where`, such as "answers.xlsx Adjustments!C4".
+
+        Return None if that cell is not in the workbook of corrections.
+        """
         if not self._answers_file or not where.startswith(f"{self._answers_file.name} "):
             return None
         title, _, address = OTHER_PLACES.sub("", where).removeprefix(f"{self._answers_file.name} ").partition("!")
@@ -68,11 +77,17 @@ class InputCells:
         return next((row for row in self._answers if row.table in tables and row.number in (number, 0)), None)
 
     def offer_at(self, where: str) -> tuple[Record, str] | None:
-        """Return the offer's row in which a place lies, with the name of the cell's column; or None."""
+        """Return the offer's row and the column's name for a cell such as "bid.xlsx Catalog!F14".
+
+        Return None if the cell is not part of an offer.
+        """
         return self._offer_cells.get(where)
 
     def what_is_bid(self, offer: str, column: str) -> str:
-        """Return what an offer says for a figure, as Adjustments' `replaces` holds it. Raise InputError if unknown."""
+        """Return what the supplier wrote in `column` for the named offer, as text to store beside a correction to it.
+
+        Raise InputError if the column is unknown, or if `offer` does not name exactly one offer.
+        """
         rows, heading = self.reading.rows, match_heading(column, catalog_table(self._caps))
         places = OfferIndex(rows).places(offer, None)
         if len(places) != 1 or not heading:
@@ -81,7 +96,7 @@ class InputCells:
 
     @cached_property
     def reading(self) -> FirstReading:
-        """The elements and the offers' rows, as far as they can be read."""
+        """The system's components and subsystems and the offers' rows, as far as the input files can be read."""
         with suppress(InputError):
             return first_reading(*self._arguments)
         return FirstReading({}, [])
@@ -104,7 +119,10 @@ class InputCells:
 
     @cached_property
     def _caps(self) -> list[str]:
-        """The names of the columns that the study's settings cap, which may add columns to the Catalog."""
+        """The names of the offers' columns whose total has a limit, such as "mass" for a setting max_mass.
+
+        The sheet of offers may have these columns as well as the standard ones.
+        """
         sheets = self._own_sheets(spec.SETTINGS)
         return [name for each in sheets for name in build_settings(read_settings(Reader(), each), each.origin()).caps]
 
@@ -120,5 +138,8 @@ class InputCells:
 
 
 def _table_of(sheet: Sheet) -> Table:
-    """Return the table that a study's sheet is named after, or else the Catalog, which goes by many names."""
+    """Return the definition of the columns that a study's sheet should have, chosen by the sheet's name.
+
+    An unknown name is taken for the Catalog, the table of offers, since users give that sheet many names.
+    """
     return next((table for table in spec.STUDY_TABLES if sheets_named([sheet.name], table)), spec.CATALOG)

@@ -33,7 +33,7 @@ def read_study(
 ) -> Study:
     """Read a workbook or a CSV folder, with the bids in `catalogs`. Raises InputError with every problem found.
 
-    The workbook `answers` holds what the buyer has decided on top of the study and the bids.
+    `answers` is a workbook of the buyer's corrections and decisions, which override the study and the bids.
     """
     study, saved = load_study(path, catalogs, encoding, answers=answers), answers_beside(Path(path))
     if answers is None and os.path.exists(saved):

@@ -1,4 +1,4 @@
-"""Tells the workbench what kind of file it has been given. This module is not public."""
+"""Tells whether an uploaded file is a study, a supplier's bid or the buyer's corrections. It is not public."""
 
 from pathlib import Path
 
@@ -20,9 +20,10 @@ ANSWERS, BID = "answers", "a bid"
 
 
 def checked_kind(path: Path, wanted: str, encoding: str | None) -> str:
-    """Return ANSWERS if the file holds answers, and otherwise `wanted`, which is STUDY or BID.
+    """Check that an uploaded file is of the kind `wanted`, STUDY or BID, and return that kind.
 
-    Raise InputError if the file is empty or damaged, or is plainly not what is wanted.
+    A workbook of the buyer's corrections is accepted in place of either, and gives ANSWERS. Raise InputError if the
+    file is empty or damaged, or is plainly of another kind.
     """
     try:
         book = inputs_for(spec.HEADED_TABLES, encoding).open(path)
