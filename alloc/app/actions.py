@@ -36,7 +36,7 @@ def _filled_fields(*names: str) -> dict[str, str]:
 
 
 def item_key(item: object) -> str:
-    """Return a short hash by which a button names its bid, answer, rule or pin.
+    """Return a short hash by which a button on the page identifies the bid, correction, rule or saved plan it acts on.
 
     A position in the list will not do: a second click, or a click in another tab, would then hit the next item.
     """
@@ -44,7 +44,7 @@ def item_key(item: object) -> str:
 
 
 def _is_chosen(item: object) -> bool:
-    """Return whether `item` is one that the pressed button names."""
+    """Return whether the pressed button refers to `item`: that is, whether the submitted form holds its hash."""
     return item_key(item) in request.form.get("item", "").split()
 
 
@@ -60,7 +60,10 @@ def _start(worker: BackgroundWorker) -> None:
 
 
 def _upload(worker: BackgroundWorker) -> str | None:
-    """Take in an uploaded study, bid, record or workbook of answers, or a later save of one, and return its id."""
+    """Handle an uploaded study, bid, workbook of corrections or zip of saved work, or a newer copy of an upload.
+
+    Return the id given to a new upload, or None for a zip of saved work or a newer copy.
+    """
     file, saved = request.files["file"], request.form.get("saved")
     path, upload = worker.uploads.store(file.filename or "", file.stream), None
     if saved:
@@ -76,7 +79,7 @@ def _upload(worker: BackgroundWorker) -> str | None:
 
 
 def _decide_clash(worker: BackgroundWorker) -> None:
-    """Replace the old file, leave the new one out, or keep both, as the pressed button says."""
+    """Settle an upload that may be a new version of an open file: keep the new, the old or both, as the user chose."""
     uploads, choice = worker.uploads, request.form.get("choice")
     for clash in list(filter(_is_chosen, uploads.clashes)):
         if choice == "replace":
@@ -109,7 +112,7 @@ def _answer_heading(worker: BackgroundWorker) -> None:
 
 
 def _answer_name(worker: BackgroundWorker) -> None:
-    """Save the user's answer on which component a bid's own word stands for."""
+    """Save the user's statement of which component is meant by an unrecognised name in a bid."""
     row = _filled_fields("written", "means", "file")
     if not row.keys() >= {"written", "means"}:
         raise InputError("Say what the name stands for.")
@@ -117,7 +120,7 @@ def _answer_name(worker: BackgroundWorker) -> None:
 
 
 def _rename_supplier(worker: BackgroundWorker) -> None:
-    """Save the name of the supplier behind a bid's file name."""
+    """Save the supplier name that the user typed for a bid whose supplier was until now named after its file."""
     row = _filled_fields("written", "means")
     if len(row) < 2:
         raise InputError("Give the supplier's name.")
@@ -126,7 +129,7 @@ def _rename_supplier(worker: BackgroundWorker) -> None:
 
 
 def _answer_cell(worker: BackgroundWorker) -> None:
-    """Save a setting, or a cell of Structure, that is laid over the study's."""
+    """Save a value that the user typed to override a setting of the study, or the km that a component runs a year."""
     typed = _filled_fields("table", "subject", "column", "value")
     if len(typed) < 4:
         raise InputError("Give a figure.")
@@ -155,9 +158,10 @@ def _enter_term(worker: BackgroundWorker) -> None:
 
 
 def _adjust(worker: BackgroundWorker) -> None:
-    """Save the user's figure for an offer or a supplier, with its reason and with what the bid says now.
+    """Save the user's correction to a figure in one offer, or in all a supplier's offers, with the reason for it.
 
-    With no figure, the bid's own stands if the form says `if_empty`, and otherwise the figure is made blank.
+    The bid's present value is saved too. If no figure is typed, the bid's value is confirmed where the form's
+    `if_empty` field asks for that, and is otherwise made blank.
     """
     row, files = _figure_in_question() | _filled_fields("value", "reason"), worker.open_files.files
     if not files or not row.keys() >= {"column", "reason"}:
@@ -175,7 +179,10 @@ def _adjust(worker: BackgroundWorker) -> None:
 
 
 def _figure_in_question() -> dict[str, str]:
-    """Return the cells of Adjustments that say which figure the form is about."""
+    """Return the submitted form's fields that identify the bid figure to correct.
+
+    They are the offer and the column, and perhaps the supplier and the value that the correction `replaces`.
+    """
     if "figure" not in request.form:
         return _filled_fields("offer", "column")
     try:
@@ -193,7 +200,7 @@ def _above_zero(text: str) -> float:
 
 
 def _take_back(worker: BackgroundWorker) -> None:
-    """Remove the saved answers that the pressed button names."""
+    """Delete the saved corrections that the user has chosen to undo, and have the study read and solved again."""
     worker.open_files.edit({}, _is_chosen)
     worker.files_changed()
 
@@ -204,7 +211,7 @@ def _solve(worker: BackgroundWorker) -> None:
 
 
 def _add_rule(worker: BackgroundWorker) -> None:
-    """Fix or ban the offer or supplier that the form names, in place of any earlier rule on it."""
+    """Require or forbid the offer or supplier that the form names, replacing any earlier such rule, and solve again."""
     bans = possible_bans(worker.state.study) if worker.state.study else {}
     rule = next((rule for rules in bans.values() for rule in rules if rule.target == request.form.get("subject")), None)
     if rule is None:
@@ -220,7 +227,7 @@ def _drop_rule(worker: BackgroundWorker) -> None:
 
 
 def _pin(worker: BackgroundWorker) -> None:
-    """Keep the current plan and its scenario for comparison, under a name that no other pin has."""
+    """Keep the current plan and its what-if settings under a unique name, for comparison with later plans."""
     award, pins = worker.state.award, worker.state.pins
     if not award or not award.plan or worker.work_left & {Work.READ, Work.SOLVE}:
         raise InputError("There is no plan to pin yet.")
@@ -237,7 +244,7 @@ def _unpin(worker: BackgroundWorker) -> None:
 
 
 def _recall(worker: BackgroundWorker) -> None:
-    """Go back to the scenario of the pin that the pressed button names."""
+    """Restore the what-if settings of the saved plan whose button the user pressed, and solve again."""
     for pin in worker.state.pins:
         if _is_chosen(pin.name):
             worker.set_scenario(pin.scenario)

@@ -60,7 +60,10 @@ class BackgroundWorker:
             return self._due if self._running is None else self._due | {self._running}
 
     def files_changed(self, keeps_front: bool = False) -> None:
-        """Queue the reading of the files, the solve and, unless it `keeps_front`, the front."""
+        """Queue the work that follows a change of input: reading the files, solving, and finding the Pareto front.
+
+        With `keeps_front`, the existing front of cost against delay is kept.
+        """
         with self.lock:
             self._stamp = self.open_files.stamp()
             with suppress(InputError):  # the reading reports this
@@ -80,9 +83,10 @@ class BackgroundWorker:
                 self.files_changed()
 
     def set_scenario(self, scenario: Scenario) -> None:
-        """Save a scenario in the answers, and queue its solve.
+        """Save the what-if settings and rules in the workbook of the user's corrections, and queue a new solve.
 
-        The front depends only on the scenario's fixes and bans, so a finished front is kept if those are unchanged.
+        The Pareto front of cost against delay depends only on the rules that require or forbid offers and suppliers, so
+        a finished front is kept if those rules are unchanged.
         """
         with self.lock:
             self.check_for_saved_files()
@@ -91,7 +95,10 @@ class BackgroundWorker:
             self.files_changed(keeps_front=front is not None and not front.stopped and has_same_rules)
 
     def open_record(self, path: Path, further_bids: Sequence[Path] = ()) -> None:
-        """Carry on from a record, in place of whatever is open. Raise InputError, and change nothing, if it is bad."""
+        """Resume the work saved in the record.zip at `path`, with any `further_bids`, in place of whatever is open.
+
+        Raise InputError, and change nothing, if the zip file is damaged or too large.
+        """
         with self.lock:
             files, record = self.open_files, unpack_record(path, self.open_files.new_path("record"))
             self.start_again()
@@ -143,9 +150,9 @@ class BackgroundWorker:
         self._thread.join(SECONDS_TO_CLOSE)
 
     def _schedule(self, work: set[Work], **changes: Any) -> None:
-        """Queue `work` and set the `changes` in the state, dropping any report that is written or queued.
+        """Queue the background jobs in `work`, abandon the running job, and set the state's fields named in `changes`.
 
-        Running work is abandoned.
+        Any report that is written or queued is dropped, since it is now out of date.
         """
         self._abandon_running_work()
         self._due = (self._due - {Work.REPORT}) | work | ({Work.PINS} if self.state.saved_pins else set())

@@ -1,4 +1,4 @@
-"""Words and tables that compare a plan with the previous one or with pinned ones, and list conflicting limits."""
+"""Text and tables for the web page that compare a plan with earlier ones, and list limits that cannot all be met."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -64,10 +64,10 @@ def _winners(plan: Plan) -> dict[str, str]:
 
 
 def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:
-    """Return a table with a column for each pinned plan: its scenario, its totals and the winner of each lot.
+    """Return a table with a column for each plan saved for comparison: its what-if settings, totals and lot winners.
 
-    Where there are no lots, the components on which the plans differ are listed instead. `study` is the one now open,
-    and a row marks the pins that were made from other files or answers.
+    Where there are no lots, the components on which the plans differ are listed instead. `study` is the one now open;
+    if the input files or the user's corrections have changed since a plan was saved, a further row says so.
     """
 
     def row(label: str, cells: Sequence[str | None]) -> dict[str, Any]:
@@ -92,8 +92,8 @@ def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:
 def _input_fingerprint(study: Study) -> tuple[object, ...]:
     """Return a value that is equal for two studies with the same input files and the same offers.
 
-    The answers file is written anew each time, so its hash is left out, and the answers count by their effect on the
-    offers and on Structure.
+    The workbook of the user's corrections is rewritten at each change, so its hash is left out. The corrections count
+    only by their effect on the offers and on the system's structure.
     """
     answers = Path(study.answers).name if study.answers else None
     return {digest for path, digest in study.files.items() if Path(path).name != answers}, study.offers, study.elements
@@ -113,7 +113,7 @@ class Obstacle(NamedTuple):
 
 
 def obstacles(award: Award) -> list[Obstacle]:
-    """Return the limits that together leave the award with no plan."""
+    """Return, for display, the limits that cannot all be met and so made the solve in `award` infeasible."""
     found = []
     for each in award.conflict:
         setting = each.limit if each.limit in SETTINGS else None
@@ -125,14 +125,20 @@ def obstacles(award: Award) -> list[Obstacle]:
 
 
 def _way_out(conflict: Conflict, setting: str | None) -> str:
-    """Return the value of one limit that alone gives a plan, or words on whether changing it can."""
+    """Return, as text, the value to which one limit must be relaxed to make an infeasible study feasible.
+
+    Return "not alone" if changing this limit is not enough, or "remove it" if it has no such value but can be dropped.
+    """
     if not conflict.enough:
         return "not alone"
     return "remove it" if conflict.nearest is None else shown(setting, _rounded_nearest(conflict))
 
 
 def remedy_in_words(award: Award) -> str:
-    """Return the changes that together give a plan, or "" if one change alone does or none is known."""
+    """Return the text that says which limits to relax together to make an infeasible study feasible.
+
+    Return "" if relaxing one limit is enough, or if no such set of changes is known.
+    """
     if not award.remedy or any(each.enough for each in award.conflict):
         return ""
     return award.refusal.rpartition("\n")[2]

@@ -1,4 +1,4 @@
-"""The files that the workbench offers for download, and its picture of the front."""
+"""The files that the web app offers for download, and its chart of the Pareto front of cost against delay."""
 
 import shutil
 from io import BytesIO
@@ -44,7 +44,10 @@ def prepare(name: str, open_files: OpenFiles, state: State) -> Download | None:
 
 
 def front_picture(front: Front, award: Award) -> bytes:
-    """Return a chart of the front as SVG, with the award's plan marked. A large front is thinned for drawing."""
+    """Return an SVG chart of the Pareto front of cost against delay, with the chosen plan highlighted.
+
+    Only a sample of a large front's points is drawn.
+    """
     from alloc.report.charts.drawing import drawing
     from alloc.report.charts.plans import front_chart
 

@@ -50,7 +50,10 @@ def may_be_one_bid(one: Path, other: Path) -> bool:
 
 
 def is_surely_one_bid(one: Path, other: Path) -> bool:
-    """Return whether two files have the same name, and that name is a firm's and not such as "bid-form"."""
+    """Return whether two files must be versions of one bid: they have the same name, and it identifies a firm.
+
+    A generic name, such as "bid-form.xlsx", could come from two suppliers and does not count.
+    """
     return one.name.casefold() == other.name.casefold() and not NAMES_NO_FIRM.fullmatch(one.stem)
 
 

@@ -1,4 +1,7 @@
-"""The files that are being worked on, and the workbook of the user's answers. No study or bid is ever written to."""
+"""Tracks the study, the bids and the workbook of the user's corrections that are open in the web app.
+
+No study or bid is ever written to.
+"""
 
 import shutil
 from collections.abc import Callable
@@ -15,7 +18,7 @@ EXAMPLE = Path(__file__).with_name("metro.xlsx")
 
 
 class Files(NamedTuple):
-    """The input files for one reading of the study. `answers` is None if no answers have been saved."""
+    """The paths from which a study is read. `answers` is the workbook of the user's corrections, or None if unsaved."""
 
     study: Path
     bids: list[Path]
@@ -32,7 +35,7 @@ class OpenFiles:
     def __init__(self, folder: Path, study: Path | None, bids: list[Path], encoding: str | None) -> None:
         """Open the given files, with `folder` as the temporary place for uploads and downloads.
 
-        The answers on a study from disk are kept beside that study, and any that are there already are read.
+        If a `study` is given, the user's corrections are kept in a workbook beside it, which is read if it exists.
         """
         self.folder, self.study, self.bids, self.encoding = folder, study, bids, encoding
         self.is_on_disk = study is not None
@@ -43,7 +46,7 @@ class OpenFiles:
 
     @property
     def files(self) -> Files | None:
-        """The files as a study is read from them, or None if no study is open."""
+        """The paths of the open study, bids and corrections, with their text encoding; or None if no study is open."""
         answers = self.answers_file if self.answers_file.exists() else None
         return Files(self.study, self.bids, answers, self.encoding) if self.study else None
 
@@ -81,7 +84,11 @@ class OpenFiles:
         self.study = alloc.init(self.new_path("study.xlsx"))
 
     def replace_study(self, upload: Path) -> None:
-        """Use an uploaded study. The bids stay, and so do the answers, which move to a temporary copy."""
+        """Switch to an uploaded study, keeping the open bids and the user's corrections.
+
+        Corrections that were kept beside a study on the user's disk are copied to a temporary file, which is used from
+        then on.
+        """
         self.study, kept = upload, self.answers_file
         if self.is_on_disk:
             self.is_on_disk, self.answers_file = False, self.new_path("answers.xlsx")
@@ -89,14 +96,17 @@ class OpenFiles:
                 shutil.copyfile(kept, self.answers_file)
 
     def replace_bid(self, old: Path, *new: Path) -> None:
-        """Put any `new` files in a bid's place. If the bid lies in a folder, the folder's other files are listed."""
+        """Replace the file `old` in the list of open bids with the `new` files, of which there may be none.
+
+        If `old` was opened as part of a folder, each folder in the list is first replaced by its files.
+        """
         bids = self.bids if old in self.bids else self.bid_files
         if old in bids:
             place = bids.index(old)
             self.bids = [*bids[:place], *new, *bids[place + 1 :]]
 
     def add_answers_from(self, upload: Path) -> None:
-        """Add the answers in an uploaded workbook. One replaces an earlier answer on the same point."""
+        """Merge an uploaded workbook of corrections into the open one, replacing older rows on the same subjects."""
         if not self.answers_file.exists():
             shutil.copyfile(upload, self.answers_file)
             return
@@ -110,7 +120,7 @@ class OpenFiles:
         self.edit(added)
 
     def edit(self, added: NewRows, is_removed: Callable[[AnswerRow], bool] = lambda _: False) -> None:
-        """Add and remove answers, and save them."""
+        """Save the user's workbook of corrections with the `added` rows, and without those matching `is_removed`."""
         edit_answers(self.answers_file, added, is_removed)
 
     def new_path(self, name: str) -> Path:

@@ -1,4 +1,7 @@
-"""The record: one zip file with the study, the bids, the answers and the pins, from which work can carry on."""
+"""Writes and unpacks record.zip, from which work in the web app can be resumed.
+
+It holds the study, the bids, the user's corrections and the what-if scenarios that were saved for comparison.
+"""
 
 import json
 import re
@@ -21,7 +24,7 @@ MOST_UNPACKED_BYTES = 10 * MAX_FILE_BYTES
 
 
 class SavedPin(NamedTuple):
-    """A pinned scenario as a record keeps it, with the cost and delay of the plan that it gave."""
+    """A what-if scenario kept for comparison, as record.zip stores it, with its plan's life-cycle cost and delay."""
 
     name: str
     scenario: Scenario
@@ -30,7 +33,10 @@ class SavedPin(NamedTuple):
 
 
 class Record(NamedTuple):
-    """A record that has been unpacked. `answers` may not exist."""
+    """The contents of an unpacked record.zip of saved work: its input files and its saved what-if scenarios (`pins`).
+
+    `answers` is the path for the workbook of the user's corrections, and that file may not exist.
+    """
 
     study: Path
     bids: list[Path]
@@ -49,7 +55,10 @@ def command_line(open_files: OpenFiles) -> str:
 
 
 def write_record(path: Path, open_files: OpenFiles, pins: Iterable[SavedPin]) -> None:
-    """Write the record. It holds the files that are read, unchanged, and no others."""
+    """Write a zip file from which work can be resumed, with the input files that are read, unchanged, and no others.
+
+    It also holds the what-if scenarios `pins`, and the command line that repeats the result.
+    """
     scenarios = [each._asdict() | {"scenario": vars(each.scenario)} for each in pins]
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
         for file, inside in _inputs(open_files):
@@ -69,7 +78,7 @@ def is_record(path: Path) -> bool:
 
 
 def unpack_record(path: Path, folder: Path) -> Record:
-    """Unpack a record into a new `folder`. Raise InputError if it is damaged or too large."""
+    """Unpack a record.zip of saved work into a new `folder`. Raise InputError if it is damaged or too large."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(each.file_size for each in archive.infolist()) > MOST_UNPACKED_BYTES:
@@ -89,7 +98,10 @@ def unpack_record(path: Path, folder: Path) -> Record:
 
 
 def _is_input(name: PurePosixPath) -> bool:
-    """Return whether a member is a file to read. The last release also packed lock files and other documents."""
+    """Return whether a member of record.zip is a readable file of the study, a bid or the user's corrections.
+
+    Zip files written by the previous release may also hold lock files and other documents.
+    """
     is_placed = name.parts[0] in ("study", "bids") or str(name) == ANSWERS
     return is_placed and name.suffix.lower() in READABLE and not name.name.startswith(("~$", "."))
 
@@ -104,7 +116,10 @@ def _unpack(archive: zipfile.ZipFile, name: str, folder: Path) -> Path:
 
 
 def _save_flags(flags: dict[str, str], answers: Path) -> None:
-    """Move into the answers any budget, floor, time value or model that the last release kept in the command."""
+    """Copy any budget, least service reliability, time value or model from `flags` to the workbook `answers`.
+
+    The previous release saved these in record.zip as command-line flags. They are now rows of that workbook's Settings.
+    """
     given = {name: flags.get(name.replace("_", "-")) for name in (*SETTINGS, MODEL)}
     if rows := [{"setting": name, "value": text} for name, text in given.items() if text]:
         edit_answers(answers, {"Settings": rows})

@@ -1,4 +1,4 @@
-"""The workbench's addresses. No request names a file: uploads bring their content, and downloads have fixed names."""
+"""The web app's URL routes. No request gives a file path: uploads bring their content, and downloads have set names."""
 
 import mimetypes
 from io import BytesIO
@@ -34,13 +34,16 @@ def create_app(worker: BackgroundWorker, token: str) -> Flask:
 
     @app.get("/state")
     def state() -> Response:
-        """Return the progress, and the page's regions unless the query's `seen` is already the latest revision."""
+        """Return as JSON the progress of the background work, and the HTML of each section of the page.
+
+        The HTML is left out if the URL parameter `seen` shows that the browser already has the latest revision.
+        """
         worker.check_for_saved_files()
         return jsonify(views.page_update(worker, request.args.get("seen", type=int)))
 
     @app.post("/do/<name>")
     def act(name: str) -> Response:
-        """Run the named action, and return the progress, the page's regions and the id of any upload."""
+        """Run the form handler `name`, and return as JSON the work's progress, the page's HTML and any upload's id."""
         action = ACTIONS.get(name) or abort(404)
         with worker.lock:
             upload = action(worker)

@@ -1,4 +1,8 @@
-"""The what-if choices among the user's answers: the budget, the floor, the time value, the aim, and fixes and bans."""
+"""The what-if choices that a user can lay over a study in the web app.
+
+They are the budget, the least service reliability, the value of an hour of delay, the optimisation model, and rules
+that require (fix) or forbid (ban) an offer or a supplier.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -36,7 +40,10 @@ MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 
 
 class Rule(NamedTuple):
-    """A row of Constraints that fixes or bans an offer or a supplier. `other` is a supplier's lot, or blank for all."""
+    """A constraint that requires (fix) or forbids (ban) the offer or supplier named in `subject`.
+
+    For a supplier, `other` is the lot to which the rule applies, or blank for all lots.
+    """
 
     rule: str
     subject: str
@@ -44,7 +51,7 @@ class Rule(NamedTuple):
 
     @property
     def target(self) -> str:
-        """The words for what is fixed or banned: "component: alternative", "supplier" or "supplier for lot"."""
+        """What the rule requires or forbids, as text: "component: alternative", "supplier" or "supplier for lot"."""
         return f"{self.subject} for {self.other}" if self.other else self.subject
 
     def __str__(self) -> str:
@@ -52,7 +59,10 @@ class Rule(NamedTuple):
 
 
 def possible_bans(study: Study) -> dict[str, list[Rule]]:
-    """Return a ban for each thing that can be fixed or banned, under the heading of its kind."""
+    """Return a rule that would forbid each supplier, each bid for a lot and each offer, grouped under those headings.
+
+    The web page lists them so that the user can pick what to require or forbid.
+    """
     suppliers = sorted({offer.supplier for offer in study.offers if offer.supplier})
     return {
         "Suppliers": [Rule("ban_supplier", name) for name in suppliers],
@@ -63,7 +73,10 @@ def possible_bans(study: Study) -> dict[str, list[Rule]]:
 
 @dataclass(frozen=True)
 class Scenario:
-    """The text of each what-if setting that the answers give, by its name, and the answers' fixes and bans."""
+    """The user's what-if changes to a study.
+
+    `settings` holds overrides such as the budget, as text by name. `rules` require or forbid offers and suppliers.
+    """
 
     settings: Mapping[str, str] = field(default_factory=dict)
     rules: tuple[Rule, ...] = ()
@@ -75,7 +88,7 @@ class Scenario:
         return cls({row["setting"]: row["value"] for row in rows if "setting" in row}, tuple(rules))
 
     def save_in(self, answers: Path) -> None:
-        """Make this the scenario of a workbook of answers, and leave its other answers as they are."""
+        """Write these what-if settings and rules over those in the workbook `answers`, leaving its other rows alone."""
         settings = [{"setting": name, "value": text} for name, text in self.settings.items()]
         rules = [{name: text for name, text in rule._asdict().items() if text} for rule in self.rules]
         added = {table: rows for table, rows in (("Settings", settings), ("Constraints", rules)) if rows}
@@ -113,7 +126,7 @@ def shown(name: str | None, figure: float | None) -> str:
 
 
 def studys_own(study: Study, name: str) -> str:
-    """Return a setting as the study itself has it, whatever the answers lay over it; or "" if it has none."""
+    """Return, as text, the value that the study's file gives a setting before any override; or "" if it gives none."""
     laid_over = (each.in_study for each in study.overlays if each[:2] == ("Settings", name))
     return next(laid_over, shown(name, getattr(study.settings, name)))
 

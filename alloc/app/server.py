@@ -23,10 +23,10 @@ LOOPBACK = "127.0.0.1"
 def serve(
     study: Path | None, bids: list[Path], encoding: str | None, port: int, on_ready: Callable[[str], None]
 ) -> None:
-    """Serve the workbench until Ctrl-C is pressed.
+    """Serve the local web app until Ctrl-C is pressed.
 
-    `study` may be a record. `on_ready` is called with the address to open, token included.
-    A `port` of 0 means any free port.
+    `study` may be a record.zip of saved work. `on_ready` is called with the URL to open, access token included. A
+    `port` of 0 means any free port.
     """
     if missing := [path for path in (study, *bids) if path and not path.exists()]:
         raise InputError(f"There is no such file or folder: {missing[0]}")

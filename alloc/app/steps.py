@@ -1,4 +1,4 @@
-"""The workbench's state, and the steps of long work that change it. Each step returns its changes."""
+"""The web app's state, and the background jobs (reading, solving, reporting) that each return changes to it."""
 
 import math
 import shutil
@@ -72,18 +72,21 @@ class State:
     report: Report | None = None
     pins: tuple[Pin, ...] = ()
     saved_pins: tuple[SavedPin, ...] = ()
-    """The pins from a record that have not yet been solved again."""
+    """The what-if scenarios loaded from record.zip that have not yet been solved again."""
     fault: str = ""
     """The message about work that failed, or an empty string if none did."""
     pictures: int = 0
-    """A counter that rises with each award, so that the browser asks for the front's picture again."""
+    """A counter that rises with each new result, so that the browser reloads the chart of cost against delay."""
 
     @property
     def plan(self) -> Plan | None:
         return self.award.plan if self.award else None
 
     def with_award(self, award: Award | None) -> "Changes":
-        """Return the changes that replace the current award with `award`, or that remove it if `award` is None."""
+        """Return the new values of the state's fields that make `award` the current result of solving, or clear it.
+
+        The plan shown until now is kept as `earlier`, for comparison.
+        """
         return {"award": award, "earlier": self.plan or self.earlier, "pictures": self.pictures + 1}
 
 
@@ -93,7 +96,10 @@ Step = Callable[[State, Progress], Changes]
 
 
 def read(files: Files, state: State, progress: Progress) -> Changes:
-    """Read the study and its bids, and return the study with its notices, or only the notices if it is refused."""
+    """Read the study and its bids, and return updates to the web app's state: the study and the messages about it.
+
+    If the input has errors, the study is cleared and the messages report the errors.
+    """
     progress("Reading the files", 0, None)
     cells = Notices(InputCells(*files))
     try:
@@ -110,12 +116,12 @@ def read(files: Files, state: State, progress: Progress) -> Changes:
 
 
 def without_study(state: State, notices: list[Notice]) -> Changes:
-    """Return the changes for files that could not be read: no study, no award, and the given notices."""
+    """Return updates to the web app's state for unreadable input: clear the study and result, and show `notices`."""
     return {"study": None, "notices": notices} | state.with_award(None)
 
 
 def solve(state: State, progress: Progress) -> Changes:
-    """Solve the study as it was last read, and return the new award, which may be a refusal."""
+    """Solve the study as last read, and return updates to the web app's state with the plan or why there is none."""
     if not state.study or not state.study.offers:
         return {}
     scenario, study = state.scenario, state.study
@@ -128,7 +134,10 @@ def solve(state: State, progress: Progress) -> Changes:
 
 
 def solve_saved_pins(files: Files, folder: Path, state: State, progress: Progress) -> Changes:
-    """Solve each of a record's pinned scenarios again, in copies of the answers under `folder`, and return the pins."""
+    """Solve again each what-if scenario loaded from record.zip, and return the plans as updates to the app's state.
+
+    Each scenario is written to its own copy, under `folder`, of the workbook of the user's corrections.
+    """
     if not state.study:
         return {}
     pins, faults = [], []
@@ -151,7 +160,10 @@ def solve_saved_pins(files: Files, folder: Path, state: State, progress: Progres
 
 
 def front(state: State, progress: Progress) -> Changes:
-    """Work out the efficient plans for the award's study, and return that front, or the reason why there is none."""
+    """Find the Pareto front of cost against delay for the study last solved, as an update to the web app's state.
+
+    If that fails although the study has a plan, the update holds the reason instead.
+    """
     if not state.award or not (state.award.plan or state.award.conflict):  # a refused scenario has no front
         return {}
     study = state.award.study
@@ -163,9 +175,9 @@ def front(state: State, progress: Progress) -> Changes:
 
 
 def report(folder: Path, state: State, progress: Progress) -> Changes:
-    """Write the report for the current award in `folder`, and return it, or the reason why it was not written.
+    """Write the report on the current plan in `folder`, and return it, or why it failed, as an update to the state.
 
-    The report solves the study again, so its plan replaces an award that was not proved optimal.
+    Writing the report solves the study again, so the report's plan replaces a current plan that was not proved optimal.
     """
     if not state.award or not state.award.plan:
         return {}

@@ -50,7 +50,7 @@ def temporary_folder() -> Iterator[Path]:
 
 
 def _start_remover(folder: str) -> "subprocess.Popen[bytes]":
-    """Start REMOVER apart from the console, so that closing the console does not end it too."""
+    """Start the process that deletes `folder` when this one ends, detached so that it survives the console closing."""
     flags = 0
     if sys.platform == "win32":
         flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP

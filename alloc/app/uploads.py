@@ -13,7 +13,10 @@ MOST_BIDS = 200
 
 
 class Clash(NamedTuple):
-    """An uploaded study or bid, `new`, that may be meant to replace `old`. It may have done so already."""
+    """An uploaded study or bid, `new`, that may be a new version of the open file `old`, for the user to decide.
+
+    `has_replaced` is true if `new` is already in use in place of `old`.
+    """
 
     kind: str
     new: Path
@@ -22,7 +25,10 @@ class Clash(NamedTuple):
 
 
 class Uploads:
-    """The taker of uploads into the open files, with the clashes on which the user has not yet decided."""
+    """Adds uploaded files to the web app's open files.
+
+    `clashes` lists the uploads that may be new versions of an open file, until the user decides which to keep.
+    """
 
     def __init__(self, open_files: OpenFiles) -> None:
         self._files = open_files
@@ -32,7 +38,10 @@ class Uploads:
 
     @property
     def in_use(self) -> list[str]:
-        """The ids of the uploads that are open or awaiting a decision, which the page should go on watching."""
+        """The ids of the uploaded files that are open, or are waiting for the user to say if they replace another.
+
+        The browser goes on watching these files for changes.
+        """
         paths = {self._files.study, *self._files.bids, *(each.new for each in self.clashes)}
         return [key for key, path in self._current.items() if path in paths]
 
@@ -61,7 +70,7 @@ class Uploads:
         return path.parent.name
 
     def take_saved(self, path: Path, upload: str) -> None:
-        """Take in a later save of the upload with this id, under the name that the upload now has."""
+        """Replace the uploaded file whose id is `upload` with its newer copy at `path`, keeping its present name."""
         if upload not in self.in_use:
             return
         files, old = self._files, self._current[upload]
@@ -74,7 +83,10 @@ class Uploads:
             files.replace_bid(old, path)
 
     def replace(self, clash: Clash) -> None:
-        """Use the new file in the old one's place. A bid takes the old name, and so keeps its supplier and answers."""
+        """Use a newly uploaded file in place of the open file that it may be a version of.
+
+        A new bid takes the old one's file name, so that the supplier's name and the user's corrections still apply.
+        """
         if clash.kind == STUDY:
             self._files.replace_study(clash.new)
         elif not clash.has_replaced:
@@ -97,7 +109,11 @@ class Uploads:
         self._files.bids = [*self._files.bids, self._renamed(clash.new, stem)]
 
     def _take_bid(self, path: Path) -> None:
-        """Add a bid, unless its name is like another's. An upload with a firm's very name is replaced at once."""
+        """Add an uploaded bid to the open files or, if its file name is like an open bid's, ask the user which to keep.
+
+        If an earlier upload has exactly the same name, and the name is a firm's, the new file replaces it at once, and
+        the user can undo that.
+        """
         files = self._files
         alike = [bid for bid in files.bid_files if may_be_one_bid(bid, path)]
         old = next((bid for bid in alike if bid.stem.casefold() == path.stem.casefold()), alike[0] if alike else None)

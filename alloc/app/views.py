@@ -78,7 +78,11 @@ def page_update(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
 
 
 class ShownBid(NamedTuple):
-    """A bid's file, the supplier that its name stands for (None if its rows name their own), and a better name."""
+    """A bid file as the web page lists it.
+
+    `supplier` is the supplier that the file's name stands for, or None if the file's rows name their own suppliers.
+    `suggested` is the name proposed to the user, such as "Brandt" for bid_Brandt.xlsx.
+    """
 
     file: Path
     supplier: str | None
@@ -97,9 +101,10 @@ def _bids(open_files: OpenFiles, state: State) -> list[ShownBid]:
 
 
 def _by_urgency(state: State) -> list[Notice]:
-    """Return the notices with the most urgent kind first, and within a kind the queries that change the award first.
+    """Return the page's messages about the input, with the most urgent kind first.
 
-    Each query is replaced by the plan's copy of it, which says whether it changes the award.
+    Within a kind, doubts about a bid that could change which offers win come first. Each doubt is replaced by the
+    solved plan's copy of it, which holds that finding.
     """
     plan_queries = state.plan.queries if state.plan else ()
     weighed = {_unweighed(query): query for query in plan_queries}
@@ -115,5 +120,5 @@ def _by_urgency(state: State) -> list[Notice]:
 
 
 def _unweighed(query: Query) -> Query:
-    """Return the query without its findings on whether it changes the award, as it was when the study was read."""
+    """Return a doubt about a bid as it was before solving, without the findings on whether it changes who wins."""
     return replace(query, changes_award=None, changes_award_together=None)
