@@ -1,4 +1,4 @@
-"""Commands for before the tender and after delivery."""
+"""The commands that set reliability targets (apportion) and check that they are met (demonstrate, track)."""
 
 import sys
 from functools import partial
@@ -97,7 +97,7 @@ def _exposure(flags: dict[str, Any], hours: float | None, km: float | None) -> f
 @click.option("--out", type=options.PATH, metavar="DIR", help="Write review.html, review.xlsx and evidence.csv here.")
 @options.as_json
 def track(logs: tuple[Path, ...], out: Path | None, **flags: Any) -> None:
-    """Hold each supplier's failures against its promise."""
+    """Compare each supplier's logged failures with its bid."""
     from alloc.cli.run import Run
     from alloc.report.tables import contract
     from alloc.report.tables.assumptions import readings_table

@@ -1,4 +1,4 @@
-"""Commands of the Markov engine."""
+"""The stand-alone reliability calculators: the commands redundancy, fleet, transit and fault-tree."""
 
 from pathlib import Path
 from typing import Any

@@ -52,7 +52,7 @@ def delay(**flags: Any) -> None:
 @options.plan
 @options.output
 def monitor(log: Path, **flags: Any) -> None:
-    """Score a period's failure log against the allowance."""
+    """Check a failure log against the limits on passenger delay."""
     from alloc.cli.run import Run
     from alloc.report.narrative import monitor_verdict
     from alloc.report.tables.engines import monitor_tables
@@ -72,7 +72,7 @@ def monitor(log: Path, **flags: Any) -> None:
 @click.option("--confidence", type=options.CONFIDENCE, default=0.95, show_default=True)
 @options.output
 def simulate(**flags: Any) -> None:
-    """Simulate years of operation for Toye's availability."""
+    """Estimate availability (Toye) by simulating years of failures."""
     from alloc.cli.run import Run
     from alloc.report.tables.engines import simulation_tables
 
@@ -96,7 +96,7 @@ def simulate(**flags: Any) -> None:
 @options.output
 @options.into
 def demand(matrix: Path, stations: str | None, **flags: Any) -> None:
-    """Turn a published matrix or list of trips into a Demand list."""
+    """Turn passenger counts into trips an hour between stations."""
     from alloc.cli.run import Run
     from alloc.report.tables.assumptions import readings_table
     from alloc.report.tables.engines import demand_table

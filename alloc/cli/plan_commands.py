@@ -1,4 +1,4 @@
-"""Commands that find or work out plans."""
+"""The commands that choose which offers to buy, or evaluate a given choice: solve, evaluate, front and sweep."""
 
 import math
 import sys
@@ -79,7 +79,7 @@ def solve(**flags: Any) -> None:
 @options.plan
 @options.output
 def evaluate(plan: Path | None, model: str | None, **flags: Any) -> None:
-    """Work out a plan that you give with --plan."""
+    """Work out the cost and delay of the offers listed in --plan."""
     from alloc.cli.run import Run
 
     if plan is None:

@@ -56,16 +56,16 @@ class Run:
         return study
 
     def warn_of_model(self) -> None:
-        """Warn if no model was named and the default, IM, cannot be used for lack of a time value."""
+        """Warn if no optimisation model was named and the default needs a money value for delay that is not given."""
         from alloc.api.shared import model_warnings
 
         warn(model_warnings(self.study, self.flags["model"]))
 
     def call(self, function: Callable[..., Result], *first: Any, announced: str = "") -> Result:
-        """Call a public function, show its progress and its warnings, and return its result.
+        """Call one of the library's public functions, show its progress and its warnings, and return its result.
 
-        The function is given the study, if the command has one, then the arguments `first`, then the flags by name. An
-        `announced` task is shown at once.
+        The function is given the study, if the command has one, then the arguments `first`, then the flags by name.
+        `announced` is a progress label, such as "Simulating", to show at once instead of after a second.
         """
         passed = {name: value for name, value in self.flags.items() if name not in OWN_FLAGS}
         already_shown: tuple[str, ...] = ()

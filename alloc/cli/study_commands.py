@@ -24,7 +24,7 @@ def init(path: Path, transit: bool) -> None:
 @options.study
 @options.output
 def check(**flags: Any) -> None:
-    """List every problem and query, and how the study was read. --out FOLDER writes each supplier's questions."""
+    """List input errors and doubts about bids, and how the study was read. --out FOLDER writes suppliers' questions."""
     from alloc.cli.run import Run
     from alloc.report.queries import queries_table, questions_tables
     from alloc.report.tables import assumptions, tender

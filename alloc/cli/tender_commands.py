@@ -16,7 +16,7 @@ from alloc.cli import options
 @options.model
 @options.output
 def score(**flags: Any) -> None:
-    """Award the lots by price and quality, and show what that gives up."""
+    """Award lots by price and quality, and compare with the optimum."""
     from alloc.cli.run import Run
     from alloc.report import narrative
     from alloc.report.tables import tender
