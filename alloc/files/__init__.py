@@ -1,4 +1,4 @@
-"""Reads every supported file format into grids of cells, and saves files safely.
+"""Reads every supported file format into sheets of rows and cells, and saves files safely.
 
 Nothing in this package knows what a cell means.
 """

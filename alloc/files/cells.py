@@ -22,7 +22,10 @@ ERROR_VALUE = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CAL
 
 
 class Unreadable(NamedTuple):
-    """A cell that holds no usable value. In a message, `reason` follows the name of the cell's column."""
+    """A cell that holds no usable value, such as #N/A.
+
+    `reason` is worded to follow the column's name in a message, as in "mtbf_hours holds the error #N/A".
+    """
 
     reason: str
 
@@ -104,7 +107,10 @@ class Grid:
     """The warnings about the whole file, such as that its encoding was guessed."""
 
     def origin(self, row: int = 0, columns: Mapping[str, int] | None = None) -> Origin:
-        """Return the place of a row, for messages. Row 0 stands for the whole sheet."""
+        """Return the location (file, sheet and row) that an error message cites. Row 0 stands for the whole sheet.
+
+        `columns` gives each column's index by name, so that a message can cite one cell.
+        """
         return Origin(self.file, self.name, row, columns or {}, self.is_transposed)
 
     def at(self, row: int, column: int) -> Cell:
@@ -163,7 +169,7 @@ class Grid:
         return cells
 
     def transposed(self) -> "Grid":
-        """Return a new grid whose rows are this grid's columns, with the warnings and hidden marks moved to match."""
+        """Return a copy of the sheet with rows and columns swapped, and its warnings and hidden flags moved too."""
         turned = Grid(self.file, self.name, is_hidden=self.is_hidden, is_transposed=True, remarks=self.remarks)
         turned.separator = self.separator
         rows = [self.spread(number) for number in range(1, max(self.rows, default=0) + 1)]

@@ -117,9 +117,10 @@ def read_csv(
 
 
 def _without_stray_quotes(cells: list[str], width: int, grid: Grid, number: int) -> list[list[str]]:
-    """Return the rows that one parsed row stands for: itself, or those that two stray quotation marks have joined.
+    """Split a parsed CSV row back into several if two stray quotation marks made the parser join lines of the file.
 
-    They are taken apart if each of their lines has the `width` of the rows above. If only some has, there is a warning.
+    The row is split, with a warning, if each of its lines has `width` cells, as the rows above do. Otherwise it is
+    returned alone, with a warning if some of its lines look like whole rows.
     """
     separator = grid.separator or ","
     joined = separator.join(cells)

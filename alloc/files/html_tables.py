@@ -22,7 +22,7 @@ MOST_OPEN_ELEMENTS = 200
 
 
 class _Element(NamedTuple):
-    """An open element, with the appearance that it has itself or inherits."""
+    """An HTML element whose end tag is not yet reached, with its own or inherited appearance, such as being hidden."""
 
     tag: str = ""
     is_hidden: bool = False

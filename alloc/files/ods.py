@@ -37,7 +37,10 @@ CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1
 
 
 class _RepeatedRow(NamedTuple):
-    """A row that occurs `repeats` times, from row number `first`. `doubts` has each warning with its column."""
+    """A spreadsheet row that occurs `repeats` times, from row number `first`.
+
+    `doubts` holds the warnings about its cells' appearance, each as (message, column).
+    """
 
     first: int
     repeats: int

@@ -42,7 +42,7 @@ class Inputs:
     """The warnings about members of archives: those that are not read, and those whose names may be wrong."""
 
     def open(self, path: Path) -> Book:
-        """Return, as one book, the sheets of a file, of all the files in an archive, or of a folder's CSV files."""
+        """Return the sheets, by name, of a file, of all the files in an archive, or of a folder's CSV files."""
         if path.is_dir():
             return self._folder(path)
         books = self.open_each(path)
@@ -55,7 +55,7 @@ class Inputs:
         }
 
     def open_each(self, path: Path, name: str | None = None) -> dict[str, Book]:
-        """Return a book for the file, or one for each file in it if it is an archive, by file name.
+        """Return {file name: its sheets} for one file or, if the file is an archive, for each file within it.
 
         `name` is what messages call the file, if not by its own name.
         """
@@ -210,7 +210,7 @@ def _zipped_workbook(file: str, data: bytes, archive: zipfile.ZipFile, allowance
 
 
 def _cached_reader(path: Path, sheet: Callable[[], Grid]) -> Callable[[], Grid]:
-    """Wrap a sheet's reader so that its grid is cached, and any failure is raised as an InputError about `path`."""
+    """Wrap a function that reads a sheet, to cache its result and raise any failure as an InputError about `path`."""
 
     @cache
     def load() -> Grid:

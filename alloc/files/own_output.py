@@ -23,7 +23,10 @@ LEAST_SHARED_HEADINGS = 0.6
 
 
 def is_own_result(path: Path) -> bool:
-    """Return whether an existing file is a result of ours, or is empty. A form that we wrote for input is neither."""
+    """Return whether an existing file is safe to overwrite, because it is empty or is a result that railalloc wrote.
+
+    A form that railalloc wrote for the user to fill in is not a result.
+    """
     suffix = path.suffix.lower()
     with suppress(OSError, KeyError, zipfile.BadZipFile):
         if not path.stat().st_size:
@@ -46,7 +49,10 @@ def is_same_kind_of_table(old: Path, new: Path) -> bool:
 
 
 def _is_result_workbook(path: Path) -> bool:
-    """Return whether a workbook has our footer, and neither a study's sheet nor the lists of choices of a form."""
+    """Return whether an .xlsx file is a result that railalloc wrote, and not a study or a form to fill in.
+
+    A result has railalloc's print footer, no drop-down lists, and no sheet called Settings, Structure or Catalog.
+    """
     with zipfile.ZipFile(path) as book:
         if re.search(rb'(?i)name="(settings|structure|catalog)"', book.read("xl/workbook.xml")):
             return False
@@ -60,7 +66,10 @@ def _is_result_workbook(path: Path) -> bool:
 
 
 def _own_headings(path: Path) -> list[bytes]:
-    """Return a CSV file's headings if they are written as we write ours, and otherwise none."""
+    """Return a CSV file's headings if its first line is in the style that railalloc writes, and otherwise [].
+
+    That style is a UTF-8 byte order mark, lower-case names between commas, and CRLF.
+    """
     with path.open("rb") as stream:
         line = stream.readline(BYTES_SEARCHED)
     written = re.fullmatch(re.escape(codecs.BOM_UTF8) + rb"([a-z0-9_,-]+)\r\n", line)

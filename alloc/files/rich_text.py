@@ -1,4 +1,4 @@
-"""Joins the runs of a cell whose text is formatted in parts, so that no struck-out or raised part joins a figure."""
+"""Turns a cell's rich text into plain text, so that struck-out or superscript digits do not corrupt a number."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -24,9 +24,10 @@ class TextRun(NamedTuple):
 
 
 def joined_runs(runs: Iterable[TextRun], doubt: Callable[[str], None]) -> str:
-    """Return the text that a reader would take a cell to say, and pass any warning about that to `doubt`.
+    """Join the differently formatted pieces of a cell's text into plain text, and pass any warning to `doubt`.
 
-    A part that is struck through is left out, unless all of it is. A raised part is an exponent or a footnote's mark.
+    A piece that is struck through is left out, unless the whole text is. A superscript is read as an exponent, kept if
+    it is ordinary text such as "th", or else dropped as a footnote mark.
     """
     runs = list(runs)
     visible = [run for run in runs if run.text.strip()]
@@ -43,7 +44,11 @@ def joined_runs(runs: Iterable[TextRun], doubt: Callable[[str], None]) -> str:
 
 
 def _raised(before: str, raised: str, doubt: Callable[[str], None]) -> str:
-    """Return what a raised part adds to the text `before` it: an exponent, its own letters, or nothing."""
+    """Return the plain text for the superscript `raised`, which follows the text `before` in a cell.
+
+    An exponent gives text such as "^-6", and an ending such as "th" is kept. Anything else is taken for a footnote
+    mark, and gives "" with a warning to `doubt`.
+    """
     is_negative = raised[0] in "-−–"
     if EXPONENT.fullmatch(raised) and (is_negative or TEN.search(before) or re.search(r"\b[ck]?m$", before)):
         if before.strip() == "10" and not is_negative:

@@ -18,8 +18,8 @@ def check_target(
 ) -> None:
     """Raise InputError unless `path` can and may be written. Call this before the work, so that none is wasted.
 
-    An existing file must be a result of ours and none of the `inputs`, unless the caller has read it and `is_update`.
-    If `suffixes` are given, the name must end in one of them.
+    An existing file must be none of the `inputs`. It must also be a result that railalloc wrote, unless `is_update`
+    says that the caller has read it and is editing it. If `suffixes` are given, the name must end in one of them.
     """
     if suffixes and path.suffix.lower() not in suffixes:
         raise InputError(f"Cannot write {path}: the name must end in {' or '.join(suffixes)}.")

@@ -38,7 +38,7 @@ MAY_LOOK_OTHERWISE = "A conditional format may show this figure in another unit 
 
 
 class _Style(NamedTuple):
-    """What a cell's style means: how to read a number in it, if not as it stands, and whether it is struck through."""
+    """What an Excel cell style implies: any conversion of a number, as to a date, and whether it is struck through."""
 
     read: Callable[[float], Cell] | None = None
     is_struck: bool = False
@@ -157,7 +157,10 @@ def _text_run(run: Any, style: _Style) -> TextRun:
 
 
 def _date_or_time(value: Any) -> Cell:
-    """Return a date or a time of the strict form as our own type of cell, and any other value as it is."""
+    """Convert a time of day to a Duration and a date to a datetime, and return any other value unchanged.
+
+    openpyxl gives these types for the ISO dates and times in a Strict Open XML workbook.
+    """
     if isinstance(value, datetime.time):
         return Duration(3600 * value.hour + 60 * value.minute + value.second + value.microsecond / 1e6)
     if type(value) is datetime.date:

@@ -32,7 +32,10 @@ RUN_DECORATION = re.compile(rb"<(?:\w+:)?(?:color|family|charset|scheme|sz|u|rFo
 
 
 class RepairedPackage:
-    """The repaired workbook as `content`, with what the original says about the results of its formulas."""
+    """An .xlsx workbook rewritten so that openpyxl accepts it, with the new zip file in `content`.
+
+    It also records whether the original's settings suggest that the stored results of formulas may be out of date.
+    """
 
     def __init__(self, archive: ZipFile, allowance: Allowance) -> None:
         """Raise FileFault if the workbook has too many sheets, before any of them is parsed."""
@@ -75,7 +78,10 @@ class RepairedPackage:
         return BytesIO(root[0] + (RUN_DECORATION.sub(b"", parts) if b"rPr>" in parts else parts) + text[end:])
 
     def _read(self, path: str, if_absent: bytes | None = None) -> bytes:
-        """Return a part as UTF-8 in the usual namespace, with alternative content unwrapped."""
+        """Return one XML file of the .xlsx archive as UTF-8, or `if_absent`, where given, if there is no such file.
+
+        The Strict Open XML namespace is changed to the usual one, and each AlternateContent element to its fallback.
+        """
         if if_absent is not None and path.lower() not in self._members:
             return if_absent
         data = self._archive.read(self._members[path.lower()])
@@ -85,11 +91,14 @@ class RepairedPackage:
         return WRAPPED.sub(_one_alternative, data) if b"AlternateContent" in data else data
 
     def _linked(self, owner: str, kind: str) -> str | None:
-        """Return the path of the first part of this kind that the part `owner` refers to, or None."""
+        """Return the path of the first file of a `kind`, such as "styles", that the .xlsx member `owner` links to.
+
+        Return None if `owner` has no such link.
+        """
         return next((path for each, path in self._links(owner).values() if each == kind), None)
 
     def _links(self, owner: str) -> dict[str, tuple[str, str]]:
-        """Return the kind and the path of each part that the part `owner` refers to, by the link's id."""
+        """Return {relationship id: (kind, path)} for each file in the .xlsx archive that the file `owner` links to."""
         folder, name = posixpath.split(owner)
         links = fromstring(self._read(posixpath.join(folder, "_rels", f"{name}.rels"), b"<none/>"))
         return {
@@ -142,7 +151,10 @@ def _kept(element: Element) -> Element:
 
 
 def _one_alternative(wrapped: re.Match[bytes]) -> bytes:
-    """Return the fallback of some alternative content, which is written for programs that know no extension."""
+    """Return the contents of the Fallback within a matched AlternateContent XML element, or b"" if it has none.
+
+    The fallback is the version that is written for programs which support no extensions to the .xlsx format.
+    """
     fallback = re.search(rb"<%s:Fallback\b[^>]*(?<!/)>(.*)</%s:Fallback>" % (wrapped[1], wrapped[1]), wrapped[2], re.S)
     return fallback[1] if fallback else b""
 
