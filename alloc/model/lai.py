@@ -1,7 +1,8 @@
-"""The seven models of Lai, Lu and Lu (2017). Every list of models that users see is made from MODELS.
+"""The seven optimisation models of Lai, Lu and Lu (2017). Every list of models that users see is made from MODELS.
 
-In each, exactly one option of each block is taken (eqs 5 and 6). Lai's eqs 8 to 11 give the failure rate of a
-combination of offers; here each combination is priced beforehand, so the models need no big-M.
+Components that must be chosen together form a group, and each model takes exactly one combination of offers for each
+group (eqs 5 and 6). Lai's eqs 8 to 11 give the failure rate of a combination; here each combination is priced
+beforehand, so the models need no big-M.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
@@ -39,7 +40,7 @@ class Model(NamedTuple):
 
     @property
     def objectives(self) -> tuple[str, ...]:
-        """The names of the measures that the model minimises, in turn."""
+        """The names of the quantities that the model minimises, such as "lcc": the main one, then the tie-breakers."""
         measure_of = {objective: measure for measure, objective in OBJECTIVES.items()}
         return tuple(measure_of[objective] for objective in self.minimise)
 
@@ -84,7 +85,10 @@ class Model(NamedTuple):
         return -discounts if self.objectives[0] in (LCC, TOTAL) else 0.0
 
     def _ending(self, for_budget: str, for_floor: str, for_both: str) -> str:
-        """Return the one of three texts that matches the limits which the model obeys, or "" if it obeys neither."""
+        """Return the text that matches the model's constraints: a budget, a least service reliability, or both.
+
+        Return "" if the model has neither constraint.
+        """
         if self.obeys_budget:
             return for_both if self.obeys_floor else for_budget
         return for_floor if self.obeys_floor else ""
@@ -152,9 +156,11 @@ def choose_model(settings: Settings, name: str | None) -> Model:
 
 
 def _default_name(settings: Settings) -> str:
-    """Return the name of the default model: IM with whichever of the budget and the service floor are given.
+    """Return the name of the optimisation model to use when the user names none.
 
-    With no time value, the default is MSerRM if there is a budget, or MCM if there is only a floor.
+    It minimises life-cycle cost plus the cost of delay (IM), subject to whichever of the budget and the least service
+    reliability are given. If delay has no money value, it minimises delay if there is a budget (MSerRM), or cost if
+    there is only a least service reliability (MCM).
     """
     given = {"b": settings.budget, "r": settings.min_service_reliability}
     suffix = "".join(letter for letter, limit in given.items() if limit is not None)

@@ -1,4 +1,7 @@
-"""The constraints of the models. Each function states one kind as limits, and each limit becomes a row of the MILP."""
+"""The constraints of the optimisation models. Each kind has a function that returns its Limits for a study.
+
+Each Limit becomes one linear constraint of the MILP. In the equations, x is 1 for a purchase that is chosen, else 0.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,7 +16,11 @@ if TYPE_CHECKING:  # the command line lists the models, and must start without N
 
 
 class Written(Enum):
-    """The way in which the figure that the user writes for a limit follows from the total of the limit's measure."""
+    """How the number that a user writes for a limit relates to the sum that the optimiser bounds.
+
+    It is proportional to the sum (a budget), its reciprocal (an MTBF), exp(−sum) (an availability), or the service
+    reliability that a sum of delay leaves.
+    """
 
     IN_PROPORTION = auto()
     AS_INTERVAL = auto()
@@ -22,19 +29,23 @@ class Written(Enum):
 
 
 class Limit(NamedTuple):
-    """One constraint on a plan: `measure` ≤ `bound`, which the user wrote as `stated`; or a `rule` of the tender."""
+    """One constraint on a plan: its total of the quantity named `measure`, such as "lcc", is at most `bound`.
+
+    `stated` is the limit as the user wrote it, such as an MTBF where `bound` is a failure rate. A rule of the tender,
+    such as a ban on a supplier, is given as `rule` instead.
+    """
 
     name: str
     measure: str = ""
     bound: float = 0.0
     stated: float | None = None
     per_stated: float = 1.0
-    """The size of the measure ÷ the size of the same figure in the unit that the user writes."""
+    """The factor that converts the user's unit, such as failures per km, to the unit of `bound`."""
     rule: "Constraint | None" = None
     written: Written = Written.IN_PROPORTION
 
     def as_stated(self, study: "Study", total: float) -> float:
-        """Convert a total of the measure to the unit in which the user wrote the limit."""
+        """Convert a plan's `total` of the limited quantity to the user's terms, such as a failure rate to an MTBF."""
         match self.written:
             case Written.AS_RELIABILITY:
                 return study.settings.service_reliability(total) or 0.0
@@ -61,9 +72,10 @@ def service_floor(study: "Study") -> list[Limit]:
 
 
 def rate_limits(study: "Study") -> list[Limit]:
-    """Σ rate·x ≤ E for the system (Lai eq. 19), and ≤ G for an element (eq. 4); also Σ −log(availability)·x ≤ −log A.
+    """Return the limits on the failure rate and availability of the system, its subsystems and its components.
 
-    A least MTBF or MDBF is such a limit on the rate.
+    With x = 1 for each chosen purchase: Σ rate·x ≤ E for the system (Lai eq. 19), and ≤ G for a part of it (eq. 4). A
+    least MTBF or MDBF is such a limit on the rate. A least availability A is Σ −log(availability)·x ≤ −log A.
     """
     limits = list(_limits_on(study, study.settings, study.system.name, ""))
     for name, element in study.elements.items():
@@ -72,18 +84,28 @@ def rate_limits(study: "Study") -> list[Limit]:
 
 
 def caps(study: "Study") -> list[Limit]:
-    """Σ figure·x ≤ cap, for each Catalog column that has a setting max_<column>."""
+    """Return a limit on the total of each column of the offers for which there is a setting max_<column>.
+
+    Σ figure·x ≤ cap, with x = 1 for each chosen purchase. For example, max_capital_cost limits the contract price.
+    """
     return [Limit(f"max_{column}", CAPPED + column, cap, cap) for column, cap in study.settings.caps.items()]
 
 
 def passenger_limits(study: "Study") -> list[Limit]:
-    """Σ measure·x ≤ limit, for Leis's chance of a delay, mean delay, and chance of a stop between stations."""
+    """Return any limits on a passenger's chance of a delay, mean delay, and chance of a stop between stations.
+
+    These are Leis's measures. Each limit is Σ measure·x ≤ limit, with x = 1 for each chosen purchase.
+    """
     given = {measure: getattr(study.settings, f"max_{measure}") for measure in PASSENGER_MEASURES}
     return [Limit(f"max_{measure}", measure, most, most) for measure, most in given.items() if most is not None]
 
 
 def tender_rules(study: "Study") -> list[Limit]:
-    """Σ mark·x ≤ bound, for each row of Constraints. `alloc.pricing.tender_rules` has each rule's own equation."""
+    """Return a limit for each rule in the Constraints sheet, such as a ban on a supplier. Discounts are left out.
+
+    Each is linear in the binary choices x: Σ coefficient·x ≤ bound. `alloc.pricing.tender_rules` has each rule's own
+    equation.
+    """
     rules = (rule for rule in study.constraints if not rule.is_discount)
     return [Limit(f"{rule} ({rule.origin.cell('rule')})", rule=rule) for rule in rules]
 
@@ -113,14 +135,15 @@ def floor_limit(study: "Study", floor: float) -> Limit:
 
 
 def rate_measure(study: "Study", element: str) -> str:
-    """Return the name of the measure that is this element's failure rate."""
+    """Return the key under which a plan's totals hold the failure rate of `element`, such as "rate of Doors"."""
     return RATE if element == study.system.name else ELEMENT_RATE + element
 
 
 def _limits_on(study: "Study", given: "Settings | Element", element: str, name_ending: str) -> Iterator[Limit]:
-    """Yield the limits that `given` sets on one element's rate and availability, with `name_ending` on each name.
+    """Yield the limits that `given` sets on the failure rate and availability of the system or part named `element`.
 
-    A limit in hours is for the element within one item of its parent. A limit in train-km covers all its items.
+    `name_ending` is appended to each limit's name. A limit in hours applies within one instance of the element's
+    parent, such as the doors of one train. A limit in train-km covers all the element's instances.
     """
     parents, measure = study.parent_items(element), rate_measure(study, element)
 

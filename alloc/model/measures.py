@@ -1,4 +1,4 @@
-"""The names of the measures of a plan, which objectives minimise and limits bound."""
+"""The names of a plan's totals, such as life-cycle cost and delay, which objectives minimise and limits bound."""
 
 LCC, DELAY, RATE, TOTAL = "lcc", "delay_hours", "failure_rate", "total_cost"
 ELEMENT_RATE = "rate of "
@@ -16,7 +16,10 @@ PASSENGER_MEASURES = ("delay_probability", "expected_delay_minutes", "stoppage_p
 
 
 def element_measure(measure: str) -> tuple[str, str] | None:
-    """Split the measure of one element into its prefix and the element's name. Return None for any other measure."""
+    """Split a name such as "rate of Doors" or "downtime of Doors" into its prefix and the part of the system named.
+
+    Return None for a name with neither prefix, such as "lcc".
+    """
     for prefix in (ELEMENT_RATE, ELEMENT_DOWN):
         if measure.startswith(prefix):
             return prefix, measure.removeprefix(prefix)

@@ -1,4 +1,7 @@
-"""The four objectives. Each function gives the figure that multiplies each option's binary x in its equation."""
+"""The four objectives: failure rate, delay, life-cycle cost, and life-cycle cost plus the cost of delay.
+
+Each way to buy a group of components has a binary variable x, and each function returns the coefficients of the x.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
@@ -7,7 +10,11 @@ from alloc.model.measures import DELAY, LCC, RATE, TOTAL
 
 
 class PricedOptions(Protocol):
-    """The options of all blocks: an array of their figures for each measure, and the price H·T of delay."""
+    """The figures of every way to buy each group of components, from which an objective's coefficients are made.
+
+    `values` has an array for each quantity, such as "lcc", with one number for each way to buy. `delay_price` is the
+    present cost of an hour of delay every year: the annuity factor H times the value T of an hour.
+    """
 
     @property
     def values(self) -> Mapping[str, Any]: ...
@@ -20,22 +27,36 @@ Objective = Callable[[PricedOptions], Any]
 
 
 def failure_rate(options: PricedOptions) -> Any:
-    """Σ rate·x: the system's failures an hour (Lai eq. 3). Under the lai rules it is the largest rate (eq. 12)."""
+    """Return each candidate purchase's coefficient in Σ rate·x, the system's failures an hour (Lai eq. 3).
+
+    x is 1 if the purchase is chosen. If the study uses the "lai" rules, which follow the paper, the system's rate is
+    the largest of the rates instead of their sum (eq. 12).
+    """
     return options.values[RATE]
 
 
 def delay(options: PricedOptions) -> Any:
-    """Σ delay·x: the train-hours of delay a year, whose least value is the highest service reliability (Lai eq. 18)."""
+    """Return each candidate purchase's coefficient in Σ delay·x, the train-hours of delay a year (Lai eq. 18).
+
+    x is 1 if the purchase is chosen. The least delay gives the highest service reliability.
+    """
     return options.values[DELAY]
 
 
 def life_cycle_cost(options: PricedOptions) -> Any:
-    """Σ lcc·x: the present value of all payments until the horizon (Lai eq. 34)."""
+    """Return each candidate purchase's coefficient in Σ lcc·x, the life-cycle cost (Lai eq. 34).
+
+    x is 1 if the purchase is chosen, and lcc is the present value of all its payments over the period studied.
+    """
     return options.values[LCC]
 
 
 def total_cost(options: PricedOptions) -> Any:
-    """Σ lcc·x + H·T·Σ delay·x, with the annuity H and the time value T (Lai eq. 50)."""
+    """Return each candidate purchase's life-cycle cost plus the present cost of the delay that it causes.
+
+    These are the coefficients in Σ lcc·x + H·T·Σ delay·x (Lai eq. 50), where x is 1 if the purchase is chosen, H is the
+    annuity factor and T is the value of an hour of delay.
+    """
     return options.values[LCC] + options.delay_price * options.values[DELAY]
 
 
