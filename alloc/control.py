@@ -19,7 +19,10 @@ def quiet(task: str, done: float, total: float | None) -> None:
 
 
 class Stoppable:
-    """A Progress that keeps its `latest` report for another thread, which can stop the work by setting `is_stopped`."""
+    """A progress callback that keeps its `latest` report for another thread to read.
+
+    That thread can stop the work by setting `is_stopped`.
+    """
 
     def __init__(self) -> None:
         self.latest: tuple[str, float, float | None] = ("Waiting", 0, None)
