@@ -24,7 +24,10 @@ def init(path: Path, transit: bool) -> None:
 @options.study
 @options.output
 def check(**flags: Any) -> None:
-    """List input errors and doubts about bids, and how the study was read. --out FOLDER writes suppliers' questions."""
+    """List input errors, doubts about bids, and how all was read.
+
+    --out FOLDER writes the questions to put to each supplier.
+    """
     from alloc.cli.run import Run
     from alloc.report.queries import queries_table, questions_tables
     from alloc.report.tables import assumptions, tender
