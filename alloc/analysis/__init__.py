@@ -1,1 +1,1 @@
-"""Questions about plans: which is best, why it wins, how sure that is, and what passengers see."""
+"""Analyses of which supplier offers to buy: the best choice, why it wins, its risks and its passenger delay."""

@@ -72,9 +72,11 @@ class _Plans:
         return [i for i, limit in enumerate(self._limits) if not plan.meets(limit)]
 
     def remedy(self) -> list[tuple[Limit, float | None]]:
-        """Return the limits that the most nearly feasible plan found breaks, each with that plan's own value.
+        """Return the limits that would have to be relaxed to allow the most nearly feasible purchase plan found.
 
-        That is the plan that breaks the fewest limits, and then the fewest rules; of equals, the last found.
+        Each limit comes with the value that the plan reaches, or with None if the limit is a tender rule such as a ban
+        on an offer. The plan is the one that breaks the fewest limits, and then the fewest rules; of equals, the last
+        found.
         """
 
         def count(plan: Evaluation) -> tuple[int, int]:
@@ -139,7 +141,10 @@ def _conflict(
 
 
 def _value_in(plan: Evaluation, limit: Limit) -> float:
-    """Return the tightest value of a limit, as the user writes it, that a plan meets."""
+    """Return the plan's value of the quantity that `limit` restricts, in the form in which the user states limits.
+
+    For a budget, that is the plan's cost. It is the tightest value of the limit that the plan meets.
+    """
     return limit.as_stated(plan.menu.study, float(plan.total(limit.measure)))
 
 
@@ -155,9 +160,10 @@ def _in_words(limit: Limit, conflict: Conflict) -> str:
 
 
 def standing_conflict(menu: Menu, progress: Progress | None) -> list[str]:
-    """Return a list of one warning if a brief search proves that no plan meets the limits that every model obeys.
+    """Return a list of one warning if a brief search proves that no purchase plan meets the study's basic limits.
 
-    The list is empty if there is a plan, or if the search cannot tell.
+    The basic limits are those that apply whichever optimisation model is chosen. The list is empty if some plan meets
+    them, or if the search cannot tell.
     """
     limits = standing_limits(menu.study)
     pricer = Pricer(menu, limits)

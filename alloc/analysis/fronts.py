@@ -72,10 +72,9 @@ def lone_plan_front(plan: Evaluation) -> Front:
 
 
 def choices_of(menu: Menu, rows: Array) -> list[list[Choice]]:
-    """Return what each of several plans buys, as a list of Choice records per plan.
+    """Return what each of several purchase plans buys, as one list of Choice records per plan.
 
-    `rows` has a row for each plan. It holds, for each component, the index in `menu.entries` of the way that the
-    component is bought.
+    `rows[plan, component]` is an index into `menu.entries`, the list of all priced ways to buy a component.
     """
     choices = {row: menu.entries[row].choices for row in np.flatnonzero(np.bincount(rows.ravel())).tolist()}
     return [list(chain.from_iterable(map(choices.__getitem__, plan))) for plan in rows.tolist()]

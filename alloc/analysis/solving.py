@@ -86,10 +86,10 @@ def solve_model(
 
 
 def with_queries(solution: Solution, model: Model, optimiser: Optimiser) -> Plan:
-    """Return the solution's plan, with each open question on the bids marked by whether its answer changes the award.
+    """Return the solution's plan, with the doubtful values in the bids and whether correcting each changes the award.
 
-    A plan that is not proved optimal is returned unchanged. So is an award by score, whose winners an answer may
-    change.
+    They are not added if the plan is not proved optimal, nor if lots are awarded by score. A correction may still
+    change the winners of an award by score.
     """
     plan, evaluation = solution
     if plan.status != "optimal" or evaluation.menu.study.settings.is_by_score:

@@ -208,7 +208,10 @@ class _Sweeper:
         return budget_limit(value) if self.over == BUDGET else floor_limit(self.menu.study, value)
 
     def feasible_range(self) -> tuple[float, float]:
-        """Return the lowest and highest values of the swept setting that leave a plan, given that some value does."""
+        """Return the lowest and highest values of the swept setting, such as the budget, at which a plan is feasible.
+
+        Some value must have a feasible plan.
+        """
         if self.over == TIME_VALUE:
             return 0.0, math.inf
         plan = self._best(self.blocks, MODELS["mcm" if self.over == BUDGET else "mserrm"], bounds_rest=False)

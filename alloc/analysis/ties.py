@@ -1,4 +1,7 @@
-"""Finds the suppliers that could win equally well, and chooses among equal plans by names and not by rows."""
+"""Finds the suppliers that tie for an award, and picks one of several equally good purchase plans.
+
+The pick goes by supplier and offer names, so it does not depend on the order of the workbook's rows.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

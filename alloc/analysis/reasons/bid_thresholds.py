@@ -1,4 +1,7 @@
-"""How far all of one bid's prices, or all of its failure rates, must move for its lot to change hands."""
+"""Finds how far a bid's prices, or its failure rates, must all move for another bidder to win the lot.
+
+A lot is a set of components that is awarded to one supplier.
+"""
 
 import math
 from collections.abc import Callable
@@ -28,7 +31,10 @@ class UnsettledError(Exception):
 
 
 class LotBidSearch:
-    """The search for the plans in which one bidder wins one lot, at other prices or rates of that bid."""
+    """A search for the prices or failure rates at which one supplier's bid would just win one lot of a tender.
+
+    All the bid's prices, or all its failure rates, are changed by the same factor.
+    """
 
     def __init__(self, search: ModelSearch, lot: str, bidder: str) -> None:
         self._search, self._lot, self._bidder = search, lot, bidder
@@ -42,11 +48,12 @@ class LotBidSearch:
             self._in_contract[row] = np.nan_to_num(first_purchase(menu.study, menu.entries[row]))
 
     def least_cut(self, target: Target, low: float, high: float, likely: Evaluation | None) -> float | None:
-        """Return the least share off the bid's prices, from `low` to `high`, with which the bid wins its lot.
+        """Return the smallest fractional price cut, from `low` to `high`, with which the bid wins its lot.
 
-        It wins if a plan with it is as good as the objective values `target`. Return None if `high` is not enough, and
-        `low` if that is. A negative cut is a rise. The search starts from the cut that the `likely` plan needs, which
-        often leaves only the proof.
+        A cut of 0.1 takes 10% off all the bid's prices, and a negative cut is a rise. The bid wins if some purchase
+        plan that includes it is as good as the objective values `target`. Return None if a cut of `high` is not enough,
+        and `low` if a cut of `low` is. The search starts from the cut that the plan `likely` needs, which often leaves
+        only the proof that no smaller cut wins.
         """
         found = None
         if likely:
@@ -69,9 +76,10 @@ class LotBidSearch:
         return found
 
     def most_rate_factor(self, target: Target) -> float | None:
-        """Return the largest factor on the bid's failure rates with which it still wins; None if all tried do.
+        """Return the largest factor by which all the bid's failure rates can be multiplied without losing the lot.
 
-        It wins if a plan with it is as good as the objective values `target`.
+        The bid wins if some purchase plan that includes it is as good as the objective values `target`. Return None if
+        it still wins at the largest factor tried.
         """
 
         def wins(factor: float) -> bool:
@@ -85,9 +93,10 @@ class LotBidSearch:
             raise UnsettledError from None
 
     def _at_cut(self, cut: float, only: Evaluation | None = None) -> Blocks:
-        """Return the priced purchase options that give the bidder the lot, with the share `cut` off its prices.
+        """Return the optimiser's input with this bidder made to win the lot, and the fraction `cut` off its prices.
 
-        With `only`, just that plan's purchases are allowed.
+        The input lists the priced ways to buy each component or group. If the plan `only` is given, the optimiser may
+        choose nothing but what that plan buys.
         """
         priced = self._menu.stated._replace(lcc=self._menu.stated.lcc - cut * self._in_lcc)
         if only:
@@ -101,7 +110,10 @@ class LotBidSearch:
         return replace(blocks, values=values, rows=rows)
 
     def _discounts(self, blocks: Blocks) -> Array:
-        """Return, for each purchase option, the discount that it earns on this bid's prices, as an amount."""
+        """Return the amount of this bidder's discount on this lot that each purchase choice in `blocks` earns.
+
+        The amount is 0 for every choice but those that stand for taking one of the bidder's discounts.
+        """
         earned = np.zeros(len(blocks.allowed))
         for discount, option in self._search.pricer.discount_options(blocks):
             if discount.rule.supplier == self._bidder:
@@ -109,7 +121,10 @@ class LotBidSearch:
         return earned
 
     def _slopes(self, blocks: Blocks) -> dict[str, Array]:
-        """Return how far each purchase option's life-cycle, total and capital cost would fall if the bid were free."""
+        """Return how far the cost of each way to buy a component or group would fall if this bid's prices were 0.
+
+        There is one array each for the life-cycle, total and capital cost.
+        """
         of_lcc, of_price = (
             blocks.layout.by_option(each) - self._discounts(blocks) for each in (self._in_lcc, self._in_contract)
         )
@@ -133,7 +148,11 @@ class LotBidSearch:
         return cut - min(spare, default=math.inf)
 
     def _winning_plan(self, blocks: Blocks, target: Target) -> Array | None:
-        """Return the best plan's purchase options if it is as good as the objective values `target`, or else None."""
+        """Solve for the best purchase plan, and return it if it is as good as the objective values `target`.
+
+        The plan is an array of indices into `blocks`, which lists the ways to buy each component or group. Return None
+        if no plan is that good, and raise UnsettledError if the solve cannot tell.
+        """
         objectives = self._search.model.objectives
         outcome = self._search.optimiser.minimise(blocks, objectives, just_above(just_above(target[0])))
         if outcome.picks is not None and no_worse([blocks.total(name, outcome.picks) for name in objectives], target):
@@ -144,7 +163,10 @@ class LotBidSearch:
 
 
 def _largest(holds: Callable[[float], bool]) -> float | None:
-    """Return the factor from 1 up at which a test first fails, by doubling and bisection; or None if it never does."""
+    """Return the largest factor, from 1 up, for which `holds(factor)` is true, by doubling and then bisection.
+
+    Return None if `holds` is still true once the factor has reached MOST_RATE_FACTOR.
+    """
     low, high = 1.0, 2.0
     while holds(high):
         if high >= MOST_RATE_FACTOR:

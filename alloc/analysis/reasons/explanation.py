@@ -1,4 +1,7 @@
-"""Explains a model's optimum: by offer, by lot, by limit and by component."""
+"""Explains the optimal purchase plan: why each offer and bidder wins or loses, and which limits bind.
+
+It also gives each component's share of the delay and its importance.
+"""
 
 import math
 from dataclasses import asdict, dataclass
@@ -28,10 +31,10 @@ from alloc.study.settings import just_above, just_below
 
 @dataclass(frozen=True)
 class _ComponentTask:
-    """A task for a worker: find why each offer for one component wins or loses.
+    """A task for a worker process: find why each supplier offer for one component wins or loses.
 
-    Task 0 is the study's second component. Each task starts from the same known plans and multipliers, so its result
-    does not depend on which worker runs it.
+    Task n is for the component at index n + 1, since the main process explains the first. Each task starts from the
+    same known plans and Lagrange multipliers, so its result does not depend on which worker runs it.
     """
 
     menu: Menu
@@ -97,10 +100,11 @@ def explain(
 
 
 def _offer_reasons(search: ModelSearch, best: Evaluation, workers: Workers) -> tuple[OfferReason, ...]:
-    """Return why each offer of the study wins or loses, in the order of the Catalog sheet.
+    """Return why each supplier offer wins or loses, in the order of the workbook's Catalog sheet.
 
-    The first component is explained in this process, so that the plans and multipliers found for it speed up the
-    workers. A component that a stop leaves unexplained gets only the ranges that need no search.
+    The first component is explained in this process, so that the plans and Lagrange multipliers found for it speed up
+    the workers. If the work is stopped, the offers not yet explained get only rough bounds, found with no solve, on
+    their margins and break-even values.
     """
     study, optimiser = best.menu.study, search.optimiser
     first, *others = study.components

@@ -20,12 +20,13 @@ MOST_CUT_SETS = 15
 
 
 def importances(plan: Evaluation) -> tuple[Importance, ...]:
-    """Return each component's share of the plan's delay, and its Birnbaum importance.
+    """Return each component's share of the purchase plan's delay, and its Birnbaum importance.
 
     A group's delay is shared by how often each member's failure is the one that brings the group down.
 
     Birnbaum's measure is the chance that the system works if, and only if, the component does; a component with no
-    repair time counts as always up. The lai rules have no probabilities, so the measure is None under them.
+    repair time counts as always up. The measure is None if the study's `rules` setting is `lai`, since Lai's method
+    combines failure rates without probabilities.
     """
     study, total = plan.menu.study, plan.total(DELAY)
     delay, critical_to_system = dict.fromkeys(study.components, 0.0), dict[str, float]()
@@ -63,10 +64,11 @@ def importances(plan: Evaluation) -> tuple[Importance, ...]:
 
 
 def _members(plan: Evaluation, group: Element) -> tuple[Sequence[str], Array, Array]:
-    """Return a group's independent members, the chance that each is critical, and each one's weight as a cause.
+    """Return a group's independent members, the chance that each is critical, and how often each fails the group.
 
-    A member is critical when the group works if, and only if, that member does. The weights are in proportion to how
-    often each member's failure brings the group down. Under the lai rules the chances have no meaning.
+    A member is critical when the group works if, and only if, that member does. The last array holds relative weights,
+    in proportion to how often each member's failure brings the group down. The chances have no meaning if the study's
+    `rules` setting is `lai`, since Lai's method uses no probabilities.
     """
     structure = plan.menu.structure
     logic = structure.logic((group.name,), open_up=True) if structure.needs_diagram(group) else None
@@ -82,7 +84,10 @@ def _members(plan: Evaluation, group: Element) -> tuple[Sequence[str], Array, Ar
 
 
 def cut_sets(plan: Evaluation) -> tuple[CutSet, ...]:
-    """Return the smallest sets of members whose failure brings down each network or group with a shared member."""
+    """Return the smallest minimal cut sets, with their probabilities, of the system's more complex groups.
+
+    Those are the networks, and the groups with a member that appears more than once in the system's structure.
+    """
     study, found = plan.menu.study, []
     for block, components in study.blocks.items():
         is_shared = any(each in study.shared for name in components for each in (name, *study.above[name]))

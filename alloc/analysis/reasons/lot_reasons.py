@@ -33,25 +33,30 @@ def lot_reasons(search: ModelSearch, best: Evaluation) -> tuple[LotReason, ...]:
 
 
 def _bidder_entries(best: Evaluation, lot: str, bidder: str) -> list[int]:
-    """Return the indices in `Menu.entries` of the ways to buy the lot's first component from this bidder.
+    """Return the indices of the ways to buy a lot's first component from this bidder.
 
-    A plan that takes one of them gives the bidder the whole lot.
+    A lot is a set of components awarded to one supplier, so a plan that buys the first from this bidder buys them all
+    from it. The indices are into `Menu.entries`, the list of all ways to buy a component.
     """
     menu = best.menu
     return [row for row in menu.span[menu.study.lots[lot][0]] if menu.entries[row].offer.supplier == bidder]
 
 
 def _basic_reason(plan: Evaluation, lot: str, *, selected: bool) -> LotReason:
-    """Return a LotReason that holds only the lot's supplier and costs in this plan, with no comparison yet."""
+    """Start the record of why a bidder wins or loses a lot, with the lot's supplier and costs in this plan.
+
+    `selected` says whether that supplier is the winner. The comparison with other bidders is left blank.
+    """
     award = next(each for each in PlanCosts(plan).by_lot() if each.lot == lot)
     return LotReason(lot, award.supplier or "", selected, award.capital_cost, award.lcc)
 
 
 def _least_discount(search: ModelSearch, entries: list[int], target: Target) -> tuple[Bracket, Evaluation | None]:
-    """Return the least discount on the contract price with which a plan matches the objective values `target`.
+    """Return bounds on the least discount off its contract price with which a bidder wins, and the winning plan.
 
-    The plan must take one of `entries`, which index the ways to buy one component. That plan is returned too, or None
-    if none was found. A negative discount is a rise.
+    The bidder wins if a plan that buys from it is as good as the objective values `target`. `entries` index the ways to
+    buy one component of the lot from that bidder, and the plan must use one of them. The plan is None if none was
+    found. A negative discount is a price rise.
     """
     return least_cut(search, [PriceCutEffect(entries, DISCOUNT_SLOPES)], target, math.inf)
 

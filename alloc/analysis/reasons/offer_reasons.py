@@ -25,7 +25,11 @@ def component_reasons(search: ModelSearch, best: Evaluation, component: str) -> 
     rivals = {offer.key: best_with(search, menu.offer_rows(offer.key)) for offer in offers if not best.has(offer)}
 
     def best_without(offer: Offer) -> Rival:
-        """Return the best plan without a winning offer, which is usually the best of the plans with each loser."""
+        """Return the best purchase plan that does not buy `offer`, which the optimal plan does buy.
+
+        Unless the component's redundant copies may come from different offers, that is the best of the plans already
+        found for the losing offers.
+        """
         others = sorted(set(menu.span[component]) - set(menu.offer_rows(offer.key)))
         if menu.study.elements[component].mixing and others:  # a plan with a loser may have the winner too
             return best_with(search, others)
@@ -72,15 +76,18 @@ def unexamined_reasons(
 
 
 def _quoted_price(study: Study, offer: Offer) -> float | None:
-    """Return the offer's capital cost per item; None if it states none, or a lump sum or lot_discount alters it."""
+    """Return the purchase price (capital cost) that the offer quotes for one piece of equipment, or None.
+
+    The result is None if no price is quoted, or if a lump sum or a discount on the lot changes what is paid.
+    """
     return offer.capital_cost if study.lump_sum(offer) is None and not study.has_lot_discount(offer) else None
 
 
 def _unit_cost(menu: Menu, offer: Offer) -> float:
-    """Return the life-cycle cost of one unit of the offer, with no stock and regardless of any lump sum.
+    """Return the life-cycle cost of one piece of the offered equipment, with no spare parts in stock.
 
-    Overhauls are counted at the first interval between overhauls that `menu` lists for the offer, which is the best one
-    if overhaul_hours is `best`.
+    Any lump-sum price for the whole lot is ignored. Overhauls are counted at the first overhaul interval that `menu`
+    lists for the offer, which is the optimal one if the offer's overhaul_hours is `best`.
     """
     study = menu.study
     if not offer.weibull_shape and not offer.overhaul_hours:
@@ -105,7 +112,11 @@ def _loser_reason(search: ModelSearch, best: Evaluation, offer: Offer, rival: Ri
     worse_by, unproved = rival_shortfall(search, best, rival, "worse_by")
 
     def threshold_of(key: str, bracket: Bracket, stated: float) -> float | None:
-        """Return the threshold found, at most `stated`, or None if there is none. Record its range if unproved."""
+        """Return the price or failure rate at which a losing offer would win, or None if none was found.
+
+        The result is capped at `stated`, the offer's own value. If the two bounds in `bracket` differ, the result is
+        not proved, and their range is recorded in `unproved[key]`.
+        """
         low, high = (min(stated, each) if each > -math.inf else None for each in bracket)
         if low != high:
             unproved[key] = Range(low, high)
@@ -142,9 +153,10 @@ def _winner_reason(search: ModelSearch, best: Evaluation, offer: Offer, rival: R
     sure = found if rival.proved else _highest_prices(search, offer, strongest, best, plan_cost)
 
     def threshold_of(key: str, pick: int, stated: float) -> float | None:
-        """Return the price to lose, at least `stated`, or None if there is none. Record its range if unproved.
+        """Return the price above which the winning offer would lose, or None if no such price was found.
 
-        `pick` is 0 for the life-cycle cost and 1 for the capital cost.
+        The result is at least `stated`, the offer's own price. `pick` is 0 for the life-cycle cost and 1 for the
+        capital cost. If the result is not proved, the range in which it lies is recorded in `unproved[key]`.
         """
         against_found, against_any = found[pick], sure[pick]
         assert against_found and against_any
@@ -171,10 +183,11 @@ def _winner_reason(search: ModelSearch, best: Evaluation, offer: Offer, rival: R
 def _highest_prices(
     search: ModelSearch, offer: Offer, target: Target, likely: Evaluation | None, plan_cost: float
 ) -> tuple[Bracket, Bracket | None]:
-    """Return the highest life-cycle cost and the highest capital cost, per item, at which the offer wins.
+    """Return bounds on the highest life-cycle cost, and capital cost, per piece at which the offer still wins.
 
-    A cost is −∞ if the offer does not win even at 0. The second is None if the offer has no quoted price. `likely` is a
-    good plan with the offer, whose entry is tried first. `plan_cost` sets the size of the allowance for rounding.
+    The offer wins if a plan that buys it is as good as the objective values `target`. A cost is −∞ if the offer does
+    not win even at 0. The capital cost is None if the offer has no quoted price. `likely` is a good plan with the
+    offer, whose way of buying it is tried first. `plan_cost` sets the size of the allowance for rounding.
     """
     menu, study = search.pricer.menu, search.pricer.menu.study
     entries = sorted(menu.offer_rows(offer.key), key=lambda row: likely is None or row not in likely.rows)
@@ -182,10 +195,10 @@ def _highest_prices(
     lcc = _unit_cost(menu, offer)
 
     def cut_effects(per_item: float, per_spare: float, of_capital: float) -> list[PriceCutEffect]:
-        """Return how a cut in the offer's price lowers a plan's costs, for each set of purchases affected alike.
+        """Group the ways to buy the offer by how much a price cut saves, and return each group with its savings.
 
-        A cut of 1 takes `per_item` off the life-cycle cost of each item bought, `per_spare` off that of each part in
-        stock, and `of_capital` off each item's capital cost.
+        A cut of 1 takes `per_item` off the life-cycle cost of each piece of equipment bought, `per_spare` off that of
+        each spare part in stock, and `of_capital` off each piece's capital cost.
         """
         alike: dict[tuple[int, float], list[int]] = {}
         for row, line in lines.items():
@@ -199,7 +212,7 @@ def _highest_prices(
     rounding = TOLERANCE * max(abs(lcc), abs(plan_cost))
 
     def prices(stated: float, cut: Bracket) -> Bracket:
-        """Return the stated price less each bound on a price cut; −∞ where the cut is more than the whole price."""
+        """Convert bounds on a price cut to bounds on the price: `stated` − cut, or −∞ if the cut exceeds the price."""
         return Bracket(*(max(0.0, stated - each) if each <= stated + rounding else -math.inf for each in cut))
 
     lcc_cut, _ = least_cut(search, cut_effects(1.0, 0.0, 0.0), target, lcc + rounding)

@@ -1,4 +1,8 @@
-"""The nearest values of the buyer's own assumptions at which a lot, or a component in no lot, changes its supplier."""
+"""Finds how far one of the buyer's assumptions must move before a different supplier wins.
+
+The assumptions are the cost of an hour of delay, the discount rate and the exchange rates. A change of winner counts
+for any lot, and for any component that is in no lot.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
@@ -26,9 +30,10 @@ WITHIN = 2e-4
 
 
 def switching_values(best: Evaluation, model: Model, optimiser: Optimiser) -> Iterator[SwitchingValue]:
-    """Yield the nearest values of time, discount rate and exchange rates at which a winning supplier changes.
+    """Yield how far the cost of delay, the discount rate and each exchange rate can move before a winner changes.
 
-    Each is found by steps outward and then bisection, so a change that is undone within one step can be missed.
+    Each value is found by stepping away from the study's own and then by bisection, so a change of supplier that is
+    undone within one step can be missed.
     """
     study, settings = best.menu.study, best.menu.study.settings
     assumptions: list[tuple[str, float, Callable[[float], Study]]] = []
@@ -54,7 +59,10 @@ def switching_values(best: Evaluation, model: Model, optimiser: Optimiser) -> It
 
 
 def _steps(name: str, value: float) -> tuple[list[float], list[float]]:
-    """Return the values to try below and above a setting's own, from the nearest."""
+    """Return two lists of trial values for the setting `name`: below and above its present `value`, nearest first.
+
+    They are tried in turn to find where the winning supplier changes.
+    """
     if name == "discount_rate":
         return [each for each in reversed(DISCOUNT_RATES) if each < value], [
             each for each in DISCOUNT_RATES if each > value
@@ -110,7 +118,11 @@ def _is_switched(
 
 
 def _is_same_bidder(entry: Entry, best: Evaluation) -> bool:
-    """Return whether a component's purchase names its supplier, or else is of the offer that `best` buys."""
+    """Return False only if `entry` buys an offer with no named supplier, and the plan `best` buys another offer.
+
+    `entry` is one way to buy a component. An offer with no supplier counts as a bidder of its own. The caller compares
+    named suppliers.
+    """
     return bool(entry.offer.supplier) or entry.offer.key == best.entries[entry.offer.component].offer.key
 
 

@@ -44,7 +44,10 @@ Condition = dict[str, float]
 
 
 class PriceCutEffect(NamedTuple):
-    """The effect of a price cut on any plan that buys one component in one of the ways that `entries` index."""
+    """How much a purchase plan's costs fall for each unit of money cut from an offer's or a bid's price.
+
+    It applies to the plans that buy a given component in one of the ways listed, by index, in `entries`.
+    """
 
     entries: Sequence[int]
     slopes: Mapping[str, float]
@@ -52,9 +55,10 @@ class PriceCutEffect(NamedTuple):
 
 
 class Bracket(NamedTuple):
-    """The two values between which a break-even price or rate lies: the best `found`, and a `bound`.
+    """The two ends of the range in which an offer's break-even price, price cut or failure rate lies.
 
-    A proof makes them equal.
+    `found` is the best value at which the offer is known to win, and `bound` is the best that is still possible. They
+    are equal once the search has proved its result.
     """
 
     found: float
@@ -81,11 +85,12 @@ class ModelSearch:
         return self.pricer.blocks(priced, allowed)
 
     def conditions(self, target: Target, moving: Collection[str]) -> Iterator[Condition]:
-        """Yield each set of upper bounds under which a plan ties `target` on some objectives and beats the next.
+        """Yield each way for a plan to match or beat the objective values `target`, as upper bounds by objective.
 
-        `target` holds the objective values to match. `moving` names the objectives that change with the price or rate
-        in question. A tie on one of those holds at only one price or rate, so the objectives after it are ignored. A
-        tie on every objective counts as a win.
+        Objectives are compared in order, so a plan wins by beating the first, or by tying the first and beating the
+        second, and so on. A tie on every objective counts as a win. `moving` names the objectives that change with the
+        price or failure rate being varied. A tie on one of those holds at only one price or rate, so the objectives
+        after it are ignored.
         """
         tied: Condition = {}
         for number, (measure, value) in enumerate(zip(self.model.objectives, target, strict=False), 1):
@@ -96,10 +101,11 @@ class ModelSearch:
             tied = tied | {measure: just_above(value)}
 
     def least_easing(self, blocks: Blocks, condition: Condition, slopes: Mapping[str, float], most: float) -> Outcome:
-        """Find the least cut t in a price or rate, up to `most`, at which a plan meets the limits and `condition`.
+        """Find the least cut t, up to `most`, in an offer's price or failure rate that makes some plan acceptable.
 
-        `condition` holds upper bounds on objectives. Each total named in `slopes` falls by its slope × t. If no bound
-        is on a total with a slope, t is −∞ for any plan that meets the bounds.
+        A plan is acceptable if it meets the study's limits and `condition`, which holds upper bounds on objectives.
+        Each plan total named in `slopes`, such as cost or delay, falls by its slope × t. If the cut changes no bounded
+        total, t is −∞ for any acceptable plan.
         """
         for measure, bound in condition.items():
             blocks = blocks.under(measure, bound)
@@ -114,9 +120,11 @@ class ModelSearch:
 def least_cut(
     search: ModelSearch, effects: Sequence[PriceCutEffect], target: Target, most: float
 ) -> tuple[Bracket, Evaluation | None]:
-    """Return the least price cut, up to `most`, with which a plan matches the objectives `target`, and that plan.
+    """Return bounds on the least price cut, up to `most`, with which an offer or bid wins, and the winning plan.
 
-    Each of `effects` is tried in turn. A negative cut is a rise. If no cut is found, it is ∞ and the plan is None.
+    To win, a plan that buys it must be as good as the objective values `target`. Each of `effects` gives some ways to
+    buy it and what a cut saves on them, and is tried in turn. A negative cut is a rise. If no cut is found, the cut is
+    ∞ and the plan is None.
     """
     pricer, found, bound, plan = search.pricer, math.inf, math.inf, None
     for entries, slopes in effects:
@@ -138,10 +146,11 @@ def least_cut(
 
 
 def winning_scale(search: ModelSearch, offer: Offer, target: Target) -> Bracket:
-    """Return the largest share of its stated failure rate, up to 1, at which the offer wins; −∞ if not even at 0.
+    """Return bounds on the largest factor, up to 1, on the offer's stated failure rate at which the offer wins.
 
-    The method is Dinkelbach's: at some scale, find the plan that wins with most to spare; move to just beyond the scale
-    up to which that plan wins; and repeat until no plan wins.
+    It wins if a plan that buys it is as good as the objective values `target`. The factor is −∞ if it loses even with
+    no failures. The method is Dinkelbach's: at some factor, find the plan that wins by most; move to just beyond the
+    factor up to which that plan wins; and repeat until no plan wins.
     """
     menu = search.pricer.menu
     entries = np.array(menu.offer_rows(offer.key))
@@ -188,7 +197,11 @@ def _scaling(menu: Menu, offer: Offer, scales: Array) -> Scales:
 
 
 def _is_linear(menu: Menu, offer: Offer) -> bool:
-    """Return whether the offer's effects are in proportion to its failure rate, and the same in every plan."""
+    """Return whether the delay and other failure effects of an offer are proportional to its failure rate.
+
+    The effects must also be the same in every plan, so there must be only one way to buy the offer, and its component
+    must not be a member of a group that is priced as a whole.
+    """
     entries = menu.offer_rows(offer.key)
     is_lone = offer.component not in menu.study.members
     return is_lone and len(entries) == 1 and bool(menu.is_plain[entries[0]])
@@ -196,7 +209,10 @@ def _is_linear(menu: Menu, offer: Offer) -> bool:
 
 @dataclass(frozen=True)
 class _PlanWithOffer:
-    """A plan with a given offer, split so that it can be repriced quickly at any factor on its failure rate."""
+    """A purchase plan that buys a given offer, held so as to be repriced quickly as the offer's failure rate varies.
+
+    The parts of the system that the rate affects are kept apart from the fixed totals of the rest.
+    """
 
     search: ModelSearch
     offer: Offer
@@ -207,7 +223,10 @@ class _PlanWithOffer:
 
     @classmethod
     def of(cls, search: ModelSearch, offer: Offer, blocks: Blocks, picks: Array) -> "_PlanWithOffer":
-        """Return the repriceable form of the plan that takes the purchase options `picks` from `blocks`."""
+        """Build a plan that can be repriced at other failure rates of `offer`, from the optimiser's solution `picks`.
+
+        `picks` holds the index in `blocks` of the chosen way to buy each component or group.
+        """
         layout = blocks.layout
         own = {name: search.pricer.number[name] for name in search.pricer.parts_with[offer.component]}
         rest = np.delete(picks, list(own.values()))
@@ -217,9 +236,10 @@ class _PlanWithOffer:
 
     @classmethod
     def first_guess(cls, search: ModelSearch, offer: Offer, blocks: Blocks) -> "_PlanWithOffer | None":
-        """Return a partial plan with the lowest-objective purchase option for each group with the offer's component.
+        """Return a partial purchase plan from which to start the search for an offer's break-even failure rate.
 
-        The plan has no totals for the rest of the system. Return None if one of those groups has no allowed option.
+        It covers only the parts of the system that contain the offer's component, and buys each in the allowed way with
+        the lowest first objective. Return None if one of those parts cannot be bought in any allowed way.
         """
         inputs = {}
         for name in search.pricer.parts_with[offer.component]:
@@ -238,9 +258,10 @@ class _PlanWithOffer:
         return {name: max(0.0, float(each[1] - each[0]) / (high - low)) for name, each in figures.items()}
 
     def wins_up_to(self, low: float, conditions: Sequence[Condition]) -> float:
-        """Return the largest factor, up to 1, on the offer's failure rate at which the plan still wins.
+        """Return the largest factor, from `low` to 1, on the offer's failure rate at which this plan still wins.
 
-        It wins if it meets the limits and one of `conditions`, which it must do at the factor `low`.
+        The plan wins if it meets the study's limits and any one of `conditions`, each a set of upper bounds on the
+        objectives. It must win at the factor `low`.
         """
         high = 1.0
         for _ in range(9):
@@ -255,7 +276,11 @@ class _PlanWithOffer:
         return low
 
     def _wins(self, scales: Array, conditions: Sequence[Condition]) -> Array:
-        """Return, for each factor on the offer's failure rate, whether the plan meets the limits and any condition."""
+        """Return whether this plan wins with the offer's failure rate multiplied by each of `scales`.
+
+        It wins if it meets the study's limits and any one of `conditions`, each a set of upper bounds on the
+        objectives.
+        """
         stated = self.search.pricer.stated
         figures, wins = self._figures(scales)
         totals = {

@@ -26,8 +26,9 @@ def calibration(incidents: Sequence[Incident], exposure: float, per: str, confid
 def _cause(name: str, incidents: list[Incident], exposure: float, per: str, confidence: float) -> Cause:
     """Estimate one cause's failure rate, with Garwood's exact interval for a Poisson count, and its mean delay.
 
-    The mean is over all incidents whose delay is known, delays of 0 included, so that it can be multiplied by the rate.
-    No spread is given if a row adds up several incidents.
+    `exposure` is the hours or kilometres run, as `per` says. The mean is over all incidents whose delay is known,
+    delays of 0 included, so that it can be multiplied by the rate. No standard deviation of the delay is given if a
+    line of the log adds up several incidents.
     """
     count, tail = sum(each.number for each in incidents), (1 - confidence) / 2
     delays = [each.minutes for each in incidents if each.minutes is not None]

@@ -23,10 +23,11 @@ QUANTILES = (0.05, 0.5, 0.95)
 
 
 def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: float, averaged: bool) -> Monitoring:
-    """Score the failures of `hours` of operation against the study's limits on passenger delay.
+    """Work out the passenger delay that logged failures caused, and compare it with the study's limits.
 
-    `log` holds each failure with its restore minutes. With `averaged`, a failure's en-route penalties are the mean over
-    the plan's failures of the same class, and not those of its own place.
+    `log` holds each failure in `hours` of operation, with the minutes taken to restore service. With `averaged`, the
+    delay to passengers already aboard is the mean over the plan's predicted failures of the same kind, wherever they
+    happen, and not that at the logged failure's own location.
     """
     study, model = plan.menu.study, delay_model(plan)
     design = [(each.failure, float(each.rate)) for block in study.blocks for each in plan.disruptions(block)]
@@ -105,7 +106,10 @@ def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, pr
 
 
 def _delay_classes(minutes: Array, years: int) -> tuple[DelayClass, ...]:
-    """Count the failures in each band of `MINUTE_CLASSES`, given the mean minutes for which each held a vehicle."""
+    """Return a histogram of simulated failures by length of delay, as counts a year and as shares of all failures.
+
+    `minutes` has each failure's mean delay per vehicle held up. MINUTE_CLASSES gives the edges of the bins.
+    """
     counts = np.histogram(minutes, MINUTE_CLASSES)[0].tolist()
     return tuple(
         DelayClass(low, high if high < math.inf else None, count / years, count / max(1, len(minutes)))
@@ -114,9 +118,10 @@ def _delay_classes(minutes: Array, years: int) -> tuple[DelayClass, ...]:
 
 
 def _sources(plan: Evaluation, block: str, trains: float) -> list[Source]:
-    """Return the kinds of failure to simulate for a component or group, each with rate, effect and restore time.
+    """Return the failure modes to simulate for the component or group named `block`: rate, effect and restore time.
 
-    One with a stated delay, and no restore time of its own, stops the line for as long as that delay implies.
+    If the study states a delay per failure and no restore time, each failure stops all the `trains` in service for as
+    long as it takes them together to lose that delay.
     """
     study, entry = plan.menu.study, plan.entries.get(block)
     offer = entry.offer if entry else None

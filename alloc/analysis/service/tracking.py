@@ -136,9 +136,10 @@ def _months_touched(log: Sequence[Incident]) -> range:
 
 
 def _months(log: Sequence[Incident], expected: float) -> Iterator[Month]:
-    """Yield each month's chargeable failures and its share of those `expected`, unless there are too many months.
+    """Yield, for each month of the log, the failures that count against suppliers and the number expected.
 
-    The line is taken to run evenly through the whole of each month from the log's first to its last.
+    `expected` is the number for the whole log, and is shared by days: the line is taken to run evenly through the whole
+    of each month from the log's first to its last. Nothing is yielded if there are more than MOST_MONTHS months.
     """
     months = _months_touched(log)
     if len(months) > MOST_MONTHS:
@@ -176,10 +177,11 @@ def _trend(log: Sequence[Incident], confidence: float) -> str | None:
 
 
 def _grouped_score(dated: list[tuple[int, int]]) -> float:
-    """Return Laplace's score for counts of failures, each given with the day that stands for its whole period.
+    """Return the statistic of Laplace's trend test for failures that are counted by period, such as by month.
 
-    The periods are equal and follow one another: whole months if no two dates share one, and otherwise the longest
-    count of days that divides every gap. At a constant rate, a failure is as likely to fall in one as in another.
+    `dated` holds (day number, failures), where the day stands for its whole period. The periods are equal and follow
+    one another: whole months if no two dates share one, and otherwise the longest count of days that divides every gap.
+    At a constant rate, a failure is as likely to fall in one as in another. A positive result suggests a rising rate.
     """
     months = {day: _month_number(date.fromordinal(day)) for day, _ in dated}
     is_monthly = len(set(months.values())) == len(months)
@@ -212,7 +214,11 @@ def _period_warnings(study: Study, log: Sequence[Incident], hours: float) -> Ite
 
 
 def _promise_warnings(entries: Collection[Entry]) -> Iterator[str]:
-    """Yield warnings on the components that a log cannot judge fairly: mixed copies, and units that wear out."""
+    """Yield warnings on components whose promised failure rate cannot be checked fairly against a failure log.
+
+    One is for redundant copies bought from different offers, which the log does not tell apart. The other is for
+    equipment that wears out, which fails less while it is new.
+    """
     if mixed := [entry.offer.component for entry in entries if len(entry.lines) > 1]:
         yield f"Mixed copies are judged together, and give no evidence of any one offer: {_listed(mixed)}."
     wearing = [line.offer.component for entry in entries for line in entry.lines if (line.offer.weibull_shape or 1) > 1]
@@ -224,7 +230,11 @@ def _promise_warnings(entries: Collection[Entry]) -> Iterator[str]:
 
 
 def _service_warnings(components: Sequence[Tracked], strays: Sequence[str]) -> Iterator[str]:
-    """Yield warnings on failures of what was not in service, and on components that seem not to have been."""
+    """Yield warnings where the failure log and the purchase plan seem to disagree on what was in service.
+
+    `strays` have logged failures, but are not in service in the plan. A component that the log never names, though
+    several failures were expected, may not yet have been in service.
+    """
     if strays:
         yield f"The plan does not have these in service, so their failures are not counted: {_listed(strays)}."
     silent = (each for each in components if not each.failures and not each.other_failures)

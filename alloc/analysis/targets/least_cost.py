@@ -1,6 +1,6 @@
-"""The cheapest targets that meet the system's limits.
+"""Finds the cheapest target failure rates for the components that together meet the system's reliability limits.
 
-Rates are per hour of one unit, in an array with a row for each component.
+A rate is the failures an hour of one piece of equipment. Arrays of rates have a row for each component.
 """
 
 import math
@@ -123,7 +123,10 @@ class LeastCost:
         return True
 
     def _just_meeting(self, rates: Array, powers: Array | float) -> Array | None:
-        """Return rates × factor ** powers, for the factor at which they just meet the limits; or None if none does."""
+        """Scale the components' failure rates until they just meet the system's limits; None if no scaling does.
+
+        The result is rates × factor ** powers, for one common factor, with a ceiling on each rate.
+        """
         return self._system.just_meeting(lambda scale: np.minimum(rates * scale**powers, self._ceiling))
 
     def _elasticities(self, rates: Array) -> Array:
@@ -138,10 +141,11 @@ class LeastCost:
         return np.hstack(parts)
 
     def _balanced(self, rates: Array) -> Array | None:
-        """Return the rates after one step towards Lagrange's condition, or None if they cannot just meet the limits.
+        """Return the components' failure rates after one step towards the cheapest that meet the tightest limit.
 
-        The condition is that a further share of the tightest limit saves as much on one component as on any other. In a
-        series system one step reaches it. Rates that a step leaves unchanged are the optimum.
+        At that optimum (Lagrange's condition), a further share of the limit saves as much cost on one component as on
+        any other. In a series system one step reaches it. Rates that a step leaves unchanged are the optimum. Return
+        None if the new rates cannot be scaled to just meet the limits.
         """
         tightest = int(self._system.shares_used(rates).argmax())
         uses = np.maximum(self._elasticities(rates)[tightest], 1e-30)

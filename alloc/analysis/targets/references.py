@@ -1,4 +1,7 @@
-"""Each element's reference rate, repair time and cost before bids: from Structure, or fitted to an earlier tender."""
+"""Finds the baseline failure rate, repair time and cost of each component or group, for apportioning targets.
+
+They are read from the workbook's Structure sheet, or fitted to the offers of an earlier tender.
+"""
 
 import statistics
 from collections.abc import Iterable, Mapping
@@ -150,7 +153,11 @@ def _needs_repair_time(study: Study, component: str) -> bool:
 
 
 def _stand_in_offer(study: Study, component: str, reference: Reference) -> Offer:
-    """Return an offer at BASE_RATE whose failures affect the service as those of the median earlier offer do."""
+    """Return a placeholder offer for a component, on which trial failure rates can be evaluated before bids exist.
+
+    It costs nothing and fails at BASE_RATE. Its restore time, delay per failure and share of failures that affect
+    service are the medians of the component's offers in an earlier tender, if there are any.
+    """
     earlier = study.offers_for[component]
     share = _median(offer.service_affecting_share for offer in earlier)
     delays = [offer.delay_per_failure for offer in earlier]

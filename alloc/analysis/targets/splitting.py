@@ -49,11 +49,12 @@ def solve_for_one(ratio_at: Callable[[float], float], start: float) -> float | N
 
 
 class Splitter:
-    """The split of a system's failure rate down its structure, by one of the classic methods.
+    """An apportionment of a system's failure rate among its components, by a classic method such as ARINC or AGREE.
 
-    A group's rate is shared among its children, each with its whole quantity, in proportion to their weights. Under
-    arinc, the units' rates are instead in proportion to their reference rates, and a group that has the reference in
-    place of its components is split equally. The constructor raises InputError if the study lacks the method's figures.
+    A group's rate is shared among its children in proportion to their weights, and a child's share covers all the
+    installed pieces of that child. Under ARINC, the rate of each piece of equipment is instead in proportion to its
+    baseline rate, and a group that has a baseline rate in place of its components is split equally. The constructor
+    raises InputError if the study lacks the method's inputs.
     """
 
     def __init__(self, menu: Menu, known: Mapping[str, Reference], method: str, findings: Findings) -> None:
@@ -87,7 +88,11 @@ class Splitter:
         return not np.allclose(before, list(learnt.values()), rtol=SAME_DOWN_TIME, atol=0)
 
     def _find_references(self, known: Mapping[str, Reference], findings: Findings) -> None:
-        """Record, for arinc, the nearest element at or above each component that has a reference rate."""
+        """Record where each component gets its baseline failure rate for ARINC apportionment.
+
+        That is the component itself if it has one, or else the nearest enclosing group that does. Add an error to
+        `findings` for a component with neither, and a warning for a group's rate that is not used.
+        """
         study = self._study
         given = {name: each.rate.value for name, each in known.items() if each.rate and each.rate.value}
         for component in study.components:
@@ -104,7 +109,10 @@ class Splitter:
                 findings.warn(study.elements[name].origin, "element", message)
 
     def _by_references(self, scale: float) -> dict[str, float]:
-        """Return each component's unit rate under arinc, with `scale` shared in proportion to the reference rates."""
+        """Return the failure rate of one piece of each component, by ARINC apportionment.
+
+        The total rate `scale` is shared in proportion to the baseline failure rates.
+        """
         total = sum(self._references.values())
         found: dict[str, float] = {}
         for name, reference in self._references.items():
@@ -114,9 +122,10 @@ class Splitter:
         return found
 
     def _split(self, name: str, item_rate: float) -> dict[str, float]:
-        """Return the unit rate of each component in the element, such that one item of it fails at `item_rate`.
+        """Apportion the failure rate `item_rate` of one instance of the group or component `name` to its components.
 
-        A shared component gets the lowest rate that any of its places asks for.
+        Return the rate of one piece of each component, by name. A component that appears in several branches gets the
+        lowest of the rates apportioned to it.
         """
         element = self._study.elements[name]
         if not element.children:
@@ -128,7 +137,10 @@ class Splitter:
         return found
 
     def _children_rates(self, group: Element, item_rate: float) -> dict[str, float]:
-        """Return the rate of one item of each child, such that one item of the group fails at `item_rate`."""
+        """Apportion a group's failure rate, `item_rate`, among its direct children in proportion to their weights.
+
+        Both `item_rate` and the rates returned are for a single instance, however many are installed.
+        """
         weights = {child: self._weights.get(child, 1.0) for child in group.children}
 
         def rates_at(scale: float) -> dict[str, float]:
@@ -141,9 +153,10 @@ class Splitter:
         return rates_at(redundant or in_series)
 
     def _group_rate(self, group: Element, rates: Mapping[str, float]) -> float:
-        """Return the rate of one item of the group, given the rate of one item of each child.
+        """Return a group's failure rate, given the failure `rates` of its direct children by name.
 
-        If the links of a network share parts, they are taken to be in series.
+        Each rate is for a single instance, however many are installed. If the group is a network whose links share
+        parts, the links are taken to be in series.
         """
         structure = self._menu.structure
         items = {child: Repairable(rate, rate * self._down_hours[child]) for child, rate in rates.items()}
@@ -169,11 +182,11 @@ class Splitter:
 
 
 class _WeightFinder:
-    """A pass over the structure that finds each element's weight: its relative share of its parent's failure rate.
+    """A pass over the system tree that finds each element's weight: its relative share of its parent's failure rate.
 
-    The weight is modules ÷ importance under agree, and the rating under feasibility, times the number of the element in
-    its parent. A group that states neither weighs what its children do. Children that state neither share their group's
-    rate equally. The results are kept in `weights`.
+    The weight is module count ÷ importance under AGREE apportionment, and the rating under the feasibility-of-
+    objectives method, times the number of the element in its parent. A group that states neither has the sum of its
+    children's weights. Children that state neither share their group's rate equally. The results are kept in `weights`.
     """
 
     def __init__(self, study: Study, method: str, findings: Findings) -> None:

@@ -1,1 +1,1 @@
-"""Questions about a tender: which queries matter, who wins by score, and what changed between rounds of bids."""
+"""Analyses of a tender: which doubtful bid values matter, who wins by score, and what changed between rounds."""

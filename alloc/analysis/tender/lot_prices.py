@@ -60,7 +60,10 @@ def lot_prices(menu: Menu, optimiser: Optimiser) -> Iterator[LotPrice]:
 
 
 def proved_best(optimiser: Optimiser, blocks: Blocks, objectives: Sequence[str]) -> Array | None:
-    """Return the best plan's purchase options, or None if there is no plan; raise SolverError if unproved."""
+    """Solve for the best purchase plan, and return the index of the chosen way to buy each component or group.
+
+    Return None if no plan is feasible. Raise SolverError if the work is stopped before the result is proved.
+    """
     outcome = optimiser.minimise(blocks, objectives)
     if not outcome.proved:
         raise SolverError("The work was stopped before the scores were settled.")
@@ -68,12 +71,18 @@ def proved_best(optimiser: Optimiser, blocks: Blocks, objectives: Sequence[str])
 
 
 def with_measure(blocks: Blocks, name: str, figures: Array) -> Blocks:
-    """Return a copy of `blocks` with a further quantity to minimise or limit, given per purchase option."""
+    """Return a copy of the optimiser's input `blocks` with a new quantity, `name`, that can be minimised or limited.
+
+    `figures` gives the quantity's value for each way to buy a component or group.
+    """
     return replace(blocks, values={**blocks.values, name: figures})
 
 
 def check_prices(study: Study, findings: Findings) -> None:
-    """Add an error to `findings` wherever the study lacks what is needed to price a lot on its price_basis."""
+    """Add an error to `findings` for anything that prevents working out the price on which a lot's bids are scored.
+
+    The price_basis setting says whether that price is the life-cycle, capital or total cost.
+    """
     basis, cell = study.settings.price_basis, study.settings.origin("price_basis")
     if basis == TOTAL and study.settings.time_value is None:
         findings.error(cell, "value", "A price_basis of total_cost needs time_value.")
@@ -92,7 +101,10 @@ def check_prices(study: Study, findings: Findings) -> None:
 
 
 def _is_within_a_bid(study: Study, limit: Limit) -> bool:
-    """Return whether the limit is a ban, requires or excludes rule whose offers all lie in one lot."""
+    """Return whether `limit` is a tender rule on offers that all belong to a single lot.
+
+    Only three kinds of rule count: an offer is banned, requires another offer, or excludes another offer.
+    """
     rule = limit.rule
     if rule is None or rule.rule not in ("ban", "requires", "excludes"):
         return False
@@ -105,9 +117,10 @@ def _lots_of(study: Study, rule: Constraint) -> set[str | None]:
 
 
 def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
-    """Return, for each way to buy a component, whether a `fix` rule on one of this bidder's offers forbids it.
+    """Return, for each way to buy a component, whether it is ruled out because the buyer insists on another offer.
 
-    A fixed offer must be in its own supplier's set of offers, but leaves a rival's price as it is.
+    Only `fix` rules (which make an offer compulsory) on this bidder's own offers count. Such an offer must be part of
+    its own supplier's scored price, but does not change a rival's.
     """
     shut_out = np.zeros(len(menu.entries), dtype=bool)
     for key in (rule.offers[0] for rule in menu.study.constraints if rule.rule == "fix"):
@@ -118,9 +131,10 @@ def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
 
 
 def entry_prices(menu: Menu) -> Array:
-    """Return the price, on the study's price_basis, of each way to buy a component.
+    """Return the price, for scoring bids, of each way to buy a component.
 
-    The prices are before discounts, and leave out the delay of redundant groups.
+    It is the life-cycle, capital or total cost, as the price_basis setting says. The prices are before discounts, and
+    leave out the delay of redundant groups.
     """
     delay_price = menu.study.settings.delay_price if menu.study.settings.price_basis == TOTAL else None
     return np.asarray(_prices_without_delay(menu) + (delay_price or 0.0) * menu.stated.effects.delay_hours)
@@ -133,10 +147,10 @@ def _prices_without_delay(menu: Menu) -> Array:
 
 
 def option_prices(pricer: Pricer, lot: str, is_in_lot: Array) -> Array:
-    """Return what each purchase option adds to the lot's price on the study's price_basis, net of its discounts.
+    """Return what each way to buy a component or group adds to the price on which a bid for `lot` is scored.
 
-    Only discounts within the lot count. `is_in_lot` says, for each of `Menu.entries`, whether its component is in the
-    lot.
+    The price is the cost that the price_basis setting names, less the discounts within the lot. `is_in_lot` says, for
+    each way to buy a single component, whether that component is in the lot.
     """
     study, blocks, by_entry = pricer.menu.study, pricer.stated, _prices_without_delay(pricer.menu)
     prices = blocks.layout.by_option(np.where(is_in_lot, by_entry, 0.0))

@@ -34,10 +34,10 @@ def compare_rounds(before: Solution, after: Solution, model: Model, optimiser: O
     changes = tuple(_award_changes(first, second))
 
     def moved(identities: Collection[Identity]) -> bool:
-        """Return whether the changes to these offers moved the award.
+        """Return whether the changes to these offers between two rounds of bids changed the optimal purchase plan.
 
-        They did if either plan takes one of the offers, and either undoing just those changes overturns the later plan
-        or making just those changes overturns the earlier one.
+        They did if either round's plan buys one of the offers, and either the later plan stops being optimal when just
+        those changes are undone, or the earlier plan stops being optimal when just those changes are made.
         """
         if not changes or (first.taken | second.taken).isdisjoint(identities):
             return False
@@ -66,7 +66,10 @@ def compare_rounds(before: Solution, after: Solution, model: Model, optimiser: O
 
 
 class _Round:
-    """One round of bids: its study, its optimal plan, its offers by cross-round key, and the keys of those bought."""
+    """One round of bids: its input data, its optimal purchase plan, its offers, and which of them that plan buys.
+
+    Each offer is keyed by component, name and supplier, so that it can be matched with the same offer in another round.
+    """
 
     def __init__(self, plan: Evaluation) -> None:
         self.plan, self.study = plan, plan.menu.study
@@ -108,7 +111,11 @@ def _figures(study: Study, offer: Offer) -> dict[str, float | None]:
 
 
 def _terms(offer: Offer) -> set[str]:
-    """Return what the offer states in words: its repair_effect, and any word in its overhaul_hours."""
+    """Return the offer's non-numeric terms, for comparing it between rounds of bids.
+
+    They are its effect of a repair on wear (repair_effect), and any keyword, such as `best`, given as an overhaul
+    interval.
+    """
     return {offer.repair_effect, *(each for each in offer.overhaul_hours if isinstance(each, str))}
 
 
@@ -166,7 +173,11 @@ def _query_warnings(after: Plan) -> Iterator[str]:
 
 
 def _comparison_warnings(before: Study, after: Study) -> Iterator[str]:
-    """Yield warnings of what may make the comparison mislead: an absent supplier, adjustments or lump sums."""
+    """Yield warnings of what may make a comparison of two rounds of bids misleading.
+
+    The cases are a supplier with no offer in the later round, and the buyer's adjustments or lump-sum prices, which
+    hide a bidder's changes by being the same in both rounds.
+    """
     staying = {name_key(offer.supplier or "") for offer in after.offers}
     for supplier in dict.fromkeys(offer.supplier for offer in before.offers):
         if supplier and name_key(supplier) not in staying:

@@ -88,7 +88,11 @@ def awarded_menu(menu: Menu, optimiser: Optimiser) -> Menu:
 
 
 def _menu_of_winners(award: Evaluation) -> Menu:
-    """Return a Menu that bans all offers in each lot but its winner's scored ones and others at the same price."""
+    """Return the priced ways to buy each component, with each lot restricted to the supplier that won it on score.
+
+    The winner keeps the offers on which it was scored, and its other offers at the same price. All other offers in the
+    lot are banned.
+    """
     menu, study = award.menu, award.menu.study
     prices, bans = entry_prices(menu), []
     in_bundles = {component for rule in study.discounts for component, _ in rule.offers}
@@ -260,7 +264,11 @@ def _weight_range(lot: str, award: _Award, weight: float, spans: list[_Span]) ->
     winner, spans = award.supplier(lot), [span for span in spans if span.end - span.start > TIED_WITHIN]
 
     def reach(onward: list[_Span]) -> tuple[list[_Span], str | None]:
-        """Return the leading spans in which the winner keeps the lot, and the next winner, or None if there is none."""
+        """Return the ranges of the price weight over which the lot keeps its winner, and who wins beyond them.
+
+        `onward` lists ranges of the weight on price in the bid score, each with its award, going away from the present
+        weight. The next winner is None if the winner never changes.
+        """
         held = list(takewhile(lambda span: span.award.supplier(lot) == winner, onward))
         next_winner = onward[len(held)].award.supplier(lot) if len(held) < len(onward) else None
         return held, next_winner

@@ -1,7 +1,7 @@
-"""Finds whether each query would change the award.
+"""Finds whether correcting each doubtful value in the bids would change which offers win.
 
-A query is a figure that makes an offer unlike its rivals. It changes the award if the optimum is overturned when the
-offer is *made alike*: given the rivals' median, or the study's own figure, in its place.
+Such a value, called a query, makes an offer unlike its rivals. It changes the award if the optimal plan stops being
+optimal once the offer is *made alike*: given the rivals' median, or the study's own figure, in place of that value.
 """
 
 from collections import Counter
@@ -28,10 +28,10 @@ A large catalog of widely spread rates has thousands of outliers, and each takes
 
 
 def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tuple[Query, ...]:
-    """Return the study's queries (bid values unlike their rivals'), each marked by whether it changes the award.
+    """Return the doubtful values in the bids, each with whether replacing it by a typical value changes the award.
 
-    Each is tested alone, and together with its supplier's other queries. `best` is the model's optimal plan. A mark is
-    None where the answer was not worked out.
+    Each is tested alone, and together with its supplier's other doubtful values. `best` is the model's optimal plan. A
+    test's result is None where it was not worked out.
     """
     study = best.menu.study
     queries = list(filter(can_be_weighed, study.queries))
@@ -60,9 +60,9 @@ def weighed_queries(best: Evaluation, model: Model, optimiser: Optimiser) -> tup
 
 
 class _Weigher:
-    """A test of whether the award changes when queried bid values are replaced by typical ones.
+    """A test of whether the winning offers change when doubtful values in the bids are replaced by typical ones.
 
-    Most queries change only the costs and rates of their own offer, so many are priced together on one extra Menu.
+    Most replacements change only the costs and failure rates of their own offer, so many are priced in one batch.
     """
 
     def __init__(self, best: Evaluation, model: Model, optimiser: Optimiser, queries: list[Query]) -> None:
@@ -78,7 +78,10 @@ class _Weigher:
             seen[query.component, query.alternative] += 1
 
     def together(self, queries: list[Query]) -> bool | None:
-        """Return whether the award changes if all these queried bid values are made typical; None if unsettled."""
+        """Return whether the winning offers change if all these doubtful bid values are replaced by typical ones.
+
+        Return None if the solve cannot tell.
+        """
         if any(query.kind == NOT_A_BIDDER and _is_on_a_winner(self._best, query) for query in queries):
             return True
         queries = [query for query in queries if query.kind != NOT_A_BIDDER]
@@ -87,7 +90,10 @@ class _Weigher:
         return is_overturned(self._best, _made_alike(self._study, queries), self._model, self._optimiser)
 
     def alone(self, query: Query) -> bool | None:
-        """Return whether the award changes if only this queried bid value is made typical; None if unsettled."""
+        """Return whether the winning offers change if this one doubtful bid value is replaced by a typical one.
+
+        Return None if the solve cannot tell.
+        """
         if query.kind in (NOT_A_BIDDER, QUANTITY):
             return self.together([query])
         if _cannot_matter(self._best, query):
@@ -108,10 +114,11 @@ class _Weigher:
         return is_beaten(same, self._pricer.blocks(priced), self._model, self._optimiser)
 
     def _figures_made_alike(self, query: Query) -> Priced | None:
-        """Return the costs and rates of each way to buy an offer, once its queried value is made typical.
+        """Return the costs and failure rates of each way to buy an offer, with its doubtful value made typical.
 
-        Return None if more would change: if the component mixes offers, if it has a lot_discount, if the column has a
-        cap, or if the ways to buy the offer are different.
+        `query` names the offer and the value. Return None if repricing that offer alone is not enough: if the
+        component's redundant copies may come from different offers, if a discount on the lot covers it, if the study
+        has a cap on that value's column, or if the replacement changes the ways to buy the offer.
         """
         study, key, number = self._study, (query.component, query.alternative), self._menu_numbers[query]
         if study.elements[query.component].mixing or query.column in study.settings.caps:
@@ -128,9 +135,10 @@ class _Weigher:
         return self._menus[number].stated.at(self._menus[number].offer_rows(key)) if before == after else None
 
     def _menu_made_alike(self, queries: list[Query]) -> Menu:
-        """Return a priced Menu of the queried offers, with their queried values replaced by typical ones.
+        """Return the priced ways to buy the offers in `queries`, with their doubtful values replaced by typical ones.
 
-        The other offers are on it only if some overhaul_hours is `best`, since the best interval may depend on them.
+        The study's other offers are included only if some overhaul interval is to be optimised (overhaul_hours is
+        `best`), since the best interval may depend on them.
         """
         offers = _made_alike(self._study, queries)
         if any(BEST in offer.overhaul_hours for offer in self._study.offers):
@@ -139,10 +147,10 @@ class _Weigher:
         return Menu(replace(self._study, offers=tuple(offer for offer in offers if offer.key in queried)))
 
     def _still_loses(self, query: Query, before: Priced, after: Priced) -> bool:
-        """Return whether the queried offer loses now and is sure to lose with the costs and rates `after`.
+        """Return whether an offer that loses now is sure to lose once its doubtful value, `query`, is replaced.
 
-        No solve is needed: outside a redundant group, an offer that loses cannot win unless one of those becomes
-        better.
+        `before` and `after` are the offer's costs and failure rates without and with the replacement. No solve is
+        needed: outside a redundant group, a losing offer cannot win unless a cost or rate falls.
         """
         is_lone = all(self._pricer.parts[name].is_lone for name in self._pricer.parts_with[query.component])
         is_better = any((new < old).any() for old, new in zip(before.columns, after.columns, strict=True))
@@ -150,15 +158,16 @@ class _Weigher:
 
 
 def _is_on_a_winner(best: Evaluation, query: Query) -> bool:
-    """Return whether the plan `best` buys the queried offer."""
+    """Return whether the purchase plan `best` buys the offer that has the doubtful value `query`."""
     return any(line.offer.alternative == query.alternative for line in best.entries[query.component].lines)
 
 
 def _cannot_matter(best: Evaluation, query: Query) -> bool:
-    """Return whether correcting a queried bid value plainly cannot change the award, so needs no pricing.
+    """Return whether correcting the doubtful bid value `query` plainly cannot change the award, so needs no solve.
 
-    An error_factor plays no part in the optimum, and an offer that loses would still lose if it were dearer. The
-    exception is under a lump sum, where a higher item price is not paid at first but has a residual value.
+    A failure rate's uncertainty (error_factor) plays no part in the optimum, and an offer that loses would still lose
+    if it were dearer. The exception is an offer under a lump-sum price, where a higher unit price is not paid at first
+    but adds to the residual value.
     """
     if query.column == "error_factor":
         return True
@@ -173,7 +182,10 @@ def _cannot_matter(best: Evaluation, query: Query) -> bool:
 
 
 def _made_alike(study: Study, queries: Iterable[Query]) -> Iterable[Offer]:
-    """Return all the study's offers, with each queried value replaced by the rivals' median or the study's own."""
+    """Return all the study's offers, with each doubtful value in `queries` replaced by a typical one.
+
+    The typical value is the median of the rival offers, or the study's own figure.
+    """
     offers = {offer.key: offer for offer in study.offers}
     for query in queries:
         key = query.component, query.alternative

@@ -31,7 +31,10 @@ def is_overturned(plan: Evaluation, offers: Iterable[Offer], model: Model, optim
 
 
 def is_beaten(plan: Evaluation, blocks: Blocks, model: Model, optimiser: Optimiser) -> bool | None:
-    """Return whether the plan breaks a limit or the options in `blocks` give a better one; None if unsettled."""
+    """Return whether the purchase plan breaks a limit or a better plan exists; None if the solve cannot tell.
+
+    `blocks` lists the priced ways to buy each component or group, from which a better plan is sought.
+    """
     if not all(map(plan.meets, model.limits(plan.menu.study))):
         return True
     own = [plan.total(name) for name in model.objectives]
@@ -44,9 +47,9 @@ def is_beaten(plan: Evaluation, blocks: Blocks, model: Model, optimiser: Optimis
 
 
 def _as_offered(menu: Menu, plan: Evaluation) -> Iterator[Choice]:
-    """Yield the plan's purchases as they appear in `menu`, which lists the ways to buy from revised offers.
+    """Yield the purchases of `plan`, each matched to the same purchase among the revised offers in `menu`.
 
-    Where a choice's interval between overhauls is not on that menu, take the interval with the least total cost.
+    If the plan's overhaul interval for a component is no longer offered, take the interval with the least total cost.
     """
     totals = menu.stated.lcc + (menu.study.settings.delay_price or 0.0) * menu.stated.effects.delay_hours
 

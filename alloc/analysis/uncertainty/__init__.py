@@ -1,1 +1,1 @@
-"""What follows if the claimed failure rates are wrong."""
+"""Monte Carlo analysis of how a purchase plan fares if the suppliers' claimed failure rates are wrong."""

@@ -80,7 +80,11 @@ def safe_plan(
 
     @cache
     def sampled(entry: int) -> tuple[Array, ...]:
-        """Return the costs, rates and effects (Priced's columns) of one component purchase in each sample."""
+        """Return the costs, failure rates and effects on service of one way to buy a component, in each random sample.
+
+        The samples are of the failure rates. `entry` indexes the list of all ways to buy, and the arrays are Priced's
+        columns.
+        """
         return menu.price(np.array([entry]), scales.__getitem__).at(0).columns
 
     def is_safe(rows: Array) -> bool:
