@@ -61,9 +61,10 @@ def k_out_of_n(required: int, members: Sequence[Repairable], common_cause: float
 
 
 def _by_number_down(spare: int, members: Sequence[Repairable]) -> tuple[list[Any], list[Any], Any]:
-    """Return two lists by the number j of members down, from 0 to `spare`, and the chance that more are down.
+    """Return the distribution of the number of a group's independent members that are down, with its failure flows.
 
-    The first list is the chance that exactly j are down. The second is how often one more member then fails.
+    For j from 0 to `spare`, the first list has the chance that exactly j members are down, and the second has the
+    frequency with which one more then fails. The third value is the chance that more than `spare` are down.
     """
     weight: list[Any] = [1.0] + [0.0] * spare
     flow: list[Any] = [0.0] * (spare + 1)
@@ -142,7 +143,10 @@ def _with_common_cause(independent: Repairable, members: Sequence[Repairable], s
 
 
 def critical_probability(required: int, others: Sequence[float]) -> float:
-    """Return the chance that exactly `required` − 1 of the other members are up, given their odds of being down."""
+    """Return the chance that one member of a K-out-of-N group is critical: exactly `required` − 1 others are up.
+
+    `others` holds P(down) ÷ P(up) for each of the other members.
+    """
     count = np.ones(1)
     for odds in others:
         count = np.convolve(count, [odds / (1 + odds), 1 / (1 + odds)])

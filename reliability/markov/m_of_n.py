@@ -65,9 +65,10 @@ class MOutOfN:
         return min(failed, self.crews or self.units) * self.repair_rate
 
     def _probabilities_at(self, hours: float) -> list[float]:
-        """Return the chances that 0, 1, ... units are down after `hours`.
+        """Return the chances that 0, 1, 2, ... of the redundant units are down after `hours`, starting with all up.
 
-        The last is that the group has ever failed.
+        The last state, in which too few units work, is absorbing, so the last value is the chance that the group has
+        failed by then.
         """
         working = range(self.units - self.required + 1)
         failures = [(failed, failed + 1, self._total_failure_rate(failed)) for failed in working]

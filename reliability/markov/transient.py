@@ -28,7 +28,11 @@ def _jump_counts(mean: float) -> Array:
 
 
 def _weighted_sum(jump: Any, start: Array, weights: Array) -> Array:
-    """Return the mean of the probabilities after 0, 1, 2, ... jumps from `start`, weighted by `weights`."""
+    """Return the weighted mean of a Markov chain's state probabilities after 0, 1, 2, ... uniformised jumps.
+
+    `start` holds the starting probabilities, `jump` is the matrix of one jump, and `weights[k]` is the weight of k
+    jumps.
+    """
     total = np.zeros_like(start)
     for weight in weights / weights.sum():
         total += weight * start
@@ -37,7 +41,10 @@ def _weighted_sum(jump: Any, start: Array, weights: Array) -> Array:
 
 
 def _after_poisson_jumps(jump: Any, start: Array, mean: float) -> Array:
-    """Return the probabilities after a Poisson number of jumps from `start`, with this mean."""
+    """Return a Markov chain's state probabilities after a Poisson number of jumps with this `mean`.
+
+    `start` holds the starting probabilities, and `jump` is the matrix of one uniformised jump.
+    """
     from scipy import special
 
     counts = _jump_counts(mean)
