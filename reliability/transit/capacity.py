@@ -48,5 +48,9 @@ def expectation(periods: Sequence[DemandPeriod], losses: Sequence[float]) -> flo
 
 
 def _or_stopped(short: float, period: DemandPeriod, stopped: float) -> float:
-    """Return the chance that the fleet is short or the line is stopped, or 0 if the period needs no vehicles."""
+    """Return the chance that a period's demand is not met, because vehicles are too few or the line is stopped.
+
+    `short` and `stopped` are the chances of those two independent causes. The result is 0 if the period needs no
+    vehicles.
+    """
     return short + stopped * (1 - short) if period.vehicles_required else 0.0

@@ -38,7 +38,8 @@ class Pool(NamedTuple):
 class Fleet:
     """A fleet of identical vehicles: some operating, some spare, and some on planned maintenance.
 
-    `exposure` is the share of retrievals that happen within a station, where other vehicles can pass.
+    `exposure` is the share of vehicle strandings that happen within a station, where other vehicles can pass while the
+    stranded one is retrieved.
     """
 
     vehicle: Vehicle
@@ -85,11 +86,12 @@ def build_settled_chain(
     failures: Callable[[State], Iterable[tuple[State, int, int]]],
     returns: Callable[[State], Iterable[tuple[State, float]]],
 ) -> SettledChain:
-    """Build the Markov chain of a fleet's settled states, in which no failure is being cleared, starting at `start`.
+    """Build a fleet's Markov chain from `start`, leaving out the short spells in which a failed vehicle is removed.
 
-    `failures` yields (next state, vehicles that can fail so, vehicles in service during a retrieval in a station), and
-    `returns` yields (next state, rate). States are ordered by vehicles under repair, which keeps the band of the rate
-    matrix narrow.
+    `pool_of` gives a state's numbers of vehicles operating, spare and on maintenance. `failures` yields (next state,
+    vehicles whose failure leads there, vehicles in service while a stranded one is retrieved in a station). `returns`
+    yields (next state, rate) for each end of a repair or maintenance. States are ordered by vehicles under repair,
+    which keeps the band of the rate matrix narrow.
     """
     states, seen = [start], {start}
     failing: list[tuple[State, State, int, int]] = []
@@ -115,9 +117,9 @@ def build_settled_chain(
 
 @lru_cache(maxsize=512)
 def _settled_chain(fleet: Fleet, least_working: int = 0) -> SettledChain:
-    """Return the Markov chain of the fleet's states in which no failure is being cleared.
+    """Return the fleet's Markov chain, leaving out the short spells in which a failed vehicle is being removed.
 
-    The chain is cut off so that nothing fails once only `least_working` vehicles work.
+    The chain is truncated: nothing fails once only `least_working` vehicles work.
     """
 
     def failures(pool: Pool) -> Iterator[tuple[Pool, int, int]]:
@@ -134,10 +136,10 @@ def solve_fleet(fleet: Fleet) -> ServiceLevels:
 
 
 class Losses(NamedTuple):
-    """The service that a fleet loses, through blockages of the line and through running short of vehicles.
+    """How often stranded vehicles block the line, and how likely and how often the fleet runs short of vehicles.
 
-    The last axis of each array has an entry for each scale of the failure rates. Row k of the two shortage arrays is
-    for running k + 1 vehicles short, with the line open.
+    The last axis of each array runs over the factors by which the failure rates were multiplied. Row k of the two
+    shortage arrays is for running k + 1 vehicles short, with the line open.
     """
 
     blockages_per_hour: Array
@@ -166,9 +168,10 @@ def fleet_losses(fleet: Fleet, scale: Array) -> Losses:
 
 
 def _losses(fleet: Fleet, least_working: int, scale: Array) -> tuple[Losses, Array]:
-    """Return a fleet's line blockages and vehicle shortages, and the chance of being where its chain is cut off.
+    """Return a fleet's line blockages and vehicle shortages, from a truncated Markov chain.
 
-    Nothing fails once only `least_working` vehicles work. The failure rates are multiplied by each `scale`.
+    The truncation is that nothing fails once only `least_working` vehicles work. The second value is the chance of
+    being at that boundary. Both are given with the failure rates multiplied by each factor in `scale`.
     """
     chain = _settled_chain(fleet, least_working)
     batch = max(1, BATCH_CELLS // (len(chain.states) * (2 * fleet.on_maintenance + 7)))

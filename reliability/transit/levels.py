@@ -18,7 +18,7 @@ from reliability.transit.vehicle import Vehicle
 
 
 class SettledChain(NamedTuple):
-    """A fleet's settled states, in which no failure is being cleared, and the moves between them.
+    """A fleet's Markov states and transitions, without the short spells in which a failed vehicle is being removed.
 
     State 0 has no vehicle under repair.
     """
@@ -79,9 +79,10 @@ def settled_probabilities(chain: SettledChain, kinds: tuple[Incident, ...], scal
 
 @dataclass(frozen=True)
 class ServiceLevels:
-    """A solved fleet, which gives the probability and frequency of each number of vehicles in service.
+    """A fleet's solved Markov model, which gives the probability and frequency of each number of vehicles in service.
 
-    Frequencies are per hour. A retrieval on the line counts as no vehicle in service.
+    Frequencies are per hour. While a stranded vehicle blocks the line between stations, no vehicle counts as in
+    service.
     """
 
     _skeleton: SettledChain
@@ -159,16 +160,21 @@ class ServiceLevels:
 
     @cached_property
     def _classes(self) -> Array:
-        """The numbers of the classes into which the states are grouped.
+        """The indices 0 to 2N + 2 of the service levels into which the fleet's Markov states are grouped.
 
-        With N for `full_service`, class n ≤ N has n vehicles running normally, and class N + 1 + n has n in service,
-        one of them with a partial failure. The last class is the blocked line.
+        N is the number of vehicles in full service. Level n ≤ N has n vehicles running normally. Level N + 1 + n has n
+        in service, one of which has failed but can still move. The last level is the line blocked by a stranded
+        vehicle.
         """
         return np.arange(2 * self.full_service + 3)
 
     @cached_property
     def _by_class(self) -> tuple[Array, Array, Array, Array]:
-        """Each class's probability, then the source, the target and the frequency of each move between classes."""
+        """Four arrays that describe the fleet's Markov chain with its states grouped by level of service.
+
+        The first has each level's probability. The others have, for each transition between levels, the level that it
+        leaves, the level that it enters, and how often an hour it happens.
+        """
         chain, size = self._skeleton, len(self._classes)
         operating = chain.operating
         probability = np.bincount(operating, self._settled, size)
@@ -184,7 +190,10 @@ class ServiceLevels:
         return probability, pairs // size, pairs % size, np.bincount(pair, flows)
 
     def _flow(self, kind: Incident) -> Array:
-        """Return how often an hour this kind of incident happens, for each row of `SettledChain.failures`."""
+        """Return how often an hour one kind of disruption happens, for each failure transition of the fleet's chain.
+
+        That is the probability of the state that the transition leaves × the disruption's rate in that state.
+        """
         return np.asarray(self._settled[self._skeleton.failures[:, 0]] * kind.rates)
 
     def _measures(self, inside: Array) -> Measures:

@@ -58,7 +58,10 @@ def sensitivities(fleet: Fleet) -> list[Sensitivity]:
 def _vary(
     variable: str, values: Iterable[float], cases: dict[str, Fleet], change: Callable[[Fleet, float], Fleet]
 ) -> Sensitivity:
-    """Solve each fleet in `cases` at each of the `values`, which `change` applies to the fleet."""
+    """Return the probability and frequency of a vehicle shortage as one fleet parameter takes each of `values`.
+
+    There is one curve for each fleet in `cases`. `change(fleet, value)` sets the parameter, and `variable` is its name.
+    """
     points = [float(value) for value in values]
     curves = {
         name: [solve_fleet(change(case, value)).at_most(case.operating - 1) for value in points]

@@ -1,4 +1,7 @@
-"""Off-line stations of types A and B, and their system (Singh section 10.5)."""
+"""Markov models of a line's stations, whose platform tracks lie beside a bypass track (Singh section 10.5).
+
+A station of type A has one platform track, and one of type B has two.
+"""
 
 import math
 from collections.abc import Iterator
@@ -73,7 +76,11 @@ class Stations:
             raise ChainError("There must be at least one station, and no count may be negative.")
 
     def chain(self) -> Chain[Counts]:
-        """Return the chain whose states count the stations in each of the CONDITIONS, starting with everything up."""
+        """Return the Markov chain of the line's stations, starting with every track working.
+
+        A state counts the stations in each of the CONDITIONS, which are the combinations of working and failed platform
+        and bypass tracks.
+        """
         return Chain.explore((self.type_a, 0, 0, 0, self.type_b, 0, 0, 0, 0, 0), self._moves)
 
     def open_stations(self) -> Chain[tuple[int, int]]:

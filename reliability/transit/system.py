@@ -21,7 +21,7 @@ class TransitLine:
     systems: Mapping[str, TwoState]
     profile: tuple[DemandPeriod, ...]
     lane_includes_vehicles: bool = True
-    """Whether a station lane's failure rate already counts the vehicles that are stranded in it."""
+    """Whether the failure rate of a station's platform track already counts the vehicles that are stranded on it."""
 
     def wayside(self, levels: ServiceLevels) -> Wayside:
         """Return the line's fixed equipment: its stations and the systems whose failure stops it.

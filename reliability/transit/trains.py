@@ -1,4 +1,7 @@
-"""Vehicles formed into trains under Singh's three rules (section 10.4)."""
+"""The Markov model of a fleet whose vehicles run coupled in trains, under Singh's three rules (section 10.4).
+
+A spare replaces a failed vehicle. With no spare, the train runs one vehicle short until a vehicle returns.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -53,15 +56,19 @@ def solve_trains(fleet: Fleet, lengths: Sequence[int]) -> ServiceLevels:
 
 
 def _with_train_resized(trains: Trains, train: tuple[int, int], vehicles: int) -> Trains:
-    """Return the trains with `vehicles` added to the present length of one train that equals `train`."""
+    """Return the sorted `trains` with one train lengthened by `vehicles`, or shortened if that is negative.
+
+    Each train is a pair of (present length, full length). The one changed is the first that equals `train`.
+    """
     at = trains.index(train)
     return tuple(sorted((*trains[:at], (train[0] + vehicles, train[1]), *trains[at + 1 :])))
 
 
 def _fewest_vehicles(fleet: Fleet, full: Trains) -> int:
-    """Return the number of operating vehicles at which to cut the chain off, or 0 if it is small enough whole.
+    """Return the number of operating vehicles below which the Markov chain of train formations is truncated.
 
-    Raise ChainError if the states that would be left out are not negligible.
+    Return 0 if the chain is small enough to solve whole. `full` holds the trains at full length. Raise ChainError if
+    the states that would be left out are not negligible.
     """
     layer, count = {full}, 1
     for operating in range(fleet.operating, 0, -1):

@@ -42,7 +42,7 @@ class Wayside:
 
     @cached_property
     def measures(self) -> dict[Open, Measures]:
-        """The probability and frequency of each count of open stations, as (type A, type B).
+        """The probability and frequency of each count of open stations, as (with one platform track, with two).
 
         A stopped line counts as (0, 0). Nothing fails while the line is stopped, and repairs go on.
         """
