@@ -1,4 +1,8 @@
-"""Leis's three measures, his short-cut method (section 3.4) and the failure rate that a specification allows."""
+"""Measures of passenger delay per trip, and the highest failure rate that limits on those measures allow.
+
+The measures are Leis's three: the chance of delay, the expected delay and the chance of a stop between stations. The
+allowed rate comes from his short-cut method (section 3.4).
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -57,7 +61,10 @@ def allowable_rates(line: Line, limits: TripMeasures, restore: RestoreTime) -> T
 
 
 def _allowable_rate(limit: float | None, use: float) -> float | None:
-    """Return the failures an hour that reach `limit`, where one an hour uses `use` of it. None means no limit."""
+    """Return the most failures an hour that a `limit` on a measure of passenger delay allows: limit ÷ `use`.
+
+    `use` is the measure's value at one failure an hour. Return None if there is no limit, and infinity if `use` is 0.
+    """
     if limit is None:
         return None
     if not use:

@@ -15,9 +15,10 @@ EFFECTS = ("stop", "slow", "vehicle_out", "closure", "none")
 
 
 class Failure(NamedTuple):
-    """The effect of a failure on the service, and where it happens.
+    """What a failure does to a transit line's service, and where on the line it happens.
 
-    `effect` is one of EFFECTS. Where a list of trips is None, it is derived from the place and the demand.
+    `effect` is "stop", "slow", "vehicle_out", "closure" or "none". The three lists of affected passenger trips are
+    optional: one that is None is worked out from the failure's location and the line's demand.
     """
 
     effect: str = "stop"
@@ -80,7 +81,7 @@ class Response(NamedTuple):
     stopped: float = 0.0
     """The passengers who are stopped between stations, whatever T is."""
     long_rides: float = 1.0
-    """The share of riders who are slowed for long enough to pass the threshold."""
+    """The share of riders who are slowed for long enough to count as delayed."""
 
 
 @dataclass(frozen=True)
@@ -172,7 +173,8 @@ class DelayModel:
     def _reduced_capacity(self, failure: Failure) -> Response:
         """Return the passenger delay coefficients of a slow-down or of missing vehicles (Leis eqs 13, 14, 17 and 18).
 
-        A queue forms only where the load factor exceeds the failure's ratio.
+        A queue forms only at platforms whose load factor (load ÷ capacity) exceeds `failure.ratio`, the share of normal
+        speed or of vehicles that remains.
         """
         line, ratio = self.line, failure.ratio
         if ratio is None:
@@ -202,12 +204,18 @@ class DelayModel:
         return Response(float((self._queued * lost).sum()), float((self._queue_minutes * lost * queuing).sum()))
 
     def _listed_share(self, failure: Failure) -> Array:
-        """Return a column of each period's share of demand that is in `station_trips`, or of ones if that is None."""
+        """Return the share of passenger demand that the failure holds at stations, as a column by period of the day.
+
+        The trips held are those in `failure.station_trips`. If that is None, every share is 1.
+        """
         trips = failure.station_trips
         return np.ones((len(self.line.periods), 1)) if trips is None else listed_share(self.line, trips)[:, None]
 
     def _long_rides(self, failure: Failure, ratio: float) -> float:
-        """Return the share of riders whose slowed ride is long enough to lose more than the threshold."""
+        """Return the share of riders who lose more than `threshold_minutes` when speed falls to `ratio` × normal.
+
+        Only those riders count as delayed.
+        """
         line, shortest = self.line, self.threshold_minutes * ratio / (1 - ratio)
         if not shortest:
             return 1.0
@@ -219,10 +227,11 @@ class DelayModel:
         return float(riders[minutes > shortest].sum() / (riders.sum() or 1))
 
     def _platform_sums(self, failure: Failure) -> _SumsByLoadFactor:
-        """Return the cached table of the platforms' figures for a slow-down or for missing vehicles.
+        """Return cached sums over station platforms, from which the delay of a slow-down or missing vehicles follows.
 
-        The figures are: passengers queued; queue minutes; queue minutes ÷ load factor; passengers entering the slowed
-        stretch; those ÷ load factor; passengers aboard on the stretch; and the capacity of the vehicles on it.
+        The quantities summed are: passengers queued; queue minutes; queue minutes ÷ load factor; passengers entering
+        the slowed stretch; those passengers ÷ load factor; passengers aboard on the stretch; and the capacity of the
+        vehicles on it.
         """
         if failure not in self._sums:
             line = self.line

@@ -1,4 +1,4 @@
-"""A line, its demand, and the loads that follow.
+"""A transit line's stations and passenger demand, and the resulting load on each link between stations.
 
 Every kind of line is laid out as one circuit of links. A two-way line or a shuttle runs out and back.
 """
@@ -111,7 +111,10 @@ class Line:
 
     @cached_property
     def steps(self) -> Array:
-        """The number of links from each trip's first link (rows) to each link of the circuit (columns)."""
+        """How many station-to-station links lie from the start of each passenger trip (rows) to each link (columns).
+
+        They are counted forward around the line's circuit, so a trip's first link has 0 and the next has 1.
+        """
         return np.asarray((np.arange(len(self.links)) - self.route[0][:, None]) % len(self.links))
 
     @cached_property

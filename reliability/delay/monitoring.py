@@ -1,4 +1,4 @@
-"""Penalties for the failures of an operating period (Leis section 4.4)."""
+"""Works out the passenger delay to charge for each failure logged in service (Leis section 4.4)."""
 
 from collections.abc import Sequence
 
@@ -9,11 +9,11 @@ from reliability.delay.restore import RestoreTime
 def penalty(
     model: DelayModel, design: Sequence[tuple[Failure, float]], seen: Failure, minutes: float, averaged: bool
 ) -> Impact:
-    """Return the impact on passengers to charge for the logged failure `seen`, which lasted `minutes`.
+    """Return the passengers affected and minutes lost to charge for the logged failure `seen`, lasting `minutes`.
 
-    `design` lists the failures that the design expects, each with its rate. One with the same effect and place as
-    `seen` lends its listed trips. With `averaged`, the en-route figures are the mean over the design failures of the
-    same class, as in Leis's Exhibit 12.
+    `design` lists the failures predicted for the line, each with its rate. If any have the same effect and location as
+    `seen`, their lists of affected trips are used. With `averaged`, the figures for passengers already aboard are the
+    mean over the predicted failures with the same effect and kind of location, as in Leis's Exhibit 12.
     """
     restore = RestoreTime(minutes)
     alike = [(failure, rate) for failure, rate in design if rate and _failure_class(failure) == _failure_class(seen)]

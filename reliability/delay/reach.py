@@ -23,7 +23,11 @@ class Reach(NamedTuple):
 
 
 def derive_reach(line: Line, closure: bool, place: Place | None) -> Reach:
-    """Return who is held up by a stop at `place`, or by its closure. With no place, the whole line stops."""
+    """Return the share of trips held at stations, and the passengers delayed aboard, by a failure at `place`.
+
+    `place` is a station or a link between stations, or None if the whole line stops. With `closure`, it is closed and
+    only the trips that need it are held. Otherwise a vehicle stops there, and all trips are held.
+    """
     everyone = np.ones(len(line.periods))
     if place is None:
         return Reach(everyone, line.passengers_aboard, line.passengers_aboard)

@@ -9,7 +9,7 @@ class RestoreTime(NamedTuple):
     """The distribution of the time T from a failure until service is restored."""
 
     mean: Any
-    """The mean of T in minutes, as a number or an array."""
+    """The mean restore time in minutes, as a number or an array."""
     cv: float = 0.0
     """The coefficient of variation of T, which is gamma distributed: 0 gives a fixed time and 1 an exponential one."""
 

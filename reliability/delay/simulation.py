@@ -131,7 +131,10 @@ class _PeriodRun:
 
     @staticmethod
     def _while_running(start: Array, end: Array, stops_all: Array) -> Array:
-        """Return whether each failure happens: none does while an earlier failure holds every vehicle."""
+        """Return a mask of the sampled failures to keep, dropping any that starts while the whole line is stopped.
+
+        `start` and `end` are the failures' times, in order of start. `stops_all` says which of them stop every vehicle.
+        """
         happens, resumes = np.ones(len(start), dtype=bool), 0.0
         for i, (begin, finish, stops) in enumerate(zip(start.tolist(), end.tolist(), stops_all.tolist(), strict=True)):
             if begin < resumes:
@@ -173,9 +176,10 @@ class _PeriodRun:
         return [failure.place] if failure.place else []
 
     def _first_vehicle(self, number: int, start: Array, rng: np.random.Generator) -> Array:
-        """Return which vehicle is at the place of source `number` at each of the `start` times.
+        """Return the index of the first vehicle affected by each failure of the failure mode `number`.
 
-        The timetable decides. Where there is no line or no place, a vehicle is drawn at random.
+        It is the vehicle that the timetable puts at the failure's location at each of the `start` times. If there is no
+        line or no fixed location, a vehicle is drawn at random.
         """
         place = self.sources[number].failure.place
         if self.line is None or place is None:
