@@ -13,7 +13,7 @@ MOST_NODES = 3_000_000
 
 
 class TooLargeError(ValueError):
-    """The diagram has outgrown MOST_NODES."""
+    """The error raised when a binary decision diagram needs more than MOST_NODES nodes."""
 
 
 class Node(NamedTuple):
@@ -123,14 +123,21 @@ class Builder:
         return sorted(parts, key=lambda part: -self._nodes[part][0])
 
     def _combine_all(self, deciding: int, parts: Iterable[int]) -> int:
-        """Return the AND of all the parts if `deciding` is DOWN, or their OR if it is UP."""
+        """Return the decision diagram's node for the AND, or the OR, of the Boolean functions with root nodes `parts`.
+
+        `deciding` is the value that settles the result on its own: DOWN (false) for AND, and UP (true) for OR.
+        """
         result = UP if deciding == DOWN else DOWN
         for part in self._deepest_first(parts):
             result = self._apply(deciding, part, result)
         return result
 
     def _node(self, member: int, if_down: int, if_up: int) -> int:
-        """Return the number of the node with this test, adding the node if it is new. A needless test is skipped."""
+        """Return the number of the decision diagram's node that tests `member`, creating the node if it is new.
+
+        `if_down` and `if_up` are the nodes that follow. If they are the same, no test is needed and that node is
+        returned.
+        """
         if if_down == if_up:
             return if_down
         key = member, if_down, if_up
@@ -142,7 +149,10 @@ class Builder:
         return number
 
     def _apply(self, deciding: int, first: int, second: int) -> int:
-        """Return the AND of two functions if `deciding` is DOWN, or their OR if it is UP."""
+        """Return the decision diagram's node for the AND, or the OR, of two Boolean functions given by root node.
+
+        `deciding` is the value that settles the result on its own: DOWN (false) for AND, and UP (true) for OR.
+        """
         if first > second:
             first, second = second, first
         if first <= UP or first == second:

@@ -28,10 +28,10 @@ NEVER_WORKS, ALWAYS_WORKS = _Chances(0.0, 1.0), _Chances(1.0, 0.0)
 
 
 def repairable(diagram: Diagram, members: Sequence[Repairable]) -> Repairable:
-    """Return the exact failure rate and odds of being down of the structure, from those of its members.
+    """Return a structure's exact failure rate and odds of being down, P(down) ÷ P(up), from those of its members.
 
     The failure frequency is Σ Iᵢ·aᵢ·λᵢ, over each member's Birnbaum importance, availability and rate, and λ is
-    frequency ÷ availability. One pass from the end nodes to the root gives both.
+    frequency ÷ availability. One pass from the decision diagram's end nodes to its root gives both.
     """
     ups = [1 / (1 + member.odds) for member in members]
     downs = [member.odds * up for member, up in zip(members, ups, strict=True)]
