@@ -64,7 +64,10 @@ def interval_range(study: Study, offer: Offer) -> tuple[float, float]:
 
 
 def best_alone(consequences: Consequences, entry: Entry) -> BestInterval:
-    """Return the best overhaul interval for an entry whose component is in no redundant group."""
+    """Return the running hours between overhauls that minimise the long-run cost of upkeep and train delay.
+
+    `entry` is one way to buy a component that is in no redundant group. Return None if no overhaul pays.
+    """
 
     def cost(intervals: Array) -> Array:
         running = _running(consequences, entry, intervals)
@@ -78,11 +81,14 @@ def best_alone(consequences: Consequences, entry: Entry) -> BestInterval:
 def best_in_groups(
     consequences: Consequences, structure: Structure, entries: Mapping[str, list[Entry]]
 ) -> dict[tuple[str, int], list[BestInterval]]:
-    """Return the best overhaul intervals for the entries in redundant groups whose interval is TO_BE_FOUND.
+    """Return the overhaul intervals of least long-run cost for the components of redundant groups.
 
-    The key is the component and the entry's place in its list. A member's best interval depends on the other members.
-    So each entry gets its interval in the cheapest combination that has the entry, and then its interval in the
-    cheapest such combination from a single supplier, if there is one, as a lot would require.
+    `entries` lists the ways to buy each component. Only those whose interval is the placeholder TO_BE_FOUND get a
+    result, keyed by the component's name and the index in its list.
+
+    A member's best interval depends on how the other members are bought. So each result has the interval in the
+    cheapest combination that buys the component in that way, and then the interval in the cheapest such combination
+    from a single supplier, if there is one, as a tender lot would require. An interval of None means no overhaul.
     """
     study = consequences.study
     found: dict[tuple[str, int], list[BestInterval]] = {}
@@ -96,9 +102,10 @@ def best_in_groups(
 
 
 def _running(consequences: Consequences, entry: Entry, intervals: Any = None) -> _Running:
-    """Return the entry's reliability, upkeep cost and delay at each of these overhaul intervals.
+    """Return the reliability, upkeep cost and train delay of a bought component at each overhaul interval.
 
-    With None, the entry's own interval is used, and the cost of any overhauls on fixed dates is left out.
+    `entry` says how the component is bought. If `intervals` is None, the interval in `entry` is used, and the cost of
+    any overhauls on fixed dates is left out.
     """
     study = consequences.study
     lines = entry.lines if intervals is None else [entry._replace(overhaul_hours=intervals)]
@@ -144,7 +151,7 @@ class _Combinations:
         self._study = study = consequences.study
         self._groups = [block for block in blocks if study.blocks[block] != [block]]
         self._taken = dict(zip(entries, _entries_taken(list(map(len, entries.values()))), strict=True))
-        """The place in its list of the entry that each combination takes, by component."""
+        """The index of the way to buy each component that each combination of offers takes, by component."""
         count = len(next(iter(self._taken.values())))
         self._items = {name: Repairable(np.zeros(count), np.zeros(count)) for name in entries}
         self._costs = {name: np.zeros(count) for name in entries}
@@ -159,7 +166,10 @@ class _Combinations:
                 self._store_figures(name, entry, rows, None)
 
     def best_intervals(self) -> dict[tuple[str, int], list[BestInterval]]:
-        """Return the best intervals of each entry that is TO_BE_FOUND, in the form that `best_in_groups` gives.
+        """Return the overhaul intervals of least cost for each way to buy a group member whose interval is open.
+
+        The key is the component's name and the index in its list of ways to buy it. The value has the interval in the
+        cheapest combination of offers, and then that in the cheapest from one supplier, if any. None means no overhaul.
 
         The method is coordinate descent, which ends where no one member gains by another interval, or after
         MOST_ROUNDS.
@@ -181,15 +191,16 @@ class _Combinations:
         return found
 
     def _each_entry(self) -> Iterator[tuple[str, Entry, Array]]:
-        """Yield each entry as (its component, the entry, the numbers of the combinations that take the entry)."""
+        """Yield (component name, one way to buy it, indices of the combinations of offers that buy it that way)."""
         for name, listed in self._entries.items():
             for number, entry in enumerate(listed):
                 yield name, entry, np.flatnonzero(self._taken[name] == number)
 
     def _improve(self, name: str, entry: Entry, rows: Array) -> float:
-        """Give the entry its best interval in the combinations `rows`, with the other members' intervals unchanged.
+        """Optimise the overhaul interval of component `name`, with those of the other group members held fixed.
 
-        Return the largest relative change in the interval.
+        `rows` are the indices of the combinations of offers that buy the component as `entry` says. Each gets its own
+        interval. Return the largest relative change in an interval.
         """
         groups = [group for group in self._groups if name in self._study.blocks[group]]
         partners = {
@@ -204,9 +215,11 @@ class _Combinations:
         return float(change)
 
     def _cost_beside(self, partners: dict[str, Repairable], groups: list[str], entry: Entry, intervals: Array) -> Array:
-        """Return the cost at each interval of the entry's upkeep and delay, and of its groups' delay.
+        """Return the present cost that a member of redundant groups leads to at each of these overhaul intervals.
 
-        `partners` has the rate and odds of the groups' other members.
+        The cost is that of the member's upkeep, of the train delay that it causes alone, and of the delay that its
+        `groups` cause. `entry` says how the member is bought, and `partners` has the failure rate and P(down)/P(up) of
+        the groups' other members.
         """
         running = _running(self._consequences, entry, intervals)
         items = partners | {entry.offer.component: running.item}
@@ -215,9 +228,10 @@ class _Combinations:
         )
 
     def _store_figures(self, name: str, entry: Entry, rows: Array, hours: Array | None) -> None:
-        """Store the entry's cost, failure rate and odds of being down at intervals `hours` in combinations `rows`.
+        """Store the cost, failure rate and P(down)/P(up) of component `name` when overhauled every `hours`.
 
-        `hours` is None for an entry whose interval is given, and not searched for.
+        `rows` are the indices of the combinations of offers to update, which buy the component as `entry` says. `hours`
+        is None if `entry` has a given interval, which is not searched for.
         """
         running = _running(self._consequences, entry, hours)
         if hours is None:
@@ -232,7 +246,10 @@ class _Combinations:
         self._items[name].odds[rows] = running.item.odds
 
     def _delay_cost(self, groups: list[str], components: Mapping[str, Repairable]) -> Any:
-        """Return the present cost of the delay that these groups cause, given one item of each of their components."""
+        """Return the present cost of the train delay that these redundant groups cause.
+
+        `components` has the failure rate and P(down)/P(up) of one installed instance of each member, by name.
+        """
         items = Items(self._structure, components)
         return self._cost_of_hours(sum(self._consequences.of_group(each, items).delay_hours for each in groups))
 
@@ -240,7 +257,7 @@ class _Combinations:
         return (self._study.settings.delay_price or 0.0) * delay_hours
 
     def _has_one_supplier(self) -> Array:
-        """Return whether all the entries of each combination come from one supplier."""
+        """Return, for each combination of offers, whether it buys all its components from one supplier."""
         suppliers = np.array(
             [
                 np.array([entry.offer.supplier or "" for entry in listed])[self._taken[name]]
@@ -251,9 +268,10 @@ class _Combinations:
 
 
 def _entries_taken(sizes: list[int]) -> list[Array]:
-    """Return an array for each component with its entry in each combination, given each one's count of entries.
+    """List the combinations of one choice for each component, where component i has sizes[i] choices.
 
-    With more than MOST_COMBINATIONS, only enough combinations are listed to try each entry.
+    The result has an array for each component, with the index of its choice in each combination. For example, [2, 2]
+    gives [0, 0, 1, 1] and [0, 1, 0, 1]. With more than MOST_COMBINATIONS, only enough are listed to try each choice.
     """
     if math.prod(sizes) <= MOST_COMBINATIONS:
         return list(np.indices(sizes).reshape(len(sizes), -1))

@@ -48,7 +48,11 @@ class Wanted:
 
     @cached_property
     def watched(self) -> dict[str, list[str]]:
-        """The prefixes that say which of an element's failure rate and downtime are needed, by the element's name."""
+        """The reliability figures needed for each element of the system that a limit or objective names.
+
+        The key is the element's name. The value lists ELEMENT_RATE for its failure rate, ELEMENT_DOWN for its −log
+        availability, or both.
+        """
         found: dict[str, list[str]] = {}
         for prefix, element in filter(None, map(element_measure, dict.fromkeys([*self.bounds, *self.of_elements]))):
             found.setdefault(element, []).append(prefix)
@@ -56,7 +60,10 @@ class Wanted:
 
     @classmethod
     def of(cls, study: Study, limits: Sequence[Limit], also: Sequence[str] = ()) -> "Wanted":
-        """Return what must be priced for these limits, and for the further measures `also`, which need no limit."""
+        """Return which quantities, such as delay or failure rate, must be worked out to enforce these limits.
+
+        `also` names further quantities to work out, such as objectives, which need no limit.
+        """
         summed, bounds = [], dict[str, float]()
         for limit in (limit for limit in limits if not limit.rule):
             if (of := element_measure(limit.measure)) and deciding_block(study, of[1]):
@@ -84,26 +91,31 @@ class Figures(NamedTuple):
 
 
 def deciding_block(study: Study, element: str) -> str | None:
-    """Return a redundant group or lone component that the element is or lies in, or None if it is above them."""
+    """Return the name of the redundant group or stand-alone component that is, or contains, this element.
+
+    A stand-alone component is one in no redundant group. Return None for an element higher in the system's tree, such
+    as a subsystem of several groups in series.
+    """
     if element in study.blocks:
         return element
     return min((name for name in study.above[element] if name in study.blocks), default=None)
 
 
 def block_figures(menu: Menu, wanted: Wanted, part: BlockScope, entries: Sequence[Priced]) -> Figures:
-    """Return the cost, failure rate and delay of some combinations of offers (options) for the scope `part`.
+    """Return the cost, failure rate and delay of some combinations of offers for the components in `part`.
 
-    `entries` has an item for each component of the scope in turn, with the figures of that component's entry in each
-    option. Their arrays may broadcast.
+    `entries` has one `Priced` for each of those components in turn, with that component's cost and reliability in each
+    combination. Their arrays may broadcast. `wanted` names the quantities to work out and the limits to check.
     """
     study = menu.study
     entry_of = dict(zip(part.components, entries, strict=True))
     items = menu.items_of(entry_of)
 
     def share_of(prefix: str, element: str) -> Any:
-        """Return, for each option, what these blocks add to one element's limited figure, such as its failure rate.
+        """Return what the components being priced add to an element's failure rate or −log availability.
 
-        `prefix` names the kind of figure, and is a key of OF_ONE_ITEM.
+        The result has a value for each combination of offers. `prefix`, a key of OF_ONE_ITEM, says which of the two
+        quantities is meant.
         """
         of_one_item = OF_ONE_ITEM[prefix]
         if (block := deciding_block(study, element)) is not None:

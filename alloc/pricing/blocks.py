@@ -19,7 +19,10 @@ from alloc.study.settings import just_above
 
 
 class Row(NamedTuple):
-    """One limit of the knapsack: Σ `figures` of the options taken ≤ `bound`. The bound includes any tolerance."""
+    """One linear constraint on a plan, such as the budget: the plan's total of `measure` is at most `bound`.
+
+    `figures` has what each choice of offers adds to that total. The bound includes any tolerance.
+    """
 
     name: str
     measure: str
@@ -39,13 +42,16 @@ class Rules(NamedTuple):
 
     @classmethod
     def joined(cls, some: Sequence["Rules"]) -> "Rules":
-        """Return the rows of several sets of rules as one set, in order."""
+        """Return several sets of linear constraints stacked into one set, in order."""
         names, figures, bounds = zip(*some, strict=True)
         return cls([name for each in names for name in each], np.vstack(figures), np.concatenate(bounds))
 
 
 class SupplierLimit(NamedTuple):
-    """The limit of `most` suppliers in a plan. `needs[option, supplier]` says whether the option uses the supplier."""
+    """The rule that a plan buys from at most `most` suppliers.
+
+    `needs[i, s]` says whether the knapsack's choice of offers number i buys from the supplier `names[s]`.
+    """
 
     names: Sequence[str]
     needs: Array
@@ -77,64 +83,79 @@ class Layout:
     names: Sequence[str]
     starts: Array
     members: Sequence[Array]
-    """A table for each block, with a row for each option that lists the menu entries which the option pays for."""
+    """A table for each knapsack class, with a row for each alternative: the `Menu.entries` indices it pays for."""
     inputs: Sequence[Array]
-    """A table for each block like that in `members`, but also with the shared entries that another block pays for."""
+    """Tables like those in `members`, but also with the shared components that another knapsack class pays for."""
     rules: Rules
     suppliers: SupplierLimit | None
     lots: Sequence[Lot] = ()
     """The lots for which the search tries each bidder in turn."""
     lots_in_rules: Sequence[Lot] = ()
-    """The lots that are enforced by rows among the `rules`, and not by trying each bidder."""
+    """The tender lots that linear constraints in `rules` give to one bidder, so that bidders are not enumerated."""
 
     @property
     def all_lots(self) -> list[Lot]:
         return [*self.lots, *self.lots_in_rules]
 
     def with_rows_for(self, lots: Sequence[Lot]) -> "Layout":
-        """Return a copy in which the given lots are enforced by rows among the `rules`."""
+        """Return a copy in which linear constraints in `rules` give each of these tender lots to a single bidder.
+
+        The search then no longer tries each bidder for these lots in turn.
+        """
         rules = Rules.joined([self.rules, *(lot.as_rows for lot in lots)])
         others = [lot for lot in self.lots if all(lot is not each for each in lots)]
         return replace(self, rules=rules, lots=others, lots_in_rules=[*self.lots_in_rules, *lots])
 
     @cached_property
     def with_lots_as_rows(self) -> "Layout":
-        """The layout with every lot enforced by rows among the `rules`."""
+        """A copy in which "one bidder supplies the whole lot" is stated as linear constraints for every lot."""
         return self.with_rows_for(self.lots) if self.lots else self
 
     @cached_property
     def sizes(self) -> Array:
-        """The count of options in each block."""
+        """The count of alternatives in each class (block) of the multiple-choice knapsack. A plan takes one of each."""
         return np.diff(self.starts)
 
     @cached_property
     def block(self) -> Array:
-        """The number of the block that each option belongs to."""
+        """For each alternative of the multiple-choice knapsack, the index of the class (block) that it belongs to."""
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     def span(self, block: int) -> slice:
-        """Return the slice of option numbers that belong to a block."""
+        """Return the slice that selects one class (block) from an array over all the knapsack's alternatives."""
         return slice(self.starts[block], self.starts[block + 1])
 
     def by_option(self, by_entry: Array) -> Array:
-        """Return a figure for each option: the sum of the figures of the menu entries that it pays for."""
+        """Convert values, such as costs, for each way to buy a component into totals for each knapsack alternative.
+
+        An alternative may buy several components together. Its total is the sum of `by_entry` over the purchases that
+        it pays for.
+        """
         return np.concatenate([by_entry[each].sum(axis=1) for each in self.members])
 
     def plans(self, picks: Array) -> Array:
-        """Convert plans from a row with one option of each block to a row with one menu entry for each component."""
+        """Convert solutions of the multiple-choice knapsack into the way in which each buys every component.
+
+        Each row of `picks` is a plan, with the index of the alternative chosen from each class. Each row of the result
+        has, for each component, an index into `Menu.entries`, the list of all ways to buy a component.
+        """
         places = (picks - self.starts[:-1]).T
         return np.sort(np.hstack([members[place] for members, place in zip(self.members, places, strict=True)]))
 
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """A priced multiple-choice knapsack: its layout, each option's cost, rate and delay, and limits on their sums."""
+    """The choice of supplier offers as a priced multiple-choice knapsack problem.
+
+    A plan takes one alternative (option) from each class (block), and a class stands for components that are chosen
+    together. `values` has each alternative's cost, failure rate and delay, and `rows` has the limits on their sums.
+    """
 
     layout: Layout
     values: Mapping[str, Array]
     """Each knapsack option's value of a quantity such as cost or delay, by the quantity's name."""
     allowed: Array
-    """Whether each option may be taken."""
+    """Whether a plan may take each alternative of the knapsack, which is a choice of offers for some components."""
     rows: tuple[Row, ...] = ()
     rate_is_largest: bool = False
     """Whether the system's failure rate is the largest of its blocks' and not their sum, as under the lai rules."""
@@ -146,7 +167,10 @@ class Blocks:
         return np.asarray(OBJECTIVES[measure](self) if measure in OBJECTIVES else self.values[measure])
 
     def is_additive(self, measure: str) -> bool:
-        """Return whether a plan's total of the measure is the sum of its options' figures, and not their largest."""
+        """Return whether a plan's value of the named quantity is the sum over its choices, and not their maximum.
+
+        Only the failure rate under Lai's rules is a maximum.
+        """
         return not (measure == RATE and self.rate_is_largest)
 
     def total(self, measure: str, picks: Array) -> float:
@@ -161,7 +185,7 @@ class Blocks:
         return replace(self, rows=(*self.rows, Row(name or measure, measure, self.figures(measure), bound)))
 
     def within(self, limits: Sequence[Limit]) -> "Blocks":
-        """Return a copy with these further limits, each with a tolerance for rounding added to its bound."""
+        """Return a copy of the knapsack problem with these further limits, each loosened by a rounding tolerance."""
         blocks = self
         for limit in limits:
             blocks = blocks.under(limit.measure, just_above(limit.bound), limit.name)
@@ -173,9 +197,12 @@ class Blocks:
 
     @property
     def with_lots_as_rows(self) -> "Blocks":
-        """A copy in which every lot is enforced by rows among the rules."""
+        """A copy in which "one bidder supplies the whole lot" is stated as linear constraints for every lot."""
         return replace(self, layout=self.layout.with_lots_as_rows)
 
     def menu_rows(self, picks: Array) -> Array:
-        """Return the menu entry of each component in the plan that takes the options `picks`, one of each block."""
+        """Return how a plan buys each component, as indices into `Menu.entries`, the list of all ways to buy one.
+
+        `picks` has the index of the alternative that the plan takes from each class of the multiple-choice knapsack.
+        """
         return np.asarray(self.layout.plans(picks[None])[0])

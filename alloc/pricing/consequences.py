@@ -57,8 +57,9 @@ class Consequences:
         self.model = model or (DelayModel(study.line, study.settings.delay_threshold_minutes) if study.line else None)
 
     def disruptions(self, block: str, offer: Offer | None, down_hours: Any) -> list[Disruption]:
-        """Return a disruption for each failure mode, with its rate per failure of the block in all places it serves.
+        """Return the service disruption from each failure mode of the redundant group or lone component `block`.
 
+        Each rate is in disruptions per failure, added up over all the positions that `block` has in the system's tree.
         `offer` is a lone component's offer, or None for a group. A mode with no restore time lasts for `down_hours`.
         """
         share = (offer.service_affecting_share if offer else 1.0) * len(self.study.places[block])
@@ -78,9 +79,10 @@ class Consequences:
         return self.effects(self.disruptions(block, offer, down_hours), None)._replace(delay_hours=delay)
 
     def of_items(self, block: str, offer: Offer | None, item: Repairable, count: Any) -> Effects:
-        """Return the train and passenger delay that `count` items of a group or lone component cause.
+        """Return the train and passenger delay caused by `count` instances of a redundant group or lone component.
 
-        `offer` is a lone component's offer, or None for a group.
+        `block` is its name, and `item` has the failure rate and P(down)/P(up) of one instance. `offer` is a lone
+        component's offer, or None for a group.
         """
         per_rate = self.per_failure_rate(block, offer, self.down_hours(offer, item))
         return per_rate.times(item.rate * count)
@@ -90,11 +92,15 @@ class Consequences:
         return self.of_items(block, None, items[block], items.count(block))
 
     def down_hours(self, offer: Offer | None, item: Repairable) -> Any:
-        """Return the item's mean down time in hours, or NaN where the study gives no means to know it."""
+        """Return the mean hours for which `item`, a component or group, is down per failure; NaN if not known."""
         return item.down_hours if has_down_time(self.study, offer) else math.nan
 
     def given_delay(self, block: str, offer: Offer | None) -> float | None:
-        """Return the train-hours per failure that Catalog or Structure states, or None if the delay is worked out."""
+        """Return the train-hours of delay per failure that the input states for a group or lone component.
+
+        The figure comes from the Catalog or Structure table, and is scaled by the share of the offer's failures that
+        affect service. Return None if the delay is worked out instead of stated.
+        """
         source = delay_source(self.study, block, offer)
         if source not in (DelaySource.CATALOG, DelaySource.ELEMENT):
             return None

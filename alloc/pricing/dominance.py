@@ -53,7 +53,11 @@ def nondominated(criteria: Array, kinds: Array | None = None, most_compared: int
 
 
 def _in_many_criteria(criteria: Array, most_compared: int) -> Array:
-    """Return the indices of the rows that no other beats, or of all rows if they are too many to compare."""
+    """Return the indices of the Pareto-optimal rows of `criteria`, in which lower is better in every column.
+
+    All the indices are returned where comparing would be too slow: with over 30 columns, or with over four columns and
+    more than `most_compared` rows.
+    """
     import moocore
 
     count, width = criteria.shape

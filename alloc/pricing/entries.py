@@ -1,4 +1,4 @@
-"""An entry of the menu, which is one way to buy a component, and how often one of its units fails in service."""
+"""The types that describe one way to buy a component, and how often the bought equipment fails in service."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
@@ -19,13 +19,13 @@ class Entry(NamedTuple):
     way: "PurchaseMode"
     """The purchase mode that prices the entry: single units, redundant copies, mixed copies or a fleet."""
     items: int
-    """The count of items in the whole system. Each item is one unit, or several redundant copies."""
+    """The count of installed instances in the whole system. Each is one physical unit, or several redundant copies."""
     bought: int
     """The count of units that are bought: items × copies, or all the vehicles of a fleet."""
     running: int
     """The count of bought units that are in service, and so can fail."""
     units: int = 1
-    """The count of redundant copies in each item."""
+    """The count of redundant copies in each installed instance of the component."""
     spares: int | None = None
     """The count of spare vehicles, or None if the component is not a fleet."""
     overhaul_hours: Any = None
@@ -37,12 +37,12 @@ class Entry(NamedTuple):
 
     @property
     def lines(self) -> tuple["Entry", ...]:
-        """One Entry for each offer that is bought: several if the copies mix offers, or else this one alone."""
+        """This purchase split by offer: an Entry for each if its redundant copies mix offers, or else just itself."""
         return self.mix or (self,)
 
     @property
     def choices(self) -> list[Choice]:
-        """The entry as lines of a plan, with one Choice for each offer that is bought."""
+        """This way to buy a component as the Choice records that a plan lists, one for each offer that is bought."""
         return [
             Choice(*line.offer.key, line.units, line.spares, line.overhaul_hours, line.stock) for line in self.lines
         ]
@@ -52,7 +52,7 @@ class Entry(NamedTuple):
         return {line.offer.supplier for line in self.lines}
 
     def line_of(self, offer: Offer) -> "Entry | None":
-        """Return the Entry in `lines` that buys the offer, which must be for the same component; or None."""
+        """Return the part of this purchase that buys `offer`, or None. The offer must be for the same component."""
         return next((line for line in self.lines if line.offer.alternative == offer.alternative), None)
 
     @property
@@ -75,18 +75,22 @@ class PurchaseMode(Protocol):
     """A form in which a component is bought, such as single units or a fleet. `alloc.pricing.ways` has each one."""
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
-        """Return one entry of the offer for each count of copies or spares from which the optimiser may choose."""
+        """Return the ways to buy the offer: one for each allowed count of redundant copies or of spare vehicles."""
 
     def price(
         self, consequences: Consequences, entry: Entry, units: Sequence[Repairable]
     ) -> tuple[Repairable, Effects]:
-        """Return one item's failure rate and odds of being down, and the delay that all the entry's items cause.
+        """Return the reliability of one installed instance of a component, and the delay that all instances cause.
 
-        `units` has the rate and odds of one unit for each of the entry's lines.
+        Reliability is a failure rate with P(down)/P(up), and an instance includes its redundant copies. `entry` says
+        how the component is bought, and `units` has the reliability of a single copy of each offer in `entry.lines`.
         """
 
     def disruptions(self, consequences: Consequences, entry: Entry) -> list[Disruption] | None:
-        """Return the entry's disruptions of service, with rates per hour; or None if its failure modes give them."""
+        """Return the disruptions of train service, with rates per hour, from a component bought as `entry` says.
+
+        Return None if they need no special model, so that the caller derives them from the component's failure modes.
+        """
 
 
 def unit_of(study: Study, line: Entry, scale: Any = 1.0) -> Unit:

@@ -17,7 +17,10 @@ from alloc.study.types import Study
 
 
 def line_payments(study: Study, line: Entry, unit: Unit | None = None) -> list[Payments]:
-    """Return the payments for the units of one offer, each running as `unit` does, or else at the stated rate."""
+    """Return the life-cycle payments, such as purchase, repairs and overhauls, for what `line` buys of one offer.
+
+    `unit` says how often one piece of the equipment fails and is overhauled. None means at the offer's stated rate.
+    """
     hours, unit = study.settings.operating_hours_per_year, unit or unit_of(study, line)
     has_dated_overhauls = line.overhaul_hours is not None and not line.is_overhauled_by_age
     purchase = Purchase(
@@ -56,14 +59,18 @@ def life_cycle_cost(study: Study, entry: Entry, units: Sequence[Unit] | None = N
 
 
 def first_purchase(study: Study, entry: Entry) -> float:
-    """Return the price of the entry's items, or the lump sum in their place, without any one-off cost."""
+    """Return the initial price of a component bought as `entry` says, without any one-off cost.
+
+    Where the bid has a lump sum for a whole lot, the lot's first component carries that sum in place of unit prices.
+    """
     return contract_price(each for each in entry_payments(study, entry) if each.part != "one_off")
 
 
 def price_dependent_cost(study: Study, entry: Entry) -> float:
-    """Return the part of the entry's life-cycle cost that is in proportion to its bid's purchase prices.
+    """Return the part of a bought component's life-cycle cost that is in proportion to the bid's purchase prices.
 
-    That is the first purchase, renewals, the residual value and the stock; or all of an lcc that is stated alone.
+    That is the first purchase, renewals, the residual value and the stock of parts; or the whole life-cycle cost if the
+    bid states only that.
     """
     payments = entry_payments(study, entry)
     own = (
@@ -75,7 +82,10 @@ def price_dependent_cost(study: Study, entry: Entry) -> float:
 
 
 def capped_total(study: Study, entry: Entry, column: str) -> float:
-    """Return the total of a Catalog column over all that the entry buys. For capital_cost it is the contract price."""
+    """Return how much one way to buy a component uses of a capped quantity, named by its Catalog table `column`.
+
+    That is the value per unit × the units bought. For capital_cost it is the contract price.
+    """
     if column == "capital_cost":
         return contract_price(entry_payments(study, entry))
     return sum((line.offer.capped or {})[column] * line.bought for line in entry.lines)

@@ -1,4 +1,7 @@
-"""Works out one plan from the study's own tree. No figure that users see is read off a solver."""
+"""Works out one plan's cost, reliability and delay from the system's tree of elements.
+
+No figure that users see is read off a solver.
+"""
 
 import math
 from dataclasses import dataclass
@@ -25,7 +28,8 @@ from reliability.markov.gates import Repairable
 class Evaluation:
     """The costs, failure rates and delay of one plan, each a number or an array over sampled failure rates.
 
-    `rows` has the menu entry of each component, in the study's order, and `priced` has the figures of those entries.
+    `menu` lists every way to buy each component. `rows` has the index in that list of the way chosen for each
+    component, in the study's order, and `priced` has the cost and reliability of the chosen ways.
     """
 
     menu: Menu
@@ -34,7 +38,10 @@ class Evaluation:
 
     @classmethod
     def of(cls, menu: Menu, rows: Array) -> "Evaluation":
-        """Return the evaluation of the plan with these menu entries, at the rates that the offers state."""
+        """Return a plan's cost, reliability and delay at the failure rates that the offers state.
+
+        `menu` lists every way to buy each component, and `rows` has the index of the one chosen for each component.
+        """
         return cls(menu, rows, menu.stated.at(rows))
 
     @cached_property
@@ -59,7 +66,7 @@ class Evaluation:
 
     @cached_property
     def items(self) -> Items:
-        """The failure rate and odds of being down of one item of each element, by the element's name."""
+        """The failure rate and P(down)/P(up) of one installed instance of each component and group, by name."""
         study = self.menu.study
         components = dict(zip(study.components, map(Repairable, self.priced.rate, self.priced.odds), strict=True))
         found = Items(self.menu.structure, components, dict(zip(study.components, self.priced.quantity, strict=True)))
@@ -88,13 +95,14 @@ class Evaluation:
         return earned
 
     def rate(self, element: str) -> Any:
-        """Return the failures an hour of all the element's items."""
+        """Return the failures an hour of the named component or group, summed over all its installed instances."""
         return self.items[element].rate * self.items.count(element)
 
     def downtime(self, element: str) -> Any:
-        """Return −log of the chance that all the element's items work.
+        """Return −log of the chance that every installed instance of the named element of the system works.
 
-        Where no element is shared, the figure is added up block by block, since the odds of a long series can overflow.
+        Where no element is shared, the result is added up over the redundant groups and lone components within the
+        element, since P(down)/P(up) of a long series can overflow.
         """
         study = self.menu.study
         within = [block for block in study.blocks if element in study.ancestors[block]]

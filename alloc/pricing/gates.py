@@ -52,5 +52,8 @@ A network, or a group that has an element under it twice, is worked out by a dec
 
 
 def combine(settings: Settings, group: Element, children: Children) -> Repairable:
-    """Return the failure rate and odds of being down of one item of the group, by its gate's function in GROUPS."""
+    """Return a group's failure rate and P(down)/P(up) from its children's, by its gate: OR, AND or K out of N.
+
+    The result is for one installed instance of the group. The formula comes from GROUPS, by the `rules` setting.
+    """
     return GROUPS[settings.rules, group.gate](settings, group, children)

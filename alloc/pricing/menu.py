@@ -22,7 +22,7 @@ from reliability.markov.gates import Repairable
 LEAST_SCALE = 1e-12
 """The least factor on a failure rate by which an interval between overhauls is divided, to avoid dividing by 0."""
 NEW = -1
-"""The row number that marks an entry which an earlier menu does not have."""
+"""The placeholder index for a way to buy a component that an earlier price list does not have."""
 
 
 class Priced(NamedTuple):
@@ -42,12 +42,15 @@ class Priced(NamedTuple):
 
     @property
     def columns(self) -> tuple[Array, ...]:
-        """All the arrays in one flat tuple, in the order that `Priced.of` takes."""
+        """The arrays of cost, failure rate, P(down)/P(up), quantity and effects on service, as one flat tuple.
+
+        `Priced.of` takes them in this order.
+        """
         return self.lcc, self.rate, self.odds, self.quantity, *self.effects
 
     @classmethod
     def of(cls, columns: Iterable[Array]) -> "Priced":
-        """Return a Priced made from arrays in the flat order of `columns`."""
+        """Return a Priced from its arrays in order: cost, failure rate, P(down)/P(up), quantity, each of Effects."""
         lcc, rate, odds, quantity, *effects = columns
         return cls(lcc, rate, odds, quantity, Effects(*effects))
 
@@ -56,11 +59,11 @@ class Priced(NamedTuple):
         return Priced.of(column[index] for column in self.columns)
 
     def differs_from(self, other: "Priced") -> Array:
-        """Return whether each entry has another cost, rate or down time in `other`."""
+        """Return, for each way to buy a component, whether its cost, failure rate or down time differs in `other`."""
         return np.asarray((self.rate != other.rate) | (self.odds != other.odds) | (self.lcc != other.lcc))
 
     def with_rows(self, index: Array, rows: "Priced") -> "Priced":
-        """Return a copy in which the entries at `index` have the figures of `rows`."""
+        """Return a copy of these cost and reliability arrays, with the values at `index` taken from `rows`."""
         columns = [column.copy() for column in self.columns]
         for column, figures in zip(columns, rows.columns, strict=True):
             column[index] = figures
@@ -108,7 +111,7 @@ class Menu:
         self.is_plain = self._by_family(_is_plain).astype(bool)
         """Whether each menu entry's down time, delay and repair cost are in proportion to its failure rate."""
         self.items = self._by_family(lambda entry: entry.items)
-        """The count of items that each entry has in the whole system."""
+        """The count of installed instances in the whole system, for each way to buy a component."""
         self._fixed_cost: Array
         """The life-cycle cost that does not follow the failure rate, for each menu entry marked in `is_plain`."""
         self._in_proportion: Priced
@@ -118,18 +121,25 @@ class Menu:
         self._price_as_stated(like, progress)
 
     def rows_of(self, choices: Iterable[Choice]) -> Array:
-        """Return the row of the entry that these choices take for each component, in the order of the choices."""
+        """Return, for each component in `choices`, the index in `entries` of the way to buy it that they describe.
+
+        Components come in the order of the choices. One whose redundant copies mix offers has several choices but one
+        index.
+        """
         wanted: dict[str, set[Choice]] = {}
         for choice in choices:
             wanted.setdefault(choice.component, set()).add(choice)
         return np.array([self._row_of(component, own) for component, own in wanted.items()])
 
     def offer_rows(self, key: tuple[str, str]) -> list[int]:
-        """Return the rows of the entries that buy any of the offer with this component and alternative."""
+        """Return the indices in `entries` of all the ways to buy a component that include a given supplier's offer.
+
+        `key` identifies the offer as (component name, name of the alternative).
+        """
         return [row for row in self.span[key[0]] if any(line.offer.key == key for line in self.entries[row].lines)]
 
     def capped(self, column: str) -> Array:
-        """Return each entry's total of a Catalog column that has a cap."""
+        """Return how much each way to buy a component uses of the capped quantity in this column of the Catalog."""
         return self._capped[column]
 
     def items_of(self, entries: Mapping[str, Priced]) -> Items:
@@ -138,11 +148,13 @@ class Menu:
         return Items(self.structure, components, {name: each.quantity for name, each in entries.items()})
 
     def price(self, rows: Array, scales: Scales, progress: Progress = quiet, *, retimed: bool = False) -> Priced:
-        """Return the cost, reliability and delay of these menu rows, with each offer's failure rate times its scale.
+        """Return the cost, reliability and delay of some ways to buy a component, at scaled failure rates.
 
-        With `retimed`, the bid is taken to state the scaled rate, so an overhaul interval that was found for `best` is
-        divided by the scale. That gives the best interval again where a failure costs the same at any rate, and
-        otherwise one close to the best.
+        `rows` are their indices in `entries`, and `scales` gives the factor on each offer's failure rate.
+
+        With `retimed`, the bid is taken to state the scaled rate, so an overhaul interval that was optimised, because
+        the offer says `best`, is divided by the factor. That gives the best interval again where a failure costs the
+        same at any rate, and otherwise one close to the best.
         """
         scale = scales(self._offer_of[rows])
         by_row = rows.reshape(-1, *[1] * (scale.ndim - 1))
@@ -161,7 +173,11 @@ class Menu:
         return priced
 
     def _price_family(self, rows: Array, scales: Scales, retimed: bool) -> tuple[Any, ...]:
-        """Return the columns of Priced for menu rows that differ only in stock and overhaul interval."""
+        """Price in one call some ways to buy a component that differ only in stock of parts and overhaul interval.
+
+        `rows` are their indices in `entries`. The result has cost, reliability and delay in the order of
+        `Priced.columns`.
+        """
         entry = self.entries[rows[0]]
         own = scales(np.array([self.offer_number[line.offer.key] for line in entry.lines]))
         if len(rows) > 1:
@@ -189,11 +205,18 @@ class Menu:
         return next(row for row in self.span[component] if set(self.entries[row].choices) == choices)
 
     def _by_family(self, figure: Callable[[Entry], float]) -> Array:
-        """Return `figure` for each menu entry, given that it does not vary with stock size or overhaul interval."""
+        """Return an array of the function `figure` applied to every way to buy a component.
+
+        The function must not depend on the size of the stock or of the overhaul interval, because it is called only
+        once for all the ways that differ just in those.
+        """
         return np.array([figure(leader) for leader in self._leaders], dtype=float).take(self._family)
 
     def _price_as_stated(self, like: "Menu | None", progress: Progress) -> None:
-        """Price every entry at its stated rate, copying the figures of the entries that the menu `like` has."""
+        """Work out and store the cost, reliability and delay of each way to buy a component, at the bids' own rates.
+
+        Results that the earlier price list `like` already has are copied.
+        """
         places = np.full(len(self.entries), NEW)
         table = np.zeros((len(self.entries), 5 + len(NO_EFFECTS)))
         if like is not None:
@@ -209,9 +232,10 @@ class Menu:
         self.stated = priced if like is None else like.stated.at(places).with_rows(new, priced)
 
     def _plain_figures(self, entry: Entry) -> tuple[float, ...]:
-        """Return the fixed cost and the columns of Priced for an entry that scales with its failure rate.
+        """Return the figures of a way to buy a component whose repair cost and delay are linear in its failure rate.
 
-        The columns hold all that follows the failure rate, at the rate that the offer states.
+        The first is the life-cycle cost that does not depend on the rate. The rest are in the order of
+        `Priced.columns`, and hold all that does depend on it, at the rate that the offer states.
         """
         study, offer = self.study, entry.offer
         unit = unit_of(study, entry)
@@ -239,14 +263,14 @@ def as_stated(offers: Array) -> Array:
 
 
 def _identity(entry: Entry) -> tuple[Any, ...]:
-    """Return a key that two entries share only if they buy the same Offer objects in the same way."""
+    """Return a key that two purchases share only if their Offer objects, copies, spares, overhauls and stock match."""
     if entry.mix:
         return tuple(map(_identity, entry.mix))
     return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours, entry.stock
 
 
 def _family(entry: Entry) -> tuple[Any, ...]:
-    """Return a key that entries share if they differ only in the size of their stock and of their interval."""
+    """Return a key shared by the ways to buy a component that differ only in stock size and overhaul interval."""
     if entry.mix:
         return _identity(entry)
     return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours is None, entry.stock is None

@@ -9,12 +9,13 @@ from alloc.study.types import Study
 
 
 class BlockScope(NamedTuple):
-    """A set of components whose offers are chosen together, as one block of the knapsack; also called a *part*.
+    """A set of components whose offers the optimiser must choose together; also called a *part*.
 
-    A block of the study is a redundant group or a component in no such group.
+    `blocks` names one redundant group, or one component in no such group, or several of these that must be priced
+    together. The set becomes one class of the multiple-choice knapsack.
 
-    A part is one block of the study, or several that must be priced together. A shared component is paid for by one
-    part, and rows make every other part that has the component take the same entry.
+    A component that several sets share is paid for by one of them, and linear constraints make the others buy it in the
+    same way.
     """
 
     blocks: list[str]

@@ -107,9 +107,10 @@ class PlanCosts:
 
     @cached_property
     def _with_all_shares(self) -> dict[OfferKey, list[Payments]]:
-        """Each offer's payments, with its shares of the lump sum and of discounts.
+        """Each bought offer's payments, with its shares of any lump sum for its tender lot and of discounts.
 
-        A bundle's discount is shared out by the offers' life-cycle costs, and that for lots by their first purchases.
+        A bundle's discount is shared out in proportion to the offers' life-cycle costs, and a discount for winning lots
+        in proportion to their initial purchase prices.
         """
         found = {key: list(own) for key, own in self._with_lot_shares.items()}
         for rule, credit in self._of_discounts:

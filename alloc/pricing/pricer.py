@@ -77,7 +77,11 @@ class Pricer:
     def for_model(
         cls, model: Model, menu: Menu, limits: Sequence[Limit] | None = None, whole_up_to: int | None = None
     ) -> "Pricer":
-        """Return the pricer of a model's objectives, under that model's own limits unless others are given."""
+        """Return a builder of the knapsack problem for an optimisation model's objectives and limits.
+
+        `menu` lists the priced ways to buy each component. `limits`, if given, replace the model's own. A group with
+        more than `whole_up_to` combinations of offers keeps only the efficient ones; None means WHOLE_GROUPS_UP_TO.
+        """
         limits = model.limits(menu.study) if limits is None else limits
         return cls(menu, limits, also=model.objectives, whole_up_to=whole_up_to)
 
@@ -87,10 +91,13 @@ class Pricer:
         return self._stated_without_rows.within(self.wanted.summed)
 
     def blocks(self, priced: Priced | None = None, allowed: Array | None = None) -> Blocks:
-        """Return the knapsack priced from `priced`, with only the ways to buy a component that `allowed` marks.
+        """Return the knapsack problem of choosing offers, at other costs and failure rates or with some choices banned.
 
-        None means the stated figures, or all entries. A block may be left with no allowed option. The layout is that of
-        `stated`, unless the change touches a large group, whose efficient combinations are then found again.
+        `priced` has the cost and reliability of each way to buy a component, and the mask `allowed` says which ways may
+        be used. None means the bids' own figures, or no ban. The bans may leave a component with no way to buy it.
+
+        The knapsack's alternatives are numbered as in `stated`, unless the change touches a group so large that it
+        keeps only its efficient combinations of offers, which are then found again.
         """
         priced = priced or self.menu.stated
         repriced = priced.differs_from(self.menu.stated)
@@ -122,9 +129,10 @@ class Pricer:
         return replace(blocks, allowed=remains)
 
     def stated_options_at(self, priced: Priced) -> Blocks:
-        """Return the knapsack `stated` with its costs and delays taken from `priced`, and no rows for limits.
+        """Return the knapsack problem repriced from `priced`, without its constraints on totals such as the budget.
 
-        A large group may lack some combinations that are efficient at the new figures.
+        The combinations of offers are those listed at the bids' own failure rates. So a large group, which keeps only
+        its efficient combinations, may lack some that are efficient at the new figures.
         """
         stated = self._stated_without_rows
         repriced = np.flatnonzero(priced.differs_from(self.menu.stated))
@@ -140,7 +148,10 @@ class Pricer:
         return [(discount, int(blocks.layout.starts[number]) + DISCOUNT_ON) for number, discount in numbered]
 
     def keeps_all(self, part: str) -> bool:
-        """Return whether the named BlockScope keeps every combination of offers, and not only the efficient ones."""
+        """Return whether the knapsack lists every combination of offers for the named set of components.
+
+        A set with too many combinations keeps only the Pareto-efficient ones.
+        """
         return part not in self._large
 
     @property
@@ -159,9 +170,9 @@ class Pricer:
         return rows * sum(min(self._combination_count(part), WHOLE_GROUPS_UP_TO) for part in self.parts.values())
 
     def figures(self, part: str, entries: Sequence[Priced]) -> Figures:
-        """Return the cost, failure rate and delay of some combinations of offers for the named BlockScope.
+        """Return the cost, failure rate and delay of some combinations of offers for the named set of components.
 
-        `entries` has the priced menu entries of each component in turn.
+        `entries` has one `Priced` for each component in turn, with its cost and reliability in each combination.
         """
         return block_figures(self.menu, self.wanted, self.parts[part], entries)
 
@@ -186,16 +197,23 @@ class Pricer:
         return [limit for limit in of_many_blocks if every_plan_meets(self.menu, self.menu.stated, limit)]
 
     def _parts_of_entries(self, entries: Array) -> set[str]:
-        """Return the names of the BlockScopes that have the component of any of these menu entries."""
+        """Return the names of the sets of jointly chosen components that some ways to buy a component affect.
+
+        `entries` holds the indices of those ways in `menu.entries`.
+        """
         components = {self.menu.entries[row].offer.component for row in entries.tolist()}
         return {name for component in components for name in self.parts_with[component]}
 
     def _combination_count(self, part: BlockScope) -> int:
-        """Return how many ways there are to take one entry that the rules allow for each component of a BlockScope."""
+        """Return the product, over the components in `part`, of the count of ways to buy each that the rules allow."""
         return math.prod(len(entries_of(self.menu, name, self._rules.allowed)) for name in part.components)
 
     def _inputs(self, name: str, priced: Priced, allowed: Array) -> Array:
-        """Return the named BlockScope's combinations of offers, each as a row with each component's menu entry."""
+        """Return the combinations of offers that the knapsack lists for the named set of jointly chosen components.
+
+        Each row has the index in `menu.entries` of the way to buy each component, among those that are `allowed`. A
+        large set gets only the combinations that are efficient at the figures in `priced`.
+        """
         part = self.parts[name]
         if part.is_lone:
             return entries_of(self.menu, name, allowed)[:, None]
@@ -208,14 +226,16 @@ class Pricer:
         ).combinations(part)
 
     def _sharing_rules(self, inputs: list[Array], starts: Array) -> Rules:
-        """Return the linear constraints that make all the BlockScopes with a shared component buy it the same way.
+        """Return the linear constraints that make all the groups which share a component buy it in the same way.
 
-        For each entry and each other scope, x(the entry, in the scope that pays) ≤ x(the entry, in the other scope).
-        That is enough, because each scope takes exactly one entry for the component.
+        One group pays for the component. For each way to buy it and each other group, x(that way, in the group that
+        pays) ≤ x(that way, in the other group). That is enough, because each group takes exactly one way.
+
+        `inputs` has each group's combinations of offers, and `starts` the index of each group's first variable.
         """
 
         def takes(part: str, component: str, entry: int) -> Array:
-            """Return the options of the named BlockScope that take this entry for the component."""
+            """Return the indices of group `part`'s knapsack variables that buy `component` in way number `entry`."""
             number = self.number[part]
             column = self.parts[part].components.index(component)
             return np.asarray(starts[number] + np.flatnonzero(inputs[number][:, column] == entry))
@@ -233,14 +253,20 @@ class Pricer:
         return Rules(names, np.array(rows, dtype=np.int16).reshape(len(rows), starts[-1]), np.zeros(len(rows)))
 
     def _layout(self, inputs: list[Array]) -> Layout:
-        """Return the knapsack's Layout, with discounts and rules, given each BlockScope's combinations of offers."""
+        """Return the structure of the multiple-choice knapsack: its alternatives, discounts and tender rules.
+
+        `inputs` has a table of combinations of offers for each set of components that are chosen together.
+        """
         rules, paid = self._rules, (part.pays_for for part in self.parts.values())
         switches = [np.empty((2, 0), dtype=np.int32)] * len(rules.discounts)
         members = [each if all(pays) else each[:, pays] for each, pays in zip(inputs, paid, strict=True)] + switches
         starts = np.cumsum([0, *map(len, members)])
 
         def by_option(marks: list[Array]) -> Array:
-            """Convert rows of marks on menu entries to rows of each option's sum over the entries it pays for."""
+            """Convert constraint coefficients on the ways to buy a component into coefficients on knapsack variables.
+
+            Each array of `marks` is one constraint. A variable gets the sum over the purchases that it pays for.
+            """
             if not marks:
                 return np.zeros((0, starts[-1]), dtype=np.int16)
             table = np.array(marks, dtype=np.int16)
@@ -269,10 +295,10 @@ class Pricer:
         return layout.with_rows_for(_lots_to_state_as_rows(layout)) if layout.lots else layout
 
     def _priced(self, layout: Layout, priced: Priced) -> Blocks:
-        """Return the knapsack with this layout, its costs and delays taken from `priced`, and no rows for limits.
+        """Return the knapsack problem with this structure, priced from `priced`, and no constraints on totals yet.
 
-        Every option first gets the sum of its entries' figures, which is right for a lone component. The blocks in
-        `_priced_singly` are then worked out one by one.
+        Every combination of offers first gets the sum of its components' figures, which is right for a lone component.
+        Redundant groups, and components priced for a limit of their own, are then worked out one by one.
         """
         menu, study = self.menu, self.menu.study
         entry = np.concatenate([members.ravel() for members in layout.members])
@@ -302,7 +328,10 @@ class Pricer:
         return self._price_singly(blocks, priced, self._priced_singly)
 
     def _price_singly(self, blocks: Blocks, priced: Priced, names: Iterable[str]) -> Blocks:
-        """Price each named BlockScope's combinations of offers, write the results into `blocks`, and return it."""
+        """Work out the cost, rate and delay of each combination of offers for the named sets of components.
+
+        The results overwrite those in the knapsack problem `blocks`, which is returned.
+        """
         for number, name in ((self.number[name], name) for name in names):
             span, members = blocks.layout.span(number), blocks.layout.inputs[number]
             values, blocks.allowed[span] = self.figures(name, [priced.at(column) for column in members.T])
@@ -312,9 +341,10 @@ class Pricer:
 
 
 def _lots_to_state_as_rows(layout: Layout) -> list[Lot]:
-    """Return the lots to enforce by rows, so that the others have at most MOST_AWARDS combinations of bidders.
+    """Return the tender lots whose single-bidder rule is to be linear constraints, instead of being enumerated.
 
-    The lots that would need the most rows have the first claim to stay out of the rows.
+    The search tries each bidder for the other lots, which may have at most MOST_AWARDS combinations of bidders. The
+    lots that would need the most constraints have the first claim to be enumerated.
     """
     awards, left_over = 1, []
     for lot in sorted(layout.lots, key=lambda lot: -len(lot.as_rows.names)):
@@ -326,5 +356,5 @@ def _lots_to_state_as_rows(layout: Layout) -> list[Lot]:
 
 
 def _sum_by_option(option: Array, figures: Array, count: int) -> Array:
-    """Return the sum of the figures for each of `count` options, given the option that each figure belongs to."""
+    """Return `count` sums, of which sum k adds up every figures[i] with option[i] == k."""
     return np.bincount(option, figures, count).astype(float)

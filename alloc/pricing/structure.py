@@ -1,4 +1,7 @@
-"""Works out the groups of a structure from its components: gate by gate, or by a diagram where children interact."""
+"""Works out the reliability of each group in the system's tree from that of its components.
+
+Most groups follow from the formula of their gate. Networks and groups with shared members need a decision diagram.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -106,7 +109,7 @@ def _breadth_first(links: Sequence[Element]) -> list[Element]:
 
 
 class Items(dict[str, Repairable]):
-    """The failure rate and odds of being down of one item of each element, by name.
+    """A mapping from each component's or group's name to the failure rate and P(down)/P(up) of one instance of it.
 
     A group is worked out when it is first looked up.
     """
@@ -114,10 +117,10 @@ class Items(dict[str, Repairable]):
     def __init__(
         self, structure: Structure, components: Mapping[str, Repairable], quantities: Mapping[str, Any] | None = None
     ) -> None:
-        """Start from the failure rate and odds of being down of one item of each component.
+        """Start from the failure rate and P(down)/P(up) of one installed instance of each component.
 
-        `quantities` gives some components' counts of items within one item of their parent. Any other element has the
-        quantity on its row of Structure.
+        `quantities` gives some components' counts of instances within one instance of their parent group. Any other
+        element has the quantity that the Structure table states.
         """
         super().__init__(components)
         self._quantities = quantities or {}
@@ -132,15 +135,18 @@ class Items(dict[str, Repairable]):
         return self[name]
 
     def whole(self, name: str) -> Repairable:
-        """Return the failure rate and odds of being down of the element's items in series, in one parent item."""
+        """Return the failure rate and P(down)/P(up) of all of an element's instances within one parent, in series.
+
+        For example, with 4 motors to a car, the result for the motor is that of 4 motors in series.
+        """
         return repeated(self[name], self.quantity(name))
 
     def quantity(self, name: str) -> Any:
-        """Return how many items of the element there are within one item of its parent."""
+        """Return how many of the named element are installed in one instance of its parent, such as motors per car."""
         return self._quantities.get(name, self._study.elements[name].quantity)
 
     def count(self, name: str) -> Any:
-        """Return how many items of the element the whole system has."""
+        """Return how many of the named component or group are installed in the whole system."""
         return self._study.parent_items(name) * self.quantity(name)
 
     def in_series(self, elements: Sequence[str]) -> Repairable:

@@ -1,4 +1,4 @@
-"""Turns an evaluation into the Plan that users see."""
+"""Turns the computed costs, reliability and delay of a choice of offers into the Plan result that users see."""
 
 import math
 from typing import Any
@@ -109,7 +109,11 @@ def _measures(evaluation: Evaluation, element: str, is_timed: bool, downtime: fl
 
 
 def _shares_by_place(study: Study, block: str, entry: Entry | None) -> list[tuple[str, float]]:
-    """Return the subsystem of each place that a group or lone component serves, with its share of the delay."""
+    """Return how the delay from a redundant group or lone component divides between subsystems.
+
+    A shared element appears at several positions in the system's tree. The result has (subsystem name, share of the
+    delay) for each position. `entry` says how a lone component is bought, and is None for a group.
+    """
     paths = study.places[block]
     weights = [1.0] * len(paths)
     if len(paths) > 1 and delay_source(study, block, entry.offer if entry else None) is DelaySource.ELEMENT:
@@ -118,7 +122,7 @@ def _shares_by_place(study: Study, block: str, entry: Entry | None) -> list[tupl
 
 
 def _selection(evaluation: Evaluation, entry: Entry, cost: Cost) -> Selection:
-    """Return the line of a Plan for one offer that is bought, given that offer's entry and cost."""
+    """Return the result record for one offer that a plan buys, with its supplier, quantities, cost and reliability."""
     study, name = evaluation.menu.study, entry.offer.component
     block, offer = study.block_of[name], entry.offer
     rate, delay = float(evaluation.rate(block)), float(evaluation.effects[block].delay_hours)

@@ -15,9 +15,10 @@ from alloc.study.types import Constraint
 
 
 class RuleRow(NamedTuple):
-    """One linear constraint of a tender: the sum of the coefficients `marks` of the menu entries taken ≤ `bound`.
+    """One tender rule as a linear constraint: the sum of `marks` over a plan's purchases is at most `bound`.
 
-    If `discount` is the number of a discount, `weight` is added to the sum when that discount is earned.
+    `marks` has a coefficient for each way to buy a component. If `discount` is the number of a discount, `weight` is
+    added to the sum when that discount is earned.
     """
 
     name: str
@@ -28,7 +29,7 @@ class RuleRow(NamedTuple):
 
 
 class Discount(NamedTuple):
-    """A discount or a part of one: the name of its block in the knapsack, and the amount that comes off the price."""
+    """A supplier's discount, or a part of one, as a yes-or-no choice that takes a fixed `amount` off the price."""
 
     name: str
     amount: float
@@ -38,7 +39,7 @@ class Discount(NamedTuple):
 
 
 class LotRule(NamedTuple):
-    """The rule that one bidder supplies a whole lot, in terms of menu entries."""
+    """The rule that one bidder supplies a whole tender lot, stated over the ways to buy the lot's components."""
 
     bidders: dict[str, Array]
     """A 0/1 array over the menu's entries for each bidder, by name, with 1 for that bidder's entries in the lot."""
@@ -48,7 +49,11 @@ class LotRule(NamedTuple):
 
 @dataclass
 class TenderRules:
-    """All the rules of a tender in terms of menu entries: bans, linear rows, discounts, lots and a supplier limit."""
+    """All the rules of a tender, stated over the list `menu.entries` of ways to buy each component.
+
+    They are bans, linear constraints, discounts, lots that one bidder must supply, and a limit on the count of
+    suppliers.
+    """
 
     menu: Menu
     allowed: Array
@@ -71,17 +76,20 @@ class TenderRules:
         return rules
 
     def marks(self, rows: Iterable[int]) -> Array:
-        """Return an array over the menu's entries, with 1 for those in `rows` and 0 for the others."""
+        """Return a 0/1 array over all the ways to buy a component, with 1 at the indices `rows`."""
         marks = np.zeros(len(self.menu.entries), dtype=np.int16)
         marks[list(rows)] = 1
         return marks
 
     def offers(self, rule: Constraint) -> list[Array]:
-        """Return a 0/1 array for each offer that the rule names, with 1 for the menu entries that buy it."""
+        """Return a 0/1 array for each offer that the rule names, marking the ways to buy a component that use it."""
         return [self.marks(self.menu.offer_rows(key)) for key in rule.offers]
 
     def by_supplier(self, rows: Iterable[int]) -> dict[str, Array]:
-        """Return a 0/1 array of the menu `rows` that buy from each supplier, by name. No supplier counts as ""."""
+        """Return, by supplier's name, a 0/1 array that marks the ways to buy a component from that supplier.
+
+        Only the ways at the indices `rows` of `menu.entries` are marked. An offer with no supplier comes under "".
+        """
         found: dict[str, list[int]] = {}
         for row in rows:
             for supplier in dict.fromkeys(line.offer.supplier for line in self.menu.entries[row].lines):
@@ -94,9 +102,10 @@ class TenderRules:
         return f"{_name(rule)} number {len(self.discounts) + 1}" if is_used else _name(rule)
 
     def add_discount(self, discount: Discount, needs: list[Array]) -> None:
-        """Add a discount that a plan earns if, and only if, it takes one of the marked entries for each of the `needs`.
+        """Add a discount, with constraints that make a plan earn it if, and only if, it meets all the `needs`.
 
-        With the binary `on` for the discount, on ≤ Σ x for each need, and Σ Σ x − on ≤ the count of needs − 1.
+        Each need is a 0/1 array over the ways to buy a component, and is met if the plan takes one that has a 1. With
+        the binary `on` for the discount, on ≤ Σ x for each need, and Σ Σ x − on ≤ the count of needs − 1.
         """
         number = len(self.discounts)
         self.discounts.append(discount)
@@ -105,7 +114,10 @@ class TenderRules:
         self.rows.append(RuleRow(f"{discount.name} earned", np.sum(needs, axis=0), len(needs) - 1, number, -1))
 
     def keep_unmixed(self, components: Iterable[str], supplier: str | None = None) -> None:
-        """Ban these components' entries that mix suppliers; or, given `supplier`, only the mixes with that one."""
+        """Forbid buying the redundant copies of any one of these components from more than one supplier.
+
+        Given `supplier`, forbid only the mixes that include that supplier.
+        """
         for row in (row for component in components for row in self.menu.span[component]):
             suppliers = self.menu.entries[row].suppliers
             self.allowed[row] &= len(suppliers) == 1 or (supplier is not None and supplier not in suppliers)
@@ -119,10 +131,13 @@ class Rule(Protocol):
     """One kind of rule of a tender, stated once for the optimiser and once as an independent check of a plan."""
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
-        """Add the rule's rows, bans or discount to the tender's rules, for the optimiser."""
+        """Add one tender rule to the optimiser's collection `to`, as linear constraints, bans or a discount."""
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        """Return whether the plan obeys the rule, without using the rows that `add` makes."""
+        """Return whether a plan obeys the tender rule, checked independently of the optimiser's linear constraints.
+
+        `taken` says how the plan buys each component, by the component's name.
+        """
 
 
 class Ban:

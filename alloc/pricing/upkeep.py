@@ -15,9 +15,10 @@ OTHER_INTERVALS = (0.25, 0.4, 0.6, 0.8, 1.4, 2.0)
 
 
 def with_upkeep(study: Study, entries: list[Entry]) -> list[Entry]:
-    """Return these entries of one offer, repeated for each allowed stock and each listed overhaul interval.
+    """Return these ways to buy one offer, repeated for each allowed stock of parts and each overhaul interval.
 
-    The interval `best` becomes TO_BE_FOUND, or no overhaul if the unit does not wear out.
+    Where the offer gives its interval as `best`, the interval becomes the placeholder TO_BE_FOUND, to be optimised
+    later; or None, for no overhaul, if the equipment does not wear out.
     """
     offer = entries[0].offer
     stocks = study.elements[offer.component].stock
@@ -37,9 +38,10 @@ def with_upkeep(study: Study, entries: list[Entry]) -> list[Entry]:
 def with_best_intervals(
     consequences: Consequences, structure: Structure, entries: Mapping[str, list[Entry]], also: Sequence[Choice]
 ) -> dict[str, list[Entry]]:
-    """Return the ways to buy each component, with real overhaul intervals in place of each TO_BE_FOUND.
+    """Return the ways to buy each component, with computed overhaul intervals for offers that ask for the `best`.
 
-    An offer that says `best` also gets the interval that a choice in `also` gives that offer.
+    Each way with the placeholder interval TO_BE_FOUND is replaced by several: with the interval of least cost, with
+    some multiples of it, and with no overhaul. Such an offer also gets the interval that a choice in `also` gives it.
     """
     study = consequences.study
     if not any(BEST in offer.overhaul_hours for offer in study.offers):
@@ -73,9 +75,11 @@ def with_best_intervals(
 
 
 def _candidate_intervals(study: Study, entry: Entry, best: Sequence[BestInterval]) -> list[float | None]:
-    """Return the intervals to list for an entry: those in `best`, multiples of the first, and None for no overhaul.
+    """Return the overhaul intervals, in running hours, among which the optimiser may choose for one purchase.
 
-    If the first is None, the multiples are of half the unit's mean life, or of half the longest interval if less.
+    They are the intervals of least cost in `best`, the multiples of the first that are in the allowed range, and None
+    for no overhaul. If the first is None, the multiples are of half the equipment's mean life, or of half the longest
+    interval if less.
     """
     shortest, longest = interval_range(study, entry.offer)
     centre = best[0] or min(1 / study.unit_rate(entry.offer), longest) / 2
@@ -86,10 +90,10 @@ def _candidate_intervals(study: Study, entry: Entry, best: Sequence[BestInterval
 def _without_horizon_savings(
     consequences: Consequences, entry: Entry, intervals: list[float | None]
 ) -> list[float | None]:
-    """Return the intervals, without any that cost less than the first, which is the best in the long run.
+    """Drop the overhaul intervals that cost less within the study's horizon than the first, the long-run optimum.
 
     Where overhauls are paid on fixed dates, another interval may cost less only because an overhaul falls just beyond
-    the horizon. With no limit to meet, `best` should not choose such an interval.
+    the horizon. With no limit to meet, an offer that asks for the `best` interval should not get such a one.
     """
     if entry.offer.repair_effect != AS_OLD:
         return intervals
@@ -98,7 +102,7 @@ def _without_horizon_savings(
 
 
 def _total_cost(consequences: Consequences, entry: Entry) -> float:
-    """Return the entry's life-cycle cost plus the present cost of its own delay."""
+    """Return the life-cycle cost of one way to buy a component, plus the present cost of the delay it alone causes."""
     study = consequences.study
     _, effects = entry.way.price(consequences, entry, [unit_of(study, entry).failures])
     return float(life_cycle_cost(study, entry)) + (study.settings.delay_price or 0.0) * float(effects.delay_hours)

@@ -1,4 +1,7 @@
-"""The purchase modes of a component. Each is one class that follows `PurchaseMode`; `way_for` picks an offer's."""
+"""The forms in which a component is bought: single units, identical or mixed redundant copies, or a fleet.
+
+Each is one class that follows `PurchaseMode`, and `way_for` picks the one for an offer.
+"""
 
 import itertools
 from collections import Counter
@@ -18,7 +21,7 @@ Units = Sequence[Repairable]
 
 
 class Plain:
-    """The purchase mode with one unit for each item, and no redundancy."""
+    """The purchase of a component with no redundancy: one physical unit at each position where it is installed."""
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
         items = study.offer_items(offer)
@@ -32,7 +35,7 @@ class Plain:
 
 
 class Copies(Plain):
-    """The purchase mode with identical redundant units in each item, of which `units_required` must work."""
+    """The purchase of identical redundant units for each installed position, of which `units_required` must work."""
 
     def entries(self, study: Study, offer: Offer) -> list[Entry]:
         element, items, entries = study.elements[offer.component], study.offer_items(offer), []
@@ -55,15 +58,16 @@ class Copies(Plain):
 
 
 class MixedCopies(Plain):
-    """The purchase mode with redundant copies of two or more offers in each item, each copy repaired on its own.
+    """The purchase of redundant units from two or more offers for each installed position of a component.
 
-    The offers that are mixed have the same delay per failure.
+    Each unit is repaired on its own. The offers that are mixed have the same delay per failure.
     """
 
     def mixes(self, study: Study, singles: Sequence[Sequence[Entry]]) -> Iterator[Entry]:
-        """Yield an entry for each mix of two or more offers, at each count of copies that the component allows.
+        """Yield each way to make up a component's redundant copies from two or more offers, at each allowed count.
 
-        `singles` has a list for each offer, of its entries with one unit. Within a lot, a mix must have one supplier.
+        `singles` has a list for each offer, of the ways to buy it with no redundancy. Within a tender lot, a mix must
+        have one supplier.
         """
         one = singles[0][0]
         element = study.elements[one.offer.component]
@@ -118,7 +122,7 @@ PLAIN, COPIES, MIXED = Plain(), Copies(), MixedCopies()
 
 
 def way_for(study: Study, offer: Offer) -> PurchaseMode:
-    """Return the purchase mode of an offer on its own: a fleet, redundant copies, or one unit for each item."""
+    """Return the form in which an offer is bought unmixed: as a fleet, as redundant copies, or as single units."""
     if policy := study.fleet(offer):
         return Fleet(policy)
     return COPIES if study.elements[offer.component].units[-1] > 1 else PLAIN
@@ -130,7 +134,11 @@ def _rate_scale(study: Study, entry: Entry, unit: Repairable) -> Array:
 
 
 def _effects_of_items(consequences: Consequences, entry: Entry, item: Repairable) -> Effects:
-    """Return the effects on service of all the entry's items; or none, if the component is only a member of groups."""
+    """Return the train and passenger delay from all installed instances of a component bought as `entry` says.
+
+    `item` has the failure rate and P(down)/P(up) of one instance. The result is zero for a component that is only a
+    member of redundant groups, whose delay is counted for the groups.
+    """
     if entry.offer.component not in consequences.study.blocks:
         return NO_EFFECTS
     return consequences.of_items(entry.offer.component, entry.offer, item, entry.items)

@@ -1,1 +1,1 @@
-"""The combinations of offers that a block of several components may take."""
+"""Lists and prunes the combinations of offers for components that are chosen together, as in a redundant group."""

@@ -37,9 +37,10 @@ MOST_COMPARED = 200_000
 
 
 class _Combinations(NamedTuple):
-    """Combinations of offers for some of a group's components, with a row of menu entries for each in `members`.
+    """A list of partial combinations of offers, which cover only some of a redundant group's `components`.
 
-    If the group is a vote, `voters` names the voters that those components make up.
+    `members` has a row for each combination and a column for each component, with the index of the way to buy it. If
+    the group is K out of N independent members, `voters` names the members that those components make up.
     """
 
     components: list[str]
@@ -99,7 +100,10 @@ class BoundedSearch:
         return lists
 
     def _joined(self, first: _Combinations, second: _Combinations) -> _Combinations:
-        """Return all the pairs of `_pairs` as one list. Raise InputError if they are more than MAX_COMBINATIONS."""
+        """Return each permitted pairing of a partial combination of offers from `first` with one from `second`.
+
+        Raise InputError if there are more than MAX_COMBINATIONS.
+        """
         components = first.components + second.components
         batches = [np.empty((0, len(components)), dtype=np.int32)]
         for members in self._pairs(first, second):
@@ -109,7 +113,11 @@ class BoundedSearch:
         return _Combinations(components, first.voters + second.voters, np.concatenate(batches))
 
     def _pairs(self, first: _Combinations, second: _Combinations) -> Iterator[Array]:
-        """Yield in batches the pairs of combinations from two lists that no cap, lot or availability forbids."""
+        """Yield in batches each partial combination of offers from `first` joined with each from `second`.
+
+        A pair is left out if it must exceed a cap on a total, split a tender lot between suppliers, or miss a limit on
+        availability. Raise InputError if there are too many pairs to try.
+        """
         most_pairs = MOST_PAIRS_UNDER_CAPS if self._caps or self._lots else MOST_PAIRS
         if len(first.members) * len(second.members) > most_pairs:
             raise self._refusal()
@@ -148,7 +156,11 @@ class BoundedSearch:
         return agree
 
     def _may_be_available(self, components: list[str], members: Array) -> Array:
-        """Return whether each combination meets the limits on availability if the best entries complete it."""
+        """Return whether each partial combination of offers can still meet the limits on availability.
+
+        Each row of `members` says how the `components` are bought. Every other component is given its best
+        availability.
+        """
         items = self._items(components, members)
         keep = np.ones(len(members), dtype=bool)
         for block, most in self._most_downtime.items():
@@ -156,9 +168,10 @@ class BoundedSearch:
         return keep
 
     def _undominated(self, some: _Combinations) -> _Combinations:
-        """Return the combinations without those that another matches or beats however the group is completed.
+        """Drop the partial combinations of offers that another matches or beats however the group is completed.
 
-        Nothing is dropped unless the group is a vote, and there are at most MOST_COMPARED combinations.
+        Nothing is dropped unless the group is K out of N independent members, and there are at most MOST_COMPARED
+        combinations.
         """
         if not self._vote or not 1 < len(some.members) <= MOST_COMPARED:
             return some
@@ -175,12 +188,16 @@ class BoundedSearch:
         return some._replace(members=some.members[np.sort(kept)])
 
     def _items(self, components: list[str], members: Array) -> Items:
-        """Return each element's failure rate and odds of being down, with unchosen components at their least odds."""
+        """Return each element's failure rate and P(down)/P(up) under some partial combinations of offers.
+
+        Each row of `members` says how the `components` are bought. Every other component of the group gets the least
+        values among the ways to buy it, so the availability is a best case.
+        """
         taken = {name: self.priced.at(rows) for name, rows in zip(components, members.T, strict=True)}
         return self.menu.items_of(self._least_figures | taken)
 
     def _least_total(self, figures: Array, components: list[str]) -> float:
-        """Return the least total of a figure that any choice of entries for these components can have."""
+        """Return the least possible sum of `figures` over these components, given a value for each way to buy one."""
         return math.fsum(figures[self.menu.span[name]].min() for name in components)
 
     def _refusal(self) -> InputError:
@@ -192,35 +209,40 @@ class BoundedSearch:
         return self._extremes(np.min)
 
     def _extremes(self, extreme: Callable[[Array], Array]) -> dict[str, Priced]:
-        """Return for each component the least, or the largest, of each column of Priced among the ways to buy it."""
+        """Return each component's least or largest cost, failure rate and other figures, over the ways to buy it.
+
+        `extreme` is `np.min` or `np.max`, and is applied to each figure separately.
+        """
         spans = {name: self.menu.span[name] for name in self.part.components}
         return {name: Priced.of(map(extreme, self.priced.at(span).columns)) for name, span in spans.items()}
 
     @cached_property
     def _caps(self) -> list[tuple[Array, float]]:
-        """The caps on Catalog columns, each as (every menu entry's use, the cap).
+        """The caps on a plan's totals of Catalog columns, each as (amount used by each way to buy a component, cap).
 
-        The budget and the cap on capital are left out, because the search for a price to win moves them.
+        The budget and the cap on capital are left out, because the search for the price at which a losing bid would win
+        moves them.
         """
         caps = (limit for limit in self.wanted.summed if limit.measure.startswith(CAPPED) and limit.measure != CAPITAL)
         return [(self.menu.capped(cap.measure.removeprefix(CAPPED)), just_above(just_above(cap.bound))) for cap in caps]
 
     @cached_property
     def _lots(self) -> list[set[str]]:
-        """The components that each lot has within the BlockScope, for the lots that have two or more there."""
+        """The components being searched, grouped by tender lot, for each lot that has two or more of them."""
         within = (set(components).intersection(self.part.components) for components in self.menu.study.lots.values())
         return [each for each in within if len(each) > 1]
 
     @cached_property
     def _supplier(self) -> Array:
-        """A number for the supplier of each menu entry."""
+        """An integer that identifies the supplier, for each way to buy a component in `menu.entries`."""
         return np.unique([entry.offer.supplier or "" for entry in self.menu.entries], return_inverse=True)[1]
 
     @cached_property
     def _most_downtime(self) -> dict[str, float]:
-        """The most −log availability that the limits allow each block, by name.
+        """The most −log availability that the limits allow each redundant group or lone component being searched.
 
-        A limit on an element above a block in series binds the block too, since the element is down when the block is.
+        A limit on a higher element that has the group in series binds the group too, since that element is down when
+        the group is.
         """
         study = self.menu.study
         most: dict[str, float] = {}

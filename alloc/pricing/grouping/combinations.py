@@ -1,4 +1,4 @@
-"""Tables of combinations of menu entries, with a row for each combination and a column for each component."""
+"""Tables of the ways to buy several components, with a row for each combination and a column for each component."""
 
 import math
 from collections.abc import Sequence
@@ -16,13 +16,13 @@ MAX_CELLS = 80_000_000
 
 
 def entries_of(menu: Menu, component: str, allowed: Array) -> Array:
-    """Return the menu rows of the component's entries that are `allowed`."""
+    """Return the indices in `menu.entries` of the ways to buy this component for which the mask `allowed` is true."""
     span = menu.span[component]
     return span.start + np.flatnonzero(allowed[span.start : span.stop]).astype(np.int32)
 
 
 def all_combinations(entries: Sequence[Array]) -> Array:
-    """Return a table with one row for each way to take one entry from each list."""
+    """Return the Cartesian product of these integer arrays, with a row for each combination and a column per array."""
     sizes = [len(each) for each in entries]
     members = np.empty((math.prod(sizes), len(entries)), dtype=np.int32)
     for column, each in enumerate(entries):
@@ -31,7 +31,10 @@ def all_combinations(entries: Sequence[Array]) -> Array:
 
 
 def totals(figures: Array, members: Array) -> Array:
-    """Return the sum of the entries' figures for each row of `members`. The last axis of `figures` is by menu entry."""
+    """Return the total of a quantity, such as cost, for each combination of ways to buy some components.
+
+    Each row of `members` is a combination, and holds indices into the last axis of `figures`.
+    """
     total = np.zeros((*figures.shape[:-1], len(members)), dtype=figures.dtype)
     for column in members.T:
         total += figures[..., column]

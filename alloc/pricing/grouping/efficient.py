@@ -1,4 +1,4 @@
-"""Finds the efficient combinations of offers for a block of the knapsack that has several components."""
+"""Finds the Pareto-efficient combinations of offers for components chosen together, as in a redundant group."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -54,7 +54,10 @@ class Dominance:
     """The components that are in more than one BlockScope."""
 
     def combinations(self, part: BlockScope) -> Array:
-        """Return the efficient combinations of a BlockScope, each as a row with the menu entry of each component."""
+        """Return the Pareto-efficient combinations of offers for the components in `part`, which are chosen together.
+
+        Each row is a combination, with the index in `menu.entries` of the way to buy each component.
+        """
         study = self.menu.study
         if study.settings.rules == LAI:
             return self._lai_combinations(study.elements[part.blocks[0]]).members
@@ -125,15 +128,20 @@ class Dominance:
         return both.at(self._efficient(both.members, [totals(self.priced.lcc, both.members), rate, *both.watched.T]))
 
     def _efficient(self, members: Array, criteria: list[Array]) -> Array:
-        """Return the indices of the combinations that none of their kind beats on `criteria` and the capped columns."""
+        """Return the indices of the combinations of offers (rows of `members`) that no other dominates.
+
+        Lower is better in each of `criteria` and in each total that has a cap. Two combinations are compared only if no
+        tender rule or shared component tells them apart.
+        """
         criteria = criteria + [totals(self.menu.capped(column), members) for column in self.wanted.capped]
         return np.sort(nondominated(np.column_stack(criteria), self._kinds(members)))
 
     def _kinds(self, members: Array) -> Array | None:
-        """Return a row for each combination, which is equal for two only if no rule can tell them apart.
+        """Return a signature row for each combination of offers, equal for two only if no rule can tell them apart.
 
-        The row holds the combination's use of each rule, its suppliers and bidders, and its entries for components that
-        other blocks share. Return None if there is nothing to tell any apart.
+        Only combinations with equal signatures may dominate one another. A signature holds the combination's
+        coefficient in each tender rule, its suppliers and bidders, and how it buys the components that other groups
+        share. Return None if there is nothing to tell any apart.
         """
         inside = np.flatnonzero(np.bincount(members.ravel()))
         kinds = [totals(row.marks, members) for row in self.rules.rows if row.marks[inside].any()]
