@@ -16,8 +16,9 @@ class Knapsack:
 
     A block is a set of options (ways to equip a piece of the system), of which a plan takes exactly one.
 
-    Each column is an option, and block b has the columns from starts[b] up to starts[b+1]. `options` and `rows` are the
-    question's own numbers for the columns and rows. In every method, the last axis of `figures` runs over the columns.
+    Each column is an option, and block b has the columns from starts[b] up to starts[b+1]. Columns and constraint rows
+    may have been dropped, so `options` and `rows` hold their numbers in the full problem. In every method, the last
+    axis of `figures` runs over the columns.
     """
 
     options: Array
@@ -77,17 +78,18 @@ class Knapsack:
         return self.least(np.where(self.above_least(figures) == 0, columns, len(figures)))
 
     def values(self, totals: Array) -> Array:
-        """Return each plan's objective value: the least t at which total ≤ bound + slope × t in every sloped row.
+        """Return each plan's objective value: the least t with total ≤ bound + slope × t in each sloped constraint.
 
-        `totals` has a column for each plan, with that plan's total in each row.
+        `totals` has a row for each constraint and a column for each plan. For an ordinary objective, with bound 0 and
+        slope 1, t is just the total. Constraints with a slope of 0 are ignored.
         """
         sloped = np.flatnonzero(self.slopes)
         return np.asarray(((totals[sloped] - self.bounds[sloped, None]) / self.slopes[sloped, None]).max(axis=0))
 
     def bounds_at(self, ceiling: float) -> Array:
-        """Return each constraint row's right-hand side for plans with an objective value of at most `ceiling`.
+        """Return each constraint's right-hand side, bound + slope × t, with the objective value t set to `ceiling`.
 
-        The rows with a slope get an allowance for rounding.
+        The constraints with a slope other than 0 get an allowance for rounding.
         """
         sloped, bounds = np.flatnonzero(self.slopes), self.bounds.copy()
         eased = self.slopes[sloped] * ceiling
@@ -106,7 +108,7 @@ class Knapsack:
         )
 
     def keeping_rows(self, keep: Array) -> "Knapsack":
-        """Return a copy with only the rows where `keep` is true."""
+        """Return a copy of the knapsack problem with only the constraints where the mask `keep` is true."""
         fields = {name: getattr(self, name)[keep] for name in ("rows", "use", "bounds", "slopes", "is_rule")}
         fewer = replace(self, **fields)
         vars(fewer).update(least_use=self.least_use[keep], most_use=self.most_use[keep])  # saves working them out again
@@ -136,7 +138,10 @@ class Knapsack:
         return replace(self, ties=self.ties[:0])
 
     def next_objective(self, ceiling: float) -> "Knapsack":
-        """Return a copy whose objective is the first tie-break, with the present value limited to `ceiling`."""
+        """Return the next stage of a lexicographic minimisation, whose objective is the first tie-breaking quantity.
+
+        The current objective becomes a constraint, with a value of at most `ceiling`.
+        """
         return replace(
             self,
             rows=np.append(self.rows, -1),

@@ -33,7 +33,7 @@ MOST_NODES = 20_000
 class Optimiser:
     """The object that finds the best plan for an optimisation problem and proves it optimal.
 
-    It keeps the plans and multipliers that it finds, so that a run of similar questions is quick.
+    It keeps the plans and Lagrange multipliers that it finds, so that a run of similar problems is quick.
     """
 
     control: Control = field(default_factory=Control)
@@ -45,7 +45,10 @@ class Optimiser:
     """The messages about disagreements between our search and a MILP solver, as keys of a dict that forks share."""
 
     def minimise(self, blocks: Blocks, objectives: Sequence[str], cutoff: float = math.inf) -> Outcome:
-        """Find the plan with the least first objective, up to `cutoff`. Each further objective breaks ties in turn."""
+        """Find the choice of offers that minimises the first objective, with each further one breaking ties in turn.
+
+        `blocks` is the knapsack problem to solve. Plans whose first objective is above `cutoff` are ignored.
+        """
         if not blocks.is_additive(objectives[0]):
             return self._least_largest(blocks, objectives, cutoff)
         return self.answer(Question.minimising(blocks, objectives), cutoff)
@@ -88,10 +91,11 @@ class Optimiser:
         return outcome
 
     def _with_solver(self, name: str, question: Question, cutoff: float, by_search: Outcome) -> Verdict:
-        """Solve the whole model, reconcile that with the search's outcome, and keep a warning if they disagree.
+        """Solve a problem with the named MILP solver, and reconcile the result with `by_search`, our own search's.
 
-        A solver that the user has named works alone and to the end. Otherwise HiGHS starts from the search's plan, is
-        limited by a count of nodes, and leaves the ties to a search that has settled them.
+        A warning is kept if they disagree. A solver that the user has named works alone and to the end. Otherwise HiGHS
+        starts from the search's plan, is limited by a count of nodes, and leaves the ties to a search that has settled
+        them.
         """
         from alloc.optimize.milp.solving import MilpSolver
 
@@ -108,7 +112,10 @@ class Optimiser:
         return verdict
 
     def option_bounds(self, blocks: Blocks, objective: str) -> Array:
-        """Return for each option a lower bound on the objective of any plan that takes the option, without a search."""
+        """Return, for each alternative of the knapsack `blocks`, a lower bound on the objective of any plan with it.
+
+        An alternative is one way to buy a component or group. No search is run.
+        """
         if not blocks.is_additive(objective):
             return blocks.figures(objective)
         question = Question.minimising(blocks, [objective])

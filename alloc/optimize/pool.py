@@ -17,9 +17,8 @@ MOST_CHECKED = 4
 class Pool:
     """A cache of the latest POOL_SIZE plans found, which serve as starting plans for later optimisation problems.
 
-    Each plan is kept as the index of its chosen option within each block of alternatives.
-
-    A plan is checked afresh for each question, since the figures and the limits may have changed.
+    Each plan is kept as the index of its choice within each class of the multiple-choice knapsack. It is checked afresh
+    for each problem, since the coefficients and the limits may have changed.
     """
 
     def __init__(self, plans: Iterable[Array] = ()) -> None:
@@ -29,7 +28,10 @@ class Pool:
         return Pool(self._plans)
 
     def add(self, question: Question, picks: Array) -> None:
-        """Keep a plan unless the pool has it already. A plan with another count of blocks first empties the pool."""
+        """Cache a solution of the problem `question`, given as the indices `picks` of its choices, unless known.
+
+        If it has another count of choices than the cached solutions, the cache is emptied first.
+        """
         places = picks - question.blocks.layout.starts[:-1]
         if self._plans and len(self._plans[0]) != len(places):
             self._plans.clear()
@@ -37,7 +39,10 @@ class Pool:
             self._plans.append(places)
 
     def best(self, question: Question) -> Array | None:
-        """Return the chosen options of the best cached plan feasible for `question`, or None if none is found."""
+        """Return the best cached plan that is feasible for the problem `question`, or None if none is found.
+
+        The plan is given as the index of the alternative chosen from each class of the knapsack.
+        """
         layout = question.blocks.layout
         if not self._plans or len(self._plans[0]) != len(layout.sizes):
             return None

@@ -16,7 +16,10 @@ SOLVER_TOLERANCE = 1e-9
 
 
 class Verdict(NamedTuple):
-    """The combined result of our search and a MILP solver, naming any whose bound the other's plan disproves."""
+    """The combined result of solving one problem by both our own search and a MILP solver.
+
+    `refuted` names each of the two methods whose claimed lower bound is disproved by a plan that the other found.
+    """
 
     outcome: Outcome
     refuted: list[str]
@@ -25,7 +28,11 @@ class Verdict(NamedTuple):
 def solve_whole(
     question: Question, solver: "MilpSolver", cutoff: float, *, start: Array | None, break_ties: bool
 ) -> Outcome:
-    """Solve the problem with a MILP solver, with no allowed option left out, and check its plan by exact sums."""
+    """Solve the full problem, with no variables pruned, by a MILP solver, and check its plan by exact sums.
+
+    Plans with a value above `cutoff` are ignored. `start` is a known plan to start from, and `break_ties` says whether
+    the secondary objectives are minimised too.
+    """
     knapsack = question.whole_knapsack()
     if not knapsack.sizes.all():
         return Outcome(None, math.inf, math.inf, True, (solver.name,))

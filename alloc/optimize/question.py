@@ -41,11 +41,11 @@ EXACT = Effort()
 
 
 class Found(NamedTuple):
-    """The best plan that one solving method saw, as the numbers of its chosen options, with a bound on the rest.
+    """The best plan that one solving method saw, with a lower bound on the plans that it did not explore.
 
-    `picks` is None if the method saw no plan. The ceiling is the highest objective value of interest.
+    `picks` has the indices of the knapsack alternatives that the plan takes, or is None if the method saw no plan.
 
-    `bound` is a lower bound on the value of each plan within the ceiling that the method did not see.
+    `bound` covers only the unexplored plans whose objective value is within the cutoff that the method was given.
     """
 
     picks: Array | None
@@ -95,7 +95,7 @@ class Question:
     def minimising(cls, blocks: Blocks, objectives: Sequence[str]) -> "Question":
         """Return the problem of minimising the first objective, with each further one breaking ties in turn.
 
-        An objective that is the largest of the blocks' figures, and not their sum, gets a row for each block.
+        An objective that is the maximum over a plan's choices, and not their sum, gets a constraint for each choice.
         """
         first, *tie_breaks = objectives
         figures, layout = blocks.figures(first), blocks.layout
@@ -109,15 +109,16 @@ class Question:
     def easing(cls, blocks: Blocks, slopes: Mapping[str, float]) -> "Question":
         """Return the problem of finding the least t by which the limits must be eased for some plan to meet them.
 
-        Each limit is eased by t × the slope that `slopes` gives its measure, or else 0. At least one must be positive.
+        `slopes` maps a limited quantity's name, such as cost, to a slope, and that limit becomes bound + slope × t.
+        Other limits stay as they are. At least one slope must be positive.
         """
         return cls(blocks, blocks.rows, np.array([slopes.get(row.measure, 0.0) for row in blocks.rows]))
 
     @cached_property
     def figures(self) -> Array:
-        """The coefficient matrix of the objective and limits in `rows`, with a column for each option.
+        """The coefficient matrix, with a row for each objective or limit and a column for each binary variable.
 
-        The rules are not in it.
+        The tender's rules, such as "not both of these offers", are not in it.
         """
         return np.array([row.figures for row in self.rows])
 
@@ -131,14 +132,17 @@ class Question:
 
     @cached_property
     def all_slopes(self) -> Array:
-        """The coefficient of the objective value t in each of `rows`, and then a 0 for each tender rule."""
+        """The slope of every constraint, in the form total ≤ bound + slope × t, where t is the value to minimise.
+
+        The objectives and limits come first, and then a 0 for each tender rule.
+        """
         return np.append(self.slopes, np.zeros(len(self.bounds) - len(self.rows)))
 
     @property
     def shape(self) -> tuple[object, ...]:
-        """A key shared by problems with as many supplier subsets and rules, and constraints on the same quantities.
+        """A cache key for optimisation problems so alike that one's Lagrange multipliers can be tried on another.
 
-        The multipliers of one such question can be tried on another.
+        They have as many supplier subsets and tender rules, and constraints on the same quantities.
         """
         subsets = len(supplier_subsets(self.blocks.layout))
         return subsets, len(self.bounds), *(row.measure for row in self.rows)
@@ -152,7 +156,7 @@ class Question:
         return float((excess / self.slopes[sloped]).max())
 
     def knapsack(self, options: Array) -> Knapsack:
-        """Return the problem in matrix form with only these options, whose numbers must be in rising order."""
+        """Return the problem in matrix form, with only the variables at the rising indices `options`."""
         layout = self.blocks.layout
         ties = [self.blocks.figures(measure)[options] for measure in self.tie_breaks]
         return Knapsack(
@@ -171,7 +175,7 @@ class Question:
         return replace(self, blocks=self.blocks.with_lots_as_rows).knapsack(np.flatnonzero(self.blocks.allowed))
 
     def priced(self, multipliers: Array) -> Array:
-        """Return each option's constraint coefficients, weighted by the Lagrange multipliers and added up."""
+        """Return each variable's Lagrangian cost: the sum over the constraints of multiplier × its coefficient."""
         of_rows, of_rules = np.split(multipliers, [len(self.rows)])
         binding = np.flatnonzero(of_rules)
         return np.asarray(of_rows @ self.figures + of_rules[binding] @ self.blocks.layout.rules.figures[binding])
@@ -197,7 +201,10 @@ class Question:
         return math.inf if any(lot.needs[picks].any(axis=0).sum() > 1 for lot in layout.lots) else value
 
     def meeting_limits(self, plans: Array) -> Array:
-        """Return whether each plan (a row of `plans`) meets the tender rules and the limits that have no slope."""
+        """Return whether each plan (a row of `plans`) meets the tender's rules and the fixed limits, such as a budget.
+
+        Constraints whose bound moves with the objective value are not checked.
+        """
         layout, meets = self.blocks.layout, self.blocks.allowed[plans].all(axis=1)
         limits = [(row.figures, row.bound) for row, slope in zip(self.rows, self.slopes, strict=True) if not slope]
         for figures, bound in [*limits, *zip(layout.rules.figures, layout.rules.bounds, strict=True)]:
@@ -210,10 +217,10 @@ class Question:
         return np.asarray(meets)
 
     def first_of_equals(self, picks: Array) -> Array:
-        """Return the plan with each chosen option replaced by the first equal alternative that the limits allow.
+        """Return a canonical form of the plan `picks`, so that the one reported does not depend on the search's course.
 
-        Options are equal if their rate, delay and cost are, as when two copies' offers are swapped. The plan that is
-        reported then does not depend on the course of the search.
+        Each choice is replaced by the first alternative that the limits allow with the same failure rate, delay and
+        cost, as when the offers for two redundant copies are swapped.
         """
         layout, picks = self.blocks.layout, picks.copy()
         figures = np.array([self.blocks.values[name] for name in (RATE, DELAY, LCC)])

@@ -1,4 +1,7 @@
-"""Joins blocks of options that share a constraint into one *part*: the cost-delay front of their valid choices."""
+"""Splits the choice of offers into independent parts of the system, and finds each part's cost-delay front.
+
+Components that a constraint ties together go in one part, whose front has only the choices that meet the constraint.
+"""
 
 from typing import NamedTuple
 
@@ -22,9 +25,10 @@ MOST_BLOCKS_ORDERED = 300
 
 
 class PartialFront(NamedTuple):
-    """The cost-delay front of a piece of the system, made up of some blocks of options, by rising cost.
+    """The Pareto front of cost and delay for one part of the system, by rising cost.
 
-    `picks` has the chosen options, with a row for each point and a column for each block.
+    `blocks` are the part's classes in the multiple-choice knapsack. `picks` has a row for each point, with the index of
+    the alternative chosen from each class.
     """
 
     blocks: list[int]
@@ -34,7 +38,10 @@ class PartialFront(NamedTuple):
 
 
 def is_local(knapsack: Knapsack) -> Array:
-    """Return whether each constraint row is a tender rule, or a limit that involves few blocks of options."""
+    """Return whether each constraint is a tender rule or a limit on only a few components, and so not system-wide.
+
+    Few means at most LONGEST_LOCAL, and at most half, of the classes of the multiple-choice knapsack.
+    """
     touched = np.count_nonzero(knapsack.spread, axis=1)
     few = touched <= min(LONGEST_LOCAL, len(knapsack.sizes) / 2)
     return np.asarray((knapsack.slopes == 0) & (knapsack.is_rule | few))
@@ -64,9 +71,10 @@ def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) ->
 
 
 def _rows_to_try(knapsack: Knapsack, try_all: bool) -> list[Array]:
-    """Return masks of the constraints by which to try to group blocks of options, the largest set first.
+    """Return sets of constraints, as masks, to try to enforce within the cost-delay fronts of parts of the system.
 
-    With `try_all`, the first mask has every rule and limit if there is only one limit, which is then a third criterion.
+    The largest set comes first, and the tender rules alone come last. With `try_all`, the first mask has every rule and
+    limit if there is only one limit, which is then a third criterion beside cost and delay.
     """
     limits_and_rules, local = knapsack.slopes == 0, is_local(knapsack)
     tries = [limits_and_rules] if try_all and np.count_nonzero(limits_and_rules & ~knapsack.is_rule) == 1 else []
@@ -74,9 +82,10 @@ def _rows_to_try(knapsack: Knapsack, try_all: bool) -> list[Array]:
 
 
 def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, delay: Array) -> PartialFront | None:
-    """Return the cost-delay front of a `group` of blocks under the constraints `rows`, or None if it grows too large.
+    """Return the Pareto front of cost and delay for some classes of a multiple-choice knapsack, chosen jointly.
 
-    The method is dynamic programming over the cost, the delay and the totals of the rows.
+    `group` lists the classes, and `rows` is a mask of the constraints to meet. The method is dynamic programming over
+    the cost, the delay and the constraints' totals. Return None if it grows too large.
     """
     figures = np.vstack([lcc, delay, knapsack.use[rows]])
     bounds = knapsack.bounds[rows] - np.delete(knapsack.least_use[rows], group, axis=1).sum(axis=1)
@@ -106,9 +115,9 @@ def _joint_front(knapsack: Knapsack, group: list[int], rows: Array, lcc: Array, 
 
 
 def _linked(touches: Array) -> list[list[int]]:
-    """Return the groups of blocks linked by shared constraints, given which constraint (row) touches which block.
+    """Return the connected groups of decisions, where two are connected if some constraint involves both.
 
-    Blocks that no row touches are left out.
+    `touches[c, d]` says whether constraint c involves decision d. Decisions that no constraint involves are left out.
     """
     label = np.full(touches.shape[1], -1)
     for number, blocks in enumerate(touches):
@@ -118,7 +127,10 @@ def _linked(touches: Array) -> list[list[int]]:
 
 
 def _closing_order(touches: Array) -> list[int]:
-    """Return an order of the blocks (columns) that keeps few constraints (rows) partly summed at any time."""
+    """Return an order of decisions for dynamic programming that keeps few constraints partly summed at any time.
+
+    `touches[c, d]` says whether constraint c involves decision d.
+    """
     waiting, order = list(range(touches.shape[1])), []
     if not 2 < len(waiting) <= MOST_BLOCKS_ORDERED:
         return waiting

@@ -40,10 +40,11 @@ def efficient_points(
     window: Window = WHOLE,
     most_solves: int | None = None,
 ) -> Coverage | None:
-    """Return the front of cost and delay within a tolerance and a window, or None if there is no plan.
+    """Return the Pareto front of life-cycle cost and train delay, or None if no plan is feasible.
 
-    `most_solves` limits the solves of the ε-constraint method. Raise SolverError if the search stops before it has
-    found any plan.
+    `blocks` is the knapsack problem of choosing offers. The front may fall short by the shares in `tolerance`, and may
+    lack points beyond the highest cost and delay in `window`. `most_solves` limits the solves of the ε-constraint
+    method. Raise SolverError if the search stops before it has found any plan.
     """
     if not blocks.layout.sizes.all():
         return None
@@ -110,7 +111,10 @@ class _PlanFinder:
 
 
 def _usable(blocks: Blocks, relaxed: Relaxed, window: Window) -> Array:
-    """Return the indices of the relaxed front's points that meet every limit and the `window` on cost and delay."""
+    """Return the indices of the feasible points on a cost-delay front that was built without system-wide limits.
+
+    A point is kept if it meets every limit, and its cost and delay are at most those in `window`.
+    """
     points = relaxed.points
     wanted = np.flatnonzero((points.lcc <= window.most_lcc) & (points.delay <= window.most_delay))
     if relaxed.meets_all or not len(wanted):
@@ -121,7 +125,11 @@ def _usable(blocks: Blocks, relaxed: Relaxed, window: Window) -> Array:
 
 
 def _keep_and_find_gaps(relaxed: Relaxed, usable: Array, tolerance: float) -> tuple[Array, list[Gap]]:
-    """Return the indices of the `usable` front points that the tolerance needs, and the delay ranges left to search."""
+    """Thin a cost-delay front built without system-wide limits, and find where those limits leave holes in it.
+
+    `usable` has the indices of the points that meet the limits. Return those needed to stand for the rest within the
+    relative `tolerance` on delay, and the ranges of delay that are left to search.
+    """
     lcc, delay = relaxed.points.lcc, relaxed.points.delay
     least_delay = just_below(float(delay[-1]))
     if not len(usable):

@@ -33,5 +33,8 @@ def convex_corners(lcc: Array, delay: Array) -> Array:
 
 
 def break_prices(lcc: Array, delay: Array) -> Array:
-    """Return the price of delay at which each convex corner has the same total cost as the next."""
+    """Return the price per hour of delay at which each plan ties with the next on cost + price × delay.
+
+    The plans are the corners of the convex hull of a cost-delay front, by rising cost.
+    """
     return np.asarray(np.diff(lcc) / -np.diff(delay))

@@ -1,6 +1,7 @@
-"""The Nemhauser-Ullmann algorithm: the front of independent parts is all sums of their points, less the dominated.
+"""Merges the cost-delay fronts of independent parts of the system, by the Nemhauser-Ullmann algorithm.
 
-A *part* here is the front of one block, or of several that a rule or limit ties together.
+The joint front is all the sums of one point from each part, less the dominated. A *part* is one component or redundant
+group, or several that a rule or limit ties together.
 """
 
 from collections.abc import Sequence

@@ -47,10 +47,13 @@ class Relaxed(NamedTuple):
 def relaxed_front(
     blocks: Blocks, thinned: bool, control: Control, find_plan: Callable[[float], Array]
 ) -> Relaxed | None:
-    """Return the front without the limits that span the system. `thinned` says that the caller will thin it.
+    """Return the Pareto front of cost and delay, ignoring the limits that span the system, such as a budget.
+
+    `blocks` is the knapsack problem of choosing offers. `thinned` says that the caller will keep only some points, so a
+    large front may be cut to its convex hull. `find_plan` gives the plan of least delay within a cost, for a front too
+    large to keep a pointer to each plan.
 
     Return None if there is no plan, or if the work is stopped before every subset of suppliers has been seen.
-    `find_plan` gives the plan of least delay within a cost, for a front too large to keep a pointer to each plan.
     """
     limit_is_dropped = bool(blocks.layout.lots and blocks.layout.suppliers)
     if blocks.layout.lots:  # one front for each lot is far less work than one for each award
@@ -121,7 +124,11 @@ def _supported_points(parts: list[PartialFront]) -> Points:
 
 
 def _picks(parts: list[PartialFront], points_of_parts: dict[int, Array]) -> Array:
-    """Return each plan as a row of chosen options, given its point on the front of each part of the system."""
+    """Assemble whole plans from one point on the cost-delay front of each independent part of the system.
+
+    `points_of_parts[p]` has each plan's point on the front of part p. The result has a row for each plan, with the
+    index of the alternative chosen from each class of the knapsack.
+    """
     picks = np.empty((sum(len(part.blocks) for part in parts), len(points_of_parts[0])), dtype=np.intp)
     for number, points in points_of_parts.items():
         picks[parts[number].blocks] = parts[number].picks[points].T

@@ -1,10 +1,12 @@
-"""The one builder of the Pyomo model: a binary x for each option, a row for each limit and rule, and no big-M.
+"""The one builder of the Pyomo model that chooses offers, as a multiple-choice knapsack with no big-M.
+
+It has a binary x for each way to buy a set of components, and a constraint for each limit and tender rule.
 
 `solve`, `--solver`, `--write-model` and `build_model` all use `create_model`. The seven models, in `alloc.model.lai`,
 say which objective and which limits it is given.
 
-Exactly one option of each block is taken, so each block's least figure is a constant. It is taken out of the sums,
-which leaves the solver's few digits of accuracy for the differences between options.
+Exactly one way is taken for each set, so each set's least coefficient is a constant. It is taken out of the sums, which
+leaves the solver's few digits of accuracy for the differences between the ways.
 """
 
 import math
@@ -47,14 +49,18 @@ class Names(NamedTuple):
 
     @classmethod
     def numbered(cls, knapsack: Knapsack, suppliers: SupplierLimit | None) -> "Names":
-        """Return plain numbers as names, for a model that nobody reads."""
+        """Return integer labels for a Pyomo model's variables and constraints, for a model that no person will read."""
         rows = {row: place for place, row in enumerate(knapsack.rows.tolist())}
         supplier_count = len(suppliers.names) if suppliers else 0
         return cls(range(len(knapsack.options)), range(len(knapsack.sizes)), rows, range(supplier_count))
 
 
 def create_model(knapsack: Knapsack, suppliers: SupplierLimit | None, scale: Scale, names: Names) -> Any:
-    """Return the Pyomo model that takes one option of each block, within the limits and rules, at the least value."""
+    """Return the Pyomo MILP of a multiple-choice knapsack, with a binary variable for each alternative.
+
+    It takes one alternative from each class, within the limits, the tender rules and any cap on the count of
+    `suppliers`. `scale` gives the offset and factor of the minimised objective, and `names` the labels.
+    """
     model = ConcreteModel(name="railalloc")
     model.choose = Var(list(names.options), domain=Binary)
     take_one_option(model, knapsack, names)
@@ -96,7 +102,10 @@ def limit_totals(model: Any, knapsack: Knapsack, names: Names) -> None:
 
 
 def obey_rules(model: Any, knapsack: Knapsack, names: Names) -> None:
-    """Add a constraint in whole numbers for each row of the tender rules in `alloc.pricing.tender_rules`."""
+    """Add the tender's rules, such as "not both of these offers", as constraints with integer coefficients.
+
+    The rules are defined in `alloc.pricing.tender_rules`.
+    """
     rules = np.flatnonzero(knapsack.is_rule)
     labels = [names.rows[row] for row in knapsack.rows[rules].tolist()]
     model.rule = Constraint(labels)
@@ -121,7 +130,10 @@ def limit_suppliers(model: Any, knapsack: Knapsack, limit: SupplierLimit, names:
 
 
 def minimise_total(model: Any, knapsack: Knapsack, scale: Scale) -> None:
-    """Set the model's objective to a sum over the chosen options, for one of those in `alloc.model.objectives`."""
+    """Set the Pyomo model's objective: minimise one sum over the chosen offers, such as life-cycle cost.
+
+    The sum is shifted and multiplied as `scale` says. The possible objectives are in `alloc.model.objectives`.
+    """
     (figures,), (least,) = _objective_sums(knapsack)
     constant = float(least - scale.origin) * scale.factor
     model.objective = Objective(expr=total(model, figures * scale.factor) + constant)

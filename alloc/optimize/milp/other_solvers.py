@@ -20,7 +20,7 @@ GRACE_SECONDS = 1.2
 
 
 class Solver(NamedTuple):
-    """The settings of one solver: what must be installed, its fixed options, and the names of two further options."""
+    """How to call one MILP solver: what to install, its fixed options, and its names for the time and gap limits."""
 
     needs: str
     options: dict[str, Any]

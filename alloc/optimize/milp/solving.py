@@ -1,4 +1,4 @@
-"""Solves a knapsack's Pyomo model, and accepts no plan from a solver until its rows have been added up again."""
+"""Solves a knapsack's Pyomo model, and rechecks each of the solver's plans against the limits by exact sums."""
 
 import math
 from dataclasses import dataclass
@@ -36,9 +36,10 @@ class MilpSolver:
     nodes: int | None = None
 
     def solve(self, knapsack: Knapsack, ceiling: float, start: Array | None = None) -> Found:
-        """Find the plan of least value up to `ceiling`, then minimise each tie-break in turn among such plans.
+        """Find the plan of least objective value, then minimise each tie-breaking quantity in turn among such plans.
 
-        The first model holds every option of the knapsack. `start` is the picks of a known plan.
+        Plans with a value above `ceiling` are ignored. The first model holds every variable of the knapsack. `start`
+        has the indices of the alternatives that a known plan takes, as a warm start.
         """
         found = self._minimise(knapsack, ceiling, start)
         least = math.inf if found.picks is None else _value(knapsack, found.picks)
@@ -108,9 +109,10 @@ class MilpSolver:
 
 
 def _cut_off(model: Any, knapsack: Knapsack, row: int, columns: Array) -> None:
-    """Add a cover cut that forbids the plan `columns`, which breaks the constraint `row`.
+    """Add a cover cut to the model, which forbids a solver's plan that breaks constraint number `row`.
 
-    The cut also forbids each plan that uses as much of that row in all the blocks where this plan uses most.
+    `columns` are the variables that the plan sets to 1, one from each class of the multiple-choice knapsack. The cut
+    also forbids each plan that uses as much of that constraint in all the classes where this plan uses most.
     """
     figures, least = knapsack.use[row], knapsack.least_use[row]
     excess = figures[columns] - least

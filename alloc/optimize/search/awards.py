@@ -16,10 +16,10 @@ MOST_CASES = 60_000
 
 
 class Awards:
-    """The subproblems (cases) of an optimisation with tender lots, each of which names one bidder for each lot.
+    """The subproblems of an optimisation with tender lots, each of which names one winning bidder for each lot.
 
-    The class has the same interface as `Subsets`, so its methods call a case a subset. Under max_suppliers, a case also
-    names the suppliers that are open to the blocks outside the lots.
+    The class has the same interface as `Subsets`, so its methods call a subproblem a subset. Under a limit on the count
+    of suppliers, a subproblem also names the suppliers that may provide the components outside the lots.
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -39,15 +39,16 @@ class Awards:
         return len(self._cases)
 
     def admits(self, subset: int) -> Array:
-        """Return whether each option may be chosen under the award of lots to bidders with this number."""
+        """Return a mask of the knapsack alternatives open under assignment number `subset` of lots to bidders."""
         is_open = [each[value] for each, value in zip(self._open, self._cases[subset], strict=True)]
         return np.asarray(np.logical_and.reduce(is_open))
 
     def least(self, figures: Array, subsets: Array) -> Array:
-        """Return two numbers for each of these awards of lots, whose sum is a plan's least total of `figures` under it.
+        """Return the least total of `figures` that a plan can have under each of some assignments of lots to bidders.
 
-        The first sums the blocks' negative least figures, and the second the positive, so that each can be rounded
-        down.
+        `figures` has a value for each alternative of the multiple-choice knapsack, and `subsets` numbers the
+        assignments. Each total comes as two numbers to be added: the sum of the classes' negative minima and that of
+        the positive, so that each can be rounded down.
         """
         least = np.minimum.reduceat(figures[self._options], self._starts)
         gains, costs = (np.bincount(self._slot, part(least, 0.0)) for part in (np.minimum, np.maximum))
@@ -55,9 +56,11 @@ class Awards:
         return np.column_stack([gains[slots].sum(axis=0), costs[slots].sum(axis=0)])
 
     def _limit_suppliers(self, limit: SupplierLimit) -> None:
-        """Drop the awards with too many winners, and pair the rest with each set of suppliers that fills the limit.
+        """Apply the limit on the count of suppliers to the listed assignments of tender lots to bidders.
 
-        No sets are needed if every purchase is within a lot. If there would be too many, `obey_limit` becomes false.
+        Assignments with too many winners are dropped. Each of the rest is paired with every set of suppliers that has
+        its winners and fills the limit, unless every purchase is within a lot. If there would be too many pairs, none
+        are made and `obey_limit` becomes false.
         """
         lots, count = self.layout.lots, len(limit.names)
         used = np.zeros((len(self._cases), count), dtype=bool)
@@ -86,10 +89,13 @@ class Awards:
         self._open.append(np.array(is_open, dtype=bool).reshape(len(sets), len(beyond)))
 
     def _tabulate(self) -> None:
-        """Build the index arrays that `least` uses, and drop the awards under which no complete plan exists.
+        """Build the index arrays with which `least` bounds all the assignments of tender lots to bidders at once.
 
-        Blocks that the same choices affect form a *part*. A *slot* is a part under one value of those choices, and a
-        *run* is the open options of one block in a slot.
+        Assignments under which some component cannot be bought are dropped.
+
+        An assignment consists of choices: each lot's bidder, and any set of suppliers. The knapsack classes that the
+        same choices affect form a *part*. A *slot* is a part under one value of those choices, and a *run* is the open
+        alternatives of one class in a slot.
         """
         layout, parts = self.layout, dict[tuple[int, ...], list[int]]()
         affects = np.array([np.bincount(layout.block, ~each.all(axis=0), len(layout.sizes)) for each in self._open])

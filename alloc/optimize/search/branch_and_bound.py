@@ -48,7 +48,10 @@ STEPS_TO_A_FIRST_PLAN = 25
 
 @dataclass(order=True)
 class Case:
-    """A node of the search: the plans of one subset of suppliers or award of lots, or a share of them after a split."""
+    """A node of the branch and bound: a subproblem with its lower bound and its Lagrange multipliers.
+
+    It holds the plans of one subset of suppliers or one assignment of lots to bidders, or some of them after a split.
+    """
 
     bound: float
     """A lower bound on the value of the case's unexplored plans."""
@@ -60,7 +63,8 @@ class Case:
 class Search:
     """The branch and bound for one optimisation problem, whose nodes are called cases.
 
-    A case is settled once its bound is above the `ceiling`. The answer is proved when all the cases are settled.
+    A node is settled once its lower bound is above `ceiling`, the highest objective value still of interest. The best
+    plan is proved optimal when all the nodes are settled.
     """
 
     def __init__(self, question: Question, cutoff: float, effort: Effort, control: Control) -> None:
@@ -92,7 +96,7 @@ class Search:
         self._consider(self._lots.merged_picks(picks))
 
     def _consider(self, picks: Array) -> bool:
-        """Keep the plan if it is the best so far, and return whether it passes the exact check."""
+        """Keep the plan `picks` if it is the best so far, and return whether it meets every limit and tender rule."""
         value = self.question.value(picks)
         if value <= min(self.cutoff, just_above(self.value)):
             self.picks = picks if self.picks is None else self.question.best_of([self.picks, picks])

@@ -1,7 +1,7 @@
-"""Splits a search node on the choice whose options its linear relaxation mixes most coarsely, such as a whole fleet.
+"""Splits a branch-and-bound node where its linear relaxation mixes the two most different alternatives.
 
-Such a block leaves the bound far below any plan, so that reduced costs fix almost nothing. Each half gets multipliers
-of its own.
+An example is a fractional mix of two offers for a whole fleet. Such a mix leaves the bound far below any real plan, so
+that reduced costs fix almost nothing. Each half gets Lagrange multipliers of its own.
 """
 
 import numpy as np

@@ -1,10 +1,10 @@
-"""Reduced-cost fixing, and dynamic programming over the *core*: the options that the fixing leaves.
+"""Solves a multiple-choice knapsack by reduced-cost fixing, then dynamic programming over the *core* that is left.
 
-The program opens one block after another. It drops a partial plan only if that plan must break a row, if its Lagrangian
-bound is above the *ceiling* (the highest value of interest), or if another dominates it. Where more than `width`
-remain, the program keeps the most promising, as a beam search does, and the least bound among the others becomes the
-bound of the result. It adds the figures themselves, so it settles ties and limits to 1e-12, where a MILP solver's
-tolerances are near 1e-6.
+The program decides one class of alternatives (block) after another. It drops a partial plan only if that plan must
+break a constraint, if its Lagrangian bound is above the *ceiling* (the highest value of interest), or if another
+dominates it. Where more than `width` remain, the program keeps the most promising, as a beam search does, and the least
+bound among the others becomes the bound of the result. It adds the coefficients themselves, so it settles ties and
+limits to 1e-12, where a MILP solver's tolerances are near 1e-6.
 """
 
 import math
@@ -38,11 +38,10 @@ def reduced_costs(knapsack: Knapsack, multipliers: Array) -> tuple[float, Array]
 
 
 def fix_by_reduced_cost(knapsack: Knapsack, multipliers: Array, ceiling: float) -> Knapsack | None:
-    """Return the knapsack without the options whose reduced cost puts a plan above `ceiling`.
+    """Return the knapsack without the alternatives whose reduced cost puts a plan's objective above `ceiling`.
 
-    Return None if no plan has an objective value within `ceiling`.
-
-    `multipliers` has one for each of the question's rows and rules.
+    Return None if no plan has an objective value within `ceiling`. `multipliers` has a Lagrange multiplier for each
+    constraint of the full problem, including those that `knapsack` has dropped.
     """
     bound, reduced = reduced_costs(knapsack, multipliers)
     return knapsack.keeping(bound + reduced <= ceiling).tightened(ceiling)
@@ -51,10 +50,13 @@ def fix_by_reduced_cost(knapsack: Knapsack, multipliers: Array, ceiling: float) 
 def search_core(
     knapsack: Knapsack, multipliers: Array, ceiling: float, *, size: int, width: int, control: Control | None
 ) -> Found:
-    """Find the best plan within the ceiling among the options of least reduced cost, with a bound on the plans unseen.
+    """Find the best plan by dynamic programming over the knapsack alternatives of least reduced cost.
 
-    The search takes about `size` options beyond one for each block, and keeps at most `width` partial plans at each
-    step. `knapsack` must be as `fix_by_reduced_cost` returns it.
+    Plans with an objective value above `ceiling` are ignored. The result also has a lower bound on the plans
+    unexplored.
+
+    The search takes about `size` alternatives beyond the one that each class needs, and keeps at most `width` partial
+    plans after deciding each class. `knapsack` must be as `fix_by_reduced_cost` returns it.
     """
     bound, reduced = reduced_costs(knapsack, multipliers)
     core: Knapsack | None = knapsack
@@ -128,9 +130,10 @@ class _DynamicProgram:
         return Found(core.options[picks], dropped)
 
     def _undominated(self, states: Array, alive: Array, step: int) -> Array:
-        """Return the mask `alive` without the partial plans (states) that another one in the mask dominates.
+        """Return the mask `alive` without the partial plans (columns of `states`) that another in the mask dominates.
 
-        With many open rows few states dominate, so the mask is then returned unchanged.
+        `step` counts the choices made so far. Few plans dominate where many constraints are only partly summed, so the
+        mask is then returned unchanged.
         """
         core, is_open = self.core, self.is_open[:, step - 1]
         limits, rules = np.flatnonzero(is_open & ~core.is_rule), np.flatnonzero(is_open & core.is_rule)
@@ -153,9 +156,10 @@ def _lowest_bounds(bounds: Array, alive: Array, most: int) -> tuple[Array, float
 
 
 def _block_order(core: Knapsack, multipliers: Array) -> Array:
-    """Return the blocks with several options in the order to decide them, by falling effect on the weighted rows.
+    """Return the order in which dynamic programming decides the knapsack's classes that still have a choice.
 
-    The later blocks can then change little, so the bounds of partial plans soon become tight.
+    The first is the class whose choice can most change the objective and limits, weighted by the Lagrange multipliers.
+    The later classes can then change little, so the bounds of partial plans soon become tight.
     """
     weight = np.where(core.is_rule, 0.0, multipliers) @ core.spread
     free = np.flatnonzero(core.sizes > 1)
@@ -163,7 +167,10 @@ def _block_order(core: Knapsack, multipliers: Array) -> Array:
 
 
 def _varied_multipliers(core: Knapsack, multipliers: Array) -> Array:
-    """Return sets of multipliers, one a row: first the given set, then sets with one changed by each of VARIATIONS."""
+    """Return the given Lagrange multipliers and perturbed copies, one set a row, to bound partial plans by the best.
+
+    Each copy changes one multiplier by one of the shares in VARIATIONS, and is rescaled so that it gives a valid bound.
+    """
     spread = core.spread.sum(axis=1)
     rows = np.flatnonzero(~core.is_rule & (spread > 0))
     rows = rows[np.argsort(-(multipliers * spread)[rows], kind="stable")[:MOST_ROWS_VARIED]]

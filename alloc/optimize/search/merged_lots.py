@@ -1,7 +1,7 @@
-"""Merges the choices (blocks) within each small tender lot into one, whose options are whole bids for that lot.
+"""Merges the choices of offers within each small tender lot into a single choice among whole bids for that lot.
 
-The rule that one bidder wins the whole lot then holds by construction. So the search has no awards to list and no
-rows for that lot, and its linear programs are much smaller.
+The rule that one bidder wins the whole lot then holds by construction. So the search has no bidders to enumerate and no
+constraints for that lot, and its linear programs are much smaller.
 """
 
 import math
@@ -65,11 +65,17 @@ class MergedLots:
         return np.sort(np.concatenate([table[place] for table, place in zip(self._tables, places, strict=True)]))
 
     def _summed(self, figures: Array) -> Array:
-        """Add up values of the original options, along the last axis, to those of the options after lots are merged."""
+        """Convert values, such as costs, of the original alternatives to those of whole bids for lots, by adding up.
+
+        The last axis of `figures` runs over the alternatives. Those outside the merged lots keep their values.
+        """
         return np.add.reduceat(figures.take(self._members, axis=-1), self._member_starts, axis=-1)
 
     def _layout(self, lots_left: list[Lot]) -> Layout:
-        """Return the layout of options with small lots merged, without the rules that can no longer be broken."""
+        """Return the knapsack's structure with each small tender lot as a single choice among whole bids.
+
+        Tender rules that can no longer be broken are dropped. `lots_left` are the lots that were not merged.
+        """
         original, starts = self._original, np.cumsum([0, *map(len, self._tables)])
 
         def merged_rules(rules: Rules) -> Rules:
@@ -101,9 +107,10 @@ def merged_lots(layout: Layout) -> MergedLots:
 
 
 def _whole_bids(layout: Layout, lot: Lot) -> Array | None:
-    """Return each way for one bidder to supply the lot, as a row with one option of each of the lot's blocks.
+    """Return each way for a single bidder to supply the whole tender lot.
 
-    Return None if there are too many ways or none, or if one of those blocks is part of another lot too.
+    Each is a row with the index of one alternative from each knapsack class that has components of the lot. Return None
+    if there are too many ways or none, or if one of those classes is part of another lot too.
     """
     blocks = np.unique(layout.block[lot.needs.any(axis=1)]).tolist()
     is_in_lot = np.isin(layout.block, blocks)

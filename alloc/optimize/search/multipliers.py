@@ -25,17 +25,21 @@ CUTTING_PLANES_FROM = 300
 
 
 def lagrangian_bound(least_priced: Array, multipliers: Array, bounds: Array) -> Array:
-    """Return the lower bound Σ `least_priced` − multipliers·bounds, less an allowance for rounding.
+    """Return the Lagrangian lower bound Σ `least_priced` − multipliers·bounds, less an allowance for rounding.
 
-    The last axis of `least_priced` has each block's least use, weighted by the multipliers. The last axis of
-    `multipliers` runs over the rows, and they must be scaled so that multipliers·slopes = 1.
+    The last axis of `least_priced` has, for each class of a multiple-choice knapsack, the least multiplier-weighted sum
+    of coefficients among its alternatives. The last axis of `multipliers` runs over the constraints, each of the form
+    total ≤ bound + slope × objective value. They must be scaled so that multipliers·slopes = 1.
     """
     rounded_down = least_priced * (1 - TOLERANCE * np.sign(least_priced))
     return np.asarray(rounded_down.sum(axis=-1) - multipliers @ (bounds + TOLERANCE * np.abs(bounds)))
 
 
 def plain_multipliers(slopes: Array) -> Array:
-    """Return Lagrange multipliers that are 0 for all but the first objective row, with multipliers·slopes = 1."""
+    """Return default Lagrange multipliers, which count only the objective and ignore every limit.
+
+    All are 0, except that the first constraint with a slope (a coefficient on the objective value) gets 1 ÷ that slope.
+    """
     multipliers, first = np.zeros(len(slopes)), np.flatnonzero(slopes)[0]
     multipliers[first] = 1 / slopes[first]
     return multipliers
@@ -68,9 +72,10 @@ def _simplex(thread: int) -> Any:
 
 
 def _linear_program(knapsack: Knapsack, use: Array, room: Array, slopes: Array) -> Array:
-    """Return the duals of the rows of the whole linear relaxation.
+    """Return the dual value of each constraint in the linear relaxation of a multiple-choice knapsack.
 
-    The program minimises t + PENALTY × v, with use·x − slopes·t − v ≤ room and Σ x = 1 in each block.
+    The program minimises t + PENALTY × v, with use·x − slopes·t − v ≤ room and Σ x = 1 in each class of alternatives.
+    Here t is the objective value, and v the violation of the constraints.
     """
     (rows, options), blocks = use.shape, len(knapsack.sizes)
     dense = np.column_stack([use, -slopes, -np.ones(rows)])

@@ -40,7 +40,10 @@ class Hints:
         return Hints(self.of_winner, None if self.by_subset is None else self.by_subset.copy(), dict(self.known))
 
     def of(self, subset: int) -> Array | None:
-        """Return the Lagrange multipliers saved for a supplier subset, or else `of_winner`, which may be None."""
+        """Return the Lagrange multipliers saved for a subset of suppliers, or else those behind the last best plan.
+
+        Return None if there are neither.
+        """
         return self.of_winner if self.by_subset is None else self.known.get(self.by_subset[subset], self.of_winner)
 
 
@@ -63,7 +66,8 @@ class SubsetBounds:
     def most_promising(self, ceiling: float) -> tuple[int, float]:
         """Return the number of the supplier subset with the lowest bound on the objective, and that bound.
 
-        Unless that bound is above `ceiling`, the subset's hint has been tried first, on all the subsets that share it.
+        Unless that bound is above `ceiling`, the Lagrange multipliers saved for the subset from an earlier problem have
+        first been tried, to raise the bounds of all the subsets that share them.
         """
         while True:
             subset = int(self.bounds.argmin())
@@ -103,10 +107,10 @@ class SubsetBounds:
 
 
 def option_bounds(question: Question, subsets: Subsets | Awards, hints: Hints) -> Array:
-    """Return for each option a lower bound on the value of any plan that takes the option.
+    """Return, for each alternative of a knapsack problem, a lower bound on the objective of any plan that takes it.
 
-    The bound is the least, over the subsets that admit the option, of the subset's bound plus the option's reduced
-    cost.
+    `subsets` divides the plans by their suppliers, and `hints` has saved Lagrange multipliers. The bound is the least,
+    over the subsets that admit the alternative, of the subset's Lagrangian bound plus the alternative's reduced cost.
     """
     layout, bounds = question.blocks.layout, np.full(len(question.blocks.allowed), math.inf)
     for subset in range(len(subsets)):
@@ -124,7 +128,11 @@ def _priced(question: Question, multipliers: Array) -> Array:
 
 
 def _scaled(question: Question, multipliers: Array | None) -> Array:
-    """Return the Lagrange multipliers scaled so that multipliers·slopes = 1, or `plain_multipliers` if that fails."""
+    """Return Lagrange multipliers rescaled so that the objective has a weight of 1, as a valid bound requires.
+
+    That is, multipliers·slopes = 1. If they are None or give it no weight, return multipliers that count only the
+    objective.
+    """
     if multipliers is None or not (weight := multipliers @ question.all_slopes):
         return plain_multipliers(question.all_slopes)
     return np.asarray(multipliers / weight)

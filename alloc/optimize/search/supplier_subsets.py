@@ -64,7 +64,11 @@ class Subsets:
         return np.asarray(self._admits[subset][self._kind])
 
     def least(self, figures: Array, subsets: Array) -> Array:
-        """Return the least of `figures` among the options open to each supplier subset (row) in each block (column)."""
+        """Return the least of `figures` in each class of a multiple-choice knapsack, using only some suppliers.
+
+        `figures` has a value for each alternative. The result has a row for each of the numbered `subsets` of
+        suppliers, and a column for each class.
+        """
         if not len(subsets):
             return np.zeros((0, len(self.layout.sizes)))
         by_kind = np.minimum.reduceat(figures[self._by_kind], self._kind_starts)
@@ -76,5 +80,9 @@ class Subsets:
 
 @lru_cache(maxsize=4)
 def supplier_subsets(layout: Layout) -> Subsets | Awards:
-    """Return the cases into which the search splits: the awards of lots to bidders if any, or else supplier subsets."""
+    """Return the subproblems into which the search splits the choice of offers, by who may supply what.
+
+    With tender lots, each assigns one bidder to every lot. Otherwise each is a subset of as many suppliers as a plan
+    may use.
+    """
     return Awards(layout) if layout.lots else Subsets(layout)
