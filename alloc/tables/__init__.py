@@ -1,1 +1,1 @@
-"""Turns a grid of cells into typed records, by finding the table and reading its headings, numbers and units."""
+"""Turns a spreadsheet's cells into typed records, by finding the table and reading its headings and figures."""

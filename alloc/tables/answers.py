@@ -1,6 +1,7 @@
-"""The rows of a study's Headings sheet, in which the user says what a heading means.
+"""The rows of the Headings sheet, where the user says what a column heading in an input file means.
 
-These answers take precedence over anything that the heading or its cells suggest.
+A row may say, for example, that "Preis" in one supplier's file is the purchase price, in thousands of euros. Such a row
+takes precedence over anything that the heading or its cells suggest.
 """
 
 import re
@@ -12,7 +13,7 @@ from alloc.study.names import name_key
 from alloc.study.problems import Origin
 
 IGNORE = "ignore"
-"""The word that an answer gives as a heading's meaning to leave the column out."""
+"""The word that the user gives as a heading's meaning, in the Headings sheet, to leave the column out."""
 ADVICE = "add to the study's Headings sheet: "
 """The words with which a message introduces a row to add to the Headings sheet."""
 
@@ -46,7 +47,7 @@ class Answers:
 
     given: list[Answer] = field(default_factory=list)
     used: set[tuple[object, ...]] = field(default_factory=set)
-    """The file, sheet and row of the answers that have been applied to some table."""
+    """The file, sheet and row number of each row of the Headings sheet that has been applied to some table."""
 
     def find(self, file: str, *headings: str) -> list[Answer]:
         """Return the Headings sheet's rows for any of `headings` in a file, with those that name the file first."""
@@ -56,7 +57,11 @@ class Answers:
 
 
 def asked_in(message: str) -> dict[str, str] | None:
-    """Return the Headings row that `line_to_add` put in a message, as text by column name, or None if it has none."""
+    """Extract the row that an error message advises the user to add to the Headings sheet, or None if it has none.
+
+    The Headings sheet says what the column headings in input files mean. `line_to_add` writes the advice. The row is
+    returned as text under the keys "file", "heading", "means" and "unit", where the message gives them.
+    """
     _, found, row = message.partition(ADVICE)
     cells = dict(re.findall(r"(?:^| \| )(file|heading|means|unit): (.*?)(?= \| (?:heading|means|unit): |$)", row))
     return cells if found else None

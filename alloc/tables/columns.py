@@ -87,7 +87,10 @@ class Quotes(NamedTuple):
 
 
 class HeadingPair(NamedTuple):
-    """Two columns, a count and an exposure, with further headings that mean them only where both stand in one table."""
+    """A count column and an exposure column, with loose headings that are accepted only if a table has both.
+
+    For example, "Failures" is read as an observed number of failures only beside a column such as "Hours in service".
+    """
 
     events: str
     events_headings: str

@@ -1,4 +1,4 @@
-"""Looks up the cell that a message names: the cells around it, and the column and row to which it belongs."""
+"""Extracts the cells around the one that an error message points to, and lists a sheet's unknown headings."""
 
 import re
 from itertools import count
@@ -39,9 +39,10 @@ def excerpt_of(grid: Grid, address: str, heading: str | None = None) -> Excerpt 
 
 
 class HeadedSheet:
-    """A sheet with its table located as `Reader` would locate it, for listing its headings.
+    """A sheet and the table found in it, for listing the column headings that are not recognised.
 
-    The user's Headings sheet applies, and a table of quotes may be transposed or have its bidders side by side.
+    The table is located as it is when its rows are read: the meanings that the user gave to headings apply, and a table
+    of suppliers' prices may be transposed or have its bidders side by side.
     """
 
     def __init__(self, grid: Grid, table: Table, answers: Answers) -> None:

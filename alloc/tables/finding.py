@@ -112,10 +112,10 @@ def sheet_texts(sheet: Sheet) -> Iterator[str]:
 
 
 def quoting_sheets(reader: Reader, book: Book, table: Table, known: Callable[[str], object]) -> list[Sheet]:
-    """Return the sheets that hold a table of quotes, leaving out hidden sheets unless all are hidden.
+    """Return the sheets of a supplier's workbook that hold its offers, leaving out hidden ones unless all are hidden.
 
-    If no sheet holds the table, return the one that comes nearest, so that reading it reports what is missing. `known`
-    tests whether a text is the name of a component.
+    `table` specifies the columns to look for. If no sheet has them, return the sheet that comes nearest, so that
+    reading it reports what is missing. `known` tests whether a text is the name of a component.
     """
     grids = [book[name]() for name in sheets_named(list(book), table)]
     if not any(has_prices(grid, table) for grid in grids):  # a sheet of that name may be a form that is not filled in
@@ -130,7 +130,10 @@ def quoting_sheets(reader: Reader, book: Book, table: Table, known: Callable[[st
 
 
 def has_prices(sheet: Sheet, table: Table) -> bool:
-    """Return whether a sheet has a heading for money with something under it, in any arrangement of quotes."""
+    """Return whether a sheet has a heading for one of `table`'s money columns, with at least one cell filled in.
+
+    The sheet may have one offer in each row, be transposed, or have several bidders side by side.
+    """
     for grid, layout, *_ in find_quote_tables(sheet, table, NO_ANSWERS, lambda _: False):
         prices = [index for index, each in layout.numeric.items() if each.column.kind == Kind.MONEY]
         if any(grid.at(number, index) for index in prices for number in grid.rows if number > layout.last_row):
@@ -150,9 +153,11 @@ def sheet_remarks(sheet: Sheet) -> list[Remark]:
 
 
 def adjacent_pairs(sheet: Sheet, endings: tuple[str, ...]) -> Iterator[tuple[Origin, int, str, str]]:
-    """Yield (row, column, text, text to its right) for each cell under a heading that ends in one of `endings`.
+    """Yield the pairs of texts in two neighbouring columns, such as a code and its name, row by row.
 
-    Several such pairs of columns may stand side by side. A pair with a blank cell is left out.
+    The left column is one whose heading ends in one of `endings`, and several such pairs of columns may stand side by
+    side. Each result is (the row's location, the left column's index, the left text, the right text). A pair with a
+    blank cell is left out.
     """
     top, columns = 0, []
     for top, row in islice(sheet.rows.items(), HEADER_SEARCH_ROWS):  # noqa: B007

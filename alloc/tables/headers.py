@@ -29,7 +29,7 @@ def squash(text: str) -> str:
 
 @cache
 def _aliases(table: Table) -> dict[str, Column]:
-    """Return a table's columns by each of their names and synonyms, in the form that `squash` gives."""
+    """Return a table's columns, keyed by each of their names and synonyms reduced to lower-case letters and digits."""
     found = {squash(word): column for column in table.columns for word in column.synonyms.split(",") if word}
     return found | {squash(column.name): column for column in table.columns}
 

@@ -19,7 +19,8 @@ UNIT_ENDINGS = ("_hours", "_minutes", "_km")
 def without_hidden_overrides(grid: Grid, layout: Layout, findings: Findings) -> Layout:
     """Return the table's column assignments without any hidden column that would override a visible one.
 
-    Each hidden column, whether dropped or read, raises a question, unless the user has listed it in the Headings sheet.
+    The user is asked about each hidden column, whether it is dropped or read, unless the user has already said what its
+    heading means in the Headings sheet.
     """
     visible = [heading.column for index, heading in layout.headings.items() if index not in grid.hidden_columns]
     for index in sorted(grid.hidden_columns & (layout.headings.keys() - layout.answered.keys())):
@@ -104,14 +105,18 @@ def _missing_message(grid: Grid, layout: Layout) -> str:
 
 
 def _titles(grid: Grid, layout: Layout) -> Iterator[Reading]:
-    """Yield an entry for the reading report for each row above the headings, saying that it was skipped as a title."""
+    """Yield a note for the user on each row above a table's headings, saying that the row was skipped as a title."""
     for number, row in takewhile(lambda item: item[0] < layout.row, grid.rows.items()):
         text = " ".join(filter(None, map(cell_text, row)))[:80]
         yield Reading(grid.file, grid.origin(number).cell(), text, "row skipped: a title", "it is above the headings")
 
 
 def _check_heading(grid: Grid, layout: Layout, index: int, findings: Findings, rate_basis: str | None) -> None:
-    """Report a heading that repeats another, or whose unit is unknown, missing or repeated in the cells' format."""
+    """Report an error or warning if the column heading at `index` is a duplicate or has a doubtful unit.
+
+    A unit is doubtful if it is not understood, if it is missing, or if the cells' number format shows the same scale
+    again. `rate_basis` is what the user has said that a failure rate with no unit is per (hour or km), or None.
+    """
     (column, unit), text, origin = layout.headings[index], layout.texts[index], grid.origin(layout.row)
     to_state_unit = line_to_add(grid.file, text, column.name, "its unit")
     if unit is None:

@@ -98,10 +98,11 @@ def find_layout(
 
 
 def layout_of(grid: Grid, row: int, texts: dict[int, str], table: Table, answers: Answers) -> Layout:
-    """Return the table's position and column meanings with `texts`, by column index, as the headings in `row`.
+    """Match candidate headings to the columns that `table` specifies, and return which sheet column holds what.
 
-    `answers`, the rows of the user's Headings sheet, apply. Units in the rows under and over the headings do not:
-    `with_units` adds those.
+    `texts` are the headings by column index, and `row` is their row number. `answers` are the meanings that the user
+    gave to headings in the Headings sheet, which take precedence. Units in the rows under and over the headings are not
+    applied: `with_units` adds those.
     """
     matches = {index: match_heading(text, table) for index, text in texts.items()}
     columns, answered = {column.name: column for column in table.columns}, {}
@@ -138,10 +139,19 @@ def layout_of(grid: Grid, row: int, texts: dict[int, str], table: Table, answers
 def _paired_headings(
     grid: Grid, row: int, texts: dict[int, str], table: Table, matches: dict[int, Heading | None], answered: Set[int]
 ) -> dict[int, Heading | None]:
-    """Return the meanings that headings take from standing together, as "Failures" does beside "Hours in service"."""
+    """Recognise a count column and an exposure column whose headings are clear only together, by column index.
+
+    "Failures" beside "Hours in service" is an example. The counts must be whole numbers. `matches` holds what each
+    heading means alone, and only meanings that differ from it are returned. `answered` are the indices of the columns
+    whose meaning the user has stated.
+    """
 
     def find(name: str, headings: str) -> tuple[int, Heading] | None:
-        """Return the index and meaning of the column that has this meaning already, or has one of these headings."""
+        """Return the index and parsed heading of the sheet column that holds the field `name`, or None if none does.
+
+        A column that is already recognised as `name` comes first. Otherwise the comma-separated synonyms in `headings`
+        are tried.
+        """
         if known := next(((at, each) for at, each in matches.items() if each and each.column.name == name), None):
             return known
         alone = _table_of_one(table, name, headings)
@@ -165,9 +175,10 @@ def _table_of_one(table: Table, name: str, headings: str) -> Table:
 
 
 def _answered_heading(text: str, column: Column, answer: Answer, match: Heading | None) -> Heading:
-    """Return a heading's column and unit, given `answer`, a row of the Headings sheet that says it means `column`.
+    """Return the column and unit for the heading `text`, which the user has declared to mean `column`.
 
-    `match` is what the heading would mean without the answer. If the answer gives no unit, the heading's is used.
+    `answer` is that declaration, a row of the Headings sheet. If it gives no unit, the unit is taken from the heading.
+    `match` is what the heading would mean without the declaration.
     """
     if column.kind == Kind.AMOUNT:
         return Heading(replace(column, label=answer.unit or unit_label(text)), Unit())
@@ -199,10 +210,11 @@ def _unit_at_end(text: str, column: Column) -> str:
 
 
 def with_component_column(grid: Grid, layout: Layout, known: Callable[[str], object]) -> Layout:
-    """Return `layout` with the unused sheet column that has the most `known` names read as the table's first column.
+    """Find the column of component names by its cells, and return `layout` with that column assigned.
 
-    The layout is unchanged if no such column exists, or if the column already so headed holds a known name or was named
-    in the Headings sheet.
+    `known` tests whether a text is a component's name, and the unused column with the most such names is taken. The
+    layout is unchanged if there is none, or if the column already headed as the component's holds a known name or was
+    assigned by the user in the Headings sheet.
     """
     first = layout.table.columns[0]
     below = list(islice((row for number, row in grid.rows.items() if number > layout.row), ROWS_SAMPLED))
@@ -251,7 +263,7 @@ def with_units(grid: Grid, layout: Layout) -> Layout:
 
 
 def _texts_with_unit(layout: Layout) -> set[int]:
-    """Return the indices of the text columns that hold figures with a unit."""
+    """Return the indices of the columns that are read as text but hold quantities, such as overhaul intervals."""
     return {index for index, each in layout.headings.items() if each.column.has_unit}
 
 

@@ -1,4 +1,4 @@
-"""Reads a sheet that has a name and a value in each row."""
+"""Reads a sheet of settings, which has a setting's name and its value in each row."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple

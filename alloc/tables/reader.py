@@ -57,7 +57,10 @@ class Record(NamedTuple):
     """The name as it was written, for each column in which the Names sheet has replaced it."""
 
     def spellings(self, name: str) -> list[str]:
-        """Return the text in a column, and then the text that it replaced if it was renamed. A blank gives none."""
+        """Return this row's text in the column `name`, followed by the file's original text if the user renamed it.
+
+        For example, ["Acme", "ACME Ltd"] for a supplier that was renamed to Acme. The list is empty for a blank cell.
+        """
         return [text for text in (self.values.get(name), self.renamed.get(name)) if text]
 
     def as_written(self, name: str) -> str:
@@ -100,7 +103,11 @@ class Reader:
     """The questions about unused columns, by (file, sheet) and then by the kind of column that each resembles."""
 
     def check_label(self, origin: Origin, index: int | str, name: str, label: str) -> None:
-        """Record the unit `label` of the user's column `name`, and report an error if it was given another before."""
+        """Check that a column which the user added, such as mass, has the same unit wherever it appears.
+
+        Such units are never converted. The first unit `label` seen for the column `name` is remembered, and a different
+        one is reported as an error at column `index` of the row `origin`.
+        """
         if label and name_key(self.labels.setdefault(name, label)) != name_key(label):
             message = f'{name} is in "{label}" here, but in "{self.labels[name]}" elsewhere. Use one unit throughout.'
             self.findings.error(origin, index, message)
@@ -150,7 +157,12 @@ class Reader:
     def _table_records(
         self, grid: Grid, layout: Layout, known: Callable[[str], object], strict: bool, bidder: str | None = None
     ) -> list[Record] | None:
-        """Check and read the one table at `layout`. Return None if a required heading is missing."""
+        """Check one table's headings, and read its data rows as typed records. Return None if a heading is missing.
+
+        `layout` says where the headings are and what they mean. A row that starts with a name accepted by `known` is
+        never taken for a note. If `strict` is false, unknown columns raise no warning. `bidder` is the supplier named
+        over the table, if any.
+        """
         layout = without_hidden_overrides(grid, layout, self.findings)
         rows = [] if layout.missing else list(self.data_rows(grid, layout, known))
         for index, evidence in line_totals(layout, rows).items():
@@ -192,10 +204,10 @@ class Reader:
         marks: dict[int, str | None],
         proved: dict[int, set[str]],
     ) -> tuple[dict[str, Any], list[str]]:
-        """Return a row's values by column name, and the names of the columns whose cell is refused or missing.
+        """Parse a row's cells. Return the values by column name, and the names of invalid or missing columns.
 
-        Both `marks` and `proved` are by column index: the decimal separator to use, and those that the column's cells
-        prove.
+        `marks` gives the decimal separator to use in each column, and `proved` gives the separators that the column's
+        own numbers require, as 1,5 requires a comma. Both are by column index.
         """
         values, faulty = {}, []
         for index, (column, unit) in layout.headings.items():
@@ -231,20 +243,21 @@ class Reader:
                     self.findings.warn(origin, index, f'"{found[1]}" is read as a {meaning}, as in other columns.')
 
     def settle(self, in_column: set[str], in_sheet: set[str]) -> str | None:
-        """Return the decimal separator for text such as 1,234, or None if it is not known.
+        """Choose the decimal separator for ambiguous text such as 1,234, or return None if it is not known.
 
-        The separators that the column's other numbers require are used or, if there are none, those that the sheet's
-        require. Unless that gives exactly one, the setting decides.
+        `in_column` holds the separators that the column's other numbers require, as 1,5 requires a comma. If it is
+        empty, `in_sheet`, the same for the whole sheet, is used. Unless that gives exactly one separator, the user's
+        decimal_mark setting decides.
         """
         proved = in_column or in_sheet
         return next(iter(proved)) if len(proved) == 1 else self.mark
 
     @staticmethod
     def fallback(grid: Grid, cell: Cell, proved: set[str] | None) -> str | None:
-        """Return "." as the decimal separator for a cell of a comma-separated file, or None if that is contradicted.
+        """Return "." as a last guess at the decimal separator for a cell of a comma-separated file, or else None.
 
-        Programs that separate with commas write decimals with a point. `proved` holds the separators that other cells
-        require.
+        Programs that separate with commas write decimals with a point. No guess is made if the cell contains a comma,
+        or if `proved`, the set of separators that other cells require, is not empty.
         """
         return "." if grid.separator == "," and not proved and "," not in str(cell) else None
 
@@ -264,7 +277,7 @@ class Reader:
 
 
 def placeholder_for(column: Column) -> Any:
-    """Return a harmless value for a refused cell, so that the checks can go on to find the other problems."""
+    """Return a dummy value of the column's type to stand in for an invalid cell, so that checking can continue."""
     if column.kind in RATE_KINDS:
         return Rate(1e-5, "hour")
     return {"text": "", "choice": "", "range": range(1, 2), "count": 1}.get(column.kind, 1.0)

@@ -1,6 +1,7 @@
-"""Finds text in and around a table of quotes that affects the bids but belongs to no recognised column.
+"""Finds free text in and around a table of suppliers' offers that changes what the prices mean.
 
-That is a quantity, a pack size, a tax basis, a word that the row is no bid, or a term such as a discount.
+Such text belongs to no recognised column. It gives a quantity or a pack size, says that prices include tax or that a
+row is not a valid bid, or states a commercial term such as a discount.
 """
 
 import re
@@ -136,7 +137,10 @@ def as_typed(cell: Cell) -> str:
 
 
 def _of_name(name: str, is_bidder: bool) -> Iterator[Remark]:
-    """Yield a NOT_A_BIDDER note if a bidder's or an offer's name shows a withdrawn bid, an estimate or the like."""
+    """Yield a remark that a row may not be a real bid, if its name reads like "Acme (withdrawn)" or "Our estimate".
+
+    `is_bidder` says that `name` is a supplier's name, and not a product's.
+    """
     has_words = any(map(str.isalpha, name))
     is_no_firm = has_words and len(name) > 2 and (NO_BIDDERS_NAME.fullmatch(name) or MAY_BE_NO_BIDDER.search(name))
     is_no_firm = is_no_firm and re.search(
@@ -204,7 +208,7 @@ def _of_tax(text: str) -> Iterator[Remark]:
 
 
 def _pack_size(text: str) -> int | None:
-    """Return the 4 of "pack of 4" or "4 per box", or None if the text names no pack of two or more."""
+    """Return the number of pieces in text such as "pack of 4" or "4 per box", or None unless it is two or more."""
     found = PACK_SIZE.search(text)
     is_a_name = found and re.match(r"(?i)(lot|set|kit|batch)\W*\d", found[0])  # such as "Lot 2"
     return int(found[1] or found[2]) if found and not is_a_name and int(found[1] or found[2]) > 1 else None

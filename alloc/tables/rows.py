@@ -114,14 +114,15 @@ class _TableBody:
         return self._is_text_file and bool(extra) and (self._has_whole_rows or any(extra))
 
     def count(self, row: list[Cell]) -> None:
-        """Add a row to those whose figures a later total may sum."""
+        """Remember a row, so that a later row can be recognised as a total if it is the sum of those above."""
         self._counted.append(row)
 
     def _skip_sum(self, row: list[Cell]) -> _Skip | None:
-        """Return why to skip a row with no known name whose figures are the sums of the rows above, or else None.
+        """Return the reason to skip a row of a price table whose figures are the sums of the rows above, or else None.
 
-        This finds a total in any language. A row with no name at all needs only its price to add up. A named row needs
-        every figure to, so that an offer with a misspelt name is not skipped.
+        This finds a total in any language. A row that names a known component is never skipped. A row with no name at
+        all is a total if its price adds up. A row with an unknown name is one only if every figure adds up, so that an
+        offer with a misspelt name is not skipped.
         """
         names = [cell_text(row[index]) for index in self._labels if index < len(row) and row[index]]
         if not self._prices or any(map(self._known, names)):
@@ -156,7 +157,7 @@ class _TableBody:
         return _Skip("a tax", f"its price is {share[0]} of the rows above")
 
     def _is_sum(self, index: int, stated: float) -> bool:
-        """Return whether `stated` is the sum of the last two or more figures counted in the column at `index`."""
+        """Return whether `stated` is the sum of the last two or more figures read so far in column `index`."""
         above = [figure for each in self._counted[::-1] if index < len(each) and (figure := figure_of(each[index]))]
         return any(adds_up(stated, total, 1e-6) for total in list(accumulate(above))[1:])
 
@@ -201,7 +202,11 @@ class _TableBody:
         return None
 
     def _skip_footer(self, number: int, row: list[Cell], filled: list[int]) -> _Skip | None:
-        """Return why to skip a row below the last price that has only text and no known name, or else None."""
+        """Return the reason to skip a row as a footer, such as a signature line under a price table, or else None.
+
+        A footer lies below the last price, has only text, and names no known component. `number` is the row's number,
+        and `filled` lists the indices of the table's columns in which it has a value.
+        """
         is_only_text = 0 < self._last_priced < number and set(filled) <= set(self._labels)
         if is_only_text and not any(self._known(cell_text(row[index])) for index in filled):
             return _Skip(
@@ -250,9 +255,10 @@ def _is_note(row: list[Cell], filled: list[int], first: str, apart: bool, at_end
 
 
 def _is_declined(row: list[Cell], figures: list[int], filled: list[int]) -> bool:
-    """Return whether a row says "no bid" or has dashes in all the `figures` columns that it fills.
+    """Return whether a row of a price table shows that the supplier makes no offer, by "no bid" or by dashes.
 
-    If it fills none of those, such words in any of its `filled` columns are enough.
+    `filled` are the indices of the row's filled columns, and `figures` are those among them that should hold numbers.
+    Every one of `figures` must hold such words or dashes. If there are no `figures`, any one of `filled` is enough.
     """
     if figures:
         return all(type(row[index]) is str and DECLINED.fullmatch(row[index]) for index in figures)

@@ -1,4 +1,7 @@
-"""Reads stacked quotes: a column for each bidder and, for each component, a block with a row for each figure."""
+"""Reads a bid comparison sheet that has a column for each bidder and a group of rows for each component.
+
+Each row of a group gives one figure, such as the price or the MTBF.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -44,10 +47,12 @@ def _blocks(grid: Grid, numbers: list[int], column: int) -> Blocks:
 def _transposed_blocks(
     grid: Grid, blocks: Blocks, corner: tuple[int, int], first_heading: str, quotes: Quotes
 ) -> list[Grid]:
-    """Return a transposed grid for each block, with the component's name in an added column, `first_heading`.
+    """Turn each component's rows of a bid comparison sheet into a separate sheet that has one row for each bidder.
 
-    `corner` is the row of the bidders' names and the column of the figures' labels. Each figure keeps its position, so
-    that a message names the right cell. The sheet's titles and notes end up in the row of headings.
+    `blocks` holds the row numbers for each component. The component's name goes in an added column, headed
+    `first_heading`. `corner` is the row of the bidders' names and the column of labels such as "Price". Each figure
+    keeps its position, so that a message names the right cell. The sheet's titles and notes end up in the row of
+    headings.
     """
     (top, left), turned, grids = corner, grid.transposed(), []
     in_blocks, height = {top}.union(*blocks.values()), max(grid.rows)

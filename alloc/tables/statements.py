@@ -86,7 +86,7 @@ def doubtful_scale(text: str) -> str | None:
 
 
 def _names(column: Column) -> list[str]:
-    """Return a column's name and synonyms as `squash` gives them, without any of three characters or fewer."""
+    """Return a column's name and synonyms as lower-case letters and digits, keeping those over three characters."""
     return [name for name in map(squash, [column.name, *column.synonyms.split(",")]) if len(name) > 3]
 
 
@@ -135,7 +135,11 @@ def _percent(sentence: str, column: Column) -> tuple[str, Unit | None] | None:
 
 
 def _period(tokens: list[str], column: Column) -> tuple[str, None] | None:
-    """Return (words, None) if the tokens say that a yearly cost is per something else, and otherwise None."""
+    """Detect a note that gives a yearly cost column another period, such as "per month". Return None if it does not.
+
+    `tokens` are the note's words. The result is the words found and None, where None means that no conversion is
+    offered.
+    """
     for word, following in pairwise(tokens):
         if column.per and word == "per" and MEASURES.get(following, MEASURES[column.per]) != MEASURES[column.per]:
             return f"per {following}", None

@@ -71,7 +71,11 @@ def texts_around(grid: Grid, layout: Layout, rows: Rows) -> Iterator[tuple[str, 
 
 
 def currencies_named(texts: Iterator[tuple[str, str]]) -> tuple[Mention, ...]:
-    """Return the currencies that the texts, given as (cell address, text) pairs, name as those of their figures."""
+    """Return each currency that a text such as "Prices in EUR" gives for a sheet's amounts, with the text's address.
+
+    `texts` are (cell address, text) pairs. A currency counts only in a text about money, in brackets or after a
+    preposition.
+    """
     return tuple(
         Mention(place, currency)
         for place, text in texts
@@ -155,9 +159,10 @@ def _largest_amount(layout: Layout, rows: Rows) -> float:
 
 
 def check_unused_columns(grid: Grid, layout: Layout, rows: Rows, findings: Findings) -> dict[str, str]:
-    """Report the columns that are not used, and any units in them that would go unapplied.
+    """Warn of a table's unrecognised columns, and report an error for any units in them that would go unapplied.
 
-    Return the first question asked about a column that looks like a cost, a rate or an interval, by that kind.
+    If such a column looks like a cost, a failure rate or an MTBF, the user is asked what it means. Return the text of
+    the first such question for each kind of value: "money", "rate" or "interval".
     """
     heading, suspects = grid.origin(layout.row), dict[str, str]()
     for index in range(max((len(row) for _, row in rows), default=0)):
@@ -217,7 +222,10 @@ def _resembled_column(text: str, cells: list[Cell], layout: Layout) -> Column | 
         return next((each for each in candidates if each.kind == kind and each.per == per), None)
 
     def unit_as(kind: Kind) -> Unit:
-        """Read the heading's brackets as a unit of this kind, or as no unit if they do not fit it."""
+        """Parse the bracketed text of an unrecognised heading as a unit for this kind of value, such as a failure rate.
+
+        Return a neutral `Unit()` if the text is no such unit.
+        """
         try:
             return read_unit(written, Column("", kind, ""))
         except UnitError:

@@ -44,23 +44,25 @@ class FoundTable(NamedTuple):
     """The sheet, or a copy of it that is transposed or cut down to one bidder or one component."""
     layout: Layout
     bidder: str | None = None
-    """The bidder named over the table's columns if several bidders stand side by side, and otherwise None."""
+    """The bidder named over the table's columns or rows if the sheet sets several apart, and otherwise None."""
     left_out: tuple[str, ...] = ()
     """The names, such as "Estimate", whose figures are not read because they are not a bidder's."""
 
 
 class _BidderHeading(NamedTuple):
-    """The two things that a column's label says when bidders stand side by side: the bidder, and the heading."""
+    """A column's bidder and heading, such as "Acme" and "Price", in a sheet that has several bidders side by side."""
 
     bidder: str
     heading: str
 
 
 def find_quote_tables(grid: Grid, table: Table, answers: Answers, known: Known) -> list[FoundTable]:
-    """Return the tables of quotes in a sheet: a single one, or one for each bidder or for each component.
+    """Return the tables of suppliers' offers in a sheet: a single one, or one for each bidder or for each component.
 
-    The sheet is taken in whichever arrangement matches the most of `table`'s columns. In a tie, a stacked arrangement
-    comes first, then the sheet as it stands, then the sheet transposed.
+    Three arrangements are tried: a group of rows for each component with a column for each bidder, the sheet as it
+    stands, and the sheet transposed. The one that matches the most of `table`'s columns is taken, and the earliest in a
+    tie. `answers` are the meanings that the user gave to headings, and `known` tests whether a text is a component's
+    name.
     """
     arrangements = [_plain_or_side_by_side(grid, table, answers, known)]
     layout = arrangements[0][0].layout
@@ -87,7 +89,10 @@ def _is_no_bidder(name: str) -> bool:
 
 
 def _one_under_another(plain: FoundTable, known: Known) -> list[FoundTable]:
-    """Return a table for each bidder if several are named in rows of their own, each above its offers."""
+    """Split a table of offers into one table per bidder, if rows such as "Supplier: Acme" divide it into sections.
+
+    Otherwise return the table `plain` alone. `known` tests whether a text is a component's name.
+    """
     grid, layout, quotes = plain.grid, plain.layout, plain.layout.table.quotes
     if not quotes or layout.missing or quotes.bidder in layout.columns:
         return [plain]
@@ -117,7 +122,11 @@ def _one_under_another(plain: FoundTable, known: Known) -> list[FoundTable]:
 
 
 def _stacked_table(view: Grid, table: Table, answers: Answers) -> FoundTable:
-    """Return the table of bidders' quotes in a grid cut out for one component, without rows that are no bidder's."""
+    """Locate the table in `view`, a sheet that holds one component's offers with a row for each bidder.
+
+    Rows under a name that is not a supplier's, such as "Estimate" or "Average", are dropped, and their names are
+    recorded.
+    """
     layout = find_layout(view, table, answers)
     column = layout.columns.get(table.quotes.bidder, -1) if table.quotes else -1
     names = {number: cell_text(view.at(number, column)) for number in view.rows if number > layout.last_row}
@@ -146,7 +155,11 @@ def _with_bidder_column(found: FoundTable) -> FoundTable:
 
 
 def _plain_or_side_by_side(grid: Grid, table: Table, answers: Answers, known: Known) -> list[FoundTable]:
-    """Return one table for each bidder if bidders stand side by side, and otherwise the sheet as one plain table."""
+    """Return one table of offers for each bidder that a sheet sets apart, or else the whole sheet as one table.
+
+    Bidders may have their own columns side by side, or their own sections of rows one under another. `answers` are the
+    meanings that the user gave to headings, and `known` tests whether a text is a component's name.
+    """
     plain = find_layout(grid, table, answers, known)
     repeats = len(plain.headings) > plain.fit[1]
     under = [grid.at(plain.last_row + 1, index) for index in plain.numeric]
@@ -167,9 +180,10 @@ def _plain_or_side_by_side(grid: Grid, table: Table, answers: Answers, known: Kn
 
 
 def _labellings(grid: Grid, number: int, table: Table, answers: Answers) -> Iterator[dict[int, _BidderHeading]]:
-    """Yield the ways to read row `number` as a bidder and a heading for each column index.
+    """Yield candidate readings of header row `number` in a sheet that has several bidders' columns side by side.
 
-    The bidders' names are taken to be over the headings, then under them, and then within them.
+    Each reading maps a column index to a bidder and a heading. The bidders' names are looked for in the rows over the
+    headings, then under the headings, and then within them, as in "Acme price".
     """
     own = {index: cell for index, cell in enumerate(grid.rows[number]) if type(cell) is str}
     above = _texts_over(grid, _row_above(grid, number), own)
@@ -188,7 +202,10 @@ def _labellings(grid: Grid, number: int, table: Table, answers: Answers) -> Iter
 
 
 def _texts_over(grid: Grid, number: int, columns: Iterable[int]) -> dict[int, str | None]:
-    """Return the text of row `number` that stands over each column. One that is not merged holds until the next."""
+    """Return, for each of `columns`, the label in row `number` that covers it, such as a bidder's name; or None.
+
+    A label covers its own column and those to its right up to the next label, whether or not its cell is merged.
+    """
     found, last, row = {}, None, grid.spread(number)
     for index in sorted(columns):
         if type(cell := row.get(index)) is str:
@@ -198,9 +215,11 @@ def _texts_over(grid: Grid, number: int, columns: Iterable[int]) -> dict[int, st
 
 
 def _names_above(grid: Grid, number: int, headings: dict[int, str]) -> dict[int, str]:
-    """Return the bidder over each heading, from the topmost nearby row that gives each repeated heading its own name.
+    """Return the bidder's name for each column index, where headings such as "Price" repeat once for each bidder.
 
-    A lower row may hold an address or a rank. If it says that a bid is withdrawn, that is added to the name.
+    `headings` are the texts in row `number`. The names come from the topmost nearby row that has a different name over
+    each repeat of a heading, passing over placeholders such as "Bidder 1" if it can. A lower row may hold an address or
+    a rank. If one says that a bid is withdrawn, that is added to the name.
     """
     times = Counter(headings.values())
     repeated = [index for index, text in headings.items() if times[text] > 1]
@@ -245,10 +264,11 @@ def _split_bidder_heading(text: str, table: Table) -> _BidderHeading | None:
 def _side_by_side(
     grid: Grid, number: int, labelled: dict[int, _BidderHeading], table: Table, answers: Answers, known: Known
 ) -> list[FoundTable]:
-    """Return one table for each bidder in `labelled`, with the other bidders' columns blanked out.
+    """Split a sheet that has several bidders' columns side by side into one table of offers for each bidder.
 
-    `number` is the row of headings. A name counts as a bidder's only if it has a kind of figure that another name has
-    too. Columns under no bidder are common to all the tables.
+    `labelled` gives the bidder and heading for each column index, and `number` is the row of headings. Each table has
+    the other bidders' columns blanked out, and columns under no bidder are common to all. A name counts as a bidder's
+    only if it has a kind of figure, such as a price, that another name has too.
     """
     alone = (layout_of(grid, number, {i: each.heading}, table, answers) for i, each in labelled.items())
     kinds = {i: heading.column for layout in alone for i, heading in layout.headings.items()}

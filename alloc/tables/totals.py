@@ -27,10 +27,13 @@ def adds_up(stated: float, added: float, within: float = 1e-3) -> bool:
 def roll_ups(
     labels: Mapping[int, tuple[str, ...]], figures: Mapping[int, tuple[float, ...]], fixed: int = 0
 ) -> dict[int, str]:
-    """Return the rows that are the sum of all rows differing from them in just one label, each with that label.
+    """Find subtotal rows, such as (March, All lines) among (March, Line 1) and (March, Line 2).
 
-    Both mappings are by row number. Every row with that label must be such a sum. Unless the label is a word for a
-    whole, at least two rows must be, to rule out chance. The first `fixed` labels of a row never name a total.
+    `labels` and `figures` hold each row's texts and numbers, by row number. A subtotal's figures are the sums over the
+    rows that differ from it in just one label. Return that label, here "All lines", by the subtotal's row number.
+
+    Every row with that label must be such a sum. Unless the label is a word such as "all" or "total", at least two rows
+    must be, to rule out chance. The first `fixed` labels of a row never name a total.
     """
     found: dict[int, str] = {}
     for place in range(fixed, len(next(iter(labels.values()), ()))):

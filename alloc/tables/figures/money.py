@@ -13,11 +13,12 @@ from alloc.tables.surroundings import Mention
 def convert_money(
     records: Iterable[Record], prices: Sequence[str], label: str, rates: Mapping[str, float], findings: Findings
 ) -> str:
-    """Replace each `Money` in the records by a number in the study's currency, and return that currency's label.
+    """Convert the amounts of money in table rows to one currency, in place, and return that currency's label.
 
-    `label` is the study's currency; if it is blank, a currency in the records that has no exchange rate is chosen.
-    `rates` are the exchange rates by currency. `prices` are the columns to which a currency named in or near a row
-    applies: an unmarked amount there is an error if only a foreign currency is named.
+    Each `Money` value becomes a number. `label` is the currency to convert to; if it is blank, a currency in the
+    records that has no exchange rate is chosen. `rates` are the exchange rates by currency. `prices` are the columns to
+    which a currency named in or near a row applies: an amount there with no currency of its own is an error if only a
+    foreign currency is named.
     """
     marked, doubted = [], []
     for record in records:

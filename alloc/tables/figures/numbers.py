@@ -20,7 +20,10 @@ NUMBER = re.compile(
 
 
 class NotANumber(ValueError):
-    """The error for text that is not a number. The message is worded to follow one such as `lcc is "TBC".`"""
+    """The error for text that is not a number.
+
+    Its message is a sentence such as "Enter a number.", which the caller puts after naming the column and the text.
+    """
 
 
 class Ambiguous(NotANumber):

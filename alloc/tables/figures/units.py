@@ -84,7 +84,7 @@ class _UnitParts:
 
 
 class Unit(NamedTuple):
-    """The meaning of a unit for one column."""
+    """A written unit, such as kEUR or "per million km", as a conversion factor and a currency or basis for a column."""
 
     factor: float = 1.0
     """The multiplier that turns the number as written into the column's own unit."""
@@ -185,7 +185,10 @@ def _unit_for(text: str, column: Column) -> Unit:
 
 
 def _rate_unit(unit: _UnitParts, column: Column, text: str) -> Unit:
-    """Return what a unit means for a column of failure rates. Raise UnitError if it is ambiguous or does not fit."""
+    """Return the conversion factor and basis (hour, year or km) of a failure-rate unit such as "per million hours".
+
+    `unit` is `text` after parsing. Raise UnitError if the unit is ambiguous or does not fit the column.
+    """
     # "Failure rate (×10^6)" is written both for values that were multiplied and for values that must be.
     if unit.measure or unit.scale > 1 or (unit.per_scale != 1 and not unit.per_measure):
         raise UnitError(text)

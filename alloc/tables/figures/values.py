@@ -152,7 +152,11 @@ def _percentage(cell: Cell, shown: FormatMeaning | None, mark: str | None) -> fl
 
 
 def _rate_of_percentage(share: float, column: Column, unit: Unit) -> tuple[float, Unit]:
-    """Return the failure rate and unit for a cell such as 2%. Raise CellError unless the heading says per what."""
+    """Return the failure rate, and its unit, for a cell that holds a percentage: 2% under "per year" is 0.02 a year.
+
+    `share` is the percentage as a fraction, and `unit` is the heading's. Raise CellError unless the column holds rates
+    and its heading gives the time or distance that they are per, with no scale built into the column.
+    """
     if column.kind == Kind.INTERVAL:
         raise CellError("is a percentage. Enter a time or a distance.")
     if not unit.per or column.scale != 1:

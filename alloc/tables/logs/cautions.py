@@ -1,4 +1,4 @@
-"""Checks a log for signs that its rows are not what they are read as: a second table, a roll-up, or lost days."""
+"""Checks an incident log for a second table, for rows that total others, and for delays in an unused column."""
 
 import re
 
@@ -18,7 +18,7 @@ ROLL_UP = 'The rows for "{}" are the sums of others, and are left out. If they a
 
 
 def without_other_headings(grid: Grid, layout: LogLayout, rows: Rows, findings: Findings) -> Rows:
-    """Return the rows above any second row of headings that differs from the first, which is an error."""
+    """Cut off a log's rows where a second table with different headings starts, and report that table as an error."""
     headings = set(map(squash, layout.texts.values()))
     for number, row in rows.items():
         texts = [cell for cell in row if cell is not None]

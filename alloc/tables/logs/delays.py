@@ -31,10 +31,10 @@ NINES = frozenset([999, 9999, 99999, "999", "9999", "99999"])
 
 @dataclass
 class Delays:
-    """The delays of a log's rows, by row number.
+    """The delay in minutes that each row of an incident log records, or why it cannot be read, by row number.
 
-    A row that is in neither `minutes` nor `faults` has no known delay. An error or a question about a row is reported
-    only if its row proves to be an incident.
+    A row that is in neither `minutes` nor `faults` has no known delay. Errors and doubts are held here, and are
+    reported only if their row proves to be an incident and not a total or a note.
     """
 
     minutes: dict[int, float] = field(default_factory=dict)
@@ -48,7 +48,7 @@ class Delays:
     """Whether each delay is the mean of its row's incidents, and not their sum."""
 
     def of_rows(self, numbers: Container[int]) -> "Delays":
-        """Return the delays of only these rows."""
+        """Return a copy that keeps the delays and read errors of only the log rows with these row numbers."""
         minutes = {number: each for number, each in self.minutes.items() if number in numbers}
         return replace(self, minutes=minutes, faults={at: each for at, each in self.faults.items() if at in numbers})
 
@@ -62,7 +62,11 @@ def units_row(grid: Grid, layout: LogLayout) -> str | None:
 
 
 def delays_in_column(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, given_unit: str | None) -> Delays:
-    """Read each row's delay from the column of delays. `given_unit` overrides the heading's unit, not a row's."""
+    """Read the delay in minutes of each row of an incident log that has a column of delays.
+
+    `given_unit` is the unit of time that the user specified, if any. It overrides the heading's unit, but not a unit
+    that a row states for itself.
+    """
     index, found = layout.columns["delay"], Delays()
     cells = {
         number: cell for number, row in rows.items() if not durations.is_not_known(cell := layout.cell(row, "delay"))
@@ -94,7 +98,12 @@ def delays_in_column(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, 
 
 
 def _heed_statistic(reader: Reader, grid: Grid, layout: LogLayout, found: Delays) -> None:
-    """Note a heading that calls the delays means, and ask about one that calls them some other statistic."""
+    """Check whether the heading of a log's delay column names a statistic, such as "Average delay".
+
+    If it names a mean and the log has a column of incident counts, set `found.are_means`, so that each delay is later
+    multiplied by its row's count. Ask the user about a cumulative delay or, in a log with counts, a median, a maximum
+    or the like, since each is read as the row's own total.
+    """
     origin, index = grid.origin(layout.row), layout.columns["delay"]
     heading = re.sub(r"_|(?<=[a-z])(?=[A-Z])", " ", layout.heading("delay"))
     if "count" in layout.columns and MEAN_HEADING.search(heading):
@@ -227,9 +236,10 @@ def delays_between(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) ->
 
 
 def _date_columns(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows) -> dict[str, int]:
-    """Return the columns of dates that go with a start and an end which are bare times of day, by role.
+    """Find the date columns of a log whose start and end columns hold only times of day.
 
-    They are taken if there are two, and their headings show which is which. Otherwise several raise a question.
+    Return their indices under the keys "start" and "end", if two columns of dates have headings that show which is
+    which. Otherwise return {}, and ask the user if the log has several columns of dates that differ within a row.
     """
     sample = list(islice(rows.values(), 50))
     if any(is_date(layout.cell(row, role)) for row in sample for role in ("start", "end")):

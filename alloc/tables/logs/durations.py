@@ -101,7 +101,10 @@ def is_not_known(cell: Cell) -> bool:
 
 
 def is_no_figure(cell: Cell) -> bool:
-    """Return whether an unreadable delay is a range, a bound or the like, and not one number in an ambiguous form."""
+    """Return whether a delay cell that could not be parsed holds no single number at all, as with "5-10" or ">30".
+
+    Such a delay may be treated as unknown. One number in an ambiguous form, such as 1,234 or 1:30, gives False.
+    """
     if isinstance(cell, Unreadable):
         return cell is not NO_RESULT
     return type(cell) is str and not CLOCK.fullmatch(cell) and not re.fullmatch(r"[\d.,\s]+", cell)
@@ -162,7 +165,7 @@ def _is_bare_number(cell: Cell) -> bool:
 
 
 def needs_unit(cell: Cell) -> bool:
-    """Return whether the cell's meaning depends on the unit of its column."""
+    """Return whether a delay cell is a bare number other than 0, so that its column must supply the unit of time."""
     return not (isinstance(cell, Duration) or is_not_known(cell) or _with_own_unit(cell)) and _is_bare_number(cell)
 
 

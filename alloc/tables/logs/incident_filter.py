@@ -1,4 +1,4 @@
-"""Tells a log's incidents from its totals, summaries and notes."""
+"""Separates the rows of an incident log that record incidents from those that are totals, summaries or notes."""
 
 import statistics
 from collections import Counter, defaultdict
@@ -126,7 +126,11 @@ class IncidentFilter:
         return max((len(each) for each in groups if adds_up(stated, sum(each))), default=0)
 
     def _skip_as_dated_total(self, number: int) -> _Skip | None:
-        """Return why a dated row is a total, or None if it is not. Both its cause and its sum must show a total."""
+        """Return the reason to leave out a dated log row as a total, or None if the row is an incident.
+
+        The row is a total only if its cause is a word such as "Total" and its delay is also the sum of other rows'
+        delays.
+        """
         cause = self._causes[number]
         if not TOTAL_LABEL.fullmatch(cause) or self._count_rows_summed(number) < (1 if self._totals else 2):
             return None
@@ -134,9 +138,10 @@ class IncidentFilter:
         return _Skip("a total", "its label and its sum", "" if cause == "total" else question)
 
     def _skip_as_total(self, number: int, labels: list[str]) -> _Skip | None:
-        """Return why an undated row is a total, or None if it is not.
+        """Return the reason to leave out an undated log row as a total, or None if the row is an incident.
 
-        The less its labels suggest a total, the more rows its delay must be the sum of.
+        `labels` are the row's texts, such as its cause. The less they suggest a total, the more other rows must have
+        delays that add up to this row's delay.
         """
         cause, is_last = self._causes[number], number == self._last_timed
         is_bare = len(labels) < min(2, self._usual_labels) and cause not in self._dated_causes
@@ -184,7 +189,7 @@ class IncidentFilter:
         return None if is_called_so or any(map(AVERAGE_LABEL.fullmatch, labels)) else number
 
     def _skip_as_total_of_cause(self, number: int) -> _Skip | None:
-        """Return why a row is the total for one cause, or None if it is not."""
+        """Return the reason to leave out a log row whose delay is the subtotal for one failure cause, or else None."""
         cause, stated = self._causes[number], self._minutes.get(number, -1.0)
         if number in self._subtotals or (self._is_past_the_end and adds_up(stated, self._by_cause.get(cause, -2.0))):
             return _Skip("a total", "its delay is the sum for its cause")

@@ -35,7 +35,7 @@ CHARGE_HEADING = re.compile(r"(?i)charg|relevan|attribut|liab|warrant|responsib|
 
 @dataclass(frozen=True)
 class LogLayout:
-    """The position of a log's headings, and the role that each column in use plays."""
+    """The row of headings in an incident log, and which columns hold the cause, the delay, the date and so on."""
 
     row: int
     """The number of the row that holds the headings."""
@@ -48,7 +48,7 @@ class LogLayout:
         return self.texts[self.columns[role]]
 
     def cell(self, row: list[Cell], role: str) -> Cell:
-        """Return the row's cell in the column with this role, or None if it is blank or there is no such column."""
+        """Return a log row's cell for the field `role`, such as "cause" or "delay"; None if blank or absent."""
         index = self.columns.get(role, len(row))
         return row[index] if index < len(row) else None
 
@@ -72,7 +72,10 @@ def is_date(cell: Cell) -> bool:
 
 
 def find_log(grid: Grid, wanted: Mapping[str, str], findings: Findings) -> LogLayout | None:
-    """Find the first row that has all the `wanted` headings, which are given by role. Return None if no row has."""
+    """Locate an incident log's columns from the first row that has all the `wanted` headings, or return None.
+
+    `wanted` maps each field to its heading in the sheet, as in {"cause": "Code", "delay": "Min Delay"}.
+    """
     for number, row in islice(grid.rows.items(), HEADER_SEARCH_ROWS):
         texts = {index: cell_text(cell) for index, cell in enumerate(row) if cell is not None}
         matches = {role: _matching(heading, texts) for role, heading in wanted.items()}

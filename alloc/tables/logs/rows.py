@@ -47,7 +47,7 @@ class LogRow(NamedTuple):
     cells: tuple[Cell, ...]
 
     def cell(self, role: str) -> Cell:
-        """Return the cell in the column with this role, or None if it is blank or there is no such column."""
+        """Return this log row's cell for the field `role`, such as "date" or "delay"; None if blank or absent."""
         index = self.origin.columns.get(role, len(self.cells))
         return self.cells[index] if index < len(self.cells) else None
 
@@ -57,10 +57,11 @@ class LogRow(NamedTuple):
 
 
 def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names | None = None) -> list[LogRow] | None:
-    """Read the rows of a sheet that are incidents. Return None if the sheet lacks the columns that `options` name.
+    """Read the incidents on one sheet of a log. Return None if the sheet lacks the columns that `options` name.
 
-    `components` are given for a log of a study's own components. Columns with the usual headings are then read too, and
-    a row that names a component is never taken for a note.
+    `components` are the names of the system's components, given if the log's causes are those components. Columns with
+    standard headings, such as "date" and "delay", are then read even if `options` do not name them, and a row that
+    names a component is never taken for a note.
     """
     wanted = options.headings
     headings = wanted if components is None else _with_usual_columns(grid, wanted)
@@ -97,7 +98,11 @@ def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names 
 
 
 def _settle_unreadable(reader: Reader, grid: Grid, delays: Delays, kept: Rows) -> None:
-    """Treat delays that are not one number, such as ranges, as unknown and report how many, unless all are such."""
+    """Downgrade delays that are not one number, such as "5-10", from errors to unknown delays, in place.
+
+    `kept` are the log's incident rows. The user is told how many delays are affected. If no incident has a readable
+    delay, the errors stand.
+    """
     unreadable = sorted(delays.may_be_unknown & kept.keys())
     if not unreadable or not delays.minutes.keys() & kept.keys():
         return
@@ -112,9 +117,10 @@ def _settle_unreadable(reader: Reader, grid: Grid, delays: Delays, kept: Rows) -
 
 
 def _with_usual_columns(grid: Grid, wanted: Mapping[str, str]) -> dict[str, str]:
-    """Return the `wanted` headings, together with each further role for which the sheet has a usual heading.
+    """Return a log's headings by field: those that the user named in `wanted`, and others found in the sheet.
 
-    Columns of dates and of counts are also recognised by their cells.
+    The date, the delay and whether a failure is chargeable are found by standard headings, such as "date". A column of
+    dates is also recognised by its cells, and a column of counts by a heading such as "Failures" over numbers.
     """
     found = dict(wanted)
     for role, usual in USUAL_HEADINGS.items():
@@ -142,7 +148,10 @@ def _delays(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, unit: str
 
 
 def _without_totals(reader: Reader, grid: Grid, layout: LogLayout, rows: Rows, components: Names) -> Rows:
-    """Return the rows that are not worded as totals or notes. Without delays, no sum can show a total."""
+    """Return the rows of an incident log that has no delays, without those that are worded as totals or notes.
+
+    Only the wording can be used, since there are no delays to add up. A row whose cause is one of `components` is kept.
+    """
 
     def is_total(row: list[Cell]) -> bool:
         cause = cell_text(layout.cell(row, "cause"))

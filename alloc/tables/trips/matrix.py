@@ -94,12 +94,15 @@ def find_matrix(grid: Grid) -> MatrixFrame | None:
 
 
 def _stations(labels: Labels) -> set[str]:
-    """Return the labels that are not those of totals, as keys for comparing names."""
+    """Return the station names in a trip matrix's row or column labels, normalised, and without any totals."""
     return {name_key(name) for name in labels.values() if not TOTALS.fullmatch(name)}
 
 
 def _labels_up_to_totals(cells: Iterable[tuple[int, Cell]]) -> Labels:
-    """Return the labels by position, up to and including the first label of totals that follows another label."""
+    """Collect a trip matrix's row or column labels by position, from (position, cell) pairs, skipping blanks.
+
+    Stop after the first label such as "Total", unless it is the very first label.
+    """
     labels: Labels = {}
     for at, cell in cells:
         if name := cell_text(cell):
@@ -218,7 +221,11 @@ def _totals(grid: Grid, frame: MatrixFrame, mark: str) -> tuple[dict[int, str], 
     rows = _lines_of_totals(frame.down, frame.across, lambda row, column: figure_of(grid.at(row, column), mark))
 
     def confirmed(lines: dict[int, str], own: Labels, crossing: dict[int, str], other: Labels) -> dict[int, str]:
-        """Return the totals in `lines`, without any whose label is a station's on the `other` side of the matrix."""
+        """Filter a trip matrix's suspected total rows (or columns), dropping any that is in fact a station.
+
+        `lines` holds the suspects by position, and `own` holds their side's labels. A suspect is a station if its label
+        is among `other`, the labels of the other side, and is not one of that side's own suspects, `crossing`.
+        """
         stations = _stations({at: name for at, name in other.items() if at not in crossing})
         return {at: evidence for at, evidence in lines.items() if name_key(own.get(at, "")) not in stations}
 
@@ -226,10 +233,11 @@ def _totals(grid: Grid, frame: MatrixFrame, mark: str) -> tuple[dict[int, str], 
 
 
 def _lines_of_totals(lines: Labels, crossing: Labels, figure: Callable[[int, int], float | None]) -> dict[int, str]:
-    """Return, by position, the reason why each row or column along one side of a matrix is taken for a total.
+    """Find which rows (or which columns) of a trip matrix are totals, and return the reason for each by position.
 
-    A total is known by its label, or by its sums if it stands first, last or unlabelled after the last. `crossing` are
-    the labels of the other side, and `figure(line, crossing line)` gives a cell's number.
+    `lines` are the labels of the side being examined, and `crossing` are those of the other side. `figure` gives a
+    cell's number from its position on each, in that order. A total is known by its label, or by being the sum of the
+    others if it stands first, last, or unlabelled just after the last.
     """
     found = {at: "its label" for at, name in lines.items() if TOTALS.fullmatch(name)}
     for line in (max(lines) + 1, max(lines), min(lines)):

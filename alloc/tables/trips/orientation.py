@@ -104,14 +104,18 @@ def _is_opposite(first: str, second: str) -> bool:
 
 
 def _is_label(text: str) -> bool:
-    """Return whether text has only words for a trip's ends and fillers: "From station", not "Monday to Friday"."""
+    """Return whether text could label a trip matrix's origins or destinations: "From station", not "Monday to Friday".
+
+    It may hold only words such as "from", "to" and "origin", and neutral ones such as "station" and "code".
+    """
     return all(FILLER.fullmatch(word) for word in re.findall(r"[^\W_]+", TRIP_END.sub(" ", text)))
 
 
 def _label_evidence(text: str, *, of_rows: bool) -> Iterator[LabelEvidence]:
-    """Yield whether a matrix's rows are origins, if a label on its rows (`of_rows`) or columns names a trip's end.
+    """Yield whether a trip matrix's rows are origins or destinations, as implied by a label such as "From" or "To".
 
-    The first end named counts, because a corner such as "to / from" names the rows first.
+    `of_rows` says that the label describes the rows, and not the columns. Nothing is yielded if it has no such word. Of
+    several the first counts, because a corner cell such as "to / from" names the rows first.
     """
     if match := TRIP_END.search(text):
         yield LabelEvidence(ORIGINS if bool(match[1]) == of_rows else DESTINATIONS, text)

@@ -24,10 +24,11 @@ NOT_TRIPS = re.compile(
 
 
 def with_trips_column(reader: Reader, grid: Grid, table: Table, wanted: str | None) -> Grid | None:
-    """Return a list that has headings for its stations, with its column of trips headed as `table` expects.
+    """Find the column of trip counts in an origin-destination list, and return the sheet with it under a known heading.
 
-    `wanted` is the heading that the user has named, if any. Return None if the stations have no such headings, and
-    raise InputError if no one column is plainly that of the trips.
+    `table` specifies the origin, destination and trips columns. `wanted` is the heading of the counts, if the user has
+    named one. Return None if the sheet has no origin and destination headings. Raise InputError if no single column is
+    plainly that of the counts.
     """
     layout, trips = find_layout(grid, table), table.columns[2].name
     if set(layout.missing) - {trips} or (wanted is None and len(layout.numeric) == 1):
@@ -57,7 +58,11 @@ def with_trips_column(reader: Reader, grid: Grid, table: Table, wanted: str | No
 
 
 def _columns_of_sums(counts: dict[int, list[float]], texts: dict[int, str]) -> list[int]:
-    """Return each column that is the sum of the others in every row. Of only two, it must be headed as a total."""
+    """Return the index of each column that equals, in every row, the sum of the other columns in `counts`.
+
+    `counts` and `texts` hold the columns' numbers and headings, by index. If there are only two columns, the heading
+    must also read like a total.
+    """
     everything = [sum(row) for row in zip(*counts.values(), strict=True)]
     return [
         index
@@ -68,10 +73,11 @@ def _columns_of_sums(counts: dict[int, list[float]], texts: dict[int, str]) -> l
 
 
 def with_list_headings(reader: Reader, grid: Grid, table: Table, rows_are: str | None) -> Grid | None:
-    """Return the sheet with `table`'s headings put over a list of trips whose own are missing or unknown.
+    """Return the sheet with origin, destination and trips headings added, if it is a trip list that lacks them.
 
-    A list is two adjacent columns that share names, with one column of figures after them. Return None if the sheet has
-    no such list. `rows_are` says whether the first column holds "origins" or "destinations", if the user has said.
+    Such a list is recognised by two adjacent columns that share station names, with one column of numbers after them.
+    Return None if the sheet has none. The headings are those of `table`. `rows_are` says whether the first column holds
+    "origins" or "destinations", if the user has said.
     """
     sample = list(islice(grid.rows, ROWS_SAMPLED))
     width = max((len(grid.rows[number]) for number in sample), default=0)
