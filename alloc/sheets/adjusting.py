@@ -1,4 +1,7 @@
-"""Applies the Adjustments sheet's corrections to bid figures, where a bid still has the text to be replaced."""
+"""Applies the buyer's corrections, from the Adjustments sheet, to the figures in suppliers' offers.
+
+A correction that quotes the text it replaces is applied only while the bid still has that text.
+"""
 
 import math
 import re
@@ -31,11 +34,11 @@ REMARKS_ON = {
     "capital_cost": PRICE_REMARKS,
     "lcc": PRICE_REMARKS,
 }
-"""The kinds of remark in a bid that an adjustment to each column may answer."""
+"""The kinds of remark in a bid, such as a pack size, that a buyer's correction to each column can settle."""
 
 
 class AppliedAdjustment(NamedTuple):
-    """A correction from the Adjustments sheet that has been applied, with the offer's Catalog row afterwards."""
+    """A buyer's correction that has been applied to an offer: the old and new figures, and the corrected row."""
 
     requested: RequestedAdjustment
     row: Record
@@ -48,9 +51,10 @@ class AppliedAdjustment(NamedTuple):
 
 
 class Adjuster:
-    """Applies the Adjustments sheet's corrections to the Catalog's rows, in place, and to notes on whole bids.
+    """Applies the buyer's corrections, from the Adjustments sheet, to the rows of suppliers' offers, in place.
 
-    `own_quantity` gives the offered_quantity that a row's stated quantity comes to.
+    It also removes from `notes` the commercial terms, such as a discount, that the buyer confirms having read.
+    `own_quantity` converts a quantity that a bid states beside an offer into that offer's offered_quantity.
     """
 
     def __init__(
@@ -59,16 +63,16 @@ class Adjuster:
         self._rows, self.notes, self._findings, self._own_quantity = rows, notes, findings, own_quantity
         self.applied: list[AppliedAdjustment] = []
         self.outdated: list[Query] = []
-        """A query for each row of Adjustments that applies nowhere."""
+        """A notice to the buyer for each correction that no longer matches any bid."""
         self._settled_notes: list[Adjustment] = []
         self._made_by: dict[tuple[int, str, str], RequestedAdjustment] = {}
-        """The row that has adjusted each figure, by the offer's place, the figure and any remark that it answers."""
+        """The correction made to each figure, by the offer's index, the figure and any remark that it settles."""
 
     def apply(self, adjustments: list[RequestedAdjustment], may_be_absent: bool) -> None:
-        """Apply the corrections to the offers' rows, those for one offer before those for all of a supplier's offers.
+        """Apply the buyer's corrections: first those for a single offer, then those for all of a supplier's offers.
 
-        A refused cell, such as TBC, is no longer an error once it is adjusted. With `may_be_absent`, an adjustment to
-        an offer that is not among the rows is passed over.
+        An invalid cell, such as "TBC" for a price, is no longer an error once it is corrected. With `may_be_absent`, a
+        correction to an offer that is not among the bids is ignored.
         """
         as_bid, index = list(self._rows), OfferIndex(self._rows if adjustments else [])
         for requested in sorted(adjustments, key=lambda each: "offer" not in each.record.values):
@@ -96,7 +100,10 @@ class Adjuster:
                 self._findings.error(origin, "offer" if "offer" in values else "supplier", index.why_absent(requested))
 
     def listed(self, offers: tuple[Offer, ...]) -> dict[Adjustment, str]:
-        """Return the applied corrections under the offers' final names, each mapped to the bid's original text."""
+        """Return each correction that the buyer made to a bid, mapped to the text that the supplier originally wrote.
+
+        Offers are named as in `offers`, after any renaming. Commercial terms that the buyer confirmed are included.
+        """
         named = {(*each.origin[:3], name_key(each.supplier or "")): each for each in offers} if self.applied else {}
         found = {}
         for (record, column, is_confirmation, _), row, bid, value, as_bid in self.applied:
@@ -147,7 +154,10 @@ class Adjuster:
         self.applied.append(AppliedAdjustment(requested, row, bid, value, said))
 
     def _with_value(self, row: Record, column: Column, replaced: list[str], value: Any) -> Record:
-        """Return the row with `value` in place of the `replaced` cells, and withdraw the errors on those cells."""
+        """Return an offer's row with the `replaced` columns cleared, and `column` set to the corrected `value`.
+
+        A `value` of None leaves the column blank. Errors already reported on the cleared cells are withdrawn.
+        """
         for name in row.faulty.intersection(replaced):
             self._findings.withdraw(row.origin, name)
         values = {name: old for name, old in row.values.items() if name not in replaced}
@@ -156,7 +166,11 @@ class Adjuster:
         return row._replace(values=values, faulty=row.faulty - set(replaced))
 
     def _settle_notes(self, requested: RequestedAdjustment, rows: list[Record]) -> bool:
-        """Remove the notes on whole bids that a row of Adjustments confirms, and return whether there were any."""
+        """Clear the terms, such as a discount, that the buyer confirms having read. Return whether any matched.
+
+        `requested` is the confirmation, a row of the Adjustments sheet, and `rows` are the offers of the supplier that
+        it names. Only terms that apply to a whole bid are cleared here.
+        """
         values = requested.record.values
         if requested.column is not TERM_COLUMN or "offer" in values:
             return False
@@ -173,7 +187,10 @@ class Adjuster:
 
 
 class OfferIndex:
-    """The list indices of the Catalog's rows, by each name that Adjustments may use for an offer or a supplier."""
+    """An index from the names of offers and suppliers to positions in a list of offers' rows.
+
+    It finds the offers that a buyer's correction refers to, under their names before or after any renaming.
+    """
 
     def __init__(self, rows: list[Record]) -> None:
         self._rows, self._of_offer, self._of_supplier = rows, dict[str, list[int]](), dict[str, list[int]]()
@@ -191,7 +208,7 @@ class OfferIndex:
         return [place for place in self._of_offer.get(_key(offer), ()) if supplier is None or place in of_supplier]
 
     def why_absent(self, requested: RequestedAdjustment) -> str:
-        """Return the message for a row of Adjustments that names no offer or supplier among the rows."""
+        """Return the error message for a buyer's correction that names an unknown offer or supplier."""
         values = requested.record.values
         if "offer" in values:
             hint = Names(name for row in self._rows for name in _offer_names(row)).hint(values["offer"])
@@ -201,7 +218,7 @@ class OfferIndex:
 
 
 def full_name(row: Record) -> str:
-    """Return the name by which Adjustments can refer to the offer in a Catalog row, and to no rival's."""
+    """Return an offer's unambiguous name, such as "Doors: D1 (Acme)" for its component, product and supplier."""
     component, alternative, supplier = (row.values.get(name) for name in ("component", "alternative", "supplier"))
     return (
         f"{component}: {alternative} ({supplier})"
@@ -211,13 +228,19 @@ def full_name(row: Record) -> str:
 
 
 def says(row: Record, column: Column) -> str:
-    """Return a bid's text for a column, with its unit, or "blank", in the form of the Adjustments column `replaces`."""
+    """Return what a supplier wrote for `column` in an offer's row, with its unit, such as "USD 469,700"; or "blank".
+
+    A buyer's correction quotes this text in its `replaces` cell, to identify the figure that it corrects.
+    """
     remarks = (each.text for each in row.remarks if each.kind == kinds.QUANTITY and column.name == "offered_quantity")
     return next((row.as_written(name) for name in _stating(row, column)), None) or next(remarks, BLANK)
 
 
 def _still_says(row: Record, requested: RequestedAdjustment) -> bool:
-    """Return whether a bid still has the text or number that a row of Adjustments was written to replace."""
+    """Return whether an offer's row still holds the text or number that a buyer's correction says it replaces.
+
+    A revised bid may not. A correction that does not say what it replaces gives True.
+    """
     replaces, column = requested.record.values.get("replaces"), requested.column
     if replaces is None:
         return True
@@ -236,7 +259,7 @@ def _still_says(row: Record, requested: RequestedAdjustment) -> bool:
 
 
 def _has_a_figure(row: Record, requested: RequestedAdjustment) -> bool:
-    """Return False only if a row of Adjustments multiplies a figure that the bid's row does not give."""
+    """Return whether an offer has the figure that a buyer's correction multiplies, or True if it multiplies nothing."""
     return "factor" not in requested.record.values or bool(_stating(row, requested.column))
 
 
@@ -247,7 +270,10 @@ def _is_replaced(text: str, requested: RequestedAdjustment) -> bool:
 
 
 def _outdated(requested: RequestedAdjustment, rows: list[Record]) -> Query:
-    """Return the question for the user about a row of Adjustments that applies to none of the bid `rows` it names."""
+    """Build the notice that tells the buyer that a correction no longer applies, as the bid has changed or is gone.
+
+    `rows` are the offers that the correction names, and may be empty.
+    """
     origin, values = requested.record.origin, requested.record.values
     supplier = rows[0].values.get("supplier") if rows else values.get("supplier")
     component, _, alternative = (part.strip() for part in values.get("offer", "").partition(":"))
@@ -258,7 +284,10 @@ def _outdated(requested: RequestedAdjustment, rows: list[Record]) -> Query:
 
 
 def _offer_names(row: Record) -> Iterator[str]:
-    """Yield each name by which Adjustments may refer to the offer in a Catalog row, before or after any renaming."""
+    """Yield each name that may identify the offer in a row, such as "Doors: D1", "Doors: Acme" or "Doors: D1 (Acme)".
+
+    Names from both before and after any renaming by the buyer are included.
+    """
     alternatives, suppliers = row.spellings("alternative"), row.spellings("supplier")
     for component in row.spellings("component"):
         yield from (f"{component}: {name}" for name in (*alternatives, *suppliers))
@@ -271,7 +300,11 @@ def _key(text: str) -> str:
 
 
 def _figure_stated_by(column: Column) -> str:
-    """Return a name for the figure that a column states. Columns that give it in different units share the name."""
+    """Return a key that is the same for columns which express one quantity in different ways.
+
+    All failure-rate and MTBF columns give "rate", and the columns for an overhaul interval share one key. Any other
+    column gives its own name.
+    """
     if column.name in INTERVAL_COLUMNS and column.kind == Kind.TEXT:
         return INTERVAL_COLUMNS[0]
     return "rate" if column.kind in RATE_KINDS else column.name

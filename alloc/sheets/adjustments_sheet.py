@@ -1,4 +1,7 @@
-"""Reads the rows of the Adjustments sheet. `adjusting` then puts their figures in place of the bids' own."""
+"""Reads the Adjustments sheet, in which the buyer corrects or confirms figures in suppliers' bids.
+
+The module `adjusting` then applies the corrections.
+"""
 
 from typing import NamedTuple
 
@@ -18,7 +21,10 @@ TERM_COLUMN, BIDDER_COLUMN = Column("term", Kind.TEXT, ""), Column("supplier", K
 
 
 class RequestedAdjustment(NamedTuple):
-    """A row of Adjustments, and the Catalog column that it changes. The row's `value` has that column's type."""
+    """A buyer's correction to a bid, not yet applied: its row of the Adjustments sheet, and the column to change.
+
+    The row's `value` has been parsed as that column's type.
+    """
 
     record: Record
     column: Column
@@ -31,9 +37,11 @@ class RequestedAdjustment(NamedTuple):
 def typed_adjustments(
     reader: Reader, sheet: Sheet, records: list[Record], catalog: Table, is_answers: bool
 ) -> list[RequestedAdjustment]:
-    """Find the Catalog column that each row of Adjustments names, and read the row's value as that column's type.
+    """Parse the buyer's corrections to bids from the rows of an Adjustments sheet, and report any that is invalid.
 
-    `is_answers` says that the sheet is in the separate workbook of the buyer's decisions, and not in the study.
+    Each row names a column of `catalog`, the table of offers, and its new value is read as that column's type.
+    `is_answers` says that the sheet is in the separate workbook of the buyer's decisions. A row there is no error if
+    its offer is missing.
     """
     found = []
     for record in (record for record in records if not record.faulty):
@@ -65,7 +73,11 @@ def typed_adjustments(
 
 
 def _fault(record: Record, column: Column, is_confirmation: bool) -> tuple[str, str] | None:
-    """Return the column and the message of an error, if the cells of a row of Adjustments conflict; else None."""
+    """Check a buyer's correction to a bid for missing or conflicting cells, such as both a value and a factor.
+
+    Return the name of the faulty column and an error message, or None if the row is sound. `column` is the bid's column
+    to be corrected, and `is_confirmation` says that the row accepts the bid's figure as it is.
+    """
     values = record.values
     if not values.keys() & {"offer", "supplier"} and not (column is TERM_COLUMN and "replaces" in values):
         return "offer", "Name an offer, or a supplier for all of its offers."

@@ -12,7 +12,7 @@ from alloc.tables.remarks import as_typed
 
 TABLES = {table.name: table for table in spec.ANSWER_TABLES}
 WHOLE_SHEET = 0
-"""The row number of an answer that is a whole sheet, as Demand is."""
+"""The row number used for a buyer's decision that replaces a whole sheet, as one on Demand does."""
 
 
 class AnswerRow(NamedTuple):
@@ -63,7 +63,11 @@ def is_answers(book: Sheets) -> bool:
 
 
 def _row(table: str, sheet: Sheet, number: int, columns: dict[str, int]) -> AnswerRow:
-    """Return a row's filled cells as text, with a setting under its standard name, or no cells if it has no value."""
+    """Return row `number` of a sheet of the buyer's decisions, as the text of its filled cells by column name.
+
+    `table` is the sheet's standard name, and `columns` gives each column's index. In the Settings sheet, a setting's
+    name is given its standard spelling, and a setting with no value gives a row with no cells.
+    """
     cells = {name: as_typed(cell) for name, index in columns.items() if (cell := sheet.at(number, index)) is not None}
     if table == "Settings" and (heading := setting_named(cells.get("setting", ""), spec.SETTING_ROWS)):
         cells = {**cells, "setting": heading.column.name} if "value" in cells else {}

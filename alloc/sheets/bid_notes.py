@@ -1,4 +1,4 @@
-"""Gives each title, note and heading that bears on a table of bids to the suppliers and offers that it is about."""
+"""Works out which suppliers and offers a title or footnote in a bid, such as "Prices include VAT", applies to."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -9,14 +9,17 @@ from alloc.study.types import Remark
 from alloc.tables.reader import Record
 
 Notes = tuple[tuple[str | None, Remark], ...]
-"""Some terms, each with the supplier that it is about, or with None if that is not known."""
+"""Commercial terms in bids, such as discounts, each with its supplier, or with None if that is not known."""
 
 
 def share_out_notes(records: list[Record], suppliers: Mapping[str, str]) -> Notes:
-    """Move the notes on whole tables to the rows that they are about, in place, and return the terms among them.
+    """Attach each title or footnote of a table of bids to the offers that it concerns, changing `records` in place.
 
-    A note is about the table's only supplier, or about those that it names, or else about all of them. A withdrawal
-    that names none of several suppliers is returned as a term. `suppliers` has the spelling of each, by its key.
+    A note concerns the table's only supplier, or the suppliers that it names, or else all of them. If it names
+    components, it concerns only those.
+
+    Commercial terms, such as a discount, are not attached, but returned as (supplier or None, note) pairs. So is a note
+    of withdrawal that names none of several suppliers. `suppliers` maps each normalised name to its spelling.
     """
     rows_of: dict[Remark, list[int]] = {}
     for place, record in enumerate(records):
@@ -40,5 +43,5 @@ def share_out_notes(records: list[Record], suppliers: Mapping[str, str]) -> Note
 
 
 def _named_in(text: str, keys: Iterable[str]) -> list[str]:
-    """Return the names, given as keys, that stand in the text as whole words."""
+    """Return those of `keys`, which are normalised names, that occur in the text as whole words."""
     return [key for key in keys if key and re.search(rf"(?<!\w){re.escape(key)}(?!\w)", name_key(text))]

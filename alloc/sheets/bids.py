@@ -1,4 +1,4 @@
-"""Reads the suppliers' own files."""
+"""Reads the offers in the bid files that suppliers send: workbooks, CSV files, and folders or archives of them."""
 
 import re
 from collections import Counter
@@ -79,7 +79,10 @@ def read_bids(
 
 
 def _name_suppliers(reader: Reader, bids: list[_Bid]) -> None:
-    """Give each offer with no supplier its file's name; or its folder's, where files share a name such as "bid"."""
+    """Fill in the supplier of each offer that names none, in place, using the name of the offer's file.
+
+    Where several files share a generic name, such as "bid", the names of their folders are used instead.
+    """
     by_name: dict[str, list[_Bid]] = {}
     for bid in bids:
         if any("supplier" not in record.values for record in bid.records):
@@ -119,7 +122,10 @@ def question_rival_files(reader: Reader, rows: list[Record]) -> None:
 
 
 def _with_stated_supplier(records: list[Record], sheet: Sheet, file: str) -> list[Record]:
-    """Return a bid's rows with the supplier that a line such as "Supplier: Acme" names, if the file's name lacks it."""
+    """Fill in the missing supplier in a bid's rows from a line above the table, such as "Supplier: Acme".
+
+    The rows are returned unchanged if there is no such line, or if the name of the `file` already names that supplier.
+    """
     stem, stated = PurePath(file).stem, records and records[0].layout and bidder_above(sheet, records[0].layout)
     if not stated or name_key(stated).split()[0] in name_key(stem) or name_key(stem) in name_key(stated):
         return records
@@ -195,9 +201,10 @@ def _question_instructions(reader: Reader, book: Sheets, read: list[str], record
 
 
 def drop_line_totals(reader: Reader, records: list[Record], items: Mapping[str, int], components: Names) -> None:
-    """Remove the whole-life cost `lcc` from offers where its column is the price × the quantity, and ask if in doubt.
+    """Remove offers' life-cycle cost, `lcc`, in place, where that column turns out to be just price × quantity.
 
-    A column such as "Total cost" may be the price of all the items, whereas `lcc` is the whole-life cost of one.
+    A column such as "Total cost" may be the purchase price of the whole quantity, whereas `lcc` is the life-cycle cost
+    of one piece. The user is asked if that is in doubt. `items` gives the quantity of each component.
     """
     for _, group in groupby(records, lambda record: id(record.layout)):
         totalled = [record for record in group if "lcc" in record.values]

@@ -21,17 +21,20 @@ OFFER_COLUMNS = frozenset(Offer.__dataclass_fields__).intersection(column.name f
 
 
 def catalog_table(caps: Collection[str]) -> Table:
-    """Return the Catalog's specification, extended by the user's own columns that Settings caps with max_<column>."""
+    """Return the specification of the table of offers, extended by the user's own columns that are named in `caps`.
+
+    A user adds such a column, for example mass, by limiting its total with a setting such as max_mass.
+    """
     ours = {column.name: column for column in CATALOG.columns if column.name not in caps or not is_users_own(column)}
     extra = (replace(CAP, name=name, meaning="Counted against a cap.") for name in caps if name not in ours)
     return replace(CATALOG, columns=(*ours.values(), *extra))
 
 
 def is_users_own(capped: Column) -> bool:
-    """Return whether a capped column is read as the user's own, although the Catalog has a column of that name.
+    """Return whether a max_<column> limit on this built-in offer column makes it a user-defined column instead.
 
-    A study may have capped a column of its own before a later release gave that heading a meaning. The study's meaning
-    is then kept, unless the Catalog's column is money.
+    A user may have defined and limited a column before a later release gave its heading a built-in meaning. So that the
+    user's files still read the same, this holds for every column added after the first release, except those of money.
     """
     return capped.is_later and capped.kind != Kind.MONEY
 
@@ -99,7 +102,10 @@ def build_offers(
 
 
 def _unused_column_hint(reader: Reader, origin: Origin, kinds: Iterable[Kind]) -> str | None:
-    """Return the question on an unused column of the offer's sheet that looks like one of these kinds, or None."""
+    """Return advice about an unrecognised column that may hold an offer's missing cost or failure rate, or None.
+
+    `origin` is the offer's row, whose sheet is consulted, and `kinds` are the kinds of value that are missing.
+    """
     suspects = reader.suspects.get((origin.file, origin.sheet), {})
     return next((suspects[kind] for kind in kinds if kind in suspects), None)
 
@@ -152,7 +158,11 @@ def _weibull_rate(record: Record, stated: Rate | None, study: Study, findings: F
 
 
 def _valid_caps(records: list[Record], settings: Settings, findings: Findings) -> list[str]:
-    """Return the columns that the max_<column> settings can cap, and report each other such setting as an error."""
+    """Return the offer columns whose totals are limited by settings such as max_mass, and report invalid limits.
+
+    A limit is an error if the offers have no such column, or if it is on the life-cycle cost or the failure rate, which
+    have settings of their own.
+    """
     valid = []
     for name, cap in settings.caps.items():
         origin = settings.origin(f"max_{name}")
@@ -172,7 +182,10 @@ def _valid_caps(records: list[Record], settings: Settings, findings: Findings) -
 
 
 def _capped_figures(record: Record, caps: list[str], findings: Findings, in_lump_sum: bool) -> dict[str, float] | None:
-    """Return a row's figure in each capped column, or None if nothing is capped, and report any blank."""
+    """Return an offer's value in each column of `caps`, those limited by a setting such as max_mass; or None if none.
+
+    A blank is an error, except in capital_cost if the offer is `in_lump_sum`: covered by one price for a whole lot.
+    """
     for name in caps:
         if name not in record.values and not (in_lump_sum and name == "capital_cost"):
             findings.error(record.origin, name, f"{name} is blank, but max_{name} caps it. Enter a number, 0 if none.")

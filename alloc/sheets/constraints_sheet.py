@@ -40,9 +40,10 @@ def build_constraints(records: list[Record], resolver: NameResolver) -> tuple[Co
 
 
 def with_percentage(record: Record, findings: Findings) -> Record:
-    """Return a row of Constraints with the value of a lot_discount read as a share, and not as money.
+    """Return a row of the Constraints sheet with its value read as a fraction, if the row is a discount on lots.
 
-    A bare number from 1 up is a percentage. One below 1 is a share, with a warning.
+    Other rows are unchanged. Both 4% and a bare 4 give 0.04. A bare number below 1 is taken as the fraction itself,
+    with a warning.
     """
     if record.values["rule"] != "lot_discount" or "value" not in record.values:
         return record
@@ -59,7 +60,10 @@ def with_percentage(record: Record, findings: Findings) -> Record:
 
 
 def _lot_discount(record: Record, resolver: NameResolver) -> Constraint | None:
-    """Build a lot_discount, or return None if the row names an unknown supplier or lot."""
+    """Build the rule for a percentage discount that a supplier gives if it wins all of the tender lots in a row.
+
+    Return None, and report an error, if the row names an unknown supplier or lot.
+    """
     origin, values, *_ = record
     supplier, lots = (
         resolver.supplier(values["subject"], origin, "subject"),
@@ -88,9 +92,10 @@ def _has_its_columns(record: Record, resolver: NameResolver) -> bool:
 
 
 def _bans_for_supplier(record: Record, resolver: NameResolver) -> list[Constraint]:
-    """Return a ban for each lot, of the supplier's offers under ban_supplier, or of its rivals' under fix_supplier.
+    """Expand a rule that excludes or imposes a supplier into bans on offers, with one constraint for each tender lot.
 
-    A supplier is fixed wherever it bids, but not in a lot for which it has left a component out.
+    ban_supplier bans the supplier's own offers. fix_supplier bans its rivals' offers for each component that it bids
+    for, except in a lot for which it has left a component out.
     """
     origin, values, *_ = record
     study, rule = Study(Settings(), resolver.elements, resolver.offers), values["rule"]
@@ -155,7 +160,10 @@ def _constraint(record: Record, resolver: NameResolver) -> Constraint | None:
 
 
 def _supplier_constraint(record: Record, resolver: NameResolver) -> Constraint | None:
-    """Build a max_lots or all_or_none rule, or return None if the row names an unknown supplier or element."""
+    """Build a rule that limits how many lots a supplier wins, or that gives it all of a group of components or none.
+
+    These are max_lots and all_or_none. Return None if the row names an unknown supplier, lot or group.
+    """
     origin, values, *_ = record
     rule, structure = values["rule"], Study(Settings(), resolver.elements, ())
     supplier = resolver.supplier(values["subject"], origin, "subject") if "subject" in values else None

@@ -1,4 +1,4 @@
-"""Reads the Fleet sheet."""
+"""Reads the Fleet sheet, which describes the components that are run as a fleet with spares."""
 
 from alloc.sheets.references import NameResolver
 from alloc.study.types import FleetPolicy, Subject
@@ -6,7 +6,10 @@ from alloc.tables.reader import Record
 
 
 def build_fleets(records: list[Record], resolver: NameResolver) -> dict[Subject, FleetPolicy]:
-    """Return the fleet policy in each row, by component and alternative. An alternative of None means every offer."""
+    """Return the fleet size and spares policy in each row of the Fleet sheet, by (component, name of the offer).
+
+    A name of None means that the policy holds for every offer for the component.
+    """
     fleets: dict[Subject, FleetPolicy] = {}
     for record in records:
         subject = resolver.subject(record)

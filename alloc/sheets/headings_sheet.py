@@ -31,9 +31,10 @@ def read_answers(reader: Reader, sheet: Sheet, caps: Iterable[str]) -> list[Answ
 
 
 def warn_of_unused_answers(reader: Reader, has_bids: bool) -> None:
-    """Ask the user about each row of Headings that matched no column.
+    """Ask the user about each row of the Headings sheet that explains a column heading found in no input file.
 
-    Without `has_bids`, only rows for a file that was read are questioned, since the others may be meant for a bid.
+    Without `has_bids`, only rows that name a file which was read are checked, since the others may be meant for a
+    supplier's bid that has not been given.
     """
     files = {reading.file for reading in reader.readings}
     for answer in reader.answers.given:

@@ -97,9 +97,10 @@ def _minutes_by_cause(rows: Iterable[LogRow]) -> dict[str, float]:
 
 
 def _without_summaries(reader: Reader, logs: Logs) -> Logs:
-    """Return the logs without any sheet that repeats the others or sums them by cause.
+    """Return the sheets of an incident log without any that repeats the other sheets or sums them by cause.
 
-    Such a sheet would count the same incidents twice. A sheet that only looks like a summary is kept, with a question.
+    Such a sheet would count the same incidents twice. A sheet that only looks like a summary is kept, and the user is
+    asked about it.
     """
     kept = dict(logs)
     last_first = list(reversed(logs))  # of two identical sheets, the later is left out

@@ -1,4 +1,7 @@
-"""Updates the rows of Constraints and Lot bids when a supplier has been renamed or its bid removed."""
+"""Keeps the buyer's tender rules and per-lot figures valid when a supplier is renamed or its bid is removed.
+
+These are the rows of the sheets Constraints and Lot bids.
+"""
 
 import re
 from collections.abc import Iterator
@@ -32,9 +35,10 @@ def with_new_supplier(offer: str, old: str, new: str) -> str:
 
 
 def still_in_force(records: list[Record], answers_file: str | None, resolver: NameResolver) -> Iterator[Record]:
-    """Yield the rows of Constraints or Lot bids, except those from `answers_file` whose supplier or offer is gone.
+    """Yield the buyer's tender rules or per-lot figures, leaving out saved ones whose supplier or offer is gone.
 
-    `answers_file` is the workbook of the buyer's decisions. The user is asked about each row that is left out.
+    `records` are rows of the sheet Constraints or Lot bids. Only rows from `answers_file`, the separate workbook of the
+    buyer's decisions, can be left out, and the user is asked about each.
     """
     for record in records:
         column = "subject" if "rule" in record.values else "supplier"
@@ -47,9 +51,11 @@ def still_in_force(records: list[Record], answers_file: str | None, resolver: Na
 
 
 def _has_lapsed(record: Record, resolver: NameResolver) -> bool:
-    """Return whether the supplier or offer that a row of Constraints or Lot bids names is no longer among the bids.
+    """Return whether a tender rule or per-lot figure is void because its supplier or offer is not among the bids.
 
-    An offer whose name may only have gained its supplier's name still counts as present.
+    `record` is a row of the sheet Constraints or Lot bids. Only rules that would have nothing left to do, such as a
+    ban, can become void; one that imposes an offer or a supplier cannot. An offer that may only have been renamed, as
+    from "D1" to "D1 (Acme)", counts as present.
     """
     values = record.values
     if "rule" not in values:

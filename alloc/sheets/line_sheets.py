@@ -1,4 +1,4 @@
-"""Reads Line, Demand and Periods into the line that the delay engine works on."""
+"""Builds the transit line for which passenger delays are computed, from the sheets Line, Demand and Periods."""
 
 from collections.abc import Mapping
 
@@ -86,7 +86,11 @@ def _unique(records: list[Record], column: str, reader: Reader) -> Names:
 
 
 def _period(row: Mapping[str, float], trips: Demand, settings: Settings) -> Period:
-    """Build one period. Its own trips override those for every period, which are scaled by its demand factor."""
+    """Build one period of the operating day, such as the peak, with its hours, its headway and its trips an hour.
+
+    `trips` holds demand by period name, and under None the demand for every period. The latter is scaled by the row's
+    demand factor, and is used for each pair of stations for which the period has no figure of its own.
+    """
     name, factor = str(row["period"]), row.get("demand_factor", 1.0)
     everyday = {trip: count * factor for trip, count in trips.get(None, {}).items()}
     headway = row.get("headway_minutes") or settings.headway_minutes or 0.0

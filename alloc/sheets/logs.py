@@ -1,4 +1,4 @@
-"""Opens the files of any log, and reads a period's failure log for `monitor`."""
+"""Opens log files, and reads the log of failures and restore times that the `monitor` command evaluates."""
 
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from reliability.delay import Failure, Line
 
 
 def log_inputs(options: LogOptions) -> Inputs:
-    """Return the opener of files for a command that reads a log."""
+    """Return the object that opens a log's workbooks and CSV files, set to the text encoding in `options`."""
     return inputs_for(HEADED_TABLES, options.encoding)
 
 

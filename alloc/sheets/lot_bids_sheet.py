@@ -1,4 +1,4 @@
-"""Reads the technical scores and lump sums of the bids for lots."""
+"""Reads each supplier's technical score and lump-sum price for each lot, a group of components awarded together."""
 
 from alloc.sheets.references import NameResolver
 from alloc.study.types import LotBid

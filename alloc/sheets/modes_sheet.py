@@ -38,9 +38,11 @@ class Places:
         return link
 
     def riders(self, text: str) -> tuple[Rider, ...]:
-        """Read "all", "none" or a list such as `A > C; A > D @ A > B` as pairs of a trip and a link.
+        """Parse which passenger trips a failure affects, as ((origin, destination), link) pairs.
 
-        A link of None stands for every link that the trip uses.
+        The text is "all", "none" or a list such as `A > C; A > D @ A > B`. There `A > D @ A > B` means the trip from A
+        to D, on the link from station A to station B. With no `@` the link is None, which stands for every link that
+        the trip uses.
         """
         if name_key(text) == "none":
             return ()
@@ -96,9 +98,10 @@ def read_failure(record: Record, places: Places | None, findings: Findings) -> F
 def build_modes(
     records: list[Record], resolver: NameResolver, line: Line | None, line_is_faulty: bool
 ) -> dict[Subject, tuple[Mode, ...]]:
-    """Return the failure modes by element and alternative, and check that their shares add up to 100%.
+    """Return the failure modes by (component or group, offer name), and check that their shares add up to 100%.
 
-    With `line_is_faulty`, errors in a mode's effect, place and trips are not reported, since the line may cause them.
+    An offer name of None means every offer. `line_is_faulty` says that the transit line's own sheets have errors.
+    Errors in a mode's effect, location and affected trips are then not reported, since they may follow from those.
     """
     findings, places = resolver.findings, Places(line) if line else None
     grouped: dict[Subject, list[Record]] = {}

@@ -9,9 +9,10 @@ from alloc.tables.reader import Reader, Record
 
 
 def renamed_rows(rows: list[Record], names: list[Record], components: Names, reader: Reader) -> Iterator[Record]:
-    """Yield the Catalog's rows with the components and suppliers that `names` renames, less those that it ignores.
+    """Yield the offers' rows with their component and supplier names replaced as the buyer's Names sheet directs.
 
-    A row of `names` for one file comes before one for every file. Of two that are alike, the later is followed.
+    `names` are that sheet's rows, each mapping a name as written to the name meant. An offer whose name is mapped to
+    "ignore" is left out. A mapping for one file takes precedence over one for every file, and otherwise the later wins.
     """
     by_word: dict[str, list[Record]] = {}
     for name in sorted(

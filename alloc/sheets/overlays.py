@@ -13,7 +13,7 @@ SAME_FIGURE = (
     {"delay_per_failure", "train_delay_minutes"},
     {"reference_failure_rate", "reference_mtbf_hours"},
 )
-"""The settings and columns that give one figure in two ways. An answer in one way displaces the study's in either."""
+"""Pairs of settings or columns that give one figure in two ways. The buyer's override of either replaces both."""
 
 
 def lay_settings(settings: dict[str, Record], answers: dict[str, Record]) -> list[Overlay]:
@@ -27,7 +27,11 @@ def lay_settings(settings: dict[str, Record], answers: dict[str, Record]) -> lis
 
 
 def lay_structure(rows: dict[str, Record], answers: Iterable[Record], findings: Findings) -> list[Overlay]:
-    """Override Structure's `rows` in place with the filled cells of `answers`, and return each old and new value."""
+    """Override cells of the system's Structure sheet, in place, and return each change with its old and new value.
+
+    `rows` are that sheet's rows by component or group. `answers` are rows from the workbook of the buyer's decisions,
+    of which only the filled cells apply.
+    """
     names, laid, seen = Names(rows), [], dict[str, Record]()
     for answer in (each for each in answers if "element" not in each.faulty):
         written = answer.values["element"]
@@ -53,5 +57,9 @@ def _ways_to_give(name: str) -> set[str]:
 
 
 def _in_words(name: str, before: dict[str, str]) -> str:
-    """Return the study's own figure for `name`, labelled if the study gave it in another way; or "" if it gave none."""
+    """Format the value that the setting or column `name` had before the buyer overrode it, or "" if it had none.
+
+    `before` holds the old texts by name. One given under an equivalent name, such as an MTBF for a failure rate, is
+    prefixed with that name.
+    """
     return "; ".join(text if each == name else f"{each} {text}" for each, text in sorted(before.items()))

@@ -1,4 +1,4 @@
-"""Reads a plan that the user typed, or that a report wrote."""
+"""Reads a purchase plan, which names the offer to buy for each component, as typed by a user or saved by a report."""
 
 import math
 from collections.abc import Iterable
@@ -19,7 +19,10 @@ def read_plan(study: Study, path: Path) -> list[Choice]:
 
 
 def read_part_of_plan(study: Study, path: Path) -> tuple[list[Choice], dict[str, float]]:
-    """Read a plan that may leave components out. Return its choices, and any hours in service by component."""
+    """Read a file that names the offer bought for some or all of the components.
+
+    Return those choices, and the hours in service of each component for which the file gives them.
+    """
     records, sheet, findings = _records(study, path)
     choices, names = _resolve(study, records, sheet, findings, may_be_partial=True), Names(study.components)
     return choices, {
@@ -28,7 +31,7 @@ def read_part_of_plan(study: Study, path: Path) -> tuple[list[Choice], dict[str,
 
 
 def _records(study: Study, path: Path) -> tuple[list[Record], Origin, Findings]:
-    """Return the rows of the plan in a file, with their sheet and the errors and warnings so far."""
+    """Read the rows of a purchase plan's file. Return them, their sheet's location, and the problems found so far."""
     reader, resolver = Reader(), NameResolver(study.elements, (), Findings())
     grid = sheet_for(inputs_for(HEADED_TABLES, study.encoding).open(path), PLAN)
     records = reader.records(grid, PLAN, resolver.names.find, strict=False)
@@ -38,7 +41,10 @@ def _records(study: Study, path: Path) -> tuple[list[Record], Origin, Findings]:
 
 
 def check_plan(study: Study, choices: Iterable[Choice]) -> list[Choice]:
-    """Check and complete choices that a program made, as `read_plan` does for a file. Raise InputError if faulty."""
+    """Validate a purchase plan built in code, one chosen offer per component, and return it in component order.
+
+    A count of copies or spares is filled in where the study allows only one. Raise InputError if the plan is faulty.
+    """
     given = ({name: value for name, value in choice._asdict().items() if value is not None} for choice in choices)
     return _resolve(study, [Record(Origin(""), values) for values in given], Origin(""), Findings())
 
@@ -46,7 +52,11 @@ def check_plan(study: Study, choices: Iterable[Choice]) -> list[Choice]:
 def _resolve(
     study: Study, records: list[Record], sheet: Origin, findings: Findings, may_be_partial: bool = False
 ) -> list[Choice]:
-    """Turn a plan's rows into choices, and raise InputError unless they cover each component as the study allows."""
+    """Turn the rows of a purchase plan into the chosen offers and quantities, in the order of the components.
+
+    Raise InputError if a row names an unknown offer or a quantity that the study does not allow, or if a component has
+    no row. With `may_be_partial`, components may be left out.
+    """
     resolver = NameResolver(study.elements, study.offers, findings)
     offers = {offer.key: offer for offer in study.offers}
     chosen: dict[str, list[Choice]] = {}
@@ -73,7 +83,10 @@ def _resolve(
 
 
 def _choice(study: Study, offer: Offer, record: Record, findings: Findings) -> Choice:
-    """Read the units, spares, overhaul interval and stock in a plan's row. A count with one option may be blank."""
+    """Read how a row of a purchase plan buys `offer`: its redundant copies, spares, overhaul interval and stock.
+
+    A count may be left blank if the study allows only one value for it. A count that is not allowed is reported.
+    """
     element, fleet = study.elements[offer.component], study.fleet(offer)
 
     def count(column: str, allowed: range, usual: range) -> int | None:
@@ -91,9 +104,10 @@ def _choice(study: Study, offer: Offer, record: Record, findings: Findings) -> C
 
 
 def _interval(offer: Offer, record: Record, findings: Findings) -> float | None:
-    """Return the hours between overhauls that a plan's row chooses, or None for no overhaul.
+    """Return the hours between overhauls that a row of a purchase plan chooses for `offer`, or None for no overhaul.
 
-    An offer that says `best` allows any interval. Otherwise the row must give a listed interval, which may be rounded.
+    If the offer's interval is given as "best", which leaves it to be optimised, any interval is allowed. Otherwise the
+    row must give one of the intervals that the offer lists, to within 0.1%.
     """
     given, allowed = record.values.get("overhaul_hours"), offer.overhaul_hours
     if not allowed:

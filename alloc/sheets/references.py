@@ -1,4 +1,4 @@
-"""Resolves the components and offers that other sheets name."""
+"""Looks up the names of components, offers and suppliers that a sheet refers to, and reports unknown ones."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -76,7 +76,11 @@ class NameResolver:
         return (name, alternative) if alternative else None
 
     def offer(self, text: str, origin: Origin, column: str) -> tuple[str, str] | None:
-        """Return the two names in an offer written `component: alternative`, or None. Either name may hold a colon."""
+        """Parse text such as "Doors: D1" into a component's name and the name of one of its offers.
+
+        Either name may itself hold a colon. If there is no such offer, report an error at the cell that `origin` and
+        `column` give, and return None.
+        """
         splits = [(text[: colon.start()].strip(), text[colon.end() :].strip()) for colon in re.finditer("[:：]", text)]
         if not splits:
             self.findings.error(origin, column, f'{column} is "{text}". Write an offer as component: alternative.')

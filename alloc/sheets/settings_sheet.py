@@ -22,9 +22,9 @@ from reliability.delay import Line
 
 
 def read_settings(reader: Reader, sheet: Sheet, table: Table = SETTING_ROWS) -> dict[str, Record]:
-    """Read each given setting as a record with one `value`, keyed by the setting's name.
+    """Read a sheet of settings, and return each as a record with the single field `value`, by the setting's name.
 
-    A cap is keyed max_<column>, and an exchange rate exchange_rate_<code>.
+    A limit on the total of an offer column is named max_<column>, and an exchange rate exchange_rate_<currency code>.
     """
     _refuse_the_other_kind(reader, sheet, wants_study=table is SETTING_ROWS)
     usual = Names(column.name for column in table.columns)
@@ -41,7 +41,10 @@ def read_settings(reader: Reader, sheet: Sheet, table: Table = SETTING_ROWS) -> 
 
 
 def _refuse_the_other_kind(reader: Reader, sheet: Sheet, wants_study: bool) -> None:
-    """Raise InputError if a transit line's settings are given where a study's are wanted, or the reverse."""
+    """Raise InputError if a Settings sheet belongs to the wrong kind of workbook.
+
+    The two kinds are a procurement study, expected if `wants_study`, and a line model for `railalloc transit`.
+    """
     named = set(map(squash, column_texts(reader, sheet, SETTINGS, "setting")))
     if wants_study and "lanemtbfhours" in named:
         raise InputError([Problem(sheet.file, "", "This is a line for `railalloc transit`, not a study.")])
@@ -51,7 +54,10 @@ def _refuse_the_other_kind(reader: Reader, sheet: Sheet, wants_study: bool) -> N
 
 
 def setting_named(text: str, table: Table) -> Heading | None:
-    """Return the setting that a text names, or None. A study's settings include exchange rates and caps."""
+    """Return the specification and unit of the setting that a text names, or None if the setting is unknown.
+
+    If `table` lists a procurement study's settings, names such as exchange_rate_USD and max_mass are recognised too.
+    """
     if (heading := match_heading(text, table)) or table is not SETTING_ROWS:
         return heading
     if rate := re.fullmatch(r"(?i)exchange[ _-]*rate[ _:(]*([^\s()]+)\)?", text):
@@ -84,7 +90,11 @@ def build_settings(records: dict[str, Record], sheet: Origin) -> Settings:
 
 
 def with_defaults(settings: Settings, line: Line | None, hours_per_day: float | None, findings: Findings) -> Settings:
-    """Fill in the settings that follow from other settings, from Periods or from the line."""
+    """Return the settings with omitted values derived, such as yearly operating hours and trains in service.
+
+    They follow from other settings, from `hours_per_day` of operation, or from the transit `line`. A given value that
+    conflicts with the derived one is reported.
+    """
     hours = settings.operating_hours_per_year
     if "operating_hours_per_year" not in settings.origins and hours_per_day:
         hours = hours_per_day * DAYS_IN_YEAR

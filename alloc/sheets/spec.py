@@ -366,7 +366,7 @@ STUDY_TABLES = (SETTINGS, STRUCTURE, CATALOG, CONSTRAINTS, FLEET, LINE, DEMAND, 
 STRUCTURE_OVERLAY = replace(STRUCTURE, columns=tuple(
     replace(column, required=column.name == "element") for column in STRUCTURE.columns
 ))
-"""The Structure of a workbook of answers, which needs no parents."""
+"""The Structure sheet in the workbook of the buyer's decisions. It only overrides cells, so it needs no parents."""
 ANSWER_TABLES = (SETTINGS, STRUCTURE_OVERLAY, CATALOG, CONSTRAINTS, DEMAND, *TENDER_TABLES)
 
 PLAN = Table("Plan", "A plan for --plan: one row per component, or per offer of mixed copies.", (

@@ -1,4 +1,4 @@
-"""Reads Structure into a tree of elements."""
+"""Reads the Structure sheet into the system's fault tree of subsystems and components."""
 
 import re
 from collections.abc import Callable
@@ -22,10 +22,10 @@ VOTING = re.compile(r"(\d{1,4})[ -]*(?:oo|out[ -]of|of)[ -]*(\d{1,4})")
 def read_structure(
     reader: Reader, grid: Sheet, lay_over: Callable[[dict[str, Record]], object]
 ) -> tuple[dict[str, Element], Names]:
-    """Return the system and its elements by name, parents first; and the names in all rows, faulty ones included.
+    """Read the system's fault tree. Return its nodes by name, parents first, and the names in all the sheet's rows.
 
-    `lay_over` may change the rows, by element, before they are used. There are no elements if the rows do not form a
-    usable tree.
+    The names include those of faulty rows. There are no nodes if the rows do not form a usable tree. `lay_over` is
+    called with the rows by name before they are used, and may change them.
     """
     further = (name for text in column_texts(reader, grid, STRUCTURE, "also_under") for name in split_list(text))
     parent_names = Names([*column_texts(reader, grid, STRUCTURE, "parent"), *further])
@@ -95,7 +95,10 @@ def read_structure(
 def _further_parents(
     rows: dict[str, Record], parents: dict[str, str], names: Names, findings: Findings
 ) -> dict[str, tuple[str, ...]]:
-    """Return the parents that also_under adds to each element. Report any that is unknown, repeated or circular."""
+    """Return the extra parents of each fault-tree node that several subsystems share, from the column also_under.
+
+    `parents` holds each node's main parent. An extra parent that is unknown, repeated or circular is reported.
+    """
     found: dict[str, tuple[str, ...]] = {}
 
     def is_above(name: str, element: str) -> bool:
@@ -135,9 +138,10 @@ def _report_cycles(rows: dict[str, Record], parents: dict[str, str], findings: F
 
 
 def _reference(values: dict[str, Any], record: Record, findings: Findings) -> Reference:
-    """Remove the columns that only the `apportion` command uses from `values`, and return their figures.
+    """Take a component's reference figures, such as its present failure rate and cost, out of `values` and return them.
 
-    Those columns change no plan, so an error in one of them is reduced to a warning.
+    Only the `apportion` command, which sets reliability targets, uses them. They do not affect which offers are bought,
+    so an error in one is reduced to a warning.
     """
     given = {column.name: values.pop(column.name, None) for column in FOR_TARGETS}
     for name in record.faulty.intersection(given):
@@ -154,7 +158,10 @@ def _reference(values: dict[str, Any], record: Record, findings: Findings) -> Re
 
 def _element(name: str, parent: str | None, children: tuple[str, ...], record: Record, findings: Findings) -> Element:
     # A refused delay keeps its placeholder, so that a missing delay is not reported as a second problem.
-    """Build the element in one row of Structure, and check its gate against its children."""
+    """Build a fault-tree node from a row of the Structure sheet, and check that its gate suits its children.
+
+    The gate is OR, AND, NETWORK, or a vote such as 2oo3.
+    """
     dropped = record.faulty - {"delay_per_failure"}
     values = {key: value for key, value in record.values.items() if key not in dropped and "#" not in key}
     written = values.pop("gate", "")

@@ -1,4 +1,4 @@
-"""Reads a whole study, and reports every problem at once."""
+"""Reads a procurement study (the system, its settings and the suppliers' bids), and reports every problem at once."""
 
 import gc
 from collections.abc import Iterable, Iterator
@@ -114,14 +114,17 @@ def load_study(
 
 
 class FirstReading(NamedTuple):
-    """A study's elements, and the rows of its Catalog and its bids before any adjustment."""
+    """A system's components and subsystems, and the rows of all offers before the buyer's corrections are applied."""
 
     elements: dict[str, Element]
     rows: list[Record]
 
 
 def first_reading(path: Path, bids: list[Path], encoding: str | None, answers: Path | None) -> FirstReading:
-    """Read the elements and the offers' rows, whatever problems their cells have."""
+    """Read a study's system structure and its offers' rows, uncorrected, without raising errors for invalid cells.
+
+    `bids` are the suppliers' files, and `answers` is the workbook of the buyer's decisions, if any.
+    """
     source = _StudyFile(path, bids, encoding, answers)
     return FirstReading(source.elements, source.rows)
 
@@ -168,7 +171,7 @@ class _StudyFile:
         self._read_offers(bids)
         self.periods: list[Record] = []
         self.outdated: list[Query] = []
-        """The queries on rows of Adjustments that no longer apply."""
+        """A notice to the buyer for each correction that no longer matches any bid."""
 
     def _lay_over_structure(self, rows: dict[str, Record]) -> None:
         self._overlays += lay_structure(rows, self._records(spec.STRUCTURE_OVERLAY, Names(rows)), self._findings)
@@ -195,10 +198,10 @@ class _StudyFile:
         return bool(self.rows) or self.offers_were_refused
 
     def study(self, with_offers: bool, may_be_absent: bool) -> Study:
-        """Read the remaining sheets and build the study.
+        """Read the sheets that the constructor left unread, apply the buyer's corrections, and build the `Study`.
 
-        Without `with_offers`, constraints and rows for a particular offer are left out. With `may_be_absent`,
-        adjustments and lot bids may name bidders who have made no offer.
+        Without `with_offers`, the tender's constraints and any rows about one particular offer are left out. With
+        `may_be_absent`, corrections and per-lot figures may name suppliers who have made no offer.
         """
         reader, findings, rows = self.reader, self._findings, self.rows
         rules, lot_rows = self._records(spec.CONSTRAINTS, Names(RULE_COLUMNS)), self._records(spec.LOT_BIDS)
@@ -247,7 +250,7 @@ class _StudyFile:
         return with_upkeep_times(study, upkeep_cells(rows, adjuster.applied, settings), reader)
 
     def with_texts(self, queries: tuple[Query, ...], study: Study) -> tuple[Query, ...]:
-        """Return the questions for the user, adding to each one about a figure the text that the bid gave for it."""
+        """Return the doubts raised about bids, each with the supplier's original text for the doubted figure."""
         if not queries:
             return ()
         rows = {(*row.origin[:3], name_key(row.values.get("supplier", ""))): row for row in self.rows}
@@ -273,9 +276,10 @@ class _StudyFile:
         return [record for sheet in self._all(table) for record in self._read(sheet, table, known)]
 
     def _read(self, sheet: Sheet, table: Table, known: Names | None = None) -> list[Record]:
-        """Read a sheet's rows. A row that starts with a `known` name is never taken for a note or a total.
+        """Read a sheet's rows as records. A row that starts with a `known` name is never taken for a note or a total.
 
-        In the tender's tables every text counts as known, so that a supplier called Total is kept.
+        If no names are given, every text counts as known in the sheets of tender data, such as the buyer's corrections,
+        so that a supplier called Total is kept.
         """
         known = known or Names(sheet_texts(sheet) if table in spec.TENDER_TABLES else ())
         return self.reader.records(sheet, table, known.find) or []
@@ -290,7 +294,11 @@ class _StudyFile:
         )
 
     def _with_line(self, settings: Settings) -> tuple[Settings, Line | None, bool]:
-        """Return the settings with their defaults filled in, the line or None, and whether a line was refused."""
+        """Read the transit line's stations, demand and periods, and fill in the settings that follow from them.
+
+        Return those settings, the line, and whether the line's sheets had errors. The line is None if it is absent or
+        faulty.
+        """
         self.periods = periods = self._records(spec.PERIODS)
         day = sum(record.values["hours_per_day"] for record in periods)
         if day > 24 + 1e-9:
@@ -324,20 +332,24 @@ class _StudyFile:
 
 
 def _for_every_offer(records: list[Record]) -> list[Record]:
-    """Return the rows that name no alternative, and so apply to every offer for their component."""
+    """Return the rows that name no particular offer, and so apply to every offer for their component."""
     return [record for record in records if "alternative" not in record.values]
 
 
 def _is_section(row: Record, names: Names, components: Names) -> bool:
-    """Return whether a Catalog row holds only the name of a group, and so merely heads a section."""
+    """Return whether a row in the table of offers holds only a subsystem's name, and so is just a section title.
+
+    `names` are those of all subsystems and components, and `components` those of the components alone.
+    """
     name = row.values["component"]
     return len(row.values) == 1 and bool(names.find(name) and not components.find(name))
 
 
 def _hours_matter(study: Study) -> bool:
-    """Return whether the results depend on the operating hours in a year.
+    """Return whether a study's results depend on its setting for the operating hours in a year.
 
-    They do not under Lai's rules with every rate by distance, the train-hours given, and no line.
+    They do not if it uses the `LAI` rules (the formulas of Lai's paper), gives every failure rate per km, states the
+    yearly train-hours, and describes no transit line.
     """
     settings = study.settings
     by_distance = settings.rate_unit == "per_km" and all(settings.basis(offer.rate) == "km" for offer in study.offers)

@@ -1,4 +1,4 @@
-"""Reads the workbook of `railalloc transit`."""
+"""Reads the input workbook of `railalloc transit`: a line's fleet, stations, fixed systems and daily demand."""
 
 import re
 from pathlib import Path

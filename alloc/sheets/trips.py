@@ -1,4 +1,4 @@
-"""Reads a published matrix or list of trips, for `demand`."""
+"""Reads an agency's published origin-destination trip counts, as a matrix or a list, for the `demand` command."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -24,7 +24,12 @@ PUBLISHED_LIST = replace(DEMAND, columns=(DEMAND.column("origin"), DEMAND.column
 def read_published_trips(
     path: Path, sheet: str | None, rows_are: str | None, hours: float, encoding: str | None, count: str | None = None
 ) -> tuple[Matrix, Reader]:
-    """Return the trips on the named or else the first sheet, as a matrix; and the reader, which holds the warnings."""
+    """Read a file of origin-destination trip counts. Return them as a matrix, and the reader that holds the warnings.
+
+    `sheet` defaults to the first. `rows_are` is "origins" or "destinations", and `count` is the heading of a list's
+    trip counts, if the user has said. `hours` is the time that the counts cover, and is used only to ask about counts
+    that are hourly already.
+    """
     reader, book = Reader(), inputs_for(HEADED_TABLES, encoding).open(path)
     grid = book[sheet_called(book, sheet, path) if sheet else next(iter(book))]()
     if not sheet and len(book) > 1:

@@ -52,9 +52,9 @@ class UpkeepCell(NamedTuple):
 
     @property
     def has_our_name(self) -> bool:
-        """Whether the heading starts with a column name that holds a unit, such as overhaul_hours.
+        """Whether the cell's heading starts with a built-in column name that includes a unit, such as overhaul_hours.
 
-        No bidder would choose such a heading by chance.
+        A supplier would not choose such a heading by chance, so the column is certainly meant to be read.
         """
         return self.column in UNIT_IN_NAME and squash(self.heading).startswith(squash(self.column))
 
@@ -66,9 +66,10 @@ UpkeepCells = dict[int, list[UpkeepCell]]
 def upkeep_cells(
     records: Iterable[Record], adjustments: Iterable[AppliedAdjustment], settings: Settings
 ) -> UpkeepCells:
-    """Collect the overhaul intervals and resupply times in the Catalog's rows, as adjusted.
+    """Collect the unparsed overhaul intervals and resupply times in the offers' rows, after the buyer's corrections.
 
-    A column that the study caps is left out, since it is the user's own, whatever it is called.
+    The result is keyed by the `id` of each row's origin. A column that a max_<column> setting limits is left out, since
+    it is then user-defined, whatever it is called.
     """
     columns = [name for name in (*INTERVAL_COLUMNS, RESUPPLY) if name not in settings.caps]
     adjusted = {
@@ -116,9 +117,11 @@ def with_upkeep_times(study: Study, cells: UpkeepCells, reader: Reader) -> Study
 
 
 def _is_wanted(study: Study, offer: Offer, cell: UpkeepCell, reader: Reader) -> bool:
-    """Return whether a cell with an overhaul interval or a resupply time should be read, and warn if not.
+    """Return whether an offer's overhaul interval or resupply time should be read, and tell the user if not.
 
-    Under a bidder's own heading, a figure that could change no result may be a mere remark, and is not read.
+    Under a heading that the supplier chose, a figure that could change no result may be a mere remark. So a resupply
+    time for a component with no stock of spares, or an interval with no overhaul cost, is not read. It is always read
+    under a built-in heading, or one whose meaning the user has stated.
     """
     if cell.has_our_name or cell.is_answered:
         return True
@@ -133,9 +136,10 @@ def _is_wanted(study: Study, offer: Offer, cell: UpkeepCell, reader: Reader) -> 
 
 
 def _intervals(study: Study, offer: Offer, cell: UpkeepCell, mark: str | None) -> tuple[float | str | None, ...]:
-    """Read a cell's overhaul intervals in a unit's running hours, with `mark` as the decimal separator.
+    """Parse a cell's list of overhaul intervals, and convert each to operating hours of the equipment.
 
-    None stands for no overhaul, and BEST for the word `best`.
+    "none" or "never" gives None, for no overhaul. "best" gives BEST, which leaves the interval to be optimised. `mark`
+    is the decimal separator.
     """
     intervals: list[float | str | None] = []
     for word in split_list(cell.text):
@@ -207,7 +211,10 @@ def _heading_unit(cell: UpkeepCell) -> tuple[float, str]:
 
 
 def _words_at_heading(cell: UpkeepCell) -> str:
-    """Return the words for the unit that stand in a cell's heading and under it. A unit in both counts once."""
+    """Return the unit text for a cell's column, joined from the row of units and the brackets in the heading.
+
+    For example, "months" for the heading "Overhaul (months)". Text that is the same in both is given once.
+    """
     return " ".join(dict.fromkeys(filter(None, (cell.unit_under, unit_label(cell.heading)))))
 
 
