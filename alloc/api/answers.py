@@ -12,12 +12,12 @@ from typing import Any
 from alloc.files.saving import check_target, saving
 from alloc.sheets import spec
 from alloc.sheets.adjusting import NO_UNIT
-from alloc.sheets.adjustments_sheet import CONFIRMED
 from alloc.sheets.answer_rows import TABLES, WHOLE_SHEET, AnswerSheet, answer_sheets, is_answers
 from alloc.sheets.answer_rows import AnswerRow as AnswerRow
 from alloc.sheets.lapsed_answers import with_new_supplier
 from alloc.study.names import name_key
 from alloc.study.problems import InputError
+from alloc.study.types import CONFIRMED
 from alloc.tables.columns import TEXT_KINDS
 from alloc.tables.finding import inputs_for
 

@@ -6,10 +6,10 @@ from alloc.api.answers import NUMBER
 from alloc.report.queries import figure_name
 from alloc.sheets import spec
 from alloc.sheets.adjusting import NO_UNIT, SEVERAL
-from alloc.sheets.adjustments_sheet import CONFIRMED as CONFIRMED
 from alloc.sheets.adjustments_sheet import NAMES
 from alloc.sheets.settings_sheet import setting_named
 from alloc.study.problems import InputError
+from alloc.study.types import CONFIRMED as CONFIRMED
 from alloc.tables.answers import IGNORE as IGNORE
 from alloc.tables.columns import Column, Kind, Table
 from alloc.tables.figures.units import Unit

@@ -16,7 +16,7 @@ from alloc.app.file_names import suggested_supplier
 from alloc.app.open_files import OpenFiles
 from alloc.app.record import command_line
 from alloc.app.steps import State
-from alloc.report import board
+from alloc.report import alerts, board
 from alloc.report.page.templating import environment
 from alloc.report.queries import query_in_words
 from alloc.report.tables import assumptions, plans, tender
@@ -31,7 +31,7 @@ REGIONS = ("files", "checks", "controls", "award", "front", "scenarios", "papers
 @cache
 def _environment() -> Environment:
     found = environment("alloc.app")
-    found.globals |= {"board": board, "plans": plans, "tender": tender, "assumptions": assumptions}
+    found.globals |= {"alerts": alerts, "board": board, "plans": plans, "tender": tender, "assumptions": assumptions}
     found.filters["item_key"] = item_key
     found.globals["query_in_words"] = query_in_words
     found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES, "item_key": item_key}

@@ -101,7 +101,7 @@ def robust(**flags: Any) -> None:
 def report(folder: Path, **flags: Any) -> None:
     """Write report.html and report.xlsx for a board."""
     from alloc.cli.run import Run, warn
-    from alloc.report import board, narrative
+    from alloc.report import alerts, board, narrative
 
     run = Run(flags)
     run.warn_of_model()
@@ -110,7 +110,7 @@ def report(folder: Path, **flags: Any) -> None:
     warn(narrative.broken_limits(written.plan) + ([narrative.STOPPED_REPORT] if written.stopped else []))
     plan, paths = written.plan, {"html": str(written.html), "xlsx": str(written.xlsx)}
     result = {**paths, "plan": plan, "queries": plan.queries, "stopped": written.stopped}
-    words = [board.headline(plan, run.study.settings), narrative.verdict(plan), *board.decisive_queries(plan.queries)]
+    words = [board.headline(plan, run.study.settings), narrative.verdict(plan), *alerts.decisive_queries(plan.queries)]
     run.finish(result, [*words, f"Wrote {written.html} and {written.xlsx}."])
     if written.stopped:
         sys.exit(NO_PROOF)

@@ -24,7 +24,7 @@ MOST_POINTS_SHOWN = 100
 def _show_plan(run: "Run", plan: "Plan") -> None:
     """Print a plan, and save it if --out is given. Exit with NO_PROOF if the work was stopped before its proof."""
     from alloc.cli.run import warn
-    from alloc.report import board, narrative
+    from alloc.report import alerts, narrative
     from alloc.report.queries import queries_table
     from alloc.report.tables import plans as plan_tables
     from alloc.report.tables import tender
@@ -45,7 +45,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         f"\n{narrative.verdict(plan)}",
     ]
     if plan.model:
-        parts.extend([*board.ties_in_words(plan), *board.decisive_queries(plan.queries)])
+        parts.extend([*alerts.ties_in_words(plan), *alerts.decisive_queries(plan.queries)])
     elif not plan.limits:
         parts.append("The study sets no limit to judge it by.")
     if settings.rules == LAI:

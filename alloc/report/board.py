@@ -3,31 +3,23 @@
 They avoid the names of optimisation models, settings and spreadsheet cells.
 """
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from alloc.model.lai import MODELS
 from alloc.report import narrative
-from alloc.report.queries import fault_of, figure_name
+from alloc.report.alerts import plain_limit
+from alloc.report.queries import figure_name
 from alloc.report.tables.plans import PLAIN_LIMITS, choices_text
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text, money_in_words
-from alloc.results.decisions import Explanation, LotReason, ReportData, Risk
+from alloc.results.decisions import LotReason, ReportData, Risk
 from alloc.results.plans import LotAward, Plan
 from alloc.results.tender import Scoring
 from alloc.study.names import counted
-from alloc.study.query_kinds import ANSWER_OUTDATED
-from alloc.study.settings import LAI, Settings, just_above
-from alloc.study.types import BY_SCORE, Query, Study
+from alloc.study.settings import Settings, just_above
+from alloc.study.types import BY_SCORE, CONFIRMED, Study
 
-MOST_SUPPLIERS, MOST_ALERTS = 6, 3
-CLOSE_WITHIN = 0.1
-"""The first page warns if changing an assumption by at most this fraction would change a winner."""
-CELL = re.compile(r"\S*![A-Z]+\d+")
-OF_AN_ELEMENT = re.compile(r'(?:min|max)_\w+ of "(.+)"')
-LAI_CAVEAT = (
-    "This study follows a published paper's simpler rules, which understate failures. Do not decide on it alone."
-)
+MOST_SUPPLIERS = 6
 
 
 def headline(plan: Plan, settings: Settings) -> str:
@@ -162,7 +154,7 @@ def proof(plan: Plan) -> str:
     others = [each for each in plan.limits if each.limit not in PLAIN_LIMITS and each not in by_formula]
     requirements = [each.limit for each in others if each.stated is not None]
     conditions = (
-        [counted(len(requirements), "other requirement")] if requirements[1:] else list(map(_plain_limit, requirements))
+        [counted(len(requirements), "other requirement")] if requirements[1:] else list(map(plain_limit, requirements))
     )
     if rules := len(others) - len(requirements):
         conditions.append(f"{counted(rules, 'rule')} of the tender")
@@ -252,130 +244,13 @@ def basis(study: Study) -> str:
     The costs looked for are the yearly cost and the cost of a repair. Return "" if there is nothing to say.
     """
     lines = []
-    if replaced := sum(each.value != "confirmed" for each in study.adjustments):
+    if replaced := sum(each.value != CONFIRMED for each in study.adjustments):
         lines.append(f"The buyer has replaced {counted(replaced, 'figure')} in the bids.")
     by_parts = all(offer.lcc is None for offer in study.offers)
     absent = [name for name in ("annual_cost", "repair_cost") if not any(getattr(each, name) for each in study.offers)]
     if by_parts and absent:
         lines.append(f"No bid has a {' or a '.join(map(figure_name, absent))}, so that counts as 0 for all.")
     return " ".join(lines)
-
-
-def close_calls(explanation: Explanation) -> list[str]:
-    """Return a warning for each assumption, such as the discount rate, in which a small change would alter a winner.
-
-    A change is small if it is at most the fraction CLOSE_WITHIN of the assumed value.
-    """
-    lines = []
-    for each in explanation.switching_values:
-        ends = [
-            end
-            for end in (each.low, each.high)
-            if end is not None and abs(end - each.value) <= CLOSE_WITHIN * each.value
-        ]
-        if ends:
-            nearest = min(ends, key=lambda end: abs(end - each.value))
-            is_share = each.setting == "discount_rate"
-            shown = [
-                f"{100 * x:.3g}%" if is_share else as_text(float(f"{x:.4g}"), "number") for x in (nearest, each.value)
-            ]
-            name = each.setting.replace("exchange_rate_", "exchange rate for ").replace("_", " ")
-            lines.append(f"A close call: with the {name} at about {shown[0]} in place of {shown[1]}, a winner changes.")
-    return lines
-
-
-def alerts(plan: Plan, study: Study) -> list[str]:
-    """Return a warning for each thing that could make the recommended purchase wrong.
-
-    The warnings cover use of Lai's simplified reliability model, disagreement between solvers, broken limits, offers
-    that the buyer forced in or banned, ties, doubts about bids that affect who wins, and input that may have been
-    misread.
-    """
-    broken = _broken_limits(plan)
-    misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
-    lines = [LAI_CAVEAT] if study.settings.rules == LAI else []
-    lines += plan.warnings
-    lines += [f"The way of choosing that was asked for ignores {name}, and this plan breaks it." for name in broken]
-    lines += _fixed_and_banned(study)
-    lines += _first_few(ties_in_words(plan))
-    return lines + _first_few(list(decisive_queries(plan.queries))) + _first_few(misread)
-
-
-def ties_in_words(plan: Plan) -> list[str]:
-    """Return a sentence for each lot, or component in no lot, that another supplier could win equally well."""
-    return [
-        f"{each.lot} is a tie between {' and '.join(each.suppliers)}. The plan shown goes by their names."
-        for each in plan.ties
-    ]
-
-
-def _fixed_and_banned(study: Study) -> list[str]:
-    """Return a list of one sentence on the suppliers and offers that the buyer has fixed or banned, or an empty list.
-
-    The proof holds only among the offers that the buyer allows, so a board must be told.
-    """
-    supplier_of = {offer.key: offer.supplier for offer in study.offers}
-    on_suppliers = (each.written_as for each in study.constraints if each.rule == "ban")
-    parts = [
-        each.replace("fix_supplier", "fixed", 1).replace("ban_supplier", "ruled out", 1)
-        for each in on_suppliers
-        if each.startswith(("fix_supplier", "ban_supplier"))
-    ]
-    on_offers = [each for each in study.constraints if not each.written_as]
-    for rule, verb in (("fix", "fixed"), ("ban", "ruled out")):
-        offers = dict.fromkeys(key for each in on_offers if each.rule == rule for key in each.offers)
-        suppliers = sorted({name for key in offers if (name := supplier_of.get(key))})
-        source = ", ".join(suppliers) if len(suppliers) <= MOST_ALERTS else counted(len(suppliers), "supplier")
-        if offers:
-            parts.append(f"{verb} {counted(len(offers), 'offer')}{f' from {source}' if source else ''}")
-    return [f"The choice was not free: the buyer has {' and '.join(parts)}."] if parts else []
-
-
-def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
-    """Yield a sentence for each supplier whose bid has doubtful values that, if corrected, would change who wins.
-
-    Last come counts of the buyer's corrections that are unused because the bids have since changed, and of the doubts
-    whose effect on the award was not worked out, if there are any.
-    """
-    decisive = [each for each in queries if each.is_decisive]
-    for supplier in dict.fromkeys(each.supplier for each in decisive):
-        own = [each for each in decisive if each.supplier == supplier]
-        first = next((each for each in own if each.changes_award), own[0])
-        others = f", with {len(own) - 1} more like it" if len(own) > 1 else ""
-        yield f"The award depends on a query: {fault_of(first)}{others}. With the bids made alike, another plan wins."
-    if outdated := sum(each.kind == ANSWER_OUTDATED for each in queries):
-        yield f"Answers that are not used, because the bids have changed since they were given: {outdated:,}."
-    queries = [each for each in queries if each.kind != ANSWER_OUTDATED]
-    if unweighed := sum(each.changes_award is None for each in queries):
-        yield f"Queries that were not weighed, and may change the award: {unweighed:,} of {len(queries):,}."
-
-
-def _broken_limits(plan: Plan) -> list[str]:
-    """Return the names of the limits that the plan breaks, in plain words and without repeats."""
-    return list(dict.fromkeys(_plain_limit(each.limit) for each in plan.limits if not each.met))
-
-
-def _plain_limit(limit: str) -> str:
-    """Return a limit's name in words, such as "the limit on MTBF" for min_mtbf_hours."""
-    if of_element := OF_AN_ELEMENT.fullmatch(limit):
-        return f"a requirement on {of_element[1]}"
-    if limit.startswith(("min_", "max_")) and " " not in limit:
-        return PLAIN_LIMITS.get(limit, f"the limit on {figure_name(limit[4:])}")
-    return PLAIN_LIMITS.get(limit, "a requirement")
-
-
-def _first_few(lines: list[str]) -> list[str]:
-    """Return the first MOST_ALERTS lines and a line that counts the rest, or all the lines if that is no longer."""
-    more = len(lines) - MOST_ALERTS
-    return lines if more <= 1 else [*lines[:MOST_ALERTS], f"There are {more} more like these, below."]
-
-
-def _without_cells(question: str) -> str:
-    """Return the first sentence of a warning, without cell addresses or underscores."""
-    place = question.split(": ")[0]
-    message = question.split(": ", 1)[-1] if CELL.search(place) else question
-    first_sentence = re.split(r"(?<=\.) (?=[A-Z])", CELL.sub("A note", message))[0]
-    return first_sentence.replace("_", " ")
 
 
 def _runner_up(reason: LotReason, settings: Settings, objective: str) -> dict[str, str]:

@@ -14,7 +14,7 @@ from alloc.report.queries import figure_name, questions_tables
 from alloc.report.saving import save_tables
 from alloc.report.tables.table import Table, as_text
 from alloc.results.tender import Debrief, LotOutcome
-from alloc.study.types import Query, Study
+from alloc.study.types import CONFIRMED, Query, Study
 
 LONGEST_NAME = 60
 
@@ -55,7 +55,7 @@ def save_debrief(debrief: Debrief, study: Study, as_bid: Sequence[Mapping[str, s
     changed = [
         {"component": each.component, "column": figure_name(each.column), "bid": study.as_bid.get(each)}
         for each in study.adjustments
-        if each.supplier == debrief.supplier and each.value != "confirmed"
+        if each.supplier == debrief.supplier and each.value != CONFIRMED
     ]
     changed_fields = [("component", "Component"), ("column", "Figure"), ("bid", "You wrote")]
     page = (

@@ -9,14 +9,14 @@ from collections.abc import Callable, Iterator
 from itertools import product
 from typing import Any, NamedTuple
 
-from alloc.sheets.adjustments_sheet import BIDDER_COLUMN, BLANK, CONFIRMED, TERM_COLUMN, RequestedAdjustment
+from alloc.sheets.adjustments_sheet import BIDDER_COLUMN, BLANK, TERM_COLUMN, RequestedAdjustment
 from alloc.sheets.bid_notes import Notes
 from alloc.sheets.spec import INTERVAL_COLUMNS
 from alloc.study import query_kinds as kinds
 from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings
 from alloc.study.settings import Rate
-from alloc.study.types import Adjustment, ForeignAmount, Offer, Query, Remark
+from alloc.study.types import CONFIRMED, Adjustment, ForeignAmount, Offer, Query, Remark
 from alloc.tables.columns import RATE_KINDS, Column, Kind
 from alloc.tables.figures.values import figure_of
 from alloc.tables.reader import Record

@@ -6,6 +6,7 @@ The module `adjusting` then applies the corrections.
 from typing import NamedTuple
 
 from alloc.study.names import Names, name_key
+from alloc.study.types import CONFIRMED
 from alloc.tables.columns import TEXT_KINDS, Column, Kind, Table
 from alloc.tables.figures.values import CellError, read_value
 from alloc.tables.finding import Sheet
@@ -14,8 +15,8 @@ from alloc.tables.reader import Reader, Record
 
 NAMES = ("component", "alternative", "supplier", "lot", "currency")
 """The Catalog columns that identify or label an offer, and so cannot be adjusted."""
-CONFIRMED, BLANK = "confirmed", "blank"
-"""The `value` that lets the bid's figure stand, and the `replaces` that stands for an empty cell."""
+BLANK = "blank"
+"""The word in the column `replaces` that stands for an empty cell of a bid."""
 TERM_COLUMN, BIDDER_COLUMN = Column("term", Kind.TEXT, ""), Column("supplier", Kind.TEXT, "")
 """What a row names as its `column` to confirm that a note has been read, or that a doubted offer is a real bid."""
 

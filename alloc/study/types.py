@@ -14,6 +14,8 @@ from reliability.delay import Failure, Line
 FilePath = str | PathLike[str]
 OR, AND, K_OF_N, NETWORK = "OR", "AND", "KooN", "NETWORK"
 AS_NEW, AS_OLD, BEST = "as_new", "as_old", "best"
+CONFIRMED = "confirmed"
+"""The value of an adjustment which lets a bid's own figure stand, and settles the query on it."""
 MOST_PLACES = 20_000
 """The most paths from the system to its blocks, beyond one for each block, that shared elements may add."""
 DAYS_IN_YEAR = 365

@@ -21,7 +21,7 @@ from alloc.app.comparisons import obstacles
 from alloc.app.open_files import OpenFiles
 from alloc.app.routes import create_app
 from alloc.app.scenario import BAN, FIX, Rule, Scenario
-from alloc.report import board
+from alloc.report import alerts
 
 
 @pytest.fixture
@@ -253,7 +253,7 @@ def test_a_records_answers_are_taken_up_again_with_its_bans(worker):
     send(worker, "/do/upload", kind="bid", file=(BytesIO(answers), "answers.xlsx"))
     award = settled(worker).award
     assert award.plan.lcc == near(21_000)
-    assert "the buyer has ruled out Bolt." in board.alerts(award.plan, award.study)[0]
+    assert "the buyer has ruled out Bolt." in alerts.plan_alerts(award.plan, award.study)[0]
 
 
 def test_a_figure_that_could_mean_two_things_is_refused():

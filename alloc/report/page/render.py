@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-from alloc.report import board, narrative
+from alloc.report import alerts, board, narrative
 from alloc.report.charts.decisions import cash_flow_chart, delay_chart, price_to_win_chart, risk_chart
 from alloc.report.charts.drawing import as_svg, drawing
 from alloc.report.charts.engines import allowance_chart
@@ -41,6 +41,7 @@ def render_page(report: ReportData) -> str:
             front_note=sample_sentence(report),
             tree=tree_of(report),
             networks=[svg for name, svg in charts.items() if name.startswith("network")],
+            alerts=alerts,
             board=board,
             tender=tender_tables,
             queries_table=queries_table,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from alloc.report import board, narrative
+from alloc.report import alerts, board, narrative
 from alloc.report.queries import queries_table
 from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
@@ -76,11 +76,13 @@ def _write_summary(sheet: Sheet, report: ReportData) -> None:
     study, settings, plan = report.study, report.study.settings, report.plan
     sheet.text(settings.name or "Allocation report", bold=True, font_size=16, font_color=NAVY)
     sheet.paragraph(board.headline(plan, settings), bold=True)
-    alerts = ([narrative.STOPPED_REPORT] if report.stopped else []) + board.alerts(plan, study)
-    alerts += board.close_calls(report.explanation)
+    cautions = ([narrative.STOPPED_REPORT] if report.stopped else []) + alerts.plan_alerts(plan, study)
+    cautions += alerts.close_calls(report.explanation)
     if study.warnings or plan.queries:
-        alerts.append(f"The Checks sheet has {counted(len(study.warnings) + len(plan.queries), 'point')} on the input.")
-    for line in alerts:
+        cautions.append(
+            f"The Checks sheet has {counted(len(study.warnings) + len(plan.queries), 'point')} on the input."
+        )
+    for line in cautions:
         sheet.paragraph(line, font_color=ALERT)
     safer = board.safer_plan(report)
     findings = [board.for_passengers(report), *board.how_sure(report), safer and f"A safer plan: {safer}"]
