@@ -16,9 +16,10 @@ from alloc.results.tender import Debrief, Debriefs, LotOutcome
 from alloc.sheets.study_reader import first_reading
 from alloc.study.names import name_key
 from alloc.study.problems import InputError
+from alloc.study.queries import BUYERS_COLUMNS
 from alloc.study.types import FilePath, Study
 
-BUYERS_OWN = ("supplier", "currency", "lot", "delay_per_failure", "service_affecting_share", "error_factor")
+BUYERS_OWN = ("supplier", "currency", "lot", *BUYERS_COLUMNS)
 """The Catalog columns that a debrief leaves out: labels, and figures that the buyer may have filled in."""
 
 

@@ -43,7 +43,7 @@ LACKS_A_COLUMN = re.compile(
 NOT_A_COMPONENT = re.compile(r'"(.+?)" is (?:not in Structure|a group)\.')
 QUOTED = re.compile(r'"[^"]*"')
 UNIT_DISTANCE = "km_per_unit_year"
-BY_COLUMN = (kinds.BLANK, kinds.BUYERS_FIGURE, kinds.DISTANCE_BASIS)
+BY_COLUMN = (kinds.BLANK, kinds.BUYERS_FIGURE, kinds.DISTANCE_BASIS, kinds.CONTRADICTED, kinds.UNSUPPORTED)
 """The kinds of doubt about a bid that get one message for all a supplier's offers, even if their figures differ."""
 
 

@@ -25,6 +25,7 @@ FIGURE_NAMES = {
     "mdbf_km": "MDBF",
     "service_affecting_share": "share of failures that affect service",
     "offered_quantity": "quantity",
+    "observed_km": "distance in the field record",
     "total_cost": "life-cycle cost with the cost of delay",
 }
 MOST_WARNED_OF = 10
@@ -83,6 +84,16 @@ WORDS = {
         "of one unit, or of all?",
         "gives a rate by distance that is read as that of all the units together",
         "Please confirm whether the {figure} of {text} is of one unit over its own distance, or of all units together.",
+    ),
+    kinds.CONTRADICTED: _Words(
+        "contradicted by its record",
+        "claims a failure rate that its own field record contradicts",
+        "Your field record has more failures than your figure of {text} allows. Please explain, or revise the figure.",
+    ),
+    kinds.UNSUPPORTED: _Words(
+        "no field record",
+        "gives no field record of failures",
+        "Please give the failures of this product in service, and the hours or km in which they occurred.",
     ),
     kinds.ANSWER_OUTDATED: _Words(
         "an answer no longer applies",

@@ -84,9 +84,9 @@ def build_offers(
             rate_column=next((name for name in RATE_COLUMNS if name in values), "failure_rate"),
             buyers_figures=tuple(name for name in BUYERS_COLUMNS if name in values) if number >= first_bid else (),
         )
-        _check_uncertainty(offer, findings)
+        _check_record(offer, findings)
         if rate is None and offer.evidence:
-            offer = replace(offer, rate=offer.evidence)
+            offer = replace(offer, rate=offer.evidence, has_claim=False)
         elif rate is None:
             column = next((name for name in origin.columns if name in RATE_COLUMNS), None)
             remedy = _unused_column_hint(reader, origin, RATE_KINDS) or "Give one, such as failure_rate or mtbf_hours."
@@ -110,14 +110,12 @@ def _unused_column_hint(reader: Reader, origin: Origin, kinds: Iterable[Kind]) -
     return next((suspects[kind] for kind in kinds if kind in suspects), None)
 
 
-def _check_uncertainty(offer: Offer, findings: Findings) -> None:
-    """Report an offer whose observed failure data is incomplete, or that gives both such data and an error factor."""
+def _check_record(offer: Offer, findings: Findings) -> None:
+    """Report an offer whose field record lacks its count of failures, or has not exactly one of hours and km."""
     exposures = [each for each in (offer.observed_hours, offer.observed_km) if each]
     if len(exposures) != (0 if offer.observed_failures is None else 1):
         message = "Give observed_failures with one of observed_hours and observed_km."
         findings.error(offer.origin, "observed_failures", message)
-    elif exposures and offer.error_factor:
-        findings.error(offer.origin, "error_factor", "Give an error_factor or field evidence, not both.")
 
 
 def _stated_rate(record: Record, study: Study, component: str, findings: Findings) -> Rate | None:

@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 from alloc.study.delay_checks import check_delay_data
+from alloc.study.evidence import check_beliefs
 from alloc.study.ledger import unit_cost
 from alloc.study.limit_checks import check_limits
 from alloc.study.lot_checks import check_lots
@@ -32,6 +33,7 @@ def check_study(study: Study, findings: Findings, need_offers: bool = True) -> N
             findings.error(study.elements[name].origin, "element", f'"{name}" has no offer. Add one to Catalog.')
         _check_offers(study, study.elements[name], offers, findings)
     check_sharing(study, findings)
+    check_beliefs(study, findings)
     check_upkeep(study, findings)
     if len(study.block_of) == len(study.components):  # else the structure has an error that is reported already
         check_delay_data(study, findings)
@@ -138,7 +140,7 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
             findings.warn(offer.origin, "mttr_hours", "The repair time is very long. Check its unit.")
         if (offer.life_years or 0) > PLAUSIBLE_LIFE_YEARS:
             findings.warn(offer.origin, "life_years", "The life is very long. Check its unit.")
-        rate = study.unit_rate(offer)
+        rate = study.claimed_rate(offer)
         if not rate:
             findings.warn(offer.origin, "failure_rate", "A failure rate of 0 says that the offer never fails.")
         elif rate < PLAUSIBLE_RATES[0] or rate > PLAUSIBLE_RATES[1]:

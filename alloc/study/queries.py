@@ -9,23 +9,26 @@ from dataclasses import replace
 from typing import Any
 
 from alloc.study.delay_rules import DelaySource, delay_source, lasts_down_time, listed_modes
+from alloc.study.evidence import evidence_queries, priced_at
 from alloc.study.problems import Findings, InputError, Problem
 from alloc.study.query_kinds import (
     BLANK,
     BUYERS_FIGURE,
+    CONTRADICTED,
     NOT_A_BIDDER,
     OUTLIER,
     QUANTITY,
     REFUSED_IF_STRICT,
     TERM,
     UNLIKE_PRICE,
+    UNSUPPORTED,
 )
 from alloc.study.remark_queries import distance_queries, note_queries, remark_queries
 from alloc.study.settings import Rate, just_above
 from alloc.study.terms import is_priced
-from alloc.study.types import COST_PARTS, Offer, Query, Study
+from alloc.study.types import CONFIRMED, COST_PARTS, Offer, Query, Study
 
-BUYERS_COLUMNS = ("delay_per_failure", "service_affecting_share", "error_factor")
+BUYERS_COLUMNS = ("delay_per_failure", "service_affecting_share", "error_factor", "claim_factor", "evidence_weight")
 """The Catalog columns that are for the buyer to fill in, and not the bidder."""
 COVERED_BY_LCC = (*COST_PARTS, "overhaul_cost", "life_years")
 """The columns that an offer need not fill in if it states its lcc."""
@@ -57,7 +60,15 @@ def find_queries(study: Study) -> tuple[Query, ...]:
     """
     settled = {(each.component, each.alternative, _figure_in(each.column)) for each in study.adjustments}
 
+    confirmed = {
+        (each.component, each.alternative, _figure_in(each.column))
+        for each in study.adjustments
+        if each.value == CONFIRMED
+    }
+
     def is_settled(query: Query) -> bool:
+        if query.kind == CONTRADICTED:  # a replaced rate is held against the record again
+            return (query.component, query.alternative, RATE) in confirmed
         if query.kind == TERM:
             return is_priced(study, query.supplier, query.text)
         if query.kind == UNLIKE_PRICE:  # an adjustment removes the very remark that it answers
@@ -67,7 +78,7 @@ def find_queries(study: Study) -> tuple[Query, ...]:
     found = (
         query
         for offers in study.offers_for.values()
-        for search in (_blanks, _outliers, _buyers_figures, remark_queries, distance_queries)
+        for search in (_blanks, _outliers, _buyers_figures, remark_queries, distance_queries, evidence_queries)
         for query in search(study, offers)
     )
     return tuple(query for query in (*found, *note_queries(study)) if not is_settled(query))
@@ -110,7 +121,8 @@ def made_alike(study: Study, offer: Offer, query: Query) -> Offer:
         return replace(offer, offered_quantity=int(figure))
     if query.column == RATE or query.column in INTERVALS:
         rate = Rate(figure) if query.column == RATE else Rate(1 / figure, INTERVALS[query.column])
-        return replace(offer, rate=rate)
+        is_a_claim = offer.has_claim and query.kind not in (CONTRADICTED, UNSUPPORTED)
+        return replace(offer, rate=rate) if is_a_claim else priced_at(offer, rate)
     if query.column == "overhaul_cost":  # an overhaul's cost counts only with an interval, so take the rivals' too
         intervals = [hours for rival in study.offers_for[offer.component] for hours in rival.listed_intervals]
         offer = replace(offer, overhaul_hours=(statistics.median(intervals),)) if intervals else offer
@@ -176,7 +188,9 @@ def _outliers(study: Study, offers: list[Offer]) -> Iterator[Query]:
     for column in PRICES:
         for offer, figure, median in _far_off(_given(offers, column)):
             yield _query(offer, column, OUTLIER, figure, median)
-    for offer, rate, median in _far_off([(offer, study.catalog_rate(offer)) for offer in offers]):
+    for offer, rate, median in _far_off(
+        [(offer, study.catalog_rate(offer, study.claimed_rate(offer))) for offer in offers]
+    ):
         if offer.rate_column in INTERVALS and rate:
             own = study.unit_rate(offer, Rate(1.0, INTERVALS[offer.rate_column])) / study.unit_rate(offer, Rate(1.0))
             yield _query(offer, offer.rate_column, OUTLIER, own / rate, own / median)

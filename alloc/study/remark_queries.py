@@ -59,6 +59,12 @@ def distance_queries(study: Study, offers: list[Offer]) -> Iterator[Query]:
             distance, source = 1 / offer.rate.value, f"{offer.origin.file} {offer.origin.cell(offer.rate_column)}"
             tried = distance * min(items, study.settings.trains_online or 1) / items
             yield Query(offer.supplier, *offer.key, "mdbf_km", DISTANCE_BASIS, distance, None, source, tried=tried)
+        if offer.has_claim and offer.observed_km and is_of_several:
+            source = f"{offer.origin.file} {offer.origin.cell('observed_km')}"
+            tried = offer.observed_km * min(items, study.settings.trains_online or 1) / items
+            yield Query(
+                offer.supplier, *offer.key, "observed_km", DISTANCE_BASIS, offer.observed_km, None, source, tried=tried
+            )
 
 
 def note_queries(study: Study) -> Iterator[Query]:

@@ -12,6 +12,8 @@ FORMAT = 1
 """The newest version of the study's layout that this release can read."""
 MARKOV, LAI = "markov", "lai"
 """The values of the setting `rules`."""
+STATED, EXPECTED = "stated", "expected"
+"""The values of the setting `rate_basis`: offers are priced at their claims, or at the means of the beliefs."""
 STRICT = "strict"
 """The value of `bid_checks` under which a bid's unsettled blank, or a figure that is the buyer's, is an error."""
 HOURS_IN_YEAR = 8760.0
@@ -90,6 +92,9 @@ class Settings:
     """The unit in which delay is counted. Users do not set it: it follows from whether the study has a Line."""
     model: str | None = None
     award_by: str = "optimum"
+    rate_basis: str = STATED
+    claim_factor: float = 1.0
+    evidence_weight: float = 1.0
 
     @property
     def is_by_score(self) -> bool:

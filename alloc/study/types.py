@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from alloc.study.choices import Choice as Choice
 from alloc.study.problems import Origin
-from alloc.study.settings import LAI, Rate, Settings
+from alloc.study.settings import EXPECTED, LAI, Rate, Settings
 from reliability.delay import Failure, Line
+from reliability.evidence.belief import JEFFREYS, Belief
 
 FilePath = str | PathLike[str]
 OR, AND, K_OF_N, NETWORK = "OR", "AND", "KooN", "NETWORK"
@@ -156,6 +157,11 @@ class Offer:
     offered_quantity: int | None = None
     """How many items this offer needs within one item of the parent, if not the component's own quantity."""
     remarks: tuple[Remark, ...] = field(default=(), compare=False, repr=False)
+    has_claim: bool = True
+    """Whether the offer states a failure rate. If it does not, `rate` is the rate that its field record implies."""
+    claim_basis: str | None = None
+    claim_factor: float | None = None
+    evidence_weight: float | None = None
 
     @property
     def key(self) -> tuple[str, str]:
@@ -176,7 +182,7 @@ class Offer:
         exposure = self.observed_hours or self.observed_km
         if self.observed_failures is None or not exposure:
             return None
-        return Rate((self.observed_failures + 0.5) / exposure, "hour" if self.observed_hours else "km")
+        return Rate((self.observed_failures + JEFFREYS) / exposure, "hour" if self.observed_hours else "km")
 
 
 BY_SCORE = "the award by score"
@@ -612,11 +618,35 @@ class Study:
         return items * (1 if self.elements[offer.component].mixing else units[0]), items * units[-1]
 
     def unit_rate(self, offer: Offer, rate: Rate | None = None) -> float:
-        """Return the failures an hour of one copy or vehicle, from `rate` or else from the offer's stated rate."""
+        """Return the failures an hour of one copy or vehicle of an offer, given as `rate` in any unit.
+
+        With no `rate`, return the rate at which the offer is priced: its claim, or the mean of the belief about it if
+        the setting rate_basis is expected.
+        """
+        if rate is None and self.settings.rate_basis == EXPECTED:
+            return self.belief(offer).mean
         rate, fleet = rate or offer.rate, self.fleet(offer)
         if (own_km := self.elements[offer.component].km_per_unit_year) and self.settings.basis(rate) == "km":
             return rate.value * own_km / self.settings.operating_hours_per_year
         return self.settings.hourly(rate, fleet.operating if fleet else self.offer_items(offer))
+
+    def claimed_rate(self, offer: Offer) -> float:
+        """Return the failures an hour of one copy or vehicle as the offer states them, whatever the rate_basis."""
+        return self.unit_rate(offer, offer.rate)
+
+    def record_hours(self, offer: Offer) -> float:
+        """Return the running hours of one unit that the offer's field record covers, or 0 if it has no record."""
+        if not offer.evidence:
+            return 0.0
+        return offer.observed_hours or self.hours_of_km(offer, offer.observed_km or 0.0)
+
+    def belief(self, offer: Offer) -> Belief:
+        """Return the distribution of one unit's true failures an hour, given the offer's claim and its field record."""
+        settings = self.settings
+        median = self.claimed_rate(offer) * (offer.claim_factor or settings.claim_factor) if offer.has_claim else None
+        weight = settings.evidence_weight if offer.evidence_weight is None else offer.evidence_weight
+        failures, hours = weight * (offer.observed_failures or 0.0), weight * self.record_hours(offer)
+        return Belief(median, offer.error_factor or settings.error_factor, failures, hours)
 
     def life_hours(self, offer: Offer) -> float:
         """Return the running hours until one unit of the offer is renewed."""
@@ -626,10 +656,9 @@ class Study:
         """Return the running hours in which one unit of the offer covers `km` train-km."""
         return km / self.unit_rate(offer, Rate(1.0, "km"))
 
-    def catalog_rate(self, offer: Offer) -> float:
-        """Return the offer's failure rate per hour or per train-km, whichever the study's setting rate_unit names.
+    def catalog_rate(self, offer: Offer, hourly: float | None = None) -> float:
+        """Return one unit's `hourly` failure rate as the Catalog column failure_rate would state it for this offer.
 
-        This is the value that the Catalog sheet's failure_rate column would hold, even if the offer gave an MTBF or
-        MDBF.
+        With no `hourly`, the rate is that at which the offer is priced.
         """
-        return self.unit_rate(offer) / self.unit_rate(offer, Rate(1.0))
+        return (self.unit_rate(offer) if hourly is None else hourly) / self.unit_rate(offer, Rate(1.0))

@@ -4,15 +4,18 @@ import calendar
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 
-from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, ndtri
+from scipy.special import gammaincc, gammainccinv, gammaincinv, ndtri
 
 from alloc.pricing.entries import Entry, unit_of
 from alloc.pricing.evaluation import Evaluation
 from alloc.results.contract import Month, SupplierRecord, Tracked, Tracking
 from alloc.results.inputs import Incident
+from alloc.study.settings import STATED
 from alloc.study.types import DAYS_IN_YEAR, Study
+from reliability.evidence.belief import chance_of_at_least
 
 MET, MISSED, UNDECIDED = "met", "missed", "undecided"
 FEWEST_FOR_A_TREND = 5
@@ -36,7 +39,8 @@ def track_log(
     Each incident's cause must be a component. Copies from different offers are judged together, since a log does not
     tell them apart. `in_service` has the hours of each component that ran; the others are not judged.
     """
-    study, entries = plan.menu.study, {name: entry for name, entry in plan.entries.items() if in_service.get(name)}
+    study = replace(plan.menu.study, settings=replace(plan.menu.study.settings, rate_basis=STATED))  # the promises
+    entries = {name: entry for name, entry in plan.entries.items() if in_service.get(name)}
     strays = [incident.cause for incident in log if incident.cause not in entries]
     log = [incident for incident in log if incident.cause in entries]
     logged: dict[str, list[Incident]] = {name: [] for name in entries}
@@ -98,9 +102,8 @@ def _verdict(failures: int, expected: float, confidence: float) -> str:
 
     The verdict rests on the Poisson probabilities of at least, and of at most, the failures seen.
     """
-    chance_of_so_many = gammainc(failures, expected) if failures else 1.0
     chance_of_so_few = gammaincc(failures + 1, expected)
-    if chance_of_so_many <= 1 - confidence:
+    if chance_of_at_least(failures, expected) <= 1 - confidence:
         return MISSED
     return MET if chance_of_so_few <= 1 - confidence else UNDECIDED
 

@@ -20,7 +20,7 @@ from alloc.study.types import Offer, Study
 
 Identity = tuple[str, str, str]
 """The key that matches an offer across rounds: its component, and the name keys of its alternative and supplier."""
-NOT_FIGURES = ("component", "alternative", "supplier", "rate", "capped")
+NOT_FIGURES = ("component", "alternative", "supplier", "rate", "capped", "has_claim", "claim_basis")
 """The fields of Offer that are not compared as plain numbers."""
 
 
@@ -106,7 +106,7 @@ def _figures(study: Study, offer: Offer) -> dict[str, float | None]:
     """Return the offer's numbers by column, with its rate as mtbf_hours. Intervals between overhauls are left out."""
     named = (each.name for each in fields(offer) if each.compare and each.name not in NOT_FIGURES)
     figures = {name: figure for name in named if isinstance(figure := getattr(offer, name), int | float | None)}
-    rate = study.unit_rate(offer)
+    rate = study.claimed_rate(offer)
     return {**figures, "mtbf_hours": 1 / rate if rate else None, **(offer.capped or {})}
 
 

@@ -17,9 +17,12 @@ from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.pricer import Pricer
 from alloc.study.queries import can_be_weighed, made_alike
-from alloc.study.query_kinds import BLANK, NOT_A_BIDDER, OUTLIER, QUANTITY
+from alloc.study.query_kinds import BLANK, CONTRADICTED, NOT_A_BIDDER, OUTLIER, QUANTITY, UNSUPPORTED
+from alloc.study.settings import STATED
 from alloc.study.types import BEST, COST_PARTS, Offer, Query, Study
 
+BELIEF_COLUMNS = ("error_factor", "claim_factor", "evidence_weight", "observed_km")
+"""The Catalog columns that move the belief about a failure rate, and not the stated rate."""
 MOST_WORK_ON_OUTLIERS = 250_000
 """The most solves × offers spent on testing whether bid values far from their rivals' change the award.
 
@@ -165,13 +168,16 @@ def _is_on_a_winner(best: Evaluation, query: Query) -> bool:
 def _cannot_matter(best: Evaluation, query: Query) -> bool:
     """Return whether correcting the doubtful bid value `query` plainly cannot change the award, so needs no solve.
 
-    A failure rate's uncertainty (error_factor) plays no part in the optimum, and an offer that loses would still lose
-    if it were dearer. The exception is an offer under a lump-sum price, where a higher unit price is not paid at first
-    but adds to the residual value.
+    A failure rate's uncertainty plays no part in the optimum at the stated rates, and an offer that loses would still
+    lose if it were dearer. The exception is an offer under a lump-sum price, where a higher unit price is not paid at
+    first but adds to the residual value.
     """
-    if query.column == "error_factor":
-        return True
     study = best.menu.study
+    if query.column in BELIEF_COLUMNS and study.settings.rate_basis == STATED:
+        return True
+    if query.kind in (CONTRADICTED, UNSUPPORTED):
+        offer = next(each for each in study.offers_for[query.component] if each.alternative == query.alternative)
+        return query.tried == study.catalog_rate(offer)
     if query.column == "capital_cost" and study.lot_bids:
         offer = next(each for each in study.offers_for[query.component] if each.alternative == query.alternative)
         if study.lump_sum(offer) is not None:

@@ -206,7 +206,7 @@ def _check_uncertainty(study: Study) -> None:
     if not is_uncertain(study):
         raise InputError(NO_UNCERTAINTY)
     for offer in study.offers:
-        if offer.evidence and not offer.rate.value:
+        if offer.evidence and not study.unit_rate(offer):
             message = "A stated rate of 0 cannot stand beside field evidence. Clear it."
             raise InputError([Problem(offer.origin.file, offer.origin.cell("failure_rate"), message)])
 

@@ -25,7 +25,8 @@ ASKED = "component lot alternative supplier currency capital_cost annual_cost re
 
 failure_rate is not among them, because it takes its unit from a setting that the supplier cannot see.
 """
-ASKED += " mtbf_hours mdbf_km mttr_hours restore_minutes observed_failures observed_hours offered_quantity"
+ASKED += " mtbf_hours mdbf_km mttr_hours restore_minutes claim_basis observed_failures observed_hours observed_km"
+ASKED += " offered_quantity"
 REMARKS = Column("remarks", Kind.TEXT, "Any one-off cost, or any discount for winning several lots.")
 WEAR_COLUMNS = ("overhaul_cost", "overhaul_years", "overhaul_hours", "overhaul_km", "weibull_shape", "repair_effect")
 SPARES_COLUMNS = ("resupply_days", "spare_cost")
@@ -37,6 +38,7 @@ ALWAYS_NEEDED = (
     "disposal_cost",
     "mtbf_hours",
     "mttr_hours",
+    "claim_basis",
 )
 NEEDED, NOT_WANTED = "#FFF6D5", "#D9D9D9"
 """The colours of the cells that a supplier must fill in, and of those that must stay blank."""
@@ -111,6 +113,11 @@ def _paragraphs(study: Study) -> Iterator[str]:
     yield (
         "mtbf_hours is for one unit. mttr_hours is the time until a failed unit is repaired, in a depot if need be. "
         "restore_minutes is the time until trains run again."
+    )
+    yield (
+        "Under claim_basis, say what each MTBF rests on: field data, a test or a prediction. Give the product's field "
+        "record as observed_failures, and the observed_hours of all the units in it. An offer with no record may be "
+        "judged at the rates of rivals that give one."
     )
     if settings.rules == MARKOV:
         yield (
@@ -213,7 +220,7 @@ def _columns(study: Study) -> list[Column]:
     """Return the Catalog columns that the form asks for, leaving out those that the study cannot use."""
     settings, catalog = study.settings, catalog_table(study.settings.caps)
     left_out = [] if study.lots else ["lot"]
-    left_out += [] if settings.train_km_per_year else ["mdbf_km", "overhaul_km"]
+    left_out += [] if settings.train_km_per_year else ["mdbf_km", "observed_km", "overhaul_km"]
     left_out += [] if settings.rules == MARKOV else WEAR_COLUMNS
     left_out += [] if any(each.stock for each in study.elements.values()) else SPARES_COLUMNS
     asked = [name for name in (*ASKED.split(), *WEAR_COLUMNS, *SPARES_COLUMNS) if name not in left_out]

@@ -21,7 +21,7 @@ SETTING_GROUPS = {
     "min_service_reliability",
     "Reliability limits": "min_mtbf_hours min_mdbf_km min_availability max_failure_rate train_km_per_year",
     "The tender": "bid_checks award_by price_weight price_basis escalation_rate residual_value damages_per_failure",
-    "Risk": "error_factor supplier_correlation",
+    "Risk": "rate_basis error_factor claim_factor evidence_weight supplier_correlation",
     "Passengers": "line_type headway_minutes vehicle_capacity passenger_time_value passengers_per_train "
     "max_delay_probability max_expected_delay_minutes max_stoppage_probability delay_threshold_minutes restore_cv "
     "recovery_speed_ratio recovery_vehicle_ratio demand_rows demand_unit",

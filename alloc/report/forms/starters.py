@@ -36,6 +36,7 @@ def write_starter(path: Path) -> None:
         "time_value": 2500,
         "budget": 175_000_000,
         "min_service_reliability": 0.99,
+        "rate_basis": "expected",
         "error_factor": 1.5,
         "bid_checks": "strict",
     }
