@@ -46,6 +46,7 @@ def check(study: Study, *, progress: Progress | None = None) -> Check:
     """Return how the study was read, with a warning if a brief search proves that its limits leave no plan."""
     from alloc.analysis.conflicts import standing_conflict
     from alloc.api.shared import priced_menu
+    from alloc.report.beliefs import belief_about
     from alloc.report.tables.assumptions import delay_sources
 
     conflict = standing_conflict(priced_menu(study, {}, progress), progress) if study.offers else [BEFORE_BIDS]
@@ -59,6 +60,7 @@ def check(study: Study, *, progress: Progress | None = None) -> Check:
         delay_sources=delay_sources(study) if study.offers else (),
         queries=study.queries,
         adjustments=study.adjustments,
+        beliefs=tuple(belief_about(study, offer) for offer in study.offers),
     )
 
 

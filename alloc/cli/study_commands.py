@@ -29,6 +29,7 @@ def check(**flags: Any) -> None:
     --out FOLDER writes the questions to put to each supplier.
     """
     from alloc.cli.run import Run
+    from alloc.report.beliefs import beliefs_table, with_records
     from alloc.report.queries import queries_table, questions_tables
     from alloc.report.tables import assumptions, tender
     from alloc.study.queries import UnsettledQueriesError
@@ -65,6 +66,7 @@ def check(**flags: Any) -> None:
         assumptions.delay_sources_table(found.delay_sources),
         tender.overlays_table(run.study),
         tender.adjustments_table(run.study),
+        beliefs_table(run.study, with_records(run.study)),
     ]
     saved = questions_tables(found.queries) or tables
     run.finish(found, [*tables, queries_table(found.queries), verdict], saved)

@@ -3,17 +3,20 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from alloc.report.beliefs import doubts_on_winners
 from alloc.report.queries import fault_of, figure_name
 from alloc.report.tables.plans import PLAIN_LIMITS
 from alloc.report.tables.table import as_text
-from alloc.results.decisions import Explanation
+from alloc.results.decisions import Explanation, ReportData
 from alloc.results.plans import Plan
 from alloc.study.names import counted
-from alloc.study.query_kinds import ANSWER_OUTDATED
+from alloc.study.query_kinds import ANSWER_OUTDATED, CONTRADICTED, UNSUPPORTED
 from alloc.study.settings import LAI
 from alloc.study.types import Query, Study
 
 MOST_ALERTS = 3
+TRIED = {CONTRADICTED: "With the records counted", UNSUPPORTED: "At the rates of the rivals that give records"}
+"""The words for what was tried in weighing a query on evidence, by the kind of query."""
 CLOSE_WITHIN = 0.1
 """The first page warns if changing an assumption by at most this fraction would change a winner."""
 CELL = re.compile(r"\S*![A-Z]+\d+")
@@ -38,6 +41,12 @@ def plan_alerts(plan: Plan, study: Study) -> list[str]:
     lines += _fixed_and_banned(study)
     lines += _first_few(ties_in_words(plan))
     return lines + _first_few(list(decisive_queries(plan.queries))) + _first_few(misread)
+
+
+def report_alerts(report: ReportData) -> list[str]:
+    """Return all the warnings of a report's first page: on the plan, on its winners' evidence and on close calls."""
+    doubts = list(doubts_on_winners(report.plan, report.study, report.explanation.lots))
+    return [*plan_alerts(report.plan, report.study), *_first_few(doubts), *close_calls(report.explanation)]
 
 
 def close_calls(explanation: Explanation) -> list[str]:
@@ -82,7 +91,8 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
         own = [each for each in decisive if each.supplier == supplier]
         first = next((each for each in own if each.changes_award), own[0])
         others = f", with {len(own) - 1} more like it" if len(own) > 1 else ""
-        yield f"The award depends on a query: {fault_of(first)}{others}. With the bids made alike, another plan wins."
+        tried = TRIED.get(first.kind, "With the bids made alike")
+        yield f"The award depends on a query: {fault_of(first)}{others}. {tried}, another plan wins."
     if outdated := sum(each.kind == ANSWER_OUTDATED for each in queries):
         yield f"Answers that are not used, because the bids have changed since they were given: {outdated:,}."
     queries = [each for each in queries if each.kind != ANSWER_OUTDATED]

@@ -9,6 +9,7 @@ from typing import Any
 from alloc.model.lai import MODELS
 from alloc.report import narrative
 from alloc.report.alerts import plain_limit
+from alloc.report.beliefs import all_are_claims
 from alloc.report.queries import figure_name
 from alloc.report.tables.plans import PLAIN_LIMITS, choices_text
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text, money_in_words
@@ -145,7 +146,7 @@ def for_passengers(report: ReportData) -> str:
     return narrative.rider_sentence(riders) + against
 
 
-def proof(plan: Plan) -> str:
+def proof(plan: Plan, settings: Settings) -> str:
     """Return a sentence on whether the plan is proved best and among which plans, or how much better one may be."""
     if plan.status != "optimal":
         gap = bound_as_text(plan.gap or 0)
@@ -160,12 +161,14 @@ def proof(plan: Plan) -> str:
         conditions.append(f"{counted(rules, 'rule')} of the tender")
     among = f", of the plans that meet {' and '.join(conditions)}" if conditions else ""
     opening = "The published formula names the winners. For them, at" if by_formula else "At"
-    return f"{opening} the stated failure rates, it is proved to have {MODELS[plan.model or 'im'].aim}{among}."
+    aim = MODELS[plan.model or "im"].aim
+    return f"{opening} the {settings.rate_basis} failure rates, it is proved to have {aim}{among}."
 
 
 def how_sure(report: ReportData) -> list[str]:
     """Return sentences on whether the plan is proved best, and on how it fares if the failure rates are uncertain."""
-    lines, risk = [proof(report.plan)], report.risk
+    lines, risk = [proof(report.plan, report.study.settings)], report.risk
+    lines += filter(None, [all_are_claims(report.study, report.explanation.lots)])
     if not isinstance(risk, Risk):
         return [*lines, "What happens if those rates are wrong has not been tested."]
     if risk.has_limits:
@@ -201,7 +204,7 @@ def safer_plan(report: ReportData) -> str:
     premium = f"{_amount(abs(safe.extra_lcc), settings)} {'more' if safe.extra_lcc >= 0 else 'less'}"
     over = "" if safe.within_budget else ", which is over the budget"
     chances = f"{_percent(safe.limits_probability)} of samples, not {_percent(risk.limits_probability)}"
-    slower = " At the stated rates it has more delay." if safe.extra_delay_hours > 0 else ""
+    slower = f" At the {settings.rate_basis} rates it has more delay." if safe.extra_delay_hours > 0 else ""
     return f"For {premium}{over}, all the limits on reliability are met in {chances}. {how}.{slower}"
 
 

@@ -21,6 +21,23 @@ class BlockDelay:
 
 
 @dataclass(frozen=True)
+class OfferBelief:
+    """One offer's claimed failure rate, and what is believed of its true rate, in the unit of a bare failure_rate.
+
+    `low` and `high` are the 5th and the 95th percentile. `observed` is the rate in the offer's field record. It is None
+    with no record, as `claimed` is with no claim.
+    """
+
+    component: str
+    alternative: str
+    claimed: float | None
+    mean: float
+    low: float
+    high: float
+    observed: float | None = None
+
+
+@dataclass(frozen=True)
 class Check(Tabular):
     """The result of validating a study's input: its size, warnings, doubts about bids, and how the sheets were read.
 
@@ -36,6 +53,7 @@ class Check(Tabular):
     delay_sources: tuple[BlockDelay, ...]
     queries: tuple[Query, ...] = ()
     adjustments: tuple[Adjustment, ...] = ()
+    beliefs: tuple[OfferBelief, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with a row for each note on how an input column, row or sheet was interpreted."""

@@ -17,6 +17,7 @@ from alloc.analysis.service.tracking import _trend
 from alloc.api.answers import edit_answers
 from alloc.report import board
 from alloc.results.inputs import Incident
+from alloc.study.settings import Settings
 
 CASES = Path(__file__).parent / "awards"
 IN_LOTS = "element,parent,lot,delay_per_failure,units\nLine,,,2\nDoors,Line,L1\nSignals,Line,L2,4"
@@ -69,7 +70,7 @@ def test_the_formula_names_the_winner_and_the_buyer_chooses_the_copies(study, tm
 
 def test_the_proof_names_the_limit_that_excludes_a_cheaper_plan():
     plan = alloc.solve(alloc.read_study(CASES / "proved-lowest-omits-limit"))
-    assert board.proof(plan).endswith("the service floor, of the plans that meet the limit on MTBF.")
+    assert board.proof(plan, Settings()).endswith("the service floor, of the plans that meet the limit on MTBF.")
 
 
 def test_the_first_page_gives_the_chance_of_meeting_all_limits_together(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from alloc.report.charts.drawing import money_scale, new_axes, with_legend
+from alloc.report.charts.drawing import money_scale, new_axes, shortened, with_legend
 from alloc.report.charts.palette import SERIES
 from alloc.report.tables.decisions import cut_needed
 from alloc.results.decisions import Explanation, Risk
@@ -45,11 +45,11 @@ def price_to_win_chart(explanation: Explanation) -> Figure | None:
     cuts = []
     for lot in explanation.lots:
         if lot.cut_to_win is not None:
-            cuts.append((f"{_short(lot.lot)}: {_short(lot.supplier)}", lot.cut_to_win))
+            cuts.append((f"{shortened(lot.lot)}: {shortened(lot.supplier)}", lot.cut_to_win))
     if not explanation.lots:
         for offer in explanation.offers:
             if (cut := cut_needed(offer)) is not None:
-                cuts.append((f"{_short(offer.component)}: {_short(offer.alternative)}", cut))
+                cuts.append((f"{shortened(offer.component)}: {shortened(offer.alternative)}", cut))
     if not cuts:
         return None
     nearest = sorted(cuts, key=lambda bar: bar[1])[:MOST_BARS]
@@ -68,7 +68,7 @@ def risk_chart(risk: Risk, plan: Plan, settings: Settings) -> Figure:
     axes = new_axes("If the rates are wrong", f"Delay ({settings.delay_unit} a year)", "Share of samples", WIDE)
     most = float(np.quantile(delays, 0.995)) or 1.0  # a long tail would squeeze the rest
     axes.hist(np.minimum(delays, most), 30, weights=np.full(len(delays), 1 / len(delays)), color=SERIES[5])
-    axes.axvline(plan.delay_hours, color=SERIES[1], label="At the stated rates")
+    axes.axvline(plan.delay_hours, color=SERIES[1], label=f"At the {settings.rate_basis} rates")
     floor = settings.min_service_reliability
     if floor is not None and (allowed := settings.delay_allowed(floor)) < 2 * most:
         axes.axvline(allowed, color=SERIES[2], linestyle="--", label="Most that the floor allows")
@@ -88,15 +88,10 @@ def _bars(title: str, across: str, bars: list[tuple[str, float]], label: str) ->
     figures = [figure for _, figure in bars]
     drawn = axes.barh(range(len(bars)), figures, 0.65)
     axes.bar_label(drawn, [f"{each:,.0f}" if each >= 100 else label.format(each) for each in figures], padding=3)
-    axes.set_yticks(range(len(bars)), [_short(name, 44) for name, _ in bars])
+    axes.set_yticks(range(len(bars)), [shortened(name, 44) for name, _ in bars])
     axes.invert_yaxis()
     axes.margins(x=0.18)
     axes.xaxis.set_major_locator(MaxNLocator(4))
     axes.grid(axis="y", visible=False)
     figure: Figure = axes.figure
     return figure
-
-
-def _short(name: str, most: int = 20) -> str:
-    """Return the name cut to `most` characters, ending in an ellipsis if it was cut."""
-    return name if len(name) <= most else name[: most - 1] + "…"

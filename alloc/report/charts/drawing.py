@@ -102,3 +102,8 @@ def plain_log_ticks(axis: Any) -> None:
         FuncFormatter(lambda value, _: f"{value:,.10g}" if 1e-3 <= value < 1e6 else f"{value:.0e}")
     )
     axis.set_minor_formatter(NullFormatter())
+
+
+def shortened(name: str, most: int = 20) -> str:
+    """Return the name cut to `most` characters, ending in an ellipsis if it was cut."""
+    return name if len(name) <= most else name[: most - 1] + "…"

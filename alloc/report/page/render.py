@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from matplotlib.figure import Figure
 
 from alloc.report import alerts, board, narrative
+from alloc.report.charts.beliefs import belief_charts
 from alloc.report.charts.decisions import cash_flow_chart, delay_chart, price_to_win_chart, risk_chart
 from alloc.report.charts.drawing import as_svg, drawing
 from alloc.report.charts.engines import allowance_chart
@@ -41,6 +42,7 @@ def render_page(report: ReportData) -> str:
             front_note=sample_sentence(report),
             tree=tree_of(report),
             networks=[svg for name, svg in charts.items() if name.startswith("network")],
+            belief_charts=[svg for name, svg in charts.items() if name.startswith("beliefs")],
             alerts=alerts,
             board=board,
             tender=tender_tables,
@@ -63,6 +65,8 @@ def _charts(report: ReportData) -> Iterator[tuple[str, Figure | None]]:
     networks = [element for element in report.study.elements.values() if element.gate == NETWORK]
     for number, network in enumerate(networks[:MOST_NETWORKS]):
         yield f"network {number}", network_chart(report.study, network)
+    for number, chart in enumerate(belief_charts(report.study, plan)):
+        yield f"beliefs {number}", chart
     if report.time_sweeps:
         yield "time_value", time_value_chart(report.time_sweeps, settings)
     if report.floor_plans:

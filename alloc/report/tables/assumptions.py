@@ -31,6 +31,7 @@ def settings_table(study: Study) -> Table:
             or isinstance(value, Mapping)
             or name == "delay_unit"
             or (name == "price_basis" and settings.price_weight is None)
+            or (name in ("claim_factor", "evidence_weight") and not origin)
             or (name in LINE_SETTINGS and not study.line and not origin)
         ):
             continue

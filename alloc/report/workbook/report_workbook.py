@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from alloc.report import alerts, board, narrative
+from alloc.report.beliefs import beliefs_table
 from alloc.report.queries import queries_table
 from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
@@ -55,6 +56,7 @@ def write_workbook(path: Path, report: ReportData) -> None:
         _add_sheet(book, "Losers", decision_tables.losers_table(explanation, settings))
         _add_sheet(book, "Delay by component", decision_tables.importance_table(explanation, settings))
         _add_sheet(book, "Cut sets", decision_tables.cut_sets_table(explanation))
+        _add_sheet(book, "Beliefs", beliefs_table(study, study.offers))
         if isinstance(risk := report.risk, Risk):
             spreads = decision_tables.spread_table(risk, settings), decision_tables.chances_table(risk, settings)
             _add_sheet(
@@ -76,8 +78,7 @@ def _write_summary(sheet: Sheet, report: ReportData) -> None:
     study, settings, plan = report.study, report.study.settings, report.plan
     sheet.text(settings.name or "Allocation report", bold=True, font_size=16, font_color=NAVY)
     sheet.paragraph(board.headline(plan, settings), bold=True)
-    cautions = ([narrative.STOPPED_REPORT] if report.stopped else []) + alerts.plan_alerts(plan, study)
-    cautions += alerts.close_calls(report.explanation)
+    cautions = ([narrative.STOPPED_REPORT] if report.stopped else []) + alerts.report_alerts(report)
     if study.warnings or plan.queries:
         cautions.append(
             f"The Checks sheet has {counted(len(study.warnings) + len(plan.queries), 'point')} on the input."
