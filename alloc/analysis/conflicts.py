@@ -32,7 +32,11 @@ MOST_SEARCHES = 150
 
 
 class _CutShortError(Exception):
-    """The error that ends the search for conflicting limits when it is stopped, runs out of solves or lacks a proof."""
+    """The error that ends the search for conflicting limits before it is complete.
+
+    It is raised if the search is stopped, if it has used all the solves that it is allowed, or if a solve ends without
+    proving its result.
+    """
 
 
 class _Plans:
@@ -124,11 +128,12 @@ def explain_infeasible(
 def _conflict(
     plans: _Plans, limits: Sequence[Limit], number: int, conflicting: list[int], needs_caps: bool
 ) -> Conflict:
-    """Return the Conflict record for `limits[number]`, with the nearest value of that limit that some plan can meet.
+    """Return the Conflict record for `limits[number]`, with the nearest value of it that some plan can meet.
 
-    That value is sought under all the other limits, or failing that under only the others in `conflicting`.
-    `needs_caps` says that the study has a redundant group so large that it may be impossible to price without the caps
-    on Catalog columns, so no cap is given a nearest value.
+    That value is sought under all the other limits, or failing that under only the others whose indices are in
+    `conflicting`. A cap is a limit on a plan's total of some column of the offers, such as capital cost. `needs_caps`
+    says that a redundant group has so many combinations of offers that it may be impossible to price without the caps,
+    so no cap is given a nearest value.
     """
     limit, plan, enough = limits[number], None, False
     if not (needs_caps and (limit.rule or limit.measure.startswith(CAPPED))):

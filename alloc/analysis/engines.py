@@ -66,9 +66,10 @@ def redundancy_results(group: MOutOfN, hours: Sequence[float]) -> Redundancy:
 
 
 def fleet_results(levels: ServiceLevels) -> FleetService:
-    """Return the probability, frequency and duration of each level of a vehicle fleet's service.
+    """Return the probability, frequency and mean duration of states of a vehicle fleet, from its solved model.
 
-    The levels are exactly each number of vehicles in service, at most each number, and a line blocked by a vehicle.
+    The states are: exactly n vehicles in service, and at most n in service, for each n; and the line blocked by a
+    stranded vehicle.
     """
     counts = range(levels.full_service, -1, -1)
     exact = (

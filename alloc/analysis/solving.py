@@ -1,4 +1,4 @@
-"""Solves one model of a study, or builds its Pyomo model for the user."""
+"""Finds a study's best purchase plan under a chosen optimisation model, or exports that model to Pyomo."""
 
 import math
 from collections.abc import Sequence
@@ -98,7 +98,11 @@ def with_queries(solution: Solution, model: Model, optimiser: Optimiser) -> Plan
 
 
 def plan_of(evaluation: Evaluation, model: str, outcome: Outcome, optimiser: Optimiser) -> Plan:
-    """Return the Plan that users see for an evaluation, with the status, optimality gap and proofs of its solve."""
+    """Build the public Plan result from an evaluated purchase plan and the `outcome` of the solve behind it.
+
+    The result includes the status (optimal, time_limit or within_gap), the optimality gap, the solvers that proved it
+    optimal, and the optimiser's warnings.
+    """
     proofs: dict[str, Any] = {"proved_by": outcome.proved_by, "warnings": tuple(optimiser.warnings)}
     if outcome.proved:
         return replace(summarise(evaluation, "optimal", model, 0.0), **proofs)

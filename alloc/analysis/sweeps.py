@@ -1,8 +1,8 @@
-"""Finds how the best plan changes with the time value, the budget or the service floor.
+"""Finds how the best plan changes with the budget, minimum service reliability or cost of an hour's delay.
 
-A sweep goes from its loosest end (the highest budget, or the lowest floor or time value) to its tightest, so the
-objective never falls along the way. If the sweep is stopped, the last plan proved therefore gives a lower bound on the
-objective in the part that is missing.
+A sweep starts from the highest budget, or the lowest reliability or cost of delay, so the objective never falls along
+the way. If the sweep is stopped, the last plan proved optimal therefore gives a lower bound on the objective in the
+range not yet solved.
 """
 
 import math
@@ -159,10 +159,12 @@ class _Sweeper:
     """A lower bound on the objective in the part of the range that the sweep has not yet reached."""
 
     def run(self, start: float, end: float, steps: int | None) -> tuple[list[_Interval], Missing | None]:
-        """Return the swept setting's ranges with the best plan in each, and any part that a stop left undone.
+        """Vary a setting from `start` to `end`, and return its ranges with the best purchase plan in each.
 
         The ranges are in rising order. With `steps`, each is one point of an even grid. Without, they end at the exact
         values where the best plan changes.
+
+        The second result describes the range left unsolved if the work was stopped early, and is otherwise None.
         """
         walk: Iterator[_Interval]
         if steps:
@@ -331,8 +333,8 @@ class _Sweeper:
         """Return the model's best plan from the priced purchase options in `blocks`, or None if none is feasible.
 
         Raise _StoppedError if the work is stopped before a proof, or if the solve gives neither a plan nor a proof.
-        `bounds_rest` says that no value still to be swept is looser than this one, so that this solve's lower bound
-        holds for the rest of the sweep.
+        `bounds_rest` says that the budgets or other values still to be swept cannot give a better objective than this
+        one, so this solve's lower bound also holds for them.
         """
         control = self.optimiser.control
         if self.solved and control.stopped:

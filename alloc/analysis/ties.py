@@ -75,9 +75,10 @@ def _supplier(entry: Entry) -> str:
 
 
 def _ranks_by_name(menu: Menu) -> Array:
-    """Return a tie-break cost for each way to buy a component, which is lower for earlier supplier and offer names.
+    """Return a cost for each purchase option in `menu.entries` that breaks ties between plans alphabetically.
 
-    The cost is the rank by name among that component's ways, scaled up more for a component with an earlier name.
+    A component's options are ranked from 0 by supplier name and then by offer name. The cost is that rank times a
+    weight, which is larger for components whose names come earlier.
     """
     ranks = np.zeros(len(menu.entries))
 

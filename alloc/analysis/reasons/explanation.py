@@ -63,11 +63,10 @@ def explain(
     with_offers: bool = True,
     with_switching_values: bool = True,
 ) -> Explanation:
-    """Return why the model's optimal plan `best` wins, by offer, by lot, by limit and by component.
+    """Return why `best` is the optimal plan: why offers and bids for lots win or lose, and which limits bind.
 
-    Without `with_offers`, the reasons by offer are left out.
-
-    If `plan` is given, the components' shares, the cut sets and the limits' values are that plan's.
+    The result also has each component's share of the delay, and the cut sets. These, and the values shown against the
+    limits, are for `plan` if it is given. Without `with_offers`, the reasons for individual offers are left out.
     """
     limits, plan = model.limits(best.menu.study), plan or best
     search = ModelSearch(Pricer.for_model(model, best.menu), model, optimiser)

@@ -103,9 +103,10 @@ def cut_sets(plan: Evaluation) -> tuple[CutSet, ...]:
 
 
 def _critical(group: Element, rates: Array, odds: Array) -> tuple[Array, Array]:
-    """Return the chance that each member alone decides if its group works, and how often it brings it down.
+    """Return each member's Birnbaum importance in a group, and the rate of group failures that it causes.
 
-    The group is in series or k-out-of-n. `odds` is each member's chance of being down ÷ its chance of being up.
+    The group is in series or k-out-of-n. `rates` has the members' failure rates, and `odds` each member's chance of
+    being down ÷ its chance of being up.
     """
     if group.gate == OR:
         logs = np.log1p(odds)

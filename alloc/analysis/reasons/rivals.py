@@ -27,7 +27,11 @@ class Rival:
 
 
 def best_with(search: ModelSearch, entries: Sequence[int]) -> Rival:
-    """Return the best plan that buys one component in one of the ways that `entries` index in `Menu.entries`."""
+    """Return the best plan when one component is restricted to certain ways of buying it.
+
+    `entries` are the allowed ways, as indices into `Menu.entries`, the list of all ways to buy a component. The result
+    also has a lower bound on the objective, and says whether it is proved. Its plan is None if none was found.
+    """
     menu = search.pricer.menu
     blocks = search.blocks_with(entries)
     outcome = search.optimiser.minimise(blocks, search.model.objectives)
@@ -56,9 +60,10 @@ def objectives_of(search: ModelSearch, plan: Evaluation) -> Target:
 def rival_shortfall(
     search: ModelSearch, best: Evaluation, rival: Rival, key: str
 ) -> tuple[float | None, dict[str, Range]]:
-    """Return how much worse the rival's plan is than `best` on the first objective, or None if it has no plan.
+    """Return how much worse the best alternative plan, `rival`, is than the optimum on the main objective.
 
-    The second value holds that figure's range under `key` if the rival is not proved, and is otherwise empty.
+    The result is (difference, ranges). The difference is None if no alternative was found. `ranges` is {key: bounds on
+    the difference} if `rival` is not proved to be the best alternative, and is otherwise empty.
     """
     settings, first = best.menu.study.settings, search.model.objectives[0]
     found = shortfall(settings, first, rival.plan.total(first), best.total(first)) if rival.plan else None

@@ -92,9 +92,10 @@ def _nearest(is_switched: Callable[[float], bool], value: float, steps: list[flo
 def _is_switched(
     best: Evaluation, model: Model, optimiser: Optimiser, study_at: Callable[[float], Study], value: float
 ) -> bool:
-    """Return whether a setting at `value` makes the optimum use other suppliers than the plan `best` does.
+    """Return whether changing one setting to `value` changes which suppliers win, compared with plan `best`.
 
-    That optimum must also beat every plan with the suppliers of `best`.
+    `study_at` gives the study with the setting changed. A tie does not count: the new optimum must be strictly better
+    than every plan that keeps the suppliers of `best`.
     """
     if optimiser.control.stopped:
         return False
@@ -118,10 +119,10 @@ def _is_switched(
 
 
 def _is_same_bidder(entry: Entry, best: Evaluation) -> bool:
-    """Return False only if `entry` buys an offer with no named supplier, and the plan `best` buys another offer.
+    """Return whether an offer with no named supplier is the one that the plan `best` buys for its component.
 
-    `entry` is one way to buy a component. An offer with no supplier counts as a bidder of its own. The caller compares
-    named suppliers.
+    `entry` is one way to buy the offer. Such an offer counts as a bidder of its own. Return True for any offer that
+    does name a supplier, since the caller compares those names itself.
     """
     return bool(entry.offer.supplier) or entry.offer.key == best.entries[entry.offer.component].offer.key
 

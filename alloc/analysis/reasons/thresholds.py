@@ -1,7 +1,7 @@
-"""Finds the price and the failure rate at which an offer just wins.
+"""Finds the break-even price and failure rate at which an offer would just be chosen.
 
-An offer wins when some plan with it meets the limits and is no worse than a target: the best plan without it. A *scale*
-is a factor on the offer's stated failure rate.
+An offer wins when some plan that buys it meets the limits and is no worse than the *target*, the best plan without it.
+A *scale* is a factor on the offer's stated failure rate.
 """
 
 import math
@@ -67,7 +67,11 @@ class Bracket(NamedTuple):
 
 @dataclass(frozen=True)
 class ModelSearch:
-    """An optimisation model with a Pricer and an Optimiser, used to search for alternatives to the best plan."""
+    """The means to solve an optimisation model again under changed conditions, to find alternative plans.
+
+    `pricer` builds the knapsack problem from the offers, `model` gives the objectives and constraints, and `optimiser`
+    solves the problem.
+    """
 
     pricer: Pricer
     model: Model
@@ -120,11 +124,11 @@ class ModelSearch:
 def least_cut(
     search: ModelSearch, effects: Sequence[PriceCutEffect], target: Target, most: float
 ) -> tuple[Bracket, Evaluation | None]:
-    """Return bounds on the least price cut, up to `most`, with which an offer or bid wins, and the winning plan.
+    """Return bounds on the smallest price cut, up to `most`, that makes an offer or bid win, and that plan.
 
-    To win, a plan that buys it must be as good as the objective values `target`. Each of `effects` gives some ways to
-    buy it and what a cut saves on them, and is tried in turn. A negative cut is a rise. If no cut is found, the cut is
-    ∞ and the plan is None.
+    It wins if some plan that buys it has objective values at least as good as `target`. Each item of `effects` lists
+    some ways to buy the offer or bid, and how much each cost falls per unit of the cut. The smallest cut over all the
+    items is taken. A negative cut is a price rise. If no cut is found, the cut is ∞ and the plan is None.
     """
     pricer, found, bound, plan = search.pricer, math.inf, math.inf, None
     for entries, slopes in effects:
@@ -191,7 +195,10 @@ def winning_scale(search: ModelSearch, offer: Offer, target: Target) -> Bracket:
 
 
 def _scaling(menu: Menu, offer: Offer, scales: Array) -> Scales:
-    """Return the factors for Menu.price that multiply this offer's rate by `scales`, and leave all other rates."""
+    """Return a function that gives `Menu.price` the multipliers of offers' failure rates.
+
+    The function takes an array of offer numbers, and returns `scales` for `offer` and 1 for every other offer.
+    """
     own = menu.offer_number[offer.key]
     return lambda offers: np.where((offers == own).reshape(-1, *[1] * scales.ndim), scales, 1.0)
 
@@ -296,10 +303,10 @@ class _PlanWithOffer:
         return np.asarray(wins & np.any(met, axis=0))
 
     def _figures(self, scales: Array) -> tuple[dict[str, Array], Array]:
-        """Return the cost, delay and other totals of the groups with the offer's component, at each rate factor.
+        """Return cost, delay and other totals for each multiplier in `scales` on the offer's failure rate.
 
-        `scales` holds the factors on the offer's failure rate. The second value says, for each factor, whether those
-        groups are within their own limits.
+        The totals cover only the groups of components that include the offer's component. The second value says, for
+        each multiplier, whether those groups meet the limits set on them.
         """
         pricer, menu = self.search.pricer, self.search.pricer.menu
         scaling, figures = _scaling(menu, self.offer, scales), dict[str, Array]()

@@ -21,7 +21,11 @@ RESTORE_MINUTES = (0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 45, 60)
 
 
 def delay_model(plan: Evaluation) -> DelayModel:
-    """Return the line's delay model. Raise InputError if there is no line, or the plan lacks a restore time."""
+    """Return the model that works out the passenger delay caused by failures on the study's transit line.
+
+    Raise InputError if the study describes no line, or if the plan's offers lack data that the model needs, such as the
+    time to restore service.
+    """
     model = plan.menu.consequences.model
     if model is None:
         raise InputError("Passenger delay needs the sheets Line and Demand. Add them to the study.")

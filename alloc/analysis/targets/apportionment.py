@@ -56,7 +56,12 @@ def apportion_targets(study: Study, method: str, progress: Progress = quiet) -> 
 
 
 def _warn_of_targets(system: System, method: str, rates: Array, findings: Findings) -> None:
-    """Warn if the apportioned failure rates miss other limits or are very lax, or AGREE has an importance below 1."""
+    """Add warnings about the failure-rate targets, `rates`, that were apportioned to the components.
+
+    One is for each limit that was not apportioned and that the targets miss. One is for a target so lax that a unit may
+    fail every hour or be down half the time. With the AGREE method, one is for an importance factor below 1, since the
+    targets are then stricter than the handbook's formula gives.
+    """
     study, plan = system.study, system.at(rates)
     for limit in [*service_floor(study), *standing_limits(study)]:
         if limit not in system.limits and not plan.meets(limit):
@@ -78,7 +83,11 @@ def _warn_of_targets(system: System, method: str, rates: Array, findings: Findin
 
 
 def _result(system: System, method: str, rates: Array, costs: Mapping[str, Array], findings: Findings) -> Apportionment:
-    """Build the Apportionment for the chosen rates. `costs` gives each component's cost under each method."""
+    """Build the result of reliability apportionment: each element's target, and the system's totals.
+
+    `rates` has the hourly failure rate that `method`, such as ARINC, gave to one unit of each component. `costs` has
+    each component's cost under each apportionment method, by the method's name.
+    """
     study, settings = system.study, system.study.settings
     plan = system.at(rates)
     system_rate = float(plan.total(RATE))
@@ -101,7 +110,7 @@ def _result(system: System, method: str, rates: Array, costs: Mapping[str, Array
 
 
 def _targets(plan: Evaluation, rates: Array, costs: Array | None) -> tuple[Target, ...]:
-    """Return the failure rate, and any cost, that is apportioned to each element, in the order of Structure."""
+    """Return the failure rate, and any cost, apportioned to each element, in the order the study lists them."""
     study = plan.menu.study
     rate_of = dict(zip(study.components, rates.tolist(), strict=True))
     cost_of = {} if costs is None else dict(zip(study.components, costs.tolist(), strict=True))

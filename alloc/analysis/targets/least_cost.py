@@ -100,7 +100,10 @@ class LeastCost:
         self._powers = np.where(is_single, 1, REDUNDANT_POWER)
 
     def rates(self, findings: Findings) -> Array:
-        """Run the search and return the cheapest rates found. Add a warning to `findings` if it did not settle."""
+        """Return the cheapest failure rate targets found for the components, subject to the reliability limits.
+
+        Add a warning to `findings` if the search did not converge.
+        """
         for _ in range(BALANCING_STEPS):
             balanced = self._balanced(self._best)
             if balanced is not None and np.allclose(balanced, self._best, rtol=CONVERGED, atol=0):
@@ -116,7 +119,10 @@ class LeastCost:
         return float(self._curves.costs(rates).sum())
 
     def _keep_if_cheaper(self, rates: Array | None) -> bool:
-        """Keep the rates as the best so far if they cost less than it, and return whether they were kept."""
+        """Store `rates` as the best target failure rates so far, if they cost less to achieve than the stored ones.
+
+        Return whether they were stored.
+        """
         if rates is None or not self._cost(rates) < self._cost(self._best):
             return False
         self._best = rates

@@ -41,7 +41,10 @@ def references(study: Study, findings: Findings) -> dict[str, Reference]:
 
 
 def running_items(study: Study, name: str) -> int:
-    """Return how many of the element run in the whole system. For a fleet, that is its operating vehicles."""
+    """Return how many instances of the component or group `name` are in operation in the whole system.
+
+    For a fleet, this is the number of operating vehicles, without spares or vehicles on maintenance.
+    """
     fleet = study.fleets.get((name, None))
     return fleet.operating if fleet else study.items[name]
 
@@ -53,9 +56,11 @@ def _median(figures: Iterable[float | None]) -> float | None:
 
 
 def _completed(study: Study, element: Element, fit: Reference) -> Reference:
-    """Return the element's stated baseline failure rate, repair time and cost, with blanks filled from `fit`.
+    """Return a component's or group's baseline failure rate, repair time and cost, for setting targets.
 
-    Where Structure states a rate, the fitted cost is moved along its cost curve to that rate.
+    Values that the study's Structure sheet states are used, and blanks are filled from the estimates in `fit`. If the
+    sheet states a rate but no cost, the estimated cost is adjusted to that rate: it is multiplied by (stated rate ÷
+    estimated rate)^−cost_exponent.
     """
     stated = element.reference
     exponent = stated.cost_exponent or fit.cost_exponent
@@ -73,7 +78,10 @@ def _completed(study: Study, element: Element, fit: Reference) -> Reference:
 
 
 def _inherited_repair(study: Study, name: str) -> float | None:
-    """Return the reference repair hours of the element or of its nearest ancestor with any, or else None."""
+    """Return the baseline mean time to repair, in hours, of the named component or group.
+
+    If it has none, return that of the nearest group above it that has one, or else None.
+    """
     for each in (name, *reversed(study.ancestors[name])):
         if hours := study.elements[each].reference.mttr_hours:
             return hours

@@ -72,15 +72,19 @@ class Splitter:
         findings.raise_errors()
 
     def rates(self, scale: float) -> Array:
-        """Return the failure rate apportioned to one unit of each component.
+        """Apportion the total failure rate `scale`, and return the rate for one unit of each component.
 
-        The rates rise with `scale`, which is near the system's failure rate.
+        The rates rise with `scale`. The system's failure rate that results from them is near `scale`, but need not
+        equal it.
         """
         found = self._by_references(scale) if self._references else self._split(self._study.system.name, scale)
         return np.array([found[name] for name in self._study.components])
 
     def update_down_times(self, plan: Evaluation) -> bool:
-        """Take the down times of redundant groups' members from the plan, and return whether any changed."""
+        """Store the mean down time of each member of a redundant group, as evaluated in `plan`.
+
+        Return whether any differs from the value stored before by more than the relative tolerance SAME_DOWN_TIME.
+        """
         groups = [element for element in self._study.elements.values() if element.is_redundant_group]
         learnt = {child: float(plan.items[child].down_hours) for group in groups for child in group.children}
         before = [self._down_hours[name] for name in learnt]
@@ -182,11 +186,14 @@ class Splitter:
 
 
 class _WeightFinder:
-    """A pass over the system tree that finds each element's weight: its relative share of its parent's failure rate.
+    """Finds the `weights` in proportion to which each group's failure rate is apportioned to its children.
 
-    The weight is module count ÷ importance under AGREE apportionment, and the rating under the feasibility-of-
-    objectives method, times the number of the element in its parent. A group that states neither has the sum of its
-    children's weights. Children that state neither share their group's rate equally. The results are kept in `weights`.
+    Under AGREE apportionment, an element's weight is its count of modules ÷ its importance. Under feasibility-of-
+    objectives apportionment, it is the user's `rating`, the product of that method's four scores. Either is multiplied
+    by the number of instances of the element in its parent.
+
+    A group with no count or rating uses the sum of its children's weights in place of one. If none of a group's
+    children has one, they share its rate equally, apart from any division by importance.
     """
 
     def __init__(self, study: Study, method: str, findings: Findings) -> None:
@@ -197,9 +204,11 @@ class _WeightFinder:
         self._weigh_children(study.system)
 
     def _weigh_children(self, group: Element) -> float | None:
-        """Record each child's relative share of the group's failure rate, and return the sum of those shares.
+        """Record each child's weight for apportioning the group's failure rate, and return the sum of the weights.
 
-        Return None if the group has a parent and none of its children has a module count or rating.
+        Weights come from each element's count of modules under the AGREE method, and otherwise from the relative weight
+        that the user gives it as `rating`. If the group has a parent and nothing under the group has that figure, the
+        children are weighted equally, apart from any AGREE importance factor, and None is returned.
         """
         children = [self._study.elements[name] for name in group.children]
         weights = [self._weight(child) for child in children]
@@ -214,9 +223,11 @@ class _WeightFinder:
         return sum(filter(None, weights))
 
     def _weight(self, element: Element) -> float | None:
-        """Return the element's relative share of its parent's failure rate.
+        """Return the element's weight, in proportion to which it gets a share of its parent's failure rate.
 
-        Return None if neither it nor anything below it has the module count or rating that the method needs.
+        AGREE apportionment uses the element's count of modules. Feasibility-of-objectives apportionment uses its
+        `rating`, the product of that method's four scores. Return None if the figure needed is given neither for the
+        element nor for anything below it.
         """
         stated = element.reference.modules if self._method == AGREE else element.reference.rating
         of_children = self._weigh_children(element) if element.children else None
@@ -232,7 +243,10 @@ class _WeightFinder:
 
 
 def _mean_repair_hours(study: Study, known: Mapping[str, Reference], name: str) -> float:
-    """Return the mean reference repair time of the element's components, as a first guess at its down time."""
+    """Return the mean of the baseline MTTRs of the components under the element `name`, in hours.
+
+    It is a first estimate of how long the element is down after a failure. A component with no MTTR counts as 0.
+    """
     components = study.components_of(name) if study.elements[name].children else (name,)
     return float(np.mean([known[each].mttr_hours or 0.0 for each in components]))
 

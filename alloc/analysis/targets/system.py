@@ -1,6 +1,7 @@
-"""Works out how much of each of the system's limits a set of component targets uses, through the exact structure.
+"""Computes how much of each system reliability limit is used if the components fail at given target rates.
 
-Rates are per hour of one unit, in an array with a row for each component.
+The system's structure, with its redundancy, is evaluated exactly. Rates are failures an hour of a single unit, in an
+array with a row for each component.
 """
 
 from collections.abc import Callable, Mapping
@@ -58,10 +59,11 @@ class System:
         return max(self.limits, key=lambda limit: float(plan.total(limit.measure)) / limit.bound)
 
     def shares_used(self, rates: Array) -> Array:
-        """Return the share of each system limit that these component failure rates use, where 1 just meets it.
+        """Return value ÷ limit for each of the system's limits, at these component failure rates.
 
-        Under the lai rules, a rate limit on a series system holds for each subsystem alone. Each subsystem then gets
-        its own row, which keeps every row smooth in the rates.
+        A ratio of 1 just meets the limit. Under Lai's simplified reliability model (the setting `rules` is lai), a
+        limit on the failure rate of a series system applies to each subsystem alone. Each subsystem then gets its own
+        ratio, which keeps every ratio a smooth function of the rates.
         """
         plan, system = self.at(rates), self.study.system
         shares = []
@@ -73,9 +75,10 @@ class System:
         return np.maximum(shares, SMALLEST)
 
     def just_meeting(self, rates_at: Callable[[float], Array], scale: float = 1.0) -> Array | None:
-        """Return the rates that meet every limit and use all of one, or None if none are found.
+        """Return component failure rates that meet every limit, with the tightest limit only just met.
 
-        `rates_at` must give rates that rise with its argument. The search for that argument starts at `scale`.
+        The rates are `rates_at(x)`, which must rise with x. The search for x starts at `scale`. Return None if no such
+        x is found.
         """
         found = solve_for_one(lambda each: float(self.shares_used(rates_at(each)).max()), scale)
         return None if found is None else rates_at(found * JUST_INSIDE)

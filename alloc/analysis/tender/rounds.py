@@ -103,7 +103,10 @@ def _identity(offer: Offer) -> Identity:
 
 
 def _figures(study: Study, offer: Offer) -> dict[str, float | None]:
-    """Return the offer's numbers by column, with its rate as mtbf_hours. Intervals between overhauls are left out."""
+    """Return an offer's numeric values by column name, for comparing two rounds of bids.
+
+    The failure rate is given as an MTBF, under "mtbf_hours". Intervals between overhauls are left out.
+    """
     named = (each.name for each in fields(offer) if each.compare and each.name not in NOT_FIGURES)
     figures = {name: figure for name in named if isinstance(figure := getattr(offer, name), int | float | None)}
     rate = study.claimed_rate(offer)

@@ -61,7 +61,7 @@ class _Award(NamedTuple):
     winners: dict[str, _Bid]
 
     def score(self, weight: float) -> float:
-        """Return the sum of the winning bids' scores at this price weight."""
+        """Return the sum of the winning bids' price-quality scores, when price has this weight in the score."""
         return sum(bid.score(weight) for bid in self.winners.values())
 
     def supplier(self, lot: str) -> str:
@@ -180,7 +180,11 @@ def _check_technical_scores(study: Study, findings: Findings) -> None:
 
 
 def _bids(study: Study, prices: list[LotPrice]) -> list[_Bid]:
-    """Return a scored bid for each price. Raise InputError if a price is not above 0."""
+    """Return each supplier's bid for a lot, with its price score and its technical score.
+
+    The price score is FULL_MARKS × the lot's lowest price ÷ the bid's price. Raise InputError if a price is not above
+    0.
+    """
     bids = []
     for each in prices:
         if each.price <= 0:
@@ -194,10 +198,11 @@ def _bids(study: Study, prices: list[LotPrice]) -> list[_Bid]:
 
 
 def _award_finder(menu: Menu, bids: Sequence[_Bid], optimiser: Optimiser) -> Callable[[float], _Award]:
-    """Return a function from the weight on price in the bid score to the top-scoring award that obeys the rules.
+    """Return a function that, given the weight of price in the bid score, finds the top-scoring award of lots.
 
-    The rules are those of the Constraints sheet. A bidder can win with any set of its offers that has the scored price.
-    The lowest total cost settles a tie, and chooses the offers for components that are in no lot.
+    The award obeys the tender rules in the Constraints sheet. A lot's winner may supply any set of its offers that has
+    the price on which it was scored. The lowest total cost settles a tie, and chooses the offers for components that
+    are in no lot.
     """
     study = menu.study
     rules = [limit for limit in standing_limits(study) if limit.rule]

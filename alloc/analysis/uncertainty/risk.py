@@ -202,7 +202,11 @@ def _lot_share(plan: Evaluation, lot: str, wins: Array) -> LotShare:
 
 
 def _check_uncertainty(study: Study) -> None:
-    """Raise InputError if no rate is uncertain, or if an offer with field evidence states a rate of 0."""
+    """Raise InputError if the study's failure rates cannot be sampled for a risk analysis.
+
+    That is so if no rate is uncertain, or if an offer gives a record of observed failures but states a failure rate of
+    0.
+    """
     if not is_uncertain(study):
         raise InputError(NO_UNCERTAINTY)
     for offer in study.offers:
@@ -236,9 +240,10 @@ def _own_figures(plan: Evaluation, model: Model, seed: int, samples: int, contro
 
 
 def _optima(task: _SampleTask, workers: Workers, control: Control) -> _OptimumBySample:
-    """Return the best plan in each failure-rate sample, up to the first task that a stop left undone.
+    """Return the optimal plan for each Monte Carlo sample of the failure rates, solved in numbered batches.
 
-    Results beyond that task are dropped, because the samples that are quick to solve may not be typical.
+    If the work is stopped early, only the batches before the first unfinished one are kept. Later ones are dropped,
+    because the samples that are quick to solve may not be typical.
     """
     results = run_tasks(task, math.ceil(task.samples / TASK_SAMPLES), workers, control, "Sampling")
     parts = [results[number] for number in takewhile(results.__contains__, count())]

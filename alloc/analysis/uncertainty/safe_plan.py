@@ -80,10 +80,10 @@ def safe_plan(
 
     @cache
     def sampled(entry: int) -> tuple[Array, ...]:
-        """Return the costs, failure rates and effects on service of one way to buy a component, in each random sample.
+        """Return the figures of one way to buy a component, as arrays over the random samples of failure rates.
 
-        The samples are of the failure rates. `entry` indexes the list of all ways to buy, and the arrays are Priced's
-        columns.
+        `entry` indexes the list of all ways to buy. The arrays are the cost, failure rate, P(down)/P(up), quantity and
+        effects on service, in the order of `Priced.columns`.
         """
         return menu.price(np.array([entry]), scales.__getitem__).at(0).columns
 
@@ -127,10 +127,11 @@ def safe_plan(
 def _plans_near_first_safe(
     blocks: Blocks, optimiser: Optimiser, tolerance: Tolerance, is_safe: Callable[[Array], bool], window: Window = WHOLE
 ) -> list[Array]:
-    """Return the plans of the cost-delay front around the first that passes `is_safe`, and some dearer ones.
+    """Return Pareto-optimal plans near the cheapest one that passes the test `is_safe`, and some dearer ones.
 
-    Each plan is an array of indices into `Menu.entries`. If the front needs more than FRONT_SOLVES solves, it is found
-    coarsely, and then again in the gap before that first plan.
+    That plan is found by bisection along the front of cost against delay. Each plan is an array of indices into
+    `Menu.entries`, the list of all ways to buy a component. If the front needs more than FRONT_SOLVES solves, it is
+    found coarsely, and then again between that plan and the next cheaper one.
     """
     front = efficient_points(blocks, optimiser, tolerance, window=window, most_solves=FRONT_SOLVES)
     if front is None:
