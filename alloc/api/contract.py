@@ -41,9 +41,11 @@ def apportion(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Apportionment:
-    """Split the system's target among its elements, by the method equal, arinc, agree, feasibility or cost.
+    """Split the system's reliability target into a target for each subsystem and component.
 
-    A study that is given as a file needs no offers.
+    `method` is "equal" (equal shares), "arinc" (in proportion to reference failure rates), "agree" (by module count and
+    importance), "feasibility" (by feasibility-of-objectives ratings) or "cost" (the cheapest targets). A study that is
+    given as a file needs no offers.
     """
     from alloc.analysis.targets.apportionment import METHODS, apportion_targets
 
@@ -138,9 +140,10 @@ def track(
 
 
 def _stand_ins(menu: Menu, planned: list[Choice]) -> Iterator[Choice]:
-    """Yield a placeholder purchase for each component missing from `planned`, since only a whole plan can be priced.
+    """Yield a placeholder purchase for each component that the partial purchase plan `planned` leaves out.
 
-    The placeholders are not compared with the failure log.
+    A plan's failure rates can be worked out, for comparison with a log of actual failures, only if it covers every
+    component. The placeholders themselves are left out of that comparison.
     """
     study, names = menu.study, {each.component for each in planned}
     offers = (study.offers[menu.offer_number[each.component, each.alternative]] for each in planned)
@@ -153,7 +156,11 @@ def _stand_ins(menu: Menu, planned: list[Choice]) -> Iterator[Choice]:
 
 
 def _of_components(study: Study, log: list[Incident], file: Origin, findings: Findings) -> list[Incident]:
-    """Return the incidents whose cause is a component, in the study's spelling, and report the other causes."""
+    """Return the logged incidents whose cause is a component, with its name spelt as in the study.
+
+    The user is asked about other causes of incidents that count against a supplier. Raise InputError if there are only
+    such causes, or if one names a whole subsystem or seems to misspell a component.
+    """
     components = Names(study.components)
     found = []
     others = Counter[str]()

@@ -109,7 +109,11 @@ def _risks(producer_risk: float | None, consumer_risk: float | None) -> tuple[fl
 
 
 def _daily_exposure(unit: str, units: int | None, per_day: float | None) -> float | None:
-    """Return the hours or km that all the units together run in a day, or None if neither argument is given."""
+    """Return the total hours or km that the items in a reliability test run in a day: `units` × `per_day`.
+
+    `unit` is "hours" or "km". `units` defaults to 1, and `per_day` to 24 hours; it has no default in km. Return None if
+    both `units` and `per_day` are None.
+    """
     if per_day is None:
         if units is None:
             return None
@@ -135,10 +139,11 @@ def _planned_lines(ratio: float | None, producer: float, consumer: float, sequen
 
 
 def _given_lines(accept: int | None, duration: float | None, consumer: float, sequential: bool) -> plans.Lines:
-    """Return the boundaries of a fixed-length test that allows `accept` failures.
+    """Return the accept and reject boundaries of a fixed-length reliability test that the user specified.
 
-    `duration` is in multiples of the least acceptable mean. None gives the shortest test that meets the consumer's
-    risk.
+    The test allows `accept` failures. `duration` is its length, in multiples of the least acceptable mean between
+    failures. None gives the shortest test that meets the consumer's risk, `consumer`. Raise InputError if `sequential`
+    is set, `accept` is None, or a value is out of range.
     """
     if sequential:
         raise InputError("A sequential plan follows from --ratio and the risks. Leave out --accept and --duration.")
@@ -154,7 +159,12 @@ def _given_lines(accept: int | None, duration: float | None, consumer: float, se
 def _described(
     lines: plans.Lines, least: float, unit: str, ratio: float | None, daily: float | None, sequential: bool
 ) -> Demonstration:
-    """Describe a test in hours or km, with its exact risks and no verdict. `least` is the least acceptable mean."""
+    """Return the duration, exact risks and operating characteristic of a reliability demonstration test.
+
+    The result has no verdict. `lines` are the accept and reject boundaries. `least` is the lowest acceptable MTBF or
+    MDBF in `unit`, "hours" or "km", and `ratio` is the design's MTBF or MDBF ÷ `least`. `daily` is the hours or km of
+    testing a day.
+    """
     longest = least * lines.longest
     at_design = plans.outcome(lines, ratio) if ratio else None
     expected = least * at_design.expected_exposure if at_design else None
@@ -184,9 +194,10 @@ def _boundaries(lines: plans.Lines, least: float) -> Iterator[Boundary]:
 
 
 def _characteristic(lines: plans.Lines, least: float, ratio: float) -> Iterator[Characteristic]:
-    """Yield the chance of acceptance and the expected exposure for a range of true means.
+    """Yield a demonstration test's chance of acceptance and expected hours or km, over a range of true means.
 
-    The range runs as far below the least acceptable mean, in proportion, as it runs above the design's mean.
+    The mean is the MTBF or MDBF. `least` is its lowest acceptable value, and `ratio` × `least` is the design's. The
+    range runs from `least` ÷ m to `ratio` × `least` × m, where m = min(ratio, 2).
     """
     margin = min(ratio, 2.0)
     for mean in np.geomspace(1 / margin, ratio * margin, CURVE_POINTS).tolist():
@@ -195,7 +206,11 @@ def _characteristic(lines: plans.Lines, least: float, ratio: float) -> Iterator[
 
 
 def _risk_warnings(test: Demonstration, producer_risk: float | None, consumer_risk: float | None) -> Iterator[str]:
-    """Yield a warning for each exact risk that is above the risk asked for, and for a test that shows little."""
+    """Yield a warning if a demonstration test's exact producer's or consumer's risk exceeds that requested.
+
+    If no consumer's risk was requested, warn if it is above WEAK_TEST, since equipment at the lowest acceptable MTBF or
+    MDBF would then usually pass.
+    """
     remedy = " Ask for a lower one, or take the fixed-length plan." if test.sequential else ""
     pairs = {"producer": (test.producer_risk, producer_risk), "consumer": (test.consumer_risk, consumer_risk)}
     for party, (exact, asked) in pairs.items():

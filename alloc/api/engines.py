@@ -71,7 +71,11 @@ def fleet(
 def transit(
     file: FilePath, *, plot: FilePath | None = None, encoding: str | None = None, progress: Progress | None = None
 ) -> TransitService:
-    """Work out a whole line's reliability by Singh's model, from a workbook such as `init(transit=True)` writes."""
+    """Work out the reliability of a whole transit line's service, by Singh's Markov model.
+
+    The model combines the fleet, the stations and other subsystems. `file` is a workbook in the form that
+    `init(transit=True)` writes.
+    """
     from alloc.sheets.spec import HEADED_TABLES
     from alloc.sheets.transit_reader import read_transit
     from alloc.tables.finding import inputs_for

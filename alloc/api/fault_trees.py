@@ -15,8 +15,9 @@ from alloc.study.types import FilePath
 def fault_tree(
     file: FilePath | Iterable[FilePath], *, top: str | None = None, progress: Progress | None = None
 ) -> FaultTree:
-    """Return the exact probability of a coherent Open-PSA tree's top event, and the tree as rows of Structure.
+    """Read a coherent fault tree in the Open-PSA format, and return the exact probability of its top event.
 
+    The result also has the tree as rows for a study's Structure sheet, which lists the system's groups and components.
     `file` may be several files that make up one model.
     """
     (progress or quiet)("Working out the tree", 0, None)

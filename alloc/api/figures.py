@@ -71,9 +71,10 @@ def check_figure(text: str, table: str, name: str) -> None:
 
 
 def exactly(replaces: str) -> str:
-    """Return a value quoted from a bid, with a "no unit" suffix on each number that has no unit or currency.
+    """Append " (no unit)" to each bare number in `replaces`, so that it cannot match a number with a unit.
 
-    `replaces` is the supplier's original value, or list of values, as it is stored beside the buyer's correction.
+    `replaces` is the supplier's original value, or several separated by " | ", stored beside the buyer's correction to
+    say what it corrects. For example, "500" becomes "500 (no unit)", and "USD 500" is unchanged.
     """
     return SEVERAL.join(
         each + NO_UNIT if re.fullmatch(r"[-+\d.,eE]+", each) else each for each in replaces.split(SEVERAL)

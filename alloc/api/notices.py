@@ -94,9 +94,10 @@ class Notices:
         return list(map(self._with_query_form, found))
 
     def of_unsettled(self, queries: Sequence[Query]) -> list[Notice]:
-        """Return the web app's messages for a study that strict checking refused over unsettled doubts about its bids.
+        """Return the web app's messages on doubtful values in bids, for a study that strict checking has rejected.
 
-        The doubts among `queries` that caused the refusal are shown as errors.
+        Strict checking rejects a study while certain kinds of doubt are unresolved. Those among `queries` are shown as
+        errors.
         """
         found = [
             replace(each, kind=PROBLEM) if each.queries[0].kind in kinds.REFUSED_IF_STRICT else each

@@ -84,9 +84,10 @@ def simulate(
     progress: Progress | None = None,
     **settings: float | None,
 ) -> Simulation:
-    """Simulate `years` of random failures of the offers in `plan`, to estimate availability as Toye defines it.
+    """Simulate `years` of random failures of the equipment bought in `plan`, to estimate its availability.
 
-    Without a plan, the optimum of `model` is used.
+    Availability, as Toye defines it, is the share of scheduled vehicle-hours that is not lost to failures. Without a
+    plan, the optimum of `model` is used.
     """
     check_confidence(confidence)
     if years < 2:

@@ -1,4 +1,4 @@
-"""The public functions that derive figures for a study from an operator's own records."""
+"""The public functions that derive a study's inputs from an operator's incident logs and trip counts."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

@@ -96,7 +96,10 @@ class InputCells:
 
     @cached_property
     def reading(self) -> FirstReading:
-        """The system's components and subsystems and the offers' rows, as far as the input files can be read."""
+        """The system's components and subsystems, and the offers' rows before the buyer's corrections.
+
+        Both are empty if the input files cannot be read that far.
+        """
         with suppress(InputError):
             return first_reading(*self._arguments)
         return FirstReading({}, [])

@@ -49,7 +49,10 @@ def _is_chosen(item: object) -> bool:
 
 
 def _start(worker: BackgroundWorker) -> None:
-    """Open the example or a starter study, whichever the form asks for."""
+    """Open the bundled example study or the template that `railalloc init` writes, as the web form asks.
+
+    Raise InputError if a study is already open.
+    """
     if worker.open_files.study:
         raise InputError("A study is open already. Choose Start again first.")
     if request.form.get("kind") == "example":
@@ -142,7 +145,10 @@ def _answer_cell(worker: BackgroundWorker) -> None:
 
 
 def _enter_term(worker: BackgroundWorker) -> None:
-    """Save a supplier's discount for several lots, or its one-off cost for one."""
+    """Save a supplier's commercial term that the user typed in the web form.
+
+    The term is either a percentage discount for winning all the named tender lots, or a one-off cost for a single lot.
+    """
     typed = _filled_fields("supplier", "lots", "value")
     if len(typed) < 3:
         raise InputError("Name the lots, and give the figure.")

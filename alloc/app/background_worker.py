@@ -1,4 +1,4 @@
-"""The one thread that does the workbench's long work, so that the page never waits for it."""
+"""The web app's single background thread, which does slow work such as solving, so the page never waits."""
 
 import logging
 import threading
@@ -26,16 +26,21 @@ SECONDS_TO_CLOSE = 10
 
 
 class Work(IntEnum):
-    """The kinds of long work, in the order in which they are done."""
+    """The web app's background jobs, in the order in which they run.
+
+    They read the files, find the best plan, solve the saved what-if scenarios (PINS), find the cost-delay Pareto front,
+    and write the report.
+    """
 
     READ, SOLVE, PINS, FRONT, REPORT = range(5)
 
 
 class BackgroundWorker:
-    """The holder of the workbench's state and open files, with a thread that does the long work.
+    """Holds the web app's state and open files, and does slow work, such as solving, in a background thread.
 
-    A change to the files or the answers queues some work. Running work that the change makes out of date is stopped,
-    and its result is dropped. Hold `lock` to change `open_files`, or to see `open_files` and `state` at one moment.
+    A change to the files or to the user's corrections queues some work. Running work that the change makes out of date
+    is stopped, and its result is dropped. Hold `lock` to change `open_files`, or to see `open_files` and `state` at one
+    moment.
     """
 
     def __init__(self, open_files: OpenFiles) -> None:

@@ -100,10 +100,10 @@ def _input_fingerprint(study: Study) -> tuple[object, ...]:
 
 
 class Obstacle(NamedTuple):
-    """One of the limits that cannot hold together, as the page shows it.
+    """One of a set of conflicting limits that make a study infeasible, as the web page shows it.
 
     `stated` is the limit's value, and `nearest` the closest value that can be met. `setting` is the limit's name if the
-    page can change it and that alone gives a plan, and otherwise None.
+    user can change it on the page and that change alone makes the study feasible, and otherwise None.
     """
 
     label: str

@@ -1,4 +1,7 @@
-"""The checks that keep confidential bids from anyone but the browser that was given the workbench's token."""
+"""The web app's access checks, which keep the bids confidential.
+
+A request must carry the secret token from the address printed at start-up, and must not come from another site.
+"""
 
 import hmac
 

@@ -27,7 +27,7 @@ class Files(NamedTuple):
 
 
 class OpenFiles:
-    """The study, the bids and the workbook of answers that are open in the workbench.
+    """The files open in the web app: the study, the bids and the workbook of the user's corrections.
 
     `is_on_disk` says that the study is the user's own file, and not an upload or an example.
     """
@@ -73,7 +73,7 @@ class OpenFiles:
         return sum(offer.origin.file in files for offer in study.offers)
 
     def clear(self) -> None:
-        """Forget the study, the bids and the answers. Nothing on the user's disk is removed."""
+        """Forget the open study, the bids and the user's corrections. Nothing on the user's disk is removed."""
         self.study, self.bids, self.is_on_disk = None, [], False
         self.answers_file, self.answers = self.new_path("answers.xlsx"), []
 

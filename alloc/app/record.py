@@ -46,7 +46,10 @@ class Record(NamedTuple):
 
 
 def command_line(open_files: OpenFiles) -> str:
-    """Return the command that repeats the workbench's result, when run in the folder that record.zip unpacks to."""
+    """Return the railalloc command that reproduces the web app's result.
+
+    It is to be run in the folder to which the downloaded archive of the inputs, record.zip, is unpacked.
+    """
     words = ["railalloc report", _quoted(f"study/{open_files.study.name}") if open_files.study else ""]
     words += [f"--catalog {_quoted(folder)}" for folder in _bid_folders(open_files)]
     words += [f"--answers {ANSWERS}" if open_files.answers_file.exists() else ""]
@@ -107,7 +110,10 @@ def _is_input(name: PurePosixPath) -> bool:
 
 
 def _unpack(archive: zipfile.ZipFile, name: str, folder: Path) -> Path:
-    """Write one member under `folder`, whatever path its name holds, and return its file."""
+    """Extract the file `name` from a zip archive into `folder`, and return the path written.
+
+    Each part of the name is made safe first, so that a name such as "../x.csv" cannot lead outside `folder`.
+    """
     *folders, last = PurePosixPath(name).parts
     path = folder.joinpath(*map(safe_stem, folders), safe_name(last))
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -116,9 +122,10 @@ def _unpack(archive: zipfile.ZipFile, name: str, folder: Path) -> Path:
 
 
 def _save_flags(flags: dict[str, str], answers: Path) -> None:
-    """Copy any budget, least service reliability, time value or model from `flags` to the workbook `answers`.
+    """Migrate settings from a session saved by the previous release to the workbook of the user's corrections.
 
-    The previous release saved these in record.zip as command-line flags. They are now rows of that workbook's Settings.
+    That release stored the budget, minimum service reliability, value of time and optimisation model in record.zip, as
+    the command-line `flags`. Any that are given become rows of the Settings sheet of the workbook at `answers`.
     """
     given = {name: flags.get(name.replace("_", "-")) for name in (*SETTINGS, MODEL)}
     if rows := [{"setting": name, "value": text} for name, text in given.items() if text]:
@@ -140,9 +147,10 @@ def _quoted(path: str) -> str:
 
 
 def _bid_folders(open_files: OpenFiles) -> dict[str, Path]:
-    """Return each bid's file, by the name of its folder in record.zip.
+    """Return each bid's file, keyed by the folder that holds it in the saved archive record.zip.
 
-    The folders are numbered, to keep the order. Files that share a name keep the folders that name their suppliers.
+    The folders are numbered to keep the bids' order, as in "bids/1". Where files share a name, each keeps its original
+    folder too, as in "bids/1/Acme", since that folder names the supplier.
     """
     bids = open_files.bid_files
     uses = Counter(bid.name.casefold() for bid in bids)

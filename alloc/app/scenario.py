@@ -19,7 +19,7 @@ from alloc.study.types import Study
 
 
 class Setting(NamedTuple):
-    """A setting that the workbench can change: its label in the form, and the kind of figure that it takes."""
+    """A study setting that the web app lets the user change: its label, and its kind of number, such as money."""
 
     label: str
     kind: str

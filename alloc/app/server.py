@@ -47,7 +47,10 @@ def serve(
 
 
 def _absolute(path: Path) -> Path:
-    """Return the absolute form of a path, so that the folders . and .. have a name for the page and record.zip."""
+    """Return the absolute form of a path, so that a folder given as "." or ".." has its real name.
+
+    That name is used on the web page and in record.zip, the archive of the user's saved work.
+    """
     return Path(os.path.abspath(path))
 
 

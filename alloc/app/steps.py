@@ -57,9 +57,9 @@ class Pin(NamedTuple):
 
 @dataclass(frozen=True)
 class State:
-    """Everything that the workbench has read and worked out.
+    """An immutable snapshot of everything that the local web app has read and worked out.
 
-    A state is replaced whole and never changed, so a page is always drawn from one moment.
+    Each update replaces the whole snapshot, so a page never mixes old and new results.
     """
 
     study: Study | None = None

@@ -1,4 +1,4 @@
-"""The temporary folder for uploads, which is removed even if the workbench is killed and has no time to clean up."""
+"""The web app's temporary folder for uploads, which is removed even if the app's process is killed."""
 
 import shutil
 import subprocess
@@ -65,7 +65,10 @@ def _start_remover(folder: str) -> "subprocess.Popen[bytes]":
 
 
 def _is_abandoned(folder: Path) -> bool:
-    """Return whether no running workbench holds the folder's lock file open."""
+    """Return whether a temporary folder was left behind by a run of the web app that has ended.
+
+    A running app holds the folder's lock file open. A lock file that is missing or very new gives False.
+    """
     with suppress(OSError):
         if time.time() - (folder / LOCK).stat().st_mtime < SECONDS_TO_LOCK:
             return False

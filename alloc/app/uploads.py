@@ -95,7 +95,10 @@ class Uploads:
         self.clashes.remove(clash)
 
     def discard(self, clash: Clash) -> None:
-        """Keep the old file, and leave the new one out."""
+        """Reject an upload that may be a new version of an open file, and keep the old file open.
+
+        If the upload has already replaced the old bid, the old one is restored.
+        """
         if clash.has_replaced:
             self._files.replace_bid(clash.new, clash.old)
         self.clashes.remove(clash)

@@ -1,4 +1,4 @@
-"""The parts of the page, drawn from the workbench's state with the report's own tables and words."""
+"""Renders the HTML of each region of the web app's page, reusing the report's tables and wording."""
 
 from dataclasses import replace
 from functools import cache
@@ -101,10 +101,10 @@ def _bids(open_files: OpenFiles, state: State) -> list[ShownBid]:
 
 
 def _by_urgency(state: State) -> list[Notice]:
-    """Return the page's messages about the input, with the most urgent kind first.
+    """Return the web page's messages about the input, sorted by kind in the order of `KINDS`.
 
-    Within a kind, doubts about a bid that could change which offers win come first. Each doubt is replaced by the
-    solved plan's copy of it, which holds that finding.
+    Within a kind, messages about a doubtful bid value whose correction would change the best plan come first. Only the
+    solved plan's `queries` record whether it would, so they replace the matching queries in the messages.
     """
     plan_queries = state.plan.queries if state.plan else ()
     weighed = {_unweighed(query): query for query in plan_queries}

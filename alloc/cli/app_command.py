@@ -1,4 +1,4 @@
-"""The command that opens the workbench."""
+"""The `app` command, which starts the local web app."""
 
 import signal
 import sys

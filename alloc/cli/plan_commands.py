@@ -22,7 +22,10 @@ MOST_POINTS_SHOWN = 100
 
 
 def _show_plan(run: "Run", plan: "Plan") -> None:
-    """Print a plan, and save it if --out is given. Exit with NO_PROOF if the work was stopped before its proof."""
+    """Print a purchase plan, and save it if --out is given.
+
+    Exit with status NO_PROOF (4) if the search was stopped before the plan was proved optimal.
+    """
     from alloc.cli.run import warn
     from alloc.report import alerts, narrative
     from alloc.report.queries import queries_table

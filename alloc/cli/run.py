@@ -84,7 +84,7 @@ class Run:
                 save_tables(out, tables, self._inputs)
 
     def add_to_answers(self, table: str, rows: Sequence[Mapping[str, str | float]]) -> None:
-        """Add rows to a sheet of the workbook that `--into` names, if it names one."""
+        """Add rows to the sheet `table` of the workbook of corrections named by `--into`, if that flag is given."""
         if into := self.flags.get("into"):
             edit_answers(into, {table: rows})
             click.echo(f"{counted(len(rows), 'row')} of {table} written to {into}. Give it as --answers.", err=True)
