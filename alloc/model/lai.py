@@ -26,7 +26,10 @@ AIMS: dict[Objective, tuple[str, str]] = {
 
 
 class Model(NamedTuple):
-    """One of the seven models: its title, what it minimises, and the kinds of limit that it obeys."""
+    """An optimisation model for choosing offers: its title, its objectives and its kinds of constraint.
+
+    There are seven. One, for example, minimises delay within the budget.
+    """
 
     title: str
     minimise: tuple[Objective, ...]
@@ -110,7 +113,10 @@ def minimise_cost() -> Model:
 
 
 def integrated() -> Model:
-    """IM: minimise the life-cycle cost plus the cost of delay, with no budget and no floor (Lai eqs 50 to 64)."""
+    """Return Lai's integrated model, IM: minimise life-cycle cost plus the cost of delay (Lai eqs 50 to 64).
+
+    It has no budget and no minimum service reliability.
+    """
     return Model("IM", minimise=(total_cost, life_cycle_cost), subject_to=IN_EVERY_MODEL)
 
 
@@ -120,12 +126,19 @@ def integrated_with_budget() -> Model:
 
 
 def integrated_with_floor() -> Model:
-    """IM-R: minimise the life-cycle cost plus the cost of delay, subject to the service floor (IM with Lai eq. 66)."""
+    """Return the model IM-R: minimise life-cycle cost plus delay cost, at a minimum service reliability.
+
+    This is Lai's integrated model, IM, with the constraint of Lai eq. 66 added. Service reliability is the share of the
+    year's train-hours that is not lost to delay.
+    """
     return Model("IM-R", minimise=(total_cost, life_cycle_cost), subject_to=(service_floor, *IN_EVERY_MODEL))
 
 
 def integrated_with_budget_and_floor() -> Model:
-    """IM-BR: minimise the life-cycle cost plus the cost of delay, subject to both (IM with Lai eqs 65 and 66)."""
+    """Return the model IM-BR, which minimises life-cycle cost plus the cost of delay under two more limits.
+
+    It is Lai's integrated model (IM) with a budget and a minimum service reliability added (Lai eqs 65 and 66).
+    """
     return Model("IM-BR", minimise=(total_cost, life_cycle_cost), subject_to=(budget, service_floor, *IN_EVERY_MODEL))
 
 
@@ -144,7 +157,10 @@ MODELS = {
 
 
 def choose_model(settings: Settings, name: str | None) -> Model:
-    """Return the model that is named, or else the default. Raise InputError if the settings lack what it needs."""
+    """Return the optimisation model called `name`, or else the one that the settings name or imply.
+
+    Raise InputError if the name is unknown, or if the model needs a setting, such as a budget, that is not given.
+    """
     name = name or settings.model or _default_name(settings)
     model = MODELS.get(name.lower())
     if model is None:
@@ -158,9 +174,10 @@ def choose_model(settings: Settings, name: str | None) -> Model:
 def _default_name(settings: Settings) -> str:
     """Return the name of the optimisation model to use when the user names none.
 
-    It minimises life-cycle cost plus the cost of delay (IM), subject to whichever of the budget and the least service
-    reliability are given. If delay has no money value, it minimises delay if there is a budget (MSerRM), or cost if
-    there is only a least service reliability (MCM).
+    The default is Lai's model IM, which minimises life-cycle cost plus the cost of delay, subject to the budget and the
+    minimum service reliability where they are given. If delay has no money value and there is a budget, it is MSerRM,
+    which minimises delay. If delay has no money value and the only one of those limits is a minimum service
+    reliability, it is MCM, which minimises cost.
     """
     given = {"b": settings.budget, "r": settings.min_service_reliability}
     suffix = "".join(letter for letter, limit in given.items() if limit is not None)

@@ -16,10 +16,10 @@ if TYPE_CHECKING:  # the command line lists the models, and must start without N
 
 
 class Written(Enum):
-    """How the number that a user writes for a limit relates to the sum that the optimiser bounds.
+    """The conversion between a limit as the user states it and the linear sum that the optimiser bounds.
 
-    It is proportional to the sum (a budget), its reciprocal (an MTBF), exp(−sum) (an availability), or the service
-    reliability that a sum of delay leaves.
+    A budget is proportional to the sum. An MTBF is the reciprocal of a sum of failure rates. An availability is
+    exp(−sum). A service reliability is 1 − the sum of yearly delay ÷ the yearly train-hours.
     """
 
     IN_PROPORTION = auto()
@@ -66,7 +66,11 @@ def budget(study: "Study") -> list[Limit]:
 
 
 def service_floor(study: "Study") -> list[Limit]:
-    """(P − Σ delay·x) ÷ P ≥ R: of the year's P train-hours, at least the share R is not lost (Lai eq. 37)."""
+    """Return the constraint on minimum service reliability as a list of one, or [] if the study sets none.
+
+    The constraint is (P − Σ delay·x) ÷ P ≥ R (Lai eq. 37). P is the train-hours run in a year, delay is the train-hours
+    that a purchase loses in a year, x is 1 if that purchase is chosen, and R is the minimum service reliability.
+    """
     floor = study.settings.min_service_reliability
     return [] if floor is None else [floor_limit(study, floor)]
 
@@ -74,8 +78,9 @@ def service_floor(study: "Study") -> list[Limit]:
 def rate_limits(study: "Study") -> list[Limit]:
     """Return the limits on the failure rate and availability of the system, its subsystems and its components.
 
-    With x = 1 for each chosen purchase: Σ rate·x ≤ E for the system (Lai eq. 19), and ≤ G for a part of it (eq. 4). A
-    least MTBF or MDBF is such a limit on the rate. A least availability A is Σ −log(availability)·x ≤ −log A.
+    With x = 1 for each chosen purchase, Σ rate·x ≤ E, where E is the system's maximum failure rate (Lai eq. 19).
+    Likewise Σ rate·x ≤ G over a subsystem or component whose maximum is G (eq. 4). A minimum MTBF or MDBF is converted
+    to a maximum rate. A minimum availability A becomes Σ −log(availability)·x ≤ −log A.
     """
     limits = list(_limits_on(study, study.settings, study.system.name, ""))
     for name, element in study.elements.items():
@@ -115,12 +120,15 @@ IN_EVERY_MODEL: tuple[LimitKind, ...] = (rate_limits, caps, passenger_limits, te
 
 
 def standing_limits(study: "Study") -> list[Limit]:
-    """Return the study's limits that bind in every model: all but the budget and the service floor."""
+    """Return the limits that apply in every model: all but the budget and the minimum service reliability."""
     return [limit for kind in IN_EVERY_MODEL for limit in kind(study)]
 
 
 def all_limits(study: "Study") -> list[Limit]:
-    """Return every limit that the study sets, whether or not a model obeys it."""
+    """Return every limit that the study sets, including those that some optimisation models ignore.
+
+    Those are the budget and the minimum service reliability.
+    """
     return [*budget(study), *service_floor(study), *standing_limits(study)]
 
 

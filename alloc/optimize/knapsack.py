@@ -39,7 +39,10 @@ class Knapsack:
 
     @cached_property
     def block(self) -> Array:
-        """The number of the block, or set of alternative options, that each column belongs to."""
+        """For each option of the multiple-choice knapsack, the index of the class that it belongs to.
+
+        A class is a set of options of which exactly one is chosen. Classes of 2 and 3 options give [0, 0, 1, 1, 1].
+        """
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     @cached_property
@@ -54,11 +57,18 @@ class Knapsack:
 
     @cached_property
     def spread(self) -> Array:
-        """The range of each constraint's (row) coefficients over the alternative options of each block (column)."""
+        """The largest minus the smallest coefficient of each constraint, within each class of the knapsack.
+
+        A class, or block, is a set of options of which a plan takes exactly one. The array has a row for each
+        constraint and a column for each class.
+        """
         return np.asarray(self.most_use - self.least_use)
 
     def least(self, figures: Array) -> Array:
-        """Return the minimum within each block of alternative options, given a number for each option."""
+        """Return the minimum of `figures` within each class of the multiple-choice knapsack.
+
+        A class is a set of options of which exactly one is chosen. `figures` has a number for each option.
+        """
         return np.minimum.reduceat(figures, self.starts[:-1], axis=-1)
 
     def most(self, figures: Array) -> Array:
@@ -66,13 +76,17 @@ class Knapsack:
         return np.maximum.reduceat(figures, self.starts[:-1], axis=-1)
 
     def above_least(self, figures: Array) -> Array:
-        """Return each option's number in `figures` less the least such number in its block of alternatives."""
+        """Return `figures`, which has a value for each alternative, less the minimum in each one's knapsack class.
+
+        For classes with the values [5, 7] and [4, 3], the result is [0, 2, 1, 0].
+        """
         return np.asarray(figures - np.repeat(self.least(figures), self.sizes, axis=-1))
 
     def lowest(self, figures: Array) -> Array:
-        """Return the column of the option with the least of `figures` in each block of alternatives.
+        """Return the index of the option with the smallest value in each class of the multiple-choice knapsack.
 
-        Where several tie, the first is returned.
+        A class is a set of options of which exactly one is chosen. `figures` has the value of each option. Where
+        several tie, the first is returned.
         """
         columns = np.arange(len(figures))
         return self.least(np.where(self.above_least(figures) == 0, columns, len(figures)))

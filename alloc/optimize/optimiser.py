@@ -64,7 +64,10 @@ class Optimiser:
         return self._with_solver(HIGHS, question, math.inf, by_search).outcome
 
     def answer(self, question: Question, cutoff: float = math.inf) -> Outcome:
-        """Find the plan of least objective value up to `cutoff`, by our search and any solver that the user named."""
+        """Solve the optimisation problem `question`, ignoring plans whose objective value is above `cutoff`.
+
+        The built-in branch and bound is used, together with any MILP solver that the user named.
+        """
         return self._answer_with(self.effort.solver, question, cutoff)
 
     def _answer_with(self, solver: str | None, question: Question, cutoff: float) -> Outcome:
@@ -91,11 +94,11 @@ class Optimiser:
         return outcome
 
     def _with_solver(self, name: str, question: Question, cutoff: float, by_search: Outcome) -> Verdict:
-        """Solve a problem with the named MILP solver, and reconcile the result with `by_search`, our own search's.
+        """Solve a problem with the named MILP solver, and reconcile its result with the built-in search's.
 
-        A warning is kept if they disagree. A solver that the user has named works alone and to the end. Otherwise HiGHS
-        starts from the search's plan, is limited by a count of nodes, and leaves the ties to a search that has settled
-        them.
+        `by_search` is the search's result. A warning is recorded if the two disagree. A solver that the user named gets
+        no starting plan and no node limit. Otherwise HiGHS starts from the search's plan and has a node limit, and it
+        breaks ties between equally good plans only if the search did not prove its result.
         """
         from alloc.optimize.milp.solving import MilpSolver
 

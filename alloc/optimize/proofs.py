@@ -1,4 +1,4 @@
-"""A MILP solver's proof on the whole model, and how it is reconciled with the proof of our own search."""
+"""Solves the full problem with a MILP solver, and cross-checks it with railalloc's own branch and bound."""
 
 import math
 from typing import TYPE_CHECKING, NamedTuple
@@ -57,7 +57,11 @@ def reconcile(question: Question, outcomes: dict[str, Outcome]) -> Verdict:
 
 
 def disagreement(outcomes: dict[str, Outcome], wrong: str) -> str:
-    """Return the warning that the method `wrong` has claimed something which the other method's plan disproves."""
+    """Return the warning that two solvers disagree: one found a plan that the other had ruled out.
+
+    `outcomes` has each solver's result by its name, such as HiGHS or railalloc's own branch and bound. `wrong` names
+    the one that claimed there was no plan, or none better than its own.
+    """
     (right,) = (PROVER_NAMES[name] for name in outcomes if name != wrong)
     if outcomes[wrong].picks is None:
         claim = f"{PROVER_NAMES[wrong]} ruled out every plan, but {right} found one"
@@ -67,5 +71,9 @@ def disagreement(outcomes: dict[str, Outcome], wrong: str) -> str:
 
 
 def _most_credible_bound(method: str, value: float) -> float:
-    """Return the highest lower bound that a method may claim, given that a plan of this value exists."""
+    """Return the highest lower bound that a solver may report, given a known plan of objective `value`.
+
+    This is `value` plus a margin: rounding error if `method` is railalloc's own branch and bound, and otherwise the
+    MILP solver's relative tolerance.
+    """
     return just_above(value) if method == SEARCH else value + SOLVER_TOLERANCE * abs(value)

@@ -20,7 +20,10 @@ ROUNDING = 1e-14
 
 
 class Effort(NamedTuple):
-    """The settings that name a solver and say when a search may end without proving optimality, by default never."""
+    """The optimiser's options: which MILP solver to use, if any, and when to stop short of a proved optimum.
+
+    It may stop at a relative optimality gap, or after a fixed amount of work. By default it does neither.
+    """
 
     gap: float = 0.0
     """The share of the best plan's value within which a lower bound lets the search end."""
@@ -68,7 +71,11 @@ class Outcome(NamedTuple):
 
     @property
     def gap(self) -> float:
-        """The share of the plan's value by which an optimal plan might be better."""
+        """The relative optimality gap: (objective value − lower bound) ÷ |objective value|.
+
+        It is 0 if the plan is proved optimal or reaches the bound, and otherwise infinite if the value is 0 or
+        infinite.
+        """
         if self.proved or self.bound >= self.value:
             return 0.0
         return (self.value - self.bound) / abs(self.value) if 0 < abs(self.value) < math.inf else math.inf
@@ -124,9 +131,10 @@ class Question:
 
     @cached_property
     def bounds(self) -> Array:
-        """The right-hand side of each objective or limit in `rows`, and then of each tender rule.
+        """The right-hand sides of the constraints: first the objectives and limits, then the tender rules.
 
-        A rule's bound may be 0, so it gets an absolute allowance for rounding.
+        A tender rule, such as "not both of these offers", may have a bound of 0. So a small absolute tolerance is added
+        to each rule's bound to allow for rounding.
         """
         return np.concatenate([[row.bound for row in self.rows], self.blocks.layout.rules.bounds + TOLERANCE])
 
@@ -156,7 +164,10 @@ class Question:
         return float((excess / self.slopes[sloped]).max())
 
     def knapsack(self, options: Array) -> Knapsack:
-        """Return the problem in matrix form, with only the variables at the rising indices `options`."""
+        """Return this problem as a multiple-choice knapsack in matrix form, with only some of its variables.
+
+        `options` has the indices of the binary variables to keep, in ascending order.
+        """
         layout = self.blocks.layout
         ties = [self.blocks.figures(measure)[options] for measure in self.tie_breaks]
         return Knapsack(
@@ -171,7 +182,10 @@ class Question:
         )
 
     def whole_knapsack(self) -> Knapsack:
-        """Return the problem in matrix form with every allowed option, and one bidder per lot as constraints."""
+        """Return the problem as a multiple-choice knapsack in matrix form, with every allowed purchase option.
+
+        The rule that each tender lot goes to one bidder is included as linear constraints.
+        """
         return replace(self, blocks=self.blocks.with_lots_as_rows).knapsack(np.flatnonzero(self.blocks.allowed))
 
     def priced(self, multipliers: Array) -> Array:

@@ -48,12 +48,13 @@ def is_local(knapsack: Knapsack) -> Array:
 
 
 def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) -> tuple[list[PartialFront], bool]:
-    """Split the system into independent parts, and return each part's cost-delay front with a flag.
+    """Split the system into independent parts, and return each part's Pareto front of cost against delay.
 
-    The flag says whether every constraint holds in any plan made of one point from each part.
+    Also return whether every constraint holds in every plan made of one point from each front. A front with no points
+    means that there is no feasible plan.
 
-    `lcc` and `delay` have a figure for each column of the knapsack. A part with no points means that there is no plan.
-    `try_all` allows a second or so for trying to aggregate the whole system.
+    `lcc` and `delay` have a figure for each alternative (column) of the knapsack. With `try_all`, a second or so may be
+    spent trying to enforce a system-wide limit too, by treating all that it links as one part.
     """
     touches, parts = knapsack.spread > 0, []
     alone, held = np.ones(len(knapsack.sizes), dtype=bool), knapsack.slopes > 0
@@ -71,10 +72,11 @@ def aggregate(knapsack: Knapsack, lcc: Array, delay: Array, *, try_all: bool) ->
 
 
 def _rows_to_try(knapsack: Knapsack, try_all: bool) -> list[Array]:
-    """Return sets of constraints, as masks, to try to enforce within the cost-delay fronts of parts of the system.
+    """Return sets of constraints, as masks, to try to enforce while building subsystems' Pareto fronts.
 
-    The largest set comes first, and the tender rules alone come last. With `try_all`, the first mask has every rule and
-    limit if there is only one limit, which is then a third criterion beside cost and delay.
+    The sets come largest first, and the last holds only the tender rules, such as "not both of these offers". With
+    `try_all`, and only one limit on a total, the first set has that limit and every rule. The limited total is then a
+    third criterion beside cost and delay.
     """
     limits_and_rules, local = knapsack.slopes == 0, is_local(knapsack)
     tries = [limits_and_rules] if try_all and np.count_nonzero(limits_and_rules & ~knapsack.is_rule) == 1 else []

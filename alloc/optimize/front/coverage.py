@@ -12,9 +12,10 @@ from alloc.study.settings import just_above
 
 
 class Tolerance(NamedTuple):
-    """The shares by which the points of a front may fall short of the efficient plans.
+    """The relative errors in cost and in delay that are allowed in an approximate Pareto front.
 
-    For every efficient plan there is a point with at most 1 + `cost` times its LCC and 1 + `delay` times its delay.
+    For every Pareto-optimal plan, the front has a point with at most 1 + `cost` times its life-cycle cost and 1 +
+    `delay` times its delay.
     """
 
     delay: float = 0.0
@@ -29,7 +30,10 @@ class Ideal(NamedTuple):
 
 
 class Coverage(NamedTuple):
-    """The points of a front, with the tolerance within which they stand for every efficient plan."""
+    """The points found on a cost-delay Pareto front, and how closely they approximate the whole front.
+
+    For every Pareto-optimal plan, some point is worse by at most the relative `tolerance` in cost and in delay.
+    """
 
     points: Points
     tolerance: Tolerance
@@ -38,12 +42,14 @@ class Coverage(NamedTuple):
 
 
 def coverage(points: Points, granted: Tolerance, gaps: Sequence[Ideal], unproved: Sequence[Ideal]) -> Coverage:
-    """Return a cost-delay front's points with the `granted` tolerance, widened to cover what may be missing.
+    """Return a cost-delay front's points, with the tolerances proved for them by a possibly unfinished search.
 
-    `gaps` are the ranges of delay not yet searched, and `unproved` the regions whose solve ended without a proof.
+    The tolerances say how much dearer, and how much more delayed, the nearest point may be than a Pareto-optimal plan
+    that was missed. They start at `granted`. `gaps` has lower bounds on cost and delay for each range of delay not yet
+    searched, and `unproved` has them for each region whose solve ended without a proof.
 
-    A gap widens only the tolerance on delay if some point is cheap enough to stand for it. Any other region widens both
-    tolerances as far as its nearest point needs.
+    If some point is within the granted cost tolerance of a gap's lower bound, that gap raises only the delay tolerance.
+    Any other region raises both tolerances until its nearest point is within them.
     """
     delay, cost, others = granted.delay, granted.cost, list(unproved)
     for ideal in gaps:

@@ -70,12 +70,11 @@ def efficient_points(
 
 
 def _relaxing_pays(search: EpsilonConstraint, optimiser: Optimiser) -> bool:
-    """Return whether the cost-delay front without system-wide limits is worth building first.
+    """Return whether it is worth first building the cost-delay front with the system-wide limits dropped.
 
-    Deciding may take a few solves of `search`.
-
-    With several subsets of suppliers or awards, the relaxed front is costly. That work is wasted if the limits on the
-    whole system bind along most of the front.
+    That relaxed front is slow to build if several subsets of suppliers, or assignments of lots to bidders, must be
+    tried. The work is wasted if the dropped limits bind along most of the front. To judge that, a few solves of
+    `search` may be run.
     """
     blocks = search.blocks
     if optimiser.effort.solver:
@@ -96,9 +95,10 @@ def _relaxing_pays(search: EpsilonConstraint, optimiser: Optimiser) -> bool:
 
 
 class _PlanFinder:
-    """A function that returns the plan of least delay within a cost, for a front that kept no pointers to its plans.
+    """A callable that solves for the plan of least delay whose life-cycle cost is at most a given amount.
 
-    It may be called long after the front was built, so the front's time limit does not apply.
+    It recovers the plan for a point of a Pareto front that stored only costs and delays. It may be called long after
+    the front was built, so the front's time limit does not apply.
     """
 
     def __init__(self, blocks: Blocks) -> None:
@@ -125,10 +125,11 @@ def _usable(blocks: Blocks, relaxed: Relaxed, window: Window) -> Array:
 
 
 def _keep_and_find_gaps(relaxed: Relaxed, usable: Array, tolerance: float) -> tuple[Array, list[Gap]]:
-    """Thin a cost-delay front built without system-wide limits, and find where those limits leave holes in it.
+    """Pick feasible points from a relaxed cost-delay Pareto front, and find the delay ranges left to search.
 
-    `usable` has the indices of the points that meet the limits. Return those needed to stand for the rest within the
-    relative `tolerance` on delay, and the ranges of delay that are left to search.
+    The front `relaxed` was built without the system-wide limits, and `usable` has the indices of its points that meet
+    them. Return the indices of enough of those points to approximate the others within the relative `tolerance` on
+    delay, and the ranges of delay in which further Pareto-optimal plans may lie.
     """
     lcc, delay = relaxed.points.lcc, relaxed.points.delay
     least_delay = just_below(float(delay[-1]))
@@ -148,11 +149,11 @@ def _keep_and_find_gaps(relaxed: Relaxed, usable: Array, tolerance: float) -> tu
 
 
 def _thinned(relaxed: Relaxed, usable: Array, tolerance: float) -> Array:
-    """Return enough of the `usable` indices of front points to stand for the others within the tolerance on delay.
+    """Return a subset of the Pareto-front indices `usable` that approximates them within `tolerance` on delay.
 
-    A point *covers* the dearer points whose delay is within the tolerance of its own. After each kept point comes the
-    first that it does not cover, if that one is usable and the front is whole; otherwise the last usable point that it
-    covers, or failing that the next usable one.
+    A point *covers* the more expensive points whose delay is within that relative tolerance of its own. After each kept
+    point, the first point that it does not cover is kept, if that is in `usable` and `relaxed` holds the complete
+    front. Otherwise the last usable point that it covers is kept, or failing that the next usable one.
     """
     rising, kept = -relaxed.points.delay, [0]
     while kept[-1] < len(usable) - 1:

@@ -94,9 +94,10 @@ class EpsilonConstraint:
             control.progress("Finding efficient plans", len(self._found), None)
 
     def result(self, known: Points | None, skips_plans: bool) -> Coverage | None:
-        """Return the plans found together with the points already `known`, or None if there are no points at all.
+        """Return the cost-delay Pareto front found so far, with a bound on how far it may be from the complete one.
 
-        `skips_plans` says whether `known` leaves out efficient plans that lie within the tolerance on delay.
+        The plans found here are merged with the points already `known`. `skips_plans` says whether `known` leaves out
+        efficient plans that lie within the tolerance on delay. Return None if there are no points at all.
         """
         parts = [known] if known else []
         if self._found:
@@ -114,7 +115,10 @@ class EpsilonConstraint:
 
     @property
     def is_proved(self) -> bool:
-        """Whether every range of delay has been searched, and every solve ended with a proof within the tolerance."""
+        """Whether the cost-delay Pareto front is proved complete, within the tolerance.
+
+        It is if every range of delay has been searched and every solve ended with a proof.
+        """
         return not self.gaps and not self._unproved
 
     def _add(self, gap: Gap) -> None:
@@ -124,12 +128,19 @@ class EpsilonConstraint:
             heapq.heappush(self.gaps, gap)
 
     def _highest_useful_cost(self, gap: Gap) -> float:
-        """Return the cost above which a plan in this range of delays is not needed, given a known lower-delay plan."""
+        """Return the highest cost at which a plan in the delay range `gap` would still add to the Pareto front.
+
+        The plan must be cheaper, by the cost tolerance, than the known plan whose delay is below the range. The result
+        is infinite if no such plan is known.
+        """
         cost = gap.cost_below
         return min(just_below(cost), cost / (1 + self.tolerance.cost)) if cost < math.inf else math.inf
 
     def _find_least_delay(self, gap: Gap) -> None:
-        """Find the plan of least delay, which ends the front, and queue the delays in `gap` above that plan's."""
+        """Find the plan with the least delay, which is the last point of the cost-delay Pareto front.
+
+        `gap` is a range of delay that has not been searched. Its part above that plan's delay is queued for searching.
+        """
         self._has_sought_least_delay = True
         outcome = self._optimiser.minimise(self.blocks.under(DELAY, gap.top), [DELAY, LCC])
         if outcome.picks is not None and outcome.proved:
@@ -139,7 +150,11 @@ class EpsilonConstraint:
             self._add(replace(gap, low=max(gap.low, outcome.bound)))
 
     def _search(self, gap: Gap) -> None:
-        """Find the cheapest plan with a delay up to the middle or top of the range `gap`, and queue the rest of it."""
+        """Do one ε-constraint solve, for the cheapest plan with delay ≤ ε, in the unsearched delay range `gap`.
+
+        ε is the geometric mean of the range's ends if the range is wide and may still be halved, and otherwise its
+        upper end. The parts of the range that the result does not cover are queued for later solves.
+        """
         is_halved = gap.halvings_left > 0 and (1 + self.tolerance.delay) ** 4 < gap.width < math.inf
         epsilon = math.sqrt(gap.low) * math.sqrt(gap.top) if is_halved else gap.top
         halvings_left = gap.halvings_left - 1 if is_halved else gap.halvings_left

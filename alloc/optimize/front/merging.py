@@ -29,7 +29,11 @@ PROJECTION_MARGIN = 2
 
 @dataclass(frozen=True)
 class Merged:
-    """The joint cost-delay front of independent parts of the system, by rising cost, with their merging `order`."""
+    """The Pareto front of cost and delay that results from adding up the fronts of independent subsystems.
+
+    Its points are in order of rising cost. `order` has the numbers of the separate fronts, in the order in which they
+    were merged.
+    """
 
     lcc: Array
     delay: Array
@@ -41,7 +45,11 @@ class Merged:
     """
 
     def points_of_parts(self, points: Array) -> dict[int, Array]:
-        """Return, for each part of the system by number, which point of its own front each merged point uses."""
+        """Trace points of the merged Pareto front back to the points of the separate fronts that they add up.
+
+        `points` are indices into the merged front. The result maps the number of each independent part of the system to
+        an array of indices into that part's own front, one for each of `points`.
+        """
         found = {}
         for part, (codes, size) in zip(self.order[::-1], (self.trail or [])[::-1], strict=True):
             found[part], points = np.divmod(codes[points], size)

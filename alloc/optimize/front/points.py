@@ -1,4 +1,4 @@
-"""The points of a cost-delay front, and the functions that unite them, tell them apart and thin them."""
+"""Holds the (cost, delay) points of a Pareto front, merges fronts, and drops dominated or close points."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
-"""The cost-delay front without the system-wide limits.
+"""Finds the Pareto front of cost against delay while ignoring system-wide limits, such as the budget.
 
-Any of its plans that meets those limits is efficient with them too.
+A plan on this relaxed front that does meet those limits is also Pareto-efficient in the full problem.
 """
 
 import math
@@ -35,7 +35,10 @@ With more, the front starts from the supported points alone.
 
 
 class Relaxed(NamedTuple):
-    """The front of cost and delay without the limits that span the system."""
+    """The cost-delay Pareto front that results when the system-wide constraints are dropped.
+
+    Tender rules and limits on only a few components still apply.
+    """
 
     points: Points
     is_whole: bool
@@ -104,9 +107,11 @@ def _whole_front(
 
 
 def _supported_points(parts: list[PartialFront]) -> Points:
-    """Return the points that are best at some price of delay on the joint front of independent parts of the system.
+    """Return the convex hull's points on the joint cost-delay Pareto front of independent parts of the system.
 
-    They follow from taking every part's steps from one convex corner to the next, in the order of the steps' prices.
+    These supported points minimise cost + price × delay at some price of delay. They are found by starting from each
+    part's cheapest point, and taking the edges of all the parts' convex hulls in order of rising cost per hour of delay
+    saved.
     """
     corners = [convex_corners(part.lcc, part.delay) for part in parts]
     hulls = [(part.lcc[each], part.delay[each]) for part, each in zip(parts, corners, strict=True)]
@@ -136,7 +141,11 @@ def _picks(parts: list[PartialFront], points_of_parts: dict[int, Array]) -> Arra
 
 
 def _covers(front: Points, supported: Points) -> bool:
-    """Return whether a point of `front` beats every plan on or above the line through the `supported` points."""
+    """Return whether the cost-delay Pareto `front` dominates every plan that the `supported` points bound.
+
+    `supported` holds the corners of the lower convex hull of some other plans' costs and delays, so all those plans lie
+    on or above the line through them.
+    """
     if supported.lcc[0] < front.lcc[0] or supported.delay[-1] < front.delay[-1]:
         return False
     least_delay = np.interp(front.lcc[1:], supported.lcc, supported.delay, left=math.inf)

@@ -30,7 +30,7 @@ PLAIN_SIZES = (1.0, 1e12)
 
 
 class Scale(NamedTuple):
-    """The unit of a model's objective, which is (the plan's value − origin) × factor."""
+    """The shift and scaling of a MILP's objective: the solver sees (the plan's value − origin) × factor."""
 
     origin: float
     factor: float
@@ -85,7 +85,7 @@ def take_one_option(model: Any, knapsack: Knapsack, names: Names) -> None:
 
 
 def limit_totals(model: Any, knapsack: Knapsack, names: Names) -> None:
-    """Add a constraint on a plan's total for the budget, the service floor and each other limit.
+    """Add a constraint to the Pyomo model for the budget, the minimum service reliability and each other limit.
 
     The limits are defined in `alloc.model.limits`.
     """
@@ -114,9 +114,11 @@ def obey_rules(model: Any, knapsack: Knapsack, names: Names) -> None:
 
 
 def limit_suppliers(model: Any, knapsack: Knapsack, limit: SupplierLimit, names: Names) -> None:
-    """Add the constraints that a plan buys from at most max_suppliers suppliers.
+    """Add to a Pyomo model the constraints that a plan buys from at most max_suppliers suppliers.
 
-    They are Σ x ≤ admit(supplier), over a block's options that need that supplier, and Σ admit ≤ max_suppliers.
+    Each supplier gets a binary variable, admit(supplier), and Σ admit ≤ max_suppliers. For each supplier and each class
+    of the multiple-choice knapsack, Σ x ≤ admit(supplier), summed over the class's alternatives that buy from that
+    supplier. x is 1 if the alternative is chosen.
     """
     model.admit = Var(list(names.suppliers), domain=Binary)
     model.supplied = ConstraintList()
@@ -158,7 +160,10 @@ def accurate_scale(knapsack: Knapsack) -> Scale:
 
 
 def plain_scale(knapsack: Knapsack) -> Scale:
-    """Return the scale that leaves the objective in its own unit, or applies a power of ten if it is tiny or huge."""
+    """Return a scaling of the MILP's objective that keeps its size within the range that solvers handle well.
+
+    The factor is 1 unless the objective is tiny or huge, and is then a power of ten. No offset is applied.
+    """
     sums, leasts = _objective_sums(knapsack)
     size = float(sums[leasts.argmax()].max() or np.abs(leasts).max())
     return Scale(0.0, 1.0 if PLAIN_SIZES[0] <= size < PLAIN_SIZES[1] else _factor_for(size))
@@ -172,7 +177,11 @@ def total(model: Any, figures: Array) -> Any:
 
 
 def _above_least(knapsack: Knapsack, rows: Array) -> tuple[Array, Array]:
-    """Return these constraints' coefficients and right-hand sides, each less the least that every plan must use."""
+    """Return the coefficients and right-hand sides of the constraints `rows`, shifted to equivalent values.
+
+    Exactly one option is chosen from each class of the knapsack. So each class's smallest coefficient is subtracted
+    from all of that class's coefficients, and the sum of those minima from the right-hand side.
+    """
     return knapsack.above_least(knapsack.use[rows]), knapsack.bounds[rows] - knapsack.least_use[rows].sum(axis=1)
 
 

@@ -1,4 +1,4 @@
-"""The Pyomo model as people get it: with readable names, and saved as an .lp or .mps file."""
+"""Builds the Pyomo model with readable names for users to inspect, and saves it as an .lp or .mps file."""
 
 import re
 import unicodedata

@@ -56,8 +56,9 @@ class MilpSolver:
     def _minimise(self, knapsack: Knapsack | None, ceiling: float, start: Array | None) -> Found:
         """Find the plan of least objective value up to `ceiling`, ignoring the objectives that break ties.
 
-        Very dear options set the scale, and hide small differences in the solver's tolerances. So once the solver's
-        plan rules them out, the rest is solved again at a finer scale.
+        The objective is scaled to its range, so very costly options can push small differences between plans below the
+        solver's tolerances. Once a plan is found, the options that cannot match it are removed. If that narrows the
+        range enough, the problem is rescaled and solved again.
         """
         best = None
         while knapsack is not None:
@@ -73,7 +74,12 @@ class MilpSolver:
         return Found(best, math.inf)
 
     def _solve_and_cut(self, knapsack: Knapsack, ceiling: float, start: Array | None) -> Found:
-        """Solve the knapsack's model, and again with a cut for as long as the solver's plan breaks a limit."""
+        """Solve the knapsack as a MILP, adding a cut and solving again whenever the result breaks a constraint.
+
+        The solver's tolerances can let through a plan that exact sums show to be infeasible, and the cut excludes that
+        plan. There are at most MOST_CUTS solves. `ceiling` is the objective cutoff, and `start` a known plan to start
+        from.
+        """
         scale = accurate_scale(knapsack)
         model = create_model(knapsack, self.suppliers, scale, Names.numbered(knapsack, self.suppliers))
         model.cuts = ConstraintList()
@@ -109,10 +115,11 @@ class MilpSolver:
 
 
 def _cut_off(model: Any, knapsack: Knapsack, row: int, columns: Array) -> None:
-    """Add a cover cut to the model, which forbids a solver's plan that breaks constraint number `row`.
+    """Add a cover cut to the model, to forbid a plan from the solver that breaks constraint number `row`.
 
-    `columns` are the variables that the plan sets to 1, one from each class of the multiple-choice knapsack. The cut
-    also forbids each plan that uses as much of that constraint in all the classes where this plan uses most.
+    `columns` are the variables that the plan sets to 1, one from each class of the multiple-choice knapsack. The cover
+    is the fewest classes in which the plan's choices break the constraint, whatever is chosen in the others. The cut
+    forbids every plan whose coefficient is at least as large as this plan's in each class of the cover.
     """
     figures, least = knapsack.use[row], knapsack.least_use[row]
     excess = figures[columns] - least

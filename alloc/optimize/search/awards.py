@@ -39,7 +39,10 @@ class Awards:
         return len(self._cases)
 
     def admits(self, subset: int) -> Array:
-        """Return a mask of the knapsack alternatives open under assignment number `subset` of lots to bidders."""
+        """Return a mask of the knapsack alternatives that are allowed when each lot goes to a given bidder.
+
+        `subset` is the number that identifies this assignment of lots to bidders.
+        """
         is_open = [each[value] for each, value in zip(self._open, self._cases[subset], strict=True)]
         return np.asarray(np.logical_and.reduce(is_open))
 
@@ -56,11 +59,12 @@ class Awards:
         return np.column_stack([gains[slots].sum(axis=0), costs[slots].sum(axis=0)])
 
     def _limit_suppliers(self, limit: SupplierLimit) -> None:
-        """Apply the limit on the count of suppliers to the listed assignments of tender lots to bidders.
+        """Apply the maximum number of suppliers to the listed assignments of tender lots to bidders.
 
-        Assignments with too many winners are dropped. Each of the rest is paired with every set of suppliers that has
-        its winners and fills the limit, unless every purchase is within a lot. If there would be too many pairs, none
-        are made and `obey_limit` becomes false.
+        Assignments with too many winners are dropped. If anything is bought outside the lots, each remaining assignment
+        is then paired with every set of exactly `limit.most` suppliers that includes its winners. If that would give
+        more than MOST_CASES pairs, none are made, and `obey_limit` is set to False to show that the list does not
+        enforce the limit.
         """
         lots, count = self.layout.lots, len(limit.names)
         used = np.zeros((len(self._cases), count), dtype=bool)

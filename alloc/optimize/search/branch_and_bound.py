@@ -23,7 +23,10 @@ from alloc.study.settings import just_above
 
 
 class CorePass(NamedTuple):
-    """The size of one pass of dynamic programming over the options of least reduced cost."""
+    """The size limits for one run of dynamic programming on the knapsack's core.
+
+    The core is the set of alternatives with the least reduced cost.
+    """
 
     size: int
     """The count of options that the pass takes, beyond one for each block."""
@@ -86,13 +89,20 @@ class Search:
 
     @property
     def ceiling(self) -> float:
-        """The highest objective value still of interest, given the cutoff, the best plan and the optimality gap."""
+        """The pruning threshold: a node whose lower bound is above this is discarded.
+
+        Until a plan is found, it is the caller's cutoff. After that it is the best plan's objective value less the
+        allowed optimality gap or, with no gap, just above that value so that ties are kept.
+        """
         if self.picks is None:
             return self.cutoff
         return self.value - self.effort.gap * abs(self.value) if self.effort.gap else just_above(self.value)
 
     def start_from(self, picks: Array) -> None:
-        """Take a known plan that meets the limits, so that its value can rule out others."""
+        """Offer a known feasible plan as the incumbent, so that its objective value can prune the search.
+
+        `picks` holds the index of the option chosen from each class of the multiple-choice knapsack.
+        """
         self._consider(self._lots.merged_picks(picks))
 
     def _consider(self, picks: Array) -> bool:
@@ -106,7 +116,8 @@ class Search:
     def run(self, hints_by_shape: dict[tuple[object, ...], Hints]) -> Outcome:
         """Run the branch and bound without a MILP solver, and return the best plan found.
 
-        A node that it cannot settle is left open, and the outcome is then unproved.
+        If a node can be neither solved nor pruned, it is left open and the plan is not proved optimal. `hints_by_shape`
+        caches Lagrange multipliers from similar problems as starting values, and is updated.
         """
         hints = hints_by_shape.setdefault(self.question.shape, Hints())
         subsets = supplier_subsets(self.question.blocks.layout)
@@ -129,7 +140,11 @@ class Search:
         return self._outcome()
 
     def _outcome(self) -> Outcome:
-        """Return the best plan so far. It is proved if every plan that has not been looked at must be worse."""
+        """Return the best plan found so far, with a lower bound and whether it is proved optimal.
+
+        It is proved if the lower bound on all unexplored plans is above its objective value. If no plan was found, the
+        proof is that this bound is above the cutoff.
+        """
         cases = self._waiting + self._open_cases
         unseen = min(self._least_unopened, self._least_dropped, *(case.bound for case in cases))
         proved = bool(unseen > (self.cutoff if self.picks is None else just_above(self.value)))
@@ -137,9 +152,11 @@ class Search:
         return Outcome(picks, self.value, float(min(unseen, self.value)), proved, (SEARCH,) if proved else ())
 
     def _branch_and_bound(self, unopened: SubsetBounds) -> None:
-        """Work on the node or new supplier subset of lowest bound, until none can hold a better plan or time runs out.
+        """Run the best-first loop of the branch and bound, until no better plan can exist or the work is stopped.
 
-        Even with no time left, a few steps are taken towards a first plan.
+        Each step takes whichever has the lowest bound: a waiting node, or a subproblem in `unopened`, which restricts
+        the plan to a subset of the suppliers. If no plan has been found yet, a few steps are taken even with no time
+        left.
         """
         for step in itertools.count():
             must_go_on = self.picks is None and step < STEPS_TO_A_FIRST_PLAN
@@ -155,7 +172,11 @@ class Search:
                 self._advance(heapq.heappop(self._waiting))
 
     def _add_case(self, knapsack: Knapsack, bound: float) -> Array:
-        """Bound a subproblem by its linear relaxation, queue it if it may hold a wanted plan, and return its duals."""
+        """Bound a branch-and-bound node by its linear relaxation, and return the Lagrange multipliers.
+
+        `knapsack` is the node's subproblem, and `bound` is a lower bound already known for it. The node is queued
+        unless its bound exceeds `ceiling`, the highest objective value still of interest.
+        """
         multipliers = np.zeros(len(self.question.bounds))
         multipliers[knapsack.rows] = best_multipliers(knapsack)
         bound = max(bound, reduced_costs(knapsack, multipliers)[0])
@@ -194,7 +215,11 @@ class Search:
         return bool(parts)
 
     def _note_dropped(self) -> None:
-        """Record that plans above the highest objective value of interest were skipped, which caps the bound."""
+        """Record that plans with an objective value above the cutoff `ceiling` were pruned.
+
+        Such plans were not examined, so the lower bound that the search reports can be no more than just above the
+        cutoff.
+        """
         self._least_dropped = min(self._least_dropped, math.nextafter(self.ceiling, math.inf))
 
     def _make_pass(self, case: Case, core_pass: CorePass) -> None:
@@ -217,9 +242,10 @@ class Search:
         self._record(case, solver.solve(core, self.ceiling))
 
     def _record(self, case: Case, found: Found) -> None:
-        """Keep the plan found in a search node if it is the best so far, and raise the node's bound to what was proved.
+        """Keep the plan `found` in the search node `case` if it is the best so far, and raise the node's bound.
 
-        The method saw nothing above the present ceiling, so the bound rises no further than just above the ceiling.
+        The node was searched only for objective values up to `ceiling`, the highest still of interest. So its lower
+        bound rises to the bound in `found`, but no further than just above `ceiling`.
         """
         unseen, before = min(found.bound, math.nextafter(self.ceiling, math.inf)), self.picks
         if found.picks is None or self._consider(found.picks):

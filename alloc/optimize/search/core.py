@@ -97,7 +97,11 @@ class _DynamicProgram:
         """Whether each row can tell states apart after each step: it has a slope, or is begun and not yet finished."""
 
     def run(self, width: int, control: Control | None) -> Found:
-        """Return the best plan of a beam search of `width` partial plans, with the least bound of any left out."""
+        """Run the dynamic program as a beam search, keeping at most `width` partial plans at each step.
+
+        Return the best plan found, if any, and the smallest lower bound among the partial plans dropped for lack of
+        room.
+        """
         core, rows = self.core, len(self.core.rows)
         picks = core.starts[:-1].copy()
         states = self.figures[:, picks[core.sizes == 1]].sum(axis=1, keepdims=True)
@@ -130,10 +134,11 @@ class _DynamicProgram:
         return Found(core.options[picks], dropped)
 
     def _undominated(self, states: Array, alive: Array, step: int) -> Array:
-        """Return the mask `alive` without the partial plans (columns of `states`) that another in the mask dominates.
+        """Return the mask `alive` without the partial plans (columns of `states`) that another in it dominates.
 
-        `step` counts the choices made so far. Few plans dominate where many constraints are only partly summed, so the
-        mask is then returned unchanged.
+        `step` counts the choices made so far. Plans are compared on the objective, the tie-breakers, and the
+        constraints that involve both choices made and choices still to come. If the objective and those constraints
+        take more than DOMINANCE_UP_TO_ROWS rows, few plans would be dominated, so the mask is returned unchanged.
         """
         core, is_open = self.core, self.is_open[:, step - 1]
         limits, rules = np.flatnonzero(is_open & ~core.is_rule), np.flatnonzero(is_open & core.is_rule)

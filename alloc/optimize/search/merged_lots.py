@@ -20,9 +20,11 @@ MOST_BIDS_OF_A_LOT = 1_500
 
 
 class MergedLots:
-    """A layout of options in which each small tender lot is a single choice among whole bids.
+    """A reformulation of the knapsack in which each small tender lot is one choice among complete bids.
 
-    It translates optimisation problems and plans between the original layout and the merged one.
+    A lot is a set of components awarded to one supplier. Its components' separate choices are merged into one, whose
+    alternatives are the ways for a single bidder to supply them all. The class converts optimisation problems and plans
+    between the original and the merged form.
     """
 
     def __init__(self, original: Layout) -> None:
@@ -39,7 +41,11 @@ class MergedLots:
         self.layout = self._layout([lot for lot in original.lots if bids[id(lot)] is None]) if merged else original
 
     def question(self, question: Question) -> Question:
-        """Return the same optimisation problem with each small lot as a single choice among whole bids."""
+        """Return an equivalent optimisation problem in which each small tender lot is one knapsack class.
+
+        A lot is a set of components that one supplier must win together. Each alternative of the new class buys all of
+        them from one supplier.
+        """
         if self.layout is self._original:
             return question
         blocks = question.blocks
@@ -49,16 +55,21 @@ class MergedLots:
         return replace(question, blocks=Blocks(self.layout, values, allowed, delay_price=blocks.delay_price), rows=rows)
 
     def merged_picks(self, picks: Array) -> Array:
-        """Convert a plan's chosen options to their numbers after small lots are merged into whole bids.
+        """Convert the indices of a plan's chosen options from the original problem to the merged problem.
 
-        The plan must give each lot to one bidder.
+        In the merged problem, the separate choices for the components of a small tender lot are one choice among bids
+        for the whole lot. The plan must give each lot to one bidder.
         """
         if self.layout is self._original:
             return picks
         return np.flatnonzero(np.logical_and.reduceat(np.isin(self._members, picks), self._member_starts))
 
     def original_picks(self, picks: Array) -> Array:
-        """Convert a plan's chosen options, in which small lots are whole bids, back to the original option numbers."""
+        """Convert the indices of a plan's chosen options from the merged problem back to the original problem.
+
+        In the merged problem, the separate choices for the components of a small tender lot are one choice among bids
+        for the whole lot.
+        """
         if self.layout is self._original:
             return picks
         places = picks - self.layout.starts[:-1]
@@ -102,7 +113,11 @@ class MergedLots:
 
 @lru_cache(maxsize=4)
 def merged_lots(layout: Layout) -> MergedLots:
-    """Return the layout with each small tender lot as one choice among whole bids, cached for later problems."""
+    """Return the knapsack's options regrouped so that each small tender lot is one choice among whole bids.
+
+    A whole bid is a combination of one supplier's offers for all the lot's components. The result is cached, for later
+    problems with the same `layout` of options.
+    """
     return MergedLots(layout)
 
 

@@ -46,7 +46,11 @@ def plain_multipliers(slopes: Array) -> Array:
 
 
 def best_multipliers(knapsack: Knapsack) -> Array:
-    """Return the duals of the knapsack's linear relaxation, one for each row, scaled so that multipliers·slopes = 1."""
+    """Return a Lagrange multiplier for each constraint: the duals of the knapsack's linear relaxation.
+
+    The problem is to minimise t subject to use·x ≤ bounds + slopes × t. The multipliers are scaled so that
+    multipliers·slopes = 1, which gives the objective t a weight of 1.
+    """
     spread, sloped = knapsack.spread.max(axis=1), knapsack.slopes > 0
     if len(spread) == 1 or not spread.any():
         return plain_multipliers(knapsack.slopes)

@@ -1,6 +1,7 @@
-"""Lagrangian bounds on the subsets of suppliers, or awards of lots, that a search has not yet opened as cases.
+"""Lagrangian lower bounds on the best plan for each subset of suppliers, or assignment of lots to bidders.
 
-A *hint* is a set of multipliers that gave a good bound before, and is known by a number.
+They cover the subsets and assignments for which the branch-and-bound search has not yet created a node. A *hint* is a
+set of Lagrange multipliers that gave a good bound before, and is identified by a number.
 """
 
 import math
@@ -48,9 +49,10 @@ class Hints:
 
 
 class SubsetBounds:
-    """A lower bound on the objective of the plans of each supplier subset or award of lots.
+    """Lower bounds on the objective, one for each subproblem with which the branch and bound may start.
 
-    The bound becomes infinite once the subset is opened as a node of the search.
+    A subproblem allows only one subset of the suppliers, or one assignment of tender lots to bidders. Once the search
+    takes up a subproblem, its bound is set to infinity so that it is not chosen again.
     """
 
     def __init__(self, question: Question, subsets: Subsets | Awards, hints: Hints) -> None:
@@ -79,7 +81,10 @@ class SubsetBounds:
             self._raise_bounds(_scaled(self.question, self.hints.known[hint]), sharing, hint)
 
     def open(self, subset: int) -> Knapsack:
-        """Mark a supplier subset as taken up by the search, and return the subproblem of the options that it allows."""
+        """Return the knapsack subproblem that buys only from the subset of suppliers numbered `subset`.
+
+        The subset's stored lower bound is set to infinity, so that the search does not pick it again.
+        """
         self.bounds[subset] = math.inf
         return self.question.knapsack(np.flatnonzero(self.subsets.admits(subset) & self.question.blocks.allowed))
 
@@ -123,7 +128,10 @@ def option_bounds(question: Question, subsets: Subsets | Awards, hints: Hints) -
 
 
 def _priced(question: Question, multipliers: Array) -> Array:
-    """Return each option's constraint coefficients summed with the multipliers as weights, or infinity if barred."""
+    """Return each knapsack alternative's Lagrangian cost: Σ multiplier × its coefficient in each constraint.
+
+    An alternative that may not be chosen gets infinity.
+    """
     return np.where(question.blocks.allowed, question.priced(multipliers), math.inf)
 
 

@@ -1,6 +1,7 @@
-"""Splits an optimisation problem under max_suppliers into one case for each supplier subset, free of that rule.
+"""Handles a limit on the number of suppliers by making one subproblem for each subset of that many.
 
-One pass over the options bounds every case at once, so that few of them need a closer look.
+A subproblem may buy only from its own subset, so it needs no constraint for the limit, max_suppliers. One pass over the
+purchase options gives a lower bound for every subproblem at once, so that few of them need to be solved.
 """
 
 import math
@@ -20,10 +21,11 @@ MOST_CELLS = 60_000_000
 
 
 class Subsets:
-    """The subsets of max_suppliers suppliers from which a complete plan can be bought.
+    """The sets of suppliers, each as large as the limit max_suppliers allows, that can supply a whole plan.
 
-    With no limit on suppliers, or too many subsets, there is a single subset with all the suppliers. Options of one
-    block that need the same suppliers are of one *kind*.
+    With no limit on suppliers, or too many subsets to list, there is a single subset with all the suppliers.
+    Alternatives in one class of the knapsack that need the same suppliers are handled together, and are called a
+    *kind*.
     """
 
     def __init__(self, layout: Layout) -> None:
@@ -60,7 +62,7 @@ class Subsets:
         return len(self._kinds)
 
     def admits(self, subset: int) -> Array:
-        """Return whether each option buys only from suppliers in the subset with this number."""
+        """Return a mask of the knapsack alternatives that buy only from the supplier subset numbered `subset`."""
         return np.asarray(self._admits[subset][self._kind])
 
     def least(self, figures: Array, subsets: Array) -> Array:
@@ -80,9 +82,9 @@ class Subsets:
 
 @lru_cache(maxsize=4)
 def supplier_subsets(layout: Layout) -> Subsets | Awards:
-    """Return the subproblems into which the search splits the choice of offers, by who may supply what.
+    """Split the choice of offers into subproblems, each of which restricts the suppliers that may be used.
 
-    With tender lots, each assigns one bidder to every lot. Otherwise each is a subset of as many suppliers as a plan
-    may use.
+    If the tender has lots, each subproblem assigns one bidder to every lot. Otherwise each allows one subset of the
+    suppliers, of the largest size that a plan may use.
     """
     return Awards(layout) if layout.lots else Subsets(layout)
