@@ -166,13 +166,14 @@ class _Combinations:
                 self._store_figures(name, entry, rows, None)
 
     def best_intervals(self) -> dict[tuple[str, int], list[BestInterval]]:
-        """Return the overhaul intervals of least cost for each way to buy a group member whose interval is open.
+        """Return the least-cost overhaul intervals for those members of redundant groups that need one chosen.
 
-        The key is the component's name and the index in its list of ways to buy it. The value has the interval in the
-        cheapest combination of offers, and then that in the cheapest from one supplier, if any. None means no overhaul.
+        The key is the component's name and an index into its list of ways to buy it. The value has the interval in the
+        cheapest combination of offers that buys it that way, and then the interval in the cheapest such combination
+        from one supplier, if there is one. An interval of None means no overhaul.
 
-        The method is coordinate descent, which ends where no one member gains by another interval, or after
-        MOST_ROUNDS.
+        The intervals are found by coordinate descent, which ends when no single member gains by another interval, or
+        after MOST_ROUNDS rounds.
         """
         open_entries = [each for each in self._each_entry() if each[1].overhaul_hours == TO_BE_FOUND]
         for _ in range(MOST_ROUNDS):

@@ -28,7 +28,10 @@ OF_ONE_ITEM: dict[str, Callable[[Repairable], Any]] = {
 
 @dataclass(frozen=True)
 class Wanted:
-    """The quantities, such as delay or failure rate, to price for some limits and objectives, with those limits."""
+    """The quantities, such as delay or failure rate, that an optimisation needs for each combination of offers.
+
+    They are those that its objectives and constraints refer to. The constraints' limits are held here too.
+    """
 
     summed: Sequence[Limit]
     """The limits on a total over the whole plan, each of which becomes a linear constraint of the knapsack."""
@@ -82,7 +85,11 @@ class Wanted:
 
 
 class Figures(NamedTuple):
-    """The cost, failure rate and delay of some combinations of offers, and whether each meets its own limits."""
+    """The quantities that depend on failure rates, such as delay, for each of some combinations of offers.
+
+    `within_bounds` says whether each combination meets the failure-rate and availability limits set on individual
+    components or groups.
+    """
 
     values: dict[str, Array]
     """The value for each combination of offers of each quantity that depends on failure rates, by its name."""

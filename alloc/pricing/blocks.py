@@ -1,6 +1,8 @@
-"""A study as a multiple-choice knapsack, in which a plan takes one option (a choice of offers) from each block.
+"""Represents the choice of supplier offers as a multiple-choice knapsack problem.
 
-The options' costs and delays add up, and rows limit their sums.
+A block is one of the knapsack's classes: the alternative ways, called options, to buy components that are chosen
+together. A plan takes one option from each block. The options' costs and delays add up, and linear constraints, called
+rows, limit the sums.
 """
 
 import math
@@ -72,12 +74,13 @@ class Lot(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The knapsack's blocks (sets from which a plan takes one option), options (choices of offers) and rules.
+    """The structure of the multiple-choice knapsack: its classes, their alternatives and the tender's rules.
 
-    They stay the same when rates, prices and bounds change.
+    A class is called a *block*, and a plan takes exactly one of its alternatives. An alternative is a choice of offers,
+    and is called an *option*. The structure stays the same when failure rates, prices and bounds change.
 
     Options are numbered across all blocks, and those of block b run from starts[b] up to starts[b+1]. A discount is a
-    block too, with no members and two options: off and on.
+    block too, with no components and two options: off and on.
     """
 
     names: Sequence[str]

@@ -17,9 +17,10 @@ from reliability.markov.gates import Repairable
 
 
 class Effects(NamedTuple):
-    """The train-hours of delay a year, and a trip's chance of delay, expected delay and chance of a stoppage.
+    """The effects of failures on service: train-hours of delay a year, and three measures per passenger trip.
 
-    The last three are Leis's measures. One that cannot be known is NaN.
+    Those three are Leis's: the probability that a trip is delayed, its expected delay in minutes, and the probability
+    that it is stopped between stations. A measure that cannot be worked out is NaN.
     """
 
     delay_hours: Any
@@ -167,9 +168,11 @@ class Consequences:
         return found
 
     def fleet_effects(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> Effects:
-        """Return the train and passenger delay of a fleet with this many spares, at `scale` times its failure rate.
+        """Return the train and passenger delay of a fleet with `spares` spare vehicles, at `scale` × its rate.
 
-        A blockage costs what any full stop does. Each vehicle-hour short counts as one train-hour of delay.
+        `scale` multiplies the offer's failure rate. A failed vehicle that blocks the line causes the same delay as any
+        other complete stop of service. Each hour for which a vehicle is missing from service counts as one train-hour
+        of delay.
         """
         blockage, *shortages = disruptions = self.fleet_disruptions(offer, policy, spares, scale)
         short = sum(each.rate * each.restore.mean * _trains_held(each.failure, policy.operating) for each in shortages)

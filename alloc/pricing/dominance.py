@@ -1,4 +1,7 @@
-"""Finds the points that no other point beats. Comparisons here are exact, so nothing is dropped on a rounding."""
+"""Finds the Pareto-optimal (non-dominated) points among points that are compared on several criteria.
+
+Comparisons use no tolerance, so no point is dropped for being merely close to another.
+"""
 
 import numpy as np
 
@@ -67,7 +70,10 @@ def _in_many_criteria(criteria: Array, most_compared: int) -> Array:
 
 
 def _labels(kinds: Array) -> Array | None:
-    """Return a number for each row of `kinds` that equal rows share, or None if all the rows are equal."""
+    """Return an integer label for each row of `kinds`, such that only identical rows share a label.
+
+    Return None if all the rows are identical.
+    """
     varying = kinds[:, (kinds != kinds[0]).any(axis=0)].astype(np.int64)
     if not varying.shape[1]:
         return None

@@ -52,7 +52,11 @@ class Entry(NamedTuple):
         return {line.offer.supplier for line in self.lines}
 
     def line_of(self, offer: Offer) -> "Entry | None":
-        """Return the part of this purchase that buys `offer`, or None. The offer must be for the same component."""
+        """Return the part of this purchase that comes from `offer`, or None if it buys nothing from that offer.
+
+        A purchase has several parts if it mixes redundant copies from different offers. `offer` must be for the same
+        component.
+        """
         return next((line for line in self.lines if line.offer.alternative == offer.alternative), None)
 
     @property
@@ -65,7 +69,11 @@ class Entry(NamedTuple):
 
 
 class Unit(NamedTuple):
-    """The failures of one running unit, and its overhauls an hour that fall due by age. Figures may be arrays."""
+    """The reliability of one running piece of equipment, and its rate of age-based overhauls.
+
+    `failures` holds its failure rate and P(down)/P(up). `overhauls` is the number an hour that fall due because it has
+    reached a set age. The values may be arrays.
+    """
 
     failures: Repairable
     overhauls: Any = 0.0

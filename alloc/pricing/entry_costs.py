@@ -38,7 +38,8 @@ def line_payments(study: Study, line: Entry, unit: Unit | None = None) -> list[P
 def entry_payments(study: Study, entry: Entry, units: Sequence[Unit] | None = None) -> list[Payments]:
     """Return all the payments for one way to buy a component.
 
-    A lot's first component also carries the lot's own payments.
+    If the component is the first of a tender lot, they include the supplier's lump sum and one-off cost for the whole
+    lot, so that these are counted once.
     """
     units = units or [unit_of(study, line) for line in entry.lines]
     payments = [

@@ -54,7 +54,10 @@ class Evaluation:
 
     @property
     def lines(self) -> list[Entry]:
-        """One Entry for each offer that the plan buys, so a component with copies from several offers has several."""
+        """The plan's purchases, as one Entry for each supplier offer that is bought.
+
+        A component whose redundant copies come from two different offers has two entries.
+        """
         return [line for entry in self.entries.values() for line in entry.lines]
 
     @property

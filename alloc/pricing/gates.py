@@ -1,4 +1,8 @@
-"""Works out a group's failure rate and odds of being down from its children's, by the functions in GROUPS."""
+"""Works out a group's failure rate and odds of being down, P(down)/P(up), from those of its members.
+
+The formula depends on the group's gate (OR, AND or K out of N), and on whether the study uses Markov models or the
+simpler rules of Lai's paper. GROUPS holds the function for each case.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import reduce
@@ -30,9 +34,10 @@ def largest_rate(settings: Settings, group: Element, children: Children) -> Repa
 
 
 def product_of_rates(settings: Settings, group: Element, children: Children) -> Repairable:
-    """Return an AND group's failure rate as the product of its children's, with no down time, as in Lai's model.
+    """Return a parallel (AND) group's failure rate as the product of its children's rates, as in Lai's model.
 
-    The rates are multiplied in the study's rate_unit.
+    The group has no down time. A product of rates depends on their unit, so they are multiplied in the unit that the
+    rate_unit setting names.
     """
     rate = reduce(lambda product, each: product * (each / settings.rate_factor), (child.rate for child in children))
     return Repairable(rate, 0.0 * rate)

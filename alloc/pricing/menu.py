@@ -26,12 +26,13 @@ NEW = -1
 
 
 class Priced(NamedTuple):
-    """The cost, failure rate, odds of being down and delay of some entries, which are ways to buy a component.
+    """Arrays of the life-cycle cost, reliability and delay of some ways to buy a component.
 
-    Each array has a row for each entry, and a column for each sample where rates are sampled.
+    Each array has a row for each way, and a column for each sample if failure rates are sampled.
 
-    `rate` and `odds` are of one item with its copies, and `quantity` is the count of items within one item of the
-    parent. `effects` are of all the items, for a component that is a block by itself.
+    `rate` (the failure rate) and `odds` (P(down) ÷ P(up)) are for one installed item together with its redundant
+    copies. `quantity` is the number of such items in one instance of the parent group. `effects` is the delay from all
+    the items, for a component whose failure delays trains directly and not through a redundant group.
     """
 
     lcc: Array
@@ -55,7 +56,7 @@ class Priced(NamedTuple):
         return cls(lcc, rate, odds, quantity, Effects(*effects))
 
     def at(self, index: Any) -> "Priced":
-        """Return a Priced with the NumPy index applied to each of its arrays."""
+        """Return the costs, failure rates and delays selected by a NumPy `index`, applied to every array."""
         return Priced.of(column[index] for column in self.columns)
 
     def differs_from(self, other: "Priced") -> Array:
@@ -86,10 +87,11 @@ class Menu:
     def __init__(
         self, study: Study, progress: Progress = quiet, like: "Menu | None" = None, also: Iterable[Choice] = ()
     ) -> None:
-        """List and price every way to buy each of the study's components.
+        """List every way to buy each of the study's components, and work out its cost, reliability and delay.
 
-        `like` is an earlier menu of the same structure, whose entries are not priced again. The overhaul intervals of
-        the choices in `also` are listed for offers that say `best`, even if the search would not find them.
+        `like` is an earlier Menu for the same system structure, whose results are reused. An offer may give its
+        overhaul interval as `best`, to have the interval optimised. For such offers, the intervals of the choices in
+        `also` are listed too, even if the optimisation would not find them.
         """
         self.study = study
         self.consequences: Consequences = Consequences(study, like.consequences.model if like else None)
@@ -139,11 +141,17 @@ class Menu:
         return [row for row in self.span[key[0]] if any(line.offer.key == key for line in self.entries[row].lines)]
 
     def capped(self, column: str) -> Array:
-        """Return how much each way to buy a component uses of the capped quantity in this column of the Catalog."""
+        """Return, for each way to buy a component, its amount of a quantity whose total is limited, such as mass.
+
+        `column` is the column of the table of offers (the Catalog sheet) that gives the quantity.
+        """
         return self._capped[column]
 
     def items_of(self, entries: Mapping[str, Priced]) -> Items:
-        """Return a lookup of each element's failure rate and odds of being down, given some priced components."""
+        """Return a lookup of the failure rate and P(down)/P(up) of components and of the groups that they form.
+
+        `entries` gives the reliability and quantity of each component as it is bought, by the component's name.
+        """
         components = {name: Repairable(each.rate, each.odds) for name, each in entries.items()}
         return Items(self.structure, components, {name: each.quantity for name, each in entries.items()})
 
@@ -152,9 +160,10 @@ class Menu:
 
         `rows` are their indices in `entries`, and `scales` gives the factor on each offer's failure rate.
 
-        With `retimed`, the bid is taken to state the scaled rate, so an overhaul interval that was optimised, because
-        the offer says `best`, is divided by the factor. That gives the best interval again where a failure costs the
-        same at any rate, and otherwise one close to the best.
+        `retimed` matters only for offers whose overhaul interval is given as `best`, which leaves it to be optimised.
+        If it is true, the supplier is taken to have quoted the scaled rate, so the optimised interval is divided by the
+        factor. The new interval is optimal if the cost of one failure does not depend on the rate, and is otherwise
+        nearly so.
         """
         scale = scales(self._offer_of[rows])
         by_row = rows.reshape(-1, *[1] * (scale.ndim - 1))
@@ -194,7 +203,11 @@ class Menu:
         return life_cycle_cost(self.study, entry, units), *item, self.study.quantity(entry.offer), *effects
 
     def _entries_of(self, component: str) -> Iterator[Entry]:
-        """Yield every way to buy a component, with TO_BE_FOUND for an overhaul interval that is yet to be found."""
+        """Yield every way to buy a component: each offer with each choice of copies, spares, stock and overhauls.
+
+        Mixes of offers are included where the component allows them. An overhaul interval that is still to be optimised
+        has the placeholder value TO_BE_FOUND.
+        """
         study, offers = self.study, self.study.offers_for[component]
         for offer in offers:
             yield from with_upkeep(study, way_for(study, offer).entries(study, offer))
@@ -232,10 +245,10 @@ class Menu:
         self.stated = priced if like is None else like.stated.at(places).with_rows(new, priced)
 
     def _plain_figures(self, entry: Entry) -> tuple[float, ...]:
-        """Return the figures of a way to buy a component whose repair cost and delay are linear in its failure rate.
+        """Return the cost, reliability and delay of a purchase whose repair cost and delay are linear in its rate.
 
-        The first is the life-cycle cost that does not depend on the rate. The rest are in the order of
-        `Priced.columns`, and hold all that does depend on it, at the rate that the offer states.
+        The tuple is (life-cycle cost that does not depend on the failure rate, life-cycle cost that does, failure rate,
+        P(down) ÷ P(up), quantity, each field of `Effects`). All are at the failure rate that the offer states.
         """
         study, offer = self.study, entry.offer
         unit = unit_of(study, entry)
@@ -258,7 +271,7 @@ class Menu:
 
 
 def as_stated(offers: Array) -> Array:
-    """Return a factor of 1 on the failure rate of each of these offers."""
+    """Return a failure-rate multiplier of 1 for each offer, which leaves the rates as suppliers state them."""
     return np.ones(len(offers))
 
 

@@ -30,13 +30,14 @@ class BlockScope(NamedTuple):
 
 
 def divide(study: Study, measures: Collection[str]) -> dict[str, BlockScope]:
-    """Return the sets of components whose offers are chosen together, each by the name of its first block.
+    """Divide the components into sets whose offers must be chosen together, keyed by each set's first block.
 
-    A block is a redundant group or a component in no such group.
+    A block is a redundant group, or a component in no such group. Each block is normally a set of its own.
 
-    Delays add up over blocks that share components, but rates and availabilities do not. So such blocks are joined in
-    one scope only if one of the `measures` is the rate or availability of an element that spans two of them. Where they
-    stay apart, the sum of their rates serves only to order options that are otherwise equal.
+    Where blocks share components, their delays still add up, but their failure rates and availabilities do not. So such
+    blocks are joined into one set only if `measures`, the quantities to be worked out, include the rate or availability
+    of an element that contains two of them. Where they stay apart, the sum of their rates serves only to order choices
+    that are otherwise equal.
     """
     spanning = {element for _, element in filter(None, map(element_measure, measures))}
     if RATE in measures:

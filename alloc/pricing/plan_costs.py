@@ -15,14 +15,20 @@ OfferKey = tuple[str, str]
 
 
 class Cost(NamedTuple):
-    """The contract price and the life-cycle cost of some payments. The price is None if only an lcc is stated."""
+    """The contract price and the life-cycle cost of some payments.
+
+    The contract price, `capital_cost`, is None if an offer states only its life-cycle cost.
+    """
 
     capital_cost: float | None
     lcc: float
 
 
 class PlanCosts:
-    """The ledger of one plan at the stated rates: the payments of its offers, of its lots and of its discounts."""
+    """All the payments of one purchase plan, at the failure rates that the offers state.
+
+    They are the payments for each offer bought and for each tender lot as a whole, and the credits for discounts.
+    """
 
     def __init__(self, plan: Evaluation) -> None:
         self._plan, self._study = plan, plan.menu.study
@@ -44,7 +50,10 @@ class PlanCosts:
         return self._cost(self._payments)
 
     def by_part(self) -> dict[str, float]:
-        """Return the present value of each kind of cost, such as stock. One-off costs are left out if none."""
+        """Return the present value of the plan's costs by category, such as the stock of spare parts.
+
+        The category "one_off" is included only if the plan has one-off costs.
+        """
         parts = (part for part in PARTS if part != "one_off" or any(each.part == part for each in self._payments))
         return {part: self._cost(each for each in self._payments if each.part == part).lcc for part in parts}
 
@@ -96,7 +105,10 @@ class PlanCosts:
 
     @cached_property
     def _with_lot_shares(self) -> dict[OfferKey, list[Payments]]:
-        """Each offer's payments, with its share of the lot's own payments, in proportion to the items' prices."""
+        """Each bought offer's payments, plus its share of any lump sums charged for its tender lot as a whole.
+
+        A lump sum is shared among the lot's offers in proportion to capital cost × the number bought.
+        """
         found = {key: list(own) for key, own in self._of_offers.items()}
         for lot, own in self._of_lots.items():
             lines = [line for name in self._study.lots[lot] for line in self._plan.entries[name].lines]
@@ -134,7 +146,10 @@ class PlanCosts:
 
 
 def _share_out(payments: Payments, weights: dict[OfferKey, float], to: dict[OfferKey, list[Payments]]) -> None:
-    """Add a share of the payments to each offer's list: by its weight, or equally if the weights add up to 0."""
+    """Split `payments` among offers in proportion to `weights`, and append each share to `to[offer]`.
+
+    The shares are equal if the weights add up to 0.
+    """
     total = math.fsum(weights.values())
     for key, weight in weights.items():
         share = weight / total if total else 1 / len(weights)

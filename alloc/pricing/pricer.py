@@ -39,9 +39,11 @@ MOST_AWARDS = 50_000
 
 
 class Pricer:
-    """The builder of the multiple-choice knapsack for a study's priced offers under some limits.
+    """The builder of the multiple-choice knapsack problem for choosing a study's offers under given limits.
 
-    `also` names further measures to price, on which there may be no limit. `whole_up_to` overrides WHOLE_GROUPS_UP_TO.
+    `also` names further quantities to compute for each option, such as objectives, which need have no limit. A group of
+    components with more than `whole_up_to` combinations of offers (by default WHOLE_GROUPS_UP_TO) keeps only the
+    Pareto-efficient ones.
     """
 
     def __init__(
@@ -87,7 +89,7 @@ class Pricer:
 
     @cached_property
     def stated(self) -> Blocks:
-        """The priced knapsack under the pricer's limits, at the failure rates that the offers state."""
+        """The knapsack problem with its limits, with costs and delays worked out at the bids' own failure rates."""
         return self._stated_without_rows.within(self.wanted.summed)
 
     def blocks(self, priced: Priced | None = None, allowed: Array | None = None) -> Blocks:
@@ -156,7 +158,10 @@ class Pricer:
 
     @property
     def has_searched_group(self) -> bool:
-        """Whether some group has too many combinations to list, and so takes seconds to search again at other rates."""
+        """Whether some group of components has too many combinations of offers to enumerate.
+
+        Such a group's combinations are found by a search, which takes seconds to repeat when the failure rates change.
+        """
         return any(
             is_too_large(self._combination_count(self.parts[name]), len(self.parts[name].components))
             for name in self._large
@@ -182,7 +187,11 @@ class Pricer:
         return self._priced(self._layout(inputs), self.menu.stated)
 
     def _slack_limits(self, limits: Sequence[Limit]) -> list[Limit]:
-        """Return the limits that every plan meets and that need too many combinations of offers to price."""
+        """Return the limits that can be left out because no plan breaks them, and that are too costly to model.
+
+        A limit is too costly if it ties groups with shared elements together, so that too many combinations of their
+        offers would have to be evaluated. A study with no shared elements has no such limits.
+        """
 
         def is_too_large_to_price(limit: Limit) -> bool:
             scopes = divide(self.menu.study, [limit.measure]).values()
@@ -197,9 +206,10 @@ class Pricer:
         return [limit for limit in of_many_blocks if every_plan_meets(self.menu, self.menu.stated, limit)]
 
     def _parts_of_entries(self, entries: Array) -> set[str]:
-        """Return the names of the sets of jointly chosen components that some ways to buy a component affect.
+        """Return the names of the knapsack classes that involve the components bought by `entries`.
 
-        `entries` holds the indices of those ways in `menu.entries`.
+        `entries` are indices into `menu.entries`, the list of all ways to buy a component. A class is a set of
+        components whose offers are chosen together.
         """
         components = {self.menu.entries[row].offer.component for row in entries.tolist()}
         return {name for component in components for name in self.parts_with[component]}
@@ -235,7 +245,11 @@ class Pricer:
         """
 
         def takes(part: str, component: str, entry: int) -> Array:
-            """Return the indices of group `part`'s knapsack variables that buy `component` in way number `entry`."""
+            """Return the indices of the knapsack variables of group `part` that buy `component` as `entry` says.
+
+            Each variable is one combination of purchases for the group's components. `entry` is an index into
+            `menu.entries`, the list of all ways to buy a component.
+            """
             number = self.number[part]
             column = self.parts[part].components.index(component)
             return np.asarray(starts[number] + np.flatnonzero(inputs[number][:, column] == entry))
@@ -263,9 +277,11 @@ class Pricer:
         starts = np.cumsum([0, *map(len, members)])
 
         def by_option(marks: list[Array]) -> Array:
-            """Convert constraint coefficients on the ways to buy a component into coefficients on knapsack variables.
+            """Restate constraints on single components' purchases as constraints on the knapsack's variables.
 
-            Each array of `marks` is one constraint. A variable gets the sum over the purchases that it pays for.
+            Each array of `marks` is one constraint, with a coefficient for each way to buy a component. A variable
+            stands for a combination of such purchases, and its coefficient is the sum over those whose cost it
+            includes.
             """
             if not marks:
                 return np.zeros((0, starts[-1]), dtype=np.int16)
@@ -295,10 +311,11 @@ class Pricer:
         return layout.with_rows_for(_lots_to_state_as_rows(layout)) if layout.lots else layout
 
     def _priced(self, layout: Layout, priced: Priced) -> Blocks:
-        """Return the knapsack problem with this structure, priced from `priced`, and no constraints on totals yet.
+        """Build the knapsack problem by giving each alternative in `layout` its cost, failure rate and delay.
 
-        Every combination of offers first gets the sum of its components' figures, which is right for a lone component.
-        Redundant groups, and components priced for a limit of their own, are then worked out one by one.
+        `priced` has those figures for each way to buy a single component. Each combination of offers first gets the sum
+        of its components' figures, which is right for a lone component. Redundant groups, and components with a limit
+        of their own, are then worked out one by one. Constraints on totals, such as the budget, are not yet added.
         """
         menu, study = self.menu, self.menu.study
         entry = np.concatenate([members.ravel() for members in layout.members])

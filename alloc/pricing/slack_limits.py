@@ -34,7 +34,11 @@ def every_plan_meets(menu: Menu, priced: Priced, limit: Limit) -> bool:
 
 
 def _worst_of(menu: Menu, priced: Priced, block: str) -> tuple[float, float]:
-    """Return the highest failure rate and −log availability that any offers give a group or lone component."""
+    """Return the highest failure rate and highest −log(availability) that any choice of offers gives `block`.
+
+    `block` names a component, or a group that fails as a whole, and both values cover all its installed pieces. Both
+    are infinite if there are more than MOST_COMBINATIONS combinations of offers to try.
+    """
     components = menu.study.blocks[block]
     if math.prod(len(menu.span[name]) for name in components) > MOST_COMBINATIONS:
         return math.inf, math.inf

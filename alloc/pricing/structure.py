@@ -16,7 +16,10 @@ from reliability.structure.measures import repairable
 
 
 class Logic(NamedTuple):
-    """The condition under which some elements all work, as a decision diagram over independent members."""
+    """A binary decision diagram for the condition that some components or groups all work.
+
+    Its variables, `members`, are components or groups that fail independently of one another.
+    """
 
     members: list[str]
     """The names of the elements that are the diagram's variables. They fail independently of one another."""
@@ -29,7 +32,10 @@ class Logic(NamedTuple):
 
 
 class Structure:
-    """The decision diagrams of a study's networks and shared groups. Each is built once, when it is first needed."""
+    """A cache of binary decision diagrams, for a study's networks and its groups with shared elements.
+
+    A diagram says which combinations of working elements keep a group working. Each is built when it is first needed.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -38,13 +44,18 @@ class Structure:
         self._known: dict[tuple[tuple[str, ...], bool], Logic] = {}
 
     def needs_diagram(self, group: Element) -> bool:
-        """Return whether the group is a network or has an element under it twice, so that no gate can price it."""
+        """Return whether the group's reliability needs a binary decision diagram, and not a simple gate formula.
+
+        It does if the group is a network, or if some element appears under it more than once, since the formulas for
+        OR, AND and K out of N assume independent inputs.
+        """
         return group.gate == NETWORK or group.name in self._sharing
 
     def logic(self, elements: tuple[str, ...], *, open_up: bool = False) -> Logic:
-        """Return the decision diagram for these elements all working. Raise InputError if it would be too large.
+        """Return the binary decision diagram of the event that all of these elements work.
 
-        With `open_up`, the elements are groups, and are expanded into their children instead of being members.
+        With `open_up`, the elements are groups, and each is expanded into its children instead of being a single
+        variable of the diagram. Raise InputError if the diagram would be too large.
         """
         if (elements, open_up) not in self._known:
             try:
@@ -57,16 +68,18 @@ class Structure:
         return self._known[elements, open_up]
 
     def _built(self, elements: tuple[str, ...], open_up: bool) -> Logic:
-        """Build the decision diagram for the condition that these elements all work.
+        """Build the binary decision diagram for the condition that the named `elements` all work.
 
-        A group is expanded into its children only where it must be, so that the members are few and independent.
+        A group is one variable of the diagram, unless shared elements make it dependent on others. It is then replaced
+        by its children. This keeps the variables few and independent. With `open_up`, the `elements` themselves are
+        always replaced by their children.
         """
         builder = Builder()
         members: list[str] = []
         functions: dict[str, int] = {}
 
         def works(name: str) -> int:
-            """Return the diagram's node for the condition that this element works."""
+            """Return the binary decision diagram's node for the event that the component or group `name` works."""
             if name in functions:
                 return functions[name]
             if name in self._entangled or (open_up and name in elements):
@@ -94,9 +107,10 @@ class Structure:
 
 
 def _breadth_first(links: Sequence[Element]) -> list[Element]:
-    """Return the links in breadth-first order from one end, which keeps neighbours close in the diagram.
+    """Return a network's links in breadth-first order, starting from the first end of the first link.
 
-    Links that cannot be reached from that end come last.
+    Adjacent links then become nearby variables in the binary decision diagram. Links that cannot be reached from the
+    start come last.
     """
     nodes = [links[0].connects[0]]
     ordered: dict[str, Element] = {}
@@ -150,7 +164,10 @@ class Items(dict[str, Repairable]):
         return self._study.parent_items(name) * self.quantity(name)
 
     def in_series(self, elements: Sequence[str]) -> Repairable:
-        """Return the failure rate and odds of being down of these elements in series, allowing for shared members."""
+        """Return the failure rate and P(down)/P(up) of the named components or groups in series.
+
+        A binary decision diagram is used, so a component that belongs to several of them is counted only once.
+        """
         return self._from_diagram(self._structure.logic(tuple(elements)))
 
     def _from_diagram(self, logic: Logic) -> Repairable:

@@ -87,7 +87,10 @@ def _none_if_nan(figure: float) -> float | None:
 
 
 def split_lots(evaluation: Evaluation) -> list[Limit]:
-    """Return the rule of each lot that the plan splits between suppliers. Only a plan that the user gives can do so."""
+    """Return the violated one-supplier constraint of each tender lot that the plan splits between suppliers.
+
+    Only a plan given by the user can split a lot; an optimised plan never does.
+    """
     lots = (Limit(str(rule), rule=rule) for rule in evaluation.menu.study.lot_rules)
     return [limit for limit in lots if not evaluation.meets(limit)]
 

@@ -97,7 +97,11 @@ class TenderRules:
         return {supplier: self.marks(each) for supplier, each in found.items()}
 
     def unused_name(self, rule: Constraint) -> str:
-        """Return a name for a further discount of this rule that no other discount has."""
+        """Return a unique name for a discount that comes from the tender rule `rule`.
+
+        The name is the rule's kind and row number. If another discount already has it, a suffix such as "number 3" is
+        added.
+        """
         is_used = any(each.name == _name(rule) for each in self.discounts)
         return f"{_name(rule)} number {len(self.discounts) + 1}" if is_used else _name(rule)
 
@@ -128,7 +132,10 @@ Taken = Mapping[str, Entry]
 
 
 class Rule(Protocol):
-    """One kind of rule of a tender, stated once for the optimiser and once as an independent check of a plan."""
+    """The interface for one kind of tender rule, such as a ban on an offer or a bundle discount.
+
+    `add` gives the rule to the optimiser. `holds` checks a finished plan against it, independently of `add`.
+    """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         """Add one tender rule to the optimiser's collection `to`, as linear constraints, bans or a discount."""
@@ -151,7 +158,7 @@ class Ban:
 
 
 class Fix:
-    """The rule that a plan must have an offer."""
+    """The tender rule that every plan must buy one named offer."""
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         (offer,), (component, _) = to.offers(rule), rule.offers[0]
@@ -163,7 +170,10 @@ class Fix:
 
 
 class Requires:
-    """The rule that a plan with one offer must have another: x(subject) ≤ x(other)."""
+    """The tender rule that a plan which buys one offer, `subject`, must also buy another, `other`.
+
+    With x = 1 for a chosen offer, the constraint is x(subject) ≤ x(other).
+    """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         subject, other = to.offers(rule)
@@ -186,9 +196,10 @@ class Excludes:
 
 
 class SameSupplier:
-    """The rule that two components come from one supplier.
+    """The tender rule that two components must be bought from the same supplier.
 
-    For each supplier, Σ x(its offers for the first) ≤ Σ x(its offers for the second).
+    For each supplier, Σ x(its offers for the first) ≤ Σ x(its offers for the second), where x is 1 for a chosen offer
+    and 0 otherwise.
     """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
@@ -227,9 +238,10 @@ class Lot:
 
 
 class MaxLots:
-    """The rule that one supplier, or each, wins at most a number of lots.
+    """The tender rule that limits how many lots a named supplier, or every supplier, may win.
 
-    For the supplier, Σ x(its offers for the first component of each lot) ≤ the number.
+    A lot has a single winner, so its first component shows who wins it. With x = 1 for a chosen offer, the constraint
+    is Σ x(the supplier's offers for the first component of each lot) ≤ the limit.
     """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
@@ -244,9 +256,10 @@ class MaxLots:
 
 
 class AllOrNone:
-    """The rule that a supplier supplies all of some components, or none of them.
+    """The tender rule that a supplier supplies either all of the listed components or none of them.
 
-    With the components in a ring, Σ x(the supplier's offers for one) ≤ Σ x(its offers for the next).
+    Let sᵢ be the sum of the binary choices x over the supplier's offers for component i. The constraints s₁ ≤ s₂ ≤ … ≤
+    sₙ ≤ s₁ make these sums equal.
     """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
@@ -262,10 +275,11 @@ class AllOrNone:
 
 
 class LotDiscount:
-    """The share that comes off the first purchase of some lots, if one supplier wins them all.
+    """A percentage discount on the initial price of some tender lots, given if one supplier wins them all.
 
-    A share of the prices chosen would be a product of variables. So it is stated as fixed discounts: one on the
-    supplier's lowest price for each component, and one more on the extra of each higher price.
+    The amount depends on which offers are chosen, so it would be a product of variables. To keep the model linear, it
+    is split into fixed amounts: one for the percentage of the supplier's lowest price for each component, and one for
+    each higher price, for the percentage of its excess over the lowest.
     """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
@@ -337,7 +351,7 @@ def _name(rule: Constraint) -> str:
 
 
 def _has(rule: Constraint, taken: Taken) -> list[bool]:
-    """Return whether the plan has each offer that the rule names."""
+    """Return, for each offer that a tender rule names, whether the plan `taken` buys it."""
     return [any(line.offer.key == key for line in taken[key[0]].lines) for key in rule.offers]
 
 

@@ -90,10 +90,11 @@ def _candidate_intervals(study: Study, entry: Entry, best: Sequence[BestInterval
 def _without_horizon_savings(
     consequences: Consequences, entry: Entry, intervals: list[float | None]
 ) -> list[float | None]:
-    """Drop the overhaul intervals that cost less within the study's horizon than the first, the long-run optimum.
+    """Return `intervals` without the overhaul intervals that look cheaper only because the study period ends.
 
-    Where overhauls are paid on fixed dates, another interval may cost less only because an overhaul falls just beyond
-    the horizon. With no limit to meet, an offer that asks for the `best` interval should not get such a one.
+    The first interval is the long-run optimum. Where overhauls are paid on fixed dates, another interval can cost less
+    within the study period, because an overhaul falls just after its end. Such intervals are dropped, so that with no
+    limit to meet, an offer whose overhaul interval is given as `best` gets the long-run optimum.
     """
     if entry.offer.repair_effect != AS_OLD:
         return intervals

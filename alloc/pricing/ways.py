@@ -93,7 +93,10 @@ class MixedCopies(Plain):
 
 
 class Fleet(NamedTuple):
-    """The purchase mode of Singh's fleet model: vehicles in service, with spares and others on maintenance."""
+    """Lists and prices the ways to buy a component as a fleet of vehicles, using Singh's fleet model.
+
+    The purchase covers the vehicles in service, those on maintenance, and one of the allowed numbers of spares.
+    """
 
     policy: FleetPolicy
 
@@ -122,14 +125,20 @@ PLAIN, COPIES, MIXED = Plain(), Copies(), MixedCopies()
 
 
 def way_for(study: Study, offer: Offer) -> PurchaseMode:
-    """Return the form in which an offer is bought unmixed: as a fleet, as redundant copies, or as single units."""
+    """Return whether an offer is priced as a fleet of vehicles, as redundant copies, or as single units.
+
+    This applies when the whole component is bought from this one offer.
+    """
     if policy := study.fleet(offer):
         return Fleet(policy)
     return COPIES if study.elements[offer.component].units[-1] > 1 else PLAIN
 
 
 def _rate_scale(study: Study, entry: Entry, unit: Repairable) -> Array:
-    """Return the unit's failure rate as a multiple of the rate that the entry's offer states."""
+    """Return the failure rate of `unit` ÷ the rate that the offer in `entry` states for one unit.
+
+    If the stated rate is 0, the divisor is 1.
+    """
     return np.asarray(unit.rate / (study.unit_rate(entry.offer) or 1.0))
 
 

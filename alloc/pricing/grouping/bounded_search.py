@@ -1,8 +1,9 @@
-"""Builds up a group that has too many combinations to list, dropping on the way those that provably cannot matter.
+"""Lists the combinations of offers worth pricing for a group of components that has too many to list all.
 
-A partial combination is dropped if it already breaks a lot or a cap; or if it misses a limit on availability even with
-the best entries for the other members, since availability is monotone. In a *vote*, which is a K-out-of-N group of
-independent *voters*, it is also dropped if another is at least as good however the group is completed.
+Combinations are built up in steps. A partial one is dropped if it already gives a lot to two suppliers or exceeds a cap
+on a total, such as mass. It is dropped if it misses a limit on availability even with the best offers for the other
+members, since availability is monotone. In a k-out-of-n group of independent members, called a *vote* of *voters*, it
+is also dropped if another is at least as good however the group is completed.
 """
 
 import itertools
@@ -49,7 +50,7 @@ class _Combinations(NamedTuple):
 
 
 class _Vote(NamedTuple):
-    """A group that works while `required` of its independent `voters` do."""
+    """A k-out-of-n group, which works while at least `required` of its independent members, `voters`, work."""
 
     required: int
     voters: list[str]
@@ -75,10 +76,11 @@ class BoundedSearch:
         return bool(self._caps)
 
     def candidates(self) -> Iterator[Array]:
-        """Yield batches of combinations, with a column for each component. Raise InputError if too many are left.
+        """Yield the combinations of offers worth evaluating, in arrays with a column for each component.
 
-        Each combination that can be in a plan within the limits is yielded, or else one that is at least as good in
-        every respect. The two shortest lists of partial combinations are always joined next.
+        Every combination that can be in a plan within the limits is yielded, or else one that is at least as good in
+        every respect. They are built by repeatedly joining the two shortest lists of partial combinations and dropping
+        the dominated ones. Raise InputError if too many remain.
         """
         lists = self._first_lists()
         while len(lists) > 2:
@@ -89,7 +91,11 @@ class BoundedSearch:
         yield from (members[:, order] for members in self._pairs(first, second))
 
     def _first_lists(self) -> list[_Combinations]:
-        """Return the combinations of offers for each member of a K-out-of-N group, or else for each component."""
+        """Return the lists of partial combinations of offers from which the search starts.
+
+        A K-out-of-N group has one list for each of its members, covering the components in that member. Otherwise there
+        is one list for each component. Combinations known to be dominated are left out.
+        """
         lists = []
         voters = self._vote.voters if self._vote else self.part.components
         for voter in voters:
@@ -141,9 +147,10 @@ class BoundedSearch:
                 yield members
 
     def _suppliers_agree(self, first: _Combinations, second: _Combinations) -> Array:
-        """Return a table of whether each combination of `first` and each of `second` has one supplier in every lot.
+        """Return which pairs of partial combinations of offers can be joined with one supplier still in each lot.
 
-        Each combination already has a single supplier in each lot, so one component of each is compared.
+        The result is a Boolean matrix, with a row for each combination in `first` and a column for each in `second`.
+        Each combination already has a single supplier in each lot, so only one component of each is compared.
         """
         agree = np.ones((len(first.members), len(second.members)), dtype=bool)
         for lot in self._lots:
@@ -218,10 +225,10 @@ class BoundedSearch:
 
     @cached_property
     def _caps(self) -> list[tuple[Array, float]]:
-        """The caps on a plan's totals of Catalog columns, each as (amount used by each way to buy a component, cap).
+        """The upper limits on a plan's totals of offer columns, such as weight, each as (amounts, limit).
 
-        The budget and the cap on capital are left out, because the search for the price at which a losing bid would win
-        moves them.
+        `amounts` has what each way to buy a component adds to the total. The budget and the limit on capital cost are
+        left out, because the search for the price at which a losing bid would win changes them.
         """
         caps = (limit for limit in self.wanted.summed if limit.measure.startswith(CAPPED) and limit.measure != CAPITAL)
         return [(self.menu.capped(cap.measure.removeprefix(CAPPED)), just_above(just_above(cap.bound))) for cap in caps]
@@ -257,7 +264,12 @@ class BoundedSearch:
 
     @cached_property
     def _vote(self) -> _Vote | None:
-        """The group as K out of N independent members, or None if `vote_criteria` does not apply to the group."""
+        """The redundant group being searched, as K out of N independent members, for use in dominance tests.
+
+        It is None where the test in `vote_criteria` does not hold. That is so if several groups are searched together,
+        a limit applies inside the group, or delay grows faster than down time. It is also so if the group is not K out
+        of N with N > 1, or its members' odds of being down can add up to more than 1.
+        """
         study, structure = self.menu.study, self.menu.structure
         if len(self.part.blocks) > 1:
             return None

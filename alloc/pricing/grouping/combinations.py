@@ -52,7 +52,10 @@ def refuse_if_too_large(study: Study, blocks: Sequence[str], combinations: int, 
 
 
 def too_many(study: Study, blocks: Sequence[str], combinations: int) -> InputError:
-    """Return the error which says that these blocks have too many combinations of offers to price."""
+    """Return the error that the groups or components in `blocks` have too many combinations of offers.
+
+    `combinations` is the number that would have to be evaluated. The message suggests how to reduce it.
+    """
     count = f"{combinations:,}" if combinations < 10**15 else f"about 1e{round(math.log10(combinations))}"
     origin, what = study.elements[blocks[0]].origin, f"{count} combinations of offers, too many to price"
     if len(blocks) > 1:

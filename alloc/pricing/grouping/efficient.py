@@ -78,9 +78,11 @@ class Dominance:
         return np.asarray(members[self._efficient(members, list(np.hstack(kept_figures)))])
 
     def _candidates(self, part: BlockScope) -> Iterator[Array]:
-        """Return batches of the combinations to price: all of them, or those that a bounded search leaves.
+        """Return, in batches, the combinations of offers to evaluate for the jointly chosen components `part`.
 
-        A redundant group's rate can fall when a member's down time rises, so few can be dropped before they are priced.
+        These are all the combinations or, if there are very many, those that a search with bounds cannot rule out. Few
+        can be dropped as dominated before they are evaluated, since a redundant group's failure rate can fall when a
+        member's down time rises.
         """
         entries = [entries_of(self.menu, name, self.allowed) for name in part.components]
         count = math.prod(map(len, entries))
@@ -93,9 +95,11 @@ class Dominance:
         return iter(np.array_split(all_combinations(entries), 1 + count // PRICED_AT_A_TIME))
 
     def _lai_combinations(self, element: Element) -> _LaiCombinations:
-        """Return an element's efficient combinations of offers in Lai's model, joining its children one at a time.
+        """Return the non-dominated combinations of offers for the components under `element`, in Lai's model.
 
-        Neither a largest rate nor a product falls when a rate rises, so each join can drop the dominated combinations.
+        In that model, a group's failure rate is the largest of its children's rates, or their product. Neither falls
+        when a child's rate rises. So the children are combined one at a time, and dominated combinations are dropped at
+        each step.
         """
         study = self.menu.study
         if element.children:
@@ -116,7 +120,12 @@ class Dominance:
         return found.at(rate <= self.wanted.bounds.get(ELEMENT_RATE + element.name, math.inf))
 
     def _join(self, group: Element, first: _LaiCombinations, second: _LaiCombinations) -> _LaiCombinations:
-        """Return the efficient pairs of a combination from `first` and one from `second`, under the group's gate."""
+        """Pair each combination of offers in `first` with each in `second`, and return the non-dominated pairs.
+
+        The two lists cover different members of `group`. A pair's failure rate comes from the group's gate, by Lai's
+        formulas. Pairs are compared on life-cycle cost, that rate, and any member's rate that a limit or objective
+        needs.
+        """
         width = first.members.shape[1] + second.members.shape[1]
         refuse_if_too_large(self.menu.study, [group.name], len(first.rate) * len(second.rate), width)
         left, right = np.indices((len(first.rate), len(second.rate))).reshape(2, -1)
