@@ -101,9 +101,9 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
 
 
 def _fixed_and_banned(study: Study) -> list[str]:
-    """Return a list of one sentence on the suppliers and offers that the buyer has fixed or banned, or an empty list.
+    """Return a sentence on the suppliers and offers that the buyer has imposed or banned, in a list, or [].
 
-    The proof holds only among the offers that the buyer allows, so a board must be told.
+    The plan is proved optimal only among the offers that the buyer allows, so the board that approves it must be told.
     """
     supplier_of = {offer.key: offer.supplier for offer in study.offers}
     on_suppliers = (each.written_as for each in study.constraints if each.rule == "ban")

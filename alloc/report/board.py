@@ -90,7 +90,10 @@ def first_table(report: ReportData) -> Table:
 
 
 def winners_shares(report: ReportData) -> str:
-    """Return in a sentence how often each winner keeps its lot when the rates are sampled; or "" if not known."""
+    """Return a sentence on the share of Monte Carlo samples of failure rates in which each winner still wins.
+
+    Return "" if that is not known, or if the lots are awarded by a price-quality score.
+    """
     risk = report.risk
     if not isinstance(risk, Risk) or not risk.lots or report.study.settings.is_by_score:
         return ""
@@ -120,9 +123,9 @@ def runner_up_plan(report: ReportData) -> str:
 
 
 def tiles(plan: Plan, settings: Settings) -> list[tuple[str, str]]:
-    """Return the plan's headline measures of reliability, each as a label and a figure in text.
+    """Return the plan's MTBF, MDBF, availability and service reliability, each as (label, formatted value).
 
-    The yearly delay is added if the study cannot give all four of them.
+    A measure that the study lacks the data for is left out, and the yearly delay is then added at the end.
     """
     figures = [
         ("Time between failures (MTBF)", plan.mtbf_hours, "interval", " hours"),

@@ -107,12 +107,19 @@ def reasons(explanation: Explanation, settings: Settings) -> list[str]:
 
 
 def risk_summary(risk: Risk, settings: Settings) -> list[str]:
-    """Return lines on how the plan fares under uncertain rates, and on any samples that were not proved."""
+    """Return sentences that summarise a Monte Carlo analysis of the plan under uncertain failure rates.
+
+    They end with caveats on any samples whose optimisation was left unsolved or was not proved optimal.
+    """
     return _risk_findings(risk, settings) + unproved_samples(risk)
 
 
 def _risk_findings(risk: Risk, settings: Settings) -> list[str]:
-    """Return lines on the sampled delay, and on the cheapest plan that is likely to meet any reliability limits."""
+    """Return sentences on how the plan's yearly delay varies over Monte Carlo samples of the failure rates.
+
+    If there are limits on delay or reliability, they also say how often the plan meets them, and which is the cheapest
+    plan found that meets them with the required confidence.
+    """
     low, high = (as_text(end, "hours") for end in (risk.delay_hours.low, risk.delay_hours.high))
     level = f"{100 * risk.confidence:.4g}%"
     spread = (

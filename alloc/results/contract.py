@@ -12,11 +12,12 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Target:
-    """The reliability target for one element of the structure.
+    """The reliability target apportioned to one component, or one group of components, of the system.
 
-    For a component, `failure_rate`, `mtbf_hours` and `mdbf_km` are what an offer would state. For a group, they cover
-    the group's whole quantity. `max_failure_rate` is the same target as the Structure sheet takes it, counting the
-    element's quantity and copies. `cost` is None for a group, or if the study has no costs.
+    For a component, `failure_rate`, `mtbf_hours` and `mdbf_km` (mean distance between failures) are what a supplier's
+    offer would state. For a group, they cover all its instances within one parent. `max_failure_rate` is the same
+    target in the form to enter as a limit in the study's Structure sheet, which counts the element's quantity and
+    redundant copies together. `cost` is None for a group, or if the study has no costs.
     """
 
     element: str
@@ -167,7 +168,10 @@ class SupplierRecord:
 
 @dataclass(frozen=True)
 class Month:
-    """The chargeable failures in one month, written YYYY-MM, and the number that the offers promised for that month."""
+    """One month's count of failures that are held against suppliers, and the count expected from their bids.
+
+    `month` is written YYYY-MM. `expected_failures` follows from the failure rates that the offers promised.
+    """
 
     month: str
     failures: int

@@ -57,11 +57,17 @@ class OfferReason:
 
 @dataclass(frozen=True)
 class LotReason:
-    """Why one bidder wins or loses a lot, and the price at which that would change.
+    """Why one bidder wins or loses a tender lot, and the price at which that would change.
 
-    `capital_cost` and `lcc` are of the whole lot, for the bidder's offers that win or come nearest to winning. The
-    sums to win and to lose follow from a one-off discount or rise on the first purchase. `runner_up` is the winner's
-    closest rival. `worse_by`, `margin`, `best_plan` and `unproved` mean what they do in OfferReason.
+    `capital_cost` (the contract price) and `lcc` (the life-cycle cost) are of the whole lot, for the bidder's offers
+    that win or come nearest to winning. `capital_to_win` and `capital_to_lose` are the contract prices at which the
+    result changes, after a one-off discount or rise on the initial purchase. `price_to_win` and `price_to_lose` are the
+    matching life-cycle costs.
+
+    For a loser, `best_plan` is the best plan in which it has the lot, and its objective is `worse_by` behind the
+    optimum. For the winner, it is the best plan in which another bidder, `runner_up`, has the lot, and is `margin`
+    behind. A figure named in `unproved` is only the best found, or None if none was; its Range says where the true one
+    lies.
     """
 
     lot: str
@@ -286,7 +292,10 @@ class Risk(Tabular):
 
 @dataclass(frozen=True)
 class ModeShare:
-    """One failure mode's part of the delay to an average trip, as figures and as shares of the plan's totals."""
+    """One failure mode's contribution to the delay and stoppage of an average passenger trip.
+
+    Each field that ends in `_share` gives a contribution as a fraction of the plan's total over all failure modes.
+    """
 
     component: str
     mode: str

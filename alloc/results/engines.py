@@ -1,4 +1,7 @@
-"""The results of the Markov engine's commands. Frequencies are per day and times in days, as Singh prints them."""
+"""The results of the Markov models of a redundant group, a vehicle fleet and a whole transit line.
+
+For fleets and lines, frequencies are per day and durations are in days, as in Singh's published results.
+"""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -96,10 +99,10 @@ class DownState(StateMeasures):
 
 @dataclass(frozen=True)
 class LineState(StateMeasures):
-    """The probability, frequency and duration of one state of the whole line.
+    """The probability, frequency and mean duration of one state of a whole transit line.
 
-    `type_a` and `type_b` count the open stations of each type, and the vehicles in service are "more than" or "at most"
-    the number `vehicles`, as `relation` says.
+    `type_a` counts the open stations that are built with one platform track, and `type_b` those built with two. The
+    vehicles in service are "more than" or "at most" the number `vehicles`, as `relation` says.
     """
 
     type_a: int

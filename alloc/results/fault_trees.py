@@ -32,5 +32,5 @@ class FaultTree(Tabular):
     warnings: tuple[str, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
-        """Return a table with one row for each row of the Structure sheet."""
+        """Return the fault tree as a table of its elements, in the form of a study's Structure sheet."""
         return frame(self.structure)

@@ -1,4 +1,4 @@
-"""Results about input files: a study checked, an incident log calibrated, and a matrix of trips listed."""
+"""Result types for checking a study, estimating failure rates from logs, and converting passenger counts."""
 
 import datetime
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class BlockDelay:
-    """A component or group, with words on which input sets the train delay that each of its failures causes."""
+    """The name of a component or group, and a description of the input that gives its train delay per failure."""
 
     element: str
     delay_source: str
@@ -100,9 +100,10 @@ class Cause:
 
 @dataclass(frozen=True)
 class Calibration(Tabular):
-    """Failure rates and delays by cause, from incident logs.
+    """Failure rates and delays for each cause of incident, estimated from incident logs.
 
-    `per` is hour or km: the unit of the `exposure`, and what the rates are per.
+    `exposure` is the amount of operation that the logs cover. `per` is its unit, "hour" or "km", and the rates are
+    failures per that unit.
     """
 
     incidents: int

@@ -1,4 +1,4 @@
-"""Results for a plan in operation: a period's failure log scored, and years of service simulated."""
+"""The result types for checking a failure log against passenger delay limits, and for simulating service."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -71,9 +71,10 @@ class YearlyLoss:
 
 @dataclass(frozen=True)
 class DelayClass:
-    """The simulated failures that delay each held vehicle by a mean of `from_minutes` to `to_minutes`.
+    """One bin of a histogram of simulated failures, by the mean delay to the vehicles that each holds up.
 
-    A `to_minutes` of None means no upper end. `share` is of all the failures that hold a vehicle.
+    The bin runs from `from_minutes` to `to_minutes`, where None means no upper end. `share` is its fraction of all the
+    failures that hold up at least one vehicle.
     """
 
     from_minutes: float
@@ -93,7 +94,7 @@ class SimulatedCause:
 
 @dataclass(frozen=True)
 class Simulation(Tabular):
-    """A plan's service simulated over so many `years`.
+    """The result of simulating a transit line's failures and delays under a purchase plan for `years` years.
 
     `availability` is the share of the scheduled `vehicle_hours_per_year` that is not lost to failures.
     """

@@ -43,12 +43,13 @@ class WeightRange:
 
 @dataclass(frozen=True)
 class Standing:
-    """How the award made by the tender's price-quality formula compares with the best plans in cost and delay.
+    """A comparison of the plan chosen by the tender's price-quality score with the cost-delay optimal plans.
 
-    `lcc_saving` is what the cheapest plan with no more delay saves, and `delay_saving_hours` is what the plan of least
-    delay that costs no more saves. They are None where no plan within the study's limits is that good.
+    `lcc_saving` is the life-cycle cost saved by the cheapest plan that has no more delay than the scored plan.
+    `delay_saving_hours` is the delay saved by the plan of least delay that costs no more. Each is None if no plan
+    within the study's limits is that good.
 
-    Each `extra_` field is the award's value minus that of the optimiser's plan, or None if there is no such plan.
+    Each `extra_` field is the scored plan's value minus that of the optimiser's plan, or None if there is no such plan.
     """
 
     on_front: bool
@@ -61,10 +62,10 @@ class Standing:
 
 @dataclass(frozen=True)
 class Scoring(Tabular):
-    """An award by the published formula of price and quality.
+    """The award of a tender's lots by its published scoring formula, which weighs price against quality.
 
-    `plan` is the award with the highest sum of scores. `optimum` is the model's best plan, or None if the model has
-    none.
+    `plan` is the award with the highest sum of scores. `optimum` is the optimisation model's best plan, for comparison,
+    or None if the model has none.
     """
 
     price_weight: float
@@ -115,8 +116,9 @@ class FigureChange:
 class ChangedOffer:
     """An offer that differs between two rounds of bids. `change` is revised, added or withdrawn.
 
-    `moved_award` is true if the offer is in either round's plan, and either making this change alone overturns the
-    first plan or undoing it alone overturns the second.
+    `moved_award` says that this change by itself affects which plan is best. The offer must be in either round's plan.
+    Also, making only this change must stop the first round's plan being optimal, or undoing only this change must stop
+    the second round's plan being optimal.
     """
 
     component: str

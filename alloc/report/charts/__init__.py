@@ -1,1 +1,1 @@
-"""Charts for the page and for picture files."""
+"""Charts of results, for HTML pages and for image files."""

@@ -161,7 +161,10 @@ def _remarks(study: Study, name: str) -> str | None:
 
 
 def _requirements(given: Settings | Element, settings: Settings) -> Iterator[str]:
-    """Yield in words each reliability limit of `given`, which is the system's settings or one element."""
+    """Yield the text of each reliability requirement for the bid form, such as "MTBF of at least 5,000 hours".
+
+    `given` is a component or group, or the study's settings for the requirements on the whole system.
+    """
     if given.min_mtbf_hours:
         yield f"MTBF of at least {given.min_mtbf_hours:,.10g} hours"
     if given.min_mdbf_km:
@@ -217,7 +220,10 @@ def _takes_restore_time(study: Study, name: str) -> bool:
 
 
 def _columns(study: Study) -> list[Column]:
-    """Return the Catalog columns that the form asks for, leaving out those that the study cannot use."""
+    """Return the columns that suppliers fill in on the bid form, without those that the study cannot use.
+
+    For example, the mean distance between failures is asked for only if the study gives train-km a year.
+    """
     settings, catalog = study.settings, catalog_table(study.settings.caps)
     left_out = [] if study.lots else ["lot"]
     left_out += [] if settings.train_km_per_year else ["mdbf_km", "observed_km", "overhaul_km"]

@@ -31,7 +31,7 @@ NUMBER_FORMATS = {"money": "#,##0", "text": "@", "range": "@"}
 
 
 def describe(column: Column) -> str:
-    """Return the note for a column: its meaning, its choices, and what a blank cell means."""
+    """Return the help text for a column of a form: its meaning, allowed values, and default if left blank."""
     choices = f" One of: {', '.join(column.choices)}." if column.choices else ""
     return column.meaning + choices + (f" If blank: {column.default}." if column.default else "")
 
@@ -124,7 +124,7 @@ class Form:
 
 @contextmanager
 def new_form(path: Path) -> Iterator[Form]:
-    """Yield an empty form, and write it to `path` when the block ends."""
+    """Yield an empty Excel workbook for users to fill in, and save it to `path` when the `with` block ends."""
     with workbook(path) as book:
         yield Form(book)
 
@@ -151,7 +151,11 @@ def write_study(
 
 
 def write_transit(path: Path, about: Sequence[str], settings: Mapping[str, Any], profile: Rows) -> None:
-    """Write a workbook for `railalloc transit`: the `about` text, the settings, a blank Vehicle sheet and a Profile."""
+    """Write the input workbook for `railalloc transit`, the reliability model of a whole transit line.
+
+    Its sheets hold the `about` text, the `settings`, a blank table for the vehicle's data, and the daily demand
+    `profile`.
+    """
     with new_form(path) as form:
         form.notes("About", about)
         form.settings(spec.TRANSIT_ROWS, settings)

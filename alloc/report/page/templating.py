@@ -1,4 +1,4 @@
-"""The Jinja environment and the date that the report, the contract review and the workbench share."""
+"""Provides the Jinja environment and today's date for the HTML report, contract review and web app."""
 
 from datetime import date
 

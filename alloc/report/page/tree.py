@@ -11,9 +11,10 @@ MOST_ELEMENTS, MOST_SUBSYSTEMS = 600, 400
 
 
 def tree_of(report: ReportData) -> dict[str, Any]:
-    """Return the system's box, with the boxes of its elements nested under "children".
+    """Return the system's tree of groups and components as nested dicts, for the report's diagram.
 
-    A large structure shows only its subsystems. A shared element is drawn in full only under its own parent.
+    Each dict describes one box of the diagram, and lists the boxes below it under "children". A large system shows only
+    its subsystems. An element that several groups share is drawn in full only under its main parent.
     """
     study, selection = report.study, report.plan.selection
     labels, units = labels_by_component(each.choice for each in selection), Counter[str]()

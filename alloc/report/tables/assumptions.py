@@ -74,7 +74,11 @@ def readings_table(readings: Sequence[Reading], title: str = "How the study was 
 
 
 def delay_sources(study: Study) -> tuple[BlockDelay, ...]:
-    """Return words on which input sets the train delay per failure, for each component or group that delays trains."""
+    """Return where the delay per failure comes from, for each component or group that delays trains.
+
+    Each source is a label for a table, such as "Failure modes" or "Repair time". If a component's offers have different
+    sources, their labels are joined with commas.
+    """
 
     def sources(block: str) -> str:
         offers = study.offers_for.get(block, [None])

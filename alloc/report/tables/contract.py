@@ -15,7 +15,10 @@ TRENDS = {"rising": "Failures are rising.", "falling": "Failures are falling.", 
 
 
 def limits_for_structure(found: Apportionment) -> Table:
-    """Return the targets as a max_failure_rate column, ready to paste into the Structure sheet."""
+    """Return a table of each component's or group's apportioned target, as its max_failure_rate.
+
+    The user can paste that column into the study's Structure sheet, which lists the components and groups.
+    """
     return Table.of("Limits", [("element", "element"), ("max_failure_rate", "max_failure_rate", "rate")], found.targets)
 
 

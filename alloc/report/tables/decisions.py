@@ -32,7 +32,11 @@ def objective_field(settings: Settings, objective: str, key: str, heading: str) 
 
 
 def _offer_row(offer: OfferReason, fields: Sequence[tuple[str, ...]]) -> dict[str, object]:
-    """Return an offer's row for the table of winners or losers. A figure that is not proved is shown as its range."""
+    """Return one offer's row for the table that explains why offers win, or why they lose.
+
+    `fields` defines the table's columns. Where the search did not prove a value, the cell shows the range in which the
+    value lies, or "not settled" if that range says nothing.
+    """
     if offer.best_plan:
         listed = [each for each in offer.best_plan.changes if offer.selected or each.component != offer.component]
         changes = choices_text(listed, MOST_CHANGES_LISTED)

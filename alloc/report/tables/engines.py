@@ -1,4 +1,7 @@
-"""The tables of the Markov models, of monitoring and simulation, and of incident logs and trips."""
+"""Builds the result tables for redundant groups, fleets, whole lines, delay monitoring and simulation.
+
+It also builds the tables of failure rates estimated from incident logs, and of passenger trips.
+"""
 
 from alloc.report.tables.table import Table
 from alloc.results.engines import FleetService, Redundancy, TransitService
@@ -118,9 +121,10 @@ def simulation_tables(result: Simulation) -> list[Table]:
 
 
 def calibration_table(result: Calibration) -> Table:
-    """Return a table of each cause's failure rate and delay.
+    """Return a table of the failure rate and delay of each cause, as estimated from an incident log.
 
-    The headings are the study's own, so that the columns can be pasted into Catalog and Structure.
+    The headings match those of a study's sheets of offers (Catalog) and of components (Structure), so that the columns
+    can be pasted there.
     """
     unused = {"observed_km" if result.per == "hour" else "observed_hours"}
     if not any(cause.unknown_delays for cause in result.causes):

@@ -40,12 +40,15 @@ def delay_note(settings: Settings) -> str:
 
 
 def delay(settings: Settings, key: str = "delay_hours", heading: str = "Delay") -> tuple[str, str, str]:
-    """Return the key, heading and kind of a column of yearly delay, with the study's unit in the heading."""
+    """Return the definition of a table column of yearly delay: (field name, heading, number style).
+
+    The heading includes the study's unit of delay.
+    """
     return key, f"{heading} ({settings.delay_unit} a year)", "hours"
 
 
 def measures() -> list[tuple[str, str, str]]:
-    """Return the key, heading and kind of the MTBF, MDBF, availability and mean down time columns, in that order."""
+    """Return (field name, heading, number style) for the MTBF, MDBF, availability and mean down time columns."""
     return [
         ("mtbf_hours", "MTBF (hours)", "interval"),
         ("mdbf_km", "MDBF (train-km)", "interval"),
@@ -55,7 +58,11 @@ def measures() -> list[tuple[str, str, str]]:
 
 
 def money(settings: Settings, key: str, heading: str) -> tuple[str, str, str]:
-    """Return the key, heading and kind of a column of money, with any currency in the heading."""
+    """Define a table column of money, as the tuple (key, heading, "money").
+
+    `key` names the value in each row, and "money" is the number format. The study's currency, if it has one, is added
+    to the heading, as in "Total cost (EUR)".
+    """
     return key, f"{heading} ({settings.currency})" if settings.currency else heading, "money"
 
 
@@ -93,7 +100,10 @@ def choices_text(choices: Sequence[Choice], most: int | None = None) -> str:
 
 
 def _totals(settings: Settings) -> list[tuple[str, str, str]]:
-    """Return the key, heading and kind of each of a plan's main totals. A key is the name of a field of Plan."""
+    """Define the table columns for a plan's main totals, such as its life-cycle cost and delay.
+
+    Each is a tuple of the name of a field of Plan, the column's heading, and its number format, such as "money".
+    """
     return [
         money(settings, "capital_cost", "Contract price"),
         money(settings, "lcc", "Life-cycle cost"),

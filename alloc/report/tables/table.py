@@ -25,8 +25,8 @@ class Field(NamedTuple):
 class Table:
     """A titled table of results, with a note to go under it.
 
-    Each row has its cells by the column's key. Where a column's kind is "own", the row gives the kind under the key
-    "kind".
+    Each of the `fields` is a column, with a key, a heading and a kind, which is a number format such as "money". Each
+    row maps column keys to values. A column of the kind "own" takes its format from each row's "kind" entry.
     """
 
     title: str
@@ -62,9 +62,9 @@ class Table:
 
 
 def reliability_digits(value: float) -> int:
-    """Return how many decimals to show of a reliability as a percentage, from 2 to 10.
+    """Return how many decimals, from 2 to 10, to show when a reliability is written as a percentage.
 
-    They are enough to show three significant figures of the share that is lost.
+    They are enough to show 1 − `value` to three significant figures. For example, 0.999877 gets 4, as in 99.9877%.
     """
     return min(10, max(2, -math.floor(math.log10(1 - value)))) if value < 1 else 2
 

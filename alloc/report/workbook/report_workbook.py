@@ -74,7 +74,10 @@ def write_workbook(path: Path, report: ReportData) -> None:
 
 
 def _write_summary(sheet: Sheet, report: ReportData) -> None:
-    """Write the Summary sheet: the recommendation, warnings and findings that open the page, and the main tables."""
+    """Write the report workbook's Summary sheet: the recommendation, warnings, findings and main tables.
+
+    The text is that which opens the HTML report.
+    """
     study, settings, plan = report.study, report.study.settings, report.plan
     sheet.text(settings.name or "Allocation report", bold=True, font_size=16, font_color=NAVY)
     sheet.paragraph(board.headline(plan, settings), bold=True)

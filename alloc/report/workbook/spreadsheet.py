@@ -1,4 +1,4 @@
-"""Tables in workbooks and CSV files: numbers as numbers, and text always as text."""
+"""Writes result tables to Excel and CSV files, storing numbers as numbers and text always as text."""
 
 import csv
 import itertools
@@ -48,7 +48,7 @@ def write_tables(path: Path, tables: Sequence[Table]) -> None:
 
 
 def number_format(value: float, kind: str) -> str:
-    """Return the Excel number format for a value in a column of the given kind."""
+    """Return the Excel number format for `value`, given its `kind` of quantity, such as "money" or "rate"."""
     size = abs(value)
     if kind == "interval":
         kind = "count" if size >= 100 else "hours"
