@@ -166,10 +166,11 @@ class Adjuster:
         return row._replace(values=values, faulty=row.faulty - set(replaced))
 
     def _settle_notes(self, requested: RequestedAdjustment, rows: list[Record]) -> bool:
-        """Clear the terms, such as a discount, that the buyer confirms having read. Return whether any matched.
+        """Stop flagging a bid's notes on commercial terms, such as a discount, that the buyer confirms having read.
 
-        `requested` is the confirmation, a row of the Adjustments sheet, and `rows` are the offers of the supplier that
-        it names. Only terms that apply to a whole bid are cleared here.
+        `requested` is the confirmation, a row of the sheet of the buyer's corrections (Adjustments), and `rows` are the
+        offers of the supplier that it names. Only notes that apply to a whole bid are handled here. Return whether any
+        note matched.
         """
         values = requested.record.values
         if requested.column is not TERM_COLUMN or "offer" in values:
@@ -264,7 +265,11 @@ def _has_a_figure(row: Record, requested: RequestedAdjustment) -> bool:
 
 
 def _is_replaced(text: str, requested: RequestedAdjustment) -> bool:
-    """Return whether a bid's text matches the `replaces` cell of a row of Adjustments. A blank matches any text."""
+    """Return whether `text`, a value as a supplier wrote it, is what the buyer's correction replaces.
+
+    The correction `requested` quotes the original value, or several possible ones, in its `replaces` cell. If that cell
+    is blank, any text matches.
+    """
     replaces = requested.record.values.get("replaces")
     return replaces is None or _key(text) in map(_key, (replaces, *replaces.split(SEVERAL)))
 
@@ -311,7 +316,10 @@ def _figure_stated_by(column: Column) -> str:
 
 
 def _stating(row: Record, column: Column) -> list[str]:
-    """Return the row's filled columns that state the same figure as `column`, as an MTBF does a failure rate."""
+    """Return the names of the filled columns in an offer's row that give the same quantity as `column`.
+
+    For example, if `column` is a failure rate, a filled MTBF column counts, as does `column` itself.
+    """
     if _figure_stated_by(column) == INTERVAL_COLUMNS[0]:
         return [name for name in INTERVAL_COLUMNS if type(row.values.get(name)) is str]
     is_rate = column.kind in RATE_KINDS
@@ -319,7 +327,10 @@ def _stating(row: Record, column: Column) -> list[str]:
 
 
 def _multiplied(figure: Any, column: Column, factor: float) -> Any:
-    """Return a bid's figure × a factor. A factor on a mean interval between failures divides the rate."""
+    """Return a value from a bid multiplied by the buyer's correction `factor`. A count is rounded.
+
+    An MTBF or MDBF is stored as a failure rate, so the stored rate is divided by the factor.
+    """
     if type(figure) is Rate:
         return Rate(figure.value / factor if column.kind == Kind.INTERVAL else figure.value * factor, figure.per)
     if isinstance(figure, ForeignAmount):
@@ -328,7 +339,11 @@ def _multiplied(figure: Any, column: Column, factor: float) -> Any:
 
 
 def _in_columns_unit(figure: Any, column: Column) -> Any:
-    """Return a figure in the column's own unit, or as text such as "1e-05 per km" if it is a rate on another basis."""
+    """Express a failure rate as `column` states it, such as an MTBF. Return any other value unchanged.
+
+    A rate of 0, or one on another basis than the column's (per km and not per hour, say), is not converted. It is
+    returned as text such as "1e-05 per km", or as a bare number if it has no basis.
+    """
     if type(figure) is not Rate:
         return figure
     if figure.per != column.per or not figure.value:

@@ -33,7 +33,10 @@ class AnswerSheet(NamedTuple):
 
 
 def answer_sheets(book: Sheets) -> dict[str, AnswerSheet]:
-    """Return the sheets of a workbook that can hold the buyer's decisions, with their rows, by table name."""
+    """Return the rows of each sheet in a workbook of the buyer's corrections, by the sheet's standard name.
+
+    Only the sheets in `spec.ANSWER_TABLES`, such as Settings and Constraints, are read.
+    """
     found = {}
     for table in spec.ANSWER_TABLES:
         for title in sheets_named(list(book), table)[:1]:

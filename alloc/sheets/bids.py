@@ -37,7 +37,10 @@ NAMES_NO_FIRM = re.compile(
 
 
 class _Bid(NamedTuple):
-    """The offers in one file, with the archives and folders that it lies in, from the outermost."""
+    """The offers read from one bid file.
+
+    `folders` names the archives and folders that contain the file, outermost first.
+    """
 
     file: str
     folders: tuple[str, ...]
@@ -110,7 +113,10 @@ def _name_suppliers(reader: Reader, bids: list[_Bid]) -> None:
 
 
 def question_rival_files(reader: Reader, rows: list[Record]) -> None:
-    """Ask about each supplier that offers one component in two files, since one may be an earlier round's."""
+    """Warn the user of each supplier that bids for the same component in two files.
+
+    Both offers compete, but one file may be left over from an earlier round of bids.
+    """
     first_file: dict[tuple[str, str], str] = {}
     for origin, values, *_ in rows:
         supplier = values.get("supplier", "")
@@ -138,7 +144,11 @@ def _with_stated_supplier(records: list[Record], sheet: Sheet, file: str) -> lis
 
 
 def _telling_folders(bids: list[_Bid]) -> list[str] | None:
-    """Return the innermost folders or archives whose names tell these files apart, or None if there are none."""
+    """Return, for each bid file, the name of an enclosing folder or archive that distinguishes it.
+
+    The names come from the innermost level at which all differ: Acme/2024/bid.xlsx and Bolt/2024/bid.xlsx give ["Acme",
+    "Bolt"]. Return None if there is no such level.
+    """
     for depth in range(1, 1 + min(len(bid.folders) for bid in bids)):
         names = [bid.folders[-depth] for bid in bids]
         if len(set(map(name_key, names))) == len(bids):

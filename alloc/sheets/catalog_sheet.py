@@ -31,10 +31,11 @@ def catalog_table(caps: Collection[str]) -> Table:
 
 
 def is_users_own(capped: Column) -> bool:
-    """Return whether a max_<column> limit on this built-in offer column makes it a user-defined column instead.
+    """Return whether this built-in offer column is read as user-defined when a setting max_<column> caps it.
 
-    A user may have defined and limited a column before a later release gave its heading a built-in meaning. So that the
-    user's files still read the same, this holds for every column added after the first release, except those of money.
+    Users may add their own columns to offers and cap their totals, and a later release may give the same heading a
+    built-in meaning. So that their files still read the same, the result is True for every column added after the first
+    release, except columns of money.
     """
     return capped.is_later and capped.kind != Kind.MONEY
 
@@ -42,10 +43,10 @@ def is_users_own(capped: Column) -> bool:
 def build_offers(
     records: list[Record], study: Study, names: Names, reader: Reader, first_bid: int
 ) -> tuple[Offer, ...]:
-    """Build an offer from each Catalog row, and report any that lacks a component, a name, a rate or a cost.
+    """Build an Offer from each row of offers, and report any that lacks a component, name, rate or cost.
 
-    `study` has no offers yet, and `names` are those of all the rows of Structure. The records from index `first_bid` on
-    come from the bidders' own files.
+    `study` has no offers yet. `names` holds the names of all the system's components and groups. The records before
+    index `first_bid` come from the study's Catalog sheet, and the rest from the bidders' own files.
     """
     findings, settings, elements = reader.findings, study.settings, study.elements
     lump_sums = {

@@ -60,9 +60,9 @@ def with_percentage(record: Record, findings: Findings) -> Record:
 
 
 def _lot_discount(record: Record, resolver: NameResolver) -> Constraint | None:
-    """Build the rule for a percentage discount that a supplier gives if it wins all of the tender lots in a row.
+    """Build the rule for a percentage discount that a supplier gives if it wins every lot listed in `record`.
 
-    Return None, and report an error, if the row names an unknown supplier or lot.
+    Return None, and report an error, if the record names an unknown supplier or tender lot.
     """
     origin, values, *_ = record
     supplier, lots = (
@@ -127,7 +127,10 @@ def _bans_for_supplier(record: Record, resolver: NameResolver) -> list[Constrain
 
 
 def _constraint(record: Record, resolver: NameResolver) -> Constraint | None:
-    """Build the rule in one row of Constraints, or return None if an error in the row prevents that."""
+    """Build a tender rule, such as a ban on an offer, from one row of the workbook's Constraints sheet.
+
+    Return None if an error in the row prevents that.
+    """
     origin, values, *_ = record
     rule, error = values["rule"], resolver.findings.error
     if rule == "max_suppliers":

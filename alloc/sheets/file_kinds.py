@@ -25,7 +25,11 @@ def is_a_feed(file_names: list[str]) -> bool:
 
 
 def kind_of(book: Sheets) -> str | None:
-    """Return STUDY, FEED, TRIPS or LOG if the file is plainly that, and None if it may be a bid or anything else."""
+    """Recognise a file that is clearly not a bid, and return its kind; otherwise return None.
+
+    The kinds are STUDY (a study workbook), FEED (a GTFS timetable), TRIPS (origin-destination trip counts) and LOG (an
+    incident log).
+    """
     if is_a_feed(list(book)):
         return FEED
     if sheets_named(list(book), spec.SETTINGS) and sheets_named(list(book), spec.STRUCTURE):

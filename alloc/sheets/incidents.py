@@ -127,7 +127,11 @@ def _question_shared_rows(reader: Reader, logs: Logs) -> None:
 
 
 def _repeats(rows: list[LogRow], others: list[LogRow]) -> bool:
-    """Return whether `rows` are a copy of `others`, or are fewer and add up to the same delay for each cause."""
+    """Return whether the incident log rows `rows` only duplicate or summarise the rows `others`.
+
+    They duplicate them if they have the same cells, in any order; this needs at least two rows, of more than two cells.
+    They summarise them if they are fewer and give the same total delay for each cause.
+    """
     if len(rows) >= len(others):
         are_detailed = len(rows) == len(others) > 1 and len(rows[0].cells) > 2
         return are_detailed and Counter(row.cells for row in rows) == Counter(row.cells for row in others)
@@ -180,7 +184,11 @@ def _question_shared_ids(reader: Reader, logs: Iterable[list[LogRow]]) -> None:
 def with_codes_mapped(
     reader: Reader, inputs: Inputs, incidents: list[Incident], options: LogOptions, components: Names | None = None
 ) -> list[Incident]:
-    """Return the incidents with each code replaced by its name, or unchanged if the options give no code map."""
+    """Return the logged incidents with each cause code replaced by the name that it stands for.
+
+    The names come from the file `options.code_map`, which maps codes, or patterns such as EU*, to names. With no such
+    file, the incidents are returned unchanged.
+    """
     if options.code_map is None:
         return incidents
     return CodeMap(reader, inputs, Path(options.code_map)).apply(incidents, components)
@@ -207,9 +215,10 @@ class CodeMap:
         self._patterns = [(code, name) for code, name in self._names.items() if "*" in code or "?" in code]
 
     def apply(self, incidents: list[Incident], known: Names | None = None) -> list[Incident]:
-        """Return the incidents with each code replaced by its name, and warn of codes that are not mapped.
+        """Return the incidents with each cause code replaced by the name that it stands for.
 
-        A cause that is among the `known` names is not matched against the patterns.
+        A code is looked up in the map's exact entries, then among the `known` names, and then in the map's wildcard
+        patterns, such as EU*. A code that matches none is kept, with a warning.
         """
         known = known or Names()
         names = {

@@ -35,10 +35,11 @@ def with_new_supplier(offer: str, old: str, new: str) -> str:
 
 
 def still_in_force(records: list[Record], answers_file: str | None, resolver: NameResolver) -> Iterator[Record]:
-    """Yield the buyer's tender rules or per-lot figures, leaving out saved ones whose supplier or offer is gone.
+    """Yield the `records`, except saved ones that concern a supplier or offer no longer among the bids.
 
-    `records` are rows of the sheet Constraints or Lot bids. Only rows from `answers_file`, the separate workbook of the
-    buyer's decisions, can be left out, and the user is asked about each.
+    `records` are tender rules, from the Constraints sheet, or suppliers' scores and prices for lots, from the Lot bids
+    sheet. Only rows from `answers_file`, the separate workbook of the buyer's decisions, can be left out, and the user
+    is asked about each.
     """
     for record in records:
         column = "subject" if "rule" in record.values else "supplier"

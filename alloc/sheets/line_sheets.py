@@ -22,7 +22,11 @@ Demand = dict[str | None, dict[tuple[str, str], float]]
 def read_line(
     reader: Reader, line: Sheet | None, demand: Sheet | None, periods: list[Record], settings: Settings
 ) -> Line | None:
-    """Build the line from its sheets. Return None if the study has no line, or if errors in it have been reported."""
+    """Build the transit line from its sheets of stations (`line`) and of passenger trips (`demand`).
+
+    `periods` are the rows for the periods of the day, such as the peak. Return None if the study has neither sheet, or
+    if errors were found and reported.
+    """
     findings, before = reader.findings, len(reader.findings.errors)
     if line is None or demand is None:
         if given := line or demand:

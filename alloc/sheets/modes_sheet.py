@@ -54,7 +54,7 @@ class Places:
         return riders
 
     def _pair(self, text: str) -> tuple[str, str]:
-        """Read `A > B` as the names of two stations."""
+        """Return the two station names in text such as "Central > Airport". Raise LineError if it is invalid."""
         written = ARROW.split(text.strip())
         names = [self._stations.find(name) or "" for name in written]
         for name, found in zip(written, names, strict=True):

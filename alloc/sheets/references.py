@@ -36,7 +36,10 @@ class NameResolver:
         return self._alternatives[component]
 
     def find_alternative(self, component: str, text: str) -> str | None:
-        """Return the offer that `text` names, with or without its supplier in brackets; or else None."""
+        """Return the name of the offer for `component` that `text` refers to, or None if there is none.
+
+        The text may have the supplier in brackets or not, as in "D1 (Acme)" or "D1".
+        """
         return self.alternatives(component).find(text) or self._by_full_name.get((component, name_key(text)))
 
     def element(self, text: str, origin: Origin, column: str, groups: bool = False) -> str | None:
@@ -63,7 +66,10 @@ class NameResolver:
         return name
 
     def subject(self, record: Record, groups: bool = False) -> Subject | None:
-        """Return the component and the offer name in a row, or None if either is wrong. A blank offer name is None."""
+        """Return the (component, offer name) that a row refers to, or None if either is invalid or unknown.
+
+        The offer name is None if its cell is blank. With `groups`, the row may name a group in place of a component.
+        """
         origin, values, faulty, *_ = record
         if faulty & {"component", "alternative"}:
             return None

@@ -73,12 +73,18 @@ def setting_named(text: str, table: Table) -> Heading | None:
 
 
 def cap_name(heading: str) -> str:
-    """Return the name for a column of the user's own: its heading in snake case, without the unit in brackets."""
+    """Return the name of a user-defined quantity whose total can be limited, given its column heading.
+
+    The name is the heading in snake case, without any unit in brackets: "Axle load (t)" gives "axle_load".
+    """
     return "_".join(re.findall(r"[^\W_]+", BRACKETS.sub(" ", heading).casefold()))
 
 
 def build_settings(records: dict[str, Record], sheet: Origin) -> Settings:
-    """Build a study's settings from the records of `read_settings`. `sheet` is where a missing setting is reported."""
+    """Build a study's Settings from the rows of its Settings sheet, which `records` holds by setting name.
+
+    `sheet` is the location that an error message cites for a setting that has no row.
+    """
     values: dict[str, Any] = {name: record.values["value"] for name, record in records.items()}
     named = {column.name: values.pop(column.name) for column in SETTING_ROWS.columns if column.name in values}
     return Settings(

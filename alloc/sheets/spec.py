@@ -7,7 +7,11 @@ from reliability.delay.effects import EFFECTS
 
 
 def later(*columns: Column) -> tuple[Column, ...]:
-    """Mark columns as added after the first release, so that a similar heading in an older study is no error."""
+    """Return copies of the column definitions, flagged as added after railalloc's first release.
+
+    An older workbook may have its own heading that resembles one of them, so such a heading is not refused as a
+    misspelling.
+    """
     return tuple(replace(column, is_later=True) for column in columns)
 
 

@@ -133,7 +133,12 @@ class _StudyFile:
     """A study that is being read, sheet by sheet, so that each sheet comes after the sheets that it depends on."""
 
     def __init__(self, path: Path, bids: list[Path], encoding: str | None, answers: FilePath | None) -> None:
-        """Open the files, and read Settings, Headings, Structure, Names, the Catalog and the bids."""
+        """Open the study's files, and read its settings, its system structure and the suppliers' offers.
+
+        Offers come from the study's Catalog sheet and the files in `bids`. The Headings and Names sheets, in which the
+        user says what unfamiliar column headings and names mean, are read too. `answers` is the workbook of the buyer's
+        corrections, if any.
+        """
         self.inputs, self.reader = inputs, reader = inputs_for(spec.HEADED_TABLES, encoding), Reader()
         file, book = Origin(shown_name(path.name or path)), inputs.open(path)
         if not sheets_named(list(book), spec.STRUCTURE) and (kind := kind_of(book)):
@@ -177,7 +182,11 @@ class _StudyFile:
         self._overlays += lay_structure(rows, self._records(spec.STRUCTURE_OVERLAY, Names(rows)), self._findings)
 
     def _read_offers(self, bids: list[Path]) -> None:
-        """Read the rows of the Catalog and then those of the bids, under the names that the Names sheet gives them."""
+        """Add to `rows` the offers in the study's own Catalog sheet, and then those in the suppliers' `bids`.
+
+        The study's Names sheet is applied to both. It translates a bid's own word for a component, and says which
+        supplier a file's name stands for.
+        """
         reader, names = self.reader, self._records(spec.NAMES)
         components = [name for name, element in self.elements.items() if not element.children]
         known = Names([*components, *(each.values["written"] for each in names)])
@@ -332,7 +341,7 @@ class _StudyFile:
 
 
 def _for_every_offer(records: list[Record]) -> list[Record]:
-    """Return the rows that name no particular offer, and so apply to every offer for their component."""
+    """Return the rows of failure modes or fleet data that name no offer, and so apply whichever is bought."""
     return [record for record in records if "alternative" not in record.values]
 
 

@@ -84,7 +84,11 @@ def _rows(reader: Reader, sheets: dict[Table, Sheet], table: Table) -> list[dict
 
 
 def _fleet(given: dict[str, Any], parts: list[dict[str, Any]]) -> Fleet:
-    """Build the fleet from the `given` settings and the figures for each of a vehicle's `parts`."""
+    """Build the Markov model of a vehicle fleet from a transit workbook's values.
+
+    `given` has the settings by name, such as the numbers of operating and spare vehicles. `parts` has a row for each
+    part of a vehicle, with its mean times between failures and its repair time.
+    """
 
     def part(row: dict[str, Any]) -> VehiclePart:
         retrieval, partial = (1 / row[name] if name in row else 0.0 for name in VEHICLE_SETTINGS[:2])

@@ -53,7 +53,10 @@ def read_published_trips(
 
 
 def _question_rates(reader: Reader, grid: Sheet, hours: float) -> None:
-    """Ask the user about counts that are headed as hourly but will be divided by `hours` again."""
+    """Warn if a heading says that trip counts are per hour, but they will still be divided by `hours`.
+
+    `hours` is the length of the counting period, from --hours. There is no warning if it is 1.
+    """
     headings = [reading.found for reading in reader.readings if reading.read_as.startswith(COUNTS.name)]
     if hours != 1 and any("hour" in heading.casefold() for heading in headings):
         reader.findings.ask(grid.origin(), None, f'"{headings[0]}" is per hour already, but is divided by --hours.')

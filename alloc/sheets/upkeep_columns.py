@@ -93,7 +93,11 @@ def upkeep_cells(
 
 
 def with_upkeep_times(study: Study, cells: UpkeepCells, reader: Reader) -> Study:
-    """Return the study with each offer's overhaul intervals and resupply time read from its cells."""
+    """Return the study with each offer's overhaul intervals and spare-part resupply time filled in.
+
+    `cells` holds the spreadsheet cells that state them, for each offer's row. A cell that cannot be read is reported as
+    an error.
+    """
 
     def completed(offer: Offer) -> Offer:
         own = [cell for cell in cells.get(id(offer.origin), ()) if _is_wanted(study, offer, cell, reader)]
@@ -191,7 +195,9 @@ def _span(word: str, cell: UpkeepCell, mark: str | None) -> tuple[float, str]:
 def _heading_unit(cell: UpkeepCell) -> tuple[float, str]:
     """Return the unit of a cell's column as a factor and a base unit, which is hour, year or km.
 
-    The unit comes from the Headings sheet, else from the heading's brackets and the row under it, else from its name.
+    A unit that the user gives in the Headings sheet, which explains column headings, comes first. Next is a unit in the
+    heading's brackets or the row under it, and last a unit in the column's name, as in overhaul_hours. Raise CellError
+    if the unit is missing, not understood or contradictory.
     """
     advice = line_to_add(cell.origin.file, cell.heading, f"{cell.column} (or {IGNORE})", "its unit")
     try:

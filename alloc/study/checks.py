@@ -185,7 +185,12 @@ def _check_bundles(study: Study, findings: Findings) -> None:
 
 
 def _check_fleets(study: Study, findings: Findings) -> None:
-    """Add to `findings` the rows of Fleet that are incomplete, or that do not fit the structure or the service."""
+    """Check the Fleet sheet, which describes vehicles run as a fleet with spares, and add to `findings`.
+
+    It is an error if a fleet is used with Lai's formulas, is in a redundant group, has a quantity or copies of its own
+    in the system's structure, has vehicles on maintenance but no maintenance_hours, or is described for only some of a
+    component's offers. A study's only fleet gets a warning if it runs under 90% of the vehicles that the service needs.
+    """
     for (name, _), fleet in study.fleets.items():
         if study.settings.rules == LAI or name in study.members:
             findings.error(fleet.origin, "component", "A fleet needs the markov rules, and no redundant gate above it.")

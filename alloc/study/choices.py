@@ -13,10 +13,11 @@ class _TupleFields(NamedTuple):
 
 
 class Choice(_TupleFields):
-    """One line of a plan: the offer chosen for a component, with its copies, spares, overhaul interval and stock.
+    """The offer that a plan buys for one component, with its copies, spares, overhaul interval and stock.
 
-    A figure may be left out where the study allows one value only. A Choice unpacks into its first four fields.
-    `overhaul_hours` and `stock` are reached by name.
+    Any of those four numbers may be None where the study allows only one value for it. As a tuple, a Choice is
+    (component, alternative, units, spares): `alternative` is the offer's name and `units` the count of redundant
+    copies. `overhaul_hours` and `stock`, the count of spare parts held, are attributes only.
     """
 
     overhaul_hours: float | None

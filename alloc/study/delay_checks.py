@@ -92,7 +92,11 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
 
 
 def _check_members(study: Study, block: str, components: list[str], findings: Findings) -> None:
-    """Add an error for each delay stated inside the group `block`, which delays trains only by failing as a whole."""
+    """Report an error for each delay per failure that is given for a member of the group named `block`.
+
+    That group delays trains only when it fails as a whole, so the delay belongs on the group and not on its members or
+    their offers. A shared member that also delays trains from outside the group is exempt.
+    """
     advice = f'Only the failure of "{block}" as a whole delays trains. Give the delay there, and clear this cell.'
     inside = (each for name in components for each in (*study.above[name], name) if block in study.above[each])
     also_outside = {name for paths in study.places.values() for path in paths for name in path} if study.shared else ()

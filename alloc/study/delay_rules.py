@@ -24,10 +24,11 @@ class DelaySource(StrEnum):
 
 
 def element_delay(study: Study, block: str) -> float | None:
-    """Return the train-hours of delay per failure that the Structure sheet gives a component or group.
+    """Return the train-hours of delay per failure that the user states for the component or group `block`.
 
-    A shared element's delay is summed over its paths from the system, and a path with no delay counts as 0. Return None
-    if no path has one.
+    The figure comes from the Structure sheet, which lists the system's hierarchy. An element that appears in several
+    places in the hierarchy gets the sum of their delays, with 0 for a place that states none. Return None if no place
+    states one.
     """
     delays = [place_delay(study, path) for path in study.places.get(block, ())]
     if all(each is None for each in delays):

@@ -114,9 +114,10 @@ def present_value(payments: Iterable[Payments], settings: Settings) -> Any:
 
 
 def contract_price(payments: Iterable[Payments]) -> float:
-    """Return the price of the first purchase among these payments, net of discounts.
+    """Return the total of those payments that make up the initial purchase price, net of discounts.
 
-    Return NaN if some of that price is an unknown share of a stated lcc.
+    Return NaN if that is unknown, because an offer states only a life-cycle cost and not how much of it is the purchase
+    price.
     """
     amounts = (
         math.nan if each.in_contract is None else each.amount for each in payments if each.in_contract is not False
@@ -125,7 +126,11 @@ def contract_price(payments: Iterable[Payments]) -> float:
 
 
 def unit_cost(study: Study, offer: Offer) -> float:
-    """Return the life-cycle cost of one unit that runs at the offer's stated rate, with no overhauls and no stock."""
+    """Return the life-cycle cost of one unit of an offer, with no overhauls and no stock of spare parts.
+
+    This is the offer's own `lcc` if it states one. Otherwise it is the present value of the payments for a unit that
+    fails at the offer's stated rate.
+    """
     if offer.lcc is not None:
         return offer.lcc
     one = Purchase(offer, 1, study.unit_rate(offer) * study.settings.operating_hours_per_year)

@@ -15,7 +15,11 @@ def check_limits(study: Study, findings: Findings) -> None:
 
 
 def _check_limits_of(study: Study, limits: Settings | Element, element: str, findings: Findings) -> None:
-    """Check the limits on one element, which `limits` holds: its own row of Structure, or Settings for the system."""
+    """Check the failure rate, MTBF, MDBF and availability limits on a component, a group or the system.
+
+    Implausible values, and missing inputs that a limit needs, are added to `findings`. `limits` holds the limits: it is
+    the element's row of the Structure sheet, or the settings for the whole system.
+    """
     settings = study.settings
 
     def cell(column: str) -> tuple[Origin, str]:

@@ -54,7 +54,10 @@ class Names:
         return self._spelling[key]
 
     def find(self, name: str) -> str | None:
-        """Return the known spelling of the name, or None. Spaces are ignored altogether if that leaves one match."""
+        """Return the known name that matches `name`, in its original spelling, or None.
+
+        If none matches, the names are compared without spaces, so "AirCon" finds "Air con" if that is the only match.
+        """
         key = name_key(name)
         return self._spelling.get(key) or self._unspaced.get(key.replace(" ", ""))
 

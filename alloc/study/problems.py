@@ -1,4 +1,7 @@
-"""Where input came from, and what is wrong with it. Problems are collected, then raised once."""
+"""The types for errors and warnings about the input, and for the file, sheet and cell that each refers to.
+
+Errors are collected while the input is read, and then raised together as one InputError.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field

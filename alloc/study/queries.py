@@ -85,7 +85,7 @@ def find_queries(study: Study) -> tuple[Query, ...]:
 
 
 def _figure_in(column: str) -> str:
-    """Return the column's name, or one name for all the columns that state a failure rate."""
+    """Return "failure_rate" for any column that gives a failure rate, MTBF or MDBF, and otherwise `column`."""
     return RATE if column in (*INTERVALS, "fpmh", "fit", "fpmk", "failures_per_year") else column
 
 
@@ -173,7 +173,11 @@ def _blanks(study: Study, offers: list[Offer]) -> Iterator[Query]:
 
 
 def _is_needed(study: Study, offer: Offer, column: str) -> bool:
-    """Return whether the offer needs a figure in this column, which it does not if another figure stands in for it."""
+    """Return whether the offer must give a value in `column`, or False if other data makes it unnecessary.
+
+    For example, a stated life-cycle cost replaces the separate costs that it covers, and a lump sum for the whole lot
+    replaces capital_cost unless the equipment must be renewed within the period studied.
+    """
     if column == "capital_cost" and study.lump_sum(offer) is not None:  # only renewals need the price
         return (offer.life_years or study.settings.horizon_years) < study.settings.horizon_years
     if column == "restore_minutes":

@@ -83,10 +83,11 @@ def _is_other_quantity(study: Study, offer: Offer, stated: float) -> bool:
 
 
 def own_quantity(study: Study, component: str, remark: Remark) -> int | None:
-    """Return the quantity in a bid's remark as an offered_quantity, or None if the offer cannot have one.
+    """Convert a quantity stated in a bid's note to a count per instance of the component's parent group.
 
-    An offered_quantity is a count per instance of the component's parent, so the stated quantity is divided by the
-    number of those instances if it divides evenly.
+    That count is what the offered_quantity column holds. For example, 80 doors for 10 cars gives 8. A quantity that
+    does not divide evenly is only rounded. Return None if the quantity is below 1, or if the component is unknown or
+    may mix copies from different offers.
     """
     stated = remark.figure or 0.0
     if component not in study.elements or study.elements[component].mixing or stated < 1:

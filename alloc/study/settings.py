@@ -134,7 +134,10 @@ class Settings:
 
     @property
     def rate_factor(self) -> float:
-        """The divisor that turns an hourly rate of the whole line into a rate in the study's rate_unit."""
+        """The divisor that converts the whole line's failures per hour to the study's unit of failure rate.
+
+        It is the train-km run per hour if the rate_unit setting is "per_km", and otherwise 1.
+        """
         return self.km_per_hour if self.rate_unit == "per_km" else 1.0
 
     def basis(self, rate: Rate) -> str:

@@ -42,7 +42,10 @@ def _is_on_every_path(study: Study, group: str, element: str) -> bool:
 
 
 def sharing_within(study: Study) -> set[str]:
-    """Return the groups that reach some shared element through two or more of that element's parents."""
+    """Return the groups that contain the same component or subgroup by more than one path.
+
+    For example, if two pumps share one power supply, every group that contains both pumps is returned.
+    """
     found: set[str] = set()
     for name in study.shared:
         seen: set[str] = set()

@@ -1,4 +1,7 @@
-"""The checks on shared elements and networks. A structure that cannot be priced exactly is refused."""
+"""Checks a study's networks, and its elements that belong to more than one group.
+
+A structure whose cost and reliability cannot be computed exactly is an error.
+"""
 
 from alloc.study.delay_rules import place_delay
 from alloc.study.names import Names
@@ -8,7 +11,10 @@ from alloc.study.types import MOST_PLACES, NETWORK, Element, Study
 
 
 def check_sharing(study: Study, findings: Findings) -> None:
-    """Add to `findings` the problems with the study's shared elements and networks."""
+    """Add to `findings` the input errors and warnings about networks, and about elements with several parents.
+
+    A network is a group with the NETWORK gate, which works while its working links keep given nodes connected.
+    """
     tangled, within = entangled(study), sharing_within(study)
     for name, element in study.elements.items():
         if name in tangled and element.quantity > 1:
@@ -35,7 +41,11 @@ def check_sharing(study: Study, findings: Findings) -> None:
 
 
 def _check_network(study: Study, network: Element, findings: Findings) -> None:
-    """Add to `findings` the network's malformed links, unknown or unconnected nodes, and dead ends."""
+    """Check a group that is modelled as a network of links, and add its errors and warnings to `findings`.
+
+    Each link must have two ends and not be a network itself. The nodes that must stay connected must exist, and be
+    connected when all links work. A link that leads nowhere gets a warning.
+    """
     links, joined = [study.elements[name] for name in network.children], dict[str, frozenset[str]]()
     for link in links:
         if link.gate == NETWORK:

@@ -1,4 +1,8 @@
-"""Tells whether the buyer has entered all that a bid's note states: its discount, its one-off cost and its quantity."""
+"""Checks whether the figures in a supplier's free-text note have all been entered in the study.
+
+For example, a note "4% off for both lots" is accounted for once the buyer has entered a 4% discount for that supplier.
+One-off costs and quantities are matched likewise.
+"""
 
 import math
 import re

@@ -27,7 +27,12 @@ COST_PARTS = ("capital_cost", "annual_cost", "repair_cost", "disposal_cost")
 
 
 class Reference(NamedTuple):
-    """An element's estimates in the Structure sheet, such as failure rate and cost, used to set targets before bids."""
+    """The buyer's estimates for a component or group, used to apportion reliability targets before any bids.
+
+    They come from the Structure sheet. Cost varies as the failure rate to the power −`cost_exponent`. `modules`
+    (complexity) and `importance` are for AGREE apportionment, and `rating` is for feasibility-of-objectives
+    apportionment.
+    """
 
     rate: Rate | None = None
     mttr_hours: float | None = None
@@ -43,10 +48,11 @@ NO_REFERENCE = Reference()
 
 @dataclass(frozen=True, slots=True)
 class Element:
-    """One row of Structure: the system, a group of elements, or a component.
+    """A node of the system's fault tree: the whole system, a group of elements, or a component.
 
-    `gate` is OR, AND, KooN or NETWORK. A KooN group works while `required` of its children do. `children` includes
-    shared elements that name this element in their `also_under`, and whose `parent` is another.
+    It is read from one row of the study's Structure sheet. `gate` is OR, AND, KooN or NETWORK. A KooN (k-out-of-n)
+    group works while `required` of its children do. `children` includes shared elements, whose `parent` is another
+    element and which name this one as a further parent in `also_under`.
     """
 
     name: str
@@ -263,7 +269,11 @@ class Mode(NamedTuple):
 
 
 class FleetPolicy(NamedTuple):
-    """One row of Fleet: how many vehicles run, are spare or are on maintenance, and how failed ones are cleared."""
+    """How a fleet of vehicles is run, as given by one row of the study's Fleet sheet.
+
+    It has the numbers of vehicles operating, spare and on maintenance, and says how failed vehicles are removed from
+    the line and how long that takes.
+    """
 
     operating: int
     retrieval_share: float
@@ -287,7 +297,11 @@ class Reading(NamedTuple):
 
 
 class LotBid(NamedTuple):
-    """One row of Lot bids: a supplier's technical score, lump sum and one-off cost for one lot."""
+    """A supplier's figures for a whole tender lot, from one row of the sheet named Lot bids.
+
+    `technical_score` is the bid's mark for quality. `lump_sum` replaces the initial prices of the lot's items.
+    `one_off_cost` is paid once if the supplier wins the lot, as for a safety case.
+    """
 
     technical_score: float | None = None
     lump_sum: float | None = None
@@ -444,7 +458,10 @@ class Study:
 
     @cached_property
     def items(self) -> dict[str, int]:
-        """The number of instances of each element in the whole system: its quantity × the quantities above it."""
+        """How many of each component or group are installed in the whole system, by name.
+
+        That is its own quantity × the quantities of the groups above it: 10 cars of 8 doors each give 80 doors.
+        """
         found: dict[str, int] = {}
         for name, element in self.elements.items():
             found[name] = element.quantity * (found[element.parent] if element.parent else 1)
@@ -457,7 +474,10 @@ class Study:
 
     @cached_property
     def above(self) -> Mapping[str, Collection[str]]:
-        """All the elements that each element is part of, through any of its parents."""
+        """The names of all the ancestors of each component or group in the system's structure, by its name.
+
+        An element that several groups share has the ancestors of every one of them.
+        """
         if not self.shared:
             return self.ancestors
 
@@ -511,9 +531,10 @@ class Study:
 
     @cached_property
     def block_of(self) -> dict[str, str]:
-        """The block of each component: the component itself if it is a block, or else the first block that contains it.
+        """A map from each component's name to that of the block through which its failures delay trains.
 
-        A block is a component, or a group that fails as a whole, whose failure delays trains.
+        A block is a component, or a group that fails as a whole, whose failure delays trains. A component that is a
+        block maps to itself, and any other to the first block that contains it.
         """
         found = {name: block for block, components in reversed(self.blocks.items()) for name in components}
         return found | {name: name for name in self.components if name in self.blocks}
@@ -584,7 +605,11 @@ class Study:
         return self.items[name] // self.elements[name].quantity
 
     def quantity(self, offer: Offer) -> int:
-        """Return how many of the offered product one instance of the parent element needs, before redundant copies."""
+        """Return how many of the offered product are needed in one parent group, such as doors per car.
+
+        This is the offer's own quantity if it states one, and otherwise the component's. Redundant copies are not
+        counted.
+        """
         return offer.offered_quantity or self.elements[offer.component].quantity
 
     def offer_items(self, offer: Offer) -> int:
@@ -592,12 +617,18 @@ class Study:
         return self.parent_items(offer.component) * self.quantity(offer)
 
     def may_be_redundant(self, component: str) -> bool:
-        """Return whether the component is in a group that fails as a whole, or may have more copies than needed."""
+        """Return whether the component is in a redundant group, or may be bought with redundant copies.
+
+        Any group in which failures delay trains only when the whole group fails counts as redundant here.
+        """
         element = self.elements[component]
         return component in self.members or element.units[-1] > element.units_required
 
     def subsystem_of(self, name: str) -> str:
-        """Return the child of the system that the element is, or lies under."""
+        """Return the top-level subsystem that contains the named component or group.
+
+        A top-level subsystem is a direct child of the whole system. For such a child, its own name is returned.
+        """
         return (*self.ancestors[name], name)[1]
 
     def fleet(self, offer: Offer) -> FleetPolicy | None:
@@ -649,7 +680,7 @@ class Study:
         return Belief(median, offer.error_factor or settings.error_factor, failures, hours)
 
     def life_hours(self, offer: Offer) -> float:
-        """Return the running hours until one unit of the offer is renewed."""
+        """Return the service life of one unit of the offer in operating hours; by default, the study's horizon."""
         return (offer.life_years or self.settings.horizon_years) * self.settings.operating_hours_per_year
 
     def hours_of_km(self, offer: Offer, km: float) -> float:

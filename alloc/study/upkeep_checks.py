@@ -74,7 +74,12 @@ def _check_wear_for_life(study: Study, offer: Offer, findings: Findings) -> None
 
 
 def _check_mixing(study: Study, component: Element, offers: list[Offer], findings: Findings) -> None:
-    """Check that a component whose copies may come from different offers can be priced exactly."""
+    """Report what prevents exact pricing of a component whose redundant copies may come from different offers.
+
+    The errors are shared repair crews, cold standby, a stock of parts, an overhaul interval that is to be optimised,
+    offers whose failures affect service differently, and more than MOST_MIXES combinations. A component that can have
+    only one copy gets a warning.
+    """
 
     def refuse(what: str) -> None:
         findings.error(component.origin, "mixing", f"Mixed copies cannot be priced exactly with {what}. Clear one.")
