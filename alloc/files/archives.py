@@ -11,7 +11,10 @@ UNICODE_PATH = 0x7075
 
 
 def member_name(member: ZipInfo, encoding: str | None) -> tuple[str, bool]:
-    """Return a member's name, and whether its encoding had to be guessed. `encoding` is the user's, if any."""
+    """Return the name of a file in a zip archive, and whether the name's text encoding had to be guessed.
+
+    `encoding` is the one that the user specified, if any. It is tried if the name is not valid UTF-8.
+    """
     name = member.orig_filename
     if member.flag_bits & IS_UTF_8 or name.isascii():
         return _tidied(name), False
@@ -24,12 +27,15 @@ def member_name(member: ZipInfo, encoding: str | None) -> tuple[str, bool]:
 
 
 def _tidied(name: str) -> str:
-    """Return a name with forward slashes, and with the accents joined to their letters, which macOS keeps apart."""
+    """Return a file name from an archive with forward slashes, and in Unicode's composed form (NFC).
+
+    macOS stores a letter and its accent as two characters, which this form joins into one.
+    """
     return unicodedata.normalize("NFC", name).replace("\\", "/")
 
 
 def _unicode_path(extra: bytes) -> bytes:
-    """Return the UTF-8 name among a member's extra fields, or no bytes if there is none."""
+    """Return the UTF-8 file name in the "extra fields" of a zip entry's header, or b"" if there is none."""
     while len(extra) >= 4:
         kind, size = struct.unpack("<HH", extra[:4])
         if kind == UNICODE_PATH:

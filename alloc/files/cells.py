@@ -57,7 +57,11 @@ class Duration(NamedTuple):
 
 
 def telling_format(number_format: str) -> str:
-    """Return a number format if it shows words, signs or leading zeros, or divides by thousands; otherwise ""."""
+    """Return a spreadsheet cell's number format if it may affect what the number means, or else "".
+
+    Such a format shows words, a currency or per cent sign, or leading zeros, or divides by thousands. One that only
+    lays out digits, such as "#,##0.00", gives "".
+    """
     return "" if DIGITS_ONLY.fullmatch(number_format) and not LEADING_ZEROS.fullmatch(number_format) else number_format
 
 

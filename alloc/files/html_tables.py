@@ -182,7 +182,10 @@ class _TableParser(HTMLParser):
                 return
 
     def _learn_classes(self, sheet: str) -> None:
-        """Record what a style sheet says of each class that it names alone, as in `.old` or `td.old`."""
+        """Record the CSS declarations that the style sheet text `sheet` gives to each class.
+
+        Only simple selectors, such as `.old` or `td.old`, are read.
+        """
         for selectors, style in CLASS_RULE.findall(sheet[:1_000_000].replace("<!--", "")):
             for selector in selectors.split(","):
                 if named := re.fullmatch(r"\w*\.([\w-]+)", selector.strip()):

@@ -35,7 +35,7 @@ class Allowance:
             raise FileFault(f"It unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB.")
 
     def spend(self, *, sheets: int = 0, rows: int = 0, cells: int = 0) -> None:
-        """Deduct sheets, rows and cells, and raise FileFault if any limit is passed."""
+        """Count these sheets, rows and cells against one file's size limits. Raise FileFault if one is exceeded."""
         self.sheets, self.rows, self.cells = self.sheets - sheets, self.rows - rows, self.cells - cells
         if self.cells < 0 or self.rows < 0 or self.sheets < 0:
             raise FileFault(

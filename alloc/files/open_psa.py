@@ -55,7 +55,10 @@ class _Definition(NamedTuple):
 
     @property
     def body(self) -> Element | None:
-        """The first child that is not a label or attributes, or None."""
+        """The XML element with the definition's content, such as a gate's formula, or None if there is none.
+
+        It is the first child other than <label> and <attributes>.
+        """
         return next((each for each in self.element if each.tag not in REMARKS), None)
 
 

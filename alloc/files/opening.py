@@ -69,7 +69,10 @@ class Inputs:
         }
 
     def _folder(self, path: Path) -> Book:
-        """Return a book with one sheet for each text file in a folder."""
+        """Return a folder of CSV or other text files as if it were a workbook, with one sheet for each file.
+
+        Raise InputError if the folder has no such files.
+        """
         contents = {each: self._read(each) for each in files_in(path, TEXT_FILES)}
         if not contents:
             raise _fault(path, "The folder has no CSV files. Name a workbook, or a CSV folder.")
@@ -180,7 +183,10 @@ def _is_lock_or_hidden(name: str) -> bool:
 
 
 def _checked_archive(data: bytes, allowance: Allowance) -> zipfile.ZipFile:
-    """Open a zip archive, or raise FileFault if it is encrypted or would unpack to more than the allowance."""
+    """Open a zip archive, or raise FileFault if it is encrypted or would be too large when unpacked.
+
+    `allowance` sets the limit on the unpacked size.
+    """
     archive = zipfile.ZipFile(BytesIO(data))
     # zipfile never yields more than a member's stated size, so the stated sizes are a true bound.
     allowance.unpack(sum(member.file_size for member in archive.infolist()))

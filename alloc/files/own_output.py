@@ -43,7 +43,12 @@ def is_own_result(path: Path) -> bool:
 
 
 def is_same_kind_of_table(old: Path, new: Path) -> bool:
-    """Return whether two CSV files have much the same headings. A CSV file can hold no surer mark of who wrote it."""
+    """Return whether the CSV file `old` seems to hold the same kind of result as `new`, judging by headings.
+
+    They must have the same first heading, and share at least the fraction LEAST_SHARED_HEADINGS of all their headings.
+    The result is also True if the first line of `old` is not in the style that railalloc writes. Headings are used
+    because a CSV file has no metadata to say who wrote it.
+    """
     was, now = _own_headings(old), _own_headings(new)
     return not was or (was[0] == now[0] and len({*was} & {*now}) >= LEAST_SHARED_HEADINGS * len({*was, *now}))
 

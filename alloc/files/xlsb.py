@@ -35,7 +35,7 @@ def _grid(book: CalamineWorkbook, about: Any, file: str, allowance: Allowance) -
 
 
 def _cell(value: Any) -> Cell:
-    """Convert a value from the library into a cell: a time becomes a Duration, and a date a datetime."""
+    """Convert a value read from an .xlsb workbook into a cell: a time becomes a Duration, a date a datetime."""
     if isinstance(value, time):
         value = timedelta(hours=value.hour, minutes=value.minute, seconds=value.second)
     if isinstance(value, timedelta):

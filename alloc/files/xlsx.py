@@ -38,7 +38,11 @@ MAY_LOOK_OTHERWISE = "A conditional format may show this figure in another unit 
 
 
 class _Style(NamedTuple):
-    """What an Excel cell style implies: any conversion of a number, as to a date, and whether it is struck through."""
+    """The two things that an Excel cell style says about how to read a cell.
+
+    `read` converts the stored number, for example to a date, and is None if no conversion is needed. `is_struck` says
+    that the cell's text is struck through.
+    """
 
     read: Callable[[float], Cell] | None = None
     is_struck: bool = False

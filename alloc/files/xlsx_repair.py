@@ -111,7 +111,11 @@ class RepairedPackage:
 
 
 def _write_workbook(package: ZipFile, original: Element, sheets: list[Element]) -> None:
-    """Write the parts that list the sheets and give the date system, with an empty part for each sheet."""
+    """Write a minimal workbook's XML files into the .xlsx archive `package`, with every worksheet empty.
+
+    The sheets' names and visibility come from `sheets`. Whether dates count from 1900 or 1904 comes from `original`,
+    the XML of the workbook being repaired.
+    """
     types, links = Element("Types"), Element("Relationships")
     for part, kind in (("workbook", "sheet.main"), ("sharedStrings", "sharedStrings")):
         SubElement(types, "Override", PartName=f"/xl/{part}.xml", ContentType=CONTENT_TYPE.format(kind))
@@ -131,7 +135,10 @@ def _write_workbook(package: ZipFile, original: Element, sheets: list[Element]) 
 
 
 def _plain_styles(styles: Element) -> Element:
-    """Return the style sheet with only its number formats and strike-through, and no reference to what is not there."""
+    """Return an .xlsx style sheet reduced to its number formats and strike-through.
+
+    A reference to an undefined number format or font is replaced by the default one.
+    """
     plain = _kept(styles)
     defined = {each.get("numFmtId") for each in plain.iterfind("numFmts/numFmt")}
     fonts = len(plain.findall("fonts/font"))

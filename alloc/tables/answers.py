@@ -19,9 +19,10 @@ ADVICE = "add to the study's Headings sheet: "
 
 
 class Answer(NamedTuple):
-    """One row of the Headings sheet: the column that a heading `means`, and its `unit`.
+    """The user's statement of which standard column a `heading` in an input file `means`, and in what `unit`.
 
-    A blank `file` applies to every file. A blank `means` or `unit` is taken from the heading itself.
+    It is one row of the workbook's Headings sheet. A blank `file` applies to every file. A blank `means` or `unit` is
+    taken from the heading itself.
     """
 
     file: str
@@ -31,12 +32,18 @@ class Answer(NamedTuple):
     origin: Origin
 
     def is_for(self, file: str) -> bool:
-        """Return whether this row of the Headings sheet applies to a file. Folder and suffix may be left off."""
+        """Return whether the user's explanation of a column heading applies to this file.
+
+        It does if it names no file, or names this one, with or without its folder and extension.
+        """
         return is_for_file(self.file, file)
 
 
 def is_for_file(named: str, file: str) -> bool:
-    """Return whether `named`, the file name in a row of the Headings sheet, matches `file`. A blank matches any."""
+    """Return whether a user's definition of a column heading, given for the file `named`, applies to `file`.
+
+    `named` may leave out the folder and the extension. If it is blank, the definition applies to every file.
+    """
     names = (file, PurePath(file).name, PurePath(file).stem)
     return not named or name_key(PurePath(named.replace("\\", "/")).name) in map(name_key, names)
 
@@ -50,7 +57,11 @@ class Answers:
     """The file, sheet and row number of each row of the Headings sheet that has been applied to some table."""
 
     def find(self, file: str, *headings: str) -> list[Answer]:
-        """Return the Headings sheet's rows for any of `headings` in a file, with those that name the file first."""
+        """Return the user's explanations of any of the column `headings` that apply to `file`.
+
+        Each is a row of the Headings sheet, where the user says what a heading means. Rows that name the file come
+        before rows that apply to all files. Case and spaces in headings are ignored.
+        """
         keys = {name_key(heading).replace(" ", "") for heading in headings} if self.given else set()
         found = [each for each in self.given if name_key(each.heading).replace(" ", "") in keys and each.is_for(file)]
         return sorted(found, key=lambda each: not each.file)
@@ -68,7 +79,11 @@ def asked_in(message: str) -> dict[str, str] | None:
 
 
 def line_to_add(file: str, heading: str, means: str, unit: str = "") -> str:
-    """Return the end of a message that tells the user which row to add to the Headings sheet."""
+    """Return advice, for the end of a message, on how the user can declare what a column heading means.
+
+    The advice spells out a row to add to the Headings sheet, which maps a `heading` in a `file` to the standard column
+    that it `means`, and to its `unit`.
+    """
     cells = {"file": PurePath(file).name, "heading": heading[:200], "means": means, "unit": unit}
     row = " | ".join(f"{name}: {text}" for name, text in cells.items() if text)
     return ADVICE + row

@@ -53,9 +53,9 @@ class HeadedSheet:
             self._found_tables = [FoundTable(grid, find_layout(grid, table, answers))]
 
     def unknown_headings(self) -> dict[str, str]:
-        """Return each heading that is neither recognised nor in the Headings sheet, by cell address, such as Bid!C3.
+        """Return the column headings that are neither recognised nor explained by the user, by cell address.
 
-        Headings of remarks, such as "Notes", are left out.
+        An address is written like Bid!C3. Headings of columns of remarks, such as "Notes", are left out.
         """
         grid, layout, *_ = self._found_tables[0]
         return {

@@ -71,7 +71,10 @@ class Layout:
         return not self.missing, len({heading.column.name for heading in self.headings.values()})
 
     def without(self, index: int, evidence: str) -> "Layout":
-        """Return a copy in which the sheet column at `index` is unused, with the text `evidence` as the reason."""
+        """Return a copy of this table layout that ignores the sheet column at `index`.
+
+        `evidence` is recorded as the reason for ignoring it.
+        """
         headings = {at: heading for at, heading in self.headings.items() if at != index}
         return replace(self, headings=headings, evidence=self.evidence | {index: evidence})
 
@@ -210,11 +213,11 @@ def _unit_at_end(text: str, column: Column) -> str:
 
 
 def with_component_column(grid: Grid, layout: Layout, known: Callable[[str], object]) -> Layout:
-    """Find the column of component names by its cells, and return `layout` with that column assigned.
+    """Return `layout` with the column of component names identified from its cells instead of its heading.
 
-    `known` tests whether a text is a component's name, and the unused column with the most such names is taken. The
-    layout is unchanged if there is none, or if the column already headed as the component's holds a known name or was
-    assigned by the user in the Headings sheet.
+    `known` tests whether a text is a component's name, and the unassigned column with the most such names is taken. The
+    layout is unchanged if no unassigned column has any. It is also unchanged if a column is already assigned to
+    components, and either holds a known name or was assigned explicitly by the user (in the Headings sheet).
     """
     first = layout.table.columns[0]
     below = list(islice((row for number, row in grid.rows.items() if number > layout.row), ROWS_SAMPLED))
@@ -307,7 +310,11 @@ def _merged_cell_over(grid: Grid, layout: Layout, index: int) -> tuple[int, int]
 
 
 def _heading_with_unit(layout: Layout, index: int, heading: Heading, unit: str) -> Heading:
-    """Return the heading at `index` as read with the text `unit` added. Its unit is None if that does not fit."""
+    """Return the meaning of the heading of column `index` when the text `unit` is added to it.
+
+    For example, "MTBF" with the unit "days" is read as "MTBF (days)". A column whose meaning the user has stated keeps
+    that meaning. The result's unit is None if `unit` does not suit the column.
+    """
     if index not in layout.answered and (match := match_heading(f"{layout.texts[index]} ({unit})", layout.table)):
         return match
     with suppress(UnitError):
@@ -321,7 +328,7 @@ def _may_be_unit(cell: Cell) -> bool:
 
 
 def _is_own(text: str, column: Column) -> bool:
-    """Return whether a heading starts with the column's own name, and not with a synonym."""
+    """Return whether the heading `text` starts with the standard name of `column`, as opposed to a synonym."""
     return text.casefold().startswith(column.name)
 
 

@@ -19,7 +19,10 @@ MARKS = {"point": ".", "comma": ","}
 
 
 class Pair(NamedTuple):
-    """One setting as read: its specification, and its value."""
+    """One setting read from a sheet of names and values.
+
+    `column` specifies the setting's name and the values that it accepts, and `record` is the row that holds its value.
+    """
 
     column: Column
     record: Record

@@ -152,7 +152,10 @@ def _of_name(name: str, is_bidder: bool) -> Iterator[Remark]:
 
 
 def _of_cell(heading: str, cell: Cell) -> Iterator[Remark]:
-    """Yield the notes on quantity, pack size, tax, terms or withdrawal in one cell of an unused column."""
+    """Yield what one cell of a bid says about quantity, pack size, tax, commercial terms or a withdrawn offer.
+
+    The cell is in a column, headed `heading`, that is not otherwise read as data.
+    """
     text, figure = as_shown(cell), figure_of(cell)
     labelled = f"{heading}: {text}" if heading and not REMARK_HEADING.fullmatch(heading) else text
     if figure is not None and PACK_HEADING.fullmatch(heading):

@@ -181,7 +181,11 @@ class _TableBody:
         )
 
     def _skip_note(self, row: list[Cell], filled: list[int], is_apart: bool, at_end: bool) -> _Skip | None:
-        """Return why to skip a row that is worded or placed like a note and starts with no known name, or else None."""
+        """Return the reason to skip a table row as a free-text note, or None if it is not one.
+
+        A note is recognised by its wording or its position. A row that starts with a known name, such as a component's,
+        is never a note.
+        """
         first = _first_text(row)
         if not _is_note(row, filled, first, is_apart, at_end) or self._known(first):
             return None

@@ -69,9 +69,10 @@ def stated_unit(text: str, column: Column) -> tuple[str, Unit | None] | None:
 
 @lru_cache(maxsize=4096)
 def doubtful_scale(text: str) -> str | None:
-    """Return the words of a text that may scale the prices, or None if there are none.
+    """Return the words in a note that may mean that prices are in thousands, per dozen or the like; or None.
 
-    Such words are too uncertain to refuse a file for: "Hinnat 1000 €" could be a scale or a fee.
+    Such words are too uncertain to refuse a file for. "Hinnat 1000 €" (Finnish for "Prices 1000 €") could mean prices
+    in thousands of euros, or a fee of 1000 euros.
     """
     text = text[:LONGEST_TEXT]
     for sentence in filter(TOPICS[Kind.MONEY].search, SENTENCE_END.split(text)):
@@ -97,10 +98,10 @@ def stated_scale(text: str) -> str | None:
 
 
 def _scale(sentence: str, is_about: bool) -> tuple[str, Unit] | None:
-    """Return the word and unit of a scale of a thousand or more that a sentence states, or None.
+    """Return the word and unit of a multiplier stated in a sentence such as "Prices in thousands", or None.
 
-    A scale that belongs to a number does not count: "EUR m" states one, and "EUR 5m" does not. `is_about` says that the
-    sentence is known to be about the column's figures.
+    Only multipliers of 1,000 or more count, and not one that belongs to a number: "EUR m" states one, and "EUR 5m" does
+    not. `is_about` says that the sentence is known to describe the column being read, so less evidence is needed.
     """
     tokens = unit_tokens(NAMING_NUMBER.sub(" ", sentence))
     for at, token in enumerate(tokens):
@@ -124,9 +125,10 @@ def _scale(sentence: str, is_about: bool) -> tuple[str, Unit] | None:
 
 
 def _percent(sentence: str, column: Column) -> tuple[str, Unit | None] | None:
-    """Return "%" and its unit if a sentence says that failure rates are percentages, and otherwise None.
+    """Return ("%", unit) if a sentence says that failure rates are percentages, and otherwise None.
 
-    The unit is None if the column does not say what the rate is per.
+    The unit multiplies the column's values by 0.01. It is None if `column` does not say what its rate is per, such as
+    per year. A column that has a scale of its own always gives None instead of the pair.
     """
     if column.scale != 1 or not (IN_PERCENT.search(sentence) and ABOUT_RATES.search(sentence)):
         return None

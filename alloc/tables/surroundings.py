@@ -205,7 +205,10 @@ def _is_scaled_currency(text: str) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    """Return whether text is a scaled currency, or a unit of time, distance or failure rate."""
+    """Return whether text is a unit of time, distance or failure rate, or a money unit such as "kEUR".
+
+    A currency counts only with a multiplier, as in "USD million".
+    """
     return _is_scaled_currency(text) or text.lower().split("/")[-1].removeprefix("per ") in (*MEASURES, *SHORT_FORMS)
 
 

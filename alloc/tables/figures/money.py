@@ -56,7 +56,11 @@ def convert_money(
 
 
 def _candidates(currency: str, known: Mapping[str, float]) -> list[str]:
-    """Return the keys of `known` that a currency's code or sign could mean."""
+    """Return the currencies among the keys of `known` that a currency code or symbol could refer to.
+
+    An exact match is returned alone. Otherwise "$" matches known codes such as USD and CAD, and "USD" matches a known
+    "$".
+    """
     if currency in known:
         return [currency]
     if currency in SHARED_SIGNS:

@@ -16,7 +16,7 @@ DIVIDING_COMMAS = re.compile(r"[0#],+(?![0#,])")
 
 
 class FormatMeaning(NamedTuple):
-    """The meaning that a number format adds to a number."""
+    """What a spreadsheet cell's number format says about its value: currency, percentage, unit and scale."""
 
     currency: str | None
     percent: bool

@@ -69,7 +69,11 @@ def question_unused_times(grid: Grid, layout: LogLayout, rows: list[list[Cell]],
 
 
 def _is_label(layout: LogLayout, index: int, rows: Rows) -> bool:
-    """Return whether a log's column labels its rows, as a line or a month does, and is not a further measurement."""
+    """Return whether a log's column holds categories, such as a line's name or a month, and not measurements.
+
+    It does if it is the column of failure causes, if its heading names a period of time, or if any filled cell is not a
+    number.
+    """
     if index == layout.columns["cause"] or PERIOD_HEADING.search(layout.texts[index]):
         return True
     return any(index < len(row) and row[index] is not None and figure_of(row[index]) is None for row in rows.values())

@@ -84,7 +84,11 @@ def _words(text: str) -> list[str]:
 
 
 def _unit_of(word: str, *, is_last: bool) -> str | None:
-    """Return the unit of time that a word names, or None. `is_last` allows short forms such as "h"."""
+    """Return the unit of time that a word in a column heading names, or None.
+
+    `is_last` says that the word ends the heading or stands alone in brackets. Only then do ambiguous words such as "h"
+    or "second" count, so that "Second delay" names no unit.
+    """
     for unit, pattern in _PLAIN_WORDS.items():
         if re.fullmatch(pattern, word) or (is_last and re.fullmatch(_LAST_WORDS[unit], word)):
             return unit
@@ -111,9 +115,10 @@ def is_no_figure(cell: Cell) -> bool:
 
 
 def is_typed_as_hours(cell: Cell, unit: str | None) -> bool:
-    """Return whether a time in a column of mm:ss was stored by the spreadsheet as hours and minutes.
+    """Return whether a duration meant as minutes:seconds was stored by the spreadsheet as hours:minutes.
 
-    A spreadsheet takes 0:45 for hours and minutes, whatever the column's heading says.
+    A spreadsheet stores a typed 0:45 as 45 minutes, even in a column headed mm:ss. `unit` is the column's unit, and the
+    result is False unless that is mm:ss.
     """
     if unit != MINUTES_SECONDS or not isinstance(cell, Duration):
         return False
@@ -234,7 +239,10 @@ def _in_digits(date: re.Match[str]) -> str:
 
 
 def _written_moment(match: re.Match[str]) -> Moment | None:
-    """Return the time and date in a match of `MOMENT`, or None if they are not valid."""
+    """Convert a regular-expression match of a time of day, with any date, to a Moment; None if invalid.
+
+    The pattern is `MOMENT`. A date such as 03/04/2024 is kept in both its day-first and its month-first reading.
+    """
     hour, minute, second = (int(match[at] or 0) for at in (4, 5, 6))
     if match[7]:
         hour = hour % 12 + (12 if match[7].lower() == "p" else 0)

@@ -116,9 +116,10 @@ class IncidentFilter:
         return skip
 
     def _count_rows_summed(self, number: int) -> int:
-        """Return the number of rows whose delays add up to this row's delay, or 0 if there are none.
+        """Return how many other log rows the delay in row `number` is the sum of, or 0 if it is no such sum.
 
-        The rows tried are those since the last total and all those above; for the first row, all those below.
+        Two sets of rows are tried: those since the last total, and all those above. If both match, the larger counts.
+        For the first row that has a delay, all the rows below are tried instead.
         """
         stated, groups = self._minutes.get(number, -1.0), [self._delays_since_total, self._all_delays]
         if number == self._first_timed:
@@ -140,8 +141,9 @@ class IncidentFilter:
     def _skip_as_total(self, number: int, labels: list[str]) -> _Skip | None:
         """Return the reason to leave out an undated log row as a total, or None if the row is an incident.
 
-        `labels` are the row's texts, such as its cause. The less they suggest a total, the more other rows must have
-        delays that add up to this row's delay.
+        `labels` are the row's texts, such as its cause. The evidence is a label that suggests a total, and a delay that
+        equals the sum of other rows' delays. A row labelled "Total" need only match one other row, or none if it is
+        last, for example. A row with an ordinary label must equal the sum of several.
         """
         cause, is_last = self._causes[number], number == self._last_timed
         is_bare = len(labels) < min(2, self._usual_labels) and cause not in self._dated_causes
@@ -176,9 +178,11 @@ class IncidentFilter:
         return any(abs(stated - measure(each)) <= 0.05 + ROUNDING * stated for each in groups for measure in measures)
 
     def _row_summing_by_chance(self, skips: dict[int, _Skip]) -> int | None:
-        """Return the number of a row that was taken for a total but is probably an incident, or None.
+        """Return the number of a log row whose delay equals a sum of other rows only by chance, or None.
 
-        Subtotals do not come singly, so a lone sum that has a cause and stands amid the incidents is a coincidence.
+        Such a row was taken for a subtotal but is probably an incident. A log with real subtotals has several. So the
+        row must be the only one of its kind, name a cause, lie between incidents, and not be labelled as a total or an
+        average.
         """
         number, cause = next(iter(self._totals.items()), (0, ""))
         is_amid = self._first_timed < number < self._last_timed and number not in self._dated
@@ -230,7 +234,10 @@ class IncidentFilter:
         return {number for each in sums.values() if len(set(each.values())) > 1 for number in each}
 
     def _skip_as_note(self, number: int, row: list[Cell]) -> _Skip | None:
-        """Return why a row with no delay is a note, or None if it is an incident whose delay is not known."""
+        """Return the reason to skip an incident log's row that has no delay, if the row is only a note.
+
+        Return None if the row is an incident whose delay is not known.
+        """
         cause, is_alone = cell_text(self._layout.cell(row, "cause")), len(row) - row.count(None) == 1
         if number in self._dated:
             is_only_a_date = is_alone or (number > self._last_timed and is_date(self._layout.cell(row, "cause")))

@@ -1,4 +1,7 @@
-"""Finds the columns of a log by the headings that the user names, and questions the columns that are left over."""
+"""Finds an incident log's columns by the headings that the user names.
+
+It also asks the user about unused columns that may matter, such as one that looks like a count of incidents.
+"""
 
 import datetime
 import re
@@ -134,7 +137,10 @@ def question_unused_columns(grid: Grid, layout: LogLayout, rows: list[list[Cell]
 
 
 def question_unused_charges(grid: Grid, layout: LogLayout, rows: list[list[Cell]], findings: Findings) -> None:
-    """Ask the user about each unused column that may say which failures are chargeable."""
+    """Ask the user about each unused column of a log that may say which failures count against the supplier.
+
+    Such a column has a heading that suggests this, or holds only yes and no values.
+    """
     for index, text in layout.texts.items():
         if index in layout.columns.values():
             continue
@@ -184,7 +190,11 @@ def _count_of_a_summary(unused: list[int], rows: list[list[Cell]]) -> int | None
 
 
 def _is_like_an_id(index: int, rows: list[list[Cell]], causes: list[str]) -> bool:
-    """Return whether a column holds codes in rising order, where the rows that share a code share their cause too."""
+    """Return whether column `index` of an incident log looks like incident ids, judging by its cells.
+
+    They must be in rising text order, have at least three characters, and not be dates or periods. Rows with the same
+    id must have the same cause in `causes`, and the log must have more than one cause.
+    """
     texts = [cell_text(row[index]) if index < len(row) else "" for row in rows]
     if any(len(text) < 3 or is_date(text) or LIKE_A_PERIOD.fullmatch(text) for text in texts):
         return False

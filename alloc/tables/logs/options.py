@@ -17,9 +17,10 @@ ROLES = ("cause", "date", "chargeable", "delay", "start", "end", "count", "id")
 
 @dataclass(frozen=True, kw_only=True)
 class LogOptions:
-    """The user's choices on how to read a log. Making one raises InputError if the choices cannot be used together.
+    """The user's choices on how to read an incident log, such as which column holds the cause or the delay.
 
-    The fields from `cause` to `id` are headings of columns, each None if the user named no such column.
+    The fields from `cause` to `id` are column headings, each None if the user named no such column. The constructor
+    raises InputError if the choices cannot be used together.
     """
 
     cause: str | None = None

@@ -1,4 +1,4 @@
-"""Reads the incidents on one sheet of a log."""
+"""Reads one sheet of a log of service incidents, giving each row's cause, date and delay."""
 
 import re
 from collections.abc import Mapping

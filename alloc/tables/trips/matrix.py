@@ -64,9 +64,9 @@ class Matrix:
 
 @dataclass(frozen=True)
 class MatrixFrame:
-    """The position of a matrix in its sheet.
+    """The position and labels of an origin-destination matrix of trips in its sheet.
 
-    `top` is the row that holds the column labels, `across`. `left` is the column that holds the row labels, `down`.
+    `across` has the column labels, which are in row `top`. `down` has the row labels, which are in column `left`.
     """
 
     top: int
@@ -162,10 +162,12 @@ def read_matrix(reader: Reader, grid: Grid, frame: MatrixFrame, counted: Column,
 
 
 def stated_factor(reader: Reader, grid: Grid, rows_of_figures: Container[int], layout: Layout | None = None) -> float:
-    """Return the factor by which a title or a note, such as "Trips in thousands", scales the trips; or else 1.
+    """Return the factor for a sheet's trip counts that a title or note states: 1000 for "Trips in thousands".
 
-    A scale is applied only if its text is about the trips and nothing else states one. Any other raises a question.
-    `layout` is that of a list, whose own heading may state the scale.
+    Return 1 if there is none to apply. A factor is applied only if its text is about the trips and nothing else states
+    a different one. Otherwise the user is warned of it, unless the column heading already applies the same factor.
+
+    Notes are not looked for in `rows_of_figures`. `layout` gives the headings if the trips are a list and not a matrix.
     """
     units = [each.unit for each in layout.numeric.values()] if layout else []
     stated = [

@@ -47,7 +47,11 @@ def read_trip_list(reader: Reader, grid: Grid, table: Table) -> Matrix:
 
 
 def _without_subtotals(reader: Reader, grid: Grid, layout: Layout, records: list[Record]) -> list[Record]:
-    """Return the records without those that add up others for the same stations, such as all tickets or all periods."""
+    """Return the rows of a list of trip counts without its subtotals.
+
+    A subtotal is a row that sums other rows with the same origin and destination, such as a row for all ticket types or
+    all periods.
+    """
     start, end, count = (column.name for column in layout.table.columns[:3])
     others = [index for index in range(max(map(len, grid.rows.values()))) if index not in layout.headings]
     texts = [at for at in others if any(type(grid.at(each.origin.row, at)) is str for each in records)]
