@@ -1,6 +1,6 @@
-"""Checks that railalloc's own `reliability` folder can be imported.
+"""Checks that `import reliability` finds railalloc's own package, and not PyPI's of the same name.
 
-It is a namespace folder, so PyPI's package of the same name hides it if the two lie in different folders.
+railalloc's is a namespace package, so PyPI's takes precedence if the two are installed in different folders.
 """
 
 from importlib.util import find_spec

@@ -96,14 +96,17 @@ class _SumsByLoadFactor:
 
     @classmethod
     def of(cls, load_factors: Array, columns: list[Array]) -> "_SumsByLoadFactor":
-        """Build the table from `columns`, which has one array for each figure, shaped like `load_factors`."""
+        """Build a table of cumulative sums over station platforms, sorted by load factor (load ÷ capacity).
+
+        `columns` has one array for each quantity to be summed, shaped like `load_factors`.
+        """
         order = np.argsort(load_factors, axis=None)
         table = np.column_stack([column.ravel()[order] for column in columns])
         sums = np.vstack([np.cumsum(table[::-1], axis=0)[::-1], np.zeros(len(columns))])
         return cls(load_factors.ravel()[order].tolist(), sums.tolist())
 
     def over(self, ratio: float) -> list[float]:
-        """Return each figure's sum over the platforms whose load factor exceeds `ratio`."""
+        """Return the sum of each of the table's columns over the platforms whose load factor exceeds `ratio`."""
         return self.sums[bisect_right(self.load_factors, ratio * (1 + 1e-12))]
 
 
@@ -196,7 +199,11 @@ class DelayModel:
         )
 
     def _one_vehicle_out(self, failure: Failure) -> Response:
-        """Return the passenger delay coefficients of one missing vehicle, whose share of capacity differs by period."""
+        """Return the coefficients that turn a restore time into passenger delay when one vehicle is out of service.
+
+        The line then keeps 1 − 1/n of its capacity, where n is the number of vehicles running in each period of the
+        day.
+        """
         line = self.line
         ratio, share = (1 - 1 / line.vehicles)[:, None], self._listed_share(failure)
         lost = np.where(line.load_factors > ratio * (1 + 1e-12), (1 - ratio / line.recovery) * share, 0.0)
@@ -204,9 +211,10 @@ class DelayModel:
         return Response(float((self._queued * lost).sum()), float((self._queue_minutes * lost * queuing).sum()))
 
     def _listed_share(self, failure: Failure) -> Array:
-        """Return the share of passenger demand that the failure holds at stations, as a column by period of the day.
+        """Return the share of passenger demand that the failure keeps waiting at stations, in each period.
 
-        The trips held are those in `failure.station_trips`. If that is None, every share is 1.
+        The result has one column, and a row for each period of the day. The trips that wait are those in
+        `failure.station_trips`. If that is None, every share is 1.
         """
         trips = failure.station_trips
         return np.ones((len(self.line.periods), 1)) if trips is None else listed_share(self.line, trips)[:, None]

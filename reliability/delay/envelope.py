@@ -11,9 +11,10 @@ UNIT_HEADWAYS = 2
 
 @dataclass(frozen=True)
 class Envelopes:
-    """The course of the queue after a full stop, at the start of each link (columns) in each period (rows).
+    """The length of the passenger queue over time, during and after a complete stoppage of service.
 
-    The queue rises to `peak` during `stop_minutes`, changes steadily to `knee` at `knee_minutes`, then falls to zero at
+    Each array has a row for each period of the day, and a column for the station at the start of each link. The queue
+    rises to `peak` during `stop_minutes`, changes steadily to `knee` at `knee_minutes`, then falls to zero at
     `clear_minutes`. The last two times are counted from the moment that service resumes.
     """
 

@@ -97,7 +97,7 @@ class Line:
 
     @cached_property
     def demand(self) -> Array:
-        """The trips a minute, by period (rows) and trip (columns)."""
+        """The passenger trips a minute, by period of the day (rows) and origin-destination pair (columns)."""
         return np.array([[period.trips_per_hour.get(trip, 0.0) / 60 for trip in self.trips] for period in self.periods])
 
     @cached_property
@@ -124,7 +124,7 @@ class Line:
 
     @cached_property
     def trip_minutes(self) -> Array:
-        """The running time of each trip."""
+        """The running time in minutes of each passenger trip, from its origin station to its destination."""
         return np.asarray(self.rides @ self.link_minutes)
 
     @cached_property
@@ -178,9 +178,10 @@ class Line:
         return 60 * self.passengers_aboard / self.trips_per_hour
 
     def links_at(self, place: Place) -> list[int]:
-        """Return the indices of the link that `place` names, or of the links that lead into its station.
+        """Return the indices of the links (track between adjacent stations) at `place`, a link or a station.
 
-        A shuttle's one track serves both directions, so there a link stands for its reverse too.
+        For a station, they are the links that lead into it. On a shuttle line one track serves both directions, so a
+        link's reverse is returned too.
         """
         if place.to is None:
             found = [i for i, link in enumerate(self.links) if link.to == place.station]

@@ -52,16 +52,20 @@ def derive_reach(line: Line, closure: bool, place: Place | None) -> Reach:
 
 
 def listed_share(line: Line, trips: Sequence[Trip]) -> Array:
-    """Return the share of each period's demand that the listed trips make up."""
+    """Return, for each period of the day, the share of passengers who make one of the given `trips`.
+
+    A trip is a pair of origin and destination stations.
+    """
     chosen = np.zeros(len(line.trips), dtype=bool)
     chosen[[line.trips[trip] for trip in trips if trip in line.trips]] = True
     return _share_of_demand(line, chosen)
 
 
 def listed_riders(line: Line, riders: Sequence[Rider]) -> float:
-    """Return the mean number of passengers aboard on the listed trips and links.
+    """Return the mean number of passengers aboard at any moment, counting only those that `riders` selects.
 
-    Raise LineError if a trip does not use the link that is listed with it.
+    Each of `riders` is a trip (origin and destination) and one link between stations that it rides, or None for all its
+    links. Raise LineError if a trip does not use the link that is paired with it.
     """
     chosen = np.zeros_like(line.rides)
     for trip, link in riders:

@@ -15,7 +15,7 @@ class RestoreTime(NamedTuple):
 
     @property
     def mean_square(self) -> Any:
-        """The mean of T², in minutes squared."""
+        """The mean of the square of the time to restore service, E[T²], in minutes squared."""
         return self.mean**2 * (1 + self.cv**2)
 
     def chance_over(self, minutes: float) -> Any:

@@ -109,7 +109,11 @@ class _PeriodRun:
         self.stops_all = np.array([bool(share.min() == 1 and not wait.any()) for wait, share in self.holds])
 
     def run(self, rng: np.random.Generator) -> tuple[Array, Array, Array]:
-        """Simulate one year. Return, by failure, the source's index, the vehicle-hours lost and the vehicles held."""
+        """Simulate a year of one period of the day, and return three arrays with a value for each failure.
+
+        They hold the index in `sources` of the failure's cause, the vehicle-hours lost, and the number of vehicles
+        delayed.
+        """
         source = np.repeat(np.arange(len(self.sources)), rng.poisson(self.expected))
         rng.shuffle(source)
         start = np.sort(rng.uniform(0, self.minutes, len(source)))
@@ -144,9 +148,10 @@ class _PeriodRun:
         return happens
 
     def _hold(self, failure: Failure) -> tuple[Array, Array]:
-        """Return the minutes until each vehicle is held, and the share of its time that it then loses.
+        """Return, for each vehicle, the minutes until a failure affects it and the share of its time then lost.
 
-        Both arrays start with the vehicle at the failure, and go on with the vehicles behind it.
+        The share is 1 for a vehicle that is stopped and 0 for one that is unaffected. Both arrays start with the
+        vehicle at the failure, and go on with the vehicles behind it.
         """
         line, behind = self.line, np.arange(self.vehicles)
         wait, share = np.zeros(self.vehicles), np.full(self.vehicles, float(failure.effect != "none"))
@@ -190,9 +195,11 @@ class _PeriodRun:
 
 
 def _lost_once(begins: Array, end: Array, shares: Array) -> Array:
-    """Return the vehicle-minutes lost to each failure, counting time in which several hold one vehicle only once.
+    """Return the vehicle-minutes lost to each failure, without double counting where failures overlap.
 
-    Such time goes to the failure that held the vehicle first. `begins` and `shares` are by failure and vehicle.
+    Failure f delays vehicle v from `begins[f, v]` until `end[f]`, and costs it the fraction `shares[f, v]` of that
+    time. A vehicle that several failures delay at once loses only the largest of their fractions. Loss that they have
+    in common is charged to the failure that delayed the vehicle first.
     """
     lost = ((end[:, None] - begins) * shares).sum(axis=1)
     follows = np.append(False, begins.min(axis=1)[1:] < np.maximum.accumulate(end)[:-1])[: len(end)]

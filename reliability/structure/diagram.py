@@ -55,11 +55,11 @@ class Builder:
         self._known: tuple[dict[tuple[int, int], int], ...] = ({}, {})
 
     def member(self, number: int) -> int:
-        """Return the function that is true while the member with this number works."""
+        """Return the decision-diagram node for the Boolean function "member `number` of the structure works"."""
         return self._node(number, DOWN, UP)
 
     def all_of(self, parts: Iterable[int]) -> int:
-        """Return the function that is true while all the functions in `parts` are true."""
+        """Return the logical AND of the Boolean functions `parts`. Each function is given by its root node."""
         return self._combine_all(DOWN, parts)
 
     def any_of(self, parts: Iterable[int]) -> int:
@@ -67,7 +67,7 @@ class Builder:
         return self._combine_all(UP, parts)
 
     def at_least(self, required: int, parts: Sequence[int]) -> int:
-        """Return the function that is true while at least `required` of the functions in `parts` are true."""
+        """Return the decision diagram node that is true when at least `required` of the nodes `parts` are true."""
         if required == 1:
             return self.any_of(parts)
         if required == len(parts):
@@ -78,11 +78,11 @@ class Builder:
         return reached[required]
 
     def connected(self, links: Sequence[tuple[Hashable, Hashable, int]], terminals: Sequence[Hashable]) -> int:
-        """Return the function that is true while the working links join all the terminals.
+        """Return the decision diagram node that is true when a network's working links join all the `terminals`.
 
-        A link is given as its two ends and the function that is true while it works. `reached[node]` is whether the
-        first terminal reaches that node. It is extended along the links until nothing changes, and then covers every
-        path.
+        Each link is (one end, other end, the diagram node that is true when the link works). The condition that the
+        first terminal reaches each point of the network is extended along the links until nothing changes, and then
+        covers every path.
         """
         reached = {terminals[0]: UP}
         before: dict[Hashable, int] = {}
@@ -95,7 +95,7 @@ class Builder:
         return self.all_of(reached.get(terminal, DOWN) for terminal in terminals)
 
     def diagram(self, root: int) -> Diagram:
-        """Return the diagram of the function `root`: only the nodes that the root leads to, numbered anew."""
+        """Return the binary decision diagram rooted at node `root`, with only its reachable nodes, renumbered."""
         used = {DOWN, UP}
         pending = [root]
         while pending:
@@ -109,16 +109,19 @@ class Builder:
         return nodes
 
     def down_probability(self, root: int, down: Sequence[float]) -> float:
-        """Return the chance that the function `root` is false, given each member's chance of being down."""
+        """Return the probability that the structure whose decision diagram starts at node `root` is down.
+
+        `down` has each member's probability of being down. The members are independent.
+        """
         chance = [1.0, 0.0]
         for member, if_down, if_up in self._nodes[2 : root + 1]:
             chance.append(down[member] * chance[if_down] + (1 - down[member]) * chance[if_up])
         return chance[root]
 
     def _deepest_first(self, parts: Iterable[int]) -> list[int]:
-        """Sort functions by the first member that each tests, highest number first.
+        """Sort decision diagram nodes by the index of the variable that each tests, highest (deepest) first.
 
-        Combining them in this order only adds nodes to the top of the diagram so far, which is cheap.
+        Combining them in this order only adds nodes to the top of the diagram built so far, which is cheap.
         """
         return sorted(parts, key=lambda part: -self._nodes[part][0])
 

@@ -1,4 +1,8 @@
-"""Singh's models of a transit line: vehicles, fleet, trains, stations, wayside and the whole."""
+"""Singh's Markov models of the reliability of a transit line.
+
+They cover a single vehicle, a fleet, trains of several vehicles, the stations, the wayside equipment (power, control
+and guideway), and all of these combined.
+"""
 
 from reliability.transit.fleet import Fleet, solve_fleet
 from reliability.transit.levels import ServiceLevels

@@ -26,10 +26,10 @@ def steady_loss(levels: ServiceLevels, periods: Sequence[DemandPeriod], stopped:
 
 
 def daily_loss(levels: ServiceLevels, periods: Sequence[DemandPeriod], stopped: float = 0.0) -> list[float]:
-    """Return, for each period, the expected share of its time in which demand is not met, by the transient solution.
+    """Return, for each period of the day, the expected share of its time with too few vehicles for demand.
 
-    Every vehicle has been repaired by the start of the first period. `stopped` is the chance that a failure of the
-    wayside equipment has stopped the line.
+    It uses the transient solution of the fleet's Markov chain, with every vehicle repaired by the start of the first
+    period. `stopped` is the chance that a failure of the wayside equipment has stopped the line.
     """
     chain = levels.chain()
     now, losses = {chain.states[0]: 1.0}, []

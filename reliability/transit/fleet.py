@@ -148,10 +148,11 @@ class Losses(NamedTuple):
 
 
 def fleet_losses(fleet: Fleet, scale: Array) -> Losses:
-    """Return the service that the fleet loses, with its failure rates multiplied by each `scale`.
+    """Return how often a fleet blocks the line, and how likely and how often it is short of vehicles.
 
-    The chain is cut off where its states are too unlikely to change a loss in double precision. That is judged
-    against the chance of a shortage, so even a very rare shortage keeps its relative accuracy.
+    There is a result for each factor in `scale`, by which the failure rates are multiplied. The Markov chain omits
+    states with so many vehicles under repair that they cannot change a result in double precision. That is judged
+    relative to the probability of a shortage, so even a very rare shortage keeps its relative accuracy.
     """
     vehicle, size = fleet.vehicle, sum(fleet.full)
     load = fleet.operating * (vehicle.retrieval_rate + vehicle.partial_rate) * vehicle.repair_hours * scale.max()

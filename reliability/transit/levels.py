@@ -49,10 +49,11 @@ class Incident(NamedTuple):
 
 
 def incidents(chain: SettledChain, vehicle: Vehicle, exposure: float) -> tuple[Incident, Incident, Incident]:
-    """Return the three kinds of disruption after a vehicle fails: recovery on the line, in a station, or unaided.
+    """Return the three kinds of service disruption that a vehicle failure can cause, with rates and durations.
 
-    The first two are retrievals of a stranded vehicle. The third is a partial failure, after which the vehicle leaves
-    under its own power. `exposure` is the share of retrievals that happen in a station.
+    They are the retrieval of a vehicle stranded on the line, the retrieval of one stranded in a station, and a partial
+    failure, after which the vehicle leaves under its own power. `exposure` is the share of retrievals that happen in a
+    station.
     """
     source, _, exposed, in_station = chain.failures.T
     retrievals = exposed * vehicle.retrieval_rate
@@ -96,10 +97,11 @@ class ServiceLevels:
         return int(self._skeleton.operating[0])
 
     def state_probabilities(self) -> dict[Hashable, tuple[float, ...]]:
-        """Return four probabilities for each settled state: PR, PS, P and PP of Singh's Table 10.1B.
+        """Return the probabilities (PR, PS, P, PP) of Singh's Table 10.1B for each state of the fleet.
 
-        P is that of the state itself, in which no failure is being cleared. The others are those of an incident that
-        began in the state: a retrieval on the line (PR), a retrieval in a station (PS) or a partial failure (PP).
+        P is the probability of being in the state with no failure being cleared. The others are those of clearing a
+        failure that began in the state: retrieving a stranded vehicle on the line (PR) or in a station (PS), or a
+        partial failure, after which the vehicle leaves under its own power (PP).
         """
         size, source = len(self._settled), self._skeleton.failures[:, 0]
         line, station, partial = (np.bincount(source, self._flow(kind) * kind.hours, size) for kind in self._kinds)
@@ -131,10 +133,11 @@ class ServiceLevels:
         return float(self._flow(self._kinds[1]).sum() / self._settled.sum() / stations)
 
     def chain(self) -> Chain[tuple[int, int, int]]:
-        """Return the fleet's full chain, in which each incident is a state of its own.
+        """Return the fleet's full Markov chain, including the short states in which a failure is being cleared.
 
-        A state is (vehicles in service, kind, index). The kind is −1 for a settled state, 0 for a retrieval on the
-        line, 1 for a retrieval in a station and 2 for a partial failure. The first state has no vehicle under repair.
+        A state is (vehicles in service, kind, index). The kind is −1 if no failure is being cleared, 0 while a stranded
+        vehicle is retrieved from the line, 1 while one is retrieved from a station, and 2 during a partial failure. The
+        first state has no vehicle under repair.
         """
         settled = [(count, -1, i) for i, count in enumerate(self._skeleton.operating.tolist())]
         returns = zip(self._skeleton.returns.tolist(), self._skeleton.return_rates.tolist(), strict=True)
@@ -155,7 +158,10 @@ class ServiceLevels:
 
     @cached_property
     def _settled(self) -> Array:
-        """The probability of each state of the fleet in which no failure is being cleared."""
+        """The steady-state probability of each fleet state in which no failed vehicle is being taken off the line.
+
+        They add up to less than 1, since the rest of the time is spent removing failed vehicles.
+        """
         return settled_probabilities(self._skeleton, self._kinds, np.ones(1))[:, 0]
 
     @cached_property
@@ -190,9 +196,10 @@ class ServiceLevels:
         return probability, pairs // size, pairs % size, np.bincount(pair, flows)
 
     def _flow(self, kind: Incident) -> Array:
-        """Return how often an hour one kind of disruption happens, for each failure transition of the fleet's chain.
+        """Return the hourly frequency of one kind of disruption, by failure transition of the fleet's chain.
 
-        That is the probability of the state that the transition leaves × the disruption's rate in that state.
+        Each value is the probability of the Markov state that the transition leaves × the disruption's rate in that
+        state.
         """
         return np.asarray(self._settled[self._skeleton.failures[:, 0]] * kind.rates)
 

@@ -22,9 +22,10 @@ class Sensitivity:
 
 
 def sensitivities(fleet: Fleet) -> list[Sensitivity]:
-    """Return how shortages vary with the retrieval MTBF, the repair time and the spares (Singh Figures 10.9 to 10.15).
+    """Return how the probability and frequency of running short of vehicles vary with each of three inputs.
 
-    The retrieval MTBF is left out if the vehicle has no retrieval failures.
+    The inputs are the mean time between failures that strand a vehicle (the retrieval MTBF), the repair time and the
+    number of spares (Singh Figures 10.9 to 10.15). The first is left out if the vehicle has no such failures.
     """
     vehicle = fleet.vehicle
     reserves = [fleet, replace(fleet, spares=0), replace(fleet, spares=0, on_maintenance=0)]

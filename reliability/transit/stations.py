@@ -28,7 +28,7 @@ class TwoState:
         return self.mttr_hours / self.mtbf_hours
 
     def down(self) -> Measures:
-        """Return the probability of being down, and the failures an hour."""
+        """Return this repairable item's steady-state unavailability, and its failure frequency per hour."""
         cycle = self.mtbf_hours + self.mttr_hours
         return Measures(self.mttr_hours / cycle, 1 / cycle)
 
@@ -59,10 +59,11 @@ Counts = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Stations:
-    """The stations of a line: `type_a` with one platform track (`lane`) and `type_b` with two.
+    """A Markov model of a line's stations, each with one or two platform tracks and a bypass track.
 
-    States whose probability is below `truncate` × that of the state with everything up are left out. Each station also
-    has a bypass track (`express`).
+    `type_a` is the number of stations with one platform track, and `type_b` the number with two. `lane` is the failure
+    and repair model of a platform track, and `express` that of a bypass track. States whose probability is below
+    `truncate` × that of the state with everything up are left out.
     """
 
     type_a: int
@@ -98,9 +99,11 @@ class Stations:
         return self.chain().merge(usable)
 
     def _moves(self, counts: Counts) -> Iterator[tuple[Counts, float]]:
-        """Yield each next state of the stations and its rate, as one platform or bypass track fails or is repaired.
+        """Yield (next state, rate) for each failure or repair of one station's platform track or bypass track.
 
-        Nothing fails on a blocked line.
+        A state, such as `counts`, gives the number of stations with each combination of working tracks listed in
+        `CONDITIONS`. Nothing fails while the line is blocked. With `truncate` set, moves to very unlikely states are
+        left out.
         """
         failing = not _blocked(counts)
         for here, (lanes, up, express) in enumerate(CONDITIONS):

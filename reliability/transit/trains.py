@@ -20,11 +20,11 @@ NEGLIGIBLE = 1e-12
 
 
 def solve_trains(fleet: Fleet, lengths: Sequence[int]) -> ServiceLevels:
-    """Return the probability and frequency of each number of vehicles in service, for trains of the given lengths.
+    """Return the probability and frequency of each number of vehicles in service, when they run as trains.
 
-    Results count vehicles in service. A train stranded in a station is out of service, whole, until it is re-formed,
-    unless the spares make up a complete train. Where the formations are too many, the deepest shortages are left out if
-    they are negligible, and ChainError is raised if they are not.
+    `lengths` gives the number of vehicles in each train. A train stranded in a station is wholly out of service until
+    it is re-formed, unless the spares make up a complete train. If the Markov chain would have too many states, those
+    with the fewest operating vehicles are left out. ChainError is raised if their probability is not negligible.
     """
     if min(lengths, default=0) < 1 or sum(lengths) != fleet.operating:
         raise ChainError(f"The trains' lengths must add up to the {fleet.operating} operating vehicles.")

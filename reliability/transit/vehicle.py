@@ -1,4 +1,8 @@
-"""One vehicle, from its components' two failure modes (Singh section 10.3.1). Times are in hours."""
+"""Finds a vehicle's failure rates and repair times from those of its components (Singh section 10.3.1).
+
+There are two failure modes: the vehicle is stranded, or it can still clear the track under its own power. Times are in
+hours.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +13,7 @@ from reliability.markov import Chain, ChainError
 
 @dataclass(frozen=True)
 class VehiclePart:
-    """One component of a vehicle, with its two failure rates and its mean repair time."""
+    """A vehicle component's mean repair time, and its rates of failures that do and do not strand the vehicle."""
 
     retrieval_rate: float
     """The hourly rate of failures that strand the vehicle."""

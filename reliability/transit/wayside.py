@@ -26,7 +26,7 @@ class Substations:
             raise ChainError(f"{self.required} of {self.count} substations cannot be required.")
 
     def equivalent(self) -> TwoState:
-        """Return the mean times to failure and to repair of the supply as a whole."""
+        """Return the MTBF and MTTR of the whole power supply, treating its substations as one repairable item."""
         supply = copies(Repairable(1 / self.each.mtbf_hours, self.each.odds), self.count, self.required)
         if not supply.rate:
             raise ChainError("The substations fail together too rarely to compute. Leave them out.")
@@ -42,9 +42,10 @@ class Wayside:
 
     @cached_property
     def measures(self) -> dict[Open, Measures]:
-        """The probability and frequency of each count of open stations, as (with one platform track, with two).
+        """The steady-state probability and frequency of each state of the line, keyed by its open stations.
 
-        A stopped line counts as (0, 0). Nothing fails while the line is stopped, and repairs go on.
+        A key is (stations with one working platform track, stations with two). A stopped line counts as (0, 0). Nothing
+        fails while the line is stopped, but repairs go on.
         """
         stations = self.stations.open_stations()
         changes: dict[Open, list[tuple[Open, float]]] = {state: [] for state in stations.states}

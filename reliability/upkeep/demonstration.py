@@ -100,8 +100,9 @@ def sequential(ratio: float, producer_risk: float, consumer_risk: float, most_fa
 def outcome(lines: Lines, true_mean: float) -> Outcome:
     """Return a demonstration test's exact chances of accepting and rejecting, and its expected length.
 
-    This is Aroian's direct method: the chance of each count of failures is carried from one step of the lines to the
-    next. `true_mean` and the length are in multiples of the least acceptable mean between failures.
+    `lines` holds the test times at which each count of failures is accepted or rejected. Aroian's direct method is
+    used: the probability of each count of failures is carried from one such time to the next. `true_mean`, the
+    equipment's actual mean between failures, and the length are in multiples of the least acceptable mean.
     """
     accept, reject = np.array(lines.accept), np.array(lines.reject)
     counts = np.arange(len(accept))
