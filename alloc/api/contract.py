@@ -79,6 +79,7 @@ def track(
     id: str | None = None,
     code_map: FilePath | None = None,
     sheets: Sequence[str] = (),
+    where: Sequence[str] = (),
     folder: FilePath | None = None,
     progress: Progress | None = None,
     **settings: float | None,
@@ -107,6 +108,7 @@ def track(
         id=id,
         delay_unit=delay_unit,
         sheets=sheets,
+        where=where,
         code_map=code_map,
         encoding=study.encoding,
     )

@@ -1,5 +1,6 @@
 """The public functions on what a plan does to passengers. Each looks at `plan`, or else at the optimum of `model`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -50,6 +51,7 @@ def monitor(
     *,
     hours: float,
     penalties: str = "average",
+    where: Sequence[str] = (),
     model: str | None = None,
     plan: GivenPlan | None = None,
     progress: Progress | None = None,
@@ -62,7 +64,7 @@ def monitor(
     """
     check_positive(hours=hours)
     check_choice("penalties", penalties, ("average", "location"))
-    options = LogOptions(encoding=study.encoding)
+    options = LogOptions(encoding=study.encoding, where=where)
     assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
     failures, reader = read_failure_log(Path(log), delay_model(assessed).line, options)
     found = score_log(assessed, failures, hours, averaged=penalties == "average")

@@ -32,6 +32,8 @@ def calibrate(
     items: int = 1,
     code_map: FilePath | None = None,
     sheets: Sequence[str] = (),
+    where: Sequence[str] = (),
+    restore: str | None = None,
     min_delay: float = 0.0,
     confidence: float = 0.95,
     encoding: str | None = None,
@@ -41,7 +43,8 @@ def calibrate(
 
     `cause` is the heading of a column, and so is any `delay`, or else `start` and `end`. Give the heading `count`
     where a row stands for several incidents, or `id` where an incident has several rows. The exposure is either the
-    operating `hours` that the logs cover, for so many `items`, or the train-`km`.
+    operating `hours` that the logs cover, for so many `items`, or the train-`km`. `where` keeps only the rows that meet
+    conditions such as "Reason=Failure". The restore times are in the column `restore`, or else are the delays.
     """
     from alloc.analysis.service.calibration import calibration
 
@@ -58,6 +61,7 @@ def calibrate(
         id=id,
         delay_unit=delay_unit,
         sheets=sheets,
+        where=where,
         code_map=code_map,
         encoding=encoding,
     )
@@ -69,8 +73,13 @@ def calibrate(
         raise InputError("The log has no incident to count.")
     incidents = with_codes_mapped(reader, inputs, incidents, options)
     exposure, per = (km, "km") if km else ((hours or 0.0) * items, "hour")
-    found = calibration(incidents, exposure, per, confidence)
-    return replace(found, warnings=reader.findings.warnings, readings=tuple(reader.readings))
+    warnings, restores = reader.findings.warnings, incidents
+    if restore is not None:  # the same rows, with the restore times in place of the delays
+        timed, again = replace(options, delay=restore, start=None, end=None, delay_unit=None), Reader()
+        restores = with_codes_mapped(again, inputs, read_incidents(again, inputs, log_paths(logs), timed), options)
+        warnings = tuple(dict.fromkeys((*warnings, *again.findings.warnings)))
+    found = calibration(incidents, restores, exposure, per, confidence)
+    return replace(found, warnings=warnings, readings=tuple(reader.readings))
 
 
 def log_paths(logs: FilePath | Iterable[FilePath]) -> list[Path]:

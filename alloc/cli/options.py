@@ -109,6 +109,9 @@ solving = together(
         help="Hand every whole model to this solver, with no start. Our search checks its verdict. It is much slower.",
     ),
 )
+where = click.option(
+    "--where", multiple=True, metavar="COLUMN=VALUE", help="Read only the rows with this value. Repeatable."
+)
 log = together(
     click.option("--delay", metavar="COLUMN", help="Heading of the column with the delay."),
     click.option(
@@ -122,4 +125,5 @@ log = together(
     click.option("--id", metavar="COLUMN", help="Rows with the same id are one incident, and their delays are added."),
     click.option("--map", "code_map", type=PATH, help="A table of codes (EU* is fine) and the subsystem of each."),
     click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Default: every sheet that has the columns."),
+    where,
 )

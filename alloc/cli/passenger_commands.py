@@ -49,6 +49,7 @@ def delay(**flags: Any) -> None:
     show_default=True,
     help="En route: Leis's averages over like failures, or those of the place itself.",
 )
+@options.where
 @options.plan
 @options.output
 def monitor(log: Path, **flags: Any) -> None:

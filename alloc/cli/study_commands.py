@@ -86,6 +86,7 @@ def bid_form(study: Path, encoding: str | None, out: Path) -> None:
 @click.argument("logs", metavar="LOG...", type=options.PATH, nargs=-1, required=True)
 @click.option("--cause", required=True, metavar="COLUMN", help="Heading of the column with the cause or code.")
 @options.log
+@click.option("--restore", metavar="COLUMN", help="The time until service resumed. Default: the delay.")
 @click.option("--hours", type=options.HOURS, help="Exposure: the operating hours that the log covers.")
 @click.option("--km", type=options.Figure("km", positive=True), help="Or the train-km that it covers.")
 @click.option(
@@ -108,7 +109,7 @@ def calibrate(logs: tuple[Path, ...], **flags: Any) -> None:
     found = run.call(alloc.calibrate, logs)
     run.add_to_answers("Structure", calibration_rows(found, is_per_item=flags["items"] > 1))
     table = calibration_table(found)
-    shown = table.without("observed_failures", "observed_hours", "observed_km")
+    shown = table.without("restore_spread_minutes", "observed_failures", "observed_hours", "observed_km")
     readings = readings_table(found.readings, "How the log was read")
     summary = f"{found.incidents:,} incidents, {found.total_minutes:,.10g} minutes."
     run.finish(found, [readings, shown, summary], [table, readings])

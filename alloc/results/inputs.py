@@ -96,6 +96,8 @@ class Cause:
     observed_hours: float | None
     observed_km: float | None
     unknown_delays: int = 0
+    restore_minutes: float | None = None
+    restore_spread_minutes: float | None = None
 
 
 @dataclass(frozen=True)

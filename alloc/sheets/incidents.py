@@ -14,6 +14,7 @@ from alloc.tables.logs.dates_and_charges import charges_of, dates_of
 from alloc.tables.logs.layout import first_texts
 from alloc.tables.logs.options import LogOptions
 from alloc.tables.logs.rows import LogRow, read_log
+from alloc.tables.logs.where import RowFilter
 from alloc.tables.reader import Reader
 from alloc.tables.totals import adds_up
 
@@ -30,12 +31,13 @@ def read_incidents(
 
     `components` are given when the log is of a study's own components. Only then are the incidents dated.
     """
-    logs: Logs = {}
+    logs, row_filter = Logs(), RowFilter(options.where)
     for path in {path.resolve(): path for path in paths}.values():
-        logs |= _read_file(reader, inputs, path, options, components)
+        logs |= _read_file(reader, inputs, path, options, row_filter, components)
     for problem in inputs.warnings:
         reader.findings.warn(Origin(problem.file), None, problem.message)
     reader.findings.raise_errors()
+    row_filter.check_all_matched()
     logs = {key: rows for key, rows in logs.items() if rows}
     if not options.sheets:
         if 1 < len(logs) <= MOST_SHEETS_COMPARED:
@@ -64,12 +66,14 @@ def _note_totals(reader: Reader, rows: list[LogRow], merged: list[LogRow]) -> No
     reader.note(_sheet_of(rows), None, counted(len(rows), "row"), read_as, "the sheet has the columns")
 
 
-def _read_file(reader: Reader, inputs: Inputs, path: Path, options: LogOptions, components: Names | None) -> Logs:
+def _read_file(
+    reader: Reader, inputs: Inputs, path: Path, options: LogOptions, row_filter: RowFilter, components: Names | None
+) -> Logs:
     """Read the chosen sheets of one file, or else all its sheets, and report an error if none has the columns."""
     book, logs, seen = inputs.open(path), Logs(), list[str]()
     for name in dict.fromkeys(sheet_called(book, wanted, path) for wanted in options.sheets) or list(book):
         grid = book[name]()
-        if (rows := read_log(reader, grid, options, components)) is not None:
+        if (rows := read_log(reader, grid, options, row_filter, components)) is not None:
             logs[path, name] = rows
         elif grid.rows:
             seen += first_texts(grid)

@@ -40,7 +40,12 @@ class LogOptions:
     encoding: str | None = None
     """The code page of text files that are not Unicode, or None to detect the code page."""
 
+    where: Sequence[str] = ()
+    """The conditions, each written COLUMN=VALUE, that a row must meet to be read."""
+
     def __post_init__(self) -> None:
+        if isinstance(self.where, str):
+            object.__setattr__(self, "where", (self.where,))
         if isinstance(self.sheets, str):
             object.__setattr__(self, "sheets", (self.sheets,))
         if self.delay_unit is not None and self.delay_unit not in DELAY_UNITS:

@@ -25,6 +25,7 @@ from alloc.tables.logs.layout import (
     question_unused_columns,
 )
 from alloc.tables.logs.options import LogOptions
+from alloc.tables.logs.where import RowFilter, question_other_rows
 from alloc.tables.reader import Reader
 from alloc.tables.rows import NOTE
 from alloc.tables.totals import TOTAL_LABEL
@@ -56,7 +57,9 @@ class LogRow(NamedTuple):
         return cell_text(self.cell("chargeable")).casefold()
 
 
-def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names | None = None) -> list[LogRow] | None:
+def read_log(
+    reader: Reader, grid: Grid, options: LogOptions, row_filter: RowFilter, components: Names | None = None
+) -> list[LogRow] | None:
     """Read the incidents on one sheet of a log. Return None if the sheet lacks the columns that `options` name.
 
     `components` are the names of the system's components, given if the log's causes are those components. Columns with
@@ -82,6 +85,9 @@ def read_log(reader: Reader, grid: Grid, options: LogOptions, components: Names 
         kept, delays = _without_totals(reader, grid, layout, rows, components or Names()), Delays()
     else:
         kept = IncidentFilter(reader, grid, layout, rows, delays, components or Names()).incidents()
+    left_out = row_filter.left_out(reader, grid)  # after the totals are found, since they sum all the rows
+    kept = {number: row for number, row in kept.items() if number not in left_out}
+    question_other_rows(grid, layout, list(kept.values()), reader.findings)
     question_unused_times(grid, layout, list(kept.values()), reader.findings)
     question_unused_columns(grid, layout, list(kept.values()), reader.findings)
     if components is not None and "chargeable" not in headings:
