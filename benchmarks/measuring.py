@@ -47,6 +47,10 @@ def row(work, against, ours, theirs, remark="", *, is_estimate=False):
     return (
         work,
         against,
-        ("about " if is_estimate else "") + (f"{ratio:,.1f}×" if ratio < 100 else f"{ratio:,.0f}×"),
-        f"{ours:.3g} s against {'an estimated ' if is_estimate else ''}{theirs:.3g} s{remark and '; '}{remark}",
+        ("about " if is_estimate else "") + f"{ratio:,.{(ratio < 100) + (ratio < 0.1)}f}×",
+        f"{ours:.3g} s against {'an estimated ' if is_estimate else ''}{_seconds(theirs)} s{remark and '; '}{remark}",
     )
+
+
+def _seconds(seconds):
+    return f"{seconds:.3g}" if seconds < 1000 else f"{float(f'{seconds:.3g}'):,.0f}"
