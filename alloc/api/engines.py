@@ -1,7 +1,4 @@
-"""The public functions of the Markov engine.
-
-Times are in hours. An argument `plot` names a .png, .svg or .pdf file in which to draw Singh's sensitivity studies.
-"""
+"""The public calculators of availability by Markov chains: a redundant group, a fleet, and a whole line."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

@@ -98,8 +98,9 @@ class Pricer:
         `priced` has the cost and reliability of each way to buy a component, and the mask `allowed` says which ways may
         be used. None means the bids' own figures, or no ban. The bans may leave a component with no way to buy it.
 
-        The knapsack's alternatives are numbered as in `stated`, unless the change touches a group so large that it
-        keeps only its efficient combinations of offers, which are then found again.
+        The alternatives keep the numbers that they have at the bids' own figures. The exception is a redundant group
+        with too many combinations of offers to list: it holds only those that no other beats, so a change to it lists
+        and numbers them afresh.
         """
         priced = priced or self.menu.stated
         repriced = priced.differs_from(self.menu.stated)

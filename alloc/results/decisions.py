@@ -28,13 +28,15 @@ class Range(NamedTuple):
 class OfferReason:
     """Why one offer wins or loses, and the price or failure rate at which that would change.
 
-    Prices are per item, and rates are as in the Catalog. `price_to_win` and `price_to_lose` are life-cycle costs;
-    `capital_to_win` and `capital_to_lose` are quoted prices.
+    Prices are per item, and rates are in the study's rate_unit. `price_to_win` and `price_to_lose` are life-cycle
+    costs; `capital_to_win` and `capital_to_lose` are quoted prices.
 
     For a loser, `best_plan` is the best plan that contains the offer, and is `worse_by` behind the optimum. For a
-    winner, it is the best plan without the offer, and is `margin` behind. Both are in the model's objective.
+    winner, it is the best plan without the offer, and is `margin` behind. Both are measured in the unit of what is
+    minimised, such as money.
 
-    A figure named in `unproved` is only the best found, or None if none was; its Range says where the true one lies.
+    A figure that was not proved is only the best found, or None. `unproved` then maps its name to the range in which
+    the true figure lies.
     """
 
     component: str

@@ -131,10 +131,11 @@ def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
 
 
 def entry_prices(menu: Menu) -> Array:
-    """Return the price, for scoring bids, of each way to buy a component.
+    """Return the price by which a bid is scored, before discounts, for each way to buy a component.
 
-    It is the life-cycle, capital or total cost, as the price_basis setting says. The prices are before discounts, and
-    leave out the delay of redundant groups.
+    The setting price_basis says whether that is the life-cycle cost, the purchase price, or the life-cycle cost plus
+    the money value of the delay that the purchase causes. A member of a redundant group causes no delay on its own, so
+    the caller must add the group's.
     """
     delay_price = menu.study.settings.delay_price if menu.study.settings.price_basis == TOTAL else None
     return np.asarray(_prices_without_delay(menu) + (delay_price or 0.0) * menu.stated.effects.delay_hours)
