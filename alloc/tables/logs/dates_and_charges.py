@@ -19,7 +19,7 @@ RUN_TOGETHER = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)")
 MONTH_THEN_DAY = re.compile(rf"(?i)((?:{'|'.join(MONTHS)})[a-z]*)\.? (\d\d?),? (\d{{4}})")
 
 
-class _DateReadings(NamedTuple):
+class DateReadings(NamedTuple):
     """The two readings of a date such as 01/02/2024. Each is None if the cell cannot be read that way."""
 
     day_first: date | None = None
@@ -33,7 +33,7 @@ def dates_of(rows: Sequence[LogRow], findings: Findings) -> list[date | None]:
     from the start of the delay.
     """
     role = "date" if "date" in rows[0].origin.columns else "start"
-    readings = [_date_readings(row.cell(role)) for row in rows]
+    readings = [date_readings(row.cell(role)) for row in rows]
     if role == "start" and not any(map(any, readings)):
         return [None] * len(rows)
     for row, reading in zip(rows, readings, strict=True):
@@ -50,10 +50,10 @@ def dates_of(rows: Sequence[LogRow], findings: Findings) -> list[date | None]:
     return [None] * len(rows)
 
 
-def _date_readings(cell: Cell) -> _DateReadings:
+def date_readings(cell: Cell) -> DateReadings:
     """Read a cell as a date, both with the day first and with the month first."""
     if cell is None:
-        return _DateReadings()
+        return DateReadings()
     if type(cell) is str and EXCEL_SERIAL.fullmatch(cell):
         cell = float(cell)
     text = MONTH_THEN_DAY.sub(r"\2 \1 \3", cell_text(cell))
@@ -65,8 +65,8 @@ def _date_readings(cell: Cell) -> _DateReadings:
         except CellError:
             continue
         if dates:
-            return _DateReadings(*dates)
-    return _DateReadings()
+            return DateReadings(*dates)
+    return DateReadings()
 
 
 def charges_of(rows: Sequence[LogRow], findings: Findings) -> list[bool]:
