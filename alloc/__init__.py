@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from alloc.api.demonstration import demonstrate
     from alloc.api.engines import fleet, redundancy, transit
     from alloc.api.fault_trees import fault_tree
+    from alloc.api.lives import fit
     from alloc.api.passengers import delay, monitor, simulate
     from alloc.api.plans import build_model, evaluate, front, solve, sweep
     from alloc.api.records import calibrate, demand
@@ -28,6 +29,7 @@ _HOMES = {
     "alloc.api.decisions": ("explain", "robust", "write_report"),
     "alloc.api.engines": ("fleet", "redundancy", "transit"),
     "alloc.api.fault_trees": ("fault_tree",),
+    "alloc.api.lives": ("fit",),
     "alloc.api.passengers": ("delay", "monitor", "simulate"),
     "alloc.api.plans": ("build_model", "evaluate", "front", "solve", "sweep"),
     "alloc.api.records": ("calibrate", "demand"),
@@ -61,6 +63,7 @@ __all__ = [
     "evaluate",
     "explain",
     "fault_tree",
+    "fit",
     "fleet",
     "front",
     "init",

@@ -1,6 +1,7 @@
 """Checks the arguments of the public functions, and reads a number that is typed as it would be in a cell."""
 
 import re
+from datetime import date, datetime
 
 from alloc.study.problems import InputError
 
@@ -40,3 +41,13 @@ def read_figure(text: str, kind: str) -> float:
     if not isinstance(number, float):
         raise ValueError("give the amount in the study's currency, without a sign or code.")
     return number
+
+
+def read_date(name: str, given: date | str | None) -> date | None:
+    """Return the argument called `name` as a date, or None. Raise InputError unless text is YYYY-MM-DD."""
+    if not isinstance(given, str):
+        return given.date() if isinstance(given, datetime) else given
+    try:
+        return date.fromisoformat(given.strip())
+    except ValueError:
+        raise InputError(f'{name} is "{given}". Write a date as year-month-day, such as 2024-01-31.') from None

@@ -16,6 +16,7 @@ from alloc.cli import (
     engine_commands,
     passenger_commands,
     plan_commands,
+    record_commands,
     study_commands,
     tender_commands,
 )
@@ -24,6 +25,7 @@ from alloc.control import SOLVER_THREAD
 MODULES = (
     app_command,
     study_commands,
+    record_commands,
     contract_commands,
     plan_commands,
     decision_commands,
@@ -33,7 +35,7 @@ MODULES = (
 )
 STAGES = {
     "Start": "app init check",
-    "Before the tender": "calibrate demand fault-tree apportion bid-form",
+    "Before the tender": "calibrate fit demand fault-tree apportion bid-form",
     "Choosing": "solve evaluate front sweep score compare",
     "Defending the award": "report explain robust debrief delay simulate",
     "After delivery": "demonstrate track monitor",

@@ -109,6 +109,9 @@ solving = together(
         help="Hand every whole model to this solver, with no start. Our search checks its verdict. It is much slower.",
     ),
 )
+sheets = click.option(
+    "--sheet", "sheets", multiple=True, metavar="NAME", help="Default: every sheet that has the columns."
+)
 where = click.option(
     "--where", multiple=True, metavar="COLUMN=VALUE", help="Read only the rows with this value. Repeatable."
 )
@@ -124,6 +127,6 @@ log = together(
     click.option("--count", metavar="COLUMN", help="The number of incidents in a row, whose delay is then their sum."),
     click.option("--id", metavar="COLUMN", help="Rows with the same id are one incident, and their delays are added."),
     click.option("--map", "code_map", type=PATH, help="A table of codes (EU* is fine) and the subsystem of each."),
-    click.option("--sheet", "sheets", multiple=True, metavar="NAME", help="Default: every sheet that has the columns."),
+    sheets,
     where,
 )

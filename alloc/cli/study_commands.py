@@ -82,37 +82,4 @@ def bid_form(study: Path, encoding: str | None, out: Path) -> None:
     click.echo(f"Wrote {out}. Put the forms that come back in a folder, and add --catalog FOLDER to any command.")
 
 
-@options.command()
-@click.argument("logs", metavar="LOG...", type=options.PATH, nargs=-1, required=True)
-@click.option("--cause", required=True, metavar="COLUMN", help="Heading of the column with the cause or code.")
-@options.log
-@click.option("--restore", metavar="COLUMN", help="The time until service resumed. Default: the delay.")
-@click.option("--hours", type=options.HOURS, help="Exposure: the operating hours that the log covers.")
-@click.option("--km", type=options.Figure("km", positive=True), help="Or the train-km that it covers.")
-@click.option(
-    "--items", type=click.IntRange(1), default=1, help="With --hours: the items in service, for a rate per item."
-)
-@click.option(
-    "--min-delay", type=options.Figure("minutes"), default=0.0, help="Leave out incidents with fewer minutes."
-)
-@click.option("--confidence", type=options.CONFIDENCE, default=0.95, show_default=True)
-@options.encoding
-@options.output
-@options.into
-def calibrate(logs: tuple[Path, ...], **flags: Any) -> None:
-    """Estimate failure rates and delays from an incident log."""
-    from alloc.cli.run import Run
-    from alloc.report.tables.assumptions import readings_table
-    from alloc.report.tables.engines import calibration_rows, calibration_table
-
-    run = Run(flags, [*logs, flags["code_map"]])
-    found = run.call(alloc.calibrate, logs)
-    run.add_to_answers("Structure", calibration_rows(found, is_per_item=flags["items"] > 1))
-    table = calibration_table(found)
-    shown = table.without("restore_spread_minutes", "observed_failures", "observed_hours", "observed_km")
-    readings = readings_table(found.readings, "How the log was read")
-    summary = f"{found.incidents:,} incidents, {found.total_minutes:,.10g} minutes."
-    run.finish(found, [readings, shown, summary], [table, readings])
-
-
-COMMANDS = [init, check, bid_form, calibrate]
+COMMANDS = [init, check, bid_form]

@@ -1,0 +1,80 @@
+"""Commands that derive a study's figures from an agency's own records of failures."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import alloc
+from alloc.cli import options
+
+
+@options.command()
+@click.argument("logs", metavar="LOG...", type=options.PATH, nargs=-1, required=True)
+@click.option("--cause", required=True, metavar="COLUMN", help="Heading of the column with the cause or code.")
+@options.log
+@click.option("--restore", metavar="COLUMN", help="The time until service resumed. Default: the delay.")
+@click.option("--hours", type=options.HOURS, help="Exposure: the operating hours that the log covers.")
+@click.option("--km", type=options.Figure("km", positive=True), help="Or the train-km that it covers.")
+@click.option(
+    "--items", type=click.IntRange(1), default=1, help="With --hours: the items in service, for a rate per item."
+)
+@click.option(
+    "--min-delay", type=options.Figure("minutes"), default=0.0, help="Leave out incidents with fewer minutes."
+)
+@click.option("--confidence", type=options.CONFIDENCE, default=0.95, show_default=True)
+@options.encoding
+@options.output
+@options.into
+def calibrate(logs: tuple[Path, ...], **flags: Any) -> None:
+    """Estimate failure rates and delays from an incident log."""
+    from alloc.cli.run import Run
+    from alloc.report.tables.assumptions import readings_table
+    from alloc.report.tables.engines import calibration_rows, calibration_table
+
+    run = Run(flags, [*logs, flags["code_map"]])
+    found = run.call(alloc.calibrate, logs)
+    run.add_to_answers("Structure", calibration_rows(found, is_per_item=flags["items"] > 1))
+    table = calibration_table(found)
+    shown = table.without("restore_spread_minutes", "observed_failures", "observed_hours", "observed_km")
+    readings = readings_table(found.readings, "How the log was read")
+    summary = f"{found.incidents:,} incidents, {found.total_minutes:,.10g} minutes."
+    run.finish(found, [readings, shown, summary], [table, readings])
+
+
+@options.command()
+@click.argument("file", type=options.PATH)
+@click.option("--age", metavar="COLUMN", help="The age at failure, or when the unit was last seen.")
+@click.option("--entry", metavar="COLUMN", help="Its age at the start of the record. Default: 0.")
+@click.option("--installed", metavar="COLUMN", help="In place of --age: the date of installation...")
+@click.option("--removed", metavar="COLUMN", help="...and of removal, blank for a unit that is still running.")
+@click.option("--since", metavar="DATE", help="The first day of the record, such as 2021-12-01.")
+@click.option("--until", metavar="DATE", help="Its last day. Default: the latest date in the file.")
+@click.option("--hours-per-year", type=options.HOURS, help="The hours that a unit runs in a year. Default: 8760.")
+@click.option("--failed", metavar="COLUMN[=VALUE]", help="Which rows are failures. The rest are suspensions.")
+@click.option("--count", metavar="COLUMN", help="The number of units in a row.")
+@click.option("--by", metavar="COLUMN", help="Make one fit for each value, such as each component.")
+@click.option("--unit", metavar="COLUMN", help="The units are repaired and run on, and this column names each.")
+@click.option("--repaired", is_flag=True, help="The same, where all the rows are of one unit.")
+@options.where
+@options.sheets
+@click.option("--confidence", type=options.CONFIDENCE, default=0.95, show_default=True)
+@click.option("--plot", type=options.PATH, metavar="FILE", help="Draw the probability plot as .png, .svg or .pdf.")
+@options.encoding
+@options.output
+@options.into
+def fit(file: Path, **flags: Any) -> None:
+    """Fit Weibull lives to work orders, and say what wears out."""
+    from alloc.cli.run import Run
+    from alloc.report.tables import lives
+    from alloc.report.tables.assumptions import readings_table
+
+    run = Run(flags, [file])
+    found = run.call(alloc.fit, file)
+    if flags["into"]:
+        run.add_to_answers("Catalog", lives.existing_rows(found))
+    table, readings = lives.fits_table(found), readings_table(found.readings, "How the file was read")
+    run.finish(found, [readings, table, "", *lives.wear_in_words(found)], [table, readings])
+
+
+COMMANDS = [calibrate, fit]
