@@ -32,8 +32,11 @@ KEY_COLUMNS = {
     "Adjustments": ("offer", "supplier", "column", "replaces"),
     "Headings": ("file", "heading"),
     "Names": ("file", "written"),
+    "Funding": ("year",),
 }
 """The columns that identify a row of the buyer's corrections, by sheet. A new row replaces one that matches in them."""
+JOINED = ("Structure", "Lot bids", "Catalog")
+"""The tables in which a new row keeps the other cells of the row that is about the same thing."""
 NUMBER = re.compile(r"-?(0|[1-9]\d*|[1-9]\d{0,2}(,\d{3})+)(\.\d+)?([eE][-+]?\d{1,2})?")
 """A figure as railalloc prints it: with a decimal point, and perhaps with commas between its thousands."""
 COLUMN_WIDTH = 28
@@ -152,7 +155,7 @@ def _add_rows(cells: Any, sheet: AnswerSheet, table: str, rows: Sequence[Mapping
     last = max(cell.row for row in cells.iter_rows() for cell in row if cell.value is not None)
     for row in rows:
         number = numbers.setdefault(_subject(table, row), last + 1) if table in KEY_COLUMNS else last + 1
-        if number <= last and table not in ("Structure", "Lot bids"):
+        if number <= last and table not in JOINED:
             for index in columns.values():
                 cells.cell(number, index + 1).value = None
         last = max(last, number)

@@ -8,7 +8,16 @@ from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
-from alloc.model.measures import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, PASSENGER_MEASURES, RATE
+from alloc.model.measures import (
+    CAPPED,
+    DELAY,
+    ELEMENT_DOWN,
+    ELEMENT_RATE,
+    LCC,
+    PASSENGER_MEASURES,
+    RATE,
+    funding_measure,
+)
 from alloc.study.settings import Rate, Settings
 
 if TYPE_CHECKING:  # the command line lists the models, and must start without NumPy
@@ -96,6 +105,27 @@ def caps(study: "Study") -> list[Limit]:
     return [Limit(f"max_{column}", CAPPED + column, cap, cap) for column, cap in study.settings.caps.items()]
 
 
+def yearly_funding(study: "Study") -> list[Limit]:
+    """Σ paid(y)·x ≤ F(y) for each year y: first purchases and stock, in that year's money, are within its funding.
+
+    With carry_over, both sides are summed over the years up to y. A year in which nothing can be bought needs no limit.
+    """
+    if not study.funding:
+        return []
+    settings, limits = study.settings, []
+    for date in purchase_dates(study):
+        dates = range(0 if settings.carry_over == "yes" else date, date + 1)
+        amount = math.fsum(study.funding.get(each, 0.0) for each in dates)
+        name = f"funding {'up to' if dates[1:] else 'of'} year {settings.year_of(date)}"
+        limits.append(Limit(name, funding_measure(dates), amount, amount))
+    return limits
+
+
+def purchase_dates(study: "Study") -> list[int]:
+    """Return the dates at which some component may be bought, in rising order."""
+    return sorted({date for name in study.components for date in study.dates_of(name)} - {study.settings.horizon_years})
+
+
 def passenger_limits(study: "Study") -> list[Limit]:
     """Return any limits on a passenger's chance of a delay, mean delay, and chance of a stop between stations.
 
@@ -115,7 +145,7 @@ def tender_rules(study: "Study") -> list[Limit]:
     return [Limit(f"{rule} ({rule.origin.cell('rule')})", rule=rule) for rule in rules]
 
 
-IN_EVERY_MODEL: tuple[LimitKind, ...] = (rate_limits, caps, passenger_limits, tender_rules)
+IN_EVERY_MODEL: tuple[LimitKind, ...] = (rate_limits, caps, yearly_funding, passenger_limits, tender_rules)
 """The kinds of limit that all seven models obey."""
 
 

@@ -62,7 +62,10 @@ def is_answers(book: Sheets) -> bool:
     usable = {name for name, sheet in sheets.items() if not find_layout(book[sheet.title](), TABLES[name]).missing}
     if usable & {"Headings", "Adjustments", "Names", "Constraints", "Lot bids", "Structure"}:
         return True
-    return bool(usable - {"Catalog"}) and not any(has_prices(load(), spec.CATALOG) for load in book.values())
+    has_existing = "Catalog" in sheets and "existing" in sheets["Catalog"].columns
+    return (has_existing or bool(usable - {"Catalog"})) and not any(
+        has_prices(load(), spec.CATALOG) for load in book.values()
+    )
 
 
 def _row(table: str, sheet: Sheet, number: int, columns: dict[str, int]) -> AnswerRow:

@@ -10,7 +10,7 @@ from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings, Origin
 from alloc.study.queries import BUYERS_COLUMNS
 from alloc.study.settings import Rate, Settings
-from alloc.study.types import COST_PARTS, Offer, Study
+from alloc.study.types import COST_PARTS, EXISTING, Offer, Study
 from alloc.tables.columns import RATE_KINDS, Column, Kind, Table
 from alloc.tables.reader import Reader, Record
 from reliability.upkeep.wear import rate_of_scale
@@ -40,6 +40,17 @@ def is_users_own(capped: Column) -> bool:
     return capped.is_later and capped.kind != Kind.MONEY
 
 
+def as_no_bid(row: Record) -> Record:
+    """Return a row of today's equipment with a name and no supplier, so that it is taken for nobody's bid.
+
+    Any other row is returned as it is.
+    """
+    if row.values.get("existing") != "yes":
+        return row
+    values = {name: value for name, value in row.values.items() if name != "supplier"}
+    return row._replace(values={"alternative": EXISTING} | values, remarks=())
+
+
 def build_offers(
     records: list[Record], study: Study, names: Names, reader: Reader, first_bid: int
 ) -> tuple[Offer, ...]:
@@ -66,6 +77,7 @@ def build_offers(
         elif component in elements and elements[component].children:
             findings.error(origin, "component", f'"{component}" is a group. Make the offer for one of its components.')
         fields = {name: value for name, value in values.items() if name in figures}
+        fields["existing"] = is_existing = values.get("existing") == "yes"
         if values.get("supplier"):
             fields["supplier"] = suppliers.find(values["supplier"]) or suppliers.add(values["supplier"])
         if "alternative" not in values and "supplier" not in values:
@@ -75,15 +87,18 @@ def build_offers(
         if "weibull_scale_hours" in values and "weibull_scale_hours" not in users_own:
             rate = _weibull_rate(record, rate, study, findings)
         lot = elements[component].lot if lump_sums and component in elements else None
-        in_lump_sum = bool(lot) and (lot, name_key(values.get("supplier", ""))) in lump_sums
+        needs_no_price = is_existing or (bool(lot) and (lot, name_key(values.get("supplier", ""))) in lump_sums)
+        is_replaced = is_existing and values.get("life_years", math.inf) < settings.horizon_years
         offer = Offer(
             **fields,
             rate=rate or Rate(1e-5),
-            capped=_capped_figures(record, caps, findings, in_lump_sum),
+            capped=None if is_replaced else _capped_figures(record, caps, findings, needs_no_price),
             origin=origin,
             remarks=record.remarks,
             rate_column=next((name for name in RATE_COLUMNS if name in values), "failure_rate"),
-            buyers_figures=tuple(name for name in BUYERS_COLUMNS if name in values) if number >= first_bid else (),
+            buyers_figures=tuple(name for name in BUYERS_COLUMNS if name in values)
+            if number >= first_bid and not is_existing
+            else (),
         )
         _check_record(offer, findings)
         if rate is None and offer.evidence:
@@ -92,7 +107,7 @@ def build_offers(
             column = next((name for name in origin.columns if name in RATE_COLUMNS), None)
             remedy = _unused_column_hint(reader, origin, RATE_KINDS) or "Give one, such as failure_rate or mtbf_hours."
             findings.error(origin, column, f"The offer has no failure rate. {remedy}")
-        if offer.lcc is None and not in_lump_sum and all(part not in values for part in COST_PARTS):
+        if offer.lcc is None and not needs_no_price and all(part not in values for part in COST_PARTS):
             remedy = (
                 _unused_column_hint(reader, origin, [Kind.MONEY]) or "Give lcc, or capital_cost and its other parts."
             )
@@ -180,13 +195,15 @@ def _valid_caps(records: list[Record], settings: Settings, findings: Findings) -
     return valid
 
 
-def _capped_figures(record: Record, caps: list[str], findings: Findings, in_lump_sum: bool) -> dict[str, float] | None:
+def _capped_figures(
+    record: Record, caps: list[str], findings: Findings, needs_no_price: bool
+) -> dict[str, float] | None:
     """Return an offer's value in each column of `caps`, those limited by a setting such as max_mass; or None if none.
 
-    A blank is an error, except in capital_cost if the offer is `in_lump_sum`: covered by one price for a whole lot.
+    A blank is an error, except in capital_cost if the offer is `needs_no_price`: covered by one price for a whole lot.
     """
     for name in caps:
-        if name not in record.values and not (in_lump_sum and name == "capital_cost"):
+        if name not in record.values and not (needs_no_price and name == "capital_cost"):
             findings.error(record.origin, name, f"{name} is blank, but max_{name} caps it. Enter a number, 0 if none.")
     return {name: record.values.get(name, 0.0) for name in caps} or None
 

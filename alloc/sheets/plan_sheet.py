@@ -57,8 +57,8 @@ def _resolve(
     Raise InputError if a row names an unknown offer or a quantity that the study does not allow, or if a component has
     no row. With `may_be_partial`, components may be left out.
     """
-    resolver = NameResolver(study.elements, study.offers, findings)
-    offers = {offer.key: offer for offer in study.offers}
+    resolver = NameResolver(study.elements, study.equipment, findings)
+    offers = {offer.key: offer for offer in study.equipment}
     chosen: dict[str, list[Choice]] = {}
     for record in records:
         if not (subject := resolver.subject(record)):
@@ -78,6 +78,9 @@ def _resolve(
             findings.error(
                 sheet, None, f'"{name}" has {units} units in all: the study allows {as_written(element.units)}.'
             )
+    for block, members in study.blocks.items():
+        if len({each.install_year for name in members for each in chosen.get(name, ())}) > 1:
+            findings.error(sheet, None, f'"{block}" is installed in one year, or kept whole. Give it one install_year.')
     findings.raise_errors()
     return [choice for name in components for choice in chosen[name]]
 
@@ -88,6 +91,11 @@ def _choice(study: Study, offer: Offer, record: Record, findings: Findings) -> C
     A count may be left blank if the study allows only one value for it. A count that is not allowed is reported.
     """
     element, fleet = study.elements[offer.component], study.fleet(offer)
+    if offer.existing:
+        if not study.may_keep(offer.component):
+            message = f'"{offer.component}" cannot be kept: it, or the rest of its lot or group, does not last so long.'
+            findings.error(record.origin, "alternative", message)
+        return Choice(*offer.key, 1 if fleet else element.units[0], fleet.spares[0] if fleet else None)
 
     def count(column: str, allowed: range, usual: range) -> int | None:
         given = record.values.get(column, usual[0] if len(usual) == 1 else None)
@@ -100,7 +108,14 @@ def _choice(study: Study, offer: Offer, record: Record, findings: Findings) -> C
     allowed_spares = fleet.spares if fleet else range(1)
     spares = count("spares", allowed_spares, allowed_spares)
     stock = count("stock", element.stock, element.stock) if element.stock else None
-    return Choice(*offer.key, units, spares if fleet else None, _interval(offer, record, findings), stock)
+    settings, year = study.settings, None
+    if study.install_dates:
+        dates = [date for date in study.dates_of(offer.component) if date < settings.horizon_years]
+        years = range(settings.year_of(dates[0]), settings.year_of(dates[-1]) + 1) if dates else range(0)
+        if not years:
+            findings.error(record.origin, "alternative", f'"{offer.component}" can only be kept. Name what exists.')
+        year = count("install_year", years, years) if years else None
+    return Choice(*offer.key, units, spares if fleet else None, _interval(offer, record, findings), stock, year)
 
 
 def _interval(offer: Offer, record: Record, findings: Findings) -> float | None:

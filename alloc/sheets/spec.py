@@ -98,6 +98,10 @@ SETTING_ROWS = Table("Settings", "", (
            "0"),
     Column("award_by", Kind.CHOICE, "Whether the optimum or the published formula names the winners.", "optimum",
            choices=("optimum", "score")),
+    Column("start_year", Kind.COUNT, "The calendar year at the start. Years are then read and shown as calendar years.",
+           "years count from 0", positive=True, most=3000),
+    Column("carry_over", Kind.CHOICE, "Whether what is left of a year's Funding is added to the next year's.", "no",
+           choices=("yes", "no")),
     Column("decimal_mark", Kind.CHOICE, "Settles text such as 1,234 where nothing else in its sheet does.",
            choices=("point", "comma")),
     Column("model", Kind.CHOICE, "The model to solve, unless --model names one.", "by the limits that are set",
@@ -161,6 +165,8 @@ STRUCTURE = Table("Structure", "One row per element. The row with no parent is t
         Column("km_per_unit_year", Kind.KM, "How far one unit runs in a year. An offer's rate by distance is then of "
                "one unit's own distance. Children inherit it.", "a rate by distance is of all items, per train-km",
                positive=True, per="year"),
+        Column("install_year", Kind.RANGE, "When it is bought: 2, or 0 to 4 to let the optimiser choose. Children "
+               "inherit it.", "at the start", most=4000),
         *FOR_TARGETS,
     ),
 ), "system, system structure, breakdown, hierarchy, elements, tree")
@@ -180,7 +186,7 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
     Column("lcc", Kind.MONEY, "Life-cycle cost of one item, as a present value. Or give its parts.", "",
            "life cycle cost, life cycle costs, whole life cost, total cost, total cost of ownership, tco",
            overrides=True),
-    Column("capital_cost", Kind.MONEY, "Paid at year 0 and at each renewal.", "0",
+    Column("capital_cost", Kind.MONEY, "Paid when it is installed and at each renewal.", "0",
            "capital, capex, price, unit price, purchase price, purchase cost, acquisition cost, cost, unit cost"),
     Column("annual_cost", Kind.MONEY, "Paid at the end of each year.", "0",
            "opex, yearly cost, cost per year, annual maintenance, annual maintenance cost, annual operating cost",
@@ -232,7 +238,7 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
                "overhaul every, overhaul period, time between overhauls, tbo", has_unit=True),
         Column("resupply_days", Kind.TEXT, "Days until a part that is taken from the stock is replaced.", "",
                "resupply, resupply time, resupply time days, resupply lead time, spares lead time", has_unit=True),
-        Column("spare_cost", Kind.MONEY, "Of one part in stock, paid at year 0.", "capital_cost",
+        Column("spare_cost", Kind.MONEY, "Of one part in stock, paid when the offer is installed.", "capital_cost",
                "spare price, spare part cost, spare part price, cost per spare"),
         Column("offered_quantity", Kind.COUNT, "How many items this offer needs, in cost and in failures.",
                "the component's quantity", positive=True, most=1e7),
@@ -241,6 +247,10 @@ CATALOG = Table("Catalog", "One row per offer: a cost, one rate, and what else i
         Column("claim_factor", Kind.NUMBER, "How many times its claim you take this rate to be, before any record.",
                "the setting", positive=True, most=1000),
         Column("evidence_weight", Kind.SHARE, "How much of this offer's field record counts.", "the setting"),
+        Column("existing", Kind.CHOICE, "yes marks today's equipment, not a bid. Its life_years is what it has left.",
+               "no", choices=("yes", "no")),
+        Column("rate_growth", Kind.SHARE, "For existing equipment: the yearly rise of its failure rate.", "0",
+               per="year"),
     ),
 ), "catalogue, offers, bids, alternatives, supplier offers, quotes, options, tenders, bid",
     Quotes("alternative", "supplier"), pairs=(
@@ -370,7 +380,13 @@ NAMES = Table("Names", "A bid's own word for a component, or the supplier behind
     Column("file", Kind.TEXT, "The name of the file, such as Acme.xlsx.", "every file"),
 ), is_later=True)
 
-TENDER_TABLES = (LOT_BIDS, ADJUSTMENTS, HEADINGS, NAMES)
+FUNDING = Table("Funding", "The money of each year. A year that is not listed has none.", (
+    Column("year", Kind.COUNT, "Counted from 0, or a calendar year if Settings has start_year.", required=True),
+    Column("amount", Kind.MONEY, "The most that may be paid then for first purchases and stock, in that year's money.",
+           "", "funding", required=True),
+), is_later=True)
+
+TENDER_TABLES = (LOT_BIDS, ADJUSTMENTS, HEADINGS, NAMES, FUNDING)
 """The optional tables of a tender.
 
 A sheet of the user's own may have one of their names, so a sheet without the columns is left out and not refused.
@@ -391,7 +407,10 @@ PLAN = Table("Plan", "A plan for --plan: one row per component, or per offer of 
     Column("overhaul_hours", Kind.HOURS, "The interval, where the offer has a choice.", "no overhaul",
            "overhaul every", positive=True),
     Column("stock", Kind.COUNT, "Spare parts, where Structure gives a range."),
-    *later(Column("hours", Kind.HOURS, "For track: the line's hours for which it was in service.", "all of --hours")),
+    *later(
+        Column("hours", Kind.HOURS, "For track: the line's hours for which it was in service.", "all of --hours"),
+        Column("install_year", Kind.COUNT, "When it is bought, where Structure gives a range."),
+    ),
 ), "selection, recommended plan")
 
 FAILURE_LOG = Table("Log", "A failure log for monitor: one row per failure.", (
@@ -403,7 +422,30 @@ FAILURE_LOG = Table("Log", "A failure log for monitor: one row per failure.", (
     RATIO,
 ), "failure log, failures")
 
-HEADED_TABLES = (*STUDY_TABLES, PLAN, FAILURE_LOG)
+REGISTER = Table("Register", "An asset register for register: one row for each kind of equipment in service.", (
+    Column("component", Kind.TEXT, "Its name.", "", "asset, asset type, equipment, equipment type, item",
+           required=True),
+    Column("lot", Kind.TEXT, "The lot in which it would be renewed."),
+    Column("group", Kind.TEXT, "The subsystem that it is part of.", "its lot",
+           "system, subsystem, asset class, parent"),
+    Column("quantity", Kind.COUNT, "The units in service.", "1", "population, qty, count, number installed, units",
+           positive=True, most=1e7),
+    Column("where", Kind.TEXT, "Its arrangement, such as: 2 per section, one needed.", "", "arrangement, redundancy"),
+    *(CATALOG.column(name) for name in (
+        "mtbf_hours", "fpmh", "failures_per_year", "mttr_hours", "restore_minutes", "annual_cost", "repair_cost",
+        "disposal_cost", "rate_growth",
+    )),
+    Column("life_years", Kind.YEARS, "The life that it has left.", "to the horizon",
+           "remaining life, life left, residual life, remaining useful life", least=0.01),
+    Column("delay_minutes", Kind.MINUTES, "What each delayed train loses when a failure affects service.", "",
+           "delay, delay per incident, delay per failure, mean delay"),
+    Column("service_affecting_share", Kind.SHARE, "Share of the failures that affect service.", "1",
+           "service affecting, share service affecting"),
+    Column("estimate", Kind.MONEY, "What one new unit is expected to cost.", "",
+           "estimate each, estimated cost, replacement cost, unit cost"),
+), "asset register, assets")
+
+HEADED_TABLES = (*STUDY_TABLES, PLAN, FAILURE_LOG, REGISTER)
 """The tables whose headings help to tell which separator a CSV file uses."""
 
 TRANSIT_ROWS = Table("Settings", "", (

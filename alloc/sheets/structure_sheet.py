@@ -78,6 +78,7 @@ def read_structure(
             element,
             lot=lots.add(element.lot) if element.lot else parent_element.lot,
             km_per_unit_year=element.km_per_unit_year or parent_element.km_per_unit_year,
+            install_year=element.install_year or parent_element.install_year,
             also_under=also_under.get(name, ()),
             connects=tuple(dict.fromkeys(map(nodes.add, element.connects))),
         )

@@ -14,10 +14,11 @@ from alloc.sheets.adjusting import Adjuster
 from alloc.sheets.adjustments_sheet import NAMES, typed_adjustments
 from alloc.sheets.bid_notes import share_out_notes
 from alloc.sheets.bids import drop_line_totals, question_rival_files, read_bids
-from alloc.sheets.catalog_sheet import RATE_COLUMNS, build_offers, catalog_table
+from alloc.sheets.catalog_sheet import RATE_COLUMNS, as_no_bid, build_offers, catalog_table
 from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints, with_percentage
 from alloc.sheets.file_kinds import kind_of, wrong_kind
 from alloc.sheets.fleet_sheet import build_fleets
+from alloc.sheets.funding_sheet import build_funding
 from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
 from alloc.sheets.lapsed_answers import follow_renaming, still_in_force
 from alloc.sheets.line_sheets import read_line
@@ -34,6 +35,7 @@ from alloc.study.names import Names, counted, name_key
 from alloc.study.problems import InputError, Origin, Problem
 from alloc.study.queries import UnsettledQueriesError, find_queries, refuse_unsettled
 from alloc.study.remark_queries import own_quantity
+from alloc.study.renewal import with_existing_apart
 from alloc.study.settings import LAI, STRICT, Settings
 from alloc.study.types import Element, FilePath, LotBid, Overlay, Query, Remark, Study
 from alloc.tables.columns import Kind, Table
@@ -196,15 +198,16 @@ class _StudyFile:
         own = [row for row in own if not _is_section(row, self._names, self._components)]
         self.rows += renamed_rows(own, names, self._components, reader)
         self._first_bid, errors_before = len(self.rows), len(self._findings.errors)
-        rows = read_bids(reader, self.inputs, bids, self._catalog, known, bool(self.rows))
+        rows = read_bids(reader, self.inputs, bids, self._catalog, known, self.has_offers)
         self.rows += renamed_rows(rows, names, self._components, reader)
+        self.rows = list(map(as_no_bid, self.rows))
         question_rival_files(reader, self.rows[self._first_bid :])
         figures = {(row.origin.file, row.origin.cell(name)) for row in rows for name in row.faulty.difference(NAMES)}
         self.offers_were_refused |= any(each[:2] not in figures for each in list(self._findings.errors)[errors_before:])
 
     @property
     def has_offers(self) -> bool:
-        return bool(self.rows) or self.offers_were_refused
+        return any(row.values.get("existing") != "yes" for row in self.rows) or self.offers_were_refused
 
     def study(self, with_offers: bool, may_be_absent: bool) -> Study:
         """Read the sheets that the constructor left unread, apply the buyer's corrections, and build the `Study`.
@@ -219,7 +222,8 @@ class _StudyFile:
             records, is_answers = self._read(sheet, spec.ADJUSTMENTS), sheet is self._answers.get(spec.ADJUSTMENTS)
             requested += typed_adjustments(reader, sheet, records, self._catalog, is_answers)
         follow_renaming([*rules, *lot_rows], rows)
-        settings = self._in_one_currency([*rows, *rules, *lot_rows, *(each.record for each in requested)])
+        funding = self._records(spec.FUNDING)
+        settings = self._in_one_currency([*rows, *rules, *lot_rows, *funding, *(each.record for each in requested)])
         settings, line, line_is_faulty = self._with_line(settings)
         without_offers = Study(settings, self.elements, (), lot_bids=self._lump_sums(lot_rows))
         drop_line_totals(reader, rows, without_offers.items, self._components)
@@ -255,8 +259,10 @@ class _StudyFile:
             as_bid=adjustments,
             notes=adjuster.notes,
             overlays=tuple(self._overlays),
+            funding=build_funding(funding, settings, findings),
         )
-        return with_upkeep_times(study, upkeep_cells(rows, adjuster.applied, settings), reader)
+        study = with_upkeep_times(study, upkeep_cells(rows, adjuster.applied, settings), reader)
+        return with_existing_apart(study, findings)
 
     def with_texts(self, queries: tuple[Query, ...], study: Study) -> tuple[Query, ...]:
         """Return the doubts raised about bids, each with the supplier's original text for the doubted figure."""

@@ -10,6 +10,7 @@ from alloc.study.ledger import unit_cost
 from alloc.study.limit_checks import check_limits
 from alloc.study.lot_checks import check_lots
 from alloc.study.problems import Findings
+from alloc.study.renewal import check_renewal
 from alloc.study.settings import HOURS_IN_YEAR, LAI, MARKOV
 from alloc.study.sharing_checks import check_sharing
 from alloc.study.types import AND, COST_PARTS, OR, Element, Offer, Study
@@ -29,11 +30,12 @@ def check_study(study: Study, findings: Findings, need_offers: bool = True) -> N
     for element in study.elements.values():
         _check_element(study, element, findings)
     for name, offers in study.offers_for.items():
-        if need_offers and not offers:
+        if need_offers and not offers and not study.may_keep(name):
             findings.error(study.elements[name].origin, "element", f'"{name}" has no offer. Add one to Catalog.')
-        _check_offers(study, study.elements[name], offers, findings)
+        _check_offers(study, study.elements[name], study.equipment_for(name), findings)
     check_sharing(study, findings)
     check_beliefs(study, findings)
+    check_renewal(study, findings)
     check_upkeep(study, findings)
     if len(study.block_of) == len(study.components):  # else the structure has an error that is reported already
         check_delay_data(study, findings)
@@ -62,7 +64,7 @@ def check_settings(study: Study, findings: Findings) -> None:
         if settings.rate_unit == "per_km":
             needs("rate_unit", "train_km_per_year in Settings, since it is per_km")
         else:
-            by_train = (offer for offer in study.offers if not study.elements[offer.component].km_per_unit_year)
+            by_train = (offer for offer in study.equipment if not study.elements[offer.component].km_per_unit_year)
             rates = [(offer.origin, rate) for offer in by_train for rate in (offer.rate, offer.evidence)]
             rates += [(element.origin, element.max_failure_rate) for element in study.elements.values()]
             rates.append((settings.origin("max_failure_rate"), settings.max_failure_rate))
@@ -149,7 +151,8 @@ def _check_offers(study: Study, component: Element, offers: list[Offer], finding
             total = unit_cost(study, replace(offer, lcc=None))
             if not math.isclose(total, offer.lcc, rel_tol=0.01):
                 findings.warn(offer.origin, "lcc", "lcc is used, though its parts add up to a different figure.")
-    unsettled = (each for each in offers if study.lump_sum(each) is None and each.key not in study.with_adjusted_price)
+    bids = (each for each in offers if not each.existing)
+    unsettled = (each for each in bids if study.lump_sum(each) is None and each.key not in study.with_adjusted_price)
     _check_price_spread(list(unsettled), findings)
 
 
@@ -176,7 +179,7 @@ def _check_bundles(study: Study, findings: Findings) -> None:
     A bundle discount is money off for buying a named set of offers together.
     """
     bundles = [rule for rule in study.discounts if rule.offers]
-    offers = {offer.key: offer for offer in study.offers} if bundles else {}
+    offers = {offer.key: offer for offer in study.equipment} if bundles else {}
     for rule in bundles:
         price = sum(unit_cost(study, offers[key]) * study.purchase_range(offers[key])[1] for key in rule.offers)
         if rule.value > price or rule.value < min(1, price / PLAUSIBLE_PRICE_SPREAD):
@@ -202,7 +205,7 @@ def _check_fleets(study: Study, findings: Findings) -> None:
             findings.warn(fleet.origin, "operating", f"The service needs about {needed:g} vehicles, more than operate.")
         if fleet.on_maintenance and not fleet.maintenance_hours:
             findings.error(fleet.origin, "maintenance_hours", "Vehicles on maintenance need maintenance_hours.")
-        for offer in study.offers_for[name]:
+        for offer in study.equipment_for(name):
             if not study.fleet(offer):
                 findings.error(offer.origin, "alternative", f'Other offers for "{name}" have a Fleet row. Add one.')
 

@@ -22,6 +22,7 @@ class Choice(_TupleFields):
 
     overhaul_hours: float | None
     stock: int | None
+    install_year: int | None
 
     def __new__(
         cls,
@@ -31,14 +32,15 @@ class Choice(_TupleFields):
         spares: int | None = None,
         overhaul_hours: float | None = None,
         stock: int | None = None,
+        install_year: int | None = None,
     ) -> "Choice":
         choice = super().__new__(cls, component, alternative, units, spares)
-        choice.overhaul_hours, choice.stock = overhaul_hours, stock
+        choice.overhaul_hours, choice.stock, choice.install_year = overhaul_hours, stock, install_year
         return choice
 
     @property
     def upkeep(self) -> dict[str, Any]:
-        """The choice's overhaul interval and stock of spare parts, by field name, leaving out any that is None."""
+        """The choice's overhaul interval, stock and year of purchase, by field name, leaving out any that is None."""
         return {name: figure for name, figure in vars(self).items() if figure is not None}
 
     def __eq__(self, other: object) -> bool:

@@ -43,7 +43,7 @@ def check_delay_data(study: Study, findings: Findings, for_passengers: bool = Fa
                 findings.error(study.settings.origin(f"max_{measure}"), "value", message)
     for block, components in study.blocks.items():
         if components == [block]:
-            for offer in study.offers_for[block]:
+            for offer in study.equipment_for(block):
                 _check_block(study, block, offer, findings, for_passengers)
         else:
             _check_block(study, block, None, findings, for_passengers)
@@ -107,7 +107,9 @@ def _check_members(study: Study, block: str, components: list[str], findings: Fi
         for column in ("delay_per_failure", "train_delay_minutes"):
             if getattr(element, column) is not None:
                 findings.error(element.origin, column, advice)
-        for offer in study.offers_for.get(name, []):
+        if element.children:
+            continue
+        for offer in study.equipment_for(name):
             for column in _delay_columns(offer):
                 findings.error(offer.origin, column, advice)
 

@@ -19,10 +19,11 @@ FEWEST_EXPECTED = 1.0
 def check_beliefs(study: Study, findings: Findings) -> None:
     """Report each offer that has too little for a belief about its rate, and a claim_factor that prices nothing."""
     is_expected = study.settings.rate_basis == EXPECTED
-    for offer in study.offers:
+    for offer in study.equipment:
+        is_a_claim = offer.has_claim and not offer.existing
         if not offer.has_claim and not study.belief(offer).exposure:
             findings.error(offer.origin, "evidence_weight", "With an evidence_weight of 0, the offer needs a rate.")
-        elif is_expected and offer.has_claim and not (offer.error_factor or study.settings.error_factor):
+        elif is_expected and is_a_claim and not (offer.error_factor or study.settings.error_factor):
             message = "rate_basis is expected, so each stated rate needs an error_factor. Give one in Settings."
             findings.error(offer.origin, "error_factor", message)
     factors = {study.settings.claim_factor, *(offer.claim_factor or 1.0 for offer in study.offers)}

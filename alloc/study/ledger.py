@@ -85,6 +85,8 @@ class Purchase(NamedTuple):
     """The count of spare parts in store, or None if no stock is kept."""
     in_lump_sum: bool = False
     """Whether a lump sum for the lot takes the place of the first purchase."""
+    date: int = 0
+    """The date of the first purchase, in years from the start. The units run from then to the horizon."""
 
 
 def purchase_payments(purchase: Purchase, settings: Settings) -> list[Payments]:
@@ -96,16 +98,32 @@ def purchase_payments(purchase: Purchase, settings: Settings) -> list[Payments]:
     return [each for each in (*owning(purchase, settings), *_upkeep(purchase, settings)) if each.price]
 
 
-def lot_payments(study: Study, lot: str, supplier: str | None) -> list[Payments]:
+def existing_payments(offer: Offer, owned: int, first_years_failures: Any, until: int) -> list[Payments]:
+    """Return the payments for running `owned` units of today's equipment until a date, and for their disposal then."""
+    every_year, repair = Dates(1.0, 1.0, until), offer.repair_cost or 0.0
+    repairs = [Payments("repairs", first_years_failures, repair, every_year, True)]
+    if offer.rate_growth and repair:
+        failures = (first_years_failures * (1 + offer.rate_growth) ** year for year in range(until))
+        repairs = [Payments("repairs", each, repair, Dates(end), True) for end, each in enumerate(failures, 1)]
+    running = Payments("running", owned, offer.annual_cost or 0.0, every_year)
+    disposal = Payments("disposal", owned, offer.disposal_cost or 0.0, Dates(until))
+    return [each for each in (running, *repairs, disposal) if each.price and each.dates.times]
+
+
+def lot_payments(study: Study, lot: str, supplier: str | None, date: int) -> list[Payments]:
     """Return the payments of the supplier's lump sum and one-off cost for a lot, where it has them."""
     bid = study.lot_bids.get((lot, supplier or ""), LotBid())
     amounts = {"capital": bid.lump_sum, "one_off": bid.one_off_cost}
-    return [Payments(part, 1, amount, in_contract=True) for part, amount in amounts.items() if amount is not None]
+    return [
+        Payments(part, 1, amount, Dates(date), in_contract=True)
+        for part, amount in amounts.items()
+        if amount is not None
+    ]
 
 
-def discount_payments(amount: float) -> Payments:
+def discount_payments(amount: float, date: int) -> Payments:
     """Return the credit for a discount, which comes off the contract price."""
-    return Payments("discounts", 1, -amount, in_contract=True)
+    return Payments("discounts", 1, -amount, Dates(date), in_contract=True)
 
 
 def present_value(payments: Iterable[Payments], settings: Settings) -> Any:
@@ -125,6 +143,12 @@ def contract_price(payments: Iterable[Payments]) -> float:
     return math.fsum(amounts)
 
 
+def funded_amount(payments: Iterable[Payments]) -> float:
+    """Return what these payments take from the yearly funding, at today's prices: the contract price and the stock."""
+    listed = list(payments)
+    return contract_price(listed) + math.fsum(each.amount for each in listed if each.part == "stock")
+
+
 def unit_cost(study: Study, offer: Offer) -> float:
     """Return the life-cycle cost of one unit of an offer, with no overhauls and no stock of spare parts.
 
@@ -137,32 +161,34 @@ def unit_cost(study: Study, offer: Offer) -> float:
     return float(present_value(purchase_payments(one, study.settings), study.settings))
 
 
-def capital_factor(offer: Offer, settings: Settings) -> float:
+def capital_factor(offer: Offer, settings: Settings, date: int) -> float:
     """Return the rise in a unit's life-cycle cost, with renewals, when its purchase price rises by 1.
 
     Return 0 if the offer states its life-cycle cost (lcc) directly.
     """
     if offer.lcc is not None:
         return 0.0
-    payments = purchase_payments(Purchase(replace(offer, capital_cost=1.0), 1), settings)
+    payments = purchase_payments(Purchase(replace(offer, capital_cost=1.0), 1, date=date), settings)
     return float(present_value((each for each in payments if each.part in PRICE_PARTS), settings))
 
 
 def _from_cost_columns(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
     """Yield the payments for the first purchase, renewals, yearly costs, repairs, disposals and residual value."""
     offer, bought, price = purchase.offer, purchase.bought, purchase.offer.capital_cost or 0.0
-    life, lives = _lives(offer, settings)
+    life, lives = _lives(purchase, settings)
     at_horizon = Dates(settings.horizon_years)
     if not purchase.in_lump_sum:
-        yield Payments("capital", bought, price, in_contract=True)
+        yield Payments("capital", bought, price, Dates(purchase.date), in_contract=True)
     if lives > 1:
-        at_renewals = Dates(life, life, lives - 1)
+        at_renewals = Dates(purchase.date + life, life, lives - 1)
         yield Payments("renewals", bought, price, at_renewals)
         yield Payments("disposal", bought, offer.disposal_cost or 0.0, at_renewals)
-    yield Payments("running", bought, offer.annual_cost or 0.0, _every_year(settings))
-    yield Payments("repairs", purchase.failures_per_year, offer.repair_cost or 0.0, _every_year(settings), True)
+    yield Payments("running", bought, offer.annual_cost or 0.0, _every_year(purchase, settings))
+    yield Payments(
+        "repairs", purchase.failures_per_year, offer.repair_cost or 0.0, _every_year(purchase, settings), True
+    )
     yield Payments("disposal", bought, offer.disposal_cost or 0.0, at_horizon)
-    unused_share = lives - settings.horizon_years / life
+    unused_share = lives - (settings.horizon_years - purchase.date) / life
     if settings.residual_value == "straight_line" and unused_share > 0:
         yield Payments("residual", bought * unused_share, -price, at_horizon)
 
@@ -188,29 +214,29 @@ def _upkeep(purchase: Purchase, settings: Settings) -> Iterator[Payments]:
     """
     offer, every = purchase.offer, purchase.overhaul_years
     if purchase.stock is not None:
-        yield Payments(
-            "stock", purchase.stock, (offer.capital_cost if offer.spare_cost is None else offer.spare_cost) or 0.0
-        )
+        price = offer.capital_cost if offer.spare_cost is None else offer.spare_cost
+        yield Payments("stock", purchase.stock, price or 0.0, Dates(purchase.date))
     if not offer.overhaul_cost:
         return
-    yield Payments("overhauls", purchase.overhauls_per_year, offer.overhaul_cost, _every_year(settings), True)
+    yield Payments("overhauls", purchase.overhauls_per_year, offer.overhaul_cost, _every_year(purchase, settings), True)
     if every is None:
         return
-    life, lives = _lives(offer, settings)
-    for start in Dates(0.0, life, lives).listed():
+    life, lives = _lives(purchase, settings)
+    for start in Dates(purchase.date, life, lives).listed():
         years_in_service = min(life, settings.horizon_years - start)
         times = np.maximum(np.ceil(years_in_service / every - ROUNDING) - 1, 0)  # none at a renewal or the horizon
         yield Payments("overhauls", purchase.bought, offer.overhaul_cost, Dates(start + every, every, times))
 
 
-def _lives(offer: Offer, settings: Settings) -> tuple[float, int]:
-    """Return the product's service life in years, and its number of purchases in the study period: 1 + renewals."""
-    life = offer.life_years or settings.horizon_years
-    return life, max(1, math.ceil(settings.horizon_years / life - ROUNDING))
+def _lives(purchase: Purchase, settings: Settings) -> tuple[float, int]:
+    """Return the life in years of what is bought, and how many such lives begin before the horizon."""
+    life = purchase.offer.life_years or settings.horizon_years
+    return life, max(1, math.ceil((settings.horizon_years - purchase.date) / life - ROUNDING))
 
 
-def _every_year(settings: Settings) -> Dates:
-    return Dates(1.0, 1.0, settings.horizon_years)
+def _every_year(purchase: Purchase, settings: Settings) -> Dates:
+    """Return the end of each year in which what is bought runs."""
+    return Dates(purchase.date + 1.0, 1.0, settings.horizon_years - purchase.date)
 
 
 def _present_value_of_one(factor: float, dates: Dates) -> Any:

@@ -41,6 +41,6 @@ def _check_limits_of(study: Study, limits: Settings | Element, element: str, fin
     if settings.rules == LAI:
         findings.error(*cell("min_availability"), "The lai rules have no availability. Set rules to markov.")
     for component in study.components_of(element):
-        for offer in study.offers_for[component]:
-            if offer.mttr_hours is None:
+        for offer in study.equipment_for(component):
+            if offer.mttr_hours is None and (study.may_keep(component) or not offer.existing):
                 findings.error(offer.origin, "mttr_hours", NO_REPAIR_TIME)

@@ -22,7 +22,8 @@ def check_lots(study: Study, findings: Findings, need_offers: bool) -> None:
             missing = ", ".join([f'"{name}"' for name in components if name not in offered][:5])
             message = f'{supplier} is out of the lot "{lot}": it has no offer for {missing}.'
             findings.warn(first_offers[supplier].origin, "component", message)
-        if need_offers and not study.bidders[lot] and all(study.offers_for[name] for name in components):
+        is_offered = all(study.offers_for[name] for name in components)
+        if need_offers and not study.bidders[lot] and is_offered and not study.may_keep(components[0]):
             message = f'No supplier offers all of the lot "{lot}". Split the lot, or add the offers that are missing.'
             findings.error(study.elements[components[0]].origin, "lot", message)
     for offer in filter(study.has_lot_discount, study.offers):

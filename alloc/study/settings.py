@@ -95,6 +95,12 @@ class Settings:
     rate_basis: str = STATED
     claim_factor: float = 1.0
     evidence_weight: float = 1.0
+    start_year: int | None = None
+    carry_over: str = "no"
+
+    def year_of(self, date: int) -> int:
+        """Return the year, as users read and write it, that begins so many years after the start."""
+        return (self.start_year or 0) + date
 
     @property
     def is_by_score(self) -> bool:

@@ -15,6 +15,8 @@ from reliability.evidence.belief import JEFFREYS, Belief
 FilePath = str | PathLike[str]
 OR, AND, K_OF_N, NETWORK = "OR", "AND", "KooN", "NETWORK"
 AS_NEW, AS_OLD, BEST = "as_new", "as_old", "best"
+EXISTING = "Existing"
+"""The name in Catalog of today's equipment, unless its row gives another."""
 CONFIRMED = "confirmed"
 """The value of an adjustment which lets a bid's own figure stand, and settles the query on it."""
 MOST_PLACES = 20_000
@@ -88,6 +90,8 @@ class Element:
     reference: Reference = NO_REFERENCE
     km_per_unit_year: float | None = None
     """How far one unit runs in a year, as given or inherited. With it, a rate by distance is of one unit's own."""
+    install_year: range | None = None
+    """The years in which the element may be installed, as written on its row or on a parent's; None if on neither."""
 
     @property
     def parents(self) -> tuple[str, ...]:
@@ -168,6 +172,9 @@ class Offer:
     claim_basis: str | None = None
     claim_factor: float | None = None
     evidence_weight: float | None = None
+    existing: bool = False
+    """Whether this is today's equipment, and not a bid. Its `life_years` is then the life that it has left."""
+    rate_growth: float = 0.0
 
     @property
     def key(self) -> tuple[str, str]:
@@ -413,6 +420,15 @@ class Study:
     overlays: tuple[Overlay, ...] = ()
     as_bid: Mapping[Adjustment, str] = field(default_factory=dict)
     """What the bid wrote, with its unit, for each of the `adjustments`."""
+    existing: Mapping[str, Offer] = field(default_factory=dict)
+    """The equipment that is in service today, by component. It is not among the `offers`."""
+    install_dates: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    """The dates, in years from the start, at which each component may be installed; empty if all are bought at 0.
+
+    The horizon stands for keeping today's equipment to the end.
+    """
+    funding: Mapping[int, float] = field(default_factory=dict)
+    """The most that may be paid for first purchases and stock at each date, in that year's money; empty if no limit."""
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"
@@ -444,6 +460,24 @@ class Study:
         for offer in self.offers:
             found[offer.component].append(offer)
         return found
+
+    @cached_property
+    def equipment(self) -> tuple[Offer, ...]:
+        """Everything that a plan may run: the offers, and then today's equipment."""
+        return *self.offers, *self.existing.values()
+
+    def equipment_for(self, component: str) -> list[Offer]:
+        """Return the offers for a component, and then today's equipment for it if the study has any."""
+        offers = self.offers_for[component]
+        return [*offers, self.existing[component]] if component in self.existing else offers
+
+    def dates_of(self, component: str) -> tuple[int, ...]:
+        """Return the dates at which a component may be installed. The horizon stands for keeping today's equipment."""
+        return self.install_dates.get(component, (0,))
+
+    def may_keep(self, component: str) -> bool:
+        """Return whether a plan may keep today's equipment for a component until the horizon."""
+        return self.settings.horizon_years in self.dates_of(component)
 
     @cached_property
     def ancestors(self) -> dict[str, tuple[str, ...]]:
@@ -674,8 +708,9 @@ class Study:
     def belief(self, offer: Offer) -> Belief:
         """Return the distribution of one unit's true failures an hour, given the offer's claim and its field record."""
         settings = self.settings
-        median = self.claimed_rate(offer) * (offer.claim_factor or settings.claim_factor) if offer.has_claim else None
-        weight = settings.evidence_weight if offer.evidence_weight is None else offer.evidence_weight
+        factor, weight = (1.0, 1.0) if offer.existing else (settings.claim_factor, settings.evidence_weight)
+        median = self.claimed_rate(offer) * (offer.claim_factor or factor) if offer.has_claim else None
+        weight = weight if offer.evidence_weight is None else offer.evidence_weight
         failures, hours = weight * (offer.observed_failures or 0.0), weight * self.record_hours(offer)
         return Belief(median, offer.error_factor or settings.error_factor, failures, hours)
 

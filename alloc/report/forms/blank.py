@@ -22,11 +22,14 @@ SETTING_GROUPS = {
     "Reliability limits": "min_mtbf_hours min_mdbf_km min_availability max_failure_rate train_km_per_year",
     "The tender": "bid_checks award_by price_weight price_basis escalation_rate residual_value damages_per_failure",
     "Risk": "rate_basis error_factor claim_factor evidence_weight supplier_correlation",
+    "Renewal": "start_year carry_over",
     "Passengers": "line_type headway_minutes vehicle_capacity passenger_time_value passengers_per_train "
     "max_delay_probability max_expected_delay_minutes max_stoppage_probability delay_threshold_minutes restore_cv "
     "recovery_speed_ratio recovery_vehicle_ratio demand_rows demand_unit",
     "Seldom changed": "model rate_unit train_hours_per_year decimal_mark rules format",
 }
+NOT_IN_A_STARTER = (spec.FUNDING,)
+"""The sheets that a user adds when they are needed, which keeps the starter small."""
 NUMBER_FORMATS = {"money": "#,##0", "text": "@", "range": "@"}
 
 
@@ -145,7 +148,7 @@ def write_study(
         form.notes("About", about)
         form.settings(spec.SETTING_ROWS, settings, grouped=True)
         for table in spec.STUDY_TABLES[1:]:
-            if blank_too or table.name in sheets:
+            if (blank_too and table not in NOT_IN_A_STARTER) or table.name in sheets:
                 with_caps = catalog_table(caps) if table is spec.CATALOG else table
                 form.table(with_caps, sheets.get(table.name, []), lists, blank_too)
 
