@@ -137,7 +137,7 @@ def pyomo_model(menu: Menu, model: Model) -> Any:
     options = _allowed_options(menu, blocks)
     pyomo = named_model(Question.minimising(blocks, model.objectives), [label for label, _ in options])
     choose = list(pyomo.choose.values())
-    containing: dict[tuple[str, ...], list[Any]] = {offer.key: [] for offer in menu.study.offers}
+    containing: dict[tuple[str, ...], list[Any]] = {offer.key: [] for offer in menu.study.equipment}
     for variable, (_, entries) in zip(choose, options, strict=True):
         for entry in entries:
             for line in entry.lines:
@@ -173,4 +173,5 @@ def _label(entry: Entry) -> str:
     spares = f" spares{entry.spares}" if entry.spares else ""
     overhaul = f" overhaul{entry.overhaul_hours:.0f}" if entry.overhaul_hours else ""
     stock = f" stock{entry.stock}" if entry.stock else ""
-    return f"{entry.offer.alternative}{copies}{spares}{overhaul}{stock}"
+    year = "" if entry.install_year is None else f" year{entry.install_year}"
+    return f"{entry.offer.alternative}{copies}{spares}{overhaul}{stock}{year}"

@@ -85,7 +85,7 @@ def _ranks_by_name(menu: Menu) -> Array:
     def names(row: int) -> tuple[str, list[tuple[object, ...]]]:
         lines = menu.entries[row].lines
         own = [
-            (name_key(e.offer.alternative), e.units, e.spares or 0, e.stock or 0, -(e.overhaul_hours or 1e18))
+            (name_key(e.offer.alternative), e.units, e.spares or 0, e.stock or 0, -(e.overhaul_hours or 1e18), e.date)
             for e in lines
         ]
         return name_key(_supplier(menu.entries[row])), sorted(own)

@@ -96,7 +96,9 @@ def best_in_groups(
     apart = study.blocks.keys() - {block for cluster in tied for block in cluster}
     for blocks in [*tied, *([block] for block in apart if study.blocks[block] != [block])]:
         own = {name: entries[name] for block in blocks for name in study.blocks[block]}
-        if any(entry.overhaul_hours == TO_BE_FOUND for listed in own.values() for entry in listed):
+        if all(own.values()) and any(
+            entry.overhaul_hours == TO_BE_FOUND for listed in own.values() for entry in listed
+        ):
             found |= _Combinations(consequences, structure, blocks, own).best_intervals()
     return found
 

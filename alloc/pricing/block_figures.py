@@ -15,6 +15,7 @@ from alloc.model.measures import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC,
 from alloc.pricing.consequences import Effects
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import BlockScope
+from alloc.pricing.structure import Items
 from alloc.study.settings import just_above
 from alloc.study.types import Study
 from reliability.markov.gates import Repairable
@@ -108,6 +109,20 @@ def deciding_block(study: Study, element: str) -> str | None:
     return min((name for name in study.above[element] if name in study.blocks), default=None)
 
 
+def group_effects(menu: Menu, group: str, items: Items, entries: Mapping[str, Priced]) -> Effects:
+    """Return the train and passenger delay that a redundant group causes, given how each of its members is bought.
+
+    Where the study has dates, the train delay is the mean over the years. The members' own figures then hold the part
+    of it from the years before the group is installed.
+    """
+    study, effects = menu.study, menu.consequences.of_group(group, items)
+    if not study.install_dates:
+        return effects
+    members = study.blocks[group]
+    earlier = sum(entries[name].effects.delay_hours for name in members if study.block_of[name] == group)
+    return effects._replace(delay_hours=effects.delay_hours * entries[members[0]].later_share + earlier)
+
+
 def block_figures(menu: Menu, wanted: Wanted, part: BlockScope, entries: Sequence[Priced]) -> Figures:
     """Return the cost, failure rate and delay of some combinations of offers for the components in `part`.
 
@@ -136,7 +151,7 @@ def block_figures(menu: Menu, wanted: Wanted, part: BlockScope, entries: Sequenc
         return of_one_item(items.in_series(below)) * study.parent_items(below[0])
 
     effects = [
-        entry_of[block].effects if block in entry_of else menu.consequences.of_group(block, items)
+        entry_of[block].effects if block in entry_of else group_effects(menu, block, items, entry_of)
         for block in part.blocks
     ]
     values = {name: sum(getattr(each, name) for each in effects) for name in wanted.effects}

@@ -34,6 +34,10 @@ class Entry(NamedTuple):
     """The count of spare parts in store, or None if no stock is kept; an array while many are priced at once."""
     mix: tuple["Entry", ...] = ()
     """One entry for each offer, where the copies are of several offers; else empty. `offer` is then the first's."""
+    date: int = 0
+    """The date of the purchase, in years from the start. It is the horizon where today's equipment is kept."""
+    install_year: int | None = None
+    """The date as users write it; None if the equipment is kept, or if the study buys everything at the start."""
 
     @property
     def lines(self) -> tuple["Entry", ...]:
@@ -44,12 +48,14 @@ class Entry(NamedTuple):
     def choices(self) -> list[Choice]:
         """This way to buy a component as the Choice records that a plan lists, one for each offer that is bought."""
         return [
-            Choice(*line.offer.key, line.units, line.spares, line.overhaul_hours, line.stock) for line in self.lines
+            Choice(*line.offer.key, line.units, line.spares, line.overhaul_hours, line.stock, line.install_year)
+            for line in self.lines
         ]
 
     @property
     def suppliers(self) -> set[str | None]:
-        return {line.offer.supplier for line in self.lines}
+        """The suppliers from which the entry buys. Today's equipment that is kept has none."""
+        return {line.offer.supplier for line in self.lines if not line.offer.existing}
 
     def line_of(self, offer: Offer) -> "Entry | None":
         """Return the part of this purchase that comes from `offer`, or None if it buys nothing from that offer.
@@ -58,6 +64,11 @@ class Entry(NamedTuple):
         component.
         """
         return next((line for line in self.lines if line.offer.alternative == offer.alternative), None)
+
+    def installed_at(self, study: Study, date: int) -> "Entry":
+        """Return the same purchase made at another date, in a study that has dates."""
+        mix = tuple(line.installed_at(study, date) for line in self.mix)
+        return self._replace(date=date, install_year=study.settings.year_of(date), mix=mix)
 
     @property
     def is_overhauled_by_age(self) -> bool:
@@ -108,7 +119,9 @@ def unit_of(study: Study, line: Entry, scale: Any = 1.0) -> Unit:
     """
     offer, hours = line.offer, study.settings.operating_hours_per_year
     rate, overhauls = study.unit_rate(offer) * scale, 0.0
-    if offer.weibull_shape and offer.repair_effect != AS_NEW:
+    if offer.existing:  # as it is in the last year before the entry's date
+        rate = rate * (1 + offer.rate_growth) ** (line.date - 1)
+    elif offer.weibull_shape and offer.repair_effect != AS_NEW:
         life = study.life_hours(offer)
         age = life if line.overhaul_hours is None else np.minimum(line.overhaul_hours, life)
         rate = minimal_repair(rate, offer.weibull_shape, age)

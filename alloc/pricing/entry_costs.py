@@ -21,6 +21,8 @@ def line_payments(study: Study, line: Entry, unit: Unit | None = None) -> list[P
 
     `unit` says how often one piece of the equipment fails and is overhauled. None means at the offer's stated rate.
     """
+    if line.offer.existing:  # nothing is bought, and `alloc.pricing.existing` has the cost of running it
+        return []
     hours, unit = study.settings.operating_hours_per_year, unit or unit_of(study, line)
     has_dated_overhauls = line.overhaul_hours is not None and not line.is_overhauled_by_age
     purchase = Purchase(
@@ -31,6 +33,7 @@ def line_payments(study: Study, line: Entry, unit: Unit | None = None) -> list[P
         overhaul_years=line.overhaul_hours / hours if has_dated_overhauls else None,
         stock=line.stock,
         in_lump_sum=study.lump_sum(line.offer) is not None,
+        date=line.date,
     )
     return purchase_payments(purchase, study.settings)
 
@@ -47,7 +50,7 @@ def entry_payments(study: Study, entry: Entry, units: Sequence[Unit] | None = No
     ]
     lot = study.elements[entry.offer.component].lot
     if lot and study.lots[lot][0] == entry.offer.component:
-        payments += lot_payments(study, lot, entry.offer.supplier)
+        payments += lot_payments(study, lot, entry.offer.supplier, entry.date)
     return payments
 
 

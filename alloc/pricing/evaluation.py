@@ -4,24 +4,35 @@ No figure that users see is read off a solver.
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from alloc.arrays import Array
 from alloc.model.limits import Limit
-from alloc.model.measures import CAPITAL, CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, TOTAL
+from alloc.model.measures import CAPPED, DELAY, ELEMENT_DOWN, ELEMENT_RATE, LCC, RATE, TOTAL, weight_of_payment
+from alloc.pricing.block_figures import group_effects
 from alloc.pricing.consequences import Disruption, Effects
 from alloc.pricing.entries import Entry
 from alloc.pricing.entry_costs import first_purchase
+from alloc.pricing.existing import kept_entry
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.structure import Items
 from alloc.pricing.tender_rules import RULES
 from alloc.study.settings import just_above
 from alloc.study.types import Choice, Constraint, Offer
 from reliability.markov.gates import Repairable
+
+
+class EarnedDiscount(NamedTuple):
+    """A discount that a plan earns: its rule, its amount at today's prices, and the date at which it is credited."""
+
+    rule: Constraint
+    amount: float
+    date: int
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,17 @@ class Evaluation:
         `menu` lists every way to buy each component, and `rows` has the index of the one chosen for each component.
         """
         return cls(menu, rows, menu.stated.at(rows))
+
+    def at_dates(self, dates: Mapping[str, int]) -> "Evaluation":
+        """Return the same purchases with some components at other dates, whether or not the study allows those.
+
+        At the horizon, today's equipment is kept and nothing is bought.
+        """
+        study, entries = self.menu.study, dict(self.entries)
+        for name, date in dates.items():
+            is_kept = date == study.settings.horizon_years
+            entries[name] = kept_entry(study, name) if is_kept else entries[name].installed_at(study, date)
+        return Evaluation.of(Menu(study, like=self.menu, only=entries), np.arange(len(entries)))
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
@@ -81,20 +103,25 @@ class Evaluation:
     def effects(self) -> dict[str, Effects]:
         """The train and passenger delay that each redundant group or lone component causes, by its name."""
         study = self.menu.study
-        lone = dict(zip(study.components, map(Effects, *self.priced.effects), strict=True))
+        own = dict(zip(study.components, map(Priced.of, zip(*self.priced.columns, strict=True)), strict=True))
         return {
-            name: lone[name] if name in lone else self.menu.consequences.of_group(name, self.items)
+            name: own[name].effects if name in own else group_effects(self.menu, name, self.items, own)
             for name in study.blocks
         }
 
     @cached_property
-    def discounts(self) -> list[tuple[Constraint, float]]:
-        """The discounts that the plan earns, each with its amount."""
-        study = self.menu.study
-        earned = []
+    def discounts(self) -> list[EarnedDiscount]:
+        """The discounts that the plan earns. One on lots that are bought at several dates is listed for each date."""
+        study, earned = self.menu.study, []
         for rule in filter(self._obeys, study.discounts):
-            prices = [first_purchase(study, self.entries[name]) for name in rule.components]
-            earned.append((rule, rule.value * math.fsum(prices) if rule.components else rule.value))
+            if rule.offers:
+                last = max(self.entries[component].date for component, _ in rule.offers)
+                earned.append(EarnedDiscount(rule, rule.value, last))
+            for date in sorted({self.entries[name].date for name in rule.components}):
+                bought = (self.entries[name] for name in rule.components if self.entries[name].date == date)
+                earned.append(
+                    EarnedDiscount(rule, rule.value * math.fsum(first_purchase(study, x) for x in bought), date)
+                )
         return earned
 
     def rate(self, element: str) -> Any:
@@ -117,7 +144,7 @@ class Evaluation:
         """Return the plan's total of a cost, rate or delay named in `alloc.model.measures`, net of any discounts."""
         study = self.menu.study
         if measure == LCC:
-            return _sum(self.priced.lcc) - self._discounted
+            return _sum(self.priced.lcc) - self._discounted(LCC)
         if measure == TOTAL:
             return self.total(LCC) + (study.settings.delay_price or 0.0) * self.total(DELAY)
         if measure == RATE or measure.startswith(ELEMENT_RATE):
@@ -125,8 +152,7 @@ class Evaluation:
         if measure.startswith(ELEMENT_DOWN):
             return self.downtime(measure.removeprefix(ELEMENT_DOWN))
         if measure.startswith(CAPPED):
-            total = _sum(self.menu.capped(measure.removeprefix(CAPPED))[self.rows])
-            return total - self._discounted if measure == CAPITAL else total
+            return _sum(self.menu.capped(measure.removeprefix(CAPPED))[self.rows]) - self._discounted(measure)
         return _sum(np.array([getattr(each, measure) for each in self.effects.values()]))
 
     def meets(self, limit: Limit) -> Any:
@@ -141,10 +167,10 @@ class Evaluation:
         each = menu.consequences.disruptions(block, offer, menu.consequences.down_hours(offer, item))
         return [disruption._replace(rate=disruption.rate * self.rate(block)) for disruption in each]
 
-    @property
-    def _discounted(self) -> float:
-        """The amount that the plan's discounts take off its contract price, and so off its life-cycle cost."""
-        return math.fsum(amount for _, amount in self.discounts)
+    def _discounted(self, measure: str) -> float:
+        """Return the amount that the plan's discounts take off one of its totals, such as its life-cycle cost."""
+        settings = self.menu.study.settings
+        return math.fsum(amount * weight_of_payment(settings, measure, date) for _, amount, date in self.discounts)
 
     def _obeys(self, rule: Constraint) -> bool:
         return RULES[rule.rule].holds(rule, self.entries)

@@ -9,14 +9,16 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.control import Progress, quiet
+from alloc.model.measures import CAPPED, funded_dates
 from alloc.pricing.consequences import NO_EFFECTS, Consequences, Effects
 from alloc.pricing.entries import Entry, unit_of
 from alloc.pricing.entry_costs import capped_total, entry_payments, life_cycle_cost
+from alloc.pricing.existing import TodaysEquipment, kept_entry
 from alloc.pricing.structure import Items, Structure
 from alloc.pricing.upkeep import with_best_intervals, with_upkeep
 from alloc.pricing.ways import MIXED, PLAIN, Plain, way_for
-from alloc.study.ledger import present_value
-from alloc.study.types import BEST, Choice, Study
+from alloc.study.ledger import funded_amount, present_value
+from alloc.study.types import BEST, Choice, Offer, Study
 from reliability.markov.gates import Repairable
 
 LEAST_SCALE = 1e-12
@@ -39,6 +41,8 @@ class Priced(NamedTuple):
     rate: Array
     odds: Array
     quantity: Array
+    later_share: Array
+    """The weight in a plan's mean delay of the years after the purchase. It is 1 for a purchase at the start."""
     effects: Effects
 
     @property
@@ -47,13 +51,13 @@ class Priced(NamedTuple):
 
         `Priced.of` takes them in this order.
         """
-        return self.lcc, self.rate, self.odds, self.quantity, *self.effects
+        return self.lcc, self.rate, self.odds, self.quantity, self.later_share, *self.effects
 
     @classmethod
     def of(cls, columns: Iterable[Array]) -> "Priced":
         """Return a Priced from its arrays in order: cost, failure rate, P(down)/P(up), quantity, each of Effects."""
-        lcc, rate, odds, quantity, *effects = columns
-        return cls(lcc, rate, odds, quantity, Effects(*effects))
+        lcc, rate, odds, quantity, later_share, *effects = columns
+        return cls(lcc, rate, odds, quantity, later_share, Effects(*effects))
 
     def at(self, index: Any) -> "Priced":
         """Return the costs, failure rates and delays selected by a NumPy `index`, applied to every array."""
@@ -61,7 +65,8 @@ class Priced(NamedTuple):
 
     def differs_from(self, other: "Priced") -> Array:
         """Return, for each way to buy a component, whether its cost, failure rate or down time differs in `other`."""
-        return np.asarray((self.rate != other.rate) | (self.odds != other.odds) | (self.lcc != other.lcc))
+        is_same = (self.rate == other.rate) & (self.odds == other.odds) & (self.lcc == other.lcc)
+        return np.asarray(~is_same | (self.effects.delay_hours != other.effects.delay_hours))
 
     def with_rows(self, index: Array, rows: "Priced") -> "Priced":
         """Return a copy of these cost and reliability arrays, with the values at `index` taken from `rows`."""
@@ -85,13 +90,19 @@ class Menu:
     """
 
     def __init__(
-        self, study: Study, progress: Progress = quiet, like: "Menu | None" = None, also: Iterable[Choice] = ()
+        self,
+        study: Study,
+        progress: Progress = quiet,
+        like: "Menu | None" = None,
+        also: Iterable[Choice] = (),
+        only: Mapping[str, Entry] = {},
     ) -> None:
         """List every way to buy each of the study's components, and work out its cost, reliability and delay.
 
         `like` is an earlier Menu for the same system structure, whose results are reused. An offer may give its
         overhaul interval as `best`, to have the interval optimised. For such offers, the intervals of the choices in
-        `also` are listed too, even if the optimisation would not find them.
+        `also` are listed too, even if the optimisation would not find them. With
+        `only`, the menu has just that one entry for each component, whatever its date.
         """
         self.study = study
         self.consequences: Consequences = Consequences(study, like.consequences.model if like else None)
@@ -99,12 +110,12 @@ class Menu:
         self.entries: list[Entry] = []
         self.span: dict[str, range] = {}
         """The range of menu rows that holds the ways to buy each component, by the component's name."""
-        listed = {name: list(self._entries_of(name)) for name in study.components}
-        for name, entries in with_best_intervals(self.consequences, self.structure, listed, list(also)).items():
+        self.today = TodaysEquipment(self.consequences, self.structure)
+        for name, entries in ({name: [entry] for name, entry in only.items()} or self._listed(list(also))).items():
             first = len(self.entries)
             self.entries += entries
             self.span[name] = range(first, len(self.entries))
-        self.offer_number = {offer.key: number for number, offer in enumerate(study.offers)}
+        self.offer_number = {offer.key: number for number, offer in enumerate(study.equipment)}
         families: dict[object, int] = {}
         self._family = np.array([families.setdefault(_family(entry), len(families)) for entry in self.entries], int)
         self._leaders = [self.entries[row] for row in np.unique(self._family, return_index=True)[1].tolist()]
@@ -114,13 +125,16 @@ class Menu:
         """Whether each menu entry's down time, delay and repair cost are in proportion to its failure rate."""
         self.items = self._by_family(lambda entry: entry.items)
         """The count of installed instances in the whole system, for each way to buy a component."""
+        self.dates = self._by_family(lambda entry: entry.date).astype(int)
+        """The date of each entry's purchase, which is the horizon where today's equipment is kept."""
         self._fixed_cost: Array
         """The life-cycle cost that does not follow the failure rate, for each menu entry marked in `is_plain`."""
         self._in_proportion: Priced
         """The cost, down time and delay that follow the failure rate, at the stated rate, where `is_plain`."""
         self.stated: Priced
         """The cost, reliability and delay of every menu entry, at the failure rates that the offers state."""
-        self._price_as_stated(like, progress)
+        is_priced_alike = like is not None and like.study.settings.discount_rate == study.settings.discount_rate
+        self._price_as_stated(like if is_priced_alike else None, progress)
 
     def rows_of(self, choices: Iterable[Choice]) -> Array:
         """Return, for each component in `choices`, the index in `entries` of the way to buy it that they describe.
@@ -145,6 +159,8 @@ class Menu:
 
         `column` is the column of the table of offers (the Catalog sheet) that gives the quantity.
         """
+        if dates := funded_dates(CAPPED + column):
+            return np.where((self.dates >= dates.start) & (self.dates < dates.stop), self._funded, 0.0)
         return self._capped[column]
 
     def items_of(self, entries: Mapping[str, Priced]) -> Items:
@@ -167,9 +183,10 @@ class Menu:
         """
         scale = scales(self._offer_of[rows])
         by_row = rows.reshape(-1, *[1] * (scale.ndim - 1))
-        lcc, rate, odds, quantity, effects = self._in_proportion.at(by_row)
+        lcc, rate, odds, quantity, later_share, effects = self._in_proportion.at(by_row)
         lcc = self._fixed_cost[by_row] + lcc * scale
-        priced = Priced(lcc, rate * scale, odds * scale, quantity * np.ones_like(scale), effects.times(scale))
+        ones = np.ones_like(scale)
+        priced = Priced(lcc, rate * scale, odds * scale, quantity * ones, later_share * ones, effects.times(scale))
         others = np.flatnonzero(~self.is_plain[rows])
         families = self._family[rows[others]]
         order = np.argsort(families, kind="stable")
@@ -179,6 +196,8 @@ class Menu:
             figures = self._price_family(rows[places], scales, retimed)
             for column, figure in zip(priced.columns, figures, strict=True):
                 column[places] = figure
+        if self.study.install_dates:
+            self._add_earlier_years(priced, rows, scales)
         return priced
 
     def _price_family(self, rows: Array, scales: Scales, retimed: bool) -> tuple[Any, ...]:
@@ -200,7 +219,36 @@ class Menu:
         line_scales = own.tolist() if own.ndim == 1 else own
         units = [unit_of(self.study, line, scale) for line, scale in zip(entry.lines, line_scales, strict=True)]
         item, effects = entry.way.price(self.consequences, entry, [unit.failures for unit in units])
-        return life_cycle_cost(self.study, entry, units), *item, self.study.quantity(entry.offer), *effects
+        share = self.today.later_share(entry.date)
+        return life_cycle_cost(self.study, entry, units), *item, self.study.quantity(entry.offer), share, *effects
+
+    def _add_earlier_years(self, priced: Priced, rows: Array, scales: Scales) -> None:
+        """Add to the figures of these rows, in place, the cost and delay of today's equipment until each one's date."""
+
+        def scale_of(offer: Offer) -> Any:
+            return scales(np.array([self.offer_number[offer.key]]))[0]
+
+        priced.effects.delay_hours[...] *= priced.later_share
+        places_of: dict[str, dict[int, list[int]]] = {}
+        for place, entry in enumerate(map(self.entries.__getitem__, rows.tolist())):
+            if entry.offer.component in self.study.existing:
+                places_of.setdefault(entry.offer.component, {}).setdefault(entry.date, []).append(place)
+        for component, by_date in places_of.items():
+            earlier = self.today.until(component, list(by_date), scale_of)
+            for places, (cost, delay) in zip(by_date.values(), earlier, strict=True):
+                priced.lcc[places] += cost
+                priced.effects.delay_hours[places] += delay
+
+    def _listed(self, also: list[Choice]) -> dict[str, list[Entry]]:
+        """Return every way to buy each component, at each of its dates, and any entry that keeps today's equipment."""
+        study = self.study
+        listed = {name: list(self._entries_of(name)) for name in study.components}
+        listed = with_best_intervals(self.consequences, self.structure, listed, also)
+        for name, dates in study.install_dates.items():
+            buying = [date for date in dates if date < study.settings.horizon_years]
+            listed[name] = [entry.installed_at(study, date) for entry in listed[name] for date in buying]
+            listed[name] += [kept_entry(study, name)] if study.may_keep(name) else []
+        return listed
 
     def _entries_of(self, component: str) -> Iterator[Entry]:
         """Yield every way to buy a component: each offer with each choice of copies, spares, stock and overhauls.
@@ -231,7 +279,7 @@ class Menu:
         Results that the earlier price list `like` already has are copied.
         """
         places = np.full(len(self.entries), NEW)
-        table = np.zeros((len(self.entries), 5 + len(NO_EFFECTS)))
+        table = np.zeros((len(self.entries), 6 + len(NO_EFFECTS)))
         if like is not None:
             known = {_identity(entry): row for row, entry in enumerate(like.entries)}
             places = np.array([known.get(_identity(entry), NEW) for entry in self.entries], dtype=int)
@@ -260,7 +308,7 @@ class Menu:
             down_hours = math.nan if offer.mttr_hours is None else offer.mttr_hours
             per_rate = self.consequences.per_failure_rate(offer.component, offer, down_hours)
             effects = per_rate.times(unit.failures.rate * entry.items)
-        return fixed, with_rate, *unit.failures, study.quantity(offer), *effects
+        return fixed, with_rate, *unit.failures, study.quantity(offer), self.today.later_share(entry.date), *effects
 
     @cached_property
     def _capped(self) -> dict[str, Array]:
@@ -268,6 +316,12 @@ class Menu:
             return self._by_family(lambda entry: capped_total(self.study, entry, column))
 
         return {column: totals(column) for column in self.study.settings.caps}
+
+    @cached_property
+    def _funded(self) -> Array:
+        """What each entry takes from the funding of its date, in that year's money."""
+        amounts = [funded_amount(entry_payments(self.study, entry)) for entry in self.entries]
+        return np.asarray(amounts * (1 + self.study.settings.escalation_rate) ** self.dates)
 
 
 def as_stated(offers: Array) -> Array:
@@ -279,14 +333,14 @@ def _identity(entry: Entry) -> tuple[Any, ...]:
     """Return a key that two purchases share only if their Offer objects, copies, spares, overhauls and stock match."""
     if entry.mix:
         return tuple(map(_identity, entry.mix))
-    return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours, entry.stock
+    return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours, entry.stock, entry.date
 
 
 def _family(entry: Entry) -> tuple[Any, ...]:
     """Return a key shared by the ways to buy a component that differ only in stock size and overhaul interval."""
     if entry.mix:
         return _identity(entry)
-    return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours is None, entry.stock is None
+    return id(entry.offer), entry.units, entry.spares, entry.overhaul_hours is None, entry.stock is None, entry.date
 
 
 def _is_plain(entry: Entry) -> bool:

@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from alloc.pricing.entries import Entry
 from alloc.pricing.entry_costs import line_payments
 from alloc.pricing.evaluation import Evaluation
+from alloc.pricing.existing import todays_payments
 from alloc.results.plans import CostLine, LotAward, Payment, SupplierShare
-from alloc.study.ledger import PARTS, ROUNDING, Payments, contract_price, discount_payments, lot_payments
+from alloc.study.ledger import PARTS, ROUNDING, Payments, contract_price, discount_payments, funded_amount, lot_payments
+from alloc.study.types import Study
 
 OfferKey = tuple[str, str]
 """An offer's component and alternative."""
@@ -33,13 +36,22 @@ class PlanCosts:
     def __init__(self, plan: Evaluation) -> None:
         self._plan, self._study = plan, plan.menu.study
         self._of_offers = {line.offer.key: line_payments(self._study, line) for line in plan.lines}
-        self._of_lots = {lot: lot_payments(self._study, lot, self._winner(lot)) for lot in self._study.lots}
-        self._of_discounts = [(rule, discount_payments(amount)) for rule, amount in plan.discounts]
+        self._firsts = {lot: plan.entries[components[0]] for lot, components in self._study.lots.items()}
+        """How the plan buys the first component of each lot, which shows the lot's winner and date."""
+        self._of_lots = {
+            lot: lot_payments(self._study, lot, x.offer.supplier, x.date) for lot, x in self._firsts.items()
+        }
+        self._of_discounts = [(rule, discount_payments(amount, date)) for rule, amount, date in plan.discounts]
+        self._of_existing = {
+            name: todays_payments(self._study, name, plan.entries[name].date) for name in self._study.existing
+        }
 
     def lines(self) -> Iterator[CostLine]:
         """Yield all the plan's payments, each with the name of what it is for."""
         for (component, alternative), own in self._of_offers.items():
             yield from (CostLine(f"{component}: {alternative}", each) for each in own)
+        for component, own in self._of_existing.items():
+            yield from (CostLine(": ".join(self._study.existing[component].key), each) for each in own)
         for lot, own in self._of_lots.items():
             yield from (CostLine(f'Lot "{lot}": {self._winner(lot)}', each) for each in own)
         for rule, credit in self._of_discounts:
@@ -69,12 +81,20 @@ class PlanCosts:
                 years[math.ceil(date - ROUNDING)].append((date, amount))
         return tuple(
             Payment(
-                year,
+                settings.year_of(year),
                 math.fsum(amount * (1 + settings.escalation_rate) ** date for date, amount in paid),
                 math.fsum(amount * settings.yearly_factor**date for date, amount in paid),
             )
             for year, paid in enumerate(years)
         )
+
+    def funded_by_date(self) -> dict[int, float]:
+        """Return what is paid at each date for first purchases and stock, net of discounts, in that year's money."""
+        by_date: dict[int, list[Payments]] = {}
+        for payments in (each for each in self._payments if each.in_contract is not False or each.part == "stock"):
+            by_date.setdefault(int(payments.dates.first), []).append(payments)
+        rise = 1 + self._study.settings.escalation_rate
+        return {date: funded_amount(own) * rise**date for date, own in by_date.items()}
 
     def by_offer(self) -> dict[OfferKey, Cost]:
         """Return each offer's cost before discounts, with its share of what is paid for its lot as a whole."""
@@ -85,7 +105,8 @@ class PlanCosts:
         awards = []
         for lot, components in self._study.lots.items():
             keys = [line.offer.key for name in components for line in self._plan.entries[name].lines]
-            awards.append(LotAward(lot, self._winner(lot), *self._net_cost(keys)))
+            year = install_year(self._study, self._firsts[lot])
+            awards.append(LotAward(lot, self._winner(lot), *self._net_cost(keys), year))
         return tuple(awards)
 
     def by_supplier(self) -> tuple[SupplierShare, ...]:
@@ -110,6 +131,8 @@ class PlanCosts:
         A lump sum is shared among the lot's offers in proportion to capital cost × the number bought.
         """
         found = {key: list(own) for key, own in self._of_offers.items()}
+        for component, own in self._of_existing.items():
+            found[self._plan.entries[component].offer.key] += own
         for lot, own in self._of_lots.items():
             lines = [line for name in self._study.lots[lot] for line in self._plan.entries[name].lines]
             prices = {line.offer.key: (line.offer.capital_cost or 0.0) * line.bought for line in lines}
@@ -127,7 +150,8 @@ class PlanCosts:
         found = {key: list(own) for key, own in self._with_lot_shares.items()}
         for rule, credit in self._of_discounts:
             weights = {key: self._cost(self._with_lot_shares[key]).lcc for key in rule.offers}
-            for key in (line.offer.key for name in rule.components for line in self._plan.entries[name].lines):
+            lines = (line for name in rule.components for line in self._plan.entries[name].lines)
+            for key in (line.offer.key for line in lines if line.date == credit.dates.first):
                 weights[key] = contract_price(each for each in self._with_lot_shares[key] if each.part != "one_off")
             _share_out(credit, weights, found)
         return found
@@ -142,7 +166,7 @@ class PlanCosts:
         return Cost(None if math.isnan(price) else price, lcc)
 
     def _winner(self, lot: str) -> str | None:
-        return self._plan.entries[self._study.lots[lot][0]].offer.supplier
+        return self._firsts[lot].offer.supplier
 
 
 def _share_out(payments: Payments, weights: dict[OfferKey, float], to: dict[OfferKey, list[Payments]]) -> None:
@@ -154,3 +178,8 @@ def _share_out(payments: Payments, weights: dict[OfferKey, float], to: dict[Offe
     for key, weight in weights.items():
         share = weight / total if total else 1 / len(weights)
         to[key].append(payments._replace(quantity=payments.quantity * share))
+
+
+def install_year(study: Study, entry: Entry) -> int | None:
+    """Return the year in which a purchase is made, as users write it, or None if today's equipment is kept."""
+    return None if entry.offer.existing else study.settings.year_of(entry.date)

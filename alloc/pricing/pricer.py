@@ -7,17 +7,24 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from alloc.arrays import Array
 from alloc.model.lai import Model
 from alloc.model.limits import Limit
-from alloc.model.measures import CAPITAL, CAPPED, LCC, RATE, element_measure
+from alloc.model.measures import CAPPED, LCC, RATE, element_measure, weight_of_payment
 from alloc.pricing.block_figures import OF_ONE_ITEM, Figures, Wanted, block_figures, deciding_block
 from alloc.pricing.blocks import Blocks, Layout, Lot, Rules, SupplierLimit
-from alloc.pricing.grouping.combinations import all_combinations, entries_of, is_too_large, refuse_if_too_large, totals
+from alloc.pricing.grouping.combinations import (
+    all_combinations,
+    allowed_by_date,
+    entries_of,
+    is_too_large,
+    refuse_if_too_large,
+    totals,
+)
 from alloc.pricing.grouping.efficient import Dominance
 from alloc.pricing.menu import Menu, Priced
 from alloc.pricing.parts import BlockScope, divide
@@ -217,7 +224,8 @@ class Pricer:
 
     def _combination_count(self, part: BlockScope) -> int:
         """Return the product, over the components in `part`, of the count of ways to buy each that the rules allow."""
-        return math.prod(len(entries_of(self.menu, name, self._rules.allowed)) for name in part.components)
+        by_date = allowed_by_date(self.menu, part.components, self._rules.allowed)
+        return sum(math.prod(len(entries_of(self.menu, name, each)) for name in part.components) for each in by_date)
 
     def _inputs(self, name: str, priced: Priced, allowed: Array) -> Array:
         """Return the combinations of offers that the knapsack lists for the named set of jointly chosen components.
@@ -228,13 +236,14 @@ class Pricer:
         part = self.parts[name]
         if part.is_lone:
             return entries_of(self.menu, name, allowed)[:, None]
+        by_date = allowed_by_date(self.menu, part.components, allowed)
         if name not in self._large:
             refuse_if_too_large(self.menu.study, part.blocks, self._combination_count(part), len(part.components))
-            return all_combinations([entries_of(self.menu, each, allowed) for each in part.components])
+            listed = ([entries_of(self.menu, each, mask) for each in part.components] for mask in by_date)
+            return np.concatenate(list(map(all_combinations, listed)))
         tied = [component for component in part.components if len(self.parts_with[component]) > 1]
-        return Dominance(
-            menu=self.menu, priced=priced, allowed=allowed, wanted=self.wanted, rules=self._rules, tied=tied
-        ).combinations(part)
+        search = partial(Dominance, menu=self.menu, priced=priced, wanted=self.wanted, rules=self._rules, tied=tied)
+        return np.concatenate([search(allowed=mask).combinations(part) for mask in by_date])
 
     def _sharing_rules(self, inputs: list[Array], starts: Array) -> Rules:
         """Return the linear constraints that make all the groups which share a component buy it in the same way.
@@ -309,6 +318,8 @@ class Pricer:
             suppliers=limit if rules.suppliers else None,
             lots=[Lot(list(lot.bidders), needs(lot.bidders), as_rules(lot.rows)) for lot in rules.lots],
         )
+        if layout.suppliers and self.menu.study.install_dates:  # the listing of awards knows suppliers, and no dates
+            return layout.with_lots_as_rows
         return layout.with_rows_for(_lots_to_state_as_rows(layout)) if layout.lots else layout
 
     def _priced(self, layout: Layout, priced: Priced) -> Blocks:
@@ -334,8 +345,9 @@ class Pricer:
                 lies_below[: len(self.number)] = [element in study.fails_with[name] for name in self.number]
             values[prefix + element] = np.where(lies_below[layout.block], summed, 0.0)
         for number, discount in enumerate(self._rules.discounts, len(self.number)):
-            for measure in values.keys() & {LCC, CAPITAL}:
-                values[measure][layout.starts[number] + DISCOUNT_ON] = -discount.amount
+            for measure, figures in values.items():
+                weight = weight_of_payment(study.settings, measure, discount.date)
+                figures[layout.starts[number] + DISCOUNT_ON] -= discount.amount * weight
         blocks = Blocks(
             layout,
             values,

@@ -7,7 +7,8 @@ from alloc.model.limits import Limit, all_limits
 from alloc.model.measures import DELAY, LCC, RATE
 from alloc.pricing.entries import Entry
 from alloc.pricing.evaluation import Evaluation
-from alloc.pricing.plan_costs import Cost, PlanCosts
+from alloc.pricing.plan_costs import Cost, PlanCosts, install_year
+from alloc.pricing.programme import baseline_of, last_years_delay, plan_years
 from alloc.results.plans import LimitCheck, Plan, Selection, Subsystem
 from alloc.study.delay_rules import DelaySource, delay_source, place_delay
 from alloc.study.settings import MARKOV
@@ -77,6 +78,8 @@ def summarise(
         lots=ledger.by_lot(),
         cash_flow=ledger.by_year(),
         queries=study.queries,
+        years=plan_years(evaluation, ledger),
+        baseline=baseline_of(evaluation),
         **_measures(evaluation, study.system.name, not untimed, float(evaluation.downtime(study.system.name))),
         **passengers,
     )
@@ -128,7 +131,7 @@ def _selection(evaluation: Evaluation, entry: Entry, cost: Cost) -> Selection:
     """Return the result record for one offer that a plan buys, with its supplier, quantities, cost and reliability."""
     study, name = evaluation.menu.study, entry.offer.component
     block, offer = study.block_of[name], entry.offer
-    rate, delay = float(evaluation.rate(block)), float(evaluation.effects[block].delay_hours)
+    rate, delay = float(evaluation.rate(block)), last_years_delay(evaluation, block)
     return Selection(
         component=name,
         alternative=offer.alternative,
@@ -144,6 +147,8 @@ def _selection(evaluation: Evaluation, entry: Entry, cost: Cost) -> Selection:
         source=f"{offer.origin.file} {offer.origin.cell('component')}",
         overhaul_hours=entry.overhaul_hours,
         stock=entry.stock,
+        install_year=install_year(study, entry),
+        _is_dated=bool(study.install_dates),
         lot=study.elements[name].lot,
         capital_cost=cost.capital_cost,
         mtbf_hours=1 / float(evaluation.rate(name)) if evaluation.rate(name) else None,

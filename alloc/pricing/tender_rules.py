@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import product
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -36,6 +37,8 @@ class Discount(NamedTuple):
     rule: Constraint
     by_lot: Mapping[str, float] = {}
     """The part of the amount that is a percentage of each lot's prices."""
+    date: int = 0
+    """The date at which the amount is credited, in years from the start."""
 
 
 class LotRule(NamedTuple):
@@ -92,7 +95,7 @@ class TenderRules:
         """
         found: dict[str, list[int]] = {}
         for row in rows:
-            for supplier in dict.fromkeys(line.offer.supplier for line in self.menu.entries[row].lines):
+            for supplier in sorted(self.menu.entries[row].suppliers, key=str):
                 found.setdefault(supplier or "", []).append(row)
         return {supplier: self.marks(each) for supplier, each in found.items()}
 
@@ -124,7 +127,7 @@ class TenderRules:
         """
         for row in (row for component in components for row in self.menu.span[component]):
             suppliers = self.menu.entries[row].suppliers
-            self.allowed[row] &= len(suppliers) == 1 or (supplier is not None and supplier not in suppliers)
+            self.allowed[row] &= len(suppliers) <= 1 or (supplier is not None and supplier not in suppliers)
 
 
 Taken = Mapping[str, Entry]
@@ -199,42 +202,64 @@ class SameSupplier:
     """The tender rule that two components must be bought from the same supplier.
 
     For each supplier, Σ x(its offers for the first) ≤ Σ x(its offers for the second), where x is 1 for a chosen offer
-    and 0 otherwise.
+    and 0 otherwise. The rule also holds if today's equipment is kept for either.
     """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
         to.keep_unmixed(rule.components)
         first, second = (to.by_supplier(to.menu.span[component]) for component in rule.components)
+        kept = to.marks(row for row in to.menu.span[rule.components[1]] if to.menu.entries[row].offer.existing)
         for supplier, marks in first.items():
-            to.rows.append(RuleRow(f"{_name(rule)} {supplier}", marks - second.get(supplier, 0), 0))
+            to.rows.append(RuleRow(f"{_name(rule)} {supplier}", marks - second.get(supplier, 0) - kept, 0))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        return len(_suppliers(rule.components, taken)) == 1
+        return len(_suppliers(rule.components, taken)) <= 1
 
 
 class Lot:
-    """The rule that all the components of a lot come from one bidder.
+    """The rule that all the components of a lot come from one bidder at one date, or that all are kept as they are.
 
-    For each bidder and each further component, Σ x(the bidder's offers for the first component) ≤ Σ x(its offers for
-    the further one). Each component has one supplier, so all then have the first one's.
+    An *award* is one such bidder and date. For each award and each further component, Σ x(the award's offers for the
+    first component) ≤ Σ x(its offers for the further one). Each component has one award, so all have the first one's.
     """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
-        bidders = to.menu.study.bidders[rule.name]
-        first, *others = supplied = [to.by_supplier(to.menu.span[component]) for component in rule.components]
-        for by_supplier in supplied:
-            for supplier in by_supplier.keys() - set(bidders):
-                to.allowed &= by_supplier[supplier] == 0
+        study = to.menu.study
+        dates = [date for date in study.dates_of(rule.components[0]) if date < study.settings.horizon_years]
+        names = {
+            (bidder, date): f"{bidder} at {date}" if study.install_dates else bidder
+            for bidder in study.bidders[rule.name]
+            for date in dates
+        }
+        if study.may_keep(rule.components[0]):
+            names["", study.settings.horizon_years] = "kept"
+        first, *others = supplied = [self._by_award(name, names, to) for name in rule.components]
         rows = [
-            RuleRow(f"lot {rule.name} {bidder} {component}", first[bidder] - other[bidder], 0)
-            for bidder in bidders
+            RuleRow(f"lot {rule.name} {award} {component}", first[award] - other[award], 0)
+            for award in first
             for component, other in zip(rule.components[1:], others, strict=True)
         ]
-        if len(bidders) > 1:
-            to.lots.append(LotRule({name: np.sum([each[name] for each in supplied], axis=0) for name in bidders}, rows))
+        if len(first) > 1:
+            to.lots.append(
+                LotRule({award: np.sum([each[award] for each in supplied], axis=0) for award in first}, rows)
+            )
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        return len(_suppliers(rule.components, taken)) == 1
+        return len({(line.offer.supplier, line.date) for name in rule.components for line in taken[name].lines}) == 1
+
+    def _by_award(self, component: str, names: dict[tuple[str, int], str], to: TenderRules) -> dict[str, Array]:
+        """Return a 0/1 array of each award's ways to buy a component, and ban the ways that belong to no award.
+
+        `names` has each award's name, by its bidder and date.
+        """
+        rows: dict[str, list[int]] = {name: [] for name in names.values()}
+        for row in to.menu.span[component]:
+            entry = to.menu.entries[row]
+            if name := names.get((entry.offer.supplier or "", entry.date)):
+                rows[name].append(row)
+            else:
+                to.allowed[row] = False
+        return {name: to.marks(own) for name, own in rows.items()}
 
 
 class MaxLots:
@@ -251,7 +276,7 @@ class MaxLots:
                 to.rows.append(RuleRow(f"{_name(rule)} {supplier}", marks, int(rule.value)))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        won = Counter(taken[component].offer.supplier for component in rule.components)
+        won = Counter(supplier for component in rule.components for supplier in taken[component].suppliers)
         return all(count <= rule.value for supplier, count in won.items() if rule.supplier in (None, supplier))
 
 
@@ -271,7 +296,9 @@ class AllOrNone:
             to.rows.append(RuleRow(f"{_name(rule)} part {number + 1}", marks - own[(number + 1) % len(own)], 0))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
-        return len({supplier == rule.supplier for supplier in _suppliers(rule.components, taken)}) == 1
+        return (
+            len({line.offer.supplier == rule.supplier for name in rule.components for line in taken[name].lines}) == 1
+        )
 
 
 class LotDiscount:
@@ -293,26 +320,43 @@ class LotDiscount:
         lots = [lot for lot, names in study.lots.items() if names[0] in rows_at]
         wins = {lot: to.marks(row for rows in rows_at[study.lots[lot][0]].values() for row in rows) for lot in lots}
         least = {lot: rule.value * sum(min(rows_at[name]) for name in study.lots[lot]) for lot in lots}
-        to.add_discount(Discount(to.unused_name(rule), sum(least.values()), rule, least), list(wins.values()))
+
+        def add_part(lot: str, amount: float, marks: Array) -> None:
+            """Add a discount for each date, earned by a purchase in `marks` then if the other lots are won too."""
+            others = [each for other, each in wins.items() if other != lot]
+            for date in np.unique(menu.dates[marks > 0]).tolist():
+                discount = Discount(to.unused_name(rule), amount, rule, {lot: amount}, date)
+                to.add_discount(discount, [marks * (menu.dates == date), *others])
+
+        if study.install_dates:
+            for lot in lots:
+                add_part(lot, least[lot], wins[lot])
+        else:
+            to.add_discount(Discount(to.unused_name(rule), sum(least.values()), rule, least), list(wins.values()))
         for lot in lots:
-            others = [marks for other, marks in wins.items() if other != lot]
             for prices in (rows_at[name] for name in study.lots[lot]):
                 for price in sorted(prices)[1:]:
-                    extra = rule.value * (price - min(prices))
-                    to.add_discount(
-                        Discount(to.unused_name(rule), extra, rule, {lot: extra}), [to.marks(prices[price]), *others]
-                    )
+                    add_part(lot, rule.value * (price - min(prices)), to.marks(prices[price]))
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
         """Return whether the plan earns the discount."""
-        return _suppliers(rule.components, taken) == {rule.supplier}
+        return all(taken[name].suppliers == {rule.supplier} for name in rule.components)
 
 
 class BundleDiscount:
-    """The discount that a plan earns if, and only if, it has every offer of a bundle."""
+    """The discount that a plan earns if, and only if, it has every offer of a bundle. It is credited with the last.
+
+    Where the offers have dates, there is one discount for each date and each offer that may be the first in the
+    bundle's order to be bought then, with none later. A plan with the whole bundle earns exactly one of them.
+    """
 
     def add(self, rule: Constraint, to: TenderRules) -> None:
-        to.add_discount(Discount(to.unused_name(rule), rule.value, rule), to.offers(rule))
+        offers, dates = to.offers(rule), to.menu.dates
+        for date, last in product(np.unique(dates).tolist(), range(len(offers))):
+            earlier, by_then = (marks * (dates < date) for marks in offers[:last]), offers[last + 1 :]
+            needs = [*earlier, offers[last] * (dates == date), *(marks * (dates <= date) for marks in by_then)]
+            if all(marks.any() for marks in needs):
+                to.add_discount(Discount(to.unused_name(rule), rule.value, rule, date=date), needs)
 
     def holds(self, rule: Constraint, taken: Taken) -> bool:
         """Return whether the plan earns the discount."""

@@ -54,7 +54,7 @@ def with_best_intervals(
         if entry.overhaul_hours != TO_BE_FOUND:
             yield entry.overhaul_hours
         elif component in study.members:
-            yield from _candidate_intervals(study, entry, in_groups[component, number])
+            yield from _candidate_intervals(study, entry, in_groups.get((component, number), [None]))
         else:
             found = _candidate_intervals(study, entry, [best_alone(consequences, entry)])
             if not has_limit:

@@ -45,11 +45,15 @@ class Selection:
     mtbf_hours: float | None = None
     overhaul_hours: float | None = None
     stock: int | None = None
+    install_year: int | None = None
+    """The year of the purchase, or None where today's equipment is kept."""
+    _is_dated: bool = field(default=False, repr=False, compare=False)
 
     @property
     def choice(self) -> Choice:
         """This purchase as a Choice, which `evaluate` takes: the offer, copies, spares, overhaul interval and stock."""
-        return Choice(self.component, self.alternative, self.units, self.spares, self.overhaul_hours, self.stock)
+        year = self.install_year if self._is_dated else None
+        return Choice(self.component, self.alternative, self.units, self.spares, self.overhaul_hours, self.stock, year)
 
 
 @dataclass(frozen=True)
@@ -92,6 +96,33 @@ class LotAward:
     supplier: str | None
     capital_cost: float | None
     lcc: float
+    install_year: int | None = None
+    """The year of the purchase. Both it and the supplier are None where today's equipment is kept."""
+
+
+@dataclass(frozen=True)
+class PlanYear:
+    """One year of a plan: what is paid at its start for first purchases and stock, and the delay during it.
+
+    `capital_cost` and `funding` are in that year's money. `funding` is None if the study has no Funding sheet.
+    """
+
+    year: int
+    capital_cost: float | None
+    delay_hours: float
+    funding: float | None = None
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The cost and delay of keeping today's equipment as long as it lasts, and then buying a plan's offers."""
+
+    lcc: float
+    delay_hours: float
+    total_cost: float | None
+    yearly_delay_hours: tuple[float, ...] = ()
+    todays_delay_hours: float = 0.0
+    """The delay in a year of the existing equipment at its present failure rates."""
 
 
 @dataclass(frozen=True)
@@ -173,10 +204,18 @@ class Plan(Tabular):
     stock_cost: float = 0.0
     """The price of the spare parts that are bought with the contract. It is not in `capital_cost`."""
     ties: tuple[Tie, ...] = ()
+    years: tuple[PlanYear, ...] = ()
+    baseline: Baseline | None = None
+    """What the plan is compared with, or None if the study has no existing equipment."""
+
+    @property
+    def has_dates(self) -> bool:
+        """Whether the study has years of installation or existing equipment, so that the plan is a programme."""
+        return self.selection[0]._is_dated
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each offer that is bought."""
-        return frame(self.selection)
+        return frame(self.selection, without=["_is_dated"])
 
     def subsystems_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each subsystem."""

@@ -11,7 +11,7 @@ from alloc.study.types import Study
 
 def is_uncertain(study: Study) -> bool:
     """Return whether any offer's true failure rate is uncertain, through a field record or an error factor above 1."""
-    return any(study.belief(offer).is_uncertain for offer in study.offers)
+    return any(study.belief(offer).is_uncertain for offer in study.equipment)
 
 
 def draw_scales(menu: Menu, seed: Sequence[int], count: int) -> Array:
@@ -22,13 +22,13 @@ def draw_scales(menu: Menu, seed: Sequence[int], count: int) -> Array:
     """
     study, rng = menu.study, np.random.default_rng(seed)
     sources = {
-        source: i for i, source in enumerate(dict.fromkeys(offer.supplier or offer.key for offer in study.offers))
+        source: i for i, source in enumerate(dict.fromkeys(offer.supplier or offer.key for offer in study.equipment))
     }
     by_source = rng.standard_normal((len(sources), count))
-    shared = by_source[[sources[offer.supplier or offer.key] for offer in study.offers]]
+    shared = by_source[[sources[offer.supplier or offer.key] for offer in study.equipment]]
     correlation = study.settings.supplier_correlation
     scores = np.sqrt(correlation) * shared + np.sqrt(1 - correlation) * rng.standard_normal(shared.shape)
-    for score, offer in zip(scores, study.offers, strict=True):
+    for score, offer in zip(scores, study.equipment, strict=True):
         priced = study.unit_rate(offer)
         score[:] = study.belief(offer).at_scores(score) / priced if priced else 1.0
     return np.asarray(scores)

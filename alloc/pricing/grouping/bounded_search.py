@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from alloc.arrays import Array
-from alloc.model.measures import CAPITAL, CAPPED, ELEMENT_DOWN
+from alloc.model.measures import CAPITAL, CAPPED, ELEMENT_DOWN, funded_dates
 from alloc.pricing.block_figures import Wanted
 from alloc.pricing.dominance import nondominated
 from alloc.pricing.grouping.combinations import MAX_COMBINATIONS, entries_of, too_many, totals
@@ -227,10 +227,11 @@ class BoundedSearch:
     def _caps(self) -> list[tuple[Array, float]]:
         """The upper limits on a plan's totals of offer columns, such as weight, each as (amounts, limit).
 
-        `amounts` has what each way to buy a component adds to the total. The budget and the limit on capital cost are
+        `amounts` has what each way to buy a component adds to the total. The budget and the limits on capital are
         left out, because the search for the price at which a losing bid would win changes them.
         """
-        caps = (limit for limit in self.wanted.summed if limit.measure.startswith(CAPPED) and limit.measure != CAPITAL)
+        totals = (limit for limit in self.wanted.summed if limit.measure.startswith(CAPPED))
+        caps = (limit for limit in totals if limit.measure != CAPITAL and not funded_dates(limit.measure))
         return [(self.menu.capped(cap.measure.removeprefix(CAPPED)), just_above(just_above(cap.bound))) for cap in caps]
 
     @cached_property

@@ -21,6 +21,15 @@ def entries_of(menu: Menu, component: str, allowed: Array) -> Array:
     return span.start + np.flatnonzero(allowed[span.start : span.stop]).astype(np.int32)
 
 
+def allowed_by_date(menu: Menu, components: Sequence[str], allowed: Array) -> list[Array]:
+    """Return the mask `allowed` once for each date of these components, narrowed to the purchases at that date.
+
+    The components are installed together, so each of their combinations lies within one of the masks.
+    """
+    dates = menu.study.dates_of(components[0])
+    return [allowed & (menu.dates == date) for date in dates] if dates[1:] else [allowed]
+
+
 def all_combinations(entries: Sequence[Array]) -> Array:
     """Return the Cartesian product of these integer arrays, with a row for each combination and a column per array."""
     sizes = [len(each) for each in entries]
