@@ -23,10 +23,11 @@ from alloc.analysis.uncertainty.sampling import is_uncertain
 from alloc.control import Control
 from alloc.model.lai import MODELS, Model
 from alloc.model.limits import floor_limit, standing_limits
-from alloc.model.measures import TOTAL
+from alloc.model.measures import DELAY, TOTAL
 from alloc.optimize.front.coverage import Tolerance
 from alloc.optimize.front.points import thinned
 from alloc.optimize.optimiser import Optimiser
+from alloc.optimize.search.branch_and_bound import BOUNDED_SPLITS
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
 from alloc.pricing.plan_costs import PlanCosts
@@ -50,6 +51,8 @@ FRONT_SOLVES, LARGE_FRONT_SOLVES = 1_000, 300
 
 Where limits bind, each plan takes a solve.
 """
+HARD_FRONT_SOLVES, HARD_SAMPLES = 60, 100
+"""The most solves for the front, and the most samples, where fitting the lots into the years makes each solve slow."""
 SMALL_STUDY = 500
 """The most offers that a study may have for its report to treat it as small and do the slower analyses."""
 EXACT_SWEEP_UP_TO = 60
@@ -77,10 +80,13 @@ def build_report_data(
     solution = solve_model(menu, model, optimiser)
     plan, evaluation = with_queries(solution, model, optimiser), solution.evaluation
     bounded = optimiser.fork(effort=optimiser.effort._replace(is_bounded=True))
-    for_reasons = bounded.fork()
+    for_reasons, is_hard = bounded.fork(), _is_hard_to_fund(menu, bounded.fork())
+    front_solves = FRONT_SOLVES if is_small else LARGE_FRONT_SOLVES
+    if is_hard:
+        front_solves, samples = HARD_FRONT_SOLVES, min(samples, HARD_SAMPLES)
 
     def find_reasons(control: Control) -> Explanation:
-        return _explanation(solution, model, for_reasons.fork(control), workers)
+        return _explanation(solution, model, for_reasons.fork(control), workers, is_hard)
 
     started: AbstractContextManager[Callable[[], Explanation]]
     if workers.processes > 1 and not is_small:  # in a small study the two threads would only slow each other
@@ -89,7 +95,7 @@ def build_report_data(
         started = nullcontext(partial(find_reasons, optimiser.control))
     with started as reasons:
         try:
-            front = study_front(menu, bounded, tolerance, FRONT_SOLVES if is_small else LARGE_FRONT_SOLVES)
+            front = study_front(menu, bounded, tolerance, front_solves)
         except SolverError:
             front = lone_plan_front(evaluation)
         models = {
@@ -115,6 +121,14 @@ def build_report_data(
         )
 
 
+def _is_hard_to_fund(menu: Menu, optimiser: Optimiser) -> bool:
+    """Return whether fitting the purchases into the yearly funding makes solves slow, by counting the work of one."""
+    if not (menu.study.funding and menu.study.install_dates):
+        return False
+    optimiser.minimise(Pricer(menu, standing_limits(menu.study)).stated, [DELAY])
+    return optimiser.splits >= BOUNDED_SPLITS
+
+
 def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | str:
     """Return the model's best plan, or else a sentence that says why the report has none."""
     if missing := model.lacks(menu.study.settings):
@@ -129,7 +143,9 @@ def _plan_or_reason(menu: Menu, model: Model, optimiser: Optimiser) -> Plan | st
         return f"No plan was found, though there may be one. Run `railalloc solve --model {model.name}`."
 
 
-def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers: Workers) -> Explanation:
+def _explanation(
+    solution: Solution, model: Model, optimiser: Optimiser, workers: Workers, is_hard: bool
+) -> Explanation:
     """Return why the solution's plan is best; or only its components' importances, if it is not proved optimal.
 
     The reasons why each offer wins or loses are left out where they would be slow to find. So are the switching values
@@ -140,11 +156,19 @@ def _explanation(solution: Solution, model: Model, optimiser: Optimiser, workers
     if plan.status != "optimal":
         shares = importances(evaluation)
         return Explanation(model.name, model.objectives[0], (), (), None, shares, next_step_proved=False, stopped=True)
-    with_offers = len(evaluation.menu.study.offers) <= MOST_OFFERS_EXPLAINED
+    with_offers = len(evaluation.menu.study.offers) <= MOST_OFFERS_EXPLAINED and not is_hard
     with_offers = with_offers and not Pricer.for_model(model, evaluation.menu).has_searched_group
     study = evaluation.menu.study
     has_winners = with_offers and len(study.offers) <= SMALL_STUDY and bool(study.lots or study.settings.exchange_rates)
-    return explain(evaluation, model, optimiser, workers, with_offers=with_offers, with_switching_values=has_winners)
+    return explain(
+        evaluation,
+        model,
+        optimiser,
+        workers,
+        with_offers=with_offers,
+        with_switching_values=has_winners,
+        with_lot_prices=not is_hard,
+    )
 
 
 def _risk(

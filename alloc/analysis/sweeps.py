@@ -20,22 +20,26 @@ from alloc.analysis.fronts import choices_of
 from alloc.analysis.solving import blocks_to_solve
 from alloc.arrays import Array
 from alloc.model.lai import MODELS, Model, choose_model
-from alloc.model.limits import Limit, budget_limit, floor_limit
-from alloc.model.measures import DELAY, LCC, RATE, TOTAL
+from alloc.model.limits import Limit, budget_limit, floor_limit, yearly_funding
+from alloc.model.measures import DELAY, LCC, RATE, TOTAL, funded_dates
 from alloc.optimize.front.efficient import efficient_points
 from alloc.optimize.front.epsilon_constraint import Window
 from alloc.optimize.front.hull import break_prices, convex_corners
 from alloc.optimize.optimiser import Optimiser
+from alloc.optimize.question import Question
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.dominance import staircase
 from alloc.pricing.menu import Menu
 from alloc.results.plans import SEARCH, Missing, SolverError, Step, Sweep
 from alloc.study.problems import InputError
+from alloc.study.renewal import with_yearly_funding
 from alloc.study.settings import TOLERANCE, just_above, just_below
 from alloc.study.types import Choice
 
-TIME_VALUE, BUDGET, FLOOR = "time-value", "budget", "service-reliability"
-SETTING_OF = {TIME_VALUE: "time_value", BUDGET: "budget", FLOOR: "min_service_reliability"}
+TIME_VALUE, BUDGET, FLOOR, FUNDING = "time-value", "budget", "service-reliability", "funding"
+SETTING_OF = {TIME_VALUE: "time_value", BUDGET: "budget", FLOOR: "min_service_reliability", FUNDING: "funding"}
+OF_MONEY = (BUDGET, FUNDING)
+"""The limits that are loosest at their highest value, and so are swept downwards."""
 MOST_WORK_FOR_HIGHS, FEWEST_HIGHS_SOLVES = 100_000, 50
 """The most solves × purchase options that one sweep gives to HiGHS, and the solves that HiGHS may make regardless.
 
@@ -57,6 +61,8 @@ class _SweptPlan(NamedTuple):
     picks: Callable[[], Array]
     """A function giving the index of the plan's purchase option for each component or group, as a one-row array."""
     proved_by: tuple[str, ...] = (SEARCH,)
+    funding: float = 0.0
+    """In a sweep of the funding, the least yearly amount that pays for the plan."""
 
 
 class _Interval(NamedTuple):
@@ -88,17 +94,21 @@ def study_sweep(
     `with_highs`, only railalloc's own search is used, and not the HiGHS solver as well.
     """
     model = _swept_model(menu, name, over, ends, steps)
+    if over == FUNDING:
+        menu = Menu(with_yearly_funding(menu.study, 1.0), like=menu)
     start, end = sorted(ends)
     limits = [limit for limit in model.limits(menu.study) if limit.name != SETTING_OF[over]]
     blocks, by_both = blocks_to_solve(menu, model, limits, with_highs)
+    if over == FUNDING:
+        blocks = blocks.without(*(limit.measure for limit in yearly_funding(menu.study)))
+        limits = [limit for limit in limits if not funded_dates(limit.measure)]
     highs_solves = max(FEWEST_HIGHS_SOLVES, MOST_WORK_FOR_HIGHS // len(blocks.allowed)) if by_both else 0
     sweeper = _Sweeper(menu, optimiser, model, over, blocks, highs_solves)
     intervals, missing = sweeper.run(start, end, steps)
     feasible = [interval for interval in intervals if interval.plan]
     if not feasible and not missing:
         if over != TIME_VALUE:
-            loosest = sweeper.limit_at(end if over == BUDGET else start)
-            limits = [loosest, *limits]
+            limits = [*sweeper.limits_at(end if over in OF_MONEY else start), *limits]
         raise explain_infeasible(menu, limits, optimiser, model.name)
     infeasible = None
     if feasible and not missing:
@@ -125,6 +135,8 @@ def _swept_model(menu: Menu, name: str | None, over: str, ends: tuple[float, flo
         raise InputError("A grid has from 1 to 100,000 steps.")
     if over == FLOOR and not settings.train_hours_per_year:
         raise InputError("Service reliability needs train_hours_per_year or trains_online in Settings.")
+    if over == FUNDING:
+        return choose_model(settings, name)
     swept: dict[str, Any] = {SETTING_OF[over]: ends[0]}
     if name is None and over == FLOOR and settings.time_value is None:
         name = "mcm"
@@ -169,7 +181,7 @@ class _Sweeper:
         walk: Iterator[_Interval]
         if steps:
             values = np.linspace(start, end, steps).tolist()
-            if self.over == BUDGET:
+            if self.over in OF_MONEY:
                 values.reverse()
             walk = (_Interval(at, at, self._best_at(at)) for at in values)
         elif self.over == TIME_VALUE:
@@ -182,10 +194,10 @@ class _Sweeper:
                 intervals.append(interval)
         except _StoppedError:
             if intervals:
-                start, end = (start, intervals[-1].start) if self.over == BUDGET else (intervals[-1].end, end)
+                start, end = (start, intervals[-1].start) if self.over in OF_MONEY else (intervals[-1].end, end)
             bound = in_shown_unit(self.menu.study.settings, self.model.objectives[0], self.bound)
             missing = Missing(start, end, self.model.objectives[0], bound)
-        if self.over == BUDGET:
+        if self.over in OF_MONEY:
             intervals.reverse()
         return intervals, missing
 
@@ -205,9 +217,11 @@ class _Sweeper:
 
         return Step(start, end, plan.lcc, plan.delay, reliability, choices, plan.proved_by)
 
-    def limit_at(self, value: float) -> Limit:
-        """Return the limit being swept, which is the budget or the minimum service reliability, set at this value."""
-        return budget_limit(value) if self.over == BUDGET else floor_limit(self.menu.study, value)
+    def limits_at(self, value: float) -> list[Limit]:
+        """Return the limits being swept, set at this value: the budget, the service floor or each year's funding."""
+        if self.over == FUNDING:
+            return yearly_funding(with_yearly_funding(self.menu.study, value))
+        return [budget_limit(value) if self.over == BUDGET else floor_limit(self.menu.study, value)]
 
     def feasible_range(self) -> tuple[float, float]:
         """Return the lowest and highest values of the swept setting, such as the budget, at which a plan is feasible.
@@ -216,6 +230,8 @@ class _Sweeper:
         """
         if self.over == TIME_VALUE:
             return 0.0, math.inf
+        if self.over == FUNDING:
+            return self._least_funding(), math.inf
         plan = self._best(self.blocks, MODELS["mcm" if self.over == BUDGET else "mserrm"], bounds_rest=False)
         assert plan is not None
         return (plan.lcc, math.inf) if self.over == BUDGET else (0.0, self._tightest_met(plan))
@@ -252,8 +268,9 @@ class _Sweeper:
 
     def _by_limit(self, start: float, end: float) -> Iterator[_Interval]:
         """Yield each range of the budget or minimum service reliability that has one best plan, loosest limit first."""
-        edge = end if self.over == BUDGET else start
-        for plan in self._plans_as_limit_tightens(start, end):
+        edge = end if self.over in OF_MONEY else start
+        walk = self._plans_as_funding_falls if self.over == FUNDING else self._plans_as_limit_tightens
+        for plan in walk(start, end):
             holds_to = min(end, max(start, self._tightest_met(plan)))
             yield _Interval(min(edge, holds_to), max(edge, holds_to), plan)
             edge = holds_to
@@ -264,7 +281,7 @@ class _Sweeper:
         After each plan, the limit is tightened until it just excludes that plan.
         """
         loose_end, tight_end = (end, start) if self.over == BUDGET else (start, end)
-        tightest = self.limit_at(tight_end)
+        (tightest,) = self.limits_at(tight_end)
         plan = self._best_at(loose_end)
         while plan:
             yield plan
@@ -276,6 +293,25 @@ class _Sweeper:
                 yield from rest
                 return
             plan = self._best(self.blocks.under(tightest.measure, just_below(used)), self.model)
+
+    def _plans_as_funding_falls(self, start: float, end: float) -> Iterator[_SweptPlan]:
+        """Yield each best plan as the yearly funding falls from `end` to `start`, each time to just below its need."""
+        plan = self._best_at(end)
+        while plan:
+            yield plan
+            if plan.funding <= just_above(start):
+                return
+            plan = self._best_at(plan.funding * (1 - 4 * TOLERANCE))
+
+    def _least_funding(self) -> float:
+        """Return the least yearly funding with which there is a plan. Some amount must give one."""
+        years = {limit.measure: limit.bound for limit in self.limits_at(1.0)}
+        if not any(years.values()):
+            return 0.0
+        outcome = self.optimiser.answer(Question.easing(self.blocks.within(self.limits_at(0.0)), years))
+        if not outcome.proved:
+            raise _StoppedError
+        return outcome.value
 
     def _read_from_front(self, tight_end: float, loosest: float) -> list[_SweptPlan] | None:
         """Return a sweep's remaining plans, loosest first, from the cost-delay Pareto front; None if that is slow.
@@ -299,7 +335,7 @@ class _Sweeper:
             return None
         points = front.points
         totals = {LCC: points.lcc, DELAY: points.delay, TOTAL: points.lcc + blocks.delay_price * points.delay}
-        used, tightest = totals[LCC if by_budget else DELAY], just_above(self.limit_at(tight_end).bound)
+        used, tightest = totals[LCC if by_budget else DELAY], just_above(self.limits_at(tight_end)[0].bound)
         within = [totals[row.measure] <= row.bound for row in blocks.rows if row.measure in totals]
         eligible = np.flatnonzero(np.logical_and.reduce([used <= loosest, *within]))
         order = eligible if by_budget else eligible[::-1]  # from the tight end to the loose end
@@ -319,6 +355,8 @@ class _Sweeper:
 
     def _tightest_met(self, plan: _SweptPlan) -> float:
         """Return the tightest value of the swept limit (budget or minimum service reliability) that the plan meets."""
+        if self.over == FUNDING:
+            return plan.funding
         return plan.lcc if self.over == BUDGET else self.menu.study.settings.service_reliability(plan.delay) or 0.0
 
     def _best_at(self, value: float, bounds_rest: bool = True) -> _SweptPlan | None:
@@ -326,7 +364,7 @@ class _Sweeper:
         if self.over == TIME_VALUE:
             blocks = replace(self.blocks, delay_price=value * self.menu.study.settings.annuity)
         else:
-            blocks = self.blocks.within([self.limit_at(value)])
+            blocks = self.blocks.within(self.limits_at(value))
         return self._best(blocks, self.model, bounds_rest)
 
     def _best(self, blocks: Blocks, model: Model, bounds_rest: bool = True) -> _SweptPlan | None:
@@ -351,7 +389,11 @@ class _Sweeper:
             return None
         self.gap = max(self.gap, outcome.gap)
         lcc, delay = blocks.total(LCC, picks), blocks.total(DELAY, picks)
-        return _SweptPlan(lcc, delay, partial(np.atleast_2d, picks), outcome.proved_by)
+        plan = _SweptPlan(lcc, delay, partial(np.atleast_2d, picks), outcome.proved_by)
+        if self.over != FUNDING:
+            return plan
+        needs = (blocks.total(limit.measure, picks) / limit.bound for limit in self.limits_at(1.0) if limit.bound)
+        return plan._replace(funding=max(needs, default=0.0))
 
 
 def _lower_envelope(plans: list[_SweptPlan], start: float, end: float, annuity: float) -> list[_Interval]:

@@ -55,7 +55,7 @@ def apportion(
     is_read_here = not isinstance(study, Study)
     if not isinstance(study, Study):
         study = load_study(study, catalogs, encoding, need_offers=False, answers=answers)
-    study = with_overrides(study, **settings)
+    study = replace(with_overrides(study, **settings), existing={}, install_dates={}, funding={})
     found = apportion_targets(study, method, progress)
     return replace(found, warnings=(*study.warnings, *found.warnings)) if is_read_here else found
 
@@ -148,11 +148,14 @@ def _stand_ins(menu: Menu, planned: list[Choice]) -> Iterator[Choice]:
     component. The placeholders themselves are left out of that comparison.
     """
     study, names = menu.study, {each.component for each in planned}
-    offers = (study.offers[menu.offer_number[each.component, each.alternative]] for each in planned)
-    winners: dict[str | None, str | None] = {lot: bidders[0] for lot, bidders in study.bidders.items()}
+    offers = (study.equipment[menu.offer_number[each.component, each.alternative]] for each in planned)
+    winners: dict[str | None, str | None] = {lot: bidders[0] for lot, bidders in study.bidders.items() if bidders}
     winners |= {study.elements[offer.component].lot: offer.supplier for offer in offers}
     for name in (name for name in study.components if name not in names):
         entries = [menu.entries[row] for row in menu.span[name]]
+        partners = (each for each in planned if study.block_of[each.component] == study.block_of[name])
+        year = next(partners, entries[0].choices[0]).install_year
+        entries = [each for each in entries if each.install_year == year]
         own = (each for each in entries if each.offer.supplier == winners.get(study.elements[name].lot))
         yield from next(own, entries[0]).choices
 

@@ -11,7 +11,7 @@ from alloc.files.saving import check_target
 from alloc.model.lai import choose_model
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.pricer import Pricer
-from alloc.results.decisions import LotReason
+from alloc.results.decisions import KEPT, LotReason
 from alloc.results.tender import Debrief, Debriefs, LotOutcome
 from alloc.sheets.study_reader import first_reading
 from alloc.study.names import name_key
@@ -63,4 +63,5 @@ def _outcomes(best: Evaluation, reasons: tuple[LotReason, ...], supplier: str) -
         entry, reason = best.entries[component], reason_for.get(subject)
         is_whole = subject not in study.lots or reason is not None
         cut = reason.cut_to_win if reason else None
-        yield LotOutcome(subject, supplier in entry.suppliers, entry.offer.supplier, is_whole, cut)
+        winner = KEPT if entry.offer.existing else entry.offer.supplier
+        yield LotOutcome(subject, supplier in entry.suppliers, winner, is_whole, cut)

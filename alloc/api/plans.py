@@ -98,7 +98,8 @@ def sweep(
 ) -> Sweep:
     """Return the best plans as a setting goes from `start` to `end`.
 
-    `over` is "time-value", "budget" or "service-reliability". The breakpoints are exact, unless `steps` asks for that
+    `over` is "time-value", "budget", "service-reliability" or "funding", which is the amount of every year in the
+    Funding sheet. The breakpoints are exact, unless `steps` asks for that
     many evenly spaced points instead.
     """
     menu = priced_menu(study, settings, progress)

@@ -43,6 +43,8 @@ class Optimiser:
     """The Lagrange multipliers that gave good bounds in earlier problems, keyed by `Question.shape`."""
     warnings: dict[str, None] = field(default_factory=dict)
     """The messages about disagreements between our search and a MILP solver, as keys of a dict that forks share."""
+    splits: int = 0
+    """How many nodes the branch and bound has split so far, which measures the work without a clock."""
 
     def minimise(self, blocks: Blocks, objectives: Sequence[str], cutoff: float = math.inf) -> Outcome:
         """Find the choice of offers that minimises the first objective, with each further one breaking ties in turn.
@@ -78,6 +80,7 @@ class Optimiser:
         if (known := self.pool.best(question)) is not None:
             search.start_from(known)
         outcome = search.run(self.hints)
+        self.splits += search.splits
         if solver:
             outcome, refuted = self._with_solver(solver, question, cutoff, outcome)
             if HIGHS in refuted or SEARCH in refuted:  # the open cases would rest on a method that has just failed

@@ -57,6 +57,10 @@ class OfferReason:
     unproved: Mapping[str, Range] = field(default_factory=dict)
 
 
+KEPT = "today's equipment"
+"""What stands in place of a bidder's name where a lot is not bought, and its existing equipment is kept."""
+
+
 @dataclass(frozen=True)
 class LotReason:
     """Why one bidder wins or loses a tender lot, and the price at which that would change.
@@ -106,6 +110,37 @@ class SwitchingValue:
     value: float
     low: float | None
     high: float | None
+
+
+@dataclass(frozen=True)
+class Postponement:
+    """What buying one lot a year after its `install_year` would add to the plan, with the same offers.
+
+    The figures are None if that cannot be done, as when today's equipment does not last another year.
+    """
+
+    lot: str
+    install_year: int
+    extra_lcc: float | None = None
+    extra_delay_hours: float | None = None
+    extra_total_cost: float | None = None
+
+
+@dataclass(frozen=True)
+class FundingReason:
+    """What more funding in one year would buy. A little more buys nothing, since lots are bought whole.
+
+    `extra_funding` is the least addition to the year's `amount` that gives a better plan, or None if none does. That
+    plan is `best_plan`, and it lowers the model's objective by `gain`, which is `gain_per_unit` for each unit added.
+    """
+
+    year: int
+    amount: float
+    extra_funding: float | None = None
+    gain: float | None = None
+    gain_per_unit: float | None = None
+    best_plan: "OtherPlan | None" = None
+    proved: bool = True
 
 
 @dataclass(frozen=True)
@@ -183,6 +218,8 @@ class Explanation(Tabular):
     lots: tuple[LotReason, ...] = ()
     cut_sets: tuple[CutSet, ...] = ()
     switching_values: tuple[SwitchingValue, ...] = ()
+    postponements: tuple[Postponement, ...] = ()
+    funding: tuple[FundingReason, ...] = ()
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table of whether each offer wins, and the price or failure rate at which that would change."""

@@ -12,10 +12,11 @@ import numpy as np
 from alloc.analysis.comparison import no_worse
 from alloc.analysis.reasons.thresholds import ModelSearch, Target
 from alloc.arrays import Array
-from alloc.model.measures import CAPITAL, LCC, TOTAL
+from alloc.model.measures import CAPITAL, LCC, TOTAL, funded_dates, weight_of_payment
 from alloc.pricing.blocks import Blocks
-from alloc.pricing.entry_costs import first_purchase, price_dependent_cost
+from alloc.pricing.entry_costs import entry_payments, first_purchase, price_dependent_cost
 from alloc.pricing.evaluation import Evaluation
+from alloc.study.ledger import funded_amount
 from alloc.study.problems import InputError
 from alloc.study.settings import just_above
 
@@ -42,10 +43,15 @@ class LotBidSearch:
         rows = (row for name in menu.study.lots[lot] for row in menu.span[name])
         self._rows = np.array([row for row in rows if menu.entries[row].offer.supplier == bidder])
         self._first = [row for row in self._rows.tolist() if row in menu.span[menu.study.lots[lot][0]]]
-        self._in_lcc, self._in_contract = np.zeros((2, len(menu.entries)))
-        for row in self._rows.tolist():
-            self._in_lcc[row] = price_dependent_cost(menu.study, menu.entries[row])
-            self._in_contract[row] = np.nan_to_num(first_purchase(menu.study, menu.entries[row]))
+        funded = [name for name in search.pricer.wanted.measures if funded_dates(name)]
+        self._by_price = {name: np.zeros(len(menu.entries)) for name in (LCC, CAPITAL, *funded)}
+        """The part of each total of money that is in proportion to the bid's prices, for each way to buy."""
+        for row, entry in zip(self._rows.tolist(), map(menu.entries.__getitem__, self._rows.tolist()), strict=True):
+            self._by_price[LCC][row] = price_dependent_cost(menu.study, entry)
+            self._by_price[CAPITAL][row] = np.nan_to_num(first_purchase(menu.study, entry))
+            paid = funded_amount(each for each in entry_payments(menu.study, entry) if each.part != "one_off")
+            for name in funded:
+                self._by_price[name][row] = paid * weight_of_payment(menu.study.settings, name, entry.date)
 
     def least_cut(self, target: Target, low: float, high: float, likely: Evaluation | None) -> float | None:
         """Return the smallest fractional price cut, from `low` to `high`, with which the bid wins its lot.
@@ -82,8 +88,10 @@ class LotBidSearch:
         it still wins at the largest factor tried.
         """
 
+        bids = len(self._menu.study.offers)  # today's equipment is numbered after the offers, and keeps its rates
+
         def wins(factor: float) -> bool:
-            own = self._menu.price(self._rows, lambda offers: np.full(len(offers), factor), retimed=True)
+            own = self._menu.price(self._rows, lambda offers: np.where(offers < bids, factor, 1.0), retimed=True)
             priced = self._menu.stated.with_rows(self._rows, own)
             return self._winning_plan(self._search.blocks_with(self._first, priced), target) is not None
 
@@ -98,18 +106,18 @@ class LotBidSearch:
         The input lists the priced ways to buy each component or group. If the plan `only` is given, the optimiser may
         choose nothing but what that plan buys.
         """
-        priced = self._menu.stated._replace(lcc=self._menu.stated.lcc - cut * self._in_lcc)
+        priced = self._menu.stated._replace(lcc=self._menu.stated.lcc - cut * self._by_price[LCC])
         if only:
             blocks = self._search.pricer.blocks(priced, np.isin(np.arange(len(self._menu.entries)), only.rows))
         else:
             blocks = self._search.blocks_with(self._first, priced)
-        values = dict(blocks.values) | {LCC: blocks.values[LCC] + cut * self._discounts(blocks)}
-        if CAPITAL in values:
-            values[CAPITAL] = values[CAPITAL] - cut * self._slopes(blocks)[CAPITAL]
+        values = dict(blocks.values) | {LCC: blocks.values[LCC] + cut * self._discounts(blocks, LCC)}
+        for name in (values.keys() & self._by_price.keys()) - {LCC}:
+            values[name] = values[name] - cut * self._slope(blocks, name)
         rows = tuple(row._replace(figures=values[row.measure]) if row.measure in values else row for row in blocks.rows)
         return replace(blocks, values=values, rows=rows)
 
-    def _discounts(self, blocks: Blocks) -> Array:
+    def _discounts(self, blocks: Blocks, measure: str) -> Array:
         """Return the amount of this bidder's discount on this lot that each purchase choice in `blocks` earns.
 
         The amount is 0 for every choice but those that stand for taking one of the bidder's discounts.
@@ -117,18 +125,13 @@ class LotBidSearch:
         earned = np.zeros(len(blocks.allowed))
         for discount, option in self._search.pricer.discount_options(blocks):
             if discount.rule.supplier == self._bidder:
-                earned[option] = discount.by_lot.get(self._lot, 0.0)
+                weight = weight_of_payment(self._menu.study.settings, measure, discount.date)
+                earned[option] = weight * discount.by_lot.get(self._lot, 0.0)
         return earned
 
-    def _slopes(self, blocks: Blocks) -> dict[str, Array]:
-        """Return how far the cost of each way to buy a component or group would fall if this bid's prices were 0.
-
-        There is one array each for the life-cycle, total and capital cost.
-        """
-        of_lcc, of_price = (
-            blocks.layout.by_option(each) - self._discounts(blocks) for each in (self._in_lcc, self._in_contract)
-        )
-        return {LCC: of_lcc, TOTAL: of_lcc, CAPITAL: of_price}
+    def _slope(self, blocks: Blocks, measure: str) -> Array:
+        """Return how far each knapsack alternative's part of a total of money would fall if the bid were free."""
+        return np.asarray(blocks.layout.by_option(self._by_price[measure]) - self._discounts(blocks, measure))
 
     def _cut_needed(self, blocks: Blocks, picks: Array, cut: float, target: Target) -> float:
         """Return the least share off the bid's prices with which the plan `picks` meets the limits and `target`.
@@ -136,7 +139,8 @@ class LotBidSearch:
         `blocks` is priced with the share `cut` already off. `target` holds the objective values to match.
         """
         bounds = [(row.measure, row.bound) for row in blocks.rows]
-        slopes = {name: float(figures[picks].sum()) for name, figures in self._slopes(blocks).items()}
+        slopes = {name: float(self._slope(blocks, name)[picks].sum()) for name in self._by_price}
+        slopes[TOTAL] = slopes[LCC]
         for name, value in zip(self._search.model.objectives, target, strict=True):
             if name in slopes:
                 bounds.append((name, value))

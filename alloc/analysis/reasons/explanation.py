@@ -12,6 +12,7 @@ from alloc.analysis.parallel.workers import Workers, run_tasks
 from alloc.analysis.reasons.importance import cut_sets, importances
 from alloc.analysis.reasons.lot_reasons import lot_reasons
 from alloc.analysis.reasons.offer_reasons import component_reasons, unexamined_reasons
+from alloc.analysis.reasons.programme_reasons import funding_reasons, postponements
 from alloc.analysis.reasons.switching_values import switching_values
 from alloc.analysis.reasons.thresholds import ModelSearch
 from alloc.arrays import Array
@@ -62,6 +63,7 @@ def explain(
     plan: Evaluation | None = None,
     with_offers: bool = True,
     with_switching_values: bool = True,
+    with_lot_prices: bool = True,
 ) -> Explanation:
     """Return why `best` is the optimal plan: why offers and bids for lots win or lose, and which limits bind.
 
@@ -78,8 +80,9 @@ def explain(
     step, step_proved = _next_step(search, best, model.objectives[0] if budget_binds else DELAY)
     is_by_score = best.menu.study.settings.is_by_score
     with_switching_values = with_switching_values and not is_by_score
-    lots = () if optimiser.control.stopped or is_by_score else lot_reasons(search, best)
+    lots = () if optimiser.control.stopped or is_by_score else lot_reasons(search, best, with_lot_prices)
     switching = tuple(switching_values(best, model, optimiser.fork())) if with_switching_values else ()
+    funding = () if optimiser.control.stopped else tuple(funding_reasons(search, best))
     offers = _offer_reasons(search, best, workers) if with_offers else ()
     unproved = [each.unproved for part in (offers, reasons, lots) for each in part]
     is_proved = step_proved and not any(unproved) and (is_by_score or bool(lots) == bool(best.menu.study.lots))
@@ -95,6 +98,8 @@ def explain(
         lots=lots,
         cut_sets=cut_sets(plan),
         switching_values=switching,
+        postponements=tuple(postponements(best)) if best.menu.study.existing else (),
+        funding=funding,
     )
 
 

@@ -1,6 +1,7 @@
 """Why each offer for one component wins or loses, and what would change that."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,8 @@ from alloc.analysis.comparison import other_plan, shortfall
 from alloc.analysis.reasons.rivals import Rival, best_with, objectives_of, rival_shortfall, runner_up
 from alloc.analysis.reasons.thresholds import Bracket, ModelSearch, PriceCutEffect, Target, least_cut, winning_scale
 from alloc.arrays import Array
-from alloc.model.measures import CAPITAL, LCC, TOTAL
+from alloc.model.measures import CAPITAL, LCC, TOTAL, weights_of_payment
+from alloc.pricing.entries import Entry
 from alloc.pricing.entry_costs import life_cycle_cost
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.menu import Menu
@@ -22,6 +24,8 @@ from alloc.study.types import Offer, Study
 def component_reasons(search: ModelSearch, best: Evaluation, component: str) -> list[OfferReason]:
     """Return the reason why each offer for one component wins or loses, in the order of the Catalog."""
     menu, offers = best.menu, best.menu.study.offers_for[component]
+    if menu.study.dates_of(component) == (menu.study.settings.horizon_years,):  # its lot or group cannot be bought
+        return [_basic_reason(best, offer) for offer in offers]
     rivals = {offer.key: best_with(search, menu.offer_rows(offer.key)) for offer in offers if not best.has(offer)}
 
     def best_without(offer: Offer) -> Rival:
@@ -33,7 +37,8 @@ def component_reasons(search: ModelSearch, best: Evaluation, component: str) -> 
         others = sorted(set(menu.span[component]) - set(menu.offer_rows(offer.key)))
         if menu.study.elements[component].mixing and others:  # a plan with a loser may have the winner too
             return best_with(search, others)
-        return runner_up(search, list(rivals.values()))
+        kept = [best_with(search, [row]) for row in others if menu.entries[row].offer.existing]
+        return runner_up(search, [*rivals.values(), *kept])
 
     return [
         _winner_reason(search, best, offer, best_without(offer))
@@ -90,9 +95,10 @@ def _unit_cost(menu: Menu, offer: Offer) -> float:
     lists for the offer, which is the optimal one if the offer's overhaul_hours is `best`.
     """
     study = menu.study
-    if not offer.weibull_shape and not offer.overhaul_hours:
+    rows = menu.offer_rows(offer.key)
+    if not rows or not (offer.weibull_shape or offer.overhaul_hours or study.install_dates):
         return unit_cost(study, offer)
-    one = menu.entries[menu.offer_rows(offer.key)[0]]._replace(bought=1, running=1, stock=None)
+    one = menu.entries[rows[0]]._replace(bought=1, running=1, stock=None)
     return float(life_cycle_cost(replace(study, lot_bids={}), one))
 
 
@@ -194,20 +200,20 @@ def _highest_prices(
     lines = {row: line for row in entries if (line := menu.entries[row].line_of(offer))}
     lcc = _unit_cost(menu, offer)
 
-    def cut_effects(per_item: float, per_spare: float, of_capital: float) -> list[PriceCutEffect]:
-        """Group the ways to buy the offer by how much a price cut saves, and return each group with its savings.
-
-        A cut of 1 takes `per_item` off the life-cycle cost of each piece of equipment bought, `per_spare` off that of
-        each spare part in stock, and `of_capital` off each piece's capital cost.
-        """
-        alike: dict[tuple[int, float], list[int]] = {}
+    def cut_effects(slopes_of: Callable[[Entry], dict[str, float]]) -> list[PriceCutEffect]:
+        """Return how a cut of 1 lowers a plan's totals, for each set of the offer's purchases that it affects alike."""
+        alike: dict[tuple[tuple[str, float], ...], list[int]] = {}
         for row, line in lines.items():
-            fall = per_item * line.bought + per_spare * (line.stock or 0)
-            alike.setdefault((line.bought, fall), []).append(row)
-        return [
-            PriceCutEffect(rows, {LCC: fall, TOTAL: fall, CAPITAL: of_capital * bought})
-            for (bought, fall), rows in alike.items()
-        ]
+            alike.setdefault(tuple(slopes_of(line).items()), []).append(row)
+        return [PriceCutEffect(rows, dict(slopes)) for slopes, rows in alike.items()]
+
+    def of_quoted_price(line: Entry) -> dict[str, float]:
+        """Return how far each total falls if 1 comes off the quoted price, which spare parts may follow."""
+        spares = (line.stock or 0) if offer.spare_cost is None else 0
+        weights = weights_of_payment(study.settings, search.pricer.wanted.measures, line.date)
+        fall = capital_factor(offer, study.settings, line.date) * line.bought + weights[LCC] * spares
+        funded = {name: weight * (line.bought + spares) for name, weight in weights.items()}
+        return funded | {LCC: fall, TOTAL: fall, CAPITAL: line.bought}
 
     rounding = TOLERANCE * max(abs(lcc), abs(plan_cost))
 
@@ -215,15 +221,15 @@ def _highest_prices(
         """Convert bounds on a price cut to bounds on the price: `stated` − cut, or −∞ if the cut exceeds the price."""
         return Bracket(*(max(0.0, stated - each) if each <= stated + rounding else -math.inf for each in cut))
 
-    lcc_cut, _ = least_cut(search, cut_effects(1.0, 0.0, 0.0), target, lcc + rounding)
+    of_lcc = cut_effects(lambda line: {LCC: line.bought, TOTAL: line.bought})
+    lcc_cut, _ = least_cut(search, of_lcc, target, lcc + rounding)
     if (quoted := _quoted_price(study, offer)) is None:
         return prices(lcc, lcc_cut), None
-    factor = capital_factor(offer, study.settings)
+    factor = capital_factor(offer, study.settings, 0)
     prices_spares = bool(study.elements[offer.component].stock) and offer.spare_cost is None
-    if factor and "capital_cost" not in study.settings.caps and not prices_spares:
+    is_limited = "capital_cost" in study.settings.caps or study.funding
+    if factor and not (is_limited or prices_spares or study.install_dates):
         capital_cut = Bracket(*(each / factor for each in lcc_cut))
     else:
-        capital_cut, _ = least_cut(
-            search, cut_effects(factor, 1.0 if prices_spares else 0.0, 1.0), target, quoted + rounding
-        )
+        capital_cut, _ = least_cut(search, cut_effects(of_quoted_price), target, quoted + rounding)
     return prices(lcc, lcc_cut), prices(quoted, capital_cut)

@@ -141,6 +141,8 @@ def _at_exchange_rate(study: Study, code: str, rate: float) -> Study:
     return replace(
         study,
         offers=tuple(map(repriced, study.offers)),
+        existing={name: repriced(offer) for name, offer in study.existing.items()},
+        funding={date: converted(amount) for date, amount in study.funding.items()},
         lot_bids={key: LotBid(*map(converted, bid)) for key, bid in study.lot_bids.items()},
         constraints=tuple(rule._replace(value=converted(rule.value)) for rule in study.constraints),
     )

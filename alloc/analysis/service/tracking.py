@@ -40,7 +40,9 @@ def track_log(
     tell them apart. `in_service` has the hours of each component that ran; the others are not judged.
     """
     study = replace(plan.menu.study, settings=replace(plan.menu.study.settings, rate_basis=STATED))  # the promises
-    entries = {name: entry for name, entry in plan.entries.items() if in_service.get(name)}
+    bought = {name: entry for name, entry in plan.entries.items() if in_service.get(name) and not entry.offer.existing}
+    last_year = _dates(log)[-1].year if _dates(log) and study.settings.start_year else math.inf
+    entries = {name: entry for name, entry in bought.items() if (entry.install_year or 0) <= last_year}
     strays = [incident.cause for incident in log if incident.cause not in entries]
     log = [incident for incident in log if incident.cause in entries]
     logged: dict[str, list[Incident]] = {name: [] for name in entries}
@@ -58,6 +60,7 @@ def track_log(
         warnings=(
             *_period_warnings(study, log, hours),
             *_promise_warnings(entries.values()),
+            *_installation_warnings(study, entries, log, [name for name in entries if in_service[name] == hours]),
             *_service_warnings(components, strays),
         ),
     )
@@ -232,6 +235,16 @@ def _promise_warnings(entries: Collection[Entry]) -> Iterator[str]:
         )
 
 
+def _installation_warnings(
+    study: Study, entries: Mapping[str, Entry], log: Sequence[Incident], throughout: list[str]
+) -> Iterator[str]:
+    """Yield a warning on the components that are judged `throughout` the log's hours, but may be newer than that."""
+    dates = _dates(log)
+    first_year = dates[0].year if dates and study.settings.start_year else study.settings.year_of(0)
+    if later := [name for name in throughout if (entries[name].install_year or 0) > first_year]:
+        yield f"These may be newer than the log. If so, give their hours in the plan: {_listed(later)}."
+
+
 def _service_warnings(components: Sequence[Tracked], strays: Sequence[str]) -> Iterator[str]:
     """Yield warnings where the failure log and the purchase plan seem to disagree on what was in service.
 
@@ -239,7 +252,7 @@ def _service_warnings(components: Sequence[Tracked], strays: Sequence[str]) -> I
     several failures were expected, may not yet have been in service.
     """
     if strays:
-        yield f"The plan does not have these in service, so their failures are not counted: {_listed(strays)}."
+        yield f"The plan has nothing new in service for these, so their failures are not counted: {_listed(strays)}."
     silent = (each for each in components if not each.failures and not each.other_failures)
     if unheard := [each.component for each in silent if each.expected_failures >= FEWEST_TO_DOUBT_SERVICE]:
         yield f"The log never names {_listed(unheard)}. Leave out of the plan any that was not yet in service."

@@ -9,7 +9,7 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.model.limits import Limit, standing_limits
-from alloc.model.measures import DELAY, TOTAL
+from alloc.model.measures import CAPITAL, DELAY, LCC, TOTAL, weight_of_payment
 from alloc.optimize.optimiser import Optimiser
 from alloc.pricing.blocks import Blocks
 from alloc.pricing.entry_costs import capped_total
@@ -125,7 +125,7 @@ def _shut_out_by_fixes(menu: Menu, bidder: str) -> Array:
     shut_out = np.zeros(len(menu.entries), dtype=bool)
     for key in (rule.offers[0] for rule in menu.study.constraints if rule.rule == "fix"):
         rows = menu.offer_rows(key)
-        if menu.study.offers[menu.offer_number[key]].supplier == bidder:
+        if rows and menu.study.equipment[menu.offer_number[key]].supplier == bidder:
             shut_out[[row for row in menu.span[key[0]] if row not in rows]] = True
     return shut_out
 
@@ -157,7 +157,8 @@ def option_prices(pricer: Pricer, lot: str, is_in_lot: Array) -> Array:
     prices = blocks.layout.by_option(np.where(is_in_lot, by_entry, 0.0))
     for discount, option in pricer.discount_options(blocks):
         if _lots_of(study, discount.rule) == {lot}:
-            prices[option] = -discount.amount
+            measure = CAPITAL if study.settings.price_basis == "capital_cost" else LCC
+            prices[option] = -discount.amount * weight_of_payment(study.settings, measure, discount.date)
     if study.settings.price_basis == TOTAL:
         prices += np.where(
             np.concatenate([is_in_lot[each].any(axis=1) for each in blocks.layout.inputs]),

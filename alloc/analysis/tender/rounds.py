@@ -159,7 +159,7 @@ def _bought(entry: Entry) -> set[tuple[object, ...]]:
 
     The interval between overhauls is left out, since it is no part of the award.
     """
-    return {(_identity(line.offer), line.units, line.spares, line.stock) for line in entry.lines}
+    return {(_identity(line.offer), line.units, line.spares, line.stock, line.date) for line in entry.lines}
 
 
 def _names(entry: Entry) -> str:

@@ -83,11 +83,29 @@ def awarded_menu(menu: Menu, optimiser: Optimiser) -> Menu:
     """
     if not menu.study.settings.is_by_score:
         return menu
-    weight, bids = _checked_weight(menu.study), _bids(menu.study, list(lot_prices(menu, optimiser)))
-    return _menu_of_winners(_award_finder(menu, bids, optimiser)(weight).plan)
+    scored = _as_scored(menu)
+    weight, bids = _checked_weight(scored.study), _bids(scored.study, list(lot_prices(scored, optimiser)))
+    return _menu_of_winners(menu, _award_finder(scored, bids, optimiser)(weight).plan)
 
 
-def _menu_of_winners(award: Evaluation) -> Menu:
+def _as_scored(menu: Menu) -> Menu:
+    """Return the ways to buy on which bids are scored: at each lot's earliest date, with nothing for today's equipment.
+
+    The date is the buyer's to choose afterwards. A lot that nobody bids for is kept, and is not scored.
+    """
+    study = menu.study
+    if not study.install_dates:
+        return menu
+    dates = {name: own[:1] for name, own in study.install_dates.items()}
+    unbid = (name for lot, names in study.lots.items() if not study.bidders[lot] for name in names)
+    kept = {*unbid, *(name for name, own in dates.items() if own == (study.settings.horizon_years,))}
+    dates |= dict.fromkeys(kept, (study.settings.horizon_years,))
+    elements = {name: replace(each, lot=None) if name in kept else each for name, each in study.elements.items()}
+    existing = {name: offer for name, offer in study.existing.items() if name in kept}
+    return Menu(replace(study, elements=elements, existing=existing, install_dates=dates, funding={}))
+
+
+def _menu_of_winners(whole: Menu, award: Evaluation) -> Menu:
     """Return the priced ways to buy each component, with each lot restricted to the supplier that won it on score.
 
     The winner keeps the offers on which it was scored, and its other offers at the same price. All other offers in the
@@ -105,10 +123,13 @@ def _menu_of_winners(award: Evaluation) -> Menu:
             )
             rows = [scored, *(row for row in own if math.isclose(prices[row], prices[scored], rel_tol=TIED_WITHIN))]
             kept |= {line.offer.key for row in rows for line in menu.entries[row].lines}
-        others = tuple(offer.key for name in components for offer in study.offers_for[name] if offer.key not in kept)
+        others = tuple(
+            offer.key for name in components for offer in whole.study.equipment_for(name) if offer.key not in kept
+        )
         words = f'{BY_SCORE} of "{lot}" to {winner}'
         bans.append(Constraint("ban", others, origin=study.settings.origin("award_by"), written_as=words))
-    return Menu(replace(study, constraints=(*study.constraints, *(ban for ban in bans if ban.offers))), like=menu)
+    constraints = (*study.constraints, *(ban for ban in bans if ban.offers))
+    return Menu(replace(whole.study, constraints=constraints), like=whole)
 
 
 def score_bids(menu: Menu, model: Model | None, optimum: Plan | None, optimiser: Optimiser) -> Scoring:
@@ -116,10 +137,11 @@ def score_bids(menu: Menu, model: Model | None, optimum: Plan | None, optimiser:
 
     `optimum` is the best plan of the `model`, or None if it has none.
     """
-    study, weight = menu.study, _checked_weight(menu.study)
+    scored = _as_scored(menu)
+    study, weight = scored.study, _checked_weight(scored.study)
     optimiser.control.progress("Scoring the bids", 0, None)
-    bids = _bids(study, list(lot_prices(menu, optimiser)))
-    best_at = _award_finder(menu, bids, optimiser)
+    bids = _bids(study, list(lot_prices(scored, optimiser)))
+    best_at = _award_finder(scored, bids, optimiser)
     award = best_at(weight)
     spans = [*_spans(best_at, 0.0, best_at(0.0), weight, award), *_spans(best_at, weight, award, 1.0, best_at(1.0))]
     ranges = tuple(_weight_range(lot, award, weight, spans) for lot in study.lots)
@@ -128,14 +150,15 @@ def score_bids(menu: Menu, model: Model | None, optimum: Plan | None, optimiser:
         for lot in study.lots
         for bid in sorted((bid for bid in bids if bid.priced.lot == lot), key=lambda bid: -bid.score(weight))
     )
-    plan = summarise(award.plan)
+    as_awarded = award.plan if scored is menu else Evaluation.of(menu, menu.rows_of(award.plan.choices))
+    plan = summarise(as_awarded)
     best, warnings = None, []
     try:
-        best = solve_model(_menu_of_winners(award.plan), model, optimiser, with_highs=False) if model else None
+        best = solve_model(_menu_of_winners(menu, award.plan), model, optimiser, with_highs=False) if model else None
     except InfeasibleError as error:
         limits = "; ".join(each.limit for each in error.conflict if not each.limit.startswith(BY_SCORE))
         warnings.append(f"No plan with the winners by score meets {limits or 'the limits'}.")
-    compared = best or Solution(plan, award.plan)
+    compared = best or Solution(plan, as_awarded)
     warnings += [f"The award by score breaks {limit.limit}." for limit in compared.plan.limits if not limit.met]
     for lot, winner in award.winners.items():
         rivals = (bid for bid in bids if bid.priced.lot == lot and bid is not winner)

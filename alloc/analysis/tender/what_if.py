@@ -23,7 +23,7 @@ def is_overturned(plan: Evaluation, offers: Iterable[Offer], model: Model, optim
     if optimiser.control.stopped:
         return None
     study = replace(plan.menu.study, offers=tuple(offers))
-    if not {line.offer.key for line in plan.lines} <= {offer.key for offer in study.offers}:
+    if not {line.offer.key for line in plan.lines} <= {offer.key for offer in study.equipment}:
         return True
     menu = Menu(study, like=plan.menu)
     same = Evaluation.of(menu, menu.rows_of(_as_offered(menu, plan)))
@@ -54,7 +54,7 @@ def _as_offered(menu: Menu, plan: Evaluation) -> Iterator[Choice]:
     totals = menu.stated.lcc + (menu.study.settings.delay_price or 0.0) * menu.stated.effects.delay_hours
 
     def bought(entry: Entry) -> set[tuple[object, ...]]:
-        return {(*choice, choice.stock) for choice in entry.choices}
+        return {(*choice, choice.stock, choice.install_year) for choice in entry.choices}
 
     for name, entry in plan.entries.items():
         alike = [row for row in menu.span[name] if bought(menu.entries[row]) == bought(entry)]

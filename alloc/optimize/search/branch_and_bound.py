@@ -86,6 +86,7 @@ class Search:
         """The cases that the search's own methods could not settle, which wait for HiGHS."""
         self._least_dropped = self._least_unopened = math.inf
         self._splits_left = BOUNDED_SPLITS if effort.is_bounded else MOST_SPLITS
+        self.splits = 0
 
     @property
     def ceiling(self) -> float:
@@ -210,6 +211,7 @@ class Search:
         """
         parts = halves(case.knapsack, case.multipliers, self.ceiling) if self._splits_left else []
         self._splits_left -= len(parts) // 2
+        self.splits += len(parts) // 2
         for part in parts:
             self._add_case(part, case.bound)
         return bool(parts)
