@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from alloc.api.passengers import delay, monitor, simulate
     from alloc.api.plans import build_model, evaluate, front, solve, sweep
     from alloc.api.records import calibrate, demand
-    from alloc.api.studies import bid_form, check, init, read_study
+    from alloc.api.studies import bid_form, check, init, read_study, register
     from alloc.api.tender import compare, score
     from alloc.results.plans import Front, InfeasibleError, Plan, SolverError, Sweep
     from alloc.study.problems import InputError
@@ -33,7 +33,7 @@ _HOMES = {
     "alloc.api.passengers": ("delay", "monitor", "simulate"),
     "alloc.api.plans": ("build_model", "evaluate", "front", "solve", "sweep"),
     "alloc.api.records": ("calibrate", "demand"),
-    "alloc.api.studies": ("bid_form", "check", "init", "read_study"),
+    "alloc.api.studies": ("bid_form", "check", "init", "read_study", "register"),
     "alloc.api.debriefs": ("debrief",),
     "alloc.api.tender": ("compare", "score"),
     "alloc.results.plans": ("Front", "InfeasibleError", "Plan", "SolverError", "Sweep"),
@@ -70,6 +70,7 @@ __all__ = [
     "monitor",
     "read_study",
     "redundancy",
+    "register",
     "robust",
     "score",
     "simulate",

@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from alloc.api.answers import answers_beside
+from alloc.api.arguments import check_positive
 from alloc.control import Progress
 from alloc.files.saving import check_target, saving
-from alloc.results.inputs import Check
+from alloc.results.inputs import Check, Register
 from alloc.sheets.study_reader import load_study
 from alloc.study.problems import InputError
 from alloc.study.types import FilePath, Study
@@ -26,6 +27,37 @@ def init(path: FilePath = "study.xlsx", *, transit: bool = False) -> Path:
     with saving(_new_workbook(path)) as draft:
         (write_transit_starter if transit else write_starter)(draft)
     return Path(path)
+
+
+def register(
+    file: FilePath,
+    study: FilePath | None = None,
+    *,
+    sheet: str | None = None,
+    trains: float | None = None,
+    life_left: float | None = None,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> Register:
+    """Turn an asset register into a Structure and existing equipment, and write them as the new workbook `study`.
+
+    `trains` is how many trains one incident delays, by the register's minutes each. `life_left` is the years that
+    equipment can still run, where the register does not say.
+    """
+    from alloc.report.forms.starters import write_from_register
+    from alloc.sheets.register import read_register
+
+    check_positive(trains=trains, life_left=life_left)
+    path = None if study is None else _new_workbook(study)
+    found = read_register(Path(file), sheet, trains, encoding)
+    if life_left:
+        found = replace(
+            found, existing=tuple({**row, "life_years": row.get("life_years", life_left)} for row in found.existing)
+        )
+    if path:
+        with saving(path) as draft:
+            write_from_register(draft, found, Path(file).name)
+    return found
 
 
 def read_study(

@@ -35,7 +35,7 @@ MODULES = (
 )
 STAGES = {
     "Start": "app init check",
-    "Before the tender": "calibrate fit demand fault-tree apportion bid-form",
+    "Before the tender": "register calibrate fit demand fault-tree apportion bid-form",
     "Choosing": "solve evaluate front sweep score compare",
     "Defending the award": "report explain robust debrief delay simulate",
     "After delivery": "demonstrate track monitor",

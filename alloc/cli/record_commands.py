@@ -8,6 +8,13 @@ import click
 import alloc
 from alloc.cli import options
 
+life_left = click.option(
+    "--life-left",
+    type=options.Figure("years", positive=True),
+    metavar="YEARS",
+    help="How long today's equipment can still run. Default: to the horizon, so that it may be kept.",
+)
+
 
 @options.command()
 @click.argument("logs", metavar="LOG...", type=options.PATH, nargs=-1, required=True)
@@ -63,7 +70,8 @@ def calibrate(logs: tuple[Path, ...], **flags: Any) -> None:
 @options.encoding
 @options.output
 @options.into
-def fit(file: Path, **flags: Any) -> None:
+@life_left
+def fit(file: Path, life_left: float | None, **flags: Any) -> None:
     """Fit Weibull lives to work orders, and say what wears out."""
     from alloc.cli.run import Run
     from alloc.report.tables import lives
@@ -72,9 +80,34 @@ def fit(file: Path, **flags: Any) -> None:
     run = Run(flags, [file])
     found = run.call(alloc.fit, file)
     if flags["into"]:
-        run.add_to_answers("Catalog", lives.existing_rows(found))
+        run.add_to_answers("Catalog", lives.existing_rows(found, life_left))
     table, readings = lives.fits_table(found), readings_table(found.readings, "How the file was read")
     run.finish(found, [readings, table, "", *lives.wear_in_words(found)], [table, readings])
 
 
-COMMANDS = [calibrate, fit]
+@options.command()
+@click.argument("file", type=options.PATH)
+@click.option("--out", "new_study", type=options.PATH, metavar="STUDY.xlsx", help="Write a new study.")
+@options.into
+@click.option("--trains", type=options.Figure("number", positive=True), help="The trains that one incident delays.")
+@life_left
+@click.option("--sheet", metavar="NAME", help="Default: the first that lists components.")
+@options.encoding
+@options.as_json
+def register(file: Path, new_study: Path | None, **flags: Any) -> None:
+    """Turn an asset register into a Structure and existing equipment."""
+    from alloc.cli.run import Run
+    from alloc.report.tables.assumptions import readings_table
+
+    run = Run(flags, [file])
+    found = run.call(alloc.register, file, new_study)
+    run.add_to_answers("Catalog", found.existing)
+    summary = f"{len(found.existing):,} components."
+    if new_study:
+        summary += f" Wrote {new_study}."
+    elif not flags["into"]:
+        summary += " --out writes them as a new study, and --into adds the equipment to the answers of a study."
+    run.finish(found, [readings_table(found.readings, "How the register was read"), summary])
+
+
+COMMANDS = [calibrate, fit, register]

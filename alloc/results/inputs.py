@@ -1,8 +1,9 @@
 """Result types for checking a study, estimating failure rates from logs, and converting passenger counts."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from alloc.results.frames import Tabular, frame
 from alloc.study.problems import Problem
@@ -120,6 +121,21 @@ class Calibration(Tabular):
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each cause."""
         return frame(self.causes)
+
+
+@dataclass(frozen=True)
+class Register(Tabular):
+    """An asset register as a study's rows: those of Structure, and those of Catalog for the existing equipment."""
+
+    structure: tuple[Mapping[str, Any], ...]
+    existing: tuple[Mapping[str, Any], ...]
+    currency: str = ""
+    warnings: tuple[str, ...] = ()
+    readings: tuple[Reading, ...] = ()
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return a table with one row for each element of the structure."""
+        return frame(self.structure)
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from alloc.report.forms.blank import Rows, write_study, write_transit
+from alloc.report.forms.blank import NOT_IN_A_STARTER, Rows, write_study, write_transit
+from alloc.results.inputs import Register
 from alloc.sheets import spec
+
+USUAL_SETTINGS = {"rate_basis": "expected", "error_factor": 1.5, "bid_checks": "strict"}
+"""The settings that every new study starts with, where the default is only for the sake of older studies."""
 
 
 def rows(headings: str, *cells: tuple[Any, ...]) -> Rows:
@@ -23,7 +27,7 @@ def write_starter(path: Path) -> None:
         "The figures are illustrative. Replace them with your own, then run railalloc check and railalloc report.",
         "Settings, Structure and Catalog are required. The other sheets may stay empty. "
         "A blank cell means not given, and each heading has a note.",
-        *(f"{table.name}: {table.purpose}" for table in spec.STUDY_TABLES),
+        *(f"{table.name}: {table.purpose}" for table in spec.STUDY_TABLES if table not in NOT_IN_A_STARTER),
     ]
     settings = {
         "format": 1,
@@ -36,9 +40,7 @@ def write_starter(path: Path) -> None:
         "time_value": 2500,
         "budget": 175_000_000,
         "min_service_reliability": 0.99,
-        "rate_basis": "expected",
-        "error_factor": 1.5,
-        "bid_checks": "strict",
+        **USUAL_SETTINGS,
     }
     structure = rows(
         "element parent gate delay_per_failure quantity",
@@ -63,6 +65,18 @@ def write_starter(path: Path) -> None:
         ("Backup substation", "Dry type", "Supplier C", 7_900_000, 2500, 24),
     )
     write_study(path, about, settings, {"Structure": structure, "Catalog": catalog})
+
+
+def write_from_register(path: Path, register: Register, source: str) -> None:
+    """Write a study with a register's Structure and existing equipment, and the usual settings of a new study."""
+    about = [
+        "A railalloc study",
+        f"Structure and the existing equipment in Catalog come from {source}. Every group is taken to be in series.",
+        "Fill in the Settings under Start here. For a renewal, give install_year in Structure, the life_years that "
+        "each existing component has left, and a sheet Funding with the columns year and amount.",
+    ]
+    settings = {"format": 1, "currency": register.currency or None, **USUAL_SETTINGS}
+    write_study(path, about, settings, {"Structure": register.structure, "Catalog": register.existing})
 
 
 def write_transit_starter(path: Path) -> None:

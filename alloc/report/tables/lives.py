@@ -5,11 +5,9 @@ import math
 from alloc.report.tables.table import Table
 from alloc.results.lives import Fitting, LifeFit
 from alloc.study.problems import InputError
-from alloc.study.types import AS_OLD
+from alloc.study.types import AS_OLD, EXISTING
 from reliability.evidence.belief import Z_95
 
-EXISTING = "Existing"
-"""The name in Catalog of the equipment that is in service today."""
 MOST_NAMED = 12
 
 
@@ -55,7 +53,7 @@ def _finding(fit: LifeFit) -> str:
     return "it does not wear out. Young units fail most, so an overhaul or a renewal would add failures."
 
 
-def existing_rows(result: Fitting) -> list[dict[str, str | float]]:
+def existing_rows(result: Fitting, life_left: float | None = None) -> list[dict[str, str | float]]:
     """Return a Catalog row for each group, as today's equipment with its rate, its record and any wear that is shown.
 
     Raise InputError if the groups have no names, or the ages are not in hours.
@@ -64,7 +62,8 @@ def existing_rows(result: Fitting) -> list[dict[str, str | float]]:
         raise InputError("--into needs --by, with the column that names each row's component.")
     if result.age_unit != "hours":
         raise InputError(f'--into needs ages in hours, which "{result.age_unit}" does not say. Give dates, or hours.')
-    return [_existing_row(each, result.repair_effect) for each in result.fits if each.exposure]
+    life = {"life_years": life_left} if life_left else {}
+    return [_existing_row(each, result.repair_effect) | life for each in result.fits if each.exposure]
 
 
 def _existing_row(fit: LifeFit, repair_effect: str) -> dict[str, str | float]:
