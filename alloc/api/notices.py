@@ -87,7 +87,7 @@ class Notices:
         in_doubt = {
             (each.component, each.alternative, each.column) for each in queries if each.kind == kinds.DISTANCE_BASIS
         }
-        for query in queries:
+        for query in sorted(queries, key=lambda each: each.kind == kinds.UNSUPPORTED):  # no figure settles these
             if query.kind != kinds.OUTLIER or (query.component, query.alternative, query.column) not in in_doubt:
                 groups.setdefault(_shared_point(query), []).append(query)
         found = self._with_cells([Notice(QUERY, each[0].source, "", queries=tuple(each)) for each in groups.values()])

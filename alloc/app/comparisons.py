@@ -59,8 +59,12 @@ def _offers(plan: Plan) -> dict[str, str]:
 
 
 def _winners(plan: Plan) -> dict[str, str]:
-    """Return the winning supplier, by lot."""
-    return {each.lot: each.supplier or "" for each in plan.lots}
+    """Return the winning supplier of each lot, with its year if the plan has dates."""
+    rows = (tender.lot_row(plan, each) for each in plan.lots)
+    return {
+        row["lot"]: row["supplier"] + ("" if row["install_year"] is None else f" in {row['install_year']}")
+        for row in rows
+    }
 
 
 def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:

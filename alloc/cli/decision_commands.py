@@ -22,7 +22,7 @@ workers = click.option("--workers", type=click.IntRange(1), help="Processes to s
 def explain(**flags: Any) -> None:
     """Say why each offer wins or loses, and what would change that."""
     from alloc.cli.run import Run, warn
-    from alloc.report import narrative
+    from alloc.report import narrative, programme
     from alloc.report.tables import decisions
     from alloc.report.tables.plans import limits_table
 
@@ -39,6 +39,8 @@ def explain(**flags: Any) -> None:
         limits_table(found.limits),
         decisions.lot_reasons_table(found, settings),
         decisions.switching_table(found),
+        programme.postponements_table(found, settings),
+        programme.funding_table(found, settings),
     ]
     run.finish(found, [losers.without("changes"), *others, "", *narrative.reasons(found, settings)], [losers, *others])
     if found.stopped:

@@ -27,7 +27,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
     Exit with status NO_PROOF (4) if the search was stopped before the plan was proved optimal.
     """
     from alloc.cli.run import warn
-    from alloc.report import alerts, narrative
+    from alloc.report import alerts, narrative, programme
     from alloc.report.queries import queries_table
     from alloc.report.tables import plans as plan_tables
     from alloc.report.tables import tender
@@ -37,6 +37,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
     selection = plan_tables.selection_table(plan, settings)
     others = [
         tender.lots_table(plan, settings),
+        programme.years_table(plan, run.study),
         plan_tables.subsystem_table(plan, settings),
         plan_tables.limits_table(plan.limits),
         plan_tables.totals_table(plan, settings),
@@ -47,6 +48,7 @@ def _show_plan(run: "Run", plan: "Plan") -> None:
         *others,
         f"\n{narrative.verdict(plan)}",
     ]
+    parts += programme.against_baseline(plan, settings)
     if plan.model:
         parts.extend([*alerts.ties_in_words(plan), *alerts.decisive_queries(plan.queries)])
     elif not plan.limits:
@@ -129,7 +131,7 @@ def front(plans: bool, **flags: Any) -> None:
 
 @options.command()
 @options.study
-@click.option("--over", type=click.Choice(["time-value", "budget", "service-reliability"]), required=True)
+@click.option("--over", type=click.Choice(["time-value", "budget", "service-reliability", "funding"]), required=True)
 @click.option("--from", "start", required=True, metavar="A")
 @click.option("--to", "end", required=True, metavar="B")
 @click.option("--steps", type=int, help="Solve at this many even points, in place of the exact breakpoints.")

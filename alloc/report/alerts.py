@@ -50,7 +50,7 @@ def report_alerts(report: ReportData) -> list[str]:
 
 
 def close_calls(explanation: Explanation) -> list[str]:
-    """Return a warning for each assumption, such as the discount rate, in which a small change would alter a winner.
+    """Return a warning, if needed, on assumptions such as the discount rate in which a small change alters a winner.
 
     A change is small if it is at most the fraction CLOSE_WITHIN of the assumed value.
     """
@@ -68,8 +68,8 @@ def close_calls(explanation: Explanation) -> list[str]:
                 f"{100 * x:.3g}%" if is_share else as_text(float(f"{x:.4g}"), "number") for x in (nearest, each.value)
             ]
             name = each.setting.replace("exchange_rate_", "exchange rate for ").replace("_", " ")
-            lines.append(f"A close call: with the {name} at about {shown[0]} in place of {shown[1]}, a winner changes.")
-    return lines
+            lines.append(f"with the {name} at about {shown[0]} in place of {shown[1]}")
+    return [f"A close call: {', or '.join(lines)}, a winner changes."] if lines else []
 
 
 def ties_in_words(plan: Plan) -> list[str]:
@@ -105,7 +105,7 @@ def _fixed_and_banned(study: Study) -> list[str]:
 
     The plan is proved optimal only among the offers that the buyer allows, so the board that approves it must be told.
     """
-    supplier_of = {offer.key: offer.supplier for offer in study.offers}
+    supplier_of = {offer.key: offer.supplier for offer in study.equipment}
     on_suppliers = (each.written_as for each in study.constraints if each.rule == "ban")
     parts = [
         each.replace("fix_supplier", "fixed", 1).replace("ban_supplier", "ruled out", 1)

@@ -1,5 +1,6 @@
 """Sets each offer's claimed failure rate beside its field record and the belief: as a table, and for the board."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from alloc.report.tables.table import Table
@@ -11,6 +12,8 @@ from alloc.study.names import counted
 from alloc.study.settings import STATED
 from alloc.study.types import Offer, Study
 
+MOST_WINNERS = 8
+"""The most winners with no field record that the warning lists."""
 MOST_NAMED = 3
 """The most lots or components that one sentence names."""
 
@@ -55,7 +58,7 @@ def with_records(study: Study) -> list[Offer]:
 
 
 def doubts_on_winners(plan: Plan, study: Study, lots: Sequence[LotReason]) -> Iterator[str]:
-    """Yield a warning for each winner whose rates its own records contradict, or that gives no records where some do.
+    """Yield a warning for each winner whose own records contradict its claims, and one on those that give no records.
 
     The buyer's answer to a query does not remove the warning, since it adds no evidence.
     """
@@ -68,10 +71,16 @@ def doubts_on_winners(plan: Plan, study: Study, lots: Sequence[LotReason]) -> It
         if belied := [offer for offer in own if is_contradicted(study, offer)]:
             used = "The claims" if study.settings.rate_basis == STATED else "The claims and the records together"
             yield f"The field records of {who} contradict its claims for {_subjects(study, belied)}. {used} are priced."
-        if bare := [offer for offer in own if not has_support(study, offer)]:
-            bare_lots = {study.elements[offer.component].lot for offer in bare}
-            margins = _margins([each for each in lots if each.selected and each.lot in bare_lots])
-            yield f"No field record supports the failure rates of {who} for {_subjects(study, bare)}.{margins}"
+    reasons = {each.lot: each for each in lots if each.selected}
+    bare = {study.elements[x.component].lot or x.component: x for x in winners if not has_support(study, x)}
+    closest = sorted(bare, key=lambda name: getattr(reasons.get(name), "rate_factor_to_lose", None) or math.inf)
+    clauses = [
+        f"{bare[name].supplier or bare[name].alternative} for {name}{_margin(reasons.get(name))}" for name in closest
+    ]
+    if clauses:
+        more = f", and {len(clauses) - MOST_WINNERS:,} more" if clauses[MOST_WINNERS:] else ""
+        key = " Each loses the lot if its rates are so many times worse." if bare.keys() & reasons.keys() else ""
+        yield f"No field record supports the failure rates of {', '.join(clauses[:MOST_WINNERS])}{more}.{key}"
 
 
 def all_are_claims(study: Study, lots: Sequence[LotReason]) -> str:
@@ -91,18 +100,17 @@ def _subjects(study: Study, offers: list[Offer]) -> str:
     return ", ".join(names[:MOST_NAMED]) + more
 
 
-def _margins(lots: list[LotReason]) -> str:
-    """Return sentences on how many times worse one winner's rates may be before it loses these lots, closest first."""
-    known = sorted((each for each in lots if each.rate_factor_to_lose), key=lambda each: each.rate_factor_to_lose or 0)
-    if known:
-        clauses = (f"{each.lot} if they are {_times(each)} worse" for each in known[:MOST_NAMED])
-        return f" It loses {', and '.join(clauses)}."
-    if any(each.unproved for each in lots):
-        return " How much worse they may be was not settled."
-    return " It would win even if they were far worse." if lots else ""
+def _margin(lot: LotReason | None) -> str:
+    """Return in brackets how many times worse a winner's rates may be before it loses its lot; or "" with no lot."""
+    if lot is None:
+        return ""
+    if lot.rate_factor_to_lose:
+        return f" ({_times(lot)})"
+    return " (not settled)" if lot.unproved.keys() & {"margin", "rate_factor_to_lose"} else " (any number of times)"
 
 
 def _times(lot: LotReason) -> str:
     """Format the factor on a winner's rates at which it loses its lot, with enough figures to tell it from 1."""
     factor = lot.rate_factor_to_lose or 1.0
-    return f"{factor:,.{4 if factor < 1.02 else 3}g} times" if factor < 100 else f"{factor:,.0f} times"
+    figures = 3 if 1.02 <= factor < 100 else 4
+    return f"{factor:,.{figures}g} times"

@@ -13,7 +13,8 @@ from alloc.report.beliefs import all_are_claims
 from alloc.report.queries import figure_name
 from alloc.report.tables.plans import PLAIN_LIMITS, choices_text
 from alloc.report.tables.table import Field, Table, as_text, bound_as_text, money_in_words
-from alloc.results.decisions import LotReason, ReportData, Risk
+from alloc.report.tables.tender import lot_row
+from alloc.results.decisions import KEPT, LotReason, ReportData, Risk
 from alloc.results.plans import LotAward, Plan
 from alloc.results.tender import Scoring
 from alloc.study.names import counted
@@ -26,15 +27,28 @@ MOST_SUPPLIERS = 6
 def headline(plan: Plan, settings: Settings) -> str:
     """Return the recommendation in two sentences: what to award and at what price, and its life-cycle cost."""
     suppliers = sum(1 for each in plan.suppliers if each.supplier)
-    preposition = "to" if plan.lots else "from"
+    preposition = "to" if any(each.supplier for each in plan.lots) else "from"
     source = f" {preposition} {counted(suppliers, 'supplier')}" if suppliers else ""
-    what = f"Award {counted(len(plan.lots), 'lot')}" if plan.lots else f"Buy {counted(len(plan.selection), 'offer')}"
+    lots, offers = (sum(each.install_year is not None for each in own) for own in (plan.lots, plan.selection))
+    what = f"Award {counted(lots, 'lot')}" if lots else f"Buy {counted(offers, 'offer')}"
     price = "" if plan.capital_cost is None else f", at a contract price of {_amount(plan.capital_cost, settings)}"
     cost = f"The life-cycle cost over {settings.horizon_years} years is {_amount(plan.lcc, settings)}"
     if settings.budget is not None:
         side = "under" if plan.lcc <= just_above(settings.budget) else "OVER"
         cost += f", {_amount(abs(settings.budget - plan.lcc), settings)} {side} the budget"
-    return f"{what}{source}{price}. {cost}."
+    if not offers:
+        return f"Keep all of today's equipment, and buy nothing. {cost}."
+    return f"{what}{source}{_when(plan)}{price}. {cost}."
+
+
+def _when(plan: Plan) -> str:
+    """Return a phrase on the years of a plan's purchases and on what it keeps, or "" if the plan has no dates."""
+    if not plan.has_dates:
+        return ""
+    years = sorted({each.install_year for each in plan.selection if each.install_year is not None})
+    when = f" in the years {years[0]} to {years[-1]}" if years[1:] else f" in year {years[0]}"
+    kept = sum(each.install_year is None for each in plan.selection)
+    return when + (f", keeping {counted(kept, 'existing component')}" if kept else "")
 
 
 def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (), objective: str = "") -> Table:
@@ -54,7 +68,13 @@ def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (
         for each in plan.suppliers[:MOST_SUPPLIERS]:
             parts = [chosen.component for chosen in plan.selection if chosen.supplier == each.supplier]
             supplies = ", ".join(parts) if len(parts) < 4 else f"{', '.join(parts[:2])} and {len(parts) - 2} more"
-            rows.append({"supplier": each.supplier or "Not named", "supplies": supplies, **prices(each)})
+            rows.append(
+                {
+                    "supplier": each.supplier or ("Kept, or not named" if plan.baseline else "Not named"),
+                    "supplies": supplies,
+                    **prices(each),
+                }
+            )
         if more := len(plan.suppliers) - len(rows):
             rows.append(
                 {"supplier": counted(more, "smaller supplier"), **prices(_rest(plan, plan.suppliers[:MOST_SUPPLIERS]))}
@@ -62,12 +82,12 @@ def award_table(plan: Plan, settings: Settings, reasons: Sequence[LotReason] = (
         note = unit
         return Table.of("Who supplies what", [("supplier", "Supplier"), ("supplies", "Supplies"), *fields], rows, note)
     winners = {each.lot: _runner_up(each, settings, objective) for each in reasons if each.selected}
-    rows = [
-        {"lot": each.lot, "supplier": each.supplier, **prices(each), **winners.get(each.lot, {})} for each in plan.lots
-    ]
+    rows = [{**lot_row(plan, each), **prices(each), **winners.get(each.lot, {})} for each in plan.lots]
     if outside := sum(1 for each in plan.selection if not each.lot):
         rows.append({"lot": f"{counted(outside, 'component')} in no lot", **prices(_rest(plan, plan.lots))})
-    table = Table.of("Who wins each lot", [("lot", "Lot"), ("supplier", "Winner"), *fields], rows)
+    table = Table.of(
+        "Who wins each lot", [("lot", "Lot"), ("supplier", "Winner"), ("install_year", "Year", "year"), *fields], rows
+    )
     margin = [Field("runner_up", "Runner-up"), Field("margin", "Margin", "money")] if winners else []
     note = f"The margin is how much worse the whole plan would be{_measured_on(objective)}." if winners else ""
     return Table(table.title, [*table.fields, *margin], rows, unit + note)
@@ -97,7 +117,7 @@ def winners_shares(report: ReportData) -> str:
     risk = report.risk
     if not isinstance(risk, Risk) or not risk.lots or report.study.settings.is_by_score:
         return ""
-    shares = (f"{each.supplier} keeps {each.lot} in {_percent(each.win_share)}" for each in risk.lots)
+    shares = (f"{each.supplier or KEPT} keeps {each.lot} in {_percent(each.win_share)}" for each in risk.lots)
     return f"Of the samples that have a plan, {', '.join(shares)}."
 
 
@@ -145,7 +165,8 @@ def for_passengers(report: ReportData) -> str:
     floor = settings.min_service_reliability
     against = "" if floor is None else f" The service floor is {100 * floor:.10g}%."
     if isinstance(riders, str):
-        return f"Failures would cost {as_text(plan.delay_hours, 'hours')} {settings.delay_unit} a year.{against}"
+        mean = " on average" if plan.has_dates else ""
+        return f"Failures would cost {as_text(plan.delay_hours, 'hours')} {settings.delay_unit} a year{mean}.{against}"
     return narrative.rider_sentence(riders) + against
 
 
@@ -156,10 +177,13 @@ def proof(plan: Plan, settings: Settings) -> str:
         return f"The search was stopped, and this plan is NOT proved best: one may be {gap} better."
     by_formula = [each for each in plan.limits if each.limit.startswith(BY_SCORE)]
     others = [each for each in plan.limits if each.limit not in PLAIN_LIMITS and each not in by_formula]
+    funded = [each for each in others if each.limit.startswith("funding ")]
+    others = [each for each in others if each not in funded]
     requirements = [each.limit for each in others if each.stated is not None]
     conditions = (
         [counted(len(requirements), "other requirement")] if requirements[1:] else list(map(plain_limit, requirements))
     )
+    conditions += ["the yearly funding"] if funded else []
     if rules := len(others) - len(requirements):
         conditions.append(f"{counted(rules, 'rule')} of the tender")
     among = f", of the plans that meet {' and '.join(conditions)}" if conditions else ""
@@ -217,7 +241,7 @@ def _moved_lots(lots: Sequence[LotAward], plan: Plan) -> str:
     An example is "Doors to Acme, Power to Bolt". The text is empty if no winner differs.
     """
     won = {each.lot: each.supplier for each in plan.lots}
-    return ", ".join(f"{each.lot} to {each.supplier}" for each in lots if each.supplier != won[each.lot])
+    return ", ".join(f"{each.lot} to {each.supplier or KEPT}" for each in lots if each.supplier != won[each.lot])
 
 
 def by_score(report: ReportData) -> str:

@@ -13,6 +13,7 @@ from alloc.report.page.templating import environment, today
 from alloc.report.queries import figure_name, questions_tables
 from alloc.report.saving import save_tables
 from alloc.report.tables.table import Table, as_text
+from alloc.results.decisions import KEPT
 from alloc.results.tender import Debrief, LotOutcome
 from alloc.study.types import CONFIRMED, Query, Study
 
@@ -80,6 +81,8 @@ def outcome_in_words(outcome: LotOutcome, study: Study) -> str:
     if outcome.has_won:
         return f"{outcome.lot}: your bid is chosen."
     lost = f"{outcome.lot}: the bid of {outcome.winner or 'another supplier'} is chosen."
+    if outcome.winner == KEPT:
+        lost = f"{outcome.lot}: no bid is chosen, and today's equipment is kept."
     if outcome.lot in study.lots and not outcome.is_whole:
         return f"{lost} Yours did not offer every component of the lot."
     if study.settings.is_by_score and outcome.lot in study.lots:

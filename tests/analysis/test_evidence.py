@@ -112,7 +112,7 @@ def first_page(path, tmp_path):
 def test_the_first_page_says_how_much_worse_a_winner_with_no_real_record_may_be(folder, tmp_path, record):
     """Acme's 950 + 100 meets Bolt's 1,000 + 200 when its rate is 2.5 times worse."""
     page, _, rest = first_page(folder({"error_factor": 3}, **sheets(f"A,Acme,950,1e-5,{record}", HONEST)), tmp_path)
-    assert "supports the failure rates of Acme for Doors. It loses Doors if they are 2.5 times worse." in page
+    assert "supports the failure rates of Acme for Doors (2.5 times). Each loses the lot if its rates are so" in page
     assert "Claim, record and belief" in rest
     rows = list(openpyxl.load_workbook(tmp_path / "paper" / "report.xlsx")["Beliefs"].values)
     assert any(row[2] == "Bolt" and 2000 in row for row in rows)

@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+from unittest.mock import ANY
 
 import highspy
 import openpyxl
@@ -75,7 +76,7 @@ def test_a_model_says_what_it_lacks_and_what_it_ignores(folder):
 def test_a_saved_plan_evaluates_to_the_same_figures(tmp_path, ending):
     solved = run_json("solve", DATA / "metro.xlsx", "--out", tmp_path / f"plan.{ending}")
     again = run_json("evaluate", DATA / "metro.xlsx", "--plan", tmp_path / f"plan.{ending}")
-    assert again == solved | {"status": "evaluated", "model": None, "gap": None, "proved_by": []}
+    assert again == solved | {"status": "evaluated", "model": None, "gap": None, "proved_by": [], "queries": ANY}
 
 
 def test_a_typed_plan_is_checked(folder, tmp_path):

@@ -30,10 +30,12 @@ def test_the_page_holds_every_section_and_what_it_rests_on(report):
     assert re.findall(r'<section id="(\w+)"', page) == [
         "front",
         "plan",
+        "checks",
         "scores",
         "structure",
         "models",
         "reasons",
+        "evidence",
         "risk",
         "passengers",
         "assumptions",

@@ -56,7 +56,7 @@ def test_an_estimate_that_wins_is_said_to_decide_the_award(queries):
 
 def test_a_column_of_failures_beside_hours_in_service_is_a_record(folder, tmp_path):
     bid = write_csv(tmp_path / "Cable.csv", f"{HEAD},Failures,Hours in service\nDoors,C,900,1500,3,4000")
-    assert run_json("check", folder(), "--catalog", bid)["queries"] == []
+    assert {each["kind"] for each in run_json("check", folder(), "--catalog", bid)["queries"]} == {"unsupported"}
     offer = alloc.read_study(folder(), catalogs=[bid]).offers_for["Doors"][-1]
     assert (offer.observed_failures, offer.observed_hours) == (3, 4000)
 

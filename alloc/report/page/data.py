@@ -60,7 +60,7 @@ def page_data(report: ReportData) -> dict[str, Any]:
     models = [of_plan(plan) for plan in report.models.values() if isinstance(plan, Plan)]
     model = MODELS[report.plan.model or "im"]
     component = {name: i for i, name in enumerate(study.components)}
-    suppliers = {offer.key: offer.supplier for offer in study.offers}
+    suppliers = {offer.key: offer.supplier for offer in study.equipment}
     corners = {corner.point for corner in front.corners}
     late_time_value = front.corners[len(front.corners) * 4 // 5].start
     most_time_value = 5 * settings.time_value if settings.time_value else 1.5 * late_time_value

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from matplotlib.figure import Figure
 
-from alloc.report import alerts, board, narrative
+from alloc.report import alerts, board, narrative, programme
 from alloc.report.charts.beliefs import belief_charts
 from alloc.report.charts.decisions import cash_flow_chart, delay_chart, price_to_win_chart, risk_chart
 from alloc.report.charts.drawing import as_svg, drawing
 from alloc.report.charts.engines import allowance_chart
 from alloc.report.charts.networks import network_chart
 from alloc.report.charts.plans import floor_charts, front_chart, time_value_chart
+from alloc.report.charts.programme import programme_chart
 from alloc.report.page.data import page_data, sample_sentence
 from alloc.report.page.templating import environment, today
 from alloc.report.page.tree import tree_of
@@ -50,6 +51,7 @@ def render_page(report: ReportData) -> str:
             assumptions=assumptions,
             decisions=decision_tables,
             narrative=narrative,
+            programme=programme,
             plans=plan_tables,
         )
     )
@@ -59,6 +61,7 @@ def _charts(report: ReportData) -> Iterator[tuple[str, Figure | None]]:
     """Yield each chart of the report with its name in the template. A chart with nothing to show may be None."""
     settings, plan, points = report.study.settings, report.plan, report.sample.points
     yield "front", front_chart(report.front, points[:: 1 + len(points) // 2000], plan, settings)
+    yield "programme", programme_chart(plan, report.study)
     yield "cash_flow", cash_flow_chart(plan, settings)
     yield "delay", delay_chart(plan, settings)
     yield "price_to_win", price_to_win_chart(report.explanation)

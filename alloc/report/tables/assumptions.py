@@ -31,7 +31,7 @@ def settings_table(study: Study) -> Table:
             or isinstance(value, Mapping)
             or name == "delay_unit"
             or (name == "price_basis" and settings.price_weight is None)
-            or (name in ("claim_factor", "evidence_weight") and not origin)
+            or (name in ("claim_factor", "evidence_weight", "carry_over") and not origin)
             or (name in LINE_SETTINGS and not study.line and not origin)
         ):
             continue
@@ -45,7 +45,9 @@ def settings_table(study: Study) -> Table:
             source = "derived"
         else:
             source = "default"
-        rows.append({"setting": name, "value": value, "source": source, "kind": "number"})
+        rows.append(
+            {"setting": name, "value": value, "source": source, "kind": "year" if name == "start_year" else "number"}
+        )
     rows.append(
         {"setting": "H, present value of 1 a year", "value": settings.annuity, "source": "derived", "kind": "number"}
     )
@@ -81,7 +83,7 @@ def delay_sources(study: Study) -> tuple[BlockDelay, ...]:
     """
 
     def sources(block: str) -> str:
-        offers = study.offers_for.get(block, [None])
+        offers = study.equipment_for(block) if block in study.offers_for else [None]
         return ", ".join(dict.fromkeys(DELAY_SOURCES[delay_source(study, block, offer)] for offer in offers))
 
     return tuple(BlockDelay(block, sources(block)) for block in study.blocks)

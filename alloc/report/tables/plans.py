@@ -77,7 +77,8 @@ def choice_label(choice: Choice) -> str:
     spares = "" if choice.spares is None else f" + {choice.spares} spare"
     overhaul = f", overhaul at {as_text(choice.overhaul_hours, 'interval')} h" if choice.overhaul_hours else ""
     stock = "" if choice.stock is None else f", {choice.stock} in stock"
-    return f"{choice.alternative}{copies}{spares}{overhaul}{stock}"
+    year = "" if choice.install_year is None else f", in year {choice.install_year}"
+    return f"{choice.alternative}{copies}{spares}{overhaul}{stock}{year}"
 
 
 def labels_by_component(choices: Iterable[Choice]) -> dict[str, str]:
@@ -143,6 +144,7 @@ def selection_table(plan: Plan, settings: Settings) -> Table:
         ("lot", "Lot"),
         ("overhaul_hours", "Overhaul every (hours)", "interval"),
         ("stock", "Stock", "count"),
+        ("install_year", "Install year", "year"),
         measures()[0],
         rate(settings),
         ("delay_per_failure", f"Delay per failure ({settings.delay_unit})", "hours"),
@@ -153,7 +155,10 @@ def selection_table(plan: Plan, settings: Settings) -> Table:
     return Table.of(
         "Plan",
         fields,
-        [vars(each) | {"delay_source": DELAY_SOURCES[each.delay_source]} for each in plan.selection],
+        [
+            vars(each) | {"delay_source": DELAY_SOURCES[each.delay_source], "install_year": each.choice.install_year}
+            for each in plan.selection
+        ],
         note,
     )
 
@@ -164,7 +169,7 @@ def page_selection_table(plan: Plan, settings: Settings) -> Table:
     Copies, spares, stock and overhauls stand beside the offer's name, and not in columns of their own.
     """
     table = selection_table(plan, settings).without(
-        "units", "spares", "stock", "overhaul_hours", "failure_rate", "source"
+        "units", "spares", "stock", "overhaul_hours", "install_year", "failure_rate", "source"
     )
     labels = (choice_label(each.choice) for each in plan.selection)
     return replace(table, rows=[{**row, "alternative": label} for row, label in zip(table.rows, labels, strict=True)])

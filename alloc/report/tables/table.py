@@ -12,8 +12,8 @@ TEXT_KINDS = ("text", "yes")
 class Field(NamedTuple):
     """One column of a table: the `key` of its cell in each row, its heading, and how its figures are written.
 
-    `kind` is text, yes, count, money, hours, interval, number, score, rate, share or reliability; or own, if each row
-    gives the kind.
+    `kind` is text, yes, year, count, money, hours, interval, number, score, rate, share or reliability; or own, if
+    each row gives the kind.
     """
 
     key: str
@@ -75,6 +75,8 @@ def as_text(value: Any, kind: str) -> str:
         return value or ""
     if kind == "yes":
         return "yes" if value else "no"
+    if kind == "year":
+        return str(value)
     size = abs(value)
     if kind == "reliability":
         return f"{value:.{reliability_digits(value)}%}"

@@ -1,17 +1,28 @@
 """Tables of a tender: awards by lot and supplier, bids' scores, and changes between two rounds of bids."""
 
+from typing import Any
+
 from alloc.report.queries import figure_name
 from alloc.report.tables.plans import delay, labels_by_component, measures, money
 from alloc.report.tables.table import Field, Table, as_text
-from alloc.results.plans import Plan
+from alloc.results.decisions import KEPT
+from alloc.results.plans import LotAward, Plan
 from alloc.results.tender import ChangedOffer, Comparison, Scoring
 from alloc.study.settings import Settings
 from alloc.study.types import Study
 
 
 def lots_table(plan: Plan, settings: Settings) -> Table:
-    fields = [("lot", "Lot"), ("supplier", "Winner"), *_prices(settings)]
-    return Table.of("Lots", fields, plan.lots)
+    fields = [("lot", "Lot"), ("supplier", "Winner"), ("install_year", "Year", "year"), *_prices(settings)]
+    return Table.of("Lots", fields, [lot_row(plan, each) for each in plan.lots])
+
+
+def lot_row(plan: Plan, award: LotAward) -> dict[str, Any]:
+    """Return a lot's cells for a table, with words for a lot that is kept, and a year only if the plan has dates."""
+    return vars(award) | {
+        "supplier": award.supplier or KEPT,
+        "install_year": award.install_year if plan.has_dates else None,
+    }
 
 
 def suppliers_table(plan: Plan, settings: Settings) -> Table:
@@ -26,11 +37,11 @@ def _prices(settings: Settings) -> list[tuple[str, str, str]]:
 
 def cash_flow_table(plan: Plan, settings: Settings) -> Table:
     fields = [
-        ("year", "Year", "count"),
+        ("year", "Year", "year"),
         money(settings, "amount", "Paid"),
         money(settings, "present_value", "Present value"),
     ]
-    note = "The last year has the residual value as a credit. A cost that is stated only as lcc stands in year 0."
+    note = "The last year has the residual value as a credit. A cost that is stated only as lcc stands in the first."
     return Table.of("Cash flow", fields, plan.cash_flow, note)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from alloc.report import alerts, board, narrative
+from alloc.report import alerts, board, narrative, programme
 from alloc.report.beliefs import beliefs_table
 from alloc.report.queries import queries_table
 from alloc.report.tables import assumptions
@@ -33,6 +33,8 @@ def write_workbook(path: Path, report: ReportData) -> None:
         )
         warnings = Table.of("Warnings", [("warning", "Warning")], [{"warning": each} for each in study.warnings])
         _add_sheet(book, "Checks", *checks, warnings)
+        in_time = programme.postponements_table(explanation, settings), programme.funding_table(explanation, settings)
+        _add_sheet(book, "Programme", programme.years_table(plan, study), *in_time)
         write_cost_sheet(book, report)
         charted.write_cash_flow(book, report)
         if isinstance(scoring := report.scoring, Scoring):
@@ -56,7 +58,7 @@ def write_workbook(path: Path, report: ReportData) -> None:
         _add_sheet(book, "Losers", decision_tables.losers_table(explanation, settings))
         _add_sheet(book, "Delay by component", decision_tables.importance_table(explanation, settings))
         _add_sheet(book, "Cut sets", decision_tables.cut_sets_table(explanation))
-        _add_sheet(book, "Beliefs", beliefs_table(study, study.offers))
+        _add_sheet(book, "Beliefs", beliefs_table(study, study.equipment))
         if isinstance(risk := report.risk, Risk):
             spreads = decision_tables.spread_table(risk, settings), decision_tables.chances_table(risk, settings)
             _add_sheet(
@@ -89,7 +91,8 @@ def _write_summary(sheet: Sheet, report: ReportData) -> None:
     for line in cautions:
         sheet.paragraph(line, font_color=ALERT)
     safer = board.safer_plan(report)
-    findings = [board.for_passengers(report), *board.how_sure(report), safer and f"A safer plan: {safer}"]
+    findings = programme.against_baseline(plan, settings)
+    findings += [board.for_passengers(report), *board.how_sure(report), safer and f"A safer plan: {safer}"]
     findings += [
         board.winners_shares(report),
         board.runner_up_plan(report),

@@ -52,6 +52,8 @@ def number_format(value: float, kind: str) -> str:
     size = abs(value)
     if kind == "interval":
         kind = "count" if size >= 100 else "hours"
+    if kind == "year":
+        return "0"
     if kind == "reliability":
         return f"0.{'0' * reliability_digits(value)}%"
     if kind == "share":

@@ -1,0 +1,97 @@
+"""A renewal programme in tables and in words: its years, its baseline, and the worth of time and of funding."""
+
+from alloc.report.tables.plans import choices_text, delay, money
+from alloc.report.tables.table import Table, as_text, money_in_words
+from alloc.results.decisions import Explanation
+from alloc.results.plans import Plan, PlanYear
+from alloc.study.settings import Settings
+from alloc.study.types import Study
+
+OBJECTIVE_KINDS = {"failure_rate": "rate", "delay_hours": "hours"}
+"""How a gain is written, by the model's objective. Any other objective is money."""
+
+
+def programme_years(plan: Plan, study: Study) -> tuple[PlanYear, ...]:
+    """Return the years up to the last with a purchase or funding, or none for a study with no dates or funding."""
+    if not (plan.has_dates or study.funding):
+        return ()
+    installed = {each.install_year for each in plan.selection}
+    last = max((at for at, each in enumerate(plan.years) if each.funding or each.year in installed), default=0)
+    return plan.years[: last + 1]
+
+
+def years_table(plan: Plan, study: Study) -> Table:
+    """Return the table of what is installed, paid, funded and lost to delay in each year of the programme."""
+    settings, rows = study.settings, []
+    for at, each in enumerate(programme_years(plan, study)):
+        names = dict.fromkeys(x.lot or x.component for x in plan.selection if x.install_year == each.year)
+        installed = ", ".join(list(names)[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+        today = plan.baseline.yearly_delay_hours[at] if plan.baseline else None
+        rows.append(vars(each) | {"installed": installed or None, "baseline": today})
+    fields = [
+        ("year", "Year", "year"),
+        ("installed", "Installed"),
+        money(settings, "capital_cost", "Paid"),
+        money(settings, "funding", "Funding"),
+        delay(settings),
+        ("baseline", "In the baseline", "hours"),
+    ]
+    return Table.of("Programme", fields, rows, "Paid is for first purchases and stock, in each year's own money.")
+
+
+def against_baseline(plan: Plan, settings: Settings) -> list[str]:
+    """Return sentences on today's delay and on what the plan gains over the baseline, or none if nothing exists."""
+    if (baseline := plan.baseline) is None:
+        return []
+
+    def more_or_less(extra: float) -> str:
+        return f"{money_in_words(abs(extra), settings.currency)} {'more' if extra > 0 else 'less'}"
+
+    today, last = (as_text(each, "hours") for each in (baseline.todays_delay_hours, plan.years[-1].delay_hours))
+    ending = f"By the end, this plan loses {last} in all."
+    lines = [f"Today's equipment loses {today} {settings.delay_unit} a year. {ending}"]
+    saved, against = baseline.delay_hours - plan.delay_hours, "keeping today's equipment as long as it lasts"
+    if plan.lcc == baseline.lcc and not saved:
+        return [*lines, f"The plan is the same as {against}."]
+    hours = f"{'saves' if saved >= 0 else 'adds'} {as_text(abs(saved), 'hours')} a year on average"
+    line = f"Against {against}, it costs {more_or_less(plan.lcc - baseline.lcc)} and {hours}"
+    if plan.total_cost is not None and baseline.total_cost is not None:
+        line += f": with the cost of delay, {more_or_less(plan.total_cost - baseline.total_cost)}"
+    return [*lines, f"{line}."]
+
+
+def postponements_table(explanation: Explanation, settings: Settings) -> Table:
+    fields = [
+        ("lot", "Lot"),
+        ("install_year", "Planned for", "year"),
+        money(settings, "extra_lcc", "Extra life-cycle cost"),
+        delay(settings, "extra_delay_hours", "Extra mean delay"),
+        money(settings, "extra_total_cost", "Extra total cost"),
+        ("remark", "Remark"),
+    ]
+    rows = [
+        vars(each) | {"remark": "cannot be put off" if each.extra_lcc is None else None}
+        for each in explanation.postponements
+    ]
+    note = (
+        "Each lot is bought one year later from the same offers, whatever the funding. A negative figure is a saving."
+    )
+    return Table.of("What a year's delay costs", fields, rows, note)
+
+
+def funding_table(explanation: Explanation, settings: Settings) -> Table:
+    fields = [
+        ("year", "Year", "year"),
+        money(settings, "amount", "Funding"),
+        money(settings, "extra_funding", "Least extra that helps"),
+        ("gain", "Gain", OBJECTIVE_KINDS.get(explanation.objective, "money")),
+        ("gain_per_unit", "Gain for each unit", "hours"),
+        ("changes", "It would take"),
+    ]
+    rows = []
+    for each in explanation.funding:
+        changes = choices_text(each.best_plan.changes, 2) if each.best_plan else "More would buy nothing better"
+        unproved = f"{changes} (the best found)" if each.best_plan else "Not settled"
+        rows.append(vars(each) | {"changes": changes if each.proved else unproved})
+    note = "Lots are bought whole, so less than that extra buys nothing. The gain is in what the model minimises."
+    return Table.of("What more funding would buy", fields, rows, note)
