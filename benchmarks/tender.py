@@ -219,10 +219,40 @@ def constraints(draw, catalog, plan, suppliers, most):
 
 
 def write_tender(components, offers, seed, folder, lots=0):
+    return write_sheets(tender(components, offers, seed, lots=lots), folder)
+
+
+def write_sheets(sheets, folder):
     folder.mkdir(parents=True, exist_ok=True)
-    for sheet, rows in tender(components, offers, seed, lots=lots).items():
+    for sheet, rows in sheets.items():
         with open(folder / f"{sheet}.csv", "w", newline="") as stream:
             writer = csv.DictWriter(stream, list(dict.fromkeys(key for row in rows for key in row)))
             writer.writeheader()
             writer.writerows(rows)
     return folder
+
+
+def renewal(components, count, seed, lots):
+    """A tender in so many lots, each to be installed within five years, on about a fifth of its price each year."""
+    sheets, draw = tender(components, count, seed, without=("rates", "caps", "rules")), random.Random(seed)
+    elements = {row["element"]: row for row in sheets["structure"]}
+    blocks = [row for row in elements.values() if row["element"] == "Trains" or row.get("parent", " ")[0] == "S"]
+    for number, block in enumerate(blocks):
+        block["lot"] = f"Lot {number % lots}"
+    elements["Line"]["install_year"], prices, existing = "0 to 4", [], []
+    for name, own in itertools.groupby(sheets["catalog"], lambda offer: offer["component"]):
+        own = list(own)
+        for number, offer in enumerate(own):
+            offer |= {"supplier": f"V{number}", "alternative": f"V{number}"}
+        bought = TRAINS if name == "Trains" else elements[name].get("quantity", 1)
+        prices.append(bought * sum(offer["capital_cost"] for offer in own) / len(own))
+        worst = max(own, key=lambda offer: offer["failure_rate"])
+        today = {"alternative": "Existing", "supplier": "", "existing": "yes", "capital_cost": "", "rate_growth": 0.05}
+        today |= {"failure_rate": worst["failure_rate"] * draw.uniform(2, 4), "life_years": draw.choice([5, 6, 8])}
+        existing.append(worst | today)
+    settings = [row for row in sheets["settings"] if row["setting"] not in ("budget", "min_service_reliability")]
+    return sheets | {
+        "settings": [*settings, {"setting": "carry_over", "value": "yes" if seed % 2 else "no"}],
+        "catalog": sheets["catalog"] + existing,
+        "funding": [{"year": year, "amount": round(max(0.22 * sum(prices), 1.1 * prices[-1]))} for year in range(5)],
+    }

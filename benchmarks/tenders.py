@@ -7,7 +7,7 @@ import random
 import highspy
 from catalog import catalog_sheets, with_caps, with_rate_limit, write_folder
 from measuring import command, row, timed
-from tender import write_tender
+from tender import renewal, write_sheets, write_tender
 
 import alloc
 
@@ -65,6 +65,18 @@ def both_proofs(folder):
         assert json.loads(output)["proved_by"] == ["highs", "search"]
         work = f"`solve` of a tender of {components} × {offers}, with both proofs and start-up"
         yield row(work, "plain HiGHS", seconds, plain_solve(path)[0])
+
+
+def renewals(folder):
+    """Seed 1 carries money over. Seed 2 does not, and is one of the hardest to fit into its years."""
+    for seed, words in ((1, "with"), (2, "without")):
+        path = write_sheets(renewal(60, 6, seed, 12), folder / str(seed))
+        seconds, _, output = command("solve", path, "--json")
+        assert json.loads(output)["status"] == "optimal"
+        work, plain = f"a renewal of 60 × 6 in 12 lots over 5 years, {words} carry-over", plain_solve(path)[0]
+        yield row(f"`solve` of {work}", "plain HiGHS", seconds, plain)
+        seconds, memory, _ = command("report", path, "--out", folder)
+        yield row("Its `report`", "one plain HiGHS solve", seconds, plain, f"{memory:.0f} MB")
 
 
 def large_solve(folder):
@@ -132,4 +144,4 @@ def six_caps(folder):
     )
 
 
-BENCHMARKS = [reports, tender_fronts, both_proofs, large_solve, shared_feeds, binding_rate_limit, six_caps]
+BENCHMARKS = [reports, tender_fronts, both_proofs, renewals, large_solve, shared_feeds, binding_rate_limit, six_caps]

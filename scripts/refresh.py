@@ -16,6 +16,10 @@ ABOUT = {
         "Harbour metro line",
         "Every figure, station and supplier here is illustrative: invented to show what railalloc does.",
     ],
+    "renewal": [
+        "Hill line renewal",
+        "Every figure and supplier here is illustrative: invented to show a renewal under yearly funding.",
+    ],
     "taiwan": [
         "Taiwan 25 km line",
         "The twelve offers that Tables 1 and 2 disclose in Lai, Lu and Lu, A Comprehensive Approach to Allocate "
@@ -24,7 +28,8 @@ ABOUT = {
     ],
 }
 MANUAL_TABLES = {
-    table.name: table for table in (*spec.STUDY_TABLES, spec.PLAN, spec.FAILURE_LOG, spec.VEHICLE, spec.PROFILE)
+    table.name: table
+    for table in (*spec.STUDY_TABLES, spec.PLAN, spec.FAILURE_LOG, spec.REGISTER, spec.VEHICLE, spec.PROFILE)
 }
 MANUAL_TABLES["Settings"] = spec.Table("", "", (*spec.SETTING_ROWS.columns, spec.CAP, spec.EXCHANGE_RATE))
 MANUAL_TABLES["Transit"] = spec.TRANSIT_ROWS
