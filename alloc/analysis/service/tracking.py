@@ -37,33 +37,47 @@ def track_log(
     """Compare the failures logged in `hours` of operation with the promised rates, by component and supplier.
 
     Each incident's cause must be a component. Copies from different offers are judged together, since a log does not
-    tell them apart. `in_service` has the hours of each component that ran; the others are not judged.
+    tell them apart. `in_service` has the hours of each component that ran; the others are not judged. A component that
+    was installed during the log is judged only from the start of its install year.
     """
     study = replace(plan.menu.study, settings=replace(plan.menu.study.settings, rate_basis=STATED))  # the promises
+    period = _months_touched(log)
     bought = {name: entry for name, entry in plan.entries.items() if in_service.get(name) and not entry.offer.existing}
-    last_year = _dates(log)[-1].year if _dates(log) and study.settings.start_year else math.inf
-    entries = {name: entry for name, entry in bought.items() if (entry.install_year or 0) <= last_year}
+    months = {name: _months_in_service(study, entry, period) for name, entry in bought.items()}
+    entries = {name: entry for name, entry in bought.items() if months[name] or not period}
     strays = [incident.cause for incident in log if incident.cause not in entries]
-    log = [incident for incident in log if incident.cause in entries]
     logged: dict[str, list[Incident]] = {name: [] for name in entries}
     for incident in log:
-        logged[incident.cause].append(incident)
-    components = [_tracked(study, entry, logged[name], in_service[name], confidence) for name, entry in entries.items()]
-    expected = sum(each.expected_failures for each in components)
+        if incident.cause in entries and (not incident.date or _month_number(incident.date) in months[incident.cause]):
+            logged[incident.cause].append(incident)
+    later = [name for name in entries if months[name] != period]
+    prorated = {name: hours * _days(months[name]) / _days(period) for name in later if in_service[name] == hours}
+    own_hours = {**in_service, **prorated}
+    components = [_tracked(study, entry, logged[name], own_hours[name], confidence) for name, entry in entries.items()]
+    counted = [incident for own in logged.values() for incident in own]
+    expected = [(each.expected_failures, months[each.component]) for each in components]
+    throughout = [name for name in entries if own_hours[name] == hours]
     return Tracking(
         hours=hours,
         confidence=confidence,
         components=tuple(components),
         suppliers=tuple(_supplier_records(components, confidence)),
-        months=tuple(_months(log, expected)),
-        trend=_trend(log, confidence),
+        months=tuple(_months(counted, period, expected)),
+        trend=None if later else _trend(counted, confidence),
         warnings=(
             *_period_warnings(study, log, hours),
             *_promise_warnings(entries.values()),
-            *_installation_warnings(study, entries, log, [name for name in entries if in_service[name] == hours]),
+            *_installation_warnings(entries, later, [] if period and study.settings.start_year else throughout),
             *_service_warnings(components, strays),
         ),
     )
+
+
+def _months_in_service(study: Study, entry: Entry, period: range) -> range:
+    """Return those months of a log's `period` that are not before the calendar year in which `entry` is installed."""
+    if not (entry.date and study.settings.start_year):
+        return period
+    return range(max(period.start, 12 * study.settings.year_of(entry.date)), period.stop)
 
 
 def _tracked(study: Study, entry: Entry, log: list[Incident], hours: float, confidence: float) -> Tracked:
@@ -135,28 +149,32 @@ def _days_in(month: int) -> int:
     return calendar.monthrange(year, months_before + 1)[1]
 
 
+def _days(months: range) -> int:
+    return sum(map(_days_in, months))
+
+
 def _months_touched(log: Sequence[Incident]) -> range:
     """Return the months, as `_month_number` counts them, from the log's first date to its last."""
     dates = _dates(log)
     return range(_month_number(dates[0]), _month_number(dates[-1]) + 1) if dates else range(0)
 
 
-def _months(log: Sequence[Incident], expected: float) -> Iterator[Month]:
-    """Yield, for each month of the log, the failures that count against suppliers and the number expected.
+def _months(log: Sequence[Incident], period: range, expected: Sequence[tuple[float, range]]) -> Iterator[Month]:
+    """Yield, for each month of a log's `period`, the failures that count against suppliers and the number expected.
 
-    `expected` is the number for the whole log, and is shared by days: the line is taken to run evenly through the whole
-    of each month from the log's first to its last. Nothing is yielded if there are more than MOST_MONTHS months.
+    `expected` has each component's expected failures, with its months in service, among which they are shared by days.
+    Nothing is yielded if there are more than MOST_MONTHS months.
     """
-    months = _months_touched(log)
-    if len(months) > MOST_MONTHS:
+    if len(period) > MOST_MONTHS:
         return
     failures = Counter[int]()
     for incident in log:
         if incident.date and incident.is_chargeable:
             failures[_month_number(incident.date)] += incident.number
-    days = sum(map(_days_in, months))
-    for month in months:
-        yield Month(f"{month // 12}-{month % 12 + 1:02}", failures[month], expected * _days_in(month) / days)
+    a_day = [(count / _days(months), months) for count, months in expected if months]
+    for month in period:
+        in_month = _days_in(month) * sum(count for count, months in a_day if month in months)
+        yield Month(f"{month // 12}-{month % 12 + 1:02}", failures[month], in_month)
 
 
 def _trend(log: Sequence[Incident], confidence: float) -> str | None:
@@ -211,7 +229,7 @@ def _period_warnings(study: Study, log: Sequence[Incident], hours: float) -> Ite
         return
     hours_a_day = study.settings.operating_hours_per_year / DAYS_IN_YEAR
     between = hours_a_day * (dates[-1] - dates[0]).days
-    in_whole_months = hours_a_day * sum(map(_days_in, _months_touched(log)))
+    in_whole_months = hours_a_day * _days(_months_touched(log))
     period = f"The log runs from {dates[0]} to {dates[-1]}, about {between + hours_a_day:,.0f} operating hours"
     if between > 1.25 * hours + hours_a_day:
         yield f"{period}, but --hours is {hours:,.0f}. Check both: too few hours count against the suppliers."
@@ -235,14 +253,22 @@ def _promise_warnings(entries: Collection[Entry]) -> Iterator[str]:
         )
 
 
-def _installation_warnings(
-    study: Study, entries: Mapping[str, Entry], log: Sequence[Incident], throughout: list[str]
-) -> Iterator[str]:
-    """Yield a warning on the components that are judged `throughout` the log's hours, but may be newer than that."""
-    dates = _dates(log)
-    first_year = dates[0].year if dates and study.settings.start_year else study.settings.year_of(0)
-    if later := [name for name in throughout if (entries[name].install_year or 0) > first_year]:
-        yield f"These may be newer than the log. If so, give their hours in the plan: {_listed(later)}."
+def _installation_warnings(entries: Mapping[str, Entry], later: list[str], undated: list[str]) -> Iterator[str]:
+    """Yield warnings on the components that the plan installs after the start.
+
+    Those in `later` were installed during the log. Those in `undated` are judged on all of the log's hours, since the
+    log has no dates or the study has no calendar years.
+    """
+    if later:
+        yield (
+            "These are judged from 1 January of their install year. Unless the plan gives their hours, they have that "
+            f"share of the log's hours: {_listed(later)}."
+        )
+    if unsure := [name for name in undated if entries[name].date]:
+        yield (
+            "These may be newer than the log. If so, give their hours in the plan, and take the failures of the "
+            f"equipment that they replaced out of the log: {_listed(unsure)}."
+        )
 
 
 def _service_warnings(components: Sequence[Tracked], strays: Sequence[str]) -> Iterator[str]:
