@@ -1,8 +1,9 @@
-"""Overrides a study's Settings and Structure from the workbook of the buyer's decisions, and lists the changes."""
+"""Overrides a study's Settings, Structure and existing equipment from the workbook of the buyer's decisions."""
 
 from collections.abc import Iterable
 
-from alloc.study.names import Names
+from alloc.sheets.catalog_sheet import RATE_COLUMNS
+from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings
 from alloc.study.types import Overlay
 from alloc.tables.reader import Record
@@ -14,6 +15,9 @@ SAME_FIGURE = (
     {"reference_failure_rate", "reference_mtbf_hours"},
 )
 """Pairs of settings or columns that give one figure in two ways. The buyer's override of either replaces both."""
+IDENTIFY_EXISTING = ("component", "alternative", "supplier", "existing")
+WHOLE_FIGURES = ({*RATE_COLUMNS, "weibull_scale_hours"}, {"observed_failures", "observed_hours", "observed_km"})
+"""The Catalog columns of a failure rate, and those of a field record."""
 
 
 def lay_settings(settings: dict[str, Record], answers: dict[str, Record]) -> list[Overlay]:
@@ -50,6 +54,35 @@ def lay_structure(rows: dict[str, Record], answers: Iterable[Record], findings: 
         kept = {column: value for column, value in row.values.items() if column not in displaced}
         rows[name] = row._replace(values=kept | cells, faulty=row.faulty | answer.faulty)
     return laid
+
+
+def lay_existing(rows: list[Record], answers: list[Record]) -> list[Overlay]:
+    """Add the `answers` to the study's own Catalog `rows`, in place, and return each cell that they change.
+
+    An answer on a component's existing equipment fills in the study's row for that equipment, if there is one. Its
+    failure rate and its field record replace the study's, in whichever columns those are given.
+    """
+    places = {name_key(row.values["component"]): place for place, row in enumerate(rows) if _is_existing(row)}
+    laid = []
+    for answer in answers:
+        place = places.pop(name_key(answer.values["component"]), None) if _is_existing(answer) else None
+        if place is None:
+            rows.append(answer)
+            continue
+        row = rows[place]
+        cells = {name: value for name, value in answer.values.items() if name not in IDENTIFY_EXISTING}
+        displaced = {name for names in WHOLE_FIGURES if names & cells.keys() for name in names}
+        for column in cells:
+            same = RATE_COLUMNS if column in RATE_COLUMNS else [column]
+            before = _in_words(column, {each: row.as_written(each) for each in same if each in row.values})
+            laid.append(Overlay("Catalog", row.values["component"], column, before, answer.as_written(column)))
+        kept = {name: value for name, value in row.values.items() if name not in displaced}
+        rows[place] = row._replace(values=kept | cells, faulty=row.faulty | answer.faulty)
+    return laid
+
+
+def _is_existing(row: Record) -> bool:
+    return row.values.get("existing") == "yes"
 
 
 def _ways_to_give(name: str) -> set[str]:

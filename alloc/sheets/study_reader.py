@@ -25,7 +25,7 @@ from alloc.sheets.line_sheets import read_line
 from alloc.sheets.lot_bids_sheet import build_lot_bids
 from alloc.sheets.modes_sheet import build_modes
 from alloc.sheets.names_sheet import renamed_rows
-from alloc.sheets.overlays import lay_settings, lay_structure
+from alloc.sheets.overlays import lay_existing, lay_settings, lay_structure
 from alloc.sheets.references import NameResolver
 from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
 from alloc.sheets.structure_sheet import read_structure
@@ -193,7 +193,8 @@ class _StudyFile:
         components = [name for name, element in self.elements.items() if not element.children]
         known = Names([*components, *(each.values["written"] for each in names)])
         errors_before = len(self._findings.errors)
-        own = [row for sheet in self._all(spec.CATALOG) for row in self._read(sheet, self._catalog, known)]
+        own, *others = [self._read(sheet, self._catalog, known) for sheet in self._all(spec.CATALOG)] or [[]]
+        self._overlays += lay_existing(own, [row for rows in others for row in rows])
         self.offers_were_refused = not own and len(self._findings.errors) > errors_before
         own = [row for row in own if not _is_section(row, self._names, self._components)]
         self.rows += renamed_rows(own, names, self._components, reader)
