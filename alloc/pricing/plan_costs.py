@@ -61,6 +61,11 @@ class PlanCosts:
     def total(self) -> Cost:
         return self._cost(self._payments)
 
+    @property
+    def stock_price(self) -> float:
+        """The price of the spare parts that are bought with the contract, at today's prices."""
+        return math.fsum(each.amount for each in self._payments if each.part == "stock")
+
     def by_part(self) -> dict[str, float]:
         """Return the present value of the plan's costs by category, such as the stock of spare parts.
 
@@ -145,11 +150,12 @@ class PlanCosts:
         """Each bought offer's payments, with its shares of any lump sum for its tender lot and of discounts.
 
         A bundle's discount is shared out in proportion to the offers' life-cycle costs, and a discount for winning lots
-        in proportion to their initial purchase prices.
+        in proportion to their initial purchase prices. Only the offers bought at the date of the credit have a share.
         """
         found = {key: list(own) for key, own in self._with_lot_shares.items()}
         for rule, credit in self._of_discounts:
-            weights = {key: self._cost(self._with_lot_shares[key]).lcc for key in rule.offers}
+            last_bought = (key for key in rule.offers if self._plan.entries[key[0]].date == credit.dates.first)
+            weights = {key: self._cost(self._with_lot_shares[key]).lcc for key in last_bought}
             lines = (line for name in rule.components for line in self._plan.entries[name].lines)
             for key in (line.offer.key for line in lines if line.date == credit.dates.first):
                 weights[key] = contract_price(each for each in self._with_lot_shares[key] if each.part != "one_off")

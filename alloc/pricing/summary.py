@@ -73,7 +73,7 @@ def summarise(
         cost_breakdown=breakdown,
         limits=tuple(check_limit(evaluation, limit) for limit in (*all_limits(study), *split_lots(evaluation))),
         capital_cost=ledger.total.capital_cost,
-        stock_cost=breakdown["stock"],
+        stock_cost=ledger.stock_price,
         suppliers=ledger.by_supplier(),
         lots=ledger.by_lot(),
         cash_flow=ledger.by_year(),
