@@ -28,7 +28,7 @@ def belief_about(study: Study, offer: Offer) -> OfferBelief:
 
 
 def beliefs_table(study: Study, offers: Iterable[Offer]) -> Table:
-    """Return a table of these offers' claims, field records and beliefs, leaving out any whose rate is certain."""
+    """Return a table of these offers' claims, field records and beliefs, except certain rates with no record."""
     fields = [
         ("component", "Component"),
         ("alternative", "Offer"),
@@ -45,7 +45,7 @@ def beliefs_table(study: Study, offers: Iterable[Offer]) -> Table:
         {name: getattr(offer, name) for name in ("supplier", "claim_basis", "observed_failures")}
         | vars(belief_about(study, offer))
         for offer in offers
-        if study.belief(offer).is_uncertain
+        if offer.evidence or study.belief(offer).is_uncertain
     ]
     priced = "claimed" if study.settings.rate_basis == STATED else "believed"
     note = f"Rates are {study.settings.rate_label}, with a 90% interval. Offers are priced at the {priced} rate."

@@ -119,7 +119,7 @@ def fault_of(query: Query) -> str:
 
 def query_in_words(query: Query) -> str:
     """Describe a doubtful value in a bid in sentences for the buyer, with the median of rival bids if there is one."""
-    written = f" It wrote {query.text}." if query.text and "{text}" not in WORDS[query.kind].fault else ""
+    written = f" It wrote {_as_bid(query)}." if query.text and "{text}" not in WORDS[query.kind].fault else ""
     usual = "" if query.rivals_median is None else f" The rivals' median is {as_text(query.rivals_median, 'number')}."
     return f"{fault_of(query)}.{written}{usual}"
 
@@ -157,7 +157,7 @@ def queries_table(queries: Sequence[Query]) -> Table:
         ("changes_award_together", "With its other queries", "yes"),
     ]
     ordered = sorted(queries, key=lambda each: (not each.changes_award, not each.changes_award_together))
-    rows = [vars(each) | {"kind": WORDS[each.kind].label, "text": each.text or None} for each in ordered]
+    rows = [vars(each) | {"kind": WORDS[each.kind].label, "text": _as_bid(each) or None} for each in ordered]
     note = "These make the bids unlike. `check --out` writes the questions to send, and Adjustments settles one."
     return Table.of("Queries", fields, rows, note)
 
@@ -178,3 +178,10 @@ def questions_tables(queries: Sequence[Query]) -> list[Table]:
 
 def _filled(words: str, query: Query) -> str:
     return words.format(figure=figure_name(query.column), text=query.text or as_text(query.value, "number"))
+
+
+def _as_bid(query: Query) -> str:
+    """Return what the bid says. Where the rivals' median is a failure rate, the bid's own rate is added in brackets."""
+    if query.kind != kinds.UNSUPPORTED or query.text == (rate := as_text(query.value, "number")):
+        return query.text
+    return f"{query.text} (a rate of {rate})"

@@ -61,11 +61,17 @@ def evidence_queries(study: Study, offers: list[Offer]) -> Iterator[Query]:
     for offer in offers:
         rivals = [mean for each, mean in recorded if not offer.supplier or each.supplier != offer.supplier]
         if is_contradicted(study, offer):
-            yield _query(study, offer, CONTRADICTED, study.belief(offer).mean)
+            yield _query(study, offer, CONTRADICTED, _mean_with_record(study, offer))
         elif rivals and not offer.evidence:
             usual = statistics.median(rivals)
             query = _query(study, offer, UNSUPPORTED, max(usual, study.unit_rate(offer)))
             yield replace(query, rivals_median=study.catalog_rate(offer, usual))
+
+
+def _mean_with_record(study: Study, offer: Offer) -> float:
+    """Return the mean of the belief about an offer; or of its record alone, if an error factor of 1 ignores that."""
+    belief = study.belief(offer)
+    return belief.mean if belief.is_uncertain else belief._replace(error_factor=None).mean
 
 
 def priced_at(offer: Offer, rate: Rate) -> Offer:

@@ -142,3 +142,14 @@ def test_expected_rates_give_the_plan_of_a_study_with_the_means_typed_in(study):
     theirs = alloc.front(study(structure=structure, catalog=typed))
     assert list(ours.lcc) == near(list(theirs.lcc), 1e-4)
     assert list(ours.delay_hours) == near(list(theirs.delay_hours), 1e-3)
+
+
+def test_a_claim_that_is_taken_as_certain_is_tried_at_its_own_record(study):
+    plan = alloc.solve(study({"error_factor": 1}, **sheets(BELIED, HONEST)))
+    assert kinds(plan) == {("Acme", "contradicted"): True}
+    assert plan.queries[0].tried == near(100.5 / 1e6)
+
+
+def test_an_mtbf_is_shown_as_a_rate_beside_its_rivals_median(folder):
+    catalog = f"{HEADINGS},mtbf_hours\nDoors,A,Acme,1000,,,,50000\nDoors,{HONEST},"
+    assert "50000 (a rate of 2e-05)" in run("check", folder(structure=STRUCTURE, catalog=catalog)).output
