@@ -95,4 +95,6 @@ def simulate(
     if years < 2:
         raise InputError(f"years is {years}. An interval needs at least 2.")
     assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
+    if study.existing:
+        warnings += ("The equipment is simulated as it is in the last year, after all the plan's renewals.",)
     return replace(simulate_plan(assessed, years, seed, confidence, progress or quiet), warnings=warnings)

@@ -29,6 +29,8 @@ def score(**flags: Any) -> None:
         | ({"Best for those winners": found.best_plan} if found.best_plan else {})
         | ({"Optimum": found.optimum} if found.optimum else {})
     )
+    if run.study.install_dates and found.best_plan:  # bids are scored apart from today's equipment and the funding
+        del plans["As scored"]
     tables = [
         tender.scores_table(found, settings),
         tender.weights_table(found),

@@ -102,7 +102,12 @@ def reasons(explanation: Explanation, settings: Settings) -> list[str]:
                 line += f", which pays at a time value above {pays}"
         lines.append(f"{line}. It takes {choices_text(step.changes, 8)}.")
     elif explanation.next_step_proved:
-        lines.append("No more money can improve on this plan.")
+        is_funded = bool(explanation.funding)
+        lines.append(
+            "Within the yearly funding, no dearer plan is better."
+            if is_funded
+            else "No more money can improve on this plan."
+        )
     return lines
 
 
@@ -160,11 +165,11 @@ def score_summary(scoring: Scoring, settings: Settings) -> list[str]:
     if standing.on_front:
         lines.append("The award by score is on the front: no plan beats it on both cost and delay.")
     elif standing.lcc_saving or standing.delay_saving_hours:
-        lines.append(
-            f"The award by score is off the front. Another plan has no more delay for "
-            f"{amount(standing.lcc_saving or 0)} less, and for no more money one saves "
-            f"{hours(standing.delay_saving_hours or 0)}."
-        )
+        lines.append("The award by score is off the front.")
+        if standing.lcc_saving:
+            lines.append(f"Another plan has no more delay for {amount(standing.lcc_saving)} less.")
+        if standing.delay_saving_hours:
+            lines.append(f"For no more money, another plan saves {hours(standing.delay_saving_hours)}.")
     else:
         lines.append("The award by score is off the front, because it breaks a limit that the front obeys.")
     if standing.extra_lcc == standing.extra_delay_hours == 0:
@@ -172,6 +177,8 @@ def score_summary(scoring: Scoring, settings: Settings) -> list[str]:
     elif standing.extra_lcc is not None and standing.extra_delay_hours is not None:
         cost = f"{amount(standing.extra_lcc)} {'more' if standing.extra_lcc > 0 else 'less'}"
         lost = f"{hours(standing.extra_delay_hours)} {'more' if standing.extra_delay_hours > 0 else 'less'}"
+        cost = cost if standing.extra_lcc else "the same"
+        lost = lost if standing.extra_delay_hours else "as much time"
         lines.append(f"Against the optimum it costs {cost}, and loses {lost}.")
         if extra := standing.extra_total_cost:
             lines.append(f"With the cost of delay, it {'gives up' if extra > 0 else 'saves'} {amount(extra)}.")

@@ -31,7 +31,8 @@ def check_study(study: Study, findings: Findings, need_offers: bool = True) -> N
         _check_element(study, element, findings)
     for name, offers in study.offers_for.items():
         if need_offers and not offers and not study.may_keep(name):
-            findings.error(study.elements[name].origin, "element", f'"{name}" has no offer. Add one to Catalog.')
+            why = ", and today's equipment in its lot or group does not last to the horizon" * (name in study.existing)
+            findings.error(study.elements[name].origin, "element", f'"{name}" has no offer{why}. Add one to Catalog.')
         _check_offers(study, study.elements[name], study.equipment_for(name), findings)
     check_sharing(study, findings)
     check_beliefs(study, findings)

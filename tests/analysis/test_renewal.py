@@ -8,6 +8,7 @@ from conftest import near, problems, run, run_json, write_csv
 from renewal_brute import COUNT, HORIZON, LOTS, START, TOGETHER, TRAIN_HOURS, Renewal
 
 import alloc
+from alloc.api.answers import edit_answers
 
 AIMS = {"im": "total", "im-b": "total", "im-r": "total", "im-br": "total", "mcm": "lcc"}
 AIMS |= {"mserrm": "delay", "msysrm": "rate"}
@@ -300,3 +301,38 @@ def test_a_switching_value_of_the_discount_rate_prices_the_offers_again(study):
     )
     found = next(each for each in alloc.explain(read, workers=1).switching_values if each.setting == "discount_rate")
     assert (found.low, found.high) == (None, near(0.05079, 1e-3))
+
+
+def test_track_leaves_out_the_failures_and_hours_from_before_the_install_year(study, tmp_path):
+    read = study(SETTINGS, structure=STRUCTURE.replace("2027 to 2029", "2029"), catalog=CATALOG + OLD)
+    days = ("2027-01-05", "2028-03-01", "2028-12-31", "2029-01-01", "2029-12-20")
+    log = write_csv(tmp_path / "log.csv", [["component", "date"], *(["Doors", day] for day in days)])
+    found = alloc.track(read, log, hours=15_000)
+    expected = 3 * 365 / 1096  # 1 failure in 5,000 hours, for the share of the days that is in 2029
+    assert [(each.failures, each.expected_failures) for each in found.components] == [(2, near(expected))]
+    assert [each.expected_failures for each in found.months[23:25]] == near([0, expected * 31 / 365])
+    assert any("judged from 1 January" in each for each in found.warnings)
+
+
+def test_a_bundles_discount_and_the_stock_stand_in_the_lots_as_they_are_paid(study):
+    structure = "element,parent,delay_per_failure,lot,install_year,stock\nLine,,1,,,\nP,Line,,P,2027,\nQ,Line,,Q,2029,2"
+    catalog = (
+        "component,alternative,supplier,capital_cost,failure_rate,resupply_days,mttr_hours"
+    catalog += "\nP,A,S,100,1e-5,,\nQ,B,S,100,1e-5,9,1"
+    )
+    rules = "rule,subject,value\nbundle_discount,P: A; Q: B,30"
+    plan = alloc.solve(
+        study(SETTINGS | {"discount_rate": 0.1}, structure=structure, catalog=catalog, constraints=rules)
+    )
+    assert [each.capital_cost for each in plan.lots] == near([100, 70])
+    assert plan.stock_cost == near(200)
+
+
+def test_the_answers_fill_in_the_studys_own_row_of_existing_equipment(folder, tmp_path):
+    path = folder(SETTINGS, structure=STRUCTURE, catalog=CATALOG + OLD)
+    answers = tmp_path / "answers.xlsx"
+    edit_answers(answers, {"Catalog": [{"component": "Doors", "existing": "yes", "mtbf_hours": 125.0}]})
+    before, after = alloc.read_study(path), alloc.read_study(path, answers=answers)
+    assert after.unit_rate(after.existing["Doors"]) == near(1 / 125)
+    assert after.existing["Doors"].life_years == before.existing["Doors"].life_years
+    assert [(each.sheet, each.column, each.in_answers) for each in after.overlays] == [("Catalog", "mtbf_hours", "125")]

@@ -27,7 +27,8 @@ def fits_table(result: Fitting) -> Table:
     note = (
         f"Ages are in {result.age_unit}. The fit is {model}, with {100 * result.confidence:.4g}% bounds on its shape."
     )
-    return Table.of("Lives", fields, result.fits, note)
+    rows = [vars(each) | {"shape_low": each.shape and (each.shape_low or 0.0)} for each in result.fits]
+    return Table.of("Lives", fields, rows, note)
 
 
 def wear_in_words(result: Fitting) -> list[str]:
