@@ -8,7 +8,7 @@ demo: $(VENV)/installed
 	$(BIN)/railalloc report data/metro.xlsx --out report
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
