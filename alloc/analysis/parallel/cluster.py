@@ -67,7 +67,8 @@ def _results(client: Any, payload: bytes, numbers: Sequence[int], control: Contr
             _check_versions(client, sorted(workers - checked))
             checked |= workers
             if not waiting:
-                waiting = {number: client.submit(run_pickled, payload, number, pure=False) for number in left}
+                sent = client.submit(bytes, payload, pure=False)  # it may be large, so the tasks share one copy
+                waiting = {number: client.submit(run_pickled, sent, number, pure=False) for number in left}
         elif time.monotonic() - workers_last_seen > seconds_to_wait:
             raise _ClusterError("it has no workers")
         for number in [number for number, future in waiting.items() if future.done()]:

@@ -16,11 +16,18 @@ POLL_SECONDS = 0.1
 EXIT_SECONDS = 1.0
 """The time that a worker is given to end tidily, before it is ended by force."""
 _WORKER_CONTROL = Control()
+_OWN_PAYLOADS: list[bytes] = []
+"""The pickled task that a local worker was started with. It may be large, so it is sent only once."""
 
 
 def run_pickled(payload: bytes, number: int) -> Any:
     """Unpickle the task function in `payload`, call it for the piece of work `number`, and return its result."""
     return _unpickled(payload)(number, _WORKER_CONTROL)
+
+
+def run_own_task(number: int) -> Any:
+    """Call the task that this local worker was started with for the piece of work `number`, and return its result."""
+    return run_pickled(_OWN_PAYLOADS[0], number)
 
 
 @lru_cache(maxsize=1)
@@ -29,8 +36,8 @@ def _unpickled(payload: bytes) -> Any:
     return pickle.loads(payload)
 
 
-def start_worker(parent_pipe: Any) -> None:
-    """Set up a local worker process to ignore Ctrl-C, and to exit when the other end of `parent_pipe` closes.
+def start_worker(parent_pipe: Any, payload: bytes) -> None:
+    """Give a local worker its pickled task. It ignores Ctrl-C, and exits when the other end of `parent_pipe` closes.
 
     That end closes when the parent process has finished the work, has been stopped, or has been killed.
     """
@@ -42,5 +49,6 @@ def start_worker(parent_pipe: Any) -> None:
         time.sleep(EXIT_SECONDS)
         os._exit(0)
 
+    _OWN_PAYLOADS.append(payload)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()

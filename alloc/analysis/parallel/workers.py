@@ -12,7 +12,7 @@ from contextlib import closing, contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple, TypeVar
 
-from alloc.analysis.parallel.worker_process import POLL_SECONDS, run_pickled, start_worker
+from alloc.analysis.parallel.worker_process import POLL_SECONDS, run_own_task, start_worker
 from alloc.control import Control
 
 Result = TypeVar("Result")
@@ -99,10 +99,10 @@ def _on_cores(
     """Run the pickled task for each number in a pool of new processes, and yield (number, result) as each ends."""
     context = multiprocessing.get_context("spawn")
     worker_end, parent_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(processes, len(numbers), MOST_WORKERS), context, start_worker, (worker_end,))
+    pool = ProcessPoolExecutor(min(processes, len(numbers), MOST_WORKERS), context, start_worker, (worker_end, payload))
     try:
         with _interrupts_blocked():
-            waiting = {pool.submit(run_pickled, payload, number): number for number in numbers}
+            waiting = {pool.submit(run_own_task, number): number for number in numbers}
         # `concurrent.futures.wait` would take every future's lock, and a signal at that moment would leave them held.
         finished: SimpleQueue[Future[Any]] = SimpleQueue()
         for future in waiting:
