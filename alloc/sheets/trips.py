@@ -1,4 +1,4 @@
-"""Reads an agency's published origin-destination trip counts, as a matrix or a list, for the `demand` command."""
+"""Reads an agency's published origin-destination trip counts, as a matrix or a list, for `demand` and `network`."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -22,20 +22,26 @@ PUBLISHED_LIST = replace(DEMAND, columns=(DEMAND.column("origin"), DEMAND.column
 
 
 def read_published_trips(
-    path: Path, sheet: str | None, rows_are: str | None, hours: float, encoding: str | None, count: str | None = None
+    path: Path,
+    sheet: str | None,
+    rows_are: str | None,
+    hours: float,
+    encoding: str | None,
+    count: str | None = None,
+    with_hours: bool = False,
 ) -> tuple[Matrix, Reader]:
     """Read a file of origin-destination trip counts. Return them as a matrix, and the reader that holds the warnings.
 
     `sheet` defaults to the first. `rows_are` is "origins" or "destinations", and `count` is the heading of a list's
     trip counts, if the user has said. `hours` is the time that the counts cover, and is used only to ask about counts
-    that are hourly already.
+    that are hourly already. `with_hours` also keeps the trips of each hour of the day, where a list gives them.
     """
     reader, book = Reader(), inputs_for(HEADED_TABLES, encoding).open(path)
     grid = book[sheet_called(book, sheet, path) if sheet else next(iter(book))]()
     if not sheet and len(book) > 1:
         reader.findings.warn(grid.origin(), None, f"This first sheet is read. --sheet chooses from: {', '.join(book)}.")
     if listed := with_trips_column(reader, grid, PUBLISHED_LIST, count):
-        matrix = read_trip_list(reader, listed, PUBLISHED_LIST)
+        matrix = read_trip_list(reader, listed, PUBLISHED_LIST, with_hours)
         _question_rates(reader, grid, hours)
     elif count is not None:
         raise InputError(

@@ -43,6 +43,8 @@ class Matrix:
     """The number of trips by (origin, destination), including those from a station to itself."""
     rows: str
     """The meaning of the rows in the file: "origins" or "destinations"."""
+    by_hour: dict[tuple[str, str, int], float] | None = None
+    """The number of trips by (origin, destination, hour), if the hours were asked for and the file has them."""
 
     @property
     def total(self) -> float:

@@ -1,5 +1,7 @@
 """Reads trips that are published as a list, with a row for each pair of stations."""
 
+import re
+from collections import Counter
 from dataclasses import replace
 
 from alloc.files.cells import Grid, cell_text
@@ -14,12 +16,16 @@ from alloc.tables.trips.orientation import ORIGINS
 
 Trips = dict[tuple[str, str], float]
 """The number of trips by (origin, destination)."""
+HOUR_HEADING = re.compile(r"(?i)((entry|start|departure|origin)[ _])?(hour|hr)([ _](of[ _](the[ _])?day|start(ing)?))?")
+HOUR = re.compile(r"(\d{1,2})(?:[:.]00(?::00)?|h)?")
+LAST_HOUR = 47
 
 
-def read_trip_list(reader: Reader, grid: Grid, table: Table) -> Matrix:
+def read_trip_list(reader: Reader, grid: Grid, table: Table, with_hours: bool = False) -> Matrix:
     """Read a list of trips as a matrix, adding up the rows for each pair of stations and leaving out totals.
 
-    `table` starts with the columns of the origin, the destination and the trips, in that order.
+    `table` starts with the columns of the origin, the destination and the trips, in that order. `with_hours`
+    also keeps the trips of each hour, if the list has a column for that.
     """
     start, end, count = (column.name for column in table.columns[:3])
     records = reader.records(_without_bare_totals(reader, grid, table), table, strict=False) or []
@@ -27,23 +33,47 @@ def read_trip_list(reader: Reader, grid: Grid, table: Table) -> Matrix:
     records = _without_subtotals(reader, grid, layout, records)
     scale = stated_factor(reader, grid, {record.origin.row for record in records}, layout)
     stations, trips = Names(), Trips()
-    for _, values, *_ in records:
+    hour_at, by_hour = _hour_column(grid, layout) if with_hours else None, Counter[tuple[str, str, int]]()
+    if hour_at is not None:
+        heading = grid.origin(layout.row)
+        reader.readings[:] = [each for each in reader.readings if each.place != heading.cell(hour_at)]
+        reader.note(heading, hour_at, cell_text(grid.at(layout.row, hour_at)), "the hour of the day", "its heading")
+    for origin, values, *_ in records:
         pair = stations.add(values[start]), stations.add(values[end])
+        if hour_at is not None:
+            by_hour[*pair, _hour(reader, grid, origin.row, hour_at)] += values[count] * scale
         trips[pair] = trips.get(pair, 0.0) + values[count] * scale
     names = list(dict.fromkeys(name for pair in trips for name in pair))
-    if len(trips) < len(records):
-        message = "The rows for each pair of stations are added. --hours must be the time that all of them cover."
-        reader.findings.ask(grid.origin(), None, message)
+    if len(by_hour or trips) < len(records):
+        period = "They must be of one day" if with_hours else "--hours must be the time that all of them cover"
+        reader.findings.ask(grid.origin(), None, f"The rows for each pair of stations are added. {period}.")
     for name in [name for name in names if TOTALS.fullmatch(name) or _is_sum(name, names, trips)]:
         reader.note(
             grid.origin(), None, name, "rows skipped: totals", "its label" if TOTALS.fullmatch(name) else SUM_EVIDENCE
         )
         names.remove(name)
         trips = {pair: number for pair, number in trips.items() if name not in pair}
-    matrix = Matrix(tuple(names), trips, ORIGINS)
+    hourly = {key: float(number) for key, number in by_hour.items() if key[:2] in trips}
+    matrix = Matrix(tuple(names), trips, ORIGINS, hourly or None)
     read_as = f"list of {matrix.total:,.3f} trips among {len(names)} stations"
     reader.note(grid.origin(), None, counted(len(records), "row"), read_as, "one pair of stations a row")
     return matrix
+
+
+def _hour_column(grid: Grid, layout: Layout) -> int | None:
+    """Return the index of the column that says in which hour of the day the trips start, or None if there is none."""
+    headings = enumerate(grid.rows.get(layout.row, ()))
+    return next((index for index, cell in headings if HOUR_HEADING.fullmatch(cell_text(cell))), None)
+
+
+def _hour(reader: Reader, grid: Grid, row: int, column: int) -> int:
+    """Return the hour in a cell, written 8 or 08:00. Report an error, and return 0, if it holds anything else."""
+    text = cell_text(grid.at(row, column))
+    if (found := HOUR.fullmatch(text)) and int(found[1]) <= LAST_HOUR:
+        return int(found[1])
+    message = f'The hour is "{text[:40]}". Enter the whole hour in which the trips start, such as 8 or 08:00.'
+    reader.findings.error(grid.origin(row), column, message)
+    return 0
 
 
 def _without_subtotals(reader: Reader, grid: Grid, layout: Layout, records: list[Record]) -> list[Record]:
