@@ -28,7 +28,11 @@ def trip_measures(line: Line, impact: Impact, failures_per_hour: Any = 1.0) -> T
 
     They are for a failure with this impact on passengers and this rate (Leis eqs 51 and 52).
     """
-    per_trip = failures_per_hour / line.trips_per_hour
+    return measures_per_trip(impact, failures_per_hour / line.trips_per_hour)
+
+
+def measures_per_trip(impact: Impact, per_trip: Any) -> TripMeasures:
+    """Return the three measures of an average trip, from `per_trip` failures a trip with this impact."""
     return TripMeasures(impact.passengers * per_trip, impact.minutes * per_trip, impact.stopped_passengers * per_trip)
 
 

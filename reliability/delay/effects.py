@@ -11,14 +11,15 @@ from reliability.delay.line import Array, Line, Place, Trip
 from reliability.delay.reach import Rider, derive_reach, listed_riders, listed_share
 from reliability.delay.restore import RestoreTime
 
-EFFECTS = ("stop", "slow", "vehicle_out", "closure", "none")
+EFFECTS = ("stop", "slow", "vehicle_out", "closure", "none", "hold")
 
 
 class Failure(NamedTuple):
     """What a failure does to a transit line's service, and where on the line it happens.
 
-    `effect` is "stop", "slow", "vehicle_out", "closure" or "none". The three lists of affected passenger trips are
-    optional: one that is None is worked out from the failure's location and the line's demand.
+    `effect` is "stop", "slow", "vehicle_out", "closure" or "none"; a DelayTable also knows "hold". The three lists of
+    affected passenger trips are optional: one that is None is worked out from the failure's location and the line's
+    demand.
     """
 
     effect: str = "stop"
@@ -38,6 +39,8 @@ class Failure(NamedTuple):
     """The trips whose passengers are delayed en route, each with one link or None for all its links."""
     stopped_trips: tuple[Rider, ...] | None = None
     """The trips whose passengers are stopped between stations, each with one link or None for all its links."""
+    places: tuple[Place, ...] = ()
+    """For a DelayTable, in place of all the other fields on location: the places among which it is equally likely."""
 
 
 class Impact(NamedTuple):

@@ -1,5 +1,6 @@
 """Restore times: fixed, or gamma distributed with a mean and a coefficient of variation."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,6 +36,11 @@ class RestoreTime(NamedTuple):
         if not self.cv:
             return np.maximum(self.mean - minutes, 0.0)
         return np.maximum(self.mean * self._tail(1, minutes) - minutes * self._tail(0, minutes), 0.0)
+
+    def moment_over(self, power: int, minutes: float) -> Any:
+        """Return the part of E[T^power] that comes from restore times T longer than `minutes`."""
+        whole = self.mean**power * math.prod(1 + each * self.cv**2 for each in range(power))
+        return whole * (self._tail(power, minutes) if self.cv and minutes else self.mean > minutes)
 
     def _tail(self, moment: int, minutes: float) -> Any:
         """Return the share of E[T^moment] that comes from restore times T longer than `minutes`."""
