@@ -15,6 +15,7 @@ from alloc.analysis.parallel.workers import Workers
 from alloc.analysis.reasons.explanation import explain
 from alloc.analysis.reasons.importance import importances
 from alloc.analysis.service.passengers import assess_passengers
+from alloc.analysis.service.places import delay_by_place
 from alloc.analysis.solving import Solution, plan_of, solve_model, with_queries
 from alloc.analysis.sweeps import TIME_VALUE, study_sweep
 from alloc.analysis.tender.scoring import awarded_menu, score_bids
@@ -118,6 +119,7 @@ def build_report_data(
             versions=_versions(),
             explanation=reasons(),
             stopped=optimiser.control.stopped,
+            places=delay_by_place(evaluation),
         )
 
 

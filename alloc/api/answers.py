@@ -33,6 +33,7 @@ KEY_COLUMNS = {
     "Headings": ("file", "heading"),
     "Names": ("file", "written"),
     "Funding": ("year",),
+    "Failure modes": ("component", "alternative", "mode"),
 }
 """The columns that identify a row of the buyer's corrections, by sheet. A new row replaces one that matches in them."""
 JOINED = ("Structure", "Lot bids", "Catalog")
@@ -67,7 +68,7 @@ def edit_answers(path: Path, added: NewRows, is_removed: Callable[[AnswerRow], b
 
     Rows for which `is_removed` is true are removed, and `added` holds the new rows by sheet name. A new row replaces an
     old one on the same subject, such as the same setting; in the Structure and Lot bids sheets the two are merged
-    instead. New rows for the Demand sheet replace all its old rows.
+    instead. New rows for Demand or the Delay table replace all its old rows.
     """
     import openpyxl
 
@@ -77,7 +78,7 @@ def edit_answers(path: Path, added: NewRows, is_removed: Callable[[AnswerRow], b
         book.remove(book.worksheets[0])
     for name, sheet in list(sheets.items()):
         _refuse_formulas(path, book[sheet.title])
-        gone = [row for row in sheet.rows if is_removed(row) or (name == "Demand" and name in added)]
+        gone = [row for row in sheet.rows if is_removed(row) or (TABLES[name] in spec.WHOLE_TABLES and name in added)]
         sheets[name] = sheet._replace(rows=[row for row in sheet.rows if row not in gone])
         for row in gone:
             if row.number == WHOLE_SHEET:

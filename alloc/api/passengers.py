@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from alloc.analysis.service.operations import score_log, simulate_plan
-from alloc.analysis.service.passengers import assess_passengers, delay_model, plan_findings
+from alloc.analysis.service.passengers import assess_passengers, line_model, plan_findings
 from alloc.api.arguments import check_choice, check_confidence, check_positive
 from alloc.api.shared import GivenPlan, plan_to_assess, priced_menu
 from alloc.control import Progress, quiet
@@ -40,7 +40,9 @@ def delay(
         from alloc.report.charts.engines import allowance_chart
 
         if not found.allowable:
-            raise InputError("--plot needs a passenger limit, such as max_delay_probability, in Settings.")
+            raise InputError(
+                "--plot needs a passenger limit, such as max_delay_probability, and a Line that is priced."
+            )
         save_picture(lambda: allowance_chart(found), Path(plot), study.files)
     return replace(found, warnings=warnings)
 
@@ -66,7 +68,7 @@ def monitor(
     check_choice("penalties", penalties, ("average", "location"))
     options = LogOptions(encoding=study.encoding, where=where)
     assessed, warnings = plan_to_assess(priced_menu(study, settings, progress), plan, model, progress)
-    failures, reader = read_failure_log(Path(log), delay_model(assessed).line, options)
+    failures, reader = read_failure_log(Path(log), line_model(assessed).line, options)
     found = score_log(assessed, failures, hours, averaged=penalties == "average")
     if found.compliant is None:
         warnings += ("No passenger limit is set, so there is nothing to judge the log by.",)

@@ -10,13 +10,11 @@ import alloc
 from alloc.cli import options
 from alloc.cli.failures import NO_PROOF
 
-workers = click.option("--workers", type=click.IntRange(1), help="Processes to share the work. Default: all cores.")
-
 
 @options.command()
 @options.study
 @options.plan
-@workers
+@options.workers
 @options.solving
 @options.output
 def explain(**flags: Any) -> None:
@@ -59,8 +57,8 @@ def explain(**flags: Any) -> None:
     show_default=True,
     help="Of the intervals and of the safe plan.",
 )
-@workers
-@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+@options.workers
+@options.scheduler
 @options.solving
 @options.output
 def robust(**flags: Any) -> None:
@@ -97,7 +95,7 @@ def robust(**flags: Any) -> None:
     help="For the risk; 0 leaves it out.",
 )
 @options.seed
-@workers
+@options.workers
 @options.solving
 @options.as_json
 def report(folder: Path, **flags: Any) -> None:

@@ -130,3 +130,14 @@ log = together(
     sheets,
     where,
 )
+workers = click.option("--workers", type=click.IntRange(1), help="Processes to share the work. Default: all cores.")
+scheduler = click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+trip_table = together(
+    click.option("--sheet", metavar="NAME", help="The sheet of trips. Default: the first."),
+    click.option(
+        "--rows",
+        type=click.Choice(["origins", "destinations"]),
+        help="What the rows, or a list's first names, are. Default: by the labels.",
+    ),
+    click.option("--count", metavar="COLUMN", help="Heading of a list's column of trips, where it has several."),
+)

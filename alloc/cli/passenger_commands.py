@@ -23,12 +23,14 @@ def delay(**flags: Any) -> None:
     from alloc.cli.run import Run
     from alloc.report import narrative
     from alloc.report.tables import decisions
+    from alloc.report.tables.places import MOST_PLACES, places_table
     from alloc.report.tables.plans import limits_table
 
     run = Run(flags)
     found = run.call(alloc.delay)
     tables = [
         decisions.modes_table(found),
+        places_table(found.places, run.study.settings, MOST_PLACES),
         decisions.allowance_table(found),
         decisions.passenger_table(found),
         limits_table(found.limits),
@@ -84,15 +86,9 @@ def simulate(**flags: Any) -> None:
 
 @options.command()
 @click.argument("matrix", type=options.PATH)
-@click.option("--sheet", metavar="NAME", help="Default: the first.")
-@click.option(
-    "--rows",
-    type=click.Choice(["origins", "destinations"]),
-    help="What the rows, or a list's first names, are. Default: by the labels.",
-)
+@options.trip_table
 @click.option("--stations", metavar="A,B,C", help="Cut out the trips among these stations.")
 @click.option("--hours", type=options.HOURS, default=1.0, help="The hours that the counts cover, such as 20 for a day.")
-@click.option("--count", metavar="COLUMN", help="Heading of a list's column of trips, where it has several.")
 @options.encoding
 @options.output
 @options.into

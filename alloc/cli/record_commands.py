@@ -21,6 +21,11 @@ life_left = click.option(
 @click.option("--cause", required=True, metavar="COLUMN", help="Heading of the column with the cause or code.")
 @options.log
 @click.option("--restore", metavar="COLUMN", help="The time until service resumed. Default: the delay.")
+@click.option(
+    "--effect",
+    type=click.Choice(["stop", "hold", "closure", "vehicle_out"]),
+    help="With --into: write Failure modes of this effect and the restore times, in place of delays per failure.",
+)
 @click.option("--hours", type=options.HOURS, help="Exposure: the operating hours that the log covers.")
 @click.option("--km", type=options.Figure("km", positive=True), help="Or the train-km that it covers.")
 @click.option(
@@ -33,15 +38,18 @@ life_left = click.option(
 @options.encoding
 @options.output
 @options.into
-def calibrate(logs: tuple[Path, ...], **flags: Any) -> None:
+def calibrate(logs: tuple[Path, ...], effect: str | None, **flags: Any) -> None:
     """Estimate failure rates and delays from an incident log."""
     from alloc.cli.run import Run
     from alloc.report.tables.assumptions import readings_table
-    from alloc.report.tables.engines import calibration_rows, calibration_table
+    from alloc.report.tables.engines import calibration_rows, calibration_table, mode_rows
 
     run = Run(flags, [*logs, flags["code_map"]])
     found = run.call(alloc.calibrate, logs)
-    run.add_to_answers("Structure", calibration_rows(found, is_per_item=flags["items"] > 1))
+    if effect:
+        run.add_to_answers("Failure modes", mode_rows(found.causes, effect))
+    else:
+        run.add_to_answers("Structure", calibration_rows(found, is_per_item=flags["items"] > 1))
     table = calibration_table(found)
     shown = table.without("restore_spread_minutes", "observed_failures", "observed_hours", "observed_km")
     readings = readings_table(found.readings, "How the log was read")

@@ -8,11 +8,12 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.structure import Items
-from alloc.study.delay_rules import DelaySource, delay_source, element_delay, failure_modes, has_down_time
+from alloc.study.delay_rules import DelaySource, delay_source, element_delay, failure_modes, has_down_time, placed
 from alloc.study.problems import InputError, Problem
 from alloc.study.types import FleetPolicy, Mode, Offer, Study
-from reliability.delay import DelayModel, Failure, Impact, RestoreTime
-from reliability.delay.allowance import trip_measures
+from reliability.delay import DelayModel, Failure, Impact, LineError, RestoreTime
+from reliability.delay.allowance import measures_per_trip
+from reliability.delay.table import DelayTable
 from reliability.markov.gates import Repairable
 
 
@@ -50,12 +51,14 @@ class Disruption(NamedTuple):
 class Consequences:
     """The calculator of the effects of a study's failures on service.
 
-    `model` is the passenger delay model of the study's line, or None if the study has no line.
+    `model` is the study's Delay table, or else the passenger delay model of its line, or None if it has neither.
     """
 
-    def __init__(self, study: Study, model: DelayModel | None = None) -> None:
+    def __init__(self, study: Study, model: DelayModel | DelayTable | None = None) -> None:
         self.study, self.settings = study, study.settings
-        self.model = model or (DelayModel(study.line, study.settings.delay_threshold_minutes) if study.line else None)
+        self.model = study.delay_table or model
+        if study.line and not self.model:
+            self.model = DelayModel(study.line, study.settings.delay_threshold_minutes)
 
     def disruptions(self, block: str, offer: Offer | None, down_hours: Any) -> list[Disruption]:
         """Return the service disruption from each failure mode of the redundant group or lone component `block`.
@@ -75,7 +78,7 @@ class Consequences:
         if given is None:
             return self.effects(self.disruptions(block, offer, down_hours), self.settings.trains_online)
         delay = given * self.settings.operating_hours_per_year
-        if self.model is None:
+        if self.model is None or not self._is_in_table(block, offer):
             return Effects(delay, math.nan, math.nan, math.nan)
         return self.effects(self.disruptions(block, offer, down_hours), None)._replace(delay_hours=delay)
 
@@ -114,7 +117,7 @@ class Consequences:
     def effects(self, disruptions: Iterable[Disruption], trains: float | None) -> Effects:
         """Return the total train and passenger delay from these disruptions, whose rates are per hour.
 
-        `trains` is the count of trains in service. It is used only if the study has no line, and the passenger measures
+        `trains` is the count of trains in service. It is used only if there is no `model`, and the passenger measures
         are then NaN.
         """
         hours, model = self.settings.operating_hours_per_year, self.model
@@ -129,7 +132,7 @@ class Consequences:
                 *(before + rate * part for before, part in zip(total, model.impact(failure, restore), strict=True))
             )
         load = self.settings.passengers_per_train or math.nan
-        return Effects(total.minutes / 60 / load * hours, *trip_measures(model.line, total))
+        return Effects(total.minutes / 60 / load * hours, *measures_per_trip(total, 1 / self.study.trips_per_hour))
 
     def fleet_disruptions(self, offer: Offer, policy: FleetPolicy, spares: int, scale: Array) -> list[Disruption]:
         """Return a fleet's disruptions an hour: blockages of the line, then spells of running 1, 2, ... vehicles short.
@@ -157,7 +160,8 @@ class Consequences:
             )
         except ChainError as fault:
             raise InputError([Problem(policy.origin.file, policy.origin.cell("operating"), str(fault))]) from fault
-        found = [Disruption("vehicle stranded", blockages, Failure(), RestoreTime(60 * policy.retrieval_hours, cv))]
+        stop = placed(self.study, offer.component, Failure())
+        found = [Disruption("vehicle stranded", blockages, stop, RestoreTime(60 * policy.retrieval_hours, cv))]
         largest = shares.reshape(len(shares), -1).max(axis=1)
         for level in np.flatnonzero(largest > 1e-18 * largest.max()).tolist():
             share, frequency, short = shares[level], spells[level], level + 1
@@ -179,7 +183,21 @@ class Consequences:
         delay = (
             self.effects([blockage], policy.operating).delay_hours + short / 60 * self.settings.operating_hours_per_year
         )
-        return self.effects(disruptions, policy.operating)._replace(delay_hours=delay)
+        return self.effects(self.felt_by_riders(disruptions), policy.operating)._replace(delay_hours=delay)
+
+    def felt_by_riders(self, of_fleet: list[Disruption]) -> list[Disruption]:
+        """Return those of a fleet's disruptions that count for passengers. A Delay table has only its blockages."""
+        return of_fleet[:1] if self.study.delay_table else of_fleet
+
+    def _is_in_table(self, block: str, offer: Offer | None) -> bool:
+        """Return False if the study has a Delay table that lacks a failure of `block`, as it may for a stated delay."""
+        try:
+            for mode in failure_modes(self.study, block, offer):
+                if self.study.delay_table:
+                    self.study.delay_table.shares(mode.failure)
+        except LineError:
+            return False
+        return True
 
     def _restore(self, mode: Mode, down_hours: Any) -> RestoreTime:
         minutes = 60 * down_hours if mode.restore_minutes is None else mode.restore_minutes

@@ -56,7 +56,8 @@ def summarise(
         subsystems.append(Subsystem(name, rate, math.fsum(costs[name]), hours, delay_cost, **measures))
     lcc, delay = evaluation.total(LCC), evaluation.total(DELAY)
     passengers: dict[str, Any] = {
-        name: _none_if_nan(evaluation.total(name)) if study.line else None for name in TripMeasures._fields
+        name: _none_if_nan(evaluation.total(name)) if study.line or study.delay_table else None
+        for name in TripMeasures._fields
     }
     return Plan(
         status=status,

@@ -118,7 +118,8 @@ class Fleet(NamedTuple):
 
     def disruptions(self, consequences: Consequences, entry: Entry) -> list[Disruption]:
         scale = _rate_scale(consequences.study, entry, unit_of(consequences.study, entry).failures)
-        return consequences.fleet_disruptions(entry.offer, self.policy, entry.spares or 0, scale)
+        of_fleet = consequences.fleet_disruptions(entry.offer, self.policy, entry.spares or 0, scale)
+        return consequences.felt_by_riders(of_fleet)
 
 
 PLAIN, COPIES, MIXED = Plain(), Copies(), MixedCopies()

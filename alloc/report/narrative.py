@@ -1,5 +1,7 @@
 """Sentences that state the results in plain words."""
 
+import math
+
 from alloc.model.lai import MODELS
 from alloc.report.tables.plans import choices_text
 from alloc.report.tables.table import as_text, bound_as_text, money_in_words
@@ -197,6 +199,8 @@ def monitor_verdict(result: Monitoring) -> str:
 def rider_sentence(assessment: Assessment) -> str:
     """Return a sentence on how often a trip is delayed, and how many minutes a daily rider loses in a year."""
     chance, minutes = assessment.delay_probability, as_text(assessment.rider_minutes_per_year, "hours")
+    if math.isnan(chance):
+        return f"A daily rider would lose {minutes} minutes a year."
     trips = f"One trip in {1 / chance:,.0f}" if 0 < chance < 0.5 else f"{chance:.0%} of trips"
     return f"{trips} would be delayed, and a daily rider would lose {minutes} minutes a year."
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from alloc.results.frames import Tabular, frame
+from alloc.results.network import PlaceDelay
 from alloc.results.plans import CostLine, Front, LimitCheck, LotAward, Plan, Sweep
 from alloc.results.tender import Scoring
 from alloc.study.types import Choice, Query, Study
@@ -378,7 +379,8 @@ class LinkLoad:
 class Assessment(Tabular):
     """A plan's effect on passengers, by Leis's measures of delay to an average trip.
 
-    `compliant` says whether the plan meets the passenger limits, and is None if no such limit is set.
+    `compliant` says whether the plan meets the passenger limits, and is None if no such limit is set. A figure that
+    a Delay table does not give is NaN.
     """
 
     delay_probability: float
@@ -396,6 +398,8 @@ class Assessment(Tabular):
     allowable: tuple[Allowance, ...]
     links: tuple[LinkLoad, ...]
     warnings: tuple[str, ...] = ()
+    places: tuple[PlaceDelay, ...] = ()
+    """Where the delay arises, if the study has a Delay table."""
 
     def to_frame(self) -> "pandas.DataFrame":
         """Return a table with one row for each failure mode."""
@@ -437,6 +441,7 @@ class ReportData:
     cost_lines: tuple[CostLine, ...]
     versions: Mapping[str, str]
     stopped: bool
+    places: tuple[PlaceDelay, ...] = ()
 
 
 class Report(tuple[Path, Path]):

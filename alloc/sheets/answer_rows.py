@@ -12,7 +12,7 @@ from alloc.tables.remarks import as_typed
 
 TABLES = {table.name: table for table in spec.ANSWER_TABLES}
 WHOLE_SHEET = 0
-"""The row number used for a buyer's decision that replaces a whole sheet, as one on Demand does."""
+"""The row number used for a buyer's decision that replaces a whole sheet, as one on Demand or the Delay table does."""
 
 
 class AnswerRow(NamedTuple):
@@ -45,8 +45,14 @@ def answer_sheets(book: Sheets) -> dict[str, AnswerSheet]:
             rows = [
                 _row(table.name, sheet, number, layout.columns) for number in sheet.rows if number > layout.last_row
             ]
-            if table is spec.DEMAND and len(sheet.rows) > 1:
-                rows = [AnswerRow(table.name, WHOLE_SHEET, {"trips": counted(len(sheet.rows), "row")})]
+            if table in spec.WHOLE_TABLES and len(sheet.rows) > 1:
+                rows = [
+                    AnswerRow(
+                        table.name,
+                        WHOLE_SHEET,
+                        {"trips" if table is spec.DEMAND else "size": counted(len(sheet.rows), "row")},
+                    )
+                ]
             found[table.name] = AnswerSheet(
                 title, layout.row or 1, dict(layout.columns), [row for row in rows if row.cells]
             )
@@ -60,7 +66,7 @@ def is_answers(book: Sheets) -> bool:
     if has_a_system and any("parent" in row.cells for row in sheets["Structure"].rows) and "Settings" in sheets:
         return False
     usable = {name for name, sheet in sheets.items() if not find_layout(book[sheet.title](), TABLES[name]).missing}
-    if usable & {"Headings", "Adjustments", "Names", "Constraints", "Lot bids", "Structure"}:
+    if usable & {"Headings", "Adjustments", "Names", "Constraints", "Lot bids", "Structure", "Delay table"}:
         return True
     has_existing = "Catalog" in sheets and "existing" in sheets["Catalog"].columns
     return (has_existing or bool(usable - {"Catalog"})) and not any(

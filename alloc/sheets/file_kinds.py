@@ -11,7 +11,7 @@ from alloc.tables.trips.matrix import find_matrix
 STUDY, FEED, TRIPS, LOG = "a study", "a GTFS feed", "a trip table", "a log"
 COMMAND_FOR = {
     STUDY: "Give it as the study",
-    FEED: "It holds a timetable, and no offers",
+    FEED: "`railalloc network` reads it",
     TRIPS: "`railalloc demand` reads it",
     LOG: "`railalloc calibrate` or `railalloc track` reads it",
 }

@@ -1,8 +1,8 @@
 """Reads the Failure modes sheet, and the stations, links and trips that its rows name."""
 
-import re
 from typing import Any
 
+from alloc.sheets.delay_table_sheet import ARROW, TablePlaces
 from alloc.sheets.references import NameResolver
 from alloc.study.names import Names, name_key
 from alloc.study.problems import Findings
@@ -12,7 +12,6 @@ from reliability.delay import Failure, Line, LineError, Place
 from reliability.delay.reach import Rider, listed_riders
 
 SHARES_ADD_WITHIN = 0.005
-ARROW = re.compile(r"\s*(?:->|>|→)\s*")
 TRIP_COLUMNS = ("station_trips", "delayed_trips", "stopped_trips")
 
 
@@ -65,25 +64,31 @@ class Places:
         return names[0], names[1]
 
 
-def read_failure(record: Record, places: Places | None, findings: Findings) -> Failure:
+def read_failure(record: Record, places: Places | TablePlaces | None, findings: Findings) -> Failure:
     """Read a failure's effect, its station or link, and the affected trips from a row.
 
-    `places` parses the names of stations and links, and is None if the study has no line.
+    `places` parses the names of stations and links, and is None if the study has no line and no Delay table.
     """
     origin, values, *_ = record
     effect = values.get("effect") or "stop"
     fields: dict[str, Any] = {name: values[name] for name in ("ratio", "cushion_minutes") if name in values}
     if effect == "slow" and "ratio" not in values:
         findings.error(origin, "ratio", "A slow-down needs its ratio: the speed ÷ the normal speed.")
-    if effect in ("stop", "closure") and values.get("ratio"):
+    if effect in ("stop", "closure", "hold") and values.get("ratio"):
         findings.error(origin, "ratio", f"A {effect} has no ratio. Clear it, or make the effect slow or vehicle_out.")
-    if effect != "stop" and "cushion_minutes" in values:
+    if effect not in ("stop", "hold") and "cushion_minutes" in values:
         findings.error(origin, "cushion_minutes", "cushion_minutes applies only to a stop. Clear it.")
     for column in filter(values.get, ("location", *TRIP_COLUMNS, "cushion_minutes")):
         try:
             if places is None:
-                raise LineError(f"{column} needs the sheets Line and Demand.")
-            if column == "location" and name_key(values[column]) == "anywhere":
+                raise LineError(
+                    f"{column} needs the sheets Line and Demand{', or a Delay table' * (column == 'location')}."
+                )
+            if isinstance(places, TablePlaces) and column == "location":
+                fields["places"] = places.places(values[column])
+            elif isinstance(places, TablePlaces):
+                findings.warn(origin, column, f"{column} is not used, since the Delay table gives the losses.")
+            elif column == "location" and name_key(values[column]) == "anywhere":
                 fields["anywhere"] = True
             elif column == "location":
                 fields["place"] = places.place(values[column])
@@ -92,22 +97,25 @@ def read_failure(record: Record, places: Places | None, findings: Findings) -> F
                 fields[column] = tuple(trip for trip, _ in riders) if column == "station_trips" else riders
         except LineError as fault:
             findings.error(origin, column, str(fault))
-    return Failure(effect, **fields)
+    is_a_stop = effect == "hold" and not isinstance(places, TablePlaces)  # only a Delay table tells the two apart
+    return Failure("stop" if is_a_stop else effect, **fields)
 
 
 def build_modes(
-    records: list[Record], resolver: NameResolver, line: Line | None, line_is_faulty: bool
+    records: list[Record], resolver: NameResolver, places: Places | TablePlaces | None, places_are_faulty: bool
 ) -> dict[Subject, tuple[Mode, ...]]:
     """Return the failure modes by (component or group, offer name), and check that their shares add up to 100%.
 
-    An offer name of None means every offer. `line_is_faulty` says that the transit line's own sheets have errors.
-    Errors in a mode's effect, location and affected trips are then not reported, since they may follow from those.
+    An offer name of None means every offer. The rows of the answers replace the study's own for the same subject.
+    `places_are_faulty` says that the Line or the Delay table has errors. Errors in a mode's effect, location and
+    affected trips are then not reported, since they may follow from those.
     """
-    findings, places = resolver.findings, Places(line) if line else None
+    findings = resolver.findings
     grouped: dict[Subject, list[Record]] = {}
     for record in records:
         if subject := resolver.subject(record, groups=True):
-            grouped.setdefault(subject, []).append(record)
+            earlier = grouped.get(subject, [])
+            grouped[subject] = [*(each for each in earlier if each.origin.file == record.origin.file), record]
     modes = {}
     for subject, rows in grouped.items():
         given = sum(row.values.get("share", 0.0) for row in rows)
@@ -124,7 +132,7 @@ def build_modes(
             Mode(
                 row.values.get("mode") or row.values.get("effect") or "stop",
                 row.values.get("share", max(0.0, 1 - given)),
-                read_failure(row, places, Findings() if line_is_faulty else findings),
+                read_failure(row, places, Findings() if places_are_faulty else findings),
                 row.values.get("restore_minutes"),
                 row.values.get("restore_cv"),
                 row.origin,

@@ -9,7 +9,7 @@ from alloc.sheets.catalog_sheet import is_users_own
 from alloc.sheets.spec import CAP, CATALOG, EXCHANGE_RATE, SETTING_ROWS, SETTINGS
 from alloc.study.names import Names
 from alloc.study.problems import Findings, InputError, Origin, Problem
-from alloc.study.settings import FORMAT, Settings
+from alloc.study.settings import FORMAT, PASSENGER_WEIGHTED, Settings
 from alloc.study.types import DAYS_IN_YEAR
 from alloc.tables.columns import TEXT_KINDS, Table
 from alloc.tables.figures.currencies import currency_of
@@ -129,5 +129,5 @@ def with_defaults(settings: Settings, line: Line | None, hours_per_day: float | 
         passengers_per_train=load,
         train_hours_per_year=settings.train_hours_per_year or (trains and trains * hours),
         time_value=value,
-        delay_unit="passenger-weighted train-hours" if line else settings.delay_unit,
+        delay_unit=PASSENGER_WEIGHTED if line else settings.delay_unit,
     )

@@ -49,6 +49,8 @@ SETTING_ROWS = Table("Settings", "", (
            "trains in service", positive=True),
     Column("passengers_per_train", Kind.NUMBER, "The load that turns passenger-hours into train-hours.", "from Line",
            positive=True),
+    Column("trips_per_day", Kind.NUMBER, "Passenger trips on a day, for the passenger limits with a Delay table.",
+           positive=True, per="day"),
     Column("train_hours_per_year", Kind.HOURS, "Train-hours run a year (Lai's P).", "trains × hours", "train hours",
            positive=True, per="year"),
     Column("horizon_years", Kind.COUNT, "Whole years over which costs are counted.", "30", "horizon, planning horizon",
@@ -167,6 +169,8 @@ STRUCTURE = Table("Structure", "One row per element. The row with no parent is t
                positive=True, per="year"),
         Column("install_year", Kind.RANGE, "When it is bought: 2, or 0 to 4 to let the optimiser choose. Children "
                "inherit it.", "at the start", most=4000),
+        Column("location", Kind.TEXT, "With a Delay table: a station, a link A > B, several separated by ;, or "
+               "anywhere. Children inherit it.", "a stop holds every train"),
         *FOR_TARGETS,
     ),
 ), "system, system structure, breakdown, hierarchy, elements, tree")
@@ -343,6 +347,18 @@ FAILURE_MODES = Table("Failure modes", "How a component or a redundant group fai
     Column("stopped_trips", Kind.TEXT, "Trips stopped between stations, written the same way.", "derived"),
 ), "modes, failure mode, fmea, fmdea")
 
+DELAY_TABLE = Table("Delay table", "What one failure costs at each place, from `railalloc network` or your own.", (
+    Column("location", Kind.TEXT, "A station, or a link A > B.", "the whole network"),
+    EFFECT,
+    Column("ratio", Kind.SHARE, "slow: speed ÷ normal.", "any speed"),
+    Column("restore_minutes", Kind.MINUTES, "The time until service resumes.", required=True, positive=True, most=1e6),
+    Column("passenger_minutes", Kind.NUMBER, "What all the riders lose.", required=True),
+    Column("passengers_delayed", Kind.NUMBER, "For max_delay_probability: the riders who arrive late."),
+    Column("passengers_stopped", Kind.NUMBER, "For max_stoppage_probability: those stopped between stations."),
+    Column("weight", Kind.NUMBER, "For anywhere: how likely this place is, such as its train-minutes a day.",
+           "all places alike"),
+), is_later=True)
+
 HEADINGS = Table("Headings", "What a heading in any other sheet or in a bidder's file means.", (
     Column("file", Kind.TEXT, "The name of the file, such as Acme.xlsx.", "every file"),
     Column("heading", Kind.TEXT, "The heading as it is written there.", required=True),
@@ -386,7 +402,7 @@ FUNDING = Table("Funding", "The money of each year. A year that is not listed ha
            "", "funding", required=True),
 ), is_later=True)
 
-TENDER_TABLES = (LOT_BIDS, ADJUSTMENTS, HEADINGS, NAMES, FUNDING)
+TENDER_TABLES = (LOT_BIDS, ADJUSTMENTS, HEADINGS, NAMES, FUNDING, DELAY_TABLE)
 """The optional tables of a tender.
 
 A sheet of the user's own may have one of their names, so a sheet without the columns is left out and not refused.
@@ -397,7 +413,9 @@ STRUCTURE_OVERLAY = replace(STRUCTURE, columns=tuple(
     replace(column, required=column.name == "element") for column in STRUCTURE.columns
 ))
 """The Structure sheet in the workbook of the buyer's decisions. It only overrides cells, so it needs no parents."""
-ANSWER_TABLES = (SETTINGS, STRUCTURE_OVERLAY, CATALOG, CONSTRAINTS, DEMAND, *TENDER_TABLES)
+ANSWER_TABLES = (SETTINGS, STRUCTURE_OVERLAY, CATALOG, CONSTRAINTS, DEMAND, FAILURE_MODES, *TENDER_TABLES)
+WHOLE_TABLES = (DEMAND, DELAY_TABLE)
+"""The tables that the buyer's answers replace whole, and not row by row."""
 
 PLAN = Table("Plan", "A plan for --plan: one row per component, or per offer of mixed copies.", (
     COMPONENT,

@@ -16,6 +16,7 @@ from alloc.sheets.bid_notes import share_out_notes
 from alloc.sheets.bids import drop_line_totals, question_rival_files, read_bids
 from alloc.sheets.catalog_sheet import RATE_COLUMNS, as_no_bid, build_offers, catalog_table
 from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints, with_percentage
+from alloc.sheets.delay_table_sheet import TablePlaces, build_delay_table, element_locations
 from alloc.sheets.file_kinds import kind_of, wrong_kind
 from alloc.sheets.fleet_sheet import build_fleets
 from alloc.sheets.funding_sheet import build_funding
@@ -23,7 +24,7 @@ from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
 from alloc.sheets.lapsed_answers import follow_renaming, still_in_force
 from alloc.sheets.line_sheets import read_line
 from alloc.sheets.lot_bids_sheet import build_lot_bids
-from alloc.sheets.modes_sheet import build_modes
+from alloc.sheets.modes_sheet import Places, build_modes
 from alloc.sheets.names_sheet import renamed_rows
 from alloc.sheets.overlays import lay_existing, lay_settings, lay_structure
 from alloc.sheets.references import NameResolver
@@ -32,11 +33,11 @@ from alloc.sheets.structure_sheet import read_structure
 from alloc.sheets.upkeep_columns import upkeep_cells, with_upkeep_times
 from alloc.study.checks import check_before_bids, check_study
 from alloc.study.names import Names, counted, name_key
-from alloc.study.problems import InputError, Origin, Problem
+from alloc.study.problems import Findings, InputError, Origin, Problem
 from alloc.study.queries import UnsettledQueriesError, find_queries, refuse_unsettled
 from alloc.study.remark_queries import own_quantity
 from alloc.study.renewal import with_existing_apart
-from alloc.study.settings import LAI, STRICT, Settings
+from alloc.study.settings import LAI, PASSENGER_WEIGHTED, STRICT, Settings
 from alloc.study.types import Element, FilePath, LotBid, Overlay, Query, Remark, Study
 from alloc.tables.columns import Kind, Table
 from alloc.tables.figures.money import convert_money
@@ -45,6 +46,7 @@ from alloc.tables.headers import sheets_named
 from alloc.tables.layout import find_layout
 from alloc.tables.reader import Reader, Record
 from reliability.delay import Line
+from reliability.delay.table import DelayTable
 
 PRICES = [
     column.name for table in (spec.CATALOG, spec.LOT_BIDS) for column in table.columns if column.kind == Kind.MONEY
@@ -157,6 +159,9 @@ class _StudyFile:
         self.given = read_settings(reader, sheets[spec.SETTINGS]) if spec.SETTINGS in sheets else {}
         laid_over = read_settings(reader, self._answers[spec.SETTINGS]) if spec.SETTINGS in self._answers else {}
         self._overlays = lay_settings(self.given, laid_over)
+        for table in (each for each in (*spec.WHOLE_TABLES, spec.FAILURE_MODES) if each in self._answers):
+            sizes = (counted(len(each[table].rows), "row") if table in each else "" for each in (sheets, self._answers))
+            self._overlays.append(Overlay(table.name, "all" if table in spec.WHOLE_TABLES else "some", "all", *sizes))
         self._settings_sheet = sheets[spec.SETTINGS].origin() if spec.SETTINGS in sheets else file
         settings = build_settings(self.given, self._settings_sheet)
         if "rate_unit" in self.given:
@@ -225,7 +230,10 @@ class _StudyFile:
         follow_renaming([*rules, *lot_rows], rows)
         funding = self._records(spec.FUNDING)
         settings = self._in_one_currency([*rows, *rules, *lot_rows, *funding, *(each.record for each in requested)])
+        table, table_is_faulty = self._delay_table()
         settings, line, line_is_faulty = self._with_line(settings)
+        on_line = Places(line) if line else None
+        places = TablePlaces(table) if table else on_line
         without_offers = Study(settings, self.elements, (), lot_bids=self._lump_sums(lot_rows))
         drop_line_totals(reader, rows, without_offers.items, self._components)
         spellings = {name_key(name): name for row in reversed(rows) if (name := row.values.get("supplier"))}
@@ -253,7 +261,7 @@ class _StudyFile:
             offers,
             build_constraints(rules, resolver),
             line,
-            build_modes(modes, resolver, line, line_is_faulty),
+            build_modes(modes, resolver, places, line_is_faulty or table_is_faulty),
             build_fleets(fleets, resolver),
             lot_bids=build_lot_bids(lot_rows, resolver, may_be_absent or self.offers_were_refused),
             adjustments=tuple(adjustments),
@@ -261,6 +269,8 @@ class _StudyFile:
             notes=adjuster.notes,
             overlays=tuple(self._overlays),
             funding=build_funding(funding, settings, findings),
+            delay_table=table,
+            locations=element_locations(self.elements, table, Findings() if table_is_faulty else findings),
         )
         study = with_upkeep_times(study, upkeep_cells(rows, adjuster.applied, settings), reader)
         return with_existing_apart(study, findings)
@@ -321,18 +331,20 @@ class _StudyFile:
             message = f"The periods add up to {day:g} hours, more than a day."
             self._findings.error(periods[-1].origin, "hours_per_day", message)
         sheets = self._sheets | self._answers
-        if spec.DEMAND in self._answers:
-            sizes = (
-                counted(len(each[spec.DEMAND].rows), "row") if spec.DEMAND in each else ""
-                for each in (self._sheets, sheets)
-            )
-            self._overlays.append(Overlay("Demand", "all", "all", *sizes))
         line = read_line(self.reader, sheets.get(spec.LINE), sheets.get(spec.DEMAND), periods, settings)
         is_faulty = line is None and bool(sheets.keys() & {spec.LINE, spec.DEMAND})
         settings = with_defaults(settings, line, day, self._findings)
+        if spec.DELAY_TABLE in sheets:
+            settings = replace(settings, delay_unit=PASSENGER_WEIGHTED)
         if is_faulty:  # placeholders, so that the settings that the line would supply are not reported as missing
             settings = replace(settings, trains_online=1.0, passengers_per_train=1.0, train_hours_per_year=1.0)
         return settings, line, is_faulty
+
+    def _delay_table(self) -> tuple[DelayTable | None, bool]:
+        """Return the Delay table of the answers, or else the study's own, or None; and whether it has errors."""
+        sheet = (self._sheets | self._answers).get(spec.DELAY_TABLE)
+        table = build_delay_table(self._read(sheet, spec.DELAY_TABLE), self._findings) if sheet else None
+        return table, bool(sheet) and table is None
 
     def _lump_sums(self, records: list[Record]) -> dict[tuple[str, str], LotBid]:
         """Return the lump sums by lot and supplier, without checking the names.
@@ -369,4 +381,5 @@ def _hours_matter(study: Study) -> bool:
     """
     settings = study.settings
     by_distance = settings.rate_unit == "per_km" and all(settings.basis(offer.rate) == "km" for offer in study.offers)
-    return not (by_distance and settings.rules == LAI and "train_hours_per_year" in settings.origins and not study.line)
+    has_riders = study.line or study.delay_table
+    return not (by_distance and settings.rules == LAI and "train_hours_per_year" in settings.origins and not has_riders)

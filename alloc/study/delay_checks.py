@@ -3,6 +3,8 @@
 A block is an element whose failure delays trains: a lone component, or a group that fails as a whole.
 """
 
+from collections.abc import Iterable
+
 from alloc.study.delay_rules import (
     DelaySource,
     delay_source,
@@ -12,13 +14,19 @@ from alloc.study.delay_rules import (
     listed_modes,
 )
 from alloc.study.problems import Findings
-from alloc.study.types import Offer, Study
+from alloc.study.types import Mode, Offer, Study
+from reliability.delay import Line, LineError
 from reliability.delay.allowance import TripMeasures
+from reliability.delay.table import DelayTable
 
 DOWN_TIME_WARNING = (
     "With no restore time given, each failure is taken to stop service for the whole repair time. "
     "A depot repair is no shutdown:"
 )
+FORMULA_ERRORS = {"stop": "3 to 60", "stop on a loop": "1.1 to 1.8", "closure": "1.3 to 4", "slow": "0.2 to 18"}
+"""The range of Leis's passenger-minutes ÷ the simulated, for a failure at one place, from `benchmarks/run.py leis`."""
+COLUMN_FOR = {"delay_probability": "passengers_delayed", "stoppage_probability": "passengers_stopped"}
+"""The optional column of the Delay table that each of the measures of a trip needs."""
 
 
 def passenger_limits(study: Study) -> TripMeasures:
@@ -27,6 +35,16 @@ def passenger_limits(study: Study) -> TripMeasures:
     A stoppage is a stop between stations. A limit that the study does not set is None.
     """
     return TripMeasures(*(getattr(study.settings, f"max_{measure}") for measure in TripMeasures._fields))
+
+
+def lack_for_measure(study: Study, measure: str) -> str:
+    """Return what the study lacks for one of the three measures of a trip, or "" if it can be worked out."""
+    if not study.delay_table:
+        return "" if study.line else "the sheets Line and Demand, or a Delay table"
+    if not study.settings.trips_per_day:
+        return "trips_per_day in Settings"
+    column = COLUMN_FOR.get(measure, "passenger_minutes")
+    return "" if study.delay_table.knows[column] else f"the column {column} in the Delay table"
 
 
 def check_delay_data(study: Study, findings: Findings, for_passengers: bool = False) -> None:
@@ -38,9 +56,10 @@ def check_delay_data(study: Study, findings: Findings, for_passengers: bool = Fa
     for measure, limit in passenger_limits(study)._asdict().items():
         if limit is not None:
             for_passengers = True
-            if study.line is None and not findings.errors:
-                message = f"max_{measure} needs the sheets Line and Demand."
-                findings.error(study.settings.origin(f"max_{measure}"), "value", message)
+            if (lack := lack_for_measure(study, measure)) and (study.delay_table or not findings.errors):
+                findings.error(study.settings.origin(f"max_{measure}"), "value", f"max_{measure} needs {lack}.")
+    if study.delay_table:
+        _check_table_settings(study, findings)
     for block, components in study.blocks.items():
         if components == [block]:
             for offer in study.equipment_for(block):
@@ -64,6 +83,8 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
     origin = offer.origin if offer else study.elements[block].origin
     is_bid = origin != study.elements[block].origin  # a target's stand-in offer has its element's row
     source, modes = delay_source(study, block, offer), failure_modes(study, block, offer)
+    if study.delay_table:
+        _check_places(study, study.delay_table, block, offer, findings, for_passengers)
     if offer and source is DelaySource.FLEET:
         for column in _delay_columns(offer):
             findings.error(origin, column, f"The Fleet sheet sets this offer's delay. Clear {column}.")
@@ -71,6 +92,8 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
             findings.error(modes[0].origin, "component", "The Fleet sheet sets this delay. Remove these modes.")
         return
     by_modes = source not in (DelaySource.CATALOG, DelaySource.ELEMENT)
+    if study.line and not study.delay_table:
+        _warn_of_formulas(study.line, modes, findings)
     timed = [mode for mode in listed_modes(study, block, offer) if not lasts_down_time(mode)]
     if offer and offer.restore_minutes is not None and len(timed) == len(modes):
         findings.warn(origin, "restore_minutes", "restore_minutes is not used: the Failure modes give their own times.")
@@ -86,9 +109,57 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
     elif untimed and (by_modes or for_passengers):
         message = f'"{block}" has no restore time, so its effect on passengers is unknown. Give restore_minutes.'
         findings.error(untimed[0].origin if untimed[0].origin.row else origin, "restore_minutes", message)
-    if by_modes and not study.settings.trains_online and not study.line:
+    if by_modes and not (study.settings.trains_online or study.line or study.delay_table):
         message = "Turning a restore time into train delay needs trains_online, or the sheets Line and Demand."
         findings.error(study.settings.origin("trains_online"), None, message)
+
+
+def _warn_of_formulas(line: Line, modes: Iterable[Mode], findings: Findings) -> None:
+    """Warn of each failure mode for which Leis's formula has been measured to be more than 30% off the simulation."""
+    for mode in (each for each in modes if each.share and (each.failure.place or each.failure.anywhere)):
+        effect = mode.failure.effect
+        if error := FORMULA_ERRORS.get("stop on a loop" if (effect, line.kind) == ("stop", "loop") else effect):
+            message = (
+                f"For a {effect} at one place, the Line's formula can be more than 30% off: it gave {error} times the "
+                "simulated loss. `railalloc network` on this study writes a Delay table to use in its place."
+            )
+            findings.warn(mode.origin, "location", message)
+
+
+def _check_table_settings(study: Study, findings: Findings) -> None:
+    """Report a setting that a Delay table needs and lacks, or that it would ignore."""
+    settings = study.settings
+    if not settings.passengers_per_train:
+        message = "A Delay table needs passengers_per_train, to turn passenger-minutes into train-hours. Add it."
+        findings.error(settings.origin("passengers_per_train"), None, message)
+    if settings.delay_threshold_minutes:
+        message = "delay_threshold_minutes is not used: the Delay table says how many riders are delayed."
+        findings.warn(settings.origin("delay_threshold_minutes"), "value", message)
+
+
+def _check_places(
+    study: Study, table: DelayTable, block: str, offer: Offer | None, findings: Findings, for_passengers: bool
+) -> None:
+    """Report each failure of a component or group that the Delay table has no rows for, or that it does not price."""
+    element = study.elements[block]
+    if delay_source(study, block, offer) in (DelaySource.CATALOG, DelaySource.ELEMENT):
+        message = (
+            "A stated delay per failure is used in place of the Delay table. To price the failure where it happens, "
+            "give Failure modes or restore_minutes in its place."
+        )
+        findings.warn(element.origin, "delay_per_failure", message)
+        if not for_passengers:
+            return
+    for mode in failure_modes(study, block, offer):
+        origin = mode.origin if mode.origin.row else element.origin
+        try:
+            cases = table.shares(mode.failure)
+        except LineError as fault:
+            findings.error(origin, "location", f'{fault} "{block}" needs it.')
+            continue
+        if table.places and any(case.place is None for case in cases):
+            message = "With no location, a failure is priced as holding every train. Give its places, or anywhere."
+            findings.warn(origin, "location", message)
 
 
 def _check_members(study: Study, block: str, components: list[str], findings: Findings) -> None:
@@ -104,6 +175,8 @@ def _check_members(study: Study, block: str, components: list[str], findings: Fi
         if name in also_outside:
             continue
         element = study.elements[name]
+        if element.location and study.locations.get(name) != study.locations.get(block):
+            findings.error(element.origin, "location", advice.replace("the delay", "the location"))
         for column in ("delay_per_failure", "train_delay_minutes"):
             if getattr(element, column) is not None:
                 findings.error(element.origin, column, advice)

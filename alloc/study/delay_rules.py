@@ -8,6 +8,7 @@ from enum import StrEnum
 
 from alloc.study.settings import MARKOV
 from alloc.study.types import Mode, Offer, Study
+from reliability.delay import Failure
 
 FULL_STOP = "full stop"
 
@@ -79,13 +80,21 @@ def delay_source(study: Study, block: str, offer: Offer | None) -> DelaySource:
 def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, ...]:
     """Return the failure modes listed for the component or group `block`, or else one mode that stops the line.
 
-    A mode with no restore time takes the offer's restore_minutes, if the offer has any.
+    A mode with no restore time takes the offer's restore_minutes, if the offer has any. One with no place takes the
+    location of `block`, if it has one.
     """
-    modes = listed_modes(study, block, offer) or (Mode(FULL_STOP),)
+    modes = listed_modes(study, block, offer) or (Mode("stop" if block in study.locations else FULL_STOP),)
+    if block in study.locations:
+        modes = tuple(mode._replace(failure=placed(study, block, mode.failure)) for mode in modes)
     if offer is None or offer.restore_minutes is None:
         return modes
     restore = offer.restore_minutes
     return tuple(mode._replace(restore_minutes=restore) if mode.restore_minutes is None else mode for mode in modes)
+
+
+def placed(study: Study, block: str, failure: Failure) -> Failure:
+    """Return a failure of the component or group `block`, at its location unless the failure has places of its own."""
+    return failure._replace(places=failure.places or study.locations.get(block, ()))
 
 
 def lasts_down_time(mode: Mode) -> bool:

@@ -16,6 +16,7 @@ STATED, EXPECTED = "stated", "expected"
 """The values of the setting `rate_basis`: offers are priced at their claims, or at the means of the beliefs."""
 STRICT = "strict"
 """The value of `bid_checks` under which a bid's unsettled blank, or a figure that is the buyer's, is an error."""
+PASSENGER_WEIGHTED = "passenger-weighted train-hours"
 HOURS_IN_YEAR = 8760.0
 TOLERANCE = 1e-12
 """The relative difference within which two totals count as equal, for ties, dominance and limits."""
@@ -89,7 +90,7 @@ class Settings:
     price_basis: str = "lcc"
     damages_per_failure: float | None = None
     delay_unit: str = "train-hours"
-    """The unit in which delay is counted. Users do not set it: it follows from whether the study has a Line."""
+    """The unit in which delay is counted. It is not set, but follows from whether there is a Line or a Delay table."""
     model: str | None = None
     award_by: str = "optimum"
     rate_basis: str = STATED
@@ -97,6 +98,7 @@ class Settings:
     evidence_weight: float = 1.0
     start_year: int | None = None
     carry_over: str = "no"
+    trips_per_day: float | None = None
 
     def year_of(self, date: int) -> int:
         """Return the year, as users read and write it, that begins so many years after the start."""

@@ -1,5 +1,6 @@
 """The frozen types that make up a study: its elements, offers, constraints and other rows, and `Study` itself."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -9,7 +10,8 @@ from typing import NamedTuple
 from alloc.study.choices import Choice as Choice
 from alloc.study.problems import Origin
 from alloc.study.settings import EXPECTED, LAI, Rate, Settings
-from reliability.delay import Failure, Line
+from reliability.delay import Failure, Line, Place
+from reliability.delay.table import DelayTable
 from reliability.evidence.belief import JEFFREYS, Belief
 
 FilePath = str | PathLike[str]
@@ -92,6 +94,8 @@ class Element:
     """How far one unit runs in a year, as given or inherited. With it, a rate by distance is of one unit's own."""
     install_year: range | None = None
     """The years in which the element may be installed, as written on its row or on a parent's; None if on neither."""
+    location: str | None = None
+    """The places in the Delay table at which the element is, as written on its own row."""
 
     @property
     def parents(self) -> tuple[str, ...]:
@@ -429,6 +433,10 @@ class Study:
     """
     funding: Mapping[int, float] = field(default_factory=dict)
     """The most that may be paid for first purchases and stock at each date, in that year's money; empty if no limit."""
+    delay_table: DelayTable | None = None
+    """What failures cost at each place of a network. It takes the place of `line` in pricing."""
+    locations: Mapping[str, tuple[Place, ...]] = field(default_factory=dict)
+    """The places in the Delay table of each element that has a location, its own or a parent's."""
 
     def __repr__(self) -> str:
         return f"<Study {self.settings.name!r}: {len(self.components)} components, {len(self.offers)} offers>"
@@ -443,6 +451,13 @@ class Study:
     def banned(self) -> frozenset[tuple[str, str]]:
         """The (component name, offer name) of each offer that a rule of the tender forbids buying."""
         return frozenset(key for rule in self.constraints if rule.rule == "ban" for key in rule.offers)
+
+    @property
+    def trips_per_hour(self) -> float:
+        """The passenger trips in a mean operating hour, or NaN if they are not known."""
+        if self.line and not self.delay_table:
+            return self.line.trips_per_hour
+        return (self.settings.trips_per_day or math.nan) * DAYS_IN_YEAR / self.settings.operating_hours_per_year
 
     @property
     def system(self) -> Element:

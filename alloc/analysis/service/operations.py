@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from alloc.analysis.service.passengers import delay_model
+from alloc.analysis.service.passengers import NEEDS_A_LINE, line_model
 from alloc.arrays import Array
 from alloc.control import Progress
 from alloc.pricing.evaluation import Evaluation
@@ -29,7 +29,7 @@ def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: flo
     delay to passengers already aboard is the mean over the plan's predicted failures of the same kind, wherever they
     happen, and not that at the logged failure's own location.
     """
-    study, model = plan.menu.study, delay_model(plan)
+    study, model = plan.menu.study, line_model(plan)
     design = [(each.failure, float(each.rate)) for block in study.blocks for each in plan.disruptions(block)]
     impacts = [penalty(model, design, failure, minutes, averaged) for failure, minutes in log]
     total, trips = Impact(*map(math.fsum, zip(*impacts, strict=True))), hours * model.line.trips_per_hour
@@ -64,6 +64,8 @@ def score_log(plan: Evaluation, log: Sequence[tuple[Failure, float]], hours: flo
 def simulate_plan(plan: Evaluation, years: int, seed: int, confidence: float, progress: Progress) -> Simulation:
     """Simulate years of a plan's failures, and summarise the availability and the vehicle-hours lost."""
     study, settings = plan.menu.study, plan.menu.study.settings
+    if study.delay_table:
+        raise InputError(NEEDS_A_LINE)
     fleets = [fleet.operating for entry in plan.entries.values() if (fleet := study.fleet(entry.offer))]
     trains = float(study.line.weights @ study.line.vehicles) if study.line else settings.trains_online or sum(fleets)
     if not trains:

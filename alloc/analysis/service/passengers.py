@@ -1,35 +1,47 @@
 """Assesses a plan by Leis's measures of passenger delay, against the study's limits."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
+from alloc.analysis.service.places import delay_by_place
 from alloc.model.limits import standing_limits
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.summary import check_limit
 from alloc.results.decisions import Allowance, Assessment, LinkLoad, ModeShare
-from alloc.study.delay_checks import check_delay_data, passenger_limits
+from alloc.study.delay_checks import check_delay_data, lack_for_measure, passenger_limits
 from alloc.study.problems import Findings, InputError
 from alloc.study.types import Study
 from reliability.delay import DelayModel, Impact, Line, RestoreTime
-from reliability.delay.allowance import TripMeasures, allowable_rates, trip_measures
+from reliability.delay.allowance import TripMeasures, allowable_rates, measures_per_trip
+from reliability.delay.table import DelayTable
 
 RIDER_TRIPS_PER_YEAR = 500
 """The trips that Leis's daily rider makes in a year."""
+NEEDS_A_LINE = "This command follows vehicles along a Line, and does not use a Delay table. Run it without that sheet."
 RESTORE_MINUTES = (0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 45, 60)
 """The mean restore times for which the allowable failure rates are tabulated."""
 
 
-def delay_model(plan: Evaluation) -> DelayModel:
-    """Return the model that works out the passenger delay caused by failures on the study's transit line.
+def delay_model(plan: Evaluation) -> DelayModel | DelayTable:
+    """Return the study's Delay table, or else the model of the passenger delay that failures cause on its line.
 
-    Raise InputError if the study describes no line, or if the plan's offers lack data that the model needs, such as the
+    Raise InputError if the study has neither, or if the plan's offers lack data that passenger delay needs, such as the
     time to restore service.
     """
     model = plan.menu.consequences.model
-    if model is None:
-        raise InputError("Passenger delay needs the sheets Line and Demand. Add them to the study.")
+    if (lack := lack_for_measure(plan.menu.study, "expected_delay_minutes")) or model is None:
+        raise InputError(f"Passenger delay needs {lack}.")
     plan_findings(plan).raise_errors()
+    return model
+
+
+def line_model(plan: Evaluation) -> DelayModel:
+    """Return the model of passenger delay on the study's line. Raise InputError if a Delay table replaces it."""
+    model = None if plan.menu.study.delay_table else delay_model(plan)
+    if not isinstance(model, DelayModel):
+        raise InputError(NEEDS_A_LINE)
     return model
 
 
@@ -44,7 +56,7 @@ def plan_findings(plan: Evaluation) -> Findings:
 def assess_passengers(plan: Evaluation) -> Assessment:
     """Work out a plan's passenger delay, in total and by failure mode, and compare it with the study's limits."""
     study, model = plan.menu.study, delay_model(plan)
-    line, totals = model.line, TripMeasures(*map(plan.total, TripMeasures._fields))
+    totals, per_trip = TripMeasures(*map(plan.total, TripMeasures._fields)), 1 / study.trips_per_hour
     causes: dict[tuple[str, str], list[list[float]]] = {}
     for block in study.blocks:
         for name, rate, failure, restore in plan.disruptions(block):
@@ -53,7 +65,7 @@ def assess_passengers(plan: Evaluation) -> Assessment:
     modes, whole = [], np.zeros(len(Impact._fields))
     for (block, name), parts in causes.items():
         rate, minutes, *impact = np.sum(parts, axis=0).tolist()
-        measures = trip_measures(line, Impact(*impact))
+        measures = measures_per_trip(Impact(*impact), per_trip)
         shares = (figure / (total or 1) for figure, total in zip(measures, totals, strict=True))
         modes.append(
             ModeShare(
@@ -61,21 +73,32 @@ def assess_passengers(plan: Evaluation) -> Assessment:
             )
         )
         whole += impact
-    at_stations = trip_measures(line, Impact(*whole[:2].tolist()))
     limits = tuple(
         check_limit(plan, limit) for limit in standing_limits(study) if limit.measure in TripMeasures._fields
     )
-    return Assessment(
+    found = Assessment(
         **totals._asdict(),
         compliant=all(limit.met for limit in limits) if limits else None,
-        station_delay_probability=at_stations.delay_probability,
-        station_delay_minutes=at_stations.expected_delay_minutes,
+        station_delay_probability=math.nan,
+        station_delay_minutes=math.nan,
         rider_delays_per_year=RIDER_TRIPS_PER_YEAR * totals.delay_probability,
         rider_minutes_per_year=RIDER_TRIPS_PER_YEAR * totals.expected_delay_minutes,
-        trips_per_hour=line.trips_per_hour,
-        mean_trip_minutes=line.mean_trip_minutes,
+        trips_per_hour=study.trips_per_hour,
+        mean_trip_minutes=math.nan,
         limits=limits,
         modes=tuple(sorted(modes, key=lambda mode: -mode.expected_delay_minutes)),
+        allowable=(),
+        links=(),
+        places=delay_by_place(plan),
+    )
+    if isinstance(model, DelayTable):
+        return found
+    line, at_stations = model.line, measures_per_trip(Impact(*whole[:2].tolist()), per_trip)
+    return replace(
+        found,
+        station_delay_probability=at_stations.delay_probability,
+        station_delay_minutes=at_stations.expected_delay_minutes,
+        mean_trip_minutes=line.mean_trip_minutes,
         allowable=tuple(_allowance(study, line, minutes) for minutes in RESTORE_MINUTES) if limits else (),
         links=tuple(
             LinkLoad(period.name, str(link), 60 * float(line.loads[p, i]), float(line.load_factors[p, i]))

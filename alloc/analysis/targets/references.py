@@ -136,6 +136,7 @@ def stand_in_study(study: Study, known: Mapping[str, Reference], findings: Findi
     offers = tuple(_stand_in_offer(study, name, known[name]) for name in study.components)
     settings = replace(study.settings, caps={})
     stand_in = Study(settings, elements, offers, line=study.line, modes=modes, fleets=fleets)
+    stand_in = replace(stand_in, delay_table=study.delay_table, locations=study.locations)
     if settings.min_service_reliability is not None:
         check_delay_data(stand_in, findings)
     return stand_in

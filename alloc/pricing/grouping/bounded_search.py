@@ -277,7 +277,7 @@ class BoundedSearch:
         group = study.elements[self.part.blocks[0]]
         has_limit_inside = any(group.name in study.above[name] for name in self.wanted.watched)
         modes = failure_modes(study, group.name, None)
-        grows_faster_than_down_time = study.line and any(map(lasts_down_time, modes))
+        grows_faster_than_down_time = (study.line or study.delay_table) and any(map(lasts_down_time, modes))
         if has_limit_inside or grows_faster_than_down_time:
             return None
         vote = _Vote(group.required, list(group.children))

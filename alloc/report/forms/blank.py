@@ -28,7 +28,7 @@ SETTING_GROUPS = {
     "recovery_speed_ratio recovery_vehicle_ratio demand_rows demand_unit",
     "Seldom changed": "model rate_unit train_hours_per_year decimal_mark rules format",
 }
-NOT_IN_A_STARTER = (spec.FUNDING,)
+NOT_IN_A_STARTER = (spec.FUNDING, spec.DELAY_TABLE)
 """The sheets that a user adds when they are needed, which keeps the starter small."""
 NUMBER_FORMATS = {"money": "#,##0", "text": "@", "range": "@"}
 

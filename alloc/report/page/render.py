@@ -20,6 +20,7 @@ from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
 from alloc.report.tables import plans as plan_tables
 from alloc.report.tables import tender as tender_tables
+from alloc.report.tables.places import MOST_PLACES, places_table
 from alloc.results.decisions import ReportData
 from alloc.study.types import NETWORK
 
@@ -44,6 +45,7 @@ def render_page(report: ReportData) -> str:
             tree=tree_of(report),
             networks=[svg for name, svg in charts.items() if name.startswith("network")],
             belief_charts=[svg for name, svg in charts.items() if name.startswith("beliefs")],
+            places_table=places_table(report.places, settings, MOST_PLACES),
             alerts=alerts,
             board=board,
             tender=tender_tables,

@@ -32,7 +32,7 @@ def settings_table(study: Study) -> Table:
             or name == "delay_unit"
             or (name == "price_basis" and settings.price_weight is None)
             or (name in ("claim_factor", "evidence_weight", "carry_over") and not origin)
-            or (name in LINE_SETTINGS and not study.line and not origin)
+            or (name in LINE_SETTINGS and not (study.line or origin or (name == "restore_cv" and study.delay_table)))
         ):
             continue
         if isinstance(value, Rate):

@@ -284,7 +284,7 @@ def passenger_table(assessment: Assessment) -> Table:
         ("Minutes lost a year by a daily rider", assessment.rider_minutes_per_year, "hours"),
         ("Trips an hour", assessment.trips_per_hour, "hours"),
         ("Mean trip time (minutes)", assessment.mean_trip_minutes, "hours"),
-        ("Highest load factor", max(link.load_factor for link in assessment.links), "share"),
+        ("Highest load factor", max((link.load_factor for link in assessment.links), default=None), "share"),
     ]
     return Table.figures("Passengers", figures, "A daily rider makes 500 trips a year.")
 

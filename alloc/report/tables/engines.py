@@ -3,9 +3,11 @@
 It also builds the tables of failure rates estimated from incident logs, and of passenger trips.
 """
 
+from collections.abc import Iterable
+
 from alloc.report.tables.table import Table
 from alloc.results.engines import FleetService, Redundancy, TransitService
-from alloc.results.inputs import Calibration, Demand
+from alloc.results.inputs import Calibration, Cause, Demand
 from alloc.results.operations import Monitoring, Simulation
 
 MEASURES = [
@@ -155,6 +157,16 @@ def calibration_rows(result: Calibration, is_per_item: bool) -> list[dict[str, s
             row["reference_mtbf_hours"] = 1 / cause.failure_rate
         rows.append(row)
     return [row for row in rows if len(row) > 1]
+
+
+def mode_rows(causes: Iterable[Cause], effect: str) -> list[dict[str, str | float]]:
+    """Return a row of Failure modes for each cause with a known restore time, giving all its failures this effect."""
+    rows = []
+    for cause in (each for each in causes if each.restore_minutes is not None):
+        row: dict[str, str | float] = {"component": cause.component, "effect": effect}
+        figures = {"restore_minutes": cause.restore_minutes, "restore_cv": cause.restore_cv}
+        rows.append(row | {name: figure for name, figure in figures.items() if figure is not None})
+    return rows
 
 
 def demand_table(result: Demand) -> Table:

@@ -37,7 +37,7 @@ class Table:
     @classmethod
     def of(cls, title: str, fields: Iterable[tuple[str, ...]], rows: Iterable[Any], note: str = "") -> "Table":
         """Return a table of `rows`, which are mappings or dataclasses, without any column that is wholly blank."""
-        records = [row if isinstance(row, Mapping) else vars(row) for row in rows]
+        records = [_without_nans(row if isinstance(row, Mapping) else vars(row)) for row in rows]
         filled = [
             Field(*field) for field in fields if not records or any(row.get(field[0]) is not None for row in records)
         ]
@@ -47,9 +47,9 @@ class Table:
     def figures(cls, title: str, rows: Iterable[tuple[str, Any, str]], note: str = "") -> "Table":
         """Return a two-column table of names and values, from rows of (name, value, number format such as "money").
 
-        A row whose value is None is left out.
+        A row whose value is None or NaN is left out.
         """
-        records = [{"figure": name, "value": value, "kind": kind} for name, value, kind in rows if value is not None]
+        records = [{"figure": name, "value": value, "kind": kind} for name, value, kind in rows if _is_known(value)]
         return cls(title, [Field("figure", "Figure"), Field("value", "Value", "own")], records, note)
 
     def cells(self, row: Mapping[str, Any]) -> list[tuple[Any, str]]:
@@ -59,6 +59,14 @@ class Table:
     def without(self, *keys: str) -> "Table":
         """Return the table without the columns that have the given keys."""
         return Table(self.title, [field for field in self.fields if field.key not in keys], self.rows, self.note)
+
+
+def _is_known(value: Any) -> bool:
+    return value is not None and not (isinstance(value, float) and math.isnan(value))
+
+
+def _without_nans(row: Mapping[str, Any]) -> Mapping[str, Any]:
+    return {key: value if _is_known(value) else None for key, value in row.items()}
 
 
 def reliability_digits(value: float) -> int:

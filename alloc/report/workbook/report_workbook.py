@@ -10,6 +10,7 @@ from alloc.report.tables import assumptions
 from alloc.report.tables import decisions as decision_tables
 from alloc.report.tables import plans as plan_tables
 from alloc.report.tables import tender as tender_tables
+from alloc.report.tables.places import places_table
 from alloc.report.tables.table import Table
 from alloc.report.workbook import charted
 from alloc.report.workbook.cost_formulas import write_cost_sheet
@@ -57,6 +58,7 @@ def write_workbook(path: Path, report: ReportData) -> None:
         _add_sheet(book, "Winners", decision_tables.winners_table(explanation, settings))
         _add_sheet(book, "Losers", decision_tables.losers_table(explanation, settings))
         _add_sheet(book, "Delay by component", decision_tables.importance_table(explanation, settings))
+        _add_sheet(book, "Delay by place", places_table(report.places, settings))
         _add_sheet(book, "Cut sets", decision_tables.cut_sets_table(explanation))
         _add_sheet(book, "Beliefs", beliefs_table(study, study.equipment))
         if isinstance(risk := report.risk, Risk):
