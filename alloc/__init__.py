@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from alloc.api.engines import fleet, redundancy, transit
     from alloc.api.fault_trees import fault_tree
     from alloc.api.lives import fit
+    from alloc.api.network import network
     from alloc.api.passengers import delay, monitor, simulate
     from alloc.api.plans import build_model, evaluate, front, solve, sweep
     from alloc.api.records import calibrate, demand
@@ -30,6 +31,7 @@ _HOMES = {
     "alloc.api.engines": ("fleet", "redundancy", "transit"),
     "alloc.api.fault_trees": ("fault_tree",),
     "alloc.api.lives": ("fit",),
+    "alloc.api.network": ("network",),
     "alloc.api.passengers": ("delay", "monitor", "simulate"),
     "alloc.api.plans": ("build_model", "evaluate", "front", "solve", "sweep"),
     "alloc.api.records": ("calibrate", "demand"),
@@ -68,6 +70,7 @@ __all__ = [
     "front",
     "init",
     "monitor",
+    "network",
     "read_study",
     "redundancy",
     "register",

@@ -14,6 +14,7 @@ from alloc.cli import (
     contract_commands,
     decision_commands,
     engine_commands,
+    network_command,
     passenger_commands,
     plan_commands,
     record_commands,
@@ -31,11 +32,12 @@ MODULES = (
     decision_commands,
     tender_commands,
     passenger_commands,
+    network_command,
     engine_commands,
 )
 STAGES = {
     "Start": "app init check",
-    "Before the tender": "register calibrate fit demand fault-tree apportion bid-form",
+    "Before the tender": "register calibrate fit demand network fault-tree apportion bid-form",
     "Choosing": "solve evaluate front sweep score compare",
     "Defending the award": "report explain robust debrief delay simulate",
     "After delivery": "demonstrate track monitor",

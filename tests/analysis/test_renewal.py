@@ -316,10 +316,8 @@ def test_track_leaves_out_the_failures_and_hours_from_before_the_install_year(st
 
 def test_a_bundles_discount_and_the_stock_stand_in_the_lots_as_they_are_paid(study):
     structure = "element,parent,delay_per_failure,lot,install_year,stock\nLine,,1,,,\nP,Line,,P,2027,\nQ,Line,,Q,2029,2"
-    catalog = (
-        "component,alternative,supplier,capital_cost,failure_rate,resupply_days,mttr_hours"
+    catalog = "component,alternative,supplier,capital_cost,failure_rate,resupply_days,mttr_hours"
     catalog += "\nP,A,S,100,1e-5,,\nQ,B,S,100,1e-5,9,1"
-    )
     rules = "rule,subject,value\nbundle_discount,P: A; Q: B,30"
     plan = alloc.solve(
         study(SETTINGS | {"discount_rate": 0.1}, structure=structure, catalog=catalog, constraints=rules)
