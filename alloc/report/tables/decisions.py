@@ -93,6 +93,7 @@ def winners_table(explanation: Explanation, settings: Settings) -> Table:
     fields = [
         ("component", "Component"),
         ("alternative", "Winner"),
+        ("supplier", "Supplier"),
         money(settings, "capital_cost", "Quoted price"),
         money(settings, "capital_to_lose", "Wins up to a price of"),
         money(settings, "lcc", "Life-cycle cost"),
@@ -114,6 +115,7 @@ def losers_table(explanation: Explanation, settings: Settings) -> Table:
     fields = [
         ("component", "Component"),
         ("alternative", "Offer"),
+        ("supplier", "Supplier"),
         *([*quoted, cut, *whole_life] if has_quotes else [*whole_life, cut]),
         ("interval", f"{measure} ({unit})", "interval"),
         ("interval_to_win", f"{measure} to win ({unit})", "interval"),

@@ -56,6 +56,19 @@
     const title = { total: "Lowest total cost", delay: "Least delay", lcc: "Lowest cost" }[aim];
     const within = [budget < Infinity && money(budget), data.obeysFloor && "the service floor"].filter(Boolean).join(" and ");
     show(found && (found.options ? found : planAt(found.point)), words(title, within && `within ${within}`));
+    if (found && moved.budget !== null) $("shown").firstChild.after(Object.assign(document.createElement("p"), { id: "unspent", textContent: whyUnspent(found, plans, aim) }));
+  }
+
+  // Returns why `plan` is the best although dearer `plans` with less delay are within the budget, or "" if there are none.
+  function whyUnspent(plan, plans, aim) {
+    const dearer = plans.filter((other) => other.lcc > plan.lcc && !atMost(plan.delay, other.delay));
+    if (!dearer.length) return atMost(plan.delay, delay[last]) ? "No plan has less delay, whatever it costs." : "";
+    if (aim === "lcc") return "More money would buy less delay, but the aim is the lowest cost.";
+    const paysFrom = (other) => (other.lcc - plan.lcc) / (plan.delay - other.delay) / data.annuity;
+    const next = dearer.reduce((a, b) => paysFrom(b) < paysFrom(a) ? b : a);
+    return `More is not worth spending. The best further step costs ${money(next.lcc - plan.lcc)} and saves `
+      + `${hours(plan.delay - next.delay)} ${data.delayUnit} a year. It pays only if an hour of delay is worth over `
+      + `${money(paysFrom(next))}, and you value it at ${money(moved.timeValue ?? data.timeValue)}.`;
   }
 
   // Returns the message for a budget that no plan fits.
@@ -107,8 +120,9 @@
     return { at: (value) => from + (to - from) * (value - low) / (high - low), ticks, digits };
   }
 
-  function draw(width = $("chart").clientWidth) {
-    const narrow = width < 520, height = narrow ? 270 : 290, left = 66, right = width - 8, top = 8, bottom = height - 40;
+  // Draws the chart, with its budget line at `budget`. A print has the study's own, wherever the slider stands.
+  function draw(width = $("chart").clientWidth, budget = moved.budget ?? data.budget) {
+    const narrow = width < 520, height = narrow ? 270 : 290, right = width - 8, top = 8, bottom = height - 40;
     const marked = [recommended, ...data.marked], [size, word] = scaleOf(lcc[last] / 2);
     const costs = [lcc[0], lcc[last], ...marked.map((plan) => plan.lcc)];
     const levels = [delay[0], delay[last], ...marked.map((plan) => plan.delay)].map(service);
@@ -118,9 +132,10 @@
       return value !== null && Math.abs(2 * value - low - high) <= 3 * (high - low);
     }
     const floor = data.floor === null ? null : 100 * data.floor;
-    const hasBudget = near(data.budget, costs), hasFloor = near(floor, levels);
-    const across = axis([...costs, ...(hasBudget ? [data.budget] : [])].map((cost) => cost / size), left, right, narrow ? 4 : 8);
+    const hasBudget = near(budget, costs), hasFloor = near(floor, levels);
     const up = axis([...levels, ...(hasFloor ? [floor] : [])], bottom, top, 6);
+    const left = 26 + 7.6 * Math.max(4, ...up.ticks.map((tick) => figure(tick, up.digits).length));  // clear of the axis's title
+    const across = axis([...costs, ...(hasBudget ? [budget] : [])].map((cost) => cost / size), left, right, narrow ? 4 : 8);
     const x = (cost) => across.at(cost / size), y = (lost) => up.at(service(lost));
 
     $("chart").innerHTML = `<svg class="drawn" role="img" aria-label="The efficient plans" viewBox="0 0 ${width} ${height}"></svg>`;
@@ -151,9 +166,9 @@
       text(box.px, box.py, box.side > 0 ? "start" : "end", content, { class: "label" });
     }
     const corner = [6, 22, 38].map((rise) => [right, bottom - rise, -1]);
-    if (hasBudget) line(x(data.budget), top, x(data.budget), bottom, GREY, "6 4");
-    if (hasBudget) label("Budget", [bottom - 6, top + 11].flatMap((py) => [1, -1].map((side) => [x(data.budget) + 4 * side, py, side])));
-    else if (data.budget !== null) label("Budget: off the chart", corner);
+    if (hasBudget) line(x(budget), top, x(budget), bottom, GREY, "6 4").id = "budget-line";
+    if (hasBudget) label("Budget", [bottom - 6, top + 11].flatMap((py) => [1, -1].map((side) => [x(budget) + 4 * side, py, side])));
+    else if (budget !== null) label("Budget: off the chart", corner);
     if (hasFloor) line(left, up.at(floor), right, up.at(floor), GREEN, "6 4");
     if (hasFloor) label("Service floor", [-5, 14].flatMap((dy) => [[right, up.at(floor) + dy, -1], [left + 4, up.at(floor) + dy, 1]]));
     else if (floor !== null) label("Floor: off the chart", corner);
@@ -215,7 +230,7 @@
   $("reset").addEventListener("click", reset);
   $("explore").hidden = $("whole").hidden = false;
   addEventListener("resize", () => draw());
-  addEventListener("beforeprint", () => draw(720));
+  addEventListener("beforeprint", () => draw(720, data.budget));
   addEventListener("afterprint", () => draw());
   reset();
 })();
