@@ -1,6 +1,7 @@
 """The web app's access checks, which keep the bids confidential.
 
 A request must carry the secret token from the address printed at start-up, and must not come from another site.
+The token is never put in a cookie, since browsers send a host's cookies to every one of its ports.
 """
 
 import hmac
@@ -25,7 +26,7 @@ NO_TOKEN = "Open the address that railalloc printed when it started, with its to
 def guard(app: Flask, token: str) -> None:
     """Make `app` refuse any request that lacks the token or comes from another site.
 
-    Every response gets the security HEADERS, and a request with the token in its address gets the token as a cookie.
+    The token is the address's parameter `token`, or the first part of its path. Every response gets the HEADERS.
     """
 
     def port() -> str:
@@ -38,17 +39,14 @@ def guard(app: Flask, token: str) -> None:
     def check() -> None:
         host = request.headers.get("Host")
         is_foreign = request.headers.get("Origin", f"http://{host}") != f"http://{host}"
-        # Browsers send a cookie to every port of a host, so a page on another local port counts as another site.
         is_from_elsewhere = request.headers.get("Sec-Fetch-Site") in ("same-site", "cross-site") and request.path != "/"
         if host not in (f"127.0.0.1:{port()}", f"localhost:{port()}") or is_foreign or is_from_elsewhere:
             abort(403, "This request is not from the workbench's own page.")
-        if not is_token(request.args.get("token")) and not is_token(request.cookies.get(f"railalloc-{port()}")):
+        if not is_token(request.args.get("token")) and not is_token(request.path.split("/")[1]):
             abort(403, NO_TOKEN)
 
     @app.after_request
     def harden(response: Response) -> Response:
         for name, value in HEADERS.items():
             response.headers.setdefault(name, value)
-        if response.status_code != 403 and is_token(request.args.get("token")):
-            response.set_cookie(f"railalloc-{port()}", token, httponly=True, samesite="Strict")
         return response

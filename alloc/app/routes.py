@@ -20,13 +20,13 @@ MOST_REQUEST_BYTES = MAX_FILE_BYTES + 100_000
 def create_app(worker: BackgroundWorker, token: str) -> Flask:
     """Return the workbench's Flask application, which answers only requests that carry `token`."""
     mimetypes.add_type("text/javascript", ".js")  # the Windows registry may map .js to plain text
-    app = Flask("alloc.app")
+    app = Flask("alloc.app", static_url_path=f"/{token}/static")  # scripts import one another with no parameters
     app.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
     guard(app, token)
 
     @app.get("/")
     def page() -> str:
-        return views.template("app.html").render(most_bytes=MAX_FILE_BYTES)
+        return views.template("app.html").render(most_bytes=MAX_FILE_BYTES, token=token)
 
     @app.get("/app.css")
     def style() -> Response:
@@ -39,7 +39,7 @@ def create_app(worker: BackgroundWorker, token: str) -> Flask:
         The HTML is left out if the URL parameter `seen` shows that the browser already has the latest revision.
         """
         worker.check_for_saved_files()
-        return jsonify(views.page_update(worker, request.args.get("seen", type=int)))
+        return jsonify(views.page_update(worker, token, request.args.get("seen", type=int)))
 
     @app.post("/do/<name>")
     def act(name: str) -> Response:
@@ -47,9 +47,9 @@ def create_app(worker: BackgroundWorker, token: str) -> Flask:
         action = ACTIONS.get(name) or abort(404)
         with worker.lock:
             upload = action(worker)
-        return jsonify(views.page_update(worker, None) | {"upload": upload})
+        return jsonify(views.page_update(worker, token, None) | {"upload": upload})
 
-    @app.get("/front.svg")
+    @app.get("/picture/front.svg")
     def front() -> Response:
         now = worker.state
         if not now.front or not now.award:

@@ -3,6 +3,8 @@
 import logging
 import os
 import secrets
+import socket
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -55,8 +57,15 @@ def _absolute(path: Path) -> Path:
 
 
 def _listening_server(app: Flask, port: int) -> Any:
-    """Return a waitress server bound to the port, or raise InputError if the port cannot be used."""
+    """Return a waitress server that has the port to itself, or raise InputError if the port cannot be used."""
+    listener = socket.socket()
     try:
-        return create_server(app, host=LOOPBACK, port=port, max_request_body_size=MOST_REQUEST_BYTES)
+        if sys.platform == "win32":  # there, waitress's SO_REUSEADDR would let two programs listen on one port
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+        else:
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((LOOPBACK, port))
+        return create_server(app, sockets=[listener], max_request_body_size=MOST_REQUEST_BYTES)
     except OSError as error:
+        listener.close()
         raise InputError(f"Port {port} cannot be used: {error.strerror}. Choose another, or leave it out.") from None

@@ -43,7 +43,7 @@ def template(name: str) -> Template:
     return _environment().get_template(name)
 
 
-def page_update(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
+def page_update(worker: BackgroundWorker, token: str, seen: int | None) -> dict[str, Any]:
     """Return what the page's script shows: the progress of the work, and the HTML of each region.
 
     If `seen`, the revision that the page has, is the latest, no region is drawn.
@@ -71,7 +71,7 @@ def page_update(worker: BackgroundWorker, seen: int | None) -> dict[str, Any]:
             "command": command_line(worker.open_files),
             "bids": _bids(worker.open_files, state),
             "clashes": worker.uploads.clashes,
-            "picture": state.pictures,
+            "picture": f"token={token}&result={state.pictures}",
             "own_offers": worker.open_files.count_own_offers(state.study) if state.study else 0,
         }
         return status | {"regions": {name: template(f"{name}.html").render(context).strip() for name in REGIONS}}

@@ -1,14 +1,37 @@
 // Sends the user's forms and files to the server. A field has data-typed while it holds text that is not yet sent.
 import { download, upload } from "./files.js";
-import { ask, filterAnswers } from "./server.js";
+import { $, ask, filterAnswers } from "./server.js";
+
+const DOUBLE_CLICK_MS = 500;
+const SHOW_WHAT_IS_IN_FORCE = ["/do/recall", "/do/set", "/do/pin", "/do/reset"];
+let lastSent = null, pointer = "";
+
+// Returns whether a form is sent by the second click of a double click. By then another button may be under the pointer.
+function isRepeat(action) {
+  const before = lastSent;
+  lastSent = { action, pointer, time: performance.now() };
+  if (!before || lastSent.time - before.time > DOUBLE_CLICK_MS) return false;
+  return action === before.action || (pointer !== "" && pointer === before.pointer);
+}
+
+// Puts the figures that are in force back in the what-if form, in place of any that were typed but not sent.
+function forgetTypedFigures() {
+  $("figures")?.reset();
+  for (const field of document.querySelectorAll("#figures [data-typed]")) delete field.dataset.typed;
+}
+
+document.addEventListener("pointerdown", (event) => { pointer = `${event.screenX} ${event.screenY}`; });
+document.addEventListener("keydown", () => { pointer = ""; });
 
 document.addEventListener("submit", async (event) => {
   event.preventDefault();
-  const form = event.target;
-  if (form.dataset.confirm && !confirm(form.dataset.confirm)) return;
+  const form = event.target, action = form.getAttribute("action");
+  if (isRepeat(action) || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
+  if (SHOW_WHAT_IS_IN_FORCE.includes(action)) forgetTypedFigures();
+  if (action === "/do/recall") $("award").scrollIntoView();
   const sent = [...form.querySelectorAll("[data-typed]")];
   for (const field of sent) delete field.dataset.typed;
-  const { error } = await ask(form.getAttribute("action"), new FormData(form, event.submitter));
+  const { error } = await ask(action, new FormData(form, event.submitter));
   if (error) for (const field of sent) field.dataset.typed = "";
 });
 
@@ -20,6 +43,7 @@ document.addEventListener("click", (event) => {
 });
 
 document.addEventListener("input", (event) => {
+  lastSent = null;  // whatever is sent next is meant
   if (event.target.id === "search-answers") filterAnswers(event.target.value);
   else event.target.dataset.typed = "";
 });
@@ -48,5 +72,4 @@ for (const name of ["dragover", "dragleave", "drop"]) {
   });
 }
 
-history.replaceState(null, "", "/" + location.hash);  // the token is now in a cookie
 ask();

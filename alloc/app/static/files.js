@@ -1,5 +1,5 @@
 // Sends and fetches files. Edge and Chrome give a handle on a dropped file, so that it can be sent again when Excel saves it.
-import { $, ask, CLOSED, say, server } from "./server.js";
+import { $, ask, CLOSED, say, server, withToken } from "./server.js";
 const WATCH_MS = 1000, SAVE_MS = 60_000, MOST_BYTES = Number(document.body.dataset.mostBytes);
 const watched = new Map();  // by the id that the server gave each upload
 
@@ -34,7 +34,7 @@ export async function upload(kind, files, handles = []) {
 // With a plain link, the browser would show a refusal in place of the page, or save the refusal as the file.
 export async function download(link) {
   try {
-    const response = await fetch(link.href);
+    const response = await fetch(withToken(link.href));
     if (!response.ok) return say((await response.json()).error);
     const href = URL.createObjectURL(await response.blob());
     Object.assign(document.createElement("a"), { href, download: link.download }).click();

@@ -6,6 +6,13 @@ const drawn = new Map();
 export const server = { uploads: [] };  // the ids of the uploads that are still in use
 let timer, revision, asked = 0, answered = 0;
 
+// Returns an address on the server with the token of the page's own address added.
+export function withToken(address) {
+  const url = new URL(address, location);
+  url.searchParams.set("token", new URLSearchParams(location.search).get("token"));
+  return url;
+}
+
 // Shows a message in the error bar, or hides the bar if the message is empty.
 export function say(message) {
   $("error").textContent = message;
@@ -70,7 +77,7 @@ export async function ask(address = `/state?seen=${revision ?? ""}`, body = unde
   clearTimeout(timer);
   if (body) document.body.dataset.busy = true;
   try {
-    const response = await fetch(address, body && { method: "POST", body });
+    const response = await fetch(withToken(address), body && { method: "POST", body });
     answer = await response.json().catch(() => ({ error: `The request was refused (${response.status}).` }));
   } catch {
     answer = { error: CLOSED };
