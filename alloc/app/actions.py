@@ -18,6 +18,7 @@ from alloc.api.figures import CONFIRMED, check_figure, exactly
 from alloc.api.shown_cells import InputCells
 from alloc.api.uploads import BID, STUDY
 from alloc.app.background_worker import BackgroundWorker, Work
+from alloc.app.comparisons import has_same_input
 from alloc.app.record import is_record
 from alloc.app.scenario import BAN, FIX, Scenario, possible_bans
 from alloc.app.steps import Pin
@@ -233,10 +234,16 @@ def _drop_rule(worker: BackgroundWorker) -> None:
 
 
 def _pin(worker: BackgroundWorker) -> None:
-    """Keep the current plan and its what-if settings under a unique name, for comparison with later plans."""
+    """Keep the current plan and its what-if settings under a unique name, for comparison with later plans.
+
+    A plan that is pinned already is pinned again only if the user has typed a name.
+    """
     award, pins = worker.state.award, worker.state.pins
     if not award or not award.plan or worker.work_left & {Work.READ, Work.SOLVE}:
         raise InputError("There is no plan to pin yet.")
+    is_pinned = any(pin.scenario == award.scenario and has_same_input(pin.study, award.study) for pin in pins)
+    if is_pinned and not _filled_fields("name"):
+        return
     if len(pins) + len(worker.state.saved_pins) >= MOST_PINS:
         raise InputError(f"{MOST_PINS} plans are pinned already. Unpin one first.")
     wanted = _filled_fields("name").get("name", "")[:LONGEST_PIN_NAME] or f"Scenario {len(pins) + 1}"
@@ -254,6 +261,7 @@ def _recall(worker: BackgroundWorker) -> None:
     for pin in worker.state.pins:
         if _is_chosen(pin.name):
             worker.set_scenario(pin.scenario)
+            worker.update(recalled=pin)
 
 
 ACTIONS: dict[str, Callable[[BackgroundWorker], str | None]] = {

@@ -161,7 +161,7 @@ class BackgroundWorker:
         """
         self._abandon_running_work()
         self._due = (self._due - {Work.REPORT}) | work | ({Work.PINS} if self.state.saved_pins else set())
-        self.update(fault="", report=None, **changes)
+        self.update(fault="", report=None, recalled=None, **changes)
 
     def _abandon_running_work(self) -> None:
         """Ask the running work to stop, and see that its result is dropped."""

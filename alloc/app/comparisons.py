@@ -4,42 +4,63 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
-from alloc.app.scenario import SETTINGS, shown
-from alloc.app.steps import Award, Pin
+from alloc.app.scenario import MODEL, RULES, SETTINGS, shown
+from alloc.app.steps import Award, Pin, State
+from alloc.report.alerts import broken_limits
 from alloc.report.tables import plans, tender
 from alloc.report.tables.table import Table, as_text, money_in_words
 from alloc.results.plans import Conflict, Plan
 from alloc.study.settings import Settings
 from alloc.study.types import Study
 
-MOST_CHANGES = 12
 NEAREST_DIGITS = 8
 """The significant figures shown of the nearest value of a limit that can be met. Whole units are always kept."""
 
 
-def what_changed(plan: Plan, earlier: Plan, settings: Settings) -> list[str]:
-    """Return lines that say how `plan` differs from `earlier`.
+class Changes(NamedTuple):
+    """How a plan differs from another: sentences on its totals and suppliers, and a line for each changed choice."""
 
-    The first line compares cost and delay, and the rest list the lots and components that changed. There are no lines
-    if the two plans are for different components.
+    summary: str
+    lines: list[str]
+
+
+def award_changes(state: State) -> Changes | None:
+    """Return how the award differs from the plan before it, or None if there is nothing to compare it with.
+
+    If the user has gone back to a pin, and the input has changed since, the award is compared with the pinned plan.
     """
+    if not (state.award and state.plan):
+        return None
+    study, pin = state.award.study, state.recalled
+    if not pin or has_same_input(pin.study, study):
+        return _what_changed(state.plan, state.earlier, "the plan before", study.settings) if state.earlier else None
+    opening = f'These are the settings of "{pin.name}", but the files or answers have changed since it was pinned.'
+    summary, lines = _what_changed(state.plan, pin.plan, "the pinned plan", study.settings) or Changes("", [])
+    return Changes(f"{opening} {summary}", lines)
+
+
+def _what_changed(plan: Plan, earlier: Plan, called: str, settings: Settings) -> Changes | None:
+    """Return how `plan` differs from the `earlier`, which is so `called`; or None if their components differ."""
     now, then = _offers(plan), _offers(earlier)
     if now.keys() != then.keys():
-        return []
+        return None
     winners, old_winners = _winners(plan), _winners(earlier)
     moved = [lot for lot in winners if old_winners.get(lot, winners[lot]) != winners[lot]]
     elsewhere = dict.fromkeys(each.component for each in plan.selection if each.lot not in moved)
-    changes = [f"{lot}: {old_winners[lot]} → {winners[lot]}" for lot in moved]
-    changes += [f"{name}: {then[name]} → {now[name]}" for name in elsewhere if now[name] != then[name]]
-    if len(changes) > MOST_CHANGES:
-        changes[MOST_CHANGES:] = [f"and {len(changes) - MOST_CHANGES} more"]
-    opening = "Against the plan before, it" if changes else "The offers chosen are the same as before. The plan"
-    differences = list(_differences(plan, earlier, settings))
-    if not differences and not changes:
-        return ["The award is the same as before."]
-    return [f"{opening} {' and '.join(differences) or 'has the same cost and delay'}.", *changes]
+    lines = [f"{lot}: {old_winners[lot]} → {winners[lot]}" for lot in moved]
+    lines += [f"{name}: {then[name]} → {now[name]}" for name in elsewhere if now[name] != then[name]]
+    differences = " and ".join(_differences(plan, earlier, settings))
+    if not differences and not lines:
+        return Changes(f"The award is the same as {called}.", [])
+    opening = f"Against {called}, it" if lines else f"The offers are those of {called}, but this plan"
+    suppliers, old_suppliers = ({each.supplier for each in own.suppliers if each.supplier} for own in (plan, earlier))
+    moves = (("Now in", suppliers - old_suppliers), ("Now out", old_suppliers - suppliers))
+    who = "".join(f" {label}: {', '.join(sorted(names))}." for label, names in moves if names)
+    if lines and suppliers and not who:
+        who = " No supplier comes in or drops out."
+    return Changes(f"{opening} {differences or 'has the same cost and delay'}.{who}", lines)
 
 
 def _differences(plan: Plan, earlier: Plan, settings: Settings) -> Iterator[str]:
@@ -77,12 +98,15 @@ def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:
     def row(label: str, cells: Sequence[str | None]) -> dict[str, Any]:
         return {"figure": label, "kind": "text"} | {pin.name: cell for pin, cell in zip(pins, cells, strict=True)}
 
-    is_current = [study is not None and _input_fingerprint(pin.study) == _input_fingerprint(study) for pin in pins]
+    is_current = [study is not None and has_same_input(pin.study, study) for pin in pins]
     notes = [row("Changed from the study", ["; ".join(pin.scenario.words()) or "Nothing" for pin in pins])]
     if not all(is_current):
         notes.append(row("Files and answers", ["As now" if each else "Changed since" for each in is_current]))
     if any(pin.plan.status != "optimal" for pin in pins):
         notes.append(row("Proved best", ["Yes" if pin.plan.status == "optimal" else "No" for pin in pins]))
+    broken = ["; ".join(broken_limits(pin.plan)) for pin in pins]
+    if any(broken):
+        notes.append(row("Breaks", [each or "No limit" for each in broken]))
     has_lots = any(pin.plan.lots for pin in pins)
     chosen = [_winners(pin.plan) if has_lots else _offers(pin.plan) for pin in pins]
     cells = {subject: [own.get(subject) for own in chosen] for each in chosen for subject in each}
@@ -90,17 +114,29 @@ def pins_table(pins: Sequence[Pin], study: Study | None) -> Table:
     totals = tender.side_by_side("Side by side", {pin.name: pin.plan for pin in pins}, pins[-1].study.settings)
     service = [as_text(pin.plan.service_reliability, "reliability") for pin in pins]
     measures = [*totals.rows, row("Service not lost to failures", service)] if any(service) else totals.rows
-    return replace(totals, rows=[*notes, *measures, *choices])
+    note = ""
+    if len({pin.study.settings.delay_price for pin in pins}) > 1:
+        note = "These plans put different values on an hour of delay, so their total costs do not compare."
+    return replace(totals, rows=[*notes, *measures, *choices], note=note)
+
+
+def has_same_input(one: Study, other: Study) -> bool:
+    """Return whether two studies differ at most in the what-if settings and rules of the page."""
+    return _input_fingerprint(one) == _input_fingerprint(other)
 
 
 def _input_fingerprint(study: Study) -> tuple[object, ...]:
     """Return a value that is equal for two studies with the same input files and the same offers.
 
     The workbook of the user's corrections is rewritten at each change, so its hash is left out. The corrections count
-    only by their effect on the offers and on the system's structure.
+    only by their effect on the study, apart from what the page's what-if form sets.
     """
     answers = Path(study.answers).name if study.answers else None
-    return {digest for path, digest in study.files.items() if Path(path).name != answers}, study.offers, study.elements
+    digests = {digest for path, digest in study.files.items() if Path(path).name != answers}
+    settings = replace(study.settings, **dict.fromkeys((*SETTINGS, MODEL), cast(Any, None)))
+    rules = [rule for rule in study.constraints if rule.rule not in RULES]
+    equipment = study.offers, study.existing, study.elements, study.modes, study.lot_bids
+    return digests, settings, rules, equipment, study.funding, study.delay_table
 
 
 class Obstacle(NamedTuple):

@@ -131,6 +131,11 @@ def studys_own(study: Study, name: str) -> str:
     return next(laid_over, shown(name, getattr(study.settings, name)))
 
 
+def missing_figures(study: Study | None) -> list[str]:
+    """Return the names of the settings that the study's aim needs, and that neither it nor the form gives."""
+    return MODELS[study.settings.model].lacks(study.settings) if study and study.settings.model else []
+
+
 def _is_what_if(row: AnswerRow) -> bool:
     if row.table == "Settings":
         return row.cells.get("setting") in (*SETTINGS, MODEL)

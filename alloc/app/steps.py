@@ -68,6 +68,8 @@ class State:
     award: Award | None = None
     earlier: Plan | None = None
     """The last plan before the current award, against which the page shows what changed."""
+    recalled: Pin | None = None
+    """The pinned plan that the user has just gone back to, if nothing has been changed since."""
     front: Front | None = None
     report: Report | None = None
     pins: tuple[Pin, ...] = ()

@@ -33,7 +33,7 @@ def plan_alerts(plan: Plan, study: Study) -> list[str]:
     that the buyer forced in or banned, ties, doubts about bids that affect who wins, and input that may have been
     misread.
     """
-    broken = _broken_limits(plan)
+    broken = broken_limits(plan)
     misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
     lines = [LAI_CAVEAT] if study.settings.rules == LAI else []
     lines += plan.warnings
@@ -122,7 +122,7 @@ def _fixed_and_banned(study: Study) -> list[str]:
     return [f"The choice was not free: the buyer has {' and '.join(parts)}."] if parts else []
 
 
-def _broken_limits(plan: Plan) -> list[str]:
+def broken_limits(plan: Plan) -> list[str]:
     """Return the names of the limits that the plan breaks, in plain words and without repeats."""
     return list(dict.fromkeys(plain_limit(each.limit) for each in plan.limits if not each.met))
 

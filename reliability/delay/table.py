@@ -1,6 +1,6 @@
 """Prices failures from a table of the passenger-minutes that they lose, by place, effect and restore time."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -78,11 +78,14 @@ class _Curve(NamedTuple):
 class DelayTable:
     """What failures cost at each place of a network. `weights` say how likely each place is for an effect."""
 
-    def __init__(self, rows: Mapping[Case, Iterable[Row]], weights: Mapping[Case, float]) -> None:
+    def __init__(self, rows: Mapping[Case, Collection[Row]], weights: Mapping[Case, float]) -> None:
         self._curves = {case: _Curve.through(sorted(own), case.effect) for case, own in rows.items()}
-        self._weights = weights
+        self._weights, self._rows = weights, {case: repr(sorted(own)) for case, own in rows.items()}
         self._means: dict[Failure, list[_Curve]] = {}
         self._shares: dict[Failure, dict[Case, float]] = {}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, DelayTable) and (self._rows, self._weights) == (other._rows, other._weights)
 
     @cached_property
     def places(self) -> list[Place]:

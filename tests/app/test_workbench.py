@@ -76,12 +76,14 @@ def test_with_the_keyboard_alone(served, page):
     for name, keys in (
         ("start-starter", ""),
         ("budget", "190m"),
-        ("ban", ""),
+        ("subject", "Supplier A"),
         ("pin-name", "Mine"),
         ("write-report", ""),
     ):
         tab_to(name)
         page.keyboard.type(keys)
+        if name == "subject":
+            tab_to("ban")
         page.keyboard.press("Enter")
         settled(page)
     tab_to("get-page")
