@@ -155,6 +155,8 @@ def _add_rows(cells: Any, sheet: AnswerSheet, table: str, rows: Sequence[Mapping
     numbers = {_subject(table, row.cells): row.number for row in sheet.rows}
     last = max(cell.row for row in cells.iter_rows() for cell in row if cell.value is not None)
     for row in rows:
+        if sum(cell != "" for cell in row.values()) < 2 and _subject(table, row) not in numbers and "" in row.values():
+            continue  # it only clears a cell, in a row that is not there
         number = numbers.setdefault(_subject(table, row), last + 1) if table in KEY_COLUMNS else last + 1
         if number <= last and table not in JOINED:
             for index in columns.values():
@@ -177,10 +179,10 @@ def _add_heading(cells: Any, row: int, name: str) -> int:
 
 
 def _write(cell: Any, value: str | float, is_figure: bool) -> None:
-    """Write a figure as a number, so that no decimal mark can be misread, and any other text as text."""
+    """Write a figure as a number, so that no decimal mark can be misread, other text as text, and "" as blank."""
     cell.number_format = "General"
-    if not isinstance(value, str):
-        cell.value = value
+    if not isinstance(value, str) or not value:
+        cell.value = None if value == "" else value
     elif is_figure and NUMBER.fullmatch(value):
         cell.value = float(value.replace(",", ""))
     elif is_figure and re.fullmatch(r"\d+(\.\d+)?%", value):

@@ -49,8 +49,8 @@ def score(**flags: Any) -> None:
 def compare(study: Path, catalogs: tuple[Path, ...], **flags: Any) -> None:
     """Show what changed between two rounds of bids, and what moved the award."""
     from alloc.cli.run import Run
+    from alloc.report.narrative import comparison_summary
     from alloc.report.tables import tender
-    from alloc.study.names import counted
     from alloc.study.overrides import REPLACEABLE
 
     rounds = [[*catalogs, *flags.pop(name)] for name in ("before", "after")]
@@ -62,8 +62,7 @@ def compare(study: Path, catalogs: tuple[Path, ...], **flags: Any) -> None:
         tender.award_changes_table(found),
         tender.side_by_side("The two awards", {"Before": found.before, "After": found.after}, found.settings),
     ]
-    moved = f"changes for {counted(len(found.changes), 'component')}" if found.changes else "stands"
-    run.finish(found, [*tables, f"\n{counted(len(found.changed_offers), 'offer')} changed, and the award {moved}."])
+    run.finish(found, [*tables, "", comparison_summary(found)])
 
 
 @options.command()

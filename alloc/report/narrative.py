@@ -8,7 +8,8 @@ from alloc.report.tables.table import as_text, bound_as_text, money_in_words
 from alloc.results.decisions import Assessment, Explanation, Risk
 from alloc.results.operations import Monitoring
 from alloc.results.plans import PROVER_NAMES, Plan
-from alloc.results.tender import Scoring
+from alloc.results.tender import Comparison, Scoring
+from alloc.study.names import counted
 from alloc.study.settings import Settings
 from alloc.study.types import BY_SCORE
 
@@ -212,3 +213,9 @@ def passenger_summary(assessment: Assessment) -> str:
         return f"{text} The plan FAILS the specification: {broken}."
     verdict = "The plan meets the passenger specification" if assessment.limits else "No limit is set to judge that by"
     return f"{text} {verdict}."
+
+
+def comparison_summary(comparison: Comparison) -> str:
+    """Return a sentence on how many offers changed between two rounds of bids, and whether the award did."""
+    moved = f"changes for {counted(len(comparison.changes), 'component')}" if comparison.changes else "stands"
+    return f"{counted(len(comparison.changed_offers), 'offer')} changed, and the award {moved}."

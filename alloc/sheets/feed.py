@@ -3,7 +3,8 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from datetime import date
+from contextlib import suppress
+from datetime import date, timedelta
 from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from reliability.network.timetable import CHANGE_MINUTES, Call, Timetable
 RAIL_TYPES = frozenset(map(str, (0, 1, 2, 5, 7, 12, *range(100, 118), *range(400, 406), *range(900, 907))))
 """GTFS's route types for trams, metros, railways, cable trams, funiculars and monorails, plain and extended."""
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+WEEKS_TRIED = 8
 NOT_POSSIBLE = "3"
 """The transfer_type of a change that cannot be made."""
 ONE_STATION_KM = 0.5
@@ -38,12 +40,13 @@ class Feed(NamedTuple):
 
 def read_feed(path: Path, day: date) -> Feed:
     """Read the rail trips that run on a day. Raise InputError if there are none, or if the feed is faulty."""
-    routes = feed_table(path, "routes.txt", ["route_id", "route_type"])
-    trips = feed_table(path, "trips.txt", ["route_id", "service_id", "trip_id"])
-    trips = trips[trips.route_id.isin(routes.route_id[routes.route_type.str.strip().isin(RAIL_TYPES)])]
-    if trips.empty:
-        raise InputError([Problem(path.name, "routes.txt", "The feed has no trips by rail, metro or tram.")])
-    running = trips.trip_id[trips.service_id.isin(_services(path, day, set(trips.service_id)))]
+    trips = _rail_trips(path)
+    calendar = _Calendar(path, set(trips.service_id))
+    if not (services := calendar.services_on(day)):
+        dates = calendar.dates
+        span = f"Its dates run from {min(dates)} to {max(dates)}." if dates else "It has no calendar."
+        raise InputError([Problem(path.name, "", f"The feed has no rail service on {day}, a {day:%A}. {span}")])
+    running = trips.trip_id[trips.service_id.isin(services)]
     columns = ["trip_id", "arrival_time", "departure_time", "stop_id", "stop_sequence"]
     times = feed_table(path, "stop_times.txt", columns, ["pickup_type", "drop_off_type"])
     times = times[times.trip_id.isin(running)]
@@ -55,19 +58,48 @@ def read_feed(path: Path, day: date) -> Feed:
     return Feed(Timetable(names, listed, _changes(path, station_of), positions), station_of, plain_names)
 
 
-def _services(path: Path, day: date, of_rail: set[str]) -> set[str]:
-    """Return those of the rail services that run on a day. Raise InputError, with the feed's dates, if none does."""
-    weekly = feed_table(path, "calendar.txt", ["service_id", "start_date", "end_date", *WEEKDAYS])
-    single = feed_table(path, "calendar_dates.txt", ["service_id", "date", "exception_type"])
-    weekly, single = (each[each.service_id.isin(of_rail)].map(str.strip) for each in (weekly, single))
-    written = f"{day:%Y%m%d}"
-    in_force = (weekly.start_date <= written) & (written <= weekly.end_date) & (weekly[WEEKDAYS[day.weekday()]] == "1")
-    added, removed = (set(single.service_id[(single.date == written) & (single.exception_type == x)]) for x in "12")
-    if services := (set(weekly.service_id[in_force]) | added) - removed:
-        return services
-    dates = [f"{x[:4]}-{x[4:6]}-{x[6:]}" for x in (*weekly.start_date, *weekly.end_date, *single.date)]
-    span = f"Its dates run from {min(dates)} to {max(dates)}." if dates else "It has no calendar."
-    raise InputError([Problem(path.name, "", f"The feed has no rail service on {day}, a {day:%A}. {span}")])
+def weekday_with_service(path: Path) -> date | None:
+    """Return the Wednesday with most rail trips among the feed's first weeks, or None if none has any."""
+    trips = _rail_trips(path)
+    calendar = _Calendar(path, set(trips.service_id))
+    first = min(calendar.dates, default=date.today())
+    wednesdays = (first + timedelta((2 - first.weekday()) % 7, weeks=week) for week in range(WEEKS_TRIED))
+    counts = {day: int(trips.service_id.isin(calendar.services_on(day)).sum()) for day in wednesdays}
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
+
+
+def _rail_trips(path: Path) -> pandas.DataFrame:
+    """Return the rows of trips.txt that are by rail. Raise InputError if there are none."""
+    routes = feed_table(path, "routes.txt", ["route_id", "route_type"])
+    trips = feed_table(path, "trips.txt", ["route_id", "service_id", "trip_id"])
+    trips = trips[trips.route_id.isin(routes.route_id[routes.route_type.str.strip().isin(RAIL_TYPES)])]
+    if trips.empty:
+        raise InputError([Problem(path.name, "routes.txt", "The feed has no trips by rail, metro or tram.")])
+    return trips
+
+
+class _Calendar:
+    """The days on which some of a feed's services run."""
+
+    def __init__(self, path: Path, services: set[str]) -> None:
+        weekly = feed_table(path, "calendar.txt", ["service_id", "start_date", "end_date", *WEEKDAYS])
+        single = feed_table(path, "calendar_dates.txt", ["service_id", "date", "exception_type"])
+        self._weekly, self._single = (each[each.service_id.isin(services)].map(str.strip) for each in (weekly, single))
+
+    @property
+    def dates(self) -> list[date]:
+        """The valid dates that the calendar names, as the start or the end of a period or as a single day."""
+        found = []
+        for text in {*self._weekly.start_date, *self._weekly.end_date, *self._single.date}:
+            with suppress(ValueError):
+                found.append(date.fromisoformat(text))
+        return found
+
+    def services_on(self, day: date) -> set[str]:
+        weekly, single, written = self._weekly, self._single, f"{day:%Y%m%d}"
+        runs = (weekly.start_date <= written) & (written <= weekly.end_date) & (weekly[WEEKDAYS[day.weekday()]] == "1")
+        added, removed = (set(single.service_id[(single.date == written) & (single.exception_type == x)]) for x in "12")
+        return (set(weekly.service_id[runs]) | added) - removed
 
 
 def _stations(path: Path, served: list[str]) -> tuple[dict[str, int], list[str], list[str], list[tuple[float, float]]]:

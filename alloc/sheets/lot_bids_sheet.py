@@ -10,8 +10,8 @@ FIGURES = ("technical_score", "lump_sum", "one_off_cost")
 def build_lot_bids(records: list[Record], resolver: NameResolver, may_be_absent: bool) -> dict[tuple[str, str], LotBid]:
     """Return the technical score and lump sum in each row of the Lot bids sheet, by lot and supplier.
 
-    A row from the workbook of the buyer's decisions may add figures to the study's row. With `may_be_absent`, a row for
-    a supplier that has made no offer is passed over.
+    A row from the workbook of the buyer's decisions adds to or replaces those of the study. With `may_be_absent`, a
+    row for a supplier that has made no offer is passed over.
     """
     bids, findings = dict[tuple[str, str], LotBid](), resolver.findings
     for origin, values, *_ in (record for record in records if not record.faulty):
@@ -23,7 +23,7 @@ def build_lot_bids(records: list[Record], resolver: NameResolver, may_be_absent:
             continue
         figures = {name: values[name] for name in FIGURES if name in values}
         first = bids.get((lot, supplier))
-        if first and (first.origin.file == origin.file or any(getattr(first, name) is not None for name in figures)):
+        if first and first.origin.file == origin.file:
             findings.error(origin, "supplier", f"This bid is already in row {first.origin.row}. Keep one.")
         bids[lot, supplier] = (first or LotBid(origin=origin))._replace(**figures)
     scored = [bid for bid in bids.values() if bid.technical_score]

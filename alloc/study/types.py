@@ -453,6 +453,12 @@ class Study:
         return frozenset(key for rule in self.constraints if rule.rule == "ban" for key in rule.offers)
 
     @property
+    def slow_ratios(self) -> list[float]:
+        """The speeds of the failure modes that slow trains down, as shares of the normal speed."""
+        slowed = (mode.failure for modes in self.modes.values() for mode in modes if mode.failure.effect == "slow")
+        return sorted({each.ratio for each in slowed if each.ratio and each.ratio < 1})
+
+    @property
     def trips_per_hour(self) -> float:
         """The passenger trips in a mean operating hour, or NaN if they are not known."""
         if self.line and not self.delay_table:
