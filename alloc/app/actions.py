@@ -16,12 +16,13 @@ from alloc.api.answers import rename_supplier
 from alloc.api.arguments import read_figure
 from alloc.api.figures import CONFIRMED, check_figure, exactly
 from alloc.api.shown_cells import InputCells
-from alloc.api.uploads import BID, STUDY
+from alloc.api.uploads import BID, RECORDS
 from alloc.app.background_worker import BackgroundWorker, Work
 from alloc.app.comparisons import has_same_input
+from alloc.app.jobs import Pin
 from alloc.app.record import is_record
 from alloc.app.scenario import BAN, FIX, Scenario, possible_bans
-from alloc.app.steps import Pin
+from alloc.app.steps.listing import STEPS
 from alloc.study.problems import InputError
 
 MOST_PINS, LONGEST_PIN_NAME, LONGEST_ANSWER = 6, 40, 2000
@@ -64,7 +65,7 @@ def _start(worker: BackgroundWorker) -> None:
 
 
 def _upload(worker: BackgroundWorker) -> str | None:
-    """Handle an uploaded study, bid, workbook of corrections or zip of saved work, or a newer copy of an upload.
+    """Handle any uploaded file, which may be a zip of saved work or a newer copy of an earlier upload.
 
     Return the id given to a new upload, or None for a zip of saved work or a newer copy.
     """
@@ -73,7 +74,7 @@ def _upload(worker: BackgroundWorker) -> str | None:
     if saved:
         worker.uploads.take_saved(path, saved)
     elif not is_record(path):
-        upload = worker.uploads.take(path, STUDY if request.form.get("kind") == "study" else BID)
+        upload = worker.uploads.take(path, is_meant_as_bid=request.form.get("kind") == "bid")
     elif worker.open_files.study:
         raise InputError(f"{path.name} is a record of other work. Choose Start again, and then drop it in.")
     else:
@@ -93,6 +94,31 @@ def _decide_clash(worker: BackgroundWorker) -> None:
         else:
             uploads.discard(clash)
     worker.files_changed()
+
+
+def _say_kind(worker: BackgroundWorker) -> None:
+    """Use a file that was not recognised as the user says, or leave it out; or ask again what an open record is."""
+    uploads, records, kind = worker.uploads, worker.open_files.records, request.form.get("kind", "")
+    for path in list(filter(_is_chosen, (*uploads.unknown, *records.values()))):
+        uploads.unknown = [each for each in uploads.unknown if each != path]
+        for old in [each for each in records if records[each] == path]:
+            del records[old]
+        if kind in (BID, *RECORDS):
+            uploads.take_as(path, kind)
+        elif kind == "ask":
+            uploads.unknown.append(path)
+    worker.files_changed()
+
+
+def _keep_first_round(worker: BackgroundWorker) -> None:
+    worker.open_files.keep_first_round()
+    worker.forget_outcome(STEPS["rounds"])
+
+
+def _take_step(worker: BackgroundWorker) -> None:
+    """Send a form to the optional step that it names."""
+    step = STEPS.get(request.form.get("step", "")) or abort(404)
+    worker.take_step(step, {name: text.strip()[:LONGEST_ANSWER] for name, text in request.form.items()})
 
 
 def _remove_bid(worker: BackgroundWorker) -> None:
@@ -269,6 +295,9 @@ ACTIONS: dict[str, Callable[[BackgroundWorker], str | None]] = {
     "start-again": BackgroundWorker.start_again,
     "upload": _upload,
     "clash": _decide_clash,
+    "kind": _say_kind,
+    "first-round": _keep_first_round,
+    "step": _take_step,
     "name": _answer_name,
     "rename": _rename_supplier,
     "term": _enter_term,

@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from alloc.api.answers import read_answers
-from alloc.app import steps
+from alloc.app import jobs
+from alloc.app.jobs import Changes, Job, State
 from alloc.app.open_files import OpenFiles
 from alloc.app.record import unpack_record
 from alloc.app.scenario import Scenario
-from alloc.app.steps import Changes, State, Step
+from alloc.app.steps.listing import STEPS
+from alloc.app.steps.step import Form, Outcome, Step
 from alloc.app.uploads import Uploads
 from alloc.control import Stoppable
 from alloc.results.notices import PROBLEM, Notice
@@ -28,11 +30,11 @@ SECONDS_TO_CLOSE = 10
 class Work(IntEnum):
     """The web app's background jobs, in the order in which they run.
 
-    They read the files, find the best plan, solve the saved what-if scenarios (PINS), find the cost-delay Pareto front,
-    and write the report.
+    They read the files, find the best plan, do an optional STEP, solve the saved what-if scenarios (PINS), find the
+    cost-delay Pareto front, and write the report.
     """
 
-    READ, SOLVE, PINS, FRONT, REPORT = range(5)
+    READ, SOLVE, STEP, PINS, FRONT, REPORT = range(6)
 
 
 class BackgroundWorker:
@@ -50,6 +52,8 @@ class BackgroundWorker:
         """A counter that rises whenever the page would look different, other than in its progress bar."""
         self.progress: Stoppable | None = None
         """The progress of the running work, or None if no work is running or its result is no longer wanted."""
+        self.steps_due: list[Step] = []
+        """The optional steps that are running or queued, in order."""
         self._due: set[Work] = set()
         self._running: Work | None = None
         self._stamp = open_files.stamp()
@@ -109,6 +113,7 @@ class BackgroundWorker:
             self.start_again()
             files.study, files.bids, files.answers_file = record.study, [*record.bids, *further_bids], record.answers
             files.encoding = record.encoding or files.encoding
+            files.records, files.first_round = record.records, record.first_round
             self.update(saved_pins=record.pins)
             self.files_changed()
 
@@ -118,13 +123,31 @@ class BackgroundWorker:
             self._due.add(Work.REPORT)
             self.update(fault="")
 
+    def take_step(self, step: Step, form: Form) -> None:
+        """Save what a step's form says, and queue its slow part. Raise InputError if the form cannot be used."""
+        with self.lock:
+            inputs = jobs.inputs_of(self.open_files, self.state)
+            if step in self.steps_due or not step.is_offered(inputs):
+                return
+            if step.save:
+                self._apply(step, step.save(inputs, form))
+            if step.run:
+                self.forget_outcome(step)
+                self.steps_due.append(step)
+                self._due.add(Work.STEP)
+            self.update(forms={**self.state.forms, step.name: form})
+
+    def forget_outcome(self, step: Step) -> None:
+        with self.lock:
+            self.update(outcomes={name: each for name, each in self.state.outcomes.items() if name != step.name})
+
     def start_again(self) -> None:
         """Abandon all work, forget the open files, and go back to an empty state."""
         with self.lock:
             self._abandon_running_work()
             self.open_files.clear()
             self.uploads = Uploads(self.open_files)
-            self._due, self.state = set(), State()
+            self._due, self.steps_due, self.state = set(), [], State()
             self.update()
 
     def update(self, **changes: Any) -> None:
@@ -142,6 +165,7 @@ class BackgroundWorker:
         with self.lock:
             is_outdated = Work.SOLVE in self._due
             self._due &= {Work.READ}
+            del self.steps_due[self._running == Work.STEP :]
             if self.progress:
                 self.progress.is_stopped = True
             changes = self.state.with_award(None) if is_outdated else {}
@@ -157,11 +181,35 @@ class BackgroundWorker:
     def _schedule(self, work: set[Work], **changes: Any) -> None:
         """Queue the background jobs in `work`, abandon the running job, and set the state's fields named in `changes`.
 
-        Any report that is written or queued is dropped, since it is now out of date.
+        The report and the steps that are about the award are dropped, as they are out of date. Other steps go on.
         """
-        self._abandon_running_work()
+        running_step = self.steps_due[0] if self._running == Work.STEP and self.steps_due else None
+        if not running_step or running_step.is_about_the_award:
+            self._abandon_running_work()
+        self.steps_due = [each for each in self.steps_due if not each.is_about_the_award]
+        changes["outcomes"] = {name: x for name, x in self.state.outcomes.items() if not STEPS[name].is_about_the_award}
+        self._due = self._due | {Work.STEP} if self.steps_due else self._due - {Work.STEP}
         self._due = (self._due - {Work.REPORT}) | work | ({Work.PINS} if self.state.saved_pins else set())
         self.update(fault="", report=None, recalled=None, **changes)
+
+    def _apply(self, step: Step, outcome: Outcome) -> None:
+        """Keep a step's outcome, after putting in force any answers or new study that it has."""
+        if outcome.new_study:
+            self.open_files.replace_study(outcome.new_study)
+        if outcome.answers:
+            self.open_files.edit(outcome.answers, outcome.replaces)
+        if outcome.answers or outcome.new_study:
+            self.files_changed()
+        self.update(outcomes={**self.state.outcomes, step.name: outcome}, pictures=self.state.pictures + 1)
+
+    def _finish_step(self, changes: Changes) -> None:
+        """Take the first step off the queue, and keep its outcome, or the fault that its `changes` report."""
+        step, outcome = self.steps_due.pop(0), changes.get("outcome") or Outcome(fault=changes.get("fault", UNEXPECTED))
+        self._due = self._due | {Work.STEP} if self.steps_due else self._due - {Work.STEP}
+        try:
+            self._apply(step, outcome)
+        except InputError as error:  # the answers cannot be saved, as when Excel has them open
+            self._apply(step, Outcome(fault=str(error)))
 
     def _abandon_running_work(self) -> None:
         """Ask the running work to stop, and see that its result is dropped."""
@@ -183,7 +231,9 @@ class BackgroundWorker:
             with self.lock:
                 is_current = self.progress is progress
                 self._running = self.progress = None
-                if is_current:
+                if is_current and work == Work.STEP:
+                    self._finish_step(changes)
+                elif is_current:
                     self.update(**changes)
                 else:
                     self.update()
@@ -192,23 +242,26 @@ class BackgroundWorker:
         """Do one piece of work and return its changes to the state. A failure becomes a message for the page."""
         try:
             with self.lock:
-                step, state = self._step(work), self.state
-            return step(state, progress)
+                job, state = self._job(work), self.state
+            return job(state, progress)
         except InputError as error:  # the file of answers cannot be read
-            return steps.without_study(self.state, [Notice(PROBLEM, "", str(error))])
+            return jobs.without_study(self.state, [Notice(PROBLEM, "", str(error))])
         except Exception:  # the page must go on working, and must not show an outdated award
-            logging.exception("The step %s failed.", work.name.lower())
-            outdated = {Work.READ: steps.without_study(self.state, []), Work.SOLVE: self.state.with_award(None)}
+            logging.exception("The job %s failed.", work.name.lower())
+            outdated = {Work.READ: jobs.without_study(self.state, []), Work.SOLVE: self.state.with_award(None)}
             return {"fault": UNEXPECTED} | outdated.get(work, {})
 
-    def _step(self, work: Work) -> Step:
+    def _job(self, work: Work) -> Job:
         """Return the function that does `work`, with the files that it needs filled in."""
         open_files, files = self.open_files, self.open_files.files
         if work == Work.READ and files:
             read_answers(open_files.answers_file)  # raises InputError if that file is no workbook of answers
-            return partial(steps.read, files)
+            return partial(jobs.read, files)
         if work == Work.PINS and files:
-            return partial(steps.solve_saved_pins, files, open_files.new_path("pins"))
+            return partial(jobs.solve_saved_pins, files, open_files.new_path("pins"))
+        if work == Work.STEP and self.steps_due:
+            inputs = jobs.inputs_of(open_files, self.state)
+            return partial(jobs.run_step, self.steps_due[0], inputs, open_files.new_path("step"))
         if work == Work.REPORT:
-            return partial(steps.report, open_files.new_path("report"))
-        return steps.front if work == Work.FRONT else steps.solve
+            return partial(jobs.report, open_files.new_path("report"))
+        return jobs.front if work == Work.FRONT else jobs.solve

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, cast
 
+from alloc.app.jobs import Award, Pin, State
 from alloc.app.scenario import MODEL, RULES, SETTINGS, shown
-from alloc.app.steps import Award, Pin, State
 from alloc.report.alerts import broken_limits
 from alloc.report.tables import plans, tender
 from alloc.report.tables.table import Table, as_text, money_in_words
@@ -83,7 +83,7 @@ def _winners(plan: Plan) -> dict[str, str]:
     """Return the winning supplier of each lot, with its year if the plan has dates."""
     rows = (tender.lot_row(plan, each) for each in plan.lots)
     return {
-        row["lot"]: row["supplier"] + ("" if row["install_year"] is None else f" in {row['install_year']}")
+        row["lot"]: row["supplier"] + ("" if row["install_year"] is None else f" in year {row['install_year']}")
         for row in rows
     }
 

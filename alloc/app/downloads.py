@@ -1,4 +1,4 @@
-"""The files that the web app offers for download, and its chart of the Pareto front of cost against delay."""
+"""The files that the web app offers for download, and its pictures."""
 
 import shutil
 from io import BytesIO
@@ -7,11 +7,11 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import alloc
+from alloc.app.jobs import Award, State
 from alloc.app.open_files import OpenFiles
 from alloc.app.record import write_record
-from alloc.app.steps import Award, State
 from alloc.report.letters import save_questions
-from alloc.results.plans import Front
+from alloc.results.plans import Front, Plan
 
 MOST_POINTS_DRAWN = 2000
 
@@ -26,6 +26,8 @@ def prepare(name: str, open_files: OpenFiles, state: State) -> Download | None:
     queries = [query for notice in state.notices for query in notice.queries]
     if name == "study" and open_files.study and open_files.study.is_file():
         return Download(open_files.study.name, open_files.study.read_bytes())
+    if written := _written_by_a_step(name, state):
+        return Download(name, written)
     with TemporaryDirectory(dir=open_files.folder) as folder:
         if name == "report.html" and state.report:
             path = state.report.html
@@ -43,7 +45,32 @@ def prepare(name: str, open_files: OpenFiles, state: State) -> Download | None:
         return Download(name, path.read_bytes())
 
 
-def front_picture(front: Front, award: Award) -> bytes:
+def picture(name: str, state: State) -> bytes | None:
+    """Return the SVG picture called `name`, or None if there is no such picture now."""
+    if name == "front.svg" and state.front and state.award:
+        return _front_picture(state.front, state.award)
+    if name == "programme.svg" and state.award and state.plan:
+        return _programme_picture(state.plan, state.award)
+    return _written_by_a_step(name, state) if name.endswith(".svg") else None
+
+
+def _written_by_a_step(name: str, state: State) -> bytes | None:
+    return next((each.files[name].read_bytes() for each in state.outcomes.values() if name in each.files), None)
+
+
+def _programme_picture(plan: Plan, award: Award) -> bytes:
+    """Return an SVG chart of a plan's lots, spending and delay by year. It is empty if the plan has no programme."""
+    from alloc.report.charts.drawing import drawing
+    from alloc.report.charts.programme import programme_chart
+
+    drawn = BytesIO()
+    with drawing():
+        if figure := programme_chart(plan, award.study):
+            figure.savefig(drawn, format="svg")
+    return drawn.getvalue()
+
+
+def _front_picture(front: Front, award: Award) -> bytes:
     """Return an SVG chart of the Pareto front of cost against delay, with the chosen plan highlighted.
 
     Only a sample of a large front's points is drawn.
@@ -51,11 +78,11 @@ def front_picture(front: Front, award: Award) -> bytes:
     from alloc.report.charts.drawing import drawing
     from alloc.report.charts.plans import front_chart
 
-    picture = BytesIO()
+    drawn = BytesIO()
     stride = 1 + len(front) // MOST_POINTS_DRAWN
     points = sorted({*range(0, len(front), stride), len(front) - 1})
     with drawing():
         figure = front_chart(front, points, award.plan, award.study.settings)
         figure.set_size_inches(8.4, 3.64)
-        figure.savefig(picture, format="svg")
-    return picture.getvalue()
+        figure.savefig(drawn, format="svg")
+    return drawn.getvalue()

@@ -42,6 +42,10 @@ class OpenFiles:
         self.answers_file = answers_beside(study) if study else folder / "answers.xlsx"
         self.answers = read_answers(self.answers_file)
         """The rows of the workbook of answers, as it was last read."""
+        self.records: dict[str, Path] = {}
+        """The agency's own records that have been dropped, such as its work orders, by their kind."""
+        self.first_round: list[Path] = []
+        """Copies of the bids as they were before a later round came."""
         self._folders = 0
 
     @property
@@ -76,6 +80,15 @@ class OpenFiles:
         """Forget the open study, the bids and the user's corrections. Nothing on the user's disk is removed."""
         self.study, self.bids, self.is_on_disk = None, [], False
         self.answers_file, self.answers = self.new_path("answers.xlsx"), []
+        self.records, self.first_round = {}, []
+
+    def keep_first_round(self) -> None:
+        """Keep a copy of each bid as it is now, to compare later bids with."""
+        self.first_round = []
+        for bid in self.bid_files:
+            copy = self.new_path(bid.parent.name) / bid.name  # the folder's name may be that of the supplier
+            copy.parent.mkdir(exist_ok=True)
+            self.first_round.append(Path(shutil.copyfile(bid, copy)))
 
     def open_example(self) -> None:
         self.study = Path(shutil.copy(EXAMPLE, self.new_path(EXAMPLE.name)))

@@ -1,6 +1,7 @@
 """Writes and unpacks record.zip, from which work in the web app can be resumed.
 
-It holds the study, the bids, the user's corrections and the what-if scenarios that were saved for comparison.
+It holds the study, the bids and any first round of them, the agency's own records, the user's corrections, and the
+what-if scenarios that were saved for comparison.
 """
 
 import json
@@ -13,13 +14,14 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from alloc.api.answers import edit_answers
-from alloc.api.uploads import MAX_FILE_BYTES, READABLE, TEXT_FILES, files_in
+from alloc.api.uploads import MAX_FILE_BYTES, READABLE, RECORDS, TEXT_FILES, files_in
 from alloc.app.file_names import safe_name, safe_stem
 from alloc.app.open_files import OpenFiles
 from alloc.app.scenario import MODEL, SETTINGS, Rule, Scenario
 from alloc.study.problems import InputError
 
 ANSWERS, COMMAND, PINS = "answers.xlsx", "command.txt", "scenarios.json"
+FIRST_ROUND, RECORDS_FOLDER = "first round", "records"
 MOST_UNPACKED_BYTES = 10 * MAX_FILE_BYTES
 
 
@@ -43,6 +45,8 @@ class Record(NamedTuple):
     answers: Path
     encoding: str | None
     pins: tuple[SavedPin, ...]
+    records: dict[str, Path]
+    first_round: list[Path]
 
 
 def command_line(open_files: OpenFiles) -> str:
@@ -93,7 +97,10 @@ def unpack_record(path: Path, folder: Path) -> Record:
         bids = [each for each in files if each.is_relative_to(folder / "bids")]
         flags = dict(re.findall(r" --([a-z-]+) ([\w.+-]+)(?=\s|$)", command.rpartition('"')[2]))
         _save_flags(flags, folder / ANSWERS)
-        return Record(study, bids, folder / ANSWERS, flags.get("encoding"), tuple(map(_saved_pin, pins)))
+        records = {kind: each for each in files for kind in RECORDS if each.parent == folder / RECORDS_FOLDER / kind}
+        first_round = [each for each in files if each.is_relative_to(folder / FIRST_ROUND)]
+        saved_pins = tuple(map(_saved_pin, pins))
+        return Record(study, bids, folder / ANSWERS, flags.get("encoding"), saved_pins, records, first_round)
     except InputError:
         raise
     except (zipfile.BadZipFile, OSError, RuntimeError, ValueError, KeyError, TypeError, AttributeError):
@@ -101,11 +108,11 @@ def unpack_record(path: Path, folder: Path) -> Record:
 
 
 def _is_input(name: PurePosixPath) -> bool:
-    """Return whether a member of record.zip is a readable file of the study, a bid or the user's corrections.
+    """Return whether a member of record.zip is one of the input files, of a kind that can be read.
 
     Zip files written by the previous release may also hold lock files and other documents.
     """
-    is_placed = name.parts[0] in ("study", "bids") or str(name) == ANSWERS
+    is_placed = name.parts[0] in ("study", "bids", FIRST_ROUND, RECORDS_FOLDER) or str(name) == ANSWERS
     return is_placed and name.suffix.lower() in READABLE and not name.name.startswith(("~$", "."))
 
 
@@ -167,5 +174,8 @@ def _inputs(open_files: OpenFiles) -> Iterator[tuple[Path, str]]:
     elif study:
         yield study, f"study/{study.name}"
     yield from ((bid, f"{folder}/{bid.name}") for folder, bid in _bid_folders(open_files).items())
+    for number, bid in enumerate(open_files.first_round, 1):
+        yield bid, f"{FIRST_ROUND}/{number}/{bid.parent.name}/{bid.name}"
+    yield from ((file, f"{RECORDS_FOLDER}/{kind}/{file.name}") for kind, file in open_files.records.items())
     if open_files.answers_file.exists():
         yield open_files.answers_file, ANSWERS

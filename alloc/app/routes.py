@@ -15,6 +15,7 @@ from alloc.study.problems import InputError
 
 MOST_REQUEST_BYTES = MAX_FILE_BYTES + 100_000
 """The size limit of a request: the largest file allowed, with room for the form that carries it."""
+MOST_FIELDS = 20_000
 
 
 def create_app(worker: BackgroundWorker, token: str) -> Flask:
@@ -22,6 +23,7 @@ def create_app(worker: BackgroundWorker, token: str) -> Flask:
     mimetypes.add_type("text/javascript", ".js")  # the Windows registry may map .js to plain text
     app = Flask("alloc.app", static_url_path=f"/{token}/static")  # scripts import one another with no parameters
     app.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
+    app.config["MAX_FORM_PARTS"] = MOST_FIELDS
     guard(app, token)
 
     @app.get("/")
@@ -49,13 +51,11 @@ def create_app(worker: BackgroundWorker, token: str) -> Flask:
             upload = action(worker)
         return jsonify(views.page_update(worker, token, None) | {"upload": upload})
 
-    @app.get("/picture/front.svg")
-    def front() -> Response:
-        now = worker.state
-        if not now.front or not now.award:
+    @app.get("/picture/<name>")
+    def picture(name: str) -> Response:
+        if not (drawn := downloads.picture(name, worker.state)):
             return Response(status=204)
-        picture = downloads.front_picture(now.front, now.award)
-        return Response(picture, mimetype="image/svg+xml", headers={"Content-Security-Policy": PICTURE_POLICY})
+        return Response(drawn, mimetype="image/svg+xml", headers={"Content-Security-Policy": PICTURE_POLICY})
 
     @app.get("/file/<name>")
     def download(name: str) -> Response:

@@ -4,17 +4,15 @@ They are the budget, the least service reliability, the value of an hour of dela
 that require (fix) or forbid (ban) an offer or a supplier.
 """
 
-import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from alloc.api.answers import NUMBER, AnswerRow, edit_answers
-from alloc.api.arguments import read_figure
+from alloc.api.answers import AnswerRow, edit_answers
 from alloc.api.figures import offer_name
+from alloc.app.steps.step import typed_figure
 from alloc.model.lai import MODELS
-from alloc.study.problems import InputError
 from alloc.study.types import Study
 
 
@@ -35,8 +33,6 @@ AIMS = {name: model.label for name, model in reversed(MODELS.items())}
 """The label of each model in the form's menu, by the model's name."""
 FIX, BAN = "fix", "ban"
 RULES = (FIX, BAN, "fix_supplier", "ban_supplier")
-MAY_BE_GROUPED = re.compile(r"[1-9]\d{0,2}\.\d{3}")
-"""A number such as 2.500, whose point could mark either decimals or thousands."""
 
 
 class Rule(NamedTuple):
@@ -102,7 +98,11 @@ class Scenario:
         settings = {name: text for name, text in self.settings.items() if name not in typed}
         for name in SETTINGS.keys() & typed.keys():
             if text := typed[name].strip():
-                settings[name] = text if text == self.settings.get(name) else shown(name, _figure(text, SETTINGS[name]))
+                settings[name] = (
+                    text
+                    if text == self.settings.get(name)
+                    else shown(name, typed_figure(text, SETTINGS[name].kind, SETTINGS[name].label))
+                )
         if typed.get(MODEL) in AIMS:
             settings[MODEL] = typed[MODEL]
         return replace(self, settings={name: settings[name] for name in (*SETTINGS, MODEL) if name in settings})
@@ -140,15 +140,3 @@ def _is_what_if(row: AnswerRow) -> bool:
     if row.table == "Settings":
         return row.cells.get("setting") in (*SETTINGS, MODEL)
     return row.table == "Constraints" and row.cells.get("rule") in RULES
-
-
-def _figure(text: str, setting: Setting) -> float:
-    """Read the figure that was typed for a setting. Raise InputError if it is unreadable or ambiguous."""
-    if setting.kind == "money" and MAY_BE_GROUPED.fullmatch(text):
-        raise InputError(
-            f'{setting.label}: "{text}" could mean two things. Write thousands as {text.replace(".", "")}.'
-        )
-    try:
-        return read_figure(text.replace(",", "") if NUMBER.fullmatch(text) else text, setting.kind)
-    except ValueError as fault:
-        raise InputError(f"{setting.label}: {fault}") from None

@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from alloc.api.uploads import ANSWERS, BID, STUDY, checked_kind
+from alloc.api.uploads import ANSWERS, BID, RECORDS, STUDY, recognised_kind
 from alloc.app.file_names import is_surely_one_bid, may_be_one_bid, safe_name, safe_stem
 from alloc.app.open_files import OpenFiles
 from alloc.study.problems import InputError
@@ -28,11 +28,13 @@ class Uploads:
     """Adds uploaded files to the web app's open files.
 
     `clashes` lists the uploads that may be new versions of an open file, until the user decides which to keep.
+    `unknown` lists those that were not recognised, until the user says what they are.
     """
 
     def __init__(self, open_files: OpenFiles) -> None:
         self._files = open_files
         self.clashes: list[Clash] = []
+        self.unknown: list[Path] = []
         self._current: dict[str, Path] = {}
         """The file that each upload has become, by the upload's id. A later save of that upload replaces it."""
 
@@ -42,7 +44,12 @@ class Uploads:
 
         The browser goes on watching these files for changes.
         """
-        paths = {self._files.study, *self._files.bids, *(each.new for each in self.clashes)}
+        paths = {
+            self._files.study,
+            *self._files.bids,
+            *self._files.records.values(),
+            *(each.new for each in self.clashes),
+        }
         return [key for key, path in self._current.items() if path in paths]
 
     def store(self, name: str, content: IO[bytes]) -> Path:
@@ -52,31 +59,41 @@ class Uploads:
             shutil.copyfileobj(content, stream)
         return path
 
-    def take(self, path: Path, wanted: str) -> str:
-        """Take in a stored upload that was dropped as a STUDY or a BID, and return its id.
+    def take(self, path: Path, is_meant_as_bid: bool) -> str:
+        """Take in a stored upload as whatever it is recognised as, or keep it to ask about, and return its id.
 
-        Raise InputError, and change nothing, if the file is empty, damaged or something else.
+        Raise InputError, and change nothing, if the file is empty or damaged.
         """
-        files, kind = self._files, checked_kind(path, wanted, self._files.encoding)
+        if kind := recognised_kind(path, self._files.encoding, is_meant_as_bid):
+            self.take_as(path, kind)
+        else:
+            self.unknown.append(path)
+        self._current[path.parent.name] = path
+        return path.parent.name
+
+    def take_as(self, path: Path, kind: str) -> None:
+        """Take in a stored upload as ANSWERS, a BID, one of the agency's RECORDS, or else the study."""
+        files = self._files
         if kind == ANSWERS:
             files.add_answers_from(path)
         elif kind == BID:
             self._take_bid(path)
+        elif kind in RECORDS:
+            files.records[kind] = path
         elif files.study and (files.is_on_disk or files.study.name != path.name):
             self.clashes.append(Clash(STUDY, path, files.study))
         else:
             files.replace_study(path)
-        self._current[path.parent.name] = path
-        return path.parent.name
 
     def take_saved(self, path: Path, upload: str) -> None:
         """Replace the uploaded file whose id is `upload` with its newer copy at `path`, keeping its present name."""
         if upload not in self.in_use:
             return
         files, old = self._files, self._current[upload]
-        checked_kind(path, STUDY if old == files.study else self._kind_awaited(old), files.encoding)
+        recognised_kind(path, files.encoding)  # raises InputError if the file was caught half saved
         self._current[upload] = path = path.rename(path.with_name(old.name))
         self.clashes = [each._replace(new=path) if each.new == old else each for each in self.clashes]
+        files.records = {kind: path if each == old else each for kind, each in files.records.items()}
         if old == files.study:
             files.replace_study(path)
         elif old in files.bids:
@@ -91,6 +108,7 @@ class Uploads:
             self._files.replace_study(clash.new)
         elif not clash.has_replaced:
             self._check_is_open(clash.old)
+            self._keep_first_round()
             self._files.replace_bid(clash.old, self._renamed(clash.new, clash.old.stem))
         self.clashes.remove(clash)
 
@@ -125,14 +143,17 @@ class Uploads:
                 raise InputError(f"There are {MOST_BIDS} bids already. Remove some, or put them in one zip file.")
             files.bids = [*files.bids, path]
         elif is_surely_one_bid(old, path) and old.is_relative_to(files.folder):
+            self._keep_first_round()
             files.replace_bid(old, path)
             waiting = [each._replace(old=path) if each.old == old else each for each in self.clashes if each.new != old]
             self.clashes = [*waiting, Clash(BID, path, old, has_replaced=True)]
         else:
             self.clashes.append(Clash(BID, path, old))
 
-    def _kind_awaited(self, path: Path) -> str:
-        return next((each.kind for each in self.clashes if each.new == path), BID)
+    def _keep_first_round(self) -> None:
+        """Keep the bids as the first round, if one is about to be replaced for the first time."""
+        if not self._files.first_round:
+            self._files.keep_first_round()
 
     def _check_is_open(self, bid: Path) -> None:
         if bid not in self._files.bid_files:

@@ -6,36 +6,49 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from jinja2 import Environment, Template
+from markupsafe import Markup
 
 from alloc.api.figures import FIGURES, UNITS, offer_name
-from alloc.api.uploads import STUDY
+from alloc.api.uploads import BID, RECORDS, STUDY
 from alloc.app import comparisons, scenario
 from alloc.app.actions import item_key
 from alloc.app.background_worker import BackgroundWorker, Work
 from alloc.app.file_names import suggested_supplier
+from alloc.app.jobs import State, inputs_of
 from alloc.app.open_files import OpenFiles
 from alloc.app.record import command_line
-from alloc.app.steps import State
-from alloc.report import alerts, board
+from alloc.app.steps.listing import STEPS
+from alloc.app.steps.step import Outcome, Step
+from alloc.report import alerts, board, narrative, programme
+from alloc.report.beliefs import beliefs_table
 from alloc.report.page.templating import environment
 from alloc.report.queries import query_in_words
-from alloc.report.tables import assumptions, plans, tender
+from alloc.report.tables import assumptions, contract, lives, places, plans, tender
 from alloc.results.notices import KINDS, Notice
+from alloc.study.problems import InputError
 from alloc.study.settings import Settings
 from alloc.study.types import Query
 
 REGIONS = ("files", "checks", "controls", "award", "front", "scenarios", "papers")
-"""The names of the page's regions. Each is the id of an element in app.html, and has a template of the same name."""
+"""The regions of every study's page. Each is the id of an element in app.html, and the name of a template."""
 
 
 @cache
 def _environment() -> Environment:
     found = environment("alloc.app")
     found.globals |= {"alerts": alerts, "board": board, "plans": plans, "tender": tender, "assumptions": assumptions}
+    found.globals["beliefs_table"] = beliefs_table
     found.filters["item_key"] = item_key
     found.globals["query_in_words"] = query_in_words
     found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES, "item_key": item_key}
-    found.globals |= {"UNITS": UNITS, "offer_name": offer_name, "STUDY": STUDY}
+    found.globals |= {"UNITS": UNITS, "offer_name": offer_name, "STUDY": STUDY, "KINDS": (BID, *RECORDS)}
+    found.globals |= {
+        "contract": contract,
+        "lives": lives,
+        "places": places,
+        "narrative": narrative,
+        "programme": programme,
+    }
     return found
 
 
@@ -60,7 +73,7 @@ def page_update(worker: BackgroundWorker, token: str, seen: int | None) -> dict[
         }
         if seen == worker.revision:
             return status | {"regions": {}}
-        study = state.award.study if state.award else state.study
+        study = state.award.study if state.award else state.study or state.outline
         context = {
             "state": state,
             "open_files": worker.open_files,
@@ -71,10 +84,30 @@ def page_update(worker: BackgroundWorker, token: str, seen: int | None) -> dict[
             "command": command_line(worker.open_files),
             "bids": _bids(worker.open_files, state),
             "clashes": worker.uploads.clashes,
+            "unknown": worker.uploads.unknown,
             "picture": f"token={token}&result={state.pictures}",
             "own_offers": worker.open_files.count_own_offers(state.study) if state.study else 0,
         }
-        return status | {"regions": {name: template(f"{name}.html").render(context).strip() for name in REGIONS}}
+        regions = {name: template(f"{name}.html").render(context).strip() for name in REGIONS}
+        return status | {
+            "regions": regions | {name: _step_region(worker, step, context) for name, step in STEPS.items()}
+        }
+
+
+def _step_region(worker: BackgroundWorker, step: Step, context: dict[str, Any]) -> str:
+    """Return the HTML of an optional step, or "" if what is open cannot use it."""
+    state, inputs = worker.state, inputs_of(worker.open_files, worker.state)
+    if not step.is_offered(inputs):
+        return ""
+    try:
+        defaults = step.defaults(inputs)
+    except InputError as error:  # a file was said to be of a kind that it cannot be read as
+        return str(Markup('<p class="warning">{}</p>').format(error))
+    # What a step has saved is read back into its defaults, unless it has made the study unreadable.
+    sent = {} if step.save and state.study else state.forms.get(step.name, {})
+    own = {"step": step, "inputs": inputs, "form": {**defaults, **sent}, "is_running": step in worker.steps_due}
+    outcome = state.outcomes.get(step.name, Outcome())
+    return template(f"steps/{step.name}.html").render(context | own, outcome=outcome, result=outcome.result).strip()
 
 
 class ShownBid(NamedTuple):

@@ -168,12 +168,9 @@ def test_a_replaced_bid_can_be_put_back(small, bid):
 
 def test_only_a_study_replaces_the_study_and_only_when_the_user_says_so(small, bid):
     before = winners(small)
-    for file, words in (
-        (bid("od.csv", "A,B,5", "origin,destination,trips"), "a trip table"),
-        (bid("s.csv", ""), "empty"),
-    ):
-        drop(small, file, kind="study")
-        assert words in small.inner_text("#error")
+    assert "od.csv: a trip table" in drop(small, bid("od.csv", "A,B,5", "origin,destination,trips"), kind="study")
+    drop(small, bid("s.csv", ""), kind="study")
+    assert "empty" in small.inner_text("#error")
     assert "will then no longer be read" in drop(small, DATA / "taiwan.xlsx", kind="study")
     small.click("#discard-0")
     assert winners(small) == before

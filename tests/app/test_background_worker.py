@@ -13,8 +13,7 @@ import pytest
 from conftest import DATA, ROOT, near, run_json, write_csv
 
 import alloc
-from alloc.api.uploads import BID
-from alloc.app import downloads, steps
+from alloc.app import downloads, jobs
 from alloc.app.actions import item_key
 from alloc.app.background_worker import BackgroundWorker
 from alloc.app.comparisons import obstacles
@@ -40,7 +39,7 @@ def settled(worker):
 
 def drop(worker, name, text):
     with worker.lock:
-        worker.uploads.take(worker.uploads.store(name, BytesIO(text.encode())), BID)
+        worker.uploads.take(worker.uploads.store(name, BytesIO(text.encode())), is_meant_as_bid=True)
         worker.files_changed()
     return settled(worker)
 
@@ -129,9 +128,9 @@ def test_a_ban_does_not_lapse_when_a_rivals_bid_renames_the_offer(worker):
 
 def test_the_papers_plan_replaces_an_award_that_was_stopped(worker, monkeypatch, tmp_path):
     state = settled(worker)
-    monkeypatch.setattr(alloc, "write_report", lambda *_, **__: steps.Report(tmp_path, tmp_path, state.plan, False))
+    monkeypatch.setattr(alloc, "write_report", lambda *_, **__: jobs.Report(tmp_path, tmp_path, state.plan, False))
     stopped = replace(state, award=state.award._replace(plan=replace(state.plan, status="stopped")))
-    assert steps.report(tmp_path, stopped, None)["award"].plan is state.plan
+    assert jobs.report(tmp_path, stopped, None)["award"].plan is state.plan
 
 
 def test_a_button_that_is_pressed_twice_removes_only_its_own_bid(worker):

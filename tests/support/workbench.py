@@ -38,3 +38,17 @@ def answer(page, words, **fields):
     text = settled(page)
     assert page.is_hidden("#error"), page.inner_text("#error")
     return text
+
+
+def take_step(page, name, is_refused=False, **fields):
+    """Fills in and sends the form of an optional step."""
+    settled(page)
+    page.evaluate("(id) => document.getElementById(id)?.setAttribute('open', '')", f"{name}-panel")
+    for key, text in fields.items():
+        field = page.locator(f"#{name} [name='{key}']")
+        field.select_option(text) if field.evaluate("each => each.tagName") == "SELECT" else field.fill(text)
+    page.click(f"#do-{name}")
+    text = settled(page)
+    assert page.is_hidden("#error"), page.inner_text("#error")
+    assert page.locator(f"#{name} [role=alert]").count() == is_refused, page.inner_text(f"#{name}")
+    return text

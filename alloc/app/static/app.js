@@ -26,7 +26,7 @@ document.addEventListener("keydown", () => { pointer = ""; });
 document.addEventListener("submit", async (event) => {
   event.preventDefault();
   const form = event.target, action = form.getAttribute("action");
-  if (isRepeat(action) || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
+  if (isRepeat(action + (form.elements.step?.value ?? "")) || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
   if (SHOW_WHAT_IS_IN_FORCE.includes(action)) forgetTypedFigures();
   if (action === "/do/recall") $("award").scrollIntoView();
   const sent = [...form.querySelectorAll("[data-typed]")];
@@ -54,9 +54,9 @@ document.addEventListener("change", (event) => {
   event.target.value = "";
 });
 
-// Returns the drop zone for a drag event. A file dropped outside every zone is a bid, or the study if none is open.
+// Returns the drop zone for a drag event. A file may be dropped outside every zone too, and is then asked about if need be.
 function zoneOf(event) {
-  return event.target.closest?.(".drop") ?? document.querySelector(".drop[data-kind=bid]") ?? document.querySelector(".drop");
+  return event.target.closest?.(".drop") ?? document.querySelector(".drop[data-kind=study]");
 }
 
 for (const name of ["dragover", "dragleave", "drop"]) {

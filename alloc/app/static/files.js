@@ -19,7 +19,6 @@ async function send(kind, file, saved = "") {
 
 // Uploads the files in turn, shows any failures, and watches each file that has a handle for later saves.
 export async function upload(kind, files, handles = []) {
-  if (kind === "study" && files.length > 1) return say("Drop one study first, and then the bids.");
   const faults = [];
   document.body.dataset.busy = true;
   for (const [at, file] of files.entries()) {

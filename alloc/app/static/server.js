@@ -38,14 +38,15 @@ export function filterAnswers(search) {
 function redraw(region, html) {
   const focused = region.contains(document.activeElement) ? document.activeElement : null;
   const open = [...region.querySelectorAll("details[open]")].map((each) => each.id);
-  const typed = new Map([...region.querySelectorAll("form [data-typed]")].map((field) => [identity(field), field.value]));
+  const typed = new Map([...region.querySelectorAll("form [data-typed]")].map((field) => [identity(field), field]));
   const search = region.querySelector("#search-answers")?.value;
   region.innerHTML = html;
   if (search && $("search-answers")) filterAnswers($("search-answers").value = search);
   for (const id of open) $(id)?.setAttribute("open", "");
   const fields = [...region.querySelectorAll("form input:not([type=hidden]), form select")];
   for (const field of fields.filter((each) => typed.has(identity(each)))) {
-    field.value = typed.get(identity(field));
+    field.value = typed.get(identity(field)).value;
+    field.checked = typed.get(identity(field)).checked;
     field.dataset.typed = "";
   }
   if (!focused) return;
