@@ -18,6 +18,7 @@ from reliability.delay import DelayModel, Failure, Line, Period, Place, RestoreT
 from reliability.network.failures import normal_day
 from reliability.network.line_timetable import day_minutes, line_timetable
 from reliability.network.simulation import STARTS_BY_MINUTES, Network, starting_times
+from reliability.network.skipped_stations import with_skipped_stations
 from reliability.network.timetable import Rules
 
 ROOT = Path(__file__).parent.parent
@@ -28,7 +29,8 @@ DAY = date(2018, 6, 13)
 def bart(**rules):
     feed, (matrix, _) = read_feed(FEED, DAY), read_published_trips(TRIPS, None, None, 1, None, with_hours=True)
     demand = demand_on(feed.timetable, matrix, StationFinder(feed, {}), Origin(""), Findings())
-    return Network.of(feed.timetable, demand, Rules(capacity=1500, **rules))
+    trips, _ = with_skipped_stations(feed.timetable.trips, feed.timetable.positions)
+    return Network.of(replace(feed.timetable, trips=trips), demand, Rules(capacity=1500, **rules))
 
 
 def delay_table(folder):

@@ -19,13 +19,14 @@ from alloc.sheets.feed import Feed, read_feed
 from alloc.sheets.network_demand import StationFinder, demand_on, read_station_codes
 from alloc.sheets.study_reader import load_study
 from alloc.sheets.trips import read_published_trips
-from alloc.study.names import name_key
+from alloc.study.names import counted, name_key
 from alloc.study.problems import InputError, Origin
 from alloc.study.types import FilePath, Study
 from alloc.tables.reader import Reader
 from reliability.delay import Line
 from reliability.network.line_timetable import day_minutes, line_timetable
-from reliability.network.timetable import Rules
+from reliability.network.skipped_stations import with_skipped_stations
+from reliability.network.timetable import Rules, Timetable
 
 CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?")
 WHOLE_NETWORK = ("", "everywhere")
@@ -47,6 +48,7 @@ def network(
     slack: float = 0.0,
     start: str | None = None,
     end: str | None = None,
+    own_track: Sequence[str] = (),
     at: Sequence[str] = (),
     effects: Sequence[str] = (),
     ratios: Sequence[float] = (),
@@ -60,7 +62,8 @@ def network(
 
     `demand` is a table of trips, read with `sheet`, `rows` and `count` as by the function `demand`. Failures begin from
     `start` to `end`, such as "08:00". `at` and `effects` narrow the work, and `ratios` are the speeds of a slow-down.
-    `plot` names a picture to draw. `workers` and `scheduler` are as for `robust`.
+    `own_track` names links whose trains do not run through the stations between. `plot` names a picture to draw.
+    `workers` and `scheduler` are as for `robust`.
     """
     check_positive(capacity=capacity, min_headway=min_headway)
     check_choice("rows", rows, ("origins", "destinations"))
@@ -77,7 +80,8 @@ def network(
     codes = read_station_codes(Path(station_codes), encoding) if station_codes else {}
     warnings = []
     if isinstance(feed, Study) or not is_feed(Path(feed)):
-        line = _line_of(feed, encoding, demand)
+        study, line = _line_of(feed, encoding, demand)
+        ratios = ratios or [0.5, *study.slow_ratios]
         day = ServiceDay(*line_timetable(line), span=(0.0, day_minutes(line)))
         finder, capacity = (
             StationFinder(Feed(day.timetable, {}, list(line.stations)), codes),
@@ -90,10 +94,12 @@ def network(
         read = read_feed(Path(feed), day_of_feed)
         matrix, reader = read_published_trips(Path(demand), sheet, rows, 1.0, encoding, count, with_hours=True)
         finder, file = StationFinder(read, codes), Origin(Path(demand).name)
-        day = ServiceDay(read.timetable, demand_on(read.timetable, matrix, finder, file, reader.findings))
+        direct = [_place(finder, text, "--own-track") for text in own_track]
+        timetable = _on_shared_tracks(read.timetable, direct, Origin(Path(feed).name), reader)
+        day = ServiceDay(timetable, demand_on(timetable, matrix, finder, file, reader.findings))
     if turn_minutes and not slack:
         warnings.append("With --turn-minutes and no --slack, a late train never regains time, which overstates losses.")
-    places = [_place(finder, text) for text in at]
+    places = [_place(finder, text, "--at") for text in at]
     wanted = Wanted(effects or EFFECTS, list(dict.fromkeys(ratios)) or [0.5], places, first, last)
     rules = Rules(min_headway, slack, turn_minutes, capacity or math.inf)
     found = network_delay(day, rules, wanted, Workers(workers or all_cores(), scheduler, warnings.append), control)
@@ -117,8 +123,8 @@ def _check_plot(path: Path, inputs: list[str], effects: Sequence[str]) -> None:
         raise InputError("--plot shows what a stop costs. Add --effect stop.")
 
 
-def _line_of(given: FilePath | Study, encoding: str | None, demand: FilePath | None) -> Line:
-    """Return the Line of a study that is given in place of a feed. Raise InputError if that is not what was given."""
+def _line_of(given: FilePath | Study, encoding: str | None, demand: FilePath | None) -> tuple[Study, Line]:
+    """Return a study that is given in place of a feed, and its Line. Raise InputError for anything else."""
     if not isinstance(given, Study) and Path(given).exists() and (demand or Path(given).suffix.casefold() == ".zip"):
         raise InputError(
             f"{Path(given).name} is not a GTFS feed, since it has no stop_times.txt. A study with a Line may be given "
@@ -127,20 +133,39 @@ def _line_of(given: FilePath | Study, encoding: str | None, demand: FilePath | N
     study = given if isinstance(given, Study) else load_study(given, (), encoding, need_offers=False)
     if study.line is None or demand:
         raise InputError("Give a GTFS feed with --demand; or a study with the sheets Line and Demand, and no --demand.")
-    return study.line
+    return study, study.line
 
 
-def _place(finder: StationFinder, text: str) -> tuple[int, ...]:
-    """Return the numbers of the one or two stations that a value of --at names, or none for the whole network."""
+def _on_shared_tracks(
+    timetable: Timetable, own_track: list[tuple[int, ...]], feed: Origin, reader: Reader
+) -> Timetable:
+    """Return the timetable with its expresses sent through the stations that they skip, and tell the user of each."""
+    hops = [(each[0], each[-1]) for each in own_track if each]
+    (trips, ways), names = with_skipped_stations(timetable.trips, timetable.positions, hops), timetable.stations
+    for (start, end), way in ways.items():
+        through = ", ".join(names[each] for each in way[1:-1])
+        reader.note(feed, None, f"{names[start]} > {names[end]}", f"runs through {through}", "other trains call there")
+    if ways:
+        example = " > ".join(names[each] for each in next(iter(ways)))
+        message = (
+            f"Trains that skip stations are taken to run through them, on {counted(len(ways), 'run')} such as "
+            f'{example}. For one that has a track of its own, give --own-track "{example}".'
+        )
+        reader.findings.warn(feed, None, message)
+    return replace(timetable, trips=trips)
+
+
+def _place(finder: StationFinder, text: str, flag: str) -> tuple[int, ...]:
+    """Return the numbers of the one or two stations that a flag's value names, or none for the whole network."""
     if name_key(text) in WHOLE_NETWORK:
         return ()
     names = ARROW.split(text.strip())
     if len(names) > 2:
-        raise InputError(f'--at is "{text}". Write one station, or one link as A > B.')
+        raise InputError(f'{flag} is "{text}". Write one station, or one link as A > B.')
     try:
         return tuple(map(finder.number, names))
     except LookupError as fault:
-        raise InputError(f"--at: {fault}") from None
+        raise InputError(f"{flag}: {fault}") from None
 
 
 def _minutes(flag: str, text: str | None) -> float | None:

@@ -26,6 +26,7 @@ MINUTES = options.Figure("minutes")
     "--turn-minutes", type=MINUTES, default=0.0, help="Join trips at the ends of the line, with this to turn."
 )
 @click.option("--slack", type=options.SHARE, default=0.0, help="The share by which a late train runs faster.")
+@click.option("--own-track", multiple=True, metavar="LINK", help="Its trains skip no station: A > B. Repeatable.")
 @click.option("--from", "start", metavar="HH:MM", help="When the first failure starts. Default: the first train.")
 @click.option("--to", "end", metavar="HH:MM", help="When the last starts. Default: the last train.")
 @click.option("--at", multiple=True, metavar="PLACE", help="Only this station, link A > B, or everywhere. Repeatable.")
@@ -57,9 +58,11 @@ def network(feed: Path, **flags: Any) -> None:
     if flags["into"] and found.table:
         for sheet, rows in places.answer_rows(found).items():
             run.add_to_answers(sheet, rows)
+    if flags["into"] and (flags["at"] or flags["effects"]):
+        warn(["This table replaces any earlier one, and has only what was asked for. anywhere means only its places."])
     if found.stopped:
         warn(["The work was stopped. The table has only the places that were finished, so do not price on it."])
-    table, readings = places.delay_table(found), readings_table(found.readings, "How the trips were read")
+    table, readings = places.delay_table(found), readings_table(found.readings, "How the files were read")
     shown = table if flags["at"] or not found.ranked() else places.ranking_table(found, MOST_RANKED)
     saved = [table, places.ranking_table(found), places.loads_table(found), readings]
     run.finish(found, [readings, shown, "", *places.network_summary(found)], saved)

@@ -14,9 +14,10 @@ import pandas
 
 from alloc.arrays import Array
 from alloc.files.gtfs import feed_table
+from alloc.sheets.delay_table_sheet import ARROW
 from alloc.study.names import name_key
 from alloc.study.problems import InputError, Problem
-from reliability.network.skipped_stations import kilometres, with_skipped_stations
+from reliability.network.skipped_stations import kilometres
 from reliability.network.timetable import CHANGE_MINUTES, Call, Timetable
 
 RAIL_TYPES = frozenset(map(str, (0, 1, 2, 5, 7, 12, *range(100, 118), *range(400, 406), *range(900, 907))))
@@ -25,6 +26,8 @@ WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", 
 WEEKS_TRIED = 8
 NOT_POSSIBLE = "3"
 """The transfer_type of a change that cannot be made."""
+NARROWER = ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"]
+"""The columns of transfers.txt that make a row hold only for some routes or trips."""
 ONE_STATION_KM = 0.5
 """The distance within which two stops of one name, with no parent station, are platforms of one station."""
 
@@ -39,7 +42,7 @@ class Feed(NamedTuple):
 
 
 def read_feed(path: Path, day: date) -> Feed:
-    """Read the rail trips that run on a day. Raise InputError if there are none, or if the feed is faulty."""
+    """Read the rail trips of a day. Raise InputError if there are none, or if the feed is faulty."""
     trips = _rail_trips(path)
     calendar = _Calendar(path, set(trips.service_id))
     if not (services := calendar.services_on(day)):
@@ -54,7 +57,7 @@ def read_feed(path: Path, day: date) -> Feed:
     calls = dict(_calls(path, times, station_of))
     if not calls:
         raise InputError([Problem(path.name, "stop_times.txt", f"No rail trip on {day} has two stops.")])
-    listed = with_skipped_stations(list(_with_frequencies(path, calls)), positions)
+    listed = list(_with_frequencies(path, calls))
     return Feed(Timetable(names, listed, _changes(path, station_of), positions), station_of, plain_names)
 
 
@@ -127,8 +130,9 @@ def _stations(path: Path, served: list[str]) -> tuple[dict[str, int], list[str],
             heads.append(head)
         station_of[stop] = station_of[head]
     station_of |= {stop: station_of[parent] for stop, parent in parent_of.items() if parent in station_of}
-    uses = Counter(name_key(name_of[head]) for head in heads)
-    names = [f"{name_of[head]} ({head})" if uses[name_key(name_of[head])] > 1 else name_of[head] for head in heads]
+    safe = {head: ARROW.sub(" - ", name_of[head]).strip() for head in heads}  # a link is written A > B
+    uses = Counter(map(name_key, safe.values()))
+    names = [f"{name} ({head})" if uses[name_key(name)] > 1 else name for head, name in safe.items()]
     return station_of, names, [name_of[head] for head in heads], [position_of[head] for head in heads]
 
 
@@ -199,7 +203,10 @@ def _changes(path: Path, station_of: dict[str, int]) -> dict[tuple[int, int], fl
 
     A change with no stated time takes the usual, even a timed one. Infinity stands for one that is impossible.
     """
-    table = feed_table(path, "transfers.txt", [], ["from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time"])
+    table = feed_table(
+        path, "transfers.txt", [], ["from_stop_id", "to_stop_id", "transfer_type", "min_transfer_time", *NARROWER]
+    )
+    table = table[(table.transfer_type != NOT_POSSIBLE) | (table[NARROWER] == "").all(axis=1)].drop(columns=NARROWER)
     found: dict[tuple[int, int], float] = {}
     for start, end, kind, seconds in table.map(str.strip).itertuples(index=False):
         if start in station_of and end in station_of and kind not in ("4", "5"):

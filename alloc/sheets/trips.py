@@ -1,18 +1,20 @@
 """Reads an agency's published origin-destination trip counts, as a matrix or a list, for `demand` and `network`."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 from alloc.sheets.spec import DEMAND, HEADED_TABLES
 from alloc.study.problems import InputError, Problem
 from alloc.tables.figures.numbers import IN_A_STUDY
-from alloc.tables.finding import Sheet, inputs_for, sheet_called
+from alloc.tables.finding import Sheet, inputs_for, sheet_called, sheet_texts
 from alloc.tables.reader import Reader
 from alloc.tables.trips.matrix import Matrix, find_matrix, read_matrix
 from alloc.tables.trips.trip_columns import with_list_headings, with_trips_column
 from alloc.tables.trips.trip_list import read_trip_list
 
 NEITHER_LIST_NOR_MATRIX = "Head three columns origin, destination and trips, or give the same stations down and across."
+HOURLY = re.compile(r"(?i)per[ _]hour|an hour|hourly|/ ?h(ou)?r?\b")
 COUNTS = replace(
     DEMAND.column("trips_per_hour"),
     name="trips",
@@ -53,6 +55,8 @@ def read_published_trips(
         matrix = read_trip_list(reader, headed, PUBLISHED_LIST)
     else:
         raise InputError([Problem(grid.file, grid.name, NEITHER_LIST_NOR_MATRIX)])
+    if with_hours and not matrix.by_hour:
+        _refuse_hourly(reader, grid)
     if reader.findings.errors:  # `demand` reads no study, so drop the advice to change a study's setting
         raise InputError(each._replace(message=each.message.replace(IN_A_STUDY, "")) for each in reader.findings.errors)
     return matrix, reader
@@ -66,3 +70,10 @@ def _question_rates(reader: Reader, grid: Sheet, hours: float) -> None:
     headings = [reading.found for reading in reader.readings if reading.read_as.startswith(COUNTS.name)]
     if hours != 1 and any("hour" in heading.casefold() for heading in headings):
         reader.findings.ask(grid.origin(), None, f'"{headings[0]}" is per hour already, but is divided by --hours.')
+
+
+def _refuse_hourly(reader: Reader, grid: Sheet) -> None:
+    """Report an error if a heading or a title says that counts with no hours are per hour, and so are not a day's."""
+    if said := next(filter(HOURLY.search, sheet_texts(grid)), None):
+        message = f'"{said[:60]}" says that these are hourly. Give a whole day\'s trips, or add a column "hour".'
+        reader.findings.error(grid.origin(), None, message)

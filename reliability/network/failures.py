@@ -54,7 +54,7 @@ def _indexed(plan: Passages, journeys: Journeys, ready: Array, boarded: Array, *
 
 
 @compiled
-def total_loss(
+def losses_by_start(
     plan: Passages,
     rules: Rules,
     journeys: Journeys,
@@ -67,13 +67,13 @@ def total_loss(
 ) -> Array:
     """Return the passenger-minutes lost, the riders delayed and the riders stopped between stations by one failure.
 
-    Each is of the sampled riders, and is added up over the times `starts`. `trains` and `travel` are working arrays,
+    These are of the sampled riders, in a row for each of the times `starts`. `trains` and `travel` are working arrays,
     and are left as they were.
     """
-    total, by_link, by_link_departs = np.zeros(3), plan.by_link.copy(), plan.by_link_departs.copy()
+    losses, by_link, by_link_departs = np.zeros((len(starts), 3)), plan.by_link.copy(), plan.by_link_departs.copy()
     is_late_for_good = failure.effect == FULL_STOP or plan.headway.max() > rules.min_headway
-    for start in starts:
-        end = start + failure.minutes
+    for number, start in enumerate(starts):
+        total, end = losses[number], start + failure.minutes
         changed = _change_trains(plan, rules, trains, failure, start)
         since, until = _disturbed_spans(plan, trains, changed)
         closed = failure.place if failure.effect == CLOSURE else NONE
@@ -99,7 +99,7 @@ def total_loss(
             trains.departs[passage], trains.arrives[passage] = plan.departs[passage], plan.arrives[passage]
         for link in links:
             _sort_link(plan, trains.departs, by_link, by_link_departs, link)
-    return total
+    return losses
 
 
 @compiled

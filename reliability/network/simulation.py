@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ LINK_EFFECTS = {
     "slow": failures.SLOW,
     "vehicle_out": failures.VEHICLE_OUT,
 }
-STARTS_BY_MINUTES = {2: 128, 5: 96, 10: 64, 20: 40, 40: 24, 80: 16, 160: 10}
+STARTS_BY_MINUTES = {2: 128, 5: 96, 10: 64, 20: 40, 40: 24, 80: 16, 160: 12}
 """The restore times that are simulated, each with its count of starting times.
 
 A short failure depends most on whether it happens to catch a train, so it needs the most.
@@ -28,6 +29,8 @@ VEHICLE_OUT_STARTS, FULL_STOP_STARTS = 128, 24
 LARGE_NETWORK = 100_000
 """The count of passages in a day above which half as many starting times are used."""
 STARTS_AT_A_TIME = 8
+CELLS, RIDE_MINUTES = 240, 20.0
+"""The parts of a window in which riders are counted, and how long before and after a failure they count as about."""
 Check = Callable[[], bool]
 
 
@@ -70,49 +73,70 @@ class Network:
         """Return each link's total of a figure that is given for each passage."""
         return np.bincount(self.passages.link, figures)
 
-    def loss(
-        self,
-        effect: str,
-        place: int | None,
-        minutes: float,
-        starts: Array,
-        speed: float = 0.5,
-        goes_on: Check = _always,
-    ) -> Loss:
+    def loss(self, effect: str, place: int | None, minutes: float, starts: Array, speed: float = 0.5) -> Loss:
         """Return the mean loss from a failure that begins at each of the times `starts`.
 
-        `place` is a station for a closure, and otherwise a link. With no place, every train stands where it is. If
-        `goes_on` returns False, the work is given up, and the result is to be thrown away.
+        `place` is a station for a closure, and otherwise a link. With no place, every train stands where it is.
         """
-        code = failures.FULL_STOP if place is None else LINK_EFFECTS.get(effect, failures.CLOSURE)
-        failure = failures.Failure(code, -1 if place is None else place, float(minutes), float(speed))
-        day = self.passages, self.rules, self.journeys, self.day
-        working = Running.on_time(self.passages), Travel.like(self.day), _seats(self.rules, self.journeys)
-        batches = np.array_split(starts, math.ceil(len(starts) / (1 if place is None else STARTS_AT_A_TIME)))
-        total = sum((failures.total_loss(*day, *working, failure, each) for each in batches if goes_on()), np.zeros(3))
-        return Loss(*(np.maximum(total, 0.0) * self.journeys.weight / len(starts)).tolist())
+        return self._mean_loss(_failure(effect, place, minutes, speed), starts, np.ones(len(starts)), _always)
 
     def losses(
         self, effect: str, place: int | None, window: tuple[float, float], speed: float, goes_on: Check = _always
     ) -> dict[int, Loss]:
-        """Return a failure's loss by restore time, for starting times that are spread over a `window` of the day."""
+        """Return a failure's loss by restore time, as a mean over the starting times in a `window` of the day.
+
+        If `goes_on` returns False, the work is given up, and the result is to be thrown away.
+        """
+
+        def mean(minutes: int, count: int) -> Loss:
+            count = min(count, FULL_STOP_STARTS) if place is None else count
+            count //= 2 if len(self.passages.link) > LARGE_NETWORK else 1
+            starts, weights = self._weighted_starts(window, minutes, count)
+            return self._mean_loss(_failure(effect, place, minutes, speed), starts, weights, goes_on)
+
         if effect == "vehicle_out":  # the train is out for the rest of its trip, however soon it is repaired
-            lost = self.loss(effect, place, 0, starting_times(*window, VEHICLE_OUT_STARTS), goes_on=goes_on)
-            return dict.fromkeys(STARTS_BY_MINUTES, lost)
-        most = FULL_STOP_STARTS if place is None else math.inf
-        thinning = 2 if len(self.passages.link) > LARGE_NETWORK else 1
-        return {
-            minutes: self.loss(
-                effect, place, minutes, starting_times(*window, int(min(most, count)) // thinning), speed, goes_on
-            )
-            for minutes, count in STARTS_BY_MINUTES.items()
-        }
+            return dict.fromkeys(STARTS_BY_MINUTES, mean(0, VEHICLE_OUT_STARTS))
+        return {minutes: mean(minutes, count) for minutes, count in STARTS_BY_MINUTES.items()}
+
+    def _weighted_starts(self, window: tuple[float, float], minutes: float, count: int) -> tuple[Array, Array]:
+        """Return starting times in a window, closer together where more riders are about; and each one's weight.
+
+        The weights make up for that, so the weighted mean is that over the whole window (importance sampling).
+        """
+        edges = np.linspace(*window, CELLS + 1)
+        middles, appears = (edges[1:] + edges[:-1]) / 2, self._appearances
+        about = np.searchsorted(appears, middles + minutes + RIDE_MINUTES) - np.searchsorted(
+            appears, middles - RIDE_MINUTES
+        )
+        density = (1 + about / about.mean()) / 2 if about.any() else np.ones(CELLS)
+        below, shares = np.append(0.0, np.cumsum(density)) / CELLS, starting_times(0, 1, count)
+        return np.interp(shares, below, edges), 1 / density[np.searchsorted(below[1:-1], shares)]
+
+    @cached_property
+    def _appearances(self) -> Array:
+        return np.sort(self.journeys.appears)
+
+    def _mean_loss(self, failure: failures.Failure, starts: Array, weights: Array, goes_on: Check) -> Loss:
+        """Return the sum over the `starts` of each loss × its weight, ÷ their count."""
+        day = self.passages, self.rules, self.journeys, self.day
+        working = Running.on_time(self.passages), Travel.like(self.day), _seats(self.rules, self.journeys)
+        at_a_time, total = 1 if failure.effect == failures.FULL_STOP else STARTS_AT_A_TIME, np.zeros(3)
+        for first in range(0, len(starts), at_a_time):
+            some = slice(first, first + at_a_time)
+            if goes_on():
+                total += weights[some] @ failures.losses_by_start(*day, *working, failure, starts[some])
+        return Loss(*(np.maximum(total, 0.0) * self.journeys.weight / len(starts)).tolist())
 
 
 def starting_times(first: float, last: float, count: int) -> Array:
     """Return one time in each of so many equal parts of a span, at places that are out of step with any timetable."""
     parts = np.arange(count)
     return np.asarray(first + (parts + (parts + 0.5) * GOLDEN % 1) * (last - first) / count)
+
+
+def _failure(effect: str, place: int | None, minutes: float, speed: float) -> failures.Failure:
+    code = failures.FULL_STOP if place is None else LINK_EFFECTS.get(effect, failures.CLOSURE)
+    return failures.Failure(code, -1 if place is None else place, float(minutes), float(speed))
 
 
 def _seats(rules: Rules, journeys: Journeys) -> float:

@@ -1,7 +1,7 @@
 """Sends a train that skips stations over the links between them, so that it shares the track with stopping trains."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import accumulate, pairwise
 
 from reliability.network.timetable import Call
@@ -13,22 +13,27 @@ Hop = tuple[int, int]
 
 
 def with_skipped_stations(
-    trips: Sequence[Sequence[Call]], positions: Sequence[tuple[float, float]]
-) -> list[list[Call]]:
-    """Return the trips with a passing time at each station that lies between two of their calls on another trip."""
+    trips: Sequence[Sequence[Call]], positions: Sequence[tuple[float, float]], own_track: Collection[Hop] = ()
+) -> tuple[list[list[Call]], dict[Hop, list[int]]]:
+    """Return the trips with a passing time at each station that lies between two of their calls on another trip.
+
+    The hops in `own_track` are left as they are. Also return all the stations of each hop that is changed.
+    """
     minutes: dict[Hop, float] = {}
     for start, end in (pair for trip in trips for pair in pairwise(trip)):
         hop = start.station, end.station
         minutes[hop] = min(minutes.get(hop, math.inf), max(end.arrives - start.departs, 0.5))
     between: dict[Hop, Sequence[int]] = {}
     for pattern in dict.fromkeys(tuple(call.station for call in trip) for trip in trips):
+        is_direct = {*own_track, *((end, start) for start, end in pairwise(pattern))}  # as across a ring of three
         for first in range(len(pattern)):
             for last in range(first + 2, len(pattern)):
                 way = pattern[first : last + 1]
                 if way[-1] in way[:-1]:  # the train has come round, or turned back
                     break
                 hop = way[0], way[-1]
-                if hop in minutes and len(way) > len(between.get(hop, ())) and _is_same_track(way, minutes, positions):
+                is_longer = hop in minutes and hop not in is_direct and len(way) > len(between.get(hop, ()))
+                if is_longer and _is_same_track(way, minutes, positions):
                     between[hop] = way
 
     def stations_of(hop: Hop, outer: frozenset[Hop] = frozenset()) -> list[int]:
@@ -48,7 +53,7 @@ def with_skipped_stations(
                 calls += (Call(station, at, at, False, False) for station, at in zip(through[1:], times, strict=False))
             calls.append(end)
         filled.append(calls)
-    return filled
+    return filled, ways
 
 
 def kilometres(one: tuple[float, float], other: tuple[float, float]) -> float:

@@ -169,3 +169,46 @@ def test_a_study_with_a_line_stands_in_for_a_feed():
     assert (found["stations"], found["links"]) == (len(line.stations), len(line.links))
     assert found["riders"] == near(line.trips_per_hour * sum(each.hours_per_day for each in line.periods), 1e-6)
     assert "a study with the sheets Line and Demand" in refusal("network", DATA / "taiwan")
+
+
+def test_a_long_failure_does_not_miss_a_short_peak(tmp_path):
+    demand = write_csv(tmp_path / "trips.csv", "origin,destination,hour,trips\nHIL,HAR,12,600")
+    options = {"demand": demand, "date": DAY, "at": ["HIL > ORC"], "effects": ["stop"]}
+    all_day, round_the_peak = (
+        alloc.network(DATA / "feed", **options, start=start, end=end).table[-1].passenger_minutes
+        for start, end in (("06:00", "22:00"), ("09:00", "13:00"))
+    )
+    assert all_day == near(round_the_peak * 4 / 16, 0.15)
+
+
+def test_hourly_trips_are_not_taken_for_a_days(tmp_path):
+    demand = write_csv(tmp_path / "trips.csv", "origin,destination,trips_per_hour\nHIL,HAR,600")
+    assert "says that these are hourly" in refusal(*EXAMPLE, "--demand", demand)
+
+
+def test_an_express_shares_the_track_unless_it_is_said_to_have_its_own(feed):
+    path = feed(
+        ("trips.txt", "", "hill,week,fast\n"),
+        ("stop_times.txt", "", "fast,07:01:00,07:01:00,HIL,1\nfast,07:07:00,07:07:00,JUN,2\n"),
+        ("stops.txt", "Orchard", "Orchard > Mill"),
+        (
+            "transfers.txt",
+            "",
+            "from_stop_id,to_stop_id,transfer_type,from_route_id\nJUN,JUN,3,hill\nCEN,CEN,3,\nHAR,HAR,3,\n",
+        ),
+    )
+    flags = (
+        "network",
+        path,
+        "--demand",
+        write_csv(path.parent / "t.csv", "from,to,trips\nHIL,LAK,9"),
+        "--date",
+        DAY,
+        *CENTRAL,
+    )
+    shared_track, own = run_json(*flags), run_json(*flags, "--own-track", "HIL > JUN")
+    assert (shared_track["links"], own["links"]) == (12, 13)
+    assert '--own-track "Hilltop > Junction"' in shared_track["warnings"][0]
+    assert (
+        next(each["trains"] for each in shared_track["loads"] if each["location"] == "Hilltop > Orchard - Mill") == 97
+    )

@@ -110,8 +110,9 @@ def test_a_late_train_is_late_again_after_it_turns_and_regains_its_slack():
 def test_a_train_that_skips_a_station_runs_over_the_links_between():
     stopping, express = [Call(0, 0, 0), Call(1, 2, 2), Call(2, 8, 8)], [Call(0, 10, 10), Call(2, 14, 14)]
     in_a_row, with_a_detour = [(0, 0), (0, 0.01), (0, 0.04)], [(0, 0), (0.05, 0.01), (0, 0.04)]
-    assert with_skipped_stations([stopping, express], in_a_row)[1][1] == Call(1, 11, 11, False, False)
-    assert with_skipped_stations([stopping, express], with_a_detour)[1] == express
+    assert with_skipped_stations([stopping, express], in_a_row)[0][1][1] == Call(1, 11, 11, False, False)
+    assert with_skipped_stations([stopping, express], with_a_detour)[0][1] == express
+    assert with_skipped_stations([stopping, express], in_a_row, own_track=[(0, 2)])[0][1] == express
 
 
 def even_line(kind):
