@@ -45,13 +45,14 @@ def test_tables_match_the_specification_and_links_lead_somewhere(page):
 @pytest.mark.parametrize("name", ABOUT)
 def test_each_example_workbook_holds_what_its_csv_source_does(name):
     book, source = alloc.read_study(DATA / f"{name}.xlsx"), alloc.read_study(DATA / name)
-    assert (book.settings, book.elements, book.offers, book.line, book.warnings) == (
+    assert (book.settings, book.elements, book.offers, book.line, len(book.warnings)) == (
         source.settings,
         source.elements,
         source.offers,
         source.line,
-        (),
+        len(source.warnings),
     )
+    assert all("`railalloc network`" in each for each in book.warnings)
     assert run_json("solve", DATA / f"{name}.xlsx")["total_cost"] == run_json("solve", DATA / name)["total_cost"]
 
 

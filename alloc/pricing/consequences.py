@@ -8,12 +8,19 @@ import numpy as np
 
 from alloc.arrays import Array
 from alloc.pricing.structure import Items
-from alloc.study.delay_rules import DelaySource, delay_source, element_delay, failure_modes, has_down_time, placed
+from alloc.study.delay_rules import (
+    DelaySource,
+    delay_source,
+    element_delay,
+    failure_modes,
+    has_down_time,
+    is_left_to_the_line,
+    placed,
+)
 from alloc.study.problems import InputError, Problem
 from alloc.study.types import FleetPolicy, Mode, Offer, Study
-from reliability.delay import DelayModel, Failure, Impact, LineError, RestoreTime
+from reliability.delay import DelayModel, Failure, Impact, RestoreTime
 from reliability.delay.allowance import measures_per_trip
-from reliability.delay.table import DelayTable
 from reliability.markov.gates import Repairable
 
 
@@ -34,6 +41,7 @@ class Effects(NamedTuple):
 
 
 NO_EFFECTS = Effects(0.0, 0.0, 0.0, 0.0)
+UNKNOWN_IMPACT = Impact(*[math.nan] * len(Impact._fields))
 
 
 class Disruption(NamedTuple):
@@ -51,14 +59,19 @@ class Disruption(NamedTuple):
 class Consequences:
     """The calculator of the effects of a study's failures on service.
 
-    `model` is the study's Delay table, or else the passenger delay model of its line, or None if it has neither.
+    `model` is the passenger delay model of the study's line, or None if the study has no line.
     """
 
-    def __init__(self, study: Study, model: DelayModel | DelayTable | None = None) -> None:
+    def __init__(self, study: Study, model: DelayModel | None = None) -> None:
         self.study, self.settings = study, study.settings
-        self.model = study.delay_table or model
-        if study.line and not self.model:
-            self.model = DelayModel(study.line, study.settings.delay_threshold_minutes)
+        self.model = model or (DelayModel(study.line, study.settings.delay_threshold_minutes) if study.line else None)
+
+    def impact(self, failure: Failure, restore: RestoreTime) -> Impact:
+        """Return what one failure costs riders, from the Delay table or else the Line; NaN if neither can say."""
+        table = self.study.delay_table
+        if self.model and is_left_to_the_line(self.study, failure):
+            return self.model.impact(failure, restore)
+        return table.impact(failure, restore) if table and table.has(failure) else UNKNOWN_IMPACT
 
     def disruptions(self, block: str, offer: Offer | None, down_hours: Any) -> list[Disruption]:
         """Return the service disruption from each failure mode of the redundant group or lone component `block`.
@@ -78,7 +91,7 @@ class Consequences:
         if given is None:
             return self.effects(self.disruptions(block, offer, down_hours), self.settings.trains_online)
         delay = given * self.settings.operating_hours_per_year
-        if self.model is None or not self._is_in_table(block, offer):
+        if not (self.model or self.study.delay_table):
             return Effects(delay, math.nan, math.nan, math.nan)
         return self.effects(self.disruptions(block, offer, down_hours), None)._replace(delay_hours=delay)
 
@@ -117,11 +130,11 @@ class Consequences:
     def effects(self, disruptions: Iterable[Disruption], trains: float | None) -> Effects:
         """Return the total train and passenger delay from these disruptions, whose rates are per hour.
 
-        `trains` is the count of trains in service. It is used only if there is no `model`, and the passenger measures
-        are then NaN.
+        `trains` is the count of trains in service. It is used only if the study has no Line and no Delay table, and
+        the passenger measures are then NaN.
         """
-        hours, model = self.settings.operating_hours_per_year, self.model
-        if model is None:
+        hours = self.settings.operating_hours_per_year
+        if not (self.model or self.study.delay_table):
             lost = sum(
                 each.rate * each.restore.mean * _trains_held(each.failure, trains or 0.0) for each in disruptions
             )
@@ -129,7 +142,7 @@ class Consequences:
         total = Impact()
         for _, rate, failure, restore in disruptions:
             total = Impact(
-                *(before + rate * part for before, part in zip(total, model.impact(failure, restore), strict=True))
+                *(before + rate * part for before, part in zip(total, self.impact(failure, restore), strict=True))
             )
         load = self.settings.passengers_per_train or math.nan
         return Effects(total.minutes / 60 / load * hours, *measures_per_trip(total, 1 / self.study.trips_per_hour))
@@ -186,18 +199,8 @@ class Consequences:
         return self.effects(self.felt_by_riders(disruptions), policy.operating)._replace(delay_hours=delay)
 
     def felt_by_riders(self, of_fleet: list[Disruption]) -> list[Disruption]:
-        """Return those of a fleet's disruptions that count for passengers. A Delay table has only its blockages."""
-        return of_fleet[:1] if self.study.delay_table else of_fleet
-
-    def _is_in_table(self, block: str, offer: Offer | None) -> bool:
-        """Return False if the study has a Delay table that lacks a failure of `block`, as it may for a stated delay."""
-        try:
-            for mode in failure_modes(self.study, block, offer):
-                if self.study.delay_table:
-                    self.study.delay_table.shares(mode.failure)
-        except LineError:
-            return False
-        return True
+        """Return those of a fleet's disruptions that count for passengers. With no Line, only blockages do."""
+        return of_fleet[:1] if self.study.delay_table and not self.model else of_fleet
 
     def _restore(self, mode: Mode, down_hours: Any) -> RestoreTime:
         minutes = 60 * down_hours if mode.restore_minutes is None else mode.restore_minutes

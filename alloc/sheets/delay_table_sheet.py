@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from itertools import islice
 
 from alloc.study.names import Names, name_key, split_list
 from alloc.study.problems import Findings
@@ -67,7 +68,14 @@ def build_delay_table(records: list[Record], findings: Findings) -> DelayTable |
         findings.error(records[0].origin._replace(row=0), None, message)
     if not rows or len(findings.errors) > before or any(each.faulty for each in records):
         return None
-    return DelayTable({case: own.values() for case, own in rows.items()}, weights)
+    table = DelayTable({case: own.values() for case, own in rows.items()}, weights)
+    for case, start, end in islice(table.overshoots(), 1):
+        message = (
+            f"Between {start:g} and {end:g} minutes, the {case.effect} at {case.place or 'no one place'} is priced far "
+            "above both rows, since losses are taken to grow as the square of the time. Add rows between them."
+        )
+        findings.ask(records[0].origin._replace(row=0), None, message)
+    return table
 
 
 def element_locations(

@@ -10,6 +10,7 @@ from alloc.study.types import Mode, Subject
 from alloc.tables.reader import Record
 from reliability.delay import Failure, Line, LineError, Place
 from reliability.delay.reach import Rider, listed_riders
+from reliability.delay.table import DelayTable
 
 SHARES_ADD_WITHIN = 0.005
 TRIP_COLUMNS = ("station_trips", "delayed_trips", "stopped_trips")
@@ -64,10 +65,10 @@ class Places:
         return names[0], names[1]
 
 
-def read_failure(record: Record, places: Places | TablePlaces | None, findings: Findings) -> Failure:
+def read_failure(record: Record, line: Places | None, findings: Findings, table: TablePlaces | None = None) -> Failure:
     """Read a failure's effect, its station or link, and the affected trips from a row.
 
-    `places` parses the names of stations and links, and is None if the study has no line and no Delay table.
+    `line` and `table` parse the names of places on the study's Line and in its Delay table, where it has those.
     """
     origin, values, *_ = record
     effect = values.get("effect") or "stop"
@@ -80,29 +81,40 @@ def read_failure(record: Record, places: Places | TablePlaces | None, findings: 
         findings.error(origin, "cushion_minutes", "cushion_minutes applies only to a stop. Clear it.")
     for column in filter(values.get, ("location", *TRIP_COLUMNS, "cushion_minutes")):
         try:
-            if places is None:
-                raise LineError(
-                    f"{column} needs the sheets Line and Demand{', or a Delay table' * (column == 'location')}."
-                )
-            if isinstance(places, TablePlaces) and column == "location":
-                fields["places"] = places.places(values[column])
-            elif isinstance(places, TablePlaces):
-                findings.warn(origin, column, f"{column} is not used, since the Delay table gives the losses.")
-            elif column == "location" and name_key(values[column]) == "anywhere":
-                fields["anywhere"] = True
-            elif column == "location":
-                fields["place"] = places.place(values[column])
+            if column == "location":
+                fields |= _location(values[column], line, table)
+            elif line is None:
+                raise LineError(f"{column} needs the sheets Line and Demand.")
             elif column in TRIP_COLUMNS:
-                riders = places.riders(values[column])
+                riders = line.riders(values[column])
                 fields[column] = tuple(trip for trip, _ in riders) if column == "station_trips" else riders
         except LineError as fault:
             findings.error(origin, column, str(fault))
-    is_a_stop = effect == "hold" and not isinstance(places, TablePlaces)  # only a Delay table tells the two apart
+    is_a_stop = effect == "hold" and not table  # only a Delay table tells the two apart
     return Failure("stop" if is_a_stop else effect, **fields)
 
 
+def _location(text: str, line: Places | None, table: TablePlaces | None) -> dict[str, Any]:
+    """Return the fields of a Failure that say where it is. Raise LineError if neither parser knows the place."""
+    if not line and not table:
+        raise LineError("location needs the sheets Line and Demand, or a Delay table.")
+    fields: dict[str, Any] = {}
+    try:
+        if line:
+            fields = {"anywhere": True} if name_key(text) == "anywhere" else {"place": line.place(text)}
+    except LineError:
+        if not table:
+            raise
+    try:
+        return fields | ({"places": table.places(text)} if table else {})
+    except LineError:
+        if not fields:
+            raise
+        return fields | {"places": (fields["place"],)}
+
+
 def build_modes(
-    records: list[Record], resolver: NameResolver, places: Places | TablePlaces | None, places_are_faulty: bool
+    records: list[Record], resolver: NameResolver, line: Line | None, table: DelayTable | None, places_are_faulty: bool
 ) -> dict[Subject, tuple[Mode, ...]]:
     """Return the failure modes by (component or group, offer name), and check that their shares add up to 100%.
 
@@ -111,6 +123,7 @@ def build_modes(
     affected trips are then not reported, since they may follow from those.
     """
     findings = resolver.findings
+    on_line, in_table = Places(line) if line else None, TablePlaces(table) if table else None
     grouped: dict[Subject, list[Record]] = {}
     for record in records:
         if subject := resolver.subject(record, groups=True):
@@ -132,7 +145,7 @@ def build_modes(
             Mode(
                 row.values.get("mode") or row.values.get("effect") or "stop",
                 row.values.get("share", max(0.0, 1 - given)),
-                read_failure(row, places, Findings() if places_are_faulty else findings),
+                read_failure(row, on_line, Findings() if places_are_faulty else findings, in_table),
                 row.values.get("restore_minutes"),
                 row.values.get("restore_cv"),
                 row.origin,

@@ -16,7 +16,7 @@ from alloc.sheets.bid_notes import share_out_notes
 from alloc.sheets.bids import drop_line_totals, question_rival_files, read_bids
 from alloc.sheets.catalog_sheet import RATE_COLUMNS, as_no_bid, build_offers, catalog_table
 from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints, with_percentage
-from alloc.sheets.delay_table_sheet import TablePlaces, build_delay_table, element_locations
+from alloc.sheets.delay_table_sheet import build_delay_table, element_locations
 from alloc.sheets.file_kinds import kind_of, wrong_kind
 from alloc.sheets.fleet_sheet import build_fleets
 from alloc.sheets.funding_sheet import build_funding
@@ -24,7 +24,7 @@ from alloc.sheets.headings_sheet import read_answers, warn_of_unused_answers
 from alloc.sheets.lapsed_answers import follow_renaming, still_in_force
 from alloc.sheets.line_sheets import read_line
 from alloc.sheets.lot_bids_sheet import build_lot_bids
-from alloc.sheets.modes_sheet import Places, build_modes
+from alloc.sheets.modes_sheet import build_modes
 from alloc.sheets.names_sheet import renamed_rows
 from alloc.sheets.overlays import lay_existing, lay_settings, lay_structure
 from alloc.sheets.references import NameResolver
@@ -232,8 +232,6 @@ class _StudyFile:
         settings = self._in_one_currency([*rows, *rules, *lot_rows, *funding, *(each.record for each in requested)])
         table, table_is_faulty = self._delay_table()
         settings, line, line_is_faulty = self._with_line(settings)
-        on_line = Places(line) if line else None
-        places = TablePlaces(table) if table else on_line
         without_offers = Study(settings, self.elements, (), lot_bids=self._lump_sums(lot_rows))
         drop_line_totals(reader, rows, without_offers.items, self._components)
         spellings = {name_key(name): name for row in reversed(rows) if (name := row.values.get("supplier"))}
@@ -261,7 +259,7 @@ class _StudyFile:
             offers,
             build_constraints(rules, resolver),
             line,
-            build_modes(modes, resolver, places, line_is_faulty or table_is_faulty),
+            build_modes(modes, resolver, line, table, line_is_faulty or table_is_faulty),
             build_fleets(fleets, resolver),
             lot_bids=build_lot_bids(lot_rows, resolver, may_be_absent or self.offers_were_refused),
             adjustments=tuple(adjustments),

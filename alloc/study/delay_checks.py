@@ -10,6 +10,7 @@ from alloc.study.delay_rules import (
     delay_source,
     failure_modes,
     has_down_time,
+    is_left_to_the_line,
     lasts_down_time,
     listed_modes,
 )
@@ -95,7 +96,7 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
     if study.line and not study.delay_table:
         _warn_of_formulas(study.line, modes, findings)
     timed = [mode for mode in listed_modes(study, block, offer) if not lasts_down_time(mode)]
-    if offer and offer.restore_minutes is not None and len(timed) == len(modes):
+    if offer and offer.restore_minutes is not None and timed and len(timed) == len(listed_modes(study, block, offer)):
         findings.warn(origin, "restore_minutes", "restore_minutes is not used: the Failure modes give their own times.")
     untimed = [mode for mode in modes if lasts_down_time(mode)]
     if untimed and has_down_time(study, offer):
@@ -155,9 +156,14 @@ def _check_places(
         try:
             cases = table.shares(mode.failure)
         except LineError as fault:
-            findings.error(origin, "location", f'{fault} "{block}" needs it.')
+            if is_left_to_the_line(study, mode.failure):
+                findings.warn(
+                    origin, "location", "The Delay table lacks this failure, so the Line's formula prices it."
+                )
+            else:
+                findings.error(origin, "location", f'{fault} "{block}" needs it.')
             continue
-        if table.places and any(case.place is None for case in cases):
+        if table.places and not (study.line and mode.origin.row) and any(case.place is None for case in cases):
             message = "With no location, a failure is priced as holding every train. Give its places, or anywhere."
             findings.warn(origin, "location", message)
 

@@ -8,7 +8,7 @@ from enum import StrEnum
 
 from alloc.study.settings import MARKOV
 from alloc.study.types import Mode, Offer, Study
-from reliability.delay import Failure
+from reliability.delay import Failure, Place
 
 FULL_STOP = "full stop"
 
@@ -81,11 +81,16 @@ def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, 
     """Return the failure modes listed for the component or group `block`, or else one mode that stops the line.
 
     A mode with no restore time takes the offer's restore_minutes, if the offer has any. One with no place takes the
-    location of `block`, if it has one.
+    location of `block`, if it has one; a shared block has the mode once for each of its positions in the tree.
     """
-    modes = listed_modes(study, block, offer) or (Mode("stop" if block in study.locations else FULL_STOP),)
-    if block in study.locations:
-        modes = tuple(mode._replace(failure=placed(study, block, mode.failure)) for mode in modes)
+    locations = _locations(study, block) if study.locations else [()]
+    modes = listed_modes(study, block, offer) or (Mode("stop" if any(locations) else FULL_STOP),)
+    if any(locations):
+        modes = tuple(
+            mode._replace(share=mode.share / len(locations), failure=_at(mode.failure, places))
+            for mode in modes
+            for places in locations
+        )
     if offer is None or offer.restore_minutes is None:
         return modes
     restore = offer.restore_minutes
@@ -94,7 +99,23 @@ def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, 
 
 def placed(study: Study, block: str, failure: Failure) -> Failure:
     """Return a failure of the component or group `block`, at its location unless the failure has places of its own."""
-    return failure._replace(places=failure.places or study.locations.get(block, ()))
+    return _at(failure, study.locations.get(block, ()))
+
+
+def _at(failure: Failure, places: tuple[Place, ...]) -> Failure:
+    return failure._replace(places=failure.places or places)
+
+
+def _locations(study: Study, block: str) -> list[tuple[Place, ...]]:
+    """Return the location of each position of a block in the tree: that of the last element on its path with one."""
+    located = ([name for name in path if study.elements[name].location] for path in study.places.get(block, ()))
+    return [study.locations.get(names[-1], ()) if names else () for names in located]
+
+
+def is_left_to_the_line(study: Study, failure: Failure) -> bool:
+    """Return whether a failure is priced by the Line's formula: there is no Delay table, or that lacks the failure."""
+    fits_the_line = bool(failure.place or failure.anywhere or not failure.places)
+    return study.line is not None and not (study.delay_table and (study.delay_table.has(failure) or not fits_the_line))
 
 
 def lasts_down_time(mode: Mode) -> bool:

@@ -1,6 +1,6 @@
 """Prices failures from a table of the passenger-minutes that they lose, by place, effect and restore time."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ ANYWHERE = Place("anywhere")
 """The place that stands for all those at which the table has an effect, in proportion to their weights."""
 OF_ONE_TRAIN = ("hold", "vehicle_out")
 """The effects of a train's own failure, which happens anywhere unless a place is given."""
+MOST_OVERSHOOT = 1.5
 POWERS = 4
 MOST_NAMED = 6
 
@@ -55,7 +56,7 @@ class _Curve(NamedTuple):
         points = np.array([(0.0, 0.0, 0.0, 0.0), *rows])
         times, losses = points[:, 0], points[:, 1:].T
         terms = np.zeros((len(losses), len(times), POWERS))
-        if effect == "vehicle_out" and len(rows) > 1 and len({row.passenger_minutes for row in rows}) == 1:
+        if effect == "vehicle_out" and len({row.passenger_minutes for row in rows}) == 1:
             terms[:, :, 0] = losses[:, -1:]
             return cls(tuple(times.tolist()), terms)
         slopes = np.diff(losses) / np.diff(times)
@@ -109,6 +110,22 @@ class DelayTable:
             return Impact()
         minutes, delayed, stopped = np.sum([curve.means(restore) for curve in self._means[failure]], axis=0)
         return Impact(station_passengers=delayed, station_minutes=minutes, stopped_passengers=stopped)
+
+    def has(self, failure: Failure) -> bool:
+        """Return whether the table has the rows that it needs to price a failure."""
+        try:
+            self.shares(failure)
+        except LineError:
+            return False
+        return True
+
+    def overshoots(self) -> Iterator[tuple[Case, float, float]]:
+        """Yield each case and two of its restore times, between which the interpolation is far above both rows."""
+        for case, curve in self._curves.items():
+            for piece, (start, end) in enumerate(pairwise(curve.starts)):
+                minutes = np.polynomial.polynomial.polyval(np.linspace(start, end, 9), curve.terms[0, piece])
+                if minutes.max() > MOST_OVERSHOOT * max(minutes[0], minutes[-1]) + 1e-6:
+                    yield case, start, end
 
     def minutes_by_place(self, failure: Failure, restore: RestoreTime) -> list[tuple[Place | None, Any]]:
         """Return each place's part of the mean passenger-minutes that one failure loses."""

@@ -184,3 +184,30 @@ def test_a_study_that_leans_on_a_formula_that_is_far_off_is_pointed_to_network()
         "more than 30% off" in each and "`railalloc network`" in each
         for each in alloc.read_study(DATA / "leis").warnings
     )
+
+
+def test_a_shared_component_is_priced_once_at_each_of_its_parents_places(study):
+    structure = """element,parent,gate,location,also_under
+        Line,,,,\nTunnel,Line,OR,A > B,\nBranch,Line,OR,B > C,\nPoints,Tunnel,,,Branch\nRail,Branch,,,"""
+    given = sheets() | {"structure": structure}
+    given["catalog"] += "\nRail,A,1,1000,10"
+    assert alloc.solve(study(SETTINGS, **given)).delay_hours == near(1 + 0.2 + 0.2)
+
+
+def test_rows_between_which_the_interpolation_overshoots_are_questioned(study):
+    table = "location,restore_minutes,passenger_minutes\nA > B,5,500\nA > B,60,6000"
+    assert "Between 5 and 60 minutes" in study(SETTINGS, **sheets(table=table)).questions[0]
+
+
+def test_the_line_prices_what_its_delay_table_lacks(folder):
+    line = {"line": "station,run_minutes\nA,2\nB,2\nC,", "demand": "origin,destination,trips_per_hour\nA,C,600"}
+    settings = SETTINGS | {"line_type": "two_way", "headway_minutes": 4, "vehicle_capacity": 200}
+    closed = sheets("", mode="closure,,A > B")
+    with_table, without = (
+        alloc.read_study(folder(settings, **closed | line | {"delay_table": x})) for x in (TABLE, None)
+    )
+    assert alloc.solve(with_table).delay_hours == near(alloc.solve(without).delay_hours)
+    assert "the Line's formula prices it" in " ".join(with_table.warnings)
+    assert alloc.solve(
+        alloc.read_study(folder(settings, **sheets("", mode="stop,,A > B"), **line))
+    ).delay_hours == near(1)

@@ -15,7 +15,6 @@ from alloc.study.problems import Findings, InputError
 from alloc.study.types import Study
 from reliability.delay import DelayModel, Impact, Line, RestoreTime
 from reliability.delay.allowance import TripMeasures, allowable_rates, measures_per_trip
-from reliability.delay.table import DelayTable
 
 RIDER_TRIPS_PER_YEAR = 500
 """The trips that Leis's daily rider makes in a year."""
@@ -24,24 +23,20 @@ RESTORE_MINUTES = (0.5, 1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 45, 60)
 """The mean restore times for which the allowable failure rates are tabulated."""
 
 
-def delay_model(plan: Evaluation) -> DelayModel | DelayTable:
-    """Return the study's Delay table, or else the model of the passenger delay that failures cause on its line.
-
-    Raise InputError if the study has neither, or if the plan's offers lack data that passenger delay needs, such as the
-    time to restore service.
-    """
-    model = plan.menu.consequences.model
-    if (lack := lack_for_measure(plan.menu.study, "expected_delay_minutes")) or model is None:
+def check_passenger_data(plan: Evaluation) -> None:
+    """Raise InputError if the study or the plan's offers lack what passenger delay needs, such as restore times."""
+    if lack := lack_for_measure(plan.menu.study, "expected_delay_minutes"):
         raise InputError(f"Passenger delay needs {lack}.")
     plan_findings(plan).raise_errors()
-    return model
 
 
 def line_model(plan: Evaluation) -> DelayModel:
-    """Return the model of passenger delay on the study's line. Raise InputError if a Delay table replaces it."""
-    model = None if plan.menu.study.delay_table else delay_model(plan)
-    if not isinstance(model, DelayModel):
+    """Return the model of passenger delay on the study's Line. Raise InputError if it has none, or a Delay table."""
+    if plan.menu.study.delay_table:
         raise InputError(NEEDS_A_LINE)
+    if (model := plan.menu.consequences.model) is None:
+        raise InputError("Passenger delay needs the sheets Line and Demand. Add them to the study.")
+    check_passenger_data(plan)
     return model
 
 
@@ -55,12 +50,13 @@ def plan_findings(plan: Evaluation) -> Findings:
 
 def assess_passengers(plan: Evaluation) -> Assessment:
     """Work out a plan's passenger delay, in total and by failure mode, and compare it with the study's limits."""
-    study, model = plan.menu.study, delay_model(plan)
+    check_passenger_data(plan)
+    study, consequences = plan.menu.study, plan.menu.consequences
     totals, per_trip = TripMeasures(*map(plan.total, TripMeasures._fields)), 1 / study.trips_per_hour
     causes: dict[tuple[str, str], list[list[float]]] = {}
     for block in study.blocks:
         for name, rate, failure, restore in plan.disruptions(block):
-            figures = [rate * figure for figure in (1, restore.mean, *model.impact(failure, restore))]
+            figures = [rate * figure for figure in (1, restore.mean, *consequences.impact(failure, restore))]
             causes.setdefault((block, name), []).append(figures)
     modes, whole = [], np.zeros(len(Impact._fields))
     for (block, name), parts in causes.items():
@@ -91,9 +87,9 @@ def assess_passengers(plan: Evaluation) -> Assessment:
         links=(),
         places=delay_by_place(plan),
     )
-    if isinstance(model, DelayTable):
+    if study.delay_table or not (line := study.line):
         return found
-    line, at_stations = model.line, measures_per_trip(Impact(*whole[:2].tolist()), per_trip)
+    at_stations = measures_per_trip(Impact(*whole[:2].tolist()), per_trip)
     return replace(
         found,
         station_delay_probability=at_stations.delay_probability,

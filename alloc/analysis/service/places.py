@@ -5,9 +5,9 @@ from collections import defaultdict
 from alloc.pricing.evaluation import Evaluation
 from alloc.pricing.programme import last_years_delay
 from alloc.results.network import PlaceDelay
-from alloc.study.delay_rules import DelaySource, delay_source
 
-WHOLE_NETWORK, NO_PLACE = "(every train at once)", "(no place: a stated delay, or vehicles short)"
+ROUNDING = 1e-9
+WHOLE_NETWORK, NO_PLACE = "(every train at once)", "(no place: not priced from the Delay table)"
 
 
 def delay_by_place(plan: Evaluation) -> tuple[PlaceDelay, ...]:
@@ -24,13 +24,13 @@ def delay_by_place(plan: Evaluation) -> tuple[PlaceDelay, ...]:
         offer = entry.offer if (entry := plan.entries.get(block)) else None
         is_stated, placed = consequences.given_delay(block, offer) is not None, 0.0
         disruptions = [] if is_stated else plan.disruptions(block)
-        for _, rate, failure, restore in disruptions:
+        for _, rate, failure, restore in (each for each in disruptions if table.has(each.failure)):
             for place, minutes in table.minutes_by_place(failure, restore):
                 hours = float(rate * minutes * hours_a_minute)
                 causes[str(place) if place else WHOLE_NETWORK][block] += hours
                 placed += hours
-        if is_stated or delay_source(study, block, offer) is DelaySource.FLEET:
-            causes[NO_PLACE][block] += max(0.0, last_years_delay(plan, block) - placed)
+        if (rest := last_years_delay(plan, block) - placed) > ROUNDING * placed:
+            causes[NO_PLACE][block] += rest
     totals = {place: total for place, own in causes.items() if (total := sum(own.values()))}
     whole = sum(totals.values())
     return tuple(
