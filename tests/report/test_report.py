@@ -169,3 +169,36 @@ def test_sliders_and_a_click_show_the_plans_that_solve_gives(report, browser):
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert (faults, requests) == ([], [(report / "report.html").as_uri()])
+
+
+def test_the_page_sorts_filters_explains_unspent_budget_and_prints_cleanly(report, browser):
+    page = browser.new_page(viewport={"width": 834, "height": 900})
+    page.goto((report / "report.html").as_uri())
+    assert page.locator("#decision .scroll").evaluate("each => each.scrollWidth <= each.clientWidth")
+    losers = page.locator(".block", has=page.locator("h3", has_text="Losing offers"))
+    column = losers.locator("th").all_inner_texts().index("Quoted price (EUR)") + 1
+    for is_descending in (False, True):
+        losers.locator("th", has_text="Quoted price").click()
+        prices = [float(each.replace(",", "")) for each in losers.locator(f"td:nth-child({column})").all_inner_texts()]
+        assert prices == sorted(prices, reverse=is_descending)
+    losers.locator(".filter").fill("supplier e")
+    assert 0 < losers.locator("tbody tr:visible").count() < len(prices)
+    assert "Supplier E" in losers.locator("td.supplier:visible").all_inner_texts()
+    places = []
+    for budget in (600e6, 700e6):
+        page.fill("#budget-box", str(budget))
+        places.append(float(page.get_attribute("#budget-line", "x1")))
+    assert places[0] < places[1]
+    pays_from = float(re.search(r"worth over ([\d,]+)", page.inner_text("#unspent"))[1].replace(",", ""))
+    study = alloc.read_study(METRO)
+    below, above = (alloc.solve(study, budget=700e6, time_value=pays_from * each).lcc for each in (0.99, 1.01))
+    assert float(page.get_attribute("#shown", "data-lcc")) == near(below)
+    assert below < above
+    page.fill("#budget-box", "565000000")
+    page.emulate_media(media="print")
+    assert page.is_hidden("#picked")
+    assert page.locator(".sign-off").bounding_box()["y"] < page.locator(".decision").bounding_box()["y"]
+    title, tick = (
+        page.locator("#chart text", has_text=re.compile(each)).first.bounding_box() for each in (r"\(%\)", "^99$")
+    )
+    assert title["x"] + title["width"] < tick["x"]

@@ -49,9 +49,10 @@ def write_cost_sheet(book: Book, report: ReportData) -> None:
     sheet.row += 1
     for line in lines:
         _write_line(sheet, line, settings, factor)
-    sheet.cells.set_column(0, 0, 46)
-    sheet.cells.set_column(1, 1, 16)
-    sheet.cells.set_column(2, len(HEADINGS) - 1, 13)
+    largest = max([report.plan.lcc, *(abs(line.payments.price) for line in lines)])
+    for_money = max(14, len(f"-{largest:,.0f}") + 3)  # a figure that does not fit its column is shown as ####
+    for column, width in enumerate((44, for_money, 11, for_money, 9, 9, 8, 13, for_money)):
+        sheet.cells.set_column(column, column, width)
     sheet.cells.set_landscape()
 
 
@@ -101,7 +102,7 @@ def _write_line(sheet: Sheet, line: CostLine, settings: Settings, factor: str) -
     value = float(payments.present_value(settings))
     _write_formula(sheet, 7, WORTH_OF_ONE.format(factor=factor, row=row), value / payments.amount, FACTOR)
     _write_formula(sheet, 8, f"=C{row}*D{row}*H{row}", value, MONEY)
-    sheet.text(line.paid_for)
+    sheet.text(line.paid_for, text_wrap=True)
 
 
 def _write_input(sheet: Sheet, column: int, value: float, style: str) -> None:

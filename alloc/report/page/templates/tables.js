@@ -24,8 +24,7 @@
   }
 
   function filter(body, search) {
-    const words = search.toLowerCase().split(/\s+/);
-    for (const row of body.rows) row.hidden = !words.every((word) => row.textContent.toLowerCase().includes(word));
+    for (const row of body.rows) row.hidden = !row.textContent.toLowerCase().includes(search.trim().toLowerCase());
   }
 
   for (const table of document.querySelectorAll("section .block table")) {
