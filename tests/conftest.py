@@ -137,8 +137,8 @@ def served(tmp_path):
     python, processes, scratch = os.environ.get("RAILALLOC_APP_PYTHON", sys.executable), [], tmp_path / "scratch"
     scratch.mkdir()
 
-    def start(*arguments):
-        command = [python, "-m", "alloc", "app", "--no-browser", *arguments]
+    def start(*arguments, launcher=()):
+        command = [*launcher, python, "-m", "alloc", "app", "--no-browser", *arguments]
         environment = os.environ | {"TMPDIR": str(scratch)}
         processes.append(subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=tmp_path, env=environment))
         return processes[-1].stdout.readline().strip()

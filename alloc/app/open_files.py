@@ -3,6 +3,7 @@
 No study or bid is ever written to.
 """
 
+import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
@@ -36,23 +37,30 @@ class OpenFiles:
         """Open the given files, with `folder` as the temporary place for uploads and downloads.
 
         If a `study` is given, the user's corrections are kept in a workbook beside it, which is read if it exists.
+        If that folder cannot be written, they are kept in a temporary copy.
         """
         self.folder, self.study, self.bids, self.encoding = folder, study, bids, encoding
-        self.is_on_disk = study is not None
+        self.is_on_disk, self._folders = study is not None, 0
         self.answers_file = answers_beside(study) if study else folder / "answers.xlsx"
+        if study and _is_read_only(self.answers_file.parent):
+            self._keep_answers_apart()
         self.answers = read_answers(self.answers_file)
         """The rows of the workbook of answers, as it was last read."""
         self.records: dict[str, Path] = {}
         """The agency's own records that have been dropped, such as its work orders, by their kind."""
         self.first_round: list[Path] = []
         """Copies of the bids as they were before a later round came."""
-        self._folders = 0
 
     @property
     def files(self) -> Files | None:
         """The paths of the open study, bids and corrections, with their text encoding; or None if no study is open."""
         answers = self.answers_file if self.answers_file.exists() else None
         return Files(self.study, self.bids, answers, self.encoding) if self.study else None
+
+    @property
+    def are_answers_kept(self) -> bool:
+        """Whether the answers are saved beside the study, and not in a file that is deleted when railalloc ends."""
+        return not self.answers_file.is_relative_to(self.folder)
 
     @property
     def bid_files(self) -> list[Path]:
@@ -102,11 +110,15 @@ class OpenFiles:
         Corrections that were kept beside a study on the user's disk are copied to a temporary file, which is used from
         then on.
         """
-        self.study, kept = upload, self.answers_file
-        if self.is_on_disk:
-            self.is_on_disk, self.answers_file = False, self.new_path("answers.xlsx")
-            if kept.exists():
-                shutil.copyfile(kept, self.answers_file)
+        if self.are_answers_kept:
+            self._keep_answers_apart()
+        self.study, self.is_on_disk = upload, False
+
+    def _keep_answers_apart(self) -> None:
+        """Go on with a temporary copy of the answers, in place of the workbook beside the study."""
+        kept, self.answers_file = self.answers_file, self.new_path("answers.xlsx")
+        if kept.exists():
+            shutil.copyfile(kept, self.answers_file)
 
     def replace_bid(self, old: Path, *new: Path) -> None:
         """Replace the file `old` in the list of open bids with the `new` files, of which there may be none.
@@ -142,3 +154,14 @@ class OpenFiles:
         folder = self.folder / str(self._folders)
         folder.mkdir()
         return folder / name
+
+
+def _is_read_only(folder: Path) -> bool:
+    """Return whether no file can be made in a folder. On Windows only an attempt can tell."""
+    trial = folder / f".railalloc-{os.getpid()}~"
+    try:
+        trial.touch()
+        trial.unlink()
+    except OSError:
+        return True
+    return False
