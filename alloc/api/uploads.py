@@ -36,8 +36,8 @@ ONLY_IN_A_REGISTER = {"where", "delay_minutes", "estimate"}
 def recognised_kind(path: Path, encoding: str | None, is_meant_as_bid: bool = False) -> str | None:
     """Return what a file is: ANSWERS, STUDY, BID or one of the RECORDS; or None if the user has to be asked.
 
-    A file that looks like nothing else is a BID if it has prices, or `is_meant_as_bid`. Raise InputError if the file is
-    empty or damaged.
+    A file that looks like nothing else is a BID if it has prices, or if it `is_meant_as_bid` and has no delays. Raise
+    InputError if the file is empty or damaged.
     """
     from alloc.files.gtfs import is_feed
 
@@ -72,7 +72,7 @@ def _kind_of_table(path: Path, book: Sheets, is_meant_as_bid: bool) -> str | Non
         is_so_named = re.search("(?i)register|asset", f"{path.stem} {sheet.name}")
         if {"component", "quantity"} <= columns_found and (is_so_named or len(columns_found & ONLY_IN_A_REGISTER) > 1):
             return REGISTER
-    return BID if is_priced or is_meant_as_bid else None
+    return BID if is_priced or (is_meant_as_bid and "delay" not in guess_columns(sheets[0]).roles) else None
 
 
 @lru_cache(maxsize=8)

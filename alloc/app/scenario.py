@@ -128,7 +128,8 @@ def shown(name: str | None, figure: float | None) -> str:
 def studys_own(study: Study, name: str) -> str:
     """Return, as text, the value that the study's file gives a setting before any override; or "" if it gives none."""
     laid_over = (each.in_study for each in study.overlays if each[:2] == ("Settings", name))
-    return next(laid_over, shown(name, getattr(study.settings, name)))
+    figure = getattr(study.settings, name)
+    return next(laid_over, shown(name, round(figure, 2) if name == "time_value" and figure else figure))
 
 
 def missing_figures(study: Study | None) -> list[str]:

@@ -13,7 +13,7 @@ import pytest
 from conftest import DATA, SMALL, run, run_json, write_csv
 from support.workbench import answer, downloaded, drag, drop, settled
 
-RENEWAL = Path(__file__).parent / "renewal"
+RENEWAL = DATA / "riverton"
 """An invented study and four invented bids, each laid out in its supplier's own way."""
 HEAD = "component,alternative,lcc,mtbf_hours"
 

@@ -6,12 +6,13 @@ const DOUBLE_CLICK_MS = 500;
 const SHOW_WHAT_IS_IN_FORCE = ["/do/recall", "/do/set", "/do/pin", "/do/reset"];
 let lastSent = null, pointer = "";
 
-// Returns whether a form is sent by the second click of a double click. By then another button may be under the pointer.
-function isRepeat(action) {
+// Returns whether a form is sent by the second click of a double click. By then another button may be under the pointer,
+// or have the id `button`.
+function isRepeat(button) {
   const before = lastSent;
-  lastSent = { action, pointer, time: performance.now() };
+  lastSent = { button, pointer, time: performance.now() };
   if (!before || lastSent.time - before.time > DOUBLE_CLICK_MS) return false;
-  return action === before.action || (pointer !== "" && pointer === before.pointer);
+  return button === before.button || (pointer !== "" && pointer === before.pointer);
 }
 
 // Puts the figures that are in force back in the what-if form, in place of any that were typed but not sent.
@@ -26,7 +27,7 @@ document.addEventListener("keydown", () => { pointer = ""; });
 document.addEventListener("submit", async (event) => {
   event.preventDefault();
   const form = event.target, action = form.getAttribute("action");
-  if (isRepeat(action + (form.elements.step?.value ?? "")) || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
+  if (isRepeat(event.submitter?.id ?? action) || (form.dataset.confirm && !confirm(form.dataset.confirm))) return;
   if (SHOW_WHAT_IS_IN_FORCE.includes(action)) forgetTypedFigures();
   if (action === "/do/recall") $("award").scrollIntoView();
   const sent = [...form.querySelectorAll("[data-typed]")];

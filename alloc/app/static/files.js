@@ -21,7 +21,9 @@ async function send(kind, file, saved = "") {
 export async function upload(kind, files, handles = []) {
   const faults = [];
   document.body.dataset.busy = true;
+  server.filesToSend += files.length;
   for (const [at, file] of files.entries()) {
+    server.filesToSend -= 1;
     const answer = await send(kind, file), handle = await handles[at];
     if (answer.error) faults.push(answer.error);
     else if (handle && answer.upload) watched.set(answer.upload, { kind, handle, saved: file.lastModified });

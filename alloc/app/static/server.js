@@ -3,7 +3,7 @@ export const $ = (id) => document.getElementById(id);
 const BUSY_MS = 100, IDLE_MS = 1000;
 export const CLOSED = "railalloc has been closed. Start it again, and open the new address that it prints.";
 const drawn = new Map();
-export const server = { uploads: [] };  // the ids of the uploads that are still in use
+export const server = { uploads: [], filesToSend: 0 };  // `uploads` has the ids of those that are still in use
 let timer, revision, asked = 0, answered = 0;
 
 // Returns an address on the server with the token of the page's own address added.
@@ -89,7 +89,7 @@ export async function ask(address = `/state?seen=${revision ?? ""}`, body = unde
     show(answer);
   }
   if (number === asked) {
-    document.body.dataset.busy = Boolean(answer.busy);
+    document.body.dataset.busy = Boolean(answer.busy || server.filesToSend);
     timer = setTimeout(ask, answer.busy ? BUSY_MS : IDLE_MS);
   }
   return answer;

@@ -13,14 +13,9 @@ PAPERS = ("review.html", "review.xlsx", "evidence.csv")
 
 
 def _defaults(inputs: Inputs) -> dict[str, object]:
-    """Suggest the columns, and the line's hours in the whole months from the log's first date to its last."""
+    """Suggest the columns, but not the hours: a log's dates show less than its whole period, and damages follow."""
     columns, study = log_columns(inputs.records[WARRANTY], inputs.encoding), inputs.open_study
-    found = {"cause": columns.column_of(study.components), "delay": columns.roles.get("delay", ""), "columns": columns}
-    if columns.span:
-        first, last = columns.span
-        months = 12 * (last.year - first.year) + last.month - first.month + 1
-        found["hours"] = f"{study.settings.operating_hours_per_year * months / 12:.0f}"
-    return dict(found)
+    return {"cause": columns.column_of(study.components), "delay": columns.roles.get("delay", ""), "columns": columns}
 
 
 def _run(inputs: Inputs, form: Form, folder: Path, progress: Progress) -> Outcome:
