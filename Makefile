@@ -23,7 +23,7 @@ cases: $(VENV)/installed
 	for name in lai singh li leis toye; do $(BIN)/python cases/$$name.py || exit 1; done
 
 refresh: $(VENV)/installed-test
-	$(BIN)/python scripts/refresh.py
+	$(BIN)/python -m scripts.refresh
 
 $(VENV)/pyvenv.cfg:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'railalloc needs Python 3.11 or later. Try: make PYTHON=python3.12')"

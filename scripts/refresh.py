@@ -7,8 +7,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import alloc
 from alloc.report.forms.blank import write_study
 from alloc.sheets import spec
+from tests.support.workbench import drop, renew_riverton, settled
 
 ROOT = Path(__file__).parent.parent
 ABOUT = {
@@ -69,26 +71,46 @@ def with_tables(text):
     )
 
 
-def photograph_workbench(path):
-    """The example, after one bidder is ruled out."""
+def photograph_workbench(folder):
+    """Takes the manual's pictures, by following its tutorial and its renewal."""
     from playwright.sync_api import sync_playwright
 
     command = [sys.executable, "-m", "alloc", "app", "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
         try:
             browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-            page = browser.new_page(viewport={"width": 1240, "height": 1090})
+            page = browser.new_page(viewport={"width": 1100, "height": 900})
+            page.set_default_timeout(300_000)
             page.goto(server.stdout.readline().strip())
+
+            def photograph(name, selector):
+                settled(page)
+                page.evaluate(
+                    "Promise.all([...document.querySelectorAll('main img:not([loading])')].map((x) => x.decode()))"
+                )
+                page.evaluate("document.querySelector('.top').style.position = 'static'")
+                page.locator(selector).first.screenshot(path=folder / f"{name}.png")
+
             page.click("#start-example")
-            page.wait_for_selector("#headline")
+            photograph("front", "#front img")
+            drop(page, ROOT / "data/bids/Supplier F.csv")
+            photograph("query", ".notice")
+            page.click("#remove-bid-0")
+            settled(page)
             page.select_option("#subject", "Supplier C for Rolling stock")
             page.click("#ban")
-            page.wait_for_selector("body[data-busy=false]")
-            page.locator("#front img").evaluate("picture => picture.decode()")
-            page.click("nav a[href='#award']")
-            page.screenshot(path=path)
+            photograph("award", ".work")
+            page.once("dialog", lambda dialog: dialog.accept())
+            page.click("#start-again")
+            renew_riverton(page)
+            photograph("evidence", "#work_orders")
+            photograph("programme", "#award")
         finally:
             server.terminate()
+
+
+def draw_network(path):
+    alloc.network(ROOT / "data/feed", demand=ROOT / "data/trips.csv", date="2027-03-03", effects=["stop"], plot=path)
 
 
 def main():
@@ -97,7 +119,8 @@ def main():
     write_workbook("metro", ROOT / "alloc" / "app" / "metro.xlsx")
     for page in (ROOT / "docs").glob("*.md"):
         page.write_text(with_tables(page.read_text(encoding="utf-8")), encoding="utf-8")
-    photograph_workbench(ROOT / "docs" / "workbench.png")
+    draw_network(ROOT / "docs" / "pictures" / "network.png")
+    photograph_workbench(ROOT / "docs" / "pictures")
 
 
 if __name__ == "__main__":
