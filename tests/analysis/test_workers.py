@@ -114,3 +114,21 @@ def test_a_signal_ends_the_child_processes_too(ending, status):
         output, errors = process.communicate(timeout=60)  # the children hold these pipes until they end
     assert (process.returncode, "Traceback" in errors) == (status, False)
     assert ("The work was stopped" in output) == (ending == signal.SIGINT)
+
+
+def test_a_script_whose_workers_die_on_starting_still_finishes_a_large_task(tmp_path):
+    script = """
+import functools, multiprocessing
+from alloc.analysis.parallel import workers
+from alloc.control import Control
+if multiprocessing.parent_process() or __name__ != "__main__":
+    raise SystemExit(1)
+def task(padding, number, control):
+    return number
+workers.WORTH_SHARING_SECONDS, workers.ATTEMPTS = 0, 1
+print(len(workers.run_tasks(functools.partial(task, bytes(10**6)), 8, workers.Workers(2), Control(), "")))
+"""
+    (tmp_path / "script.py").write_text(script)
+    assert subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, timeout=60).stdout.split() == [
+        b"8"
+    ]

@@ -36,7 +36,7 @@ def _unpickled(payload: bytes) -> Any:
     return pickle.loads(payload)
 
 
-def start_worker(parent_pipe: Any, payload: bytes) -> None:
+def start_worker(parent_pipe: Any, payload: Any) -> None:
     """Give a local worker its pickled task. It ignores Ctrl-C, and exits when the other end of `parent_pipe` closes.
 
     That end closes when the parent process has finished the work, has been stopped, or has been killed.
@@ -49,6 +49,6 @@ def start_worker(parent_pipe: Any, payload: bytes) -> None:
         time.sleep(EXIT_SECONDS)
         os._exit(0)
 
-    _OWN_PAYLOADS.append(payload)
+    _OWN_PAYLOADS.append(bytes(payload))
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=end_with_parent, daemon=True).start()

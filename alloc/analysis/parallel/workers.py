@@ -99,7 +99,10 @@ def _on_cores(
     """Run the pickled task for each number in a pool of new processes, and yield (number, result) as each ends."""
     context = multiprocessing.get_context("spawn")
     worker_end, parent_end = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(processes, len(numbers), MOST_WORKERS), context, start_worker, (worker_end, payload))
+    # As plain bytes, a large task would fill the pipe to a process that dies on starting, and block this one for ever.
+    shared = context.RawArray("B", len(payload))
+    memoryview(shared).cast("B")[:] = payload
+    pool = ProcessPoolExecutor(min(processes, len(numbers), MOST_WORKERS), context, start_worker, (worker_end, shared))
     try:
         with _interrupts_blocked():
             waiting = {pool.submit(run_own_task, number): number for number in numbers}
