@@ -4,9 +4,11 @@ rem It installs railalloc into .venv beside it, the first time and whenever pypr
 setlocal
 set "python=%~dp0.venv\Scripts\python.exe"
 set "installed=%~dp0.venv\installed-pyproject.toml"
-fc /b "%~dp0pyproject.toml" "%installed%" >nul 2>&1
+if not exist "%installed%" goto install
+fc /b "%~dp0pyproject.toml" "%installed%" >nul
 if not errorlevel 1 goto run
 
+:install
 echo Installing railalloc. This needs the internet, and takes a few minutes.
 if not exist "%python%" py -3 -m venv "%~dp0.venv"
 if not exist "%python%" python -m venv "%~dp0.venv"
