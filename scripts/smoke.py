@@ -25,6 +25,7 @@ COMMANDS = (
     "delay metro.xlsx --plot allowance.png",
     "simulate leis --years 3",
     "calibrate incidents.csv --cause Code --delay 'Delay (min)' --hours 6000",
+    "network feed --demand trips.csv --date 2027-03-03 --at Central",
     "transit line.xlsx",
     "score metro.xlsx",
     "apportion metro.xlsx --method arinc",

@@ -26,7 +26,8 @@ class TablePlaces:
     def places(self, text: str) -> tuple[Place, ...]:
         """Read one place, or several separated by semicolons. Raise LineError if the table lacks one."""
         found = []
-        for each in [text] if self._names.find(text) else split_list(text):  # one name may itself hold a semicolon
+        listed = [text] if self._names.find(text) else split_list(text)  # one name may itself hold a semicolon
+        for each in listed:
             written = " > ".join(ARROW.split(each))
             name = self._names.find(written) or self._station(written)
             if not name:

@@ -16,7 +16,7 @@ from alloc.sheets.bid_notes import share_out_notes
 from alloc.sheets.bids import drop_line_totals, question_rival_files, read_bids
 from alloc.sheets.catalog_sheet import RATE_COLUMNS, as_no_bid, build_offers, catalog_table
 from alloc.sheets.constraints_sheet import RULE_COLUMNS, build_constraints, with_percentage
-from alloc.sheets.delay_table_sheet import build_delay_table, element_locations
+from alloc.sheets.delay_table_sheet import ARROW, build_delay_table, element_locations
 from alloc.sheets.file_kinds import kind_of, wrong_kind
 from alloc.sheets.fleet_sheet import build_fleets
 from alloc.sheets.funding_sheet import build_funding
@@ -341,7 +341,8 @@ class _StudyFile:
     def _delay_table(self) -> tuple[DelayTable | None, bool]:
         """Return the Delay table of the answers, or else the study's own, or None; and whether it has errors."""
         sheet = (self._sheets | self._answers).get(spec.DELAY_TABLE)
-        table = build_delay_table(self._read(sheet, spec.DELAY_TABLE), self._findings) if sheet else None
+        records = self.reader.records(sheet, spec.DELAY_TABLE, ARROW.search) if sheet else None
+        table = build_delay_table(records or [], self._findings)
         return table, bool(sheet) and table is None
 
     def _lump_sums(self, records: list[Record]) -> dict[tuple[str, str], LotBid]:

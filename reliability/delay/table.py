@@ -144,9 +144,8 @@ class DelayTable:
             places = [ANYWHERE]
         found: dict[Case, float] = {}
         for place in places:
-            cases = [
-                case for each in (self.places if place == ANYWHERE else [place]) if (case := self._case(each, failure))
-            ]
+            possible = self.places if place == ANYWHERE else [place]
+            cases = [case for each in possible if (case := self._case(each, failure))]
             weights = [self._weights.get(case, 1.0) if place == ANYWHERE else 1.0 for case in cases]
             if not (total := sum(weights)):
                 raise LineError(self._lack(place, failure))

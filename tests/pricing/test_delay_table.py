@@ -211,3 +211,8 @@ def test_the_line_prices_what_its_delay_table_lacks(folder):
     assert alloc.solve(
         alloc.read_study(folder(settings, **sheets("", mode="stop,,A > B"), **line))
     ).delay_hours == near(1)
+
+
+def test_a_total_under_the_table_is_not_a_place(study):
+    table = "location,restore_minutes,passenger_minutes\nA > B,10,1000\nB,10,200\nTotal,20,1200"
+    assert alloc.solve(study(SETTINGS, **sheets("anywhere", table=table))).delay_hours == near(0.6)

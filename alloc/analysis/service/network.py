@@ -103,11 +103,12 @@ def _cases(network: Network, names: Sequence[str], wanted: Wanted) -> list[_Case
     """Return each wanted effect at each wanted place at which it can happen. Raise InputError if a place has none."""
     links: dict[tuple[int, ...], int | None] = {link: number for number, link in enumerate(network.links)}
     stations: dict[tuple[int, ...], int | None] = {(number,): number for number in range(len(names))}
+    ratios: dict[str, Sequence[float | None]] = {"slow": wanted.ratios}
     where = {"closure": stations, "stop": links | {(): None}}
     cases = [
         _Case(effect, ratio, place, number)
         for effect in EFFECTS
-        for ratio in (wanted.ratios if effect == "slow" else [None])
+        for ratio in ratios.get(effect, [None])
         for place, number in where.get(effect, links).items()
         if effect in wanted.effects and (place in wanted.places or not wanted.places)
     ]

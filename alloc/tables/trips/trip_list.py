@@ -17,7 +17,7 @@ from alloc.tables.trips.orientation import ORIGINS
 Trips = dict[tuple[str, str], float]
 """The number of trips by (origin, destination)."""
 HOUR_HEADING = re.compile(r"(?i)((entry|start|departure|origin)[ _])?(hour|hr)([ _](of[ _](the[ _])?day|start(ing)?))?")
-HOUR = re.compile(r"(\d{1,2})(?:[:.]00(?::00)?|h)?")
+HOUR = re.compile(r"(\d{1,2})(?:[:.,]00?(?::00)?|h)?")
 LAST_HOUR = 47
 
 
