@@ -125,3 +125,17 @@ def test_into_gives_the_study_todays_equipment_and_the_plot_is_drawn(tmp_path, f
     assert (today.weibull_shape > 5, len(study.offers), study.queries) == (True, 4, ())
     assert "95% bounds" in plot.read_text(encoding="utf-8")
     assert "needs --by" in run("fit", lives, "--age", "hours", "--into", answers, status=2).output
+
+
+@pytest.mark.parametrize(
+    ("since", "until", "flag"), [("2012-01-01", "2021-12-31", "--since"), ("2021-01-01", "2031-12-31", "--until")]
+)
+def test_a_period_that_is_far_longer_than_its_removals_is_questioned(tmp_path, since, until, flag):
+    rows = [["in", "out"], *(["2010-01-01", f"2021-{month:02}-{day}"] for month in range(1, 13) for day in (10, 20))]
+    options = {"installed": "in", "removed": "out", "hours_per_year": 5000}
+    assert f"Check {flag}" in " ".join(
+        alloc.fit(write_csv(tmp_path / "a.csv", rows), since=since, until=until, **options).warnings
+    )
+    assert "Check" not in " ".join(
+        alloc.fit(tmp_path / "a.csv", since="2021-01-01", until="2021-12-31", **options).warnings
+    )

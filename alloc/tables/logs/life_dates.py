@@ -11,6 +11,8 @@ from alloc.tables.logs.life_rows import LifeOptions, LifeRow, Spell
 from alloc.tables.reader import Reader
 
 DAYS_IN_A_MEAN_YEAR = 365.25
+FEWEST_TO_SHOW_A_GAP = 20
+"""The fewest removals from which a quarter of the period without any suggests that the period is mistyped."""
 LEAST_DAYS = 0.5
 """The age in days that is given to a unit which is removed on the day of its installation."""
 DATED = ("installed", "removed")
@@ -85,4 +87,9 @@ def _period(dates: Dates, options: LifeOptions, findings: Findings) -> tuple[dat
             "those dates, give --since: without it, the units seem to last longer and to wear out more than they do."
         )
         findings.ask(Origin(""), None, message)
+    is_busy = len(removals) >= FEWEST_TO_SHOW_A_GAP
+    if options.since and is_busy and (min(removals) - since) * 4 > until - since:
+        findings.ask(Origin(""), None, f"No unit is removed from {since} until {min(removals)}. Check --since.")
+    if options.until and is_busy and (until - max(removals)) * 4 > until - since:
+        findings.ask(Origin(""), None, f"No unit is removed after {max(removals)}, until {until}. Check --until.")
     return since, until
