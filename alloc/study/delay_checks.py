@@ -121,8 +121,8 @@ def _warn_of_formulas(line: Line, modes: Iterable[Mode], findings: Findings) -> 
         effect = mode.failure.effect
         if error := FORMULA_ERRORS.get("stop on a loop" if (effect, line.kind) == ("stop", "loop") else effect):
             message = (
-                f"For a {effect} at one place, the Line's formula can be more than 30% off: it gave {error} times the "
-                "simulated loss. `railalloc network` on this study writes a Delay table to use in its place."
+                f"For the effect '{effect}' at one place, the Line's formula can be more than 30% off: it gave {error} "
+                "times the simulated loss. `railalloc network` on this study writes a Delay table to use in its place."
             )
             findings.warn(mode.origin, "location", message)
 

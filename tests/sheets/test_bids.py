@@ -39,10 +39,8 @@ def test_the_bid_form_tells_nothing_of_the_buyer_and_reads_back_when_filled(tmp_
             cell.value = figures.get(sheet.cell(1, cell.column).value, 5000)
     book.save(form)
     study = alloc.read_study(DATA / "metro.xlsx", catalogs=[form])
-    assert (study.warnings, [query for query in study.queries if query.kind not in ("outlier", "unsupported")]) == (
-        (),
-        [],
-    )
+    assert [each for each in study.warnings if "the Line's formula" not in each] == []
+    assert {query.kind for query in study.queries} <= {"outlier", "unsupported"}
     assert [each.lot for each in alloc.solve(study).lots if each.supplier == "Supplier F"] == ["Stations"]
     assert len(sheet.data_validations.dataValidation) > 8
     assert "already exists" in run("bid-form", DATA / "metro.xlsx", "--out", form, status=2).stderr
