@@ -111,7 +111,16 @@ def network(
     elif plot is not None:
         warnings.append("Nothing is drawn, since no stop on a link was simulated.")
     warnings = [*reader.findings.warnings, *found.warnings, *warnings]
-    return replace(found, warnings=tuple(warnings), readings=tuple(reader.readings))
+    basis = _basis(f"{Path(str(feed)).name} on {day_of_feed}" if demand else "the study's Line", rules)
+    return replace(found, basis=basis, warnings=tuple(warnings), readings=tuple(reader.readings))
+
+
+def _basis(source: str, rules: Rules) -> str:
+    """Return a sentence on what was simulated, and with which rules for the trains."""
+    load = f"trains of {rules.capacity:,.0f}" if rules.capacity < math.inf else "trains that never fill"
+    turning = f"turns of {rules.turn_minutes:g} minutes" if rules.turn_minutes else "no turn-backs"
+    headway = f"a least headway of {rules.min_headway:g} minutes"
+    return f"Simulated on {source}, with {load}, {headway}, {turning} and {100 * rules.slack:g}% slack."
 
 
 def _check_plot(path: Path, inputs: list[str], effects: Sequence[str]) -> None:

@@ -63,7 +63,7 @@ def network(feed: Path, **flags: Any) -> None:
     if found.stopped:
         warn(["The work was stopped. The table has only the places that were finished, so do not price on it."])
     table, readings = places.delay_table(found), readings_table(found.readings, "How the files were read")
-    shown = table if flags["at"] or not found.ranked() else places.ranking_table(found, MOST_RANKED)
+    shown = table.without("remark") if flags["at"] or not found.ranked() else places.ranking_table(found, MOST_RANKED)
     saved = [table, places.ranking_table(found), places.loads_table(found), readings]
     run.finish(found, [readings, shown, "", *places.network_summary(found)], saved)
     if found.stopped:

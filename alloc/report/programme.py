@@ -39,6 +39,28 @@ def years_table(plan: Plan, study: Study) -> Table:
     return Table.of("Programme", fields, rows, "Paid is for first purchases and stock, in each year's own money.")
 
 
+def existing_table(study: Study) -> Table:
+    """Return the table of what is assumed of today's equipment, on which the baseline rests."""
+    rows = [
+        {
+            "component": each.component,
+            "mtbf": 1 / rate if (rate := study.unit_rate(each)) else None,
+            "observed_failures": each.observed_failures,
+            "rate_growth": each.rate_growth or None,
+            "life_years": each.life_years,
+        }
+        for each in study.existing.values()
+    ]
+    fields = [
+        ("component", "Component"),
+        ("mtbf", "MTBF of a unit (hours)", "interval"),
+        ("observed_failures", "Failures in its record", "count"),
+        ("rate_growth", "Yearly rise in failures", "share"),
+        ("life_years", "Years that it can still run", "number"),
+    ]
+    return Table.of("Today's equipment", fields, rows, "With no years given, it is taken to last to the horizon.")
+
+
 def against_baseline(plan: Plan, settings: Settings) -> list[str]:
     """Return sentences on today's delay and on what the plan gains over the baseline, or none if nothing exists."""
     if (baseline := plan.baseline) is None:
@@ -53,7 +75,8 @@ def against_baseline(plan: Plan, settings: Settings) -> list[str]:
     saved, against = baseline.delay_hours - plan.delay_hours, "keeping today's equipment as long as it lasts"
     if plan.lcc == baseline.lcc and not saved:
         return [*lines, f"The plan is the same as {against}."]
-    hours = f"{'saves' if saved >= 0 else 'adds'} {as_text(abs(saved), 'hours')} a year on average"
+    verb = "saves" if saved >= 0 else "adds"
+    hours = f"{verb} {as_text(abs(saved), 'hours')} {settings.delay_unit} a year on average"
     line = f"Against {against}, it costs {more_or_less(plan.lcc - baseline.lcc)} and {hours}"
     if plan.total_cost is not None and baseline.total_cost is not None:
         line += f": with the cost of delay, {more_or_less(plan.total_cost - baseline.total_cost)}"

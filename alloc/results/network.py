@@ -62,6 +62,8 @@ class NetworkDelay(Tabular):
     table: tuple[DelayRow, ...]
     stopped: bool
     _map: NetworkMap = field(repr=False, compare=False)
+    basis: str = ""
+    """A sentence on what was simulated, and by which rules."""
     warnings: tuple[str, ...] = ()
     readings: tuple[Reading, ...] = ()
 

@@ -81,6 +81,21 @@ def lay_existing(rows: list[Record], answers: list[Record]) -> list[Overlay]:
     return laid
 
 
+def lot_bid_overlays(rows: list[Record], answers_file: str | None) -> list[Overlay]:
+    """Return each figure that the answers give in Lot bids, beside any that the study gives for the same bid."""
+    laid, in_study = [], dict[tuple[str, ...], str]()
+    for row in rows:
+        bid = f"{row.values['lot']}: {row.values['supplier']}"
+        for column in (each for each in row.values if each not in ("lot", "supplier")):
+            if row.origin.file == answers_file:
+                laid.append(
+                    Overlay("Lot bids", bid, column, in_study.get((name_key(bid), column), ""), row.as_written(column))
+                )
+            else:
+                in_study[name_key(bid), column] = row.as_written(column)
+    return laid
+
+
 def _is_existing(row: Record) -> bool:
     return row.values.get("existing") == "yes"
 

@@ -357,6 +357,7 @@ DELAY_TABLE = Table("Delay table", "What one failure costs at each place, from `
     Column("passengers_stopped", Kind.NUMBER, "For max_stoppage_probability: those stopped between stations."),
     Column("weight", Kind.NUMBER, "For anywhere: how likely this place is, such as its train-minutes a day.",
            "all places alike"),
+    Column("remark", Kind.TEXT, "Where the figures come from. The report repeats it."),
 ), is_later=True)
 
 HEADINGS = Table("Headings", "What a heading in any other sheet or in a bidder's file means.", (

@@ -26,7 +26,7 @@ from alloc.sheets.line_sheets import read_line
 from alloc.sheets.lot_bids_sheet import build_lot_bids
 from alloc.sheets.modes_sheet import build_modes
 from alloc.sheets.names_sheet import renamed_rows
-from alloc.sheets.overlays import lay_existing, lay_settings, lay_structure
+from alloc.sheets.overlays import lay_existing, lay_settings, lay_structure, lot_bid_overlays
 from alloc.sheets.references import NameResolver
 from alloc.sheets.settings_sheet import build_settings, read_settings, with_defaults
 from alloc.sheets.structure_sheet import read_structure
@@ -227,10 +227,11 @@ class _StudyFile:
         for sheet in self._all(spec.ADJUSTMENTS):
             records, is_answers = self._read(sheet, spec.ADJUSTMENTS), sheet is self._answers.get(spec.ADJUSTMENTS)
             requested += typed_adjustments(reader, sheet, records, self._catalog, is_answers)
+        self._overlays += lot_bid_overlays(lot_rows, self._answers_file(spec.LOT_BIDS))
         follow_renaming([*rules, *lot_rows], rows)
         funding = self._records(spec.FUNDING)
         settings = self._in_one_currency([*rows, *rules, *lot_rows, *funding, *(each.record for each in requested)])
-        table, table_is_faulty = self._delay_table()
+        table, remarks, table_is_faulty = self._delay_table()
         settings, line, line_is_faulty = self._with_line(settings)
         without_offers = Study(settings, self.elements, (), lot_bids=self._lump_sums(lot_rows))
         drop_line_totals(reader, rows, without_offers.items, self._components)
@@ -268,6 +269,7 @@ class _StudyFile:
             overlays=tuple(self._overlays),
             funding=build_funding(funding, settings, findings),
             delay_table=table,
+            delay_table_remarks=remarks,
             locations=element_locations(self.elements, table, Findings() if table_is_faulty else findings),
         )
         study = with_upkeep_times(study, upkeep_cells(rows, adjuster.applied, settings), reader)
@@ -338,12 +340,13 @@ class _StudyFile:
             settings = replace(settings, trains_online=1.0, passengers_per_train=1.0, train_hours_per_year=1.0)
         return settings, line, is_faulty
 
-    def _delay_table(self) -> tuple[DelayTable | None, bool]:
-        """Return the Delay table of the answers, or else the study's own, or None; and whether it has errors."""
+    def _delay_table(self) -> tuple[DelayTable | None, tuple[str, ...], bool]:
+        """Return the Delay table in use or None, its remarks, and whether it has errors. The answers come first."""
         sheet = (self._sheets | self._answers).get(spec.DELAY_TABLE)
         records = self.reader.records(sheet, spec.DELAY_TABLE, ARROW.search) if sheet else None
         table = build_delay_table(records or [], self._findings)
-        return table, bool(sheet) and table is None
+        remarks = tuple(dict.fromkeys(each.values["remark"] for each in records or () if "remark" in each.values))
+        return table, remarks, bool(sheet) and table is None
 
     def _lump_sums(self, records: list[Record]) -> dict[tuple[str, str], LotBid]:
         """Return the lump sums by lot and supplier, without checking the names.

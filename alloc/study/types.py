@@ -435,6 +435,7 @@ class Study:
     """The most that may be paid for first purchases and stock at each date, in that year's money; empty if no limit."""
     delay_table: DelayTable | None = None
     """What failures cost at each place of a network. It takes the place of `line` in pricing."""
+    delay_table_remarks: tuple[str, ...] = ()
     locations: Mapping[str, tuple[Place, ...]] = field(default_factory=dict)
     """The places in the Delay table of each element that has a location, its own or a parent's."""
 

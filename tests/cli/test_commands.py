@@ -155,7 +155,8 @@ def test_names_stay_text_in_every_output(folder, tmp_path):
     run("report", path, "--out", tmp_path)
     run("explain", path, "--out", tmp_path / "why.xlsx")
     run("bid-form", path, "--out", tmp_path / "form.xlsx")
-    assert (tmp_path / "report.html").read_text(encoding="utf-8").count("<script") == 2
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert page.count("<script") == page.count("</script>") == 3
     for name in ("report", "why", "form"):
         cells = [
             cell

@@ -1,6 +1,8 @@
 """Tables and sentences on what failures cost at each place of a network, and on where a plan's delay arises."""
 
 from collections.abc import Sequence
+from itertools import chain, repeat
+from typing import Any
 
 from alloc.report.tables.plans import delay
 from alloc.report.tables.table import Table
@@ -16,7 +18,14 @@ def delay_table(result: NetworkDelay) -> Table:
     """Return the simulated losses, headed as the study's sheet Delay table is, so that they can be read back."""
     kinds = {"location": "text", "effect": "text", "ratio": "number", "restore_minutes": "count"}
     kinds |= dict.fromkeys(("passenger_minutes", "passengers_delayed", "passengers_stopped", "weight"), "hours")
-    return Table.of("Delay table", [(name, name, kind) for name, kind in kinds.items()], result.table)
+    fields = [*((name, name, kind) for name, kind in kinds.items()), ("remark", "remark")]
+    return Table.of("Delay table", fields, _with_remarks(result))
+
+
+def _with_remarks(result: NetworkDelay) -> list[dict[str, Any]]:
+    """Return the table's rows. The first few have the simulation's basis, limits and warnings as their remarks."""
+    remarks = chain((result.basis, LIMITS_OF_THE_SIMULATION, *result.warnings), repeat(None))
+    return [vars(row) | {"remark": remark} for row, remark in zip(result.table, remarks, strict=False)]
 
 
 def ranking_table(result: NetworkDelay, most: int | None = None) -> Table:
@@ -54,7 +63,7 @@ def answer_rows(result: NetworkDelay) -> dict[str, list[dict[str, str | float]]]
     figures = {"trips_per_day": result.riders, "passengers_per_train": result.passengers_per_train}
     return {
         "Delay table": [
-            {name: cell for name, cell in vars(row).items() if cell not in (None, "")} for row in result.table
+            {name: cell for name, cell in row.items() if cell not in (None, "")} for row in _with_remarks(result)
         ],
         "Settings": [{"setting": name, "value": float(f"{figure:.6g}")} for name, figure in figures.items() if figure],
     }

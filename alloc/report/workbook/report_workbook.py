@@ -35,7 +35,7 @@ def write_workbook(path: Path, report: ReportData) -> None:
         warnings = Table.of("Warnings", [("warning", "Warning")], [{"warning": each} for each in study.warnings])
         _add_sheet(book, "Checks", *checks, warnings)
         in_time = programme.postponements_table(explanation, settings), programme.funding_table(explanation, settings)
-        _add_sheet(book, "Programme", programme.years_table(plan, study), *in_time)
+        _add_sheet(book, "Programme", programme.years_table(plan, study), *in_time, programme.existing_table(study))
         write_cost_sheet(book, report)
         charted.write_cash_flow(book, report)
         if isinstance(scoring := report.scoring, Scoring):
@@ -58,7 +58,7 @@ def write_workbook(path: Path, report: ReportData) -> None:
         _add_sheet(book, "Winners", decision_tables.winners_table(explanation, settings))
         _add_sheet(book, "Losers", decision_tables.losers_table(explanation, settings))
         _add_sheet(book, "Delay by component", decision_tables.importance_table(explanation, settings))
-        _add_sheet(book, "Delay by place", places_table(report.places, settings))
+        _add_sheet(book, "Delay by place", places_table(report.places, settings), paragraphs=study.delay_table_remarks)
         _add_sheet(book, "Cut sets", decision_tables.cut_sets_table(explanation))
         _add_sheet(book, "Beliefs", beliefs_table(study, study.equipment))
         if isinstance(risk := report.risk, Risk):
