@@ -23,6 +23,7 @@ from alloc.app.jobs import Pin
 from alloc.app.record import is_record
 from alloc.app.scenario import BAN, FIX, Scenario, possible_bans
 from alloc.app.steps.listing import STEPS
+from alloc.app.steps.step import typed_figure
 from alloc.study.problems import InputError
 
 MOST_PINS, LONGEST_PIN_NAME, LONGEST_ANSWER = 6, 40, 2000
@@ -181,6 +182,7 @@ def _enter_term(worker: BackgroundWorker) -> None:
         raise InputError("Name the lots, and give the figure.")
     supplier, lots, value = typed.values()
     if request.form.get("term") == "lot_discount":
+        typed_figure(value.rstrip("% ") + "%", "share", "The percentage")
         row = {"rule": "lot_discount", "subject": supplier, "other": lots, "value": value.rstrip("% ") + "%"}
         _save(worker, "Constraints", row)
     elif ";" in lots:

@@ -114,7 +114,7 @@ class BackgroundWorker:
             files.study, files.bids, files.answers_file = record.study, [*record.bids, *further_bids], record.answers
             files.encoding = record.encoding or files.encoding
             files.records, files.first_round = record.records, record.first_round
-            self.update(saved_pins=record.pins)
+            self.update(saved_pins=record.pins, forms=record.forms)
             self.files_changed()
 
     def write_report(self) -> None:
@@ -124,15 +124,14 @@ class BackgroundWorker:
             self.update(fault="")
 
     def take_step(self, step: Step, form: Form) -> None:
-        """Save what a step's form says, and queue its slow part. Raise InputError if the form cannot be used."""
+        """Save what a step's form says, and queue its slow part unless the form has a fault."""
         with self.lock:
             inputs = jobs.inputs_of(self.open_files, self.state)
             if step in self.steps_due or not step.is_offered(inputs):
                 return
-            if step.save:
-                self._apply(step, step.save(inputs, form))
-            if step.run:
-                self.forget_outcome(step)
+            saved = jobs.tried_save(step, inputs, form, self.open_files.new_path(self.open_files.answers_file.name))
+            self._apply(step, saved)
+            if step.run and not saved.fault:
                 self.steps_due.append(step)
                 self._due.add(Work.STEP)
             self.update(forms={**self.state.forms, step.name: form})

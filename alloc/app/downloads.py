@@ -39,7 +39,7 @@ def prepare(name: str, open_files: OpenFiles, state: State) -> Download | None:
             path = Path(shutil.make_archive(str(Path(folder, "questions")), "zip", Path(folder, "questions")))
         elif name == "record.zip" and open_files.study:
             path = Path(folder, name)
-            write_record(path, open_files, [*(pin.saved for pin in state.pins), *state.saved_pins])
+            write_record(path, open_files, [*(pin.saved for pin in state.pins), *state.saved_pins], state.forms)
         else:
             return None
         return Download(name, path.read_bytes())

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import alloc
+from alloc.api.answers import edit_answers
 from alloc.api.notices import Notices
 from alloc.api.plans import solve_by_search
 from alloc.api.shown_cells import InputCells
@@ -27,6 +28,7 @@ from alloc.study.types import Study
 EXACT_FRONT_UP_TO_OFFERS = 150
 THINNED = {"tolerance": 0.005, "cost_tolerance": 0.001}
 """The tolerances to which the front is thinned for a study of more than EXACT_FRONT_UP_TO_OFFERS offers."""
+MOST_FAULTS = 4
 REFUSALS = (InputError, InfeasibleError, SolverError)
 
 
@@ -222,3 +224,35 @@ def run_step(step: Step, inputs: Inputs, folder: Path, state: State, progress: P
     except REFUSALS as error:
         outcome = Outcome(fault=step.in_page_words(str(error)))
     return {"outcome": outcome}
+
+
+def tried_save(step: Step, inputs: Inputs, form: Form, trial: Path) -> Outcome:
+    """Return the answers that a step's form gives; or a fault, if they would give the study a problem that it lacks.
+
+    They are tried on a copy of the workbook of answers, at the path `trial`.
+    """
+    try:
+        outcome = step.save(inputs, form) if step.save else Outcome()
+        if not (outcome.answers and inputs.files):
+            return outcome
+        if inputs.files.answers:
+            shutil.copyfile(inputs.files.answers, trial)
+        edit_answers(trial, outcome.answers, outcome.replaces)
+    except InputError as error:
+        return Outcome(fault=str(error))
+    after = _problems(inputs.files._replace(answers=trial))
+    before = _problems(inputs.files) if after else []
+    if new := [message for message in after if message not in before]:
+        return Outcome(fault="\n".join(["Nothing was saved.", *new[:MOST_FAULTS]]))
+    return outcome
+
+
+def _problems(files: Files) -> list[str]:
+    """Return the distinct messages of the errors in reading these files. Unsettled queries on bids do not count."""
+    try:
+        alloc.read_study(files.study, catalogs=files.bids, encoding=files.encoding, answers=files.answers)
+    except UnsettledQueriesError:
+        return []
+    except InputError as error:
+        return list(dict.fromkeys(each.message for each in error.problems))
+    return []

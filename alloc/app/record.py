@@ -9,7 +9,7 @@ import re
 import shlex
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
@@ -21,7 +21,7 @@ from alloc.app.scenario import MODEL, SETTINGS, Rule, Scenario
 from alloc.study.problems import InputError
 
 ANSWERS, COMMAND, PINS = "answers.xlsx", "command.txt", "scenarios.json"
-FIRST_ROUND, RECORDS_FOLDER = "first round", "records"
+FIRST_ROUND, RECORDS_FOLDER, FORMS = "first round", "records", "forms.json"
 MOST_UNPACKED_BYTES = 10 * MAX_FILE_BYTES
 
 
@@ -47,6 +47,8 @@ class Record(NamedTuple):
     pins: tuple[SavedPin, ...]
     records: dict[str, Path]
     first_round: list[Path]
+    forms: dict[str, dict[str, str]]
+    """What was last sent from the form of each optional step."""
 
 
 def command_line(open_files: OpenFiles) -> str:
@@ -61,10 +63,12 @@ def command_line(open_files: OpenFiles) -> str:
     return " ".join(filter(None, words))
 
 
-def write_record(path: Path, open_files: OpenFiles, pins: Iterable[SavedPin]) -> None:
+def write_record(
+    path: Path, open_files: OpenFiles, pins: Iterable[SavedPin], forms: Mapping[str, Mapping[str, str]]
+) -> None:
     """Write a zip file from which work can be resumed, with the input files that are read, unchanged, and no others.
 
-    It also holds the what-if scenarios `pins`, and the command line that repeats the result.
+    It also holds the what-if scenarios `pins`, the steps' `forms`, and the command line that repeats the result.
     """
     scenarios = [each._asdict() | {"scenario": vars(each.scenario)} for each in pins]
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
@@ -72,6 +76,7 @@ def write_record(path: Path, open_files: OpenFiles, pins: Iterable[SavedPin]) ->
             archive.write(file, inside)
         archive.writestr(COMMAND, command_line(open_files) + "\n")
         archive.writestr(PINS, json.dumps(scenarios, indent=1))
+        archive.writestr(FORMS, json.dumps(forms, indent=1))
 
 
 def is_record(path: Path) -> bool:
@@ -93,14 +98,16 @@ def unpack_record(path: Path, folder: Path) -> Record:
             files = [_unpack(archive, name, folder) for name in archive.namelist() if _is_input(PurePosixPath(name))]
             command = archive.read(COMMAND).decode()
             pins = json.loads(archive.read(PINS)) if PINS in archive.namelist() else []
+            saved_forms = json.loads(archive.read(FORMS)) if FORMS in archive.namelist() else {}
         (study,) = (folder / "study").iterdir()
         bids = [each for each in files if each.is_relative_to(folder / "bids")]
         flags = dict(re.findall(r" --([a-z-]+) ([\w.+-]+)(?=\s|$)", command.rpartition('"')[2]))
         _save_flags(flags, folder / ANSWERS)
         records = {kind: each for each in files for kind in RECORDS if each.parent == folder / RECORDS_FOLDER / kind}
         first_round = [each for each in files if each.is_relative_to(folder / FIRST_ROUND)]
+        forms = {step: {name: str(text) for name, text in form.items()} for step, form in saved_forms.items()}
         saved_pins = tuple(map(_saved_pin, pins))
-        return Record(study, bids, folder / ANSWERS, flags.get("encoding"), saved_pins, records, first_round)
+        return Record(study, bids, folder / ANSWERS, flags.get("encoding"), saved_pins, records, first_round, forms)
     except InputError:
         raise
     except (zipfile.BadZipFile, OSError, RuntimeError, ValueError, KeyError, TypeError, AttributeError):

@@ -18,7 +18,7 @@ from alloc.app.jobs import State, inputs_of
 from alloc.app.open_files import OpenFiles
 from alloc.app.record import command_line
 from alloc.app.steps.listing import STEPS
-from alloc.app.steps.step import Outcome, Step
+from alloc.app.steps.step import Outcome, Step, without_commands
 from alloc.report import alerts, board, narrative, programme
 from alloc.report.beliefs import beliefs_table
 from alloc.report.page.templating import environment
@@ -38,7 +38,7 @@ def _environment() -> Environment:
     found = environment("alloc.app")
     found.globals |= {"alerts": alerts, "board": board, "plans": plans, "tender": tender, "assumptions": assumptions}
     found.globals["beliefs_table"] = beliefs_table
-    found.filters["item_key"] = item_key
+    found.filters |= {"item_key": item_key, "without_commands": without_commands}
     found.globals["query_in_words"] = query_in_words
     found.globals |= {"comparisons": comparisons, "scenario": scenario, "FIGURES": FIGURES, "item_key": item_key}
     found.globals |= {"UNITS": UNITS, "offer_name": offer_name, "STUDY": STUDY, "KINDS": (BID, *RECORDS)}
@@ -103,10 +103,10 @@ def _step_region(worker: BackgroundWorker, step: Step, context: dict[str, Any]) 
         defaults = step.defaults(inputs)
     except InputError as error:  # a file was said to be of a kind that it cannot be read as
         return str(Markup('<p class="warning">{}</p>').format(error))
-    # What a step has saved is read back into its defaults, unless it has made the study unreadable.
-    sent = {} if step.save and state.study else state.forms.get(step.name, {})
-    own = {"step": step, "inputs": inputs, "form": {**defaults, **sent}, "is_running": step in worker.steps_due}
     outcome = state.outcomes.get(step.name, Outcome())
+    is_read_back = step.save and not outcome.fault  # what such a step has saved comes back among its defaults
+    sent = {} if is_read_back else state.forms.get(step.name, {})
+    own = {"step": step, "inputs": inputs, "form": {**defaults, **sent}, "is_running": step in worker.steps_due}
     return template(f"steps/{step.name}.html").render(context | own, outcome=outcome, result=outcome.result).strip()
 
 

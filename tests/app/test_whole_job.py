@@ -24,13 +24,22 @@ def test_a_renewal_from_its_files_to_the_warranty_review(served, page, tmp_path)
     assert page.locator("#programme-chart").evaluate(
         "async (each) => { await each.decode(); return each.naturalWidth; }"
     )
+    for step, field, wrong in (
+        ("programme", "year Traction converters", "2033"),
+        ("places", "location Point motor", "Markt"),
+    ):
+        right = page.input_value(f"[name='{field}']")
+        assert "Nothing was saved" in take_step(page, step, is_refused=True, **{field: wrong})
+        assert (page.input_value(f"[name='{field}']"), page.is_visible("#proof")) == (wrong, True)
+        take_step(page, step, **{field: right})
     take_step(page, "letters")
     assert len(zipfile.ZipFile(downloaded(page, "#get-letters", tmp_path)).namelist()) == 4
     assert "By supplier" in take_step(page, "warranty", hours="6935")
     assert "Point motor" in downloaded(page, "#get-review", tmp_path).read_text(encoding="utf-8")
     page.click("#write-report")
     settled(page)
-    assert "Where the delay arises" in downloaded(page, "#get-page", tmp_path).read_text(encoding="utf-8")
+    paper = downloaded(page, "#get-page", tmp_path).read_text(encoding="utf-8")
+    assert all(x in paper for x in ("Where the delay arises", "may be far too high", "Years that it can still run"))
     record, winners = downloaded(page, "#get-record", tmp_path), page.locator(".lots td.supplier").all_inner_texts()
     zipfile.ZipFile(record).extractall(tmp_path / "record")
     with chdir(tmp_path / "record"):
@@ -45,6 +54,8 @@ def test_a_renewal_from_its_files_to_the_warranty_review(served, page, tmp_path)
     page.click("#start-again")
     assert ": a warranty log" in drop(page, record, kind="study")
     assert page.locator(".lots td.supplier").all_inner_texts() == winners
+    assert page.input_value("#register [name=life_left]") == "4"
+    assert "own records give for 20 components are kept" in take_step(page, "register")
 
 
 def test_the_example_shows_only_its_own_steps_and_compares_a_later_round(served, page, tmp_path):

@@ -8,10 +8,11 @@ import alloc
 from alloc.api.uploads import REGISTER
 from alloc.app.steps.step import Form, Inputs, Outcome, Step
 from alloc.control import Progress
-from alloc.study.names import Names
+from alloc.study.names import Names, counted
 from alloc.study.problems import InputError
 
 Row = Mapping[str, str | float]
+RATES = ("mtbf_hours", "mdbf_km", "failures_per_year")
 LABELS = {"life_left": "Years that it can still run", "trains": "Trains that one incident delays"}
 
 
@@ -27,6 +28,13 @@ def _run(inputs: Inputs, form: Form, folder: Path, progress: Progress) -> Outcom
     if new_study:
         return Outcome(found, new_study=new_study)
     rows, warnings = of_components(inputs, found.existing)
+    if fitted := {name for name, offer in inputs.open_study.existing.items() if offer.evidence}:
+        rows = [
+            {x: cell for x, cell in row.items() if row["component"] not in fitted or x not in RATES} for row in rows
+        ]
+        warnings.append(
+            f"The failure rates that your own records give for {counted(len(fitted), 'component')} are kept."
+        )
     return Outcome(replace(found, existing=tuple(rows), warnings=(*found.warnings, *warnings)), {"Catalog": rows})
 
 

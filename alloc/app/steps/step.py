@@ -14,6 +14,12 @@ from alloc.results.plans import Plan
 from alloc.study.problems import InputError
 from alloc.study.types import Study
 
+ON_THE_PAGE = {
+    "`railalloc network` on this study writes": "Under Evidence, simulating the network gives",
+    "`railalloc check` lists these queries": "They are listed under Checks on the bids",
+    "or by `railalloc fit`": "or from work orders",
+}
+"""The page's words for advice that names a command."""
 Form = Mapping[str, str]
 """The text of each field of a step's form, by the field's name."""
 
@@ -77,11 +83,18 @@ class Step:
 
     def in_page_words(self, message: str) -> str:
         """Return a message with each flag of the command line that is a field here replaced by its label."""
-        return re.sub(r"--([a-z][a-z-]*)", lambda flag: self._label_of(flag[1]) or flag[0], message)
+        return re.sub(r"--([a-z][a-z-]*)", lambda flag: self._label_of(flag[1]) or flag[0], without_commands(message))
 
     def _label_of(self, flag: str) -> str | None:
         label = self.labels.get(flag.replace("-", "_"))
         return label and f"“{label}”"
+
+
+def without_commands(message: str) -> str:
+    """Return a message with any advice to run a command put in the page's own terms."""
+    for advice, words in ON_THE_PAGE.items():
+        message = message.replace(advice, words)
+    return message
 
 
 def typed_figure(text: str, kind: str, label: str) -> float | None:
