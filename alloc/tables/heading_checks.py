@@ -10,6 +10,7 @@ from alloc.tables.answers import IGNORE, line_to_add
 from alloc.tables.columns import RATE_KINDS, Column, Kind
 from alloc.tables.figures.number_formats import shown_by
 from alloc.tables.figures.units import Unit
+from alloc.tables.figures.values import names_time_or_distance
 from alloc.tables.headers import likely_meant, squash
 from alloc.tables.layout import Layout
 
@@ -114,8 +115,9 @@ def _titles(grid: Grid, layout: Layout) -> Iterator[Reading]:
 def _check_heading(grid: Grid, layout: Layout, index: int, findings: Findings, rate_basis: str | None) -> None:
     """Report an error or warning if the column heading at `index` is a duplicate or has a doubtful unit.
 
-    A unit is doubtful if it is not understood, if it is missing, or if the cells' number format shows the same scale
-    again. `rate_basis` is what the user has said that a failure rate with no unit is per (hour or km), or None.
+    A unit is doubtful if it is not understood, if the heading and a cell both lack it, or if the cells' number format
+    shows the same scale again. `rate_basis` is what the user has said that a failure rate with no unit is per (hour or
+    km), or None.
     """
     (column, unit), text, origin = layout.headings[index], layout.texts[index], grid.origin(layout.row)
     to_state_unit = line_to_add(grid.file, text, column.name, "its unit")
@@ -129,13 +131,17 @@ def _check_heading(grid: Grid, layout: Layout, index: int, findings: Findings, r
     if layout.names[index] != column.name and column.kind not in RATE_KINDS:
         first, advice = layout.texts[layout.columns[column.name]], line_to_add(grid.file, text, IGNORE)
         findings.error(origin, index, f'"{first}" and "{text}" both mean {column.name}. Rename one, or {advice}')
+    cells = [row[index] for number, row in grid.rows.items() if number > layout.last_row and index < len(row)]
+    filled = [cell for cell in cells if cell is not None]
     has_unit_in_name = column.name.endswith(UNIT_ENDINGS) and not column.has_unit
+    may_be_measured = has_unit_in_name or column.kind == Kind.RATE
+    if may_be_measured and filled and all(names_time_or_distance(cell, column) for cell in filled):
+        return
     names_its_unit = unit.measured or column.name.split("_")[-1] in text.casefold().split()
     if has_unit_in_name and not names_its_unit and text != column.name and index not in layout.answered:
         findings.warn(origin, index, f'"{text}" names no unit and is read as {column.name.split("_")[-1]}.')
-    cells = [row[index] for number, row in grid.rows.items() if number > layout.last_row and index < len(row)]
     is_our_own = text == column.name or (rate_basis is not None and squash(text) == squash(column.name))
-    if column.kind == Kind.RATE and not unit.per and not is_our_own and any(cell is not None for cell in cells):
+    if column.kind == Kind.RATE and not unit.per and not is_our_own and filled:
         message = f'"{text}" names no unit and is read per {rate_basis or "hour"}. If it has another, {to_state_unit}'
         findings.ask(origin, index, message)
     if unit.factor == 1:

@@ -252,6 +252,16 @@ def test_words_that_may_scale_the_prices_are_a_question_that_headings_settles(bi
     assert (figures(study), study.warnings) == ({"Acme": (near(price), 0.001)}, ())
 
 
+@pytest.mark.parametrize(
+    ("heading", "with_unit", "without"), [("MTBF", "1000 h", "1k"), ("Failure rate", "5 per year", 0.001)]
+)
+def test_a_heading_needs_no_unit_where_each_of_its_cells_has_one(bid, read, heading, with_unit, without):
+    rows = [["Item", "Model", "Price", heading], ["Doors", "A", 1500, with_unit]]
+    study = read(bid(rows))
+    assert (figures(study), study.warnings) == ({"Acme": (1500, 0.001)}, ())
+    assert "names no unit" in read(bid([*rows, ["Doors", "B", 1500, without]])).warnings[0]
+
+
 def test_a_scale_on_the_instructions_sheet_is_a_question(bid, read):
     def instruct(sheet):
         sheet.parent.create_sheet("Instructions").append(["All prices are in kEUR"])

@@ -89,6 +89,14 @@ def read_value(cell: Cell, column: Column, unit: Unit, mark: str | None = None) 
     return Money(number, unit.currency) if unit.currency else number
 
 
+def names_time_or_distance(cell: Cell, column: Column) -> bool:
+    """Return whether a cell's own text or number format names a unit of time or distance, as "5000 h" does."""
+    try:
+        return _number(cell, column, Unit(), ".")[1].measured
+    except CellError:
+        return False
+
+
 def _number(cell: Cell, column: Column, unit: Unit, mark: str | None) -> tuple[float, Unit]:
     """Return a cell's number with its scale applied, and the unit that holds for it.
 
