@@ -83,10 +83,15 @@ def test_the_same_point_machine_pays_in_the_tunnel_and_not_on_the_branch(tmp_pat
     assert [each["alternative"] for each in plan["selection"]] == ["Heavy duty", "Standard"]
 
 
-def test_any_number_of_workers_gives_the_same_table(monkeypatch):
+def test_any_number_of_workers_or_a_dask_cluster_gives_the_same_result(monkeypatch):
     monkeypatch.setattr(workers, "WORTH_SHARING_SECONDS", 0)
-    tables = [run_json(*EXAMPLE, "--effect", "closure", "--workers", count)["table"] for count in (1, 2)]
-    assert tables[0] == tables[1]
+    closures = (*EXAMPLE, "--effect", "closure")
+    alone = run_json(*closures, "--workers", 1)
+    assert run_json(*closures, "--workers", 2) == alone
+    with pytest.importorskip("distributed").LocalCluster(
+        n_workers=1, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        assert run_json(*closures, "--scheduler", cluster.scheduler_address) == alone
 
 
 def test_stopping_keeps_the_places_that_are_done():
