@@ -6,6 +6,7 @@ from alloc.api.answers import NUMBER
 from alloc.report.queries import figure_name
 from alloc.sheets import spec
 from alloc.sheets.adjusting import NO_UNIT, SEVERAL
+from alloc.sheets.adjusting import offer_name as offer_name
 from alloc.sheets.adjustments_sheet import NAMES
 from alloc.sheets.settings_sheet import setting_named
 from alloc.study.problems import InputError
@@ -79,13 +80,3 @@ def exactly(replaces: str) -> str:
     return SEVERAL.join(
         each + NO_UNIT if re.fullmatch(r"[-+\d.,eE]+", each) else each for each in replaces.split(SEVERAL)
     )
-
-
-def offer_name(component: str, alternative: str | None, supplier: str | None) -> str:
-    """Return the name by which the buyer's corrections refer to an offer, such as "Doors: Model B (Acme)".
-
-    The name includes any supplier, so that it can never come to mean a rival's offer of the same name.
-    """
-    if alternative and supplier and alternative != supplier and not alternative.endswith(f" ({supplier})"):
-        return f"{component}: {alternative} ({supplier})"
-    return f"{component}: {alternative or supplier}"

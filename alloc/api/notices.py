@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from alloc.api.figures import UNITS, meanings, offer_name
+from alloc.api.figures import UNITS, meanings
 from alloc.api.shown_cells import InputCells
 from alloc.results.notices import (
     PROBLEM,
@@ -24,7 +24,7 @@ from alloc.results.notices import (
     OpenName,
 )
 from alloc.sheets import spec
-from alloc.sheets.adjusting import SEVERAL, full_name, says
+from alloc.sheets.adjusting import SEVERAL, offer_name, offer_name_of, says
 from alloc.sheets.adjustments_sheet import BLANK, NAMES
 from alloc.study import query_kinds as kinds
 from alloc.study.names import Names, name_key
@@ -245,7 +245,7 @@ def _figures_of_rows(rows: list[Record], column: str) -> tuple[OpenFigure, ...]:
     If there are several rows and all are from one supplier, a last figure lets the user correct them all at once.
     """
     known = spec.CATALOG.column(column) if column in UNITS else replace(spec.CAP, name=column)
-    figures = [OpenFigure(full_name(row), row.values.get("supplier", ""), column, says(row, known)) for row in rows]
+    figures = [OpenFigure(offer_name_of(row), row.values.get("supplier", ""), column, says(row, known)) for row in rows]
     return (*figures, *_for_the_supplier(figures))
 
 

@@ -79,7 +79,7 @@ class Adjuster:
             origin, values = requested.record.origin, requested.record.values
             places = index.places(values.get("offer"), values.get("supplier"))
             if len(places) > 1 and "offer" in values:
-                choices = " or ".join(f'"{full_name(self._rows[place])}"' for place in places[:4])
+                choices = " or ".join(f'"{offer_name_of(self._rows[place])}"' for place in places[:4])
                 self._findings.error(origin, "offer", f"Several offers have this name. Write {choices}.")
                 continue
             fitting = [
@@ -202,11 +202,15 @@ class OfferIndex:
                 self._of_supplier.setdefault(key, []).append(place)
 
     def places(self, offer: str | None, supplier: str | None) -> list[int]:
-        """Return the row indices of the offers with this name and from this supplier. Either may be None."""
+        """Return the row indices of the offers with this name and from this supplier. Either may be None.
+
+        An offer whose complete name this is comes before those that the name only abbreviates.
+        """
         of_supplier = self._of_supplier.get(_key(supplier or ""), [])
         if offer is None:
             return of_supplier
-        return [place for place in self._of_offer.get(_key(offer), ()) if supplier is None or place in of_supplier]
+        named = [place for place in self._of_offer.get(_key(offer), ()) if supplier is None or place in of_supplier]
+        return [place for place in named if _key(offer_name_of(self._rows[place])) == _key(offer)] or named
 
     def why_absent(self, requested: RequestedAdjustment) -> str:
         """Return the error message for a buyer's correction that names an unknown offer or supplier."""
@@ -218,14 +222,19 @@ class OfferIndex:
         return f'"{values["supplier"]}" has made no offer.{hint}'
 
 
-def full_name(row: Record) -> str:
-    """Return an offer's unambiguous name, such as "Doors: D1 (Acme)" for its component, product and supplier."""
-    component, alternative, supplier = (row.values.get(name) for name in ("component", "alternative", "supplier"))
-    return (
-        f"{component}: {alternative} ({supplier})"
-        if alternative and supplier
-        else f"{component}: {alternative or supplier}"
-    )
+def offer_name(component: str, alternative: str | None, supplier: str | None) -> str:
+    """Return the name by which the buyer's corrections refer to an offer, such as "Doors: Model B (Acme)".
+
+    The name includes any supplier, so that it can never come to mean a rival's offer of the same name.
+    """
+    if alternative and supplier and alternative != supplier and not alternative.endswith(f" ({supplier})"):
+        return f"{component}: {alternative} ({supplier})"
+    return f"{component}: {alternative or supplier}"
+
+
+def offer_name_of(row: Record) -> str:
+    """Return the `offer_name` of the offer in a row of a bid."""
+    return offer_name(row.values.get("component", ""), row.values.get("alternative"), row.values.get("supplier"))
 
 
 def says(row: Record, column: Column) -> str:

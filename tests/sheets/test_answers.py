@@ -53,6 +53,15 @@ def test_offers_in_the_answers_are_added(folder, answers):
     assert chosen(alloc.solve(alloc.read_study(folder(), answers=path))) == "NA"
 
 
+def test_each_name_suggested_for_an_ambiguous_offer_corrects_that_offer_alone(with_bid):
+    named = "component,alternative,lcc,mtbf_hours\nDoors,X,20,200\nDoors,Y,30,300"
+    with pytest.raises(alloc.InputError, match=r'Write "Doors: X \(Cove\)" or "Doors: Y \(Cove\)"'):
+        with_bid(named, adjustments=f"{ADJUST}\nDoors: Cove,,lcc,5,,,Letter")
+    for name, prices in (("Cove", [20, 30, 5]), ("X (Cove)", [5, 30, 10])):
+        study = with_bid(f"{named}\nDoors,,10,100", adjustments=f"{ADJUST}\nDoors: {name},,lcc,5,,,Letter")
+        assert figures(study) == prices
+
+
 @pytest.mark.parametrize(("rule", "plan"), [("ban_supplier,Bolt", "AA"), ("fix_supplier,Bolt", "BB")])
 def test_a_supplier_is_banned_or_fixed_everywhere(folder, answers, rule, plan):
     assert chosen(alloc.solve(alloc.read_study(folder(), answers=answers(constraints=f"rule,subject\n{rule}")))) == plan
