@@ -1,6 +1,7 @@
 """Runs the main commands of the installed railalloc, and the inputs that old versions of its libraries got wrong.
 
-It needs nothing but railalloc's own dependencies, so it also serves at their lowest versions.
+It needs nothing but railalloc's own dependencies, so it also serves at their lowest versions. `network` is left to
+the workbench's tests, which CI serves from the same installation, because it takes half a minute to compile.
 """
 
 import json
@@ -25,7 +26,6 @@ COMMANDS = (
     "delay metro.xlsx --plot allowance.png",
     "simulate leis --years 3",
     "calibrate incidents.csv --cause Code --delay 'Delay (min)' --hours 6000",
-    "network feed --demand trips.csv --date 2027-03-03 --at Central",
     "transit line.xlsx",
     "score metro.xlsx",
     "apportion metro.xlsx --method arinc",

@@ -1,4 +1,5 @@
 import csv
+import gc
 import itertools
 import json
 import os
@@ -15,6 +16,12 @@ from alloc.cli import railalloc
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "data"
+
+
+def pytest_collection_finish():
+    """Keeps the garbage collector from walking every module and collected test again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def shared(relative):

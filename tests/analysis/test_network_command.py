@@ -170,7 +170,7 @@ def test_a_few_pairs_with_no_route_and_too_long_a_headway_are_warned_of(feed):
 
 def test_a_study_with_a_line_stands_in_for_a_feed():
     line = alloc.read_study(DATA / "leis").line
-    found = run_json("network", DATA / "leis", "--at", line.stations[0], "--min-headway", 0.5)
+    found = run_json("network", DATA / "leis", "--at", line.stations[0], "--effect", "closure", "--min-headway", 0.5)
     assert (found["stations"], found["links"]) == (len(line.stations), len(line.links))
     assert found["riders"] == near(line.trips_per_hour * sum(each.hours_per_day for each in line.periods), 1e-6)
     assert "a study with the sheets Line and Demand" in refusal("network", DATA / "taiwan")

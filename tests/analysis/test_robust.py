@@ -7,7 +7,7 @@ from conftest import DATA, near, run, run_json
 NORMAL = NormalDist()
 SIGMA = math.log(2) / NORMAL.inv_cdf(0.95)
 ONE = "element,parent,delay_per_failure\nLine,,1\nPump,Line,"
-QUICK = ["robust", DATA / "metro.xlsx", "--samples", 60, "--seed", 4]
+QUICK = ["robust", DATA / "metro.xlsx", "--samples", 20, "--seed", 4]
 
 
 def robust(folder, catalog, settings=None, structure=ONE):

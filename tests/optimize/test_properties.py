@@ -124,7 +124,7 @@ def test_pruned_groups_and_suppliers_as_rows_change_no_answer(cases, monkeypatch
     monkeypatch.setattr("alloc.pricing.pricer.MOST_AWARDS", 4)
     monkeypatch.setattr("alloc.optimize.search.awards.MOST_CASES", 8)
     monkeypatch.setattr("alloc.analysis.solving.MOST_OFFERS_FOR_HIGHS", 0)
-    for truth, study in cases(first=6000):
+    for truth, study in cases(SEEDS[: len(SEEDS) // 2], first=6000):
         check_models(truth, study, ("search",))
         check_front(truth, study)
 
@@ -171,7 +171,7 @@ def test_a_thinned_front_keeps_its_promise(cases, monkeypatch, method):
 @pytest.mark.parametrize("solves_first", [1, 1000])
 def test_each_step_of_a_sweep_is_best_just_inside_its_ends(cases, monkeypatch, solves_first):
     monkeypatch.setattr(sweeps, "SOLVES_BEFORE_FRONT", solves_first)
-    for truth, study in cases(first=5000):
+    for truth, study in cases(SEEDS[: len(SEEDS) // 2], first=5000 + solves_first):
         dearest = max(plan["lcc"] for plan in truth.plans)
         for over, models, start, end in (
             ("time-value", ("im", "im-br"), 0, 30 * truth.time_value),

@@ -15,6 +15,7 @@ from random_lots import RandomLots
 import alloc
 from benchmarks.catalog import catalog_sheets, write_folder
 
+pytestmark = pytest.mark.xdist_group("report")  # so that the example's report is written once
 METRO = DATA / "metro.xlsx"
 
 
