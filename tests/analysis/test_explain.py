@@ -40,7 +40,7 @@ def test_birnbaum_importance_and_delay_shares_in_a_redundant_pair(folder):
 @pytest.mark.parametrize(("rules", "tender"), [("markov", False), ("markov", True), ("lai", True)])
 def test_each_threshold_holds_when_re_solved_just_either_side(folder, model, rules, tender):
     checked = 0
-    for seed in range(2):
+    for seed in range(3):
         truth = RandomStudy(seed + 70, rules, "plain", tender, components=4)
         if (best := truth.best(model)) is None:
             continue
