@@ -90,7 +90,7 @@ def _figure_in(column: str) -> str:
 
 
 def refuse_unsettled(study: Study, findings: Findings) -> None:
-    """Add an error to `findings` for each needed cell that a bid leaves blank, or value that only the buyer may give.
+    """Add an error to `findings` where a bid leaves a needed cell blank, or fills in a cell that is the buyer's.
 
     Cells that the buyer has already corrected or confirmed in the Adjustments sheet are not reported.
     """

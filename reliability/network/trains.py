@@ -99,7 +99,7 @@ def run_trains(
             heapq.heappush(events, (time, RETRY, 0.0, link))
 
     def entry(passage: int) -> float:
-        """Return when a passage begins, or infinity if its train is followed and has not got so far."""
+        """Return when a train enters the link of this passage, or infinity if it has yet to get there."""
         return float(state.departs[passage]) if passage < state.next_passage[plan.train[passage]] else np.inf
 
     def leaving(passage: int) -> float:

@@ -2,8 +2,8 @@
 
 It has a binary x for each way to buy a set of components, and a constraint for each limit and tender rule.
 
-`solve`, `--solver`, `--write-model` and `build_model` all use `create_model`. The seven models, in `alloc.model.lai`,
-say which objective and which limits it is given.
+`solve`, `--solver`, `--write-model` and `build_model` all use `create_model`. The caller passes in the objective,
+such as the least cost, and the limits, such as a budget.
 
 Exactly one way is taken for each set, so each set's least coefficient is a constant. It is taken out of the sums, which
 leaves the solver's few digits of accuracy for the differences between the ways.

@@ -40,8 +40,8 @@ MOST_COMPARED = 200_000
 class _Combinations(NamedTuple):
     """A list of partial combinations of offers, which cover only some of a redundant group's `components`.
 
-    `members` has a row for each combination and a column for each component, with the index of the way to buy it. If
-    the group is K out of N independent members, `voters` names the members that those components make up.
+    The array `members` has a row for each combination and a column for each component, with the index of the way to
+    buy it. In a k-out-of-n group, `voters` names those of its n children whose components are all among `components`.
     """
 
     components: list[str]
