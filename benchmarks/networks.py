@@ -17,8 +17,9 @@ from alloc.study.problems import Findings, Origin
 from reliability.delay import DelayModel, Failure, Line, Period, Place, RestoreTime
 from reliability.network.failures import normal_day
 from reliability.network.line_timetable import day_minutes, line_timetable
-from reliability.network.simulation import STARTS_BY_MINUTES, Network, starting_times
+from reliability.network.simulation import STARTS_BY_MINUTES, Network
 from reliability.network.skipped_stations import with_skipped_stations
+from reliability.network.starts import starting_times
 from reliability.network.timetable import Rules
 
 ROOT = Path(__file__).parent.parent
@@ -52,6 +53,20 @@ def delay_table(folder):
             f"{megabytes:.0f} MB",
             is_estimate=True,
         )
+
+
+def sampling_error(folder):
+    """Each effect at every eighth place, against the mean over many evenly spread starting times."""
+    if FEED.exists():
+        network, day = bart(), (240, 1440)
+        cases = [(effect, link) for effect in ("stop", "hold", "slow") for link in range(0, len(network.links), 8)]
+        cases += [("closure", station) for station in range(0, network.passages.link_to.max() + 1, 8)]
+        found = {case: network.losses(*case, day, 0.5) for case in cases}
+        for minutes, count in STARTS_BY_MINUTES.items():
+            even = starting_times(*day, 25 * count)
+            errors = [abs(found[case][minutes][0] / network.loss(*case, minutes, even)[0] - 1) for case in cases]
+            figures = f"median {statistics.median(errors):.1%}, worst {max(errors):.1%}"
+            yield f"Sampling error on BART, {minutes} minutes", "25 times as many starts", "", figures
 
 
 def train_rules(folder):
@@ -100,4 +115,4 @@ def leis(folder):
         yield name, "Leis ÷ the simulation", f"{min(own):.2f} to {max(own):.2f}", f"median {statistics.median(own):.2f}"
 
 
-BENCHMARKS = [delay_table, train_rules, leis]
+BENCHMARKS = [delay_table, sampling_error, train_rules, leis]

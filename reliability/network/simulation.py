@@ -3,14 +3,14 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from reliability.network import failures
-from reliability.network.journeys import GOLDEN, Demand, Journeys, plan_journeys
+from reliability.network.journeys import Demand, Journeys, plan_journeys
 from reliability.network.riders import NormalDay, Travel
+from reliability.network.starts import Exposure, weighted_starts
 from reliability.network.timetable import Array, Passages, Rules, Timetable, lay_out
 from reliability.network.trains import Running
 
@@ -29,8 +29,6 @@ VEHICLE_OUT_STARTS, FULL_STOP_STARTS = 128, 24
 LARGE_NETWORK = 100_000
 """The count of passages in a day above which half as many starting times are used."""
 STARTS_AT_A_TIME = 8
-CELLS, RIDE_MINUTES = 240, 20.0
-"""The parts of a window in which riders are counted, and how long before and after a failure they count as about."""
 Check = Callable[[], bool]
 
 
@@ -87,34 +85,18 @@ class Network:
 
         If `goes_on` returns False, the work is given up, and the result is to be thrown away.
         """
+        failure = _failure(effect, place, 0, speed)
+        exposure = Exposure.of(self.passages, self.day, failure.effect, failure.place)
 
         def mean(minutes: int, count: int) -> Loss:
             count = min(count, FULL_STOP_STARTS) if place is None else count
             count //= 2 if len(self.passages.link) > LARGE_NETWORK else 1
-            starts, weights = self._weighted_starts(window, minutes, count)
-            return self._mean_loss(_failure(effect, place, minutes, speed), starts, weights, goes_on)
+            lasting = failure._replace(minutes=float(minutes))
+            return self._mean_loss(lasting, *weighted_starts(exposure, lasting, window, count), goes_on)
 
         if effect == "vehicle_out":  # the train is out for the rest of its trip, however soon it is repaired
             return dict.fromkeys(STARTS_BY_MINUTES, mean(0, VEHICLE_OUT_STARTS))
         return {minutes: mean(minutes, count) for minutes, count in STARTS_BY_MINUTES.items()}
-
-    def _weighted_starts(self, window: tuple[float, float], minutes: float, count: int) -> tuple[Array, Array]:
-        """Return starting times in a window, closer together where more riders are about; and each one's weight.
-
-        The weights make up for that, so the weighted mean is that over the whole window (importance sampling).
-        """
-        edges = np.linspace(*window, CELLS + 1)
-        middles, appears = (edges[1:] + edges[:-1]) / 2, self._appearances
-        about = np.searchsorted(appears, middles + minutes + RIDE_MINUTES) - np.searchsorted(
-            appears, middles - RIDE_MINUTES
-        )
-        density = (1 + about / about.mean()) / 2 if about.any() else np.ones(CELLS)
-        below, shares = np.append(0.0, np.cumsum(density)) / CELLS, starting_times(0, 1, count)
-        return np.interp(shares, below, edges), 1 / density[np.searchsorted(below[1:-1], shares)]
-
-    @cached_property
-    def _appearances(self) -> Array:
-        return np.sort(self.journeys.appears)
 
     def _mean_loss(self, failure: failures.Failure, starts: Array, weights: Array, goes_on: Check) -> Loss:
         """Return the sum over the `starts` of each loss × its weight, ÷ their count."""
@@ -126,12 +108,6 @@ class Network:
             if goes_on():
                 total += weights[some] @ failures.losses_by_start(*day, *working, failure, starts[some])
         return Loss(*(np.maximum(total, 0.0) * self.journeys.weight / len(starts)).tolist())
-
-
-def starting_times(first: float, last: float, count: int) -> Array:
-    """Return one time in each of so many equal parts of a span, at places that are out of step with any timetable."""
-    parts = np.arange(count)
-    return np.asarray(first + (parts + (parts + 0.5) * GOLDEN % 1) * (last - first) / count)
 
 
 def _failure(effect: str, place: int | None, minutes: float, speed: float) -> failures.Failure:

@@ -12,8 +12,9 @@ from conftest import near
 from reliability.delay import DelayModel, Failure, Line, Period, Place, RestoreTime
 from reliability.network.journeys import Demand
 from reliability.network.line_timetable import day_minutes, line_timetable
-from reliability.network.simulation import Network, starting_times
+from reliability.network.simulation import Network
 from reliability.network.skipped_stations import with_skipped_stations
+from reliability.network.starts import starting_times
 from reliability.network.timetable import Call, Rules, Timetable
 
 pytestmark = pytest.mark.xdist_group("network")
@@ -70,6 +71,23 @@ def test_every_effect_agrees_with_moving_each_train_and_rider(seed):
             arrived = plain.carry(actual, riders, plans, capacity)
         found = lost(network, effect, place, minutes, start).passenger_minutes
         assert found == near(plain.minutes_lost(normal, arrived), 0.04), (effect, place, minutes)
+
+
+@pytest.mark.parametrize("effect", ["stop", "hold", "slow", "closure", "vehicle_out"])
+def test_a_days_mean_is_that_of_many_even_starts_even_where_most_starts_catch_no_train(effect):
+    trips = [*trips_along([0, 1, 2], [3, 4], 5, 15, until=1000), *trips_along([0, 1, 2], [3, 4], 312, 15, until=480)]
+    network, window = network_of(trips, {(0, 2): 1, (1, 2): 2, (0, 1): 1}, until=900), (0, 1100)
+    place = 1 if effect == "closure" else network.links.index((0, 1))
+    found = network.losses(effect, place, window, 0.5)
+    for minutes in (2, 5, 20):
+        assert found[minutes] == near(network.loss(effect, place, minutes, starting_times(*window, 6000)), 0.06)
+
+
+def test_a_window_of_one_moment_or_with_no_train_has_a_mean_too():
+    network = network_of(list(trips_along([0, 1], [3], 0, 30)), {(0, 1): 1})
+    # The train of minute 30 leaves at 34. Its 30 riders lose 4 minutes each, and 4 more catch it and gain 26 each.
+    assert network.losses("stop", 0, (29, 29), 0.5)[5].passenger_minutes == near(30 * 4 - 4 * 26, 0.05)
+    assert network.losses("stop", 0, (31, 50), 0.5)[2].passenger_minutes == 0
 
 
 @pytest.mark.parametrize("minutes", [10, 20, 40])
