@@ -7,7 +7,7 @@ from alloc.report.beliefs import doubts_on_winners
 from alloc.report.queries import fault_of, figure_name
 from alloc.report.tables.plans import PLAIN_LIMITS
 from alloc.report.tables.table import as_text
-from alloc.results.decisions import Explanation, ReportData
+from alloc.results.decisions import Explanation, ReportData, SwitchingValue
 from alloc.results.plans import Plan
 from alloc.study.names import counted
 from alloc.study.query_kinds import ANSWER_OUTDATED, CONTRADICTED, UNSUPPORTED
@@ -49,27 +49,30 @@ def report_alerts(report: ReportData) -> list[str]:
     return [*plan_alerts(report.plan, report.study), *_first_few(doubts), *close_calls(report.explanation)]
 
 
-def close_calls(explanation: Explanation) -> list[str]:
-    """Return a warning, if needed, on assumptions such as the discount rate in which a small change alters a winner.
+def close_calls(explanation: Explanation) -> Iterator[str]:
+    """Yield warnings where a small change in an assumption alters a winner, or leaves no plan within the limits.
 
     A change is small if it is at most the fraction CLOSE_WITHIN of the assumed value.
     """
-    lines = []
-    for each in explanation.switching_values:
-        ends = [
-            end
-            for end in (each.low, each.high)
-            if end is not None and abs(end - each.value) <= CLOSE_WITHIN * each.value
-        ]
-        if ends:
-            nearest = min(ends, key=lambda end: abs(end - each.value))
-            is_share = each.setting == "discount_rate"
-            shown = [
-                f"{100 * x:.3g}%" if is_share else as_text(float(f"{x:.4g}"), "number") for x in (nearest, each.value)
-            ]
-            name = each.setting.replace("exchange_rate_", "exchange rate for ").replace("_", " ")
-            lines.append(f"with the {name} at about {shown[0]} in place of {shown[1]}")
-    return [f"A close call: {', or '.join(lines)}, a winner changes."] if lines else []
+    values = explanation.switching_values
+    for result, phrases in (
+        ("no plan meets the limits", [_small_change(each, each.no_plan_below, each.no_plan_above) for each in values]),
+        ("a winner changes", [_small_change(each, each.low, each.high) for each in values]),
+    ):
+        if any(phrases):
+            yield f"A close call: {', or '.join(filter(None, phrases))}, {result}."
+
+
+def _small_change(assumption: SwitchingValue, *ends: float | None) -> str:
+    """Return a phrase that sets an assumption to the nearest of the values `ends`, or "" if none is close."""
+    value = assumption.value
+    close = [end for end in ends if end is not None and abs(end - value) <= CLOSE_WITHIN * value]
+    if not close:
+        return ""
+    nearest, is_share = min(close, key=lambda end: abs(end - value)), assumption.setting == "discount_rate"
+    shown = [f"{100 * x:.3g}%" if is_share else as_text(float(f"{x:.4g}"), "number") for x in (nearest, value)]
+    name = assumption.setting.replace("exchange_rate_", "exchange rate for ").replace("_", " ")
+    return f"with the {name} at about {shown[0]} in place of {shown[1]}"
 
 
 def ties_in_words(plan: Plan) -> list[str]:

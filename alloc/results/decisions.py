@@ -104,13 +104,15 @@ class SwitchingValue:
     """How far an assumption, such as the discount rate, can move from its `value` before a different supplier wins.
 
     `low` and `high` are the nearest values below and above at which a winner changes, or None if none does on that
-    side.
+    side. If the study ceases to have any plan before a winner changes, `no_plan_below` or `no_plan_above` says where.
     """
 
     setting: str
     value: float
     low: float | None
     high: float | None
+    no_plan_below: float | None = None
+    no_plan_above: float | None = None
 
 
 @dataclass(frozen=True)

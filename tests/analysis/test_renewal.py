@@ -209,6 +209,35 @@ def test_a_small_renewal_by_hand_reaches_the_first_page_and_the_workbook(folder,
     assert run_json("evaluate", path, "--plan", tmp_path / "paper" / "report.xlsx")["lcc"] == near(810)
 
 
+IN_DOLLARS = "component,alternative,supplier,capital_cost,mtbf_hours,currency\n"
+IN_DOLLARS += "Doors,A,Acme,990,5000,USD\nDoors,B,Bolt,{}"
+
+
+def first_page(path, tmp_path):
+    run("report", path, "--out", tmp_path / "paper", "--samples", 0, "--workers", 1)
+    return html.unescape((tmp_path / "paper" / "report.html").read_text(encoding="utf-8")).partition("</header>")[0]
+
+
+def funded_in_euros(folder, rival, amount=1000):
+    settings = SETTINGS | {"currency": "EUR", "exchange_rate_USD": 1}
+    structure, funding = STRUCTURE.replace("2027 to 2029", "2027"), f"year,amount\n2027,{amount}"
+    return folder(settings, structure=structure, catalog=IN_DOLLARS.format(rival), funding=funding)
+
+
+def test_an_exchange_rate_at_which_nothing_can_be_funded_is_a_close_call(folder, tmp_path):
+    """Acme's 990 dollars exceed the 1,000 euros at a rate of 1.0101, and Bolt's 1,200 euros always do."""
+    path = funded_in_euros(folder, "1200,5000,EUR")
+    rate = run_json("explain", path)["switching_values"][-1]
+    assert (rate["high"], rate["no_plan_above"]) == (None, near(1000 / 990, 3e-4))
+    assert "rate for USD at about 1.01 in place of 1, no plan meets the limits." in first_page(path, tmp_path)
+
+
+def test_a_change_of_winner_just_before_the_last_plan_goes_is_found(folder):
+    """Bolt's doors are worth 1,000 more, and its 1,010 dollars fit the funding up to 1,020/1,010."""
+    rate = run_json("explain", funded_in_euros(folder, "1010,10000,USD", 1020))["switching_values"][-1]
+    assert (rate["high"], rate["no_plan_above"]) == (near(1020 / 1010, 3e-4), None)
+
+
 def test_too_little_funding_names_the_year_and_the_amount(folder):
     path = folder(
         SETTINGS,

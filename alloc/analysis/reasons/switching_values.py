@@ -1,11 +1,12 @@
 """Finds how far one of the buyer's assumptions must move before a different supplier wins.
 
 The assumptions are the cost of an hour of delay, the discount rate and the exchange rates. A change of winner counts
-for any lot, and for any component that is in no lot.
+for any lot, and for any component that is in no lot. The search also ends where no plan meets the limits any more.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
+from enum import Enum, auto
 from functools import partial
 from typing import Any
 
@@ -29,6 +30,13 @@ WITHIN = 2e-4
 """The relative precision of a switching value, which is a setting's value at which a supplier changes."""
 
 
+class Change(Enum):
+    """What another value of an assumption does to the award: another supplier wins, or no plan meets the limits."""
+
+    WINNER = auto()
+    NO_PLAN = auto()
+
+
 def switching_values(best: Evaluation, model: Model, optimiser: Optimiser) -> Iterator[SwitchingValue]:
     """Yield how far the cost of delay, the discount rate and each exchange rate can move before a winner changes.
 
@@ -49,13 +57,18 @@ def switching_values(best: Evaluation, model: Model, optimiser: Optimiser) -> It
     for done, (name, value, study_at) in enumerate(assumptions):
         optimiser.control.progress("Finding the switching values", done, len(assumptions))
         is_idle = name == "time_value" and TOTAL not in model.objectives
-        ends: list[float | None] = []
-        for steps in _steps(name, value):
-            is_switched = partial(_is_switched, best, model, optimiser, study_at)
-            ends.append(None if is_idle else _nearest(is_switched, value, steps))
+        change_at = partial(_change_at, best, model, optimiser, study_at)
+        below, above = ({} if is_idle else _nearest(change_at, value, steps) for steps in _steps(name, value))
         if optimiser.control.stopped:
             return
-        yield SwitchingValue(name, value, *ends)
+        yield SwitchingValue(
+            name,
+            value,
+            low=below.get(Change.WINNER),
+            high=above.get(Change.WINNER),
+            no_plan_below=below.get(Change.NO_PLAN),
+            no_plan_above=above.get(Change.NO_PLAN),
+        )
 
 
 def _steps(name: str, value: float) -> tuple[list[float], list[float]]:
@@ -73,37 +86,40 @@ def _steps(name: str, value: float) -> tuple[list[float], list[float]]:
     return [*(value / factor for factor in FACTORS), *lowest], [value * factor for factor in FACTORS]
 
 
-def _nearest(is_switched: Callable[[float], bool], value: float, steps: list[float]) -> float | None:
-    """Return the value nearest to a setting's `value` at which a winning supplier changes, or None.
+def _nearest(change_at: Callable[[float], Change | None], value: float, steps: list[float]) -> dict[Change, float]:
+    """Return the first change to the award as a setting moves from its `value`, with the value at which it comes.
 
-    `steps` are the values to try, from the nearest. The result is None if no step changes a supplier.
+    `steps` are the values to try, from the nearest. The result is empty if no step changes the award.
     """
     for step in steps:
-        if is_switched(step):
+        if change := change_at(step):
             least_gap = WITHIN * abs(step - value) / 100
             while abs(step - value) > max(WITHIN * abs(step), least_gap):
                 middle = (value + step) / 2
-                value, step = (value, middle) if is_switched(middle) else (middle, step)
-            return step
+                if nearer := change_at(middle):
+                    step, change = middle, nearer
+                else:
+                    value = middle
+            return {change: step}
         value = step
-    return None
+    return {}
 
 
-def _is_switched(
+def _change_at(
     best: Evaluation, model: Model, optimiser: Optimiser, study_at: Callable[[float], Study], value: float
-) -> bool:
-    """Return whether changing one setting to `value` changes which suppliers win, compared with plan `best`.
+) -> Change | None:
+    """Return what changing one setting to `value` does to the award of plan `best`, or None if the same suppliers win.
 
     `study_at` gives the study with the setting changed. A tie does not count: the new optimum must be strictly better
     than every plan that keeps the suppliers of `best`.
     """
     if optimiser.control.stopped:
-        return False
+        return None
     menu, objectives = Menu(study_at(value), like=best.menu), model.objectives
     pricer = Pricer.for_model(model, menu)
-    picks = optimiser.minimise(pricer.stated, objectives).picks
-    if picks is None:
-        return False
+    outcome = optimiser.minimise(pricer.stated, objectives)
+    if (picks := outcome.picks) is None:
+        return Change.NO_PLAN if outcome.proved else None
     keeps = np.array(
         [
             each.suppliers == best.entries[each.offer.component].suppliers and _is_same_bidder(each, best)
@@ -111,11 +127,13 @@ def _is_switched(
         ]
     )
     if keeps[pricer.stated.menu_rows(picks)].all():
-        return False
+        return None
     own_blocks = pricer.blocks(allowed=keeps)
     own = optimiser.minimise(own_blocks, objectives).picks
     found = [pricer.stated.total(name, picks) for name in objectives]
-    return own is None or not no_worse([own_blocks.total(name, own) for name in objectives], found)
+    if own is not None and no_worse([own_blocks.total(name, own) for name in objectives], found):
+        return None
+    return Change.WINNER
 
 
 def _is_same_bidder(entry: Entry, best: Evaluation) -> bool:

@@ -157,6 +157,8 @@ def lot_reasons_table(explanation: Explanation, settings: Settings) -> Table:
         row = vars(each) | ranges
         if has_no_plan:
             row["worse_by"] = "no plan meets the limits"
+        if each.selected and each.margin is None and not each.unproved:
+            row["rise_to_lose"] = "no rival can win"
         rows.append(row)
     note = (
         "Ahead and behind are for the whole plan, with the other lots awarded afresh. A fall or rise is on all of the "
@@ -169,6 +171,7 @@ def lot_reasons_table(explanation: Explanation, settings: Settings) -> Table:
 def switching_table(explanation: Explanation) -> Table:
     fields = [("setting", "Assumption"), ("value", "Value", "number")]
     fields += [("low", "A winner changes below", "number"), ("high", "Or above", "number")]
+    fields += [("no_plan_below", "No plan is left below", "number"), ("no_plan_above", "No plan above", "number")]
     return Table.of("Switching values", fields, explanation.switching_values, "Blank means that no change was found.")
 
 
