@@ -75,12 +75,12 @@ def doubts_on_winners(plan: Plan, study: Study, lots: Sequence[LotReason]) -> It
     bare = {study.elements[x.component].lot or x.component: x for x in winners if not has_support(study, x)}
     closest = sorted(bare, key=lambda name: getattr(reasons.get(name), "rate_factor_to_lose", None) or math.inf)
     clauses = [
-        f"{bare[name].supplier or bare[name].alternative} for {name}{_margin(reasons.get(name))}" for name in closest
+        f"{bare[name].supplier or bare[name].alternative} for {name}{_margin(reasons.get(name), name == closest[0])}"
+        for name in closest
     ]
     if clauses:
         more = f", and {len(clauses) - MOST_WINNERS:,} more" if clauses[MOST_WINNERS:] else ""
-        key = " Each loses the lot if its rates are so many times worse." if bare.keys() & reasons.keys() else ""
-        yield f"No field record supports the failure rates of {', '.join(clauses[:MOST_WINNERS])}{more}.{key}"
+        yield f"No field record supports the failure rates of {', '.join(clauses[:MOST_WINNERS])}{more}."
 
 
 def all_are_claims(study: Study, lots: Sequence[LotReason]) -> str:
@@ -100,13 +100,18 @@ def _subjects(study: Study, offers: list[Offer]) -> str:
     return ", ".join(names[:MOST_NAMED]) + more
 
 
-def _margin(lot: LotReason | None) -> str:
-    """Return in brackets how many times worse a winner's rates may be before it loses its lot; or "" with no lot."""
+def _margin(lot: LotReason | None, is_first: bool) -> str:
+    """Return in brackets how many times worse a winner's rates may be before it loses its lot; or "" with no lot.
+
+    Only the first in a list is put in full words.
+    """
     if lot is None:
         return ""
     if lot.rate_factor_to_lose:
-        return f" ({_times(lot)})"
-    return " (not settled)" if lot.unproved.keys() & {"margin", "rate_factor_to_lose"} else " (any number of times)"
+        return f" (it loses the lot if they are {_times(lot)} worse)" if is_first else f" (at {_times(lot)})"
+    if lot.unproved.keys() & {"margin", "rate_factor_to_lose"}:
+        return " (the margin is not settled)"
+    return " (no rival can win)" if lot.margin is None else " (it wins even if they are 1,000 times worse)"
 
 
 def _times(lot: LotReason) -> str:

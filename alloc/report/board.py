@@ -137,7 +137,7 @@ def runner_up_plan(report: ReportData) -> str:
     closest = min(rivals, key=lambda each: each.margin or 0.0, default=None)
     if report.plan.lots or not closest or not closest.best_plan:
         return ""
-    margin = _margin(closest.margin or 0.0, settings, explanation.objective, settings.currency)
+    margin = margin_in_words(closest.margin or 0.0, settings, explanation.objective, settings.currency)
     behind = f"is {margin} behind{_measured_on(explanation.objective)}" if closest.margin else "is as good"
     return f"The runner-up plan takes {choices_text(closest.best_plan.changes, 3)}. It {behind}."
 
@@ -288,10 +288,13 @@ def _runner_up(reason: LotReason, settings: Settings, objective: str) -> dict[st
     if reason.margin is None:
         return {"runner_up": "not settled" if reason.unproved else "none can win"}
     about = "at most " if "margin" in reason.unproved else ""
-    return {"runner_up": reason.runner_up or "", "margin": about + _margin(reason.margin, settings, objective, "")}
+    return {
+        "runner_up": reason.runner_up or "",
+        "margin": about + margin_in_words(reason.margin, settings, objective, ""),
+    }
 
 
-def _margin(margin: float, settings: Settings, objective: str, currency: str) -> str:
+def margin_in_words(margin: float, settings: Settings, objective: str, currency: str) -> str:
     """Format a winner's lead over the runner-up as failures a year, hours of delay a year, or money.
 
     The unit is that of `objective`, the quantity that the optimiser minimised.

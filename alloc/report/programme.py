@@ -1,5 +1,6 @@
 """A renewal programme in tables and in words: its years, its baseline, and the worth of time and of funding."""
 
+from alloc.report.board import margin_in_words
 from alloc.report.tables.plans import choices_text, delay, money
 from alloc.report.tables.table import Table, as_text, money_in_words
 from alloc.results.decisions import Explanation
@@ -72,15 +73,40 @@ def against_baseline(plan: Plan, settings: Settings) -> list[str]:
     today, last = (as_text(each, "hours") for each in (baseline.todays_delay_hours, plan.years[-1].delay_hours))
     ending = f"By the end, this plan loses {last} in all."
     lines = [f"Today's equipment loses {today} {settings.delay_unit} a year. {ending}"]
-    saved, against = baseline.delay_hours - plan.delay_hours, "keeping today's equipment as long as it lasts"
+    saved = baseline.delay_hours - plan.delay_hours
+    against = "keeping today's equipment as long as it lasts and only then replacing it"
     if plan.lcc == baseline.lcc and not saved:
         return [*lines, f"The plan is the same as {against}."]
     verb = "saves" if saved >= 0 else "adds"
-    hours = f"{verb} {as_text(abs(saved), 'hours')} {settings.delay_unit} a year on average"
+    hours = (
+        f"{verb} {as_text(abs(saved), 'hours')} {settings.delay_unit} a year on average over {len(plan.years)} years"
+    )
     line = f"Against {against}, it costs {more_or_less(plan.lcc - baseline.lcc)} and {hours}"
     if plan.total_cost is not None and baseline.total_cost is not None:
         line += f": with the cost of delay, {more_or_less(plan.total_cost - baseline.total_cost)}"
     return [*lines, f"{line}."]
+
+
+def on_funding(plan: Plan, explanation: Explanation, settings: Settings) -> str:
+    """Return sentences on the year with the least funding to spare, and on the extra funding that would gain most.
+
+    The text is empty if the study has no yearly funding.
+    """
+    spare = {
+        each.limit: each.stated - each.value
+        for each in plan.limits
+        if each.limit.startswith("funding ") and each.stated and each.value
+    }
+    lines = []
+    if tightest := min(spare, key=spare.__getitem__, default=None):
+        lines.append(f"The {tightest} has {money_in_words(max(0.0, spare[tightest]), settings.currency)} to spare.")
+    best = max(explanation.funding, key=lambda each: each.gain_per_unit or 0.0, default=None)
+    if best and best.best_plan and best.extra_funding and best.gain:
+        extra = money_in_words(best.extra_funding, settings.currency)
+        gain = margin_in_words(best.gain, settings, explanation.objective, settings.currency)
+        changes = choices_text(best.best_plan.changes, 1)
+        lines.append(f"With {extra} more in year {best.year}, another plan is better by {gain}. It takes {changes}.")
+    return " ".join(lines)
 
 
 def postponements_table(explanation: Explanation, settings: Settings) -> Table:

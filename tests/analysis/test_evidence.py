@@ -112,10 +112,15 @@ def first_page(path, tmp_path):
 def test_the_first_page_says_how_much_worse_a_winner_with_no_real_record_may_be(folder, tmp_path, record):
     """Acme's 950 + 100 meets Bolt's 1,000 + 200 when its rate is 2.5 times worse."""
     page, _, rest = first_page(folder({"error_factor": 3}, **sheets(f"A,Acme,950,1e-5,{record}", HONEST)), tmp_path)
-    assert "supports the failure rates of Acme for Doors (2.5 times). Each loses the lot if its rates are so" in page
+    assert "supports the failure rates of Acme for Doors (it loses the lot if they are 2.5 times worse)." in page
     assert "Claim, record and belief" in rest
     rows = list(openpyxl.load_workbook(tmp_path / "paper" / "report.xlsx")["Beliefs"].values)
     assert any(row[2] == "Bolt" and 2000 in row for row in rows)
+
+
+def test_a_winner_with_no_record_and_no_rival_within_the_limits_is_given_no_factor(folder, tmp_path):
+    page = first_page(folder({"budget": 960}, **sheets("A,Acme,950,1e-5,,", HONEST)), tmp_path)[0]
+    assert "supports the failure rates of Acme for Doors (no rival can win)." in page
 
 
 def test_the_first_page_tells_of_a_contradicted_winner_and_of_no_records_at_all(folder, tmp_path):

@@ -200,7 +200,11 @@ def test_a_small_renewal_by_hand_reaches_the_first_page_and_the_workbook(folder,
     page = html.unescape((tmp_path / "paper" / "report.html").read_text(encoding="utf-8")).partition("</header>")[0]
     assert "Award 1 lot to 1 supplier in year 2028, at a contract price of 900." in page
     assert "Today's equipment loses 10.0 train-hours a year. By the end, this plan loses 2 in all." in page
-    assert "it costs 270 more and saves 2.4 train-hours a year on average: with the cost of delay, 2,130 less." in page
+    assert "only then replacing it, it costs 270 more and saves 2.4 train-hours a year on average over 10 years" in page
+    assert "with the cost of delay, 2,130 less." in page
+    assert (
+        "The funding of year 2028 has 100 to spare. With 900 more in year 2027, another plan is better by 710." in page
+    )
     assert all(title in page for title in ("When each is installed", "Funding", "Baseline"))
     book = openpyxl.load_workbook(tmp_path / "paper" / "report.xlsx", data_only=True)
     rows = [row[:5] for row in book["Programme"].values]

@@ -175,7 +175,8 @@ def review_summary(review: Tracking, settings: Settings) -> list[str]:
     ]
     if settings.damages_per_failure is not None:
         damages = sum(each.damages or 0.0 for each in review.components)
-        lines.append(f"Damages come to {money_in_words(round(damages, 2), settings.currency)}.")
+        amount = money_in_words(round(damages, 2), settings.currency)
+        lines.append(f"Damages come to {amount}. Each component's failures count against its own promise.")
     if review.trend:
         lines.append(TRENDS[review.trend])
     return lines

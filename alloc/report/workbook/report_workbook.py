@@ -93,7 +93,7 @@ def _write_summary(sheet: Sheet, report: ReportData) -> None:
     for line in cautions:
         sheet.paragraph(line, font_color=ALERT)
     safer = board.safer_plan(report)
-    findings = programme.against_baseline(plan, settings)
+    findings = [*programme.against_baseline(plan, settings), programme.on_funding(plan, report.explanation, settings)]
     findings += [board.for_passengers(report), *board.how_sure(report), safer and f"A safer plan: {safer}"]
     findings += [
         board.winners_shares(report),
