@@ -1,5 +1,6 @@
 """The public function that tells each bidder the outcome of its own bid."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -21,6 +22,8 @@ from alloc.study.types import FilePath, Study
 
 BUYERS_OWN = ("supplier", "currency", "lot", *BUYERS_COLUMNS)
 """The Catalog columns that a debrief leaves out: labels, and figures that the buyer may have filled in."""
+REVEALS_WITHIN = 0.02
+"""How close to one of the buyer's limits, as a share of it, a bid's winning price is when a debrief withholds it."""
 
 
 def debrief(
@@ -62,6 +65,17 @@ def _outcomes(best: Evaluation, reasons: tuple[LotReason, ...], supplier: str) -
     for subject, component in {study.elements[name].lot or name: name for name in offered}.items():
         entry, reason = best.entries[component], reason_for.get(subject)
         is_whole = subject not in study.lots or reason is not None
-        cut = reason.cut_to_win if reason else None
+        cut = reason.cut_to_win if reason and not _would_reveal_a_limit(reason, study) else None
+        no_price_wins = bool(reason and not reason.selected and reason.cut_to_win is None and not reason.unproved)
         winner = KEPT if entry.offer.existing else entry.offer.supplier
-        yield LotOutcome(subject, supplier in entry.suppliers, winner, is_whole, cut)
+        yield LotOutcome(subject, supplier in entry.suppliers, winner, is_whole, cut, no_price_wins)
+
+
+def _would_reveal_a_limit(reason: LotReason, study: Study) -> bool:
+    """Return whether the price at which a losing bid would win is about a year's funding, the budget or a capital cap.
+
+    A bidder that is told its winning price could then work that confidential figure out.
+    """
+    on_price = [*study.funding.values(), study.settings.caps.get("capital_cost")]
+    pairs = [(reason.price_to_win, study.settings.budget), *((reason.capital_to_win, limit) for limit in on_price)]
+    return any(price and limit and math.isclose(price, limit, rel_tol=REVEALS_WITHIN) for price, limit in pairs)

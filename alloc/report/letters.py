@@ -87,6 +87,8 @@ def outcome_in_words(outcome: LotOutcome, study: Study) -> str:
         return f"{lost} Yours did not offer every component of the lot."
     if study.settings.is_by_score and outcome.lot in study.lots:
         return f"{lost} The award follows the published formula of price and quality."
+    if outcome.no_price_wins:
+        return f"{lost} With everything else unchanged, no lower price would have changed that."
     if outcome.cut_to_win is None:
         return lost
     if not outcome.cut_to_win:

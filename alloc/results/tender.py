@@ -165,7 +165,8 @@ class LotOutcome:
     """The result of one supplier's bid for a lot, or for a component in no lot.
 
     `is_whole` says that the supplier offered every component of the lot. `cut_to_win` is the fraction off all of a
-    loser's purchase prices at which it would have won, if that is known.
+    loser's purchase prices at which it would have won, if that is known and reveals none of the buyer's limits.
+    `no_price_wins` says that the bid is proved to lose at any price.
     """
 
     lot: str
@@ -173,6 +174,7 @@ class LotOutcome:
     winner: str | None
     is_whole: bool
     cut_to_win: float | None
+    no_price_wins: bool = False
 
 
 @dataclass(frozen=True)

@@ -162,6 +162,29 @@ def test_a_debrief_has_the_bidders_own_figures_and_no_rivals(folder, tmp_path):
     assert not re.search("20,?000|98,?765", page)
 
 
+@pytest.mark.parametrize("limit", ["funding", "budget", "max_capital_cost", "none"])
+def test_a_debrief_withholds_a_winning_price_that_is_the_buyers_limit(folder, tmp_path, limit):
+    """Bolt's doors save 5,000 of delay, so they win at 6,000, a third off; or at 4,500 if that is the limit."""
+    path = folder(
+        {limit: 4500} if limit in ("budget", "max_capital_cost") else {},
+        structure="element,parent,lot,delay_per_failure\nLine,,,2\nDoors,Line,L1",
+        catalog="component,alternative,supplier,capital_cost,mtbf_hours\nDoors,A,Acme,1000,1000\nDoors,B,Bolt,9000,2000",
+        funding="year,amount\n0,4500" if limit == "funding" else None,
+    )
+    run("debrief", path, "--out", tmp_path / "out")
+    page = (tmp_path / "out" / "Debrief for Bolt.html").read_text(encoding="utf-8").partition("<main>")[2]
+    assert "the bid of Acme is chosen" in page
+    assert re.findall(r"about ([\d.]+)% off", page) == (["33.3"] if limit == "none" else [])
+
+
+def test_a_debrief_says_when_no_price_would_have_won(folder, tmp_path):
+    """Acme's signals lose 32,000 more than Bolt's, which cost only 30,000."""
+    catalog = SMALL["catalog"].replace("55000", "30000")
+    run("debrief", folder(structure=IN_LOTS, catalog=catalog), "--out", tmp_path / "out")
+    page = (tmp_path / "out" / "Debrief for Acme.html").read_text(encoding="utf-8")
+    assert "L2: the bid of Bolt is chosen. With everything else unchanged, no lower price would have" in page
+
+
 def test_what_was_not_in_service_gets_no_verdict(folder, tmp_path):
     plan = write_csv(tmp_path / "plan.csv", "component,alternative,hours\nDoors,A,2000")
     log = write_csv(tmp_path / "log.csv", "component,date\nDoors,2027-01-05\nSignals,2027-02-01")
