@@ -125,6 +125,10 @@ def test_into_gives_the_study_todays_equipment_and_the_plot_is_drawn(tmp_path, f
     assert (today.weibull_shape > 5, len(study.offers), study.queries) == (True, 4, ())
     assert "95% bounds" in plot.read_text(encoding="utf-8")
     assert "needs --by" in run("fit", lives, "--age", "hours", "--into", answers, status=2).output
+    write_csv(lives, "part,hours\nDoors,100\nDoors,300")
+    run("fit", lives, "--age", "hours", "--by", "part", "--into", answers)
+    today = alloc.read_study(folder(), answers=answers).existing["Doors"]
+    assert (today.observed_failures, today.weibull_shape) == (2, alloc.read_study(folder()).offers[0].weibull_shape)
 
 
 @pytest.mark.parametrize(

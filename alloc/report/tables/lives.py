@@ -70,6 +70,8 @@ def existing_rows(result: Fitting, life_left: float | None = None) -> list[dict[
 def _existing_row(fit: LifeFit, repair_effect: str) -> dict[str, str | float]:
     row: dict[str, str | float] = {"component": fit.group or "", "alternative": EXISTING, "existing": "yes"}
     row |= {"observed_failures": fit.failures, "observed_hours": fit.exposure}
+    # A blank clears what an earlier fit wrote in the same row of the answers.
+    row |= dict.fromkeys(("weibull_shape", "repair_effect", "evidence_weight", "error_factor"), "")
     if fit.rate:
         row["mtbf_hours"] = 1 / fit.rate
     if fit.wears_out is None or not (fit.shape and fit.scale):
