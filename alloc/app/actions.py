@@ -20,7 +20,7 @@ from alloc.api.uploads import BID, RECORDS
 from alloc.app.background_worker import BackgroundWorker, Work
 from alloc.app.comparisons import has_same_input
 from alloc.app.jobs import Pin
-from alloc.app.record import is_record
+from alloc.app.record import inputs_as_record, is_record
 from alloc.app.scenario import BAN, FIX, Scenario, possible_bans
 from alloc.app.steps.listing import STEPS
 from alloc.app.steps.step import typed_figure
@@ -277,7 +277,7 @@ def _pin(worker: BackgroundWorker) -> None:
     wanted = _filled_fields("name").get("name", "")[:LONGEST_PIN_NAME] or f"Scenario {len(pins) + 1}"
     names = (wanted if number == 1 else f"{wanted} ({number})" for number in count(1))
     name = next(each for each in names if each not in (*ROW_KEYS, *(pin.name for pin in pins)))
-    worker.update(pins=(*pins, Pin(name, award.scenario, award.study, award.plan)))
+    worker.update(pins=(*pins, Pin(name, award.scenario, award.study, award.plan, inputs_as_record(worker.open_files))))
 
 
 def _unpin(worker: BackgroundWorker) -> None:

@@ -14,7 +14,7 @@ from alloc.api.plans import solve_by_search
 from alloc.api.shown_cells import InputCells
 from alloc.api.uploads import outline_of
 from alloc.app.open_files import Files, OpenFiles
-from alloc.app.record import SavedPin
+from alloc.app.record import SavedPin, unpack_record
 from alloc.app.scenario import Scenario
 from alloc.app.steps.step import Form, Inputs, Outcome, Step
 from alloc.control import Progress
@@ -53,10 +53,12 @@ class Pin(NamedTuple):
     scenario: Scenario
     study: Study
     plan: Plan
+    inputs: bytes | None
+    """A copy of the files that gave the plan, as a record. It is None for a pin from an earlier release."""
 
     @property
     def saved(self) -> SavedPin:
-        return SavedPin(self.name, self.scenario, self.plan.lcc, self.plan.delay_hours)
+        return SavedPin(self.name, self.scenario, self.plan.lcc, self.plan.delay_hours, self.inputs)
 
 
 @dataclass(frozen=True)
@@ -150,27 +152,40 @@ def solve(state: State, progress: Progress) -> Changes:
 def solve_saved_pins(files: Files, folder: Path, state: State, progress: Progress) -> Changes:
     """Solve again each what-if scenario loaded from record.zip, and return the plans as updates to the app's state.
 
-    Each scenario is written to its own copy, under `folder`, of the workbook of the user's corrections.
+    Each scenario's files are put in a new folder under `folder`.
     """
     if not state.study:
         return {}
     pins, faults = [], []
     for number, saved in enumerate(state.saved_pins):
-        answers = folder / str(number) / (files.answers.name if files.answers else "answers.xlsx")
-        answers.parent.mkdir(parents=True)
-        if files.answers:
-            shutil.copyfile(files.answers, answers)
         try:
-            saved.scenario.save_in(answers)
-            study = alloc.read_study(files.study, catalogs=files.bids, encoding=files.encoding, answers=answers)
+            own = _files_of_pin(saved, files, folder / str(number))
+            study = alloc.read_study(own.study, catalogs=own.bids, encoding=own.encoding, answers=own.answers)
             plan = solve_by_search(study, None, progress)
         except REFUSALS:
             faults.append(f'The pinned scenario "{saved.name}" has no plan with these files, and is left out.')
             continue
-        pins.append(Pin(saved.name, saved.scenario, study, plan))
+        pins.append(Pin(saved.name, saved.scenario, study, plan, saved.inputs))
         if not math.isclose(plan.lcc, saved.lcc) or not math.isclose(plan.delay_hours, saved.delay_hours):
             faults.append(f'"{saved.name}" was pinned with other files or answers. It is shown as these give it.')
     return {"pins": (*pins, *state.pins), "saved_pins": (), "fault": " ".join(faults)}
+
+
+def _files_of_pin(pin: SavedPin, files: Files, folder: Path) -> Files:
+    """Return the files that gave a pinned plan, after writing them in a new `folder`.
+
+    A pin that was saved without its files gets the open `files`, with its scenario written in a copy of the answers.
+    """
+    folder.mkdir(parents=True)
+    if pin.inputs:
+        (folder / "pin.zip").write_bytes(pin.inputs)
+        record = unpack_record(folder / "pin.zip", folder / "files")
+        return Files(record.study, record.bids, record.answers if record.answers.exists() else None, record.encoding)
+    answers = folder / (files.answers.name if files.answers else "answers.xlsx")
+    if files.answers:
+        shutil.copyfile(files.answers, answers)
+    pin.scenario.save_in(answers)
+    return files._replace(answers=answers)
 
 
 def front(state: State, progress: Progress) -> Changes:

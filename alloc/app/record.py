@@ -4,12 +4,13 @@ It holds the study, the bids and any first round of them, the agency's own recor
 what-if scenarios that were saved for comparison.
 """
 
+import io
 import json
 import re
 import shlex
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
@@ -21,17 +22,21 @@ from alloc.app.scenario import MODEL, SETTINGS, Rule, Scenario
 from alloc.study.problems import InputError
 
 ANSWERS, COMMAND, PINS = "answers.xlsx", "command.txt", "scenarios.json"
-FIRST_ROUND, RECORDS_FOLDER, FORMS = "first round", "records", "forms.json"
+FIRST_ROUND, RECORDS_FOLDER, FORMS, PINS_FOLDER = "first round", "records", "forms.json", "pins"
 MOST_UNPACKED_BYTES = 10 * MAX_FILE_BYTES
 
 
 class SavedPin(NamedTuple):
-    """A what-if scenario kept for comparison, as record.zip stores it, with its plan's life-cycle cost and delay."""
+    """A what-if scenario kept for comparison, as record.zip stores it, with its plan's life-cycle cost and delay.
+
+    `inputs` is a record of its own, of the study, bids and answers that gave the plan. An earlier release saved none.
+    """
 
     name: str
     scenario: Scenario
     lcc: float
     delay_hours: float
+    inputs: bytes | None = None
 
 
 class Record(NamedTuple):
@@ -64,19 +69,40 @@ def command_line(open_files: OpenFiles) -> str:
 
 
 def write_record(
-    path: Path, open_files: OpenFiles, pins: Iterable[SavedPin], forms: Mapping[str, Mapping[str, str]]
+    path: Path, open_files: OpenFiles, pins: Sequence[SavedPin], forms: Mapping[str, Mapping[str, str]]
 ) -> None:
     """Write a zip file from which work can be resumed, with the input files that are read, unchanged, and no others.
 
     It also holds the what-if scenarios `pins`, the steps' `forms`, and the command line that repeats the result.
     """
-    scenarios = [each._asdict() | {"scenario": vars(each.scenario)} for each in pins]
+    scenarios = [
+        {"name": each.name, "scenario": vars(each.scenario), "lcc": each.lcc, "delay_hours": each.delay_hours}
+        for each in pins
+    ]
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-        for file, inside in _inputs(open_files):
+        _write_inputs(archive, open_files)
+        for file, inside in _other_files(open_files):
             archive.write(file, inside)
-        archive.writestr(COMMAND, command_line(open_files) + "\n")
+        for number, pin in enumerate(pins, 1):
+            if pin.inputs:
+                archive.writestr(f"{PINS_FOLDER}/{number}.zip", pin.inputs)
         archive.writestr(PINS, json.dumps(scenarios, indent=1))
         archive.writestr(FORMS, json.dumps(forms, indent=1))
+
+
+def inputs_as_record(open_files: OpenFiles) -> bytes:
+    """Return the bytes of a record that holds only the study, the bids and the answers, as they are now."""
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        _write_inputs(archive, open_files)
+    return stream.getvalue()
+
+
+def _write_inputs(archive: zipfile.ZipFile, open_files: OpenFiles) -> None:
+    """Add the study, the bids and the answers to an archive, with the command that reads them."""
+    for file, inside in _inputs(open_files):
+        archive.write(file, inside)
+    archive.writestr(COMMAND, command_line(open_files) + "\n")
 
 
 def is_record(path: Path) -> bool:
@@ -99,6 +125,7 @@ def unpack_record(path: Path, folder: Path) -> Record:
             command = archive.read(COMMAND).decode()
             pins = json.loads(archive.read(PINS)) if PINS in archive.namelist() else []
             saved_forms = json.loads(archive.read(FORMS)) if FORMS in archive.namelist() else {}
+            saved_pins = tuple(_saved_pin(archive, number, each) for number, each in enumerate(pins, 1))
         (study,) = (folder / "study").iterdir()
         bids = [each for each in files if each.is_relative_to(folder / "bids")]
         flags = dict(re.findall(r" --([a-z-]+) ([\w.+-]+)(?=\s|$)", command.rpartition('"')[2]))
@@ -106,7 +133,6 @@ def unpack_record(path: Path, folder: Path) -> Record:
         records = {kind: each for each in files for kind in RECORDS if each.parent == folder / RECORDS_FOLDER / kind}
         first_round = [each for each in files if each.is_relative_to(folder / FIRST_ROUND)]
         forms = {step: {name: str(text) for name, text in form.items()} for step, form in saved_forms.items()}
-        saved_pins = tuple(map(_saved_pin, pins))
         return Record(study, bids, folder / ANSWERS, flags.get("encoding"), saved_pins, records, first_round, forms)
     except InputError:
         raise
@@ -146,10 +172,15 @@ def _save_flags(flags: dict[str, str], answers: Path) -> None:
         edit_answers(answers, {"Settings": rows})
 
 
-def _saved_pin(saved: dict[str, Any]) -> SavedPin:
+def _saved_pin(archive: zipfile.ZipFile, number: int, saved: dict[str, Any]) -> SavedPin:
+    """Return the pinned scenario with this number in a record, from its `saved` entry in scenarios.json."""
     settings = {name: str(text) for name, text in saved["scenario"]["settings"].items() if name in (*SETTINGS, MODEL)}
     rules = tuple(Rule(*map(str, each)) for each in saved["scenario"]["rules"])
-    return SavedPin(str(saved["name"]), Scenario(settings, rules), float(saved["lcc"]), float(saved["delay_hours"]))
+    member = f"{PINS_FOLDER}/{number}.zip"
+    inputs = archive.read(member) if member in archive.namelist() else None
+    return SavedPin(
+        str(saved["name"]), Scenario(settings, rules), float(saved["lcc"]), float(saved["delay_hours"]), inputs
+    )
 
 
 def _quoted(path: str) -> str:
@@ -175,14 +206,18 @@ def _bid_folders(open_files: OpenFiles) -> dict[str, Path]:
 
 
 def _inputs(open_files: OpenFiles) -> Iterator[tuple[Path, str]]:
-    """Yield each file that is read, with its path inside record.zip."""
+    """Yield each file of the study, the bids and the answers, with its path inside record.zip."""
     if (study := open_files.study) and study.is_dir():
         yield from ((file, f"study/{study.name}/{file.name}") for file in files_in(study, TEXT_FILES))
     elif study:
         yield study, f"study/{study.name}"
     yield from ((bid, f"{folder}/{bid.name}") for folder, bid in _bid_folders(open_files).items())
+    if open_files.answers_file.exists():
+        yield open_files.answers_file, ANSWERS
+
+
+def _other_files(open_files: OpenFiles) -> Iterator[tuple[Path, str]]:
+    """Yield each first-round bid and each of the agency's own records, with its path inside record.zip."""
     for number, bid in enumerate(open_files.first_round, 1):
         yield bid, f"{FIRST_ROUND}/{number}/{bid.parent.name}/{bid.name}"
     yield from ((file, f"{RECORDS_FOLDER}/{kind}/{file.name}") for kind, file in open_files.records.items())
-    if open_files.answers_file.exists():
-        yield open_files.answers_file, ANSWERS

@@ -136,6 +136,19 @@ def test_the_budget_the_floor_and_the_pins_come_back_with_the_record(small, serv
     assert (small.inner_text("#headline"), small.inner_text(".pins")) == before
 
 
+def test_a_pin_comes_back_as_it_was_though_the_bids_have_changed_since(small, bid, tmp_path):
+    small.click("#pin")
+    settled(small)
+    drop(small, bid("Cove.csv", "Doors,C,900,9000"))
+    small.click("#pin")
+    settled(small)
+    before = small.inner_text(".pins")
+    assert "Changed since" in before and "As now" in before
+    for _ in range(2):
+        carry_on(small, tmp_path)
+        assert small.inner_text(".pins") == before
+
+
 def test_a_numbered_copy_is_asked_about_and_replaces_the_bid(small, bid):
     drop(small, bid("Cove.csv", "Doors,C,900,9000"))
     assert "replace the bid in “Cove.csv”?" in drop(small, bid("Cove (1).csv", "Doors,C,9900,1000"))
