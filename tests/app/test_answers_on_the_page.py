@@ -149,6 +149,21 @@ def test_a_pin_comes_back_as_it_was_though_the_bids_have_changed_since(small, bi
         assert small.inner_text(".pins") == before
 
 
+def test_a_pin_that_was_saved_without_its_files_is_solved_with_the_records_own(small, served, tmp_path):
+    small.click("#pin")
+    settled(small)
+    before = small.inner_text(".pins")
+    with (
+        zipfile.ZipFile(downloaded(small, "#get-record", tmp_path)) as new,
+        zipfile.ZipFile(tmp_path / "old.zip", "w") as old,
+    ):
+        for name in (each for each in new.namelist() if not each.startswith("pins/")):
+            old.writestr(name, new.read(name))
+    small.goto(served(tmp_path / "old.zip"))
+    settled(small)
+    assert small.inner_text(".pins") == before
+
+
 def test_a_numbered_copy_is_asked_about_and_replaces_the_bid(small, bid):
     drop(small, bid("Cove.csv", "Doors,C,900,9000"))
     assert "replace the bid in “Cove.csv”?" in drop(small, bid("Cove (1).csv", "Doors,C,9900,1000"))
