@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from alloc.report.beliefs import doubts_on_winners
 from alloc.report.queries import fault_of, figure_name
+from alloc.report.tables.places import WARNING_REMARK
 from alloc.report.tables.plans import PLAIN_LIMITS
 from alloc.report.tables.table import as_text
 from alloc.results.decisions import Explanation, ReportData, SwitchingValue
 from alloc.results.plans import Plan
+from alloc.study.delay_rules import blocks_with_stated_delay
 from alloc.study.names import counted
 from alloc.study.query_kinds import ANSWER_OUTDATED, CONTRADICTED, UNSUPPORTED
 from alloc.study.settings import LAI
@@ -30,8 +32,8 @@ def plan_alerts(plan: Plan, study: Study) -> list[str]:
     """Return a warning for each thing that could make the recommended purchase wrong.
 
     The warnings cover use of Lai's simplified reliability model, disagreement between solvers, broken limits, offers
-    that the buyer forced in or banned, ties, doubts about bids that affect who wins, and input that may have been
-    misread.
+    that the buyer forced in or banned, doubts on a Delay table, ties, doubts about bids that affect who wins, and input
+    that may have been misread.
     """
     broken = broken_limits(plan)
     misread = [f"A figure may be misread. {_without_cells(question)}" for question in study.questions]
@@ -39,6 +41,7 @@ def plan_alerts(plan: Plan, study: Study) -> list[str]:
     lines += plan.warnings
     lines += [f"The way of choosing that was asked for ignores {name}, and this plan breaks it." for name in broken]
     lines += _fixed_and_banned(study)
+    lines += _doubts_on_delay_table(study)
     lines += _first_few(ties_in_words(plan))
     return lines + _first_few(list(decisive_queries(plan.queries))) + _first_few(misread)
 
@@ -101,6 +104,17 @@ def decisive_queries(queries: Sequence[Query]) -> Iterator[str]:
     queries = [each for each in queries if each.kind != ANSWER_OUTDATED]
     if unweighed := sum(each.changes_award is None for each in queries):
         yield f"Queries that were not weighed, and may change the award: {unweighed:,} of {len(queries):,}."
+
+
+def _doubts_on_delay_table(study: Study) -> list[str]:
+    """Return a sentence if the study's Delay table prices nothing, or came with warnings, in a list; or else []."""
+    if not study.delay_table:
+        return []
+    if len(blocks_with_stated_delay(study)) == len(study.blocks):
+        return ["The table of delays by place is not used, since every component has a stated delay per failure."]
+    if warnings := sum(each.startswith(WARNING_REMARK) for each in study.delay_table_remarks):
+        return [f"The simulation of the delays gave {counted(warnings, 'warning')}. See Passengers in the report."]
+    return []
 
 
 def _fixed_and_banned(study: Study) -> list[str]:

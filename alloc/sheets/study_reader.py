@@ -32,6 +32,7 @@ from alloc.sheets.settings_sheet import build_settings, read_settings, with_defa
 from alloc.sheets.structure_sheet import read_structure
 from alloc.sheets.upkeep_columns import upkeep_cells, with_upkeep_times
 from alloc.study.checks import check_before_bids, check_study
+from alloc.study.delay_rules import blocks_with_stated_delay
 from alloc.study.names import Names, counted, name_key
 from alloc.study.problems import Findings, InputError, Origin, Problem
 from alloc.study.queries import UnsettledQueriesError, find_queries, refuse_unsettled
@@ -273,7 +274,10 @@ class _StudyFile:
             locations=element_locations(self.elements, table, Findings() if table_is_faulty else findings),
         )
         study = with_upkeep_times(study, upkeep_cells(rows, adjuster.applied, settings), reader)
-        return with_existing_apart(study, findings)
+        study = with_existing_apart(study, findings)
+        if table and not findings.errors and len(blocks_with_stated_delay(study)) < len(study.blocks):
+            study = replace(study, settings=replace(study.settings, delay_unit=PASSENGER_WEIGHTED))
+        return study
 
     def with_texts(self, queries: tuple[Query, ...], study: Study) -> tuple[Query, ...]:
         """Return the doubts raised about bids, each with the supplier's original text for the doubted figure."""
@@ -334,8 +338,6 @@ class _StudyFile:
         line = read_line(self.reader, sheets.get(spec.LINE), sheets.get(spec.DEMAND), periods, settings)
         is_faulty = line is None and bool(sheets.keys() & {spec.LINE, spec.DEMAND})
         settings = with_defaults(settings, line, day, self._findings)
-        if spec.DELAY_TABLE in sheets:
-            settings = replace(settings, delay_unit=PASSENGER_WEIGHTED)
         if is_faulty:  # placeholders, so that the settings that the line would supply are not reported as missing
             settings = replace(settings, trains_online=1.0, passengers_per_train=1.0, train_hours_per_year=1.0)
         return settings, line, is_faulty

@@ -77,6 +77,16 @@ def delay_source(study: Study, block: str, offer: Offer | None) -> DelaySource:
     return DelaySource.DOWN_TIME if element_delay(study, block) is None else DelaySource.ELEMENT
 
 
+def blocks_with_stated_delay(study: Study) -> list[str]:
+    """Return the components and groups whose delay per failure is stated as a figure, for all of their equipment."""
+
+    def is_stated(block: str) -> bool:
+        offers = study.equipment_for(block) if block in study.offers_for else [None]
+        return all(delay_source(study, block, each) in (DelaySource.CATALOG, DelaySource.ELEMENT) for each in offers)
+
+    return list(filter(is_stated, study.blocks))
+
+
 def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, ...]:
     """Return the failure modes listed for the component or group `block`, or else one mode that stops the line.
 

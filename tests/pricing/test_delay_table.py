@@ -121,6 +121,24 @@ def test_the_report_says_where_the_delay_arises(folder, tmp_path):
     assert "A > B" in html.unescape((tmp_path / "out/report.html").read_text(encoding="utf-8"))
 
 
+def test_the_first_page_says_when_the_table_is_doubtful_or_prices_nothing(folder, tmp_path):
+    def first_page(given):
+        run("report", folder(SETTINGS, **given), "--out", tmp_path / "out", "--workers", 1, "--samples", 0)
+        return (tmp_path / "out/report.html").read_text(encoding="utf-8").partition("</header>")[0]
+
+    given = sheets(table="location,restore_minutes,passenger_minutes,remark\nA > B,10,730,Warning: Too many trains.")
+    page = first_page(given)
+    assert "The simulation of the delays gave 1 warning." in page and "passenger-weighted" in page
+    page = first_page(
+        given
+        | {
+            "structure": "element,parent,delay_per_failure\nLine,,1\nPoints,Line,",
+            "catalog": "component,alternative,lcc,mtbf_hours\nPoints,A,1,1000",
+        }
+    )
+    assert "delays by place is not used" in page and "passenger-weighted" not in page
+
+
 def test_delay_gives_what_the_table_knows(folder):
     found = run_json("delay", folder(SETTINGS, **sheets()))
     assert [found[key] for key in ("delay_probability", "stoppage_probability")] == near(

@@ -12,6 +12,8 @@ from alloc.study.settings import Settings
 
 MOST_PLACES = 15
 LIMITS_OF_THE_SIMULATION = "Riders do not reroute, and no figure has been checked against observed passenger delay."
+WARNING_REMARK = "Warning: "
+"""The start of a remark in a Delay table that the first page of a report must point to."""
 
 
 def delay_table(result: NetworkDelay) -> Table:
@@ -24,7 +26,8 @@ def delay_table(result: NetworkDelay) -> Table:
 
 def _with_remarks(result: NetworkDelay) -> list[dict[str, Any]]:
     """Return the table's rows. The first few have the simulation's basis, limits and warnings as their remarks."""
-    remarks = chain((result.basis, LIMITS_OF_THE_SIMULATION, *result.warnings), repeat(None))
+    warnings = (WARNING_REMARK + each for each in result.warnings)
+    remarks = chain((result.basis, LIMITS_OF_THE_SIMULATION), warnings, repeat(None))
     return [vars(row) | {"remark": remark} for row, remark in zip(result.table, remarks, strict=False)]
 
 
