@@ -9,6 +9,7 @@ import click
 import alloc
 from alloc.cli import options
 from alloc.cli.failures import NOT_MET
+from alloc.study.names import in_trips
 
 
 @options.command()
@@ -103,8 +104,8 @@ def demand(matrix: Path, stations: str | None, **flags: Any) -> None:
     run.add_to_answers("Demand", [vars(each) for each in found.trips])
     table, among = demand_table(found), " of the corridor" if stations else ""
     summary = (
-        f"{len(found.stations)} stations and {found.total:,.3f} trips; the rows are {found.rows}. "
-        f"{found.kept:,.3f} of them run between two different stations{among}."
+        f"{len(found.stations)} stations and {in_trips(found.total)} trips; the rows are {found.rows}. "
+        f"{in_trips(found.kept)} of them run between two different stations{among}."
     )
     readings = readings_table(found.readings, "How the trips were read")
     listed = [table] if stations and not flags["out"] else []

@@ -25,8 +25,7 @@ def years_table(plan: Plan, study: Study) -> Table:
     """Return the table of what is installed, paid, funded and lost to delay in each year of the programme."""
     settings, rows = study.settings, []
     for at, each in enumerate(programme_years(plan, study)):
-        names = dict.fromkeys(x.lot or x.component for x in plan.selection if x.install_year == each.year)
-        installed = ", ".join(list(names)[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
+        installed = _first_names([x.lot or x.component for x in plan.selection if x.install_year == each.year])
         today = plan.baseline.yearly_delay_hours[at] if plan.baseline else None
         rows.append(vars(each) | {"installed": installed or None, "baseline": today})
     fields = [
@@ -104,8 +103,9 @@ def on_funding(plan: Plan, explanation: Explanation, settings: Settings) -> str:
     if best and best.best_plan and best.extra_funding and best.gain:
         extra = money_in_words(best.extra_funding, settings.currency)
         gain = margin_in_words(best.gain, settings, explanation.objective, settings.currency)
-        changes = choices_text(best.best_plan.changes, 1)
-        lines.append(f"With {extra} more in year {best.year}, another plan is better by {gain}. It takes {changes}.")
+        lot_of = {each.component: each.lot or each.component for each in plan.selection}
+        changed = _first_names([lot_of[each.component] for each in best.best_plan.changes])
+        lines.append(f"With {extra} more in year {best.year}, another plan is better by {gain}. It changes {changed}.")
     return " ".join(lines)
 
 
@@ -144,3 +144,9 @@ def funding_table(explanation: Explanation, settings: Settings) -> Table:
         rows.append(vars(each) | {"changes": changes if each.proved else unproved})
     note = "Lots are bought whole, so less than that extra buys nothing. The gain is in what the model minimises."
     return Table.of("What more funding would buy", fields, rows, note)
+
+
+def _first_names(names: list[str]) -> str:
+    """Return the first four different names as a list in words, with a count of any others."""
+    different = list(dict.fromkeys(names))
+    return ", ".join(different[:4]) + (f" and {len(different) - 4} more" if different[4:] else "")

@@ -25,7 +25,9 @@ def lay_settings(settings: dict[str, Record], answers: dict[str, Record]) -> lis
     laid = []
     for name, answer in answers.items():
         before = {each: as_shown(settings.pop(each).cells[0]) for each in _ways_to_give(name) if each in settings}
-        laid.append(Overlay("Settings", name, "value", _in_words(name, before), as_shown(answer.cells[0])))
+        laid.append(
+            Overlay("Settings", name, "value", _in_words(name, before), _shown(name, as_shown(answer.cells[0])))
+        )
     settings |= answers
     return laid
 
@@ -49,7 +51,9 @@ def lay_structure(rows: dict[str, Record], answers: Iterable[Record], findings: 
         row, cells = rows[name], {column: value for column, value in answer.values.items() if column != "element"}
         for column in cells:
             before = {each: row.as_written(each) for each in _ways_to_give(column) if each in row.values}
-            laid.append(Overlay("Structure", name, column, _in_words(column, before), answer.as_written(column)))
+            laid.append(
+                Overlay("Structure", name, column, _in_words(column, before), _shown(column, answer.as_written(column)))
+            )
         displaced = {each for column in cells for each in _ways_to_give(column)}
         kept = {column: value for column, value in row.values.items() if column not in displaced}
         rows[name] = row._replace(values=kept | cells, faulty=row.faulty | answer.faulty)
@@ -104,10 +108,15 @@ def _ways_to_give(name: str) -> set[str]:
     return next((names for names in SAME_FIGURE if name in names), {name})
 
 
+def _shown(name: str, text: str) -> str:
+    """Return the text of a setting or column, with no thousands separator if it is a calendar year."""
+    return text.replace(",", "") if name in ("start_year", "install_year") else text
+
+
 def _in_words(name: str, before: dict[str, str]) -> str:
     """Format the value that the setting or column `name` had before the buyer overrode it, or "" if it had none.
 
     `before` holds the old texts by name. One given under an equivalent name, such as an MTBF for a failure rate, is
     prefixed with that name.
     """
-    return "; ".join(text if each == name else f"{each} {text}" for each, text in sorted(before.items()))
+    return "; ".join(_shown(name, text) if each == name else f"{each} {text}" for each, text in sorted(before.items()))

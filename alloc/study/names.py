@@ -75,3 +75,8 @@ class Names:
             close = self.closest(name)
             self._hints[name] = f' Did you mean "{close}"?' if close else ""
         return self._hints.get(name, "")
+
+
+def in_trips(total: float) -> str:
+    """Format a count of trips, which may be a mean, with no decimals that could be taken for thousands."""
+    return f"{total:,.2f}".removesuffix(".00")

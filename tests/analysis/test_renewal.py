@@ -9,6 +9,7 @@ from renewal_brute import COUNT, HORIZON, LOTS, START, TOGETHER, TRAIN_HOURS, Re
 
 import alloc
 from alloc.api.answers import edit_answers
+from alloc.report.charts.plans import front_chart
 
 AIMS = {"im": "total", "im-b": "total", "im-r": "total", "im-br": "total", "mcm": "lcc"}
 AIMS |= {"mserrm": "delay", "msysrm": "rate"}
@@ -202,9 +203,8 @@ def test_a_small_renewal_by_hand_reaches_the_first_page_and_the_workbook(folder,
     assert "Today's equipment loses 10.0 train-hours a year. By the end, this plan loses 2 in all." in page
     assert "only then replacing it, it costs 270 more and saves 2.4 train-hours a year on average over 10 years" in page
     assert "with the cost of delay, 2,130 less." in page
-    assert (
-        "The funding of year 2028 has 100 to spare. With 900 more in year 2027, another plan is better by 710." in page
-    )
+    assert "The funding of year 2028 has 100 to spare." in page
+    assert "With 900 more in year 2027, another plan is better by 710. It changes Doors." in page
     assert all(title in page for title in ("When each is installed", "Funding", "Baseline"))
     book = openpyxl.load_workbook(tmp_path / "paper" / "report.xlsx", data_only=True)
     rows = [row[:5] for row in book["Programme"].values]
@@ -240,6 +240,25 @@ def test_a_change_of_winner_just_before_the_last_plan_goes_is_found(folder):
     """Bolt's doors are worth 1,000 more, and its 1,010 dollars fit the funding up to 1,020/1,010."""
     rate = run_json("explain", funded_in_euros(folder, "1010,10000,USD", 1020))["switching_values"][-1]
     assert (rate["high"], rate["no_plan_above"]) == (near(1020 / 1010, 3e-4), None)
+
+
+def test_a_year_in_the_answers_is_listed_without_a_thousands_separator(folder, tmp_path):
+    answers = tmp_path / "answers.xlsx"
+    laid_over = {
+        "Settings": [{"setting": "start_year", "value": 2027}],
+        "Structure": [{"element": "Doors", "install_year": 2028}],
+    }
+    edit_answers(answers, laid_over)
+    study = alloc.read_study(folder(SETTINGS, structure=STRUCTURE, catalog=CATALOG + OLD), answers=answers)
+    assert [each.in_answers for each in study.overlays] == ["2027", "2028"]
+
+
+def test_the_axis_of_a_front_with_one_plan_ends_at_100_per_cent(study):
+    one = study(
+        SETTINGS | {"min_service_reliability": 0.99}, structure=STRUCTURE.replace(" to 2029", ""), catalog=CATALOG
+    )
+    low, high = front_chart(alloc.front(one), [0], None, one.settings).axes[0].get_ylim()
+    assert 98.8 < low < 99 and high == 100
 
 
 def test_too_little_funding_names_the_year_and_the_amount(folder):

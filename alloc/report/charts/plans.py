@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -26,6 +27,13 @@ def _service_axis(settings: Settings, delay: Any) -> tuple[Any, str]:
     if settings.train_hours_per_year:
         return 100 * (1 - np.asarray(delay) / settings.train_hours_per_year), "Service reliability (%)"
     return np.asarray(delay), f"Delay ({settings.delay_unit} a year)"
+
+
+def _end_at_100(axes: Axes, settings: Settings) -> None:
+    """Keep an axis of service reliability from running past 100%, as it does by default round a single value."""
+    if settings.train_hours_per_year and axes.get_ylim()[1] > 100:
+        lowest = axes.dataLim.ymin
+        axes.set_ylim(lowest - (0.1 * (100 - lowest) or 1), 100)
 
 
 def front_chart(front: Front, points: Sequence[int], plan: Plan | None, settings: Settings) -> Figure:
@@ -62,6 +70,7 @@ def front_chart(front: Front, points: Sequence[int], plan: Plan | None, settings
         axes.axhline(
             100 * settings.min_service_reliability, color=SERIES[2], linestyle="--", linewidth=1, label="Service floor"
         )
+    _end_at_100(axes, settings)
     return with_legend(axes)
 
 
@@ -88,6 +97,7 @@ def time_value_chart(sweeps: Mapping[str, Sweep], settings: Settings) -> Figure:
         axes.axvline(settings.time_value, color=SERIES[6], linestyle="--", linewidth=1, label="This study")
     axes.xaxis.set_major_locator(MaxNLocator(4))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    _end_at_100(axes, settings)
     return with_legend(axes)
 
 

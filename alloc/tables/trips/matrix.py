@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice, product
 
 from alloc.files.cells import Cell, Formatted, Grid, cell_text
-from alloc.study.names import Names, name_key
+from alloc.study.names import Names, in_trips, name_key
 from alloc.study.problems import InputError, Origin
 from alloc.tables.columns import Column
 from alloc.tables.figures.units import Unit, scale_of
@@ -158,7 +158,7 @@ def read_matrix(reader: Reader, grid: Grid, frame: MatrixFrame, counted: Column,
             reader.findings.warn(grid.origin(number), left, message)
     if any(_is_percentage(grid.at(row, column)) for row, column in product(down, across)):
         reader.findings.ask(origin, left, "The matrix holds percentages, which are read as trips. Give the counts.")
-    read_as = f"matrix of {matrix.total:,.3f} trips; rows are {rows_are}"
+    read_as = f"matrix of {in_trips(matrix.total)} trips; rows are {rows_are}"
     reader.note(origin, left, f"{len(stations)} stations", read_as, evidence)
     return matrix
 

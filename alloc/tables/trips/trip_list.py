@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from alloc.files.cells import Grid, cell_text
-from alloc.study.names import Names, counted
+from alloc.study.names import Names, counted, in_trips
 from alloc.tables.columns import Table
 from alloc.tables.figures.values import figure_of
 from alloc.tables.layout import Layout, find_layout
@@ -55,7 +55,7 @@ def read_trip_list(reader: Reader, grid: Grid, table: Table, with_hours: bool = 
         trips = {pair: number for pair, number in trips.items() if name not in pair}
     hourly = {key: float(number) for key, number in by_hour.items() if key[:2] in trips}
     matrix = Matrix(tuple(names), trips, ORIGINS, hourly or None)
-    read_as = f"list of {matrix.total:,.3f} trips among {len(names)} stations"
+    read_as = f"list of {in_trips(matrix.total)} trips among {len(names)} stations"
     reader.note(grid.origin(), None, counted(len(records), "row"), read_as, "one pair of stations a row")
     return matrix
 

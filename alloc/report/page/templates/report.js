@@ -126,6 +126,8 @@
     const marked = [recommended, ...data.marked], [size, word] = scaleOf(lcc[last] / 2);
     const costs = [lcc[0], lcc[last], ...marked.map((plan) => plan.lcc)];
     const levels = [delay[0], delay[last], ...marked.map((plan) => plan.delay)].map(service);
+    // One plan alone gives the axis no range, and the default range would run past 100%.
+    if (trainHours && new Set(levels).size === 1) levels.push(100, 2 * levels[0] - 100);
     // A budget or floor far outside the front would flatten the curve, so such a limit is only named at the chart's edge.
     function near(value, values) {
       const low = Math.min(...values), high = Math.max(...values);
