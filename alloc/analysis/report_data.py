@@ -52,8 +52,8 @@ FRONT_SOLVES, LARGE_FRONT_SOLVES = 1_000, 300
 
 Where limits bind, each plan takes a solve.
 """
-HARD_FRONT_SOLVES, HARD_SAMPLES = 60, 100
-"""The most solves for the front, and the most samples, where fitting the lots into the years makes each solve slow."""
+HARD_SAMPLES = 100
+"""The most samples of the failure rates where fitting the lots into the years makes each solve slow."""
 SMALL_STUDY = 500
 """The most offers that a study may have for its report to treat it as small and do the slower analyses."""
 EXACT_SWEEP_UP_TO = 60
@@ -84,7 +84,7 @@ def build_report_data(
     for_reasons, is_hard = bounded.fork(), _is_hard_to_fund(menu, bounded.fork())
     front_solves = FRONT_SOLVES if is_small else LARGE_FRONT_SOLVES
     if is_hard:
-        front_solves, samples = HARD_FRONT_SOLVES, min(samples, HARD_SAMPLES)
+        samples = min(samples, HARD_SAMPLES)
 
     def find_reasons(control: Control) -> Explanation:
         return _explanation(solution, model, for_reasons.fork(control), workers, is_hard)

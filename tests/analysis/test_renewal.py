@@ -8,8 +8,15 @@ from conftest import near, problems, run, run_json, write_csv
 from renewal_brute import COUNT, HORIZON, LOTS, START, TOGETHER, TRAIN_HOURS, Renewal
 
 import alloc
+from alloc.analysis.fronts import study_front
 from alloc.api.answers import edit_answers
+from alloc.optimize.front.coverage import Tolerance
+from alloc.optimize.optimiser import Optimiser
+from alloc.optimize.question import Effort
+from alloc.pricing.menu import Menu
 from alloc.report.charts.plans import front_chart
+from benchmarks.tender import renewal as renewal_tender
+from benchmarks.tender import write_sheets
 
 AIMS = {"im": "total", "im-b": "total", "im-r": "total", "im-br": "total", "mcm": "lcc"}
 AIMS |= {"mserrm": "delay", "msysrm": "rate"}
@@ -386,3 +393,15 @@ def test_the_answers_fill_in_the_studys_own_row_of_existing_equipment(folder, tm
     assert after.unit_rate(after.existing["Doors"]) == near(1 / 125)
     assert after.existing["Doors"].life_years == before.existing["Doors"].life_years
     assert [(each.sheet, each.column, each.in_answers) for each in after.overlays] == [("Catalog", "mtbf_hours", "125")]
+
+
+def test_a_reports_front_ends_after_so_many_branchings_and_keeps_its_promise(tmp_path, monkeypatch):
+    study = alloc.read_study(write_sheets(renewal_tender(14, 3, 1, 7), tmp_path))
+    whole = alloc.front(study)
+    monkeypatch.setattr("alloc.optimize.front.epsilon_constraint.BOUNDED_FRONT_SPLITS", 1)
+    monkeypatch.setattr("alloc.optimize.search.branch_and_bound.SPLIT_ABOVE", 5)
+    cut_short = study_front(Menu(study), Optimiser(effort=Effort(is_bounded=True)), Tolerance())
+    assert whole.exact and not cut_short.exact and len(cut_short) < len(whole)
+    cost, delay = cut_short.lcc / (1 + cut_short.cost_tolerance), cut_short.delay_hours / (1 + cut_short.tolerance)
+    for lcc, hours in zip(whole.lcc, whole.delay_hours, strict=True):
+        assert ((cost <= lcc * (1 + 1e-9)) & (delay <= hours * (1 + 1e-9))).any()

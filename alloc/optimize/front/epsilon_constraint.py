@@ -25,6 +25,11 @@ HALVINGS = 7
 
 Each halving costs about one more solve.
 """
+BOUNDED_FRONT_SPLITS = 2_000
+"""The most branch-and-bound splits that all the solves for one front may make together, if the effort is bounded.
+
+A count of solves alone does not bound the time, since one with many splits can take fifty times as long as most.
+"""
 
 
 class Window(NamedTuple):
@@ -72,6 +77,7 @@ class EpsilonConstraint:
         self._effort = optimiser.effort._replace(gap=0.999 * self._most_gap)  # a margin for rounding
         self.gaps: list[Gap] = []
         self.solves = 0
+        self._splits_left = BOUNDED_FRONT_SPLITS if optimiser.effort.is_bounded else math.inf
         self._found: list[Array] = []
         self._unproved: list[Ideal] = []
         self._has_sought_least_delay, self._had_gaps = False, bool(gaps)
@@ -81,10 +87,12 @@ class EpsilonConstraint:
     def run(self, most_solves: int | None = None) -> None:
         """Search the queued ranges of delay until none is left, time is up, or the solves so far reach `most_solves`.
 
-        The first solve is made even with no time left.
+        The first solve is made even with no time left. A bounded effort also ends after BOUNDED_FRONT_SPLITS splits.
         """
         control = self._optimiser.control
-        while self.gaps and self.solves != most_solves and not (control.stopped and self.solves):
+        while (
+            self.gaps and self.solves != most_solves and self._splits_left > 0 and not (control.stopped and self.solves)
+        ):
             gap = heapq.heappop(self.gaps)
             if gap.top < math.inf and gap.cost_below == math.inf and not self._has_sought_least_delay:
                 self._find_least_delay(gap)
@@ -162,6 +170,7 @@ class EpsilonConstraint:
         cutoff = min(self._highest_useful_cost(gap), self.window.most_lcc)
         optimiser = (gap.optimiser or self._optimiser).fork(effort=self._effort)
         outcome, gap = optimiser.minimise(blocks, [LCC, DELAY], cutoff), replace(gap, optimiser=optimiser)
+        self._splits_left -= optimiser.splits
         least_cost = max(gap.least_cost, outcome.bound)
         above_epsilon = replace(gap, low=math.nextafter(epsilon, math.inf), halvings_left=halvings_left)
         if outcome.picks is None:
