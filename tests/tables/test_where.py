@@ -64,3 +64,12 @@ def test_monitor_scores_only_the_matching_rows(tmp_path):
     one = write_csv(tmp_path / "one.csv", "restore_minutes\n10")
     filtered = run_json("monitor", DATA / "metro.xlsx", both, "--hours", 5000, "--where", "kind=Failure")
     assert filtered["scores"] == run_json("monitor", DATA / "metro.xlsx", one, "--hours", 5000)["scores"]
+
+
+def test_a_value_that_only_looks_like_the_wanted_one_is_asked_about(tmp_path):
+    reasons = ("Failure", "Failure.", "Failures", "Faliure", "No failure", "Overhaul")
+    log = write_csv(tmp_path / "log.csv", [["Asset", "Delay (min)", "Reason"], *(["Doors", 5, x] for x in reasons)])
+    fitted = alloc.fit(log, age="Delay (min)", failed="Reason=Failure")
+    for found in (calibrated(log, where="Reason=Failure"), fitted):
+        assert ": failure. (1), failures (1), faliure (1)." in " ".join(found.warnings)
+    assert "look like" not in " ".join(calibrated(log, where="Reason=Overhaul").warnings)

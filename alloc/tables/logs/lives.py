@@ -14,7 +14,7 @@ from alloc.tables.heading_checks import warn_of_appearance, warn_of_file
 from alloc.tables.logs.layout import NO, YES, LogLayout, find_log
 from alloc.tables.logs.life_dates import spells_of_dates
 from alloc.tables.logs.life_rows import Life, LifeOptions, LifeRow, Spell
-from alloc.tables.logs.where import FAILURE_WORDS, RowFilter, columns_of_failures, listed_values, value_key
+from alloc.tables.logs.where import FAILURE_WORDS, RowFilter, columns_of_failures, listed_values, look_alikes, value_key
 from alloc.tables.reader import Reader
 from alloc.tables.totals import TOTAL_LABEL
 
@@ -79,6 +79,9 @@ def _failure_marks(reader: Reader, rows: list[LifeRow], options: LifeOptions) ->
     if sign and rows and wanted not in values:
         raise InputError(f'No row has "{wanted}" under "{heading}". It has: {listed_values(Counter(values))}.')
     if sign:
+        if alike := look_alikes([wanted], Counter(values)):
+            message = f'These look like "{wanted}", but do not count as failures: {alike}. If they are, mend the cells.'
+            reader.findings.ask(rows[0].origin._replace(row=rows[0].layout.row), "failed", message)
         return [value == wanted for value in values]
     if SUSPENDED.search(heading):
         raise InputError(f'"{heading}" may mark the units that have not failed. Write --failed "{heading}=VALUE".')

@@ -1,7 +1,8 @@
 """Keeps only the rows of a log that meet the user's conditions, and notices a column that may call for one."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from difflib import SequenceMatcher
 
 from alloc.files.cells import Cell, Grid, cell_text
 from alloc.study.names import counted, name_key
@@ -17,6 +18,8 @@ FAILURE_WORDS = frozenset([
 """What a cell may say of a row that is a failure, in the form that `squash` gives."""
 MOST_KINDS = 12
 """The most different texts in a column that sorts rows into kinds, and the most that a message lists."""
+SHORTEST_WORD, LEAST_LIKENESS = 5, 0.85
+"""The fewest letters in a word, and the least likeness from 0 to 1, for a cell to be taken for a misspelling of it."""
 
 
 def value_key(cell: Cell) -> str:
@@ -28,6 +31,21 @@ def value_key(cell: Cell) -> str:
 def listed_values(values: Counter[str]) -> str:
     """Return the commonest values of a column, with their counts, for a message."""
     return ", ".join(f"{value or 'blank'} ({count:,})" for value, count in values.most_common(MOST_KINDS))
+
+
+def look_alikes(wanted: Collection[str], values: Counter[str]) -> str:
+    """Return, for a message, a column's values that are not `wanted` but look like one, as "failure." does; or "".
+
+    A wanted value that is not made of words, such as a code or a date, has no look-alikes.
+    """
+
+    def is_like(value: str, word: str) -> bool:
+        is_misspelt = value[:2] == word[:2] and SequenceMatcher(None, value, word).ratio() >= LEAST_LIKENESS
+        return value.startswith(word) or is_misspelt
+
+    words = [word for word in map(squash, wanted) if word.isalpha() and len(word) >= SHORTEST_WORD]
+    others = (value for value in values if value not in wanted)
+    return listed_values(Counter({x: values[x] for x in others if any(is_like(squash(x), word) for word in words)}))
 
 
 class RowFilter:
@@ -60,6 +78,9 @@ class RowFilter:
             others = {number for number, value in found.items() if value not in values}
             read_as = f"{counted(len(others), 'row')} of {len(found):,} left out"
             reader.note(grid.origin(layout.row), layout.columns["where"], layout.heading("where"), read_as, "--where")
+            if alike := look_alikes(values, Counter(found.values())):
+                message = f"These are left out, though they look like what --where asks for: {alike}."
+                reader.findings.ask(grid.origin(layout.row), layout.columns["where"], message)
             failing |= others
         return failing
 
