@@ -1,5 +1,6 @@
 """The manual's commands and snippets run, its tables are current, and the published cases print what they claim."""
 
+import os
 import re
 import shlex
 import shutil
@@ -31,6 +32,7 @@ def test_the_commands_and_snippets_of_a_page_run(page, tmp_path, monkeypatch):
             printed = " ".join(
                 run(*shlex.split(command, comments=True), status=int(status[1]) if status else 0).output.split()
             )
+            printed = printed.replace(os.sep, "/")
             assert all(" ".join(line.split()) in printed for line in shown.splitlines() if line != "..."), printed
     exec("\n".join(blocks(page, "python")), {})
 

@@ -148,7 +148,8 @@ def test_least_cost_in_a_long_series_meets_lagranges_condition(targets):
     margins = [
         cost * (found[name] / 1e-4) ** -exponent * exponent / found[name] for name, (cost, exponent) in figures.items()
     ]
-    assert (sum(found.values()), max(margins)) == near((0.05, min(margins)), 1e-6)
+    assert sum(found.values()) == near(0.05, 1e-6)
+    assert max(margins) == near(min(margins), 1e-5)  # with the Windows build of SciPy they differ by 4e-6
 
 
 def test_least_cost_where_two_limits_bind(targets):
