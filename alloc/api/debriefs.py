@@ -67,6 +67,7 @@ def _outcomes(best: Evaluation, reasons: tuple[LotReason, ...], supplier: str) -
         is_whole = subject not in study.lots or reason is not None
         cut = reason.cut_to_win if reason and not _would_reveal_a_limit(reason, study) else None
         no_price_wins = bool(reason and not reason.selected and reason.cut_to_win is None and not reason.unproved)
+        no_price_wins &= not study.settings.is_by_score  # the reasons hold the formula's winners fixed
         winner = KEPT if entry.offer.existing else entry.offer.supplier
         yield LotOutcome(subject, supplier in entry.suppliers, winner, is_whole, cut, no_price_wins)
 

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
+from pathlib import PurePath
 from typing import Any, TextIO
 
 from alloc.results.plans import Front, InfeasibleError, Plan, Sweep
@@ -24,6 +25,8 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items() if not key.startswith("_")}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, PurePath):
+        return str(value)
     value = value.item() if hasattr(value, "item") else value
     return None if isinstance(value, float) and not math.isfinite(value) else value
 

@@ -3,6 +3,7 @@
 import datetime
 import html
 import re
+import shutil
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -203,3 +204,11 @@ def test_monthly_counts_show_a_false_trend_as_often_as_stated():
     rng = np.random.default_rng(0)
     assert 0.08 < np.mean([trend(rng.poisson(30, 4)) != "steady" for _ in range(2000)]) < 0.12
     assert trend([10, 20, 30, 40]) == "rising"
+
+
+def test_no_loser_under_a_formula_is_said_to_lose_at_any_price(tmp_path):
+    path = shutil.copytree(Path(__file__).parent / "awards" / "score-tied-sets", tmp_path / "study")
+    with (path / "settings.csv").open("a", encoding="utf-8") as settings:
+        settings.write("\naward_by,score\n")
+    lots = [lot for each in run_json("debrief", path, "--out", tmp_path / "out")["bidders"] for lot in each["lots"]]
+    assert {lot["no_price_wins"] for lot in lots if not lot["has_won"]} == {False}
