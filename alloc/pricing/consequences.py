@@ -119,7 +119,7 @@ class Consequences:
         affect service. Return None if the delay is worked out instead of stated.
         """
         source = delay_source(self.study, block, offer)
-        if source not in (DelaySource.CATALOG, DelaySource.ELEMENT):
+        if not source.is_stated:
             return None
         if offer and source is DelaySource.CATALOG:
             given = (offer.delay_per_failure or 0.0) * len(self.study.places[block])

@@ -10,7 +10,7 @@ from alloc.report.tables.plans import PLAIN_LIMITS
 from alloc.report.tables.table import as_text
 from alloc.results.decisions import Explanation, ReportData, SwitchingValue
 from alloc.results.plans import Plan
-from alloc.study.delay_rules import blocks_with_stated_delay
+from alloc.study.delay_rules import are_all_delays_stated
 from alloc.study.names import counted
 from alloc.study.query_kinds import ANSWER_OUTDATED, CONTRADICTED, UNSUPPORTED
 from alloc.study.settings import LAI
@@ -110,7 +110,7 @@ def _doubts_on_delay_table(study: Study) -> list[str]:
     """Return a sentence if the study's Delay table prices nothing, or came with warnings, in a list; or else []."""
     if not study.delay_table:
         return []
-    if len(blocks_with_stated_delay(study)) == len(study.blocks):
+    if are_all_delays_stated(study):
         return ["The table of delays by place is not used, since every component has a stated delay per failure."]
     if warnings := sum(each.startswith(WARNING_REMARK) for each in study.delay_table_remarks):
         return [f"The simulation of the delays gave {counted(warnings, 'warning')}. See Passengers in the report."]

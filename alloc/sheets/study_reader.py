@@ -32,7 +32,7 @@ from alloc.sheets.settings_sheet import build_settings, read_settings, with_defa
 from alloc.sheets.structure_sheet import read_structure
 from alloc.sheets.upkeep_columns import upkeep_cells, with_upkeep_times
 from alloc.study.checks import check_before_bids, check_study
-from alloc.study.delay_rules import blocks_with_stated_delay
+from alloc.study.delay_rules import are_all_delays_stated
 from alloc.study.names import Names, counted, name_key
 from alloc.study.problems import Findings, InputError, Origin, Problem
 from alloc.study.queries import UnsettledQueriesError, find_queries, refuse_unsettled
@@ -275,7 +275,7 @@ class _StudyFile:
         )
         study = with_upkeep_times(study, upkeep_cells(rows, adjuster.applied, settings), reader)
         study = with_existing_apart(study, findings)
-        if table and not findings.errors and len(blocks_with_stated_delay(study)) < len(study.blocks):
+        if table and not findings.errors and not are_all_delays_stated(study):
             study = replace(study, settings=replace(study.settings, delay_unit=PASSENGER_WEIGHTED))
         return study
 

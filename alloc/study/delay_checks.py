@@ -92,7 +92,7 @@ def _check_block(study: Study, block: str, offer: Offer | None, findings: Findin
         if modes[0].origin.row:
             findings.error(modes[0].origin, "component", "The Fleet sheet sets this delay. Remove these modes.")
         return
-    by_modes = source not in (DelaySource.CATALOG, DelaySource.ELEMENT)
+    by_modes = not source.is_stated
     if study.line and not study.delay_table:
         _warn_of_formulas(study.line, modes, findings)
     timed = [mode for mode in listed_modes(study, block, offer) if not lasts_down_time(mode)]
@@ -143,7 +143,7 @@ def _check_places(
 ) -> None:
     """Report each failure of a component or group that the Delay table has no rows for, or that it does not price."""
     element = study.elements[block]
-    if delay_source(study, block, offer) in (DelaySource.CATALOG, DelaySource.ELEMENT):
+    if delay_source(study, block, offer).is_stated:
         message = (
             "A stated delay per failure is used in place of the Delay table. To price the failure where it happens, "
             "give Failure modes or restore_minutes in its place."

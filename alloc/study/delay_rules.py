@@ -23,6 +23,11 @@ class DelaySource(StrEnum):
     DOWN_TIME = "down_time"
     FLEET = "fleet"
 
+    @property
+    def is_stated(self) -> bool:
+        """Whether the input gives the delay per failure as a figure, so that it need not be worked out."""
+        return self in (DelaySource.CATALOG, DelaySource.ELEMENT)
+
 
 def element_delay(study: Study, block: str) -> float | None:
     """Return the train-hours of delay per failure that the user states for the component or group `block`.
@@ -77,14 +82,15 @@ def delay_source(study: Study, block: str, offer: Offer | None) -> DelaySource:
     return DelaySource.DOWN_TIME if element_delay(study, block) is None else DelaySource.ELEMENT
 
 
-def blocks_with_stated_delay(study: Study) -> list[str]:
-    """Return the components and groups whose delay per failure is stated as a figure, for all of their equipment."""
+def sources_of_block(study: Study, block: str) -> list[DelaySource]:
+    """Return the different inputs that set the delay per failure of a group, or of a component's offers."""
+    offers = study.equipment_for(block) if block in study.offers_for else [None]
+    return list(dict.fromkeys(delay_source(study, block, offer) for offer in offers))
 
-    def is_stated(block: str) -> bool:
-        offers = study.equipment_for(block) if block in study.offers_for else [None]
-        return all(delay_source(study, block, each) in (DelaySource.CATALOG, DelaySource.ELEMENT) for each in offers)
 
-    return list(filter(is_stated, study.blocks))
+def are_all_delays_stated(study: Study) -> bool:
+    """Return whether the input gives every delay per failure as a figure, so that a Delay table would price nothing."""
+    return all(source.is_stated for block in study.blocks for source in sources_of_block(study, block))
 
 
 def failure_modes(study: Study, block: str, offer: Offer | None) -> tuple[Mode, ...]:
@@ -138,7 +144,7 @@ def lasts_down_time(mode: Mode) -> bool:
 
 def depends_on_down_time(study: Study, block: str, offer: Offer | None) -> bool:
     """Return whether a longer repair makes a failure of the component or group `block` cause more train delay."""
-    is_given = delay_source(study, block, offer) in (DelaySource.CATALOG, DelaySource.ELEMENT)
+    is_given = delay_source(study, block, offer).is_stated
     return not is_given and any(map(lasts_down_time, failure_modes(study, block, offer)))
 
 

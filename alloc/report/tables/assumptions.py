@@ -9,7 +9,7 @@ from alloc.files.opening import shown_name
 from alloc.report.tables.plans import DELAY_SOURCES
 from alloc.report.tables.table import Table
 from alloc.results.inputs import BlockDelay
-from alloc.study.delay_rules import delay_source
+from alloc.study.delay_rules import sources_of_block
 from alloc.study.settings import Rate, Settings
 from alloc.study.types import Reading, Study
 
@@ -83,8 +83,7 @@ def delay_sources(study: Study) -> tuple[BlockDelay, ...]:
     """
 
     def sources(block: str) -> str:
-        offers = study.equipment_for(block) if block in study.offers_for else [None]
-        return ", ".join(dict.fromkeys(DELAY_SOURCES[delay_source(study, block, offer)] for offer in offers))
+        return ", ".join(dict.fromkeys(DELAY_SOURCES[source] for source in sources_of_block(study, block)))
 
     return tuple(BlockDelay(block, sources(block)) for block in study.blocks)
 
